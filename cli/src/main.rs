@@ -1,0 +1,3 @@
+//! The `vkegl` command.
+
+fn main() {}

@@ -1,0 +1,216 @@
+//! The `VKEGL_*` variables. The library parses them with this table, and the command makes its flags from it.
+
+use crate::ColorSpace;
+use std::ffi::OsString;
+
+/// A setting whose value is one of a list of names.
+pub trait Choice: Copy + PartialEq + 'static {
+    const NAMED: &'static [(&'static str, Self)];
+
+    fn name(self) -> &'static str {
+        Self::NAMED.iter().find(|(_, value)| *value == self).map_or("", |(name, _)| name)
+    }
+
+    fn names() -> Vec<&'static str> {
+        Self::NAMED.iter().map(|(name, _)| *name).collect()
+    }
+
+    /// Ignores letter case and surrounding spaces, and takes `_` for `-`.
+    fn parse(text: &str) -> Result<Self, String> {
+        let wanted = text.trim().replace('_', "-");
+        let found = Self::NAMED.iter().find(|(name, _)| name.eq_ignore_ascii_case(&wanted));
+        found.map(|(_, value)| *value).ok_or_else(|| format!("valid values are {}", Self::names().join(", ")))
+    }
+}
+
+macro_rules! choice {
+    ($(#[$doc:meta])* $name:ident { $($(#[$meta:meta])* $variant:ident = $text:literal,)* }) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+        pub enum $name { $($(#[$meta])* $variant,)* }
+
+        impl Choice for $name {
+            const NAMED: &'static [(&'static str, Self)] = &[$(($text, Self::$variant),)*];
+        }
+    };
+}
+
+choice!(LogLevel {
+    Off = "off",
+    Error = "error",
+    #[default]
+    Warn = "warn",
+    Info = "info",
+    Debug = "debug",
+});
+
+choice!(PresentModeSetting {
+    /// Follow `eglSwapInterval`.
+    #[default]
+    Auto = "auto",
+    /// Follow `eglSwapInterval`, and take a negative interval as adaptive sync.
+    Adaptive = "adaptive",
+    Immediate = "immediate",
+    Mailbox = "mailbox",
+    Fifo = "fifo",
+    FifoRelaxed = "fifo-relaxed",
+});
+
+choice!(TransportSetting {
+    #[default]
+    Auto = "auto",
+    Readback = "readback",
+    Shared = "shared",
+});
+
+choice!(
+    /// What the window system does with the alpha of a config that has some.
+    AlphaSetting {
+        #[default]
+        Auto = "auto",
+        Opaque = "opaque",
+        Premultiplied = "premultiplied",
+        Postmultiplied = "postmultiplied",
+        Inherit = "inherit",
+    }
+);
+
+/// A mode of a directly driven display: `WIDTHxHEIGHT`, or `WIDTHxHEIGHT@HERTZ`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct DisplayMode {
+    pub width: u32,
+    pub height: u32,
+    pub millihertz: Option<u32>,
+}
+
+impl DisplayMode {
+    fn parse(text: &str) -> Option<Self> {
+        let text = text.to_ascii_lowercase();
+        let (size, rate) = text.split_once('@').map_or((&*text, None), |(size, rate)| (size, Some(rate)));
+        let (width, height) = size.split_once('x')?;
+        let side = |text: &str| text.trim().parse().ok().filter(|&side| side > 0);
+        let millihertz = match rate {
+            Some(rate) => {
+                let hertz: f64 = rate.trim().trim_end_matches("hz").trim().parse().ok()?;
+                Some((1.0..=10_000.0).contains(&hertz).then(|| (hertz * 1000.0).round() as u32)?)
+            }
+            None => None,
+        };
+        Some(Self { width: side(width)?, height: side(height)?, millihertz })
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Settings {
+    pub log: LogLevel,
+    /// An index, or part of a name in lower case.
+    pub device: Option<String>,
+    pub host: Option<OsString>,
+    pub present_mode: PresentModeSetting,
+    pub color_space: Option<ColorSpace>,
+    pub transport: TransportSetting,
+    pub alpha: AlphaSetting,
+    pub display_mode: Option<DisplayMode>,
+}
+
+/// One `VKEGL_*` variable, and the flag that sets it.
+pub struct Variable {
+    pub name: &'static str,
+    pub flag: &'static str,
+    pub help: &'static str,
+    /// The valid values, or none for free text.
+    pub values: fn() -> Vec<&'static str>,
+    store: fn(&mut Settings, OsString) -> Result<(), String>,
+}
+
+fn parsed<T: Choice>(value: &OsString) -> Result<T, String> {
+    T::parse(&value.to_string_lossy())
+}
+
+pub const VARIABLES: &[Variable] = &[
+    Variable {
+        name: "VKEGL_LOG",
+        flag: "log",
+        help: "How much to print on standard error",
+        values: LogLevel::names,
+        store: |settings, value| parsed(&value).map(|value| settings.log = value),
+    },
+    Variable {
+        name: "VKEGL_DEVICE",
+        flag: "device",
+        help: "The Vulkan device that presents: its index, or part of its name",
+        values: Vec::new,
+        store: |settings, value| {
+            settings.device = Some(value.to_string_lossy().to_lowercase());
+            Ok(())
+        },
+    },
+    Variable {
+        name: "VKEGL_HOST",
+        flag: "host",
+        help: "The GL driver that renders: a libglvnd vendor's name, JSON file or library, or an EGL library",
+        values: Vec::new,
+        store: |settings, value| {
+            settings.host = Some(value);
+            Ok(())
+        },
+    },
+    Variable {
+        name: "VKEGL_PRESENT_MODE",
+        flag: "present-mode",
+        help: "The Vulkan present mode; auto and adaptive follow eglSwapInterval",
+        values: PresentModeSetting::names,
+        store: |settings, value| parsed(&value).map(|value| settings.present_mode = value),
+    },
+    Variable {
+        name: "VKEGL_COLORSPACE",
+        flag: "colorspace",
+        help: "The colour space of windows that ask for none",
+        values: ColorSpace::names,
+        store: |settings, value| parsed(&value).map(|value| settings.color_space = Some(value)),
+    },
+    Variable {
+        name: "VKEGL_TRANSPORT",
+        flag: "transport",
+        help: "How frames get from the GL driver to Vulkan",
+        values: TransportSetting::names,
+        store: |settings, value| parsed(&value).map(|value| settings.transport = value),
+    },
+    Variable {
+        name: "VKEGL_ALPHA",
+        flag: "alpha",
+        help: "How windows with an alpha channel blend with what is behind them",
+        values: AlphaSetting::names,
+        store: |settings, value| parsed(&value).map(|value| settings.alpha = value),
+    },
+    Variable {
+        name: "VKEGL_DISPLAY_MODE",
+        flag: "display-mode",
+        help: "The mode of a directly driven display, as in 1920x1080 or 1920x1080@60",
+        values: Vec::new,
+        store: |settings, value| {
+            let mode = DisplayMode::parse(&value.to_string_lossy());
+            settings.display_mode = Some(mode.ok_or("valid values are WIDTHxHEIGHT and WIDTHxHEIGHT@HERTZ")?);
+            Ok(())
+        },
+    },
+];
+
+impl Settings {
+    /// Reads each variable through `lookup`. A blank one counts as unset. A wrong one keeps its default,
+    /// and adds a message that names the valid values.
+    pub fn read(lookup: impl Fn(&str) -> Option<OsString>) -> (Self, Vec<String>) {
+        let mut settings = Self::default();
+        let mut complaints = Vec::new();
+        for variable in VARIABLES {
+            let Some(raw) = lookup(variable.name) else { continue };
+            let value = raw.to_str().map_or_else(|| raw.clone(), |text| text.trim().into());
+            if !value.is_empty()
+                && let Err(valid) = (variable.store)(&mut settings, value)
+            {
+                complaints.push(format!("{}={raw:?} is not understood: {valid}", variable.name));
+            }
+        }
+        (settings, complaints)
+    }
+}

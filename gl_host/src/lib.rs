@@ -1,0 +1,1 @@
+//! The machine's GL driver, rendering offscreen for vkegl.

@@ -1,0 +1,1 @@
+//! A GL host for tests that changes what Mesa offers.

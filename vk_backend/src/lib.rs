@@ -1,0 +1,1 @@
+//! Vulkan discovery and presentation for vkegl.
