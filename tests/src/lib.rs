@@ -1,1 +1,38 @@
-//! End-to-end tests and the benchmark of vkegl.
+//! The harness of vkegl's end-to-end tests.
+//!
+//! A test describes its process with a [`Setup`], and its body is a small EGL program that runs there:
+//!
+//! ```text
+//! Setup::on(Platform::Xlib).mode(Mode::Vendor).run(|| {
+//!     let app = App::new(64, 48);
+//!     draw_pattern(64, 48, 0);
+//!     app.swap();
+//!     app.window.expect(&Picture::pattern(64, 48, 0));
+//! });
+//! ```
+
+pub mod abi;
+mod app;
+pub mod artefacts;
+mod child;
+mod desktop;
+pub mod egl;
+pub mod gl;
+mod picture;
+mod process;
+mod server;
+mod setup;
+pub mod wayland;
+pub mod x11;
+
+pub use abi::Handle;
+pub use app::*;
+pub use child::{Outcome, scratch};
+pub use desktop::{Desktop, Window};
+pub use egl::*;
+pub use gl::*;
+pub use picture::*;
+pub use process::{Process, eventually};
+pub use server::kill_server;
+pub use setup::{Driver, Host, Linkage, Mesa, Mode, Platform, Setup};
+pub use {serde_json, wayland_client, x11rb};

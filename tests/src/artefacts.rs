@@ -1,0 +1,77 @@
+//! What the tests run: the workspace's own builds, and the packages that `scripts/setup` unpacks.
+
+use std::env;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::sync::{Mutex, PoisonError};
+
+/// Tells a child which packages its parent has brought up to date.
+pub(crate) const BUILT_VARIABLE: &str = "VKEGL_TEST_BUILT";
+static BUILT: Mutex<Vec<String>> = Mutex::new(Vec::new());
+
+pub fn workspace() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap()
+}
+
+/// `target/debug`, or wherever this executable's profile goes.
+pub fn profile_folder() -> PathBuf {
+    let executable = env::current_exe().unwrap();
+    let folder = executable.parent().unwrap();
+    if folder.ends_with("deps") { folder.parent().unwrap() } else { folder }.to_owned()
+}
+
+/// Builds a package of the workspace in this executable's profile, once, and gives the path of its `file`.
+/// Call it outside a test's body.
+pub fn built(package: &str, file: &str) -> PathBuf {
+    let folder = profile_folder();
+    let mut done = BUILT.lock().unwrap_or_else(PoisonError::into_inner);
+    let inherited = env::var(BUILT_VARIABLE).unwrap_or_default();
+    if !inherited.split(' ').chain(done.iter().map(String::as_str)).any(|name| name == package) {
+        let profile = folder.file_name().and_then(|name| name.to_str()).filter(|name| *name != "debug");
+        let output = Command::new(env!("CARGO"))
+            .args(["build", "--package", package, "--profile", profile.unwrap_or("dev"), "--target-dir"])
+            .arg(folder.parent().unwrap())
+            .current_dir(workspace())
+            .output()
+            .unwrap();
+        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+        done.push(package.to_owned());
+    }
+    let path = folder.join(file);
+    assert!(path.exists(), "{package} did not build {}", path.display());
+    path
+}
+
+pub(crate) fn built_packages() -> String {
+    BUILT.lock().unwrap_or_else(PoisonError::into_inner).join(" ")
+}
+
+/// `libvkegl.so`, or the library that `VKEGL_TEST_LIBRARY` names.
+pub fn library() -> PathBuf {
+    env::var_os("VKEGL_TEST_LIBRARY").map_or_else(|| built("egl_shim", "libvkegl.so"), PathBuf::from)
+}
+
+/// The `vkegl` command.
+pub fn command() -> PathBuf {
+    built("vkegl", "vkegl")
+}
+
+/// The folder of backports that `scripts/setup` fills.
+pub(crate) fn cache() -> PathBuf {
+    let home = || PathBuf::from(env::var_os("HOME").expect("HOME is not set")).join(".cache");
+    let chosen = |name| env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
+    chosen("VKEGL_TEST_CACHE")
+        .unwrap_or_else(|| chosen("XDG_CACHE_HOME").unwrap_or_else(home).join("vkegl-tests"))
+}
+
+/// The `usr` folder of `mesa25` or `weston14`.
+pub fn unpacked(name: &str) -> PathBuf {
+    let usr = cache().join(name).join("usr");
+    assert!(usr.is_dir(), "{} is missing; run scripts/setup", usr.display());
+    usr
+}
+
+/// The library folder under a `usr` folder.
+pub fn library_folder(usr: &Path) -> PathBuf {
+    usr.join(format!("lib/{}-linux-gnu", env::consts::ARCH))
+}

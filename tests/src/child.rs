@@ -1,0 +1,155 @@
+//! Runs a test's body in a process of its own.
+//!
+//! The child is the test executable again, asked for the same test. It gets the outcomes of the test's
+//! earlier runs from files, so that it takes the parent's path up to the run that it is there for.
+
+use crate::process::send_signal;
+use crate::server::Server;
+use crate::{Platform, Process, Setup, artefacts};
+use serde::Serialize;
+use serde_json::Value;
+use std::cell::Cell;
+use std::fs::{self, File};
+use std::os::unix::process::{CommandExt, ExitStatusExt};
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::{env, thread};
+use tempfile::TempDir;
+
+const RUN_VARIABLE: &str = "VKEGL_TEST_RUN";
+const SCRATCH_VARIABLE: &str = "VKEGL_TEST_SCRATCH";
+
+thread_local! {
+    static RUNS: Cell<usize> = const { Cell::new(0) };
+    static SCRATCH: TempDir = TempDir::with_prefix("vkegl-test-").unwrap();
+}
+
+/// A folder that lasts as long as the test, and is the same in all its processes.
+pub fn scratch() -> PathBuf {
+    env::var_os(SCRATCH_VARIABLE)
+        .map_or_else(|| SCRATCH.with(|folder| folder.path().to_owned()), PathBuf::from)
+}
+
+/// What a run left behind.
+#[derive(Debug)]
+pub struct Outcome {
+    /// What the body returned.
+    pub value: Value,
+    pub stdout: String,
+    pub stderr: String,
+}
+
+impl Outcome {
+    fn read(folder: &Path) -> Self {
+        let text =
+            |name| String::from_utf8_lossy(&fs::read(folder.join(name)).unwrap_or_default()).into_owned();
+        let value = serde_json::from_str(&text("value")).unwrap_or_default();
+        Self { value, stdout: text("stdout"), stderr: text("stderr") }
+    }
+
+    /// The lines that vkegl logged.
+    pub fn log(&self) -> Vec<&str> {
+        self.stderr.lines().filter(|line| line.starts_with("vkegl: ")).collect()
+    }
+
+    /// Asserts that one line of the log has all these words, in any letter case.
+    #[track_caller]
+    pub fn assert_logged(&self, words: &[&str]) -> &Self {
+        let has_words =
+            |line: &&str| words.iter().all(|word| line.to_lowercase().contains(&word.to_lowercase()));
+        assert!(self.log().iter().any(has_words), "no line of the log has {words:?}:\n{}", self.stderr);
+        self
+    }
+
+    #[track_caller]
+    pub fn assert_quiet(&self) -> &Self {
+        assert!(self.log().is_empty(), "vkegl logged:\n{}", self.stderr);
+        self
+    }
+
+    pub fn has_validation_message(&self) -> bool {
+        let marks = ["Validation Error", "Validation Warning", "Validation Performance Warning"];
+        marks.iter().any(|mark| self.stdout.contains(mark) || self.stderr.contains(mark))
+    }
+}
+
+impl Setup {
+    /// Runs `body` in a new process with its own server, which then exits normally. Fails the test if the
+    /// body does not return, or the process hangs, exits with an error or draws a validation message.
+    ///
+    /// A test may call this many times. Its code outside the bodies also runs in each later child.
+    #[track_caller]
+    pub fn run<T: Serialize>(&self, body: impl FnOnce() -> T) -> Outcome {
+        let run = RUNS.replace(RUNS.get() + 1).to_string();
+        let folder = scratch().join(&run);
+        match env::var(RUN_VARIABLE) {
+            Ok(wanted) if wanted == run => {
+                fs::write(folder.join("started"), "").unwrap();
+                fs::write(folder.join("value"), serde_json::to_vec(&body()).unwrap()).unwrap();
+                std::process::exit(0)
+            }
+            Ok(_) => Outcome::read(&folder),
+            Err(_) => self.supervise(&run, &folder),
+        }
+    }
+
+    /// Starts the server, and gives `program` the environment, for callers that are not tests. The server
+    /// lasts as long as the second value.
+    pub fn command(&self, program: impl AsRef<std::ffi::OsStr>) -> (Command, impl Sized + 'static) {
+        let folder = TempDir::with_prefix("vkegl-test-").unwrap();
+        let mut command = Command::new(program);
+        let server = self.prepare(&mut command, folder.path());
+        (command, (server, folder))
+    }
+
+    fn prepare(&self, command: &mut Command, folder: &Path) -> Option<Server> {
+        self.configure(command, folder);
+        let server = match self.platform {
+            Platform::Xlib | Platform::Xcb => Some(Server::xvfb(folder, self.screen)),
+            Platform::Wayland => Some(Server::weston(folder, self.screen)),
+            Platform::Headless | Platform::Surfaceless => None,
+        };
+        command.envs(server.iter().flat_map(|server| server.variables.clone()));
+        command.env(artefacts::BUILT_VARIABLE, artefacts::built_packages());
+        self.apply_variables(command);
+        server
+    }
+
+    #[track_caller]
+    fn supervise(&self, run: &str, folder: &Path) -> Outcome {
+        fs::create_dir(folder).unwrap();
+        let mut words = self.wrapper.clone();
+        words.push(env::current_exe().unwrap().into());
+        let mut command = Command::new(&words[0]);
+        command.args(&words[1..]).args([
+            "--exact",
+            "--nocapture",
+            "--quiet",
+            thread::current().name().unwrap(),
+        ]);
+        let _server = self.prepare(&mut command, folder);
+        command.env(RUN_VARIABLE, run).env(SCRATCH_VARIABLE, scratch()).process_group(0).stdin(Stdio::null());
+        command.stdout(File::create(folder.join("stdout")).unwrap());
+        command.stderr(File::create(folder.join("stderr")).unwrap());
+
+        let mut process = Process::spawn(&mut command);
+        let status = process.wait(self.timeout);
+        send_signal(-(process.child.id() as i32), libc::SIGKILL);
+        let code = status.and_then(|status| status.code().or(status.signal().map(|signal| 128 + signal)));
+        let outcome = Outcome::read(folder);
+        let fault = match (code, &self.exit_codes) {
+            (None, _) => format!("hung for {:?}", self.timeout),
+            (Some(code), codes) if !codes.as_deref().unwrap_or(&[0]).contains(&code) => {
+                format!("ended with {}", status.unwrap())
+            }
+            _ if !folder.join("started").exists() => "never reached the body".to_owned(),
+            (_, None) if !folder.join("value").exists() => "ended before the body returned".to_owned(),
+            _ if self.validation && outcome.has_validation_message() => {
+                "drew a validation message".to_owned()
+            }
+            _ => return outcome,
+        };
+        let Outcome { stdout, stderr, .. } = outcome;
+        panic!("the process {fault} ({})\n--- stdout{stdout}\n--- stderr\n{stderr}", self.summary());
+    }
+}

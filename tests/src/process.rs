@@ -1,0 +1,82 @@
+//! Processes that end with the test, and waiting.
+
+use std::os::unix::process::CommandExt;
+use std::process::{Child, Command, ExitStatus};
+use std::time::{Duration, Instant};
+
+/// Only a hang takes this long, however loaded the machine is.
+const PATIENCE: Duration = Duration::from_secs(30);
+
+/// Polls until `check` succeeds, and fails the test with its last complaint if it never does.
+#[track_caller]
+pub fn eventually<T>(check: impl FnMut() -> Result<T, String>) -> T {
+    match poll(PATIENCE, check) {
+        Ok(value) => value,
+        Err(complaint) => panic!("still wrong after {PATIENCE:?}: {complaint}"),
+    }
+}
+
+fn poll<T, E>(limit: Duration, mut check: impl FnMut() -> Result<T, E>) -> Result<T, E> {
+    let start = Instant::now();
+    loop {
+        match check() {
+            Err(_) if start.elapsed() < limit => {
+                std::thread::sleep(start.elapsed() / 20 + Duration::from_millis(2))
+            }
+            result => return result,
+        }
+    }
+}
+
+/// A process that is ended when this is dropped, or when the thread that started it dies.
+pub struct Process {
+    pub child: Child,
+    signal: i32,
+}
+
+impl Process {
+    #[track_caller]
+    pub fn spawn(command: &mut Command) -> Self {
+        Self::spawn_ended_by(command, libc::SIGKILL)
+    }
+
+    #[track_caller]
+    pub(crate) fn spawn_ended_by(command: &mut Command, signal: i32) -> Self {
+        let die_with_parent = move || {
+            // SAFETY: a system call with plain arguments.
+            unsafe { libc::prctl(libc::PR_SET_PDEATHSIG, signal) };
+            Ok(())
+        };
+        // SAFETY: the closure makes one system call, which is allowed between fork and exec.
+        match unsafe { command.pre_exec(die_with_parent) }.spawn() {
+            Ok(child) => Self { child, signal },
+            Err(error) => panic!("cannot start {:?}: {error}; run scripts/setup", command.get_program()),
+        }
+    }
+
+    /// The exit status, or `None` if the process still runs after `limit`.
+    pub fn wait(&mut self, limit: Duration) -> Option<ExitStatus> {
+        poll(limit, || self.child.try_wait().unwrap().ok_or(())).ok()
+    }
+
+    pub fn signal(&self, signal: i32) {
+        send_signal(self.child.id() as i32, signal);
+    }
+}
+
+pub(crate) fn send_signal(pid: i32, signal: i32) {
+    // SAFETY: a system call with plain arguments.
+    unsafe { libc::kill(pid, signal) };
+}
+
+impl Drop for Process {
+    fn drop(&mut self) {
+        if self.wait(Duration::ZERO).is_none() {
+            self.signal(self.signal);
+            if self.wait(Duration::from_secs(5)).is_none() {
+                self.signal(libc::SIGKILL);
+                self.child.wait().ok();
+            }
+        }
+    }
+}

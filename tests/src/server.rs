@@ -1,0 +1,92 @@
+//! Window servers that belong to one test.
+
+use crate::artefacts::{library_folder, unpacked};
+use crate::process::send_signal;
+use crate::{Process, eventually};
+use std::ffi::OsString;
+use std::fs::{self, File};
+use std::io::{BufRead, BufReader};
+use std::os::unix::net::UnixStream;
+use std::path::Path;
+use std::process::{Command, Stdio};
+
+const PID_VARIABLE: &str = "VKEGL_TEST_SERVER_PID";
+
+pub(crate) struct Server {
+    _process: Process,
+    /// What a client needs in its environment.
+    pub variables: Vec<(&'static str, OsString)>,
+}
+
+impl Server {
+    fn new(process: Process, address: (&'static str, OsString)) -> Self {
+        let variables = vec![address, (PID_VARIABLE, process.child.id().to_string().into())];
+        Self { _process: process, variables }
+    }
+
+    pub fn xvfb(folder: &Path, (width, height): (i32, i32)) -> Self {
+        let log = folder.join("xvfb.log");
+        let mut command = Command::new("Xvfb");
+        // Without GLX the server does not load a GL driver, which is most of its start-up.
+        command.args([
+            "-displayfd",
+            "1",
+            "-noreset",
+            "-nolisten",
+            "tcp",
+            "-extension",
+            "GLX",
+            "-screen",
+            "0",
+        ]);
+        command
+            .arg(format!("{width}x{height}x24"))
+            .stdout(Stdio::piped())
+            .stderr(File::create(&log).unwrap());
+        let mut process = Process::spawn_ended_by(&mut command, libc::SIGTERM);
+        let mut number = String::new();
+        BufReader::new(process.child.stdout.as_mut().unwrap()).read_line(&mut number).unwrap();
+        assert!(!number.is_empty(), "Xvfb did not start: {}", fs::read_to_string(log).unwrap());
+        Self::new(process, ("DISPLAY", format!(":{}", number.trim()).into()))
+    }
+
+    /// The kiosk shell puts the newest top-level window in the middle of a plain background.
+    pub fn weston(folder: &Path, (width, height): (i32, i32)) -> Self {
+        let usr = unpacked("weston14");
+        let libraries = library_folder(&usr);
+        let (log, settings) = (folder.join("weston.log"), folder.join("weston.ini"));
+        let [red, green, blue, _] = crate::wayland::BACKGROUND;
+        fs::write(&settings, format!("[shell]\nbackground-color=0xff{red:02x}{green:02x}{blue:02x}\n"))
+            .unwrap();
+        let modules = [("libweston-14", "headless-backend.so"), ("weston", "kiosk-shell.so")]
+            .map(|(place, name)| format!("{name}={}", libraries.join(place).join(name).display()));
+        let mut command = Command::new(usr.join("bin/weston"));
+        // --debug lets any client take a screenshot.
+        command
+            .args(["--backend=headless", "--renderer=pixman", "--shell=kiosk", "--debug", "--idle-time=0"])
+            .args(["--socket=wayland-test", &format!("--width={width}"), &format!("--height={height}")])
+            .arg(format!("--config={}", settings.display()))
+            .env("XDG_RUNTIME_DIR", folder)
+            .env("WESTON_MODULE_MAP", modules.join(";"))
+            .env("LD_LIBRARY_PATH", std::env::join_paths([&libraries, &libraries.join("weston")]).unwrap())
+            .stderr(File::create(&log).unwrap());
+        let mut process = Process::spawn_ended_by(&mut command, libc::SIGTERM);
+        eventually(|| {
+            let ended = process.child.try_wait().unwrap().is_some();
+            assert!(!ended, "Weston did not start: {}", fs::read_to_string(&log).unwrap());
+            UnixStream::connect(folder.join("wayland-test"))
+                .map_err(|error| format!("Weston's socket: {error}"))
+        });
+        Self::new(process, ("WAYLAND_DISPLAY", "wayland-test".into()))
+    }
+}
+
+/// From a test's body: ends the test's own server, and waits until it is gone.
+pub fn kill_server() {
+    let pid: i32 = std::env::var(PID_VARIABLE).expect("the setup has no server").parse().unwrap();
+    send_signal(pid, libc::SIGTERM);
+    eventually(|| match fs::read_to_string(format!("/proc/{pid}/stat")) {
+        Ok(state) if !state.contains(") Z ") => Err("the server still runs".to_owned()),
+        _ => Ok(()),
+    });
+}

@@ -1,0 +1,322 @@
+//! The description of a test's process, and the environment that brings it about.
+
+use crate::artefacts::{self, library_folder, unpacked};
+use serde_json::json;
+use std::ffi::{OsStr, OsString};
+use std::os::unix::fs::symlink;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::time::Duration;
+use std::{env, fs};
+
+const CHROMIUM: &str = "/usr/lib/chromium";
+const VALIDATION_LAYER: &str = "VK_LAYER_KHRONOS_validation";
+
+/// Declares a choice that the body of a test can read back with `current()`.
+macro_rules! choice {
+    ($(#[$doc:meta])* $name:ident in $variable:literal { $($(#[$meta:meta])* $variant:ident,)* }) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum $name { $($(#[$meta])* $variant,)* }
+
+        impl $name {
+            /// The choice of this process. Outside a test's body it is the first, unless the variable is set.
+            pub fn current() -> Self {
+                let all = [$(Self::$variant),*];
+                let Ok(text) = env::var($variable) else { return all[0] };
+                let found = all.into_iter().find(|choice| choice.variable().1.eq_ignore_ascii_case(&text));
+                found.unwrap_or_else(|| panic!("{} must be one of {all:?}", $variable))
+            }
+
+            fn variable(self) -> (&'static str, String) {
+                ($variable, format!("{self:?}"))
+            }
+        }
+    };
+}
+
+choice!(
+    /// How the process gets its EGL.
+    Mode in "VKEGL_TEST_MODE" {
+        DropIn,
+        Vendor,
+        /// Mesa's own EGL, for comparison.
+        Mesa,
+    }
+);
+
+choice!(Driver in "VKEGL_TEST_DRIVER" {
+    Lavapipe,
+    SwiftShader,
+    Missing,
+});
+
+choice!(Host in "VKEGL_TEST_HOST" {
+    Llvmpipe,
+    Zink,
+});
+
+choice!(
+    /// Decides the server (Xvfb, Weston or none), and what `Desktop` connects to.
+    Platform in "VKEGL_TEST_PLATFORM" {
+        /// The default display, with no server.
+        Headless,
+        Surfaceless,
+        Xlib,
+        Xcb,
+        Wayland,
+    }
+);
+
+choice!(
+    /// How the process finds GL functions.
+    Linkage in "VKEGL_TEST_LINKAGE" {
+        ProcAddress,
+        /// The exports of `libGLESv2.so.2`.
+        Direct,
+    }
+);
+
+impl Mode {
+    pub const BOTH: [Self; 2] = [Self::DropIn, Self::Vendor];
+}
+
+impl Driver {
+    pub const BOTH: [Self; 2] = [Self::Lavapipe, Self::SwiftShader];
+
+    /// The driver's JSON file.
+    pub fn manifest(self, mesa: Mesa) -> PathBuf {
+        let path = match (self, mesa) {
+            (Self::Missing, _) => return "/nonexistent/vulkan_driver.json".into(),
+            (Self::SwiftShader, _) => Path::new(CHROMIUM).join("vk_swiftshader_icd.json"),
+            (Self::Lavapipe, Mesa::V25) => mesa.usr().join("share/vulkan/icd.d/lvp_icd.json"),
+            (Self::Lavapipe, Mesa::V22) => {
+                mesa.usr().join(format!("share/vulkan/icd.d/lvp_icd.{}.json", env::consts::ARCH))
+            }
+        };
+        assert!(path.exists(), "{} is missing; run scripts/setup", path.display());
+        path
+    }
+}
+
+impl Platform {
+    pub const WINDOWED: [Self; 3] = [Self::Xlib, Self::Xcb, Self::Wayland];
+    /// One platform for each server.
+    pub const SERVERS: [Self; 2] = [Self::Xlib, Self::Wayland];
+}
+
+/// Debian 12's Mesa, or that of its backports.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mesa {
+    V22 = 22,
+    V25 = 25,
+}
+
+impl Mesa {
+    /// `VKEGL_TEST_MESA`, which `scripts/test` sets for a whole run. The default is 22.
+    pub fn current() -> Self {
+        match env::var("VKEGL_TEST_MESA").as_deref() {
+            Ok("25") => Self::V25,
+            Ok("22") | Err(_) => Self::V22,
+            Ok(other) => panic!("VKEGL_TEST_MESA must be 22 or 25, not {other:?}"),
+        }
+    }
+
+    pub fn usr(self) -> PathBuf {
+        if self == Self::V25 { unpacked("mesa25") } else { "/usr".into() }
+    }
+
+    /// The libglvnd vendor file.
+    pub fn manifest(self) -> PathBuf {
+        self.usr().join("share/glvnd/egl_vendor.d/50_mesa.json")
+    }
+}
+
+/// A process for a test's body. See [`Setup::run`].
+#[derive(Clone, Debug)]
+pub struct Setup {
+    pub(crate) platform: Platform,
+    mode: Mode,
+    driver: Driver,
+    host: Host,
+    linkage: Linkage,
+    mesa: Mesa,
+    pub(crate) validation: bool,
+    layers: Vec<(String, PathBuf)>,
+    variables: Vec<(String, Option<OsString>)>,
+    pub(crate) wrapper: Vec<OsString>,
+    pub(crate) screen: (i32, i32),
+    pub(crate) timeout: Duration,
+    pub(crate) exit_codes: Option<Vec<i32>>,
+}
+
+macro_rules! setters {
+    ($($(#[$doc:meta])* $field:ident: $type:ty,)*) => {$(
+        $(#[$doc])*
+        pub fn $field(self, $field: $type) -> Self {
+            Self { $field, ..self }
+        }
+    )*};
+}
+
+impl Setup {
+    /// The drop-in library on llvmpipe and lavapipe, with validation, unless `VKEGL_TEST_*` says otherwise.
+    pub fn on(platform: Platform) -> Self {
+        Self {
+            platform,
+            mode: Mode::current(),
+            driver: Driver::current(),
+            host: Host::current(),
+            linkage: Linkage::current(),
+            mesa: Mesa::current(),
+            validation: true,
+            layers: Vec::new(),
+            variables: Vec::new(),
+            wrapper: Vec::new(),
+            screen: (640, 480),
+            timeout: Duration::from_secs(120),
+            exit_codes: None,
+        }
+    }
+
+    setters! {
+        mode: Mode,
+        driver: Driver,
+        host: Host,
+        linkage: Linkage,
+        /// For a test of what only one Mesa has.
+        mesa: Mesa,
+        /// The Khronos layer, with synchronisation validation. Any message fails the test.
+        validation: bool,
+        /// The size of the server's screen.
+        screen: (i32, i32),
+        /// How long the process may take before it counts as hung.
+        timeout: Duration,
+    }
+
+    /// Adds a Vulkan layer, below validation and earlier layers, whose JSON file is in `folder`.
+    pub fn layer(mut self, name: &str, folder: impl Into<PathBuf>) -> Self {
+        self.layers.push((name.to_owned(), folder.into()));
+        self
+    }
+
+    /// Sets a variable, over whatever the rest of the setup implies.
+    pub fn env(mut self, name: &str, value: impl AsRef<OsStr>) -> Self {
+        self.variables.push((name.to_owned(), Some(value.as_ref().to_owned())));
+        self
+    }
+
+    pub fn env_remove(mut self, name: &str) -> Self {
+        self.variables.push((name.to_owned(), None));
+        self
+    }
+
+    /// Starts the process through another command, such as a leak checker.
+    pub fn under(self, wrapper: impl IntoIterator<Item = impl Into<OsString>>) -> Self {
+        Self { wrapper: wrapper.into_iter().map(Into::into).collect(), ..self }
+    }
+
+    /// Expects the process to end with one of these codes, whether or not the body returns. A signal
+    /// counts as 128 plus its number.
+    pub fn exits_with(self, codes: &[i32]) -> Self {
+        Self { exit_codes: Some(codes.to_vec()), ..self }
+    }
+
+    pub(crate) fn summary(&self) -> String {
+        let Self { platform, mode, driver, host, linkage, mesa, variables, .. } = self;
+        format!("{platform:?}, {mode:?}, {driver:?}, {host:?}, {linkage:?}, Mesa {mesa:?}, {variables:?}")
+    }
+
+    /// Sets the command's environment. The files that it names go into `folder`.
+    pub(crate) fn configure(&self, command: &mut Command, folder: &Path) {
+        for (name, _) in env::vars_os() {
+            let text = name.to_string_lossy();
+            let prefixes =
+                ["VK_", "VKEGL_", "EGL_", "__EGL_", "LIBGL_", "MESA_", "GALLIUM_", "WAYLAND_", "DISPLAY"];
+            if prefixes.iter().any(|prefix| text.starts_with(prefix)) && text != "VKEGL_LOG" {
+                command.env_remove(name);
+            }
+        }
+        command.envs([self.platform.variable(), self.mode.variable(), self.driver.variable()]);
+        command.envs([self.host.variable(), self.linkage.variable()]);
+        command
+            .env("VKEGL_TEST_MESA", (self.mesa as u8).to_string())
+            .env("VKEGL_TEST_CACHE", artefacts::cache());
+        command.env("XDG_RUNTIME_DIR", folder);
+        self.configure_egl(command, folder);
+        self.configure_vulkan(command, folder);
+    }
+
+    pub(crate) fn apply_variables(&self, command: &mut Command) {
+        for (name, value) in &self.variables {
+            match value {
+                Some(value) => command.env(name, value),
+                None => command.env_remove(name),
+            };
+        }
+    }
+
+    fn configure_egl(&self, command: &mut Command, folder: &Path) {
+        let mut libraries = Vec::new();
+        let mut vendors = vec![self.mesa.manifest()];
+        match self.mode {
+            Mode::DropIn => {
+                libraries.push(folder.join("lib"));
+                fs::create_dir(&libraries[0]).unwrap();
+                for name in ["libEGL.so.1", "libEGL.so"] {
+                    symlink(artefacts::library(), libraries[0].join(name)).unwrap();
+                }
+            }
+            Mode::Vendor => {
+                let vendor =
+                    json!({"file_format_version": "1.0.0", "ICD": {"library_path": artefacts::library()}});
+                vendors = vec![folder.join("vkegl.json")];
+                fs::write(&vendors[0], vendor.to_string()).unwrap();
+            }
+            Mode::Mesa => {}
+        }
+        if self.mode != Mode::Mesa {
+            command.env("VKEGL_TEST_LIBRARY", artefacts::library());
+        }
+        if self.mesa == Mesa::V25 {
+            libraries.push(library_folder(&self.mesa.usr()));
+        }
+        command.env("LD_LIBRARY_PATH", env::join_paths(libraries).unwrap());
+        command.env("__EGL_VENDOR_LIBRARY_FILENAMES", env::join_paths(vendors).unwrap());
+        command.env("LIBGL_ALWAYS_SOFTWARE", "1");
+        if self.host == Host::Zink {
+            command.env("MESA_LOADER_DRIVER_OVERRIDE", "zink").env("GALLIUM_DRIVER", "zink");
+        }
+    }
+
+    fn configure_vulkan(&self, command: &mut Command, folder: &Path) {
+        command.env("VK_ICD_FILENAMES", self.driver.manifest(self.mesa)).env("NODEVICE_SELECT", "1");
+        let mut layers = self.layers.clone();
+        if self.validation {
+            layers.insert(0, (VALIDATION_LAYER.to_owned(), write_validation_manifest(folder)));
+            command.env("VK_KHRONOS_VALIDATION_VALIDATE_SYNC", "true");
+            command.env("VK_KHRONOS_VALIDATION_REPORT_FLAGS", "error,warn,perf");
+            command.env("VK_KHRONOS_VALIDATION_CHECK_SHADERS_CACHING", "false");
+        }
+        if !layers.is_empty() {
+            // Some loaders order layers by name, and some by where they find them: make both agree.
+            let (names, folders): (Vec<_>, Vec<_>) = layers.into_iter().unzip();
+            command.env("VK_INSTANCE_LAYERS", names.join(":"));
+            command.env("VK_LAYER_PATH", env::join_paths(folders).unwrap());
+        }
+    }
+}
+
+/// Chromium's build of the layer knows Mesa 25's extensions, but comes without a JSON file.
+fn write_validation_manifest(folder: &Path) -> PathBuf {
+    let library = Path::new(CHROMIUM).join("libVkLayer_khronos_validation.so");
+    assert!(library.exists(), "{} is missing; run scripts/setup", library.display());
+    let manifest = json!({"file_format_version": "1.2.0", "layer": {
+        "name": VALIDATION_LAYER, "type": "GLOBAL", "library_path": library, "api_version": "1.4.0",
+        "implementation_version": "1", "description": "Khronos validation",
+    }});
+    let folder = folder.join("validation");
+    fs::create_dir(&folder).unwrap();
+    fs::write(folder.join("layer.json"), manifest.to_string()).unwrap();
+    folder
+}

@@ -1,0 +1,125 @@
+//! X11 windows, on an Xlib or a plain XCB connection.
+
+use crate::abi::symbol;
+use crate::{Handle, Picture, functions};
+use std::sync::Arc;
+use x11rb::connection::Connection;
+use x11rb::protocol::xproto::*;
+use x11rb::xcb_ffi::XCBConnection;
+
+functions! { |name| symbol("libX11.so.6", name);
+    fn XOpenDisplay(name: Handle) -> Handle;
+    fn XCloseDisplay(display: Handle) -> i32;
+    fn XSync(display: Handle, discard: i32) -> i32;
+}
+
+functions! { |name| symbol("libX11-xcb.so.1", name);
+    fn XGetXCBConnection(display: Handle) -> Handle;
+}
+
+functions! { |name| symbol("libxcb.so.1", name);
+    fn xcb_connect(name: Handle, screen: Handle) -> Handle;
+    fn xcb_disconnect(connection: Handle);
+}
+
+/// The app's connection. It stays open until [`X11::disconnect`].
+#[derive(Clone)]
+pub struct X11 {
+    /// The `Display *`, or none on plain XCB.
+    pub xlib: Handle,
+    pub xcb: Arc<XCBConnection>,
+}
+
+impl X11 {
+    pub fn connect_xlib() -> Self {
+        let xlib = XOpenDisplay(Handle::NONE);
+        assert!(xlib.is_some(), "cannot open the X display");
+        Self::wrap(xlib, XGetXCBConnection(xlib))
+    }
+
+    pub fn connect_xcb() -> Self {
+        Self::wrap(Handle::NONE, xcb_connect(Handle::NONE, Handle::NONE))
+    }
+
+    fn wrap(xlib: Handle, xcb: Handle) -> Self {
+        // SAFETY: the connection is open, and only `disconnect` closes it.
+        let xcb = unsafe { XCBConnection::from_raw_xcb_connection(xcb.0 as _, false) };
+        Self { xlib, xcb: Arc::new(xcb.unwrap()) }
+    }
+
+    /// The `Display *` or the `xcb_connection_t *`.
+    pub fn native(&self) -> Handle {
+        if self.xlib.is_some() { self.xlib } else { Handle::of(self.xcb.get_raw_xcb_connection()) }
+    }
+
+    /// Windows of this connection must not be used afterwards.
+    pub fn disconnect(&self) {
+        if self.xlib.is_some() {
+            XCloseDisplay(self.xlib);
+        } else {
+            xcb_disconnect(self.native());
+        }
+    }
+
+    pub fn screen(&self) -> &Screen {
+        &self.xcb.setup().roots[0]
+    }
+
+    #[track_caller]
+    pub fn depth_of(&self, visual: u32) -> u8 {
+        let has_visual = |depth: &&Depth| depth.visuals.iter().any(|listed| listed.visual_id == visual);
+        self.screen().allowed_depths.iter().find(has_visual).expect("the screen has no such visual").depth
+    }
+
+    /// An unmapped window at `[x, y, width, height]`.
+    pub fn create_window(&self, visual: u32, [x, y, width, height]: [i32; 4]) -> u32 {
+        let (root, depth) = (self.screen().root, self.depth_of(visual));
+        let (window, colormap) = (self.xcb.generate_id().unwrap(), self.xcb.generate_id().unwrap());
+        self.xcb.create_colormap(ColormapAlloc::NONE, colormap, root, visual).unwrap();
+        let values = CreateWindowAux::new().colormap(colormap).border_pixel(0).background_pixel(0);
+        let (x, y, width, height) = (x as i16, y as i16, width as u16, height as u16);
+        let class = WindowClass::INPUT_OUTPUT;
+        let request =
+            self.xcb.create_window(depth, window, root, x, y, width, height, 0, class, visual, &values);
+        request.unwrap().check().unwrap();
+        window
+    }
+
+    pub fn create_pixmap(&self, depth: u8, width: i32, height: i32) -> u32 {
+        let pixmap = self.xcb.generate_id().unwrap();
+        let request = self.xcb.create_pixmap(depth, pixmap, self.screen().root, width as u16, height as u16);
+        request.unwrap().check().unwrap();
+        pixmap
+    }
+
+    pub fn resize(&self, window: u32, width: i32, height: i32) {
+        let size = ConfigureWindowAux::new().width(width as u32).height(height as u32);
+        self.xcb.configure_window(window, &size).unwrap().check().unwrap();
+    }
+
+    /// Reads through this connection, after all that was sent on it.
+    pub fn pixels(&self, drawable: u32) -> Picture {
+        read(&*self.xcb, drawable)
+    }
+}
+
+/// A window's or a pixmap's pixels as another client sees them. Alpha is 255 unless the depth is 32.
+pub fn pixels(drawable: u32) -> Picture {
+    read(&x11rb::connect(None).unwrap().0, drawable)
+}
+
+/// The whole screen.
+pub fn screenshot() -> Picture {
+    let connection = x11rb::connect(None).unwrap().0;
+    read(&connection, connection.setup().roots[0].root)
+}
+
+fn read(connection: &impl Connection, drawable: u32) -> Picture {
+    let GetGeometryReply { width, height, depth, .. } =
+        connection.get_geometry(drawable).unwrap().reply().unwrap();
+    let image = connection.get_image(ImageFormat::Z_PIXMAP, drawable, 0, 0, width, height, !0).unwrap();
+    let rgba =
+        |&[blue, green, red, alpha]: &[u8; 4]| [red, green, blue, if depth == 32 { alpha } else { 255 }];
+    let pixels = image.reply().unwrap().data.as_chunks().0.iter().map(rgba).collect();
+    Picture { width: width.into(), height: height.into(), pixels }
+}
