@@ -1,1 +1,47 @@
-//! A Vulkan layer that makes a real driver look like a described device.
+//! A Vulkan layer for tests, over a software driver.
+//!
+//! With a [`Profile`] it makes the driver look like a described device, replaces its swapchains with
+//! ordinary images, keeps what is presented, and enforces the rules of what it pretends to have. With or
+//! without one it counts calls, tracks live objects and injects errors.
+//!
+//! | variable | meaning |
+//! |---|---|
+//! | `XDG_CONFIG_DIRS` | `manifests/simulate` or `manifests/record`: makes the loader insert the layer |
+//! | `VKEGL_TEST_PROFILE` | a name from [`Profile::NAMED`]; unset or `record` changes nothing |
+//! | `VKEGL_TEST_RECORD` | a file that gets the record as JSON when the process exits |
+//!
+//! A test in the same process steers it through [`Control`]. A broken rule is printed at once, and makes the
+//! process exit with status 70.
+//!
+//! # Safety
+//! Nearly every function here is a Vulkan entry point or serves one. All have the same contract: their
+//! handles and pointers are valid as the Vulkan specification demands of the caller.
+#![allow(unsafe_op_in_unsafe_fn, reason = "the one contract above covers each whole function")]
+
+#[macro_use]
+mod dispatch;
+
+mod arrays;
+mod commands;
+mod control;
+mod device;
+mod display;
+mod faults;
+mod frame;
+mod instance;
+mod memory;
+mod objects;
+mod physical_device;
+mod present;
+mod profile;
+mod queue;
+mod record;
+mod surface;
+mod swapchain;
+mod world;
+
+pub use control::Control;
+pub use faults::Fault;
+pub use frame::Frame;
+pub use profile::{Monitor, Offer, Plane, Profile};
+pub use record::{DisplaySurface, Record, SwapchainInfo};

@@ -1,0 +1,116 @@
+//! Counting calls and injecting errors.
+
+use crate::dispatch::Key;
+use crate::world::world;
+use ash::vk::{self, *};
+use std::ffi::c_void;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Fault {
+    pub function: &'static str,
+    /// How many calls succeed first.
+    pub after: u64,
+    /// How many calls then fail.
+    pub times: u64,
+    /// On a simulated device a lost device, a lost surface and an out-of-date swapchain stay that way, and
+    /// `SUBOPTIMAL_KHR` lets the call do its work.
+    pub result: vk::Result,
+}
+
+impl Fault {
+    pub fn once(function: &'static str, result: vk::Result) -> Self {
+        Self { function, after: 0, times: 1, result }
+    }
+
+    pub fn always(function: &'static str, result: vk::Result) -> Self {
+        Self { times: u64::MAX, ..Self::once(function, result) }
+    }
+
+    fn strike(&mut self) -> Option<vk::Result> {
+        if self.after > 0 {
+            self.after -= 1;
+            return None;
+        }
+        self.times = self.times.checked_sub(1)?;
+        Some(self.result)
+    }
+}
+
+const NEED_A_WORKING_DEVICE: &[&str] = &[
+    "vkAcquireNextImageKHR",
+    "vkCreateSwapchainKHR",
+    "vkDeviceWaitIdle",
+    "vkGetFenceStatus",
+    "vkGetSwapchainStatusKHR",
+    "vkQueuePresentKHR",
+    "vkQueueSubmit",
+    "vkQueueWaitIdle",
+    "vkWaitForFences",
+];
+
+/// Counts a call on the object with `key`, and gives the result to inject, if any.
+pub fn enter(function: &'static str, key: Key) -> Option<vk::Result> {
+    let mut world = world();
+    *world.record.calls.entry(function).or_default() += 1;
+    if world.lost_devices.contains(&key) && NEED_A_WORKING_DEVICE.contains(&function) {
+        return Some(vk::Result::ERROR_DEVICE_LOST);
+    }
+    let mut faults = world.faults.iter_mut().filter(|fault| fault.function == function);
+    let result = faults.find_map(Fault::strike)?;
+    world.record.injected.push((function, result));
+    if result == vk::Result::ERROR_DEVICE_LOST
+        && let Some(device) = world.devices.get(&key).cloned()
+    {
+        world.lost_devices.insert(key);
+        drop(world);
+        // The caller may now free everything, so the real driver must be done with it.
+        device.wait_idle();
+    }
+    Some(result)
+}
+
+macro_rules! forward {
+    ($($pfn:ident($first:ty $(, $argument:ident: $type:ty)*);)*) => {
+        hooks! { forwarded: $($pfn => {
+            unsafe extern "system" fn hook(handle: $first $(, $argument: $type)*) -> vk::Result {
+                enter!($pfn, handle);
+                next!($pfn(handle $(, $argument)*))
+            }
+            hook
+        },)* }
+    };
+}
+
+forward! {
+    PFN_vkAcquireNextImageKHR(Device, a: SwapchainKHR, b: u64, c: Semaphore, d: Fence, e: *mut u32);
+    PFN_vkAllocateCommandBuffers(Device, a: *const CommandBufferAllocateInfo, b: *mut CommandBuffer);
+    PFN_vkAllocateDescriptorSets(Device, a: *const DescriptorSetAllocateInfo, b: *mut DescriptorSet);
+    PFN_vkBeginCommandBuffer(CommandBuffer, a: *const CommandBufferBeginInfo);
+    PFN_vkBindBufferMemory(Device, a: Buffer, b: DeviceMemory, c: u64);
+    PFN_vkBindImageMemory(Device, a: Image, b: DeviceMemory, c: u64);
+    PFN_vkDeviceWaitIdle(Device);
+    PFN_vkEndCommandBuffer(CommandBuffer);
+    PFN_vkEnumerateDeviceExtensionProperties(PhysicalDevice, a: *const std::ffi::c_char, b: *mut u32, c: *mut ExtensionProperties);
+    PFN_vkEnumeratePhysicalDevices(Instance, a: *mut u32, b: *mut PhysicalDevice);
+    PFN_vkFlushMappedMemoryRanges(Device, a: u32, b: *const MappedMemoryRange);
+    PFN_vkGetFenceStatus(Device, a: Fence);
+    PFN_vkGetMemoryFdKHR(Device, a: *const MemoryGetFdInfoKHR, b: *mut i32);
+    PFN_vkGetMemoryHostPointerPropertiesEXT(Device, a: ExternalMemoryHandleTypeFlags, b: *const c_void, c: *mut MemoryHostPointerPropertiesEXT);
+    PFN_vkGetPhysicalDeviceImageFormatProperties2(PhysicalDevice, a: *const PhysicalDeviceImageFormatInfo2, b: *mut ImageFormatProperties2);
+    PFN_vkGetPhysicalDeviceSurfaceCapabilities2KHR(PhysicalDevice, a: *const PhysicalDeviceSurfaceInfo2KHR, b: *mut SurfaceCapabilities2KHR);
+    PFN_vkGetPhysicalDeviceSurfaceCapabilitiesKHR(PhysicalDevice, a: SurfaceKHR, b: *mut SurfaceCapabilitiesKHR);
+    PFN_vkGetPhysicalDeviceSurfaceFormats2KHR(PhysicalDevice, a: *const PhysicalDeviceSurfaceInfo2KHR, b: *mut u32, c: *mut SurfaceFormat2KHR);
+    PFN_vkGetPhysicalDeviceSurfaceFormatsKHR(PhysicalDevice, a: SurfaceKHR, b: *mut u32, c: *mut SurfaceFormatKHR);
+    PFN_vkGetPhysicalDeviceSurfacePresentModesKHR(PhysicalDevice, a: SurfaceKHR, b: *mut u32, c: *mut PresentModeKHR);
+    PFN_vkGetPhysicalDeviceSurfaceSupportKHR(PhysicalDevice, a: u32, b: SurfaceKHR, c: *mut Bool32);
+    PFN_vkGetSwapchainImagesKHR(Device, a: SwapchainKHR, b: *mut u32, c: *mut Image);
+    PFN_vkInvalidateMappedMemoryRanges(Device, a: u32, b: *const MappedMemoryRange);
+    PFN_vkMapMemory(Device, a: DeviceMemory, b: u64, c: u64, d: MemoryMapFlags, e: *mut *mut c_void);
+    PFN_vkQueuePresentKHR(Queue, a: *const PresentInfoKHR);
+    PFN_vkQueueSubmit(Queue, a: u32, b: *const SubmitInfo, c: Fence);
+    PFN_vkQueueWaitIdle(Queue);
+    PFN_vkResetCommandBuffer(CommandBuffer, a: CommandBufferResetFlags);
+    PFN_vkResetCommandPool(Device, a: CommandPool, b: CommandPoolResetFlags);
+    PFN_vkResetFences(Device, a: u32, b: *const Fence);
+    PFN_vkWaitForFences(Device, a: u32, b: *const Fence, c: Bool32, d: u64);
+}

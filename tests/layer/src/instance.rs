@@ -1,0 +1,100 @@
+//! Instances and their extensions.
+
+use crate::arrays::{gather, names};
+use crate::dispatch::{LINKS, Link, key, take_link};
+use crate::objects::Allocator;
+use crate::world::{World, world};
+use ash::vk;
+use std::ffi::{CString, c_char};
+
+pub struct Instance {
+    pub extensions: Vec<CString>,
+    /// It has destroyed a surface.
+    pub probed: bool,
+}
+
+hooks! { recording:
+    PFN_vkCreateInstance => create_instance,
+    PFN_vkDestroyInstance => destroy_instance,
+}
+
+impl World {
+    pub fn offers_all(&mut self, extensions: &[CString]) -> bool {
+        let hidden = extensions.iter().find(|name| self.profile.as_ref().is_some_and(|it| it.hides(name)));
+        self.require(hidden.is_none(), format_args!("an enabled extension must be on offer: {hidden:?}"))
+    }
+}
+
+unsafe extern "system" fn create_instance(
+    info: *const vk::InstanceCreateInfo,
+    allocator: Allocator,
+    out: *mut vk::Instance,
+) -> vk::Result {
+    if let Some(error) = crate::faults::enter("vkCreateInstance", 0) {
+        return error;
+    }
+    let extensions = names((*info).pp_enabled_extension_names, (*info).enabled_extension_count);
+    if !world().offers_all(&extensions) {
+        return vk::Result::ERROR_EXTENSION_NOT_PRESENT;
+    }
+    let get =
+        take_link((*info).p_next, vk::StructureType::LOADER_INSTANCE_CREATE_INFO).get_instance_proc_addr;
+    let create = get(vk::Instance::null(), c"vkCreateInstance".as_ptr());
+    check!(std::mem::transmute::<vk::PFN_vkVoidFunction, vk::PFN_vkCreateInstance>(create)(
+        info, allocator, out
+    ));
+    LINKS.write().insert(key(*out), Link::to_instance(*out, get));
+    let mut world = world();
+    world.instances.insert(key(*out), Instance { extensions, probed: false });
+    world.created(*out);
+    vk::Result::SUCCESS
+}
+
+unsafe extern "system" fn destroy_instance(instance: vk::Instance, allocator: Allocator) {
+    let key = key(instance);
+    {
+        let mut world = world();
+        let childless = world.surfaces.values().all(|surface| surface.instance != key);
+        world.require(childless, "an instance must outlive its surfaces");
+        world.instances.remove(&key);
+        world.destroyed(instance);
+    }
+    next!(PFN_vkDestroyInstance(instance, allocator));
+    LINKS.write().remove(&key);
+}
+
+/// `VkEnumerateInstanceExtensionPropertiesChain`.
+#[repr(C)]
+struct Chain {
+    header: [u32; 3],
+    next: unsafe extern "system" fn(
+        *const Chain,
+        *const c_char,
+        *mut u32,
+        *mut vk::ExtensionProperties,
+    ) -> vk::Result,
+    next_link: *const Chain,
+}
+
+/// The loader has added every extension in the manifest. This takes away what the profile lacks.
+#[unsafe(no_mangle)]
+unsafe extern "system" fn vkegl_test_layer_instance_extensions(
+    chain: &Chain,
+    layer: *const c_char,
+    count: *mut u32,
+    out: *mut vk::ExtensionProperties,
+) -> vk::Result {
+    const NAME: &str = "vkEnumerateInstanceExtensionProperties";
+    if let Some(error) = crate::faults::enter(NAME, 0) {
+        return error;
+    }
+    match gather(|count, out| (chain.next)(chain.next_link, layer, count, out)) {
+        Ok(mut extensions) => {
+            let mut world = world();
+            extensions
+                .retain(|it| it.extension_name_as_c_str().is_ok_and(|name| !world.profile().hides(name)));
+            world.list(NAME, &extensions, count, out)
+        }
+        Err(error) => error,
+    }
+}

@@ -1,0 +1,127 @@
+//! What the simulated device says about itself.
+
+use crate::arrays::{chained, fill, fill_with, gather};
+use crate::profile::OPTIONAL_DEVICE_EXTENSIONS;
+use crate::world::world;
+use ash::vk;
+use std::ffi::c_char;
+
+hooks! { simulating:
+    PFN_vkEnumerateDeviceExtensionProperties => extensions,
+    PFN_vkGetPhysicalDeviceFeatures2 => features2,
+    PFN_vkGetPhysicalDeviceMemoryProperties => memory_properties,
+    PFN_vkGetPhysicalDeviceMemoryProperties2 => memory_properties2,
+    PFN_vkGetPhysicalDeviceProperties => properties,
+    PFN_vkGetPhysicalDeviceProperties2 => properties2,
+    PFN_vkGetPhysicalDeviceQueueFamilyProperties => queue_families,
+    PFN_vkGetPhysicalDeviceQueueFamilyProperties2 => queue_families2,
+}
+
+/// Software drivers have one memory type, which can do everything. The protected one comes after it.
+pub const PROTECTED_MEMORY_TYPE: u32 = 1;
+
+unsafe extern "system" fn extensions(
+    device: vk::PhysicalDevice,
+    layer: *const c_char,
+    count: *mut u32,
+    out: *mut vk::ExtensionProperties,
+) -> vk::Result {
+    enter!(PFN_vkEnumerateDeviceExtensionProperties, device);
+    let mut all =
+        match gather(|count, out| next!(PFN_vkEnumerateDeviceExtensionProperties(device, layer, count, out)))
+        {
+            Ok(all) => all,
+            Err(error) => return error,
+        };
+    all.retain(|it| {
+        it.extension_name_as_c_str().is_ok_and(|name| !OPTIONAL_DEVICE_EXTENSIONS.contains(&name))
+    });
+    let blank = vk::ExtensionProperties::default().spec_version(1);
+    all.extend(OPTIONAL_DEVICE_EXTENSIONS.iter().filter_map(|name| blank.extension_name(name).ok()));
+    let world = world();
+    all.retain(|it| it.extension_name_as_c_str().is_ok_and(|name| !world.profile().hides(name)));
+    // Never cut short: the loader asks this too, inside vkCreateDevice, and does not try again.
+    fill(&all, count, out)
+}
+
+unsafe extern "system" fn features2(device: vk::PhysicalDevice, out: *mut vk::PhysicalDeviceFeatures2) {
+    next!(PFN_vkGetPhysicalDeviceFeatures2(device, out));
+    if let Some(feature) = protected_memory_feature((*out).p_next) {
+        *feature = world().profile().protected_memory.into();
+    }
+}
+
+pub unsafe fn protected_memory_feature<'a>(chain: *const std::ffi::c_void) -> Option<&'a mut vk::Bool32> {
+    let alone =
+        chained::<vk::PhysicalDeviceProtectedMemoryFeatures>(chain).map(|it| &mut it.protected_memory);
+    alone.or_else(|| chained::<vk::PhysicalDeviceVulkan11Features>(chain).map(|it| &mut it.protected_memory))
+}
+
+unsafe extern "system" fn memory_properties(
+    device: vk::PhysicalDevice,
+    out: *mut vk::PhysicalDeviceMemoryProperties,
+) {
+    next!(PFN_vkGetPhysicalDeviceMemoryProperties(device, out));
+    assert_eq!((*out).memory_type_count, PROTECTED_MEMORY_TYPE, "profiles need a software driver");
+    if world().profile().protected_memory {
+        let property_flags = vk::MemoryPropertyFlags::DEVICE_LOCAL | vk::MemoryPropertyFlags::PROTECTED;
+        (*out).memory_types[PROTECTED_MEMORY_TYPE as usize] =
+            vk::MemoryType { property_flags, heap_index: 0 };
+        (*out).memory_type_count += 1;
+    }
+}
+
+unsafe extern "system" fn memory_properties2(
+    device: vk::PhysicalDevice,
+    out: *mut vk::PhysicalDeviceMemoryProperties2,
+) {
+    memory_properties(device, &mut (*out).memory_properties);
+}
+
+unsafe extern "system" fn properties(device: vk::PhysicalDevice, out: *mut vk::PhysicalDeviceProperties) {
+    next!(PFN_vkGetPhysicalDeviceProperties(device, out));
+    if world().profile().hardware {
+        (*out).device_type = vk::PhysicalDeviceType::DISCRETE_GPU;
+    }
+}
+
+unsafe extern "system" fn properties2(device: vk::PhysicalDevice, out: *mut vk::PhysicalDeviceProperties2) {
+    next!(PFN_vkGetPhysicalDeviceProperties2(device, out));
+    properties(device, &mut (*out).properties);
+    if let Some(ids) = chained::<vk::PhysicalDeviceIDProperties>((*out).p_next)
+        && world().profile().foreign
+    {
+        (ids.device_uuid, ids.driver_uuid) = (*b"another device..", *b"another driver..");
+    }
+}
+
+pub fn families() -> Vec<vk::QueueFamilyProperties> {
+    use vk::QueueFlags as Flags;
+    let family = |queue_flags| vk::QueueFamilyProperties {
+        queue_flags,
+        queue_count: 1,
+        timestamp_valid_bits: 0,
+        min_image_transfer_granularity: vk::Extent3D { width: 1, height: 1, depth: 1 },
+    };
+    let world = world();
+    let protected = if world.profile().protected_queue { Flags::PROTECTED } else { Flags::empty() };
+    let mut families = vec![family(Flags::GRAPHICS | Flags::COMPUTE | Flags::TRANSFER | protected)];
+    families.extend(world.profile().separate_present_queue.then(|| family(Flags::TRANSFER)));
+    families
+}
+
+unsafe extern "system" fn queue_families(
+    _: vk::PhysicalDevice,
+    count: *mut u32,
+    out: *mut vk::QueueFamilyProperties,
+) {
+    let _ = fill(&families(), count, out);
+}
+
+unsafe extern "system" fn queue_families2(
+    _: vk::PhysicalDevice,
+    count: *mut u32,
+    out: *mut vk::QueueFamilyProperties2,
+) {
+    let _ = fill_with(&families(), count, out, |slot, family| (*slot).queue_family_properties = family);
+}

@@ -1,0 +1,89 @@
+//! Submissions to the simulated queues, and what they do to swapchain images.
+
+use crate::arrays::{chained, slice};
+use crate::commands::Effect;
+use crate::device::{Device, Queue};
+use crate::world::{World, world};
+use ash::vk;
+
+hooks! { simulating:
+    PFN_vkDeviceWaitIdle => device_wait_idle,
+    PFN_vkQueueSubmit => submit,
+    PFN_vkQueueWaitIdle => queue_wait_idle,
+}
+
+unsafe extern "system" fn device_wait_idle(device: vk::Device) -> vk::Result {
+    enter!(PFN_vkDeviceWaitIdle, device);
+    Device::of(device).wait_idle();
+    vk::Result::SUCCESS
+}
+
+unsafe extern "system" fn queue_wait_idle(queue: vk::Queue) -> vk::Result {
+    enter!(PFN_vkQueueWaitIdle, queue);
+    Device::of(queue).wait_idle();
+    vk::Result::SUCCESS
+}
+
+unsafe extern "system" fn submit(
+    handle: vk::Queue,
+    count: u32,
+    batches: *const vk::SubmitInfo,
+    fence: vk::Fence,
+) -> vk::Result {
+    enter!(PFN_vkQueueSubmit, handle);
+    let (device, queue) = (Device::of(handle), Queue::of(handle));
+    // Effects apply at once, so earlier work on the same images must be over.
+    device.wait_idle();
+    let mut real = slice(batches, count).to_vec();
+    for batch in &mut real {
+        let protected =
+            chained::<vk::ProtectedSubmitInfo>(batch.p_next).is_some_and(|it| it.protected_submit != 0);
+        let mut world = world();
+        world.require(queue.protected || !protected, "a protected submission needs a protected queue");
+        world.record.protected_submissions += u64::from(protected);
+        for buffer in slice(batch.p_command_buffers, batch.command_buffer_count) {
+            let recording = world.commands.recordings[buffer].clone();
+            world.require(
+                recording.protected == protected,
+                "a submission must be as protected as its commands",
+            );
+            world.require(recording.family == queue.family, "commands must go to the family of their pool");
+            recording.effects.iter().for_each(|&(image, effect)| world.apply(image, effect, queue.family));
+        }
+        if protected {
+            batch.p_next = std::ptr::null();
+        }
+    }
+    device.submit(&real, fence)
+}
+
+impl World {
+    fn apply(&mut self, handle: vk::Image, effect: Effect, family: u32) {
+        let found = self.swapchains.values_mut().find_map(|swapchain| {
+            Some((swapchain.info, swapchain.images.iter_mut().find(|image| image.handle == handle)?))
+        });
+        let Some((info, image)) = found else { return };
+        let acquired = image.acquired;
+        let (holds, rule) = match effect {
+            Effect::Write(usage) => {
+                image.owner = family;
+                (info.usage.contains(usage), "a swapchain image must have the usage that a command needs")
+            }
+            Effect::Transition { from, to } => {
+                let discards = from == vk::ImageLayout::UNDEFINED;
+                if discards {
+                    image.scramble();
+                }
+                let known = discards || from == image.layout || to == image.layout;
+                image.layout = to;
+                (known, "a transition must start from the image's layout")
+            }
+            Effect::GiveTo { family } => {
+                image.owner = family;
+                (!info.concurrent, "a concurrent image has no owner to change")
+            }
+        };
+        self.require(holds, rule);
+        self.require(acquired, "a swapchain image must be acquired to be used");
+    }
+}
