@@ -1,0 +1,11 @@
+//! The measurements that need an EGL program of our own. Each runs in a fresh process, and prints
+//! `key value` lines.
+
+mod allocations;
+pub mod footprint;
+mod program;
+pub mod timing;
+
+pub fn report(key: &str, value: f64) {
+    println!("{key} {value}");
+}

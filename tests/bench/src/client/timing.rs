@@ -1,0 +1,158 @@
+//! How long things take.
+
+use super::program::{self, Program, WARM_UP_FRAMES, Windows, draw};
+use super::report;
+use crate::results::median;
+use crate::stage::{FULL_HD, SCREEN, SMALL, Size};
+use anyhow::Result;
+use std::thread;
+use std::time::{Duration, Instant};
+use vkegl_tests::*;
+
+const DAMAGE: [i32; 4] = [0, 0, 64, 64];
+const TENTH_OF_SCREEN: Size = Size(1214, 683);
+
+fn milliseconds(start: Instant) -> f64 {
+    start.elapsed().as_secs_f64() * 1e3
+}
+
+/// Milliseconds per frame, up to the arrival of the last one. A dropped frame makes the run time out.
+fn frame_time(windows: &mut Windows, length: Duration, frame: impl Fn(u64)) -> Result<f64> {
+    let before = windows.presents.so_far()?;
+    let warm = WARM_UP_FRAMES * windows.ids.len() as u64;
+    (0..warm).for_each(&frame);
+    windows.presents.wait_for(before + warm)?;
+    let (start, mut frames) = (Instant::now(), 0);
+    while start.elapsed() < length {
+        frame(frames);
+        frames += 1;
+    }
+    windows.presents.wait_for(before + warm + frames)?;
+    Ok(milliseconds(start) / frames as f64)
+}
+
+pub fn latency(length: Duration) -> Result<()> {
+    let (mut windows, program) = program::start(1, FULL_HD)?;
+    let surface = program.window(windows.ids[0]);
+    let (start, mut frames, mut times) = (Instant::now(), 0, Vec::new());
+    while start.elapsed() < length || times.is_empty() {
+        draw(frames);
+        glFinish();
+        thread::sleep(Duration::from_millis(5));
+        let swapped = Instant::now();
+        ok(eglSwapBuffers(program.dpy, surface));
+        frames += 1;
+        windows.presents.wait_for(frames)?;
+        times.extend((frames > WARM_UP_FRAMES).then(|| milliseconds(swapped)));
+    }
+    report("latency", median(&times));
+
+    let (start, mut most_queued) = (Instant::now(), 0);
+    while start.elapsed() < length / 2 {
+        program.show(surface, frames);
+        most_queued = most_queued.max(frames.saturating_sub(windows.presents.so_far()?));
+        frames += 1;
+    }
+    report("queued", most_queued as f64);
+    Ok(())
+}
+
+pub fn damage(length: Duration) -> Result<()> {
+    let (mut windows, program) = program::start(1, SCREEN)?;
+    let surface = program.window(windows.ids[0]);
+    draw(0);
+    // Both kinds of swap follow the same small drawing.
+    glEnable(GL_SCISSOR_TEST);
+    glScissor(DAMAGE[0], DAMAGE[1], DAMAGE[2], DAMAGE[3]);
+    let full = frame_time(&mut windows, length, |frame| program.show(surface, frame))?;
+    report("full", full);
+    if has_extension(program.dpy, "EGL_KHR_swap_buffers_with_damage") {
+        let damaged = frame_time(&mut windows, length, |frame| {
+            draw(frame);
+            ok(eglSwapBuffersWithDamageKHR(program.dpy, surface, &DAMAGE, 1));
+        })?;
+        report("damaged", damaged);
+        report("gain", full / damaged);
+    }
+    Ok(())
+}
+
+pub fn startup(_: Duration) -> Result<()> {
+    let desktop = Desktop::connect();
+    let mut windows = Windows::open(&desktop, 1, SMALL)?;
+    // A linked program has loaded libEGL before its first call.
+    abi::symbol("libEGL.so.1", "eglGetDisplay");
+    let start = Instant::now();
+    let program = Program::start(&desktop);
+    program.show(program.window(windows.ids[0]), 0);
+    windows.presents.wait_for(1)?;
+    report("first-frame", milliseconds(start));
+    Ok(())
+}
+
+/// Reports the median nanoseconds per call, over batches that are long enough to hide the clock's cost.
+fn call_time(key: &str, length: Duration, mut call: impl FnMut()) {
+    let (start, mut batch, mut times) = (Instant::now(), 1, Vec::new());
+    while start.elapsed() < length || times.is_empty() {
+        let batch_start = Instant::now();
+        (0..batch).for_each(|_| call());
+        match milliseconds(batch_start) {
+            ..1.0 => batch *= 2,
+            time => times.push(time * 1e6 / f64::from(batch)),
+        }
+    }
+    report(key, median(&times));
+}
+
+pub fn calls(length: Duration) -> Result<()> {
+    let (mut program, length) = (Program::start(&Desktop::connect()), length / 5);
+    let (dpy, surface) = (program.dpy, program.pbuffer(Size(256, 256)));
+    let mut other = gles_context(dpy, program.config, NONE);
+    call_time("make-current", length, || {
+        std::mem::swap(&mut program.context, &mut other);
+        program.bind(surface);
+    });
+    call_time("make-current-again", length, || _ = program.bind(surface));
+    call_time("get-current", length, || _ = ok(eglGetCurrentContext()));
+    call_time("fence", length, || {
+        let fence = ok(eglCreateSync(dpy, EGL_SYNC_FENCE, &[]));
+        ok(eglClientWaitSync(dpy, fence, EGL_SYNC_FLUSH_COMMANDS_BIT, EGL_FOREVER));
+        ok(eglDestroySync(dpy, fence));
+    });
+    call_time("offscreen", length, || {
+        draw(0);
+        glFinish();
+    });
+    call_time("gl-call", length, || assert_eq!(glGetError(), GL_NO_ERROR));
+    Ok(())
+}
+
+/// Milliseconds per swap, with `count` windows drawn in turn.
+fn swap_time(desktop: &Desktop, program: &Program, count: i32, size: Size, length: Duration) -> Result<f64> {
+    let mut windows = Windows::open(desktop, count, size)?;
+    let surfaces: Vec<_> = windows.ids.iter().map(|&id| program.window(id)).collect();
+    let time = frame_time(&mut windows, length, |frame| {
+        program.show(program.bind(surfaces[frame as usize % surfaces.len()]), frame)
+    });
+    program.bind(NONE);
+    for surface in surfaces {
+        ok(eglDestroySurface(program.dpy, surface));
+    }
+    time
+}
+
+pub fn scaling(length: Duration) -> Result<()> {
+    let desktop = Desktop::connect();
+    let program = Program::start(&desktop);
+    let time = |count, size| swap_time(&desktop, &program, count, size, length);
+    let (two, twenty) = (time(2, SMALL)?, time(20, SMALL)?);
+    report("two", two);
+    report("twenty", twenty);
+    report("windows", twenty / two);
+    let per_megapixel = |size: Size| time(1, size).map(|time| time * 1e6 / size.pixels());
+    let (tenth, whole) = (per_megapixel(TENTH_OF_SCREEN)?, per_megapixel(SCREEN)?);
+    report("tenth", tenth);
+    report("whole", whole);
+    report("pixels", whole / tenth);
+    Ok(())
+}

@@ -1,0 +1,46 @@
+//! The EGLs that are compared.
+
+use vkegl_tests::{Driver, Host, Mode, Setup};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Contender {
+    /// vkegl as a libglvnd vendor, presenting through lavapipe.
+    Vkegl,
+    DropIn,
+    SwiftShader,
+    Mesa,
+    Zink,
+    /// Mesa's EGL rendering and finishing each frame, but presenting none.
+    Limit,
+}
+
+impl Contender {
+    pub const ALL: [Self; 6] =
+        [Self::Vkegl, Self::DropIn, Self::SwiftShader, Self::Mesa, Self::Zink, Self::Limit];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Vkegl => "vkegl",
+            Self::DropIn => "vkegl-drop-in",
+            Self::SwiftShader => "vkegl-swiftshader",
+            Self::Mesa => "mesa",
+            Self::Zink => "zink",
+            Self::Limit => "limit",
+        }
+    }
+
+    pub fn is_vkegl(self) -> bool {
+        matches!(self, Self::Vkegl | Self::DropIn | Self::SwiftShader)
+    }
+
+    pub fn apply(self, setup: Setup) -> Setup {
+        let setup = setup.driver(Driver::Lavapipe).host(Host::Llvmpipe);
+        match self {
+            Self::Vkegl => setup.mode(Mode::Vendor),
+            Self::DropIn => setup.mode(Mode::DropIn),
+            Self::SwiftShader => setup.mode(Mode::Vendor).driver(Driver::SwiftShader),
+            Self::Mesa | Self::Limit => setup.mode(Mode::Mesa),
+            Self::Zink => setup.mode(Mode::Mesa).host(Host::Zink),
+        }
+    }
+}

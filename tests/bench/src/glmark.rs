@@ -1,0 +1,109 @@
+//! Frame rates of glmark2, counting only the frames that reach the window server.
+
+use crate::contender::Contender::{self, *};
+use crate::plan::Plan;
+use crate::presents::Presents;
+use crate::results::{Measure, Target, figure};
+use crate::stage::{FULL_HD, Run, SMALL, Stage};
+use anyhow::{Context, Result, ensure};
+use std::collections::BTreeSet;
+use std::fs;
+use std::path::Path;
+use std::time::Duration;
+use vkegl_tests::{Mesa, Platform};
+
+pub const ROW: &str = "fps";
+pub const HEADLINE: Stage = Stage { mesa: Mesa::V25, platform: Platform::Xlib, size: FULL_HD };
+
+const SCENES: [&str; 5] = ["build", "texture", "shading:shading=phong", "jellyfish", "clear"];
+/// Left to itself, glmark2 takes a different config from each EGL.
+const CONFIG: &str = "red=8:green=8:blue=8:alpha=0:buffer=24:depth=24";
+const FEWEST_FRAMES: u64 = 10;
+/// An X server paints when the window appears and when it goes. The limit, which must count no frame, checks this.
+const SERVERS_OWN_PAINTS: u64 = 2;
+
+type Frames = [u64; SCENES.len()];
+
+struct Outcome {
+    /// Of each scene.
+    rates: Vec<f64>,
+    config: String,
+    arrived: u64,
+}
+
+/// Weston logs each request that it gets, since `main` sets WAYLAND_DEBUG for it.
+fn buffers_attached(run: &Run) -> Result<u64> {
+    let log = fs::read_to_string(Path::new(run.variable("XDG_RUNTIME_DIR")?).join("weston.log"))?;
+    Ok(log.matches(".attach(wl_buffer").count() as u64)
+}
+
+fn run(stage: Stage, contender: Contender, frames: Frames, length: Duration) -> Result<Outcome> {
+    let on_x11 = stage.platform != Platform::Wayland;
+    let mut run =
+        stage.prepare(contender, if on_x11 { "glmark2-es2" } else { "glmark2-es2-wayland" }, length);
+    run.command.args(["--size", &stage.size.to_string(), "--visual-config", CONFIG]);
+    run.command.args(["--frame-end", if contender == Limit { "finish" } else { "swap" }]);
+    for (scene, frames) in SCENES.iter().zip(frames) {
+        run.command.args(["--benchmark", &format!("{scene}:nframes={frames}:duration=100000")]);
+    }
+    let watch = || Presents::watch(run.variable("DISPLAY")?.to_str(), vec![(0, stage.size.1 - 1)]);
+    let presents = on_x11.then(watch).transpose()?;
+    let printed = run.finish()?.stdout;
+    let arrived = match presents {
+        Some(mut presents) => presents.so_far()?.saturating_sub(SERVERS_OWN_PAINTS),
+        None => buffers_attached(&run)?,
+    };
+
+    let after = |label| printed.lines().filter_map(move |line| Some(line.split_once(label)?.1.trim()));
+    let rate = |time: &str| Ok(1e3 / time.trim_end_matches(" ms").parse::<f64>()?);
+    let rates = after("FrameTime:").map(rate).collect::<Result<Vec<_>>>()?;
+    ensure!(rates.len() == SCENES.len(), "glmark2 ran only {} scenes", rates.len());
+    let renderer = after("GL_RENDERER:").next().context("glmark2 names no renderer")?;
+    ensure!(renderer.contains("zink") == (contender == Zink), "the renderer is {renderer}");
+    let size = after("Surface Size:").next().unwrap_or_default();
+    ensure!(size.starts_with(&stage.size.to_string()), "the window is {size}");
+    Ok(Outcome { rates, config: after("Surface Config:").collect(), arrived })
+}
+
+fn geometric_mean(values: &[f64]) -> f64 {
+    (values.iter().map(|value| value.ln()).sum::<f64>() / values.len() as f64).exp()
+}
+
+/// The frame rate on one stage, and how many frames were dropped there.
+pub fn measure(plan: &Plan, stage: Stage, notes: &mut Vec<String>) -> Result<(Measure, Measure)> {
+    let (length, targets) = if stage == HEADLINE {
+        let targets = [(1.6, Mesa), (1.6, Zink), (0.75, Limit)];
+        (plan.length * 2, targets.map(|(factor, other)| Target::AtLeastTimes(factor, other)).into())
+    } else {
+        (plan.length, vec![Target::AtLeastTimes(1.0, Mesa)])
+    };
+    let whole = length * SCENES.len() as u32;
+    // One run fills the shader cache, and the next sets the number of frames that every contender draws.
+    run(Stage { size: SMALL, ..stage }, Mesa, [1; SCENES.len()], whole)?;
+    let trial = run(stage, Mesa, [FEWEST_FRAMES; SCENES.len()], whole)?;
+    let frames = std::array::from_fn(|at| FEWEST_FRAMES.max((trial.rates[at] * length.as_secs_f64()) as u64));
+    let swaps: u64 = frames.iter().sum();
+
+    let mut rate = Measure::new(stage.to_string(), &targets);
+    let mut dropped = Measure::new(format!("{stage}, of {swaps}"), &[Target::AtMost(0.0)]);
+    let mut configs = BTreeSet::new();
+    let contenders = [Vkegl, SwiftShader, Mesa, Zink, Limit];
+    plan.interleave(&stage.to_string(), &contenders, plan.rounds, notes, |contender| {
+        let outcome = run(stage, contender, frames, whole)?;
+        let expected = if contender == Limit { 0 } else { swaps };
+        ensure!(outcome.arrived <= expected, "{} frames arrived, of {expected} swaps", outcome.arrived);
+        let mut mean = geometric_mean(&outcome.rates);
+        if contender != Limit {
+            mean *= outcome.arrived as f64 / swaps as f64;
+            dropped.add(contender, (swaps - outcome.arrived) as f64);
+        }
+        rate.add(contender, mean);
+        configs.insert(outcome.config);
+        let scenes: Vec<_> = outcome.rates.into_iter().map(figure).collect();
+        Ok(format!("{} fps ({}), {} of {swaps} arrived", figure(mean), scenes.join(" "), outcome.arrived))
+    });
+    if configs.len() > 1 {
+        notes.push(format!("{stage}: the configs differ: {configs:?}"));
+    }
+    Ok((rate, dropped))
+}

@@ -1,0 +1,127 @@
+//! What to run, from the command line.
+
+use crate::contender::Contender;
+use crate::glmark;
+use crate::rows::ROWS;
+use crate::stage::{FULL_HD, SCREEN, SMALL, Stage};
+use anyhow::Result;
+use clap::builder::PossibleValuesParser;
+use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
+use std::path::PathBuf;
+use std::time::Duration;
+use vkegl_tests::{Mesa, Platform};
+
+pub struct Plan {
+    matches: ArgMatches,
+    pub length: Duration,
+    pub rounds: usize,
+    /// For the rows besides frame rate.
+    pub mesa: Mesa,
+}
+
+fn filter(name: &'static str, help: &'static str, values: impl IntoIterator<Item = &'static str>) -> Arg {
+    let values = PossibleValuesParser::new(values);
+    Arg::new(name).long(name).help(help).action(ArgAction::Append).value_delimiter(',').value_parser(values)
+}
+
+fn seconds(text: &str) -> Result<Duration> {
+    let length = Duration::try_from_secs_f64(text.parse()?)?;
+    anyhow::ensure!(!length.is_zero(), "it must be above 0");
+    Ok(length)
+}
+
+fn command() -> Command {
+    let rows = [glmark::ROW].into_iter().chain(ROWS.iter().map(|row| row.name));
+    let option = |name: &'static str, help: &'static str| Arg::new(name).long(name).help(help);
+    Command::new("scripts/bench")
+        .about("Measures vkegl beside Mesa's EGL, Mesa on zink, and rendering with no presentation")
+        .after_help("VKEGL_* variables reach the library. VKEGL_TEST_LIBRARY names another build of it.")
+        .arg(filter("row", "Only these measurements", rows))
+        .arg(filter("contender", "Only these EGLs", Contender::ALL.map(Contender::name)))
+        .arg(filter("size", "Only these sizes, for fps", ["640x480", "1920x1080", "3840x2160"]))
+        .arg(filter("server", "Only these window systems, for fps", ["x11", "wayland"]))
+        .arg(filter("mesa", "Only these Mesas [default: 25, and 22 for fps at 1920x1080]", ["22", "25"]))
+        .arg(
+            option("seconds", "Length of one scene or timing loop")
+                .default_value("0.5")
+                .value_parser(seconds),
+        )
+        .arg(
+            option("rounds", "Runs of each contender")
+                .default_value("3")
+                .value_parser(value_parser!(u8).range(1..)),
+        )
+        .arg(option("out", "Folder for results.md and chart.svg").value_parser(value_parser!(PathBuf)))
+        .arg(option("client", "Be the EGL program of one measurement").hide(true))
+}
+
+impl Plan {
+    pub fn from_arguments() -> Self {
+        let matches = command().get_matches();
+        let length = *matches.get_one("seconds").expect("it has a default");
+        let rounds = (*matches.get_one::<u8>("rounds").expect("it has a default")).into();
+        let plan = Self { matches, length, rounds, mesa: Mesa::V25 };
+        Self { mesa: if plan.allows("mesa", "25") { Mesa::V25 } else { Mesa::V22 }, ..plan }
+    }
+
+    pub fn client(&self) -> Option<&String> {
+        self.matches.get_one("client")
+    }
+
+    pub fn out(&self) -> Option<&PathBuf> {
+        self.matches.get_one("out")
+    }
+
+    pub fn allows(&self, filter: &str, value: &str) -> bool {
+        self.matches.get_many::<String>(filter).is_none_or(|mut allowed| allowed.any(|name| name == value))
+    }
+
+    /// Where to measure frame rates.
+    pub fn stages(&self) -> Vec<Stage> {
+        let mut stages = Vec::new();
+        for mesa in [Mesa::V25, Mesa::V22] {
+            for (server, platform) in [("x11", Platform::Xlib), ("wayland", Platform::Wayland)] {
+                stages.extend(
+                    [SMALL, FULL_HD, SCREEN].map(|size| Stage { mesa, platform, size }).into_iter().filter(
+                        |Stage { size, .. }| {
+                            (mesa == Mesa::V25 || *size == FULL_HD || self.matches.contains_id("mesa"))
+                                && self.allows("mesa", &(mesa as u8).to_string())
+                                && self.allows("server", server)
+                                && self.allows("size", &size.to_string())
+                        },
+                    ),
+                );
+            }
+        }
+        stages
+    }
+
+    /// Runs each contender once a round, starting each round with another, so that drift in the machine's
+    /// speed falls on all alike. One that fails gets a note and no more runs.
+    pub fn interleave(
+        &self,
+        title: &str,
+        usual: &[Contender],
+        rounds: usize,
+        notes: &mut Vec<String>,
+        mut run: impl FnMut(Contender) -> Result<String>,
+    ) {
+        let named = |contender: &Contender| self.matches.contains_id("contender") && contender.is_vkegl();
+        let mut order = Contender::ALL.to_vec();
+        order.retain(|c| (usual.contains(c) || named(c)) && self.allows("contender", c.name()));
+        for round in 1..=rounds {
+            order.retain(|&contender| match run(contender) {
+                Ok(summary) => {
+                    eprintln!("{title}, round {round}, {}: {summary}", contender.name());
+                    true
+                }
+                Err(error) => {
+                    notes.push(format!("{title}: {} failed: {error:#}", contender.name()));
+                    false
+                }
+            });
+            let first = order.len().min(1);
+            order.rotate_left(first);
+        }
+    }
+}

@@ -1,0 +1,58 @@
+//! Counts the frames that reach an X server, with the DAMAGE extension on a connection of its own.
+
+use anyhow::Result;
+use x11rb::connection::Connection;
+use x11rb::protocol::Event;
+use x11rb::protocol::damage::{ConnectionExt as _, ReportLevel};
+use x11rb::protocol::xproto::Rectangle;
+use x11rb::rust_connection::RustConnection;
+use x11rb::wrapper::ConnectionExt as _;
+
+/// A large frame comes in strips from the top down, so a frame has arrived when its last row has.
+pub struct Presents {
+    connection: RustConnection,
+    /// The bottom-left pixel of each window, on the screen.
+    corners: Vec<(i32, i32)>,
+    count: u64,
+}
+
+fn covers(area: Rectangle, (x, y): (i32, i32)) -> bool {
+    let within = |start: i16, length: u16, at: i32| (0..length.into()).contains(&(at - i32::from(start)));
+    within(area.x, area.width, x) && within(area.y, area.height, y)
+}
+
+impl Presents {
+    pub fn watch(display: Option<&str>, corners: Vec<(i32, i32)>) -> Result<Self> {
+        let (connection, screen) = x11rb::connect(display)?;
+        connection.damage_query_version(1, 1)?.reply()?;
+        let root = connection.setup().roots[screen].root;
+        connection.damage_create(connection.generate_id()?, root, ReportLevel::RAW_RECTANGLES)?;
+        let mut presents = Self { connection, corners, count: 0 };
+        // The server starts by reporting the whole screen.
+        presents.so_far()?;
+        presents.count = 0;
+        Ok(presents)
+    }
+
+    fn note(&mut self, event: Event) {
+        if let Event::DamageNotify(damage) = event {
+            self.count += self.corners.iter().filter(|&&corner| covers(damage.area, corner)).count() as u64;
+        }
+    }
+
+    /// How many frames the server has drawn by now.
+    pub fn so_far(&mut self) -> Result<u64> {
+        self.connection.sync()?;
+        while let Some(event) = self.connection.poll_for_event()? {
+            self.note(event);
+        }
+        Ok(self.count)
+    }
+
+    pub fn wait_for(&mut self, count: u64) -> Result<()> {
+        while self.count < count {
+            self.note(self.connection.wait_for_event()?);
+        }
+        Ok(())
+    }
+}

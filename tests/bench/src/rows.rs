@@ -1,0 +1,112 @@
+//! The measurements besides frame rate: which program makes each, who runs it, and the targets.
+
+use crate::client::{footprint, timing};
+use crate::contender::Contender::{self, *};
+use crate::plan::Plan;
+use crate::results::Target::{self, *};
+use crate::results::{Measure, figure};
+use crate::stage::{SCREEN, Stage};
+use anyhow::{Context, Result};
+use std::env;
+use std::time::Duration;
+use vkegl_tests::Platform;
+
+/// The loader prints this for each `vkCreateDevice`, under `VK_LOADER_DEBUG=layer`.
+const DEVICE_CREATED: &str = "vkCreateDevice layer callstack setup to";
+const DEVICES: &str = "devices";
+
+pub struct Row {
+    pub name: &'static str,
+    pub client: fn(Duration) -> Result<()>,
+    contenders: &'static [Contender],
+    rounds: fn(usize) -> usize,
+    /// The key that the client reports, what it means, and its targets.
+    measures: &'static [(&'static str, &'static str, &'static [Target])],
+}
+
+const AS_PLANNED: fn(usize) -> usize = |rounds| rounds;
+/// For counts, which do not vary.
+const ONCE: fn(usize) -> usize = |_| 1;
+
+#[rustfmt::skip]
+pub const ROWS: &[Row] = &[
+    Row { name: "latency", client: timing::latency, contenders: &[Vkegl, SwiftShader, Mesa, Zink], rounds: AS_PLANNED, measures: &[
+        ("latency", "swap to pixels at the server, 1920x1080 (ms)", &[AtMostTimes(1.0, Mesa)]),
+        ("queued", "most earlier frames still queued when a swap returns", &[AtMost(1.0)]),
+    ] },
+    Row { name: "damage", client: timing::damage, contenders: &[Vkegl, SwiftShader, Mesa], rounds: AS_PLANNED, measures: &[
+        ("full", "full swap, 3840x2160 (ms)", &[]),
+        ("damaged", "swap with 64x64 damage, 3840x2160 (ms)", &[]),
+        ("gain", "full swap ÷ swap with damage", &[AtLeast(5.0)]),
+    ] },
+    Row { name: "startup", client: timing::startup, contenders: &[Vkegl, DropIn, SwiftShader, Mesa], rounds: |rounds| rounds * 3, measures: &[
+        ("first-frame", "`eglGetDisplay` to first frame at the server (ms)", &[AtMostTimes(1.25, Mesa)]),
+    ] },
+    Row { name: "calls", client: timing::calls, contenders: &[Vkegl, DropIn, Mesa], rounds: |rounds| rounds * 2 - 1, measures: &[
+        ("make-current", "`eglMakeCurrent`, another context (ns)", &[NearHost]),
+        ("make-current-again", "`eglMakeCurrent`, no change (ns)", &[NearHost]),
+        ("get-current", "`eglGetCurrentContext` (ns)", &[NearHost]),
+        ("fence", "create, wait for and destroy a fence (ns)", &[NearHost]),
+        ("offscreen", "clear and finish a 256x256 pbuffer (ns)", &[NearHost]),
+        ("gl-call", "`glGetError` (ns)", &[NearHost]),
+    ] },
+    Row { name: "no-window", client: footprint::no_window, contenders: &[Vkegl, DropIn, SwiftShader], rounds: ONCE, measures: &[
+        (DEVICES, "`VkDevice`s with no window", &[AtMost(0.0)]),
+        ("threads", "threads of vkegl with no window", &[AtMost(0.0)]),
+    ] },
+    Row { name: "one-window", client: footprint::one_window, contenders: &[Vkegl, DropIn, SwiftShader], rounds: ONCE, measures: &[
+        (DEVICES, "`VkDevice`s with one window", &[]),
+        ("threads", "threads of vkegl with one window", &[]),
+    ] },
+    Row { name: "memory", client: footprint::memory, contenders: &[Vkegl, SwiftShader, Mesa], rounds: ONCE, measures: &[
+        ("buffer", "resident memory of the host's buffer (frames)", &[]),
+        ("beyond-buffer", "resident memory per window beyond that, swapchain included (frames)", &[]),
+    ] },
+    Row { name: "allocations", client: footprint::allocations, contenders: &[Vkegl, DropIn, SwiftShader, Mesa], rounds: ONCE, measures: &[
+        ("creation", "allocations by vkegl to make a window", &[]),
+        ("ours", "allocations by vkegl per steady frame", &[AtMost(0.0)]),
+        ("all", "allocations by the whole process per steady frame", &[]),
+    ] },
+    Row { name: "scaling", client: timing::scaling, contenders: &[Vkegl, Mesa], rounds: AS_PLANNED, measures: &[
+        ("two", "frame with 2 windows of 640x480 (ms per window)", &[]),
+        ("twenty", "frame with 20 windows (ms per window)", &[]),
+        ("windows", "cost per window, 20 ÷ 2", &[AtMost(1.2)]),
+        ("tenth", "frame at 1214x683 (ms per megapixel)", &[]),
+        ("whole", "frame at 3840x2160 (ms per megapixel)", &[]),
+        ("pixels", "cost per pixel, 10 times the pixels", &[AtMost(1.2)]),
+    ] },
+];
+
+impl Row {
+    fn run(&self, stage: Stage, contender: Contender, length: Duration) -> Result<Vec<(String, f64)>> {
+        let mut run = stage.prepare(contender, env::current_exe()?, length);
+        run.command.args(["--client", self.name, "--seconds", &length.as_secs_f64().to_string()]);
+        let counts_devices = self.measures.iter().any(|(key, ..)| *key == DEVICES);
+        run.command.envs(counts_devices.then_some(("VK_LOADER_DEBUG", "layer")));
+        let printed = run.finish()?;
+        let value = |line: &str| {
+            let (key, value) = line.split_once(' ').with_context(|| format!("it printed {line:?}"))?;
+            Ok((key.to_owned(), value.parse()?))
+        };
+        let mut values = printed.stdout.lines().map(value).collect::<Result<Vec<_>>>()?;
+        let devices = printed.stderr.matches(DEVICE_CREATED).count() as f64;
+        values.extend(counts_devices.then(|| (DEVICES.to_owned(), devices)));
+        Ok(values)
+    }
+
+    pub fn measure(&self, plan: &Plan, notes: &mut Vec<String>) -> Vec<Measure> {
+        let stage = Stage { mesa: plan.mesa, platform: Platform::Xlib, size: SCREEN };
+        let mut measures: Vec<_> =
+            self.measures.iter().map(|(_, name, targets)| Measure::new(*name, targets)).collect();
+        plan.interleave(self.name, self.contenders, (self.rounds)(plan.rounds), notes, |contender| {
+            let mut summary = Vec::new();
+            for (key, value) in self.run(stage, contender, plan.length)? {
+                let at = self.measures.iter().position(|(known, ..)| *known == key).context("unknown key")?;
+                measures[at].add(contender, value);
+                summary.push(format!("{key} {}", figure(value)));
+            }
+            Ok(summary.join(", "))
+        });
+        measures
+    }
+}

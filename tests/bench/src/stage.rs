@@ -1,0 +1,87 @@
+//! Where a run takes place: a Mesa, and a fresh window server of some size.
+
+use crate::contender::Contender;
+use anyhow::{Context, Result, ensure};
+use std::ffi::OsStr;
+use std::process::Command;
+use std::time::Duration;
+use std::{env, fmt};
+use vkegl_tests::{Mesa, Platform, Setup};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Size(pub i32, pub i32);
+
+pub const SMALL: Size = Size(640, 480);
+pub const FULL_HD: Size = Size(1920, 1080);
+pub const SCREEN: Size = Size(3840, 2160);
+
+impl Size {
+    pub fn pixels(self) -> f64 {
+        f64::from(self.0 * self.1)
+    }
+}
+
+impl fmt::Display for Size {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        write!(out, "{}x{}", self.0, self.1)
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Stage {
+    pub mesa: Mesa,
+    pub platform: Platform,
+    pub size: Size,
+}
+
+impl fmt::Display for Stage {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        let server = if self.platform == Platform::Wayland { "Wayland" } else { "X11" };
+        write!(out, "Mesa {}, {server}, {}", self.mesa as u8, self.size)
+    }
+}
+
+/// A program that is ready to run, with its server up.
+pub struct Run {
+    pub command: Command,
+    _server: Box<dyn std::any::Any>,
+}
+
+pub struct Printed {
+    pub stdout: String,
+    pub stderr: String,
+}
+
+impl Stage {
+    /// `length` is how long the program is meant to take. It is stopped if it takes far longer.
+    pub fn prepare(self, contender: Contender, program: impl AsRef<OsStr>, length: Duration) -> Run {
+        let setup = Setup::on(self.platform).mesa(self.mesa).screen((self.size.0, self.size.1));
+        let (mut command, server) = contender.apply(setup.validation(false)).command("timeout");
+        let is_setting = |name: &str| name.starts_with("VKEGL_") && !name.starts_with("VKEGL_TEST_");
+        command.envs(env::vars_os().filter(|(name, _)| name.to_str().is_some_and(is_setting)));
+        command.args(["--signal=KILL", &(20 + 10 * length.as_secs()).to_string()]).arg(program);
+        Run { command, _server: Box::new(server) }
+    }
+}
+
+impl Run {
+    pub fn variable(&self, name: &str) -> Result<&OsStr> {
+        let value = self.command.get_envs().find(|(found, _)| *found == name).and_then(|(_, value)| value);
+        value.with_context(|| format!("{name} is not set"))
+    }
+
+    pub fn finish(&mut self) -> Result<Printed> {
+        let output = self.command.output()?;
+        let [stdout, stderr] =
+            [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into());
+        let printed = Printed { stdout, stderr };
+        printed
+            .stderr
+            .lines()
+            .filter(|line| line.starts_with("vkegl: "))
+            .for_each(|line| eprintln!("{line}"));
+        let last_words = printed.stderr.lines().chain(printed.stdout.lines()).take(3).collect::<Vec<_>>();
+        ensure!(output.status.success(), "ended with {}: {}", output.status, last_words.join(" "));
+        Ok(printed)
+    }
+}
