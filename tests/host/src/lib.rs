@@ -1,1 +1,30 @@
-//! A GL host for tests that changes what Mesa offers.
+//! A GL host for tests: a libglvnd vendor over Mesa's, which `VKEGL_HOST` selects.
+//!
+//! | variable | meaning |
+//! |---|---|
+//! | `VKEGL_TEST_HOST_PROTECTS` | if set, it has protected contexts, surfaces and memory objects |
+//! | `VKEGL_TEST_HOST_LACKS` | EGL and GL extensions to hide, and `desktop-gl`, with spaces between |
+//!
+//! It counts the bytes that `glReadPixels` reads. Using what it lacks, or leaking protected pixels, prints
+//! the broken rule and ends the process with status 70.
+//!
+//! # Safety
+//! Nearly every function here is an EGL or GL entry point or serves one. All have the same contract: their
+//! pointers are valid as those specifications demand of the caller.
+#![allow(unsafe_op_in_unsafe_fn, reason = "the one contract above covers each whole function")]
+
+#[macro_use]
+mod vendor;
+
+mod extensions;
+mod protection;
+mod readback;
+mod tokens;
+
+fn require(holds: bool, rule: &str) {
+    if !holds {
+        eprintln!("test host: violation: {rule}");
+        // SAFETY: ending the process takes no pointer.
+        unsafe { libc::_exit(70) };
+    }
+}

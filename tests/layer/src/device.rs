@@ -3,7 +3,7 @@
 use crate::arrays::{names, slice};
 use crate::dispatch::{Key, LINKS, Link, key, take_link};
 use crate::objects::Allocator;
-use crate::physical_device::{families, protected_memory_feature};
+use crate::physical_device::{families, protected_memory_features};
 use crate::profile::OPTIONAL_DEVICE_EXTENSIONS;
 use crate::world::world;
 use ash::vk::{self, Handle};
@@ -79,7 +79,7 @@ unsafe extern "system" fn create_device(
     let create = std::mem::transmute::<vk::PFN_vkVoidFunction, vk::PFN_vkCreateDevice>(create);
 
     let extensions = names((*info).pp_enabled_extension_names, (*info).enabled_extension_count);
-    let protected_memory = protected_memory_feature((*info).p_next).is_some_and(|feature| *feature != 0);
+    let protected_memory = protected_memory_features((*info).p_next).iter().any(|&feature| *feature != 0);
     let asked = slice((*info).p_queue_create_infos, (*info).queue_create_info_count);
     let simulating = world().profile.is_some();
     if simulating {
@@ -143,11 +143,11 @@ unsafe fn with_real_request(
     let real = extensions.iter().filter(|name| !OPTIONAL_DEVICE_EXTENSIONS.contains(&name.as_c_str()));
     let real: Vec<_> = real.map(|name| name.as_ptr()).collect();
     let queue = [vk::DeviceQueueCreateInfo::default().queue_priorities(&[1.0])];
-    let feature =
-        protected_memory_feature(info.p_next).filter(|feature| **feature != 0).map(std::ptr::from_mut);
-    feature.inspect(|feature| feature.write(vk::FALSE));
+    let mut enabled = protected_memory_features(info.p_next);
+    enabled.retain(|&feature| *feature != 0);
+    enabled.iter().for_each(|feature| feature.write(vk::FALSE));
     let result = create(&info.enabled_extension_names(&real).queue_create_infos(&queue));
-    feature.inspect(|feature| feature.write(vk::TRUE));
+    enabled.iter().for_each(|feature| feature.write(vk::TRUE));
     result
 }
 

@@ -46,15 +46,17 @@ unsafe extern "system" fn extensions(
 
 unsafe extern "system" fn features2(device: vk::PhysicalDevice, out: *mut vk::PhysicalDeviceFeatures2) {
     next!(PFN_vkGetPhysicalDeviceFeatures2(device, out));
-    if let Some(feature) = protected_memory_feature((*out).p_next) {
+    for feature in protected_memory_features((*out).p_next) {
         *feature = world().profile().protected_memory.into();
     }
 }
 
-pub unsafe fn protected_memory_feature<'a>(chain: *const std::ffi::c_void) -> Option<&'a mut vk::Bool32> {
+/// Two structures have this feature.
+pub unsafe fn protected_memory_features(chain: *const std::ffi::c_void) -> Vec<*mut vk::Bool32> {
     let alone =
-        chained::<vk::PhysicalDeviceProtectedMemoryFeatures>(chain).map(|it| &mut it.protected_memory);
-    alone.or_else(|| chained::<vk::PhysicalDeviceVulkan11Features>(chain).map(|it| &mut it.protected_memory))
+        chained::<vk::PhysicalDeviceProtectedMemoryFeatures>(chain).map(|it| &raw mut it.protected_memory);
+    let core = chained::<vk::PhysicalDeviceVulkan11Features>(chain).map(|it| &raw mut it.protected_memory);
+    alone.into_iter().chain(core).collect()
 }
 
 unsafe extern "system" fn memory_properties(

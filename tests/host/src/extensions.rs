@@ -1,0 +1,100 @@
+//! What the host says that it has.
+
+use crate::tokens::*;
+use crate::vendor::{Handle, fail};
+use std::collections::BTreeSet;
+use std::ffi::{CStr, CString, c_char};
+use std::sync::{LazyLock, Mutex};
+
+pub fn lacks(name: &str) -> bool {
+    static LACKING: LazyLock<String> =
+        LazyLock::new(|| std::env::var("VKEGL_TEST_HOST_LACKS").unwrap_or_default());
+    LACKING.split(' ').any(|lacking| lacking == name)
+}
+
+/// A list of extensions, edited. It lasts for ever, as the original does.
+unsafe fn edited(list: *const c_char, additions: &[&str]) -> *const c_char {
+    static LISTS: Mutex<BTreeSet<CString>> = Mutex::new(BTreeSet::new());
+    if list.is_null() {
+        return list;
+    }
+    let text = CStr::from_ptr(list).to_string_lossy();
+    let names = text.split_whitespace().chain(additions.iter().copied()).filter(|name| !lacks(name));
+    let list = CString::new(names.collect::<Vec<_>>().join(" ")).unwrap();
+    let mut lists = LISTS.lock().unwrap();
+    lists.insert(list.clone());
+    lists.get(&list).unwrap().as_ptr()
+}
+
+pub unsafe fn gl_integer(name: i32) -> i32 {
+    let mut value = 0;
+    mesa!(glGetIntegerv(name, &raw mut value));
+    value
+}
+
+unsafe fn gl_extensions() -> impl Iterator<Item = *const c_char> {
+    let all = (0..gl_integer(GL_NUM_EXTENSIONS))
+        .map(|index| mesa!(glGetStringi(GL_EXTENSIONS, index) -> *const c_char));
+    all.filter(|&name| !lacks(&CStr::from_ptr(name).to_string_lossy()))
+}
+
+pub unsafe fn create_context(dpy: Handle, config: Handle, share: Handle, list: *const i32) -> Handle {
+    if config == 0 && lacks("EGL_KHR_no_config_context") {
+        return fail(EGL_BAD_CONFIG);
+    }
+    mesa!(eglCreateContext(dpy, config, share, list) -> Handle)
+}
+
+replacements! {
+    fn eglQueryString(dpy: Handle, name: i32) -> *const c_char {
+        let text = mesa!(eglQueryString(dpy, name) -> *const c_char);
+        match name {
+            EGL_EXTENSIONS if dpy != 0 && crate::protection::is_on() => {
+                edited(text, &["EGL_EXT_protected_content", "EGL_EXT_protected_surface"])
+            }
+            EGL_EXTENSIONS => edited(text, &[]),
+            EGL_CLIENT_APIS if !text.is_null() && lacks("desktop-gl") => c"OpenGL_ES".as_ptr(),
+            _ => text,
+        }
+    }
+
+    fn eglBindAPI(api: i32) -> u32 {
+        if api == EGL_OPENGL_API && lacks("desktop-gl") {
+            return fail(EGL_BAD_PARAMETER);
+        }
+        mesa!(eglBindAPI(api) -> u32)
+    }
+
+    fn eglGetConfigAttrib(dpy: Handle, config: Handle, name: i32, value: *mut i32) -> u32 {
+        let found = mesa!(eglGetConfigAttrib(dpy, config, name, value) -> u32);
+        if found != 0 && matches!(name, EGL_RENDERABLE_TYPE | EGL_CONFORMANT) && lacks("desktop-gl") {
+            *value &= !EGL_OPENGL_BIT;
+        }
+        found
+    }
+
+    fn eglCreateContext(dpy: Handle, config: Handle, share: Handle, list: *const i32) -> Handle {
+        create_context(dpy, config, share, list)
+    }
+
+    fn glGetString(name: i32) -> *const c_char {
+        let text = mesa!(glGetString(name) -> *const c_char);
+        if name == GL_EXTENSIONS { edited(text, &[]) } else { text }
+    }
+
+    fn glGetStringi(name: i32, index: u32) -> *const c_char {
+        let listed = (name == GL_EXTENSIONS).then(|| gl_extensions().nth(index as usize)).flatten();
+        listed.unwrap_or_else(|| mesa!(glGetStringi(name, index) -> *const c_char))
+    }
+
+    fn glGetIntegerv(name: i32, value: *mut i32) {
+        mesa!(glGetIntegerv(name, value));
+        match name {
+            GL_NUM_EXTENSIONS => *value = gl_extensions().count() as i32,
+            GL_IMPLEMENTATION_COLOR_READ_FORMAT if *value == GL_BGRA && lacks("GL_EXT_read_format_bgra") => {
+                *value = GL_RGBA;
+            }
+            _ => {}
+        }
+    }
+}

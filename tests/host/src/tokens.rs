@@ -1,0 +1,37 @@
+//! The EGL and GL numbers that the host looks at.
+
+pub const EGL_BAD_CONFIG: i32 = 0x3005;
+pub const EGL_BAD_PARAMETER: i32 = 0x300C;
+pub const EGL_CLIENT_APIS: i32 = 0x308D;
+pub const EGL_CONFORMANT: i32 = 0x3042;
+pub const EGL_DRAW: i32 = 0x3059;
+pub const EGL_EXTENSIONS: i32 = 0x3055;
+pub const EGL_NONE: i32 = 0x3038;
+pub const EGL_OPENGL_API: i32 = 0x30A2;
+pub const EGL_OPENGL_BIT: i32 = 8;
+pub const EGL_PROTECTED_CONTENT_EXT: i32 = 0x32C0;
+pub const EGL_READ: i32 = 0x305A;
+pub const EGL_RENDERABLE_TYPE: i32 = 0x3040;
+
+pub const GL_BGRA: i32 = 0x80E1;
+pub const GL_COLOR_ATTACHMENT0: i32 = 0x8CE0;
+pub const GL_DRAW_FRAMEBUFFER: i32 = 0x8CA9;
+pub const GL_DRAW_FRAMEBUFFER_BINDING: i32 = 0x8CA6;
+pub const GL_EXTENSIONS: i32 = 0x1F03;
+pub const GL_FLOAT: i32 = 0x1406;
+pub const GL_FRAMEBUFFER_ATTACHMENT_OBJECT_NAME: i32 = 0x8CD1;
+pub const GL_FRAMEBUFFER_ATTACHMENT_OBJECT_TYPE: i32 = 0x8CD0;
+pub const GL_HALF_FLOAT: i32 = 0x140B;
+pub const GL_HALF_FLOAT_OES: i32 = 0x8D61;
+pub const GL_IMPLEMENTATION_COLOR_READ_FORMAT: i32 = 0x8B9B;
+pub const GL_NUM_EXTENSIONS: i32 = 0x821D;
+pub const GL_PACK_INVERT_MESA: i32 = 0x8758;
+pub const GL_PACK_REVERSE_ROW_ORDER_ANGLE: i32 = 0x93A4;
+pub const GL_PROTECTED_MEMORY_OBJECT_EXT: i32 = 0x959B;
+pub const GL_READ_FRAMEBUFFER: i32 = 0x8CA8;
+pub const GL_READ_FRAMEBUFFER_BINDING: i32 = 0x8CAA;
+pub const GL_RGBA: i32 = 0x1908;
+pub const GL_TEXTURE: i32 = 0x1702;
+pub const GL_TEXTURE_BINDING_2D: i32 = 0x8069;
+pub const GL_UNSIGNED_SHORT_5_6_5: i32 = 0x8363;
+pub const GL_VERSION: i32 = 0x1F02;
