@@ -1,0 +1,98 @@
+//! What discovery found out about Vulkan and about the host.
+
+use crate::{Attributes, SurfaceFormat};
+
+/// Which way of asking Vulkan answered.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Route {
+    SurfacelessQuery,
+    ProbeSurface,
+}
+
+bitflags::bitflags! {
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+    pub struct PresentModes: u8 {
+        const IMMEDIATE = 1;
+        const MAILBOX = 1 << 1;
+        const FIFO = 1 << 2;
+        const FIFO_RELAXED = 1 << 3;
+        const SHARED_DEMAND_REFRESH = 1 << 4;
+        const SHARED_CONTINUOUS_REFRESH = 1 << 5;
+    }
+}
+
+/// GL and Vulkan can share memory only when both of these agree.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct DeviceIdentity {
+    pub device_uuid: [u8; 16],
+    pub driver_uuid: [u8; 16],
+}
+
+/// The window system's visuals for our configs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Visuals {
+    pub kind: i32,
+    pub opaque: i32,
+    pub with_alpha: Option<i32>,
+}
+
+/// What one Vulkan device can present on one window system.
+#[derive(Clone, Debug)]
+pub struct Capabilities {
+    pub route: Route,
+    pub device_name: String,
+    pub identity: DeviceIdentity,
+    pub is_cpu: bool,
+    pub formats: Vec<SurfaceFormat>,
+    pub present_modes: PresentModes,
+    /// A window's alpha can blend it with what is behind it.
+    pub blends: bool,
+    pub visuals: Option<Visuals>,
+    pub exports_memory: bool,
+    pub hdr_metadata: bool,
+    pub display_timing: bool,
+    pub protected_surface: bool,
+    pub protected_memory: bool,
+    pub protected_queue: bool,
+}
+
+/// Why a display has no windows.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum NoPresentation {
+    /// The platform has none, so Vulkan was not asked.
+    Offscreen,
+    Loader(String),
+    Driver(String),
+    Surface(String),
+}
+
+impl std::fmt::Display for NoPresentation {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Offscreen => f.write_str("this platform has no windows"),
+            Self::Loader(why) | Self::Driver(why) | Self::Surface(why) => f.write_str(why),
+        }
+    }
+}
+
+/// What the host can render.
+#[derive(Clone, Debug, Default)]
+pub struct HostCapabilities {
+    pub library: String,
+    pub vendor: String,
+    pub renderer: String,
+    /// Its pbuffer configs, less any client API that it claims but cannot make a context for.
+    pub configs: Vec<Attributes>,
+    pub extensions: Vec<String>,
+    /// Present when it can import memory.
+    pub identity: Option<DeviceIdentity>,
+    pub renders_srgb: bool,
+    /// Every `glFlush` of the app passes through vkegl.
+    pub sees_gl_calls: bool,
+}
+
+impl HostCapabilities {
+    pub fn has(&self, extension: &str) -> bool {
+        self.extensions.iter().any(|name| name == extension)
+    }
+}

@@ -1,0 +1,98 @@
+//! Display extensions, each with the condition under which it is listed.
+
+use crate::{Capabilities, Feature, HostCapabilities, Offer, Platform, PresentModes};
+
+enum When {
+    Always,
+    /// The host does the work, and lists the same name.
+    PassedThrough,
+    HostHas(&'static str),
+    On(&'static str),
+    /// The feature is on, and the host lists the same name.
+    OnAndPassedThrough(&'static str),
+    PresentMode(PresentModes),
+    Windows(Platform),
+}
+
+const TABLE: &[(&str, When)] = {
+    use When::*;
+    &[
+        ("EGL_ANDROID_blob_cache", PassedThrough),
+        ("EGL_ANDROID_front_buffer_auto_refresh", PresentMode(PresentModes::SHARED_CONTINUOUS_REFRESH)),
+        ("EGL_ANDROID_get_frame_timestamps", On(Feature::FRAME_TIMESTAMPS)),
+        ("EGL_ANDROID_native_fence_sync", PassedThrough),
+        ("EGL_ANDROID_presentation_time", On(Feature::FRAME_TIMESTAMPS)),
+        ("EGL_EXT_buffer_age", On(Feature::WINDOWS)),
+        ("EGL_EXT_config_select_group", Always),
+        ("EGL_EXT_create_context_robustness", PassedThrough),
+        ("EGL_EXT_image_dma_buf_import", PassedThrough),
+        ("EGL_EXT_image_dma_buf_import_modifiers", PassedThrough),
+        ("EGL_EXT_output_base", Windows(Platform::Device)),
+        ("EGL_EXT_pixel_format_float", PassedThrough),
+        ("EGL_EXT_present_opaque", On(Feature::WINDOWS)),
+        ("EGL_EXT_protected_content", On(Feature::PROTECTED_CONTENT)),
+        ("EGL_EXT_protected_surface", OnAndPassedThrough(Feature::PROTECTED_CONTENT)),
+        ("EGL_EXT_query_reset_notification_strategy", HostHas("EGL_EXT_create_context_robustness")),
+        ("EGL_EXT_surface_CTA861_3_metadata", On(Feature::HDR_METADATA)),
+        ("EGL_EXT_surface_SMPTE2086_metadata", On(Feature::HDR_METADATA)),
+        ("EGL_EXT_swap_buffers_with_damage", On(Feature::WINDOWS)),
+        ("EGL_IMG_context_priority", PassedThrough),
+        ("EGL_KHR_cl_event2", PassedThrough),
+        ("EGL_KHR_config_attribs", Always),
+        ("EGL_KHR_context_flush_control", PassedThrough),
+        ("EGL_KHR_create_context", PassedThrough),
+        ("EGL_KHR_create_context_no_error", PassedThrough),
+        ("EGL_KHR_fence_sync", PassedThrough),
+        ("EGL_KHR_get_all_proc_addresses", Always),
+        ("EGL_KHR_gl_renderbuffer_image", PassedThrough),
+        ("EGL_KHR_gl_texture_2D_image", PassedThrough),
+        ("EGL_KHR_gl_texture_3D_image", PassedThrough),
+        ("EGL_KHR_gl_texture_cubemap_image", PassedThrough),
+        ("EGL_KHR_image_base", PassedThrough),
+        ("EGL_KHR_mutable_render_buffer", On(Feature::MUTABLE_RENDER_BUFFER)),
+        ("EGL_KHR_no_config_context", PassedThrough),
+        ("EGL_KHR_partial_update", On(Feature::WINDOWS)),
+        ("EGL_KHR_reusable_sync", Always),
+        ("EGL_KHR_surfaceless_context", PassedThrough),
+        ("EGL_KHR_swap_buffers_with_damage", On(Feature::WINDOWS)),
+        ("EGL_KHR_wait_sync", PassedThrough),
+        ("EGL_MESA_configless_context", PassedThrough),
+        ("EGL_MESA_image_dma_buf_export", PassedThrough),
+        ("EGL_MESA_query_driver", PassedThrough),
+        ("EGL_NV_context_priority_realtime", PassedThrough),
+        ("EGL_VKEGL_headless_window", Windows(Platform::Headless)),
+        ("EGL_VKEGL_output_window", Windows(Platform::Device)),
+    ]
+};
+
+/// The extensions of an offer whose features and configs are complete, in alphabetical order.
+pub(crate) fn listed(
+    offer: &Offer,
+    platform: Platform,
+    vulkan: Option<&Capabilities>,
+    host: &HostCapabilities,
+) -> Vec<&'static str> {
+    let holds = |name: &str, when: &When| match *when {
+        When::Always => true,
+        When::PassedThrough => host.has(name),
+        When::HostHas(other) => host.has(other),
+        When::On(feature) => offer.is_on(feature),
+        When::OnAndPassedThrough(feature) => offer.is_on(feature) && host.has(name),
+        When::PresentMode(mode) => {
+            offer.is_on(Feature::MUTABLE_RENDER_BUFFER)
+                && vulkan.is_some_and(|own| own.present_modes.contains(mode))
+        }
+        When::Windows(only) => platform == only && offer.is_on(Feature::WINDOWS),
+    };
+    let mut names: Vec<_> =
+        TABLE.iter().filter(|(name, when)| holds(name, when)).map(|(name, _)| *name).collect();
+    // EGL_KHR_gl_colorspace promises sRGB, and the other colour spaces build on it.
+    if host.renders_srgb {
+        names.push(crate::ColorSpace::SRGB.extension);
+        let formats = offer.configs.iter().flat_map(|config| &config.window_formats);
+        names.extend(formats.map(|(space, _)| space.extension));
+    }
+    names.sort_unstable();
+    names.dedup();
+    names
+}

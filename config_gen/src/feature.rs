@@ -1,0 +1,216 @@
+//! Each feature that depends on the machine, with the reason why it is on or off.
+
+use crate::settings::{AlphaSetting, Choice, Settings, TransportSetting};
+use crate::{Capabilities, Config, HostCapabilities, NoPresentation, PresentModes, SurfaceSpace};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Feature {
+    pub name: &'static str,
+    pub on: bool,
+    pub reason: String,
+    /// What would turn it on.
+    pub remedy: Option<&'static str>,
+}
+
+/// One condition of a feature: whether it holds, what to say if not, and the remedy.
+type Link<'a> = (bool, &'a str, &'static str);
+
+const OTHER_DEVICE: &str =
+    "use a Vulkan driver and window system that offer it; --device picks another device";
+
+impl Feature {
+    pub const WINDOWS: &str = "windows";
+    pub const SHARED_MEMORY: &str = "shared-memory";
+    pub const HDR_METADATA: &str = "hdr-metadata";
+    pub const MUTABLE_RENDER_BUFFER: &str = "mutable-render-buffer";
+    pub const PROTECTED_CONTENT: &str = "protected-content";
+    pub const FRAME_TIMESTAMPS: &str = "frame-timestamps";
+    pub const TRANSLUCENT_WINDOWS: &str = "translucent-windows";
+    const WIDE_GAMUT: &str = "wide-gamut";
+    const HDR: &str = "hdr";
+
+    /// On when every link holds. Otherwise the first missing link is the reason.
+    fn chain(name: &'static str, when_on: &str, links: &[Link]) -> Self {
+        match links.iter().find(|(holds, ..)| !holds) {
+            Some(&(_, reason, remedy)) => {
+                Self { name, on: false, reason: reason.into(), remedy: Some(remedy) }
+            }
+            None => Self { name, on: true, reason: when_on.into(), remedy: None },
+        }
+    }
+
+    /// The host's feature, from its description or from why there is none.
+    pub fn host(found: Result<&str, &str>) -> Self {
+        let (Ok(text) | Err(text)) = found;
+        let remedy = "install a GL driver (libegl-mesa0 on Debian), or name one with --host";
+        Self::chain("host", text, &[(found.is_ok(), text, remedy)])
+    }
+}
+
+/// The features that say how far discovery got.
+pub(crate) fn presentation(vulkan: Result<&Capabilities, &NoPresentation>) -> Vec<Feature> {
+    let why = vulkan.err().map(ToString::to_string).unwrap_or_default();
+    let device = vulkan.map_or("a Vulkan device was found", |found| &found.device_name);
+    let links = [
+        (!matches!(vulkan, Err(NoPresentation::Offscreen)), &*why, "use a platform that has windows"),
+        (
+            !matches!(vulkan, Err(NoPresentation::Loader(_))),
+            &why,
+            "install the Vulkan loader (libvulkan1 on Debian)",
+        ),
+        (
+            !matches!(vulkan, Err(NoPresentation::Driver(_))),
+            &why,
+            "install a Vulkan driver (mesa-vulkan-drivers on Debian), and check --device and VK_ICD_FILENAMES",
+        ),
+        (
+            vulkan.is_ok(),
+            &why,
+            "start a window server and set DISPLAY or WAYLAND_DISPLAY, or use another driver",
+        ),
+    ];
+    vec![
+        Feature::chain("vulkan-loader", "the Vulkan loader was found", &links[..2]),
+        Feature::chain("vulkan-driver", device, &links[..3]),
+        Feature::chain(Feature::WINDOWS, "Vulkan can present on this platform", &links),
+    ]
+}
+
+/// The features that decide what configs can do.
+pub(crate) fn of_device(
+    vulkan: Option<&Capabilities>,
+    host: &HostCapabilities,
+    settings: &Settings,
+) -> Vec<Feature> {
+    let has = |test: fn(&Capabilities) -> bool| vulkan.is_some_and(test);
+    let windows = windows_link(vulkan);
+    let same_driver = "use GL and Vulkan drivers from one release, on one device (--device, --host)";
+    let sharing = [
+        windows,
+        (
+            settings.transport != TransportSetting::Readback,
+            "VKEGL_TRANSPORT is readback",
+            "unset VKEGL_TRANSPORT",
+        ),
+        (has(|vulkan| vulkan.exports_memory), "the Vulkan device cannot export memory", OTHER_DEVICE),
+        (host.identity.is_some(), "the host cannot import memory (GL_EXT_memory_object_fd)", same_driver),
+        (
+            host.identity == vulkan.map(|vulkan| vulkan.identity),
+            "the host and the Vulkan device have different UUIDs",
+            same_driver,
+        ),
+    ];
+    let protection = [
+        windows,
+        (has(|vulkan| vulkan.protected_surface), "the surface lacks supportsProtected", OTHER_DEVICE),
+        (
+            has(|vulkan| vulkan.protected_memory),
+            "the Vulkan device lacks the protectedMemory feature",
+            OTHER_DEVICE,
+        ),
+        (has(|vulkan| vulkan.protected_queue), "the Vulkan device has no protected queue", OTHER_DEVICE),
+        (
+            host.has("EGL_EXT_protected_content"),
+            "the host has no protected contexts (EGL_EXT_protected_content)",
+            "use a GL driver that has them (--host)",
+        ),
+    ];
+    let shared_modes = PresentModes::SHARED_DEMAND_REFRESH | PresentModes::SHARED_CONTINUOUS_REFRESH;
+    vec![
+        Feature::chain(Feature::SHARED_MEMORY, "the host and the Vulkan device can share memory", &sharing),
+        Feature::chain(
+            Feature::HDR_METADATA,
+            "the device has VK_EXT_hdr_metadata",
+            &[
+                windows,
+                (has(|vulkan| vulkan.hdr_metadata), "the device lacks VK_EXT_hdr_metadata", OTHER_DEVICE),
+            ],
+        ),
+        Feature::chain(
+            Feature::MUTABLE_RENDER_BUFFER,
+            "the surface has a shared present mode",
+            &[
+                windows,
+                (
+                    vulkan.is_some_and(|vulkan| vulkan.present_modes.intersects(shared_modes)),
+                    "the surface has no shared present mode (VK_KHR_shared_presentable_image)",
+                    OTHER_DEVICE,
+                ),
+                (
+                    host.sees_gl_calls,
+                    "the app's glFlush can reach this host without passing through vkegl",
+                    "use a libglvnd vendor as the host",
+                ),
+            ],
+        ),
+        Feature::chain(
+            Feature::PROTECTED_CONTENT,
+            "the surface, device, queue, host and shared-memory transport are all protected",
+            &[&protection[..], &sharing].concat(),
+        ),
+        Feature::chain(
+            Feature::FRAME_TIMESTAMPS,
+            "the device has VK_GOOGLE_display_timing",
+            &[
+                windows,
+                (
+                    has(|vulkan| vulkan.display_timing),
+                    "the device lacks VK_GOOGLE_display_timing",
+                    OTHER_DEVICE,
+                ),
+            ],
+        ),
+        Feature::chain(
+            Feature::TRANSLUCENT_WINDOWS,
+            "the surface can blend",
+            &[
+                windows,
+                (settings.alpha != AlphaSetting::Opaque, "VKEGL_ALPHA is opaque", "unset VKEGL_ALPHA"),
+                (has(|vulkan| vulkan.blends), "the driver presents only opaque windows here", OTHER_DEVICE),
+            ],
+        ),
+    ]
+}
+
+/// The features that follow from the colour spaces of the finished configs.
+pub(crate) fn of_configs(vulkan: Option<&Capabilities>, configs: &[Config]) -> Vec<Feature> {
+    use SurfaceSpace::*;
+    let family = |name, members: &[SurfaceSpace], missing| {
+        let usable =
+            |space: &crate::ColorSpace| configs.iter().any(|config| config.window_format(*space).is_some());
+        let spaces = crate::ColorSpace::all().filter(|space| members.contains(&space.surface_space));
+        let names: Vec<_> = spaces.filter(usable).map(Choice::name).collect();
+        let offered =
+            vulkan.is_some_and(|vulkan| vulkan.formats.iter().any(|own| members.contains(&own.space)));
+        let links = [
+            windows_link(vulkan),
+            (
+                offered,
+                missing,
+                "use a display, window system and Vulkan driver that offer one (VK_EXT_swapchain_colorspace)",
+            ),
+            (
+                !names.is_empty(),
+                "the host renders none of the formats that go with it",
+                "use another GL driver (--host)",
+            ),
+        ];
+        Feature::chain(name, &names.join(", "), &links)
+    };
+    vec![
+        family(
+            Feature::WIDE_GAMUT,
+            &[DisplayP3Nonlinear, DisplayP3Linear, Bt2020Linear],
+            "the surface offers no Display P3 or linear BT.2020 colour space",
+        ),
+        family(
+            Feature::HDR,
+            &[ExtendedSrgbLinear, ExtendedSrgbNonlinear, Hdr10St2084, Hdr10Hlg],
+            "the surface offers no scRGB, HDR10 or HLG colour space",
+        ),
+    ]
+}
+
+fn windows_link(vulkan: Option<&Capabilities>) -> Link<'static> {
+    (vulkan.is_some(), "nothing can be presented", "get windows working first")
+}
