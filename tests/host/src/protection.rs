@@ -56,6 +56,12 @@ extern "C" fn vkegl_test_host_protects_file(inode: u64) -> u8 {
     Object::File { inode }.is_protected().into()
 }
 
+/// How many protected contexts, surfaces and images were made.
+#[unsafe(no_mangle)]
+extern "C" fn vkegl_test_host_protected_objects() -> usize {
+    PROTECTED.lock().unwrap().iter().filter(|object| matches!(object, Object::Egl(_))).count()
+}
+
 /// Whether the calling thread has a protected context that draws to a protected framebuffer.
 #[unsafe(no_mangle)]
 unsafe extern "C" fn vkegl_test_host_draws_protected() -> u8 {
@@ -165,8 +171,17 @@ replacements! {
         mesa!(glImportMemoryFdEXT(memory, size, kind, fd));
     }
 
+    fn glTexParameteri(target: i32, name: i32, value: i32) {
+        if name == GL_TEXTURE_PROTECTED_EXT {
+            Object::texture(gl_integer(GL_TEXTURE_BINDING_2D)).mark(value != 0);
+        } else {
+            mesa!(glTexParameteri(target, name, value));
+        }
+    }
+
     fn glTexStorageMem2DEXT(target: i32, levels: i32, format: i32, width: i32, height: i32, memory: i32, offset: u64) {
-        Object::texture(gl_integer(GL_TEXTURE_BINDING_2D)).mark(Object::memory(memory).is_protected());
+        let protected = Object::texture(gl_integer(GL_TEXTURE_BINDING_2D)).is_protected();
+        require(protected == Object::memory(memory).is_protected(), "a texture must be as protected as its memory");
         mesa!(glTexStorageMem2DEXT(target, levels, format, width, height, memory, offset));
     }
 

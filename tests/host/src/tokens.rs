@@ -33,5 +33,6 @@ pub const GL_READ_FRAMEBUFFER_BINDING: i32 = 0x8CAA;
 pub const GL_RGBA: i32 = 0x1908;
 pub const GL_TEXTURE: i32 = 0x1702;
 pub const GL_TEXTURE_BINDING_2D: i32 = 0x8069;
+pub const GL_TEXTURE_PROTECTED_EXT: i32 = 0x8BFA;
 pub const GL_UNSIGNED_SHORT_5_6_5: i32 = 0x8363;
 pub const GL_VERSION: i32 = 0x1F02;

@@ -21,7 +21,7 @@ pub struct Control {
 }
 
 impl Control {
-    pub const SYMBOL: &[u8] = b"VKEGL_TEST_LAYER_CONTROL";
+    pub const SYMBOL: &str = "VKEGL_TEST_LAYER_CONTROL";
 }
 
 #[unsafe(no_mangle)]
