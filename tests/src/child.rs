@@ -106,7 +106,7 @@ impl Setup {
         self.configure(command, folder);
         let server = match self.platform {
             Platform::Xlib | Platform::Xcb => Some(Server::xvfb(folder, self.screen)),
-            Platform::Wayland => Some(Server::weston(folder, self.screen)),
+            Platform::Wayland => Some(Server::weston(folder, self.screen, self.nested)),
             Platform::Headless | Platform::Surfaceless => None,
         };
         command.envs(server.iter().flat_map(|server| server.variables.clone()));

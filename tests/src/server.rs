@@ -10,10 +10,13 @@ use std::os::unix::net::UnixStream;
 use std::path::Path;
 use std::process::{Command, Stdio};
 
+pub(crate) const OUTER_VARIABLE: &str = "VKEGL_TEST_OUTER_DISPLAY";
 const PID_VARIABLE: &str = "VKEGL_TEST_SERVER_PID";
 
 pub(crate) struct Server {
     _process: Process,
+    /// The X server that a nested Weston is a window of.
+    outer: Option<Box<Server>>,
     /// What a client needs in its environment.
     pub variables: Vec<(&'static str, OsString)>,
 }
@@ -21,7 +24,7 @@ pub(crate) struct Server {
 impl Server {
     fn new(process: Process, address: (&'static str, OsString)) -> Self {
         let variables = vec![address, (PID_VARIABLE, process.child.id().to_string().into())];
-        Self { _process: process, variables }
+        Self { _process: process, outer: None, variables }
     }
 
     pub fn xvfb(folder: &Path, (width, height): (i32, i32)) -> Self {
@@ -51,22 +54,33 @@ impl Server {
     }
 
     /// The kiosk shell puts the newest top-level window in the middle of a plain background.
-    pub fn weston(folder: &Path, (width, height): (i32, i32)) -> Self {
+    pub fn weston(folder: &Path, (width, height): (i32, i32), nested: bool) -> Self {
+        let outer = nested.then(|| Self::xvfb(folder, (width * 2, height * 2)));
+        let outer_display = outer.as_ref().map(|xvfb| xvfb.variables[0].1.clone());
+        let backend = if nested { "x11" } else { "headless" };
         let usr = unpacked("weston14");
         let libraries = library_folder(&usr);
         let (log, settings) = (folder.join("weston.log"), folder.join("weston.ini"));
         let [red, green, blue, _] = crate::wayland::BACKGROUND;
         fs::write(&settings, format!("[shell]\nbackground-color=0xff{red:02x}{green:02x}{blue:02x}\n"))
             .unwrap();
-        let modules = [("libweston-14", "headless-backend.so"), ("weston", "kiosk-shell.so")]
+        let modules = [("libweston-14", &*format!("{backend}-backend.so")), ("weston", "kiosk-shell.so")]
             .map(|(place, name)| format!("{name}={}", libraries.join(place).join(name).display()));
         let mut command = Command::new(usr.join("bin/weston"));
         // --debug lets any client take a screenshot.
         command
-            .args(["--backend=headless", "--renderer=pixman", "--shell=kiosk", "--debug", "--idle-time=0"])
+            .args([
+                &format!("--backend={backend}"),
+                "--renderer=pixman",
+                "--shell=kiosk",
+                "--debug",
+                "--idle-time=0",
+            ])
             .args(["--socket=wayland-test", &format!("--width={width}"), &format!("--height={height}")])
             .arg(format!("--config={}", settings.display()))
+            .args(nested.then_some("--no-input"))
             .env("XDG_RUNTIME_DIR", folder)
+            .env("DISPLAY", outer_display.clone().unwrap_or_default())
             .env("WESTON_MODULE_MAP", modules.join(";"))
             .env("LD_LIBRARY_PATH", std::env::join_paths([&libraries, &libraries.join("weston")]).unwrap())
             .stderr(File::create(&log).unwrap());
@@ -77,7 +91,10 @@ impl Server {
             UnixStream::connect(folder.join("wayland-test"))
                 .map_err(|error| format!("Weston's socket: {error}"))
         });
-        Self::new(process, ("WAYLAND_DISPLAY", "wayland-test".into()))
+        let mut weston = Self::new(process, ("WAYLAND_DISPLAY", "wayland-test".into()));
+        weston.variables.extend(outer_display.map(|display| (OUTER_VARIABLE, display)));
+        weston.outer = outer.map(Box::new);
+        weston
     }
 }
 

@@ -146,6 +146,7 @@ pub struct Setup {
     variables: Vec<(String, Option<OsString>)>,
     pub(crate) wrapper: Vec<OsString>,
     pub(crate) screen: (i32, i32),
+    pub(crate) nested: bool,
     pub(crate) timeout: Duration,
     pub(crate) exit_codes: Option<Vec<i32>>,
 }
@@ -174,6 +175,7 @@ impl Setup {
             variables: Vec::new(),
             wrapper: Vec::new(),
             screen: (640, 480),
+            nested: false,
             timeout: Duration::from_secs(120),
             exit_codes: None,
         }
@@ -190,6 +192,8 @@ impl Setup {
         validation: bool,
         /// The size of the server's screen.
         screen: (i32, i32),
+        /// Puts Weston in a window of its own Xvfb, so that `wayland::resize_screen` works.
+        nested: bool,
         /// How long the process may take before it counts as hung.
         timeout: Duration,
     }

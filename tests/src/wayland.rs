@@ -34,6 +34,16 @@ pub fn screenshot() -> Picture {
     Picture::load(&file.unwrap().path())
 }
 
+pub fn is_nested() -> bool {
+    std::env::var_os(crate::server::OUTER_VARIABLE).is_some()
+}
+
+/// Resizes a nested Weston's output, and with it every top-level window.
+pub fn resize_screen(width: i32, height: i32) {
+    let display = std::env::var(crate::server::OUTER_VARIABLE).expect("Weston is not nested");
+    crate::x11::resize_top_level(Some(&display), width, height);
+}
+
 /// What the app's event queue has been told.
 #[derive(Default)]
 struct Events {

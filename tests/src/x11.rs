@@ -114,6 +114,29 @@ pub fn screenshot() -> Picture {
     read(&connection, connection.setup().roots[0].root)
 }
 
+/// The topmost mapped window, if there is one yet.
+fn top_level(connection: &impl Connection) -> Option<u32> {
+    let tree = connection.query_tree(connection.setup().roots[0].root).unwrap().reply().unwrap();
+    let is_shown = |&window: &u32| {
+        let attributes = connection.get_window_attributes(window).unwrap().reply();
+        attributes.is_ok_and(|attributes| attributes.map_state == MapState::VIEWABLE)
+    };
+    tree.children.into_iter().rev().find(is_shown)
+}
+
+/// The pixels of another program's window, once it has one.
+pub fn top_level_pixels() -> Option<Picture> {
+    let connection = x11rb::connect(None).unwrap().0;
+    top_level(&connection).map(|window| read(&connection, window))
+}
+
+/// Resizes another program's window, as a window manager would, and moves it to the corner.
+pub fn resize_top_level(display: Option<&str>, width: i32, height: i32) {
+    let connection = x11rb::connect(display).unwrap().0;
+    let area = ConfigureWindowAux::new().x(0).y(0).width(width as u32).height(height as u32);
+    connection.configure_window(top_level(&connection).expect("no window"), &area).unwrap().check().unwrap();
+}
+
 fn read(connection: &impl Connection, drawable: u32) -> Picture {
     let GetGeometryReply { width, height, depth, .. } =
         connection.get_geometry(drawable).unwrap().reply().unwrap();
