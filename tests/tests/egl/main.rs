@@ -1,4 +1,53 @@
 //! EGL programs that call the built library, and check what reaches the server.
 
+mod bad_input;
+mod choose_config;
+mod configs;
+mod contexts;
+mod damage;
+mod debug;
+mod displays;
+mod extensions;
+mod field_cases;
+mod gl_state;
+mod headless;
+mod images;
+mod missing_parts;
+mod offscreen;
 mod pixels;
+mod process_life;
+mod resizing;
+mod srgb;
+mod syncs;
+mod threads;
 mod validation;
+mod wayland;
+mod x11;
+
+use vkegl_tests::{Driver, Mode, Platform, Setup};
+
+/// Runs the body as a drop-in and as a vendor.
+#[track_caller]
+fn in_both_modes(platform: Platform, body: fn()) {
+    for mode in Mode::BOTH {
+        Setup::on(platform).mode(mode).run(body);
+    }
+}
+
+/// Runs the body on Xvfb and on Weston.
+#[track_caller]
+fn on_both_servers(body: fn()) {
+    for platform in Platform::SERVERS {
+        Setup::on(platform).run(body);
+    }
+}
+
+/// Runs the body on Xvfb and on Weston, with lavapipe and with SwiftShader.
+#[track_caller]
+fn on_both_servers_and_drivers(body: fn()) {
+    for platform in Platform::SERVERS {
+        for driver in Driver::BOTH {
+            Setup::on(platform).driver(driver).run(body);
+        }
+    }
+}

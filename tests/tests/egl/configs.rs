@@ -1,0 +1,71 @@
+//! Each config does what it claims.
+
+use crate::choose_config::describe_configs;
+use crate::on_both_servers;
+use std::collections::BTreeSet;
+use vkegl_tests::*;
+
+#[test]
+fn every_format_of_window_config_draws_to_a_window() {
+    on_both_servers(|| {
+        let desktop = Desktop::connect();
+        let dpy = desktop.display();
+        let mut tried = BTreeSet::new();
+        for config in
+            choose_configs(dpy, &[EGL_RENDERABLE_TYPE, 0, EGL_COLOR_COMPONENT_TYPE_EXT, EGL_DONT_CARE])
+        {
+            let others = [EGL_SAMPLES, EGL_NATIVE_VISUAL_ID].map(|name| config_attrib(dpy, config, name));
+            if tried.insert((channel_sizes(dpy, config), others)) {
+                let window = desktop.window(dpy, config, 33, 21);
+                let surface = ok(eglCreateWindowSurface(dpy, config, window.native(), &[]));
+                ok(eglMakeCurrent(dpy, surface, surface, gles_context(dpy, config, NONE)));
+                let bits = [GL_RED_BITS, GL_GREEN_BITS, GL_BLUE_BITS, GL_ALPHA_BITS].map(gl_integer);
+                assert_eq!(bits, channel_sizes(dpy, config));
+                show_pattern(dpy, surface, &window, tried.len());
+            }
+        }
+        assert!(tried.len() >= 6, "{tried:?}");
+    });
+}
+
+#[test]
+fn a_config_claims_exactly_the_apis_that_it_makes_contexts_for() {
+    Setup::on(Platform::Xlib).run(|| {
+        let dpy = Desktop::connect().display();
+        let config = window_config(dpy, RGB888, &[]);
+        let gles = [(EGL_OPENGL_ES_BIT, 1), (EGL_OPENGL_ES2_BIT, 2), (EGL_OPENGL_ES3_BIT, 3)];
+        for (bit, version) in gles.into_iter().chain([(EGL_OPENGL_BIT, 2)]) {
+            ok(eglBindAPI(if bit == EGL_OPENGL_BIT { EGL_OPENGL_API } else { EGL_OPENGL_ES_API }));
+            let context = eglCreateContext(dpy, config, NONE, &[EGL_CONTEXT_MAJOR_VERSION, version]);
+            assert_eq!(
+                config_attrib(dpy, config, EGL_RENDERABLE_TYPE) & bit != 0,
+                context.is_some(),
+                "bit {bit:#x}"
+            );
+        }
+    });
+}
+
+#[test]
+fn only_converted_configs_are_slow() {
+    on_both_servers(|| {
+        let dpy = Desktop::connect().display();
+        for (sizes, caveat) in [(RGB565, EGL_SLOW_CONFIG), (RGB888, EGL_NONE), (RGBA8888, EGL_NONE)] {
+            assert_eq!(config_attrib(dpy, window_config(dpy, sizes, &[]), EGL_CONFIG_CAVEAT), caveat);
+        }
+    });
+}
+
+#[test]
+fn config_ids_count_from_one_and_are_the_same_in_every_run_and_mode() {
+    let [drop_in, vendor] = Mode::BOTH.map(|mode| {
+        Setup::on(Platform::Xlib).mode(mode).run(|| {
+            let configs =
+                Vec::from_iter(describe_configs(Desktop::connect().display()).into_iter().map(|pair| pair.1));
+            let ids = BTreeSet::from_iter(configs.iter().map(|config| config[&EGL_CONFIG_ID]));
+            assert!(ids.into_iter().eq(1..=configs.len() as i32));
+            configs
+        })
+    });
+    assert_eq!(drop_in.value, vendor.value);
+}

@@ -1,0 +1,105 @@
+//! A swap leaves GL as it found it, and is not misled by what it finds.
+
+use crate::images::{framebuffer_on, texture_of};
+use vkegl_tests::*;
+
+/// State that every version of GL has.
+const BASIC: &[i32] =
+    &[GL_VIEWPORT, GL_SCISSOR_BOX, GL_SCISSOR_TEST, GL_BLEND, GL_COLOR_WRITEMASK, GL_PACK_ALIGNMENT];
+const MODERN: &[i32] = &[
+    GL_DRAW_FRAMEBUFFER_BINDING,
+    GL_READ_FRAMEBUFFER_BINDING,
+    GL_READ_BUFFER,
+    GL_PIXEL_PACK_BUFFER_BINDING,
+    GL_PACK_ROW_LENGTH,
+    GL_PACK_SKIP_ROWS,
+    GL_TEXTURE_BINDING_2D,
+    GL_ACTIVE_TEXTURE,
+    GL_RASTERIZER_DISCARD,
+];
+
+fn set_awkward_state(modern: bool) {
+    glViewport(1, 2, 3, 4);
+    glEnable(GL_SCISSOR_TEST);
+    glScissor(5, 6, 7, 8);
+    glEnable(GL_BLEND);
+    glColorMask(0, 1, 0, 1);
+    glPixelStorei(GL_PACK_ALIGNMENT, 8);
+    if modern {
+        glReadBuffer(GL_NONE);
+        glActiveTexture(GL_TEXTURE0 + 2);
+        framebuffer_on(texture_of(&Picture::solid(8, 8, WHITE)));
+        glBindBuffer(GL_PIXEL_PACK_BUFFER, generated(glGenBuffers));
+        glPixelStorei(GL_PACK_ROW_LENGTH, 500);
+        glPixelStorei(GL_PACK_SKIP_ROWS, 3);
+        glEnable(GL_RASTERIZER_DISCARD);
+    }
+    assert_eq!(glGetError(), GL_NO_ERROR);
+}
+
+fn swap_in_awkward_state(api: i32, context_list: &[i32], surface_list: &[i32], modern: bool) {
+    let desktop = Desktop::connect();
+    let dpy = desktop.display();
+    let config = window_config(dpy, RGBA8888, &[]);
+    let window = desktop.window(dpy, config, 61, 47);
+    let surface = ok(eglCreateWindowSurface(dpy, config, window.native(), surface_list));
+    ok(eglBindAPI(api));
+    let context = ok(eglCreateContext(dpy, config, NONE, context_list));
+    let app = App { desktop, dpy, config, context, window, surface };
+    ok(eglMakeCurrent(app.dpy, app.surface, app.surface, context));
+    draw_pattern(61, 47, 0);
+    set_awkward_state(modern);
+    let names = [BASIC, if modern { MODERN } else { &[] }].concat();
+    let state = || names.iter().map(|&name| (name, gl_integers(name))).collect::<Vec<_>>();
+    let before = state();
+
+    app.swap();
+    assert_eq!(glGetError(), GL_NO_ERROR);
+    app.window.expect(&Picture::pattern(61, 47, 0));
+    // The second swap also has a new size to deal with.
+    for (width, height) in [(61, 47), (99, 88)] {
+        app.window.resize(width, height);
+        glEnable(0x7777);
+        app.swap();
+        assert_eq!([glGetError(), glGetError()], [GL_INVALID_ENUM, GL_NO_ERROR]);
+        assert_eq!(state(), before);
+    }
+    assert_eq!((eglGetCurrentContext(), eglQueryAPI()), (context, api));
+    assert_eq!([EGL_DRAW, EGL_READ].map(eglGetCurrentSurface), [app.surface; 2]);
+}
+
+#[test]
+fn a_swap_keeps_the_state_and_error_of_gles_1() {
+    // Backports' Mesa 25 is built without GLES 1.
+    Setup::on(Platform::Xlib)
+        .mesa(Mesa::V22)
+        .run(|| swap_in_awkward_state(EGL_OPENGL_ES_API, &[], &[], false));
+}
+
+#[test]
+fn a_swap_keeps_the_state_and_error_of_gles_2() {
+    // Left alone, Mesa answers a request for 2.0 with 3.2.
+    Setup::on(Platform::Xlib).env("MESA_GLES_VERSION_OVERRIDE", "2.0").run(|| {
+        swap_in_awkward_state(EGL_OPENGL_ES_API, &[EGL_CONTEXT_MAJOR_VERSION, 2], &[], false);
+        assert!(glGetString(GL_VERSION).string().starts_with("OpenGL ES 2.0"));
+    });
+}
+
+#[test]
+fn a_swap_keeps_the_state_and_error_of_gles_3() {
+    for (platform, mode) in Platform::SERVERS.into_iter().zip(Mode::BOTH) {
+        for space in [EGL_GL_COLORSPACE_LINEAR, EGL_GL_COLORSPACE_SRGB] {
+            Setup::on(platform).mode(mode).run(|| {
+                let version = [EGL_CONTEXT_MAJOR_VERSION, 3];
+                swap_in_awkward_state(EGL_OPENGL_ES_API, &version, &[EGL_GL_COLORSPACE, space], true);
+            });
+        }
+    }
+}
+
+#[test]
+fn a_swap_keeps_the_state_and_error_of_desktop_gl() {
+    for version in [&[][..], &[EGL_CONTEXT_MAJOR_VERSION, 3, EGL_CONTEXT_MINOR_VERSION, 3]] {
+        Setup::on(Platform::Xlib).run(|| swap_in_awkward_state(EGL_OPENGL_API, version, &[], true));
+    }
+}

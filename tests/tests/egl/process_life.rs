@@ -1,0 +1,152 @@
+//! Field cases about the process that vkegl is a guest in: loading, unloading and exit.
+
+use crate::displays::draw_in_a_new_window;
+use crate::offscreen::draw_offscreen;
+use libloading::os::unix::{Library, RTLD_GLOBAL, RTLD_NOW};
+use std::fs;
+use std::path::PathBuf;
+use std::process::Command;
+use vkegl_tests::*;
+
+/// Closes libEGL as often as the harness has opened it.
+fn unload_egl() {
+    // SAFETY: the caller makes no EGL call afterwards, and each handle is one that dlopen just gave.
+    unsafe {
+        for _ in 0..100 {
+            let library = libc::dlopen(c"libEGL.so.1".as_ptr(), libc::RTLD_LAZY | libc::RTLD_NOLOAD);
+            if library.is_null() || libc::dlclose(library) != 0 || libc::dlclose(library) != 0 {
+                return;
+            }
+        }
+    }
+}
+
+#[test]
+fn unloading_egl_before_disconnecting_does_not_crash() {
+    for (platform, mode) in
+        Platform::SERVERS.into_iter().flat_map(|platform| Mode::BOTH.map(|m| (platform, m)))
+    {
+        for terminate in [true, false] {
+            Setup::on(platform).mode(mode).run(|| {
+                let app = App::new(64, 48);
+                app.show_pattern(0);
+                app.swap();
+                if terminate {
+                    app.terminate();
+                }
+                unload_egl();
+                app.window.resize(80, 60);
+                app.window.destroy();
+                if let Desktop::Wayland(wayland) = &app.desktop {
+                    wayland.roundtrip();
+                }
+                app.desktop.disconnect();
+            });
+        }
+    }
+}
+
+#[test]
+fn disconnecting_and_exiting_without_terminate_ends_cleanly() {
+    for (platform, mode) in
+        Platform::WINDOWED.into_iter().flat_map(|platform| Mode::BOTH.map(|m| (platform, m)))
+    {
+        // Freed memory is overwritten, so that a use of the dead connection does not go unnoticed.
+        Setup::on(platform).mode(mode).env("MALLOC_PERTURB_", "165").run(|| {
+            let app = App::new(600, 400);
+            for frame in 0..3 {
+                draw_pattern(600, 400, frame);
+                app.swap();
+            }
+            app.desktop.disconnect();
+        });
+    }
+}
+
+/// Builds a `libEGL.so` such as an app might bundle. Any call into it ends the process.
+fn bundled_egl() -> PathBuf {
+    let (source, library) = (scratch().join("bundled.c"), scratch().join("libEGL.so"));
+    if !library.exists() {
+        let names = [
+            "__egl_Main",
+            "eglGetProcAddress",
+            "eglGetDisplay",
+            "eglInitialize",
+            "eglQueryString",
+            "eglGetError",
+        ];
+        fs::write(&source, names.map(|name| format!("void {name}(void) {{ __builtin_trap(); }}\n")).concat())
+            .unwrap();
+        let mut compiler = Command::new("cc");
+        compiler.args(["-shared", "-fPIC", "-Wl,-soname,libEGL.so", "-o"]).args([&library, &source]);
+        assert!(compiler.status().unwrap().success());
+    }
+    library
+}
+
+#[test]
+fn a_libegl_that_the_app_bundles_is_not_taken_for_the_host() {
+    let bundled = bundled_egl();
+    for mode in Mode::BOTH {
+        Setup::on(Platform::Xlib).mode(mode).run(|| {
+            // SAFETY: the library has no initialiser.
+            let _bundled = unsafe { Library::open(Some(&bundled), RTLD_NOW | RTLD_GLOBAL) }.unwrap();
+            let desktop = Desktop::connect();
+            draw_in_a_new_window(&desktop, desktop.display());
+            assert!(glGetString(GL_RENDERER).string().starts_with("llvmpipe"));
+        });
+    }
+}
+
+#[test]
+fn vkegl_takes_neither_itself_nor_a_copy_of_itself_for_the_host() {
+    let copy = scratch().join("libEGL_other.so");
+    if !copy.exists() {
+        fs::copy(artefacts::library(), &copy).unwrap();
+    }
+    let manifests =
+        [("itself.json", artefacts::library()), ("copy.json", copy.clone())].map(|(name, library)| {
+            let vendor =
+                serde_json::json!({"file_format_version": "1.0.0", "ICD": {"library_path": library}});
+            fs::write(scratch().join(name), vendor.to_string()).unwrap();
+            scratch().join(name)
+        });
+    let vendors = std::env::join_paths(manifests.iter().chain([&Mesa::current().manifest()])).unwrap();
+    for mode in Mode::BOTH {
+        let setup = || Setup::on(Platform::Surfaceless).mode(mode);
+        setup()
+            .env("__EGL_VENDOR_LIBRARY_FILENAMES", &vendors)
+            .run(|| draw_offscreen(Desktop::connect().display()));
+        // As a vendor, libEGL.so.1 is libglvnd, which would call straight back.
+        for host in [artefacts::library(), copy.clone(), "libEGL.so.1".into()] {
+            setup().env("VKEGL_HOST", host).run(|| {
+                fails(
+                    EGL_NOT_INITIALIZED,
+                    eglInitialize(Desktop::connect().get_display(&[]), &mut 0, &mut 0),
+                );
+            });
+        }
+    }
+}
+
+#[test]
+fn with_no_usable_back_end_the_app_lives_to_use_its_own_fallback() {
+    for (platform, mode) in Platform::SERVERS.into_iter().zip(Mode::BOTH) {
+        // Mesa loads, but has no such driver to render with.
+        let broken_host = ("GALLIUM_DRIVER", "nonexistent");
+        for (name, value) in [broken_host, ("VKEGL_HOST", "nonexistent")] {
+            let outcome = Setup::on(platform).mode(mode).driver(Driver::Missing).env(name, value).run(|| {
+                let desktop = Desktop::connect();
+                for _ in 0..2 {
+                    fails(EGL_NOT_INITIALIZED, eglInitialize(ok(desktop.get_display(&[])), &mut 0, &mut 0));
+                }
+                ok(eglReleaseThread());
+                match &desktop {
+                    Desktop::Wayland(wayland) => wayland.roundtrip(),
+                    _ => assert_eq!(desktop.x11().pixels(desktop.x11().create_pixmap(24, 2, 2)).width, 2),
+                }
+            });
+            outcome.assert_logged(&["eglInitialize", "NOT_INITIALIZED"]);
+        }
+    }
+}
