@@ -1,0 +1,23 @@
+//! Unmodified Debian programs and toolkits on vkegl, judged by what the server shows.
+
+mod glmark2;
+mod mesa_demos;
+mod mpv;
+mod program;
+mod toolkits;
+mod weston;
+
+use vkegl_tests::{Driver, Mode, Platform, Setup};
+
+/// Both modes on both drivers.
+fn every_way(platform: Platform) -> impl Iterator<Item = Setup> {
+    Mode::BOTH
+        .into_iter()
+        .flat_map(move |mode| Driver::BOTH.map(|driver| Setup::on(platform).mode(mode).driver(driver)))
+}
+
+/// Xvfb, headless Weston, and a Weston that can resize its clients; between them, both modes.
+fn every_server() -> [Setup; 3] {
+    let weston = Setup::on(Platform::Wayland).screen((320, 240));
+    [Setup::on(Platform::Xlib), weston.clone().mode(Mode::Vendor), weston.nested(true)]
+}
