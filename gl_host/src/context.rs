@@ -1,0 +1,186 @@
+//! The host's contexts, and which one is current.
+
+use crate::display::Connection;
+use crate::srgb::{self, Views};
+use crate::{Framebuffer, Handle, Host, HostDisplay, Result, gl};
+use config_gen::egl;
+use std::cell::Cell;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Api {
+    Es = egl::OPENGL_ES_API as isize,
+    Desktop = egl::OPENGL_API as isize,
+}
+
+/// The arguments of the host's `eglMakeCurrent`.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Binding {
+    pub display: Handle,
+    pub draw: Handle,
+    pub read: Handle,
+    pub context: Handle,
+}
+
+thread_local! {
+    static CURRENT: Cell<Binding> = const { Cell::new(Binding { display: 0, draw: 0, read: 0, context: 0 }) };
+    pub(crate) static BOUND_API: Cell<i32> = const { Cell::new(egl::OPENGL_ES_API) };
+}
+
+pub(crate) fn current() -> Binding {
+    CURRENT.get()
+}
+
+/// # Safety
+/// The handles must be live objects of the host.
+#[inline]
+pub(crate) unsafe fn bind(host: &Host, binding: Binding) -> Result<()> {
+    // Releasing needs a display too.
+    let display = if binding.context == 0 { current().display } else { binding.display };
+    if display != 0 {
+        // SAFETY: the caller vouches for the handles, and a current context keeps its display alive.
+        let result = unsafe { host.egl.eglMakeCurrent(display, binding.draw, binding.read, binding.context) };
+        host.checked("eglMakeCurrent", result)?;
+    }
+    CURRENT.set(binding);
+    Ok(())
+}
+
+/// Leaves this thread with no context of the host.
+pub fn release_current(host: &Host) -> Result<()> {
+    // SAFETY: a release names no object.
+    unsafe { bind(host, Binding::default()) }?;
+    srgb::forget_current();
+    Ok(())
+}
+
+pub(crate) struct RawContext {
+    pub connection: Arc<Connection>,
+    pub raw: Handle,
+}
+
+impl RawContext {
+    /// `attributes` has no terminator, and `share` is zero or a live context.
+    pub fn new(
+        display: &HostDisplay,
+        api: Api,
+        config: Option<usize>,
+        share: Handle,
+        attributes: &[i32],
+    ) -> Result<Self> {
+        let (host, list) = (display.host(), [attributes, &[egl::NONE]].concat());
+        let config = config.map_or(0, |index| display.configs[index]);
+        // SAFETY: the handles are the host's own, and the list is terminated.
+        let raw = unsafe {
+            host.checked("eglBindAPI", host.egl.eglBindAPI(api as i32))?;
+            BOUND_API.set(api as i32);
+            host.checked(
+                "eglCreateContext",
+                host.egl.eglCreateContext(display.raw(), config, share, list.as_ptr()),
+            )?
+        };
+        Ok(Self { connection: display.connection.clone(), raw })
+    }
+
+    pub fn binding(&self, draw: Handle, read: Handle) -> Binding {
+        Binding { display: self.connection.raw, draw, read, context: self.raw }
+    }
+}
+
+impl Drop for RawContext {
+    fn drop(&mut self) {
+        // SAFETY: the context is ours to destroy, and its display is still initialised.
+        unsafe { self.connection.host.egl.eglDestroyContext(self.connection.raw, self.raw) };
+    }
+}
+
+/// A context of the app.
+pub struct Context {
+    inner: RawContext,
+    api: Api,
+    /// Present for OpenGL ES 2 and later, on a host whose sRGB buffers are emulated.
+    views: Option<Views>,
+    was_current: AtomicBool,
+    had_surface: AtomicBool,
+}
+
+impl Context {
+    /// `attributes` are pairs for the host, with no terminator.
+    pub fn new(
+        display: &HostDisplay,
+        api: Api,
+        config: Option<usize>,
+        share: Option<&Self>,
+        attributes: &[i32],
+    ) -> Result<Self> {
+        let inner = RawContext::new(display, api, config, share.map_or(0, Self::raw), attributes)?;
+        let mut context =
+            Self { inner, api, views: None, was_current: false.into(), had_surface: false.into() };
+        if display.emulates_srgb && api == Api::Es && context.query(egl::CONTEXT_CLIENT_VERSION)? >= 2 {
+            context.views = Some(Views::default());
+        }
+        Ok(context)
+    }
+
+    pub(crate) fn raw(&self) -> Handle {
+        self.inner.raw
+    }
+
+    pub fn had_surface(&self) -> bool {
+        self.had_surface.load(Ordering::Relaxed)
+    }
+
+    pub fn query(&self, name: i32) -> Result<i32> {
+        let (Connection { host, raw }, mut value) = (&*self.inner.connection, 0);
+        // SAFETY: the context is live, and there is room for the answer.
+        host.checked("eglQueryContext", unsafe {
+            host.egl.eglQueryContext(*raw, self.raw(), name, &mut value)
+        })?;
+        Ok(value)
+    }
+
+    /// Makes the context current with a draw and a read buffer, or with none.
+    pub fn make_current(&self, buffers: Option<(&Framebuffer, &Framebuffer)>) -> Result<()> {
+        let host = self.inner.connection.host;
+        let (mut draw_handle, mut read_handle, mut images) = (0, 0, [None, None]);
+        if let Some((draw, read)) = buffers {
+            images = [draw.image_for(self.views.is_some())?, read.image_for(self.views.is_some())?];
+            (draw_handle, read_handle) = (draw.pbuffer.raw, read.pbuffer.raw);
+        }
+        // SAFETY: the context and the buffers are borrowed, so they are live. The calls after the
+        // binding need this context to be current.
+        unsafe {
+            bind(host, self.inner.binding(draw_handle, read_handle))?;
+            match &self.views {
+                Some(views) => views.show(&host.gl, images),
+                None => srgb::forget_current(),
+            }
+            if !self.had_surface() {
+                let was_surfaceless = self.was_current.swap(true, Ordering::Relaxed);
+                self.had_surface.store(buffers.is_some(), Ordering::Relaxed);
+                if buffers.is_some() && was_surfaceless && self.api == Api::Desktop {
+                    select_back_buffer(host);
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Some drivers leave a desktop context that began with no surface drawing to `GL_NONE` for ever.
+///
+/// # Safety
+/// A desktop context must be current, with a surface.
+unsafe fn select_back_buffer(host: &Host) {
+    let gl = &host.gl;
+    // SAFETY: each query has one value, and the buffers are set only for the default framebuffer.
+    unsafe {
+        if gl.integer(gl::DRAW_FRAMEBUFFER_BINDING) == 0 && gl.integer(gl::DRAW_BUFFER) == gl::NONE {
+            gl.glDrawBuffer(gl::BACK);
+        }
+        if gl.integer(gl::READ_FRAMEBUFFER_BINDING) == 0 && gl.integer(gl::READ_BUFFER) == gl::NONE {
+            gl.glReadBuffer(gl::BACK);
+        }
+    }
+}

@@ -1,0 +1,155 @@
+//! Private contexts that move pixels.
+//!
+//! vkegl issues no command but a flush or a fence in the app's context. So a swap leaves the app's state,
+//! its pending error, its queries and its debug log as they were, in every version of GL.
+
+use crate::context::{self, Binding, RawContext};
+use crate::functions::owned;
+use crate::{Api, Error, GlFunctions, Handle, Host, HostDisplay, Result, gl};
+use config_gen::egl;
+
+/// What a copier has to be compatible with.
+#[derive(Clone, Copy)]
+pub(crate) struct Purpose {
+    pub config: usize,
+    pub protected: bool,
+}
+
+pub(crate) struct Copier {
+    context: RawContext,
+    /// A copier with no config suits every pbuffer.
+    config: Option<usize>,
+    protected: bool,
+    pub api: Api,
+    /// The pixel-store switch that makes `glReadPixels` write the top row first.
+    pub invert: Option<u32>,
+    pub reads_bgra: bool,
+    pub imports_memory: bool,
+    /// Blits decode sRGB buffers, and cannot be told not to.
+    pub blits_decode: bool,
+}
+
+/// Puts the thread's own binding back.
+struct Restore(&'static Host, Binding);
+
+impl Drop for Restore {
+    fn drop(&mut self) {
+        // SAFETY: the binding was current a moment ago, and whatever is current is kept alive.
+        if let Err(error) = unsafe { context::bind(self.0, self.1) } {
+            log::error!("the app's context could not be made current again: {}", error.cause);
+        }
+    }
+}
+
+impl Copier {
+    /// Desktop GL comes first: it reads any format, and resolves any multisampled buffer. Protected
+    /// contexts are specified for OpenGL ES.
+    pub fn new(display: &HostDisplay, purpose: Purpose, pbuffer: Handle) -> Result<Self> {
+        let configless = ["EGL_KHR_no_config_context", "EGL_MESA_configless_context"];
+        let config =
+            Some(purpose.config).filter(|_| !configless.iter().any(|name| display.capabilities.has(name)));
+        let create = |api, attributes: &[i32]| {
+            RawContext::new(display, api, config, 0, attributes).map(|raw| (api, raw))
+        };
+        let version = [egl::CONTEXT_MAJOR_VERSION, 3];
+        let (api, context) = match purpose.protected {
+            true => create(Api::Es, &[version, [egl::PROTECTED_CONTENT_EXT, egl::TRUE]].concat()),
+            false => create(Api::Desktop, &version).or_else(|_| create(Api::Es, &version)),
+        }
+        .map_err(|error| {
+            Error::new(error.code, "the host made neither an OpenGL 3 nor an OpenGL ES 3 context")
+        })?;
+
+        let mut copier = Self {
+            context,
+            config,
+            protected: purpose.protected,
+            api,
+            invert: None,
+            reads_bgra: false,
+            imports_memory: false,
+            blits_decode: false,
+        };
+        let extensions = copier.run(pbuffer, pbuffer, |copier| Ok(copier.set_up()))?;
+        let has = |name: &str| extensions.iter().any(|own| own == name);
+        let inverters = [
+            ("GL_MESA_pack_invert", gl::PACK_INVERT_MESA),
+            ("GL_ANGLE_pack_reverse_row_order", gl::PACK_REVERSE_ROW_ORDER_ANGLE),
+        ];
+        copier.invert = inverters.into_iter().find(|(name, _)| has(name)).map(|(_, switch)| switch);
+        copier.reads_bgra = api == Api::Desktop || has("GL_EXT_read_format_bgra");
+        copier.imports_memory = has("GL_EXT_memory_object_fd");
+        copier.blits_decode = api == Api::Es && !has("GL_EXT_sRGB_write_control");
+        Ok(copier)
+    }
+
+    /// Sets the state that never changes, and returns the context's extensions.
+    fn set_up(&self) -> Vec<String> {
+        let gl = self.gl();
+        // SAFETY: this context is current, and is of version 3 or later.
+        unsafe {
+            let names = (0..gl.integer(gl::NUM_EXTENSIONS))
+                .map(|index| owned(gl.glGetStringi(gl::EXTENSIONS, index)));
+            let extensions: Vec<_> = names.collect();
+            gl.glPixelStorei(gl::PACK_ALIGNMENT, 1);
+            gl.glDisable(gl::DITHER);
+            if extensions.iter().any(|name| name == "GL_EXT_sRGB_write_control") {
+                gl.glDisable(gl::FRAMEBUFFER_SRGB);
+            }
+            extensions
+        }
+    }
+
+    pub fn gl(&self) -> &'static GlFunctions {
+        &self.context.connection.host.gl
+    }
+
+    pub fn raw(&self) -> Handle {
+        self.context.raw
+    }
+
+    /// Runs `work` with this context current on two live pbuffers, and reports any GL error that it caused.
+    pub fn run<T>(&self, draw: Handle, read: Handle, work: impl FnOnce(&Self) -> Result<T>) -> Result<T> {
+        let host = self.context.connection.host;
+        let previous = context::current();
+        // SAFETY: the context is ours, and the callers own the pbuffers.
+        unsafe { context::bind(host, self.context.binding(draw, read)) }?;
+        let _restore = Restore(host, previous);
+        let result = work(self);
+        // SAFETY: this context is current.
+        match unsafe { host.gl.glGetError() } {
+            gl::NO_ERROR => result,
+            gl::OUT_OF_MEMORY => Err(Error::new(egl::BAD_ALLOC, "the host ran out of memory")),
+            gl::CONTEXT_LOST => Err(Error::new(egl::CONTEXT_LOST, "the host lost its device")),
+            error => Err(Error::new(
+                egl::BAD_MATCH,
+                format!("the host could not copy a buffer (GL error {error:#x})"),
+            )),
+        }
+    }
+}
+
+impl HostDisplay {
+    /// Runs `work` in a copier from the pool, which grows to the number of threads that copy at once.
+    pub(crate) fn with_copier<T>(
+        &self,
+        purpose: Purpose,
+        draw: Handle,
+        read: Handle,
+        work: impl FnOnce(&Copier) -> Result<T>,
+    ) -> Result<T> {
+        let suits = |copier: &Copier| {
+            copier.protected == purpose.protected
+                && copier.config.is_none_or(|config| config == purpose.config)
+        };
+        let idle = {
+            let mut pool = self.idle_copiers.lock();
+            pool.iter().rposition(suits).map(|index| pool.swap_remove(index))
+        };
+        let copier = idle.map_or_else(|| Copier::new(self, purpose, draw), Ok)?;
+        // One that failed may be lost or in any state, so it does not go back.
+        let result = copier.run(draw, read, work)?;
+        self.idle_copiers.lock().push(copier);
+        Ok(result)
+    }
+}
