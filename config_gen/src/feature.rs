@@ -102,13 +102,13 @@ pub(crate) fn of_device(
     ];
     let protection = [
         windows,
-        (has(|vulkan| vulkan.protected_surface), "the surface lacks supportsProtected", OTHER_DEVICE),
         (
             has(|vulkan| vulkan.protected_memory),
             "the Vulkan device lacks the protectedMemory feature",
             OTHER_DEVICE,
         ),
         (has(|vulkan| vulkan.protected_queue), "the Vulkan device has no protected queue", OTHER_DEVICE),
+        (has(|vulkan| vulkan.protected_surface), "the surface lacks supportsProtected", OTHER_DEVICE),
         (
             host.has("EGL_EXT_protected_content"),
             "the host has no protected contexts (EGL_EXT_protected_content)",

@@ -123,7 +123,7 @@ pub struct HostDisplay {
 
 impl HostDisplay {
     /// Opens the host on one of its devices, or on its default one.
-    pub fn open(host: &'static Host, device: Option<Handle>, sees_gl_calls: bool) -> Result<Arc<Self>> {
+    pub fn open(host: &'static Host, device: Option<Handle>) -> Result<Arc<Self>> {
         let connection = match device {
             Some(device) => Connection::open(host, egl::PLATFORM_DEVICE_EXT, device)?,
             None => Connection::open_default(host)?,
@@ -137,7 +137,7 @@ impl HostDisplay {
             vendor: connection.string(egl::VENDOR),
             configs: attributes,
             extensions: connection.string(egl::EXTENSIONS).split_whitespace().map(String::from).collect(),
-            sees_gl_calls,
+            sees_gl_calls: host.is_private,
             ..HostCapabilities::default()
         };
         let connection = Arc::new(connection);
@@ -153,6 +153,11 @@ impl HostDisplay {
         for config in &mut own.configs {
             config[egl::RENDERABLE_TYPE] &= probed.apis;
             config[egl::CONFORMANT] &= probed.apis;
+            // Mesa says 4096 whatever the driver can do, and does not hold anyone to it.
+            if own.vendor.starts_with("Mesa") {
+                config[egl::MAX_PBUFFER_WIDTH] = probed.max_side;
+                config[egl::MAX_PBUFFER_HEIGHT] = probed.max_side;
+            }
         }
         self.emulates_srgb =
             !probed.srgb_pbuffers && own.sees_gl_calls && own.has("EGL_KHR_gl_texture_2D_image");

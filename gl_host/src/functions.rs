@@ -144,10 +144,10 @@ impl GlFunctions {
 /// # Safety
 /// `text` must be null or a C string.
 pub(crate) unsafe fn owned(text: *const c_char) -> String {
-    // SAFETY: the caller vouches for any pointer but null.
     if text.is_null() {
         String::new()
     } else {
+        // SAFETY: the caller vouches for any pointer but null.
         unsafe { CStr::from_ptr(text) }.to_string_lossy().into_owned()
     }
 }

@@ -36,6 +36,7 @@ pub const DEPTH_STENCIL_ATTACHMENT: u32 = 0x821A;
 pub const NUM_EXTENSIONS: u32 = 0x821D;
 pub const UNSIGNED_SHORT_5_6_5: u32 = 0x8363;
 pub const UNSIGNED_INT_2_10_10_10_REV: u32 = 0x8368;
+pub const MAX_RENDERBUFFER_SIZE: u32 = 0x84E8;
 pub const PACK_INVERT_MESA: u32 = 0x8758;
 pub const RGBA16F: u32 = 0x881A;
 pub const RGB16F: u32 = 0x881B;

@@ -29,7 +29,7 @@ pub struct Host {
     /// A libglvnd vendor has this in place of `eglGetPlatformDisplay`.
     vendor_display: Option<GetPlatformDisplay>,
     /// The app has no way to this host's GL functions but through us or libGLdispatch.
-    pub is_private: bool,
+    pub(crate) is_private: bool,
     pub(crate) client_extensions: String,
     devices: Vec<Handle>,
     pub(crate) emulates_srgb: AtomicBool,
@@ -182,8 +182,8 @@ impl Host {
 
     /// One of `devices` answers a string query, or null.
     pub fn device_string(&self, device: Handle, name: i32) -> *const c_char {
-        // SAFETY: only the host's own devices reach it.
         if self.devices.contains(&device) {
+            // SAFETY: only the host's own devices reach it.
             unsafe { self.egl.eglQueryDeviceStringEXT(device, name) }
         } else {
             null()
@@ -214,10 +214,15 @@ impl Host {
     }
 
     #[cold]
-    pub fn error(&self, call: &str) -> Error {
+    pub(crate) fn error(&self, call: &str) -> Error {
+        self.last_error(call).unwrap_or_else(|| Error::new(egl::BAD_MATCH, format!("the host has no {call}")))
+    }
+
+    /// The error of the host call just made.
+    pub fn last_error(&self, call: &str) -> Option<Error> {
         // SAFETY: eglGetError takes nothing and can be called at any time.
         let codes = [unsafe { self.egl.eglGetError() }, vendor::REPORTED_ERROR.replace(egl::SUCCESS)];
-        let code = codes.into_iter().find(|&code| code > egl::SUCCESS).unwrap_or(egl::BAD_MATCH);
-        Error::new(code, format!("the host's {call} refused"))
+        let code = codes.into_iter().find(|&code| code > egl::SUCCESS)?;
+        Some(Error::new(code, format!("the host's {call} refused")))
     }
 }

@@ -15,6 +15,8 @@ pub(crate) struct Probed {
     /// The bits of `EGL_RENDERABLE_TYPE` that can be believed.
     pub apis: i32,
     pub srgb_pbuffers: bool,
+    /// The longest side of a renderbuffer.
+    pub max_side: i32,
 }
 
 /// Each display of the host is tried once in a process.
@@ -66,8 +68,15 @@ fn probe(display: &HostDisplay) -> Result<Probed> {
                 gl.glGetUnsignedBytei_vEXT(gl::DEVICE_UUID_EXT, 0, identity.device_uuid.as_mut_ptr());
                 gl.glGetUnsignedBytevEXT(gl::DRIVER_UUID_EXT, identity.driver_uuid.as_mut_ptr());
             }
+            let max_side = gl.integer(gl::MAX_RENDERBUFFER_SIZE) as i32;
             let renderer = owned(gl.glGetString(gl::RENDERER));
-            Ok(Probed { renderer, identity: copier.imports_memory.then_some(identity), apis, srgb_pbuffers })
+            Ok(Probed {
+                renderer,
+                identity: copier.imports_memory.then_some(identity),
+                apis,
+                srgb_pbuffers,
+                max_side,
+            })
         }
     })
 }

@@ -1,0 +1,59 @@
+//! Contexts, and what is current.
+
+use crate::attributes::{Answer, AttributeList};
+use crate::context::Context;
+use crate::display::Display;
+use crate::{Handle, current, thread};
+use config_gen::egl;
+use gl_host::Api;
+use khronos_egl::{Boolean, Int};
+
+entry_points! {
+    core fn eglBindAPI(api: Int) -> Boolean => {
+        let known = [Api::Es, Api::Desktop].into_iter().find(|&own| own as Int == api);
+        let api = known.ok_or_else(|| error!(egl::BAD_PARAMETER, "{api:#x} is neither OpenGL nor OpenGL ES").routine())?;
+        thread::with(|thread| thread.api.set(api));
+        Ok(())
+    };
+
+    core fn eglQueryAPI() -> Int => Ok(thread::with(|thread| thread.api.get() as Int));
+
+    core fn eglCreateContext(display: Handle, config: Handle, share: Handle, list: *const Int) -> Handle, about display, display => {
+        let display = Display::find(display)?;
+        let session = display.session()?;
+        let config = (config != 0).then(|| session.config(config)).transpose()?;
+        let share = (share != 0).then(|| display.object::<Context>(share)).transpose()?;
+        let api = thread::with(|thread| thread.api.get());
+        let context = Context::new(&session, api, config, share.as_deref(), &AttributeList::read(list)?.narrow()?)?;
+        display.insert(&session, context.handle, context)
+    };
+
+    core fn eglDestroyContext(display: Handle, context: Handle) -> Boolean, about display, context =>
+        Display::find(display)?.destroy::<Context>(context);
+
+    core fn eglQueryContext(display: Handle, context: Handle, name: Int, value: *mut Int) -> Boolean, about display, context => {
+        let found = Display::find(display)?.object::<Context>(context)?.query(name)?;
+        Answer::at(value).map(|value| value.set(found))
+    };
+
+    core fn eglMakeCurrent(display: Handle, draw: Handle, read: Handle, context: Handle) -> Boolean, about display, context =>
+        current::make(Display::find(display)?, draw, read, context);
+
+    core fn eglGetCurrentContext() -> Handle => Ok(current::peek(|current| current.context.handle).unwrap_or(0));
+
+    core fn eglGetCurrentDisplay() -> Handle => Ok(current::peek(|current| current.context.session.display.handle()).unwrap_or(0));
+
+    core fn eglGetCurrentSurface(which: Int) -> Handle => {
+        require!([egl::DRAW, egl::READ].contains(&which), egl::BAD_PARAMETER, "{which:#x} is neither EGL_DRAW nor EGL_READ");
+        let surface = current::peek(|current| if which == egl::DRAW { current.draw.as_ref() } else { current.read() }.map(|own| own.handle));
+        Ok(surface.flatten().unwrap_or(0))
+    };
+
+    core fn eglReleaseThread() -> Boolean => current::release_thread();
+
+    core fn eglWaitClient() -> Boolean => current::wait_client();
+
+    core fn eglWaitGL() -> Boolean => current::wait_client();
+
+    core fn eglWaitNative(engine: Int) -> Boolean => current::wait_native(engine);
+}

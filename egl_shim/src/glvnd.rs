@@ -1,0 +1,114 @@
+//! The libglvnd vendor: the second way in to the same entry points.
+
+use crate::attributes::AttributeList;
+use crate::display::{Display, Request};
+use crate::entry::{self, Owner};
+use crate::{Handle, device, gl_calls, platform};
+use config_gen::egl;
+use gl_host::vendor::{ABI_VERSION, Exports, Imports};
+use std::ffi::{CStr, c_char};
+use std::panic::catch_unwind;
+use std::sync::atomic::{AtomicI32, AtomicPtr, Ordering};
+
+/// libglvnd may be unloaded and loaded again while we stay, so this can change.
+static LIBGLVND: AtomicPtr<Exports> = AtomicPtr::new(std::ptr::null_mut());
+
+pub fn is_vendor() -> bool {
+    !LIBGLVND.load(Ordering::Relaxed).is_null()
+}
+
+/// # Safety
+/// Only libglvnd may call this, as its vendor ABI says.
+#[cfg_attr(all(unix, not(target_os = "android")), unsafe(no_mangle))]
+#[allow(non_snake_case)]
+pub unsafe extern "C" fn __egl_Main(
+    version: u32,
+    exports: Option<&'static Exports>,
+    _vendor: Handle,
+    imports: *mut Imports,
+) -> u32 {
+    let Some(exports) = exports.filter(|_| version >> 16 == ABI_VERSION >> 16 && !imports.is_null()) else {
+        return 0;
+    };
+    LIBGLVND.store(std::ptr::from_ref(exports).cast_mut(), Ordering::Release);
+    // SAFETY: libglvnd passes its own zeroed table, which has had these fields since the ABI's first version.
+    unsafe {
+        (*imports).get_platform_display = Some(get_platform_display);
+        (*imports).get_supports_api = Some(supports_api);
+        (*imports).get_vendor_string = Some(vendor_string);
+        (*imports).get_proc_address = Some(proc_address);
+        (*imports).get_dispatch_address = Some(dispatch_address);
+        (*imports).set_dispatch_index = Some(set_dispatch_index);
+    }
+    // The host is loaded now. If libglvnd loads it too, after us, its handshake is then the one that stays.
+    catch_unwind(|| _ = device::host()).is_ok().into()
+}
+
+unsafe extern "C" fn get_platform_display(token: i32, native: Handle, list: *const isize) -> Handle {
+    // SAFETY: libglvnd passes on the app's list.
+    let work = || unsafe {
+        let request = match token {
+            egl::NONE => Request::guess(native)?,
+            _ => {
+                Some(Request::parse(Some(platform::from_token(token)?), native, &AttributeList::read(list)?)?)
+            }
+        };
+        Ok(request.map_or(0, |request| Display::get(request).handle()))
+    };
+    entry::run(c"eglGetPlatformDisplay", || None, work).unwrap_or(0)
+}
+
+extern "C" fn supports_api(api: i32) -> u32 {
+    [egl::OPENGL_API, egl::OPENGL_ES_API].contains(&api).into()
+}
+
+extern "C" fn vendor_string(name: i32) -> *const c_char {
+    const PLATFORM_EXTENSIONS: i32 = 0;
+    let text = (name == PLATFORM_EXTENSIONS)
+        .then(|| catch_unwind(|| device::client_extensions(true)).ok())
+        .flatten();
+    text.map_or(std::ptr::null(), CStr::as_ptr)
+}
+
+unsafe extern "C" fn proc_address(name: *const c_char) -> Handle {
+    // SAFETY: libglvnd passes a C string.
+    let name = unsafe { CStr::from_ptr(name) };
+    match entry::find(name) {
+        Some(entry) => entry.function as Handle,
+        None => catch_unwind(|| gl_calls::entry_point(name)).unwrap_or(0),
+    }
+}
+
+unsafe extern "C" fn dispatch_address(name: *const c_char) -> Handle {
+    // SAFETY: libglvnd passes a C string.
+    entry::find(unsafe { CStr::from_ptr(name) })
+        .and_then(|entry| entry.stub)
+        .map_or(0, |(stub, _)| stub as Handle)
+}
+
+unsafe extern "C" fn set_dispatch_index(name: *const c_char, index: i32) {
+    // SAFETY: libglvnd passes a C string.
+    if let Some((_, own)) = entry::find(unsafe { CStr::from_ptr(name) }).and_then(|entry| entry.stub) {
+        own().store(index, Ordering::Relaxed);
+    }
+}
+
+/// For the stub of an extension function: that function in whichever vendor owns the display or device.
+pub fn route(owner: Owner, handle: Handle, index: &AtomicI32) -> Option<Handle> {
+    // SAFETY: a stub is reached only through the libglvnd that is loaded now, whose table this is.
+    let exports = unsafe { LIBGLVND.load(Ordering::Acquire).as_ref() }?;
+    (exports.thread_init)();
+    let (vendor, error) = match owner {
+        Owner::Display => ((exports.get_vendor_from_display)(handle), egl::BAD_DISPLAY),
+        Owner::Device => ((exports.get_vendor_from_device)(handle), egl::BAD_DEVICE_EXT),
+    };
+    let function =
+        if vendor == 0 { 0 } else { (exports.fetch_dispatch_entry)(vendor, index.load(Ordering::Relaxed)) };
+    if function == 0 {
+        log::warn!("{handle:#x} is not a display or device of any vendor that has this function");
+        (exports.set_egl_error)(error);
+        return None;
+    }
+    (exports.set_last_vendor)(vendor);
+    Some(function)
+}

@@ -1,0 +1,68 @@
+//! What EGL keeps for each thread.
+
+use crate::Handle;
+use crate::current::Current;
+use config_gen::egl;
+use gl_host::Api;
+use std::cell::{Cell, RefCell};
+use std::mem::ManuallyDrop;
+
+pub struct Thread {
+    pub error: Cell<i32>,
+    pub api: Cell<Api>,
+    pub label: Cell<Handle>,
+    /// Rust's own destructor would also run in `exit`, when the app may have closed its display.
+    pub current: ManuallyDrop<RefCell<Option<Current>>>,
+    releases_at_exit: Cell<bool>,
+}
+
+thread_local! {
+    static THREAD: Thread = const {
+        Thread {
+            error: Cell::new(egl::SUCCESS),
+            api: Cell::new(Api::Es),
+            label: Cell::new(0),
+            current: ManuallyDrop::new(RefCell::new(None)),
+            releases_at_exit: Cell::new(false),
+        }
+    };
+}
+
+#[inline]
+pub fn with<T>(work: impl FnOnce(&Thread) -> T) -> T {
+    THREAD.with(work)
+}
+
+impl Thread {
+    /// Never zero, and different for each living thread.
+    pub fn id(&self) -> usize {
+        std::ptr::from_ref(self) as usize
+    }
+
+    /// Arranges that a context left current is released when the thread ends, so that others can bind it.
+    #[inline]
+    pub fn release_at_exit(&self) {
+        if !self.releases_at_exit.replace(true) {
+            #[cfg(unix)]
+            set_exit_key();
+        }
+    }
+}
+
+#[cfg(unix)]
+fn set_exit_key() {
+    extern "C" fn release(_: *mut libc::c_void) {
+        _ = std::panic::catch_unwind(crate::current::release_thread);
+    }
+    static KEY: std::sync::OnceLock<Option<libc::pthread_key_t>> = std::sync::OnceLock::new();
+    // SAFETY: the library is never unloaded, so the destructor stays valid. The value only has to be non-null.
+    unsafe {
+        let create = || {
+            let mut key = 0;
+            (libc::pthread_key_create(&mut key, Some(release)) == 0).then_some(key)
+        };
+        if let Some(key) = *KEY.get_or_init(create) {
+            libc::pthread_setspecific(key, std::ptr::dangling());
+        }
+    }
+}

@@ -1,0 +1,169 @@
+//! Asks Vulkan what can be presented, before any window exists.
+
+use crate::adapter::Adapter;
+use crate::device::Device;
+use crate::error::{Error, ErrorKind, Result};
+use crate::instance::Instance;
+use crate::platform::WindowSystem;
+use crate::process::VulkanScope;
+use crate::surface::Surface;
+use ash::{ext, google, khr, vk};
+use config_gen::{Capabilities, DeviceIdentity, NoPresentation, Route};
+use parking_lot::Mutex;
+use std::sync::Arc;
+
+/// One physical device that can present on one window system.
+pub struct Backend {
+    pub capabilities: Capabilities,
+    /// Every device of the instance, in the order by which `VKEGL_DEVICE` counts.
+    pub device_names: Vec<String>,
+    /// The queue families of the logical device. The first one draws.
+    pub(crate) families: Vec<u32>,
+    device: Mutex<Option<Arc<Device>>>,
+    pub(crate) adapter: Adapter,
+    pub(crate) instance: Arc<Instance>,
+}
+
+impl Backend {
+    /// `wanted` is the index of a device, or part of its name in lower case. Without it, the host's own
+    /// device comes first, then the most capable.
+    pub fn discover(
+        system: &dyn WindowSystem,
+        wanted: Option<&str>,
+        host: Option<DeviceIdentity>,
+    ) -> std::result::Result<Arc<Self>, NoPresentation> {
+        let _scope = VulkanScope::enter();
+        let instance = Arc::new(Instance::new(system.surface_extension())?);
+        let no_driver = |why: &str| NoPresentation::Driver(format!("no Vulkan driver has a device: {why}"));
+        let mut adapters = Adapter::all(&instance).map_err(|error| no_driver(&error.cause))?;
+        let device_names: Vec<_> = adapters.iter().map(|adapter| adapter.name.clone()).collect();
+        if adapters.is_empty() {
+            return Err(no_driver("the list is empty"));
+        }
+        if let Some(wanted) = wanted {
+            let is_wanted = |index: usize, name: &str| {
+                wanted
+                    .parse()
+                    .map_or_else(|_| name.to_lowercase().contains(wanted), |own: usize| own == index)
+            };
+            adapters = adapters
+                .into_iter()
+                .enumerate()
+                .filter(|(index, own)| is_wanted(*index, &own.name))
+                .map(|(_, own)| own)
+                .collect();
+            if adapters.is_empty() {
+                let valid: Vec<_> = device_names
+                    .iter()
+                    .enumerate()
+                    .map(|(index, name)| format!("{index} {name:?}"))
+                    .collect();
+                return Err(NoPresentation::Driver(format!(
+                    "VKEGL_DEVICE={wanted:?} names no Vulkan device: valid values are {}",
+                    valid.join(", ")
+                )));
+            }
+        }
+        adapters.sort_by_key(|adapter| {
+            use vk::PhysicalDeviceType as Type;
+            let kinds = [Type::DISCRETE_GPU, Type::INTEGRATED_GPU, Type::VIRTUAL_GPU, Type::OTHER, Type::CPU];
+            let is_hosts = host.is_some_and(|host| host.device_uuid == adapter.identity.device_uuid);
+            (!is_hosts, kinds.iter().position(|&kind| kind == adapter.properties.device_type))
+        });
+
+        let mut reasons = Vec::new();
+        for adapter in adapters {
+            match examine(system, &instance, &adapter) {
+                Ok((capabilities, families)) => {
+                    log::info!("{} presents, and answered by {:?}", adapter.name, capabilities.route);
+                    return Ok(Arc::new(Self {
+                        capabilities,
+                        device_names,
+                        families,
+                        device: None.into(),
+                        adapter,
+                        instance,
+                    }));
+                }
+                Err(error) => reasons.push(format!("{}: {}", adapter.name, error.cause)),
+            }
+        }
+        Err(NoPresentation::Surface(format!("no Vulkan device can present ({})", reasons.join("; "))))
+    }
+
+    /// The longest side of an image, and so of a window.
+    pub fn max_side(&self) -> u32 {
+        self.adapter.properties.limits.max_image_dimension2_d
+    }
+
+    /// The logical device. It is made on first need, and again after it has been lost.
+    pub(crate) fn device(&self) -> Result<Arc<Device>> {
+        let mut slot = self.device.lock();
+        match &*slot {
+            Some(device) if !device.is_lost() => Ok(device.clone()),
+            lost => {
+                let device = Device::new(self).map_err(|error| match lost {
+                    Some(_) => Error::new(
+                        ErrorKind::DeviceLost,
+                        format!("the Vulkan device was lost, and then {}", error.cause),
+                    ),
+                    None => error,
+                })?;
+                Ok(slot.insert(Arc::new(device)).clone())
+            }
+        }
+    }
+}
+
+fn examine(
+    system: &dyn WindowSystem,
+    instance: &Arc<Instance>,
+    adapter: &Adapter,
+) -> Result<(Capabilities, Vec<u32>)> {
+    let unfit = |why: &'static str| Error::new(ErrorKind::Mismatch, why);
+    if adapter.properties.api_version < vk::API_VERSION_1_1 || !adapter.has(khr::swapchain::NAME) {
+        return Err(unfit("it lacks Vulkan 1.1 or VK_KHR_swapchain"));
+    }
+    let graphics = adapter.graphics_family().ok_or_else(|| unfit("it has no graphics queue"))?;
+    let others = (0..adapter.families.len() as u32).filter(|&family| family != graphics);
+    let mut families: Vec<_> = [graphics].into_iter().chain(others).collect();
+    system.check(instance, adapter)?;
+
+    let describe = |route, surface: &Surface, blends| {
+        let formats = surface.formats()?;
+        if formats.is_empty() {
+            return Err(unfit("its surface has no format that GL can render"));
+        }
+        Ok(Capabilities {
+            route,
+            device_name: adapter.name.clone(),
+            identity: adapter.identity,
+            is_cpu: adapter.is_cpu(),
+            formats,
+            present_modes: surface.present_modes(adapter)?,
+            blends,
+            visuals: system.visuals(),
+            exports_memory: cfg!(unix) && adapter.has(khr::external_memory_fd::NAME),
+            hdr_metadata: adapter.has(ext::hdr_metadata::NAME),
+            display_timing: adapter.has(google::display_timing::NAME),
+            // Old loaders can crash on this query with a null surface, so it is made only when it matters.
+            protected_surface: adapter.protected_memory && surface.supports_protected()?,
+            protected_memory: adapter.protected_memory,
+            protected_queue: adapter.family_is_protected(graphics),
+        })
+    };
+
+    if adapter.takes_null_surface(instance) {
+        // SAFETY: this adapter takes a null surface.
+        let surface = unsafe { Surface::new(instance, adapter, vk::SurfaceKHR::null()) };
+        // The query does not say which families present, so the device gets a queue of each.
+        return Ok((describe(Route::SurfacelessQuery, &surface, system.always_blends())?, families));
+    }
+    let probe = system.probe(instance, adapter)?;
+    let presenting = probe.surface.presenting_family(families.clone())?;
+    let presenting =
+        presenting.ok_or_else(|| unfit("none of its queues can present on this window system"))?;
+    families.retain(|family| [graphics, presenting].contains(family));
+    let blends = system.blends(instance, adapter, &probe)?;
+    Ok((describe(Route::ProbeSurface, &probe.surface, blends)?, families))
+}

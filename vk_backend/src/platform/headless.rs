@@ -1,0 +1,68 @@
+//! Windows with no window system, on `VK_EXT_headless_surface`.
+
+use super::{Probe, Window, WindowRequest, WindowSystem};
+use crate::Backend;
+use crate::adapter::Adapter;
+use crate::error::{Error, ErrorKind, FromCall, Result};
+use crate::instance::Instance;
+use ash::{ext, vk};
+use config_gen::Size;
+use parking_lot::Mutex;
+use std::ffi::CStr;
+use std::sync::Arc;
+
+pub struct Headless;
+
+struct HeadlessWindow(Mutex<Size>);
+
+fn create_surface(instance: &Instance) -> Result<vk::SurfaceKHR> {
+    let functions = ext::headless_surface::Instance::new(instance.entry, &instance.raw);
+    // SAFETY: the instance has the extension.
+    unsafe { functions.create_headless_surface(&Default::default(), None) }.of("vkCreateHeadlessSurfaceEXT")
+}
+
+impl WindowSystem for Headless {
+    fn surface_extension(&self) -> &'static CStr {
+        ext::headless_surface::NAME
+    }
+
+    /// Beside a driver that has the extension, an old Mesa would be given a surface that crashes it.
+    fn check(&self, _: &Instance, adapter: &Adapter) -> Result<()> {
+        match adapter.mesa {
+            Some(..24) if !adapter.is_only_driver => {
+                Err(Error::new(ErrorKind::Mismatch, "it lacks VK_EXT_headless_surface"))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn probe(&self, instance: &Arc<Instance>, adapter: &Adapter) -> Result<Probe> {
+        // SAFETY: the surface is new.
+        Ok(unsafe { Probe::new(instance, adapter, create_surface(instance)?, ()) })
+    }
+
+    unsafe fn window(&self, _: &Backend, request: WindowRequest) -> Result<Arc<dyn Window>> {
+        match (request.native, request.size) {
+            (0, Some(size)) => Ok(Arc::new(HeadlessWindow(size.into()))),
+            _ => Err(Error::new(
+                ErrorKind::BadWindow,
+                "there is no window server; a headless window has a null handle, EGL_WIDTH and EGL_HEIGHT",
+            )),
+        }
+    }
+}
+
+impl Window for HeadlessWindow {
+    fn create_surface(&self, instance: &Instance) -> Result<vk::SurfaceKHR> {
+        create_surface(instance)
+    }
+
+    fn size(&self) -> Result<Size> {
+        Ok(*self.0.lock())
+    }
+
+    fn set_size(&self, size: Size) -> bool {
+        *self.0.lock() = size;
+        true
+    }
+}

@@ -1,0 +1,63 @@
+//! A second connection to the app's X server, for presenting.
+//!
+//! Frames go on being presented after a swap returns. On the app's own connection they would hold up its
+//! requests, and would crash if it disconnected first.
+
+use super::xcb::{Connection, OwnedConnection};
+use std::ffi::CString;
+use std::mem::ManuallyDrop;
+use std::os::fd::FromRawFd;
+use std::os::linux::net::SocketAddrExt;
+use std::os::unix::net::UnixStream;
+use std::sync::OnceLock;
+
+/// The process at the other end of a local socket, and the name of the display that it serves.
+#[derive(PartialEq)]
+struct Server {
+    process: libc::pid_t,
+    display: CString,
+}
+
+pub(super) struct PrivateConnection {
+    server: Option<Server>,
+    /// Opened by the first present thread, since a server that is grabbed would keep the app waiting.
+    connection: OnceLock<Option<OwnedConnection>>,
+}
+
+impl PrivateConnection {
+    pub fn beside(apps: Connection) -> Self {
+        Self { server: server_of(apps), connection: OnceLock::new() }
+    }
+
+    /// None if the server is remote, or will not have us.
+    pub fn open(&self) -> Option<Connection> {
+        let connect = || {
+            let server = self.server.as_ref()?;
+            let (own, _) = OwnedConnection::open(Some(&server.display)).ok()?;
+            // In a container, the same name can lead to another server.
+            Some(own).filter(|own| server_of(own.0).as_ref() == Some(server))
+        };
+        self.connection.get_or_init(connect).as_ref().map(|own| own.0)
+    }
+
+    pub fn is_unavailable(&self) -> bool {
+        self.connection.get().is_some_and(Option::is_none)
+    }
+}
+
+fn server_of(connection: Connection) -> Option<Server> {
+    let fd = Some(connection.fd()).filter(|&fd| fd >= 0)?;
+    // SAFETY: the descriptor is open, and is only borrowed.
+    let address = ManuallyDrop::new(unsafe { UnixStream::from_raw_fd(fd) }).peer_addr().ok()?;
+    let path =
+        address.as_abstract_name().or_else(|| Some(address.as_pathname()?.as_os_str().as_encoded_bytes()))?;
+    let number: u32 = std::str::from_utf8(path).ok()?.rsplit_once("/.X11-unix/X")?.1.parse().ok()?;
+
+    let (mut peer, mut length) =
+        (libc::ucred { pid: 0, uid: 0, gid: 0 }, size_of::<libc::ucred>() as libc::socklen_t);
+    // SAFETY: the call is told how much room it has.
+    let known = unsafe {
+        libc::getsockopt(fd, libc::SOL_SOCKET, libc::SO_PEERCRED, (&raw mut peer).cast(), &mut length)
+    } == 0;
+    known.then_some(Server { process: peer.pid, display: CString::new(format!("unix/:{number}")).ok()? })
+}

@@ -1,0 +1,195 @@
+//! The memory in which one frame travels from the host to the swapchain.
+
+use crate::commands::{COLOUR, Commands, Recording, Use};
+use crate::device::{Device, Owned};
+use crate::error::{FromCall, Result};
+use ash::vk;
+use config_gen::{PixelFormat, Rect, Size, Transport};
+use std::sync::Arc;
+
+const HANDLE_TYPE: vk::ExternalMemoryHandleTypeFlags = vk::ExternalMemoryHandleTypeFlags::OPAQUE_FD;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct SlotFormat {
+    pub transport: Transport,
+    pub size: Size,
+    pub pixels: PixelFormat,
+    pub bottom_up: bool,
+}
+
+/// An image that the painter can sample.
+pub(crate) struct Texture {
+    pub view: Owned<vk::ImageView>,
+    pub image: Owned<vk::Image>,
+    memory: Owned<vk::DeviceMemory>,
+    bytes: u64,
+}
+
+pub(crate) enum Storage {
+    /// GL reads back into this buffer, which stays mapped at `address`.
+    Mapped { buffer: Owned<vk::Buffer>, _memory: Owned<vk::DeviceMemory>, address: usize },
+    /// GL copies into this image, and has it except while it is sampled.
+    Shared(Texture),
+}
+
+pub struct Slot {
+    pub(crate) format: SlotFormat,
+    /// Blocks until GL's copy into a shared image is complete. It goes before the memory does.
+    pub(crate) wait_for_host: Option<Box<dyn Fn() + Send>>,
+    pub(crate) storage: Storage,
+    pub(crate) device: Arc<Device>,
+}
+
+pub(crate) fn view_of(
+    device: &Arc<Device>,
+    image: vk::Image,
+    format: vk::Format,
+) -> Result<Owned<vk::ImageView>> {
+    let info = vk::ImageViewCreateInfo::default()
+        .image(image)
+        .view_type(vk::ImageViewType::TYPE_2D)
+        .format(format)
+        .subresource_range(COLOUR);
+    // SAFETY: the structure outlives the call, and the image has memory.
+    Ok(device.own(unsafe { device.raw.create_image_view(&info, None) }.of("vkCreateImageView")?))
+}
+
+impl Texture {
+    pub fn new(device: &Arc<Device>, format: SlotFormat, protected: bool) -> Result<Self> {
+        use vk::{ImageUsageFlags as Usage, MemoryPropertyFlags as Memory};
+        let shared = format.transport == Transport::Shared;
+        let mut external = vk::ExternalMemoryImageCreateInfo::default().handle_types(HANDLE_TYPE);
+        let mut info = vk::ImageCreateInfo::default()
+            .flags(if protected { vk::ImageCreateFlags::PROTECTED } else { Default::default() })
+            .image_type(vk::ImageType::TYPE_2D)
+            .format(vk::Format::from_raw(format.pixels.vulkan()))
+            .extent(vk::Extent3D { width: format.size.width, height: format.size.height, depth: 1 })
+            .mip_levels(1)
+            .array_layers(1)
+            .samples(vk::SampleCountFlags::TYPE_1)
+            .usage(Usage::SAMPLED | Usage::TRANSFER_DST);
+        if shared {
+            // GL lays the image out for every use, and both sides have to agree.
+            info = info
+                .usage(info.usage | Usage::TRANSFER_SRC | Usage::COLOR_ATTACHMENT)
+                .push_next(&mut external);
+        }
+        // SAFETY: the structures outlive the calls, and the memory is made to the image's requirements.
+        unsafe {
+            let image = device.own(device.raw.create_image(&info, None).of("vkCreateImage")?);
+            let requirements = device.raw.get_image_memory_requirements(image.raw);
+            let mut dedicated = vk::MemoryDedicatedAllocateInfo::default().image(image.raw);
+            let mut export = vk::ExportMemoryAllocateInfo::default().handle_types(HANDLE_TYPE);
+            let mut allocation = vk::MemoryAllocateInfo::default();
+            if shared {
+                allocation = allocation.push_next(&mut dedicated).push_next(&mut export);
+            }
+            let needed = if protected { Memory::PROTECTED } else { Memory::empty() };
+            let memory = device.allocate(allocation, requirements, needed, Memory::DEVICE_LOCAL)?;
+            device.raw.bind_image_memory(image.raw, memory.raw, 0).of("vkBindImageMemory")?;
+            Ok(Self {
+                view: view_of(device, image.raw, info.format)?,
+                image,
+                memory,
+                bytes: requirements.size,
+            })
+        }
+    }
+}
+
+impl Slot {
+    pub(crate) fn new(device: &Arc<Device>, format: SlotFormat, protected: bool) -> Result<Self> {
+        let storage = match format.transport {
+            Transport::Readback => Self::mapped(device, format),
+            Transport::Shared => Self::shared(device, format, protected),
+        };
+        Ok(Self { format, wait_for_host: None, storage: device.watch(storage)?, device: device.clone() })
+    }
+
+    fn mapped(device: &Arc<Device>, format: SlotFormat) -> Result<Storage> {
+        use vk::MemoryPropertyFlags as Memory;
+        let bytes = (format.size.area() * format.pixels.bytes_per_pixel()) as u64;
+        let info = vk::BufferCreateInfo::default().size(bytes).usage(vk::BufferUsageFlags::TRANSFER_SRC);
+        // SAFETY: the structure outlives the call, and the memory is made to the buffer's requirements.
+        unsafe {
+            let buffer = device.own(device.raw.create_buffer(&info, None).of("vkCreateBuffer")?);
+            let requirements = device.raw.get_buffer_memory_requirements(buffer.raw);
+            let visible = Memory::HOST_VISIBLE | Memory::HOST_COHERENT;
+            let memory = device.allocate(Default::default(), requirements, visible, Memory::HOST_CACHED)?;
+            device.raw.bind_buffer_memory(buffer.raw, memory.raw, 0).of("vkBindBufferMemory")?;
+            let address =
+                device.raw.map_memory(memory.raw, 0, vk::WHOLE_SIZE, Default::default()).of("vkMapMemory")?;
+            Ok(Storage::Mapped { buffer, _memory: memory, address: address as usize })
+        }
+    }
+
+    fn shared(device: &Arc<Device>, format: SlotFormat, protected: bool) -> Result<Storage> {
+        let texture = Texture::new(device, format, protected)?;
+        // Leaving the undefined layout may discard the contents, so that happens before GL first writes.
+        Commands::new(device, protected)?.run(|commands| {
+            let fresh = Use::rest(vk::ImageLayout::UNDEFINED).on_family(device.queues[0].family);
+            commands.barrier(texture.image.raw, fresh, Use::EXTERNAL);
+        })?;
+        Ok(Storage::Shared(texture))
+    }
+
+    /// The frame of a readback slot, with no padding between rows. Empty for a shared slot.
+    pub fn pixels(&mut self) -> &mut [u8] {
+        let Storage::Mapped { address, .. } = self.storage else { return &mut [] };
+        let bytes = self.format.size.area() * self.format.pixels.bytes_per_pixel();
+        // SAFETY: the mapping is this long and lasts as long as the slot, even on a lost device. The device
+        // reads it only during a submission, whose maker borrows the slot.
+        unsafe { std::slice::from_raw_parts_mut(address as *mut u8, bytes) }
+    }
+
+    /// The memory of a shared slot that GL has not imported yet, and its size.
+    #[cfg(unix)]
+    pub fn export(&self) -> Result<Option<(std::os::fd::OwnedFd, u64)>> {
+        let (Storage::Shared(texture), Some(functions), None) =
+            (&self.storage, &self.device.memory_fd, &self.wait_for_host)
+        else {
+            return Ok(None);
+        };
+        let _scope = crate::process::VulkanScope::enter();
+        let info = vk::MemoryGetFdInfoKHR::default().memory(texture.memory.raw).handle_type(HANDLE_TYPE);
+        // SAFETY: the memory was made for export, and each call gives a new descriptor that is ours.
+        unsafe {
+            let fd = functions.get_memory_fd(&info).of("vkGetMemoryFdKHR")?;
+            Ok(Some((std::os::fd::FromRawFd::from_raw_fd(fd), texture.bytes)))
+        }
+    }
+
+    /// Says that GL has imported the memory, and how to wait for its copies.
+    pub fn set_imported(&mut self, wait_for_host: impl Fn() + Send + 'static) {
+        self.wait_for_host = Some(Box::new(wait_for_host));
+    }
+
+    /// Copies `area` of a readback slot to the same rows of `image`.
+    pub(crate) fn record_copy(
+        &self,
+        commands: &Recording,
+        image: vk::Image,
+        layout: vk::ImageLayout,
+        area: Rect,
+    ) {
+        let Storage::Mapped { buffer, .. } = &self.storage else { return };
+        let SlotFormat { size, pixels, .. } = self.format;
+        // Older devices want offsets that are a multiple of four bytes, which two-byte pixels may not give.
+        let area = if pixels.bytes_per_pixel() < 4 { size.rect() } else { area };
+        let region = vk::BufferImageCopy {
+            buffer_offset: (u64::from(area.y) * u64::from(size.width) + u64::from(area.x))
+                * pixels.bytes_per_pixel() as u64,
+            buffer_row_length: size.width,
+            buffer_image_height: 0,
+            image_subresource: vk::ImageSubresourceLayers::default()
+                .aspect_mask(COLOUR.aspect_mask)
+                .layer_count(1),
+            image_offset: vk::Offset3D { x: area.x as i32, y: area.y as i32, z: 0 },
+            image_extent: vk::Extent3D { width: area.width, height: area.height, depth: 1 },
+        };
+        // SAFETY: the buffer is recording, and the callers' images have the slot's size and pixels.
+        unsafe {
+            commands.device.cmd_copy_buffer_to_image(commands.buffer, buffer.raw, image, layout, &[region])
+        };
+    }
+}

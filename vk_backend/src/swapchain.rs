@@ -1,0 +1,221 @@
+//! One swapchain: its images, what each of them lacks, and the calls that acquire and present them.
+
+use crate::choice::{HdrMetadata, Plan, WindowOptions, is_shared};
+use crate::commands::{Fence, Use};
+use crate::device::{Device, Owned};
+use crate::error::{Error, FromCall, Result};
+use crate::surface::{MODES, Surface};
+use ash::vk;
+use config_gen::{Damage, Rect, SurfaceFormat};
+use std::sync::Arc;
+use std::time::Duration;
+
+pub(crate) struct Image {
+    pub raw: vk::Image,
+    /// The part that differs from the newest frame.
+    pub stale: Rect,
+    written: bool,
+    /// Made on the first draw. The framebuffer goes before its view.
+    pub attachment: Option<(Owned<vk::Framebuffer>, Owned<vk::ImageView>)>,
+}
+
+pub(crate) struct Swapchain {
+    pub plan: Plan,
+    pub images: Vec<Image>,
+    /// The images take `vkCmdCopyBufferToImage`. Only drawing to them is guaranteed.
+    pub takes_copies: bool,
+    /// The driver has said that another swapchain would suit the surface better.
+    pub suboptimal: bool,
+    pub metadata: Option<HdrMetadata>,
+    pub presents: u64,
+    /// Images that are ours. A shared image stays here for ever.
+    acquired: Vec<u32>,
+    /// Free again as soon as `acquire_new` returns.
+    acquire_fence: Fence,
+    /// The position, in the device's queues, of the one that presents.
+    queue: usize,
+    pub raw: Owned<vk::SwapchainKHR>,
+}
+
+/// What stays the same through all of a window's swapchains.
+pub(crate) struct Target {
+    pub surface: Surface,
+    pub format: SurfaceFormat,
+    pub options: WindowOptions,
+    pub present_family: u32,
+}
+
+impl Swapchain {
+    /// `old` is retired even if this fails, so it is destroyed either way.
+    pub fn new(
+        device: &Arc<Device>,
+        target: &Target,
+        plan: Plan,
+        usage: vk::ImageUsageFlags,
+        old: Option<Self>,
+    ) -> Result<Self> {
+        let takes_copies = usage.contains(vk::ImageUsageFlags::TRANSFER_DST);
+        let mode = MODES
+            .iter()
+            .find(|(mode, _)| *mode == plan.mode)
+            .map_or(vk::PresentModeKHR::FIFO, |(_, raw)| *raw);
+        let families = [device.queues[0].family, target.present_family];
+        let mut info = vk::SwapchainCreateInfoKHR::default()
+            .surface(target.surface.raw)
+            .min_image_count(plan.images)
+            .image_format(vk::Format::from_raw(target.format.vulkan().1))
+            .image_color_space(vk::ColorSpaceKHR::from_raw(target.format.space as i32))
+            .image_extent(vk::Extent2D { width: plan.extent.width, height: plan.extent.height })
+            .image_array_layers(1)
+            .image_usage(vk::ImageUsageFlags::COLOR_ATTACHMENT | (usage & vk::ImageUsageFlags::TRANSFER_DST))
+            .pre_transform(plan.transform.0)
+            .composite_alpha(plan.alpha)
+            .present_mode(mode)
+            // Damage relies on an image keeping its pixels, covered or not.
+            .clipped(false)
+            .old_swapchain(old.as_ref().map(|old| old.raw.raw).unwrap_or_default());
+        if families[0] != families[1] {
+            info = info.image_sharing_mode(vk::SharingMode::CONCURRENT).queue_family_indices(&families);
+        }
+        if target.options.protected {
+            info = info.flags(vk::SwapchainCreateFlagsKHR::PROTECTED);
+        }
+        // SAFETY: the structure outlives the call, and its values come from the surface's own answers.
+        let (raw, images) = unsafe {
+            let raw = device.own(device.swapchain.create_swapchain(&info, None).of("vkCreateSwapchainKHR")?);
+            let images = device.swapchain.get_swapchain_images(raw.raw).of("vkGetSwapchainImagesKHR")?;
+            (raw, images)
+        };
+        log::debug!(
+            "new swapchain: {} images of {}, {}, {mode:?}",
+            images.len(),
+            plan.extent,
+            target.format.vulkan().0
+        );
+        let image = |raw| Image { raw, stale: plan.frame.rect(), written: false, attachment: None };
+        Ok(Self {
+            plan,
+            acquired: Vec::with_capacity(images.len()),
+            images: images.into_iter().map(image).collect(),
+            takes_copies,
+            suboptimal: false,
+            metadata: None,
+            presents: 0,
+            acquire_fence: Fence::new(device)?,
+            queue: device.queues.iter().position(|queue| queue.family == target.present_family).unwrap_or(0),
+            raw,
+        })
+    }
+
+    /// The index of an image that is ours to write, or none if there is none in time.
+    pub fn acquire(&mut self, patience: Duration) -> Result<Option<usize>> {
+        if self.acquired.is_empty() {
+            self.acquire_new(patience)?;
+        }
+        Ok(self.acquired.first().map(|&index| index as usize))
+    }
+
+    fn acquire_new(&mut self, patience: Duration) -> Result<bool> {
+        let (functions, timeout) = (&self.raw.device.swapchain, patience.as_nanos() as u64);
+        // SAFETY: the fence is unsignalled, and the time-out is finite, so any number of images may be held.
+        match unsafe {
+            functions.acquire_next_image(
+                self.raw.raw,
+                timeout,
+                vk::Semaphore::null(),
+                self.acquire_fence.raw(),
+            )
+        } {
+            Ok((index, suboptimal)) => {
+                self.suboptimal |= suboptimal;
+                self.acquire_fence.wait()?;
+                self.acquired.push(index);
+                Ok(true)
+            }
+            Err(vk::Result::TIMEOUT | vk::Result::NOT_READY) => Ok(false),
+            Err(result) => Err(Error::of_call("vkAcquireNextImageKHR", result)),
+        }
+    }
+
+    /// Takes every image back. A driver that copies to the window gives one back only once it has sent it.
+    pub fn reclaim_images(&mut self, patience: Duration) -> Result<()> {
+        while self.acquired.len() < self.images.len() && self.acquire_new(patience)? {}
+        Ok(())
+    }
+
+    /// The layout that an image keeps while it is written, if it must not leave the shared one.
+    pub fn while_writing(&self, writing: Use) -> Use {
+        if is_shared(self.plan.mode) {
+            writing.in_layout(vk::ImageLayout::SHARED_PRESENT_KHR)
+        } else {
+            writing
+        }
+    }
+
+    /// An image's state before and after it is written.
+    pub fn around_writing(&self, index: usize) -> (Use, Use) {
+        let after = self.while_writing(Use::rest(vk::ImageLayout::PRESENT_SRC_KHR));
+        (if self.images[index].written { after } else { Use::rest(vk::ImageLayout::UNDEFINED) }, after)
+    }
+
+    pub fn set_metadata(&mut self, values: Option<HdrMetadata>) {
+        let (Some(values), Some(functions)) =
+            (values.filter(|&new| self.metadata != Some(new)), &self.raw.device.hdr_metadata)
+        else {
+            return;
+        };
+        let colour = |index: usize| vk::XYColorEXT { x: values[index], y: values[index + 1] };
+        let metadata = vk::HdrMetadataEXT::default()
+            .display_primary_red(colour(0))
+            .display_primary_green(colour(2))
+            .display_primary_blue(colour(4))
+            .white_point(colour(6))
+            .max_luminance(values[8])
+            .min_luminance(values[9])
+            .max_content_light_level(values[10])
+            .max_frame_average_light_level(values[11]);
+        // SAFETY: there is one structure for the one swapchain.
+        unsafe { functions.set_hdr_metadata(&[self.raw.raw], &[metadata]) };
+        self.metadata = Some(values);
+    }
+
+    /// Presents the image that `acquire` named, which now holds the newest frame.
+    pub fn present(&mut self, damage: &Damage, time: Option<vk::PresentTimeGOOGLE>) -> Result<()> {
+        let index = if is_shared(self.plan.mode) { self.acquired[0] } else { self.acquired.remove(0) };
+        let image = &mut self.images[index as usize];
+        (image.written, image.stale) = (true, Rect::default());
+
+        let mut rects = [vk::RectLayerKHR::default(); Damage::CAPACITY];
+        for (raw, rect) in rects.iter_mut().zip(damage.rects()) {
+            raw.offset = vk::Offset2D { x: rect.x as i32, y: rect.y as i32 };
+            raw.extent = vk::Extent2D { width: rect.width, height: rect.height };
+        }
+        let region = [vk::PresentRegionKHR::default().rectangles(&rects[..damage.rects().len()])];
+        let mut regions = vk::PresentRegionsKHR::default().regions(&region);
+        let mut times = vk::PresentTimesInfoGOOGLE::default().times(time.as_slice());
+
+        let (device, swapchains, indices) = (&self.raw.device, [self.raw.raw], [index]);
+        let mut info = vk::PresentInfoKHR::default().swapchains(&swapchains).image_indices(&indices);
+        let lies_as_drawn = self.plan.transform.is_identity() && self.plan.extent == self.plan.frame;
+        let is_partial = !damage.rects().is_empty() && damage.rects() != [self.plan.frame.rect()];
+        if device.incremental_present && lies_as_drawn && is_partial && self.presents > 0 {
+            info = info.push_next(&mut regions);
+        }
+        if time.is_some() && device.display_timing.is_some() {
+            info = info.push_next(&mut times);
+        }
+        // SAFETY: the image is acquired and its writing has been waited for. The queue is locked.
+        self.suboptimal |=
+            unsafe { device.swapchain.queue_present(*device.queues[self.queue].raw.lock(), &info) }
+                .of("vkQueuePresentKHR")?;
+        self.presents += 1;
+        Ok(())
+    }
+}
+
+impl Drop for Swapchain {
+    /// A driver may queue work of its own for a present.
+    fn drop(&mut self) {
+        self.raw.device.queues[self.queue].wait_idle(&self.raw.device);
+    }
+}

@@ -1,0 +1,182 @@
+//! When each recent frame passed each step on its way to the screen.
+
+use crate::swapchain::Swapchain;
+use ash::vk;
+
+const HISTORY: usize = 64;
+
+/// A frame that the display has not reported after this long never will be.
+const REPORT_PATIENCE: i64 = 1_000_000_000;
+
+/// Until a swapchain says otherwise, 60 Hz.
+const USUAL_REFRESH: i64 = 16_666_667;
+
+/// The clock of `VK_GOOGLE_display_timing`.
+pub fn monotonic_nanoseconds() -> i64 {
+    #[cfg(unix)]
+    {
+        let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
+        // SAFETY: there is room for the answer.
+        unsafe { libc::clock_gettime(libc::CLOCK_MONOTONIC, &mut time) };
+        std::time::Duration::new(time.tv_sec as u64, time.tv_nsec as u32).as_nanos() as i64
+    }
+    #[cfg(not(unix))]
+    {
+        static START: std::sync::LazyLock<std::time::Instant> =
+            std::sync::LazyLock::new(std::time::Instant::now);
+        START.elapsed().as_nanos() as i64 + 1
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Moment {
+    #[default]
+    Pending,
+    At(i64),
+    Never,
+}
+
+impl Moment {
+    pub(crate) fn now() -> Self {
+        Self::At(monotonic_nanoseconds())
+    }
+
+    fn give_up(&mut self) {
+        if *self == Self::Pending {
+            *self = Self::Never;
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct FrameTimes {
+    pub(crate) id: u64,
+    pub requested: Moment,
+    pub rendered: Moment,
+    /// The presenter took the frame.
+    pub latched: Moment,
+    pub copy_started: Moment,
+    pub copy_finished: Moment,
+    /// Its slot was free again.
+    pub released: Moment,
+    pub displayed: Moment,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct CompositorTiming {
+    /// The next refresh.
+    pub deadline: i64,
+    pub interval: i64,
+    /// From the start of a frame's copy to its display.
+    pub latency: i64,
+}
+
+pub(crate) struct Timeline {
+    frames: [FrameTimes; HISTORY],
+    refresh: i64,
+    last_refresh: i64,
+    latency: i64,
+}
+
+impl Timeline {
+    pub fn new() -> Self {
+        Self {
+            frames: [FrameTimes::default(); HISTORY],
+            refresh: USUAL_REFRESH,
+            last_refresh: 0,
+            latency: USUAL_REFRESH,
+        }
+    }
+
+    pub fn begin(&mut self, id: u64, requested: Option<i64>) {
+        let requested = requested.map_or_else(Moment::now, Moment::At);
+        self.frames[id as usize % HISTORY] = FrameTimes { id, requested, ..FrameTimes::default() };
+    }
+
+    /// Frame IDs start at 1.
+    pub fn frame(&mut self, id: u64) -> Option<&mut FrameTimes> {
+        Some(&mut self.frames[id as usize % HISTORY]).filter(|frame| id != 0 && frame.id == id)
+    }
+
+    /// The frame's slot is free. Whatever has not happened to it by now will not, but for its display.
+    pub fn end(&mut self, id: u64, presented: bool) {
+        let Some(frame) = self.frame(id) else { return };
+        frame.released = Moment::now();
+        [&mut frame.rendered, &mut frame.latched, &mut frame.copy_started, &mut frame.copy_finished]
+            .into_iter().for_each(Moment::give_up);
+        if !presented {
+            frame.displayed.give_up();
+        }
+    }
+
+    pub fn awaits_display(&self) -> bool {
+        self.frames.iter().any(|frame| frame.id != 0 && frame.displayed == Moment::Pending)
+    }
+
+    /// Takes in what the display has reported. Frames before a reported one were dropped.
+    pub fn report(&mut self, reports: &[vk::PastPresentationTimingGOOGLE]) {
+        for report in reports {
+            let Some(frame) =
+                self.frames.iter_mut().find(|frame| frame.id != 0 && frame.id as u32 == report.present_id)
+            else {
+                continue;
+            };
+            let (id, time) = (frame.id, report.actual_present_time as i64);
+            (frame.displayed, self.last_refresh) = (Moment::At(time), time);
+            if let Moment::At(start) = frame.copy_started {
+                self.latency = (time - start).max(1);
+            }
+            self.frames.iter_mut().filter(|frame| frame.id < id).for_each(|frame| frame.displayed.give_up());
+        }
+        let now = monotonic_nanoseconds();
+        for frame in &mut self.frames {
+            if let (Moment::At(released), Moment::At(requested)) = (frame.released, frame.requested)
+                && now.saturating_sub(released.max(requested)) > REPORT_PATIENCE
+            {
+                frame.displayed.give_up();
+            }
+        }
+    }
+
+    pub fn set_refresh(&mut self, refresh: Option<i64>) {
+        self.refresh = refresh.unwrap_or(self.refresh);
+    }
+
+    pub fn compositor(&self) -> CompositorTiming {
+        let now = monotonic_nanoseconds();
+        let deadline = now + self.refresh - (now - self.last_refresh).rem_euclid(self.refresh);
+        CompositorTiming { deadline, interval: self.refresh, latency: self.latency }
+    }
+}
+
+/// Timing is a hint, so a driver that fails to give it has simply given none.
+impl Swapchain {
+    pub(crate) fn refresh_duration(&self) -> Option<i64> {
+        // SAFETY: the swapchain is live.
+        let cycle =
+            unsafe { self.raw.device.display_timing.as_ref()?.get_refresh_cycle_duration(self.raw.raw) }
+                .ok()?;
+        Some(cycle.refresh_duration as i64).filter(|&duration| duration > 0)
+    }
+
+    pub(crate) fn past_timings<'a>(
+        &self,
+        room: &'a mut [vk::PastPresentationTimingGOOGLE],
+    ) -> &'a [vk::PastPresentationTimingGOOGLE] {
+        let Some(functions) = &self.raw.device.display_timing else { return &[] };
+        let (get, device, mut count) =
+            (functions.fp().get_past_presentation_timing_google, functions.device(), 0);
+        // SAFETY: the first call only counts, and the second is told how much room there is. ash's own
+        // wrapper would allocate on every frame.
+        let result = unsafe {
+            _ = get(device, self.raw.raw, &mut count, std::ptr::null_mut());
+            count = count.min(room.len() as u32);
+            if count == 0 { return &[] } else { get(device, self.raw.raw, &mut count, room.as_mut_ptr()) }
+        };
+        if matches!(result, vk::Result::SUCCESS | vk::Result::INCOMPLETE) {
+            &room[..count as usize]
+        } else {
+            &[]
+        }
+    }
+}
