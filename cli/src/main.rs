@@ -1,3 +1,103 @@
-//! The `vkegl` command.
+//! The `vkegl` command: runs programs on the library, and reports what the library offers.
 
-fn main() {}
+mod arguments;
+mod carried;
+mod doctor;
+mod info;
+mod options;
+mod probe;
+mod text;
+#[cfg(unix)]
+mod unix;
+
+#[cfg(unix)]
+use unix as os;
+
+use anyhow::{Context, Result};
+use clap::ArgMatches;
+use clap_complete::Shell;
+use options::Options;
+use probe::Probe;
+use serde_json::Value;
+use std::ffi::OsString;
+use std::io::{self, Write};
+use std::process::{Command, ExitCode};
+
+// Exit statuses, as `env` and the shells use them.
+const WRONG_USAGE: u8 = 2;
+const OWN_FAILURE: u8 = 125;
+const CANNOT_RUN: u8 = 126;
+const NOT_FOUND: u8 = 127;
+
+fn run(matches: &ArgMatches, options: &Options) -> Result<ExitCode> {
+    let mut words = matches.get_many::<OsString>("command").into_iter().flatten();
+    let mut command = Command::new(words.next().context("no program to run")?);
+    command.args(words).envs(options.variables());
+    os::redirect_egl(&mut command, &os::library()?, options)?;
+    Ok(os::hand_over(&mut command).unwrap_or_else(|error| {
+        eprintln!("vkegl: cannot run {:?}: {error}", command.get_program());
+        ExitCode::from(if error.kind() == io::ErrorKind::NotFound { NOT_FOUND } else { CANNOT_RUN })
+    }))
+}
+
+/// Writes to standard output. A reader that has seen enough, such as `head`, is no failure.
+fn print(text: &[u8]) -> Result<()> {
+    match io::stdout().write_all(text) {
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+        result => result.context("cannot write to standard output"),
+    }
+}
+
+/// A command that asks the library, and prints the answer as JSON or as text.
+struct Report {
+    gather: fn(&Probe, Option<&str>) -> Value,
+    text: fn(&Value) -> String,
+    is_good: fn(&Value) -> bool,
+}
+
+impl Report {
+    fn show(&self, matches: &ArgMatches, options: &Options) -> Result<ExitCode> {
+        let probe = Probe::load(&os::library()?, options)?;
+        let answer = (self.gather)(&probe, matches.get_one::<String>("platform").map(String::as_str));
+        let text = if matches.get_flag("json") { format!("{answer:#}\n") } else { (self.text)(&answer) };
+        print(text.as_bytes())?;
+        Ok(if (self.is_good)(&answer) { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+    }
+}
+
+fn completions(matches: &ArgMatches) -> Result<ExitCode> {
+    let shell = *matches.get_one::<Shell>("shell").context("no shell named")?;
+    print(&arguments::completions(shell))?;
+    Ok(ExitCode::SUCCESS)
+}
+
+fn dispatch(name: &str, matches: &ArgMatches) -> Result<ExitCode> {
+    let with_options = |action: &dyn Fn(&Options) -> Result<ExitCode>| match Options::read(matches) {
+        Ok(options) => action(&options),
+        Err(complaints) => {
+            complaints.iter().for_each(|complaint| eprintln!("vkegl: {complaint}"));
+            Ok(ExitCode::from(WRONG_USAGE))
+        }
+    };
+    match name {
+        "run" => with_options(&|options| run(matches, options)),
+        "info" => with_options(&|options| info::REPORT.show(matches, options)),
+        "doctor" => with_options(&|options| doctor::REPORT.show(matches, options)),
+        "completions" => completions(matches),
+        #[cfg(unix)]
+        "stage" => unix::stage(matches).map(|()| ExitCode::SUCCESS),
+        _ => unreachable!("clap accepts no other command"),
+    }
+}
+
+fn main() -> ExitCode {
+    let command = arguments::command();
+    #[cfg(unix)]
+    let command = command.subcommand(unix::stage_command());
+    let matches = command.get_matches();
+    let (name, matches) = matches.subcommand().expect("clap requires a command");
+    dispatch(name, matches).unwrap_or_else(|error| {
+        eprintln!("vkegl: {error:#}");
+        ExitCode::from(OWN_FAILURE)
+    })
+}

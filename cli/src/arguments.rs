@@ -1,0 +1,107 @@
+//! The command line. Help, manual pages and completions all come from this description.
+
+use crate::options::{MODE_FLAG, MODE_VARIABLE, Mode};
+use crate::probe;
+use clap::builder::{OsStringValueParser, PossibleValue, PossibleValuesParser, TypedValueParser};
+use clap::{Arg, ArgAction, Command, ValueHint, value_parser};
+use clap_complete::Shell;
+use config_gen::settings::{Choice, VARIABLES};
+use std::ffi::{OsStr, OsString};
+
+/// Offers values to help and completions, but leaves checking to the settings, which know their spellings.
+#[derive(Clone)]
+struct Offered(Vec<&'static str>);
+
+impl TypedValueParser for Offered {
+    type Value = OsString;
+
+    fn parse_ref(
+        &self,
+        command: &Command,
+        arg: Option<&Arg>,
+        value: &OsStr,
+    ) -> Result<OsString, clap::Error> {
+        OsStringValueParser::new().parse_ref(command, arg, value)
+    }
+
+    fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {
+        (!self.0.is_empty()).then(|| Box::new(self.0.iter().map(PossibleValue::new)) as _)
+    }
+}
+
+fn setting(flag: &'static str, variable: &str, help: &str, values: Vec<&'static str>) -> Arg {
+    Arg::new(flag)
+        .long(flag)
+        .value_name("VALUE")
+        .help(format!("{help} [env: {variable}]"))
+        .value_parser(Offered(values))
+}
+
+fn settings() -> impl Iterator<Item = Arg> {
+    VARIABLES.iter().map(|variable| setting(variable.flag, variable.name, variable.help, (variable.values)()))
+}
+
+fn run() -> Command {
+    let mode = "How the program comes to load vkegl; auto is vendor where libglvnd is present";
+    Command::new("run")
+        .about("Run a program on vkegl")
+        .after_help(
+            "The exit status is the program's. Otherwise it is 2 for a wrong flag or variable, 125 if vkegl \
+             fails, 126 if the program cannot be run, and 127 if it is not found.",
+        )
+        .arg(setting(MODE_FLAG, MODE_VARIABLE, mode, Mode::names()))
+        .args(settings())
+        .arg(
+            Arg::new("command")
+                .value_name("COMMAND")
+                .help("The program and its arguments")
+                .required(true)
+                .num_args(1..)
+                .trailing_var_arg(true)
+                .value_hint(ValueHint::CommandWithArguments)
+                .value_parser(value_parser!(OsString)),
+        )
+}
+
+fn report(name: &'static str, about: &'static str, status: &'static str) -> Command {
+    let platform = Arg::new("platform")
+        .long("platform")
+        .value_name("NAME")
+        .help("Look at this platform alone")
+        .value_parser(PossibleValuesParser::new(probe::platform_names()));
+    Command::new(name)
+        .about(about)
+        .after_help(status)
+        .arg(Arg::new("json").long("json").action(ArgAction::SetTrue).help("Print JSON"))
+        .arg(platform)
+        .args(settings())
+}
+
+pub fn command() -> Command {
+    let shell = Arg::new("shell").value_name("SHELL").required(true).value_parser(value_parser!(Shell));
+    Command::new("vkegl")
+        .version(env!("CARGO_PKG_VERSION"))
+        .about(env!("CARGO_PKG_DESCRIPTION"))
+        .subcommand_required(true)
+        .arg_required_else_help(true)
+        .disable_help_subcommand(true)
+        .args_override_self(true)
+        .subcommand(run())
+        .subcommand(report(
+            "info",
+            "List the platforms, extensions, Vulkan devices and configs",
+            "The exit status is 1 if no display can be initialised.",
+        ))
+        .subcommand(report(
+            "doctor",
+            "Say why each missing feature is off, and what would turn it on",
+            "The exit status is 1 if programs cannot draw into windows.",
+        ))
+        .subcommand(Command::new("completions").about("Print a shell's completion script").arg(shell))
+}
+
+pub fn completions(shell: Shell) -> Vec<u8> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut command(), "vkegl", &mut script);
+    script
+}

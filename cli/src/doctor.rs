@@ -1,0 +1,48 @@
+//! `vkegl doctor`: why each feature is on or off, and what would turn it on.
+
+use crate::Report;
+use crate::probe::{DEFAULT, Probe, items};
+use crate::text::{plain, table};
+use serde_json::{Value, json};
+
+pub const REPORT: Report = Report { gather, text, is_good };
+
+fn gather(probe: &Probe, platform: Option<&str>) -> Value {
+    let display = &probe.displays(platform.unwrap_or(DEFAULT))[0];
+    let has_windows = |feature: &Value| feature["name"] == "windows" && feature["on"] == true;
+    json!({
+        "platform": display["platform"],
+        "ready": display["initialized"] == true && items(&display["features"]).iter().any(has_windows),
+        "error": display["error"],
+        "features": display["features"],
+    })
+}
+
+fn is_good(findings: &Value) -> bool {
+    findings["ready"] == true
+}
+
+fn feature_rows(feature: &Value) -> Vec<Vec<String>> {
+    let state = if feature["on"] == true { "on" } else { "off" };
+    let mut rows = vec![vec![state.into(), plain(&feature["name"]), plain(&feature["reason"])]];
+    if feature["on"] != true && !feature["remedy"].is_null() {
+        rows.push(vec![
+            String::new(),
+            String::new(),
+            format!("To turn it on: {}", plain(&feature["remedy"])),
+        ]);
+    }
+    rows
+}
+
+fn text(findings: &Value) -> String {
+    let mut lines = vec![format!("Platform {}", plain(&findings["platform"]))];
+    lines
+        .extend(table("  ", &items(&findings["features"]).iter().flat_map(feature_rows).collect::<Vec<_>>()));
+    lines.push(match &findings["error"] {
+        _ if is_good(findings) => "Programs can draw into windows through vkegl.".into(),
+        Value::Null => "Programs can draw off screen, but not into windows.".into(),
+        error => format!("Programs cannot use vkegl here: {}", plain(error)),
+    });
+    lines.join("\n") + "\n"
+}

@@ -1,0 +1,100 @@
+//! `vkegl info`: what eglinfo lists, and what Vulkan has to do with it.
+
+use crate::Report;
+use crate::probe::{DEFAULT, Probe, items};
+use crate::text::{plain, table, wrapped};
+use serde_json::{Value, json};
+
+pub const REPORT: Report = Report { gather, text, is_good };
+
+fn gather(probe: &Probe, platform: Option<&str>) -> Value {
+    let mut displays = probe.displays(platform.unwrap_or(DEFAULT));
+    if platform.is_none() {
+        let default = displays[0]["platform"].clone();
+        let others = probe.offered_platforms().into_iter().filter(|platform| default != *platform);
+        displays.extend(others.flat_map(|platform| probe.displays(platform)));
+    }
+    json!({
+        "version": env!("CARGO_PKG_VERSION"),
+        "library": probe.library.to_string_lossy(),
+        "client_extensions": probe.client_extensions(),
+        "displays": displays,
+    })
+}
+
+fn is_good(info: &Value) -> bool {
+    items(&info["displays"]).iter().any(|display| display["initialized"] == true)
+}
+
+fn config_table(configs: &[Value]) -> Vec<String> {
+    let head =
+        "id r g b a type depth stencil samples visual interval caveat apis surfaces format colorspaces";
+    let row = |config: &Value| {
+        let cell = |name| plain(&config[name]);
+        let either = |name, yes: &str, no: &str| if config[name] == true { yes } else { no }.to_owned();
+        let mut row = Vec::from(["id", "red", "green", "blue", "alpha"].map(cell));
+        row.push(either("float", "float", "fixed"));
+        row.extend(["depth", "stencil", "samples"].map(cell));
+        row.push(format!("{:#x}", config["visual"].as_i64().unwrap_or(0)));
+        row.push(format!("{}..{}", cell("min_swap_interval"), cell("max_swap_interval")));
+        row.push(either("slow", "slow", "-"));
+        row.extend(["apis", "surfaces", "format", "colorspaces"].map(cell));
+        row
+    };
+    let head = head.split(' ').map(String::from).collect();
+    table("    ", &[head].into_iter().chain(configs.iter().map(row)).collect::<Vec<_>>())
+}
+
+fn output_line(output: &Value) -> String {
+    let mode = |mode: &Value| {
+        let hertz = mode["millihertz"].as_f64().unwrap_or(0.0) / 1000.0;
+        format!("{}x{}@{hertz}", mode["width"], mode["height"])
+    };
+    let modes: Vec<_> = items(&output["modes"]).iter().map(mode).collect();
+    format!(
+        "  Output {}: planes {}, modes {}",
+        plain(&output["name"]),
+        plain(&output["planes"]),
+        modes.join(" ")
+    )
+}
+
+fn display_lines(display: &Value) -> Vec<String> {
+    let mut lines = vec![String::new(), format!("Platform {}", plain(&display["platform"]))];
+    if display["initialized"] != true {
+        lines.push(format!("  Not available: {}", plain(&display["error"])));
+        return lines;
+    }
+    let (egl, host, vulkan) = (&display["egl"], &display["host"], &display["vulkan"]);
+    let features_on = items(&display["features"]).iter().filter(|feature| feature["on"] == true);
+    let facts = [
+        ("EGL vendor", &egl["vendor"]),
+        ("EGL version", &egl["version"]),
+        ("Client APIs", &egl["client_apis"]),
+        ("Host library", &host["library"]),
+        ("Host vendor", &host["vendor"]),
+        ("Host renderer", &host["renderer"]),
+        ("Vulkan device", &vulkan["device"]),
+        ("Discovery", &vulkan["discovery"]),
+        ("Present modes", &vulkan["present_modes"]),
+        ("Transport", &display["transport"]),
+        ("Features on", &features_on.map(|feature| feature["name"].clone()).collect()),
+    ];
+    lines.extend(table("  ", &facts.map(|(name, value)| vec![format!("{name}:"), plain(value)])));
+    let devices = items(&vulkan["devices"]).iter().enumerate();
+    lines.extend(devices.map(|(index, name)| format!("  Device {index}: {}", plain(name))));
+    lines.extend(items(&display["outputs"]).iter().map(output_line));
+    lines.push("  Extensions:".into());
+    lines.extend(wrapped(&egl["extensions"]));
+    lines.push("  Configs:".into());
+    lines.extend(config_table(items(&display["configs"])));
+    lines
+}
+
+fn text(info: &Value) -> String {
+    let mut lines = vec![format!("vkegl {} ({})", plain(&info["version"]), plain(&info["library"]))];
+    lines.push("Client extensions:".into());
+    lines.extend(wrapped(&info["client_extensions"]));
+    lines.extend(items(&info["displays"]).iter().flat_map(display_lines));
+    lines.join("\n") + "\n"
+}

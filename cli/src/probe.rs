@@ -1,0 +1,193 @@
+//! Loads the library and asks it about its displays, through EGL and `vkegl_report`.
+
+use crate::options::Options;
+use anyhow::{Context, Result};
+use khronos_egl::{self as egl, Display, DynamicInstance, EGL1_5};
+use serde_json::{Value, json};
+use std::ffi::{CStr, c_char, c_void};
+use std::path::{Path, PathBuf};
+use std::{env, mem, ptr};
+
+pub const DEFAULT: &str = "default";
+const DEVICE: &str = "device";
+
+/// Name, the client extension that announces it, and its token.
+const PLATFORMS: &[(&str, &str, egl::Enum)] = &[
+    ("x11", "EGL_EXT_platform_x11", 0x31D5),
+    ("xcb", "EGL_EXT_platform_xcb", 0x31DC),
+    ("wayland", "EGL_EXT_platform_wayland", 0x31D8),
+    ("surfaceless", "EGL_MESA_platform_surfaceless", 0x31DD),
+    (DEVICE, "EGL_EXT_platform_device", 0x313F),
+];
+
+const NUMBERS: &[(&str, egl::Int)] = &[
+    ("red", egl::RED_SIZE),
+    ("green", egl::GREEN_SIZE),
+    ("blue", egl::BLUE_SIZE),
+    ("alpha", egl::ALPHA_SIZE),
+    ("depth", egl::DEPTH_SIZE),
+    ("stencil", egl::STENCIL_SIZE),
+    ("samples", egl::SAMPLES),
+    ("visual", egl::NATIVE_VISUAL_ID),
+    ("min_swap_interval", egl::MIN_SWAP_INTERVAL),
+    ("max_swap_interval", egl::MAX_SWAP_INTERVAL),
+];
+
+const COLOR_COMPONENT_TYPE: egl::Int = 0x3339;
+const COLOR_COMPONENT_TYPE_FLOAT: egl::Int = 0x333B;
+
+const SURFACES: &[(&str, egl::Int)] = &[
+    ("window", egl::WINDOW_BIT),
+    ("pbuffer", egl::PBUFFER_BIT),
+    ("pixmap", egl::PIXMAP_BIT),
+    ("mutable", 0x1000),
+];
+
+const APIS: &[(&str, egl::Int)] = &[
+    ("gl", egl::OPENGL_BIT),
+    ("es1", egl::OPENGL_ES_BIT),
+    ("es2", egl::OPENGL_ES2_BIT),
+    ("es3", egl::OPENGL_ES3_BIT),
+];
+
+type ReportFunction = unsafe extern "C" fn(egl::EGLDisplay) -> *const c_char;
+type QueryDevices = unsafe extern "system" fn(egl::Int, *mut *mut c_void, *mut egl::Int) -> egl::Boolean;
+
+pub fn platform_names() -> impl Iterator<Item = &'static str> {
+    [DEFAULT].into_iter().chain(PLATFORMS.iter().map(|(name, ..)| *name))
+}
+
+/// The elements of a JSON array, or none for any other value.
+pub fn items(array: &Value) -> &[Value] {
+    array.as_array().map_or(&[], Vec::as_slice)
+}
+
+/// Stands in for the report of a display that could not be opened.
+fn unavailable(platform: &str, error: &str) -> Value {
+    json!({
+        "platform": platform, "initialized": false, "error": error, "host": null, "vulkan": null,
+        "transport": null, "egl": null, "configs": [], "features": [], "outputs": [],
+    })
+}
+
+pub struct Probe {
+    pub library: PathBuf,
+    egl: &'static DynamicInstance<EGL1_5>,
+    report: ReportFunction,
+}
+
+impl Probe {
+    pub fn load(library: &Path, options: &Options) -> Result<Self> {
+        // Reports hold each cause, so the log would only say it twice.
+        let quiet = options.value("VKEGL_LOG").is_none().then(|| ("VKEGL_LOG", "off".into()));
+        for (name, value) in options.variables().map(|(name, value)| (name, value.clone())).chain(quiet) {
+            // SAFETY: the command has one thread until it loads the library.
+            unsafe { env::set_var(name, value) };
+        }
+        let failed = || format!("cannot load {}", library.display());
+        // SAFETY: this is our own library, so its functions have these types. It is never unloaded.
+        let (egl, report) = unsafe {
+            let loaded = libloading::Library::new(library).with_context(failed)?;
+            let report = *loaded.get::<ReportFunction>(b"vkegl_report\0").with_context(failed)?;
+            (DynamicInstance::<EGL1_5>::load_required_from(loaded).with_context(failed)?, report)
+        };
+        Ok(Self { library: library.into(), egl: Box::leak(Box::new(egl)), report })
+    }
+
+    fn string(&self, display: Option<Display>, name: egl::Int) -> String {
+        self.egl.query_string(display, name).map(|text| text.to_string_lossy().into()).unwrap_or_default()
+    }
+
+    fn words(&self, display: Option<Display>, name: egl::Int) -> Vec<String> {
+        let mut words: Vec<_> = self.string(display, name).split_whitespace().map(String::from).collect();
+        words.sort();
+        words
+    }
+
+    pub fn client_extensions(&self) -> Vec<String> {
+        self.words(None, egl::EXTENSIONS)
+    }
+
+    pub fn offered_platforms(&self) -> Vec<&'static str> {
+        let extensions = self.client_extensions();
+        let offered = PLATFORMS.iter().filter(|(_, needed, _)| extensions.iter().any(|name| name == needed));
+        offered.map(|(name, ..)| *name).collect()
+    }
+
+    fn devices(&self) -> Vec<*mut c_void> {
+        let Some(query) = self.egl.get_proc_address("eglQueryDevicesEXT") else { return Vec::new() };
+        let mut count = 0;
+        // SAFETY: EGL_EXT_device_enumeration gives the function this type, and `devices` holds `count` handles.
+        unsafe {
+            let query = mem::transmute::<extern "system" fn(), QueryDevices>(query);
+            query(0, ptr::null_mut(), &mut count);
+            let mut devices = vec![ptr::null_mut(); count as usize];
+            query(count, devices.as_mut_ptr(), &mut count);
+            devices.truncate(count as usize);
+            devices
+        }
+    }
+
+    /// Describes each display of a platform: one, except on the device platform. Never returns none.
+    pub fn displays(&self, platform: &str) -> Vec<Value> {
+        let natives = if platform == DEVICE { self.devices() } else { vec![egl::DEFAULT_DISPLAY] };
+        if natives.is_empty() {
+            return vec![unavailable(platform, "the host lists no device")];
+        }
+        let token = PLATFORMS.iter().find(|(name, ..)| *name == platform).map(|(.., token)| *token);
+        let describe = |native| {
+            // SAFETY: `native` is the default display, or a device that the library listed.
+            let display = unsafe {
+                match token {
+                    Some(token) => self.egl.get_platform_display(token, native, &[egl::ATTRIB_NONE]).ok(),
+                    None => self.egl.get_display(native),
+                }
+            };
+            let described = display.and_then(|display| self.describe(display));
+            described.unwrap_or_else(|| unavailable(platform, "the library has no such display"))
+        };
+        natives.into_iter().map(describe).collect()
+    }
+
+    /// The library's report on a display, joined to what EGL says of it.
+    fn describe(&self, display: Display) -> Option<Value> {
+        let initialized = self.egl.initialize(display).is_ok();
+        // SAFETY: the library checks the handle, and returns null or a string that lasts until our next call.
+        let text = unsafe { (self.report)(display.as_ptr()).as_ref().map(|text| CStr::from_ptr(text)) }?;
+        let mut report: Value = serde_json::from_slice(text.to_bytes()).ok()?;
+        report["egl"] = Value::Null;
+        if initialized {
+            report["egl"] = json!({
+                "vendor": self.string(Some(display), egl::VENDOR),
+                "version": self.string(Some(display), egl::VERSION),
+                "client_apis": self.words(Some(display), egl::CLIENT_APIS),
+                "extensions": self.words(Some(display), egl::EXTENSIONS),
+            });
+            report["configs"] = self.configs(display, items(&report["configs"]))?.into();
+            self.egl.terminate(display).ok()?;
+        }
+        Some(report)
+    }
+
+    fn configs(&self, display: Display, reported: &[Value]) -> Option<Vec<Value>> {
+        let mut configs = Vec::with_capacity(self.egl.get_config_count(display).ok()?);
+        self.egl.get_configs(display, &mut configs).ok()?;
+        let describe = |config| {
+            let get = |attribute| self.egl.get_config_attrib(display, config, attribute).unwrap_or(0);
+            let names = |attribute, bits: &[(&str, egl::Int)]| -> Value {
+                bits.iter().filter(|(_, bit)| get(attribute) & bit != 0).map(|(name, _)| *name).collect()
+            };
+            let id = get(egl::CONFIG_ID);
+            let mut described = reported.iter().find(|config| config["id"] == id)?.clone();
+            for (name, attribute) in NUMBERS {
+                described[name] = get(*attribute).into();
+            }
+            described["float"] = (get(COLOR_COMPONENT_TYPE) == COLOR_COMPONENT_TYPE_FLOAT).into();
+            described["slow"] = (get(egl::CONFIG_CAVEAT) == egl::SLOW_CONFIG).into();
+            described["surfaces"] = names(egl::SURFACE_TYPE, SURFACES);
+            described["apis"] = names(egl::RENDERABLE_TYPE, APIS);
+            Some(described)
+        };
+        configs.into_iter().map(describe).collect()
+    }
+}

@@ -1,0 +1,49 @@
+//! The files of a library folder, which are the same in a package and in a user's cache.
+
+use crate::carried;
+use anyhow::{Context, Result};
+use serde_json::json;
+use std::io::{self, Write};
+use std::os::unix::fs::{OpenOptionsExt, symlink};
+use std::path::Path;
+use std::{fs, process};
+
+/// The library folder of an installed package, below its prefix. The dynamic loader does not search it.
+pub const INSTALLED: &str = "lib/vkegl";
+pub const LIBRARY: &str = "libvkegl.so";
+pub const VENDOR_FILE: &str = "vkegl.json";
+/// Some programs try the name without a version first.
+const DROP_IN_NAMES: [&str; 2] = ["libEGL.so.1", "libEGL.so"];
+
+/// The libglvnd vendor file for the library in `folder`. Before 1.7, libglvnd needs an absolute path.
+pub fn vendor_file(folder: &Path) -> String {
+    let library = folder.join(LIBRARY);
+    format!("{:#}\n", json!({ "file_format_version": "1.0.0", "ICD": { "library_path": library.to_str() } }))
+}
+
+/// Makes a file under another name and renames it, so that no program ever sees a part of it.
+fn replace(path: &Path, make: impl FnOnce(&Path) -> io::Result<()>) -> Result<()> {
+    let draft = path.with_file_name(format!(".draft-{}", process::id()));
+    let _ = fs::remove_file(&draft);
+    let result = make(&draft).and_then(|()| fs::rename(&draft, path));
+    result.inspect_err(|_| drop(fs::remove_file(&draft))).with_context(|| format!("cannot write {path:?}"))
+}
+
+/// Writes whatever is missing or damaged in `folder`, which programs will know as `known_as`.
+pub fn fill(folder: &Path, known_as: &Path) -> Result<()> {
+    for (name, bytes) in [(LIBRARY, carried::LIBRARY), (VENDOR_FILE, vendor_file(known_as).as_bytes())] {
+        let path = folder.join(name);
+        if !fs::read(&path).is_ok_and(|found| found == bytes) {
+            let mut new = fs::File::options();
+            replace(&path, |draft| {
+                new.write(true).create_new(true).mode(0o644).open(draft)?.write_all(bytes)
+            })?;
+        }
+    }
+    for path in DROP_IN_NAMES.map(|name| folder.join(name)) {
+        if !fs::read_link(&path).is_ok_and(|target| target == Path::new(LIBRARY)) {
+            replace(&path, |draft| symlink(LIBRARY, draft))?;
+        }
+    }
+    Ok(())
+}
