@@ -58,9 +58,10 @@ pub const ROWS: &[Row] = &[
         (DEVICES, "`VkDevice`s with one window", &[]),
         ("threads", "threads of vkegl with one window", &[]),
     ] },
-    Row { name: "memory", client: footprint::memory, contenders: &[Vkegl, SwiftShader, Mesa], rounds: ONCE, measures: &[
+    Row { name: "memory", client: footprint::memory, contenders: &[Vkegl, SwiftShader], rounds: ONCE, measures: &[
         ("buffer", "resident memory of the host's buffer (frames)", &[]),
         ("beyond-buffer", "resident memory per window beyond that, swapchain included (frames)", &[]),
+        ("beyond-swapchain", "the same less one swapchain image: an upper bound on vkegl's own (frames)", &[AtMost(3.0)]),
     ] },
     Row { name: "allocations", client: footprint::allocations, contenders: &[Vkegl, DropIn, SwiftShader, Mesa], rounds: ONCE, measures: &[
         ("creation", "allocations by vkegl to make a window", &[]),
