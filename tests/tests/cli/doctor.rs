@@ -1,0 +1,58 @@
+//! `vkegl doctor`.
+
+use crate::shell::*;
+use vkegl_tests::*;
+
+#[test]
+fn a_working_machine_is_ready_and_each_missing_feature_has_a_reason_and_a_remedy() {
+    let setup = machine(Platform::Xlib);
+    let findings = vkegl(&setup, &["doctor", "--json"]).with(0).json();
+    assert_eq!((&findings["platform"], &findings["ready"]), (&"x11".into(), &true.into()));
+    for name in ["host", "vulkan-loader", "vulkan-driver", "windows"] {
+        assert_eq!(item(&findings["features"], "name", name)["on"], true, "{name}");
+    }
+    let text = vkegl(&setup, &["doctor"]).with(0).stdout;
+    for name in ["hdr", "mutable-render-buffer", "protected-content"] {
+        let feature = item(&findings["features"], "name", name);
+        let [reason, remedy] = ["reason", "remedy"].map(|field| feature[field].as_str().unwrap());
+        let mut lines = text.lines().skip_while(|line| !line.contains(&format!("off  {name} ")));
+        assert!(!reason.is_empty() && lines.next().unwrap().ends_with(reason), "{text}");
+        assert!(!remedy.is_empty() && lines.next().unwrap().ends_with(remedy), "{text}");
+    }
+}
+
+#[test]
+fn a_missing_vulkan_driver_is_named_with_its_remedy() {
+    let setup = machine(Platform::Xlib).driver(Driver::Missing);
+    let findings = vkegl(&setup, &["doctor", "--json"]).with(1).json();
+    let feature = |name| item(&findings["features"], "name", name);
+    assert_eq!(
+        ["host", "vulkan-loader", "vulkan-driver"].map(|name| &feature(name)["on"]),
+        [true, true, false]
+    );
+    assert!(feature("vulkan-driver")["remedy"].is_string());
+    assert!(vkegl(&setup, &["doctor"]).with(1).stdout.ends_with("but not into windows.\n"));
+}
+
+#[test]
+fn a_missing_vulkan_loader_is_told_from_a_missing_driver() {
+    std::fs::write(scratch().join("libvulkan.so.1"), "not a library").unwrap();
+    let setup = machine(Platform::Xlib).mesa(Mesa::V22).env("LD_LIBRARY_PATH", scratch());
+    let findings = vkegl(&setup, &["doctor", "--json"]).with(1).json();
+    let loader = item(&findings["features"], "name", "vulkan-loader");
+    assert!(loader["on"] == false && loader["remedy"].is_string(), "{loader}");
+}
+
+#[test]
+fn a_missing_host_is_named_with_its_remedy() {
+    let findings = vkegl(&headless(), &["doctor", "--json", "--host", "no-such-vendor"]).with(1).json();
+    let host = item(&findings["features"], "name", "host");
+    assert!(host["on"] == false && host["remedy"].is_string(), "{host}");
+    assert!(host["reason"].to_string().contains("no-such-vendor"), "{host}");
+}
+
+#[test]
+fn a_platform_with_no_server_is_not_ready() {
+    let text = vkegl(&headless(), &["doctor", "--platform", "wayland"]).with(1).stdout;
+    assert!(text.starts_with("Platform wayland") && text.contains("cannot use vkegl here: "), "{text}");
+}

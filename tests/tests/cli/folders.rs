@@ -1,0 +1,156 @@
+//! Where the command takes its library from.
+
+use crate::shell::*;
+use std::fs::{self, Permissions};
+use std::os::unix::fs::{MetadataExt, PermissionsExt, chown, symlink};
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::thread;
+use vkegl_tests::*;
+
+const NOBODY: u32 = 65534;
+const PRINT_FOLDER: &[&str] =
+    &["run", "--mode", "drop-in", "sh", "-c", r#"printf %s "${LD_LIBRARY_PATH%%:*}""#];
+
+fn set_mode(path: &Path, mode: u32) {
+    fs::set_permissions(path, Permissions::from_mode(mode)).unwrap();
+}
+
+fn folder(name: &str, mode: u32) -> PathBuf {
+    let path = scratch().join(name);
+    fs::create_dir(&path).unwrap();
+    set_mode(&path, mode);
+    path
+}
+
+/// Another process writes the copy, since a file that this one has open for writing cannot be run.
+fn copy_command(to: &Path) {
+    assert!(Command::new("install").arg("-D").arg(command()).arg(to).status().unwrap().success());
+}
+
+#[test]
+fn the_library_is_unpacked_once_into_a_private_folder() {
+    let folder = PathBuf::from(vkegl(&headless(), PRINT_FOLDER).quietly());
+    assert!(folder.starts_with(scratch().join("my cache/vkegl")), "{folder:?}");
+    assert_eq!(folder.metadata().unwrap().mode() & 0o777, 0o700);
+    let inode = || folder.join("libEGL.so.1").metadata().unwrap().ino();
+    let first = inode();
+    vkegl(&headless(), PRINT_FOLDER).quietly();
+    assert_eq!(inode(), first);
+}
+
+#[test]
+fn the_cache_is_in_the_home_or_else_in_the_temporary_folder() {
+    let setup = headless().env("XDG_CACHE_HOME", "not/absolute");
+    let found = vkegl(&setup.clone().env("HOME", scratch()), PRINT_FOLDER).quietly();
+    assert!(Path::new(&found).starts_with(scratch().join(".cache/vkegl")), "{found}");
+    let found = vkegl(&setup.env_remove("HOME"), PRINT_FOLDER).quietly();
+    assert!(found.starts_with(scratch().join("vkegl-").to_str().unwrap()), "{found}");
+}
+
+#[test]
+fn damaged_files_are_written_again() {
+    let folder = PathBuf::from(vkegl(&headless(), PRINT_FOLDER).quietly());
+    let contents =
+        || ["libEGL.so.1", "libEGL.so", "vkegl.json"].map(|name| fs::read(folder.join(name)).unwrap());
+    let whole = contents();
+    fs::write(folder.join("libvkegl.so"), vec![0; whole[0].len()]).unwrap();
+    fs::write(folder.join("vkegl.json"), "{").unwrap();
+    fs::remove_file(folder.join("libEGL.so")).unwrap();
+    vkegl(&headless(), PRINT_FOLDER).quietly();
+    assert!(contents() == whole);
+}
+
+#[test]
+fn first_runs_at_the_same_time_each_get_a_whole_library() {
+    let setup = headless();
+    let words = ["run", "--mode=drop-in", "env", "LD_PRELOAD=libEGL.so.1", "true"];
+    thread::scope(|scope| (0..6).for_each(|_| drop(scope.spawn(|| vkegl(&setup, &words).quietly()))));
+}
+
+#[test]
+fn a_folder_that_others_can_write_to_is_passed_over() {
+    symlink(folder("target", 0o777), scratch().join("link")).unwrap();
+    let below_open = folder("open", 0o777).join("private");
+    for cache in [folder("group", 0o770), folder("world", 0o707), below_open, scratch().join("link")] {
+        let ended = vkegl(&headless().env("XDG_CACHE_HOME", &cache), PRINT_FOLDER).with(0);
+        let found = ended.saying(&["other users can write to"]).stdout;
+        assert!(found.starts_with(scratch().join("vkegl-").to_str().unwrap()), "{found}");
+    }
+}
+
+#[test]
+fn with_no_safe_folder_the_program_is_not_started() {
+    let own = PathBuf::from(vkegl(&headless(), PRINT_FOLDER).quietly());
+    let setup = headless().env("TMPDIR", folder("open", 0o777));
+    let refused = |path: &Path| {
+        let words = ["other users can write to", path.to_str().unwrap(), "XDG_CACHE_HOME"];
+        assert_eq!(vkegl(&setup, PRINT_FOLDER).with(125).saying(&words).stdout, "");
+    };
+    set_mode(&own.join("libvkegl.so"), 0o666);
+    refused(&own.join("libvkegl.so"));
+    set_mode(&own.join("libvkegl.so"), 0o644);
+    // Sticky or not, others could add libraries to the folder that goes on the search path.
+    set_mode(&own, 0o1777);
+    refused(&own);
+}
+
+#[test]
+fn a_path_that_a_search_path_cannot_hold_is_explained() {
+    for (name, why) in [("a:b", "colon"), ("a;b", "semicolon"), ("$LIB", "dollar")] {
+        let place = folder(name, 0o700);
+        let setup = headless().env("XDG_CACHE_HOME", &place).env("TMPDIR", &place);
+        vkegl(&setup, PRINT_FOLDER).with(125).saying(&[name, why]);
+    }
+}
+
+#[test]
+fn quotes_and_backslashes_in_a_path_survive_the_vendor_file() {
+    let setup = headless().env("XDG_CACHE_HOME", scratch().join(r#"it's "é" \n"#));
+    under_vkegl(setup, &["--mode=vendor"]).run(|| {
+        assert_eq!(eglQueryString(Desktop::connect().display(), EGL_VENDOR).string(), "vkegl");
+    });
+}
+
+#[test]
+fn an_installed_command_uses_its_installed_library_while_that_is_safe() {
+    let prefix = folder("my prefix", 0o755);
+    let (installed, libraries) = (prefix.join("bin/vkegl"), prefix.join("lib/vkegl"));
+    start(&headless(), &command(), &["stage".as_ref(), &*prefix, &prefix]).quietly();
+    copy_command(&installed);
+    [&prefix.join("lib"), &libraries].into_iter().for_each(|path| set_mode(path, 0o755));
+    assert_eq!(Path::new(&start(&headless(), &installed, PRINT_FOLDER).quietly()), libraries);
+
+    set_mode(&libraries, 0o775);
+    let found = start(&headless(), &installed, PRINT_FOLDER).with(0).saying(&["other users"]).stdout;
+    assert!(Path::new(&found).starts_with(scratch().join("my cache")), "{found}");
+}
+
+/// Makes `program` set-uid, which takes root. Other users get set-gid, to another group of theirs.
+fn raise(program: &Path, cache: &Path) {
+    let own = program.metadata().unwrap();
+    if own.uid() == 0 {
+        set_mode(&scratch(), 0o755);
+        [program, cache].into_iter().for_each(|path| chown(path, Some(NOBODY), None).unwrap());
+        return set_mode(program, 0o4755);
+    }
+    let groups = start(&headless(), "id".as_ref(), &["-G"]).quietly();
+    let other =
+        groups.split_whitespace().map(|group| group.parse().unwrap()).find(|&group| group != own.gid());
+    chown(program, None, Some(other.expect("this test needs root, or a user with two groups"))).unwrap();
+    set_mode(program, 0o2755);
+}
+
+#[test]
+fn a_set_uid_process_ignores_the_host_variable() {
+    let (program, cache) = (scratch().join("vkegl"), folder("other cache", 0o700));
+    copy_command(&program);
+    let setup = headless().env("VKEGL_HOST", "/nonexistent/libEGL_mine.so");
+    let words = ["info", "--json", "--platform", "surfaceless"];
+    let display = |ended: Ended| ended.json()["displays"][0].take();
+    assert!(display(start(&setup, &program, &words).with(1))["error"].to_string().contains("libEGL_mine"));
+
+    raise(&program, &cache);
+    let raised = display(start(&setup.env("XDG_CACHE_HOME", cache), &program, &words).with(0));
+    assert!(raised["host"]["library"].to_string().contains("libEGL_mesa"), "{}", raised["host"]);
+}

@@ -1,0 +1,31 @@
+//! A Vulkan layer that knows nothing of GL, on a GL program that knows nothing of Vulkan.
+
+use crate::shell::*;
+use std::process::Command;
+use vkegl_tests::*;
+
+/// Waits for a screen with the red, green and blue gears on it, and with or without white text.
+fn await_gears(with_text: bool) {
+    let _program = Process::spawn(&mut Command::new("es2gears_x11"));
+    eventually(|| {
+        let screen = x11::screenshot();
+        let count = |wanted: [bool; 3]| {
+            screen.pixels.iter().filter(|pixel| (0..3).all(|at| (pixel[at] > 150) == wanted[at])).count()
+        };
+        let gears = [[true, false, false], [false, true, false], [false, false, true]].map(count);
+        let text = count([true; 3]);
+        let is_right =
+            gears.iter().all(|&pixels| pixels > 200) && if with_text { text > 200 } else { text == 0 };
+        is_right.then_some(()).ok_or(format!("{gears:?} pixels of gears and {text} of text"))
+    });
+}
+
+#[test]
+fn mesas_overlay_draws_over_an_unmodified_gl_program() {
+    let plain = machine(Platform::Xlib).screen((300, 300));
+    let layered = plain
+        .clone()
+        .layer("VK_LAYER_MESA_overlay", Mesa::current().usr().join("share/vulkan/explicit_layer.d"));
+    under_vkegl(plain, &[]).run(|| await_gears(false));
+    under_vkegl(layered, &[]).run(|| await_gears(true));
+}

@@ -1,0 +1,84 @@
+//! Starts the command, and keeps what it printed.
+
+use serde_json::Value;
+use std::ffi::OsStr;
+use std::path::{Path, PathBuf};
+use std::process::ExitStatus;
+use vkegl_tests::*;
+
+/// The built command, or the installed one that `VKEGL_TEST_COMMAND` names.
+pub fn command() -> PathBuf {
+    std::env::var_os("VKEGL_TEST_COMMAND").map_or_else(artefacts::command, PathBuf::from)
+}
+
+/// A machine with Mesa's own EGL, and a home and a temporary folder that belong to the test.
+pub fn machine(platform: Platform) -> Setup {
+    let setup = Setup::on(platform).mode(Mode::Mesa).validation(false).env_remove("VKEGL_LOG");
+    setup.env("XDG_CACHE_HOME", scratch().join("my cache")).env("TMPDIR", scratch())
+}
+
+pub fn headless() -> Setup {
+    machine(Platform::Headless)
+}
+
+/// Makes the bodies of `setup` run under `vkegl run` with these flags, away from the checkout.
+pub fn under_vkegl(setup: Setup, flags: &[&str]) -> Setup {
+    let command = command();
+    let words = [&["env", "-C", "/", command.to_str().unwrap(), "run"], flags, &["--"]].concat();
+    setup.env("VKEGL_TEST_COMMAND", &command).under(words)
+}
+
+#[derive(Debug)]
+pub struct Ended {
+    pub status: ExitStatus,
+    pub stdout: String,
+    pub stderr: String,
+}
+
+pub fn start(setup: &Setup, program: &Path, arguments: &[impl AsRef<OsStr>]) -> Ended {
+    let (mut command, _server) = setup.command(program);
+    let output = command.args(arguments).current_dir(scratch()).output().unwrap();
+    let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into());
+    Ended { status: output.status, stdout, stderr }
+}
+
+pub fn vkegl(setup: &Setup, arguments: &[&str]) -> Ended {
+    start(setup, &command(), arguments)
+}
+
+impl Ended {
+    #[track_caller]
+    pub fn with(self, code: i32) -> Self {
+        assert_eq!(self.status.code(), Some(code), "{self:#?}");
+        self
+    }
+
+    /// Asserts success with nothing on standard error, and gives standard output.
+    #[track_caller]
+    pub fn quietly(self) -> String {
+        assert_eq!(self.stderr, "");
+        self.with(0).stdout
+    }
+
+    #[track_caller]
+    pub fn saying(self, words: &[&str]) -> Self {
+        assert!(words.iter().all(|word| self.stderr.contains(word)), "expected {words:?} in {self:#?}");
+        self
+    }
+
+    #[track_caller]
+    pub fn json(&self) -> Value {
+        serde_json::from_str(&self.stdout).unwrap_or_else(|error| panic!("{error}: {self:#?}"))
+    }
+}
+
+#[track_caller]
+pub fn items(array: &Value) -> &[Value] {
+    array.as_array().unwrap_or_else(|| panic!("{array} is not an array"))
+}
+
+/// The element of `array` whose `field` is `value`.
+#[track_caller]
+pub fn item<'a>(array: &'a Value, field: &str, value: &str) -> &'a Value {
+    items(array).iter().find(|item| item[field] == value).unwrap_or_else(|| panic!("no {value} in {array}"))
+}
