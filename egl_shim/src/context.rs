@@ -6,7 +6,7 @@ use crate::current::Claim;
 use crate::error::{Error, Result};
 use crate::objects::new_handle;
 use crate::session::Session;
-use config_gen::{Config, egl};
+use config_gen::{Channels, Config, egl};
 use gl_host::Api;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicI32, Ordering};
@@ -35,6 +35,7 @@ pub struct Context {
     pub claim: Claim,
     /// The answer to `EGL_RENDER_BUFFER`, which follows the draw surface.
     pub render_buffer: AtomicI32,
+    pub channels: Option<Channels>,
     api: Api,
     /// Zero for a context with no config.
     config_id: i32,
@@ -116,6 +117,7 @@ impl Context {
             claim: Claim::default(),
             render_buffer: AtomicI32::new(egl::NONE),
             api,
+            channels: config.map(|own| own.attributes.channels()),
             config_id: config.map_or(0, Config::id),
             reset_strategy,
             protected,

@@ -131,6 +131,13 @@ pub fn make(display: &Display, draw: Handle, read: Handle, context: Handle) -> R
             "a protected surface cannot be read into one that is not"
         );
     }
+    let is_compatible =
+        |surface: &Arc<Surface>| new.context.channels.is_none_or(|own| own == surface.channels);
+    require!(
+        new.surfaces().all(is_compatible),
+        egl::BAD_MATCH,
+        "the context and a surface have different colour buffers"
+    );
     if peek(Current::handles) == Some(new.handles()) {
         return Ok(());
     }

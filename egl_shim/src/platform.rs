@@ -108,8 +108,8 @@ impl Native {
             Platform::Headless => Box::new(Headless),
             Platform::Device => Box::new(Direct { mode: settings().display_mode }),
             #[cfg(all(unix, not(target_os = "android")))]
-            // SAFETY: the app says that the display is of this platform, and `check` found nothing against it.
             Platform::X11 | Platform::Xcb => {
+                // SAFETY: the app says that the display is of this platform, and `check` found nothing against it.
                 match unsafe { x11::X11::connect(self.display, platform == Platform::X11, self.screen) } {
                     Ok(system) => Box::new(system),
                     Err(x11::Unavailable::Server(why)) => return Err(error!(egl::NOT_INITIALIZED, "{why}")),

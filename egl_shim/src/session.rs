@@ -41,8 +41,9 @@ pub fn discover(
 impl Session {
     pub fn open(display: &'static Display) -> Result<Self> {
         // Programs try one platform's default display after another, so a server that is not there is no news.
-let native = display.request.native;
-let (platform, system) = native.connect().map_err(|error| if native.display == 0 { error.routine() } else { error })?;
+        let native = display.request.native;
+        let (platform, system) =
+            native.connect().map_err(|error| if native.display == 0 { error.routine() } else { error })?;
         let host = open_host(display)?;
         let backend = discover(system.as_deref(), host.capabilities.identity);
         if let Err(why) = &backend {

@@ -1,7 +1,7 @@
 //! The host's contexts, and which one is current.
 
 use crate::display::Connection;
-use crate::srgb::{self, Views};
+use crate::stand_in::{self, Views};
 use crate::{Framebuffer, Handle, Host, HostDisplay, Result, gl};
 use config_gen::egl;
 use std::cell::Cell;
@@ -51,7 +51,7 @@ pub(crate) unsafe fn bind(host: &Host, binding: Binding) -> Result<()> {
 pub fn release_current(host: &Host) -> Result<()> {
     // SAFETY: a release names no object.
     unsafe { bind(host, Binding::default()) }?;
-    srgb::forget_current();
+    stand_in::forget_current();
     Ok(())
 }
 
@@ -99,7 +99,7 @@ impl Drop for RawContext {
 pub struct Context {
     inner: RawContext,
     api: Api,
-    /// Present for OpenGL ES 2 and later, on a host whose sRGB buffers are emulated.
+    /// Present on a host that uses stand-ins, except for OpenGL ES 1.
     views: Option<Views>,
     was_current: AtomicBool,
     had_surface: AtomicBool,
@@ -117,7 +117,8 @@ impl Context {
         let inner = RawContext::new(display, api, config, share.map_or(0, Self::raw), attributes)?;
         let mut context =
             Self { inner, api, views: None, was_current: false.into(), had_surface: false.into() };
-        if display.emulates_srgb && api == Api::Es && context.query(egl::CONTEXT_CLIENT_VERSION)? >= 2 {
+        if display.uses_stand_ins && (api == Api::Desktop || context.query(egl::CONTEXT_CLIENT_VERSION)? >= 2)
+        {
             context.views = Some(Views::default());
         }
         Ok(context)
@@ -145,7 +146,8 @@ impl Context {
         let host = self.inner.connection.host;
         let (mut draw_handle, mut read_handle, mut images) = (0, 0, [None, None]);
         if let Some((draw, read)) = buffers {
-            images = [draw.image_for(self.views.is_some())?, read.image_for(self.views.is_some())?];
+            let views_in = self.views.as_ref().map(|_| self.api);
+            images = [draw.image_for(views_in)?, read.image_for(views_in)?];
             (draw_handle, read_handle) = (draw.pbuffer.raw, read.pbuffer.raw);
         }
         // SAFETY: the context and the buffers are borrowed, so they are live. The calls after the
@@ -154,7 +156,7 @@ impl Context {
             bind(host, self.inner.binding(draw_handle, read_handle))?;
             match &self.views {
                 Some(views) => views.show(&host.gl, images),
-                None => srgb::forget_current(),
+                None => stand_in::forget_current(),
             }
             if !self.had_surface() {
                 let was_surfaceless = self.was_current.swap(true, Ordering::Relaxed);

@@ -7,8 +7,8 @@ use crate::{Error, Handle, Host, Result};
 use config_gen::{Attributes, HostCapabilities, egl};
 use parking_lot::Mutex;
 use std::ptr::null_mut;
-use std::sync::Arc;
 use std::sync::atomic::Ordering;
+use std::sync::{Arc, OnceLock};
 
 /// How many of our displays use each display of the host, which does not count them itself.
 static USERS: Mutex<Vec<(Handle, usize)>> = Mutex::new(Vec::new());
@@ -37,23 +37,32 @@ impl Connection {
         Ok(Self { host, raw })
     }
 
-    /// The surfaceless platform follows the user's choice of GPU (`DRI_PRIME`), so it comes first. But
-    /// Mesa 25 cannot multisample there in software, and it can on the device platform.
+    /// The surfaceless platform follows the user's choice of GPU (`DRI_PRIME`), so it comes first.
     fn open_default(host: &'static Host) -> Result<Self> {
+        static CHOSEN_DEVICE: OnceLock<Handle> = OnceLock::new();
         let on_device = |device| Self::open(host, egl::PLATFORM_DEVICE_EXT, device);
-        let is_software =
-            |device| host.device_extensions(device).iter().any(|name| name == "EGL_MESA_device_software");
-        if !host.devices().is_empty() && host.devices().iter().all(|&device| is_software(device)) {
-            return on_device(host.devices()[0]);
+        if let Some(&device) = CHOSEN_DEVICE.get() {
+            return on_device(device);
         }
         if host.has_client_extension("EGL_MESA_platform_surfaceless")
             && let Ok(surfaceless) = Self::open(host, egl::PLATFORM_SURFACELESS_MESA, 0)
         {
-            let software = surfaceless.device().filter(|&device| is_software(device));
-            return Ok(software.and_then(|device| on_device(device).ok()).unwrap_or(surfaceless));
+            let better = surfaceless.device().filter(|_| surfaceless.cannot_multisample());
+            let better =
+                better.and_then(|device| on_device(device).ok().inspect(|_| _ = CHOSEN_DEVICE.set(device)));
+            return Ok(better.unwrap_or(surfaceless));
         }
         let first_device = host.devices().iter().find_map(|&device| on_device(device).ok());
         first_device.map_or_else(|| Self::open(host, egl::NONE, 0), Ok)
+    }
+
+    /// Multisampled pbuffers of Mesa 25's llvmpipe are blank on the surfaceless platform, and work on the
+    /// device platform. It takes a context to see that, so we go by an extension that is as new as the fault.
+    fn cannot_multisample(&self) -> bool {
+        // SAFETY: the display is initialised, and the host returns null or a C string.
+        let driver = unsafe { owned(self.host.egl.eglGetDisplayDriverName(self.raw)) };
+        driver == "swrast"
+            && self.string(egl::EXTENSIONS).split(' ').any(|name| name == "EGL_EXT_config_select_group")
     }
 
     fn device(&self) -> Option<Handle> {
@@ -115,8 +124,10 @@ pub struct HostDisplay {
     /// The host's handle for each of `capabilities.configs`.
     pub(crate) configs: Vec<Handle>,
     pub capabilities: HostCapabilities,
-    /// The host has no sRGB pbuffers, so OpenGL ES contexts get an emulated one.
-    pub(crate) emulates_srgb: bool,
+    /// How many of the configs are the host's own. The rest are half-float stand-ins.
+    pub(crate) native_configs: usize,
+    /// The host has no sRGB pbuffers, and images can stand in for what it lacks.
+    pub(crate) uses_stand_ins: bool,
     /// Copiers that no thread is using.
     pub(crate) idle_copiers: Mutex<Vec<Copier>>,
 }
@@ -141,8 +152,14 @@ impl HostDisplay {
             ..HostCapabilities::default()
         };
         let connection = Arc::new(connection);
-        let mut display =
-            Self { connection, configs, capabilities, emulates_srgb: false, idle_copiers: Mutex::default() };
+        let mut display = Self {
+            connection,
+            native_configs: configs.len(),
+            configs,
+            capabilities,
+            uses_stand_ins: false,
+            idle_copiers: Mutex::default(),
+        };
         let probed = probe::run(&display)?;
         display.apply(probed);
         Ok(Arc::new(display))
@@ -159,12 +176,35 @@ impl HostDisplay {
                 config[egl::MAX_PBUFFER_HEIGHT] = probed.max_side;
             }
         }
-        self.emulates_srgb =
+        self.uses_stand_ins =
             !probed.srgb_pbuffers && own.sees_gl_calls && own.has("EGL_KHR_gl_texture_2D_image");
-        self.connection.host.emulates_srgb.fetch_or(self.emulates_srgb, Ordering::Relaxed);
-        own.renders_srgb = probed.srgb_pbuffers || self.emulates_srgb;
+        self.connection.host.uses_stand_ins.fetch_or(self.uses_stand_ins, Ordering::Relaxed);
+        own.renders_srgb = probed.srgb_pbuffers || self.uses_stand_ins;
         own.renderer = probed.renderer;
         own.identity = probed.identity;
+        if self.uses_stand_ins && !own.configs.iter().any(|config| config.channels().float) {
+            self.add_half_float_configs();
+        }
+    }
+
+    /// Mesa's device platform has no float configs, though the driver renders them. Each plain RGBA8 config
+    /// gets a twin whose colours are in a stand-in.
+    fn add_half_float_configs(&mut self) {
+        for index in 0..self.native_configs {
+            let mut twin = self.capabilities.configs[index].clone();
+            if twin.channels().is_8_bit() && twin[egl::ALPHA_SIZE] > 0 && twin[egl::SAMPLES] == 0 {
+                for name in
+                    [egl::BUFFER_SIZE, egl::RED_SIZE, egl::GREEN_SIZE, egl::BLUE_SIZE, egl::ALPHA_SIZE]
+                {
+                    twin[name] *= 2;
+                }
+                twin[egl::COLOR_COMPONENT_TYPE_EXT] = egl::COLOR_COMPONENT_TYPE_FLOAT_EXT;
+                twin[egl::RENDERABLE_TYPE] &= !egl::OPENGL_ES_BIT;
+                twin[egl::CONFORMANT] &= !egl::OPENGL_ES_BIT;
+                self.capabilities.configs.push(twin);
+                self.configs.push(self.configs[index]);
+            }
+        }
     }
 
     pub fn host(&self) -> &'static Host {

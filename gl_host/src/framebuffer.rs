@@ -2,7 +2,7 @@
 
 use crate::copier::{Copier, Purpose};
 use crate::display::Connection;
-use crate::srgb::SrgbImage;
+use crate::stand_in::StandIn;
 use crate::{Api, Error, GlFunctions, Handle, HostDisplay, Image, Result, context, gl};
 use config_gen::{Attributes, PixelFormat, Rect, Size, egl};
 use std::cell::Cell;
@@ -59,15 +59,15 @@ pub struct Framebuffer {
     pub(crate) pbuffer: Pbuffer,
     pub(crate) options: FramebufferOptions,
     size: Size,
-    srgb_image: Option<Arc<SrgbImage>>,
-    /// The colours are in `srgb_image`, because the last context to be bound draws there.
+    stand_in: Option<Arc<StandIn>>,
+    /// The colours are in `stand_in`, because the last context to be bound draws there.
     in_image: Cell<bool>,
 }
 
 impl Framebuffer {
     pub fn new(display: &Arc<HostDisplay>, options: FramebufferOptions, size: Size) -> Result<Self> {
         let mut extra = Vec::new();
-        if options.srgb && !display.emulates_srgb {
+        if options.srgb && !display.uses_stand_ins {
             extra.extend([egl::GL_COLORSPACE, egl::GL_COLORSPACE_SRGB]);
         }
         if options.protected {
@@ -77,19 +77,17 @@ impl Framebuffer {
             extra.extend([egl::TEXTURE_FORMAT, options.texture_format, egl::TEXTURE_TARGET, egl::TEXTURE_2D]);
         }
         let pbuffer = Pbuffer::new(display, options.config, size, &extra)?;
-        let mut buffer = Self {
-            display: display.clone(),
-            pbuffer,
-            options,
-            size,
-            srgb_image: None,
-            in_image: false.into(),
+        let mut buffer =
+            Self { display: display.clone(), pbuffer, options, size, stand_in: None, in_image: false.into() };
+        let format = match buffer.config().channels() {
+            _ if options.config >= display.native_configs => Some(gl::RGBA16F),
+            _ if !(options.srgb && display.uses_stand_ins) => None,
+            channels => Some(if channels.alpha > 0 { gl::SRGB8_ALPHA8 } else { gl::SRGB8 }),
         };
-        if options.srgb && display.emulates_srgb {
-            let format = if buffer.config()[egl::ALPHA_SIZE] > 0 { gl::SRGB8_ALPHA8 } else { gl::SRGB8 };
+        if let Some(format) = format {
             let size = size.at_least_one_pixel();
             let image = buffer.copy(|copier| Image::of_new_texture(display, copier, format, size, |_| ()))?;
-            buffer.srgb_image = Some(Arc::new(SrgbImage::new(image, size, buffer.config())));
+            buffer.stand_in = Some(Arc::new(StandIn::new(image, size, buffer.config())));
             buffer.in_image.set(true);
         }
         Ok(buffer)
@@ -130,17 +128,19 @@ impl Framebuffer {
         target: u32,
         work: impl FnOnce() -> T,
     ) -> T {
-        match self.srgb_image.as_ref().filter(|_| self.in_image.get()) {
+        match self.stand_in.as_ref().filter(|_| self.in_image.get()) {
             // SAFETY: a copier is current.
             Some(image) => unsafe { image.with_bound(gl, target, work) },
             None => work(),
         }
     }
 
-    /// Moves the colours to where a context will look for them. Returns the image if that is the place.
+    /// Moves the colours to where a context will look for them. Returns the stand-in if that is the place.
+    /// `views_in` is the context's API, if it can have views.
     #[inline]
-    pub(crate) fn image_for(&self, context_uses_images: bool) -> Result<Option<&Arc<SrgbImage>>> {
-        let Some(image) = &self.srgb_image else { return Ok(None) };
+    pub(crate) fn image_for(&self, views_in: Option<Api>) -> Result<Option<&Arc<StandIn>>> {
+        let Some(image) = &self.stand_in else { return Ok(None) };
+        let context_uses_images = views_in.is_some_and(|api| api == Api::Es || !self.options.srgb);
         if self.in_image.get() != context_uses_images {
             let side = if context_uses_images { gl::DRAW_FRAMEBUFFER } else { gl::READ_FRAMEBUFFER };
             self.copy(|copier| {

@@ -2,7 +2,11 @@
 
 pub const NONE: u32 = 0;
 pub const NO_ERROR: u32 = 0;
+pub const FRONT_LEFT: u32 = 0x0400;
+pub const BACK_LEFT: u32 = 0x0402;
+pub const FRONT: u32 = 0x0404;
 pub const BACK: u32 = 0x0405;
+pub const FRONT_AND_BACK: u32 = 0x0408;
 pub const OUT_OF_MEMORY: u32 = 0x0505;
 pub const CONTEXT_LOST: u32 = 0x0507;
 pub const DITHER: u32 = 0x0BD0;

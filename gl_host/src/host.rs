@@ -3,7 +3,7 @@
 use crate::functions::owned;
 use crate::locate::{self, Candidate};
 use crate::vendor::{self, Imports};
-use crate::{EglFunctions, Error, GlFunctions, Handle, Result, srgb};
+use crate::{EglFunctions, Error, GlFunctions, Handle, Result, stand_in};
 use config_gen::egl;
 use libloading::Library;
 use std::ffi::{CStr, OsStr, c_char};
@@ -32,7 +32,7 @@ pub struct Host {
     pub(crate) is_private: bool,
     pub(crate) client_extensions: String,
     devices: Vec<Handle>,
-    pub(crate) emulates_srgb: AtomicBool,
+    pub(crate) uses_stand_ins: AtomicBool,
 }
 
 enum Refusal {
@@ -147,7 +147,7 @@ impl Host {
             if count > 0 && egl.eglQueryDevicesEXT(count, devices.as_mut_ptr(), &mut count) != 0 {
                 devices.truncate(count.max(0) as usize);
             }
-            let emulates_srgb = AtomicBool::new(false);
+            let uses_stand_ins = AtomicBool::new(false);
             Self {
                 library,
                 egl,
@@ -157,7 +157,7 @@ impl Host {
                 is_private,
                 client_extensions,
                 devices,
-                emulates_srgb,
+                uses_stand_ins,
             }
         }
     }
@@ -167,9 +167,9 @@ impl Host {
         (self.lookup)(name)
     }
 
-    /// The GL function to hand to the app: the host's own, unless it must know of the emulated sRGB buffer.
+    /// The GL function to hand to the app: the host's own, unless it must know of stand-in buffers.
     pub fn gl_function(&self, name: &CStr) -> Handle {
-        srgb::wrapper(self, name).unwrap_or_else(|| self.function(name))
+        stand_in::wrapper(self, name).unwrap_or_else(|| self.function(name))
     }
 
     pub fn devices(&self) -> &[Handle] {

@@ -15,7 +15,7 @@ mod image;
 mod locate;
 mod probe;
 mod shared;
-mod srgb;
+mod stand_in;
 mod sync;
 pub mod vendor;
 

@@ -146,7 +146,7 @@ fn examine(
             exports_memory: cfg!(unix) && adapter.has(khr::external_memory_fd::NAME),
             hdr_metadata: adapter.has(ext::hdr_metadata::NAME),
             display_timing: adapter.has(google::display_timing::NAME),
-            // Old loaders can crash on this query with a null surface, so it is made only when it matters.
+
             protected_surface: adapter.protected_memory && surface.supports_protected()?,
             protected_memory: adapter.protected_memory,
             protected_queue: adapter.family_is_protected(graphics),

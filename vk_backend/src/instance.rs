@@ -14,6 +14,9 @@ const OPTIONAL: [&CStr; 4] = [
     google::surfaceless_query::NAME,
 ];
 
+/// Desktop loaders before this one list `VK_GOOGLE_surfaceless_query`, and crash on a null surface.
+const FIRST_LOADER_WITH_NULL_SURFACES: u32 = vk::make_api_version(0, 1, 4, 305);
+
 pub struct Instance {
     pub(crate) entry: &'static ash::Entry,
     pub(crate) raw: ash::Instance,
@@ -59,6 +62,16 @@ impl Instance {
         enabled.extend(OPTIONAL.into_iter().filter(|name| lists(&listed, name)));
         let has_capabilities2 = enabled.contains(&khr::get_surface_capabilities2::NAME);
         enabled.retain(|&name| has_capabilities2 || name != khr::surface_protected_capabilities::NAME);
+        // SAFETY: the call takes no arguments.
+        let version = unsafe { entry.try_enumerate_instance_version() }.ok().flatten().unwrap_or(0);
+        if version < FIRST_LOADER_WITH_NULL_SURFACES && !cfg!(target_os = "android") {
+            for name in enabled.extract_if(.., |name| *name == google::surfaceless_query::NAME) {
+                log::info!(
+                    "{} is not used, because a Vulkan loader before 1.4.305 crashes on it",
+                    name.to_string_lossy()
+                );
+            }
+        }
         let names: Vec<_> = enabled.iter().map(|name| name.as_ptr()).collect();
         let application =
             vk::ApplicationInfo::default().engine_name(c"vkegl").api_version(vk::API_VERSION_1_1);

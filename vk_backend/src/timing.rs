@@ -103,7 +103,8 @@ impl Timeline {
         let Some(frame) = self.frame(id) else { return };
         frame.released = Moment::now();
         [&mut frame.rendered, &mut frame.latched, &mut frame.copy_started, &mut frame.copy_finished]
-            .into_iter().for_each(Moment::give_up);
+            .into_iter()
+            .for_each(Moment::give_up);
         if !presented {
             frame.displayed.give_up();
         }

@@ -9,8 +9,8 @@ use khronos_egl::{Boolean, Int};
 /// # Safety
 /// `values` must be null, or have room for all the times.
 unsafe fn write(times: Vec<i64>, values: *mut i64) -> Result<()> {
-    // SAFETY: the caller vouches for the array, and null fails at its first item.
     times.into_iter().enumerate().try_for_each(|(index, time)| {
+        // SAFETY: the caller vouches for the array, and null fails at its first item.
         unsafe { Answer::at(values.wrapping_add(index)) }.map(|answer| answer.set(time))
     })
 }

@@ -14,7 +14,7 @@ use crate::current::Claim;
 use crate::error::Result;
 use crate::objects::new_handle;
 use crate::session::Session;
-use config_gen::{Config, Size, egl};
+use config_gen::{Channels, Config, Size, egl};
 use gl_host::{Framebuffer, FramebufferOptions};
 use options::Options;
 use parking_lot::Mutex;
@@ -34,6 +34,7 @@ pub struct Surface {
     pub handle: Handle,
     pub claim: Claim,
     pub options: Options,
+    pub channels: Channels,
     /// Held across a swap, whose every wait is bounded.
     pub state: Mutex<State>,
     kind: Kind,
@@ -117,6 +118,7 @@ impl Surface {
             handle: new_handle(),
             claim: Claim::default(),
             options,
+            channels: config.attributes.channels(),
             state: Mutex::new(state),
             kind,
             config_id: config.id(),

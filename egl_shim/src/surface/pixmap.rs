@@ -69,7 +69,7 @@ impl Surface {
             "a protected or opaque surface cannot be copied"
         );
         let (pixmap, state) = (self.session.pixmap(native)?, self.state.lock());
-        let (size, channels) = (state.buffer.size(), self.config().attributes.channels());
+        let (size, channels) = (state.buffer.size(), self.channels);
         require!(
             pixmap.size() == size && pixmap.depth() >= 24 && channels.is_8_bit(),
             egl::BAD_MATCH,

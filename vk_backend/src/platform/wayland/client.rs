@@ -69,8 +69,8 @@ impl Display {
         let has_address = ["XDG_RUNTIME_DIR", "WAYLAND_DISPLAY", "WAYLAND_SOCKET"]
             .iter()
             .any(|name| std::env::var_os(name).is_some());
-        // SAFETY: a null name is the default one.
         let raw =
+        // SAFETY: a null name is the default one.
             if native == 0 && has_address { unsafe { (client.wl_display_connect)(null()) } } else { native };
         match raw {
             0 => Err(format!(
@@ -248,10 +248,10 @@ impl AppSurface {
     /// # Safety
     /// `surface` must be a `wl_surface` of this display, and live whenever a method is called.
     pub unsafe fn new(display: &Display, surface: usize) -> Option<Self> {
-        // SAFETY: the caller's promise is passed on.
         Some(Self {
             pending: None,
             done: Box::default(),
+            // SAFETY: the caller's promise is passed on.
             surface: unsafe { Wrapped::new(display, surface) }?,
         })
     }

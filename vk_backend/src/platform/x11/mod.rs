@@ -17,8 +17,8 @@ use std::sync::Arc;
 use xcb::{Connection, HiddenWindow, OwnedConnection, Screen, Visual, Xcb};
 
 library!(XlibXcb = "libX11-xcb.so.1" {
-    fn XGetXCBConnection(usize) -> usize;
-    });
+fn XGetXCBConnection(usize) -> usize;
+});
 
 library!(Xlib = "libX11.so.6" {
     fn XDefaultScreen(usize) -> i32;
@@ -87,8 +87,8 @@ impl X11 {
         let (link, default_screen) = if native == 0 {
             OwnedConnection::open(None).map(|(own, screen)| (Link::Own(Arc::new(own)), screen))
         } else if is_xlib {
-            // SAFETY: the caller vouches for the display.
             XlibXcb::get().and_then(|xlib| {
+                // SAFETY: the caller vouches for the display.
                 Ok((Link::Xlib(xlib, Xcb::get()?, native), unsafe { (Xlib::get()?.XDefaultScreen)(native) }))
             })
         } else {

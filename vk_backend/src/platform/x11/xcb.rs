@@ -117,9 +117,9 @@ impl OwnedConnection {
     /// Connects to a display, or to `DISPLAY`, and gives its default screen too.
     pub fn open(name: Option<&CStr>) -> Result<(Self, i32), String> {
         let (xcb, mut screen) = (Xcb::get()?, 0);
-        // SAFETY: the name is null or a C string. Even a failure gives a connection, to be disconnected.
         let own = Self(Connection {
             xcb,
+            // SAFETY: the name is null or a C string. Even a failure gives a connection, to be disconnected.
             raw: unsafe { (xcb.xcb_connect)(name.map_or(null(), CStr::as_ptr), &mut screen) } as usize,
         });
         match own.0.is_broken() {
@@ -234,8 +234,8 @@ impl Connection {
 
     /// Errors of the driver's requests pile up as events on a connection that no one else reads.
     pub fn discard_events(self) {
-        // SAFETY: the connection is open, and XCB mallocs each event.
         while let Some(event) =
+            // SAFETY: the connection is open, and XCB mallocs each event.
             std::ptr::NonNull::new(unsafe { (self.xcb.xcb_poll_for_queued_event)(self.raw()) })
         {
             // SAFETY: the event is ours to free.

@@ -1,8 +1,8 @@
-//! An sRGB default framebuffer for OpenGL ES, on a host that has no sRGB pbuffers (Mesa 25).
+//! Default framebuffers in the formats for which Mesa 25 has no pbuffers: sRGB and half floats.
 //!
-//! The colours live in an EGLImage. Each context draws to it through a framebuffer object, a *view*, and
-//! the few GL calls that can tell such an object from framebuffer 0 are wrapped. Desktop GL needs none of
-//! this, because Mesa lets it encode into any 8-bit pbuffer.
+//! The colours live in an EGLImage, the *stand-in*. Each context draws to it through a framebuffer object, a
+//! *view*, and the few GL calls that can tell such an object from framebuffer 0 are wrapped. Desktop GL
+//! needs none of this for sRGB, because Mesa lets it encode into any 8-bit pbuffer.
 
 use crate::{GlFunctions, Handle, Host, Image, gl};
 use config_gen::{Attributes, Size, egl};
@@ -12,14 +12,14 @@ use std::ffi::CStr;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Weak};
 
-pub(crate) struct SrgbImage {
+pub(crate) struct StandIn {
     image: Image,
     size: Size,
     /// The format and attachment point of the depth and stencil buffer that each view needs.
     depth: Option<(u32, u32)>,
 }
 
-impl SrgbImage {
+impl StandIn {
     pub fn new(image: Image, size: Size, config: &Attributes) -> Self {
         let depth = match (config[egl::DEPTH_SIZE], config[egl::STENCIL_SIZE]) {
             (0, 0) => None,
@@ -119,7 +119,7 @@ pub(crate) struct Views {
 }
 
 struct View {
-    image: Weak<SrgbImage>,
+    image: Weak<StandIn>,
     objects: Objects,
 }
 
@@ -129,7 +129,7 @@ impl Views {
     /// # Safety
     /// The context that owns these views must be current.
     #[inline]
-    pub unsafe fn show(&self, gl: &GlFunctions, images: [Option<&Arc<SrgbImage>>; 2]) {
+    pub unsafe fn show(&self, gl: &GlFunctions, images: [Option<&Arc<StandIn>>; 2]) {
         if images.iter().all(Option::is_none) && !self.used.load(Ordering::Relaxed) {
             return forget_current();
         }
@@ -165,8 +165,9 @@ impl Views {
 /// The wrapper that stands in for a GL function, if this host needs one.
 pub(crate) fn wrapper(host: &Host, name: &CStr) -> Option<Handle> {
     let function = match name.to_bytes() {
-        b"glBindFramebuffer" => bind_framebuffer as *const (),
-        b"glDeleteFramebuffers" => delete_framebuffers as _,
+        b"glBindFramebuffer" | b"glBindFramebufferEXT" => bind_framebuffer as *const (),
+        b"glDeleteFramebuffers" | b"glDeleteFramebuffersEXT" => delete_framebuffers as _,
+        b"glDrawBuffer" => draw_buffer as _,
         b"glDrawBuffers" | b"glDrawBuffersEXT" | b"glDrawBuffersNV" => draw_buffers as _,
         b"glGetFramebufferAttachmentParameteriv" => get_attachment_parameter as _,
         b"glGetIntegerv" => get_integers as _,
@@ -175,7 +176,7 @@ pub(crate) fn wrapper(host: &Host, name: &CStr) -> Option<Handle> {
         b"glReadBuffer" | b"glReadBufferNV" => read_buffer as _,
         _ => return None,
     };
-    host.emulates_srgb.load(Ordering::Relaxed).then_some(function as Handle)
+    host.uses_stand_ins.load(Ordering::Relaxed).then_some(function as Handle)
 }
 
 /// Declares wrappers. Their bodies get the host's functions, and may use the app's arguments as GL would.
@@ -201,6 +202,10 @@ unsafe fn view_is_bound(gl: &GlFunctions, target: u32) -> bool {
     default != 0 && unsafe { gl.integer(SIDES[side].1) } == default
 }
 
+fn names_the_colours(buffer: u32) -> bool {
+    [gl::BACK, gl::BACK_LEFT, gl::FRONT, gl::FRONT_LEFT, gl::FRONT_AND_BACK].contains(&buffer)
+}
+
 wrappers! { gl;
     fn bind_framebuffer(target: u32, framebuffer: u32) {
         let defaults = DEFAULTS.get();
@@ -221,12 +226,17 @@ wrappers! { gl;
     }
 
     fn draw_buffers(count: i32, buffers: *const u32) {
-        let is_back = view_is_bound(gl, gl::DRAW_FRAMEBUFFER) && count == 1 && *buffers == gl::BACK;
+        let is_back = view_is_bound(gl, gl::DRAW_FRAMEBUFFER) && count == 1 && names_the_colours(*buffers);
         gl.glDrawBuffers(count, if is_back { &gl::COLOR_ATTACHMENT0 } else { buffers });
     }
 
+    fn draw_buffer(buffer: u32) {
+        let is_back = names_the_colours(buffer) && view_is_bound(gl, gl::DRAW_FRAMEBUFFER);
+        gl.glDrawBuffer(if is_back { gl::COLOR_ATTACHMENT0 } else { buffer });
+    }
+
     fn read_buffer(buffer: u32) {
-        let is_back = buffer == gl::BACK && view_is_bound(gl, gl::READ_FRAMEBUFFER);
+        let is_back = names_the_colours(buffer) && view_is_bound(gl, gl::READ_FRAMEBUFFER);
         gl.glReadBuffer(if is_back { gl::COLOR_ATTACHMENT0 } else { buffer });
     }
 
@@ -235,7 +245,7 @@ wrappers! { gl;
         let (target, of_view, of_default) = match name {
             gl::DRAW_FRAMEBUFFER_BINDING => (gl::DRAW_FRAMEBUFFER, DEFAULTS.get()[0], 0),
             gl::READ_FRAMEBUFFER_BINDING => (gl::READ_FRAMEBUFFER, DEFAULTS.get()[1], 0),
-            gl::DRAW_BUFFER0 => (gl::DRAW_FRAMEBUFFER, gl::COLOR_ATTACHMENT0, gl::BACK),
+            gl::DRAW_BUFFER | gl::DRAW_BUFFER0 => (gl::DRAW_FRAMEBUFFER, gl::COLOR_ATTACHMENT0, gl::BACK),
             gl::READ_BUFFER => (gl::READ_FRAMEBUFFER, gl::COLOR_ATTACHMENT0, gl::BACK),
             _ => return,
         };
@@ -246,7 +256,7 @@ wrappers! { gl;
 
     fn get_attachment_parameter(target: u32, attachment: u32, name: u32, value: *mut i32) {
         let of_view = match attachment {
-            gl::BACK => Some(gl::COLOR_ATTACHMENT0),
+            _ if names_the_colours(attachment) => Some(gl::COLOR_ATTACHMENT0),
             gl::DEPTH => Some(gl::DEPTH_ATTACHMENT),
             gl::STENCIL => Some(gl::STENCIL_ATTACHMENT),
             _ => None,
