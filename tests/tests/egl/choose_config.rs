@@ -69,7 +69,6 @@ fn matches(wanted: &Attributes, config: &Attributes) -> bool {
     }
     TABLE.iter().all(|&(name, rule, ..)| match (rule, wanted[&name], config[&name]) {
         (Ignored, ..) | (_, EGL_DONT_CARE, _) => true,
-        _ if name == EGL_NATIVE_VISUAL_TYPE && wanted[&EGL_SURFACE_TYPE] & EGL_WINDOW_BIT == 0 => true,
         (AtLeast, wanted, got) => got >= wanted,
         (Exact, wanted, got) => got == wanted,
         (Mask, wanted, got) => got & wanted == wanted,
@@ -96,7 +95,15 @@ fn rank(wanted: &Attributes, config: &Attributes) -> Vec<i32> {
 /// Checks one answer, and gives its length.
 pub fn check_choice(dpy: Handle, configs: &[(Handle, Attributes)], list: &[i32]) -> usize {
     let mut wanted: Attributes = TABLE.iter().map(|&(name, _, default, _)| (name, default)).collect();
+    let any = |has: fn(&Attributes) -> bool| configs.iter().any(|(_, config)| has(config));
+    // The one departure from the table: where no config has GLES 1, the default API is GLES 2.
+    if !any(|config| config[&EGL_RENDERABLE_TYPE] & EGL_OPENGL_ES_BIT != 0) {
+        wanted.insert(EGL_RENDERABLE_TYPE, EGL_OPENGL_ES2_BIT);
+    }
     wanted.extend(list.chunks(2).map(|pair| (pair[0], pair[1])));
+    if wanted[&EGL_SURFACE_TYPE] & EGL_WINDOW_BIT == 0 || !any(|config| config[&EGL_NATIVE_VISUAL_TYPE] != EGL_NONE) {
+        wanted.insert(EGL_NATIVE_VISUAL_TYPE, EGL_DONT_CARE);
+    }
     let chosen = choose_configs(dpy, list);
     for (handle, config) in configs {
         let times = chosen.iter().filter(|chosen| *chosen == handle).count();
@@ -126,13 +133,7 @@ fn requests() -> impl Strategy<Value = Vec<i32>> {
     };
     let pairs =
         subsequence(TABLE, 0..6).prop_flat_map(move |rows| rows.into_iter().map(pair).collect::<Vec<_>>());
-    (pairs.prop_shuffle(), prop::bool::weighted(0.8)).prop_map(|(mut pairs, modern)| {
-        // The default is GLES 1, which not every host has.
-        if modern && !pairs.iter().any(|pair| pair[0] == EGL_RENDERABLE_TYPE) {
-            pairs.push([EGL_RENDERABLE_TYPE, EGL_OPENGL_ES2_BIT]);
-        }
-        pairs.concat()
-    })
+    pairs.prop_shuffle().prop_map(|pairs| pairs.concat())
 }
 
 #[test]

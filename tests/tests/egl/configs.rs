@@ -48,10 +48,15 @@ fn a_config_claims_exactly_the_apis_that_it_makes_contexts_for() {
 
 #[test]
 fn only_converted_configs_are_slow() {
-    on_both_servers(|| {
+    crate::on_both_servers_and_drivers(|| {
         let dpy = Desktop::connect().display();
-        for (sizes, caveat) in [(RGB565, EGL_SLOW_CONFIG), (RGB888, EGL_NONE), (RGBA8888, EGL_NONE)] {
-            assert_eq!(config_attrib(dpy, window_config(dpy, sizes, &[]), EGL_CONFIG_CAVEAT), caveat);
+        let report = report(dpy);
+        for sizes in [RGB565, RGB888, RGBA8888] {
+            let attrib = |name| config_attrib(dpy, window_config(dpy, sizes, &[]), name);
+            let mut rows = report["configs"].as_array().unwrap().iter();
+            let format = rows.find(|row| row["id"] == attrib(EGL_CONFIG_ID)).unwrap()["format"].as_str().unwrap();
+            let converted = sizes == RGB565 && !format.contains("5G6");
+            assert_eq!(attrib(EGL_CONFIG_CAVEAT), if converted { EGL_SLOW_CONFIG } else { EGL_NONE }, "{format}");
         }
     });
 }

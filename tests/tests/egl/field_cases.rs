@@ -87,23 +87,23 @@ fn a_swap_interval_out_of_range_is_clamped() {
 fn each_window_of_a_context_keeps_its_own_swap_interval() {
     let outcome = Setup::on(Platform::Wayland).env("WAYLAND_DEBUG", "client").run(|| {
         let App { desktop, dpy, config, context, .. } = App::new(8, 8);
-        let windows = [0, 1, -1].map(|interval| {
+        let windows = [2, -1, 3, 99].map(|interval| {
             let window = desktop.window(dpy, config, 32, 24);
             let surface = ok(eglCreateWindowSurface(dpy, config, window.native(), &[]));
             ok(eglMakeCurrent(dpy, surface, surface, context));
             ok(eglSwapInterval(dpy, interval));
             (window, surface)
         });
-        for (window, surface) in windows.iter().cycle().take(6) {
+        for (window, surface) in windows.iter().cycle().take(8) {
             ok(eglMakeCurrent(dpy, *surface, *surface, context));
             show_pattern(dpy, *surface, window, 0);
         }
         windows.map(|(window, _)| wayland_client::Proxy::id(window.wayland().0).protocol_id())
     });
-    // Only a surface that waits for the display asks for frame callbacks.
-    let ids: [u32; 3] = serde_json::from_value(outcome.value).unwrap();
-    let paced = ids.map(|id| outcome.stderr.contains(&format!("wl_surface@{id}.frame(")));
-    assert_eq!(paced, [false, true, false]);
+    // Each window had two frames, and a frame is presented once for each refresh that it lasts.
+    let ids: [u32; 4] = serde_json::from_value(outcome.value).unwrap();
+    let presents = ids.map(|id| outcome.stderr.matches(&format!("wl_surface@{id}.attach(")).count());
+    assert_eq!(presents, [4, 2, 6, 8]);
 }
 
 #[test]
@@ -195,10 +195,9 @@ fn the_first_config_of_a_modest_request_works_in_a_window() {
         let requests: [&[i32]; 4] =
             [&[], &[EGL_RED_SIZE, 1, EGL_BLUE_SIZE, 1], &[EGL_DEPTH_SIZE, 1], &[EGL_ALPHA_SIZE, 1]];
         for request in requests {
-            let list = [request, &[EGL_RENDERABLE_TYPE, EGL_OPENGL_ES2_BIT]].concat();
-            check_choice(dpy, &configs, &list);
-            let first = choose_configs(dpy, &list)[0];
-            assert_eq!(config_attrib(dpy, first, EGL_RED_SIZE), 8);
+            check_choice(dpy, &configs, request);
+            let first = choose_configs(dpy, request)[0];
+            assert_eq!(config_attrib(dpy, first, EGL_CONFIG_CAVEAT), EGL_NONE);
             draw_with_config(&desktop, dpy, first);
         }
     });

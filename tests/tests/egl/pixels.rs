@@ -118,13 +118,13 @@ fn a_multisampled_window_shows_resolved_edges() {
             app.show_pattern(0);
             clear(BLACK);
             draw_strip(&[-1.0, -1.0, 1.0, -1.0, -1.0, 0.9], "vec4(1.0)");
-            let resolved = read_pixels(width, height);
-            assert!(
-                resolved.pixels.iter().any(|pixel| (50..200).contains(&pixel[0])),
-                "the edge is not smooth"
-            );
             app.swap();
-            app.window.expect_near(&resolved, 1);
+            eventually(|| {
+                let shown = app.window.pixels();
+                let partly_covered = shown.pixels.iter().filter(|pixel| (50..200).contains(&pixel[0])).count();
+                let is_triangle = [shown.at(0, height - 1), shown.at(width - 1, 0)] == [WHITE, BLACK];
+                (is_triangle && partly_covered > 30).then_some(()).ok_or(format!("no smooth edge in {shown:?}"))
+            });
         }
     });
 }

@@ -95,7 +95,8 @@ fn thread_cpu_time() -> Duration {
 #[test]
 fn a_covered_window_neither_blocks_nor_spins() {
     for driver in Driver::BOTH {
-        Setup::on(Platform::Wayland).driver(driver).run(|| {
+        // Without a seat, Weston would not bring the window back.
+        Setup::on(Platform::Wayland).nested(true).driver(driver).run(|| {
             let app = App::new(64, 48);
             app.show_pattern(0);
             let cover = Desktop::connect();
