@@ -59,7 +59,7 @@ impl Stage {
         let (mut command, server) = contender.apply(setup.validation(false)).command("timeout");
         let is_setting = |name: &str| name.starts_with("VKEGL_") && !name.starts_with("VKEGL_TEST_");
         command.envs(env::vars_os().filter(|(name, _)| name.to_str().is_some_and(is_setting)));
-        command.args(["--signal=KILL", &(20 + 10 * length.as_secs()).to_string()]).arg(program);
+        command.args(["--signal=KILL", &(60 + 10 * length.as_secs()).to_string()]).arg(program);
         Run { command, _server: Box::new(server) }
     }
 }

@@ -4,7 +4,8 @@ use crate::shell::*;
 use std::process::Command;
 use vkegl_tests::*;
 
-/// Waits for a screen with the red, green and blue gears on it, and with or without white text.
+/// Waits for a screen with the red and the green gear on it, and with or without white text. The overlay
+/// covers the blue one.
 fn await_gears(with_text: bool) {
     let _program = Process::spawn(&mut Command::new("es2gears_x11"));
     eventually(|| {
@@ -12,7 +13,7 @@ fn await_gears(with_text: bool) {
         let count = |wanted: [bool; 3]| {
             screen.pixels.iter().filter(|pixel| (0..3).all(|at| (pixel[at] > 150) == wanted[at])).count()
         };
-        let gears = [[true, false, false], [false, true, false], [false, false, true]].map(count);
+        let gears = [[true, false, false], [false, true, false]].map(count);
         let text = count([true; 3]);
         let is_right =
             gears.iter().all(|&pixels| pixels > 200) && if with_text { text > 200 } else { text == 0 };

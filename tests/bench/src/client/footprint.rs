@@ -10,12 +10,12 @@ use vkegl_tests::*;
 
 const STEADY_FRAMES: u64 = 100;
 
-/// vkegl's threads have names that start with its own. A thread with no name has the program's.
+/// vkegl's threads have names that start with its own.
 fn report_threads() -> Result<()> {
     let mut ours = 0;
     for task in fs::read_dir("/proc/self/task")? {
         let name = fs::read_to_string(task?.path().join("comm"))?;
-        ours += u32::from(name.starts_with("vkegl") && name.trim() != env!("CARGO_PKG_NAME"));
+        ours += u32::from(name.starts_with("vkegl"));
     }
     report("threads", ours.into());
     Ok(())
