@@ -56,6 +56,11 @@ impl Outputs {
             .ok_or_else(|| error!(egl::BAD_OUTPUT_LAYER_EXT, "{handle:#x} is not a layer of this display"))
     }
 
+    /// The index of a layer's plane.
+    pub fn plane(&self, layer: usize) -> usize {
+        direct::layers(&self.displays).nth(layer).map_or(0, |(_, plane)| plane.index as usize)
+    }
+
     pub fn interval(&self, layer: usize) -> i32 {
         self.intervals[layer].load(Ordering::Relaxed)
     }

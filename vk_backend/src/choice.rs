@@ -70,6 +70,11 @@ pub(crate) fn schedule(
     Schedule { mode, repeats, window_waits }
 }
 
+/// Whether the user's choice of mode can be had.
+pub(crate) fn is_offered(setting: PresentModeSetting, offered: PresentModes) -> bool {
+    Pacing::Interval(1).wishes(setting).0.first().is_some_and(|&mode| offered.contains(mode))
+}
+
 pub(crate) fn is_shared(mode: PresentModes) -> bool {
     mode.intersects(PresentModes::SHARED_DEMAND_REFRESH | PresentModes::SHARED_CONTINUOUS_REFRESH)
 }

@@ -86,6 +86,12 @@ impl Pipeline {
             return Err(mismatch("this window's surface lacks supportsProtected".into()));
         }
         let modes = surface.present_modes(&backend.adapter)?;
+        if !choice::is_offered(options.present_mode, modes) {
+            log::warn!(
+                "VKEGL_PRESENT_MODE is {}, which this window does not offer",
+                options.present_mode.name()
+            );
+        }
         let target = Target { surface, format, options, present_family };
         let mut pipeline =
             Self { stage: None, target, modes, stays_suboptimal: false, timeline, window, backend };

@@ -10,9 +10,10 @@ use crate::timing::{CompositorTiming, FrameTimes, Moment, Timeline};
 use crate::{Backend, FrameOptions, Slot, SlotFormat};
 use config_gen::{Damage, PresentModes, Rect, Size, SurfaceFormat, Transport};
 use parking_lot::Mutex;
+use std::cell::RefCell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Once, OnceLock, Weak};
 use std::thread::JoinHandle;
 use std::time::Duration;
 
@@ -48,6 +49,7 @@ struct Shared {
     /// A frame did not arrive, so the next one's damage is not all that the window lacks.
     dropped: AtomicBool,
     timeline: Arc<Mutex<Timeline>>,
+    first_present: Once,
 }
 
 enum Engine {
@@ -73,6 +75,33 @@ pub struct Lease<'a> {
     frame: Option<Frame>,
 }
 
+/// The windows that a thread has swapped. `exit` destroys the calling thread's variables before anything
+/// else, so waiting here keeps its last frames from meeting the destructors of a driver or layer.
+struct SwappedHere(Vec<(Weak<Shared>, Owner)>);
+
+thread_local! {
+    static SWAPPED_HERE: RefCell<SwappedHere> = const { RefCell::new(SwappedHere(Vec::new())) };
+}
+
+impl SwappedHere {
+    fn add(&mut self, shared: &Arc<Shared>, owner: Owner) {
+        if !self.0.iter().any(|(own, _)| own.as_ptr() == Arc::as_ptr(shared)) {
+            self.0.retain(|(own, _)| own.strong_count() > 0);
+            self.0.push((Arc::downgrade(shared), owner));
+        }
+    }
+}
+
+impl Drop for SwappedHere {
+    fn drop(&mut self) {
+        // Windows runs this under its loader's lock, or after it has ended the present threads.
+        let live = self.0.iter().filter(|(_, owner)| !cfg!(windows) && owner.is_this_process());
+        for shared in live.filter_map(|(own, _)| own.upgrade()) {
+            shared.ring.wait_idle(false, SWAP_PATIENCE);
+        }
+    }
+}
+
 fn ended() -> Error {
     Error::new(
         ErrorKind::BadWindow,
@@ -95,6 +124,7 @@ impl Presenter {
             failure: Mutex::new(None),
             dropped: AtomicBool::new(false),
             timeline: Arc::new(Mutex::new(Timeline::new())),
+            first_present: Once::new(),
         });
         let open = {
             let (backend, window, shared) = (backend.clone(), window.clone(), shared.clone());
@@ -249,6 +279,8 @@ impl Lease<'_> {
                 presenter.check()
             }
             _ => {
+                _ = SWAPPED_HERE
+                    .try_with(|swapped| swapped.borrow_mut().add(&presenter.shared, presenter.owner));
                 presenter.shared.ring.submit(frame);
                 if presenter.window.shares_connection() { presenter.drain() } else { Ok(()) }
             }
@@ -308,6 +340,7 @@ impl Shared {
                 frame.damage = Damage::whole(slot.format.size);
             }
             let result = pipeline.present(slot, &frame.damage, &frame.options, give_up);
+            self.first_present.call_once(process::finish_work_at_exit);
             self.finish(&frame, result);
         }
         self.ring.recycle(Frame { work: None, ..frame });

@@ -68,7 +68,8 @@ impl Drop for Work {
     }
 }
 
-/// Exit handlers run last in, first out, so this is called after each driver has been loaded.
+/// Exit handlers run last in, first out, so this is called whenever a driver or layer may have added its
+/// own: when a device has been made, and after a window's first present.
 pub(crate) fn finish_work_at_exit() {
     extern "C" fn finish() {
         // Windows has ended the other threads by now.

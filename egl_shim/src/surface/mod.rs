@@ -66,7 +66,7 @@ impl NativeInUse {
         require!(
             session.natives_in_use.lock().insert(native),
             egl::BAD_ALLOC,
-            "{native:#x} already has an EGL surface"
+            "window, pixmap or plane {native:#x} already has an EGL surface"
         );
         Ok(Self(session.clone(), native))
     }

@@ -6,7 +6,7 @@ use crate::attributes::AttributeList;
 use crate::error::Result;
 use crate::session::Session;
 use crate::{Handle, current};
-use config_gen::{Config, egl};
+use config_gen::{Config, Platform, egl};
 use std::sync::Arc;
 use vk_backend::platform::Pixmap;
 
@@ -24,6 +24,8 @@ impl Surface {
         native: Handle,
         list: &AttributeList,
     ) -> Result<Self> {
+        // EGL_KHR_platform_wayland names an error of its own.
+        require!(session.platform != Platform::Wayland, egl::BAD_PARAMETER, "Wayland has no pixmaps");
         let pixmap = session.pixmap(native)?;
         let options = Options::parse(session, config, Kind::Pixmap, list)?;
         require!(

@@ -78,8 +78,10 @@ impl Surface {
         let layer = (session.platform == Platform::Device).then(|| session.outputs.layer(handle)).transpose();
         let layer = layer.map_err(|error| Error { code: egl::BAD_NATIVE_WINDOW, ..error })?;
 
-        // Headless windows have no handle, and any number of them can exist.
-        let in_use = (handle != 0).then(|| NativeInUse::claim(session, handle)).transpose()?;
+        // A plane feeds one display at a time. Headless windows have no handle, and any number can exist.
+        let exclusive =
+            layer.map(|layer| session.outputs.plane(layer)).or(Some(handle).filter(|&own| own != 0));
+        let in_use = exclusive.map(|key| NativeInUse::claim(session, key)).transpose()?;
         let request = WindowRequest {
             native: layer.unwrap_or(handle),
             size: options.size.filter(|size| !size.is_empty()),
