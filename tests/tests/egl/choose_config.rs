@@ -101,7 +101,9 @@ pub fn check_choice(dpy: Handle, configs: &[(Handle, Attributes)], list: &[i32])
         wanted.insert(EGL_RENDERABLE_TYPE, EGL_OPENGL_ES2_BIT);
     }
     wanted.extend(list.chunks(2).map(|pair| (pair[0], pair[1])));
-    if wanted[&EGL_SURFACE_TYPE] & EGL_WINDOW_BIT == 0 || !any(|config| config[&EGL_NATIVE_VISUAL_TYPE] != EGL_NONE) {
+    if wanted[&EGL_SURFACE_TYPE] & EGL_WINDOW_BIT == 0
+        || !any(|config| config[&EGL_NATIVE_VISUAL_TYPE] != EGL_NONE)
+    {
         wanted.insert(EGL_NATIVE_VISUAL_TYPE, EGL_DONT_CARE);
     }
     let chosen = choose_configs(dpy, list);

@@ -54,9 +54,14 @@ fn only_converted_configs_are_slow() {
         for sizes in [RGB565, RGB888, RGBA8888] {
             let attrib = |name| config_attrib(dpy, window_config(dpy, sizes, &[]), name);
             let mut rows = report["configs"].as_array().unwrap().iter();
-            let format = rows.find(|row| row["id"] == attrib(EGL_CONFIG_ID)).unwrap()["format"].as_str().unwrap();
+            let format =
+                rows.find(|row| row["id"] == attrib(EGL_CONFIG_ID)).unwrap()["format"].as_str().unwrap();
             let converted = sizes == RGB565 && !format.contains("5G6");
-            assert_eq!(attrib(EGL_CONFIG_CAVEAT), if converted { EGL_SLOW_CONFIG } else { EGL_NONE }, "{format}");
+            assert_eq!(
+                attrib(EGL_CONFIG_CAVEAT),
+                if converted { EGL_SLOW_CONFIG } else { EGL_NONE },
+                "{format}"
+            );
         }
     });
 }

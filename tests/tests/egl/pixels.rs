@@ -121,9 +121,12 @@ fn a_multisampled_window_shows_resolved_edges() {
             app.swap();
             eventually(|| {
                 let shown = app.window.pixels();
-                let partly_covered = shown.pixels.iter().filter(|pixel| (50..200).contains(&pixel[0])).count();
+                let partly_covered =
+                    shown.pixels.iter().filter(|pixel| (50..200).contains(&pixel[0])).count();
                 let is_triangle = [shown.at(0, height - 1), shown.at(width - 1, 0)] == [WHITE, BLACK];
-                (is_triangle && partly_covered > 30).then_some(()).ok_or(format!("no smooth edge in {shown:?}"))
+                (is_triangle && partly_covered > 30)
+                    .then_some(())
+                    .ok_or(format!("no smooth edge in {shown:?}"))
             });
         }
     });

@@ -117,8 +117,7 @@ fn vkegl_takes_neither_itself_nor_a_copy_of_itself_for_the_host() {
         setup()
             .env("__EGL_VENDOR_LIBRARY_FILENAMES", &vendors)
             .run(|| draw_offscreen(Desktop::connect().display()));
-        // As a vendor, libEGL.so.1 is libglvnd, which would call straight back.
-        for host in [artefacts::library(), copy.clone(), "libEGL.so.1".into()] {
+        for host in [artefacts::library(), copy.clone()] {
             setup().env("VKEGL_HOST", host).run(|| {
                 fails(
                     EGL_NOT_INITIALIZED,
@@ -126,6 +125,15 @@ fn vkegl_takes_neither_itself_nor_a_copy_of_itself_for_the_host() {
                 );
             });
         }
+    }
+}
+
+#[test]
+fn naming_libglvnd_as_the_host_gives_its_vendor_and_no_call_back_into_vkegl() {
+    let front_end = artefacts::library_folder("/usr".as_ref()).join("libEGL.so.1");
+    for mode in Mode::BOTH {
+        let setup = Setup::on(Platform::Surfaceless).mode(mode).env("VKEGL_HOST", &front_end);
+        setup.run(|| draw_offscreen(Desktop::connect().display()));
     }
 }
 

@@ -99,11 +99,14 @@ fn desktop_gl_encodes_only_while_asked_to() {
             app.surface,
             ok(eglCreateContext(app.dpy, app.config, NONE, &[])),
         ));
-        clear(HALF);
-        glEnable(GL_FRAMEBUFFER_SRGB);
-        fill([0, 0, 20, 20], HALF);
-        app.swap();
-        app.window.expect_near(&Picture::solid(64, 48, HALF).filled([0, 0, 20, 20], HALF_ENCODED), 1);
+        for (switch, shown) in
+            [(glEnable as fn(i32), HALF_ENCODED), (glDisable, HALF), (glEnable, HALF_ENCODED)]
+        {
+            switch(GL_FRAMEBUFFER_SRGB);
+            clear(HALF);
+            app.swap();
+            app.window.expect_near(&Picture::solid(64, 48, shown), 1);
+        }
     });
 }
 

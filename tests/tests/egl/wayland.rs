@@ -17,18 +17,25 @@ fn expect_on_screen(area: [i32; 4], frame: usize) {
 }
 
 #[test]
-fn the_offset_of_a_resize_moves_the_window_once() {
+fn the_offset_of_a_resize_goes_with_the_next_frame_only() {
     for driver in Driver::BOTH {
-        Setup::on(Platform::Wayland).driver(driver).run(|| {
+        let outcome = Setup::on(Platform::Wayland).driver(driver).env("WAYLAND_DEBUG", "client").run(|| {
             let app = App::new(64, 48);
             app.show_pattern(0);
             app.window.wayland().1.resize(50, 40, 14, 8);
             for frame in 1..3 {
                 draw_pattern(50, 40, frame);
                 app.swap();
-                expect_on_screen([14, 8, 50, 40], frame);
             }
+            app.window.expect(&Picture::pattern(50, 40, 2));
+            wayland_client::Proxy::id(app.window.wayland().0).protocol_id()
         });
+        // The kiosk shell moves no window for an offset, so the requests are the evidence.
+        let prefix = format!("-> wl_surface@{}.", outcome.value);
+        let requests = outcome.stderr.lines().filter_map(|line| Some(line.split_once(&prefix)?.1));
+        let requests =
+            Vec::from_iter(requests.filter(|call| call.starts_with("offset") || *call == "commit()"));
+        assert_eq!(requests, ["commit()", "offset(14, 8)", "commit()", "commit()"]);
     }
 }
 
