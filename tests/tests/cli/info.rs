@@ -46,13 +46,15 @@ fn extensions_and_configs_are_those_that_a_program_gets() {
 
 #[test]
 fn the_device_and_the_discovery_route_are_named() {
+    // Debian 12's own Vulkan loader is too old for the surfaceless query.
+    std::os::unix::fs::symlink("/usr/lib/chromium/libvulkan.so.1", scratch().join("libvulkan.so.1")).unwrap();
+    let setup = machine(Platform::Xcb).mesa(Mesa::V22).env("LD_LIBRARY_PATH", scratch());
     let routes = [
         (Driver::Lavapipe, "llvmpipe", "probe-surface"),
         (Driver::SwiftShader, "SwiftShader", "surfaceless-query"),
     ];
     for (driver, device, route) in routes {
-        let text =
-            vkegl(&machine(Platform::Xcb).driver(driver), &["info", "--platform", "xcb"]).with(0).stdout;
+        let text = vkegl(&setup.clone().driver(driver), &["info", "--platform", "xcb"]).with(0).stdout;
         let line =
             |word: &str| text.lines().find(|line| line.contains(word)).unwrap_or_else(|| panic!("{text}"));
         assert!(line("Vulkan device:").contains(device) && line("Discovery:").ends_with(route), "{text}");
