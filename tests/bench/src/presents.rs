@@ -1,12 +1,15 @@
 //! Counts the frames that reach an X server, with the DAMAGE extension on a connection of its own.
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
+use std::os::fd::AsRawFd;
 use x11rb::connection::Connection;
 use x11rb::protocol::Event;
 use x11rb::protocol::damage::{ConnectionExt as _, ReportLevel};
 use x11rb::protocol::xproto::Rectangle;
 use x11rb::rust_connection::RustConnection;
 use x11rb::wrapper::ConnectionExt as _;
+
+const PATIENCE_MS: i32 = 10_000;
 
 /// A large frame comes in strips from the top down, so a frame has arrived when its last row has.
 pub struct Presents {
@@ -49,9 +52,19 @@ impl Presents {
         Ok(self.count)
     }
 
+    /// Fails if frames stop coming before there are `count`.
     pub fn wait_for(&mut self, count: u64) -> Result<()> {
+        let fd = self.connection.stream().as_raw_fd();
         while self.count < count {
-            self.note(self.connection.wait_for_event()?);
+            if let Some(event) = self.connection.poll_for_event()? {
+                self.note(event);
+                continue;
+            }
+            // SAFETY: the list has the one entry that it is said to have.
+            let ready = unsafe {
+                libc::poll(&mut libc::pollfd { fd, events: libc::POLLIN, revents: 0 }, 1, PATIENCE_MS)
+            };
+            ensure!(ready != 0, "{} of {count} frames were dropped", count - self.count);
         }
         Ok(())
     }

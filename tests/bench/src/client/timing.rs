@@ -16,7 +16,7 @@ fn milliseconds(start: Instant) -> f64 {
     start.elapsed().as_secs_f64() * 1e3
 }
 
-/// Milliseconds per frame, up to the arrival of the last one. A dropped frame makes the run time out.
+/// Milliseconds per frame, up to the arrival of the last one. Fails if one is dropped.
 fn frame_time(windows: &mut Windows, length: Duration, frame: impl Fn(u64)) -> Result<f64> {
     let before = windows.presents.so_far()?;
     let warm = WARM_UP_FRAMES * windows.ids.len() as u64;
