@@ -14,6 +14,7 @@ use vkegl_tests::Platform;
 /// The loader prints this for each `vkCreateDevice`, under `VK_LOADER_DEBUG=layer`.
 const DEVICE_CREATED: &str = "vkCreateDevice layer callstack setup to";
 const DEVICES: &str = "devices";
+const BEYOND_SWAPCHAIN: &str = "beyond-swapchain";
 
 pub struct Row {
     pub name: &'static str,
@@ -58,10 +59,10 @@ pub const ROWS: &[Row] = &[
         (DEVICES, "`VkDevice`s with one window", &[]),
         ("threads", "threads of vkegl with one window", &[]),
     ] },
-    Row { name: "memory", client: footprint::memory, contenders: &[Vkegl, SwiftShader], rounds: ONCE, measures: &[
+    Row { name: "memory", client: footprint::memory, contenders: &[Vkegl], rounds: ONCE, measures: &[
         ("buffer", "resident memory of the host's buffer (frames)", &[]),
         ("beyond-buffer", "resident memory per window beyond that, swapchain included (frames)", &[]),
-        ("beyond-swapchain", "the same less one swapchain image: an upper bound on vkegl's own (frames)", &[AtMost(3.0)]),
+        (BEYOND_SWAPCHAIN, "the same less the swapchain's images (frames)", &[AtMost(3.0)]),
     ] },
     Row { name: "allocations", client: footprint::allocations, contenders: &[Vkegl, DropIn, SwiftShader, Mesa], rounds: ONCE, measures: &[
         ("creation", "allocations by vkegl to make a window", &[]),
@@ -78,12 +79,19 @@ pub const ROWS: &[Row] = &[
     ] },
 ];
 
+/// Takes the images that vkegl's debug log names off the last value. Lavapipe uses each in turn, so all are resident.
+fn less_swapchain(values: &[(String, f64)], log: &str) -> Option<f64> {
+    let images: f64 = log.rsplit_once("new swapchain: ")?.1.split_once(" images")?.0.parse().ok()?;
+    Some(values.last()?.1 - images)
+}
+
 impl Row {
     fn run(&self, stage: Stage, contender: Contender, length: Duration) -> Result<Vec<(String, f64)>> {
         let mut run = stage.prepare(contender, env::current_exe()?, length);
         run.command.args(["--client", self.name, "--seconds", &length.as_secs_f64().to_string()]);
-        let counts_devices = self.measures.iter().any(|(key, ..)| *key == DEVICES);
-        run.command.envs(counts_devices.then_some(("VK_LOADER_DEBUG", "layer")));
+        let wants = |wanted| self.measures.iter().any(|(key, ..)| *key == wanted);
+        run.command.envs(wants(DEVICES).then_some(("VK_LOADER_DEBUG", "layer")));
+        run.command.envs(wants(BEYOND_SWAPCHAIN).then_some(("VKEGL_LOG", "debug")));
         let printed = run.finish()?;
         let value = |line: &str| {
             let (key, value) = line.split_once(' ').with_context(|| format!("it printed {line:?}"))?;
@@ -91,7 +99,11 @@ impl Row {
         };
         let mut values = printed.stdout.lines().map(value).collect::<Result<Vec<_>>>()?;
         let devices = printed.stderr.matches(DEVICE_CREATED).count() as f64;
-        values.extend(counts_devices.then(|| (DEVICES.to_owned(), devices)));
+        values.extend(wants(DEVICES).then(|| (DEVICES.to_owned(), devices)));
+        if wants(BEYOND_SWAPCHAIN) {
+            let own = less_swapchain(&values, &printed.stderr).context("the log names no swapchain")?;
+            values.push((BEYOND_SWAPCHAIN.to_owned(), own));
+        }
         Ok(values)
     }
 

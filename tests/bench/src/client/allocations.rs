@@ -2,11 +2,14 @@
 //! come here on their way to glibc.
 
 use std::cell::Cell;
-use std::ffi::{CStr, c_int, c_void};
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
-use std::{mem, ptr};
+use std::ffi::{c_int, c_void};
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::{env, mem, ptr};
+use vkegl_tests::abi::symbol;
 
 static COUNTING: AtomicBool = AtomicBool::new(false);
+/// Where vkegl's library is loaded, or 0 under another EGL.
+static LIBRARY: AtomicUsize = AtomicUsize::new(0);
 static OURS: AtomicU64 = AtomicU64::new(0);
 static ALL: AtomicU64 = AtomicU64::new(0);
 
@@ -23,6 +26,9 @@ pub struct Allocations {
 }
 
 pub fn during<T>(work: impl FnOnce() -> T) -> (T, Allocations) {
+    if let Ok(library) = env::var("VKEGL_TEST_LIBRARY") {
+        LIBRARY.store(object_at(symbol(&library, "vkegl_report").0 as _).unwrap_or(0), Relaxed);
+    }
     // The first walk of the stack loads the unwinder, which is not safe inside every allocation.
     called_by_vkegl();
     COUNTING.store(true, Relaxed);
@@ -31,11 +37,12 @@ pub fn during<T>(work: impl FnOnce() -> T) -> (T, Allocations) {
     (result, Allocations { ours: OURS.swap(0, Relaxed), all: ALL.swap(0, Relaxed) })
 }
 
-fn object_at(address: *const c_void) -> Option<libc::Dl_info> {
+/// Where the program or library that holds `address` is loaded.
+fn object_at(address: *const c_void) -> Option<usize> {
     // SAFETY: all zeroes are a valid Dl_info, and dladdr takes any address.
     unsafe {
         let mut object = mem::zeroed();
-        (libc::dladdr(address, &mut object) != 0).then_some(object)
+        (libc::dladdr(address, &mut object) != 0).then_some(object.dli_fbase as usize)
     }
 }
 
@@ -44,12 +51,9 @@ fn called_by_vkegl() -> bool {
     let mut frames = [ptr::null_mut(); 6];
     // SAFETY: the length is the array's.
     let depth = unsafe { libc::backtrace(frames.as_mut_ptr(), frames.len() as c_int) };
-    let program = object_at(note as *const c_void).map(|object| object.dli_fbase);
+    let program = object_at(note as *const c_void);
     let mut objects = frames[..depth as usize].iter().map_while(|&frame| object_at(frame));
-    objects.find(|object| Some(object.dli_fbase) != program).is_some_and(|object| {
-        // SAFETY: dladdr gave this name, and its library is loaded, since it is on the stack.
-        unsafe { CStr::from_ptr(object.dli_fname) }.to_bytes().ends_with(b"/libvkegl.so")
-    })
+    objects.find(|&object| Some(object) != program) == Some(LIBRARY.load(Relaxed))
 }
 
 fn note() {

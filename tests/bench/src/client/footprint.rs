@@ -66,8 +66,6 @@ pub fn memory(_: Duration) -> Result<()> {
     })?;
     report("buffer", buffer);
     report("beyond-buffer", window - buffer);
-    // The driver decides how many of its images it touches, but a window that shows frames needs one.
-    report("beyond-swapchain", window - buffer - 1.0);
     Ok(())
 }
 
