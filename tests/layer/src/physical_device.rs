@@ -90,6 +90,12 @@ unsafe extern "system" fn properties(device: vk::PhysicalDevice, out: *mut vk::P
 unsafe extern "system" fn properties2(device: vk::PhysicalDevice, out: *mut vk::PhysicalDeviceProperties2) {
     next!(PFN_vkGetPhysicalDeviceProperties2(device, out));
     properties(device, &mut (*out).properties);
+    if let Some(driver) = chained::<vk::PhysicalDeviceDriverProperties>((*out).p_next)
+        && world().profile().scans_out
+    {
+        // Workarounds for the way that Mesa presents do not apply.
+        *driver = driver.driver_info(c"simulated").expect("the text fits");
+    }
     if let Some(ids) = chained::<vk::PhysicalDeviceIDProperties>((*out).p_next)
         && world().profile().foreign
     {

@@ -101,9 +101,10 @@ unsafe extern "system" fn acquire(
 impl World {
     /// The image that the screen lets go of first, and when.
     fn first_free_image(&mut self, handle: vk::SwapchainKHR, timeout: u64) -> Option<(usize, u64)> {
+        let scans_out = self.profile().scans_out;
         let swapchain = self.swapchain(handle);
         let candidates = swapchain.images.iter().enumerate().filter(|&(index, image)| {
-            !image.acquired && (swapchain.front != Some(index) || swapchain.images.len() == 1)
+            !image.acquired && (!scans_out || swapchain.front != Some(index) || swapchain.images.len() == 1)
         });
         let first =
             candidates.map(|(index, image)| (index, image.free_at)).min_by_key(|&(_, free_at)| free_at);

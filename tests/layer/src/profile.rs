@@ -59,6 +59,8 @@ pub struct Profile {
     pub hardware: bool,
     /// The device's UUIDs are not those of the GL driver.
     pub foreign: bool,
+    /// The screen shows an image in place, and so keeps it until the next. Mesa's software driver copies it.
+    pub scans_out: bool,
     /// Every surface has a zero extent.
     pub minimised: bool,
     pub monitors: Vec<Monitor>,
@@ -135,6 +137,7 @@ impl Profile {
             short_answers: false,
             hardware: false,
             foreign: false,
+            scans_out: true,
             minimised: false,
             monitors: Vec::new(),
             planes: Vec::new(),

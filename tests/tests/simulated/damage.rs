@@ -1,0 +1,109 @@
+//! Swaps with damage. The layer spoils any image whose contents are discarded, so stale pixels show.
+
+use crate::client::*;
+use crate::host::*;
+use crate::layer::*;
+use ash::vk::SurfaceTransformFlagsKHR as Transform;
+use vkegl_test_layer::Frame;
+use vkegl_tests::*;
+
+fn swap_with_damage(client: &Client, rectangles: &[[i32; 4]]) -> Frame {
+    ok(eglSwapBuffersWithDamageKHR(
+        client.dpy,
+        client.surface,
+        rectangles.as_flattened(),
+        rectangles.len() as i32,
+    ));
+    ok(eglWaitClient());
+    last_frame()
+}
+
+/// The frame's rectangles, counted as EGL counts them.
+fn damage(frame: &Frame) -> Vec<[i32; 4]> {
+    let from_bottom = |it: &ash::vk::RectLayerKHR| {
+        let (width, height) = (it.extent.width as i32, it.extent.height as i32);
+        [it.offset.x, frame.size().1 as i32 - it.offset.y - height, width, height]
+    };
+    frame.damage.iter().map(from_bottom).collect()
+}
+
+/// Moves a square across the window, through more frames than any ring or swapchain has images.
+fn move_a_square(client: &Client, incremental: bool) {
+    let mut expected = pattern(0);
+    client.show_pattern(0);
+    for step in 0..10 {
+        let square = [3 * step + 1, 2 * step, 3, 4];
+        fill(square, BLACK);
+        expected = expected.filled(square, BLACK);
+        let frame = swap_with_damage(client, &[square]);
+        assert_shows(&frame, &expected);
+        assert_eq!(damage(&frame), Vec::from_iter(incremental.then_some(square)));
+    }
+    assert!(client.show_pattern(1).damage.is_empty());
+}
+
+#[test]
+fn damage_reaches_incremental_present_and_every_image_stays_whole() {
+    for transport in ["readback", "shared"] {
+        simulated("phone").env("VKEGL_TRANSPORT", transport).run(|| {
+            for transform in
+                [Transform::IDENTITY, Transform::ROTATE_90, Transform::HORIZONTAL_MIRROR_ROTATE_270]
+            {
+                change_device(|device| device.offer.current_transform = transform);
+                let client = Client::new();
+                // Drivers disagree on how to turn the rectangles, so a turned frame goes without the hint.
+                move_a_square(&client, transform == Transform::IDENTITY);
+                client.close();
+            }
+        });
+    }
+}
+
+#[test]
+fn without_incremental_present_the_images_are_whole_all_the_same() {
+    simulated("plain").run(|| move_a_square(&Client::new(), false));
+    simulated("bare").validation(false).run(|| move_a_square(&Client::new(), false));
+}
+
+#[test]
+fn damage_is_clipped_to_the_window_and_covers_every_rectangle() {
+    simulated("hdr-desktop").run(|| {
+        let client = Client::new();
+        client.show_pattern(0);
+        let (low, high) = ([0, 0, 4, 5], [WIDTH - 3, HEIGHT - 2, 3, 2]);
+        fill(low, WHITE);
+        fill(high, BLACK);
+        let frame = swap_with_damage(&client, &[[-6, -5, 10, 10], [WIDTH - 3, HEIGHT - 2, 500, i32::MAX]]);
+        assert_shows(&frame, &pattern(0).filled(low, WHITE).filled(high, BLACK));
+        let blank = || Picture::solid(WIDTH, HEIGHT, BLACK);
+        let covered = damage(&frame).into_iter().fold(blank(), |picture, area| picture.filled(area, WHITE));
+        assert!(frame.damage.is_empty() || covered.clone().filled(low, WHITE).filled(high, WHITE) == covered);
+    });
+}
+
+#[test]
+fn the_first_frame_of_a_new_swapchain_is_whole_whatever_its_damage() {
+    simulated("hdr-desktop").run(|| {
+        let client = Client::new();
+        client.show_pattern(0);
+        inject(vkegl_test_layer::Fault::once("vkQueuePresentKHR", ash::vk::Result::ERROR_OUT_OF_DATE_KHR));
+        fill([1, 1, 2, 2], WHITE);
+        let frame = swap_with_damage(&client, &[[1, 1, 2, 2]]);
+        assert_shows(&frame, &pattern(0).filled([1, 1, 2, 2], WHITE));
+        assert!(frame.damage.is_empty() || damage(&frame) == [[0, 0, WIDTH, HEIGHT]], "{:?}", frame.damage);
+    });
+}
+
+#[test]
+fn only_the_damage_is_read_back() {
+    simulated("hdr-desktop").test_host("").run(|| {
+        let client = Client::new();
+        client.show_pattern(0);
+        let square = [[8, 8, 4, 4]];
+        (0..8).for_each(|_| drop(swap_with_damage(&client, &square)));
+        let before = vkegl_test_host_bytes_read();
+        fill(square[0], WHITE);
+        assert_shows(&swap_with_damage(&client, &square), &pattern(0).filled(square[0], WHITE));
+        assert_eq!(vkegl_test_host_bytes_read() - before, 4 * 4 * 4);
+    });
+}

@@ -1,0 +1,31 @@
+//! Putting the test host under a test's process, and asking it what it saw.
+
+use std::path::PathBuf;
+use vkegl_tests::*;
+
+fn library() -> PathBuf {
+    artefacts::built("vkegl-test-host", "libvkegl_test_host.so")
+}
+
+pub trait TestHost {
+    /// The test host, less the extensions and APIs in `lacking`.
+    fn test_host(self, lacking: &str) -> Setup;
+    fn protecting_host(self) -> Setup;
+}
+
+impl TestHost for Setup {
+    fn test_host(self, lacking: &str) -> Setup {
+        self.env("VKEGL_HOST", library()).env("VKEGL_TEST_HOST_LACKS", lacking)
+    }
+
+    fn protecting_host(self) -> Setup {
+        self.test_host("").env("VKEGL_TEST_HOST_PROTECTS", "1")
+    }
+}
+
+functions! { |name| abi::symbol(library().to_str().unwrap(), name);
+    fn vkegl_test_host_bytes_read() -> u64;
+    fn vkegl_test_host_draws_protected() -> u8;
+    fn vkegl_test_host_protected_objects() -> usize;
+    fn vkegl_test_host_protects_file(inode: u64) -> u8;
+}

@@ -1,0 +1,24 @@
+//! vkegl on devices and hosts that the test layer and the test host simulate.
+
+mod client;
+mod host;
+mod layer;
+
+mod alpha;
+mod color_spaces;
+mod damage;
+mod direct_display;
+mod discovery;
+mod example;
+mod fault_sweep;
+mod faults;
+mod front_buffer;
+mod hdr_metadata;
+mod host_fallbacks;
+mod layer_rules;
+mod offers;
+mod present_modes;
+mod protected_content;
+mod shared_memory;
+mod timestamps;
+mod transforms;

@@ -1,0 +1,82 @@
+//! The shared-memory transport, between llvmpipe and lavapipe.
+
+use crate::client::*;
+use crate::host::*;
+use crate::layer::*;
+use vkegl_test_layer::Profile;
+use vkegl_tests::*;
+
+#[test]
+fn frames_reach_a_real_window_with_no_byte_read_back() {
+    for platform in Platform::SERVERS {
+        let setup = recorded_on(platform).driver(Driver::Lavapipe).test_host("");
+        let outcome = setup.env("VKEGL_TRANSPORT", "shared").run(|| {
+            let app = App::new(WIDTH, HEIGHT);
+            assert_eq!(report(app.dpy)["transport"], "shared");
+            (0..4).for_each(|number| app.show_pattern(number));
+            app.window.resize(101, 77);
+            app.show_pattern(0);
+            assert_eq!(vkegl_test_host_bytes_read(), 0);
+            assert!(record().count("vkGetMemoryFdKHR") > 0);
+            app.terminate();
+            assert_eq!(record().live_objects(), [].into());
+        });
+        outcome.assert_quiet();
+    }
+}
+
+/// Shows a frame on a device, and checks the transport by the report and by what the host was asked.
+#[track_caller]
+fn assert_transport(device: Profile, transport: &str) -> Client {
+    change_device(|current| *current = device.clone());
+    let before = vkegl_test_host_bytes_read();
+    let client = Client::new();
+    client.show_pattern(0);
+    assert_eq!(report(client.dpy)["transport"], transport);
+    let frame_bytes = if transport == "shared" { 0 } else { WIDTH * HEIGHT * 4 };
+    assert_eq!(vkegl_test_host_bytes_read() - before, frame_bytes as u64);
+    client
+}
+
+fn gpu() -> Profile {
+    Profile { hardware: true, ..Profile::plain() }
+}
+
+#[test]
+fn sharing_is_the_default_only_on_hardware_that_matches_the_host() {
+    simulated("plain").test_host("").run(|| {
+        assert_transport(gpu(), "shared").terminate();
+        assert_transport(Profile::plain(), "readback").terminate();
+
+        let client = assert_transport(Profile { foreign: true, ..gpu() }, "readback");
+        assert_off(client.dpy, "shared-memory", "UUID");
+        client.terminate();
+
+        let client = assert_transport(gpu().without(ash::khr::external_memory_fd::NAME), "readback");
+        assert_off(client.dpy, "shared-memory", "export");
+    });
+}
+
+#[test]
+fn the_transport_setting_can_turn_sharing_off() {
+    simulated("plain").test_host("").env("VKEGL_TRANSPORT", "readback").run(|| {
+        assert_off(assert_transport(gpu(), "readback").dpy, "shared-memory", "VKEGL_TRANSPORT");
+    });
+}
+
+#[test]
+fn a_host_that_cannot_import_memory_is_read_back() {
+    simulated("plain").test_host("GL_EXT_memory_object_fd").env("VKEGL_TRANSPORT", "shared").run(|| {
+        assert_off(assert_transport(gpu(), "readback").dpy, "shared-memory", "GL_EXT_memory_object_fd");
+    });
+}
+
+#[test]
+fn a_multisampled_window_is_resolved_into_shared_memory() {
+    simulated("plain").test_host("").env("VKEGL_TRANSPORT", "shared").run(|| {
+        let dpy = default_display();
+        let config = window_config(dpy, RGBA8888, &[EGL_SAMPLES, 4]);
+        Client::on(dpy, config, ok(headless_window(dpy, config, &[]))).show_pattern(0);
+        assert_eq!(vkegl_test_host_bytes_read(), 0);
+    });
+}
