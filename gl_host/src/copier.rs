@@ -6,7 +6,8 @@
 use crate::context::{self, Binding, RawContext};
 use crate::functions::owned;
 use crate::{Api, Error, GlFunctions, Handle, Host, HostDisplay, Result, gl};
-use config_gen::egl;
+use config_gen::{Rect, Size, egl};
+use std::cell::Cell;
 
 /// What a copier has to be compatible with.
 #[derive(Clone, Copy)]
@@ -27,6 +28,16 @@ pub(crate) struct Copier {
     pub imports_memory: bool,
     /// Blits decode sRGB buffers, and cannot be told not to.
     pub blits_decode: bool,
+    resolve_buffer: Cell<ResolveBuffer>,
+}
+
+/// Where multisampled buffers are resolved. It only grows, and goes with its context.
+#[derive(Clone, Copy, Default)]
+struct ResolveBuffer {
+    framebuffer: u32,
+    renderbuffer: u32,
+    format: u32,
+    size: Size,
 }
 
 /// Puts the thread's own binding back.
@@ -69,6 +80,7 @@ impl Copier {
             reads_bgra: false,
             imports_memory: false,
             blits_decode: false,
+            resolve_buffer: Cell::default(),
         };
         let extensions = copier.run(pbuffer, pbuffer, |copier| Ok(copier.set_up()))?;
         let has = |name: &str| extensions.iter().any(|own| own == name);
@@ -106,6 +118,41 @@ impl Copier {
 
     pub fn raw(&self) -> Handle {
         self.context.raw
+    }
+
+    /// Resolves `area` of the read buffer, counted from the bottom, and runs `read` with the result bound.
+    ///
+    /// # Safety
+    /// This context must be current.
+    pub unsafe fn with_resolved(&self, format: u32, area: Rect, read: impl FnOnce()) {
+        let (gl, mut own) = (self.gl(), self.resolve_buffer.get());
+        let size =
+            Size::new(own.size.width.max(area.x + area.width), own.size.height.max(area.y + area.height));
+        let [x0, y0, x1, y1] =
+            [area.x, area.y, area.x + area.width, area.y + area.height].map(|edge| edge as i32);
+        // SAFETY: this context is current, and the objects are its own.
+        unsafe {
+            if own.framebuffer == 0 {
+                gl.glGenFramebuffers(1, &mut own.framebuffer);
+                gl.glGenRenderbuffers(1, &mut own.renderbuffer);
+            }
+            gl.glBindFramebuffer(gl::DRAW_FRAMEBUFFER, own.framebuffer);
+            if (own.size, own.format) != (size, format) {
+                gl.glBindRenderbuffer(gl::RENDERBUFFER, own.renderbuffer);
+                gl.glRenderbufferStorage(gl::RENDERBUFFER, format, size.width as i32, size.height as i32);
+                gl.glFramebufferRenderbuffer(
+                    gl::DRAW_FRAMEBUFFER,
+                    gl::COLOR_ATTACHMENT0,
+                    gl::RENDERBUFFER,
+                    own.renderbuffer,
+                );
+                self.resolve_buffer.set(ResolveBuffer { size, format, ..own });
+            }
+            gl.glBlitFramebuffer(x0, y0, x1, y1, x0, y0, x1, y1, gl::COLOR_BUFFER_BIT, gl::NEAREST);
+            gl.glBindFramebuffer(gl::READ_FRAMEBUFFER, own.framebuffer);
+            read();
+            gl.glBindFramebuffer(gl::FRAMEBUFFER, 0);
+        }
     }
 
     /// Runs `work` with this context current on two live pbuffers, and reports any GL error that it caused.

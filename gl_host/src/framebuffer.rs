@@ -135,12 +135,39 @@ impl Framebuffer {
         }
     }
 
+    /// Runs `read` with single-sampled colours bound for reading, of which at least `area` is up to date.
+    /// Mesa reads one sample of a multisampled pbuffer rather than resolving it.
+    ///
+    /// # Safety
+    /// The copier must be current, and reading from this pbuffer. `area` counts from the bottom.
+    pub(crate) unsafe fn with_resolved(&self, copier: &Copier, area: Rect, read: impl FnOnce()) {
+        // OpenGL ES resolves only into the very same format, so there the host has to do it.
+        let resolves = self.config()[egl::SAMPLES] > 0 && !self.in_image.get() && copier.api == Api::Desktop;
+        let format = match self.config().channels() {
+            channels if channels.float => gl::RGBA16F,
+            channels if channels.rgb[0] > 8 => gl::RGB10_A2,
+            _ => gl::RGBA8,
+        };
+        // SAFETY: the caller's promise is passed on.
+        unsafe {
+            match resolves {
+                true => copier.with_resolved(format, area, read),
+                false => self.with_colours(copier.gl(), gl::READ_FRAMEBUFFER, read),
+            }
+        }
+    }
+
     /// Moves the colours to where a context will look for them. Returns the stand-in if that is the place.
     /// `views_in` is the context's API, if it can have views.
     #[inline]
     pub(crate) fn image_for(&self, views_in: Option<Api>) -> Result<Option<&Arc<StandIn>>> {
         let Some(image) = &self.stand_in else { return Ok(None) };
         let context_uses_images = views_in.is_some_and(|api| api == Api::Es || !self.options.srgb);
+        if context_uses_images && self.config()[egl::SAMPLES] > 0 {
+            log::warn!(
+                "this host has no sRGB pbuffers, so OpenGL ES draws to an sRGB surface with one sample"
+            );
+        }
         if self.in_image.get() != context_uses_images {
             let side = if context_uses_images { gl::DRAW_FRAMEBUFFER } else { gl::READ_FRAMEBUFFER };
             self.copy(|copier| {
@@ -211,8 +238,9 @@ impl Framebuffer {
                 if let Some(invert) = copier.invert {
                     gl.glPixelStorei(invert, (!layout.bottom_up).into());
                 }
-                let read = || gl.glReadPixels(x, y, width, height, format, kind, start.cast());
-                self.with_colours(gl, gl::READ_FRAMEBUFFER, read);
+                self.with_resolved(copier, from_bottom, || {
+                    gl.glReadPixels(x, y, width, height, format, kind, start.cast())
+                });
             }
             Ok(())
         })

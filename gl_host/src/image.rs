@@ -2,7 +2,7 @@
 
 use crate::copier::Copier;
 use crate::display::Connection;
-use crate::{Context, Framebuffer, GlFunctions, Handle, HostDisplay, Result, context, gl};
+use crate::{Context, Framebuffer, Handle, HostDisplay, Result, context, gl};
 use config_gen::{Size, egl};
 use std::sync::Arc;
 
@@ -45,7 +45,7 @@ impl Image {
         copier: &Copier,
         format: u32,
         size: Size,
-        fill: impl FnOnce(&GlFunctions),
+        fill: impl FnOnce(&Copier),
     ) -> Result<Self> {
         let (gl, mut texture) = (copier.gl(), 0);
         // SAFETY: the copier is current, and the texture is its own. The image keeps the storage alive.
@@ -53,7 +53,7 @@ impl Image {
             gl.glGenTextures(1, &mut texture);
             gl.glBindTexture(gl::TEXTURE_2D, texture);
             gl.glTexStorage2D(gl::TEXTURE_2D, 1, format, size.width as i32, size.height as i32);
-            fill(gl);
+            fill(copier);
             let preserved = [egl::IMAGE_PRESERVED, egl::TRUE];
             let image =
                 Self::create(display, copier.raw(), egl::GL_TEXTURE_2D, texture as Handle, &preserved);
@@ -90,9 +90,9 @@ impl Framebuffer {
         // SAFETY: the app's context is current, except inside `copy`, where a copier is bound to this pbuffer.
         unsafe {
             if self.binds_through_image() {
-                let fill = |gl: &GlFunctions| {
-                    let copy = || gl.glCopyTexSubImage2D(gl::TEXTURE_2D, 0, 0, 0, 0, 0, width, height);
-                    self.with_colours(gl, gl::READ_FRAMEBUFFER, copy);
+                let fill = |copier: &Copier| {
+                    let copy = || host.gl.glCopyTexSubImage2D(gl::TEXTURE_2D, 0, 0, 0, 0, 0, width, height);
+                    self.with_resolved(copier, size.rect(), copy);
                 };
                 let format = self.texture_storage();
                 let image =
