@@ -49,6 +49,8 @@ pub struct Capabilities {
     pub blends: bool,
     pub visuals: Option<Visuals>,
     pub exports_memory: bool,
+    /// What it exports is Android's hardware buffers, which any driver can import.
+    pub hardware_buffers: bool,
     pub hdr_metadata: bool,
     pub display_timing: bool,
     pub protected_surface: bool,

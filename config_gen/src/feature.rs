@@ -85,6 +85,16 @@ pub(crate) fn of_device(
     let has = |test: fn(&Capabilities) -> bool| vulkan.is_some_and(test);
     let windows = windows_link(vulkan);
     let same_driver = "use GL and Vulkan drivers from one release, on one device (--device, --host)";
+    let hardware_buffers = has(|vulkan| vulkan.hardware_buffers);
+    let imports = if hardware_buffers {
+        (
+            host.has("EGL_ANDROID_image_native_buffer") && host.has("EGL_ANDROID_get_native_client_buffer"),
+            "the host cannot import hardware buffers (EGL_ANDROID_get_native_client_buffer)",
+            "use the system's own EGL as the host, on Android 9 or later",
+        )
+    } else {
+        (host.identity.is_some(), "the host cannot import memory (GL_EXT_memory_object_fd)", same_driver)
+    };
     let sharing = [
         windows,
         (
@@ -93,9 +103,9 @@ pub(crate) fn of_device(
             "unset VKEGL_TRANSPORT",
         ),
         (has(|vulkan| vulkan.exports_memory), "the Vulkan device cannot export memory", OTHER_DEVICE),
-        (host.identity.is_some(), "the host cannot import memory (GL_EXT_memory_object_fd)", same_driver),
+        imports,
         (
-            host.identity == vulkan.map(|vulkan| vulkan.identity),
+            hardware_buffers || host.identity == vulkan.map(|vulkan| vulkan.identity),
             "the host and the Vulkan device have different UUIDs",
             same_driver,
         ),

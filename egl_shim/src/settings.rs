@@ -50,8 +50,24 @@ impl Log for StandardError {
         let is_repeat = std::mem::replace(&mut *self.last_line.lock(), line.clone()) == line;
         if !is_repeat || log::max_level() >= LevelFilter::Info {
             _ = std::io::stderr().write_all(line.as_bytes());
+            #[cfg(target_os = "android")]
+            write_to_logcat(record.level(), &text);
         }
     }
 
     fn flush(&self) {}
+}
+
+/// An Android app's standard error goes nowhere.
+#[cfg(target_os = "android")]
+fn write_to_logcat(level: log::Level, text: &str) {
+    use std::ffi::{CString, c_char};
+    #[link(name = "log")]
+    unsafe extern "C" {
+        fn __android_log_write(priority: i32, tag: *const c_char, text: *const c_char) -> i32;
+    }
+    // Levels count up from 1 for an error, and priorities down from 6.
+    let (priority, text) = (7 - level as i32, CString::new(text).unwrap_or_default());
+    // SAFETY: both are C strings.
+    unsafe { __android_log_write(priority, c"vkegl".as_ptr(), text.as_ptr()) };
 }

@@ -105,6 +105,10 @@ impl Copier {
             let extensions: Vec<_> = names.collect();
             gl.glPixelStorei(gl::PACK_ALIGNMENT, 1);
             gl.glDisable(gl::DITHER);
+            // Mesa counts every pbuffer as fixed-point, and would clamp what is read from a float one.
+            if self.api == Api::Desktop {
+                gl.glClampColor(gl::CLAMP_READ_COLOR, gl::FALSE);
+            }
             if extensions.iter().any(|name| name == "GL_EXT_sRGB_write_control") {
                 gl.glDisable(gl::FRAMEBUFFER_SRGB);
             }

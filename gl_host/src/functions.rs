@@ -89,6 +89,7 @@ functions!(GlFunctions {
     fn glBindTexture(target: u32, texture: u32);
     fn glBlitFramebuffer(x0: i32, y0: i32, x1: i32, y1: i32, to_x0: i32, to_y0: i32, to_x1: i32, to_y1: i32, mask: u32, filter: u32);
     fn glCheckFramebufferStatus(target: u32) -> u32;
+    fn glClampColor(target: u32, clamp: u32);
     fn glCopyTexSubImage2D(target: u32, level: i32, to_x: i32, to_y: i32, x: i32, y: i32, width: i32, height: i32);
     fn glCreateMemoryObjectsEXT(count: i32, objects: *mut u32);
     fn glDeleteFramebuffers(count: i32, framebuffers: *const u32);

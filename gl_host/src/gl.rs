@@ -1,5 +1,6 @@
 //! Tokens of the GL registry, without their `GL_` prefix.
 
+pub const FALSE: u32 = 0;
 pub const NONE: u32 = 0;
 pub const NO_ERROR: u32 = 0;
 pub const FRONT_LEFT: u32 = 0x0400;
@@ -43,6 +44,7 @@ pub const RGBA16F: u32 = 0x881A;
 pub const RGB16F: u32 = 0x881B;
 pub const DRAW_BUFFER0: u32 = 0x8825;
 pub const DEPTH24_STENCIL8: u32 = 0x88F0;
+pub const CLAMP_READ_COLOR: u32 = 0x891C;
 pub const TEXTURE_PROTECTED_EXT: u32 = 0x8BFA;
 pub const SRGB8: u32 = 0x8C41;
 pub const SRGB8_ALPHA8: u32 = 0x8C43;

@@ -24,6 +24,8 @@ pub(crate) struct Device {
     pub display_timing: Option<google::display_timing::Device>,
     pub memory_fd: Option<khr::external_memory_fd::Device>,
     pub incremental_present: bool,
+    /// The queue family that stands for GL.
+    pub host_family: u32,
     memory: vk::PhysicalDeviceMemoryProperties,
     lost: AtomicBool,
     instance: Arc<Instance>,
@@ -93,6 +95,7 @@ impl Device {
                 .exports_memory
                 .then(|| khr::external_memory_fd::Device::new(vulkan, &raw)),
             incremental_present,
+            host_family: vk::QUEUE_FAMILY_EXTERNAL,
             memory,
             lost: AtomicBool::new(false),
             instance: instance.clone(),

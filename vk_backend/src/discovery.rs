@@ -144,6 +144,7 @@ fn examine(
             blends,
             visuals: system.visuals(),
             exports_memory: cfg!(unix) && adapter.has(khr::external_memory_fd::NAME),
+            hardware_buffers: false,
             hdr_metadata: adapter.has(ext::hdr_metadata::NAME),
             display_timing: adapter.has(google::display_timing::NAME),
 

@@ -111,9 +111,10 @@ impl Painter {
         match (&slot.storage, &self.upload) {
             (Storage::Shared(texture), _) => {
                 let sampling = Use::SAMPLE.on_family(slot.device.queues[0].family);
-                commands.barrier(texture.image.raw, Use::EXTERNAL, sampling);
+                let hosts = Use::EXTERNAL.on_family(slot.device.host_family);
+                commands.barrier(texture.image.raw, hosts, sampling);
                 self.draw(commands, texture, framebuffer.raw, area, self.constants(slot, plan));
-                commands.barrier(texture.image.raw, sampling, Use::EXTERNAL);
+                commands.barrier(texture.image.raw, sampling, hosts);
             }
             (Storage::Mapped { .. }, Some((_, texture))) => {
                 commands.barrier(texture.image.raw, Use::rest(vk::ImageLayout::UNDEFINED), Use::COPY);

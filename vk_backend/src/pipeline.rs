@@ -103,7 +103,7 @@ impl Pipeline {
     }
 
     fn schedule(&self, pacing: Pacing) -> Schedule {
-        choice::schedule(pacing, self.target.options.present_mode, self.modes, self.window.presents_inline())
+        choice::schedule(pacing, self.target.options.present_mode, self.modes, self.window.paces_frames())
     }
 
     /// Runs `work`, again if the swapchain was out of date, and once more on a new device if it was lost.

@@ -119,9 +119,14 @@ pub trait Window: Send + Sync {
         false
     }
 
-    /// Presents must be made on the app's thread, and it is the window that paces them.
+    /// Presents must be made on the app's thread.
     fn presents_inline(&self) -> bool {
         false
+    }
+
+    /// `before_present` does the waiting that FIFO would do.
+    fn paces_frames(&self) -> bool {
+        self.presents_inline()
     }
 
     /// The driver uses a connection that the app may close, so no present may outlast its swap.
