@@ -144,7 +144,7 @@ impl Setup {
             }
             _ if !folder.join("started").exists() => "never reached the body".to_owned(),
             (_, None) if !folder.join("value").exists() => "ended before the body returned".to_owned(),
-            _ if self.validation && outcome.has_validation_message() => {
+            _ if self.validates() && outcome.has_validation_message() => {
                 "drew a validation message".to_owned()
             }
             _ => return outcome,

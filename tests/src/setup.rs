@@ -141,7 +141,7 @@ pub struct Setup {
     host: Host,
     linkage: Linkage,
     mesa: Mesa,
-    pub(crate) validation: bool,
+    validation: bool,
     layers: Vec<(String, PathBuf)>,
     variables: Vec<(String, Option<OsString>)>,
     pub(crate) wrapper: Vec<OsString>,
@@ -226,6 +226,11 @@ impl Setup {
         Self { exit_codes: Some(codes.to_vec()), ..self }
     }
 
+    /// The layer cannot tell zink's Vulkan calls from vkegl's, and it has messages about zink's.
+    pub(crate) fn validates(&self) -> bool {
+        self.validation && self.host != Host::Zink
+    }
+
     pub(crate) fn summary(&self) -> String {
         let Self { platform, mode, driver, host, linkage, mesa, variables, .. } = self;
         format!("{platform:?}, {mode:?}, {driver:?}, {host:?}, {linkage:?}, Mesa {mesa:?}, {variables:?}")
@@ -296,7 +301,7 @@ impl Setup {
     fn configure_vulkan(&self, command: &mut Command, folder: &Path) {
         command.env("VK_ICD_FILENAMES", self.driver.manifest(self.mesa)).env("NODEVICE_SELECT", "1");
         let mut layers = self.layers.clone();
-        if self.validation {
+        if self.validates() {
             layers.insert(0, (VALIDATION_LAYER.to_owned(), write_validation_manifest(folder)));
             command.env("VK_KHRONOS_VALIDATION_VALIDATE_SYNC", "true");
             command.env("VK_KHRONOS_VALIDATION_REPORT_FLAGS", "error,warn,perf");

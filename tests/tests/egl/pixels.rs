@@ -36,10 +36,21 @@ fn frames_arrive_upright_and_bit_for_bit_and_nothing_is_logged() {
 }
 
 #[test]
+fn frames_arrive_with_configs_that_came_from_the_surfaceless_query() {
+    for platform in Platform::SERVERS {
+        // Debian 12's own loader is too old for the query.
+        let setup = Setup::on(platform).env("LD_PRELOAD", "/usr/lib/chromium/libvulkan.so.1");
+        setup.driver(Driver::SwiftShader).run(|| {
+            show_every_level();
+            assert_eq!(report(Desktop::connect().display())["vulkan"]["discovery"], "surfaceless-query");
+        });
+    }
+}
+
+#[test]
 fn frames_arrive_with_zink_as_the_host() {
     for (platform, mode) in Platform::SERVERS.into_iter().zip(Mode::BOTH) {
-        // The layer would judge zink's use of Vulkan too.
-        let setup = Setup::on(platform).mode(mode).host(Host::Zink).validation(false);
+        let setup = Setup::on(platform).mode(mode).host(Host::Zink);
         setup.run(show_every_level);
         setup.run(crate::resizing::resize_and_draw_once);
         setup.run(crate::srgb::draw_half_grey);
