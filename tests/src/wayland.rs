@@ -72,7 +72,7 @@ impl Wayland {
         std::mem::forget(connection.clone());
         let (globals, queue) = registry_queue_init(&connection).unwrap();
         let handle = queue.handle();
-        let compositor: WlCompositor = globals.bind(&handle, 5..=5, ()).unwrap();
+        let compositor: WlCompositor = globals.bind(&handle, 4..=5, ()).unwrap();
         let wayland = Self {
             connection,
             queue: Arc::new(Mutex::new((queue, Events::default()))),

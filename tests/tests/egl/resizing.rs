@@ -78,6 +78,19 @@ fn a_resize_during_an_offscreen_pass_leaves_the_framebuffer_bound() {
 }
 
 #[test]
+fn a_viewport_that_an_offscreen_pass_had_before_the_resize_still_grows_the_window() {
+    Setup::on(Platform::Xlib).run(|| {
+        let app = App::new(16, 16);
+        app.show_pattern(0);
+        crate::images::framebuffer_on(crate::images::texture_of(&Picture::solid(90, 160, BLACK)));
+        draw_pattern(90, 160, 0);
+        app.window.resize(90, 160);
+        glBindFramebuffer(GL_FRAMEBUFFER, 0);
+        app.show_pattern(1);
+    });
+}
+
+#[test]
 fn a_storm_of_resizes_ends_in_a_whole_frame() {
     on_both_servers(|| {
         let app = App::new(40, 30);

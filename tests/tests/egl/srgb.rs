@@ -45,14 +45,17 @@ fn an_srgb_window_is_encoded_exactly_once() {
 #[test]
 fn every_kind_of_srgb_window_is_encoded() {
     for (sizes, samples) in [(RGB888, 0), (RGBA8888, 4)] {
-        Setup::on(Platform::Xlib).run(|| {
+        // A documented limit: the stand-in has one sample, and the log says so.
+        let drawn = if Mesa::current() == Mesa::V25 { 0 } else { samples };
+        let outcome = Setup::on(Platform::Xlib).run(|| {
             let app = App::with(64, 48, sizes, &[EGL_SAMPLES, samples], SRGB);
-            assert_eq!((gl_integer(GL_SAMPLES), gl_integer(GL_ALPHA_BITS)), (samples, sizes[3]));
+            assert_eq!((gl_integer(GL_SAMPLES), gl_integer(GL_ALPHA_BITS)), (drawn, sizes[3]));
             clear(HALF);
             read_pixels(64, 48).compare(&Picture::solid(64, 48, HALF_ENCODED), 1).unwrap();
             app.swap();
             app.window.expect_near(&Picture::solid(64, 48, HALF_ENCODED), 1);
         });
+        assert_eq!(outcome.stderr.contains("one sample"), drawn != samples, "{}", outcome.stderr);
     }
 }
 
