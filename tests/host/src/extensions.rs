@@ -32,10 +32,12 @@ pub unsafe fn gl_integer(name: i32) -> i32 {
     value
 }
 
-unsafe fn gl_extensions() -> impl Iterator<Item = *const c_char> {
-    let all = (0..gl_integer(GL_NUM_EXTENSIONS))
-        .map(|index| mesa!(glGetStringi(GL_EXTENSIONS, index) -> *const c_char));
-    all.filter(|&name| !lacks(&CStr::from_ptr(name).to_string_lossy()))
+/// Mesa's name for an extension, unless the host lacks it.
+unsafe fn gl_extension(index: u32) -> *const c_char {
+    let name = mesa!(glGetStringi(GL_EXTENSIONS, index) -> *const c_char);
+    let hidden = !name.is_null() && lacks(&CStr::from_ptr(name).to_string_lossy());
+    // A stand-in keeps the count and the other indices as they are.
+    if hidden { c"GL_VKEGL_hidden".as_ptr() } else { name }
 }
 
 pub unsafe fn create_context(dpy: Handle, config: Handle, share: Handle, list: *const i32) -> Handle {
@@ -83,18 +85,13 @@ replacements! {
     }
 
     fn glGetStringi(name: i32, index: u32) -> *const c_char {
-        let listed = (name == GL_EXTENSIONS).then(|| gl_extensions().nth(index as usize)).flatten();
-        listed.unwrap_or_else(|| mesa!(glGetStringi(name, index) -> *const c_char))
+        if name == GL_EXTENSIONS { gl_extension(index) } else { mesa!(glGetStringi(name, index) -> *const c_char) }
     }
 
     fn glGetIntegerv(name: i32, value: *mut i32) {
         mesa!(glGetIntegerv(name, value));
-        match name {
-            GL_NUM_EXTENSIONS => *value = gl_extensions().count() as i32,
-            GL_IMPLEMENTATION_COLOR_READ_FORMAT if *value == GL_BGRA && lacks("GL_EXT_read_format_bgra") => {
-                *value = GL_RGBA;
-            }
-            _ => {}
+        if name == GL_IMPLEMENTATION_COLOR_READ_FORMAT && *value == GL_BGRA && lacks("GL_EXT_read_format_bgra") {
+            *value = GL_RGBA;
         }
     }
 }

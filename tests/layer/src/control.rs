@@ -14,8 +14,7 @@ pub struct Control {
     pub change: fn(Edit),
     /// Replaces the faults that are waiting to strike.
     pub inject: fn(&[Fault]),
-    /// Excuses the violations so far, for a test that expects them.
-    pub take_violations: fn() -> Vec<String>,
+
     /// What a screen that refreshes by itself from a shared image shows now.
     pub scan_out: fn() -> Option<Frame>,
 }
@@ -29,7 +28,7 @@ static VKEGL_TEST_LAYER_CONTROL: Control = Control {
     record: || world().record.clone(),
     change: |edit| edit(world().profile.as_mut().expect("VKEGL_TEST_PROFILE names no simulated device")),
     inject: |faults| world().faults = faults.to_vec(),
-    take_violations: || std::mem::take(&mut world().record.violations),
+
     scan_out: || {
         let world = world();
         let mut showing = world.swapchains.values().filter(|chain| !chain.retired && chain.last_shown != 0);

@@ -73,6 +73,10 @@ impl Client {
         client
     }
 
+    pub fn of(app: &App) -> Self {
+        Self { dpy: app.dpy, config: app.config, context: app.context, surface: app.surface }
+    }
+
     #[track_caller]
     pub fn bind(&self) {
         ok(eglMakeCurrent(self.dpy, self.surface, self.surface, self.context));

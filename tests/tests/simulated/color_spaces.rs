@@ -99,6 +99,17 @@ fn hdr10_and_scrgb_keep_their_bits_with_blue_in_the_low_bits() {
 }
 
 #[test]
+fn hdr10_keeps_its_bits_in_x11_and_wayland_windows_in_both_modes() {
+    for (platform, mode) in [(Platform::Xlib, Mode::Vendor), (Platform::Wayland, Mode::DropIn)] {
+        simulated_on(platform, "hdr-desktop").mode(mode).run(|| {
+            let pq = [EGL_GL_COLORSPACE, EGL_GL_COLORSPACE_BT2020_PQ_EXT];
+            let app = App::with(WIDTH, HEIGHT, RGB10_A2, &[], &pq);
+            check_bits(&Client::of(&app), RGB10_A2, Space::HDR10_ST2084_EXT, false);
+        });
+    }
+}
+
+#[test]
 fn a_swapchain_that_has_only_srgb_formats_does_not_encode_a_second_time() {
     for transport in ["readback", "shared"] {
         simulated("hdr-desktop").env("VKEGL_TRANSPORT", transport).run(|| {

@@ -2,7 +2,7 @@
 
 use crate::client::*;
 use crate::layer::*;
-use vkegl_test_layer::DisplaySurface;
+use vkegl_test_layer::{DisplaySurface, Fault, Profile};
 use vkegl_tests::serde_json::json;
 use vkegl_tests::*;
 
@@ -137,11 +137,38 @@ fn layers_have_swap_intervals_and_invented_outputs_are_refused() {
 }
 
 #[test]
+fn a_failure_of_any_display_call_gives_an_error_or_no_outputs_and_leaks_nothing() {
+    simulated("kiosk").validation(false).run(|| {
+        for function in [
+            "vkGetPhysicalDeviceDisplayPropertiesKHR",
+            "vkGetPhysicalDeviceDisplayPlanePropertiesKHR",
+            "vkGetDisplayPlaneSupportedDisplaysKHR",
+            "vkGetDisplayModePropertiesKHR",
+            "vkGetDisplayPlaneCapabilitiesKHR",
+            "vkCreateDisplayPlaneSurfaceKHR",
+        ] {
+            let fault = Fault::always(function, ash::vk::Result::ERROR_OUT_OF_HOST_MEMORY);
+            let dpy = device_display();
+            let layer = layers(dpy)[0];
+            inject(fault);
+            let surface = eglCreatePlatformWindowSurface(dpy, config_of(dpy, RGB888), layer, &[]);
+            assert!(surface.is_some() || eglGetError() == EGL_BAD_ALLOC, "{function}");
+            ok(eglTerminate(dpy));
+
+            assert_off(device_display(), "windows", function);
+            ok(eglTerminate(dpy));
+            assert_eq!(record().live_objects(), [].into(), "{function}");
+            stop_injecting();
+        }
+    });
+}
+
+#[test]
 fn a_device_with_no_display_has_pbuffers_only() {
     simulated("kiosk").run(|| {
-        for device in [vkegl_test_layer::Profile::plain(), vkegl_test_layer::Profile::kiosk()] {
+        for device in [Profile::plain(), Profile::kiosk()] {
             change_device(|current| {
-                *current = vkegl_test_layer::Profile { monitors: vec![], planes: vec![], ..device.clone() }
+                *current = Profile { monitors: vec![], planes: vec![], ..device.clone() }
             });
             let dpy = device_display();
             assert!(!has_extension(dpy, "EGL_EXT_output_base"));

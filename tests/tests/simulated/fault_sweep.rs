@@ -184,6 +184,11 @@ fn any_call_can_fail_while_frames_are_copied_to_an_x_window() {
 }
 
 #[test]
+fn any_call_can_fail_while_frames_are_drawn_on_a_bare_device() {
+    sweep(simulated("bare"), true, &[]);
+}
+
+#[test]
 fn any_call_can_fail_while_protected_frames_are_drawn_on_a_phone() {
     sweep(simulated("phone").protecting_host(), true, &[EGL_PROTECTED_CONTENT_EXT, EGL_TRUE]);
 }

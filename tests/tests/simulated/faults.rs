@@ -69,10 +69,22 @@ fn a_swapchain_that_is_always_suboptimal_or_out_of_date_does_not_hang_the_app() 
 }
 
 #[test]
+fn a_frame_waits_for_an_image_that_is_slow_to_come() {
+    simulated_on(Platform::Xlib, "plain").run(|| {
+        let app = App::new(WIDTH, HEIGHT);
+        inject(Fault { times: 3, ..Fault::once(ACQUIRE, Vk::TIMEOUT) });
+        draw_pattern(WIDTH, HEIGHT, 0);
+        app.swap();
+        await_presented(&pattern(0));
+        assert_eq!(record().injected.len(), 3);
+    });
+}
+
+#[test]
 fn a_minimised_window_takes_swaps_and_shows_frames_again_when_it_is_back() {
     let outcome = simulated_on(Platform::Xlib, "plain").run(|| {
         let app = App::new(WIDTH, HEIGHT);
-        let client = Client { dpy: app.dpy, config: app.config, context: app.context, surface: app.surface };
+        let client = Client::of(&app);
         client.show_pattern(0);
         change_device(|device| device.minimised = true);
         (0..5).for_each(|_| assert_eq!(error_of_a_frame(&client), EGL_SUCCESS));

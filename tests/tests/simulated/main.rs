@@ -6,6 +6,7 @@ mod layer;
 
 mod alpha;
 mod color_spaces;
+mod command;
 mod damage;
 mod direct_display;
 mod discovery;

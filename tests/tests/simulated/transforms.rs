@@ -45,7 +45,7 @@ fn frames_are_turned_to_suit_each_transform() {
 fn a_running_window_follows_the_screen_as_it_turns() {
     simulated_on(Platform::Xlib, "phone").run(|| {
         let app = App::new(WIDTH, HEIGHT);
-        let client = Client { dpy: app.dpy, config: app.config, context: app.context, surface: app.surface };
+        let client = Client::of(&app);
         for (transform, _) in TRANSFORMS {
             change_device(|device| device.offer.current_transform = transform);
             client.show_pattern(0);
