@@ -92,9 +92,9 @@ fn main() -> Result<(), Box<dyn Error>> {
 
     macro_rules! gl {
         ($name:ident($($argument:expr => $type:ty),*)) => {{
-            let address = egl.get_proc_address(stringify!($name)).expect("GLES 2 has it");
+            let address = egl.get_proc_address(stringify!($name)).expect("GLES 2 has it") as *const ();
             // SAFETY: each use gives the function's C signature, and a context is current.
-            unsafe { std::mem::transmute::<extern "system" fn(), extern "system" fn($($type),*)>(address)($($argument),*) }
+            unsafe { std::mem::transmute::<*const (), extern "system" fn($($type),*)>(address)($($argument),*) }
         }};
     }
     let fill = |[x, y, width, height]: [i32; 4], nits: [f32; 3]| {
