@@ -97,6 +97,14 @@ impl Framebuffer {
         self.size
     }
 
+    /// Whether the current context, which must be bound to this buffer, draws to it and not to an object.
+    pub fn is_draw_target(&self) -> bool {
+        // SAFETY: a context is current, and every API with a Vulkan-era driver has this query.
+        context::current().context != 0
+            && unsafe { self.display.host().gl.integer(gl::FRAMEBUFFER_BINDING) }
+                == crate::stand_in::default_draw_framebuffer()
+    }
+
     pub(crate) fn config(&self) -> &Attributes {
         &self.display.capabilities.configs[self.options.config]
     }

@@ -97,6 +97,10 @@ thread_local! {
     static VIEWS: Cell<*const Views> = const { Cell::new(std::ptr::null()) };
 }
 
+pub(crate) fn default_draw_framebuffer() -> u32 {
+    DEFAULTS.get()[0]
+}
+
 pub(crate) fn forget_current() {
     DEFAULTS.set([0; 2]);
     VIEWS.set(std::ptr::null());

@@ -38,7 +38,8 @@ pub(super) struct FrameState {
     pub age_queried: bool,
     pub damage_set: bool,
     pub present_time: Option<i64>,
-    /// The viewports for which the server has been asked already. Most of them are for larger textures.
+    /// The viewports for which the server has been asked already, so that passes into textures that are
+    /// larger than the window do not each cost a round trip.
     viewports: [[u32; 2]; 4],
 }
 
@@ -177,10 +178,11 @@ impl Surface {
             return Ok(());
         }
         let mut state = self.state.lock();
-        let fits = Size::new(corner[0], corner[1]).fits_in(state.buffer.size());
-        if let Some(window) = state.window.as_mut().filter(|window| window.native.size_is_remote()) {
+        let State { window, buffer, .. } = &mut *state;
+        if let Some(window) = window.as_mut().filter(|window| window.native.size_is_remote()) {
             let asked = &mut window.frame.viewports;
-            if fits || asked.contains(&corner) {
+            let fits = Size::new(corner[0], corner[1]).fits_in(buffer.size());
+            if fits || asked.contains(&corner) && !buffer.is_draw_target() {
                 return Ok(());
             }
             asked.rotate_right(1);
