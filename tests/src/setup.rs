@@ -53,6 +53,7 @@ choice!(Driver in "VKEGL_TEST_DRIVER" {
 
 choice!(Host in "VKEGL_TEST_HOST" {
     Llvmpipe,
+    /// Needs lavapipe: SwiftShader lacks features that zink relies on.
     Zink,
 });
 
@@ -300,13 +301,6 @@ impl Setup {
 
     fn configure_vulkan(&self, command: &mut Command, folder: &Path) {
         command.env("VK_ICD_FILENAMES", self.driver.manifest(self.mesa)).env("NODEVICE_SELECT", "1");
-        if (self.host, self.driver) == (Host::Zink, Driver::SwiftShader) {
-            // Zink cannot render on SwiftShader, so it gets lavapipe as well.
-            let drivers = Driver::BOTH.map(|driver| driver.manifest(self.mesa));
-            command
-                .env("VK_ICD_FILENAMES", env::join_paths(drivers).unwrap())
-                .env("VKEGL_DEVICE", "swiftshader");
-        }
         let mut layers = self.layers.clone();
         if self.validates() {
             layers.insert(0, (VALIDATION_LAYER.to_owned(), write_validation_manifest(folder)));

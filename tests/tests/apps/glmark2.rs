@@ -24,7 +24,7 @@ fn each_scene_validates_as_it_does_on_mesa() {
     }
 }
 
-/// A scene that does not move: a photograph through a filter.
+/// A scene that does not move: a logo through a filter.
 fn start_still_scene(name: &str) -> Program {
     // On Wayland only a full-screen glmark2 takes the size that the compositor gives it.
     let size = if Platform::current() == Platform::Wayland { "--fullscreen" } else { "--size=320x240" };
