@@ -1,0 +1,55 @@
+//! virglrenderer's test server on vkegl, with glmark2 on Mesa's virpipe driver as its guest.
+
+use crate::without_vkegl;
+use std::collections::HashSet;
+use std::fs::{self, File};
+use std::process::Command;
+use vkegl_tests::*;
+
+/// Shows a photograph through a filter, and gives the picture once `is_ready` takes it.
+fn guest_picture(flags: &[&str], is_ready: impl Fn(&Picture) -> Result<(), String>) -> Picture {
+    let folder = tempfile::tempdir().unwrap();
+    let (socket, log) = (folder.path().join("virgl"), folder.path().join("guest.log"));
+    let mut server = Command::new("virgl_test_server");
+    server.args(["--no-fork", "--use-egl-surfaceless"]).args(flags);
+    let server =
+        Process::spawn(server.arg(format!("--socket-path={}", socket.display())).env_remove("DISPLAY"));
+    eventually(|| socket.metadata().map_err(|error| format!("the server's socket: {error}")));
+
+    // Mesa 22's virpipe knows only one socket, which the whole machine shares.
+    let mut guest = without_vkegl("glmark2-es2", Mesa::V25);
+    guest.env("GALLIUM_DRIVER", "virpipe").env("VTEST_SOCKET_NAME", &socket);
+    guest.args(["--size=320x240", "--benchmark", "effect2d:kernel=1,2,1:duration=1000"]);
+    let _guest = Process::spawn(guest.stdout(File::create(&log).unwrap()));
+    let mut previous = None;
+    let picture = eventually(|| {
+        let picture = x11::top_level_pixels().ok_or("the guest has no window")?;
+        is_ready(&picture)?;
+        let is_steady = previous.replace(picture.clone()).as_ref() == Some(&picture);
+        is_steady.then_some(picture).ok_or("the picture still changes".to_owned())
+    });
+
+    let log = fs::read_to_string(log).unwrap();
+    assert!(log.contains("virgl"), "the guest is not on virpipe:\n{log}");
+    let libraries = fs::read_to_string(format!("/proc/{}/maps", server.child.id())).unwrap();
+    assert_eq!(libraries.contains("libvkegl"), Mode::current() != Mode::Mesa);
+    picture
+}
+
+#[test]
+fn a_virpipe_guest_gets_the_picture_that_it_gets_on_mesas_egl() {
+    let reference = scratch().join("mesa.png");
+    for (flags, mode) in [(&[][..], Mode::DropIn), (&["--use-gles"], Mode::Vendor)] {
+        Setup::on(Platform::Xlib).mode(Mode::Mesa).run(|| {
+            let is_drawn = |picture: &Picture| match HashSet::<_>::from_iter(&picture.pixels).len() {
+                ..100 => Err("the window is blank".to_owned()),
+                _ => Ok(()),
+            };
+            guest_picture(flags, is_drawn).save(&reference);
+        });
+        Setup::on(Platform::Xlib).mode(mode).run(|| {
+            let expected = Picture::load(&reference);
+            guest_picture(flags, |picture| picture.compare(&expected, 0));
+        });
+    }
+}
