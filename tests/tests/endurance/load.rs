@@ -1,0 +1,165 @@
+//! Much of the same work, and many threads at once.
+
+use crate::footprint::assert_flat;
+use crate::{both_ways, rounds, setup};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::thread;
+use vkegl_tests::*;
+
+/// Runs the body on each server, with no validation layer or cache of `malloc` to hold memory, and
+/// passes its figures on.
+fn measure(body: fn() -> String) {
+    for platform in Platform::SERVERS {
+        let outcome =
+            setup(platform).validation(false).env("GLIBC_TUNABLES", "glibc.malloc.tcache_count=0").run(body);
+        println!("{}", outcome.assert_quiet().value.as_str().unwrap());
+    }
+}
+
+/// An app reads its events. They would pile up otherwise.
+fn read_events(desktop: &Desktop) {
+    if let Desktop::Wayland(wayland) = desktop {
+        wayland.roundtrip();
+    }
+}
+
+#[test]
+fn frames_leave_the_process_flat() {
+    measure(|| {
+        let app = App::new(64, 48);
+        ok(eglSwapInterval(app.dpy, 0));
+        assert_flat("frames", rounds(1000, 100_000), |count| {
+            for frame in 0..count {
+                clear([RED, GREEN, BLUE][frame % 3]);
+                app.swap();
+            }
+            app.show_pattern(count);
+        })
+    });
+}
+
+#[test]
+fn resizes_leave_the_process_flat() {
+    measure(|| {
+        let (app, mut random) = (App::new(64, 48), fastrand::Rng::with_seed(1));
+        ok(eglSwapInterval(app.dpy, 0));
+        assert_flat("resizes", rounds(200, 10_000), |count| {
+            for _ in 0..count {
+                let (width, height) = (random.i32(1..=160), random.i32(1..=120));
+                app.window.resize(width, height);
+                glViewport(0, 0, width, height);
+                clear(WHITE);
+                app.swap();
+                assert_eq!(surface_size(app.dpy, app.surface), (width, height));
+                read_events(&app.desktop);
+            }
+            app.window.resize(160, 120);
+            (0..4).for_each(|frame| app.show_pattern(frame));
+        })
+    });
+}
+
+/// Initialises, makes one of each object, shows a frame, and leaves the rest to `eglTerminate`.
+fn life_cycle(app: &App, is_checked: bool) {
+    let (dpy, (width, height)) = (initialize(app.dpy), app.window.size());
+    let config = window_config(dpy, RGB888, &[]);
+    let surface = ok(eglCreateWindowSurface(dpy, config, app.window.native(), &[]));
+    ok(eglMakeCurrent(dpy, surface, surface, gles_context(dpy, config, NONE)));
+    pbuffer(dpy, config, 8, 8);
+    ok(eglCreateSync(dpy, EGL_SYNC_FENCE, &[]));
+    glViewport(0, 0, width, height);
+    clear(if is_checked { GREEN } else { RED });
+    ok(eglSwapBuffers(dpy, surface));
+    if is_checked {
+        app.window.expect(&Picture::solid(width, height, GREEN));
+    }
+    app.terminate();
+    read_events(&app.desktop);
+}
+
+#[test]
+fn initialising_and_terminating_leaves_the_process_flat() {
+    measure(|| {
+        let app = App::new(64, 48);
+        app.terminate();
+        assert_flat("life cycles", rounds(15, 1000), |count| {
+            (1..=count).for_each(|cycle| life_cycle(&app, cycle == count));
+        })
+    });
+}
+
+/// `scripts/soak` runs this one under valgrind.
+#[test]
+fn a_window_outlives_many_displays() {
+    for platform in Platform::SERVERS {
+        setup(platform).validation(false).run(|| {
+            let app = App::new(64, 48);
+            app.terminate();
+            for (width, height) in [(64, 48), (90, 70), (20, 10)] {
+                app.window.resize(width, height);
+                life_cycle(&app, true);
+            }
+        });
+    }
+}
+
+/// Passes on a call's result, or ends the turn with an error that a racing `eglTerminate` explains.
+#[track_caller]
+fn raced<T: Returned>(result: T) -> Option<T> {
+    if !result.failed() {
+        return Some(result);
+    }
+    let error = eglGetError();
+    let explained = [EGL_NOT_INITIALIZED, EGL_BAD_CONFIG, EGL_BAD_CONTEXT, EGL_BAD_SURFACE];
+    assert!(explained.contains(&error), "the call failed with {error:#x}");
+    None
+}
+
+fn take_a_turn(dpy: Handle, config_id: i32, window: &Window, frame: usize) -> Option<()> {
+    raced(eglInitialize(dpy, &mut 0, &mut 0))?;
+    let (mut config, (width, height)) = (NONE, window.size());
+    raced(eglChooseConfig(dpy, &[EGL_CONFIG_ID, config_id], &mut config, 1, &mut 0))?;
+    let context = raced(eglCreateContext(dpy, config, NONE, &[EGL_CONTEXT_MAJOR_VERSION, 3]))?;
+    let surface = raced(eglCreateWindowSurface(dpy, config, window.native(), &[]))?;
+    let draw = || {
+        raced(eglMakeCurrent(dpy, surface, surface, context))?;
+        for _ in 0..2 {
+            // What is current stays usable, whatever becomes of the display.
+            draw_pattern(width, height, frame);
+            assert_eq!(read_pixels(width, height), Picture::pattern(width, height, frame));
+            raced(eglSwapBuffers(dpy, surface))?;
+        }
+        Some(())
+    };
+    let drawn = draw();
+    raced(eglDestroySurface(dpy, surface));
+    raced(eglDestroyContext(dpy, context));
+    ok(eglReleaseThread());
+    drawn
+}
+
+#[test]
+fn eight_threads_create_bind_swap_and_destroy_while_terminate_races_them() {
+    for setup in Platform::SERVERS.into_iter().flat_map(both_ways) {
+        setup.env("VKEGL_LOG", "error").run(|| {
+            let app = App::new(40, 30);
+            let (dpy, config_id) = (app.dpy, config_attrib(app.dpy, app.config, EGL_CONFIG_ID));
+            let windows = [0; 8].map(|_| app.desktop.window(dpy, app.config, 40, 30));
+            ok(eglReleaseThread());
+            let (whole, cut_short, goal) = (AtomicUsize::new(0), AtomicUsize::new(0), rounds(16, 400));
+            let is_done = || whole.load(Relaxed) >= goal && cut_short.load(Relaxed) >= goal;
+            let work = |window| {
+                while !is_done() {
+                    let was_whole = take_a_turn(dpy, config_id, window, whole.load(Relaxed)).is_some();
+                    let turns = if was_whole { &whole } else { &cut_short }.fetch_add(1, Relaxed);
+                    // Paced by the work, so that a slow machine sees the same mix.
+                    if was_whole && turns % 4 == 3 {
+                        ok(eglTerminate(dpy));
+                    }
+                }
+            };
+            thread::scope(|scope| windows.iter().for_each(|window| drop(scope.spawn(|| work(window)))));
+            life_cycle(&app, true);
+        });
+    }
+}

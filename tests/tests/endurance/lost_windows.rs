@@ -1,0 +1,75 @@
+//! Windows and servers that go away under threads that are swapping.
+
+use crate::both_ways;
+use crate::swapper::Swapper;
+use vkegl_tests::*;
+
+#[test]
+fn a_window_destroyed_under_a_swapping_thread_fails_that_surface_alone() {
+    for setup in Platform::SERVERS.into_iter().flat_map(both_ways) {
+        setup.run(|| {
+            let app = App::new(64, 48);
+            for round in 0..4 {
+                let window = app.desktop.window(app.dpy, app.config, 100, 80);
+                let swapper = Swapper::start(&app, &window, round % 2);
+                let surface = swapper.surface;
+                window.destroy();
+                swapper.ends_with(&[EGL_BAD_NATIVE_WINDOW]);
+                ok(eglDestroySurface(app.dpy, surface));
+                app.show_pattern(round as usize);
+            }
+            app.terminate();
+        });
+    }
+}
+
+/// Rust programs ignore the signal that a write to a dead server raises. C programs die of it.
+fn die_of_broken_pipes() {
+    // SAFETY: the default action needs no handler.
+    unsafe { libc::signal(libc::SIGPIPE, libc::SIG_DFL) };
+}
+
+#[test]
+fn when_the_server_dies_swaps_fail_and_offscreen_work_goes_on() {
+    for setup in Platform::WINDOWED.into_iter().flat_map(both_ways) {
+        let outcome = setup.run(|| {
+            die_of_broken_pipes();
+            let app = App::new(64, 48);
+            app.show_pattern(0);
+            let [first, second, unused] = [0; 3].map(|_| app.desktop.window(app.dpy, app.config, 100, 80));
+            let swappers = [Swapper::start(&app, &first, 0), Swapper::start(&app, &second, 1)];
+            kill_server();
+            swappers.into_iter().for_each(|swapper| swapper.ends_with(&[EGL_BAD_NATIVE_WINDOW]));
+            // Making a Wayland surface takes no word with the server, so the error may wait for a swap.
+            let late = eglCreateWindowSurface(app.dpy, app.config, unused.native(), &[]);
+            let works = late.is_some()
+                && eglMakeCurrent(app.dpy, late, late, app.context) == EGL_TRUE
+                && eglSwapBuffers(app.dpy, late) == EGL_TRUE;
+            fails(EGL_BAD_NATIVE_WINDOW, i32::from(works));
+
+            let offscreen = pbuffer(app.dpy, app.config, 30, 20);
+            ok(eglMakeCurrent(app.dpy, offscreen, offscreen, app.context));
+            draw_pattern(30, 20, 1);
+            assert_eq!(read_pixels(30, 20), Picture::pattern(30, 20, 1));
+            ok(eglDestroySurface(app.dpy, app.surface));
+            app.terminate();
+        });
+        outcome.assert_logged(&["eglSwapBuffers", "BAD_NATIVE_WINDOW"]);
+    }
+}
+
+#[test]
+fn a_display_whose_server_has_died_offers_no_windows() {
+    for setup in Platform::SERVERS.into_iter().flat_map(both_ways) {
+        let outcome = setup.run(|| {
+            let dpy = ok(Desktop::connect().get_display(&[]));
+            kill_server();
+            match eglInitialize(dpy, &mut 0, &mut 0) {
+                EGL_FALSE => assert_eq!(eglGetError(), EGL_NOT_INITIALIZED),
+                _ => assert_eq!(choose_configs(dpy, &[EGL_RENDERABLE_TYPE, 0]), []),
+            }
+            ok(eglTerminate(dpy));
+        });
+        assert!(!outcome.log().is_empty(), "no cause was logged");
+    }
+}

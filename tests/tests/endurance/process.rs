@@ -1,0 +1,149 @@
+//! `exit`, `dlclose`, `fork` and `exec` in a process that is drawing.
+
+use crate::swapper::Swapper;
+use crate::{both_ways, rounds, setup};
+use std::ffi::c_void;
+use std::os::unix::process::CommandExt;
+use std::process::Command;
+use vkegl_tests::x11::X11;
+use vkegl_tests::x11rb::protocol::xproto::ConnectionExt;
+use vkegl_tests::*;
+
+fn start_swappers(app: &App) -> [Swapper; 3] {
+    [0, 0, 1]
+        .map(|interval| Swapper::start(app, &app.desktop.window(app.dpy, app.config, 150, 110), interval))
+}
+
+#[test]
+fn exit_while_other_threads_render_keeps_the_apps_status() {
+    for setup in Platform::SERVERS.into_iter().flat_map(both_ways) {
+        for terminate in [false, true].repeat(rounds(1, 5)) {
+            // Freed memory is overwritten, so that a use after a destructor does not go unnoticed.
+            setup.clone().validation(false).env("MALLOC_PERTURB_", "165").exits_with(&[42]).run(|| -> () {
+                let app = App::new(64, 48);
+                let _swappers = start_swappers(&app);
+                if terminate {
+                    ok(eglTerminate(app.dpy));
+                }
+                std::process::exit(42)
+            });
+        }
+    }
+}
+
+/// Loads libEGL, shows one colour and unloads it. The harness's own calls would keep the library open.
+fn load_draw_and_unload(x11: &X11, color: [u8; 4], terminate: bool) {
+    // SAFETY: the library is an EGL, the handles are live, and the GL functions have these signatures.
+    unsafe {
+        let egl = khronos_egl::DynamicInstance::<khronos_egl::EGL1_5>::load_required().unwrap();
+        let dpy = egl.get_display(x11.native().0 as *mut c_void).unwrap();
+        egl.initialize(dpy).unwrap();
+        let list = [EGL_RENDERABLE_TYPE, EGL_OPENGL_ES2_BIT, EGL_BUFFER_SIZE, 24, EGL_NONE];
+        let config = egl.choose_first_config(dpy, &list).unwrap().unwrap();
+        let visual = egl.get_config_attrib(dpy, config, EGL_NATIVE_VISUAL_ID).unwrap();
+        let window = x11.create_window(visual as u32, [0, 0, 40, 30]);
+        x11.xcb.map_window(window).unwrap().check().unwrap();
+        let surface = egl.create_window_surface(dpy, config, window as usize as _, None).unwrap();
+        let context =
+            egl.create_context(dpy, config, None, &[EGL_CONTEXT_MAJOR_VERSION, 2, EGL_NONE]).unwrap();
+        egl.make_current(dpy, Some(surface), Some(surface), Some(context)).unwrap();
+
+        let find = |name| egl.get_proc_address(name).unwrap();
+        let set_color: extern "system" fn(f32, f32, f32, f32) = std::mem::transmute(find("glClearColor"));
+        let clear: extern "system" fn(i32) = std::mem::transmute(find("glClear"));
+        let [red, green, blue, alpha] = color.map(f32::from);
+        set_color(red, green, blue, alpha);
+        clear(GL_COLOR_BUFFER_BIT);
+        egl.swap_buffers(dpy, surface).unwrap();
+        egl.release_thread().unwrap();
+        if terminate {
+            egl.terminate(dpy).unwrap();
+        }
+        drop(egl);
+        Picture::solid(40, 30, color).await_from(0, || x11::pixels(window));
+    }
+}
+
+#[test]
+fn egl_can_be_unloaded_and_loaded_again() {
+    for setup in both_ways(Platform::Xlib) {
+        setup.run(|| {
+            let x11 = X11::connect_xlib();
+            for (color, terminate) in [(RED, true), (GREEN, false), (BLUE, true)] {
+                load_draw_and_unload(&x11, color, terminate);
+            }
+        });
+    }
+}
+
+/// Runs `child` in a copy of this process, which then ends through `exit`, and checks that all went well.
+fn in_a_fork(child: impl FnOnce()) {
+    // SAFETY: what a child may do after a fork is the subject of the callers.
+    let pid = unsafe { libc::fork() };
+    if pid == 0 {
+        let failed = std::panic::catch_unwind(std::panic::AssertUnwindSafe(child)).is_err();
+        std::process::exit(if failed { 1 } else { 42 });
+    }
+    let mut status = 0;
+    // SAFETY: the process is our child, and the pointer is valid.
+    assert_eq!(unsafe { libc::waitpid(pid, &mut status, 0) }, pid);
+    assert_eq!(status, 42 << 8, "the child's wait status");
+}
+
+/// The descriptors that a program inherits when it is started by `fork` and `exec`.
+fn inherited_descriptors() -> String {
+    let mut list = Command::new("ls");
+    // SAFETY: the closure does nothing. With one, the standard library forks instead of using posix_spawn.
+    let output = unsafe { list.arg("/proc/self/fd").pre_exec(|| Ok(())) }.output().unwrap();
+    assert!(output.status.success());
+    String::from_utf8(output.stdout).unwrap()
+}
+
+#[test]
+fn fork_and_exec_pass_on_no_descriptor_and_disturb_no_frame() {
+    for setup in Platform::SERVERS.into_iter().flat_map(both_ways) {
+        setup.run(|| {
+            let before = inherited_descriptors();
+            let app = App::new(64, 48);
+            let swappers = start_swappers(&app);
+            assert_eq!(inherited_descriptors(), before);
+            swappers.iter().for_each(Swapper::await_frames);
+            app.show_pattern(1);
+            app.terminate();
+            swappers
+                .into_iter()
+                .for_each(|swapper| swapper.ends_with(&[EGL_NOT_INITIALIZED, EGL_BAD_SURFACE]));
+        });
+    }
+}
+
+#[test]
+fn a_forked_child_that_exits_leaves_its_parents_window_working() {
+    for setup in Platform::SERVERS.into_iter().flat_map(both_ways) {
+        // Mesa's exit handler joins threads that the child does not have, and crashes once glibc has unmapped
+        // their stacks. A larger cache of stacks lets the child get through all the handlers.
+        let tunables = "glibc.pthread.stack_cache_size=0x40000000";
+        setup.validation(false).env("GLIBC_TUNABLES", tunables).run(|| {
+            let app = App::new(64, 48);
+            for frame in 0..3 {
+                app.show_pattern(frame);
+                in_a_fork(|| ());
+            }
+            app.show_pattern(3);
+            app.terminate();
+        });
+    }
+}
+
+#[test]
+fn children_forked_after_egl_was_loaded_can_each_draw() {
+    for mode in Mode::BOTH {
+        setup(Platform::Xlib).mode(mode).run(|| {
+            assert!(has_extension(NONE, "EGL_EXT_platform_base"));
+            ok(eglGetProcAddress("glClear"));
+            for frame in 0..2 {
+                in_a_fork(|| App::new(64, 48).show_pattern(frame));
+            }
+        });
+    }
+}
