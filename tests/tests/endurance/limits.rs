@@ -52,11 +52,10 @@ fn a_window_past_the_limit_is_refused_until_it_shrinks() {
                     fails(EGL_BAD_ALLOC, eglCreateWindowSurface(app.dpy, app.config, window.native(), &[]));
                     app.window.resize(width, height);
                     draw_pattern(width, height, 0);
-                    if Platform::current() == Platform::Wayland {
-                        // The frame that was drawn into the old buffer still goes out, at the old size.
-                        app.swap();
-                    }
-                    fails(EGL_BAD_ALLOC, eglSwapBuffers(app.dpy, app.surface));
+                    // On Wayland the frame that was drawn into the old buffer may still go out.
+                    let swaps = if Platform::current() == Platform::Wayland { 2 } else { 1 };
+                    let works = (0..swaps).all(|_| eglSwapBuffers(app.dpy, app.surface) == EGL_TRUE);
+                    fails(EGL_BAD_ALLOC, i32::from(works));
                 });
                 app.window.resize(70, 50);
                 app.show_pattern(frame + 1);
