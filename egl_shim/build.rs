@@ -2,6 +2,13 @@
 
 fn main() {
     let os = std::env::var("CARGO_CFG_TARGET_OS").unwrap_or_default();
+    // A name of its own lets the tests build Android's platform for another system.
+    println!("cargo::rustc-check-cfg=cfg(android_platform)");
+    if os == "android" {
+        println!("cargo::rustc-cfg=android_platform");
+        // Every app has the system's libEGL.so loaded already, and it is our host.
+        println!("cargo::rustc-cdylib-link-arg=-Wl,-soname,libvkegl.so");
+    }
     if os == "linux" {
         println!("cargo::rustc-cdylib-link-arg=-Wl,-soname,libEGL.so.1");
     }

@@ -20,6 +20,7 @@ pub fn is_vendor() -> bool {
 /// # Safety
 /// Only libglvnd may call this, as its vendor ABI says.
 #[cfg_attr(all(unix, not(target_os = "android")), unsafe(no_mangle))]
+#[cfg_attr(any(windows, target_os = "android"), allow(dead_code))]
 #[allow(non_snake_case)]
 pub unsafe extern "C" fn __egl_Main(
     version: u32,

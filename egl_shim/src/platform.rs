@@ -5,8 +5,12 @@ use crate::error::Result;
 use crate::settings::settings;
 use config_gen::settings::Choice;
 use config_gen::{Platform, egl};
+#[cfg(android_platform)]
+use vk_backend::platform::android;
 use vk_backend::platform::direct::Direct;
 use vk_backend::platform::headless::Headless;
+#[cfg(windows)]
+use vk_backend::platform::win32;
 use vk_backend::platform::{WindowSystem, peek};
 #[cfg(all(unix, not(target_os = "android")))]
 use vk_backend::platform::{wayland, x11};
@@ -19,16 +23,22 @@ pub const PLATFORMS: &[(Platform, i32, &str)] = &[
     (Platform::Xcb, egl::PLATFORM_XCB_EXT, "EGL_EXT_platform_xcb"),
     #[cfg(all(unix, not(target_os = "android")))]
     (Platform::Wayland, egl::PLATFORM_WAYLAND_KHR, "EGL_EXT_platform_wayland EGL_KHR_platform_wayland"),
+    #[cfg(android_platform)]
+    (Platform::Android, egl::PLATFORM_ANDROID_KHR, "EGL_KHR_platform_android"),
     (Platform::Surfaceless, egl::PLATFORM_SURFACELESS_MESA, "EGL_MESA_platform_surfaceless"),
     (Platform::Device, egl::PLATFORM_DEVICE_EXT, "EGL_EXT_platform_device"),
 ];
 
 /// What the default display tries, in order.
 const DEFAULTS: &[Platform] = &[
+    #[cfg(android_platform)]
+    Platform::Android,
     #[cfg(all(unix, not(target_os = "android")))]
     Platform::X11,
     #[cfg(all(unix, not(target_os = "android")))]
     Platform::Wayland,
+    #[cfg(windows)]
+    Platform::Win32,
     Platform::Headless,
 ];
 
@@ -70,6 +80,10 @@ pub fn detect(display: Handle) -> Option<Platform> {
     } else if x11::is_xlib_display(display) {
         return Some(Platform::X11);
     }
+    #[cfg(windows)]
+    if win32::is_device_context(display) {
+        return Some(Platform::Win32);
+    }
     None
 }
 
@@ -79,7 +93,7 @@ impl Native {
         let display = self.display;
         let plausible = match self.platform {
             _ if display == 0 => true,
-            Some(Platform::Wayland) => detect(display) == self.platform,
+            Some(Platform::Wayland | Platform::Win32) => detect(display) == self.platform,
             // SAFETY: any bytes make an integer.
             Some(Platform::X11 | Platform::Xcb) => unsafe { peek::<usize>(display) }.is_some(),
             _ => false,
@@ -122,6 +136,12 @@ impl Native {
                 unsafe { wayland::Wayland::connect(self.display) }
                     .map_err(|why| error!(egl::NOT_INITIALIZED, "{why}"))?,
             ),
+            #[cfg(android_platform)]
+            Platform::Android => {
+                Box::new(android::Android::connect().map_err(|why| error!(egl::NOT_INITIALIZED, "{why}"))?)
+            }
+            #[cfg(windows)]
+            Platform::Win32 => Box::new(win32::Win32),
             _ => return Err(error!(egl::NOT_INITIALIZED, "this build has no {} platform", platform.name())),
         };
         Ok((platform, Some(system)))

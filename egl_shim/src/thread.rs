@@ -43,7 +43,6 @@ impl Thread {
     #[inline]
     pub fn release_at_exit(&self) {
         if !self.releases_at_exit.replace(true) {
-            #[cfg(unix)]
             set_exit_key();
         }
     }
@@ -65,4 +64,37 @@ fn set_exit_key() {
             libc::pthread_setspecific(key, std::ptr::dangling());
         }
     }
+}
+
+/// Unlike a thread-local destructor, a fiber-local one runs before the loader's lock is taken.
+#[cfg(windows)]
+fn set_exit_key() {
+    use windows_sys::Win32::System::Threading::{FlsAlloc, FlsSetValue};
+    #[link(name = "ntdll")]
+    unsafe extern "system" {
+        safe fn RtlDllShutdownInProgress() -> u8;
+    }
+    extern "system" fn release(owner: *const std::ffi::c_void) {
+        // As the process ends, the driver's threads are gone. And one thread may delete another's fiber.
+        if RtlDllShutdownInProgress() == 0 {
+            _ = std::panic::catch_unwind(|| {
+                (with(Thread::id) == owner as usize).then(crate::current::release_thread)
+            });
+        }
+    }
+    static KEY: std::sync::OnceLock<u32> = std::sync::OnceLock::new();
+    // SAFETY: the library is never unloaded, so the callback stays valid. A key that could not be made is refused.
+    unsafe { FlsSetValue(*KEY.get_or_init(|| FlsAlloc(Some(release))), with(Thread::id) as _) };
+}
+
+/// Threads and callbacks of ours outlive a `FreeLibrary`, so the library pins itself as it is loaded.
+#[cfg(windows)]
+#[unsafe(no_mangle)]
+extern "system" fn DllMain(module: *const u16, reason: u32, _: Handle) -> i32 {
+    use windows_sys::Win32::System::LibraryLoader::*;
+    const PROCESS_ATTACH: u32 = 1;
+    let flags = GET_MODULE_HANDLE_EX_FLAG_PIN | GET_MODULE_HANDLE_EX_FLAG_FROM_ADDRESS;
+    // SAFETY: a module's handle is an address in it, and there is room for the answer.
+    (reason != PROCESS_ATTACH || unsafe { GetModuleHandleExW(flags, module, &mut std::ptr::null_mut()) } != 0)
+        .into()
 }

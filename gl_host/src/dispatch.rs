@@ -45,7 +45,8 @@ pub struct Dispatch {
 impl Dispatch {
     pub fn get() -> Option<&'static Self> {
         static DISPATCH: OnceLock<Option<Dispatch>> = OnceLock::new();
-        DISPATCH.get_or_init(Self::load).as_ref()
+        // Windows would look for the name in the current folder too.
+        DISPATCH.get_or_init(|| cfg!(unix).then(Self::load).flatten()).as_ref()
     }
 
     fn load() -> Option<Self> {

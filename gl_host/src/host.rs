@@ -85,6 +85,12 @@ impl Host {
 
     fn open(path: &Path) -> std::result::Result<Self, Refusal> {
         let unusable = |why: &str| Refusal::Unusable(why.into());
+        #[cfg(windows)]
+        if path.as_os_str().eq_ignore_ascii_case(crate::wgl::LIBRARY) {
+            let lookup = crate::wgl::open().map_err(Refusal::Unusable)?;
+            // SAFETY: the lookup gives the function of each name, or zero.
+            return Ok(unsafe { Self::new(crate::wgl::LIBRARY.into(), Box::new(lookup), false) });
+        }
         // SAFETY: the library is a GL driver that the system or the user named, and its initialisers are
         // its own affair. It is opened with RTLD_LOCAL, and leaked, so its symbols stay valid.
         let library: &Library =

@@ -8,7 +8,9 @@ mod dispatch;
 mod display;
 mod error;
 mod framebuffer;
+#[cfg_attr(windows, macro_use)]
 mod functions;
+#[cfg_attr(windows, allow(dead_code))]
 mod gl;
 mod host;
 mod image;
@@ -18,6 +20,8 @@ mod shared;
 mod stand_in;
 mod sync;
 pub mod vendor;
+#[cfg(windows)]
+mod wgl;
 
 pub use context::{Api, Context, release_current};
 pub use dispatch::Dispatch;

@@ -3,7 +3,9 @@
 use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 
-const VENDOR_FOLDERS: [&str; 2] = ["/etc/glvnd/egl_vendor.d", "/usr/share/glvnd/egl_vendor.d"];
+/// On Windows these would be on the current drive, where any user can make them.
+const VENDOR_FOLDERS: &[&str] =
+    if cfg!(unix) { &["/etc/glvnd/egl_vendor.d", "/usr/share/glvnd/egl_vendor.d"] } else { &[] };
 
 /// A vendor file is a few lines. The limit keeps a wrong path from filling the memory.
 const MAX_VENDOR_FILE: u64 = 1 << 20;
@@ -48,8 +50,8 @@ pub(crate) fn named(choice: &OsStr) -> Vec<Candidate> {
 pub(crate) fn vendors() -> Vec<Candidate> {
     let paths = |name| trusted_variable(name).map(|list| std::env::split_paths(&list).collect::<Vec<_>>());
     let mut files = paths("__EGL_VENDOR_LIBRARY_FILENAMES").unwrap_or_default();
-    for folder in
-        paths("__EGL_VENDOR_LIBRARY_DIRS").unwrap_or_else(|| VENDOR_FOLDERS.map(PathBuf::from).into())
+    for folder in paths("__EGL_VENDOR_LIBRARY_DIRS")
+        .unwrap_or_else(|| VENDOR_FOLDERS.iter().map(PathBuf::from).collect())
     {
         let entries = std::fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path());
         let mut found: Vec<_> = entries.filter(|path| path.extension() == Some("json".as_ref())).collect();
@@ -59,8 +61,14 @@ pub(crate) fn vendors() -> Vec<Candidate> {
     files.iter().map(|file| vendor_library(file)).collect()
 }
 
+#[cfg(windows)]
+pub(crate) fn system_libraries() -> Vec<Candidate> {
+    vec![Ok(crate::wgl::LIBRARY.into())]
+}
+
 /// The EGL of a system without libglvnd. The paths are absolute, so that no library that an app bundles
 /// under the same name is taken for it.
+#[cfg(unix)]
 pub(crate) fn system_libraries() -> Vec<Candidate> {
     let wide = if cfg!(target_pointer_width = "64") { "64" } else { "" };
     let paths = if cfg!(target_os = "android") {

@@ -1,8 +1,8 @@
 //! The host's side of the shared-memory transport: Vulkan's images, as GL sees them.
 
 use crate::copier::Copier;
-use crate::{Error, Framebuffer, GlFunctions, Result, Sync, gl};
-use config_gen::{Channels, PixelFormat, Rect, Size, egl};
+use crate::{Error, Framebuffer, GlFunctions, Handle, Image, Result, Sync, gl};
+use config_gen::{Channels, PixelFormat, Rect, egl};
 use parking_lot::Mutex;
 use std::sync::Arc;
 
@@ -10,10 +10,11 @@ use std::sync::Arc;
 const COPY_TIMEOUT_NANOSECONDS: u64 = 5_000_000_000;
 
 /// The dedicated memory of an optimally tiled Vulkan image.
-pub struct ExportedMemory {
+pub enum ExportedMemory {
     #[cfg(unix)]
-    pub fd: std::os::fd::OwnedFd,
-    pub bytes: u64,
+    File { fd: std::os::fd::OwnedFd, bytes: u64 },
+    /// The address of an `AHardwareBuffer`.
+    HardwareBuffer(Handle),
 }
 
 #[derive(Default)]
@@ -47,7 +48,10 @@ impl SharedTargets {
 
     /// Replaces the target of a slot with an image of the buffer's size. Returns a function that any
     /// thread can call to wait for the last copy into it.
-    pub fn import(
+    ///
+    /// # Safety
+    /// A hardware buffer must be live for the length of the call.
+    pub unsafe fn import(
         &mut self,
         buffer: &Framebuffer,
         slot: usize,
@@ -65,8 +69,18 @@ impl SharedTargets {
         }
         let target = &mut self.targets[slot];
         self.copier.run(buffer.pbuffer.raw, buffer.pbuffer.raw, |copier| {
-            // SAFETY: the copier that owns the target is current.
-            unsafe { target.replace(copier.gl(), memory, storage, buffer.size(), buffer.options.protected) }
+            // SAFETY: the copier that owns the target is current, and the caller vouches for the memory.
+            unsafe {
+                target.renew(copier.gl());
+                match memory {
+                    #[cfg(unix)]
+                    ExportedMemory::File { fd, bytes } => target.store_in_file(buffer, storage, fd, bytes),
+                    ExportedMemory::HardwareBuffer(address) => {
+                        Target::store_in_hardware_buffer(buffer, storage, address)?
+                    }
+                }
+                target.attach(copier.gl())
+            }
         })?;
         let copied = target.copied.clone();
         Ok(move || {
@@ -111,41 +125,45 @@ impl SharedTargets {
 }
 
 impl Target {
+    /// Leaves the target with a new texture, which is bound and has no storage.
+    ///
     /// # Safety
-    /// The copier that owns this target must be current.
-    unsafe fn replace(
-        &mut self,
-        gl: &GlFunctions,
-        memory: ExportedMemory,
-        storage: u32,
-        size: Size,
-        protected: bool,
-    ) -> Result<()> {
+    /// The copier that owns this target must be current, here and in the other methods.
+    unsafe fn renew(&mut self, gl: &GlFunctions) {
         // SAFETY: the names are this context's own, and GL ignores the name zero.
         unsafe {
             gl.glDeleteFramebuffers(1, &self.framebuffer);
             gl.glDeleteTextures(1, &self.texture);
             // llvmpipe unmaps the memory at once, whatever is still queued for it.
             gl.glFinish();
-            gl.glDeleteMemoryObjectsEXT(1, &self.memory);
-
-            gl.glCreateMemoryObjectsEXT(1, &mut self.memory);
-            gl.glMemoryObjectParameterivEXT(self.memory, gl::DEDICATED_MEMORY_OBJECT_EXT, &1);
-            if protected {
-                gl.glMemoryObjectParameterivEXT(self.memory, gl::PROTECTED_MEMORY_OBJECT_EXT, &1);
+            if self.memory != 0 {
+                gl.glDeleteMemoryObjectsEXT(1, &std::mem::take(&mut self.memory));
             }
-            #[cfg(unix)]
-            gl.glImportMemoryFdEXT(
-                self.memory,
-                memory.bytes,
-                gl::HANDLE_TYPE_OPAQUE_FD_EXT,
-                std::os::fd::IntoRawFd::into_raw_fd(memory.fd),
-            );
+            gl.glGenFramebuffers(1, &mut self.framebuffer);
             gl.glGenTextures(1, &mut self.texture);
             gl.glBindTexture(gl::TEXTURE_2D, self.texture);
-            if protected {
+        }
+    }
+
+    #[cfg(unix)]
+    unsafe fn store_in_file(
+        &mut self,
+        buffer: &Framebuffer,
+        storage: u32,
+        fd: std::os::fd::OwnedFd,
+        bytes: u64,
+    ) {
+        let (gl, size) = (&buffer.display.host().gl, buffer.size());
+        let fd = std::os::fd::IntoRawFd::into_raw_fd(fd);
+        // SAFETY: the names are this context's own, and GL takes over the descriptor.
+        unsafe {
+            gl.glCreateMemoryObjectsEXT(1, &mut self.memory);
+            gl.glMemoryObjectParameterivEXT(self.memory, gl::DEDICATED_MEMORY_OBJECT_EXT, &1);
+            if buffer.options.protected {
+                gl.glMemoryObjectParameterivEXT(self.memory, gl::PROTECTED_MEMORY_OBJECT_EXT, &1);
                 gl.glTexParameteri(gl::TEXTURE_2D, gl::TEXTURE_PROTECTED_EXT, 1);
             }
+            gl.glImportMemoryFdEXT(self.memory, bytes, gl::HANDLE_TYPE_OPAQUE_FD_EXT, fd);
             gl.glTexStorageMem2DEXT(
                 gl::TEXTURE_2D,
                 1,
@@ -155,7 +173,33 @@ impl Target {
                 self.memory,
                 0,
             );
-            gl.glGenFramebuffers(1, &mut self.framebuffer);
+        }
+    }
+
+    /// `address` must be that of a live `AHardwareBuffer`. The texture keeps it alive from here on.
+    unsafe fn store_in_hardware_buffer(buffer: &Framebuffer, storage: u32, address: Handle) -> Result<()> {
+        type GetClientBuffer = Option<unsafe extern "system" fn(Handle) -> Handle>;
+        let (host, mut list) = (buffer.display.host(), Vec::new());
+        if storage == gl::SRGB8_ALPHA8 {
+            list.extend([egl::GL_COLORSPACE, egl::GL_COLORSPACE_SRGB]);
+        }
+        if buffer.options.protected {
+            list.extend([egl::PROTECTED_CONTENT_EXT, egl::TRUE]);
+        }
+        // SAFETY: the function of this name has this signature, and its result is what the target takes.
+        unsafe {
+            let name = c"eglGetNativeClientBufferANDROID";
+            let get = std::mem::transmute::<Handle, GetClientBuffer>(host.function(name));
+            let client = host.checked(&name.to_string_lossy(), get.map_or(0, |get| get(address)))?;
+            let image = Image::new(&buffer.display, None, egl::NATIVE_BUFFER_ANDROID, client, &list)?;
+            host.gl.glEGLImageTargetTexture2DOES(gl::TEXTURE_2D, image.raw());
+        }
+        Ok(())
+    }
+
+    unsafe fn attach(&self, gl: &GlFunctions) -> Result<()> {
+        // SAFETY: the names are this context's own.
+        unsafe {
             gl.glBindFramebuffer(gl::DRAW_FRAMEBUFFER, self.framebuffer);
             gl.glFramebufferTexture2D(
                 gl::DRAW_FRAMEBUFFER,

@@ -4,6 +4,7 @@ use crate::Backend;
 use crate::error::{Error, ErrorKind, FromCall, Result};
 use crate::instance::Instance;
 use crate::process::{self, VulkanScope};
+use ash::android::external_memory_android_hardware_buffer as hardware_buffer;
 use ash::{ext, google, khr, vk};
 use parking_lot::Mutex;
 use std::sync::Arc;
@@ -22,7 +23,9 @@ pub(crate) struct Device {
     pub swapchain: khr::swapchain::Device,
     pub hdr_metadata: Option<ext::hdr_metadata::Device>,
     pub display_timing: Option<google::display_timing::Device>,
+    #[cfg(unix)]
     pub memory_fd: Option<khr::external_memory_fd::Device>,
+    pub hardware_buffer: Option<hardware_buffer::Device>,
     pub incremental_present: bool,
     /// The queue family that stands for GL.
     pub host_family: u32,
@@ -37,11 +40,15 @@ impl Device {
         let shares_image =
             adapter.has(khr::shared_presentable_image::NAME) && instance.capabilities2.is_some();
         let incremental_present = adapter.has(khr::incremental_present::NAME);
+        let exports_buffers = capabilities.exports_memory && capabilities.hardware_buffers;
+        let exports_files = capabilities.exports_memory && !capabilities.hardware_buffers;
         let extensions = [
             (khr::swapchain::NAME, true),
             (khr::incremental_present::NAME, incremental_present),
             (khr::shared_presentable_image::NAME, shares_image),
-            (khr::external_memory_fd::NAME, capabilities.exports_memory),
+            (khr::external_memory_fd::NAME, exports_files),
+            (hardware_buffer::NAME, exports_buffers),
+            (ext::queue_family_foreign::NAME, exports_buffers),
             (ext::hdr_metadata::NAME, capabilities.hdr_metadata),
             (google::display_timing::NAME, capabilities.display_timing),
         ];
@@ -91,11 +98,16 @@ impl Device {
             display_timing: capabilities
                 .display_timing
                 .then(|| google::display_timing::Device::new(vulkan, &raw)),
-            memory_fd: capabilities
-                .exports_memory
-                .then(|| khr::external_memory_fd::Device::new(vulkan, &raw)),
+            #[cfg(unix)]
+            memory_fd: exports_files.then(|| khr::external_memory_fd::Device::new(vulkan, &raw)),
+            hardware_buffer: exports_buffers.then(|| hardware_buffer::Device::new(vulkan, &raw)),
             incremental_present,
-            host_family: vk::QUEUE_FAMILY_EXTERNAL,
+            // The GL behind a hardware buffer may be another driver altogether.
+            host_family: if exports_buffers {
+                vk::QUEUE_FAMILY_FOREIGN_EXT
+            } else {
+                vk::QUEUE_FAMILY_EXTERNAL
+            },
             memory,
             lost: AtomicBool::new(false),
             instance: instance.clone(),

@@ -7,7 +7,7 @@ use crate::instance::Instance;
 use crate::platform::WindowSystem;
 use crate::process::VulkanScope;
 use crate::surface::Surface;
-use ash::{ext, google, khr, vk};
+use ash::{android, ext, google, khr, vk};
 use config_gen::{Capabilities, DeviceIdentity, NoPresentation, Route};
 use parking_lot::Mutex;
 use std::sync::Arc;
@@ -129,6 +129,11 @@ fn examine(
     let mut families: Vec<_> = [graphics].into_iter().chain(others).collect();
     system.check(instance, adapter)?;
 
+    let hardware_buffers = system.has_hardware_buffers();
+    let export_extension = match hardware_buffers {
+        true => android::external_memory_android_hardware_buffer::NAME,
+        false => khr::external_memory_fd::NAME,
+    };
     let describe = |route, surface: &Surface, blends| {
         let formats = surface.formats()?;
         if formats.is_empty() {
@@ -143,8 +148,8 @@ fn examine(
             present_modes: surface.present_modes(adapter)?,
             blends,
             visuals: system.visuals(),
-            exports_memory: cfg!(unix) && adapter.has(khr::external_memory_fd::NAME),
-            hardware_buffers: false,
+            exports_memory: cfg!(unix) && adapter.has(export_extension),
+            hardware_buffers,
             hdr_metadata: adapter.has(ext::hdr_metadata::NAME),
             display_timing: adapter.has(google::display_timing::NAME),
 

@@ -27,5 +27,7 @@ pub use error::{Error, ErrorKind, Result};
 pub use pipeline::FrameOptions;
 pub use presenter::{Lease, Presenter};
 pub use process::inside_vulkan;
+#[cfg(unix)]
+pub use slot::Exported;
 pub use slot::{Slot, SlotFormat};
 pub use timing::{CompositorTiming, FrameTimes, Moment, monotonic_nanoseconds};

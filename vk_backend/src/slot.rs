@@ -3,11 +3,20 @@
 use crate::commands::{COLOUR, Commands, Recording, Use};
 use crate::device::{Device, Owned};
 use crate::error::{FromCall, Result};
-use ash::vk;
+use ash::vk::{self, ExternalMemoryHandleTypeFlags as HandleType};
 use config_gen::{PixelFormat, Rect, Size, Transport};
 use std::sync::Arc;
 
-const HANDLE_TYPE: vk::ExternalMemoryHandleTypeFlags = vk::ExternalMemoryHandleTypeFlags::OPAQUE_FD;
+/// The dedicated memory of a shared slot's image.
+#[cfg(unix)]
+pub enum Exported {
+    File {
+        fd: std::os::fd::OwnedFd,
+        bytes: u64,
+    },
+    /// An `AHardwareBuffer`, which lasts as long as the slot.
+    HardwareBuffer(usize),
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct SlotFormat {
@@ -18,6 +27,7 @@ pub struct SlotFormat {
 }
 
 /// An image that the painter can sample.
+#[cfg_attr(windows, expect(dead_code, reason = "no memory is exported there"))]
 pub(crate) struct Texture {
     pub view: Owned<vk::ImageView>,
     pub image: Owned<vk::Image>,
@@ -58,7 +68,13 @@ impl Texture {
     pub fn new(device: &Arc<Device>, format: SlotFormat, protected: bool) -> Result<Self> {
         use vk::{ImageUsageFlags as Usage, MemoryPropertyFlags as Memory};
         let shared = format.transport == Transport::Shared;
-        let mut external = vk::ExternalMemoryImageCreateInfo::default().handle_types(HANDLE_TYPE);
+        let in_hardware_buffer = shared && device.hardware_buffer.is_some();
+        let handle_type = if in_hardware_buffer {
+            HandleType::ANDROID_HARDWARE_BUFFER_ANDROID
+        } else {
+            HandleType::OPAQUE_FD
+        };
+        let mut external = vk::ExternalMemoryImageCreateInfo::default().handle_types(handle_type);
         let mut info = vk::ImageCreateInfo::default()
             .flags(if protected { vk::ImageCreateFlags::PROTECTED } else { Default::default() })
             .image_type(vk::ImageType::TYPE_2D)
@@ -77,9 +93,13 @@ impl Texture {
         // SAFETY: the structures outlive the calls, and the memory is made to the image's requirements.
         unsafe {
             let image = device.own(device.raw.create_image(&info, None).of("vkCreateImage")?);
-            let requirements = device.raw.get_image_memory_requirements(image.raw);
+            let requirements = match in_hardware_buffer {
+                // Such an image must not be asked until it has memory, and its allocation must name no size.
+                true => vk::MemoryRequirements::default().memory_type_bits(u32::MAX),
+                false => device.raw.get_image_memory_requirements(image.raw),
+            };
             let mut dedicated = vk::MemoryDedicatedAllocateInfo::default().image(image.raw);
-            let mut export = vk::ExportMemoryAllocateInfo::default().handle_types(HANDLE_TYPE);
+            let mut export = vk::ExportMemoryAllocateInfo::default().handle_types(handle_type);
             let mut allocation = vk::MemoryAllocateInfo::default();
             if shared {
                 allocation = allocation.push_next(&mut dedicated).push_next(&mut export);
@@ -128,7 +148,7 @@ impl Slot {
         // Leaving the undefined layout may discard the contents, so that happens before GL first writes.
         Commands::new(device, protected)?.run(|commands| {
             let fresh = Use::rest(vk::ImageLayout::UNDEFINED).on_family(device.queues[0].family);
-            commands.barrier(texture.image.raw, fresh, Use::EXTERNAL);
+            commands.barrier(texture.image.raw, fresh, Use::EXTERNAL.on_family(device.host_family));
         })?;
         Ok(Storage::Shared(texture))
     }
@@ -142,20 +162,28 @@ impl Slot {
         unsafe { std::slice::from_raw_parts_mut(address as *mut u8, bytes) }
     }
 
-    /// The memory of a shared slot that GL has not imported yet, and its size.
+    /// The memory of a shared slot that GL has not imported yet.
     #[cfg(unix)]
-    pub fn export(&self) -> Result<Option<(std::os::fd::OwnedFd, u64)>> {
-        let (Storage::Shared(texture), Some(functions), None) =
-            (&self.storage, &self.device.memory_fd, &self.wait_for_host)
-        else {
-            return Ok(None);
-        };
-        let _scope = crate::process::VulkanScope::enter();
-        let info = vk::MemoryGetFdInfoKHR::default().memory(texture.memory.raw).handle_type(HANDLE_TYPE);
-        // SAFETY: the memory was made for export, and each call gives a new descriptor that is ours.
+    pub fn export(&self) -> Result<Option<Exported>> {
+        let (Storage::Shared(texture), None) = (&self.storage, &self.wait_for_host) else { return Ok(None) };
+        let (_scope, memory) = (crate::process::VulkanScope::enter(), texture.memory.raw);
+        // SAFETY: the memory was made for export, and each call gives a new descriptor or reference that is ours.
         unsafe {
+            if let Some(functions) = &self.device.hardware_buffer {
+                let info = vk::MemoryGetAndroidHardwareBufferInfoANDROID::default().memory(memory);
+                let (get, mut raw) =
+                    (functions.fp().get_memory_android_hardware_buffer_android, std::ptr::null_mut());
+                get(functions.device(), &info, &mut raw)
+                    .result()
+                    .of("vkGetMemoryAndroidHardwareBufferANDROID")?;
+                // The memory has a reference of its own.
+                crate::platform::android::release_hardware_buffer(raw as usize);
+                return Ok(Some(Exported::HardwareBuffer(raw as usize)));
+            }
+            let Some(functions) = &self.device.memory_fd else { return Ok(None) };
+            let info = vk::MemoryGetFdInfoKHR::default().memory(memory).handle_type(HandleType::OPAQUE_FD);
             let fd = functions.get_memory_fd(&info).of("vkGetMemoryFdKHR")?;
-            Ok(Some((std::os::fd::FromRawFd::from_raw_fd(fd), texture.bytes)))
+            Ok(Some(Exported::File { fd: std::os::fd::FromRawFd::from_raw_fd(fd), bytes: texture.bytes }))
         }
     }
 

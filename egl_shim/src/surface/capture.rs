@@ -2,7 +2,7 @@
 
 use crate::error::Result;
 use config_gen::{Damage, PixelFormat, Transport, egl};
-use gl_host::{Framebuffer, Layout, SharedTargets};
+use gl_host::{ExportedMemory, Framebuffer, Layout, SharedTargets};
 use vk_backend::{FrameOptions, Lease, Presenter, SlotFormat, WindowOptions};
 
 pub(super) struct Capture {
@@ -80,9 +80,12 @@ impl Capture {
 }
 
 /// The slot's memory, if the host has not imported it yet.
-fn export(lease: &mut Lease) -> Result<Option<gl_host::ExportedMemory>> {
+fn export(lease: &mut Lease) -> Result<Option<ExportedMemory>> {
     #[cfg(unix)]
-    return Ok(lease.slot().1.export()?.map(|(fd, bytes)| gl_host::ExportedMemory { fd, bytes }));
+    return Ok(lease.slot().1.export()?.map(|memory| match memory {
+        vk_backend::Exported::File { fd, bytes } => ExportedMemory::File { fd, bytes },
+        vk_backend::Exported::HardwareBuffer(address) => ExportedMemory::HardwareBuffer(address),
+    }));
     #[cfg(not(unix))]
     Err(error!(egl::BAD_MATCH, "slot {} cannot be shared on this system", lease.slot().0))
 }
@@ -91,7 +94,7 @@ fn share(
     buffer: &Framebuffer,
     targets: &mut Option<SharedTargets>,
     lease: &mut Lease,
-    memory: Option<gl_host::ExportedMemory>,
+    memory: Option<ExportedMemory>,
 ) -> gl_host::Result<()> {
     let targets = match targets {
         Some(targets) => targets,
@@ -99,7 +102,8 @@ fn share(
     };
     let (index, slot, stale) = lease.slot();
     if let Some(memory) = memory {
-        slot.set_imported(targets.import(buffer, index, memory)?);
+        // SAFETY: the memory is that of this slot, which has the buffer's size and is still alive.
+        slot.set_imported(unsafe { targets.import(buffer, index, memory) }?);
     }
     targets.copy(buffer, index, stale)
 }

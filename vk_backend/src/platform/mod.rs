@@ -1,11 +1,16 @@
 //! One small file for each window system, behind two traits.
 
+#[cfg(unix)]
+pub mod android;
 pub mod direct;
 pub mod headless;
-#[cfg(all(unix, not(target_os = "android")))]
+#[cfg(unix)]
+#[cfg_attr(target_os = "android", allow(dead_code))]
 mod library;
 #[cfg(all(unix, not(target_os = "android")))]
 pub mod wayland;
+#[cfg(windows)]
+pub mod win32;
 #[cfg(all(unix, not(target_os = "android")))]
 pub mod x11;
 
@@ -78,6 +83,11 @@ pub trait WindowSystem: Send + Sync {
 
     fn visuals(&self) -> Option<Visuals> {
         None
+    }
+
+    /// Memory is shared with the host as `AHardwareBuffer`s, and not as file descriptors.
+    fn has_hardware_buffers(&self) -> bool {
+        false
     }
 
     /// # Safety

@@ -1,0 +1,33 @@
+//! Stand-ins for what vkegl uses of Android: `libandroid.so`, `libmediandk.so`, the Vulkan loader and the
+//! GL driver, in one library that a test links under each name.
+//!
+//! A window becomes a headless surface, and a hardware buffer is a Vulkan allocation's file descriptor.
+//! Breaking a rule of the Android extensions panics, which ends the process.
+//!
+//! # Safety
+//! Nearly every function here is an entry point or serves one. All have the same contract: their pointers
+//! are valid as their specifications demand of the caller.
+#![allow(
+    unsafe_op_in_unsafe_fn,
+    non_snake_case,
+    reason = "these are C functions, under the one contract above"
+)]
+
+mod egl;
+mod native;
+mod vulkan;
+
+use std::ffi::{CStr, CString, c_void};
+
+/// Finds a symbol in the library that a variable names.
+unsafe fn symbol(variable: &str, name: &CStr) -> *const c_void {
+    let path = CString::new(std::env::var(variable).expect(variable)).unwrap();
+    let library = libc::dlopen(path.as_ptr(), libc::RTLD_LAZY | libc::RTLD_LOCAL);
+    assert!(!library.is_null(), "{path:?} did not load");
+    libc::dlsym(library, name.as_ptr())
+}
+
+unsafe fn cast<Function>(address: *const c_void) -> Function {
+    assert!(!address.is_null(), "a function is missing");
+    std::mem::transmute_copy(&address)
+}

@@ -1,0 +1,157 @@
+//! Android's `ANativeWindow`, on `VK_KHR_android_surface`, and its hardware buffers.
+
+use super::library::library;
+use super::{Probe, Window, WindowRequest, WindowSystem, peek};
+use crate::Backend;
+use crate::adapter::Adapter;
+use crate::error::{Error, ErrorKind, FromCall, Result};
+use crate::instance::Instance;
+use ash::{khr, vk};
+use config_gen::{Size, Visuals, egl};
+use std::ffi::CStr;
+use std::sync::Arc;
+
+library!(NativeWindows = "libandroid.so" {
+    fn ANativeWindow_acquire(usize);
+    fn ANativeWindow_getHeight(usize) -> i32;
+    fn ANativeWindow_getWidth(usize) -> i32;
+    fn ANativeWindow_release(usize);
+});
+
+// Apart from the windows, since they came in a later Android.
+library!(HardwareBuffers = "libandroid.so" {
+    fn AHardwareBuffer_release(usize);
+});
+
+library!(ImageReaders = "libmediandk.so" {
+    fn AImageReader_delete(usize);
+    fn AImageReader_getWindow(usize, *mut usize) -> i32;
+    fn AImageReader_new(i32, i32, i32, i32, *mut usize) -> i32;
+});
+
+/// The first word of every `ANativeWindow`.
+const WINDOW_MAGIC: u32 = u32::from_be_bytes(*b"_wnd");
+
+// The same numbers name the formats of windows and of images.
+const FORMAT_RGBA_8888: i32 = 1;
+const FORMAT_RGBX_8888: i32 = 2;
+
+pub struct Android(&'static NativeWindows);
+
+/// A reference to the app's window.
+struct AndroidWindow {
+    raw: usize,
+    functions: &'static NativeWindows,
+}
+
+/// The consumer of a window that no one sees.
+struct ImageReader {
+    raw: usize,
+    functions: &'static ImageReaders,
+}
+
+/// # Safety
+/// The caller must own a reference to the `AHardwareBuffer`, and gives it up.
+pub(crate) unsafe fn release_hardware_buffer(buffer: usize) {
+    if let Ok(functions) = HardwareBuffers::get() {
+        // SAFETY: the caller's promise is the function's own.
+        unsafe { (functions.AHardwareBuffer_release)(buffer) };
+    }
+}
+
+fn create_surface(instance: &Instance, window: usize) -> Result<vk::SurfaceKHR> {
+    let functions = khr::android_surface::Instance::new(instance.entry, &instance.raw);
+    let info = vk::AndroidSurfaceCreateInfoKHR::default().window(window as _);
+    // SAFETY: the instance has the extension, and the callers hold the window.
+    unsafe { functions.create_android_surface(&info, None) }.of("vkCreateAndroidSurfaceKHR")
+}
+
+impl Android {
+    pub fn connect() -> std::result::Result<Self, String> {
+        NativeWindows::get().map(Self)
+    }
+}
+
+impl WindowSystem for Android {
+    fn surface_extension(&self) -> &'static CStr {
+        khr::android_surface::NAME
+    }
+
+    /// For a system with no surfaceless query. A library cannot make a window, but an image reader has one.
+    fn probe(&self, instance: &Arc<Instance>, adapter: &Adapter) -> Result<Probe> {
+        let functions = ImageReaders::get().map_err(|why| Error::new(ErrorKind::Mismatch, why))?;
+        let check = |call, status| match status {
+            0 => Ok(()),
+            _ => Err(Error::new(ErrorKind::Exhausted, format!("{call} returned {status}"))),
+        };
+        let (mut raw, mut window) = (0, 0);
+        // SAFETY: there is room for each answer. The window is the reader's, which outlives the new surface.
+        unsafe {
+            check("AImageReader_new", (functions.AImageReader_new)(1, 1, FORMAT_RGBA_8888, 1, &mut raw))?;
+            let reader = ImageReader { raw, functions };
+            check("AImageReader_getWindow", (functions.AImageReader_getWindow)(raw, &mut window))?;
+            Ok(Probe::new(instance, adapter, create_surface(instance, window)?, reader))
+        }
+    }
+
+    /// Surfaces inherit their alpha mode from the window.
+    fn always_blends(&self) -> bool {
+        true
+    }
+
+    /// Apps pass the visual to `ANativeWindow_setBuffersGeometry`. The swapchain sets the real format.
+    fn visuals(&self) -> Option<Visuals> {
+        Some(Visuals { kind: egl::NONE, opaque: FORMAT_RGBX_8888, with_alpha: Some(FORMAT_RGBA_8888) })
+    }
+
+    fn has_hardware_buffers(&self) -> bool {
+        HardwareBuffers::get().is_ok()
+    }
+
+    unsafe fn window(&self, _: &Backend, request: WindowRequest) -> Result<Arc<dyn Window>> {
+        let (raw, functions) = (request.native, self.0);
+        // SAFETY: any bytes make an integer, and what has the magic word is a window.
+        unsafe {
+            if peek::<u32>(raw) != Some(WINDOW_MAGIC) {
+                return Err(Error::new(ErrorKind::BadWindow, format!("{raw:#x} is not an ANativeWindow")));
+            }
+            (functions.ANativeWindow_acquire)(raw);
+        }
+        Ok(Arc::new(AndroidWindow { raw, functions }))
+    }
+}
+
+impl Window for AndroidWindow {
+    fn create_surface(&self, instance: &Instance) -> Result<vk::SurfaceKHR> {
+        create_surface(instance, self.raw)
+    }
+
+    /// The size as the user sees it, however the screen is turned.
+    fn size(&self) -> Result<Size> {
+        let getters = [self.functions.ANativeWindow_getWidth, self.functions.ANativeWindow_getHeight];
+        // SAFETY: we hold a reference to the window.
+        match getters.map(|get| u32::try_from(unsafe { get(self.raw) })) {
+            [Ok(width), Ok(height)] => Ok(Size::new(width, height)),
+            _ => Err(Error::new(ErrorKind::BadWindow, "the window's Surface has been destroyed")),
+        }
+    }
+
+    /// The window's queue may be in another process.
+    fn size_is_remote(&self) -> bool {
+        true
+    }
+}
+
+impl Drop for AndroidWindow {
+    fn drop(&mut self) {
+        // SAFETY: the reference is ours.
+        unsafe { (self.functions.ANativeWindow_release)(self.raw) };
+    }
+}
+
+impl Drop for ImageReader {
+    fn drop(&mut self) {
+        // SAFETY: the reader is ours, and its surface has gone.
+        unsafe { (self.functions.AImageReader_delete)(self.raw) };
+    }
+}

@@ -1,0 +1,109 @@
+//! Windows of Win32, on `VK_KHR_win32_surface`.
+
+use super::{Probe, Window, WindowRequest, WindowSystem};
+use crate::Backend;
+use crate::adapter::Adapter;
+use crate::error::{Error, ErrorKind, FromCall, Result};
+use crate::instance::Instance;
+use ash::{khr, vk};
+use config_gen::Size;
+use std::ffi::CStr;
+use std::ptr::{null, null_mut};
+use std::sync::Arc;
+use windows_sys::Win32::Foundation::{HWND, RECT};
+use windows_sys::Win32::Graphics::Gdi::{GetObjectType, OBJ_DC};
+use windows_sys::Win32::System::LibraryLoader::GetModuleHandleW;
+use windows_sys::Win32::UI::WindowsAndMessaging::{
+    CreateWindowExW, DestroyWindow, GA_ROOT, GetAncestor, GetClientRect, IsIconic, WS_POPUP,
+};
+use windows_sys::w;
+
+pub struct Win32;
+
+/// The app's window. Vulkan alone draws to it, so its pixel format stays the app's to set.
+struct Win32Window(usize);
+
+/// A window that is never shown. It is dropped on the thread that made it.
+struct Hidden(HWND);
+
+/// Whether a native display is a device context, which is what `EGLNativeDisplayType` is here.
+pub fn is_device_context(display: usize) -> bool {
+    // SAFETY: GDI looks the handle up in its own table.
+    unsafe { GetObjectType(display as _) == OBJ_DC as u32 }
+}
+
+impl WindowSystem for Win32 {
+    fn surface_extension(&self) -> &'static CStr {
+        khr::win32_surface::NAME
+    }
+
+    fn probe(&self, instance: &Arc<Instance>, adapter: &Adapter) -> Result<Probe> {
+        let (class, none) = (w!("STATIC"), null_mut());
+        // SAFETY: the class is the system's own, and needs no module.
+        let raw =
+            unsafe { CreateWindowExW(0, class, null(), WS_POPUP, 0, 0, 1, 1, none, none, none, null()) };
+        if raw.is_null() {
+            let why = std::io::Error::last_os_error();
+            return Err(Error::new(ErrorKind::Exhausted, format!("no window could be made: {why}")));
+        }
+        let hidden = Hidden(raw);
+        let surface = Win32Window(raw as usize).create_surface(instance)?;
+        // SAFETY: the surface is new.
+        Ok(unsafe { Probe::new(instance, adapter, surface, hidden) })
+    }
+
+    unsafe fn window(&self, _: &Backend, request: WindowRequest) -> Result<Arc<dyn Window>> {
+        let window = Win32Window(request.native);
+        window.check()?;
+        Ok(Arc::new(window))
+    }
+}
+
+impl Drop for Hidden {
+    fn drop(&mut self) {
+        // SAFETY: the window is ours.
+        unsafe { DestroyWindow(self.0) };
+    }
+}
+
+impl Window for Win32Window {
+    fn create_surface(&self, instance: &Instance) -> Result<vk::SurfaceKHR> {
+        let functions = khr::win32_surface::Instance::new(instance.entry, &instance.raw);
+        // SAFETY: the instance has the extension, and null names the program's own module.
+        unsafe {
+            let info = vk::Win32SurfaceCreateInfoKHR::default()
+                .hinstance(GetModuleHandleW(null()) as _)
+                .hwnd(self.0 as _);
+            functions.create_win32_surface(&info, None).of("vkCreateWin32SurfaceKHR")
+        }
+    }
+
+    fn size(&self) -> Result<Size> {
+        let (window, mut area) = (self.0 as HWND, RECT::default());
+        // SAFETY: the system looks the handle up, and there is room for the answer.
+        unsafe {
+            if GetClientRect(window, &mut area) == 0 {
+                return Err(Error::new(ErrorKind::BadWindow, format!("{:#x} is not a window", self.0)));
+            }
+            // A minimised window may have the size of its icon or title, and its children keep theirs.
+            if IsIconic(GetAncestor(window, GA_ROOT)) != 0 {
+                return Ok(Size::default());
+            }
+        }
+        Ok(Size::new(area.right.max(0) as u32, area.bottom.max(0) as u32))
+    }
+
+    fn check(&self) -> Result<()> {
+        self.size().map(drop)
+    }
+
+    /// A driver may send the window a message from inside a swapchain call. From a thread of ours, that
+    /// would wait for the window's thread, which may be in a swap that waits for ours.
+    fn presents_inline(&self) -> bool {
+        true
+    }
+
+    fn paces_frames(&self) -> bool {
+        false
+    }
+}
