@@ -45,8 +45,7 @@ fn build_library(out: &Path) -> PathBuf {
     }
     assert!(cargo.status().expect("Cargo runs").success(), "the library did not build");
 
-    let name = if target.contains("windows") { "vkegl.dll" } else { "libvkegl.so" };
-    let library = folder.join(profile).join(name);
+    let library = folder.join(profile).join("libvkegl.so");
     watch_sources(&workspace, &library);
     library
 }
@@ -62,6 +61,10 @@ fn only_checking() -> bool {
 
 fn main() {
     println!("cargo::rerun-if-env-changed=VKEGL_PREBUILT_LIBRARY");
+    // There the DLLs lie beside the command.
+    if env::var_os("CARGO_CFG_WINDOWS").is_some() {
+        return;
+    }
     let out = PathBuf::from(variable("OUT_DIR"));
     let read = |path: &Path| fs::read(path).unwrap_or_else(|error| panic!("{}: {error}", path.display()));
     let library = if only_checking() {

@@ -1,6 +1,7 @@
 //! The `vkegl` command: runs programs on the library, and reports what the library offers.
 
 mod arguments;
+#[cfg(unix)]
 mod carried;
 mod doctor;
 mod info;
@@ -9,9 +10,13 @@ mod probe;
 mod text;
 #[cfg(unix)]
 mod unix;
+#[cfg(windows)]
+mod windows;
 
 #[cfg(unix)]
 use unix as os;
+#[cfg(windows)]
+use windows as os;
 
 use anyhow::{Context, Result};
 use clap::ArgMatches;
