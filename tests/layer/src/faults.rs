@@ -52,18 +52,20 @@ const NEED_A_WORKING_DEVICE: &[&str] = &[
 pub fn enter(function: &'static str, key: Key) -> Option<vk::Result> {
     let mut world = world();
     *world.record.calls.entry(function).or_default() += 1;
-    if world.lost_devices.contains(&key) && NEED_A_WORKING_DEVICE.contains(&function) {
-        return Some(vk::Result::ERROR_DEVICE_LOST);
-    }
-    let mut faults = world.faults.iter_mut().filter(|fault| fault.function == function);
-    let result = faults.find_map(Fault::strike)?;
-    world.record.injected.push((function, result));
+    let result = if world.lost_devices.contains(&key) && NEED_A_WORKING_DEVICE.contains(&function) {
+        vk::Result::ERROR_DEVICE_LOST
+    } else {
+        let mut faults = world.faults.iter_mut().filter(|fault| fault.function == function);
+        let result = faults.find_map(Fault::strike)?;
+        world.record.injected.push((function, result));
+        result
+    };
     if result == vk::Result::ERROR_DEVICE_LOST
         && let Some(device) = world.devices.get(&key).cloned()
     {
         world.lost_devices.insert(key);
         drop(world);
-        // The caller may now free everything, so the real driver must be done with it.
+        // Each thread that hears of the loss may free its objects, so the real driver must be done with them.
         device.wait_idle();
     }
     Some(result)
