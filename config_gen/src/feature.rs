@@ -1,7 +1,7 @@
 //! Each feature that depends on the machine, with the reason why it is on or off.
 
 use crate::settings::{AlphaSetting, Choice, Settings, TransportSetting};
-use crate::{Capabilities, Config, HostCapabilities, NoPresentation, PresentModes, SurfaceSpace};
+use crate::{Capabilities, Config, HostCapabilities, NoPresentation, PresentModes, Route, SurfaceSpace};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Feature {
@@ -176,6 +176,11 @@ pub(crate) fn of_device(
             &[
                 windows,
                 (settings.alpha != AlphaSetting::Opaque, "VKEGL_ALPHA is opaque", "unset VKEGL_ALPHA"),
+                (
+                    has(|vulkan| vulkan.blends || vulkan.route == Route::ProbeSurface),
+                    "the surfaceless query does not say whether windows can blend",
+                    OTHER_DEVICE,
+                ),
                 (has(|vulkan| vulkan.blends), "the driver presents only opaque windows here", OTHER_DEVICE),
             ],
         ),

@@ -9,7 +9,7 @@ use crate::painter::Painter;
 use crate::platform::Window;
 use crate::slot::Slot;
 use crate::surface::Surface;
-use crate::swapchain::{Swapchain, Target};
+use crate::swapchain::{Swapchain, Target, Wanted};
 use crate::timing::{FrameTimes, Moment, Timeline};
 use ash::vk;
 use config_gen::settings::Choice;
@@ -20,6 +20,8 @@ use std::time::Duration;
 
 /// One wait for a swapchain image.
 const ACQUIRE_PATIENCE: Duration = Duration::from_millis(100);
+
+const SETTLE_PATIENCE: Duration = Duration::from_secs(2);
 
 /// How long a frame takes in a minimised window, so that its app does not spin.
 const MINIMISED_FRAME: Duration = Duration::from_millis(16);
@@ -238,8 +240,10 @@ impl Pipeline {
         }
         let Stage { swapchain: Some(swapchain), painter, commands, .. } = stage else { return Ok(false) };
         swapchain.images.iter_mut().for_each(|image| image.stale = image.stale.union(damage.bounds()));
+        // Two images are enough to copy one while the other is sent. More would only queue frames.
+        let wanted = if self.sends_images_later() { Wanted::AllButOne } else { Wanted::One };
         let index = loop {
-            match swapchain.acquire(ACQUIRE_PATIENCE)? {
+            match swapchain.acquire(wanted, ACQUIRE_PATIENCE)? {
                 Some(index) => break index,
                 None if give_up() => return Ok(false),
                 None => {}
@@ -313,16 +317,18 @@ impl Pipeline {
         timeline.awaits_display()
     }
 
-    /// Waits until the window system has what was presented. Vulkan has no call for that, but Mesa's
-    /// software driver sends images from a thread of its own, and gives each back when it has.
+    /// Mesa's software driver sends images from a thread of its own, and gives each back when it has.
+    fn sends_images_later(&self) -> bool {
+        self.backend.adapter.is_cpu() && self.backend.adapter.mesa.is_some() && self.window.copies_frames()
+    }
+
+    /// Waits until the window system has what was presented, as far as that can be known: Vulkan has no
+    /// call for it.
     pub fn settle(&mut self) {
-        let sends_later = self.backend.adapter.is_cpu()
-            && self.backend.adapter.mesa.is_some()
-            && self.window.copies_frames();
-        if let Some(Stage { swapchain: Some(swapchain), device, .. }) = &mut self.stage
-            && sends_later
+        if self.sends_images_later()
+            && let Some(Stage { swapchain: Some(swapchain), device, .. }) = &mut self.stage
             && swapchain.presents > 0
-            && device.watch(swapchain.reclaim_images(ACQUIRE_PATIENCE * 5)).is_err()
+            && device.watch(swapchain.acquire(Wanted::All, SETTLE_PATIENCE)).is_err()
         {
             self.stage = None;
         }

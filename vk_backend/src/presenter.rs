@@ -5,7 +5,7 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::handover::{Handover, Job, Taken};
 use crate::pipeline::Pipeline;
 use crate::platform::Window;
-use crate::process::{self, Owner, VulkanScope, Work};
+use crate::process::{self, ExitHandler, Owner, VulkanScope, Work};
 use crate::timing::{CompositorTiming, FrameTimes, Moment, Timeline};
 use crate::{Backend, FrameOptions, Slot, SlotFormat};
 use config_gen::{Damage, PresentModes, Rect, Size, SurfaceFormat, Transport};
@@ -50,6 +50,7 @@ struct Shared {
     dropped: AtomicBool,
     timeline: Arc<Mutex<Timeline>>,
     first_present: Once,
+    _exit_handler: ExitHandler,
 }
 
 enum Engine {
@@ -125,6 +126,7 @@ impl Presenter {
             dropped: AtomicBool::new(false),
             timeline: Arc::new(Mutex::new(Timeline::new())),
             first_present: Once::new(),
+            _exit_handler: ExitHandler::new(),
         });
         let open = {
             let (backend, window, shared) = (backend.clone(), window.clone(), shared.clone());

@@ -37,6 +37,15 @@ pub(crate) struct Swapchain {
     pub raw: Owned<vk::SwapchainKHR>,
 }
 
+/// How many images to hold before writing one. More than one is only for a driver that is known to give
+/// them all back.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Wanted {
+    One,
+    AllButOne,
+    All,
+}
+
 /// What stays the same through all of a window's swapchains.
 pub(crate) struct Target {
     pub surface: Surface,
@@ -107,12 +116,16 @@ impl Swapchain {
         })
     }
 
-    /// The index of an image that is ours to write, or none if there is none in time.
-    pub fn acquire(&mut self, patience: Duration) -> Result<Option<usize>> {
-        if self.acquired.is_empty() {
-            self.acquire_new(patience)?;
-        }
-        Ok(self.acquired.first().map(|&index| index as usize))
+    /// The index of an image that is ours to write, or none if there is none in time. Of several, it is
+    /// the last to have come back.
+    pub fn acquire(&mut self, wanted: Wanted, patience: Duration) -> Result<Option<usize>> {
+        let wanted = match wanted {
+            Wanted::One => 1,
+            Wanted::AllButOne => (self.images.len() - 1).max(1),
+            Wanted::All => self.images.len(),
+        };
+        while self.acquired.len() < wanted && self.acquire_new(patience)? {}
+        Ok(self.acquired.last().map(|&index| index as usize))
     }
 
     fn acquire_new(&mut self, patience: Duration) -> Result<bool> {
@@ -135,12 +148,6 @@ impl Swapchain {
             Err(vk::Result::TIMEOUT | vk::Result::NOT_READY) => Ok(false),
             Err(result) => Err(Error::of_call("vkAcquireNextImageKHR", result)),
         }
-    }
-
-    /// Takes every image back. A driver that copies to the window gives one back only once it has sent it.
-    pub fn reclaim_images(&mut self, patience: Duration) -> Result<()> {
-        while self.acquired.len() < self.images.len() && self.acquire_new(patience)? {}
-        Ok(())
     }
 
     /// The layout that an image keeps while it is written, if it must not leave the shared one.
@@ -181,7 +188,9 @@ impl Swapchain {
 
     /// Presents the image that `acquire` named, which now holds the newest frame.
     pub fn present(&mut self, damage: &Damage, time: Option<vk::PresentTimeGOOGLE>) -> Result<()> {
-        let index = if is_shared(self.plan.mode) { self.acquired[0] } else { self.acquired.remove(0) };
+        let index =
+            if is_shared(self.plan.mode) { self.acquired.last().copied() } else { self.acquired.pop() };
+        let Some(index) = index else { return Ok(()) };
         let image = &mut self.images[index as usize];
         (image.written, image.stale) = (true, Rect::default());
 

@@ -65,9 +65,7 @@ impl Surface {
             (window.has_age, window.resized, window.frame) =
                 (!resized_under_frame && !is_front, false, FrameState::default());
         }
-        // If that fails, the frame has still been posted, and the next swap will say so.
-        _ = self.follow_window(|window| window.presents_inline());
-        Ok(())
+        self.follow_window(|window| window.presents_inline()).map(drop)
     }
 
     pub fn set_interval(&self, interval: i32) {

@@ -19,7 +19,7 @@ macro_rules! library {
                 static TABLE: std::sync::OnceLock<std::result::Result<$table, libloading::Error>> = std::sync::OnceLock::new();
                 // SAFETY: the signatures are those of the library's stable ABI, and it is leaked.
                 let load = || unsafe {
-                    let library = Box::leak(Box::new(libloading::Library::new($file)?));
+                    let library = std::mem::ManuallyDrop::new(libloading::Library::new($file)?);
                     Ok(Self {
                         $($name: *library.get(stringify!($name).as_bytes())?,)*
                         $($data: *library.get(stringify!($data).as_bytes())?,)*

@@ -177,6 +177,7 @@ impl WindowSystem for X11 {
             private: self.private.clone(),
             id,
             depth,
+            has_dri3: connection.has_extension("DRI3"),
         }))
     }
 
@@ -200,6 +201,7 @@ struct X11Window {
     private: Arc<PrivateConnection>,
     id: u32,
     depth: u8,
+    has_dri3: bool,
 }
 
 impl Window for X11Window {
@@ -227,8 +229,9 @@ impl Window for X11Window {
         self.private.is_unavailable()
     }
 
+    /// With DRI3, Mesa shares its images with the server, which may keep one.
     fn copies_frames(&self) -> bool {
-        true
+        !self.has_dri3
     }
 
     fn after_present(&self, _: Option<Size>) {

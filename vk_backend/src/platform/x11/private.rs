@@ -34,6 +34,7 @@ impl PrivateConnection {
         let connect = || {
             let server = self.server.as_ref()?;
             let (own, _) = OwnedConnection::open(Some(&server.display)).ok()?;
+            widen_socket(own.0);
             // In a container, the same name can lead to another server.
             Some(own).filter(|own| server_of(own.0).as_ref() == Some(server))
         };
@@ -43,6 +44,21 @@ impl PrivateConnection {
     pub fn is_unavailable(&self) -> bool {
         self.connection.get().is_some_and(Option::is_none)
     }
+}
+
+/// A software driver writes whole frames to the socket, and a larger buffer takes them in fewer turns.
+fn widen_socket(connection: Connection) {
+    let bytes: libc::c_int = 1 << 20;
+    // SAFETY: the call is told the size of the value. The kernel cuts it down to its own limit.
+    unsafe {
+        libc::setsockopt(
+            connection.fd(),
+            libc::SOL_SOCKET,
+            libc::SO_SNDBUF,
+            (&raw const bytes).cast(),
+            size_of_val(&bytes) as _,
+        )
+    };
 }
 
 fn server_of(connection: Connection) -> Option<Server> {

@@ -83,6 +83,7 @@ library!(Xcb = "libxcb.so.1" {
     fn xcb_get_window_attributes(Raw, u32) -> Cookie;
     fn xcb_poll_for_queued_event(Raw) -> *mut c_void;
     fn xcb_put_image_checked(Raw, u8, u32, u32, u16, u16, i16, i16, u8, u8, u32, *const u8) -> Cookie;
+    fn xcb_query_extension(Raw, u16, *const u8) -> Cookie;
     fn xcb_request_check(Raw, Cookie) -> *mut c_void;
     fn xcb_screen_allowed_depths_iterator(*const RawScreen) -> Cursor<Depth>;
     fn xcb_screen_next(*mut Cursor<RawScreen>);
@@ -225,6 +226,12 @@ impl Connection {
         // SAFETY: the connection is open.
         let cookie = unsafe { (self.xcb.xcb_get_window_attributes)(self.raw(), window) };
         self.reply(cookie, |reply, _| reply.body[2] == INPUT_OUTPUT)
+    }
+
+    pub fn has_extension(self, name: &str) -> bool {
+        // SAFETY: the connection is open, and the name is as long as the request says.
+        let cookie = unsafe { (self.xcb.xcb_query_extension)(self.raw(), name.len() as u16, name.as_ptr()) };
+        self.reply(cookie, |reply, _| reply.body[0].to_ne_bytes()[0] != 0) == Some(true)
     }
 
     pub fn round_trip(self) {
