@@ -2,6 +2,9 @@
 
 mod android;
 #[allow(dead_code, reason = "the simulated tests use the rest")]
+#[path = "../simulated/client.rs"]
+mod client;
+#[allow(dead_code, reason = "the simulated tests use the rest")]
 #[path = "../simulated/layer.rs"]
 mod layer;
 mod phone;

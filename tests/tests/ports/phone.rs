@@ -1,12 +1,9 @@
 //! A process that looks like an Android app's to vkegl.
 
-use crate::layer::{assert_shows, last_frame, simulated};
+use crate::client::*;
+use crate::layer::simulated;
 use std::path::PathBuf;
-use vkegl_test_layer::Frame;
 use vkegl_tests::*;
-
-pub const WIDTH: i32 = 37;
-pub const HEIGHT: i32 = 23;
 
 fn driver() -> PathBuf {
     artefacts::built("vkegl-test-host", "libvkegl_test_host.so")
@@ -43,45 +40,16 @@ pub fn phone() -> Setup {
         .env("VKEGL_TEST_HOST_LACKS", "desktop-gl GL_EXT_memory_object_fd")
 }
 
-/// A window with a context current on it.
-pub struct Activity {
-    pub dpy: Handle,
-    pub config: Handle,
-    pub window: Handle,
-    pub surface: Handle,
+/// A client on a new window, and that window.
+pub fn activity(sizes: [i32; 4], surface_list: &[i32]) -> (Client, Handle) {
+    let (dpy, window) = (default_display(), vkegl_test_window_new(WIDTH, HEIGHT));
+    let config = config_of(dpy, sizes);
+    (Client::on(dpy, config, ok(eglCreateWindowSurface(dpy, config, window, surface_list))), window)
 }
 
-impl Activity {
-    pub fn new(sizes: [i32; 4], surface_list: &[i32]) -> Self {
-        let dpy = initialize(eglGetDisplay(NONE));
-        let (config, window) = (window_config(dpy, sizes, &[]), vkegl_test_window_new(WIDTH, HEIGHT));
-        let surface = ok(eglCreateWindowSurface(dpy, config, window, surface_list));
-        ok(eglMakeCurrent(dpy, surface, surface, gles_context(dpy, config, NONE)));
-        Self { dpy, config, window, surface }
-    }
-
-    #[track_caller]
-    pub fn present(&self) -> Frame {
-        ok(eglSwapBuffers(self.dpy, self.surface));
-        ok(eglWaitClient());
-        last_frame()
-    }
-
-    /// Draws the pattern at the surface's size, and checks that the user sees it upright.
-    #[track_caller]
-    pub fn show_pattern(&self, number: usize) -> Frame {
-        let (width, height) = surface_size(self.dpy, self.surface);
-        draw_pattern(width, height, number);
-        let frame = self.present();
-        assert_shows(&frame, &Picture::pattern(width, height, number));
-        frame
-    }
-
-    /// Lets go of everything, and checks that vkegl has too.
-    #[track_caller]
-    pub fn finish(self) {
-        ok(eglReleaseThread());
-        ok(eglTerminate(self.dpy));
-        assert_eq!(vkegl_test_references(), 0);
-    }
+/// Lets go of everything, and checks that vkegl has too.
+#[track_caller]
+pub fn finish(client: Client) {
+    client.terminate();
+    assert_eq!(vkegl_test_references(), 0);
 }

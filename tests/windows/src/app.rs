@@ -8,8 +8,8 @@ use std::sync::LazyLock;
 pub const SIZE: (i32, i32) = (64, 48);
 pub const ES3: [i32; 3] = [egl::CONTEXT_MAJOR_VERSION, 3, egl::NONE];
 
-// SAFETY: the library is the one under test, which is an EGL 1.5.
 pub static EGL: LazyLock<DynamicInstance<EGL1_5>> = LazyLock::new(|| {
+    // SAFETY: the library is the one under test, which is an EGL 1.5.
     unsafe { DynamicInstance::<EGL1_5>::load_required_from_filename("libEGL.dll") }.unwrap()
 });
 

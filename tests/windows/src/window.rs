@@ -50,10 +50,9 @@ impl Window {
 
     pub fn resize(&self, (width, height): (i32, i32)) {
         // SAFETY: the system looks the handle up.
-        assert_ne!(
-            unsafe { SetWindowPos(self.0, null_mut(), 0, 0, width, height, SWP_NOMOVE | SWP_NOZORDER) },
-            0
-        );
+        let resized =
+            unsafe { SetWindowPos(self.0, null_mut(), 0, 0, width, height, SWP_NOMOVE | SWP_NOZORDER) };
+        assert_ne!(resized, 0);
         handle_messages();
     }
 
