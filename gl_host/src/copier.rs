@@ -29,6 +29,7 @@ pub(crate) struct Copier {
     /// Blits decode sRGB buffers, and cannot be told not to.
     pub blits_decode: bool,
     resolve_buffer: Cell<ResolveBuffer>,
+    empty_framebuffer: Cell<u32>,
 }
 
 /// Where multisampled buffers are resolved. It only grows, and goes with its context.
@@ -81,6 +82,7 @@ impl Copier {
             imports_memory: false,
             blits_decode: false,
             resolve_buffer: Cell::default(),
+            empty_framebuffer: Cell::default(),
         };
         let extensions = copier.run(pbuffer, pbuffer, |copier| Ok(copier.set_up()))?;
         let has = |name: &str| extensions.iter().any(|own| own == name);
@@ -122,6 +124,24 @@ impl Copier {
 
     pub fn raw(&self) -> Handle {
         self.context.raw
+    }
+
+    /// Runs `read` with the pbuffer off the draw side. Otherwise Mesa takes the pbuffer for a front buffer
+    /// that has been drawn to, and makes a copy of it when this context is unbound.
+    ///
+    /// # Safety
+    /// This context must be current.
+    pub unsafe fn with_no_draw_buffer(&self, read: impl FnOnce()) {
+        let gl = self.gl();
+        // SAFETY: this context is current, and there is room for the name.
+        unsafe {
+            if self.empty_framebuffer.get() == 0 {
+                gl.glGenFramebuffers(1, self.empty_framebuffer.as_ptr());
+            }
+            gl.glBindFramebuffer(gl::DRAW_FRAMEBUFFER, self.empty_framebuffer.get());
+            read();
+            gl.glBindFramebuffer(gl::DRAW_FRAMEBUFFER, 0);
+        }
     }
 
     /// Resolves `area` of the read buffer, counted from the bottom, and runs `read` with the result bound.

@@ -246,9 +246,12 @@ impl Framebuffer {
                 if let Some(invert) = copier.invert {
                     gl.glPixelStorei(invert, (!layout.bottom_up).into());
                 }
-                self.with_resolved(copier, from_bottom, || {
-                    gl.glReadPixels(x, y, width, height, format, kind, start.cast())
-                });
+                let read = || {
+                    copier.with_no_draw_buffer(|| {
+                        gl.glReadPixels(x, y, width, height, format, kind, start.cast())
+                    })
+                };
+                self.with_resolved(copier, from_bottom, read);
             }
             Ok(())
         })

@@ -16,8 +16,10 @@ pub const ROW: &str = "fps";
 pub const HEADLINE: Stage = Stage { mesa: Mesa::V25, platform: Platform::Xlib, size: FULL_HD };
 
 const SCENES: [&str; 5] = ["build", "texture", "shading:shading=phong", "jellyfish", "clear"];
-/// Left to itself, glmark2 takes a different config from each EGL.
-const CONFIG: &str = "red=8:green=8:blue=8:alpha=0:buffer=24:depth=24";
+/// glmark2 asks for alpha by default. The sizes are pinned, or it takes a different config from each EGL.
+pub const RGBA: &str = "red=8:green=8:blue=8:alpha=8:buffer=32:depth=24";
+/// Mesa has no fast way to read this one back.
+pub const RGB: &str = "red=8:green=8:blue=8:alpha=0:buffer=24:depth=24";
 const FEWEST_FRAMES: u64 = 10;
 /// An X server paints when the window appears and when it goes. The limit, which must count no frame, checks this.
 const SERVERS_OWN_PAINTS: u64 = 2;
@@ -37,11 +39,17 @@ fn buffers_attached(run: &Run) -> Result<u64> {
     Ok(log.matches(".attach(wl_buffer").count() as u64)
 }
 
-fn run(stage: Stage, contender: Contender, frames: Frames, length: Duration) -> Result<Outcome> {
+fn run(
+    stage: Stage,
+    config: &str,
+    contender: Contender,
+    frames: Frames,
+    length: Duration,
+) -> Result<Outcome> {
     let on_x11 = stage.platform != Platform::Wayland;
     let mut run =
         stage.prepare(contender, if on_x11 { "glmark2-es2" } else { "glmark2-es2-wayland" }, length);
-    run.command.args(["--size", &stage.size.to_string(), "--visual-config", CONFIG]);
+    run.command.args(["--size", &stage.size.to_string(), "--visual-config", config]);
     run.command.args(["--frame-end", if contender == Limit { "finish" } else { "swap" }]);
     for (scene, frames) in SCENES.iter().zip(frames) {
         run.command.args(["--benchmark", &format!("{scene}:nframes={frames}:duration=100000")]);
@@ -70,7 +78,12 @@ fn geometric_mean(values: &[f64]) -> f64 {
 }
 
 /// The frame rate on one stage, and how many frames were dropped there.
-pub fn measure(plan: &Plan, stage: Stage, notes: &mut Vec<String>) -> Result<(Measure, Measure)> {
+pub fn measure(
+    plan: &Plan,
+    stage: Stage,
+    config: &str,
+    notes: &mut Vec<String>,
+) -> Result<(Measure, Measure)> {
     let (length, targets) = if stage == HEADLINE {
         let targets = [(1.6, Mesa), (1.6, Zink), (0.75, Limit)];
         (plan.length * 2, targets.map(|(factor, other)| Target::AtLeastTimes(factor, other)).into())
@@ -79,17 +92,18 @@ pub fn measure(plan: &Plan, stage: Stage, notes: &mut Vec<String>) -> Result<(Me
     };
     let whole = length * SCENES.len() as u32;
     // One run fills the shader cache, and the next sets the number of frames that every contender draws.
-    run(Stage { size: SMALL, ..stage }, Mesa, [1; SCENES.len()], whole)?;
-    let trial = run(stage, Mesa, [FEWEST_FRAMES; SCENES.len()], whole)?;
+    run(Stage { size: SMALL, ..stage }, config, Mesa, [1; SCENES.len()], whole)?;
+    let trial = run(stage, config, Mesa, [FEWEST_FRAMES; SCENES.len()], whole)?;
     let frames = std::array::from_fn(|at| FEWEST_FRAMES.max((trial.rates[at] * length.as_secs_f64()) as u64));
     let swaps: u64 = frames.iter().sum();
 
-    let mut rate = Measure::new(stage.to_string(), &targets);
-    let mut dropped = Measure::new(format!("{stage}, of {swaps}"), &[Target::AtMost(0.0)]);
+    let name = format!("{stage}{}", if config == RGB { ", no alpha" } else { "" });
+    let mut rate = Measure::new(name.clone(), &targets);
+    let mut dropped = Measure::new(format!("{name}, of {swaps}"), &[Target::AtMost(0.0)]);
     let mut configs = BTreeSet::new();
     let contenders = [Vkegl, SwiftShader, Mesa, Zink, Limit];
-    plan.interleave(&stage.to_string(), &contenders, plan.rounds, notes, |contender| {
-        let outcome = run(stage, contender, frames, whole)?;
+    plan.interleave(&name, &contenders, plan.rounds, notes, |contender| {
+        let outcome = run(stage, config, contender, frames, whole)?;
         let expected = if contender == Limit { 0 } else { swaps };
         ensure!(outcome.arrived <= expected, "{} frames arrived, of {expected} swaps", outcome.arrived);
         let mut mean = geometric_mean(&outcome.rates);

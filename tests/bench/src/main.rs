@@ -37,9 +37,12 @@ fn main() -> Result<()> {
 
     let (mut rates, mut dropped, mut notes) = (Vec::new(), Vec::new(), Vec::new());
     for stage in plan.stages().into_iter().filter(|_| plan.allows("row", glmark::ROW)) {
-        let (rate, drops) = glmark::measure(&plan, stage, &mut notes).with_context(|| stage.to_string())?;
-        rates.push(rate);
-        dropped.push(drops);
+        for config in [glmark::RGBA].into_iter().chain((stage == glmark::HEADLINE).then_some(glmark::RGB)) {
+            let (rate, drops) =
+                glmark::measure(&plan, stage, config, &mut notes).with_context(|| stage.to_string())?;
+            rates.push(rate);
+            dropped.push(drops);
+        }
     }
     let rows = ROWS.iter().filter(|row| plan.allows("row", row.name));
     let others: Vec<_> = rows.flat_map(|row| row.measure(&plan, &mut notes)).collect();

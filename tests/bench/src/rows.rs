@@ -79,10 +79,10 @@ pub const ROWS: &[Row] = &[
     ] },
 ];
 
-/// Takes the images that vkegl's debug log names off the last value. Lavapipe uses each in turn, so all are resident.
+/// Takes the swapchain's images off the last value. vkegl writes only two of them, so no more are resident.
 fn less_swapchain(values: &[(String, f64)], log: &str) -> Option<f64> {
     let images: f64 = log.rsplit_once("new swapchain: ")?.1.split_once(" images")?.0.parse().ok()?;
-    Some(values.last()?.1 - images)
+    Some(values.last()?.1 - images.min(2.0))
 }
 
 impl Row {

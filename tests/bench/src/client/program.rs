@@ -43,6 +43,14 @@ impl Program {
         Self { dpy, config, context: gles_context(dpy, config, NONE) }
     }
 
+    /// On the surfaceless platform, where Mesa's EGL is the bare host.
+    pub fn offscreen() -> Self {
+        let dpy = ok(eglGetPlatformDisplay(EGL_PLATFORM_SURFACELESS_MESA, NONE, attribs![]));
+        initialize(dpy);
+        let config = pbuffer_config(dpy);
+        Self { dpy, config, context: gles_context(dpy, config, NONE) }
+    }
+
     pub fn bind(&self, surface: Handle) -> Handle {
         ok(eglMakeCurrent(self.dpy, surface, surface, self.context));
         surface

@@ -105,7 +105,7 @@ fn call_time(key: &str, length: Duration, mut call: impl FnMut()) {
 }
 
 pub fn calls(length: Duration) -> Result<()> {
-    let (mut program, length) = (Program::start(&Desktop::connect()), length / 5);
+    let (mut program, length) = (Program::offscreen(), length / 5);
     let (dpy, surface) = (program.dpy, program.pbuffer(Size(256, 256)));
     let mut other = gles_context(dpy, program.config, NONE);
     call_time("make-current", length, || {
