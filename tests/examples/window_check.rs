@@ -4,7 +4,8 @@ use vkegl_tests::*;
 
 fn main() {
     let srgb = [EGL_GL_COLORSPACE, EGL_GL_COLORSPACE_SRGB];
-    let cases = [ ("RGB888", RGB888, &[][..], &[][..]),
+    let cases = [
+        ("RGB888", RGB888, &[][..], &[][..]),
         ("RGBA8888", RGBA8888, &[], &[]),
         ("sRGB", RGB888, &[], &srgb),
         ("multisampled", RGB888, &[EGL_SAMPLES, 4], &[]),
