@@ -92,11 +92,15 @@ impl Adapter {
         self.families[family as usize].queue_flags.contains(vk::QueueFlags::PROTECTED)
     }
 
+    pub(crate) fn is_swiftshader(&self) -> bool {
+        const SWIFTSHADER_VENDOR: u32 = 0x1AE0;
+        self.properties.vendor_id == SWIFTSHADER_VENDOR
+    }
+
     /// The loader lists an instance extension if any driver has it, and hands a null surface to any
     /// driver. So among several drivers, only those known to take one are given one.
     pub(crate) fn takes_null_surface(&self, instance: &Instance) -> bool {
-        const SWIFTSHADER_VENDOR: u32 = 0x1AE0;
-        let known = cfg!(target_os = "android") || self.properties.vendor_id == SWIFTSHADER_VENDOR;
+        let known = cfg!(target_os = "android") || self.is_swiftshader();
         instance.has(ash::google::surfaceless_query::NAME) && (self.is_only_driver || known)
     }
 }

@@ -27,6 +27,9 @@ pub(crate) struct Device {
     pub memory_fd: Option<khr::external_memory_fd::Device>,
     pub hardware_buffer: Option<hardware_buffer::Device>,
     pub incremental_present: bool,
+    /// SwiftShader never frees the shared memory behind a swapchain that it was given as `oldSwapchain`,
+    /// and crashes once the system's segments (4096, as a rule) run out.
+    pub leaks_retired_swapchains: bool,
     /// The queue family that stands for GL.
     pub host_family: u32,
     memory: vk::PhysicalDeviceMemoryProperties,
@@ -102,6 +105,7 @@ impl Device {
             memory_fd: exports_files.then(|| khr::external_memory_fd::Device::new(vulkan, &raw)),
             hardware_buffer: exports_buffers.then(|| hardware_buffer::Device::new(vulkan, &raw)),
             incremental_present,
+            leaks_retired_swapchains: adapter.is_swiftshader(),
             // The GL behind a hardware buffer may be another driver altogether.
             host_family: if exports_buffers {
                 vk::QUEUE_FAMILY_FOREIGN_EXT

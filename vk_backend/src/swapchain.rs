@@ -63,6 +63,7 @@ impl Swapchain {
         usage: vk::ImageUsageFlags,
         old: Option<Self>,
     ) -> Result<Self> {
+        let old = old.filter(|_| !device.leaks_retired_swapchains);
         let takes_copies = usage.contains(vk::ImageUsageFlags::TRANSFER_DST);
         let mode = MODES
             .iter()

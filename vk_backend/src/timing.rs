@@ -8,6 +8,9 @@ const HISTORY: usize = 64;
 /// A frame that the display has not reported after this long never will be.
 const REPORT_PATIENCE: i64 = 1_000_000_000;
 
+/// Apps schedule by the latency, so one late frame moves it by only this fraction.
+const LATENCY_SMOOTHING: i64 = 8;
+
 /// Until a swapchain says otherwise, 60 Hz.
 const USUAL_REFRESH: i64 = 16_666_667;
 
@@ -67,7 +70,7 @@ pub struct CompositorTiming {
     /// The next refresh.
     pub deadline: i64,
     pub interval: i64,
-    /// From the start of a frame's copy to its display.
+    /// From the start of a frame's copy to its display, on average.
     pub latency: i64,
 }
 
@@ -125,7 +128,7 @@ impl Timeline {
             let (id, time) = (frame.id, report.actual_present_time as i64);
             (frame.displayed, self.last_refresh) = (Moment::At(time), time);
             if let Moment::At(start) = frame.copy_started {
-                self.latency = (time - start).max(1);
+                self.latency += ((time - start).max(1) - self.latency) / LATENCY_SMOOTHING;
             }
             self.frames.iter_mut().filter(|frame| frame.id < id).for_each(|frame| frame.displayed.give_up());
         }
