@@ -6,12 +6,11 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::thread;
 use vkegl_tests::*;
 
-/// Runs the body on each server, with no validation layer or cache of `malloc` to hold memory, and
+/// Runs the body in each setup, with no validation layer or cache of `malloc` to hold memory, and
 /// passes its figures on.
-fn measure(body: fn() -> String) {
-    for platform in Platform::SERVERS {
-        let outcome =
-            setup(platform).validation(false).env("GLIBC_TUNABLES", "glibc.malloc.tcache_count=0").run(body);
+fn measure(setups: impl IntoIterator<Item = Setup>, body: fn() -> String) {
+    for setup in setups {
+        let outcome = setup.validation(false).env("GLIBC_TUNABLES", "glibc.malloc.tcache_count=0").run(body);
         println!("{}", outcome.assert_quiet().value.as_str().unwrap());
     }
 }
@@ -25,7 +24,7 @@ fn read_events(desktop: &Desktop) {
 
 #[test]
 fn frames_leave_the_process_flat() {
-    measure(|| {
+    measure(Platform::SERVERS.map(setup), || {
         let app = App::new(64, 48);
         ok(eglSwapInterval(app.dpy, 0));
         assert_flat("frames", rounds(1000, 100_000), |count| {
@@ -40,7 +39,7 @@ fn frames_leave_the_process_flat() {
 
 #[test]
 fn resizes_leave_the_process_flat() {
-    measure(|| {
+    measure(Platform::SERVERS.into_iter().flat_map(both_ways), || {
         let (app, mut random) = (App::new(64, 48), fastrand::Rng::with_seed(1));
         ok(eglSwapInterval(app.dpy, 0));
         assert_flat("resizes", rounds(200, 10_000), |count| {
@@ -79,7 +78,7 @@ fn life_cycle(app: &App, is_checked: bool) {
 
 #[test]
 fn initialising_and_terminating_leaves_the_process_flat() {
-    measure(|| {
+    measure(Platform::SERVERS.map(setup), || {
         let app = App::new(64, 48);
         app.terminate();
         assert_flat("life cycles", rounds(15, 1000), |count| {
