@@ -13,16 +13,40 @@ use std::time::Duration;
 use vkegl_tests::{Mesa, Platform};
 
 pub const ROW: &str = "fps";
-pub const HEADLINE: Stage = Stage { mesa: Mesa::V25, platform: Platform::Xlib, size: FULL_HD };
+const HEADLINE: Stage = Stage { mesa: Mesa::V25, platform: Platform::Xlib, size: FULL_HD };
 
 const SCENES: [&str; 5] = ["build", "texture", "shading:shading=phong", "jellyfish", "clear"];
 /// glmark2 asks for alpha by default. The sizes are pinned, or it takes a different config from each EGL.
-pub const RGBA: &str = "red=8:green=8:blue=8:alpha=8:buffer=32:depth=24";
-/// Mesa has no fast way to read this one back.
-pub const RGB: &str = "red=8:green=8:blue=8:alpha=0:buffer=24:depth=24";
+const RGBA: &str = "red=8:green=8:blue=8:alpha=8:buffer=32:depth=24";
+const RGB: &str = "red=8:green=8:blue=8:alpha=0:buffer=24:depth=24";
 const FEWEST_FRAMES: u64 = 10;
 /// An X server paints when the window appears and when it goes. The limit, which must count no frame, checks this.
 const SERVERS_OWN_PAINTS: u64 = 2;
+
+/// The kind of window that glmark2 gets.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Look {
+    /// RGBA, in the same kind of window from every EGL. On X11 Mesa's has 24 bits, so vkegl is told to be opaque.
+    Alike,
+    /// RGBA as vkegl gives it by default: a 32-bit window, which the X server copies once more.
+    Translucent,
+    /// Mesa has no fast way to read this one back.
+    NoAlpha,
+}
+
+impl Look {
+    pub fn all_on(stage: Stage) -> &'static [Self] {
+        if stage == HEADLINE { &[Self::Alike, Self::Translucent, Self::NoAlpha] } else { &[Self::Alike] }
+    }
+
+    fn suffix(self) -> &'static str {
+        match self {
+            Self::Alike => "",
+            Self::Translucent => ", translucent",
+            Self::NoAlpha => ", no alpha",
+        }
+    }
+}
 
 type Frames = [u64; SCENES.len()];
 
@@ -39,16 +63,14 @@ fn buffers_attached(run: &Run) -> Result<u64> {
     Ok(log.matches(".attach(wl_buffer").count() as u64)
 }
 
-fn run(
-    stage: Stage,
-    config: &str,
-    contender: Contender,
-    frames: Frames,
-    length: Duration,
-) -> Result<Outcome> {
+fn run(stage: Stage, look: Look, contender: Contender, frames: Frames, length: Duration) -> Result<Outcome> {
     let on_x11 = stage.platform != Platform::Wayland;
     let mut run =
         stage.prepare(contender, if on_x11 { "glmark2-es2" } else { "glmark2-es2-wayland" }, length);
+    if on_x11 && look == Look::Alike {
+        run.command.env("VKEGL_ALPHA", "opaque");
+    }
+    let config = if look == Look::NoAlpha { RGB } else { RGBA };
     run.command.args(["--size", &stage.size.to_string(), "--visual-config", config]);
     run.command.args(["--frame-end", if contender == Limit { "finish" } else { "swap" }]);
     for (scene, frames) in SCENES.iter().zip(frames) {
@@ -78,12 +100,7 @@ fn geometric_mean(values: &[f64]) -> f64 {
 }
 
 /// The frame rate on one stage, and how many frames were dropped there.
-pub fn measure(
-    plan: &Plan,
-    stage: Stage,
-    config: &str,
-    notes: &mut Vec<String>,
-) -> Result<(Measure, Measure)> {
+pub fn measure(plan: &Plan, stage: Stage, look: Look, notes: &mut Vec<String>) -> Result<(Measure, Measure)> {
     let (length, targets) = if stage == HEADLINE {
         let targets = [(1.6, Mesa), (1.6, Zink), (0.75, Limit)];
         (plan.length * 2, targets.map(|(factor, other)| Target::AtLeastTimes(factor, other)).into())
@@ -92,18 +109,18 @@ pub fn measure(
     };
     let whole = length * SCENES.len() as u32;
     // One run fills the shader cache, and the next sets the number of frames that every contender draws.
-    run(Stage { size: SMALL, ..stage }, config, Mesa, [1; SCENES.len()], whole)?;
-    let trial = run(stage, config, Mesa, [FEWEST_FRAMES; SCENES.len()], whole)?;
+    run(Stage { size: SMALL, ..stage }, look, Mesa, [1; SCENES.len()], whole)?;
+    let trial = run(stage, look, Mesa, [FEWEST_FRAMES; SCENES.len()], whole)?;
     let frames = std::array::from_fn(|at| FEWEST_FRAMES.max((trial.rates[at] * length.as_secs_f64()) as u64));
     let swaps: u64 = frames.iter().sum();
 
-    let name = format!("{stage}{}", if config == RGB { ", no alpha" } else { "" });
+    let name = format!("{stage}{}", look.suffix());
     let mut rate = Measure::new(name.clone(), &targets);
     let mut dropped = Measure::new(format!("{name}, of {swaps}"), &[Target::AtMost(0.0)]);
     let mut configs = BTreeSet::new();
     let contenders = [Vkegl, SwiftShader, Mesa, Zink, Limit];
     plan.interleave(&name, &contenders, plan.rounds, notes, |contender| {
-        let outcome = run(stage, config, contender, frames, whole)?;
+        let outcome = run(stage, look, contender, frames, whole)?;
         let expected = if contender == Limit { 0 } else { swaps };
         ensure!(outcome.arrived <= expected, "{} frames arrived, of {expected} swaps", outcome.arrived);
         let mut mean = geometric_mean(&outcome.rates);

@@ -37,9 +37,9 @@ fn main() -> Result<()> {
 
     let (mut rates, mut dropped, mut notes) = (Vec::new(), Vec::new(), Vec::new());
     for stage in plan.stages().into_iter().filter(|_| plan.allows("row", glmark::ROW)) {
-        for config in [glmark::RGBA].into_iter().chain((stage == glmark::HEADLINE).then_some(glmark::RGB)) {
+        for &look in glmark::Look::all_on(stage) {
             let (rate, drops) =
-                glmark::measure(&plan, stage, config, &mut notes).with_context(|| stage.to_string())?;
+                glmark::measure(&plan, stage, look, &mut notes).with_context(|| stage.to_string())?;
             rates.push(rate);
             dropped.push(drops);
         }

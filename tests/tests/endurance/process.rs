@@ -14,9 +14,11 @@ fn start_swappers(app: &App) -> [Swapper; 3] {
         .map(|interval| Swapper::start(app, &app.desktop.window(app.dpy, app.config, 150, 110), interval))
 }
 
+/// As a drop-in only. libglvnd's libEGL frees the GL dispatch table under the other threads, whatever the vendor.
 #[test]
 fn exit_while_other_threads_render_keeps_the_apps_status() {
-    for setup in Platform::SERVERS.into_iter().flat_map(both_ways) {
+    let on_both_drivers = |platform| Driver::BOTH.map(|driver| setup(platform).driver(driver));
+    for setup in Platform::SERVERS.into_iter().flat_map(on_both_drivers) {
         for terminate in [false, true].repeat(rounds(1, 5)) {
             // Freed memory is overwritten, so that a use after a destructor does not go unnoticed.
             setup.clone().validation(false).env("MALLOC_PERTURB_", "165").exits_with(&[42]).run(|| -> () {

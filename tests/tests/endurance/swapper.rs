@@ -1,17 +1,13 @@
 //! A thread that draws and swaps as fast as it can.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
-use std::sync::mpsc::{self, SyncSender};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::thread::{self, JoinHandle};
 use vkegl_tests::*;
 
 pub struct Swapper {
     pub surface: Handle,
     frames: Arc<AtomicUsize>,
-    failed: Arc<AtomicBool>,
-    /// The thread ends only once this is dropped. One that ends during `exit` can crash in libglvnd's destructors.
-    keep_alive: SyncSender<()>,
     thread: JoinHandle<i32>,
 }
 
@@ -21,22 +17,19 @@ impl Swapper {
         let App { dpy, config, .. } = *app;
         let surface = ok(eglCreateWindowSurface(dpy, config, window.native(), &[]));
         let ((width, height), frames) = (window.size(), Arc::new(AtomicUsize::new(0)));
-        let (count, failed) = (frames.clone(), Arc::new(AtomicBool::new(false)));
-        let (has_failed, (keep_alive, released)) = (failed.clone(), mpsc::sync_channel(0));
+        let count = frames.clone();
         let thread = thread::spawn(move || {
             ok(eglMakeCurrent(dpy, surface, surface, gles_context(dpy, config, NONE)));
             ok(eglSwapInterval(dpy, interval));
             loop {
                 draw_pattern(width, height, 0);
                 if eglSwapBuffers(dpy, surface) == EGL_FALSE {
-                    has_failed.store(true, Relaxed);
-                    _ = released.recv();
                     return eglGetError();
                 }
                 count.fetch_add(1, Relaxed);
             }
         });
-        let swapper = Self { surface, frames, failed, keep_alive, thread };
+        let swapper = Self { surface, frames, thread };
         swapper.await_frames();
         swapper
     }
@@ -50,8 +43,7 @@ impl Swapper {
     /// Waits for the swap that fails, and checks its error.
     #[track_caller]
     pub fn ends_with(self, errors: &[i32]) {
-        eventually(|| self.failed.load(Relaxed).then_some(()).ok_or("no swap has failed".to_owned()));
-        drop(self.keep_alive);
+        eventually(|| self.thread.is_finished().then_some(()).ok_or("no swap has failed".to_owned()));
         let error = self.thread.join().unwrap();
         assert!(errors.contains(&error), "the swap failed with {error:#x}; expected {errors:x?}");
     }
