@@ -11,9 +11,11 @@ use crate::error::{Error, ErrorKind, FromCall, Result};
 use crate::instance::Instance;
 use ash::{khr, vk};
 use config_gen::{Size, Visuals};
+use parking_lot::Mutex;
 use private::PrivateConnection;
 use std::ffi::CStr;
 use std::sync::Arc;
+use std::time::Duration;
 use xcb::{Connection, HiddenWindow, OwnedConnection, Screen, Visual, Xcb};
 
 library!(XlibXcb = "libX11-xcb.so.1" {
@@ -23,6 +25,9 @@ fn XGetXCBConnection(usize) -> usize;
 library!(Xlib = "libX11.so.6" {
     fn XDefaultScreen(usize) -> i32;
 });
+
+/// How long a thread waits for its turn to ask a window's size, before it asks out of turn.
+const TURN_PATIENCE: Duration = Duration::from_secs(1);
 
 /// How to reach the server.
 #[derive(Clone)]
@@ -51,6 +56,8 @@ pub struct X11 {
     link: Link,
     screen: Screen,
     private: Arc<PrivateConnection>,
+    /// Swapping threads take turns to ask. libxcb can spin for ever if the server dies while two await replies.
+    turn: Arc<Mutex<()>>,
 }
 
 /// Why there is no `X11`.
@@ -103,7 +110,12 @@ impl X11 {
         let screen = connection
             .screen(number)
             .ok_or_else(|| Unavailable::Screen(format!("the X server has no screen {number}")))?;
-        Ok(Self { screen, private: Arc::new(PrivateConnection::beside(connection)), link })
+        Ok(Self {
+            screen,
+            private: Arc::new(PrivateConnection::beside(connection)),
+            link,
+            turn: Arc::default(),
+        })
     }
 
     fn probe_visual(&self, instance: &Arc<Instance>, adapter: &Adapter, visual: Visual) -> Result<Probe> {
@@ -175,6 +187,7 @@ impl WindowSystem for X11 {
             link: self.link.clone(),
             apps: connection,
             private: self.private.clone(),
+            turn: self.turn.clone(),
             id,
             depth,
             has_dri3: connection.has_extension("DRI3"),
@@ -199,6 +212,7 @@ struct X11Window {
     /// The app's connection, for the present thread to use if there is no private one.
     apps: Connection,
     private: Arc<PrivateConnection>,
+    turn: Arc<Mutex<()>>,
     id: u32,
     depth: u8,
     has_dri3: bool,
@@ -211,6 +225,7 @@ impl Window for X11Window {
 
     /// Asked on the app's connection, so that the answer follows the app's own requests.
     fn size(&self) -> Result<Size> {
+        let _turn = self.turn.try_lock_for(TURN_PATIENCE);
         let geometry = self.link.connection().geometry(self.id);
         geometry
             .map(|(size, _)| size)
