@@ -126,7 +126,7 @@ fn an_installed_command_uses_its_installed_library_while_that_is_safe() {
     assert!(Path::new(&found).starts_with(scratch().join("my cache")), "{found}");
 }
 
-/// Makes `program` set-uid, which takes root. Other users get set-gid, to another group of theirs.
+/// Makes `program` set-uid, which takes root. Other users get set-gid, to another group of theirs if they have one.
 fn raise(program: &Path, cache: &Path) {
     let own = program.metadata().unwrap();
     if own.uid() == 0 {
@@ -137,8 +137,14 @@ fn raise(program: &Path, cache: &Path) {
     let groups = start(&headless(), "id".as_ref(), &["-G"]).quietly();
     let other =
         groups.split_whitespace().map(|group| group.parse().unwrap()).find(|&group| group != own.gid());
-    chown(program, None, Some(other.expect("this test needs root, or a user with two groups"))).unwrap();
-    set_mode(program, 0o2755);
+    if other.is_some() {
+        chown(program, None, other).unwrap();
+        return set_mode(program, 0o2755);
+    }
+    for words in [["chgrp", &NOBODY.to_string()], ["chmod", "2755"]] {
+        let status = std::process::Command::new("sudo").args(words).arg(program).status();
+        assert!(status.is_ok_and(|status| status.success()), "this test needs root, sudo or a second group");
+    }
 }
 
 #[test]
