@@ -1,5 +1,6 @@
 //! What discovery found out about Vulkan and about the host.
 
+use crate::gpu::Gpu;
 use crate::{Attributes, SurfaceFormat};
 
 /// Which way of asking Vulkan answered.
@@ -83,6 +84,9 @@ pub struct HostCapabilities {
     pub library: String,
     pub vendor: String,
     pub renderer: String,
+    /// The GPU that it renders on, if it names one.
+    pub gpu: Option<Gpu>,
+    pub is_software: bool,
     /// Its pbuffer configs, less any client API that it claims but cannot make a context for.
     pub configs: Vec<Attributes>,
     pub extensions: Vec<String>,

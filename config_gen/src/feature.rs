@@ -45,6 +45,18 @@ impl Feature {
         let remedy = "install a GL driver (libegl-mesa0 on Debian), or name one with --host";
         Self::chain("host", text, &[(found.is_ok(), text, remedy)])
     }
+
+    /// Which GPU renders. The host comes with the reason why it is that one.
+    pub fn gpu(found: Option<(&HostCapabilities, &str)>) -> Self {
+        let Some((host, reason)) = found else {
+            return Self::chain("gpu", "", &[(false, "nothing can be rendered", "get a host working first")]);
+        };
+        let place = host.gpu.as_ref().map(|gpu| format!(" at {}", gpu.tag)).unwrap_or_default();
+        let text = format!("{}{place} renders, because {reason}", host.renderer);
+        let remedy =
+            "install the GPU's driver, or name the GPU with DRI_PRIME or __NV_PRIME_RENDER_OFFLOAD=1";
+        Self::chain("gpu", &text, &[(!host.is_software, &text, remedy)])
+    }
 }
 
 /// The features that say how far discovery got.
@@ -61,7 +73,7 @@ pub(crate) fn presentation(vulkan: Result<&Capabilities, &NoPresentation>) -> Ve
         (
             !matches!(vulkan, Err(NoPresentation::Driver(_))),
             &why,
-            "install a Vulkan driver (mesa-vulkan-drivers on Debian), and check --device and VK_ICD_FILENAMES",
+            "install a Vulkan driver (mesa-vulkan-drivers on Debian), and check --device, VK_DRIVER_FILES and VK_ICD_FILENAMES",
         ),
         (
             vulkan.is_ok(),

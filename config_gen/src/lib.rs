@@ -12,6 +12,7 @@ mod extension;
 mod feature;
 mod format;
 mod geometry;
+pub mod gpu;
 mod offer;
 pub mod settings;
 

@@ -152,18 +152,27 @@ impl Offer {
             own[egl::SURFACE_TYPE] |= egl::PIXMAP_BIT;
         }
         if let (Some(vulkan), Some((_, format))) = (vulkan, window_formats.first()) {
-            self.add_windows(&mut own, vulkan, *format);
+            self.add_windows(&mut own, platform, vulkan, *format);
         }
         Config { attributes: own, host_index, window_formats }
     }
 
-    fn add_windows(&self, own: &mut Attributes, vulkan: &Capabilities, format: SurfaceFormat) {
+    fn add_windows(
+        &self,
+        own: &mut Attributes,
+        platform: Platform,
+        vulkan: &Capabilities,
+        format: SurfaceFormat,
+    ) {
         own[egl::SURFACE_TYPE] |= egl::WINDOW_BIT | egl::SWAP_BEHAVIOR_PRESERVED_BIT;
         // A front buffer that had to be resolved on each flush would defeat its purpose.
         if self.is_on(Feature::MUTABLE_RENDER_BUFFER) && own[egl::SAMPLES] == 0 {
             own[egl::SURFACE_TYPE] |= egl::MUTABLE_RENDER_BUFFER_BIT_KHR;
         }
-        if !format.pixels.holds(own.channels()) && own[egl::CONFIG_CAVEAT] == egl::NONE {
+        // The caveat sorts a config last for pbuffers too. With no window server those are what programs
+        // make, and they cost no conversion.
+        let has_server = !matches!(platform, Platform::Headless | Platform::Device);
+        if has_server && !format.pixels.holds(own.channels()) && own[egl::CONFIG_CAVEAT] == egl::NONE {
             own[egl::CONFIG_CAVEAT] = egl::SLOW_CONFIG;
         }
         let unsynchronised = vulkan.present_modes.intersects(PresentModes::IMMEDIATE | PresentModes::MAILBOX);

@@ -125,6 +125,11 @@ impl Context {
         })
     }
 
+    /// Whether the app has asked to be told of a GPU reset, and so goes on after one.
+    pub fn survives_resets(&self) -> bool {
+        self.reset_strategy == egl::LOSE_CONTEXT_ON_RESET
+    }
+
     pub fn query(&self, name: i32) -> Result<i32> {
         let has = |extension| self.session.offer.has(extension);
         Ok(match name {

@@ -95,7 +95,7 @@ pub fn announce(call: &CStr, subject: Option<(Handle, Handle)>, error: &Error) {
     if let Some(callback) = callback.filter(|_| is_enabled) {
         let thread_label = thread::with(|thread| thread.label.get());
         let label = subject.map_or(thread_label, |(display, object)| {
-            Display::find(display).map_or(0, |own| own.label_of(object))
+            Display::look_up(display).map_or(0, |own| own.label_of(object))
         });
         let message = CString::new(error.cause.replace('\0', "")).unwrap_or_default();
         // SAFETY: the app gave a function of this type, and the strings outlive the call.

@@ -1,54 +1,65 @@
-//! EGL devices, which are the host's own, and the client extensions that depend on there being any.
+//! The hosts, their EGL devices, and the client extensions that depend on them.
 
-use crate::Handle;
-use crate::error::Result;
+use crate::attributes::Answer;
+use crate::error::{Error, Result};
 use crate::platform::PLATFORMS;
 use crate::settings::settings;
+use crate::{Handle, caller, forwarding, glvnd};
 use config_gen::{Platform, egl};
 use gl_host::Host;
 use parking_lot::Mutex;
 use std::ffi::{CStr, CString, c_char};
 
-/// The device extensions that are passed through, each with the strings that it adds.
-const DEVICE_EXTENSIONS: [(&str, &[i32]); 4] = [
-    ("EGL_EXT_device_drm", &[egl::DRM_DEVICE_FILE_EXT]),
-    ("EGL_EXT_device_drm_render_node", &[egl::DRM_RENDER_NODE_FILE_EXT]),
-    ("EGL_EXT_device_query_name", &[egl::VENDOR, egl::RENDERER_EXT]),
-    ("EGL_MESA_device_software", &[]),
-];
-
-pub fn host() -> Result<&'static Host> {
-    Host::get(settings().host.as_deref()).map_err(|why| error!(egl::NOT_INITIALIZED, "{why}"))
+/// The hosts that may render for the app.
+pub fn hosts() -> Result<&'static [&'static Host]> {
+    gl_host::chosen_hosts(settings().host.as_deref()).map_err(|why| error!(egl::NOT_INITIALIZED, "{why}"))
 }
 
-pub fn all() -> &'static [Handle] {
-    host().map_or(&[], Host::devices)
+/// A Vulkan driver needs its own vendor, whichever the user has chosen to render.
+pub fn every_vendor() -> &'static [&'static Host] {
+    gl_host::every_vendor(settings().host.as_deref(), glvnd::is_vendor())
+}
+
+/// The devices are the hosts' own. Each host is asked only when the list gets that far.
+pub fn all() -> impl Iterator<Item = Handle> {
+    let hosts = if caller::is_vulkan() { every_vendor() } else { hosts().unwrap_or_default() };
+    hosts.iter().flat_map(|host| host.devices()).copied()
 }
 
 pub fn is_device(handle: Handle) -> bool {
-    all().contains(&handle)
+    Host::of_device(handle).is_some()
 }
 
-pub fn checked(handle: Handle) -> Result<Handle> {
-    require!(is_device(handle), egl::BAD_DEVICE_EXT, "{handle:#x} is not a device");
-    Ok(handle)
+pub fn owner(device: Handle) -> Result<&'static Host> {
+    Host::of_device(device).ok_or_else(|| error!(egl::BAD_DEVICE_EXT, "{device:#x} is not a device"))
 }
 
 pub fn string(device: Handle, name: i32) -> Result<*const c_char> {
-    let (device, host) = (checked(device)?, host()?);
-    let listed = host.device_extensions(device);
-    let mut passed =
-        DEVICE_EXTENSIONS.iter().filter(|(extension, _)| listed.iter().any(|own| own == extension));
-    match name {
-        egl::EXTENSIONS => Ok(lasting(&passed.map(|(extension, _)| *extension).collect::<Vec<_>>()).as_ptr()),
-        _ if passed.any(|(_, names)| names.contains(&name)) => Ok(host.device_string(device, name)),
-        _ => Err(error!(egl::BAD_PARAMETER, "{name:#x} is not a string of this device").routine()),
+    let host = owner(device)?;
+    // SAFETY: the device is the host's own.
+    let text = unsafe { host.egl.eglQueryDeviceStringEXT(device, name) };
+    // Null with no error is an answer: a software device has no node.
+    match host.last_error("eglQueryDeviceStringEXT") {
+        Some(error) if text.is_null() => {
+            Err(error!(error.code, "{name:#x} is not a string of this device").routine())
+        }
+        _ => Ok(text),
     }
+}
+
+pub fn attribute(device: Handle, name: i32, answer: Result<Answer<isize>>) -> Result<()> {
+    let (host, mut value) = (owner(device)?, 0);
+    // SAFETY: the device is the host's own, and there is room for the answer.
+    let found = unsafe { host.egl.eglQueryDeviceAttribEXT(device, name, &mut value) };
+    host.checked("eglQueryDeviceAttribEXT", found).map_err(|error| Error::from(error).routine())?;
+    answer.map(|answer| answer.set(value))
 }
 
 /// The client extensions. libglvnd drops those that it does not know, unless they come as platform ones.
 pub fn client_extensions(only_platform_ones: bool) -> &'static CStr {
-    let has_devices = !all().is_empty();
+    let hosts = hosts().unwrap_or_default();
+    let knows_devices = |hosts: &[&Host]| hosts.iter().any(|host| host.knows_devices());
+    let has_devices = knows_devices(hosts) || caller::is_vulkan() && knows_devices(every_vendor());
     let mut names = vec!["EGL_KHR_display_reference"];
     names.extend(
         PLATFORMS
@@ -56,6 +67,9 @@ pub fn client_extensions(only_platform_ones: bool) -> &'static CStr {
             .filter(|(platform, ..)| has_devices || *platform != Platform::Device)
             .map(|(.., names)| *names),
     );
+    if hosts.iter().any(|host| forwarding::has_gbm(host)) {
+        names.push("EGL_KHR_platform_gbm EGL_MESA_platform_gbm");
+    }
     names.extend(has_devices.then_some("EGL_EXT_explicit_device"));
     if !only_platform_ones {
         names.push("EGL_EXT_client_extensions EGL_EXT_platform_base EGL_KHR_client_get_all_proc_addresses EGL_KHR_debug");

@@ -2,6 +2,7 @@
 
 use crate::attributes::{AttributeList, boolean, unknown};
 use crate::error::Result;
+use crate::forwarding::Forwarding;
 use crate::objects::{Handles, Object, Objects, invalid};
 use crate::platform::{self, Native};
 use crate::session::Session;
@@ -35,9 +36,35 @@ pub struct Display {
 
 static FIRST: OnceLock<&Display> = OnceLock::new();
 
+/// `eglGetPlatformDisplay`.
+///
+/// # Safety
+/// `native` and the attributes must be what the platform takes.
+pub unsafe fn of_platform(token: i32, native: Handle, list: &AttributeList) -> Result<Handle> {
+    match Forwarding::of_request(token) {
+        // SAFETY: the caller's promise is passed on.
+        Some(forwarding) => unsafe { forwarding.display(token, native, list) },
+        None => Ok(Display::get(Request::parse(Some(platform::from_token(token)?), native, list)?).handle()),
+    }
+}
+
+/// `eglGetDisplay`.
+///
+/// # Safety
+/// `native` must be null, or a native display of the platform that `EGL_PLATFORM` names, if it names one.
+pub unsafe fn of_native(native: Handle) -> Result<Handle> {
+    let token = platform::guess_token(native);
+    match Forwarding::of_request(token) {
+        Some(_) if token == egl::NONE && native != 0 => Ok(0),
+        // SAFETY: the caller's promise is passed on.
+        Some(forwarding) => unsafe { forwarding.display(token, native, &AttributeList::empty()) },
+        None => Ok(Request::guess(native)?.map_or(0, |request| Display::get(request).handle())),
+    }
+}
+
 impl Request {
-    /// For `eglGetDisplay`. None if the native display is of no platform that we know.
-    pub fn guess(display: Handle) -> Result<Option<Self>> {
+    /// None if the native display is of no platform that we know.
+    fn guess(display: Handle) -> Result<Option<Self>> {
         match platform::from_environment()
             .or_else(|| (display != 0).then(|| platform::detect(display)).flatten())
         {
@@ -49,7 +76,7 @@ impl Request {
         }
     }
 
-    pub fn parse(platform: Option<Platform>, display: Handle, attributes: &AttributeList) -> Result<Self> {
+    fn parse(platform: Option<Platform>, display: Handle, attributes: &AttributeList) -> Result<Self> {
         let native = Native { platform, display, screen: None };
         let mut request = Self { native, device: None, tracks_references: cfg!(target_os = "android") };
         for &(name, value) in attributes.wide() {
@@ -63,14 +90,15 @@ impl Request {
                 // Vulkan opens the display hardware itself.
                 (egl::DRM_MASTER_FD_EXT, Some(Platform::Device)) => {}
                 (egl::DEVICE_EXT, platform) if platform != Some(Platform::Device) => {
-                    request.device = (value != 0).then(|| device::checked(value as Handle)).transpose()?;
+                    request.device = Some(value as Handle).filter(|&device| device != 0);
+                    request.device.map(device::owner).transpose()?;
                 }
                 _ => return Err(unknown(name, "a display")),
             }
         }
         if platform == Some(Platform::Device) {
             let device = if display == 0 {
-                device::all().first().copied()
+                device::all().next()
             } else {
                 Some(display).filter(|&own| device::is_device(own))
             };
@@ -104,8 +132,23 @@ impl Display {
         }
     }
 
+    /// A call from inside one of our Vulkan calls is refused, since it could wait for a lock that the outer
+    /// call holds.
     #[inline]
     pub fn find(handle: Handle) -> Result<&'static Self> {
+        let display = Self::look_up(handle)?;
+        if vk_backend::inside_vulkan() {
+            return Err(error!(
+                egl::BAD_ACCESS,
+                "the display is in the middle of a Vulkan call on this thread"
+            )
+            .routine());
+        }
+        Ok(display)
+    }
+
+    #[inline]
+    pub fn look_up(handle: Handle) -> Result<&'static Self> {
         let mut all = std::iter::successors(FIRST.get().copied(), |display| display.next.get().copied());
         all.find(|display| display.handle() == handle)
             .ok_or_else(|| error!(egl::BAD_DISPLAY, "{handle:#x} is not a display"))

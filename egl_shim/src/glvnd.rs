@@ -1,20 +1,63 @@
 //! The libglvnd vendor: the second way in to the same entry points.
 
 use crate::attributes::AttributeList;
-use crate::display::{Display, Request};
 use crate::entry::{self, Owner};
-use crate::{Handle, device, gl_calls, platform};
+use crate::{Handle, device, display, forwarding, gl_calls};
 use config_gen::egl;
-use gl_host::vendor::{ABI_VERSION, Exports, Imports};
+use gl_host::Api;
+use gl_host::vendor::{ABI_VERSION, Exports, Imports, PLATFORM_EXTENSIONS};
 use std::ffi::{CStr, c_char};
 use std::panic::catch_unwind;
-use std::sync::atomic::{AtomicI32, AtomicPtr, Ordering};
+use std::sync::atomic::{AtomicI32, AtomicPtr, AtomicUsize, Ordering};
 
-/// libglvnd may be unloaded and loaded again while we stay, so this can change.
+/// libglvnd may be unloaded and loaded again while we stay, so these can change.
 static LIBGLVND: AtomicPtr<Exports> = AtomicPtr::new(std::ptr::null_mut());
+static OUR_VENDOR: AtomicUsize = AtomicUsize::new(0);
 
 pub fn is_vendor() -> bool {
     !LIBGLVND.load(Ordering::Relaxed).is_null()
+}
+
+/// For use during a call that libglvnd has passed on or handed out.
+fn libglvnd() -> Option<&'static Exports> {
+    // SAFETY: such a call comes through the libglvnd that is loaded now, whose table this is.
+    unsafe { LIBGLVND.load(Ordering::Acquire).as_ref() }
+}
+
+pub fn has_current_context() -> bool {
+    libglvnd().is_some_and(|exports| (exports.get_current_context)() != 0)
+}
+
+/// Has libglvnd ask us for the error at the app's next `eglGetError`.
+pub fn claim_last_call() {
+    if let Some(exports) = libglvnd() {
+        (exports.set_last_vendor)(OUR_VENDOR.load(Ordering::Relaxed));
+    }
+}
+
+/// libglvnd keeps the bound API and the owner of the last error itself, so the calls that a Vulkan driver
+/// makes inside one of ours change both. This puts them back.
+pub fn undo_nested_calls(api: Api) {
+    #[cfg(unix)]
+    if let Some(exports) = libglvnd()
+        && (exports.get_current_api)() != api as i32
+    {
+        use libloading::os::unix::{Library, RTLD_LAZY};
+        // SAFETY: dladdr gives the name of libglvnd's libEGL, which is loaded, and whose eglBindAPI has this type.
+        unsafe {
+            let mut place = std::mem::zeroed::<libc::Dl_info>();
+            if libc::dladdr(exports.thread_init as _, &mut place) != 0
+                && let Ok(name) = CStr::from_ptr(place.dli_fname).to_str()
+                && let Ok(library) = Library::open(Some(name), RTLD_LAZY | libc::RTLD_NOLOAD)
+                && let Ok(bind_api) = library.get::<extern "C" fn(i32) -> u32>(b"eglBindAPI")
+            {
+                bind_api(api as i32);
+            }
+        }
+    }
+    #[cfg(not(unix))]
+    let _ = api;
+    claim_last_call();
 }
 
 /// # Safety
@@ -25,12 +68,13 @@ pub fn is_vendor() -> bool {
 pub unsafe extern "C" fn __egl_Main(
     version: u32,
     exports: Option<&'static Exports>,
-    _vendor: Handle,
+    vendor: Handle,
     imports: *mut Imports,
 ) -> u32 {
     let Some(exports) = exports.filter(|_| version >> 16 == ABI_VERSION >> 16 && !imports.is_null()) else {
         return 0;
     };
+    OUR_VENDOR.store(vendor, Ordering::Relaxed);
     LIBGLVND.store(std::ptr::from_ref(exports).cast_mut(), Ordering::Release);
     // SAFETY: libglvnd passes its own zeroed table, which has had these fields since the ABI's first version.
     unsafe {
@@ -41,22 +85,19 @@ pub unsafe extern "C" fn __egl_Main(
         (*imports).get_dispatch_address = Some(dispatch_address);
         (*imports).set_dispatch_index = Some(set_dispatch_index);
     }
-    // The host is loaded now. If libglvnd loads it too, after us, its handshake is then the one that stays.
-    catch_unwind(|| _ = device::host()).is_ok().into()
+    // The hosts are loaded now. If libglvnd loads one too, after us, its handshake is then the one that stays.
+    catch_unwind(|| _ = device::hosts()).is_ok().into()
 }
 
 unsafe extern "C" fn get_platform_display(token: i32, native: Handle, list: *const isize) -> Handle {
     // SAFETY: libglvnd passes on the app's list.
     let work = || unsafe {
-        let request = match token {
-            egl::NONE => Request::guess(native)?,
-            _ => {
-                Some(Request::parse(Some(platform::from_token(token)?), native, &AttributeList::read(list)?)?)
-            }
-        };
-        Ok(request.map_or(0, |request| Display::get(request).handle()))
+        match token {
+            egl::NONE => display::of_native(native),
+            _ => display::of_platform(token, native, &AttributeList::read(list)?),
+        }
     };
-    entry::run(c"eglGetPlatformDisplay", || None, work).unwrap_or(0)
+    entry::run(c"eglGetPlatformDisplay", None, work).unwrap_or(0)
 }
 
 extern "C" fn supports_api(api: i32) -> u32 {
@@ -64,7 +105,6 @@ extern "C" fn supports_api(api: i32) -> u32 {
 }
 
 extern "C" fn vendor_string(name: i32) -> *const c_char {
-    const PLATFORM_EXTENSIONS: i32 = 0;
     let text = (name == PLATFORM_EXTENSIONS)
         .then(|| catch_unwind(|| device::client_extensions(true)).ok())
         .flatten();
@@ -76,15 +116,20 @@ unsafe extern "C" fn proc_address(name: *const c_char) -> Handle {
     let name = unsafe { CStr::from_ptr(name) };
     match entry::find(name) {
         Some(entry) => entry.function as Handle,
-        None => catch_unwind(|| gl_calls::entry_point(name)).unwrap_or(0),
+        None if name.to_bytes().starts_with(b"gl") => {
+            catch_unwind(|| gl_calls::for_libglvnd(name)).unwrap_or(0)
+        }
+        None => 0,
     }
 }
 
 unsafe extern "C" fn dispatch_address(name: *const c_char) -> Handle {
     // SAFETY: libglvnd passes a C string.
-    entry::find(unsafe { CStr::from_ptr(name) })
-        .and_then(|entry| entry.stub)
-        .map_or(0, |(stub, _)| stub as Handle)
+    let name = unsafe { CStr::from_ptr(name) };
+    match entry::find(name) {
+        Some(entry) => entry.stub.map_or(0, |(stub, _)| stub as Handle),
+        None => catch_unwind(|| forwarding::hosts_function(name)).unwrap_or(0),
+    }
 }
 
 unsafe extern "C" fn set_dispatch_index(name: *const c_char, index: i32) {
@@ -96,8 +141,7 @@ unsafe extern "C" fn set_dispatch_index(name: *const c_char, index: i32) {
 
 /// For the stub of an extension function: that function in whichever vendor owns the display or device.
 pub fn route(owner: Owner, handle: Handle, index: &AtomicI32) -> Option<Handle> {
-    // SAFETY: a stub is reached only through the libglvnd that is loaded now, whose table this is.
-    let exports = unsafe { LIBGLVND.load(Ordering::Acquire).as_ref() }?;
+    let exports = libglvnd()?;
     (exports.thread_init)();
     let (vendor, error) = match owner {
         Owner::Display => ((exports.get_vendor_from_display)(handle), egl::BAD_DISPLAY),

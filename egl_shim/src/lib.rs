@@ -7,12 +7,15 @@
 mod error;
 
 mod attributes;
+mod binding;
+mod caller;
 mod context;
 mod current;
 mod debug;
 mod device;
 mod display;
 mod entry;
+mod forwarding;
 mod gl_calls;
 mod glvnd;
 mod image;

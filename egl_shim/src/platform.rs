@@ -69,6 +69,27 @@ pub fn from_environment() -> Option<Platform> {
         .ok()
 }
 
+/// The token of the platform that `eglGetDisplay` is meant for, or `EGL_NONE`.
+pub fn guess_token(display: Handle) -> i32 {
+    let name = std::env::var("EGL_PLATFORM").unwrap_or_default();
+    if ["gbm", "drm"].contains(&name.trim()) || name.trim().is_empty() && is_gbm_device(display) {
+        return egl::PLATFORM_GBM_KHR;
+    }
+    let platform = Platform::parse(&name).ok().or_else(|| (display != 0).then(|| detect(display)).flatten());
+    PLATFORMS.iter().find(|(own, ..)| Some(*own) == platform).map_or(egl::NONE, |(_, token, _)| *token)
+}
+
+/// A `gbm_device` starts with the address of the function that made it.
+fn is_gbm_device(display: Handle) -> bool {
+    #[cfg(unix)]
+    // SAFETY: any bytes make an integer.
+    return display != 0
+        && unsafe { peek::<usize>(display) }
+            .is_some_and(|first| vk_backend::platform::is_symbol(first, c"gbm_create_device"));
+    #[cfg(not(unix))]
+    return display != 0 && cfg!(unix);
+}
+
 /// The platform of a native display from `eglGetDisplay`.
 pub fn detect(display: Handle) -> Option<Platform> {
     if crate::device::is_device(display) {

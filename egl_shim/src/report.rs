@@ -32,7 +32,7 @@ pub extern "C" fn vkegl_report(display: Handle) -> *const c_char {
 fn of_session(session: &Session) -> Value {
     let mut report = describe(
         session.platform,
-        Ok(&session.host.capabilities),
+        Ok((&session.host.capabilities, &session.host_reason)),
         session.backend.as_deref().ok(),
         &session.offer,
     );
@@ -44,12 +44,14 @@ fn of_session(session: &Session) -> Value {
 
 /// Goes on past each failure, so that all that is missing shows at once.
 fn of_failure(display: &Display) -> Value {
-    let host = session::open_host(display);
     let connected = display.request.native.connect();
-    let identity = host.as_ref().ok().and_then(|host| host.capabilities.identity);
+    let system = connected.as_ref().ok().and_then(|(_, system)| system.as_deref());
+    let host = session::select_host(display, system);
+    let none = HostCapabilities::default();
+    let capabilities = host.as_ref().map_or(&none, |host| &host.display.capabilities);
     let backend = match &connected {
-        Ok((_, system)) => session::discover(system.as_deref(), identity),
-        Err(error) => match session::discover(Some(&Headless), identity) {
+        Ok(_) => session::discover(system, capabilities),
+        Err(error) => match session::discover(Some(&Headless), capabilities) {
             Err(missing @ (NoPresentation::Loader(_) | NoPresentation::Driver(_))) => Err(missing),
             _ => Err(NoPresentation::Surface(error.cause.to_string())),
         },
@@ -60,30 +62,23 @@ fn of_failure(display: &Display) -> Value {
         .ok()
         .or(display.request.native.platform)
         .unwrap_or(Platform::Headless);
-    let (found, none) = (
-        host.as_ref().map(|host| &host.capabilities).map_err(|error| &*error.cause),
-        HostCapabilities::default(),
-    );
-    let offer = Offer::new(
-        platform,
-        backend.as_ref().map(|own| &own.capabilities),
-        found.unwrap_or(&none),
-        settings(),
-    );
+    let found = host.as_ref().map(|host| (capabilities, &*host.reason)).map_err(|error| &*error.cause);
+    let offer = Offer::new(platform, backend.as_ref().map(|own| &own.capabilities), capabilities, settings());
     let mut report = describe(platform, found, backend.as_deref().ok(), &offer);
     report["error"] = json!(connected.as_ref().err().or(host.as_ref().err()).map(|error| &error.cause));
     drop(backend);
     report
 }
 
+/// `host` comes with the reason why it renders, or is the reason why none does.
 fn describe(
     platform: Platform,
-    host: Result<&HostCapabilities, &str>,
+    host: Result<(&HostCapabilities, &str), &str>,
     backend: Option<&Backend>,
     offer: &Offer,
 ) -> Value {
-    let features =
-        [Feature::host(host.map(|host| &*host.renderer))].into_iter().chain(offer.features.iter().cloned());
+    let of_host = [Feature::host(host.map(|(host, _)| &*host.renderer)), Feature::gpu(host.ok())];
+    let features = of_host.into_iter().chain(offer.features.iter().cloned());
     let feature =
         |own: Feature| json!({"name": own.name, "on": own.on, "reason": own.reason, "remedy": own.remedy});
     let vulkan = backend.map(|backend| &backend.capabilities);
@@ -92,7 +87,7 @@ fn describe(
         "platform": platform.name(),
         "initialized": false,
         "error": null,
-        "host": host.ok().map(|host| json!({"library": host.library, "vendor": host.vendor, "renderer": host.renderer})),
+        "host": host.ok().map(|(host, _)| json!({"library": host.library, "vendor": host.vendor, "renderer": host.renderer})),
         "vulkan": {
             "device": vulkan.map(|own| &own.device_name),
             "devices": backend.map_or(&[][..], |backend| &backend.device_names),

@@ -2,11 +2,13 @@
 
 use crate::display::Display;
 use crate::error::Result;
+use crate::gl_calls::Functions;
 use crate::output::Outputs;
 use crate::settings::settings;
 use crate::{Handle, device};
-use config_gen::{Config, Criteria, DeviceIdentity, NoPresentation, Offer, Platform, egl};
-use gl_host::HostDisplay;
+use config_gen::gpu::ServerGpu;
+use config_gen::{Config, Criteria, HostCapabilities, NoPresentation, Offer, Platform, egl};
+use gl_host::{HostDisplay, Selection};
 use parking_lot::Mutex;
 use std::collections::BTreeSet;
 use std::ffi::CStr;
@@ -25,15 +27,26 @@ pub struct Session {
     pub backend: std::result::Result<Arc<Backend>, NoPresentation>,
     pub system: Option<Box<dyn WindowSystem>>,
     pub host: Arc<HostDisplay>,
+    /// Why this host and GPU render.
+    pub host_reason: String,
 }
 
-pub fn open_host(display: &Display) -> Result<Arc<HostDisplay>> {
-    Ok(HostDisplay::open(device::host()?, display.request.device)?)
+/// Starts the host that should render for a display. `system` is its window system, if it has one.
+pub fn select_host(display: &Display, system: Option<&dyn WindowSystem>) -> Result<Selection> {
+    let selection = match display.request.device {
+        Some(device) => Selection::on_device(device::owner(device)?, device)?,
+        None => {
+            let server = system.map_or(ServerGpu::NoServer, |system| system.gpu(gl_host::gpu_of_node));
+            gl_host::select(device::hosts()?, &server)?
+        }
+    };
+    Functions::of(&selection.display).set_as_likely();
+    Ok(selection)
 }
 
 pub fn discover(
     system: Option<&dyn WindowSystem>,
-    host: Option<DeviceIdentity>,
+    host: &HostCapabilities,
 ) -> std::result::Result<Arc<Backend>, NoPresentation> {
     Backend::discover(system.ok_or(NoPresentation::Offscreen)?, settings().device.as_deref(), host)
 }
@@ -44,8 +57,8 @@ impl Session {
         let native = display.request.native;
         let (platform, system) =
             native.connect().map_err(|error| if native.display == 0 { error.routine() } else { error })?;
-        let host = open_host(display)?;
-        let backend = discover(system.as_deref(), host.capabilities.identity);
+        let Selection { display: host, reason: host_reason } = select_host(display, system.as_deref())?;
+        let backend = discover(system.as_deref(), &host.capabilities);
         if let Err(why) = &backend {
             let windows_expected = match why {
                 NoPresentation::Offscreen => false,
@@ -64,7 +77,7 @@ impl Session {
             settings(),
         );
         log::info!(
-            "{:?} renders for {platform:?}, with {} configs",
+            "{:?} renders for {platform:?}, with {} configs, because {host_reason}",
             host.capabilities.renderer,
             offer.configs.len()
         );
@@ -85,6 +98,7 @@ impl Session {
             backend,
             system,
             host,
+            host_reason,
         })
     }
 

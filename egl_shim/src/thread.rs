@@ -3,13 +3,38 @@
 use crate::Handle;
 use crate::current::Current;
 use config_gen::egl;
-use gl_host::Api;
+use gl_host::{Api, ForwardedDisplay, Suspended};
 use std::cell::{Cell, RefCell};
 use std::mem::ManuallyDrop;
 
+#[derive(Clone, Copy)]
+pub enum LastError {
+    Code(i32),
+    /// The last call went to a host's function without passing through us, so only the host knows.
+    OfStub,
+}
+
+/// The arguments of `eglMakeCurrent` after the display.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub struct Handles {
+    pub draw: Handle,
+    pub read: Handle,
+    pub context: Handle,
+}
+
 pub struct Thread {
-    pub error: Cell<i32>,
+    pub error: Cell<LastError>,
+    /// How many of our calls are under way, one inside the other.
+    pub depth: Cell<u32>,
+    /// A call has been made inside the outermost one.
+    pub was_reentered: Cell<bool>,
     pub api: Cell<Api>,
+    /// The app's API, while a Vulkan driver has bound another inside a call of ours.
+    pub displaced_api: Cell<Option<Api>>,
+    /// Present while the current context is one of a forwarded display.
+    pub forwarded: Cell<Option<(&'static ForwardedDisplay, Handles)>>,
+    /// Present while a Vulkan driver has taken the place of `current`, which it will ask for again.
+    pub suspended: Cell<Option<Suspended>>,
     pub label: Cell<Handle>,
     /// Rust's own destructor would also run in `exit`, when the app may have closed its display.
     pub current: ManuallyDrop<RefCell<Option<Current>>>,
@@ -19,8 +44,13 @@ pub struct Thread {
 thread_local! {
     static THREAD: Thread = const {
         Thread {
-            error: Cell::new(egl::SUCCESS),
+            error: Cell::new(LastError::Code(egl::SUCCESS)),
+            depth: Cell::new(0),
+            was_reentered: Cell::new(false),
             api: Cell::new(Api::Es),
+            displaced_api: Cell::new(None),
+            forwarded: Cell::new(None),
+            suspended: Cell::new(None),
             label: Cell::new(0),
             current: ManuallyDrop::new(RefCell::new(None)),
             releases_at_exit: Cell::new(false),
@@ -39,6 +69,10 @@ impl Thread {
         std::ptr::from_ref(self) as usize
     }
 
+    pub fn is_in_nested_call(&self) -> bool {
+        self.depth.get() > 1
+    }
+
     /// Arranges that a context left current is released when the thread ends, so that others can bind it.
     #[inline]
     pub fn release_at_exit(&self) {
@@ -51,7 +85,7 @@ impl Thread {
 #[cfg(unix)]
 fn set_exit_key() {
     extern "C" fn release(_: *mut libc::c_void) {
-        _ = std::panic::catch_unwind(crate::current::release_thread);
+        _ = std::panic::catch_unwind(crate::binding::release_apps_thread);
     }
     static KEY: std::sync::OnceLock<Option<libc::pthread_key_t>> = std::sync::OnceLock::new();
     // SAFETY: the library is never unloaded, so the destructor stays valid. The value only has to be non-null.
@@ -78,7 +112,7 @@ fn set_exit_key() {
         // As the process ends, the driver's threads are gone. And one thread may delete another's fiber.
         if RtlDllShutdownInProgress() == 0 {
             _ = std::panic::catch_unwind(|| {
-                (with(Thread::id) == owner as usize).then(crate::current::release_thread)
+                (with(Thread::id) == owner as usize).then(crate::binding::release_apps_thread)
             });
         }
     }

@@ -1,6 +1,6 @@
 //! The host's contexts, and which one is current.
 
-use crate::display::Connection;
+use crate::connection::Connection;
 use crate::stand_in::{self, Views};
 use crate::{Framebuffer, Handle, Host, HostDisplay, Result, gl};
 use config_gen::egl;
@@ -14,44 +14,101 @@ pub enum Api {
     Desktop = egl::OPENGL_API as isize,
 }
 
-/// The arguments of the host's `eglMakeCurrent`.
-#[derive(Clone, Copy, Default)]
+/// A host, and the arguments of its `eglMakeCurrent`.
+#[derive(Clone, Copy)]
 pub(crate) struct Binding {
+    pub host: &'static Host,
     pub display: Handle,
     pub draw: Handle,
     pub read: Handle,
     pub context: Handle,
 }
 
+impl Binding {
+    /// # Safety
+    /// The handles must be live objects of the host.
+    #[inline]
+    unsafe fn make_current(self) -> Result<()> {
+        let Self { host, display, draw, read, context } = self;
+        // SAFETY: the caller vouches for the handles.
+        host.checked("eglMakeCurrent", unsafe { host.egl.eglMakeCurrent(display, draw, read, context) })?;
+        CURRENT.set(if context == 0 { None } else { Some(self) });
+        Ok(())
+    }
+}
+
 thread_local! {
-    static CURRENT: Cell<Binding> = const { Cell::new(Binding { display: 0, draw: 0, read: 0, context: 0 }) };
+    static CURRENT: Cell<Option<Binding>> = const { Cell::new(None) };
     pub(crate) static BOUND_API: Cell<i32> = const { Cell::new(egl::OPENGL_ES_API) };
 }
 
-pub(crate) fn current() -> Binding {
+#[inline]
+pub(crate) fn current() -> Option<Binding> {
     CURRENT.get()
 }
 
+/// The host that has a context current on this thread.
+#[inline]
+pub fn current_host() -> Option<&'static Host> {
+    current().map(|binding| binding.host)
+}
+
+/// Replaces this thread's binding, of whichever host. After a failure, the old one is still there.
+///
 /// # Safety
 /// The handles must be live objects of the host.
 #[inline]
-pub(crate) unsafe fn bind(host: &Host, binding: Binding) -> Result<()> {
-    // Releasing needs a display too.
-    let display = if binding.context == 0 { current().display } else { binding.display };
-    if display != 0 {
-        // SAFETY: the caller vouches for the handles, and a current context keeps its display alive.
-        let result = unsafe { host.egl.eglMakeCurrent(display, binding.draw, binding.read, binding.context) };
-        host.checked("eglMakeCurrent", result)?;
+pub(crate) unsafe fn bind(binding: Option<Binding>) -> Result<()> {
+    // Hosts know nothing of each other, so one has to let go before another takes over.
+    let left = current().filter(|old| binding.is_none_or(|new| new.host != old.host));
+    // SAFETY: the caller vouches for the new handles, and the old ones were current.
+    unsafe {
+        if let Some(old) = left {
+            Binding { draw: 0, read: 0, context: 0, ..old }.make_current()?;
+        }
+        let result = binding.map_or(Ok(()), |new| new.make_current());
+        if let (Err(_), Some(old)) = (&result, left) {
+            old.make_current()?;
+        }
+        result
     }
-    CURRENT.set(binding);
+}
+
+/// Leaves this thread with no context of any host.
+pub fn release_current() -> Result<()> {
+    // SAFETY: a release names no object.
+    unsafe { bind(None) }?;
+    stand_in::forget_current();
     Ok(())
 }
 
-/// Leaves this thread with no context of the host.
-pub fn release_current(host: &Host) -> Result<()> {
-    // SAFETY: a release names no object.
-    unsafe { bind(host, Binding::default()) }?;
-    stand_in::forget_current();
+/// What was current, to be made so again exactly as it was.
+#[derive(Clone, Copy)]
+pub struct Suspended {
+    binding: Option<Binding>,
+    views: stand_in::CurrentViews,
+}
+
+/// Notes this thread's binding, before another context takes its place for a while.
+pub fn suspend_current() -> Suspended {
+    Suspended { binding: current(), views: stand_in::CurrentViews::get() }
+}
+
+impl Suspended {
+    /// # Safety
+    /// The context and its buffers must have been kept alive.
+    pub unsafe fn resume(self) -> Result<()> {
+        // SAFETY: the caller's promise is passed on.
+        unsafe { bind(self.binding) }?;
+        self.views.set();
+        Ok(())
+    }
+}
+
+pub(crate) fn bind_api(host: &Host, api: Api) -> Result<()> {
+    // SAFETY: the call takes no pointer.
+    host.checked("eglBindAPI", unsafe { host.egl.eglBindAPI(api as i32) })?;
+    BOUND_API.set(api as i32);
     Ok(())
 }
 
@@ -71,10 +128,9 @@ impl RawContext {
     ) -> Result<Self> {
         let (host, list) = (display.host(), [attributes, &[egl::NONE]].concat());
         let config = config.map_or(0, |index| display.configs[index]);
+        bind_api(host, api)?;
         // SAFETY: the handles are the host's own, and the list is terminated.
         let raw = unsafe {
-            host.checked("eglBindAPI", host.egl.eglBindAPI(api as i32))?;
-            BOUND_API.set(api as i32);
             host.checked(
                 "eglCreateContext",
                 host.egl.eglCreateContext(display.raw(), config, share, list.as_ptr()),
@@ -84,7 +140,7 @@ impl RawContext {
     }
 
     pub fn binding(&self, draw: Handle, read: Handle) -> Binding {
-        Binding { display: self.connection.raw, draw, read, context: self.raw }
+        Binding { host: self.connection.host, display: self.connection.raw, draw, read, context: self.raw }
     }
 }
 
@@ -124,7 +180,8 @@ impl Context {
         Ok(context)
     }
 
-    pub(crate) fn raw(&self) -> Handle {
+    /// The host's `EGLContext`, for extension functions that are passed through.
+    pub fn raw(&self) -> Handle {
         self.inner.raw
     }
 
@@ -133,7 +190,7 @@ impl Context {
     }
 
     pub fn query(&self, name: i32) -> Result<i32> {
-        let (Connection { host, raw }, mut value) = (&*self.inner.connection, 0);
+        let (Connection { host, raw, .. }, mut value) = (&*self.inner.connection, 0);
         // SAFETY: the context is live, and there is room for the answer.
         host.checked("eglQueryContext", unsafe {
             host.egl.eglQueryContext(*raw, self.raw(), name, &mut value)
@@ -153,7 +210,7 @@ impl Context {
         // SAFETY: the context and the buffers are borrowed, so they are live. The calls after the
         // binding need this context to be current.
         unsafe {
-            bind(host, self.inner.binding(draw_handle, read_handle))?;
+            bind(Some(self.inner.binding(draw_handle, read_handle)))?;
             match &self.views {
                 Some(views) => views.show(&host.gl, images),
                 None => stand_in::forget_current(),

@@ -5,7 +5,7 @@
 
 use crate::context::{self, Binding, RawContext};
 use crate::functions::owned;
-use crate::{Api, Error, GlFunctions, Handle, Host, HostDisplay, Result, gl};
+use crate::{Api, Error, GlFunctions, Handle, HostDisplay, Result, gl};
 use config_gen::{Rect, Size, egl};
 use std::cell::Cell;
 
@@ -22,6 +22,7 @@ pub(crate) struct Copier {
     config: Option<usize>,
     protected: bool,
     pub api: Api,
+    hears_of_resets: bool,
     /// The pixel-store switch that makes `glReadPixels` write the top row first.
     pub invert: Option<u32>,
     pub reads_bgra: bool,
@@ -42,12 +43,12 @@ struct ResolveBuffer {
 }
 
 /// Puts the thread's own binding back.
-struct Restore(&'static Host, Binding);
+struct Restore(Option<Binding>);
 
 impl Drop for Restore {
     fn drop(&mut self) {
         // SAFETY: the binding was current a moment ago, and whatever is current is kept alive.
-        if let Err(error) = unsafe { context::bind(self.0, self.1) } {
+        if let Err(error) = unsafe { context::bind(self.0) } {
             log::error!("the app's context could not be made current again: {}", error.cause);
         }
     }
@@ -60,16 +61,30 @@ impl Copier {
         let configless = ["EGL_KHR_no_config_context", "EGL_MESA_configless_context"];
         let config =
             Some(purpose.config).filter(|_| !configless.iter().any(|name| display.capabilities.has(name)));
+        // After a GPU reset, radeonsi ends the process at the first command of a context that has not asked
+        // to be told. That must be left to the app's own contexts.
+        let can_be_told = display.capabilities.has("EGL_EXT_create_context_robustness");
         let create = |api, attributes: &[i32]| {
-            RawContext::new(display, api, config, 0, attributes).map(|raw| (api, raw))
+            let strategy = match api {
+                Api::Desktop => egl::CONTEXT_OPENGL_RESET_NOTIFICATION_STRATEGY,
+                Api::Es => egl::CONTEXT_OPENGL_RESET_NOTIFICATION_STRATEGY_EXT,
+            };
+            let robust = [attributes, &[strategy, egl::LOSE_CONTEXT_ON_RESET]].concat();
+            if can_be_told && let Ok(raw) = RawContext::new(display, api, config, 0, &robust) {
+                return Ok((api, raw, true));
+            }
+            RawContext::new(display, api, config, 0, attributes).map(|raw| (api, raw, false))
         };
         let version = [egl::CONTEXT_MAJOR_VERSION, 3];
-        let (api, context) = match purpose.protected {
+        let (api, context, hears_of_resets) = match purpose.protected {
             true => create(Api::Es, &[version, [egl::PROTECTED_CONTENT_EXT, egl::TRUE]].concat()),
-            false => create(Api::Desktop, &version).or_else(|_| create(Api::Es, &version)),
+            false => create(Api::Desktop, &version)
+                .or_else(|_| create(Api::Es, &version))
+                // Intel's GPUs up to Ironlake, and many small boards', end at OpenGL 2.1.
+                .or_else(|_| create(Api::Desktop, &[])),
         }
         .map_err(|error| {
-            Error::new(error.code, "the host made neither an OpenGL 3 nor an OpenGL ES 3 context")
+            Error::new(error.code, "the host made neither an OpenGL nor an OpenGL ES 3 context")
         })?;
 
         let mut copier = Self {
@@ -77,6 +92,7 @@ impl Copier {
             config,
             protected: purpose.protected,
             api,
+            hears_of_resets,
             invert: None,
             reads_bgra: false,
             imports_memory: false,
@@ -84,7 +100,7 @@ impl Copier {
             resolve_buffer: Cell::default(),
             empty_framebuffer: Cell::default(),
         };
-        let extensions = copier.run(pbuffer, pbuffer, |copier| Ok(copier.set_up()))?;
+        let extensions = copier.run(pbuffer, pbuffer, Self::set_up)?;
         let has = |name: &str| extensions.iter().any(|own| own == name);
         let inverters = [
             ("GL_MESA_pack_invert", gl::PACK_INVERT_MESA),
@@ -98,23 +114,33 @@ impl Copier {
     }
 
     /// Sets the state that never changes, and returns the context's extensions.
-    fn set_up(&self) -> Vec<String> {
+    fn set_up(&self) -> Result<Vec<String>> {
         let gl = self.gl();
-        // SAFETY: this context is current, and is of version 3 or later.
+        // SAFETY: this context is current, and each call is made only in a version that has it.
         unsafe {
-            let names = (0..gl.integer(gl::NUM_EXTENSIONS))
-                .map(|index| owned(gl.glGetStringi(gl::EXTENSIONS, index)));
-            let extensions: Vec<_> = names.collect();
+            let version = owned(gl.glGetString(gl::VERSION));
+            let is_old = version.starts_with("1.") || version.starts_with("2.");
+            let extensions: Vec<_> = if is_old {
+                owned(gl.glGetString(gl::EXTENSIONS)).split_whitespace().map(String::from).collect()
+            } else {
+                let name = |index| owned(gl.glGetStringi(gl::EXTENSIONS, index));
+                (0..gl.integer(gl::NUM_EXTENSIONS)).map(name).collect()
+            };
+            let has = |name: &str| extensions.iter().any(|own| own == name);
+            if is_old && !has("GL_ARB_framebuffer_object") {
+                let cause = format!("OpenGL {version} lacks GL_ARB_framebuffer_object");
+                return Err(Error::new(egl::NOT_INITIALIZED, cause));
+            }
             gl.glPixelStorei(gl::PACK_ALIGNMENT, 1);
             gl.glDisable(gl::DITHER);
             // Mesa counts every pbuffer as fixed-point, and would clamp what is read from a float one.
-            if self.api == Api::Desktop {
+            if self.api == Api::Desktop && (!is_old || has("GL_ARB_color_buffer_float")) {
                 gl.glClampColor(gl::CLAMP_READ_COLOR, gl::FALSE);
             }
-            if extensions.iter().any(|name| name == "GL_EXT_sRGB_write_control") {
+            if has("GL_EXT_sRGB_write_control") {
                 gl.glDisable(gl::FRAMEBUFFER_SRGB);
             }
-            extensions
+            Ok(extensions)
         }
     }
 
@@ -184,11 +210,13 @@ impl Copier {
         let host = self.context.connection.host;
         let previous = context::current();
         // SAFETY: the context is ours, and the callers own the pbuffers.
-        unsafe { context::bind(host, self.context.binding(draw, read)) }?;
-        let _restore = Restore(host, previous);
+        unsafe { context::bind(Some(self.context.binding(draw, read))) }?;
+        let _restore = Restore(previous);
         let result = work(self);
         // SAFETY: this context is current.
-        match unsafe { host.gl.glGetError() } {
+        let was_reset = self.hears_of_resets && unsafe { host.gl.glGetGraphicsResetStatus() } != gl::NO_ERROR;
+        // SAFETY: as above.
+        match if was_reset { gl::CONTEXT_LOST } else { unsafe { host.gl.glGetError() } } {
             gl::NO_ERROR => result,
             gl::OUT_OF_MEMORY => Err(Error::new(egl::BAD_ALLOC, "the host ran out of memory")),
             gl::CONTEXT_LOST => Err(Error::new(egl::CONTEXT_LOST, "the host lost its device")),
@@ -203,6 +231,24 @@ impl Copier {
 impl HostDisplay {
     /// Runs `work` in a copier from the pool, which grows to the number of threads that copy at once.
     pub(crate) fn with_copier<T>(
+        &self,
+        purpose: Purpose,
+        draw: Handle,
+        read: Handle,
+        work: impl Fn(&Copier) -> Result<T>,
+    ) -> Result<T> {
+        match self.try_copier(purpose, draw, read, &work) {
+            // A GPU reset has taken the whole pool. The app's context may be a new one, and have work to show.
+            Err(error) if error.code == egl::CONTEXT_LOST => {
+                let lost = std::mem::take(&mut *self.idle_copiers.lock());
+                drop(lost);
+                self.try_copier(purpose, draw, read, &work)
+            }
+            result => result,
+        }
+    }
+
+    fn try_copier<T>(
         &self,
         purpose: Purpose,
         draw: Handle,

@@ -1,7 +1,8 @@
 //! libGLdispatch, which is where an app's direct calls to libGL, libOpenGL and libGLESv2 go.
 //!
 //! As a drop-in we stand in for libglvnd's libEGL, so we install the table of GL functions that it would.
-//! That is how `glViewport` and `glFlush` reach us however the app links.
+//! That is how `glViewport` and `glFlush` reach us however the app links. As a vendor we get one table from
+//! libglvnd, and put another in its place for a context of another host.
 
 use crate::Handle;
 use libloading::Library;
@@ -27,8 +28,15 @@ thread_local! {
         const { UnsafeCell::new(ThreadState { tag: OUR_TAG, on_thread_exit: 0, private: 0 }) };
 }
 
-/// Gives the GL function of a name. The second argument is unused.
+/// Gives the GL function of a name. The second argument is the one that its table was made with.
 pub type Resolver = unsafe extern "C" fn(*const c_char, Handle) -> Handle;
+
+/// A table of GL functions. It is never destroyed.
+#[derive(Clone, Copy)]
+pub struct Table {
+    raw: Handle,
+    vendor: i32,
+}
 
 pub struct Dispatch {
     create_table: unsafe extern "C" fn(Resolver, Handle) -> Handle,
@@ -38,8 +46,6 @@ pub struct Dispatch {
     make_current: unsafe extern "C" fn(*mut ThreadState, Handle, i32, Handle) -> u8,
     lose_current: unsafe extern "C" fn(),
     thread_state: unsafe extern "C" fn() -> *mut ThreadState,
-    /// Our table of GL functions and our vendor ID.
-    table: OnceLock<(Handle, i32)>,
 }
 
 impl Dispatch {
@@ -68,7 +74,6 @@ impl Dispatch {
                 make_current: *library.get(b"__glDispatchMakeCurrent").ok()?,
                 lose_current: *library.get(b"__glDispatchLoseCurrent").ok()?,
                 thread_state: *library.get(b"__glDispatchGetCurrentThreadState").ok()?,
-                table: OnceLock::new(),
             })
         }
     }
@@ -85,19 +90,36 @@ impl Dispatch {
         !unsafe { (self.thread_state)() }.is_null()
     }
 
-    /// Sends this thread's GL calls to the functions that `resolve` gives. Fails while another library,
-    /// such as GLX, has a context current.
-    pub fn attach(&self, resolve: Resolver) -> bool {
+    /// `resolve` is called with `argument`, on any thread and at any time.
+    pub fn new_table(&self, resolve: Resolver, argument: Handle) -> Option<Table> {
+        // SAFETY: both calls only allocate.
+        let table =
+            unsafe { Table { raw: (self.create_table)(resolve, argument), vendor: (self.new_vendor_id)() } };
+        (table.raw != 0).then_some(table)
+    }
+
+    /// Sends this thread's GL calls to a table. Fails while another library, such as GLX, has a context current.
+    pub fn attach(&self, table: Table) -> bool {
+        self.detach();
         // SAFETY: the table is never destroyed, and the state lives as long as the thread. libGLdispatch
         // lets go of it at the thread's exit, before thread-local memory is freed.
         unsafe {
-            if self.is_in_use() {
-                return (self.thread_state)() == STATE.with(UnsafeCell::get);
-            }
-            let (table, vendor) =
-                *self.table.get_or_init(|| ((self.create_table)(resolve, 0), (self.new_vendor_id)()));
             (self.check_multithreaded)();
-            table != 0 && (self.make_current)(STATE.with(UnsafeCell::get), table, vendor, 0) != 0
+            !self.is_in_use()
+                && (self.make_current)(STATE.with(UnsafeCell::get), table.raw, table.vendor, 0) != 0
+        }
+    }
+
+    /// Changes the table of the library that has this thread, which goes on having it.
+    pub fn replace_table(&self, table: Table) -> bool {
+        // SAFETY: the state belongs to the other library, and outlives being let go for a moment.
+        unsafe {
+            let state = (self.thread_state)();
+            if state.is_null() {
+                return false;
+            }
+            (self.lose_current)();
+            (self.make_current)(state, table.raw, table.vendor, 0) != 0
         }
     }
 

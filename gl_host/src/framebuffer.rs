@@ -1,7 +1,7 @@
 //! The offscreen buffer behind each EGL surface, and the ways in which pixels leave and enter it.
 
+use crate::connection::Connection;
 use crate::copier::{Copier, Purpose};
-use crate::display::Connection;
 use crate::stand_in::StandIn;
 use crate::{Api, Error, GlFunctions, Handle, HostDisplay, Image, Result, context, gl};
 use config_gen::{Attributes, PixelFormat, Rect, Size, egl};
@@ -100,7 +100,7 @@ impl Framebuffer {
     /// Whether the current context, which must be bound to this buffer, draws to it and not to an object.
     pub fn is_draw_target(&self) -> bool {
         // SAFETY: a context is current, and every API with a Vulkan-era driver has this query.
-        context::current().context != 0
+        context::current().is_some()
             && unsafe { self.display.host().gl.integer(gl::FRAMEBUFFER_BINDING) }
                 == crate::stand_in::default_draw_framebuffer()
     }
@@ -114,14 +114,14 @@ impl Framebuffer {
     }
 
     /// Runs `work` in a copier that is bound to this pbuffer, after all that the app has drawn.
-    pub(crate) fn copy<T>(&self, work: impl FnOnce(&Copier) -> Result<T>) -> Result<T> {
+    pub(crate) fn copy<T>(&self, work: impl Fn(&Copier) -> Result<T>) -> Result<T> {
         self.copy_from(self, work)
     }
 
-    fn copy_from<T>(&self, source: &Self, work: impl FnOnce(&Copier) -> Result<T>) -> Result<T> {
-        if context::current().context != 0 {
-            // SAFETY: a context is current.
-            unsafe { self.display.host().gl.glFinish() };
+    fn copy_from<T>(&self, source: &Self, work: impl Fn(&Copier) -> Result<T>) -> Result<T> {
+        if let Some(host) = context::current_host() {
+            // SAFETY: a context of this host is current.
+            unsafe { host.gl.glFinish() };
         }
         self.display.with_copier(self.purpose(), self.pbuffer.raw, source.pbuffer.raw, work)
     }

@@ -65,11 +65,16 @@ functions!(EglFunctions {
     fn eglGetDisplayDriverConfig(display: Handle) -> *const c_char;
     fn eglGetDisplayDriverName(display: Handle) -> *const c_char;
     fn eglGetError() -> Int;
+    fn eglGetPlatformDisplay(platform: Int, native: Handle, list: *const isize) -> Handle;
     fn eglGetPlatformDisplayEXT(platform: Int, native: Handle, list: *const Int) -> Handle, or eglGetPlatformDisplay;
     fn eglGetSyncAttribKHR(display: Handle, sync: Handle, name: Int, value: *mut Int) -> Boolean;
+    fn eglGLInteropExportObjectMESA(display: Handle, context: Handle, object: Handle, answer: Handle) -> Int;
+    fn eglGLInteropFlushObjectsMESA(display: Handle, context: Handle, count: u32, objects: Handle, answer: Handle) -> Int;
+    fn eglGLInteropQueryDeviceInfoMESA(display: Handle, context: Handle, answer: Handle) -> Int;
     fn eglInitialize(display: Handle, major: *mut Int, minor: *mut Int) -> Boolean;
     fn eglMakeCurrent(display: Handle, draw: Handle, read: Handle, context: Handle) -> Boolean;
     fn eglQueryContext(display: Handle, context: Handle, name: Int, value: *mut Int) -> Boolean;
+    fn eglQueryDeviceAttribEXT(device: Handle, name: Int, value: *mut isize) -> Boolean;
     fn eglQueryDeviceStringEXT(device: Handle, name: Int) -> *const c_char;
     fn eglQueryDevicesEXT(capacity: Int, devices: *mut Handle, count: *mut Int) -> Boolean;
     fn eglQueryDisplayAttribEXT(display: Handle, name: Int, value: *mut isize) -> Boolean;
@@ -80,6 +85,8 @@ functions!(EglFunctions {
     fn eglReleaseThread() -> Boolean;
     fn eglSetBlobCacheFuncsANDROID(display: Handle, set: Handle, get: Handle);
     fn eglTerminate(display: Handle) -> Boolean;
+    fn eglWaitClient() -> Boolean;
+    fn eglWaitNative(engine: Int) -> Boolean;
     fn eglWaitSyncKHR(display: Handle, sync: Handle, flags: Int) -> Int, or eglWaitSync;
 });
 
@@ -110,6 +117,7 @@ functions!(GlFunctions {
     fn glGenTextures(count: i32, textures: *mut u32);
     fn glGetError() -> u32;
     fn glGetFramebufferAttachmentParameteriv(target: u32, attachment: u32, name: u32, value: *mut i32);
+    fn glGetGraphicsResetStatus() -> u32, or glGetGraphicsResetStatusEXT;
     fn glGetIntegerv(name: u32, values: *mut i32);
     fn glGetString(name: u32) -> *const c_char;
     fn glGetStringi(name: u32, index: u32) -> *const c_char;

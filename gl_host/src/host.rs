@@ -1,215 +1,229 @@
-//! The host's library: choosing it, loading it, and finding its functions.
+//! One host: loading its library, and finding its functions and devices.
 
+use crate::front_end::{EXPORTS, REPORTED_ERROR};
 use crate::functions::owned;
-use crate::locate::{self, Candidate};
 use crate::vendor::{self, Imports};
-use crate::{EglFunctions, Error, GlFunctions, Handle, Result, stand_in};
+use crate::{EglFunctions, Error, GlFunctions, Handle, Result, locate};
 use config_gen::egl;
-use libloading::Library;
-use std::ffi::{CStr, OsStr, c_char};
+use std::ffi::{CStr, c_char};
 use std::path::Path;
 use std::ptr::{null, null_mut};
 use std::sync::OnceLock;
-use std::sync::atomic::AtomicBool;
 
 /// Only vkegl exports this, so it marks every copy of us, under any file name.
 const OUR_MARK: &CStr = c"vkegl_report";
 
-static HOST: OnceLock<std::result::Result<Host, String>> = OnceLock::new();
+type Lookup = Box<dyn Fn(&CStr) -> Handle + Send + Sync>;
+type GetProcAddress = unsafe extern "system" fn(*const c_char) -> Handle;
 
-type Lookup = Box<dyn Fn(&CStr) -> Handle + Send + std::marker::Sync>;
-type GetPlatformDisplay = unsafe extern "C" fn(i32, Handle, *const isize) -> Handle;
-
-/// The one GL driver of this process. It is never unloaded: GL drivers leave threads and handlers behind.
+/// A GL driver.
 pub struct Host {
+    /// Not zero, and the same whichever name the library was loaded by.
+    pub(crate) id: Handle,
     pub library: String,
     pub egl: EglFunctions,
     pub gl: GlFunctions,
     lookup: Lookup,
-    /// A libglvnd vendor has this in place of `eglGetPlatformDisplay`.
-    vendor_display: Option<GetPlatformDisplay>,
-    /// The app has no way to this host's GL functions but through us or libGLdispatch.
-    pub(crate) is_private: bool,
-    pub(crate) client_extensions: String,
-    devices: Vec<Handle>,
-    pub(crate) uses_stand_ins: AtomicBool,
+    /// Present for a libglvnd vendor. The app has no way to its GL functions but through us or libGLdispatch.
+    pub(crate) vendor: Option<&'static Imports>,
+    client_extensions: String,
+    /// Listing them can wake a GPU that sleeps, so that waits until they are needed.
+    devices: OnceLock<Vec<Handle>>,
 }
 
-enum Refusal {
-    /// The library is libglvnd's own libEGL, which is nothing but its vendors.
+pub(crate) enum Refusal {
+    /// The library is libglvnd's own libEGL.
     FrontEnd,
     Unusable(String),
 }
 
-impl Host {
-    /// Loads the host on the first call. `choice` is the value of `VKEGL_HOST`.
-    pub fn get(choice: Option<&OsStr>) -> std::result::Result<&'static Self, &'static str> {
-        let load = || {
-            let mut reasons = Vec::new();
-            let candidates = match choice {
-                Some(choice) => locate::named(choice),
-                None => [locate::vendors(), locate::system_libraries()].concat(),
-            };
-            Self::first_usable(candidates, choice.is_some(), &mut reasons).ok_or_else(|| {
-                let asked = choice.map(|choice| format!(" (VKEGL_HOST is {choice:?})")).unwrap_or_default();
-                reasons.dedup();
-                let why = if reasons.is_empty() { "none is installed".into() } else { reasons.join("; ") };
-                format!("no host GL driver{asked}: {why}")
-            })
-        };
-        HOST.get_or_init(load).as_ref().map_err(String::as_str)
-    }
+/// A driver that is loaded, and has not been called yet.
+pub(crate) enum Library {
+    /// With the address of its `__egl_Main`.
+    Vendor(Handle),
+    Plain(&'static libloading::Library),
+    #[cfg(windows)]
+    Wgl,
+}
 
-    pub fn loaded() -> Option<&'static Self> {
-        HOST.get()?.as_ref().ok()
-    }
+fn export(library: &libloading::Library, name: &CStr) -> Handle {
+    // SAFETY: the symbol is taken as an address, whatever it is.
+    unsafe { library.get::<Handle>(name.to_bytes_with_nul()) }.map_or(0, |symbol| *symbol)
+}
 
-    fn first_usable(
-        candidates: Vec<Candidate>,
-        follow_front_end: bool,
-        reasons: &mut Vec<String>,
-    ) -> Option<Self> {
-        candidates.into_iter().find_map(|candidate| {
-            let path = candidate.map_err(|why| reasons.push(why)).ok()?;
-            match Self::open(&path) {
-                Ok(host) => return Some(host),
-                Err(Refusal::FrontEnd) if follow_front_end => {
-                    return Self::first_usable(locate::vendors(), false, reasons);
-                }
-                Err(Refusal::FrontEnd) => {}
-                Err(Refusal::Unusable(why)) => reasons.push(format!("{path:?}: {why}")),
-            }
-            None
-        })
-    }
-
-    fn open(path: &Path) -> std::result::Result<Self, Refusal> {
-        let unusable = |why: &str| Refusal::Unusable(why.into());
+impl Library {
+    pub fn open(path: &Path) -> std::result::Result<Self, Refusal> {
         #[cfg(windows)]
         if path.as_os_str().eq_ignore_ascii_case(crate::wgl::LIBRARY) {
-            let lookup = crate::wgl::open().map_err(Refusal::Unusable)?;
-            // SAFETY: the lookup gives the function of each name, or zero.
-            return Ok(unsafe { Self::new(crate::wgl::LIBRARY.into(), Box::new(lookup), false) });
+            return Ok(Self::Wgl);
         }
         // SAFETY: the library is a GL driver that the system or the user named, and its initialisers are
         // its own affair. It is opened with RTLD_LOCAL, and leaked, so its symbols stay valid.
-        let library: &Library =
-            Box::leak(Box::new(unsafe { Library::new(path) }.map_err(|why| unusable(&why.to_string()))?));
-        let export = move |name: &CStr| {
-            // SAFETY: the symbol is taken as an address, whatever it is.
-            unsafe { library.get::<Handle>(name.to_bytes_with_nul()) }.map_or(0, |symbol| *symbol)
-        };
-        let name = path.to_string_lossy().into_owned();
-        if export(OUR_MARK) != 0 {
-            return Err(unusable("it is vkegl itself"));
+        let library = unsafe { libloading::Library::new(path) };
+        let library = Box::leak(Box::new(library.map_err(|why| Refusal::Unusable(why.to_string()))?));
+        let has = |name| export(library, name) != 0;
+        if has(OUR_MARK) {
+            Err(Refusal::Unusable("it is vkegl itself".into()))
+        } else if has(c"__egl_Main") {
+            Ok(Self::Vendor(export(library, c"__egl_Main")))
+        } else if has(c"__glDispatchInit") {
+            Err(Refusal::FrontEnd)
+        } else if has(c"eglGetProcAddress") && has(c"eglInitialize") {
+            Ok(Self::Plain(library))
+        } else {
+            Err(Refusal::Unusable("it is neither an EGL library nor a libglvnd vendor".into()))
         }
+    }
 
-        // SAFETY: each address is cast to the signature that its ABI gives that name.
-        unsafe {
-            if export(c"__egl_Main") != 0 {
-                let main = std::mem::transmute::<Handle, vendor::Main>(export(c"__egl_Main"));
+    pub fn id(&self) -> Handle {
+        match self {
+            Self::Vendor(main) => *main,
+            Self::Plain(library) => export(library, c"eglInitialize"),
+            #[cfg(windows)]
+            Self::Wgl => 1,
+        }
+    }
+
+    pub fn into_host(self, path: &Path) -> std::result::Result<Host, Refusal> {
+        let id = self.id();
+        let (lookup, vendor): (Lookup, _) = match self {
+            Self::Vendor(main) => {
                 // The vendor may keep the address of the table.
                 let imports = Box::leak(Box::<Imports>::default());
-                let accepted = main(vendor::ABI_VERSION, &vendor::EXPORTS, vendor::HOST_VENDOR, imports) != 0;
-                let (true, Some(get), Some(display)) =
-                    (accepted, imports.get_proc_address, imports.get_platform_display)
-                else {
-                    return Err(unusable("it refused libglvnd's handshake"));
+                // SAFETY: the ABI gives `__egl_Main` this signature, and both tables last for ever.
+                let accepted = unsafe {
+                    std::mem::transmute::<Handle, vendor::Main>(main)(
+                        vendor::ABI_VERSION,
+                        &EXPORTS,
+                        id,
+                        imports,
+                    )
                 };
-                let mut host = Self::new(name, Box::new(move |name| get(name.as_ptr())), true);
-                host.vendor_display = Some(display);
-                host.client_extensions +=
-                    &format!(" {}", owned(imports.get_vendor_string.map_or(null(), |get| get(0))));
-                // A vendor stays installed when its hardware is gone.
-                let idle = host.devices.is_empty() && host.has_client_extension("EGL_EXT_device_enumeration");
-                return if idle { Err(unusable("it has no device")) } else { Ok(host) };
+                let is_complete = accepted != 0 && imports.get_platform_display.is_some();
+                let Some(get) = imports.get_proc_address.filter(|_| is_complete) else {
+                    return Err(Refusal::Unusable("it refused libglvnd's handshake".into()));
+                };
+                // SAFETY: the name is a C string.
+                (Box::new(move |name| unsafe { get(name.as_ptr()) }), Some(&*imports))
             }
-            if export(c"__glDispatchInit") != 0 {
-                return Err(Refusal::FrontEnd);
+            Self::Plain(library) => {
+                let get = export(library, c"eglGetProcAddress");
+                let lookup = move |name: &CStr| match export(library, name) {
+                    // SAFETY: EGL gives the function this signature, and the name is a C string.
+                    0 => unsafe { std::mem::transmute::<Handle, GetProcAddress>(get)(name.as_ptr()) },
+                    address => address,
+                };
+                (Box::new(lookup), None)
             }
-            if export(c"eglGetProcAddress") == 0 || export(c"eglInitialize") == 0 {
-                return Err(unusable("it is neither an EGL library nor a libglvnd vendor"));
-            }
-            type GetProcAddress = unsafe extern "system" fn(*const c_char) -> Handle;
-            let get = std::mem::transmute::<Handle, GetProcAddress>(export(c"eglGetProcAddress"));
-            let lookup = move |name: &CStr| match export(name) {
-                0 => get(name.as_ptr()),
-                address => address,
-            };
-            Ok(Self::new(name, Box::new(lookup), false))
-        }
-    }
+            #[cfg(windows)]
+            Self::Wgl => (Box::new(crate::wgl::open().map_err(Refusal::Unusable)?), None),
+        };
 
-    /// # Safety
-    /// `lookup` must return zero, or the address of the EGL or GL function with that name.
-    unsafe fn new(library: String, lookup: Lookup, is_private: bool) -> Self {
-        // SAFETY: the caller vouches for the functions, and these calls need no display.
+        // SAFETY: each lookup gives zero or the function of that name, and these calls need no display.
         unsafe {
-            let (egl, gl) = (EglFunctions::load(&lookup), GlFunctions::load(&lookup));
-            let client_extensions = owned(egl.eglQueryString(0, egl::EXTENSIONS));
-            let mut count = 0;
-            egl.eglQueryDevicesEXT(0, null_mut(), &mut count);
-            let mut devices = vec![0; count.max(0) as usize];
-            if count > 0 && egl.eglQueryDevicesEXT(count, devices.as_mut_ptr(), &mut count) != 0 {
-                devices.truncate(count.max(0) as usize);
+            let egl = EglFunctions::load(&lookup);
+            let mut client_extensions = owned(egl.eglQueryString(0, egl::EXTENSIONS));
+            if let Some(get_string) = vendor.and_then(|imports| imports.get_vendor_string) {
+                client_extensions += &format!(" {}", owned(get_string(vendor::PLATFORM_EXTENSIONS)));
             }
-            let uses_stand_ins = AtomicBool::new(false);
-            Self {
-                library,
+            Ok(Host {
+                id,
+                library: path.to_string_lossy().into_owned(),
                 egl,
-                gl,
+                gl: GlFunctions::load(&lookup),
                 lookup,
-                vendor_display: None,
-                is_private,
+                vendor,
                 client_extensions,
-                devices,
-                uses_stand_ins,
-            }
+                devices: OnceLock::new(),
+            })
         }
     }
+}
 
+impl PartialEq for Host {
+    fn eq(&self, other: &Self) -> bool {
+        self.id == other.id
+    }
+}
+
+impl Host {
     /// The host's own function of this name, or zero.
     pub fn function(&self, name: &CStr) -> Handle {
         (self.lookup)(name)
     }
 
-    /// The GL function to hand to the app: the host's own, unless it must know of stand-in buffers.
-    pub fn gl_function(&self, name: &CStr) -> Handle {
-        stand_in::wrapper(self, name).unwrap_or_else(|| self.function(name))
-    }
-
-    pub fn devices(&self) -> &[Handle] {
-        &self.devices
-    }
-
-    pub(crate) fn has_client_extension(&self, name: &str) -> bool {
+    pub fn has_client_extension(&self, name: &str) -> bool {
         self.client_extensions.split(' ').any(|own| own == name)
     }
 
-    /// One of `devices` answers a string query, or null.
-    pub fn device_string(&self, device: Handle, name: i32) -> *const c_char {
-        if self.devices.contains(&device) {
-            // SAFETY: only the host's own devices reach it.
-            unsafe { self.egl.eglQueryDeviceStringEXT(device, name) }
-        } else {
-            null()
-        }
+    /// Whether it can list devices, which does not say that it has any.
+    pub fn knows_devices(&self) -> bool {
+        self.has_client_extension("EGL_EXT_device_base")
+            || self.has_client_extension("EGL_EXT_device_enumeration")
     }
 
-    pub fn device_extensions(&self, device: Handle) -> Vec<String> {
-        // SAFETY: the host returns null or a C string.
-        let all = unsafe { owned(self.device_string(device, egl::EXTENSIONS)) };
-        all.split_whitespace().map(String::from).collect()
+    /// It goes by the file's name, because all that the driver itself would tell needs its GPU awake.
+    pub(crate) fn is_nvidias(&self) -> bool {
+        Path::new(&self.library).file_name().is_some_and(|name| name.to_string_lossy().contains("nvidia"))
     }
 
-    /// A display of the host, or zero. Platform `EGL_NONE` is its default one.
-    pub(crate) fn platform_display(&self, platform: i32, native: Handle) -> Handle {
-        // SAFETY: `native` is null or one of the host's devices, and no attribute list is passed.
+    /// Whether a libglvnd in this process has it as a vendor of its own.
+    pub fn is_loaded_by_libglvnd(&self) -> bool {
+        locate::is_loaded_by_libglvnd(self.library.as_ref())
+    }
+
+    pub fn devices(&self) -> &[Handle] {
+        self.devices.get_or_init(|| {
+            let mut count = 0;
+            // SAFETY: each call is told how much room it has.
+            unsafe {
+                self.egl.eglQueryDevicesEXT(0, null_mut(), &mut count);
+                let mut devices = vec![0; count.max(0) as usize];
+                if count <= 0 || self.egl.eglQueryDevicesEXT(count, devices.as_mut_ptr(), &mut count) == 0 {
+                    count = 0;
+                }
+                devices.truncate(count.max(0) as usize);
+                devices
+            }
+        })
+    }
+
+    pub(crate) fn has_listed(&self, device: Handle) -> bool {
+        self.devices.get().is_some_and(|devices| devices.contains(&device))
+    }
+
+    /// A string of one of its devices, or an empty one.
+    pub(crate) fn device_string(&self, device: Handle, name: i32) -> String {
+        assert!(self.has_listed(device));
+        // SAFETY: the device is the host's own, and the host returns null or a C string.
+        unsafe { owned(self.egl.eglQueryDeviceStringEXT(device, name)) }
+    }
+
+    pub(crate) fn device_has(&self, device: Handle, extension: &str) -> bool {
+        self.device_string(device, egl::EXTENSIONS).split(' ').any(|own| own == extension)
+    }
+
+    /// A display of the host, or zero. Platform `EGL_NONE` is `eglGetDisplay`.
+    ///
+    /// # Safety
+    /// `native` and the attributes must be what the platform takes.
+    pub(crate) unsafe fn platform_display(
+        &self,
+        platform: i32,
+        native: Handle,
+        attributes: &[(i32, isize)],
+    ) -> Handle {
+        let mut list: Vec<_> = attributes.iter().flat_map(|&(name, value)| [name as isize, value]).collect();
+        list.push(egl::NONE as isize);
+        let pointer = if attributes.is_empty() { null() } else { list.as_ptr() };
+        REPORTED_ERROR.set(egl::SUCCESS);
+        // SAFETY: the list is terminated, and the caller vouches for the rest.
         unsafe {
-            match self.vendor_display {
-                Some(get) => get(platform, native, null()),
-                None if platform == egl::NONE => self.egl.eglGetDisplay(0),
-                None => self.egl.eglGetPlatformDisplayEXT(platform, native, null()),
+            match self.vendor.and_then(|imports| imports.get_platform_display) {
+                Some(get) => get(platform, native, pointer),
+                None if platform == egl::NONE => self.egl.eglGetDisplay(native),
+                None if attributes.is_empty() => self.egl.eglGetPlatformDisplayEXT(platform, native, null()),
+                None => self.egl.eglGetPlatformDisplay(platform, native, pointer),
             }
         }
     }
@@ -221,13 +235,14 @@ impl Host {
 
     #[cold]
     pub(crate) fn error(&self, call: &str) -> Error {
-        self.last_error(call).unwrap_or_else(|| Error::new(egl::BAD_MATCH, format!("the host has no {call}")))
+        self.last_error(call)
+            .unwrap_or_else(|| Error::new(egl::BAD_MATCH, format!("the host's {call} gave nothing")))
     }
 
     /// The error of the host call just made.
     pub fn last_error(&self, call: &str) -> Option<Error> {
         // SAFETY: eglGetError takes nothing and can be called at any time.
-        let codes = [unsafe { self.egl.eglGetError() }, vendor::REPORTED_ERROR.replace(egl::SUCCESS)];
+        let codes = [unsafe { self.egl.eglGetError() }, REPORTED_ERROR.replace(egl::SUCCESS)];
         let code = codes.into_iter().find(|&code| code > egl::SUCCESS)?;
         Some(Error::new(code, format!("the host's {call} refused")))
     }

@@ -1,7 +1,7 @@
 //! The host's EGLImages, and binding a buffer to a texture through one.
 
+use crate::connection::Connection;
 use crate::copier::Copier;
-use crate::display::Connection;
 use crate::{Context, Framebuffer, Handle, HostDisplay, Result, context, gl};
 use config_gen::{Size, egl};
 use std::sync::Arc;
@@ -84,7 +84,7 @@ impl Framebuffer {
 
     /// Defines the current context's bound 2D texture from this buffer, and returns that texture's name.
     pub fn bind_to_texture(&self) -> Result<u32> {
-        assert!(context::current().context != 0);
+        assert!(context::current().is_some());
         let (host, size) = (self.display.host(), self.size().at_least_one_pixel());
         let (width, height) = (size.width as i32, size.height as i32);
         // SAFETY: the app's context is current, except inside `copy`, where a copier is bound to this pbuffer.

@@ -7,6 +7,8 @@ use std::path::{Path, PathBuf};
 const VENDOR_FOLDERS: &[&str] =
     if cfg!(unix) { &["/etc/glvnd/egl_vendor.d", "/usr/share/glvnd/egl_vendor.d"] } else { &[] };
 
+const VENDOR_FILES: &str = "__EGL_VENDOR_LIBRARY_FILENAMES";
+
 /// A vendor file is a few lines. The limit keeps a wrong path from filling the memory.
 const MAX_VENDOR_FILE: u64 = 1 << 20;
 
@@ -45,20 +47,36 @@ pub(crate) fn named(choice: &OsStr) -> Vec<Candidate> {
     std::env::split_paths(choice).filter(|path| !path.as_os_str().is_empty()).flat_map(candidates).collect()
 }
 
-/// The vendors that libglvnd would load. `__EGL_VENDOR_LIBRARY_FILENAMES` often names vkegl alone, so the
-/// folders come after it, not instead of it.
-pub(crate) fn vendors() -> Vec<Candidate> {
-    let paths = |name| trusted_variable(name).map(|list| std::env::split_paths(&list).collect::<Vec<_>>());
-    let mut files = paths("__EGL_VENDOR_LIBRARY_FILENAMES").unwrap_or_default();
-    for folder in paths("__EGL_VENDOR_LIBRARY_DIRS")
-        .unwrap_or_else(|| VENDOR_FOLDERS.iter().map(PathBuf::from).collect())
-    {
+fn path_list(variable: &str) -> Option<Vec<PathBuf>> {
+    trusted_variable(variable).map(|list| std::env::split_paths(&list).collect())
+}
+
+/// The vendors in `__EGL_VENDOR_LIBRARY_FILENAMES`.
+pub(crate) fn listed_vendors() -> Vec<Candidate> {
+    path_list(VENDOR_FILES).unwrap_or_default().iter().map(|file| vendor_library(file)).collect()
+}
+
+/// The vendors in libglvnd's folders.
+pub(crate) fn installed_vendors() -> Vec<Candidate> {
+    let usual = || VENDOR_FOLDERS.iter().map(PathBuf::from).collect();
+    let mut files = Vec::new();
+    for folder in path_list("__EGL_VENDOR_LIBRARY_DIRS").unwrap_or_else(usual) {
         let entries = std::fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path());
         let mut found: Vec<_> = entries.filter(|path| path.extension() == Some("json".as_ref())).collect();
         found.sort();
         files.extend(found);
     }
     files.iter().map(|file| vendor_library(file)).collect()
+}
+
+pub(crate) fn vendors() -> Vec<Candidate> {
+    [listed_vendors(), installed_vendors()].concat()
+}
+
+/// Whether libglvnd, if it is in this process, loads this library as a vendor.
+pub(crate) fn is_loaded_by_libglvnd(library: &Path) -> bool {
+    let vendors = if path_list(VENDOR_FILES).is_some() { listed_vendors() } else { installed_vendors() };
+    vendors.iter().flatten().any(|vendor| vendor == library)
 }
 
 #[cfg(windows)]

@@ -26,7 +26,7 @@ pub(crate) fn run(display: &HostDisplay) -> Result<Probed> {
         return Ok(probed.clone());
     }
     // Binding our context here would unbind one that the app holds through GLX, which we cannot restore.
-    let foreign_context = context::current().context == 0 && Dispatch::get().is_some_and(Dispatch::is_in_use);
+    let foreign_context = context::current().is_none() && Dispatch::get().is_some_and(Dispatch::is_in_use);
     let probed = if foreign_context {
         let elsewhere = std::thread::scope(|scope| {
             std::thread::Builder::new().spawn_scoped(scope, || probe(display)).ok()?.join().ok()

@@ -6,41 +6,47 @@
 
 mod wrappers;
 
-pub(crate) use wrappers::wrapper;
+pub use wrappers::wrapper;
 
 use crate::{GlFunctions, Image, gl};
 use config_gen::{Attributes, Size, egl};
 use parking_lot::Mutex;
 use std::cell::Cell;
+use std::ffi::CStr;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Weak};
+
+/// The format and attachment points of a depth and stencil buffer.
+type Depth = (u32, &'static [u32]);
 
 pub(crate) struct StandIn {
     image: Image,
     size: Size,
-    /// The format and attachment point of the depth and stencil buffer that each view needs.
-    depth: Option<(u32, u32)>,
+    /// What each view needs.
+    depth: Option<Depth>,
 }
 
 impl StandIn {
     pub fn new(image: Image, size: Size, config: &Attributes) -> Self {
-        let depth = match (config[egl::DEPTH_SIZE], config[egl::STENCIL_SIZE]) {
+        let depth: Option<Depth> = match (config[egl::DEPTH_SIZE], config[egl::STENCIL_SIZE]) {
             (0, 0) => None,
-            (0, _) => Some((gl::STENCIL_INDEX8, gl::STENCIL_ATTACHMENT)),
-            (..=16, 0) => Some((gl::DEPTH_COMPONENT16, gl::DEPTH_ATTACHMENT)),
-            (..=24, 0) => Some((gl::DEPTH_COMPONENT24, gl::DEPTH_ATTACHMENT)),
-            (_, 0) => Some((gl::DEPTH_COMPONENT32F, gl::DEPTH_ATTACHMENT)),
-            _ => Some((gl::DEPTH24_STENCIL8, gl::DEPTH_STENCIL_ATTACHMENT)),
+            (0, _) => Some((gl::STENCIL_INDEX8, &[gl::STENCIL_ATTACHMENT])),
+            (..=16, 0) => Some((gl::DEPTH_COMPONENT16, &[gl::DEPTH_ATTACHMENT])),
+            (..=24, 0) => Some((gl::DEPTH_COMPONENT24, &[gl::DEPTH_ATTACHMENT])),
+            (_, 0) => Some((gl::DEPTH_COMPONENT32F, &[gl::DEPTH_ATTACHMENT])),
+            _ => Some((gl::DEPTH24_STENCIL8, &[gl::DEPTH_ATTACHMENT, gl::STENCIL_ATTACHMENT])),
         };
 
         Self { image, size, depth }
     }
 
-    /// Makes a framebuffer object on this image, and leaves it bound to `target`.
+    /// Makes a framebuffer object on this image, and leaves framebuffer 0 bound on both sides.
     ///
     /// # Safety
-    /// A context of version 3 or later must be current.
-    unsafe fn attach(&self, gl: &GlFunctions, target: u32, depth: Option<(u32, u32)>) -> u32 {
+    /// A context must be current.
+    unsafe fn attach(&self, gl: &GlFunctions, depth: Option<Depth>) -> u32 {
+        // OpenGL ES 2 takes attachments only through the target that stands for both sides.
+        const BOTH: u32 = gl::FRAMEBUFFER;
         let (mut framebuffer, mut renderbuffers) = (0, [0; 2]);
         // SAFETY: a context is current, the image is live, and there is room for the names.
         unsafe {
@@ -48,11 +54,11 @@ impl StandIn {
             gl.glGenFramebuffers(1, &mut framebuffer);
             gl.glGenRenderbuffers(2, renderbuffers.as_mut_ptr());
             let [colours, depths] = renderbuffers;
-            gl.glBindFramebuffer(target, framebuffer);
+            gl.glBindFramebuffer(BOTH, framebuffer);
             gl.glBindRenderbuffer(gl::RENDERBUFFER, colours);
             gl.glEGLImageTargetRenderbufferStorageOES(gl::RENDERBUFFER, self.image.raw());
-            gl.glFramebufferRenderbuffer(target, gl::COLOR_ATTACHMENT0, gl::RENDERBUFFER, colours);
-            if let Some((format, attachment)) = depth {
+            gl.glFramebufferRenderbuffer(BOTH, gl::COLOR_ATTACHMENT0, gl::RENDERBUFFER, colours);
+            if let Some((format, attachments)) = depth {
                 gl.glBindRenderbuffer(gl::RENDERBUFFER, depths);
                 gl.glRenderbufferStorage(
                     gl::RENDERBUFFER,
@@ -60,13 +66,14 @@ impl StandIn {
                     self.size.width as i32,
                     self.size.height as i32,
                 );
-                gl.glFramebufferRenderbuffer(target, attachment, gl::RENDERBUFFER, depths);
+                for &attachment in attachments {
+                    gl.glFramebufferRenderbuffer(BOTH, attachment, gl::RENDERBUFFER, depths);
+                }
             }
             gl.glBindRenderbuffer(gl::RENDERBUFFER, previous);
             // A framebuffer that is not bound keeps deleted renderbuffers, which the app then cannot name.
-            gl.glBindFramebuffer(target, 0);
+            gl.glBindFramebuffer(BOTH, 0);
             gl.glDeleteRenderbuffers(2, renderbuffers.as_ptr());
-            gl.glBindFramebuffer(target, framebuffer);
         }
         framebuffer
     }
@@ -76,7 +83,11 @@ impl StandIn {
     pub unsafe fn with_bound<T>(&self, gl: &GlFunctions, target: u32, work: impl FnOnce() -> T) -> T {
         // SAFETY: the copier is current throughout. Deleting the object binds framebuffer 0 again.
         unsafe {
-            let framebuffer = self.attach(gl, target, None);
+            let bound = bindings(gl, [0; 2]);
+            let framebuffer = self.attach(gl, None);
+            for (side, previous) in SIDES.into_iter().zip(bound) {
+                gl.glBindFramebuffer(side, if side == target { framebuffer } else { previous });
+            }
             let result = work();
             gl.glDeleteFramebuffers(1, &framebuffer);
             result
@@ -84,11 +95,25 @@ impl StandIn {
     }
 }
 
-/// The draw side, then the read side: each one's target, and the query for its binding.
-const SIDES: [(u32, u32); 2] = [
-    (gl::DRAW_FRAMEBUFFER, gl::DRAW_FRAMEBUFFER_BINDING),
-    (gl::READ_FRAMEBUFFER, gl::READ_FRAMEBUFFER_BINDING),
-];
+/// The draw side, then the read side.
+const SIDES: [u32; 2] = [gl::DRAW_FRAMEBUFFER, gl::READ_FRAMEBUFFER];
+
+/// What is bound on each side, given what stands for framebuffer 0 on each.
+///
+/// # Safety
+/// A context must be current.
+unsafe fn bindings(gl: &GlFunctions, defaults: [u32; 2]) -> [u32; 2] {
+    // SAFETY: a context is current, and its version is a C string, or null once it is lost. Each query has one value.
+    unsafe {
+        let draw = gl.integer(gl::DRAW_FRAMEBUFFER_BINDING);
+        let version = gl.glGetString(gl::VERSION);
+        // OpenGL ES 2 cannot be asked about the read side, and its apps bind both sides at once.
+        if !version.is_null() && CStr::from_ptr(version).to_bytes().starts_with(b"OpenGL ES 2") {
+            return if draw == defaults[0] { defaults } else { [draw; 2] };
+        }
+        [draw, gl.integer(gl::READ_FRAMEBUFFER_BINDING)]
+    }
+}
 
 thread_local! {
     /// What stands for framebuffer 0 on each side in the current context. Zero is the real one.
@@ -104,6 +129,21 @@ pub(crate) fn default_draw_framebuffer() -> u32 {
 pub(crate) fn forget_current() {
     DEFAULTS.set([0; 2]);
     VIEWS.set(std::ptr::null());
+}
+
+/// All that this thread knows of its current context's views.
+#[derive(Clone, Copy)]
+pub(crate) struct CurrentViews([u32; 2], *const Views);
+
+impl CurrentViews {
+    pub fn get() -> Self {
+        Self(DEFAULTS.get(), VIEWS.get())
+    }
+
+    pub fn set(self) {
+        DEFAULTS.set(self.0);
+        VIEWS.set(self.1);
+    }
 }
 
 /// A context's views, and which of them stood for framebuffer 0 when it was last current.
@@ -132,22 +172,19 @@ impl Views {
         let (views, defaults) = &mut *self.state.lock();
         // SAFETY: the context is current, and the objects are its own.
         unsafe {
-            for (((target, query), image), default) in SIDES.into_iter().zip(images).zip(defaults.iter_mut())
-            {
-                let bound = gl.integer(query);
-                let previous = std::mem::take(default);
-                if let Some(image) = image {
-                    let known = views.iter().position(|view| view.image.as_ptr() == Arc::as_ptr(image));
-                    let index = known.unwrap_or_else(|| {
-                        views.push(View {
-                            image: Arc::downgrade(image),
-                            framebuffer: image.attach(gl, target, image.depth),
-                        });
-                        views.len() - 1
-                    });
-                    *default = views[index].framebuffer;
+            let (bound, previous) = (bindings(gl, *defaults), *defaults);
+            let mut view_of = |image: &Arc<StandIn>| {
+                if let Some(known) = views.iter().find(|view| view.image.as_ptr() == Arc::as_ptr(image)) {
+                    return known.framebuffer;
                 }
-                gl.glBindFramebuffer(target, if bound == previous { *default } else { bound });
+                let framebuffer = image.attach(gl, image.depth);
+                views.push(View { image: Arc::downgrade(image), framebuffer });
+                framebuffer
+            };
+            *defaults = images.map(|image| image.map_or(0, &mut view_of));
+            for (side, target) in SIDES.into_iter().enumerate() {
+                let was_default = bound[side] == previous[side];
+                gl.glBindFramebuffer(target, if was_default { defaults[side] } else { bound[side] });
             }
             views
                 .extract_if(.., |view| view.image.strong_count() == 0)

@@ -1,6 +1,6 @@
 //! The host's sync objects.
 
-use crate::display::Connection;
+use crate::connection::Connection;
 use crate::{Handle, HostDisplay, Result};
 use config_gen::egl;
 use std::sync::Arc;
@@ -36,7 +36,7 @@ impl Sync {
     }
 
     pub fn client_wait(&self, flags: i32, timeout: u64) -> Result<i32> {
-        let Connection { host, raw } = *self.connection;
+        let Connection { host, raw, .. } = *self.connection;
         // SAFETY: the sync is live.
         host.checked("eglClientWaitSync", unsafe {
             host.egl.eglClientWaitSyncKHR(raw, self.raw, flags, timeout)
@@ -45,13 +45,13 @@ impl Sync {
 
     /// Makes the current context wait.
     pub fn server_wait(&self) -> Result<()> {
-        let Connection { host, raw } = *self.connection;
+        let Connection { host, raw, .. } = *self.connection;
         // SAFETY: the sync is live.
         host.checked("eglWaitSync", unsafe { host.egl.eglWaitSyncKHR(raw, self.raw, 0) }).map(drop)
     }
 
     pub fn query(&self, name: i32) -> Result<i32> {
-        let (Connection { host, raw }, mut value) = (&*self.connection, 0);
+        let (Connection { host, raw, .. }, mut value) = (&*self.connection, 0);
         // SAFETY: the sync is live, and there is room for the answer.
         host.checked("eglGetSyncAttrib", unsafe {
             host.egl.eglGetSyncAttribKHR(*raw, self.raw, name, &mut value)
@@ -60,7 +60,7 @@ impl Sync {
     }
 
     pub fn duplicate_fd(&self) -> Result<i32> {
-        let Connection { host, raw } = *self.connection;
+        let Connection { host, raw, .. } = *self.connection;
         // SAFETY: the sync is live.
         match unsafe { host.egl.eglDupNativeFenceFDANDROID(raw, self.raw) } {
             egl::NO_NATIVE_FENCE_FD_ANDROID => Err(host.error("eglDupNativeFenceFDANDROID")),

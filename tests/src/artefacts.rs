@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::{Mutex, PoisonError};
 
-/// Tells a child which packages its parent has brought up to date.
+/// Tells a child which packages its parent, or `scripts/test-current`, has brought up to date.
 pub(crate) const BUILT_VARIABLE: &str = "VKEGL_TEST_BUILT";
 static BUILT: Mutex<Vec<String>> = Mutex::new(Vec::new());
 
@@ -43,7 +43,8 @@ pub fn built(package: &str, file: &str) -> PathBuf {
 }
 
 pub(crate) fn built_packages() -> String {
-    BUILT.lock().unwrap_or_else(PoisonError::into_inner).join(" ")
+    let inherited = env::var(BUILT_VARIABLE).unwrap_or_default();
+    format!("{inherited} {}", BUILT.lock().unwrap_or_else(PoisonError::into_inner).join(" "))
 }
 
 /// `libvkegl.so`, or the library that `VKEGL_TEST_LIBRARY` names.
@@ -64,7 +65,25 @@ pub(crate) fn cache() -> PathBuf {
         .unwrap_or_else(|| chosen("XDG_CACHE_HOME").unwrap_or_else(home).join("vkegl-tests"))
 }
 
-/// The `usr` folder of `mesa25` or `weston14`.
+/// Whether this process runs in the tree of `scripts/test-current`.
+pub fn in_testing_tree() -> bool {
+    crate::Mesa::current() == crate::Mesa::Testing
+}
+
+/// The `usr` folder of Weston.
+pub fn weston() -> PathBuf {
+    if in_testing_tree() { "/usr".into() } else { unpacked("weston14") }
+}
+
+/// The Khronos layer. Debian 12's own is too old for Mesa 25's extensions, and Chromium brings a newer one.
+pub fn validation_layer() -> PathBuf {
+    let folder = if in_testing_tree() { library_folder("/usr".as_ref()) } else { "/usr/lib/chromium".into() };
+    let library = folder.join("libVkLayer_khronos_validation.so");
+    assert!(library.exists(), "{} is missing; run scripts/setup", library.display());
+    library
+}
+
+/// The `usr` folder of what `scripts/setup` has unpacked under this name.
 pub fn unpacked(name: &str) -> PathBuf {
     let usr = cache().join(name).join("usr");
     assert!(usr.is_dir(), "{} is missing; run scripts/setup", usr.display());

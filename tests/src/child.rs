@@ -67,6 +67,11 @@ impl Outcome {
         self
     }
 
+    /// What `WAYLAND_DEBUG` printed. Newer libwaylands put `#` before an object's number, and older ones `@`.
+    pub fn wayland_trace(&self) -> String {
+        self.stderr.replace('#', "@")
+    }
+
     pub fn has_validation_message(&self) -> bool {
         let marks = ["Validation Error", "Validation Warning", "Validation Performance Warning"];
         marks.iter().any(|mark| self.stdout.contains(mark) || self.stderr.contains(mark))
@@ -106,7 +111,7 @@ impl Setup {
         self.configure(command, folder);
         let server = match self.platform {
             Platform::Xlib | Platform::Xcb => Some(Server::xvfb(folder, self.screen)),
-            Platform::Wayland => Some(Server::weston(folder, self.screen, self.nested)),
+            Platform::Wayland => Some(Server::weston(folder, self.screen, self.nested, &self.compositor)),
             Platform::Headless | Platform::Surfaceless => None,
         };
         command.envs(server.iter().flat_map(|server| server.variables.clone()));

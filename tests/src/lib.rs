@@ -33,6 +33,6 @@ pub use egl::*;
 pub use gl::*;
 pub use picture::*;
 pub use process::{Process, eventually};
-pub use server::kill_server;
+pub use server::{Compositor, kill_server};
 pub use setup::{Driver, Host, Linkage, Mesa, Mode, Platform, Setup};
 pub use {serde_json, wayland_client, x11rb};

@@ -1,6 +1,6 @@
 //! Window servers that belong to one test.
 
-use crate::artefacts::{library_folder, unpacked};
+use crate::artefacts::{in_testing_tree, library_folder, weston};
 use crate::process::send_signal;
 use crate::{Process, eventually};
 use std::ffi::OsString;
@@ -12,6 +12,15 @@ use std::process::{Command, Stdio};
 
 pub(crate) const OUTER_VARIABLE: &str = "VKEGL_TEST_OUTER_DISPLAY";
 const PID_VARIABLE: &str = "VKEGL_TEST_SERVER_PID";
+
+/// How Weston runs. All but the default need the Debian testing tree.
+#[derive(Clone, Debug, Default)]
+pub struct Compositor {
+    /// It composes with GL, and not with pixman.
+    pub uses_gl: bool,
+    pub manages_colour: bool,
+    pub variables: Vec<(&'static str, OsString)>,
+}
 
 pub(crate) struct Server {
     _process: Process,
@@ -54,24 +63,23 @@ impl Server {
     }
 
     /// The kiosk shell puts the newest top-level window in the middle of a plain background.
-    pub fn weston(folder: &Path, (width, height): (i32, i32), nested: bool) -> Self {
+    pub fn weston(folder: &Path, (width, height): (i32, i32), nested: bool, compositor: &Compositor) -> Self {
         let outer = nested.then(|| Self::xvfb(folder, (width * 2, height * 2)));
         let outer_display = outer.as_ref().map(|xvfb| xvfb.variables[0].1.clone());
         let backend = if nested { "x11" } else { "headless" };
-        let usr = unpacked("weston14");
-        let libraries = library_folder(&usr);
+        let usr = weston();
         let (log, settings) = (folder.join("weston.log"), folder.join("weston.ini"));
         let [red, green, blue, _] = crate::wayland::BACKGROUND;
-        fs::write(&settings, format!("[shell]\nbackground-color=0xff{red:02x}{green:02x}{blue:02x}\n"))
-            .unwrap();
-        let modules = [("libweston-14", &*format!("{backend}-backend.so")), ("weston", "kiosk-shell.so")]
-            .map(|(place, name)| format!("{name}={}", libraries.join(place).join(name).display()));
+        let core = format!("[core]\ncolor-management={}\n", compositor.manages_colour);
+        let shell = format!("[shell]\nbackground-color=0xff{red:02x}{green:02x}{blue:02x}\n");
+        fs::write(&settings, core + &shell).unwrap();
+        let renderer = if compositor.uses_gl { "gl" } else { "pixman" };
         let mut command = Command::new(usr.join("bin/weston"));
         // --debug lets any client take a screenshot.
         command
             .args([
                 &format!("--backend={backend}"),
-                "--renderer=pixman",
+                &format!("--renderer={renderer}"),
                 "--shell=kiosk",
                 "--debug",
                 "--idle-time=0",
@@ -81,9 +89,19 @@ impl Server {
             .args(nested.then_some("--no-input"))
             .env("XDG_RUNTIME_DIR", folder)
             .env("DISPLAY", outer_display.clone().unwrap_or_default())
-            .env("WESTON_MODULE_MAP", modules.join(";"))
-            .env("LD_LIBRARY_PATH", std::env::join_paths([&libraries, &libraries.join("weston")]).unwrap())
+            .envs(compositor.variables.clone())
             .stderr(File::create(&log).unwrap());
+        if !in_testing_tree() {
+            // An unpacked Weston has to be told where its parts are.
+            let libraries = library_folder(&usr);
+            let modules = [("libweston-14", &*format!("{backend}-backend.so")), ("weston", "kiosk-shell.so")]
+                .map(|(place, name)| format!("{name}={}", libraries.join(place).join(name).display()));
+            command.env("WESTON_MODULE_MAP", modules.join(";"));
+            command.env(
+                "LD_LIBRARY_PATH",
+                std::env::join_paths([&libraries, &libraries.join("weston")]).unwrap(),
+            );
+        }
         let mut process = Process::spawn_ended_by(&mut command, libc::SIGTERM);
         eventually(|| {
             let ended = process.child.try_wait().unwrap().is_some();

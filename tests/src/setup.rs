@@ -1,6 +1,7 @@
 //! The description of a test's process, and the environment that brings it about.
 
 use crate::artefacts::{self, library_folder, unpacked};
+use crate::server::Compositor;
 use serde_json::json;
 use std::ffi::{OsStr, OsString};
 use std::os::unix::fs::symlink;
@@ -90,7 +91,7 @@ impl Driver {
         let path = match (self, mesa) {
             (Self::Missing, _) => return "/nonexistent/vulkan_driver.json".into(),
             (Self::SwiftShader, _) => Path::new(CHROMIUM).join("vk_swiftshader_icd.json"),
-            (Self::Lavapipe, Mesa::V25) => mesa.usr().join("share/vulkan/icd.d/lvp_icd.json"),
+            (Self::Lavapipe, Mesa::V25 | Mesa::Testing) => mesa.usr().join("share/vulkan/icd.d/lvp_icd.json"),
             (Self::Lavapipe, Mesa::V22) => {
                 mesa.usr().join(format!("share/vulkan/icd.d/lvp_icd.{}.json", env::consts::ARCH))
             }
@@ -106,20 +107,37 @@ impl Platform {
     pub const SERVERS: [Self; 2] = [Self::Xlib, Self::Wayland];
 }
 
-/// Debian 12's Mesa, or that of its backports.
+/// Debian 12's Mesa, that of its backports, or that of the Debian testing tree.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Mesa {
-    V22 = 22,
-    V25 = 25,
+    V22,
+    V25,
+    Testing,
 }
 
 impl Mesa {
-    /// `VKEGL_TEST_MESA`, which `scripts/test` sets for a whole run. The default is 22.
+    /// `VKEGL_TEST_MESA`, which the scripts set for a whole run. The default is 22.
     pub fn current() -> Self {
-        match env::var("VKEGL_TEST_MESA").as_deref() {
-            Ok("25") => Self::V25,
-            Ok("22") | Err(_) => Self::V22,
-            Ok(other) => panic!("VKEGL_TEST_MESA must be 22 or 25, not {other:?}"),
+        let Ok(text) = env::var("VKEGL_TEST_MESA") else { return Self::V22 };
+        let found = [Self::V22, Self::V25, Self::Testing].into_iter().find(|mesa| mesa.name() == text);
+        found.unwrap_or_else(|| panic!("VKEGL_TEST_MESA must be 22, 25 or testing, not {text:?}"))
+    }
+
+    /// The one that is installed, and so needs no `LD_LIBRARY_PATH`.
+    pub fn system() -> Self {
+        if artefacts::in_testing_tree() { Self::Testing } else { Self::V22 }
+    }
+
+    /// The newest one at hand, for a test of what Mesa 22 lacks.
+    pub fn newest() -> Self {
+        if artefacts::in_testing_tree() { Self::Testing } else { Self::V25 }
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::V22 => "22",
+            Self::V25 => "25",
+            Self::Testing => "testing",
         }
     }
 
@@ -144,10 +162,13 @@ pub struct Setup {
     mesa: Mesa,
     validation: bool,
     layers: Vec<(String, PathBuf)>,
+    vendor_folder: Option<PathBuf>,
+    library_folders: Vec<PathBuf>,
     variables: Vec<(String, Option<OsString>)>,
     pub(crate) wrapper: Vec<OsString>,
     pub(crate) screen: (i32, i32),
     pub(crate) nested: bool,
+    pub(crate) compositor: Compositor,
     pub(crate) timeout: Duration,
     pub(crate) exit_codes: Option<Vec<i32>>,
 }
@@ -173,10 +194,13 @@ impl Setup {
             mesa: Mesa::current(),
             validation: true,
             layers: Vec::new(),
+            vendor_folder: None,
+            library_folders: Vec::new(),
             variables: Vec::new(),
             wrapper: Vec::new(),
             screen: (640, 480),
             nested: false,
+            compositor: Compositor::default(),
             timeout: Duration::from_secs(120),
             exit_codes: None,
         }
@@ -195,6 +219,7 @@ impl Setup {
         screen: (i32, i32),
         /// Puts Weston in a window of its own Xvfb, so that `wayland::resize_screen` works.
         nested: bool,
+        compositor: Compositor,
         /// How long the process may take before it counts as hung.
         timeout: Duration,
     }
@@ -202,6 +227,16 @@ impl Setup {
     /// Adds a Vulkan layer, below validation and earlier layers, whose JSON file is in `folder`.
     pub fn layer(mut self, name: &str, folder: impl Into<PathBuf>) -> Self {
         self.layers.push((name.to_owned(), folder.into()));
+        self
+    }
+
+    /// Makes the libglvnd vendors in `folder` the machine's, in place of Mesa alone.
+    pub fn vendor_folder(self, folder: PathBuf) -> Self {
+        Self { vendor_folder: Some(folder), ..self }
+    }
+
+    pub fn library_folder(mut self, folder: PathBuf) -> Self {
+        self.library_folders.push(folder);
         self
     }
 
@@ -241,17 +276,17 @@ impl Setup {
     pub(crate) fn configure(&self, command: &mut Command, folder: &Path) {
         for (name, _) in env::vars_os() {
             let text = name.to_string_lossy();
-            let prefixes =
-                ["VK_", "VKEGL_", "EGL_", "__EGL_", "LIBGL_", "MESA_", "GALLIUM_", "WAYLAND_", "DISPLAY"];
+            let prefixes = [
+                "VK_", "VKEGL_", "EGL_", "__EGL_", "LIBGL_", "MESA_", "GALLIUM_", "WAYLAND_", "DISPLAY",
+                "DRI_", "__NV_",
+            ];
             if prefixes.iter().any(|prefix| text.starts_with(prefix)) && text != "VKEGL_LOG" {
                 command.env_remove(name);
             }
         }
         command.envs([self.platform.variable(), self.mode.variable(), self.driver.variable()]);
         command.envs([self.host.variable(), self.linkage.variable()]);
-        command
-            .env("VKEGL_TEST_MESA", (self.mesa as u8).to_string())
-            .env("VKEGL_TEST_CACHE", artefacts::cache());
+        command.env("VKEGL_TEST_MESA", self.mesa.name()).env("VKEGL_TEST_CACHE", artefacts::cache());
         command.env("XDG_RUNTIME_DIR", folder);
         self.configure_egl(command, folder);
         self.configure_vulkan(command, folder);
@@ -291,8 +326,14 @@ impl Setup {
         if self.mesa == Mesa::V25 {
             libraries.push(library_folder(&self.mesa.usr()));
         }
+        libraries.extend(self.library_folders.clone());
         command.env("LD_LIBRARY_PATH", env::join_paths(libraries).unwrap());
-        command.env("__EGL_VENDOR_LIBRARY_FILENAMES", env::join_paths(vendors).unwrap());
+        if let Some(installed) = &self.vendor_folder {
+            command.env("__EGL_VENDOR_LIBRARY_DIRS", installed);
+        }
+        if self.vendor_folder.is_none() || self.mode == Mode::Vendor {
+            command.env("__EGL_VENDOR_LIBRARY_FILENAMES", env::join_paths(vendors).unwrap());
+        }
         command.env("LIBGL_ALWAYS_SOFTWARE", "1");
         if self.host == Host::Zink {
             command.env("MESA_LOADER_DRIVER_OVERRIDE", "zink").env("GALLIUM_DRIVER", "zink");
@@ -317,10 +358,8 @@ impl Setup {
     }
 }
 
-/// Chromium's build of the layer knows Mesa 25's extensions, but comes without a JSON file.
 fn write_validation_manifest(folder: &Path) -> PathBuf {
-    let library = Path::new(CHROMIUM).join("libVkLayer_khronos_validation.so");
-    assert!(library.exists(), "{} is missing; run scripts/setup", library.display());
+    let library = artefacts::validation_layer();
     let manifest = json!({"file_format_version": "1.2.0", "layer": {
         "name": VALIDATION_LAYER, "type": "GLOBAL", "library_path": library, "api_version": "1.4.0",
         "implementation_version": "1", "description": "Khronos validation",

@@ -1,19 +1,25 @@
 //! Wayland windows. Each is a desynchronised subsurface of one plain top-level window, which is how a
 //! client can know where on the screen its pixels are.
 
-use crate::artefacts::{library_folder, unpacked};
+use crate::artefacts::{library_folder, weston};
 use crate::{Handle, Picture};
 use std::io::Write;
 use std::os::fd::AsFd;
 use std::process::Command;
 use std::sync::{Arc, Mutex};
-use wayland_client::globals::{GlobalListContents, registry_queue_init};
+use wayland_client::globals::{GlobalList, GlobalListContents, registry_queue_init};
 use wayland_client::protocol::{
     wl_buffer::WlBuffer, wl_compositor::WlCompositor, wl_registry::WlRegistry, wl_shm,
     wl_shm_pool::WlShmPool, wl_subcompositor::WlSubcompositor, wl_subsurface::WlSubsurface,
     wl_surface::WlSurface,
 };
 use wayland_client::{Connection, Dispatch, EventQueue, Proxy, QueueHandle, delegate_noop};
+use wayland_protocols::wp::color_management::v1::client::{
+    wp_color_management_surface_v1::WpColorManagementSurfaceV1, wp_color_manager_v1::WpColorManagerV1,
+};
+use wayland_protocols::wp::tearing_control::v1::client::{
+    wp_tearing_control_manager_v1::WpTearingControlManagerV1, wp_tearing_control_v1::WpTearingControlV1,
+};
 use wayland_protocols::xdg::shell::client::{xdg_surface, xdg_toplevel, xdg_wm_base::XdgWmBase};
 
 /// The colour behind every window.
@@ -22,7 +28,7 @@ pub const BACKGROUND: [u8; 4] = [40, 80, 120, 255];
 /// The compositor's whole output.
 pub fn screenshot() -> Picture {
     let folder = tempfile::tempdir().unwrap();
-    let usr = unpacked("weston14");
+    let usr = weston();
     let output = Command::new(usr.join("bin/weston-screenshooter"))
         .env("LD_LIBRARY_PATH", library_folder(&usr))
         .env("XDG_PICTURES_DIR", folder.path())
@@ -46,7 +52,7 @@ pub fn resize_screen(width: i32, height: i32) {
 
 /// What the app's event queue has been told.
 #[derive(Default)]
-struct Events {
+pub struct Events {
     screen: (i32, i32),
 }
 
@@ -56,6 +62,7 @@ pub struct Wayland {
     pub connection: Connection,
     queue: Arc<Mutex<(EventQueue<Events>, Events)>>,
     handle: QueueHandle<Events>,
+    globals: Arc<GlobalList>,
     compositor: WlCompositor,
     subcompositor: WlSubcompositor,
     shell: XdgWmBase,
@@ -81,10 +88,23 @@ impl Wayland {
             subcompositor: globals.bind(&handle, 1..=1, ()).unwrap(),
             shell: globals.bind(&handle, 1..=1, ()).unwrap(),
             handle,
+            globals: Arc::new(globals),
         };
         wayland.make_toplevel(&wayland.backdrop);
-        wayland.paint_backdrop(&globals.bind(&wayland.handle, 1..=1, ()).unwrap());
+        wayland.paint_backdrop(&wayland.bind());
         wayland
+    }
+
+    /// Version 1 of a global.
+    pub fn bind<Global: Proxy + 'static>(&self) -> Global
+    where
+        Events: Dispatch<Global, ()>,
+    {
+        self.globals.bind(&self.handle, 1..=1, ()).unwrap()
+    }
+
+    pub fn handle(&self) -> &QueueHandle<Events> {
+        &self.handle
     }
 
     fn paint_backdrop(&self, shm: &wl_shm::WlShm) {
@@ -191,3 +211,7 @@ delegate_noop!(Events: ignore wl_shm::WlShm);
 delegate_noop!(Events: ignore WlBuffer);
 delegate_noop!(Events: ignore WlSurface);
 delegate_noop!(Events: ignore XdgWmBase);
+delegate_noop!(Events: ignore WpColorManagerV1);
+delegate_noop!(Events: WpColorManagementSurfaceV1);
+delegate_noop!(Events: WpTearingControlManagerV1);
+delegate_noop!(Events: WpTearingControlV1);

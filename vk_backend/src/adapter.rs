@@ -4,6 +4,7 @@ use crate::error::{FromCall, Result};
 use crate::instance::{Instance, lists};
 use ash::{khr, vk};
 use config_gen::DeviceIdentity;
+use config_gen::gpu::PciIds;
 use std::ffi::CStr;
 
 #[derive(Clone)]
@@ -75,6 +76,10 @@ impl Adapter {
 
     pub(crate) fn has(&self, extension: &CStr) -> bool {
         lists(&self.extensions, extension)
+    }
+
+    pub(crate) fn pci_ids(&self) -> PciIds {
+        PciIds { vendor: self.properties.vendor_id as u16, device: self.properties.device_id as u16 }
     }
 
     pub(crate) fn is_cpu(&self) -> bool {

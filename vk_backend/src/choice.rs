@@ -23,12 +23,20 @@ pub enum Pacing {
     FrontBuffer { auto_refresh: bool },
 }
 
+/// When a window may tear. It follows what the system's own EGL does there.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Tearing {
+    AtIntervalZero,
+    /// Under a Wayland compositor, toolkits set interval 0 only so that their swaps do not block.
+    OnlyIfUserAsks,
+}
+
 /// SMPTE 2086 and CTA-861.3 values, in the order and units of `VkHdrMetadataEXT`. Zero is unknown.
 pub type HdrMetadata = [f32; 12];
 
 impl Pacing {
     /// The modes that would do, best first, and how many times to present each frame.
-    fn wishes(self, setting: PresentModeSetting) -> (&'static [PresentModes], u32) {
+    fn wishes(self, setting: PresentModeSetting, tearing: Tearing) -> (&'static [PresentModes], u32) {
         use PresentModeSetting as Setting;
         const DEMAND: PresentModes = PresentModes::SHARED_DEMAND_REFRESH;
         const CONTINUOUS: PresentModes = PresentModes::SHARED_CONTINUOUS_REFRESH;
@@ -37,6 +45,9 @@ impl Pacing {
             (Self::FrontBuffer { auto_refresh: true }, _) => (&[CONTINUOUS, DEMAND], 1),
             (_, Setting::Mailbox) => (&[PresentModes::MAILBOX], 1),
             (_, Setting::Fifo) => (&[PresentModes::FIFO], 1),
+            (Self::Interval(0), Setting::Auto | Setting::Adaptive) if tearing == Tearing::OnlyIfUserAsks => {
+                (&[PresentModes::MAILBOX], 1)
+            }
             (_, Setting::Immediate) | (Self::Interval(0), Setting::Auto | Setting::Adaptive) => {
                 (&[PresentModes::IMMEDIATE, PresentModes::MAILBOX], 1)
             }
@@ -61,8 +72,9 @@ pub(crate) fn schedule(
     setting: PresentModeSetting,
     offered: PresentModes,
     window_paces: bool,
+    tearing: Tearing,
 ) -> Schedule {
-    let (wishes, repeats) = pacing.wishes(setting);
+    let (wishes, repeats) = pacing.wishes(setting, tearing);
     let mode = wishes.iter().copied().find(|&mode| offered.contains(mode)).unwrap_or(PresentModes::FIFO);
     let window_waits = window_paces && mode.intersects(PresentModes::FIFO | PresentModes::FIFO_RELAXED);
     let mode =
@@ -72,7 +84,11 @@ pub(crate) fn schedule(
 
 /// Whether the user's choice of mode can be had.
 pub(crate) fn is_offered(setting: PresentModeSetting, offered: PresentModes) -> bool {
-    Pacing::Interval(1).wishes(setting).0.first().is_some_and(|&mode| offered.contains(mode))
+    Pacing::Interval(1)
+        .wishes(setting, Tearing::AtIntervalZero)
+        .0
+        .first()
+        .is_some_and(|&mode| offered.contains(mode))
 }
 
 pub(crate) fn is_shared(mode: PresentModes) -> bool {

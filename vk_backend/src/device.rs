@@ -38,7 +38,7 @@ pub(crate) struct Device {
 }
 
 impl Device {
-    pub fn new(backend: &Backend) -> Result<Self> {
+    pub fn new(backend: &Backend, protects: bool) -> Result<Self> {
         let Backend { instance, adapter, capabilities, families, .. } = backend;
         let shares_image =
             adapter.has(khr::shared_presentable_image::NAME) && instance.capabilities2.is_some();
@@ -57,8 +57,6 @@ impl Device {
         ];
         let names: Vec<_> = extensions.iter().filter(|(_, on)| *on).map(|(name, _)| name.as_ptr()).collect();
 
-        // A protected queue takes unprotected work too, so one device serves every window.
-        let protects = capabilities.protected_surface && capabilities.protected_queue;
         let flags = |family| match protects && adapter.family_is_protected(family) {
             true => vk::DeviceQueueCreateFlags::PROTECTED,
             false => vk::DeviceQueueCreateFlags::empty(),

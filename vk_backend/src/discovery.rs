@@ -6,11 +6,12 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::instance::Instance;
 use crate::platform::WindowSystem;
 use crate::process::VulkanScope;
+use crate::slot;
 use crate::surface::Surface;
 use ash::{android, ext, google, khr, vk};
-use config_gen::{Capabilities, DeviceIdentity, NoPresentation, Route};
+use config_gen::{Capabilities, HostCapabilities, NoPresentation, PixelFormat, Route};
 use parking_lot::Mutex;
-use std::sync::Arc;
+use std::sync::{Arc, Weak};
 
 /// One physical device that can present on one window system.
 pub struct Backend {
@@ -20,6 +21,8 @@ pub struct Backend {
     /// The queue families of the logical device. The first one draws.
     pub(crate) families: Vec<u32>,
     device: Mutex<Option<Arc<Device>>>,
+    /// A protected queue can keep a GPU awake, so this device lasts only while a protected window has it.
+    protected_device: Mutex<Weak<Device>>,
     pub(crate) adapter: Adapter,
     pub(crate) instance: Arc<Instance>,
 }
@@ -30,7 +33,7 @@ impl Backend {
     pub fn discover(
         system: &dyn WindowSystem,
         wanted: Option<&str>,
-        host: Option<DeviceIdentity>,
+        host: &HostCapabilities,
     ) -> std::result::Result<Arc<Self>, NoPresentation> {
         let _scope = VulkanScope::enter();
         let instance = Arc::new(Instance::new(system.surface_extension())?);
@@ -67,8 +70,10 @@ impl Backend {
         adapters.sort_by_key(|adapter| {
             use vk::PhysicalDeviceType as Type;
             let kinds = [Type::DISCRETE_GPU, Type::INTEGRATED_GPU, Type::VIRTUAL_GPU, Type::OTHER, Type::CPU];
-            let is_hosts = host.is_some_and(|host| host.device_uuid == adapter.identity.device_uuid);
-            (!is_hosts, kinds.iter().position(|&kind| kind == adapter.properties.device_type))
+            let is_hosts = host.identity.is_some_and(|host| host.device_uuid == adapter.identity.device_uuid);
+            // A host that cannot share memory tells no UUID.
+            let is_like_hosts = host.gpu.as_ref().is_some_and(|gpu| gpu.pci == Some(adapter.pci_ids()));
+            (!is_hosts, !is_like_hosts, kinds.iter().position(|&kind| kind == adapter.properties.device_type))
         });
 
         let mut reasons = Vec::new();
@@ -80,7 +85,8 @@ impl Backend {
                         capabilities,
                         device_names,
                         families,
-                        device: None.into(),
+                        device: Mutex::default(),
+                        protected_device: Mutex::default(),
                         adapter,
                         instance,
                     }));
@@ -96,21 +102,32 @@ impl Backend {
         self.adapter.properties.limits.max_image_dimension2_d
     }
 
-    /// The logical device. It is made on first need, and again after it has been lost.
-    pub(crate) fn device(&self) -> Result<Arc<Device>> {
-        let mut slot = self.device.lock();
-        match &*slot {
-            Some(device) if !device.is_lost() => Ok(device.clone()),
-            lost => {
-                let device = Device::new(self).map_err(|error| match lost {
-                    Some(_) => Error::new(
-                        ErrorKind::DeviceLost,
-                        format!("the Vulkan device was lost, and then {}", error.cause),
-                    ),
-                    None => error,
-                })?;
-                Ok(slot.insert(Arc::new(device)).clone())
-            }
+    /// The logical device for protected windows, or for the others. It is made on first need, and again after
+    /// it has been lost.
+    pub(crate) fn device(&self, protected: bool) -> Result<Arc<Device>> {
+        if protected {
+            let mut kept = self.protected_device.lock();
+            let device = self.working_device(kept.upgrade(), protected)?;
+            *kept = Arc::downgrade(&device);
+            Ok(device)
+        } else {
+            let mut kept = self.device.lock();
+            let device = self.working_device(kept.clone(), protected)?;
+            *kept = Some(device.clone());
+            Ok(device)
+        }
+    }
+
+    fn working_device(&self, known: Option<Arc<Device>>, protected: bool) -> Result<Arc<Device>> {
+        match known {
+            Some(device) if !device.is_lost() => Ok(device),
+            Some(_) => Device::new(self, protected).map(Arc::new).map_err(|error| {
+                Error::new(
+                    ErrorKind::DeviceLost,
+                    format!("the Vulkan device was lost, and then {}", error.cause),
+                )
+            }),
+            None => Device::new(self, protected).map(Arc::new),
         }
     }
 }
@@ -148,7 +165,9 @@ fn examine(
             present_modes: surface.present_modes(adapter)?,
             blends,
             visuals: system.visuals(),
-            exports_memory: cfg!(unix) && adapter.has(export_extension),
+            exports_memory: cfg!(unix)
+                && adapter.has(export_extension)
+                && slot::can_export(instance, adapter, PixelFormat::Rgba8, hardware_buffers, false)?,
             hardware_buffers,
             hdr_metadata: adapter.has(ext::hdr_metadata::NAME),
             display_timing: adapter.has(google::display_timing::NAME),
@@ -160,6 +179,9 @@ fn examine(
     };
 
     if adapter.takes_null_surface(instance) {
+        if !system.answers() {
+            return Err(unfit("the connection to the window server is broken"));
+        }
         // SAFETY: this adapter takes a null surface.
         let surface = unsafe { Surface::new(instance, adapter, vk::SurfaceKHR::null()) };
         // The query does not say which families present, so the device gets a queue of each.

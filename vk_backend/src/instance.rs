@@ -1,5 +1,6 @@
 //! The Vulkan loader, and an instance for one window system.
 
+use crate::driver_files;
 use crate::process::{Owner, VulkanScope};
 use ash::{ext, google, khr, vk};
 use config_gen::NoPresentation;
@@ -43,13 +44,18 @@ impl Instance {
     pub(crate) fn new(surface_extension: &'static CStr) -> Result<Self, NoPresentation> {
         let entry = loader()?;
         let no_driver = |call: &str, result| {
-            NoPresentation::Driver(format!("no Vulkan driver: {call} returned VK_{result:?}"))
+            let named =
+                driver_files::explanation().filter(|_| result == vk::Result::ERROR_INCOMPATIBLE_DRIVER);
+            NoPresentation::Driver(
+                named.unwrap_or_else(|| format!("no Vulkan driver: {call} returned VK_{result:?}")),
+            )
         };
         // SAFETY: no layer is named.
         let listed = unsafe { entry.enumerate_instance_extension_properties(None) }
             .map_err(|result| no_driver("vkEnumerateInstanceExtensionProperties", result))?;
         if !lists(&listed, khr::surface::NAME) {
-            return Err(NoPresentation::Driver("no Vulkan driver with VK_KHR_surface is installed".into()));
+            let none_installed = || "no Vulkan driver with VK_KHR_surface is installed".into();
+            return Err(NoPresentation::Driver(driver_files::explanation().unwrap_or_else(none_installed)));
         }
         if !lists(&listed, surface_extension) {
             return Err(NoPresentation::Surface(format!(

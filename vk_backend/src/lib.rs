@@ -5,9 +5,11 @@
 
 mod adapter;
 mod choice;
+mod claim;
 mod commands;
 mod device;
 mod discovery;
+mod driver_files;
 mod error;
 mod handover;
 mod instance;
@@ -19,13 +21,14 @@ mod process;
 mod slot;
 mod surface;
 mod swapchain;
+mod target;
 mod timing;
 
 pub use choice::{HdrMetadata, Pacing, WindowOptions};
 pub use discovery::Backend;
 pub use error::{Error, ErrorKind, Result};
 pub use pipeline::FrameOptions;
-pub use presenter::{Lease, Presenter};
+pub use presenter::{Lease, Presenter, Turn};
 pub use process::inside_vulkan;
 #[cfg(unix)]
 pub use slot::Exported;

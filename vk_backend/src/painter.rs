@@ -7,7 +7,7 @@ use crate::error::{Error, ErrorKind, FromCall, Result};
 use crate::slot::{Slot, SlotFormat, Storage, Texture, view_of};
 use crate::swapchain::Image;
 use ash::vk;
-use config_gen::{Rect, SurfaceFormat};
+use config_gen::{Rect, Size, SurfaceFormat};
 use std::sync::Arc;
 
 /// The push constants of `frame.frag`.
@@ -83,11 +83,8 @@ impl Painter {
     /// Makes what `record` needs for this slot and image.
     pub fn prepare(&mut self, slot: &Slot, image: &mut Image, plan: &Plan) -> Result<()> {
         let device = self.pass.device.clone();
-        if matches!(slot.storage, Storage::Mapped { .. })
-            && self.upload.as_ref().is_none_or(|(own, _)| *own != slot.format)
-        {
-            self.upload = None;
-            self.upload = Some((slot.format, Texture::new(&device, slot.format, false)?));
+        if matches!(slot.storage, Storage::Mapped { .. }) {
+            self.fit_upload(slot.format)?;
         }
         if image.attachment.is_none() {
             let view = view_of(&device, image.raw, vk::Format::from_raw(self.format.vulkan().1))?;
@@ -98,6 +95,22 @@ impl Painter {
             let framebuffer =
                 unsafe { device.raw.create_framebuffer(&info, None) }.of("vkCreateFramebuffer")?;
             image.attachment = Some((device.own(framebuffer), view));
+        }
+        Ok(())
+    }
+
+    /// The texture only grows, and in steps: Mesa 26's lavapipe compiles code for each new one, and keeps it.
+    fn fit_upload(&mut self, frame: SlotFormat) -> Result<()> {
+        const STEP: u32 = 256;
+        let known =
+            self.upload.as_ref().map(|(format, _)| *format).filter(|format| format.pixels == frame.pixels);
+        let room = known.map_or_else(Size::default, |format| format.size);
+        if !frame.size.fits_in(room) {
+            let side = |needed: u32, present: u32| needed.next_multiple_of(STEP).max(present);
+            let size = Size::new(side(frame.size.width, room.width), side(frame.size.height, room.height));
+            let format = SlotFormat { size, ..frame };
+            self.upload = None;
+            self.upload = Some((format, Texture::new(&self.pass.device, format, false)?));
         }
         Ok(())
     }

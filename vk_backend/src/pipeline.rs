@@ -4,16 +4,15 @@ use crate::Backend;
 use crate::choice::{self, AlphaFix, HdrMetadata, Pacing, Schedule, WindowOptions};
 use crate::commands::{Commands, Use};
 use crate::device::Device;
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{ErrorKind, Result};
 use crate::painter::Painter;
-use crate::platform::Window;
+use crate::platform::{LastFrame, Window};
 use crate::slot::Slot;
-use crate::surface::Surface;
-use crate::swapchain::{Swapchain, Target, Wanted};
+use crate::swapchain::{Swapchain, Wanted};
+use crate::target::Target;
 use crate::timing::{FrameTimes, Moment, Timeline};
 use ash::vk;
-use config_gen::settings::Choice;
-use config_gen::{ColorSpace, Damage, PresentModes, Size, SurfaceFormat, Transport};
+use config_gen::{Damage, PresentModes, Size, Transport};
 use parking_lot::Mutex;
 use std::sync::Arc;
 use std::time::Duration;
@@ -57,7 +56,6 @@ struct Stage {
 pub(crate) struct Pipeline {
     stage: Option<Stage>,
     pub target: Target,
-    pub modes: PresentModes,
     /// Rebuilding did not stop the driver from saying `SUBOPTIMAL`, so it takes a change to try again.
     stays_suboptimal: bool,
     timeline: Arc<Mutex<Timeline>>,
@@ -66,7 +64,6 @@ pub(crate) struct Pipeline {
 }
 
 impl Pipeline {
-    /// Asks the real surface again, since it may offer less than discovery found, and makes its swapchain.
     pub fn new(
         backend: Arc<Backend>,
         window: Arc<dyn Window>,
@@ -74,38 +71,33 @@ impl Pipeline {
         size: Size,
         timeline: Arc<Mutex<Timeline>>,
     ) -> Result<Self> {
-        let mismatch = |why: String| Error::new(ErrorKind::Mismatch, why);
-        let raw = window.create_surface(&backend.instance)?;
-        // SAFETY: the surface is new, and of this instance.
-        let surface = unsafe { Surface::new(&backend.instance, &backend.adapter, raw) };
-        let present_family = surface.presenting_family(backend.families.iter().copied())?;
-        let present_family = present_family
-            .ok_or_else(|| mismatch(format!("{} cannot present to this window", backend.adapter.name)))?;
-        let formats = surface.formats()?;
-        let format = SurfaceFormat::choose(&formats, options.channels, options.space)
-            .ok_or_else(|| mismatch(unpresentable(&options, &formats)))?;
-        if options.protected && !surface.supports_protected()? {
-            return Err(mismatch("this window's surface lacks supportsProtected".into()));
-        }
-        let modes = surface.present_modes(&backend.adapter)?;
-        if !choice::is_offered(options.present_mode, modes) {
-            log::warn!(
-                "VKEGL_PRESENT_MODE is {}, which this window does not offer",
-                options.present_mode.name()
-            );
-        }
-        let target = Target { surface, format, options, present_family };
-        let mut pipeline =
-            Self { stage: None, target, modes, stays_suboptimal: false, timeline, window, backend };
+        let target = Target::new(&backend, &*window, options)?;
+        let mut pipeline = Self { stage: None, target, stays_suboptimal: false, timeline, window, backend };
         let mode = pipeline.schedule(FrameOptions::default().pacing).mode;
         pipeline.retrying(|pipeline, stage| {
-            pipeline.fit_swapchain(stage, size.at_least_one_pixel(), mode).map(drop)
+            if !pipeline.window.is_claimed_at_first_frame() {
+                pipeline.fit_swapchain(stage, size.at_least_one_pixel(), mode)?;
+            }
+            Ok(())
         })?;
         Ok(pipeline)
     }
 
+    /// Takes all that is ours off the window, until the next frame.
+    pub fn leave_window(&mut self) -> Result<()> {
+        self.stage = None;
+        self.target.renew_surface(&self.backend, &*self.window)
+    }
+
     fn schedule(&self, pacing: Pacing) -> Schedule {
-        choice::schedule(pacing, self.target.options.present_mode, self.modes, self.window.paces_frames())
+        let Target { options, modes, .. } = self.target;
+        choice::schedule(
+            pacing,
+            options.present_mode,
+            modes,
+            self.window.paces_frames(),
+            self.window.tearing(),
+        )
     }
 
     /// Runs `work`, again if the swapchain was out of date, and once more on a new device if it was lost.
@@ -140,7 +132,7 @@ impl Pipeline {
         if let Some(stage) = self.stage.take().filter(|stage| !stage.device.is_lost()) {
             return Ok(stage);
         }
-        let device = self.backend.device()?;
+        let device = self.backend.device(self.target.options.protected)?;
         Ok(Stage {
             swapchain: None,
             painter: None,
@@ -201,7 +193,7 @@ impl Pipeline {
                 0 => (damage, options),
                 _ => (&Damage::default(), &FrameOptions { timed_as: None, present_time: None, ..*options }),
             };
-            self.window.before_present(schedule.window_waits);
+            self.before_present(schedule);
             let result = self.retrying(|pipeline, stage| {
                 pipeline.present_once(stage, slot, damage, schedule.mode, options, give_up)
             });
@@ -317,6 +309,21 @@ impl Pipeline {
         timeline.awaits_display()
     }
 
+    /// Waits as the window's pace demands, and readies the window for a present.
+    fn before_present(&mut self, schedule: Schedule) {
+        // On Wayland, SwiftShader takes turns with two buffers, and waits with no limit for the older one. A
+        // compositor may keep that for as long as the window is hidden. So it is used again only once the newer
+        // one has been shown, and otherwise the frame gets a new swapchain.
+        let reuses_blindly = self.backend.adapter.is_swiftshader() && self.window.paces_frames();
+        let last_frame = self.window.before_present(schedule.window_waits || reuses_blindly);
+        if reuses_blindly
+            && last_frame == LastFrame::NotShownYet
+            && let Some(stage) = &mut self.stage
+        {
+            stage.swapchain = None;
+        }
+    }
+
     /// Mesa's software driver sends images from a thread of its own, and gives each back when it has.
     fn sends_images_later(&self) -> bool {
         self.backend.adapter.is_cpu() && self.backend.adapter.mesa.is_some() && self.window.copies_frames()
@@ -334,22 +341,4 @@ impl Pipeline {
         }
         self.window.settle();
     }
-}
-
-fn unpresentable(options: &WindowOptions, formats: &[SurfaceFormat]) -> String {
-    let name = |space| {
-        ColorSpace::all()
-            .filter(|own| own.surface_space == space)
-            .map(Choice::name)
-            .collect::<Vec<_>>()
-            .join(" or ")
-    };
-    let pairs: Vec<_> =
-        formats.iter().map(|format| format!("{} in {}", format.vulkan().0, name(format.space))).collect();
-    format!(
-        "this window cannot present {} in {}; it can present {}",
-        options.channels,
-        name(options.space),
-        pairs.join("; ")
-    )
 }

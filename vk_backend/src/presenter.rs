@@ -1,14 +1,16 @@
 //! The app's side of one window: it leases a slot, fills it and hands it over.
 
 use crate::choice::WindowOptions;
+use crate::claim::InlinePipeline;
 use crate::error::{Error, ErrorKind, Result};
 use crate::handover::{Handover, Job, Taken};
 use crate::pipeline::Pipeline;
 use crate::platform::Window;
 use crate::process::{self, ExitHandler, Owner, VulkanScope, Work};
+use crate::slot;
 use crate::timing::{CompositorTiming, FrameTimes, Moment, Timeline};
 use crate::{Backend, FrameOptions, Slot, SlotFormat};
-use config_gen::{Damage, PresentModes, Rect, Size, SurfaceFormat, Transport};
+use config_gen::{Damage, PixelFormat, PresentModes, Rect, Size, SurfaceFormat, Transport};
 use parking_lot::Mutex;
 use std::cell::RefCell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -48,6 +50,8 @@ struct Shared {
     failure: Mutex<Option<Error>>,
     /// A frame did not arrive, so the next one's damage is not all that the window lacks.
     dropped: AtomicBool,
+    /// A frame was in the memory of a device that was lost.
+    went_with_device: AtomicBool,
     timeline: Arc<Mutex<Timeline>>,
     first_present: Once,
     _exit_handler: ExitHandler,
@@ -55,7 +59,7 @@ struct Shared {
 
 enum Engine {
     /// The window needs each present made on the app's thread, before its swap returns.
-    Inline(Box<Pipeline>),
+    Inline(InlinePipeline),
     Thread(JoinHandle<()>),
 }
 
@@ -75,6 +79,9 @@ pub struct Lease<'a> {
     presenter: &'a mut Presenter,
     frame: Option<Frame>,
 }
+
+/// A place in the ring, whose slot may not suit the frame yet.
+pub struct Turn<'a>(Lease<'a>);
 
 /// The windows that a thread has swapped. `exit` destroys the calling thread's variables before anything
 /// else, so waiting here keeps its last frames from meeting the destructors of a driver or layer.
@@ -124,6 +131,7 @@ impl Presenter {
             opened: OnceLock::new(),
             failure: Mutex::new(None),
             dropped: AtomicBool::new(false),
+            went_with_device: AtomicBool::new(false),
             timeline: Arc::new(Mutex::new(Timeline::new())),
             first_present: Once::new(),
             _exit_handler: ExitHandler::new(),
@@ -133,12 +141,12 @@ impl Presenter {
             move || {
                 let _work = work;
                 let pipeline = Pipeline::new(backend, window, options, size, shared.timeline.clone())?;
-                _ = shared.opened.set((pipeline.target.format, pipeline.modes));
+                _ = shared.opened.set((pipeline.target.format, pipeline.target.modes));
                 Ok(pipeline)
             }
         };
         let engine = if window.presents_inline() {
-            Engine::Inline(Box::new(open()?))
+            Engine::Inline(InlinePipeline::new(open()?, window.shared_target()))
         } else {
             let theirs = shared.clone();
             let thread = process::spawn("vkegl-present", move || theirs.serve(open));
@@ -166,8 +174,8 @@ impl Presenter {
         if lasts { failure.clone() } else { failure.take() }.map_or(Ok(()), Err)
     }
 
-    /// A slot for the next frame, in which `damage` has changed. None once the process is exiting.
-    pub fn lease(&mut self, format: SlotFormat, damage: Damage) -> Result<Option<Lease<'_>>> {
+    /// A place in the ring for the next frame, in which `damage` has changed. None once the process is exiting.
+    pub fn take_turn(&mut self, damage: Damage) -> Result<Option<Turn<'_>>> {
         if !self.owner.is_this_process() {
             return Err(ended());
         }
@@ -183,10 +191,9 @@ impl Presenter {
             None => return self.check().and(Err(ended())),
         };
         (frame.damage, frame.work) = (damage, Some(work));
-        let mut lease = Lease { presenter: self, frame: Some(frame) };
+        let lease = Lease { presenter: self, frame: Some(frame) };
         lease.presenter.check()?;
-        lease.fit(format)?;
-        Ok(Some(lease))
+        Ok(Some(Turn(lease)))
     }
 
     /// Waits until every frame so far has reached the window system.
@@ -195,6 +202,18 @@ impl Presenter {
             self.shared.ring.wait_idle(true, THREAD_PATIENCE);
         }
         self.check()
+    }
+
+    /// Whether a frame has been lost with its device since this was last asked.
+    pub fn take_device_loss(&self) -> bool {
+        self.shared.went_with_device.swap(false, Ordering::Relaxed)
+    }
+
+    /// Whether slots of this format can be shared with GL.
+    pub fn can_export(&self, pixels: PixelFormat) -> Result<bool> {
+        let _scope = VulkanScope::enter();
+        let Backend { instance, adapter, capabilities, .. } = &*self.backend;
+        slot::can_export(instance, adapter, pixels, capabilities.hardware_buffers, self.options.protected)
     }
 
     pub fn frame_times(&self, id: u64) -> Option<FrameTimes> {
@@ -231,13 +250,22 @@ impl Drop for Presenter {
     }
 }
 
+impl<'a> Turn<'a> {
+    /// Fails only if no slot of this format can be made.
+    pub fn lease(mut self, format: SlotFormat) -> Result<Lease<'a>> {
+        self.0.fit(format)?;
+        Ok(self.0)
+    }
+}
+
 impl Lease<'_> {
     /// Makes sure that the slot has this format, on a device that is not lost.
     fn fit(&mut self, format: SlotFormat) -> Result<()> {
         let (Some(frame), presenter) = (&mut self.frame, &mut *self.presenter) else { return Ok(()) };
         if frame.slot.as_ref().is_none_or(|slot| slot.format != format || slot.device.is_lost()) {
             let _scope = VulkanScope::enter();
-            let make = || Slot::new(&presenter.backend.device()?, format, presenter.options.protected);
+            let protected = presenter.options.protected;
+            let make = || Slot::new(&presenter.backend.device(protected)?, format, protected);
             frame.slot = None;
             frame.slot =
                 Some(make().or_else(|error| {
@@ -262,7 +290,7 @@ impl Lease<'_> {
     }
 
     pub fn present(mut self, options: FrameOptions) -> Result<()> {
-        let (Some(mut frame), presenter) = (self.frame.take(), &mut *self.presenter) else { return Ok(()) };
+        let (Some(frame), presenter) = (&mut self.frame, &mut *self.presenter) else { return Ok(()) };
         presenter.stale[frame.index] = Rect::default();
         frame.options = options;
         if let Some(id) = options.timed_as {
@@ -274,19 +302,20 @@ impl Lease<'_> {
                 times.rendered = Moment::now();
             }
         }
-        match &mut presenter.engine {
-            Some(Engine::Inline(pipeline)) => {
-                let _scope = VulkanScope::enter();
-                presenter.shared.present(pipeline, frame, &|| true);
-                presenter.check()
-            }
-            _ => {
-                _ = SWAPPED_HERE
-                    .try_with(|swapped| swapped.borrow_mut().add(&presenter.shared, presenter.owner));
-                presenter.shared.ring.submit(frame);
-                if presenter.window.shares_connection() { presenter.drain() } else { Ok(()) }
-            }
+        if let Some(Engine::Inline(inline)) = &presenter.engine {
+            let _scope = VulkanScope::enter();
+            inline.claim(|pipeline| {
+                if let Some(frame) = self.frame.take() {
+                    presenter.shared.present(pipeline, frame, &|| true);
+                }
+            })?;
+            return presenter.check();
         }
+        _ = SWAPPED_HERE.try_with(|swapped| swapped.borrow_mut().add(&presenter.shared, presenter.owner));
+        if let Some(frame) = self.frame.take() {
+            presenter.shared.ring.submit(frame);
+        }
+        if presenter.window.shares_connection() { presenter.drain() } else { Ok(()) }
     }
 }
 
@@ -342,6 +371,9 @@ impl Shared {
                 frame.damage = Damage::whole(slot.format.size);
             }
             let result = pipeline.present(slot, &frame.damage, &frame.options, give_up);
+            if !matches!(result, Ok(true)) && slot.device.is_lost() {
+                self.went_with_device.store(true, Ordering::Relaxed);
+            }
             self.first_present.call_once(process::finish_work_at_exit);
             self.finish(&frame, result);
         }

@@ -1,8 +1,10 @@
 //! The memory in which one frame travels from the host to the swapchain.
 
+use crate::adapter::Adapter;
 use crate::commands::{COLOUR, Commands, Recording, Use};
 use crate::device::{Device, Owned};
 use crate::error::{FromCall, Result};
+use crate::instance::Instance;
 use ash::vk::{self, ExternalMemoryHandleTypeFlags as HandleType};
 use config_gen::{PixelFormat, Rect, Size, Transport};
 use std::sync::Arc;
@@ -24,6 +26,8 @@ pub struct SlotFormat {
     pub size: Size,
     pub pixels: PixelFormat,
     pub bottom_up: bool,
+    /// A change of this gives new slots, for when GL has lost what it imported.
+    pub generation: u32,
 }
 
 /// An image that the painter can sample.
@@ -64,19 +68,63 @@ pub(crate) fn view_of(
     Ok(device.own(unsafe { device.raw.create_image_view(&info, None) }.of("vkCreateImageView")?))
 }
 
+/// GL lays a shared image out for every use, and both sides have to agree.
+const SHARED_USAGE: vk::ImageUsageFlags = vk::ImageUsageFlags::from_raw(
+    vk::ImageUsageFlags::SAMPLED.as_raw()
+        | vk::ImageUsageFlags::TRANSFER_DST.as_raw()
+        | vk::ImageUsageFlags::TRANSFER_SRC.as_raw()
+        | vk::ImageUsageFlags::COLOR_ATTACHMENT.as_raw(),
+);
+
+fn handle_type(in_hardware_buffer: bool) -> HandleType {
+    if in_hardware_buffer { HandleType::ANDROID_HARDWARE_BUFFER_ANDROID } else { HandleType::OPAQUE_FD }
+}
+
+fn image_flags(protected: bool) -> vk::ImageCreateFlags {
+    if protected { vk::ImageCreateFlags::PROTECTED } else { vk::ImageCreateFlags::empty() }
+}
+
+/// Whether the image of a shared slot can be exported. Having the extension does not say so.
+pub(crate) fn can_export(
+    instance: &Instance,
+    adapter: &Adapter,
+    pixels: PixelFormat,
+    in_hardware_buffer: bool,
+    protected: bool,
+) -> Result<bool> {
+    let mut external =
+        vk::PhysicalDeviceExternalImageFormatInfo::default().handle_type(handle_type(in_hardware_buffer));
+    let question = vk::PhysicalDeviceImageFormatInfo2::default()
+        .format(vk::Format::from_raw(pixels.vulkan()))
+        .ty(vk::ImageType::TYPE_2D)
+        .tiling(vk::ImageTiling::OPTIMAL)
+        .usage(SHARED_USAGE)
+        .flags(image_flags(protected))
+        .push_next(&mut external);
+    let mut answer = vk::ExternalImageFormatProperties::default();
+    let mut chain = vk::ImageFormatProperties2::default().push_next(&mut answer);
+    // SAFETY: the device has Vulkan 1.1, and the structures outlive the call.
+    let result = unsafe {
+        instance.raw.get_physical_device_image_format_properties2(adapter.raw, &question, &mut chain)
+    };
+    let features = answer.external_memory_properties.external_memory_features;
+    match result {
+        Err(vk::Result::ERROR_FORMAT_NOT_SUPPORTED) => Ok(false),
+        _ => result
+            .of("vkGetPhysicalDeviceImageFormatProperties2")
+            .map(|()| features.contains(vk::ExternalMemoryFeatureFlags::EXPORTABLE)),
+    }
+}
+
 impl Texture {
     pub fn new(device: &Arc<Device>, format: SlotFormat, protected: bool) -> Result<Self> {
         use vk::{ImageUsageFlags as Usage, MemoryPropertyFlags as Memory};
         let shared = format.transport == Transport::Shared;
         let in_hardware_buffer = shared && device.hardware_buffer.is_some();
-        let handle_type = if in_hardware_buffer {
-            HandleType::ANDROID_HARDWARE_BUFFER_ANDROID
-        } else {
-            HandleType::OPAQUE_FD
-        };
+        let handle_type = handle_type(in_hardware_buffer);
         let mut external = vk::ExternalMemoryImageCreateInfo::default().handle_types(handle_type);
         let mut info = vk::ImageCreateInfo::default()
-            .flags(if protected { vk::ImageCreateFlags::PROTECTED } else { Default::default() })
+            .flags(image_flags(protected))
             .image_type(vk::ImageType::TYPE_2D)
             .format(vk::Format::from_raw(format.pixels.vulkan()))
             .extent(vk::Extent3D { width: format.size.width, height: format.size.height, depth: 1 })
@@ -85,10 +133,7 @@ impl Texture {
             .samples(vk::SampleCountFlags::TYPE_1)
             .usage(Usage::SAMPLED | Usage::TRANSFER_DST);
         if shared {
-            // GL lays the image out for every use, and both sides have to agree.
-            info = info
-                .usage(info.usage | Usage::TRANSFER_SRC | Usage::COLOR_ATTACHMENT)
-                .push_next(&mut external);
+            info = info.usage(SHARED_USAGE).push_next(&mut external);
         }
         // SAFETY: the structures outlive the calls, and the memory is made to the image's requirements.
         unsafe {

@@ -3,7 +3,7 @@
 use crate::adapter::Adapter;
 use crate::error::{FromCall, Result};
 use crate::instance::Instance;
-use ash::{khr, vk};
+use ash::{ext, khr, vk};
 use config_gen::{PresentModes, SurfaceFormat};
 use std::sync::Arc;
 
@@ -45,11 +45,23 @@ impl Surface {
         Ok(None)
     }
 
-    pub(crate) fn formats(&self) -> Result<Vec<SurfaceFormat>> {
+    fn raw_formats(&self) -> Result<Vec<vk::SurfaceFormatKHR>> {
         // SAFETY: the handles are live. ash asks again after VK_INCOMPLETE.
-        let formats =
-            unsafe { self.instance.surface.get_physical_device_surface_formats(self.device, self.raw) };
-        let formats = formats.of("vkGetPhysicalDeviceSurfaceFormatsKHR")?.into_iter();
+        unsafe { self.instance.surface.get_physical_device_surface_formats(self.device, self.raw) }
+            .of("vkGetPhysicalDeviceSurfaceFormatsKHR")
+    }
+
+    /// Whether a swapchain of this format can leave its colours undescribed.
+    pub(crate) fn passes_through(&self, format: SurfaceFormat) -> Result<bool> {
+        let wanted = vk::SurfaceFormatKHR {
+            format: vk::Format::from_raw(format.vulkan().1),
+            color_space: vk::ColorSpaceKHR::PASS_THROUGH_EXT,
+        };
+        Ok(self.instance.has(ext::swapchain_colorspace::NAME) && self.raw_formats()?.contains(&wanted))
+    }
+
+    pub(crate) fn formats(&self) -> Result<Vec<SurfaceFormat>> {
+        let formats = self.raw_formats()?.into_iter();
         Ok(formats
             .flat_map(|own| SurfaceFormat::from_vulkan(own.format.as_raw(), own.color_space.as_raw()))
             .collect())

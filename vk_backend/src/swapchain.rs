@@ -1,12 +1,13 @@
 //! One swapchain: its images, what each of them lacks, and the calls that acquire and present them.
 
-use crate::choice::{HdrMetadata, Plan, WindowOptions, is_shared};
+use crate::choice::{HdrMetadata, Plan, is_shared};
 use crate::commands::{Fence, Use};
 use crate::device::{Device, Owned};
 use crate::error::{Error, FromCall, Result};
-use crate::surface::{MODES, Surface};
+use crate::surface::MODES;
+use crate::target::Target;
 use ash::vk;
-use config_gen::{Damage, Rect, SurfaceFormat};
+use config_gen::{Damage, Rect};
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -46,14 +47,6 @@ pub(crate) enum Wanted {
     All,
 }
 
-/// What stays the same through all of a window's swapchains.
-pub(crate) struct Target {
-    pub surface: Surface,
-    pub format: SurfaceFormat,
-    pub options: WindowOptions,
-    pub present_family: u32,
-}
-
 impl Swapchain {
     /// `old` is retired even if this fails, so it is destroyed either way.
     pub fn new(
@@ -74,7 +67,7 @@ impl Swapchain {
             .surface(target.surface.raw)
             .min_image_count(plan.images)
             .image_format(vk::Format::from_raw(target.format.vulkan().1))
-            .image_color_space(vk::ColorSpaceKHR::from_raw(target.format.space as i32))
+            .image_color_space(target.color_space)
             .image_extent(vk::Extent2D { width: plan.extent.width, height: plan.extent.height })
             .image_array_layers(1)
             .image_usage(vk::ImageUsageFlags::COLOR_ATTACHMENT | (usage & vk::ImageUsageFlags::TRANSFER_DST))
@@ -97,10 +90,11 @@ impl Swapchain {
             (raw, images)
         };
         log::debug!(
-            "new swapchain: {} images of {}, {}, {mode:?}",
+            "new swapchain: {} images of {}, {}, {:?}, {mode:?}",
             images.len(),
             plan.extent,
-            target.format.vulkan().0
+            target.format.vulkan().0,
+            target.color_space
         );
         let image = |raw| Image { raw, stale: plan.frame.rect(), written: false, attachment: None };
         Ok(Self {

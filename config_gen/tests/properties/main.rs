@@ -2,6 +2,7 @@
 
 mod choose_config;
 mod geometry;
+mod gpu;
 mod settings;
 
 use proptest::test_runner::{Config, RngSeed};

@@ -23,4 +23,14 @@ entry_points! {
         let found = found.ok_or_else(|| unknown(name, "a config").routine())?;
         Answer::at(value).map(|value| value.set(found))
     };
+
+    Display fn eglQuerySupportedCompressionRatesEXT(
+        display: Handle, config: Handle, _list: *const isize, _rates: *mut Int, _capacity: Int, count: *mut Int
+    ) -> Boolean, about display, display => {
+        let session = Display::find(display)?.session()?;
+        session.require("EGL_EXT_surface_compression")?;
+        session.config(config)?;
+        // The host's rates are for its own windows. Ours are pbuffers, which have none.
+        Answer::at(count).map(|count| count.set(0))
+    };
 }

@@ -3,16 +3,29 @@
 use crate::attributes::{Answer, AttributeList};
 use crate::context::Context;
 use crate::display::Display;
-use crate::{Handle, current, thread};
+use crate::thread::{self, Handles};
+use crate::{Handle, binding, current};
 use config_gen::egl;
 use gl_host::Api;
 use khronos_egl::{Boolean, Int};
+
+fn wait_client() -> crate::error::Result<()> {
+    match thread::with(|thread| thread.forwarded.get()) {
+        Some((display, _)) => Ok(display.wait_client()?),
+        None => current::wait_client(),
+    }
+}
 
 entry_points! {
     core fn eglBindAPI(api: Int) -> Boolean => {
         let known = [Api::Es, Api::Desktop].into_iter().find(|&own| own as Int == api);
         let api = known.ok_or_else(|| error!(egl::BAD_PARAMETER, "{api:#x} is neither OpenGL nor OpenGL ES").routine())?;
-        thread::with(|thread| thread.api.set(api));
+        thread::with(|thread| {
+            let previous = thread.api.replace(api);
+            if thread.is_in_nested_call() && thread.displaced_api.get().is_none() {
+                thread.displaced_api.set(Some(previous));
+            }
+        });
         Ok(())
     };
 
@@ -37,23 +50,26 @@ entry_points! {
     };
 
     core fn eglMakeCurrent(display: Handle, draw: Handle, read: Handle, context: Handle) -> Boolean, about display, context =>
-        current::make(Display::find(display)?, draw, read, context);
+        binding::make(display, Handles { draw, read, context });
 
-    core fn eglGetCurrentContext() -> Handle => Ok(current::peek(|current| current.context.handle).unwrap_or(0));
+    core fn eglGetCurrentContext() -> Handle => Ok(binding::current_handles().1.context);
 
-    core fn eglGetCurrentDisplay() -> Handle => Ok(current::peek(|current| current.context.session.display.handle()).unwrap_or(0));
+    core fn eglGetCurrentDisplay() -> Handle => Ok(binding::current_handles().0);
 
     core fn eglGetCurrentSurface(which: Int) -> Handle => {
         require!([egl::DRAW, egl::READ].contains(&which), egl::BAD_PARAMETER, "{which:#x} is neither EGL_DRAW nor EGL_READ");
-        let surface = current::peek(|current| if which == egl::DRAW { current.draw.as_ref() } else { current.read() }.map(|own| own.handle));
-        Ok(surface.flatten().unwrap_or(0))
+        let (_, handles) = binding::current_handles();
+        Ok(if which == egl::DRAW { handles.draw } else { handles.read })
     };
 
-    core fn eglReleaseThread() -> Boolean => current::release_thread();
+    core fn eglReleaseThread() -> Boolean => binding::release_thread();
 
-    core fn eglWaitClient() -> Boolean => current::wait_client();
+    core fn eglWaitClient() -> Boolean => wait_client();
 
-    core fn eglWaitGL() -> Boolean => current::wait_client();
+    core fn eglWaitGL() -> Boolean => wait_client();
 
-    core fn eglWaitNative(engine: Int) -> Boolean => current::wait_native(engine);
+    core fn eglWaitNative(engine: Int) -> Boolean => match thread::with(|thread| thread.forwarded.get()) {
+        Some((display, _)) => Ok(display.wait_native(engine)?),
+        None => current::wait_native(engine),
+    };
 }

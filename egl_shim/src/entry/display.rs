@@ -1,15 +1,38 @@
 //! Displays, devices, strings, function addresses, errors and debug output.
 
 use crate::attributes::{Answer, AttributeList, list_into, unknown};
-use crate::display::{Display, Request};
+use crate::display::{self, Display};
 use crate::error::Result;
-use crate::{Handle, debug, device, gl_calls, platform, session, thread};
+use crate::thread::{self, LastError};
+use crate::{Handle, debug, device, forwarding, gl_calls, session};
 use config_gen::egl;
+use gl_host::ForwardedDisplay;
 use khronos_egl::{Boolean, Int};
 use std::ffi::{CStr, c_char};
 
-fn platform_display(token: Int, native: Handle, list: &AttributeList) -> Result<Handle> {
-    Ok(Display::get(Request::parse(Some(platform::from_token(token)?), native, list)?).handle())
+fn function(name: &CStr) -> Handle {
+    match super::find(name) {
+        Some(entry) => entry.function as Handle,
+        None if name.to_bytes().starts_with(b"gl") => gl_calls::entry_point(name),
+        None if name.to_bytes().starts_with(b"egl") => forwarding::hosts_function(name),
+        None => 0,
+    }
+}
+
+/// Gives the version of EGL.
+fn initialize(display: Handle) -> Result<[Int; 2]> {
+    match ForwardedDisplay::find(display) {
+        Some(forwarded) => forwarded.initialize().map_err(|error| crate::error::Error::from(error).routine()),
+        None => Display::find(display)?.initialize().map(|()| [1, 5]),
+    }
+}
+
+fn terminate(display: Handle) -> Result<()> {
+    match ForwardedDisplay::find(display) {
+        Some(forwarded) => forwarded.terminate(),
+        None => Display::find(display)?.terminate(),
+    }
+    Ok(())
 }
 
 fn string(display: Handle, name: Int) -> Result<&'static CStr> {
@@ -21,6 +44,10 @@ fn string(display: Handle, name: Int) -> Result<&'static CStr> {
 }
 
 fn attribute(display: Handle, name: Int, answer: Result<Answer<isize>>) -> Result<()> {
+    if let Some(forwarded) = ForwardedDisplay::find(display) {
+        let value = forwarded.attribute(name)?;
+        return answer.map(|answer| answer.set(value));
+    }
     let session = Display::find(display)?.session()?;
     let value = match (name, session.host.device()) {
         (egl::TRACK_REFERENCES_KHR, _) => session.display.request.tracks_references.into(),
@@ -42,33 +69,33 @@ pub(super) fn on_host<T>(
 }
 
 entry_points! {
-    core fn eglGetError() -> Int => Ok(thread::with(|thread| thread.error.get()));
+    core fn eglGetError() -> Int => Ok(match thread::with(|thread| thread.error.get()) {
+        LastError::Code(code) => code,
+        LastError::OfStub => gl_host::stub_error(),
+    });
 
-    core fn eglGetProcAddress(name: *const c_char) -> Handle => {
-        let name = if name.is_null() { c"" } else { CStr::from_ptr(name) };
-        Ok(super::find(name).map_or_else(|| gl_calls::entry_point(name), |entry| entry.function as Handle))
-    };
+    core fn eglGetProcAddress(name: *const c_char) -> Handle => Ok(if name.is_null() { 0 } else { function(CStr::from_ptr(name)) });
 
     core fn eglGetDisplay(native: Handle) -> Handle => {
         crate::settings::settings();
-        Ok(Request::guess(native)?.map_or(0, |request| Display::get(request).handle()))
+        display::of_native(native)
     };
 
     core fn eglGetPlatformDisplay(token: Int, native: Handle, list: *const isize) -> Handle =>
-        platform_display(token, native, &AttributeList::read(list)?);
+        display::of_platform(token, native, &AttributeList::read(list)?);
 
     client fn eglGetPlatformDisplayEXT(token: Int, native: Handle, list: *const Int) -> Handle =>
-        platform_display(token, native, &AttributeList::read(list)?);
+        display::of_platform(token, native, &AttributeList::read(list)?);
 
     core fn eglInitialize(display: Handle, major: *mut Int, minor: *mut Int) -> Boolean, about display, display => {
         crate::settings::settings();
-        Display::find(display)?.initialize()?;
-        _ = Answer::at(major).map(|answer| answer.set(1));
-        _ = Answer::at(minor).map(|answer| answer.set(5));
+        let version = initialize(display)?;
+        _ = Answer::at(major).map(|answer| answer.set(version[0]));
+        _ = Answer::at(minor).map(|answer| answer.set(version[1]));
         Ok(())
     };
 
-    core fn eglTerminate(display: Handle) -> Boolean, about display, display => Display::find(display).map(Display::terminate);
+    core fn eglTerminate(display: Handle) -> Boolean, about display, display => terminate(display);
 
     core fn eglQueryString(display: Handle, name: Int) -> *const c_char, about display, display => string(display, name).map(CStr::as_ptr);
 
@@ -80,13 +107,13 @@ entry_points! {
 
     client fn eglQueryDevicesEXT(capacity: Int, devices: *mut Handle, count: *mut Int) -> Boolean => {
         require!(devices.is_null() || capacity > 0, egl::BAD_PARAMETER, "there is room for {capacity} devices");
-        list_into(device::all().iter().copied(), devices, capacity, count)
+        list_into(device::all(), devices, capacity, count)
     };
 
     Device fn eglQueryDeviceStringEXT(device: Handle, name: Int) -> *const c_char => device::string(device, name);
 
-    Device fn eglQueryDeviceAttribEXT(device: Handle, name: Int, _value: *mut isize) -> Boolean =>
-        device::checked(device).and(Err::<(), _>(unknown(name, "a device")));
+    Device fn eglQueryDeviceAttribEXT(device: Handle, name: Int, value: *mut isize) -> Boolean =>
+        device::attribute(device, name, Answer::at(value));
 
     client fn eglDebugMessageControlKHR(callback: Option<debug::Callback>, list: *const isize) -> Int, or |code| code =>
         debug::control(callback, &AttributeList::read(list)?).map(|()| egl::SUCCESS);

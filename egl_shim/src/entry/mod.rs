@@ -2,8 +2,10 @@
 #![allow(non_snake_case)]
 
 use crate::error::{Error, Result};
-use crate::{Handle, debug, thread};
+use crate::thread::{self, LastError, Thread};
+use crate::{Handle, debug, glvnd};
 use config_gen::egl;
+use gl_host::ForwardedDisplay;
 use std::ffi::CStr;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::AtomicI32;
@@ -13,7 +15,8 @@ use std::sync::atomic::AtomicI32;
 /// - `client`: an extension function that libglvnd dispatches itself.
 /// - `Display` or `Device`: an extension function, dispatched by its first argument.
 ///
-/// After the signature, `about display, object` names the primary object of `EGL_KHR_debug`, and
+/// After the signature, `about display, object` names the primary object of `EGL_KHR_debug`. If that display
+/// is a forwarded one, the call goes to its host in place of the body.
 /// `or |code| …` gives the result of a failure, if that is not zero. A body returns a `Result`. It may
 /// trust the app's pointers, as far as the function's specification says that it can.
 macro_rules! entry_points {
@@ -24,17 +27,20 @@ macro_rules! entry_points {
         $(entry_points! { @export $kind
             pub unsafe extern "system" fn $name($($arg: $type),*) -> $result {
                 const NAME: &std::ffi::CStr = entry_points!(@name $name);
-                if let Some(function) = super::hosts_if_inside_vulkan(NAME) {
-                    // SAFETY: the host's function of this name has this signature.
-                    return unsafe { std::mem::transmute::<Handle, unsafe extern "system" fn($($type),*) -> $result>(function)($($arg),*) };
-                }
-                #[allow(unused_unsafe, clippy::macro_metavars_in_unsafe)]
-                // SAFETY: the app promises that its pointers are as the specification says.
-                let body = || -> crate::error::Result<_> { unsafe { $body } };
-                match super::run(NAME, || None $(.or(Some(($display, $object))))?, body) {
-                    Ok(value) => super::Outcome::<$result>::into_result(value),
-                    Err(_code) => None $(.or({ let $code = _code; Some($failure) }))?.unwrap_or_default(),
-                }
+                let subject = None $(.or(Some(($display, $object))))?;
+                let outcome = match super::forwarded_display(NAME, subject) {
+                    Some(display) => super::forward(NAME, display, |function| {
+                        // SAFETY: the host's function of this name has this signature, and the app's promises.
+                        unsafe { std::mem::transmute::<Handle, unsafe extern "system" fn($($type),*) -> $result>(function)($($arg),*) }
+                    }),
+                    None => {
+                        #[allow(unused_unsafe, clippy::macro_metavars_in_unsafe)]
+                        // SAFETY: the app promises that its pointers are as the specification says.
+                        let body = || -> crate::error::Result<_> { unsafe { $body } };
+                        super::run(NAME, subject, body).map(super::Outcome::<$result>::into_result)
+                    }
+                };
+                outcome.unwrap_or_else(|_code| None $(.or({ let $code = _code; Some($failure) }))?.unwrap_or_default())
             }
         })*
 
@@ -71,6 +77,7 @@ mod config;
 mod context;
 mod display;
 mod image;
+mod interop;
 mod output;
 mod surface;
 mod sync;
@@ -93,11 +100,12 @@ pub enum Owner {
 }
 
 pub fn find(name: &CStr) -> Option<&'static Entry> {
-    const TABLES: [&[Entry]; 8] = [
+    const TABLES: [&[Entry]; 9] = [
         config::TABLE,
         context::TABLE,
         display::TABLE,
         image::TABLE,
+        interop::TABLE,
         output::TABLE,
         surface::TABLE,
         sync::TABLE,
@@ -126,28 +134,69 @@ impl Outcome<khronos_egl::Boolean> for () {
     }
 }
 
-/// A Vulkan driver that calls EGL from inside our call to it wants the host, and would deadlock on us.
+/// The forwarded display that a call is about, unless vkegl has its own part in that call.
 #[inline]
-fn hosts_if_inside_vulkan(name: &CStr) -> Option<Handle> {
-    if vk_backend::inside_vulkan() {
-        Some(gl_host::Host::loaded()?.function(name)).filter(|&function| function != 0)
-    } else {
-        None
-    }
+fn forwarded_display(name: &CStr, subject: Option<(Handle, Handle)>) -> Option<&'static ForwardedDisplay> {
+    const WITH_A_PART_OF_OURS: [&CStr; 5] = [
+        c"eglInitialize",
+        c"eglTerminate",
+        c"eglMakeCurrent",
+        c"eglQueryDisplayAttribEXT",
+        c"eglQueryDisplayAttribKHR",
+    ];
+    let (display, _) = subject?;
+    ForwardedDisplay::find(display).filter(|_| !WITH_A_PART_OF_OURS.contains(&name))
 }
 
-/// Runs a call: catches a panic, sets the thread's error, and reports a failure's cause.
+/// Passes a call on to a display's host. What the host returns is returned, even with an error.
+#[cold]
+fn forward<T>(
+    name: &CStr,
+    display: &ForwardedDisplay,
+    call: impl FnOnce(Handle) -> T,
+) -> std::result::Result<T, i32> {
+    let mut returned = None;
+    let outcome = run(name, Some((display.raw, display.raw)), || {
+        let (value, error) = display.call(name, thread::with(|thread| thread.api.get()), call)?;
+        returned = Some(value);
+        error.map_or(Ok(()), |error| Err(Error::from(error).routine()))
+    });
+    returned.ok_or_else(|| outcome.err().unwrap_or(egl::BAD_ALLOC))
+}
+
+/// Runs a call: catches a panic, sets the thread's error, and reports a failure's cause. `subject` is the
+/// call's display and primary object.
 #[inline]
 pub fn run<T>(
     name: &CStr,
-    subject: impl FnOnce() -> Option<(Handle, Handle)>,
+    subject: Option<(Handle, Handle)>,
     body: impl FnOnce() -> Result<T>,
 ) -> std::result::Result<T, i32> {
-    let panicked = |_| Err(error!(egl::BAD_ALLOC, "vkegl has a bug, and gave up this call"));
-    let outcome = catch_unwind(AssertUnwindSafe(body)).unwrap_or_else(panicked).map_err(|error: Error| {
-        _ = catch_unwind(AssertUnwindSafe(|| debug::announce(name, subject(), &error)));
-        error.code
-    });
-    thread::with(|thread| thread.error.set(outcome.as_ref().err().copied().unwrap_or(egl::SUCCESS)));
-    outcome
+    thread::with(|thread| {
+        thread.depth.set(thread.depth.get() + 1);
+        let panicked = |_| Err(error!(egl::BAD_ALLOC, "vkegl has a bug, and gave up this call"));
+        let outcome =
+            catch_unwind(AssertUnwindSafe(body)).unwrap_or_else(panicked).map_err(|error: Error| {
+                _ = catch_unwind(AssertUnwindSafe(|| debug::announce(name, subject, &error)));
+                error.code
+            });
+        if thread.is_in_nested_call() {
+            thread.was_reentered.set(true);
+        } else if thread.was_reentered.get() {
+            undo_nested_calls(thread);
+        }
+        thread.depth.set(thread.depth.get() - 1);
+        thread.error.set(LastError::Code(outcome.as_ref().err().copied().unwrap_or(egl::SUCCESS)));
+        outcome
+    })
+}
+
+/// Puts back what a Vulkan driver's calls, made inside one of ours, have changed of the thread's state.
+#[cold]
+fn undo_nested_calls(thread: &Thread) {
+    let api = thread.displaced_api.get().unwrap_or(thread.api.get());
+    glvnd::undo_nested_calls(api);
+    thread.api.set(api);
+    thread.displaced_api.set(None);
+    thread.was_reentered.set(false);
 }

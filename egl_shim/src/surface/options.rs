@@ -78,6 +78,21 @@ impl Options {
                 (egl::PRESENT_OPAQUE_EXT, Kind::Window) if has("EGL_EXT_present_opaque") => {
                     own.opaque = boolean(name, value)?
                 }
+                // The rate is only a wish, and no surface of ours is compressed at a fixed rate.
+                (egl::SURFACE_COMPRESSION_EXT, Kind::Window) if has("EGL_EXT_surface_compression") => {
+                    let rates = egl::SURFACE_COMPRESSION_FIXED_RATE_1BPC_EXT
+                        ..=egl::SURFACE_COMPRESSION_FIXED_RATE_12BPC_EXT;
+                    if !rates.contains(&value) {
+                        one_of(
+                            name,
+                            value,
+                            &[
+                                egl::SURFACE_COMPRESSION_FIXED_RATE_NONE_EXT,
+                                egl::SURFACE_COMPRESSION_FIXED_RATE_DEFAULT_EXT,
+                            ],
+                        )?;
+                    }
+                }
                 (egl::RENDER_BUFFER, Kind::Window) => {
                     own.single_buffer =
                         one_of(name, value, &[egl::BACK_BUFFER, egl::SINGLE_BUFFER])? == egl::SINGLE_BUFFER

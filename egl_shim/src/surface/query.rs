@@ -83,6 +83,11 @@ impl Surface {
                 window.frame.age_queried = true;
                 window.has_age.into()
             }),
+            egl::SURFACE_COMPRESSION_EXT if has("EGL_EXT_surface_compression") => {
+                return Ok(
+                    (self.kind == Kind::Window).then_some(egl::SURFACE_COMPRESSION_FIXED_RATE_NONE_EXT)
+                );
+            }
             egl::PRESENT_OPAQUE_EXT if has("EGL_EXT_present_opaque") => options.opaque.into(),
             egl::PROTECTED_CONTENT_EXT if has("EGL_EXT_protected_content") => options.protected.into(),
             _ => state.metadata[self.metadata_index(name).map_err(crate::error::Error::routine)?],

@@ -60,7 +60,8 @@ impl Surface {
                 present_time: window.frame.present_time,
                 timed_as: window.collects_times.then_some(window.next_frame_id),
             };
-            window.capture.present(buffer, &mut window.presenter, damage, options)?;
+            let care = window.care_for_frame();
+            window.capture.present(buffer, &mut window.presenter, damage, options, care)?;
             window.next_frame_id += 1;
             (window.has_age, window.resized, window.frame) =
                 (!resized_under_frame && !is_front, false, FrameState::default());

@@ -1,6 +1,6 @@
 //! Window surfaces: making one, and keeping its buffer the size of its window.
 
-use super::capture::Capture;
+use super::capture::{Capture, Care};
 use super::{Kind, NativeInUse, Options, State, Surface, check_size, max_pbuffer_size};
 use crate::attributes::AttributeList;
 use crate::error::{Error, Result};
@@ -19,6 +19,8 @@ pub(super) struct WindowState {
     pub capture: Capture,
     pub native: Arc<dyn Window>,
     max_size: Size,
+    /// The newest context that has swapped here. Later handles are greater.
+    newest_context: Handle,
     pub interval: i32,
     /// The buffer holds the last frame that was swapped.
     pub has_age: bool,
@@ -44,6 +46,18 @@ pub(super) struct FrameState {
 }
 
 impl WindowState {
+    /// An app recovers from a GPU reset by making a new context, and nothing else tells us of one in time.
+    pub fn care_for_frame(&mut self) -> Care {
+        let context = current::peek(|current| (current.context.handle, current.context.survives_resets()));
+        match context {
+            Some((handle, true)) if handle > self.newest_context => {
+                self.newest_context = handle;
+                Care::SeeItArrive
+            }
+            _ => Care::Usual,
+        }
+    }
+
     pub fn drain(&mut self) -> Result<()> {
         self.native.size()?;
         Ok(self.presenter.drain()?)
@@ -112,8 +126,9 @@ impl Surface {
             .ok_or_else(no_windows)?;
         let transport = if options.protected { Transport::Shared } else { session.offer.transport };
         let window = WindowState {
+            capture: Capture::new(transport, &presenter, format.pixels, window_options)?,
             presenter,
-            capture: Capture::new(transport, format.pixels, window_options),
+            newest_context: 0,
             native,
             max_size,
             interval: layer.map_or(1, |layer| session.outputs.interval(layer)),

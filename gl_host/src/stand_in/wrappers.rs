@@ -1,12 +1,11 @@
 //! The GL calls that could tell a view from framebuffer 0.
 
-use super::{DEFAULTS, SIDES, VIEWS};
-use crate::{GlFunctions, Handle, Host, gl};
+use super::{DEFAULTS, SIDES, VIEWS, bindings};
+use crate::{GlFunctions, Handle, Host, current_host, gl};
 use std::ffi::CStr;
-use std::sync::atomic::Ordering;
 
-/// The wrapper to hand out for a GL function, if this host needs one.
-pub(crate) fn wrapper(host: &Host, name: &CStr) -> Option<Handle> {
+/// The wrapper of a GL function, for a display that uses stand-ins.
+pub fn wrapper(name: &CStr) -> Option<Handle> {
     let name = name.to_bytes();
     let function = match name.strip_suffix(b"EXT").or(name.strip_suffix(b"NV")).unwrap_or(name) {
         b"glBindFramebuffer" => bind_framebuffer as *const (),
@@ -22,14 +21,14 @@ pub(crate) fn wrapper(host: &Host, name: &CStr) -> Option<Handle> {
         b"glReadBuffer" => read_buffer as _,
         _ => return None,
     };
-    host.uses_stand_ins.load(Ordering::Relaxed).then_some(function as Handle)
+    Some(function as Handle)
 }
 
 /// Declares wrappers. Their bodies get the host's functions, and may use the app's arguments as GL would.
 macro_rules! wrappers {
     ($gl:ident; $(fn $name:ident($($arg:ident: $type:ty),*) $body:block)*) => {$(
         unsafe extern "system" fn $name($($arg: $type),*) {
-            let Some(Host { gl: $gl, .. }) = Host::loaded() else { return };
+            let Some(Host { gl: $gl, .. }) = current_host() else { return };
             // SAFETY: the app promises what the wrapped function needs: a current context, and pointers
             // to as many values as the other arguments say.
             unsafe { $body }
@@ -44,9 +43,10 @@ macro_rules! wrappers {
 #[inline]
 unsafe fn bound_view(gl: &GlFunctions, target: u32) -> Option<(u32, u32)> {
     let side = usize::from(target == gl::READ_FRAMEBUFFER);
-    let (default, (target, query)) = (DEFAULTS.get()[side], SIDES[side]);
-    // SAFETY: a context is current, and the query has one value.
-    (default != 0 && unsafe { gl.integer(query) } == default).then_some((target, default))
+    let default = DEFAULTS.get()[side];
+    // SAFETY: a context is current.
+    (default != 0 && unsafe { bindings(gl, DEFAULTS.get()) }[side] == default)
+        .then_some((SIDES[side], default))
 }
 
 /// Makes a call with the real framebuffer 0 in a view's place, so that the host judges it as that.
@@ -85,11 +85,11 @@ fn names_the_colours(buffer: u32) -> bool {
 wrappers! { gl;
     fn bind_framebuffer(target: u32, framebuffer: u32) {
         let defaults = DEFAULTS.get();
-        let sides = SIDES.into_iter().zip(defaults).filter(|((own, _), _)| [*own, gl::FRAMEBUFFER].contains(&target));
+        let sides = SIDES.into_iter().zip(defaults).filter(|(own, _)| [*own, gl::FRAMEBUFFER].contains(&target));
         if framebuffer != 0 || defaults == [0; 2] || sides.clone().count() == 0 {
             return gl.glBindFramebuffer(target, framebuffer);
         }
-        sides.for_each(|((target, _), default)| gl.glBindFramebuffer(target, default));
+        sides.for_each(|(target, default)| gl.glBindFramebuffer(target, default));
     }
 
     // GL ignores names that the app does not own, and a view's may be among them.
@@ -99,8 +99,9 @@ wrappers! { gl;
         };
         let names = std::slice::from_raw_parts(framebuffers, count as usize);
         names.iter().filter(|&&name| !views.has(name)).for_each(|name| gl.glDeleteFramebuffers(1, name));
-        for ((target, query), default) in SIDES.into_iter().zip(DEFAULTS.get()) {
-            if default != 0 && gl.integer(query) == 0 {
+        let bound = bindings(gl, DEFAULTS.get());
+        for ((target, default), bound) in SIDES.into_iter().zip(DEFAULTS.get()).zip(bound) {
+            if default != 0 && bound == 0 {
                 gl.glBindFramebuffer(target, default);
             }
         }

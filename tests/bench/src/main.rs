@@ -49,7 +49,7 @@ fn main() -> Result<()> {
 
     let mut text =
         format!("Software drivers on {}. Median (least–greatest) of interleaved runs.\n", machine()?);
-    let others_title = format!("Mesa {}, X11", plan.mesa as u8);
+    let others_title = format!("Mesa {}, X11", plan.mesa.name());
     for (title, measures) in [(FRAME_RATE, &rates), ("frames dropped", &dropped), (&others_title, &others)] {
         if !measures.is_empty() {
             text += &format!("\n{}", table(title, measures));

@@ -85,7 +85,7 @@ impl Plan {
                     [SMALL, FULL_HD, SCREEN].map(|size| Stage { mesa, platform, size }).into_iter().filter(
                         |Stage { size, .. }| {
                             (mesa == Mesa::V25 || *size == FULL_HD || self.matches.contains_id("mesa"))
-                                && self.allows("mesa", &(mesa as u8).to_string())
+                                && self.allows("mesa", mesa.name())
                                 && self.allows("server", server)
                                 && self.allows("size", &size.to_string())
                         },

@@ -37,7 +37,7 @@ pub struct Stage {
 impl fmt::Display for Stage {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         let server = if self.platform == Platform::Wayland { "Wayland" } else { "X11" };
-        write!(out, "Mesa {}, {server}, {}", self.mesa as u8, self.size)
+        write!(out, "Mesa {}, {server}, {}", self.mesa.name(), self.size)
     }
 }
 

@@ -4,6 +4,9 @@
 //! |---|---|
 //! | `VKEGL_TEST_HOST_PROTECTS` | if set, it has protected contexts, surfaces and memory objects |
 //! | `VKEGL_TEST_HOST_LACKS` | EGL and GL extensions to hide, and `desktop-gl`, with spaces between |
+//! | `VKEGL_TEST_HOST_PLAYS_NVIDIA` | if set, it has one device of its own, on which NVIDIA's Vulkan driver starts |
+//! | `VKEGL_TEST_HOST_NODE` | that device's render node |
+//! | `VKEGL_TEST_HOST_FAILS` | an EGL function that fails on that device |
 //!
 //! It counts the bytes that `glReadPixels` reads. Using what it lacks, or leaking protected pixels, prints
 //! the broken rule and ends the process with status 70.
@@ -17,6 +20,7 @@
 mod vendor;
 
 mod extensions;
+mod nvidia;
 mod protection;
 mod readback;
 mod tokens;

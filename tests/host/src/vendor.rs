@@ -34,17 +34,19 @@ macro_rules! replacements {
 }
 
 type GetProcAddress = unsafe extern "C" fn(*const c_char) -> *const c_void;
+type GetPlatformDisplay = unsafe extern "C" fn(i32, Handle, *const isize) -> Handle;
 
 /// The start of `__EGLapiImports`.
 #[repr(C)]
 struct Imports {
-    get_platform_display: *const c_void,
+    get_platform_display: GetPlatformDisplay,
     get_supports_api: unsafe extern "C" fn(i32) -> u32,
     get_vendor_string: *const c_void,
     get_proc_address: GetProcAddress,
 }
 
 static MESA: OnceLock<GetProcAddress> = OnceLock::new();
+static MESA_DISPLAY: OnceLock<GetPlatformDisplay> = OnceLock::new();
 
 thread_local! {
     static ERROR: Cell<Option<i32>> = const { Cell::new(None) };
@@ -52,6 +54,10 @@ thread_local! {
 
 pub unsafe fn mesa_function(name: *const c_char) -> *const c_void {
     MESA.get().expect("__egl_Main comes first")(name)
+}
+
+pub unsafe fn mesa_display(platform: i32, native: Handle, list: *const isize) -> Handle {
+    MESA_DISPLAY.get().expect("__egl_Main comes first")(platform, native, list)
 }
 
 pub unsafe fn cast<Function>(address: *const c_void) -> Function {
@@ -75,7 +81,8 @@ replacements! {
         let text = CStr::from_ptr(name).to_str().unwrap_or_default();
         let tables = [replacement, crate::extensions::replacement, crate::readback::replacement];
         let protecting = crate::protection::replacement(text).filter(|_| crate::protection::is_on());
-        protecting.or_else(|| tables.iter().find_map(|table| table(text))).unwrap_or_else(|| mesa_function(name))
+        let playing = crate::nvidia::replacement(text).filter(|_| crate::nvidia::is_on());
+        protecting.or(playing).or_else(|| tables.iter().find_map(|table| table(text))).unwrap_or_else(|| mesa_function(name))
     }
 }
 
@@ -93,6 +100,10 @@ unsafe extern "C" fn __egl_Main(version: u32, exports: Handle, vendor: Handle, i
         return 0;
     }
     MESA.get_or_init(|| (*imports).get_proc_address);
+    MESA_DISPLAY.get_or_init(|| (*imports).get_platform_display);
+    if crate::nvidia::is_on() {
+        (*imports).get_platform_display = crate::nvidia::platform_display;
+    }
     (*imports).get_proc_address = eglGetProcAddress;
     (*imports).get_supports_api = supports_api;
     1

@@ -104,6 +104,9 @@ unsafe extern "system" fn create_device(
     let device =
         Device { next, physical, protected_memory, extensions, queues: queues.collect(), real_queue };
     let mut world = world();
+    if device.queues.iter().any(|queue| queue.protected) {
+        world.record.protected_devices.push((vk::ObjectType::DEVICE, handle.as_raw()));
+    }
     world.devices.insert(key, Arc::new(device));
     world.created(handle);
     vk::Result::SUCCESS

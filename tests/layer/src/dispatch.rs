@@ -161,6 +161,7 @@ const RECORDING: &[Table] = &[
     lookups,
     crate::device::recording,
     crate::instance::recording,
+    crate::swapchain::recording,
     crate::objects::owned,
     crate::objects::pipelines,
     crate::faults::forwarded,

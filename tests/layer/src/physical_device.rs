@@ -9,6 +9,7 @@ use std::ffi::c_char;
 hooks! { simulating:
     PFN_vkEnumerateDeviceExtensionProperties => extensions,
     PFN_vkGetPhysicalDeviceFeatures2 => features2,
+    PFN_vkGetPhysicalDeviceImageFormatProperties2 => image_format,
     PFN_vkGetPhysicalDeviceMemoryProperties => memory_properties,
     PFN_vkGetPhysicalDeviceMemoryProperties2 => memory_properties2,
     PFN_vkGetPhysicalDeviceProperties => properties,
@@ -49,6 +50,23 @@ unsafe extern "system" fn features2(device: vk::PhysicalDevice, out: *mut vk::Ph
     for feature in protected_memory_features((*out).p_next) {
         *feature = world().profile().protected_memory.into();
     }
+}
+
+unsafe extern "system" fn image_format(
+    device: vk::PhysicalDevice,
+    question: *const vk::PhysicalDeviceImageFormatInfo2,
+    out: *mut vk::ImageFormatProperties2,
+) -> vk::Result {
+    enter!(PFN_vkGetPhysicalDeviceImageFormatProperties2, device);
+    let real = (*question).flags((*question).flags & !vk::ImageCreateFlags::PROTECTED);
+    check!(next!(PFN_vkGetPhysicalDeviceImageFormatProperties2(device, &real, out)));
+    if let Some(external) = chained::<vk::ExternalImageFormatProperties>((*out).p_next)
+        && world().profile().unexportable.contains(&real.format)
+    {
+        external.external_memory_properties.external_memory_features &=
+            !vk::ExternalMemoryFeatureFlags::EXPORTABLE;
+    }
+    vk::Result::SUCCESS
 }
 
 /// Two structures have this feature.

@@ -49,6 +49,8 @@ pub struct Profile {
     pub extensions: Vec<&'static CStr>,
     /// Any other extension that the driver has and the device lacks.
     pub hidden_extensions: Vec<&'static CStr>,
+    /// Formats whose images it says that it cannot export.
+    pub unexportable: Vec<Format>,
     pub protected_memory: bool,
     pub protected_queue: bool,
     /// Queue family 0 draws and family 1 presents.
@@ -131,6 +133,7 @@ impl Profile {
             offer_after_probe: None,
             extensions: vec![ext::headless_surface::NAME],
             hidden_extensions: Vec::new(),
+            unexportable: Vec::new(),
             protected_memory: false,
             protected_queue: false,
             separate_present_queue: false,

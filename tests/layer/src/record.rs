@@ -24,6 +24,8 @@ pub struct Record {
     /// The inode of each exported memory file, and whether its memory is protected.
     pub exports: BTreeMap<u64, bool>,
     pub protected_submissions: u64,
+    /// The devices that have been made with a protected queue, as they are named in `live`.
+    pub protected_devices: Vec<(vk::ObjectType, u64)>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -43,6 +45,23 @@ pub struct SwapchainInfo {
 }
 
 impl SwapchainInfo {
+    pub(crate) fn of(handle: vk::SwapchainKHR, request: &vk::SwapchainCreateInfoKHR) -> Self {
+        Self {
+            handle,
+            surface: request.surface,
+            format: request.image_format,
+            color_space: request.image_color_space,
+            extent: request.image_extent,
+            usage: request.image_usage,
+            transform: request.pre_transform,
+            alpha: request.composite_alpha,
+            present_mode: request.present_mode,
+            images: request.min_image_count,
+            protected: request.flags.contains(vk::SwapchainCreateFlagsKHR::PROTECTED),
+            concurrent: request.image_sharing_mode == vk::SharingMode::CONCURRENT,
+        }
+    }
+
     pub fn is_shared(&self) -> bool {
         use vk::PresentModeKHR as Mode;
         matches!(self.present_mode, Mode::SHARED_DEMAND_REFRESH | Mode::SHARED_CONTINUOUS_REFRESH)

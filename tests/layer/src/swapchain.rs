@@ -92,6 +92,21 @@ impl Swapchain {
     }
 }
 
+hooks! { recording:
+    PFN_vkCreateSwapchainKHR => create_real,
+}
+
+unsafe extern "system" fn create_real(
+    device: vk::Device,
+    request: *const vk::SwapchainCreateInfoKHR,
+    allocator: Allocator,
+    out: *mut vk::SwapchainKHR,
+) -> vk::Result {
+    crate::objects::create!(PFN_vkCreateSwapchainKHR(device, request, allocator, out));
+    world().record.swapchains.push(SwapchainInfo::of(*out, &*request));
+    vk::Result::SUCCESS
+}
+
 hooks! { simulating:
     PFN_vkCreateSwapchainKHR => create,
     PFN_vkDestroySwapchainKHR => destroy,
@@ -126,20 +141,7 @@ unsafe fn build(device: &Device, request: &vk::SwapchainCreateInfoKHR) -> VkResu
     let made_for = capabilities(device.physical, request.surface)?;
     let mut world = world();
     let offer = world.offer(key(device.physical), request.surface)?;
-    let info = SwapchainInfo {
-        handle: world.new_handle(),
-        surface: request.surface,
-        format: request.image_format,
-        color_space: request.image_color_space,
-        extent: request.image_extent,
-        usage: request.image_usage,
-        transform: request.pre_transform,
-        alpha: request.composite_alpha,
-        present_mode: request.present_mode,
-        images: request.min_image_count,
-        protected: request.flags.contains(vk::SwapchainCreateFlagsKHR::PROTECTED),
-        concurrent: request.image_sharing_mode == vk::SharingMode::CONCURRENT,
-    };
+    let info = SwapchainInfo::of(world.new_handle(), request);
     let vacant = world.swapchains.values().all(|other| other.retired || other.info.surface != info.surface);
     if !world.require(vacant, "a surface can have one swapchain that is not retired") {
         return Err(vk::Result::ERROR_NATIVE_WINDOW_IN_USE_KHR);

@@ -25,9 +25,10 @@ fn mpv_shows_a_picture_and_redraws_it_whole_after_each_resize() {
             let file = scratch().join("pattern.png");
             Picture::pattern(320, 240, 0).save(&file);
             let context = if Platform::current() == Platform::Wayland { "wayland" } else { "x11egl" };
+            // The scaler that newer versions start with draws black lines on llvmpipe, with Mesa's own EGL too.
             let options = format!(
                 "--no-config --load-scripts=no --osc=no --osd-level=0 --ytdl=no --ao=null --image-display-duration=inf \
-                 --keepaspect=no --vo=gpu --gpu-api=opengl --gpu-sw=yes --gpu-context={context}"
+                 --keepaspect=no --scale=bilinear --dscale=bilinear --vo=gpu --gpu-api=opengl --gpu-sw=yes --gpu-context={context}"
             );
             let arguments = Vec::from_iter(options.split(' ').chain(file.to_str()));
             let mut program = Program::start("mpv", &arguments);

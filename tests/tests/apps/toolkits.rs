@@ -20,9 +20,9 @@ functions! { |name| symbol("libSDL2-2.0.so.0", name);
     fn SDL_Quit();
 }
 
-/// Debian builds GLFW once for each window system, under the same name.
+/// Debian 12 builds GLFW once for each window system, under the same name.
 fn glfw_address(name: &str) -> Handle {
-    if Platform::current() != Platform::Wayland {
+    if Platform::current() != Platform::Wayland || artefacts::in_testing_tree() {
         return symbol("libglfw.so.3", name);
     }
     symbol(

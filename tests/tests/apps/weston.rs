@@ -20,7 +20,7 @@ fn weston_simple_egl_draws_its_triangle_and_follows_resizes() {
         [(&nested, &["-f"][..]), (&headless, &["-f", "-o"]), (&headless, &["-f", "-o", "-s", "-b"])]
     {
         setup.run(|| {
-            let usr = artefacts::unpacked("weston14");
+            let usr = artefacts::weston();
             // It needs its own libwayland and libweston.
             let inherited = std::env::var("LD_LIBRARY_PATH").unwrap();
             let libraries = format!(

@@ -37,7 +37,7 @@ fn a_missing_vulkan_driver_is_named_with_its_remedy() {
 #[test]
 fn a_missing_vulkan_loader_is_told_from_a_missing_driver() {
     std::fs::write(scratch().join("libvulkan.so.1"), "not a library").unwrap();
-    let setup = machine(Platform::Xlib).mesa(Mesa::V22).env("LD_LIBRARY_PATH", scratch());
+    let setup = machine(Platform::Xlib).mesa(Mesa::system()).env("LD_LIBRARY_PATH", scratch());
     let findings = vkegl(&setup, &["doctor", "--json"]).with(1).json();
     let loader = item(&findings["features"], "name", "vulkan-loader");
     assert!(loader["on"] == false && loader["remedy"].is_string(), "{loader}");

@@ -48,7 +48,7 @@ fn extensions_and_configs_are_those_that_a_program_gets() {
 fn the_device_and_the_discovery_route_are_named() {
     // Debian 12's own Vulkan loader is too old for the surfaceless query.
     std::os::unix::fs::symlink("/usr/lib/chromium/libvulkan.so.1", scratch().join("libvulkan.so.1")).unwrap();
-    let setup = machine(Platform::Xcb).mesa(Mesa::V22).env("LD_LIBRARY_PATH", scratch());
+    let setup = machine(Platform::Xcb).mesa(Mesa::system()).env("LD_LIBRARY_PATH", scratch());
     let routes = [
         (Driver::Lavapipe, "llvmpipe", "probe-surface"),
         (Driver::SwiftShader, "SwiftShader", "surfaceless-query"),

@@ -27,10 +27,15 @@ fn a_program_draws_through_vkegl_in_both_modes() {
             assert_eq!(eglQueryString(app.dpy, EGL_VENDOR).string(), "vkegl");
             assert_eq!(abi::symbol("libEGL.so", "vkegl_report").is_some(), mode == "drop-in");
             let version = glGetString(GL_VERSION).string();
-            assert!(version.contains(&format!("Mesa {}.", Mesa::current() as u8)), "the host is {version}");
             app.show_pattern(0);
+            version
         });
         outcome.assert_quiet();
+        let on_mesas_egl = machine(platform).run(|| {
+            App::new(64, 48);
+            glGetString(GL_VERSION).string()
+        });
+        assert_eq!(outcome.value, on_mesas_egl.value);
     }
 }
 

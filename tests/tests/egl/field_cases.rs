@@ -101,8 +101,8 @@ fn each_window_of_a_context_keeps_its_own_swap_interval() {
         windows.map(|(window, _)| wayland_client::Proxy::id(window.wayland().0).protocol_id())
     });
     // Each window had two frames, and a frame is presented once for each refresh that it lasts.
-    let ids: [u32; 4] = serde_json::from_value(outcome.value).unwrap();
-    let presents = ids.map(|id| outcome.stderr.matches(&format!("wl_surface@{id}.attach(")).count());
+    let ids: [u32; 4] = serde_json::from_value(outcome.value.clone()).unwrap();
+    let presents = ids.map(|id| outcome.wayland_trace().matches(&format!("wl_surface@{id}.attach(")).count());
     assert_eq!(presents, [4, 2, 6, 8]);
 }
 
@@ -176,7 +176,7 @@ fn a_config_has_a_visual_with_alpha_exactly_where_the_surface_can_blend() {
                 app.desktop.x11().depth_of(config_attrib(app.dpy, config, EGL_NATIVE_VISUAL_ID) as u32)
             };
             // SwiftShader presents only opaquely, and Mesa 22's lavapipe cannot draw into 32-bit windows.
-            let blends = driver == Driver::Lavapipe && Mesa::current() == Mesa::V25;
+            let blends = driver == Driver::Lavapipe && Mesa::current() != Mesa::V22;
             assert_eq!(depth(app.config), if blends { 32 } else { 24 });
             assert_eq!(depth(window_config(app.dpy, RGB888, &[])), 24);
             clear([100, 0, 50, 128]);

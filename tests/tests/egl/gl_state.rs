@@ -69,8 +69,8 @@ fn swap_in_awkward_state(api: i32, context_list: &[i32], surface_list: &[i32], m
 }
 
 #[test]
-fn a_swap_keeps_the_state_and_error_of_gles_1() {
-    // Backports' Mesa 25 is built without GLES 1.
+fn a_swap_keeps_the_state_and_error_of_debian_12s_gles_1() {
+    // Debian's later ones are built without GLES 1.
     Setup::on(Platform::Xlib)
         .mesa(Mesa::V22)
         .run(|| swap_in_awkward_state(EGL_OPENGL_ES_API, &[], &[], false));

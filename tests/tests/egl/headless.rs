@@ -8,9 +8,10 @@ const EXTENSION: &str = "EGL_VKEGL_headless_window";
 #[test]
 fn a_headless_window_swaps_and_resizes() {
     // Mesa 22's lavapipe has no headless surface.
-    for (driver, mesa, mode) in
-        [(Driver::SwiftShader, Mesa::current(), Mode::DropIn), (Driver::Lavapipe, Mesa::V25, Mode::Vendor)]
-    {
+    for (driver, mesa, mode) in [
+        (Driver::SwiftShader, Mesa::current(), Mode::DropIn),
+        (Driver::Lavapipe, Mesa::newest(), Mode::Vendor),
+    ] {
         let outcome =
             Setup::on(Platform::Headless).driver(driver).mesa(mesa).mode(mode).env_remove("VKEGL_LOG").run(
                 || {
@@ -57,7 +58,7 @@ fn headless_windows_are_many_and_need_a_sensible_size() {
 }
 
 #[test]
-fn a_driver_without_headless_surfaces_offers_no_headless_windows() {
+fn debian_12s_lavapipe_has_no_headless_surfaces_and_so_no_headless_windows() {
     Setup::on(Platform::Headless).mesa(Mesa::V22).driver(Driver::Lavapipe).run(|| {
         let dpy = Desktop::connect().display();
         assert!(!has_extension(dpy, EXTENSION));

@@ -16,6 +16,20 @@ fn without_a_vulkan_driver_there_are_only_pbuffers_and_the_log_says_why() {
 }
 
 #[test]
+fn a_driver_file_that_does_not_exist_is_named_as_the_cause() {
+    let file = "/nonexistent/vk_swiftshader_icd.json";
+    for variable in ["VK_DRIVER_FILES", "VK_ICD_FILENAMES"] {
+        let outcome = Setup::on(Platform::Xlib).env(variable, file).run(|| {
+            let dpy = Desktop::connect().display();
+            draw_offscreen(dpy);
+            let said = report(dpy)["features"].to_string();
+            assert!(said.contains(file) && !said.contains("is installed"), "{said}");
+        });
+        outcome.assert_logged(&[variable, file, "does not exist"]);
+    }
+}
+
+#[test]
 fn without_a_host_initialisation_fails_and_the_log_says_why() {
     let not_a_library = scratch().join("not a library.so");
     std::fs::write(&not_a_library, "text").unwrap();

@@ -144,6 +144,33 @@ fn a_multisampled_window_shows_resolved_edges() {
 }
 
 #[test]
+fn a_driver_that_ends_at_opengl_2_shows_its_frames() {
+    for mode in [Mode::Mesa, Mode::DropIn, Mode::Vendor] {
+        let setup = Setup::on(Platform::Xlib).mode(mode).env("MESA_GL_VERSION_OVERRIDE", "2.1");
+        setup.env("MESA_GLES_VERSION_OVERRIDE", "2.0").run(|| {
+            let desktop = Desktop::connect();
+            let dpy = desktop.display();
+            let (linear, srgb) = (EGL_GL_COLORSPACE_LINEAR, EGL_GL_COLORSPACE_SRGB);
+            for (samples, space, grey) in [(0, linear, 128), (4, linear, 128), (0, srgb, 188)] {
+                let config = window_config(dpy, RGBA8888, &[EGL_SAMPLES, samples, EGL_STENCIL_SIZE, 8]);
+                let window = desktop.window(dpy, config, 64, 48);
+                let surface =
+                    ok(eglCreateWindowSurface(dpy, config, window.native(), &[EGL_GL_COLORSPACE, space]));
+                let context = ok(eglCreateContext(dpy, config, NONE, &[EGL_CONTEXT_MAJOR_VERSION, 2]));
+                ok(eglMakeCurrent(dpy, surface, surface, context));
+                assert!(glGetString(GL_VERSION).string().starts_with("OpenGL ES 2.0"));
+                show_pattern(dpy, surface, &window, 0);
+                glClearColor(0.5, 0.5, 0.5, 1.0);
+                glClear(GL_COLOR_BUFFER_BIT);
+                ok(eglSwapBuffers(dpy, surface));
+                window.expect_near(&Picture::solid(64, 48, [grey, grey, grey, 255]), 1);
+                assert_eq!(glGetError(), GL_NO_ERROR);
+            }
+        });
+    }
+}
+
+#[test]
 fn a_window_with_depth_hides_what_is_behind() {
     Setup::on(Platform::Xlib).run(|| {
         let app = App::with(64, 48, RGB888, &[EGL_DEPTH_SIZE, 24, EGL_STENCIL_SIZE, 8], &[]);

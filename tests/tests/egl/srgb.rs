@@ -46,7 +46,7 @@ fn an_srgb_window_is_encoded_exactly_once() {
 fn every_kind_of_srgb_window_is_encoded() {
     for (sizes, samples) in [(RGB888, 0), (RGBA8888, 4)] {
         // A documented limit: the stand-in has one sample, and the log says so.
-        let drawn = if Mesa::current() == Mesa::V25 { 0 } else { samples };
+        let drawn = if Mesa::current() == Mesa::V22 { samples } else { 0 };
         let outcome = Setup::on(Platform::Xlib).run(|| {
             let app = App::with(64, 48, sizes, &[EGL_SAMPLES, samples], SRGB);
             assert_eq!((gl_integer(GL_SAMPLES), gl_integer(GL_ALPHA_BITS)), (drawn, sizes[3]));

@@ -32,7 +32,8 @@ fn the_offset_of_a_resize_goes_with_the_next_frame_only() {
         });
         // The kiosk shell moves no window for an offset, so the requests are the evidence.
         let prefix = format!("-> wl_surface@{}.", outcome.value);
-        let requests = outcome.stderr.lines().filter_map(|line| Some(line.split_once(&prefix)?.1));
+        let trace = outcome.wayland_trace();
+        let requests = trace.lines().filter_map(|line| Some(line.split_once(&prefix)?.1));
         let requests =
             Vec::from_iter(requests.filter(|call| call.starts_with("offset") || *call == "commit()"));
         assert_eq!(requests, ["commit()", "offset(14, 8)", "commit()", "commit()"]);
@@ -82,14 +83,16 @@ fn swaps_dispatch_none_of_the_apps_events() {
         fn wl_display_dispatch_pending(display: Handle) -> i32;
         fn wl_proxy_marshal_constructor(proxy: Handle, opcode: u32, interface: Handle, new: Handle) -> Handle;
     }
-    Setup::on(Platform::Wayland).run(|| {
-        let desktop = Desktop::connect();
-        // wl_display.sync, whose answer goes to the default queue.
-        let callback = abi::symbol("libwayland-client.so.0", "wl_callback_interface");
-        wl_proxy_marshal_constructor(desktop.native(), 0, callback, NONE);
-        crate::displays::draw_in_a_new_window(&desktop, desktop.display());
-        assert_eq!(wl_display_dispatch_pending(desktop.native()), 1);
-    });
+    for driver in Driver::BOTH {
+        Setup::on(Platform::Wayland).driver(driver).run(|| {
+            let desktop = Desktop::connect();
+            // wl_display.sync, whose answer goes to the default queue.
+            let callback = abi::symbol("libwayland-client.so.0", "wl_callback_interface");
+            wl_proxy_marshal_constructor(desktop.native(), 0, callback, NONE);
+            crate::displays::draw_in_a_new_window(&desktop, desktop.display());
+            assert_eq!(wl_display_dispatch_pending(desktop.native()), 1);
+        });
+    }
 }
 
 fn thread_cpu_time() -> Duration {
@@ -101,10 +104,11 @@ fn thread_cpu_time() -> Duration {
 
 #[test]
 fn a_covered_window_neither_blocks_nor_spins() {
-    for driver in Driver::BOTH {
+    for (driver, interval) in [(Driver::Lavapipe, 1), (Driver::SwiftShader, 1), (Driver::SwiftShader, 0)] {
         // Without a seat, Weston would not bring the window back.
         Setup::on(Platform::Wayland).nested(true).driver(driver).run(|| {
             let app = App::new(64, 48);
+            ok(eglSwapInterval(app.dpy, interval));
             app.show_pattern(0);
             let cover = Desktop::connect();
             app.window.expect(&Picture::solid(0, 0, BLACK));

@@ -40,6 +40,20 @@ fn every_config_that_the_guest_is_offered_renders_with_no_surface() {
     }
 }
 
+#[test]
+fn with_no_window_server_rgb565_is_not_slow_and_sorts_first_as_on_mesas_egl() {
+    let mesas = Setup::on(Platform::Surfaceless).mode(Mode::Mesa).env("EGL_PLATFORM", "surfaceless");
+    for setup in [mesas, Setup::on(Platform::Headless).driver(Driver::SwiftShader)] {
+        setup.run(|| {
+            let dpy = initialize(eglGetDisplay(NONE));
+            let list = [EGL_SURFACE_TYPE, EGL_PBUFFER_BIT, EGL_RENDERABLE_TYPE, EGL_OPENGL_ES3_BIT];
+            let configs = choose_configs(dpy, &list);
+            assert_eq!(channel_sizes(dpy, configs[0]), [5, 6, 5, 0]);
+            assert!(configs.iter().all(|&config| config_attrib(dpy, config, EGL_CONFIG_CAVEAT) == EGL_NONE));
+        });
+    }
+}
+
 /// A colour buffer that changes hands, and the fence after which the receiver may use it.
 type Handover = (ColorBuffer, Handle);
 

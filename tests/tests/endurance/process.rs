@@ -122,10 +122,9 @@ fn fork_and_exec_pass_on_no_descriptor_and_disturb_no_frame() {
 #[test]
 fn a_forked_child_that_exits_leaves_its_parents_window_working() {
     for setup in Platform::SERVERS.into_iter().flat_map(both_ways) {
-        // Mesa's exit handler joins threads that the child does not have, and crashes once glibc has unmapped
-        // their stacks. A larger cache of stacks lets the child get through all the handlers.
-        let tunables = "glibc.pthread.stack_cache_size=0x40000000";
-        setup.validation(false).env("GLIBC_TUNABLES", tunables).run(|| {
+        // Mesa's exit handler joins the thread of its shader cache, which the child does not have. That hangs
+        // or crashes, on Mesa's own EGL too.
+        setup.validation(false).env("MESA_SHADER_CACHE_DISABLE", "true").run(|| {
             let app = App::new(64, 48);
             for frame in 0..3 {
                 app.show_pattern(frame);

@@ -64,7 +64,7 @@ fn swiftshader_answers_without_a_surface_as_it_does_with_one() {
 }
 
 #[test]
-fn a_loader_that_would_crash_on_a_null_surface_is_not_given_one() {
+fn debian_12s_loader_would_crash_on_a_null_surface_and_is_not_given_one() {
     recorded_on(Platform::Xcb).driver(Driver::SwiftShader).run(|| {
         let app = App::new(WIDTH, HEIGHT);
         assert_eq!(report(app.dpy)["vulkan"]["discovery"], "probe-surface");

@@ -34,7 +34,7 @@ fn with_manifest(setup: Setup, kind: &str) -> Setup {
 fn with_validation_above(setup: Setup) -> Setup {
     let manifest = json!({"file_format_version": "1.2.0", "layer": {
         "name": "VK_LAYER_KHRONOS_validation", "type": "GLOBAL", "description": "Khronos validation",
-        "library_path": "/usr/lib/chromium/libVkLayer_khronos_validation.so",
+        "library_path": artefacts::validation_layer(),
         "api_version": "1.4.0", "implementation_version": "1",
         "enable_environment": {"VK_KHRONOS_VALIDATION_VALIDATE_SYNC": "true"},
         "disable_environment": {"VKEGL_TEST_VALIDATION_OFF": "1"},
@@ -66,12 +66,14 @@ pub fn simulated(profile: &str) -> Setup {
     simulated_on(Platform::Headless, profile)
 }
 
+/// Has the layer watch the real driver.
+pub fn with_recording(setup: Setup) -> Setup {
+    with_validation_above(with_manifest(setup, "record"))
+}
+
 /// A process whose real driver is watched.
 pub fn recorded_on(platform: Platform) -> Setup {
-    with_validation_above(with_manifest(
-        Setup::on(platform).host(Host::Llvmpipe).mode(Mode::DropIn),
-        "record",
-    ))
+    with_recording(Setup::on(platform).host(Host::Llvmpipe).mode(Mode::DropIn))
 }
 
 pub fn control() -> &'static Control {

@@ -33,7 +33,9 @@ fn check_configs(dpy: Handle, expected: &Expected) {
         let (red, kinds) = (attrib(EGL_RED_SIZE), attrib(EGL_SURFACE_TYPE));
         let reported = &report["configs"][attrib(EGL_CONFIG_ID) as usize - 1];
         depths_seen.insert(red);
-        let ordinary = red != 5 || attrib(EGL_GREEN_SIZE) == 6;
+        // Mesa 26 has 16-bit configs that are not floats, for which no profile has a format.
+        let is_float = attrib(EGL_COLOR_COMPONENT_TYPE_EXT) == EGL_COLOR_COMPONENT_TYPE_FLOAT_EXT;
+        let ordinary = (red != 5 || attrib(EGL_GREEN_SIZE) == 6) && (red != 16 || is_float);
         let Some(&(_, format, spaces)) = expected.windows.iter().find(|row| row.0 == red && ordinary) else {
             assert_eq!((kinds, &reported["format"]), (EGL_PBUFFER_BIT, &json!(null)), "{reported}");
             continue;
@@ -51,13 +53,12 @@ fn check_configs(dpy: Handle, expected: &Expected) {
             json!(spaces.split_whitespace().collect::<Vec<_>>()),
             "{reported}"
         );
-        let converted = red == 5 && !format.starts_with("R5G6B5");
-        assert_eq!(attrib(EGL_CONFIG_CAVEAT) == EGL_SLOW_CONFIG, converted, "{reported}");
+        assert_eq!(attrib(EGL_CONFIG_CAVEAT), EGL_NONE, "with no window server, {reported}");
         assert_eq!(
             [attrib(EGL_MIN_SWAP_INTERVAL), attrib(EGL_MAX_SWAP_INTERVAL)],
             [expected.min_swap_interval, 4]
         );
-        assert_eq!(attrib(EGL_COLOR_COMPONENT_TYPE_EXT) == EGL_COLOR_COMPONENT_TYPE_FLOAT_EXT, red >= 16);
+        assert_eq!(is_float, red >= 16);
     }
     assert!(
         expected.windows.iter().all(|row| depths_seen.contains(&row.0)),

@@ -67,6 +67,24 @@ fn protected_and_ordinary_windows_work_side_by_side() {
 }
 
 #[test]
+fn a_protected_queue_is_there_only_while_a_protected_window_is() {
+    simulated("phone").protecting_host().run(|| {
+        let has_queue = || record().protected_devices.iter().any(|device| record().live.contains(device));
+        let ordinary = Client::new();
+        ordinary.show_pattern(0);
+        assert_eq!(record().protected_devices, []);
+
+        let protected = protected_client();
+        protected.show_pattern(1);
+        assert!(has_queue());
+        protected.close();
+        assert!(!has_queue());
+        ordinary.bind();
+        ordinary.show_pattern(2);
+    });
+}
+
+#[test]
 fn a_protected_window_is_refused_and_never_read_back_when_memory_cannot_be_shared() {
     simulated("phone").protecting_host().run(|| {
         inject(Fault::always("vkGetMemoryFdKHR", ash::vk::Result::ERROR_TOO_MANY_OBJECTS));

@@ -3,7 +3,8 @@
 use crate::client::*;
 use crate::host::*;
 use crate::layer::*;
-use vkegl_test_layer::Profile;
+use ash::vk::Format;
+use vkegl_test_layer::{Fault, Profile};
 use vkegl_tests::*;
 
 #[test]
@@ -79,4 +80,40 @@ fn a_multisampled_window_is_resolved_into_shared_memory() {
         Client::on(dpy, config, ok(headless_window(dpy, config, &[]))).show_pattern(0);
         assert_eq!(vkegl_test_host_bytes_read(), 0);
     });
+}
+
+#[test]
+fn a_format_that_cannot_be_exported_is_read_back_without_being_tried() {
+    let outcome = simulated("hdr-desktop").test_host("").run(|| {
+        change_device(|device| {
+            device.hardware = true;
+            device.unexportable = vec![Format::A2B10G10R10_UNORM_PACK32];
+        });
+        Client::with(RGB10_A2, &[]).show_pattern(0);
+        assert_eq!((record().count("vkGetMemoryFdKHR"), vkegl_test_host_bytes_read() > 0), (0, true));
+        let eight_bits = Client::new();
+        eight_bits.show_pattern(1);
+        assert_eq!(record().count("vkGetMemoryFdKHR"), 1);
+        eight_bits.terminate();
+
+        let client =
+            assert_transport(Profile { unexportable: vec![Format::R8G8B8A8_UNORM], ..gpu() }, "readback");
+        assert_off(client.dpy, "shared-memory", "export");
+    });
+    outcome.assert_quiet();
+}
+
+#[test]
+fn frames_are_read_back_whichever_step_of_sharing_fails() {
+    for function in ["vkCreateImage", "vkAllocateMemory", "vkBindImageMemory", "vkGetMemoryFdKHR"] {
+        let setup = simulated("plain").test_host("").env("VKEGL_TRANSPORT", "shared").validation(false);
+        let outcome = setup.run(|| {
+            let client = Client::new();
+            inject(Fault::once(function, ash::vk::Result::ERROR_OUT_OF_DEVICE_MEMORY));
+            client.show_pattern(0);
+            client.show_pattern(1);
+            assert!(vkegl_test_host_bytes_read() > 0);
+        });
+        outcome.assert_logged(&["read back", function]);
+    }
 }

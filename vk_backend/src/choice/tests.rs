@@ -25,15 +25,36 @@ fn planned(surface: &vk::SurfaceCapabilitiesKHR) -> Plan {
 
 #[test]
 fn interval_zero_falls_back_from_immediate_to_mailbox_to_fifo() {
-    let mode = |offered| schedule(Pacing::Interval(0), PresentModeSetting::Auto, offered, false).mode;
+    let mode = |offered| {
+        schedule(Pacing::Interval(0), PresentModeSetting::Auto, offered, false, Tearing::AtIntervalZero).mode
+    };
     assert_eq!(mode(PresentModes::all()), PresentModes::IMMEDIATE);
     assert_eq!(mode(PresentModes::MAILBOX | PresentModes::FIFO), PresentModes::MAILBOX);
     assert_eq!(mode(PresentModes::FIFO), PresentModes::FIFO);
 }
 
 #[test]
+fn under_a_compositor_only_the_users_setting_tears() {
+    let mode = |setting, offered| {
+        schedule(Pacing::Interval(0), setting, offered, false, Tearing::OnlyIfUserAsks).mode
+    };
+    assert_eq!(mode(PresentModeSetting::Auto, PresentModes::all()), PresentModes::MAILBOX);
+    assert_eq!(
+        mode(PresentModeSetting::Auto, PresentModes::IMMEDIATE | PresentModes::FIFO),
+        PresentModes::FIFO
+    );
+    assert_eq!(mode(PresentModeSetting::Immediate, PresentModes::all()), PresentModes::IMMEDIATE);
+}
+
+#[test]
 fn a_window_that_paces_itself_never_gets_fifo() {
-    let paced = schedule(Pacing::Interval(2), PresentModeSetting::Auto, PresentModes::all(), true);
+    let paced = schedule(
+        Pacing::Interval(2),
+        PresentModeSetting::Auto,
+        PresentModes::all(),
+        true,
+        Tearing::OnlyIfUserAsks,
+    );
     assert_eq!(paced, Schedule { mode: PresentModes::MAILBOX, repeats: 2, window_waits: true });
 }
 

@@ -33,7 +33,7 @@ macro_rules! library {
 pub(super) use library;
 
 /// Whether `address` is that of an exported symbol with this name, in any copy of its library.
-pub(super) fn is_symbol(address: usize, name: &CStr) -> bool {
+pub fn is_symbol(address: usize, name: &CStr) -> bool {
     // SAFETY: dladdr takes any address, and gives null or a C string as the name.
     unsafe {
         let mut info = std::mem::zeroed::<libc::Dl_info>();

@@ -14,12 +14,17 @@ pub mod win32;
 #[cfg(all(unix, not(target_os = "android")))]
 pub mod x11;
 
+#[cfg(unix)]
+pub use library::is_symbol;
+
 use crate::Backend;
 use crate::adapter::Adapter;
+use crate::choice::Tearing;
 use crate::error::{Error, ErrorKind, Result};
 use crate::instance::Instance;
 use crate::surface::Surface;
 use ash::vk;
+use config_gen::gpu::{Gpu, ServerGpu};
 use config_gen::{Size, Visuals};
 use std::ffi::CStr;
 use std::sync::Arc;
@@ -33,6 +38,12 @@ pub struct WindowRequest {
     pub size: Option<Size>,
     /// Called on the thread that resizes the window, on a platform that tells us.
     pub on_resize: fn(),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum LastFrame {
+    ShownAsFarAsKnown,
+    NotShownYet,
 }
 
 /// A surface that no one sees, made only to be asked questions.
@@ -64,9 +75,19 @@ impl Probe {
 pub trait WindowSystem: Send + Sync {
     fn surface_extension(&self) -> &'static CStr;
 
+    /// What the server runs on. `of_node` describes the GPU of a DRM node, from its major and minor number.
+    fn gpu(&self, _of_node: fn(u32, u32) -> Gpu) -> ServerGpu {
+        ServerGpu::NoServer
+    }
+
     /// Says why a device cannot present here, if that is known without a surface.
     fn check(&self, _instance: &Instance, _adapter: &Adapter) -> Result<()> {
         Ok(())
+    }
+
+    /// Whether the server is still there. Making a probe shows that too.
+    fn answers(&self) -> bool {
+        true
     }
 
     fn probe(&self, instance: &Arc<Instance>, adapter: &Adapter) -> Result<Probe>;
@@ -139,6 +160,26 @@ pub trait Window: Send + Sync {
         self.presents_inline()
     }
 
+    fn tearing(&self) -> Tearing {
+        Tearing::AtIntervalZero
+    }
+
+    /// The app can describe the window's colours to the server itself, and only one party may.
+    fn has_colour_protocol(&self) -> bool {
+        false
+    }
+
+    /// The system's own EGL leaves such a window alone until the first swap, so the app may still give it to
+    /// another surface, or to a swapchain of its own.
+    fn is_claimed_at_first_frame(&self) -> bool {
+        false
+    }
+
+    /// The address of what the window stands on, if several windows can share that. They must present inline.
+    fn shared_target(&self) -> Option<usize> {
+        None
+    }
+
     /// The driver uses a connection that the app may close, so no present may outlast its swap.
     fn shares_connection(&self) -> bool {
         false
@@ -150,7 +191,9 @@ pub trait Window: Send + Sync {
     }
 
     /// `wait` asks the window to hold the frame until the last one has been shown.
-    fn before_present(&self, _wait: bool) {}
+    fn before_present(&self, _wait: bool) -> LastFrame {
+        LastFrame::ShownAsFarAsKnown
+    }
 
     /// Takes the size of the frame, or none if it was dropped.
     fn after_present(&self, _shown: Option<Size>) {}

@@ -48,6 +48,7 @@ fn replacement(name: &CStr) -> vk::PFN_vkVoidFunction {
         b"vkGetDeviceProcAddr" => device_function as _,
         b"vkGetImageMemoryRequirements" => requirements as _,
         b"vkGetMemoryAndroidHardwareBufferANDROID" => export as _,
+        b"vkGetPhysicalDeviceImageFormatProperties2" => image_format as _,
         _ => return None,
     };
     // SAFETY: the address is that of a function.
@@ -142,6 +143,19 @@ unsafe extern "system" fn create_surface(
 unsafe fn chained<'a, T: TaggedStructure>(next: *const c_void) -> Option<&'a T> {
     let link = next.cast::<vk::BaseInStructure>().as_ref()?;
     if link.s_type == T::STRUCTURE_TYPE { next.cast::<T>().as_ref() } else { chained(link.p_next.cast()) }
+}
+
+unsafe extern "system" fn image_format(
+    device: vk::PhysicalDevice,
+    question: &vk::PhysicalDeviceImageFormatInfo2,
+    out: *mut vk::ImageFormatProperties2,
+) -> vk::Result {
+    let external = chained::<vk::PhysicalDeviceExternalImageFormatInfo>(question.p_next).unwrap();
+    assert_eq!(external.handle_type, HandleType::ANDROID_HARDWARE_BUFFER_ANDROID);
+    let mut as_file = external.handle_type(HandleType::OPAQUE_FD);
+    let real =
+        vk::PhysicalDeviceImageFormatInfo2 { p_next: std::ptr::null(), ..*question }.push_next(&mut as_file);
+    real!(PFN_vkGetPhysicalDeviceImageFormatProperties2(device, &real, out))
 }
 
 unsafe extern "system" fn create_image(

@@ -81,6 +81,15 @@ impl Display {
         }
     }
 
+    /// Says whether the compositor answered.
+    pub fn round_trip(&self) -> bool {
+        // SAFETY: the display is open, and the queue is ours.
+        unsafe {
+            Wrapped::new(self, self.raw)
+                .is_some_and(|wrapped| (self.client.wl_display_roundtrip_queue)(self.raw, wrapped.queue) >= 0)
+        }
+    }
+
     pub fn is_broken(&self) -> bool {
         // SAFETY: the display is open.
         unsafe { (self.client.wl_display_get_error)(self.raw) != 0 }

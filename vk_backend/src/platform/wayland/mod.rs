@@ -1,15 +1,18 @@
 //! Wayland, through `wl_egl_window`.
 
 mod client;
+mod feedback;
 
-use super::{Probe, Window, WindowRequest, WindowSystem, peek};
+use super::{LastFrame, Probe, Window, WindowRequest, WindowSystem, peek};
 use crate::Backend;
 use crate::adapter::Adapter;
+use crate::choice::Tearing;
 use crate::error::{Error, ErrorKind, FromCall, Result};
 use crate::instance::Instance;
 use ash::{khr, vk};
 use client::{AppSurface, Display, HiddenSurface};
 use config_gen::Size;
+use config_gen::gpu::{Gpu, ServerGpu};
 use parking_lot::Mutex;
 use std::ffi::CStr;
 use std::sync::Arc;
@@ -79,6 +82,14 @@ fn create_surface(instance: &Instance, display: &Display, surface: usize) -> Res
 impl WindowSystem for Wayland {
     fn surface_extension(&self) -> &'static CStr {
         khr::wayland_surface::NAME
+    }
+
+    fn answers(&self) -> bool {
+        self.0.round_trip()
+    }
+
+    fn gpu(&self, of_node: fn(u32, u32) -> Gpu) -> ServerGpu {
+        feedback::compositors_gpu(&self.0, of_node)
     }
 
     fn probe(&self, instance: &Arc<Instance>, adapter: &Adapter) -> Result<Probe> {
@@ -171,16 +182,39 @@ impl Window for WaylandWindow {
         true
     }
 
-    fn before_present(&self, wait: bool) {
+    fn tearing(&self) -> Tearing {
+        Tearing::OnlyIfUserAsks
+    }
+
+    fn has_colour_protocol(&self) -> bool {
+        true
+    }
+
+    fn is_claimed_at_first_frame(&self) -> bool {
+        true
+    }
+
+    /// A `wl_surface` can have any number of `wl_egl_window`s.
+    fn shared_target(&self) -> Option<usize> {
+        Some(self.raw_surface)
+    }
+
+    fn before_present(&self, wait: bool) -> LastFrame {
         let mut surface = self.surface.lock();
         if wait || surface.pending_for().is_some_and(|time| time > HIDDEN_AFTER) {
             surface.wait_for_callback(FRAME_PATIENCE);
         }
+        let last_frame = if surface.pending_for().is_some() {
+            LastFrame::NotShownYet
+        } else {
+            LastFrame::ShownAsFarAsKnown
+        };
         surface.request_callback();
         let offset = self.state.lock().as_mut().map(|state| std::mem::take(&mut state.offset));
         if let Some(offset) = offset.filter(|&offset| offset != [0; 2]) {
             surface.offset(offset);
         }
+        last_frame
     }
 
     fn after_present(&self, shown: Option<Size>) {

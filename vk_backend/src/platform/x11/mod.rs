@@ -1,5 +1,6 @@
 //! X11, through Xlib or XCB. Both get `VK_KHR_xcb_surface`, since SwiftShader has no Xlib surface.
 
+mod dri3;
 mod private;
 mod xcb;
 
@@ -7,9 +8,11 @@ use super::library::{is_symbol, library};
 use super::{Pixmap, Probe, Window, WindowRequest, WindowSystem, peek};
 use crate::Backend;
 use crate::adapter::Adapter;
+use crate::choice::Tearing;
 use crate::error::{Error, ErrorKind, FromCall, Result};
 use crate::instance::Instance;
 use ash::{khr, vk};
+use config_gen::gpu::{Gpu, ServerGpu};
 use config_gen::{Size, Visuals};
 use parking_lot::Mutex;
 use private::PrivateConnection;
@@ -145,6 +148,21 @@ impl WindowSystem for X11 {
         khr::xcb_surface::NAME
     }
 
+    fn answers(&self) -> bool {
+        let connection = self.link.connection();
+        connection.round_trip();
+        !connection.is_broken()
+    }
+
+    fn gpu(&self, of_node: fn(u32, u32) -> Gpu) -> ServerGpu {
+        let connection = self.link.connection();
+        match dri3::device_number(connection, self.screen.root) {
+            Some(number) => ServerGpu::Known(of_node(libc::major(number), libc::minor(number))),
+            None if connection.has_extension("NV-GLX") => ServerGpu::Nvidia,
+            None => ServerGpu::Software,
+        }
+    }
+
     fn probe(&self, instance: &Arc<Instance>, adapter: &Adapter) -> Result<Probe> {
         self.probe_visual(instance, adapter, self.screen.opaque)
     }
@@ -191,6 +209,7 @@ impl WindowSystem for X11 {
             id,
             depth,
             has_dri3: connection.has_extension("DRI3"),
+            is_xwayland: connection.has_extension("XWAYLAND"),
         }))
     }
 
@@ -216,6 +235,7 @@ struct X11Window {
     id: u32,
     depth: u8,
     has_dri3: bool,
+    is_xwayland: bool,
 }
 
 impl Window for X11Window {
@@ -238,6 +258,15 @@ impl Window for X11Window {
 
     fn always_blends(&self) -> bool {
         self.depth == 32
+    }
+
+    /// Xwayland passes the wish to tear on to its compositor.
+    fn tearing(&self) -> Tearing {
+        if self.is_xwayland { Tearing::OnlyIfUserAsks } else { Tearing::AtIntervalZero }
+    }
+
+    fn is_claimed_at_first_frame(&self) -> bool {
+        true
     }
 
     fn shares_connection(&self) -> bool {

@@ -1,0 +1,154 @@
+//! Which GPU should render for a display, by the rules of the system's own EGL.
+
+const NVIDIA: u16 = 0x10DE;
+
+/// A GPU as the kernel describes it. All its device nodes give the same description.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Gpu {
+    /// Its place, as `DRI_PRIME` spells it: `pci-0000_01_00_0`, say.
+    pub tag: String,
+    pub pci: Option<PciIds>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct PciIds {
+    pub vendor: u16,
+    pub device: u16,
+}
+
+impl PciIds {
+    /// Reads `VENDOR:DEVICE`, both in hexadecimal.
+    fn parse(text: &str) -> Option<Self> {
+        let (vendor, device) = text.split_once(':')?;
+        let number = |digits: &str| u16::from_str_radix(digits.trim_start_matches("0x"), 16).ok();
+        Some(Self { vendor: number(vendor)?, device: number(device)? })
+    }
+}
+
+impl Gpu {
+    /// From the `uevent` file of its folder in sysfs. `node` names a GPU that is on no bus.
+    pub fn from_uevent(uevent: &str, node: &str) -> Self {
+        let field = |name: &str| uevent.lines().find_map(|line| line.strip_prefix(name)?.strip_prefix('='));
+        let tag = if let Some(slot) = field("PCI_SLOT_NAME") {
+            format!("pci-{}", slot.replace([':', '.'], "_"))
+        } else if let Some(name) = field("OF_FULLNAME").and_then(|path| path.rsplit('/').next()) {
+            match name.split_once('@') {
+                Some((name, address)) => format!("platform-{address}_{name}"),
+                None => format!("platform-{name}"),
+            }
+        } else {
+            node.to_owned()
+        };
+        Self { tag, pci: field("PCI_ID").and_then(PciIds::parse) }
+    }
+
+    /// NVIDIA's Tegra GPUs are on no PCI bus, so only another make's IDs rule it out.
+    pub fn may_be_nvidias(&self) -> bool {
+        self.pci.is_none_or(|ids| ids.vendor == NVIDIA)
+    }
+}
+
+/// What a window server runs on.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum ServerGpu {
+    /// The platform has no window server, or none that could be asked.
+    NoServer,
+    /// It takes frames only from the CPU's memory.
+    Software,
+    Known(Gpu),
+    /// An X screen of NVIDIA's driver, which need not name its GPU.
+    Nvidia,
+    /// It takes a GPU's buffers, and is too old to say which GPU's.
+    Unnamed,
+}
+
+/// What to render on.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Wanted {
+    Gpu(Gpu),
+    AnyNvidiaGpu,
+    AnyGpu,
+    Software,
+    /// Whatever a driver picks by itself.
+    Default,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Wish {
+    pub wanted: Wanted,
+    /// Completes "it renders because".
+    pub reason: &'static str,
+}
+
+/// The variables by which users steer the system's EGL.
+#[derive(Clone, Debug, Default)]
+pub struct GpuVariables {
+    pub dri_prime: Option<String>,
+    pub nvidia_offload: bool,
+    /// `LIBGL_ALWAYS_SOFTWARE`, which NVIDIA's driver ignores.
+    pub mesa_in_software: bool,
+}
+
+impl GpuVariables {
+    pub fn read(lookup: impl Fn(&str) -> Option<String>) -> Self {
+        let is_yes = |text: String| ["1", "true", "t", "yes", "y"].contains(&&*text.to_lowercase());
+        Self {
+            dri_prime: lookup("DRI_PRIME").filter(|text| !text.is_empty()),
+            nvidia_offload: lookup("__NV_PRIME_RENDER_OFFLOAD").is_some_and(|text| text == "1"),
+            mesa_in_software: lookup("LIBGL_ALWAYS_SOFTWARE").is_some_and(is_yes),
+        }
+    }
+}
+
+/// What to try, best first. `all_gpus` lists the machine's in Mesa's order, and is called only if it is needed.
+pub fn wishes(
+    server: &ServerGpu,
+    variables: &GpuVariables,
+    all_gpus: impl FnOnce() -> Vec<Gpu>,
+) -> Vec<Wish> {
+    let mut wishes = Vec::new();
+    let mut wish = |wanted, reason| wishes.push(Wish { wanted, reason });
+    if variables.nvidia_offload {
+        wish(Wanted::AnyNvidiaGpu, "__NV_PRIME_RENDER_OFFLOAD is 1");
+    }
+    if let Some(text) = &variables.dri_prime
+        && !variables.mesa_in_software
+        && let Some(gpu) = named_by_dri_prime(text, server, &all_gpus())
+    {
+        wish(Wanted::Gpu(gpu), "DRI_PRIME names it");
+    }
+    match server {
+        ServerGpu::NoServer => {}
+        ServerGpu::Software => wish(Wanted::Software, "the window server uses no GPU"),
+        ServerGpu::Known(gpu) => wish(Wanted::Gpu(gpu.clone()), "the window server runs on it"),
+        ServerGpu::Nvidia => wish(Wanted::AnyNvidiaGpu, "the X screen is NVIDIA's"),
+        ServerGpu::Unnamed => {
+            wish(Wanted::AnyGpu, "the compositor does not name its GPU, and this is the first")
+        }
+    }
+    let reason = if variables.mesa_in_software {
+        "it is the first driver's default, with LIBGL_ALWAYS_SOFTWARE set"
+    } else {
+        "it is the default of the first driver that starts"
+    };
+    wish(Wanted::Default, reason);
+    wishes
+}
+
+/// The value is a count of GPUs past the usual one, PCI IDs, or a tag. A `!` at its end is for Vulkan.
+fn named_by_dri_prime(text: &str, server: &ServerGpu, all: &[Gpu]) -> Option<Gpu> {
+    let text = text.trim_end_matches('!');
+    if let Some(ids) = PciIds::parse(text) {
+        return all.iter().find(|gpu| gpu.pci == Some(ids)).cloned();
+    }
+    let Ok(count) = text.parse::<usize>() else {
+        return all.iter().find(|gpu| gpu.tag == text).cloned();
+    };
+    let usual = match server {
+        ServerGpu::Known(gpu) => Some(gpu),
+        ServerGpu::Software => None,
+        _ => all.first(),
+    };
+    // A count that is too high takes the last.
+    all.iter().filter(|&gpu| Some(gpu) != usual).take(count).last().cloned()
+}

@@ -1,0 +1,174 @@
+//! Sharing buffers. A memory file stands for a dma-buf: it has the buffer's size, and starts with what the
+//! kernel would know about the buffer. No pixel is shared, since none is drawn.
+
+use crate::nodes::Node;
+use crate::{AMDGPU_GEM_CREATE, DRM, ask_shim, fail};
+use std::collections::BTreeMap;
+use std::ffi::c_int;
+use std::fs::File;
+use std::mem::ManuallyDrop;
+use std::os::fd::{FromRawFd, IntoRawFd};
+use std::os::unix::fs::{FileExt, MetadataExt};
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+/// `struct drm_amdgpu_gem_create_in`. The answer, a handle, replaces the start of it.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct Creation {
+    size: u64,
+    alignment: u64,
+    domains: u64,
+    flags: u64,
+}
+
+/// The layout that a driver notes on a buffer, for whichever driver imports it.
+type Layout = [u64; 35];
+
+/// `struct drm_amdgpu_gem_metadata`.
+#[repr(C)]
+pub struct MetadataRequest {
+    handle: u32,
+    operation: u32,
+    layout: Layout,
+}
+
+/// `struct drm_amdgpu_gem_op`.
+#[repr(C)]
+pub struct OperationRequest {
+    handle: u32,
+    operation: u32,
+    answer: *mut Creation,
+}
+
+/// `struct drm_prime_handle`.
+#[repr(C)]
+pub struct PrimeRequest {
+    handle: u32,
+    flags: u32,
+    fd: c_int,
+}
+
+#[repr(C)]
+#[derive(Clone, Copy)]
+struct Facts {
+    creation: Creation,
+    layout: Layout,
+}
+
+type FactBytes = [u8; size_of::<Facts>()];
+
+struct Buffer {
+    facts: Facts,
+    /// Made when the buffer is first shared.
+    file: Option<File>,
+}
+
+/// Each open node has handles of its own.
+static BUFFERS: Mutex<BTreeMap<(c_int, u32), Buffer>> = Mutex::new(BTreeMap::new());
+static REFUSES_EXPORTS: AtomicBool = AtomicBool::new(false);
+
+#[unsafe(no_mangle)]
+extern "C" fn vkegl_test_kernel_refuse_exports() {
+    REFUSES_EXPORTS.store(true, Ordering::Relaxed);
+}
+
+pub const CAP_PRIME: u64 = 5;
+
+/// The request is a capability's number, and room for its value.
+pub fn tell_capability(request: &mut [u64; 2]) -> c_int {
+    const IMPORTS_AND_EXPORTS: u64 = 3;
+    request[1] = IMPORTS_AND_EXPORTS;
+    0
+}
+
+impl Buffer {
+    unsafe fn publish(&self) {
+        if let Some(file) = &self.file {
+            file.write_all_at(&std::mem::transmute::<Facts, FactBytes>(self.facts), 0).unwrap();
+        }
+    }
+}
+
+unsafe fn allocate(node: Node, mut creation: Creation) -> Option<u32> {
+    let request = libc::_IOWR::<Creation>(DRM.into(), AMDGPU_GEM_CREATE.into());
+    let result = ask_shim(node.fd, request, (&raw mut creation).cast());
+    (result == 0).then_some(creation.size as u32)
+}
+
+pub unsafe fn create(node: Node, request: &mut Creation) -> c_int {
+    let Some(handle) = allocate(node, *request) else { return fail(libc::ENOMEM) };
+    let facts = Facts { creation: *request, layout: [0; 35] };
+    BUFFERS.lock().unwrap().insert((node.opening, handle), Buffer { facts, file: None });
+    request.size = handle.into();
+    0
+}
+
+pub fn forget(node: Node, handle: u32) {
+    BUFFERS.lock().unwrap().remove(&(node.opening, handle));
+}
+
+pub unsafe fn metadata(node: Node, request: &mut MetadataRequest) -> c_int {
+    const SET: u32 = 1;
+    let mut buffers = BUFFERS.lock().unwrap();
+    let Some(buffer) = buffers.get_mut(&(node.opening, request.handle)) else { return fail(libc::ENOENT) };
+    if request.operation == SET {
+        buffer.facts.layout = request.layout;
+        buffer.publish();
+    } else {
+        request.layout = buffer.facts.layout;
+    }
+    0
+}
+
+pub unsafe fn describe(node: Node, request: &OperationRequest) -> c_int {
+    const GET_CREATION: u32 = 0;
+    let buffers = BUFFERS.lock().unwrap();
+    let Some(buffer) = buffers.get(&(node.opening, request.handle)) else { return fail(libc::ENOENT) };
+    if request.operation == GET_CREATION {
+        *request.answer = buffer.facts.creation;
+    }
+    0
+}
+
+pub unsafe fn export(node: Node, request: &mut PrimeRequest) -> c_int {
+    if REFUSES_EXPORTS.load(Ordering::Relaxed) {
+        return fail(libc::EPERM);
+    }
+    let mut buffers = BUFFERS.lock().unwrap();
+    let Some(buffer) = buffers.get_mut(&(node.opening, request.handle)) else { return fail(libc::ENOENT) };
+    let file = buffer.file.get_or_insert_with(|| {
+        let file = File::from_raw_fd(libc::memfd_create(c"dma-buf".as_ptr(), libc::MFD_CLOEXEC));
+        file.set_len(buffer.facts.creation.size).unwrap();
+        file
+    });
+    request.fd = file.try_clone().unwrap().into_raw_fd();
+    buffer.publish();
+    0
+}
+
+pub unsafe fn import(node: Node, request: &mut PrimeRequest) -> c_int {
+    if request.fd < 0 {
+        return fail(libc::EBADF);
+    }
+    let file = ManuallyDrop::new(File::from_raw_fd(request.fd));
+    let mut bytes: FactBytes = [0; size_of::<Facts>()];
+    if file.read_exact_at(&mut bytes, 0).is_err() {
+        return fail(libc::EINVAL);
+    }
+
+    // A node has one handle for each buffer, however often it is imported.
+    let inode = |file: &File| file.metadata().unwrap().ino();
+    let mut buffers = BUFFERS.lock().unwrap();
+    for (&(opening, handle), buffer) in buffers.iter() {
+        if opening == node.opening && buffer.file.as_ref().map(inode) == Some(inode(&file)) {
+            request.handle = handle;
+            return 0;
+        }
+    }
+    let facts = std::mem::transmute::<FactBytes, Facts>(bytes);
+    let Some(handle) = allocate(node, facts.creation) else { return fail(libc::EINVAL) };
+    buffers.insert((node.opening, handle), Buffer { facts, file: Some(file.try_clone().unwrap()) });
+    request.handle = handle;
+    0
+}

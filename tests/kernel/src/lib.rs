@@ -1,0 +1,99 @@
+//! What the tests add to Mesa's `libamdgpu_noop_drm_shim.so`, *the shim*. It is preloaded ahead of the shim.
+//!
+//! The shim lets AMD's real drivers start with no GPU. This library answers what a swapchain needs besides,
+//! plays a GPU reset, and can show the shim's one GPU as two.
+//!
+//! | variable | meaning |
+//! |---|---|
+//! | `VKEGL_TEST_SECOND_GPU` | a PCI vendor, such as `1002` or `10de`: there is a second GPU of that make |
+//! | `VKEGL_TEST_HIDE_FIRST_GPU` | if set, `/dev/dri` lists only the second, so the process runs on that |
+//!
+//! # Safety
+//! Nearly every function here is one of the C library's or serves one. All have the same contract: their
+//! pointers are valid as the C library, or the kernel, demands of the caller.
+#![allow(unsafe_op_in_unsafe_fn, reason = "the one contract above covers each whole function")]
+
+/// Calls the function of this name in the shim, or else in the C library.
+macro_rules! next {
+    ($name:ident($($argument:expr),*) -> $result:ty) => {{
+        static ADDRESS: std::sync::OnceLock<usize> = std::sync::OnceLock::new();
+        let name = concat!(stringify!($name), "\0").as_ptr().cast();
+        let address = *ADDRESS.get_or_init(|| libc::dlsym(libc::RTLD_NEXT, name) as usize);
+        let function: unsafe extern "C" fn($(next!(@type $argument)),*) -> $result = $crate::cast(address);
+        function($($argument),*)
+    }};
+    (@type $argument:expr) => { _ };
+}
+
+mod buffers;
+mod contexts;
+mod nodes;
+
+use std::ffi::{c_int, c_ulong, c_void};
+
+const DRM: u8 = b'd';
+const GEM_CLOSE: u8 = 0x09;
+const GET_CAP: u8 = 0x0C;
+const PRIME_HANDLE_TO_FD: u8 = 0x2D;
+const PRIME_FD_TO_HANDLE: u8 = 0x2E;
+const AMDGPU_GEM_CREATE: u8 = 0x40;
+const AMDGPU_CTX: u8 = 0x42;
+const AMDGPU_CS: u8 = 0x44;
+const AMDGPU_GEM_METADATA: u8 = 0x46;
+const AMDGPU_GEM_OP: u8 = 0x50;
+const SYNCOBJ_HANDLE_TO_FD: u8 = 0xC1;
+const SYNCOBJ_SIGNAL: u8 = 0xC5;
+const SYNCOBJ_TRANSFER: u8 = 0xCC;
+
+unsafe fn cast<Function>(address: usize) -> Function {
+    assert_ne!(address, 0, "the C library lacks a function");
+    std::mem::transmute_copy(&address)
+}
+
+/// Fails a call of the C library's.
+unsafe fn fail(error: c_int) -> c_int {
+    *libc::__errno_location() = error;
+    -1
+}
+
+unsafe fn ask_shim(fd: c_int, request: c_ulong, argument: *mut c_void) -> c_int {
+    next!(ioctl(fd, request, argument) -> c_int)
+}
+
+/// `struct drm_syncobj_handle`.
+#[repr(C)]
+struct SyncObjectExport {
+    handle: u32,
+    flags: u32,
+    fd: c_int,
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn ioctl(fd: c_int, request: c_ulong, argument: *mut c_void) -> c_int {
+    let [number, kind, ..] = request.to_le_bytes();
+    let node = if kind == DRM { nodes::Node::of(fd) } else { None };
+    let Some(node) = node else { return ask_shim(fd, request, argument) };
+    match number {
+        GET_CAP if *argument.cast::<u64>() == buffers::CAP_PRIME => {
+            buffers::tell_capability(&mut *argument.cast())
+        }
+        AMDGPU_GEM_CREATE => buffers::create(node, &mut *argument.cast()),
+        AMDGPU_GEM_METADATA => buffers::metadata(node, &mut *argument.cast()),
+        AMDGPU_GEM_OP => buffers::describe(node, &*argument.cast()),
+        PRIME_HANDLE_TO_FD => buffers::export(node, &mut *argument.cast()),
+        PRIME_FD_TO_HANDLE => buffers::import(node, &mut *argument.cast()),
+        GEM_CLOSE => {
+            buffers::forget(node, *argument.cast());
+            ask_shim(fd, request, argument)
+        }
+        AMDGPU_CTX => contexts::control(&mut *argument.cast()),
+        AMDGPU_CS => contexts::submit(node, *argument.cast()),
+        // No work takes any time, so every fence has signalled, and is a file that can be read at once.
+        SYNCOBJ_HANDLE_TO_FD => {
+            (*argument.cast::<SyncObjectExport>()).fd = libc::eventfd(1, libc::EFD_CLOEXEC);
+            0
+        }
+        SYNCOBJ_SIGNAL | SYNCOBJ_TRANSFER => 0,
+        _ => ask_shim(fd, request, argument),
+    }
+}

@@ -1,0 +1,108 @@
+//! Windows on radeonsi and RADV, under synchronisation validation. The shim draws nothing, so these check calls.
+
+use crate::layer::{record, with_recording};
+use crate::machines::*;
+use vkegl_tests::*;
+
+const SRGB: &[i32] = &[EGL_GL_COLORSPACE, EGL_GL_COLORSPACE_SRGB];
+const FLOAT: &[i32] = &[EGL_COLOR_COMPONENT_TYPE_EXT, EGL_COLOR_COMPONENT_TYPE_FLOAT_EXT];
+
+/// How many dma-bufs a process attached to its surfaces.
+fn dma_bufs_attached(outcome: &Outcome) -> usize {
+    let trace = outcome.wayland_trace();
+    let mut dma_bufs = Vec::new();
+    let mut attached = 0;
+    for line in trace.lines() {
+        let buffer = line.split_once("wl_buffer@").and_then(|(_, rest)| rest.split([',', ')', '.']).next());
+        if line.contains(".create_immed(") {
+            dma_bufs.push(buffer);
+        } else if line.contains(".attach(") && dma_bufs.contains(&buffer) {
+            attached += 1;
+        }
+    }
+    attached
+}
+
+#[test]
+fn each_generation_swaps_through_shared_memory() {
+    for generation in AMD_GENERATIONS {
+        for platform in [Platform::Headless, Platform::Wayland] {
+            let outcome = Amd::new(generation).on(platform).env("WAYLAND_DEBUG", "client").run(|| {
+                let scene = Scene::new();
+                let report = report(scene.dpy);
+                assert!(renderer().contains(generation), "{}", renderer());
+                assert!(report["vulkan"]["device"].to_string().contains("RADV"), "{}", report["vulkan"]);
+                assert_eq!(report["transport"], "shared");
+
+                let before = vkegl_test_kernel_submissions(0);
+                scene.swap_frames(4);
+                scene.resize(201, 133);
+                ok(eglSwapInterval(scene.dpy, 0));
+                scene.swap_frames(4);
+                ok(eglSwapBuffersWithDamageKHR(scene.dpy, scene.surface, &[3, 4, 5, 6], 1));
+                scene.terminate();
+                assert!(
+                    vkegl_test_kernel_submissions(0) - before >= 3 * 8,
+                    "the app, the copier and Vulkan each submit"
+                );
+            });
+            outcome.assert_quiet();
+            assert_eq!(dma_bufs_attached(&outcome), if platform == Platform::Wayland { 9 } else { 0 });
+        }
+    }
+}
+
+#[test]
+fn every_kind_of_window_swaps_by_both_transports() {
+    let kinds: [([i32; 4], &[i32], &[i32]); 6] = [
+        (RGB888, &[], &[]),
+        (RGB565, &[], &[]),
+        (RGBA8888, &[], SRGB),
+        (RGBA8888, &[EGL_SAMPLES, 4, EGL_DEPTH_SIZE, 24], &[]),
+        ([10, 10, 10, 2], &[], &[]),
+        ([16; 4], FLOAT, &[]),
+    ];
+    for (mode, transport) in Mode::BOTH.into_iter().zip(["shared", "readback"]) {
+        let setup = Amd::new("navi21").on(Platform::Wayland).mode(mode).env("VKEGL_TRANSPORT", transport);
+        let outcome = setup.env("WAYLAND_DEBUG", "client").run(|| {
+            for (sizes, config_list, surface_list) in kinds {
+                let scene = Scene::with(sizes, config_list, surface_list, &[]);
+                scene.swap_frames(3);
+                assert_eq!(glGetError(), GL_NO_ERROR);
+                scene.terminate();
+            }
+        });
+        assert_eq!(dma_bufs_attached(outcome.assert_quiet()), 3 * kinds.len());
+    }
+}
+
+#[test]
+fn frames_are_read_back_when_the_kernel_will_not_export_their_memory() {
+    let outcome = with_recording(Amd::new("navi21").on(Platform::Headless)).run(|| {
+        // The swapchain's own images may have to be exported, so that starts to fail once they are there.
+        let scene = Scene::new();
+        vkegl_test_kernel_refuse_exports();
+        scene.swap_frames(4);
+        assert_eq!(record().count("vkQueuePresentKHR"), 4);
+    });
+    outcome.assert_logged(&["read back", "vkGetMemoryFdKHR"]);
+}
+
+#[test]
+fn nothing_that_radeonsi_offers_is_hidden_without_a_reason_in_the_docs() {
+    let offered = |mode| {
+        let outcome = Amd::new("navi21").on(Platform::Wayland).mode(mode).run(|| {
+            let dpy = Desktop::connect().display();
+            let of_device = ok(eglQueryDeviceStringEXT(device_of(dpy), EGL_EXTENSIONS)).string();
+            [extensions(NONE), extensions(dpy), of_device.split_whitespace().map(String::from).collect()]
+                .concat()
+        });
+        serde_json::from_value::<Vec<String>>(outcome.value).unwrap()
+    };
+    let (mut missing, ours) = (offered(Mode::Mesa), offered(Mode::DropIn));
+    assert!(missing.iter().any(|name| name == "EGL_ANDROID_native_fence_sync"), "{missing:?}");
+    let page = std::fs::read_to_string(artefacts::workspace().join("docs/extensions.md")).unwrap();
+    let (_, reasons) = page.split_once("| Mesa lists it, and vkegl does not |").unwrap();
+    missing.retain(|name| !ours.contains(name) && !reasons.contains(&format!("`{name}`")));
+    assert_eq!(missing, [""; 0]);
+}

@@ -1,0 +1,233 @@
+//! The machines that these tests run on, and what a test can ask of them or do to them.
+
+use std::ffi::OsString;
+use std::fs;
+use std::io::{BufRead, BufReader};
+use std::os::unix::fs::symlink;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use vkegl_tests::serde_json::json;
+use vkegl_tests::*;
+
+/// GCN 4, RDNA 2 and RDNA 4, as the shim calls them.
+pub const AMD_GENERATIONS: [&str; 3] = ["polaris10", "navi21", "gfx1201"];
+pub const FIRST_NODE: &str = "/dev/dri/renderD128";
+pub const SECOND_NODE: &str = "/dev/dri/renderD129";
+/// The renderer of the test host when it plays NVIDIA's vendor.
+pub const PLAYED_NVIDIA: &str = "played NVIDIA";
+
+const NVIDIA_USR: &str = "/opt/nvidia/usr";
+
+fn kernel() -> PathBuf {
+    artefacts::built("vkegl-test-kernel", "libvkegl_test_kernel.so")
+}
+
+fn test_host() -> PathBuf {
+    artefacts::built("vkegl-test-host", "libvkegl_test_host.so")
+}
+
+functions! { |name| abi::symbol(kernel().to_str().unwrap(), name);
+    fn vkegl_test_kernel_submissions(gpu: usize) -> u32;
+    fn vkegl_test_kernel_reset_gpu();
+    fn vkegl_test_kernel_refuse_exports();
+}
+
+functions! { |name| abi::symbol(test_host().to_str().unwrap(), name);
+    fn vkegl_test_host_enumerations() -> u32;
+}
+
+/// AMD's GPUs on Mesa's shim, with radeonsi and RADV.
+#[derive(Clone)]
+pub struct Amd(Vec<(&'static str, OsString)>);
+
+impl Amd {
+    pub fn new(generation: &str) -> Self {
+        assert!(artefacts::in_testing_tree(), "these tests need scripts/test-current");
+        let shim = artefacts::library_folder("/usr".as_ref()).join("libamdgpu_noop_drm_shim.so");
+        Self(vec![
+            ("LD_PRELOAD", std::env::join_paths([kernel(), shim]).unwrap()),
+            ("AMDGPU_GPU_ID", generation.into()),
+        ])
+    }
+
+    /// Adds a second GPU, of the make with this PCI vendor ID.
+    pub fn with_second_gpu(mut self, vendor: &str) -> Self {
+        self.0.push(("VKEGL_TEST_SECOND_GPU", vendor.into()));
+        self
+    }
+
+    /// A process on this machine. Its Weston, if it has one, runs on the first GPU.
+    pub fn on(&self, platform: Platform) -> Setup {
+        self.with_weston_on(platform, 0)
+    }
+
+    /// `gpu` is zero for the first GPU, and one for the second.
+    pub fn with_weston_on(&self, platform: Platform, gpu: usize) -> Setup {
+        let mut variables = self.0.clone();
+        if gpu == 1 {
+            variables.push(("VKEGL_TEST_HIDE_FIRST_GPU", "1".into()));
+        }
+        let mut setup =
+            Setup::on(platform).compositor(Compositor { uses_gl: true, manages_colour: false, variables });
+        for (name, value) in &self.0 {
+            setup = setup.env(name, value);
+        }
+        let icd = |name| Path::new("/usr/share/vulkan/icd.d").join(name);
+        let drivers = std::env::join_paths([icd("radeon_icd.json"), icd("lvp_icd.json")]).unwrap();
+        setup.env("VK_ICD_FILENAMES", drivers).env_remove("LIBGL_ALWAYS_SOFTWARE")
+    }
+}
+
+/// The EGL vendor that is installed ahead of Mesa's.
+#[derive(Clone, Copy)]
+pub enum NvidiaEgl {
+    /// NVIDIA's own, which finds no GPU here.
+    Real,
+    /// The test host, which has a device on which NVIDIA's Vulkan driver starts.
+    Played,
+}
+
+pub trait NvidiaInstalled {
+    fn with_nvidia_egl(self, egl: NvidiaEgl) -> Setup;
+    /// NVIDIA's real Vulkan driver, and no other.
+    fn with_nvidia_vulkan(self) -> Setup;
+}
+
+impl NvidiaInstalled for Setup {
+    fn with_nvidia_egl(self, egl: NvidiaEgl) -> Setup {
+        let folder = scratch().join(if matches!(egl, NvidiaEgl::Real) { "real" } else { "played" });
+        if fs::create_dir(&folder).is_ok() {
+            symlink(Mesa::current().manifest(), folder.join("50_mesa.json")).unwrap();
+            let file = folder.join("10_nvidia.json");
+            match egl {
+                NvidiaEgl::Real => {
+                    symlink(format!("{NVIDIA_USR}/share/glvnd/egl_vendor.d/10_nvidia.json"), file)
+                }
+                NvidiaEgl::Played => {
+                    let library = folder.join("libEGL_nvidia_played.so");
+                    symlink(test_host(), &library).unwrap();
+                    fs::write(
+                        file,
+                        json!({"file_format_version": "1.0.0", "ICD": {"library_path": library}}).to_string(),
+                    )
+                }
+            }
+            .unwrap();
+        }
+        let libraries = artefacts::library_folder(NVIDIA_USR.as_ref());
+        let setup = self
+            .vendor_folder(folder)
+            .library_folder(libraries.join("nvidia/current"))
+            .library_folder(libraries);
+        setup.env("VKEGL_TEST_HOST_PLAYS_NVIDIA", "1")
+    }
+
+    fn with_nvidia_vulkan(self) -> Setup {
+        self.env("VK_ICD_FILENAMES", format!("{NVIDIA_USR}/share/vulkan/icd.d/nvidia_icd.json"))
+    }
+}
+
+/// From a test's body: starts an X server on the test's Weston, on Mesa's own EGL, and makes it `DISPLAY`.
+pub fn start_xwayland() -> Process {
+    let mut command = Command::new("Xwayland");
+    command.args(["-displayfd", "1", "-noreset", "-nolisten", "tcp"]).stdout(Stdio::piped());
+    let mut xwayland = Process::spawn(command.env_remove("LD_LIBRARY_PATH"));
+    let number = BufReader::new(xwayland.child.stdout.as_mut().unwrap()).lines().next();
+    // SAFETY: no other thread of this process uses the environment yet.
+    unsafe { std::env::set_var("DISPLAY", format!(":{}", number.expect("Xwayland did not start").unwrap())) };
+    xwayland
+}
+
+pub fn is_loaded(library: &str) -> bool {
+    fs::read_to_string("/proc/self/maps").unwrap().contains(library)
+}
+
+pub fn renderer() -> String {
+    glGetString(GL_RENDERER).string()
+}
+
+/// The device that a display renders on.
+pub fn device_of(dpy: Handle) -> Handle {
+    Handle(queried(|value| eglQueryDisplayAttribEXT(dpy, EGL_DEVICE_EXT, value)) as usize)
+}
+
+/// A window with a context current on it: a real one, or a headless one where the platform has no server.
+pub struct Scene {
+    pub dpy: Handle,
+    pub config: Handle,
+    pub surface: Handle,
+    pub context: Handle,
+    desktop: Desktop,
+    window: Option<Window>,
+}
+
+impl Scene {
+    pub fn new() -> Self {
+        Self::with(RGBA8888, &[], &[], &[])
+    }
+
+    #[track_caller]
+    pub fn with(sizes: [i32; 4], config_list: &[i32], surface_list: &[i32], context_list: &[i32]) -> Self {
+        let desktop = Desktop::connect();
+        let dpy = desktop.display();
+        let config = window_config(dpy, sizes, config_list);
+        let window = (Platform::current() != Platform::Headless).then(|| desktop.window(dpy, config, 64, 48));
+        let surface = match &window {
+            Some(window) => eglCreateWindowSurface(dpy, config, window.native(), surface_list),
+            None => eglCreateWindowSurface(
+                dpy,
+                config,
+                NONE,
+                &[&[EGL_WIDTH, 64, EGL_HEIGHT, 48], surface_list].concat(),
+            ),
+        };
+        let mut scene = Self { dpy, config, surface: ok(surface), context: NONE, desktop, window };
+        scene.replace_context(context_list);
+        scene
+    }
+
+    #[track_caller]
+    pub fn replace_context(&mut self, list: &[i32]) {
+        ok(eglMakeCurrent(self.dpy, NONE, NONE, NONE));
+        if self.context.is_some() {
+            ok(eglDestroyContext(self.dpy, self.context));
+        }
+        self.context = ok(eglCreateContext(
+            self.dpy,
+            self.config,
+            NONE,
+            &[&[EGL_CONTEXT_MAJOR_VERSION, 3], list].concat(),
+        ));
+        ok(eglMakeCurrent(self.dpy, self.surface, self.surface, self.context));
+    }
+
+    pub fn resize(&self, width: i32, height: i32) {
+        match &self.window {
+            Some(window) => window.resize(width, height),
+            None => {
+                ok(eglSurfaceAttrib(self.dpy, self.surface, EGL_WIDTH, width));
+                ok(eglSurfaceAttrib(self.dpy, self.surface, EGL_HEIGHT, height));
+            }
+        }
+    }
+
+    /// Draws and swaps. The shim draws nothing, so all that can be checked is that every call goes well.
+    #[track_caller]
+    pub fn swap_frames(&self, count: usize) {
+        for frame in 0..count {
+            let (width, height) = surface_size(self.dpy, self.surface);
+            draw_pattern(width, height, frame);
+            ok(eglSwapBuffers(self.dpy, self.surface));
+        }
+        ok(eglWaitClient());
+        if let Desktop::Wayland(wayland) = &self.desktop {
+            wayland.roundtrip();
+        }
+    }
+
+    #[track_caller]
+    pub fn terminate(self) {
+        ok(eglMakeCurrent(self.dpy, NONE, NONE, NONE));
+        ok(eglTerminate(self.dpy));
+    }
+}

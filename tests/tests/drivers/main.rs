@@ -1,0 +1,17 @@
+//! AMD's and NVIDIA's real drivers with no hardware, and what only a current compositor has.
+//! It runs in the Debian testing tree: `scripts/test-current drivers`.
+
+#[allow(dead_code, reason = "the simulated tests use the rest")]
+#[path = "../simulated/layer.rs"]
+mod layer;
+mod machines;
+mod vulkan;
+
+mod amd;
+mod buffer_sharing;
+mod compression;
+mod gbm;
+mod gpu_choice;
+mod gpu_reset;
+mod nvidia;
+mod wayland;

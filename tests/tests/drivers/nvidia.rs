@@ -1,0 +1,262 @@
+//! NVIDIA's real libraries. Its Vulkan driver starts through libEGL, and its EGL vendor finds no GPU here.
+
+use crate::machines::*;
+use crate::vulkan::AppVulkan;
+use vkegl_tests::*;
+
+const VULKAN_DRIVER: &str = "libGLX_nvidia.so";
+
+functions! { eglGetProcAddress;
+    fn eglQueryDeviceAttribEXT(device: Handle, name: i32, value: *mut isize) -> i32;
+}
+
+/// Both modes, each with the driver's own vendor as the host and with Mesa.
+fn every_way(platform: Platform) -> Vec<Setup> {
+    let mut setups = Vec::new();
+    for mode in Mode::BOTH {
+        for host in ["nvidia", "mesa"] {
+            let setup =
+                Setup::on(platform).mode(mode).with_nvidia_egl(NvidiaEgl::Played).with_nvidia_vulkan();
+            setups.push(setup.env("VKEGL_HOST", host));
+        }
+    }
+    setups
+}
+
+fn current() -> [Handle; 4] {
+    [
+        eglGetCurrentDisplay(),
+        eglGetCurrentSurface(EGL_DRAW),
+        eglGetCurrentSurface(EGL_READ),
+        eglGetCurrentContext(),
+    ]
+}
+
+/// A context that is current on a pbuffer of the surfaceless platform, which loads no Vulkan.
+fn offscreen(surface_list: &[i32]) -> [Handle; 3] {
+    let dpy = initialize(eglGetPlatformDisplay(EGL_PLATFORM_SURFACELESS_MESA, NONE, &[]));
+    let config = pbuffer_config(dpy);
+    let surface =
+        ok(eglCreatePbufferSurface(dpy, config, &[&[EGL_WIDTH, 64, EGL_HEIGHT, 48], surface_list].concat()));
+    let context = gles_context(dpy, config, NONE);
+    ok(eglMakeCurrent(dpy, surface, surface, context));
+    [dpy, surface, context]
+}
+
+#[track_caller]
+fn assert_still_draws(before: [Handle; 4], frame: usize) {
+    assert_eq!(current(), before);
+    glBindFramebuffer(GL_FRAMEBUFFER, 0);
+    draw_pattern(64, 48, frame);
+    assert_eq!(read_pixels(64, 48), Picture::pattern(64, 48, frame));
+}
+
+#[test]
+fn windows_show_their_frames_through_nvidias_vulkan_driver() {
+    for setup in Platform::SERVERS.into_iter().flat_map(every_way) {
+        let outcome = setup.run(|| {
+            for frame in 0..2 {
+                let app = App::new(64, 48);
+                assert!(is_loaded(VULKAN_DRIVER));
+                assert_eq!(renderer() == PLAYED_NVIDIA, std::env::var("VKEGL_HOST").unwrap() == "nvidia");
+                app.show_pattern(frame);
+                app.terminate();
+                assert!(!is_loaded(VULKAN_DRIVER), "the driver's unloading has not been tested");
+            }
+        });
+        outcome.assert_quiet();
+    }
+}
+
+#[test]
+fn the_driver_comes_and_goes_under_a_context_whose_handles_have_been_destroyed() {
+    for setup in every_way(Platform::Xlib) {
+        setup.run(|| {
+            let [dpy, surface, context] = offscreen(&[EGL_GL_COLORSPACE, EGL_GL_COLORSPACE_SRGB]);
+            ok(eglDestroySurface(dpy, surface));
+            ok(eglDestroyContext(dpy, context));
+            let before = current();
+            let windowed = Desktop::connect().display();
+            window_config(windowed, RGB888, &[]);
+            assert_still_draws(before, 0);
+            ok(eglTerminate(windowed));
+            assert_still_draws(before, 1);
+            glClearColor(0.5, 0.5, 0.5, 1.0);
+            glClear(GL_COLOR_BUFFER_BIT);
+            read_pixels(64, 48).compare(&Picture::solid(64, 48, [188, 188, 188, 255]), 1).unwrap();
+        });
+    }
+}
+
+#[test]
+fn the_driver_can_be_unloaded_in_the_middle_of_make_current() {
+    for setup in every_way(Platform::Xlib) {
+        setup.run(|| {
+            let [dpy, surface, context] = offscreen(&[]);
+            let before = current();
+            // A terminated display lasts until its context is no longer current.
+            ok(eglTerminate(App::new(64, 48).dpy));
+            ok(eglMakeCurrent(dpy, surface, surface, context));
+            assert!(!is_loaded(VULKAN_DRIVER));
+            assert_still_draws(before, 0);
+
+            ok(eglTerminate(App::new(64, 48).dpy));
+            ok(eglReleaseThread());
+            assert!(!is_loaded(VULKAN_DRIVER));
+            assert_eq!(current(), [NONE; 4]);
+        });
+    }
+}
+
+#[test]
+fn the_bound_api_outlasts_the_drivers_release_of_the_thread() {
+    for setup in every_way(Platform::Xlib) {
+        setup.run(|| {
+            ok(eglBindAPI(EGL_OPENGL_API));
+            let dpy = Desktop::connect().display();
+            assert_eq!(eglQueryAPI(), EGL_OPENGL_API);
+            let config = window_config(dpy, RGB888, &[]);
+            let api = || context_attrib(dpy, gles_context(dpy, config, NONE), EGL_CONTEXT_CLIENT_TYPE);
+            assert_eq!(api(), EGL_OPENGL_API);
+            ok(eglBindAPI(EGL_OPENGL_ES_API));
+            assert_eq!(api(), EGL_OPENGL_ES_API);
+        });
+    }
+}
+
+#[test]
+fn an_apps_own_instance_starts_and_ends_beside_its_context() {
+    for setup in every_way(Platform::Surfaceless) {
+        let outcome = setup.run(|| {
+            offscreen(&[]);
+            let (before, host) = (current(), renderer());
+            for frame in 0..2 {
+                let vulkan = AppVulkan::new();
+                assert_still_draws(before, frame);
+                drop(vulkan);
+                assert!(!is_loaded(VULKAN_DRIVER));
+                assert_still_draws(before, frame + 1);
+            }
+            assert_eq!(renderer(), host);
+            // The host's display has outlived the driver's eglTerminate.
+            offscreen(&[]);
+            assert_still_draws(current(), 0);
+        });
+        outcome.assert_quiet();
+    }
+}
+
+#[test]
+fn an_apps_own_instance_can_come_before_any_egl_call() {
+    for setup in every_way(Platform::Wayland) {
+        let outcome = setup.run(|| {
+            let vulkan = AppVulkan::new();
+            let app = App::with(64, 48, RGBA8888, &[], &[EGL_GL_COLORSPACE, EGL_GL_COLORSPACE_SRGB]);
+            // On an sRGB surface, this call needs a wrapper that the driver's context did not.
+            glBindFramebuffer(GL_FRAMEBUFFER, 0);
+            app.show_pattern(0);
+            drop(vulkan);
+            app.show_pattern(1);
+        });
+        outcome.assert_quiet();
+    }
+}
+
+#[test]
+fn with_mesa_trying_zink_the_driver_starts_inside_the_hosts_own_initialisation() {
+    for mode in Mode::BOTH {
+        let setup =
+            Setup::on(Platform::Xlib).mode(mode).with_nvidia_egl(NvidiaEgl::Played).with_nvidia_vulkan();
+        setup.env_remove("LIBGL_ALWAYS_SOFTWARE").validation(false).run(|| App::new(64, 48).show_pattern(0));
+    }
+}
+
+#[test]
+fn opting_in_ahead_of_the_systems_vendors_works_too() {
+    let setup =
+        Setup::on(Platform::Xlib).mode(Mode::Mesa).with_nvidia_egl(NvidiaEgl::Played).with_nvidia_vulkan();
+    let ours =
+        serde_json::json!({"file_format_version": "1.0.0", "ICD": {"library_path": artefacts::library()}});
+    std::fs::write(scratch().join("played/00_vkegl.json"), ours.to_string()).unwrap();
+    setup.env("VKEGL_TEST_LIBRARY", artefacts::library()).run(|| {
+        offscreen(&[]);
+        let before = current();
+        let desktop = Desktop::connect();
+        let dpy = desktop.display();
+        assert_eq!(eglQueryString(dpy, EGL_VENDOR).string(), "vkegl");
+        assert_still_draws(before, 0);
+        App::new(64, 48).show_pattern(1);
+    });
+}
+
+#[test]
+fn with_its_gpu_off_nvidias_egl_gives_way_to_mesas() {
+    let both_drivers =
+        "/opt/nvidia/usr/share/vulkan/icd.d/nvidia_icd.json:/usr/share/vulkan/icd.d/lvp_icd.json";
+    for mode in [Mode::Mesa, Mode::DropIn, Mode::Vendor] {
+        let setup = Setup::on(Platform::Wayland).mode(mode).with_nvidia_egl(NvidiaEgl::Real);
+        let outcome =
+            setup.env("VK_ICD_FILENAMES", both_drivers).env("__NV_PRIME_RENDER_OFFLOAD", "1").run(|| {
+                offscreen(&[]);
+                assert!(is_loaded("libEGL_nvidia.so") && renderer().starts_with("llvmpipe"));
+                App::new(64, 48).show_pattern(0);
+            });
+        outcome.assert_quiet();
+    }
+}
+
+#[test]
+fn the_next_vendor_is_tried_whatever_the_first_ones_reason() {
+    for broken in ["eglGetPlatformDisplay", "eglInitialize", "eglCreateContext"] {
+        let setup = Setup::on(Platform::Surfaceless).with_nvidia_egl(NvidiaEgl::Played);
+        setup.env("VKEGL_TEST_HOST_FAILS", broken).run(|| {
+            let [dpy, ..] = offscreen(&[]);
+            assert!(renderer().starts_with("llvmpipe"));
+            assert_still_draws(current(), 0);
+            let reason = report(dpy)["features"][1]["reason"].to_string();
+            assert!(reason.contains("passed over") && reason.contains("libEGL_nvidia_played.so"), "{reason}");
+        });
+    }
+}
+
+#[test]
+fn an_app_sees_every_vendors_devices_and_each_context_reaches_its_own_driver() {
+    for mode in Mode::BOTH {
+        let setup =
+            Setup::on(Platform::Headless).mode(mode).with_nvidia_egl(NvidiaEgl::Played).with_nvidia_vulkan();
+        setup.linkage(Linkage::Direct).run(|| {
+            let devices = listed(|devices, size, count| eglQueryDevicesEXT(size, devices, count));
+            assert_eq!(devices.len(), 2);
+            assert!(
+                eglQueryDeviceStringEXT(devices[0], EGL_EXTENSIONS).string().contains("EGL_NV_device_cuda")
+            );
+            assert_eq!(queried(|value| eglQueryDeviceAttribEXT(devices[0], EGL_CUDA_DEVICE_NV, value)), 7);
+
+            let bindings = Vec::from_iter(devices.iter().map(|&device| {
+                let dpy = initialize(eglGetPlatformDisplay(EGL_PLATFORM_DEVICE_EXT, device, &[]));
+                let config = pbuffer_config(dpy);
+                (dpy, pbuffer(dpy, config, 64, 48), gles_context(dpy, config, NONE))
+            }));
+            for (turn, index) in [0, 1, 0, 0, 1].into_iter().enumerate() {
+                let (dpy, surface, context) = bindings[index];
+                if turn == 3 {
+                    ok(eglMakeCurrent(dpy, NONE, NONE, NONE));
+                }
+                ok(eglMakeCurrent(dpy, surface, surface, context));
+                assert_eq!(renderer() == PLAYED_NVIDIA, index == 0);
+                assert_still_draws(current(), turn);
+            }
+        });
+    }
+}
+
+#[test]
+fn doctor_works_with_mesa_as_the_host() {
+    for (egl, is_ready) in [(NvidiaEgl::Played, true), (NvidiaEgl::Real, false)] {
+        let setup = Setup::on(Platform::Xlib).mode(Mode::Mesa).with_nvidia_egl(egl).with_nvidia_vulkan();
+        let (mut command, _server) = setup.env("XDG_CACHE_HOME", scratch()).command(artefacts::command());
+        let output = command.args(["doctor", "--json", "--host", "mesa"]).output().unwrap();
+        assert_eq!(output.status.code(), Some((!is_ready).into()), "{output:?}");
+        assert_eq!(serde_json::from_slice::<serde_json::Value>(&output.stdout).unwrap()["ready"], is_ready);
+    }
+}
