@@ -29,6 +29,8 @@ pub struct Host {
     client_extensions: String,
     /// Listing them can wake a GPU that sleeps, so that waits until they are needed.
     devices: OnceLock<Vec<Handle>>,
+    /// Finding out reads the vendor files.
+    is_loaded_by_libglvnd: OnceLock<bool>,
 }
 
 pub(crate) enum Refusal {
@@ -135,6 +137,7 @@ impl Library {
                 vendor,
                 client_extensions,
                 devices: OnceLock::new(),
+                is_loaded_by_libglvnd: OnceLock::new(),
             })
         }
     }
@@ -169,7 +172,7 @@ impl Host {
 
     /// Whether a libglvnd in this process has it as a vendor of its own.
     pub fn is_loaded_by_libglvnd(&self) -> bool {
-        locate::is_loaded_by_libglvnd(self.library.as_ref())
+        *self.is_loaded_by_libglvnd.get_or_init(|| locate::is_loaded_by_libglvnd(self.library.as_ref()))
     }
 
     pub fn devices(&self) -> &[Handle] {

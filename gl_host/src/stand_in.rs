@@ -8,13 +8,13 @@ mod wrappers;
 
 pub use wrappers::wrapper;
 
+use crate::functions::owned;
 use crate::{GlFunctions, Image, gl};
 use config_gen::{Attributes, Size, egl};
 use parking_lot::Mutex;
 use std::cell::Cell;
-use std::ffi::CStr;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Weak};
+use std::sync::{Arc, OnceLock, Weak};
 
 /// The format and attachment points of a depth and stencil buffer.
 type Depth = (u32, &'static [u32]);
@@ -83,7 +83,7 @@ impl StandIn {
     pub unsafe fn with_bound<T>(&self, gl: &GlFunctions, target: u32, work: impl FnOnce() -> T) -> T {
         // SAFETY: the copier is current throughout. Deleting the object binds framebuffer 0 again.
         unsafe {
-            let bound = bindings(gl, [0; 2]);
+            let bound = bindings(gl);
             let framebuffer = self.attach(gl, None);
             for (side, previous) in SIDES.into_iter().zip(bound) {
                 gl.glBindFramebuffer(side, if side == target { framebuffer } else { previous });
@@ -98,21 +98,13 @@ impl StandIn {
 /// The draw side, then the read side.
 const SIDES: [u32; 2] = [gl::DRAW_FRAMEBUFFER, gl::READ_FRAMEBUFFER];
 
-/// What is bound on each side, given what stands for framebuffer 0 on each.
+/// What is bound on each side.
 ///
 /// # Safety
-/// A context must be current.
-unsafe fn bindings(gl: &GlFunctions, defaults: [u32; 2]) -> [u32; 2] {
-    // SAFETY: a context is current, and its version is a C string, or null once it is lost. Each query has one value.
-    unsafe {
-        let draw = gl.integer(gl::DRAW_FRAMEBUFFER_BINDING);
-        let version = gl.glGetString(gl::VERSION);
-        // OpenGL ES 2 cannot be asked about the read side, and its apps bind both sides at once.
-        if !version.is_null() && CStr::from_ptr(version).to_bytes().starts_with(b"OpenGL ES 2") {
-            return if draw == defaults[0] { defaults } else { [draw; 2] };
-        }
-        [draw, gl.integer(gl::READ_FRAMEBUFFER_BINDING)]
-    }
+/// A context that is not of OpenGL ES 2 must be current.
+unsafe fn bindings(gl: &GlFunctions) -> [u32; 2] {
+    // SAFETY: a context is current, and each query has one value.
+    [gl::DRAW_FRAMEBUFFER_BINDING, gl::READ_FRAMEBUFFER_BINDING].map(|query| unsafe { gl.integer(query) })
 }
 
 thread_local! {
@@ -150,6 +142,8 @@ impl CurrentViews {
 #[derive(Default)]
 pub(crate) struct Views {
     used: AtomicBool,
+    /// Asked once, since `glGetString` makes a driver's command thread catch up.
+    is_es_2: OnceLock<bool>,
     state: Mutex<(Vec<View>, [u32; 2])>,
 }
 
@@ -172,7 +166,7 @@ impl Views {
         let (views, defaults) = &mut *self.state.lock();
         // SAFETY: the context is current, and the objects are its own.
         unsafe {
-            let (bound, previous) = (bindings(gl, *defaults), *defaults);
+            let (bound, previous) = (self.bindings(gl, *defaults), *defaults);
             let mut view_of = |image: &Arc<StandIn>| {
                 if let Some(known) = views.iter().find(|view| view.image.as_ptr() == Arc::as_ptr(image)) {
                     return known.framebuffer;
@@ -192,6 +186,22 @@ impl Views {
         }
         DEFAULTS.set(*defaults);
         VIEWS.set(self);
+    }
+
+    /// What is bound on each side, given what stands for framebuffer 0 on each.
+    ///
+    /// # Safety
+    /// The context that owns these views must be current.
+    unsafe fn bindings(&self, gl: &GlFunctions, defaults: [u32; 2]) -> [u32; 2] {
+        // SAFETY: the context is current, its version is null or a C string, and the query has one value.
+        unsafe {
+            if !self.is_es_2.get_or_init(|| owned(gl.glGetString(gl::VERSION)).starts_with("OpenGL ES 2")) {
+                return bindings(gl);
+            }
+            // OpenGL ES 2 cannot be asked about the read side, and its apps bind both sides at once.
+            let draw = gl.integer(gl::DRAW_FRAMEBUFFER_BINDING);
+            if draw == defaults[0] { defaults } else { [draw; 2] }
+        }
     }
 
     fn has(&self, framebuffer: u32) -> bool {

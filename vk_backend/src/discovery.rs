@@ -152,7 +152,7 @@ fn examine(
         false => khr::external_memory_fd::NAME,
     };
     let describe = |route, surface: &Surface, blends| {
-        let formats = surface.formats()?;
+        let formats = surface.formats()?.usable();
         if formats.is_empty() {
             return Err(unfit("its surface has no format that GL can render"));
         }

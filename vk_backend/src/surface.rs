@@ -3,7 +3,7 @@
 use crate::adapter::Adapter;
 use crate::error::{FromCall, Result};
 use crate::instance::Instance;
-use ash::{ext, khr, vk};
+use ash::{khr, vk};
 use config_gen::{PresentModes, SurfaceFormat};
 use std::sync::Arc;
 
@@ -22,6 +22,27 @@ pub struct Surface {
     instance: Arc<Instance>,
     device: vk::PhysicalDevice,
     pub(crate) raw: vk::SurfaceKHR,
+}
+
+/// The formats of a surface, as the driver lists them.
+pub(crate) struct Formats(Vec<vk::SurfaceFormatKHR>);
+
+impl Formats {
+    /// Those that EGL has a config and a colour space for.
+    pub(crate) fn usable(&self) -> Vec<SurfaceFormat> {
+        let known = |own: &vk::SurfaceFormatKHR| {
+            SurfaceFormat::from_vulkan(own.format.as_raw(), own.color_space.as_raw())
+        };
+        self.0.iter().flat_map(known).collect()
+    }
+
+    /// Whether a swapchain of this format can leave its colours undescribed.
+    pub(crate) fn passes_through(&self, format: SurfaceFormat) -> bool {
+        self.0.contains(&vk::SurfaceFormatKHR {
+            format: vk::Format::from_raw(format.vulkan().1),
+            color_space: vk::ColorSpaceKHR::PASS_THROUGH_EXT,
+        })
+    }
 }
 
 impl Surface {
@@ -45,26 +66,10 @@ impl Surface {
         Ok(None)
     }
 
-    fn raw_formats(&self) -> Result<Vec<vk::SurfaceFormatKHR>> {
+    pub(crate) fn formats(&self) -> Result<Formats> {
         // SAFETY: the handles are live. ash asks again after VK_INCOMPLETE.
-        unsafe { self.instance.surface.get_physical_device_surface_formats(self.device, self.raw) }
-            .of("vkGetPhysicalDeviceSurfaceFormatsKHR")
-    }
-
-    /// Whether a swapchain of this format can leave its colours undescribed.
-    pub(crate) fn passes_through(&self, format: SurfaceFormat) -> Result<bool> {
-        let wanted = vk::SurfaceFormatKHR {
-            format: vk::Format::from_raw(format.vulkan().1),
-            color_space: vk::ColorSpaceKHR::PASS_THROUGH_EXT,
-        };
-        Ok(self.instance.has(ext::swapchain_colorspace::NAME) && self.raw_formats()?.contains(&wanted))
-    }
-
-    pub(crate) fn formats(&self) -> Result<Vec<SurfaceFormat>> {
-        let formats = self.raw_formats()?.into_iter();
-        Ok(formats
-            .flat_map(|own| SurfaceFormat::from_vulkan(own.format.as_raw(), own.color_space.as_raw()))
-            .collect())
+        let raw = unsafe { self.instance.surface.get_physical_device_surface_formats(self.device, self.raw) };
+        raw.of("vkGetPhysicalDeviceSurfaceFormatsKHR").map(Formats)
     }
 
     /// The shared modes count only if the device can be made with their extension.

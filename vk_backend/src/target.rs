@@ -5,7 +5,7 @@ use crate::choice::{self, WindowOptions};
 use crate::error::{Error, ErrorKind, Result};
 use crate::platform::Window;
 use crate::surface::Surface;
-use ash::vk;
+use ash::{ext, vk};
 use config_gen::settings::Choice;
 use config_gen::{ColorSpace, PresentModes, SurfaceFormat, SurfaceSpace};
 
@@ -33,7 +33,8 @@ impl Target {
         let present_family = surface.presenting_family(backend.families.iter().copied())?;
         let present_family = present_family
             .ok_or_else(|| mismatch(format!("{} cannot present to this window", backend.adapter.name)))?;
-        let formats = surface.formats()?;
+        let listed = surface.formats()?;
+        let formats = listed.usable();
         let format = SurfaceFormat::choose(&formats, options.channels, options.space)
             .ok_or_else(|| mismatch(unpresentable(&options, &formats)))?;
         if options.protected && !surface.supports_protected()? {
@@ -50,7 +51,8 @@ impl Target {
         // EGL's own two colour spaces say only whether GL encodes. They describe nothing to a server, so the
         // app may do that itself.
         let is_undescribed = format.space == SurfaceSpace::SrgbNonlinear && window.has_colour_protocol();
-        let color_space = if is_undescribed && surface.passes_through(format)? {
+        let can_pass = backend.instance.has(ext::swapchain_colorspace::NAME) && listed.passes_through(format);
+        let color_space = if is_undescribed && can_pass {
             vk::ColorSpaceKHR::PASS_THROUGH_EXT
         } else {
             vk::ColorSpaceKHR::from_raw(format.space as i32)

@@ -1,6 +1,6 @@
 //! The GL calls that could tell a view from framebuffer 0.
 
-use super::{DEFAULTS, SIDES, VIEWS, bindings};
+use super::{DEFAULTS, SIDES, VIEWS};
 use crate::{GlFunctions, Handle, Host, current_host, gl};
 use std::ffi::CStr;
 
@@ -43,10 +43,13 @@ macro_rules! wrappers {
 #[inline]
 unsafe fn bound_view(gl: &GlFunctions, target: u32) -> Option<(u32, u32)> {
     let side = usize::from(target == gl::READ_FRAMEBUFFER);
-    let default = DEFAULTS.get()[side];
-    // SAFETY: a context is current.
-    (default != 0 && unsafe { bindings(gl, DEFAULTS.get()) }[side] == default)
-        .then_some((SIDES[side], default))
+    let defaults = DEFAULTS.get();
+    if defaults[side] == 0 {
+        return None;
+    }
+    // SAFETY: a context is current, and these are its views, which it keeps alive.
+    let bound = unsafe { VIEWS.get().as_ref()?.bindings(gl, defaults) };
+    (bound[side] == defaults[side]).then_some((SIDES[side], defaults[side]))
 }
 
 /// Makes a call with the real framebuffer 0 in a view's place, so that the host judges it as that.
@@ -99,7 +102,7 @@ wrappers! { gl;
         };
         let names = std::slice::from_raw_parts(framebuffers, count as usize);
         names.iter().filter(|&&name| !views.has(name)).for_each(|name| gl.glDeleteFramebuffers(1, name));
-        let bound = bindings(gl, DEFAULTS.get());
+        let bound = views.bindings(gl, DEFAULTS.get());
         for ((target, default), bound) in SIDES.into_iter().zip(DEFAULTS.get()).zip(bound) {
             if default != 0 && bound == 0 {
                 gl.glBindFramebuffer(target, default);
