@@ -111,24 +111,33 @@ fn replace_current(thread: &Thread, new: Option<Current>) {
     drop(thread.current.replace(new));
 }
 
-fn bind_forwarded(thread: &Thread, display: &'static ForwardedDisplay, handles: Handles) -> Result<()> {
-    let suspends = display.is_drivers || vk_backend::inside_vulkan();
-    let suspended = current::peek(|_| gl_host::suspend_current());
-    if !suspends {
+/// Runs `change`, after which no context of ours is current. The app's is suspended if that is a Vulkan driver's
+/// doing, and otherwise let go.
+fn step_aside(thread: &Thread, is_drivers_doing: bool, change: impl FnOnce() -> Result<()>) -> Result<()> {
+    if is_drivers_doing {
+        let suspended = current::peek(|_| gl_host::suspend_current());
+        change()?;
+        if suspended.is_some() {
+            thread.suspended.set(suspended);
+        }
+    } else {
         current::peek(Current::leave);
-    }
-    Functions::unwrapped(display.host).install_with(|| {
-        // SAFETY: the caller has these handles from the host, which checks them.
-        unsafe { display.make_current(handles.draw, handles.read, handles.context) }
-            .map_err(|error| Error::from(error).routine())
-    })?;
-    thread.forwarded.set(Some((display, handles)));
-    if !suspends {
+        change()?;
         replace_current(thread, None);
-    } else if suspended.is_some() {
-        thread.suspended.set(suspended);
     }
     Ok(())
+}
+
+fn bind_forwarded(thread: &Thread, display: &'static ForwardedDisplay, handles: Handles) -> Result<()> {
+    step_aside(thread, display.is_drivers || vk_backend::inside_vulkan(), || {
+        Functions::unwrapped(display.host).install_with(|| {
+            // SAFETY: the caller has these handles from the host, which checks them.
+            unsafe { display.make_current(handles.draw, handles.read, handles.context) }
+                .map_err(|error| Error::from(error).routine())
+        })?;
+        thread.forwarded.set(Some((display, handles)));
+        Ok(())
+    })
 }
 
 /// Says whether these handles are those of the app's binding, which a Vulkan driver is asking for again.
@@ -151,20 +160,12 @@ fn resume(thread: &Thread, handles: Handles) -> Result<bool> {
 }
 
 fn release(thread: &Thread) -> Result<()> {
-    let suspended = current::peek(|_| gl_host::suspend_current());
-    let is_drivers_doing = thread.forwarded.get().is_some() || vk_backend::inside_vulkan();
-    if !is_drivers_doing {
-        current::peek(Current::leave);
-    }
-    gl_host::release_current()?;
-    gl_calls::uninstall();
-    thread.forwarded.set(None);
-    if !is_drivers_doing {
-        replace_current(thread, None);
-    } else if suspended.is_some() {
-        thread.suspended.set(suspended);
-    }
-    Ok(())
+    step_aside(thread, thread.forwarded.get().is_some() || vk_backend::inside_vulkan(), || {
+        gl_host::release_current()?;
+        gl_calls::uninstall();
+        thread.forwarded.set(None);
+        Ok(())
+    })
 }
 
 /// `eglReleaseThread`. A Vulkan driver calls it as it is unloaded, and the thread is not the driver's to release.

@@ -53,29 +53,26 @@ pub unsafe fn of_platform(token: i32, native: Handle, list: &AttributeList) -> R
 /// # Safety
 /// `native` must be null, or a native display of the platform that `EGL_PLATFORM` names, if it names one.
 pub unsafe fn of_native(native: Handle) -> Result<Handle> {
-    let token = platform::guess_token(native);
+    let (platform, token) = if platform::means_gbm(native) {
+        (None, egl::PLATFORM_GBM_KHR)
+    } else {
+        let platform = platform::guess(native);
+        (platform, platform::token_of(platform))
+    };
+    let list = AttributeList::empty();
     match Forwarding::of_request(token) {
         Some(_) if token == egl::NONE && native != 0 => Ok(0),
         // SAFETY: the caller's promise is passed on.
-        Some(forwarding) => unsafe { forwarding.display(token, native, &AttributeList::empty()) },
-        None => Ok(Request::guess(native)?.map_or(0, |request| Display::get(request).handle())),
+        Some(forwarding) => unsafe { forwarding.display(token, native, &list) },
+        None if platform.is_none() && native != 0 => {
+            log::warn!("eglGetDisplay: {native:#x} is not a native display of any platform of vkegl");
+            Ok(0)
+        }
+        None => Ok(Display::get(Request::parse(platform, native, &list)?).handle()),
     }
 }
 
 impl Request {
-    /// None if the native display is of no platform that we know.
-    fn guess(display: Handle) -> Result<Option<Self>> {
-        match platform::from_environment()
-            .or_else(|| (display != 0).then(|| platform::detect(display)).flatten())
-        {
-            None if display != 0 => {
-                log::warn!("eglGetDisplay: {display:#x} is not a native display of any platform of vkegl");
-                Ok(None)
-            }
-            platform => Self::parse(platform, display, &AttributeList::empty()).map(Some),
-        }
-    }
-
     fn parse(platform: Option<Platform>, display: Handle, attributes: &AttributeList) -> Result<Self> {
         let native = Native { platform, display, screen: None };
         let mut request = Self { native, device: None, tracks_references: cfg!(target_os = "android") };

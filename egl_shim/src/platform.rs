@@ -62,36 +62,46 @@ pub fn from_token(token: i32) -> Result<Platform> {
 }
 
 /// The platform that `EGL_PLATFORM` names, as it does for Mesa and libglvnd.
-pub fn from_environment() -> Option<Platform> {
+fn from_environment() -> Option<Platform> {
     let name = std::env::var("EGL_PLATFORM").ok().filter(|name| !name.trim().is_empty())?;
     Platform::parse(&name)
         .inspect_err(|valid| log::warn!("EGL_PLATFORM={name:?} is not understood: {valid}"))
         .ok()
 }
 
-/// The token of the platform that `eglGetDisplay` is meant for, or `EGL_NONE`.
-pub fn guess_token(display: Handle) -> i32 {
-    let name = std::env::var("EGL_PLATFORM").unwrap_or_default();
-    if ["gbm", "drm"].contains(&name.trim()) || name.trim().is_empty() && is_gbm_device(display) {
-        return egl::PLATFORM_GBM_KHR;
-    }
-    let platform = Platform::parse(&name).ok().or_else(|| (display != 0).then(|| detect(display)).flatten());
+/// The platform of vkegl that `eglGetDisplay` is meant for, if anything says.
+pub fn guess(display: Handle) -> Option<Platform> {
+    from_environment().or_else(|| (display != 0).then(|| detect(display)).flatten())
+}
+
+/// `EGL_NONE` for a platform that has no token.
+pub fn token_of(platform: Option<Platform>) -> i32 {
     PLATFORMS.iter().find(|(own, ..)| Some(*own) == platform).map_or(egl::NONE, |(_, token, _)| *token)
 }
 
+/// Whether `eglGetDisplay` is meant for the GBM platform.
+pub fn means_gbm(display: Handle) -> bool {
+    match std::env::var("EGL_PLATFORM").unwrap_or_default().trim() {
+        "" => display != 0 && is_gbm_device(display),
+        name => ["gbm", "drm"].contains(&name),
+    }
+}
+
 /// A `gbm_device` starts with the address of the function that made it.
+#[cfg(unix)]
 fn is_gbm_device(display: Handle) -> bool {
-    #[cfg(unix)]
     // SAFETY: any bytes make an integer.
-    return display != 0
-        && unsafe { peek::<usize>(display) }
-            .is_some_and(|first| vk_backend::platform::is_symbol(first, c"gbm_create_device"));
-    #[cfg(not(unix))]
-    return display != 0 && cfg!(unix);
+    let first = unsafe { peek::<usize>(display) };
+    first.is_some_and(|first| vk_backend::platform::is_symbol(first, c"gbm_create_device"))
+}
+
+#[cfg(not(unix))]
+fn is_gbm_device(_: Handle) -> bool {
+    false
 }
 
 /// The platform of a native display from `eglGetDisplay`.
-pub fn detect(display: Handle) -> Option<Platform> {
+fn detect(display: Handle) -> Option<Platform> {
     if crate::device::is_device(display) {
         return Some(Platform::Device);
     }
