@@ -191,6 +191,19 @@ pub fn extensions(dpy: Handle) -> Vec<String> {
     ok(eglQueryString(dpy, EGL_EXTENSIONS)).string().split_whitespace().map(String::from).collect()
 }
 
+/// The device that a display renders on.
+#[track_caller]
+pub fn device_of(dpy: Handle) -> Handle {
+    Handle(queried(|value| eglQueryDisplayAttribEXT(dpy, EGL_DEVICE_EXT, value)) as usize)
+}
+
+/// The extensions of the client, a display and its device.
+#[track_caller]
+pub fn all_extensions(dpy: Handle) -> Vec<String> {
+    let of_device = ok(eglQueryDeviceStringEXT(device_of(dpy), EGL_EXTENSIONS)).string();
+    [extensions(NONE), extensions(dpy), of_device.split_whitespace().map(String::from).collect()].concat()
+}
+
 #[track_caller]
 pub fn has_extension(dpy: Handle, name: &str) -> bool {
     extensions(dpy).iter().any(|listed| listed == name)

@@ -91,12 +91,8 @@ fn frames_are_read_back_when_the_kernel_will_not_export_their_memory() {
 #[test]
 fn nothing_that_radeonsi_offers_is_hidden_without_a_reason_in_the_docs() {
     let offered = |mode| {
-        let outcome = Amd::new("navi21").on(Platform::Wayland).mode(mode).run(|| {
-            let dpy = Desktop::connect().display();
-            let of_device = ok(eglQueryDeviceStringEXT(device_of(dpy), EGL_EXTENSIONS)).string();
-            [extensions(NONE), extensions(dpy), of_device.split_whitespace().map(String::from).collect()]
-                .concat()
-        });
+        let setup = Amd::new("navi21").on(Platform::Wayland).mode(mode);
+        let outcome = setup.run(|| all_extensions(Desktop::connect().display()));
         serde_json::from_value::<Vec<String>>(outcome.value).unwrap()
     };
     let (mut missing, ours) = (offered(Mode::Mesa), offered(Mode::DropIn));

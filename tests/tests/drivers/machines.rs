@@ -146,11 +146,6 @@ pub fn renderer() -> String {
     glGetString(GL_RENDERER).string()
 }
 
-/// The device that a display renders on.
-pub fn device_of(dpy: Handle) -> Handle {
-    Handle(queried(|value| eglQueryDisplayAttribEXT(dpy, EGL_DEVICE_EXT, value)) as usize)
-}
-
 /// A window with a context current on it: a real one, or a headless one where the platform has no server.
 pub struct Scene {
     pub dpy: Handle,

@@ -13,9 +13,7 @@ fn offered(platform: Platform, mode: Mode) -> BTreeSet<String> {
             }
             _ => Desktop::connect().display(),
         };
-        let device = Handle(queried(|value| eglQueryDisplayAttribEXT(dpy, EGL_DEVICE_EXT, value)) as usize);
-        let of_device = ok(eglQueryDeviceStringEXT(device, EGL_EXTENSIONS)).string();
-        [extensions(NONE), extensions(dpy), of_device.split_whitespace().map(String::from).collect()].concat()
+        all_extensions(dpy)
     });
     serde_json::from_value(outcome.value).unwrap()
 }
