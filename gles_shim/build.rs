@@ -12,7 +12,7 @@ fn main() {
     let registry = Registry::new(Api::Gles2, (3, 2), Profile::Core, Fallbacks::None, []);
     let forward = |command: &Cmd| {
         let parameters: Vec<_> =
-            command.params.iter().map(|own| format!("{}: {}", own.ident, own.ty)).collect();
+            command.params.iter().map(|parameter| format!("{}: {}", parameter.ident, parameter.ty)).collect();
         format!("forward!(gl{}({}) -> {});\n", command.proto.ident, parameters.join(", "), command.proto.ty)
     };
     let source: String = registry.cmds.iter().map(forward).collect();

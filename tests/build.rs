@@ -7,7 +7,8 @@ use std::{env, fs};
 
 fn token(line: &str, prefix: &str) -> Option<(String, i32)> {
     let mut words = line.strip_prefix("#define ")?.split_whitespace();
-    let (name, value) = (words.next()?, words.next()?);
+    let name = words.next()?;
+    let value = words.next()?;
     let value = match value.strip_prefix("0x") {
         Some(digits) => i32::from_str_radix(digits, 16).ok()?,
         None => value.parse().ok()?,

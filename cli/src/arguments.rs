@@ -1,11 +1,12 @@
 //! The command line. Help, manual pages and completions all come from this description.
 
 use crate::options::{MODE_FLAG, MODE_VARIABLE, Mode};
-use crate::probe;
+use crate::reports::probe;
 use clap::builder::{OsStringValueParser, PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Arg, ArgAction, Command, ValueHint, value_parser};
 use clap_complete::Shell;
-use config_gen::settings::{Choice, VARIABLES};
+use config_gen::Choice;
+use config_gen::settings::VARIABLES;
 use std::ffi::{OsStr, OsString};
 
 /// Offers values to help and completions, but leaves checking to the settings, which know their spellings.

@@ -1,17 +1,18 @@
 //! The `vkegl` command: runs programs on the library, and reports what the library offers.
 
-mod arguments;
-#[cfg(unix)]
-mod carried;
-mod doctor;
-mod info;
-mod options;
-mod probe;
-mod text;
+// The layers, from the top down.
+
 #[cfg(unix)]
 mod unix;
+
 #[cfg(windows)]
 mod windows;
+
+mod arguments;
+
+mod reports;
+
+mod options;
 
 #[cfg(unix)]
 use unix as os;
@@ -22,8 +23,9 @@ use anyhow::{Context, Result};
 use clap::ArgMatches;
 use clap_complete::Shell;
 use options::Options;
-use probe::Probe;
-use serde_json::Value;
+use reports::probe::Probe;
+use reports::report::Report;
+use reports::{doctor, info};
 use std::ffi::OsString;
 use std::io::{self, Write};
 use std::process::{Command, ExitCode};
@@ -53,21 +55,12 @@ fn print(text: &[u8]) -> Result<()> {
     }
 }
 
-/// A command that asks the library, and prints the answer as JSON or as text.
-struct Report {
-    gather: fn(&Probe, Option<&str>) -> Value,
-    text: fn(&Value) -> String,
-    is_good: fn(&Value) -> bool,
-}
-
-impl Report {
-    fn show(&self, matches: &ArgMatches, options: &Options) -> Result<ExitCode> {
-        let probe = Probe::load(&os::library()?, options)?;
-        let answer = (self.gather)(&probe, matches.get_one::<String>("platform").map(String::as_str));
-        let text = if matches.get_flag("json") { format!("{answer:#}\n") } else { (self.text)(&answer) };
-        print(text.as_bytes())?;
-        Ok(if (self.is_good)(&answer) { ExitCode::SUCCESS } else { ExitCode::FAILURE })
-    }
+fn show(report: &Report, matches: &ArgMatches, options: &Options) -> Result<ExitCode> {
+    let probe = Probe::load(&os::library()?, options)?;
+    let answer = (report.gather)(&probe, matches.get_one::<String>("platform").map(String::as_str));
+    let text = if matches.get_flag("json") { format!("{answer:#}\n") } else { (report.text)(&answer) };
+    print(text.as_bytes())?;
+    Ok(if (report.is_good)(&answer) { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
 
 fn completions(matches: &ArgMatches) -> Result<ExitCode> {
@@ -80,17 +73,22 @@ fn dispatch(name: &str, matches: &ArgMatches) -> Result<ExitCode> {
     let with_options = |action: &dyn Fn(&Options) -> Result<ExitCode>| match Options::read(matches) {
         Ok(options) => action(&options),
         Err(complaints) => {
-            complaints.iter().for_each(|complaint| eprintln!("vkegl: {complaint}"));
+            for complaint in &complaints {
+                eprintln!("vkegl: {complaint}");
+            }
             Ok(ExitCode::from(WRONG_USAGE))
         }
     };
     match name {
         "run" => with_options(&|options| run(matches, options)),
-        "info" => with_options(&|options| info::REPORT.show(matches, options)),
-        "doctor" => with_options(&|options| doctor::REPORT.show(matches, options)),
+        "info" => with_options(&|options| show(&info::REPORT, matches, options)),
+        "doctor" => with_options(&|options| show(&doctor::REPORT, matches, options)),
         "completions" => completions(matches),
         #[cfg(unix)]
-        "stage" => unix::stage(matches).map(|()| ExitCode::SUCCESS),
+        "stage" => {
+            unix::stage(matches)?;
+            Ok(ExitCode::SUCCESS)
+        }
         _ => unreachable!("clap accepts no other command"),
     }
 }

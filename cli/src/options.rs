@@ -1,7 +1,8 @@
 //! Flags laid over the `VKEGL_*` variables, and checked as the library would check them.
 
 use clap::ArgMatches;
-use config_gen::settings::{Choice, Settings, VARIABLES};
+use config_gen::Choice;
+use config_gen::settings::{Settings, VARIABLES};
 use std::env;
 use std::ffi::OsString;
 use std::path::{self, Path};

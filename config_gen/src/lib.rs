@@ -3,26 +3,24 @@
 //! Plain data in, plain data out: nothing here touches a driver.
 #![forbid(unsafe_code)]
 
-mod capabilities;
-mod choose;
-mod color_space;
-mod config;
-pub mod egl;
-mod extension;
-mod feature;
-mod format;
-mod geometry;
-pub mod gpu;
-mod offer;
-pub mod settings;
+// The layers, from the top down.
 
-pub use capabilities::{
+mod decisions;
+
+mod facts;
+
+pub use decisions::choose::Criteria;
+pub use decisions::feature::Feature;
+pub use decisions::gpu_choice::{GpuVariables, Wanted, Wish, wishes};
+pub use decisions::offer::Offer;
+pub use facts::capabilities::{
     Capabilities, DeviceIdentity, HostCapabilities, NoPresentation, PresentModes, Route, Visuals,
 };
-pub use choose::Criteria;
-pub use color_space::{ColorSpace, SurfaceSpace};
-pub use config::{Attributes, Config};
-pub use feature::Feature;
-pub use format::{Channels, PixelFormat, SurfaceFormat};
-pub use geometry::{Damage, Rect, Size};
-pub use offer::{Offer, Platform, Transport};
+pub use facts::choice::Choice;
+pub use facts::color_space::{ColorSpace, SurfaceSpace};
+pub use facts::config::{Attributes, Config};
+pub use facts::format::{Channels, PixelFormat, SurfaceFormat};
+pub use facts::geometry::{Damage, Rect, Size};
+pub use facts::gpu::{Gpu, PciIds, ServerGpu};
+pub use facts::platform::{Platform, Transport};
+pub use facts::settings;

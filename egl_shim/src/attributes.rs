@@ -1,7 +1,7 @@
 //! The app's arrays and pointers: attribute lists in, answers out.
 
 use crate::error::Result;
-use config_gen::egl;
+use khronos::egl;
 
 /// Longer than any real list. One that has no `EGL_NONE` by then has lost its terminator.
 const MAX_PAIRS: usize = 1024;

@@ -11,8 +11,8 @@ use crate::gl_calls::{self, Functions};
 use crate::surface::Surface;
 use crate::thread::{self, Handles, Thread};
 use crate::{Handle, caller, glvnd};
-use config_gen::egl;
 use gl_host::{Api, ForwardedDisplay};
+use khronos::egl;
 use khronos_egl::Boolean;
 use std::sync::Arc;
 

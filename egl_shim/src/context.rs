@@ -6,8 +6,9 @@ use crate::current::Claim;
 use crate::error::{Error, Result};
 use crate::objects::new_handle;
 use crate::session::Session;
-use config_gen::{Channels, Config, egl};
+use config_gen::{Channels, Config};
 use gl_host::Api;
+use khronos::egl;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicI32, Ordering};
 

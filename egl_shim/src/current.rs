@@ -5,7 +5,7 @@ use crate::display::Display;
 use crate::error::{Error, Result};
 use crate::surface::Surface;
 use crate::thread::{self, Handles, Thread};
-use config_gen::egl;
+use khronos::egl;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 

@@ -5,8 +5,9 @@ use crate::error::{Error, Result};
 use crate::platform::PLATFORMS;
 use crate::settings::settings;
 use crate::{Handle, caller, forwarding, glvnd};
-use config_gen::{Platform, egl};
+use config_gen::Platform;
 use gl_host::Host;
+use khronos::egl;
 use parking_lot::Mutex;
 use std::ffi::{CStr, CString, c_char};
 

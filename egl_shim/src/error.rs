@@ -1,6 +1,6 @@
 //! An EGL error, with its cause.
 
-use config_gen::egl;
+use khronos::egl;
 use std::borrow::Cow;
 use vk_backend::ErrorKind;
 

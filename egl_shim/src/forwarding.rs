@@ -4,8 +4,8 @@
 use crate::attributes::AttributeList;
 use crate::error::Result;
 use crate::{Handle, caller, device, glvnd};
-use config_gen::egl;
 use gl_host::{ForwardedDisplay, Host};
+use khronos::egl;
 use std::ffi::CStr;
 
 pub enum Forwarding {

@@ -2,8 +2,8 @@
 
 use crate::error::Result;
 use crate::{Handle, current, device, glvnd};
-use config_gen::egl;
 use gl_host::{Dispatch, Host, HostDisplay, Table};
+use khronos::egl;
 use parking_lot::Mutex;
 use std::cell::Cell;
 use std::ffi::{CStr, c_char};

@@ -3,9 +3,9 @@
 use crate::attributes::AttributeList;
 use crate::entry::{self, Owner};
 use crate::{Handle, device, display, forwarding, gl_calls};
-use config_gen::egl;
 use gl_host::Api;
 use gl_host::vendor::{ABI_VERSION, Exports, Imports, PLATFORM_EXTENSIONS};
+use khronos::egl;
 use std::ffi::{CStr, c_char};
 use std::panic::catch_unwind;
 use std::sync::atomic::{AtomicI32, AtomicPtr, AtomicUsize, Ordering};

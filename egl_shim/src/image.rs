@@ -5,8 +5,8 @@ use crate::attributes::AttributeList;
 use crate::context::Context;
 use crate::display::Display;
 use crate::error::Result;
-use config_gen::egl;
 use gl_host::Image;
+use khronos::egl;
 
 pub fn create(
     display: &Display,

@@ -4,7 +4,7 @@ use crate::Handle;
 use crate::attributes::{AttributeList, unknown};
 use crate::error::Result;
 use crate::objects::Handles;
-use config_gen::egl;
+use khronos::egl;
 use std::sync::atomic::{AtomicI32, Ordering};
 use vk_backend::Backend;
 use vk_backend::platform::direct::{self, Output};

@@ -3,8 +3,8 @@
 use crate::Handle;
 use crate::error::Result;
 use crate::settings::settings;
-use config_gen::settings::Choice;
-use config_gen::{Platform, egl};
+use config_gen::{Choice, Platform};
+use khronos::egl;
 #[cfg(android_platform)]
 use vk_backend::platform::android;
 use vk_backend::platform::direct::Direct;

@@ -5,8 +5,9 @@ use crate::display::Display;
 use crate::output::Outputs;
 use crate::session::{self, Session};
 use crate::settings::settings;
-use config_gen::settings::Choice;
-use config_gen::{Config, Feature, HostCapabilities, NoPresentation, Offer, Platform, Route, Transport};
+use config_gen::{
+    Choice, Config, Feature, HostCapabilities, NoPresentation, Offer, Platform, Route, Transport,
+};
 use serde_json::{Value, json};
 use std::cell::RefCell;
 use std::ffi::{CString, c_char};

@@ -4,7 +4,7 @@ use crate::attributes::{AttributeList, unknown};
 use crate::current;
 use crate::error::Result;
 use crate::session::Session;
-use config_gen::egl;
+use khronos::egl;
 use parking_lot::{Condvar, Mutex};
 use std::time::{Duration, Instant};
 

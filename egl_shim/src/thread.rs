@@ -2,8 +2,8 @@
 
 use crate::Handle;
 use crate::current::Current;
-use config_gen::egl;
 use gl_host::{Api, ForwardedDisplay, Suspended};
+use khronos::egl;
 use std::cell::{Cell, RefCell};
 use std::mem::ManuallyDrop;
 

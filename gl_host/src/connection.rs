@@ -5,7 +5,8 @@
 
 use crate::functions::owned;
 use crate::{Handle, Host, Result};
-use config_gen::{Attributes, egl};
+use config_gen::Attributes;
+use khronos::egl;
 use parking_lot::Mutex;
 use std::ptr::null_mut;
 
@@ -126,7 +127,8 @@ impl Connection {
 
     /// The RGB configs that have pbuffers, which is all that vkegl renders to.
     pub fn pbuffer_configs(&self) -> Result<Vec<(Handle, Attributes)>> {
-        let (host, mut count) = (self.host, 0);
+        let host = self.host;
+        let mut count = 0;
         // SAFETY: the display is initialised, each call is told how much room it has, and the configs
         // are the host's own.
         unsafe {

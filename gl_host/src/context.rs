@@ -3,7 +3,7 @@
 use crate::connection::Connection;
 use crate::stand_in::{self, Views};
 use crate::{Framebuffer, Handle, Host, HostDisplay, Result, gl};
-use config_gen::egl;
+use khronos::egl;
 use std::cell::Cell;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -126,7 +126,8 @@ impl RawContext {
         share: Handle,
         attributes: &[i32],
     ) -> Result<Self> {
-        let (host, list) = (display.host(), [attributes, &[egl::NONE]].concat());
+        let host = display.host();
+        let list = [attributes, &[egl::NONE]].concat();
         let config = config.map_or(0, |index| display.configs[index]);
         bind_api(host, api)?;
         // SAFETY: the handles are the host's own, and the list is terminated.
@@ -190,7 +191,8 @@ impl Context {
     }
 
     pub fn query(&self, name: i32) -> Result<i32> {
-        let (Connection { host, raw, .. }, mut value) = (&*self.inner.connection, 0);
+        let Connection { host, raw, .. } = &*self.inner.connection;
+        let mut value = 0;
         // SAFETY: the context is live, and there is room for the answer.
         host.checked("eglQueryContext", unsafe {
             host.egl.eglQueryContext(*raw, self.raw(), name, &mut value)
@@ -201,11 +203,14 @@ impl Context {
     /// Makes the context current with a draw and a read buffer, or with none.
     pub fn make_current(&self, buffers: Option<(&Framebuffer, &Framebuffer)>) -> Result<()> {
         let host = self.inner.connection.host;
-        let (mut draw_handle, mut read_handle, mut images) = (0, 0, [None, None]);
+        let mut draw_handle = 0;
+        let mut read_handle = 0;
+        let mut images = [None, None];
         if let Some((draw, read)) = buffers {
             let views_in = self.views.as_ref().map(|_| self.api);
             images = [draw.image_for(views_in)?, read.image_for(views_in)?];
-            (draw_handle, read_handle) = (draw.pbuffer.raw, read.pbuffer.raw);
+            draw_handle = draw.pbuffer.raw;
+            read_handle = read.pbuffer.raw;
         }
         // SAFETY: the context and the buffers are borrowed, so they are live. The calls after the
         // binding need this context to be current.

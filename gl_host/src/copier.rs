@@ -6,7 +6,8 @@
 use crate::context::{self, Binding, RawContext};
 use crate::functions::owned;
 use crate::{Api, Error, GlFunctions, Handle, HostDisplay, Result, gl};
-use config_gen::{Rect, Size, egl};
+use config_gen::{Rect, Size};
+use khronos::egl;
 use std::cell::Cell;
 
 /// What a copier has to be compatible with.
@@ -175,7 +176,8 @@ impl Copier {
     /// # Safety
     /// This context must be current.
     pub unsafe fn with_resolved(&self, format: u32, area: Rect, read: impl FnOnce()) {
-        let (gl, mut own) = (self.gl(), self.resolve_buffer.get());
+        let gl = self.gl();
+        let mut own = self.resolve_buffer.get();
         let size =
             Size::new(own.size.width.max(area.x + area.width), own.size.height.max(area.y + area.height));
         let [x0, y0, x1, y1] =

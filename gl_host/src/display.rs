@@ -4,7 +4,8 @@ use crate::connection::Connection;
 use crate::copier::Copier;
 use crate::probe::{self, Probed};
 use crate::{Error, Handle, Host, Result};
-use config_gen::{HostCapabilities, egl};
+use config_gen::HostCapabilities;
+use khronos::egl;
 use parking_lot::Mutex;
 use std::sync::Arc;
 

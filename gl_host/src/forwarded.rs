@@ -5,7 +5,7 @@ use crate::connection::{Connection, RawDisplay};
 use crate::context::{self, Binding};
 use crate::front_end::REPORTED_ERROR;
 use crate::{Api, Error, Handle, Host, Result, stand_in};
-use config_gen::egl;
+use khronos::egl;
 use parking_lot::Mutex;
 use std::ffi::CStr;
 use std::sync::OnceLock;
@@ -57,7 +57,8 @@ impl ForwardedDisplay {
     fn record(host: &'static Host, raw: Handle, is_drivers: bool, tracks_references: bool) -> &'static Self {
         RawDisplay::of(host, raw);
         let new = || {
-            let (connections, next) = (Mutex::default(), OnceLock::new());
+            let connections = Mutex::default();
+            let next = OnceLock::new();
             &*Box::leak(Box::new(Self { host, raw, is_drivers, tracks_references, connections, next }))
         };
         let mut display = *FIRST.get_or_init(new);

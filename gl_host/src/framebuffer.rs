@@ -4,7 +4,8 @@ use crate::connection::Connection;
 use crate::copier::{Copier, Purpose};
 use crate::stand_in::StandIn;
 use crate::{Api, Error, GlFunctions, Handle, HostDisplay, Image, Result, context, gl};
-use config_gen::{Attributes, PixelFormat, Rect, Size, egl};
+use config_gen::{Attributes, PixelFormat, Rect, Size};
+use khronos::egl;
 use std::cell::Cell;
 use std::sync::Arc;
 
@@ -194,7 +195,8 @@ impl Framebuffer {
         let new = Self::new(&self.display, self.options, size)?;
         new.in_image.set(self.in_image.get());
         let kept = new.copy_from(self, |copier| {
-            let (gl, overlap) = (copier.gl(), self.size.overlap(size));
+            let gl = copier.gl();
+            let overlap = self.size.overlap(size);
             // SAFETY: the copier draws to the new pbuffer and reads from this one.
             unsafe {
                 let blit = || self.with_colours(gl, gl::READ_FRAMEBUFFER, || blit_and_finish(gl, overlap));
@@ -229,7 +231,8 @@ impl Framebuffer {
         if self.options.protected {
             return Err(Error::new(egl::BAD_ACCESS, "a protected surface cannot be read"));
         }
-        let (bytes, from_bottom) = (layout.pixels.bytes_per_pixel(), area.flipped(self.size));
+        let bytes = layout.pixels.bytes_per_pixel();
+        let from_bottom = area.flipped(self.size);
         assert!(area.union(self.size.rect()) == self.size.rect() && frame.len() >= self.size.area() * bytes);
         let first_row = if layout.bottom_up { from_bottom.y } else { area.y };
         let start =
@@ -268,9 +271,12 @@ impl Framebuffer {
     pub fn fill_from_bgra(&self, frame: &[u8]) -> Result<()> {
         assert!(frame.len() >= self.size.area() * 4);
         let rgba = flip_and_swap(frame, self.size);
-        let (width, height) = (self.size.width as i32, self.size.height as i32);
+        let width = self.size.width as i32;
+        let height = self.size.height as i32;
         self.copy(|copier| {
-            let (gl, mut texture, mut source) = (copier.gl(), 0, 0);
+            let gl = copier.gl();
+            let mut texture = 0;
+            let mut source = 0;
             let format = if self.options.srgb { gl::SRGB8_ALPHA8 } else { gl::RGBA8 } as i32;
             // SAFETY: the copier is bound to this pbuffer, and `rgba` holds a whole frame.
             unsafe {
@@ -308,7 +314,8 @@ impl Framebuffer {
 /// # Safety
 /// A copier must be current.
 unsafe fn blit_and_finish(gl: &GlFunctions, size: Size) {
-    let (width, height) = (size.width as i32, size.height as i32);
+    let width = size.width as i32;
+    let height = size.height as i32;
     // SAFETY: a context is current, and GL checks the rest.
     unsafe {
         gl.glBlitFramebuffer(0, 0, width, height, 0, 0, width, height, gl::COLOR_BUFFER_BIT, gl::NEAREST);

@@ -5,7 +5,7 @@
 use crate::context::{self, BOUND_API};
 use crate::vendor::Exports;
 use crate::{Handle, Host, connection, loaded_hosts};
-use config_gen::egl;
+use khronos::egl;
 use parking_lot::Mutex;
 use std::cell::Cell;
 use std::ffi::{CStr, CString};

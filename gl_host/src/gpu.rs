@@ -1,8 +1,8 @@
 //! The GPU behind a device node, or behind a host's device. Nothing here opens or wakes one.
 
 use crate::{Handle, Host};
-use config_gen::egl;
-use config_gen::gpu::Gpu;
+use config_gen::Gpu;
+use khronos::egl;
 
 /// The GPU of the DRM node that has these device numbers.
 pub fn gpu_of_node(major: u32, minor: u32) -> Gpu {

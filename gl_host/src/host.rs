@@ -4,7 +4,7 @@ use crate::front_end::{EXPORTS, REPORTED_ERROR};
 use crate::functions::owned;
 use crate::vendor::{self, Imports};
 use crate::{EglFunctions, Error, GlFunctions, Handle, Result, locate};
-use config_gen::egl;
+use khronos::egl;
 use std::ffi::{CStr, c_char};
 use std::path::Path;
 use std::ptr::{null, null_mut};

@@ -3,7 +3,8 @@
 use crate::connection::Connection;
 use crate::copier::Copier;
 use crate::{Context, Framebuffer, Handle, HostDisplay, Result, context, gl};
-use config_gen::{Size, egl};
+use config_gen::Size;
+use khronos::egl;
 use std::sync::Arc;
 
 pub struct Image {
@@ -32,7 +33,8 @@ impl Image {
         buffer: Handle,
         attributes: &[i32],
     ) -> Result<Self> {
-        let (host, list) = (display.host(), [attributes, &[egl::NONE]].concat());
+        let host = display.host();
+        let list = [attributes, &[egl::NONE]].concat();
         // SAFETY: the list is terminated, and the caller vouches for the rest.
         let raw =
             unsafe { host.egl.eglCreateImageKHR(display.raw(), context, target, buffer, list.as_ptr()) };
@@ -47,7 +49,8 @@ impl Image {
         size: Size,
         fill: impl FnOnce(&Copier),
     ) -> Result<Self> {
-        let (gl, mut texture) = (copier.gl(), 0);
+        let gl = copier.gl();
+        let mut texture = 0;
         // SAFETY: the copier is current, and the texture is its own. The image keeps the storage alive.
         unsafe {
             gl.glGenTextures(1, &mut texture);
@@ -85,8 +88,10 @@ impl Framebuffer {
     /// Defines the current context's bound 2D texture from this buffer, and returns that texture's name.
     pub fn bind_to_texture(&self) -> Result<u32> {
         assert!(context::current().is_some());
-        let (host, size) = (self.display.host(), self.size().at_least_one_pixel());
-        let (width, height) = (size.width as i32, size.height as i32);
+        let host = self.display.host();
+        let size = self.size().at_least_one_pixel();
+        let width = size.width as i32;
+        let height = size.height as i32;
         // SAFETY: the app's context is current, except inside `copy`, where a copier is bound to this pbuffer.
         unsafe {
             if self.binds_through_image() {

@@ -13,8 +13,6 @@ mod framebuffer;
 mod front_end;
 #[cfg_attr(windows, macro_use)]
 mod functions;
-#[cfg_attr(windows, allow(dead_code))]
-mod gl;
 mod gpu;
 mod host;
 mod hosts;
@@ -49,3 +47,4 @@ pub use sync::Sync;
 
 /// An object of the host, or a function's address. Zero is none.
 pub type Handle = usize;
+use khronos::gl;

@@ -162,7 +162,7 @@ mod tests {
         fn a_damaged_file_gives_a_usable_path_or_a_reason(edits in prop::collection::vec((0..70usize, any::<u8>()), 0..4), cut in 0..90usize) {
             let mut bytes = vendor_file("libEGL_mesa.so.0").into_bytes();
             let length = bytes.len();
-            edits.into_iter().for_each(|(index, byte)| bytes[index % length] = byte);
+            for (index, byte) in edits { bytes[index % length] = byte; }
             bytes.truncate(cut);
             match library_path(&bytes) {
                 Ok(path) => prop_assert!(cut >= length && !path.is_empty() && !path.contains('\0')),

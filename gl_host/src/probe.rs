@@ -5,7 +5,8 @@ use crate::copier::Purpose;
 use crate::framebuffer::Pbuffer;
 use crate::functions::owned;
 use crate::{Api, Dispatch, Error, Handle, HostDisplay, Result, gl};
-use config_gen::{DeviceIdentity, Size, egl};
+use config_gen::{DeviceIdentity, Size};
+use khronos::egl;
 use parking_lot::Mutex;
 
 #[derive(Clone)]

@@ -2,8 +2,8 @@
 
 use crate::connection::Connection;
 use crate::{Error, Handle, Host, HostDisplay, Result};
-use config_gen::egl;
-use config_gen::gpu::{self, Gpu, GpuVariables, ServerGpu, Wanted};
+use config_gen::{Gpu, GpuVariables, ServerGpu, Wanted};
+use khronos::egl;
 use std::sync::Arc;
 
 pub struct Selection {
@@ -24,7 +24,7 @@ impl Selection {
 pub fn select(hosts: &[&'static Host], server: &ServerGpu) -> Result<Selection> {
     let variables = GpuVariables::read(|name| std::env::var(name).ok());
     let mut failures = Vec::new();
-    for wish in gpu::wishes(server, &variables, || all_gpus(hosts)) {
+    for wish in config_gen::wishes(server, &variables, || all_gpus(hosts)) {
         for host in hosts_for(&wish.wanted, hosts, server, &variables) {
             match open(host, &wish.wanted, &variables) {
                 Ok(display) if failures.is_empty() => {

@@ -2,7 +2,8 @@
 
 use crate::copier::Copier;
 use crate::{Error, Framebuffer, GlFunctions, Handle, Image, Result, Sync, gl};
-use config_gen::{Channels, PixelFormat, Rect, egl};
+use config_gen::{Channels, PixelFormat, Rect};
+use khronos::egl;
 use parking_lot::Mutex;
 use std::sync::Arc;
 
@@ -94,7 +95,9 @@ impl SharedTargets {
     /// Copies `area` of the buffer, which must be current, into a slot, bottom row first. Fences order the
     /// copy after the app's drawing and before its next frame, so the app's thread never waits for the GPU.
     pub fn copy(&self, buffer: &Framebuffer, slot: usize, area: Rect) -> Result<()> {
-        let (display, target, gl) = (&buffer.display, &self.targets[slot], self.copier.gl());
+        let display = &buffer.display;
+        let target = &self.targets[slot];
+        let gl = self.copier.gl();
         let has_fences = display.capabilities.has("EGL_KHR_wait_sync");
         let fence = || {
             let fence = has_fences.then(|| Sync::fence(display).ok()).flatten();
@@ -153,7 +156,8 @@ impl Target {
         fd: std::os::fd::OwnedFd,
         bytes: u64,
     ) {
-        let (gl, size) = (&buffer.display.host().gl, buffer.size());
+        let gl = &buffer.display.host().gl;
+        let size = buffer.size();
         let fd = std::os::fd::IntoRawFd::into_raw_fd(fd);
         // SAFETY: the names are this context's own, and GL takes over the descriptor.
         unsafe {
@@ -179,7 +183,8 @@ impl Target {
     /// `address` must be that of a live `AHardwareBuffer`. The texture keeps it alive from here on.
     unsafe fn store_in_hardware_buffer(buffer: &Framebuffer, storage: u32, address: Handle) -> Result<()> {
         type GetClientBuffer = Option<unsafe extern "system" fn(Handle) -> Handle>;
-        let (host, mut list) = (buffer.display.host(), Vec::new());
+        let host = buffer.display.host();
+        let mut list = Vec::new();
         if storage == gl::SRGB8_ALPHA8 {
             list.extend([egl::GL_COLORSPACE, egl::GL_COLORSPACE_SRGB]);
         }

@@ -10,7 +10,8 @@ pub use wrappers::wrapper;
 
 use crate::functions::owned;
 use crate::{GlFunctions, Image, gl};
-use config_gen::{Attributes, Size, egl};
+use config_gen::{Attributes, Size};
+use khronos::egl;
 use parking_lot::Mutex;
 use std::cell::Cell;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -47,7 +48,8 @@ impl StandIn {
     unsafe fn attach(&self, gl: &GlFunctions, depth: Option<Depth>) -> u32 {
         // OpenGL ES 2 takes attachments only through the target that stands for both sides.
         const BOTH: u32 = gl::FRAMEBUFFER;
-        let (mut framebuffer, mut renderbuffers) = (0, [0; 2]);
+        let mut framebuffer = 0;
+        let mut renderbuffers = [0; 2];
         // SAFETY: a context is current, the image is live, and there is room for the names.
         unsafe {
             let previous = gl.integer(gl::RENDERBUFFER_BINDING);
@@ -166,7 +168,8 @@ impl Views {
         let (views, defaults) = &mut *self.state.lock();
         // SAFETY: the context is current, and the objects are its own.
         unsafe {
-            let (bound, previous) = (self.bindings(gl, *defaults), *defaults);
+            let bound = self.bindings(gl, *defaults);
+            let previous = *defaults;
             let mut view_of = |image: &Arc<StandIn>| {
                 if let Some(known) = views.iter().find(|view| view.image.as_ptr() == Arc::as_ptr(image)) {
                     return known.framebuffer;
@@ -180,9 +183,9 @@ impl Views {
                 let was_default = bound[side] == previous[side];
                 gl.glBindFramebuffer(target, if was_default { defaults[side] } else { bound[side] });
             }
-            views
-                .extract_if(.., |view| view.image.strong_count() == 0)
-                .for_each(|view| gl.glDeleteFramebuffers(1, &view.framebuffer));
+            for view in views.extract_if(.., |view| view.image.strong_count() == 0) {
+                gl.glDeleteFramebuffers(1, &view.framebuffer);
+            }
         }
         DEFAULTS.set(*defaults);
         VIEWS.set(self);

@@ -2,7 +2,7 @@
 
 use crate::connection::Connection;
 use crate::{Handle, HostDisplay, Result};
-use config_gen::egl;
+use khronos::egl;
 use std::sync::Arc;
 
 pub struct Sync {
@@ -20,7 +20,8 @@ impl Sync {
     /// # Safety
     /// The attribute's value must be what the host takes it for: a file descriptor or an OpenCL event.
     pub unsafe fn new(display: &HostDisplay, kind: i32, attribute: Option<(i32, isize)>) -> Result<Self> {
-        let (host, (name, value)) = (display.host(), attribute.unwrap_or((egl::NONE, 0)));
+        let host = display.host();
+        let (name, value) = attribute.unwrap_or((egl::NONE, 0));
         // SAFETY: both lists are terminated. Only an OpenCL event needs the wide one, which is newer.
         let raw = unsafe {
             match kind {
@@ -51,7 +52,8 @@ impl Sync {
     }
 
     pub fn query(&self, name: i32) -> Result<i32> {
-        let (Connection { host, raw, .. }, mut value) = (&*self.connection, 0);
+        let Connection { host, raw, .. } = &*self.connection;
+        let mut value = 0;
         // SAFETY: the sync is live, and there is room for the answer.
         host.checked("eglGetSyncAttrib", unsafe {
             host.egl.eglGetSyncAttribKHR(*raw, self.raw, name, &mut value)

@@ -16,11 +16,21 @@ mod __gl_imports {
 }
 
 mod types {
+    pub use f32 as GLfloat;
+    pub use i32 as GLint;
+    pub use i32 as GLsizei;
+    pub use i64 as GLint64;
+    pub use isize as GLintptr;
+    pub use isize as GLsizeiptr;
     pub use std::ffi::c_char as GLchar;
-    pub use {f32 as GLfloat, i64 as GLint64, u64 as GLuint64};
-    pub use {i32 as GLint, i32 as GLsizei, isize as GLintptr, isize as GLsizeiptr};
-    pub use {u8 as GLboolean, u8 as GLubyte, u32 as GLbitfield, u32 as GLenum, u32 as GLuint};
-    pub use {usize as GLDEBUGPROC, usize as GLsync};
+    pub use u8 as GLboolean;
+    pub use u8 as GLubyte;
+    pub use u32 as GLbitfield;
+    pub use u32 as GLenum;
+    pub use u32 as GLuint;
+    pub use u64 as GLuint64;
+    pub use usize as GLDEBUGPROC;
+    pub use usize as GLsync;
 }
 
 /// A function that the host lacks does nothing and returns zero.

@@ -3,8 +3,7 @@
 use crate::error::{FromCall, Result};
 use crate::instance::{Instance, lists};
 use ash::{khr, vk};
-use config_gen::DeviceIdentity;
-use config_gen::gpu::PciIds;
+use config_gen::{DeviceIdentity, PciIds};
 use std::ffi::CStr;
 
 #[derive(Clone)]
@@ -30,7 +29,9 @@ impl Adapter {
         let mut all = devices.into_iter().map(|raw| Self::new(instance, raw)).collect::<Result<Vec<_>>>()?;
         let one_driver =
             all.windows(2).all(|pair| pair[0].identity.driver_uuid == pair[1].identity.driver_uuid);
-        all.iter_mut().for_each(|adapter| adapter.is_only_driver = one_driver);
+        for adapter in all.iter_mut() {
+            adapter.is_only_driver = one_driver;
+        }
         Ok(all)
     }
 

@@ -170,8 +170,10 @@ impl Transform {
 
     /// The pixel of the upright picture that belongs at a pixel of an image of size `extent`.
     pub fn source(self, extent: Size, [u, v]: [i32; 2]) -> [i32; 2] {
-        let (upright, (mirrored, turns)) = (self.apply(extent), self.parts());
-        let (right, bottom) = (upright.width as i32 - 1, upright.height as i32 - 1);
+        let upright = self.apply(extent);
+        let (mirrored, turns) = self.parts();
+        let right = upright.width as i32 - 1;
+        let bottom = upright.height as i32 - 1;
         let [x, y] = [[u, v], [v, bottom - u], [right - u, bottom - v], [right - v, u]][turns as usize];
         [if mirrored { right - x } else { x }, y]
     }
@@ -198,7 +200,8 @@ pub(crate) fn plan(
     always_blends: bool,
 ) -> Plan {
     let size = |extent: vk::Extent2D| Size::new(extent.width, extent.height);
-    let (least, most) = (size(surface.min_image_extent), size(surface.max_image_extent));
+    let least = size(surface.min_image_extent);
+    let most = size(surface.max_image_extent);
     let fits =
         |transform: Transform| least.fits_in(transform.apply(frame)) && transform.apply(frame).fits_in(most);
     // Turning the frame ourselves spares the compositor a pass, if the surface takes an image of that shape.

@@ -31,8 +31,9 @@ pub(crate) struct Painter {
 
 impl Painter {
     pub fn new(device: &Arc<Device>, format: SurfaceFormat, layout: vk::ImageLayout) -> Result<Self> {
-        let (raw, kind, stage) =
-            (&device.raw, vk::DescriptorType::COMBINED_IMAGE_SAMPLER, vk::ShaderStageFlags::FRAGMENT);
+        let raw = &device.raw;
+        let kind = vk::DescriptorType::COMBINED_IMAGE_SAMPLER;
+        let stage = vk::ShaderStageFlags::FRAGMENT;
         // SAFETY: each structure outlives its call, and each object outlives those made from it.
         unsafe {
             let sampler = device.own(raw.create_sampler(&Default::default(), None).of("vkCreateSampler")?);
@@ -141,12 +142,15 @@ impl Painter {
     }
 
     fn constants(&self, slot: &Slot, plan: &Plan) -> Constants {
-        let (width, height) = (plan.frame.width as i32, plan.frame.height as i32);
+        let width = plan.frame.width as i32;
+        let height = plan.frame.height as i32;
         let source = |target| {
             let [x, y] = plan.transform.source(plan.extent, target);
             [x, if slot.format.bottom_up { height - 1 - y } else { y }]
         };
-        let ([x, y], [right_x, right_y], [down_x, down_y]) = (source([0, 0]), source([1, 0]), source([0, 1]));
+        let [x, y] = source([0, 0]);
+        let [right_x, right_y] = source([1, 0]);
+        let [down_x, down_y] = source([0, 1]);
         let [opaque, unpremultiply] =
             [AlphaFix::ForceOpaque, AlphaFix::Unpremultiply].map(|fix| i32::from(plan.alpha_fix == fix));
         [
@@ -173,7 +177,8 @@ impl Painter {
         constants: Constants,
     ) {
         let Recording { device, buffer } = *commands;
-        let (graphics, layout) = (vk::PipelineBindPoint::GRAPHICS, self.pipeline_layout.raw);
+        let graphics = vk::PipelineBindPoint::GRAPHICS;
+        let layout = self.pipeline_layout.raw;
         let scissor = vk::Rect2D {
             offset: vk::Offset2D { x: area.x as i32, y: area.y as i32 },
             extent: vk::Extent2D { width: area.width, height: area.height },

@@ -114,7 +114,9 @@ impl Pipeline {
                 }
                 Err(error) if error.kind == ErrorKind::OutOfDate => {
                     // No frame is empty, so this swapchain will be the next one's `oldSwapchain`.
-                    stage.swapchain.iter_mut().for_each(|swapchain| swapchain.plan.frame = Size::default());
+                    if let Some(swapchain) = &mut stage.swapchain {
+                        swapchain.plan.frame = Size::default();
+                    }
                     self.stage = Some(stage);
                 }
                 Err(error)
@@ -179,7 +181,9 @@ impl Pipeline {
         options: &FrameOptions,
         give_up: &dyn Fn() -> bool,
     ) -> Result<bool> {
-        slot.wait_for_host.iter().for_each(|wait| wait());
+        if let Some(wait) = &slot.wait_for_host {
+            wait();
+        }
         self.stamp(options, |times| {
             if times.rendered == Moment::Pending {
                 times.rendered = Moment::now();
@@ -231,7 +235,9 @@ impl Pipeline {
             return Ok(false);
         }
         let Stage { swapchain: Some(swapchain), painter, commands, .. } = stage else { return Ok(false) };
-        swapchain.images.iter_mut().for_each(|image| image.stale = image.stale.union(damage.bounds()));
+        for image in &mut swapchain.images {
+            image.stale = image.stale.union(damage.bounds());
+        }
         // Two images are enough to copy one while the other is sent. More would only queue frames.
         let wanted = if self.sends_images_later() { Wanted::AllButOne } else { Wanted::One };
         let index = loop {
@@ -266,7 +272,8 @@ impl Pipeline {
         painter: &mut Option<Painter>,
         commands: &mut Commands,
     ) -> Result<()> {
-        let (plan, format) = (swapchain.plan, slot.format);
+        let plan = swapchain.plan;
+        let format = slot.format;
         let same_bits = format.transport == Transport::Readback
             && format.pixels == self.target.format.pixels
             && plan.alpha_fix == AlphaFix::None;

@@ -7,9 +7,8 @@ use crate::handover::{Handover, Job, Taken};
 use crate::pipeline::Pipeline;
 use crate::platform::Window;
 use crate::process::{self, ExitHandler, Owner, VulkanScope, Work};
-use crate::slot;
 use crate::timing::{CompositorTiming, FrameTimes, Moment, Timeline};
-use crate::{Backend, FrameOptions, Slot, SlotFormat};
+use crate::{Backend, FrameOptions, Slot, SlotFormat, slot};
 use config_gen::{Damage, PixelFormat, PresentModes, Rect, Size, SurfaceFormat, Transport};
 use parking_lot::Mutex;
 use std::cell::RefCell;
@@ -137,7 +136,9 @@ impl Presenter {
             _exit_handler: ExitHandler::new(),
         });
         let open = {
-            let (backend, window, shared) = (backend.clone(), window.clone(), shared.clone());
+            let backend = backend.clone();
+            let window = window.clone();
+            let shared = shared.clone();
             move || {
                 let _work = work;
                 let pipeline = Pipeline::new(backend, window, options, size, shared.timeline.clone())?;
@@ -155,7 +156,9 @@ impl Presenter {
             shared.ring.wait_idle(false, THREAD_PATIENCE);
             Engine::Thread(thread)
         };
-        let (stale, owner, backend) = (Default::default(), Owner::this_process(), backend.clone());
+        let stale = Default::default();
+        let owner = Owner::this_process();
+        let backend = backend.clone();
         let presenter = Self { engine: Some(engine), shared, stale, options, owner, window, backend };
         presenter.check()?;
         Ok(presenter)
@@ -180,7 +183,9 @@ impl Presenter {
             return Err(ended());
         }
         self.window.check()?;
-        self.stale.iter_mut().for_each(|stale| *stale = stale.union(damage.bounds()));
+        for stale in &mut self.stale {
+            *stale = stale.union(damage.bounds());
+        }
         let Some(work) = Work::begin() else { return Ok(None) };
         let mut frame = match self.shared.ring.take(SWAP_PATIENCE) {
             Some(Taken::Free(frame)) => frame,
@@ -190,7 +195,8 @@ impl Presenter {
             }
             None => return self.check().and(Err(ended())),
         };
-        (frame.damage, frame.work) = (damage, Some(work));
+        frame.damage = damage;
+        frame.work = Some(work);
         let lease = Lease { presenter: self, frame: Some(frame) };
         lease.presenter.check()?;
         Ok(Some(Turn(lease)))

@@ -1,7 +1,8 @@
 //! Being a guest in someone else's process: re-entry, signals, `fork` and `exit`.
 
 use std::cell::Cell;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
+use std::sync::atomic::Ordering::SeqCst;
+use std::sync::atomic::{AtomicBool, AtomicUsize};
 use std::thread::JoinHandle;
 
 thread_local! {

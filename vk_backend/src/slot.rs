@@ -211,13 +211,14 @@ impl Slot {
     #[cfg(unix)]
     pub fn export(&self) -> Result<Option<Exported>> {
         let (Storage::Shared(texture), None) = (&self.storage, &self.wait_for_host) else { return Ok(None) };
-        let (_scope, memory) = (crate::process::VulkanScope::enter(), texture.memory.raw);
+        let _scope = crate::process::VulkanScope::enter();
+        let memory = texture.memory.raw;
         // SAFETY: the memory was made for export, and each call gives a new descriptor or reference that is ours.
         unsafe {
             if let Some(functions) = &self.device.hardware_buffer {
                 let info = vk::MemoryGetAndroidHardwareBufferInfoANDROID::default().memory(memory);
-                let (get, mut raw) =
-                    (functions.fp().get_memory_android_hardware_buffer_android, std::ptr::null_mut());
+                let get = functions.fp().get_memory_android_hardware_buffer_android;
+                let mut raw = std::ptr::null_mut();
                 get(functions.device(), &info, &mut raw)
                     .result()
                     .of("vkGetMemoryAndroidHardwareBufferANDROID")?;

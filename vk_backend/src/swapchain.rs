@@ -124,7 +124,8 @@ impl Swapchain {
     }
 
     fn acquire_new(&mut self, patience: Duration) -> Result<bool> {
-        let (functions, timeout) = (&self.raw.device.swapchain, patience.as_nanos() as u64);
+        let functions = &self.raw.device.swapchain;
+        let timeout = patience.as_nanos() as u64;
         // SAFETY: the fence is unsignalled, and the time-out is finite, so any number of images may be held.
         match unsafe {
             functions.acquire_next_image(
@@ -187,7 +188,8 @@ impl Swapchain {
             if is_shared(self.plan.mode) { self.acquired.last().copied() } else { self.acquired.pop() };
         let Some(index) = index else { return Ok(()) };
         let image = &mut self.images[index as usize];
-        (image.written, image.stale) = (true, Rect::default());
+        image.written = true;
+        image.stale = Rect::default();
 
         let mut rects = [vk::RectLayerKHR::default(); Damage::CAPACITY];
         for (raw, rect) in rects.iter_mut().zip(damage.rects()) {
@@ -198,7 +200,9 @@ impl Swapchain {
         let mut regions = vk::PresentRegionsKHR::default().regions(&region);
         let mut times = vk::PresentTimesInfoGOOGLE::default().times(time.as_slice());
 
-        let (device, swapchains, indices) = (&self.raw.device, [self.raw.raw], [index]);
+        let device = &self.raw.device;
+        let swapchains = [self.raw.raw];
+        let indices = [index];
         let mut info = vk::PresentInfoKHR::default().swapchains(&swapchains).image_indices(&indices);
         let lies_as_drawn = self.plan.transform.is_identity() && self.plan.extent == self.plan.frame;
         let is_partial = !damage.rects().is_empty() && damage.rects() != [self.plan.frame.rect()];

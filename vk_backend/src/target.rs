@@ -6,8 +6,7 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::platform::Window;
 use crate::surface::Surface;
 use ash::{ext, vk};
-use config_gen::settings::Choice;
-use config_gen::{ColorSpace, PresentModes, SurfaceFormat, SurfaceSpace};
+use config_gen::{Choice, ColorSpace, PresentModes, SurfaceFormat, SurfaceSpace};
 
 pub(crate) struct Target {
     pub surface: Surface,

@@ -125,12 +125,16 @@ impl Timeline {
             else {
                 continue;
             };
-            let (id, time) = (frame.id, report.actual_present_time as i64);
-            (frame.displayed, self.last_refresh) = (Moment::At(time), time);
+            let id = frame.id;
+            let time = report.actual_present_time as i64;
+            frame.displayed = Moment::At(time);
+            self.last_refresh = time;
             if let Moment::At(start) = frame.copy_started {
                 self.latency += ((time - start).max(1) - self.latency) / LATENCY_SMOOTHING;
             }
-            self.frames.iter_mut().filter(|frame| frame.id < id).for_each(|frame| frame.displayed.give_up());
+            for frame in self.frames.iter_mut().filter(|frame| frame.id < id) {
+                frame.displayed.give_up();
+            }
         }
         let now = monotonic_nanoseconds();
         for frame in &mut self.frames {
@@ -168,8 +172,9 @@ impl Swapchain {
         room: &'a mut [vk::PastPresentationTimingGOOGLE],
     ) -> &'a [vk::PastPresentationTimingGOOGLE] {
         let Some(functions) = &self.raw.device.display_timing else { return &[] };
-        let (get, device, mut count) =
-            (functions.fp().get_past_presentation_timing_google, functions.device(), 0);
+        let get = functions.fp().get_past_presentation_timing_google;
+        let device = functions.device();
+        let mut count = 0;
         // SAFETY: the first call only counts, and the second is told how much room there is. ash's own
         // wrapper would allocate on every frame.
         let result = unsafe {

@@ -3,7 +3,7 @@
 use super::layout::{LIBRARY, VENDOR_FILE};
 use crate::options::{HOST_VARIABLE, MODE_VARIABLE, Mode, Options};
 use anyhow::{Context, Result};
-use config_gen::settings::Choice;
+use config_gen::Choice;
 use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};

@@ -1,6 +1,6 @@
 //! The files of a library folder, which are the same in a package and in a user's cache.
 
-use crate::carried;
+use super::carried;
 use anyhow::{Context, Result};
 use serde_json::json;
 use std::io::{self, Write};
@@ -26,7 +26,10 @@ fn replace(path: &Path, make: impl FnOnce(&Path) -> io::Result<()>) -> Result<()
     let draft = path.with_file_name(format!(".draft-{}", process::id()));
     let _ = fs::remove_file(&draft);
     let result = make(&draft).and_then(|()| fs::rename(&draft, path));
-    result.inspect_err(|_| drop(fs::remove_file(&draft))).with_context(|| format!("cannot write {path:?}"))
+    if result.is_err() {
+        let _ = fs::remove_file(&draft);
+    }
+    result.with_context(|| format!("cannot write {path:?}"))
 }
 
 /// Writes whatever is missing or damaged in `folder`, which programs will know as `known_as`.

@@ -1,8 +1,7 @@
 //! Finds the installed library, or unpacks the carried one.
 
 use super::layout::{self, INSTALLED, LIBRARY, VENDOR_FILE};
-use super::trust;
-use crate::carried;
+use super::{carried, trust};
 use anyhow::{Context, Result, bail};
 use std::os::unix::fs::DirBuilderExt;
 use std::path::{Path, PathBuf};

@@ -1,5 +1,6 @@
 //! What the command does only on Unix: where the library lies, and how a program comes to load it.
 
+mod carried;
 mod launch;
 mod layout;
 mod location;

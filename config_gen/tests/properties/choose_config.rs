@@ -1,7 +1,7 @@
 //! `Criteria` against a model of EGL 1.5, section 3.4.1, on invented configs such as no driver here has.
 
-use config_gen::egl::*;
 use config_gen::{Attributes, Config, Criteria};
+use khronos::egl::*;
 use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::test_runner::TestRunner;

@@ -1,6 +1,6 @@
 //! The choice of a GPU, from what the kernel says and what a user types.
 
-use config_gen::gpu::{Gpu, GpuVariables, ServerGpu, Wanted, wishes};
+use config_gen::{Gpu, GpuVariables, ServerGpu, Wanted, wishes};
 use proptest::prelude::*;
 
 fn gpus() -> Vec<Gpu> {

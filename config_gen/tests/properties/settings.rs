@@ -1,7 +1,7 @@
 //! The parser of the `VKEGL_*` variables.
 
-use config_gen::ColorSpace;
-use config_gen::settings::{Choice, DisplayMode, Settings, VARIABLES};
+use config_gen::settings::{DisplayMode, Settings, VARIABLES};
+use config_gen::{Choice, ColorSpace};
 use proptest::prelude::*;
 use proptest::sample::select;
 use std::ffi::OsString;

@@ -5,8 +5,8 @@ use crate::context::Context;
 use crate::display::Display;
 use crate::thread::{self, Handles};
 use crate::{Handle, binding, current};
-use config_gen::egl;
 use gl_host::Api;
+use khronos::egl;
 use khronos_egl::{Boolean, Int};
 
 fn wait_client() -> crate::error::Result<()> {

@@ -5,8 +5,8 @@ use crate::display::{self, Display};
 use crate::error::Result;
 use crate::thread::{self, LastError};
 use crate::{Handle, debug, device, forwarding, gl_calls, session};
-use config_gen::egl;
 use gl_host::ForwardedDisplay;
+use khronos::egl;
 use khronos_egl::{Boolean, Int};
 use std::ffi::{CStr, c_char};
 

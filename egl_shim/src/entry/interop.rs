@@ -4,8 +4,8 @@ use crate::Handle;
 use crate::context::Context;
 use crate::display::Display;
 use crate::error::Result;
-use config_gen::egl;
 use gl_host::EglFunctions;
+use khronos::egl;
 use khronos_egl::Int;
 
 // From Mesa's `GL/mesa_glinterop.h`.

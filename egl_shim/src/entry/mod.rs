@@ -4,8 +4,8 @@
 use crate::error::{Error, Result};
 use crate::thread::{self, LastError, Thread};
 use crate::{Handle, debug, glvnd};
-use config_gen::egl;
 use gl_host::ForwardedDisplay;
+use khronos::egl;
 use std::ffi::CStr;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::AtomicI32;

@@ -5,7 +5,7 @@ use crate::attributes::{Answer, AttributeList, list_into, unknown};
 use crate::display::Display;
 use crate::error::Result;
 use crate::output::Outputs;
-use config_gen::egl;
+use khronos::egl;
 use khronos_egl::{Boolean, Int};
 use std::ffi::c_char;
 

@@ -6,7 +6,8 @@ use crate::error::Result;
 use crate::session::Session;
 use crate::surface::Surface;
 use crate::{Handle, current, platform};
-use config_gen::{Config, egl};
+use config_gen::Config;
+use khronos::egl;
 use khronos_egl::{Boolean, Int};
 use std::sync::Arc;
 

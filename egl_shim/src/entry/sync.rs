@@ -6,7 +6,7 @@ use crate::display::Display;
 use crate::error::{Error, Result};
 use crate::objects::new_handle;
 use crate::sync::Sync;
-use config_gen::egl;
+use khronos::egl;
 use khronos_egl::{Boolean, Int};
 use std::sync::Arc;
 

@@ -1,8 +1,9 @@
 //! The two transports that get a frame from the host's buffer into a slot of the presenter.
 
 use crate::error::{Error, Result};
-use config_gen::{Damage, PixelFormat, Transport, egl};
+use config_gen::{Damage, PixelFormat, Transport};
 use gl_host::{ExportedMemory, Framebuffer, Layout, SharedTargets};
+use khronos::egl;
 use vk_backend::{FrameOptions, Lease, Presenter, SlotFormat, WindowOptions};
 
 pub(super) struct Capture {

@@ -5,8 +5,8 @@ use crate::attributes::{AttributeList, boolean, one_of, unknown};
 use crate::error::Result;
 use crate::session::Session;
 use crate::settings::settings;
-use config_gen::settings::Choice;
-use config_gen::{ColorSpace, Config, Platform, Size, egl};
+use config_gen::{Choice, ColorSpace, Config, Platform, Size};
+use khronos::egl;
 
 #[derive(Clone, Copy)]
 pub struct Options {

@@ -5,7 +5,8 @@ use crate::attributes::AttributeList;
 use crate::current;
 use crate::error::Result;
 use crate::session::Session;
-use config_gen::{Config, egl};
+use config_gen::Config;
+use khronos::egl;
 use std::sync::Arc;
 
 impl Surface {

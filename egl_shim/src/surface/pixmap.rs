@@ -6,7 +6,8 @@ use crate::attributes::AttributeList;
 use crate::error::Result;
 use crate::session::Session;
 use crate::{Handle, current};
-use config_gen::{Config, Platform, egl};
+use config_gen::{Config, Platform};
+use khronos::egl;
 use std::sync::Arc;
 use vk_backend::platform::Pixmap;
 

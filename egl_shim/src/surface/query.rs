@@ -3,7 +3,8 @@
 use super::{Kind, Surface};
 use crate::attributes::unknown;
 use crate::error::Result;
-use config_gen::{Platform, egl};
+use config_gen::Platform;
+use khronos::egl;
 
 /// The HDR metadata attributes, in the order of `VkHdrMetadataEXT`. The first eight are chromaticities.
 const METADATA: [i32; 12] = [

@@ -6,7 +6,8 @@ use crate::current;
 use crate::error::Result;
 use crate::settings::settings;
 use config_gen::settings::PresentModeSetting;
-use config_gen::{Damage, Rect, egl};
+use config_gen::{Damage, Rect};
+use khronos::egl;
 use std::sync::atomic::Ordering;
 use vk_backend::{FrameOptions, Pacing};
 

@@ -6,7 +6,7 @@
 use super::Surface;
 use super::window::WindowState;
 use crate::error::Result;
-use config_gen::egl;
+use khronos::egl;
 use vk_backend::{CompositorTiming, FrameTimes, Moment};
 
 fn frame_time(name: i32) -> Option<fn(&FrameTimes) -> Moment> {

@@ -92,7 +92,7 @@ wrappers! { gl;
         if framebuffer != 0 || defaults == [0; 2] || sides.clone().count() == 0 {
             return gl.glBindFramebuffer(target, framebuffer);
         }
-        sides.for_each(|(target, default)| gl.glBindFramebuffer(target, default));
+        for (target, default) in sides { gl.glBindFramebuffer(target, default); }
     }
 
     // GL ignores names that the app does not own, and a view's may be among them.
@@ -101,7 +101,7 @@ wrappers! { gl;
             return gl.glDeleteFramebuffers(count, framebuffers);
         };
         let names = std::slice::from_raw_parts(framebuffers, count as usize);
-        names.iter().filter(|&&name| !views.has(name)).for_each(|name| gl.glDeleteFramebuffers(1, name));
+        for name in names.iter().filter(|&&name| !views.has(name)) { gl.glDeleteFramebuffers(1, name); }
         let bound = views.bindings(gl, DEFAULTS.get());
         for ((target, default), bound) in SIDES.into_iter().zip(DEFAULTS.get()).zip(bound) {
             if default != 0 && bound == 0 {

@@ -3,7 +3,8 @@
 use super::context::Context;
 use super::{Driver, answer};
 use crate::{Api, Handle, gl};
-use config_gen::{Attributes, egl};
+use config_gen::Attributes;
+use khronos::egl;
 use khronos_egl::Boolean;
 use windows_sys::Win32::Graphics::OpenGL::glGetIntegerv;
 
@@ -67,7 +68,8 @@ pub(super) fn discover(driver: &Driver) -> Vec<Config> {
     });
 
     let apis = formats.first().map_or(0, |&format| apis(driver, format));
-    let (mut configs, mut max_side) = (Vec::<Config>::new(), 0);
+    let mut configs = Vec::<Config>::new();
+    let mut max_side = 0;
     // SAFETY: a context is current, and the limit has one value.
     unsafe { glGetIntegerv(gl::MAX_RENDERBUFFER_SIZE, &mut max_side) };
     for format in formats {

@@ -5,7 +5,7 @@ use super::pbuffer::Pbuffer;
 use super::{Driver, answer, pairs};
 use crate::context::BOUND_API;
 use crate::{Api, Handle};
-use config_gen::egl;
+use khronos::egl;
 use khronos_egl::Boolean;
 use std::cell::Cell;
 use std::mem::ManuallyDrop;
@@ -48,7 +48,11 @@ thread_local! {
 /// The major version that a list asks for, and the list for `wglCreateContextAttribsARB`.
 fn translate(api: Api, attributes: &[(i32, i32)]) -> Result<(i32, Vec<i32>), i32> {
     let is_desktop = api == Api::Desktop;
-    let (mut major, mut minor, mut flags, mut profile, mut list) = (1, 0, 0, CORE_PROFILE_BIT, Vec::new());
+    let mut major = 1;
+    let mut minor = 0;
+    let mut flags = 0;
+    let mut profile = CORE_PROFILE_BIT;
+    let mut list = Vec::new();
     for &(name, value) in attributes {
         match (name, value) {
             (egl::CONTEXT_MAJOR_VERSION, _) => major = value,
@@ -189,7 +193,8 @@ pub(super) unsafe extern "system" fn make_current(
             Ok(())
         }
     };
-    let (old, bound) = (CURRENT.with(|current| current.take()), bind(&new));
+    let old = CURRENT.with(|current| current.take());
+    let bound = bind(&new);
     // A failure leaves WGL with no context, and EGL with the one that it had.
     if bound.is_err() {
         _ = bind(&old);

@@ -128,7 +128,8 @@ impl Driver {
                 return exported as Handle;
             }
             let context = self.context.lock();
-            let (draw, previous) = (wglGetCurrentDC(), wglGetCurrentContext());
+            let draw = wglGetCurrentDC();
+            let previous = wglGetCurrentContext();
             let read = if previous.is_null() { 0 } else { self.wgl.wglGetCurrentReadDCARB() };
             wglMakeCurrent(self.dc as _, *context as _);
             let function = extension_function(name);
@@ -151,7 +152,8 @@ fn extension_function(name: &CStr) -> Handle {
 
 /// Makes a window that is never shown, and gives its device context an OpenGL pixel format.
 fn hidden_window() -> io::Result<HDC> {
-    let (name, none) = (w!("vkegl host"), null_mut());
+    let name = w!("vkegl host");
+    let none = null_mut();
     let format = PIXELFORMATDESCRIPTOR {
         nSize: size_of::<PIXELFORMATDESCRIPTOR>() as u16,
         nVersion: 1,

@@ -10,8 +10,8 @@ mod pbuffer;
 mod sync;
 
 use crate::Handle;
-use config_gen::egl;
 use driver::Driver;
+use khronos::egl;
 use khronos_egl::Boolean;
 use std::cell::Cell;
 use std::ffi::{CStr, c_char};

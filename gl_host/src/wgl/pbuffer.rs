@@ -4,7 +4,7 @@ use super::config::Config;
 use super::driver::WglFunctions;
 use super::{Driver, answer, pairs};
 use crate::Handle;
-use config_gen::egl;
+use khronos::egl;
 use khronos_egl::Boolean;
 use std::sync::Arc;
 

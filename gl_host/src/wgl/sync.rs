@@ -3,7 +3,7 @@
 
 use super::{Driver, answer};
 use crate::Handle;
-use config_gen::egl;
+use khronos::egl;
 use khronos_egl::Boolean;
 use windows_sys::Win32::Graphics::OpenGL::glFinish;
 

@@ -7,7 +7,8 @@ use crate::adapter::Adapter;
 use crate::error::{Error, ErrorKind, FromCall, Result};
 use crate::instance::Instance;
 use ash::{khr, vk};
-use config_gen::{Size, Visuals, egl};
+use config_gen::{Size, Visuals};
+use khronos::egl;
 use std::ffi::CStr;
 use std::sync::Arc;
 
@@ -84,7 +85,8 @@ impl WindowSystem for Android {
             0 => Ok(()),
             _ => Err(Error::new(ErrorKind::Exhausted, format!("{call} returned {status}"))),
         };
-        let (mut raw, mut window) = (0, 0);
+        let mut raw = 0;
+        let mut window = 0;
         // SAFETY: there is room for each answer. The window is the reader's, which outlives the new surface.
         unsafe {
             check("AImageReader_new", (functions.AImageReader_new)(1, 1, FORMAT_RGBA_8888, 1, &mut raw))?;
@@ -109,7 +111,8 @@ impl WindowSystem for Android {
     }
 
     unsafe fn window(&self, _: &Backend, request: WindowRequest) -> Result<Arc<dyn Window>> {
-        let (raw, functions) = (request.native, self.0);
+        let raw = request.native;
+        let functions = self.0;
         // SAFETY: any bytes make an integer, and what has the magic word is a window.
         unsafe {
             if peek::<u32>(raw) != Some(WINDOW_MAGIC) {

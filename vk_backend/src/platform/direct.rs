@@ -58,7 +58,8 @@ pub fn layers(outputs: &[Output]) -> impl Iterator<Item = (&Output, Plane)> {
 }
 
 fn enumerate(instance: &Instance, adapter: &Adapter) -> Result<Vec<Output>> {
-    let (functions, device) = (khr::display::Instance::new(instance.entry, &instance.raw), adapter.raw);
+    let functions = khr::display::Instance::new(instance.entry, &instance.raw);
+    let device = adapter.raw;
     let size = |extent: vk::Extent2D| Size::new(extent.width, extent.height);
     let mut outputs = Vec::new();
     // SAFETY: the instance has the extension, and each handle and index comes from the device's own answers.

@@ -24,8 +24,7 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::instance::Instance;
 use crate::surface::Surface;
 use ash::vk;
-use config_gen::gpu::{Gpu, ServerGpu};
-use config_gen::{Size, Visuals};
+use config_gen::{Gpu, ServerGpu, Size, Visuals};
 use std::ffi::CStr;
 use std::sync::Arc;
 

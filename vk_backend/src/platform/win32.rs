@@ -38,7 +38,8 @@ impl WindowSystem for Win32 {
     }
 
     fn probe(&self, instance: &Arc<Instance>, adapter: &Adapter) -> Result<Probe> {
-        let (class, none) = (w!("STATIC"), null_mut());
+        let class = w!("STATIC");
+        let none = null_mut();
         // SAFETY: the class is the system's own, and needs no module.
         let raw =
             unsafe { CreateWindowExW(0, class, null(), WS_POPUP, 0, 0, 1, 1, none, none, none, null()) };
@@ -79,7 +80,8 @@ impl Window for Win32Window {
     }
 
     fn size(&self) -> Result<Size> {
-        let (window, mut area) = (self.0 as HWND, RECT::default());
+        let window = self.0 as HWND;
+        let mut area = RECT::default();
         // SAFETY: the system looks the handle up, and there is room for the answer.
         unsafe {
             if GetClientRect(window, &mut area) == 0 {

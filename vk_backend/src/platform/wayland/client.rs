@@ -120,8 +120,8 @@ impl Wrapped {
         let client = display.client;
         // SAFETY: the display and the object are live, and a failure of either call gives null.
         unsafe {
-            let (queue, proxy) =
-                ((client.wl_display_create_queue)(display.raw), (client.wl_proxy_create_wrapper)(proxy));
+            let queue = (client.wl_display_create_queue)(display.raw);
+            let proxy = (client.wl_proxy_create_wrapper)(proxy);
             let own = Some(Self { client, display: display.raw, queue, proxy })
                 .filter(|_| queue != 0 && proxy != 0)?;
             (client.wl_proxy_set_queue)(proxy, queue);
@@ -202,7 +202,8 @@ impl HiddenSurface {
         }
         extern "C" fn global_removed(_: usize, _: usize, _: u32) {}
 
-        let (client, name) = (display.client, AtomicU32::new(0));
+        let client = display.client;
+        let name = AtomicU32::new(0);
         let listener = [global as *const () as usize, global_removed as *const () as usize];
         // SAFETY: the requests are as wayland.xml has them. The registry goes before its listener does.
         unsafe {

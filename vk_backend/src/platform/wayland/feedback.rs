@@ -1,7 +1,7 @@
 //! Asks a compositor which GPU it runs on, through its dma-buf feedback.
 
 use super::client::Display;
-use config_gen::gpu::{Gpu, ServerGpu};
+use config_gen::{Gpu, ServerGpu};
 use wayland_client::backend::Backend;
 use wayland_client::protocol::wl_registry::{self, WlRegistry};
 use wayland_client::{Connection, Dispatch, Proxy, QueueHandle, delegate_noop};

@@ -11,8 +11,7 @@ use crate::error::{Error, ErrorKind, FromCall, Result};
 use crate::instance::Instance;
 use ash::{khr, vk};
 use client::{AppSurface, Display, HiddenSurface};
-use config_gen::Size;
-use config_gen::gpu::{Gpu, ServerGpu};
+use config_gen::{Gpu, ServerGpu, Size};
 use parking_lot::Mutex;
 use std::ffi::CStr;
 use std::sync::Arc;
@@ -151,7 +150,8 @@ struct WaylandWindow {
 
 extern "C" fn resized(native: &EglWindow, window: &WaylandWindow) {
     if let Some(state) = &mut *window.state.lock() {
-        (state.size, state.offset) = (native.size(), native.offset);
+        state.size = native.size();
+        state.offset = native.offset;
     }
     (window.on_resize)();
 }
@@ -237,7 +237,9 @@ impl Drop for WaylandWindow {
         if let Some(state) = self.state.get_mut() {
             // SAFETY: the wl_egl_window lives while there is a state.
             let native = unsafe { &mut *(state.native as *mut EglWindow) };
-            (native.driver_private, native.resize_callback, native.destroy_window_callback) = (0, 0, 0);
+            native.driver_private = 0;
+            native.resize_callback = 0;
+            native.destroy_window_callback = 0;
         }
     }
 }

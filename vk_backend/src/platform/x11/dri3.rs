@@ -25,7 +25,9 @@ pub(super) fn device_number(connection: Connection, root: u32) -> Option<libc::d
     if !connection.has_extension("DRI3") {
         return None;
     }
-    let (dri3, raw, mut error) = (Dri3::get().ok()?, connection.raw(), std::ptr::null_mut());
+    let dri3 = Dri3::get().ok()?;
+    let raw = connection.raw();
+    let mut error = std::ptr::null_mut();
     // SAFETY: the connection is open. XCB mallocs the reply or the error, and the reply's file is ours.
     unsafe {
         let reply =
@@ -34,7 +36,8 @@ pub(super) fn device_number(connection: Connection, root: u32) -> Option<libc::d
         let node = has_file.then(|| OwnedFd::from_raw_fd(*(dri3.xcb_dri3_open_reply_fds)(raw, reply)));
         libc::free(reply.cast());
         libc::free(error);
-        let (node, mut status) = (node?, std::mem::zeroed::<libc::stat>());
+        let node = node?;
+        let mut status = std::mem::zeroed::<libc::stat>();
         (libc::fstat(node.as_raw_fd(), &mut status) == 0).then_some(status.st_rdev)
     }
 }

@@ -12,8 +12,7 @@ use crate::choice::Tearing;
 use crate::error::{Error, ErrorKind, FromCall, Result};
 use crate::instance::Instance;
 use ash::{khr, vk};
-use config_gen::gpu::{Gpu, ServerGpu};
-use config_gen::{Size, Visuals};
+use config_gen::{Gpu, ServerGpu, Size, Visuals};
 use parking_lot::Mutex;
 use private::PrivateConnection;
 use std::ffi::CStr;
@@ -106,7 +105,8 @@ impl X11 {
             Xcb::get().map(|xcb| (Link::Xcb(unsafe { Connection::borrow(xcb, native) }), 0))
         }
         .map_err(Unavailable::Server)?;
-        let (connection, number) = (link.connection(), screen.unwrap_or(default_screen));
+        let connection = link.connection();
+        let number = screen.unwrap_or(default_screen);
         if connection.is_broken() {
             return Err(Unavailable::Server("the connection to the X server is broken".into()));
         }
@@ -315,7 +315,9 @@ impl Pixmap for X11Pixmap {
             .filter(|pixels| pixels.len() == self.size.area() * 4);
         let mut pixels = pixels.ok_or_else(|| no_pixmap(self.id as usize))?;
         if self.depth < 32 {
-            pixels.chunks_exact_mut(4).for_each(|pixel| pixel[3] = u8::MAX);
+            for pixel in pixels.chunks_exact_mut(4) {
+                pixel[3] = u8::MAX;
+            }
         }
         Ok(pixels)
     }

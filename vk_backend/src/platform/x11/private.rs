@@ -69,8 +69,8 @@ fn server_of(connection: Connection) -> Option<Server> {
         address.as_abstract_name().or_else(|| Some(address.as_pathname()?.as_os_str().as_encoded_bytes()))?;
     let number: u32 = std::str::from_utf8(path).ok()?.rsplit_once("/.X11-unix/X")?.1.parse().ok()?;
 
-    let (mut peer, mut length) =
-        (libc::ucred { pid: 0, uid: 0, gid: 0 }, size_of::<libc::ucred>() as libc::socklen_t);
+    let mut peer = libc::ucred { pid: 0, uid: 0, gid: 0 };
+    let mut length = size_of::<libc::ucred>() as libc::socklen_t;
     // SAFETY: the call is told how much room it has.
     let known = unsafe {
         libc::getsockopt(fd, libc::SOL_SOCKET, libc::SO_PEERCRED, (&raw mut peer).cast(), &mut length)

@@ -117,7 +117,8 @@ pub(super) struct OwnedConnection(pub Connection);
 impl OwnedConnection {
     /// Connects to a display, or to `DISPLAY`, and gives its default screen too.
     pub fn open(name: Option<&CStr>) -> Result<(Self, i32), String> {
-        let (xcb, mut screen) = (Xcb::get()?, 0);
+        let xcb = Xcb::get()?;
+        let mut screen = 0;
         let own = Self(Connection {
             xcb,
             // SAFETY: the name is null or a C string. Even a failure gives a connection, to be disconnected.
@@ -172,9 +173,12 @@ impl Connection {
             if !(0..screens.remaining).contains(&number) {
                 return None;
             }
-            (0..number).for_each(|_| (xcb.xcb_screen_next)(&mut screens));
+            for _ in 0..number {
+                (xcb.xcb_screen_next)(&mut screens);
+            }
             let screen = &*screens.data;
-            let (mut depths, mut visuals) = ((xcb.xcb_screen_allowed_depths_iterator)(screen), Vec::new());
+            let mut depths = (xcb.xcb_screen_allowed_depths_iterator)(screen);
+            let mut visuals = Vec::new();
             while depths.remaining > 0 {
                 let depth = &*depths.data;
                 let all =
@@ -269,7 +273,9 @@ impl Connection {
 
     /// `pixels` holds whole rows of four bytes a pixel.
     pub fn put_image(self, drawable: u32, width: u32, depth: u8, pixels: &[u8]) -> bool {
-        let (xcb, raw, row) = (self.xcb, self.raw(), width as usize * 4);
+        let xcb = self.xcb;
+        let raw = self.raw();
+        let row = width as usize * 4;
         // SAFETY: the connection is open, and each request is given the length of its own rows.
         unsafe {
             let rows =
@@ -277,7 +283,8 @@ impl Connection {
             let gc = (xcb.xcb_generate_id)(raw);
             (xcb.xcb_discard_reply)(raw, (xcb.xcb_create_gc_checked)(raw, gc, drawable, 0, null()));
             let written = pixels.chunks(rows * row).enumerate().all(|(index, band)| {
-                let (height, top) = ((band.len() / row) as u16, (index * rows) as i16);
+                let height = (band.len() / row) as u16;
+                let top = (index * rows) as i16;
                 let length = band.len() as u32;
                 self.check((xcb.xcb_put_image_checked)(
                     raw,
@@ -310,7 +317,8 @@ pub(super) struct HiddenWindow {
 impl HiddenWindow {
     pub fn new(connection: Connection, root: u32, visual: Visual) -> Option<Self> {
         const BORDER_PIXEL_AND_COLORMAP: u32 = 1 << 3 | 1 << 13;
-        let (xcb, raw) = (connection.xcb, connection.raw());
+        let xcb = connection.xcb;
+        let raw = connection.raw();
         // SAFETY: the connection is open, and there is a value for each bit of the mask.
         unsafe {
             let own =
@@ -319,7 +327,8 @@ impl HiddenWindow {
                 raw,
                 (xcb.xcb_create_colormap_checked)(raw, 0, own.colormap, root, visual.id),
             );
-            let (mask, values) = (BORDER_PIXEL_AND_COLORMAP, [0, own.colormap]);
+            let mask = BORDER_PIXEL_AND_COLORMAP;
+            let values = [0, own.colormap];
             let cookie = (xcb.xcb_create_window_checked)(
                 raw,
                 visual.depth,
@@ -342,7 +351,8 @@ impl HiddenWindow {
 
 impl Drop for HiddenWindow {
     fn drop(&mut self) {
-        let (xcb, raw) = (self.connection.xcb, self.connection.raw());
+        let xcb = self.connection.xcb;
+        let raw = self.connection.raw();
         // SAFETY: the connection is open, since a probe ends before eglInitialize returns.
         unsafe {
             (xcb.xcb_discard_reply)(raw, (xcb.xcb_destroy_window_checked)(raw, self.id));

@@ -1,8 +1,8 @@
 //! `vkegl doctor`: why each feature is on or off, and what would turn it on.
 
-use crate::Report;
-use crate::probe::{DEFAULT, Probe, items};
-use crate::text::{plain, table};
+use super::probe::{DEFAULT, Probe, items};
+use super::report::Report;
+use super::text::{plain, table};
 use serde_json::{Value, json};
 
 pub const REPORT: Report = Report { gather, text, is_good };

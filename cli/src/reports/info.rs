@@ -1,8 +1,8 @@
 //! `vkegl info`: what eglinfo lists, and what Vulkan has to do with it.
 
-use crate::Report;
-use crate::probe::{DEFAULT, Probe, items};
-use crate::text::{plain, table, wrapped};
+use super::probe::{DEFAULT, Probe, items};
+use super::report::Report;
+use super::text::{plain, table, wrapped};
 use serde_json::{Value, json};
 
 pub const REPORT: Report = Report { gather, text, is_good };
@@ -65,7 +65,9 @@ fn display_lines(display: &Value) -> Vec<String> {
         lines.push(format!("  Not available: {}", plain(&display["error"])));
         return lines;
     }
-    let (egl, host, vulkan) = (&display["egl"], &display["host"], &display["vulkan"]);
+    let egl = &display["egl"];
+    let host = &display["host"];
+    let vulkan = &display["vulkan"];
     let features_on = items(&display["features"]).iter().filter(|feature| feature["on"] == true);
     let facts = [
         ("EGL vendor", &egl["vendor"]),

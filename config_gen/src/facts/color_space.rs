@@ -1,7 +1,7 @@
 //! EGL colour spaces, and what each means to Vulkan and to GL.
 
-use crate::egl;
-use crate::settings::Choice;
+use super::choice::Choice;
+use khronos::egl;
 
 /// How a window system interprets a swapchain's values. The numbers are those of `VkColorSpaceKHR`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,7 +1,10 @@
 //! Each feature that depends on the machine, with the reason why it is on or off.
 
-use crate::settings::{AlphaSetting, Choice, Settings, TransportSetting};
-use crate::{Capabilities, Config, HostCapabilities, NoPresentation, PresentModes, Route, SurfaceSpace};
+use crate::facts::capabilities::{Capabilities, HostCapabilities, NoPresentation, PresentModes, Route};
+use crate::facts::choice::Choice;
+use crate::facts::color_space::{ColorSpace, SurfaceSpace};
+use crate::facts::config::Config;
+use crate::facts::settings::{AlphaSetting, Settings, TransportSetting};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Feature {
@@ -57,6 +60,10 @@ impl Feature {
             "install the GPU's driver, or name the GPU with DRI_PRIME or __NV_PRIME_RENDER_OFFLOAD=1";
         Self::chain("gpu", &text, &[(!host.is_software, &text, remedy)])
     }
+}
+
+pub(crate) fn is_on(features: &[Feature], name: &str) -> bool {
+    features.iter().any(|feature| feature.name == name && feature.on)
 }
 
 /// The features that say how far discovery got.
@@ -201,14 +208,13 @@ pub(crate) fn of_device(
 
 /// The features that follow from the colour spaces of the finished configs.
 pub(crate) fn of_configs(vulkan: Option<&Capabilities>, configs: &[Config]) -> Vec<Feature> {
-    use SurfaceSpace::*;
+    use crate::facts::color_space::SurfaceSpace::*;
     let family = |name, members: &[SurfaceSpace], missing| {
-        let usable =
-            |space: &crate::ColorSpace| configs.iter().any(|config| config.window_format(*space).is_some());
-        let spaces = crate::ColorSpace::all().filter(|space| members.contains(&space.surface_space));
+        let usable = |space: &ColorSpace| configs.iter().any(|config| config.window_format(*space).is_some());
+        let spaces = ColorSpace::all().filter(|space| members.contains(&space.surface_space));
         let names: Vec<_> = spaces.filter(usable).map(Choice::name).collect();
         let offered =
-            vulkan.is_some_and(|vulkan| vulkan.formats.iter().any(|own| members.contains(&own.space)));
+            vulkan.is_some_and(|vulkan| vulkan.formats.iter().any(|format| members.contains(&format.space)));
         let links = [
             windows_link(vulkan),
             (

@@ -1,45 +1,18 @@
 //! Joins Vulkan's answers to the host's, giving all that a display offers.
 
-use crate::settings::{Choice, Settings, TransportSetting};
-use crate::{
-    Attributes, Capabilities, Channels, ColorSpace, Config, Feature, HostCapabilities, NoPresentation,
-    PresentModes, SurfaceFormat, egl, extension, feature,
-};
+use super::feature::Feature;
+use super::{extension, feature};
+use crate::facts::capabilities::{Capabilities, HostCapabilities, NoPresentation, PresentModes};
+use crate::facts::choice::Choice;
+use crate::facts::color_space::ColorSpace;
+use crate::facts::config::{Attributes, Config};
+use crate::facts::format::{Channels, SurfaceFormat};
+use crate::facts::platform::{Platform, Transport};
+use crate::facts::settings::{Settings, TransportSetting};
+use khronos::egl;
 
 /// Intervals above 1 present a frame that many times, so a small limit keeps a swap short.
 const MAX_SWAP_INTERVAL: i32 = 4;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Platform {
-    X11,
-    Xcb,
-    Wayland,
-    Win32,
-    Android,
-    Surfaceless,
-    Device,
-    Headless,
-}
-
-impl Choice for Platform {
-    const NAMED: &'static [(&'static str, Self)] = &[
-        ("x11", Self::X11),
-        ("xcb", Self::Xcb),
-        ("wayland", Self::Wayland),
-        ("win32", Self::Win32),
-        ("android", Self::Android),
-        ("surfaceless", Self::Surfaceless),
-        ("device", Self::Device),
-        ("headless", Self::Headless),
-    ];
-}
-
-/// How a frame gets from the host to Vulkan.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Transport {
-    Readback,
-    Shared,
-}
 
 #[derive(Clone, Debug)]
 pub struct Offer {
@@ -76,25 +49,29 @@ impl Offer {
         }
 
         let hosted = host.configs.iter().enumerate();
-        offer.configs = hosted.map(|(index, own)| offer.join(index, own, platform, vulkan)).collect();
+        offer.configs =
+            hosted.map(|(index, attributes)| offer.join(index, attributes, platform, vulkan)).collect();
         // Programs that take the first of eglGetConfigs should get an ordinary window config.
         offer.configs.sort_by_cached_key(|config| {
-            let own = &config.attributes;
-            let unusual =
-                (!config.supports(egl::WINDOW_BIT), own[egl::CONFIG_CAVEAT], !own.channels().is_8_bit());
-            (unusual, own[egl::BUFFER_SIZE], own[egl::CONFIG_ID])
+            let attributes = &config.attributes;
+            let unusual = (
+                !config.supports(egl::WINDOW_BIT),
+                attributes[egl::CONFIG_CAVEAT],
+                !attributes.channels().is_8_bit(),
+            );
+            (unusual, attributes[egl::BUFFER_SIZE], attributes[egl::CONFIG_ID])
         });
         for (config, id) in offer.configs.iter_mut().zip(1..) {
             config.attributes[egl::CONFIG_ID] = id;
         }
 
         offer.features.extend(feature::of_configs(vulkan, &offer.configs));
-        offer.extensions = extension::listed(&offer, platform, vulkan, host);
+        offer.extensions = extension::listed(&offer.features, &offer.configs, platform, vulkan, host);
         offer
     }
 
-    pub fn is_on(&self, feature: &str) -> bool {
-        self.features.iter().any(|own| own.name == feature && own.on)
+    pub fn is_on(&self, name: &str) -> bool {
+        feature::is_on(&self.features, name)
     }
 
     pub fn has(&self, extension: &str) -> bool {
@@ -136,52 +113,56 @@ impl Offer {
             .filter_map(|space| Some((space, SurfaceFormat::choose(offered, channels, space.surface_space)?)))
             .collect();
 
-        let mut own = host.clone();
-        own[egl::SURFACE_TYPE] = egl::PBUFFER_BIT;
-        own[egl::CONFIG_SELECT_GROUP_EXT] = 0;
-        own[egl::NATIVE_RENDERABLE] = egl::FALSE;
-        own[egl::NATIVE_VISUAL_ID] = 0;
-        own[egl::NATIVE_VISUAL_TYPE] = egl::NONE;
-        own[egl::MIN_SWAP_INTERVAL] = 0;
-        own[egl::MAX_SWAP_INTERVAL] = 1;
-        if own[egl::MAX_PBUFFER_PIXELS] <= 0 {
-            own[egl::MAX_PBUFFER_PIXELS] =
-                own[egl::MAX_PBUFFER_WIDTH].saturating_mul(own[egl::MAX_PBUFFER_HEIGHT]);
+        let mut attributes = host.clone();
+        attributes[egl::SURFACE_TYPE] = egl::PBUFFER_BIT;
+        attributes[egl::CONFIG_SELECT_GROUP_EXT] = 0;
+        attributes[egl::NATIVE_RENDERABLE] = egl::FALSE;
+        attributes[egl::NATIVE_VISUAL_ID] = 0;
+        attributes[egl::NATIVE_VISUAL_TYPE] = egl::NONE;
+        attributes[egl::MIN_SWAP_INTERVAL] = 0;
+        attributes[egl::MAX_SWAP_INTERVAL] = 1;
+        if attributes[egl::MAX_PBUFFER_PIXELS] <= 0 {
+            attributes[egl::MAX_PBUFFER_PIXELS] =
+                attributes[egl::MAX_PBUFFER_WIDTH].saturating_mul(attributes[egl::MAX_PBUFFER_HEIGHT]);
         }
         if matches!(platform, Platform::X11 | Platform::Xcb) && channels.is_8_bit() {
-            own[egl::SURFACE_TYPE] |= egl::PIXMAP_BIT;
+            attributes[egl::SURFACE_TYPE] |= egl::PIXMAP_BIT;
         }
         if let (Some(vulkan), Some((_, format))) = (vulkan, window_formats.first()) {
-            self.add_windows(&mut own, platform, vulkan, *format);
+            self.add_windows(&mut attributes, platform, vulkan, *format);
         }
-        Config { attributes: own, host_index, window_formats }
+        Config { attributes, host_index, window_formats }
     }
 
     fn add_windows(
         &self,
-        own: &mut Attributes,
+        attributes: &mut Attributes,
         platform: Platform,
         vulkan: &Capabilities,
         format: SurfaceFormat,
     ) {
-        own[egl::SURFACE_TYPE] |= egl::WINDOW_BIT | egl::SWAP_BEHAVIOR_PRESERVED_BIT;
+        attributes[egl::SURFACE_TYPE] |= egl::WINDOW_BIT | egl::SWAP_BEHAVIOR_PRESERVED_BIT;
         // A front buffer that had to be resolved on each flush would defeat its purpose.
-        if self.is_on(Feature::MUTABLE_RENDER_BUFFER) && own[egl::SAMPLES] == 0 {
-            own[egl::SURFACE_TYPE] |= egl::MUTABLE_RENDER_BUFFER_BIT_KHR;
+        if self.is_on(Feature::MUTABLE_RENDER_BUFFER) && attributes[egl::SAMPLES] == 0 {
+            attributes[egl::SURFACE_TYPE] |= egl::MUTABLE_RENDER_BUFFER_BIT_KHR;
         }
         // The caveat sorts a config last for pbuffers too. With no window server those are what programs
         // make, and they cost no conversion.
         let has_server = !matches!(platform, Platform::Headless | Platform::Device);
-        if has_server && !format.pixels.holds(own.channels()) && own[egl::CONFIG_CAVEAT] == egl::NONE {
-            own[egl::CONFIG_CAVEAT] = egl::SLOW_CONFIG;
+        if has_server
+            && !format.pixels.holds(attributes.channels())
+            && attributes[egl::CONFIG_CAVEAT] == egl::NONE
+        {
+            attributes[egl::CONFIG_CAVEAT] = egl::SLOW_CONFIG;
         }
         let unsynchronised = vulkan.present_modes.intersects(PresentModes::IMMEDIATE | PresentModes::MAILBOX);
-        own[egl::MIN_SWAP_INTERVAL] = if unsynchronised { 0 } else { 1 };
-        own[egl::MAX_SWAP_INTERVAL] = MAX_SWAP_INTERVAL;
+        attributes[egl::MIN_SWAP_INTERVAL] = if unsynchronised { 0 } else { 1 };
+        attributes[egl::MAX_SWAP_INTERVAL] = MAX_SWAP_INTERVAL;
         if let Some(visuals) = vulkan.visuals {
-            let translucent = own[egl::ALPHA_SIZE] > 0 && self.is_on(Feature::TRANSLUCENT_WINDOWS);
-            own[egl::NATIVE_VISUAL_ID] = visuals.with_alpha.filter(|_| translucent).unwrap_or(visuals.opaque);
-            own[egl::NATIVE_VISUAL_TYPE] = visuals.kind;
+            let translucent = attributes[egl::ALPHA_SIZE] > 0 && self.is_on(Feature::TRANSLUCENT_WINDOWS);
+            attributes[egl::NATIVE_VISUAL_ID] =
+                visuals.with_alpha.filter(|_| translucent).unwrap_or(visuals.opaque);
+            attributes[egl::NATIVE_VISUAL_TYPE] = visuals.kind;
         }
     }
 }

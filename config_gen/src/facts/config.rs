@@ -1,6 +1,8 @@
 //! An EGLConfig, and the one table that says how each attribute is validated, defaulted and matched.
 
-use crate::{Channels, ColorSpace, SurfaceFormat, egl};
+use super::color_space::ColorSpace;
+use super::format::{Channels, SurfaceFormat};
+use khronos::egl;
 
 /// The "selection criteria" of EGL 1.5, table 3.4.
 #[derive(Clone, Copy, PartialEq)]
@@ -143,7 +145,7 @@ impl Config {
     }
 
     pub fn window_format(&self, space: ColorSpace) -> Option<SurfaceFormat> {
-        self.window_formats.iter().find(|(own, _)| *own == space).map(|(_, format)| *format)
+        self.window_formats.iter().find(|(listed, _)| *listed == space).map(|(_, format)| *format)
     }
 
     /// A pixmap of depth 24 drops the config's alpha, as a window of that depth does.

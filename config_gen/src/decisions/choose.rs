@@ -1,7 +1,7 @@
 //! `eglChooseConfig`: selection (EGL 1.5, section 3.4.1.1) and sorting (3.4.1.2).
 
-use crate::config::{Match, TABLE, Values, position};
-use crate::{Attributes, Config, egl};
+use crate::facts::config::{Attributes, Config, Match, TABLE, Values, position};
+use khronos::egl;
 
 /// A valid attribute list of `eglChooseConfig`, with its defaults filled in.
 #[derive(Debug)]
@@ -16,7 +16,8 @@ impl Criteria {
     /// The error is the cause of an `EGL_BAD_ATTRIBUTE`.
     pub fn parse(list: impl IntoIterator<Item = (i32, i32)>) -> Result<Self, String> {
         let mut wanted = Attributes(TABLE.map(|attribute| attribute.default));
-        let (mut pixmap, mut names_api) = (None, false);
+        let mut pixmap = None;
+        let mut names_api = false;
         for (name, value) in list {
             if value == egl::DONT_CARE && [egl::LEVEL, egl::MATCH_NATIVE_PIXMAP].contains(&name) {
                 return Err(format!("attribute {name:#x} cannot be EGL_DONT_CARE"));
@@ -43,7 +44,8 @@ impl Criteria {
         if id != egl::DONT_CARE {
             wanted.0.fill(egl::DONT_CARE);
             wanted[egl::CONFIG_ID] = id;
-            (pixmap, names_api) = (None, true);
+            pixmap = None;
+            names_api = true;
         }
         if !wanted.has(egl::SURFACE_TYPE, egl::WINDOW_BIT) {
             wanted[egl::NATIVE_VISUAL_TYPE] = egl::DONT_CARE;

@@ -1,27 +1,8 @@
 //! The `VKEGL_*` variables. The library parses them with this table, and the command makes its flags from it.
 
-use crate::ColorSpace;
+use super::choice::Choice;
+use super::color_space::ColorSpace;
 use std::ffi::OsString;
-
-/// A setting whose value is one of a list of names.
-pub trait Choice: Copy + PartialEq + 'static {
-    const NAMED: &'static [(&'static str, Self)];
-
-    fn name(self) -> &'static str {
-        Self::NAMED.iter().find(|(_, value)| *value == self).map_or("", |(name, _)| name)
-    }
-
-    fn names() -> Vec<&'static str> {
-        Self::NAMED.iter().map(|(name, _)| *name).collect()
-    }
-
-    /// Ignores letter case and surrounding spaces, and takes `_` for `-`.
-    fn parse(text: &str) -> Result<Self, String> {
-        let wanted = text.trim().replace('_', "-");
-        let found = Self::NAMED.iter().find(|(name, _)| name.eq_ignore_ascii_case(&wanted));
-        found.map(|(_, value)| *value).ok_or_else(|| format!("valid values are {}", Self::names().join(", ")))
-    }
-}
 
 macro_rules! choice {
     ($(#[$doc:meta])* $name:ident { $($(#[$meta:meta])* $variant:ident = $text:literal,)* }) => {
@@ -133,7 +114,10 @@ pub const VARIABLES: &[Variable] = &[
         flag: "log",
         help: "How much to print on standard error",
         values: LogLevel::names,
-        store: |settings, value| parsed(&value).map(|value| settings.log = value),
+        store: |settings, value| {
+            settings.log = parsed(&value)?;
+            Ok(())
+        },
     },
     Variable {
         name: "VKEGL_DEVICE",
@@ -160,28 +144,40 @@ pub const VARIABLES: &[Variable] = &[
         flag: "present-mode",
         help: "The Vulkan present mode; auto and adaptive follow eglSwapInterval",
         values: PresentModeSetting::names,
-        store: |settings, value| parsed(&value).map(|value| settings.present_mode = value),
+        store: |settings, value| {
+            settings.present_mode = parsed(&value)?;
+            Ok(())
+        },
     },
     Variable {
         name: "VKEGL_COLORSPACE",
         flag: "colorspace",
         help: "The colour space of windows that ask for none",
         values: ColorSpace::names,
-        store: |settings, value| parsed(&value).map(|value| settings.color_space = Some(value)),
+        store: |settings, value| {
+            settings.color_space = Some(parsed(&value)?);
+            Ok(())
+        },
     },
     Variable {
         name: "VKEGL_TRANSPORT",
         flag: "transport",
         help: "How frames get from the GL driver to Vulkan",
         values: TransportSetting::names,
-        store: |settings, value| parsed(&value).map(|value| settings.transport = value),
+        store: |settings, value| {
+            settings.transport = parsed(&value)?;
+            Ok(())
+        },
     },
     Variable {
         name: "VKEGL_ALPHA",
         flag: "alpha",
         help: "How windows with an alpha channel blend with what is behind them",
         values: AlphaSetting::names,
-        store: |settings, value| parsed(&value).map(|value| settings.alpha = value),
+        store: |settings, value| {
+            settings.alpha = parsed(&value)?;
+            Ok(())
+        },
     },
     Variable {
         name: "VKEGL_DISPLAY_MODE",

@@ -1,6 +1,6 @@
 //! Lays out JSON values for a terminal.
 
-use crate::probe::items;
+use super::probe::items;
 use serde_json::Value;
 
 const WIDTH: usize = 100;

@@ -1,7 +1,8 @@
 //! What discovery found out about Vulkan and about the host.
 
-use crate::gpu::Gpu;
-use crate::{Attributes, SurfaceFormat};
+use super::config::Attributes;
+use super::format::SurfaceFormat;
+use super::gpu::Gpu;
 
 /// Which way of asking Vulkan answered.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

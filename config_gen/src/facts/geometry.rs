@@ -61,7 +61,8 @@ impl Rect {
             let first = clamp(start.into());
             (first, clamp(i64::from(start) + i64::from(length)).saturating_sub(first))
         };
-        let ((x, width), (y, height)) = (span(x, width, frame.width), span(y, height, frame.height));
+        let (x, width) = span(x, width, frame.width);
+        let (y, height) = span(y, height, frame.height);
         Self { x, y, width, height }.flipped(frame)
     }
 
@@ -79,7 +80,8 @@ impl Rect {
         if self.is_empty() || other.is_empty() {
             return if self.is_empty() { other } else { self };
         }
-        let (x, y) = (self.x.min(other.x), self.y.min(other.y));
+        let x = self.x.min(other.x);
+        let y = self.y.min(other.y);
         let right = (self.x + self.width).max(other.x + other.width);
         let bottom = (self.y + self.height).max(other.y + other.height);
         Self { x, y, width: right - x, height: bottom - y }
@@ -120,7 +122,9 @@ impl Damage {
 impl FromIterator<Rect> for Damage {
     fn from_iter<I: IntoIterator<Item = Rect>>(rects: I) -> Self {
         let mut damage = Self::default();
-        rects.into_iter().for_each(|rect| damage.add(rect));
+        for rect in rects {
+            damage.add(rect);
+        }
         damage
     }
 }

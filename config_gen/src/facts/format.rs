@@ -1,6 +1,6 @@
 //! Pixel formats that both GL and Vulkan know.
 
-use crate::SurfaceSpace;
+use super::color_space::{ColorSpace, SurfaceSpace};
 
 /// The sizes in bits of a colour buffer's channels.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -72,8 +72,10 @@ impl PixelFormat {
 
     /// Whether this format stores a buffer with these channels bit for bit.
     pub fn holds(self, channels: Channels) -> bool {
-        let own = self.row().channels;
-        own.rgb == channels.rgb && own.float == channels.float && [0, own.alpha].contains(&channels.alpha)
+        let stored = self.row().channels;
+        stored.rgb == channels.rgb
+            && stored.float == channels.float
+            && [0, stored.alpha].contains(&channels.alpha)
     }
 }
 
@@ -90,7 +92,8 @@ impl SurfaceFormat {
     /// What a driver's format and colour space stand for: nothing if we do not know them, and every
     /// format for `VK_FORMAT_UNDEFINED`.
     pub fn from_vulkan(format: i32, space: i32) -> impl Iterator<Item = Self> {
-        let space = crate::ColorSpace::all().map(|own| own.surface_space).find(|&own| own as i32 == space);
+        let mut known_spaces = ColorSpace::all().map(|color_space| color_space.surface_space);
+        let space = known_spaces.find(|&known| known as i32 == space);
         PixelFormat::ALL.into_iter().filter_map(move |pixels| {
             let row = pixels.row();
             let encodes = row.vulkan_srgb.is_some_and(|(_, number)| number == format);

@@ -1,6 +1,11 @@
 //! Display extensions, each with the condition under which it is listed.
 
-use crate::{Capabilities, Feature, HostCapabilities, Offer, Platform, PresentModes};
+use super::feature;
+use super::feature::Feature;
+use crate::facts::capabilities::{Capabilities, HostCapabilities, PresentModes};
+use crate::facts::color_space::ColorSpace;
+use crate::facts::config::Config;
+use crate::facts::platform::Platform;
 
 enum When {
     Always,
@@ -67,31 +72,33 @@ const TABLE: &[(&str, When)] = {
     ]
 };
 
-/// The extensions of an offer whose features and configs are complete, in alphabetical order.
+/// The extensions that go with these features and configs, in alphabetical order.
 pub(crate) fn listed(
-    offer: &Offer,
+    features: &[Feature],
+    configs: &[Config],
     platform: Platform,
     vulkan: Option<&Capabilities>,
     host: &HostCapabilities,
 ) -> Vec<&'static str> {
+    let is_on = |name| feature::is_on(features, name);
     let holds = |name: &str, when: &When| match *when {
         When::Always => true,
         When::PassedThrough => host.has(name),
         When::HostHas(other) => host.has(other),
-        When::On(feature) => offer.is_on(feature),
-        When::OnAndPassedThrough(feature) => offer.is_on(feature) && host.has(name),
+        When::On(feature) => is_on(feature),
+        When::OnAndPassedThrough(feature) => is_on(feature) && host.has(name),
         When::PresentMode(mode) => {
-            offer.is_on(Feature::MUTABLE_RENDER_BUFFER)
-                && vulkan.is_some_and(|own| own.present_modes.contains(mode))
+            is_on(Feature::MUTABLE_RENDER_BUFFER)
+                && vulkan.is_some_and(|vulkan| vulkan.present_modes.contains(mode))
         }
-        When::Windows(only) => platform == only && offer.is_on(Feature::WINDOWS),
+        When::Windows(only) => platform == only && is_on(Feature::WINDOWS),
     };
     let mut names: Vec<_> =
         TABLE.iter().filter(|(name, when)| holds(name, when)).map(|(name, _)| *name).collect();
     // EGL_KHR_gl_colorspace promises sRGB, and the other colour spaces build on it.
     if host.renders_srgb {
-        names.push(crate::ColorSpace::SRGB.extension);
-        let formats = offer.configs.iter().flat_map(|config| &config.window_formats);
+        names.push(ColorSpace::SRGB.extension);
+        let formats = configs.iter().flat_map(|config| &config.window_formats);
         names.extend(formats.map(|(space, _)| space.extension));
     }
     names.sort_unstable();

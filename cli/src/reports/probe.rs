@@ -2,25 +2,26 @@
 
 use crate::options::Options;
 use anyhow::{Context, Result};
-use khronos_egl::{self as egl, Display, DynamicInstance, EGL1_5};
+use khronos::{DeviceHandle, DisplayHandle, FunctionAddress, Handle, Int, Signature, egl, signatures};
+use khronos_egl::{ATTRIB_NONE, DEFAULT_DISPLAY, Display, DynamicInstance, EGL1_5};
 use serde_json::{Value, json};
 use std::ffi::{CStr, c_char, c_void};
 use std::path::{Path, PathBuf};
-use std::{env, mem, ptr};
+use std::{env, ptr};
 
 pub const DEFAULT: &str = "default";
 const DEVICE: &str = "device";
 
 /// Name, the client extension that announces it, and its token.
-const PLATFORMS: &[(&str, &str, egl::Enum)] = &[
-    ("x11", "EGL_EXT_platform_x11", 0x31D5),
-    ("xcb", "EGL_EXT_platform_xcb", 0x31DC),
-    ("wayland", "EGL_EXT_platform_wayland", 0x31D8),
-    ("surfaceless", "EGL_MESA_platform_surfaceless", 0x31DD),
-    (DEVICE, "EGL_EXT_platform_device", 0x313F),
+const PLATFORMS: &[(&str, &str, Int)] = &[
+    ("x11", "EGL_EXT_platform_x11", egl::PLATFORM_X11_KHR),
+    ("xcb", "EGL_EXT_platform_xcb", egl::PLATFORM_XCB_EXT),
+    ("wayland", "EGL_EXT_platform_wayland", egl::PLATFORM_WAYLAND_KHR),
+    ("surfaceless", "EGL_MESA_platform_surfaceless", egl::PLATFORM_SURFACELESS_MESA),
+    (DEVICE, "EGL_EXT_platform_device", egl::PLATFORM_DEVICE_EXT),
 ];
 
-const NUMBERS: &[(&str, egl::Int)] = &[
+const NUMBERS: &[(&str, Int)] = &[
     ("red", egl::RED_SIZE),
     ("green", egl::GREEN_SIZE),
     ("blue", egl::BLUE_SIZE),
@@ -33,25 +34,21 @@ const NUMBERS: &[(&str, egl::Int)] = &[
     ("max_swap_interval", egl::MAX_SWAP_INTERVAL),
 ];
 
-const COLOR_COMPONENT_TYPE: egl::Int = 0x3339;
-const COLOR_COMPONENT_TYPE_FLOAT: egl::Int = 0x333B;
-
-const SURFACES: &[(&str, egl::Int)] = &[
+const SURFACES: &[(&str, Int)] = &[
     ("window", egl::WINDOW_BIT),
     ("pbuffer", egl::PBUFFER_BIT),
     ("pixmap", egl::PIXMAP_BIT),
-    ("mutable", 0x1000),
+    ("mutable", egl::MUTABLE_RENDER_BUFFER_BIT_KHR),
 ];
 
-const APIS: &[(&str, egl::Int)] = &[
+const APIS: &[(&str, Int)] = &[
     ("gl", egl::OPENGL_BIT),
     ("es1", egl::OPENGL_ES_BIT),
     ("es2", egl::OPENGL_ES2_BIT),
     ("es3", egl::OPENGL_ES3_BIT),
 ];
 
-type ReportFunction = unsafe extern "C" fn(egl::EGLDisplay) -> *const c_char;
-type QueryDevices = unsafe extern "system" fn(egl::Int, *mut *mut c_void, *mut egl::Int) -> egl::Boolean;
+type ReportFunction = unsafe extern "C" fn(DisplayHandle) -> *const c_char;
 
 pub fn platform_names() -> impl Iterator<Item = &'static str> {
     [DEFAULT].into_iter().chain(PLATFORMS.iter().map(|(name, ..)| *name))
@@ -94,11 +91,11 @@ impl Probe {
         Ok(Self { library: library.into(), egl: Box::leak(Box::new(egl)), report })
     }
 
-    fn string(&self, display: Option<Display>, name: egl::Int) -> String {
+    fn string(&self, display: Option<Display>, name: Int) -> String {
         self.egl.query_string(display, name).map(|text| text.to_string_lossy().into()).unwrap_or_default()
     }
 
-    fn words(&self, display: Option<Display>, name: egl::Int) -> Vec<String> {
+    fn words(&self, display: Option<Display>, name: Int) -> Vec<String> {
         let mut words: Vec<_> = self.string(display, name).split_whitespace().map(String::from).collect();
         words.sort();
         words
@@ -116,21 +113,20 @@ impl Probe {
 
     fn devices(&self) -> Vec<*mut c_void> {
         let Some(query) = self.egl.get_proc_address("eglQueryDevicesEXT") else { return Vec::new() };
+        let query = FunctionAddress::of(query as *const ());
         let mut count = 0;
-        // SAFETY: EGL_EXT_device_enumeration gives the function this type, and `devices` holds `count` handles.
+        // SAFETY: this is the function of that name, and `devices` has room for `count` handles.
         unsafe {
-            let query = mem::transmute::<extern "system" fn(), QueryDevices>(query);
-            query(0, ptr::null_mut(), &mut count);
-            let mut devices = vec![ptr::null_mut(); count as usize];
-            query(count, devices.as_mut_ptr(), &mut count);
-            devices.truncate(count as usize);
-            devices
+            signatures::eglQueryDevicesEXT::call(query, (0, ptr::null_mut(), &raw mut count));
+            let mut devices = vec![DeviceHandle::NONE; count as usize];
+            signatures::eglQueryDevicesEXT::call(query, (count, devices.as_mut_ptr(), &raw mut count));
+            devices.into_iter().take(count as usize).map(Handle::as_pointer).collect()
         }
     }
 
     /// Describes each display of a platform: one, except on the device platform. Never returns none.
     pub fn displays(&self, platform: &str) -> Vec<Value> {
-        let natives = if platform == DEVICE { self.devices() } else { vec![egl::DEFAULT_DISPLAY] };
+        let natives = if platform == DEVICE { self.devices() } else { vec![DEFAULT_DISPLAY] };
         if natives.is_empty() {
             return vec![unavailable(platform, "the host lists no device")];
         }
@@ -139,7 +135,7 @@ impl Probe {
             // SAFETY: `native` is the default display, or a device that the library listed.
             let display = unsafe {
                 match token {
-                    Some(token) => self.egl.get_platform_display(token, native, &[egl::ATTRIB_NONE]).ok(),
+                    Some(token) => self.egl.get_platform_display(token as u32, native, &[ATTRIB_NONE]).ok(),
                     None => self.egl.get_display(native),
                 }
             };
@@ -153,7 +149,11 @@ impl Probe {
     fn describe(&self, display: Display) -> Option<Value> {
         let initialized = self.egl.initialize(display).is_ok();
         // SAFETY: the library checks the handle, and returns null or a string that lasts until our next call.
-        let text = unsafe { (self.report)(display.as_ptr()).as_ref().map(|text| CStr::from_ptr(text)) }?;
+        let text = unsafe {
+            (self.report)(DisplayHandle::from_pointer(display.as_ptr()))
+                .as_ref()
+                .map(|text| CStr::from_ptr(text))
+        }?;
         let mut report: Value = serde_json::from_slice(text.to_bytes()).ok()?;
         report["egl"] = Value::Null;
         if initialized {
@@ -174,7 +174,7 @@ impl Probe {
         self.egl.get_configs(display, &mut configs).ok()?;
         let describe = |config| {
             let get = |attribute| self.egl.get_config_attrib(display, config, attribute).unwrap_or(0);
-            let names = |attribute, bits: &[(&str, egl::Int)]| -> Value {
+            let names = |attribute, bits: &[(&str, Int)]| -> Value {
                 bits.iter().filter(|(_, bit)| get(attribute) & bit != 0).map(|(name, _)| *name).collect()
             };
             let id = get(egl::CONFIG_ID);
@@ -182,7 +182,8 @@ impl Probe {
             for (name, attribute) in NUMBERS {
                 described[name] = get(*attribute).into();
             }
-            described["float"] = (get(COLOR_COMPONENT_TYPE) == COLOR_COMPONENT_TYPE_FLOAT).into();
+            described["float"] =
+                (get(egl::COLOR_COMPONENT_TYPE_EXT) == egl::COLOR_COMPONENT_TYPE_FLOAT_EXT).into();
             described["slow"] = (get(egl::CONFIG_CAVEAT) == egl::SLOW_CONFIG).into();
             described["surfaces"] = names(egl::SURFACE_TYPE, SURFACES);
             described["apis"] = names(egl::RENDERABLE_TYPE, APIS);

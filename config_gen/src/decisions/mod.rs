@@ -1,0 +1,7 @@
+//! What follows from the facts: the GPU, the configs, the features and the extensions.
+
+pub mod choose;
+mod extension;
+pub mod feature;
+pub mod gpu_choice;
+pub mod offer;

@@ -1,0 +1,11 @@
+//! Plain data about formats, configs, drivers and the user's settings, with the tables that describe them.
+
+pub mod capabilities;
+pub mod choice;
+pub mod color_space;
+pub mod config;
+pub mod format;
+pub mod geometry;
+pub mod gpu;
+pub mod platform;
+pub mod settings;

@@ -1,0 +1,35 @@
+//! The window systems, and the ways in which a frame can reach one.
+
+use super::choice::Choice;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Platform {
+    X11,
+    Xcb,
+    Wayland,
+    Win32,
+    Android,
+    Surfaceless,
+    Device,
+    Headless,
+}
+
+impl Choice for Platform {
+    const NAMED: &'static [(&'static str, Self)] = &[
+        ("x11", Self::X11),
+        ("xcb", Self::Xcb),
+        ("wayland", Self::Wayland),
+        ("win32", Self::Win32),
+        ("android", Self::Android),
+        ("surfaceless", Self::Surfaceless),
+        ("device", Self::Device),
+        ("headless", Self::Headless),
+    ];
+}
+
+/// How a frame gets from the host to Vulkan.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Transport {
+    Readback,
+    Shared,
+}

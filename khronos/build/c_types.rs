@@ -1,0 +1,59 @@
+//! The Rust type that stands for each C type of the registry.
+
+/// None for a type that vkegl has no use for.
+pub fn to_rust(c_type: &str) -> Option<String> {
+    if c_type == "const struct AHardwareBuffer *" {
+        return Some("HardwareBuffer".into());
+    }
+    let Some(target) = c_type.strip_suffix('*') else {
+        return plain(c_type).map(String::from);
+    };
+    let (pointer, target) = match target.trim().strip_prefix("const ") {
+        Some(target) => ("*const", target),
+        None => ("*mut", target.trim()),
+    };
+    let target = if target == "void" { "c_void" } else { plain(target)? };
+    Some(format!("{pointer} {target}"))
+}
+
+fn plain(c_type: &str) -> Option<&'static str> {
+    let rust_type = match c_type {
+        "void" => "()",
+        "char" => "c_char",
+        "int" | "BOOL" | "GLint" | "GLsizei" => "i32",
+        "unsigned" | "UINT" | "GLbitfield" | "GLenum" | "GLuint" => "u32",
+        "GLboolean" | "GLubyte" => "u8",
+        "EGLTime" | "EGLTimeKHR" | "EGLuint64KHR" | "GLuint64" => "u64",
+        "EGLnsecsANDROID" => "i64",
+        "EGLBoolean" => "Boolean",
+        // `EGLenum` is unsigned in C. With one type, any token can be matched against any other.
+        "EGLenum" | "EGLint" => "Int",
+        "EGLAttrib" | "EGLAttribKHR" => "Attrib",
+
+        "EGLClientBuffer" => "ClientBuffer",
+        "EGLConfig" => "ConfigHandle",
+        "EGLContext" => "ContextHandle",
+        "EGLDeviceEXT" => "DeviceHandle",
+        "EGLDisplay" => "DisplayHandle",
+        "EGLImage" | "EGLImageKHR" | "GLeglImageOES" => "ImageHandle",
+        "EGLLabelKHR" => "Label",
+        "EGLNativeDisplayType" => "NativeDisplay",
+        "EGLNativePixmapType" => "NativePixmap",
+        "EGLNativeWindowType" => "NativeWindow",
+        "EGLObjectKHR" => "ObjectHandle",
+        "EGLOutputLayerEXT" => "LayerHandle",
+        "EGLOutputPortEXT" => "PortHandle",
+        "EGLSurface" => "SurfaceHandle",
+        "EGLSync" | "EGLSyncKHR" => "SyncHandle",
+        "HDC" => "DeviceContext",
+        "HGLRC" => "WglContext",
+        "HPBUFFERARB" => "WglPbuffer",
+
+        "__eglMustCastToProperFunctionPointerType" => "FunctionAddress",
+        "EGLDEBUGPROCKHR" => "Option<DebugCallback>",
+        "EGLGetBlobFuncANDROID" => "GetBlobFunction",
+        "EGLSetBlobFuncANDROID" => "SetBlobFunction",
+        _ => return None,
+    };
+    Some(rust_type)
+}

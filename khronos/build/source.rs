@@ -1,0 +1,134 @@
+//! Turns a registry into Rust source.
+
+use crate::registry::{Function, Registry};
+
+/// A constant for each token that fits in `T`, named without `prefix`.
+pub fn tokens<T: TryFrom<i64>>(registry: &Registry, prefix: &str) -> String {
+    let rust_type = std::any::type_name::<T>();
+    let mut source = String::new();
+    for (name, &value) in &registry.tokens {
+        let Some(name) = name.strip_prefix(prefix) else { continue };
+        if name.starts_with(char::is_alphabetic) && T::try_from(value).is_ok() {
+            source += &format!("pub const {}: {rust_type} = {value};\n", name.to_uppercase());
+        }
+    }
+    source
+}
+
+/// The pieces of source that a function's parameters and result give.
+struct Pieces {
+    /// `a0, a1, `
+    names: String,
+    /// `Int, Attrib, `
+    types: String,
+    /// `a0: Int, a1: Attrib, `
+    parameters: String,
+    /// The type of a pointer to the function.
+    pointer: String,
+}
+
+impl Pieces {
+    fn of(function: &Function) -> Self {
+        let mut names = String::new();
+        let mut types = String::new();
+        let mut parameters = String::new();
+        for (index, rust_type) in function.parameters.iter().enumerate() {
+            names += &format!("a{index}, ");
+            types += &format!("{rust_type}, ");
+            parameters += &format!("a{index}: {rust_type}, ");
+        }
+        let pointer = format!("unsafe extern \"system\" fn({types}) -> {}", function.result);
+        Self { names, types, parameters, pointer }
+    }
+}
+
+/// A type that implements `Signature` for each function.
+pub fn signatures(registry: &Registry) -> String {
+    let mut source = format!("pub const COUNT: usize = {};\n", registry.functions.len());
+    for (number, (name, function)) in registry.functions.iter().enumerate() {
+        let Pieces { names, types, parameters, pointer } = Pieces::of(function);
+        let result = &function.result;
+        source += &format!(
+            r#"
+pub struct {name};
+
+impl Signature for {name} {{
+    const NAME: &CStr = c"{name}";
+    const NUMBER: usize = {number};
+    type Arguments = ({types});
+    type Output = {result};
+    type Pointer = {pointer};
+
+    fn address_of(function: Self::Pointer) -> FunctionAddress {{
+        FunctionAddress::of(function as *const ())
+    }}
+
+    unsafe fn call(function: FunctionAddress, ({names}): Self::Arguments) -> Self::Output {{
+        // SAFETY: the caller's promise is the function's own.
+        unsafe {{ std::mem::transmute::<FunctionAddress, Self::Pointer>(function)({names}) }}
+    }}
+
+    fn relayed_to<R: Relay<Self>>() -> Self::Pointer {{
+        unsafe extern "system" fn relay<R: Relay<{name}>>({parameters}) -> {result} {{
+            // SAFETY: the caller's promise is passed on.
+            unsafe {{ R::receive(({names})) }}
+        }}
+        relay::<R>
+    }}
+}}
+"#
+        );
+    }
+    source
+}
+
+/// A structure with a method for each function in `list`, which is a file of `host_functions`.
+pub fn table(table: &str, registry: &Registry, list: &str) -> String {
+    let mut fields = String::new();
+    let mut lookups = String::new();
+    let mut methods = String::new();
+    for line in list.lines().filter(|line| !line.is_empty() && !line.starts_with('#')) {
+        let spellings: Vec<_> = line.split_whitespace().collect();
+        let name = spellings[0];
+        let Some(function) = registry.functions.get(name) else {
+            panic!("{name} is not in the registry or additions.xml, or has a type that c_types.rs lacks");
+        };
+        let Pieces { names, parameters, pointer, .. } = Pieces::of(function);
+        let result = &function.result;
+        let c_strings: Vec<_> = spellings.iter().map(|spelling| format!("c\"{spelling}\"")).collect();
+
+        fields += &format!("    {name}: Option<{pointer}>,\n");
+        lookups += &format!("            {name}: find(&[{}]).cast(),\n", c_strings.join(", "));
+        methods += &format!(
+            r#"
+    /// # Safety
+    /// As the function's specification says.
+    #[inline]
+    pub unsafe fn {name}(&self, {parameters}) -> {result} {{
+        match self.{name} {{
+            // SAFETY: the caller's promise is the function's own.
+            Some(function) => unsafe {{ function({names}) }},
+            None => Default::default(),
+        }}
+    }}
+"#
+        );
+    }
+    format!(
+        r#"
+pub struct {table} {{
+{fields}}}
+
+impl {table} {{
+    /// # Safety
+    /// `lookup` must give none, or the function that has the name.
+    pub unsafe fn load(lookup: impl Fn(&CStr) -> FunctionAddress) -> Self {{
+        let find = |names: &[&CStr]| names.iter().find_map(|name| lookup(name).some()).unwrap_or_default();
+        // SAFETY: each field has the signature that the registry gives to its name.
+        unsafe {{ Self {{
+{lookups}        }} }}
+    }}
+{methods}}}
+"#
+    )
+}

@@ -1,0 +1,121 @@
+//! One type for each kind of opaque value that crosses the C ABI. Each is passed as a pointer is, and none is
+//! ever followed: a handle is only looked up, or passed on to whoever made it.
+//!
+//! So two arguments cannot change places:
+//!
+//! ```compile_fail,E0308
+//! # use khronos::{DisplayHandle, SurfaceHandle, tables::EglFunctions};
+//! fn destroy(egl: &EglFunctions, display: DisplayHandle, surface: SurfaceHandle) {
+//!     unsafe { egl.eglDestroySurface(surface, display) };
+//! }
+//! ```
+
+use std::ffi::c_void;
+use std::fmt;
+
+pub trait Handle: Copy + Ord + fmt::LowerHex {
+    /// Null, as in `EGL_NO_DISPLAY`.
+    const NONE: Self;
+
+    fn from_bits(bits: usize) -> Self;
+
+    fn bits(self) -> usize;
+
+    fn from_pointer<T>(pointer: *const T) -> Self {
+        Self::from_bits(pointer as usize)
+    }
+
+    fn as_pointer(self) -> *mut c_void {
+        self.bits() as *mut c_void
+    }
+
+    fn is_none(self) -> bool {
+        self == Self::NONE
+    }
+
+    /// The handle, unless it is null.
+    fn some(self) -> Option<Self> {
+        if self.is_none() { None } else { Some(self) }
+    }
+
+    /// The same value, where EGL lets one kind of handle stand for another.
+    fn reinterpret<Other: Handle>(self) -> Other {
+        Other::from_bits(self.bits())
+    }
+}
+
+macro_rules! handles {
+    ($($(#[$doc:meta])* $name:ident,)*) => {$(
+        $(#[$doc])*
+        #[repr(transparent)]
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+        pub struct $name(usize);
+
+        impl Handle for $name {
+            const NONE: Self = Self(0);
+
+            #[inline]
+            fn from_bits(bits: usize) -> Self {
+                Self(bits)
+            }
+
+            #[inline]
+            fn bits(self) -> usize {
+                self.0
+            }
+        }
+
+        impl fmt::LowerHex for $name {
+            fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+                fmt::LowerHex::fmt(&self.0, formatter)
+            }
+        }
+    )*};
+}
+
+handles! {
+    /// `EGLDisplay`
+    DisplayHandle,
+    /// `EGLConfig`
+    ConfigHandle,
+    /// `EGLContext`
+    ContextHandle,
+    /// `EGLSurface`
+    SurfaceHandle,
+    /// `EGLImage`
+    ImageHandle,
+    /// `EGLSync`
+    SyncHandle,
+    /// `EGLDeviceEXT`
+    DeviceHandle,
+    /// `EGLOutputLayerEXT`
+    LayerHandle,
+    /// `EGLOutputPortEXT`
+    PortHandle,
+    /// `EGLObjectKHR`: a handle of any kind.
+    ObjectHandle,
+    /// `EGLLabelKHR`: a value of the app's own.
+    Label,
+    /// `EGLClientBuffer`
+    ClientBuffer,
+    /// `EGLNativeDisplayType`
+    NativeDisplay,
+    /// `EGLNativeWindowType`
+    NativeWindow,
+    /// `EGLNativePixmapType`
+    NativePixmap,
+    /// `EGLGetBlobFuncANDROID`
+    GetBlobFunction,
+    /// `EGLSetBlobFuncANDROID`
+    SetBlobFunction,
+    /// Android's `AHardwareBuffer *`
+    HardwareBuffer,
+    /// libglvnd's `__EGLvendorInfo *`
+    VendorHandle,
+    /// Windows' `HDC`
+    DeviceContext,
+    /// `HGLRC`
+    WglContext,
+    /// `HPBUFFERARB`
+    WglPbuffer,
+}

@@ -1,0 +1,46 @@
+//! The vocabulary of EGL, GL and WGL. The build script takes the tokens and signatures from the Khronos registry.
+
+mod function;
+mod handles;
+
+pub use function::{DebugCallback, FunctionAddress, Relay, Signature};
+pub use handles::*;
+pub use khronos_egl::{Boolean, FALSE, Int, TRUE};
+
+/// `EGLAttrib`, which is signed. The `khronos-egl` crate's is not.
+pub type Attrib = isize;
+
+/// EGL's tokens, without their prefix. All are `EGLint`, so that the names and values of an attribute list can
+/// be matched without casts.
+pub mod egl {
+    include!(concat!(env!("OUT_DIR"), "/egl.rs"));
+}
+
+/// The tokens of OpenGL and OpenGL ES, without their prefix.
+pub mod gl {
+    include!(concat!(env!("OUT_DIR"), "/gl.rs"));
+}
+
+/// WGL's tokens, without their prefix.
+pub mod wgl {
+    include!(concat!(env!("OUT_DIR"), "/wgl.rs"));
+}
+
+/// One type for each EGL function, named after it, that implements [`Signature`].
+#[allow(non_camel_case_types, clippy::unused_unit)]
+pub mod signatures {
+    use crate::*;
+    use std::ffi::{CStr, c_char, c_void};
+
+    include!(concat!(env!("OUT_DIR"), "/signatures.rs"));
+}
+
+/// The functions of a host that `host_functions/` lists. One that the host lacks does nothing and returns zero,
+/// which is failure in EGL, so a missing function is never a crash.
+#[allow(non_snake_case, clippy::too_many_arguments, clippy::unused_unit)]
+pub mod tables {
+    use crate::*;
+    use std::ffi::{CStr, c_char, c_void};
+
+    include!(concat!(env!("OUT_DIR"), "/tables.rs"));
+}
