@@ -35,8 +35,10 @@ fn gamma(nits: f32) -> f32 {
 }
 
 fn open_window(x11: &impl Connection, screen: usize) -> Result<u32, Box<dyn Error>> {
-    let (window, root) = (x11.generate_id()?, x11.setup().roots[screen].root);
-    let (width, height) = (WIDTH as u16, HEIGHT as u16);
+    let window = x11.generate_id()?;
+    let root = x11.setup().roots[screen].root;
+    let width = WIDTH as u16;
+    let height = HEIGHT as u16;
     x11.create_window(
         0,
         window,
@@ -66,7 +68,8 @@ fn main() -> Result<(), Box<dyn Error>> {
     egl.initialize(display)?;
     let extensions = egl.query_string(Some(display), egl::EXTENSIONS)?.to_string_lossy();
     let has = |name: &str| extensions.split(' ').any(|listed| listed == name);
-    let (hdr, front) = (has("EGL_EXT_gl_colorspace_bt2020_pq"), has("EGL_KHR_mutable_render_buffer"));
+    let hdr = has("EGL_EXT_gl_colorspace_bt2020_pq");
+    let front = has("EGL_KHR_mutable_render_buffer");
     println!("HDR10: {hdr}, front buffer: {front}");
 
     let kind = egl::WINDOW_BIT
@@ -106,7 +109,9 @@ fn main() -> Result<(), Box<dyn Error>> {
     };
 
     let band = WIDTH / BANDS_IN_NITS.len() as i32;
-    (0..).zip(BANDS_IN_NITS).for_each(|(index, nits)| fill([index * band, 0, band, HEIGHT], [nits; 3]));
+    for (index, nits) in (0..).zip(BANDS_IN_NITS) {
+        fill([index * band, 0, band, HEIGHT], [nits; 3]);
+    }
     // A change of render buffer takes effect at the next swap.
     egl.swap_buffers(display, surface)?;
     for x in 0..steps {

@@ -91,7 +91,8 @@ impl Desktop {
     pub fn hidden_window(&self, dpy: Handle, config: Handle, width: i32, height: i32) -> Window {
         static COUNT: AtomicI32 = AtomicI32::new(0);
         let cell = COUNT.fetch_add(1, Ordering::Relaxed);
-        let (x, y) = (cell % 4 * CELL.0, cell / 4 % 4 * CELL.1);
+        let x = cell % 4 * CELL.0;
+        let y = cell / 4 % 4 * CELL.1;
         let native = match self {
             Self::X11(x11) => {
                 let visual = config_attrib(dpy, config, EGL_NATIVE_VISUAL_ID) as u32;
@@ -183,9 +184,11 @@ impl Window {
         if let Native::X11(id) = self.native {
             return x11::pixels(id);
         }
-        let (screen, (x, y), (width, height)) = (wayland::screenshot(), self.place, self.size());
-        let (width, height) =
-            (width.max(CELL.0).min(screen.width - x), height.max(CELL.1).min(screen.height - y));
+        let screen = wayland::screenshot();
+        let (x, y) = self.place;
+        let (width, height) = self.size();
+        let width = width.max(CELL.0).min(screen.width - x);
+        let height = height.max(CELL.1).min(screen.height - y);
         let cell = screen.cropped([x, y, width, height]);
         let [left, top, width, height] = cell.bounds(wayland::BACKGROUND);
         cell.cropped([0, 0, left + width, top + height])

@@ -16,7 +16,8 @@ pub const BLACK: [u8; 4] = [0, 0, 0, 255];
 /// round with `frame`, and a white pixel in the top right corner. It shows any flip, shift or swap of
 /// channels, and its colours are the same in every format and encoding.
 pub fn pattern_rectangles(width: i32, height: i32, frame: usize) -> [([i32; 4], [u8; 4]); 5] {
-    let (x, y) = (width / 3, height / 3);
+    let x = width / 3;
+    let y = height / 3;
     let color = |quarter: usize| [RED, GREEN, BLUE, YELLOW][(quarter + frame) % 4];
     [
         ([0, y, x, height - y], color(0)),
@@ -93,12 +94,17 @@ impl Picture {
 
     /// The smallest rectangle, from the top left, that holds every pixel other than `background`.
     pub fn bounds(&self, background: [u8; 4]) -> [i32; 4] {
-        let (mut left, mut top, mut right, mut bottom) = (self.width, self.height, 0, 0);
+        let mut left = self.width;
+        let mut top = self.height;
+        let mut right = 0;
+        let mut bottom = 0;
         for (y, row) in (0..).zip(self.pixels.chunks(self.width.max(1) as usize)) {
             if let Some(first) = row.iter().position(|pixel| *pixel != background) {
                 let last = row.iter().rposition(|pixel| *pixel != background).unwrap_or(first);
-                (left, top) = (left.min(first as i32), top.min(y));
-                (right, bottom) = (right.max(last as i32 + 1), y + 1);
+                left = left.min(first as i32);
+                top = top.min(y);
+                right = right.max(last as i32 + 1);
+                bottom = y + 1;
             }
         }
         if right == 0 { [0; 4] } else { [left, top, right - left, bottom - top] }
@@ -113,7 +119,8 @@ impl Picture {
             got != wanted && got.iter().zip(wanted).any(|(a, b)| a.abs_diff(*b) > tolerance)
         };
         let Some(at) = self.pixels.iter().zip(&expected.pixels).position(differs) else { return Ok(()) };
-        let (x, y) = (at as i32 % self.width, at as i32 / self.width);
+        let x = at as i32 % self.width;
+        let y = at as i32 / self.width;
         Err(format!(
             "pixel ({x}, {y}) is {:?}, expected {:?}; got {self:?}",
             self.at(x, y),

@@ -68,7 +68,8 @@ impl Server {
         let outer_display = outer.as_ref().map(|xvfb| xvfb.variables[0].1.clone());
         let backend = if nested { "x11" } else { "headless" };
         let usr = weston();
-        let (log, settings) = (folder.join("weston.log"), folder.join("weston.ini"));
+        let log = folder.join("weston.log");
+        let settings = folder.join("weston.ini");
         let [red, green, blue, _] = crate::wayland::BACKGROUND;
         let core = format!("[core]\ncolor-management={}\n", compositor.manages_colour);
         let shell = format!("[shell]\nbackground-color=0xff{red:02x}{green:02x}{blue:02x}\n");

@@ -246,6 +246,11 @@ impl Setup {
         self
     }
 
+    /// For a test that asks [`is_long_run`]. Its process gets the same answer, and in a long run an hour.
+    pub fn may_run_long(self) -> Self {
+        if is_long_run() { self.env(LONG_VARIABLE, "1").timeout(Duration::from_secs(3600)) } else { self }
+    }
+
     pub fn env_remove(mut self, name: &str) -> Self {
         self.variables.push((name.to_owned(), None));
         self
@@ -368,4 +373,11 @@ fn write_validation_manifest(folder: &Path) -> PathBuf {
     fs::create_dir(&folder).unwrap();
     fs::write(folder.join("layer.json"), manifest.to_string()).unwrap();
     folder
+}
+
+const LONG_VARIABLE: &str = "VKEGL_TEST_LONG";
+
+/// Whether a test that has a long version should run that.
+pub fn is_long_run() -> bool {
+    env::var_os(LONG_VARIABLE).is_some()
 }

@@ -73,11 +73,16 @@ impl X11 {
 
     /// An unmapped window at `[x, y, width, height]`.
     pub fn create_window(&self, visual: u32, [x, y, width, height]: [i32; 4]) -> u32 {
-        let (root, depth) = (self.screen().root, self.depth_of(visual));
-        let (window, colormap) = (self.xcb.generate_id().unwrap(), self.xcb.generate_id().unwrap());
+        let root = self.screen().root;
+        let depth = self.depth_of(visual);
+        let window = self.xcb.generate_id().unwrap();
+        let colormap = self.xcb.generate_id().unwrap();
         self.xcb.create_colormap(ColormapAlloc::NONE, colormap, root, visual).unwrap();
         let values = CreateWindowAux::new().colormap(colormap).border_pixel(0).background_pixel(0);
-        let (x, y, width, height) = (x as i16, y as i16, width as u16, height as u16);
+        let x = x as i16;
+        let y = y as i16;
+        let width = width as u16;
+        let height = height as u16;
         let class = WindowClass::INPUT_OUTPUT;
         let request =
             self.xcb.create_window(depth, window, root, x, y, width, height, 0, class, visual, &values);

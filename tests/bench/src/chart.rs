@@ -33,8 +33,12 @@ pub fn svg(title: &str, measures: &[Measure]) -> String {
         let scale = BARS / bars.iter().map(|(.., (_, high))| *high).fold(0.0, f64::max);
         body += &text(10.0, y, &measure.name);
         for (contender, median, (low, high)) in bars {
-            let (fill, width, height) = (color(contender), median * scale, BAR_HEIGHT - 2.0);
-            let (from, to, middle) = (LABELS + low * scale, LABELS + high * scale, y + height / 2.0);
+            let fill = color(contender);
+            let width = median * scale;
+            let height = BAR_HEIGHT - 2.0;
+            let from = LABELS + low * scale;
+            let to = LABELS + high * scale;
+            let middle = y + height / 2.0;
             body +=
                 &format!("<rect x='{LABELS}' y='{y}' width='{width:.1}' height='{height}' fill='{fill}'/>\n");
             body += &format!("<path d='M{from:.1} {middle}H{to:.1}' stroke='black'/>\n");

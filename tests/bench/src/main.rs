@@ -35,7 +35,9 @@ fn main() -> Result<()> {
     // SAFETY: there is no other thread. Weston inherits this, and so logs the buffers that reach it.
     unsafe { env::set_var("WAYLAND_DEBUG", "server") };
 
-    let (mut rates, mut dropped, mut notes) = (Vec::new(), Vec::new(), Vec::new());
+    let mut rates = Vec::new();
+    let mut dropped = Vec::new();
+    let mut notes = Vec::new();
     for stage in plan.stages().into_iter().filter(|_| plan.allows("row", glmark::ROW)) {
         for &look in glmark::Look::all_on(stage) {
             let (rate, drops) =

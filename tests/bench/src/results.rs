@@ -84,7 +84,8 @@ impl Measure {
     }
 
     fn cell(&self, contender: Contender) -> Option<String> {
-        let (middle, (low, high)) = (figure(self.median(contender)?), self.spread(contender)?);
+        let middle = figure(self.median(contender)?);
+        let (low, high) = self.spread(contender)?;
         Some(if low == high { middle } else { format!("{middle} ({}–{})", figure(low), figure(high)) })
     }
 
@@ -132,8 +133,12 @@ mod tests {
         let targets =
             [Contender::Mesa, Contender::Limit, Contender::Zink].map(|c| Target::AtLeastTimes(1.5, c));
         let mut measure = Measure::new("fps", &targets);
-        [90.0, 200.0, 100.0].into_iter().for_each(|sample| measure.add(Contender::Vkegl, sample));
-        [40.0, 60.0].into_iter().for_each(|sample| measure.add(Contender::Mesa, sample));
+        for sample in [90.0, 200.0, 100.0] {
+            measure.add(Contender::Vkegl, sample);
+        }
+        for sample in [40.0, 60.0] {
+            measure.add(Contender::Mesa, sample);
+        }
         measure.add(Contender::Limit, 125.0);
         assert_eq!(
             table("case", &[measure]).lines().last().unwrap(),

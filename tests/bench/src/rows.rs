@@ -101,8 +101,8 @@ impl Row {
         let devices = printed.stderr.matches(DEVICE_CREATED).count() as f64;
         values.extend(wants(DEVICES).then(|| (DEVICES.to_owned(), devices)));
         if wants(BEYOND_SWAPCHAIN) {
-            let own = less_swapchain(&values, &printed.stderr).context("the log names no swapchain")?;
-            values.push((BEYOND_SWAPCHAIN.to_owned(), own));
+            let beyond = less_swapchain(&values, &printed.stderr).context("the log names no swapchain")?;
+            values.push((BEYOND_SWAPCHAIN.to_owned(), beyond));
         }
         Ok(values)
     }

@@ -75,11 +75,9 @@ impl Run {
         let [stdout, stderr] =
             [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into());
         let printed = Printed { stdout, stderr };
-        printed
-            .stderr
-            .lines()
-            .filter(|line| line.starts_with("vkegl: "))
-            .for_each(|line| eprintln!("{line}"));
+        for line in printed.stderr.lines().filter(|line| line.starts_with("vkegl: ")) {
+            eprintln!("{line}");
+        }
         let last_words = printed.stderr.lines().chain(printed.stdout.lines()).take(3).collect::<Vec<_>>();
         ensure!(output.status.success(), "ended with {}: {}", output.status, last_words.join(" "));
         Ok(printed)

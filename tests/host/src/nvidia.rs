@@ -6,7 +6,8 @@ use crate::tokens::*;
 use crate::vendor::{Handle, cast, fail, mesa_display};
 use std::ffi::{CStr, CString, c_char, c_void};
 use std::sync::LazyLock;
-use std::sync::atomic::{AtomicU32, Ordering::SeqCst};
+use std::sync::atomic::AtomicU32;
+use std::sync::atomic::Ordering::SeqCst;
 
 const CUDA_DEVICE: isize = 7;
 
@@ -36,7 +37,8 @@ pub unsafe extern "C" fn platform_display(platform: i32, native: Handle, list: *
     if platform != EGL_PLATFORM_DEVICE_EXT || native != our_device() || is_broken("eglGetPlatformDisplay") {
         return 0;
     }
-    let (mut devices, mut count) = ([0; 8], 0);
+    let mut devices = [0; 8];
+    let mut count = 0;
     mesa!(eglQueryDevicesEXT(8, devices.as_mut_ptr(), &raw mut count) -> u32);
     // Mesa lists its software device last.
     mesa_display(platform, devices[count as usize - 1], list)

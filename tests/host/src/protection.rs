@@ -74,7 +74,8 @@ where
     T: Copy + PartialEq + TryFrom<i32>,
 {
     let is = |word: T, token: i32| T::try_from(token).is_ok_and(|token| token == word);
-    let (mut rest, mut protected) = (Vec::new(), false);
+    let mut rest = Vec::new();
+    let mut protected = false;
     while !list.is_null() && !is(*list, EGL_NONE) {
         if is(*list, EGL_PROTECTED_CONTENT_EXT) {
             protected = !is(*list.add(1), 0);
@@ -111,7 +112,8 @@ unsafe fn writes_protected() -> bool {
 }
 
 unsafe fn require_safe_copy(into_protected: bool) {
-    let (source, context) = (reads_protected(), Object::Egl(Object::context()).is_protected());
+    let source = reads_protected();
+    let context = Object::Egl(Object::context()).is_protected();
     require(into_protected || !source, "protected pixels must not reach unprotected memory");
     require(
         context == into_protected,
@@ -128,7 +130,9 @@ unsafe fn query(object: Handle, name: i32, value: *mut i32, otherwise: impl FnOn
 }
 
 unsafe fn forget(count: i32, names: *const i32, object: unsafe fn(i32) -> Object) {
-    (0..count.max(0) as usize).for_each(|index| object(*names.add(index)).mark(false));
+    for index in 0..count.max(0) as usize {
+        object(*names.add(index)).mark(false);
+    }
 }
 
 replacements! {

@@ -28,7 +28,7 @@ macro_rules! replacements {
         )*
 
         pub fn replacement(name: &str) -> Option<*const std::ffi::c_void> {
-            [$((stringify!($name), $name as _)),*].into_iter().find(|(own, _)| *own == name).map(|(_, address)| address)
+            [$((stringify!($name), $name as _)),*].into_iter().find(|(listed, _)| *listed == name).map(|(_, address)| address)
         }
     };
 }

@@ -3,7 +3,8 @@
 use crate::fail;
 use crate::nodes::Node;
 use std::ffi::c_int;
-use std::sync::atomic::{AtomicU32, Ordering::SeqCst};
+use std::sync::atomic::AtomicU32;
+use std::sync::atomic::Ordering::SeqCst;
 
 static NEXT_CONTEXT: AtomicU32 = AtomicU32::new(1);
 /// The contexts with lower numbers were there at the last reset.

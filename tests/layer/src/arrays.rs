@@ -36,7 +36,9 @@ pub unsafe fn fill_with<T: Copy, Out>(
         return vk::Result::SUCCESS;
     }
     *count = (*count).min(items.len() as u32);
-    items[..*count as usize].iter().enumerate().for_each(|(index, &item)| store(out.add(index), item));
+    for (index, &item) in items[..*count as usize].iter().enumerate() {
+        store(out.add(index), item);
+    }
     if (*count as usize) < items.len() { vk::Result::INCOMPLETE } else { vk::Result::SUCCESS }
 }
 

@@ -123,7 +123,8 @@ unsafe extern "system" fn allocate_command_buffers(
     check!(next!(PFN_vkAllocateCommandBuffers(device, info, out)));
     let mut world = world();
     let pool = (*info).command_pool;
-    let (family, protected) = (world.commands.pool_families[&pool.as_raw()], world.is_protected(pool));
+    let family = world.commands.pool_families[&pool.as_raw()];
+    let protected = world.is_protected(pool);
     for &buffer in slice(out, (*info).command_buffer_count) {
         world.commands.recordings.insert(buffer, Recording { family, protected, ..Recording::default() });
     }

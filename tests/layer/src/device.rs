@@ -89,7 +89,8 @@ unsafe extern "system" fn create_device(
         check!(create(physical, info, allocator, out));
     }
 
-    let (handle, key) = (*out, key(*out));
+    let handle = *out;
+    let key = key(*out);
     LINKS.write().insert(key, Link::Device(handle, get));
     let next = ash::Device::load_with(
         |name| get(handle, name.as_ptr()).map_or(std::ptr::null(), |it| it as _),
@@ -148,9 +149,13 @@ unsafe fn with_real_request(
     let queue = [vk::DeviceQueueCreateInfo::default().queue_priorities(&[1.0])];
     let mut enabled = protected_memory_features(info.p_next);
     enabled.retain(|&feature| *feature != 0);
-    enabled.iter().for_each(|feature| feature.write(vk::FALSE));
+    for feature in &enabled {
+        feature.write(vk::FALSE);
+    }
     let result = create(&info.enabled_extension_names(&real).queue_create_infos(&queue));
-    enabled.iter().for_each(|feature| feature.write(vk::TRUE));
+    for feature in &enabled {
+        feature.write(vk::TRUE);
+    }
     result
 }
 

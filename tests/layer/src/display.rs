@@ -148,7 +148,8 @@ unsafe extern "system" fn create_surface(
     out: *mut vk::SurfaceKHR,
 ) -> vk::Result {
     enter!(PFN_vkCreateDisplayPlaneSurfaceKHR, instance);
-    let (info, mut world) = (&*info, world());
+    let info = &*info;
+    let mut world = world();
     let placement = world.placement(info.display_mode, info.plane_index);
     let plane = world.profile().planes[info.plane_index as usize].clone();
     world.require(plane.monitors.contains(&placement.monitor), "a plane must support the mode's display");

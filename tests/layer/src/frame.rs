@@ -60,7 +60,10 @@ impl Frame {
             x = width - 1 - x;
         }
         for _ in 0..turns {
-            (x, y, width, height) = (height - 1 - y, x, height, width);
+            let turned_x = height - 1 - y;
+            y = x;
+            x = turned_x;
+            std::mem::swap(&mut width, &mut height);
         }
         self.stored_pixel(x, y)
     }

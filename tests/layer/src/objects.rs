@@ -84,7 +84,9 @@ unsafe extern "system" fn create_graphics_pipelines(
     enter!(PFN_vkCreateGraphicsPipelines, device);
     let result = next!(PFN_vkCreateGraphicsPipelines(device, cache, count, infos, allocator, out));
     let made = crate::arrays::slice(out, count).iter().filter(|pipeline| !pipeline.is_null());
-    made.for_each(|&pipeline| world().created(pipeline));
+    for &pipeline in made {
+        world().created(pipeline);
+    }
     result
 }
 

@@ -117,7 +117,8 @@ unsafe extern "system" fn properties2(device: vk::PhysicalDevice, out: *mut vk::
     if let Some(ids) = chained::<vk::PhysicalDeviceIDProperties>((*out).p_next)
         && world().profile().foreign
     {
-        (ids.device_uuid, ids.driver_uuid) = (*b"another device..", *b"another driver..");
+        ids.device_uuid = *b"another device..";
+        ids.driver_uuid = *b"another driver..";
     }
 }
 

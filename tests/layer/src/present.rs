@@ -110,7 +110,8 @@ impl World {
             candidates.map(|(index, image)| (index, image.free_at)).min_by_key(|&(_, free_at)| free_at);
         let held = swapchain.images.iter().filter(|image| image.acquired).count() as u32;
         let spare = swapchain.info.images.saturating_sub(swapchain.made_for.min_image_count);
-        let (retired, shared) = (swapchain.retired, swapchain.info.is_shared());
+        let retired = swapchain.retired;
+        let shared = swapchain.info.is_shared();
         self.require(!retired, "a retired swapchain must not be acquired from");
         self.require(!shared || held == 0, "a shared image is acquired once");
         self.require(held <= spare || timeout != u64::MAX, "an acquire that may never end needs a time-out");
@@ -157,7 +158,8 @@ impl World {
 impl Swapchain {
     fn show(&mut self, index: usize, time: Option<vk::PresentTimeGOOGLE>, paced: bool) -> Frame {
         use vk::PresentModeKHR as Mode;
-        let (now, desired_time) = (now(), time.map_or(0, |time| time.desired_present_time));
+        let now = now();
+        let desired_time = time.map_or(0, |time| time.desired_present_time);
         let queues = paced && matches!(self.info.present_mode, Mode::FIFO | Mode::FIFO_RELAXED);
         let refresh = |time: u64| if paced { time.next_multiple_of(REFRESH_NANOSECONDS) } else { time };
         let earliest = refresh(now.max(self.last_shown + u64::from(queues)));
@@ -177,9 +179,11 @@ impl Swapchain {
 }
 
 unsafe extern "system" fn present(queue: vk::Queue, info: *const vk::PresentInfoKHR) -> vk::Result {
-    let (device, info) = (Device::of(queue), &*info);
+    let device = Device::of(queue);
+    let info = &*info;
     assert_eq!(info.swapchain_count, 1, "the layer presents one swapchain at a time");
-    let (handle, index) = (*info.p_swapchains, *info.p_image_indices as usize);
+    let handle = *info.p_swapchains;
+    let index = *info.p_image_indices as usize;
     let status = status("vkQueuePresentKHR", &device, handle);
     if let Some(result) = info.p_results.as_mut() {
         *result = status;

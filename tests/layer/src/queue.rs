@@ -31,7 +31,8 @@ unsafe extern "system" fn submit(
     fence: vk::Fence,
 ) -> vk::Result {
     enter!(PFN_vkQueueSubmit, handle);
-    let (device, queue) = (Device::of(handle), Queue::of(handle));
+    let device = Device::of(handle);
+    let queue = Queue::of(handle);
     // Effects apply at once, so earlier work on the same images must be over.
     device.wait_idle();
     let mut real = slice(batches, count).to_vec();
@@ -48,7 +49,9 @@ unsafe extern "system" fn submit(
                 "a submission must be as protected as its commands",
             );
             world.require(recording.family == queue.family, "commands must go to the family of their pool");
-            recording.effects.iter().for_each(|&(image, effect)| world.apply(image, effect, queue.family));
+            for &(image, effect) in &recording.effects {
+                world.apply(image, effect, queue.family);
+            }
         }
         if protected {
             batch.p_next = std::ptr::null();

@@ -90,7 +90,9 @@ impl Record {
 
     pub fn live_objects(&self) -> BTreeMap<vk::ObjectType, usize> {
         let mut counts = BTreeMap::new();
-        self.live.iter().for_each(|&(kind, _)| *counts.entry(kind).or_default() += 1);
+        for &(kind, _) in &self.live {
+            *counts.entry(kind).or_default() += 1;
+        }
         counts
     }
 

@@ -70,8 +70,8 @@ impl World {
 
     pub fn offer(&mut self, instance: Key, handle: vk::SurfaceKHR) -> VkResult<Offer> {
         let enabled = |name| self.instances[&instance].extensions.iter().any(|it| it.as_c_str() == name);
-        let (surfaceless, wide) =
-            (enabled(ash::google::surfaceless_query::NAME), enabled(ash::ext::swapchain_colorspace::NAME));
+        let surfaceless = enabled(ash::google::surfaceless_query::NAME);
+        let wide = enabled(ash::ext::swapchain_colorspace::NAME);
         let after_probe = match self.surfaces.get(&handle) {
             Some(surface) if surface.lost => return Err(vk::Result::ERROR_SURFACE_LOST_KHR),
             Some(surface) => surface.after_probe,

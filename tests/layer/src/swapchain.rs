@@ -150,7 +150,8 @@ unsafe fn build(device: &Device, request: &vk::SwapchainCreateInfoKHR) -> VkResu
         return Err(vk::Result::ERROR_INITIALIZATION_FAILED);
     }
     // A window can change between the caller's query and this call, so a wrong size breaks no rule.
-    let (least, most) = (made_for.min_image_extent, made_for.max_image_extent);
+    let least = made_for.min_image_extent;
+    let most = made_for.max_image_extent;
     let fits = (least.width..=most.width).contains(&info.extent.width)
         && (least.height..=most.height).contains(&info.extent.height);
 

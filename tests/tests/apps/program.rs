@@ -69,10 +69,10 @@ pub fn require(holds: bool, complaint: String) -> Result<(), String> {
 pub fn color_centres(picture: &Picture) -> Result<[(f32, f32); 3], String> {
     let mut sums = [(0, 0, 0); 3];
     for (at, &[red, green, blue, _]) in (0..).zip(&picture.pixels) {
-        for (sum, (own, others)) in
+        for (sum, (channel, others)) in
             sums.iter_mut().zip([(red, green.max(blue)), (green, red.max(blue)), (blue, red.max(green))])
         {
-            if own / 2 > others {
+            if channel / 2 > others {
                 *sum = (sum.0 + at % picture.width, sum.1 + at / picture.width, sum.2 + 1);
             }
         }

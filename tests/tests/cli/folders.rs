@@ -65,7 +65,11 @@ fn damaged_files_are_written_again() {
 fn first_runs_at_the_same_time_each_get_a_whole_library() {
     let setup = headless();
     let words = ["run", "--mode=drop-in", "env", "LD_PRELOAD=libEGL.so.1", "true"];
-    thread::scope(|scope| (0..6).for_each(|_| drop(scope.spawn(|| vkegl(&setup, &words).quietly()))));
+    thread::scope(|scope| {
+        for _ in 0..6 {
+            scope.spawn(|| vkegl(&setup, &words).quietly());
+        }
+    });
 }
 
 #[test]
@@ -81,18 +85,18 @@ fn a_folder_that_others_can_write_to_is_passed_over() {
 
 #[test]
 fn with_no_safe_folder_the_program_is_not_started() {
-    let own = PathBuf::from(vkegl(&headless(), PRINT_FOLDER).quietly());
+    let unpacked = PathBuf::from(vkegl(&headless(), PRINT_FOLDER).quietly());
     let setup = headless().env("TMPDIR", folder("open", 0o777));
     let refused = |path: &Path| {
         let words = ["other users can write to", path.to_str().unwrap(), "XDG_CACHE_HOME"];
         assert_eq!(vkegl(&setup, PRINT_FOLDER).with(125).saying(&words).stdout, "");
     };
-    set_mode(&own.join("libvkegl.so"), 0o666);
-    refused(&own.join("libvkegl.so"));
-    set_mode(&own.join("libvkegl.so"), 0o644);
+    set_mode(&unpacked.join("libvkegl.so"), 0o666);
+    refused(&unpacked.join("libvkegl.so"));
+    set_mode(&unpacked.join("libvkegl.so"), 0o644);
     // Sticky or not, others could add libraries to the folder that goes on the search path.
-    set_mode(&own, 0o1777);
-    refused(&own);
+    set_mode(&unpacked, 0o1777);
+    refused(&unpacked);
 }
 
 #[test]
@@ -115,10 +119,13 @@ fn quotes_and_backslashes_in_a_path_survive_the_vendor_file() {
 #[test]
 fn an_installed_command_uses_its_installed_library_while_that_is_safe() {
     let prefix = folder("my prefix", 0o755);
-    let (installed, libraries) = (prefix.join("bin/vkegl"), prefix.join("lib/vkegl"));
+    let installed = prefix.join("bin/vkegl");
+    let libraries = prefix.join("lib/vkegl");
     start(&headless(), &command(), &["stage".as_ref(), &*prefix, &prefix]).quietly();
     copy_command(&installed);
-    [&prefix.join("lib"), &libraries].into_iter().for_each(|path| set_mode(path, 0o755));
+    for path in [&prefix.join("lib"), &libraries] {
+        set_mode(path, 0o755);
+    }
     assert_eq!(Path::new(&start(&headless(), &installed, PRINT_FOLDER).quietly()), libraries);
 
     set_mode(&libraries, 0o775);
@@ -128,15 +135,17 @@ fn an_installed_command_uses_its_installed_library_while_that_is_safe() {
 
 /// Makes `program` set-uid, which takes root. Other users get set-gid, to another group of theirs if they have one.
 fn raise(program: &Path, cache: &Path) {
-    let own = program.metadata().unwrap();
-    if own.uid() == 0 {
+    let metadata = program.metadata().unwrap();
+    if metadata.uid() == 0 {
         set_mode(&scratch(), 0o755);
-        [program, cache].into_iter().for_each(|path| chown(path, Some(NOBODY), None).unwrap());
+        for path in [program, cache] {
+            chown(path, Some(NOBODY), None).unwrap();
+        }
         return set_mode(program, 0o4755);
     }
     let groups = start(&headless(), "id".as_ref(), &["-G"]).quietly();
     let other =
-        groups.split_whitespace().map(|group| group.parse().unwrap()).find(|&group| group != own.gid());
+        groups.split_whitespace().map(|group| group.parse().unwrap()).find(|&group| group != metadata.gid());
     if other.is_some() {
         chown(program, None, other).unwrap();
         return set_mode(program, 0o2755);
@@ -149,7 +158,8 @@ fn raise(program: &Path, cache: &Path) {
 
 #[test]
 fn a_set_uid_process_ignores_the_host_variable() {
-    let (program, cache) = (scratch().join("vkegl"), folder("other cache", 0o700));
+    let program = scratch().join("vkegl");
+    let cache = folder("other cache", 0o700);
     copy_command(&program);
     let setup = headless().env("VKEGL_HOST", "/nonexistent/libEGL_mine.so");
     let words = ["info", "--json", "--platform", "surfaceless"];

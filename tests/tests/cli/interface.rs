@@ -69,7 +69,7 @@ fn the_library_is_called_libegl_and_links_to_no_window_system_or_driver() {
 #[test]
 fn commands_flags_and_variables_stay_as_they_are() {
     let reports = vec![("--json", ""), ("--platform", "")];
-    for (name, own) in
+    for (name, flags) in
         [("run", vec![("--mode", "VKEGL_MODE")]), ("info", reports.clone()), ("doctor", reports)]
     {
         let help = vkegl(&headless(), &[name, "--help"]).quietly();
@@ -77,7 +77,7 @@ fn commands_flags_and_variables_stay_as_they_are() {
         let variable =
             |line| str::split(line, [' ', ']']).find(|word| word.starts_with("VKEGL_")).unwrap_or("");
         let found: Vec<_> = options.map(|line| (line.split(' ').next().unwrap(), variable(line))).collect();
-        assert_eq!(found, [own, SETTINGS.to_vec()].concat(), "{name}");
+        assert_eq!(found, [flags, SETTINGS.to_vec()].concat(), "{name}");
     }
     assert_eq!(
         vkegl(&headless(), &["--version"]).quietly(),

@@ -1,13 +1,14 @@
 //! `vkegl run`.
 
 use crate::shell::*;
+use std::collections::BTreeMap;
 use std::ffi::OsStr;
+use std::fs;
 use std::io::{BufRead, BufReader};
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::process::ExitStatusExt;
 use std::process::Stdio;
 use std::time::Duration;
-use std::{collections::BTreeMap, fs};
 use vkegl_tests::*;
 
 const VENDORS: &str = "__EGL_VENDOR_LIBRARY_FILENAMES";
@@ -75,7 +76,8 @@ fn the_drop_in_goes_before_the_users_library_path_and_adds_no_empty_entry() {
 
 #[test]
 fn a_nested_run_is_as_if_it_were_the_only_one() {
-    let (setup, command) = (headless().env("LD_LIBRARY_PATH", "/theirs").env_remove(VENDORS), command());
+    let setup = headless().env("LD_LIBRARY_PATH", "/theirs").env_remove(VENDORS);
+    let command = command();
     let routes = |words: &[&str]| {
         let mut found = environment(&setup, words);
         [VENDORS, "LD_LIBRARY_PATH", "VKEGL_HOST", "VKEGL_MODE"].map(|name| found.remove(name))

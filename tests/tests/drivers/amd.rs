@@ -95,7 +95,8 @@ fn nothing_that_radeonsi_offers_is_hidden_without_a_reason_in_the_docs() {
         let outcome = setup.run(|| all_extensions(Desktop::connect().display()));
         serde_json::from_value::<Vec<String>>(outcome.value).unwrap()
     };
-    let (mut missing, ours) = (offered(Mode::Mesa), offered(Mode::DropIn));
+    let mut missing = offered(Mode::Mesa);
+    let ours = offered(Mode::DropIn);
     assert!(missing.iter().any(|name| name == "EGL_ANDROID_native_fence_sync"), "{missing:?}");
     let page = std::fs::read_to_string(artefacts::workspace().join("docs/extensions.md")).unwrap();
     let (_, reasons) = page.split_once("| Mesa lists it, and vkegl does not |").unwrap();

@@ -50,7 +50,12 @@ struct DmaBuf {
 }
 
 fn export(dpy: Handle, image: Handle) -> DmaBuf {
-    let (mut fourcc, mut planes, mut modifier, mut fd, mut stride, mut offset) = (0, 0, 0, -1, 0, 0);
+    let mut fourcc = 0;
+    let mut planes = 0;
+    let mut modifier = 0;
+    let mut fd = -1;
+    let mut stride = 0;
+    let mut offset = 0;
     ok(eglExportDMABUFImageQueryMESA(dpy, image, &mut fourcc, &mut planes, &mut modifier));
     assert_eq!(planes, 1);
     ok(eglExportDMABUFImageMESA(dpy, image, &mut fd, &mut stride, &mut offset));
@@ -61,7 +66,8 @@ fn export(dpy: Handle, image: Handle) -> DmaBuf {
 fn a_dma_buf_imports_as_an_image_and_exports_again() {
     same_as_on_mesa(|| {
         let scene = Scene::new();
-        let (dpy, texture) = (scene.dpy, Handle(new_texture() as usize));
+        let dpy = scene.dpy;
+        let texture = Handle(new_texture() as usize);
         let first = export(dpy, ok(eglCreateImage(dpy, scene.context, EGL_GL_TEXTURE_2D, texture, &[])));
         let [fourcc, stride, offset] = first.layout;
         let mut formats = [0; 256];
@@ -136,7 +142,8 @@ fn opencl_reaches_a_texture_through_gl_interop() {
 #[test]
 fn a_device_tells_its_uuid_through_a_function_that_only_the_host_has() {
     same_as_on_mesa(|| {
-        let (device, mut uuid) = (device_of(Desktop::connect().display()), [0; 16]);
+        let device = device_of(Desktop::connect().display());
+        let mut uuid = [0; 16];
         assert_eq!(
             queried(|size| eglQueryDeviceBinaryEXT(device, EGL_DEVICE_UUID_EXT, 16, &mut uuid, size)),
             16

@@ -129,7 +129,8 @@ fn an_apps_own_instance_starts_and_ends_beside_its_context() {
     for setup in every_way(Platform::Surfaceless) {
         let outcome = setup.run(|| {
             offscreen(&[]);
-            let (before, host) = (current(), renderer());
+            let before = current();
+            let host = renderer();
             for frame in 0..2 {
                 let vulkan = AppVulkan::new();
                 assert_still_draws(before, frame);

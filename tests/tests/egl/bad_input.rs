@@ -49,7 +49,8 @@ fn stale_invented_and_mistaken_handles_are_refused() {
     in_both_modes(Platform::Xlib, || {
         let app = App::new(32, 24);
         let App { dpy, config, context, surface, .. } = app;
-        let (stale_surface, stale_context) = (pbuffer(dpy, config, 1, 1), gles_context(dpy, config, NONE));
+        let stale_surface = pbuffer(dpy, config, 1, 1);
+        let stale_context = gles_context(dpy, config, NONE);
         ok(eglDestroySurface(dpy, stale_surface));
         ok(eglDestroyContext(dpy, stale_context));
         for bad in [INVENTED, stale_surface, context] {

@@ -113,7 +113,8 @@ pub fn check_choice(dpy: Handle, configs: &[(Handle, Attributes)], list: &[i32])
     }
     let described = |handle: &Handle| &configs.iter().find(|(listed, _)| listed == handle).unwrap().1;
     for pair in chosen.windows(2) {
-        let (first, second) = (described(&pair[0]), described(&pair[1]));
+        let first = described(&pair[0]);
+        let second = described(&pair[1]);
         let by_id = first[&EGL_NATIVE_VISUAL_TYPE] == second[&EGL_NATIVE_VISUAL_TYPE];
         let key = |config| (rank(&wanted, config), by_id.then(|| config[&EGL_CONFIG_ID]));
         assert!(key(first) <= key(second), "{list:x?} puts {first:x?} before {second:x?}");

@@ -7,8 +7,8 @@ use vkegl_tests::*;
 /// Whether each version can be made, and what it then calls itself.
 fn versions_on_offer() -> Vec<Option<String>> {
     let app = App::new(32, 24);
-    let (core, compatibility) =
-        (EGL_CONTEXT_OPENGL_CORE_PROFILE_BIT, EGL_CONTEXT_OPENGL_COMPATIBILITY_PROFILE_BIT);
+    let core = EGL_CONTEXT_OPENGL_CORE_PROFILE_BIT;
+    let compatibility = EGL_CONTEXT_OPENGL_COMPATIBILITY_PROFILE_BIT;
     let gles = [(1, 1), (2, 0), (3, 0), (3, 1), (3, 2), (4, 0)].map(|version| (version, None));
     let desktop =
         [((2, 1), compatibility), ((3, 3), core), ((4, 5), compatibility), ((4, 5), core), ((5, 0), core)];

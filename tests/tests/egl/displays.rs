@@ -11,7 +11,8 @@ fn a_display_is_egl_1_5_from_vkegl() {
         let dpy = desktop.get_display(&[]);
         assert_eq!(desktop.get_display(&[]), dpy);
         fails(EGL_NOT_INITIALIZED, eglQueryString(dpy, EGL_VENDOR));
-        let (mut major, mut minor) = (0, 0);
+        let mut major = 0;
+        let mut minor = 0;
         ok(eglInitialize(dpy, &mut major, &mut minor));
         assert_eq!((major, minor), (1, 5));
         assert_eq!(eglQueryString(dpy, EGL_VENDOR).string(), "vkegl");
@@ -88,15 +89,17 @@ fn platform_windows_are_passed_as_each_platform_specifies() {
             for by_extension in [false, true] {
                 let window = app.desktop.window(app.dpy, app.config, 40, 30);
                 // An xcb_window_t is 32 bits wide, so what follows it must not be read.
-                let (xlib, xcb) = (window.native(), [window.native().0 as u32, u32::MAX]);
+                let xlib = window.native();
+                let xcb = [window.native().0 as u32, u32::MAX];
                 let native = match platform {
                     Platform::Xlib => Handle::of(&xlib),
                     Platform::Xcb => Handle::of(&xcb),
                     _ => window.native(),
                 };
-                let surface = ok(match by_extension {
-                    true => eglCreatePlatformWindowSurfaceEXT(app.dpy, app.config, native, &[]),
-                    false => eglCreatePlatformWindowSurface(app.dpy, app.config, native, &[]),
+                let surface = ok(if by_extension {
+                    eglCreatePlatformWindowSurfaceEXT(app.dpy, app.config, native, &[])
+                } else {
+                    eglCreatePlatformWindowSurface(app.dpy, app.config, native, &[])
                 });
                 ok(eglMakeCurrent(app.dpy, surface, surface, app.context));
                 show_pattern(app.dpy, surface, &window, 0);

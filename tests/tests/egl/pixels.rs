@@ -150,7 +150,8 @@ fn a_driver_that_ends_at_opengl_2_shows_its_frames() {
         setup.env("MESA_GLES_VERSION_OVERRIDE", "2.0").run(|| {
             let desktop = Desktop::connect();
             let dpy = desktop.display();
-            let (linear, srgb) = (EGL_GL_COLORSPACE_LINEAR, EGL_GL_COLORSPACE_SRGB);
+            let linear = EGL_GL_COLORSPACE_LINEAR;
+            let srgb = EGL_GL_COLORSPACE_SRGB;
             for (samples, space, grey) in [(0, linear, 128), (4, linear, 128), (0, srgb, 188)] {
                 let config = window_config(dpy, RGBA8888, &[EGL_SAMPLES, samples, EGL_STENCIL_SIZE, 8]);
                 let window = desktop.window(dpy, config, 64, 48);

@@ -65,7 +65,8 @@ fn disconnecting_and_exiting_without_terminate_ends_cleanly() {
 
 /// Builds a `libEGL.so` such as an app might bundle. Any call into it ends the process.
 fn bundled_egl() -> PathBuf {
-    let (source, library) = (scratch().join("bundled.c"), scratch().join("libEGL.so"));
+    let source = scratch().join("bundled.c");
+    let library = scratch().join("libEGL.so");
     if !library.exists() {
         let names = [
             "__egl_Main",

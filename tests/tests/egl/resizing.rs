@@ -96,7 +96,8 @@ fn a_storm_of_resizes_ends_in_a_whole_frame() {
         let app = App::new(40, 30);
         ok(eglSwapInterval(app.dpy, 0));
         for step in 0..40 {
-            let (width, height) = (20 + step * 37 % 130, 20 + step * 53 % 90);
+            let width = 20 + step * 37 % 130;
+            let height = 20 + step * 53 % 90;
             app.window.resize(width, height);
             draw_pattern(width, height, 0);
             app.swap();

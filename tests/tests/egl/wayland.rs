@@ -113,7 +113,8 @@ fn a_covered_window_neither_blocks_nor_spins() {
             let cover = Desktop::connect();
             app.window.expect(&Picture::solid(0, 0, BLACK));
 
-            let (start, cpu_at_start) = (Instant::now(), thread_cpu_time());
+            let start = Instant::now();
+            let cpu_at_start = thread_cpu_time();
             for frame in 0..6 {
                 draw_pattern(64, 48, frame);
                 app.swap();

@@ -16,7 +16,8 @@ fn x_and_gl_take_turns_to_draw_on_a_pixmap() {
     for (platform, mode) in [Platform::Xlib, Platform::Xcb].into_iter().zip(Mode::BOTH) {
         Setup::on(platform).mode(mode).run(|| {
             let desktop = Desktop::connect();
-            let (dpy, x11) = (desktop.display(), desktop.x11());
+            let dpy = desktop.display();
+            let x11 = desktop.x11();
             let pixmap = x11.create_pixmap(24, 61, 47);
             let config = pixmap_config(dpy, pixmap);
             let surface = ok(eglCreatePixmapSurface(dpy, config, Handle(pixmap as usize), &[]));
@@ -92,7 +93,8 @@ fn an_app_that_has_grabbed_the_server_can_create_a_surface_and_swap() {
     for (platform, driver) in [Platform::Xlib, Platform::Xcb].into_iter().zip(Driver::BOTH) {
         Setup::on(platform).driver(driver).timeout(std::time::Duration::from_secs(40)).run(|| {
             let desktop = Desktop::connect();
-            let (dpy, xcb) = (desktop.display(), &desktop.x11().xcb);
+            let dpy = desktop.display();
+            let xcb = &desktop.x11().xcb;
             let config = window_config(dpy, RGB888, &[]);
             xcb.grab_server().unwrap().check().unwrap();
             let window = desktop.window(dpy, config, 64, 48);
@@ -113,7 +115,8 @@ fn a_window_whose_creation_is_still_in_the_apps_buffer_is_found() {
     Setup::on(Platform::Xcb).run(|| {
         let app = App::new(8, 8);
         let x11 = app.desktop.x11();
-        let (window, root) = (x11.xcb.generate_id().unwrap(), x11.screen().root);
+        let window = x11.xcb.generate_id().unwrap();
+        let root = x11.screen().root;
         x11.xcb
             .create_window(0, window, root, 200, 0, 40, 30, 0, Default::default(), 0, &Default::default())
             .unwrap();
@@ -193,7 +196,8 @@ fn nothing_of_ours_is_left_on_the_screen_or_in_the_apps_event_queue() {
 fn a_config_with_alpha_works_in_a_window_of_the_default_visual() {
     Setup::on(Platform::Xlib).run(|| {
         let App { desktop, dpy, .. } = App::new(8, 8);
-        let (config, x11) = (window_config(dpy, RGBA8888, &[]), desktop.x11());
+        let config = window_config(dpy, RGBA8888, &[]);
+        let x11 = desktop.x11();
         let window = x11.create_window(x11.screen().root_visual, [100, 0, 40, 30]);
         x11.xcb.map_window(window).unwrap().check().unwrap();
         let surface = ok(eglCreateWindowSurface(dpy, config, Handle(window as usize), &[]));

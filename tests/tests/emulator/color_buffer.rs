@@ -19,7 +19,8 @@ impl ColorBuffer {
         glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_MIN_FILTER, GL_NEAREST);
         let bytes = pixels.as_flattened();
         glTexImage2D(GL_TEXTURE_2D, 0, GL_RGBA, width, height, 0, GL_RGBA, GL_UNSIGNED_BYTE, bytes);
-        let (name, list) = (Handle(texture as usize), [EGL_IMAGE_PRESERVED, EGL_TRUE]);
+        let name = Handle(texture as usize);
+        let list = [EGL_IMAGE_PRESERVED, EGL_TRUE];
         let image =
             ok(eglCreateImageKHR(renderer.dpy, eglGetCurrentContext(), EGL_GL_TEXTURE_2D, name, &list));
         glDeleteTextures(1, &[texture]);

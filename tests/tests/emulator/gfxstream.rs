@@ -84,7 +84,8 @@ fn layers_from_four_render_threads_are_composed_in_the_order_of_their_fences() {
             let renderer = Renderer::boot();
             let display = ColorBuffer::blank(renderer, 2 * LAYER.0, 2 * LAYER.1);
             let apps = [0, 1, 2, 3].map(|app| {
-                let ((give_back, free), (drawn, take)) = (channel(), channel());
+                let (give_back, free) = channel();
+                let (drawn, take) = channel();
                 for _ in 0..2 {
                     give_back
                         .send((ColorBuffer::blank(renderer, LAYER.0, LAYER.1), renderer.fence()))
@@ -111,7 +112,9 @@ fn layers_from_four_render_threads_are_composed_in_the_order_of_their_fences() {
                 screen.post(display, &composition(frame), 0, 1);
             }
             screen.close();
-            apps.into_iter().for_each(|(.., app)| app.join().unwrap());
+            for (.., app) in apps {
+                app.join().unwrap();
+            }
         });
     }
 }

@@ -51,7 +51,8 @@ impl Screen {
             Picture::from_fn(from.height, from.width, |x, y| from.at(y, from.height - 1 - x))
         };
         let turned = (0..turns).fold(content.clone(), turn);
-        let (width, height) = (turned.width * zoom, turned.height * zoom);
+        let width = turned.width * zoom;
+        let height = turned.height * zoom;
         let expected = Picture::from_fn(width, height, |x, y| turned.at(x / zoom, y / zoom));
         let draw = || {
             glViewport(0, 0, width, height);

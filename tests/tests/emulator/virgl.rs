@@ -9,7 +9,8 @@ use vkegl_tests::*;
 /// Shows a photograph through a filter, and gives the picture once `is_ready` takes it.
 fn guest_picture(flags: &[&str], is_ready: impl Fn(&Picture) -> Result<(), String>) -> Picture {
     let folder = tempfile::tempdir().unwrap();
-    let (socket, log) = (folder.path().join("virgl"), folder.path().join("guest.log"));
+    let socket = folder.path().join("virgl");
+    let log = folder.path().join("guest.log");
     let mut server = Command::new("virgl_test_server");
     server.args(["--no-fork", "--use-egl-surfaceless"]).args(flags);
     let server =

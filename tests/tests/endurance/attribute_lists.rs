@@ -41,7 +41,8 @@ fn any_attribute_list_gives_an_object_or_an_error_about_the_list() {
             let App { dpy, config, context, .. } = app;
             let window = app.desktop.window(dpy, config, 8, 8).native();
             let pixmap = Handle(app.desktop.x11().create_pixmap(24, 8, 8) as usize);
-            let (offscreen, texture) = (pbuffer(dpy, config, 4, 4), generated(glGenTextures));
+            let offscreen = pbuffer(dpy, config, 4, 4);
+            let texture = generated(glGenTextures);
             glBindTexture(GL_TEXTURE_2D, texture);
             glTexImage2D(GL_TEXTURE_2D, 0, GL_RGBA, 1, 1, 0, GL_RGBA, GL_UNSIGNED_BYTE, &RED);
             let texture = Handle(texture as usize);
@@ -75,14 +76,16 @@ fn any_attribute_list_gives_an_object_or_an_error_about_the_list() {
                 ("pbuffer attribute", &|list| set(offscreen, list)),
             ];
 
-            let (mut random, mut seen) = (Rng::with_seed(2), BTreeSet::new());
+            let mut random = Rng::with_seed(2);
+            let mut seen = BTreeSet::new();
             let errors =
                 [EGL_BAD_ATTRIBUTE, EGL_BAD_PARAMETER, EGL_BAD_MATCH, EGL_BAD_ALLOC, EGL_BAD_NATIVE_PIXMAP];
             for round in 0..rounds(3000, 100_000) {
                 let list = list(&mut random);
                 // An empty list always makes an object, which is slow.
                 for (name, call) in calls.iter().filter(|_| round < 20 || !list.is_empty()) {
-                    let (succeeded, error) = (call(&list), eglGetError());
+                    let succeeded = call(&list);
+                    let error = eglGetError();
                     let allowed = if succeeded { &[EGL_SUCCESS][..] } else { &errors };
                     assert!(allowed.contains(&error), "{name} with {list:x?}: {succeeded}, {error:#x}");
                     seen.insert((name, succeeded));

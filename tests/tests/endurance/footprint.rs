@@ -42,7 +42,8 @@ impl Footprint {
 /// buffers that come and go are allowed for. Gives the figures.
 pub fn assert_flat(what: &str, rounds: usize, mut work: impl FnMut(usize)) -> String {
     work(rounds / 5);
-    let (start, before) = (std::time::Instant::now(), Footprint::now());
+    let start = std::time::Instant::now();
+    let before = Footprint::now();
     work(rounds);
     let seconds = start.elapsed().as_secs_f32();
     // A thread that has been joined can still be listed for a moment.
@@ -60,10 +61,10 @@ pub fn assert_flat(what: &str, rounds: usize, mut work: impl FnMut(usize)) -> St
         "{rounds} {what} on {:?} in {seconds:.0} s: heap {:+} KiB, resident {:+} KiB, mappings {:+}, \
          descriptors {:+}, threads {:+}",
         Platform::current(),
-        change(|own| own.heap) / 1024,
-        change(|own| own.resident) / 1024,
-        change(|own| own.mappings),
-        change(|own| own.descriptors),
-        change(|own| own.threads),
+        change(|footprint| footprint.heap) / 1024,
+        change(|footprint| footprint.resident) / 1024,
+        change(|footprint| footprint.mappings),
+        change(|footprint| footprint.descriptors),
+        change(|footprint| footprint.threads),
     )
 }

@@ -2,7 +2,8 @@
 
 use crate::footprint::assert_flat;
 use crate::{both_ways, rounds, setup};
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 use std::thread;
 use vkegl_tests::*;
 
@@ -40,11 +41,13 @@ fn frames_leave_the_process_flat() {
 #[test]
 fn resizes_leave_the_process_flat() {
     measure(Platform::SERVERS.into_iter().flat_map(both_ways), || {
-        let (app, mut random) = (App::new(64, 48), fastrand::Rng::with_seed(1));
+        let app = App::new(64, 48);
+        let mut random = fastrand::Rng::with_seed(1);
         ok(eglSwapInterval(app.dpy, 0));
         assert_flat("resizes", rounds(200, 10_000), |count| {
             for _ in 0..count {
-                let (width, height) = (random.i32(1..=160), random.i32(1..=120));
+                let width = random.i32(1..=160);
+                let height = random.i32(1..=120);
                 app.window.resize(width, height);
                 glViewport(0, 0, width, height);
                 clear(WHITE);
@@ -53,14 +56,17 @@ fn resizes_leave_the_process_flat() {
                 read_events(&app.desktop);
             }
             app.window.resize(160, 120);
-            (0..4).for_each(|frame| app.show_pattern(frame));
+            for frame in 0..4 {
+                app.show_pattern(frame);
+            }
         })
     });
 }
 
 /// Initialises, makes one of each object, shows a frame, and leaves the rest to `eglTerminate`.
 fn life_cycle(app: &App, is_checked: bool) {
-    let (dpy, (width, height)) = (initialize(app.dpy), app.window.size());
+    let dpy = initialize(app.dpy);
+    let (width, height) = app.window.size();
     let config = window_config(dpy, RGB888, &[]);
     let surface = ok(eglCreateWindowSurface(dpy, config, app.window.native(), &[]));
     ok(eglMakeCurrent(dpy, surface, surface, gles_context(dpy, config, NONE)));
@@ -82,7 +88,9 @@ fn initialising_and_terminating_leaves_the_process_flat() {
         let app = App::new(64, 48);
         app.terminate();
         assert_flat("life cycles", rounds(15, 1000), |count| {
-            (1..=count).for_each(|cycle| life_cycle(&app, cycle == count));
+            for cycle in 1..=count {
+                life_cycle(&app, cycle == count);
+            }
         })
     });
 }
@@ -116,7 +124,8 @@ fn raced<T: Returned>(result: T) -> Option<T> {
 
 fn take_a_turn(dpy: Handle, config_id: i32, window: &Window, frame: usize) -> Option<()> {
     raced(eglInitialize(dpy, &mut 0, &mut 0))?;
-    let (mut config, (width, height)) = (NONE, window.size());
+    let mut config = NONE;
+    let (width, height) = window.size();
     raced(eglChooseConfig(dpy, &[EGL_CONFIG_ID, config_id], &mut config, 1, &mut 0))?;
     let context = raced(eglCreateContext(dpy, config, NONE, &[EGL_CONTEXT_MAJOR_VERSION, 3]))?;
     let surface = raced(eglCreateWindowSurface(dpy, config, window.native(), &[]))?;
@@ -142,10 +151,13 @@ fn eight_threads_create_bind_swap_and_destroy_while_terminate_races_them() {
     for setup in Platform::SERVERS.into_iter().flat_map(both_ways) {
         setup.env("VKEGL_LOG", "error").run(|| {
             let app = App::new(40, 30);
-            let (dpy, config_id) = (app.dpy, config_attrib(app.dpy, app.config, EGL_CONFIG_ID));
+            let dpy = app.dpy;
+            let config_id = config_attrib(app.dpy, app.config, EGL_CONFIG_ID);
             let windows = [0; 8].map(|_| app.desktop.window(dpy, app.config, 40, 30));
             ok(eglReleaseThread());
-            let (whole, cut_short, goal) = (AtomicUsize::new(0), AtomicUsize::new(0), rounds(16, 400));
+            let whole = AtomicUsize::new(0);
+            let cut_short = AtomicUsize::new(0);
+            let goal = rounds(16, 400);
             let is_done = || whole.load(Relaxed) >= goal && cut_short.load(Relaxed) >= goal;
             let work = |window| {
                 while !is_done() {
@@ -157,7 +169,11 @@ fn eight_threads_create_bind_swap_and_destroy_while_terminate_races_them() {
                     }
                 }
             };
-            thread::scope(|scope| windows.iter().for_each(|window| drop(scope.spawn(|| work(window)))));
+            thread::scope(|scope| {
+                for window in &windows {
+                    scope.spawn(|| work(window));
+                }
+            });
             life_cycle(&app, true);
         });
     }

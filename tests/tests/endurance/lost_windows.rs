@@ -39,7 +39,9 @@ fn when_the_server_dies_swaps_fail_and_offscreen_work_goes_on() {
             let [first, second, unused] = [0; 3].map(|_| app.desktop.window(app.dpy, app.config, 100, 80));
             let swappers = [Swapper::start(&app, &first, 0), Swapper::start(&app, &second, 1)];
             kill_server();
-            swappers.into_iter().for_each(|swapper| swapper.ends_with(&[EGL_BAD_NATIVE_WINDOW]));
+            for swapper in swappers {
+                swapper.ends_with(&[EGL_BAD_NATIVE_WINDOW]);
+            }
             // Making a Wayland surface takes no word with the server, so the error may wait for a swap.
             let late = eglCreateWindowSurface(app.dpy, app.config, unused.native(), &[]);
             let works = late.is_some()

@@ -10,25 +10,19 @@ mod process;
 mod random_calls;
 mod swapper;
 
-use vkegl_tests::{Driver, Mode, Platform, Setup};
+use vkegl_tests::{Driver, Mode, Platform, Setup, is_long_run};
 
-/// `scripts/soak` sets it, for the long version of each test.
-const SOAK_VARIABLE: &str = "VKEGL_TEST_SOAK";
 /// A command to start each test's process through, such as valgrind or gdb.
 const WRAPPER_VARIABLE: &str = "VKEGL_TEST_UNDER";
 
 fn rounds(short: usize, long: usize) -> usize {
-    if std::env::var_os(SOAK_VARIABLE).is_some() { long } else { short }
+    if is_long_run() { long } else { short }
 }
 
 /// A setup whose body gets the same answers from [`rounds`].
 fn setup(platform: Platform) -> Setup {
     let wrapper = std::env::var(WRAPPER_VARIABLE).unwrap_or_default();
-    let setup = Setup::on(platform).under(wrapper.split_whitespace());
-    match std::env::var_os(SOAK_VARIABLE) {
-        Some(value) => setup.env(SOAK_VARIABLE, value).timeout(std::time::Duration::from_secs(3600)),
-        None => setup,
-    }
+    Setup::on(platform).under(wrapper.split_whitespace()).may_run_long()
 }
 
 /// As a drop-in on lavapipe, and as a vendor on SwiftShader.

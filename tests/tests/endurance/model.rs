@@ -60,16 +60,19 @@ pub struct Model {
 
 impl Model {
     pub fn live(&self, handle: Handle, kind: Kind) -> Option<Object> {
-        self.objects.iter().copied().find(|own| own.handle == handle && own.kind == kind && own.is_live)
+        self.objects
+            .iter()
+            .copied()
+            .find(|object| object.handle == handle && object.kind == kind && object.is_live)
     }
 
     /// The newest object that had this handle.
     pub fn object(&mut self, handle: Handle) -> &mut Object {
-        self.objects.iter_mut().rfind(|own| own.handle == handle).unwrap()
+        self.objects.iter_mut().rfind(|object| object.handle == handle).unwrap()
     }
 
     pub fn config_id(&self, config: Handle) -> Option<i32> {
-        self.configs.iter().find(|(own, _)| *own == config).map(|(_, id)| *id)
+        self.configs.iter().find(|(handle, _)| *handle == config).map(|(_, id)| *id)
     }
 
     pub fn binding(&self) -> Binding {
@@ -78,7 +81,9 @@ impl Model {
 
     pub fn terminate(&mut self) {
         self.configs.clear();
-        self.objects.iter_mut().for_each(|object| object.is_live = false);
+        for object in &mut self.objects {
+            object.is_live = false;
+        }
     }
 
     /// The errors of a call on `dpy`. Those of its other arguments count only if the display is usable.

@@ -109,12 +109,14 @@ fn fork_and_exec_pass_on_no_descriptor_and_disturb_no_frame() {
             let app = App::new(64, 48);
             let swappers = start_swappers(&app);
             assert_eq!(inherited_descriptors(), before);
-            swappers.iter().for_each(Swapper::await_frames);
+            for swapper in &swappers {
+                swapper.await_frames();
+            }
             app.show_pattern(1);
             app.terminate();
-            swappers
-                .into_iter()
-                .for_each(|swapper| swapper.ends_with(&[EGL_NOT_INITIALIZED, EGL_BAD_SURFACE]));
+            for swapper in swappers {
+                swapper.ends_with(&[EGL_NOT_INITIALIZED, EGL_BAD_SURFACE]);
+            }
         });
     }
 }

@@ -51,7 +51,8 @@ struct Run<'a> {
 /// Makes the call, checks its result and error against `$errors`, and gives the result of a success.
 macro_rules! checked {
     ($run:ident, $errors:expr, $function:ident($($argument:expr),*)) => {{
-        let (errors, call) = ($errors, format!("{}{:x?}", stringify!($function), ($(&$argument,)*)));
+        let errors = $errors;
+        let call = format!("{}{:x?}", stringify!($function), ($(&$argument,)*));
         $run.judge(call, errors, $function($($argument),*))
     }};
 }
@@ -75,14 +76,15 @@ impl Run<'_> {
     /// Mostly one of `good`; else null, invented, nearly right, or any handle that there has ever been.
     fn mostly(&mut self, good: &[Handle]) -> Handle {
         let past = self.random.choice(&self.model.objects).map_or(NONE, |object| object.handle);
-        let recent = self.model.objects.iter().rfind(|own| !own.is_live).map_or(NONE, |object| object.handle);
+        let recent =
+            self.model.objects.iter().rfind(|object| !object.is_live).map_or(NONE, |object| object.handle);
         let bad = [NONE, Handle(self.random.usize(..)), Handle(past.0 + 1), past, recent];
         if good.is_empty() || self.random.u8(..8) == 0 { self.pick(&bad) } else { self.pick(good) }
     }
 
     fn handle(&mut self, kind: Kind) -> Handle {
-        let live = self.model.objects.iter().filter(|own| own.is_live && own.kind == kind);
-        self.mostly(&live.map(|own| own.handle).collect::<Vec<_>>())
+        let live = self.model.objects.iter().filter(|object| object.is_live && object.kind == kind);
+        self.mostly(&live.map(|object| object.handle).collect::<Vec<_>>())
     }
 
     fn config(&mut self) -> Handle {
@@ -106,7 +108,7 @@ impl Run<'_> {
 
     fn add(&mut self, handle: Handle, kind: Kind, config: Handle) -> &mut Object {
         assert!(
-            !self.model.objects.iter().any(|own| own.is_live && own.handle == handle),
+            !self.model.objects.iter().any(|object| object.is_live && object.handle == handle),
             "a live handle again"
         );
         self.model.objects.push(Object::new(handle, kind, self.model.config_id(config).unwrap_or(0)));
@@ -128,7 +130,8 @@ impl Run<'_> {
     }
 
     fn create_context(&mut self, dpy: Handle) -> Option<()> {
-        let (config, share) = (self.config(), [NONE, self.handle(Kind::Context)][self.random.usize(..2)]);
+        let config = self.config();
+        let share = [NONE, self.handle(Kind::Context)][self.random.usize(..2)];
         let (list, errors) = self.list(vec![EGL_CONTEXT_MAJOR_VERSION, 3], CONTEXT_PAIRS);
         let errors =
             errors.and(self.model.needs_config(config)).and(self.model.allows_none(share, Kind::Context));
@@ -139,8 +142,9 @@ impl Run<'_> {
     }
 
     fn create_pbuffer(&mut self, dpy: Handle) -> Option<()> {
-        let (config, width, height) =
-            (self.config(), self.pick(&[1, 7, 30, 64, -1, 1 << 20]), self.random.i32(1..9));
+        let config = self.config();
+        let width = self.pick(&[1, 7, 30, 64, -1, 1 << 20]);
+        let height = self.random.i32(1..9);
         let (list, errors) =
             self.list(vec![EGL_WIDTH, width, EGL_HEIGHT, height], &[SURFACE_PAIRS, PBUFFER_PAIRS].concat());
         let errors = errors.when(width < 0, EGL_BAD_PARAMETER).when(width > 64, EGL_BAD_ALLOC);
@@ -151,22 +155,26 @@ impl Run<'_> {
     }
 
     fn create_window(&mut self, dpy: Handle) -> Option<()> {
-        let (config, index) = (self.config(), self.random.usize(..=self.windows.len()));
+        let config = self.config();
+        let index = self.random.usize(..=self.windows.len());
         let native = self.windows.get(index).map_or(NONE, Window::native);
         let (list, errors) = self.list(Vec::new(), &[SURFACE_PAIRS, WINDOW_PAIRS].concat());
-        let is_taken = self.model.objects.iter().any(|own| own.is_live && own.window == Some(index));
+        let is_taken = self.model.objects.iter().any(|object| object.is_live && object.window == Some(index));
         let errors = errors.when(native.is_none(), EGL_BAD_NATIVE_WINDOW).when(is_taken, EGL_BAD_ALLOC);
         let errors = self.model.on(dpy, errors.and(self.model.needs_config(config)));
         let surface = checked!(self, errors, eglCreateWindowSurface(dpy, config, native, &list))?;
         let object = self.add(surface, Kind::Surface, config);
-        (object.size, object.window) = (WINDOW_SIZE, Some(index));
+        object.size = WINDOW_SIZE;
+        object.window = Some(index);
         Some(())
     }
 
     fn create_sync(&mut self, dpy: Handle) -> Option<()> {
         let errors = Errors::default().when(self.model.binding()[2].is_none(), EGL_BAD_MATCH);
         // A context that outlived eglTerminate is not one of the display as it is now.
-        self.model.live(self.model.binding()[2], Kind::Context).map(drop).or(errors.0.first().map(drop))?;
+        if self.model.live(self.model.binding()[2], Kind::Context).is_none() && errors.0.is_empty() {
+            return None;
+        }
         let errors = self.model.on(dpy, errors).when(self.model.configs.is_empty(), EGL_BAD_DISPLAY);
         let sync = checked!(self, errors, eglCreateSync(dpy, EGL_SYNC_FENCE, &[0_isize; 0]))?;
         self.add(sync, Kind::Sync, NONE);
@@ -187,9 +195,11 @@ impl Run<'_> {
     }
 
     fn query(&mut self, dpy: Handle) -> Option<()> {
-        let (kind, name, mut value) =
-            (self.pick(&[Kind::Context, Kind::Surface]), self.pick(&[EGL_CONFIG_ID, EGL_WIDTH, UNKNOWN]), 0);
-        let (handle, place) = (self.handle(kind), &raw mut value);
+        let kind = self.pick(&[Kind::Context, Kind::Surface]);
+        let name = self.pick(&[EGL_CONFIG_ID, EGL_WIDTH, UNKNOWN]);
+        let mut value = 0;
+        let handle = self.handle(kind);
+        let place = &raw mut value;
         let is_unknown = name == UNKNOWN || name == EGL_WIDTH && kind == Kind::Context;
         let errors = self.model.on(dpy, self.model.needs(handle, kind).when(is_unknown, EGL_BAD_ATTRIBUTE));
         match kind {
@@ -238,12 +248,14 @@ impl Run<'_> {
     }
 
     fn swap(&mut self, dpy: Handle) -> Option<()> {
-        let (draw, any) = (self.model.binding()[0], self.handle(Kind::Surface));
+        let draw = self.model.binding()[0];
+        let any = self.handle(Kind::Surface);
         let surface = self.pick(&[draw, draw, any]);
         let errors = self.model.needs(surface, Kind::Surface).when(surface != draw, EGL_BAD_SURFACE);
         checked!(self, self.model.on(dpy, errors), eglSwapBuffers(dpy, surface))?;
         let object = self.model.object(surface);
-        let (window, color) = (object.window?, object.color.take()?);
+        let window = object.window?;
+        let color = object.color.take()?;
         self.windows[window].expect(&Picture::solid(WINDOW_SIZE.0, WINDOW_SIZE.1, color));
         Some(())
     }
@@ -296,7 +308,8 @@ fn random_calls_give_the_errors_state_and_pixels_of_the_model() {
             let config = window_config(dpy, RGB888, &[]);
             let windows = [0; 2].map(|_| desktop.window(dpy, config, WINDOW_SIZE.0, WINDOW_SIZE.1));
             ok(eglTerminate(dpy));
-            let ((to_first, first), (to_second, second)) = (channel(), channel());
+            let (to_first, first) = channel();
+            let (to_second, second) = channel();
             let run = Run {
                 model: Model { dpy, ..Model::default() },
                 random: Rng::with_seed(seed),

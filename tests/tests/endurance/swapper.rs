@@ -1,7 +1,8 @@
 //! A thread that draws and swaps as fast as it can.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 use std::thread::{self, JoinHandle};
 use vkegl_tests::*;
 
@@ -16,7 +17,8 @@ impl Swapper {
     pub fn start(app: &App, window: &Window, interval: i32) -> Self {
         let App { dpy, config, .. } = *app;
         let surface = ok(eglCreateWindowSurface(dpy, config, window.native(), &[]));
-        let ((width, height), frames) = (window.size(), Arc::new(AtomicUsize::new(0)));
+        let (width, height) = window.size();
+        let frames = Arc::new(AtomicUsize::new(0));
         let count = frames.clone();
         let thread = thread::spawn(move || {
             ok(eglMakeCurrent(dpy, surface, surface, gles_context(dpy, config, NONE)));

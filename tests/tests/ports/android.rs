@@ -46,7 +46,8 @@ fn frames_are_pre_rotated_as_the_phone_turns() {
     for transport in ["readback", "shared"] {
         phone().env("VKEGL_TRANSPORT", transport).run(|| {
             let (app, window) = activity(RGBA8888, &[]);
-            let (wide, tall) = ((WIDTH, HEIGHT), (HEIGHT, WIDTH));
+            let wide = (WIDTH, HEIGHT);
+            let tall = (HEIGHT, WIDTH);
             let turns =
                 [(Transform::ROTATE_90, wide), (Transform::IDENTITY, tall), (Transform::ROTATE_270, wide)];
             for (number, (transform, (width, height))) in turns.into_iter().enumerate() {
@@ -69,7 +70,9 @@ fn a_gpu_shares_hardware_buffers_with_another_driver_and_no_pixel_is_read_back()
         for sizes in [RGBA8888, RGB888, [5, 6, 5, 0], RGB10_A2, RGBA16F] {
             let (app, _) = activity(sizes, &[]);
             assert_eq!(report(app.dpy)["transport"], "shared");
-            (0..3).for_each(|number| drop(app.show_pattern(number)));
+            for number in 0..3 {
+                app.show_pattern(number);
+            }
             finish(app);
         }
         assert_eq!(vkegl_test_host_bytes_read(), 0);

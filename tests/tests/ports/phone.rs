@@ -42,7 +42,8 @@ pub fn phone() -> Setup {
 
 /// A client on a new window, and that window.
 pub fn activity(sizes: [i32; 4], surface_list: &[i32]) -> (Client, Handle) {
-    let (dpy, window) = (default_display(), vkegl_test_window_new(WIDTH, HEIGHT));
+    let dpy = default_display();
+    let window = vkegl_test_window_new(WIDTH, HEIGHT);
     let config = config_of(dpy, sizes);
     (Client::on(dpy, config, ok(eglCreateWindowSurface(dpy, config, window, surface_list))), window)
 }

@@ -18,7 +18,8 @@ fn composited(sizes: [i32; 4], list: &[i32]) -> (Alpha, u16) {
     clear([100, 50, 25, 128]);
     let frame = client.present();
     client.close();
-    let (mode, [red, green, blue, alpha]) = (frame.swapchain.alpha, frame.pixel(5, 5));
+    let mode = frame.swapchain.alpha;
+    let [red, green, blue, alpha] = frame.pixel(5, 5);
     // GL's colours count as premultiplied, unless the user says otherwise.
     let divides = mode == Alpha::POST_MULTIPLIED && alpha != 255 && std::env::var_os("VKEGL_ALPHA").is_none();
     assert_eq!([red, green, blue], if divides { [199, 100, 50] } else { [100, 50, 25] });

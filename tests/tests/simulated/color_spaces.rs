@@ -65,7 +65,9 @@ fn check_pair(sizes: [i32; 4], (token, space, encodes): (i32, Space, bool)) {
 
 fn check_every_pair_of_the_phone() {
     for (sizes, count) in [(RGB565, 1), (RGBA8888, 4), (RGB10_A2, 8), (RGBA16F, 10)] {
-        SPACES[..count].iter().for_each(|&row| check_pair(sizes, row));
+        for &row in &SPACES[..count] {
+            check_pair(sizes, row);
+        }
     }
 }
 
@@ -118,7 +120,9 @@ fn a_swapchain_that_has_only_srgb_formats_does_not_encode_a_second_time() {
                     device.offer.formats = vec![(vk::Format::B8G8R8A8_SRGB, Space::SRGB_NONLINEAR)];
                     device.offer.usage = usage | vk::ImageUsageFlags::COLOR_ATTACHMENT;
                 });
-                SPACES[..2].iter().for_each(|&row| check_pair(RGBA8888, row));
+                for &row in &SPACES[..2] {
+                    check_pair(RGBA8888, row);
+                }
             }
         });
     }

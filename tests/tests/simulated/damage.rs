@@ -21,7 +21,8 @@ fn swap_with_damage(client: &Client, rectangles: &[[i32; 4]]) -> Frame {
 /// The frame's rectangles, counted as EGL counts them.
 fn damage(frame: &Frame) -> Vec<[i32; 4]> {
     let from_bottom = |it: &ash::vk::RectLayerKHR| {
-        let (width, height) = (it.extent.width as i32, it.extent.height as i32);
+        let width = it.extent.width as i32;
+        let height = it.extent.height as i32;
         [it.offset.x, frame.size().1 as i32 - it.offset.y - height, width, height]
     };
     frame.damage.iter().map(from_bottom).collect()
@@ -70,7 +71,8 @@ fn damage_is_clipped_to_the_window_and_covers_every_rectangle() {
     simulated("hdr-desktop").run(|| {
         let client = Client::new();
         client.show_pattern(0);
-        let (low, high) = ([0, 0, 4, 5], [WIDTH - 3, HEIGHT - 2, 3, 2]);
+        let low = [0, 0, 4, 5];
+        let high = [WIDTH - 3, HEIGHT - 2, 3, 2];
         fill(low, WHITE);
         fill(high, BLACK);
         let frame = swap_with_damage(&client, &[[-6, -5, 10, 10], [WIDTH - 3, HEIGHT - 2, 500, i32::MAX]]);
@@ -100,7 +102,9 @@ fn only_the_damage_is_read_back() {
         let client = Client::new();
         client.show_pattern(0);
         let square = [[8, 8, 4, 4]];
-        (0..8).for_each(|_| drop(swap_with_damage(&client, &square)));
+        for _ in 0..8 {
+            swap_with_damage(&client, &square);
+        }
         let before = vkegl_test_host_bytes_read();
         fill(square[0], WHITE);
         assert_shows(&swap_with_damage(&client, &square), &pattern(0).filled(square[0], WHITE));

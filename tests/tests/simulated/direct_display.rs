@@ -99,7 +99,8 @@ fn the_display_mode_setting_picks_the_size_and_the_nearest_rate() {
 fn a_plane_takes_one_window_at_a_time() {
     simulated("kiosk").run(|| {
         let dpy = device_display();
-        let (layers, config) = (layers(dpy), config_of(dpy, RGB888));
+        let layers = layers(dpy);
+        let config = config_of(dpy, RGB888);
         let window = |index: usize| eglCreatePlatformWindowSurface(dpy, config, layers[index], &[]);
         let overlay = ok(window(1));
         fails(EGL_BAD_ALLOC, window(1));
@@ -114,7 +115,8 @@ fn a_plane_takes_one_window_at_a_time() {
 fn layers_have_swap_intervals_and_invented_outputs_are_refused() {
     simulated("kiosk").run(|| {
         let dpy = device_display();
-        let (layer, invented) = (layers(dpy)[0], Handle(0x1234));
+        let layer = layers(dpy)[0];
+        let invented = Handle(0x1234);
         let attrib = |name| queried(|value| eglQueryOutputLayerAttribEXT(dpy, layer, name, value));
         assert_eq!(
             [EGL_MIN_SWAP_INTERVAL, EGL_SWAP_INTERVAL_EXT, EGL_MAX_SWAP_INTERVAL].map(attrib),

@@ -19,10 +19,8 @@ fn ask_a_real_surface(desktop: &Desktop, window: &Window) -> (BTreeSet<String>, 
             vk::XcbSurfaceCreateInfoKHR::default().connection(desktop.native().0 as _).window(window.xid());
         let surface =
             ash::khr::xcb_surface::Instance::new(&entry, &instance).create_xcb_surface(&info, None).unwrap();
-        let (device, ask) = (
-            instance.enumerate_physical_devices().unwrap()[0],
-            ash::khr::surface::Instance::new(&entry, &instance),
-        );
+        let device = instance.enumerate_physical_devices().unwrap()[0];
+        let ask = ash::khr::surface::Instance::new(&entry, &instance);
         let formats = ask.get_physical_device_surface_formats(device, surface).unwrap();
         let modes = ask.get_physical_device_surface_present_modes(device, surface).unwrap();
         (

@@ -61,7 +61,8 @@ fn step<T: Returned>(result: T) -> Result<T, Stop> {
 
 /// A frame that is swapped and waited for without an error must be on the screen.
 fn frame(dpy: Handle, surface: Handle, (width, height): (i32, i32), number: usize) -> Result<(), Stop> {
-    let (presented, faults) = (record().presented, record().injected.len());
+    let presented = record().presented;
+    let faults = record().injected.len();
     draw_pattern(width, height, number);
     step(eglSwapBuffers(dpy, surface))?;
     step(eglWaitClient())?;
@@ -103,7 +104,9 @@ impl Life {
     }
 
     fn use_a_window(&self, dpy: Handle) -> Result<(), Stop> {
-        let ((surface, window), (width, height)) = (self.open(dpy)?, (48, 30));
+        let (surface, window) = self.open(dpy)?;
+        let width = 48;
+        let height = 30;
         match window {
             Some(window) => window.resize(width, height),
             None => {
@@ -121,7 +124,8 @@ impl Life {
         }
         frame(dpy, surface, (width, height), 2)?;
         step(eglMakeCurrent(dpy, NONE, NONE, NONE))?;
-        step(eglDestroySurface(dpy, surface)).map(drop)
+        step(eglDestroySurface(dpy, surface))?;
+        Ok(())
     }
 
     /// Gives the error that the app saw, if any, and the calls that were made.
@@ -151,7 +155,9 @@ impl Life {
         for (function, count) in calls.into_iter().filter(|&(_, count)| count > 0) {
             let results = results_of(&registry, function);
             assert!(!results.is_empty(), "the registry gives {function} no error");
-            let (count, kinds, struck) = (count as usize, results.len(), record().injected.len());
+            let count = count as usize;
+            let kinds = results.len();
+            let struck = record().injected.len();
             for case in 0..if long { count * kinds } else { count.max(kinds) } {
                 let (result, errors) = results[case % kinds];
                 let after = if long { case / kinds } else { case % count } as u64;
@@ -167,14 +173,12 @@ impl Life {
 
 /// Validation stays out: it takes a call that it has passed on as done, even if the call then fails.
 fn sweep(setup: Setup, scans_out: bool, list: &'static [i32]) {
-    let long = std::env::var_os("VKEGL_TEST_LONG").is_some();
-    let setup = setup.timeout(std::time::Duration::from_secs(if long { 3600 } else { 600 }));
-    let setup = if long { setup.env("VKEGL_TEST_LONG", "1") } else { setup };
+    let setup = setup.timeout(std::time::Duration::from_secs(600)).may_run_long();
     setup.validation(false).env("VKEGL_LOG", "off").run(|| {
         change_device(|device| device.scans_out = scans_out);
         // Another display keeps the host open, which saves most of the time.
         initialize(eglGetPlatformDisplay(EGL_PLATFORM_SURFACELESS_MESA, NONE, &[]));
-        Life { desktop: Desktop::connect(), list }.sweep(long);
+        Life { desktop: Desktop::connect(), list }.sweep(is_long_run());
     });
 }
 

@@ -60,7 +60,9 @@ fn a_swapchain_that_is_always_suboptimal_or_out_of_date_does_not_hang_the_app() 
     simulated("plain").run(|| {
         let client = Client::new();
         inject(Fault::always(PRESENT, Vk::SUBOPTIMAL_KHR));
-        (0..4).for_each(|number| drop(client.show_pattern(number)));
+        for number in 0..4 {
+            client.show_pattern(number);
+        }
         inject(Fault::always(ACQUIRE, Vk::ERROR_OUT_OF_DATE_KHR));
         error_of_a_frame(&client);
         stop_injecting();
@@ -87,7 +89,9 @@ fn a_minimised_window_takes_swaps_and_shows_frames_again_when_it_is_back() {
         let client = Client::of(&app);
         client.show_pattern(0);
         change_device(|device| device.minimised = true);
-        (0..5).for_each(|_| assert_eq!(error_of_a_frame(&client), EGL_SUCCESS));
+        for _ in 0..5 {
+            assert_eq!(error_of_a_frame(&client), EGL_SUCCESS);
+        }
         assert_eq!(record().presented, 1);
         change_device(|device| device.minimised = false);
         client.show_pattern(1);
@@ -121,7 +125,9 @@ fn a_lost_surface_is_a_bad_native_window_and_leaves_the_others_working() {
             inject(Fault::once(function, Vk::ERROR_SURFACE_LOST_KHR));
             // The first to hear of it may be eglWaitClient, which has another name for it.
             assert!([EGL_BAD_NATIVE_WINDOW, EGL_BAD_CURRENT_SURFACE].contains(&error_of_a_frame(&client)));
-            (0..2).for_each(|_| fails(EGL_BAD_NATIVE_WINDOW, eglSwapBuffers(client.dpy, client.surface)));
+            for _ in 0..2 {
+                fails(EGL_BAD_NATIVE_WINDOW, eglSwapBuffers(client.dpy, client.surface));
+            }
             client.close();
             assert_eq!(record().live_objects(), before);
             bystander.bind();

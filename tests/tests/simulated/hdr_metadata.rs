@@ -50,7 +50,9 @@ fn metadata_is_sent_with_the_next_frame_and_again_after_each_rebuild() {
         assert!(METADATA.iter().all(|&(name, _)| client.get(name) == EGL_DONT_CARE));
         assert!(client.show_pattern(0).metadata.is_none());
 
-        METADATA.iter().for_each(|&(name, value)| client.set(name, value));
+        for &(name, value) in &METADATA {
+            client.set(name, value);
+        }
         assert!(METADATA.iter().all(|&(name, value)| client.get(name) == value));
         let mut frame = client.show_pattern(1);
         assert_metadata(&frame, IN_VULKAN);

@@ -27,10 +27,12 @@ fn words(lists: &[&str]) -> BTreeSet<String> {
 }
 
 fn check_configs(dpy: Handle, expected: &Expected) {
-    let (report, mut depths_seen) = (report(dpy), BTreeSet::new());
+    let report = report(dpy);
+    let mut depths_seen = BTreeSet::new();
     for config in all_configs(dpy) {
         let attrib = |name| config_attrib(dpy, config, name);
-        let (red, kinds) = (attrib(EGL_RED_SIZE), attrib(EGL_SURFACE_TYPE));
+        let red = attrib(EGL_RED_SIZE);
+        let kinds = attrib(EGL_SURFACE_TYPE);
         let reported = &report["configs"][attrib(EGL_CONFIG_ID) as usize - 1];
         depths_seen.insert(red);
         // Mesa 26 has 16-bit configs that are not floats, for which no profile has a format.
@@ -201,7 +203,9 @@ fn a_bare_device_passes_validation_with_its_two_queues() {
     simulated("bare").run(|| {
         change_device(|device| device.offer.formats = vkegl_test_layer::Profile::plain().offer.formats);
         let client = Client::new();
-        (0..4).for_each(|number| drop(client.show_pattern(number)));
+        for number in 0..4 {
+            client.show_pattern(number);
+        }
         client.resize(50, 61);
         assert_eq!(client.show_pattern(0).swapchain.usage, ash::vk::ImageUsageFlags::COLOR_ATTACHMENT);
     });

@@ -107,7 +107,8 @@ fn protected_pixels_cannot_be_bound_for_a_copy_to_an_ordinary_surface() {
         let ordinary = pbuffer(app.dpy, app.config, WIDTH, HEIGHT);
         fails(EGL_BAD_ACCESS, eglMakeCurrent(app.dpy, ordinary, app.surface, app.context));
 
-        use x11rb::{connection::Connection, protocol::xproto::ConnectionExt};
+        use x11rb::connection::Connection;
+        use x11rb::protocol::xproto::ConnectionExt;
         let xcb = &app.desktop.x11().xcb;
         let pixmap = xcb.generate_id().unwrap();
         xcb.create_pixmap(24, pixmap, app.window.xid(), WIDTH as u16, HEIGHT as u16)

@@ -14,7 +14,9 @@ fn frames_reach_a_real_window_with_no_byte_read_back() {
         let outcome = setup.env("VKEGL_TRANSPORT", "shared").run(|| {
             let app = App::new(WIDTH, HEIGHT);
             assert_eq!(report(app.dpy)["transport"], "shared");
-            (0..4).for_each(|number| app.show_pattern(number));
+            for number in 0..4 {
+                app.show_pattern(number);
+            }
             app.window.resize(101, 77);
             app.show_pattern(0);
             assert_eq!(vkegl_test_host_bytes_read(), 0);

@@ -61,9 +61,12 @@ fn each_frame_reports_when_it_was_asked_for_drawn_and_shown() {
         client.set(EGL_TIMESTAMPS_ANDROID, EGL_TRUE);
         let mut frames = Vec::new();
         for number in 0..4 {
-            let (id, start) = (client.next_frame(), now());
+            let id = client.next_frame();
+            let start = now();
             let wanted = (number == 2).then_some(start + 2 * REFRESH);
-            wanted.inspect(|&time| _ = ok(eglPresentationTimeANDROID(client.dpy, client.surface, time)));
+            if let Some(time) = wanted {
+                ok(eglPresentationTimeANDROID(client.dpy, client.surface, time));
+            }
             frames.push((id, start, wanted, client.show_pattern(number).shown_time as i64));
             assert_eq!(client.next_frame(), id + 1);
         }
@@ -98,7 +101,8 @@ fn the_compositor_timing_follows_the_refresh_cycle_before_any_swap() {
             queried(|value| eglGetCompositorTimingANDROID(dpy, surface, 1, &[name], value))
         };
         assert_eq!(timing(EGL_COMPOSITE_INTERVAL_ANDROID), REFRESH);
-        let (before, deadline) = (now(), timing(EGL_COMPOSITE_DEADLINE_ANDROID));
+        let before = now();
+        let deadline = timing(EGL_COMPOSITE_DEADLINE_ANDROID);
         assert!((before..=now() + REFRESH).contains(&deadline));
     });
 }
@@ -121,7 +125,9 @@ fn timestamp_queries_fail_as_the_extension_says() {
         assert!(eglGetFrameTimestampSupportedANDROID(dpy, surface, EGL_WIDTH).failed());
         fails(EGL_BAD_PARAMETER, query(first + 1, EGL_WIDTH));
 
-        (0..130).for_each(|_| _ = ok(eglSwapBuffers(dpy, surface)));
+        for _ in 0..130 {
+            ok(eglSwapBuffers(dpy, surface));
+        }
         fails(EGL_BAD_ACCESS, query(first + 1, EGL_DISPLAY_PRESENT_TIME_ANDROID));
     });
 }

@@ -28,8 +28,8 @@ fn frames_are_turned_to_suit_each_transform() {
                 let client = Client::new();
                 assert_eq!(surface_size(client.dpy, client.surface), (WIDTH, HEIGHT));
                 let frame = client.show_pattern(number);
-                let (extent, edge) =
-                    (frame.swapchain.extent, |far: bool, side: u32| u32::from(far) * (side - 1));
+                let extent = frame.swapchain.extent;
+                let edge = |far: bool, side: u32| u32::from(far) * (side - 1);
                 assert_eq!(frame.swapchain.transform, transform);
                 assert_eq!(
                     frame.stored_pixel(edge(right, extent.width), edge(bottom, extent.height)),

@@ -81,7 +81,8 @@ tests! {
     }
 
     fn one_context_draws_to_two_windows() {
-        let (first, window) = (App::new(), Window::new(108, SIZE));
+        let first = App::new();
+        let window = Window::new(108, SIZE);
         let second = App { surface: window_surface(first.dpy, first.config, &window).unwrap(), window, ..first };
         for (app, background) in [(&second, GREEN), (&first, RED), (&second, RED)] {
             app.bind(Some(app.surface), app.context);
@@ -125,13 +126,13 @@ tests! {
         let raw = window.0 as usize;
         let render = std::thread::spawn(move || {
             let app = App::with(Window(raw as _), egl::DEFAULT_DISPLAY, &[]);
-            [app.dpy.as_ptr(), app.config.as_ptr(), app.surface.as_ptr(), app.context.as_ptr()].map(|own| own as usize)
+            [app.dpy.as_ptr(), app.config.as_ptr(), app.surface.as_ptr(), app.context.as_ptr()].map(|pointer| pointer as usize)
         });
         while !render.is_finished() {
             crate::window::handle_messages();
             std::thread::sleep(std::time::Duration::from_millis(5));
         }
-        let [dpy, config, surface, context] = render.join().unwrap().map(|own| own as *mut std::ffi::c_void);
+        let [dpy, config, surface, context] = render.join().unwrap().map(|address| address as *mut std::ffi::c_void);
         // SAFETY: the handles are the ones that EGL gave the other thread.
         let app = unsafe {
             App {

@@ -21,7 +21,8 @@ pub struct Window(pub HWND);
 
 impl Window {
     pub fn new(left: i32, (width, height): (i32, i32)) -> Self {
-        let (name, none) = (w!("vkegl test"), null_mut());
+        let name = w!("vkegl test");
+        let none = null_mut();
         let class =
             WNDCLASSW { lpfnWndProc: Some(DefWindowProcW), lpszClassName: name, ..Default::default() };
         let style = WS_POPUP | WS_VISIBLE;
@@ -83,15 +84,22 @@ impl Window {
 
     /// The size and the pixels of the part of the screen that the window covers, top row first.
     fn on_screen(&self) -> ((i32, i32), Vec<u32>) {
-        let (mut area, mut info, mut bits) = (RECT::default(), BITMAPINFO::default(), null_mut());
+        let mut area = RECT::default();
+        let mut info = BITMAPINFO::default();
+        let mut bits = null_mut();
         // SAFETY: the bitmap has four bytes a pixel and no padding, and is read before it is deleted.
         unsafe {
             GetWindowRect(self.0, &mut area);
-            let (width, height) = (area.right - area.left, area.bottom - area.top);
+            let width = area.right - area.left;
+            let height = area.bottom - area.top;
             let header = &mut info.bmiHeader;
-            (header.biSize, header.biPlanes, header.biBitCount) = (size_of_val(header) as u32, 1, 32);
-            (header.biWidth, header.biHeight) = (width, -height);
-            let (screen, copy) = (GetDC(null_mut()), CreateCompatibleDC(null_mut()));
+            header.biSize = size_of_val(header) as u32;
+            header.biPlanes = 1;
+            header.biBitCount = 32;
+            header.biWidth = width;
+            header.biHeight = -height;
+            let screen = GetDC(null_mut());
+            let copy = CreateCompatibleDC(null_mut());
             let bitmap = CreateDIBSection(copy, &info, DIB_RGB_COLORS, &mut bits, null_mut(), 0);
             SelectObject(copy, bitmap);
             assert_ne!(BitBlt(copy, 0, 0, width, height, screen, area.left, area.top, SRCCOPY), 0);

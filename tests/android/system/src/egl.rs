@@ -97,7 +97,9 @@ unsafe extern "C" fn create_image(
         Format::R16G16B16A16_SFLOAT => GL_RGBA16F,
         other => panic!("no hardware buffer has the format {other:?}"),
     };
-    let (mut bound, mut memory, mut texture) = (0_u32, 0_u32, 0_u32);
+    let mut bound = 0_u32;
+    let mut memory = 0_u32;
+    let mut texture = 0_u32;
     let fd = buffer.fd.try_clone().unwrap().into_raw_fd();
     driver!(glGetIntegerv(GL_TEXTURE_BINDING_2D, &raw mut bound));
     driver!(glCreateMemoryObjectsEXT(1, &raw mut memory));

@@ -3,7 +3,8 @@
 use ash::vk;
 use std::os::fd::OwnedFd;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicI32, Ordering::SeqCst};
+use std::sync::atomic::AtomicI32;
+use std::sync::atomic::Ordering::SeqCst;
 
 const WINDOW_MAGIC: u32 = 0x5F77_6E64;
 

@@ -89,8 +89,9 @@ unsafe fn rename_enabled(list: *const *const c_char, count: u32) -> Vec<*const c
         has_foreign || !names.contains(&HARDWARE_BUFFER),
         "hardware buffers need the foreign queue family"
     );
-    let rename =
-        |name: &CStr| RENAMED.iter().find(|(own, _)| *own == name).map_or(name, |(_, real)| real).as_ptr();
+    let rename = |name: &CStr| {
+        RENAMED.iter().find(|(played, _)| *played == name).map_or(name, |(_, real)| real).as_ptr()
+    };
     names.into_iter().map(rename).collect()
 }
 
@@ -218,8 +219,8 @@ unsafe extern "system" fn allocate(
     .unwrap();
 
     let get_fd = real!(PFN_vkGetDeviceProcAddr(device, c"vkGetMemoryFdKHR".as_ptr())).unwrap();
-    let (asked, mut fd) =
-        (vk::MemoryGetFdInfoKHR::default().memory(*out).handle_type(HandleType::OPAQUE_FD), -1);
+    let asked = vk::MemoryGetFdInfoKHR::default().memory(*out).handle_type(HandleType::OPAQUE_FD);
+    let mut fd = -1;
     cast::<vk::PFN_vkGetMemoryFdKHR>(get_fd as _)(device, &asked, &mut fd).result().unwrap();
     let buffer = HardwareBuffer { fd: FromRawFd::from_raw_fd(fd), bytes: needs.size, format, extent };
     BUFFERS.lock().unwrap().insert((*out).as_raw(), Arc::new(buffer));

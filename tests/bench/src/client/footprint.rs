@@ -47,7 +47,9 @@ fn resident_frames() -> Result<f64> {
 fn growth(mut add: impl FnMut(usize) -> Result<()>) -> Result<f64> {
     add(0)?;
     let before = resident_frames()?;
-    (1..4).try_for_each(add)?;
+    for window in 1..4 {
+        add(window)?;
+    }
     Ok((resident_frames()? - before) / 3.0)
 }
 
@@ -60,8 +62,11 @@ pub fn memory(_: Duration) -> Result<()> {
         Ok(())
     })?;
     let window = growth(|index| {
-        let (surface, before) = (program.window(windows.ids[index]), windows.presents.so_far()?);
-        (0..WARM_UP_FRAMES * 2).for_each(|frame| program.show(surface, frame));
+        let surface = program.window(windows.ids[index]);
+        let before = windows.presents.so_far()?;
+        for frame in 0..WARM_UP_FRAMES * 2 {
+            program.show(surface, frame);
+        }
         windows.presents.wait_for(before + WARM_UP_FRAMES * 2)
     })?;
     report("buffer", buffer);
@@ -73,7 +78,9 @@ pub fn allocations(_: Duration) -> Result<()> {
     let (windows, program) = program::start(1, SMALL)?;
     let (surface, creation) = allocations::during(|| program.window(windows.ids[0]));
     let frames = |count| {
-        (0..count).for_each(|frame| program.show(surface, frame));
+        for frame in 0..count {
+            program.show(surface, frame);
+        }
         ok(eglWaitClient());
     };
     frames(WARM_UP_FRAMES * 2);

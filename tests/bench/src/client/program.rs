@@ -17,10 +17,13 @@ pub struct Windows {
 
 impl Windows {
     pub fn open(desktop: &Desktop, count: i32, Size(width, height): Size) -> Result<Self> {
-        let (x11, columns) = (desktop.x11(), SCREEN.0 / width);
-        let (mut ids, mut corners) = (Vec::new(), Vec::new());
+        let x11 = desktop.x11();
+        let columns = SCREEN.0 / width;
+        let mut ids = Vec::new();
+        let mut corners = Vec::new();
         for index in 0..count {
-            let (x, y) = (index % columns * width, index / columns * height);
+            let x = index % columns * width;
+            let y = index / columns * height;
             let id = x11.create_window(x11.screen().root_visual, [x, y, width, height]);
             x11.xcb.map_window(id)?.check()?;
             ids.push(id);

@@ -20,9 +20,12 @@ fn milliseconds(start: Instant) -> f64 {
 fn frame_time(windows: &mut Windows, length: Duration, frame: impl Fn(u64)) -> Result<f64> {
     let before = windows.presents.so_far()?;
     let warm = WARM_UP_FRAMES * windows.ids.len() as u64;
-    (0..warm).for_each(&frame);
+    for number in 0..warm {
+        frame(number);
+    }
     windows.presents.wait_for(before + warm)?;
-    let (start, mut frames) = (Instant::now(), 0);
+    let start = Instant::now();
+    let mut frames = 0;
     while start.elapsed() < length {
         frame(frames);
         frames += 1;
@@ -34,7 +37,9 @@ fn frame_time(windows: &mut Windows, length: Duration, frame: impl Fn(u64)) -> R
 pub fn latency(length: Duration) -> Result<()> {
     let (mut windows, program) = program::start(1, FULL_HD)?;
     let surface = program.window(windows.ids[0]);
-    let (start, mut frames, mut times) = (Instant::now(), 0, Vec::new());
+    let start = Instant::now();
+    let mut frames = 0;
+    let mut times = Vec::new();
     while start.elapsed() < length || times.is_empty() {
         draw(frames);
         glFinish();
@@ -47,7 +52,8 @@ pub fn latency(length: Duration) -> Result<()> {
     }
     report("latency", median(&times));
 
-    let (start, mut most_queued) = (Instant::now(), 0);
+    let start = Instant::now();
+    let mut most_queued = 0;
     while start.elapsed() < length / 2 {
         program.show(surface, frames);
         most_queued = most_queued.max(frames.saturating_sub(windows.presents.so_far()?));
@@ -92,10 +98,14 @@ pub fn startup(_: Duration) -> Result<()> {
 
 /// Reports the median nanoseconds per call, over batches that are long enough to hide the clock's cost.
 fn call_time(key: &str, length: Duration, mut call: impl FnMut()) {
-    let (start, mut batch, mut times) = (Instant::now(), 1, Vec::new());
+    let start = Instant::now();
+    let mut batch = 1;
+    let mut times = Vec::new();
     while start.elapsed() < length || times.is_empty() {
         let batch_start = Instant::now();
-        (0..batch).for_each(|_| call());
+        for _ in 0..batch {
+            call();
+        }
         match milliseconds(batch_start) {
             ..1.0 => batch *= 2,
             time => times.push(time * 1e6 / f64::from(batch)),
@@ -105,8 +115,10 @@ fn call_time(key: &str, length: Duration, mut call: impl FnMut()) {
 }
 
 pub fn calls(length: Duration) -> Result<()> {
-    let (mut program, length) = (Program::offscreen(), length / 5);
-    let (dpy, surface) = (program.dpy, program.pbuffer(Size(256, 256)));
+    let mut program = Program::offscreen();
+    let length = length / 5;
+    let dpy = program.dpy;
+    let surface = program.pbuffer(Size(256, 256));
     let mut other = gles_context(dpy, program.config, NONE);
     call_time("make-current", length, || {
         std::mem::swap(&mut program.context, &mut other);
@@ -145,12 +157,14 @@ pub fn scaling(length: Duration) -> Result<()> {
     let desktop = Desktop::connect();
     let program = Program::start(&desktop);
     let time = |count, size| swap_time(&desktop, &program, count, size, length);
-    let (two, twenty) = (time(2, SMALL)?, time(20, SMALL)?);
+    let two = time(2, SMALL)?;
+    let twenty = time(20, SMALL)?;
     report("two", two);
     report("twenty", twenty);
     report("windows", twenty / two);
     let per_megapixel = |size: Size| time(1, size).map(|time| time * 1e6 / size.pixels());
-    let (tenth, whole) = (per_megapixel(TENTH_OF_SCREEN)?, per_megapixel(SCREEN)?);
+    let tenth = per_megapixel(TENTH_OF_SCREEN)?;
+    let whole = per_megapixel(SCREEN)?;
     report("tenth", tenth);
     report("whole", whole);
     report("pixels", whole / tenth);
