@@ -1,6 +1,8 @@
-//! The copy of the library that the build script put inside the command.
+//! The copy of the library that is inside the command.
 
-pub static LIBRARY: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/library"));
+carry::library!(LIBRARY, HASH);
 
 /// A folder name that differs between builds, so that one never replaces another's files.
-pub const NAME: &str = concat!(env!("CARGO_PKG_VERSION"), "-", env!("CARRIED_LIBRARY_HASH"));
+pub fn folder_name() -> String {
+    format!("{}-{HASH:016x}", env!("CARGO_PKG_VERSION"))
+}

@@ -36,7 +36,7 @@ fn library_in(folder: &Path) -> Result<PathBuf> {
 }
 
 fn unpack(cache: &Path) -> Result<PathBuf> {
-    let folder = cache.join(carried::NAME);
+    let folder = cache.join(carried::folder_name());
     fs::DirBuilder::new().recursive(true).mode(0o700).create(&folder).context("cannot make it")?;
     let folder = usable(&folder)?;
     layout::fill(&folder, &folder)?;
