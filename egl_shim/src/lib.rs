@@ -1,32 +1,19 @@
-//! The C ABI of vkegl: libEGL and the libglvnd vendor.
-//!
-//! `entry` decodes each call's arguments and reports its outcome. The modules named after EGL's objects
-//! validate and do the work, by joining `config_gen`, `gl_host` and `vk_backend`.
+//! The C ABI of vkegl: libEGL and the libglvnd vendor. It joins `config_gen`, `gl_host` and `vk_backend`.
 
-#[macro_use]
-mod error;
+// The layers, from the top down.
 
-mod attributes;
-mod binding;
-mod caller;
-mod context;
-mod current;
-mod debug;
-mod device;
-mod display;
 mod entry;
-mod forwarding;
-mod gl_calls;
-mod glvnd;
-mod image;
-mod objects;
-mod output;
-mod platform;
-mod report;
-mod session;
-mod settings;
-mod surface;
-mod sync;
-mod thread;
 
-use gl_host::Handle;
+mod calls;
+
+mod gl_calls;
+
+mod drawing;
+
+mod objects;
+
+mod system;
+
+mod way_in;
+
+mod base;

@@ -48,6 +48,10 @@ pub fn signatures(registry: &Registry) -> String {
     for (number, (name, function)) in registry.functions.iter().enumerate() {
         let Pieces { names, types, parameters, pointer } = Pieces::of(function);
         let result = &function.result;
+        let (first_type, first) = match function.parameters.first() {
+            Some(rust_type) => (rust_type.as_str(), "_arguments.0"),
+            None => ("()", "()"),
+        };
         source += &format!(
             r#"
 pub struct {name};
@@ -56,8 +60,13 @@ impl Signature for {name} {{
     const NAME: &CStr = c"{name}";
     const NUMBER: usize = {number};
     type Arguments = ({types});
+    type First = {first_type};
     type Output = {result};
     type Pointer = {pointer};
+
+    fn first(_arguments: Self::Arguments) -> Self::First {{
+        {first}
+    }}
 
     fn address_of(function: Self::Pointer) -> FunctionAddress {{
         FunctionAddress::of(function as *const ())

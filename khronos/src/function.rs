@@ -51,8 +51,12 @@ pub trait Signature: Sized + 'static {
     const NUMBER: usize;
     /// A tuple.
     type Arguments: Copy;
+    /// The first of them, or `()`.
+    type First;
     type Output;
     type Pointer;
+
+    fn first(arguments: Self::Arguments) -> Self::First;
 
     fn address_of(function: Self::Pointer) -> FunctionAddress;
 

@@ -1,36 +1,33 @@
-//! Vulkan discovery and presentation for vkegl. This crate knows no EGL.
+//! Vulkan discovery and presentation for vkegl. This crate makes no EGL call.
 //!
 //! A [`Backend`] is one device that can present on one [`platform::WindowSystem`]. A [`Presenter`] takes
 //! frames for one window and gets them on screen.
 
-mod adapter;
-mod choice;
-mod claim;
-mod commands;
-mod device;
-mod discovery;
-mod driver_files;
-mod error;
-mod handover;
-mod instance;
-mod painter;
-mod pipeline;
-pub mod platform;
-mod presenter;
-mod process;
-mod slot;
-mod surface;
-mod swapchain;
-mod target;
-mod timing;
+// The layers, from the top down.
 
-pub use choice::{HdrMetadata, Pacing, WindowOptions};
-pub use discovery::Backend;
-pub use error::{Error, ErrorKind, Result};
-pub use pipeline::FrameOptions;
-pub use presenter::{Lease, Presenter, Turn};
-pub use process::inside_vulkan;
+mod presenting;
+
+mod backend;
+
+pub mod platform;
+
+mod vulkan;
+
+mod choice;
+
+mod base;
+
+pub use backend::discovery::discover;
+pub use backend::gpu::Backend;
+pub use base::error::{Error, ErrorKind, Result};
 #[cfg(unix)]
-pub use slot::Exported;
-pub use slot::{Slot, SlotFormat};
-pub use timing::{CompositorTiming, FrameTimes, Moment, monotonic_nanoseconds};
+pub use base::memory::is_symbol;
+pub use base::memory::peek;
+pub use base::process::inside_vulkan;
+pub use choice::{HdrMetadata, Pacing, WindowOptions};
+pub use presenting::pipeline::FrameOptions;
+pub use presenting::presenter::{Lease, Presenter, Turn};
+#[cfg(unix)]
+pub use presenting::slot::Exported;
+pub use presenting::slot::{Slot, SlotFormat};
+pub use presenting::timing::{CompositorTiming, FrameTimes, Moment};

@@ -33,3 +33,15 @@ pub enum Transport {
     Readback,
     Shared,
 }
+/// Whether pixels are kept from the CPU, as `EGL_EXT_protected_content` asks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Protection {
+    Off,
+    On,
+}
+
+impl Protection {
+    pub fn is_on(self) -> bool {
+        self == Self::On
+    }
+}

@@ -1,36 +1,85 @@
 //! Configs.
 
-use crate::Handle;
-use crate::attributes::{Answer, AttributeList, list_into, unknown};
-use crate::display::Display;
-use khronos_egl::{Boolean, Int};
+use super::call::Call;
+use crate::base::answer;
+use crate::base::attribute_list::{AttributeList, unknown};
+use crate::objects::display::Display;
+use khronos::{Attrib, Boolean, ConfigHandle, DisplayHandle, Int, signatures};
 
-entry_points! {
-    core fn eglGetConfigs(display: Handle, configs: *mut Handle, capacity: Int, count: *mut Int) -> Boolean, about display, display => {
+/// EGL 1.5, section 3.4.1.
+#[unsafe(no_mangle)]
+pub unsafe extern "system" fn eglGetConfigs(
+    display: DisplayHandle,
+    configs: *mut ConfigHandle,
+    capacity: Int,
+    count: *mut Int,
+) -> Boolean {
+    let call = Call::on_display(signatures::eglGetConfigs, (display, configs, capacity, count));
+    call.run(|| {
         let session = Display::find(display)?.session()?;
-        list_into(session.offer.configs.iter().map(|config| session.config_handle(config)), configs, capacity, count)
-    };
+        let handles = session.offer.configs.iter().map(|config| session.config_handle(config));
+        // SAFETY: the app has room for `capacity` handles, and for their count.
+        unsafe { answer::write_list(handles, configs, capacity, count) }
+    })
+}
 
-    core fn eglChooseConfig(display: Handle, list: *const Int, configs: *mut Handle, capacity: Int, count: *mut Int) -> Boolean,
-    about display, display => {
+/// EGL 1.5, section 3.4.1.
+#[unsafe(no_mangle)]
+pub unsafe extern "system" fn eglChooseConfig(
+    display: DisplayHandle,
+    list: *const Int,
+    configs: *mut ConfigHandle,
+    capacity: Int,
+    count: *mut Int,
+) -> Boolean {
+    let call = Call::on_display(signatures::eglChooseConfig, (display, list, configs, capacity, count));
+    call.run(|| {
         let session = Display::find(display)?.session()?;
-        let chosen = session.choose_configs(AttributeList::read(list)?.narrow()?)?;
-        list_into(chosen.into_iter().map(|config| session.config_handle(config)), configs, capacity, count)
-    };
+        // SAFETY: the app's list is null or terminated.
+        let list = unsafe { AttributeList::read(list) }?;
+        let chosen = session.choose_configs(list.narrow()?)?;
+        let handles = chosen.into_iter().map(|config| session.config_handle(config));
+        // SAFETY: the app has room for `capacity` handles, and for their count.
+        unsafe { answer::write_list(handles, configs, capacity, count) }
+    })
+}
 
-    core fn eglGetConfigAttrib(display: Handle, config: Handle, name: Int, value: *mut Int) -> Boolean, about display, display => {
-        let found = Display::find(display)?.objects(|objects| Ok(objects.session.config(config)?.attributes.get(name)))?;
-        let found = found.ok_or_else(|| unknown(name, "a config").routine())?;
-        Answer::at(value).map(|value| value.set(found))
-    };
+/// EGL 1.5, section 3.4.3.
+#[unsafe(no_mangle)]
+pub unsafe extern "system" fn eglGetConfigAttrib(
+    display: DisplayHandle,
+    config: ConfigHandle,
+    name: Int,
+    value: *mut Int,
+) -> Boolean {
+    let call = Call::on_display(signatures::eglGetConfigAttrib, (display, config, name, value));
+    call.run(|| {
+        let found = Display::find(display)?.objects(|objects| {
+            let config = objects.session.config(config)?;
+            config.attributes.get(name).ok_or_else(|| unknown(name, "a config").routine())
+        })?;
+        // SAFETY: the app has room for the answer.
+        unsafe { answer::write(value, found) }
+    })
+}
 
-    Display fn eglQuerySupportedCompressionRatesEXT(
-        display: Handle, config: Handle, _list: *const isize, _rates: *mut Int, _capacity: Int, count: *mut Int
-    ) -> Boolean, about display, display => {
-        let session = Display::find(display)?.session()?;
-        session.require("EGL_EXT_surface_compression")?;
+/// `EGL_EXT_surface_compression`. The host's rates are for its own windows. Ours are pbuffers, which have none.
+pub unsafe extern "system" fn eglQuerySupportedCompressionRatesEXT(
+    display: DisplayHandle,
+    config: ConfigHandle,
+    list: *const Attrib,
+    rates: *mut Int,
+    capacity: Int,
+    count: *mut Int,
+) -> Boolean {
+    let call = Call::on_display(
+        signatures::eglQuerySupportedCompressionRatesEXT,
+        (display, config, list, rates, capacity, count),
+    );
+    call.run(|| {
+        let session = Display::find(display)?.session_with("EGL_EXT_surface_compression")?;
         session.config(config)?;
-        // The host's rates are for its own windows. Ours are pbuffers, which have none.
-        Answer::at(count).map(|count| count.set(0))
-    };
+        // SAFETY: the app has room for the answer.
+        unsafe { answer::write(count, 0) }
+    })
 }

@@ -1,75 +1,170 @@
-//! Contexts, and what is current.
+//! Contexts, and what is current on a thread.
 
-use crate::attributes::{Answer, AttributeList};
-use crate::context::Context;
-use crate::display::Display;
-use crate::thread::{self, Handles};
-use crate::{Handle, binding, current};
+use super::call::Call;
+use crate::base::answer;
+use crate::base::attribute_list::AttributeList;
+use crate::base::error::error;
+use crate::calls::make_current::make_current;
+use crate::calls::{release, wait};
+use crate::objects::context::Context;
+use crate::objects::current::Handles;
+use crate::objects::display::Display;
+use crate::objects::thread;
+use crate::objects::thread::LastError;
 use gl_host::Api;
-use khronos::egl;
-use khronos_egl::{Boolean, Int};
+use khronos::{
+    Boolean, ConfigHandle, ContextHandle, DisplayHandle, Handle, Int, SurfaceHandle, egl, signatures,
+};
 
-fn wait_client() -> crate::error::Result<()> {
-    match thread::with(|thread| thread.forwarded.get()) {
-        Some((display, _)) => Ok(display.wait_client()?),
-        None => current::wait_client(),
-    }
+/// EGL 1.5, section 3.1.
+#[unsafe(no_mangle)]
+pub extern "system" fn eglGetError() -> Int {
+    let call = Call::on_thread(signatures::eglGetError);
+    call.run(|| match thread::with(|thread| thread.error.get()) {
+        LastError::Code(code) => Ok(code),
+        LastError::OfStub => Ok(gl_host::stub_error()),
+    })
 }
 
-entry_points! {
-    core fn eglBindAPI(api: Int) -> Boolean => {
-        let known = [Api::Es, Api::Desktop].into_iter().find(|&own| own as Int == api);
-        let api = known.ok_or_else(|| error!(egl::BAD_PARAMETER, "{api:#x} is neither OpenGL nor OpenGL ES").routine())?;
-        thread::with(|thread| {
-            let previous = thread.api.replace(api);
-            if thread.is_in_nested_call() && thread.displaced_api.get().is_none() {
-                thread.displaced_api.set(Some(previous));
-            }
-        });
+/// EGL 1.5, section 3.7.
+#[unsafe(no_mangle)]
+pub extern "system" fn eglBindAPI(api: Int) -> Boolean {
+    let call = Call::on_thread(signatures::eglBindAPI);
+    call.run(|| {
+        let api = match api {
+            egl::OPENGL_ES_API => Api::Es,
+            egl::OPENGL_API => Api::Desktop,
+            _ => return Err(error!(egl::BAD_PARAMETER, "{api:#x} is neither OpenGL nor OpenGL ES").routine()),
+        };
+        thread::with(|thread| thread.bind_api(api));
         Ok(())
-    };
+    })
+}
 
-    core fn eglQueryAPI() -> Int => Ok(thread::with(|thread| thread.api.get() as Int));
+/// EGL 1.5, section 3.7.
+#[unsafe(no_mangle)]
+pub extern "system" fn eglQueryAPI() -> Int {
+    let call = Call::on_thread(signatures::eglQueryAPI);
+    call.run(|| Ok(thread::api() as Int))
+}
 
-    core fn eglCreateContext(display: Handle, config: Handle, share: Handle, list: *const Int) -> Handle, about display, display => {
+/// EGL 1.5, section 3.7.1.
+#[unsafe(no_mangle)]
+pub unsafe extern "system" fn eglCreateContext(
+    display: DisplayHandle,
+    config: ConfigHandle,
+    share: ContextHandle,
+    list: *const Int,
+) -> ContextHandle {
+    let call = Call::on_display(signatures::eglCreateContext, (display, config, share, list));
+    call.run(|| {
         let display = Display::find(display)?;
         let session = display.session()?;
-        let config = (config != 0).then(|| session.config(config)).transpose()?;
-        let share = (share != 0).then(|| display.object::<Context>(share)).transpose()?;
-        let api = thread::with(|thread| thread.api.get());
-        let context = Context::new(&session, api, config, share.as_deref(), &AttributeList::read(list)?.narrow()?)?;
+        let config = if config.is_none() { None } else { Some(session.config(config)?) };
+        let share = display.optional_object::<Context>(share)?;
+        // SAFETY: the app's list is null or terminated.
+        let list = unsafe { AttributeList::read(list) }?;
+        let context = Context::new(&session, thread::api(), config, share.as_deref(), &list.narrow()?)?;
         display.insert(&session, context.handle, context)
-    };
+    })
+}
 
-    core fn eglDestroyContext(display: Handle, context: Handle) -> Boolean, about display, context =>
-        Display::find(display)?.destroy::<Context>(context);
+/// EGL 1.5, section 3.7.2.
+#[unsafe(no_mangle)]
+pub extern "system" fn eglDestroyContext(display: DisplayHandle, context: ContextHandle) -> Boolean {
+    let call = Call::on_display(signatures::eglDestroyContext, (display, context)).about(context);
+    call.run(|| {
+        Display::find(display)?.remove::<Context>(context)?;
+        Ok(())
+    })
+}
 
-    core fn eglQueryContext(display: Handle, context: Handle, name: Int, value: *mut Int) -> Boolean, about display, context => {
+/// EGL 1.5, section 3.7.3.
+#[unsafe(no_mangle)]
+pub extern "system" fn eglMakeCurrent(
+    display: DisplayHandle,
+    draw: SurfaceHandle,
+    read: SurfaceHandle,
+    context: ContextHandle,
+) -> Boolean {
+    let call = Call::on_any_display(signatures::eglMakeCurrent, display).about(context);
+    call.run(|| thread::with(|thread| make_current(thread, display, Handles { draw, read, context })))
+}
+
+/// EGL 1.5, section 3.7.4.
+#[unsafe(no_mangle)]
+pub extern "system" fn eglGetCurrentContext() -> ContextHandle {
+    let call = Call::on_thread(signatures::eglGetCurrentContext);
+    call.run(|| {
+        let (_, handles) = thread::current_handles();
+        Ok(handles.context)
+    })
+}
+
+/// EGL 1.5, section 3.7.4.
+#[unsafe(no_mangle)]
+pub extern "system" fn eglGetCurrentSurface(which: Int) -> SurfaceHandle {
+    let call = Call::on_thread(signatures::eglGetCurrentSurface);
+    call.run(|| {
+        let (_, handles) = thread::current_handles();
+        match which {
+            egl::DRAW => Ok(handles.draw),
+            egl::READ => Ok(handles.read),
+            _ => Err(error!(egl::BAD_PARAMETER, "{which:#x} is neither EGL_DRAW nor EGL_READ")),
+        }
+    })
+}
+
+/// EGL 1.5, section 3.7.4.
+#[unsafe(no_mangle)]
+pub extern "system" fn eglGetCurrentDisplay() -> DisplayHandle {
+    let call = Call::on_thread(signatures::eglGetCurrentDisplay);
+    call.run(|| {
+        let (display, _) = thread::current_handles();
+        Ok(display)
+    })
+}
+
+/// EGL 1.5, section 3.7.4.
+#[unsafe(no_mangle)]
+pub unsafe extern "system" fn eglQueryContext(
+    display: DisplayHandle,
+    context: ContextHandle,
+    name: Int,
+    value: *mut Int,
+) -> Boolean {
+    let call = Call::on_display(signatures::eglQueryContext, (display, context, name, value)).about(context);
+    call.run(|| {
         let found = Display::find(display)?.object::<Context>(context)?.query(name)?;
-        Answer::at(value).map(|value| value.set(found))
-    };
+        // SAFETY: the app has room for the answer.
+        unsafe { answer::write(value, found) }
+    })
+}
 
-    core fn eglMakeCurrent(display: Handle, draw: Handle, read: Handle, context: Handle) -> Boolean, about display, context =>
-        binding::make(display, Handles { draw, read, context });
+/// EGL 1.5, section 3.8.
+#[unsafe(no_mangle)]
+pub extern "system" fn eglWaitClient() -> Boolean {
+    let call = Call::on_thread(signatures::eglWaitClient);
+    call.run(wait::wait_client)
+}
 
-    core fn eglGetCurrentContext() -> Handle => Ok(binding::current_handles().1.context);
+/// EGL 1.5, section 3.8.
+#[unsafe(no_mangle)]
+pub extern "system" fn eglWaitGL() -> Boolean {
+    let call = Call::on_thread(signatures::eglWaitGL);
+    call.run(wait::wait_client)
+}
 
-    core fn eglGetCurrentDisplay() -> Handle => Ok(binding::current_handles().0);
+/// EGL 1.5, section 3.8.
+#[unsafe(no_mangle)]
+pub extern "system" fn eglWaitNative(engine: Int) -> Boolean {
+    let call = Call::on_thread(signatures::eglWaitNative);
+    call.run(|| wait::wait_native(engine))
+}
 
-    core fn eglGetCurrentSurface(which: Int) -> Handle => {
-        require!([egl::DRAW, egl::READ].contains(&which), egl::BAD_PARAMETER, "{which:#x} is neither EGL_DRAW nor EGL_READ");
-        let (_, handles) = binding::current_handles();
-        Ok(if which == egl::DRAW { handles.draw } else { handles.read })
-    };
-
-    core fn eglReleaseThread() -> Boolean => binding::release_thread();
-
-    core fn eglWaitClient() -> Boolean => wait_client();
-
-    core fn eglWaitGL() -> Boolean => wait_client();
-
-    core fn eglWaitNative(engine: Int) -> Boolean => match thread::with(|thread| thread.forwarded.get()) {
-        Some((display, _)) => Ok(display.wait_native(engine)?),
-        None => current::wait_native(engine),
-    };
+/// EGL 1.5, section 3.12.
+#[unsafe(no_mangle)]
+pub extern "system" fn eglReleaseThread() -> Boolean {
+    let call = Call::on_thread(signatures::eglReleaseThread);
+    call.run(|| thread::with(release::release_thread))
 }

@@ -1,57 +1,62 @@
-//! Images, and the host's dma-buf queries.
+//! Images.
 
-use super::display::on_host;
-use crate::attributes::{Answer, AttributeList};
-use crate::display::Display;
-use crate::{Handle, image};
+use super::call::Call;
+use crate::base::attribute_list::AttributeList;
+use crate::calls::images;
+use crate::objects::display::Display;
 use gl_host::Image;
-use khronos_egl::{Boolean, Int};
+use khronos::{Attrib, Boolean, ClientBuffer, ContextHandle, DisplayHandle, ImageHandle, Int, signatures};
 
-const MODIFIERS: &str = "EGL_EXT_image_dma_buf_import_modifiers";
-const EXPORT: &str = "EGL_MESA_image_dma_buf_export";
+/// EGL 1.5, section 3.9.
+#[unsafe(no_mangle)]
+pub unsafe extern "system" fn eglCreateImage(
+    display: DisplayHandle,
+    context: ContextHandle,
+    target: Int,
+    buffer: ClientBuffer,
+    list: *const Attrib,
+) -> ImageHandle {
+    let call = Call::on_display(signatures::eglCreateImage, (display, context, target, buffer, list));
+    call.run(|| {
+        let display = Display::find(display)?;
+        // SAFETY: the app's list is null or terminated.
+        let list = unsafe { AttributeList::read(list) }?;
+        images::create(display, context, target, buffer, &list)
+    })
+}
 
-entry_points! {
-    core fn eglCreateImage(display: Handle, context: Handle, target: Int, buffer: Handle, list: *const isize) -> Handle, about display, display =>
-        image::create(Display::find(display)?, context, target, buffer, &AttributeList::read(list)?);
+/// `EGL_KHR_image_base`
+pub unsafe extern "system" fn eglCreateImageKHR(
+    display: DisplayHandle,
+    context: ContextHandle,
+    target: Int,
+    buffer: ClientBuffer,
+    list: *const Int,
+) -> ImageHandle {
+    let call = Call::on_display(signatures::eglCreateImageKHR, (display, context, target, buffer, list));
+    call.run(|| {
+        let display = Display::find(display)?;
+        // SAFETY: the app's list is null or terminated.
+        let list = unsafe { AttributeList::read(list) }?;
+        images::create(display, context, target, buffer, &list)
+    })
+}
 
-    Display fn eglCreateImageKHR(display: Handle, context: Handle, target: Int, buffer: Handle, list: *const Int) -> Handle,
-    about display, display => image::create(Display::find(display)?, context, target, buffer, &AttributeList::read(list)?);
+/// EGL 1.5, section 3.9.1.
+#[unsafe(no_mangle)]
+pub extern "system" fn eglDestroyImage(display: DisplayHandle, image: ImageHandle) -> Boolean {
+    let call = Call::on_display(signatures::eglDestroyImage, (display, image)).about(image);
+    call.run(|| {
+        Display::find(display)?.remove::<Image>(image)?;
+        Ok(())
+    })
+}
 
-    core fn eglDestroyImage(display: Handle, image: Handle) -> Boolean, about display, image => Display::find(display)?.destroy::<Image>(image);
-
-    Display fn eglDestroyImageKHR(display: Handle, image: Handle) -> Boolean, about display, image =>
-        Display::find(display)?.destroy::<Image>(image);
-
-    Display fn eglQueryDmaBufFormatsEXT(display: Handle, capacity: Int, formats: *mut Int, count: *mut Int) -> Boolean, about display, display => {
-        Answer::at(count)?;
-        on_host(display, MODIFIERS, |host, raw| {
-            host.checked("eglQueryDmaBufFormatsEXT", host.egl.eglQueryDmaBufFormatsEXT(raw, capacity, formats, count))
-        })
-    };
-
-    Display fn eglQueryDmaBufModifiersEXT(
-        display: Handle, format: Int, capacity: Int, modifiers: *mut u64, external: *mut Boolean, count: *mut Int
-    ) -> Boolean, about display, display => {
-        Answer::at(count)?;
-        on_host(display, MODIFIERS, |host, raw| {
-            let listed = host.egl.eglQueryDmaBufModifiersEXT(raw, format, capacity, modifiers, external, count);
-            host.checked("eglQueryDmaBufModifiersEXT", listed)
-        })
-    };
-
-    Display fn eglExportDMABUFImageQueryMESA(display: Handle, image: Handle, fourcc: *mut Int, planes: *mut Int, modifiers: *mut u64) -> Boolean,
-    about display, image => {
-        let image = Display::find(display)?.object::<Image>(image)?;
-        on_host(display, EXPORT, |host, raw| {
-            host.checked("eglExportDMABUFImageQueryMESA", host.egl.eglExportDMABUFImageQueryMESA(raw, image.raw(), fourcc, planes, modifiers))
-        })
-    };
-
-    Display fn eglExportDMABUFImageMESA(display: Handle, image: Handle, fds: *mut Int, strides: *mut Int, offsets: *mut Int) -> Boolean,
-    about display, image => {
-        let image = Display::find(display)?.object::<Image>(image)?;
-        on_host(display, EXPORT, |host, raw| {
-            host.checked("eglExportDMABUFImageMESA", host.egl.eglExportDMABUFImageMESA(raw, image.raw(), fds, strides, offsets))
-        })
-    };
+/// `EGL_KHR_image_base`
+pub extern "system" fn eglDestroyImageKHR(display: DisplayHandle, image: ImageHandle) -> Boolean {
+    let call = Call::on_display(signatures::eglDestroyImageKHR, (display, image)).about(image);
+    call.run(|| {
+        Display::find(display)?.remove::<Image>(image)?;
+        Ok(())
+    })
 }

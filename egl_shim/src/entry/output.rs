@@ -1,46 +1,133 @@
 //! `EGL_EXT_output_base`.
 
-use crate::Handle;
-use crate::attributes::{Answer, AttributeList, list_into, unknown};
-use crate::display::Display;
-use crate::error::Result;
-use crate::output::Outputs;
-use khronos::egl;
-use khronos_egl::{Boolean, Int};
+use super::call::Call;
+use crate::base::answer;
+use crate::base::attribute_list::{AttributeList, unknown};
+use crate::base::error::Result;
+use crate::objects::display::Display;
+use crate::objects::session::Session;
+use khronos::{Attrib, Boolean, DisplayHandle, Int, LayerHandle, PortHandle, signatures};
 use std::ffi::c_char;
+use std::sync::Arc;
 
-/// Passes `work` the display's outputs, and the least and greatest swap interval.
-fn with_outputs<T>(display: Handle, work: impl FnOnce(&Outputs, [i32; 2]) -> Result<T>) -> Result<T> {
-    let session = Display::find(display)?.session()?;
-    session.require("EGL_EXT_output_base")?;
-    let limit = |name| session.offer.configs.first().map_or(1, |config| config.attributes[name]);
-    work(&session.outputs, [egl::MIN_SWAP_INTERVAL, egl::MAX_SWAP_INTERVAL].map(limit))
+fn session_of(display: DisplayHandle) -> Result<Arc<Session>> {
+    Display::find(display)?.session_with("EGL_EXT_output_base")
 }
 
-entry_points! {
-    Display fn eglGetOutputLayersEXT(display: Handle, list: *const isize, layers: *mut Handle, capacity: Int, count: *mut Int) -> Boolean,
-    about display, display => with_outputs(display, |outputs, _| list_into(outputs.layers(&AttributeList::read(list)?)?, layers, capacity, count));
+/// A layer is one plane of one display.
+pub unsafe extern "system" fn eglGetOutputLayersEXT(
+    display: DisplayHandle,
+    list: *const Attrib,
+    layers: *mut LayerHandle,
+    capacity: Int,
+    count: *mut Int,
+) -> Boolean {
+    let call = Call::on_display(signatures::eglGetOutputLayersEXT, (display, list, layers, capacity, count));
+    call.run(|| {
+        let session = session_of(display)?;
+        // SAFETY: the app's list is null or terminated.
+        let list = unsafe { AttributeList::read(list) }?;
+        let found = session.outputs.layers(&list)?;
+        // SAFETY: the app has room for `capacity` handles, and for their count.
+        unsafe { answer::write_list(found, layers, capacity, count) }
+    })
+}
 
-    Display fn eglGetOutputPortsEXT(display: Handle, list: *const isize, ports: *mut Handle, capacity: Int, count: *mut Int) -> Boolean,
-    about display, display => with_outputs(display, |outputs, _| list_into(outputs.ports(&AttributeList::read(list)?)?, ports, capacity, count));
+/// A port is a display.
+pub unsafe extern "system" fn eglGetOutputPortsEXT(
+    display: DisplayHandle,
+    list: *const Attrib,
+    ports: *mut PortHandle,
+    capacity: Int,
+    count: *mut Int,
+) -> Boolean {
+    let call = Call::on_display(signatures::eglGetOutputPortsEXT, (display, list, ports, capacity, count));
+    call.run(|| {
+        let session = session_of(display)?;
+        // SAFETY: the app's list is null or terminated.
+        let list = unsafe { AttributeList::read(list) }?;
+        let found = session.outputs.ports(&list)?;
+        // SAFETY: the app has room for `capacity` handles, and for their count.
+        unsafe { answer::write_list(found, ports, capacity, count) }
+    })
+}
 
-    Display fn eglOutputLayerAttribEXT(display: Handle, layer: Handle, name: Int, value: isize) -> Boolean, about display, display =>
-        with_outputs(display, |outputs, limits| outputs.set_layer_attribute(layer, name, value, limits));
+/// Only the swap interval can be set.
+pub extern "system" fn eglOutputLayerAttribEXT(
+    display: DisplayHandle,
+    layer: LayerHandle,
+    name: Int,
+    value: Attrib,
+) -> Boolean {
+    let call = Call::on_display(signatures::eglOutputLayerAttribEXT, (display, layer, name, value));
+    call.run(|| session_of(display)?.outputs.set_layer_attribute(layer, name, value))
+}
 
-    Display fn eglQueryOutputLayerAttribEXT(display: Handle, layer: Handle, name: Int, value: *mut isize) -> Boolean, about display, display => {
-        let found = with_outputs(display, |outputs, limits| outputs.layer_attribute(layer, name, limits))?;
-        Answer::at(value).map(|value| value.set(found as isize))
-    };
+/// Gives the swap interval, or one of its limits.
+pub unsafe extern "system" fn eglQueryOutputLayerAttribEXT(
+    display: DisplayHandle,
+    layer: LayerHandle,
+    name: Int,
+    value: *mut Attrib,
+) -> Boolean {
+    let call = Call::on_display(signatures::eglQueryOutputLayerAttribEXT, (display, layer, name, value));
+    call.run(|| {
+        let found = session_of(display)?.outputs.layer_attribute(layer, name)?;
+        // SAFETY: the app has room for the answer.
+        unsafe { answer::write(value, found as Attrib) }
+    })
+}
 
-    Display fn eglQueryOutputLayerStringEXT(display: Handle, layer: Handle, name: Int) -> *const c_char, about display, display =>
-        with_outputs(display, |outputs, _| outputs.layer(layer).and(Err::<*const c_char, _>(unknown(name, "a layer"))));
+/// A layer has no strings.
+pub extern "system" fn eglQueryOutputLayerStringEXT(
+    display: DisplayHandle,
+    layer: LayerHandle,
+    name: Int,
+) -> *const c_char {
+    let call = Call::on_display(signatures::eglQueryOutputLayerStringEXT, (display, layer, name));
+    call.run(|| {
+        session_of(display)?.outputs.layer(layer)?;
+        Err::<*const c_char, _>(unknown(name, "a layer"))
+    })
+}
 
-    Display fn eglOutputPortAttribEXT(display: Handle, port: Handle, name: Int, _value: isize) -> Boolean, about display, display =>
-        with_outputs(display, |outputs, _| outputs.port_attribute::<()>(port, name));
+/// A port has no attributes.
+pub extern "system" fn eglOutputPortAttribEXT(
+    display: DisplayHandle,
+    port: PortHandle,
+    name: Int,
+    value: Attrib,
+) -> Boolean {
+    let call = Call::on_display(signatures::eglOutputPortAttribEXT, (display, port, name, value));
+    call.run(|| {
+        let session = session_of(display)?;
+        Err::<(), _>(session.outputs.port_error(port, name))
+    })
+}
 
-    Display fn eglQueryOutputPortAttribEXT(display: Handle, port: Handle, name: Int, _value: *mut isize) -> Boolean, about display, display =>
-        with_outputs(display, |outputs, _| outputs.port_attribute::<()>(port, name));
+/// A port has no attributes.
+pub unsafe extern "system" fn eglQueryOutputPortAttribEXT(
+    display: DisplayHandle,
+    port: PortHandle,
+    name: Int,
+    value: *mut Attrib,
+) -> Boolean {
+    let call = Call::on_display(signatures::eglQueryOutputPortAttribEXT, (display, port, name, value));
+    call.run(|| {
+        let session = session_of(display)?;
+        Err::<(), _>(session.outputs.port_error(port, name))
+    })
+}
 
-    Display fn eglQueryOutputPortStringEXT(display: Handle, port: Handle, name: Int) -> *const c_char, about display, display =>
-        with_outputs(display, |outputs, _| outputs.port_attribute::<*const c_char>(port, name));
+/// A port has no strings.
+pub extern "system" fn eglQueryOutputPortStringEXT(
+    display: DisplayHandle,
+    port: PortHandle,
+    name: Int,
+) -> *const c_char {
+    let call = Call::on_display(signatures::eglQueryOutputPortStringEXT, (display, port, name));
+    call.run(|| {
+        let session = session_of(display)?;
+        Err::<*const c_char, _>(session.outputs.port_error(port, name))
+    })
 }

@@ -1,113 +1,253 @@
-//! Surfaces, and posting them.
+//! Making and destroying surfaces, and their attributes.
 
-use crate::attributes::{Answer, AttributeList, slice};
-use crate::display::Display;
-use crate::error::Result;
-use crate::session::Session;
-use crate::surface::Surface;
-use crate::{Handle, current, platform};
+use super::call::Call;
+use crate::base::answer;
+use crate::base::attribute_list::AttributeList;
+use crate::base::error::{Result, error};
+use crate::calls::{surface_attributes, surfaces, texture};
+use crate::drawing::resize;
+use crate::objects::display::Display;
+use crate::objects::session::Session;
+use crate::objects::surface::create;
+use crate::objects::surface::state::Surface;
+use crate::system::platform;
 use config_gen::Config;
-use khronos::egl;
-use khronos_egl::{Boolean, Int};
+use khronos::{
+    Attrib, Boolean, ClientBuffer, ConfigHandle, DisplayHandle, Int, NativePixmap, NativeWindow,
+    SurfaceHandle, egl, signatures,
+};
+use std::ffi::c_void;
 use std::sync::Arc;
 
-pub(super) fn find(display: Handle, surface: Handle) -> Result<Arc<Surface>> {
-    Display::find(display)?.object(surface)
-}
-
-fn create(
-    display: Handle,
-    config: Handle,
+fn add_surface(
+    display: DisplayHandle,
+    config: ConfigHandle,
     make: impl FnOnce(&Arc<Session>, &Config) -> Result<Surface>,
-) -> Result<Handle> {
+) -> Result<SurfaceHandle> {
     let display = Display::find(display)?;
     let session = display.session()?;
     let surface = make(&session, session.config(config)?)?;
     display.insert(&session, surface.handle, surface)
 }
 
-type Make = fn(&Arc<Session>, &Config, Handle, &AttributeList) -> Result<Surface>;
-
-/// For the `eglCreatePlatform*Surface` calls.
-fn create_on_platform(
-    make: Make,
-    display: Handle,
-    config: Handle,
-    native: Handle,
-    list: Result<AttributeList>,
-) -> Result<Handle> {
-    create(display, config, |session, config| {
-        make(session, config, platform::drawable(session.platform, native), &list?)
+/// EGL 1.5, section 3.5.1.
+#[unsafe(no_mangle)]
+pub unsafe extern "system" fn eglCreateWindowSurface(
+    display: DisplayHandle,
+    config: ConfigHandle,
+    native: NativeWindow,
+    list: *const Int,
+) -> SurfaceHandle {
+    let call = Call::on_display(signatures::eglCreateWindowSurface, (display, config, native, list));
+    call.run(|| {
+        add_surface(display, config, |session, config| {
+            // SAFETY: the app's list is null or terminated.
+            let list = unsafe { AttributeList::read(list) }?;
+            // SAFETY: the app says that the handle is a window of the display's platform.
+            unsafe { create::window(session, config, native, &list, resize::on_resize) }
+        })
     })
 }
 
-entry_points! {
-    core fn eglCreateWindowSurface(display: Handle, config: Handle, native: Handle, list: *const Int) -> Handle, about display, display =>
-        create(display, config, |session, config| Surface::window(session, config, native, &AttributeList::read(list)?));
+/// EGL 1.5, section 3.5.1.
+#[unsafe(no_mangle)]
+pub unsafe extern "system" fn eglCreatePlatformWindowSurface(
+    display: DisplayHandle,
+    config: ConfigHandle,
+    native: *mut c_void,
+    list: *const Attrib,
+) -> SurfaceHandle {
+    let call = Call::on_display(signatures::eglCreatePlatformWindowSurface, (display, config, native, list));
+    call.run(|| {
+        add_surface(display, config, |session, config| {
+            // SAFETY: the app's list is null or terminated.
+            let list = unsafe { AttributeList::read(list) }?;
+            let native = platform::drawable(session.platform, native);
+            // SAFETY: the app says that the handle is a window of the display's platform.
+            unsafe { create::window(session, config, native, &list, resize::on_resize) }
+        })
+    })
+}
 
-    core fn eglCreatePlatformWindowSurface(display: Handle, config: Handle, native: Handle, list: *const isize) -> Handle,
-    about display, display => create_on_platform(Surface::window, display, config, native, AttributeList::read(list));
+/// `EGL_EXT_platform_base`
+pub unsafe extern "system" fn eglCreatePlatformWindowSurfaceEXT(
+    display: DisplayHandle,
+    config: ConfigHandle,
+    native: *mut c_void,
+    list: *const Int,
+) -> SurfaceHandle {
+    let call =
+        Call::on_display(signatures::eglCreatePlatformWindowSurfaceEXT, (display, config, native, list));
+    call.run(|| {
+        add_surface(display, config, |session, config| {
+            // SAFETY: the app's list is null or terminated.
+            let list = unsafe { AttributeList::read(list) }?;
+            let native = platform::drawable(session.platform, native);
+            // SAFETY: the app says that the handle is a window of the display's platform.
+            unsafe { create::window(session, config, native, &list, resize::on_resize) }
+        })
+    })
+}
 
-    Display fn eglCreatePlatformWindowSurfaceEXT(display: Handle, config: Handle, native: Handle, list: *const Int) -> Handle,
-    about display, display => create_on_platform(Surface::window, display, config, native, AttributeList::read(list));
+/// EGL 1.5, section 3.5.2.
+#[unsafe(no_mangle)]
+pub unsafe extern "system" fn eglCreatePbufferSurface(
+    display: DisplayHandle,
+    config: ConfigHandle,
+    list: *const Int,
+) -> SurfaceHandle {
+    let call = Call::on_display(signatures::eglCreatePbufferSurface, (display, config, list));
+    call.run(|| {
+        add_surface(display, config, |session, config| {
+            // SAFETY: the app's list is null or terminated.
+            let list = unsafe { AttributeList::read(list) }?;
+            create::pbuffer(session, config, &list)
+        })
+    })
+}
 
-    core fn eglCreatePixmapSurface(display: Handle, config: Handle, native: Handle, list: *const Int) -> Handle, about display, display =>
-        create(display, config, |session, config| Surface::pixmap(session, config, native, &AttributeList::read(list)?));
+/// EGL 1.5, section 3.5.3.
+#[unsafe(no_mangle)]
+pub unsafe extern "system" fn eglCreatePbufferFromClientBuffer(
+    display: DisplayHandle,
+    kind: Int,
+    buffer: ClientBuffer,
+    config: ConfigHandle,
+    list: *const Int,
+) -> SurfaceHandle {
+    let call =
+        Call::on_display(signatures::eglCreatePbufferFromClientBuffer, (display, kind, buffer, config, list));
+    call.run(|| {
+        add_surface(display, config, |_, _| {
+            Err(error!(egl::BAD_PARAMETER, "{kind:#x} is not a kind of client buffer: EGL has only OpenVG's"))
+        })
+    })
+}
 
-    core fn eglCreatePlatformPixmapSurface(display: Handle, config: Handle, native: Handle, list: *const isize) -> Handle,
-    about display, display => create_on_platform(Surface::pixmap, display, config, native, AttributeList::read(list));
+/// EGL 1.5, section 3.5.4.
+#[unsafe(no_mangle)]
+pub unsafe extern "system" fn eglCreatePixmapSurface(
+    display: DisplayHandle,
+    config: ConfigHandle,
+    native: NativePixmap,
+    list: *const Int,
+) -> SurfaceHandle {
+    let call = Call::on_display(signatures::eglCreatePixmapSurface, (display, config, native, list));
+    call.run(|| {
+        add_surface(display, config, |session, config| {
+            // SAFETY: the app's list is null or terminated.
+            let list = unsafe { AttributeList::read(list) }?;
+            create::pixmap(session, config, native, &list)
+        })
+    })
+}
 
-    Display fn eglCreatePlatformPixmapSurfaceEXT(display: Handle, config: Handle, native: Handle, list: *const Int) -> Handle,
-    about display, display => create_on_platform(Surface::pixmap, display, config, native, AttributeList::read(list));
+/// EGL 1.5, section 3.5.4.
+#[unsafe(no_mangle)]
+pub unsafe extern "system" fn eglCreatePlatformPixmapSurface(
+    display: DisplayHandle,
+    config: ConfigHandle,
+    native: *mut c_void,
+    list: *const Attrib,
+) -> SurfaceHandle {
+    let call = Call::on_display(signatures::eglCreatePlatformPixmapSurface, (display, config, native, list));
+    call.run(|| {
+        add_surface(display, config, |session, config| {
+            // SAFETY: the app's list is null or terminated.
+            let list = unsafe { AttributeList::read(list) }?;
+            create::pixmap(session, config, platform::drawable(session.platform, native), &list)
+        })
+    })
+}
 
-    core fn eglCreatePbufferSurface(display: Handle, config: Handle, list: *const Int) -> Handle, about display, display =>
-        create(display, config, |session, config| Surface::pbuffer(session, config, &AttributeList::read(list)?));
+/// `EGL_EXT_platform_base`
+pub unsafe extern "system" fn eglCreatePlatformPixmapSurfaceEXT(
+    display: DisplayHandle,
+    config: ConfigHandle,
+    native: *mut c_void,
+    list: *const Int,
+) -> SurfaceHandle {
+    let call =
+        Call::on_display(signatures::eglCreatePlatformPixmapSurfaceEXT, (display, config, native, list));
+    call.run(|| {
+        add_surface(display, config, |session, config| {
+            // SAFETY: the app's list is null or terminated.
+            let list = unsafe { AttributeList::read(list) }?;
+            create::pixmap(session, config, platform::drawable(session.platform, native), &list)
+        })
+    })
+}
 
-    core fn eglCreatePbufferFromClientBuffer(display: Handle, kind: Int, _buffer: Handle, config: Handle, _list: *const Int) -> Handle,
-    about display, display =>
-        create(display, config, |_, _| Err(error!(egl::BAD_PARAMETER, "{kind:#x} is not a kind of client buffer: EGL has only OpenVG's")));
+/// EGL 1.5, section 3.5.5.
+#[unsafe(no_mangle)]
+pub extern "system" fn eglDestroySurface(display: DisplayHandle, surface: SurfaceHandle) -> Boolean {
+    let call = Call::on_display(signatures::eglDestroySurface, (display, surface)).about(surface);
+    call.run(|| {
+        let surface = Display::find(display)?.remove::<Surface>(surface)?;
+        surfaces::unlink(&surface);
+        Ok(())
+    })
+}
 
-    core fn eglDestroySurface(display: Handle, surface: Handle) -> Boolean, about display, surface =>
-        Display::find(display)?.destroy::<Surface>(surface);
+/// EGL 1.5, section 3.5.6.
+#[unsafe(no_mangle)]
+pub extern "system" fn eglSurfaceAttrib(
+    display: DisplayHandle,
+    surface: SurfaceHandle,
+    name: Int,
+    value: Int,
+) -> Boolean {
+    let call = Call::on_display(signatures::eglSurfaceAttrib, (display, surface, name, value)).about(surface);
+    call.run(|| {
+        let surface = Display::find(display)?.object::<Surface>(surface)?;
+        surface_attributes::set(&surface, name, value)
+    })
+}
 
-    core fn eglQuerySurface(display: Handle, surface: Handle, name: Int, value: *mut Int) -> Boolean, about display, surface => {
-        let (surface, answer) = (find(display, surface)?, Answer::at(value)?);
-        surface.query(name).map(|found| found.map_or((), |found| answer.set(found)))
-    };
+/// EGL 1.5, section 3.5.6.
+#[unsafe(no_mangle)]
+pub unsafe extern "system" fn eglQuerySurface(
+    display: DisplayHandle,
+    surface: SurfaceHandle,
+    name: Int,
+    value: *mut Int,
+) -> Boolean {
+    let call = Call::on_display(signatures::eglQuerySurface, (display, surface, name, value)).about(surface);
+    call.run(|| {
+        let surface = Display::find(display)?.object::<Surface>(surface)?;
+        answer::check_not_null(value)?;
+        if let Some(found) = surface_attributes::query(&surface, name)? {
+            // SAFETY: the app has room for the answer.
+            unsafe { answer::write(value, found) }?;
+        }
+        Ok(())
+    })
+}
 
-    core fn eglSurfaceAttrib(display: Handle, surface: Handle, name: Int, value: Int) -> Boolean, about display, surface =>
-        find(display, surface)?.set(name, value);
+/// EGL 1.5, section 3.6.1.
+#[unsafe(no_mangle)]
+pub extern "system" fn eglBindTexImage(
+    display: DisplayHandle,
+    surface: SurfaceHandle,
+    buffer: Int,
+) -> Boolean {
+    let call = Call::on_display(signatures::eglBindTexImage, (display, surface, buffer)).about(surface);
+    call.run(|| {
+        let surface = Display::find(display)?.object::<Surface>(surface)?;
+        texture::bind(&surface, buffer)
+    })
+}
 
-    core fn eglBindTexImage(display: Handle, surface: Handle, buffer: Int) -> Boolean, about display, surface =>
-        find(display, surface)?.bind_texture(buffer);
-
-    core fn eglReleaseTexImage(display: Handle, surface: Handle, buffer: Int) -> Boolean, about display, surface =>
-        find(display, surface)?.release_texture(buffer);
-
-    core fn eglSwapBuffers(display: Handle, surface: Handle) -> Boolean, about display, surface => find(display, surface)?.swap(&[]);
-
-    Display fn eglSwapBuffersWithDamageKHR(display: Handle, surface: Handle, rects: *const [Int; 4], count: Int) -> Boolean,
-    about display, surface => find(display, surface)?.swap(slice(rects, count)?);
-
-    Display fn eglSwapBuffersWithDamageEXT(display: Handle, surface: Handle, rects: *const [Int; 4], count: Int) -> Boolean,
-    about display, surface => find(display, surface)?.swap(slice(rects, count)?);
-
-    Display fn eglSetDamageRegionKHR(display: Handle, surface: Handle, rects: *const [Int; 4], count: Int) -> Boolean, about display, surface => {
-        let surface = find(display, surface)?;
-        slice(rects, count)?;
-        surface.set_damage_region()
-    };
-
-    core fn eglCopyBuffers(display: Handle, surface: Handle, pixmap: Handle) -> Boolean, about display, surface =>
-        find(display, surface)?.copy_to_pixmap(pixmap);
-
-    core fn eglSwapInterval(display: Handle, interval: Int) -> Boolean, about display, display => {
-        let display = Display::find(display)?;
-        display.session()?;
-        // The Android emulator, for one, calls this at start-up with nothing current.
-        let current = current::get().filter(|_| current::is_on(display));
-        let current = current.ok_or_else(|| error!(egl::BAD_CONTEXT, "no context of this display is current").routine())?;
-        let surface = current.draw.as_ref().ok_or_else(|| error!(egl::BAD_SURFACE, "the current context has no surface").routine())?;
-        display.object::<Surface>(surface.handle).map(|surface| surface.set_interval(interval))
-    };
+/// EGL 1.5, section 3.6.2.
+#[unsafe(no_mangle)]
+pub extern "system" fn eglReleaseTexImage(
+    display: DisplayHandle,
+    surface: SurfaceHandle,
+    buffer: Int,
+) -> Boolean {
+    let call = Call::on_display(signatures::eglReleaseTexImage, (display, surface, buffer)).about(surface);
+    call.run(|| {
+        let surface = Display::find(display)?.object::<Surface>(surface)?;
+        texture::release(&surface, buffer)
+    })
 }

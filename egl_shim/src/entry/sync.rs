@@ -1,70 +1,186 @@
 //! Sync objects.
 
-use crate::Handle;
-use crate::attributes::{Answer, AttributeList};
-use crate::display::Display;
-use crate::error::{Error, Result};
-use crate::objects::new_handle;
-use crate::sync::Sync;
-use khronos::egl;
-use khronos_egl::{Boolean, Int};
-use std::sync::Arc;
+use super::call::Call;
+use crate::base::answer;
+use crate::base::attribute_list::AttributeList;
+use crate::base::error::Result;
+use crate::base::handles::new_handle;
+use crate::calls::syncs;
+use crate::objects::display::Display;
+use crate::objects::sync::Sync;
+use khronos::{Attrib, Boolean, DisplayHandle, Int, SyncHandle, egl, signatures};
 
-fn find(display: Handle, sync: Handle) -> Result<Arc<Sync>> {
-    Display::find(display)?.object(sync)
-}
-
-fn create(display: Handle, kind: Int, list: Result<AttributeList>, unknown_kind: Int) -> Result<Handle> {
+/// # Safety
+/// `list` must be null or terminated, and an OpenCL event or a file descriptor in it must be one.
+unsafe fn add_sync<T: Copy + TryInto<Attrib>>(
+    display: DisplayHandle,
+    kind: Int,
+    list: *const T,
+    unknown_kind: Int,
+) -> Result<SyncHandle> {
     let display = Display::find(display)?;
-    // Section 3.8.1.2 names this error for a display that is not initialised.
-    let session = display.session().map_err(|error| Error { code: egl::BAD_DISPLAY, ..error })?;
-    display.insert(&session, new_handle(), Sync::new(&session, kind, &list?, unknown_kind)?)
+    // Section 3.8.1 names this error for a display that is not initialised.
+    let session = display.session().map_err(|error| error.with_code(egl::BAD_DISPLAY))?;
+    // SAFETY: the caller's promise is passed on.
+    let sync = unsafe { syncs::create(&session, kind, &AttributeList::read(list)?, unknown_kind) }?;
+    display.insert(&session, new_handle(), sync)
 }
 
-fn query<T: TryFrom<i32> + Default>(
-    display: Handle,
-    sync: Handle,
+/// EGL 1.5, section 3.8.1.
+#[unsafe(no_mangle)]
+pub unsafe extern "system" fn eglCreateSync(
+    display: DisplayHandle,
+    kind: Int,
+    list: *const Attrib,
+) -> SyncHandle {
+    let call = Call::on_display(signatures::eglCreateSync, (display, kind, list));
+    call.run(|| {
+        // SAFETY: the app vouches for its list, and for what is in it.
+        unsafe { add_sync(display, kind, list, egl::BAD_PARAMETER) }
+    })
+}
+
+/// `EGL_KHR_fence_sync`
+pub unsafe extern "system" fn eglCreateSyncKHR(
+    display: DisplayHandle,
+    kind: Int,
+    list: *const Int,
+) -> SyncHandle {
+    let call = Call::on_display(signatures::eglCreateSyncKHR, (display, kind, list));
+    call.run(|| {
+        // SAFETY: the app vouches for its list, and for what is in it.
+        unsafe { add_sync(display, kind, list, egl::BAD_ATTRIBUTE) }
+    })
+}
+
+/// `EGL_KHR_cl_event2`
+pub unsafe extern "system" fn eglCreateSync64KHR(
+    display: DisplayHandle,
+    kind: Int,
+    list: *const Attrib,
+) -> SyncHandle {
+    let call = Call::on_display(signatures::eglCreateSync64KHR, (display, kind, list));
+    call.run(|| {
+        // SAFETY: the app vouches for its list, and for what is in it.
+        unsafe { add_sync(display, kind, list, egl::BAD_ATTRIBUTE) }
+    })
+}
+
+/// EGL 1.5, section 3.8.1.
+#[unsafe(no_mangle)]
+pub extern "system" fn eglDestroySync(display: DisplayHandle, sync: SyncHandle) -> Boolean {
+    let call = Call::on_display(signatures::eglDestroySync, (display, sync)).about(sync);
+    call.run(|| {
+        Display::find(display)?.remove::<Sync>(sync)?.wake_waiters();
+        Ok(())
+    })
+}
+
+/// `EGL_KHR_fence_sync`
+pub extern "system" fn eglDestroySyncKHR(display: DisplayHandle, sync: SyncHandle) -> Boolean {
+    let call = Call::on_display(signatures::eglDestroySyncKHR, (display, sync)).about(sync);
+    call.run(|| {
+        Display::find(display)?.remove::<Sync>(sync)?.wake_waiters();
+        Ok(())
+    })
+}
+
+/// EGL 1.5, section 3.8.1.
+#[unsafe(no_mangle)]
+pub extern "system" fn eglClientWaitSync(
+    display: DisplayHandle,
+    sync: SyncHandle,
+    flags: Int,
+    timeout: u64,
+) -> Int {
+    let call = Call::on_display(signatures::eglClientWaitSync, (display, sync, flags, timeout)).about(sync);
+    call.run(|| {
+        let sync = Display::find(display)?.object::<Sync>(sync)?;
+        syncs::client_wait(&sync, flags, timeout)
+    })
+}
+
+/// `EGL_KHR_fence_sync`
+pub extern "system" fn eglClientWaitSyncKHR(
+    display: DisplayHandle,
+    sync: SyncHandle,
+    flags: Int,
+    timeout: u64,
+) -> Int {
+    let call =
+        Call::on_display(signatures::eglClientWaitSyncKHR, (display, sync, flags, timeout)).about(sync);
+    call.run(|| {
+        let sync = Display::find(display)?.object::<Sync>(sync)?;
+        syncs::client_wait(&sync, flags, timeout)
+    })
+}
+
+/// EGL 1.5, section 3.8.1.
+#[unsafe(no_mangle)]
+pub extern "system" fn eglWaitSync(display: DisplayHandle, sync: SyncHandle, flags: Int) -> Boolean {
+    let call = Call::on_display(signatures::eglWaitSync, (display, sync, flags)).about(sync);
+    call.run(|| {
+        let sync = Display::find(display)?.object::<Sync>(sync)?;
+        syncs::server_wait(display, &sync, flags)
+    })
+}
+
+/// `EGL_KHR_wait_sync`
+pub extern "system" fn eglWaitSyncKHR(display: DisplayHandle, sync: SyncHandle, flags: Int) -> Int {
+    let call = Call::on_display(signatures::eglWaitSyncKHR, (display, sync, flags)).about(sync);
+    call.run(|| {
+        let sync = Display::find(display)?.object::<Sync>(sync)?;
+        syncs::server_wait(display, &sync, flags)?;
+        Ok(egl::TRUE)
+    })
+}
+
+/// EGL 1.5, section 3.8.1.
+#[unsafe(no_mangle)]
+pub unsafe extern "system" fn eglGetSyncAttrib(
+    display: DisplayHandle,
+    sync: SyncHandle,
     name: Int,
-    answer: Result<Answer<T>>,
-) -> Result<()> {
-    let (sync, answer) = (find(display, sync)?, answer?);
-    sync.query(name).map(|value| answer.set(value.try_into().unwrap_or_default()))
+    value: *mut Attrib,
+) -> Boolean {
+    let call = Call::on_display(signatures::eglGetSyncAttrib, (display, sync, name, value)).about(sync);
+    call.run(|| {
+        let sync = Display::find(display)?.object::<Sync>(sync)?;
+        answer::check_not_null(value)?;
+        let found = sync.query(name)?;
+        // SAFETY: the app has room for the answer.
+        unsafe { answer::write(value, found as Attrib) }
+    })
 }
 
-entry_points! {
-    core fn eglCreateSync(display: Handle, kind: Int, list: *const isize) -> Handle, about display, display =>
-        create(display, kind, AttributeList::read(list), egl::BAD_PARAMETER);
+/// `EGL_KHR_fence_sync`
+pub unsafe extern "system" fn eglGetSyncAttribKHR(
+    display: DisplayHandle,
+    sync: SyncHandle,
+    name: Int,
+    value: *mut Int,
+) -> Boolean {
+    let call = Call::on_display(signatures::eglGetSyncAttribKHR, (display, sync, name, value)).about(sync);
+    call.run(|| {
+        let sync = Display::find(display)?.object::<Sync>(sync)?;
+        answer::check_not_null(value)?;
+        let found = sync.query(name)?;
+        // SAFETY: the app has room for the answer.
+        unsafe { answer::write(value, found) }
+    })
+}
 
-    Display fn eglCreateSyncKHR(display: Handle, kind: Int, list: *const Int) -> Handle, about display, display =>
-        create(display, kind, AttributeList::read(list), egl::BAD_ATTRIBUTE);
+/// `EGL_KHR_reusable_sync`
+pub extern "system" fn eglSignalSyncKHR(display: DisplayHandle, sync: SyncHandle, status: Int) -> Boolean {
+    let call = Call::on_display(signatures::eglSignalSyncKHR, (display, sync, status)).about(sync);
+    call.run(|| Display::find(display)?.object::<Sync>(sync)?.signal(status))
+}
 
-    Display fn eglCreateSync64KHR(display: Handle, kind: Int, list: *const isize) -> Handle, about display, display =>
-        create(display, kind, AttributeList::read(list), egl::BAD_ATTRIBUTE);
-
-    core fn eglDestroySync(display: Handle, sync: Handle) -> Boolean, about display, sync => Display::find(display)?.destroy::<Sync>(sync);
-
-    Display fn eglDestroySyncKHR(display: Handle, sync: Handle) -> Boolean, about display, sync => Display::find(display)?.destroy::<Sync>(sync);
-
-    core fn eglClientWaitSync(display: Handle, sync: Handle, flags: Int, timeout: u64) -> Int, about display, sync =>
-        find(display, sync)?.client_wait(flags, timeout);
-
-    Display fn eglClientWaitSyncKHR(display: Handle, sync: Handle, flags: Int, timeout: u64) -> Int, about display, sync =>
-        find(display, sync)?.client_wait(flags, timeout);
-
-    core fn eglWaitSync(display: Handle, sync: Handle, flags: Int) -> Boolean, about display, sync =>
-        find(display, sync)?.server_wait(Display::find(display)?, flags);
-
-    Display fn eglWaitSyncKHR(display: Handle, sync: Handle, flags: Int) -> Boolean, about display, sync =>
-        find(display, sync)?.server_wait(Display::find(display)?, flags);
-
-    core fn eglGetSyncAttrib(display: Handle, sync: Handle, name: Int, value: *mut isize) -> Boolean, about display, sync =>
-        query(display, sync, name, Answer::at(value));
-
-    Display fn eglGetSyncAttribKHR(display: Handle, sync: Handle, name: Int, value: *mut Int) -> Boolean, about display, sync =>
-        query(display, sync, name, Answer::at(value));
-
-    Display fn eglSignalSyncKHR(display: Handle, sync: Handle, mode: Int) -> Boolean, about display, sync => find(display, sync)?.signal(mode);
-
-    Display fn eglDupNativeFenceFDANDROID(display: Handle, sync: Handle) -> Int, about display, sync, or |_| egl::NO_NATIVE_FENCE_FD_ANDROID =>
-        find(display, sync)?.duplicate_fd();
+/// `EGL_ANDROID_native_fence_sync`
+pub extern "system" fn eglDupNativeFenceFDANDROID(display: DisplayHandle, sync: SyncHandle) -> Int {
+    let call = Call::on_display(signatures::eglDupNativeFenceFDANDROID, (display, sync)).about(sync);
+    call.run_or(
+        |_| egl::NO_NATIVE_FENCE_FD_ANDROID,
+        || Display::find(display)?.object::<Sync>(sync)?.duplicate_fd(),
+    )
 }

@@ -1,39 +1,110 @@
 //! Presentation times and frame timestamps.
 
-use super::surface::find;
-use crate::Handle;
-use crate::attributes::{Answer, slice};
-use crate::error::Result;
-use khronos_egl::{Boolean, Int};
+use super::call::Call;
+use crate::base::answer;
+use crate::calls::timestamps;
+use crate::objects::display::Display;
+use crate::objects::surface::state::Surface;
+use khronos::{Boolean, DisplayHandle, Int, SurfaceHandle, signatures};
 
-/// # Safety
-/// `values` must be null, or have room for all the times.
-unsafe fn write(times: Vec<i64>, values: *mut i64) -> Result<()> {
-    times.into_iter().enumerate().try_for_each(|(index, time)| {
-        // SAFETY: the caller vouches for the array, and null fails at its first item.
-        unsafe { Answer::at(values.wrapping_add(index)) }.map(|answer| answer.set(time))
+/// `EGL_ANDROID_presentation_time`
+pub extern "system" fn eglPresentationTimeANDROID(
+    display: DisplayHandle,
+    surface: SurfaceHandle,
+    time: i64,
+) -> Boolean {
+    let call =
+        Call::on_display(signatures::eglPresentationTimeANDROID, (display, surface, time)).about(surface);
+    call.run(|| {
+        let surface = Display::find(display)?.object::<Surface>(surface)?;
+        timestamps::set_presentation_time(&surface, time)
     })
 }
 
-entry_points! {
-    Display fn eglPresentationTimeANDROID(display: Handle, surface: Handle, time: i64) -> Boolean, about display, surface =>
-        find(display, surface)?.set_presentation_time(time);
+/// `EGL_ANDROID_get_frame_timestamps`
+pub unsafe extern "system" fn eglGetNextFrameIdANDROID(
+    display: DisplayHandle,
+    surface: SurfaceHandle,
+    id: *mut u64,
+) -> Boolean {
+    let call = Call::on_display(signatures::eglGetNextFrameIdANDROID, (display, surface, id)).about(surface);
+    call.run(|| {
+        let surface = Display::find(display)?.object::<Surface>(surface)?;
+        let next = timestamps::next_frame_id(&surface)?;
+        // SAFETY: the app has room for the answer.
+        unsafe { answer::write(id, next) }
+    })
+}
 
-    Display fn eglGetNextFrameIdANDROID(display: Handle, surface: Handle, id: *mut u64) -> Boolean, about display, surface => {
-        let next = find(display, surface)?.next_frame_id()?;
-        Answer::at(id).map(|id| id.set(next))
-    };
+/// `EGL_ANDROID_get_frame_timestamps`
+pub extern "system" fn eglGetCompositorTimingSupportedANDROID(
+    display: DisplayHandle,
+    surface: SurfaceHandle,
+    name: Int,
+) -> Boolean {
+    let call = Call::on_display(signatures::eglGetCompositorTimingSupportedANDROID, (display, surface, name))
+        .about(surface);
+    call.run(|| {
+        let surface = Display::find(display)?.object::<Surface>(surface)?;
+        Ok(Boolean::from(timestamps::has_compositor_time(&surface, name)?))
+    })
+}
 
-    Display fn eglGetCompositorTimingSupportedANDROID(display: Handle, surface: Handle, name: Int) -> Boolean, about display, surface =>
-        find(display, surface)?.has_compositor_time(name).map(Boolean::from);
+/// `EGL_ANDROID_get_frame_timestamps`
+pub unsafe extern "system" fn eglGetCompositorTimingANDROID(
+    display: DisplayHandle,
+    surface: SurfaceHandle,
+    count: Int,
+    names: *const Int,
+    values: *mut i64,
+) -> Boolean {
+    let call =
+        Call::on_display(signatures::eglGetCompositorTimingANDROID, (display, surface, count, names, values))
+            .about(surface);
+    call.run(|| {
+        let surface = Display::find(display)?.object::<Surface>(surface)?;
+        // SAFETY: the app has so many names.
+        let names = unsafe { answer::read_array(names, count) }?;
+        let times = timestamps::compositor_times(&surface, names)?;
+        // SAFETY: the app has room for a time for each name.
+        unsafe { answer::write_all(values, &times) }
+    })
+}
 
-    Display fn eglGetCompositorTimingANDROID(display: Handle, surface: Handle, count: Int, names: *const Int, values: *mut i64) -> Boolean,
-    about display, surface => write(find(display, surface)?.compositor_times(slice(names, count)?)?, values);
+/// `EGL_ANDROID_get_frame_timestamps`
+pub extern "system" fn eglGetFrameTimestampSupportedANDROID(
+    display: DisplayHandle,
+    surface: SurfaceHandle,
+    name: Int,
+) -> Boolean {
+    let call = Call::on_display(signatures::eglGetFrameTimestampSupportedANDROID, (display, surface, name))
+        .about(surface);
+    call.run(|| {
+        let surface = Display::find(display)?.object::<Surface>(surface)?;
+        Ok(Boolean::from(timestamps::has_frame_time(&surface, name)?))
+    })
+}
 
-    Display fn eglGetFrameTimestampSupportedANDROID(display: Handle, surface: Handle, name: Int) -> Boolean, about display, surface =>
-        find(display, surface)?.has_frame_time(name).map(Boolean::from);
-
-    Display fn eglGetFrameTimestampsANDROID(
-        display: Handle, surface: Handle, id: u64, count: Int, names: *const Int, values: *mut i64
-    ) -> Boolean, about display, surface => write(find(display, surface)?.frame_times(id, slice(names, count)?)?, values);
+/// `EGL_ANDROID_get_frame_timestamps`
+pub unsafe extern "system" fn eglGetFrameTimestampsANDROID(
+    display: DisplayHandle,
+    surface: SurfaceHandle,
+    id: u64,
+    count: Int,
+    names: *const Int,
+    values: *mut i64,
+) -> Boolean {
+    let call = Call::on_display(
+        signatures::eglGetFrameTimestampsANDROID,
+        (display, surface, id, count, names, values),
+    )
+    .about(surface);
+    call.run(|| {
+        let surface = Display::find(display)?.object::<Surface>(surface)?;
+        // SAFETY: the app has so many names.
+        let names = unsafe { answer::read_array(names, count) }?;
+        let times = timestamps::frame_times(&surface, id, names)?;
+        // SAFETY: the app has room for a time for each name.
+        unsafe { answer::write_all(values, &times) }
+    })
 }

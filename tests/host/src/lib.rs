@@ -25,6 +25,7 @@ mod protection;
 mod readback;
 mod tokens;
 
+#[expect(clippy::fn_params_excessive_bools, reason = "it takes a condition, as `assert!` does")]
 fn require(holds: bool, rule: &str) {
     if !holds {
         eprintln!("test host: violation: {rule}");

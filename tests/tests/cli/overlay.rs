@@ -4,9 +4,15 @@ use crate::shell::*;
 use std::process::Command;
 use vkegl_tests::*;
 
+#[derive(Clone, Copy, PartialEq)]
+enum Text {
+    Absent,
+    Shown,
+}
+
 /// Waits for a screen with the red and the green gear on it, and with or without white text. The overlay
 /// covers the blue one.
-fn await_gears(with_text: bool) {
+fn await_gears(expected: Text) {
     let _program = Process::spawn(&mut Command::new("es2gears_x11"));
     eventually(|| {
         let screen = x11::screenshot();
@@ -15,8 +21,8 @@ fn await_gears(with_text: bool) {
         };
         let gears = [[true, false, false], [false, true, false]].map(count);
         let text = count([true; 3]);
-        let is_right =
-            gears.iter().all(|&pixels| pixels > 200) && if with_text { text > 200 } else { text == 0 };
+        let is_right = gears.iter().all(|&pixels| pixels > 200)
+            && if expected == Text::Shown { text > 200 } else { text == 0 };
         is_right.then_some(()).ok_or(format!("{gears:?} pixels of gears and {text} of text"))
     });
 }
@@ -27,6 +33,6 @@ fn mesas_overlay_draws_over_an_unmodified_gl_program() {
     let layered = plain
         .clone()
         .layer("VK_LAYER_MESA_overlay", Mesa::current().usr().join("share/vulkan/explicit_layer.d"));
-    under_vkegl(plain, &[]).run(|| await_gears(false));
-    under_vkegl(layered, &[]).run(|| await_gears(true));
+    under_vkegl(plain, &[]).run(|| await_gears(Text::Absent));
+    under_vkegl(layered, &[]).run(|| await_gears(Text::Shown));
 }

@@ -18,14 +18,20 @@ const MODERN: &[i32] = &[
     GL_RASTERIZER_DISCARD,
 ];
 
-fn set_awkward_state(modern: bool) {
+#[derive(Clone, Copy, PartialEq)]
+enum Version {
+    Basic,
+    Modern,
+}
+
+fn set_awkward_state(version: Version) {
     glViewport(1, 2, 3, 4);
     glEnable(GL_SCISSOR_TEST);
     glScissor(5, 6, 7, 8);
     glEnable(GL_BLEND);
     glColorMask(0, 1, 0, 1);
     glPixelStorei(GL_PACK_ALIGNMENT, 8);
-    if modern {
+    if version == Version::Modern {
         glReadBuffer(GL_NONE);
         glActiveTexture(GL_TEXTURE0 + 2);
         framebuffer_on(texture_of(&Picture::solid(8, 8, WHITE)));
@@ -37,7 +43,7 @@ fn set_awkward_state(modern: bool) {
     assert_eq!(glGetError(), GL_NO_ERROR);
 }
 
-fn swap_in_awkward_state(api: i32, context_list: &[i32], surface_list: &[i32], modern: bool) {
+fn swap_in_awkward_state(api: i32, context_list: &[i32], surface_list: &[i32], version: Version) {
     let desktop = Desktop::connect();
     let dpy = desktop.display();
     let config = window_config(dpy, RGBA8888, &[]);
@@ -48,8 +54,8 @@ fn swap_in_awkward_state(api: i32, context_list: &[i32], surface_list: &[i32], m
     let app = App { desktop, dpy, config, context, window, surface };
     ok(eglMakeCurrent(app.dpy, app.surface, app.surface, context));
     draw_pattern(61, 47, 0);
-    set_awkward_state(modern);
-    let names = [BASIC, if modern { MODERN } else { &[] }].concat();
+    set_awkward_state(version);
+    let names = [BASIC, if version == Version::Modern { MODERN } else { &[] }].concat();
     let state = || names.iter().map(|&name| (name, gl_integers(name))).collect::<Vec<_>>();
     let before = state();
 
@@ -73,14 +79,14 @@ fn a_swap_keeps_the_state_and_error_of_debian_12s_gles_1() {
     // Debian's later ones are built without GLES 1.
     Setup::on(Platform::Xlib)
         .mesa(Mesa::V22)
-        .run(|| swap_in_awkward_state(EGL_OPENGL_ES_API, &[], &[], false));
+        .run(|| swap_in_awkward_state(EGL_OPENGL_ES_API, &[], &[], Version::Basic));
 }
 
 #[test]
 fn a_swap_keeps_the_state_and_error_of_gles_2() {
     // Left alone, Mesa answers a request for 2.0 with 3.2.
     Setup::on(Platform::Xlib).env("MESA_GLES_VERSION_OVERRIDE", "2.0").run(|| {
-        swap_in_awkward_state(EGL_OPENGL_ES_API, &[EGL_CONTEXT_MAJOR_VERSION, 2], &[], false);
+        swap_in_awkward_state(EGL_OPENGL_ES_API, &[EGL_CONTEXT_MAJOR_VERSION, 2], &[], Version::Basic);
         assert!(glGetString(GL_VERSION).string().starts_with("OpenGL ES 2.0"));
     });
 }
@@ -91,7 +97,12 @@ fn a_swap_keeps_the_state_and_error_of_gles_3() {
         for space in [EGL_GL_COLORSPACE_LINEAR, EGL_GL_COLORSPACE_SRGB] {
             Setup::on(platform).mode(mode).run(|| {
                 let version = [EGL_CONTEXT_MAJOR_VERSION, 3];
-                swap_in_awkward_state(EGL_OPENGL_ES_API, &version, &[EGL_GL_COLORSPACE, space], true);
+                swap_in_awkward_state(
+                    EGL_OPENGL_ES_API,
+                    &version,
+                    &[EGL_GL_COLORSPACE, space],
+                    Version::Modern,
+                );
             });
         }
     }
@@ -100,6 +111,7 @@ fn a_swap_keeps_the_state_and_error_of_gles_3() {
 #[test]
 fn a_swap_keeps_the_state_and_error_of_desktop_gl() {
     for version in [&[][..], &[EGL_CONTEXT_MAJOR_VERSION, 3, EGL_CONTEXT_MINOR_VERSION, 3]] {
-        Setup::on(Platform::Xlib).run(|| swap_in_awkward_state(EGL_OPENGL_API, version, &[], true));
+        Setup::on(Platform::Xlib)
+            .run(|| swap_in_awkward_state(EGL_OPENGL_API, version, &[], Version::Modern));
     }
 }

@@ -63,8 +63,14 @@ fn resizes_leave_the_process_flat() {
     });
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum Pixels {
+    Checked,
+    Unchecked,
+}
+
 /// Initialises, makes one of each object, shows a frame, and leaves the rest to `eglTerminate`.
-fn life_cycle(app: &App, is_checked: bool) {
+fn life_cycle(app: &App, pixels: Pixels) {
     let dpy = initialize(app.dpy);
     let (width, height) = app.window.size();
     let config = window_config(dpy, RGB888, &[]);
@@ -73,9 +79,9 @@ fn life_cycle(app: &App, is_checked: bool) {
     pbuffer(dpy, config, 8, 8);
     ok(eglCreateSync(dpy, EGL_SYNC_FENCE, &[]));
     glViewport(0, 0, width, height);
-    clear(if is_checked { GREEN } else { RED });
+    clear(if pixels == Pixels::Checked { GREEN } else { RED });
     ok(eglSwapBuffers(dpy, surface));
-    if is_checked {
+    if pixels == Pixels::Checked {
         app.window.expect(&Picture::solid(width, height, GREEN));
     }
     app.terminate();
@@ -89,7 +95,7 @@ fn initialising_and_terminating_leaves_the_process_flat() {
         app.terminate();
         assert_flat("life cycles", rounds(15, 1000), |count| {
             for cycle in 1..=count {
-                life_cycle(&app, cycle == count);
+                life_cycle(&app, if cycle == count { Pixels::Checked } else { Pixels::Unchecked });
             }
         })
     });
@@ -104,7 +110,7 @@ fn a_window_outlives_many_displays() {
             app.terminate();
             for (width, height) in [(64, 48), (90, 70), (20, 10)] {
                 app.window.resize(width, height);
-                life_cycle(&app, true);
+                life_cycle(&app, Pixels::Checked);
             }
         });
     }
@@ -174,7 +180,7 @@ fn eight_threads_create_bind_swap_and_destroy_while_terminate_races_them() {
                     scope.spawn(|| work(window));
                 }
             });
-            life_cycle(&app, true);
+            life_cycle(&app, Pixels::Checked);
         });
     }
 }

@@ -33,8 +33,14 @@ fn exit_while_other_threads_render_keeps_the_apps_status() {
     }
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum Ending {
+    Terminate,
+    JustUnload,
+}
+
 /// Loads libEGL, shows one colour and unloads it. The harness's own calls would keep the library open.
-fn load_draw_and_unload(x11: &X11, color: [u8; 4], terminate: bool) {
+fn load_draw_and_unload(x11: &X11, color: [u8; 4], ending: Ending) {
     // SAFETY: the library is an EGL, the handles are live, and the GL functions have these signatures.
     unsafe {
         let egl = khronos_egl::DynamicInstance::<khronos_egl::EGL1_5>::load_required().unwrap();
@@ -58,7 +64,7 @@ fn load_draw_and_unload(x11: &X11, color: [u8; 4], terminate: bool) {
         clear(GL_COLOR_BUFFER_BIT);
         egl.swap_buffers(dpy, surface).unwrap();
         egl.release_thread().unwrap();
-        if terminate {
+        if ending == Ending::Terminate {
             egl.terminate(dpy).unwrap();
         }
         drop(egl);
@@ -71,8 +77,10 @@ fn egl_can_be_unloaded_and_loaded_again() {
     for setup in both_ways(Platform::Xlib) {
         setup.run(|| {
             let x11 = X11::connect_xlib();
-            for (color, terminate) in [(RED, true), (GREEN, false), (BLUE, true)] {
-                load_draw_and_unload(&x11, color, terminate);
+            for (color, ending) in
+                [(RED, Ending::Terminate), (GREEN, Ending::JustUnload), (BLUE, Ending::Terminate)]
+            {
+                load_draw_and_unload(&x11, color, ending);
             }
         });
     }

@@ -66,7 +66,10 @@ fn frames_are_pre_rotated_as_the_phone_turns() {
 #[test]
 fn a_gpu_shares_hardware_buffers_with_another_driver_and_no_pixel_is_read_back() {
     let outcome = phone().run(|| {
-        change_device(|device| (device.hardware, device.foreign) = (true, true));
+        change_device(|device| {
+            device.hardware = true;
+            device.foreign = true;
+        });
         for sizes in [RGBA8888, RGB888, [5, 6, 5, 0], RGB10_A2, RGBA16F] {
             let (app, _) = activity(sizes, &[]);
             assert_eq!(report(app.dpy)["transport"], "shared");

@@ -5,28 +5,35 @@ use crate::layer::*;
 use ash::vk::{self, ColorSpaceKHR as Space};
 use vkegl_tests::*;
 
-/// Each EGL colour space, its Vulkan one, and whether GL encodes what it writes to an 8-bit buffer.
-const SPACES: &[(i32, Space, bool)] = &[
-    (EGL_GL_COLORSPACE_LINEAR, Space::SRGB_NONLINEAR, false),
-    (EGL_GL_COLORSPACE_SRGB, Space::SRGB_NONLINEAR, true),
-    (EGL_GL_COLORSPACE_DISPLAY_P3_EXT, Space::DISPLAY_P3_NONLINEAR_EXT, true),
-    (EGL_GL_COLORSPACE_DISPLAY_P3_PASSTHROUGH_EXT, Space::DISPLAY_P3_NONLINEAR_EXT, false),
-    (EGL_GL_COLORSPACE_DISPLAY_P3_LINEAR_EXT, Space::DISPLAY_P3_LINEAR_EXT, false),
-    (EGL_GL_COLORSPACE_BT2020_LINEAR_EXT, Space::BT2020_LINEAR_EXT, false),
-    (EGL_GL_COLORSPACE_BT2020_PQ_EXT, Space::HDR10_ST2084_EXT, false),
-    (EGL_GL_COLORSPACE_BT2020_HLG_EXT, Space::HDR10_HLG_EXT, false),
-    (EGL_GL_COLORSPACE_SCRGB_EXT, Space::EXTENDED_SRGB_NONLINEAR_EXT, false),
-    (EGL_GL_COLORSPACE_SCRGB_LINEAR_EXT, Space::EXTENDED_SRGB_LINEAR_EXT, false),
+/// What GL does with the colours that it writes to an 8-bit buffer.
+#[derive(Clone, Copy, PartialEq)]
+enum Writes {
+    Encoded,
+    AsGiven,
+}
+
+/// Each EGL colour space, its Vulkan one, and how GL writes in it.
+const SPACES: &[(i32, Space, Writes)] = &[
+    (EGL_GL_COLORSPACE_LINEAR, Space::SRGB_NONLINEAR, Writes::AsGiven),
+    (EGL_GL_COLORSPACE_SRGB, Space::SRGB_NONLINEAR, Writes::Encoded),
+    (EGL_GL_COLORSPACE_DISPLAY_P3_EXT, Space::DISPLAY_P3_NONLINEAR_EXT, Writes::Encoded),
+    (EGL_GL_COLORSPACE_DISPLAY_P3_PASSTHROUGH_EXT, Space::DISPLAY_P3_NONLINEAR_EXT, Writes::AsGiven),
+    (EGL_GL_COLORSPACE_DISPLAY_P3_LINEAR_EXT, Space::DISPLAY_P3_LINEAR_EXT, Writes::AsGiven),
+    (EGL_GL_COLORSPACE_BT2020_LINEAR_EXT, Space::BT2020_LINEAR_EXT, Writes::AsGiven),
+    (EGL_GL_COLORSPACE_BT2020_PQ_EXT, Space::HDR10_ST2084_EXT, Writes::AsGiven),
+    (EGL_GL_COLORSPACE_BT2020_HLG_EXT, Space::HDR10_HLG_EXT, Writes::AsGiven),
+    (EGL_GL_COLORSPACE_SCRGB_EXT, Space::EXTENDED_SRGB_NONLINEAR_EXT, Writes::AsGiven),
+    (EGL_GL_COLORSPACE_SCRGB_LINEAR_EXT, Space::EXTENDED_SRGB_LINEAR_EXT, Writes::AsGiven),
 ];
 
 /// Colours, and the bits that a buffer with these channels stores for them.
-fn samples(sizes: [i32; 4], encodes: bool) -> Vec<([f32; 4], [u16; 4])> {
+fn samples(sizes: [i32; 4], writes: Writes) -> Vec<([f32; 4], [u16; 4])> {
     let exact = |bits: [u16; 4]| {
         (std::array::from_fn(|at| f32::from(bits[at]) / ((1 << sizes[at]) - 1).max(1) as f32), bits)
     };
     match sizes {
         RGB565 => vec![exact([1, 33, 30, 0]), exact([17, 62, 5, 0])],
-        RGBA8888 if encodes => {
+        RGBA8888 if writes == Writes::Encoded => {
             let linear = |bits: f32| ((bits / 255.0 + 0.055) / 1.055).powf(2.4);
             vec![([linear(188.0), linear(64.0), linear(231.0), 0.2], [188, 64, 231, 51])]
         }
@@ -40,8 +47,8 @@ fn samples(sizes: [i32; 4], encodes: bool) -> Vec<([f32; 4], [u16; 4])> {
 }
 
 #[track_caller]
-fn check_bits(client: &Client, sizes: [i32; 4], space: Space, encodes: bool) {
-    for (color, bits) in samples(sizes, encodes) {
+fn check_bits(client: &Client, sizes: [i32; 4], space: Space, writes: Writes) {
+    for (color, bits) in samples(sizes, writes) {
         // A clear colour may be clamped, and a shader's may not.
         glViewport(0, 0, WIDTH, HEIGHT);
         glDisable(GL_DITHER);
@@ -56,10 +63,10 @@ fn check_bits(client: &Client, sizes: [i32; 4], space: Space, encodes: bool) {
     }
 }
 
-fn check_pair(sizes: [i32; 4], (token, space, encodes): (i32, Space, bool)) {
+fn check_pair(sizes: [i32; 4], (token, space, writes): (i32, Space, Writes)) {
     let client = Client::with(sizes, &[EGL_GL_COLORSPACE, token]);
     assert_eq!(client.get(EGL_GL_COLORSPACE), token);
-    check_bits(&client, sizes, space, encodes);
+    check_bits(&client, sizes, space, writes);
     client.close();
 }
 
@@ -106,7 +113,7 @@ fn hdr10_keeps_its_bits_in_x11_and_wayland_windows_in_both_modes() {
         simulated_on(platform, "hdr-desktop").mode(mode).run(|| {
             let pq = [EGL_GL_COLORSPACE, EGL_GL_COLORSPACE_BT2020_PQ_EXT];
             let app = App::with(WIDTH, HEIGHT, RGB10_A2, &[], &pq);
-            check_bits(&Client::of(&app), RGB10_A2, Space::HDR10_ST2084_EXT, false);
+            check_bits(&Client::of(&app), RGB10_A2, Space::HDR10_ST2084_EXT, Writes::AsGiven);
         });
     }
 }
@@ -160,7 +167,7 @@ fn a_colour_space_whose_extension_is_not_listed_is_refused() {
 fn the_colorspace_setting_applies_to_windows_that_ask_for_none() {
     simulated("phone").env("VKEGL_COLORSPACE", " BT2020-PQ ").run(|| {
         let unaware = Client::with(RGB10_A2, &[]);
-        check_bits(&unaware, RGB10_A2, Space::HDR10_ST2084_EXT, false);
+        check_bits(&unaware, RGB10_A2, Space::HDR10_ST2084_EXT, Writes::AsGiven);
         check_pair(RGB10_A2, SPACES[0]);
     });
 }
@@ -169,6 +176,6 @@ fn the_colorspace_setting_applies_to_windows_that_ask_for_none() {
 fn a_window_that_cannot_have_the_colorspace_setting_keeps_the_default_with_a_warning() {
     let setup = simulated("hdr-desktop").env("VKEGL_COLORSPACE", "bt2020-pq");
     setup
-        .run(|| check_bits(&Client::new(), RGBA8888, Space::SRGB_NONLINEAR, false))
+        .run(|| check_bits(&Client::new(), RGBA8888, Space::SRGB_NONLINEAR, Writes::AsGiven))
         .assert_logged(&["bt2020-pq"]);
 }

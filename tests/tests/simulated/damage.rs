@@ -28,8 +28,14 @@ fn damage(frame: &Frame) -> Vec<[i32; 4]> {
     frame.damage.iter().map(from_bottom).collect()
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum Presents {
+    Incremental,
+    Whole,
+}
+
 /// Moves a square across the window, through more frames than any ring or swapchain has images.
-fn move_a_square(client: &Client, incremental: bool) {
+fn move_a_square(client: &Client, presents: Presents) {
     let mut expected = pattern(0);
     client.show_pattern(0);
     for step in 0..10 {
@@ -38,7 +44,7 @@ fn move_a_square(client: &Client, incremental: bool) {
         expected = expected.filled(square, BLACK);
         let frame = swap_with_damage(client, &[square]);
         assert_shows(&frame, &expected);
-        assert_eq!(damage(&frame), Vec::from_iter(incremental.then_some(square)));
+        assert_eq!(damage(&frame), Vec::from_iter((presents == Presents::Incremental).then_some(square)));
     }
     assert!(client.show_pattern(1).damage.is_empty());
 }
@@ -53,7 +59,9 @@ fn damage_reaches_incremental_present_and_every_image_stays_whole() {
                 change_device(|device| device.offer.current_transform = transform);
                 let client = Client::new();
                 // Drivers disagree on how to turn the rectangles, so a turned frame goes without the hint.
-                move_a_square(&client, transform == Transform::IDENTITY);
+                let presents =
+                    if transform == Transform::IDENTITY { Presents::Incremental } else { Presents::Whole };
+                move_a_square(&client, presents);
                 client.close();
             }
         });
@@ -62,8 +70,8 @@ fn damage_reaches_incremental_present_and_every_image_stays_whole() {
 
 #[test]
 fn without_incremental_present_the_images_are_whole_all_the_same() {
-    simulated("plain").run(|| move_a_square(&Client::new(), false));
-    simulated("bare").validation(false).run(|| move_a_square(&Client::new(), false));
+    simulated("plain").run(|| move_a_square(&Client::new(), Presents::Whole));
+    simulated("bare").validation(false).run(|| move_a_square(&Client::new(), Presents::Whole));
 }
 
 #[test]

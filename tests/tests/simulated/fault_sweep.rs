@@ -147,7 +147,8 @@ impl Life {
         (error, record().calls.iter().map(|(&name, calls)| (name, calls - before.count(name))).collect())
     }
 
-    fn sweep(&self, long: bool) {
+    fn sweep(&self) {
+        let long = is_long_run();
         let registry =
             std::fs::read_to_string("/usr/share/vulkan/registry/vk.xml").expect("run scripts/setup");
         let (error, calls) = self.live();
@@ -171,28 +172,34 @@ impl Life {
     }
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum Presents {
+    ToServer,
+    ScannedOut,
+}
+
 /// Validation stays out: it takes a call that it has passed on as done, even if the call then fails.
-fn sweep(setup: Setup, scans_out: bool, list: &'static [i32]) {
+fn sweep(setup: Setup, presents: Presents, list: &'static [i32]) {
     let setup = setup.timeout(std::time::Duration::from_secs(600)).may_run_long();
     setup.validation(false).env("VKEGL_LOG", "off").run(|| {
-        change_device(|device| device.scans_out = scans_out);
+        change_device(|device| device.scans_out = presents == Presents::ScannedOut);
         // Another display keeps the host open, which saves most of the time.
         initialize(eglGetPlatformDisplay(EGL_PLATFORM_SURFACELESS_MESA, NONE, &[]));
-        Life { desktop: Desktop::connect(), list }.sweep(is_long_run());
+        Life { desktop: Desktop::connect(), list }.sweep();
     });
 }
 
 #[test]
 fn any_call_can_fail_while_frames_are_copied_to_an_x_window() {
-    sweep(simulated_on(Platform::Xcb, "plain"), false, &[]);
+    sweep(simulated_on(Platform::Xcb, "plain"), Presents::ToServer, &[]);
 }
 
 #[test]
 fn any_call_can_fail_while_frames_are_drawn_on_a_bare_device() {
-    sweep(simulated("bare"), true, &[]);
+    sweep(simulated("bare"), Presents::ScannedOut, &[]);
 }
 
 #[test]
 fn any_call_can_fail_while_protected_frames_are_drawn_on_a_phone() {
-    sweep(simulated("phone").protecting_host(), true, &[EGL_PROTECTED_CONTENT_EXT, EGL_TRUE]);
+    sweep(simulated("phone").protecting_host(), Presents::ScannedOut, &[EGL_PROTECTED_CONTENT_EXT, EGL_TRUE]);
 }

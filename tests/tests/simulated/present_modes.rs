@@ -98,7 +98,10 @@ fn under_fifo_every_frame_is_shown_in_order_on_a_refresh_of_its_own() {
 fn the_image_count_keeps_within_the_limits_of_the_surface() {
     simulated("plain").run(|| {
         for (least, most) in [(1, 1), (2, 2), (5, 0), (3, 4)] {
-            change_device(|device| (device.offer.min_images, device.offer.max_images) = (least, most));
+            change_device(|device| {
+                device.offer.min_images = least;
+                device.offer.max_images = most;
+            });
             let client = Client::new();
             for number in 0..7 {
                 assert!(client.show_pattern(number).swapchain.images >= least);

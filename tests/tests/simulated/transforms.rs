@@ -23,7 +23,8 @@ fn frames_are_turned_to_suit_each_transform() {
         simulated("phone").env("VKEGL_TRANSPORT", transport).run(|| {
             for (number, (transform, (right, bottom))) in TRANSFORMS.into_iter().enumerate() {
                 change_device(|device| {
-                    (device.offer.transforms, device.offer.current_transform) = (transform, transform)
+                    device.offer.transforms = transform;
+                    device.offer.current_transform = transform;
                 });
                 let client = Client::new();
                 assert_eq!(surface_size(client.dpy, client.surface), (WIDTH, HEIGHT));
@@ -60,7 +61,8 @@ fn a_transform_that_the_window_system_keeps_to_itself_is_left_to_it() {
     simulated("phone").run(|| {
         let inherit = Transform::INHERIT;
         change_device(|device| {
-            (device.offer.transforms, device.offer.current_transform) = (inherit, inherit)
+            device.offer.transforms = inherit;
+            device.offer.current_transform = inherit;
         });
         assert_eq!(Client::new().show_pattern(0).swapchain.transform, inherit);
     });

@@ -1,4 +1,5 @@
 use super::*;
+use config_gen::Protection;
 use vk::{CompositeAlphaFlagsKHR as Alpha, SurfaceTransformFlagsKHR as Turn};
 
 const RGBA: WindowOptions = WindowOptions {
@@ -6,7 +7,7 @@ const RGBA: WindowOptions = WindowOptions {
     space: SurfaceSpace::SrgbNonlinear,
     alpha: AlphaSetting::Auto,
     present_mode: PresentModeSetting::Auto,
-    protected: false,
+    protection: Protection::Off,
 };
 
 fn surface(least: [u32; 2], most: [u32; 2]) -> vk::SurfaceCapabilitiesKHR {
@@ -20,13 +21,20 @@ fn surface(least: [u32; 2], most: [u32; 2]) -> vk::SurfaceCapabilitiesKHR {
 }
 
 fn planned(surface: &vk::SurfaceCapabilitiesKHR) -> Plan {
-    plan(surface, &RGBA, Size::new(30, 20), PresentModes::FIFO, false)
+    plan(surface, &RGBA, Size::new(30, 20), PresentModes::FIFO, Blending::AsSwapchainSays)
 }
 
 #[test]
 fn interval_zero_falls_back_from_immediate_to_mailbox_to_fifo() {
     let mode = |offered| {
-        schedule(Pacing::Interval(0), PresentModeSetting::Auto, offered, false, Tearing::AtIntervalZero).mode
+        schedule(
+            Pacing::Interval(0),
+            PresentModeSetting::Auto,
+            offered,
+            Pacer::Driver,
+            Tearing::AtIntervalZero,
+        )
+        .mode
     };
     assert_eq!(mode(PresentModes::all()), PresentModes::IMMEDIATE);
     assert_eq!(mode(PresentModes::MAILBOX | PresentModes::FIFO), PresentModes::MAILBOX);
@@ -36,7 +44,7 @@ fn interval_zero_falls_back_from_immediate_to_mailbox_to_fifo() {
 #[test]
 fn under_a_compositor_only_the_users_setting_tears() {
     let mode = |setting, offered| {
-        schedule(Pacing::Interval(0), setting, offered, false, Tearing::OnlyIfUserAsks).mode
+        schedule(Pacing::Interval(0), setting, offered, Pacer::Driver, Tearing::OnlyIfUserAsks).mode
     };
     assert_eq!(mode(PresentModeSetting::Auto, PresentModes::all()), PresentModes::MAILBOX);
     assert_eq!(
@@ -52,7 +60,7 @@ fn a_window_that_paces_itself_never_gets_fifo() {
         Pacing::Interval(2),
         PresentModeSetting::Auto,
         PresentModes::all(),
-        true,
+        Pacer::Window,
         Tearing::OnlyIfUserAsks,
     );
     assert_eq!(paced, Schedule { mode: PresentModes::MAILBOX, repeats: 2, window_waits: true });
@@ -92,11 +100,17 @@ fn a_clockwise_turn_brings_the_bottom_left_corner_to_the_top_left() {
 #[test]
 fn alpha_is_fixed_only_where_the_window_would_look_wrong() {
     let opaque = WindowOptions { alpha: AlphaSetting::Opaque, ..RGBA };
-    assert_eq!(alpha(&opaque, Alpha::OPAQUE | Alpha::INHERIT, false), (Alpha::OPAQUE, AlphaFix::None));
-    assert_eq!(alpha(&opaque, Alpha::PRE_MULTIPLIED, false), (Alpha::PRE_MULTIPLIED, AlphaFix::ForceOpaque));
-    assert_eq!(alpha(&opaque, Alpha::OPAQUE, true), (Alpha::OPAQUE, AlphaFix::ForceOpaque));
     assert_eq!(
-        alpha(&RGBA, Alpha::OPAQUE | Alpha::POST_MULTIPLIED, false),
+        alpha(&opaque, Alpha::OPAQUE | Alpha::INHERIT, Blending::AsSwapchainSays),
+        (Alpha::OPAQUE, AlphaFix::None)
+    );
+    assert_eq!(
+        alpha(&opaque, Alpha::PRE_MULTIPLIED, Blending::AsSwapchainSays),
+        (Alpha::PRE_MULTIPLIED, AlphaFix::ForceOpaque)
+    );
+    assert_eq!(alpha(&opaque, Alpha::OPAQUE, Blending::Always), (Alpha::OPAQUE, AlphaFix::ForceOpaque));
+    assert_eq!(
+        alpha(&RGBA, Alpha::OPAQUE | Alpha::POST_MULTIPLIED, Blending::AsSwapchainSays),
         (Alpha::POST_MULTIPLIED, AlphaFix::Unpremultiply)
     );
 }

@@ -1,33 +1,36 @@
 //! Android's `ANativeWindow`, on `VK_KHR_android_surface`, and its hardware buffers.
 
-use super::library::library;
-use super::{Probe, Window, WindowRequest, WindowSystem, peek};
-use crate::Backend;
-use crate::adapter::Adapter;
-use crate::error::{Error, ErrorKind, FromCall, Result};
-use crate::instance::Instance;
+use super::system::{Probe, WindowRequest, WindowSystem};
+use super::window::Window;
+use crate::base::error::{Error, ErrorKind, FromCall, Result};
+use crate::base::library::library;
+use crate::base::memory::peek;
+use crate::vulkan::adapter::Adapter;
+use crate::vulkan::instance::Instance;
 use ash::{khr, vk};
 use config_gen::{Size, Visuals};
-use khronos::egl;
-use std::ffi::CStr;
+use khronos::{Handle, HardwareBuffer, NativeWindow, egl};
+use std::ffi::{CStr, c_void};
+use std::ptr::null_mut;
 use std::sync::Arc;
 
+// The `ndk-sys` crate links to these libraries, and an older Android lacks some of their functions.
 library!(NativeWindows = "libandroid.so" {
-    fn ANativeWindow_acquire(usize);
-    fn ANativeWindow_getHeight(usize) -> i32;
-    fn ANativeWindow_getWidth(usize) -> i32;
-    fn ANativeWindow_release(usize);
+    fn ANativeWindow_acquire(NativeWindow);
+    fn ANativeWindow_getHeight(NativeWindow) -> i32;
+    fn ANativeWindow_getWidth(NativeWindow) -> i32;
+    fn ANativeWindow_release(NativeWindow);
 });
 
 // Apart from the windows, since they came in a later Android.
 library!(HardwareBuffers = "libandroid.so" {
-    fn AHardwareBuffer_release(usize);
+    fn AHardwareBuffer_release(HardwareBuffer);
 });
 
 library!(ImageReaders = "libmediandk.so" {
-    fn AImageReader_delete(usize);
-    fn AImageReader_getWindow(usize, *mut usize) -> i32;
-    fn AImageReader_new(i32, i32, i32, i32, *mut usize) -> i32;
+    fn AImageReader_delete(*mut c_void);
+    fn AImageReader_getWindow(*mut c_void, *mut NativeWindow) -> i32;
+    fn AImageReader_new(i32, i32, i32, i32, *mut *mut c_void) -> i32;
 });
 
 /// The first word of every `ANativeWindow`.
@@ -41,28 +44,28 @@ pub struct Android(&'static NativeWindows);
 
 /// A reference to the app's window.
 struct AndroidWindow {
-    raw: usize,
+    raw: NativeWindow,
     functions: &'static NativeWindows,
 }
 
 /// The consumer of a window that no one sees.
 struct ImageReader {
-    raw: usize,
+    raw: *mut c_void,
     functions: &'static ImageReaders,
 }
 
 /// # Safety
 /// The caller must own a reference to the `AHardwareBuffer`, and gives it up.
-pub(crate) unsafe fn release_hardware_buffer(buffer: usize) {
+pub(crate) unsafe fn release_hardware_buffer(buffer: HardwareBuffer) {
     if let Ok(functions) = HardwareBuffers::get() {
         // SAFETY: the caller's promise is the function's own.
         unsafe { (functions.AHardwareBuffer_release)(buffer) };
     }
 }
 
-fn create_surface(instance: &Instance, window: usize) -> Result<vk::SurfaceKHR> {
+fn create_surface(instance: &Instance, window: NativeWindow) -> Result<vk::SurfaceKHR> {
     let functions = khr::android_surface::Instance::new(instance.entry, &instance.raw);
-    let info = vk::AndroidSurfaceCreateInfoKHR::default().window(window as _);
+    let info = vk::AndroidSurfaceCreateInfoKHR::default().window(window.as_pointer());
     // SAFETY: the instance has the extension, and the callers hold the window.
     unsafe { functions.create_android_surface(&info, None) }.of("vkCreateAndroidSurfaceKHR")
 }
@@ -85,8 +88,8 @@ impl WindowSystem for Android {
             0 => Ok(()),
             _ => Err(Error::new(ErrorKind::Exhausted, format!("{call} returned {status}"))),
         };
-        let mut raw = 0;
-        let mut window = 0;
+        let mut raw = null_mut();
+        let mut window = NativeWindow::NONE;
         // SAFETY: there is room for each answer. The window is the reader's, which outlives the new surface.
         unsafe {
             check("AImageReader_new", (functions.AImageReader_new)(1, 1, FORMAT_RGBA_8888, 1, &mut raw))?;
@@ -110,12 +113,12 @@ impl WindowSystem for Android {
         HardwareBuffers::get().is_ok()
     }
 
-    unsafe fn window(&self, _: &Backend, request: WindowRequest) -> Result<Arc<dyn Window>> {
+    unsafe fn window(&self, _: &Instance, _: &Adapter, request: WindowRequest) -> Result<Arc<dyn Window>> {
         let raw = request.native;
         let functions = self.0;
         // SAFETY: any bytes make an integer, and what has the magic word is a window.
         unsafe {
-            if peek::<u32>(raw) != Some(WINDOW_MAGIC) {
+            if peek::<u32>(raw.bits()) != Some(WINDOW_MAGIC) {
                 return Err(Error::new(ErrorKind::BadWindow, format!("{raw:#x} is not an ANativeWindow")));
             }
             (functions.ANativeWindow_acquire)(raw);

@@ -1,14 +1,15 @@
 //! Displays driven with no window server, on `VK_KHR_display`.
 
-use super::{Probe, Window, WindowRequest, WindowSystem};
-use crate::Backend;
-use crate::adapter::Adapter;
-use crate::error::{Error, ErrorKind, FromCall, Result};
-use crate::instance::Instance;
-use crate::process::VulkanScope;
+use super::system::{Probe, WindowRequest, WindowSystem};
+use super::window::Window;
+use crate::base::error::{Error, ErrorKind, FromCall, Result};
+use crate::base::process::VulkanScope;
+use crate::vulkan::adapter::Adapter;
+use crate::vulkan::instance::Instance;
 use ash::{khr, vk};
 use config_gen::Size;
 use config_gen::settings::DisplayMode;
+use khronos::Handle;
 use std::cmp::Reverse;
 use std::ffi::CStr;
 use std::sync::Arc;
@@ -46,18 +47,12 @@ struct Layer {
     plane: Plane,
 }
 
-/// The displays of a backend that was discovered on `Direct`.
-pub fn outputs(backend: &Backend) -> Result<Vec<Output>> {
-    let _scope = VulkanScope::enter();
-    enumerate(&backend.instance, &backend.adapter)
-}
-
 /// Every pair of a display and one of its planes. A window's handle is a position in this list.
 pub fn layers(outputs: &[Output]) -> impl Iterator<Item = (&Output, Plane)> {
     outputs.iter().flat_map(|output| output.planes.iter().map(move |&plane| (output, plane)))
 }
 
-fn enumerate(instance: &Instance, adapter: &Adapter) -> Result<Vec<Output>> {
+pub(crate) fn outputs(instance: &Instance, adapter: &Adapter) -> Result<Vec<Output>> {
     let functions = khr::display::Instance::new(instance.entry, &instance.raw);
     let device = adapter.raw;
     let size = |extent: vk::Extent2D| Size::new(extent.width, extent.height);
@@ -74,10 +69,10 @@ fn enumerate(instance: &Instance, adapter: &Adapter) -> Result<Vec<Output>> {
             let modes = functions
                 .get_display_mode_properties(device, display.display)
                 .of("vkGetDisplayModePropertiesKHR")?;
-            let mode = |own: vk::DisplayModePropertiesKHR| Mode {
-                size: size(own.parameters.visible_region),
-                millihertz: own.parameters.refresh_rate,
-                raw: own.display_mode,
+            let mode = |properties: vk::DisplayModePropertiesKHR| Mode {
+                size: size(properties.parameters.visible_region),
+                millihertz: properties.parameters.refresh_rate,
+                raw: properties.display_mode,
             };
             let mut output = Output {
                 name: display.display_name_as_c_str().unwrap_or_default().to_string_lossy().into_owned(),
@@ -124,7 +119,7 @@ impl Direct {
         position: usize,
         wanted: Option<DisplayMode>,
     ) -> Result<Layer> {
-        let outputs = enumerate(instance, adapter)?;
+        let outputs = outputs(instance, adapter)?;
         let (output, plane) = layers(&outputs)
             .nth(position)
             .ok_or_else(|| Error::new(ErrorKind::BadWindow, "it has no such display"))?;
@@ -149,7 +144,8 @@ impl WindowSystem for Direct {
     }
 
     fn check(&self, instance: &Instance, adapter: &Adapter) -> Result<()> {
-        Self::layer(instance, adapter, 0, None).map(drop)
+        Self::layer(instance, adapter, 0, None)?;
+        Ok(())
     }
 
     /// The mode is set by the first present, so a surface alone shows nothing.
@@ -159,20 +155,21 @@ impl WindowSystem for Direct {
         Ok(unsafe { Probe::new(instance, adapter, raw, ()) })
     }
 
-    unsafe fn window(&self, backend: &Backend, request: WindowRequest) -> Result<Arc<dyn Window>> {
+    unsafe fn window(
+        &self,
+        instance: &Instance,
+        adapter: &Adapter,
+        request: WindowRequest,
+    ) -> Result<Arc<dyn Window>> {
         let _scope = VulkanScope::enter();
         let asked =
             request.size.map(|Size { width, height }| DisplayMode { width, height, millihertz: None });
         // The user's rate holds for a window that asks for the same size.
-        let same_size = |own: &DisplayMode| {
-            asked.is_none_or(|asked| (asked.width, asked.height) == (own.width, own.height))
+        let same_size = |chosen: &DisplayMode| {
+            asked.is_none_or(|asked| (asked.width, asked.height) == (chosen.width, chosen.height))
         };
-        Ok(Arc::new(Self::layer(
-            &backend.instance,
-            &backend.adapter,
-            request.native,
-            self.mode.filter(same_size).or(asked),
-        )?))
+        let wanted = self.mode.filter(same_size).or(asked);
+        Ok(Arc::new(Self::layer(instance, adapter, request.native.bits(), wanted)?))
     }
 }
 

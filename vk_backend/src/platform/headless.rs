@@ -1,12 +1,13 @@
 //! Windows with no window system, on `VK_EXT_headless_surface`.
 
-use super::{Probe, Window, WindowRequest, WindowSystem};
-use crate::Backend;
-use crate::adapter::Adapter;
-use crate::error::{Error, ErrorKind, FromCall, Result};
-use crate::instance::Instance;
+use super::system::{Probe, WindowRequest, WindowSystem};
+use super::window::Window;
+use crate::base::error::{Error, ErrorKind, FromCall, Result};
+use crate::vulkan::adapter::Adapter;
+use crate::vulkan::instance::Instance;
 use ash::{ext, vk};
 use config_gen::Size;
+use khronos::{Handle, NativeWindow};
 use parking_lot::Mutex;
 use std::ffi::CStr;
 use std::sync::Arc;
@@ -41,9 +42,9 @@ impl WindowSystem for Headless {
         Ok(unsafe { Probe::new(instance, adapter, create_surface(instance)?, ()) })
     }
 
-    unsafe fn window(&self, _: &Backend, request: WindowRequest) -> Result<Arc<dyn Window>> {
+    unsafe fn window(&self, _: &Instance, _: &Adapter, request: WindowRequest) -> Result<Arc<dyn Window>> {
         match (request.native, request.size) {
-            (0, Some(size)) => Ok(Arc::new(HeadlessWindow(size.into()))),
+            (NativeWindow::NONE, Some(size)) => Ok(Arc::new(HeadlessWindow(size.into()))),
             _ => Err(Error::new(
                 ErrorKind::BadWindow,
                 "there is no window server; a headless window has a null handle, EGL_WIDTH and EGL_HEIGHT",
@@ -61,8 +62,7 @@ impl Window for HeadlessWindow {
         Ok(*self.0.lock())
     }
 
-    fn set_size(&self, size: Size) -> bool {
+    fn set_size(&self, size: Size) {
         *self.0.lock() = size;
-        true
     }
 }

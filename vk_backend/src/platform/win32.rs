@@ -1,12 +1,20 @@
 //! Windows of Win32, on `VK_KHR_win32_surface`.
 
-use super::{Probe, Window, WindowRequest, WindowSystem};
-use crate::Backend;
-use crate::adapter::Adapter;
-use crate::error::{Error, ErrorKind, FromCall, Result};
-use crate::instance::Instance;
+use super::system::Probe;
+use super::system::WindowRequest;
+use super::system::WindowSystem;
+use super::window::Window;
+use crate::base::error::Error;
+use crate::base::error::ErrorKind;
+use crate::base::error::FromCall;
+use crate::base::error::Result;
+use crate::vulkan::adapter::Adapter;
+use crate::vulkan::instance::Instance;
 use ash::{khr, vk};
 use config_gen::Size;
+use khronos::Handle;
+use khronos::NativeDisplay;
+use khronos::NativeWindow;
 use std::ffi::CStr;
 use std::ptr::{null, null_mut};
 use std::sync::Arc;
@@ -21,15 +29,15 @@ use windows_sys::w;
 pub struct Win32;
 
 /// The app's window. Vulkan alone draws to it, so its pixel format stays the app's to set.
-struct Win32Window(usize);
+struct Win32Window(NativeWindow);
 
 /// A window that is never shown. It is dropped on the thread that made it.
 struct Hidden(HWND);
 
 /// Whether a native display is a device context, which is what `EGLNativeDisplayType` is here.
-pub fn is_device_context(display: usize) -> bool {
+pub fn is_device_context(display: NativeDisplay) -> bool {
     // SAFETY: GDI looks the handle up in its own table.
-    unsafe { GetObjectType(display as _) == OBJ_DC as u32 }
+    unsafe { GetObjectType(display.as_pointer()) == OBJ_DC as u32 }
 }
 
 impl WindowSystem for Win32 {
@@ -48,12 +56,12 @@ impl WindowSystem for Win32 {
             return Err(Error::new(ErrorKind::Exhausted, format!("no window could be made: {why}")));
         }
         let hidden = Hidden(raw);
-        let surface = Win32Window(raw as usize).create_surface(instance)?;
+        let surface = Win32Window(NativeWindow::from_pointer(raw)).create_surface(instance)?;
         // SAFETY: the surface is new.
         Ok(unsafe { Probe::new(instance, adapter, surface, hidden) })
     }
 
-    unsafe fn window(&self, _: &Backend, request: WindowRequest) -> Result<Arc<dyn Window>> {
+    unsafe fn window(&self, _: &Instance, _: &Adapter, request: WindowRequest) -> Result<Arc<dyn Window>> {
         let window = Win32Window(request.native);
         window.check()?;
         Ok(Arc::new(window))
@@ -74,13 +82,13 @@ impl Window for Win32Window {
         unsafe {
             let info = vk::Win32SurfaceCreateInfoKHR::default()
                 .hinstance(GetModuleHandleW(null()) as _)
-                .hwnd(self.0 as _);
+                .hwnd(self.0.bits() as _);
             functions.create_win32_surface(&info, None).of("vkCreateWin32SurfaceKHR")
         }
     }
 
     fn size(&self) -> Result<Size> {
-        let window = self.0 as HWND;
+        let window = self.0.as_pointer();
         let mut area = RECT::default();
         // SAFETY: the system looks the handle up, and there is room for the answer.
         unsafe {
@@ -96,16 +104,13 @@ impl Window for Win32Window {
     }
 
     fn check(&self) -> Result<()> {
-        self.size().map(drop)
+        self.size()?;
+        Ok(())
     }
 
     /// A driver may send the window a message from inside a swapchain call. From a thread of ours, that
     /// would wait for the window's thread, which may be in a swap that waits for ours.
     fn presents_inline(&self) -> bool {
         true
-    }
-
-    fn paces_frames(&self) -> bool {
-        false
     }
 }

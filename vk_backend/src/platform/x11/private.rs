@@ -3,42 +3,46 @@
 //! Frames go on being presented after a swap returns. On the app's own connection they would hold up its
 //! requests, and would crash if it disconnected first.
 
-use super::xcb::{Connection, OwnedConnection};
 use std::ffi::CString;
 use std::mem::ManuallyDrop;
-use std::os::fd::FromRawFd;
+use std::os::fd::{AsRawFd, FromRawFd};
 use std::os::linux::net::SocketAddrExt;
 use std::os::unix::net::UnixStream;
 use std::sync::OnceLock;
+use x11rb::xcb_ffi::XCBConnection;
 
 /// The process at the other end of a local socket, and the name of the display that it serves.
 #[derive(PartialEq)]
-struct Server {
+struct Peer {
     process: libc::pid_t,
     display: CString,
 }
 
 pub(super) struct PrivateConnection {
-    server: Option<Server>,
+    server: Option<Peer>,
     /// Opened by the first present thread, since a server that is grabbed would keep the app waiting.
-    connection: OnceLock<Option<OwnedConnection>>,
+    connection: OnceLock<Option<XCBConnection>>,
 }
 
 impl PrivateConnection {
-    pub fn beside(apps: Connection) -> Self {
-        Self { server: server_of(apps), connection: OnceLock::new() }
+    pub fn beside(apps: &XCBConnection) -> Self {
+        Self { server: peer_of(apps), connection: OnceLock::new() }
     }
 
     /// None if the server is remote, or will not have us.
-    pub fn open(&self) -> Option<Connection> {
-        let connect = || {
-            let server = self.server.as_ref()?;
-            let (own, _) = OwnedConnection::open(Some(&server.display)).ok()?;
-            widen_socket(own.0);
-            // In a container, the same name can lead to another server.
-            Some(own).filter(|own| server_of(own.0).as_ref() == Some(server))
-        };
-        self.connection.get_or_init(connect).as_ref().map(|own| own.0)
+    pub fn open(&self) -> Option<&XCBConnection> {
+        self.connection.get_or_init(|| self.connect()).as_ref()
+    }
+
+    fn connect(&self) -> Option<XCBConnection> {
+        let server = self.server.as_ref()?;
+        let (connection, _) = XCBConnection::connect(Some(&server.display)).ok()?;
+        // In a container, the same name can lead to another server.
+        if peer_of(&connection).as_ref() != Some(server) {
+            return None;
+        }
+        widen_socket(&connection);
+        Some(connection)
     }
 
     pub fn is_unavailable(&self) -> bool {
@@ -47,12 +51,12 @@ impl PrivateConnection {
 }
 
 /// A software driver writes whole frames to the socket, and a larger buffer takes them in fewer turns.
-fn widen_socket(connection: Connection) {
+fn widen_socket(connection: &XCBConnection) {
     let bytes: libc::c_int = 1 << 20;
     // SAFETY: the call is told the size of the value. The kernel cuts it down to its own limit.
     unsafe {
         libc::setsockopt(
-            connection.fd(),
+            connection.as_raw_fd(),
             libc::SOL_SOCKET,
             libc::SO_SNDBUF,
             (&raw const bytes).cast(),
@@ -61,8 +65,11 @@ fn widen_socket(connection: Connection) {
     };
 }
 
-fn server_of(connection: Connection) -> Option<Server> {
-    let fd = Some(connection.fd()).filter(|&fd| fd >= 0)?;
+fn peer_of(connection: &XCBConnection) -> Option<Peer> {
+    let fd = connection.as_raw_fd();
+    if fd < 0 {
+        return None;
+    }
     // SAFETY: the descriptor is open, and is only borrowed.
     let address = ManuallyDrop::new(unsafe { UnixStream::from_raw_fd(fd) }).peer_addr().ok()?;
     let path =
@@ -75,5 +82,5 @@ fn server_of(connection: Connection) -> Option<Server> {
     let known = unsafe {
         libc::getsockopt(fd, libc::SOL_SOCKET, libc::SO_PEERCRED, (&raw mut peer).cast(), &mut length)
     } == 0;
-    known.then_some(Server { process: peer.pid, display: CString::new(format!("unix/:{number}")).ok()? })
+    known.then_some(Peer { process: peer.pid, display: CString::new(format!("unix/:{number}")).ok()? })
 }

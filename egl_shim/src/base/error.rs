@@ -1,0 +1,79 @@
+//! An EGL error, with its cause.
+
+use khronos::egl;
+use std::borrow::Cow;
+use vk_backend::ErrorKind;
+
+#[derive(Clone, Debug)]
+pub struct Error {
+    pub code: i32,
+    pub cause: Cow<'static, str>,
+    /// Healthy programs get this error as they find out what is there, so it is logged only at `info`.
+    pub is_routine: bool,
+}
+
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// An `Error` from the name of an EGL error and a formatted cause.
+macro_rules! error {
+    ($code:expr, $($cause:tt)*) => {
+        $crate::base::error::Error { code: $code, cause: format!($($cause)*).into(), is_routine: false }
+    };
+}
+pub(crate) use error;
+
+impl Error {
+    pub fn routine(self) -> Self {
+        Self { is_routine: true, ..self }
+    }
+
+    /// The same cause, for a call whose specification names another error for it.
+    pub fn with_code(self, code: i32) -> Self {
+        Self { code, ..self }
+    }
+
+    pub fn name(&self) -> Cow<'static, str> {
+        const NAMES: [(i32, &str); 17] = [
+            (egl::NOT_INITIALIZED, "EGL_NOT_INITIALIZED"),
+            (egl::BAD_ACCESS, "EGL_BAD_ACCESS"),
+            (egl::BAD_ALLOC, "EGL_BAD_ALLOC"),
+            (egl::BAD_ATTRIBUTE, "EGL_BAD_ATTRIBUTE"),
+            (egl::BAD_CONFIG, "EGL_BAD_CONFIG"),
+            (egl::BAD_CONTEXT, "EGL_BAD_CONTEXT"),
+            (egl::BAD_CURRENT_SURFACE, "EGL_BAD_CURRENT_SURFACE"),
+            (egl::BAD_DISPLAY, "EGL_BAD_DISPLAY"),
+            (egl::BAD_MATCH, "EGL_BAD_MATCH"),
+            (egl::BAD_NATIVE_PIXMAP, "EGL_BAD_NATIVE_PIXMAP"),
+            (egl::BAD_NATIVE_WINDOW, "EGL_BAD_NATIVE_WINDOW"),
+            (egl::BAD_PARAMETER, "EGL_BAD_PARAMETER"),
+            (egl::BAD_SURFACE, "EGL_BAD_SURFACE"),
+            (egl::CONTEXT_LOST, "EGL_CONTEXT_LOST"),
+            (egl::BAD_DEVICE_EXT, "EGL_BAD_DEVICE_EXT"),
+            (egl::BAD_OUTPUT_LAYER_EXT, "EGL_BAD_OUTPUT_LAYER_EXT"),
+            (egl::BAD_OUTPUT_PORT_EXT, "EGL_BAD_OUTPUT_PORT_EXT"),
+        ];
+        match NAMES.iter().find(|(code, _)| *code == self.code) {
+            Some(&(_, name)) => name.into(),
+            None => format!("error {:#x}", self.code).into(),
+        }
+    }
+}
+
+impl From<gl_host::Error> for Error {
+    fn from(error: gl_host::Error) -> Self {
+        Self { code: error.code, cause: error.cause, is_routine: false }
+    }
+}
+
+impl From<vk_backend::Error> for Error {
+    fn from(error: vk_backend::Error) -> Self {
+        let code = match error.kind {
+            ErrorKind::BadWindow => egl::BAD_NATIVE_WINDOW,
+            ErrorKind::BadPixmap => egl::BAD_NATIVE_PIXMAP,
+            ErrorKind::Mismatch => egl::BAD_MATCH,
+            ErrorKind::WindowInUse | ErrorKind::Exhausted | ErrorKind::OutOfDate => egl::BAD_ALLOC,
+            ErrorKind::DeviceLost => egl::CONTEXT_LOST,
+        };
+        Self { code, cause: error.cause, is_routine: false }
+    }
+}

@@ -1,0 +1,61 @@
+//! Runs a function when a thread ends, but not when the process does.
+//!
+//! Rust's own thread-local destructors also run in `exit`, when the app may have closed its display.
+
+use std::ffi::c_void;
+use std::sync::OnceLock;
+
+/// There is only ever one.
+static FAREWELL: OnceLock<fn()> = OnceLock::new();
+
+pub fn run_when_this_thread_ends(farewell: fn()) {
+    FAREWELL.get_or_init(|| farewell);
+    mark_this_thread();
+}
+
+fn say_farewell() {
+    if let Some(farewell) = FAREWELL.get() {
+        _ = std::panic::catch_unwind(farewell);
+    }
+}
+
+#[cfg(unix)]
+fn mark_this_thread() {
+    extern "C" fn on_exit(_: *mut c_void) {
+        say_farewell();
+    }
+    fn create_key() -> Option<libc::pthread_key_t> {
+        let mut key = 0;
+        // SAFETY: the library is never unloaded, so the destructor stays valid.
+        let status = unsafe { libc::pthread_key_create(&mut key, Some(on_exit)) };
+        (status == 0).then_some(key)
+    }
+    static KEY: OnceLock<Option<libc::pthread_key_t>> = OnceLock::new();
+    if let Some(key) = *KEY.get_or_init(create_key) {
+        // SAFETY: the key is ours, and its value only has to be other than null.
+        unsafe { libc::pthread_setspecific(key, std::ptr::dangling()) };
+    }
+}
+
+/// Unlike a thread-local destructor, a fiber-local one runs before the loader's lock is taken.
+#[cfg(windows)]
+fn mark_this_thread() {
+    use windows_sys::Win32::System::Threading::{FlsAlloc, FlsSetValue, GetCurrentThreadId};
+    #[link(name = "ntdll")]
+    unsafe extern "system" {
+        safe fn RtlDllShutdownInProgress() -> u8;
+    }
+    fn this_thread() -> *const c_void {
+        // SAFETY: the call takes nothing.
+        std::ptr::without_provenance(unsafe { GetCurrentThreadId() } as usize)
+    }
+    extern "system" fn on_exit(thread: *const c_void) {
+        // As the process ends, the driver's threads are gone. And one thread may delete another's fiber.
+        if RtlDllShutdownInProgress() == 0 && thread == this_thread() {
+            say_farewell();
+        }
+    }
+    static KEY: OnceLock<u32> = OnceLock::new();
+    // SAFETY: the library is never unloaded, so the callback stays valid. A key that could not be made is refused.
+    unsafe { FlsSetValue(*KEY.get_or_init(|| FlsAlloc(Some(on_exit))), this_thread()) };
+}

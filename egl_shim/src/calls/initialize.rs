@@ -1,0 +1,129 @@
+//! `eglInitialize` and `eglTerminate`.
+
+use super::surfaces;
+use crate::base::error::{Error, Result};
+use crate::base::settings::settings;
+use crate::gl_calls::choice::Functions;
+use crate::objects::display::Display;
+use crate::objects::output::Outputs;
+use crate::objects::session::Session;
+use crate::objects::surface::state::Surface;
+use crate::objects::sync::Sync;
+use crate::system::hosts;
+use crate::system::platform::Connected;
+use config_gen::settings::TransportSetting;
+use config_gen::{Feature, HostCapabilities, NoPresentation, Offer, Platform, ServerGpu};
+use gl_host::{ForwardedDisplay, Selection};
+use khronos::{DisplayHandle, Handle, egl};
+use parking_lot::Mutex;
+use std::sync::Arc;
+use vk_backend::Backend;
+use vk_backend::platform::WindowSystem;
+
+/// Gives the major and minor version of EGL.
+pub fn initialize(handle: DisplayHandle) -> Result<[i32; 2]> {
+    if let Some(forwarded) = ForwardedDisplay::find(handle) {
+        return forwarded.initialize().map_err(|error| Error::from(error).routine());
+    }
+    let display = Display::find(handle)?;
+    display.initialize(|| open_session(display)).map_err(|error| error.with_code(egl::NOT_INITIALIZED))?;
+    Ok([1, 5])
+}
+
+pub fn terminate(handle: DisplayHandle) -> Result<()> {
+    if let Some(forwarded) = ForwardedDisplay::find(handle) {
+        forwarded.terminate();
+        return Ok(());
+    }
+    Display::find(handle)?.terminate(|objects| {
+        for sync in objects.all::<Sync>() {
+            sync.wake_waiters();
+        }
+        for surface in objects.all::<Surface>() {
+            surfaces::unlink(surface);
+        }
+    });
+    Ok(())
+}
+
+/// Starts the host that should render for a display. `system` is its window system, if it has one.
+pub(super) fn select_host(display: &Display, system: Option<&dyn WindowSystem>) -> Result<Selection> {
+    let selection = match display.request.device {
+        Some(device) => Selection::on_device(hosts::owner_of(device)?, device)?,
+        None => {
+            let server = system.map_or(ServerGpu::NoServer, |system| system.gpu(gl_host::gpu_of_node));
+            gl_host::select(hosts::chosen()?, &server)?
+        }
+    };
+    Functions::of(&selection.display).set_as_likely();
+    Ok(selection)
+}
+
+pub(super) fn discover(
+    system: Option<&dyn WindowSystem>,
+    host: &HostCapabilities,
+) -> std::result::Result<Arc<Backend>, NoPresentation> {
+    let system = system.ok_or(NoPresentation::Offscreen)?;
+    vk_backend::discover(system, settings().device.as_deref(), host)
+}
+
+fn open_session(display: &Display) -> Result<Session> {
+    let native = display.request.native;
+    let Connected { platform, system } = match native.connect() {
+        // Programs try one platform's default display after another, so a server that is not there is no news.
+        Err(error) if native.display.is_none() => return Err(error.routine()),
+        connected => connected?,
+    };
+    let Selection { display: host, reason: host_reason } = select_host(display, system.as_deref())?;
+    let backend = discover(system.as_deref(), &host.capabilities);
+    if let Err(why) = &backend {
+        log_lack_of_windows(platform, why);
+    }
+
+    let vulkan = backend.as_ref().map(|backend| &backend.capabilities);
+    let offer = Offer::new(platform, vulkan, &host.capabilities, settings());
+    log::info!(
+        "{:?} renders for {platform:?}, with {} configs, because {host_reason}",
+        host.capabilities.renderer,
+        offer.configs.len()
+    );
+    if backend.is_ok() {
+        warn_if_sharing_is_refused(&offer);
+    }
+
+    let displays = match &backend {
+        Ok(backend) if platform == Platform::Device => backend.outputs()?,
+        _ => Vec::new(),
+    };
+    Ok(Session {
+        display: display.handle(),
+        config_handles: display.config_handles,
+        platform,
+        outputs: Outputs::new(displays, &offer),
+        offer,
+        natives_in_use: Mutex::default(),
+        backend,
+        system,
+        host,
+        host_reason,
+    })
+}
+
+fn log_lack_of_windows(platform: Platform, why: &NoPresentation) {
+    let windows_expected = match why {
+        NoPresentation::Offscreen => false,
+        NoPresentation::Surface(_) => !matches!(platform, Platform::Device | Platform::Headless),
+        NoPresentation::Loader(_) | NoPresentation::Driver(_) => platform != Platform::Device,
+    };
+    let level = if windows_expected { log::Level::Warn } else { log::Level::Info };
+    log::log!(level, "only offscreen surfaces are available: {why}");
+}
+
+fn warn_if_sharing_is_refused(offer: &Offer) {
+    if settings().transport == TransportSetting::Shared
+        && let Some(sharing) = offer.features.iter().find(|feature| feature.name == Feature::SHARED_MEMORY)
+        && !sharing.on
+    {
+        log::warn!("VKEGL_TRANSPORT is shared, but frames are read back: {}", sharing.reason);
+    }
+}

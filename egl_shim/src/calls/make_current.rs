@@ -1,0 +1,131 @@
+//! `eglMakeCurrent`.
+
+use super::release;
+use crate::base::error::{Error, Result, error};
+use crate::drawing::resize;
+use crate::drawing::resize::Ask;
+use crate::gl_calls::choice::Functions;
+use crate::gl_calls::install::install_with;
+use crate::objects::context::Context;
+use crate::objects::current::{Current, Handles};
+use crate::objects::display::Display;
+use crate::objects::surface::state::Surface;
+use crate::objects::thread::Thread;
+use gl_host::{ForwardedDisplay, Requester};
+use khronos::{DisplayHandle, Handle, egl};
+
+pub fn make_current(thread: &Thread, display: DisplayHandle, handles: Handles) -> Result<()> {
+    let forwarded = ForwardedDisplay::find(display);
+    if handles == Handles::default() {
+        if forwarded.is_none() {
+            Display::look_up(display)?;
+        }
+        return release::release(thread);
+    }
+    if let Some(forwarded) = forwarded {
+        return bind_forwarded(thread, forwarded, handles);
+    }
+    if is_drivers_return(thread, handles) {
+        return resume(thread);
+    }
+    let new = look_up(Display::find(display)?, handles)?;
+    if thread.current().is_some_and(|current| current.handles() == handles) {
+        return Ok(());
+    }
+    bind(thread, new)
+}
+
+fn look_up(display: &Display, handles: Handles) -> Result<Current> {
+    let Handles { draw, read, context } = handles;
+    let new = display.objects(|objects| {
+        if context.is_none() {
+            return Err(error!(egl::BAD_MATCH, "surfaces were given with no context"));
+        }
+        let mut new = Current { draw: None, read: None, context: objects.get::<Context>(context)?.clone() };
+        if !draw.is_none() {
+            new.draw = Some(objects.get::<Surface>(draw)?.clone());
+        }
+        if !read.is_none() && read != draw {
+            new.read = Some(objects.get::<Surface>(read)?.clone());
+        }
+        Ok(new)
+    })?;
+
+    if draw.is_none() != read.is_none() {
+        return Err(error!(egl::BAD_MATCH, "only one of the draw and read surfaces was given"));
+    }
+    if let (Some(draw), Some(read)) = (&new.draw, &new.read)
+        && read.options.protection.is_on()
+        && !draw.options.protection.is_on()
+    {
+        return Err(error!(egl::BAD_ACCESS, "a protected surface cannot be read into one that is not"));
+    }
+    if let Some(channels) = new.context.channels
+        && new.surfaces().any(|surface| surface.channels != channels)
+    {
+        return Err(error!(egl::BAD_MATCH, "the context and a surface have different colour buffers"));
+    }
+    Ok(new)
+}
+
+fn bind(thread: &Thread, new: Current) -> Result<()> {
+    if let Err(error) = switch_host(thread, &new) {
+        new.release_claims(thread.current.borrow().as_ref(), thread.id());
+        return Err(error);
+    }
+    thread.forwarded.set(None);
+    release::arrange_release_at_exit(thread);
+    release::replace_current(thread, Some(new));
+    Ok(())
+}
+
+fn switch_host(thread: &Thread, new: &Current) -> Result<()> {
+    new.take_claims(thread.id())?;
+    if let Some(old) = thread.current() {
+        old.leave();
+    }
+    install_with(Functions::of(&new.context.session.host), || {
+        // The first binding sets the viewport, so it is worth asking a server for the size.
+        let ask = if new.context.host.had_surface() { Ask::UnlessRemote } else { Ask::Always };
+        for surface in new.surfaces() {
+            resize::follow_native(surface, ask)?;
+        }
+        match new.bind() {
+            Err(error) if error.code == egl::BAD_MATCH => {
+                Err(error!(egl::BAD_MATCH, "the context's config does not go with these surfaces"))
+            }
+            bound => bound,
+        }
+    })
+}
+
+fn bind_forwarded(thread: &Thread, display: &'static ForwardedDisplay, handles: Handles) -> Result<()> {
+    let requester = if vk_backend::inside_vulkan() { Requester::VulkanDriver } else { display.requester };
+    release::step_aside(thread, requester, || {
+        install_with(Functions::unwrapped(display.host), || {
+            // SAFETY: the caller has these handles from the host, which checks them.
+            let bound = unsafe { display.make_current(handles.draw, handles.read, handles.context) };
+            bound.map_err(|error| Error::from(error).routine())
+        })?;
+        thread.forwarded.set(Some((display, handles)));
+        Ok(())
+    })
+}
+
+/// Whether these handles are those of the app's binding, which a Vulkan driver is asking for again.
+fn is_drivers_return(thread: &Thread, handles: Handles) -> bool {
+    let may_be_driver = thread.suspended.get().is_some() || vk_backend::inside_vulkan();
+    may_be_driver && thread.current.borrow().as_ref().is_some_and(|current| current.handles() == handles)
+}
+
+fn resume(thread: &Thread) -> Result<()> {
+    if let Some(suspended) = thread.suspended.get()
+        && let Some(current) = &*thread.current.borrow()
+    {
+        // SAFETY: `current` has kept the context and its buffers alive.
+        install_with(Functions::of(&current.context.session.host), || Ok(unsafe { suspended.resume() }?))?;
+        thread.suspended.set(None);
+        thread.forwarded.set(None);
+    }
+    Ok(())
+}

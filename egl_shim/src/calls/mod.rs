@@ -1,0 +1,16 @@
+//! What each EGL call does, once its arguments are read. These join objects to each other and to the thread.
+
+pub mod debug;
+pub mod get_display;
+pub mod images;
+pub mod initialize;
+pub mod make_current;
+pub mod release;
+pub mod report;
+pub mod strings;
+pub mod surface_attributes;
+pub mod surfaces;
+pub mod syncs;
+pub mod texture;
+pub mod timestamps;
+pub mod wait;

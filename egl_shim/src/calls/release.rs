@@ -1,0 +1,110 @@
+//! The ways in which the app's context stops being current.
+//!
+//! A Vulkan driver may make a context of its own current for a moment, and then ask for the app's again. The
+//! app's is only *suspended* meanwhile, so it comes back even if its handles have been destroyed.
+
+use crate::base::error::Result;
+use crate::base::thread_exit;
+use crate::gl_calls::install;
+use crate::objects::current::Current;
+use crate::objects::thread;
+use crate::objects::thread::Thread;
+use crate::system::caller;
+use crate::way_in::{WayIn, vendor};
+use gl_host::{Api, Requester};
+use khronos::{Boolean, Handle, Label};
+
+/// Records a change that the host has made already.
+#[inline]
+pub(super) fn replace_current(thread: &Thread, new: Option<Current>) {
+    if let Some(old) = &*thread.current.borrow() {
+        old.release_claims(new.as_ref(), thread.id());
+    }
+    thread.suspended.set(None);
+    let old = thread.current.replace(new);
+    // With nothing borrowed: it may be the last owner of a whole session.
+    drop(old);
+}
+
+/// Runs `change`, after which no context of ours is current. The app's is suspended if a Vulkan driver has asked,
+/// and otherwise let go.
+pub(super) fn step_aside(
+    thread: &Thread,
+    requester: Requester,
+    change: impl FnOnce() -> Result<()>,
+) -> Result<()> {
+    match requester {
+        Requester::VulkanDriver => {
+            let has_context = thread.current().is_some();
+            let binding = gl_host::suspend_current();
+            change()?;
+            if has_context {
+                thread.suspended.set(Some(binding));
+            }
+        }
+        Requester::App => {
+            if let Some(current) = thread.current() {
+                current.leave();
+            }
+            change()?;
+            replace_current(thread, None);
+        }
+    }
+    Ok(())
+}
+
+/// `eglMakeCurrent` with no context.
+pub(super) fn release(thread: &Thread) -> Result<()> {
+    let may_be_driver = thread.forwarded.get().is_some() || vk_backend::inside_vulkan();
+    let requester = if may_be_driver { Requester::VulkanDriver } else { Requester::App };
+    step_aside(thread, requester, || {
+        gl_host::release_current()?;
+        install::uninstall();
+        thread.forwarded.set(None);
+        Ok(())
+    })
+}
+
+/// `eglReleaseThread`. A Vulkan driver calls it as it is unloaded, and the thread is not the driver's to release.
+pub fn release_thread(thread: &Thread) -> Result<Boolean> {
+    if !caller::is_vulkan() {
+        release_apps_thread(thread)?;
+        return Ok(khronos::TRUE);
+    }
+    let has_drivers_context =
+        thread.forwarded.get().is_some_and(|(display, _)| display.requester == Requester::VulkanDriver);
+    if has_drivers_context {
+        release(thread)?;
+    } else if vendor::libglvnd_has_current_context() {
+        // Only a failure keeps libglvnd from letting go of the app's context.
+        return Ok(khronos::FALSE);
+    }
+    // libglvnd resets its API whatever we say. After a Vulkan call of the app's, we cannot set it again.
+    if WayIn::of_process() == WayIn::Vendor && !thread.is_in_nested_call() {
+        thread.api.set(Api::Es);
+    }
+    Ok(khronos::TRUE)
+}
+
+fn release_apps_thread(thread: &Thread) -> Result<()> {
+    release(thread)?;
+    replace_current(thread, None);
+    thread.api.set(Api::Es);
+    thread.displaced_api.set(None);
+    thread.label.set(Label::NONE);
+    for host in gl_host::loaded_hosts() {
+        // SAFETY: the call takes nothing, and no context of the host is current.
+        unsafe { host.egl.eglReleaseThread() };
+    }
+    Ok(())
+}
+
+/// A context that is left current is released when its thread ends, so that others can bind it.
+#[inline]
+pub(super) fn arrange_release_at_exit(thread: &Thread) {
+    if !thread.releases_at_exit.get() {
+        thread.releases_at_exit.set(true);
+        // There is no one left to tell of a failure.
+        thread_exit::run_when_this_thread_ends(|| _ = thread::with(release_apps_thread));
+    }
+}

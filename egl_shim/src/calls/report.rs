@@ -1,0 +1,107 @@
+//! What EGL's own queries cannot say about a display, as JSON. `docs/specs/vkegl_report.md` has the fields.
+
+use super::initialize;
+use crate::base::settings::settings;
+use crate::objects::display::Display;
+use crate::objects::session::Session;
+use config_gen::{
+    Choice, Config, Feature, HostCapabilities, NoPresentation, Offer, Platform, Route, Transport,
+};
+use serde_json::{Value, json};
+use vk_backend::Backend;
+use vk_backend::platform::direct::{Mode, Output};
+use vk_backend::platform::headless::Headless;
+
+pub fn of_display(display: &Display) -> Value {
+    match display.session() {
+        Ok(session) => of_session(&session),
+        Err(_) => of_failure(display),
+    }
+}
+
+fn of_session(session: &Session) -> Value {
+    let mut report = describe(
+        session.platform,
+        Ok((&session.host.capabilities, &session.host_reason)),
+        session.backend.as_deref().ok(),
+        &session.offer,
+    );
+    report["initialized"] = true.into();
+    report["configs"] = session.offer.configs.iter().map(of_config).collect();
+    report["outputs"] = session.outputs.displays.iter().map(of_output).collect();
+    report
+}
+
+/// Goes on past each failure, so that all that is missing shows at once.
+fn of_failure(display: &Display) -> Value {
+    let connected = display.request.native.connect();
+    let system = connected.as_ref().ok().and_then(|connected| connected.system.as_deref());
+    let host = initialize::select_host(display, system);
+    let none = HostCapabilities::default();
+    let capabilities = host.as_ref().map_or(&none, |host| &host.display.capabilities);
+    let backend = match &connected {
+        Ok(_) => initialize::discover(system, capabilities),
+        Err(error) => match initialize::discover(Some(&Headless), capabilities) {
+            Err(missing @ (NoPresentation::Loader(_) | NoPresentation::Driver(_))) => Err(missing),
+            _ => Err(NoPresentation::Surface(error.cause.to_string())),
+        },
+    };
+    let platform = match &connected {
+        Ok(connected) => connected.platform,
+        Err(_) => display.request.native.platform.unwrap_or(Platform::Headless),
+    };
+    let found = host.as_ref().map(|host| (capabilities, &*host.reason)).map_err(|error| &*error.cause);
+    let offer =
+        Offer::new(platform, backend.as_ref().map(|backend| &backend.capabilities), capabilities, settings());
+    let mut report = describe(platform, found, backend.as_deref().ok(), &offer);
+    report["error"] = json!(connected.as_ref().err().or(host.as_ref().err()).map(|error| &error.cause));
+    report
+}
+
+/// `host` comes with the reason why it renders, or is the reason why none does.
+fn describe(
+    platform: Platform,
+    host: Result<(&HostCapabilities, &str), &str>,
+    backend: Option<&Backend>,
+    offer: &Offer,
+) -> Value {
+    let of_host = [Feature::host(host.map(|(host, _)| &*host.renderer)), Feature::gpu(host.ok())];
+    let features = of_host.into_iter().chain(offer.features.iter().cloned());
+    let describe_feature = |feature: Feature| json!({"name": feature.name, "on": feature.on, "reason": feature.reason, "remedy": feature.remedy});
+    let vulkan = backend.map(|backend| &backend.capabilities);
+    let modes = vulkan.into_iter().flat_map(|vulkan| vulkan.present_modes.iter_names());
+    json!({
+        "platform": platform.name(),
+        "initialized": false,
+        "error": null,
+        "host": host.ok().map(|(host, _)| json!({"library": host.library, "vendor": host.vendor, "renderer": host.renderer})),
+        "vulkan": {
+            "device": vulkan.map(|vulkan| &vulkan.device_name),
+            "devices": backend.map_or(&[][..], |backend| &backend.device_names),
+            "discovery": vulkan.map_or("none", |vulkan| match vulkan.route {
+                Route::SurfacelessQuery => "surfaceless-query",
+                Route::ProbeSurface => "probe-surface",
+            }),
+            "present_modes": modes.map(|(name, _)| name.to_lowercase().replace('_', "-")).collect::<Value>(),
+        },
+        "transport": vulkan.map(|_| if offer.transport == Transport::Shared { "shared" } else { "readback" }),
+        "configs": [],
+        "features": features.map(describe_feature).collect::<Value>(),
+        "outputs": [],
+    })
+}
+
+fn of_config(config: &Config) -> Value {
+    json!({
+        "id": config.id(),
+        "format": config.window_formats.first().map(|(_, format)| format.vulkan().0),
+        "colorspaces": config.window_formats.iter().map(|(space, _)| space.name()).collect::<Value>(),
+    })
+}
+
+fn of_output(output: &Output) -> Value {
+    let describe_mode = |mode: &Mode| json!({"width": mode.size.width, "height": mode.size.height, "millihertz": mode.millihertz});
+    let planes: Value = output.planes.iter().map(|plane| plane.index).collect();
+    let modes: Value = output.modes.iter().map(describe_mode).collect();
+    json!({"name": output.name, "planes": planes, "modes": modes})
+}

@@ -1,0 +1,93 @@
+//! The calls on a surface that depend on what is current.
+
+use crate::base::error::{Result, error};
+use crate::base::settings::settings;
+use crate::objects::display::Display;
+use crate::objects::surface::frame::RenderBuffer;
+use crate::objects::surface::state::{Link, Surface};
+use crate::objects::thread;
+use config_gen::settings::PresentModeSetting;
+use khronos::{NativePixmap, egl};
+
+/// Lets go of the window or pixmap as soon as the handle is destroyed, since the app may destroy that next. Only
+/// the buffer waits for the surface to stop being current.
+pub fn unlink(surface: &Surface) {
+    let is_drawn_to = thread::current_on(surface).is_ok();
+    let mut state = surface.state.lock();
+    if is_drawn_to {
+        // The app may have freed its pixmap already, which is no reason to refuse.
+        _ = state.store_pixmap();
+    }
+    let link = std::mem::replace(&mut state.link, Link::Nowhere);
+    // A window waits for its last frames, and others need not wait with it.
+    drop(state);
+    drop(link);
+}
+
+/// `eglSwapInterval`.
+pub fn set_interval(display: &Display, interval: i32) -> Result<()> {
+    // A display that is not initialised is reported first.
+    display.session()?;
+    let current = match thread::current() {
+        Some(current) if current.context.session.display == display.handle() => current,
+        // The Android emulator, for one, calls this at start-up with nothing current.
+        _ => return Err(error!(egl::BAD_CONTEXT, "no context of this display is current").routine()),
+    };
+    let Some(draw) = &current.draw else {
+        return Err(error!(egl::BAD_SURFACE, "the current context has no surface").routine());
+    };
+    // Its handle may have been destroyed.
+    let surface = display.object::<Surface>(draw.handle)?;
+
+    let limits = &surface.config().attributes;
+    // No registered extension allows a negative interval, so adaptive sync is the user's to turn on.
+    let interval = if interval < 0 && settings().present_mode == PresentModeSetting::Adaptive {
+        -1
+    } else {
+        interval.clamp(limits[egl::MIN_SWAP_INTERVAL], limits[egl::MAX_SWAP_INTERVAL])
+    };
+    if let Some(window) = surface.state.lock().window() {
+        window.interval = interval;
+    }
+    Ok(())
+}
+
+/// `eglSetDamageRegionKHR`.
+pub fn set_damage_region(surface: &Surface) -> Result<()> {
+    let is_drawn_to = thread::current_on(surface).is_ok();
+    let mut state = surface.state.lock();
+    let is_back_buffered_window =
+        state.window().is_some() && state.frame.render_buffer() == RenderBuffer::Back;
+    if !is_drawn_to || !is_back_buffered_window {
+        return Err(error!(
+            egl::BAD_MATCH,
+            "the surface is not the back-buffered window that this thread draws to"
+        ));
+    }
+    if state.swap_behavior == egl::BUFFER_PRESERVED {
+        return Err(error!(egl::BAD_MATCH, "the surface's swap behaviour is EGL_BUFFER_PRESERVED"));
+    }
+    state.frame.set_damage_region()
+}
+
+/// `eglCopyBuffers`.
+pub fn copy_to_pixmap(surface: &Surface, native: NativePixmap) -> Result<()> {
+    thread::current_on(surface)?;
+    if surface.options.protection.is_on() || surface.options.opaque {
+        return Err(error!(egl::BAD_ACCESS, "a protected or opaque surface cannot be copied"));
+    }
+    let pixmap = surface.session.pixmap(native)?;
+    let state = surface.state.lock();
+    let size = state.buffer.size();
+    let channels = surface.channels;
+    if pixmap.size() != size || pixmap.depth() < 24 || !channels.is_8_bit() {
+        return Err(error!(
+            egl::BAD_MATCH,
+            "a {size} buffer of {channels} does not fit a {} pixmap of depth {}",
+            pixmap.size(),
+            pixmap.depth()
+        ));
+    }
+    let pixels = gl_host::readback::to_bgra(&state.buffer)?;
+    Ok(pixmap.write(&pixels)?)
+}

@@ -1,0 +1,75 @@
+//! Making sync objects, and waiting for them.
+
+use crate::base::attribute_list::{AttributeList, unknown};
+use crate::base::error::{Result, error};
+use crate::objects::session::Session;
+use crate::objects::sync::{Reusable, Sync};
+use crate::objects::thread;
+use khronos::{DisplayHandle, egl};
+
+/// EGL 1.5 and `EGL_KHR_fence_sync` differ in their error for an unknown kind, so it is passed in.
+///
+/// # Safety
+/// An OpenCL event or a file descriptor in the list must be one.
+pub unsafe fn create(session: &Session, kind: i32, list: &AttributeList, unknown_kind: i32) -> Result<Sync> {
+    let (extension, attribute) = match kind {
+        egl::SYNC_FENCE => (Some("EGL_KHR_fence_sync"), None),
+        egl::SYNC_REUSABLE_KHR => (Some("EGL_KHR_reusable_sync"), None),
+        egl::SYNC_CL_EVENT => (Some("EGL_KHR_cl_event2"), Some(egl::CL_EVENT_HANDLE)),
+        egl::SYNC_NATIVE_FENCE_ANDROID => {
+            (Some("EGL_ANDROID_native_fence_sync"), Some(egl::SYNC_NATIVE_FENCE_FD_ANDROID))
+        }
+        _ => (None, None),
+    };
+    if !extension.is_some_and(|extension| session.offer.has(extension)) {
+        return Err(error!(unknown_kind, "{kind:#x} is not a kind of sync object here"));
+    }
+    for &(name, _) in list.wide() {
+        if Some(name) != attribute {
+            return Err(unknown(name, "this kind of sync object"));
+        }
+    }
+    if kind == egl::SYNC_REUSABLE_KHR {
+        return Ok(Sync::Reusable(Reusable::default()));
+    }
+
+    let given = list.wide().last().copied();
+    if kind == egl::SYNC_CL_EVENT {
+        if given.is_none_or(|(_, event)| event == 0) {
+            return Err(error!(egl::BAD_ATTRIBUTE, "no OpenCL event was given"));
+        }
+    } else if !thread::has_context_of(session.display) {
+        return Err(error!(egl::BAD_MATCH, "a fence needs a current context of this display"));
+    }
+    // SAFETY: the caller's promise is passed on.
+    let sync = unsafe { gl_host::Sync::new(&session.host.connection, kind, given) }?;
+    Ok(Sync::Host { sync, kind })
+}
+
+pub fn client_wait(sync: &Sync, flags: i32, timeout: u64) -> Result<i32> {
+    match sync {
+        Sync::Host { sync, .. } => Ok(sync.client_wait(flags, timeout)?),
+        Sync::Reusable(reusable) => {
+            if flags & egl::SYNC_FLUSH_COMMANDS_BIT != 0
+                && let Some(current) = thread::current()
+            {
+                // SAFETY: a context is current.
+                unsafe { current.gl().glFlush() };
+            }
+            Ok(reusable.wait(timeout))
+        }
+    }
+}
+
+pub fn server_wait(display: DisplayHandle, sync: &Sync, flags: i32) -> Result<()> {
+    if !thread::has_context_of(display) {
+        return Err(error!(egl::BAD_MATCH, "no context of this display is current"));
+    }
+    if flags != 0 {
+        return Err(error!(egl::BAD_PARAMETER, "the flags are {flags:#x}, and must be zero"));
+    }
+    match sync {
+        Sync::Host { sync, .. } => Ok(sync.server_wait()?),
+        Sync::Reusable(_) => Err(error!(egl::BAD_MATCH, "GL cannot wait for a reusable sync object")),
+    }
+}

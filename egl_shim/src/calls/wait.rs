@@ -1,0 +1,40 @@
+//! `eglWaitClient` and `eglWaitNative`.
+
+use crate::base::error::{Error, Result, error};
+use crate::drawing::flush::WaitFor;
+use crate::drawing::resize::Ask;
+use crate::drawing::{flush, resize};
+use crate::objects::thread;
+use khronos::egl;
+
+pub fn wait_client() -> Result<()> {
+    if let Some(display) = thread::forwarded_display() {
+        return Ok(display.wait_client()?);
+    }
+    let Some(current) = thread::current() else { return Ok(()) };
+    // SAFETY: a context is current.
+    unsafe { current.gl().glFinish() };
+    flush::flush(&current, WaitFor::EveryFrame).map_err(as_current_surface)
+}
+
+pub fn wait_native(engine: i32) -> Result<()> {
+    if let Some(display) = thread::forwarded_display() {
+        return Ok(display.wait_native(engine)?);
+    }
+    if engine != egl::CORE_NATIVE_ENGINE {
+        return Err(error!(egl::BAD_PARAMETER, "{engine:#x} is not a marking engine"));
+    }
+    let Some(current) = thread::current() else { return Ok(()) };
+    for surface in current.surfaces() {
+        resize::follow_native(surface, Ask::Always).map_err(as_current_surface)?;
+    }
+    Ok(())
+}
+
+/// A native window or pixmap that has gone is reported differently by the calls that only wait.
+fn as_current_surface(error: Error) -> Error {
+    match error.code {
+        egl::BAD_NATIVE_WINDOW | egl::BAD_NATIVE_PIXMAP => error.with_code(egl::BAD_CURRENT_SURFACE),
+        _ => error,
+    }
+}

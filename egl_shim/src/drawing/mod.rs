@@ -1,0 +1,5 @@
+//! What happens to a surface between one frame and the next. EGL calls and GL calls both come here.
+
+pub mod flush;
+pub mod resize;
+pub mod swap;

@@ -1,0 +1,157 @@
+//! The one wrapper of every entry point. It catches a panic, sets the thread's error and reports a failure's
+//! cause. A call on a forwarded display goes to that display's host instead.
+
+use crate::base::error::{Error, Result, error};
+use crate::calls::debug;
+use crate::calls::debug::Subject;
+use crate::objects::thread;
+use crate::objects::thread::{LastError, Thread};
+use crate::way_in::vendor;
+use gl_host::ForwardedDisplay;
+use khronos::{Boolean, DisplayHandle, Handle, Signature, egl};
+use std::ffi::CStr;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+/// One call of the EGL function `S`. The compiler checks its arguments and its result against the registry.
+pub struct Call<S: Signature> {
+    subject: Option<Subject>,
+    /// Present if the call can be forwarded.
+    arguments: Option<S::Arguments>,
+}
+
+impl<S: Signature<Output: Default>> Call<S> {
+    /// A call that names no display.
+    pub fn on_thread(_: S) -> Self {
+        Self { subject: None, arguments: None }
+    }
+
+    /// `arguments` must be those that the entry point was given, since a host may get them as they are.
+    pub fn on_display(function: S, arguments: S::Arguments) -> Self
+    where
+        S: Signature<First = DisplayHandle>,
+    {
+        Self { arguments: Some(arguments), ..Self::on_any_display(function, S::first(arguments)) }
+    }
+
+    /// A call in which vkegl has a part even if the display is a forwarded one.
+    pub fn on_any_display(_: S, display: DisplayHandle) -> Self {
+        Self { subject: Some(Subject { display, object: display.reinterpret() }), arguments: None }
+    }
+
+    /// Names the primary object of `EGL_KHR_debug`, where that is not the display.
+    pub fn about(mut self, object: impl Handle) -> Self {
+        if let Some(subject) = &mut self.subject {
+            subject.object = object.reinterpret();
+        }
+        self
+    }
+
+    /// A failure returns zero: `EGL_FALSE`, or no handle.
+    #[inline]
+    pub fn run<T: Returned<S::Output>>(self, body: impl FnOnce() -> Result<T>) -> S::Output {
+        self.run_or(|_| Default::default(), body)
+    }
+
+    /// A failure returns what `failure` makes of its error code.
+    #[inline]
+    pub fn run_or<T: Returned<S::Output>>(
+        self,
+        failure: impl FnOnce(i32) -> S::Output,
+        body: impl FnOnce() -> Result<T>,
+    ) -> S::Output {
+        if let (Some(subject), Some(arguments)) = (self.subject, self.arguments)
+            && let Some(display) = ForwardedDisplay::find(subject.display)
+        {
+            return forward::<S>(display, arguments).unwrap_or_else(failure);
+        }
+        match guarded(S::NAME, self.subject, body) {
+            Ok(done) => done.into_output(),
+            Err(code) => failure(code),
+        }
+    }
+}
+
+/// Turns what a body gives into what its function returns.
+pub trait Returned<Output> {
+    fn into_output(self) -> Output;
+}
+
+impl<T> Returned<T> for T {
+    fn into_output(self) -> T {
+        self
+    }
+}
+
+impl Returned<Boolean> for () {
+    fn into_output(self) -> Boolean {
+        khronos::TRUE
+    }
+}
+
+/// What the host returns is returned, even with an error.
+#[cold]
+fn forward<S: Signature>(
+    display: &ForwardedDisplay,
+    arguments: S::Arguments,
+) -> std::result::Result<S::Output, i32> {
+    let subject = Subject { display: display.raw, object: display.raw.reinterpret() };
+    let mut returned = None;
+    let outcome = guarded(S::NAME, Some(subject), || {
+        // SAFETY: the arguments are the app's own, and it promises the host what it promises us.
+        let (output, error) = unsafe { display.call::<S>(thread::api(), arguments) }?;
+        returned = Some(output);
+        match error {
+            Some(error) => Err(Error::from(error).routine()),
+            None => Ok(()),
+        }
+    });
+    returned.ok_or_else(|| outcome.err().unwrap_or(egl::BAD_ALLOC))
+}
+
+/// A failure gives its error code.
+#[inline]
+fn guarded<T>(
+    name: &CStr,
+    subject: Option<Subject>,
+    body: impl FnOnce() -> Result<T>,
+) -> std::result::Result<T, i32> {
+    thread::with(|thread| {
+        thread.depth.set(thread.depth.get() + 1);
+        let outcome = match catch_unwind(AssertUnwindSafe(body)) {
+            Ok(Ok(done)) => Ok(done),
+            Ok(Err(error)) => Err(report(name, subject, error)),
+            Err(_panic) => {
+                Err(report(name, subject, error!(egl::BAD_ALLOC, "vkegl has a bug, and gave up this call")))
+            }
+        };
+        if thread.is_in_nested_call() {
+            thread.was_reentered.set(true);
+        } else if thread.was_reentered.get() {
+            undo_nested_calls(thread);
+        }
+        thread.depth.set(thread.depth.get() - 1);
+
+        let code = match outcome {
+            Ok(_) => egl::SUCCESS,
+            Err(code) => code,
+        };
+        thread.error.set(LastError::Code(code));
+        outcome
+    })
+}
+
+#[cold]
+fn report(name: &CStr, subject: Option<Subject>, error: Error) -> i32 {
+    _ = catch_unwind(AssertUnwindSafe(|| debug::announce(name, subject, &error)));
+    error.code
+}
+
+/// Puts back what a Vulkan driver's calls, made inside one of ours, have changed of the thread's state.
+#[cold]
+fn undo_nested_calls(thread: &Thread) {
+    let api = thread.displaced_api.get().unwrap_or(thread.api.get());
+    vendor::undo_nested_calls(api);
+    thread.api.set(api);
+    thread.displaced_api.set(None);
+    thread.was_reentered.set(false);
+}

@@ -1,0 +1,51 @@
+//! `EGL_KHR_debug`.
+
+use super::call::Call;
+use crate::base::answer;
+use crate::base::attribute_list::AttributeList;
+use crate::calls::debug;
+use khronos::{Attrib, Boolean, DebugCallback, DisplayHandle, Int, Label, ObjectHandle, egl, signatures};
+
+/// Returns its error code.
+pub unsafe extern "system" fn eglDebugMessageControlKHR(
+    callback: Option<DebugCallback>,
+    list: *const Attrib,
+) -> Int {
+    let call = Call::on_thread(signatures::eglDebugMessageControlKHR);
+    call.run_or(
+        |code| code,
+        || {
+            // SAFETY: the app's list is null or terminated.
+            let list = unsafe { AttributeList::read(list) }?;
+            debug::control(callback, &list)?;
+            Ok(egl::SUCCESS)
+        },
+    )
+}
+
+/// Gives the callback, or whether a kind of message is on.
+pub unsafe extern "system" fn eglQueryDebugKHR(name: Int, value: *mut Attrib) -> Boolean {
+    let call = Call::on_thread(signatures::eglQueryDebugKHR);
+    call.run(|| {
+        let found = debug::query(name)?;
+        // SAFETY: the app has room for the answer.
+        unsafe { answer::write(value, found) }
+    })
+}
+
+/// Returns its error code.
+pub extern "system" fn eglLabelObjectKHR(
+    display: DisplayHandle,
+    kind: Int,
+    object: ObjectHandle,
+    label: Label,
+) -> Int {
+    let call = Call::on_display(signatures::eglLabelObjectKHR, (display, kind, object, label)).about(object);
+    call.run_or(
+        |code| code,
+        || {
+            debug::set_label(display, kind, object, label)?;
+            Ok(egl::SUCCESS)
+        },
+    )
+}

@@ -1,0 +1,29 @@
+//! `vkegl_report`, which `include/vkegl.h` declares.
+
+use crate::calls::report;
+use crate::objects::display::Display;
+use khronos::DisplayHandle;
+use std::cell::RefCell;
+use std::ffi::{CString, c_char};
+use std::panic::catch_unwind;
+use std::ptr::null;
+
+thread_local! {
+    static LAST: RefCell<CString> = RefCell::default();
+}
+
+/// Returns null for a bad handle. The text lasts until the thread's next call. It is no EGL call, and leaves the
+/// thread's error alone.
+#[unsafe(no_mangle)]
+pub extern "C" fn vkegl_report(display: DisplayHandle) -> *const c_char {
+    match catch_unwind(|| write_report(display)) {
+        Ok(Some(text)) => text,
+        _ => null(),
+    }
+}
+
+fn write_report(display: DisplayHandle) -> Option<*const c_char> {
+    let report = report::of_display(Display::find(display).ok()?);
+    LAST.set(CString::new(report.to_string()).ok()?);
+    Some(LAST.with_borrow(|text| text.as_ptr()))
+}

@@ -1,0 +1,104 @@
+//! The entry points that only libglvnd calls, by its vendor ABI.
+
+use super::call::Call;
+use super::table;
+use crate::base::attribute_list::AttributeList;
+use crate::calls::{get_display, strings};
+use crate::gl_calls::lookup;
+use crate::system::hosts;
+use crate::way_in::{stubs, vendor};
+use gl_host::vendor::{ABI_VERSION, Exports, Imports, PLATFORM_EXTENSIONS};
+use khronos::{
+    Attrib, Boolean, DisplayHandle, FunctionAddress, Int, NativeDisplay, VendorHandle, egl, signatures,
+};
+use std::ffi::{CStr, c_char};
+use std::panic::catch_unwind;
+use std::ptr::null;
+
+/// The handshake.
+#[cfg_attr(all(unix, not(target_os = "android")), unsafe(no_mangle))]
+#[cfg_attr(any(windows, target_os = "android"), allow(dead_code))]
+pub unsafe extern "C" fn __egl_Main(
+    version: u32,
+    exports: Option<&'static Exports>,
+    our_vendor: VendorHandle,
+    imports: *mut Imports,
+) -> Boolean {
+    let Some(exports) = exports else { return khronos::FALSE };
+    let has_our_major_version = version >> 16 == ABI_VERSION >> 16;
+    if !has_our_major_version || imports.is_null() {
+        return khronos::FALSE;
+    }
+    vendor::meet_libglvnd(exports, our_vendor);
+    // SAFETY: libglvnd passes its own zeroed table, which has had these fields since the ABI's first version.
+    unsafe {
+        (*imports).get_platform_display = Some(get_platform_display);
+        (*imports).get_supports_api = Some(supports_api);
+        (*imports).get_vendor_string = Some(vendor_string);
+        (*imports).get_proc_address = Some(proc_address);
+        (*imports).get_dispatch_address = Some(dispatch_address);
+        (*imports).set_dispatch_index = Some(set_dispatch_index);
+    }
+    // The hosts are loaded now. If libglvnd loads one too, after us, its handshake is then the one that stays.
+    match catch_unwind(hosts::chosen) {
+        Ok(_) => khronos::TRUE,
+        Err(_panic) => khronos::FALSE,
+    }
+}
+
+/// Platform `EGL_NONE` stands for `eglGetDisplay`.
+unsafe extern "C" fn get_platform_display(
+    platform: Int,
+    native: NativeDisplay,
+    list: *const Attrib,
+) -> DisplayHandle {
+    let call = Call::on_thread(signatures::eglGetPlatformDisplay);
+    call.run(|| {
+        if platform == egl::NONE {
+            // SAFETY: libglvnd passes on the app's display.
+            return unsafe { get_display::of_native(native) };
+        }
+        // SAFETY: libglvnd passes on the app's display and list.
+        unsafe { get_display::of_platform(platform, native, &AttributeList::read(list)?) }
+    })
+}
+
+extern "C" fn supports_api(api: Int) -> Boolean {
+    [egl::OPENGL_API, egl::OPENGL_ES_API].contains(&api).into()
+}
+
+extern "C" fn vendor_string(name: Int) -> *const c_char {
+    if name != PLATFORM_EXTENSIONS {
+        return null();
+    }
+    catch_unwind(strings::platform_extensions).map_or(null(), CStr::as_ptr)
+}
+
+unsafe extern "C" fn proc_address(name: *const c_char) -> FunctionAddress {
+    // SAFETY: libglvnd passes a C string.
+    let name = unsafe { CStr::from_ptr(name) };
+    let find = || match table::find(name) {
+        Some(row) => row.function,
+        None if name.to_bytes().starts_with(b"gl") => lookup::for_libglvnd(name),
+        None => FunctionAddress::NONE,
+    };
+    catch_unwind(find).unwrap_or(FunctionAddress::NONE)
+}
+
+unsafe extern "C" fn dispatch_address(name: *const c_char) -> FunctionAddress {
+    // SAFETY: libglvnd passes a C string.
+    let name = unsafe { CStr::from_ptr(name) };
+    let find = || match table::find(name) {
+        Some(row) => row.stub,
+        None => table::hosts_function(name),
+    };
+    catch_unwind(find).unwrap_or(FunctionAddress::NONE)
+}
+
+unsafe extern "C" fn set_dispatch_index(name: *const c_char, index: Int) {
+    // SAFETY: libglvnd passes a C string.
+    let name = unsafe { CStr::from_ptr(name) };
+    if let Some(row) = table::find(name) {
+        stubs::set_index(row.number, index);
+    }
+}

@@ -1,0 +1,68 @@
+//! Sends a thread's GL calls to a set of functions, through a table in libGLdispatch. That is how the wrapped calls
+//! reach us however the app links.
+
+use super::choice::Functions;
+use super::lookup;
+use crate::base::error::Result;
+use crate::way_in::WayIn;
+use gl_host::{Dispatch, Table};
+use khronos::FunctionAddress;
+use parking_lot::Mutex;
+use std::cell::Cell;
+use std::ffi::{CStr, c_char, c_void};
+
+thread_local! {
+    /// The functions that this thread's GL calls reach. None while no context of ours is current.
+    static INSTALLED: Cell<Option<Functions>> = const { Cell::new(None) };
+}
+
+/// Installs the functions, if `make_current` succeeds.
+#[inline]
+pub fn install_with(functions: Functions, make_current: impl FnOnce() -> Result<()>) -> Result<()> {
+    let previous = INSTALLED.get();
+    install(functions)?;
+    let result = make_current();
+    if result.is_err() {
+        match previous {
+            Some(previous) => install(previous)?,
+            None => uninstall(),
+        }
+    }
+    result
+}
+
+/// For when no context is current any more.
+pub fn uninstall() {
+    INSTALLED.set(None);
+    WayIn::of_process().detach();
+}
+
+fn install(functions: Functions) -> Result<()> {
+    let installed = INSTALLED.get().or_else(lookup::in_libglvnds_table);
+    if installed != Some(functions)
+        && let Some(dispatch) = Dispatch::get()
+    {
+        WayIn::of_process().attach(dispatch, table_of(functions, dispatch)?)?;
+    }
+    INSTALLED.set(Some(functions));
+    Ok(())
+}
+
+/// Each set's table is made once.
+fn table_of(functions: Functions, dispatch: &Dispatch) -> Result<Table> {
+    static TABLES: Mutex<Vec<(&Functions, Table)>> = Mutex::new(Vec::new());
+    let mut tables = TABLES.lock();
+    if let Some((_, table)) = tables.iter().find(|(known, _)| **known == functions) {
+        return Ok(*table);
+    }
+    let functions: &Functions = Box::leak(Box::new(functions));
+    // SAFETY: `resolve` takes a pointer to functions, and these are never freed.
+    let table = unsafe { dispatch.new_table(resolve, std::ptr::from_ref(functions).cast()) }?;
+    tables.push((functions, table));
+    Ok(table)
+}
+
+unsafe extern "C" fn resolve(name: *const c_char, functions: *const c_void) -> FunctionAddress {
+    // SAFETY: libGLdispatch passes a C string, and the functions that the table was made with.
+    unsafe { lookup::find(*functions.cast(), CStr::from_ptr(name)) }
+}

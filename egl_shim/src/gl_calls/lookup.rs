@@ -1,0 +1,39 @@
+//! Finds a GL function by its name: our wrapper if there is one, and else the host's own.
+
+use super::choice::{Functions, Wrappers};
+use super::{stand_in, window};
+use gl_host::Dispatch;
+use khronos::FunctionAddress;
+use std::ffi::CStr;
+use std::sync::OnceLock;
+
+/// The functions in the one table that libglvnd keeps for us, and installs whenever we come to a thread.
+static IN_LIBGLVND: OnceLock<Functions> = OnceLock::new();
+
+pub(super) fn find(functions: Functions, name: &CStr) -> FunctionAddress {
+    let wrapper = match functions.wrappers {
+        Wrappers::None => None,
+        Wrappers::ForWindows => window::wrapper(name),
+        Wrappers::ForWindowsAndStandIns => window::wrapper(name).or_else(|| stand_in::wrapper(name)),
+    };
+    wrapper.unwrap_or_else(|| functions.host.function(name))
+}
+
+/// For `eglGetProcAddress`. An entry point of libGLdispatch goes to whichever context is current.
+pub fn for_app(name: &CStr) -> FunctionAddress {
+    if let Some(dispatch) = Dispatch::get() {
+        return dispatch.function(name);
+    }
+    Functions::likely().map_or(FunctionAddress::NONE, |likely| find(likely, name))
+}
+
+/// For the table that libglvnd keeps for us. It fills that as the first context becomes current.
+pub fn for_libglvnd(name: &CStr) -> FunctionAddress {
+    let Some(likely) = Functions::likely() else { return FunctionAddress::NONE };
+    find(*IN_LIBGLVND.get_or_init(|| likely), name)
+}
+
+/// None in a drop-in.
+pub(super) fn in_libglvnds_table() -> Option<Functions> {
+    IN_LIBGLVND.get().copied()
+}

@@ -1,0 +1,161 @@
+//! An EGLContext.
+
+use super::claim::Claim;
+use super::session::Session;
+use super::surface::frame::RenderBuffer;
+use crate::base::attribute_list::{boolean, flatten, unknown};
+use crate::base::error::{Error, Result, error};
+use crate::base::handles::new_handle;
+use config_gen::{Channels, Config, Offer};
+use gl_host::Api;
+use khronos::{ContextHandle, egl};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicI32, Ordering};
+
+/// The attributes that go on to the host, which checks their values, each with the extension that it needs.
+const ATTRIBUTES: [(i32, Option<&str>); 14] = [
+    (egl::CONTEXT_MAJOR_VERSION, None),
+    (egl::CONTEXT_MINOR_VERSION, None),
+    (egl::CONTEXT_OPENGL_PROFILE_MASK, None),
+    (egl::CONTEXT_OPENGL_DEBUG, None),
+    (egl::CONTEXT_OPENGL_FORWARD_COMPATIBLE, None),
+    (egl::CONTEXT_OPENGL_ROBUST_ACCESS, None),
+    (egl::CONTEXT_OPENGL_RESET_NOTIFICATION_STRATEGY, None),
+    (egl::CONTEXT_FLAGS_KHR, Some("EGL_KHR_create_context")),
+    (egl::CONTEXT_OPENGL_ROBUST_ACCESS_EXT, Some("EGL_EXT_create_context_robustness")),
+    (egl::CONTEXT_OPENGL_RESET_NOTIFICATION_STRATEGY_EXT, Some("EGL_EXT_create_context_robustness")),
+    (egl::CONTEXT_OPENGL_NO_ERROR_KHR, Some("EGL_KHR_create_context_no_error")),
+    (egl::CONTEXT_RELEASE_BEHAVIOR_KHR, Some("EGL_KHR_context_flush_control")),
+    (egl::CONTEXT_PRIORITY_LEVEL_IMG, Some("EGL_IMG_context_priority")),
+    (egl::PROTECTED_CONTENT_EXT, Some("EGL_EXT_protected_content")),
+];
+
+pub struct Context {
+    pub handle: ContextHandle,
+    pub host: gl_host::Context,
+    pub claim: Claim,
+    /// The answer to `EGL_RENDER_BUFFER`, which any thread may ask for.
+    render_buffer: AtomicI32,
+    pub channels: Option<Channels>,
+    api: Api,
+    /// Zero for a context with no config.
+    config_id: i32,
+    wishes: Wishes,
+    pub session: Arc<Session>,
+}
+
+/// What we need to know of a context's attribute list.
+struct Wishes {
+    major_version: i32,
+    reset_strategy: i32,
+    protected: bool,
+}
+
+impl Wishes {
+    fn parse(offer: &Offer, list: &[(i32, i32)]) -> Result<Self> {
+        let mut wishes =
+            Self { major_version: 1, reset_strategy: egl::NO_RESET_NOTIFICATION, protected: false };
+        for &(name, value) in list {
+            let row = ATTRIBUTES.iter().find(|(listed, _)| *listed == name);
+            let is_known = row.is_some_and(|(_, needed)| needed.is_none_or(|extension| offer.has(extension)));
+            if !is_known {
+                return Err(unknown(name, "a context"));
+            }
+            match name {
+                egl::CONTEXT_MAJOR_VERSION => wishes.major_version = value,
+                egl::CONTEXT_OPENGL_RESET_NOTIFICATION_STRATEGY
+                | egl::CONTEXT_OPENGL_RESET_NOTIFICATION_STRATEGY_EXT => wishes.reset_strategy = value,
+                egl::PROTECTED_CONTENT_EXT => wishes.protected = boolean(name, value)?,
+                _ => {}
+            }
+        }
+        Ok(wishes)
+    }
+}
+
+/// Joins the host's verdict to the config's. The host goes first, so that a bad attribute is reported as one.
+fn judge(
+    created: gl_host::Result<gl_host::Context>,
+    api: Api,
+    major: i32,
+    config: Option<&Config>,
+) -> Result<gl_host::Context> {
+    let (bit, name) = match (api, major) {
+        (Api::Desktop, _) => (egl::OPENGL_BIT, "OpenGL"),
+        (Api::Es, 1) => (egl::OPENGL_ES_BIT, "OpenGL ES"),
+        (Api::Es, 2) => (egl::OPENGL_ES2_BIT, "OpenGL ES"),
+        (Api::Es, _) => (egl::OPENGL_ES3_BIT, "OpenGL ES"),
+    };
+    let is_renderable = config.is_none_or(|config| config.attributes.has(egl::RENDERABLE_TYPE, bit));
+    let is_es_1_without_config = bit == egl::OPENGL_ES_BIT && config.is_none();
+    match created {
+        Ok(context) if is_renderable => Ok(context),
+        Err(error) if error.code == egl::BAD_ATTRIBUTE => Err(error.into()),
+        Err(error) if is_renderable && error.code != egl::BAD_CONFIG && !is_es_1_without_config => {
+            Err(error!(error.code, "the host has no {name} {major} context with these attributes"))
+        }
+        _ => Err(error!(egl::BAD_MATCH, "{name} {major} cannot be rendered with this config")),
+    }
+}
+
+impl Context {
+    pub fn new(
+        session: &Arc<Session>,
+        api: Api,
+        config: Option<&Config>,
+        share: Option<&Self>,
+        list: &[(i32, i32)],
+    ) -> Result<Self> {
+        let offer = &session.offer;
+        let needs_config =
+            !offer.has("EGL_KHR_no_config_context") && !offer.has("EGL_MESA_configless_context");
+        if needs_config && config.is_none() {
+            return Err(error!(egl::BAD_CONFIG, "this host has no contexts without a config"));
+        }
+        let wishes = Wishes::parse(offer, list)?;
+        let host_config = config.map(|config| config.host_index);
+        let host_share = share.map(|context| &context.host);
+        let created = gl_host::Context::new(&session.host, api, host_config, host_share, &flatten(list));
+        // Programs ask for one version after another, so a refusal is no news.
+        let host = judge(created, api, wishes.major_version, config).map_err(Error::routine)?;
+        Ok(Self {
+            handle: new_handle(),
+            host,
+            claim: Claim::default(),
+            render_buffer: AtomicI32::new(egl::NONE),
+            api,
+            channels: config.map(|config| config.attributes.channels()),
+            config_id: config.map_or(0, Config::id),
+            wishes,
+            session: session.clone(),
+        })
+    }
+
+    /// Takes that of the draw surface, or none if the context has no surface.
+    pub fn note_render_buffer(&self, buffer: Option<RenderBuffer>) {
+        self.render_buffer.store(buffer.map_or(egl::NONE, RenderBuffer::token), Ordering::Relaxed);
+    }
+
+    /// Whether the app has asked to be told of a GPU reset, and so goes on after one.
+    pub fn survives_resets(&self) -> bool {
+        self.wishes.reset_strategy == egl::LOSE_CONTEXT_ON_RESET
+    }
+
+    pub fn query(&self, name: i32) -> Result<i32> {
+        let has = |extension| self.session.offer.has(extension);
+        Ok(match name {
+            egl::CONFIG_ID => self.config_id,
+            egl::CONTEXT_CLIENT_TYPE => self.api as i32,
+            egl::CONTEXT_CLIENT_VERSION => self.host.query(name)?,
+            egl::RENDER_BUFFER => self.render_buffer.load(Ordering::Relaxed),
+            egl::CONTEXT_PRIORITY_LEVEL_IMG if has("EGL_IMG_context_priority") => self.host.query(name)?,
+            egl::CONTEXT_OPENGL_RESET_NOTIFICATION_STRATEGY_EXT
+                if has("EGL_EXT_query_reset_notification_strategy") =>
+            {
+                self.wishes.reset_strategy
+            }
+            egl::PROTECTED_CONTENT_EXT if has("EGL_EXT_protected_content") => self.wishes.protected.into(),
+            _ => return Err(unknown(name, "a context").routine()),
+        })
+    }
+}

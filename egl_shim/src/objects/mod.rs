@@ -1,0 +1,12 @@
+//! EGL's objects. Each checks and keeps its own state.
+
+pub mod claim;
+pub mod context;
+pub mod current;
+pub mod display;
+pub mod output;
+pub mod session;
+pub mod surface;
+pub mod sync;
+pub mod tables;
+pub mod thread;

@@ -1,0 +1,68 @@
+//! What a display has from `eglInitialize` to `eglTerminate`, and for as long as any of its objects lives.
+
+use super::output::Outputs;
+use crate::base::error::{Result, error};
+use crate::base::handles::HandleRange;
+use config_gen::{Config, Criteria, NoPresentation, Offer, Platform};
+use gl_host::HostDisplay;
+use khronos::{ConfigHandle, DisplayHandle, Handle, NativePixmap, egl};
+use parking_lot::Mutex;
+use std::collections::BTreeSet;
+use std::sync::Arc;
+use vk_backend::Backend;
+use vk_backend::platform::{Pixmap, WindowSystem};
+
+pub struct Session {
+    pub display: DisplayHandle,
+    pub config_handles: HandleRange<ConfigHandle>,
+    pub platform: Platform,
+    pub offer: Offer,
+    pub outputs: Outputs,
+    /// The numbers of the windows, pixmaps and planes that have a surface.
+    pub natives_in_use: Mutex<BTreeSet<usize>>,
+    /// The driver may use the window system's connection until it is gone, so it comes first.
+    pub backend: std::result::Result<Arc<Backend>, NoPresentation>,
+    pub system: Option<Box<dyn WindowSystem>>,
+    pub host: Arc<HostDisplay>,
+    /// Why this host and GPU render.
+    pub host_reason: String,
+}
+
+impl Session {
+    /// For the functions of an extension, which `eglGetProcAddress` gives out whether it is listed or not.
+    pub fn require(&self, extension: &str) -> Result<()> {
+        if !self.offer.has(extension) {
+            return Err(error!(egl::BAD_DISPLAY, "this display does not have {extension}"));
+        }
+        Ok(())
+    }
+
+    pub fn config(&self, handle: ConfigHandle) -> Result<&Config> {
+        match self.config_handles.index_of(handle, self.offer.configs.len()) {
+            Some(index) => Ok(&self.offer.configs[index]),
+            None => Err(error!(egl::BAD_CONFIG, "{handle:#x} is not a config of this display")),
+        }
+    }
+
+    pub fn config_handle(&self, config: &Config) -> ConfigHandle {
+        self.config_handles.at(config.id() as usize - 1)
+    }
+
+    pub fn choose_configs(&self, list: Vec<(i32, i32)>) -> Result<Vec<&Config>> {
+        let criteria = Criteria::parse(list).map_err(|why| error!(egl::BAD_ATTRIBUTE, "{why}"))?;
+        let pixmap = criteria.pixmap;
+        let mut configs = criteria.choose(&self.offer.configs);
+        if let Some(id) = pixmap {
+            let depth = self.pixmap(NativePixmap::from_bits(id as u32 as usize))?.depth();
+            configs.retain(|config| config.renders_to_pixmap(depth));
+        }
+        Ok(configs)
+    }
+
+    pub fn pixmap(&self, native: NativePixmap) -> Result<Box<dyn Pixmap>> {
+        let Some(system) = &self.system else {
+            return Err(error!(egl::BAD_NATIVE_PIXMAP, "this platform has no pixmaps"));
+        };
+        Ok(system.pixmap(native)?)
+    }
+}

@@ -1,0 +1,200 @@
+//! The two transports that get a frame from the host's buffer into a slot of the presenter.
+
+use crate::base::error::{Error, Result, error};
+use config_gen::{Damage, PixelFormat, Transport};
+use gl_host::readback::{self, Layout};
+use gl_host::{ExportedMemory, Framebuffer, SharedTargets};
+use khronos::egl;
+use vk_backend::{FrameOptions, Lease, Presenter, SlotFormat, WindowOptions};
+
+pub struct Capture {
+    route: Route,
+    swapchain_pixels: PixelFormat,
+    options: WindowOptions,
+    /// How often the shared targets have been lost. Each time takes new slots.
+    generation: u32,
+}
+
+/// What each transport needs is made at the first swap.
+enum Route {
+    Readback(Option<Layout>),
+    Shared(Option<SharedTargets>),
+}
+
+/// Whether a swap waits to learn what became of its frame.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Care {
+    Usual,
+    /// The frame may be the first after a GPU reset, and the app may not draw another.
+    SeeItArrive,
+}
+
+/// Why a frame did not go by shared memory.
+enum Failure {
+    /// GL and Vulkan do not share this image, though they said that they would.
+    Sharing(Error),
+    /// A GPU reset has taken the context or the device that holds the slots.
+    Reset(Error),
+    /// This frame, or one just before it, was on its way when the device was lost.
+    FrameLost,
+    Other(Error),
+}
+
+impl Failure {
+    fn while_sharing(error: impl Into<Error>) -> Self {
+        let error = error.into();
+        match error.code {
+            egl::CONTEXT_LOST => Self::Reset(error),
+            _ => Self::Sharing(error),
+        }
+    }
+}
+
+impl Capture {
+    pub fn new(
+        transport: Transport,
+        presenter: &Presenter,
+        swapchain_pixels: PixelFormat,
+        options: WindowOptions,
+    ) -> Result<Self> {
+        let mut route = Route::Readback(None);
+        if transport == Transport::Shared {
+            if presenter.can_export(SharedTargets::format(options.channels))? {
+                route = Route::Shared(None);
+            } else {
+                let why = format!("the Vulkan device cannot export images of {}", options.channels);
+                if options.protection.is_on() {
+                    return Err(error!(egl::BAD_MATCH, "{why}, which a protected window needs"));
+                }
+                log::info!("this window's frames will be read back, because {why}");
+            }
+        }
+        Ok(Self { route, swapchain_pixels, options, generation: 0 })
+    }
+
+    pub fn present(
+        &mut self,
+        buffer: &Framebuffer,
+        presenter: &mut Presenter,
+        damage: Damage,
+        options: FrameOptions,
+        care: Care,
+    ) -> Result<()> {
+        let mut outcome = self.send(buffer, presenter, damage, options, care);
+        if matches!(outcome, Err(Failure::Reset(_) | Failure::FrameLost)) {
+            log::info!("the GPU was reset, so the frame is sent again");
+            self.generation += 1;
+            self.route = Route::Shared(None);
+            outcome = self.send(buffer, presenter, Damage::whole(buffer.size()), options, care);
+        }
+        match outcome {
+            Ok(()) | Err(Failure::FrameLost) => Ok(()),
+            Err(Failure::Sharing(error)) if !self.options.protection.is_on() => {
+                log::warn!("this window's frames will be read back, because sharing failed: {}", error.cause);
+                self.route = Route::Readback(None);
+                self.present(buffer, presenter, damage, options, care)
+            }
+            Err(Failure::Sharing(error) | Failure::Reset(error) | Failure::Other(error)) => Err(error),
+        }
+    }
+
+    fn send(
+        &mut self,
+        buffer: &Framebuffer,
+        presenter: &mut Presenter,
+        damage: Damage,
+        options: FrameOptions,
+        care: Care,
+    ) -> std::result::Result<(), Failure> {
+        let targets = match &mut self.route {
+            Route::Readback(layout) => {
+                let sent = read_back(buffer, layout, self.swapchain_pixels, presenter, damage, options);
+                return sent.map_err(Failure::Other);
+            }
+            Route::Shared(targets) => targets,
+        };
+        let format = SlotFormat {
+            transport: Transport::Shared,
+            size: buffer.size(),
+            pixels: SharedTargets::format(self.options.channels),
+            bottom_up: true,
+            generation: self.generation,
+        };
+        let other = |error: vk_backend::Error| Failure::Other(error.into());
+        let Some(turn) = presenter.take_turn(damage).map_err(other)? else { return Ok(()) };
+        let mut lease = turn.lease(format).map_err(Failure::while_sharing)?;
+        share(buffer, targets, &mut lease)?;
+        lease.present(options).map_err(other)?;
+
+        if care == Care::SeeItArrive {
+            presenter.drain().map_err(other)?;
+        }
+        if presenter.take_device_loss() {
+            return Err(Failure::FrameLost);
+        }
+        Ok(())
+    }
+}
+
+fn read_back(
+    buffer: &Framebuffer,
+    layout: &mut Option<Layout>,
+    wanted: PixelFormat,
+    presenter: &mut Presenter,
+    damage: Damage,
+    options: FrameOptions,
+) -> Result<()> {
+    let layout = *match layout {
+        Some(layout) => layout,
+        None => layout.insert(readback::read_layout(buffer, wanted)?),
+    };
+    let format = SlotFormat {
+        transport: Transport::Readback,
+        size: buffer.size(),
+        pixels: layout.pixels,
+        bottom_up: layout.bottom_up,
+        generation: 0,
+    };
+    let Some(turn) = presenter.take_turn(damage)? else { return Ok(()) };
+    let mut lease = turn.lease(format)?;
+    let (_, slot, stale) = lease.slot();
+    if !stale.is_empty() {
+        readback::read(buffer, stale, layout, slot.pixels())?;
+    }
+    Ok(lease.present(options)?)
+}
+
+/// The slot's memory, if the host has not imported it yet.
+#[cfg(unix)]
+fn export(lease: &mut Lease) -> Result<Option<ExportedMemory>> {
+    use vk_backend::Exported;
+    let (_, slot, _) = lease.slot();
+    Ok(slot.export()?.map(|memory| match memory {
+        Exported::File { fd, bytes } => ExportedMemory::File { fd, bytes },
+        Exported::HardwareBuffer(buffer) => ExportedMemory::HardwareBuffer(buffer),
+    }))
+}
+
+#[cfg(not(unix))]
+fn export(lease: &mut Lease) -> Result<Option<ExportedMemory>> {
+    let (index, ..) = lease.slot();
+    Err(error!(egl::BAD_MATCH, "slot {index} cannot be shared on this system"))
+}
+
+fn share(
+    buffer: &Framebuffer,
+    targets: &mut Option<SharedTargets>,
+    lease: &mut Lease,
+) -> std::result::Result<(), Failure> {
+    let memory = export(lease).map_err(Failure::while_sharing)?;
+    let targets = match targets {
+        Some(targets) => targets,
+        None => targets.insert(SharedTargets::new(buffer).map_err(Failure::while_sharing)?),
+    };
+    let (index, slot, stale) = lease.slot();
+    if let Some(memory) = memory {
+        // SAFETY: the memory is that of this slot, which has the buffer's size and is still alive.
+        slot.set_imported(unsafe { targets.import(buffer, index, memory) }.map_err(Failure::while_sharing)?);
+    }
+    targets.copy(buffer, index, stale).map_err(Failure::while_sharing)
+}

@@ -1,0 +1,140 @@
+//! Makes each kind of surface.
+
+use super::capture::Capture;
+use super::frame::RenderBuffer;
+use super::in_use::InUse;
+use super::options::{Kind, Options};
+use super::pixmap::PixmapLink;
+use super::state::{Link, Surface, check_size, max_pbuffer_size};
+use super::window::WindowLink;
+use crate::base::attribute_list::AttributeList;
+use crate::base::error::{Error, Result, error};
+use crate::base::settings::settings;
+use crate::objects::session::Session;
+use config_gen::settings::AlphaSetting;
+use config_gen::{Config, Platform, Size, Transport};
+use khronos::{ContextHandle, Handle, NativePixmap, NativeWindow, egl};
+use std::sync::Arc;
+use vk_backend::platform::WindowRequest;
+use vk_backend::{Presenter, WindowOptions};
+
+pub fn pbuffer(session: &Arc<Session>, config: &Config, list: &AttributeList) -> Result<Surface> {
+    let options = Options::parse(session, config, Kind::Pbuffer, list)?;
+    let mut size = options.size.unwrap_or_default();
+    if options.largest {
+        size = size.overlap(max_pbuffer_size(config));
+    }
+    Surface::new(session, config, Kind::Pbuffer, options, size)
+}
+
+pub fn pixmap(
+    session: &Arc<Session>,
+    config: &Config,
+    native: NativePixmap,
+    list: &AttributeList,
+) -> Result<Surface> {
+    // EGL_KHR_platform_wayland names an error of its own.
+    if session.platform == Platform::Wayland {
+        return Err(error!(egl::BAD_PARAMETER, "Wayland has no pixmaps"));
+    }
+    let pixmap = session.pixmap(native)?;
+    let options = Options::parse(session, config, Kind::Pixmap, list)?;
+    let depth = pixmap.depth();
+    if !config.renders_to_pixmap(depth) {
+        return Err(error!(egl::BAD_MATCH, "config {} does not fit a pixmap of depth {depth}", config.id()));
+    }
+    let in_use = InUse::claim(session, native.bits())?;
+
+    let mut surface = Surface::new(session, config, Kind::Pixmap, options, pixmap.size())?;
+    let state = surface.state.get_mut();
+    state.frame.switch_to(RenderBuffer::Front);
+    state.link = Link::Pixmap(PixmapLink::new(pixmap, in_use));
+    Ok(surface)
+}
+
+/// `on_resize` runs on the thread that resizes the window, on a platform that tells us.
+///
+/// # Safety
+/// `handle` must be a window of the session's platform, or point to no readable memory at all.
+pub unsafe fn window(
+    session: &Arc<Session>,
+    config: &Config,
+    handle: NativeWindow,
+    list: &AttributeList,
+    on_resize: fn(),
+) -> Result<Surface> {
+    let system = session.system.as_deref().ok_or_else(no_windows)?;
+    let options = Options::parse(session, config, Kind::Window, list)?;
+    let backend = session.backend.as_ref().map_err(|_| no_windows())?;
+    let place = Place::claim(session, handle)?;
+
+    let size = options.size.filter(|size| !size.is_empty());
+    // SAFETY: the caller's promise is passed on.
+    let native = unsafe { backend.window(system, WindowRequest { native: place.native, size, on_resize }) }?;
+    let size = native.size()?.at_least_one_pixel();
+    let max_size = max_pbuffer_size(config).overlap(Size::new(backend.max_side(), backend.max_side()));
+    check_size(size, max_size)?;
+    let mut surface = Surface::new(session, config, Kind::Window, options, size)?;
+
+    let window_options = WindowOptions {
+        channels: surface.channels,
+        space: options.color_space.surface_space,
+        alpha: if options.opaque { AlphaSetting::Opaque } else { settings().alpha },
+        present_mode: settings().present_mode,
+        protection: options.protection,
+    };
+    let presenter = Presenter::new(backend, native.clone(), window_options, size)?;
+    let format = match presenter.opened() {
+        Some((format, _)) => format,
+        None => config.window_format(options.color_space).ok_or_else(no_windows)?,
+    };
+    let transport = if options.protection.is_on() { Transport::Shared } else { session.offer.transport };
+    let window = WindowLink {
+        capture: Capture::new(transport, &presenter, format.pixels, window_options)?,
+        presenter,
+        native,
+        max_size,
+        newest_context: ContextHandle::NONE,
+        interval: place.interval,
+        requested_buffer: options.render_buffer,
+        auto_refresh: false,
+        collects_times: false,
+        _in_use: place.in_use,
+    };
+
+    let state = surface.state.get_mut();
+    state.frame.switch_to(window.granted_buffer(config));
+    state.link = Link::Window(Box::new(window));
+    Ok(surface)
+}
+
+fn no_windows() -> Error {
+    error!(egl::BAD_NATIVE_WINDOW, "this platform has no windows")
+}
+
+/// What a window's handle stands for.
+struct Place {
+    /// The handle as the window system takes it.
+    native: NativeWindow,
+    in_use: Option<InUse>,
+    /// The swap interval to start with.
+    interval: i32,
+}
+
+impl Place {
+    fn claim(session: &Arc<Session>, handle: NativeWindow) -> Result<Self> {
+        if session.platform == Platform::Device {
+            let layer = session.outputs.layer(handle.reinterpret());
+            let layer = layer.map_err(|error| error.with_code(egl::BAD_NATIVE_WINDOW))?;
+            // A plane feeds one display at a time.
+            let in_use = InUse::claim(session, layer.plane as usize)?;
+            return Ok(Self {
+                native: NativeWindow::from_bits(layer.position),
+                in_use: Some(in_use),
+                interval: layer.interval,
+            });
+        }
+        let in_use = if handle.is_none() { None } else { Some(InUse::claim(session, handle.bits())?) };
+        Ok(Self { native: handle, in_use, interval: 1 })
+    }
+}

@@ -1,0 +1,11 @@
+//! An EGLSurface: a buffer of the host, and for a window or pixmap the link to the window system.
+
+pub mod capture;
+pub mod create;
+pub mod frame;
+mod in_use;
+pub mod metadata;
+pub mod options;
+mod pixmap;
+pub mod state;
+pub mod window;

@@ -1,0 +1,193 @@
+//! The attribute lists with which surfaces are made.
+
+use super::frame::RenderBuffer;
+use crate::base::attribute_list::{AttributeList, boolean, one_of, unknown, wrong_value};
+use crate::base::error::{Result, error};
+use crate::base::settings::settings;
+use crate::objects::session::Session;
+use config_gen::{Choice, ColorSpace, Config, Offer, Platform, Protection, Size};
+use khronos::egl;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    Window = egl::WINDOW_BIT as isize,
+    Pbuffer = egl::PBUFFER_BIT as isize,
+    Pixmap = egl::PIXMAP_BIT as isize,
+}
+
+#[derive(Clone, Copy)]
+pub struct Options {
+    pub color_space: ColorSpace,
+    pub protection: Protection,
+    pub opaque: bool,
+    pub render_buffer: RenderBuffer,
+    pub size: Option<Size>,
+    pub largest: bool,
+    pub texture_format: i32,
+    pub texture_target: i32,
+    pub mipmap_texture: bool,
+}
+
+/// A list that is being read.
+struct Reading {
+    options: Options,
+    color_space: Option<ColorSpace>,
+    needs_openvg: bool,
+}
+
+impl Options {
+    const DEFAULT: Self = Self {
+        color_space: ColorSpace::LINEAR,
+        protection: Protection::Off,
+        opaque: false,
+        render_buffer: RenderBuffer::Back,
+        size: None,
+        largest: false,
+        texture_format: egl::NO_TEXTURE,
+        texture_target: egl::NO_TEXTURE,
+        mipmap_texture: false,
+    };
+
+    pub(super) fn parse(
+        session: &Session,
+        config: &Config,
+        kind: Kind,
+        list: &AttributeList,
+    ) -> Result<Self> {
+        let mut reading = Reading { options: Self::DEFAULT, color_space: None, needs_openvg: false };
+        for (name, value) in list.narrow()? {
+            reading.take(session, kind, name, value)?;
+        }
+        let Reading { mut options, color_space, needs_openvg } = reading;
+
+        check_kind(session, config, kind)?;
+        if needs_openvg {
+            return Err(error!(
+                egl::BAD_MATCH,
+                "no config has OpenVG's linear colours or premultiplied alpha"
+            ));
+        }
+        if (options.texture_format == egl::NO_TEXTURE) != (options.texture_target == egl::NO_TEXTURE) {
+            return Err(error!(egl::BAD_MATCH, "EGL_TEXTURE_FORMAT and EGL_TEXTURE_TARGET go together"));
+        }
+        options.color_space = color_space.unwrap_or_else(|| default_color_space(session, config, kind));
+        check_color_space(&session.offer, config, kind, options.color_space)?;
+        Ok(options)
+    }
+}
+
+impl Reading {
+    fn take(&mut self, session: &Session, kind: Kind, name: i32, value: i32) -> Result<()> {
+        let has = |extension| session.offer.has(extension);
+        let windows_have_no_size = matches!(session.platform, Platform::Headless | Platform::Device);
+        let is_sized_by_app = kind == Kind::Pbuffer || kind == Kind::Window && windows_have_no_size;
+        let options = &mut self.options;
+        match (name, kind) {
+            (egl::GL_COLORSPACE, _) => self.color_space = Some(listed_color_space(&session.offer, value)?),
+            (egl::VG_COLORSPACE, _) => {
+                one_of(name, value, &[egl::VG_COLORSPACE_SRGB, egl::VG_COLORSPACE_LINEAR])?;
+                self.needs_openvg |= value == egl::VG_COLORSPACE_LINEAR;
+            }
+            (egl::VG_ALPHA_FORMAT, _) => {
+                one_of(name, value, &[egl::VG_ALPHA_FORMAT_NONPRE, egl::VG_ALPHA_FORMAT_PRE])?;
+                self.needs_openvg |= value == egl::VG_ALPHA_FORMAT_PRE;
+            }
+            (egl::WIDTH, _) if is_sized_by_app => options.size.get_or_insert_default().width = side(value)?,
+            (egl::HEIGHT, _) if is_sized_by_app => options.size.get_or_insert_default().height = side(value)?,
+            (egl::PROTECTED_CONTENT_EXT, Kind::Window | Kind::Pbuffer)
+                if has("EGL_EXT_protected_content") =>
+            {
+                options.protection = if boolean(name, value)? { Protection::On } else { Protection::Off };
+            }
+            (egl::PRESENT_OPAQUE_EXT, Kind::Window) if has("EGL_EXT_present_opaque") => {
+                options.opaque = boolean(name, value)?;
+            }
+            (egl::SURFACE_COMPRESSION_EXT, Kind::Window) if has("EGL_EXT_surface_compression") => {
+                check_compression_rate(value)?;
+            }
+            (egl::RENDER_BUFFER, Kind::Window) => {
+                options.render_buffer =
+                    RenderBuffer::from_token(value).ok_or_else(|| wrong_value(name, value))?;
+            }
+            (egl::LARGEST_PBUFFER, Kind::Pbuffer) => options.largest = value != 0,
+            (egl::MIPMAP_TEXTURE, Kind::Pbuffer) => options.mipmap_texture = value != 0,
+            (egl::TEXTURE_FORMAT, Kind::Pbuffer) => {
+                options.texture_format =
+                    one_of(name, value, &[egl::NO_TEXTURE, egl::TEXTURE_RGB, egl::TEXTURE_RGBA])?;
+            }
+            (egl::TEXTURE_TARGET, Kind::Pbuffer) => {
+                options.texture_target = one_of(name, value, &[egl::NO_TEXTURE, egl::TEXTURE_2D])?;
+            }
+            _ => return Err(unknown(name, "this kind of surface")),
+        }
+        Ok(())
+    }
+}
+
+fn side(value: i32) -> Result<u32> {
+    u32::try_from(value).map_err(|_| error!(egl::BAD_PARAMETER, "a surface cannot have a side of {value}"))
+}
+
+/// The rate is only a wish, and no surface of ours is compressed at a fixed rate.
+fn check_compression_rate(rate: i32) -> Result<()> {
+    match rate {
+        egl::SURFACE_COMPRESSION_FIXED_RATE_NONE_EXT
+        | egl::SURFACE_COMPRESSION_FIXED_RATE_DEFAULT_EXT
+        | egl::SURFACE_COMPRESSION_FIXED_RATE_1BPC_EXT..=egl::SURFACE_COMPRESSION_FIXED_RATE_12BPC_EXT => {
+            Ok(())
+        }
+        _ => Err(wrong_value(egl::SURFACE_COMPRESSION_EXT, rate)),
+    }
+}
+
+fn check_kind(session: &Session, config: &Config, kind: Kind) -> Result<()> {
+    if config.supports(kind as i32) {
+        return Ok(());
+    }
+    let why = match &session.backend {
+        Err(why) if kind == Kind::Window => format!(": {why}"),
+        _ => String::new(),
+    };
+    Err(error!(egl::BAD_MATCH, "config {} does not have this kind of surface{why}", config.id()))
+}
+
+/// The two of EGL 1.5 itself are taken on any display.
+fn listed_color_space(offer: &Offer, token: i32) -> Result<ColorSpace> {
+    match ColorSpace::from_token(token) {
+        Some(space) if space.extension == ColorSpace::LINEAR.extension || offer.has(space.extension) => {
+            Ok(space)
+        }
+        _ => Err(error!(egl::BAD_ATTRIBUTE, "{token:#x} is not a colour space of this display")),
+    }
+}
+
+fn check_color_space(offer: &Offer, config: &Config, kind: Kind, space: ColorSpace) -> Result<()> {
+    let channels = config.attributes.channels();
+    let name = space.name();
+    if kind == Kind::Window && config.window_format(space).is_none() {
+        let pairs = offer.presentable_pairs();
+        return Err(error!(egl::BAD_MATCH, "{channels} cannot be presented in {name}; these can: {pairs}"));
+    }
+    if !offer.renders(channels, space) {
+        return Err(error!(egl::BAD_MATCH, "{channels} cannot be rendered in {name}"));
+    }
+    Ok(())
+}
+
+/// `VKEGL_COLORSPACE` is a wish of the user's, and must not fail an app that knows nothing of it.
+fn default_color_space(session: &Session, config: &Config, kind: Kind) -> ColorSpace {
+    if kind == Kind::Window
+        && let Some(space) = settings().color_space
+    {
+        if config.window_format(space).is_some() {
+            return space;
+        }
+        let name = space.name();
+        let channels = config.attributes.channels();
+        let pairs = session.offer.presentable_pairs();
+        log::warn!(
+            "VKEGL_COLORSPACE is {name}, which the app's {channels} window cannot have; these can: {pairs}"
+        );
+    }
+    ColorSpace::LINEAR
+}

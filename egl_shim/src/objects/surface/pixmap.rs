@@ -1,0 +1,41 @@
+//! The link to a pixmap. Vulkan has no pixmaps, so pixels are copied at each point where EGL orders GL's drawing
+//! with the window system's.
+
+use super::in_use::InUse;
+use crate::base::error::Result;
+use gl_host::{Framebuffer, readback};
+use vk_backend::platform::Pixmap;
+
+pub struct PixmapLink {
+    pixmap: Box<dyn Pixmap>,
+    /// Each side as it was at the last copy. A side that has not changed is not copied over the other.
+    native_pixels: Vec<u8>,
+    buffer_pixels: Vec<u8>,
+    _in_use: InUse,
+}
+
+impl PixmapLink {
+    pub fn new(pixmap: Box<dyn Pixmap>, in_use: InUse) -> Self {
+        Self { pixmap, native_pixels: Vec::new(), buffer_pixels: Vec::new(), _in_use: in_use }
+    }
+
+    pub fn load(&mut self, buffer: &Framebuffer) -> Result<()> {
+        let pixels = self.pixmap.read()?;
+        if pixels != self.native_pixels {
+            readback::fill_from_bgra(buffer, &pixels)?;
+            self.buffer_pixels = readback::to_bgra(buffer)?;
+            self.native_pixels = pixels;
+        }
+        Ok(())
+    }
+
+    pub fn store(&mut self, buffer: &Framebuffer) -> Result<()> {
+        let pixels = readback::to_bgra(buffer)?;
+        if pixels != self.buffer_pixels {
+            self.pixmap.write(&pixels)?;
+            self.native_pixels = self.pixmap.read()?;
+            self.buffer_pixels = pixels;
+        }
+        Ok(())
+    }
+}

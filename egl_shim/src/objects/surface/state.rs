@@ -1,0 +1,138 @@
+//! A surface, and all of it that changes.
+
+use super::frame::{Frame, RenderBuffer};
+use super::metadata::Metadata;
+use super::options::{Kind, Options};
+use super::pixmap::PixmapLink;
+use super::window::WindowLink;
+use crate::base::error::{Result, error};
+use crate::base::handles::new_handle;
+use crate::objects::claim::Claim;
+use crate::objects::session::Session;
+use config_gen::{Channels, Config, Size};
+use gl_host::{Framebuffer, FramebufferOptions};
+use khronos::{SurfaceHandle, egl};
+use parking_lot::{Mutex, MutexGuard};
+use std::sync::Arc;
+
+pub struct Surface {
+    pub handle: SurfaceHandle,
+    pub claim: Claim,
+    pub kind: Kind,
+    pub options: Options,
+    pub channels: Channels,
+    /// Held across a whole swap, whose every wait is bounded.
+    pub state: Mutex<State>,
+    config_id: i32,
+    pub session: Arc<Session>,
+}
+
+pub struct State {
+    pub link: Link,
+    pub frame: Frame,
+    pub buffer: Framebuffer,
+    /// The texture that a pbuffer is bound to.
+    pub texture: Option<u32>,
+    pub mipmap_level: i32,
+    /// The value of `EGL_SWAP_BEHAVIOR`.
+    pub swap_behavior: i32,
+    pub metadata: Metadata,
+}
+
+/// Where the buffer's pixels go.
+pub enum Link {
+    /// For a pbuffer, and for any surface whose handle has been destroyed.
+    Nowhere,
+    Window(Box<WindowLink>),
+    Pixmap(PixmapLink),
+}
+
+pub fn max_pbuffer_size(config: &Config) -> Size {
+    let side = |name| config.attributes[name].max(0) as u32;
+    Size::new(side(egl::MAX_PBUFFER_WIDTH), side(egl::MAX_PBUFFER_HEIGHT))
+}
+
+pub fn check_size(size: Size, limit: Size) -> Result<()> {
+    if !size.fits_in(limit) {
+        return Err(error!(egl::BAD_ALLOC, "a surface of {size} is past the limit of {limit}"));
+    }
+    Ok(())
+}
+
+impl Surface {
+    /// It has a buffer, and no link yet.
+    pub(super) fn new(
+        session: &Arc<Session>,
+        config: &Config,
+        kind: Kind,
+        options: Options,
+        size: Size,
+    ) -> Result<Self> {
+        check_size(size, max_pbuffer_size(config))?;
+        let channels = config.attributes.channels();
+        let buffer_options = FramebufferOptions {
+            config: config.host_index,
+            srgb: options.color_space.gl_encodes && channels.is_8_bit(),
+            protection: options.protection,
+            texture_format: options.texture_format,
+        };
+        let state = State {
+            link: Link::Nowhere,
+            frame: Frame::first(RenderBuffer::Back),
+            buffer: Framebuffer::new(&session.host, buffer_options, size)?,
+            texture: None,
+            mipmap_level: 0,
+            swap_behavior: egl::BUFFER_DESTROYED,
+            metadata: Metadata::UNSET,
+        };
+        Ok(Self {
+            handle: new_handle(),
+            claim: Claim::default(),
+            kind,
+            options,
+            channels,
+            state: Mutex::new(state),
+            config_id: config.id(),
+            session: session.clone(),
+        })
+    }
+
+    pub fn config(&self) -> &Config {
+        &self.session.offer.configs[self.config_id as usize - 1]
+    }
+
+    /// For work on a window or pixmap that no EGL call on a display has asked for. None for a pbuffer, and inside a
+    /// Vulkan call of ours: a driver can make GL calls, or run the app's callbacks, while our swap holds the lock.
+    #[inline]
+    pub fn lock_if_linked(&self) -> Option<MutexGuard<'_, State>> {
+        if self.kind == Kind::Pbuffer || vk_backend::inside_vulkan() {
+            return None;
+        }
+        Some(self.state.lock())
+    }
+}
+
+impl State {
+    pub fn window(&mut self) -> Option<&mut WindowLink> {
+        match &mut self.link {
+            Link::Window(window) => Some(window),
+            _ => None,
+        }
+    }
+
+    /// Takes in what the window system has drawn to the pixmap, if there is one.
+    pub fn load_pixmap(&mut self) -> Result<()> {
+        match &mut self.link {
+            Link::Pixmap(pixmap) => pixmap.load(&self.buffer),
+            _ => Ok(()),
+        }
+    }
+
+    /// Gives the pixmap, if there is one, what GL has drawn.
+    pub fn store_pixmap(&mut self) -> Result<()> {
+        match &mut self.link {
+            Link::Pixmap(pixmap) => pixmap.store(&self.buffer),
+            _ => Ok(()),
+        }
+    }
+}

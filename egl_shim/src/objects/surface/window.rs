@@ -1,0 +1,68 @@
+//! The link to a window: the way that frames take to it, and what the app has set for all of them.
+
+use super::capture::{Capture, Care};
+use super::frame::RenderBuffer;
+use super::in_use::InUse;
+use crate::base::error::Result;
+use config_gen::{Config, PresentModes, Size};
+use khronos::{ContextHandle, egl};
+use std::sync::Arc;
+use vk_backend::platform::Window;
+use vk_backend::{Pacing, Presenter};
+
+pub struct WindowLink {
+    pub presenter: Presenter,
+    pub capture: Capture,
+    pub native: Arc<dyn Window>,
+    pub max_size: Size,
+    /// The newest context that has swapped here, of those that outlive a GPU reset.
+    pub newest_context: ContextHandle,
+    pub interval: i32,
+    /// The value of `EGL_RENDER_BUFFER`, which takes effect at the next swap.
+    pub requested_buffer: RenderBuffer,
+    pub auto_refresh: bool,
+    pub collects_times: bool,
+    /// A headless window has no handle, and any number of them can exist.
+    pub(super) _in_use: Option<InUse>,
+}
+
+impl WindowLink {
+    pub fn has_front_buffer(&self, config: &Config) -> bool {
+        let shared = PresentModes::SHARED_DEMAND_REFRESH | PresentModes::SHARED_CONTINUOUS_REFRESH;
+        config.supports(egl::MUTABLE_RENDER_BUFFER_BIT_KHR)
+            && self.presenter.opened().is_none_or(|(_, modes)| modes.intersects(shared))
+    }
+
+    /// Where there is no front buffer to draw to, the request for one is only a hint.
+    pub fn granted_buffer(&self, config: &Config) -> RenderBuffer {
+        if self.requested_buffer == RenderBuffer::Front && self.has_front_buffer(config) {
+            RenderBuffer::Front
+        } else {
+            RenderBuffer::Back
+        }
+    }
+
+    pub fn pacing(&self, target: RenderBuffer) -> Pacing {
+        match target {
+            RenderBuffer::Back => Pacing::Interval(self.interval),
+            RenderBuffer::Front => Pacing::FrontBuffer { auto_refresh: self.auto_refresh },
+        }
+    }
+
+    /// An app recovers from a GPU reset by making a new context, and nothing else tells us of one in time.
+    pub fn care_for_frame_of(&mut self, context: ContextHandle) -> Care {
+        if context > self.newest_context {
+            self.newest_context = context;
+            Care::SeeItArrive
+        } else {
+            Care::Usual
+        }
+    }
+
+    /// Waits until every frame so far has reached the window system.
+    pub fn drain(&mut self) -> Result<()> {
+        // This fails for a window that has gone.
+        self.native.size()?;
+        Ok(self.presenter.drain()?)
+    }
+}

@@ -1,0 +1,129 @@
+//! What EGL keeps for each thread.
+
+use super::claim::ThreadId;
+use super::current::{Current, Handles};
+use super::surface::state::Surface;
+use crate::base::error::{Result, error};
+use gl_host::{Api, ForwardedDisplay, Suspended};
+use khronos::{DisplayHandle, Handle, Label, egl};
+use std::cell::{Cell, Ref, RefCell};
+use std::mem::ManuallyDrop;
+
+#[derive(Clone, Copy)]
+pub enum LastError {
+    Code(i32),
+    /// The last call went to a host's function without passing through us, so only the host knows.
+    OfStub,
+}
+
+pub struct Thread {
+    pub error: Cell<LastError>,
+    /// How many of our calls are under way, one inside the other.
+    pub depth: Cell<u32>,
+    /// A call has been made inside the outermost one.
+    pub was_reentered: Cell<bool>,
+    pub api: Cell<Api>,
+    /// The app's API, while a Vulkan driver has bound another inside a call of ours.
+    pub displaced_api: Cell<Option<Api>>,
+    /// Present while the current context is one of a forwarded display.
+    pub forwarded: Cell<Option<(&'static ForwardedDisplay, Handles)>>,
+    /// Present while a Vulkan driver has taken the place of `current`, which it will ask for again.
+    pub suspended: Cell<Option<Suspended>>,
+    pub label: Cell<Label>,
+    /// Rust's own destructor would also run in `exit`, when the app may have closed its display.
+    pub current: ManuallyDrop<RefCell<Option<Current>>>,
+    /// It has been arranged that `current` is released when the thread ends.
+    pub releases_at_exit: Cell<bool>,
+}
+
+thread_local! {
+    static THREAD: Thread = const {
+        Thread {
+            error: Cell::new(LastError::Code(egl::SUCCESS)),
+            depth: Cell::new(0),
+            was_reentered: Cell::new(false),
+            api: Cell::new(Api::Es),
+            displaced_api: Cell::new(None),
+            forwarded: Cell::new(None),
+            suspended: Cell::new(None),
+            label: Cell::new(Label::NONE),
+            current: ManuallyDrop::new(RefCell::new(None)),
+            releases_at_exit: Cell::new(false),
+        }
+    };
+}
+
+impl Thread {
+    pub fn id(&self) -> ThreadId {
+        ThreadId::of(self)
+    }
+
+    pub fn is_in_nested_call(&self) -> bool {
+        self.depth.get() > 1
+    }
+
+    pub fn bind_api(&self, api: Api) {
+        let previous = self.api.replace(api);
+        if self.is_in_nested_call() && self.displaced_api.get().is_none() {
+            self.displaced_api.set(Some(previous));
+        }
+    }
+
+    /// The app's binding, unless it is suspended. No EGL call may change the binding while this is held.
+    #[inline]
+    pub fn current(&self) -> Option<Ref<'_, Current>> {
+        if self.suspended.get().is_some() {
+            return None;
+        }
+        Ref::filter_map(self.current.try_borrow().ok()?, Option::as_ref).ok()
+    }
+}
+
+#[inline]
+pub fn with<T>(work: impl FnOnce(&Thread) -> T) -> T {
+    THREAD.with(work)
+}
+
+pub fn id() -> ThreadId {
+    with(Thread::id)
+}
+
+pub fn api() -> Api {
+    with(|thread| thread.api.get())
+}
+
+/// A copy of the app's binding.
+pub fn current() -> Option<Current> {
+    with(|thread| thread.current().as_deref().cloned())
+}
+
+/// The binding, if its draw surface is this one.
+pub fn current_on(surface: &Surface) -> Result<Current> {
+    match current() {
+        Some(current) if current.draws_to(surface) => Ok(current),
+        _ => Err(error!(egl::BAD_SURFACE, "the surface is not this thread's draw surface")),
+    }
+}
+
+pub fn has_context_of(display: DisplayHandle) -> bool {
+    with(|thread| thread.current().is_some_and(|current| current.context.session.display == display))
+}
+
+/// The forwarded display whose context is current, if there is one.
+pub fn forwarded_display() -> Option<&'static ForwardedDisplay> {
+    with(|thread| thread.forwarded.get()).map(|(display, _)| display)
+}
+
+/// The current display and what is bound of it. With no context, all are none.
+#[inline]
+pub fn current_handles() -> (DisplayHandle, Handles) {
+    with(|thread| {
+        if let Some((display, handles)) = thread.forwarded.get() {
+            return (display.raw, handles);
+        }
+        match thread.current() {
+            Some(current) => (current.context.session.display, current.handles()),
+            None => Default::default(),
+        }
+    })
+}

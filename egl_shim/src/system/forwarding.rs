@@ -1,0 +1,48 @@
+//! The requests for a display that go to a host as they are: the GBM platform, which Vulkan lacks, and all
+//! that a Vulkan driver asks for, which cannot wait for Vulkan to be asked.
+
+use super::{caller, hosts};
+use crate::base::attribute_list::AttributeList;
+use crate::base::error::{Error, Result};
+use gl_host::{ForwardedDisplay, Host, Requester};
+use khronos::{DisplayHandle, Handle, NativeDisplay, egl};
+
+/// Who is asking, if the request is one of those. None for one that vkegl serves itself.
+pub fn requester(platform: i32) -> Option<Requester> {
+    if caller::is_vulkan() {
+        Some(Requester::VulkanDriver)
+    } else if platform == egl::PLATFORM_GBM_KHR {
+        Some(Requester::App)
+    } else {
+        None
+    }
+}
+
+/// The host's own handle, or none if the platform has no such display.
+///
+/// # Safety
+/// `native` and the attributes must be what the platform takes.
+pub unsafe fn hosts_display(
+    requester: Requester,
+    platform: i32,
+    native: NativeDisplay,
+    list: &AttributeList,
+) -> Result<DisplayHandle> {
+    let hosts = if platform == egl::PLATFORM_DEVICE_EXT && !native.is_none() {
+        gl_host::host_of_device(native.reinterpret()).into_iter().collect()
+    } else if requester == Requester::VulkanDriver {
+        hosts::every_vendor().to_vec()
+    } else {
+        hosts::only_ours().filter(|host| has_gbm(host)).collect()
+    };
+    // SAFETY: the caller's promise is passed on.
+    match unsafe { ForwardedDisplay::get(hosts, platform, native, list.wide(), requester) } {
+        Ok(Some(display)) => Ok(display.raw),
+        Ok(None) => Ok(DisplayHandle::NONE),
+        Err(error) => Err(Error::from(error).routine()),
+    }
+}
+
+pub fn has_gbm(host: &Host) -> bool {
+    host.has_client_extension("EGL_KHR_platform_gbm") || host.has_client_extension("EGL_MESA_platform_gbm")
+}

@@ -1,0 +1,61 @@
+//! The hosts that we use, and their EGL devices, which the app gets as they are.
+
+use super::caller;
+use crate::base::error::{Error, Result, error};
+use crate::base::settings::settings;
+use crate::way_in::WayIn;
+use gl_host::Host;
+use khronos::{Attrib, DeviceHandle, egl};
+use std::ffi::c_char;
+
+/// The hosts that may render for the app.
+pub fn chosen() -> Result<&'static [&'static Host]> {
+    gl_host::chosen_hosts(settings().host.as_deref()).map_err(|why| error!(egl::NOT_INITIALIZED, "{why}"))
+}
+
+/// A Vulkan driver needs its own vendor, whichever the user has chosen to render.
+pub fn every_vendor() -> &'static [&'static Host] {
+    gl_host::every_vendor(settings().host.as_deref(), WayIn::of_process().vendors_to_skip())
+}
+
+/// The chosen hosts that the app cannot reach but through us.
+pub fn only_ours() -> impl Iterator<Item = &'static Host> {
+    let hosts = chosen().unwrap_or_default().iter().copied();
+    hosts.filter(|host| WayIn::of_process().is_only_way_to(host))
+}
+
+/// Each host is asked only when the list gets that far.
+pub fn devices() -> impl Iterator<Item = DeviceHandle> {
+    let hosts = if caller::is_vulkan() { every_vendor() } else { chosen().unwrap_or_default() };
+    hosts.iter().flat_map(|host| host.devices()).copied()
+}
+
+pub fn is_device(device: DeviceHandle) -> bool {
+    gl_host::host_of_device(device).is_some()
+}
+
+pub fn owner_of(device: DeviceHandle) -> Result<&'static Host> {
+    gl_host::host_of_device(device).ok_or_else(|| error!(egl::BAD_DEVICE_EXT, "{device:#x} is not a device"))
+}
+
+pub fn device_string(device: DeviceHandle, name: i32) -> Result<*const c_char> {
+    let host = owner_of(device)?;
+    // SAFETY: the device is the host's own.
+    let text = unsafe { host.egl.eglQueryDeviceStringEXT(device, name) };
+    // Null with no error is an answer: a software device has no node.
+    match host.last_error("eglQueryDeviceStringEXT") {
+        Some(error) if text.is_null() => {
+            Err(error!(error.code, "{name:#x} is not a string of this device").routine())
+        }
+        _ => Ok(text),
+    }
+}
+
+pub fn device_attribute(device: DeviceHandle, name: i32) -> Result<Attrib> {
+    let host = owner_of(device)?;
+    let mut value = 0;
+    // SAFETY: the device is the host's own, and there is room for the answer.
+    let found = unsafe { host.egl.eglQueryDeviceAttribEXT(device, name, &mut value) };
+    host.check("eglQueryDeviceAttribEXT", found).map_err(|error| Error::from(error).routine())?;
+    Ok(value)
+}

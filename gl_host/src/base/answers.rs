@@ -1,0 +1,38 @@
+//! Reads what a driver answers.
+
+use khronos::tables::GlFunctions;
+use std::ffi::{CStr, c_char};
+
+/// # Safety
+/// `text` must be null or a C string.
+pub(crate) unsafe fn owned_text(text: *const c_char) -> String {
+    if text.is_null() {
+        return String::new();
+    }
+    // SAFETY: the caller vouches for any pointer but null.
+    unsafe { CStr::from_ptr(text) }.to_string_lossy().into_owned()
+}
+
+pub(crate) trait Queries {
+    /// # Safety
+    /// A context must be current, and `name` must have a single value.
+    unsafe fn integer(&self, name: u32) -> u32;
+
+    /// # Safety
+    /// A context must be current.
+    unsafe fn string(&self, name: u32) -> String;
+}
+
+impl Queries for GlFunctions {
+    unsafe fn integer(&self, name: u32) -> u32 {
+        let mut value = 0;
+        // SAFETY: there is room for the one value.
+        unsafe { self.glGetIntegerv(name, &mut value) };
+        value as u32
+    }
+
+    unsafe fn string(&self, name: u32) -> String {
+        // SAFETY: GL returns null or a C string.
+        unsafe { owned_text(self.glGetString(name).cast()) }
+    }
+}

@@ -1,0 +1,144 @@
+//! Displays that a host serves by itself. Their callers hold the host's own handles, and vkegl only passes
+//! the calls on.
+
+use crate::base::error::{Error, Result};
+use crate::base::growing_list::GrowingList;
+use crate::driver::binding;
+use crate::driver::binding::{Api, Binding};
+use crate::driver::connection::{Connection, RawDisplay};
+use crate::driver::host::{Host, REPORTED_ERROR};
+use crate::rendering::views::CurrentViews;
+use khronos::{ContextHandle, DisplayHandle, Handle, NativeDisplay, Signature, SurfaceHandle, egl};
+use parking_lot::Mutex;
+
+/// Who asked for a display.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Requester {
+    App,
+    VulkanDriver,
+}
+
+pub struct ForwardedDisplay {
+    pub host: &'static Host,
+    pub raw: DisplayHandle,
+    pub requester: Requester,
+    tracks_references: bool,
+    /// One for each `eglInitialize` that counts. vkegl may render on the same display of the host.
+    connections: Mutex<Vec<Connection>>,
+}
+
+static DISPLAYS: GrowingList<ForwardedDisplay> = GrowingList::empty();
+
+impl ForwardedDisplay {
+    /// The display of the first host that has one. As in libglvnd, it is an error only if every host says so.
+    ///
+    /// # Safety
+    /// `native` and the attributes must be what the platform takes.
+    pub unsafe fn get(
+        hosts: impl IntoIterator<Item = &'static Host>,
+        platform: i32,
+        native: NativeDisplay,
+        attributes: &[(i32, isize)],
+        requester: Requester,
+    ) -> Result<Option<&'static Self>> {
+        let mut errors = Vec::new();
+        for host in hosts {
+            // SAFETY: the caller's promise is passed on.
+            let raw = unsafe { host.platform_display(platform, native, attributes) };
+            if raw.is_none() {
+                errors.push(host.last_error("eglGetPlatformDisplay"));
+                continue;
+            }
+            // Stubs find a display's host in this record.
+            RawDisplay::of(host, raw);
+            let tracks_references = attributes.contains(&(egl::TRACK_REFERENCES_KHR, egl::TRUE as isize));
+            let new = || Self { host, raw, requester, tracks_references, connections: Mutex::default() };
+            return Ok(Some(DISPLAYS.find_or_add(|display| display.raw == raw, new)));
+        }
+        if errors.iter().any(Option::is_none) {
+            return Ok(None);
+        }
+        let no_host = || Error::new(egl::BAD_PARAMETER, format!("no host has platform {platform:#x}"));
+        Err(errors.into_iter().flatten().next().unwrap_or_else(no_host))
+    }
+
+    #[inline]
+    pub fn find(handle: DisplayHandle) -> Option<&'static Self> {
+        DISPLAYS.find(|display| display.raw == handle)
+    }
+
+    /// Gives the host's version of EGL.
+    pub fn initialize(&self) -> Result<[i32; 2]> {
+        let connection = Connection::to(self.host, self.raw)?;
+        let version = connection.version;
+        let mut connections = self.connections.lock();
+        if self.tracks_references || connections.is_empty() {
+            connections.push(connection);
+        }
+        Ok(version)
+    }
+
+    pub fn terminate(&self) {
+        let connection = self.connections.lock().pop();
+        drop(connection);
+    }
+
+    /// `eglQueryDisplayAttribEXT`.
+    pub fn attribute(&self, name: i32) -> Result<isize> {
+        if name == egl::DEVICE_EXT {
+            // The caller will use the device next, and only those that have been listed are known.
+            self.host.devices();
+        }
+        let mut value = 0;
+        // SAFETY: the display is the host's, and there is room for the answer.
+        let found = unsafe { self.host.egl.eglQueryDisplayAttribEXT(self.raw, name, &mut value) };
+        self.host.check("eglQueryDisplayAttribEXT", found)?;
+        Ok(value)
+    }
+
+    pub fn wait_client(&self) -> Result<()> {
+        // SAFETY: the call takes nothing.
+        self.host.check("eglWaitClient", unsafe { self.host.egl.eglWaitClient() })
+    }
+
+    pub fn wait_native(&self, engine: i32) -> Result<()> {
+        // SAFETY: the call takes no pointer.
+        self.host.check("eglWaitNative", unsafe { self.host.egl.eglWaitNative(engine) })
+    }
+
+    /// Passes a call on to the host. Gives what that returned, and the error that it set, if any.
+    ///
+    /// # Safety
+    /// The arguments must be as the function's specification says, with the host's own handles.
+    pub unsafe fn call<S: Signature>(
+        &self,
+        api: Api,
+        arguments: S::Arguments,
+    ) -> Result<(S::Output, Option<Error>)> {
+        let Some(function) = self.host.function(S::NAME).some() else {
+            return Err(Error::new(egl::BAD_DISPLAY, "the host of this display lacks the function"));
+        };
+        if S::NAME == c"eglCreateContext" {
+            binding::bind_api(self.host, api)?;
+        }
+        REPORTED_ERROR.set(egl::SUCCESS);
+        // SAFETY: this is the host's function of that name, and the caller vouches for the arguments.
+        let returned = unsafe { S::call(function, arguments) };
+        Ok((returned, self.host.last_error("own function")))
+    }
+
+    /// # Safety
+    /// The handles must be what the host's `eglMakeCurrent` takes.
+    pub unsafe fn make_current(
+        &self,
+        draw: SurfaceHandle,
+        read: SurfaceHandle,
+        context: ContextHandle,
+    ) -> Result<()> {
+        let new = Binding { host: self.host, display: self.raw, draw, read, context };
+        // SAFETY: the caller's promise is passed on.
+        unsafe { binding::bind(Some(new)) }?;
+        CurrentViews::NONE.set();
+        Ok(())
+    }
+}

@@ -1,0 +1,6 @@
+//! Opening a display: which host and GPU it gets, and what they turn out to do.
+
+pub mod forwarded;
+mod open;
+mod probe;
+pub mod selection;

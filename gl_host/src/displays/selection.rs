@@ -1,0 +1,111 @@
+//! Finds the host, and the device of that host, that render for a display.
+
+use super::open::open_display;
+use crate::base::error::{Error, Result};
+use crate::driver::connection::Connection;
+use crate::driver::host::Host;
+use crate::rendering::display::HostDisplay;
+use config_gen::{Gpu, GpuVariables, ServerGpu, Wanted};
+use khronos::{DeviceHandle, egl};
+use std::sync::Arc;
+
+pub struct Selection {
+    pub display: Arc<HostDisplay>,
+    /// Why it is this one. It completes "it renders because".
+    pub reason: String,
+}
+
+impl Selection {
+    pub fn on_device(host: &'static Host, device: DeviceHandle) -> Result<Self> {
+        let display = open_display(Connection::on_device(host, device)?)?;
+        Ok(Self { display, reason: "the program names this device".into() })
+    }
+}
+
+/// Goes through the wishes, and for each through the hosts, until one starts. A host is asked for its devices
+/// only when a wish could be for one of them.
+pub fn select(hosts: &[&'static Host], server: &ServerGpu) -> Result<Selection> {
+    let variables = GpuVariables::read(|name| std::env::var(name).ok());
+    let mut failures = Vec::new();
+    for wish in config_gen::wishes(server, &variables, || all_gpus(hosts)) {
+        for host in hosts_for(&wish.wanted, hosts, server, &variables) {
+            match open(host, &wish.wanted, &variables) {
+                Ok(display) if failures.is_empty() => {
+                    return Ok(Selection { display, reason: wish.reason.into() });
+                }
+                Ok(display) => {
+                    let reason = format!("{} (passed over: {})", wish.reason, failures.join("; "));
+                    return Ok(Selection { display, reason });
+                }
+                Err(error) => {
+                    let failure = format!("{}: {}", host.library, error.cause);
+                    if !failures.contains(&failure) {
+                        failures.push(failure);
+                    }
+                }
+            }
+        }
+    }
+    Err(Error::new(egl::NOT_INITIALIZED, format!("no host GL driver starts: {}", failures.join("; "))))
+}
+
+/// Mesa lists every GPU that has a render node, whoever drives it, and wakes none to do so.
+fn all_gpus(hosts: &[&'static Host]) -> Vec<Gpu> {
+    let Some(host) = hosts.iter().find(|host| !host.is_nvidias()) else { return Vec::new() };
+    host.devices().iter().filter_map(|&device| host.gpu(device)).collect()
+}
+
+fn hosts_for(
+    wanted: &Wanted,
+    hosts: &[&'static Host],
+    server: &ServerGpu,
+    variables: &GpuVariables,
+) -> Vec<&'static Host> {
+    let suits = |host: &&Host| match (wanted, host.is_nvidias()) {
+        (Wanted::Default, _) => true,
+        (Wanted::Software, is_nvidias) => !is_nvidias && host.knows_devices(),
+        (Wanted::Gpu(gpu), true) => gpu.may_be_nvidias(),
+        (Wanted::AnyNvidiaGpu, is_nvidias) => is_nvidias,
+        (Wanted::AnyGpu, true) => true,
+        (Wanted::Gpu(_) | Wanted::AnyGpu, false) => !variables.mesa_in_software && host.knows_devices(),
+    };
+    let mut suitable: Vec<_> = hosts.iter().copied().filter(suits).collect();
+    // NVIDIA's own EGL declines a window server that is not known to be on its GPU.
+    if matches!(wanted, Wanted::AnyGpu | Wanted::Default) && *server != ServerGpu::NoServer {
+        suitable.sort_by_key(|host| host.is_nvidias());
+    }
+    suitable
+}
+
+fn open(host: &'static Host, wanted: &Wanted, variables: &GpuVariables) -> Result<Arc<HostDisplay>> {
+    let lacks = |what: String| Error::new(egl::NOT_INITIALIZED, format!("it has no {what}"));
+    let find =
+        |suits: &dyn Fn(DeviceHandle) -> bool| host.devices().iter().copied().find(|&device| suits(device));
+    // A vendor stays installed when its GPU is off or gone.
+    if host.knows_devices() && host.devices().is_empty() {
+        return Err(lacks("device".into()));
+    }
+    let device = match wanted {
+        Wanted::Default => return open_display(Connection::on_default(host)?),
+        Wanted::Software => {
+            find(&|device| host.is_software(device)).ok_or_else(|| lacks("software device".into()))?
+        }
+        Wanted::AnyGpu | Wanted::AnyNvidiaGpu => {
+            find(&|device| !host.is_software(device)).ok_or_else(|| lacks("GPU".into()))?
+        }
+        Wanted::Gpu(gpu) => find(&|device| host.gpu(device).as_ref() == Some(gpu))
+            // Without its DRM module, NVIDIA's driver names no nodes.
+            .or_else(|| find(&|device| host.is_nvidias() && host.gpu(device).is_none()))
+            .ok_or_else(|| lacks(format!("device at {}", gpu.tag)))?,
+    };
+    // A host's first device is its default, as a rule, and that way to it is the better one.
+    // With `DRI_PRIME`, Mesa 26's default renders on another GPU than the one that it reports.
+    let may_be_redirected = variables.dri_prime.is_some() && !host.is_software(device);
+    if host.devices().first() == Some(&device) && !may_be_redirected {
+        let connection = Connection::on_default(host)?;
+        if connection.device() == Some(device) {
+            return open_display(connection);
+        }
+    }
+    open_display(Connection::on_device(host, device)?)
+}

@@ -1,0 +1,175 @@
+//! The hosts' own displays, and who is using each.
+//!
+//! A host gives the same display to all who ask, and one `eglTerminate` ends it for all. So every user in this
+//! process, a Vulkan driver included, is counted here.
+
+use super::host::Host;
+use crate::base::answers::owned_text;
+use crate::base::error::Result;
+use crate::base::growing_list::GrowingList;
+use config_gen::Attributes;
+use khronos::{ConfigHandle, DeviceHandle, DisplayHandle, Handle, egl};
+use parking_lot::Mutex;
+use std::ptr::null_mut;
+
+/// A display of a host. Like the host's own record of it, it lasts for ever.
+pub(crate) struct RawDisplay {
+    pub host: &'static Host,
+    pub raw: DisplayHandle,
+    /// Locked across `eglInitialize` and `eglTerminate`, or one could overtake the other. Each display has
+    /// its own lock, because those calls can load a Vulkan driver that initialises another.
+    users: Mutex<Users>,
+}
+
+#[derive(Default)]
+struct Users {
+    count: usize,
+    version: [i32; 2],
+}
+
+static DISPLAYS: GrowingList<RawDisplay> = GrowingList::empty();
+
+pub(crate) fn host_of(raw: DisplayHandle) -> Option<&'static Host> {
+    DISPLAYS.find(|display| display.raw == raw).map(|display| display.host)
+}
+
+impl RawDisplay {
+    /// Records a display that `host` has given out.
+    pub fn of(host: &'static Host, raw: DisplayHandle) -> &'static Self {
+        DISPLAYS.find_or_add(|display| display.raw == raw, || Self { host, raw, users: Mutex::default() })
+    }
+}
+
+/// One use of an initialised display. Every host object keeps its connection alive.
+pub struct Connection {
+    pub host: &'static Host,
+    pub raw: DisplayHandle,
+    pub version: [i32; 2],
+    display: &'static RawDisplay,
+}
+
+impl Connection {
+    pub fn to(host: &'static Host, raw: DisplayHandle) -> Result<Self> {
+        let display = RawDisplay::of(host, raw);
+        let mut users = display.users.lock();
+        if users.count == 0 {
+            let [major, minor] = &mut users.version;
+            // SAFETY: the display is the host's, and there is room for the version.
+            host.check("eglInitialize", unsafe { host.egl.eglInitialize(raw, major, minor) })?;
+        }
+        users.count += 1;
+        Ok(Self { host, raw, version: users.version, display })
+    }
+
+    /// `device` is none, or one of the host's.
+    fn open(host: &'static Host, platform: i32, device: DeviceHandle) -> Result<Self> {
+        // Where libglvnd has this host too, others reach its displays unseen. One that tracks references is
+        // apart from theirs.
+        let mut attributes = Vec::new();
+        if !device.is_none() && host.has_client_extension("EGL_KHR_display_reference") {
+            attributes.push((egl::TRACK_REFERENCES_KHR, egl::TRUE as isize));
+        }
+        // SAFETY: the platform is one that takes a device or nothing.
+        let raw = unsafe { host.platform_display(platform, device.reinterpret(), &attributes) };
+        Self::to(host, host.checked("eglGetPlatformDisplay", raw)?)
+    }
+
+    pub fn on_device(host: &'static Host, device: DeviceHandle) -> Result<Self> {
+        Self::open(host, egl::PLATFORM_DEVICE_EXT, device)
+    }
+
+    /// Mesa's surfaceless platform has more configs than its device platform, so it comes first.
+    pub fn on_default(host: &'static Host) -> Result<Self> {
+        static BETTER_DEVICES: Mutex<Vec<DeviceHandle>> = Mutex::new(Vec::new());
+        let better = BETTER_DEVICES.lock().iter().copied().find(|&device| host.has_listed(device));
+        if let Some(device) = better {
+            return Self::on_device(host, device);
+        }
+        if host.has_client_extension("EGL_MESA_platform_surfaceless")
+            && !host.is_nvidias()
+            && let Ok(surfaceless) = Self::open(host, egl::PLATFORM_SURFACELESS_MESA, DeviceHandle::NONE)
+        {
+            if surfaceless.cannot_multisample()
+                && let Some(device) = surfaceless.device()
+                && let Ok(better) = Self::on_device(host, device)
+            {
+                BETTER_DEVICES.lock().push(device);
+                return Ok(better);
+            }
+            return Ok(surfaceless);
+        }
+        for &device in host.devices() {
+            if let Ok(connection) = Self::on_device(host, device) {
+                return Ok(connection);
+            }
+        }
+        Self::open(host, egl::NONE, DeviceHandle::NONE)
+    }
+
+    /// Multisampled pbuffers of Mesa 25's llvmpipe are blank on the surfaceless platform, and work on the
+    /// device platform. It takes a context to see that, so we go by an extension that is as new as the fault.
+    fn cannot_multisample(&self) -> bool {
+        // SAFETY: the display is initialised, and the host returns null or a C string.
+        let driver = unsafe { owned_text(self.host.egl.eglGetDisplayDriverName(self.raw)) };
+        driver == "swrast"
+            && self.string(egl::EXTENSIONS).split(' ').any(|name| name == "EGL_EXT_config_select_group")
+    }
+
+    pub fn device(&self) -> Option<DeviceHandle> {
+        let mut device = 0;
+        // SAFETY: the display is initialised, and there is room for the answer.
+        unsafe { self.host.egl.eglQueryDisplayAttribEXT(self.raw, egl::DEVICE_EXT, &mut device) };
+        self.host.devices().iter().copied().find(|listed| listed.bits() == device as usize)
+    }
+
+    pub fn string(&self, name: i32) -> String {
+        // SAFETY: the display is initialised, and the host returns null or a C string.
+        unsafe { owned_text(self.host.egl.eglQueryString(self.raw, name)) }
+    }
+
+    /// The RGB configs that have pbuffers, which is all that vkegl renders to.
+    pub fn pbuffer_configs(&self) -> Result<Vec<(ConfigHandle, Attributes)>> {
+        let mut usable = Vec::new();
+        for config in self.all_configs()? {
+            let attributes = Attributes::from_query(|name| {
+                let mut value = 0;
+                // SAFETY: the config is the host's own, and there is room for the answer.
+                let found = unsafe { self.host.egl.eglGetConfigAttrib(self.raw, config, name, &mut value) };
+                (found != khronos::FALSE).then_some(value)
+            });
+            if attributes.has(egl::SURFACE_TYPE, egl::PBUFFER_BIT)
+                && attributes[egl::COLOR_BUFFER_TYPE] == egl::RGB_BUFFER
+            {
+                usable.push((config, attributes));
+            }
+        }
+        Ok(usable)
+    }
+
+    fn all_configs(&self) -> Result<Vec<ConfigHandle>> {
+        let host = self.host;
+        let mut count = 0;
+        // SAFETY: the display is initialised, and each call is told how much room it has.
+        unsafe {
+            host.check("eglGetConfigs", host.egl.eglGetConfigs(self.raw, null_mut(), 0, &mut count))?;
+            let mut configs = vec![ConfigHandle::NONE; count.max(0) as usize];
+            host.check(
+                "eglGetConfigs",
+                host.egl.eglGetConfigs(self.raw, configs.as_mut_ptr(), count, &mut count),
+            )?;
+            configs.truncate(count.max(0) as usize);
+            Ok(configs)
+        }
+    }
+}
+
+impl Drop for Connection {
+    fn drop(&mut self) {
+        let mut users = self.display.users.lock();
+        users.count -= 1;
+        if users.count == 0 {
+            // SAFETY: every object of ours on this display has been destroyed.
+            unsafe { self.host.egl.eglTerminate(self.raw) };
+        }
+    }
+}

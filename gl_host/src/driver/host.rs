@@ -1,0 +1,199 @@
+//! One host: its functions, its devices and its errors.
+
+use super::gpu::gpu_of_path;
+use crate::base::answers::owned_text;
+use crate::base::error::{Error, Result};
+use crate::libglvnd::vendor::{Imports, PLATFORM_EXTENSIONS};
+use crate::libglvnd::vendor_files;
+use config_gen::Gpu;
+use khronos::tables::{EglFunctions, GlFunctions};
+use khronos::{
+    Boolean, DeviceHandle, DisplayHandle, FunctionAddress, Handle, NativeDisplay, VendorHandle, egl,
+};
+use std::cell::Cell;
+use std::ffi::CStr;
+use std::path::Path;
+use std::ptr::{null, null_mut};
+use std::sync::OnceLock;
+
+/// Finds a host's function by its name.
+pub(crate) type Lookup = Box<dyn Fn(&CStr) -> FunctionAddress + Send + std::marker::Sync>;
+
+thread_local! {
+    /// An error that a vendor reported through `setEGLError` rather than through its `eglGetError`.
+    pub(crate) static REPORTED_ERROR: Cell<i32> = const { Cell::new(egl::SUCCESS) };
+}
+
+/// A GL driver.
+pub struct Host {
+    /// Not null, and the same whichever name the library was loaded by.
+    pub(crate) id: VendorHandle,
+    pub library: String,
+    pub egl: EglFunctions,
+    pub gl: GlFunctions,
+    lookup: Lookup,
+    /// Present for a libglvnd vendor. The app has no way to its GL functions but through us or libGLdispatch.
+    pub(crate) vendor: Option<&'static Imports>,
+    client_extensions: String,
+    /// Listing them can wake a GPU that sleeps, so that waits until they are needed.
+    devices: OnceLock<Vec<DeviceHandle>>,
+    /// Finding out reads the vendor files.
+    is_loaded_by_libglvnd: OnceLock<bool>,
+}
+
+impl PartialEq for Host {
+    fn eq(&self, other: &Self) -> bool {
+        self.id == other.id
+    }
+}
+
+impl Host {
+    /// # Safety
+    /// `lookup` must give none, or the function that has the name.
+    pub(crate) unsafe fn new(
+        id: VendorHandle,
+        path: &Path,
+        lookup: Lookup,
+        vendor: Option<&'static Imports>,
+    ) -> Self {
+        // SAFETY: the caller vouches for the functions, and these calls need no display.
+        unsafe {
+            let egl = EglFunctions::load(&lookup);
+            let mut client_extensions = owned_text(egl.eglQueryString(DisplayHandle::NONE, egl::EXTENSIONS));
+            if let Some(get_string) = vendor.and_then(|imports| imports.get_vendor_string) {
+                client_extensions += &format!(" {}", owned_text(get_string(PLATFORM_EXTENSIONS)));
+            }
+            Self {
+                id,
+                library: path.to_string_lossy().into_owned(),
+                egl,
+                gl: GlFunctions::load(&lookup),
+                lookup,
+                vendor,
+                client_extensions,
+                devices: OnceLock::new(),
+                is_loaded_by_libglvnd: OnceLock::new(),
+            }
+        }
+    }
+
+    /// The host's own function of this name, or none.
+    pub fn function(&self, name: &CStr) -> FunctionAddress {
+        (self.lookup)(name)
+    }
+
+    pub fn has_client_extension(&self, name: &str) -> bool {
+        self.client_extensions.split(' ').any(|listed| listed == name)
+    }
+
+    /// Whether it can list devices, which does not say that it has any.
+    pub fn knows_devices(&self) -> bool {
+        self.has_client_extension("EGL_EXT_device_base")
+            || self.has_client_extension("EGL_EXT_device_enumeration")
+    }
+
+    /// It goes by the file's name, because all that the driver itself would tell needs its GPU awake.
+    pub(crate) fn is_nvidias(&self) -> bool {
+        Path::new(&self.library).file_name().is_some_and(|name| name.to_string_lossy().contains("nvidia"))
+    }
+
+    /// Whether a libglvnd in this process has it as a vendor of its own.
+    pub fn is_loaded_by_libglvnd(&self) -> bool {
+        *self.is_loaded_by_libglvnd.get_or_init(|| vendor_files::is_loaded_by_libglvnd(self.library.as_ref()))
+    }
+
+    pub fn devices(&self) -> &[DeviceHandle] {
+        self.devices.get_or_init(|| {
+            let mut count = 0;
+            // SAFETY: each call is told how much room it has.
+            unsafe {
+                self.egl.eglQueryDevicesEXT(0, null_mut(), &mut count);
+                let mut devices = vec![DeviceHandle::NONE; count.max(0) as usize];
+                if count <= 0 || self.egl.eglQueryDevicesEXT(count, devices.as_mut_ptr(), &mut count) == 0 {
+                    count = 0;
+                }
+                devices.truncate(count.max(0) as usize);
+                devices
+            }
+        })
+    }
+
+    pub(crate) fn has_listed(&self, device: DeviceHandle) -> bool {
+        self.devices.get().is_some_and(|devices| devices.contains(&device))
+    }
+
+    /// A string of one of its devices, or an empty one.
+    pub(crate) fn device_string(&self, device: DeviceHandle, name: i32) -> String {
+        assert!(self.has_listed(device));
+        // SAFETY: the device is the host's own, and the host returns null or a C string.
+        unsafe { owned_text(self.egl.eglQueryDeviceStringEXT(device, name)) }
+    }
+
+    pub(crate) fn device_has(&self, device: DeviceHandle, extension: &str) -> bool {
+        self.device_string(device, egl::EXTENSIONS).split(' ').any(|listed| listed == extension)
+    }
+
+    pub(crate) fn gpu(&self, device: DeviceHandle) -> Option<Gpu> {
+        let nodes = [
+            ("EGL_EXT_device_drm_render_node", egl::DRM_RENDER_NODE_FILE_EXT),
+            ("EGL_EXT_device_drm", egl::DRM_DEVICE_FILE_EXT),
+        ];
+        let mut offered = nodes.into_iter().filter(|(extension, _)| self.device_has(device, extension));
+        offered.find_map(|(_, name)| gpu_of_path(&self.device_string(device, name)))
+    }
+
+    pub(crate) fn is_software(&self, device: DeviceHandle) -> bool {
+        self.device_has(device, "EGL_MESA_device_software")
+    }
+
+    /// A display of the host, or none. Platform `EGL_NONE` is `eglGetDisplay`.
+    ///
+    /// # Safety
+    /// `native` and the attributes must be what the platform takes.
+    pub(crate) unsafe fn platform_display(
+        &self,
+        platform: i32,
+        native: NativeDisplay,
+        attributes: &[(i32, isize)],
+    ) -> DisplayHandle {
+        let mut list: Vec<_> = attributes.iter().flat_map(|&(name, value)| [name as isize, value]).collect();
+        list.push(egl::NONE as isize);
+        let pointer = if attributes.is_empty() { null() } else { list.as_ptr() };
+        REPORTED_ERROR.set(egl::SUCCESS);
+        // SAFETY: the list is terminated, and the caller vouches for the rest.
+        unsafe {
+            match self.vendor.and_then(|imports| imports.get_platform_display) {
+                Some(get) => get(platform, native, pointer),
+                None if platform == egl::NONE => self.egl.eglGetDisplay(native),
+                None if attributes.is_empty() => {
+                    self.egl.eglGetPlatformDisplayEXT(platform, native.as_pointer(), null())
+                }
+                None => self.egl.eglGetPlatformDisplay(platform, native.as_pointer(), pointer),
+            }
+        }
+    }
+
+    /// Passes on the result of the host call just made, or, if that is zero, the host's error.
+    pub fn checked<T: Default + PartialEq>(&self, call: &str, result: T) -> Result<T> {
+        if result != T::default() { Ok(result) } else { Err(self.error(call)) }
+    }
+
+    /// As `checked`, for a call that returns only whether it succeeded.
+    pub fn check(&self, call: &str, result: Boolean) -> Result<()> {
+        if result == khronos::FALSE { Err(self.error(call)) } else { Ok(()) }
+    }
+
+    #[cold]
+    pub(crate) fn error(&self, call: &str) -> Error {
+        self.last_error(call)
+            .unwrap_or_else(|| Error::new(egl::BAD_MATCH, format!("the host's {call} gave nothing")))
+    }
+
+    /// The error of the host call just made.
+    pub fn last_error(&self, call: &str) -> Option<Error> {
+        // SAFETY: eglGetError takes nothing and can be called at any time.
+        let codes = [unsafe { self.egl.eglGetError() }, REPORTED_ERROR.replace(egl::SUCCESS)];
+        let code = codes.into_iter().find(|&code| code > egl::SUCCESS)?;
+        Some(Error::new(code, format!("the host's {call} refused")))
+    }
+}

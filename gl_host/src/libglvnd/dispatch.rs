@@ -1,0 +1,155 @@
+//! libGLdispatch, which is where an app's direct calls to libGL, libOpenGL and libGLESv2 go. It sends each on
+//! through the table that is current on the thread.
+
+use crate::base::error::{Error, Result};
+use khronos::{FunctionAddress, egl};
+use libloading::Library;
+use std::cell::UnsafeCell;
+use std::ffi::{CStr, c_char, c_void};
+use std::num::NonZeroUsize;
+use std::ptr::{null, null_mut};
+use std::sync::OnceLock;
+
+/// The interface is private to libglvnd, but versioned. With any other version we do without it.
+const ABI_VERSION: i32 = 1;
+
+/// GLX's tag is 0 and EGL's is 1. Each of those libraries takes a state with its own tag for its own type.
+const OUR_TAG: i32 = i32::from_be_bytes(*b"vkeg");
+
+#[repr(C)]
+struct ThreadState {
+    tag: i32,
+    on_thread_exit: FunctionAddress,
+    private: *mut c_void,
+}
+
+thread_local! {
+    static STATE: UnsafeCell<ThreadState> =
+        const { UnsafeCell::new(ThreadState { tag: OUR_TAG, on_thread_exit: FunctionAddress::NONE, private: null_mut() }) };
+}
+
+/// Gives the GL function of a name. The second argument is the one that its table was made with.
+pub type Resolver = unsafe extern "C" fn(*const c_char, *const c_void) -> FunctionAddress;
+
+/// A table of GL functions. It is never destroyed.
+#[derive(Clone, Copy)]
+pub struct Table {
+    raw: RawTable,
+    vendor: i32,
+}
+
+/// The address of libGLdispatch's own structure.
+#[repr(transparent)]
+#[derive(Clone, Copy)]
+struct RawTable(NonZeroUsize);
+
+pub struct Dispatch {
+    create_table: unsafe extern "C" fn(Resolver, *const c_void) -> Option<RawTable>,
+    new_vendor_id: unsafe extern "C" fn() -> i32,
+    get_proc_address: unsafe extern "C" fn(*const c_char) -> FunctionAddress,
+    check_multithreaded: unsafe extern "C" fn(),
+    make_current: unsafe extern "C" fn(*mut ThreadState, RawTable, i32, *const c_void) -> u8,
+    lose_current: unsafe extern "C" fn(),
+    thread_state: unsafe extern "C" fn() -> *mut ThreadState,
+}
+
+impl Dispatch {
+    pub fn get() -> Option<&'static Self> {
+        static DISPATCH: OnceLock<Option<Dispatch>> = OnceLock::new();
+        // Windows would look for the name in the current folder too.
+        DISPATCH.get_or_init(|| if cfg!(unix) { Self::load() } else { None }).as_ref()
+    }
+
+    fn load() -> Option<Self> {
+        // SAFETY: the signatures are those of ABI version 1, which is checked before any other call. The
+        // library is leaked, so the functions stay valid.
+        unsafe {
+            let library = Box::leak(Box::new(Library::new("libGLdispatch.so.0").ok()?));
+            if library.get::<unsafe extern "C" fn() -> i32>(b"__glDispatchGetABIVersion").ok()?()
+                != ABI_VERSION
+            {
+                return None;
+            }
+            library.get::<unsafe extern "C" fn()>(b"__glDispatchInit").ok()?();
+            Some(Self {
+                create_table: *library.get(b"__glDispatchCreateTable").ok()?,
+                new_vendor_id: *library.get(b"__glDispatchNewVendorID").ok()?,
+                get_proc_address: *library.get(b"__glDispatchGetProcAddress").ok()?,
+                check_multithreaded: *library.get(b"__glDispatchCheckMultithreaded").ok()?,
+                make_current: *library.get(b"__glDispatchMakeCurrent").ok()?,
+                lose_current: *library.get(b"__glDispatchLoseCurrent").ok()?,
+                thread_state: *library.get(b"__glDispatchGetCurrentThreadState").ok()?,
+            })
+        }
+    }
+
+    /// The entry point that sends a GL function to whichever table is current.
+    pub fn function(&self, name: &CStr) -> FunctionAddress {
+        // SAFETY: the name is a C string.
+        unsafe { (self.get_proc_address)(name.as_ptr()) }
+    }
+
+    /// Whether any library has a context current on this thread.
+    pub(crate) fn is_in_use(&self) -> bool {
+        // SAFETY: the call only reads thread-local state.
+        !unsafe { (self.thread_state)() }.is_null()
+    }
+
+    /// # Safety
+    /// `resolve` must be able to take `argument`, on any thread and at any time.
+    pub unsafe fn new_table(&self, resolve: Resolver, argument: *const c_void) -> Result<Table> {
+        // SAFETY: both calls only allocate, and the caller vouches for the later calls of `resolve`.
+        unsafe {
+            let raw = (self.create_table)(resolve, argument).ok_or_else(no_table)?;
+            Ok(Table { raw, vendor: (self.new_vendor_id)() })
+        }
+    }
+
+    /// Sends this thread's GL calls to a table.
+    pub fn attach(&self, table: Table) -> Result<()> {
+        self.detach();
+        // SAFETY: the table is never destroyed, and the state lives as long as the thread. libGLdispatch
+        // lets go of it at the thread's exit, before thread-local memory is freed.
+        let is_attached = unsafe {
+            (self.check_multithreaded)();
+            !self.is_in_use()
+                && (self.make_current)(STATE.with(UnsafeCell::get), table.raw, table.vendor, null()) != 0
+        };
+        if !is_attached {
+            return Err(Error::new(
+                egl::BAD_ACCESS,
+                "another library, such as GLX, has a context current on this thread",
+            ));
+        }
+        Ok(())
+    }
+
+    /// Changes the table of the library that has this thread, which goes on having it.
+    pub fn replace_table(&self, table: Table) -> Result<()> {
+        // SAFETY: the state belongs to the other library, and outlives being let go for a moment.
+        unsafe {
+            let state = (self.thread_state)();
+            if state.is_null() {
+                return Err(no_table());
+            }
+            (self.lose_current)();
+            if (self.make_current)(state, table.raw, table.vendor, null()) == 0 {
+                return Err(no_table());
+            }
+        }
+        Ok(())
+    }
+
+    pub fn detach(&self) {
+        // SAFETY: only a state of our own is let go.
+        unsafe {
+            if (self.thread_state)() == STATE.with(UnsafeCell::get) {
+                (self.lose_current)();
+            }
+        }
+    }
+}
+
+fn no_table() -> Error {
+    Error::new(egl::BAD_ALLOC, "libGLdispatch took no table of GL functions")
+}

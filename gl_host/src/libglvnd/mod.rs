@@ -1,0 +1,5 @@
+//! libglvnd's interfaces: its vendor ABI, its vendor files and its dispatch library.
+
+pub mod dispatch;
+pub mod vendor;
+pub mod vendor_files;

@@ -1,0 +1,140 @@
+//! The part of libglvnd that we play for the hosts.
+//!
+//! A vendor that calls the public EGL deadlocks, so each host is opened as a vendor of ours.
+
+use crate::driver::host::{Host, REPORTED_ERROR};
+use crate::driver::{binding, connection, loaded};
+use crate::libglvnd::vendor::Exports;
+use khronos::{
+    Boolean, ContextHandle, DeviceHandle, DisplayHandle, FunctionAddress, Handle, SurfaceHandle,
+    VendorHandle, egl,
+};
+use parking_lot::Mutex;
+use std::cell::Cell;
+use std::ffi::{CStr, CString};
+use std::sync::OnceLock;
+
+thread_local! {
+    /// The host to which a stub sent this thread's last call.
+    static STUB_TARGET: Cell<Option<&'static Host>> = const { Cell::new(None) };
+}
+
+/// The functions for which a stub has been handed out. A stub knows its function by the position here.
+static STUB_NAMES: Mutex<Vec<CString>> = Mutex::new(Vec::new());
+static STUB_OBSERVER: OnceLock<fn()> = OnceLock::new();
+
+/// For an extension function that vkegl does not know: a host's *stub*, which asks us for the owner of the
+/// display or device, and calls the function there. It refuses vkegl's own displays.
+pub fn stub(hosts: impl IntoIterator<Item = &'static Host>, name: &CStr) -> Option<FunctionAddress> {
+    for host in hosts {
+        let Some(imports) = host.vendor else { continue };
+        let (Some(find), Some(set_index)) = (imports.get_dispatch_address, imports.set_dispatch_index) else {
+            continue;
+        };
+        // SAFETY: the name is a C string.
+        let address = unsafe { find(name.as_ptr()) };
+        if address == FunctionAddress::NONE {
+            continue;
+        }
+        let mut names = STUB_NAMES.lock();
+        let index = names.iter().position(|known| **known == *name).unwrap_or(names.len());
+        if index == names.len() {
+            names.push(name.to_owned());
+        }
+        // SAFETY: the name is a C string.
+        unsafe { set_index(name.as_ptr(), index as i32) };
+        return Some(address);
+    }
+    None
+}
+
+/// `observer` runs as each call of a stub begins. Only `stub_error` knows how such a call ended.
+pub fn on_stub_call(observer: fn()) {
+    STUB_OBSERVER.get_or_init(|| observer);
+}
+
+/// The EGL error of this thread's last call of a stub.
+pub fn stub_error() -> i32 {
+    match STUB_TARGET.get() {
+        Some(host) => host.last_error("stub").map_or(egl::SUCCESS, |error| error.code),
+        None => REPORTED_ERROR.replace(egl::SUCCESS),
+    }
+}
+
+fn begin_stub_call(target: Option<&'static Host>) -> VendorHandle {
+    STUB_TARGET.set(target);
+    REPORTED_ERROR.set(egl::SUCCESS);
+    if let Some(observer) = STUB_OBSERVER.get() {
+        observer();
+    }
+    target.map_or(VendorHandle::NONE, |host| host.id)
+}
+
+extern "C" fn thread_init() {}
+
+extern "C" fn get_current_api() -> i32 {
+    binding::bound_api() as i32
+}
+
+extern "C" fn get_current_vendor() -> VendorHandle {
+    binding::current().map_or(VendorHandle::NONE, |current| current.host.id)
+}
+
+extern "C" fn get_current_context() -> ContextHandle {
+    binding::current().map_or(ContextHandle::NONE, |current| current.context)
+}
+
+extern "C" fn get_current_display() -> DisplayHandle {
+    binding::current().map_or(DisplayHandle::NONE, |current| current.display)
+}
+
+extern "C" fn get_current_surface(which: i32) -> SurfaceHandle {
+    match binding::current() {
+        Some(current) if which == egl::READ => current.read,
+        Some(current) => current.draw,
+        None => SurfaceHandle::NONE,
+    }
+}
+
+extern "C" fn fetch_dispatch_entry(vendor: VendorHandle, index: i32) -> FunctionAddress {
+    let name = usize::try_from(index).ok().and_then(|index| STUB_NAMES.lock().get(index).cloned());
+    match (loaded::host_with_id(vendor), name) {
+        (Some(host), Some(name)) => host.function(&name),
+        _ => FunctionAddress::NONE,
+    }
+}
+
+extern "C" fn set_egl_error(error: i32) {
+    REPORTED_ERROR.set(error);
+}
+
+extern "C" fn set_last_vendor(_: VendorHandle) -> Boolean {
+    khronos::TRUE
+}
+
+extern "C" fn get_vendor_from_display(display: DisplayHandle) -> VendorHandle {
+    begin_stub_call(connection::host_of(display))
+}
+
+extern "C" fn get_vendor_from_device(device: DeviceHandle) -> VendorHandle {
+    begin_stub_call(loaded::host_of_device(device))
+}
+
+extern "C" fn set_vendor_for_device(_: DeviceHandle, _: VendorHandle) -> Boolean {
+    khronos::TRUE
+}
+
+pub(crate) static EXPORTS: Exports = Exports {
+    thread_init,
+    get_current_api,
+    get_current_vendor,
+    get_current_context,
+    get_current_display,
+    get_current_surface,
+    fetch_dispatch_entry,
+    set_egl_error,
+    set_last_vendor,
+    get_vendor_from_display,
+    get_vendor_from_device,
+    set_vendor_for_device,
+};

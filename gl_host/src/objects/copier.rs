@@ -1,0 +1,204 @@
+//! Private contexts that move pixels.
+//!
+//! vkegl issues no command but a flush or a fence in the app's context. So a swap leaves the app's state,
+//! its pending error, its queries and its debug log as they were, in every version of GL.
+
+use super::context::RawContext;
+use crate::base::answers::{Queries, owned_text};
+use crate::base::error::{Error, Result};
+use crate::driver::binding;
+use crate::driver::binding::{Api, Binding};
+use config_gen::{Rect, Size};
+use khronos::tables::GlFunctions;
+use khronos::{SurfaceHandle, egl, gl};
+use std::cell::Cell;
+
+pub(crate) struct Copier {
+    pub context: RawContext,
+    pub api: Api,
+    resets: Resets,
+    /// The pixel-store switch that makes `glReadPixels` write the top row first.
+    pub invert: Option<u32>,
+    pub reads_bgra: bool,
+    pub imports_memory: bool,
+    /// Blits decode sRGB buffers, and cannot be told not to.
+    pub blits_decode: bool,
+    resolve_buffer: Cell<ResolveBuffer>,
+    empty_framebuffer: Cell<u32>,
+}
+
+/// Whether a context has asked to be told of a GPU reset.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Resets {
+    Reported,
+    NotReported,
+}
+
+/// Where multisampled buffers are resolved. It only grows, and goes with its context.
+#[derive(Clone, Copy, Default)]
+struct ResolveBuffer {
+    framebuffer: u32,
+    renderbuffer: u32,
+    format: u32,
+    size: Size,
+}
+
+/// Puts the thread's own binding back.
+struct Restore(Option<Binding>);
+
+impl Drop for Restore {
+    fn drop(&mut self) {
+        // SAFETY: the binding was current a moment ago, and whatever is current is kept alive.
+        if let Err(error) = unsafe { binding::bind(self.0) } {
+            log::error!("the app's context could not be made current again: {}", error.cause);
+        }
+    }
+}
+
+impl Copier {
+    /// `pbuffer` is any live one that suits the context.
+    pub(super) fn new(context: RawContext, api: Api, resets: Resets, pbuffer: SurfaceHandle) -> Result<Self> {
+        let mut copier = Self {
+            context,
+            api,
+            resets,
+            invert: None,
+            reads_bgra: false,
+            imports_memory: false,
+            blits_decode: false,
+            resolve_buffer: Cell::default(),
+            empty_framebuffer: Cell::default(),
+        };
+        let extensions = copier.run(pbuffer, pbuffer, Self::set_up)?;
+        let has = |name: &str| extensions.iter().any(|listed| listed == name);
+        let inverters = [
+            ("GL_MESA_pack_invert", gl::PACK_INVERT_MESA),
+            ("GL_ANGLE_pack_reverse_row_order", gl::PACK_REVERSE_ROW_ORDER_ANGLE),
+        ];
+        copier.invert = inverters.into_iter().find(|(name, _)| has(name)).map(|(_, switch)| switch);
+        copier.reads_bgra = api == Api::Desktop || has("GL_EXT_read_format_bgra");
+        copier.imports_memory = has("GL_EXT_memory_object_fd");
+        copier.blits_decode = api == Api::Es && !has("GL_EXT_sRGB_write_control");
+        Ok(copier)
+    }
+
+    /// Sets the state that never changes, and returns the context's extensions.
+    fn set_up(&self) -> Result<Vec<String>> {
+        let gl = self.gl();
+        // SAFETY: this context is current, and each call is made only in a version that has it.
+        unsafe {
+            let version = gl.string(gl::VERSION);
+            let is_old = version.starts_with("1.") || version.starts_with("2.");
+            let extensions: Vec<_> = if is_old {
+                gl.string(gl::EXTENSIONS).split_whitespace().map(String::from).collect()
+            } else {
+                let name = |index| owned_text(gl.glGetStringi(gl::EXTENSIONS, index).cast());
+                (0..gl.integer(gl::NUM_EXTENSIONS)).map(name).collect()
+            };
+            let has = |name: &str| extensions.iter().any(|listed| listed == name);
+            if is_old && !has("GL_ARB_framebuffer_object") {
+                let cause = format!("OpenGL {version} lacks GL_ARB_framebuffer_object");
+                return Err(Error::new(egl::NOT_INITIALIZED, cause));
+            }
+            gl.glPixelStorei(gl::PACK_ALIGNMENT, 1);
+            gl.glDisable(gl::DITHER);
+            // Mesa counts every pbuffer as fixed-point, and would clamp what is read from a float one.
+            if self.api == Api::Desktop && (!is_old || has("GL_ARB_color_buffer_float")) {
+                gl.glClampColor(gl::CLAMP_READ_COLOR, gl::FALSE);
+            }
+            if has("GL_EXT_sRGB_write_control") {
+                gl.glDisable(gl::FRAMEBUFFER_SRGB);
+            }
+            Ok(extensions)
+        }
+    }
+
+    pub fn gl(&self) -> &'static GlFunctions {
+        &self.context.connection.host.gl
+    }
+
+    /// Runs `read` with the pbuffer off the draw side. Otherwise Mesa takes the pbuffer for a front buffer
+    /// that has been drawn to, and makes a copy of it when this context is unbound.
+    ///
+    /// # Safety
+    /// This context must be current.
+    pub unsafe fn with_no_draw_buffer(&self, read: impl FnOnce()) {
+        let gl = self.gl();
+        // SAFETY: this context is current, and there is room for the name.
+        unsafe {
+            if self.empty_framebuffer.get() == 0 {
+                gl.glGenFramebuffers(1, self.empty_framebuffer.as_ptr());
+            }
+            gl.glBindFramebuffer(gl::DRAW_FRAMEBUFFER, self.empty_framebuffer.get());
+            read();
+            gl.glBindFramebuffer(gl::DRAW_FRAMEBUFFER, 0);
+        }
+    }
+
+    /// Resolves `area` of the read buffer, counted from the bottom, and runs `read` with the result bound.
+    ///
+    /// # Safety
+    /// This context must be current.
+    pub unsafe fn with_resolved(&self, format: u32, area: Rect, read: impl FnOnce()) {
+        let gl = self.gl();
+        let mut buffer = self.resolve_buffer.get();
+        let size = Size::new(
+            buffer.size.width.max(area.x + area.width),
+            buffer.size.height.max(area.y + area.height),
+        );
+        let [x0, y0, x1, y1] =
+            [area.x, area.y, area.x + area.width, area.y + area.height].map(|edge| edge as i32);
+        // SAFETY: this context is current, and the objects are its own.
+        unsafe {
+            if buffer.framebuffer == 0 {
+                gl.glGenFramebuffers(1, &mut buffer.framebuffer);
+                gl.glGenRenderbuffers(1, &mut buffer.renderbuffer);
+            }
+            gl.glBindFramebuffer(gl::DRAW_FRAMEBUFFER, buffer.framebuffer);
+            if (buffer.size, buffer.format) != (size, format) {
+                gl.glBindRenderbuffer(gl::RENDERBUFFER, buffer.renderbuffer);
+                gl.glRenderbufferStorage(gl::RENDERBUFFER, format, size.width as i32, size.height as i32);
+                gl.glFramebufferRenderbuffer(
+                    gl::DRAW_FRAMEBUFFER,
+                    gl::COLOR_ATTACHMENT0,
+                    gl::RENDERBUFFER,
+                    buffer.renderbuffer,
+                );
+                self.resolve_buffer.set(ResolveBuffer { size, format, ..buffer });
+            }
+            gl.glBlitFramebuffer(x0, y0, x1, y1, x0, y0, x1, y1, gl::COLOR_BUFFER_BIT, gl::NEAREST);
+            gl.glBindFramebuffer(gl::READ_FRAMEBUFFER, buffer.framebuffer);
+            read();
+            gl.glBindFramebuffer(gl::FRAMEBUFFER, 0);
+        }
+    }
+
+    /// Runs `work` with this context current on two live pbuffers, and reports any GL error that it caused.
+    pub fn run<T>(
+        &self,
+        draw: SurfaceHandle,
+        read: SurfaceHandle,
+        work: impl FnOnce(&Self) -> Result<T>,
+    ) -> Result<T> {
+        let previous = binding::current();
+        // SAFETY: the context is ours, and the callers own the pbuffers.
+        unsafe { binding::bind(Some(self.context.binding(draw, read))) }?;
+        let _restore = Restore(previous);
+        let result = work(self);
+        // SAFETY: this context is current.
+        let error = unsafe {
+            let was_reset =
+                self.resets == Resets::Reported && self.gl().glGetGraphicsResetStatus() != gl::NO_ERROR;
+            if was_reset { gl::CONTEXT_LOST } else { self.gl().glGetError() }
+        };
+        match error {
+            gl::NO_ERROR => result,
+            gl::OUT_OF_MEMORY => Err(Error::new(egl::BAD_ALLOC, "the host ran out of memory")),
+            gl::CONTEXT_LOST => Err(Error::new(egl::CONTEXT_LOST, "the host lost its device")),
+            error => Err(Error::new(
+                egl::BAD_MATCH,
+                format!("the host could not copy a buffer (GL error {error:#x})"),
+            )),
+        }
+    }
+}

@@ -1,0 +1,124 @@
+//! A display's copiers: which kind of context each is, and the pool of those that are idle.
+
+use super::context::RawContext;
+use super::copier::{Copier, Resets};
+use crate::base::error::{Error, Result};
+use crate::driver::binding::Api;
+use crate::driver::connection::Connection;
+use config_gen::{HostCapabilities, Protection};
+use khronos::{ConfigHandle, ContextHandle, Handle, SurfaceHandle, egl};
+use parking_lot::Mutex;
+use std::sync::Arc;
+
+/// What a copier has to be compatible with.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct Purpose {
+    pub config: ConfigHandle,
+    pub protection: Protection,
+}
+
+pub(crate) struct Copiers {
+    /// It grows to the number of threads that copy at once.
+    idle: Mutex<Vec<(Purpose, Copier)>>,
+    has_configless_contexts: bool,
+    has_robust_contexts: bool,
+    connection: Arc<Connection>,
+}
+
+impl Copiers {
+    pub fn new(connection: &Arc<Connection>, host: &HostCapabilities) -> Self {
+        Self {
+            idle: Mutex::default(),
+            has_configless_contexts: host.has("EGL_KHR_no_config_context")
+                || host.has("EGL_MESA_configless_context"),
+            has_robust_contexts: host.has("EGL_EXT_create_context_robustness"),
+            connection: connection.clone(),
+        }
+    }
+
+    /// Runs `work` in a copier from the pool, which is current on two live pbuffers.
+    pub fn run<T>(
+        &self,
+        purpose: Purpose,
+        draw: SurfaceHandle,
+        read: SurfaceHandle,
+        work: impl Fn(&Copier) -> Result<T>,
+    ) -> Result<T> {
+        let purpose = self.widened(purpose);
+        let attempt = || -> Result<T> {
+            let copier = match self.take_idle(purpose) {
+                Some(copier) => copier,
+                None => self.make(purpose, draw)?,
+            };
+            // One that failed may be lost or in any state, so it does not go back.
+            let done = copier.run(draw, read, &work)?;
+            self.idle.lock().push((purpose, copier));
+            Ok(done)
+        };
+        match attempt() {
+            // A GPU reset has taken the whole pool. The app's context may be a new one, and have work to show.
+            Err(error) if error.code == egl::CONTEXT_LOST => {
+                let lost = std::mem::take(&mut *self.idle.lock());
+                drop(lost);
+                attempt()
+            }
+            result => result,
+        }
+    }
+
+    /// A copier with no config suits every pbuffer.
+    fn widened(&self, purpose: Purpose) -> Purpose {
+        if self.has_configless_contexts { Purpose { config: ConfigHandle::NONE, ..purpose } } else { purpose }
+    }
+
+    fn take_idle(&self, purpose: Purpose) -> Option<Copier> {
+        let mut idle = self.idle.lock();
+        let index = idle.iter().rposition(|(suited, _)| *suited == purpose)?;
+        let (_, copier) = idle.swap_remove(index);
+        Some(copier)
+    }
+
+    /// A copier that is not of the pool. `pbuffer` is any live one that suits the purpose.
+    pub fn make(&self, purpose: Purpose, pbuffer: SurfaceHandle) -> Result<Copier> {
+        let config = self.widened(purpose).config;
+        let version_3 = [egl::CONTEXT_MAJOR_VERSION, 3];
+        let protected = [egl::CONTEXT_MAJOR_VERSION, 3, egl::PROTECTED_CONTENT_EXT, egl::TRUE];
+        let kinds: &[(Api, &[i32])] = match purpose.protection {
+            // Protected contexts are specified for OpenGL ES.
+            Protection::On => &[(Api::Es, &protected)],
+            // Desktop GL reads any format, and resolves any multisampled buffer. Intel's GPUs up to Ironlake, and
+            // many small boards', end at OpenGL 2.1.
+            Protection::Off => &[(Api::Desktop, &version_3), (Api::Es, &version_3), (Api::Desktop, &[])],
+        };
+        let mut code = egl::BAD_MATCH;
+        for &(api, attributes) in kinds {
+            match self.make_context(api, config, attributes) {
+                Ok((context, resets)) => return Copier::new(context, api, resets, pbuffer),
+                Err(error) => code = error.code,
+            }
+        }
+        Err(Error::new(code, "the host made neither an OpenGL nor an OpenGL ES 3 context"))
+    }
+
+    /// After a GPU reset, radeonsi ends the process at the first command of a context that has not asked to be
+    /// told. That must be left to the app's own contexts.
+    fn make_context(
+        &self,
+        api: Api,
+        config: ConfigHandle,
+        attributes: &[i32],
+    ) -> Result<(RawContext, Resets)> {
+        let create = |list: &[i32]| RawContext::new(&self.connection, api, config, ContextHandle::NONE, list);
+        let strategy = match api {
+            Api::Desktop => egl::CONTEXT_OPENGL_RESET_NOTIFICATION_STRATEGY,
+            Api::Es => egl::CONTEXT_OPENGL_RESET_NOTIFICATION_STRATEGY_EXT,
+        };
+        let robust = [attributes, &[strategy, egl::LOSE_CONTEXT_ON_RESET]].concat();
+        if self.has_robust_contexts
+            && let Ok(context) = create(&robust)
+        {
+            return Ok((context, Resets::Reported));
+        }
+        Ok((create(attributes)?, Resets::NotReported))
+    }
+}

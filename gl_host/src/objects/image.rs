@@ -1,0 +1,70 @@
+//! An EGLImage of the host.
+
+use super::context::RawContext;
+use super::copier::Copier;
+use crate::base::error::Result;
+use crate::driver::connection::Connection;
+use config_gen::Size;
+use khronos::{ClientBuffer, ContextHandle, Handle, ImageHandle, egl, gl};
+use std::sync::Arc;
+
+pub struct Image {
+    connection: Arc<Connection>,
+    raw: ImageHandle,
+}
+
+impl Image {
+    /// # Safety
+    /// `context` must be none or live, and the rest valid for `target`, as the host's `eglCreateImageKHR` requires.
+    pub unsafe fn new(
+        connection: &Arc<Connection>,
+        context: ContextHandle,
+        target: i32,
+        buffer: ClientBuffer,
+        attributes: &[i32],
+    ) -> Result<Self> {
+        let host = connection.host;
+        let list = [attributes, &[egl::NONE]].concat();
+        // SAFETY: the list is terminated, and the caller vouches for the rest.
+        let raw =
+            unsafe { host.egl.eglCreateImageKHR(connection.raw, context, target, buffer, list.as_ptr()) };
+        Ok(Self { raw: host.checked("eglCreateImage", raw)?, connection: connection.clone() })
+    }
+
+    /// An image with storage of its own, made in a copier that is current. `fill` runs with its texture bound.
+    pub(crate) fn of_new_texture(
+        copier: &Copier,
+        format: u32,
+        size: Size,
+        fill: impl FnOnce(),
+    ) -> Result<Self> {
+        let gl = copier.gl();
+        let RawContext { connection, raw: context } = &copier.context;
+        let preserved = [egl::IMAGE_PRESERVED, egl::TRUE];
+        let mut texture = 0;
+        // SAFETY: the copier is current, and the texture is its own. The image keeps the storage alive.
+        unsafe {
+            gl.glGenTextures(1, &mut texture);
+            gl.glBindTexture(gl::TEXTURE_2D, texture);
+            gl.glTexStorage2D(gl::TEXTURE_2D, 1, format, size.width as i32, size.height as i32);
+            fill();
+            let buffer = ClientBuffer::from_bits(texture as usize);
+            let image = Self::new(connection, *context, egl::GL_TEXTURE_2D, buffer, &preserved);
+            gl.glFinish();
+            gl.glDeleteTextures(1, &texture);
+            image
+        }
+    }
+
+    /// The host's handle. The app passes it to GL, so it is the app's handle too.
+    pub fn raw(&self) -> ImageHandle {
+        self.raw
+    }
+}
+
+impl Drop for Image {
+    fn drop(&mut self) {
+        // SAFETY: the image is ours to destroy, and its display is still initialised.
+        unsafe { self.connection.host.egl.eglDestroyImageKHR(self.connection.raw, self.raw) };
+    }
+}

@@ -1,0 +1,37 @@
+//! A pbuffer of the host.
+
+use crate::base::error::Result;
+use crate::driver::connection::Connection;
+use config_gen::Size;
+use khronos::{ConfigHandle, SurfaceHandle, egl};
+use std::sync::Arc;
+
+pub(crate) struct Pbuffer {
+    connection: Arc<Connection>,
+    pub raw: SurfaceHandle,
+}
+
+impl Pbuffer {
+    /// `config` is the host's, and `extra` are attributes with no terminator.
+    pub fn new(
+        connection: &Arc<Connection>,
+        config: ConfigHandle,
+        size: Size,
+        extra: &[i32],
+    ) -> Result<Self> {
+        let size = size.at_least_one_pixel();
+        let list =
+            [&[egl::WIDTH, size.width as i32, egl::HEIGHT, size.height as i32], extra, &[egl::NONE]].concat();
+        let host = connection.host;
+        // SAFETY: the handles are the host's own, and the list is terminated.
+        let raw = unsafe { host.egl.eglCreatePbufferSurface(connection.raw, config, list.as_ptr()) };
+        Ok(Self { raw: host.checked("eglCreatePbufferSurface", raw)?, connection: connection.clone() })
+    }
+}
+
+impl Drop for Pbuffer {
+    fn drop(&mut self) {
+        // SAFETY: the pbuffer is ours to destroy. If it is current, the host waits until it is not.
+        unsafe { self.connection.host.egl.eglDestroySurface(self.connection.raw, self.raw) };
+    }
+}

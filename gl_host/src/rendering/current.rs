@@ -1,0 +1,37 @@
+//! Letting go of this thread's context, for good or for a while.
+
+use super::views::CurrentViews;
+use crate::base::error::Result;
+use crate::driver::binding;
+use crate::driver::binding::Binding;
+
+/// Leaves this thread with no context of any host.
+pub fn release_current() -> Result<()> {
+    // SAFETY: a release names no object.
+    unsafe { binding::bind(None) }?;
+    CurrentViews::NONE.set();
+    Ok(())
+}
+
+/// What was current, to be made so again exactly as it was.
+#[derive(Clone, Copy)]
+pub struct Suspended {
+    binding: Option<Binding>,
+    views: CurrentViews,
+}
+
+/// Notes this thread's binding, before another context takes its place for a while.
+pub fn suspend_current() -> Suspended {
+    Suspended { binding: binding::current(), views: CurrentViews::get() }
+}
+
+impl Suspended {
+    /// # Safety
+    /// The context and its buffers must have been kept alive.
+    pub unsafe fn resume(self) -> Result<()> {
+        // SAFETY: the caller's promise is passed on.
+        unsafe { binding::bind(self.binding) }?;
+        self.views.set();
+        Ok(())
+    }
+}

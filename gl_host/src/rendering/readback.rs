@@ -1,0 +1,133 @@
+//! Moves a buffer's pixels to and from the CPU's memory.
+
+use super::framebuffer::{Framebuffer, blit_and_finish};
+use crate::base::error::{Error, Result};
+use crate::driver::binding::Api;
+use config_gen::{PixelFormat, Rect, Size};
+use khronos::{egl, gl};
+
+/// How a frame lies in memory. Its rows have no padding.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Layout {
+    pub pixels: PixelFormat,
+    pub bottom_up: bool,
+}
+
+/// The layout nearest to `wanted`, top row first, that `read` can give without losing bits.
+pub fn read_layout(buffer: &Framebuffer, wanted: PixelFormat) -> Result<Layout> {
+    let channels = buffer.config().channels();
+    buffer.copy(|copier| {
+        let pixels = match wanted {
+            _ if copier.api == Api::Desktop => wanted,
+            _ if channels.float => PixelFormat::Rgba32F,
+            _ if PixelFormat::Rgb10A2.holds(channels) => PixelFormat::Rgb10A2,
+            PixelFormat::Bgra8 if copier.reads_bgra => wanted,
+            _ => PixelFormat::Rgba8,
+        };
+        Ok(Layout { pixels, bottom_up: copier.invert.is_none() })
+    })
+}
+
+/// Reads `area` into its place in `frame`, which holds a whole frame in a layout from `read_layout`.
+pub fn read(buffer: &Framebuffer, area: Rect, layout: Layout, frame: &mut [u8]) -> Result<()> {
+    let size = buffer.size();
+    if buffer.options.protection.is_on() {
+        return Err(Error::new(egl::BAD_ACCESS, "a protected surface cannot be read"));
+    }
+    let bytes = layout.pixels.bytes_per_pixel();
+    let from_bottom = area.flipped(size);
+    assert!(area.union(size.rect()) == size.rect() && frame.len() >= size.area() * bytes);
+    let first_row = if layout.bottom_up { from_bottom.y } else { area.y };
+    let start = frame[(first_row as usize * size.width as usize + area.x as usize) * bytes..].as_mut_ptr();
+    let (format, kind) = transfer_format(layout.pixels);
+    let [x, y, width, height] = [area.x, from_bottom.y, area.width, area.height].map(|value| value as i32);
+    buffer.copy(|copier| {
+        let gl = copier.gl();
+        // SAFETY: the copier is bound to this pbuffer. The area lies in the frame, whose size was
+        // checked, and the row length is the frame's.
+        unsafe {
+            gl.glPixelStorei(gl::PACK_ROW_LENGTH, size.width as i32);
+            if let Some(invert) = copier.invert {
+                gl.glPixelStorei(invert, (!layout.bottom_up).into());
+            }
+            let read = || {
+                copier
+                    .with_no_draw_buffer(|| gl.glReadPixels(x, y, width, height, format, kind, start.cast()))
+            };
+            buffer.with_resolved(copier, from_bottom, read);
+        }
+        Ok(())
+    })
+}
+
+/// The whole buffer as BGRA bytes, top row first, which is how X11 holds a pixmap.
+pub fn to_bgra(buffer: &Framebuffer) -> Result<Vec<u8>> {
+    let size = buffer.size();
+    let mut frame = vec![0; size.area() * 4];
+    read(buffer, size.rect(), Layout { pixels: PixelFormat::Rgba8, bottom_up: true }, &mut frame)?;
+    Ok(flip_and_swap(&frame, size))
+}
+
+/// The reverse of `to_bgra`.
+pub fn fill_from_bgra(buffer: &Framebuffer, frame: &[u8]) -> Result<()> {
+    let size = buffer.size();
+    assert!(frame.len() >= size.area() * 4);
+    let rgba = flip_and_swap(frame, size);
+    let width = size.width as i32;
+    let height = size.height as i32;
+    buffer.copy(|copier| {
+        let gl = copier.gl();
+        let mut texture = 0;
+        let mut source = 0;
+        let format = if buffer.options.srgb { gl::SRGB8_ALPHA8 } else { gl::RGBA8 } as i32;
+        // SAFETY: the copier is bound to this pbuffer, and `rgba` holds a whole frame.
+        unsafe {
+            gl.glGenTextures(1, &mut texture);
+            gl.glBindTexture(gl::TEXTURE_2D, texture);
+            gl.glTexImage2D(
+                gl::TEXTURE_2D,
+                0,
+                format,
+                width,
+                height,
+                0,
+                gl::RGBA,
+                gl::UNSIGNED_BYTE,
+                rgba.as_ptr().cast(),
+            );
+            gl.glGenFramebuffers(1, &mut source);
+            gl.glBindFramebuffer(gl::READ_FRAMEBUFFER, source);
+            gl.glFramebufferTexture2D(
+                gl::READ_FRAMEBUFFER,
+                gl::COLOR_ATTACHMENT0,
+                gl::TEXTURE_2D,
+                texture,
+                0,
+            );
+            buffer.with_colours(gl, gl::DRAW_FRAMEBUFFER, || blit_and_finish(gl, size));
+            gl.glDeleteFramebuffers(1, &source);
+            gl.glDeleteTextures(1, &texture);
+        }
+        Ok(())
+    })
+}
+
+/// Reverses the order of the rows, and exchanges red and blue.
+fn flip_and_swap(frame: &[u8], size: Size) -> Vec<u8> {
+    let rows = frame[..size.area() * 4].chunks_exact(size.width.max(1) as usize * 4).rev();
+    rows.flat_map(|row| row.chunks_exact(4))
+        .flat_map(|pixel| [pixel[2], pixel[1], pixel[0], pixel[3]])
+        .collect()
+}
+
+fn transfer_format(pixels: PixelFormat) -> (u32, u32) {
+    match pixels {
+        PixelFormat::Bgra8 => (gl::BGRA, gl::UNSIGNED_BYTE),
+        PixelFormat::Rgba8 => (gl::RGBA, gl::UNSIGNED_BYTE),
+        PixelFormat::Rgb565 => (gl::RGB, gl::UNSIGNED_SHORT_5_6_5),
+        PixelFormat::Rgb10A2 => (gl::RGBA, gl::UNSIGNED_INT_2_10_10_10_REV),
+        PixelFormat::Bgr10A2 => (gl::BGRA, gl::UNSIGNED_INT_2_10_10_10_REV),
+        PixelFormat::Rgba16F => (gl::RGBA, gl::HALF_FLOAT),
+        PixelFormat::Rgba32F => (gl::RGBA, gl::FLOAT),
+    }
+}

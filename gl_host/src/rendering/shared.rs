@@ -1,0 +1,237 @@
+//! The host's side of the shared-memory transport: Vulkan's images, as GL sees them.
+
+use super::framebuffer::Framebuffer;
+use crate::base::error::{Error, Result};
+use crate::objects::copier::Copier;
+use crate::objects::image::Image;
+use crate::objects::sync::Sync;
+use config_gen::{Channels, PixelFormat, Rect};
+use khronos::tables::GlFunctions;
+use khronos::{ContextHandle, Handle, HardwareBuffer, egl, gl};
+use parking_lot::Mutex;
+use std::sync::Arc;
+
+/// A frame that takes longer than this is presented as it is, rather than stopping the window.
+const COPY_TIMEOUT_NANOSECONDS: u64 = 5_000_000_000;
+
+/// The dedicated memory of an optimally tiled Vulkan image.
+pub enum ExportedMemory {
+    #[cfg(unix)]
+    File {
+        fd: std::os::fd::OwnedFd,
+        bytes: u64,
+    },
+    HardwareBuffer(HardwareBuffer),
+}
+
+#[derive(Default)]
+struct Target {
+    memory: u32,
+    texture: u32,
+    framebuffer: u32,
+    /// Signals when the last copy into this target is complete.
+    copied: Arc<Mutex<Option<Sync>>>,
+}
+
+/// One GL framebuffer for each slot of a window's ring. They live in a copier of their own, and go with it.
+pub struct SharedTargets {
+    copier: Copier,
+    targets: Vec<Target>,
+}
+
+impl SharedTargets {
+    pub fn new(buffer: &Framebuffer) -> Result<Self> {
+        Ok(Self {
+            copier: buffer.display.copiers.make(buffer.purpose(), buffer.pbuffer.raw)?,
+            targets: Vec::new(),
+        })
+    }
+
+    /// The format of the images for a config. GL names no format with blue first.
+    pub fn format(channels: Channels) -> PixelFormat {
+        let deep = [PixelFormat::Rgb10A2, PixelFormat::Rgba16F];
+        deep.into_iter().find(|format| format.holds(channels)).unwrap_or(PixelFormat::Rgba8)
+    }
+
+    /// Replaces the target of a slot with an image of the buffer's size. Returns a function that any
+    /// thread can call to wait for the last copy into it.
+    ///
+    /// # Safety
+    /// A hardware buffer must be live for the length of the call.
+    pub unsafe fn import(
+        &mut self,
+        buffer: &Framebuffer,
+        slot: usize,
+        memory: ExportedMemory,
+    ) -> Result<impl Fn() + Send + std::marker::Sync + 'static> {
+        let storage = match Self::format(buffer.config().channels()) {
+            PixelFormat::Rgb10A2 => gl::RGB10_A2,
+            PixelFormat::Rgba16F => gl::RGBA16F,
+            // A blit that decodes has to encode again.
+            _ if buffer.options.srgb && self.copier.blits_decode => gl::SRGB8_ALPHA8,
+            _ => gl::RGBA8,
+        };
+        if self.targets.len() <= slot {
+            self.targets.resize_with(slot + 1, Target::default);
+        }
+        let target = &mut self.targets[slot];
+        self.copier.run(buffer.pbuffer.raw, buffer.pbuffer.raw, |copier| {
+            // SAFETY: the copier that owns the target is current, and the caller vouches for the memory.
+            unsafe {
+                target.renew(copier.gl());
+                match memory {
+                    #[cfg(unix)]
+                    ExportedMemory::File { fd, bytes } => target.store_in_file(buffer, storage, fd, bytes),
+                    ExportedMemory::HardwareBuffer(memory) => {
+                        Target::store_in_hardware_buffer(buffer, storage, memory)?
+                    }
+                }
+                target.attach(copier.gl())
+            }
+        })?;
+        let copied = target.copied.clone();
+        Ok(move || {
+            let fence = copied.lock().take();
+            if let Some(fence) = fence
+                && let Err(error) = fence.client_wait(0, COPY_TIMEOUT_NANOSECONDS)
+            {
+                log::debug!("a frame may be incomplete: {}", error.cause);
+            }
+        })
+    }
+
+    /// Copies `area` of the buffer, which must be current, into a slot, bottom row first. Fences order the
+    /// copy after the app's drawing and before its next frame, so the app's thread never waits for the GPU.
+    pub fn copy(&self, buffer: &Framebuffer, slot: usize, area: Rect) -> Result<()> {
+        let display = &buffer.display;
+        let target = &self.targets[slot];
+        let gl = self.copier.gl();
+        let has_fences = display.capabilities.has("EGL_KHR_wait_sync");
+        let fence = || {
+            let fence = if has_fences { Sync::fence(&display.connection).ok() } else { None };
+            // SAFETY: each call is made with a context current.
+            unsafe { if fence.is_some() { gl.glFlush() } else { gl.glFinish() } };
+            fence
+        };
+        let Rect { x, y, width, height } = area.flipped(buffer.size());
+        let [x0, y0, x1, y1] = [x, y, x + width, y + height].map(|edge| edge as i32);
+
+        let drawn = fence();
+        let copied = self.copier.run(buffer.pbuffer.raw, buffer.pbuffer.raw, |_| {
+            if let Some(drawn) = &drawn {
+                drawn.server_wait()?;
+            }
+            // SAFETY: the copier that owns the target is current, and reads from the buffer's pbuffer.
+            unsafe {
+                gl.glBindFramebuffer(gl::DRAW_FRAMEBUFFER, target.framebuffer);
+                let blit = || {
+                    gl.glBlitFramebuffer(x0, y0, x1, y1, x0, y0, x1, y1, gl::COLOR_BUFFER_BIT, gl::NEAREST)
+                };
+                buffer.with_colours(gl, gl::READ_FRAMEBUFFER, blit);
+            }
+            Ok(fence())
+        })?;
+        if let Some(copied) = &copied {
+            copied.server_wait()?;
+        }
+        *target.copied.lock() = copied;
+        Ok(())
+    }
+}
+
+impl Target {
+    /// Leaves the target with a new texture, which is bound and has no storage.
+    ///
+    /// # Safety
+    /// The copier that owns this target must be current, here and in the other methods.
+    unsafe fn renew(&mut self, gl: &GlFunctions) {
+        // SAFETY: the names are this context's own, and GL ignores the name zero.
+        unsafe {
+            gl.glDeleteFramebuffers(1, &self.framebuffer);
+            gl.glDeleteTextures(1, &self.texture);
+            // llvmpipe unmaps the memory at once, whatever is still queued for it.
+            gl.glFinish();
+            if self.memory != 0 {
+                gl.glDeleteMemoryObjectsEXT(1, &std::mem::take(&mut self.memory));
+            }
+            gl.glGenFramebuffers(1, &mut self.framebuffer);
+            gl.glGenTextures(1, &mut self.texture);
+            gl.glBindTexture(gl::TEXTURE_2D, self.texture);
+        }
+    }
+
+    #[cfg(unix)]
+    unsafe fn store_in_file(
+        &mut self,
+        buffer: &Framebuffer,
+        storage: u32,
+        fd: std::os::fd::OwnedFd,
+        bytes: u64,
+    ) {
+        let gl = &buffer.display.host().gl;
+        let size = buffer.size();
+        let fd = std::os::fd::IntoRawFd::into_raw_fd(fd);
+        // SAFETY: the names are this context's own, and GL takes over the descriptor.
+        unsafe {
+            gl.glCreateMemoryObjectsEXT(1, &mut self.memory);
+            gl.glMemoryObjectParameterivEXT(self.memory, gl::DEDICATED_MEMORY_OBJECT_EXT, &1);
+            if buffer.options.protection.is_on() {
+                gl.glMemoryObjectParameterivEXT(self.memory, gl::PROTECTED_MEMORY_OBJECT_EXT, &1);
+                gl.glTexParameteri(gl::TEXTURE_2D, gl::TEXTURE_PROTECTED_EXT, 1);
+            }
+            gl.glImportMemoryFdEXT(self.memory, bytes, gl::HANDLE_TYPE_OPAQUE_FD_EXT, fd);
+            gl.glTexStorageMem2DEXT(
+                gl::TEXTURE_2D,
+                1,
+                storage,
+                size.width as i32,
+                size.height as i32,
+                self.memory,
+                0,
+            );
+        }
+    }
+
+    /// `memory` must be live. The texture keeps it alive from here on.
+    unsafe fn store_in_hardware_buffer(
+        buffer: &Framebuffer,
+        storage: u32,
+        memory: HardwareBuffer,
+    ) -> Result<()> {
+        let host = buffer.display.host();
+        let mut list = Vec::new();
+        if storage == gl::SRGB8_ALPHA8 {
+            list.extend([egl::GL_COLORSPACE, egl::GL_COLORSPACE_SRGB]);
+        }
+        if buffer.options.protection.is_on() {
+            list.extend([egl::PROTECTED_CONTENT_EXT, egl::TRUE]);
+        }
+        let target = egl::NATIVE_BUFFER_ANDROID;
+        // SAFETY: the memory is live, and a client buffer of it is what the target takes.
+        unsafe {
+            let client = host.egl.eglGetNativeClientBufferANDROID(memory);
+            let client = host.checked("eglGetNativeClientBufferANDROID", client)?;
+            let image = Image::new(&buffer.display.connection, ContextHandle::NONE, target, client, &list)?;
+            host.gl.glEGLImageTargetTexture2DOES(gl::TEXTURE_2D, image.raw());
+        }
+        Ok(())
+    }
+
+    unsafe fn attach(&self, gl: &GlFunctions) -> Result<()> {
+        // SAFETY: the names are this context's own.
+        unsafe {
+            gl.glBindFramebuffer(gl::DRAW_FRAMEBUFFER, self.framebuffer);
+            gl.glFramebufferTexture2D(
+                gl::DRAW_FRAMEBUFFER,
+                gl::COLOR_ATTACHMENT0,
+                gl::TEXTURE_2D,
+                self.texture,
+                0,
+            );
+            match gl.glCheckFramebufferStatus(gl::DRAW_FRAMEBUFFER) {
+                gl::FRAMEBUFFER_COMPLETE => Ok(()),
+                _ => Err(Error::new(egl::BAD_ALLOC, "the host cannot render to Vulkan's memory")),
+            }
+        }
+    }
+}

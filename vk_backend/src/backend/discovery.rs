@@ -1,0 +1,153 @@
+//! Asks Vulkan what can be presented, before any window exists.
+
+use super::gpu::Backend;
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::process::VulkanScope;
+use crate::platform::system::WindowSystem;
+use crate::vulkan::adapter::Adapter;
+use crate::vulkan::export;
+use crate::vulkan::instance::Instance;
+use crate::vulkan::surface::Surface;
+use ash::vk::ExternalMemoryHandleTypeFlags as HandleType;
+use ash::{android, ext, google, khr, vk};
+use config_gen::{Capabilities, HostCapabilities, NoPresentation, PixelFormat, Protection, Route};
+use parking_lot::Mutex;
+use std::sync::Arc;
+
+/// `wanted` is the index of a device, or part of its name in lower case. Without it, the host's own device comes
+/// first, then the most capable.
+pub fn discover(
+    system: &dyn WindowSystem,
+    wanted: Option<&str>,
+    host: &HostCapabilities,
+) -> std::result::Result<Arc<Backend>, NoPresentation> {
+    let _scope = VulkanScope::enter();
+    let instance = Arc::new(Instance::new(system.surface_extension())?);
+    let no_driver = |why: &str| NoPresentation::Driver(format!("no Vulkan driver has a device: {why}"));
+    let mut adapters = Adapter::all(&instance).map_err(|error| no_driver(&error.cause))?;
+    let device_names: Vec<_> = adapters.iter().map(|adapter| adapter.name.clone()).collect();
+    if adapters.is_empty() {
+        return Err(no_driver("the list is empty"));
+    }
+    if let Some(wanted) = wanted {
+        adapters = named(wanted, adapters)?;
+    }
+    adapters.sort_by_key(|adapter| rank(adapter, host));
+
+    let mut reasons = Vec::new();
+    for adapter in adapters {
+        match examine(system, &instance, &adapter) {
+            Ok((capabilities, families)) => {
+                log::info!("{} presents, and answered by {:?}", adapter.name, capabilities.route);
+                return Ok(Arc::new(Backend {
+                    capabilities,
+                    device_names,
+                    families,
+                    device: Mutex::default(),
+                    protected_device: Mutex::default(),
+                    adapter,
+                    instance,
+                }));
+            }
+            Err(error) => reasons.push(format!("{}: {}", adapter.name, error.cause)),
+        }
+    }
+    Err(NoPresentation::Surface(format!("no Vulkan device can present ({})", reasons.join("; "))))
+}
+
+/// The adapters that `VKEGL_DEVICE` names. There is at least one.
+fn named(wanted: &str, adapters: Vec<Adapter>) -> std::result::Result<Vec<Adapter>, NoPresentation> {
+    let mut matching = Vec::new();
+    let mut valid_values = Vec::new();
+    for (index, adapter) in adapters.into_iter().enumerate() {
+        valid_values.push(format!("{index} {:?}", adapter.name));
+        let is_wanted = match wanted.parse::<usize>() {
+            Ok(wanted_index) => wanted_index == index,
+            Err(_) => adapter.name.to_lowercase().contains(wanted),
+        };
+        if is_wanted {
+            matching.push(adapter);
+        }
+    }
+    if matching.is_empty() {
+        let valid_values = valid_values.join(", ");
+        let why = format!("VKEGL_DEVICE={wanted:?} names no Vulkan device: valid values are {valid_values}");
+        return Err(NoPresentation::Driver(why));
+    }
+    Ok(matching)
+}
+
+/// The least is tried first.
+fn rank(adapter: &Adapter, host: &HostCapabilities) -> impl Ord + use<> {
+    use vk::PhysicalDeviceType as Type;
+    let kinds = [Type::DISCRETE_GPU, Type::INTEGRATED_GPU, Type::VIRTUAL_GPU, Type::OTHER, Type::CPU];
+    let is_hosts = host.identity.is_some_and(|host| host.device_uuid == adapter.identity.device_uuid);
+    // A host that cannot share memory tells no UUID.
+    let is_like_hosts = host.gpu.as_ref().is_some_and(|gpu| gpu.pci == Some(adapter.pci_ids()));
+    (!is_hosts, !is_like_hosts, kinds.iter().position(|&kind| kind == adapter.properties.device_type))
+}
+
+/// What an adapter can present, and the queue families that its device needs.
+fn examine(
+    system: &dyn WindowSystem,
+    instance: &Arc<Instance>,
+    adapter: &Adapter,
+) -> Result<(Capabilities, Vec<u32>)> {
+    let unfit = |why: &'static str| Error::new(ErrorKind::Mismatch, why);
+    if adapter.properties.api_version < vk::API_VERSION_1_1 || !adapter.has(khr::swapchain::NAME) {
+        return Err(unfit("it lacks Vulkan 1.1 or VK_KHR_swapchain"));
+    }
+    let graphics = adapter.graphics_family().ok_or_else(|| unfit("it has no graphics queue"))?;
+    let others = (0..adapter.families.len() as u32).filter(|&family| family != graphics);
+    let mut families: Vec<_> = [graphics].into_iter().chain(others).collect();
+    system.check(instance, adapter)?;
+
+    let hardware_buffers = system.has_hardware_buffers();
+    let (export_extension, export_type) = if hardware_buffers {
+        (android::external_memory_android_hardware_buffer::NAME, HandleType::ANDROID_HARDWARE_BUFFER_ANDROID)
+    } else {
+        (khr::external_memory_fd::NAME, HandleType::OPAQUE_FD)
+    };
+    let describe = |route, surface: &Surface, blends| {
+        let formats = surface.formats()?.usable();
+        if formats.is_empty() {
+            return Err(unfit("its surface has no format that GL can render"));
+        }
+        Ok(Capabilities {
+            route,
+            device_name: adapter.name.clone(),
+            identity: adapter.identity,
+            is_cpu: adapter.is_cpu(),
+            formats,
+            present_modes: surface.present_modes(adapter)?,
+            blends,
+            visuals: system.visuals(),
+            exports_memory: cfg!(unix)
+                && adapter.has(export_extension)
+                && export::can_export(instance, adapter, PixelFormat::Rgba8, export_type, Protection::Off)?,
+            hardware_buffers,
+            hdr_metadata: adapter.has(ext::hdr_metadata::NAME),
+            display_timing: adapter.has(google::display_timing::NAME),
+            protected_surface: adapter.protected_memory && surface.supports_protected()?,
+            protected_memory: adapter.protected_memory,
+            protected_queue: adapter.family_is_protected(graphics),
+        })
+    };
+
+    if adapter.takes_null_surface(instance) {
+        if !system.answers() {
+            return Err(unfit("the connection to the window server is broken"));
+        }
+        // SAFETY: this adapter takes a null surface.
+        let surface = unsafe { Surface::new(instance, adapter, vk::SurfaceKHR::null()) };
+        // The query does not say which families present, so the device gets a queue of each.
+        return Ok((describe(Route::SurfacelessQuery, &surface, system.always_blends())?, families));
+    }
+    let probe = system.probe(instance, adapter)?;
+    let presenting = probe.surface.presenting_family(families.clone())?;
+    let presenting =
+        presenting.ok_or_else(|| unfit("none of its queues can present on this window system"))?;
+    families.retain(|family| [graphics, presenting].contains(family));
+    let blends = system.blends(instance, adapter, &probe)?;
+    Ok((describe(Route::ProbeSurface, &probe.surface, blends)?, families))
+}

@@ -1,0 +1,83 @@
+//! One physical device that can present on one window system.
+
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::process::VulkanScope;
+use crate::platform::direct;
+use crate::platform::direct::Output;
+use crate::platform::system::{WindowRequest, WindowSystem};
+use crate::platform::window::Window;
+use crate::vulkan::adapter::Adapter;
+use crate::vulkan::device::Device;
+use crate::vulkan::instance::Instance;
+use config_gen::{Capabilities, Protection};
+use parking_lot::Mutex;
+use std::sync::{Arc, Weak};
+
+pub struct Backend {
+    pub capabilities: Capabilities,
+    /// Every device of the instance, in the order by which `VKEGL_DEVICE` counts.
+    pub device_names: Vec<String>,
+    /// The queue families of the logical device. The first one draws.
+    pub(crate) families: Vec<u32>,
+    pub(super) device: Mutex<Option<Arc<Device>>>,
+    /// A protected queue can keep a GPU awake, so this device lasts only while a protected window has it.
+    pub(super) protected_device: Mutex<Weak<Device>>,
+    pub(crate) adapter: Adapter,
+    pub(crate) instance: Arc<Instance>,
+}
+
+impl Backend {
+    /// The longest side of an image, and so of a window.
+    pub fn max_side(&self) -> u32 {
+        self.adapter.properties.limits.max_image_dimension2_d
+    }
+
+    /// # Safety
+    /// A handle that is a pointer must be to what the platform says, or to no readable memory at all.
+    pub unsafe fn window(
+        &self,
+        system: &dyn WindowSystem,
+        request: WindowRequest,
+    ) -> Result<Arc<dyn Window>> {
+        // SAFETY: the caller's promise is passed on.
+        unsafe { system.window(&self.instance, &self.adapter, request) }
+    }
+
+    /// The displays of a backend that was discovered on `Direct`.
+    pub fn outputs(&self) -> Result<Vec<Output>> {
+        let _scope = VulkanScope::enter();
+        direct::outputs(&self.instance, &self.adapter)
+    }
+
+    /// The logical device for protected windows, or for the others. It is made on first need, and again after
+    /// it has been lost.
+    pub(crate) fn device(&self, protection: Protection) -> Result<Arc<Device>> {
+        if protection.is_on() {
+            let mut kept = self.protected_device.lock();
+            let device = self.working_device(kept.upgrade(), protection)?;
+            *kept = Arc::downgrade(&device);
+            Ok(device)
+        } else {
+            let mut kept = self.device.lock();
+            let device = self.working_device(kept.clone(), protection)?;
+            *kept = Some(device.clone());
+            Ok(device)
+        }
+    }
+
+    fn working_device(&self, known: Option<Arc<Device>>, protection: Protection) -> Result<Arc<Device>> {
+        if let Some(device) = &known
+            && !device.is_lost()
+        {
+            return Ok(device.clone());
+        }
+        match Device::new(&self.instance, &self.adapter, &self.capabilities, &self.families, protection) {
+            Ok(device) => Ok(Arc::new(device)),
+            Err(error) if known.is_some() => {
+                let cause = format!("the Vulkan device was lost, and then {}", error.cause);
+                Err(Error::new(ErrorKind::DeviceLost, cause))
+            }
+            Err(error) => Err(error),
+        }
+    }
+}

@@ -1,0 +1,29 @@
+//! For the few C functions that no crate offers. They load at run time, so that one binary starts with any subset
+//! of their libraries.
+
+/// Declares a table of a library's functions, with `get` to load it once. It is never unloaded.
+macro_rules! library {
+    ($table:ident = $file:literal {
+        $(fn $name:ident($($type:ty),*) $(-> $result:ty)?;)*
+    }) => {
+        #[allow(non_snake_case)]
+        pub(super) struct $table {
+            $(pub $name: unsafe extern "C" fn($($type),*) $(-> $result)?,)*
+        }
+
+        impl $table {
+            pub fn get() -> std::result::Result<&'static Self, String> {
+                static TABLE: std::sync::OnceLock<std::result::Result<$table, libloading::Error>> = std::sync::OnceLock::new();
+                // SAFETY: the signatures are those of the library's stable ABI, and it is leaked.
+                let load = || unsafe {
+                    let library = std::mem::ManuallyDrop::new(libloading::Library::new($file)?);
+                    Ok(Self {
+                        $($name: *library.get(stringify!($name).as_bytes())?,)*
+                    })
+                };
+                TABLE.get_or_init(load).as_ref().map_err(|error| format!("{} could not be loaded: {error}", $file))
+            }
+        }
+    };
+}
+pub(crate) use library;

@@ -1,0 +1,234 @@
+//! The decisions that shape a swapchain, as pure functions of what the surface offers.
+
+use ash::vk;
+use config_gen::settings::{AlphaSetting, PresentModeSetting};
+use config_gen::{Channels, PresentModes, Protection, Size, SurfaceSpace};
+
+/// What is fixed when a window surface is made.
+#[derive(Clone, Copy, Debug)]
+pub struct WindowOptions {
+    pub channels: Channels,
+    pub space: SurfaceSpace,
+    pub alpha: AlphaSetting,
+    pub present_mode: PresentModeSetting,
+    pub protection: Protection,
+}
+
+/// When frames reach the screen.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Pacing {
+    /// After this many refreshes. Zero is at once, and a negative number is adaptive sync.
+    Interval(i32),
+    /// Straight into the image that is being shown.
+    FrontBuffer { auto_refresh: bool },
+}
+
+/// When a window may tear. It follows what the system's own EGL does there.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Tearing {
+    AtIntervalZero,
+    /// Under a Wayland compositor, toolkits set interval 0 only so that their swaps do not block.
+    OnlyIfUserAsks,
+}
+
+/// Who waits for the screen's refresh.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Pacer {
+    Driver,
+    /// `Window::before_present` does the waiting that FIFO would do.
+    Window,
+}
+
+/// When the window system blends a window with what is behind it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Blending {
+    AsSwapchainSays,
+    Always,
+}
+
+/// SMPTE 2086 and CTA-861.3 values, in the order and units of `VkHdrMetadataEXT`. Zero is unknown.
+pub type HdrMetadata = [f32; 12];
+
+impl Pacing {
+    /// The modes that would do, best first, and how many times to present each frame.
+    fn wishes(self, setting: PresentModeSetting, tearing: Tearing) -> (&'static [PresentModes], u32) {
+        use PresentModeSetting as Setting;
+        const DEMAND: PresentModes = PresentModes::SHARED_DEMAND_REFRESH;
+        const CONTINUOUS: PresentModes = PresentModes::SHARED_CONTINUOUS_REFRESH;
+        match (self, setting) {
+            (Self::FrontBuffer { auto_refresh: false }, _) => (&[DEMAND, CONTINUOUS], 1),
+            (Self::FrontBuffer { auto_refresh: true }, _) => (&[CONTINUOUS, DEMAND], 1),
+            (_, Setting::Mailbox) => (&[PresentModes::MAILBOX], 1),
+            (_, Setting::Fifo) => (&[PresentModes::FIFO], 1),
+            (Self::Interval(0), Setting::Auto | Setting::Adaptive) if tearing == Tearing::OnlyIfUserAsks => {
+                (&[PresentModes::MAILBOX], 1)
+            }
+            (_, Setting::Immediate) | (Self::Interval(0), Setting::Auto | Setting::Adaptive) => {
+                (&[PresentModes::IMMEDIATE, PresentModes::MAILBOX], 1)
+            }
+            (_, Setting::FifoRelaxed) | (Self::Interval(..0), _) => (&[PresentModes::FIFO_RELAXED], 1),
+            (Self::Interval(refreshes), _) => (&[PresentModes::FIFO], refreshes.unsigned_abs()),
+        }
+    }
+}
+
+/// How to present a frame.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Schedule {
+    pub mode: PresentModes,
+    pub repeats: u32,
+    /// The window does the waiting that FIFO would do.
+    pub window_waits: bool,
+}
+
+/// A driver's FIFO can wait for ever on a hidden window, so a window that can pace itself gets MAILBOX.
+pub(crate) fn schedule(
+    pacing: Pacing,
+    setting: PresentModeSetting,
+    offered: PresentModes,
+    pacer: Pacer,
+    tearing: Tearing,
+) -> Schedule {
+    let (wishes, repeats) = pacing.wishes(setting, tearing);
+    let mode = wishes.iter().copied().find(|&mode| offered.contains(mode)).unwrap_or(PresentModes::FIFO);
+    let window_waits =
+        pacer == Pacer::Window && mode.intersects(PresentModes::FIFO | PresentModes::FIFO_RELAXED);
+    let mode =
+        if window_waits && offered.contains(PresentModes::MAILBOX) { PresentModes::MAILBOX } else { mode };
+    Schedule { mode, repeats, window_waits }
+}
+
+/// Whether the user's choice of mode can be had.
+pub(crate) fn is_offered(setting: PresentModeSetting, offered: PresentModes) -> bool {
+    let (wishes, _) = Pacing::Interval(1).wishes(setting, Tearing::AtIntervalZero);
+    wishes.first().is_some_and(|&mode| offered.contains(mode))
+}
+
+pub(crate) fn is_shared(mode: PresentModes) -> bool {
+    mode.intersects(PresentModes::SHARED_DEMAND_REFRESH | PresentModes::SHARED_CONTINUOUS_REFRESH)
+}
+
+/// As few images as will do, since each one more is a frame of latency.
+fn image_count(mode: PresentModes, surface: &vk::SurfaceCapabilitiesKHR) -> u32 {
+    let limit = if surface.max_image_count == 0 { u32::MAX } else { surface.max_image_count };
+    let wanted = if mode == PresentModes::MAILBOX { 3 } else { 2 };
+    if is_shared(mode) { 1 } else { surface.min_image_count.max(wanted).min(limit) }
+}
+
+/// What has to be done to a frame's alpha on its way.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum AlphaFix {
+    None,
+    ForceOpaque,
+    Unpremultiply,
+}
+
+/// GL programs leave premultiplied alpha unless the user says otherwise.
+fn alpha(
+    options: &WindowOptions,
+    offered: vk::CompositeAlphaFlagsKHR,
+    blending: Blending,
+) -> (vk::CompositeAlphaFlagsKHR, AlphaFix) {
+    use vk::CompositeAlphaFlagsKHR as Alpha;
+    let has_alpha = options.channels.alpha > 0;
+    let opaque = !has_alpha || options.alpha == AlphaSetting::Opaque;
+    let wishes = match options.alpha {
+        _ if opaque => [Alpha::OPAQUE, Alpha::INHERIT, Alpha::PRE_MULTIPLIED, Alpha::POST_MULTIPLIED],
+        AlphaSetting::Postmultiplied => {
+            [Alpha::POST_MULTIPLIED, Alpha::PRE_MULTIPLIED, Alpha::INHERIT, Alpha::OPAQUE]
+        }
+        AlphaSetting::Inherit => {
+            [Alpha::INHERIT, Alpha::PRE_MULTIPLIED, Alpha::POST_MULTIPLIED, Alpha::OPAQUE]
+        }
+        _ => [Alpha::PRE_MULTIPLIED, Alpha::INHERIT, Alpha::POST_MULTIPLIED, Alpha::OPAQUE],
+    };
+    let mode = wishes.into_iter().find(|&mode| offered.contains(mode)).unwrap_or(Alpha::OPAQUE);
+    let blends = mode != Alpha::OPAQUE || blending == Blending::Always;
+    let fix = match mode {
+        // A buffer with no alpha reads as opaque by itself.
+        _ if opaque => {
+            if has_alpha && blends {
+                AlphaFix::ForceOpaque
+            } else {
+                AlphaFix::None
+            }
+        }
+        Alpha::POST_MULTIPLIED if options.alpha != AlphaSetting::Postmultiplied => AlphaFix::Unpremultiply,
+        _ => AlphaFix::None,
+    };
+    (mode, fix)
+}
+
+/// How a frame lies in a swapchain image: mirrored or not, then turned clockwise.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Transform(pub vk::SurfaceTransformFlagsKHR);
+
+impl Transform {
+    pub const IDENTITY: Self = Self(vk::SurfaceTransformFlagsKHR::IDENTITY);
+
+    /// The flag's bits count the quarter turns, then the same again for mirrors. `INHERIT` is neither.
+    fn parts(self) -> (bool, u32) {
+        let bit = self.0.as_raw().trailing_zeros();
+        if bit < 8 { (bit >= 4, bit % 4) } else { (false, 0) }
+    }
+
+    pub fn is_identity(self) -> bool {
+        self.parts() == (false, 0)
+    }
+
+    fn apply(self, size: Size) -> Size {
+        if self.parts().1 % 2 == 1 { Size::new(size.height, size.width) } else { size }
+    }
+
+    /// The pixel of the upright picture that belongs at a pixel of an image of size `extent`.
+    pub fn source(self, extent: Size, [u, v]: [i32; 2]) -> [i32; 2] {
+        let upright = self.apply(extent);
+        let (mirrored, turns) = self.parts();
+        let right = upright.width as i32 - 1;
+        let bottom = upright.height as i32 - 1;
+        let [x, y] = [[u, v], [v, bottom - u], [right - u, bottom - v], [right - v, u]][turns as usize];
+        [if mirrored { right - x } else { x }, y]
+    }
+}
+
+/// Everything about a swapchain that can change during a window's life.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Plan {
+    pub frame: Size,
+    /// Empty while the window is minimised.
+    pub extent: Size,
+    pub transform: Transform,
+    pub mode: PresentModes,
+    pub images: u32,
+    pub alpha: vk::CompositeAlphaFlagsKHR,
+    pub alpha_fix: AlphaFix,
+}
+
+pub(crate) fn plan(
+    surface: &vk::SurfaceCapabilitiesKHR,
+    options: &WindowOptions,
+    frame: Size,
+    mode: PresentModes,
+    blending: Blending,
+) -> Plan {
+    let size = |extent: vk::Extent2D| Size::new(extent.width, extent.height);
+    let least = size(surface.min_image_extent);
+    let most = size(surface.max_image_extent);
+    let fits =
+        |transform: Transform| least.fits_in(transform.apply(frame)) && transform.apply(frame).fits_in(most);
+    // Turning the frame ourselves spares the compositor a pass, if the surface takes an image of that shape.
+    let mut transform = Transform(surface.current_transform);
+    if !fits(transform) && surface.supported_transforms.contains(Transform::IDENTITY.0) {
+        transform = Transform::IDENTITY;
+    }
+    let wanted = transform.apply(frame);
+    let extent = match size(surface.current_extent) {
+        current if current.is_empty() => current,
+        _ => Size::new(wanted.width.max(least.width), wanted.height.max(least.height)).overlap(most),
+    };
+    let (alpha, alpha_fix) = alpha(options, surface.supported_composite_alpha, blending);
+    Plan { frame, extent, transform, mode, images: image_count(mode, surface), alpha, alpha_fix }
+}
+
+#[cfg(test)]
+mod tests;

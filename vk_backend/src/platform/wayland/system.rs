@@ -1,0 +1,60 @@
+//! A Wayland compositor, as a window system.
+
+use super::display::Display;
+use super::gpu::compositors_gpu;
+use super::hidden_surface::HiddenSurface;
+use super::window::{WaylandWindow, create_surface};
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::platform::system::{Probe, WindowRequest, WindowSystem};
+use crate::platform::window::Window;
+use crate::vulkan::adapter::Adapter;
+use crate::vulkan::instance::Instance;
+use ash::khr;
+use config_gen::{Gpu, ServerGpu};
+use khronos::NativeDisplay;
+use std::ffi::CStr;
+use std::sync::Arc;
+
+pub struct Wayland {
+    display: Arc<Display>,
+}
+
+impl Wayland {
+    /// With no `native` it connects to `WAYLAND_DISPLAY`.
+    ///
+    /// # Safety
+    /// Any other `native` must be a `wl_display`.
+    pub unsafe fn connect(native: NativeDisplay) -> std::result::Result<Self, String> {
+        // SAFETY: the caller's promise is passed on.
+        let display = unsafe { Display::new(native) }?;
+        Ok(Self { display: Arc::new(display) })
+    }
+}
+
+impl WindowSystem for Wayland {
+    fn surface_extension(&self) -> &'static CStr {
+        khr::wayland_surface::NAME
+    }
+
+    fn answers(&self) -> bool {
+        self.display.connection().is_some_and(|connection| connection.roundtrip().is_ok())
+    }
+
+    fn gpu(&self, of_node: fn(u32, u32) -> Gpu) -> ServerGpu {
+        compositors_gpu(&self.display, of_node)
+    }
+
+    fn probe(&self, instance: &Arc<Instance>, adapter: &Adapter) -> Result<Probe> {
+        let Some(hidden) = HiddenSurface::new(&self.display) else {
+            return Err(Error::new(ErrorKind::BadWindow, "the compositor gave no probe surface"));
+        };
+        let surface = create_surface(instance, &self.display, hidden.raw())?;
+        // SAFETY: the surface is new.
+        Ok(unsafe { Probe::new(instance, adapter, surface, hidden) })
+    }
+
+    unsafe fn window(&self, _: &Instance, _: &Adapter, request: WindowRequest) -> Result<Arc<dyn Window>> {
+        // SAFETY: the caller's promise is passed on.
+        Ok(unsafe { WaylandWindow::new(&self.display, request) }?)
+    }
+}

@@ -1,0 +1,102 @@
+//! What vkegl needs of a window and of a pixmap.
+
+use crate::base::error::Result;
+use crate::choice::{Blending, Pacer, Tearing};
+use crate::vulkan::instance::Instance;
+use ash::vk;
+use config_gen::Size;
+
+/// Whether a frame waits for the one before it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Hold {
+    No,
+    UntilLastFrameIsShown,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum LastFrame {
+    ShownAsFarAsKnown,
+    NotShownYet,
+}
+
+/// `create_surface`, `before_present`, `after_present` and `settle` run on the thread that presents, and
+/// the rest on the app's.
+pub trait Window: Send + Sync {
+    fn create_surface(&self, instance: &Instance) -> Result<vk::SurfaceKHR>;
+
+    fn size(&self) -> Result<Size>;
+
+    /// Says if the connection has broken, where a driver might not.
+    fn check(&self) -> Result<()> {
+        Ok(())
+    }
+
+    /// `size` is a request to a server, too slow for calls that have to be cheap.
+    fn size_is_remote(&self) -> bool {
+        false
+    }
+
+    /// Resizes a window that has no size but ours. Any other ignores it.
+    fn set_size(&self, _size: Size) {}
+
+    fn blending(&self) -> Blending {
+        Blending::AsSwapchainSays
+    }
+
+    /// Presents must be made on the app's thread.
+    fn presents_inline(&self) -> bool {
+        false
+    }
+
+    fn pacer(&self) -> Pacer {
+        Pacer::Driver
+    }
+
+    fn tearing(&self) -> Tearing {
+        Tearing::AtIntervalZero
+    }
+
+    /// The app can describe the window's colours to the server itself, and only one party may.
+    fn has_colour_protocol(&self) -> bool {
+        false
+    }
+
+    /// The system's own EGL leaves such a window alone until the first swap, so the app may still give it to
+    /// another surface, or to a swapchain of its own.
+    fn is_claimed_at_first_frame(&self) -> bool {
+        false
+    }
+
+    /// The address of what the window stands on, if several windows can share that. They must present inline.
+    fn shared_target(&self) -> Option<usize> {
+        None
+    }
+
+    /// The driver uses a connection that the app may close, so no present may outlast its swap.
+    fn shares_connection(&self) -> bool {
+        false
+    }
+
+    /// A software driver copies each image to the window, and needs none of them afterwards.
+    fn copies_frames(&self) -> bool {
+        false
+    }
+
+    fn before_present(&self, _hold: Hold) -> LastFrame {
+        LastFrame::ShownAsFarAsKnown
+    }
+
+    /// Takes the size of the frame, or none if it was dropped.
+    fn after_present(&self, _shown: Option<Size>) {}
+
+    /// Waits for the server to have read all that the driver has sent.
+    fn settle(&self) {}
+}
+
+/// An offscreen image of the window system. Its pixels are BGRA bytes, top row first.
+pub trait Pixmap: Send + Sync {
+    fn size(&self) -> Size;
+    fn depth(&self) -> u8;
+    fn read(&self) -> Result<Vec<u8>>;
+    fn write(&self, pixels: &[u8]) -> Result<()>;
+}

@@ -1,0 +1,32 @@
+//! Asks an X server which GPU it runs on.
+
+use super::link::has_extension;
+use config_gen::{Gpu, ServerGpu};
+use std::os::fd::AsRawFd;
+use x11rb::protocol::dri3::ConnectionExt;
+use x11rb::protocol::xproto;
+use x11rb::xcb_ffi::XCBConnection;
+
+pub(super) fn servers_gpu(
+    connection: &XCBConnection,
+    root: xproto::Window,
+    of_node: fn(u32, u32) -> Gpu,
+) -> ServerGpu {
+    match device_number(connection, root) {
+        Some(number) => ServerGpu::Known(of_node(libc::major(number), libc::minor(number))),
+        None if has_extension(connection, "NV-GLX") => ServerGpu::Nvidia,
+        None => ServerGpu::Software,
+    }
+}
+
+/// The number of the DRM node that the server opens for the clients of a screen. None without DRI3.
+fn device_number(connection: &XCBConnection, root: xproto::Window) -> Option<libc::dev_t> {
+    const ANY_PROVIDER: u32 = 0;
+    let node = connection.dri3_open(root, ANY_PROVIDER).ok()?.reply().ok()?.device_fd;
+    // The standard library would use `statx`, which stand-ins for the kernel, such as Mesa's shims, do not answer.
+    // SAFETY: the file is open, and the structure is plain data with room for the answer.
+    unsafe {
+        let mut status = std::mem::zeroed::<libc::stat>();
+        (libc::fstat(node.as_raw_fd(), &mut status) == 0).then_some(status.st_rdev)
+    }
+}

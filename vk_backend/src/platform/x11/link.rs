@@ -1,0 +1,82 @@
+//! The way to an X server: the app's connection, or one that we opened.
+
+use super::xlib::XlibDisplay;
+use khronos::{Handle, NativeDisplay};
+use std::ffi::c_void;
+use std::sync::Arc;
+use x11rb::connection::RequestConnection;
+use x11rb::protocol::xproto::ConnectionExt;
+use x11rb::xcb_ffi::{XCBConnection, load_libxcb};
+
+/// The library whose connection the app has given us.
+#[derive(Clone, Copy)]
+pub enum Client {
+    Xlib,
+    Xcb,
+}
+
+/// The app promises that its connection is open only during a call of its own, so only then may a link be used.
+#[derive(Clone)]
+pub(super) enum Link {
+    Xlib(XlibDisplay),
+    Xcb(NativeDisplay),
+    Opened(Arc<XCBConnection>),
+}
+
+impl Link {
+    /// Gives the default screen too. With no `native` it connects to `DISPLAY`.
+    ///
+    /// # Safety
+    /// Any other `native` must be a connection of `client`.
+    pub unsafe fn new(native: NativeDisplay, client: Client) -> std::result::Result<(Self, i32), String> {
+        // x11rb panics if it is used without its library.
+        load_libxcb().map_err(|error| format!("libxcb.so.1 could not be loaded: {error}"))?;
+        if native.is_none() {
+            let Ok((connection, screen)) = XCBConnection::connect(None) else {
+                let name = std::env::var_os("DISPLAY").unwrap_or_default();
+                return Err(format!("no X server answers at DISPLAY={name:?}"));
+            };
+            return Ok((Self::Opened(Arc::new(connection)), screen as i32));
+        }
+        match client {
+            Client::Xlib => {
+                // SAFETY: the caller vouches for the display.
+                let (display, screen) = unsafe { XlibDisplay::new(native) }?;
+                Ok((Self::Xlib(display), screen))
+            }
+            Client::Xcb => Ok((Self::Xcb(native), 0)),
+        }
+    }
+
+    /// The `xcb_connection_t`.
+    pub fn raw(&self) -> *mut c_void {
+        match self {
+            Self::Xlib(display) => display.xcb_connection(),
+            Self::Xcb(native) => native.as_pointer(),
+            Self::Opened(connection) => connection.get_raw_xcb_connection(),
+        }
+    }
+
+    /// For the requests of one call. None if the connection is broken.
+    pub fn connection(&self) -> Option<XCBConnection> {
+        const CLOSE_ON_DROP: bool = false;
+        // SAFETY: the connection is open, and no caller keeps this beyond the app's call.
+        let connection = unsafe { XCBConnection::from_raw_xcb_connection(self.raw(), CLOSE_ON_DROP) }.ok()?;
+        if is_broken(&connection) { None } else { Some(connection) }
+    }
+}
+
+pub(super) fn is_broken(connection: &XCBConnection) -> bool {
+    connection.has_error().is_some()
+}
+
+pub(super) fn has_extension(connection: &XCBConnection, name: &'static str) -> bool {
+    matches!(connection.extension_information(name), Ok(Some(_)))
+}
+
+/// Waits for the server to carry out all that it has been sent, unless the connection breaks.
+pub(super) fn round_trip(connection: &XCBConnection) {
+    if let Ok(cookie) = connection.get_input_focus() {
+        _ = cookie.reply();
+    }
+}

@@ -1,0 +1,290 @@
+//! The draw path: one triangle that turns, flips and converts a frame into a swapchain image.
+
+use super::slot::{Slot, SlotFormat, Storage, Texture, view_of};
+use super::swapchain::Image;
+use crate::base::error::{Error, ErrorKind, FromCall, Result};
+use crate::choice::{AlphaFix, Plan};
+use crate::vulkan::commands::{Recording, Use};
+use crate::vulkan::device::{Device, Owned};
+use ash::vk;
+use config_gen::{Rect, Size, SurfaceFormat};
+use std::sync::Arc;
+
+/// The push constants of `frame.frag`.
+type Constants = [i32; 11];
+
+pub(crate) struct Painter {
+    format: SurfaceFormat,
+    /// The layout of the images while they are drawn to.
+    pub layout: vk::ImageLayout,
+    /// Where a readback slot's pixels go first, since a shader cannot convert them from a buffer.
+    upload: Option<(SlotFormat, Texture)>,
+    pipeline: Owned<vk::Pipeline>,
+    pipeline_layout: Owned<vk::PipelineLayout>,
+    pass: Owned<vk::RenderPass>,
+    /// Rewritten for each frame, which is safe because the last one has been waited for.
+    set: vk::DescriptorSet,
+    _pool: Owned<vk::DescriptorPool>,
+    _set_layout: Owned<vk::DescriptorSetLayout>,
+    _sampler: Owned<vk::Sampler>,
+}
+
+impl Painter {
+    pub fn new(device: &Arc<Device>, format: SurfaceFormat, layout: vk::ImageLayout) -> Result<Self> {
+        let raw = &device.raw;
+        let kind = vk::DescriptorType::COMBINED_IMAGE_SAMPLER;
+        let stage = vk::ShaderStageFlags::FRAGMENT;
+        // SAFETY: each structure outlives its call, and each object outlives those made from it.
+        unsafe {
+            let sampler = device.adopt(raw.create_sampler(&Default::default(), None).of("vkCreateSampler")?);
+            let samplers = [sampler.raw];
+            let bindings = [vk::DescriptorSetLayoutBinding::default()
+                .descriptor_type(kind)
+                .stage_flags(stage)
+                .immutable_samplers(&samplers)];
+            let info = vk::DescriptorSetLayoutCreateInfo::default().bindings(&bindings);
+            let set_layout = device
+                .adopt(raw.create_descriptor_set_layout(&info, None).of("vkCreateDescriptorSetLayout")?);
+            let set_layouts = [set_layout.raw];
+
+            let sizes = [vk::DescriptorPoolSize { ty: kind, descriptor_count: 1 }];
+            let info = vk::DescriptorPoolCreateInfo::default().max_sets(1).pool_sizes(&sizes);
+            let pool = device.adopt(raw.create_descriptor_pool(&info, None).of("vkCreateDescriptorPool")?);
+            let info =
+                vk::DescriptorSetAllocateInfo::default().descriptor_pool(pool.raw).set_layouts(&set_layouts);
+            let set = raw.allocate_descriptor_sets(&info).of("vkAllocateDescriptorSets")?[0];
+
+            let ranges = [vk::PushConstantRange {
+                stage_flags: stage,
+                offset: 0,
+                size: size_of::<Constants>() as u32,
+            }];
+            let info = vk::PipelineLayoutCreateInfo::default()
+                .set_layouts(&set_layouts)
+                .push_constant_ranges(&ranges);
+            let pipeline_layout =
+                device.adopt(raw.create_pipeline_layout(&info, None).of("vkCreatePipelineLayout")?);
+            let pass = render_pass(device, format, layout)?;
+            let pipeline = pipeline(device, &pipeline_layout, &pass)?;
+            Ok(Self {
+                format,
+                layout,
+                upload: None,
+                pipeline,
+                pipeline_layout,
+                pass,
+                set,
+                _pool: pool,
+                _set_layout: set_layout,
+                _sampler: sampler,
+            })
+        }
+    }
+
+    /// Makes what `record` needs for this slot and image.
+    pub fn prepare(&mut self, slot: &Slot, image: &mut Image, plan: &Plan) -> Result<()> {
+        let device = self.pass.device.clone();
+        if matches!(slot.storage, Storage::Mapped { .. }) {
+            self.fit_upload(slot.format)?;
+        }
+        if image.attachment.is_none() {
+            let view = view_of(&device, image.raw, vk::Format::from_raw(self.format.vulkan().1))?;
+            let views = [view.raw];
+            let info = vk::FramebufferCreateInfo::default().render_pass(self.pass.raw).attachments(&views);
+            let info = info.width(plan.extent.width).height(plan.extent.height).layers(1);
+            // SAFETY: the structure outlives the call.
+            let framebuffer =
+                unsafe { device.raw.create_framebuffer(&info, None) }.of("vkCreateFramebuffer")?;
+            image.attachment = Some((device.adopt(framebuffer), view));
+        }
+        Ok(())
+    }
+
+    /// The texture only grows, and in steps: Mesa 26's lavapipe compiles code for each new one, and keeps it.
+    fn fit_upload(&mut self, frame: SlotFormat) -> Result<()> {
+        const STEP: u32 = 256;
+        let known =
+            self.upload.as_ref().map(|(format, _)| *format).filter(|format| format.pixels == frame.pixels);
+        let room = known.map_or_else(Size::default, |format| format.size);
+        if !frame.size.fits_in(room) {
+            let side = |needed: u32, present: u32| needed.next_multiple_of(STEP).max(present);
+            let size = Size::new(side(frame.size.width, room.width), side(frame.size.height, room.height));
+            let format = SlotFormat { size, ..frame };
+            self.upload = None;
+            self.upload = Some((format, Texture::new(&self.pass.device, format)?));
+        }
+        Ok(())
+    }
+
+    /// Draws the stale part of an image that is in `self.layout`.
+    pub fn record(&self, commands: &Recording, slot: &Slot, image: &Image, plan: &Plan) {
+        let lies_as_drawn = plan.transform.is_identity() && plan.extent == plan.frame;
+        let (needed, area) =
+            if lies_as_drawn { (image.stale, image.stale) } else { (plan.frame.rect(), plan.extent.rect()) };
+        let Some((framebuffer, _)) = &image.attachment else { return };
+        match (&slot.storage, &self.upload) {
+            (Storage::Shared(texture), _) => {
+                let sampling = Use::SAMPLE.on_family(slot.device.queues[0].family);
+                let hosts = Use::EXTERNAL.on_family(slot.device.host_family);
+                commands.barrier(texture.image.raw, hosts, sampling);
+                self.draw(commands, texture, framebuffer.raw, area, self.constants(slot, plan));
+                commands.barrier(texture.image.raw, sampling, hosts);
+            }
+            (Storage::Mapped { .. }, Some((_, texture))) => {
+                commands.barrier(texture.image.raw, Use::rest(vk::ImageLayout::UNDEFINED), Use::COPY);
+                let rows = if slot.format.bottom_up { needed.flipped(plan.frame) } else { needed };
+                slot.record_copy(commands, texture.image.raw, Use::COPY.layout, rows);
+                commands.barrier(texture.image.raw, Use::COPY, Use::SAMPLE);
+                self.draw(commands, texture, framebuffer.raw, area, self.constants(slot, plan));
+            }
+            (Storage::Mapped { .. }, None) => {}
+        }
+    }
+
+    fn constants(&self, slot: &Slot, plan: &Plan) -> Constants {
+        let width = plan.frame.width as i32;
+        let height = plan.frame.height as i32;
+        let source = |target| {
+            let [x, y] = plan.transform.source(plan.extent, target);
+            [x, if slot.format.bottom_up { height - 1 - y } else { y }]
+        };
+        let [x, y] = source([0, 0]);
+        let [right_x, right_y] = source([1, 0]);
+        let [down_x, down_y] = source([0, 1]);
+        let [opaque, unpremultiply] =
+            [AlphaFix::ForceOpaque, AlphaFix::Unpremultiply].map(|fix| i32::from(plan.alpha_fix == fix));
+        [
+            x,
+            y,
+            right_x - x,
+            right_y - y,
+            down_x - x,
+            down_y - y,
+            width,
+            height,
+            opaque,
+            unpremultiply,
+            self.format.encodes.into(),
+        ]
+    }
+
+    fn draw(
+        &self,
+        commands: &Recording,
+        texture: &Texture,
+        framebuffer: vk::Framebuffer,
+        area: Rect,
+        constants: Constants,
+    ) {
+        let Recording { device, buffer } = *commands;
+        let graphics = vk::PipelineBindPoint::GRAPHICS;
+        let layout = self.pipeline_layout.raw;
+        let scissor = vk::Rect2D {
+            offset: vk::Offset2D { x: area.x as i32, y: area.y as i32 },
+            extent: vk::Extent2D { width: area.width, height: area.height },
+        };
+        let viewport = vk::Viewport::default()
+            .x(area.x as f32)
+            .y(area.y as f32)
+            .width(area.width as f32)
+            .height(area.height as f32);
+        let images = [vk::DescriptorImageInfo::default()
+            .image_view(texture.view.raw)
+            .image_layout(Use::SAMPLE.layout)];
+        let write = vk::WriteDescriptorSet::default()
+            .dst_set(self.set)
+            .descriptor_type(vk::DescriptorType::COMBINED_IMAGE_SAMPLER)
+            .image_info(&images);
+        let begin = vk::RenderPassBeginInfo::default()
+            .render_pass(self.pass.raw)
+            .framebuffer(framebuffer)
+            .render_area(scissor);
+        // SAFETY: the buffer is recording, the set is not in use, and all objects outlive the submission.
+        unsafe {
+            device.update_descriptor_sets(&[write], &[]);
+            device.cmd_begin_render_pass(buffer, &begin, vk::SubpassContents::INLINE);
+            device.cmd_bind_pipeline(buffer, graphics, self.pipeline.raw);
+            device.cmd_bind_descriptor_sets(buffer, graphics, layout, 0, &[self.set], &[]);
+            device.cmd_push_constants(
+                buffer,
+                layout,
+                vk::ShaderStageFlags::FRAGMENT,
+                0,
+                constants.map(i32::to_ne_bytes).as_flattened(),
+            );
+            device.cmd_set_viewport(buffer, 0, &[viewport]);
+            device.cmd_set_scissor(buffer, 0, &[scissor]);
+            device.cmd_draw(buffer, 3, 1, 0, 0);
+            device.cmd_end_render_pass(buffer);
+        }
+    }
+}
+
+fn render_pass(
+    device: &Arc<Device>,
+    format: SurfaceFormat,
+    layout: vk::ImageLayout,
+) -> Result<Owned<vk::RenderPass>> {
+    let attachments = [vk::AttachmentDescription::default()
+        .format(vk::Format::from_raw(format.vulkan().1))
+        .samples(vk::SampleCountFlags::TYPE_1)
+        .load_op(vk::AttachmentLoadOp::LOAD)
+        .store_op(vk::AttachmentStoreOp::STORE)
+        .initial_layout(layout)
+        .final_layout(layout)];
+    let colours = [vk::AttachmentReference { attachment: 0, layout }];
+    let subpasses = [vk::SubpassDescription::default().color_attachments(&colours)];
+    let info = vk::RenderPassCreateInfo::default().attachments(&attachments).subpasses(&subpasses);
+    // SAFETY: the structures outlive the call.
+    Ok(device.adopt(unsafe { device.raw.create_render_pass(&info, None) }.of("vkCreateRenderPass")?))
+}
+
+fn shader(device: &Arc<Device>, spirv: &[u8]) -> Result<Owned<vk::ShaderModule>> {
+    let words = ash::util::read_spv(&mut std::io::Cursor::new(spirv))
+        .map_err(|error| Error::new(ErrorKind::Exhausted, error.to_string()))?;
+    // SAFETY: the code is valid SPIR-V, and outlives the call.
+    Ok(device.adopt(
+        unsafe { device.raw.create_shader_module(&vk::ShaderModuleCreateInfo::default().code(&words), None) }
+            .of("vkCreateShaderModule")?,
+    ))
+}
+
+fn pipeline(
+    device: &Arc<Device>,
+    layout: &Owned<vk::PipelineLayout>,
+    pass: &Owned<vk::RenderPass>,
+) -> Result<Owned<vk::Pipeline>> {
+    let vertex = shader(device, include_bytes!("../../shaders/triangle.vert.spv"))?;
+    let fragment = shader(device, include_bytes!("../../shaders/frame.frag.spv"))?;
+    let stages = [(vk::ShaderStageFlags::VERTEX, &vertex), (vk::ShaderStageFlags::FRAGMENT, &fragment)].map(
+        |(stage, module)| {
+            vk::PipelineShaderStageCreateInfo::default().stage(stage).module(module.raw).name(c"main")
+        },
+    );
+    let input = vk::PipelineVertexInputStateCreateInfo::default();
+    let assembly =
+        vk::PipelineInputAssemblyStateCreateInfo::default().topology(vk::PrimitiveTopology::TRIANGLE_LIST);
+    let viewport = vk::PipelineViewportStateCreateInfo::default().viewport_count(1).scissor_count(1);
+    let rasterisation = vk::PipelineRasterizationStateCreateInfo::default().line_width(1.0);
+    let samples =
+        vk::PipelineMultisampleStateCreateInfo::default().rasterization_samples(vk::SampleCountFlags::TYPE_1);
+    let writes =
+        [vk::PipelineColorBlendAttachmentState::default().color_write_mask(vk::ColorComponentFlags::RGBA)];
+    let blend = vk::PipelineColorBlendStateCreateInfo::default().attachments(&writes);
+    let dynamic = vk::PipelineDynamicStateCreateInfo::default()
+        .dynamic_states(&[vk::DynamicState::VIEWPORT, vk::DynamicState::SCISSOR]);
+    let info = vk::GraphicsPipelineCreateInfo::default()
+        .stages(&stages)
+        .vertex_input_state(&input)
+        .input_assembly_state(&assembly)
+        .viewport_state(&viewport)
+        .rasterization_state(&rasterisation)
+        .multisample_state(&samples)
+        .color_blend_state(&blend)
+        .dynamic_state(&dynamic)
+        .layout(layout.raw)
+        .render_pass(pass.raw);
+    // SAFETY: the structures outlive the call.
+    let pipelines = unsafe { device.raw.create_graphics_pipelines(vk::PipelineCache::null(), &[info], None) };
+    Ok(device.adopt(pipelines.map_err(|(_, result)| result).of("vkCreateGraphicsPipelines")?[0]))
+}

@@ -1,0 +1,371 @@
+//! Gets one window's frames into its swapchain, and rebuilds whatever breaks on the way.
+
+use super::painter::Painter;
+use super::slot::Slot;
+use super::swapchain::{Swapchain, Wanted};
+use super::target::Target;
+use super::timing::{Fate, FrameTimes, Moment, Timeline};
+use crate::backend::gpu::Backend;
+use crate::base::error::{ErrorKind, Result};
+use crate::choice;
+use crate::choice::{AlphaFix, HdrMetadata, Pacer, Pacing, Schedule, WindowOptions};
+use crate::platform::window::{Hold, LastFrame, Window};
+use crate::vulkan::commands::{Commands, Use};
+use crate::vulkan::device::Device;
+use ash::vk;
+use config_gen::{Damage, PresentModes, Size, Transport};
+use parking_lot::Mutex;
+use std::sync::Arc;
+use std::time::Duration;
+
+/// One wait for a swapchain image.
+const ACQUIRE_PATIENCE: Duration = Duration::from_millis(100);
+
+const SETTLE_PATIENCE: Duration = Duration::from_secs(2);
+
+/// How long a frame takes in a minimised window, so that its app does not spin.
+const MINIMISED_FRAME: Duration = Duration::from_millis(16);
+
+/// How many swapchains one frame may use up. A window that is being dragged can outdate each one.
+const ATTEMPTS: usize = 8;
+
+/// What can differ from one frame to the next.
+#[derive(Clone, Copy, Debug)]
+pub struct FrameOptions {
+    pub pacing: Pacing,
+    pub metadata: Option<HdrMetadata>,
+    /// The earliest time at which to show the frame.
+    pub present_time: Option<i64>,
+    /// The ID under which to record the frame's times.
+    pub timed_as: Option<u64>,
+}
+
+impl Default for FrameOptions {
+    fn default() -> Self {
+        Self { pacing: Pacing::Interval(1), metadata: None, present_time: None, timed_as: None }
+    }
+}
+
+/// All that depends on the logical device. After any failure it is dropped whole, and made again.
+struct Stage {
+    swapchain: Option<Swapchain>,
+    painter: Option<Painter>,
+    commands: Commands,
+    device: Arc<Device>,
+}
+
+/// Whether a frame can have a swapchain.
+#[derive(PartialEq)]
+enum Fit {
+    Ready,
+    Minimised,
+}
+
+pub(crate) struct Pipeline {
+    stage: Option<Stage>,
+    pub target: Target,
+    /// Rebuilding did not stop the driver from saying `SUBOPTIMAL`, so it takes a change to try again.
+    stays_suboptimal: bool,
+    timeline: Arc<Mutex<Timeline>>,
+    window: Arc<dyn Window>,
+    backend: Arc<Backend>,
+}
+
+impl Pipeline {
+    pub fn new(
+        backend: Arc<Backend>,
+        window: Arc<dyn Window>,
+        options: WindowOptions,
+        size: Size,
+        timeline: Arc<Mutex<Timeline>>,
+    ) -> Result<Self> {
+        let target = Target::new(&backend, &*window, options)?;
+        let mut pipeline = Self { stage: None, target, stays_suboptimal: false, timeline, window, backend };
+        let mode = pipeline.schedule(FrameOptions::default().pacing).mode;
+        pipeline.retrying(|pipeline, stage| {
+            if !pipeline.window.is_claimed_at_first_frame() {
+                pipeline.fit_swapchain(stage, size.at_least_one_pixel(), mode)?;
+            }
+            Ok(())
+        })?;
+        Ok(pipeline)
+    }
+
+    /// Takes all that is ours off the window, until the next frame.
+    pub fn leave_window(&mut self) -> Result<()> {
+        self.stage = None;
+        self.target.renew_surface(&self.backend, &*self.window)
+    }
+
+    fn schedule(&self, pacing: Pacing) -> Schedule {
+        let Target { options, modes, .. } = self.target;
+        choice::schedule(pacing, options.present_mode, modes, self.window.pacer(), self.window.tearing())
+    }
+
+    /// Runs `work`, again if the swapchain was out of date, and once more on a new device if it was lost.
+    /// A window that outdates every swapchain gives `None`.
+    fn retrying<T>(&mut self, mut work: impl FnMut(&mut Self, &mut Stage) -> Result<T>) -> Result<Option<T>> {
+        let mut was_lost = false;
+        for _ in 0..ATTEMPTS {
+            let mut stage = self.take_stage()?;
+            let result = work(self, &mut stage);
+            match stage.device.watch(result) {
+                Ok(done) => {
+                    self.stage = Some(stage);
+                    return Ok(Some(done));
+                }
+                Err(error) if error.kind == ErrorKind::OutOfDate => {
+                    // No frame is empty, so this swapchain will be the next one's `oldSwapchain`.
+                    if let Some(swapchain) = &mut stage.swapchain {
+                        swapchain.plan.frame = Size::default();
+                    }
+                    self.stage = Some(stage);
+                }
+                Err(error) if error.kind == ErrorKind::DeviceLost && !was_lost => {
+                    was_lost = true;
+                    log::info!("{}, so the device is made again", error.cause);
+                }
+                Err(error) => return Err(error),
+            }
+        }
+        Ok(None)
+    }
+
+    fn take_stage(&mut self) -> Result<Stage> {
+        if let Some(stage) = self.stage.take().filter(|stage| !stage.device.is_lost()) {
+            return Ok(stage);
+        }
+        let device = self.backend.device(self.target.options.protection)?;
+        Ok(Stage { swapchain: None, painter: None, commands: Commands::new(&device)?, device })
+    }
+
+    /// Leaves the stage with a swapchain for this frame and mode, unless the window is minimised.
+    fn fit_swapchain(&mut self, stage: &mut Stage, frame: Size, mode: PresentModes) -> Result<Fit> {
+        let suits = |swapchain: &&mut Swapchain| swapchain.plan.frame == frame && swapchain.plan.mode == mode;
+        let fitting = stage.swapchain.as_mut().filter(suits);
+        if let Some(swapchain) = &fitting
+            && !swapchain.suboptimal
+        {
+            if swapchain.presents > 0 {
+                self.stays_suboptimal = false;
+            }
+            return Ok(Fit::Ready);
+        }
+        let surface = self.target.surface.capabilities()?;
+        let plan = choice::plan(&surface, &self.target.options, frame, mode, self.window.blending());
+        if plan.extent.is_empty() {
+            return Ok(Fit::Minimised);
+        }
+        match fitting.filter(|swapchain| swapchain.plan == plan) {
+            Some(unchanged) if self.stays_suboptimal => {
+                unchanged.suboptimal = false;
+                return Ok(Fit::Ready);
+            }
+            unchanged => self.stays_suboptimal = unchanged.is_some(),
+        }
+        let usage = if choice::is_shared(mode) {
+            self.target.surface.shared_usage()?
+        } else {
+            surface.supported_usage_flags
+        };
+        let swapchain = Swapchain::new(&stage.device, &self.target, plan, usage, stage.swapchain.take())?;
+        if let Some(refresh) = swapchain.refresh_duration() {
+            self.timeline.lock().set_refresh(refresh);
+        }
+        stage.swapchain = Some(swapchain);
+        Ok(Fit::Ready)
+    }
+
+    /// The frame is dropped if there is no image for it once `give_up` says so.
+    pub fn present(
+        &mut self,
+        slot: &mut Slot,
+        damage: &Damage,
+        options: &FrameOptions,
+        give_up: &dyn Fn() -> bool,
+    ) -> Result<Fate> {
+        if let Some(wait) = &slot.wait_for_host {
+            wait();
+        }
+        self.stamp(options, |times| {
+            if times.rendered == Moment::Pending {
+                times.rendered = Moment::now();
+            }
+            times.latched = Moment::now();
+        });
+        let schedule = self.schedule(options.pacing);
+        let fate = self.present_paced(slot, damage, schedule, options, give_up)?;
+        if fate == Fate::Dropped {
+            return Ok(fate);
+        }
+        // An interval above 1 shows the same frame again, with nothing new in it and no times of its own.
+        let untimed = FrameOptions { timed_as: None, present_time: None, ..*options };
+        for _ in 1..schedule.repeats {
+            if self.present_paced(slot, &Damage::default(), schedule, &untimed, give_up)? == Fate::Dropped {
+                break;
+            }
+        }
+        Ok(Fate::Presented)
+    }
+
+    /// One present, with what the window does before and after it.
+    fn present_paced(
+        &mut self,
+        slot: &mut Slot,
+        damage: &Damage,
+        schedule: Schedule,
+        options: &FrameOptions,
+        give_up: &dyn Fn() -> bool,
+    ) -> Result<Fate> {
+        self.before_present(schedule);
+        let result = self.retrying(|pipeline, stage| {
+            pipeline.present_once(stage, slot, damage, schedule.mode, options, give_up)
+        });
+        let was_presented = matches!(result, Ok(Some(Fate::Presented)));
+        self.window.after_present(was_presented.then_some(slot.format.size));
+        Ok(result?.unwrap_or(Fate::Dropped))
+    }
+
+    fn present_once(
+        &mut self,
+        stage: &mut Stage,
+        slot: &mut Slot,
+        damage: &Damage,
+        mode: PresentModes,
+        options: &FrameOptions,
+        give_up: &dyn Fn() -> bool,
+    ) -> Result<Fate> {
+        if !Arc::ptr_eq(&slot.device, &stage.device) {
+            // A lost device's mapped memory can still be read. Its images cannot.
+            if slot.format.transport == Transport::Shared {
+                return Ok(Fate::Dropped);
+            }
+            let mut rescued = Slot::new(&stage.device, slot.format)?;
+            rescued.pixels().copy_from_slice(slot.pixels());
+            *slot = rescued;
+        }
+        if self.fit_swapchain(stage, slot.format.size, mode)? == Fit::Minimised {
+            stage.swapchain = None;
+            std::thread::sleep(MINIMISED_FRAME);
+            return Ok(Fate::Dropped);
+        }
+        let Stage { swapchain: Some(swapchain), painter, commands, .. } = stage else {
+            return Ok(Fate::Dropped);
+        };
+        for image in &mut swapchain.images {
+            image.stale = image.stale.union(damage.bounds());
+        }
+        // Two images are enough to copy one while the other is sent. More would only queue frames.
+        let wanted = if self.sends_images_later() { Wanted::AllButOne } else { Wanted::One };
+        let index = loop {
+            match swapchain.acquire(wanted, ACQUIRE_PATIENCE)? {
+                Some(index) => break index,
+                None if give_up() => return Ok(Fate::Dropped),
+                None => {}
+            }
+        };
+
+        self.stamp(options, |times| times.copy_started = Moment::now());
+        if !swapchain.images[index].stale.is_empty() {
+            self.write(swapchain, index, slot, painter, commands)?;
+        }
+        self.stamp(options, |times| times.copy_finished = Moment::now());
+        swapchain.set_metadata(options.metadata);
+        let time =
+            (options.timed_as.is_some() || options.present_time.is_some()).then(|| vk::PresentTimeGOOGLE {
+                present_id: options.timed_as.unwrap_or(0) as u32,
+                desired_present_time: options.present_time.unwrap_or(0).max(0) as u64,
+            });
+        swapchain.present(damage, time)?;
+        Ok(Fate::Presented)
+    }
+
+    /// Brings an image up to date: by a copy if the slot already has its bits, or else by drawing.
+    fn write(
+        &self,
+        swapchain: &mut Swapchain,
+        index: usize,
+        slot: &Slot,
+        painter: &mut Option<Painter>,
+        commands: &mut Commands,
+    ) -> Result<()> {
+        let plan = swapchain.plan;
+        let format = slot.format;
+        let same_bits = format.transport == Transport::Readback
+            && format.pixels == self.target.format.pixels
+            && plan.alpha_fix == AlphaFix::None;
+        let same_place = !format.bottom_up && plan.transform.is_identity() && plan.extent == plan.frame;
+        let copies = swapchain.takes_copies && same_bits && same_place;
+        let writing = swapchain.while_writing(if copies { Use::COPY } else { Use::DRAW });
+        let (before, after) = swapchain.around_writing(index);
+        let image = &mut swapchain.images[index];
+
+        let mut painter = match painter {
+            _ if copies => None,
+            Some(painter) if painter.layout == writing.layout => Some(painter),
+            other => Some(other.insert(Painter::new(&slot.device, self.target.format, writing.layout)?)),
+        };
+        if let Some(painter) = &mut painter {
+            painter.prepare(slot, image, &plan)?;
+        }
+        commands.run(|commands| {
+            commands.barrier(image.raw, before, writing);
+            match painter {
+                Some(painter) => painter.record(commands, slot, image, &plan),
+                None => slot.record_copy(commands, image.raw, writing.layout, image.stale),
+            }
+            commands.barrier(image.raw, writing, after);
+        })
+    }
+
+    fn stamp(&self, options: &FrameOptions, stamp: impl FnOnce(&mut FrameTimes)) {
+        if let Some(id) = options.timed_as
+            && let Some(times) = self.timeline.lock().frame(id)
+        {
+            stamp(times);
+        }
+    }
+
+    /// Takes in the display's reports.
+    pub fn poll_timing(&self) {
+        let mut room = [vk::PastPresentationTimingGOOGLE::default(); 16];
+        let swapchain = self.stage.as_ref().and_then(|stage| stage.swapchain.as_ref());
+        let reports = swapchain.map_or(&[][..], |swapchain| swapchain.past_timings(&mut room));
+        self.timeline.lock().report(reports);
+    }
+
+    /// Waits as the window's pace demands, and readies the window for a present.
+    fn before_present(&mut self, schedule: Schedule) {
+        // On Wayland, SwiftShader takes turns with two buffers, and waits with no limit for the older one. A
+        // compositor may keep that for as long as the window is hidden. So it is used again only once the newer
+        // one has been shown, and otherwise the frame gets a new swapchain.
+        let reuses_blindly = self.backend.adapter.is_swiftshader() && self.window.pacer() == Pacer::Window;
+        let hold =
+            if schedule.window_waits || reuses_blindly { Hold::UntilLastFrameIsShown } else { Hold::No };
+        let last_frame = self.window.before_present(hold);
+        if reuses_blindly
+            && last_frame == LastFrame::NotShownYet
+            && let Some(stage) = &mut self.stage
+        {
+            stage.swapchain = None;
+        }
+    }
+
+    /// Mesa's software driver sends images from a thread of its own, and gives each back when it has.
+    fn sends_images_later(&self) -> bool {
+        self.backend.adapter.is_cpu() && self.backend.adapter.mesa.is_some() && self.window.copies_frames()
+    }
+
+    /// Waits until the window system has what was presented, as far as that can be known: Vulkan has no
+    /// call for it.
+    pub fn settle(&mut self) {
+        if self.sends_images_later()
+            && let Some(Stage { swapchain: Some(swapchain), device, .. }) = &mut self.stage
+            && swapchain.presents > 0
+            && device.watch(swapchain.acquire(Wanted::All, SETTLE_PATIENCE)).is_err()
+        {
+            self.stage = None;
+        }
+        self.window.settle();
+    }
+}

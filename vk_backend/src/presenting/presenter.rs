@@ -1,0 +1,279 @@
+//! The app's side of one window: it leases a slot, fills it and hands it over.
+
+use super::handover::{Taken, Waited};
+use super::inline::InlinePipeline;
+use super::pipeline::{FrameOptions, Pipeline};
+use super::slot::{Slot, SlotFormat};
+use super::thread_exit;
+use super::timing::{CompositorTiming, Fate, FrameTimes, Moment};
+use super::worker::{Frame, SLOTS, SWAP_PATIENCE, Worker, ended};
+use crate::backend::gpu::Backend;
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::process;
+use crate::base::process::{Owner, VulkanScope, Work};
+use crate::choice::WindowOptions;
+use crate::platform::window::Window;
+use crate::vulkan::export;
+use config_gen::{Damage, PixelFormat, PresentModes, Rect, Size, SurfaceFormat, Transport};
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+use std::thread::JoinHandle;
+use std::time::Duration;
+
+/// How long any other call waits for the present thread. An X server that the app has grabbed, for one,
+/// will not answer that thread until the app goes on.
+const THREAD_PATIENCE: Duration = Duration::from_secs(3);
+
+enum Engine {
+    /// The window needs each present made on the app's thread, before its swap returns.
+    Inline(InlinePipeline),
+    Thread(JoinHandle<()>),
+}
+
+pub struct Presenter {
+    engine: Option<Engine>,
+    worker: Arc<Worker>,
+    /// The part of each slot that differs from the app's buffer.
+    stale: [Rect; SLOTS],
+    options: WindowOptions,
+    owner: Owner,
+    window: Arc<dyn Window>,
+    backend: Arc<Backend>,
+}
+
+/// A slot in the app's hands. If it is dropped, nothing is presented.
+pub struct Lease<'a> {
+    presenter: &'a mut Presenter,
+    frame: Option<Frame>,
+}
+
+/// A place in the ring, whose slot may not suit the frame yet.
+pub struct Turn<'a>(Lease<'a>);
+
+impl Presenter {
+    pub fn new(
+        backend: &Arc<Backend>,
+        window: Arc<dyn Window>,
+        options: WindowOptions,
+        size: Size,
+    ) -> Result<Self> {
+        let _scope = VulkanScope::enter();
+        if !backend.instance.owner.is_this_process() {
+            return Err(ended());
+        }
+        let work = Work::begin().ok_or_else(ended)?;
+        let worker = Arc::new(Worker::new());
+        let open = {
+            let backend = backend.clone();
+            let window = window.clone();
+            let worker = worker.clone();
+            move || {
+                let _work = work;
+                let pipeline = Pipeline::new(backend, window, options, size, worker.timeline.clone())?;
+                _ = worker.opened.set((pipeline.target.format, pipeline.target.modes));
+                Ok(pipeline)
+            }
+        };
+        let engine = if window.presents_inline() {
+            Engine::Inline(InlinePipeline::new(open()?, window.shared_target()))
+        } else {
+            let theirs = worker.clone();
+            let thread = process::spawn("vkegl-present", move || theirs.serve(open));
+            let thread = thread
+                .map_err(|error| Error::new(ErrorKind::Exhausted, format!("no present thread: {error}")))?;
+            worker.ring.wait_idle(THREAD_PATIENCE);
+            Engine::Thread(thread)
+        };
+        let stale = Default::default();
+        let owner = Owner::this_process();
+        let backend = backend.clone();
+        let presenter = Self { engine: Some(engine), worker, stale, options, owner, window, backend };
+        presenter.check()?;
+        Ok(presenter)
+    }
+
+    /// The swapchain's format and the surface's modes, once the surface has answered.
+    pub fn opened(&self) -> Option<(SurfaceFormat, PresentModes)> {
+        self.worker.opened.get().copied()
+    }
+
+    /// Reports a failure of an earlier frame, once. A lost window stays lost.
+    pub fn check(&self) -> Result<()> {
+        let mut failure = self.worker.failure.lock();
+        let lasts = self.opened().is_none()
+            || failure.as_ref().is_some_and(|error| error.kind == ErrorKind::BadWindow);
+        let error = if lasts { failure.clone() } else { failure.take() };
+        match error {
+            Some(error) => Err(error),
+            None => Ok(()),
+        }
+    }
+
+    /// A place in the ring for the next frame, in which `damage` has changed. None once the process is exiting.
+    pub fn take_turn(&mut self, damage: Damage) -> Result<Option<Turn<'_>>> {
+        if !self.owner.is_this_process() {
+            return Err(ended());
+        }
+        self.window.check()?;
+        for stale in &mut self.stale {
+            *stale = stale.union(damage.bounds());
+        }
+        let Some(work) = Work::begin() else { return Ok(None) };
+        let mut frame = match self.worker.ring.take(SWAP_PATIENCE) {
+            Some(Taken::Free(frame)) => frame,
+            Some(Taken::Reclaimed(frame)) => {
+                self.worker.finish(&frame, Fate::Dropped);
+                frame
+            }
+            None => {
+                self.check()?;
+                return Err(ended());
+            }
+        };
+        frame.damage = damage;
+        frame.work = Some(work);
+        let lease = Lease { presenter: self, frame: Some(frame) };
+        lease.presenter.check()?;
+        Ok(Some(Turn(lease)))
+    }
+
+    /// Waits until every frame so far has reached the window system.
+    pub fn drain(&mut self) -> Result<()> {
+        if self.owner.is_this_process() && matches!(self.engine, Some(Engine::Thread(_))) {
+            self.worker.ring.settle(THREAD_PATIENCE);
+        }
+        self.check()
+    }
+
+    /// Whether a frame has been lost with its device since this was last asked.
+    pub fn take_device_loss(&self) -> bool {
+        self.worker.went_with_device.swap(false, Ordering::Relaxed)
+    }
+
+    /// Whether slots of this format can be shared with GL.
+    pub fn can_export(&self, pixels: PixelFormat) -> Result<bool> {
+        let _scope = VulkanScope::enter();
+        let Backend { instance, adapter, capabilities, .. } = &*self.backend;
+        export::can_export(
+            instance,
+            adapter,
+            pixels,
+            export::handle_type(capabilities),
+            self.options.protection,
+        )
+    }
+
+    pub fn frame_times(&self, id: u64) -> Option<FrameTimes> {
+        if let Some(Engine::Inline(pipeline)) = &self.engine {
+            let _scope = VulkanScope::enter();
+            pipeline.poll_timing();
+        }
+        self.worker.timeline.lock().frame(id).copied()
+    }
+
+    pub fn compositor_timing(&self) -> CompositorTiming {
+        self.worker.timeline.lock().compositor()
+    }
+}
+
+impl Drop for Presenter {
+    fn drop(&mut self) {
+        let _scope = VulkanScope::enter();
+        let work = Work::begin().filter(|_| self.owner.is_this_process());
+        match (self.engine.take(), work) {
+            (Some(Engine::Thread(thread)), Some(_work)) => {
+                // A thread that is stuck cleans up after itself when it gets free.
+                if self.worker.ring.close(THREAD_PATIENCE) == Waited::Done {
+                    _ = thread.join();
+                }
+            }
+            (Some(Engine::Inline(pipeline)), Some(_work)) => {
+                drop(pipeline);
+                self.worker.ring.leave();
+            }
+            // The driver may be half gone, in an exiting process or a forked one.
+            (engine, _) => std::mem::forget((engine, self.worker.clone(), self.backend.clone())),
+        }
+    }
+}
+
+impl<'a> Turn<'a> {
+    /// Fails only if no slot of this format can be made.
+    pub fn lease(mut self, format: SlotFormat) -> Result<Lease<'a>> {
+        self.0.fit(format)?;
+        Ok(self.0)
+    }
+}
+
+impl Lease<'_> {
+    /// Makes sure that the slot has this format, on a device that is not lost.
+    fn fit(&mut self, format: SlotFormat) -> Result<()> {
+        let Some(frame) = &mut self.frame else { return Ok(()) };
+        let presenter = &mut *self.presenter;
+        if frame.slot.as_ref().is_none_or(|slot| slot.format != format || slot.device.is_lost()) {
+            let _scope = VulkanScope::enter();
+            let make = || Slot::new(&presenter.backend.device(presenter.options.protection)?, format);
+            // The old slot's memory is freed first.
+            frame.slot = None;
+            let slot = match make() {
+                Err(error) if error.kind == ErrorKind::DeviceLost => make()?,
+                first_try => first_try?,
+            };
+            frame.slot = Some(slot);
+            presenter.stale[frame.index] = format.size.rect();
+        }
+        // A slot that sat out a resize and a resize back has gathered damage at the other size.
+        let stale = &mut presenter.stale[frame.index];
+        if stale.union(format.size.rect()) != format.size.rect() {
+            *stale = format.size.rect();
+        }
+        Ok(())
+    }
+
+    /// The slot's place in the ring, the slot, and the part of it that has to be filled.
+    pub fn slot(&mut self) -> (usize, &mut Slot, Rect) {
+        let Some(Frame { index, slot: Some(slot), .. }) = &mut self.frame else {
+            unreachable!("a lease is fitted before it is given out")
+        };
+        (*index, slot, self.presenter.stale[*index])
+    }
+
+    pub fn present(mut self, options: FrameOptions) -> Result<()> {
+        let Some(frame) = &mut self.frame else { return Ok(()) };
+        let presenter = &mut *self.presenter;
+        presenter.stale[frame.index] = Rect::default();
+        frame.options = options;
+        if let Some(id) = options.timed_as {
+            let mut timeline = presenter.worker.timeline.lock();
+            timeline.begin(id, options.present_time);
+            let was_read_back =
+                frame.slot.as_ref().is_some_and(|slot| slot.format.transport == Transport::Readback);
+            if was_read_back && let Some(times) = timeline.frame(id) {
+                times.rendered = Moment::now();
+            }
+        }
+        if let Some(Engine::Inline(inline)) = &presenter.engine {
+            let _scope = VulkanScope::enter();
+            inline.claim(|pipeline| {
+                if let Some(frame) = self.frame.take() {
+                    presenter.worker.present(pipeline, frame, &|| true);
+                }
+            })?;
+            return presenter.check();
+        }
+        thread_exit::wait_for(&presenter.worker, presenter.owner);
+        if let Some(frame) = self.frame.take() {
+            presenter.worker.ring.submit(frame);
+        }
+        if presenter.window.shares_connection() { presenter.drain() } else { Ok(()) }
+    }
+}
+
+impl Drop for Lease<'_> {
+    fn drop(&mut self) {
+        if let Some(frame) = self.frame.take() {
+            self.presenter.worker.dropped.store(true, Ordering::Relaxed);
+            self.presenter.worker.ring.recycle(Frame { work: None, ..frame });
+        }
+    }
+}

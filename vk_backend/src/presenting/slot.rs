@@ -1,0 +1,222 @@
+//! The memory in which one frame travels from the host to the swapchain.
+
+use crate::base::error::{FromCall, Result};
+use crate::vulkan::commands::{COLOUR, Commands, Recording, Use};
+use crate::vulkan::device::{Device, Owned};
+use crate::vulkan::export;
+use ash::vk;
+use config_gen::{PixelFormat, Rect, Size, Transport};
+use std::sync::Arc;
+
+/// The dedicated memory of a shared slot's image.
+#[cfg(unix)]
+pub enum Exported {
+    File {
+        fd: std::os::fd::OwnedFd,
+        bytes: u64,
+    },
+    /// It lasts as long as the slot.
+    HardwareBuffer(khronos::HardwareBuffer),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct SlotFormat {
+    pub transport: Transport,
+    pub size: Size,
+    pub pixels: PixelFormat,
+    pub bottom_up: bool,
+    /// A change of this gives new slots, for when GL has lost what it imported.
+    pub generation: u32,
+}
+
+/// An image that the painter can sample.
+#[cfg_attr(windows, expect(dead_code, reason = "no memory is exported there"))]
+pub(crate) struct Texture {
+    pub view: Owned<vk::ImageView>,
+    pub image: Owned<vk::Image>,
+    memory: Owned<vk::DeviceMemory>,
+    bytes: u64,
+}
+
+pub(crate) enum Storage {
+    /// GL reads back into this buffer, which stays mapped at `address`.
+    Mapped { buffer: Owned<vk::Buffer>, _memory: Owned<vk::DeviceMemory>, address: usize },
+    /// GL copies into this image, and has it except while it is sampled.
+    Shared(Texture),
+}
+
+pub struct Slot {
+    pub(crate) format: SlotFormat,
+    /// Blocks until GL's copy into a shared image is complete. It goes before the memory does.
+    pub(crate) wait_for_host: Option<Box<dyn Fn() + Send>>,
+    pub(crate) storage: Storage,
+    pub(crate) device: Arc<Device>,
+}
+
+pub(crate) fn view_of(
+    device: &Arc<Device>,
+    image: vk::Image,
+    format: vk::Format,
+) -> Result<Owned<vk::ImageView>> {
+    let info = vk::ImageViewCreateInfo::default()
+        .image(image)
+        .view_type(vk::ImageViewType::TYPE_2D)
+        .format(format)
+        .subresource_range(COLOUR);
+    // SAFETY: the structure outlives the call, and the image has memory.
+    Ok(device.adopt(unsafe { device.raw.create_image_view(&info, None) }.of("vkCreateImageView")?))
+}
+
+impl Texture {
+    pub fn new(device: &Arc<Device>, format: SlotFormat) -> Result<Self> {
+        use vk::{ImageUsageFlags as Usage, MemoryPropertyFlags as Memory};
+        let shared = format.transport == Transport::Shared;
+        let in_hardware_buffer = shared && device.hardware_buffer.is_some();
+        let handle_type = device.export_type;
+        let mut external = vk::ExternalMemoryImageCreateInfo::default().handle_types(handle_type);
+        let mut info = vk::ImageCreateInfo::default()
+            .flags(export::image_flags(device.protection))
+            .image_type(vk::ImageType::TYPE_2D)
+            .format(vk::Format::from_raw(format.pixels.vulkan()))
+            .extent(vk::Extent3D { width: format.size.width, height: format.size.height, depth: 1 })
+            .mip_levels(1)
+            .array_layers(1)
+            .samples(vk::SampleCountFlags::TYPE_1)
+            .usage(Usage::SAMPLED | Usage::TRANSFER_DST);
+        if shared {
+            info = info.usage(export::SHARED_USAGE).push_next(&mut external);
+        }
+        // SAFETY: the structures outlive the calls, and the memory is made to the image's requirements.
+        unsafe {
+            let image = device.adopt(device.raw.create_image(&info, None).of("vkCreateImage")?);
+            let requirements = if in_hardware_buffer {
+                // Such an image must not be asked until it has memory, and its allocation must name no size.
+                vk::MemoryRequirements::default().memory_type_bits(u32::MAX)
+            } else {
+                device.raw.get_image_memory_requirements(image.raw)
+            };
+            let mut dedicated = vk::MemoryDedicatedAllocateInfo::default().image(image.raw);
+            let mut export = vk::ExportMemoryAllocateInfo::default().handle_types(handle_type);
+            let mut allocation = vk::MemoryAllocateInfo::default();
+            if shared {
+                allocation = allocation.push_next(&mut dedicated).push_next(&mut export);
+            }
+            let needed = if device.protection.is_on() { Memory::PROTECTED } else { Memory::empty() };
+            let memory = device.allocate(allocation, requirements, needed, Memory::DEVICE_LOCAL)?;
+            device.raw.bind_image_memory(image.raw, memory.raw, 0).of("vkBindImageMemory")?;
+            Ok(Self {
+                view: view_of(device, image.raw, info.format)?,
+                image,
+                memory,
+                bytes: requirements.size,
+            })
+        }
+    }
+}
+
+impl Slot {
+    pub(crate) fn new(device: &Arc<Device>, format: SlotFormat) -> Result<Self> {
+        let storage = match format.transport {
+            Transport::Readback => Self::mapped(device, format),
+            Transport::Shared => Self::shared(device, format),
+        };
+        Ok(Self { format, wait_for_host: None, storage: device.watch(storage)?, device: device.clone() })
+    }
+
+    fn mapped(device: &Arc<Device>, format: SlotFormat) -> Result<Storage> {
+        use vk::MemoryPropertyFlags as Memory;
+        let bytes = (format.size.area() * format.pixels.bytes_per_pixel()) as u64;
+        let info = vk::BufferCreateInfo::default().size(bytes).usage(vk::BufferUsageFlags::TRANSFER_SRC);
+        // SAFETY: the structure outlives the call, and the memory is made to the buffer's requirements.
+        unsafe {
+            let buffer = device.adopt(device.raw.create_buffer(&info, None).of("vkCreateBuffer")?);
+            let requirements = device.raw.get_buffer_memory_requirements(buffer.raw);
+            let visible = Memory::HOST_VISIBLE | Memory::HOST_COHERENT;
+            let memory = device.allocate(Default::default(), requirements, visible, Memory::HOST_CACHED)?;
+            device.raw.bind_buffer_memory(buffer.raw, memory.raw, 0).of("vkBindBufferMemory")?;
+            let address =
+                device.raw.map_memory(memory.raw, 0, vk::WHOLE_SIZE, Default::default()).of("vkMapMemory")?;
+            Ok(Storage::Mapped { buffer, _memory: memory, address: address as usize })
+        }
+    }
+
+    fn shared(device: &Arc<Device>, format: SlotFormat) -> Result<Storage> {
+        let texture = Texture::new(device, format)?;
+        // Leaving the undefined layout may discard the contents, so that happens before GL first writes.
+        Commands::new(device)?.run(|commands| {
+            let fresh = Use::rest(vk::ImageLayout::UNDEFINED).on_family(device.queues[0].family);
+            commands.barrier(texture.image.raw, fresh, Use::EXTERNAL.on_family(device.host_family));
+        })?;
+        Ok(Storage::Shared(texture))
+    }
+
+    /// The frame of a readback slot, with no padding between rows. Empty for a shared slot.
+    pub fn pixels(&mut self) -> &mut [u8] {
+        let Storage::Mapped { address, .. } = self.storage else { return &mut [] };
+        let bytes = self.format.size.area() * self.format.pixels.bytes_per_pixel();
+        // SAFETY: the mapping is this long and lasts as long as the slot, even on a lost device. The device
+        // reads it only during a submission, whose maker borrows the slot.
+        unsafe { std::slice::from_raw_parts_mut(address as *mut u8, bytes) }
+    }
+
+    /// The memory of a shared slot that GL has not imported yet.
+    #[cfg(unix)]
+    pub fn export(&self) -> Result<Option<Exported>> {
+        let (Storage::Shared(texture), None) = (&self.storage, &self.wait_for_host) else { return Ok(None) };
+        let _scope = crate::base::process::VulkanScope::enter();
+        let memory = texture.memory.raw;
+        // SAFETY: the memory was made for export, and each call gives a new descriptor or reference that is ours.
+        unsafe {
+            if let Some(functions) = &self.device.hardware_buffer {
+                let info = vk::MemoryGetAndroidHardwareBufferInfoANDROID::default().memory(memory);
+                let get = functions.fp().get_memory_android_hardware_buffer_android;
+                let mut raw = std::ptr::null_mut();
+                get(functions.device(), &info, &mut raw)
+                    .result()
+                    .of("vkGetMemoryAndroidHardwareBufferANDROID")?;
+                let buffer = khronos::Handle::from_pointer(raw);
+                // The memory has a reference of its own.
+                crate::platform::android::release_hardware_buffer(buffer);
+                return Ok(Some(Exported::HardwareBuffer(buffer)));
+            }
+            let Some(functions) = &self.device.memory_fd else { return Ok(None) };
+            let info = vk::MemoryGetFdInfoKHR::default().memory(memory).handle_type(self.device.export_type);
+            let fd = functions.get_memory_fd(&info).of("vkGetMemoryFdKHR")?;
+            Ok(Some(Exported::File { fd: std::os::fd::FromRawFd::from_raw_fd(fd), bytes: texture.bytes }))
+        }
+    }
+
+    /// Says that GL has imported the memory, and how to wait for its copies.
+    pub fn set_imported(&mut self, wait_for_host: impl Fn() + Send + 'static) {
+        self.wait_for_host = Some(Box::new(wait_for_host));
+    }
+
+    /// Copies `area` of a readback slot to the same rows of `image`.
+    pub(crate) fn record_copy(
+        &self,
+        commands: &Recording,
+        image: vk::Image,
+        layout: vk::ImageLayout,
+        area: Rect,
+    ) {
+        let Storage::Mapped { buffer, .. } = &self.storage else { return };
+        let SlotFormat { size, pixels, .. } = self.format;
+        // Older devices want offsets that are a multiple of four bytes, which two-byte pixels may not give.
+        let area = if pixels.bytes_per_pixel() < 4 { size.rect() } else { area };
+        let region = vk::BufferImageCopy {
+            buffer_offset: (u64::from(area.y) * u64::from(size.width) + u64::from(area.x))
+                * pixels.bytes_per_pixel() as u64,
+            buffer_row_length: size.width,
+            buffer_image_height: 0,
+            image_subresource: vk::ImageSubresourceLayers::default()
+                .aspect_mask(COLOUR.aspect_mask)
+                .layer_count(1),
+            image_offset: vk::Offset3D { x: area.x as i32, y: area.y as i32, z: 0 },
+            image_extent: vk::Extent3D { width: area.width, height: area.height, depth: 1 },
+        };
+        // SAFETY: the buffer is recording, and the callers' images have the slot's size and pixels.
+        unsafe {
+            commands.device.cmd_copy_buffer_to_image(commands.buffer, buffer.raw, image, layout, &[region])
+        };
+    }
+}

@@ -1,0 +1,259 @@
+//! One swapchain: its images, what each of them lacks, and the calls that acquire and present them.
+
+use super::target::Target;
+use crate::base::error::{Error, FromCall, Result};
+use crate::choice::{HdrMetadata, Plan, is_shared};
+use crate::vulkan::commands::{Fence, Use};
+use crate::vulkan::device::{Device, Owned};
+use crate::vulkan::surface::MODES;
+use ash::vk;
+use config_gen::{Damage, Rect};
+use std::sync::Arc;
+use std::time::Duration;
+
+pub(crate) struct Image {
+    pub raw: vk::Image,
+    /// The part that differs from the newest frame.
+    pub stale: Rect,
+    written: bool,
+    /// Made on the first draw. The framebuffer goes before its view.
+    pub attachment: Option<(Owned<vk::Framebuffer>, Owned<vk::ImageView>)>,
+}
+
+pub(crate) struct Swapchain {
+    pub plan: Plan,
+    pub images: Vec<Image>,
+    /// The images take `vkCmdCopyBufferToImage`. Only drawing to them is guaranteed.
+    pub takes_copies: bool,
+    /// The driver has said that another swapchain would suit the surface better.
+    pub suboptimal: bool,
+    pub metadata: Option<HdrMetadata>,
+    pub presents: u64,
+    /// Images that are ours. A shared image stays here for ever.
+    acquired: Vec<u32>,
+    /// Free again as soon as `acquire_new` returns.
+    acquire_fence: Fence,
+    /// The position, in the device's queues, of the one that presents.
+    queue: usize,
+    pub raw: Owned<vk::SwapchainKHR>,
+}
+
+/// How many images to hold before writing one. More than one is only for a driver that is known to give
+/// them all back.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Wanted {
+    One,
+    AllButOne,
+    All,
+}
+
+impl Swapchain {
+    /// `old` is retired even if this fails, so it is destroyed either way.
+    pub fn new(
+        device: &Arc<Device>,
+        target: &Target,
+        plan: Plan,
+        usage: vk::ImageUsageFlags,
+        old: Option<Self>,
+    ) -> Result<Self> {
+        let old = old.filter(|_| !device.leaks_retired_swapchains);
+        let takes_copies = usage.contains(vk::ImageUsageFlags::TRANSFER_DST);
+        let mode = MODES
+            .iter()
+            .find(|(mode, _)| *mode == plan.mode)
+            .map_or(vk::PresentModeKHR::FIFO, |(_, raw)| *raw);
+        let families = [device.queues[0].family, target.present_family];
+        let mut info = vk::SwapchainCreateInfoKHR::default()
+            .surface(target.surface.raw)
+            .min_image_count(plan.images)
+            .image_format(vk::Format::from_raw(target.format.vulkan().1))
+            .image_color_space(target.color_space)
+            .image_extent(vk::Extent2D { width: plan.extent.width, height: plan.extent.height })
+            .image_array_layers(1)
+            .image_usage(vk::ImageUsageFlags::COLOR_ATTACHMENT | (usage & vk::ImageUsageFlags::TRANSFER_DST))
+            .pre_transform(plan.transform.0)
+            .composite_alpha(plan.alpha)
+            .present_mode(mode)
+            // Damage relies on an image keeping its pixels, covered or not.
+            .clipped(false)
+            .old_swapchain(old.as_ref().map(|old| old.raw.raw).unwrap_or_default());
+        if families[0] != families[1] {
+            info = info.image_sharing_mode(vk::SharingMode::CONCURRENT).queue_family_indices(&families);
+        }
+        if target.options.protection.is_on() {
+            info = info.flags(vk::SwapchainCreateFlagsKHR::PROTECTED);
+        }
+        // SAFETY: the structure outlives the call, and its values come from the surface's own answers.
+        let (raw, images) = unsafe {
+            let raw =
+                device.adopt(device.swapchain.create_swapchain(&info, None).of("vkCreateSwapchainKHR")?);
+            let images = device.swapchain.get_swapchain_images(raw.raw).of("vkGetSwapchainImagesKHR")?;
+            (raw, images)
+        };
+        log::debug!(
+            "new swapchain: {} images of {}, {}, {:?}, {mode:?}",
+            images.len(),
+            plan.extent,
+            target.format.vulkan().0,
+            target.color_space
+        );
+        let image = |raw| Image { raw, stale: plan.frame.rect(), written: false, attachment: None };
+        Ok(Self {
+            plan,
+            acquired: Vec::with_capacity(images.len()),
+            images: images.into_iter().map(image).collect(),
+            takes_copies,
+            suboptimal: false,
+            metadata: None,
+            presents: 0,
+            acquire_fence: Fence::new(device)?,
+            queue: device.queues.iter().position(|queue| queue.family == target.present_family).unwrap_or(0),
+            raw,
+        })
+    }
+
+    /// The index of an image that is ours to write, or none if there is none in time. Of several, it is
+    /// the last to have come back.
+    pub fn acquire(&mut self, wanted: Wanted, patience: Duration) -> Result<Option<usize>> {
+        let wanted = match wanted {
+            Wanted::One => 1,
+            Wanted::AllButOne => (self.images.len() - 1).max(1),
+            Wanted::All => self.images.len(),
+        };
+        while self.acquired.len() < wanted {
+            let Some(index) = self.acquire_new(patience)? else { break };
+            self.acquired.push(index);
+        }
+        Ok(self.acquired.last().map(|&index| index as usize))
+    }
+
+    fn acquire_new(&mut self, patience: Duration) -> Result<Option<u32>> {
+        let functions = &self.raw.device.swapchain;
+        let timeout = patience.as_nanos() as u64;
+        let fence = self.acquire_fence.raw();
+        // SAFETY: the fence is unsignalled, and the time-out is finite, so any number of images may be held.
+        let acquired =
+            unsafe { functions.acquire_next_image(self.raw.raw, timeout, vk::Semaphore::null(), fence) };
+        match acquired {
+            Ok((index, suboptimal)) => {
+                self.suboptimal |= suboptimal;
+                self.acquire_fence.wait()?;
+                Ok(Some(index))
+            }
+            Err(vk::Result::TIMEOUT | vk::Result::NOT_READY) => Ok(None),
+            Err(result) => Err(Error::of_call("vkAcquireNextImageKHR", result)),
+        }
+    }
+
+    /// The layout that an image keeps while it is written, if it must not leave the shared one.
+    pub fn while_writing(&self, writing: Use) -> Use {
+        if is_shared(self.plan.mode) {
+            writing.in_layout(vk::ImageLayout::SHARED_PRESENT_KHR)
+        } else {
+            writing
+        }
+    }
+
+    /// An image's state before and after it is written.
+    pub fn around_writing(&self, index: usize) -> (Use, Use) {
+        let after = self.while_writing(Use::rest(vk::ImageLayout::PRESENT_SRC_KHR));
+        (if self.images[index].written { after } else { Use::rest(vk::ImageLayout::UNDEFINED) }, after)
+    }
+
+    pub fn set_metadata(&mut self, values: Option<HdrMetadata>) {
+        let Some(values) = values else { return };
+        let Some(functions) = &self.raw.device.hdr_metadata else { return };
+        if self.metadata == Some(values) {
+            return;
+        }
+        let colour = |index: usize| vk::XYColorEXT { x: values[index], y: values[index + 1] };
+        let metadata = vk::HdrMetadataEXT::default()
+            .display_primary_red(colour(0))
+            .display_primary_green(colour(2))
+            .display_primary_blue(colour(4))
+            .white_point(colour(6))
+            .max_luminance(values[8])
+            .min_luminance(values[9])
+            .max_content_light_level(values[10])
+            .max_frame_average_light_level(values[11]);
+        // SAFETY: there is one structure for the one swapchain.
+        unsafe { functions.set_hdr_metadata(&[self.raw.raw], &[metadata]) };
+        self.metadata = Some(values);
+    }
+
+    /// Presents the image that `acquire` named, which now holds the newest frame.
+    pub fn present(&mut self, damage: &Damage, time: Option<vk::PresentTimeGOOGLE>) -> Result<()> {
+        let index =
+            if is_shared(self.plan.mode) { self.acquired.last().copied() } else { self.acquired.pop() };
+        let Some(index) = index else { return Ok(()) };
+        let image = &mut self.images[index as usize];
+        image.written = true;
+        image.stale = Rect::default();
+
+        let mut rects = [vk::RectLayerKHR::default(); Damage::CAPACITY];
+        for (raw, rect) in rects.iter_mut().zip(damage.rects()) {
+            raw.offset = vk::Offset2D { x: rect.x as i32, y: rect.y as i32 };
+            raw.extent = vk::Extent2D { width: rect.width, height: rect.height };
+        }
+        let region = [vk::PresentRegionKHR::default().rectangles(&rects[..damage.rects().len()])];
+        let mut regions = vk::PresentRegionsKHR::default().regions(&region);
+        let mut times = vk::PresentTimesInfoGOOGLE::default().times(time.as_slice());
+
+        let device = &self.raw.device;
+        let swapchains = [self.raw.raw];
+        let indices = [index];
+        let mut info = vk::PresentInfoKHR::default().swapchains(&swapchains).image_indices(&indices);
+        let lies_as_drawn = self.plan.transform.is_identity() && self.plan.extent == self.plan.frame;
+        let is_partial = !damage.rects().is_empty() && damage.rects() != [self.plan.frame.rect()];
+        if device.incremental_present && lies_as_drawn && is_partial && self.presents > 0 {
+            info = info.push_next(&mut regions);
+        }
+        if time.is_some() && device.display_timing.is_some() {
+            info = info.push_next(&mut times);
+        }
+        // SAFETY: the image is acquired and its writing has been waited for. The queue is locked.
+        self.suboptimal |=
+            unsafe { device.swapchain.queue_present(*device.queues[self.queue].raw.lock(), &info) }
+                .of("vkQueuePresentKHR")?;
+        self.presents += 1;
+        Ok(())
+    }
+
+    /// Timing is a hint, so here and in `past_timings` a driver that fails has simply given none.
+    pub fn refresh_duration(&self) -> Option<i64> {
+        // SAFETY: the swapchain is live.
+        let cycle =
+            unsafe { self.raw.device.display_timing.as_ref()?.get_refresh_cycle_duration(self.raw.raw) }
+                .ok()?;
+        Some(cycle.refresh_duration as i64).filter(|&duration| duration > 0)
+    }
+
+    pub fn past_timings<'a>(
+        &self,
+        room: &'a mut [vk::PastPresentationTimingGOOGLE],
+    ) -> &'a [vk::PastPresentationTimingGOOGLE] {
+        let Some(functions) = &self.raw.device.display_timing else { return &[] };
+        let get = functions.fp().get_past_presentation_timing_google;
+        let device = functions.device();
+        let mut count = 0;
+        // SAFETY: the first call only counts, and the second is told how much room there is. ash's own
+        // wrapper would allocate on every frame.
+        let result = unsafe {
+            _ = get(device, self.raw.raw, &mut count, std::ptr::null_mut());
+            count = count.min(room.len() as u32);
+            if count == 0 { return &[] } else { get(device, self.raw.raw, &mut count, room.as_mut_ptr()) }
+        };
+        if matches!(result, vk::Result::SUCCESS | vk::Result::INCOMPLETE) {
+            &room[..count as usize]
+        } else {
+            &[]
+        }
+    }
+}
+
+impl Drop for Swapchain {
+    /// A driver may queue work of its own for a present.
+    fn drop(&mut self) {
+        self.raw.device.queues[self.queue].wait_idle(&self.raw.device);
+    }
+}

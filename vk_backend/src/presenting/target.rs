@@ -1,0 +1,87 @@
+//! A window's Vulkan surface, and what stays the same through all of its swapchains.
+
+use crate::backend::gpu::Backend;
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::choice;
+use crate::choice::WindowOptions;
+use crate::platform::window::Window;
+use crate::vulkan::surface::Surface;
+use ash::{ext, vk};
+use config_gen::{Choice, ColorSpace, PresentModes, SurfaceFormat, SurfaceSpace};
+
+pub(crate) struct Target {
+    pub surface: Surface,
+    pub format: SurfaceFormat,
+    /// That of `format`, or `PASS_THROUGH`.
+    pub color_space: vk::ColorSpaceKHR,
+    pub modes: PresentModes,
+    pub options: WindowOptions,
+    pub present_family: u32,
+}
+
+fn new_surface(backend: &Backend, window: &dyn Window) -> Result<Surface> {
+    let raw = window.create_surface(&backend.instance)?;
+    // SAFETY: the surface is new, and of this instance.
+    Ok(unsafe { Surface::new(&backend.instance, &backend.adapter, raw) })
+}
+
+impl Target {
+    /// Asks the real surface again, since it may offer less than discovery found.
+    pub fn new(backend: &Backend, window: &dyn Window, options: WindowOptions) -> Result<Self> {
+        let mismatch = |why: String| Error::new(ErrorKind::Mismatch, why);
+        let surface = new_surface(backend, window)?;
+        let present_family = surface.presenting_family(backend.families.iter().copied())?;
+        let present_family = present_family
+            .ok_or_else(|| mismatch(format!("{} cannot present to this window", backend.adapter.name)))?;
+        let listed = surface.formats()?;
+        let formats = listed.usable();
+        let format = SurfaceFormat::choose(&formats, options.channels, options.space)
+            .ok_or_else(|| mismatch(unpresentable(&options, &formats)))?;
+        if options.protection.is_on() && !surface.supports_protected()? {
+            return Err(mismatch("this window's surface lacks supportsProtected".into()));
+        }
+        let modes = surface.present_modes(&backend.adapter)?;
+        if !choice::is_offered(options.present_mode, modes) {
+            log::warn!(
+                "VKEGL_PRESENT_MODE is {}, which this window does not offer",
+                options.present_mode.name()
+            );
+        }
+
+        // EGL's own two colour spaces say only whether GL encodes. They describe nothing to a server, so the
+        // app may do that itself.
+        let is_undescribed = format.space == SurfaceSpace::SrgbNonlinear && window.has_colour_protocol();
+        let can_pass = backend.instance.has(ext::swapchain_colorspace::NAME) && listed.passes_through(format);
+        let color_space = if is_undescribed && can_pass {
+            vk::ColorSpaceKHR::PASS_THROUGH_EXT
+        } else {
+            vk::ColorSpaceKHR::from_raw(format.space as i32)
+        };
+        Ok(Self { surface, format, color_space, modes, options, present_family })
+    }
+
+    /// Replaces the surface, which must have no swapchain. A driver keeps some of what it has put on the
+    /// window until the surface goes.
+    pub fn renew_surface(&mut self, backend: &Backend, window: &dyn Window) -> Result<()> {
+        self.surface = new_surface(backend, window)?;
+        Ok(())
+    }
+}
+
+fn unpresentable(options: &WindowOptions, formats: &[SurfaceFormat]) -> String {
+    let name = |space| {
+        ColorSpace::all()
+            .filter(|color_space| color_space.surface_space == space)
+            .map(Choice::name)
+            .collect::<Vec<_>>()
+            .join(" or ")
+    };
+    let pairs: Vec<_> =
+        formats.iter().map(|format| format!("{} in {}", format.vulkan().0, name(format.space))).collect();
+    format!(
+        "this window cannot present {} in {}; it can present {}",
+        options.channels,
+        name(options.space),
+        pairs.join("; ")
+    )
+}

@@ -1,0 +1,112 @@
+//! A physical device, and what it can do before any surface is involved.
+
+use super::instance::{Instance, lists};
+use crate::base::error::{FromCall, Result};
+use ash::{khr, vk};
+use config_gen::{DeviceIdentity, PciIds};
+use std::ffi::CStr;
+
+#[derive(Clone)]
+pub struct Adapter {
+    pub(crate) raw: vk::PhysicalDevice,
+    pub(crate) name: String,
+    pub(crate) properties: vk::PhysicalDeviceProperties,
+    pub(crate) identity: DeviceIdentity,
+    pub(crate) families: Vec<vk::QueueFamilyProperties>,
+    pub(crate) protected_memory: bool,
+    /// The major version of Mesa, if that is the driver.
+    pub(crate) mesa: Option<u32>,
+    /// No other driver has a device, so each extension of the instance is this driver's own.
+    pub(crate) is_only_driver: bool,
+    extensions: Vec<vk::ExtensionProperties>,
+}
+
+impl Adapter {
+    pub(crate) fn all(instance: &Instance) -> Result<Vec<Self>> {
+        // SAFETY: the instance is live.
+        let devices =
+            unsafe { instance.raw.enumerate_physical_devices() }.of("vkEnumeratePhysicalDevices")?;
+        let mut all = devices.into_iter().map(|raw| Self::new(instance, raw)).collect::<Result<Vec<_>>>()?;
+        let one_driver =
+            all.windows(2).all(|pair| pair[0].identity.driver_uuid == pair[1].identity.driver_uuid);
+        for adapter in all.iter_mut() {
+            adapter.is_only_driver = one_driver;
+        }
+        Ok(all)
+    }
+
+    fn new(instance: &Instance, raw: vk::PhysicalDevice) -> Result<Self> {
+        let vulkan = &instance.raw;
+        let mut ids = vk::PhysicalDeviceIDProperties::default();
+        let mut driver = vk::PhysicalDeviceDriverProperties::default();
+        let mut protected = vk::PhysicalDeviceProtectedMemoryFeatures::default();
+        // SAFETY: the device is the instance's own, and each structure is chained only if it knows it.
+        let (properties, extensions, families) = unsafe {
+            let properties = vulkan.get_physical_device_properties(raw);
+            let extensions = vulkan
+                .enumerate_device_extension_properties(raw)
+                .of("vkEnumerateDeviceExtensionProperties")?;
+            if properties.api_version >= vk::API_VERSION_1_1 {
+                let mut chain = vk::PhysicalDeviceProperties2::default().push_next(&mut ids);
+                if lists(&extensions, khr::driver_properties::NAME) {
+                    chain = chain.push_next(&mut driver);
+                }
+                vulkan.get_physical_device_properties2(raw, &mut chain);
+                vulkan.get_physical_device_features2(
+                    raw,
+                    &mut vk::PhysicalDeviceFeatures2::default().push_next(&mut protected),
+                );
+            }
+            (properties, extensions, vulkan.get_physical_device_queue_family_properties(raw))
+        };
+        let driver_info = driver.driver_info_as_c_str().unwrap_or_default().to_string_lossy();
+        Ok(Self {
+            raw,
+            name: properties.device_name_as_c_str().unwrap_or_default().to_string_lossy().into_owned(),
+            properties,
+            identity: DeviceIdentity { device_uuid: ids.device_uuid, driver_uuid: ids.driver_uuid },
+            families,
+            protected_memory: protected.protected_memory != 0,
+            mesa: driver_info
+                .strip_prefix("Mesa ")
+                .and_then(|version| version.split('.').next()?.parse().ok()),
+            is_only_driver: false,
+            extensions,
+        })
+    }
+
+    pub(crate) fn has(&self, extension: &CStr) -> bool {
+        lists(&self.extensions, extension)
+    }
+
+    pub(crate) fn pci_ids(&self) -> PciIds {
+        PciIds { vendor: self.properties.vendor_id as u16, device: self.properties.device_id as u16 }
+    }
+
+    pub(crate) fn is_cpu(&self) -> bool {
+        self.properties.device_type == vk::PhysicalDeviceType::CPU
+    }
+
+    /// The family that draws: a protected one if there is one.
+    pub(crate) fn graphics_family(&self) -> Option<u32> {
+        let with = |flags| self.families.iter().position(|family| family.queue_flags.contains(flags));
+        let protected = with(vk::QueueFlags::GRAPHICS | vk::QueueFlags::PROTECTED);
+        protected.or_else(|| with(vk::QueueFlags::GRAPHICS)).map(|index| index as u32)
+    }
+
+    pub(crate) fn family_is_protected(&self, family: u32) -> bool {
+        self.families[family as usize].queue_flags.contains(vk::QueueFlags::PROTECTED)
+    }
+
+    pub(crate) fn is_swiftshader(&self) -> bool {
+        const SWIFTSHADER_VENDOR: u32 = 0x1AE0;
+        self.properties.vendor_id == SWIFTSHADER_VENDOR
+    }
+
+    /// The loader lists an instance extension if any driver has it, and hands a null surface to any
+    /// driver. So among several drivers, only those known to take one are given one.
+    pub(crate) fn takes_null_surface(&self, instance: &Instance) -> bool {
+        let known = cfg!(target_os = "android") || self.is_swiftshader();
+        instance.has(ash::google::surfaceless_query::NAME) && (self.is_only_driver || known)
+    }
+}

@@ -1,0 +1,248 @@
+//! The logical device, its queues, and owners for the objects made from it.
+
+use super::adapter::Adapter;
+use super::export;
+use super::instance::Instance;
+use crate::base::error::{Error, ErrorKind, FromCall, Result};
+use crate::base::process;
+use crate::base::process::VulkanScope;
+use ash::android::external_memory_android_hardware_buffer as hardware_buffer;
+use ash::{ext, google, khr, vk};
+use config_gen::{Capabilities, Protection};
+use parking_lot::Mutex;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+pub(crate) struct Queue {
+    pub family: u32,
+    /// Vulkan wants one thread at a time on a queue, so this lock is held across submits and presents.
+    pub raw: Mutex<vk::Queue>,
+}
+
+pub(crate) struct Device {
+    pub raw: ash::Device,
+    /// The first one draws.
+    pub queues: Vec<Queue>,
+    pub swapchain: khr::swapchain::Device,
+    pub hdr_metadata: Option<ext::hdr_metadata::Device>,
+    pub display_timing: Option<google::display_timing::Device>,
+    #[cfg(unix)]
+    pub memory_fd: Option<khr::external_memory_fd::Device>,
+    pub hardware_buffer: Option<hardware_buffer::Device>,
+    /// How its memory is shared with GL.
+    pub export_type: vk::ExternalMemoryHandleTypeFlags,
+    /// All that is made from a protected device is protected.
+    pub protection: Protection,
+    pub incremental_present: bool,
+    /// SwiftShader never frees the shared memory behind a swapchain that it was given as `oldSwapchain`,
+    /// and crashes once the system's segments (4096, as a rule) run out.
+    pub leaks_retired_swapchains: bool,
+    /// The queue family that stands for GL.
+    pub host_family: u32,
+    memory: vk::PhysicalDeviceMemoryProperties,
+    lost: AtomicBool,
+    instance: Arc<Instance>,
+}
+
+impl Device {
+    /// The first of `families` draws.
+    pub fn new(
+        instance: &Arc<Instance>,
+        adapter: &Adapter,
+        capabilities: &Capabilities,
+        families: &[u32],
+        protection: Protection,
+    ) -> Result<Self> {
+        let shares_image =
+            adapter.has(khr::shared_presentable_image::NAME) && instance.capabilities2.is_some();
+        let incremental_present = adapter.has(khr::incremental_present::NAME);
+        let exports_buffers = capabilities.exports_memory && capabilities.hardware_buffers;
+        let exports_files = capabilities.exports_memory && !capabilities.hardware_buffers;
+        let extensions = [
+            (khr::swapchain::NAME, true),
+            (khr::incremental_present::NAME, incremental_present),
+            (khr::shared_presentable_image::NAME, shares_image),
+            (khr::external_memory_fd::NAME, exports_files),
+            (hardware_buffer::NAME, exports_buffers),
+            (ext::queue_family_foreign::NAME, exports_buffers),
+            (ext::hdr_metadata::NAME, capabilities.hdr_metadata),
+            (google::display_timing::NAME, capabilities.display_timing),
+        ];
+        let names: Vec<_> = extensions.iter().filter(|(_, on)| *on).map(|(name, _)| name.as_ptr()).collect();
+
+        let flags = |family| {
+            if protection.is_on() && adapter.family_is_protected(family) {
+                vk::DeviceQueueCreateFlags::PROTECTED
+            } else {
+                vk::DeviceQueueCreateFlags::empty()
+            }
+        };
+        let queue_info = |&family| {
+            vk::DeviceQueueCreateInfo::default()
+                .flags(flags(family))
+                .queue_family_index(family)
+                .queue_priorities(&[1.0])
+        };
+        let queue_infos: Vec<_> = families.iter().map(queue_info).collect();
+        let mut protected = vk::PhysicalDeviceProtectedMemoryFeatures::default().protected_memory(true);
+        let mut info =
+            vk::DeviceCreateInfo::default().queue_create_infos(&queue_infos).enabled_extension_names(&names);
+        if protection.is_on() {
+            info = info.push_next(&mut protected);
+        }
+
+        let vulkan = &instance.raw;
+        // SAFETY: the structures outlive the calls, and each queue is asked for as it was created.
+        let (raw, queues, memory) = unsafe {
+            let raw = vulkan.create_device(adapter.raw, &info, None).of("vkCreateDevice")?;
+            let queue = |&family| {
+                let queue = match flags(family) {
+                    flags if flags.is_empty() => raw.get_device_queue(family, 0),
+                    flags => raw.get_device_queue2(
+                        &vk::DeviceQueueInfo2::default().flags(flags).queue_family_index(family),
+                    ),
+                };
+                Queue { family, raw: Mutex::new(queue) }
+            };
+            let queues = families.iter().map(queue).collect();
+            (raw, queues, vulkan.get_physical_device_memory_properties(adapter.raw))
+        };
+        process::finish_work_at_exit();
+        Ok(Self {
+            queues,
+            swapchain: khr::swapchain::Device::new(vulkan, &raw),
+            hdr_metadata: capabilities.hdr_metadata.then(|| ext::hdr_metadata::Device::new(vulkan, &raw)),
+            display_timing: capabilities
+                .display_timing
+                .then(|| google::display_timing::Device::new(vulkan, &raw)),
+            #[cfg(unix)]
+            memory_fd: exports_files.then(|| khr::external_memory_fd::Device::new(vulkan, &raw)),
+            hardware_buffer: exports_buffers.then(|| hardware_buffer::Device::new(vulkan, &raw)),
+            export_type: export::handle_type(capabilities),
+            protection,
+            incremental_present,
+            leaks_retired_swapchains: adapter.is_swiftshader(),
+            // The GL behind a hardware buffer may be another driver altogether.
+            host_family: if exports_buffers {
+                vk::QUEUE_FAMILY_FOREIGN_EXT
+            } else {
+                vk::QUEUE_FAMILY_EXTERNAL
+            },
+            memory,
+            lost: AtomicBool::new(false),
+            instance: instance.clone(),
+            raw,
+        })
+    }
+
+    pub fn is_lost(&self) -> bool {
+        self.lost.load(Ordering::Relaxed)
+    }
+
+    /// Passes a result on, and remembers if it says that the device is lost.
+    pub fn watch<T>(&self, result: Result<T>) -> Result<T> {
+        if result.as_ref().is_err_and(|error| error.kind == ErrorKind::DeviceLost) {
+            self.lost.store(true, Ordering::Relaxed);
+        }
+        result
+    }
+
+    pub fn adopt<T: Destroy>(self: &Arc<Self>, raw: T) -> Owned<T> {
+        Owned { device: self.clone(), raw }
+    }
+
+    /// Allocates from a type that has `needed`, and `liked` too if there is one. `info` brings any chain.
+    pub fn allocate(
+        self: &Arc<Self>,
+        info: vk::MemoryAllocateInfo,
+        requirements: vk::MemoryRequirements,
+        needed: vk::MemoryPropertyFlags,
+        liked: vk::MemoryPropertyFlags,
+    ) -> Result<Owned<vk::DeviceMemory>> {
+        let find = |flags: vk::MemoryPropertyFlags| {
+            let protected = vk::MemoryPropertyFlags::PROTECTED;
+            (0..).zip(self.memory.memory_types_as_slice()).find_map(|(index, kind)| {
+                let allowed = requirements.memory_type_bits & (1 << index) != 0;
+                (allowed && kind.property_flags & (flags | protected) == flags).then_some(index)
+            })
+        };
+        let index = find(needed | liked).or_else(|| find(needed));
+        let index = index
+            .ok_or_else(|| Error::new(ErrorKind::Exhausted, "the device has no suitable kind of memory"))?;
+        let info = info.allocation_size(requirements.size).memory_type_index(index);
+        // SAFETY: the structure and its chain outlive the call.
+        Ok(self.adopt(unsafe { self.raw.allocate_memory(&info, None) }.of("vkAllocateMemory")?))
+    }
+}
+
+impl Queue {
+    /// Waits for our own copies and presents. The queue carries nothing else.
+    pub fn wait_idle(&self, device: &Device) {
+        let queue = self.raw.lock();
+        // SAFETY: the lock is held.
+        let wait = || device.watch(unsafe { device.raw.queue_wait_idle(*queue) }.of("vkQueueWaitIdle"));
+        if let Err(error) = wait().or_else(|_| wait()) {
+            log::debug!("{}", error.cause);
+        }
+    }
+}
+
+impl Drop for Device {
+    fn drop(&mut self) {
+        if self.instance.owner.is_this_process() {
+            let _scope = VulkanScope::enter();
+            // SAFETY: every object holds the device, and has waited for its work, so nothing is left.
+            unsafe { self.raw.destroy_device(None) };
+        }
+    }
+}
+
+pub(crate) trait Destroy: Copy {
+    /// # Safety
+    /// The object must be this device's, and no longer in use.
+    unsafe fn destroy(self, device: &Device);
+}
+
+macro_rules! destroyed_by {
+    ($($type:ident: $table:ident.$function:ident,)*) => {$(
+        impl Destroy for vk::$type {
+            unsafe fn destroy(self, device: &Device) {
+                // SAFETY: the caller's promise is the function's own.
+                unsafe { device.$table.$function(self, None) }
+            }
+        }
+    )*};
+}
+
+destroyed_by! {
+    Buffer: raw.destroy_buffer,
+    CommandPool: raw.destroy_command_pool,
+    DescriptorPool: raw.destroy_descriptor_pool,
+    DescriptorSetLayout: raw.destroy_descriptor_set_layout,
+    DeviceMemory: raw.free_memory,
+    Fence: raw.destroy_fence,
+    Framebuffer: raw.destroy_framebuffer,
+    Image: raw.destroy_image,
+    ImageView: raw.destroy_image_view,
+    Pipeline: raw.destroy_pipeline,
+    PipelineLayout: raw.destroy_pipeline_layout,
+    RenderPass: raw.destroy_render_pass,
+    Sampler: raw.destroy_sampler,
+    ShaderModule: raw.destroy_shader_module,
+    SwapchainKHR: swapchain.destroy_swapchain,
+}
+
+/// Destroys its object when dropped. That is safe at any time, because every submission is waited for
+/// before the function that made it returns.
+pub(crate) struct Owned<T: Destroy> {
+    pub device: Arc<Device>,
+    pub raw: T,
+}
+
+impl<T: Destroy> Drop for Owned<T> {
+    fn drop(&mut self) {
+        let _scope = VulkanScope::enter();
+        // SAFETY: the object is this device's, and no submission is pending.
+        unsafe { self.raw.destroy(&self.device) };
+    }
+}

@@ -1,0 +1,113 @@
+//! The Vulkan loader, and an instance for one window system.
+
+use super::driver_files;
+use crate::base::process::{Owner, VulkanScope};
+use ash::{ext, google, khr, vk};
+use config_gen::NoPresentation;
+use std::ffi::CStr;
+use std::sync::OnceLock;
+
+/// Enabled where the loader lists them.
+const OPTIONAL: [&CStr; 4] = [
+    khr::get_surface_capabilities2::NAME,
+    khr::surface_protected_capabilities::NAME,
+    ext::swapchain_colorspace::NAME,
+    google::surfaceless_query::NAME,
+];
+
+/// Desktop loaders before this one list `VK_GOOGLE_surfaceless_query`, and crash on a null surface.
+const FIRST_LOADER_WITH_NULL_SURFACES: u32 = vk::make_api_version(0, 1, 4, 305);
+
+pub struct Instance {
+    pub(crate) entry: &'static ash::Entry,
+    pub(crate) raw: ash::Instance,
+    pub(crate) surface: khr::surface::Instance,
+    pub(crate) capabilities2: Option<khr::get_surface_capabilities2::Instance>,
+    enabled: Vec<&'static CStr>,
+    pub(crate) owner: Owner,
+}
+
+fn loader() -> Result<&'static ash::Entry, NoPresentation> {
+    static ENTRY: OnceLock<Result<ash::Entry, String>> = OnceLock::new();
+    // SAFETY: the loader is a system library, and the static keeps it loaded for ever.
+    let entry = ENTRY.get_or_init(|| unsafe { ash::Entry::load() }.map_err(|error| error.to_string()));
+    entry
+        .as_ref()
+        .map_err(|why| NoPresentation::Loader(format!("the Vulkan loader could not be loaded: {why}")))
+}
+
+pub(crate) fn lists(extensions: &[vk::ExtensionProperties], name: &CStr) -> bool {
+    extensions.iter().any(|extension| extension.extension_name_as_c_str() == Ok(name))
+}
+
+impl Instance {
+    pub(crate) fn new(surface_extension: &'static CStr) -> Result<Self, NoPresentation> {
+        let entry = loader()?;
+        let no_driver = |call: &str, result| {
+            let named =
+                driver_files::explanation().filter(|_| result == vk::Result::ERROR_INCOMPATIBLE_DRIVER);
+            NoPresentation::Driver(
+                named.unwrap_or_else(|| format!("no Vulkan driver: {call} returned VK_{result:?}")),
+            )
+        };
+        // SAFETY: no layer is named.
+        let listed = unsafe { entry.enumerate_instance_extension_properties(None) }
+            .map_err(|result| no_driver("vkEnumerateInstanceExtensionProperties", result))?;
+        if !lists(&listed, khr::surface::NAME) {
+            let none_installed = || "no Vulkan driver with VK_KHR_surface is installed".into();
+            return Err(NoPresentation::Driver(driver_files::explanation().unwrap_or_else(none_installed)));
+        }
+        if !lists(&listed, surface_extension) {
+            return Err(NoPresentation::Surface(format!(
+                "no Vulkan driver has {}",
+                surface_extension.to_string_lossy()
+            )));
+        }
+
+        let mut enabled = vec![khr::surface::NAME, surface_extension];
+        enabled.extend(OPTIONAL.into_iter().filter(|name| lists(&listed, name)));
+        let has_capabilities2 = enabled.contains(&khr::get_surface_capabilities2::NAME);
+        enabled.retain(|&name| has_capabilities2 || name != khr::surface_protected_capabilities::NAME);
+        // SAFETY: the call takes no arguments.
+        let version = unsafe { entry.try_enumerate_instance_version() }.ok().flatten().unwrap_or(0);
+        if version < FIRST_LOADER_WITH_NULL_SURFACES && !cfg!(target_os = "android") {
+            for name in enabled.extract_if(.., |name| *name == google::surfaceless_query::NAME) {
+                log::info!(
+                    "{} is not used, because a Vulkan loader before 1.4.305 crashes on it",
+                    name.to_string_lossy()
+                );
+            }
+        }
+        let names: Vec<_> = enabled.iter().map(|name| name.as_ptr()).collect();
+        let application =
+            vk::ApplicationInfo::default().engine_name(c"vkegl").api_version(vk::API_VERSION_1_1);
+        let info =
+            vk::InstanceCreateInfo::default().application_info(&application).enabled_extension_names(&names);
+        // SAFETY: the structure and all that it points to outlive the call.
+        let raw = unsafe { entry.create_instance(&info, None) }
+            .map_err(|result| no_driver("vkCreateInstance", result))?;
+        Ok(Self {
+            entry,
+            surface: khr::surface::Instance::new(entry, &raw),
+            capabilities2: has_capabilities2
+                .then(|| khr::get_surface_capabilities2::Instance::new(entry, &raw)),
+            raw,
+            enabled,
+            owner: Owner::this_process(),
+        })
+    }
+
+    pub(crate) fn has(&self, extension: &CStr) -> bool {
+        self.enabled.contains(&extension)
+    }
+}
+
+impl Drop for Instance {
+    fn drop(&mut self) {
+        if self.owner.is_this_process() {
+            let _scope = VulkanScope::enter();
+            // SAFETY: every device and surface holds the instance, so none is left.
+            unsafe { self.raw.destroy_instance(None) };
+        }
+    }
+}
