@@ -5,7 +5,7 @@ use anyhow::{Context, Result};
 use khronos::{DeviceHandle, DisplayHandle, FunctionAddress, Handle, Int, Signature, egl, signatures};
 use khronos_egl::{ATTRIB_NONE, DEFAULT_DISPLAY, Display, DynamicInstance, EGL1_5};
 use serde_json::{Value, json};
-use std::ffi::{CStr, c_char, c_void};
+use std::ffi::{CStr, OsStr, c_char, c_void};
 use std::path::{Path, PathBuf};
 use std::{env, ptr};
 
@@ -75,11 +75,14 @@ pub struct Probe {
 
 impl Probe {
     pub fn load(library: &Path, options: &Options) -> Result<Self> {
+        // SAFETY: the command has one thread until it loads the library.
+        let set = |name, value: &OsStr| unsafe { env::set_var(name, value) };
+        for (name, value) in options.variables() {
+            set(name, value);
+        }
         // Reports hold each cause, so the log would only say it twice.
-        let quiet = options.value("VKEGL_LOG").is_none().then(|| ("VKEGL_LOG", "off".into()));
-        for (name, value) in options.variables().map(|(name, value)| (name, value.clone())).chain(quiet) {
-            // SAFETY: the command has one thread until it loads the library.
-            unsafe { env::set_var(name, value) };
+        if options.value("VKEGL_LOG").is_none() {
+            set("VKEGL_LOG", "off".as_ref());
         }
         let failed = || format!("cannot load {}", library.display());
         // SAFETY: this is our own library, so its functions have these types. It is never unloaded.

@@ -1,7 +1,6 @@
 //! Display extensions, each with the condition under which it is listed.
 
-use super::feature;
-use super::feature::Feature;
+use super::feature::{self, Feature};
 use crate::facts::capabilities::{Capabilities, HostCapabilities, PresentModes};
 use crate::facts::color_space::ColorSpace;
 use crate::facts::config::Config;

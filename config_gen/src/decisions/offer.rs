@@ -160,8 +160,10 @@ impl Offer {
         attributes[egl::MAX_SWAP_INTERVAL] = MAX_SWAP_INTERVAL;
         if let Some(visuals) = vulkan.visuals {
             let translucent = attributes[egl::ALPHA_SIZE] > 0 && self.is_on(Feature::TRANSLUCENT_WINDOWS);
-            attributes[egl::NATIVE_VISUAL_ID] =
-                visuals.with_alpha.filter(|_| translucent).unwrap_or(visuals.opaque);
+            attributes[egl::NATIVE_VISUAL_ID] = match visuals.with_alpha {
+                Some(visual) if translucent => visual,
+                _ => visuals.opaque,
+            };
             attributes[egl::NATIVE_VISUAL_TYPE] = visuals.kind;
         }
     }

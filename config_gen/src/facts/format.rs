@@ -108,7 +108,10 @@ impl SurfaceFormat {
     /// The name and number of the `VkFormat`.
     pub fn vulkan(self) -> (&'static str, i32) {
         let row = self.pixels.row();
-        row.vulkan_srgb.filter(|_| self.encodes).unwrap_or(row.vulkan)
+        match row.vulkan_srgb {
+            Some(twin) if self.encodes => twin,
+            _ => row.vulkan,
+        }
     }
 
     /// The offered format in which to present a buffer. RGB565 alone may be widened.
@@ -118,7 +121,9 @@ impl SurfaceFormat {
                 offered.iter().filter(|format| format.space == space && format.pixels.holds(channels));
             fitting.min_by_key(|format| format.encodes).copied()
         };
-        let widened = Channels { rgb: [8; 3], ..channels };
-        best(channels).or_else(|| best(widened).filter(|_| PixelFormat::Rgb565.holds(channels)))
+        if let Some(exact) = best(channels) {
+            return Some(exact);
+        }
+        if PixelFormat::Rgb565.holds(channels) { best(Channels { rgb: [8; 3], ..channels }) } else { None }
     }
 }

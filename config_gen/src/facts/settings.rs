@@ -73,7 +73,10 @@ impl DisplayMode {
         let millihertz = match rate {
             Some(rate) => {
                 let hertz: f64 = rate.trim().trim_end_matches("hz").trim().parse().ok()?;
-                Some((1.0..=10_000.0).contains(&hertz).then(|| (hertz * 1000.0).round() as u32)?)
+                if !(1.0..=10_000.0).contains(&hertz) {
+                    return None;
+                }
+                Some((hertz * 1000.0).round() as u32)
             }
             None => None,
         };

@@ -2,8 +2,7 @@
 
 use super::release;
 use crate::base::error::{Error, Result, error};
-use crate::drawing::resize;
-use crate::drawing::resize::Ask;
+use crate::drawing::resize::{self, Ask};
 use crate::gl_calls::choice::Functions;
 use crate::gl_calls::install::install_with;
 use crate::objects::context::Context;

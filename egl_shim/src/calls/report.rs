@@ -1,4 +1,4 @@
-//! What EGL's own queries cannot say about a display, as JSON. `docs/specs/vkegl_report.md` has the fields.
+//! What EGL's own queries cannot say about a display, as JSON. `docs/usage.md` lists the fields.
 
 use super::initialize;
 use crate::base::settings::settings;
@@ -67,28 +67,47 @@ fn describe(
 ) -> Value {
     let of_host = [Feature::host(host.map(|(host, _)| &*host.renderer)), Feature::gpu(host.ok())];
     let features = of_host.into_iter().chain(offer.features.iter().cloned());
-    let describe_feature = |feature: Feature| json!({"name": feature.name, "on": feature.on, "reason": feature.reason, "remedy": feature.remedy});
-    let vulkan = backend.map(|backend| &backend.capabilities);
-    let modes = vulkan.into_iter().flat_map(|vulkan| vulkan.present_modes.iter_names());
+    let transport = match offer.transport {
+        Transport::Readback => "readback",
+        Transport::Shared => "shared",
+    };
     json!({
         "platform": platform.name(),
         "initialized": false,
         "error": null,
-        "host": host.ok().map(|(host, _)| json!({"library": host.library, "vendor": host.vendor, "renderer": host.renderer})),
-        "vulkan": {
-            "device": vulkan.map(|vulkan| &vulkan.device_name),
-            "devices": backend.map_or(&[][..], |backend| &backend.device_names),
-            "discovery": vulkan.map_or("none", |vulkan| match vulkan.route {
-                Route::SurfacelessQuery => "surfaceless-query",
-                Route::ProbeSurface => "probe-surface",
-            }),
-            "present_modes": modes.map(|(name, _)| name.to_lowercase().replace('_', "-")).collect::<Value>(),
-        },
-        "transport": vulkan.map(|_| if offer.transport == Transport::Shared { "shared" } else { "readback" }),
+        "host": host.ok().map(|(host, _)| of_capabilities(host)),
+        "vulkan": of_vulkan(backend),
+        "transport": backend.is_some().then_some(transport),
         "configs": [],
-        "features": features.map(describe_feature).collect::<Value>(),
+        "features": features.map(of_feature).collect::<Value>(),
         "outputs": [],
     })
+}
+
+fn of_capabilities(host: &HostCapabilities) -> Value {
+    json!({"library": host.library, "vendor": host.vendor, "renderer": host.renderer})
+}
+
+fn of_vulkan(backend: Option<&Backend>) -> Value {
+    let Some(Backend { capabilities, device_names, .. }) = backend else {
+        return json!({"device": null, "devices": [], "discovery": "none", "present_modes": []});
+    };
+    let discovery = match capabilities.route {
+        Route::SurfacelessQuery => "surfaceless-query",
+        Route::ProbeSurface => "probe-surface",
+    };
+    let modes =
+        capabilities.present_modes.iter_names().map(|(name, _)| name.to_lowercase().replace('_', "-"));
+    json!({
+        "device": capabilities.device_name,
+        "devices": device_names,
+        "discovery": discovery,
+        "present_modes": modes.collect::<Value>(),
+    })
+}
+
+fn of_feature(feature: Feature) -> Value {
+    json!({"name": feature.name, "on": feature.on, "reason": feature.reason, "remedy": feature.remedy})
 }
 
 fn of_config(config: &Config) -> Value {
@@ -100,8 +119,11 @@ fn of_config(config: &Config) -> Value {
 }
 
 fn of_output(output: &Output) -> Value {
-    let describe_mode = |mode: &Mode| json!({"width": mode.size.width, "height": mode.size.height, "millihertz": mode.millihertz});
     let planes: Value = output.planes.iter().map(|plane| plane.index).collect();
-    let modes: Value = output.modes.iter().map(describe_mode).collect();
+    let modes: Value = output.modes.iter().map(of_mode).collect();
     json!({"name": output.name, "planes": planes, "modes": modes})
+}
+
+fn of_mode(mode: &Mode) -> Value {
+    json!({"width": mode.size.width, "height": mode.size.height, "millihertz": mode.millihertz})
 }

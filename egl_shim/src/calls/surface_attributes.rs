@@ -2,8 +2,7 @@
 
 use crate::base::attribute_list::wrong_value;
 use crate::base::error::{Error, Result, error};
-use crate::drawing::resize;
-use crate::drawing::resize::Ask;
+use crate::drawing::resize::{self, Ask};
 use crate::objects::surface::frame::RenderBuffer;
 use crate::objects::surface::options::Kind;
 use crate::objects::surface::state::{Link, State, Surface, check_size};

@@ -1,7 +1,6 @@
 //! `eglSwapBuffers`.
 
-use super::resize;
-use super::resize::Ask;
+use super::resize::{self, Ask};
 use crate::base::error::{Result, error};
 use crate::objects::context::Context;
 use crate::objects::surface::capture::Care;

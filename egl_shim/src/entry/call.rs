@@ -2,10 +2,8 @@
 //! cause. A call on a forwarded display goes to that display's host instead.
 
 use crate::base::error::{Error, Result, error};
-use crate::calls::debug;
-use crate::calls::debug::Subject;
-use crate::objects::thread;
-use crate::objects::thread::{LastError, Thread};
+use crate::calls::debug::{self, Subject};
+use crate::objects::thread::{self, LastError, Thread};
 use crate::way_in::vendor;
 use gl_host::ForwardedDisplay;
 use khronos::{Boolean, DisplayHandle, Handle, Signature, egl};

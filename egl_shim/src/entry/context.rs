@@ -9,8 +9,7 @@ use crate::calls::{release, wait};
 use crate::objects::context::Context;
 use crate::objects::current::Handles;
 use crate::objects::display::Display;
-use crate::objects::thread;
-use crate::objects::thread::LastError;
+use crate::objects::thread::{self, LastError};
 use gl_host::Api;
 use khronos::{
     Boolean, ConfigHandle, ContextHandle, DisplayHandle, Handle, Int, SurfaceHandle, egl, signatures,

@@ -5,8 +5,7 @@ use super::{
     config, context, debug, device, display, host, image, interop, output, surface, swap, sync, timing,
 };
 use crate::gl_calls::lookup;
-use crate::objects::thread;
-use crate::objects::thread::LastError;
+use crate::objects::thread::{self, LastError};
 use crate::system::hosts;
 use crate::way_in::stubs::{Stub, StubFailingWith};
 use crate::way_in::vendor;

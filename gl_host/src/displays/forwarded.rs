@@ -3,8 +3,7 @@
 
 use crate::base::error::{Error, Result};
 use crate::base::growing_list::GrowingList;
-use crate::driver::binding;
-use crate::driver::binding::{Api, Binding};
+use crate::driver::binding::{self, Api, Binding};
 use crate::driver::connection::{Connection, RawDisplay};
 use crate::driver::host::{Host, REPORTED_ERROR};
 use crate::rendering::views::CurrentViews;

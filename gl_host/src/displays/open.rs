@@ -1,7 +1,6 @@
 //! Describes a host's display, and corrects what the host says of itself.
 
-use super::probe;
-use super::probe::Probed;
+use super::probe::{self, Probed};
 use crate::base::error::{Error, Result};
 use crate::driver::connection::Connection;
 use crate::objects::copiers::Copiers;

@@ -2,8 +2,7 @@
 
 use crate::base::answers::Queries;
 use crate::base::error::{Error, Result};
-use crate::driver::binding;
-use crate::driver::binding::Api;
+use crate::driver::binding::{self, Api};
 use crate::libglvnd::dispatch::Dispatch;
 use crate::objects::context::RawContext;
 use crate::objects::copiers::Purpose;

@@ -2,8 +2,7 @@
 
 use super::front_end::EXPORTS;
 use crate::driver::host::{Host, Lookup};
-use crate::libglvnd::vendor;
-use crate::libglvnd::vendor::Imports;
+use crate::libglvnd::vendor::{self, Imports};
 use khronos::{FunctionAddress, Handle, Signature, VendorHandle, signatures};
 use std::ffi::CStr;
 use std::path::Path;

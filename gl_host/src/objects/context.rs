@@ -1,8 +1,7 @@
 //! A context of the host.
 
 use crate::base::error::Result;
-use crate::driver::binding;
-use crate::driver::binding::{Api, Binding};
+use crate::driver::binding::{self, Api, Binding};
 use crate::driver::connection::Connection;
 use khronos::{ConfigHandle, ContextHandle, SurfaceHandle, egl};
 use std::sync::Arc;

@@ -6,8 +6,7 @@
 use super::context::RawContext;
 use crate::base::answers::{Queries, owned_text};
 use crate::base::error::{Error, Result};
-use crate::driver::binding;
-use crate::driver::binding::{Api, Binding};
+use crate::driver::binding::{self, Api, Binding};
 use config_gen::{Rect, Size};
 use khronos::tables::GlFunctions;
 use khronos::{SurfaceHandle, egl, gl};

@@ -2,8 +2,7 @@
 
 use super::views::CurrentViews;
 use crate::base::error::Result;
-use crate::driver::binding;
-use crate::driver::binding::Binding;
+use crate::driver::binding::{self, Binding};
 
 /// Leaves this thread with no context of any host.
 pub fn release_current() -> Result<()> {

@@ -5,8 +5,7 @@ use super::stand_in::StandIn;
 use super::views::CurrentViews;
 use crate::base::answers::Queries;
 use crate::base::error::Result;
-use crate::driver::binding;
-use crate::driver::binding::Api;
+use crate::driver::binding::{self, Api};
 use crate::objects::copier::Copier;
 use crate::objects::copiers::Purpose;
 use crate::objects::image::Image;
@@ -52,18 +51,25 @@ impl Framebuffer {
         let pbuffer = Pbuffer::new(&display.connection, display.configs[options.config], size, &extra)?;
         let mut buffer =
             Self { display: display.clone(), pbuffer, options, size, stand_in: None, in_image: false.into() };
-        let format = match buffer.config().channels() {
-            _ if options.config >= display.native_configs => Some(gl::RGBA16F),
-            _ if !(options.srgb && display.uses_stand_ins) => None,
-            channels => Some(if channels.alpha > 0 { gl::SRGB8_ALPHA8 } else { gl::SRGB8 }),
-        };
-        if let Some(format) = format {
+        if let Some(format) = buffer.stand_in_format() {
             let size = size.at_least_one_pixel();
             let image = buffer.copy(|copier| Image::of_new_texture(copier, format, size, || ()))?;
             buffer.stand_in = Some(Arc::new(StandIn::new(image, size, buffer.config())));
             buffer.in_image.set(true);
         }
         Ok(buffer)
+    }
+
+    /// None if the pbuffer itself can hold the colours.
+    fn stand_in_format(&self) -> Option<u32> {
+        let is_half_float_twin = self.options.config >= self.display.native_configs;
+        if is_half_float_twin {
+            Some(gl::RGBA16F)
+        } else if self.options.srgb && self.display.uses_stand_ins {
+            Some(if self.config().channels().alpha > 0 { gl::SRGB8_ALPHA8 } else { gl::SRGB8 })
+        } else {
+            None
+        }
     }
 
     pub fn size(&self) -> Size {

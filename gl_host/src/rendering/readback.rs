@@ -17,12 +17,16 @@ pub struct Layout {
 pub fn read_layout(buffer: &Framebuffer, wanted: PixelFormat) -> Result<Layout> {
     let channels = buffer.config().channels();
     buffer.copy(|copier| {
-        let pixels = match wanted {
-            _ if copier.api == Api::Desktop => wanted,
-            _ if channels.float => PixelFormat::Rgba32F,
-            _ if PixelFormat::Rgb10A2.holds(channels) => PixelFormat::Rgb10A2,
-            PixelFormat::Bgra8 if copier.reads_bgra => wanted,
-            _ => PixelFormat::Rgba8,
+        let pixels = if copier.api == Api::Desktop {
+            wanted
+        } else if channels.float {
+            PixelFormat::Rgba32F
+        } else if PixelFormat::Rgb10A2.holds(channels) {
+            PixelFormat::Rgb10A2
+        } else if wanted == PixelFormat::Bgra8 && copier.reads_bgra {
+            wanted
+        } else {
+            PixelFormat::Rgba8
         };
         Ok(Layout { pixels, bottom_up: copier.invert.is_none() })
     })

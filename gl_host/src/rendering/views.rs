@@ -1,7 +1,6 @@
 //! The framebuffer objects through which a context draws to stand-ins.
 
-use super::stand_in;
-use super::stand_in::{SIDES, StandIn};
+use super::stand_in::{self, SIDES, StandIn};
 use crate::base::answers::Queries;
 use khronos::gl;
 use khronos::tables::GlFunctions;

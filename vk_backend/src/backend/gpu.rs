@@ -2,8 +2,7 @@
 
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::process::VulkanScope;
-use crate::platform::direct;
-use crate::platform::direct::Output;
+use crate::platform::direct::{self, Output};
 use crate::platform::system::{WindowRequest, WindowSystem};
 use crate::platform::window::Window;
 use crate::vulkan::adapter::Adapter;

@@ -16,17 +16,19 @@ pub fn inside_vulkan() -> bool {
 }
 
 /// Marks the thread as inside Vulkan for as long as it lives.
-pub(crate) struct VulkanScope(bool);
+pub(crate) struct VulkanScope {
+    was_inside: bool,
+}
 
 impl VulkanScope {
     pub fn enter() -> Self {
-        Self(INSIDE_VULKAN.replace(true))
+        Self { was_inside: INSIDE_VULKAN.replace(true) }
     }
 }
 
 impl Drop for VulkanScope {
     fn drop(&mut self) {
-        INSIDE_VULKAN.set(self.0);
+        INSIDE_VULKAN.set(self.was_inside);
     }
 }
 

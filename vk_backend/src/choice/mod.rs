@@ -144,17 +144,13 @@ fn alpha(
     };
     let mode = wishes.into_iter().find(|&mode| offered.contains(mode)).unwrap_or(Alpha::OPAQUE);
     let blends = mode != Alpha::OPAQUE || blending == Blending::Always;
-    let fix = match mode {
+    let fix = if opaque {
         // A buffer with no alpha reads as opaque by itself.
-        _ if opaque => {
-            if has_alpha && blends {
-                AlphaFix::ForceOpaque
-            } else {
-                AlphaFix::None
-            }
-        }
-        Alpha::POST_MULTIPLIED if options.alpha != AlphaSetting::Postmultiplied => AlphaFix::Unpremultiply,
-        _ => AlphaFix::None,
+        if has_alpha && blends { AlphaFix::ForceOpaque } else { AlphaFix::None }
+    } else if mode == Alpha::POST_MULTIPLIED && options.alpha != AlphaSetting::Postmultiplied {
+        AlphaFix::Unpremultiply
+    } else {
+        AlphaFix::None
     };
     (mode, fix)
 }
@@ -167,27 +163,35 @@ impl Transform {
     pub const IDENTITY: Self = Self(vk::SurfaceTransformFlagsKHR::IDENTITY);
 
     /// The flag's bits count the quarter turns, then the same again for mirrors. `INHERIT` is neither.
-    fn parts(self) -> (bool, u32) {
+    fn bit(self) -> u32 {
         let bit = self.0.as_raw().trailing_zeros();
-        if bit < 8 { (bit >= 4, bit % 4) } else { (false, 0) }
+        if bit < 8 { bit } else { 0 }
+    }
+
+    fn is_mirrored(self) -> bool {
+        self.bit() >= 4
+    }
+
+    fn turns(self) -> u32 {
+        self.bit() % 4
     }
 
     pub fn is_identity(self) -> bool {
-        self.parts() == (false, 0)
+        self.bit() == 0
     }
 
     fn apply(self, size: Size) -> Size {
-        if self.parts().1 % 2 == 1 { Size::new(size.height, size.width) } else { size }
+        if self.turns() % 2 == 1 { Size::new(size.height, size.width) } else { size }
     }
 
     /// The pixel of the upright picture that belongs at a pixel of an image of size `extent`.
     pub fn source(self, extent: Size, [u, v]: [i32; 2]) -> [i32; 2] {
         let upright = self.apply(extent);
-        let (mirrored, turns) = self.parts();
         let right = upright.width as i32 - 1;
         let bottom = upright.height as i32 - 1;
-        let [x, y] = [[u, v], [v, bottom - u], [right - u, bottom - v], [right - v, u]][turns as usize];
-        [if mirrored { right - x } else { x }, y]
+        let [x, y] =
+            [[u, v], [v, bottom - u], [right - u, bottom - v], [right - v, u]][self.turns() as usize];
+        [if self.is_mirrored() { right - x } else { x }, y]
     }
 }
 

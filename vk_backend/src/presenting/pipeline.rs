@@ -7,8 +7,7 @@ use super::target::Target;
 use super::timing::{Fate, FrameTimes, Moment, Timeline};
 use crate::backend::gpu::Backend;
 use crate::base::error::{ErrorKind, Result};
-use crate::choice;
-use crate::choice::{AlphaFix, HdrMetadata, Pacer, Pacing, Schedule, WindowOptions};
+use crate::choice::{self, AlphaFix, HdrMetadata, Pacer, Pacing, Schedule, WindowOptions};
 use crate::platform::window::{Hold, LastFrame, Window};
 use crate::vulkan::commands::{Commands, Use};
 use crate::vulkan::device::Device;
@@ -300,14 +299,16 @@ impl Pipeline {
         let (before, after) = swapchain.around_writing(index);
         let image = &mut swapchain.images[index];
 
-        let mut painter = match painter {
-            _ if copies => None,
-            Some(painter) if painter.layout == writing.layout => Some(painter),
-            other => Some(other.insert(Painter::new(&slot.device, self.target.format, writing.layout)?)),
-        };
-        if let Some(painter) = &mut painter {
+        let painter = if copies {
+            None
+        } else {
+            let painter = match painter {
+                Some(painter) if painter.layout == writing.layout => painter,
+                _ => painter.insert(Painter::new(&slot.device, self.target.format, writing.layout)?),
+            };
             painter.prepare(slot, image, &plan)?;
-        }
+            Some(painter)
+        };
         commands.run(|commands| {
             commands.barrier(image.raw, before, writing);
             match painter {

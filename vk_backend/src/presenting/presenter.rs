@@ -9,8 +9,7 @@ use super::timing::{CompositorTiming, Fate, FrameTimes, Moment};
 use super::worker::{Frame, SLOTS, SWAP_PATIENCE, Worker, ended};
 use crate::backend::gpu::Backend;
 use crate::base::error::{Error, ErrorKind, Result};
-use crate::base::process;
-use crate::base::process::{Owner, VulkanScope, Work};
+use crate::base::process::{self, Owner, VulkanScope, Work};
 use crate::choice::WindowOptions;
 use crate::platform::window::Window;
 use crate::vulkan::export;
@@ -179,7 +178,7 @@ impl Presenter {
 impl Drop for Presenter {
     fn drop(&mut self) {
         let _scope = VulkanScope::enter();
-        let work = Work::begin().filter(|_| self.owner.is_this_process());
+        let work = if self.owner.is_this_process() { Work::begin() } else { None };
         match (self.engine.take(), work) {
             (Some(Engine::Thread(thread)), Some(_work)) => {
                 // A thread that is stuck cleans up after itself when it gets free.

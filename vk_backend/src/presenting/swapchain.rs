@@ -54,9 +54,11 @@ impl Swapchain {
         target: &Target,
         plan: Plan,
         usage: vk::ImageUsageFlags,
-        old: Option<Self>,
+        mut old: Option<Self>,
     ) -> Result<Self> {
-        let old = old.filter(|_| !device.leaks_retired_swapchains);
+        if device.leaks_retired_swapchains {
+            old = None;
+        }
         let takes_copies = usage.contains(vk::ImageUsageFlags::TRANSFER_DST);
         let mode = MODES
             .iter()

@@ -2,8 +2,7 @@
 
 use crate::backend::gpu::Backend;
 use crate::base::error::{Error, ErrorKind, Result};
-use crate::choice;
-use crate::choice::WindowOptions;
+use crate::choice::{self, WindowOptions};
 use crate::platform::window::Window;
 use crate::vulkan::surface::Surface;
 use ash::{ext, vk};

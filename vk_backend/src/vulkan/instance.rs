@@ -44,11 +44,12 @@ impl Instance {
     pub(crate) fn new(surface_extension: &'static CStr) -> Result<Self, NoPresentation> {
         let entry = loader()?;
         let no_driver = |call: &str, result| {
-            let named =
-                driver_files::explanation().filter(|_| result == vk::Result::ERROR_INCOMPATIBLE_DRIVER);
-            NoPresentation::Driver(
-                named.unwrap_or_else(|| format!("no Vulkan driver: {call} returned VK_{result:?}")),
-            )
+            if result == vk::Result::ERROR_INCOMPATIBLE_DRIVER
+                && let Some(why) = driver_files::explanation()
+            {
+                return NoPresentation::Driver(why);
+            }
+            NoPresentation::Driver(format!("no Vulkan driver: {call} returned VK_{result:?}"))
         };
         // SAFETY: no layer is named.
         let listed = unsafe { entry.enumerate_instance_extension_properties(None) }

@@ -1,7 +1,6 @@
 //! The installed OpenGL driver, reached through a hidden window of our own.
 
-use super::config;
-use super::config::Config;
+use super::config::{self, Config};
 use super::device::Device;
 use crate::base::answers::owned_text;
 use khronos::DeviceContext;

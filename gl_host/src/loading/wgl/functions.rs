@@ -3,8 +3,7 @@
 //! Their only caller is this crate, which passes live handles and well-formed lists.
 
 use super::config::Config;
-use super::context;
-use super::context::Context;
+use super::context::{self, Context};
 use super::driver::Driver;
 use super::pbuffer::Pbuffer;
 use crate::driver::binding;
@@ -194,7 +193,7 @@ unsafe extern "system" fn make_current(
 ) -> Boolean {
     // SAFETY: the caller's handles are null or live.
     let new = unsafe { share(context).map(|context| (context, [share(draw), share(read)])) };
-    answer(context::make_current(driver.device, new).and(Ok(TRUE)))
+    answer(context::make_current(driver.device, new).map(|()| TRUE))
 }
 
 /// Any thread may wait for a fence of EGL's, with no context, and GL's own allow neither. So making a fence waits
