@@ -5,7 +5,6 @@ use khronos::{Handle, NativeDisplay};
 use std::ffi::c_void;
 use std::sync::Arc;
 use x11rb::connection::RequestConnection;
-use x11rb::protocol::xproto::ConnectionExt;
 use x11rb::xcb_ffi::{XCBConnection, load_libxcb};
 
 /// The library whose connection the app has given us.
@@ -72,11 +71,4 @@ pub(super) fn is_broken(connection: &XCBConnection) -> bool {
 
 pub(super) fn has_extension(connection: &XCBConnection, name: &'static str) -> bool {
     matches!(connection.extension_information(name), Ok(Some(_)))
-}
-
-/// Waits for the server to carry out all that it has been sent, unless the connection breaks.
-pub(super) fn round_trip(connection: &XCBConnection) {
-    if let Ok(cookie) = connection.get_input_focus() {
-        _ = cookie.reply();
-    }
 }

@@ -8,7 +8,7 @@ use std::mem::ManuallyDrop;
 use std::os::fd::{AsRawFd, FromRawFd};
 use std::os::linux::net::SocketAddrExt;
 use std::os::unix::net::UnixStream;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 use x11rb::xcb_ffi::XCBConnection;
 
 /// The process at the other end of a local socket, and the name of the display that it serves.
@@ -21,7 +21,7 @@ struct Peer {
 pub(super) struct PrivateConnection {
     server: Option<Peer>,
     /// Opened by the first present thread, since a server that is grabbed would keep the app waiting.
-    connection: OnceLock<Option<XCBConnection>>,
+    connection: OnceLock<Option<Arc<XCBConnection>>>,
 }
 
 impl PrivateConnection {
@@ -30,8 +30,8 @@ impl PrivateConnection {
     }
 
     /// None if the server is remote, or will not have us.
-    pub fn open(&self) -> Option<&XCBConnection> {
-        self.connection.get_or_init(|| self.connect()).as_ref()
+    pub fn open(&self) -> Option<&Arc<XCBConnection>> {
+        self.connection.get_or_init(|| self.connect().map(Arc::new)).as_ref()
     }
 
     fn connect(&self) -> Option<XCBConnection> {

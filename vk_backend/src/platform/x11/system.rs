@@ -1,8 +1,9 @@
 //! One screen of an X server, as a window system.
 
+use super::geometry::geometry_of;
 use super::gpu::servers_gpu;
 use super::hidden_window::HiddenWindow;
-use super::link::{Client, Link, is_broken, round_trip};
+use super::link::{Client, Link};
 use super::pixmap::{X11Pixmap, no_pixmap};
 use super::private::PrivateConnection;
 use super::screen::{Screen, Visual};
@@ -75,9 +76,7 @@ impl WindowSystem for X11 {
     }
 
     fn answers(&self) -> bool {
-        let Some(connection) = self.server.link.connection() else { return false };
-        round_trip(&connection);
-        !is_broken(&connection)
+        geometry_of(&self.server.link, self.screen.root).is_some()
     }
 
     fn gpu(&self, of_node: fn(u32, u32) -> Gpu) -> ServerGpu {

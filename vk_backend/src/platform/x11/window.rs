@@ -1,7 +1,7 @@
 //! The app's X window.
 
 use super::geometry::geometry_of;
-use super::link::{Link, has_extension, round_trip};
+use super::link::{Link, has_extension};
 use super::private::PrivateConnection;
 use crate::base::error::{Error, ErrorKind, FromCall, Result};
 use crate::choice::{Blending, Tearing};
@@ -120,9 +120,10 @@ impl Window for X11Window {
         }
     }
 
+    /// Any request with a reply would do. An app may finish each frame, and this one allocates nothing.
     fn settle(&self) {
         if let Some(private) = self.server.private.open() {
-            round_trip(private);
+            geometry_of(&Link::Opened(private.clone()), self.id);
         }
     }
 }
