@@ -3,7 +3,7 @@
 //! | | drop-in | vendor |
 //! |---|---|---|
 //! | The app's `libEGL` | Ours | libglvnd's, which passes calls on to ours |
-//! | The table of GL functions | We give the thread one, as libglvnd would | libglvnd gives it one, and we may swap that |
+//! | The table of GL functions | We give the thread one, as libglvnd would | libglvnd does, and we may swap it |
 //! | The thread's API and last error | Ours alone | libglvnd keeps them too |
 //! | The system's other vendors | Reached only through us | libglvnd may offer them itself |
 

@@ -23,9 +23,12 @@ struct ThreadState {
     private: *mut c_void,
 }
 
+impl ThreadState {
+    const OURS: Self = Self { tag: OUR_TAG, on_thread_exit: FunctionAddress::NONE, private: null_mut() };
+}
+
 thread_local! {
-    static STATE: UnsafeCell<ThreadState> =
-        const { UnsafeCell::new(ThreadState { tag: OUR_TAG, on_thread_exit: FunctionAddress::NONE, private: null_mut() }) };
+    static STATE: UnsafeCell<ThreadState> = const { UnsafeCell::new(ThreadState::OURS) };
 }
 
 /// Gives the GL function of a name. The second argument is the one that its table was made with.

@@ -13,15 +13,17 @@ macro_rules! library {
 
         impl $table {
             pub fn get() -> std::result::Result<&'static Self, String> {
-                static TABLE: std::sync::OnceLock<std::result::Result<$table, libloading::Error>> = std::sync::OnceLock::new();
+                type Loaded = std::result::Result<$table, libloading::Error>;
+                static TABLE: std::sync::OnceLock<Loaded> = std::sync::OnceLock::new();
                 // SAFETY: the signatures are those of the library's stable ABI, and it is leaked.
                 let load = || unsafe {
                     let library = std::mem::ManuallyDrop::new(libloading::Library::new($file)?);
-                    Ok(Self {
-                        $($name: *library.get(stringify!($name).as_bytes())?,)*
-                    })
+                    Ok(Self { $($name: *library.get(stringify!($name).as_bytes())?,)* })
                 };
-                TABLE.get_or_init(load).as_ref().map_err(|error| format!("{} could not be loaded: {error}", $file))
+                match TABLE.get_or_init(load) {
+                    Ok(table) => Ok(table),
+                    Err(error) => Err(format!("{} could not be loaded: {error}", $file)),
+                }
             }
         }
     };
