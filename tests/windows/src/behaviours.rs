@@ -57,9 +57,9 @@ tests! {
             }
         };
         app.show_scene(RED);
-        app.window.set_minimised(true);
+        app.window.minimise();
         swap_unseen();
-        app.window.set_minimised(false);
+        app.window.restore();
         app.show_scene(GREEN);
 
         app.window.resize((0, 0));

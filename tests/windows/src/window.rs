@@ -57,12 +57,20 @@ impl Window {
         handle_messages();
     }
 
-    pub fn set_minimised(&self, minimised: bool) {
+    pub fn minimise(&self) {
+        self.show(SW_MINIMIZE);
+    }
+
+    pub fn restore(&self) {
+        self.show(SW_RESTORE);
+    }
+
+    fn show(&self, command: i32) {
         // SAFETY: the system looks the handle up.
         unsafe {
-            ShowWindow(self.0, if minimised { SW_MINIMIZE } else { SW_RESTORE });
+            ShowWindow(self.0, command);
             handle_messages();
-            assert_eq!(IsIconic(self.0) != 0, minimised);
+            assert_eq!(IsIconic(self.0) != 0, command == SW_MINIMIZE);
         }
     }
 
