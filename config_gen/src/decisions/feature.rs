@@ -144,7 +144,6 @@ pub(crate) fn of_device(
             "use a GL driver that has them (--host)",
         ),
     ];
-    let shared_modes = PresentModes::SHARED_DEMAND_REFRESH | PresentModes::SHARED_CONTINUOUS_REFRESH;
     vec![
         Feature::chain(Feature::SHARED_MEMORY, "the host and the Vulkan device can share memory", &sharing),
         Feature::chain(
@@ -161,7 +160,7 @@ pub(crate) fn of_device(
             &[
                 windows,
                 (
-                    vulkan.is_some_and(|vulkan| vulkan.present_modes.intersects(shared_modes)),
+                    vulkan.is_some_and(|vulkan| vulkan.present_modes.intersects(PresentModes::SHARED)),
                     "the surface has no shared present mode (VK_KHR_shared_presentable_image)",
                     OTHER_DEVICE,
                 ),

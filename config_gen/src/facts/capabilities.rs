@@ -20,6 +20,8 @@ bitflags::bitflags! {
         const FIFO_RELAXED = 1 << 3;
         const SHARED_DEMAND_REFRESH = 1 << 4;
         const SHARED_CONTINUOUS_REFRESH = 1 << 5;
+        /// The modes of a front buffer. It comes after its parts, so that `iter_names` gives only those.
+        const SHARED = Self::SHARED_DEMAND_REFRESH.bits() | Self::SHARED_CONTINUOUS_REFRESH.bits();
     }
 }
 

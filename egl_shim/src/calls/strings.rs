@@ -10,6 +10,8 @@ use gl_host::Host;
 use khronos::{DisplayHandle, Handle, egl};
 use std::ffi::CStr;
 
+const EXPLICIT_DEVICE: &str = "EGL_EXT_explicit_device";
+
 pub fn query(display: DisplayHandle, name: i32) -> Result<&'static CStr> {
     match (display.some(), name) {
         (None, egl::EXTENSIONS) => return Ok(client_extensions()),
@@ -48,7 +50,8 @@ fn client_extensions() -> &'static CStr {
     names.push(
         "EGL_EXT_client_extensions EGL_EXT_platform_base EGL_KHR_client_get_all_proc_addresses EGL_KHR_debug",
     );
-    if has_devices() {
+    // `has_devices` may walk the stack, and the list already has its answer.
+    if names.contains(&EXPLICIT_DEVICE) {
         names.push("EGL_EXT_device_base EGL_EXT_device_enumeration EGL_EXT_device_query");
     }
     lasting(&names)
@@ -71,7 +74,7 @@ fn platform_extension_names() -> Vec<&'static str> {
         names.push("EGL_KHR_platform_gbm EGL_MESA_platform_gbm");
     }
     if has_devices {
-        names.push("EGL_EXT_explicit_device");
+        names.push(EXPLICIT_DEVICE);
     }
     names
 }

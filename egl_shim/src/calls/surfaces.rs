@@ -12,7 +12,7 @@ use khronos::{NativePixmap, egl};
 /// Lets go of the window or pixmap as soon as the handle is destroyed, since the app may destroy that next. Only
 /// the buffer waits for the surface to stop being current.
 pub fn unlink(surface: &Surface) {
-    let is_drawn_to = thread::current_on(surface).is_ok();
+    let is_drawn_to = thread::draws_to(surface);
     let mut state = surface.state.lock();
     if is_drawn_to {
         // The app may have freed its pixmap already, which is no reason to refuse.
@@ -54,7 +54,7 @@ pub fn set_interval(display: &Display, interval: i32) -> Result<()> {
 
 /// `eglSetDamageRegionKHR`.
 pub fn set_damage_region(surface: &Surface) -> Result<()> {
-    let is_drawn_to = thread::current_on(surface).is_ok();
+    let is_drawn_to = thread::draws_to(surface);
     let mut state = surface.state.lock();
     let is_back_buffered_window =
         state.window().is_some() && state.frame.render_buffer() == RenderBuffer::Back;

@@ -108,8 +108,9 @@ pub unsafe extern "system" fn eglExportDMABUFImageQueryMESA(
     )
     .about(image);
     call.run(|| {
-        let image = Display::find(display)?.object::<Image>(image)?;
-        let session = Display::find(display)?.session_with("EGL_MESA_image_dma_buf_export")?;
+        let display = Display::find(display)?;
+        let image = display.object::<Image>(image)?;
+        let session = display.session_with("EGL_MESA_image_dma_buf_export")?;
         let host = session.host.host();
         let raw = session.host.raw();
         // SAFETY: the image is live, and the app has room for the answers that it asks for.
@@ -131,8 +132,9 @@ pub unsafe extern "system" fn eglExportDMABUFImageMESA(
         Call::on_display(signatures::eglExportDMABUFImageMESA, (display, image, fds, strides, offsets))
             .about(image);
     call.run(|| {
-        let image = Display::find(display)?.object::<Image>(image)?;
-        let session = Display::find(display)?.session_with("EGL_MESA_image_dma_buf_export")?;
+        let display = Display::find(display)?;
+        let image = display.object::<Image>(image)?;
+        let session = display.session_with("EGL_MESA_image_dma_buf_export")?;
         let host = session.host.host();
         let raw = session.host.raw();
         // SAFETY: the image is live, and the app has room for the answers that it asks for.

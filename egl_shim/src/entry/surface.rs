@@ -30,6 +30,38 @@ fn add_surface(
     display.insert(&session, surface.handle, surface)
 }
 
+/// # Safety
+/// `native` must name a window of the display's platform, and `list` must be null or terminated.
+unsafe fn add_platform_window<T: Copy + TryInto<Attrib>>(
+    display: DisplayHandle,
+    config: ConfigHandle,
+    native: *mut c_void,
+    list: *const T,
+) -> Result<SurfaceHandle> {
+    add_surface(display, config, |session, config| {
+        // SAFETY: the caller vouches for the list.
+        let list = unsafe { AttributeList::read(list) }?;
+        let native = platform::drawable(session.platform, native);
+        // SAFETY: the caller vouches for the window.
+        unsafe { create::window(session, config, native, &list, resize::on_resize) }
+    })
+}
+
+/// # Safety
+/// `list` must be null or terminated.
+unsafe fn add_platform_pixmap<T: Copy + TryInto<Attrib>>(
+    display: DisplayHandle,
+    config: ConfigHandle,
+    native: *mut c_void,
+    list: *const T,
+) -> Result<SurfaceHandle> {
+    add_surface(display, config, |session, config| {
+        // SAFETY: the caller vouches for the list.
+        let list = unsafe { AttributeList::read(list) }?;
+        create::pixmap(session, config, platform::drawable(session.platform, native), &list)
+    })
+}
+
 /// EGL 1.5, section 3.5.1.
 #[unsafe(no_mangle)]
 pub unsafe extern "system" fn eglCreateWindowSurface(
@@ -59,13 +91,8 @@ pub unsafe extern "system" fn eglCreatePlatformWindowSurface(
 ) -> SurfaceHandle {
     let call = Call::on_display(signatures::eglCreatePlatformWindowSurface, (display, config, native, list));
     call.run(|| {
-        add_surface(display, config, |session, config| {
-            // SAFETY: the app's list is null or terminated.
-            let list = unsafe { AttributeList::read(list) }?;
-            let native = platform::drawable(session.platform, native);
-            // SAFETY: the app says that the handle is a window of the display's platform.
-            unsafe { create::window(session, config, native, &list, resize::on_resize) }
-        })
+        // SAFETY: the app vouches for its window and its list.
+        unsafe { add_platform_window(display, config, native, list) }
     })
 }
 
@@ -79,13 +106,8 @@ pub unsafe extern "system" fn eglCreatePlatformWindowSurfaceEXT(
     let call =
         Call::on_display(signatures::eglCreatePlatformWindowSurfaceEXT, (display, config, native, list));
     call.run(|| {
-        add_surface(display, config, |session, config| {
-            // SAFETY: the app's list is null or terminated.
-            let list = unsafe { AttributeList::read(list) }?;
-            let native = platform::drawable(session.platform, native);
-            // SAFETY: the app says that the handle is a window of the display's platform.
-            unsafe { create::window(session, config, native, &list, resize::on_resize) }
-        })
+        // SAFETY: the app vouches for its window and its list.
+        unsafe { add_platform_window(display, config, native, list) }
     })
 }
 
@@ -152,11 +174,8 @@ pub unsafe extern "system" fn eglCreatePlatformPixmapSurface(
 ) -> SurfaceHandle {
     let call = Call::on_display(signatures::eglCreatePlatformPixmapSurface, (display, config, native, list));
     call.run(|| {
-        add_surface(display, config, |session, config| {
-            // SAFETY: the app's list is null or terminated.
-            let list = unsafe { AttributeList::read(list) }?;
-            create::pixmap(session, config, platform::drawable(session.platform, native), &list)
-        })
+        // SAFETY: the app's list is null or terminated.
+        unsafe { add_platform_pixmap(display, config, native, list) }
     })
 }
 
@@ -170,11 +189,8 @@ pub unsafe extern "system" fn eglCreatePlatformPixmapSurfaceEXT(
     let call =
         Call::on_display(signatures::eglCreatePlatformPixmapSurfaceEXT, (display, config, native, list));
     call.run(|| {
-        add_surface(display, config, |session, config| {
-            // SAFETY: the app's list is null or terminated.
-            let list = unsafe { AttributeList::read(list) }?;
-            create::pixmap(session, config, platform::drawable(session.platform, native), &list)
-        })
+        // SAFETY: the app's list is null or terminated.
+        unsafe { add_platform_pixmap(display, config, native, list) }
     })
 }
 

@@ -2,6 +2,7 @@
 
 use super::call::Call;
 use crate::base::answer;
+use crate::base::error::Result;
 use crate::calls::surfaces;
 use crate::drawing::swap::swap;
 use crate::objects::display::Display;
@@ -18,6 +19,20 @@ pub extern "system" fn eglSwapBuffers(display: DisplayHandle, surface: SurfaceHa
     })
 }
 
+/// # Safety
+/// `rects` must be null, or hold `count` rectangles.
+unsafe fn swap_with_damage(
+    display: DisplayHandle,
+    surface: SurfaceHandle,
+    rects: *mut Int,
+    count: Int,
+) -> Result<()> {
+    let surface = Display::find(display)?.object::<Surface>(surface)?;
+    // SAFETY: the caller's promise is passed on.
+    let rects = unsafe { answer::read_array(rects.cast(), count) }?;
+    swap(&surface, rects)
+}
+
 /// `EGL_KHR_swap_buffers_with_damage`
 pub unsafe extern "system" fn eglSwapBuffersWithDamageKHR(
     display: DisplayHandle,
@@ -28,10 +43,8 @@ pub unsafe extern "system" fn eglSwapBuffersWithDamageKHR(
     let call = Call::on_display(signatures::eglSwapBuffersWithDamageKHR, (display, surface, rects, count))
         .about(surface);
     call.run(|| {
-        let surface = Display::find(display)?.object::<Surface>(surface)?;
         // SAFETY: the app has so many rectangles.
-        let rects = unsafe { answer::read_array(rects.cast(), count) }?;
-        swap(&surface, rects)
+        unsafe { swap_with_damage(display, surface, rects, count) }
     })
 }
 
@@ -45,10 +58,8 @@ pub unsafe extern "system" fn eglSwapBuffersWithDamageEXT(
     let call = Call::on_display(signatures::eglSwapBuffersWithDamageEXT, (display, surface, rects, count))
         .about(surface);
     call.run(|| {
-        let surface = Display::find(display)?.object::<Surface>(surface)?;
         // SAFETY: the app has so many rectangles.
-        let rects = unsafe { answer::read_array(rects.cast(), count) }?;
-        swap(&surface, rects)
+        unsafe { swap_with_damage(display, surface, rects, count) }
     })
 }
 

@@ -105,6 +105,10 @@ pub fn current_on(surface: &Surface) -> Result<Current> {
     }
 }
 
+pub fn draws_to(surface: &Surface) -> bool {
+    with(|thread| thread.current().is_some_and(|current| current.draws_to(surface)))
+}
+
 pub fn has_context_of(display: DisplayHandle) -> bool {
     with(|thread| thread.current().is_some_and(|current| current.context.session.display == display))
 }

@@ -13,6 +13,11 @@ pub(crate) unsafe fn owned_text(text: *const c_char) -> String {
     unsafe { CStr::from_ptr(text) }.to_string_lossy().into_owned()
 }
 
+/// Whether a driver's extension string has this name.
+pub(crate) fn lists(extensions: &str, name: &str) -> bool {
+    extensions.split(' ').any(|listed| listed == name)
+}
+
 pub(crate) trait Queries {
     /// # Safety
     /// A context must be current, and `name` must have a single value.

@@ -4,7 +4,7 @@
 //! process, a Vulkan driver included, is counted here.
 
 use super::host::Host;
-use crate::base::answers::owned_text;
+use crate::base::answers::{lists, owned_text};
 use crate::base::error::Result;
 use crate::base::growing_list::GrowingList;
 use config_gen::Attributes;
@@ -111,8 +111,7 @@ impl Connection {
     fn cannot_multisample(&self) -> bool {
         // SAFETY: the display is initialised, and the host returns null or a C string.
         let driver = unsafe { owned_text(self.host.egl.eglGetDisplayDriverName(self.raw)) };
-        driver == "swrast"
-            && self.string(egl::EXTENSIONS).split(' ').any(|name| name == "EGL_EXT_config_select_group")
+        driver == "swrast" && lists(&self.string(egl::EXTENSIONS), "EGL_EXT_config_select_group")
     }
 
     pub fn device(&self) -> Option<DeviceHandle> {

@@ -1,7 +1,7 @@
 //! One host: its functions, its devices and its errors.
 
 use super::gpu::gpu_of_path;
-use crate::base::answers::owned_text;
+use crate::base::answers::{lists, owned_text};
 use crate::base::error::{Error, Result};
 use crate::libglvnd::vendor::{Imports, PLATFORM_EXTENSIONS};
 use crate::libglvnd::vendor_files;
@@ -83,7 +83,7 @@ impl Host {
     }
 
     pub fn has_client_extension(&self, name: &str) -> bool {
-        self.client_extensions.split(' ').any(|listed| listed == name)
+        lists(&self.client_extensions, name)
     }
 
     /// Whether it can list devices, which does not say that it has any.
@@ -130,7 +130,7 @@ impl Host {
     }
 
     pub(crate) fn device_has(&self, device: DeviceHandle, extension: &str) -> bool {
-        self.device_string(device, egl::EXTENSIONS).split(' ').any(|listed| listed == extension)
+        lists(&self.device_string(device, egl::EXTENSIONS), extension)
     }
 
     pub(crate) fn gpu(&self, device: DeviceHandle) -> Option<Gpu> {

@@ -105,7 +105,7 @@ pub(crate) fn is_offered(setting: PresentModeSetting, offered: PresentModes) -> 
 }
 
 pub(crate) fn is_shared(mode: PresentModes) -> bool {
-    mode.intersects(PresentModes::SHARED_DEMAND_REFRESH | PresentModes::SHARED_CONTINUOUS_REFRESH)
+    mode.intersects(PresentModes::SHARED)
 }
 
 /// As few images as will do, since each one more is a frame of latency.

@@ -81,7 +81,7 @@ impl Surface {
         let mut modes: PresentModes =
             MODES.iter().filter(|(_, raw)| listed.contains(raw)).map(|(mode, _)| *mode).collect();
         if !adapter.has(khr::shared_presentable_image::NAME) || self.instance.capabilities2.is_none() {
-            modes -= PresentModes::SHARED_DEMAND_REFRESH | PresentModes::SHARED_CONTINUOUS_REFRESH;
+            modes -= PresentModes::SHARED;
         }
         Ok(modes)
     }

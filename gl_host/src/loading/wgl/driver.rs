@@ -2,7 +2,7 @@
 
 use super::config::{self, Config};
 use super::device::Device;
-use crate::base::answers::owned_text;
+use crate::base::answers::{lists, owned_text};
 use khronos::DeviceContext;
 use khronos::FunctionAddress;
 use khronos::Handle;
@@ -107,7 +107,7 @@ impl Driver {
     }
 
     pub fn has(&self, extension: &str) -> bool {
-        self.extensions.split(' ').any(|listed| listed == extension)
+        lists(&self.extensions, extension)
     }
 
     /// The GL function of this name, or none. Those of OpenGL 1.1 are exported, and only those.
