@@ -110,7 +110,7 @@ impl Setup {
     fn prepare(&self, command: &mut Command, folder: &Path) -> Option<Server> {
         self.configure(command, folder);
         let server = match self.platform {
-            Platform::Xlib | Platform::Xcb => Some(Server::xvfb(folder, self.screen)),
+            Platform::Xlib | Platform::Xcb => Some(Server::xvfb(folder, self.screen, self.x_server)),
             Platform::Wayland => Some(Server::weston(folder, self.screen, self.nested, &self.compositor)),
             Platform::Headless | Platform::Surfaceless => None,
         };

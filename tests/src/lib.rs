@@ -34,7 +34,7 @@ pub use gl::*;
 pub use picture::*;
 pub use process::{Process, eventually};
 pub use serde_json;
-pub use server::{Compositor, kill_server};
+pub use server::{Compositor, XServer, kill_server};
 pub use setup::{Driver, Host, Linkage, Mesa, Mode, Platform, Setup, is_long_run};
 pub use wayland_client;
 pub use x11rb;

@@ -22,6 +22,20 @@ pub struct Compositor {
     pub variables: Vec<(&'static str, OsString)>,
 }
 
+/// How Xvfb runs.
+#[derive(Clone, Copy, Debug)]
+pub struct XServer {
+    pub depth: u8,
+    /// Without GLX the server does not load a GL driver, which is most of its start-up.
+    pub has_glx: bool,
+}
+
+impl Default for XServer {
+    fn default() -> Self {
+        Self { depth: 24, has_glx: false }
+    }
+}
+
 pub(crate) struct Server {
     _process: Process,
     /// The X server that a nested Weston is a window of.
@@ -36,23 +50,13 @@ impl Server {
         Self { _process: process, outer: None, variables }
     }
 
-    pub fn xvfb(folder: &Path, (width, height): (i32, i32)) -> Self {
+    pub fn xvfb(folder: &Path, (width, height): (i32, i32), options: XServer) -> Self {
         let log = folder.join("xvfb.log");
         let mut command = Command::new("Xvfb");
-        // Without GLX the server does not load a GL driver, which is most of its start-up.
-        command.args([
-            "-displayfd",
-            "1",
-            "-noreset",
-            "-nolisten",
-            "tcp",
-            "-extension",
-            "GLX",
-            "-screen",
-            "0",
-        ]);
         command
-            .arg(format!("{width}x{height}x24"))
+            .args(["-displayfd", "1", "-noreset", "-nolisten", "tcp"])
+            .args([if options.has_glx { "+extension" } else { "-extension" }, "GLX"])
+            .args(["-screen", "0", &format!("{width}x{height}x{}", options.depth)])
             .stdout(Stdio::piped())
             .stderr(File::create(&log).unwrap());
         let mut process = Process::spawn_ended_by(&mut command, libc::SIGTERM);
@@ -65,7 +69,7 @@ impl Server {
     /// The kiosk shell puts the newest top-level window in the middle of a plain background.
     #[expect(clippy::fn_params_excessive_bools, reason = "it takes a fact that its caller has found")]
     pub fn weston(folder: &Path, (width, height): (i32, i32), nested: bool, compositor: &Compositor) -> Self {
-        let outer = nested.then(|| Self::xvfb(folder, (width * 2, height * 2)));
+        let outer = nested.then(|| Self::xvfb(folder, (width * 2, height * 2), XServer::default()));
         let outer_display = outer.as_ref().map(|xvfb| xvfb.variables[0].1.clone());
         let backend = if nested { "x11" } else { "headless" };
         let usr = weston();

@@ -1,7 +1,7 @@
 //! The description of a test's process, and the environment that brings it about.
 
 use crate::artefacts::{self, library_folder, unpacked};
-use crate::server::Compositor;
+use crate::server::{Compositor, XServer};
 use serde_json::json;
 use std::ffi::{OsStr, OsString};
 use std::os::unix::fs::symlink;
@@ -169,6 +169,7 @@ pub struct Setup {
     pub(crate) screen: (i32, i32),
     pub(crate) nested: bool,
     pub(crate) compositor: Compositor,
+    pub(crate) x_server: XServer,
     pub(crate) timeout: Duration,
     pub(crate) exit_codes: Option<Vec<i32>>,
 }
@@ -201,6 +202,7 @@ impl Setup {
             screen: (640, 480),
             nested: false,
             compositor: Compositor::default(),
+            x_server: XServer::default(),
             timeout: Duration::from_secs(120),
             exit_codes: None,
         }
@@ -220,6 +222,7 @@ impl Setup {
         /// Puts Weston in a window of its own Xvfb, so that `wayland::resize_screen` works.
         nested: bool,
         compositor: Compositor,
+        x_server: XServer,
         /// How long the process may take before it counts as hung.
         timeout: Duration,
     }
