@@ -51,8 +51,8 @@ fn plain(c_type: &str) -> Option<&'static str> {
 
         "__eglMustCastToProperFunctionPointerType" => "FunctionAddress",
         "EGLDEBUGPROCKHR" => "Option<DebugCallback>",
-        "EGLGetBlobFuncANDROID" => "GetBlobFunction",
-        "EGLSetBlobFuncANDROID" => "SetBlobFunction",
+        "EGLGetBlobFuncANDROID" => "Option<GetBlob>",
+        "EGLSetBlobFuncANDROID" => "Option<SetBlob>",
         _ => return None,
     };
     Some(rust_type)

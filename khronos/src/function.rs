@@ -1,7 +1,7 @@
 //! Functions as values: their addresses, and their signatures.
 
 use crate::handles::Label;
-use std::ffi::{CStr, c_char};
+use std::ffi::{CStr, c_char, c_void};
 
 /// `EGLDEBUGPROCKHR`
 pub type DebugCallback = unsafe extern "system" fn(
@@ -12,6 +12,14 @@ pub type DebugCallback = unsafe extern "system" fn(
     object_label: Label,
     message: *const c_char,
 );
+
+/// `EGLSetBlobFuncANDROID`
+pub type SetBlob =
+    unsafe extern "system" fn(key: *const c_void, key_size: isize, value: *const c_void, size: isize);
+
+/// `EGLGetBlobFuncANDROID`
+pub type GetBlob =
+    unsafe extern "system" fn(key: *const c_void, key_size: isize, value: *mut c_void, room: isize) -> isize;
 
 /// What `eglGetProcAddress` returns: a function of any signature, or none.
 #[repr(transparent)]

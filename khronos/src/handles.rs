@@ -104,10 +104,6 @@ handles! {
     NativeWindow,
     /// `EGLNativePixmapType`
     NativePixmap,
-    /// `EGLGetBlobFuncANDROID`
-    GetBlobFunction,
-    /// `EGLSetBlobFuncANDROID`
-    SetBlobFunction,
     /// Android's `AHardwareBuffer *`
     HardwareBuffer,
     /// libglvnd's `__EGLvendorInfo *`

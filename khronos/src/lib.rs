@@ -3,7 +3,7 @@
 mod function;
 mod handles;
 
-pub use function::{DebugCallback, FunctionAddress, Relay, Signature};
+pub use function::{DebugCallback, FunctionAddress, GetBlob, Relay, SetBlob, Signature};
 pub use handles::*;
 pub use khronos_egl::{Boolean, FALSE, Int, TRUE};
 

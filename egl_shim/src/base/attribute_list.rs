@@ -1,57 +1,97 @@
 //! The app's attribute lists.
 
 use super::error::{Error, Result, error};
-use khronos::{Attrib, egl};
+use khronos::{Attrib, Int, egl};
+use std::marker::PhantomData;
 
 /// Longer than any real list. One that has no `EGL_NONE` by then has lost its terminator.
 const MAX_PAIRS: usize = 1024;
 
-/// An attribute list's names and values.
-#[derive(Default)]
-pub struct AttributeList(Vec<(i32, Attrib)>);
+/// An attribute list, which is read only as far as its pairs are taken. Programs pass lists that hold a wrong name
+/// and then just stop, so each pair has to be checked before the next is asked for.
+#[derive(Clone, Copy)]
+pub struct AttributeList<'a> {
+    items: Items,
+    /// It is the app's memory, which lasts for one call.
+    call: PhantomData<&'a ()>,
+}
 
-impl AttributeList {
-    /// Reads a list of `EGLint` or of `EGLAttrib`.
-    ///
+/// A list of `EGLint` or of `EGLAttrib`.
+#[derive(Clone, Copy)]
+pub enum Items {
+    Narrow(*const Int),
+    Wide(*const Attrib),
+}
+
+impl From<*const Int> for Items {
+    fn from(list: *const Int) -> Self {
+        Self::Narrow(list)
+    }
+}
+
+impl From<*const Attrib> for Items {
+    fn from(list: *const Attrib) -> Self {
+        Self::Wide(list)
+    }
+}
+
+impl AttributeList<'_> {
+    pub const EMPTY: Self = Self { items: Items::Narrow(std::ptr::null()), call: PhantomData };
+
     /// # Safety
-    /// `list` must be null, or pairs that end with `EGL_NONE`.
-    pub unsafe fn read<T: Copy + TryInto<Attrib>>(list: *const T) -> Result<Self> {
-        let mut pairs = Vec::new();
-        if list.is_null() {
-            return Ok(Self(pairs));
-        }
-        // SAFETY: nothing past the terminator is read.
-        let item = |index| unsafe { list.add(index).read_unaligned() }.try_into().unwrap_or(0);
-        loop {
-            let name = item(2 * pairs.len());
-            if name == egl::NONE as Attrib {
-                return Ok(Self(pairs));
-            }
-            if pairs.len() == MAX_PAIRS {
-                return Err(error!(egl::BAD_ATTRIBUTE, "the attribute list has no EGL_NONE"));
-            }
-            let Ok(name) = i32::try_from(name) else {
-                return Err(error!(egl::BAD_ATTRIBUTE, "{name:#x} is not an attribute"));
-            };
-            let value = item(2 * pairs.len() + 1);
-            pairs.push((name, value));
-        }
+    /// While the result is used, `list` must be null, or pairs up to `EGL_NONE` or to one that the call refuses.
+    pub unsafe fn new(list: impl Into<Items>) -> Self {
+        Self { items: list.into(), call: PhantomData }
     }
 
-    pub fn wide(&self) -> &[(i32, Attrib)] {
-        &self.0
+    /// The pairs. The first error is the last item.
+    pub fn wide(self) -> impl Iterator<Item = Result<(i32, Attrib)>> {
+        let mut next = Some(0);
+        std::iter::from_fn(move || {
+            let index = next.take()?;
+            let pair = self.pair(index)?;
+            if pair.is_ok() {
+                next = Some(index + 1);
+            }
+            Some(pair)
+        })
     }
 
-    /// The pairs, for objects whose values all fit in 32 bits, signed or not.
-    pub fn narrow(&self) -> Result<Vec<(i32, i32)>> {
-        let mut pairs = Vec::new();
-        for &(name, value) in &self.0 {
+    /// The same, for objects whose values all fit in 32 bits, signed or not.
+    pub fn narrow(self) -> impl Iterator<Item = Result<(i32, i32)>> {
+        self.wide().map(|pair| {
+            let (name, value) = pair?;
             if i32::try_from(value).is_err() && u32::try_from(value).is_err() {
                 return Err(error!(egl::BAD_ATTRIBUTE, "{value:#x} is too large for attribute {name:#x}"));
             }
-            pairs.push((name, value as i32));
+            Ok((name, value as i32))
+        })
+    }
+
+    /// None at the terminator. The pairs before it have been taken.
+    fn pair(self, index: usize) -> Option<Result<(i32, Attrib)>> {
+        let name = self.item(2 * index);
+        if name == egl::NONE as Attrib {
+            return None;
         }
-        Ok(pairs)
+        if index == MAX_PAIRS {
+            return Some(Err(error!(egl::BAD_ATTRIBUTE, "the attribute list has no EGL_NONE")));
+        }
+        Some(match i32::try_from(name) {
+            Ok(name) => Ok((name, self.item(2 * index + 1))),
+            Err(_) => Err(error!(egl::BAD_ATTRIBUTE, "{name:#x} is not an attribute")),
+        })
+    }
+
+    fn item(self, index: usize) -> Attrib {
+        // SAFETY: nothing is read past the terminator, or past a pair that has been refused.
+        unsafe {
+            match self.items {
+                Items::Narrow(list) if !list.is_null() => list.add(index).read_unaligned() as Attrib,
+                Items::Wide(list) if !list.is_null() => list.add(index).read_unaligned(),
+                _ => egl::NONE as Attrib,
+            }
+        }
     }
 }
 
@@ -94,9 +134,9 @@ mod tests {
             let expected: Vec<_> = items.chunks_exact(2).map(|pair| (pair[0], pair[1])).take_while(|pair| pair.0 != egl::NONE).collect();
             let wide: Vec<_> = items.iter().map(|&item| item as isize).collect();
             // SAFETY: both lists are terminated.
-            let lists = unsafe { [AttributeList::read(items.as_ptr()), AttributeList::read(wide.as_ptr())] };
+            let lists = unsafe { [AttributeList::new(items.as_ptr()), AttributeList::new(wide.as_ptr())] };
             for list in lists {
-                prop_assert_eq!(&list.unwrap().narrow().unwrap(), &expected);
+                prop_assert_eq!(&list.narrow().collect::<Result<Vec<_>>>().unwrap(), &expected);
             }
         }
 
@@ -105,7 +145,7 @@ mod tests {
             let wide = high << 32 | egl::WIDTH as isize;
             let items = if as_name { [wide, 1, egl::NONE as isize] } else { [egl::WIDTH as isize, wide, egl::NONE as isize] };
             // SAFETY: the list is terminated.
-            let outcome = unsafe { AttributeList::read(items.as_ptr()) }.and_then(|list| list.narrow());
+            let outcome = unsafe { AttributeList::new(items.as_ptr()) }.narrow().collect::<Result<Vec<_>>>();
             prop_assert_eq!(outcome.unwrap_err().code, egl::BAD_ATTRIBUTE);
         }
     }

@@ -8,8 +8,6 @@ use vk_backend::ErrorKind;
 pub struct Error {
     pub code: i32,
     pub cause: Cow<'static, str>,
-    /// Healthy programs get this error as they find out what is there, so it is logged only at `info`.
-    pub is_routine: bool,
 }
 
 pub type Result<T> = std::result::Result<T, Error>;
@@ -17,16 +15,12 @@ pub type Result<T> = std::result::Result<T, Error>;
 /// An `Error` from the name of an EGL error and a formatted cause.
 macro_rules! error {
     ($code:expr, $($cause:tt)*) => {
-        $crate::base::error::Error { code: $code, cause: format!($($cause)*).into(), is_routine: false }
+        $crate::base::error::Error { code: $code, cause: format!($($cause)*).into() }
     };
 }
 pub(crate) use error;
 
 impl Error {
-    pub fn routine(self) -> Self {
-        Self { is_routine: true, ..self }
-    }
-
     /// The same cause, for a call whose specification names another error for it.
     pub fn with_code(self, code: i32) -> Self {
         Self { code, ..self }
@@ -61,7 +55,7 @@ impl Error {
 
 impl From<gl_host::Error> for Error {
     fn from(error: gl_host::Error) -> Self {
-        Self { code: error.code, cause: error.cause, is_routine: false }
+        Self { code: error.code, cause: error.cause }
     }
 }
 
@@ -74,6 +68,6 @@ impl From<vk_backend::Error> for Error {
             ErrorKind::WindowInUse | ErrorKind::Exhausted | ErrorKind::OutOfDate => egl::BAD_ALLOC,
             ErrorKind::DeviceLost => egl::CONTEXT_LOST,
         };
-        Self { code, cause: error.cause, is_routine: false }
+        Self { code, cause: error.cause }
     }
 }

@@ -1,8 +1,9 @@
 //! Where the log goes.
 
 use config_gen::settings::LogLevel;
-use log::{LevelFilter, Log, Metadata, Record};
+use log::{Level, LevelFilter, Log, Metadata, Record};
 use parking_lot::Mutex;
+use std::collections::BTreeSet;
 use std::io::Write;
 
 pub fn start(level: LogLevel) {
@@ -17,10 +18,21 @@ pub fn start(level: LogLevel) {
     });
 }
 
-static STANDARD_ERROR: StandardError = StandardError { last_line: Mutex::new(String::new()) };
+/// More warnings than anyone reads. It bounds the memory of a process that draws ever new ones.
+const MAX_WARNINGS: usize = 256;
+
+static STANDARD_ERROR: StandardError = StandardError { warnings: Mutex::new(BTreeSet::new()) };
 
 struct StandardError {
-    last_line: Mutex<String>,
+    /// The warnings and errors that have been written. Each is said once.
+    warnings: Mutex<BTreeSet<String>>,
+}
+
+impl StandardError {
+    fn is_news(&self, line: &str) -> bool {
+        let mut warnings = self.warnings.lock();
+        warnings.len() < MAX_WARNINGS && warnings.insert(line.to_owned())
+    }
 }
 
 impl Log for StandardError {
@@ -35,9 +47,7 @@ impl Log for StandardError {
         };
         let text: String = record.args().to_string().chars().map(escape).collect();
         let line = format!("vkegl: {}: {text}\n", record.level().as_str().to_lowercase());
-        // An app that makes the same mistake in every frame is told once.
-        let is_repeat = std::mem::replace(&mut *self.last_line.lock(), line.clone()) == line;
-        if !is_repeat || log::max_level() >= LevelFilter::Info {
+        if record.level() > Level::Warn || self.is_news(&line) {
             _ = std::io::stderr().write_all(line.as_bytes());
             #[cfg(target_os = "android")]
             write_to_logcat(record.level(), &text);
@@ -49,7 +59,7 @@ impl Log for StandardError {
 
 /// An Android app's standard error goes nowhere.
 #[cfg(target_os = "android")]
-fn write_to_logcat(level: log::Level, text: &str) {
+fn write_to_logcat(level: Level, text: &str) {
     use std::ffi::{CString, c_char};
     #[link(name = "log")]
     unsafe extern "C" {

@@ -46,10 +46,11 @@ impl Control {
     }
 }
 
-pub fn control(callback: Option<DebugCallback>, list: &AttributeList) -> Result<()> {
+pub fn control(callback: Option<DebugCallback>, list: AttributeList) -> Result<()> {
     let mut control = CONTROL.lock();
     let mut changed = Control { callback, ..*control };
-    for (name, value) in list.narrow()? {
+    for pair in list.narrow() {
+        let (name, value) = pair?;
         let is_on = boolean(name, value)?;
         *changed.switch(name)? = is_on;
     }
@@ -89,17 +90,11 @@ pub fn set_label(display: DisplayHandle, kind: i32, object: ObjectHandle, label:
 
 #[cold]
 pub fn announce(call: &CStr, subject: Option<Subject>, error: &Error) {
-    let is_critical = [egl::BAD_ALLOC, egl::CONTEXT_LOST].contains(&error.code);
-    let level = if error.is_routine {
-        log::Level::Info
-    } else if is_critical {
-        log::Level::Error
-    } else {
-        log::Level::Warn
-    };
+    // The app is told, and programs make failing calls on purpose, so this is nothing for the user to act on.
     start_log();
-    log::log!(level, "{}: {}: {}", call.to_string_lossy(), error.name(), error.cause);
+    log::info!("{}: {}: {}", call.to_string_lossy(), error.name(), error.cause);
 
+    let is_critical = [egl::BAD_ALLOC, egl::CONTEXT_LOST].contains(&error.code);
     let control = *CONTROL.lock();
     let (kind, is_wanted) = if is_critical {
         (egl::DEBUG_MSG_CRITICAL_KHR, control.critical)

@@ -10,7 +10,7 @@ use khronos::{Attrib, DeviceHandle, DisplayHandle, Handle, NativeDisplay, egl};
 
 /// # Safety
 /// `native` and the attributes must be what the platform takes.
-pub unsafe fn of_platform(token: i32, native: NativeDisplay, list: &AttributeList) -> Result<DisplayHandle> {
+pub unsafe fn of_platform(token: i32, native: NativeDisplay, list: AttributeList) -> Result<DisplayHandle> {
     if let Some(requester) = forwarding::requester(token) {
         // SAFETY: the caller's promise is passed on.
         return unsafe { forwarding::hosts_display(requester, token, native, list) };
@@ -27,27 +27,28 @@ pub unsafe fn of_native(native: NativeDisplay) -> Result<DisplayHandle> {
         let platform = platform::guess(native);
         (platform, platform::token_of(platform))
     };
-    let list = AttributeList::default();
+    let list = AttributeList::EMPTY;
     match forwarding::requester(token) {
         Some(_) if token == egl::NONE && !native.is_none() => Ok(DisplayHandle::NONE),
         // SAFETY: the caller's promise is passed on.
-        Some(requester) => unsafe { forwarding::hosts_display(requester, token, native, &list) },
+        Some(requester) => unsafe { forwarding::hosts_display(requester, token, native, list) },
         None if platform.is_none() && !native.is_none() => {
-            log::warn!("eglGetDisplay: {native:#x} is not a native display of any platform of vkegl");
+            log::info!("eglGetDisplay: {native:#x} is not a native display of any platform of vkegl");
             Ok(DisplayHandle::NONE)
         }
-        None => our_display(platform, native, &list),
+        None => our_display(platform, native, list),
     }
 }
 
 fn our_display(
     platform: Option<Platform>,
     display: NativeDisplay,
-    list: &AttributeList,
+    list: AttributeList,
 ) -> Result<DisplayHandle> {
     let native = Native { platform, display, screen: None };
     let mut request = Request { native, device: None, tracks_references: cfg!(target_os = "android") };
-    for &(name, value) in list.wide() {
+    for pair in list.wide() {
+        let (name, value) = pair?;
         take_attribute(&mut request, name, value)?;
     }
     if platform == Some(Platform::Device) {

@@ -16,7 +16,7 @@ pub fn create(
     context: ContextHandle,
     target: i32,
     buffer: ClientBuffer,
-    list: &AttributeList,
+    list: AttributeList,
 ) -> Result<ImageHandle> {
     let session = display.session()?;
     let found_context = display.optional_object::<Context>(context)?;
@@ -31,9 +31,11 @@ pub fn create(
             return Err(error!(egl::BAD_PARAMETER, "{buffer:#x} is not the name of a GL object"));
         }
     }
-    let pairs = list.narrow()?;
-    for &(name, value) in &pairs {
+    let mut pairs = Vec::new();
+    for pair in list.narrow() {
+        let (name, value) = pair?;
         check_attribute(&session.offer, target, name, value)?;
+        pairs.push((name, value));
     }
 
     let hosts_context = found_context.as_ref().map_or(ContextHandle::NONE, |context| context.host.raw());
@@ -66,8 +68,14 @@ fn check_attribute(offer: &Offer, target: i32, name: i32, value: i32) -> Result<
         }
         egl::GL_TEXTURE_LEVEL | egl::GL_TEXTURE_ZOFFSET | egl::IMAGE_PRESERVED => true,
         egl::PROTECTED_CONTENT_EXT => offer.has("EGL_EXT_protected_content"),
-        // The host checks the many attributes of a dma-buf.
-        _ => target == egl::LINUX_DMA_BUF_EXT,
+        // The host checks their values.
+        egl::WIDTH
+        | egl::HEIGHT
+        | egl::LINUX_DRM_FOURCC_EXT..=egl::YUV_CHROMA_VERTICAL_SITING_HINT_EXT
+        | egl::DMA_BUF_PLANE3_FD_EXT..=egl::DMA_BUF_PLANE3_MODIFIER_HI_EXT => {
+            target == egl::LINUX_DMA_BUF_EXT
+        }
+        _ => false,
     };
     if !is_known {
         return Err(unknown(name, "an image").with_code(egl::BAD_PARAMETER));

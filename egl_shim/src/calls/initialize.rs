@@ -4,6 +4,7 @@ use super::surfaces;
 use crate::base::error::{Error, Result};
 use crate::base::settings::settings;
 use crate::gl_calls::choice::Functions;
+use crate::objects::blob_cache::BlobCache;
 use crate::objects::display::Display;
 use crate::objects::output::Outputs;
 use crate::objects::session::Session;
@@ -14,7 +15,7 @@ use crate::system::platform::Connected;
 use config_gen::settings::TransportSetting;
 use config_gen::{Feature, HostCapabilities, NoPresentation, Offer, Platform, ServerGpu};
 use gl_host::{ForwardedDisplay, Selection};
-use khronos::{DisplayHandle, Handle, egl};
+use khronos::{DisplayHandle, egl};
 use parking_lot::Mutex;
 use std::sync::Arc;
 use vk_backend::Backend;
@@ -23,7 +24,7 @@ use vk_backend::platform::WindowSystem;
 /// Gives the major and minor version of EGL.
 pub fn initialize(handle: DisplayHandle) -> Result<[i32; 2]> {
     if let Some(forwarded) = ForwardedDisplay::find(handle) {
-        return forwarded.initialize().map_err(|error| Error::from(error).routine());
+        return forwarded.initialize().map_err(Error::from);
     }
     let display = Display::find(handle)?;
     display.initialize(|| open_session(display)).map_err(|error| error.with_code(egl::NOT_INITIALIZED))?;
@@ -68,13 +69,16 @@ pub(super) fn discover(
 }
 
 fn open_session(display: &Display) -> Result<Session> {
-    let native = display.request.native;
-    let Connected { platform, system } = match native.connect() {
-        // Programs try one platform's default display after another, so a server that is not there is no news.
-        Err(error) if native.display.is_none() => return Err(error.routine()),
-        connected => connected?,
+    let Connected { platform, system } = display.request.native.connect()?;
+    let Selection { display: host, reason: host_reason } = match select_host(display, system.as_deref()) {
+        Ok(selection) => selection,
+        // Programs try one device after another.
+        Err(error) if display.request.device.is_some() => return Err(error),
+        Err(error) => {
+            log::warn!("eglInitialize gives EGL_NOT_INITIALIZED: {}", error.cause);
+            return Err(error);
+        }
     };
-    let Selection { display: host, reason: host_reason } = select_host(display, system.as_deref())?;
     let backend = discover(system.as_deref(), &host.capabilities);
     if let Err(why) = &backend {
         log_lack_of_windows(platform, why);
@@ -106,6 +110,7 @@ fn open_session(display: &Display) -> Result<Session> {
         system,
         host,
         host_reason,
+        blob_cache: BlobCache::new(),
     })
 }
 

@@ -104,7 +104,7 @@ fn bind_forwarded(thread: &Thread, display: &'static ForwardedDisplay, handles: 
         install_with(Functions::unwrapped(display.host), || {
             // SAFETY: the caller has these handles from the host, which checks them.
             let bound = unsafe { display.make_current(handles.draw, handles.read, handles.context) };
-            bound.map_err(|error| Error::from(error).routine())
+            bound.map_err(Error::from)
         })?;
         thread.forwarded.set(Some((display, handles)));
         Ok(())

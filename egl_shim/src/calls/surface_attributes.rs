@@ -50,7 +50,7 @@ pub fn query(surface: &Surface, name: i32) -> Result<Option<i32>> {
         egl::PROTECTED_CONTENT_EXT if offer.has("EGL_EXT_protected_content") => {
             options.protection.is_on().into()
         }
-        _ => state.metadata.get(offer, name).map_err(Error::routine)?,
+        _ => state.metadata.get(offer, name)?,
     };
     Ok(Some(value))
 }

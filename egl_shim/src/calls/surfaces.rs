@@ -30,11 +30,10 @@ pub fn set_interval(display: &Display, interval: i32) -> Result<()> {
     display.session()?;
     let current = match thread::current() {
         Some(current) if current.context.session.display == display.handle() => current,
-        // The Android emulator, for one, calls this at start-up with nothing current.
-        _ => return Err(error!(egl::BAD_CONTEXT, "no context of this display is current").routine()),
+        _ => return Err(error!(egl::BAD_CONTEXT, "no context of this display is current")),
     };
     let Some(draw) = &current.draw else {
-        return Err(error!(egl::BAD_SURFACE, "the current context has no surface").routine());
+        return Err(error!(egl::BAD_SURFACE, "the current context has no surface"));
     };
     // Its handle may have been destroyed.
     let surface = display.object::<Surface>(draw.handle)?;

@@ -11,7 +11,7 @@ use khronos::{DisplayHandle, egl};
 ///
 /// # Safety
 /// An OpenCL event or a file descriptor in the list must be one.
-pub unsafe fn create(session: &Session, kind: i32, list: &AttributeList, unknown_kind: i32) -> Result<Sync> {
+pub unsafe fn create(session: &Session, kind: i32, list: AttributeList, unknown_kind: i32) -> Result<Sync> {
     let (extension, attribute) = match kind {
         egl::SYNC_FENCE => (Some("EGL_KHR_fence_sync"), None),
         egl::SYNC_REUSABLE_KHR => (Some("EGL_KHR_reusable_sync"), None),
@@ -24,16 +24,18 @@ pub unsafe fn create(session: &Session, kind: i32, list: &AttributeList, unknown
     if !extension.is_some_and(|extension| session.offer.has(extension)) {
         return Err(error!(unknown_kind, "{kind:#x} is not a kind of sync object here"));
     }
-    for &(name, _) in list.wide() {
+    let mut given = None;
+    for pair in list.wide() {
+        let (name, value) = pair?;
         if Some(name) != attribute {
             return Err(unknown(name, "this kind of sync object"));
         }
+        given = Some((name, value));
     }
     if kind == egl::SYNC_REUSABLE_KHR {
         return Ok(Sync::Reusable(Reusable::default()));
     }
 
-    let given = list.wide().last().copied();
     if kind == egl::SYNC_CL_EVENT {
         if given.is_none_or(|(_, event)| event == 0) {
             return Err(error!(egl::BAD_ATTRIBUTE, "no OpenCL event was given"));

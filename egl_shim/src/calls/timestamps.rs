@@ -83,7 +83,7 @@ pub fn frame_times(surface: &Surface, id: u64, names: &[i32]) -> Result<Vec<i64>
             return Err(error!(egl::BAD_SURFACE, "EGL_TIMESTAMPS_ANDROID is off for this surface"));
         }
         let times = window.presenter.frame_times(id);
-        times.ok_or_else(|| error!(egl::BAD_ACCESS, "the times of frame {id} are not kept").routine())
+        times.ok_or_else(|| error!(egl::BAD_ACCESS, "the times of frame {id} are not kept"))
     })?;
     let mut values = Vec::new();
     for &name in names {

@@ -99,7 +99,7 @@ fn forward<S: Signature>(
         let (output, error) = unsafe { display.call::<S>(thread::api(), arguments) }?;
         returned = Some(output);
         match error {
-            Some(error) => Err(Error::from(error).routine()),
+            Some(error) => Err(error.into()),
             None => Ok(()),
         }
     });
@@ -119,6 +119,7 @@ fn guarded<T>(
             Ok(Ok(done)) => Ok(done),
             Ok(Err(error)) => Err(report(name, subject, error)),
             Err(_panic) => {
+                log::error!("vkegl has a bug in {}; please report it", name.to_string_lossy());
                 Err(report(name, subject, error!(egl::BAD_ALLOC, "vkegl has a bug, and gave up this call")))
             }
         };

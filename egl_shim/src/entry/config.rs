@@ -36,8 +36,8 @@ pub unsafe extern "system" fn eglChooseConfig(
     call.run(|| {
         let session = Display::find(display)?.session()?;
         // SAFETY: the app's list is null or terminated.
-        let list = unsafe { AttributeList::read(list) }?;
-        let chosen = session.choose_configs(list.narrow()?)?;
+        let list = unsafe { AttributeList::new(list) };
+        let chosen = session.choose_configs(list)?;
         let handles = chosen.into_iter().map(|config| session.config_handle(config));
         // SAFETY: the app has room for `capacity` handles, and for their count.
         unsafe { answer::write_list(handles, configs, capacity, count) }
@@ -56,7 +56,7 @@ pub unsafe extern "system" fn eglGetConfigAttrib(
     call.run(|| {
         let found = Display::find(display)?.objects(|objects| {
             let config = objects.session.config(config)?;
-            config.attributes.get(name).ok_or_else(|| unknown(name, "a config").routine())
+            config.attributes.get(name).ok_or_else(|| unknown(name, "a config"))
         })?;
         // SAFETY: the app has room for the answer.
         unsafe { answer::write(value, found) }

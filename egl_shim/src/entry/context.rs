@@ -33,7 +33,7 @@ pub extern "system" fn eglBindAPI(api: Int) -> Boolean {
         let api = match api {
             egl::OPENGL_ES_API => Api::Es,
             egl::OPENGL_API => Api::Desktop,
-            _ => return Err(error!(egl::BAD_PARAMETER, "{api:#x} is neither OpenGL nor OpenGL ES").routine()),
+            _ => return Err(error!(egl::BAD_PARAMETER, "{api:#x} is neither OpenGL nor OpenGL ES")),
         };
         thread::with(|thread| thread.bind_api(api));
         Ok(())
@@ -62,8 +62,8 @@ pub unsafe extern "system" fn eglCreateContext(
         let config = if config.is_none() { None } else { Some(session.config(config)?) };
         let share = display.optional_object::<Context>(share)?;
         // SAFETY: the app's list is null or terminated.
-        let list = unsafe { AttributeList::read(list) }?;
-        let context = Context::new(&session, thread::api(), config, share.as_deref(), &list.narrow()?)?;
+        let list = unsafe { AttributeList::new(list) };
+        let context = Context::new(&session, thread::api(), config, share.as_deref(), list)?;
         display.insert(&session, context.handle, context)
     })
 }

@@ -16,8 +16,8 @@ pub unsafe extern "system" fn eglDebugMessageControlKHR(
         |code| code,
         || {
             // SAFETY: the app's list is null or terminated.
-            let list = unsafe { AttributeList::read(list) }?;
-            debug::control(callback, &list)?;
+            let list = unsafe { AttributeList::new(list) };
+            debug::control(callback, list)?;
             Ok(egl::SUCCESS)
         },
     )

@@ -32,9 +32,9 @@ pub unsafe extern "system" fn eglGetPlatformDisplay(
     let call = Call::on_thread(signatures::eglGetPlatformDisplay);
     call.run(|| {
         // SAFETY: the app's list is null or terminated.
-        let list = unsafe { AttributeList::read(list) }?;
+        let list = unsafe { AttributeList::new(list) };
         // SAFETY: the app says that the display and the attributes are what the platform takes.
-        unsafe { get_display::of_platform(platform, NativeDisplay::from_pointer(native), &list) }
+        unsafe { get_display::of_platform(platform, NativeDisplay::from_pointer(native), list) }
     })
 }
 
@@ -47,9 +47,9 @@ pub unsafe extern "system" fn eglGetPlatformDisplayEXT(
     let call = Call::on_thread(signatures::eglGetPlatformDisplayEXT);
     call.run(|| {
         // SAFETY: the app's list is null or terminated.
-        let list = unsafe { AttributeList::read(list) }?;
+        let list = unsafe { AttributeList::new(list) };
         // SAFETY: the app says that the display and the attributes are what the platform takes.
-        unsafe { get_display::of_platform(platform, NativeDisplay::from_pointer(native), &list) }
+        unsafe { get_display::of_platform(platform, NativeDisplay::from_pointer(native), list) }
     })
 }
 

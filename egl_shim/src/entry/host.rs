@@ -2,9 +2,10 @@
 
 use super::call::Call;
 use crate::base::answer;
+use crate::calls::blob_cache;
 use crate::objects::display::Display;
 use gl_host::Image;
-use khronos::{Boolean, DisplayHandle, GetBlobFunction, ImageHandle, Int, SetBlobFunction, signatures};
+use khronos::{Boolean, DisplayHandle, GetBlob, ImageHandle, Int, SetBlob, signatures};
 use std::ffi::c_char;
 
 /// `EGL_MESA_query_driver`
@@ -34,19 +35,13 @@ pub extern "system" fn eglGetDisplayDriverConfig(display: DisplayHandle) -> *mut
 /// `EGL_ANDROID_blob_cache`
 pub unsafe extern "system" fn eglSetBlobCacheFuncsANDROID(
     display: DisplayHandle,
-    set: SetBlobFunction,
-    get: GetBlobFunction,
+    set: Option<SetBlob>,
+    get: Option<GetBlob>,
 ) {
     let call = Call::on_display(signatures::eglSetBlobCacheFuncsANDROID, (display, set, get));
     call.run(|| {
         let session = Display::find(display)?.session_with("EGL_ANDROID_blob_cache")?;
-        let host = session.host.host();
-        // SAFETY: the app vouches for its functions.
-        unsafe { host.egl.eglSetBlobCacheFuncsANDROID(session.host.raw(), set, get) };
-        match host.last_error("eglSetBlobCacheFuncsANDROID") {
-            Some(error) => Err(error.into()),
-            None => Ok(()),
-        }
+        blob_cache::set_functions(&session, set, get)
     })
 }
 

@@ -20,8 +20,8 @@ pub unsafe extern "system" fn eglCreateImage(
     call.run(|| {
         let display = Display::find(display)?;
         // SAFETY: the app's list is null or terminated.
-        let list = unsafe { AttributeList::read(list) }?;
-        images::create(display, context, target, buffer, &list)
+        let list = unsafe { AttributeList::new(list) };
+        images::create(display, context, target, buffer, list)
     })
 }
 
@@ -37,8 +37,8 @@ pub unsafe extern "system" fn eglCreateImageKHR(
     call.run(|| {
         let display = Display::find(display)?;
         // SAFETY: the app's list is null or terminated.
-        let list = unsafe { AttributeList::read(list) }?;
-        images::create(display, context, target, buffer, &list)
+        let list = unsafe { AttributeList::new(list) };
+        images::create(display, context, target, buffer, list)
     })
 }
 

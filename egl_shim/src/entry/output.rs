@@ -26,8 +26,8 @@ pub unsafe extern "system" fn eglGetOutputLayersEXT(
     call.run(|| {
         let session = session_of(display)?;
         // SAFETY: the app's list is null or terminated.
-        let list = unsafe { AttributeList::read(list) }?;
-        let found = session.outputs.layers(&list)?;
+        let list = unsafe { AttributeList::new(list) };
+        let found = session.outputs.layers(list)?;
         // SAFETY: the app has room for `capacity` handles, and for their count.
         unsafe { answer::write_list(found, layers, capacity, count) }
     })
@@ -45,8 +45,8 @@ pub unsafe extern "system" fn eglGetOutputPortsEXT(
     call.run(|| {
         let session = session_of(display)?;
         // SAFETY: the app's list is null or terminated.
-        let list = unsafe { AttributeList::read(list) }?;
-        let found = session.outputs.ports(&list)?;
+        let list = unsafe { AttributeList::new(list) };
+        let found = session.outputs.ports(list)?;
         // SAFETY: the app has room for `capacity` handles, and for their count.
         unsafe { answer::write_list(found, ports, capacity, count) }
     })

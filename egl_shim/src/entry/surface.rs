@@ -2,13 +2,14 @@
 
 use super::call::Call;
 use crate::base::answer;
-use crate::base::attribute_list::AttributeList;
+use crate::base::attribute_list::{AttributeList, Items};
 use crate::base::error::{Result, error};
 use crate::calls::{surface_attributes, surfaces, texture};
 use crate::drawing::resize;
 use crate::objects::display::Display;
 use crate::objects::session::Session;
 use crate::objects::surface::create;
+use crate::objects::surface::options::Kind;
 use crate::objects::surface::state::Surface;
 use crate::system::platform;
 use config_gen::Config;
@@ -22,43 +23,45 @@ use std::sync::Arc;
 fn add_surface(
     display: DisplayHandle,
     config: ConfigHandle,
+    kind: Kind,
     make: impl FnOnce(&Arc<Session>, &Config) -> Result<Surface>,
 ) -> Result<SurfaceHandle> {
     let display = Display::find(display)?;
     let session = display.session()?;
+    create::check_platform(session.platform, kind)?;
     let surface = make(&session, session.config(config)?)?;
     display.insert(&session, surface.handle, surface)
 }
 
 /// # Safety
 /// `native` must name a window of the display's platform, and `list` must be null or terminated.
-unsafe fn add_platform_window<T: Copy + TryInto<Attrib>>(
+unsafe fn add_platform_window(
     display: DisplayHandle,
     config: ConfigHandle,
     native: *mut c_void,
-    list: *const T,
+    list: impl Into<Items>,
 ) -> Result<SurfaceHandle> {
-    add_surface(display, config, |session, config| {
+    add_surface(display, config, Kind::Window, |session, config| {
         // SAFETY: the caller vouches for the list.
-        let list = unsafe { AttributeList::read(list) }?;
+        let list = unsafe { AttributeList::new(list) };
         let native = platform::drawable(session.platform, native);
         // SAFETY: the caller vouches for the window.
-        unsafe { create::window(session, config, native, &list, resize::on_resize) }
+        unsafe { create::window(session, config, native, list, resize::on_resize) }
     })
 }
 
 /// # Safety
 /// `list` must be null or terminated.
-unsafe fn add_platform_pixmap<T: Copy + TryInto<Attrib>>(
+unsafe fn add_platform_pixmap(
     display: DisplayHandle,
     config: ConfigHandle,
     native: *mut c_void,
-    list: *const T,
+    list: impl Into<Items>,
 ) -> Result<SurfaceHandle> {
-    add_surface(display, config, |session, config| {
+    add_surface(display, config, Kind::Pixmap, |session, config| {
         // SAFETY: the caller vouches for the list.
-        let list = unsafe { AttributeList::read(list) }?;
-        create::pixmap(session, config, platform::drawable(session.platform, native), &list)
+        let list = unsafe { AttributeList::new(list) };
+        create::pixmap(session, config, platform::drawable(session.platform, native), list)
     })
 }
 
@@ -72,11 +75,11 @@ pub unsafe extern "system" fn eglCreateWindowSurface(
 ) -> SurfaceHandle {
     let call = Call::on_display(signatures::eglCreateWindowSurface, (display, config, native, list));
     call.run(|| {
-        add_surface(display, config, |session, config| {
+        add_surface(display, config, Kind::Window, |session, config| {
             // SAFETY: the app's list is null or terminated.
-            let list = unsafe { AttributeList::read(list) }?;
+            let list = unsafe { AttributeList::new(list) };
             // SAFETY: the app says that the handle is a window of the display's platform.
-            unsafe { create::window(session, config, native, &list, resize::on_resize) }
+            unsafe { create::window(session, config, native, list, resize::on_resize) }
         })
     })
 }
@@ -120,10 +123,10 @@ pub unsafe extern "system" fn eglCreatePbufferSurface(
 ) -> SurfaceHandle {
     let call = Call::on_display(signatures::eglCreatePbufferSurface, (display, config, list));
     call.run(|| {
-        add_surface(display, config, |session, config| {
+        add_surface(display, config, Kind::Pbuffer, |session, config| {
             // SAFETY: the app's list is null or terminated.
-            let list = unsafe { AttributeList::read(list) }?;
-            create::pbuffer(session, config, &list)
+            let list = unsafe { AttributeList::new(list) };
+            create::pbuffer(session, config, list)
         })
     })
 }
@@ -140,7 +143,7 @@ pub unsafe extern "system" fn eglCreatePbufferFromClientBuffer(
     let call =
         Call::on_display(signatures::eglCreatePbufferFromClientBuffer, (display, kind, buffer, config, list));
     call.run(|| {
-        add_surface(display, config, |_, _| {
+        add_surface(display, config, Kind::Pbuffer, |_, _| {
             Err(error!(egl::BAD_PARAMETER, "{kind:#x} is not a kind of client buffer: EGL has only OpenVG's"))
         })
     })
@@ -156,10 +159,10 @@ pub unsafe extern "system" fn eglCreatePixmapSurface(
 ) -> SurfaceHandle {
     let call = Call::on_display(signatures::eglCreatePixmapSurface, (display, config, native, list));
     call.run(|| {
-        add_surface(display, config, |session, config| {
+        add_surface(display, config, Kind::Pixmap, |session, config| {
             // SAFETY: the app's list is null or terminated.
-            let list = unsafe { AttributeList::read(list) }?;
-            create::pixmap(session, config, native, &list)
+            let list = unsafe { AttributeList::new(list) };
+            create::pixmap(session, config, native, list)
         })
     })
 }

@@ -2,7 +2,7 @@
 
 use super::call::Call;
 use crate::base::answer;
-use crate::base::attribute_list::AttributeList;
+use crate::base::attribute_list::{AttributeList, Items};
 use crate::base::error::Result;
 use crate::base::handles::new_handle;
 use crate::calls::syncs;
@@ -12,17 +12,17 @@ use khronos::{Attrib, Boolean, DisplayHandle, Int, SyncHandle, egl, signatures};
 
 /// # Safety
 /// `list` must be null or terminated, and an OpenCL event or a file descriptor in it must be one.
-unsafe fn add_sync<T: Copy + TryInto<Attrib>>(
+unsafe fn add_sync(
     display: DisplayHandle,
     kind: Int,
-    list: *const T,
+    list: impl Into<Items>,
     unknown_kind: Int,
 ) -> Result<SyncHandle> {
     let display = Display::find(display)?;
     // Section 3.8.1 names this error for a display that is not initialised.
     let session = display.session().map_err(|error| error.with_code(egl::BAD_DISPLAY))?;
     // SAFETY: the caller's promise is passed on.
-    let sync = unsafe { syncs::create(&session, kind, &AttributeList::read(list)?, unknown_kind) }?;
+    let sync = unsafe { syncs::create(&session, kind, AttributeList::new(list), unknown_kind) }?;
     display.insert(&session, new_handle(), sync)
 }
 

@@ -59,7 +59,7 @@ unsafe extern "C" fn get_platform_display(
             return unsafe { get_display::of_native(native) };
         }
         // SAFETY: libglvnd passes on the app's display and list.
-        unsafe { get_display::of_platform(platform, native, &AttributeList::read(list)?) }
+        unsafe { get_display::of_platform(platform, native, AttributeList::new(list)) }
     })
 }
 

@@ -3,8 +3,8 @@
 use super::claim::Claim;
 use super::session::Session;
 use super::surface::frame::RenderBuffer;
-use crate::base::attribute_list::{boolean, flatten, unknown};
-use crate::base::error::{Error, Result, error};
+use crate::base::attribute_list::{AttributeList, boolean, flatten, unknown};
+use crate::base::error::{Result, error};
 use crate::base::handles::new_handle;
 use config_gen::{Channels, Config, Offer};
 use gl_host::Api;
@@ -49,13 +49,20 @@ struct Wishes {
     major_version: i32,
     reset_strategy: i32,
     protected: bool,
+    /// All of the list.
+    pairs: Vec<(i32, i32)>,
 }
 
 impl Wishes {
-    fn parse(offer: &Offer, list: &[(i32, i32)]) -> Result<Self> {
-        let mut wishes =
-            Self { major_version: 1, reset_strategy: egl::NO_RESET_NOTIFICATION, protected: false };
-        for &(name, value) in list {
+    fn parse(offer: &Offer, list: AttributeList) -> Result<Self> {
+        let mut wishes = Self {
+            major_version: 1,
+            reset_strategy: egl::NO_RESET_NOTIFICATION,
+            protected: false,
+            pairs: Vec::new(),
+        };
+        for pair in list.narrow() {
+            let (name, value) = pair?;
             let row = ATTRIBUTES.iter().find(|(listed, _)| *listed == name);
             let is_known = row.is_some_and(|(_, needed)| needed.is_none_or(|extension| offer.has(extension)));
             if !is_known {
@@ -68,6 +75,7 @@ impl Wishes {
                 egl::PROTECTED_CONTENT_EXT => wishes.protected = boolean(name, value)?,
                 _ => {}
             }
+            wishes.pairs.push((name, value));
         }
         Ok(wishes)
     }
@@ -104,7 +112,7 @@ impl Context {
         api: Api,
         config: Option<&Config>,
         share: Option<&Self>,
-        list: &[(i32, i32)],
+        list: AttributeList,
     ) -> Result<Self> {
         let offer = &session.offer;
         let needs_config =
@@ -115,9 +123,11 @@ impl Context {
         let wishes = Wishes::parse(offer, list)?;
         let host_config = config.map(|config| config.host_index);
         let host_share = share.map(|context| &context.host);
-        let created = gl_host::Context::new(&session.host, api, host_config, host_share, &flatten(list));
-        // Programs ask for one version after another, so a refusal is no news.
-        let host = judge(created, api, wishes.major_version, config).map_err(Error::routine)?;
+        let list = flatten(&wishes.pairs);
+        let created = session
+            .blob_cache
+            .serving(|| gl_host::Context::new(&session.host, api, host_config, host_share, &list));
+        let host = judge(created, api, wishes.major_version, config)?;
         Ok(Self {
             handle: new_handle(),
             host,
@@ -155,7 +165,7 @@ impl Context {
                 self.wishes.reset_strategy
             }
             egl::PROTECTED_CONTENT_EXT if has("EGL_EXT_protected_content") => self.wishes.protected.into(),
-            _ => return Err(unknown(name, "a context").routine()),
+            _ => return Err(unknown(name, "a context")),
         })
     }
 }

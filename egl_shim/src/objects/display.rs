@@ -54,8 +54,7 @@ impl Display {
             return Err(error!(
                 egl::BAD_ACCESS,
                 "the display is in the middle of a Vulkan call on this thread"
-            )
-            .routine());
+            ));
         }
         Ok(display)
     }

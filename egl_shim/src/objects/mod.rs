@@ -1,5 +1,6 @@
 //! EGL's objects. Each checks and keeps its own state.
 
+pub mod blob_cache;
 pub mod claim;
 pub mod context;
 pub mod current;

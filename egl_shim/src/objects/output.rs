@@ -44,20 +44,20 @@ impl Outputs {
         }
     }
 
-    pub fn layers(&self, search: &AttributeList) -> Result<impl Iterator<Item = LayerHandle>> {
-        match search.wide().first() {
+    pub fn layers(&self, search: AttributeList) -> Result<impl Iterator<Item = LayerHandle>> {
+        match search.wide().next().transpose()? {
             None => Ok((0..self.intervals.len()).map(|index| self.layers.at(index))),
-            Some((name, _)) if LAYER_ATTRIBUTES.contains(name) => {
+            Some((name, _)) if LAYER_ATTRIBUTES.contains(&name) => {
                 Err(error!(egl::BAD_ACCESS, "layers cannot be searched by attribute {name:#x}"))
             }
-            Some(&(name, _)) => Err(unknown(name, "a layer")),
+            Some((name, _)) => Err(unknown(name, "a layer")),
         }
     }
 
-    pub fn ports(&self, search: &AttributeList) -> Result<impl Iterator<Item = PortHandle>> {
-        match search.wide().first() {
+    pub fn ports(&self, search: AttributeList) -> Result<impl Iterator<Item = PortHandle>> {
+        match search.wide().next().transpose()? {
             None => Ok((0..self.displays.len()).map(|index| self.ports.at(index))),
-            Some(&(name, _)) => Err(unknown(name, "a port")),
+            Some((name, _)) => Err(unknown(name, "a port")),
         }
     }
 

@@ -1,6 +1,8 @@
 //! What a display has from `eglInitialize` to `eglTerminate`, and for as long as any of its objects lives.
 
+use super::blob_cache::BlobCache;
 use super::output::Outputs;
+use crate::base::attribute_list::AttributeList;
 use crate::base::error::{Result, error};
 use crate::base::handles::HandleRange;
 use config_gen::{Config, Criteria, NoPresentation, Offer, Platform};
@@ -26,6 +28,8 @@ pub struct Session {
     pub host: Arc<HostDisplay>,
     /// Why this host and GPU render.
     pub host_reason: String,
+    /// The host stores its last values as it is terminated, so this comes after it.
+    pub blob_cache: BlobCache,
 }
 
 impl Session {
@@ -48,8 +52,12 @@ impl Session {
         self.config_handles.at(config.id() as usize - 1)
     }
 
-    pub fn choose_configs(&self, list: Vec<(i32, i32)>) -> Result<Vec<&Config>> {
-        let criteria = Criteria::parse(list).map_err(|why| error!(egl::BAD_ATTRIBUTE, "{why}"))?;
+    pub fn choose_configs(&self, list: AttributeList) -> Result<Vec<&Config>> {
+        // The pairs of an `EGLint` list all fit, so its only error is a missing end.
+        let mut unfinished = Ok(());
+        let pairs = list.narrow().map_while(|pair| pair.map_err(|error| unfinished = Err(error)).ok());
+        let criteria = Criteria::parse(pairs).map_err(|why| error!(egl::BAD_ATTRIBUTE, "{why}"))?;
+        unfinished?;
         let pixmap = criteria.pixmap;
         let mut configs = criteria.choose(&self.offer.configs);
         if let Some(id) = pixmap {

@@ -2,8 +2,8 @@
 //! that a Vulkan driver asks for, which cannot wait for Vulkan to be asked.
 
 use super::{caller, hosts};
-use crate::base::attribute_list::AttributeList;
-use crate::base::error::{Error, Result};
+use crate::base::attribute_list::{AttributeList, unknown};
+use crate::base::error::Result;
 use gl_host::{ForwardedDisplay, Host, Requester};
 use khronos::{DisplayHandle, Handle, NativeDisplay, egl};
 
@@ -26,7 +26,7 @@ pub unsafe fn hosts_display(
     requester: Requester,
     platform: i32,
     native: NativeDisplay,
-    list: &AttributeList,
+    list: AttributeList,
 ) -> Result<DisplayHandle> {
     let hosts = if platform == egl::PLATFORM_DEVICE_EXT && !native.is_none() {
         gl_host::host_of_device(native.reinterpret()).into_iter().collect()
@@ -35,11 +35,20 @@ pub unsafe fn hosts_display(
     } else {
         hosts::only_ours().filter(|host| has_gbm(host)).collect()
     };
+    let mut pairs = Vec::new();
+    for pair in list.wide() {
+        let (name, value) = pair?;
+        // A driver has names of its own, which only its vendor knows.
+        if requester == Requester::App && ![egl::DEVICE_EXT, egl::TRACK_REFERENCES_KHR].contains(&name) {
+            return Err(unknown(name, "a GBM display"));
+        }
+        pairs.push((name, value));
+    }
     // SAFETY: the caller's promise is passed on.
-    match unsafe { ForwardedDisplay::get(hosts, platform, native, list.wide(), requester) } {
+    match unsafe { ForwardedDisplay::get(hosts, platform, native, &pairs, requester) } {
         Ok(Some(display)) => Ok(display.raw),
         Ok(None) => Ok(DisplayHandle::NONE),
-        Err(error) => Err(Error::from(error).routine()),
+        Err(error) => Err(error.into()),
     }
 }
 

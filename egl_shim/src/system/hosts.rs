@@ -1,7 +1,7 @@
 //! The hosts that we use, and their EGL devices, which the app gets as they are.
 
 use super::caller;
-use crate::base::error::{Error, Result, error};
+use crate::base::error::{Result, error};
 use crate::base::settings::settings;
 use crate::way_in::WayIn;
 use gl_host::Host;
@@ -44,9 +44,7 @@ pub fn device_string(device: DeviceHandle, name: i32) -> Result<*const c_char> {
     let text = unsafe { host.egl.eglQueryDeviceStringEXT(device, name) };
     // Null with no error is an answer: a software device has no node.
     match host.last_error("eglQueryDeviceStringEXT") {
-        Some(error) if text.is_null() => {
-            Err(error!(error.code, "{name:#x} is not a string of this device").routine())
-        }
+        Some(error) if text.is_null() => Err(error!(error.code, "{name:#x} is not a string of this device")),
         _ => Ok(text),
     }
 }
@@ -56,6 +54,6 @@ pub fn device_attribute(device: DeviceHandle, name: i32) -> Result<Attrib> {
     let mut value = 0;
     // SAFETY: the device is the host's own, and there is room for the answer.
     let found = unsafe { host.egl.eglQueryDeviceAttribEXT(device, name, &mut value) };
-    host.check("eglQueryDeviceAttribEXT", found).map_err(|error| Error::from(error).routine())?;
+    host.check("eglQueryDeviceAttribEXT", found)?;
     Ok(value)
 }

@@ -74,7 +74,7 @@ pub struct Connected {
 pub fn from_token(token: i32) -> Result<Platform> {
     match PLATFORMS.iter().find(|listed| listed.token == token) {
         Some(listed) => Ok(listed.platform),
-        None => Err(error!(egl::BAD_PARAMETER, "{token:#x} is not a platform of vkegl").routine()),
+        None => Err(error!(egl::BAD_PARAMETER, "{token:#x} is not a platform of vkegl")),
     }
 }
 

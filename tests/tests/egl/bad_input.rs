@@ -147,10 +147,31 @@ fn the_log_names_the_call_the_error_and_the_cause() {
     };
     for mode in Mode::BOTH {
         let setup = Setup::on(Platform::Surfaceless).mode(mode);
+        // Programs make failing calls on purpose, and the user has nothing to do about them.
+        setup.run(body).assert_quiet();
         setup
+            .clone()
+            .env("VKEGL_LOG", "info")
             .run(body)
             .assert_logged(&["eglCreatePbufferSurface", "BAD_ATTRIBUTE", "0x7777"])
             .assert_logged(&["eglDestroySurface", "BAD_SURFACE"]);
         setup.env("VKEGL_LOG", "off").run(body).assert_quiet();
     }
+}
+
+#[test]
+fn a_warning_is_said_once() {
+    let outcome = Setup::on(Platform::Xlib).env("VKEGL_COLORSPACE", "bt2020-pq").run(|| {
+        let app = App::new(8, 8);
+        for sizes in [RGBA8888, RGB888, RGBA8888] {
+            let config = window_config(app.dpy, sizes, &[]);
+            ok(eglCreateWindowSurface(
+                app.dpy,
+                config,
+                app.desktop.window(app.dpy, config, 8, 8).native(),
+                &[],
+            ));
+        }
+    });
+    assert_eq!(outcome.log().len(), 2, "one for each kind of window:\n{}", outcome.stderr);
 }

@@ -130,7 +130,7 @@ fn a_covered_window_neither_blocks_nor_spins() {
 
 #[test]
 fn a_swap_after_the_egl_window_is_destroyed_fails() {
-    let outcome = Setup::on(Platform::Wayland).run(|| {
+    let outcome = Setup::on(Platform::Wayland).env("VKEGL_LOG", "info").run(|| {
         let app = App::new(64, 48);
         app.show_pattern(0);
         app.window.destroy();

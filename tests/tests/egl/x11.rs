@@ -132,7 +132,7 @@ fn a_window_whose_creation_is_still_in_the_apps_buffer_is_found() {
 #[test]
 fn what_is_not_a_live_window_or_pixmap_is_refused() {
     for driver in Driver::BOTH {
-        let outcome = Setup::on(Platform::Xlib).driver(driver).run(|| {
+        let outcome = Setup::on(Platform::Xlib).driver(driver).env("VKEGL_LOG", "info").run(|| {
             let app = App::new(32, 24);
             let App { dpy, config, .. } = app;
             let dead = app.desktop.window(dpy, config, 8, 8);
@@ -157,7 +157,7 @@ fn what_is_not_a_live_window_or_pixmap_is_refused() {
 #[test]
 fn a_swap_on_a_destroyed_window_fails_and_leaves_no_x_error() {
     for driver in Driver::BOTH {
-        let outcome = Setup::on(Platform::Xlib).driver(driver).run(|| {
+        let outcome = Setup::on(Platform::Xlib).driver(driver).env("VKEGL_LOG", "info").run(|| {
             let app = App::new(32, 24);
             app.show_pattern(0);
             app.window.destroy();

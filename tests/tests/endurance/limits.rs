@@ -40,7 +40,7 @@ fn a_pbuffer_past_the_limit_is_refused_or_cut_down() {
 #[test]
 fn a_window_past_the_limit_is_refused_until_it_shrinks() {
     for setup in Platform::SERVERS.into_iter().flat_map(both_ways) {
-        let outcome = setup.run(|| {
+        let outcome = setup.env("VKEGL_LOG", "info").run(|| {
             let app = App::new(64, 48);
             app.show_pattern(0);
             let most = if Platform::current() == Platform::Wayland { i32::MAX } else { i16::MAX.into() };

@@ -32,7 +32,7 @@ fn die_of_broken_pipes() {
 #[test]
 fn when_the_server_dies_swaps_fail_and_offscreen_work_goes_on() {
     for setup in Platform::WINDOWED.into_iter().flat_map(both_ways) {
-        let outcome = setup.run(|| {
+        let outcome = setup.env("VKEGL_LOG", "info").run(|| {
             die_of_broken_pipes();
             let app = App::new(64, 48);
             app.show_pattern(0);

@@ -137,7 +137,7 @@ fn a_swapchain_that_has_only_srgb_formats_does_not_encode_a_second_time() {
 
 #[test]
 fn a_pair_that_cannot_be_presented_is_a_bad_match_that_lists_those_that_can() {
-    let outcome = simulated("hdr-desktop").run(|| {
+    let outcome = simulated("hdr-desktop").env("VKEGL_LOG", "info").run(|| {
         let dpy = default_display();
         let window = |sizes, space| headless_window(dpy, config_of(dpy, sizes), &[EGL_GL_COLORSPACE, space]);
         fails(EGL_BAD_MATCH, window(RGBA8888, EGL_GL_COLORSPACE_BT2020_PQ_EXT));

@@ -75,7 +75,7 @@ fn lists_that_are_cut_short_are_asked_for_again() {
 
 #[test]
 fn the_size_of_a_window_picks_the_mode() {
-    let outcome = simulated("kiosk").mode(Mode::Vendor).run(|| {
+    let outcome = simulated("kiosk").mode(Mode::Vendor).env("VKEGL_LOG", "info").run(|| {
         let dpy = device_display();
         let layer = layers(dpy)[0];
         assert_eq!(show_on(dpy, layer, attribs![EGL_WIDTH, 160, EGL_HEIGHT, 100]).2, (160, 100, 59_940));

@@ -101,7 +101,7 @@ fn a_minimised_window_takes_swaps_and_shows_frames_again_when_it_is_back() {
 
 #[test]
 fn an_error_on_the_present_thread_comes_back_from_a_later_swap() {
-    let outcome = simulated_on(Platform::Xlib, "plain").run(|| {
+    let outcome = simulated_on(Platform::Xlib, "plain").env("VKEGL_LOG", "info").run(|| {
         let app = App::new(WIDTH, HEIGHT);
         inject(Fault::once(PRESENT, Vk::ERROR_OUT_OF_DEVICE_MEMORY));
         let failure = (0..8).find(|_| eglSwapBuffers(app.dpy, app.surface).failed());

@@ -180,7 +180,7 @@ fn a_bare_device_offers_any_format_in_srgb_at_fifo() {
 
 #[test]
 fn a_window_that_offers_less_than_the_probe_refuses_what_it_lacks() {
-    let outcome = simulated("overpromising").run(|| {
+    let outcome = simulated("overpromising").env("VKEGL_LOG", "info").run(|| {
         let dpy = default_display();
         assert!(has_extension(dpy, "EGL_EXT_gl_colorspace_bt2020_pq"));
         let ten_bits = config_of(dpy, RGB10_A2);

@@ -21,31 +21,32 @@ fn protected_client() -> Client {
 
 #[test]
 fn a_protected_frame_stays_in_protected_memory_all_the_way_to_the_swapchain() {
-    let outcome = with_shared_images(simulated("phone")).protecting_host().run(|| {
-        let client = protected_client();
-        assert_eq!(client.get(EGL_PROTECTED_CONTENT_EXT), EGL_TRUE);
-        assert_eq!(context_attrib(client.dpy, client.context, EGL_PROTECTED_CONTENT_EXT), EGL_TRUE);
-        let changes: [&dyn Fn(); 4] = [
-            &|| {},
-            &|| client.resize(64, 48),
-            &|| {
-                inject(Fault::once("vkQueueSubmit", ash::vk::Result::ERROR_DEVICE_LOST));
-                client.present();
-            },
-            &|| client.set(EGL_RENDER_BUFFER, EGL_SINGLE_BUFFER),
-        ];
-        for (number, change) in changes.iter().enumerate() {
-            change();
-            assert!(client.show_pattern(number).swapchain.protected);
-            assert_eq!(vkegl_test_host_draws_protected(), 1);
-        }
-        let record = record();
-        assert!(record.protected_submissions >= 4 && !record.exports.is_empty());
-        for (&file, &protected) in &record.exports {
-            assert!(protected && vkegl_test_host_protects_file(file) == 1);
-        }
-        assert_eq!(vkegl_test_host_bytes_read(), 0);
-    });
+    let outcome =
+        with_shared_images(simulated("phone")).protecting_host().env("VKEGL_LOG", "info").run(|| {
+            let client = protected_client();
+            assert_eq!(client.get(EGL_PROTECTED_CONTENT_EXT), EGL_TRUE);
+            assert_eq!(context_attrib(client.dpy, client.context, EGL_PROTECTED_CONTENT_EXT), EGL_TRUE);
+            let changes: [&dyn Fn(); 4] = [
+                &|| {},
+                &|| client.resize(64, 48),
+                &|| {
+                    inject(Fault::once("vkQueueSubmit", ash::vk::Result::ERROR_DEVICE_LOST));
+                    client.present();
+                },
+                &|| client.set(EGL_RENDER_BUFFER, EGL_SINGLE_BUFFER),
+            ];
+            for (number, change) in changes.iter().enumerate() {
+                change();
+                assert!(client.show_pattern(number).swapchain.protected);
+                assert_eq!(vkegl_test_host_draws_protected(), 1);
+            }
+            let record = record();
+            assert!(record.protected_submissions >= 4 && !record.exports.is_empty());
+            for (&file, &protected) in &record.exports {
+                assert!(protected && vkegl_test_host_protects_file(file) == 1);
+            }
+            assert_eq!(vkegl_test_host_bytes_read(), 0);
+        });
     assert!(!outcome.stderr.contains("EGL_BAD"), "{}", outcome.stderr);
 }
 

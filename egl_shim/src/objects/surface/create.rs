@@ -18,7 +18,19 @@ use std::sync::Arc;
 use vk_backend::platform::WindowRequest;
 use vk_backend::{Presenter, WindowOptions};
 
-pub fn pbuffer(session: &Arc<Session>, config: &Config, list: &AttributeList) -> Result<Surface> {
+/// The specification of a platform that lacks a kind of surface names one error, whatever the other arguments are.
+pub fn check_platform(platform: Platform, kind: Kind) -> Result<()> {
+    match (platform, kind) {
+        (Platform::Surfaceless, Kind::Window) => Err(no_windows()),
+        (Platform::Surfaceless, Kind::Pixmap) => {
+            Err(error!(egl::BAD_NATIVE_PIXMAP, "this platform has no pixmaps"))
+        }
+        (Platform::Wayland, Kind::Pixmap) => Err(error!(egl::BAD_PARAMETER, "Wayland has no pixmaps")),
+        _ => Ok(()),
+    }
+}
+
+pub fn pbuffer(session: &Arc<Session>, config: &Config, list: AttributeList) -> Result<Surface> {
     let options = Options::parse(session, config, Kind::Pbuffer, list)?;
     let mut size = options.size.unwrap_or_default();
     if options.largest {
@@ -31,12 +43,8 @@ pub fn pixmap(
     session: &Arc<Session>,
     config: &Config,
     native: NativePixmap,
-    list: &AttributeList,
+    list: AttributeList,
 ) -> Result<Surface> {
-    // EGL_KHR_platform_wayland names an error of its own.
-    if session.platform == Platform::Wayland {
-        return Err(error!(egl::BAD_PARAMETER, "Wayland has no pixmaps"));
-    }
     let pixmap = session.pixmap(native)?;
     let options = Options::parse(session, config, Kind::Pixmap, list)?;
     let depth = pixmap.depth();
@@ -60,7 +68,7 @@ pub unsafe fn window(
     session: &Arc<Session>,
     config: &Config,
     handle: NativeWindow,
-    list: &AttributeList,
+    list: AttributeList,
     on_resize: fn(),
 ) -> Result<Surface> {
     let system = session.system.as_deref().ok_or_else(no_windows)?;

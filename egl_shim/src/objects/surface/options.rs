@@ -48,14 +48,10 @@ impl Options {
         mipmap_texture: false,
     };
 
-    pub(super) fn parse(
-        session: &Session,
-        config: &Config,
-        kind: Kind,
-        list: &AttributeList,
-    ) -> Result<Self> {
+    pub(super) fn parse(session: &Session, config: &Config, kind: Kind, list: AttributeList) -> Result<Self> {
         let mut reading = Reading { options: Self::DEFAULT, color_space: None, needs_openvg: false };
-        for (name, value) in list.narrow()? {
+        for pair in list.narrow() {
+            let (name, value) = pair?;
             reading.take(session, kind, name, value)?;
         }
         let Reading { mut options, color_space, needs_openvg } = reading;

@@ -1,0 +1,82 @@
+//! `EGL_ANDROID_blob_cache`. Each display has its own functions, though several render on one display of a host.
+//!
+//! So the host gets ours. They are told nothing but a key, and may run on a thread of the driver's. A call there
+//! goes to the display that last looked for the key in vain, or else to every display.
+
+use crate::base::error::{Result, error};
+use crate::objects::blob_cache::{self, CacheId, Functions};
+use crate::objects::session::Session;
+use crate::objects::thread;
+use khronos::{GetBlob, SetBlob, egl};
+use parking_lot::Mutex;
+use std::collections::VecDeque;
+use std::ffi::c_void;
+
+/// More values than a driver has waiting to be stored.
+const MAX_MISSES: usize = 1024;
+
+/// The keys that were not found, each with the cache that lacked it. The newest comes first.
+static MISSES: Mutex<VecDeque<(Vec<u8>, CacheId)>> = Mutex::new(VecDeque::new());
+
+pub fn set_functions(session: &Session, set: Option<SetBlob>, get: Option<GetBlob>) -> Result<()> {
+    let (Some(set), Some(get)) = (set, get) else {
+        return Err(error!(egl::BAD_PARAMETER, "a cache needs both of its functions"));
+    };
+    session.blob_cache.set_functions(Functions { set, get })?;
+    let host = session.host.host();
+    // SAFETY: the display is the host's, and our functions last for ever.
+    unsafe { host.egl.eglSetBlobCacheFuncsANDROID(session.host.raw(), Some(set_blob), Some(get_blob)) };
+    // The host refuses if it has our functions already, from another display.
+    host.last_error("eglSetBlobCacheFuncsANDROID");
+    Ok(())
+}
+
+fn cache_of_thread() -> Option<CacheId> {
+    blob_cache::served()
+        .or_else(|| thread::with(|thread| Some(thread.current()?.context.session.blob_cache.id)))
+}
+
+/// # Safety
+/// `key` must hold `size` bytes.
+unsafe fn bytes_of<'a>(key: *const c_void, size: isize) -> &'a [u8] {
+    if key.is_null() || size <= 0 {
+        return &[];
+    }
+    // SAFETY: the caller vouches for the size.
+    unsafe { std::slice::from_raw_parts(key.cast(), size as usize) }
+}
+
+unsafe extern "system" fn set_blob(key: *const c_void, key_size: isize, value: *const c_void, size: isize) {
+    // SAFETY: the host passes a key of that size.
+    let bytes = unsafe { bytes_of(key, key_size) };
+    let last_to_miss = || MISSES.lock().iter().find(|(missed, _)| missed == bytes).map(|(_, cache)| *cache);
+    blob_cache::with_functions(cache_of_thread().or_else(last_to_miss), |functions| {
+        // SAFETY: the arguments are the host's, and the app vouches for its function.
+        unsafe { (functions.set)(key, key_size, value, size) };
+    });
+}
+
+unsafe extern "system" fn get_blob(
+    key: *const c_void,
+    key_size: isize,
+    value: *mut c_void,
+    room: isize,
+) -> isize {
+    let cache = cache_of_thread();
+    let mut size = 0;
+    blob_cache::with_functions(cache, |functions| {
+        if size == 0 {
+            // SAFETY: the arguments are the host's, and the app vouches for its function.
+            size = unsafe { (functions.get)(key, key_size, value, room) };
+        }
+    });
+    if size == 0
+        && let Some(cache) = cache
+    {
+        let mut misses = MISSES.lock();
+        misses.truncate(MAX_MISSES - 1);
+        // SAFETY: the host passes a key of that size.
+        misses.push_front((unsafe { bytes_of(key, key_size) }.to_vec(), cache));
+    }
+    size
+}

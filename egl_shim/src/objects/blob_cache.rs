@@ -1,0 +1,71 @@
+//! The functions that the app has given to each display for `EGL_ANDROID_blob_cache`.
+
+use crate::base::error::{Result, error};
+use crate::base::handles::new_handle;
+use khronos::{GetBlob, ObjectHandle, SetBlob, egl};
+use parking_lot::RwLock;
+use std::cell::Cell;
+
+/// Names the cache of one session.
+pub type CacheId = ObjectHandle;
+
+#[derive(Clone, Copy)]
+pub struct Functions {
+    pub set: SetBlob,
+    pub get: GetBlob,
+}
+
+/// Read-locked across each call of the app's functions, so that none runs once its session has gone.
+static FUNCTIONS: RwLock<Vec<(CacheId, Functions)>> = RwLock::new(Vec::new());
+
+thread_local! {
+    static SERVED: Cell<Option<CacheId>> = const { Cell::new(None) };
+}
+
+/// The cache of the display for which this thread is making a context, if it is.
+pub fn served() -> Option<CacheId> {
+    SERVED.get()
+}
+
+/// A session's cache, which has no functions at first.
+pub struct BlobCache {
+    pub id: CacheId,
+}
+
+impl BlobCache {
+    pub fn new() -> Self {
+        Self { id: new_handle() }
+    }
+
+    pub fn set_functions(&self, functions: Functions) -> Result<()> {
+        let mut all = FUNCTIONS.write();
+        if all.iter().any(|(id, _)| *id == self.id) {
+            return Err(error!(egl::BAD_PARAMETER, "this display has its cache functions already"));
+        }
+        all.push((self.id, functions));
+        Ok(())
+    }
+
+    /// A driver compiles code of its own as it makes a context, when none of this display need be current.
+    pub fn serving<T>(&self, make_context: impl FnOnce() -> T) -> T {
+        let outer = SERVED.replace(Some(self.id));
+        let made = make_context();
+        SERVED.set(outer);
+        made
+    }
+}
+
+impl Drop for BlobCache {
+    fn drop(&mut self) {
+        FUNCTIONS.write().retain(|(id, _)| *id != self.id);
+    }
+}
+
+/// Runs `call` with the functions of one cache, if it has any. With no cache named, it runs with those of each.
+pub fn with_functions(cache: Option<CacheId>, mut call: impl FnMut(Functions)) {
+    for (id, functions) in FUNCTIONS.read_recursive().iter() {
+        if cache.is_none_or(|cache| cache == *id) {
+            call(*functions);
+        }
+    }
+}
