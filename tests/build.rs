@@ -28,6 +28,7 @@ fn write_tokens(file: &str, prefix: &str, headers: &[&str]) {
     if prefix == "EGL_" {
         // Newer than Debian 12's headers.
         tokens.insert("EGL_GL_COLORSPACE_BT2020_HLG_EXT".to_owned(), 0x3540);
+        tokens.insert("EGL_CONFIG_SELECT_GROUP_EXT".to_owned(), 0x34C0);
     }
     let source: String =
         tokens.iter().map(|(name, value)| format!("pub const {name}: i32 = {value};\n")).collect();

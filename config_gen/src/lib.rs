@@ -22,5 +22,6 @@ pub use facts::config::{Attributes, Config};
 pub use facts::format::{Channels, PixelFormat, SurfaceFormat};
 pub use facts::geometry::{Damage, Rect, Size};
 pub use facts::gpu::{Gpu, PciIds, ServerGpu};
+pub use facts::packing::Packing;
 pub use facts::platform::{Platform, Protection, Transport};
 pub use facts::settings;

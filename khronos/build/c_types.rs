@@ -5,6 +5,9 @@ pub fn to_rust(c_type: &str) -> Option<String> {
     if c_type == "const struct AHardwareBuffer *" {
         return Some("HardwareBuffer".into());
     }
+    if ["const void *const*", "const void **"].contains(&c_type) {
+        return Some("*const *const c_void".into());
+    }
     let Some(target) = c_type.strip_suffix('*') else {
         return plain(c_type).map(String::from);
     };
@@ -20,7 +23,12 @@ fn plain(c_type: &str) -> Option<&'static str> {
     let rust_type = match c_type {
         "void" => "()",
         "char" => "c_char",
-        "int" | "BOOL" | "GLint" | "GLsizei" => "i32",
+        "int" | "BOOL" | "GLfixed" | "GLint" | "GLsizei" => "i32",
+        "GLshort" => "i16",
+        "GLint64" => "i64",
+        "GLintptr" | "GLsizeiptr" => "isize",
+        "GLfloat" => "f32",
+        "GLdouble" => "f64",
         "unsigned" | "UINT" | "GLbitfield" | "GLenum" | "GLuint" => "u32",
         "GLboolean" | "GLubyte" => "u8",
         "EGLTime" | "EGLTimeKHR" | "EGLuint64KHR" | "GLuint64" => "u64",

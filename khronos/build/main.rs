@@ -3,6 +3,7 @@
 mod c_types;
 mod registry;
 mod source;
+mod wrappers;
 
 use registry::Registry;
 use std::path::PathBuf;
@@ -18,13 +19,14 @@ fn main() {
     println!("cargo::rerun-if-changed=build");
 
     let egl = Registry::read(&[khronos_api::EGL_XML, include_bytes!("../additions.xml")]);
-    let gl = Registry::read(&[khronos_api::GL_XML]);
+    let gl = Registry::read(&[khronos_api::GL_XML, include_bytes!("../gl_additions.xml")]);
     let wgl = Registry::read(&[khronos_api::WGL_XML]);
 
     write("egl.rs", &source::tokens::<i32>(&egl, "EGL_"));
     write("gl.rs", &source::tokens::<u32>(&gl, "GL_"));
     write("wgl.rs", &source::tokens::<i32>(&wgl, "WGL_"));
     write("signatures.rs", &source::signatures(&egl));
+    write("wrappers.rs", &wrappers::source(&gl, include_str!("../framebuffer_functions.txt")));
 
     let tables = [
         source::table("EglFunctions", &egl, include_str!("../host_functions/egl.txt")),

@@ -9,6 +9,8 @@ pub struct Registry {
     pub tokens: BTreeMap<String, i64>,
     /// Only those whose types are all in `c_types`.
     pub functions: BTreeMap<String, Function>,
+    /// The names of the others.
+    pub untyped_functions: Vec<String>,
 }
 
 /// Its types are Rust's.
@@ -26,12 +28,23 @@ impl Registry {
             for node in document.descendants() {
                 match node.tag_name().name() {
                     "enum" => registry.tokens.extend(token(node)),
-                    "command" => registry.functions.extend(function(node)),
+                    "command" => registry.add_function(node),
                     _ => {}
                 }
             }
         }
         registry
+    }
+
+    /// A mere mention of a function has no prototype.
+    fn add_function(&mut self, node: Node) {
+        let Some(prototype) = node.children().find(|child| child.has_tag_name("proto")) else { return };
+        let name = prototype.children().find(|child| child.has_tag_name("name")).and_then(|name| name.text());
+        let name = name.expect("a prototype has a name").to_owned();
+        match function(node, prototype) {
+            Some(function) => _ = self.functions.insert(name, function),
+            None => self.untyped_functions.push(name),
+        }
     }
 }
 
@@ -49,14 +62,12 @@ fn token(node: Node) -> Option<(String, i64)> {
     Some((name.into(), number.ok()?))
 }
 
-fn function(node: Node) -> Option<(String, Function)> {
-    let prototype = node.children().find(|child| child.has_tag_name("proto"))?;
-    let name = prototype.children().find(|child| child.has_tag_name("name"))?.text()?;
+fn function(node: Node, prototype: Node) -> Option<Function> {
     let mut parameters = Vec::new();
     for parameter in node.children().filter(|child| child.has_tag_name("param")) {
         parameters.push(type_of(parameter)?);
     }
-    Some((name.into(), Function { parameters, result: type_of(prototype)? }))
+    Some(Function { parameters, result: type_of(prototype)? })
 }
 
 /// A declaration's type is all of its text but its name.

@@ -16,19 +16,19 @@ pub fn tokens<T: TryFrom<i64>>(registry: &Registry, prefix: &str) -> String {
 }
 
 /// The pieces of source that a function's parameters and result give.
-struct Pieces {
+pub struct Pieces {
     /// `a0, a1, `
-    names: String,
+    pub names: String,
     /// `Int, Attrib, `
-    types: String,
+    pub types: String,
     /// `a0: Int, a1: Attrib, `
-    parameters: String,
+    pub parameters: String,
     /// The type of a pointer to the function.
-    pointer: String,
+    pub pointer: String,
 }
 
 impl Pieces {
-    fn of(function: &Function) -> Self {
+    pub fn of(function: &Function) -> Self {
         let mut names = String::new();
         let mut types = String::new();
         let mut parameters = String::new();

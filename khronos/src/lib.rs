@@ -2,6 +2,7 @@
 
 mod function;
 mod handles;
+pub mod wrappers;
 
 pub use function::{DebugCallback, FunctionAddress, GetBlob, Relay, SetBlob, Signature};
 pub use handles::*;
@@ -37,7 +38,7 @@ pub mod signatures {
 
 /// The functions of a host that `host_functions/` lists. One that the host lacks does nothing and returns zero,
 /// which is failure in EGL, so a missing function is never a crash.
-#[allow(non_snake_case, clippy::too_many_arguments, clippy::unused_unit)]
+#[allow(non_snake_case, clippy::too_many_arguments, clippy::type_complexity, clippy::unused_unit)]
 pub mod tables {
     use crate::*;
     use std::ffi::{CStr, c_char, c_void};

@@ -19,7 +19,9 @@ mod base;
 
 pub use backend::discovery::discover;
 pub use backend::gpu::Backend;
+pub use base::broken_pipe::QuietPipes;
 pub use base::error::{Error, ErrorKind, Result};
+pub use base::exit::{pass_swap, stop_drawing};
 #[cfg(unix)]
 pub use base::memory::is_symbol;
 pub use base::memory::peek;
@@ -31,3 +33,4 @@ pub use presenting::presenter::{Lease, Presenter, Turn};
 pub use presenting::slot::Exported;
 pub use presenting::slot::{Slot, SlotFormat};
 pub use presenting::timing::{CompositorTiming, FrameTimes, Moment};
+pub use presenting::worker::Opened;

@@ -89,11 +89,12 @@ impl Criteria {
     }
 
     /// The tokens of caveats, component types and buffer types already ascend in their order of precedence.
-    fn sort_key(&self, config: &Attributes) -> [i32; 11] {
+    fn sort_key(&self, config: &Attributes) -> [i32; 12] {
         let channels = [egl::RED_SIZE, egl::GREEN_SIZE, egl::BLUE_SIZE, egl::LUMINANCE_SIZE, egl::ALPHA_SIZE];
         let asked_bits: i32 =
             channels.iter().filter(|&&name| self.wanted[name] > 0).map(|&name| config[name]).sum();
         [
+            config[egl::CONFIG_SELECT_GROUP_EXT],
             config[egl::CONFIG_CAVEAT],
             config[egl::COLOR_COMPONENT_TYPE_EXT],
             config[egl::COLOR_BUFFER_TYPE],

@@ -5,3 +5,4 @@ mod extension;
 pub mod feature;
 pub mod gpu_choice;
 pub mod offer;
+mod visuals;

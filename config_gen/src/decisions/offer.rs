@@ -1,6 +1,7 @@
 //! Joins Vulkan's answers to the host's, giving all that a display offers.
 
 use super::feature::Feature;
+use super::visuals::{self, FIRST_GROUP, Translucency};
 use super::{extension, feature};
 use crate::facts::capabilities::{Capabilities, HostCapabilities, NoPresentation, PresentModes};
 use crate::facts::choice::Choice;
@@ -8,7 +9,7 @@ use crate::facts::color_space::ColorSpace;
 use crate::facts::config::{Attributes, Config};
 use crate::facts::format::{Channels, SurfaceFormat};
 use crate::facts::platform::{Platform, Transport};
-use crate::facts::settings::{Settings, TransportSetting};
+use crate::facts::settings::{AlphaSetting, Settings, TransportSetting};
 use khronos::egl;
 
 /// Intervals above 1 present a frame that many times, so a small limit keeps a swap short.
@@ -48,14 +49,17 @@ impl Offer {
             offer.transport = Transport::Shared;
         }
 
-        let hosted = host.configs.iter().enumerate();
-        offer.configs =
-            hosted.map(|(index, attributes)| offer.join(index, attributes, platform, vulkan)).collect();
+        let translucency = offer.translucency(platform, settings);
+        for (index, attributes) in host.configs.iter().enumerate() {
+            let config = offer.join(index, attributes, platform, vulkan);
+            offer.configs.extend(with_each_visual(config, vulkan, translucency));
+        }
         // Programs that take the first of eglGetConfigs should get an ordinary window config.
         offer.configs.sort_by_cached_key(|config| {
             let attributes = &config.attributes;
             let unusual = (
                 !config.supports(egl::WINDOW_BIT),
+                attributes[egl::CONFIG_SELECT_GROUP_EXT],
                 attributes[egl::CONFIG_CAVEAT],
                 !attributes.channels().is_8_bit(),
             );
@@ -99,6 +103,16 @@ impl Offer {
         pairs.join("; ")
     }
 
+    fn translucency(&self, platform: Platform, settings: &Settings) -> Translucency {
+        if !self.is_on(Feature::TRANSLUCENT_WINDOWS) {
+            Translucency::Never
+        } else if matches!(platform, Platform::X11 | Platform::Xcb) && settings.alpha == AlphaSetting::Auto {
+            Translucency::IfAppAsks
+        } else {
+            Translucency::Always
+        }
+    }
+
     fn join(
         &self,
         host_index: usize,
@@ -115,7 +129,7 @@ impl Offer {
 
         let mut attributes = host.clone();
         attributes[egl::SURFACE_TYPE] = egl::PBUFFER_BIT;
-        attributes[egl::CONFIG_SELECT_GROUP_EXT] = 0;
+        attributes[egl::CONFIG_SELECT_GROUP_EXT] = FIRST_GROUP;
         attributes[egl::NATIVE_RENDERABLE] = egl::FALSE;
         attributes[egl::NATIVE_VISUAL_ID] = 0;
         attributes[egl::NATIVE_VISUAL_TYPE] = egl::NONE;
@@ -158,13 +172,28 @@ impl Offer {
         let unsynchronised = vulkan.present_modes.intersects(PresentModes::IMMEDIATE | PresentModes::MAILBOX);
         attributes[egl::MIN_SWAP_INTERVAL] = if unsynchronised { 0 } else { 1 };
         attributes[egl::MAX_SWAP_INTERVAL] = MAX_SWAP_INTERVAL;
-        if let Some(visuals) = vulkan.visuals {
-            let translucent = attributes[egl::ALPHA_SIZE] > 0 && self.is_on(Feature::TRANSLUCENT_WINDOWS);
-            attributes[egl::NATIVE_VISUAL_ID] = match visuals.with_alpha {
-                Some(visual) if translucent => visual,
-                _ => visuals.opaque,
-            };
-            attributes[egl::NATIVE_VISUAL_TYPE] = visuals.kind;
-        }
     }
+}
+
+fn with_each_visual(
+    config: Config,
+    vulkan: Option<&Capabilities>,
+    translucency: Translucency,
+) -> Vec<Config> {
+    let (Some(visuals), Some((_, format))) =
+        (vulkan.and_then(|vulkan| vulkan.visuals), config.window_formats.first())
+    else {
+        return vec![config];
+    };
+    let mut configs = Vec::new();
+    for (visual, group) in
+        visuals::of_config(visuals, config.attributes.channels(), format.pixels, translucency)
+    {
+        let mut twin = config.clone();
+        twin.attributes[egl::NATIVE_VISUAL_ID] = visual;
+        twin.attributes[egl::NATIVE_VISUAL_TYPE] = visuals.kind;
+        twin.attributes[egl::CONFIG_SELECT_GROUP_EXT] = group;
+        configs.push(twin);
+    }
+    configs
 }

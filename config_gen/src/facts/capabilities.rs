@@ -1,7 +1,7 @@
 //! What discovery found out about Vulkan and about the host.
 
 use super::config::Attributes;
-use super::format::SurfaceFormat;
+use super::format::{PixelFormat, SurfaceFormat};
 use super::gpu::Gpu;
 
 /// Which way of asking Vulkan answered.
@@ -36,8 +36,11 @@ pub struct DeviceIdentity {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Visuals {
     pub kind: i32,
-    pub opaque: i32,
+    /// These two have eight bits for each colour.
+    pub opaque: Option<i32>,
     pub with_alpha: Option<i32>,
+    /// The screen's default visual, if its pixels are of another kind.
+    pub unusual: Option<(i32, PixelFormat)>,
 }
 
 /// What one Vulkan device can present on one window system.

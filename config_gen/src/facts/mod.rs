@@ -7,5 +7,6 @@ pub mod config;
 pub mod format;
 pub mod geometry;
 pub mod gpu;
+pub mod packing;
 pub mod platform;
 pub mod settings;

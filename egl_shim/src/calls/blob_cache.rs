@@ -23,12 +23,20 @@ pub fn set_functions(session: &Session, set: Option<SetBlob>, get: Option<GetBlo
         return Err(error!(egl::BAD_PARAMETER, "a cache needs both of its functions"));
     };
     session.blob_cache.set_functions(Functions { set, get })?;
+    tell_host(session);
+    Ok(())
+}
+
+/// Gives the host our functions, once a context has been made. Until its first, llvmpipe takes them and forgets them.
+pub fn tell_host(session: &Session) {
+    if !session.blob_cache.is_in_use() {
+        return;
+    }
     let host = session.host.host();
     // SAFETY: the display is the host's, and our functions last for ever.
     unsafe { host.egl.eglSetBlobCacheFuncsANDROID(session.host.raw(), Some(set_blob), Some(get_blob)) };
-    // The host refuses if it has our functions already, from another display.
+    // The host refuses if it has our functions already.
     host.last_error("eglSetBlobCacheFuncsANDROID");
-    Ok(())
 }
 
 fn cache_of_thread() -> Option<CacheId> {

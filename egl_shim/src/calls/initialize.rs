@@ -7,18 +7,16 @@ use crate::gl_calls::choice::Functions;
 use crate::objects::blob_cache::BlobCache;
 use crate::objects::display::Display;
 use crate::objects::output::Outputs;
-use crate::objects::session::Session;
+use crate::objects::session::{Session, discover};
 use crate::objects::surface::state::Surface;
 use crate::objects::sync::Sync;
 use crate::system::hosts;
 use crate::system::platform::Connected;
 use config_gen::settings::TransportSetting;
-use config_gen::{Feature, HostCapabilities, NoPresentation, Offer, Platform, ServerGpu};
+use config_gen::{Feature, NoPresentation, Offer, Platform, ServerGpu};
 use gl_host::{ForwardedDisplay, Selection};
 use khronos::{DisplayHandle, egl};
 use parking_lot::Mutex;
-use std::sync::Arc;
-use vk_backend::Backend;
 use vk_backend::platform::WindowSystem;
 
 /// Gives the major and minor version of EGL.
@@ -60,14 +58,6 @@ pub(super) fn select_host(display: &Display, system: Option<&dyn WindowSystem>) 
     Ok(selection)
 }
 
-pub(super) fn discover(
-    system: Option<&dyn WindowSystem>,
-    host: &HostCapabilities,
-) -> std::result::Result<Arc<Backend>, NoPresentation> {
-    let system = system.ok_or(NoPresentation::Offscreen)?;
-    vk_backend::discover(system, settings().device.as_deref(), host)
-}
-
 fn open_session(display: &Display) -> Result<Session> {
     let Connected { platform, system } = display.request.native.connect()?;
     let Selection { display: host, reason: host_reason } = match select_host(display, system.as_deref()) {
@@ -107,6 +97,7 @@ fn open_session(display: &Display) -> Result<Session> {
         offer,
         natives_in_use: Mutex::default(),
         backend,
+        backend_of_child: Mutex::default(),
         system,
         host,
         host_reason,

@@ -2,6 +2,7 @@
 
 use super::release;
 use crate::base::error::{Error, Result, error};
+use crate::drawing::flush;
 use crate::drawing::resize::{self, Ask};
 use crate::gl_calls::choice::Functions;
 use crate::gl_calls::install::install_with;
@@ -73,6 +74,7 @@ fn bind(thread: &Thread, new: Current) -> Result<()> {
         return Err(error);
     }
     thread.forwarded.set(None);
+    thread.watch.start_frame();
     release::arrange_release_at_exit(thread);
     release::replace_current(thread, Some(new));
     Ok(())
@@ -81,7 +83,7 @@ fn bind(thread: &Thread, new: Current) -> Result<()> {
 fn switch_host(thread: &Thread, new: &Current) -> Result<()> {
     new.take_claims(thread.id())?;
     if let Some(old) = thread.current() {
-        old.leave();
+        flush::before_leaving(&old);
     }
     install_with(Functions::of(&new.context.session.host), || {
         // The first binding sets the viewport, so it is worth asking a server for the size.

@@ -5,6 +5,7 @@
 
 use crate::base::error::Result;
 use crate::base::thread_exit;
+use crate::drawing::flush;
 use crate::gl_calls::install;
 use crate::objects::current::Current;
 use crate::objects::thread::{self, Thread};
@@ -43,10 +44,11 @@ pub(super) fn step_aside(
         }
         Requester::App => {
             if let Some(current) = thread.current() {
-                current.leave();
+                flush::before_leaving(&current);
             }
             change()?;
             replace_current(thread, None);
+            vk_backend::stop_drawing();
         }
     }
     Ok(())

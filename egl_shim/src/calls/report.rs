@@ -3,7 +3,7 @@
 use super::initialize;
 use crate::base::settings::settings;
 use crate::objects::display::Display;
-use crate::objects::session::Session;
+use crate::objects::session::{Session, discover};
 use config_gen::{
     Choice, Config, Feature, HostCapabilities, NoPresentation, Offer, Platform, Route, Transport,
 };
@@ -40,8 +40,8 @@ fn of_failure(display: &Display) -> Value {
     let none = HostCapabilities::default();
     let capabilities = host.as_ref().map_or(&none, |host| &host.display.capabilities);
     let backend = match &connected {
-        Ok(_) => initialize::discover(system, capabilities),
-        Err(error) => match initialize::discover(Some(&Headless), capabilities) {
+        Ok(_) => discover(system, capabilities),
+        Err(error) => match discover(Some(&Headless), capabilities) {
             Err(missing @ (NoPresentation::Loader(_) | NoPresentation::Driver(_))) => Err(missing),
             _ => Err(NoPresentation::Surface(error.cause.to_string())),
         },

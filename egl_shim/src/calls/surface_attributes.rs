@@ -3,10 +3,11 @@
 use crate::base::attribute_list::wrong_value;
 use crate::base::error::{Error, Result, error};
 use crate::drawing::resize::{self, Ask};
-use crate::objects::surface::frame::RenderBuffer;
+use crate::objects::surface::frame::{RenderBuffer, Sizing};
 use crate::objects::surface::options::Kind;
 use crate::objects::surface::state::{Link, State, Surface, check_size};
 use crate::objects::thread;
+use crate::objects::watch::Watch;
 use config_gen::{Config, Platform};
 use khronos::egl;
 
@@ -19,14 +20,10 @@ pub fn query(surface: &Surface, name: i32) -> Result<Option<i32>> {
         thread::current_on(surface)?;
     }
     let mut state = surface.state.lock();
-    if [egl::WIDTH, egl::HEIGHT, egl::BUFFER_AGE_EXT].contains(&name) {
-        // The surface of a window that has gone still has a size.
-        _ = resize::follow_window(surface, &mut state, Ask::Always);
-    }
     let value = match name {
         egl::CONFIG_ID => surface.config().id(),
-        egl::WIDTH => state.buffer.size().width as i32,
-        egl::HEIGHT => state.buffer.size().height as i32,
+        egl::WIDTH => resize::query_size(surface, &mut state).width as i32,
+        egl::HEIGHT => resize::query_size(surface, &mut state).height as i32,
         egl::GL_COLORSPACE => options.color_space.token,
         egl::VG_COLORSPACE => egl::VG_COLORSPACE_SRGB,
         egl::VG_ALPHA_FORMAT => egl::VG_ALPHA_FORMAT_NONPRE,
@@ -42,7 +39,11 @@ pub fn query(surface: &Surface, name: i32) -> Result<Option<i32>> {
         egl::MIPMAP_LEVEL => return only_of(Kind::Pbuffer, state.mipmap_level),
         egl::TEXTURE_FORMAT => return only_of(Kind::Pbuffer, options.texture_format),
         egl::TEXTURE_TARGET => return only_of(Kind::Pbuffer, options.texture_target),
-        egl::BUFFER_AGE_EXT if offer.has("EGL_EXT_buffer_age") => state.frame.query_age(),
+        egl::BUFFER_AGE_EXT if offer.has("EGL_EXT_buffer_age") => {
+            // The surface of a window that has gone still has an age.
+            _ = resize::fix_size(surface, &mut state);
+            state.frame.query_age()
+        }
         egl::SURFACE_COMPRESSION_EXT if offer.has("EGL_EXT_surface_compression") => {
             return only_of(Kind::Window, egl::SURFACE_COMPRESSION_FIXED_RATE_NONE_EXT);
         }
@@ -136,6 +137,11 @@ fn resize_headless(surface: &Surface, state: &mut State, name: i32, value: i32) 
         }
         check_size(size, window.max_size)?;
         window.native.set_size(size);
+    }
+    // The app asks for this size itself, so it takes effect at once, even in the middle of a frame.
+    if !surface.claim.is_held_by_other_than(thread::id()) {
+        state.frame.sizing = Sizing::Open;
+        thread::watch(Watch::start_frame);
     }
     resize::follow_window(surface, state, Ask::Always)?;
     Ok(())

@@ -1,9 +1,9 @@
 //! `eglWaitClient` and `eglWaitNative`.
 
 use crate::base::error::{Error, Result, error};
-use crate::drawing::flush::WaitFor;
 use crate::drawing::resize::Ask;
 use crate::drawing::{flush, resize};
+use crate::objects::surface::options::Kind;
 use crate::objects::thread;
 use khronos::egl;
 
@@ -14,7 +14,14 @@ pub fn wait_client() -> Result<()> {
     let Some(current) = thread::current() else { return Ok(()) };
     // SAFETY: a context is current.
     unsafe { current.gl().glFinish() };
-    flush::flush(&current, WaitFor::EveryFrame).map_err(as_current_surface)
+    flush::finish(&current).map_err(as_current_surface)?;
+    if let Some(surface) = &current.draw
+        && let Some(mut state) = surface.lock_if_linked()
+        && let Some(window) = state.window()
+    {
+        window.drain().map_err(as_current_surface)?;
+    }
+    Ok(())
 }
 
 pub fn wait_native(engine: i32) -> Result<()> {
@@ -27,6 +34,10 @@ pub fn wait_native(engine: i32) -> Result<()> {
     let Some(current) = thread::current() else { return Ok(()) };
     for surface in current.surfaces() {
         resize::follow_native(surface, Ask::Always).map_err(as_current_surface)?;
+    }
+    // A view with samples of its own has to take in what a pixmap has brought.
+    if current.surfaces().any(|surface| surface.kind == Kind::Pixmap) {
+        current.bind()?;
     }
     Ok(())
 }

@@ -1,41 +1,48 @@
-//! Shows what has been drawn straight to a front buffer or a pixmap.
+//! Shows what has been drawn straight to a front buffer or a pixmap, and waits for frames to arrive.
 
-use super::swap;
+use super::{front, swap};
 use crate::base::error::Result;
 use crate::objects::current::Current;
 use crate::objects::surface::frame::RenderBuffer;
 use crate::objects::surface::options::Kind;
 
-/// What the call that flushes has to wait for.
-#[derive(Clone, Copy, PartialEq)]
-pub enum WaitFor {
-    /// `glFlush`
-    Nothing,
-    /// `glFinish`
-    FrontBuffer,
-    /// `eglWaitClient`
-    EveryFrame,
-}
-
 /// Acts on the draw surface, once the host has flushed or finished.
 #[inline]
-pub fn flush(current: &Current, wait: WaitFor) -> Result<()> {
+pub fn flush(current: &Current) -> Result<()> {
     let Some(surface) = &current.draw else { return Ok(()) };
     let Some(mut state) = surface.lock_if_linked() else { return Ok(()) };
     if surface.kind == Kind::Pixmap {
-        return state.store_pixmap();
+        state.store_pixmap()
+    } else if state.frame.render_buffer() == RenderBuffer::Front {
+        swap::post(current, surface, &mut state, &[], RenderBuffer::Front)
+    } else if state.front.is_some() {
+        current.context.note_swap(surface);
+        front::show(&mut state)
+    } else {
+        Ok(())
     }
-    let is_front = state.frame.render_buffer() == RenderBuffer::Front;
-    if is_front {
-        swap::post(&current.context, surface, &mut state, &[], RenderBuffer::Front)?;
-    }
-    let must_wait = match wait {
-        WaitFor::Nothing => false,
-        WaitFor::FrontBuffer => is_front,
-        WaitFor::EveryFrame => true,
-    };
-    if must_wait && let Some(window) = state.window() {
-        window.drain()?;
+}
+
+/// The same, and then waits until the window system has every frame of this context's. A frame that failed is left for
+/// an EGL call to report.
+pub fn finish(current: &Current) -> Result<()> {
+    flush(current)?;
+    while let Some(surface) = current.context.take_swapped() {
+        if let Some(surface) = surface.upgrade()
+            && let Some(mut state) = surface.lock_if_linked()
+            && let Some(window) = state.window()
+        {
+            window.presenter.settle();
+        }
     }
     Ok(())
+}
+
+/// For when the context stops drawing to its surface, which flushes it.
+pub fn before_leaving(current: &Current) {
+    let Some(surface) = &current.draw else { return };
+    let Some(mut state) = surface.lock_if_linked() else { return };
+    if let Err(error) = state.store_pixmap().and_then(|()| front::show(&mut state)) {
+        log::info!("{}", error.cause);
+    }
 }

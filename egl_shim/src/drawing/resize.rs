@@ -1,9 +1,10 @@
-//! Keeps a window surface's buffer the size of its window.
+//! Gives each frame of a window one size: the window's, when the app starts on the frame.
 
 use crate::base::error::Result;
-use crate::objects::surface::frame::Resize;
+use crate::objects::surface::frame::{Resize, Sizing};
 use crate::objects::surface::state::{Link, State, Surface, check_size};
 use crate::objects::thread;
+use crate::objects::watch::Use;
 use config_gen::Size;
 
 /// When a window is asked for its size.
@@ -14,13 +15,14 @@ pub enum Ask {
     UnlessRemote,
 }
 
-/// Gives the buffer the window's size, and binds this thread's context to the new buffer if it had the old one.
+/// Gives the buffers the window's size, unless the frame holds its own. Binds this thread's context to the new ones
+/// if it had the old ones.
 ///
-/// The buffer of a surface that is current on another thread is left for that thread to change.
+/// The buffers of a surface that is current on another thread are left for that thread to change.
 pub fn follow_window(surface: &Surface, state: &mut State, ask: Ask) -> Result<Resize> {
     let Link::Window(window) = &state.link else { return Ok(Resize::Unchanged) };
     let is_too_slow = ask == Ask::UnlessRemote && window.native.size_is_remote();
-    if is_too_slow || surface.claim.is_held_by_other_than(thread::id()) {
+    if state.frame.holds_its_size() || is_too_slow || surface.claim.is_held_by_other_than(thread::id()) {
         return Ok(Resize::Unchanged);
     }
     let size = window.native.size()?;
@@ -30,14 +32,62 @@ pub fn follow_window(surface: &Surface, state: &mut State, ask: Ask) -> Result<R
     }
     check_size(size, window.max_size)?;
 
-    let new_buffer = state.buffer.resized(size)?;
-    let old_buffer = std::mem::replace(&mut state.buffer, new_buffer);
+    let new_back = state.buffer.resized(size)?;
+    let mut old_front = None;
+    if let Some(front) = &mut state.front {
+        let new_front = front.buffer.resized(size)?;
+        old_front = Some(std::mem::replace(&mut front.buffer, new_front));
+    }
+    let old_back = std::mem::replace(&mut state.buffer, new_back);
     state.frame.note_resize();
     if let Some(current) = thread::current() {
         current.follow_buffer(surface, state)?;
     }
-    drop(old_buffer);
+    drop((old_back, old_front));
     Ok(Resize::Replaced)
+}
+
+/// For the frame's first use. After a failure the size stays open, so that the swap meets the failure and reports it.
+pub fn fix_size(surface: &Surface, state: &mut State) -> Result<()> {
+    follow_window(surface, state, Ask::Always)?;
+    state.frame.sizing = Sizing::Fixed;
+    Ok(())
+}
+
+/// The answer to `EGL_WIDTH` and `EGL_HEIGHT`. The surface of a window that has gone still has a size.
+pub fn query_size(surface: &Surface, state: &mut State) -> Size {
+    let Link::Window(window) = &state.link else { return state.buffer.size() };
+    if state.frame.sizing == Sizing::Fixed {
+        return state.buffer.size();
+    }
+    if surface.claim.is_held_by_other_than(thread::id()) {
+        let next = window.native.size().ok().filter(|size| !size.is_empty() && size.fits_in(window.max_size));
+        return next.unwrap_or(state.buffer.size());
+    }
+    state.frame.sizing = Sizing::Open;
+    if follow_window(surface, state, Ask::Always).is_ok() {
+        state.frame.sizing = Sizing::Told;
+        thread::watch(|watch| watch.start(Use::Viewport));
+    }
+    state.buffer.size()
+}
+
+/// An app that was told a size and sets a viewport of that size draws for it, even if the window has moved on.
+pub fn note_viewport(surface: &Surface, viewport: Size) -> Result<()> {
+    let Some(mut state) = surface.lock_if_linked() else { return Ok(()) };
+    let Link::Window(window) = &state.link else { return Ok(()) };
+    if !matches!(state.frame.sizing, Sizing::Told | Sizing::Kept) {
+        return Ok(());
+    }
+    if viewport != state.buffer.size() {
+        state.frame.sizing = Sizing::Told;
+    } else if window.native.size()? != viewport {
+        state.frame.sizing = Sizing::Kept;
+    } else {
+        return Ok(());
+    }
+    thread::watch(|watch| watch.start(Use::Viewport));
+    Ok(())
 }
 
 /// Takes in what the window system has done: a window's new size, or its drawing to a pixmap.
@@ -50,28 +100,7 @@ pub fn follow_native(surface: &Surface, ask: Ask) -> Result<()> {
     Ok(())
 }
 
-/// `reach` is the viewport's top right corner.
-#[inline]
-pub fn before_viewport(surface: &Surface, reach: Size) -> Result<()> {
-    let Some(mut state) = surface.lock_if_linked() else { return Ok(()) };
-    let Link::Window(window) = &state.link else { return Ok(()) };
-    if window.native.size_is_remote() {
-        // After a shrink the frame fits, and the swap cuts it out.
-        if reach.fits_in(state.buffer.size()) {
-            return Ok(());
-        }
-        // Passes into textures that are larger than the window must not each cost a round trip.
-        if state.frame.has_asked_for(reach) && !state.buffer.is_draw_target() {
-            return Ok(());
-        }
-        state.frame.note_asked_for(reach);
-    }
-    follow_window(surface, &mut state, Ask::Always)?;
-    Ok(())
-}
-
-/// Runs on whichever thread resizes a window. Another thread's window catches up at its next `glViewport`,
-/// query or swap.
+/// Runs on whichever thread resizes a window. It is for a host whose drawing we may not see.
 pub fn on_resize() {
     if let Ok(Err(error)) = std::panic::catch_unwind(follow_current_windows) {
         log::info!("a resize: {}", error.cause);
@@ -79,7 +108,9 @@ pub fn on_resize() {
 }
 
 fn follow_current_windows() -> Result<()> {
-    let Some(current) = thread::current() else { return Ok(()) };
+    let Some(current) = thread::current().filter(|current| !current.context.session.sees_gl_calls()) else {
+        return Ok(());
+    };
     for surface in current.surfaces() {
         if let Some(mut state) = surface.lock_if_linked() {
             follow_window(surface, &mut state, Ask::UnlessRemote)?;

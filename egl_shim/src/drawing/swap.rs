@@ -1,19 +1,22 @@
 //! `eglSwapBuffers`.
 
+use super::front;
 use super::resize::{self, Ask};
 use crate::base::error::{Result, error};
-use crate::objects::context::Context;
+use crate::objects::current::Current;
 use crate::objects::surface::capture::Care;
-use crate::objects::surface::frame::{RenderBuffer, Resize};
+use crate::objects::surface::frame::{RenderBuffer, Resize, Sizing};
 use crate::objects::surface::options::Kind;
 use crate::objects::surface::state::{Link, State, Surface};
 use crate::objects::surface::window::WindowLink;
 use crate::objects::thread;
+use crate::objects::watch::Watch;
 use khronos::egl;
+use std::sync::Arc;
 use vk_backend::FrameOptions;
 
 /// `rects` are what changed, as EGL gives them. None at all means everything.
-pub fn swap(surface: &Surface, rects: &[[i32; 4]]) -> Result<()> {
+pub fn swap(surface: &Arc<Surface>, rects: &[[i32; 4]]) -> Result<()> {
     let current = thread::current_on(surface)?;
     // The host gets to work while we talk to the window system.
     // SAFETY: a context is current.
@@ -21,11 +24,11 @@ pub fn swap(surface: &Surface, rects: &[[i32; 4]]) -> Result<()> {
     match surface.kind {
         Kind::Pbuffer => Ok(()),
         Kind::Pixmap => surface.state.lock().store_pixmap(),
-        Kind::Window => swap_window(&current.context, surface, rects),
+        Kind::Window => swap_window(&current, surface, rects),
     }
 }
 
-fn swap_window(context: &Context, surface: &Surface, rects: &[[i32; 4]]) -> Result<()> {
+fn swap_window(current: &Current, surface: &Arc<Surface>, rects: &[[i32; 4]]) -> Result<()> {
     let mut state = surface.state.lock();
     let next_buffer = linked_window(&mut state.link)?.granted_buffer(surface.config());
     // The frame that ends either mode is posted to the front buffer.
@@ -33,26 +36,33 @@ fn swap_window(context: &Context, surface: &Surface, rects: &[[i32; 4]]) -> Resu
         RenderBuffer::Front => RenderBuffer::Front,
         RenderBuffer::Back => state.frame.render_buffer(),
     };
-    post(context, surface, &mut state, rects, target)?;
+    front::discard(current, surface, &mut state)?;
+    post(current, surface, &mut state, rects, target)?;
     state.frame.switch_to(next_buffer);
-    context.note_render_buffer(Some(next_buffer));
+    current.context.note_render_buffer(Some(next_buffer));
     Ok(())
 }
 
 /// Sends the frame to the window, and begins the next.
 pub(super) fn post(
-    context: &Context,
-    surface: &Surface,
+    current: &Current,
+    surface: &Arc<Surface>,
     state: &mut State,
     rects: &[[i32; 4]],
     target: RenderBuffer,
 ) -> Result<()> {
-    // Where the app decides a window's size, the frame goes out at the size that it was drawn for.
-    let keeps_its_size = linked_window(&mut state.link)?.native.presents_inline();
+    let context = &current.context;
+    // Even if this frame fails, the next has a size of its own.
+    let sizing = std::mem::replace(&mut state.frame.sizing, Sizing::Open);
+    thread::watch(Watch::start_frame);
+
+    // An open frame has not been drawn to, unless that may have happened behind our back.
+    let sees_drawing = context.session.sees_gl_calls();
     let mut last_resize = Resize::Unchanged;
-    if !keeps_its_size {
+    if sees_drawing && sizing == Sizing::Open {
         last_resize = resize::follow_window(surface, state, Ask::Always)?;
     }
+    context.note_swap(surface);
 
     let window = linked_window(&mut state.link)?;
     let damage = state.frame.damage(rects, state.buffer.size());
@@ -66,7 +76,7 @@ pub(super) fn post(
     window.capture.present(&state.buffer, &mut window.presenter, damage, options, care)?;
     state.frame = state.frame.next(target, last_resize);
 
-    if keeps_its_size {
+    if !sees_drawing {
         resize::follow_window(surface, state, Ask::Always)?;
     }
     Ok(())

@@ -5,7 +5,7 @@ use crate::base::answer;
 use crate::base::attribute_list::AttributeList;
 use crate::base::error::error;
 use crate::calls::make_current::make_current;
-use crate::calls::{release, wait};
+use crate::calls::{blob_cache, release, wait};
 use crate::objects::context::Context;
 use crate::objects::current::Handles;
 use crate::objects::display::Display;
@@ -64,6 +64,7 @@ pub unsafe extern "system" fn eglCreateContext(
         // SAFETY: the app's list is null or terminated.
         let list = unsafe { AttributeList::new(list) };
         let context = Context::new(&session, thread::api(), config, share.as_deref(), list)?;
+        blob_cache::tell_host(&session);
         display.insert(&session, context.handle, context)
     })
 }

@@ -13,24 +13,18 @@ use khronos::{Boolean, DisplayHandle, Int, NativePixmap, SurfaceHandle, signatur
 #[unsafe(no_mangle)]
 pub extern "system" fn eglSwapBuffers(display: DisplayHandle, surface: SurfaceHandle) -> Boolean {
     let call = Call::on_display(signatures::eglSwapBuffers, (display, surface)).about(surface);
-    call.run(|| {
-        let surface = Display::find(display)?.object::<Surface>(surface)?;
-        swap(&surface, &[])
-    })
+    call.run(|| find_and_swap(display, surface, Ok(&[])))
 }
 
-/// # Safety
-/// `rects` must be null, or hold `count` rectangles.
-unsafe fn swap_with_damage(
-    display: DisplayHandle,
-    surface: SurfaceHandle,
-    rects: *mut Int,
-    count: Int,
-) -> Result<()> {
-    let surface = Display::find(display)?.object::<Surface>(surface)?;
-    // SAFETY: the caller's promise is passed on.
-    let rects = unsafe { answer::read_array(rects.cast(), count) }?;
-    swap(&surface, rects)
+/// `rects` are what the app has given, if they are an array at all.
+fn find_and_swap(display: DisplayHandle, surface: SurfaceHandle, rects: Result<&[[Int; 4]]>) -> Result<()> {
+    let attempt = || {
+        let surface = Display::find(display)?.object::<Surface>(surface)?;
+        swap(&surface, rects?)
+    };
+    let outcome = attempt();
+    vk_backend::pass_swap();
+    outcome
 }
 
 /// `EGL_KHR_swap_buffers_with_damage`
@@ -44,7 +38,8 @@ pub unsafe extern "system" fn eglSwapBuffersWithDamageKHR(
         .about(surface);
     call.run(|| {
         // SAFETY: the app has so many rectangles.
-        unsafe { swap_with_damage(display, surface, rects, count) }
+        let rects = unsafe { answer::read_array(rects.cast(), count) };
+        find_and_swap(display, surface, rects)
     })
 }
 
@@ -59,7 +54,8 @@ pub unsafe extern "system" fn eglSwapBuffersWithDamageEXT(
         .about(surface);
     call.run(|| {
         // SAFETY: the app has so many rectangles.
-        unsafe { swap_with_damage(display, surface, rects, count) }
+        let rects = unsafe { answer::read_array(rects.cast(), count) };
+        find_and_swap(display, surface, rects)
     })
 }
 

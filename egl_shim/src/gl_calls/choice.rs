@@ -1,4 +1,4 @@
-//! Which GL functions a context gets. They differ from one display to the next.
+//! Which GL functions a context gets. They differ from one host to the next.
 
 use crate::system::hosts;
 use gl_host::{Host, HostDisplay};
@@ -13,8 +13,7 @@ pub struct Functions {
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Wrappers {
     None,
-    ForWindows,
-    ForWindowsAndStandIns,
+    Ours,
 }
 
 /// The functions of the display that was initialised last.
@@ -22,9 +21,7 @@ static NEWEST: Mutex<Option<Functions>> = Mutex::new(None);
 
 impl Functions {
     pub fn of(display: &HostDisplay) -> Self {
-        let wrappers =
-            if display.uses_stand_ins { Wrappers::ForWindowsAndStandIns } else { Wrappers::ForWindows };
-        Self { host: display.host(), wrappers }
+        Self { host: display.host(), wrappers: Wrappers::Ours }
     }
 
     /// For a context that vkegl has no part in.
@@ -42,6 +39,6 @@ impl Functions {
             return Some(newest);
         }
         let host = hosts::chosen().ok()?.first()?;
-        Some(Self { host, wrappers: Wrappers::ForWindows })
+        Some(Self { host, wrappers: Wrappers::Ours })
     }
 }

@@ -1,9 +1,10 @@
 //! Finds a GL function by its name: our wrapper if there is one, and else the host's own.
 
 use super::choice::{Functions, Wrappers};
-use super::{stand_in, window};
+use super::uses::{self, Uses};
+use super::{queries, state, window};
 use gl_host::Dispatch;
-use khronos::FunctionAddress;
+use khronos::{FunctionAddress, wrappers};
 use std::ffi::CStr;
 use std::sync::OnceLock;
 
@@ -11,12 +12,18 @@ use std::sync::OnceLock;
 static IN_LIBGLVND: OnceLock<Functions> = OnceLock::new();
 
 pub(super) fn find(functions: Functions, name: &CStr) -> FunctionAddress {
-    let wrapper = match functions.wrappers {
-        Wrappers::None => None,
-        Wrappers::ForWindows => window::wrapper(name),
-        Wrappers::ForWindowsAndStandIns => window::wrapper(name).or_else(|| stand_in::wrapper(name)),
-    };
-    wrapper.unwrap_or_else(|| functions.host.function(name))
+    let hosts = functions.host.function(name);
+    if functions.wrappers == Wrappers::None || hosts == FunctionAddress::NONE {
+        return hosts;
+    }
+    if let Some((number, wrapper)) = wrappers::find::<Uses>(name) {
+        functions.host.keep_wrapped(number, hosts);
+        return wrapper;
+    }
+    let name = name.to_bytes();
+    let core_name = [b"EXT", b"OES"].iter().find_map(|suffix| name.strip_suffix(*suffix)).unwrap_or(name);
+    let written_out = [uses::wrapper, state::wrapper, queries::wrapper, window::wrapper];
+    written_out.iter().find_map(|wrapper| wrapper(core_name)).map_or(hosts, FunctionAddress::of)
 }
 
 /// For `eglGetProcAddress`. An entry point of libGLdispatch goes to whichever context is current.

@@ -1,10 +1,17 @@
 //! All that we do to GL calls.
 //!
-//! The app gets its host's own functions, but for the few that `window` and `stand_in` wrap. `choice` says which set
-//! a context has, `lookup` finds a function in a set, and `install` sends a thread's calls there.
+//! The app gets its host's own functions, but for those that could tell a pbuffer from a window. `choice` says which
+//! set a context has, `lookup` finds a function in a set, and `install` sends a thread's calls there. The wrappers
+//! are in `uses`, `state`, `queries` and `window`.
+//!
+//! For each wrapper the app promises what the wrapped function needs: a current context, and pointers to as many
+//! values as the other arguments say.
 
 pub mod choice;
+mod context;
 pub mod install;
 pub mod lookup;
-mod stand_in;
+mod queries;
+mod state;
+mod uses;
 mod window;

@@ -1,72 +1,45 @@
-//! The GL calls that a window system has to see.
+//! The GL calls that a window system has to see each time.
 
-use super::choice::Functions;
-use crate::base::error::Result;
-use crate::drawing::flush::WaitFor;
+use super::context::{in_host, quietly};
 use crate::drawing::{flush, resize};
-use crate::objects::current::Current;
 use crate::objects::thread;
+use crate::objects::watch::Use;
 use config_gen::Size;
-use khronos::FunctionAddress;
-use khronos::tables::GlFunctions;
-use std::ffi::CStr;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 
-pub(super) fn wrapper(name: &CStr) -> Option<FunctionAddress> {
-    let function = match name.to_bytes() {
-        b"glViewport" => viewport as *const (),
+pub(super) fn wrapper(name: &[u8]) -> Option<*const ()> {
+    Some(match name {
+        b"glViewport" => viewport as _,
         b"glFlush" => flush as _,
         b"glFinish" => finish as _,
         _ => return None,
-    };
-    Some(FunctionAddress::of(function))
+    })
 }
 
-/// A toolkit answers a resize with one `glViewport`, one draw and one swap, so the buffer grows here.
 unsafe extern "system" fn viewport(x: i32, y: i32, width: i32, height: i32) {
-    let right = x.saturating_add(width).max(0) as u32;
-    let top = y.saturating_add(height).max(0) as u32;
+    if thread::watch(|watch| watch.is_armed(Use::Viewport)) {
+        note_viewport(Size::new(width.max(0) as u32, height.max(0) as u32));
+    }
+    // SAFETY: the app promises a current context.
+    in_host(|gl| unsafe { gl.glViewport(x, y, width, height) });
+}
+
+#[cold]
+fn note_viewport(size: Size) {
+    thread::watch(|watch| watch.end(Use::Viewport));
     quietly("glViewport", |current| match &current.draw {
-        Some(surface) => resize::before_viewport(surface, Size::new(right, top)),
+        Some(surface) => resize::note_viewport(surface, size),
         None => Ok(()),
     });
-    if let Some(gl) = hosts_functions() {
-        // SAFETY: the app promises a current context.
-        unsafe { gl.glViewport(x, y, width, height) };
-    }
 }
 
 unsafe extern "system" fn flush() {
-    if let Some(gl) = hosts_functions() {
-        // SAFETY: the app promises a current context.
-        unsafe { gl.glFlush() };
-    }
-    quietly("glFlush", |current| flush::flush(current, WaitFor::Nothing));
+    // SAFETY: the app promises a current context.
+    in_host(|gl| unsafe { gl.glFlush() });
+    quietly("glFlush", flush::flush);
 }
 
 unsafe extern "system" fn finish() {
-    if let Some(gl) = hosts_functions() {
-        // SAFETY: the app promises a current context.
-        unsafe { gl.glFinish() };
-    }
-    quietly("glFinish", |current| flush::flush(current, WaitFor::FrontBuffer));
-}
-
-/// Without libGLdispatch, the app may call our functions in a context that it made through the host itself.
-#[inline]
-fn hosts_functions() -> Option<&'static GlFunctions> {
-    let host = match gl_host::current_host() {
-        Some(host) => host,
-        None => Functions::likely()?.host,
-    };
-    Some(&host.gl)
-}
-
-/// Runs our part of a GL call, which has no way to report an error.
-#[inline]
-fn quietly(call: &str, work: impl FnOnce(&Current) -> Result<()>) {
-    let on_current = || thread::with(|thread| thread.current().map(|current| work(&current)));
-    if let Ok(Some(Err(error))) = catch_unwind(AssertUnwindSafe(on_current)) {
-        log::info!("{call}: {}", error.cause);
-    }
+    // SAFETY: the app promises a current context.
+    in_host(|gl| unsafe { gl.glFinish() });
+    quietly("glFinish", flush::finish);
 }

@@ -5,6 +5,7 @@ use crate::base::handles::new_handle;
 use khronos::{GetBlob, ObjectHandle, SetBlob, egl};
 use parking_lot::RwLock;
 use std::cell::Cell;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 /// Names the cache of one session.
 pub type CacheId = ObjectHandle;
@@ -30,11 +31,12 @@ pub fn served() -> Option<CacheId> {
 /// A session's cache, which has no functions at first.
 pub struct BlobCache {
     pub id: CacheId,
+    has_served: AtomicBool,
 }
 
 impl BlobCache {
     pub fn new() -> Self {
-        Self { id: new_handle() }
+        Self { id: new_handle(), has_served: AtomicBool::new(false) }
     }
 
     pub fn set_functions(&self, functions: Functions) -> Result<()> {
@@ -51,7 +53,13 @@ impl BlobCache {
         let outer = SERVED.replace(Some(self.id));
         let made = make_context();
         SERVED.set(outer);
+        self.has_served.store(true, Ordering::Relaxed);
         made
+    }
+
+    /// Whether it has functions, and the host has been asked for a context.
+    pub fn is_in_use(&self) -> bool {
+        self.has_served.load(Ordering::Relaxed) && FUNCTIONS.read().iter().any(|(id, _)| *id == self.id)
     }
 }
 

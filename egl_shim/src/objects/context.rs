@@ -3,14 +3,16 @@
 use super::claim::Claim;
 use super::session::Session;
 use super::surface::frame::RenderBuffer;
+use super::surface::state::Surface;
 use crate::base::attribute_list::{AttributeList, boolean, flatten, unknown};
 use crate::base::error::{Result, error};
 use crate::base::handles::new_handle;
 use config_gen::{Channels, Config, Offer};
 use gl_host::Api;
 use khronos::{ContextHandle, egl};
-use std::sync::Arc;
+use parking_lot::Mutex;
 use std::sync::atomic::{AtomicI32, Ordering};
+use std::sync::{Arc, Weak};
 
 /// The attributes that go on to the host, which checks their values, each with the extension that it needs.
 const ATTRIBUTES: [(i32, Option<&str>); 14] = [
@@ -37,7 +39,9 @@ pub struct Context {
     /// The answer to `EGL_RENDER_BUFFER`, which any thread may ask for.
     render_buffer: AtomicI32,
     pub channels: Option<Channels>,
-    api: Api,
+    pub api: Api,
+    /// The windows that it has swapped since it was last finished.
+    swapped: Mutex<Vec<Weak<Surface>>>,
     /// Zero for a context with no config.
     config_id: i32,
     wishes: Wishes,
@@ -134,6 +138,7 @@ impl Context {
             claim: Claim::default(),
             render_buffer: AtomicI32::new(egl::NONE),
             api,
+            swapped: Mutex::default(),
             channels: config.map(|config| config.attributes.channels()),
             config_id: config.map_or(0, Config::id),
             wishes,
@@ -144,6 +149,19 @@ impl Context {
     /// Takes that of the draw surface, or none if the context has no surface.
     pub fn note_render_buffer(&self, buffer: Option<RenderBuffer>) {
         self.render_buffer.store(buffer.map_or(egl::NONE, RenderBuffer::token), Ordering::Relaxed);
+    }
+
+    pub fn note_swap(&self, surface: &Arc<Surface>) {
+        let mut swapped = self.swapped.lock();
+        if !swapped.iter().any(|known| known.as_ptr() == Arc::as_ptr(surface)) {
+            swapped.retain(|known| known.strong_count() > 0);
+            swapped.push(Arc::downgrade(surface));
+        }
+    }
+
+    /// One of the windows that it has swapped, which is then forgotten.
+    pub fn take_swapped(&self) -> Option<Weak<Surface>> {
+        self.swapped.lock().pop()
     }
 
     /// Whether the app has asked to be told of a GPU reset, and so goes on after one.

@@ -2,9 +2,9 @@
 
 use super::claim::ThreadId;
 use super::context::Context;
-use super::surface::options::Kind;
 use super::surface::state::{State, Surface};
 use crate::base::error::Result;
+use gl_host::Side;
 use khronos::tables::GlFunctions;
 use khronos::{ContextHandle, Handle, SurfaceHandle};
 use std::sync::Arc;
@@ -29,6 +29,13 @@ pub struct Current {
 impl Current {
     pub fn surfaces(&self) -> impl Iterator<Item = &Arc<Surface>> {
         self.draw.iter().chain(&self.read)
+    }
+
+    pub fn surface(&self, side: Side) -> Option<&Arc<Surface>> {
+        match side {
+            Side::Draw => self.draw.as_ref(),
+            Side::Read => self.read.as_ref().or(self.draw.as_ref()),
+        }
     }
 
     pub fn draws_to(&self, surface: &Surface) -> bool {
@@ -77,7 +84,8 @@ impl Current {
                 self.bind_to(&state, &state)
             }
             (None, _) => {
-                self.context.host.make_current(None)?;
+                // SAFETY: the thread keeps this binding, and with it the context.
+                unsafe { self.context.host.make_current(None) }?;
                 self.context.note_render_buffer(None);
                 Ok(())
             }
@@ -98,18 +106,12 @@ impl Current {
 
     /// Only the thread that has claimed both surfaces locks both, so the order of the locks does not matter.
     fn bind_to(&self, draw: &State, read: &State) -> Result<()> {
-        self.context.host.make_current(Some((&draw.buffer, &read.buffer)))?;
+        let host = &self.context.host;
+        let buffers =
+            [draw.buffer_for(|| host.selection(Side::Draw)), read.buffer_for(|| host.selection(Side::Read))];
+        // SAFETY: the thread keeps this binding, and a surface binds again before it drops a buffer.
+        unsafe { host.make_current(Some(buffers)) }?;
         self.context.note_render_buffer(Some(draw.frame.render_buffer()));
         Ok(())
-    }
-
-    /// Drawing to a pixmap has to be there before the context moves on.
-    pub fn leave(&self) {
-        if let Some(surface) = &self.draw
-            && surface.kind == Kind::Pixmap
-            && let Err(error) = surface.state.lock().store_pixmap()
-        {
-            log::info!("{}", error.cause);
-        }
     }
 }

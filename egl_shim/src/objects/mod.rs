@@ -11,3 +11,4 @@ pub mod surface;
 pub mod sync;
 pub mod tables;
 pub mod thread;
+pub mod watch;

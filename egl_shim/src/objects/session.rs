@@ -5,7 +5,8 @@ use super::output::Outputs;
 use crate::base::attribute_list::AttributeList;
 use crate::base::error::{Result, error};
 use crate::base::handles::HandleRange;
-use config_gen::{Config, Criteria, NoPresentation, Offer, Platform};
+use crate::base::settings::settings;
+use config_gen::{Config, Criteria, HostCapabilities, NoPresentation, Offer, Platform};
 use gl_host::HostDisplay;
 use khronos::{ConfigHandle, DisplayHandle, Handle, NativePixmap, egl};
 use parking_lot::Mutex;
@@ -24,6 +25,8 @@ pub struct Session {
     pub natives_in_use: Mutex<BTreeSet<usize>>,
     /// The driver may use the window system's connection until it is gone, so it comes first.
     pub backend: std::result::Result<Arc<Backend>, NoPresentation>,
+    /// Takes its place in a child that was forked after `eglInitialize`.
+    pub backend_of_child: Mutex<Option<Arc<Backend>>>,
     pub system: Option<Box<dyn WindowSystem>>,
     pub host: Arc<HostDisplay>,
     /// Why this host and GPU render.
@@ -39,6 +42,11 @@ impl Session {
             return Err(error!(egl::BAD_DISPLAY, "this display does not have {extension}"));
         }
         Ok(())
+    }
+
+    /// Whether every GL call of the app's passes through us, so that we know when it starts on a frame.
+    pub fn sees_gl_calls(&self) -> bool {
+        self.host.capabilities.sees_gl_calls
     }
 
     pub fn config(&self, handle: ConfigHandle) -> Result<&Config> {
@@ -67,10 +75,33 @@ impl Session {
         Ok(configs)
     }
 
+    pub fn backend_for_window(&self) -> Result<Arc<Backend>> {
+        let no_windows = |why: &NoPresentation| error!(egl::BAD_NATIVE_WINDOW, "{why}");
+        let first = self.backend.as_ref().map_err(no_windows)?;
+        if !first.is_inherited() {
+            return Ok(first.clone());
+        }
+        let mut kept = self.backend_of_child.lock();
+        if let Some(backend) = kept.as_ref().filter(|backend| !backend.is_inherited()) {
+            return Ok(backend.clone());
+        }
+        let backend =
+            discover(self.system.as_deref(), &self.host.capabilities).map_err(|why| no_windows(&why))?;
+        Ok(kept.insert(backend).clone())
+    }
+
     pub fn pixmap(&self, native: NativePixmap) -> Result<Box<dyn Pixmap>> {
         let Some(system) = &self.system else {
             return Err(error!(egl::BAD_NATIVE_PIXMAP, "this platform has no pixmaps"));
         };
         Ok(system.pixmap(native)?)
     }
+}
+
+pub fn discover(
+    system: Option<&dyn WindowSystem>,
+    host: &HostCapabilities,
+) -> std::result::Result<Arc<Backend>, NoPresentation> {
+    let system = system.ok_or(NoPresentation::Offscreen)?;
+    vk_backend::discover(system, settings().device.as_deref(), host)
 }

@@ -3,6 +3,7 @@
 use super::claim::ThreadId;
 use super::current::{Current, Handles};
 use super::surface::state::Surface;
+use super::watch::Watch;
 use crate::base::error::{Result, error};
 use gl_host::{Api, ForwardedDisplay, Suspended};
 use khronos::{DisplayHandle, Handle, Label, egl};
@@ -30,6 +31,7 @@ pub struct Thread {
     /// Present while a Vulkan driver has taken the place of `current`, which it will ask for again.
     pub suspended: Cell<Option<Suspended>>,
     pub label: Cell<Label>,
+    pub watch: Watch,
     /// Rust's own destructor would also run in `exit`, when the app may have closed its display.
     pub current: ManuallyDrop<RefCell<Option<Current>>>,
     /// It has been arranged that `current` is released when the thread ends.
@@ -47,6 +49,7 @@ thread_local! {
             forwarded: Cell::new(None),
             suspended: Cell::new(None),
             label: Cell::new(Label::NONE),
+            watch: Watch::of_nothing(),
             current: ManuallyDrop::new(RefCell::new(None)),
             releases_at_exit: Cell::new(false),
         }
@@ -86,6 +89,11 @@ pub fn with<T>(work: impl FnOnce(&Thread) -> T) -> T {
 
 pub fn id() -> ThreadId {
     with(Thread::id)
+}
+
+#[inline]
+pub fn watch<T>(work: impl FnOnce(&Watch) -> T) -> T {
+    with(|thread| work(&thread.watch))
 }
 
 pub fn api() -> Api {

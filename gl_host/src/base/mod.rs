@@ -1,6 +1,7 @@
 //! Errors, and small tools that know no host.
 
 pub mod answers;
+pub mod aside;
 pub mod environment;
 pub mod error;
 pub mod growing_list;

@@ -6,7 +6,7 @@ use crate::base::growing_list::GrowingList;
 use crate::driver::binding::{self, Api, Binding};
 use crate::driver::connection::{Connection, RawDisplay};
 use crate::driver::host::{Host, REPORTED_ERROR};
-use crate::rendering::views::CurrentViews;
+use crate::rendering::default_framebuffer::DefaultFramebuffer;
 use khronos::{ContextHandle, DisplayHandle, Handle, NativeDisplay, Signature, SurfaceHandle, egl};
 use parking_lot::Mutex;
 
@@ -134,10 +134,11 @@ impl ForwardedDisplay {
         read: SurfaceHandle,
         context: ContextHandle,
     ) -> Result<()> {
+        DefaultFramebuffer::resolve_current();
         let new = Binding { host: self.host, display: self.raw, draw, read, context };
         // SAFETY: the caller's promise is passed on.
         unsafe { binding::bind(Some(new)) }?;
-        CurrentViews::NONE.set();
+        DefaultFramebuffer::set_current(None);
         Ok(())
     }
 }

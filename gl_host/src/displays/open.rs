@@ -10,6 +10,27 @@ use khronos::egl;
 use std::sync::Arc;
 
 pub(super) fn open_display(connection: Connection) -> Result<Arc<HostDisplay>> {
+    let Connection { host, raw, .. } = connection;
+    let mut display = describe(connection)?;
+    let probed = match probe::known(raw) {
+        Some(probed) => probed,
+        None => {
+            let probed = probe::run(&display)?;
+            // A software driver starts its threads for the first context, and keeps them until it is terminated. The
+            // app has made no context, so it may fork, and its child would wait for them.
+            if display.capabilities.is_software {
+                drop(display);
+                display = describe(Connection::to(host, raw)?)?;
+            }
+            probed
+        }
+    };
+    correct(&mut display, probed);
+    Ok(Arc::new(display))
+}
+
+/// As the host has it.
+fn describe(connection: Connection) -> Result<HostDisplay> {
     let connection = Arc::new(connection);
     let host = connection.host;
     let device = connection.device();
@@ -27,17 +48,14 @@ pub(super) fn open_display(connection: Connection) -> Result<Arc<HostDisplay>> {
         is_software: device.is_some_and(|device| host.is_software(device)),
         ..HostCapabilities::default()
     };
-    let mut display = HostDisplay {
+    Ok(HostDisplay {
         copiers: Copiers::new(&connection, &capabilities),
         connection,
         native_configs: configs.len(),
         configs,
         capabilities,
         uses_stand_ins: false,
-    };
-    let probed = probe::run(&display)?;
-    correct(&mut display, probed);
-    Ok(Arc::new(display))
+    })
 }
 
 fn correct(display: &mut HostDisplay, probed: Probed) {
@@ -61,12 +79,12 @@ fn correct(display: &mut HostDisplay, probed: Probed) {
     }
 }
 
-/// Mesa's device platform has no float configs, though the driver renders them. Each plain RGBA8 config gets a
+/// Mesa's device platform has no float configs, though the driver renders them. Each RGBA8 config gets a
 /// twin whose colours are in a stand-in.
 fn add_half_float_configs(display: &mut HostDisplay) {
     for index in 0..display.native_configs {
         let mut twin = display.capabilities.configs[index].clone();
-        if twin.channels().is_8_bit() && twin[egl::ALPHA_SIZE] > 0 && twin[egl::SAMPLES] == 0 {
+        if twin.channels().is_8_bit() && twin[egl::ALPHA_SIZE] > 0 {
             for name in [egl::BUFFER_SIZE, egl::RED_SIZE, egl::GREEN_SIZE, egl::BLUE_SIZE, egl::ALPHA_SIZE] {
                 twin[name] *= 2;
             }

@@ -1,9 +1,8 @@
 //! What only trying can tell about a host.
 
 use crate::base::answers::Queries;
-use crate::base::error::{Error, Result};
-use crate::driver::binding::{self, Api};
-use crate::libglvnd::dispatch::Dispatch;
+use crate::base::error::Result;
+use crate::driver::binding::Api;
 use crate::objects::context::RawContext;
 use crate::objects::copiers::Purpose;
 use crate::objects::pbuffer::Pbuffer;
@@ -24,22 +23,14 @@ pub(crate) struct Probed {
 }
 
 /// Each display of the host is tried once in a process.
+static KNOWN: Mutex<Vec<(DisplayHandle, Probed)>> = Mutex::new(Vec::new());
+
+pub(crate) fn known(display: DisplayHandle) -> Option<Probed> {
+    KNOWN.lock().iter().find(|(raw, _)| *raw == display).map(|(_, probed)| probed.clone())
+}
+
 pub(crate) fn run(display: &HostDisplay) -> Result<Probed> {
-    static KNOWN: Mutex<Vec<(DisplayHandle, Probed)>> = Mutex::new(Vec::new());
-    if let Some((_, probed)) = KNOWN.lock().iter().find(|(raw, _)| *raw == display.raw()) {
-        return Ok(probed.clone());
-    }
-    // Binding our context here would unbind one that the app holds through GLX, which we cannot restore.
-    let foreign_context = binding::current().is_none() && Dispatch::get().is_some_and(Dispatch::is_in_use);
-    let probed = if foreign_context {
-        let elsewhere = std::thread::scope(|scope| {
-            std::thread::Builder::new().spawn_scoped(scope, || probe(display)).ok()?.join().ok()
-        });
-        elsewhere
-            .ok_or_else(|| Error::new(egl::BAD_ALLOC, "no thread could be started to try the host"))??
-    } else {
-        probe(display)?
-    };
+    let probed = probe(display)?;
     KNOWN.lock().push((display.raw(), probed.clone()));
     Ok(probed)
 }

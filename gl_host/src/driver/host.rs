@@ -8,13 +8,14 @@ use crate::libglvnd::vendor_files;
 use config_gen::Gpu;
 use khronos::tables::{EglFunctions, GlFunctions};
 use khronos::{
-    Boolean, DeviceHandle, DisplayHandle, FunctionAddress, Handle, NativeDisplay, VendorHandle, egl,
+    Boolean, DeviceHandle, DisplayHandle, FunctionAddress, Handle, NativeDisplay, VendorHandle, egl, wrappers,
 };
 use std::cell::Cell;
 use std::ffi::CStr;
 use std::path::Path;
 use std::ptr::{null, null_mut};
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicPtr, Ordering};
 
 /// Finds a host's function by its name.
 pub(crate) type Lookup = Box<dyn Fn(&CStr) -> FunctionAddress + Send + std::marker::Sync>;
@@ -32,6 +33,8 @@ pub struct Host {
     pub egl: EglFunctions,
     pub gl: GlFunctions,
     lookup: Lookup,
+    /// The functions behind `khronos::wrappers`, by number. Each is looked up as its wrapper is given out.
+    wrapped: [AtomicPtr<()>; wrappers::COUNT],
     /// Present for a libglvnd vendor. The app has no way to its GL functions but through us or libGLdispatch.
     pub(crate) vendor: Option<&'static Imports>,
     client_extensions: String,
@@ -69,6 +72,7 @@ impl Host {
                 egl,
                 gl: GlFunctions::load(&lookup),
                 lookup,
+                wrapped: [const { AtomicPtr::new(null_mut()) }; wrappers::COUNT],
                 vendor,
                 client_extensions,
                 devices: OnceLock::new(),
@@ -80,6 +84,16 @@ impl Host {
     /// The host's own function of this name, or none.
     pub fn function(&self, name: &CStr) -> FunctionAddress {
         (self.lookup)(name)
+    }
+
+    /// Keeps the function that the wrapper of this number stands for.
+    pub fn keep_wrapped(&self, number: usize, function: FunctionAddress) {
+        self.wrapped[number].store(function.as_pointer().cast_mut(), Ordering::Relaxed);
+    }
+
+    #[inline]
+    pub fn wrapped(&self, number: usize) -> FunctionAddress {
+        FunctionAddress::of(self.wrapped[number].load(Ordering::Relaxed))
     }
 
     pub fn has_client_extension(&self, name: &str) -> bool {

@@ -93,7 +93,7 @@ impl Dispatch {
     }
 
     /// Whether any library has a context current on this thread.
-    pub(crate) fn is_in_use(&self) -> bool {
+    fn is_in_use(&self) -> bool {
         // SAFETY: the call only reads thread-local state.
         !unsafe { (self.thread_state)() }.is_null()
     }

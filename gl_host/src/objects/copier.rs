@@ -5,6 +5,7 @@
 
 use super::context::RawContext;
 use crate::base::answers::{Queries, owned_text};
+use crate::base::aside;
 use crate::base::error::{Error, Result};
 use crate::driver::binding::{self, Api, Binding};
 use config_gen::{Rect, Size};
@@ -174,6 +175,26 @@ impl Copier {
 
     /// Runs `work` with this context current on two live pbuffers, and reports any GL error that it caused.
     pub fn run<T>(
+        &self,
+        draw: SurfaceHandle,
+        read: SurfaceHandle,
+        work: impl FnOnce(&Self) -> Result<T>,
+    ) -> Result<T> {
+        if binding::current().is_some() {
+            return self.run_here(draw, read, work);
+        }
+        // With none of ours current, the thread may have another library's context.
+        // SAFETY: the work is GL calls on memory that the caller has lent.
+        unsafe {
+            aside::run(|| {
+                let done = self.run_here(draw, read, work);
+                self.context.connection.host.egl.eglReleaseThread();
+                done
+            })
+        }
+    }
+
+    fn run_here<T>(
         &self,
         draw: SurfaceHandle,
         read: SurfaceHandle,

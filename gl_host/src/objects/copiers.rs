@@ -7,8 +7,9 @@ use crate::driver::binding::Api;
 use crate::driver::connection::Connection;
 use config_gen::{HostCapabilities, Protection};
 use khronos::{ConfigHandle, ContextHandle, Handle, SurfaceHandle, egl};
-use parking_lot::Mutex;
+use parking_lot::{Mutex, MutexGuard};
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU32, Ordering};
 
 /// What a copier has to be compatible with.
 #[derive(Clone, Copy, PartialEq)]
@@ -20,6 +21,8 @@ pub(crate) struct Purpose {
 pub(crate) struct Copiers {
     /// It grows to the number of threads that copy at once.
     idle: Mutex<Vec<(Purpose, Copier)>>,
+    /// The process that made those. A forked child lacks their threads.
+    process: AtomicU32,
     has_configless_contexts: bool,
     has_robust_contexts: bool,
     connection: Arc<Connection>,
@@ -29,6 +32,7 @@ impl Copiers {
     pub fn new(connection: &Arc<Connection>, host: &HostCapabilities) -> Self {
         Self {
             idle: Mutex::default(),
+            process: std::process::id().into(),
             has_configless_contexts: host.has("EGL_KHR_no_config_context")
                 || host.has("EGL_MESA_configless_context"),
             has_robust_contexts: host.has("EGL_EXT_create_context_robustness"),
@@ -71,8 +75,17 @@ impl Copiers {
         if self.has_configless_contexts { Purpose { config: ConfigHandle::NONE, ..purpose } } else { purpose }
     }
 
-    fn take_idle(&self, purpose: Purpose) -> Option<Copier> {
+    fn idle_here(&self) -> MutexGuard<'_, Vec<(Purpose, Copier)>> {
         let mut idle = self.idle.lock();
+        let this_process = std::process::id();
+        if self.process.swap(this_process, Ordering::Relaxed) != this_process {
+            std::mem::forget(std::mem::take(&mut *idle));
+        }
+        idle
+    }
+
+    fn take_idle(&self, purpose: Purpose) -> Option<Copier> {
+        let mut idle = self.idle_here();
         let index = idle.iter().rposition(|(suited, _)| *suited == purpose)?;
         let (_, copier) = idle.swap_remove(index);
         Some(copier)
@@ -92,12 +105,27 @@ impl Copiers {
         };
         let mut code = egl::BAD_MATCH;
         for &(api, attributes) in kinds {
-            match self.make_context(api, config, attributes) {
+            match self.make_context(api, config, ContextHandle::NONE, attributes) {
                 Ok((context, resets)) => return Copier::new(context, api, resets, pbuffer),
                 Err(error) => code = error.code,
             }
         }
         Err(Error::new(code, "the host made neither an OpenGL nor an OpenGL ES 3 context"))
+    }
+
+    /// A copier of desktop GL that shares objects with a context of the app's. `attributes` are those in which the two
+    /// have to agree.
+    pub fn make_sharing(
+        &self,
+        context: &RawContext,
+        attributes: &[i32],
+        purpose: Purpose,
+        pbuffer: SurfaceHandle,
+    ) -> Result<Copier> {
+        let list = [&[egl::CONTEXT_MAJOR_VERSION, 3], attributes].concat();
+        let (context, resets) =
+            self.make_context(Api::Desktop, self.widened(purpose).config, context.raw, &list)?;
+        Copier::new(context, Api::Desktop, resets, pbuffer)
     }
 
     /// After a GPU reset, radeonsi ends the process at the first command of a context that has not asked to be
@@ -106,9 +134,10 @@ impl Copiers {
         &self,
         api: Api,
         config: ConfigHandle,
+        share: ContextHandle,
         attributes: &[i32],
     ) -> Result<(RawContext, Resets)> {
-        let create = |list: &[i32]| RawContext::new(&self.connection, api, config, ContextHandle::NONE, list);
+        let create = |list: &[i32]| RawContext::new(&self.connection, api, config, share, list);
         let strategy = match api {
             Api::Desktop => egl::CONTEXT_OPENGL_RESET_NOTIFICATION_STRATEGY,
             Api::Es => egl::CONTEXT_OPENGL_RESET_NOTIFICATION_STRATEGY_EXT,
@@ -120,5 +149,11 @@ impl Copiers {
             return Ok((context, Resets::Reported));
         }
         Ok((create(attributes)?, Resets::NotReported))
+    }
+}
+
+impl Drop for Copiers {
+    fn drop(&mut self) {
+        self.idle_here().clear();
     }
 }

@@ -1,24 +1,30 @@
 //! The app's contexts.
 
+use super::default_framebuffer::{DefaultFramebuffer, Kept};
 use super::display::HostDisplay;
 use super::framebuffer::Framebuffer;
-use super::views::{CurrentViews, Views};
-use crate::base::answers::Queries;
+use super::side::{Selected, Side};
+use super::stand_in::StandIn;
 use crate::base::error::Result;
 use crate::driver::binding::{self, Api};
 use crate::driver::connection::Connection;
-use crate::driver::host::Host;
 use crate::objects::context::RawContext;
-use khronos::{ConfigHandle, ContextHandle, Handle, SurfaceHandle, egl, gl};
+use crate::objects::copier::Copier;
+use khronos::{ConfigHandle, ContextHandle, Handle, SurfaceHandle, egl};
+use parking_lot::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 /// A context of the app.
 pub struct Context {
+    /// Shares its objects, to fill those of a multisampled view. It is made on first need.
+    partner: Mutex<Option<Copier>>,
+    /// The attributes that a partner needs too.
+    shared_attributes: Vec<i32>,
     inner: RawContext,
     api: Api,
-    /// Present on a host that uses stand-ins, except for OpenGL ES 1.
-    views: Option<Views>,
-    was_current: AtomicBool,
+    /// True on a host that uses stand-ins, except for OpenGL ES 1.
+    can_have_views: bool,
+    framebuffer: Kept,
     had_surface: AtomicBool,
 }
 
@@ -33,13 +39,18 @@ impl Context {
     ) -> Result<Self> {
         let config = config.map_or(ConfigHandle::NONE, |index| display.configs[index]);
         let share = share.map_or(ContextHandle::NONE, Self::raw);
-        let inner = RawContext::new(&display.connection, api, config, share, attributes)?;
-        let mut context =
-            Self { inner, api, views: None, was_current: false.into(), had_surface: false.into() };
-        if display.uses_stand_ins && (api == Api::Desktop || context.query(egl::CONTEXT_CLIENT_VERSION)? >= 2)
-        {
-            context.views = Some(Views::default());
-        }
+        let has_to_agree = |pair: &&[i32]| pair[0] == egl::CONTEXT_OPENGL_NO_ERROR_KHR;
+        let mut context = Self {
+            partner: Mutex::default(),
+            shared_attributes: attributes.chunks(2).filter(has_to_agree).flatten().copied().collect(),
+            inner: RawContext::new(&display.connection, api, config, share, attributes)?,
+            api,
+            can_have_views: false,
+            framebuffer: Kept::new(&display.host().gl),
+            had_surface: false.into(),
+        };
+        context.can_have_views = display.uses_stand_ins
+            && (api == Api::Desktop || context.query(egl::CONTEXT_CLIENT_VERSION)? >= 2);
         Ok(context)
     }
 
@@ -62,49 +73,58 @@ impl Context {
         Ok(value)
     }
 
+    /// What it has selected of framebuffer 0.
+    pub fn selection(&self, side: Side) -> Selected {
+        self.framebuffer.selection(side)
+    }
+
     /// Makes the context current with a draw and a read buffer, or with none.
-    pub fn make_current(&self, buffers: Option<(&Framebuffer, &Framebuffer)>) -> Result<()> {
-        let host = self.inner.connection.host;
+    ///
+    /// # Safety
+    /// The context and the buffers must live for as long as they are current.
+    pub unsafe fn make_current(&self, buffers: Option<[&Framebuffer; 2]>) -> Result<()> {
+        DefaultFramebuffer::resolve_current();
         let mut binding = self.inner.binding(SurfaceHandle::NONE, SurfaceHandle::NONE);
         let mut images = [None, None];
-        if let Some((draw, read)) = buffers {
-            let views_in = self.views.is_some().then_some(self.api);
-            images = [draw.image_for(views_in)?, read.image_for(views_in)?];
+        if let Some([draw, read]) = buffers {
+            let views_in = self.can_have_views.then_some(self.api);
+            images = [draw.prepare_for(views_in)?, read.prepare_for(views_in)?];
             binding = self.inner.binding(draw.pbuffer.raw, read.pbuffer.raw);
         }
-        // SAFETY: the context and the buffers are borrowed, so they are live.
-        unsafe { binding::bind(Some(binding)) }?;
-        match &self.views {
-            // SAFETY: this context is current.
-            Some(views) => unsafe { views.show(&host.gl, images) },
-            None => CurrentViews::NONE.set(),
-        }
-
-        if !self.had_surface() {
-            let was_surfaceless = self.was_current.swap(true, Ordering::Relaxed);
-            self.had_surface.store(buffers.is_some(), Ordering::Relaxed);
-            if buffers.is_some() && was_surfaceless && self.api == Api::Desktop {
-                // SAFETY: this context is current, with a surface.
-                unsafe { select_back_buffer(host) };
+        // SAFETY: the caller vouches for the context and the buffers.
+        let framebuffer = unsafe {
+            binding::bind(Some(binding))?;
+            DefaultFramebuffer::enter(&self.framebuffer)
+        };
+        framebuffer.show(images, |image, renderbuffer| match buffers {
+            Some([draw, _]) => self.load_samples(draw, image, renderbuffer),
+            None => Ok(()),
+        });
+        if buffers.is_some() && !self.had_surface() {
+            self.had_surface.store(true, Ordering::Relaxed);
+            if self.api == Api::Desktop {
+                framebuffer.select_back_buffer();
             }
         }
         Ok(())
     }
-}
 
-/// Some drivers leave a desktop context that began with no surface drawing to `GL_NONE` for ever.
-///
-/// # Safety
-/// A desktop context must be current, with a surface.
-unsafe fn select_back_buffer(host: &Host) {
-    let gl = &host.gl;
-    // SAFETY: each query has one value, and the buffers are set only for the default framebuffer.
-    unsafe {
-        if gl.integer(gl::DRAW_FRAMEBUFFER_BINDING) == 0 && gl.integer(gl::DRAW_BUFFER) == gl::NONE {
-            gl.glDrawBuffer(gl::BACK);
-        }
-        if gl.integer(gl::READ_FRAMEBUFFER_BINDING) == 0 && gl.integer(gl::READ_BUFFER) == gl::NONE {
-            gl.glReadBuffer(gl::BACK);
-        }
+    /// `buffer` is any that this context is bound to.
+    fn load_samples(&self, buffer: &Framebuffer, image: &StandIn, renderbuffer: u32) -> Result<()> {
+        let mut partner = self.partner.lock();
+        let partner = match &mut *partner {
+            Some(partner) => partner,
+            None => partner.insert(buffer.display.copiers.make_sharing(
+                &self.inner,
+                &self.shared_attributes,
+                buffer.purpose(),
+                buffer.pbuffer.raw,
+            )?),
+        };
+        partner.run(buffer.pbuffer.raw, buffer.pbuffer.raw, |partner| {
+            // SAFETY: the partner is current, is of desktop GL, and shares this context's objects.
+            unsafe { image.load_samples(partner.gl(), renderbuffer) };
+            Ok(())
+        })
     }
 }

@@ -1,14 +1,15 @@
 //! Letting go of this thread's context, for good or for a while.
 
-use super::views::CurrentViews;
+use super::default_framebuffer::DefaultFramebuffer;
 use crate::base::error::Result;
 use crate::driver::binding::{self, Binding};
 
 /// Leaves this thread with no context of any host.
 pub fn release_current() -> Result<()> {
+    DefaultFramebuffer::resolve_current();
     // SAFETY: a release names no object.
     unsafe { binding::bind(None) }?;
-    CurrentViews::NONE.set();
+    DefaultFramebuffer::set_current(None);
     Ok(())
 }
 
@@ -16,12 +17,12 @@ pub fn release_current() -> Result<()> {
 #[derive(Clone, Copy)]
 pub struct Suspended {
     binding: Option<Binding>,
-    views: CurrentViews,
+    framebuffer: Option<DefaultFramebuffer>,
 }
 
 /// Notes this thread's binding, before another context takes its place for a while.
 pub fn suspend_current() -> Suspended {
-    Suspended { binding: binding::current(), views: CurrentViews::get() }
+    Suspended { binding: binding::current(), framebuffer: DefaultFramebuffer::current() }
 }
 
 impl Suspended {
@@ -30,7 +31,7 @@ impl Suspended {
     pub unsafe fn resume(self) -> Result<()> {
         // SAFETY: the caller's promise is passed on.
         unsafe { binding::bind(self.binding) }?;
-        self.views.set();
+        DefaultFramebuffer::set_current(self.framebuffer);
         Ok(())
     }
 }

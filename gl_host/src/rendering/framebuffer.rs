@@ -1,9 +1,10 @@
 //! The offscreen buffer behind each EGL surface.
 
+use super::blit::{blit_and_finish, blit_planes_and_finish};
+use super::default_framebuffer::DefaultFramebuffer;
 use super::display::HostDisplay;
+use super::side::Side;
 use super::stand_in::StandIn;
-use super::views::CurrentViews;
-use crate::base::answers::Queries;
 use crate::base::error::Result;
 use crate::driver::binding::{self, Api};
 use crate::objects::copier::Copier;
@@ -24,6 +25,17 @@ pub struct FramebufferOptions {
     pub protection: Protection,
     /// The value of `EGL_TEXTURE_FORMAT`.
     pub texture_format: i32,
+    pub role: Role,
+}
+
+/// What a buffer stands for.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Role {
+    Offscreen,
+    /// A window's buffers start black, so that no memory that was never written reaches the screen.
+    Back,
+    /// The app draws to this one with `GL_FRONT` selected, which is another buffer if the host's pbuffers have two.
+    Front,
 }
 
 pub struct Framebuffer {
@@ -34,6 +46,8 @@ pub struct Framebuffer {
     stand_in: Option<Arc<StandIn>>,
     /// The colours are in `stand_in`, because the last context to be bound draws there.
     in_image: Cell<bool>,
+    /// It is cleared before its first use, since a driver may start threads for its first context.
+    awaits_clear: Cell<bool>,
 }
 
 impl Framebuffer {
@@ -49,14 +63,22 @@ impl Framebuffer {
             extra.extend([egl::TEXTURE_FORMAT, options.texture_format, egl::TEXTURE_TARGET, egl::TEXTURE_2D]);
         }
         let pbuffer = Pbuffer::new(&display.connection, display.configs[options.config], size, &extra)?;
-        let mut buffer =
-            Self { display: display.clone(), pbuffer, options, size, stand_in: None, in_image: false.into() };
+        let mut buffer = Self {
+            display: display.clone(),
+            pbuffer,
+            options,
+            size,
+            stand_in: None,
+            in_image: false.into(),
+            awaits_clear: false.into(),
+        };
         if let Some(format) = buffer.stand_in_format() {
             let size = size.at_least_one_pixel();
             let image = buffer.copy(|copier| Image::of_new_texture(copier, format, size, || ()))?;
-            buffer.stand_in = Some(Arc::new(StandIn::new(image, size, buffer.config())));
+            buffer.stand_in = Some(Arc::new(StandIn::new(image, size, format, buffer.config())));
             buffer.in_image.set(true);
         }
+        buffer.awaits_clear.set(options.role != Role::Offscreen);
         Ok(buffer)
     }
 
@@ -76,14 +98,6 @@ impl Framebuffer {
         self.size
     }
 
-    /// Whether the current context, which must be bound to this buffer, draws to it and not to an object.
-    pub fn is_draw_target(&self) -> bool {
-        // SAFETY: a context is current, and every API with a Vulkan-era driver has this query.
-        binding::current().is_some()
-            && unsafe { self.display.host().gl.integer(gl::FRAMEBUFFER_BINDING) }
-                == CurrentViews::get().defaults[0]
-    }
-
     pub(crate) fn config(&self) -> &Attributes {
         &self.display.capabilities.configs[self.options.config]
     }
@@ -98,27 +112,60 @@ impl Framebuffer {
     }
 
     fn copy_from<T>(&self, source: &Self, work: impl Fn(&Copier) -> Result<T>) -> Result<T> {
+        DefaultFramebuffer::resolve_current();
         if let Some(host) = binding::current_host() {
             // SAFETY: a context of this host is current.
             unsafe { host.gl.glFinish() };
         }
-        self.display.copiers.run(self.purpose(), self.pbuffer.raw, source.pbuffer.raw, work)
+        let done =
+            self.display.copiers.run(self.purpose(), self.pbuffer.raw, source.pbuffer.raw, |copier| {
+                if self.awaits_clear.get() {
+                    let gl = copier.gl();
+                    // SAFETY: the copier draws to this pbuffer, and its clear colour is never changed.
+                    unsafe { self.with_colours(gl, Side::Draw, || gl.glClear(gl::COLOR_BUFFER_BIT)) };
+                }
+                work(copier)
+            })?;
+        self.awaits_clear.set(false);
+        Ok(done)
     }
 
-    /// Runs `work` with this buffer's colours bound to `target`.
+    /// Does the clear that it may await, for a user that does not come through `copy`.
+    #[inline]
+    pub(crate) fn finish_clearing(&self) -> Result<()> {
+        if self.awaits_clear.get() {
+            self.copy(|copier| {
+                // SAFETY: the copier is current.
+                unsafe { copier.gl().glFinish() };
+                Ok(())
+            })?;
+        }
+        Ok(())
+    }
+
+    /// Runs `work` with this buffer's colours bound on one side.
     ///
     /// # Safety
-    /// A copier must be current, with this pbuffer on the same side as `target`.
-    pub(crate) unsafe fn with_colours<T>(
-        &self,
-        gl: &GlFunctions,
-        target: u32,
-        work: impl FnOnce() -> T,
-    ) -> T {
-        match &self.stand_in {
-            // SAFETY: a copier is current.
-            Some(image) if self.in_image.get() => unsafe { image.with_bound(gl, target, work) },
-            _ => work(),
+    /// A copier must be current, with this pbuffer on that side.
+    pub(crate) unsafe fn with_colours<T>(&self, gl: &GlFunctions, side: Side, work: impl FnOnce() -> T) -> T {
+        // SAFETY: a copier is current, and is of desktop GL if the app has a front buffer.
+        unsafe {
+            if let Some(image) = &self.stand_in
+                && self.in_image.get()
+            {
+                return image.with_bound(gl, side, work);
+            }
+            if self.options.role != Role::Front {
+                return work();
+            }
+            let select = |buffer| match side {
+                Side::Draw => gl.glDrawBuffer(buffer),
+                Side::Read => gl.glReadBuffer(buffer),
+            };
+            select(gl::FRONT);
+            let done = work();
+            select(gl::BACK);
+            done
         }
     }
 
@@ -137,27 +184,21 @@ impl Framebuffer {
         };
         // SAFETY: the caller's promise is passed on.
         unsafe {
-            if resolves {
-                copier.with_resolved(format, area, read);
-            } else {
-                self.with_colours(copier.gl(), gl::READ_FRAMEBUFFER, read);
-            }
+            self.with_colours(copier.gl(), Side::Read, || {
+                if resolves { copier.with_resolved(format, area, read) } else { read() }
+            });
         }
     }
 
     /// Moves the colours to where a context will look for them. Returns the stand-in if that is the place.
     /// `views_in` is the context's API, if it can have views.
     #[inline]
-    pub(crate) fn image_for(&self, views_in: Option<Api>) -> Result<Option<&Arc<StandIn>>> {
+    pub(crate) fn prepare_for(&self, views_in: Option<Api>) -> Result<Option<&Arc<StandIn>>> {
+        self.finish_clearing()?;
         let Some(image) = &self.stand_in else { return Ok(None) };
         let context_uses_images = views_in.is_some_and(|api| api == Api::Es || !self.options.srgb);
-        if context_uses_images && self.config()[egl::SAMPLES] > 0 {
-            log::warn!(
-                "this host has no sRGB pbuffers, so OpenGL ES draws to an sRGB surface with one sample"
-            );
-        }
         if self.in_image.get() != context_uses_images {
-            let side = if context_uses_images { gl::DRAW_FRAMEBUFFER } else { gl::READ_FRAMEBUFFER };
+            let side = if context_uses_images { Side::Draw } else { Side::Read };
             self.copy(|copier| {
                 let gl = copier.gl();
                 // SAFETY: the copier is current, and its pbuffer is the other side of the blit.
@@ -169,36 +210,49 @@ impl Framebuffer {
         Ok(context_uses_images.then_some(image))
     }
 
+    /// A black buffer of the same kind.
+    pub fn like(&self, role: Role, size: Size) -> Result<Self> {
+        let new = Self::new(&self.display, FramebufferOptions { role, ..self.options }, size)?;
+        new.in_image.set(self.in_image.get());
+        Ok(new)
+    }
+
     /// A buffer of another size, which starts with this one's colours in its bottom left corner.
     pub fn resized(&self, size: Size) -> Result<Self> {
-        let new = Self::new(&self.display, self.options, size)?;
-        new.in_image.set(self.in_image.get());
-        let kept = new.copy_from(self, |copier| {
-            let gl = copier.gl();
-            let overlap = self.size.overlap(size);
-            // SAFETY: the copier draws to the new pbuffer and reads from this one.
-            unsafe {
-                let blit = || self.with_colours(gl, gl::READ_FRAMEBUFFER, || blit_and_finish(gl, overlap));
-                new.with_colours(gl, gl::DRAW_FRAMEBUFFER, blit);
-            }
-            Ok(())
-        });
+        let new = self.like(self.options.role, size)?;
         // OpenGL ES cannot blit into a multisampled buffer. The app redraws after a resize anyway.
-        if let Err(error) = kept {
+        if let Err(error) = new.copy_colours_of(self) {
             log::debug!("a resize dropped the buffer's contents: {}", error.cause);
         }
         Ok(new)
     }
-}
 
-/// # Safety
-/// A copier must be current.
-pub(super) unsafe fn blit_and_finish(gl: &GlFunctions, size: Size) {
-    let width = size.width as i32;
-    let height = size.height as i32;
-    // SAFETY: a context is current, and GL checks the rest.
-    unsafe {
-        gl.glBlitFramebuffer(0, 0, width, height, 0, 0, width, height, gl::COLOR_BUFFER_BIT, gl::NEAREST);
-        gl.glFinish();
+    /// As far as the two overlap, from their bottom left corners.
+    pub fn copy_colours_of(&self, source: &Self) -> Result<()> {
+        source.finish_clearing()?;
+        self.copy_from(source, |copier| {
+            let gl = copier.gl();
+            let overlap = self.size.overlap(source.size);
+            // SAFETY: the copier draws to this pbuffer and reads from the other.
+            unsafe {
+                let blit = || source.with_colours(gl, Side::Read, || blit_and_finish(gl, overlap));
+                self.with_colours(gl, Side::Draw, blit);
+            }
+            Ok(())
+        })
+    }
+
+    /// Takes the depths and stencils of a buffer of the same kind and size.
+    pub fn copy_depths_of(&self, source: &Self) -> Result<()> {
+        if self.config()[egl::DEPTH_SIZE] + self.config()[egl::STENCIL_SIZE] == 0 {
+            return Ok(());
+        }
+        self.copy_from(source, |copier| {
+            // SAFETY: the copier draws to this pbuffer and reads from the other.
+            unsafe {
+                blit_planes_and_finish(copier.gl(), self.size, gl::DEPTH_BUFFER_BIT | gl::STENCIL_BUFFER_BIT)
+            };
+            Ok(())
+        })
     }
 }

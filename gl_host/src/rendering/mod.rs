@@ -1,11 +1,15 @@
 //! What an app renders with, and the ways in which its pixels leave.
 
+mod blit;
 pub mod context;
 pub mod current;
+pub mod default_framebuffer;
+mod dialect;
 pub mod display;
 pub mod framebuffer;
 pub mod readback;
 pub mod shared;
-pub mod stand_in;
+pub mod side;
+mod stand_in;
 pub mod texture;
-pub mod views;
+mod view;

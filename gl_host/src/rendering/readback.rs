@@ -1,6 +1,8 @@
 //! Moves a buffer's pixels to and from the CPU's memory.
 
-use super::framebuffer::{Framebuffer, blit_and_finish};
+use super::blit::blit_and_finish;
+use super::framebuffer::Framebuffer;
+use super::side::Side;
 use crate::base::error::{Error, Result};
 use crate::driver::binding::Api;
 use config_gen::{PixelFormat, Rect, Size};
@@ -43,10 +45,10 @@ pub fn read(buffer: &Framebuffer, area: Rect, layout: Layout, frame: &mut [u8]) 
     assert!(area.union(size.rect()) == size.rect() && frame.len() >= size.area() * bytes);
     let first_row = if layout.bottom_up { from_bottom.y } else { area.y };
     let start = frame[(first_row as usize * size.width as usize + area.x as usize) * bytes..].as_mut_ptr();
-    let (format, kind) = transfer_format(layout.pixels);
     let [x, y, width, height] = [area.x, from_bottom.y, area.width, area.height].map(|value| value as i32);
     buffer.copy(|copier| {
         let gl = copier.gl();
+        let (format, kind) = transfer_format(layout.pixels, copier.api);
         // SAFETY: the copier is bound to this pbuffer. The area lies in the frame, whose size was
         // checked, and the row length is the frame's.
         unsafe {
@@ -74,30 +76,48 @@ pub fn to_bgra(buffer: &Framebuffer) -> Result<Vec<u8>> {
 
 /// The reverse of `to_bgra`.
 pub fn fill_from_bgra(buffer: &Framebuffer, frame: &[u8]) -> Result<()> {
+    let layout = Layout { pixels: PixelFormat::Rgba8, bottom_up: true };
+    fill(buffer, layout, &flip_and_swap(frame, buffer.size()))
+}
+
+/// The reverse of `read`, for a whole frame.
+pub fn fill(buffer: &Framebuffer, layout: Layout, frame: &[u8]) -> Result<()> {
     let size = buffer.size();
-    assert!(frame.len() >= size.area() * 4);
-    let rgba = flip_and_swap(frame, size);
+    let row_bytes = size.width.max(1) as usize * layout.pixels.bytes_per_pixel();
+    assert!(frame.len() >= size.area() * layout.pixels.bytes_per_pixel());
+    let mut flipped = Vec::new();
+    if !layout.bottom_up {
+        flipped.extend(frame.chunks_exact(row_bytes).rev().flatten());
+    }
+    let frame = if layout.bottom_up { frame } else { &flipped };
     let width = size.width as i32;
     let height = size.height as i32;
+    let storage = match layout.pixels {
+        PixelFormat::Rgba16F | PixelFormat::Rgba32F => gl::RGBA16F,
+        PixelFormat::Rgb10A2 | PixelFormat::Bgr10A2 => gl::RGB10_A2,
+        _ if buffer.options.srgb => gl::SRGB8_ALPHA8,
+        _ => gl::RGBA8,
+    };
     buffer.copy(|copier| {
         let gl = copier.gl();
+        let (format, kind) = transfer_format(layout.pixels, copier.api);
         let mut texture = 0;
         let mut source = 0;
-        let format = if buffer.options.srgb { gl::SRGB8_ALPHA8 } else { gl::RGBA8 } as i32;
-        // SAFETY: the copier is bound to this pbuffer, and `rgba` holds a whole frame.
+        // SAFETY: the copier is bound to this pbuffer, and `frame` holds a whole frame with no padding.
         unsafe {
             gl.glGenTextures(1, &mut texture);
             gl.glBindTexture(gl::TEXTURE_2D, texture);
+            gl.glPixelStorei(gl::UNPACK_ALIGNMENT, 1);
             gl.glTexImage2D(
                 gl::TEXTURE_2D,
                 0,
-                format,
+                storage as i32,
                 width,
                 height,
                 0,
-                gl::RGBA,
-                gl::UNSIGNED_BYTE,
-                rgba.as_ptr().cast(),
+                format,
+                kind,
+                frame.as_ptr().cast(),
             );
             gl.glGenFramebuffers(1, &mut source);
             gl.glBindFramebuffer(gl::READ_FRAMEBUFFER, source);
@@ -108,7 +128,7 @@ pub fn fill_from_bgra(buffer: &Framebuffer, frame: &[u8]) -> Result<()> {
                 texture,
                 0,
             );
-            buffer.with_colours(gl, gl::DRAW_FRAMEBUFFER, || blit_and_finish(gl, size));
+            buffer.with_colours(gl, Side::Draw, || blit_and_finish(gl, size));
             gl.glDeleteFramebuffers(1, &source);
             gl.glDeleteTextures(1, &texture);
         }
@@ -124,10 +144,14 @@ fn flip_and_swap(frame: &[u8], size: Size) -> Vec<u8> {
         .collect()
 }
 
-fn transfer_format(pixels: PixelFormat) -> (u32, u32) {
+fn transfer_format(pixels: PixelFormat, api: Api) -> (u32, u32) {
+    // Both mean the same here. Mesa looks the second up in a table that it frees in `exit`, and an app's own exit
+    // handler may swap after that.
+    let is_packed = api == Api::Desktop && cfg!(target_endian = "little");
+    let bytes = if is_packed { gl::UNSIGNED_INT_8_8_8_8_REV } else { gl::UNSIGNED_BYTE };
     match pixels {
-        PixelFormat::Bgra8 => (gl::BGRA, gl::UNSIGNED_BYTE),
-        PixelFormat::Rgba8 => (gl::RGBA, gl::UNSIGNED_BYTE),
+        PixelFormat::Bgra8 => (gl::BGRA, bytes),
+        PixelFormat::Rgba8 => (gl::RGBA, bytes),
         PixelFormat::Rgb565 => (gl::RGB, gl::UNSIGNED_SHORT_5_6_5),
         PixelFormat::Rgb10A2 => (gl::RGBA, gl::UNSIGNED_INT_2_10_10_10_REV),
         PixelFormat::Bgr10A2 => (gl::BGRA, gl::UNSIGNED_INT_2_10_10_10_REV),

@@ -1,6 +1,9 @@
 //! The host's side of the shared-memory transport: Vulkan's images, as GL sees them.
 
+use super::blit::blit_and_finish;
+use super::default_framebuffer::DefaultFramebuffer;
 use super::framebuffer::Framebuffer;
+use super::side::Side;
 use crate::base::error::{Error, Result};
 use crate::objects::copier::Copier;
 use crate::objects::image::Image;
@@ -116,6 +119,7 @@ impl SharedTargets {
         let Rect { x, y, width, height } = area.flipped(buffer.size());
         let [x0, y0, x1, y1] = [x, y, x + width, y + height].map(|edge| edge as i32);
 
+        DefaultFramebuffer::resolve_current();
         let drawn = fence();
         let copied = self.copier.run(buffer.pbuffer.raw, buffer.pbuffer.raw, |_| {
             if let Some(drawn) = &drawn {
@@ -127,7 +131,7 @@ impl SharedTargets {
                 let blit = || {
                     gl.glBlitFramebuffer(x0, y0, x1, y1, x0, y0, x1, y1, gl::COLOR_BUFFER_BIT, gl::NEAREST)
                 };
-                buffer.with_colours(gl, gl::READ_FRAMEBUFFER, blit);
+                buffer.with_colours(gl, Side::Read, blit);
             }
             Ok(fence())
         })?;
@@ -136,6 +140,23 @@ impl SharedTargets {
         }
         *target.copied.lock() = copied;
         Ok(())
+    }
+
+    /// The reverse of `copy`, for a whole frame.
+    pub fn copy_back(&self, buffer: &Framebuffer, slot: usize) -> Result<()> {
+        let Some(target) = self.targets.get(slot) else { return Ok(()) };
+        buffer.finish_clearing()?;
+        self.copier.run(buffer.pbuffer.raw, buffer.pbuffer.raw, |copier| {
+            let gl = copier.gl();
+            // SAFETY: the copier that owns the target is current, and draws to the buffer's pbuffer.
+            unsafe {
+                gl.glBindFramebuffer(gl::DRAW_FRAMEBUFFER, 0);
+                gl.glBindFramebuffer(gl::READ_FRAMEBUFFER, target.framebuffer);
+                buffer.with_colours(gl, Side::Draw, || blit_and_finish(gl, buffer.size()));
+                gl.glBindFramebuffer(gl::READ_FRAMEBUFFER, 0);
+            }
+            Ok(())
+        })
     }
 }
 

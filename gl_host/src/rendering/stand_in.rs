@@ -1,27 +1,33 @@
 //! Default framebuffers in the formats for which Mesa 25 has no pbuffers: sRGB and half floats.
 //!
-//! The colours live in an EGLImage, the *stand-in*. Each context draws to it through a framebuffer object, a
-//! *view*, and the few GL calls that can tell such an object from framebuffer 0 are wrapped. Desktop GL
+//! The colours live in an EGLImage, the *stand-in*. Each context draws to it through a *view* of its own. Desktop GL
 //! needs none of this for sRGB, because Mesa lets it encode into any 8-bit pbuffer.
 
+use super::blit::blit_and_finish;
+use super::side::Side;
 use crate::base::answers::Queries;
 use crate::objects::image::Image;
 use config_gen::{Attributes, Size};
 use khronos::tables::GlFunctions;
 use khronos::{egl, gl};
+use std::sync::atomic::{AtomicU64, Ordering};
 
 /// The format and attachment points of a depth and stencil buffer.
-type Depth = (u32, &'static [u32]);
+pub(super) type Depth = (u32, &'static [u32]);
 
 pub(crate) struct StandIn {
     image: Image,
-    size: Size,
+    pub size: Size,
+    pub format: u32,
     /// What each view needs.
     pub depth: Option<Depth>,
+    pub samples: i32,
+    /// Counts the changes to the image that a multisampled view does not see by itself.
+    version: AtomicU64,
 }
 
 impl StandIn {
-    pub fn new(image: Image, size: Size, config: &Attributes) -> Self {
+    pub fn new(image: Image, size: Size, format: u32, config: &Attributes) -> Self {
         let depth: Option<Depth> = match (config[egl::DEPTH_SIZE], config[egl::STENCIL_SIZE]) {
             (0, 0) => None,
             (0, _) => Some((gl::STENCIL_INDEX8, &[gl::STENCIL_ATTACHMENT])),
@@ -30,74 +36,120 @@ impl StandIn {
             (_, 0) => Some((gl::DEPTH_COMPONENT32F, &[gl::DEPTH_ATTACHMENT])),
             _ => Some((gl::DEPTH24_STENCIL8, &[gl::DEPTH_ATTACHMENT, gl::STENCIL_ATTACHMENT])),
         };
-
-        Self { image, size, depth }
+        Self { image, size, format, depth, samples: config[egl::SAMPLES], version: AtomicU64::new(0) }
     }
 
-    /// Makes a framebuffer object on this image, and leaves framebuffer 0 bound on both sides.
+    /// OpenGL ES renders to `GL_SRGB8` only when an image is the storage, and no image has several samples.
+    pub fn format_of_samples(&self) -> u32 {
+        if self.format == gl::SRGB8 { gl::SRGB8_ALPHA8 } else { self.format }
+    }
+
+    pub fn version(&self) -> u64 {
+        self.version.load(Ordering::Relaxed)
+    }
+
+    /// Gives the new version.
+    pub fn note_change(&self) -> u64 {
+        self.version.fetch_add(1, Ordering::Relaxed) + 1
+    }
+
+    /// Gives the renderbuffer that is bound this image as its storage.
     ///
     /// # Safety
     /// A context must be current.
-    pub unsafe fn attach(&self, gl: &GlFunctions, depth: Option<Depth>) -> u32 {
-        // OpenGL ES 2 takes attachments only through the target that stands for both sides.
-        const BOTH: u32 = gl::FRAMEBUFFER;
-        let mut framebuffer = 0;
-        let mut renderbuffers = [0; 2];
-        // SAFETY: a context is current, the image is live, and there is room for the names.
-        unsafe {
-            let previous = gl.integer(gl::RENDERBUFFER_BINDING);
-            gl.glGenFramebuffers(1, &mut framebuffer);
-            gl.glGenRenderbuffers(2, renderbuffers.as_mut_ptr());
-            let [colours, depths] = renderbuffers;
-            gl.glBindFramebuffer(BOTH, framebuffer);
-            gl.glBindRenderbuffer(gl::RENDERBUFFER, colours);
-            gl.glEGLImageTargetRenderbufferStorageOES(gl::RENDERBUFFER, self.image.raw());
-            gl.glFramebufferRenderbuffer(BOTH, gl::COLOR_ATTACHMENT0, gl::RENDERBUFFER, colours);
-            if let Some((format, attachments)) = depth {
-                gl.glBindRenderbuffer(gl::RENDERBUFFER, depths);
-                gl.glRenderbufferStorage(
-                    gl::RENDERBUFFER,
-                    format,
-                    self.size.width as i32,
-                    self.size.height as i32,
-                );
-                for &attachment in attachments {
-                    gl.glFramebufferRenderbuffer(BOTH, attachment, gl::RENDERBUFFER, depths);
-                }
-            }
-            gl.glBindRenderbuffer(gl::RENDERBUFFER, previous);
-            // A framebuffer that is not bound keeps deleted renderbuffers, which the app then cannot name.
-            gl.glBindFramebuffer(BOTH, 0);
-            gl.glDeleteRenderbuffers(2, renderbuffers.as_ptr());
-        }
-        framebuffer
+    pub unsafe fn store(&self, gl: &GlFunctions) {
+        // SAFETY: a context is current, and the image is live.
+        unsafe { gl.glEGLImageTargetRenderbufferStorageOES(gl::RENDERBUFFER, self.image.raw()) };
     }
 
+    /// A texture with this image as its storage. The context's bindings stay as they were.
+    ///
+    /// # Safety
+    /// A context must be current.
+    pub unsafe fn new_texture(&self, gl: &GlFunctions) -> u32 {
+        let mut texture = 0;
+        // SAFETY: a context is current, the image is live, and there is room for the name.
+        unsafe {
+            let previous = gl.integer(gl::TEXTURE_BINDING_2D);
+            gl.glGenTextures(1, &mut texture);
+            gl.glBindTexture(gl::TEXTURE_2D, texture);
+            gl.glEGLImageTargetTexture2DOES(gl::TEXTURE_2D, self.image.raw());
+            gl.glBindTexture(gl::TEXTURE_2D, previous);
+        }
+        texture
+    }
+
+    /// Gives the renderbuffer that is bound new storage of this image's size.
+    ///
+    /// # Safety
+    /// A context must be current.
+    pub unsafe fn allocate(&self, gl: &GlFunctions, format: u32, samples: i32) {
+        let width = self.size.width as i32;
+        let height = self.size.height as i32;
+        // SAFETY: a context is current.
+        unsafe {
+            match samples {
+                0 => gl.glRenderbufferStorage(gl::RENDERBUFFER, format, width, height),
+                _ => gl.glRenderbufferStorageMultisample(gl::RENDERBUFFER, samples, format, width, height),
+            }
+        }
+    }
+
+    /// Gives a renderbuffer the samples of this image's config, and fills them from the image.
+    ///
+    /// # Safety
+    /// A copier of desktop GL must be current, and share the renderbuffer.
+    pub unsafe fn load_samples(&self, gl: &GlFunctions, renderbuffer: u32) {
+        // SAFETY: the caller's promise is passed on.
+        unsafe {
+            gl.glBindRenderbuffer(gl::RENDERBUFFER, renderbuffer);
+            self.allocate(gl, self.format_of_samples(), self.samples);
+            let blit = || self.with_bound(gl, Side::Read, || blit_and_finish(gl, self.size));
+            with_renderbuffer(gl, Side::Draw, renderbuffer, blit);
+        }
+    }
+
+    /// Runs `work` with this image bound on one side.
+    ///
     /// # Safety
     /// A copier must be current.
-    pub unsafe fn with_bound<T>(&self, gl: &GlFunctions, target: u32, work: impl FnOnce() -> T) -> T {
-        // SAFETY: the copier is current throughout. Deleting the object binds framebuffer 0 again.
+    pub unsafe fn with_bound<T>(&self, gl: &GlFunctions, side: Side, work: impl FnOnce() -> T) -> T {
+        if side == Side::Draw {
+            self.note_change();
+        }
+        let mut renderbuffer = 0;
+        // SAFETY: the copier is current throughout, and there is room for the name.
         unsafe {
-            let bound = bindings(gl);
-            let framebuffer = self.attach(gl, None);
-            for (side, previous) in SIDES.into_iter().zip(bound) {
-                gl.glBindFramebuffer(side, if side == target { framebuffer } else { previous });
-            }
-            let result = work();
-            gl.glDeleteFramebuffers(1, &framebuffer);
+            gl.glGenRenderbuffers(1, &mut renderbuffer);
+            gl.glBindRenderbuffer(gl::RENDERBUFFER, renderbuffer);
+            self.store(gl);
+            let result = with_renderbuffer(gl, side, renderbuffer, work);
+            gl.glDeleteRenderbuffers(1, &renderbuffer);
             result
         }
     }
 }
 
-/// The draw side, then the read side.
-pub const SIDES: [u32; 2] = [gl::DRAW_FRAMEBUFFER, gl::READ_FRAMEBUFFER];
-
-/// What is bound on each side.
+/// Runs `work` with a renderbuffer of colours bound on one side.
 ///
 /// # Safety
-/// A context that is not of OpenGL ES 2 must be current.
-pub(super) unsafe fn bindings(gl: &GlFunctions) -> [u32; 2] {
-    // SAFETY: a context is current, and each query has one value.
-    [gl::DRAW_FRAMEBUFFER_BINDING, gl::READ_FRAMEBUFFER_BINDING].map(|query| unsafe { gl.integer(query) })
+/// A copier must be current.
+unsafe fn with_renderbuffer<T>(
+    gl: &GlFunctions,
+    side: Side,
+    renderbuffer: u32,
+    work: impl FnOnce() -> T,
+) -> T {
+    let mut framebuffer = 0;
+    // SAFETY: the copier is current throughout, and there is room for the name.
+    unsafe {
+        let previous = gl.integer(side.binding_query());
+        gl.glGenFramebuffers(1, &mut framebuffer);
+        gl.glBindFramebuffer(side.target(), framebuffer);
+        gl.glFramebufferRenderbuffer(side.target(), gl::COLOR_ATTACHMENT0, gl::RENDERBUFFER, renderbuffer);
+        let result = work();
+        gl.glBindFramebuffer(side.target(), previous);
+        gl.glDeleteFramebuffers(1, &framebuffer);
+        result
+    }
 }

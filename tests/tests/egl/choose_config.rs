@@ -60,7 +60,8 @@ const TABLE: &[(i32, Rule, i32, &[i32])] = &[
 pub type Attributes = BTreeMap<i32, i32>;
 
 pub fn attributes(dpy: Handle, config: Handle) -> Attributes {
-    TABLE.iter().map(|&(name, ..)| (name, config_attrib(dpy, config, name))).collect()
+    let names = TABLE.iter().map(|&(name, ..)| name).chain([EGL_CONFIG_SELECT_GROUP_EXT]);
+    names.map(|name| (name, config_attrib(dpy, config, name))).collect()
 }
 
 fn matches(wanted: &Attributes, config: &Attributes) -> bool {
@@ -79,8 +80,9 @@ fn matches(wanted: &Attributes, config: &Attributes) -> bool {
 fn rank(wanted: &Attributes, config: &Attributes) -> Vec<i32> {
     let channels = [EGL_RED_SIZE, EGL_GREEN_SIZE, EGL_BLUE_SIZE, EGL_ALPHA_SIZE];
     let color_bits: i32 = channels.iter().filter(|name| wanted[name] > 0).map(|name| config[name]).sum();
-    // The tokens of these three happen to rise in the order of preference.
-    let kinds = [EGL_CONFIG_CAVEAT, EGL_COLOR_COMPONENT_TYPE_EXT, EGL_COLOR_BUFFER_TYPE];
+    // The group comes before all else. The tokens of the others happen to rise in the order of preference.
+    let kinds =
+        [EGL_CONFIG_SELECT_GROUP_EXT, EGL_CONFIG_CAVEAT, EGL_COLOR_COMPONENT_TYPE_EXT, EGL_COLOR_BUFFER_TYPE];
     let sizes = [
         EGL_BUFFER_SIZE,
         EGL_SAMPLE_BUFFERS,

@@ -168,20 +168,24 @@ fn nothing_shows_through_an_opaque_window_that_keeps_its_alpha() {
 }
 
 #[test]
-fn a_config_has_a_visual_with_alpha_exactly_where_the_surface_can_blend() {
+fn an_app_that_looks_for_a_visual_with_alpha_finds_one_that_blends() {
     for driver in Driver::BOTH {
         Setup::on(Platform::Xlib).driver(driver).run(|| {
-            let app = App::with(64, 48, RGBA8888, &[], &[]);
-            let depth = |config| {
-                app.desktop.x11().depth_of(config_attrib(app.dpy, config, EGL_NATIVE_VISUAL_ID) as u32)
-            };
-            // SwiftShader presents only opaquely, and Mesa 22's lavapipe cannot draw into 32-bit windows.
-            let blends = driver == Driver::Lavapipe && Mesa::current() != Mesa::V22;
-            assert_eq!(depth(app.config), if blends { 32 } else { 24 });
-            assert_eq!(depth(window_config(app.dpy, RGB888, &[])), 24);
-            clear([100, 0, 50, 128]);
-            app.swap();
-            app.window.expect(&Picture::solid(64, 48, [100, 0, 50, if blends { 128 } else { 255 }]));
+            let desktop = Desktop::connect();
+            let dpy = desktop.display();
+            let depth =
+                |config| desktop.x11().depth_of(config_attrib(dpy, config, EGL_NATIVE_VISUAL_ID) as u32);
+            let configs = choose_configs(dpy, &[EGL_RENDERABLE_TYPE, EGL_OPENGL_ES2_BIT, EGL_ALPHA_SIZE, 8]);
+            let config = configs.into_iter().find(|&config| depth(config) == 32).unwrap();
+            assert_eq!(depth(window_config(dpy, RGB888, &[])), 24);
+            for (list, alpha) in [(&[][..], 128), (&[EGL_PRESENT_OPAQUE_EXT, EGL_TRUE], 255)] {
+                let window = desktop.window(dpy, config, 64, 48);
+                let surface = ok(eglCreateWindowSurface(dpy, config, window.native(), list));
+                ok(eglMakeCurrent(dpy, surface, surface, gles_context(dpy, config, NONE)));
+                clear([100, 0, 50, 128]);
+                ok(eglSwapBuffers(dpy, surface));
+                window.expect(&Picture::solid(64, 48, [100, 0, 50, alpha]));
+            }
         });
     }
 }

@@ -6,10 +6,14 @@ mod configs;
 mod contexts;
 mod damage;
 mod debug;
+mod desktop_gl;
 mod displays;
 mod extensions;
 mod field_cases;
+mod frame_size;
+mod front_buffer;
 mod gl_state;
+mod glx;
 mod headless;
 mod images;
 mod missing_parts;
@@ -23,8 +27,10 @@ mod syncs;
 mod threads;
 mod unfinished_lists;
 mod validation;
+mod visuals;
 mod wayland;
 mod x11;
+mod x11_order;
 
 use vkegl_tests::{Driver, Mode, Platform, Setup};
 

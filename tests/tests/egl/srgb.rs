@@ -44,18 +44,21 @@ fn an_srgb_window_is_encoded_exactly_once() {
 
 #[test]
 fn every_kind_of_srgb_window_is_encoded() {
-    for (sizes, samples) in [(RGB888, 0), (RGBA8888, 4)] {
-        // A documented limit: the stand-in has one sample, and the log says so.
-        let drawn = if Mesa::current() == Mesa::V22 { samples } else { 0 };
-        let outcome = Setup::on(Platform::Xlib).run(|| {
-            let app = App::with(64, 48, sizes, &[EGL_SAMPLES, samples], SRGB);
-            assert_eq!((gl_integer(GL_SAMPLES), gl_integer(GL_ALPHA_BITS)), (drawn, sizes[3]));
-            clear(HALF);
-            read_pixels(64, 48).compare(&Picture::solid(64, 48, HALF_ENCODED), 1).unwrap();
-            app.swap();
-            app.window.expect_near(&Picture::solid(64, 48, HALF_ENCODED), 1);
-        });
-        assert_eq!(outcome.stderr.contains("one sample"), drawn != samples, "{}", outcome.stderr);
+    for (sizes, samples) in [(RGB888, 0), (RGB888, 4), (RGBA8888, 4)] {
+        Setup::on(Platform::Xlib)
+            .run(|| {
+                let app = App::with(64, 48, sizes, &[EGL_SAMPLES, samples], SRGB);
+                assert_eq!((gl_integer(GL_SAMPLES), gl_integer(GL_ALPHA_BITS)), (samples, sizes[3]));
+                clear(HALF);
+                read_pixels(64, 48).compare(&Picture::solid(64, 48, HALF_ENCODED), 1).unwrap();
+                app.swap();
+                app.window.expect_near(&Picture::solid(64, 48, HALF_ENCODED), 1);
+
+                clear([0, 0, 0, 0]);
+                let alpha = if sizes == RGB888 { 255 } else { 0 };
+                assert_eq!(read_pixels(64, 48), Picture::solid(64, 48, [0, 0, 0, alpha]));
+            })
+            .assert_quiet();
     }
 }
 
@@ -208,5 +211,87 @@ fn the_window_is_invalidated_by_the_names_of_a_default_framebuffer() {
         assert_eq!(glGetError(), GL_INVALID_ENUM);
         app.swap();
         app.window.expect(&Picture::pattern(64, 48, 0));
+    });
+}
+
+#[test]
+fn a_name_that_the_app_binds_without_generating_it_is_its_own() {
+    functions! { gl_address; fn glIsFramebuffer(name: i32) -> u8; }
+    however_linked(|| {
+        let app = srgb_app();
+        draw_pattern(64, 48, 0);
+        for name in 1..=8 {
+            assert_eq!(glIsFramebuffer(name), 0);
+            glBindFramebuffer(GL_FRAMEBUFFER, name);
+            assert_eq!(gl_integer(GL_FRAMEBUFFER_BINDING), name);
+            let texture = texture_of(&Picture::solid(8, 8, RED));
+            glFramebufferTexture2D(GL_FRAMEBUFFER, GL_COLOR_ATTACHMENT0, GL_TEXTURE_2D, texture, 0);
+            clear(WHITE);
+            assert_eq!(read_pixels(8, 8), Picture::solid(8, 8, WHITE));
+        }
+        assert_eq!(glGetError(), GL_NO_ERROR);
+        app.swap();
+        app.window.expect(&Picture::pattern(64, 48, 0));
+    });
+}
+
+#[test]
+fn a_multisampled_srgb_window_has_its_samples_and_is_read_and_kept_like_any_other() {
+    however_linked(|| {
+        let app = App::with(64, 48, RGBA8888, &[EGL_SAMPLES, 4, EGL_DEPTH_SIZE, 24], SRGB);
+        assert_eq!([GL_SAMPLE_BUFFERS, GL_SAMPLES].map(gl_integer), [1, 4]);
+        clear(BLACK);
+        assert_eq!(read_pixels(64, 48), Picture::solid(64, 48, BLACK));
+        draw_strip(&[-1.0, -1.0, 1.0, -1.0, -1.0, 0.9], "vec4(1.0)");
+        glEnable(GL_SCISSOR_TEST);
+        glScissor(0, 0, 1, 1);
+        let read = read_pixels(64, 48);
+        assert_eq!([read.at(0, 47), read.at(63, 0)], [WHITE, BLACK]);
+        ok(eglSurfaceAttrib(app.dpy, app.surface, EGL_SWAP_BEHAVIOR, EGL_BUFFER_PRESERVED));
+        app.swap();
+        glFinish();
+        let drawn = app.window.pixels();
+        assert!(drawn.pixels.iter().filter(|pixel| (30..240).contains(&pixel[0])).count() > 30);
+        assert_eq!(glIsEnabled(GL_SCISSOR_TEST), 1);
+
+        ok(eglMakeCurrent(app.dpy, app.surface, app.surface, gles_context(app.dpy, app.config, NONE)));
+        fill([50, 30, 5, 5], RED);
+        ok(eglMakeCurrent(app.dpy, app.surface, app.surface, app.context));
+        fill([40, 40, 5, 5], BLUE);
+        app.swap();
+        app.window.expect_near(&drawn.filled([50, 30, 5, 5], RED).filled([40, 40, 5, 5], BLUE), 1);
+        assert_eq!(glGetError(), GL_NO_ERROR);
+    });
+}
+
+/// No window server here takes floats, so this one is offscreen.
+#[test]
+fn a_float_surface_keeps_its_samples_and_leaves_small_names_alone_like_an_srgb_one() {
+    Setup::on(Platform::Xlib).mesa(Mesa::newest()).run(|| {
+        let dpy = Desktop::connect().display();
+        let float = [EGL_COLOR_COMPONENT_TYPE_EXT, EGL_COLOR_COMPONENT_TYPE_FLOAT_EXT, EGL_SAMPLES, 4];
+        let config = exact_config(dpy, [16; 4], &[&float[..], &[EGL_SURFACE_TYPE, EGL_PBUFFER_BIT]].concat());
+        let core = [EGL_CONTEXT_MAJOR_VERSION, 3, EGL_CONTEXT_MINOR_VERSION, 3];
+        for (api, list) in [(EGL_OPENGL_ES_API, &core[..2]), (EGL_OPENGL_API, &[]), (EGL_OPENGL_API, &core)] {
+            ok(eglBindAPI(api));
+            let surface = pbuffer(dpy, config, 8, 8);
+            ok(eglMakeCurrent(dpy, surface, surface, ok(eglCreateContext(dpy, config, NONE, list))));
+            assert_eq!(gl_integer(GL_SAMPLES), 4);
+            glClearColor(2.0, 0.5, 0.25, 1.0);
+            glClear(GL_COLOR_BUFFER_BIT);
+            glBindFramebuffer(GL_FRAMEBUFFER, 1);
+            let is_core = list.len() == core.len();
+            assert_eq!(glGetError(), if is_core { GL_INVALID_OPERATION } else { GL_NO_ERROR });
+            assert_eq!(gl_integer(GL_FRAMEBUFFER_BINDING), if is_core { 0 } else { 1 });
+            glBindFramebuffer(GL_FRAMEBUFFER, 0);
+            let mut pixel = [0; 16];
+            glReadPixels(0, 0, 1, 1, GL_RGBA, GL_FLOAT, &mut pixel);
+            assert_eq!(glGetError(), GL_NO_ERROR);
+            assert_eq!(
+                pixel,
+                [2.0_f32, 0.5, 0.25, 1.0].map(f32::to_ne_bytes).as_flattened(),
+                "{api:#x} {list:x?}"
+            );
+        }
     });
 }

@@ -104,11 +104,10 @@ fn thread_cpu_time() -> Duration {
 
 #[test]
 fn a_covered_window_neither_blocks_nor_spins() {
-    for (driver, interval) in [(Driver::Lavapipe, 1), (Driver::SwiftShader, 1), (Driver::SwiftShader, 0)] {
+    for driver in Driver::BOTH {
         // Without a seat, Weston would not bring the window back.
         Setup::on(Platform::Wayland).nested(true).driver(driver).run(|| {
             let app = App::new(64, 48);
-            ok(eglSwapInterval(app.dpy, interval));
             app.show_pattern(0);
             let cover = Desktop::connect();
             app.window.expect(&Picture::solid(0, 0, BLACK));
@@ -124,6 +123,32 @@ fn a_covered_window_neither_blocks_nor_spins() {
 
             cover.disconnect();
             app.window.expect(&Picture::pattern(64, 48, 5));
+        });
+    }
+}
+
+#[test]
+fn at_interval_zero_a_swap_never_waits_for_a_hidden_window() {
+    for driver in Driver::BOTH {
+        // At ten frames a second the process would count as hung.
+        Setup::on(Platform::Wayland).driver(driver).validation(false).run(|| {
+            let app = App::new(64, 48);
+            let hidden = app.desktop.hidden_window(app.dpy, app.config, 16, 16);
+            let surface = ok(eglCreateWindowSurface(app.dpy, app.config, hidden.native(), &[]));
+            ok(eglMakeCurrent(app.dpy, surface, surface, app.context));
+            ok(eglSwapInterval(app.dpy, 0));
+            let start = Instant::now();
+            let mut frames = 0;
+            // It takes a while for a window to count as hidden.
+            while frames < 1500 {
+                frames += usize::from(start.elapsed() > Duration::from_secs(1));
+                draw_pattern(16, 16, frames);
+                ok(eglSwapBuffers(app.dpy, surface));
+            }
+            hidden.show();
+            show_pattern(app.dpy, surface, &hidden, 1);
+            ok(eglMakeCurrent(app.dpy, app.surface, app.surface, app.context));
+            app.show_pattern(0);
         });
     }
 }

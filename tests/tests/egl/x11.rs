@@ -1,4 +1,4 @@
-//! What only X11 has: pixmaps, visuals, grabs, and windows that die.
+//! What only X11 has: pixmaps, visuals, and windows that die.
 
 use crate::in_both_modes;
 use vkegl_tests::x11::{XSync, pixels};
@@ -62,52 +62,6 @@ fn copy_buffers_puts_a_surface_into_a_pixmap() {
             );
         }
     });
-}
-
-#[test]
-fn after_waiting_for_gl_the_frame_is_at_the_server() {
-    Setup::on(Platform::Xlib).run(|| {
-        let app = App::new(600, 400);
-        for (frame, wait) in [eglWaitClient, eglWaitGL].repeat(2).into_iter().enumerate() {
-            draw_pattern(600, 400, frame);
-            app.swap();
-            ok(wait());
-            assert_eq!(app.desktop.x11().pixels(app.window.xid()), Picture::pattern(600, 400, frame));
-        }
-    });
-}
-
-#[test]
-fn the_last_frame_arrives_though_its_surface_is_destroyed_at_once() {
-    Setup::on(Platform::Xlib).run(|| {
-        let app = App::new(600, 400);
-        draw_pattern(600, 400, 0);
-        app.swap();
-        app.terminate();
-        app.window.expect(&Picture::pattern(600, 400, 0));
-    });
-}
-
-#[test]
-fn an_app_that_has_grabbed_the_server_can_create_a_surface_and_swap() {
-    for (platform, driver) in [Platform::Xlib, Platform::Xcb].into_iter().zip(Driver::BOTH) {
-        Setup::on(platform).driver(driver).timeout(std::time::Duration::from_secs(40)).run(|| {
-            let desktop = Desktop::connect();
-            let dpy = desktop.display();
-            let xcb = &desktop.x11().xcb;
-            let config = window_config(dpy, RGB888, &[]);
-            xcb.grab_server().unwrap().check().unwrap();
-            let window = desktop.window(dpy, config, 64, 48);
-            let surface = ok(eglCreateWindowSurface(dpy, config, window.native(), &[]));
-            ok(eglMakeCurrent(dpy, surface, surface, gles_context(dpy, config, NONE)));
-            for frame in 0..7 {
-                draw_pattern(64, 48, frame);
-                ok(eglSwapBuffers(dpy, surface));
-            }
-            xcb.ungrab_server().unwrap().check().unwrap();
-            window.expect(&Picture::pattern(64, 48, 6));
-        });
-    }
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 use crate::both_ways;
 use crate::swapper::Swapper;
+use std::os::fd::AsRawFd;
 use vkegl_tests::*;
 
 #[test]
@@ -58,6 +59,51 @@ fn when_the_server_dies_swaps_fail_and_offscreen_work_goes_on() {
         });
         outcome.assert_logged(&["eglSwapBuffers", "BAD_NATIVE_WINDOW"]);
     }
+}
+
+/// A server that dies is as a rule seen before the next write. This closes only that direction, so the write is made.
+#[test]
+fn no_write_to_a_server_that_has_gone_raises_sigpipe() {
+    let calls: [fn(&App); 6] = [
+        |app| _ = eglSwapBuffers(app.dpy, app.surface),
+        |_| clear(RED),
+        |app| _ = surface_size(app.dpy, app.surface),
+        |app| _ = eglCreateWindowSurface(app.dpy, app.config, Handle(app.window.xid() as usize + 9), &[]),
+        |app| _ = eglCreatePixmapSurface(app.dpy, app.config, Handle(7), &[]),
+        |app| {
+            _ = eglInitialize(
+                app.desktop.get_display(attribs![EGL_TRACK_REFERENCES_KHR, EGL_TRUE]),
+                &mut 0,
+                &mut 0,
+            )
+        },
+    ];
+    for setup in both_ways(Platform::Xcb) {
+        for call in calls {
+            setup.run(|| {
+                die_of_broken_pipes();
+                let app = App::new(64, 48);
+                app.show_pattern(0);
+                // SAFETY: the socket is this process's own.
+                assert_eq!(unsafe { libc::shutdown(app.desktop.x11().xcb.as_raw_fd(), libc::SHUT_WR) }, 0);
+                call(&app);
+                fails(EGL_BAD_NATIVE_WINDOW, eglSwapBuffers(app.dpy, app.surface));
+                app.terminate();
+            });
+        }
+    }
+}
+
+#[test]
+fn a_log_that_no_one_reads_raises_no_sigpipe() {
+    crate::setup(Platform::Surfaceless).env("VKEGL_LOG", "info").run(|| {
+        die_of_broken_pipes();
+        let (reader, writer) = std::io::pipe().unwrap();
+        drop(reader);
+        // SAFETY: both descriptors are this process's own.
+        unsafe { libc::dup2(writer.as_raw_fd(), libc::STDERR_FILENO) };
+        fails(EGL_BAD_SURFACE, eglDestroySurface(Desktop::connect().display(), NONE));
+    });
 }
 
 #[test]

@@ -5,6 +5,9 @@ use crate::{both_ways, rounds, setup};
 use std::ffi::c_void;
 use std::os::unix::process::CommandExt;
 use std::process::Command;
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::thread::JoinHandle;
 use vkegl_tests::x11::X11;
 use vkegl_tests::x11rb::protocol::xproto::ConnectionExt;
 use vkegl_tests::*;
@@ -14,11 +17,12 @@ fn start_swappers(app: &App) -> [Swapper; 3] {
         .map(|interval| Swapper::start(app, &app.desktop.window(app.dpy, app.config, 150, 110), interval))
 }
 
-/// As a drop-in only. libglvnd's libEGL frees the GL dispatch table under the other threads, whatever the vendor.
+/// As a vendor too, though libglvnd's libEGL frees the GL dispatch table under the other threads.
 #[test]
 fn exit_while_other_threads_render_keeps_the_apps_status() {
     let on_both_drivers = |platform| Driver::BOTH.map(|driver| setup(platform).driver(driver));
-    for setup in Platform::SERVERS.into_iter().flat_map(on_both_drivers) {
+    let in_both_modes = |setup: Setup| Mode::BOTH.map(|mode| setup.clone().mode(mode));
+    for setup in Platform::SERVERS.into_iter().flat_map(on_both_drivers).flat_map(in_both_modes) {
         for terminate in [false, true].repeat(rounds(1, 5)) {
             // Freed memory is overwritten, so that a use after a destructor does not go unnoticed.
             setup.clone().validation(false).env("MALLOC_PERTURB_", "165").exits_with(&[42]).run(|| -> () {
@@ -30,6 +34,85 @@ fn exit_while_other_threads_render_keeps_the_apps_status() {
                 std::process::exit(42)
             });
         }
+    }
+}
+
+#[test]
+fn a_later_exit_handler_can_stop_and_join_a_thread_that_renders() {
+    static STOP: AtomicBool = AtomicBool::new(false);
+    static THREAD: Mutex<Option<JoinHandle<()>>> = Mutex::new(None);
+    extern "C" fn join() {
+        STOP.store(true, Ordering::Relaxed);
+        THREAD.lock().unwrap().take().unwrap().join().unwrap();
+    }
+    for setup in both_ways(Platform::Xlib) {
+        setup.validation(false).run(|| {
+            // SAFETY: the handler is a function of this program.
+            unsafe { libc::atexit(join) };
+            let (sender, has_drawn) = std::sync::mpsc::channel();
+            *THREAD.lock().unwrap() = Some(std::thread::spawn(move || {
+                let app = App::new(64, 48);
+                app.show_pattern(0);
+                sender.send(()).unwrap();
+                while !STOP.load(Ordering::Relaxed) {
+                    app.swap();
+                }
+            }));
+            has_drawn.recv().unwrap();
+        });
+    }
+}
+
+#[test]
+fn a_swap_from_an_exit_handler_shows_its_frame() {
+    static APP: Mutex<Option<&App>> = Mutex::new(None);
+    extern "C" fn draw_once_more() {
+        let app = APP.lock().unwrap().unwrap();
+        for frame in 1..3 {
+            app.show_pattern(frame);
+        }
+        // SAFETY: the call has no precondition.
+        unsafe { libc::_exit(42) };
+    }
+    for setup in Platform::SERVERS.into_iter().flat_map(both_ways) {
+        // Handlers run last in, first out, so the first of these comes after ours and the drivers'.
+        for is_registered_first in [true, false] {
+            setup.clone().validation(false).env("MALLOC_PERTURB_", "165").exits_with(&[42]).run(|| {
+                // SAFETY: the handler is a function of this program.
+                let register = || unsafe { libc::atexit(draw_once_more) };
+                if is_registered_first {
+                    register();
+                }
+                let app = Box::leak(Box::new(App::new(64, 48)));
+                app.show_pattern(0);
+                *APP.lock().unwrap() = Some(app);
+                if !is_registered_first {
+                    register();
+                }
+            });
+        }
+    }
+}
+
+/// The validation layer crashes in any call that comes after its destructors.
+#[test]
+fn a_swap_from_a_late_exit_handler_keeps_out_of_a_vulkan_layer() {
+    static APP: Mutex<Option<&App>> = Mutex::new(None);
+    extern "C" fn swap_once_more() {
+        let app = APP.lock().unwrap().unwrap();
+        clear(RED);
+        app.swap();
+        // SAFETY: the call has no precondition.
+        unsafe { libc::_exit(42) };
+    }
+    for setup in Platform::SERVERS.into_iter().flat_map(both_ways) {
+        setup.env("MALLOC_PERTURB_", "165").exits_with(&[42]).run(|| {
+            // SAFETY: the handler is a function of this program.
+            unsafe { libc::atexit(swap_once_more) };
+            let app = Box::leak(Box::new(App::new(64, 48)));
+            app.show_pattern(0);
+            *APP.lock().unwrap() = Some(app);
+        });
     }
 }
 
@@ -155,6 +238,32 @@ fn children_forked_after_egl_was_loaded_can_each_draw() {
             for frame in 0..2 {
                 in_a_fork(|| App::new(64, 48).show_pattern(frame));
             }
+        });
+    }
+}
+
+#[test]
+fn a_child_forked_after_egl_was_initialised_makes_its_first_context_and_draws() {
+    for setup in [Platform::Xlib, Platform::Wayland, Platform::Surfaceless].into_iter().flat_map(both_ways) {
+        setup.run(|| {
+            let desktop = Desktop::connect();
+            let dpy = desktop.display();
+            let config = pbuffer_config(dpy);
+            in_a_fork(|| {
+                let context = gles_context(dpy, config, NONE);
+                let surface = pbuffer(dpy, config, 300, 200);
+                ok(eglMakeCurrent(dpy, surface, surface, context));
+                draw_strip(WHOLE_VIEWPORT, "vec4(0.0, 1.0, 0.0, 1.0)");
+                assert_eq!(read_pixels(300, 200), Picture::solid(300, 200, GREEN));
+                if Platform::current() != Platform::Surfaceless {
+                    let window = desktop.window(dpy, config, 64, 48);
+                    let surface = ok(eglCreateWindowSurface(dpy, config, window.native(), &[]));
+                    ok(eglMakeCurrent(dpy, surface, surface, context));
+                    show_pattern(dpy, surface, &window, 0);
+                }
+                ok(eglMakeCurrent(dpy, NONE, NONE, NONE));
+                ok(eglTerminate(dpy));
+            });
         });
     }
 }

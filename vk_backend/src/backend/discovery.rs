@@ -109,7 +109,7 @@ fn examine(
         (khr::external_memory_fd::NAME, HandleType::OPAQUE_FD)
     };
     let describe = |route, surface: &Surface, blends| {
-        let formats = surface.formats()?.usable();
+        let formats = system.formats(surface.formats()?.usable());
         if formats.is_empty() {
             return Err(unfit("its surface has no format that GL can render"));
         }

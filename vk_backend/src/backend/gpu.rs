@@ -26,6 +26,11 @@ pub struct Backend {
 }
 
 impl Backend {
+    /// Whether it was made before a `fork`, by the parent of this process. No driver promises that it still works.
+    pub fn is_inherited(&self) -> bool {
+        !self.instance.owner.is_this_process()
+    }
+
     /// The longest side of an image, and so of a window.
     pub fn max_side(&self) -> u32 {
         self.adapter.properties.limits.max_image_dimension2_d

@@ -1,7 +1,11 @@
 //! Errors, and the process that we are a guest in.
 
+pub mod broken_pipe;
 pub mod error;
+pub mod exit;
 #[cfg(unix)]
 pub mod library;
 pub mod memory;
 pub mod process;
+#[cfg(all(unix, not(target_os = "android")))]
+pub mod socket;

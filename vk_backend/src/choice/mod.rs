@@ -208,6 +208,13 @@ pub(crate) struct Plan {
     pub alpha_fix: AlphaFix,
 }
 
+impl Plan {
+    /// If not, the window had another size than the frame, and a driver may not say when that is over.
+    pub fn holds_frame_exactly(&self) -> bool {
+        self.extent == self.transform.apply(self.frame)
+    }
+}
+
 pub(crate) fn plan(
     surface: &vk::SurfaceCapabilitiesKHR,
     options: &WindowOptions,

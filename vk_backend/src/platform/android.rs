@@ -106,7 +106,12 @@ impl WindowSystem for Android {
 
     /// Apps pass the visual to `ANativeWindow_setBuffersGeometry`. The swapchain sets the real format.
     fn visuals(&self) -> Option<Visuals> {
-        Some(Visuals { kind: egl::NONE, opaque: FORMAT_RGBX_8888, with_alpha: Some(FORMAT_RGBA_8888) })
+        Some(Visuals {
+            kind: egl::NONE,
+            opaque: Some(FORMAT_RGBX_8888),
+            with_alpha: Some(FORMAT_RGBA_8888),
+            unusual: None,
+        })
     }
 
     fn has_hardware_buffers(&self) -> bool {

@@ -6,7 +6,7 @@ use crate::vulkan::adapter::Adapter;
 use crate::vulkan::instance::Instance;
 use crate::vulkan::surface::Surface;
 use ash::vk;
-use config_gen::{Gpu, ServerGpu, Size, Visuals};
+use config_gen::{Gpu, ServerGpu, Size, SurfaceFormat, Visuals};
 use khronos::{NativePixmap, NativeWindow};
 use std::ffi::CStr;
 use std::sync::Arc;
@@ -76,6 +76,11 @@ pub trait WindowSystem: Send + Sync {
     /// The same, for when there is no surface to ask.
     fn always_blends(&self) -> bool {
         false
+    }
+
+    /// The formats that windows can have, given those that the driver lists.
+    fn formats(&self, listed: Vec<SurfaceFormat>) -> Vec<SurfaceFormat> {
+        listed
     }
 
     fn visuals(&self) -> Option<Visuals> {

@@ -4,12 +4,14 @@ use crate::base::error::Result;
 use crate::choice::{Blending, Pacer, Tearing};
 use crate::vulkan::instance::Instance;
 use ash::vk;
-use config_gen::Size;
+use config_gen::{PixelFormat, Size};
 
 /// Whether a frame waits for the one before it.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Hold {
     No,
+    /// No, but it matters whether that one has been shown.
+    OnlyToLook,
     UntilLastFrameIsShown,
 }
 
@@ -17,6 +19,22 @@ pub enum Hold {
 pub enum LastFrame {
     ShownAsFarAsKnown,
     NotShownYet,
+}
+
+/// Which swapchains show up right in a window, whatever the driver lists.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Swapchains {
+    Any,
+    Only(PixelFormat),
+    None,
+}
+
+/// Whom the window system is listening to.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Reach {
+    Everyone,
+    /// The app has grabbed its server, so the present thread is stuck until the app lets go.
+    AppAlone,
 }
 
 /// `create_surface`, `before_present`, `after_present` and `settle` run on the thread that presents, and
@@ -28,6 +46,25 @@ pub trait Window: Send + Sync {
 
     /// Says if the connection has broken, where a driver might not.
     fn check(&self) -> Result<()> {
+        Ok(())
+    }
+
+    /// Waits for the server to have done what the app has asked of it, which comes before the next frame.
+    fn catch_up(&self) -> Result<Reach> {
+        Ok(Reach::Everyone)
+    }
+
+    fn swapchains(&self) -> Swapchains {
+        Swapchains::Any
+    }
+
+    /// The pixels that `put` takes, if the window takes any.
+    fn pixels(&self) -> Option<PixelFormat> {
+        None
+    }
+
+    /// Shows a frame through the app's own connection, where no swapchain can. It is as `Packing::repack` gives it.
+    fn put(&self, _size: Size, _frame: &[u8]) -> Result<()> {
         Ok(())
     }
 

@@ -101,6 +101,14 @@ impl<T> Handover<T> {
         state.queued.take().map(Taken::Reclaimed).or_else(|| state.free.pop().map(Taken::Free))
     }
 
+    /// For the app: one particular frame, once it is free.
+    pub fn take_this(&self, patience: Duration, is_wanted: impl Fn(&T) -> bool) -> Option<T> {
+        let mut state =
+            self.wait(self.lock(), Some(patience), |state| state.gone || state.free.iter().any(&is_wanted));
+        let index = state.free.iter().position(is_wanted)?;
+        Some(state.free.remove(index))
+    }
+
     /// For the app: queues the frame that it took.
     pub fn submit(&self, frame: T) {
         self.change(|state| state.queued = Some(frame));

@@ -144,6 +144,7 @@ impl Pipeline {
         let fitting = stage.swapchain.as_mut().filter(suits);
         if let Some(swapchain) = &fitting
             && !swapchain.suboptimal
+            && swapchain.plan.holds_frame_exactly()
         {
             if swapchain.presents > 0 {
                 self.stays_suboptimal = false;
@@ -156,7 +157,7 @@ impl Pipeline {
             return Ok(Fit::Minimised);
         }
         match fitting.filter(|swapchain| swapchain.plan == plan) {
-            Some(unchanged) if self.stays_suboptimal => {
+            Some(unchanged) if self.stays_suboptimal || !unchanged.suboptimal => {
                 unchanged.suboptimal = false;
                 return Ok(Fit::Ready);
             }
@@ -341,8 +342,13 @@ impl Pipeline {
         // compositor may keep that for as long as the window is hidden. So it is used again only once the newer
         // one has been shown, and otherwise the frame gets a new swapchain.
         let reuses_blindly = self.backend.adapter.is_swiftshader() && self.window.pacer() == Pacer::Window;
-        let hold =
-            if schedule.window_waits || reuses_blindly { Hold::UntilLastFrameIsShown } else { Hold::No };
+        let hold = if schedule.window_waits {
+            Hold::UntilLastFrameIsShown
+        } else if reuses_blindly {
+            Hold::OnlyToLook
+        } else {
+            Hold::No
+        };
         let last_frame = self.window.before_present(hold);
         if reuses_blindly
             && last_frame == LastFrame::NotShownYet

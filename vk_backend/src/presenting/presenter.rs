@@ -3,25 +3,32 @@
 use super::handover::{Taken, Waited};
 use super::inline::InlinePipeline;
 use super::pipeline::{FrameOptions, Pipeline};
+use super::put::put;
 use super::slot::{Slot, SlotFormat};
-use super::thread_exit;
+use super::target::Way;
+use super::thread_exit::{self, Arranged};
 use super::timing::{CompositorTiming, Fate, FrameTimes, Moment};
-use super::worker::{Frame, SLOTS, SWAP_PATIENCE, Worker, ended};
+use super::worker::{Frame, Opened, SLOTS, SWAP_PATIENCE, Worker, ended};
 use crate::backend::gpu::Backend;
 use crate::base::error::{Error, ErrorKind, Result};
-use crate::base::process::{self, Owner, VulkanScope, Work};
+use crate::base::exit::Work;
+use crate::base::process::{self, Owner, VulkanScope};
 use crate::choice::WindowOptions;
-use crate::platform::window::Window;
+use crate::platform::window::{Reach, Window};
 use crate::vulkan::export;
-use config_gen::{Damage, PixelFormat, PresentModes, Rect, Size, SurfaceFormat, Transport};
+use config_gen::{Damage, PixelFormat, Rect, Size, Transport};
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::thread::JoinHandle;
 use std::time::Duration;
 
-/// How long any other call waits for the present thread. An X server that the app has grabbed, for one,
-/// will not answer that thread until the app goes on.
+/// How long any other call waits for the present thread.
 const THREAD_PATIENCE: Duration = Duration::from_secs(3);
+
+/// Nothing waits for a present thread that has to wait for the app.
+fn patience(reach: Reach, usual: Duration) -> Duration {
+    if reach == Reach::AppAlone { Duration::ZERO } else { usual }
+}
 
 enum Engine {
     /// The window needs each present made on the app's thread, before its swap returns.
@@ -34,6 +41,10 @@ pub struct Presenter {
     worker: Arc<Worker>,
     /// The part of each slot that differs from the app's buffer.
     stale: [Rect; SLOTS],
+    /// The slot that holds the last frame, if one does.
+    newest: Option<usize>,
+    /// As it was at the last call of the app's.
+    reach: Reach,
     options: WindowOptions,
     owner: Owner,
     window: Arc<dyn Window>,
@@ -57,10 +68,8 @@ impl Presenter {
         size: Size,
     ) -> Result<Self> {
         let _scope = VulkanScope::enter();
-        if !backend.instance.owner.is_this_process() {
-            return Err(ended());
-        }
-        let work = Work::begin().ok_or_else(ended)?;
+        let reach = window.catch_up()?;
+        let work = Work::begin_frame().ok_or_else(ended)?;
         let worker = Arc::new(Worker::new());
         let open = {
             let backend = backend.clone();
@@ -69,7 +78,8 @@ impl Presenter {
             move || {
                 let _work = work;
                 let pipeline = Pipeline::new(backend, window, options, size, worker.timeline.clone())?;
-                _ = worker.opened.set((pipeline.target.format, pipeline.target.modes));
+                let target = &pipeline.target;
+                _ = worker.opened.set(Opened { format: target.format, modes: target.modes, way: target.way });
                 Ok(pipeline)
             }
         };
@@ -80,19 +90,29 @@ impl Presenter {
             let thread = process::spawn("vkegl-present", move || theirs.serve(open));
             let thread = thread
                 .map_err(|error| Error::new(ErrorKind::Exhausted, format!("no present thread: {error}")))?;
-            worker.ring.wait_idle(THREAD_PATIENCE);
+            worker.ring.wait_idle(patience(reach, THREAD_PATIENCE));
             Engine::Thread(thread)
         };
         let stale = Default::default();
         let owner = Owner::this_process();
         let backend = backend.clone();
-        let presenter = Self { engine: Some(engine), worker, stale, options, owner, window, backend };
+        let presenter = Self {
+            engine: Some(engine),
+            worker,
+            stale,
+            newest: None,
+            reach,
+            options,
+            owner,
+            window,
+            backend,
+        };
         presenter.check()?;
         Ok(presenter)
     }
 
-    /// The swapchain's format and the surface's modes, once the surface has answered.
-    pub fn opened(&self) -> Option<(SurfaceFormat, PresentModes)> {
+    /// None until the surface has answered.
+    pub fn opened(&self) -> Option<Opened> {
         self.worker.opened.get().copied()
     }
 
@@ -108,17 +128,33 @@ impl Presenter {
         }
     }
 
-    /// A place in the ring for the next frame, in which `damage` has changed. None once the process is exiting.
-    pub fn take_turn(&mut self, damage: Damage) -> Result<Option<Turn<'_>>> {
+    /// Comes before each frame, and puts it after all that the app has asked of the window system.
+    pub fn catch_up(&mut self) -> Result<()> {
         if !self.owner.is_this_process() {
             return Err(ended());
         }
         self.window.check()?;
+        self.reach = self.window.catch_up()?;
+        Ok(())
+    }
+
+    /// Whether the next frame goes to the window with no swapchain, and so has to be read back.
+    pub fn puts_frames(&self) -> bool {
+        self.reach == Reach::AppAlone || self.has_no_swapchain()
+    }
+
+    fn has_no_swapchain(&self) -> bool {
+        self.opened().is_some_and(|opened| opened.way == Way::Put)
+    }
+
+    /// A place in the ring for the next frame, in which `damage` has changed. None once the process is exiting.
+    pub fn take_turn(&mut self, damage: Damage) -> Result<Option<Turn<'_>>> {
+        self.newest = None;
         for stale in &mut self.stale {
             *stale = stale.union(damage.bounds());
         }
-        let Some(work) = Work::begin() else { return Ok(None) };
-        let mut frame = match self.worker.ring.take(SWAP_PATIENCE) {
+        let Some(work) = Work::begin_frame() else { return Ok(None) };
+        let mut frame = match self.worker.ring.take(patience(self.reach, SWAP_PATIENCE)) {
             Some(Taken::Free(frame)) => frame,
             Some(Taken::Reclaimed(frame)) => {
                 self.worker.finish(&frame, Fate::Dropped);
@@ -136,12 +172,28 @@ impl Presenter {
         Ok(Some(Turn(lease)))
     }
 
-    /// Waits until every frame so far has reached the window system.
-    pub fn drain(&mut self) -> Result<()> {
-        if self.owner.is_this_process() && matches!(self.engine, Some(Engine::Thread(_))) {
-            self.worker.ring.settle(THREAD_PATIENCE);
+    /// Waits until every frame so far has reached the window system, or has failed.
+    pub fn settle(&mut self) {
+        if self.worker.is_unsettled() && self.catch_up().is_ok() {
+            self.worker.settle(patience(self.reach, THREAD_PATIENCE));
         }
+    }
+
+    /// The same, and reports a failure.
+    pub fn drain(&mut self) -> Result<()> {
+        self.settle();
         self.check()
+    }
+
+    /// Runs `read` with the place and the slot of the last frame. None if there is none, or it cannot be had in time.
+    pub fn with_last_frame<T>(&mut self, read: impl FnOnce(usize, &mut Slot) -> T) -> Option<T> {
+        let newest = self.newest?;
+        let _work = Work::begin_frame().filter(|_| self.owner.is_this_process())?;
+        let mut frame =
+            self.worker.ring.take_this(patience(self.reach, SWAP_PATIENCE), |frame| frame.index == newest)?;
+        let done = frame.slot.as_mut().map(|slot| read(newest, slot));
+        self.worker.ring.recycle(frame);
+        done
     }
 
     /// Whether a frame has been lost with its device since this was last asked.
@@ -182,7 +234,7 @@ impl Drop for Presenter {
         match (self.engine.take(), work) {
             (Some(Engine::Thread(thread)), Some(_work)) => {
                 // A thread that is stuck cleans up after itself when it gets free.
-                if self.worker.ring.close(THREAD_PATIENCE) == Waited::Done {
+                if self.worker.ring.close(patience(self.reach, THREAD_PATIENCE)) == Waited::Done {
                     _ = thread.join();
                 }
             }
@@ -241,6 +293,7 @@ impl Lease<'_> {
         let Some(frame) = &mut self.frame else { return Ok(()) };
         let presenter = &mut *self.presenter;
         presenter.stale[frame.index] = Rect::default();
+        presenter.newest = Some(frame.index);
         frame.options = options;
         if let Some(id) = options.timed_as {
             let mut timeline = presenter.worker.timeline.lock();
@@ -260,11 +313,26 @@ impl Lease<'_> {
             })?;
             return presenter.check();
         }
-        thread_exit::wait_for(&presenter.worker, presenter.owner);
+        if presenter.puts_frames()
+            && let Some(slot) = &mut frame.slot
+        {
+            put(&*presenter.window, slot, &presenter.options)?;
+            // An older frame that is still on its way will land on this one, which then has to come again.
+            if !presenter.worker.is_unsettled() && !presenter.options.protection.is_on() {
+                presenter.worker.finish(frame, Fate::Dropped);
+                return Ok(());
+            }
+        }
+        let arranged = thread_exit::wait_for(&presenter.worker, presenter.owner);
+        frame.number = presenter.worker.submitted.fetch_add(1, Ordering::Relaxed) + 1;
         if let Some(frame) = self.frame.take() {
             presenter.worker.ring.submit(frame);
         }
-        if presenter.window.shares_connection() { presenter.drain() } else { Ok(()) }
+        if presenter.window.shares_connection() || arranged == Arranged::TooLate {
+            presenter.drain()
+        } else {
+            Ok(())
+        }
     }
 }
 

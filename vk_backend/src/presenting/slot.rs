@@ -46,7 +46,7 @@ pub(crate) enum Storage {
 }
 
 pub struct Slot {
-    pub(crate) format: SlotFormat,
+    pub format: SlotFormat,
     /// Blocks until GL's copy into a shared image is complete. It goes before the memory does.
     pub(crate) wait_for_host: Option<Box<dyn Fn() + Send>>,
     pub(crate) storage: Storage,

@@ -3,7 +3,7 @@
 use crate::backend::gpu::Backend;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::choice::{self, WindowOptions};
-use crate::platform::window::Window;
+use crate::platform::window::{Swapchains, Window};
 use crate::vulkan::surface::Surface;
 use ash::{ext, vk};
 use config_gen::{Choice, ColorSpace, PresentModes, SurfaceFormat, SurfaceSpace};
@@ -16,6 +16,15 @@ pub(crate) struct Target {
     pub modes: PresentModes,
     pub options: WindowOptions,
     pub present_family: u32,
+    pub way: Way,
+}
+
+/// How frames get into a window.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Way {
+    Swapchain,
+    /// No swapchain would show up right in it, so they go through `Window::put`.
+    Put,
 }
 
 fn new_surface(backend: &Backend, window: &dyn Window) -> Result<Surface> {
@@ -33,9 +42,7 @@ impl Target {
         let present_family = present_family
             .ok_or_else(|| mismatch(format!("{} cannot present to this window", backend.adapter.name)))?;
         let listed = surface.formats()?;
-        let formats = listed.usable();
-        let format = SurfaceFormat::choose(&formats, options.channels, options.space)
-            .ok_or_else(|| mismatch(unpresentable(&options, &formats)))?;
+        let (format, way) = choose_format(listed.usable(), window, &options).map_err(mismatch)?;
         if options.protection.is_on() && !surface.supports_protected()? {
             return Err(mismatch("this window's surface lacks supportsProtected".into()));
         }
@@ -56,7 +63,7 @@ impl Target {
         } else {
             vk::ColorSpaceKHR::from_raw(format.space as i32)
         };
-        Ok(Self { surface, format, color_space, modes, options, present_family })
+        Ok(Self { surface, format, color_space, modes, options, present_family, way })
     }
 
     /// Replaces the surface, which must have no swapchain. A driver keeps some of what it has put on the
@@ -64,6 +71,26 @@ impl Target {
     pub fn renew_surface(&mut self, backend: &Backend, window: &dyn Window) -> Result<()> {
         self.surface = new_surface(backend, window)?;
         Ok(())
+    }
+}
+
+fn choose_format(
+    mut formats: Vec<SurfaceFormat>,
+    window: &dyn Window,
+    options: &WindowOptions,
+) -> std::result::Result<(SurfaceFormat, Way), String> {
+    let swapchains = window.swapchains();
+    formats.retain(|format| [Swapchains::Any, Swapchains::Only(format.pixels)].contains(&swapchains));
+    if let Some(format) = SurfaceFormat::choose(&formats, options.channels, options.space) {
+        return Ok((format, Way::Swapchain));
+    }
+    let is_plain = options.space == SurfaceSpace::SrgbNonlinear && !options.protection.is_on();
+    match window.pixels() {
+        Some(pixels) if is_plain && swapchains != Swapchains::Any => {
+            log::info!("no swapchain suits this window's visual, so its frames go there without Vulkan");
+            Ok((SurfaceFormat { pixels, encodes: false, space: options.space }, Way::Put))
+        }
+        _ => Err(unpresentable(options, &formats)),
     }
 }
 

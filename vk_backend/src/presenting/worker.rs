@@ -3,13 +3,15 @@
 use super::handover::{Handover, Job};
 use super::pipeline::{FrameOptions, Pipeline};
 use super::slot::Slot;
+use super::target::Way;
 use super::timing::{Fate, Timeline};
 use crate::base::error::{Error, ErrorKind, Result};
-use crate::base::process::{self, ExitHandler, VulkanScope, Work};
+use crate::base::exit::{self, LiveWindow, Work};
+use crate::base::process::VulkanScope;
 use config_gen::{Damage, PresentModes, SurfaceFormat};
 use parking_lot::Mutex;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Once, OnceLock};
 use std::time::Duration;
 
@@ -22,9 +24,22 @@ pub(super) const SWAP_PATIENCE: Duration = Duration::from_secs(1);
 /// How often the present thread asks the display about frames that it has not reported yet.
 const TIMING_POLL: Duration = Duration::from_millis(4);
 
+/// How long after its last frame the present thread makes sure, unasked, that the frame has arrived.
+const SETTLE_AFTER: Duration = Duration::from_millis(50);
+
+/// What the real surface turned out to offer.
+#[derive(Clone, Copy)]
+pub struct Opened {
+    pub format: SurfaceFormat,
+    pub modes: PresentModes,
+    pub(super) way: Way,
+}
+
 #[derive(Default)]
 pub(super) struct Frame {
     pub index: usize,
+    /// Counts the frames that have gone to the present thread, from 1.
+    pub number: u64,
     pub slot: Option<Slot>,
     pub damage: Damage,
     pub options: FrameOptions,
@@ -35,8 +50,11 @@ pub(super) struct Frame {
 /// Shared by the app's thread and the present thread, if there is one.
 pub(super) struct Worker {
     pub ring: Handover<Frame>,
-    /// What the real surface turned out to offer.
-    pub opened: OnceLock<(SurfaceFormat, PresentModes)>,
+    pub opened: OnceLock<Opened>,
+    /// The number of the last frame that went to the present thread.
+    pub submitted: AtomicU64,
+    /// That of the last one that is known to have reached the window system.
+    settled: AtomicU64,
     /// A failure that the app has not been told of, or one that lasts.
     pub failure: Mutex<Option<Error>>,
     /// A frame did not arrive, so the next one's damage is not all that the window lacks.
@@ -45,7 +63,7 @@ pub(super) struct Worker {
     pub went_with_device: AtomicBool,
     pub timeline: Arc<Mutex<Timeline>>,
     first_present: Once,
-    _exit_handler: ExitHandler,
+    _live: LiveWindow,
 }
 
 pub(super) fn ended() -> Error {
@@ -60,12 +78,28 @@ impl Worker {
         Self {
             ring: Handover::new((0..SLOTS).map(|index| Frame { index, ..Frame::default() }).collect()),
             opened: OnceLock::new(),
+            submitted: AtomicU64::new(0),
+            settled: AtomicU64::new(0),
             failure: Mutex::new(None),
             dropped: AtomicBool::new(false),
             went_with_device: AtomicBool::new(false),
             timeline: Arc::new(Mutex::new(Timeline::new())),
             first_present: Once::new(),
-            _exit_handler: ExitHandler::new(),
+            _live: LiveWindow::new(),
+        }
+    }
+
+    /// Whether a frame may still be on its way to the window.
+    pub fn is_unsettled(&self) -> bool {
+        self.settled.load(Ordering::Acquire) != self.submitted.load(Ordering::Relaxed)
+    }
+
+    /// Waits until no frame is. Once the process is exiting, only the exiting thread does.
+    pub fn settle(&self, patience: Duration) {
+        if self.is_unsettled()
+            && let Some(_work) = Work::begin_frame()
+        {
+            self.ring.settle(patience);
         }
     }
 
@@ -84,13 +118,18 @@ impl Worker {
 
     fn do_jobs(&self, mut pipeline: Pipeline) {
         let mut awaits_display = false;
+        // The number of the last frame, until it has been settled.
+        let mut unsettled = None;
         loop {
-            let job = self.ring.next(awaits_display.then_some(TIMING_POLL));
-            // A queued frame brings its own permit.
+            let poll_after =
+                if awaits_display { Some(TIMING_POLL) } else { unsettled.and(Some(SETTLE_AFTER)) };
+            let job = self.ring.next(poll_after);
+            // A queued frame brings its own permit, and a thread that asks us to settle holds one.
             let work = Work::begin();
             match job {
                 Job::Present(frame) => {
                     awaits_display |= frame.options.timed_as.is_some();
+                    unsettled = Some(frame.number);
                     self.present(&mut pipeline, frame, &|| self.ring.is_superseded());
                 }
                 // The process is exiting, and this thread keeps out of the driver until it has.
@@ -103,8 +142,13 @@ impl Worker {
                     drop(pipeline);
                     return;
                 }
-                Job::Settle if work.is_some() => pipeline.settle(),
-                Job::Settle | Job::Poll => {}
+                Job::Poll if awaits_display || work.is_none() => {}
+                Job::Settle | Job::Poll => {
+                    pipeline.settle();
+                    if let Some(number) = unsettled.take() {
+                        self.settled.store(number, Ordering::Release);
+                    }
+                }
             }
             if awaits_display && work.is_some() {
                 pipeline.poll_timing();
@@ -124,7 +168,7 @@ impl Worker {
             if !matches!(result, Ok(Fate::Presented)) && slot.device.is_lost() {
                 self.went_with_device.store(true, Ordering::Relaxed);
             }
-            self.first_present.call_once(process::finish_work_at_exit);
+            self.first_present.call_once(exit::renew_handler);
             match result {
                 Ok(fate) => self.finish(&frame, fate),
                 Err(error) => {

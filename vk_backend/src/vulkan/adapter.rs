@@ -79,6 +79,14 @@ impl Adapter {
         lists(&self.extensions, extension)
     }
 
+    /// Whether a layer is active that takes part in drawing. Those that only choose a device come with the drivers.
+    pub(crate) fn has_drawing_layer(&self, instance: &Instance) -> bool {
+        const CHOOSERS: [&CStr; 2] = [c"VK_LAYER_MESA_device_select", c"VK_LAYER_NV_optimus"];
+        // SAFETY: the device is the instance's own.
+        let layers = unsafe { instance.raw.enumerate_device_layer_properties(self.raw) }.unwrap_or_default();
+        layers.iter().any(|layer| !CHOOSERS.contains(&layer.layer_name_as_c_str().unwrap_or_default()))
+    }
+
     pub(crate) fn pci_ids(&self) -> PciIds {
         PciIds { vendor: self.properties.vendor_id as u16, device: self.properties.device_id as u16 }
     }

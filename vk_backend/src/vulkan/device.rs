@@ -4,7 +4,8 @@ use super::adapter::Adapter;
 use super::export;
 use super::instance::Instance;
 use crate::base::error::{Error, ErrorKind, FromCall, Result};
-use crate::base::process::{self, VulkanScope};
+use crate::base::exit;
+use crate::base::process::VulkanScope;
 use ash::android::external_memory_android_hardware_buffer as hardware_buffer;
 use ash::{ext, google, khr, vk};
 use config_gen::{Capabilities, Protection};
@@ -106,7 +107,10 @@ impl Device {
             let queues = families.iter().map(queue).collect();
             (raw, queues, vulkan.get_physical_device_memory_properties(adapter.raw))
         };
-        process::finish_work_at_exit();
+        if adapter.has_drawing_layer(instance) {
+            exit::note_fragile_layer();
+        }
+        exit::renew_handler();
         Ok(Self {
             queues,
             swapchain: khr::swapchain::Device::new(vulkan, &raw),

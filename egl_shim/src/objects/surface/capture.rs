@@ -3,22 +3,19 @@
 use crate::base::error::{Error, Result, error};
 use config_gen::{Damage, PixelFormat, Transport};
 use gl_host::readback::{self, Layout};
-use gl_host::{ExportedMemory, Framebuffer, SharedTargets};
+use gl_host::{ExportedMemory, Framebuffer, Role, SharedTargets};
 use khronos::egl;
 use vk_backend::{FrameOptions, Lease, Presenter, SlotFormat, WindowOptions};
 
 pub struct Capture {
-    route: Route,
+    transport: Transport,
+    /// What each transport needs. It is made for the first frame that goes that way.
+    layout: Option<Layout>,
+    targets: Option<SharedTargets>,
     swapchain_pixels: PixelFormat,
     options: WindowOptions,
     /// How often the shared targets have been lost. Each time takes new slots.
     generation: u32,
-}
-
-/// What each transport needs is made at the first swap.
-enum Route {
-    Readback(Option<Layout>),
-    Shared(Option<SharedTargets>),
 }
 
 /// Whether a swap waits to learn what became of its frame.
@@ -52,24 +49,20 @@ impl Failure {
 
 impl Capture {
     pub fn new(
-        transport: Transport,
+        mut transport: Transport,
         presenter: &Presenter,
         swapchain_pixels: PixelFormat,
         options: WindowOptions,
     ) -> Result<Self> {
-        let mut route = Route::Readback(None);
-        if transport == Transport::Shared {
-            if presenter.can_export(SharedTargets::format(options.channels))? {
-                route = Route::Shared(None);
-            } else {
-                let why = format!("the Vulkan device cannot export images of {}", options.channels);
-                if options.protection.is_on() {
-                    return Err(error!(egl::BAD_MATCH, "{why}, which a protected window needs"));
-                }
-                log::info!("this window's frames will be read back, because {why}");
+        if transport == Transport::Shared && !presenter.can_export(SharedTargets::format(options.channels))? {
+            let why = format!("the Vulkan device cannot export images of {}", options.channels);
+            if options.protection.is_on() {
+                return Err(error!(egl::BAD_MATCH, "{why}, which a protected window needs"));
             }
+            log::info!("this window's frames will be read back, because {why}");
+            transport = Transport::Readback;
         }
-        Ok(Self { route, swapchain_pixels, options, generation: 0 })
+        Ok(Self { transport, layout: None, targets: None, swapchain_pixels, options, generation: 0 })
     }
 
     pub fn present(
@@ -80,21 +73,44 @@ impl Capture {
         options: FrameOptions,
         care: Care,
     ) -> Result<()> {
+        presenter.catch_up()?;
         let mut outcome = self.send(buffer, presenter, damage, options, care);
         if matches!(outcome, Err(Failure::Reset(_) | Failure::FrameLost)) {
             log::info!("the GPU was reset, so the frame is sent again");
             self.generation += 1;
-            self.route = Route::Shared(None);
+            self.targets = None;
             outcome = self.send(buffer, presenter, Damage::whole(buffer.size()), options, care);
         }
         match outcome {
             Ok(()) | Err(Failure::FrameLost) => Ok(()),
             Err(Failure::Sharing(error)) if !self.options.protection.is_on() => {
                 log::warn!("this window's frames will be read back, because sharing failed: {}", error.cause);
-                self.route = Route::Readback(None);
+                self.transport = Transport::Readback;
+                self.targets = None;
                 self.present(buffer, presenter, damage, options, care)
             }
             Err(Failure::Sharing(error) | Failure::Reset(error) | Failure::Other(error)) => Err(error),
+        }
+    }
+
+    /// A front buffer like `back`, with the last frame that was presented. With none to be had, it is black.
+    pub fn last_frame(&self, back: &Framebuffer, presenter: &mut Presenter) -> Result<Framebuffer> {
+        let restored = presenter.with_last_frame(|index, slot| -> Result<Framebuffer> {
+            let SlotFormat { transport, size, pixels, bottom_up, .. } = slot.format;
+            let buffer = back.like(Role::Front, size)?;
+            match (transport, &self.targets) {
+                (Transport::Readback, _) => {
+                    readback::fill(&buffer, Layout { pixels, bottom_up }, slot.pixels())?
+                }
+                (Transport::Shared, Some(targets)) => targets.copy_back(&buffer, index)?,
+                (Transport::Shared, None) => {}
+            }
+            Ok(buffer)
+        });
+        match restored.transpose()? {
+            Some(buffer) if buffer.size() == back.size() => Ok(buffer),
+            Some(buffer) => Ok(buffer.resized(back.size())?),
+            None => Ok(back.like(Role::Front, back.size())?),
         }
     }
 
@@ -106,13 +122,12 @@ impl Capture {
         options: FrameOptions,
         care: Care,
     ) -> std::result::Result<(), Failure> {
-        let targets = match &mut self.route {
-            Route::Readback(layout) => {
-                let sent = read_back(buffer, layout, self.swapchain_pixels, presenter, damage, options);
-                return sent.map_err(Failure::Other);
-            }
-            Route::Shared(targets) => targets,
-        };
+        if self.transport == Transport::Readback
+            || presenter.puts_frames() && !self.options.protection.is_on()
+        {
+            let sent = read_back(buffer, &mut self.layout, self.swapchain_pixels, presenter, damage, options);
+            return sent.map_err(Failure::Other);
+        }
         let format = SlotFormat {
             transport: Transport::Shared,
             size: buffer.size(),
@@ -123,7 +138,7 @@ impl Capture {
         let other = |error: vk_backend::Error| Failure::Other(error.into());
         let Some(turn) = presenter.take_turn(damage).map_err(other)? else { return Ok(()) };
         let mut lease = turn.lease(format).map_err(Failure::while_sharing)?;
-        share(buffer, targets, &mut lease)?;
+        share(buffer, &mut self.targets, &mut lease)?;
         lease.present(options).map_err(other)?;
 
         if care == Care::SeeItArrive {

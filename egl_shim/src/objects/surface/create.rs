@@ -73,7 +73,7 @@ pub unsafe fn window(
 ) -> Result<Surface> {
     let system = session.system.as_deref().ok_or_else(no_windows)?;
     let options = Options::parse(session, config, Kind::Window, list)?;
-    let backend = session.backend.as_ref().map_err(|_| no_windows())?;
+    let backend = &session.backend_for_window()?;
     let place = Place::claim(session, handle)?;
 
     let size = options.size.filter(|size| !size.is_empty());
@@ -93,7 +93,7 @@ pub unsafe fn window(
     };
     let presenter = Presenter::new(backend, native.clone(), window_options, size)?;
     let format = match presenter.opened() {
-        Some((format, _)) => format,
+        Some(opened) => opened.format,
         None => config.window_format(options.color_space).ok_or_else(no_windows)?,
     };
     let transport = if options.protection.is_on() { Transport::Shared } else { session.offer.transport };

@@ -1,11 +1,14 @@
 //! The frame that the app is drawing, as a state machine. It changes only under its surface's lock.
 //!
-//! | event | `step` | `contents` |
-//! |---|---|---|
-//! | The age is queried | `Begun` becomes `AgeQueried` | |
-//! | The damage region is set | `AgeQueried` becomes `DamageRegionSet`. From any other it is an error. | |
-//! | The buffer is resized | | `Resized` |
-//! | The frame is posted | `Begun` | `LastFrame`; or `Undefined`, after a front buffer or a resize in the swap |
+//! | event | `sizing` | `step` | `contents` |
+//! |---|---|---|---|
+//! | The size is queried | `Told`, unless `Fixed` | | |
+//! | The viewport is set to a size that the window no longer has | `Told` becomes `Kept` | | |
+//! | Framebuffer 0 is drawn to or read | `Fixed` | | |
+//! | The age is queried | `Fixed` | `Begun` becomes `AgeQueried` | |
+//! | The damage region is set | | `AgeQueried` becomes `DamageRegionSet`. From any other it is an error. | |
+//! | The buffer is resized | | | `Resized` |
+//! | The frame is posted | `Open` | `Begun` | `LastFrame`; or `Undefined`, after a front buffer or a resize in the swap |
 
 use crate::base::error::{Result, error};
 use config_gen::{Damage, Rect, Size};
@@ -38,6 +41,20 @@ pub enum Resize {
     Replaced,
 }
 
+/// How firm the frame's size is.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Sizing {
+    /// It will be the window's.
+    Open,
+    /// A query has given the buffer's. A swap keeps to that. Drawing does not, for programs ask when they start, or
+    /// while they are idle, and then answer a resize with one frame.
+    Told,
+    /// The app has shown that it draws for the size that it was told.
+    Kept,
+    /// Nothing changes it before the swap.
+    Fixed,
+}
+
 /// How far the app has come in the order that `EGL_KHR_partial_update` sets.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Step {
@@ -63,8 +80,11 @@ pub struct Frame {
     contents: Contents,
     /// The earliest time at which to show it.
     pub present_time: Option<i64>,
-    /// The newest viewports for which the server has been asked the window's size.
-    viewports: [Size; 4],
+    pub sizing: Sizing,
+    /// Something has been drawn to the back buffer, or its age has been asked.
+    pub has_begun_back: bool,
+    /// The front buffer has gone to the window since the last swap.
+    window_has_front: bool,
 }
 
 impl Frame {
@@ -75,7 +95,9 @@ impl Frame {
             step: Step::Begun,
             contents: Contents::Undefined,
             present_time: None,
-            viewports: Default::default(),
+            sizing: Sizing::Open,
+            has_begun_back: false,
+            window_has_front: false,
         }
     }
 
@@ -93,6 +115,7 @@ impl Frame {
     }
 
     pub fn query_age(&mut self) -> i32 {
+        self.has_begun_back = true;
         if self.step == Step::Begun {
             self.step = Step::AgeQueried;
         }
@@ -115,13 +138,16 @@ impl Frame {
         }
     }
 
-    pub fn has_asked_for(&self, viewport: Size) -> bool {
-        self.viewports.contains(&viewport)
+    pub fn holds_its_size(&self) -> bool {
+        matches!(self.sizing, Sizing::Kept | Sizing::Fixed)
     }
 
-    pub fn note_asked_for(&mut self, viewport: Size) {
-        self.viewports.rotate_right(1);
-        self.viewports[0] = viewport;
+    /// Showing the front buffer ends the frame of an app that draws nowhere else.
+    pub fn note_front_shown(&mut self) {
+        self.window_has_front = true;
+        if !self.has_begun_back {
+            self.sizing = Sizing::Open;
+        }
     }
 
     pub fn note_resize(&mut self) {
@@ -130,7 +156,7 @@ impl Frame {
 
     /// What the window lacks. `rects` are what the app says has changed, and none at all means everything.
     pub fn damage(&self, rects: &[[i32; 4]], size: Size) -> Damage {
-        if rects.is_empty() || self.contents == Contents::Resized {
+        if rects.is_empty() || self.contents == Contents::Resized || self.window_has_front {
             return Damage::whole(size);
         }
         rects.iter().map(|&rect| Rect::from_egl(rect, size)).collect()

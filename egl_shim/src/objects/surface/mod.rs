@@ -3,6 +3,7 @@
 pub mod capture;
 pub mod create;
 pub mod frame;
+pub mod front;
 mod in_use;
 pub mod metadata;
 pub mod options;

@@ -1,6 +1,7 @@
 //! A surface, and all of it that changes.
 
 use super::frame::{Frame, RenderBuffer};
+use super::front::Front;
 use super::metadata::Metadata;
 use super::options::{Kind, Options};
 use super::pixmap::PixmapLink;
@@ -10,7 +11,7 @@ use crate::base::handles::new_handle;
 use crate::objects::claim::Claim;
 use crate::objects::session::Session;
 use config_gen::{Channels, Config, Size};
-use gl_host::{Framebuffer, FramebufferOptions};
+use gl_host::{Framebuffer, FramebufferOptions, Role, Selected};
 use khronos::{SurfaceHandle, egl};
 use parking_lot::{Mutex, MutexGuard};
 use std::sync::Arc;
@@ -31,6 +32,7 @@ pub struct State {
     pub link: Link,
     pub frame: Frame,
     pub buffer: Framebuffer,
+    pub front: Option<Front>,
     /// The texture that a pbuffer is bound to.
     pub texture: Option<u32>,
     pub mipmap_level: i32,
@@ -75,11 +77,13 @@ impl Surface {
             srgb: options.color_space.gl_encodes && channels.is_8_bit(),
             protection: options.protection,
             texture_format: options.texture_format,
+            role: if kind == Kind::Window { Role::Back } else { Role::Offscreen },
         };
         let state = State {
             link: Link::Nowhere,
             frame: Frame::first(RenderBuffer::Back),
             buffer: Framebuffer::new(&session.host, buffer_options, size)?,
+            front: None,
             texture: None,
             mipmap_level: 0,
             swap_behavior: egl::BUFFER_DESTROYED,
@@ -117,6 +121,14 @@ impl State {
         match &mut self.link {
             Link::Window(window) => Some(window),
             _ => None,
+        }
+    }
+
+    /// Where a context's calls go, given what it has selected.
+    pub fn buffer_for(&self, selected: impl FnOnce() -> Selected) -> &Framebuffer {
+        match &self.front {
+            Some(front) if selected() == Selected::Front => &front.buffer,
+            _ => &self.buffer,
         }
     }
 

@@ -29,7 +29,7 @@ pub struct WindowLink {
 impl WindowLink {
     pub fn has_front_buffer(&self, config: &Config) -> bool {
         config.supports(egl::MUTABLE_RENDER_BUFFER_BIT_KHR)
-            && self.presenter.opened().is_none_or(|(_, modes)| modes.intersects(PresentModes::SHARED))
+            && self.presenter.opened().is_none_or(|opened| opened.modes.intersects(PresentModes::SHARED))
     }
 
     /// Where there is no front buffer to draw to, the request for one is only a hint.

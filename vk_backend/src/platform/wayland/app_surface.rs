@@ -4,7 +4,7 @@
 //! wayland-sys, with wayland-client's descriptions of the protocol.
 
 use super::display::Display;
-use std::os::fd::RawFd;
+use crate::base::socket::is_readable_within;
 use std::ptr::null;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -20,14 +20,10 @@ pub(super) struct AppSurface {
     queue: *mut wl_event_queue,
     /// Stands for the surface, and has the events of what it makes come to our queue.
     wrapper: *mut wl_proxy,
-    pending: Option<Callback>,
+    /// The `wl_callback`.
+    pending: Option<*mut wl_proxy>,
     /// The listener of the pending callback sets it.
     is_done: Box<AtomicBool>,
-}
-
-struct Callback {
-    proxy: *mut wl_proxy,
-    since: Instant,
 }
 
 // SAFETY: libwayland's objects can be used from any thread, and these are used by one at a time.
@@ -55,9 +51,8 @@ impl AppSurface {
         }
     }
 
-    /// How long the pending callback has been waited for.
-    pub fn pending_for(&self) -> Option<Duration> {
-        self.pending.as_ref().map(|callback| callback.since.elapsed())
+    pub fn awaits_callback(&self) -> bool {
+        self.pending.is_some()
     }
 
     /// Asks to be told when the next commit is shown, unless an earlier one is still awaited.
@@ -82,16 +77,17 @@ impl AppSurface {
             let proxy = construct(self.wrapper, opcode, &mut new_id, &wl_callback_interface, 1);
             if !proxy.is_null() {
                 (client.wl_proxy_add_listener)(proxy, listener, is_done);
-                self.pending = Some(Callback { proxy, since: Instant::now() });
+                self.pending = Some(proxy);
             }
         }
     }
 
-    /// Waits for the pending callback. It stays pending if it does not come in time.
+    /// Waits for the pending callback. It stays pending if it does not come in time. The socket is read at least once.
     pub fn wait_for_callback(&mut self, patience: Duration) {
         let client = self.display.client;
         let display = self.display.raw();
         let deadline = Instant::now() + patience;
+        let mut has_looked = false;
         // SAFETY: the display and queue are live, and each prepared read is either made or cancelled.
         unsafe {
             while self.pending.is_some()
@@ -100,9 +96,10 @@ impl AppSurface {
                 let left = deadline.saturating_duration_since(Instant::now());
                 if self.is_done.swap(false, Ordering::Relaxed) {
                     self.forget_callback();
-                } else if left.is_zero() {
+                } else if left.is_zero() && has_looked {
                     return;
                 } else if (client.wl_display_prepare_read_queue)(display, self.queue) == 0 {
+                    has_looked = true;
                     (client.wl_display_flush)(display);
                     if !is_readable_within(left, (client.wl_display_get_fd)(display)) {
                         (client.wl_display_cancel_read)(display);
@@ -117,7 +114,7 @@ impl AppSurface {
     fn forget_callback(&mut self) {
         if let Some(callback) = self.pending.take() {
             // SAFETY: the proxy is ours.
-            unsafe { (self.display.client.wl_proxy_destroy)(callback.proxy) };
+            unsafe { (self.display.client.wl_proxy_destroy)(callback) };
         }
     }
 
@@ -162,10 +159,4 @@ impl Drop for AppSurface {
             }
         }
     }
-}
-
-fn is_readable_within(patience: Duration, socket: RawFd) -> bool {
-    let mut request = libc::pollfd { fd: socket, events: libc::POLLIN, revents: 0 };
-    // SAFETY: there is one request.
-    unsafe { libc::poll(&mut request, 1, patience.as_millis() as i32 + 1) > 0 }
 }

@@ -20,9 +20,6 @@ use std::time::Duration;
 /// The longest wait for a frame callback. A hidden window gets none, and so runs at ten frames a second.
 const FRAME_PATIENCE: Duration = Duration::from_millis(100);
 
-/// A window that has had no callback for this long is hidden, and is slowed down even at interval 0.
-const HIDDEN_AFTER: Duration = Duration::from_millis(500);
-
 /// `struct wl_egl_window` of wayland-egl-backend.h, from version 3 on. Crates know it only as an opaque type.
 #[repr(C)]
 #[derive(Clone, Copy)]
@@ -166,16 +163,13 @@ impl Window for WaylandWindow {
 
     fn before_present(&self, hold: Hold) -> LastFrame {
         let mut surface = self.surface.lock();
-        if hold == Hold::UntilLastFrameIsShown
-            || surface.pending_for().is_some_and(|time| time > HIDDEN_AFTER)
-        {
-            surface.wait_for_callback(FRAME_PATIENCE);
+        match hold {
+            Hold::No => {}
+            Hold::OnlyToLook => surface.wait_for_callback(Duration::ZERO),
+            Hold::UntilLastFrameIsShown => surface.wait_for_callback(FRAME_PATIENCE),
         }
-        let last_frame = if surface.pending_for().is_some() {
-            LastFrame::NotShownYet
-        } else {
-            LastFrame::ShownAsFarAsKnown
-        };
+        let last_frame =
+            if surface.awaits_callback() { LastFrame::NotShownYet } else { LastFrame::ShownAsFarAsKnown };
         surface.request_callback();
         if let Some(state) = &mut *self.state.lock()
             && state.offset != [0; 2]

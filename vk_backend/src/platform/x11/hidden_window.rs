@@ -1,13 +1,12 @@
 //! The window under a probe surface. It is never mapped, and goes before `eglInitialize` returns.
 
-use super::link::{Link, is_broken};
+use super::link::{Borrowed, Link, is_broken};
 use super::screen::Visual;
 use x11rb::connection::Connection;
 use x11rb::protocol::xproto::{self, ColormapAlloc, ConnectionExt, CreateWindowAux, WindowClass};
-use x11rb::xcb_ffi::XCBConnection;
 
 pub(super) struct HiddenWindow {
-    connection: XCBConnection,
+    connection: Borrowed,
     pub id: xproto::Window,
     colormap: xproto::Colormap,
 }

@@ -1,8 +1,10 @@
 //! The way to an X server: the app's connection, or one that we opened.
 
 use super::xlib::XlibDisplay;
+use crate::base::broken_pipe::QuietPipes;
 use khronos::{Handle, NativeDisplay};
 use std::ffi::c_void;
+use std::ops::Deref;
 use std::sync::Arc;
 use x11rb::connection::RequestConnection;
 use x11rb::xcb_ffi::{XCBConnection, load_libxcb};
@@ -31,6 +33,7 @@ impl Link {
         // x11rb panics if it is used without its library.
         load_libxcb().map_err(|error| format!("libxcb.so.1 could not be loaded: {error}"))?;
         if native.is_none() {
+            let _quiet = QuietPipes::begin();
             let Ok((connection, screen)) = XCBConnection::connect(None) else {
                 let name = std::env::var_os("DISPLAY").unwrap_or_default();
                 return Err(format!("no X server answers at DISPLAY={name:?}"));
@@ -57,11 +60,26 @@ impl Link {
     }
 
     /// For the requests of one call. None if the connection is broken.
-    pub fn connection(&self) -> Option<XCBConnection> {
+    pub fn connection(&self) -> Option<Borrowed> {
+        let _quiet = QuietPipes::begin();
         const CLOSE_ON_DROP: bool = false;
         // SAFETY: the connection is open, and no caller keeps this beyond the app's call.
         let connection = unsafe { XCBConnection::from_raw_xcb_connection(self.raw(), CLOSE_ON_DROP) }.ok()?;
-        if is_broken(&connection) { None } else { Some(connection) }
+        if is_broken(&connection) { None } else { Some(Borrowed { connection, _quiet }) }
+    }
+}
+
+/// A link's connection, on which a write to a dead server only fails.
+pub(super) struct Borrowed {
+    connection: XCBConnection,
+    _quiet: QuietPipes,
+}
+
+impl Deref for Borrowed {
+    type Target = XCBConnection;
+
+    fn deref(&self) -> &XCBConnection {
+        &self.connection
     }
 }
 
@@ -71,4 +89,9 @@ pub(super) fn is_broken(connection: &XCBConnection) -> bool {
 
 pub(super) fn has_extension(connection: &XCBConnection, name: &'static str) -> bool {
     matches!(connection.extension_information(name), Ok(Some(_)))
+}
+
+/// An ID has 32 bits. As on Mesa's EGL, whatever the app has left above them is ignored.
+pub(super) fn x_id(native: impl Handle) -> u32 {
+    native.bits() as u32
 }

@@ -3,13 +3,17 @@
 //! Our requests go through XCB even for an Xlib display. That needs no `XInitThreads`, and an error comes back to
 //! us rather than to a handler that ends the app.
 
-mod geometry;
 mod gpu;
 mod hidden_window;
+mod image;
 mod link;
+mod lookout;
+mod peer;
 mod pixmap;
 mod private;
+mod requests;
 mod screen;
+mod server;
 mod system;
 mod window;
 mod xlib;

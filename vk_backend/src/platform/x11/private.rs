@@ -3,20 +3,11 @@
 //! Frames go on being presented after a swap returns. On the app's own connection they would hold up its
 //! requests, and would crash if it disconnected first.
 
+use super::peer::Peer;
 use std::ffi::CString;
-use std::mem::ManuallyDrop;
-use std::os::fd::{AsRawFd, FromRawFd};
-use std::os::linux::net::SocketAddrExt;
-use std::os::unix::net::UnixStream;
+use std::os::fd::AsRawFd;
 use std::sync::{Arc, OnceLock};
 use x11rb::xcb_ffi::XCBConnection;
-
-/// The process at the other end of a local socket, and the name of the display that it serves.
-#[derive(PartialEq)]
-struct Peer {
-    process: libc::pid_t,
-    display: CString,
-}
 
 pub(super) struct PrivateConnection {
     server: Option<Peer>,
@@ -25,8 +16,9 @@ pub(super) struct PrivateConnection {
 }
 
 impl PrivateConnection {
-    pub fn beside(apps: &XCBConnection) -> Self {
-        Self { server: peer_of(apps), connection: OnceLock::new() }
+    /// `server` is none if it is remote.
+    pub fn to(server: Option<Peer>) -> Self {
+        Self { server, connection: OnceLock::new() }
     }
 
     /// None if the server is remote, or will not have us.
@@ -36,9 +28,9 @@ impl PrivateConnection {
 
     fn connect(&self) -> Option<XCBConnection> {
         let server = self.server.as_ref()?;
-        let (connection, _) = XCBConnection::connect(Some(&server.display)).ok()?;
-        // In a container, the same name can lead to another server.
-        if peer_of(&connection).as_ref() != Some(server) {
+        let name = CString::new(format!("unix/:{}", server.display)).ok()?;
+        let (connection, _) = XCBConnection::connect(Some(&name)).ok()?;
+        if !server.is_behind(connection.as_raw_fd()) {
             return None;
         }
         widen_socket(&connection);
@@ -63,24 +55,4 @@ fn widen_socket(connection: &XCBConnection) {
             size_of_val(&bytes) as _,
         )
     };
-}
-
-fn peer_of(connection: &XCBConnection) -> Option<Peer> {
-    let fd = connection.as_raw_fd();
-    if fd < 0 {
-        return None;
-    }
-    // SAFETY: the descriptor is open, and is only borrowed.
-    let address = ManuallyDrop::new(unsafe { UnixStream::from_raw_fd(fd) }).peer_addr().ok()?;
-    let path =
-        address.as_abstract_name().or_else(|| Some(address.as_pathname()?.as_os_str().as_encoded_bytes()))?;
-    let number: u32 = std::str::from_utf8(path).ok()?.rsplit_once("/.X11-unix/X")?.1.parse().ok()?;
-
-    let mut peer = libc::ucred { pid: 0, uid: 0, gid: 0 };
-    let mut length = size_of::<libc::ucred>() as libc::socklen_t;
-    // SAFETY: the call is told how much room it has.
-    let known = unsafe {
-        libc::getsockopt(fd, libc::SOL_SOCKET, libc::SO_PEERCRED, (&raw mut peer).cast(), &mut length)
-    } == 0;
-    known.then_some(Peer { process: peer.pid, display: CString::new(format!("unix/:{number}")).ok()? })
 }

@@ -1,49 +1,74 @@
 //! An X screen, and the visuals that our configs get on it.
 
-use config_gen::Visuals;
+use config_gen::{Packing, PixelFormat, Visuals};
 use x11rb::connection::Connection;
 use x11rb::protocol::xproto::{self, VisualClass};
 use x11rb::xcb_ffi::XCBConnection;
+
+/// Eight bits for each colour, and blue in the lowest.
+pub(super) const USUAL_PIXELS: PixelFormat = PixelFormat::Bgra8;
 
 #[derive(Clone, Copy)]
 pub(super) struct Visual {
     pub id: xproto::Visualid,
     pub depth: u8,
+    /// None if no format of ours has its colours where it does.
+    pub pixels: Option<PixelFormat>,
 }
 
 #[derive(Clone, Copy)]
 pub(super) struct Screen {
     pub root: xproto::Window,
-    pub opaque: Visual,
+    pub default: Visual,
+    /// These two have the usual pixels.
+    pub opaque: Option<Visual>,
     pub with_alpha: Option<Visual>,
 }
 
 impl Screen {
     pub fn find(connection: &XCBConnection, number: i32) -> Option<Self> {
         let screen = connection.setup().roots.get(usize::try_from(number).ok()?)?;
-        let root_visual = Visual { id: screen.root_visual, depth: screen.root_depth };
+        let usual = |depth| {
+            let fitting = visuals_of(screen).filter(|(visual, class)| {
+                visual.depth == depth
+                    && visual.pixels == Some(USUAL_PIXELS)
+                    && *class == VisualClass::TRUE_COLOR
+            });
+            fitting.map(|(visual, _)| visual).min_by_key(|visual| visual.id != screen.root_visual)
+        };
         Some(Self {
             root: screen.root,
-            opaque: usual_visual(screen, 24).unwrap_or(root_visual),
-            with_alpha: usual_visual(screen, 32),
+            default: find_visual(connection, screen.root_visual)?,
+            opaque: usual(24),
+            with_alpha: usual(32),
         })
     }
 
+    pub fn is_usual(self) -> bool {
+        self.default.pixels == Some(USUAL_PIXELS)
+    }
+
     pub fn visuals(self) -> Visuals {
+        let unusual_pixels = self.default.pixels.filter(|_| !self.is_usual());
         Visuals {
             kind: u8::from(VisualClass::TRUE_COLOR).into(),
-            opaque: self.opaque.id as i32,
+            opaque: self.opaque.map(|visual| visual.id as i32),
             with_alpha: self.with_alpha.map(|visual| visual.id as i32),
+            unusual: unusual_pixels.map(|pixels| (self.default.id as i32, pixels)),
         }
     }
 }
 
-/// A visual with eight bits for each colour and blue in the lowest. The root window's comes first.
-fn usual_visual(screen: &xproto::Screen, depth: u8) -> Option<Visual> {
-    let depths = screen.allowed_depths.iter().filter(|allowed| allowed.depth == depth);
-    let visuals = depths.flat_map(|allowed| &allowed.visuals);
-    let usual =
-        visuals.filter(|visual| visual.class == VisualClass::TRUE_COLOR && visual.red_mask == 0xFF_0000);
-    let best = usual.min_by_key(|visual| visual.visual_id != screen.root_visual)?;
-    Some(Visual { id: best.visual_id, depth })
+pub(super) fn find_visual(connection: &XCBConnection, id: xproto::Visualid) -> Option<Visual> {
+    let mut visuals = connection.setup().roots.iter().flat_map(visuals_of);
+    visuals.find(|(visual, _)| visual.id == id).map(|(visual, _)| visual)
+}
+
+fn visuals_of(screen: &xproto::Screen) -> impl Iterator<Item = (Visual, VisualClass)> {
+    screen.allowed_depths.iter().flat_map(|allowed| {
+        allowed.visuals.iter().map(|visual| {
+            let pixels = Packing::format_with([visual.red_mask, visual.green_mask, visual.blue_mask]);
+            (Visual { id: visual.visual_id, depth: allowed.depth, pixels }, visual.class)
+        })
+    })
 }

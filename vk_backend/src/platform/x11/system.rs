@@ -1,23 +1,24 @@
 //! One screen of an X server, as a window system.
 
-use super::geometry::geometry_of;
 use super::gpu::servers_gpu;
 use super::hidden_window::HiddenWindow;
 use super::link::{Client, Link};
+use super::peer::Peer;
 use super::pixmap::{X11Pixmap, no_pixmap};
-use super::private::PrivateConnection;
-use super::screen::{Screen, Visual};
-use super::window::{Server, X11Window, create_surface};
+use super::requests::geometry_of;
+use super::screen::{Screen, USUAL_PIXELS, Visual};
+use super::server::Server;
+use super::window::{X11Window, create_surface};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::platform::system::{Probe, WindowRequest, WindowSystem};
-use crate::platform::window::{Pixmap, Window};
+use crate::platform::window::{Pixmap, Swapchains, Window};
 use crate::vulkan::adapter::Adapter;
 use crate::vulkan::instance::Instance;
 use ash::khr;
-use config_gen::{Gpu, ServerGpu, Visuals};
+use config_gen::{Gpu, ServerGpu, SurfaceFormat, SurfaceSpace, Visuals};
 use khronos::{NativeDisplay, NativePixmap};
-use parking_lot::Mutex;
 use std::ffi::CStr;
+use std::os::fd::AsRawFd;
 use std::sync::Arc;
 
 pub struct X11 {
@@ -50,7 +51,7 @@ impl X11 {
         let Some(screen) = Screen::find(&connection, number) else {
             return Err(Unavailable::Screen(format!("the X server has no screen {number}")));
         };
-        let server = Server { link, private: PrivateConnection::beside(&connection), turn: Mutex::new(()) };
+        let server = Server::new(link, Peer::of(connection.as_raw_fd()));
         Ok(Self { server: Arc::new(server), screen })
     }
 
@@ -63,11 +64,18 @@ impl X11 {
         // SAFETY: the surface is new.
         Ok(unsafe { Probe::new(instance, adapter, surface, window) })
     }
-}
 
-/// Mesa 22's lavapipe sends every image with a depth of 24, which a 32-bit window refuses.
-fn draws_only_depth_24(adapter: &Adapter) -> bool {
-    adapter.is_cpu() && matches!(adapter.mesa, Some(..23))
+    /// Software drivers send four bytes for each pixel, whatever the window has, and Mesa 22's lavapipe says that
+    /// they have a depth of 24. On a screen that is not the usual one, Mesa lists its format for every window.
+    fn swapchains_of(&self, adapter: &Adapter, visual: Visual) -> Swapchains {
+        let draws_only_depth_24 = adapter.is_cpu() && matches!(adapter.mesa, Some(..23));
+        match visual.pixels {
+            _ if draws_only_depth_24 && visual.depth != 24 => Swapchains::None,
+            Some(USUAL_PIXELS) if self.screen.is_usual() => Swapchains::Any,
+            Some(pixels) if pixels.bytes_per_pixel() == 4 || !adapter.is_cpu() => Swapchains::Only(pixels),
+            _ => Swapchains::None,
+        }
+    }
 }
 
 impl WindowSystem for X11 {
@@ -88,17 +96,33 @@ impl WindowSystem for X11 {
     }
 
     fn probe(&self, instance: &Arc<Instance>, adapter: &Adapter) -> Result<Probe> {
-        self.probe_visual(instance, adapter, self.screen.opaque)
+        self.probe_visual(instance, adapter, self.screen.default)
     }
 
     /// The answer depends on the window's visual, so it takes a probe of its own.
     fn blends(&self, instance: &Arc<Instance>, adapter: &Adapter, _: &Probe) -> Result<bool> {
-        match self.screen.with_alpha {
-            Some(visual) if !draws_only_depth_24(adapter) => {
-                self.probe_visual(instance, adapter, visual)?.blends()
-            }
-            _ => Ok(false),
+        let Some(visual) = self.screen.with_alpha else { return Ok(false) };
+        // SwiftShader says that it is opaque, and sends the alpha all the same.
+        if adapter.is_swiftshader() || self.swapchains_of(adapter, visual) == Swapchains::None {
+            return Ok(true);
         }
+        self.probe_visual(instance, adapter, visual)?.blends()
+    }
+
+    /// It is the window's visual that decides.
+    fn always_blends(&self) -> bool {
+        self.screen.with_alpha.is_some()
+    }
+
+    /// On a screen that is not the usual one, they are those of its visuals. Where no swapchain has one, frames are
+    /// put into the window without Vulkan.
+    fn formats(&self, listed: Vec<SurfaceFormat>) -> Vec<SurfaceFormat> {
+        if self.screen.is_usual() {
+            return listed;
+        }
+        let visuals = [Some(self.screen.default), self.screen.opaque, self.screen.with_alpha];
+        let format = |pixels| SurfaceFormat { pixels, encodes: false, space: SurfaceSpace::SrgbNonlinear };
+        visuals.into_iter().filter_map(|visual| visual?.pixels).map(format).collect()
     }
 
     fn visuals(&self) -> Option<Visuals> {
@@ -111,14 +135,12 @@ impl WindowSystem for X11 {
         adapter: &Adapter,
         request: WindowRequest,
     ) -> Result<Arc<dyn Window>> {
-        let Some(window) = X11Window::find(&self.server, request.native) else {
+        let Some(window) =
+            X11Window::find(&self.server, request.native, |visual| self.swapchains_of(adapter, visual))
+        else {
             let cause = format!("{:#x} is not an X window that can be drawn to", request.native);
             return Err(Error::new(ErrorKind::BadWindow, cause));
         };
-        if window.depth == 32 && draws_only_depth_24(adapter) {
-            let cause = "Mesa 22's lavapipe cannot draw to a window of depth 32; use the config's visual";
-            return Err(Error::new(ErrorKind::Mismatch, cause));
-        }
         Ok(Arc::new(window))
     }
 

@@ -1,39 +1,29 @@
 //! The app's X window.
 
-use super::geometry::geometry_of;
-use super::link::{Link, has_extension};
-use super::private::PrivateConnection;
+use super::image::Image;
+use super::link::{Link, has_extension, x_id};
+use super::requests::geometry_of;
+use super::screen::{Visual, find_visual};
+use super::server::Server;
 use crate::base::error::{Error, ErrorKind, FromCall, Result};
 use crate::choice::{Blending, Tearing};
-use crate::platform::window::Window;
+use crate::platform::window::{Reach, Swapchains, Window};
 use crate::vulkan::instance::Instance;
 use ash::{khr, vk};
-use config_gen::Size;
+use config_gen::{PixelFormat, Size};
 use khronos::{Handle, NativeDisplay, NativeWindow};
-use parking_lot::Mutex;
 use std::ffi::c_void;
 use std::sync::Arc;
-use std::time::Duration;
 use x11rb::connection::Connection;
 use x11rb::protocol::xproto::{self, ConnectionExt, WindowClass};
-
-/// How long a thread waits for its turn to ask a window's size, before it asks out of turn.
-const TURN_PATIENCE: Duration = Duration::from_secs(1);
-
-/// What all the windows of one display share.
-pub(super) struct Server {
-    pub link: Link,
-    pub private: PrivateConnection,
-    /// Swapping threads take turns to ask. libxcb can spin for ever if the server dies while two await replies.
-    pub turn: Mutex<()>,
-}
 
 pub(super) struct X11Window {
     server: Arc<Server>,
     /// The app's XCB connection, for the present thread to use if there is no private one.
     apps_connection: NativeDisplay,
     id: xproto::Window,
-    pub depth: u8,
+    visual: Visual,
+    swapchains: Swapchains,
     has_dri3: bool,
     is_xwayland: bool,
 }
@@ -52,20 +42,31 @@ pub(super) fn create_surface(
 
 impl X11Window {
     /// None unless it is a window that has pixels.
-    pub fn find(server: &Arc<Server>, native: NativeWindow) -> Option<Self> {
-        let id = u32::try_from(native.bits()).ok()?;
+    pub fn find(
+        server: &Arc<Server>,
+        native: NativeWindow,
+        swapchains_of: impl Fn(Visual) -> Swapchains,
+    ) -> Option<Self> {
+        let id = x_id(native);
         let connection = server.link.connection()?;
-        if connection.get_window_attributes(id).ok()?.reply().ok()?.class != WindowClass::INPUT_OUTPUT {
+        let attributes = connection.get_window_attributes(id).ok()?.reply().ok()?;
+        if attributes.class != WindowClass::INPUT_OUTPUT {
             return None;
         }
+        let visual = find_visual(&connection, attributes.visual)?;
         Some(Self {
             server: server.clone(),
             apps_connection: NativeDisplay::from_pointer(server.link.raw()),
             id,
-            depth: geometry_of(&server.link, id)?.depth,
+            visual,
+            swapchains: swapchains_of(visual),
             has_dri3: has_extension(&connection, "DRI3"),
             is_xwayland: has_extension(&connection, "XWAYLAND"),
         })
+    }
+
+    fn gone(&self) -> Error {
+        Error::new(ErrorKind::BadWindow, format!("X window {:#x} is gone", self.id))
     }
 }
 
@@ -78,13 +79,26 @@ impl Window for X11Window {
         create_surface(instance, connection, self.id)
     }
 
-    /// Asked on the app's connection, so that the answer follows the app's own requests.
     fn size(&self) -> Result<Size> {
-        let _turn = self.server.turn.try_lock_for(TURN_PATIENCE);
-        match geometry_of(&self.server.link, self.id) {
-            Some(geometry) => Ok(geometry.size),
-            None => Err(Error::new(ErrorKind::BadWindow, format!("X window {:#x} is gone", self.id))),
-        }
+        Ok(self.server.geometry_of(self.id).ok_or_else(|| self.gone())?.size)
+    }
+
+    fn catch_up(&self) -> Result<Reach> {
+        let reach = self.server.catch_up(self.id).ok_or_else(|| self.gone())?;
+        Ok(if self.shares_connection() { Reach::Everyone } else { reach })
+    }
+
+    fn swapchains(&self) -> Swapchains {
+        self.swapchains
+    }
+
+    fn pixels(&self) -> Option<PixelFormat> {
+        self.visual.pixels
+    }
+
+    fn put(&self, size: Size, frame: &[u8]) -> Result<()> {
+        let image = Image { size, depth: self.visual.depth, bytes: frame };
+        image.put(&self.server.link, self.id).ok_or_else(|| self.gone())
     }
 
     fn size_is_remote(&self) -> bool {
@@ -92,7 +106,7 @@ impl Window for X11Window {
     }
 
     fn blending(&self) -> Blending {
-        if self.depth == 32 { Blending::Always } else { Blending::AsSwapchainSays }
+        if self.visual.depth == 32 { Blending::Always } else { Blending::AsSwapchainSays }
     }
 
     /// Xwayland passes the wish to tear on to its compositor.

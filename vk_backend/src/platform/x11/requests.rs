@@ -1,9 +1,10 @@
-//! Asks the size of a window or pixmap.
+//! The requests that every frame makes.
 //!
-//! Each swap asks, and a steady frame allocates nothing. x11rb allocates for every request, so this one goes to
-//! libxcb directly, and x11rb only reads the reply.
+//! A steady frame allocates nothing. x11rb allocates for every request, so these go to libxcb directly, and x11rb
+//! only reads the reply.
 
 use super::link::Link;
+use crate::base::broken_pipe::QuietPipes;
 use crate::base::library::library;
 use config_gen::Size;
 use std::ffi::c_void;
@@ -11,33 +12,46 @@ use std::ptr::null_mut;
 use x11rb::protocol::xproto::{Drawable, GetGeometryReply};
 use x11rb::x11_utils::TryParse;
 
-type Cookie = u32;
+/// A request's number on its connection.
+pub(super) type Cookie = u32;
 type Reply = [u8; 32];
 
 library!(Xcb = "libxcb.so.1" {
     fn xcb_get_geometry(*mut c_void, Drawable) -> Cookie;
     fn xcb_get_geometry_reply(*mut c_void, Cookie, *mut *mut c_void) -> *mut Reply;
+    fn xcb_no_operation(*mut c_void) -> Cookie;
 });
 
 pub(super) struct Geometry {
     pub size: Size,
     pub depth: u8,
+    pub request: Cookie,
 }
 
 /// None if there is no such drawable, or the connection is broken.
 pub(super) fn geometry_of(link: &Link, drawable: Drawable) -> Option<Geometry> {
     let xcb = Xcb::get().ok()?;
+    let _quiet = QuietPipes::begin();
     let connection = link.raw();
     let mut error = null_mut();
     // SAFETY: the connection is open. XCB mallocs a whole reply or an error, and both are ours to free.
-    let bytes = unsafe {
+    let (request, bytes) = unsafe {
         let cookie = (xcb.xcb_get_geometry)(connection, drawable);
         let reply = (xcb.xcb_get_geometry_reply)(connection, cookie, &mut error);
         let bytes = reply.as_ref().copied();
         libc::free(reply.cast());
         libc::free(error);
-        bytes?
+        (cookie, bytes?)
     };
     let (reply, _) = GetGeometryReply::try_parse(&bytes).ok()?;
-    Some(Geometry { size: Size::new(reply.width.into(), reply.height.into()), depth: reply.depth })
+    Some(Geometry { size: Size::new(reply.width.into(), reply.height.into()), depth: reply.depth, request })
+}
+
+/// Uses up the connection's next request number, with no wait for the server.
+pub(super) fn next_request(link: &Link) -> Option<Cookie> {
+    let xcb = Xcb::get().ok()?;
+    // Xlib sends what it has buffered first.
+    let _quiet = QuietPipes::begin();
+    // SAFETY: the connection is open.
+    Some(unsafe { (xcb.xcb_no_operation)(link.raw()) })
 }

@@ -1,0 +1,43 @@
+//! Which of the window system's visuals a window config gets. A config with two is listed twice.
+
+use crate::facts::capabilities::Visuals;
+use crate::facts::format::{Channels, PixelFormat};
+
+/// The two values of `EGL_CONFIG_SELECT_GROUP_EXT`. `eglChooseConfig` sorts by it before all else.
+pub(super) const FIRST_GROUP: i32 = 0;
+const SECOND_GROUP: i32 = 1;
+
+/// When a window whose config has alpha blends with what is behind it.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Translucency {
+    Never,
+    /// Only if the app picks the visual for it. Most that ask for alpha want it only to draw with.
+    IfAppAsks,
+    Always,
+}
+
+/// The visuals for a config that is presented as `pixels`, each with its group.
+pub(super) fn of_config(
+    visuals: Visuals,
+    channels: Channels,
+    pixels: PixelFormat,
+    translucency: Translucency,
+) -> Vec<(i32, i32)> {
+    if let Some((visual, its_pixels)) = visuals.unusual
+        && its_pixels == pixels
+    {
+        return vec![(visual, FIRST_GROUP)];
+    }
+    let has_alpha = channels.alpha > 0;
+    match (visuals.opaque, visuals.with_alpha) {
+        (_, Some(blending)) if has_alpha && translucency == Translucency::Always => {
+            vec![(blending, FIRST_GROUP)]
+        }
+        (Some(opaque), Some(blending)) if has_alpha && translucency == Translucency::IfAppAsks => {
+            vec![(opaque, FIRST_GROUP), (blending, SECOND_GROUP)]
+        }
+        (Some(opaque), _) => vec![(opaque, FIRST_GROUP)],
+        (None, Some(blending)) => vec![(blending, if has_alpha { SECOND_GROUP } else { FIRST_GROUP })],
+        (None, None) => Vec::new(),
+    }
+}

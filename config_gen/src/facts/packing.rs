@@ -1,0 +1,78 @@
+//! Where a pixel format that is one integer has its channels, and how to pack such a pixel anew.
+
+use super::format::PixelFormat;
+use super::geometry::Size;
+
+/// The masks of red, green, blue and alpha in a pixel.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Packing {
+    masks: [u32; 4],
+    bytes: usize,
+}
+
+impl Packing {
+    /// None for a format of floats.
+    pub fn of(format: PixelFormat) -> Option<Self> {
+        let masks = match format {
+            PixelFormat::Bgra8 => [0xFF_0000, 0xFF00, 0xFF, 0xFF00_0000],
+            PixelFormat::Rgba8 => [0xFF, 0xFF00, 0xFF_0000, 0xFF00_0000],
+            PixelFormat::Rgb565 => [0xF800, 0x7E0, 0x1F, 0],
+            PixelFormat::Rgb10A2 => [0x3FF, 0xF_FC00, 0x3FF0_0000, 0xC000_0000],
+            PixelFormat::Bgr10A2 => [0x3FF0_0000, 0xF_FC00, 0x3FF, 0xC000_0000],
+            PixelFormat::Rgba16F | PixelFormat::Rgba32F => return None,
+        };
+        Some(Self { masks, bytes: format.bytes_per_pixel() })
+    }
+
+    /// The format that has red, green and blue under these masks.
+    pub fn format_with(colors: [u32; 3]) -> Option<PixelFormat> {
+        let has_them =
+            |format: &PixelFormat| Self::of(*format).is_some_and(|packing| packing.masks[..3] == colors);
+        PixelFormat::ALL.into_iter().find(has_them)
+    }
+
+    /// The same pixels, read as opaque.
+    pub fn without_alpha(self) -> Self {
+        let [red, green, blue, _] = self.masks;
+        Self { masks: [red, green, blue, 0], ..self }
+    }
+
+    /// Packs a frame anew, with each row padded to four bytes. `rows` come top row first.
+    pub fn repack<'a>(self, rows: impl Iterator<Item = &'a [u8]>, size: Size, to: Self) -> Vec<u8> {
+        let mut frame = Vec::with_capacity(to.padded_row(size.width) * size.height as usize);
+        for row in rows {
+            if self == to {
+                frame.extend_from_slice(row);
+            } else {
+                for pixel in row.chunks_exact(self.bytes) {
+                    let mut word = [0; 4];
+                    word[..self.bytes].copy_from_slice(pixel);
+                    let packed = self.repack_pixel(u32::from_le_bytes(word), to);
+                    frame.extend_from_slice(&packed.to_le_bytes()[..to.bytes]);
+                }
+            }
+            frame.resize(frame.len().next_multiple_of(4), 0);
+        }
+        frame
+    }
+
+    fn padded_row(self, width: u32) -> usize {
+        (width as usize * self.bytes).next_multiple_of(4)
+    }
+
+    /// Each channel becomes the nearest value. One that the pixel lacks is full.
+    fn repack_pixel(self, pixel: u32, to: Self) -> u32 {
+        let mut packed = 0;
+        for (from_mask, to_mask) in self.masks.into_iter().zip(to.masks) {
+            if from_mask == 0 {
+                packed |= to_mask;
+            } else if to_mask != 0 {
+                let from_most = from_mask >> from_mask.trailing_zeros();
+                let to_most = to_mask >> to_mask.trailing_zeros();
+                let value = (pixel & from_mask) >> from_mask.trailing_zeros();
+                packed |= ((value * to_most + from_most / 2) / from_most) << to_mask.trailing_zeros();
+            }
+        }
+        packed
+    }
+}

@@ -1,0 +1,36 @@
+//! What has to happen before a call draws to framebuffer 0 or reads it, for the first time since something changed.
+
+use super::{front, resize};
+use crate::base::error::Result;
+use crate::objects::current::Current;
+use crate::objects::watch::{Use, Watch};
+use gl_host::{DefaultFramebuffer, Side};
+
+pub fn before_use(
+    current: &Current,
+    framebuffer: DefaultFramebuffer,
+    side: Side,
+    watch: &Watch,
+) -> Result<()> {
+    watch.end(side.into());
+    let Some(surface) = current.surface(side) else { return Ok(()) };
+    let mut has_copies = false;
+    if let Some(mut state) = surface.lock_if_linked()
+        && state.window().is_some()
+    {
+        resize::fix_size(surface, &mut state)?;
+        front::before_use(current, surface, &mut state, side)?;
+        has_copies = state.front.is_some();
+    }
+    if framebuffer.has_own_samples() {
+        has_copies = true;
+        if side == Side::Read {
+            framebuffer.resolve();
+        }
+    }
+    // Where some pixels are kept twice, drawing outdates one copy, and reading has to bring it up to date.
+    if has_copies {
+        watch.start(if side == Side::Draw { Use::Read } else { Use::Draw });
+    }
+    Ok(())
+}

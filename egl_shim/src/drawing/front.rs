@@ -1,0 +1,52 @@
+//! Desktop GL's front buffer: making it when the app first uses it, showing it at a flush, and dropping it at a swap.
+
+use crate::base::error::Result;
+use crate::objects::current::Current;
+use crate::objects::surface::capture::Care;
+use crate::objects::surface::frame::RenderBuffer;
+use crate::objects::surface::front::Front;
+use crate::objects::surface::state::{Link, State, Surface};
+use crate::objects::thread;
+use crate::objects::watch::Watch;
+use config_gen::Damage;
+use gl_host::{Selected, Side};
+use vk_backend::{FrameOptions, Pacing};
+
+pub(super) fn before_use(current: &Current, surface: &Surface, state: &mut State, side: Side) -> Result<()> {
+    let Link::Window(window) = &mut state.link else { return Ok(()) };
+    // In `EGL_KHR_mutable_render_buffer`'s single-buffer mode, both names mean the one buffer.
+    if state.frame.render_buffer() == RenderBuffer::Front {
+        return Ok(());
+    }
+    let selected = current.context.host.selection(side);
+    if side == Side::Draw && matches!(selected, Selected::Back | Selected::Nothing) {
+        state.frame.has_begun_back = true;
+    }
+    if state.front.is_none() && matches!(selected, Selected::Front | Selected::FrontAndBack) {
+        state.front = Some(Front::new(window.capture.last_frame(&state.buffer, &mut window.presenter)?));
+    }
+    let Some(front) = &mut state.front else { return Ok(()) };
+    front.before_use(&state.buffer, side, selected)?;
+    current.follow_buffer(surface, state)
+}
+
+/// Sends the front buffer to the window, if it has been drawn to. Such drawing does not wait for a refresh.
+pub(super) fn show(state: &mut State) -> Result<()> {
+    let (Link::Window(window), Some(front)) = (&mut state.link, &mut state.front) else { return Ok(()) };
+    let Some(buffer) = front.take_news(&state.buffer)? else { return Ok(()) };
+    thread::watch(Watch::start_frame);
+    state.frame.note_front_shown();
+    let options = FrameOptions {
+        pacing: Pacing::Interval(0),
+        metadata: state.metadata.for_vulkan(),
+        ..FrameOptions::default()
+    };
+    window.capture.present(buffer, &mut window.presenter, Damage::whole(buffer.size()), options, Care::Usual)
+}
+
+/// For a swap, after which the back buffer's frame is the front one.
+pub(super) fn discard(current: &Current, surface: &Surface, state: &mut State) -> Result<()> {
+    let Some(front) = state.front.take() else { return Ok(()) };
+    current.follow_buffer(surface, state)?;
+    front.hand_depths_to(&state.buffer)
+}

@@ -1,0 +1,167 @@
+//! The GL calls that ask about framebuffer 0. They answer as for a window, though the host has a pbuffer or a view.
+
+use super::context::in_host;
+use super::state::without_views;
+use crate::objects::surface::frame::RenderBuffer;
+use crate::objects::surface::state::Surface;
+use crate::objects::thread;
+use gl_host::{Api, DefaultFramebuffer, Side};
+use khronos::gl;
+use std::sync::Arc;
+
+pub(super) fn wrapper(name: &[u8]) -> Option<*const ()> {
+    Some(match name {
+        b"glGetBooleanv" => get_booleans as _,
+        b"glGetDoublev" => get_doubles as _,
+        b"glGetFloatv" => get_floats as _,
+        b"glGetInteger64v" => get_wide_integers as _,
+        b"glGetIntegerv" => get_integers as _,
+        b"glGetFramebufferAttachmentParameteriv" => get_attachment_parameter as _,
+        b"glGetFramebufferParameteriv" => get_parameter as _,
+        b"glGetNamedFramebufferAttachmentParameteriv" => get_named_attachment_parameter as _,
+        b"glGetNamedFramebufferParameteriv" => get_named_parameter as _,
+        b"glIsFramebuffer" => is_framebuffer as _,
+        _ => return None,
+    })
+}
+
+fn is_zero_bound(side: Side) -> bool {
+    DefaultFramebuffer::current().is_some_and(|framebuffer| framebuffer.is_bound(side))
+}
+
+/// The view that is bound on one side, if one is.
+fn bound_view(side: Side) -> Option<u32> {
+    let framebuffer = DefaultFramebuffer::current()?;
+    Some(framebuffer.name(side)).filter(|&name| name != 0 && framebuffer.is_bound(side))
+}
+
+/// Whether a view is bound for a surface that has no alpha. Its samples may have some all the same.
+fn has_view_without_alpha(side: Side) -> bool {
+    let has_no_alpha = |surface: &Arc<Surface>| surface.channels.alpha == 0;
+    bound_view(side).is_some()
+        && thread::current().is_some_and(|current| current.surface(side).is_some_and(has_no_alpha))
+}
+
+/// Only desktop GL can ask.
+fn is_double_buffered(side: Side) -> bool {
+    let Some(current) = thread::current().filter(|current| current.context.api == Api::Desktop) else {
+        return false;
+    };
+    let Some(mut state) = current.surface(side).and_then(|surface| surface.lock_if_linked()) else {
+        return false;
+    };
+    state.window().is_some() && state.frame.render_buffer() == RenderBuffer::Back
+}
+
+/// Any of the `glGet*v`. `ask` asks the host.
+///
+/// # Safety
+/// `values` must have room for the answer.
+#[inline]
+unsafe fn get<T: From<u8>>(name: u32, values: *mut T, ask: impl FnOnce()) {
+    let correction = match name {
+        gl::DRAW_BUFFER | gl::DRAW_BUFFER0 | gl::READ_BUFFER => return without_views(ask),
+        gl::DRAW_FRAMEBUFFER_BINDING => bound_view(Side::Draw).and(Some(0)),
+        gl::READ_FRAMEBUFFER_BINDING => bound_view(Side::Read).and(Some(0)),
+        gl::ALPHA_BITS => has_view_without_alpha(Side::Draw).then_some(0),
+        gl::DOUBLEBUFFER => (is_double_buffered(Side::Draw) && is_zero_bound(Side::Draw)).then_some(1),
+        _ => return ask(),
+    };
+    ask();
+    if let Some(value) = correction {
+        // SAFETY: each of these queries has one value.
+        unsafe { values.write(value.into()) };
+    }
+}
+
+unsafe extern "system" fn get_booleans(name: u32, values: *mut u8) {
+    // SAFETY: the arguments are the app's.
+    unsafe { get(name, values, || in_host(|gl| gl.glGetBooleanv(name, values))) };
+}
+
+unsafe extern "system" fn get_doubles(name: u32, values: *mut f64) {
+    // SAFETY: the arguments are the app's.
+    unsafe { get(name, values, || in_host(|gl| gl.glGetDoublev(name, values))) };
+}
+
+unsafe extern "system" fn get_floats(name: u32, values: *mut f32) {
+    // SAFETY: the arguments are the app's.
+    unsafe { get(name, values, || in_host(|gl| gl.glGetFloatv(name, values))) };
+}
+
+unsafe extern "system" fn get_integers(name: u32, values: *mut i32) {
+    // SAFETY: the arguments are the app's.
+    unsafe { get(name, values, || in_host(|gl| gl.glGetIntegerv(name, values))) };
+}
+
+unsafe extern "system" fn get_wide_integers(name: u32, values: *mut i64) {
+    // SAFETY: the arguments are the app's.
+    unsafe { get(name, values, || in_host(|gl| gl.glGetInteger64v(name, values))) };
+}
+
+unsafe extern "system" fn get_parameter(target: u32, name: u32, value: *mut i32) {
+    let side = Side::of_target(target);
+    // SAFETY: the app has room for the answer.
+    unsafe {
+        without_views(|| in_host(|gl| gl.glGetFramebufferParameteriv(target, name, value)));
+        if name == gl::DOUBLEBUFFER && is_double_buffered(side) && is_zero_bound(side) {
+            value.write(1);
+        }
+    }
+}
+
+unsafe extern "system" fn get_named_parameter(framebuffer: u32, name: u32, value: *mut i32) {
+    // SAFETY: the app has room for the answer.
+    unsafe {
+        in_host(|gl| gl.glGetNamedFramebufferParameteriv(framebuffer, name, value));
+        if name == gl::DOUBLEBUFFER && framebuffer == 0 && is_double_buffered(Side::Draw) {
+            value.write(1);
+        }
+    }
+}
+
+/// Whether a view knows better than the pbuffer, which has the same depth and stencil buffers but other colours.
+fn is_about_the_colours(attachment: u32, name: u32) -> bool {
+    let is_identity =
+        [gl::FRAMEBUFFER_ATTACHMENT_OBJECT_TYPE, gl::FRAMEBUFFER_ATTACHMENT_OBJECT_NAME].contains(&name);
+    [gl::BACK, gl::BACK_LEFT, gl::FRONT_LEFT].contains(&attachment) && !is_identity
+}
+
+unsafe extern "system" fn get_attachment_parameter(target: u32, attachment: u32, name: u32, value: *mut i32) {
+    let ask = |attachment| {
+        // SAFETY: the app has room for the answer, whichever attachment gives it.
+        in_host(|gl| unsafe { gl.glGetFramebufferAttachmentParameteriv(target, attachment, name, value) })
+    };
+    let side = Side::of_target(target);
+    let is_about_spare_alpha = name == gl::FRAMEBUFFER_ATTACHMENT_ALPHA_SIZE && has_view_without_alpha(side);
+    if is_about_the_colours(attachment, name) && bound_view(side).is_some() && !is_about_spare_alpha {
+        ask(gl::COLOR_ATTACHMENT0);
+    } else {
+        without_views(|| ask(attachment));
+    }
+}
+
+unsafe extern "system" fn get_named_attachment_parameter(
+    mut framebuffer: u32,
+    mut attachment: u32,
+    name: u32,
+    value: *mut i32,
+) {
+    let view = DefaultFramebuffer::current().map_or(0, |default| default.name(Side::Draw));
+    if framebuffer == 0 && view != 0 && is_about_the_colours(attachment, name) {
+        framebuffer = view;
+        attachment = gl::COLOR_ATTACHMENT0;
+    }
+    // SAFETY: the app has room for the answer, whichever attachment gives it.
+    in_host(|gl| unsafe {
+        gl.glGetNamedFramebufferAttachmentParameteriv(framebuffer, attachment, name, value)
+    });
+}
+
+unsafe extern "system" fn is_framebuffer(name: u32) -> u8 {
+    if DefaultFramebuffer::current().is_some_and(|framebuffer| framebuffer.is_view(name)) {
+        return 0;
+    }
+    // SAFETY: the app promises a current context.
+    in_host(|gl| unsafe { gl.glIsFramebuffer(name) })
+}

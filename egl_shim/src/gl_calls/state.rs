@@ -1,0 +1,90 @@
+//! The GL calls that bind framebuffers, and that change which of framebuffer 0's buffers are used.
+
+use super::context::in_host;
+use crate::objects::thread;
+use crate::objects::watch::Watch;
+use gl_host::{DefaultFramebuffer, Side};
+
+pub(super) fn wrapper(name: &[u8]) -> Option<*const ()> {
+    Some(match name {
+        b"glBindFramebuffer" => bind as _,
+        b"glDeleteFramebuffers" => delete as _,
+        b"glPushAttrib" => push_attributes as _,
+        b"glPopAttrib" => pop_attributes as _,
+        _ => return None,
+    })
+}
+
+/// Has the host judge a call as one on its own framebuffer 0, where a view is bound in that one's place.
+#[inline]
+pub(super) fn without_views<T>(call: impl FnOnce() -> T) -> T {
+    match DefaultFramebuffer::current() {
+        Some(framebuffer) => framebuffer.without_views(call),
+        None => call(),
+    }
+}
+
+pub(super) fn select_in_bound(side: Side, call: impl FnOnce()) {
+    without_views(call);
+    if let Some(framebuffer) = DefaultFramebuffer::current()
+        && framebuffer.is_bound(side)
+    {
+        note_selection(framebuffer, side);
+    }
+}
+
+pub(super) fn select_in_named(side: Side, name: u32, call: impl FnOnce(u32)) {
+    call(name);
+    if name == 0
+        && let Some(framebuffer) = DefaultFramebuffer::current()
+    {
+        note_selection(framebuffer, side);
+    }
+}
+
+fn note_selection(framebuffer: DefaultFramebuffer, side: Side) {
+    framebuffer.learn_selection(side);
+    thread::watch(Watch::start_frame);
+}
+
+unsafe extern "system" fn bind(target: u32, name: u32) {
+    if name == 0 {
+        thread::watch(Watch::resume);
+    }
+    match DefaultFramebuffer::current() {
+        Some(framebuffer) => framebuffer.bind(target, name),
+        // SAFETY: the app promises a current context.
+        None => in_host(|gl| unsafe { gl.glBindFramebuffer(target, name) }),
+    }
+}
+
+/// Deleting a framebuffer that is bound binds 0.
+unsafe extern "system" fn delete(count: i32, names: *const u32) {
+    thread::watch(Watch::resume);
+    // SAFETY: the app promises a current context, and has so many names.
+    unsafe {
+        match DefaultFramebuffer::current() {
+            Some(framebuffer) if framebuffer.has_view() && count > 0 => {
+                framebuffer.delete(std::slice::from_raw_parts(names, count as usize));
+            }
+            _ => in_host(|gl| gl.glDeleteFramebuffers(count, names)),
+        }
+    }
+}
+
+/// The draw and read buffers are among the attributes.
+unsafe extern "system" fn push_attributes(groups: u32) {
+    // SAFETY: the app promises a current context.
+    without_views(|| in_host(|gl| unsafe { gl.glPushAttrib(groups) }));
+}
+
+unsafe extern "system" fn pop_attributes() {
+    // SAFETY: the app promises a current context.
+    without_views(|| in_host(|gl| unsafe { gl.glPopAttrib() }));
+    if let Some(framebuffer) = DefaultFramebuffer::current()
+        && framebuffer.has_left_back()
+    {
+        note_selection(framebuffer, Side::Draw);
+        note_selection(framebuffer, Side::Read);
+    }
+}

@@ -1,0 +1,135 @@
+//! The GL calls that draw to a framebuffer or read one. `khronos/framebuffer_functions.txt` lists their families.
+
+use super::context::{self, in_host, quietly};
+use super::state;
+use crate::drawing::first_use;
+use crate::objects::surface::options::Kind;
+use crate::objects::thread;
+use crate::objects::watch::{Use, Watch};
+use gl_host::{DefaultFramebuffer, Side};
+use khronos::wrappers::{Effect, Wrapper};
+use khronos::{FunctionAddress, gl};
+
+pub(super) struct Uses;
+
+// SAFETY: `lookup::find` has each host keep its function under the number, before it gives the wrapper out.
+unsafe impl Wrapper for Uses {
+    #[inline]
+    fn host_function(number: usize) -> FunctionAddress {
+        context::host().map_or(FunctionAddress::NONE, |host| host.wrapped(number))
+    }
+
+    #[inline]
+    fn on_bound(effect: Effect, call: impl FnOnce()) {
+        match effect {
+            Effect::Draws => use_bound(Side::Draw),
+            Effect::Reads => use_bound(Side::Read),
+            Effect::Copies => {
+                use_bound(Side::Read);
+                use_bound(Side::Draw);
+            }
+            Effect::SelectsDrawBuffer => return state::select_in_bound(Side::Draw, call),
+            Effect::SelectsReadBuffer => return state::select_in_bound(Side::Read, call),
+        }
+        call();
+    }
+
+    #[inline]
+    fn on_named(effect: Effect, framebuffer: u32, call: impl FnOnce(u32)) {
+        match effect {
+            Effect::Draws | Effect::Copies => call(use_named(Side::Draw, framebuffer)),
+            Effect::Reads => call(use_named(Side::Read, framebuffer)),
+            Effect::SelectsDrawBuffer => state::select_in_named(Side::Draw, framebuffer, call),
+            Effect::SelectsReadBuffer => state::select_in_named(Side::Read, framebuffer, call),
+        }
+    }
+
+    #[inline]
+    fn on_state(call: impl FnOnce()) {
+        state::without_views(call);
+    }
+}
+
+pub(super) fn wrapper(name: &[u8]) -> Option<*const ()> {
+    Some(match name {
+        b"glBlitNamedFramebuffer" => blit_named as _,
+        b"glNewList" => begin_list as _,
+        b"glEndList" => end_list as _,
+        _ => return None,
+    })
+}
+
+#[inline]
+fn use_bound(side: Side) {
+    if thread::watch(|watch| watch.is_armed(side.into())) {
+        see_use_of_bound(side);
+    }
+}
+
+#[cold]
+fn see_use_of_bound(side: Side) {
+    thread::watch(|watch| watch.pause(side.into()));
+    quietly("a first use of the surface", |current| {
+        let Some(framebuffer) = DefaultFramebuffer::current() else { return Ok(()) };
+        let is_window = current.surface(side).is_some_and(|surface| surface.kind == Kind::Window);
+        // Anything else is as good as the host's own, and is spared the question what is bound.
+        let needs_us = is_window || framebuffer.has_view();
+        if needs_us && !framebuffer.is_bound(side) {
+            return Ok(());
+        }
+        thread::watch(|watch| first_use::before_use(current, framebuffer, side, watch))
+    });
+}
+
+/// Gives the host's name for the framebuffer.
+#[inline]
+fn use_named(side: Side, framebuffer: u32) -> u32 {
+    if framebuffer != 0 {
+        return framebuffer;
+    }
+    let Some(default) = DefaultFramebuffer::current() else { return 0 };
+    if thread::watch(|watch| watch.awaits(side.into())) {
+        quietly("a first use of the surface", |current| {
+            thread::watch(|watch| first_use::before_use(current, default, side, watch))
+        });
+    }
+    default.name(side)
+}
+
+#[allow(clippy::too_many_arguments)]
+unsafe extern "system" fn blit_named(
+    from: u32,
+    to: u32,
+    x0: i32,
+    y0: i32,
+    x1: i32,
+    y1: i32,
+    to_x0: i32,
+    to_y0: i32,
+    to_x1: i32,
+    to_y1: i32,
+    mask: u32,
+    filter: u32,
+) {
+    let from = use_named(Side::Read, from);
+    let to = use_named(Side::Draw, to);
+    // SAFETY: the app promises a current context.
+    in_host(|gl| unsafe {
+        gl.glBlitNamedFramebuffer(from, to, x0, y0, x1, y1, to_x0, to_y0, to_x1, to_y1, mask, filter)
+    });
+}
+
+/// A call that is only compiled into a display list draws nothing.
+unsafe extern "system" fn begin_list(list: u32, mode: u32) {
+    if mode == gl::COMPILE {
+        thread::watch(|watch| watch.pause(Use::Draw));
+    }
+    // SAFETY: the app promises a current context.
+    in_host(|gl| unsafe { gl.glNewList(list, mode) });
+}
+
+unsafe extern "system" fn end_list() {
+    // SAFETY: the app promises a current context.
+    in_host(|gl| unsafe { gl.glEndList() });
+    thread::watch(Watch::resume);
+}

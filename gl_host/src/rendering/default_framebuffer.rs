@@ -1,0 +1,313 @@
+//! Framebuffer 0 as one context of the app's knows it.
+//!
+//! The host's own framebuffer 0 keeps all of its state, and judges every call that changes it. Only pixels may go
+//! elsewhere: to a view of a stand-in, which is then bound wherever the app has bound 0.
+
+use super::dialect::Dialect;
+use super::side::{Selected, Side};
+use super::stand_in::StandIn;
+use super::view::{self, Planes, View};
+use crate::base::answers::Queries;
+use crate::base::error::Result;
+use khronos::gl;
+use khronos::tables::GlFunctions;
+use parking_lot::Mutex;
+use std::cell::Cell;
+use std::ptr::null;
+use std::sync::atomic::{AtomicU32, Ordering};
+use std::sync::{Arc, OnceLock};
+
+/// What a context keeps. Only the thread on which it is current uses it.
+pub(super) struct Kept {
+    gl: &'static GlFunctions,
+    /// Asked once, since `glGetString` makes a driver's command thread catch up.
+    dialect: OnceLock<Dialect>,
+    /// What stands for framebuffer 0 on each side. Zero is the host's own.
+    shown: [AtomicU32; 2],
+    state: Mutex<State>,
+}
+
+#[derive(Default)]
+struct State {
+    views: Vec<View>,
+    selections: [Selected; 2],
+    /// Anything but the back buffer has been selected at some time, and so may be on the attribute stack.
+    has_left_back: bool,
+}
+
+thread_local! {
+    /// Null unless a context of the app's is current, which outlives that.
+    static CURRENT: Cell<*const Kept> = const { Cell::new(null()) };
+}
+
+impl Kept {
+    pub fn new(gl: &'static GlFunctions) -> Self {
+        Self { gl, dialect: OnceLock::new(), shown: Default::default(), state: Mutex::default() }
+    }
+
+    pub fn selection(&self, side: Side) -> Selected {
+        self.state.lock().selections[side as usize]
+    }
+}
+
+/// That of the app's context on this thread. It must not be kept beyond the call that asked for it.
+#[derive(Clone, Copy)]
+pub struct DefaultFramebuffer(&'static Kept);
+
+impl DefaultFramebuffer {
+    #[inline]
+    pub fn current() -> Option<Self> {
+        // SAFETY: the context is alive for as long as it is current.
+        unsafe { CURRENT.get().as_ref() }.map(Self)
+    }
+
+    /// # Safety
+    /// The context that has `kept` must have just been made current, and must live until it no longer is.
+    #[inline]
+    pub(super) unsafe fn enter(kept: &Kept) -> Self {
+        CURRENT.set(kept);
+        // SAFETY: the caller vouches for its life.
+        Self(unsafe { &*std::ptr::from_ref(kept) })
+    }
+
+    /// For when this one's context is current again, or none of the app's is.
+    #[inline]
+    pub(crate) fn set_current(current: Option<Self>) {
+        CURRENT.set(current.map_or(null(), |current| current.0));
+    }
+
+    pub fn gl(self) -> &'static GlFunctions {
+        self.0.gl
+    }
+
+    fn dialect(self) -> Dialect {
+        // SAFETY: the context is current.
+        *self.0.dialect.get_or_init(|| unsafe { Dialect::of_current(self.gl()) })
+    }
+
+    /// The host's name for it on one side.
+    #[inline]
+    pub fn name(self, side: Side) -> u32 {
+        self.0.shown[side as usize].load(Ordering::Relaxed)
+    }
+
+    #[inline]
+    pub fn has_view(self) -> bool {
+        Side::BOTH.iter().any(|&side| self.name(side) != 0)
+    }
+
+    /// The host's name of what is bound on one side.
+    fn bound(self, side: Side) -> u32 {
+        let asked = self.dialect().asked_side(side);
+        // SAFETY: the context is current, and has this query.
+        let bound = unsafe { self.gl().integer(asked.binding_query()) };
+        if bound == self.name(asked) { self.name(side) } else { bound }
+    }
+
+    pub fn is_bound(self, side: Side) -> bool {
+        self.bound(side) == self.name(side)
+    }
+
+    fn bind_in_host(self, side: Side, framebuffer: u32) {
+        // SAFETY: the context is current.
+        unsafe { self.gl().glBindFramebuffer(side.target(), framebuffer) };
+    }
+
+    /// Runs `work`, which may bind any framebuffer and change what stands for 0. The app's bindings then come back.
+    fn keeping_bindings<T>(self, work: impl FnOnce() -> T) -> T {
+        let objects = Side::BOTH.map(|side| Some(self.bound(side)).filter(|&bound| bound != self.name(side)));
+        let done = work();
+        for (side, object) in Side::BOTH.into_iter().zip(objects) {
+            self.bind_in_host(side, object.unwrap_or(self.name(side)));
+        }
+        done
+    }
+
+    /// Makes a call with the host's own framebuffer 0 wherever a view is bound.
+    #[inline]
+    pub fn without_views<T>(self, call: impl FnOnce() -> T) -> T {
+        if !self.has_view() {
+            return call();
+        }
+        let sides =
+            Side::BOTH.map(|side| Some(side).filter(|&side| self.name(side) != 0 && self.is_bound(side)));
+        for side in sides.into_iter().flatten() {
+            self.bind_in_host(side, 0);
+        }
+        let done = call();
+        for side in sides.into_iter().flatten() {
+            self.bind_in_host(side, self.name(side));
+        }
+        done
+    }
+
+    /// Makes a call with the host's own framebuffer 0 bound on one side, whatever is bound there.
+    fn with_hosts<T>(self, side: Side, call: impl FnOnce() -> T) -> T {
+        let bound = self.bound(side);
+        if bound == 0 {
+            return call();
+        }
+        self.bind_in_host(side, 0);
+        let done = call();
+        self.bind_in_host(side, bound);
+        done
+    }
+
+    /// Whether a framebuffer object is a view, and so not the app's.
+    pub fn is_view(self, framebuffer: u32) -> bool {
+        self.0.state.lock().views.iter().any(|view| view.has_name(framebuffer))
+    }
+
+    /// `glBindFramebuffer`.
+    #[inline]
+    pub fn bind(self, target: u32, mut framebuffer: u32) {
+        if self.has_view() {
+            if framebuffer == 0 && target == gl::FRAMEBUFFER {
+                self.bind_in_host(Side::Draw, self.name(Side::Draw));
+                self.bind_in_host(Side::Read, self.name(Side::Read));
+                return;
+            } else if framebuffer == 0 {
+                framebuffer = self.name(Side::of_target(target));
+            } else if self.is_view(framebuffer) {
+                framebuffer = view::far_name();
+            }
+        }
+        // SAFETY: the context is current.
+        unsafe { self.gl().glBindFramebuffer(target, framebuffer) };
+    }
+
+    /// `glDeleteFramebuffers`, which ignores names that are not the app's.
+    pub fn delete(self, framebuffers: &[u32]) {
+        for framebuffer in framebuffers.iter().filter(|&&name| !self.is_view(name)) {
+            // SAFETY: the context is current, and there is one name.
+            unsafe { self.gl().glDeleteFramebuffers(1, framebuffer) };
+        }
+        // Deleting one that was bound has left the host's own framebuffer 0 in its place.
+        let lost = Side::BOTH.map(|side| self.name(side) != 0 && self.bound(side) == 0);
+        for side in Side::BOTH.into_iter().filter(|&side| lost[side as usize]) {
+            self.bind_in_host(side, self.name(side));
+        }
+    }
+
+    pub fn has_left_back(self) -> bool {
+        self.0.state.lock().has_left_back
+    }
+
+    /// For after a call that may have selected another buffer. The host knows whether it has.
+    pub fn learn_selection(self, side: Side) {
+        // SAFETY: the context is current, and has the query, since it has a call that selects.
+        let token = self.with_hosts(side, || unsafe { self.gl().integer(side.buffer_query()) });
+        let selection = Selected::from_token(side, token);
+        let mut state = self.0.state.lock();
+        state.selections[side as usize] = selection;
+        state.has_left_back |= selection != Selected::Back;
+        let shown = self.name(side);
+        if let Some(view) = state.views.iter_mut().find(|view| view.framebuffers[side as usize] == shown) {
+            // SAFETY: the context is current, and the view is its own.
+            self.keeping_bindings(|| unsafe { view.select(self.gl(), side, selection) });
+        }
+    }
+
+    /// A desktop context starts with the buffer that the host has in its first surface: the front one of a pbuffer,
+    /// or none if it began with no surface. A window's is the back one.
+    pub(super) fn select_back_buffer(self) {
+        let gl = self.gl();
+        // SAFETY: a desktop context is current, with a surface.
+        unsafe {
+            self.with_hosts(Side::Draw, || gl.glDrawBuffer(gl::BACK));
+            self.with_hosts(Side::Read, || gl.glReadBuffer(gl::BACK));
+        }
+    }
+
+    /// Whether drawing goes to samples of a view's own, which have to be resolved before they are read.
+    pub fn has_own_samples(self) -> bool {
+        let shown = self.name(Side::Draw);
+        shown != 0
+            && self
+                .0
+                .state
+                .lock()
+                .views
+                .iter()
+                .any(|view| view.framebuffers[0] == shown && view.is_multisampled())
+    }
+
+    /// For before the app reads.
+    pub fn resolve(self) {
+        self.resolve_planes(Planes::All);
+    }
+
+    /// For before another context looks at the stand-in that this thread draws to, if there is one.
+    #[inline]
+    pub(crate) fn resolve_current() {
+        if let Some(current) = Self::current() {
+            current.resolve_planes(Planes::Colours);
+        }
+    }
+
+    #[inline]
+    fn resolve_planes(self, planes: Planes) {
+        let shown = self.name(Side::Draw);
+        if shown != 0
+            && let Some(view) =
+                self.0.state.lock().views.iter_mut().find(|view| view.framebuffers[0] == shown)
+            && view.is_multisampled()
+        {
+            // SAFETY: the context is current, and the view is its own.
+            self.keeping_bindings(|| unsafe { view.resolve(self.gl(), planes) });
+        }
+    }
+
+    /// Has these images, or the host's own framebuffer 0, stand for it on each side. `load` gives a renderbuffer
+    /// the samples of one of them.
+    #[inline]
+    pub(super) fn show(self, images: [Option<&Arc<StandIn>>; 2], load: impl Fn(&StandIn, u32) -> Result<()>) {
+        if images.iter().all(Option::is_none) && !self.has_view() {
+            return;
+        }
+        let mut state = self.0.state.lock();
+        self.keeping_bindings(|| {
+            for outdated in state.views.extract_if(.., |view| view.is_outdated()) {
+                // SAFETY: the context is current, and the view is its own.
+                unsafe { outdated.delete(self.gl()) };
+            }
+            for (side, image) in Side::BOTH.into_iter().zip(images) {
+                let name =
+                    image.map_or(0, |image| self.view_on(side, image, &mut state, |to| load(image, to)));
+                self.0.shown[side as usize].store(name, Ordering::Relaxed);
+            }
+        });
+    }
+
+    /// The framebuffer object for one side of an image. Its view is made on first need.
+    fn view_on(
+        self,
+        side: Side,
+        image: &Arc<StandIn>,
+        state: &mut State,
+        load: impl FnOnce(u32) -> Result<()>,
+    ) -> u32 {
+        let index = state.views.iter().position(|view| view.is_of(image)).unwrap_or(state.views.len());
+        if index == state.views.len() {
+            state.views.push(self.new_view(image, load));
+        }
+        let view = &mut state.views[index];
+        // SAFETY: the context is current, and the view is its own.
+        unsafe { view.select(self.gl(), side, state.selections[side as usize]) };
+        view.framebuffers[side as usize]
+    }
+
+    fn new_view(self, image: &Arc<StandIn>, load: impl FnOnce(u32) -> Result<()>) -> View {
+        let dialect = self.dialect();
+        // SAFETY: the context is current.
+        let mut view = unsafe { View::single_sampled(self.gl(), dialect, image) };
+        let add_samples = |view: &mut View| {
+            // SAFETY: the context is current, and has multisampled renderbuffers.
+            unsafe { view.add_samples(self.gl(), dialect, image, load) }
+        };
+        if image.samples > 0 && (dialect == Dialect::EarlyEs || add_samples(&mut view).is_err()) {
+            log::warn!("this host has no pbuffers of the surface's format, and draws to it with one sample");
+        }
+        view
+    }
+}

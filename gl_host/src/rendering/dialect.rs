@@ -1,0 +1,42 @@
+//! What kind of GL a context speaks, as far as framebuffers go.
+
+use super::side::Side;
+use crate::base::answers::Queries;
+use khronos::gl;
+use khronos::tables::GlFunctions;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Dialect {
+    /// OpenGL ES 1 or 2, which has one binding for both sides, and no multisampled renderbuffers.
+    EarlyEs,
+    /// Desktop GL that refuses a name that it has not generated.
+    Core,
+    Other,
+}
+
+impl Dialect {
+    /// # Safety
+    /// A context must be current.
+    pub unsafe fn of_current(gl: &GlFunctions) -> Self {
+        // SAFETY: a context is current, and the profile is asked for only in a version that has one.
+        unsafe {
+            let version = gl.string(gl::VERSION);
+            if let Some(rest) = version.strip_prefix("OpenGL ES") {
+                return if rest.starts_with("-C") || rest.starts_with(" 2") {
+                    Self::EarlyEs
+                } else {
+                    Self::Other
+                };
+            }
+            let has_profile = version.as_str() >= "3.2";
+            let is_core =
+                has_profile && gl.integer(gl::CONTEXT_PROFILE_MASK) & gl::CONTEXT_CORE_PROFILE_BIT != 0;
+            if is_core || version.starts_with("3.1") { Self::Core } else { Self::Other }
+        }
+    }
+
+    /// The side whose binding says what is bound on `side`.
+    pub fn asked_side(self, side: Side) -> Side {
+        if self == Self::EarlyEs { Side::Draw } else { side }
+    }
+}

@@ -1,0 +1,61 @@
+//! The two sides on which a framebuffer is bound, and the colour buffers that a context has selected on each.
+
+use khronos::gl;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Side {
+    Draw,
+    Read,
+}
+
+impl Side {
+    pub const BOTH: [Self; 2] = [Self::Draw, Self::Read];
+
+    /// The side that a call with this target asks about or changes.
+    pub fn of_target(target: u32) -> Self {
+        if target == gl::READ_FRAMEBUFFER { Self::Read } else { Self::Draw }
+    }
+
+    pub fn target(self) -> u32 {
+        match self {
+            Self::Draw => gl::DRAW_FRAMEBUFFER,
+            Self::Read => gl::READ_FRAMEBUFFER,
+        }
+    }
+
+    pub(crate) fn binding_query(self) -> u32 {
+        match self {
+            Self::Draw => gl::DRAW_FRAMEBUFFER_BINDING,
+            Self::Read => gl::READ_FRAMEBUFFER_BINDING,
+        }
+    }
+
+    pub(crate) fn buffer_query(self) -> u32 {
+        match self {
+            Self::Draw => gl::DRAW_BUFFER0,
+            Self::Read => gl::READ_BUFFER,
+        }
+    }
+}
+
+/// What `glDrawBuffer` or `glReadBuffer` has chosen of framebuffer 0.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Selected {
+    Nothing,
+    #[default]
+    Back,
+    Front,
+    /// Only on the draw side.
+    FrontAndBack,
+}
+
+impl Selected {
+    pub(crate) fn from_token(side: Side, token: u32) -> Self {
+        match (token, side) {
+            (gl::NONE, _) => Self::Nothing,
+            (gl::FRONT_AND_BACK | gl::LEFT, Side::Draw) => Self::FrontAndBack,
+            (gl::FRONT_AND_BACK | gl::LEFT | gl::FRONT | gl::FRONT_LEFT, _) => Self::Front,
+            _ => Self::Back,
+        }
+    }
+}

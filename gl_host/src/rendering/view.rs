@@ -1,0 +1,233 @@
+//! The framebuffer objects through which one context draws to one stand-in.
+//!
+//! Each function here that calls GL needs that context to be current. It leaves the framebuffer bindings changed, and
+//! all other state as it was.
+
+use super::dialect::Dialect;
+use super::side::{Selected, Side};
+use super::stand_in::StandIn;
+use crate::base::answers::Queries;
+use crate::base::error::Result;
+use khronos::gl;
+use khronos::tables::GlFunctions;
+use std::sync::atomic::{AtomicU32, Ordering};
+use std::sync::{Arc, Weak};
+
+/// Apps bind small names without generating them, so ours count down from this one. Mesa keeps a bit for each name up
+/// to the greatest, and shares the names between contexts.
+const FAR_NAME: u32 = 1 << 22;
+const FAR_NAMES: u32 = FAR_NAME / 2;
+
+pub(super) struct View {
+    pub image: Weak<StandIn>,
+    /// For each side. With several samples, drawing goes to buffers of the view's own, and only reading to the image.
+    pub framebuffers: [u32; 2],
+    /// OpenGL ES resolves only into the samples' own format. Where the image has another, colours pass through this.
+    go_between: Option<u32>,
+    /// Whether each side has its colours selected.
+    has_colours: [bool; 2],
+    /// That of the image, when the samples last agreed with it.
+    version: u64,
+}
+
+/// Which buffers are resolved.
+#[derive(Clone, Copy)]
+pub(super) enum Planes {
+    Colours,
+    All,
+}
+
+impl View {
+    pub unsafe fn single_sampled(gl: &GlFunctions, dialect: Dialect, image: &Arc<StandIn>) -> Self {
+        // SAFETY: the context is current.
+        let framebuffer = unsafe {
+            // OpenGL ES resolves only between like formats, and Mesa takes any image in a renderbuffer for 8 bits.
+            let colours = if image.samples > 0 && image.format == gl::RGBA16F {
+                Colours::Texture(image.new_texture(gl))
+            } else {
+                Colours::Renderbuffer(new_renderbuffer(gl, || image.store(gl)))
+            };
+            assemble(gl, dialect, image, 0, colours)
+        };
+        Self {
+            image: Arc::downgrade(image),
+            framebuffers: [framebuffer; 2],
+            go_between: None,
+            has_colours: [true; 2],
+            version: image.version(),
+        }
+    }
+
+    /// `load` gives a renderbuffer samples, and copies the image into them. OpenGL ES itself cannot.
+    pub unsafe fn add_samples(
+        &mut self,
+        gl: &GlFunctions,
+        dialect: Dialect,
+        image: &StandIn,
+        load: impl FnOnce(u32) -> Result<()>,
+    ) -> Result<()> {
+        // SAFETY: the context is current, and the renderbuffer is ours.
+        unsafe {
+            let renderbuffer = new_renderbuffer(gl, || gl.glFinish());
+            if let Err(error) = load(renderbuffer) {
+                gl.glDeleteRenderbuffers(1, &renderbuffer);
+                return Err(error);
+            }
+            self.framebuffers[Side::Draw as usize] =
+                assemble(gl, dialect, image, image.samples, Colours::Renderbuffer(renderbuffer));
+            if image.format_of_samples() != image.format {
+                let colours = new_renderbuffer(gl, || image.allocate(gl, image.format_of_samples(), 0));
+                self.go_between = Some(assemble(gl, dialect, image, 0, Colours::Renderbuffer(colours)));
+            }
+        }
+        Ok(())
+    }
+
+    pub fn is_of(&self, image: &Arc<StandIn>) -> bool {
+        self.image.as_ptr() == Arc::as_ptr(image)
+    }
+
+    pub fn has_name(&self, framebuffer: u32) -> bool {
+        self.framebuffers.contains(&framebuffer) || self.go_between == Some(framebuffer)
+    }
+
+    pub fn is_multisampled(&self) -> bool {
+        self.framebuffers[0] != self.framebuffers[1]
+    }
+
+    /// Whether its image has gone, or has been changed behind its samples.
+    pub fn is_outdated(&self) -> bool {
+        self.image.upgrade().is_none_or(|image| self.is_multisampled() && image.version() != self.version)
+    }
+
+    pub unsafe fn select(&mut self, gl: &GlFunctions, side: Side, selection: Selected) {
+        let has_colours = selection != Selected::Nothing;
+        if self.has_colours[side as usize] == has_colours {
+            return;
+        }
+        self.has_colours[side as usize] = has_colours;
+        let buffer = if has_colours { gl::COLOR_ATTACHMENT0 } else { gl::NONE };
+        // SAFETY: the context is current, and there is one buffer.
+        unsafe {
+            gl.glBindFramebuffer(gl::FRAMEBUFFER, self.framebuffers[side as usize]);
+            match side {
+                Side::Draw => gl.glDrawBuffers(1, &buffer),
+                Side::Read => gl.glReadBuffer(buffer),
+            }
+        }
+    }
+
+    /// Brings the image up to date with the samples.
+    pub unsafe fn resolve(&mut self, gl: &GlFunctions, planes: Planes) {
+        let Some(image) = self.image.upgrade() else { return };
+        let width = image.size.width as i32;
+        let height = image.size.height as i32;
+        let mask = match planes {
+            Planes::Colours => gl::COLOR_BUFFER_BIT,
+            Planes::All => gl::COLOR_BUFFER_BIT | gl::DEPTH_BUFFER_BIT | gl::STENCIL_BUFFER_BIT,
+        };
+        let [mut source, resolved] = self.framebuffers;
+        // SAFETY: the context is current, and the framebuffers are ours.
+        unsafe {
+            let was_scissored = gl.glIsEnabled(gl::SCISSOR_TEST) != 0;
+            gl.glDisable(gl::SCISSOR_TEST);
+            for destination in self.go_between.into_iter().chain([resolved]) {
+                gl.glBindFramebuffer(gl::READ_FRAMEBUFFER, source);
+                gl.glBindFramebuffer(gl::DRAW_FRAMEBUFFER, destination);
+                gl.glBlitFramebuffer(0, 0, width, height, 0, 0, width, height, mask, gl::NEAREST);
+                source = destination;
+            }
+            if was_scissored {
+                gl.glEnable(gl::SCISSOR_TEST);
+            }
+        }
+        self.version = image.note_change();
+    }
+
+    pub unsafe fn delete(self, gl: &GlFunctions) {
+        for framebuffer in self.framebuffers.into_iter().chain(self.go_between) {
+            // SAFETY: the context is current, and GL ignores a name that comes a second time.
+            unsafe { gl.glDeleteFramebuffers(1, &framebuffer) };
+        }
+    }
+}
+
+/// A name that no framebuffer has. Where GL generates them all, binding it is an error.
+pub(super) fn far_name() -> u32 {
+    static USED: AtomicU32 = AtomicU32::new(0);
+    FAR_NAME - USED.fetch_add(1, Ordering::Relaxed) % FAR_NAMES
+}
+
+unsafe fn new_name(gl: &GlFunctions, dialect: Dialect) -> u32 {
+    let mut name = 0;
+    // SAFETY: the context is current, and there is room for the name.
+    unsafe {
+        if dialect == Dialect::Core {
+            gl.glGenFramebuffers(1, &mut name);
+        }
+        while name == 0 || gl.glIsFramebuffer(name) != 0 {
+            name = far_name();
+        }
+    }
+    name
+}
+
+/// `store` runs with it bound.
+unsafe fn new_renderbuffer(gl: &GlFunctions, store: impl FnOnce()) -> u32 {
+    let mut renderbuffer = 0;
+    // SAFETY: the context is current, and there is room for the name.
+    unsafe {
+        let previous = gl.integer(gl::RENDERBUFFER_BINDING);
+        gl.glGenRenderbuffers(1, &mut renderbuffer);
+        gl.glBindRenderbuffer(gl::RENDERBUFFER, renderbuffer);
+        store();
+        gl.glBindRenderbuffer(gl::RENDERBUFFER, previous);
+    }
+    renderbuffer
+}
+
+#[derive(Clone, Copy)]
+enum Colours {
+    Renderbuffer(u32),
+    Texture(u32),
+}
+
+/// Makes a framebuffer of these colours, with a depth buffer if the config has one.
+unsafe fn assemble(
+    gl: &GlFunctions,
+    dialect: Dialect,
+    image: &StandIn,
+    samples: i32,
+    colours: Colours,
+) -> u32 {
+    // OpenGL ES 2 takes attachments only through the target that stands for both sides.
+    const BOTH: u32 = gl::FRAMEBUFFER;
+    // SAFETY: the context is current, and the names are ours. GL ignores the deletion of zero.
+    unsafe {
+        let framebuffer = new_name(gl, dialect);
+        gl.glBindFramebuffer(BOTH, framebuffer);
+        match colours {
+            Colours::Renderbuffer(name) => {
+                gl.glFramebufferRenderbuffer(BOTH, gl::COLOR_ATTACHMENT0, gl::RENDERBUFFER, name)
+            }
+            Colours::Texture(name) => {
+                gl.glFramebufferTexture2D(BOTH, gl::COLOR_ATTACHMENT0, gl::TEXTURE_2D, name, 0)
+            }
+        }
+        let mut depths = 0;
+        if let Some((format, attachments)) = image.depth {
+            depths = new_renderbuffer(gl, || image.allocate(gl, format, samples));
+            for &attachment in attachments {
+                gl.glFramebufferRenderbuffer(BOTH, attachment, gl::RENDERBUFFER, depths);
+            }
+        }
+        // A framebuffer that is not bound keeps deleted attachments, which the app then cannot name.
+        gl.glBindFramebuffer(BOTH, 0);
+        gl.glDeleteRenderbuffers(1, &depths);
+        match colours {
+            Colours::Renderbuffer(name) => gl.glDeleteRenderbuffers(1, &name),
+            Colours::Texture(name) => gl.glDeleteTextures(1, &name),
+        }
+        framebuffer
+    }
+}

@@ -1,0 +1,123 @@
+//! In desktop GL a window has a front buffer too, though the host's pbuffer has one buffer.
+
+use crate::desktop_gl::*;
+use vkegl_tests::*;
+
+const PATCH: [i32; 4] = [5, 5, 10, 10];
+
+/// Runs the body on each server, and with each way that a frame can take.
+#[track_caller]
+fn with_each_transport(body: fn()) {
+    for (platform, mode) in Platform::SERVERS.into_iter().zip(Mode::BOTH) {
+        for transport in ["readback", "shared"] {
+            Setup::on(platform).mode(mode).env("VKEGL_TRANSPORT", transport).run(body).assert_quiet();
+        }
+    }
+}
+
+#[test]
+fn a_window_is_double_buffered_and_starts_with_its_back_buffer() {
+    for mode in [Mode::Mesa, Mode::DropIn, Mode::Vendor] {
+        Setup::on(Platform::Xlib).mode(mode).run(|| {
+            let app = on_desktop_gl(App::new(64, 48));
+            let mut flag = 0;
+            let mut number = 0.0;
+            glGetBooleanv(GL_DOUBLEBUFFER, &mut flag);
+            glGetFloatv(GL_DOUBLEBUFFER, &mut number);
+            assert_eq!((gl_integer(GL_DOUBLEBUFFER), flag, number), (1, 1, 1.0));
+            assert_eq!([GL_DRAW_BUFFER, GL_READ_BUFFER].map(gl_integer), [GL_BACK; 2]);
+            crate::images::framebuffer_on(crate::images::texture_of(&Picture::solid(4, 4, RED)));
+            assert_eq!(gl_integer(GL_DOUBLEBUFFER), 0);
+            glBindFramebuffer(GL_FRAMEBUFFER, 0);
+            app.show_pattern(0);
+        });
+    }
+}
+
+#[test]
+fn drawing_to_the_front_shows_at_a_flush_and_leaves_the_back_alone() {
+    with_each_transport(|| {
+        for (sizes, samples) in [(RGB888, 0), (RGB565, 0), (RGBA8888, 4)] {
+            let app = on_desktop_gl(App::with(63, 47, sizes, &[EGL_SAMPLES, samples], &[]));
+            app.show_pattern(0);
+            draw_pattern(63, 47, 1);
+            glDrawBuffer(GL_FRONT);
+            assert_eq!(gl_integer(GL_DRAW_BUFFER), GL_FRONT);
+            fill(PATCH, WHITE);
+            glFlush();
+            let front = Picture::pattern(63, 47, 0).filled(PATCH, WHITE);
+            app.window.expect(&front);
+            glReadBuffer(GL_FRONT);
+            assert_eq!(read_pixels(63, 47), front);
+
+            glDrawBuffer(GL_BACK);
+            ok(eglSwapBuffersWithDamageKHR(app.dpy, app.surface, &[0, 0, 1, 1], 1));
+            app.window.expect(&Picture::pattern(63, 47, 1));
+            clear(BLACK);
+            assert_eq!(read_pixels(63, 47), Picture::pattern(63, 47, 1));
+            assert_eq!(glGetError(), GL_NO_ERROR);
+        }
+    });
+}
+
+#[test]
+fn the_back_buffer_can_be_copied_to_the_front_and_both_can_be_drawn_at_once() {
+    with_each_transport(|| {
+        let app = on_desktop_gl(App::new(64, 48));
+        draw_pattern(64, 48, 2);
+        glPushAttrib(GL_COLOR_BUFFER_BIT);
+        glDrawBuffer(GL_FRONT);
+        glWindowPos2i(0, 0);
+        glCopyPixels(0, 0, 64, 48, GL_COLOR);
+        glPopAttrib();
+        clear(WHITE);
+        glFlush();
+        app.window.expect(&Picture::pattern(64, 48, 2));
+
+        glDrawBuffer(GL_FRONT_AND_BACK);
+        clear(GREEN);
+        glDrawBuffer(GL_BACK);
+        fill(PATCH, RED);
+        glFinish();
+        app.window.expect(&Picture::solid(64, 48, GREEN));
+        app.swap();
+        app.window.expect(&Picture::solid(64, 48, GREEN).filled(PATCH, RED));
+        assert_eq!(glGetError(), GL_NO_ERROR);
+    });
+}
+
+#[test]
+fn front_and_back_share_one_depth_buffer() {
+    Setup::on(Platform::Xlib).run(|| {
+        let app = on_desktop_gl(App::with(64, 48, RGB888, &[EGL_DEPTH_SIZE, 24], &[]));
+        glEnable(GL_DEPTH_TEST);
+        glClear(GL_DEPTH_BUFFER_BIT);
+        draw_sheet(0.5, BLUE);
+        glDrawBuffer(GL_FRONT);
+        draw_sheet(0.0, GREEN);
+        draw_sheet(0.7, RED);
+        glFlush();
+        app.window.expect(&Picture::solid(64, 48, GREEN));
+        glDrawBuffer(GL_BACK);
+        draw_sheet(0.2, RED);
+        app.swap();
+        app.window.expect(&Picture::solid(64, 48, BLUE));
+    });
+}
+
+#[test]
+fn an_app_that_never_swaps_follows_its_window() {
+    crate::on_both_servers(|| {
+        let app = on_desktop_gl(App::new(40, 30));
+        glDrawBuffer(GL_FRONT);
+        for (frame, (width, height)) in [(40, 30), (120, 100), (50, 70)].into_iter().enumerate() {
+            app.window.resize(width, height);
+            draw_pattern(width, height, frame);
+            glFlush();
+            app.window.expect(&Picture::pattern(width, height, frame));
+        }
+        clear(WHITE);
+        ok(eglMakeCurrent(app.dpy, NONE, NONE, NONE));
+        app.window.expect(&Picture::solid(50, 70, WHITE));
+    });
+}

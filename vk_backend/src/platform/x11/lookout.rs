@@ -1,0 +1,96 @@
+//! A connection that tells whether the server is serving anyone but the app. No request says who has grabbed it.
+//!
+//! A grabbed server does not even greet a new client, and libxcb would wait for that. So this speaks the little that
+//! it needs itself, on a socket that never blocks.
+
+use super::peer::Peer;
+use crate::base::broken_pipe::QuietPipes;
+use crate::base::socket::is_readable_within;
+use std::io::{self, Read, Write};
+use std::os::fd::{AsFd, AsRawFd};
+use std::os::unix::net::UnixStream;
+use std::time::Duration;
+use x11rb::protocol::xproto::GET_INPUT_FOCUS_REQUEST;
+use x11rb::reexports::x11rb_protocol::connect::Connect;
+use x11rb::reexports::x11rb_protocol::xauth::get_auth;
+use x11rb::rust_connection::DefaultStream;
+
+/// The size of the reply that we ask for, and of an event.
+const PACKET_BYTES: usize = 32;
+
+/// The first byte of a reply.
+const REPLY: u8 = 1;
+
+pub(super) struct Lookout {
+    socket: UnixStream,
+    awaited: Awaited,
+}
+
+enum Awaited {
+    Nothing,
+    Greeting(Connect),
+    Reply { packet: [u8; PACKET_BYTES], received: usize },
+}
+
+impl Lookout {
+    pub fn connect(server: &Peer) -> io::Result<Self> {
+        let _quiet = QuietPipes::begin();
+        let (stream, (family, host)) =
+            DefaultStream::from_unix_stream(UnixStream::connect_addr(&server.address)?)?;
+        let mut socket = UnixStream::from(stream.as_fd().try_clone_to_owned()?);
+        if !server.is_behind(socket.as_raw_fd()) {
+            return Err(io::ErrorKind::NotFound.into());
+        }
+        // With no authority file, the server may still let us in.
+        let (method, secret) = get_auth(family, &host, server.display).ok().flatten().unwrap_or_default();
+        let (greeting, request) = Connect::with_authorization(method, secret);
+        socket.write_all(&request)?;
+        Ok(Self { socket, awaited: Awaited::Greeting(greeting) })
+    }
+
+    /// Whether an earlier question is still open.
+    pub fn is_waiting(&self) -> bool {
+        !matches!(self.awaited, Awaited::Nothing)
+    }
+
+    /// Sends a request that has a reply and no effect.
+    pub fn ask(&mut self) -> io::Result<()> {
+        let _quiet = QuietPipes::begin();
+        let [length_first, length_second] = 1_u16.to_ne_bytes();
+        self.socket.write_all(&[GET_INPUT_FOCUS_REQUEST, 0, length_first, length_second])?;
+        self.awaited = Awaited::Reply { packet: [0; PACKET_BYTES], received: 0 };
+        Ok(())
+    }
+
+    /// Reads until the question is answered, or until nothing has come for `patience`.
+    pub fn listen(&mut self, patience: Duration) -> io::Result<()> {
+        while self.is_waiting() && is_readable_within(patience, self.socket.as_raw_fd()) {
+            self.read()?;
+        }
+        Ok(())
+    }
+
+    fn read(&mut self) -> io::Result<()> {
+        let mut read = |room: &mut [u8]| match self.socket.read(room)? {
+            0 => Err(io::Error::from(io::ErrorKind::UnexpectedEof)),
+            count => Ok(count),
+        };
+        let is_answered = match &mut self.awaited {
+            Awaited::Nothing => true,
+            // A server that refuses us hangs up, which the next question finds.
+            Awaited::Greeting(greeting) => {
+                let count = read(greeting.buffer())?;
+                greeting.advance(count)
+            }
+            // Every client is sent the event of a new keyboard mapping.
+            Awaited::Reply { packet, received } => {
+                *received = (*received + read(&mut packet[*received..])?) % PACKET_BYTES;
+                *received == 0 && packet[0] == REPLY
+            }
+        };
+        if is_answered {
+            self.awaited = Awaited::Nothing;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,42 @@
+//! The X server at the other end of a local socket.
+
+use std::mem::ManuallyDrop;
+use std::os::fd::{FromRawFd, RawFd};
+use std::os::linux::net::SocketAddrExt;
+use std::os::unix::net::{SocketAddr, UnixStream};
+
+#[derive(Clone)]
+pub(super) struct Peer {
+    pub address: SocketAddr,
+    /// The number of the display that it serves.
+    pub display: u16,
+    process: libc::pid_t,
+}
+
+impl Peer {
+    /// None if the socket is not a local one of an X server.
+    pub fn of(socket: RawFd) -> Option<Self> {
+        if socket < 0 {
+            return None;
+        }
+        // SAFETY: the descriptor is open, and is only borrowed.
+        let address = ManuallyDrop::new(unsafe { UnixStream::from_raw_fd(socket) }).peer_addr().ok()?;
+        let path = address
+            .as_abstract_name()
+            .or_else(|| Some(address.as_pathname()?.as_os_str().as_encoded_bytes()))?;
+        let display = std::str::from_utf8(path).ok()?.rsplit_once("/.X11-unix/X")?.1.parse().ok()?;
+
+        let mut peer = libc::ucred { pid: 0, uid: 0, gid: 0 };
+        let mut length = size_of::<libc::ucred>() as libc::socklen_t;
+        // SAFETY: the call is told how much room it has.
+        let known = unsafe {
+            libc::getsockopt(socket, libc::SOL_SOCKET, libc::SO_PEERCRED, (&raw mut peer).cast(), &mut length)
+        } == 0;
+        known.then_some(Self { address, display, process: peer.pid })
+    }
+
+    /// Whether another socket leads here too. In a container, the same name can lead to another server.
+    pub fn is_behind(&self, socket: RawFd) -> bool {
+        Self::of(socket).is_some_and(|other| (other.process, other.display) == (self.process, self.display))
+    }
+}

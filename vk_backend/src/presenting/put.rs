@@ -1,0 +1,31 @@
+//! Frames that go to a window with no swapchain: while the app has grabbed its X server, and where no swapchain
+//! suits the window's visual.
+
+use super::slot::Slot;
+use crate::base::error::Result;
+use crate::choice::WindowOptions;
+use crate::platform::window::Window;
+use config_gen::settings::AlphaSetting;
+use config_gen::{Packing, Transport};
+
+/// Does nothing for a frame that the CPU cannot read, or whose pixels are floats.
+pub(super) fn put(window: &dyn Window, slot: &mut Slot, options: &WindowOptions) -> Result<()> {
+    let format = slot.format;
+    let (Some(mut from), Some(to)) = (Packing::of(format.pixels), window.pixels().and_then(Packing::of))
+    else {
+        return Ok(());
+    };
+    if format.transport == Transport::Shared {
+        return Ok(());
+    }
+    if options.alpha == AlphaSetting::Opaque {
+        from = from.without_alpha();
+    }
+    let rows = slot.pixels().chunks_exact(format.size.width as usize * format.pixels.bytes_per_pixel());
+    let frame = if format.bottom_up {
+        from.repack(rows.rev(), format.size, to)
+    } else {
+        from.repack(rows, format.size, to)
+    };
+    window.put(format.size, &frame)
+}
