@@ -216,12 +216,19 @@ fn unavailable(why: String) -> Error {
 /// Turns the argument of `eglCreatePlatform*Surface` into that of the older calls. On X11 it points to the ID.
 pub fn drawable<H: Handle>(platform: Platform, argument: *mut c_void) -> H {
     let address = argument as usize;
-    // SAFETY: any bytes make an integer. A pointer that cannot be read gives the ID of nothing.
-    H::from_bits(unsafe {
-        match platform {
-            Platform::X11 => peek::<std::ffi::c_ulong>(address).unwrap_or(0) as usize,
-            Platform::Xcb => peek::<u32>(address).unwrap_or(0) as usize,
-            _ => address,
-        }
+    // SAFETY: any bytes make an integer.
+    let narrow = || unsafe { peek::<u32>(address) };
+    // SAFETY: any bytes make an integer.
+    let wide = || unsafe { peek::<std::ffi::c_ulong>(address) };
+    // A pointer that cannot be read gives the ID of nothing.
+    H::from_bits(match platform {
+        // An X ID has 32 bits. Xlib keeps it in a `long`, but Qt does not, and Mesa ignores the other half.
+        // Only a big-endian `long` starts with 32 zeros, since no ID is zero.
+        Platform::X11 => match narrow() {
+            Some(0) => wide().map_or(0, |long| long as u32 as usize),
+            id => id.unwrap_or(0) as usize,
+        },
+        Platform::Xcb => narrow().unwrap_or(0) as usize,
+        _ => address,
     })
 }

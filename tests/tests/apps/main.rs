@@ -3,7 +3,9 @@
 mod glmark2;
 mod mesa_demos;
 mod mpv;
+mod narrow_ids;
 mod program;
+mod qt;
 mod toolkits;
 mod weston;
 

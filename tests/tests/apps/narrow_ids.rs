@@ -1,0 +1,58 @@
+//! Programs that point `eglCreatePlatform*Surface` to an X ID of 32 bits on an Xlib display, as Qt does.
+
+use std::ffi::c_ulong;
+use vkegl_tests::*;
+
+const MODES: [Mode; 3] = [Mode::Mesa, Mode::DropIn, Mode::Vendor];
+
+/// Calls `check` with a pointer to an ID that garbage follows, and then with one to Xlib's own type.
+fn with_each_width(new_id: impl Fn() -> u32, check: impl Fn(u32, Handle)) {
+    let narrow = [new_id(), 0xdead_beef];
+    check(narrow[0], Handle::of(&narrow));
+    let id = new_id();
+    let wide = c_ulong::from(id);
+    check(id, Handle::of(&wide));
+}
+
+#[test]
+fn what_follows_a_windows_id_is_ignored() {
+    for mode in MODES {
+        Setup::on(Platform::Xlib).mode(mode).run(|| {
+            let desktop = Desktop::connect();
+            let dpy = desktop.display();
+            let config = window_config(dpy, RGB888, &[]);
+            let new_window = || desktop.window(dpy, config, 61, 47).xid();
+            with_each_width(new_window, |window, pointer| {
+                let surface = ok(eglCreatePlatformWindowSurface(dpy, config, pointer, &[]));
+                ok(eglMakeCurrent(dpy, surface, surface, gles_context(dpy, config, NONE)));
+                draw_pattern(61, 47, 0);
+                ok(eglSwapBuffers(dpy, surface));
+                Picture::pattern(61, 47, 0).await_from(0, || desktop.x11().pixels(window));
+            });
+        });
+    }
+}
+
+#[test]
+fn what_follows_a_pixmaps_id_is_ignored() {
+    for mode in MODES {
+        Setup::on(Platform::Xlib).mode(mode).run(|| {
+            let desktop = Desktop::connect();
+            let dpy = desktop.display();
+            let wanted = [EGL_SURFACE_TYPE, EGL_PIXMAP_BIT, EGL_RENDERABLE_TYPE, EGL_OPENGL_ES2_BIT];
+            let config = exact_config(dpy, RGB888, &wanted);
+            let new_pixmap = || desktop.x11().create_pixmap(24, 61, 47);
+            with_each_width(new_pixmap, |pixmap, pointer| {
+                let surface = ok(eglCreatePlatformPixmapSurface(dpy, config, pointer, &[]));
+                ok(eglMakeCurrent(dpy, surface, surface, gles_context(dpy, config, NONE)));
+                assert_eq!(surface_size(dpy, surface), (61, 47));
+                // Mesa's software EGL takes the pixmap, but never writes to it.
+                if mode != Mode::Mesa {
+                    draw_pattern(61, 47, 0);
+                    glFinish();
+                    assert_eq!(desktop.x11().pixels(pixmap), Picture::pattern(61, 47, 0));
+                }
+            });
+        });
+    }
+}
