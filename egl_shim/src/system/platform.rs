@@ -225,7 +225,7 @@ pub fn drawable<H: Handle>(platform: Platform, argument: *mut c_void) -> H {
         // An X ID has 32 bits. Xlib keeps it in a `long`, but Qt does not, and Mesa ignores the other half.
         // Only a big-endian `long` starts with 32 zeros, since no ID is zero.
         Platform::X11 => match narrow() {
-            Some(0) => wide().map_or(0, |long| long as u32 as usize),
+            Some(0) => wide().unwrap_or(0) as usize,
             id => id.unwrap_or(0) as usize,
         },
         Platform::Xcb => narrow().unwrap_or(0) as usize,
