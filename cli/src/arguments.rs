@@ -1,6 +1,6 @@
 //! The command line. Help, manual pages and completions all come from this description.
 
-use crate::options::{MODE_FLAG, MODE_VARIABLE, Mode};
+use crate::options::{MODE_FLAG, MODE_VARIABLE, Mode, PREFER_EGL_FLAG, PREFER_EGL_VARIABLE, PreferEgl};
 use crate::reports::probe;
 use clap::builder::{OsStringValueParser, PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Arg, ArgAction, Command, ValueHint, value_parser};
@@ -44,6 +44,7 @@ fn settings() -> impl Iterator<Item = Arg> {
 
 fn run() -> Command {
     let mode = "How the program comes to load vkegl; auto is vendor where libglvnd is present";
+    let prefer_egl = "Whether Qt and SDL are told to use EGL on X11; auto spares programs that may need GLX";
     Command::new("run")
         .about("Run a program on vkegl")
         .after_help(
@@ -51,6 +52,7 @@ fn run() -> Command {
              fails, 126 if the program cannot be run, and 127 if it is not found.",
         )
         .arg(setting(MODE_FLAG, MODE_VARIABLE, mode, Mode::names()))
+        .arg(setting(PREFER_EGL_FLAG, PREFER_EGL_VARIABLE, prefer_egl, PreferEgl::names()))
         .args(settings())
         .arg(
             Arg::new("command")

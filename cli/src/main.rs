@@ -41,6 +41,11 @@ fn run(matches: &ArgMatches, options: &Options) -> Result<ExitCode> {
     let mut command = Command::new(words.next().context("no program to run")?);
     command.args(words).envs(options.variables());
     os::redirect_egl(&mut command, &os::library()?, options)?;
+    #[cfg(unix)]
+    {
+        unix::set_toolkit_switches(&mut command, options.prefer_egl);
+        unix::start_watcher(&mut command, options.log);
+    }
     Ok(os::hand_over(&mut command).unwrap_or_else(|error| {
         eprintln!("vkegl: cannot run {:?}: {error}", command.get_program());
         ExitCode::from(if error.kind() == io::ErrorKind::NotFound { NOT_FOUND } else { CANNOT_RUN })
@@ -89,6 +94,11 @@ fn dispatch(name: &str, matches: &ArgMatches) -> Result<ExitCode> {
             unix::stage(matches)?;
             Ok(ExitCode::SUCCESS)
         }
+        #[cfg(unix)]
+        unix::WATCH_COMMAND => {
+            unix::watch(matches);
+            Ok(ExitCode::SUCCESS)
+        }
         _ => unreachable!("clap accepts no other command"),
     }
 }
@@ -96,7 +106,7 @@ fn dispatch(name: &str, matches: &ArgMatches) -> Result<ExitCode> {
 fn main() -> ExitCode {
     let command = arguments::command();
     #[cfg(unix)]
-    let command = command.subcommand(unix::stage_command());
+    let command = command.subcommand(unix::stage_command()).subcommand(unix::watch_command());
     let matches = command.get_matches();
     let (name, matches) = matches.subcommand().expect("clap requires a command");
     dispatch(name, matches).unwrap_or_else(|error| {

@@ -2,13 +2,15 @@
 
 use clap::ArgMatches;
 use config_gen::Choice;
-use config_gen::settings::{Settings, VARIABLES};
+use config_gen::settings::{LogLevel, Settings, VARIABLES};
 use std::env;
 use std::ffi::OsString;
 use std::path::{self, Path};
 
 pub const MODE_FLAG: &str = "mode";
 pub const MODE_VARIABLE: &str = "VKEGL_MODE";
+pub const PREFER_EGL_FLAG: &str = "prefer-egl";
+pub const PREFER_EGL_VARIABLE: &str = "VKEGL_PREFER_EGL";
 pub const HOST_VARIABLE: &str = "VKEGL_HOST";
 
 /// How a program comes to load the library.
@@ -24,8 +26,26 @@ impl Choice for Mode {
         &[("auto", Self::Auto), ("vendor", Self::Vendor), ("drop-in", Self::DropIn)];
 }
 
+/// When toolkits are told to use EGL in the place of GLX.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum PreferEgl {
+    /// Unless the program may need GLX.
+    Auto,
+    Always,
+    Never,
+}
+
+impl Choice for PreferEgl {
+    const NAMED: &'static [(&'static str, Self)] =
+        &[("auto", Self::Auto), ("always", Self::Always), ("never", Self::Never)];
+}
+
 pub struct Options {
     pub mode: Mode,
+    #[cfg_attr(windows, expect(dead_code, reason = "Windows has no GLX"))]
+    pub prefer_egl: PreferEgl,
+    #[cfg_attr(windows, expect(dead_code, reason = "Windows has no GLX to warn of"))]
+    pub log: LogLevel,
     given: Vec<(&'static str, OsString)>,
 }
 
@@ -46,24 +66,42 @@ fn is_blank(value: &OsString) -> bool {
     value.to_string_lossy().trim().is_empty()
 }
 
+/// A setting that only the command reads. A wrong value adds a complaint.
+fn chosen<T: Choice>(value: Option<OsString>, variable: &str, complaints: &mut Vec<String>) -> Option<T> {
+    let value = value.filter(|value| !is_blank(value))?;
+    match T::parse(&value.to_string_lossy()) {
+        Ok(choice) => Some(choice),
+        Err(valid) => {
+            complaints.push(format!("{variable}={value:?} is not understood: {valid}"));
+            None
+        }
+    }
+}
+
 impl Options {
     /// Fails with one message for each wrong value.
     pub fn read(matches: &ArgMatches) -> Result<Self, Vec<String>> {
-        let mut options = Self { mode: Mode::Auto, given: Vec::new() };
+        let mut values = Vec::new();
         for variable in VARIABLES {
             if let Some(value) = given(matches, variable.flag, variable.name) {
                 let value = if variable.name == HOST_VARIABLE { anchored(value) } else { value };
-                options.given.push((variable.name, value));
+                values.push((variable.name, value));
             }
         }
-        let (_, mut complaints) = Settings::read(|name| options.value(name).cloned());
-        if let Some(mode) = given(matches, MODE_FLAG, MODE_VARIABLE).filter(|mode| !is_blank(mode)) {
-            match Mode::parse(&mode.to_string_lossy()) {
-                Ok(mode) => options.mode = mode,
-                Err(valid) => complaints.push(format!("{MODE_VARIABLE}={mode:?} is not understood: {valid}")),
-            }
+        let lookup = |name: &str| values.iter().find(|(variable, _)| *variable == name);
+        let (settings, mut complaints) = Settings::read(|name| lookup(name).map(|(_, value)| value.clone()));
+        let mode = chosen(given(matches, MODE_FLAG, MODE_VARIABLE), MODE_VARIABLE, &mut complaints);
+        let prefer_egl = given(matches, PREFER_EGL_FLAG, PREFER_EGL_VARIABLE);
+        let prefer_egl = chosen(prefer_egl, PREFER_EGL_VARIABLE, &mut complaints);
+        if !complaints.is_empty() {
+            return Err(complaints);
         }
-        if complaints.is_empty() { Ok(options) } else { Err(complaints) }
+        Ok(Self {
+            mode: mode.unwrap_or(Mode::Auto),
+            prefer_egl: prefer_egl.unwrap_or(PreferEgl::Auto),
+            log: settings.log,
+            given: values,
+        })
     }
 
     /// The value of one of the library's variables, unless it is unset or blank.

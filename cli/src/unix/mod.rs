@@ -1,12 +1,17 @@
 //! What the command does only on Unix: where the library lies, and how a program comes to load it.
 
 mod carried;
+mod executable;
+mod glx;
 mod launch;
 mod layout;
 mod location;
 mod stage;
+mod toolkits;
 mod trust;
 
+pub use glx::{WATCH_COMMAND, start_watcher, watch, watch_command};
 pub use launch::{hand_over, redirect_egl};
 pub use location::library;
 pub use stage::{stage, stage_command};
+pub use toolkits::set_toolkit_switches;

@@ -69,9 +69,8 @@ fn the_library_is_called_libegl_and_links_to_no_window_system_or_driver() {
 #[test]
 fn commands_flags_and_variables_stay_as_they_are() {
     let reports = vec![("--json", ""), ("--platform", "")];
-    for (name, flags) in
-        [("run", vec![("--mode", "VKEGL_MODE")]), ("info", reports.clone()), ("doctor", reports)]
-    {
+    let launch = vec![("--mode", "VKEGL_MODE"), ("--prefer-egl", "VKEGL_PREFER_EGL")];
+    for (name, flags) in [("run", launch), ("info", reports.clone()), ("doctor", reports)] {
         let help = vkegl(&headless(), &[name, "--help"]).quietly();
         let options = help.lines().map(str::trim).filter(|line| line.starts_with("--"));
         let variable =

@@ -2,8 +2,10 @@
 
 mod doctor;
 mod folders;
+mod glx;
 mod info;
 mod interface;
 mod overlay;
 mod run;
 mod shell;
+mod toolkits;

@@ -1,7 +1,6 @@
 //! `vkegl run`.
 
 use crate::shell::*;
-use std::collections::BTreeMap;
 use std::ffi::OsStr;
 use std::fs;
 use std::io::{BufRead, BufReader};
@@ -12,13 +11,6 @@ use std::time::Duration;
 use vkegl_tests::*;
 
 const VENDORS: &str = "__EGL_VENDOR_LIBRARY_FILENAMES";
-
-/// The environment of a program that is started with these words before it.
-fn environment(setup: &Setup, words: &[&str]) -> BTreeMap<String, String> {
-    let printed = vkegl(setup, &[words, &["--", "env", "--null"]].concat()).quietly();
-    let pairs = printed.split('\0').filter_map(|line| line.split_once('='));
-    pairs.map(|(name, value)| (name.into(), value.into())).collect()
-}
 
 #[test]
 fn a_program_draws_through_vkegl_in_both_modes() {
@@ -124,6 +116,7 @@ fn each_wrong_value_is_refused_with_the_valid_ones() {
     vkegl(&setup, &["info"]).with(2).saying(&["VKEGL_PRESENT_MODE"]);
     vkegl(&headless(), &["doctor", "--display-mode", "big"]).with(2).saying(&["WIDTHxHEIGHT"]);
     vkegl(&headless(), &["run", "--presentmode=fifo", "true"]).with(2).saying(&["--present-mode"]);
+    vkegl(&headless(), &["run", "--prefer-egl=yes", "true"]).with(2).saying(&["auto, always, never"]);
     vkegl(&headless(), &["run"]).with(2).saying(&["COMMAND"]);
 }
 

@@ -1,10 +1,13 @@
 //! Starts the command, and keeps what it printed.
 
 use serde_json::Value;
+use std::collections::BTreeMap;
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::process::ExitStatus;
 use vkegl_tests::*;
+
+pub const SWITCHES: [&str; 3] = ["QT_XCB_GL_INTEGRATION", "SDL_VIDEO_X11_FORCE_EGL", "SDL_VIDEO_FORCE_EGL"];
 
 /// The built command, or the installed one that `VKEGL_TEST_COMMAND` names.
 pub fn command() -> PathBuf {
@@ -14,11 +17,17 @@ pub fn command() -> PathBuf {
 /// A machine with Mesa's own EGL, and a home and a temporary folder that belong to the test.
 pub fn machine(platform: Platform) -> Setup {
     let setup = Setup::on(platform).mode(Mode::Mesa).validation(false).env_remove("VKEGL_LOG");
+    let setup = SWITCHES.into_iter().fold(setup, Setup::env_remove);
     setup.env("XDG_CACHE_HOME", scratch().join("my cache")).env("TMPDIR", scratch())
 }
 
 pub fn headless() -> Setup {
     machine(Platform::Headless)
+}
+
+/// An X server that offers GLX, as a desktop's does.
+pub fn with_glx() -> Setup {
+    machine(Platform::Xlib).x_server(XServer { has_glx: true, ..XServer::default() })
 }
 
 /// Makes the bodies of `setup` run under `vkegl run` with these flags, away from the checkout.
@@ -44,6 +53,13 @@ pub fn start(setup: &Setup, program: &Path, arguments: &[impl AsRef<OsStr>]) -> 
 
 pub fn vkegl(setup: &Setup, arguments: &[&str]) -> Ended {
     start(setup, &command(), arguments)
+}
+
+/// The environment of a program that is started with these words before it.
+pub fn environment(setup: &Setup, words: &[&str]) -> BTreeMap<String, String> {
+    let printed = vkegl(setup, &[words, &["--", "env", "--null"]].concat()).quietly();
+    let pairs = printed.split('\0').filter_map(|line| line.split_once('='));
+    pairs.map(|(name, value)| (name.into(), value.into())).collect()
 }
 
 impl Ended {
