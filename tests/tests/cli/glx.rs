@@ -147,14 +147,17 @@ fn a_program_that_would_adopt_the_watcher_gets_none() {
 
 #[test]
 fn a_pipe_ends_when_the_program_closes_it() {
-    let (mut reader, writer) = io::pipe().unwrap();
-    let (mut shell, _server) = machine(Platform::Xlib).command("sh");
-    let program = "echo ready; exec sleep 60 >&- 2>&- 7>&-";
-    shell.args(["-c", r#"exec "$0" run sh -c "$1" 2>&1 7>&1"#]).arg(command()).arg(program);
-    let mut process = Process::spawn(shell.stdin(Stdio::null()).stdout(writer));
-    drop(shell);
-    let mut text = String::new();
-    reader.read_to_string(&mut text).unwrap();
-    assert_eq!(text, "ready\n");
-    assert_eq!(process.child.try_wait().unwrap(), None);
+    for descriptor in [2, 7] {
+        let (mut reader, writer) = io::pipe().unwrap();
+        let (mut shell, _server) = machine(Platform::Xlib).command("sh");
+        let launch = format!(r#"exec "$0" run sh -c "$1" {descriptor}>&1"#);
+        let program = format!("echo ready; exec sleep 60 >&- {descriptor}>&-");
+        shell.args(["-c", &launch]).arg(command()).arg(program);
+        let mut process = Process::spawn(shell.stdin(Stdio::null()).stdout(writer));
+        drop(shell);
+        let mut text = String::new();
+        reader.read_to_string(&mut text).unwrap();
+        assert_eq!(text, "ready\n");
+        assert_eq!(process.child.try_wait().unwrap(), None, "descriptor {descriptor} stayed open");
+    }
 }
