@@ -9,6 +9,8 @@ use std::ffi::{CStr, c_void};
 #[derive(Clone, Copy, PartialEq)]
 pub enum Effect {
     Draws,
+    /// It draws, to one buffer that it names by number.
+    ClearsOneBuffer,
     Reads,
     /// It reads the read framebuffer, and draws to the draw framebuffer.
     Copies,

@@ -28,10 +28,10 @@ pub fn wait_native(engine: i32) -> Result<()> {
     if let Some(display) = thread::forwarded_display() {
         return Ok(display.wait_native(engine)?);
     }
+    let Some(current) = thread::current() else { return Ok(()) };
     if engine != egl::CORE_NATIVE_ENGINE {
         return Err(error!(egl::BAD_PARAMETER, "{engine:#x} is not a marking engine"));
     }
-    let Some(current) = thread::current() else { return Ok(()) };
     for surface in current.surfaces() {
         resize::follow_native(surface, Ask::Always).map_err(as_current_surface)?;
     }

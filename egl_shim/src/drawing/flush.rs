@@ -42,6 +42,9 @@ pub fn finish(current: &Current) -> Result<()> {
 pub fn before_leaving(current: &Current) {
     let Some(surface) = &current.draw else { return };
     let Some(mut state) = surface.lock_if_linked() else { return };
+    if state.front.is_some() {
+        current.context.note_swap(surface);
+    }
     if let Err(error) = state.store_pixmap().and_then(|()| front::show(&mut state)) {
         log::info!("{}", error.cause);
     }

@@ -127,35 +127,46 @@ fn is_about_the_colours(attachment: u32, name: u32) -> bool {
     [gl::BACK, gl::BACK_LEFT, gl::FRONT_LEFT].contains(&attachment) && !is_identity
 }
 
+/// Whether the host takes a question about its own framebuffer 0. If it does not, it has raised the error.
+fn is_answered(ask: impl FnOnce(*mut i32)) -> bool {
+    const NO_ANSWER: i32 = i32::MIN;
+    let mut answer = NO_ANSWER;
+    ask(&raw mut answer);
+    answer != NO_ANSWER
+}
+
 unsafe extern "system" fn get_attachment_parameter(target: u32, attachment: u32, name: u32, value: *mut i32) {
-    let ask = |attachment| {
-        // SAFETY: the app has room for the answer, whichever attachment gives it.
+    let ask = |attachment, value| {
+        // SAFETY: there is room for the answer, whichever attachment gives it.
         in_host(|gl| unsafe { gl.glGetFramebufferAttachmentParameteriv(target, attachment, name, value) })
     };
     let side = Side::of_target(target);
     let is_about_spare_alpha = name == gl::FRAMEBUFFER_ATTACHMENT_ALPHA_SIZE && has_view_without_alpha(side);
-    if is_about_the_colours(attachment, name) && bound_view(side).is_some() && !is_about_spare_alpha {
-        ask(gl::COLOR_ATTACHMENT0);
-    } else {
-        without_views(|| ask(attachment));
+    if !is_about_the_colours(attachment, name) || bound_view(side).is_none() || is_about_spare_alpha {
+        without_views(|| ask(attachment, value));
+    } else if is_answered(|answer| without_views(|| ask(attachment, answer))) {
+        ask(gl::COLOR_ATTACHMENT0, value);
     }
 }
 
 unsafe extern "system" fn get_named_attachment_parameter(
-    mut framebuffer: u32,
-    mut attachment: u32,
+    framebuffer: u32,
+    attachment: u32,
     name: u32,
     value: *mut i32,
 ) {
+    let ask = |framebuffer, attachment, value| {
+        // SAFETY: there is room for the answer, whichever attachment gives it.
+        in_host(|gl| unsafe {
+            gl.glGetNamedFramebufferAttachmentParameteriv(framebuffer, attachment, name, value)
+        })
+    };
     let view = DefaultFramebuffer::current().map_or(0, |default| default.name(Side::Draw));
-    if framebuffer == 0 && view != 0 && is_about_the_colours(attachment, name) {
-        framebuffer = view;
-        attachment = gl::COLOR_ATTACHMENT0;
+    if framebuffer != 0 || view == 0 || !is_about_the_colours(attachment, name) {
+        ask(framebuffer, attachment, value);
+    } else if is_answered(|answer| ask(0, attachment, answer)) {
+        ask(view, gl::COLOR_ATTACHMENT0, value);
     }
-    // SAFETY: the app has room for the answer, whichever attachment gives it.
-    in_host(|gl| unsafe {
-        gl.glGetNamedFramebufferAttachmentParameteriv(framebuffer, attachment, name, value)
-    });
 }
 
 unsafe extern "system" fn is_framebuffer(name: u32) -> u8 {

@@ -42,6 +42,26 @@ pub(super) fn select_in_named(side: Side, name: u32, call: impl FnOnce(u32)) {
     }
 }
 
+#[inline]
+pub(super) fn clear_in_bound(call: impl FnOnce()) {
+    match DefaultFramebuffer::current() {
+        Some(framebuffer) if framebuffer.may_miss_clears() && framebuffer.is_bound(Side::Draw) => {
+            framebuffer.with_back_left(call)
+        }
+        _ => call(),
+    }
+}
+
+/// `name` is the host's.
+pub(super) fn clear_in_named(name: u32, call: impl FnOnce(u32)) {
+    match DefaultFramebuffer::current() {
+        Some(framebuffer) if framebuffer.may_miss_clears() && name == 0 => {
+            framebuffer.with_back_left(|| call(0))
+        }
+        _ => call(name),
+    }
+}
+
 fn note_selection(framebuffer: DefaultFramebuffer, side: Side) {
     framebuffer.learn_selection(side);
     thread::watch(Watch::start_frame);

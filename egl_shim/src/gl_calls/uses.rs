@@ -23,6 +23,10 @@ unsafe impl Wrapper for Uses {
     fn on_bound(effect: Effect, call: impl FnOnce()) {
         match effect {
             Effect::Draws => use_bound(Side::Draw),
+            Effect::ClearsOneBuffer => {
+                use_bound(Side::Draw);
+                return state::clear_in_bound(call);
+            }
             Effect::Reads => use_bound(Side::Read),
             Effect::Copies => {
                 use_bound(Side::Read);
@@ -38,6 +42,7 @@ unsafe impl Wrapper for Uses {
     fn on_named(effect: Effect, framebuffer: u32, call: impl FnOnce(u32)) {
         match effect {
             Effect::Draws | Effect::Copies => call(use_named(Side::Draw, framebuffer)),
+            Effect::ClearsOneBuffer => state::clear_in_named(use_named(Side::Draw, framebuffer), call),
             Effect::Reads => call(use_named(Side::Read, framebuffer)),
             Effect::SelectsDrawBuffer => state::select_in_named(Side::Draw, framebuffer, call),
             Effect::SelectsReadBuffer => state::select_in_named(Side::Read, framebuffer, call),

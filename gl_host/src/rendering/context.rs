@@ -46,7 +46,7 @@ impl Context {
             inner: RawContext::new(&display.connection, api, config, share, attributes)?,
             api,
             can_have_views: false,
-            framebuffer: Kept::new(&display.host().gl),
+            framebuffer: Kept::new(&display.host().gl, api),
             had_surface: false.into(),
         };
         context.can_have_views = display.uses_stand_ins
@@ -96,14 +96,17 @@ impl Context {
             binding::bind(Some(binding))?;
             DefaultFramebuffer::enter(&self.framebuffer)
         };
-        framebuffer.show(images, |image, renderbuffer| match buffers {
-            Some([draw, _]) => self.load_samples(draw, image, renderbuffer),
-            None => Ok(()),
-        });
-        if buffers.is_some() && !self.had_surface() {
+        let Some([draw, _]) = buffers else {
+            framebuffer.show(images, |_, _| Ok(()));
+            return Ok(());
+        };
+        // Before the views change: what Mesa has lost depends on what was bound just now.
+        framebuffer.restore_buffers();
+        framebuffer.show(images, |image, renderbuffer| self.load_samples(draw, image, renderbuffer));
+        if !self.had_surface() {
             self.had_surface.store(true, Ordering::Relaxed);
             if self.api == Api::Desktop {
-                framebuffer.select_back_buffer();
+                framebuffer.draw_to_back_buffer();
             }
         }
         Ok(())

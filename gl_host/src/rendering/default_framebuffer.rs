@@ -9,6 +9,7 @@ use super::stand_in::StandIn;
 use super::view::{self, Planes, View};
 use crate::base::answers::Queries;
 use crate::base::error::Result;
+use crate::driver::binding::Api;
 use khronos::gl;
 use khronos::tables::GlFunctions;
 use parking_lot::Mutex;
@@ -20,6 +21,7 @@ use std::sync::{Arc, OnceLock};
 /// What a context keeps. Only the thread on which it is current uses it.
 pub(super) struct Kept {
     gl: &'static GlFunctions,
+    api: Api,
     /// Asked once, since `glGetString` makes a driver's command thread catch up.
     dialect: OnceLock<Dialect>,
     /// What stands for framebuffer 0 on each side. Zero is the host's own.
@@ -27,10 +29,10 @@ pub(super) struct Kept {
     state: Mutex<State>,
 }
 
-#[derive(Default)]
 struct State {
     views: Vec<View>,
-    selections: [Selected; 2],
+    /// What `glDrawBuffer` and `glReadBuffer` have chosen.
+    buffers: [u32; 2],
     /// Anything but the back buffer has been selected at some time, and so may be on the attribute stack.
     has_left_back: bool,
 }
@@ -41,12 +43,13 @@ thread_local! {
 }
 
 impl Kept {
-    pub fn new(gl: &'static GlFunctions) -> Self {
-        Self { gl, dialect: OnceLock::new(), shown: Default::default(), state: Mutex::default() }
+    pub fn new(gl: &'static GlFunctions, api: Api) -> Self {
+        let state = State { views: Vec::new(), buffers: [gl::BACK; 2], has_left_back: false };
+        Self { gl, api, dialect: OnceLock::new(), shown: Default::default(), state: Mutex::new(state) }
     }
 
     pub fn selection(&self, side: Side) -> Selected {
-        self.state.lock().selections[side as usize]
+        Selected::from_token(side, self.state.lock().buffers[side as usize])
     }
 }
 
@@ -199,7 +202,7 @@ impl DefaultFramebuffer {
         let token = self.with_hosts(side, || unsafe { self.gl().integer(side.buffer_query()) });
         let selection = Selected::from_token(side, token);
         let mut state = self.0.state.lock();
-        state.selections[side as usize] = selection;
+        state.buffers[side as usize] = token;
         state.has_left_back |= selection != Selected::Back;
         let shown = self.name(side);
         if let Some(view) = state.views.iter_mut().find(|view| view.framebuffers[side as usize] == shown) {
@@ -210,13 +213,49 @@ impl DefaultFramebuffer {
 
     /// A desktop context starts with the buffer that the host has in its first surface: the front one of a pbuffer,
     /// or none if it began with no surface. A window's is the back one.
-    pub(super) fn select_back_buffer(self) {
-        let gl = self.gl();
+    pub(super) fn draw_to_back_buffer(self) {
         // SAFETY: a desktop context is current, with a surface.
-        unsafe {
-            self.with_hosts(Side::Draw, || gl.glDrawBuffer(gl::BACK));
-            self.with_hosts(Side::Read, || gl.glReadBuffer(gl::BACK));
+        self.with_hosts(Side::Draw, || unsafe { self.gl().glDrawBuffer(gl::BACK) });
+    }
+
+    /// For after the context has been bound to surfaces. Mesa starts each pbuffer at its front buffer, and a window
+    /// gets a new pbuffer with each size. It brings back only the draw buffer, and only if framebuffer 0 is bound.
+    pub(super) fn restore_buffers(self) {
+        if self.dialect() == Dialect::EarlyEs {
+            return;
         }
+        let gl = self.gl();
+        let [draw, read] = self.0.state.lock().buffers;
+        // SAFETY: the context is current, with a surface, and has these calls.
+        unsafe {
+            self.with_hosts(Side::Read, || gl.glReadBuffer(read));
+            if self.bound(Side::Draw) != 0 {
+                self.with_hosts(Side::Draw, || match self.0.api {
+                    Api::Desktop => gl.glDrawBuffer(draw),
+                    _ => gl.glDrawBuffers(1, &draw),
+                });
+            }
+        }
+    }
+
+    /// In desktop GL, Mesa's `glClearBuffer` does nothing to a pbuffer while the draw buffer is `GL_BACK`.
+    #[inline]
+    pub fn may_miss_clears(self) -> bool {
+        self.0.api == Api::Desktop && self.name(Side::Draw) == 0
+    }
+
+    /// Makes a call with `GL_BACK_LEFT` as the draw buffer, if that is `GL_BACK`.
+    pub fn with_back_left(self, call: impl FnOnce()) {
+        let gl = self.gl();
+        // SAFETY: a desktop context is current.
+        let select = |buffer| self.with_hosts(Side::Draw, || unsafe { gl.glDrawBuffer(buffer) });
+        // SAFETY: the same.
+        if self.with_hosts(Side::Draw, || unsafe { gl.integer(gl::DRAW_BUFFER0) }) != gl::BACK {
+            return call();
+        }
+        select(gl::BACK_LEFT);
+        call();
+        select(gl::BACK);
     }
 
     /// Whether drawing goes to samples of a view's own, which have to be resolved before they are read.
@@ -293,7 +332,7 @@ impl DefaultFramebuffer {
         }
         let view = &mut state.views[index];
         // SAFETY: the context is current, and the view is its own.
-        unsafe { view.select(self.gl(), side, state.selections[side as usize]) };
+        unsafe { view.select(self.gl(), side, Selected::from_token(side, state.buffers[side as usize])) };
         view.framebuffers[side as usize]
     }
 

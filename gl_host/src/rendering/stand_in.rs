@@ -102,6 +102,8 @@ impl StandIn {
     pub unsafe fn load_samples(&self, gl: &GlFunctions, renderbuffer: u32) {
         // SAFETY: the caller's promise is passed on.
         unsafe {
+            // Once another context has drawn raw values to an sRGB renderbuffer, Mesa encodes those of the app.
+            gl.glEnable(gl::FRAMEBUFFER_SRGB);
             gl.glBindRenderbuffer(gl::RENDERBUFFER, renderbuffer);
             self.allocate(gl, self.format_of_samples(), self.samples);
             let blit = || self.with_bound(gl, Side::Read, || blit_and_finish(gl, self.size));

@@ -5,6 +5,7 @@ use vkegl_tests::*;
 functions! { gl_address;
     fn glBegin(mode: i32);
     fn glCallList(list: i32);
+    fn glClearBufferfv(buffer: i32, index: i32, color: &[f32]);
     fn glClearNamedFramebufferfv(framebuffer: i32, buffer: i32, index: i32, color: &[f32]);
     fn glColor3f(red: f32, green: f32, blue: f32);
     fn glCopyPixels(x: i32, y: i32, width: i32, height: i32, kind: i32);

@@ -121,3 +121,35 @@ fn an_app_that_never_swaps_follows_its_window() {
         app.window.expect(&Picture::solid(50, 70, WHITE));
     });
 }
+
+#[test]
+fn clearing_one_buffer_by_its_number_reaches_the_back_buffer() {
+    for mode in [Mode::Mesa, Mode::DropIn, Mode::Vendor] {
+        Setup::on(Platform::Xlib).mode(mode).run(|| {
+            let app = on_desktop_gl(App::new(64, 48));
+            glClearBufferfv(GL_COLOR, 0, &[1.0, 0.0, 0.0, 1.0]);
+            assert_eq!(read_pixels(64, 48), Picture::solid(64, 48, RED));
+            glClearNamedFramebufferfv(0, GL_COLOR, 0, &[1.0; 4]);
+            assert_eq!(gl_integer(GL_DRAW_BUFFER), GL_BACK);
+            ok(eglSwapBuffers(app.dpy, app.surface));
+            app.window.expect(&Picture::solid(64, 48, WHITE));
+        });
+    }
+}
+
+#[test]
+fn the_selected_buffers_outlast_a_resize() {
+    for mode in [Mode::Mesa, Mode::DropIn, Mode::Vendor] {
+        Setup::on(Platform::Xlib).mode(mode).run(|| {
+            let app = on_desktop_gl(App::new(64, 48));
+            app.show_pattern(0);
+            app.window.resize(80, 60);
+            // The window's new size is taken in while a framebuffer object is bound.
+            crate::images::framebuffer_on(crate::images::texture_of(&Picture::solid(4, 4, RED)));
+            ok(eglQuerySurface(app.dpy, app.surface, EGL_WIDTH, &mut 0));
+            glBindFramebuffer(GL_FRAMEBUFFER, 0);
+            assert_eq!([GL_DRAW_BUFFER, GL_READ_BUFFER].map(gl_integer), [GL_BACK; 2]);
+            app.show_pattern(1);
+        });
+    }
+}
