@@ -1,0 +1,229 @@
+//! Plays the EGL calls of a script.
+
+use crate::gl_steps::{is_front_selected, select_draw_buffer};
+use crate::script::{Egl, Profile, WINDOWS};
+use crate::stage::{Binding, Context, SKIPPED, Shown, Stage, Surface, pbuffer_bit};
+use vkegl_tests::*;
+
+/// What a query leaves when it writes nothing.
+const UNTOUCHED: i32 = -77;
+
+pub fn play(stage: &mut Stage, step: Egl) -> String {
+    attempt(stage, step).unwrap_or(SKIPPED.into())
+}
+
+fn outcome(result: impl Returned) -> String {
+    format!("{}, error {:#x}", if result.failed() { "fails" } else { "works" }, eglGetError())
+}
+
+fn query(ask: impl FnOnce(*mut i32) -> i32) -> String {
+    let mut value = UNTOUCHED;
+    let outcome = outcome(ask(&mut value));
+    format!("{outcome}, value {value:#x}")
+}
+
+fn attempt(stage: &mut Stage, step: Egl) -> Option<String> {
+    let dpy = stage.dpy;
+    let drawn_to = stage.current.and_then(|binding| binding.draw);
+    Some(match step {
+        Egl::CreateContext { context, profile } => create_context(stage, context, profile),
+        Egl::CreateSurface { surface, attribute } => create_surface(stage, surface, attribute)?,
+        Egl::DestroyContext { context } => {
+            stage.contexts[context].is_destroyed = true;
+            outcome(eglDestroyContext(dpy, stage.contexts[context].handle))
+        }
+        Egl::DestroySurface { surface } => {
+            let surface = &mut stage.surfaces[surface];
+            surface.is_destroyed = true;
+            surface.shown = Shown::Undefined;
+            outcome(eglDestroySurface(dpy, surface.handle))
+        }
+        Egl::MakeCurrent { context, draw, read } => make_current(stage, context, draw, read),
+        // Mesa refuses, though a destroyed context stays usable while it is current.
+        Egl::Swap { .. } | Egl::SwapInterval { .. }
+            if stage.current.is_some_and(|now| stage.contexts[now.context].is_destroyed) =>
+        {
+            return None;
+        }
+        Egl::Swap { surface } => swap(stage, surface.or(drawn_to)?)?,
+        Egl::SwapInterval { interval } => outcome(eglSwapInterval(dpy, interval)),
+        Egl::QuerySurface { surface, name } => {
+            let surface = &mut stage.surfaces[surface.or(drawn_to)?];
+            let answer = query(|value| eglQuerySurface(dpy, surface.handle, name, value));
+            let is_size = [EGL_WIDTH, EGL_HEIGHT].contains(&name);
+            surface.is_in_a_frame |= is_size;
+            if is_size && surface.is_size_in_doubt { return None } else { answer }
+        }
+        Egl::SurfaceAttrib { surface, attribute: [name, value] } => {
+            outcome(eglSurfaceAttrib(dpy, stage.surfaces[surface.or(drawn_to)?].handle, name, value))
+        }
+        Egl::QueryContext { context, name } => {
+            query(|value| eglQueryContext(dpy, stage.contexts[context].handle, name, value))
+        }
+        Egl::BindTexImage { surface } => {
+            stage.current?;
+            outcome(eglBindTexImage(dpy, stage.surfaces[surface].handle, EGL_BACK_BUFFER))
+        }
+        Egl::WhatIsCurrent => what_is_current(stage),
+        Egl::Fence => {
+            let fence = eglCreateSync(dpy, EGL_SYNC_FENCE, &[]);
+            let made = outcome(fence);
+            let waited = eglClientWaitSync(dpy, fence, EGL_SYNC_FLUSH_COMMANDS_BIT, EGL_FOREVER);
+            format!("{made}; wait {waited:#x}; {}", outcome(eglDestroySync(dpy, fence)))
+        }
+        Egl::WaitClient => outcome(eglWaitClient()),
+        Egl::WaitNative { engine } => outcome(eglWaitNative(engine)),
+        Egl::ReleaseThread => {
+            leave(stage);
+            stage.current = None;
+            outcome(eglReleaseThread())
+        }
+    })
+}
+
+fn api_of(profile: Profile) -> i32 {
+    if profile == Profile::Es { EGL_OPENGL_ES_API } else { EGL_OPENGL_API }
+}
+
+fn create_context(stage: &mut Stage, number: usize, profile: Profile) -> String {
+    if stage.current.is_some_and(|binding| binding.context == number) {
+        release(stage);
+    }
+    stage.forget_dead_handles();
+    for surface in &mut stage.surfaces {
+        surface.depths_of = surface.depths_of.filter(|&context| context != number);
+        if surface.shown == Shown::SentBy(number) {
+            surface.shown = Shown::Undefined;
+        }
+    }
+    let list: &[i32] = match profile {
+        Profile::Es => &[EGL_CONTEXT_MAJOR_VERSION, 3],
+        Profile::Compatibility => &[],
+        Profile::Core => &[EGL_CONTEXT_MAJOR_VERSION, 3, EGL_CONTEXT_MINOR_VERSION, 3],
+    };
+    ok(eglBindAPI(api_of(profile)));
+    let handle = eglCreateContext(stage.dpy, stage.config, NONE, list);
+    stage.contexts[number] = Context { handle, is_destroyed: false, profile, program: 0 };
+    outcome(handle)
+}
+
+fn create_surface(stage: &mut Stage, number: usize, attribute: [i32; 2]) -> Option<String> {
+    if !stage.surfaces[number].is_destroyed || (number >= WINDOWS && pbuffer_bit() == 0) {
+        return None;
+    }
+    if stage.is_current(number) {
+        release(stage);
+    }
+    stage.forget_dead_handles();
+    let handle = match stage.windows.get(number) {
+        Some(window) => eglCreateWindowSurface(stage.dpy, stage.config, window.native(), &attribute),
+        None => {
+            let list = [[EGL_WIDTH, 33], [EGL_HEIGHT, 21], attribute];
+            eglCreatePbufferSurface(stage.dpy, stage.config, list.as_flattened())
+        }
+    };
+    if handle.is_some() {
+        stage.surfaces[number] = Surface::new(handle);
+    }
+    Some(outcome(handle))
+}
+
+fn make_current(
+    stage: &mut Stage,
+    context: Option<usize>,
+    draw: Option<usize>,
+    read: Option<usize>,
+) -> String {
+    let [draw_handle, read_handle] =
+        [draw, read].map(|surface| surface.map_or(NONE, |number| stage.surfaces[number].handle));
+    let context_handle = context.map_or(NONE, |number| stage.contexts[number].handle);
+    leave(stage);
+    // Drawing is ordered between contexts only by a finish.
+    if stage.current.is_some_and(|binding| Some(binding.context) != context) {
+        glFinish();
+    }
+    let result = eglMakeCurrent(stage.dpy, draw_handle, read_handle, context_handle);
+    let outcome = outcome(result);
+    if result == EGL_TRUE {
+        // Mesa calls a pbuffer's one buffer the front one, where EGL calls it the back one.
+        if let Some(context) =
+            context.filter(|_| [draw, read].iter().flatten().any(|&number| number >= WINDOWS))
+        {
+            select_back_buffers(stage.contexts[context].profile);
+        }
+        // A context's first binding gives these the surface's size.
+        if draw.is_some_and(|number| stage.surfaces[number].is_size_in_doubt) {
+            glViewport(0, 0, 1, 1);
+            glScissor(0, 0, 1, 1);
+        }
+        stage.current = context.map(|context| Binding { context, draw, read });
+        for number in [draw, read].into_iter().flatten() {
+            stage.surfaces[number].is_in_a_frame = true;
+        }
+    }
+    outcome
+}
+
+/// GL keeps the draw and read buffers with the context. Mesa keeps the read buffer with the surface, and the draw
+/// buffer too while a framebuffer object is bound.
+fn select_back_buffers(profile: Profile) {
+    let [draw, read] = [GL_DRAW_FRAMEBUFFER_BINDING, GL_READ_FRAMEBUFFER_BINDING].map(gl_integer);
+    glBindFramebuffer(GL_FRAMEBUFFER, 0);
+    glReadBuffer(GL_BACK);
+    if draw != 0 {
+        select_draw_buffer(profile, GL_BACK);
+    }
+    glBindFramebuffer(GL_DRAW_FRAMEBUFFER, draw);
+    glBindFramebuffer(GL_READ_FRAMEBUFFER, read);
+}
+
+/// For before the context is released or replaced.
+fn leave(stage: &Stage) {
+    if let Some(binding) = stage.current.filter(|binding| binding.draw.is_some()) {
+        select_back_buffers(stage.contexts[binding.context].profile);
+    }
+}
+
+fn release(stage: &mut Stage) {
+    leave(stage);
+    ok(eglMakeCurrent(stage.dpy, NONE, NONE, NONE));
+    stage.current = None;
+}
+
+fn swap(stage: &mut Stage, number: usize) -> Option<String> {
+    let surface = &mut stage.surfaces[number];
+    // Mesa 22 crashes on this.
+    if surface.is_newly_resized && Platform::current() == Platform::Wayland {
+        return None;
+    }
+    let result = eglSwapBuffers(stage.dpy, surface.handle);
+    if result == EGL_TRUE
+        && number < WINDOWS
+        && let Some(binding) = stage.current
+    {
+        let is_defined = surface.has_back && !surface.is_size_in_doubt && !is_front_selected();
+        // In Mesa's software EGL, a swap does not reach what GL reads as the front buffer.
+        *surface = Surface {
+            is_in_a_frame: false,
+            is_newly_resized: surface.is_newly_resized || surface.is_size_in_doubt,
+            shown: if is_defined { Shown::SentBy(binding.context) } else { Shown::Undefined },
+            ..Surface::new(surface.handle)
+        };
+    }
+    Some(outcome(result))
+}
+
+fn what_is_current(stage: &Stage) -> String {
+    let number_of = |which| {
+        let handle = eglGetCurrentSurface(which);
+        stage.surfaces.iter().position(|surface| surface.handle == handle)
+    };
+    let context = stage.contexts.iter().position(|context| context.handle == eglGetCurrentContext());
+    let has_display = eglGetCurrentDisplay() == stage.dpy;
+    format!(
+        "{context:?} {:?} {:?} {has_display} {:#x}",
+        number_of(EGL_DRAW),
+        number_of(EGL_READ),
+        eglQueryAPI()
+    )
+}

@@ -1,0 +1,265 @@
+//! Plays the GL calls of a script.
+
+use crate::script::{Brush, Gl, Profile, Reader, WINDOWS};
+use crate::stage::{Binding, SKIPPED, Shown, Stage, Surface, describe};
+use vkegl_tests::*;
+
+functions! { gl_address;
+    fn glBlendFunc(source: i32, destination: i32);
+    fn glClearBufferfv(buffer: i32, index: i32, color: &[f32]);
+    fn glCopyTexSubImage2D(target: i32, level: i32, to_x: i32, to_y: i32, x: i32, y: i32, width: i32, height: i32);
+    fn glDrawBuffer(buffer: i32);
+    fn glIsFramebuffer(name: i32) -> u8;
+    fn glPopAttrib();
+    fn glPushAttrib(groups: i32);
+    fn glTexStorage2D(target: i32, levels: i32, format: i32, width: i32, height: i32);
+    fn glUniform1f(location: i32, value: f32);
+}
+
+/// More than any surface.
+const EVERYTHING: [i32; 4] = [0, 0, 100, 100];
+const PBUFFER_SIZE: (i32, i32) = (33, 21);
+
+pub fn play(stage: &mut Stage, step: Gl) -> String {
+    let Some(binding) = stage.current else { return SKIPPED.into() };
+    let Some(answer) = attempt(stage, binding, step) else { return SKIPPED.into() };
+    let error = take_errors();
+    note_selection(stage, binding);
+    format!("{answer} GL error {error:#x}")
+}
+
+/// The first error. No other is left.
+fn take_errors() -> i32 {
+    let first = glGetError();
+    while glGetError() != GL_NO_ERROR {}
+    first
+}
+
+fn attempt(stage: &mut Stage, binding: Binding, step: Gl) -> Option<String> {
+    let profile = stage.contexts[binding.context].profile;
+    for number in [binding.draw, binding.read].into_iter().flatten() {
+        stage.surfaces[number].is_in_a_frame = true;
+    }
+    match step {
+        Gl::Cover { brush, color } => {
+            paint(stage, binding, brush, EVERYTHING, color);
+            glClear(GL_DEPTH_BUFFER_BIT);
+            let error = take_errors();
+            // In the first call after a resize, Mesa 22 can clip a draw to the old size, and fail to encode sRGB.
+            let may_encode = profile != Profile::Es && glIsEnabled(GL_FRAMEBUFFER_SRGB) != 0;
+            let is_at_risk =
+                stage.surfaces[binding.draw?].is_newly_resized && (brush == Brush::Draw || may_encode);
+            let extent = if error == GL_NO_ERROR && !is_at_risk { Extent::Whole } else { Extent::Part };
+            note_drawing(stage, binding, extent);
+            return Some(format!("{error:#x}"));
+        }
+        Gl::Patch { brush, area, color } => {
+            paint(stage, binding, brush, area, color);
+            note_drawing(stage, binding, Extent::Part);
+        }
+        Gl::Sheet { area, depth, color } => {
+            stage.surfaces[binding.draw?].depths_of.filter(|&context| context == binding.context)?;
+            glEnable(GL_DEPTH_TEST);
+            glEnable(GL_BLEND);
+            glBlendFunc(GL_SRC_ALPHA, GL_ONE_MINUS_SRC_ALPHA);
+            draw(stage, binding, area, f32::from(depth) / 10.0, color);
+            glDisable(GL_BLEND);
+            glDisable(GL_DEPTH_TEST);
+            note_drawing(stage, binding, Extent::Part);
+        }
+        Gl::Read { reader } => return read(stage, binding.read?, reader),
+        Gl::BindFramebuffer { target, name } => glBindFramebuffer(target, name),
+        Gl::DeleteFramebuffer { name } => glDeleteFramebuffers(1, &[name]),
+        Gl::IsFramebuffer { name } => return Some(glIsFramebuffer(name).to_string()),
+        Gl::Attach { target } => {
+            let renderbuffer = generated(glGenRenderbuffers);
+            glBindRenderbuffer(GL_RENDERBUFFER, renderbuffer);
+            glRenderbufferStorage(GL_RENDERBUFFER, GL_RGBA8, 16, 16);
+            glFramebufferRenderbuffer(target, GL_COLOR_ATTACHMENT0, GL_RENDERBUFFER, renderbuffer);
+            glBindRenderbuffer(GL_RENDERBUFFER, 0);
+        }
+        Gl::Status { target } => return Some(format!("{:#x}", glCheckFramebufferStatus(target))),
+        // Mesa's EGL has no front buffer on Wayland, and can crash.
+        Gl::DrawBuffer { buffer } | Gl::DrawBuffers { buffer } | Gl::ReadBuffer { buffer }
+            if names_front(buffer) && profile != Profile::Es && Platform::current() == Platform::Wayland =>
+        {
+            return None;
+        }
+        Gl::DrawBuffer { buffer } => select_draw_buffer(profile, buffer),
+        Gl::DrawBuffers { buffer } => glDrawBuffers(1, &[buffer]),
+        Gl::ReadBuffer { buffer } => glReadBuffer(buffer),
+        Gl::Invalidate { attachment } => {
+            glInvalidateFramebuffer(GL_FRAMEBUFFER, 1, &[attachment]);
+            let surface = &mut stage.surfaces[binding.draw.unwrap_or(0)];
+            surface.forget_pixels();
+            surface.shown = Shown::Undefined;
+        }
+        Gl::Integer { name } => return Some(format!("{:x?}", gl_integers(name))),
+        Gl::AttachmentParameter { target, attachment, name } => {
+            let mut value = -1;
+            glGetFramebufferAttachmentParameteriv(target, attachment, name, &mut value);
+            // Which name GL generates is its own affair.
+            let is_name = name == GL_FRAMEBUFFER_ATTACHMENT_OBJECT_NAME;
+            return Some(format!("{:#x}", if is_name { value.signum() } else { value }));
+        }
+        Gl::EnableSrgb => glEnable(GL_FRAMEBUFFER_SRGB),
+        Gl::DisableSrgb => glDisable(GL_FRAMEBUFFER_SRGB),
+        Gl::PushAttributes | Gl::PopAttributes if profile != Profile::Compatibility => return None,
+        Gl::PushAttributes => glPushAttrib(GL_COLOR_BUFFER_BIT | GL_PIXEL_MODE_BIT),
+        Gl::PopAttributes => glPopAttrib(),
+        Gl::Flush => glFlush(),
+    }
+    Some(String::new())
+}
+
+pub fn select_draw_buffer(profile: Profile, buffer: i32) {
+    if profile == Profile::Es { glDrawBuffers(1, &[buffer]) } else { glDrawBuffer(buffer) }
+}
+
+const BOTH_BUFFERS: [i32; 2] = [GL_FRONT_AND_BACK, GL_LEFT];
+
+fn names_front(buffer: i32) -> bool {
+    BOTH_BUFFERS.contains(&buffer) || [GL_FRONT, GL_FRONT_LEFT].contains(&buffer)
+}
+
+pub fn is_front_selected() -> bool {
+    gl_integer(GL_DRAW_FRAMEBUFFER_BINDING) == 0 && names_front(gl_integer(GL_DRAW_BUFFER0))
+}
+
+/// Mesa may show a front buffer as soon as it is selected, whatever it holds.
+fn note_selection(stage: &mut Stage, binding: Binding) {
+    if let Some(number) = binding.draw
+        && !stage.surfaces[number].has_front
+        && is_front_selected()
+    {
+        stage.surfaces[number].shown = Shown::Undefined;
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Extent {
+    Part,
+    Whole,
+}
+
+fn note_drawing(stage: &mut Stage, binding: Binding, extent: Extent) {
+    let Some(number) = binding.draw.filter(|_| gl_integer(GL_DRAW_FRAMEBUFFER_BINDING) == 0) else { return };
+    let surface = &mut stage.surfaces[number];
+    surface.is_newly_resized = false;
+    let buffer = gl_integer(GL_DRAW_BUFFER0);
+    let is_to_back = BOTH_BUFFERS.contains(&buffer) || [GL_BACK, GL_BACK_LEFT].contains(&buffer);
+    let is_to_front = is_front_selected();
+    if extent == Extent::Whole && !surface.is_size_in_doubt {
+        surface.has_back |= is_to_back;
+        surface.has_front |= is_to_front;
+        surface.depths_of = Some(binding.context);
+    } else if surface.depths_of != Some(binding.context) {
+        surface.depths_of = None;
+    }
+    if is_to_front && number < WINDOWS {
+        surface.shown = if surface.has_front { Shown::SentBy(binding.context) } else { Shown::Undefined };
+    }
+}
+
+fn paint(stage: &mut Stage, binding: Binding, brush: Brush, area: [i32; 4], color: [u8; 4]) {
+    let [x, y, width, height] = area;
+    // Mesa's own pbuffers miss `glClearBuffer` in desktop GL.
+    let is_on_pbuffer = binding.draw.is_some_and(|number| number >= WINDOWS);
+    match if brush == Brush::ClearBuffer && is_on_pbuffer { Brush::Clear } else { brush } {
+        Brush::Clear if area == EVERYTHING => clear(color),
+        Brush::Clear => fill(area, color),
+        Brush::ClearBuffer => {
+            glEnable(GL_SCISSOR_TEST);
+            glScissor(x, y, width, height);
+            glClearBufferfv(GL_COLOR, 0, &color.map(|value| f32::from(value) / 255.0));
+            glDisable(GL_SCISSOR_TEST);
+        }
+        Brush::Draw => draw(stage, binding, area, 0.0, color),
+        Brush::Blit => with_texture(GL_READ_FRAMEBUFFER, || {
+            // Two rows, so that a flip shows.
+            let [red, green, blue, alpha] = color;
+            let rows = [color, [green, blue, red, alpha]];
+            glTexImage2D(GL_TEXTURE_2D, 0, GL_RGBA8, 1, 2, 0, GL_RGBA, GL_UNSIGNED_BYTE, rows.as_flattened());
+            let top = y + height / 2 * 2;
+            glBlitFramebuffer(0, 0, 1, 2, x, y, x + width, top, GL_COLOR_BUFFER_BIT, GL_NEAREST);
+        }),
+    }
+}
+
+fn draw(stage: &mut Stage, binding: Binding, [x, y, width, height]: [i32; 4], depth: f32, color: [u8; 4]) {
+    let program = &mut stage.contexts[binding.context].program;
+    if *program == 0 {
+        glBindVertexArray(generated(glGenVertexArrays));
+        glBindBuffer(GL_ARRAY_BUFFER, generated(glGenBuffers));
+        let corners = Handle::of(WHOLE_VIEWPORT.as_ptr());
+        glBufferData(GL_ARRAY_BUFFER, size_of_val(WHOLE_VIEWPORT), corners, GL_STATIC_DRAW);
+        glVertexAttribPointer(0, 2, GL_FLOAT, 0, 0, NONE);
+        glEnableVertexAttribArray(0);
+        *program = use_program(
+            "#version 100
+             attribute vec2 position; uniform float depth;
+             void main() { gl_Position = vec4(position, depth, 1.0); }",
+            "#version 100
+             uniform highp vec4 color;
+             void main() { gl_FragColor = color; }",
+        );
+    }
+    let [red, green, blue, alpha] = color.map(|value| f32::from(value) / 255.0);
+    glUniform4f(glGetUniformLocation(*program, "color"), red, green, blue, alpha);
+    glUniform1f(glGetUniformLocation(*program, "depth"), depth);
+    glViewport(x, y, width, height);
+    glDrawArrays(GL_TRIANGLE_STRIP, 0, 4);
+}
+
+/// Runs `work` with a new texture bound, and attached to a new framebuffer that is bound to `target`.
+fn with_texture<T>(target: i32, work: impl FnOnce() -> T) -> T {
+    let is_read = target == GL_READ_FRAMEBUFFER;
+    let previous =
+        gl_integer(if is_read { GL_READ_FRAMEBUFFER_BINDING } else { GL_DRAW_FRAMEBUFFER_BINDING });
+    let texture = generated(glGenTextures);
+    let framebuffer = generated(glGenFramebuffers);
+    glBindTexture(GL_TEXTURE_2D, texture);
+    glBindFramebuffer(target, framebuffer);
+    glFramebufferTexture2D(target, GL_COLOR_ATTACHMENT0, GL_TEXTURE_2D, texture, 0);
+    let result = work();
+    glBindFramebuffer(target, previous);
+    glDeleteFramebuffers(1, &[framebuffer]);
+    glDeleteTextures(1, &[texture]);
+    result
+}
+
+fn is_defined_for_reading(surface: &Surface) -> bool {
+    match gl_integer(GL_READ_BUFFER) {
+        GL_NONE => true,
+        GL_BACK | GL_BACK_LEFT => surface.has_back,
+        _ => surface.has_front,
+    }
+}
+
+fn read(stage: &Stage, number: usize, reader: Reader) -> Option<String> {
+    // Mesa 22 can crash when it reads pixels from no buffer.
+    let is_harmful = reader == Reader::ReadPixels && gl_integer(GL_READ_BUFFER) == GL_NONE;
+    if gl_integer(GL_READ_FRAMEBUFFER_BINDING) != 0 || is_harmful {
+        return None;
+    }
+    let (width, height) = stage.windows.get(number).map_or(PBUFFER_SIZE, Window::size);
+    let copy = || {
+        glTexStorage2D(GL_TEXTURE_2D, 1, GL_RGB8, width, height);
+        if reader == Reader::Blit {
+            glBlitFramebuffer(0, 0, width, height, 0, 0, width, height, GL_COLOR_BUFFER_BIT, GL_NEAREST);
+        } else {
+            glCopyTexSubImage2D(GL_TEXTURE_2D, 0, 0, 0, 0, 0, width, height);
+        }
+        glBindFramebuffer(GL_READ_FRAMEBUFFER, gl_integer(GL_DRAW_FRAMEBUFFER_BINDING));
+        let picture = read_pixels(width, height);
+        glBindFramebuffer(GL_READ_FRAMEBUFFER, 0);
+        picture
+    };
+    let picture = match reader {
+        Reader::ReadPixels => read_pixels(width, height),
+        Reader::CopyTexImage | Reader::Blit => with_texture(GL_DRAW_FRAMEBUFFER, copy),
+    };
+    let error = take_errors();
+    let is_defined = error == GL_NO_ERROR && is_defined_for_reading(&stage.surfaces[number]);
+    Some(if is_defined { describe(&picture) } else { format!("{error:#x}") })
+}

@@ -1,0 +1,104 @@
+//! Plays the same random programs on Mesa's EGL and on vkegl, and compares their errors, answers and pixels.
+
+mod egl_steps;
+mod gl_steps;
+mod meant;
+mod script;
+mod stage;
+
+use script::{Script, Step};
+use stage::Stage;
+use std::ops::Range;
+use vkegl_tests::*;
+
+/// Picks one script, whose steps are then named as they are played.
+const SEED_VARIABLE: &str = "VKEGL_TEST_SEED";
+
+fn chosen_seed() -> Option<u64> {
+    std::env::var(SEED_VARIABLE).ok().map(|seed| seed.parse().unwrap())
+}
+
+/// What each step of one script answered.
+type Answers = Vec<String>;
+
+fn play(script: &Script, desktop: &Desktop) -> Answers {
+    eprintln!("playing seed {}, {:?}", script.seed, script.config);
+    let mut stage = Stage::new(script, desktop);
+    let mut answers = Vec::new();
+    for &step in &script.steps {
+        if chosen_seed().is_some() {
+            eprintln!("{step:x?}");
+        }
+        answers.push(match step {
+            Step::Egl(step) => egl_steps::play(&mut stage, step),
+            Step::Gl(step) => gl_steps::play(&mut stage, step),
+            Step::Resize { window, width, height } => stage.resize(window, width, height),
+            Step::Look { window } => stage.look(window),
+        });
+    }
+    stage.close();
+    answers
+}
+
+fn answers_on(mut setup: Setup, scripts: &[Script]) -> Vec<Answers> {
+    if let Some(seed) = chosen_seed() {
+        setup = setup.env(SEED_VARIABLE, seed.to_string());
+    }
+    let outcome = setup.may_run_long().run(|| {
+        let desktop = Desktop::connect();
+        scripts.iter().map(|script| play(script, &desktop)).collect::<Vec<_>>()
+    });
+    serde_json::from_value(outcome.value).unwrap()
+}
+
+/// The script up to the first difference that is not meant, if there is one.
+fn first_difference(script: &Script, on_mesa: &Answers, on_vkegl: &Answers) -> Option<String> {
+    let mut story = format!("seed {}, {:?}\n", script.seed, script.config);
+    for (step, (mesa, vkegl)) in script.steps.iter().zip(on_mesa.iter().zip(on_vkegl)) {
+        if mesa != vkegl && !meant::is_meant(script, *step, mesa, vkegl) {
+            return Some(format!("{story}DIFFERS {step:x?}\n  Mesa:  {mesa}\n  vkegl: {vkegl}\n"));
+        }
+        if mesa != stage::SKIPPED {
+            story += &format!("  {step:x?}: {mesa:.60}\n");
+        }
+    }
+    None
+}
+
+#[track_caller]
+fn compare(setup: Setup, seeds: Range<u64>) {
+    let scripts: Vec<Script> = seeds.map(Script::new).collect();
+    let on_mesa = answers_on(setup.clone().mode(Mode::Mesa), &scripts);
+    let on_vkegl = answers_on(setup, &scripts);
+
+    let differences: Vec<String> = (0..scripts.len())
+        .filter_map(|at| first_difference(&scripts[at], &on_mesa[at], &on_vkegl[at]))
+        .collect();
+    assert!(differences.is_empty(), "{} scripts differ:\n{}", differences.len(), differences.join("\n"));
+    let pictures = on_mesa.iter().flatten().filter(|answer| answer.starts_with(stage::WINDOW_SHOWS)).count();
+    assert!(pictures >= scripts.len(), "only {pictures} pictures of windows were compared");
+}
+
+/// Each test has seeds of its own, and a long run has ten times as many.
+fn seeds(first: u64, count: u64) -> Range<u64> {
+    match chosen_seed() {
+        Some(seed) => seed..seed + 1,
+        None if is_long_run() => first..first + 10 * count,
+        None => first..first + count,
+    }
+}
+
+#[test]
+fn x11_as_a_drop_in() {
+    compare(Setup::on(Platform::Xlib), seeds(0, 30));
+}
+
+#[test]
+fn x11_as_a_vendor_on_swiftshader() {
+    compare(Setup::on(Platform::Xlib).mode(Mode::Vendor).driver(Driver::SwiftShader), seeds(1000, 15));
+}
+
+#[test]
+fn wayland_as_a_drop_in() {
+    compare(Setup::on(Platform::Wayland), seeds(2000, 8));
+}

@@ -1,0 +1,391 @@
+//! Random programs. A step may be an error, or make no sense where it stands: the stage then skips it.
+
+use fastrand::Rng;
+use vkegl_tests::*;
+
+/// Surfaces have numbers. Those of windows come first, and the rest are pbuffers.
+pub const WINDOWS: usize = 2;
+pub const SURFACES: usize = 3;
+pub const CONTEXTS: usize = 2;
+const STEPS: usize = 150;
+
+pub struct Script {
+    pub seed: u64,
+    pub config: Config,
+    pub steps: Vec<Step>,
+}
+
+/// Of all surfaces and contexts of a script.
+#[derive(Debug)]
+pub struct Config {
+    pub sizes: [i32; 4],
+    pub samples: i32,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Step {
+    Egl(Egl),
+    Gl(Gl),
+    Resize { window: usize, width: i32, height: i32 },
+    Look { window: usize },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Profile {
+    Es,
+    Compatibility,
+    Core,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Egl {
+    CreateContext {
+        context: usize,
+        profile: Profile,
+    },
+    CreateSurface {
+        surface: usize,
+        attribute: [i32; 2],
+    },
+    DestroyContext {
+        context: usize,
+    },
+    DestroySurface {
+        surface: usize,
+    },
+    MakeCurrent {
+        context: Option<usize>,
+        draw: Option<usize>,
+        read: Option<usize>,
+    },
+    /// None stands for the surface that is drawn to, here and below.
+    Swap {
+        surface: Option<usize>,
+    },
+    SwapInterval {
+        interval: i32,
+    },
+    QuerySurface {
+        surface: Option<usize>,
+        name: i32,
+    },
+    SurfaceAttrib {
+        surface: Option<usize>,
+        attribute: [i32; 2],
+    },
+    QueryContext {
+        context: usize,
+        name: i32,
+    },
+    BindTexImage {
+        surface: usize,
+    },
+    WhatIsCurrent,
+    Fence,
+    WaitClient,
+    WaitNative {
+        engine: i32,
+    },
+    ReleaseThread,
+}
+
+/// The kinds of call that change pixels.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Brush {
+    Clear,
+    ClearBuffer,
+    Draw,
+    Blit,
+}
+
+/// The kinds of call that read them.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Reader {
+    ReadPixels,
+    CopyTexImage,
+    Blit,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Gl {
+    /// Paints every pixel, and then clears the depths.
+    Cover {
+        brush: Brush,
+        color: [u8; 4],
+    },
+    Patch {
+        brush: Brush,
+        area: [i32; 4],
+        color: [u8; 4],
+    },
+    /// A rectangle that is blended, and tested for its depth in tenths.
+    Sheet {
+        area: [i32; 4],
+        depth: u8,
+        color: [u8; 4],
+    },
+    Read {
+        reader: Reader,
+    },
+    BindFramebuffer {
+        target: i32,
+        name: i32,
+    },
+    DeleteFramebuffer {
+        name: i32,
+    },
+    IsFramebuffer {
+        name: i32,
+    },
+    Attach {
+        target: i32,
+    },
+    Status {
+        target: i32,
+    },
+    DrawBuffer {
+        buffer: i32,
+    },
+    DrawBuffers {
+        buffer: i32,
+    },
+    ReadBuffer {
+        buffer: i32,
+    },
+    Invalidate {
+        attachment: i32,
+    },
+    Integer {
+        name: i32,
+    },
+    AttachmentParameter {
+        target: i32,
+        attachment: i32,
+        name: i32,
+    },
+    EnableSrgb,
+    DisableSrgb,
+    PushAttributes,
+    PopAttributes,
+    Flush,
+}
+
+impl Script {
+    pub fn new(seed: u64) -> Self {
+        let mut dice = Dice(Rng::with_seed(seed));
+        let config = Config { sizes: dice.pick(&[RGB888, RGBA8888]), samples: dice.pick(&[0, 0, 4]) };
+        let mut steps = Vec::new();
+        steps.extend((0..CONTEXTS).map(|context| dice.create_context(context)));
+        steps.extend((0..SURFACES).map(|surface| dice.create_surface(surface)));
+        steps.push(dice.make_current());
+        while steps.len() < STEPS {
+            steps.extend(dice.next_steps());
+        }
+        Self { seed, config, steps }
+    }
+}
+
+const TARGETS: &[i32] = &[GL_FRAMEBUFFER, GL_FRAMEBUFFER, GL_DRAW_FRAMEBUFFER, GL_READ_FRAMEBUFFER];
+const BRUSHES: &[Brush] = &[Brush::Clear, Brush::ClearBuffer, Brush::Draw, Brush::Blit];
+
+#[rustfmt::skip]
+const BUFFERS: &[i32] = &[
+    GL_BACK, GL_BACK, GL_BACK, GL_BACK_LEFT, GL_FRONT, GL_FRONT, GL_FRONT_LEFT, GL_FRONT_AND_BACK, GL_LEFT,
+    GL_BACK_RIGHT, GL_NONE, GL_COLOR_ATTACHMENT0,
+];
+
+#[rustfmt::skip]
+const ATTACHMENTS: &[i32] = &[
+    GL_BACK, GL_BACK_LEFT, GL_FRONT_LEFT, GL_COLOR, GL_DEPTH, GL_STENCIL, GL_COLOR_ATTACHMENT0, GL_DEPTH_ATTACHMENT,
+];
+
+#[rustfmt::skip]
+const ATTACHMENT_PARAMETERS: &[i32] = &[
+    GL_FRAMEBUFFER_ATTACHMENT_OBJECT_TYPE, GL_FRAMEBUFFER_ATTACHMENT_OBJECT_NAME, GL_FRAMEBUFFER_ATTACHMENT_RED_SIZE,
+    GL_FRAMEBUFFER_ATTACHMENT_ALPHA_SIZE, GL_FRAMEBUFFER_ATTACHMENT_DEPTH_SIZE, GL_FRAMEBUFFER_ATTACHMENT_STENCIL_SIZE,
+    GL_FRAMEBUFFER_ATTACHMENT_COLOR_ENCODING, GL_FRAMEBUFFER_ATTACHMENT_COMPONENT_TYPE,
+    GL_FRAMEBUFFER_ATTACHMENT_TEXTURE_LEVEL,
+];
+
+#[rustfmt::skip]
+const GL_STATE: &[i32] = &[
+    GL_DRAW_FRAMEBUFFER_BINDING, GL_READ_FRAMEBUFFER_BINDING, GL_RENDERBUFFER_BINDING, GL_TEXTURE_BINDING_2D,
+    GL_DRAW_BUFFER, GL_DRAW_BUFFER0, GL_DRAW_BUFFER1, GL_READ_BUFFER, GL_DOUBLEBUFFER, GL_STEREO, GL_SAMPLES,
+    GL_SAMPLE_BUFFERS, GL_RED_BITS, GL_ALPHA_BITS, GL_DEPTH_BITS, GL_STENCIL_BITS, GL_FRAMEBUFFER_SRGB,
+    GL_SCISSOR_TEST, GL_SCISSOR_BOX, GL_VIEWPORT,
+];
+
+#[rustfmt::skip]
+const SURFACE_STATE: &[i32] = &[
+    EGL_WIDTH, EGL_WIDTH, EGL_HEIGHT, EGL_HEIGHT, EGL_RENDER_BUFFER, EGL_SWAP_BEHAVIOR, EGL_GL_COLORSPACE,
+    EGL_MULTISAMPLE_RESOLVE, EGL_LARGEST_PBUFFER, EGL_TEXTURE_FORMAT, EGL_TEXTURE_TARGET, EGL_MIPMAP_TEXTURE,
+    EGL_MIPMAP_LEVEL, EGL_HORIZONTAL_RESOLUTION, EGL_PIXEL_ASPECT_RATIO, EGL_VG_ALPHA_FORMAT, EGL_VG_COLORSPACE,
+    EGL_RED_SIZE,
+];
+
+const NEW_SURFACES: &[[i32; 2]] = &[
+    [EGL_GL_COLORSPACE, EGL_GL_COLORSPACE_SRGB],
+    [EGL_GL_COLORSPACE, EGL_GL_COLORSPACE_SRGB],
+    [EGL_GL_COLORSPACE, EGL_GL_COLORSPACE_SRGB],
+    [EGL_GL_COLORSPACE, EGL_GL_COLORSPACE_LINEAR],
+    [EGL_GL_COLORSPACE, EGL_GL_COLORSPACE_LINEAR],
+    [EGL_VG_ALPHA_FORMAT, EGL_VG_ALPHA_FORMAT_NONPRE],
+];
+
+/// Attributes that some kind of surface refuses.
+const ODD_SURFACES: &[[i32; 2]] = &[
+    [EGL_GL_COLORSPACE, EGL_RED_SIZE],
+    [EGL_RENDER_BUFFER, EGL_BACK_BUFFER],
+    [EGL_RENDER_BUFFER, EGL_RED_SIZE],
+    [EGL_LARGEST_PBUFFER, EGL_TRUE],
+    [EGL_TEXTURE_TARGET, EGL_TEXTURE_2D],
+    [EGL_HEIGHT, -1],
+    [EGL_RED_SIZE, 8],
+];
+
+const SURFACE_CHANGES: &[[i32; 2]] = &[
+    [EGL_SWAP_BEHAVIOR, EGL_BUFFER_DESTROYED],
+    [EGL_SWAP_BEHAVIOR, EGL_RED_SIZE],
+    [EGL_MULTISAMPLE_RESOLVE, EGL_MULTISAMPLE_RESOLVE_DEFAULT],
+    [EGL_MULTISAMPLE_RESOLVE, EGL_MULTISAMPLE_RESOLVE_BOX],
+    [EGL_MULTISAMPLE_RESOLVE, EGL_RED_SIZE],
+    [EGL_MIPMAP_LEVEL, 0],
+    [EGL_RENDER_BUFFER, EGL_BACK_BUFFER],
+    [EGL_RED_SIZE, 8],
+];
+
+struct Dice(Rng);
+
+impl Dice {
+    fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
+        choices[self.0.usize(..choices.len())]
+    }
+
+    /// A number below `count`, or none.
+    fn maybe(&mut self, count: usize) -> Option<usize> {
+        Some(self.0.usize(..=count)).filter(|&number| number < count)
+    }
+
+    fn usually_current(&mut self) -> Option<usize> {
+        (self.0.u8(..4) == 0).then(|| self.0.usize(..SURFACES))
+    }
+
+    fn color(&mut self) -> [u8; 4] {
+        [self.0.u8(..), self.0.u8(..), self.0.u8(..), self.pick(&[255, 255, 128, 0])]
+    }
+
+    fn area(&mut self) -> [i32; 4] {
+        [self.0.i32(0..30), self.0.i32(0..30), self.0.i32(1..40), self.0.i32(1..40)]
+    }
+
+    fn create_context(&mut self, context: usize) -> Step {
+        let profile = self.pick(&[Profile::Es, Profile::Es, Profile::Compatibility, Profile::Core]);
+        Step::Egl(Egl::CreateContext { context, profile })
+    }
+
+    fn create_surface(&mut self, surface: usize) -> Step {
+        Step::Egl(Egl::CreateSurface { surface, attribute: self.pick(NEW_SURFACES) })
+    }
+
+    fn make_current(&mut self) -> Step {
+        let draw = Some(self.pick(&[0, 0, 0, 1, 1, 2]));
+        let read = self.usually_current().or(draw);
+        Step::Egl(Egl::MakeCurrent { context: Some(self.0.usize(..CONTEXTS)), draw, read })
+    }
+
+    fn resize(&mut self) -> Step {
+        Step::Resize { window: self.0.usize(..WINDOWS), width: self.0.i32(1..70), height: self.0.i32(1..70) }
+    }
+
+    fn cover(&mut self) -> Step {
+        Step::Gl(Gl::Cover { brush: self.pick(BRUSHES), color: self.color() })
+    }
+
+    fn next_steps(&mut self) -> Vec<Step> {
+        let surface = self.0.usize(..SURFACES);
+        let context = self.0.usize(..CONTEXTS);
+        let swap = Step::Egl(Egl::Swap { surface: None });
+        let [look, look_at_other] = [0, 1].map(|window| Step::Look { window });
+        match self.0.u8(..100) {
+            0..8 => vec![self.cover(), self.drawing(), self.drawing(), swap, look, look_at_other],
+            8..12 => vec![swap, self.resize(), self.cover(), self.drawing()],
+            12..14 => vec![self.resize()],
+            14..18 => vec![look, look_at_other],
+            18..22 => vec![self.cover()],
+            22..36 => vec![self.drawing()],
+            36..42 => vec![self.make_current()],
+            42..44 => {
+                vec![Step::Egl(Egl::DestroySurface { surface }), self.call(), self.create_surface(surface)]
+            }
+            44..46 => {
+                vec![Step::Egl(Egl::DestroyContext { context }), self.call(), self.create_context(context)]
+            }
+            46..48 => vec![self.odd_binding(), self.call(), self.make_current()],
+            48..49 => vec![
+                Step::Egl(Egl::DestroySurface { surface }),
+                Step::Egl(Egl::CreateSurface { surface, attribute: self.pick(ODD_SURFACES) }),
+                self.create_surface(surface),
+            ],
+            _ => vec![self.call()],
+        }
+    }
+
+    fn odd_binding(&mut self) -> Step {
+        let context = self.maybe(CONTEXTS);
+        let draw = self.maybe(1);
+        let read = self.maybe(1);
+        Step::Egl(self.pick(&[Egl::MakeCurrent { context, draw, read }, Egl::ReleaseThread]))
+    }
+
+    fn drawing(&mut self) -> Step {
+        Step::Gl(match self.0.u8(..4) {
+            0 | 1 => Gl::Patch { brush: self.pick(BRUSHES), area: self.area(), color: self.color() },
+            2 => Gl::Sheet { area: self.area(), depth: self.0.u8(1..10), color: self.color() },
+            _ => Gl::Read { reader: self.pick(&[Reader::ReadPixels, Reader::CopyTexImage, Reader::Blit]) },
+        })
+    }
+
+    fn call(&mut self) -> Step {
+        if self.0.u8(..3) == 0 { Step::Egl(self.egl_call()) } else { Step::Gl(self.gl_call()) }
+    }
+
+    fn egl_call(&mut self) -> Egl {
+        let surface = self.usually_current();
+        let context = self.0.usize(..CONTEXTS);
+        let of_contexts = [EGL_RENDER_BUFFER, EGL_CONTEXT_CLIENT_TYPE, EGL_CONTEXT_CLIENT_VERSION, EGL_WIDTH];
+        match self.0.u8(..14) {
+            0..2 => Egl::Swap { surface },
+            2 => Egl::SwapInterval { interval: self.0.i32(-1..2) },
+            3..7 => Egl::QuerySurface { surface, name: self.pick(SURFACE_STATE) },
+            7 => Egl::SurfaceAttrib { surface, attribute: self.pick(SURFACE_CHANGES) },
+            8 => Egl::QueryContext { context, name: self.pick(&of_contexts) },
+            9 => Egl::BindTexImage { surface: self.0.usize(..SURFACES) },
+            10 => Egl::WhatIsCurrent,
+            11 => Egl::Fence,
+            12 => Egl::WaitClient,
+            _ => Egl::WaitNative { engine: self.pick(&[EGL_CORE_NATIVE_ENGINE, EGL_RED_SIZE]) },
+        }
+    }
+
+    fn gl_call(&mut self) -> Gl {
+        let target = self.pick(TARGETS);
+        let buffer = self.pick(BUFFERS);
+        let attachment = self.pick(ATTACHMENTS);
+        match self.0.u8(..26) {
+            0..4 => Gl::BindFramebuffer { target, name: self.pick(&[0, 0, 0, 0, 1, 2]) },
+            4 => Gl::DeleteFramebuffer { name: self.0.i32(0..5) },
+            5 => Gl::IsFramebuffer { name: self.0.i32(0..5) },
+            6 => Gl::Attach { target },
+            7 => Gl::Status { target },
+            8..11 => Gl::DrawBuffer { buffer },
+            11 => Gl::DrawBuffers { buffer },
+            12..14 => Gl::ReadBuffer { buffer },
+            14 => Gl::Invalidate { attachment },
+            15..19 => Gl::Integer { name: self.pick(GL_STATE) },
+            19..22 => Gl::AttachmentParameter { target, attachment, name: self.pick(ATTACHMENT_PARAMETERS) },
+            22 => self.pick(&[Gl::EnableSrgb, Gl::DisableSrgb]),
+            23 => self.pick(&[Gl::PushAttributes, Gl::PopAttributes]),
+            _ => Gl::Flush,
+        }
+    }
+}
