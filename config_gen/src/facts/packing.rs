@@ -4,7 +4,7 @@ use super::format::PixelFormat;
 use super::geometry::Size;
 
 /// The masks of red, green, blue and alpha in a pixel.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Packing {
     masks: [u32; 4],
     bytes: usize,
@@ -74,5 +74,45 @@ impl Packing {
             }
         }
         packed
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    fn packings() -> impl Strategy<Value = Packing> {
+        proptest::sample::select(PixelFormat::ALL.to_vec()).prop_filter_map("floats", Packing::of)
+    }
+
+    /// From 0 to 1. None if the format lacks the channel.
+    fn channel(pixel: &[u8], mask: u32) -> Option<f64> {
+        let word = pixel.iter().rev().fold(0, |word, &byte| word << 8 | u32::from(byte));
+        (mask != 0).then(|| f64::from(word & mask) / f64::from(mask))
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+
+        #[test]
+        fn each_channel_becomes_the_nearest_value(
+            from in packings(), to in packings(), width in 1..6_usize, bytes in any::<[[u8; 20]; 2]>(),
+        ) {
+            let rows = bytes.each_ref().map(|row| &row[..width * from.bytes]);
+            let frame = from.repack(rows.into_iter(), Size::new(width as u32, 2), to);
+            let pitch = (width * to.bytes).next_multiple_of(4);
+            prop_assert_eq!(frame.len(), 2 * pitch);
+            for (row, new_row) in rows.into_iter().zip(frame.chunks(pitch)) {
+                for (pixel, new_pixel) in row.chunks(from.bytes).zip(new_row.chunks(to.bytes)) {
+                    for (from_mask, to_mask) in from.masks.into_iter().zip(to.masks) {
+                        let Some(got) = channel(new_pixel, to_mask) else { continue };
+                        let half_step = 0.5 / f64::from(to_mask >> to_mask.trailing_zeros());
+                        prop_assert!((got - channel(pixel, from_mask).unwrap_or(1.0)).abs() <= half_step);
+                    }
+                }
+            }
+        }
     }
 }

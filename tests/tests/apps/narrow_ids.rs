@@ -1,4 +1,4 @@
-//! Programs that point `eglCreatePlatform*Surface` to an X ID of 32 bits on an Xlib display, as Qt does.
+//! Programs that keep an X ID in 32 bits on an Xlib display, as Qt does.
 
 use std::ffi::c_ulong;
 use vkegl_tests::*;
@@ -53,6 +53,24 @@ fn what_follows_a_pixmaps_id_is_ignored() {
                     assert_eq!(desktop.x11().pixels(pixmap), Picture::pattern(61, 47, 0));
                 }
             });
+        });
+    }
+}
+
+#[test]
+fn the_upper_half_of_an_id_that_is_passed_by_value_is_ignored() {
+    for mode in MODES {
+        Setup::on(Platform::Xlib).mode(mode).run(|| {
+            let desktop = Desktop::connect();
+            let dpy = desktop.display();
+            let config = window_config(dpy, RGB888, &[]);
+            let window = desktop.window(dpy, config, 61, 47);
+            let with_garbage = Handle((0xdead_beef << 32 | u64::from(window.xid())) as usize);
+            let surface = ok(eglCreateWindowSurface(dpy, config, with_garbage, &[]));
+            ok(eglMakeCurrent(dpy, surface, surface, gles_context(dpy, config, NONE)));
+            draw_pattern(61, 47, 0);
+            ok(eglSwapBuffers(dpy, surface));
+            window.expect(&Picture::pattern(61, 47, 0));
         });
     }
 }
