@@ -21,6 +21,9 @@ pub(super) fn replace_current(thread: &Thread, new: Option<Current>) {
         old.release_claims(new.as_ref(), thread.id());
     }
     thread.suspended.set(None);
+    if new.is_none() {
+        thread.watch.end_all();
+    }
     let old = thread.current.replace(new);
     // With nothing borrowed: it may be the last owner of a whole session.
     drop(old);

@@ -3,6 +3,8 @@
 use crate::system::hosts;
 use gl_host::{Host, HostDisplay};
 use parking_lot::Mutex;
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 #[derive(Clone, Copy, PartialEq)]
 pub struct Functions {
@@ -19,14 +21,30 @@ pub(super) enum Wrappers {
 /// The functions of the display that was initialised last.
 static NEWEST: Mutex<Option<Functions>> = Mutex::new(None);
 
+static FIRST_HOST: OnceLock<&'static Host> = OnceLock::new();
+static HAS_SECOND_HOST: AtomicBool = AtomicBool::new(false);
+
+/// The host of every context, for as long as the process has used only one.
+#[inline]
+pub(super) fn only_host() -> Option<&'static Host> {
+    FIRST_HOST.get().copied().filter(|_| !HAS_SECOND_HOST.load(Ordering::Relaxed))
+}
+
 impl Functions {
+    fn new(host: &'static Host, wrappers: Wrappers) -> Self {
+        if *FIRST_HOST.get_or_init(|| host) != host {
+            HAS_SECOND_HOST.store(true, Ordering::Relaxed);
+        }
+        Self { host, wrappers }
+    }
+
     pub fn of(display: &HostDisplay) -> Self {
-        Self { host: display.host(), wrappers: Wrappers::Ours }
+        Self::new(display.host(), Wrappers::Ours)
     }
 
     /// For a context that vkegl has no part in.
     pub fn unwrapped(host: &'static Host) -> Self {
-        Self { host, wrappers: Wrappers::None }
+        Self::new(host, Wrappers::None)
     }
 
     /// Makes these the functions for those who ask before they say for which context.
@@ -39,6 +57,6 @@ impl Functions {
             return Some(newest);
         }
         let host = hosts::chosen().ok()?.first()?;
-        Some(Self { host, wrappers: Wrappers::Ours })
+        Some(Self::new(host, Wrappers::Ours))
     }
 }

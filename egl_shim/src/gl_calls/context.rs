@@ -1,6 +1,6 @@
 //! How a wrapper reaches the context that is current.
 
-use super::choice::Functions;
+use super::choice::{self, Functions};
 use crate::base::error::Result;
 use crate::objects::current::Current;
 use crate::objects::thread;
@@ -8,15 +8,16 @@ use gl_host::Host;
 use khronos::tables::GlFunctions;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-/// Without libGLdispatch, the app may call our functions in a context that it made through the host itself.
+/// A thread's variable is slow to reach from a shared library, so that is the second choice.
 #[inline]
 pub(super) fn host() -> Option<&'static Host> {
-    gl_host::current_host().or_else(likely_host)
+    choice::only_host().or_else(host_of_thread)
 }
 
+/// Without libGLdispatch, the app may call our functions in a context that it made through the host itself.
 #[cold]
-fn likely_host() -> Option<&'static Host> {
-    Some(Functions::likely()?.host)
+fn host_of_thread() -> Option<&'static Host> {
+    gl_host::current_host().or_else(|| Some(Functions::likely()?.host))
 }
 
 /// Makes a call of the host's own.

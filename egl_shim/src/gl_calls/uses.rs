@@ -5,7 +5,7 @@ use super::state;
 use crate::drawing::first_use;
 use crate::objects::surface::options::Kind;
 use crate::objects::thread;
-use crate::objects::watch::{Use, Watch};
+use crate::objects::watch::{self, Use, Watch};
 use gl_host::{DefaultFramebuffer, Side};
 use khronos::wrappers::{Effect, Wrapper};
 use khronos::{FunctionAddress, gl};
@@ -66,7 +66,7 @@ pub(super) fn wrapper(name: &[u8]) -> Option<*const ()> {
 
 #[inline]
 fn use_bound(side: Side) {
-    if thread::watch(|watch| watch.is_armed(side.into())) {
+    if watch::may_be_armed(side) && thread::watch(|watch| watch.is_armed(side.into())) {
         see_use_of_bound(side);
     }
 }

@@ -2,6 +2,16 @@
 
 use gl_host::Side;
 use std::cell::Cell;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+/// How many threads have `Use::Draw` armed. It is quicker to read than a thread's variable in a shared library.
+static ARMED_FOR_DRAWING: AtomicUsize = AtomicUsize::new(0);
+
+/// False only if this thread need not look at its watch.
+#[inline]
+pub fn may_be_armed(side: Side) -> bool {
+    side == Side::Read || ARMED_FOR_DRAWING.load(Ordering::Relaxed) != 0
+}
 
 /// A kind of call that can be the first to use a surface.
 #[derive(Clone, Copy)]
@@ -46,7 +56,7 @@ impl Watch {
     /// It is always safe to await a call again.
     pub fn start(&self, kind: Use) {
         self.awaited.set(self.awaited.get() | kind as u8);
-        self.armed.set(self.armed.get() | kind as u8);
+        self.set_armed(self.armed.get() | kind as u8);
     }
 
     /// For a new frame, or new surfaces.
@@ -62,11 +72,28 @@ impl Watch {
     }
 
     pub fn pause(&self, kind: Use) {
-        self.armed.set(self.armed.get() & !(kind as u8));
+        self.set_armed(self.armed.get() & !(kind as u8));
     }
 
     #[inline]
     pub fn resume(&self) {
-        self.armed.set(self.awaited.get());
+        self.set_armed(self.awaited.get());
+    }
+
+    /// For a thread that has let go of its context.
+    pub fn end_all(&self) {
+        self.awaited.set(0);
+        self.set_armed(0);
+    }
+
+    #[inline]
+    fn set_armed(&self, kinds: u8) {
+        let was_armed = self.is_armed(Use::Draw);
+        self.armed.set(kinds);
+        match (was_armed, self.is_armed(Use::Draw)) {
+            (false, true) => _ = ARMED_FOR_DRAWING.fetch_add(1, Ordering::Relaxed),
+            (true, false) => _ = ARMED_FOR_DRAWING.fetch_sub(1, Ordering::Relaxed),
+            _ => {}
+        }
     }
 }
