@@ -26,9 +26,9 @@ const SERVERS_OWN_PAINTS: u64 = 2;
 /// The kind of window that glmark2 gets.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Look {
-    /// RGBA, in the same kind of window from every EGL. On X11 Mesa's has 24 bits, so vkegl is told to be opaque.
-    Alike,
-    /// RGBA as vkegl gives it by default: a 32-bit window, which the X server copies once more.
+    /// RGBA, in an opaque window.
+    Default,
+    /// RGBA, for which vkegl is told to make a 32-bit window. The X server copies that once more.
     Translucent,
     /// Mesa has no fast way to read this one back.
     NoAlpha,
@@ -36,12 +36,12 @@ pub enum Look {
 
 impl Look {
     pub fn all_on(stage: Stage) -> &'static [Self] {
-        if stage == HEADLINE { &[Self::Alike, Self::Translucent, Self::NoAlpha] } else { &[Self::Alike] }
+        if stage == HEADLINE { &[Self::Default, Self::Translucent, Self::NoAlpha] } else { &[Self::Default] }
     }
 
     fn suffix(self) -> &'static str {
         match self {
-            Self::Alike => "",
+            Self::Default => "",
             Self::Translucent => ", translucent",
             Self::NoAlpha => ", no alpha",
         }
@@ -67,8 +67,8 @@ fn run(stage: Stage, look: Look, contender: Contender, frames: Frames, length: D
     let on_x11 = stage.platform != Platform::Wayland;
     let mut run =
         stage.prepare(contender, if on_x11 { "glmark2-es2" } else { "glmark2-es2-wayland" }, length);
-    if on_x11 && look == Look::Alike {
-        run.command.env("VKEGL_ALPHA", "opaque");
+    if look == Look::Translucent {
+        run.command.env("VKEGL_ALPHA", "premultiplied");
     }
     let config = if look == Look::NoAlpha { RGB } else { RGBA };
     run.command.args(["--size", &stage.size.to_string(), "--visual-config", config]);

@@ -10,6 +10,7 @@ pub enum Target {
     AtMost(f64),
     AtLeastTimes(f64, Contender),
     AtMostTimes(f64, Contender),
+    AtMostMore(f64, Contender),
     /// Within 5% or 50 ns of Mesa.
     NearHost,
 }
@@ -21,6 +22,7 @@ impl Target {
             Self::AtMost(bound) => format!("≤ {bound}"),
             Self::AtLeastTimes(factor, other) => format!("≥ {factor} × {}", other.name()),
             Self::AtMostTimes(factor, other) => format!("≤ {factor} × {}", other.name()),
+            Self::AtMostMore(extra, other) => format!("≤ {} + {extra}", other.name()),
             Self::NearHost => "mesa + 5% or 50 ns".into(),
         }
     }
@@ -34,6 +36,10 @@ impl Target {
             Self::AtMost(bound) => Some((ours <= bound, String::new())),
             Self::AtLeastTimes(factor, other) => ratio(other).map(|r| (r >= factor, format!(" ({r:.2} ×)"))),
             Self::AtMostTimes(factor, other) => ratio(other).map(|r| (r <= factor, format!(" ({r:.2} ×)"))),
+            Self::AtMostMore(extra, other) => {
+                let more = ours - measure.median(other)?;
+                Some((more <= extra, format!(" ({more:+.1})")))
+            }
             Self::NearHost => {
                 let host = measure.median(Contender::Mesa)?;
                 Some((ours <= (host * 1.05).max(host + 50.0), format!(" ({:.2} ×)", ours / host)))

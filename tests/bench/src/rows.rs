@@ -51,6 +51,11 @@ pub const ROWS: &[Row] = &[
         ("offscreen", "clear and finish a 256x256 pbuffer (ns)", &[NearHost]),
         ("gl-call", "`glGetError` (ns)", &[NearHost]),
     ] },
+    Row { name: "wrappers", client: timing::wrappers, contenders: &[Vkegl, DropIn, Mesa], rounds: |rounds| rounds * 2 - 1, measures: &[
+        ("clear", "`glClear` of no buffers, later in a window's frame (ns)", &[AtMostMore(5.0, Mesa)]),
+        ("draw", "`glDrawArrays` of no vertices, likewise (ns)", &[AtMostMore(5.0, Mesa)]),
+        ("query", "`glGetIntegerv`, likewise (ns)", &[AtMostMore(5.0, Mesa)]),
+    ] },
     Row { name: "no-window", client: footprint::no_window, contenders: &[Vkegl, DropIn, SwiftShader], rounds: ONCE, measures: &[
         (DEVICES, "`VkDevice`s with no window", &[AtMost(0.0)]),
         ("threads", "threads of vkegl with no window", &[AtMost(0.0)]),

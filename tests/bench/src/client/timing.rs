@@ -139,6 +139,19 @@ pub fn calls(length: Duration) -> Result<()> {
     Ok(())
 }
 
+/// GL calls that go through a wrapper, with as little as can be for the driver to do.
+pub fn wrappers(length: Duration) -> Result<()> {
+    let (windows, program) = program::start(1, SMALL)?;
+    let length = length / 3;
+    program.window(windows.ids[0]);
+    draw_strip(WHOLE_VIEWPORT, "vec4(1.0)");
+    call_time("clear", length, || glClear(0));
+    call_time("draw", length, || glDrawArrays(GL_TRIANGLES, 0, 0));
+    call_time("query", length, || glGetIntegerv(GL_ACTIVE_TEXTURE, &mut 0));
+    assert_eq!(glGetError(), GL_NO_ERROR);
+    Ok(())
+}
+
 /// Milliseconds per swap, with `count` windows drawn in turn.
 fn swap_time(desktop: &Desktop, program: &Program, count: i32, size: Size, length: Duration) -> Result<f64> {
     let mut windows = Windows::open(desktop, count, size)?;
