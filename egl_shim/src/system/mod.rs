@@ -3,4 +3,6 @@
 pub mod caller;
 pub mod forwarding;
 pub mod hosts;
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+pub mod libraries;
 pub mod platform;
