@@ -1,8 +1,9 @@
 //! The vocabulary of EGL, GL and WGL. The build script takes the tokens and signatures from the Khronos registry.
 
+pub mod wrappers;
+
 mod function;
 mod handles;
-pub mod wrappers;
 
 pub use function::{DebugCallback, FunctionAddress, GetBlob, Relay, SetBlob, Signature};
 pub use handles::*;

@@ -65,16 +65,19 @@ fn every_kind_of_srgb_window_is_encoded() {
 #[test]
 fn an_srgb_window_stores_raw_values_while_encoding_is_turned_off() {
     for (sizes, samples) in [(RGBA8888, 0), (RGB888, 4), (RGBA8888, 4)] {
-        Setup::on(Platform::Xlib).run(|| {
-            let app = App::with(64, 48, sizes, &[EGL_SAMPLES, samples], SRGB);
-            clear(RED);
-            glDisable(GL_FRAMEBUFFER_SRGB);
-            clear(HALF);
-            assert_eq!(read_pixels(64, 48), Picture::solid(64, 48, HALF));
-            app.swap();
-            app.window.expect(&Picture::solid(64, 48, HALF));
-            assert_eq!((glIsEnabled(GL_FRAMEBUFFER_SRGB), glGetError()), (0, GL_NO_ERROR));
-        });
+        for mode in [Mode::Mesa, Mode::DropIn] {
+            // Mesa 22 goes on encoding, on its own EGL too.
+            Setup::on(Platform::Xlib).mode(mode).mesa(Mesa::newest()).run(|| {
+                let app = App::with(64, 48, sizes, &[EGL_SAMPLES, samples], SRGB);
+                clear(RED);
+                glDisable(GL_FRAMEBUFFER_SRGB);
+                clear(HALF);
+                assert_eq!(read_pixels(64, 48), Picture::solid(64, 48, HALF));
+                app.swap();
+                app.window.expect(&Picture::solid(64, 48, HALF));
+                assert_eq!((glIsEnabled(GL_FRAMEBUFFER_SRGB), glGetError()), (0, GL_NO_ERROR));
+            });
+        }
     }
 }
 
