@@ -17,6 +17,7 @@ use config_gen::{Feature, NoPresentation, Offer, Platform, ServerGpu};
 use gl_host::{ForwardedDisplay, Selection};
 use khronos::{DisplayHandle, egl};
 use parking_lot::Mutex;
+use vk_backend::QuietPipes;
 use vk_backend::platform::WindowSystem;
 
 /// Gives the major and minor version of EGL.
@@ -47,6 +48,8 @@ pub fn terminate(handle: DisplayHandle) -> Result<()> {
 
 /// Starts the host that should render for a display. `system` is its window system, if it has one.
 pub(super) fn select_host(display: &Display, system: Option<&dyn WindowSystem>) -> Result<Selection> {
+    // A host may print a warning about the way in which we start it.
+    let _quiet = QuietPipes::begin();
     let selection = match display.request.device {
         Some(device) => Selection::on_device(hosts::owner_of(device)?, device)?,
         None => {
