@@ -63,33 +63,60 @@ fn a_later_exit_handler_can_stop_and_join_a_thread_that_renders() {
     }
 }
 
-#[test]
-fn a_swap_from_an_exit_handler_shows_its_frame() {
+/// Exit handlers run last in, first out. So an earlier one runs after more of ours and the drivers'.
+#[derive(Clone, Copy, PartialEq)]
+enum Registered {
+    First,
+    AfterInitialising,
+    Last,
+}
+
+const SHOWN: i32 = 42;
+const NO_DISPLAY: i32 = 43;
+
+fn swap_at_exit(registered: Registered) {
     static APP: Mutex<Option<&App>> = Mutex::new(None);
     extern "C" fn draw_once_more() {
         let app = APP.lock().unwrap().unwrap();
-        for frame in 1..3 {
-            app.show_pattern(frame);
+        let mut status = SHOWN;
+        if eglSwapBuffers(app.dpy, app.surface) == EGL_TRUE {
+            app.show_pattern(1);
+            app.show_pattern(2);
+        } else {
+            assert_eq!(eglGetError(), EGL_BAD_DISPLAY);
+            status = NO_DISPLAY;
         }
         // SAFETY: the call has no precondition.
-        unsafe { libc::_exit(42) };
+        unsafe { libc::_exit(status) };
     }
-    for setup in Platform::SERVERS.into_iter().flat_map(both_ways) {
-        // Handlers run last in, first out, so the first of these comes after ours and the drivers'.
-        for is_registered_first in [true, false] {
-            setup.clone().validation(false).env("MALLOC_PERTURB_", "165").exits_with(&[42]).run(|| {
-                // SAFETY: the handler is a function of this program.
-                let register = || unsafe { libc::atexit(draw_once_more) };
-                if is_registered_first {
-                    register();
-                }
-                let app = Box::leak(Box::new(App::new(64, 48)));
-                app.show_pattern(0);
-                *APP.lock().unwrap() = Some(app);
-                if !is_registered_first {
-                    register();
-                }
-            });
+    let register_if = |now| {
+        if registered == now {
+            // SAFETY: the handler is a function of this program.
+            unsafe { libc::atexit(draw_once_more) };
+        }
+    };
+    register_if(Registered::First);
+    Desktop::connect().display();
+    register_if(Registered::AfterInitialising);
+    let app = Box::leak(Box::new(App::new(64, 48)));
+    app.show_pattern(0);
+    *APP.lock().unwrap() = Some(app);
+    register_if(Registered::Last);
+}
+
+/// What a handler that was registered first gets. Mesa 26 frees its displays in one from its first `eglInitialize`.
+fn status_of_first_handler() -> &'static [i32] {
+    if Mesa::current() == Mesa::Testing { &[NO_DISPLAY] } else { &[SHOWN] }
+}
+
+#[test]
+fn a_swap_from_an_exit_handler_shows_its_frame() {
+    let control = crate::setup(Platform::Xlib).mode(Mode::Mesa);
+    for setup in Platform::SERVERS.into_iter().flat_map(both_ways).chain([control]) {
+        for registered in [Registered::First, Registered::AfterInitialising, Registered::Last] {
+            let status = if registered == Registered::First { status_of_first_handler() } else { &[SHOWN] };
+            let setup = setup.clone().validation(false).env("MALLOC_PERTURB_", "165");
+            setup.exits_with(status).run(|| swap_at_exit(registered));
         }
     }
 }
