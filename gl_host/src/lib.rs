@@ -21,6 +21,8 @@ mod base;
 pub use base::environment::trusted_variable;
 pub use base::error::{Error, Result};
 pub use base::growing_list::GrowingList;
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+pub use base::libraries;
 pub use displays::forwarded::{ForwardedDisplay, Requester};
 pub use displays::selection::{Selection, select};
 pub use driver::binding::{Api, current_host};

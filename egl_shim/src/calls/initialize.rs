@@ -77,7 +77,7 @@ fn open_session(display: &Display) -> Result<Session> {
         log_lack_of_windows(platform, why);
     }
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    crate::system::libraries::keep_mesas_drivers();
+    gl_host::libraries::keep_mesas_drivers();
 
     let vulkan = backend.as_ref().map(|backend| &backend.capabilities);
     let offer = Offer::new(platform, vulkan, &host.capabilities, settings());

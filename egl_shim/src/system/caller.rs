@@ -12,7 +12,7 @@ fn has_vulkan_on_the_stack() -> bool {
     /// More than lie between here and the caller, even in a debug build.
     const FRAMES: usize = 48;
 
-    let mut libraries = super::libraries::loaded();
+    let mut libraries = gl_host::libraries::loaded();
     libraries.retain(|library| VULKAN_LIBRARIES.iter().any(|name| library.file_name().starts_with(name)));
     if libraries.is_empty() {
         return false;

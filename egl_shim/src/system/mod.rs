@@ -3,6 +3,4 @@
 pub mod caller;
 pub mod forwarding;
 pub mod hosts;
-#[cfg(all(target_os = "linux", target_env = "gnu"))]
-pub mod libraries;
 pub mod platform;

@@ -5,3 +5,5 @@ pub mod aside;
 pub mod environment;
 pub mod error;
 pub mod growing_list;
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+pub mod libraries;

@@ -19,6 +19,8 @@ pub(super) fn open_display(connection: Connection) -> Result<Arc<HostDisplay>> {
             // A software driver starts its threads for the first context, and keeps them until it is terminated. The
             // app has made no context, so it may fork, and its child would wait for them.
             if display.capabilities.is_software {
+                #[cfg(all(target_os = "linux", target_env = "gnu"))]
+                crate::base::libraries::keep_mesas_drivers();
                 drop(display);
                 display = describe(Connection::to(host, raw)?)?;
             }
