@@ -8,6 +8,7 @@ use super::side::{Selected, Side};
 use super::stand_in::StandIn;
 use crate::base::answers::Queries;
 use crate::base::error::Result;
+use config_gen::Size;
 use khronos::gl;
 use khronos::tables::GlFunctions;
 use std::sync::atomic::{AtomicU32, Ordering};
@@ -47,7 +48,11 @@ impl View {
             } else {
                 Colours::Renderbuffer(new_renderbuffer(gl, || image.store(gl)))
             };
-            assemble(gl, dialect, image, 0, colours)
+            let framebuffer = assemble(gl, dialect, image, 0, colours);
+            if image.format != gl::RGBA16F && dialect != Dialect::EarlyEs {
+                blit_one_pixel_from(gl, dialect, framebuffer);
+            }
+            framebuffer
         };
         Self {
             image: Arc::downgrade(image),
@@ -120,8 +125,6 @@ impl View {
     /// Brings the image up to date with the samples.
     pub unsafe fn resolve(&mut self, gl: &GlFunctions, planes: Planes) {
         let Some(image) = self.image.upgrade() else { return };
-        let width = image.size.width as i32;
-        let height = image.size.height as i32;
         let mask = match planes {
             Planes::Colours => gl::COLOR_BUFFER_BIT,
             Planes::All => gl::COLOR_BUFFER_BIT | gl::DEPTH_BUFFER_BIT | gl::STENCIL_BUFFER_BIT,
@@ -129,16 +132,9 @@ impl View {
         let [mut source, resolved] = self.framebuffers;
         // SAFETY: the context is current, and the framebuffers are ours.
         unsafe {
-            let was_scissored = gl.glIsEnabled(gl::SCISSOR_TEST) != 0;
-            gl.glDisable(gl::SCISSOR_TEST);
             for destination in self.go_between.into_iter().chain([resolved]) {
-                gl.glBindFramebuffer(gl::READ_FRAMEBUFFER, source);
-                gl.glBindFramebuffer(gl::DRAW_FRAMEBUFFER, destination);
-                gl.glBlitFramebuffer(0, 0, width, height, 0, 0, width, height, mask, gl::NEAREST);
+                blit(gl, [source, destination], image.size, mask);
                 source = destination;
-            }
-            if was_scissored {
-                gl.glEnable(gl::SCISSOR_TEST);
             }
         }
         self.version = image.note_change();
@@ -149,6 +145,38 @@ impl View {
             // SAFETY: the context is current, and GL ignores a name that comes a second time.
             unsafe { gl.glDeleteFramebuffers(1, &framebuffer) };
         }
+    }
+}
+
+/// From the first framebuffer to the second, whatever the app's scissor.
+unsafe fn blit(gl: &GlFunctions, [source, destination]: [u32; 2], size: Size, mask: u32) {
+    let width = size.width as i32;
+    let height = size.height as i32;
+    // SAFETY: the context is current, and the framebuffers are ours.
+    unsafe {
+        let was_scissored = gl.glIsEnabled(gl::SCISSOR_TEST) != 0;
+        gl.glDisable(gl::SCISSOR_TEST);
+        gl.glBindFramebuffer(gl::READ_FRAMEBUFFER, source);
+        gl.glBindFramebuffer(gl::DRAW_FRAMEBUFFER, destination);
+        gl.glBlitFramebuffer(0, 0, width, height, 0, 0, width, height, mask, gl::NEAREST);
+        if was_scissored {
+            gl.glEnable(gl::SCISSOR_TEST);
+        }
+    }
+}
+
+/// Until an sRGB image in a renderbuffer has been drawn to or blitted, Mesa 26's `glCopyTexImage2D` finds it black.
+unsafe fn blit_one_pixel_from(gl: &GlFunctions, dialect: Dialect, source: u32) {
+    // SAFETY: the context is current, and the names are ours.
+    unsafe {
+        let pixel =
+            new_renderbuffer(gl, || gl.glRenderbufferStorage(gl::RENDERBUFFER, gl::SRGB8_ALPHA8, 1, 1));
+        let scratch = new_name(gl, dialect);
+        gl.glBindFramebuffer(gl::FRAMEBUFFER, scratch);
+        gl.glFramebufferRenderbuffer(gl::FRAMEBUFFER, gl::COLOR_ATTACHMENT0, gl::RENDERBUFFER, pixel);
+        blit(gl, [source, scratch], Size::new(1, 1), gl::COLOR_BUFFER_BIT);
+        gl.glDeleteFramebuffers(1, &scratch);
+        gl.glDeleteRenderbuffers(1, &pixel);
     }
 }
 

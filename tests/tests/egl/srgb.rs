@@ -4,6 +4,10 @@
 use crate::images::{framebuffer_on, texture_of};
 use vkegl_tests::*;
 
+functions! { gl_address;
+    fn glCopyTexImage2D(target: i32, level: i32, format: i32, x: i32, y: i32, width: i32, height: i32, border: i32);
+}
+
 const SRGB: &[i32] = &[EGL_GL_COLORSPACE, EGL_GL_COLORSPACE_SRGB];
 const HALF: [u8; 4] = [128, 128, 128, 255];
 const HALF_ENCODED: [u8; 4] = [188, 188, 188, 255];
@@ -78,6 +82,24 @@ fn an_srgb_window_stores_raw_values_while_encoding_is_turned_off() {
                 assert_eq!((glIsEnabled(GL_FRAMEBUFFER_SRGB), glGetError()), (0, GL_NO_ERROR));
             });
         }
+    }
+}
+
+#[test]
+fn a_context_can_copy_from_an_srgb_window_before_it_has_drawn_there() {
+    for (sizes, format) in [(RGBA8888, GL_SRGB8_ALPHA8), (RGB888, GL_SRGB8)] {
+        Setup::on(Platform::Xlib).run(|| {
+            let app = App::with(64, 48, sizes, &[], SRGB);
+            clear(RED);
+            glFinish();
+            ok(eglMakeCurrent(app.dpy, app.surface, app.surface, gles_context(app.dpy, app.config, NONE)));
+            glBindTexture(GL_TEXTURE_2D, generated(glGenTextures));
+            glCopyTexImage2D(GL_TEXTURE_2D, 0, format, 0, 0, 4, 4, 0);
+            clear(BLACK);
+            draw_texture();
+            app.swap();
+            app.window.expect(&Picture::solid(64, 48, RED));
+        });
     }
 }
 
