@@ -117,12 +117,23 @@ impl Copier {
         &self.context.connection.host.gl
     }
 
-    /// Runs `read` with the pbuffer off the draw side. Otherwise Mesa takes the pbuffer for a front buffer
-    /// that has been drawn to, and makes a copy of it when this context is unbound.
+    /// Runs `work` with the pbuffer off the draw side. Otherwise Mesa takes the pbuffer for a front buffer that has
+    /// been drawn to, and makes a copy of it at a flush.
     ///
     /// # Safety
     /// This context must be current.
-    pub unsafe fn with_no_draw_buffer(&self, read: impl FnOnce()) {
+    pub unsafe fn with_no_draw_buffer(&self, work: impl FnOnce()) {
+        // SAFETY: this context is current.
+        unsafe {
+            self.draw_to_nothing();
+            work();
+            self.gl().glBindFramebuffer(gl::DRAW_FRAMEBUFFER, 0);
+        }
+    }
+
+    /// # Safety
+    /// This context must be current.
+    unsafe fn draw_to_nothing(&self) {
         let gl = self.gl();
         // SAFETY: this context is current, and there is room for the name.
         unsafe {
@@ -130,8 +141,6 @@ impl Copier {
                 gl.glGenFramebuffers(1, self.empty_framebuffer.as_ptr());
             }
             gl.glBindFramebuffer(gl::DRAW_FRAMEBUFFER, self.empty_framebuffer.get());
-            read();
-            gl.glBindFramebuffer(gl::DRAW_FRAMEBUFFER, 0);
         }
     }
 
@@ -204,9 +213,13 @@ impl Copier {
         // SAFETY: the context is ours, and the callers own the pbuffers.
         unsafe { binding::bind(Some(self.context.binding(draw, read))) }?;
         let _restore = Restore(previous);
+        // SAFETY: this context is current.
+        unsafe { self.gl().glBindFramebuffer(gl::DRAW_FRAMEBUFFER, 0) };
         let result = work(self);
         // SAFETY: this context is current.
         let error = unsafe {
+            // Unbinding the context is a flush.
+            self.draw_to_nothing();
             let was_reset =
                 self.resets == Resets::Reported && self.gl().glGetGraphicsResetStatus() != gl::NO_ERROR;
             if was_reset { gl::CONTEXT_LOST } else { self.gl().glGetError() }

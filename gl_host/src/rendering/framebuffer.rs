@@ -136,7 +136,7 @@ impl Framebuffer {
         if self.awaits_clear.get() {
             self.copy(|copier| {
                 // SAFETY: the copier is current.
-                unsafe { copier.gl().glFinish() };
+                unsafe { copier.with_no_draw_buffer(|| copier.gl().glFinish()) };
                 Ok(())
             })?;
         }
