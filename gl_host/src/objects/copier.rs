@@ -123,17 +123,6 @@ impl Copier {
     /// # Safety
     /// This context must be current.
     pub unsafe fn with_no_draw_buffer(&self, work: impl FnOnce()) {
-        // SAFETY: this context is current.
-        unsafe {
-            self.draw_to_nothing();
-            work();
-            self.gl().glBindFramebuffer(gl::DRAW_FRAMEBUFFER, 0);
-        }
-    }
-
-    /// # Safety
-    /// This context must be current.
-    unsafe fn draw_to_nothing(&self) {
         let gl = self.gl();
         // SAFETY: this context is current, and there is room for the name.
         unsafe {
@@ -141,6 +130,8 @@ impl Copier {
                 gl.glGenFramebuffers(1, self.empty_framebuffer.as_ptr());
             }
             gl.glBindFramebuffer(gl::DRAW_FRAMEBUFFER, self.empty_framebuffer.get());
+            work();
+            gl.glBindFramebuffer(gl::DRAW_FRAMEBUFFER, 0);
         }
     }
 
@@ -218,8 +209,8 @@ impl Copier {
         let result = work(self);
         // SAFETY: this context is current.
         let error = unsafe {
-            // Unbinding the context is a flush.
-            self.draw_to_nothing();
+            // Unbinding the context is a flush. One that shares the app's names has made no framebuffer for this.
+            self.gl().glBindFramebuffer(gl::DRAW_FRAMEBUFFER, self.empty_framebuffer.get());
             let was_reset =
                 self.resets == Resets::Reported && self.gl().glGetGraphicsResetStatus() != gl::NO_ERROR;
             if was_reset { gl::CONTEXT_LOST } else { self.gl().glGetError() }

@@ -259,20 +259,22 @@ fn the_window_is_invalidated_by_the_names_of_a_default_framebuffer() {
 fn a_name_that_the_app_binds_without_generating_it_is_its_own() {
     functions! { gl_address; fn glIsFramebuffer(name: i32) -> u8; }
     however_linked(|| {
-        let app = srgb_app();
-        draw_pattern(64, 48, 0);
-        for name in 1..=8 {
-            assert_eq!(glIsFramebuffer(name), 0);
-            glBindFramebuffer(GL_FRAMEBUFFER, name);
-            assert_eq!(gl_integer(GL_FRAMEBUFFER_BINDING), name);
-            let texture = texture_of(&Picture::solid(8, 8, RED));
-            glFramebufferTexture2D(GL_FRAMEBUFFER, GL_COLOR_ATTACHMENT0, GL_TEXTURE_2D, texture, 0);
-            clear(WHITE);
-            assert_eq!(read_pixels(8, 8), Picture::solid(8, 8, WHITE));
+        for samples in [0, 4] {
+            let app = App::with(64, 48, RGBA8888, &[EGL_DEPTH_SIZE, 24, EGL_SAMPLES, samples], SRGB);
+            draw_pattern(64, 48, 0);
+            for name in 1..=8 {
+                assert_eq!(glIsFramebuffer(name), 0);
+                glBindFramebuffer(GL_FRAMEBUFFER, name);
+                assert_eq!(gl_integer(GL_FRAMEBUFFER_BINDING), name);
+                let texture = texture_of(&Picture::solid(8, 8, RED));
+                glFramebufferTexture2D(GL_FRAMEBUFFER, GL_COLOR_ATTACHMENT0, GL_TEXTURE_2D, texture, 0);
+                clear(WHITE);
+                assert_eq!(read_pixels(8, 8), Picture::solid(8, 8, WHITE));
+            }
+            assert_eq!(glGetError(), GL_NO_ERROR);
+            app.swap();
+            app.window.expect(&Picture::pattern(64, 48, 0));
         }
-        assert_eq!(glGetError(), GL_NO_ERROR);
-        app.swap();
-        app.window.expect(&Picture::pattern(64, 48, 0));
     });
 }
 
