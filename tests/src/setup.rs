@@ -81,6 +81,8 @@ choice!(
 
 impl Mode {
     pub const BOTH: [Self; 2] = [Self::DropIn, Self::Vendor];
+    /// The same, after Mesa's own EGL as the control.
+    pub const WITH_CONTROL: [Self; 3] = [Self::Mesa, Self::DropIn, Self::Vendor];
 }
 
 impl Driver {

@@ -15,11 +15,8 @@ pub fn flush(current: &Current) -> Result<()> {
         state.store_pixmap()
     } else if state.frame.render_buffer() == RenderBuffer::Front {
         swap::post(current, surface, &mut state, &[], RenderBuffer::Front)
-    } else if state.front.is_some() {
-        current.context.note_swap(surface);
-        front::show(&mut state)
     } else {
-        Ok(())
+        front::show(current, surface, &mut state)
     }
 }
 
@@ -42,10 +39,7 @@ pub fn finish(current: &Current) -> Result<()> {
 pub fn before_leaving(current: &Current) {
     let Some(surface) = &current.draw else { return };
     let Some(mut state) = surface.lock_if_linked() else { return };
-    if state.front.is_some() {
-        current.context.note_swap(surface);
-    }
-    if let Err(error) = state.store_pixmap().and_then(|()| front::show(&mut state)) {
+    if let Err(error) = state.store_pixmap().and_then(|()| front::show(current, surface, &mut state)) {
         log::info!("{}", error.cause);
     }
 }

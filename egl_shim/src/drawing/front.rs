@@ -10,6 +10,7 @@ use crate::objects::thread;
 use crate::objects::watch::Watch;
 use config_gen::Damage;
 use gl_host::{Selected, Side};
+use std::sync::Arc;
 use vk_backend::{FrameOptions, Pacing};
 
 pub(super) fn before_use(current: &Current, surface: &Surface, state: &mut State, side: Side) -> Result<()> {
@@ -31,8 +32,9 @@ pub(super) fn before_use(current: &Current, surface: &Surface, state: &mut State
 }
 
 /// Sends the front buffer to the window, if it has been drawn to. Such drawing does not wait for a refresh.
-pub(super) fn show(state: &mut State) -> Result<()> {
+pub(super) fn show(current: &Current, surface: &Arc<Surface>, state: &mut State) -> Result<()> {
     let (Link::Window(window), Some(front)) = (&mut state.link, &mut state.front) else { return Ok(()) };
+    current.context.note_swap(surface);
     let Some(buffer) = front.take_news(&state.buffer)? else { return Ok(()) };
     thread::watch(Watch::start_frame);
     state.frame.note_front_shown();

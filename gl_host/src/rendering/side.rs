@@ -39,10 +39,9 @@ impl Side {
 }
 
 /// What `glDrawBuffer` or `glReadBuffer` has chosen of framebuffer 0.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Selected {
     Nothing,
-    #[default]
     Back,
     Front,
     /// Only on the draw side.

@@ -3,8 +3,6 @@
 use std::ffi::c_ulong;
 use vkegl_tests::*;
 
-const MODES: [Mode; 3] = [Mode::Mesa, Mode::DropIn, Mode::Vendor];
-
 /// Calls `check` with a pointer to an ID that garbage follows, and then with one to Xlib's own type.
 fn with_each_width(new_id: impl Fn() -> u32, check: impl Fn(u32, Handle)) {
     let narrow = [new_id(), 0xdead_beef];
@@ -16,7 +14,7 @@ fn with_each_width(new_id: impl Fn() -> u32, check: impl Fn(u32, Handle)) {
 
 #[test]
 fn what_follows_a_windows_id_is_ignored() {
-    for mode in MODES {
+    for mode in Mode::WITH_CONTROL {
         Setup::on(Platform::Xlib).mode(mode).run(|| {
             let desktop = Desktop::connect();
             let dpy = desktop.display();
@@ -35,7 +33,7 @@ fn what_follows_a_windows_id_is_ignored() {
 
 #[test]
 fn what_follows_a_pixmaps_id_is_ignored() {
-    for mode in MODES {
+    for mode in Mode::WITH_CONTROL {
         Setup::on(Platform::Xlib).mode(mode).run(|| {
             let desktop = Desktop::connect();
             let dpy = desktop.display();
@@ -59,7 +57,7 @@ fn what_follows_a_pixmaps_id_is_ignored() {
 
 #[test]
 fn the_upper_half_of_an_id_that_is_passed_by_value_is_ignored() {
-    for mode in MODES {
+    for mode in Mode::WITH_CONTROL {
         Setup::on(Platform::Xlib).mode(mode).run(|| {
             let desktop = Desktop::connect();
             let dpy = desktop.display();
@@ -68,9 +66,7 @@ fn the_upper_half_of_an_id_that_is_passed_by_value_is_ignored() {
             let with_garbage = Handle((0xdead_beef << 32 | u64::from(window.xid())) as usize);
             let surface = ok(eglCreateWindowSurface(dpy, config, with_garbage, &[]));
             ok(eglMakeCurrent(dpy, surface, surface, gles_context(dpy, config, NONE)));
-            draw_pattern(61, 47, 0);
-            ok(eglSwapBuffers(dpy, surface));
-            window.expect(&Picture::pattern(61, 47, 0));
+            show_pattern(dpy, surface, &window, 0);
         });
     }
 }

@@ -8,7 +8,7 @@ use vkegl_tests::*;
 fn a_qt_quick_window_shows_its_scene_and_follows_resizes() {
     let [x11, _, nested] = every_server();
     for (server, plugin) in [(x11, "xcb"), (nested, "wayland")] {
-        for mode in [Mode::Mesa, Mode::DropIn, Mode::Vendor] {
+        for mode in Mode::WITH_CONTROL {
             let setup = server.clone().mode(mode).env("XDG_CACHE_HOME", scratch());
             // With the back end named, Qt cannot fall back on drawing without GL.
             let setup = setup.env("QT_QUICK_BACKEND", "rhi").env("QSG_RHI_BACKEND", "opengl");

@@ -6,12 +6,7 @@ use vkegl_tests::*;
 
 functions! { gl_address;
     fn glBlendFunc(source: i32, destination: i32);
-    fn glClearBufferfv(buffer: i32, index: i32, color: &[f32]);
     fn glCopyTexSubImage2D(target: i32, level: i32, to_x: i32, to_y: i32, x: i32, y: i32, width: i32, height: i32);
-    fn glDrawBuffer(buffer: i32);
-    fn glIsFramebuffer(name: i32) -> u8;
-    fn glPopAttrib();
-    fn glPushAttrib(groups: i32);
     fn glTexStorage2D(target: i32, levels: i32, format: i32, width: i32, height: i32);
     fn glUniform1f(location: i32, value: f32);
 }

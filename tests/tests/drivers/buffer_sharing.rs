@@ -22,8 +22,8 @@ const SIDE: i32 = 64;
 /// Mesa's own EGL is the control: whatever the body returns must be the same on vkegl.
 #[track_caller]
 fn same_as_on_mesa(body: fn() -> serde_json::Value) {
-    let [mesa, drop_in, vendor] = [Mode::Mesa, Mode::DropIn, Mode::Vendor]
-        .map(|mode| Amd::new("navi21").on(Platform::Wayland).mode(mode).run(body).value);
+    let [mesa, drop_in, vendor] =
+        Mode::WITH_CONTROL.map(|mode| Amd::new("navi21").on(Platform::Wayland).mode(mode).run(body).value);
     assert_eq!((&drop_in, &vendor), (&mesa, &mesa));
 }
 

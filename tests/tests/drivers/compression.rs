@@ -13,7 +13,7 @@ fn rate_count(dpy: Handle, config: Handle, count: *mut i32) -> i32 {
 
 #[test]
 fn a_window_that_asks_for_a_rate_is_not_compressed_and_says_so() {
-    for mode in [Mode::Mesa, Mode::DropIn, Mode::Vendor] {
+    for mode in Mode::WITH_CONTROL {
         Amd::new("navi21").on(Platform::Wayland).mode(mode).run(|| {
             let list = [EGL_SURFACE_COMPRESSION_EXT, EGL_SURFACE_COMPRESSION_FIXED_RATE_DEFAULT_EXT];
             let scene = Scene::with(RGBA8888, &[], &list, &[]);

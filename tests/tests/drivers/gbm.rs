@@ -21,7 +21,7 @@ const XRGB8888: i32 = i32::from_le_bytes(*b"XR24");
 const USE_RENDERING: i32 = 4;
 
 fn every_way() -> [Setup; 3] {
-    [Mode::Mesa, Mode::DropIn, Mode::Vendor].map(|mode| Amd::new("navi21").on(Platform::Wayland).mode(mode))
+    Mode::WITH_CONTROL.map(|mode| Amd::new("navi21").on(Platform::Wayland).mode(mode))
 }
 
 fn gbm_device() -> Handle {

@@ -194,7 +194,7 @@ fn opting_in_ahead_of_the_systems_vendors_works_too() {
 fn with_its_gpu_off_nvidias_egl_gives_way_to_mesas() {
     let both_drivers =
         "/opt/nvidia/usr/share/vulkan/icd.d/nvidia_icd.json:/usr/share/vulkan/icd.d/lvp_icd.json";
-    for mode in [Mode::Mesa, Mode::DropIn, Mode::Vendor] {
+    for mode in Mode::WITH_CONTROL {
         let setup = Setup::on(Platform::Wayland).mode(mode).with_nvidia_egl(NvidiaEgl::Real);
         let outcome =
             setup.env("VK_ICD_FILENAMES", both_drivers).env("__NV_PRIME_RENDER_OFFLOAD", "1").run(|| {

@@ -128,7 +128,7 @@ fn a_window_that_shrinks_under_a_frame_and_grows_back_is_whole_again() {
 
 #[test]
 fn a_resize_on_another_thread_reaches_the_next_frame() {
-    for mode in [Mode::Mesa, Mode::DropIn, Mode::Vendor] {
+    for mode in Mode::WITH_CONTROL {
         Setup::on(Platform::Wayland).mode(mode).run(|| {
             let app = App::new(101, 101);
             app.show_pattern(0);

@@ -17,7 +17,7 @@ fn with_each_transport(body: fn()) {
 
 #[test]
 fn a_window_is_double_buffered_and_starts_with_its_back_buffer() {
-    for mode in [Mode::Mesa, Mode::DropIn, Mode::Vendor] {
+    for mode in Mode::WITH_CONTROL {
         Setup::on(Platform::Xlib).mode(mode).run(|| {
             let app = on_desktop_gl(App::new(64, 48));
             let mut flag = 0;
@@ -124,7 +124,7 @@ fn an_app_that_never_swaps_follows_its_window() {
 
 #[test]
 fn clearing_one_buffer_by_its_number_reaches_the_back_buffer() {
-    for mode in [Mode::Mesa, Mode::DropIn, Mode::Vendor] {
+    for mode in Mode::WITH_CONTROL {
         Setup::on(Platform::Xlib).mode(mode).run(|| {
             let app = on_desktop_gl(App::new(64, 48));
             glClearBufferfv(GL_COLOR, 0, &[1.0, 0.0, 0.0, 1.0]);
@@ -139,7 +139,7 @@ fn clearing_one_buffer_by_its_number_reaches_the_back_buffer() {
 
 #[test]
 fn the_selected_buffers_outlast_a_resize() {
-    for mode in [Mode::Mesa, Mode::DropIn, Mode::Vendor] {
+    for mode in Mode::WITH_CONTROL {
         Setup::on(Platform::Xlib).mode(mode).run(|| {
             let app = on_desktop_gl(App::new(64, 48));
             app.show_pattern(0);

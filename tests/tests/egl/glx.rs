@@ -23,7 +23,7 @@ fn make_glx_context_current(x11: &x11::X11) {
 
 #[test]
 fn no_egl_call_unbinds_a_glx_context() {
-    for mode in [Mode::Mesa, Mode::DropIn, Mode::Vendor] {
+    for mode in Mode::WITH_CONTROL {
         Setup::on(Platform::Xlib).mode(mode).x_server(XServer { depth: 24, has_glx: true }).run(|| {
             let desktop = Desktop::connect();
             make_glx_context_current(desktop.x11());

@@ -145,7 +145,7 @@ fn a_multisampled_window_shows_resolved_edges() {
 
 #[test]
 fn a_driver_that_ends_at_opengl_2_shows_its_frames() {
-    for mode in [Mode::Mesa, Mode::DropIn, Mode::Vendor] {
+    for mode in Mode::WITH_CONTROL {
         let setup = Setup::on(Platform::Xlib).mode(mode).env("MESA_GL_VERSION_OVERRIDE", "2.1");
         setup.env("MESA_GLES_VERSION_OVERRIDE", "2.0").run(|| {
             let desktop = Desktop::connect();

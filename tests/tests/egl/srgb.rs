@@ -257,10 +257,10 @@ fn the_window_is_invalidated_by_the_names_of_a_default_framebuffer() {
 
 #[test]
 fn a_name_that_the_app_binds_without_generating_it_is_its_own() {
-    functions! { gl_address; fn glIsFramebuffer(name: i32) -> u8; }
     however_linked(|| {
         for samples in [0, 4] {
-            let app = App::with(64, 48, RGBA8888, &[EGL_DEPTH_SIZE, 24, EGL_SAMPLES, samples], SRGB);
+            let wanted = [EGL_DEPTH_SIZE, 24, EGL_STENCIL_SIZE, 8, EGL_SAMPLES, samples];
+            let app = App::with(64, 48, RGBA8888, &wanted, SRGB);
             draw_pattern(64, 48, 0);
             for name in 1..=8 {
                 assert_eq!(glIsFramebuffer(name), 0);
