@@ -38,12 +38,23 @@ fn frames_leave_the_process_flat() {
     });
 }
 
+/// On X11 such a frame is drawn into the swapchain, not copied, and a software driver compiles code for that, once.
+/// A run of resizes has such a frame only when it outruns the present thread, which may be late or never.
+fn show_a_frame_that_its_window_has_outgrown(app: &App) {
+    app.window.resize(80, 60);
+    clear(WHITE);
+    app.window.resize(100, 90);
+    app.swap();
+    glFinish();
+}
+
 #[test]
 fn resizes_leave_the_process_flat() {
     measure(Platform::SERVERS.into_iter().flat_map(both_ways), || {
         let app = App::new(64, 48);
         let mut random = fastrand::Rng::with_seed(1);
         ok(eglSwapInterval(app.dpy, 0));
+        show_a_frame_that_its_window_has_outgrown(&app);
         assert_flat("resizes", rounds(200, 10_000), |count| {
             for _ in 0..count {
                 let width = random.i32(1..=160);
