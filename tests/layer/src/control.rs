@@ -3,6 +3,7 @@
 use crate::world::world;
 use crate::{Fault, Frame, Profile, Record};
 use ash::vk;
+use std::time::Duration;
 
 type Edit<'a> = &'a mut dyn FnMut(&mut Profile);
 
@@ -14,7 +15,8 @@ pub struct Control {
     pub change: fn(Edit),
     /// Replaces the faults that are waiting to strike.
     pub inject: fn(&[Fault]),
-
+    /// Makes the destruction of each object of this type take so long.
+    pub slow_down: fn(vk::ObjectType, Duration),
     /// What a screen that refreshes by itself from a shared image shows now.
     pub scan_out: fn() -> Option<Frame>,
 }
@@ -28,7 +30,7 @@ static VKEGL_TEST_LAYER_CONTROL: Control = Control {
     record: || world().record.clone(),
     change: |edit| edit(world().profile.as_mut().expect("VKEGL_TEST_PROFILE names no simulated device")),
     inject: |faults| world().faults = faults.to_vec(),
-
+    slow_down: |kind, time| world().slow_destruction = Some((kind, time)),
     scan_out: || {
         let world = world();
         let mut showing = world.swapchains.values().filter(|chain| !chain.retired && chain.last_shown != 0);

@@ -71,6 +71,14 @@ pub fn enter(function: &'static str, key: Key) -> Option<vk::Result> {
     Some(result)
 }
 
+/// Takes its time, if the test has slowed the destruction of this type of object.
+pub fn linger_over(kind: ObjectType) {
+    let Some((_, time)) = world().slow_destruction.filter(|(slow, _)| *slow == kind) else { return };
+    world().record.slow_calls_under_way += 1;
+    std::thread::sleep(time);
+    world().record.slow_calls_under_way -= 1;
+}
+
 macro_rules! forward {
     ($($pfn:ident($first:ty $(, $argument:ident: $type:ty)*);)*) => {
         hooks! { forwarded: $($pfn => {

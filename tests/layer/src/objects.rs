@@ -32,6 +32,7 @@ macro_rules! objects {
             },)+
             $destroy => {
                 unsafe extern "system" fn hook(parent: $parent, object: $object, allocator: Allocator) {
+                    crate::faults::linger_over(<$object>::TYPE);
                     world().destroyed(object);
                     next!($destroy(parent, object, allocator));
                 }

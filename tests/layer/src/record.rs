@@ -13,6 +13,8 @@ pub struct Record {
     pub violations: Vec<String>,
     /// The errors injected so far.
     pub injected: Vec<(&'static str, vk::Result)>,
+    /// How many slowed destructions have begun and not ended.
+    pub slow_calls_under_way: u32,
     pub null_surface_queries: u64,
     pub incomplete_answers: u64,
     /// Every simulated swapchain, oldest first.

@@ -13,12 +13,14 @@ use ash::vk::{self, Handle};
 use parking_lot::{Mutex, MutexGuard};
 use std::collections::{HashMap, HashSet};
 use std::sync::{Arc, LazyLock};
+use std::time::Duration;
 
 #[derive(Default)]
 pub struct World {
     pub profile: Option<Profile>,
     pub record: Record,
     pub faults: Vec<Fault>,
+    pub slow_destruction: Option<(vk::ObjectType, Duration)>,
     pub instances: HashMap<Key, Instance>,
     pub devices: HashMap<Key, Arc<Device>>,
     pub lost_devices: HashSet<Key>,

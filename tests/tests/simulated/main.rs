@@ -11,6 +11,7 @@ mod damage;
 mod direct_display;
 mod discovery;
 mod example;
+mod exit;
 mod fault_sweep;
 mod faults;
 mod front_buffer;

@@ -7,6 +7,7 @@ use parking_lot::Mutex;
 use std::cell::Cell;
 use std::sync::atomic::Ordering::SeqCst;
 use std::sync::atomic::{AtomicBool, AtomicUsize};
+use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
 /// How long a swap holds its thread during `exit`. It has an end, because a later handler may join that thread.
@@ -19,6 +20,9 @@ static WINDOWS: AtomicUsize = AtomicUsize::new(0);
 
 /// The threads that have swapped and still have their contexts, each with the time of its last swap.
 static DRAWERS: Mutex<Vec<(usize, Instant)>> = Mutex::new(Vec::new());
+
+/// The present threads that their windows could not wait for. They use the driver until they end.
+static STRAGGLERS: Mutex<Vec<JoinHandle<()>>> = Mutex::new(Vec::new());
 
 thread_local! {
     static RUNS_EXIT: Cell<bool> = const { Cell::new(false) };
@@ -113,6 +117,19 @@ impl Drop for LiveWindow {
     }
 }
 
+/// Keeps our handler in place for a present thread that cleans up after its window has gone. The thread cannot
+/// withdraw it itself, because glibc's `__cxa_finalize` is not safe beside `exit`.
+pub(crate) fn leave_behind(thread: JoinHandle<()>) {
+    STRAGGLERS.lock().push(thread);
+}
+
+#[cfg(unix)]
+fn has_stragglers() -> bool {
+    let mut threads = STRAGGLERS.lock();
+    threads.retain(|thread| !thread.is_finished());
+    !threads.is_empty()
+}
+
 /// Exit handlers run last in, first out. So ours is moved to the end whenever a driver or layer may have added its
 /// own: when a device has been made, and after a window's first present.
 ///
@@ -140,7 +157,7 @@ pub(crate) fn renew_handler() {
         WITHDRAWING.set(true);
         __cxa_finalize((&raw const REGISTRATION).cast());
         WITHDRAWING.set(false);
-        if WINDOWS.load(SeqCst) > 0 || !DRAWERS.lock().is_empty() {
+        if WINDOWS.load(SeqCst) > 0 || !DRAWERS.lock().is_empty() || has_stragglers() {
             __cxa_atexit(handler, std::process::id() as usize, (&raw const REGISTRATION).cast());
         }
     }

@@ -11,7 +11,7 @@ use super::timing::{CompositorTiming, Fate, FrameTimes, Moment};
 use super::worker::{Frame, Opened, SLOTS, SWAP_PATIENCE, Worker, ended};
 use crate::backend::gpu::Backend;
 use crate::base::error::{Error, ErrorKind, Result};
-use crate::base::exit::Work;
+use crate::base::exit::{self, LiveWindow, Work};
 use crate::base::process::{self, Owner, VulkanScope};
 use crate::choice::WindowOptions;
 use crate::platform::window::{Reach, Window};
@@ -49,6 +49,8 @@ pub struct Presenter {
     owner: Owner,
     window: Arc<dyn Window>,
     backend: Arc<Backend>,
+    /// It goes last, and is none only while the presenter is dropped.
+    live: Option<LiveWindow>,
 }
 
 /// A slot in the app's hands. If it is dropped, nothing is presented.
@@ -70,6 +72,7 @@ impl Presenter {
         let _scope = VulkanScope::enter();
         let reach = window.catch_up()?;
         let work = Work::begin_frame().ok_or_else(ended)?;
+        let live = LiveWindow::new();
         let worker = Arc::new(Worker::new());
         let open = {
             let backend = backend.clone();
@@ -106,6 +109,7 @@ impl Presenter {
             owner,
             window,
             backend,
+            live: Some(live),
         };
         presenter.check()?;
         Ok(presenter)
@@ -233,9 +237,10 @@ impl Drop for Presenter {
         let work = if self.owner.is_this_process() { Work::begin() } else { None };
         match (self.engine.take(), work) {
             (Some(Engine::Thread(thread)), Some(_work)) => {
-                // A thread that is stuck cleans up after itself when it gets free.
-                if self.worker.ring.close(patience(self.reach, THREAD_PATIENCE)) == Waited::Done {
-                    _ = thread.join();
+                match self.worker.ring.close(patience(self.reach, THREAD_PATIENCE)) {
+                    Waited::Done => _ = thread.join(),
+                    // A thread that is stuck cleans up after itself when it gets free.
+                    Waited::TimedOut => exit::leave_behind(thread),
                 }
             }
             (Some(Engine::Inline(pipeline)), Some(_work)) => {
@@ -243,7 +248,9 @@ impl Drop for Presenter {
                 self.worker.ring.leave();
             }
             // The driver may be half gone, in an exiting process or a forked one.
-            (engine, _) => std::mem::forget((engine, self.worker.clone(), self.backend.clone())),
+            (engine, _) => {
+                std::mem::forget((engine, self.worker.clone(), self.backend.clone(), self.live.take()))
+            }
         }
     }
 }

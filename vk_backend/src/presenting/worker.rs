@@ -6,7 +6,7 @@ use super::slot::Slot;
 use super::target::Way;
 use super::timing::{Fate, Timeline};
 use crate::base::error::{Error, ErrorKind, Result};
-use crate::base::exit::{self, LiveWindow, Work};
+use crate::base::exit::{self, Work};
 use crate::base::process::VulkanScope;
 use config_gen::{Damage, PresentModes, SurfaceFormat};
 use parking_lot::Mutex;
@@ -63,7 +63,6 @@ pub(super) struct Worker {
     pub went_with_device: AtomicBool,
     pub timeline: Arc<Mutex<Timeline>>,
     first_present: Once,
-    _live: LiveWindow,
 }
 
 pub(super) fn ended() -> Error {
@@ -71,6 +70,13 @@ pub(super) fn ended() -> Error {
         ErrorKind::BadWindow,
         "the window's presenter has stopped, or belongs to the parent of this process",
     )
+}
+
+/// For a present thread of a process that is exiting.
+fn keep_out_of_the_driver() -> ! {
+    loop {
+        std::thread::park();
+    }
 }
 
 impl Worker {
@@ -85,7 +91,6 @@ impl Worker {
             went_with_device: AtomicBool::new(false),
             timeline: Arc::new(Mutex::new(Timeline::new())),
             first_present: Once::new(),
-            _live: LiveWindow::new(),
         }
     }
 
@@ -106,17 +111,20 @@ impl Worker {
     /// The life of a present thread.
     pub fn serve(&self, open: impl FnOnce() -> Result<Pipeline>) {
         let _scope = VulkanScope::enter();
-        let run = || {
-            self.do_jobs(open()?);
-            Ok(())
+        let run = || Ok(self.do_jobs(open()?));
+        // The frames may be the last to hold the device and the instance, so the permit lasts until they have gone.
+        let _work = match catch_unwind(AssertUnwindSafe(run)).unwrap_or_else(|_| Err(ended())) {
+            Ok(work) => Some(work),
+            Err(error) => {
+                *self.failure.lock() = Some(error);
+                Work::begin()
+            }
         };
-        if let Err(error) = catch_unwind(AssertUnwindSafe(run)).unwrap_or_else(|_| Err(ended())) {
-            *self.failure.lock() = Some(error);
-        }
         self.ring.leave();
     }
 
-    fn do_jobs(&self, mut pipeline: Pipeline) {
+    /// Returns the permit under which it dropped the pipeline.
+    fn do_jobs(&self, mut pipeline: Pipeline) -> Work {
         let mut awaits_display = false;
         // The number of the last frame, until it has been settled.
         let mut unsettled = None;
@@ -132,15 +140,11 @@ impl Worker {
                     unsettled = Some(frame.number);
                     self.present(&mut pipeline, frame, &|| self.ring.is_superseded());
                 }
-                // The process is exiting, and this thread keeps out of the driver until it has.
-                Job::Close if work.is_none() => loop {
-                    std::thread::park();
-                },
                 Job::Close => {
+                    let work = work.unwrap_or_else(|| keep_out_of_the_driver());
                     pipeline.settle();
-                    // While the permit is held.
                     drop(pipeline);
-                    return;
+                    return work;
                 }
                 Job::Poll if awaits_display || work.is_none() => {}
                 Job::Settle | Job::Poll => {

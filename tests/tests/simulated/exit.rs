@@ -1,0 +1,43 @@
+//! `exit` while a present thread is still cleaning up after a window that could not wait for it.
+
+use crate::layer::*;
+use ash::vk::ObjectType;
+use std::time::Duration;
+use vkegl_tests::x11rb::protocol::xproto::ConnectionExt;
+use vkegl_tests::*;
+
+const DRIVER_WAS_IDLE: i32 = 42;
+
+/// It runs when the destructors of drivers and layers do.
+extern "C" fn look_at_the_driver() {
+    let status = if record().slow_calls_under_way == 0 { DRIVER_WAS_IDLE } else { 1 };
+    // SAFETY: the call has no precondition.
+    unsafe { libc::_exit(status) };
+}
+
+#[test]
+fn exit_waits_for_a_present_thread_that_has_outlived_its_window() {
+    // The first goes with the swapchain, and the second with the frames.
+    for slow in [ObjectType::SURFACE_KHR, ObjectType::BUFFER] {
+        recorded_on(Platform::Xlib).exits_with(&[DRIVER_WAS_IDLE]).run(|| {
+            Desktop::connect().display();
+            // SAFETY: the handler is a function of this program.
+            unsafe { libc::atexit(look_at_the_driver) };
+            let app = App::new(64, 48);
+            let xcb = &app.desktop.x11().xcb;
+            app.show_pattern(0);
+            glFinish();
+            // After a swap under a grab, nothing waits for the present thread.
+            xcb.grab_server().unwrap();
+            app.swap();
+            xcb.ungrab_server().unwrap().check().unwrap();
+
+            (control().slow_down)(slow, Duration::from_millis(500));
+            app.terminate();
+            eventually(|| match record().slow_calls_under_way {
+                0 => Err("nothing is being destroyed".to_owned()),
+                _ => Ok(()),
+            });
+        });
+    }
+}
