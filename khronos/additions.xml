@@ -25,6 +25,21 @@
             <param>EGLDisplay <name>display</name></param>
         </command>
         <command>
+            <proto>EGLBoolean <name>eglGetMscRateANGLE</name></proto>
+            <param>EGLDisplay <name>display</name></param>
+            <param>EGLSurface <name>surface</name></param>
+            <param>EGLint *<name>numerator</name></param>
+            <param>EGLint *<name>denominator</name></param>
+        </command>
+        <command>
+            <proto>EGLBoolean <name>eglGetSyncValuesCHROMIUM</name></proto>
+            <param>EGLDisplay <name>display</name></param>
+            <param>EGLSurface <name>surface</name></param>
+            <param>EGLuint64KHR *<name>ust</name></param>
+            <param>EGLuint64KHR *<name>msc</name></param>
+            <param>EGLuint64KHR *<name>sbc</name></param>
+        </command>
+        <command>
             <proto>EGLBoolean <name>eglQuerySupportedCompressionRatesEXT</name></proto>
             <param>EGLDisplay <name>display</name></param>
             <param>EGLConfig <name>config</name></param>

@@ -12,16 +12,20 @@ mod facts;
 pub use decisions::choose::Criteria;
 pub use decisions::feature::Feature;
 pub use decisions::gpu_choice::{GpuVariables, Wanted, Wish, wishes};
+pub use decisions::metadata::{HdrMetadata, StatedMetadata};
 pub use decisions::offer::Offer;
+pub use decisions::presentation::choose_presentation;
 pub use facts::capabilities::{
-    Capabilities, DeviceIdentity, HostCapabilities, NoPresentation, PresentModes, Route, Visuals,
+    Capabilities, DeviceIdentity, FrameClock, HostCapabilities, NoPresentation, PresentModes, RefreshCounter,
+    Route, Visuals,
 };
 pub use facts::choice::Choice;
 pub use facts::color_space::{ColorSpace, SurfaceSpace};
 pub use facts::config::{Attributes, Config};
-pub use facts::format::{Channels, PixelFormat, SurfaceFormat};
+pub use facts::format::{Channels, Conversion, PixelFormat, Presentation, SurfaceFormat};
 pub use facts::geometry::{Damage, Rect, Size};
 pub use facts::gpu::{Gpu, PciIds, ServerGpu};
+pub use facts::light::{Curve, Light, Matrix};
 pub use facts::packing::Packing;
 pub use facts::platform::{Platform, Protection, Transport};
 pub use facts::settings;

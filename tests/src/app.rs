@@ -5,12 +5,16 @@ use crate::*;
 pub const RGB888: [i32; 4] = [8, 8, 8, 0];
 pub const RGBA8888: [i32; 4] = [8, 8, 8, 8];
 pub const RGB565: [i32; 4] = [5, 6, 5, 0];
+pub const RGB10_A2: [i32; 4] = [10, 10, 10, 2];
+/// Half floats.
+pub const RGBA16F: [i32; 4] = [16; 4];
 
 /// A GLES config for windows with exactly these channel sizes, that also matches `list`.
 #[track_caller]
 pub fn window_config(dpy: Handle, sizes: [i32; 4], list: &[i32]) -> Handle {
     let wanted = [EGL_SURFACE_TYPE, EGL_WINDOW_BIT, EGL_RENDERABLE_TYPE, EGL_OPENGL_ES2_BIT];
-    exact_config(dpy, sizes, &[&wanted, list].concat())
+    let float = [EGL_COLOR_COMPONENT_TYPE_EXT, EGL_COLOR_COMPONENT_TYPE_FLOAT_EXT];
+    exact_config(dpy, sizes, &[&wanted[..], if sizes == RGBA16F { &float } else { &[] }, list].concat())
 }
 
 /// An RGBA8888 GLES config for pbuffers.

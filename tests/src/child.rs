@@ -72,6 +72,13 @@ impl Outcome {
         self.stderr.replace('#', "@")
     }
 
+    /// The arguments of each Wayland request of this name, in order.
+    pub fn wayland_requests(&self, name: &str) -> Vec<String> {
+        let start = format!(".{name}(");
+        let requests = self.stderr.lines().filter(|line| line.contains(" -> "));
+        requests.filter_map(|line| Some(line.split_once(&start)?.1.split_once(')')?.0.to_owned())).collect()
+    }
+
     pub fn has_validation_message(&self) -> bool {
         let marks = ["Validation Error", "Validation Warning", "Validation Performance Warning"];
         marks.iter().any(|mark| self.stdout.contains(mark) || self.stderr.contains(mark))

@@ -22,6 +22,13 @@ pub struct Compositor {
     pub variables: Vec<(&'static str, OsString)>,
 }
 
+impl Compositor {
+    /// It takes HDR and wide-gamut windows, and shows them on an sRGB output.
+    pub fn with_colour_management() -> Self {
+        Self { uses_gl: true, manages_colour: true, ..Self::default() }
+    }
+}
+
 /// How Xvfb runs.
 #[derive(Clone, Copy, Debug)]
 pub struct XServer {

@@ -26,7 +26,7 @@ pub use base::exit::{pass_swap, stop_drawing};
 pub use base::memory::is_symbol;
 pub use base::memory::peek;
 pub use base::process::inside_vulkan;
-pub use choice::{HdrMetadata, Pacing, WindowOptions};
+pub use choice::{Pacing, WindowOptions};
 pub use presenting::pipeline::FrameOptions;
 pub use presenting::presenter::{Lease, Presenter, Turn};
 #[cfg(unix)]

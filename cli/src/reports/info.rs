@@ -26,6 +26,26 @@ fn is_good(info: &Value) -> bool {
     items(&info["displays"]).iter().any(|display| display["initialized"] == true)
 }
 
+/// The fields of a config that list some of its colour spaces, with the mark that those get, and its meaning.
+const MARKS: [(&str, &str, &str); 2] = [
+    ("converted", "*", "converted into a colour space or format that holds all of it"),
+    ("tonemapped", "~", "mapped down to sRGB"),
+];
+
+fn marked_spaces(config: &Value) -> String {
+    let marked = |space: &Value| {
+        let mark = MARKS.iter().find(|(field, ..)| items(&config[field]).contains(space));
+        plain(space) + mark.map_or("", |(_, mark, _)| mark)
+    };
+    plain(&items(&config["colorspaces"]).iter().map(marked).collect())
+}
+
+fn legend(configs: &[Value]) -> Vec<String> {
+    let is_used = |field: &str| configs.iter().any(|config| !items(&config[field]).is_empty());
+    let used = MARKS.iter().filter(|(field, ..)| is_used(field));
+    used.map(|(_, mark, meaning)| format!("    {mark} {meaning}")).collect()
+}
+
 fn config_table(configs: &[Value]) -> Vec<String> {
     let head =
         "id r g b a type depth stencil samples visual interval caveat apis surfaces format colorspaces";
@@ -38,7 +58,8 @@ fn config_table(configs: &[Value]) -> Vec<String> {
         row.push(format!("{:#x}", config["visual"].as_i64().unwrap_or(0)));
         row.push(format!("{}..{}", cell("min_swap_interval"), cell("max_swap_interval")));
         row.push(either("slow", "slow", "-"));
-        row.extend(["apis", "surfaces", "format", "colorspaces"].map(cell));
+        row.extend(["apis", "surfaces", "format"].map(cell));
+        row.push(marked_spaces(config));
         row
     };
     let head = head.split(' ').map(String::from).collect();
@@ -90,6 +111,7 @@ fn display_lines(display: &Value) -> Vec<String> {
     lines.extend(wrapped(&egl["extensions"]));
     lines.push("  Configs:".into());
     lines.extend(config_table(items(&display["configs"])));
+    lines.extend(legend(items(&display["configs"])));
     lines
 }
 

@@ -1,7 +1,7 @@
 //! Display extensions, each with the condition under which it is listed.
 
 use super::feature::{self, Feature};
-use crate::facts::capabilities::{Capabilities, HostCapabilities, PresentModes};
+use crate::facts::capabilities::{Capabilities, FrameClock, HostCapabilities, PresentModes, RefreshCounter};
 use crate::facts::color_space::ColorSpace;
 use crate::facts::config::Config;
 use crate::facts::platform::Platform;
@@ -15,6 +15,8 @@ enum When {
     /// The feature is on, and the host lists the same name.
     OnAndPassedThrough(&'static str),
     PresentMode(PresentModes),
+    Clock(FrameClock),
+    AtLeast(RefreshCounter),
     Windows(Platform),
 }
 
@@ -25,7 +27,9 @@ const TABLE: &[(&str, When)] = {
         ("EGL_ANDROID_front_buffer_auto_refresh", PresentMode(PresentModes::SHARED_CONTINUOUS_REFRESH)),
         ("EGL_ANDROID_get_frame_timestamps", On(Feature::FRAME_TIMESTAMPS)),
         ("EGL_ANDROID_native_fence_sync", PassedThrough),
-        ("EGL_ANDROID_presentation_time", On(Feature::FRAME_TIMESTAMPS)),
+        ("EGL_ANDROID_presentation_time", Clock(FrameClock::DisplayTiming)),
+        ("EGL_ANGLE_sync_control_rate", AtLeast(RefreshCounter::CountAndRate)),
+        ("EGL_CHROMIUM_sync_control", AtLeast(RefreshCounter::Count)),
         ("EGL_EXT_buffer_age", On(Feature::WINDOWS)),
         ("EGL_EXT_config_select_group", Always),
         ("EGL_EXT_create_context_robustness", PassedThrough),
@@ -90,6 +94,8 @@ pub(crate) fn listed(
             is_on(Feature::MUTABLE_RENDER_BUFFER)
                 && vulkan.is_some_and(|vulkan| vulkan.present_modes.contains(mode))
         }
+        When::Clock(clock) => vulkan.is_some_and(|vulkan| vulkan.frame_clock == Some(clock)),
+        When::AtLeast(counter) => vulkan.is_some_and(|vulkan| vulkan.refresh_counter >= counter),
         When::Windows(only) => platform == only && is_on(Feature::WINDOWS),
     };
     let mut names: Vec<_> =
@@ -97,8 +103,8 @@ pub(crate) fn listed(
     // EGL_KHR_gl_colorspace promises sRGB, and the other colour spaces build on it.
     if host.renders_srgb {
         names.push(ColorSpace::SRGB.extension);
-        let formats = configs.iter().flat_map(|config| &config.window_formats);
-        names.extend(formats.map(|(space, _)| space.extension));
+        let presentations = configs.iter().flat_map(|config| &config.presentations);
+        names.extend(presentations.map(|(space, _)| space.extension));
     }
     names.sort_unstable();
     names.dedup();

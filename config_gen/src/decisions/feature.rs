@@ -1,10 +1,14 @@
 //! Each feature that depends on the machine, with the reason why it is on or off.
 
-use crate::facts::capabilities::{Capabilities, HostCapabilities, NoPresentation, PresentModes, Route};
+use crate::facts::capabilities::{
+    Capabilities, FrameClock, HostCapabilities, NoPresentation, PresentModes, Route,
+};
 use crate::facts::choice::Choice;
-use crate::facts::color_space::{ColorSpace, SurfaceSpace};
+use crate::facts::color_space::ColorSpace;
 use crate::facts::config::Config;
-use crate::facts::settings::{AlphaSetting, Settings, TransportSetting};
+use crate::facts::format::Conversion;
+use crate::facts::light::{Gamut, Light};
+use crate::facts::settings::{AlphaSetting, HdrFallback, Settings, TransportSetting};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Feature {
@@ -146,48 +150,14 @@ pub(crate) fn of_device(
     ];
     vec![
         Feature::chain(Feature::SHARED_MEMORY, "the host and the Vulkan device can share memory", &sharing),
-        Feature::chain(
-            Feature::HDR_METADATA,
-            "the device has VK_EXT_hdr_metadata",
-            &[
-                windows,
-                (has(|vulkan| vulkan.hdr_metadata), "the device lacks VK_EXT_hdr_metadata", OTHER_DEVICE),
-            ],
-        ),
-        Feature::chain(
-            Feature::MUTABLE_RENDER_BUFFER,
-            "the surface has a shared present mode",
-            &[
-                windows,
-                (
-                    vulkan.is_some_and(|vulkan| vulkan.present_modes.intersects(PresentModes::SHARED)),
-                    "the surface has no shared present mode (VK_KHR_shared_presentable_image)",
-                    OTHER_DEVICE,
-                ),
-                (
-                    host.sees_gl_calls,
-                    "the app's glFlush can reach this host without passing through vkegl",
-                    "use a libglvnd vendor as the host",
-                ),
-            ],
-        ),
+        hdr_metadata(vulkan, settings),
+        mutable_render_buffer(vulkan, host),
         Feature::chain(
             Feature::PROTECTED_CONTENT,
             "the surface, device, queue, host and shared-memory transport are all protected",
             &[&protection[..], &sharing].concat(),
         ),
-        Feature::chain(
-            Feature::FRAME_TIMESTAMPS,
-            "the device has VK_GOOGLE_display_timing",
-            &[
-                windows,
-                (
-                    has(|vulkan| vulkan.display_timing),
-                    "the device lacks VK_GOOGLE_display_timing",
-                    OTHER_DEVICE,
-                ),
-            ],
-        ),
+        frame_timestamps(vulkan),
         Feature::chain(
             Feature::TRANSLUCENT_WINDOWS,
             "the surface can blend",
@@ -205,21 +175,61 @@ pub(crate) fn of_device(
     ]
 }
 
+fn mutable_render_buffer(vulkan: Option<&Capabilities>, host: &HostCapabilities) -> Feature {
+    let how = if vulkan.is_some_and(|vulkan| vulkan.present_modes.intersects(PresentModes::SHARED)) {
+        "the surface has a shared present mode"
+    } else {
+        "each flush presents the buffer, as the surface has no shared present mode"
+    };
+    let sees_flushes = (
+        host.sees_gl_calls,
+        "the app's glFlush can reach this host without passing through vkegl",
+        "use a libglvnd vendor as the host",
+    );
+    Feature::chain(Feature::MUTABLE_RENDER_BUFFER, how, &[windows_link(vulkan), sees_flushes])
+}
+
+fn frame_timestamps(vulkan: Option<&Capabilities>) -> Feature {
+    let clock = vulkan.and_then(|vulkan| vulkan.frame_clock);
+    let source = match clock {
+        Some(FrameClock::DisplayTiming) => "the device has VK_GOOGLE_display_timing",
+        Some(FrameClock::Compositor) => "the compositor has wp_presentation",
+        Some(FrameClock::PresentWait) => "the device has VK_KHR_present_wait",
+        None => {
+            "nothing tells when a frame is shown (VK_GOOGLE_display_timing, wp_presentation, VK_KHR_present_wait)"
+        }
+    };
+    Feature::chain(
+        Feature::FRAME_TIMESTAMPS,
+        source,
+        &[windows_link(vulkan), (clock.is_some(), source, OTHER_DEVICE)],
+    )
+}
+
+fn hdr_metadata(vulkan: Option<&Capabilities>, settings: &Settings) -> Feature {
+    let device_takes_it = vulkan.is_some_and(|vulkan| vulkan.hdr_metadata);
+    let is_used = device_takes_it || settings.hdr_fallback == HdrFallback::ToneMap;
+    Feature::chain(
+        Feature::HDR_METADATA,
+        if device_takes_it { "the device has VK_EXT_hdr_metadata" } else { "tone mapping uses it" },
+        &[windows_link(vulkan), (is_used, "the device lacks VK_EXT_hdr_metadata", OTHER_DEVICE)],
+    )
+}
+
 /// The features that follow from the colour spaces of the finished configs.
 pub(crate) fn of_configs(vulkan: Option<&Capabilities>, configs: &[Config]) -> Vec<Feature> {
-    use crate::facts::color_space::SurfaceSpace::*;
-    let family = |name, members: &[SurfaceSpace], missing| {
-        let usable = |space: &ColorSpace| configs.iter().any(|config| config.window_format(*space).is_some());
-        let spaces = ColorSpace::all().filter(|space| members.contains(&space.surface_space));
-        let names: Vec<_> = spaces.filter(usable).map(Choice::name).collect();
+    let family = |name, is_member: fn(Light) -> bool, missing| {
+        let spaces = ColorSpace::all().filter(|space| is_member(space.surface_space.light()));
+        let names: Vec<_> = spaces.filter_map(|space| describe(space, configs)).collect();
         let offered =
-            vulkan.is_some_and(|vulkan| vulkan.formats.iter().any(|format| members.contains(&format.space)));
+            vulkan.is_some_and(|vulkan| vulkan.formats.iter().any(|format| is_member(format.space.light())));
         let links = [
             windows_link(vulkan),
             (
-                offered,
+                offered || !names.is_empty(),
                 missing,
-                "use a display, window system and Vulkan driver that offer one (VK_EXT_swapchain_colorspace)",
+                "use a display, window system and Vulkan driver that offer one (VK_EXT_swapchain_colorspace), \
+                 or --hdr-fallback tonemap",
             ),
             (
                 !names.is_empty(),
@@ -232,15 +242,22 @@ pub(crate) fn of_configs(vulkan: Option<&Capabilities>, configs: &[Config]) -> V
     vec![
         family(
             Feature::WIDE_GAMUT,
-            &[DisplayP3Nonlinear, DisplayP3Linear, Bt2020Linear],
+            |light| light.gamut != Gamut::Bt709 && !light.is_hdr(),
             "the surface offers no Display P3 or linear BT.2020 colour space",
         ),
-        family(
-            Feature::HDR,
-            &[ExtendedSrgbLinear, ExtendedSrgbNonlinear, Hdr10St2084, Hdr10Hlg],
-            "the surface offers no scRGB, HDR10 or HLG colour space",
-        ),
+        family(Feature::HDR, Light::is_hdr, "the surface offers no scRGB, HDR10 or HLG colour space"),
     ]
+}
+
+/// The name of a colour space, with the best that any config does for it. None if no config has it.
+fn describe(space: ColorSpace, configs: &[Config]) -> Option<String> {
+    let best = configs.iter().filter_map(|config| Some(config.presentation(space)?.conversion)).min()?;
+    let remark = match best {
+        Conversion::None => "",
+        Conversion::Exact => " (converted)",
+        Conversion::ToneMap => " (tone-mapped)",
+    };
+    Some(format!("{}{remark}", space.name()))
 }
 
 fn windows_link(vulkan: Option<&Capabilities>) -> Link<'static> {

@@ -4,5 +4,7 @@ pub mod choose;
 mod extension;
 pub mod feature;
 pub mod gpu_choice;
+pub mod metadata;
 pub mod offer;
+pub mod presentation;
 mod visuals;

@@ -1,6 +1,7 @@
 //! Joins Vulkan's answers to the host's, giving all that a display offers.
 
 use super::feature::Feature;
+use super::presentation::choose_presentation;
 use super::visuals::{self, FIRST_GROUP, Translucency};
 use super::{extension, feature};
 use crate::facts::capabilities::{Capabilities, HostCapabilities, NoPresentation, PresentModes};
@@ -9,7 +10,7 @@ use crate::facts::color_space::ColorSpace;
 use crate::facts::config::{Attributes, Config};
 use crate::facts::format::{Channels, SurfaceFormat};
 use crate::facts::platform::{Platform, Transport};
-use crate::facts::settings::{AlphaSetting, Settings, TransportSetting};
+use crate::facts::settings::{AlphaSetting, HdrFallback, Settings, TransportSetting};
 use khronos::egl;
 
 /// Intervals above 1 present a frame that many times, so a small limit keeps a swap short.
@@ -51,7 +52,7 @@ impl Offer {
 
         let translucency = offer.translucency(platform, settings);
         for (index, attributes) in host.configs.iter().enumerate() {
-            let config = offer.join(index, attributes, platform, vulkan);
+            let config = offer.join(index, attributes, platform, vulkan, settings.hdr_fallback);
             offer.configs.extend(with_each_visual(config, vulkan, translucency));
         }
         // Programs that take the first of eglGetConfigs should get an ordinary window config.
@@ -94,7 +95,7 @@ impl Offer {
     pub fn presentable_pairs(&self) -> String {
         let mut pairs = Vec::new();
         for config in self.configs.iter().filter(|config| config.supports(egl::WINDOW_BIT)) {
-            let spaces: Vec<_> = config.window_formats.iter().map(|(space, _)| space.name()).collect();
+            let spaces: Vec<_> = config.presentations.iter().map(|(space, _)| space.name()).collect();
             let pair = format!("{} in {}", config.attributes.channels(), spaces.join(", "));
             if !pairs.contains(&pair) {
                 pairs.push(pair);
@@ -119,12 +120,15 @@ impl Offer {
         host: &Attributes,
         platform: Platform,
         vulkan: Option<&Capabilities>,
+        fallback: HdrFallback,
     ) -> Config {
         let channels = host.channels();
         let offered = vulkan.map_or(&[][..], |vulkan| &vulkan.formats);
-        let window_formats: Vec<_> = ColorSpace::all()
+        let presentations = ColorSpace::all()
             .filter(|&space| self.renders(channels, space))
-            .filter_map(|space| Some((space, SurfaceFormat::choose(offered, channels, space.surface_space)?)))
+            .filter_map(|space| {
+                Some((space, choose_presentation(offered, channels, space.surface_space, fallback)?))
+            })
             .collect();
 
         let mut attributes = host.clone();
@@ -142,10 +146,15 @@ impl Offer {
         if matches!(platform, Platform::X11 | Platform::Xcb) && channels.is_8_bit() {
             attributes[egl::SURFACE_TYPE] |= egl::PIXMAP_BIT;
         }
-        if let (Some(vulkan), Some((_, format))) = (vulkan, window_formats.first()) {
-            self.add_windows(&mut attributes, platform, vulkan, *format);
+        let mut config = Config { attributes, host_index, presentations };
+        match (vulkan, config.usual_format()) {
+            (Some(vulkan), Some(format)) => {
+                self.add_windows(&mut config.attributes, platform, vulkan, format)
+            }
+            // Conversions alone give a config no windows, or a program that takes the deepest would fail.
+            _ => config.presentations.clear(),
         }
-        Config { attributes, host_index, window_formats }
+        config
     }
 
     fn add_windows(
@@ -180,8 +189,7 @@ fn with_each_visual(
     vulkan: Option<&Capabilities>,
     translucency: Translucency,
 ) -> Vec<Config> {
-    let (Some(visuals), Some((_, format))) =
-        (vulkan.and_then(|vulkan| vulkan.visuals), config.window_formats.first())
+    let (Some(visuals), Some(format)) = (vulkan.and_then(|vulkan| vulkan.visuals), config.usual_format())
     else {
         return vec![config];
     };

@@ -25,6 +25,25 @@ bitflags::bitflags! {
     }
 }
 
+/// What tells when a frame was shown, best first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FrameClock {
+    /// `VK_GOOGLE_display_timing`, which can also show a frame at a given time.
+    DisplayTiming,
+    /// Wayland's `wp_presentation`.
+    Compositor,
+    /// `VK_KHR_present_wait`. The time is that at which the wait ends.
+    PresentWait,
+}
+
+/// What a window server tells of its screen's refreshes, whether or not frames are presented.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd)]
+pub enum RefreshCounter {
+    None,
+    Count,
+    CountAndRate,
+}
+
 /// GL and Vulkan can share memory only when both of these agree.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct DeviceIdentity {
@@ -59,7 +78,8 @@ pub struct Capabilities {
     /// What it exports is Android's hardware buffers, which any driver can import.
     pub hardware_buffers: bool,
     pub hdr_metadata: bool,
-    pub display_timing: bool,
+    pub frame_clock: Option<FrameClock>,
+    pub refresh_counter: RefreshCounter,
     pub protected_surface: bool,
     pub protected_memory: bool,
     pub protected_queue: bool,

@@ -1,6 +1,7 @@
 //! EGL colour spaces, and what each means to Vulkan and to GL.
 
 use super::choice::Choice;
+use super::light::{Curve, Gamut, Light, MOST_NITS};
 use khronos::egl;
 
 /// How a window system interprets a swapchain's values. The numbers are those of `VkColorSpaceKHR`.
@@ -14,6 +15,39 @@ pub enum SurfaceSpace {
     Hdr10St2084 = 1_000_104_008,
     Hdr10Hlg = 1_000_104_010,
     ExtendedSrgbNonlinear = 1_000_104_014,
+}
+
+impl SurfaceSpace {
+    pub fn light(self) -> Light {
+        let (gamut, curve, white, peak) = match self {
+            Self::SrgbNonlinear => (Gamut::Bt709, Curve::Srgb, 80.0, 80.0),
+            Self::DisplayP3Nonlinear => (Gamut::DisplayP3, Curve::Srgb, 80.0, 80.0),
+            Self::DisplayP3Linear => (Gamut::DisplayP3, Curve::Linear, 80.0, 80.0),
+            Self::Bt2020Linear => (Gamut::Bt2020, Curve::Linear, 80.0, 80.0),
+            Self::ExtendedSrgbNonlinear => (Gamut::Bt709, Curve::Srgb, 80.0, MOST_NITS),
+            Self::ExtendedSrgbLinear => (Gamut::Bt709, Curve::Linear, 80.0, MOST_NITS),
+            Self::Hdr10St2084 => (Gamut::Bt2020, Curve::Pq, 203.0, MOST_NITS),
+            Self::Hdr10Hlg => (Gamut::Bt2020, Curve::Hlg, 203.0, 1000.0),
+        };
+        Light { gamut, curve, white, peak }
+    }
+
+    /// The spaces that hold all of this one's colours, nearest first. None has another white: Wayland shows
+    /// scRGB's 80 nits and PQ's 203 alike, and Windows does not.
+    pub(crate) fn holders(self) -> &'static [Self] {
+        use SurfaceSpace::*;
+        match self {
+            // An ordinary window costs no conversion, and is not described to a compositor.
+            SrgbNonlinear => &[],
+            DisplayP3Nonlinear => &[DisplayP3Nonlinear, DisplayP3Linear, Bt2020Linear, ExtendedSrgbLinear],
+            DisplayP3Linear => &[DisplayP3Linear, Bt2020Linear, ExtendedSrgbLinear],
+            Bt2020Linear => &[Bt2020Linear, ExtendedSrgbLinear],
+            ExtendedSrgbNonlinear => &[ExtendedSrgbLinear],
+            ExtendedSrgbLinear => &[],
+            Hdr10St2084 => &[Hdr10St2084],
+            Hdr10Hlg => &[Hdr10Hlg, Hdr10St2084],
+        }
+    }
 }
 
 /// A value of `EGL_GL_COLORSPACE`.

@@ -1,7 +1,7 @@
 //! An EGLConfig, and the one table that says how each attribute is validated, defaulted and matched.
 
 use super::color_space::ColorSpace;
-use super::format::{Channels, SurfaceFormat};
+use super::format::{Channels, Conversion, Presentation, SurfaceFormat};
 use khronos::egl;
 
 /// The "selection criteria" of EGL 1.5, table 3.4.
@@ -131,8 +131,8 @@ pub struct Config {
     pub attributes: Attributes,
     /// The position of the config that renders it, in `HostCapabilities::configs`.
     pub host_index: usize,
-    /// The colour spaces of its windows, each with its swapchain's format.
-    pub window_formats: Vec<(ColorSpace, SurfaceFormat)>,
+    /// The colour spaces of its windows, each with the way in which it is presented.
+    pub presentations: Vec<(ColorSpace, Presentation)>,
 }
 
 impl Config {
@@ -144,8 +144,14 @@ impl Config {
         self.attributes.has(egl::SURFACE_TYPE, surface_bits)
     }
 
-    pub fn window_format(&self, space: ColorSpace) -> Option<SurfaceFormat> {
-        self.window_formats.iter().find(|(listed, _)| *listed == space).map(|(_, format)| *format)
+    pub fn presentation(&self, space: ColorSpace) -> Option<Presentation> {
+        self.presentations.iter().find(|(listed, _)| *listed == space).map(|(_, presentation)| *presentation)
+    }
+
+    /// The swapchain's format in its first colour space. One that is converted into a wider format does not count.
+    pub fn usual_format(&self) -> Option<SurfaceFormat> {
+        let mut ways = self.presentations.iter().map(|(_, presentation)| presentation);
+        ways.find(|way| way.conversion != Conversion::Exact).map(|way| way.format)
     }
 
     /// A pixmap of depth 24 drops the config's alpha, as a window of that depth does.

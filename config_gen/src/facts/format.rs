@@ -70,6 +70,13 @@ impl PixelFormat {
         self.row().vulkan.1
     }
 
+    /// A format with red first that stores a window's buffer with these channels, if it can have windows at all.
+    pub fn of_window(channels: Channels) -> Option<Self> {
+        [Self::Rgba8, Self::Rgb565, Self::Rgb10A2, Self::Rgba16F]
+            .into_iter()
+            .find(|format| format.holds(channels))
+    }
+
     /// Whether this format stores a buffer with these channels bit for bit.
     pub fn holds(self, channels: Channels) -> bool {
         let stored = self.row().channels;
@@ -113,17 +120,22 @@ impl SurfaceFormat {
             _ => row.vulkan,
         }
     }
+}
 
-    /// The offered format in which to present a buffer. RGB565 alone may be widened.
-    pub fn choose(offered: &[Self], channels: Channels, space: SurfaceSpace) -> Option<Self> {
-        let best = |channels: Channels| {
-            let fitting =
-                offered.iter().filter(|format| format.space == space && format.pixels.holds(channels));
-            fitting.min_by_key(|format| format.encodes).copied()
-        };
-        if let Some(exact) = best(channels) {
-            return Some(exact);
-        }
-        if PixelFormat::Rgb565.holds(channels) { best(Channels { rgb: [8; 3], ..channels }) } else { None }
-    }
+/// What happens to a frame's colours on their way into the swapchain. The most faithful is the least.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Conversion {
+    /// The bits pass unchanged, or RGB565's are widened.
+    None,
+    /// Into a colour space and format that hold them all.
+    Exact,
+    /// Down to sRGB.
+    ToneMap,
+}
+
+/// One way to present a buffer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Presentation {
+    pub format: SurfaceFormat,
+    pub conversion: Conversion,
 }

@@ -7,6 +7,7 @@ pub mod config;
 pub mod format;
 pub mod geometry;
 pub mod gpu;
+pub mod light;
 pub mod packing;
 pub mod platform;
 pub mod settings;

@@ -37,6 +37,15 @@ choice!(PresentModeSetting {
     FifoRelaxed = "fifo-relaxed",
 });
 
+choice!(
+    /// What becomes of a colour space that the surface cannot show.
+    HdrFallback {
+        #[default]
+        Off = "off",
+        ToneMap = "tonemap",
+    }
+);
+
 choice!(TransportSetting {
     #[default]
     Auto = "auto",
@@ -92,6 +101,7 @@ pub struct Settings {
     pub host: Option<OsString>,
     pub present_mode: PresentModeSetting,
     pub color_space: Option<ColorSpace>,
+    pub hdr_fallback: HdrFallback,
     pub transport: TransportSetting,
     pub alpha: AlphaSetting,
     pub display_mode: Option<DisplayMode>,
@@ -159,6 +169,16 @@ pub const VARIABLES: &[Variable] = &[
         values: ColorSpace::names,
         store: |settings, value| {
             settings.color_space = Some(parsed(&value)?);
+            Ok(())
+        },
+    },
+    Variable {
+        name: "VKEGL_HDR_FALLBACK",
+        flag: "hdr-fallback",
+        help: "With tonemap, every colour space is offered, and those that the screen lacks are mapped to sRGB",
+        values: HdrFallback::names,
+        store: |settings, value| {
+            settings.hdr_fallback = parsed(&value)?;
             Ok(())
         },
     },

@@ -118,7 +118,7 @@ fn chosen_ids(list: &[(i32, i32)], configs: &[Values]) -> Vec<i32> {
     let config = |values: &Values| Config {
         attributes: Attributes::from_query(|name| values.get(&name).copied()),
         host_index: 0,
-        window_formats: Vec::new(),
+        presentations: Vec::new(),
     };
     let configs: Vec<_> = configs.iter().map(config).collect();
     Criteria::parse(list.iter().copied()).unwrap().choose(&configs).into_iter().map(Config::id).collect()

@@ -19,6 +19,21 @@ pub unsafe fn write<T>(pointer: *mut T, value: T) -> Result<()> {
     Ok(())
 }
 
+/// Writes all of the values, or none.
+///
+/// # Safety
+/// Each pointer must be null or writable.
+pub unsafe fn write_each<T, const COUNT: usize>(pointers: [*mut T; COUNT], values: [T; COUNT]) -> Result<()> {
+    for pointer in pointers {
+        check_not_null(pointer)?;
+    }
+    for (pointer, value) in pointers.into_iter().zip(values) {
+        // SAFETY: the caller's promise is passed on.
+        unsafe { write(pointer, value) }?;
+    }
+    Ok(())
+}
+
 /// # Safety
 /// `array` must be null, or have room for all the values.
 pub unsafe fn write_all<T: Copy>(array: *mut T, values: &[T]) -> Result<()> {

@@ -83,7 +83,7 @@ fn bind(thread: &Thread, new: Current) -> Result<()> {
 fn switch_host(thread: &Thread, new: &Current) -> Result<()> {
     new.take_claims(thread.id())?;
     if let Some(old) = thread.current() {
-        flush::before_leaving(&old);
+        flush::in_passing(&old);
     }
     install_with(Functions::of(&new.context.session.host), || {
         // The first binding sets the viewport, so it is worth asking a server for the size.

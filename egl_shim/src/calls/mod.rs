@@ -11,6 +11,7 @@ pub mod report;
 pub mod strings;
 pub mod surface_attributes;
 pub mod surfaces;
+pub mod sync_control;
 pub mod syncs;
 pub mod texture;
 pub mod timestamps;

@@ -47,7 +47,7 @@ pub(super) fn step_aside(
         }
         Requester::App => {
             if let Some(current) = thread.current() {
-                flush::before_leaving(&current);
+                flush::in_passing(&current);
             }
             change()?;
             replace_current(thread, None);

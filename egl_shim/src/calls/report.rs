@@ -5,7 +5,7 @@ use crate::base::settings::settings;
 use crate::objects::display::Display;
 use crate::objects::session::{Session, discover};
 use config_gen::{
-    Choice, Config, Feature, HostCapabilities, NoPresentation, Offer, Platform, Route, Transport,
+    Choice, Config, Conversion, Feature, HostCapabilities, NoPresentation, Offer, Platform, Route, Transport,
 };
 use serde_json::{Value, json};
 use vk_backend::Backend;
@@ -111,10 +111,16 @@ fn of_feature(feature: Feature) -> Value {
 }
 
 fn of_config(config: &Config) -> Value {
+    let spaces_with = |conversion| {
+        let fitting = config.presentations.iter().filter(|(_, way)| way.conversion == conversion);
+        fitting.map(|(space, _)| space.name()).collect::<Value>()
+    };
     json!({
         "id": config.id(),
-        "format": config.window_formats.first().map(|(_, format)| format.vulkan().0),
-        "colorspaces": config.window_formats.iter().map(|(space, _)| space.name()).collect::<Value>(),
+        "format": config.usual_format().map(|format| format.vulkan().0),
+        "colorspaces": config.presentations.iter().map(|(space, _)| space.name()).collect::<Value>(),
+        "converted": spaces_with(Conversion::Exact),
+        "tonemapped": spaces_with(Conversion::ToneMap),
     })
 }
 

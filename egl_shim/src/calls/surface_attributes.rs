@@ -115,9 +115,9 @@ fn request_render_buffer(config: &Config, state: &mut State, value: i32) -> Resu
     let buffer = RenderBuffer::from_token(value).ok_or_else(|| bad_value(egl::RENDER_BUFFER, value))?;
     if let Some(window) = state.window()
         && config.supports(egl::MUTABLE_RENDER_BUFFER_BIT_KHR)
-        && (buffer == RenderBuffer::Back || window.has_front_buffer(config))
     {
         window.requested_buffer = buffer;
+        window.request_is_hint = false;
         return Ok(());
     }
     Err(error!(egl::BAD_MATCH, "this surface's render buffer cannot be changed"))

@@ -2,6 +2,7 @@
 
 use crate::base::attribute_list::{AttributeList, unknown};
 use crate::base::error::{Result, error};
+use crate::drawing::flush;
 use crate::objects::session::Session;
 use crate::objects::sync::{Reusable, Sync};
 use crate::objects::thread;
@@ -49,17 +50,19 @@ pub unsafe fn create(session: &Session, kind: i32, list: AttributeList, unknown_
 }
 
 pub fn client_wait(sync: &Sync, flags: i32, timeout: u64) -> Result<i32> {
+    if flags & egl::SYNC_FLUSH_COMMANDS_BIT != 0
+        && let Some(current) = thread::current()
+    {
+        // The host flushes for a sync of its own.
+        if matches!(sync, Sync::Reusable(_)) {
+            // SAFETY: a context is current.
+            unsafe { current.gl().glFlush() };
+        }
+        flush::in_passing(&current);
+    }
     match sync {
         Sync::Host { sync, .. } => Ok(sync.client_wait(flags, timeout)?),
-        Sync::Reusable(reusable) => {
-            if flags & egl::SYNC_FLUSH_COMMANDS_BIT != 0
-                && let Some(current) = thread::current()
-            {
-                // SAFETY: a context is current.
-                unsafe { current.gl().glFlush() };
-            }
-            Ok(reusable.wait(timeout))
-        }
+        Sync::Reusable(reusable) => Ok(reusable.wait(timeout)),
     }
 }
 

@@ -1,43 +1,53 @@
 //! `EGL_ANDROID_presentation_time` and `EGL_ANDROID_get_frame_timestamps`.
 //!
-//! The display reports only when a frame was shown. The other times are those of our own presenter, which
-//! is what takes the app's buffer and composes it into the swapchain.
+//! The window system reports only when a frame was shown. The other times are those of our own presenter, which is
+//! what takes the app's buffer. Android demands a latch and a composition time, so with its `VK_GOOGLE_display_timing`
+//! the copy into the swapchain stands for those. Nowhere else are they claimed.
 
 use crate::base::error::{Error, Result, error};
 use crate::objects::surface::frame::Frame;
 use crate::objects::surface::state::{Link, Surface};
 use crate::objects::surface::window::WindowLink;
+use config_gen::FrameClock;
 use khronos::egl;
-use vk_backend::{CompositorTiming, FrameTimes, Moment};
+use vk_backend::{FrameTimes, Moment};
 
-fn frame_time(name: i32) -> Option<fn(&FrameTimes) -> Moment> {
+fn is_like_android(window: &WindowLink) -> bool {
+    window.presenter.frame_clock() == Some(FrameClock::DisplayTiming)
+}
+
+fn frame_time(window: &WindowLink, name: i32) -> Option<fn(&FrameTimes) -> Moment> {
     Some(match name {
         egl::REQUESTED_PRESENT_TIME_ANDROID => |times| times.requested,
         egl::RENDERING_COMPLETE_TIME_ANDROID => |times| times.rendered,
+        egl::READS_DONE_TIME_ANDROID => |times| times.copy_finished,
+        egl::DISPLAY_PRESENT_TIME_ANDROID => |times| times.displayed,
+        egl::DEQUEUE_READY_TIME_ANDROID => |times| times.released,
+        _ if !is_like_android(window) => return None,
         egl::COMPOSITION_LATCH_TIME_ANDROID => |times| times.latched,
         egl::FIRST_COMPOSITION_START_TIME_ANDROID | egl::LAST_COMPOSITION_START_TIME_ANDROID => {
             |times| times.copy_started
         }
-        egl::FIRST_COMPOSITION_GPU_FINISHED_TIME_ANDROID | egl::READS_DONE_TIME_ANDROID => {
-            |times| times.copy_finished
-        }
-        egl::DISPLAY_PRESENT_TIME_ANDROID => |times| times.displayed,
-        egl::DEQUEUE_READY_TIME_ANDROID => |times| times.released,
+        egl::FIRST_COMPOSITION_GPU_FINISHED_TIME_ANDROID => |times| times.copy_finished,
         _ => return None,
     })
 }
 
-fn compositor_time(name: i32) -> Option<fn(&CompositorTiming) -> i64> {
-    Some(match name {
-        egl::COMPOSITE_DEADLINE_ANDROID => |timing| timing.deadline,
-        egl::COMPOSITE_INTERVAL_ANDROID => |timing| timing.interval,
-        egl::COMPOSITE_TO_PRESENT_LATENCY_ANDROID => |timing| timing.latency,
-        _ => return None,
-    })
+fn compositor_time(window: &WindowLink, name: i32) -> Option<i64> {
+    let timing = window.presenter.compositor_timing();
+    if !timing.is_measured && !is_like_android(window) {
+        return None;
+    }
+    match name {
+        egl::COMPOSITE_DEADLINE_ANDROID => Some(timing.deadline),
+        egl::COMPOSITE_INTERVAL_ANDROID => Some(timing.interval),
+        egl::COMPOSITE_TO_PRESENT_LATENCY_ANDROID => Some(timing.latency),
+        _ => None,
+    }
 }
 
 fn unknown_time(name: i32) -> Error {
-    error!(egl::BAD_PARAMETER, "{name:#x} is not a time that can be queried")
+    error!(egl::BAD_PARAMETER, "{name:#x} is not a time that is measured for this window")
 }
 
 fn with_timed_window<T>(surface: &Surface, work: impl FnOnce(&WindowLink, &Frame) -> Result<T>) -> Result<T> {
@@ -60,39 +70,35 @@ pub fn next_frame_id(surface: &Surface) -> Result<u64> {
 }
 
 pub fn has_frame_time(surface: &Surface, name: i32) -> Result<bool> {
-    with_timed_window(surface, |_, _| Ok(frame_time(name).is_some()))
+    with_timed_window(surface, |window, _| Ok(frame_time(window, name).is_some()))
 }
 
 pub fn has_compositor_time(surface: &Surface, name: i32) -> Result<bool> {
-    with_timed_window(surface, |_, _| Ok(compositor_time(name).is_some()))
+    with_timed_window(surface, |window, _| Ok(compositor_time(window, name).is_some()))
 }
 
 pub fn compositor_times(surface: &Surface, names: &[i32]) -> Result<Vec<i64>> {
-    let timing = with_timed_window(surface, |window, _| Ok(window.presenter.compositor_timing()))?;
-    let mut values = Vec::new();
-    for &name in names {
-        let read = compositor_time(name).ok_or_else(|| unknown_time(name))?;
-        values.push(read(&timing));
-    }
-    Ok(values)
+    with_timed_window(surface, |window, _| {
+        names.iter().map(|&name| compositor_time(window, name).ok_or_else(|| unknown_time(name))).collect()
+    })
 }
 
 pub fn frame_times(surface: &Surface, id: u64, names: &[i32]) -> Result<Vec<i64>> {
-    let times = with_timed_window(surface, |window, _| {
+    with_timed_window(surface, |window, _| {
         if !window.collects_times {
             return Err(error!(egl::BAD_SURFACE, "EGL_TIMESTAMPS_ANDROID is off for this surface"));
         }
         let times = window.presenter.frame_times(id);
-        times.ok_or_else(|| error!(egl::BAD_ACCESS, "the times of frame {id} are not kept"))
-    })?;
-    let mut values = Vec::new();
-    for &name in names {
-        let read = frame_time(name).ok_or_else(|| unknown_time(name))?;
-        values.push(match read(&times) {
-            Moment::At(time) => time,
-            Moment::Pending => egl::TIMESTAMP_PENDING_ANDROID.into(),
-            Moment::Never => egl::TIMESTAMP_INVALID_ANDROID.into(),
-        });
-    }
-    Ok(values)
+        let times = times.ok_or_else(|| error!(egl::BAD_ACCESS, "the times of frame {id} are not kept"))?;
+        let mut values = Vec::new();
+        for &name in names {
+            let read = frame_time(window, name).ok_or_else(|| unknown_time(name))?;
+            values.push(match read(&times) {
+                Moment::At(time) => time,
+                Moment::Pending => egl::TIMESTAMP_PENDING_ANDROID.into(),
+                Moment::Never => egl::TIMESTAMP_INVALID_ANDROID.into(),
+            });
+        }
+        Ok(values)
+    })
 }

@@ -3,7 +3,7 @@
 use super::{front, swap};
 use crate::base::error::Result;
 use crate::objects::current::Current;
-use crate::objects::surface::frame::RenderBuffer;
+use crate::objects::surface::frame::{RenderBuffer, Sizing};
 use crate::objects::surface::options::Kind;
 
 /// Acts on the draw surface, once the host has flushed or finished.
@@ -13,10 +13,13 @@ pub fn flush(current: &Current) -> Result<()> {
     let Some(mut state) = surface.lock_if_linked() else { return Ok(()) };
     if surface.kind == Kind::Pixmap {
         state.store_pixmap()
-    } else if state.frame.render_buffer() == RenderBuffer::Front {
+    } else if state.frame.render_buffer() == RenderBuffer::Back {
+        front::show(current, surface, &mut state)
+    } else if state.frame.sizing == Sizing::Fixed && state.window().is_some() {
         swap::post(current, surface, &mut state, &[], RenderBuffer::Front)
     } else {
-        front::show(current, surface, &mut state)
+        // Nothing has used framebuffer 0 since the last flush.
+        Ok(())
     }
 }
 
@@ -35,11 +38,9 @@ pub fn finish(current: &Current) -> Result<()> {
     Ok(())
 }
 
-/// For when the context stops drawing to its surface, which flushes it.
-pub fn before_leaving(current: &Current) {
-    let Some(surface) = &current.draw else { return };
-    let Some(mut state) = surface.lock_if_linked() else { return };
-    if let Err(error) = state.store_pixmap().and_then(|()| front::show(current, surface, &mut state)) {
+/// For an EGL call that flushes in passing, such as one that unbinds the context, and must not fail for it.
+pub fn in_passing(current: &Current) {
+    if let Err(error) = flush(current) {
         log::info!("{}", error.cause);
     }
 }

@@ -40,7 +40,7 @@ pub(super) fn show(current: &Current, surface: &Arc<Surface>, state: &mut State)
     state.frame.note_front_shown();
     let options = FrameOptions {
         pacing: Pacing::Interval(0),
-        metadata: state.metadata.for_vulkan(),
+        metadata: state.metadata.for_frame(surface.options.color_space.surface_space),
         ..FrameOptions::default()
     };
     window.capture.present(buffer, &mut window.presenter, Damage::whole(buffer.size()), options, Care::Usual)

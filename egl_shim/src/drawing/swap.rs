@@ -68,9 +68,10 @@ pub(super) fn post(
     let damage = state.frame.damage(rects, state.buffer.size());
     let options = FrameOptions {
         pacing: window.pacing(target),
-        metadata: state.metadata.for_vulkan(),
+        metadata: state.metadata.for_frame(surface.options.color_space.surface_space),
         present_time: state.frame.present_time,
         timed_as: window.collects_times.then_some(state.frame.id()),
+        swap: state.frame.id(),
     };
     let care = if context.survives_resets() { window.care_for_frame_of(context.handle) } else { Care::Usual };
     window.capture.present(&state.buffer, &mut window.presenter, damage, options, care)?;

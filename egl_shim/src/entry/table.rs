@@ -85,6 +85,7 @@ fn rows() -> Vec<Row> {
         stubbed::<api::eglGetFrameTimestampSupportedANDROID, Stub>(
             timing::eglGetFrameTimestampSupportedANDROID,
         ),
+        stubbed::<api::eglGetMscRateANGLE, Stub>(timing::eglGetMscRateANGLE),
         stubbed::<api::eglGetNextFrameIdANDROID, Stub>(timing::eglGetNextFrameIdANDROID),
         stubbed::<api::eglGetOutputLayersEXT, Stub>(output::eglGetOutputLayersEXT),
         stubbed::<api::eglGetOutputPortsEXT, Stub>(output::eglGetOutputPortsEXT),
@@ -93,6 +94,7 @@ fn rows() -> Vec<Row> {
         plain::<api::eglGetProcAddress>(eglGetProcAddress),
         plain::<api::eglGetSyncAttrib>(sync::eglGetSyncAttrib),
         stubbed::<api::eglGetSyncAttribKHR, Stub>(sync::eglGetSyncAttribKHR),
+        stubbed::<api::eglGetSyncValuesCHROMIUM, Stub>(timing::eglGetSyncValuesCHROMIUM),
         stubbed::<api::eglGLInteropExportObjectMESA, InteropStub>(interop::eglGLInteropExportObjectMESA),
         stubbed::<api::eglGLInteropFlushObjectsMESA, InteropStub>(interop::eglGLInteropFlushObjectsMESA),
         stubbed::<api::eglGLInteropQueryDeviceInfoMESA, InteropStub>(

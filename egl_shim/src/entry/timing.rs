@@ -1,8 +1,8 @@
-//! Presentation times and frame timestamps.
+//! Presentation times, frame timestamps and the screen's refreshes.
 
 use super::call::Call;
 use crate::base::answer;
-use crate::calls::timestamps;
+use crate::calls::{sync_control, timestamps};
 use crate::objects::display::Display;
 use crate::objects::surface::state::Surface;
 use khronos::{Boolean, DisplayHandle, Int, SurfaceHandle, signatures};
@@ -106,5 +106,38 @@ pub unsafe extern "system" fn eglGetFrameTimestampsANDROID(
         let times = timestamps::frame_times(&surface, id, names)?;
         // SAFETY: the app has room for a time for each name.
         unsafe { answer::write_all(values, &times) }
+    })
+}
+
+/// `EGL_CHROMIUM_sync_control`
+pub unsafe extern "system" fn eglGetSyncValuesCHROMIUM(
+    display: DisplayHandle,
+    surface: SurfaceHandle,
+    ust: *mut u64,
+    msc: *mut u64,
+    sbc: *mut u64,
+) -> Boolean {
+    let call = Call::on_display(signatures::eglGetSyncValuesCHROMIUM, (display, surface, ust, msc, sbc))
+        .about(surface);
+    call.run(|| {
+        let surface = Display::find(display)?.object::<Surface>(surface)?;
+        // SAFETY: the app has room for each answer.
+        unsafe { answer::write_each([ust, msc, sbc], sync_control::values(&surface)?) }
+    })
+}
+
+/// `EGL_ANGLE_sync_control_rate`
+pub unsafe extern "system" fn eglGetMscRateANGLE(
+    display: DisplayHandle,
+    surface: SurfaceHandle,
+    numerator: *mut Int,
+    denominator: *mut Int,
+) -> Boolean {
+    let call = Call::on_display(signatures::eglGetMscRateANGLE, (display, surface, numerator, denominator))
+        .about(surface);
+    call.run(|| {
+        let surface = Display::find(display)?.object::<Surface>(surface)?;
+        // SAFETY: the app has room for each answer.
+        unsafe { answer::write_each([numerator, denominator], sync_control::rate(&surface)?.into()) }
     })
 }

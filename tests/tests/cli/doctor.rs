@@ -8,11 +8,11 @@ fn a_working_machine_is_ready_and_each_missing_feature_has_a_reason_and_a_remedy
     let setup = machine(Platform::Xlib);
     let findings = vkegl(&setup, &["doctor", "--json"]).with(0).json();
     assert_eq!((&findings["platform"], &findings["ready"]), (&"x11".into(), &true.into()));
-    for name in ["host", "vulkan-loader", "vulkan-driver", "windows"] {
+    for name in ["host", "vulkan-loader", "vulkan-driver", "windows", "mutable-render-buffer"] {
         assert_eq!(item(&findings["features"], "name", name)["on"], true, "{name}");
     }
     let text = vkegl(&setup, &["doctor"]).with(0).stdout;
-    for name in ["hdr", "mutable-render-buffer", "protected-content"] {
+    for name in ["hdr", "wide-gamut", "protected-content"] {
         let feature = item(&findings["features"], "name", name);
         let [reason, remedy] = ["reason", "remedy"].map(|field| feature[field].as_str().unwrap());
         let mut lines = text.lines().skip_while(|line| !line.contains(&format!("off  {name} ")));

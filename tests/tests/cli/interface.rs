@@ -6,12 +6,13 @@ use std::collections::BTreeSet;
 use std::fs;
 use vkegl_tests::*;
 
-const SETTINGS: [(&str, &str); 8] = [
+const SETTINGS: [(&str, &str); 9] = [
     ("--log", "VKEGL_LOG"),
     ("--device", "VKEGL_DEVICE"),
     ("--host", "VKEGL_HOST"),
     ("--present-mode", "VKEGL_PRESENT_MODE"),
     ("--colorspace", "VKEGL_COLORSPACE"),
+    ("--hdr-fallback", "VKEGL_HDR_FALLBACK"),
     ("--transport", "VKEGL_TRANSPORT"),
     ("--alpha", "VKEGL_ALPHA"),
     ("--display-mode", "VKEGL_DISPLAY_MODE"),
@@ -26,8 +27,8 @@ const INFO_FIELDS: [(&str, &str); 7] = [
     ("/displays/0/features/0", "name on reason remedy"),
     (
         "/displays/0/configs/0",
-        "alpha apis blue colorspaces depth float format green id max_swap_interval min_swap_interval red \
-         samples slow stencil surfaces visual",
+        "alpha apis blue colorspaces converted depth float format green id max_swap_interval min_swap_interval \
+         red samples slow stencil surfaces tonemapped visual",
     ),
 ];
 

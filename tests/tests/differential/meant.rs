@@ -32,6 +32,11 @@ fn is_meant_in_egl(step: Egl, mesa: &str, vkegl: &str) -> bool {
         Egl::SurfaceAttrib { attribute: [_, EGL_RED_SIZE], .. } => {
             fails_with(mesa, EGL_BAD_ATTRIBUTE) && fails_with(vkegl, EGL_BAD_PARAMETER)
         }
+        // Mesa lacks `EGL_KHR_mutable_render_buffer`.
+        Egl::SurfaceAttrib { attribute: [EGL_RENDER_BUFFER, _], .. } => {
+            fails_with(mesa, EGL_BAD_ATTRIBUTE)
+                && (vkegl.starts_with("works") || fails_with(vkegl, EGL_BAD_MATCH))
+        }
         // An object stays usable for as long as it is current, and a context may have no surface.
         Egl::WaitClient | Egl::WaitNative { .. } => fails_with(mesa, EGL_BAD_CURRENT_SURFACE),
         _ => false,

@@ -5,7 +5,6 @@ use crate::machines::*;
 use vkegl_tests::*;
 
 const SRGB: &[i32] = &[EGL_GL_COLORSPACE, EGL_GL_COLORSPACE_SRGB];
-const FLOAT: &[i32] = &[EGL_COLOR_COMPONENT_TYPE_EXT, EGL_COLOR_COMPONENT_TYPE_FLOAT_EXT];
 
 /// How many dma-bufs a process attached to its surfaces.
 fn dma_bufs_attached(outcome: &Outcome) -> usize {
@@ -59,8 +58,8 @@ fn every_kind_of_window_swaps_by_both_transports() {
         (RGB565, &[], &[]),
         (RGBA8888, &[], SRGB),
         (RGBA8888, &[EGL_SAMPLES, 4, EGL_DEPTH_SIZE, 24], &[]),
-        ([10, 10, 10, 2], &[], &[]),
-        ([16; 4], FLOAT, &[]),
+        (RGB10_A2, &[], &[]),
+        (RGBA16F, &[], &[]),
     ];
     for (mode, transport) in Mode::BOTH.into_iter().zip(["shared", "readback"]) {
         let setup = Amd::new("navi21").on(Platform::Wayland).mode(mode).env("VKEGL_TRANSPORT", transport);
@@ -102,4 +101,26 @@ fn nothing_that_radeonsi_offers_is_hidden_without_a_reason_in_the_docs() {
     let (_, reasons) = page.split_once("| Mesa lists it, and vkegl does not |").unwrap();
     missing.retain(|name| !ours.contains(name) && !reasons.contains(&format!("`{name}`")));
     assert_eq!(missing, [""; 0]);
+}
+
+#[test]
+fn frames_are_timed_by_the_compositor_where_there_is_one_and_else_by_waiting_for_them() {
+    for (platform, source) in
+        [(Platform::Wayland, "wp_presentation"), (Platform::Headless, "VK_KHR_present_wait")]
+    {
+        let outcome = Amd::new("navi21").on(platform).run(|| {
+            let scene = Scene::new();
+            assert!(report(scene.dpy)["features"].to_string().contains(&format!("has {source}")));
+            let timed = timing::Timed::start(scene.dpy, scene.surface);
+            assert_eq!(timed.supported(), timing::DESKTOP_TIMES);
+            for (interval, side) in [(1, 64), (2, 64), (0, 64), (1, 99)] {
+                ok(eglSwapInterval(scene.dpy, interval));
+                scene.resize(side, side);
+                assert!(timed.swap_and_await() < timed.swap_and_await());
+            }
+            let knows_refresh = timed.compositor_time(EGL_COMPOSITE_INTERVAL_ANDROID).is_some();
+            assert_eq!(knows_refresh, platform == Platform::Wayland);
+        });
+        outcome.assert_quiet();
+    }
 }

@@ -78,6 +78,13 @@ impl Amd {
     }
 }
 
+/// Lavapipe under a Weston that manages colour, with the app's requests on standard error.
+pub fn hdr_weston() -> Setup {
+    Setup::on(Platform::Wayland)
+        .compositor(Compositor::with_colour_management())
+        .env("WAYLAND_DEBUG", "client")
+}
+
 /// The EGL vendor that is installed ahead of Mesa's.
 #[derive(Clone, Copy)]
 pub enum NvidiaEgl {

@@ -9,9 +9,11 @@ mod vulkan;
 
 mod amd;
 mod buffer_sharing;
+mod color_spaces;
 mod compression;
 mod gbm;
 mod gpu_choice;
 mod gpu_reset;
+mod hdr_metadata;
 mod nvidia;
 mod wayland;

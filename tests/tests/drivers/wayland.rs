@@ -2,6 +2,7 @@
 //! ends the connection.
 
 use crate::layer::{record, with_recording};
+use crate::machines::hdr_weston;
 use crate::vulkan::AppVulkan;
 use ash::vk;
 use vkegl_tests::wayland_client::Proxy;
@@ -10,11 +11,6 @@ use wayland_protocols::wp::color_management::v1::client::wp_color_manager_v1::Wp
 use wayland_protocols::wp::tearing_control::v1::client::wp_tearing_control_manager_v1::WpTearingControlManagerV1;
 
 const ASKS_TO_TEAR: &str = ".set_presentation_hint(1)";
-
-fn with_colour_management() -> Setup {
-    let compositor = Compositor { uses_gl: true, manages_colour: true, ..Compositor::default() };
-    Setup::on(Platform::Wayland).compositor(compositor).env("WAYLAND_DEBUG", "client")
-}
 
 fn with_mesa_as_control() -> [Setup; 2] {
     [Mode::Mesa, Mode::DropIn].map(|mode| Setup::on(Platform::Wayland).mode(mode))
@@ -71,7 +67,7 @@ fn a_window_that_names_no_colour_space_leaves_colour_to_the_app() {
     let lists: [&[i32]; 3] =
         [&[], &[EGL_GL_COLORSPACE, EGL_GL_COLORSPACE_LINEAR], &[EGL_GL_COLORSPACE, EGL_GL_COLORSPACE_SRGB]];
     for list in lists {
-        let outcome = with_recording(with_colour_management()).run(|| {
+        let outcome = with_recording(hdr_weston()).run(|| {
             let app = App::with(64, 48, RGB888, &[], list);
             let wayland = app.desktop.wayland();
             wayland.bind::<WpColorManagerV1>().get_surface(app.window.wayland().0, wayland.handle(), ());
@@ -82,20 +78,6 @@ fn a_window_that_names_no_colour_space_leaves_colour_to_the_app() {
         });
         assert_eq!(outcome.stderr.matches(".get_surface(new id wp_color_management_surface_v1").count(), 1);
     }
-}
-
-#[test]
-fn a_window_that_names_a_colour_space_has_it_described() {
-    let outcome = with_colour_management().run(|| {
-        let app =
-            App::with(64, 48, [10, 10, 10, 2], &[], &[EGL_GL_COLORSPACE, EGL_GL_COLORSPACE_BT2020_PQ_EXT]);
-        glClearColor(0.5, 0.4, 0.3, 1.0);
-        glClear(GL_COLOR_BUFFER_BIT);
-        app.swap();
-        // 92, 32 and 10 nits of BT.2020's primaries, on an sRGB output whose white is 203 nits.
-        app.window.expect_near(&Picture::solid(64, 48, [211, 98, 53, 255]), 2);
-    });
-    assert!(outcome.stderr.contains(".set_image_description("));
 }
 
 /// Another `wl_egl_window` on the app's `wl_surface`, and an EGL surface on that.

@@ -5,9 +5,6 @@ use vkegl_test_layer::Frame;
 use vkegl_tests::serde_json::Value;
 use vkegl_tests::*;
 
-pub const RGB10_A2: [i32; 4] = [10, 10, 10, 2];
-pub const RGBA16F: [i32; 4] = [16; 4];
-
 /// Unequal, and odd, so that no turn or padded row goes unseen.
 pub const WIDTH: i32 = 37;
 pub const HEIGHT: i32 = 23;
@@ -18,8 +15,7 @@ pub fn default_display() -> Handle {
 
 #[track_caller]
 pub fn config_of(dpy: Handle, sizes: [i32; 4]) -> Handle {
-    let float = [EGL_COLOR_COMPONENT_TYPE_EXT, EGL_COLOR_COMPONENT_TYPE_FLOAT_EXT];
-    window_config(dpy, sizes, if sizes[0] == 16 { &float } else { &[] })
+    window_config(dpy, sizes, &[])
 }
 
 pub fn headless_window(dpy: Handle, config: Handle, list: &[i32]) -> Handle {

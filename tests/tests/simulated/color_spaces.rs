@@ -147,8 +147,8 @@ fn a_pair_that_cannot_be_presented_is_a_bad_match_that_lists_those_that_can() {
     });
     outcome.assert_logged(&[
         "EGL_BAD_MATCH",
-        "R10G10B10A2 in linear, srgb, bt2020-pq",
-        "float in scrgb-linear",
+        "R10G10B10A2 in linear, srgb, display-p3, display-p3-passthrough, display-p3-linear, bt2020-linear, bt2020-pq",
+        "float in display-p3, display-p3-passthrough, display-p3-linear, scrgb, scrgb-linear, bt2020-linear",
     ]);
 }
 

@@ -35,6 +35,19 @@ fn info_lists_formats_colour_spaces_and_present_modes() {
 }
 
 #[test]
+fn info_and_doctor_say_which_colour_spaces_are_converted_and_which_are_mapped_down() {
+    let lines: &[&[&str]] =
+        &[&["A2R10G10B10_UNORM_PACK32", "display-p3*", "bt2020-pq,bt2020-hlg*"], &["* converted"]];
+    assert_prints(shell("hdr-desktop"), "info", lines);
+    assert_prints(shell("hdr-desktop"), "doctor", &[&[" on ", "hdr", "bt2020-pq, bt2020-hlg (converted)"]]);
+
+    let mapping = || shell("plain").env("VKEGL_HDR_FALLBACK", "tonemap");
+    assert_prints(mapping(), "info", &[&["linear,srgb,display-p3~"], &["~ mapped down"]]);
+    assert_prints(mapping(), "doctor", &[&[" on ", "hdr", "bt2020-pq (tone-mapped)"]]);
+    assert_prints(shell("plain"), "doctor", &[&["--hdr-fallback tonemap"]]);
+}
+
+#[test]
 fn info_lists_displays_with_their_planes_and_modes() {
     let lines: &[&[&str]] =
         &[&["Lobby panel", "0,2", "320x200@120", "160x100@59.94"], &["Headset", "256x144@90"]];
@@ -45,7 +58,7 @@ fn info_lists_displays_with_their_planes_and_modes() {
 fn doctor_says_what_is_on_and_names_the_missing_link() {
     let lines: &[&[&str]] = &[
         &[" on ", "hdr", "bt2020-pq"],
-        &[" on ", "mutable-render-buffer"],
+        &[" on ", "mutable-render-buffer", "the surface has a shared present mode"],
         &[" off ", "protected-content", "the host has no protected contexts"],
     ];
     assert_prints(shell("phone"), "doctor", lines);

@@ -3,6 +3,7 @@
 use crate::client::*;
 use crate::layer::*;
 use ash::vk::PresentModeKHR as PresentMode;
+use vkegl_test_layer::Fault;
 use vkegl_tests::*;
 
 fn phone() -> Setup {
@@ -131,29 +132,69 @@ fn a_front_buffer_follows_its_window_through_a_resize() {
 }
 
 #[test]
-fn without_a_shared_mode_the_render_buffer_cannot_change() {
-    simulated("hdr-desktop").run(|| {
-        let client = Client::new();
-        assert_off(client.dpy, "mutable-render-buffer", "shared present mode");
-        assert!(eglSurfaceAttrib(client.dpy, client.surface, EGL_RENDER_BUFFER, EGL_SINGLE_BUFFER).failed());
-        assert!([EGL_BAD_MATCH, EGL_BAD_ATTRIBUTE].contains(&eglGetError()));
-        assert_eq!(client.show_pattern(0).swapchain.present_mode, PresentMode::FIFO);
-        assert_eq!(buffers(&client), [EGL_BACK_BUFFER; 2]);
+fn without_a_shared_mode_a_flush_takes_the_mode_that_waits_least() {
+    simulated("plain").run(|| {
+        let mut modes = vec![PresentMode::FIFO, PresentMode::MAILBOX, PresentMode::IMMEDIATE];
+        while let Some(&best) = modes.last() {
+            change_device(|device| device.offer.present_modes = modes.clone());
+            let client = Client::new();
+            assert!(
+                feature(client.dpy, "mutable-render-buffer")["reason"]
+                    .to_string()
+                    .contains("each flush presents")
+            );
+            assert!(!has_extension(client.dpy, "EGL_ANDROID_front_buffer_auto_refresh"));
+            switch_to_front(&client);
+            draw_pattern(WIDTH, HEIGHT, 1);
+            glFlush();
+            assert_eq!(await_presented(&pattern(1)).swapchain.present_mode, best);
+            client.terminate();
+            modes.pop();
+        }
     });
 }
 
 #[test]
-fn a_window_that_lacks_the_shared_modes_of_the_probe_cannot_switch() {
+fn flushes_do_not_queue_behind_a_screen_that_is_slow() {
+    simulated("plain").run(|| {
+        change_device(|device| device.offer.present_modes = vec![PresentMode::FIFO]);
+        let client = Client::new();
+        switch_to_front(&client);
+        let before = record().presented;
+        inject(Fault::always("vkAcquireNextImageKHR", ash::vk::Result::TIMEOUT));
+        // If each waited its second for the screen, the process would count as hung.
+        for number in 0..=201 {
+            draw_pattern(WIDTH, HEIGHT, number);
+            glFlush();
+        }
+        stop_injecting();
+        ok(eglWaitClient());
+        assert_shows(&last_frame(), &pattern(201));
+        assert!(record().presented - before <= 2, "one was on its way, and the last one follows");
+    });
+}
+
+#[test]
+fn a_flush_with_nothing_drawn_presents_nothing() {
+    simulated("plain").run(|| {
+        let client = Client::new();
+        switch_to_front(&client);
+        let before = record().presented;
+        glFlush();
+        glFinish();
+        assert_eq!(record().presented, before);
+    });
+}
+
+#[test]
+fn a_window_that_lacks_the_shared_modes_of_the_probe_still_has_a_front_buffer() {
     phone().run(|| {
         default_display();
         change_device(|device| device.offer.present_modes = vec![PresentMode::FIFO]);
-        let client = Client::new();
-        fails(
-            EGL_BAD_MATCH,
-            eglSurfaceAttrib(client.dpy, client.surface, EGL_RENDER_BUFFER, EGL_SINGLE_BUFFER),
-        );
-        client.show_pattern(0);
-        assert_eq!(buffers(&client), [EGL_BACK_BUFFER; 2]);
+        switch_to_front(&Client::new());
+        draw_pattern(WIDTH, HEIGHT, 1);
+        glFlush();
+        assert_eq!(await_presented(&pattern(1)).swapchain.present_mode, PresentMode::FIFO);
     });
 }
 

@@ -74,13 +74,13 @@ fn metadata_is_sent_with_the_next_frame_and_again_after_each_rebuild() {
 }
 
 #[test]
-fn metadata_that_is_not_set_is_sent_as_unknown_and_can_change_between_frames() {
+fn metadata_that_is_not_set_is_filled_in_and_can_change_between_frames() {
     simulated("hdr-desktop").run(|| {
         let client = hdr10_client();
         for nits in [600, 4000] {
             client.set(EGL_CTA861_3_MAX_CONTENT_LIGHT_LEVEL_EXT, nits * EGL_METADATA_SCALING_EXT);
-            let mut expected = [0.0; 12];
-            expected[10] = nits as f32;
+            let mut expected = IN_VULKAN;
+            expected[8..].copy_from_slice(&[nits as f32, 0.005, nits as f32, nits as f32]);
             assert_metadata(&client.show_pattern(0), expected);
         }
         assert_eq!(record().swapchains.len(), 1);

@@ -7,6 +7,7 @@ mod layer;
 mod alpha;
 mod color_spaces;
 mod command;
+mod conversion;
 mod damage;
 mod direct_display;
 mod discovery;

@@ -8,15 +8,15 @@ use vkegl_tests::serde_json::json;
 use vkegl_tests::*;
 
 const WINDOW_EXTENSIONS: &str = "EGL_EXT_buffer_age EGL_EXT_present_opaque EGL_EXT_swap_buffers_with_damage
-    EGL_KHR_partial_update EGL_KHR_swap_buffers_with_damage EGL_VKEGL_headless_window";
-const WINDOW_FEATURES: &str = "host vulkan-loader vulkan-driver windows";
+    EGL_KHR_mutable_render_buffer EGL_KHR_partial_update EGL_KHR_swap_buffers_with_damage EGL_VKEGL_headless_window";
+const WINDOW_FEATURES: &str = "host vulkan-loader vulkan-driver windows mutable-render-buffer";
 const SRGB: &str = "linear srgb";
 
 struct Expected {
-    /// Bits of red, the Vulkan format, and the colour spaces. Any other config has no windows.
+    /// Bits of red, the Vulkan format, and the colour spaces, with a star on those that are converted. Any other config has no windows.
     windows: &'static [(i32, &'static str, &'static str)],
+    only_in_ten_bits: &'static [&'static str],
     min_swap_interval: i32,
-    mutable: bool,
     /// Beyond those of every display that has windows.
     extensions: &'static str,
     features: &'static str,
@@ -42,19 +42,24 @@ fn check_configs(dpy: Handle, expected: &Expected) {
             assert_eq!((kinds, &reported["format"]), (EGL_PBUFFER_BIT, &json!(null)), "{reported}");
             continue;
         };
-        let mutable =
-            if expected.mutable && attrib(EGL_SAMPLES) == 0 { EGL_MUTABLE_RENDER_BUFFER_BIT_KHR } else { 0 };
+        let mutable = if attrib(EGL_SAMPLES) == 0 { EGL_MUTABLE_RENDER_BUFFER_BIT_KHR } else { 0 };
         assert_eq!(
             kinds,
             EGL_PBUFFER_BIT | EGL_WINDOW_BIT | EGL_SWAP_BEHAVIOR_PRESERVED_BIT | mutable,
             "{reported}"
         );
         assert_eq!(reported["format"], format);
-        assert_eq!(
-            reported["colorspaces"],
-            json!(spaces.split_whitespace().collect::<Vec<_>>()),
-            "{reported}"
-        );
+        let all: Vec<_> = spaces.split_whitespace().map(|name| name.trim_end_matches('*')).collect();
+        let converted: Vec<_> = spaces.split_whitespace().filter_map(|name| name.strip_suffix('*')).collect();
+        // Ten bits of PQ have no room for eight of alpha.
+        let fits = |name: &&str| attrib(EGL_ALPHA_SIZE) != 8 || !expected.only_in_ten_bits.contains(name);
+        for (field, names) in [("colorspaces", all), ("converted", converted)] {
+            assert_eq!(
+                reported[field],
+                json!(names.into_iter().filter(fits).collect::<Vec<_>>()),
+                "{reported}"
+            );
+        }
         assert_eq!(attrib(EGL_CONFIG_CAVEAT), EGL_NONE, "with no window server, {reported}");
         assert_eq!(
             [attrib(EGL_MIN_SWAP_INTERVAL), attrib(EGL_MAX_SWAP_INTERVAL)],
@@ -98,7 +103,17 @@ fn check(expected: Expected) {
 fn a_phone_offers_everything() {
     let expected = Expected {
         windows: &[
-            (5, "R5G6B5_UNORM_PACK16", "linear display-p3-passthrough"), (8, "R8G8B8A8_UNORM", "linear srgb display-p3 display-p3-passthrough"),
+            (
+                5,
+                "R5G6B5_UNORM_PACK16",
+                "linear display-p3-passthrough display-p3-linear* bt2020-linear* bt2020-pq* bt2020-hlg*",
+            ),
+            (
+                8,
+                "R8G8B8A8_UNORM",
+                "linear srgb display-p3 display-p3-passthrough display-p3-linear* bt2020-linear* bt2020-pq*
+                 bt2020-hlg*",
+            ),
             (
                 10,
                 "A2B10G10R10_UNORM_PACK32",
@@ -111,35 +126,54 @@ fn a_phone_offers_everything() {
                  bt2020-linear bt2020-pq bt2020-hlg",
             ),
         ],
+        only_in_ten_bits: &[],
         min_swap_interval: 0,
-        mutable: true,
         extensions: "EGL_ANDROID_front_buffer_auto_refresh EGL_ANDROID_get_frame_timestamps
             EGL_ANDROID_presentation_time EGL_EXT_gl_colorspace_bt2020_hlg EGL_EXT_gl_colorspace_bt2020_linear
             EGL_EXT_gl_colorspace_bt2020_pq EGL_EXT_gl_colorspace_display_p3 EGL_EXT_gl_colorspace_display_p3_linear
             EGL_EXT_gl_colorspace_display_p3_passthrough EGL_EXT_gl_colorspace_scrgb EGL_EXT_gl_colorspace_scrgb_linear
             EGL_EXT_protected_content EGL_EXT_protected_surface EGL_EXT_surface_CTA861_3_metadata
-            EGL_EXT_surface_SMPTE2086_metadata EGL_KHR_mutable_render_buffer",
+            EGL_EXT_surface_SMPTE2086_metadata",
         // Without a surface there is no word on composite alpha.
-features: "shared-memory wide-gamut hdr hdr-metadata mutable-render-buffer protected-content
-            frame-timestamps",
+        features: "shared-memory wide-gamut hdr hdr-metadata protected-content frame-timestamps",
     };
     simulated("phone").protecting_host().run(|| check(expected)).assert_quiet();
 }
 
 #[test]
-fn an_hdr_desktop_offers_hdr10_and_scrgb() {
+fn an_hdr_desktop_offers_hdr10_and_scrgb_and_what_fits_in_them() {
     let expected = Expected {
         windows: &[
-            (5, "B8G8R8A8_UNORM", "linear"),
-            (8, "B8G8R8A8_UNORM", SRGB),
-            (10, "A2R10G10B10_UNORM_PACK32", "linear srgb bt2020-pq"),
-            (16, "R16G16B16A16_SFLOAT", "scrgb-linear"),
+            (
+                5,
+                "B8G8R8A8_UNORM",
+                "linear display-p3-passthrough* display-p3-linear* bt2020-linear* bt2020-pq* bt2020-hlg*",
+            ),
+            (
+                8,
+                "B8G8R8A8_UNORM",
+                "linear srgb display-p3* display-p3-passthrough* display-p3-linear* bt2020-linear* bt2020-pq*
+                 bt2020-hlg*",
+            ),
+            (
+                10,
+                "A2R10G10B10_UNORM_PACK32",
+                "linear srgb display-p3* display-p3-passthrough* display-p3-linear* bt2020-linear* bt2020-pq
+                 bt2020-hlg*",
+            ),
+            (
+                16,
+                "R16G16B16A16_SFLOAT",
+                "display-p3* display-p3-passthrough* display-p3-linear* scrgb* scrgb-linear bt2020-linear*",
+            ),
         ],
+        only_in_ten_bits: &["bt2020-pq", "bt2020-hlg"],
         min_swap_interval: 0,
-        mutable: false,
-        extensions: "EGL_EXT_gl_colorspace_bt2020_pq EGL_EXT_gl_colorspace_scrgb_linear
+        extensions: "EGL_EXT_gl_colorspace_bt2020_hlg EGL_EXT_gl_colorspace_bt2020_linear
+            EGL_EXT_gl_colorspace_bt2020_pq EGL_EXT_gl_colorspace_display_p3 EGL_EXT_gl_colorspace_display_p3_linear
+            EGL_EXT_gl_colorspace_display_p3_passthrough EGL_EXT_gl_colorspace_scrgb EGL_EXT_gl_colorspace_scrgb_linear
             EGL_EXT_surface_CTA861_3_metadata EGL_EXT_surface_SMPTE2086_metadata",
-        features: "shared-memory hdr hdr-metadata translucent-windows",
+        features: "shared-memory wide-gamut hdr hdr-metadata translucent-windows",
     };
     simulated("hdr-desktop").run(|| check(expected)).assert_quiet();
 }
@@ -148,8 +182,8 @@ fn an_hdr_desktop_offers_hdr10_and_scrgb() {
 fn a_plain_desktop_offers_srgb_alone() {
     let expected = Expected {
         windows: &[(5, "B8G8R8A8_UNORM", "linear"), (8, "B8G8R8A8_UNORM", SRGB)],
+        only_in_ten_bits: &[],
         min_swap_interval: 0,
-        mutable: false,
         extensions: "",
         features: "shared-memory",
     };
@@ -165,8 +199,8 @@ fn a_bare_device_offers_any_format_in_srgb_at_fifo() {
             (10, "A2B10G10R10_UNORM_PACK32", SRGB),
             (16, "R16G16B16A16_SFLOAT", SRGB),
         ],
+        only_in_ten_bits: &[],
         min_swap_interval: 1,
-        mutable: false,
         extensions: "",
         features: "",
     };

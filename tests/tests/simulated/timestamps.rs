@@ -2,44 +2,10 @@
 
 use crate::client::*;
 use crate::layer::*;
+use vkegl_tests::timing::*;
 use vkegl_tests::*;
 
-const PENDING: i64 = -2;
 const REFRESH: i64 = 16_666_667;
-
-functions! { eglGetProcAddress;
-    fn eglGetCompositorTimingANDROID(dpy: Handle, surface: Handle, count: i32, names: &[i32], values: *mut i64) -> i32;
-    fn eglGetCompositorTimingSupportedANDROID(dpy: Handle, surface: Handle, name: i32) -> i32;
-    fn eglGetFrameTimestampSupportedANDROID(dpy: Handle, surface: Handle, name: i32) -> i32;
-    fn eglGetFrameTimestampsANDROID(dpy: Handle, surface: Handle, frame: u64, count: i32, names: &[i32], values: *mut i64) -> i32;
-    fn eglGetNextFrameIdANDROID(dpy: Handle, surface: Handle, frame: *mut u64) -> i32;
-    fn eglPresentationTimeANDROID(dpy: Handle, surface: Handle, time: i64) -> i32;
-}
-
-fn now() -> i64 {
-    let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
-    // SAFETY: `time` is writable.
-    unsafe { libc::clock_gettime(libc::CLOCK_MONOTONIC, &mut time) };
-    time.tv_sec * 1_000_000_000 + time.tv_nsec
-}
-
-impl Client {
-    fn next_frame(&self) -> u64 {
-        queried(|id| eglGetNextFrameIdANDROID(self.dpy, self.surface, id))
-    }
-
-    #[track_caller]
-    fn timestamp(&self, frame: u64, name: i32) -> i64 {
-        queried(|value| eglGetFrameTimestampsANDROID(self.dpy, self.surface, frame, 1, &[name], value))
-    }
-
-    /// Polls, with no other EGL call, until the event has happened.
-    fn await_timestamp(&self, frame: u64, name: i32) -> i64 {
-        eventually(|| {
-            Some(self.timestamp(frame, name)).filter(|&time| time != PENDING).ok_or("pending".into())
-        })
-    }
-}
 
 #[test]
 fn a_presentation_time_goes_with_the_next_frame_alone() {
@@ -58,22 +24,23 @@ fn a_presentation_time_goes_with_the_next_frame_alone() {
 fn each_frame_reports_when_it_was_asked_for_drawn_and_shown() {
     simulated("phone").run(|| {
         let client = Client::new();
-        client.set(EGL_TIMESTAMPS_ANDROID, EGL_TRUE);
+        let timed = Timed::start(client.dpy, client.surface);
+        assert_eq!(timed.supported().len(), 9);
         let mut frames = Vec::new();
         for number in 0..4 {
-            let id = client.next_frame();
+            let id = timed.next_frame();
             let start = now();
             let wanted = (number == 2).then_some(start + 2 * REFRESH);
             if let Some(time) = wanted {
                 ok(eglPresentationTimeANDROID(client.dpy, client.surface, time));
             }
             frames.push((id, start, wanted, client.show_pattern(number).shown_time as i64));
-            assert_eq!(client.next_frame(), id + 1);
+            assert_eq!(timed.next_frame(), id + 1);
         }
         for (id, start, wanted, shown) in frames {
-            assert_eq!(client.await_timestamp(id, EGL_DISPLAY_PRESENT_TIME_ANDROID), shown);
-            assert!((start..=shown).contains(&client.timestamp(id, EGL_RENDERING_COMPLETE_TIME_ANDROID)));
-            let requested = client.timestamp(id, EGL_REQUESTED_PRESENT_TIME_ANDROID);
+            assert_eq!(timed.await_timestamp(id, EGL_DISPLAY_PRESENT_TIME_ANDROID), shown);
+            assert!((start..=shown).contains(&timed.timestamp(id, EGL_RENDERING_COMPLETE_TIME_ANDROID)));
+            let requested = timed.timestamp(id, EGL_REQUESTED_PRESENT_TIME_ANDROID);
             assert!(wanted.map_or((start..=shown).contains(&requested), |time| requested == time));
         }
     });
@@ -83,11 +50,11 @@ fn each_frame_reports_when_it_was_asked_for_drawn_and_shown() {
 fn a_frame_that_is_not_yet_shown_is_pending() {
     simulated("phone").run(|| {
         let client = Client::new();
-        client.set(EGL_TIMESTAMPS_ANDROID, EGL_TRUE);
-        let id = client.next_frame();
+        let timed = Timed::start(client.dpy, client.surface);
+        let id = timed.next_frame();
         ok(eglPresentationTimeANDROID(client.dpy, client.surface, now() + 3_600_000_000_000));
         client.show_pattern(0);
-        assert_eq!(client.timestamp(id, EGL_DISPLAY_PRESENT_TIME_ANDROID), PENDING);
+        assert_eq!(timed.timestamp(id, EGL_DISPLAY_PRESENT_TIME_ANDROID), PENDING);
     });
 }
 
@@ -95,11 +62,8 @@ fn a_frame_that_is_not_yet_shown_is_pending() {
 fn the_compositor_timing_follows_the_refresh_cycle_before_any_swap() {
     simulated("phone").run(|| {
         let Client { dpy, surface, .. } = Client::new();
-        ok(eglSurfaceAttrib(dpy, surface, EGL_TIMESTAMPS_ANDROID, EGL_TRUE));
-        let timing = |name| {
-            ok(eglGetCompositorTimingSupportedANDROID(dpy, surface, name));
-            queried(|value| eglGetCompositorTimingANDROID(dpy, surface, 1, &[name], value))
-        };
+        let timed = Timed::start(dpy, surface);
+        let timing = |name| timed.compositor_time(name).unwrap();
         assert_eq!(timing(EGL_COMPOSITE_INTERVAL_ANDROID), REFRESH);
         let before = now();
         let deadline = timing(EGL_COMPOSITE_DEADLINE_ANDROID);
@@ -114,7 +78,7 @@ fn timestamp_queries_fail_as_the_extension_says() {
         ok(eglSwapInterval(client.dpy, 0));
         let Client { dpy, surface, .. } = client;
         let query = |id, name| eglGetFrameTimestampsANDROID(dpy, surface, id, 1, &[name], &mut 0);
-        let first = client.next_frame();
+        let first = queried(|id| eglGetNextFrameIdANDROID(dpy, surface, id));
         client.present();
         fails(EGL_BAD_SURFACE, query(first, EGL_DISPLAY_PRESENT_TIME_ANDROID));
 

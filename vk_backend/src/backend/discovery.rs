@@ -9,7 +9,7 @@ use crate::vulkan::export;
 use crate::vulkan::instance::Instance;
 use crate::vulkan::surface::Surface;
 use ash::vk::ExternalMemoryHandleTypeFlags as HandleType;
-use ash::{android, ext, google, khr, vk};
+use ash::{android, ext, khr, vk};
 use config_gen::{Capabilities, HostCapabilities, NoPresentation, PixelFormat, Protection, Route};
 use parking_lot::Mutex;
 use std::sync::Arc;
@@ -127,7 +127,8 @@ fn examine(
                 && export::can_export(instance, adapter, PixelFormat::Rgba8, export_type, Protection::Off)?,
             hardware_buffers,
             hdr_metadata: adapter.has(ext::hdr_metadata::NAME),
-            display_timing: adapter.has(google::display_timing::NAME),
+            frame_clock: system.frame_clock(adapter.frame_clock()),
+            refresh_counter: system.refresh_counter(),
             protected_surface: adapter.protected_memory && surface.supports_protected()?,
             protected_memory: adapter.protected_memory,
             protected_queue: adapter.family_is_protected(graphics),

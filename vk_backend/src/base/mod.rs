@@ -1,6 +1,7 @@
 //! Errors, and the process that we are a guest in.
 
 pub mod broken_pipe;
+pub mod clock;
 pub mod error;
 pub mod exit;
 #[cfg(unix)]

@@ -1,7 +1,9 @@
 //! The decisions that shape a swapchain, as pure functions of what the surface offers.
 
+pub(crate) mod colours;
+
 use ash::vk;
-use config_gen::settings::{AlphaSetting, PresentModeSetting};
+use config_gen::settings::{AlphaSetting, HdrFallback, PresentModeSetting};
 use config_gen::{Channels, PresentModes, Protection, Size, SurfaceSpace};
 
 /// What is fixed when a window surface is made.
@@ -9,9 +11,17 @@ use config_gen::{Channels, PresentModes, Protection, Size, SurfaceSpace};
 pub struct WindowOptions {
     pub channels: Channels,
     pub space: SurfaceSpace,
+    pub fallback: HdrFallback,
     pub alpha: AlphaSetting,
     pub present_mode: PresentModeSetting,
     pub protection: Protection,
+}
+
+impl WindowOptions {
+    /// Whether the CPU may read the frames, and they need nothing but another packing to look right.
+    pub(crate) fn is_plain(&self) -> bool {
+        self.space == SurfaceSpace::SrgbNonlinear && !self.channels.float && !self.protection.is_on()
+    }
 }
 
 /// When frames reach the screen.
@@ -19,7 +29,7 @@ pub struct WindowOptions {
 pub enum Pacing {
     /// After this many refreshes. Zero is at once, and a negative number is adaptive sync.
     Interval(i32),
-    /// Straight into the image that is being shown.
+    /// Straight into the image that is being shown, or else as soon as can be.
     FrontBuffer { auto_refresh: bool },
 }
 
@@ -45,9 +55,6 @@ pub enum Blending {
     AsSwapchainSays,
     Always,
 }
-
-/// SMPTE 2086 and CTA-861.3 values, in the order and units of `VkHdrMetadataEXT`. Zero is unknown.
-pub type HdrMetadata = [f32; 12];
 
 impl Pacing {
     /// The modes that would do, best first, and how many times to present each frame.
@@ -89,6 +96,13 @@ pub(crate) fn schedule(
     pacer: Pacer,
     tearing: Tearing,
 ) -> Schedule {
+    // With no shared image, a front buffer is a frame that waits for nothing, whatever mode the user has set.
+    let (pacing, setting) = match (pacing, setting) {
+        (Pacing::FrontBuffer { .. }, _) if is_shared(offered) => (pacing, setting),
+        (Pacing::FrontBuffer { .. }, PresentModeSetting::Immediate) => (Pacing::Interval(0), setting),
+        (Pacing::FrontBuffer { .. }, _) => (Pacing::Interval(0), PresentModeSetting::Auto),
+        (Pacing::Interval(_), _) => (pacing, setting),
+    };
     let (wishes, repeats) = pacing.wishes(setting, tearing);
     let mode = wishes.iter().copied().find(|&mode| offered.contains(mode)).unwrap_or(PresentModes::FIFO);
     let window_waits =
@@ -118,7 +132,10 @@ fn image_count(mode: PresentModes, surface: &vk::SurfaceCapabilitiesKHR) -> u32 
 /// What has to be done to a frame's alpha on its way.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum AlphaFix {
+    /// Alpha is ignored, or the colours do not depend on it.
     None,
+    /// Only a change of colour space has anything to do.
+    KeepPremultiplied,
     ForceOpaque,
     Unpremultiply,
 }
@@ -147,10 +164,12 @@ fn alpha(
     let fix = if opaque {
         // A buffer with no alpha reads as opaque by itself.
         if has_alpha && blends { AlphaFix::ForceOpaque } else { AlphaFix::None }
-    } else if mode == Alpha::POST_MULTIPLIED && options.alpha != AlphaSetting::Postmultiplied {
+    } else if !blends || options.alpha == AlphaSetting::Postmultiplied {
+        AlphaFix::None
+    } else if mode == Alpha::POST_MULTIPLIED {
         AlphaFix::Unpremultiply
     } else {
-        AlphaFix::None
+        AlphaFix::KeepPremultiplied
     };
     (mode, fix)
 }

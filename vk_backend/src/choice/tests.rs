@@ -5,6 +5,7 @@ use vk::{CompositeAlphaFlagsKHR as Alpha, SurfaceTransformFlagsKHR as Turn};
 const RGBA: WindowOptions = WindowOptions {
     channels: Channels { rgb: [8; 3], alpha: 8, float: false },
     space: SurfaceSpace::SrgbNonlinear,
+    fallback: HdrFallback::Off,
     alpha: AlphaSetting::Auto,
     present_mode: PresentModeSetting::Auto,
     protection: Protection::Off,

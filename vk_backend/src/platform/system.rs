@@ -6,7 +6,7 @@ use crate::vulkan::adapter::Adapter;
 use crate::vulkan::instance::Instance;
 use crate::vulkan::surface::Surface;
 use ash::vk;
-use config_gen::{Gpu, ServerGpu, Size, SurfaceFormat, Visuals};
+use config_gen::{FrameClock, Gpu, RefreshCounter, ServerGpu, Size, SurfaceFormat, Visuals};
 use khronos::{NativePixmap, NativeWindow};
 use std::ffi::CStr;
 use std::sync::Arc;
@@ -85,6 +85,15 @@ pub trait WindowSystem: Send + Sync {
 
     fn visuals(&self) -> Option<Visuals> {
         None
+    }
+
+    /// What tells when frames are shown, given the best that the driver has.
+    fn frame_clock(&self, drivers: Option<FrameClock>) -> Option<FrameClock> {
+        drivers
+    }
+
+    fn refresh_counter(&self) -> RefreshCounter {
+        RefreshCounter::None
     }
 
     /// Memory is shared with the host as `AHardwareBuffer`s, and not as file descriptors.

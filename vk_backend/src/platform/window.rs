@@ -37,8 +37,24 @@ pub enum Reach {
     AppAlone,
 }
 
-/// `create_surface`, `before_present`, `after_present` and `settle` run on the thread that presents, and
-/// the rest on the app's.
+/// What became of a frame at the screen. Times are nanoseconds on the monotonic clock.
+#[derive(Clone, Copy)]
+pub struct FrameReport {
+    pub id: u64,
+    /// None if it was never seen.
+    pub shown_at: Option<i64>,
+    /// From one refresh to the next.
+    pub refresh: Option<i64>,
+}
+
+/// The last refresh of a window's screen.
+#[derive(Clone, Copy)]
+pub struct Refresh {
+    pub microseconds: u64,
+    pub count: u64,
+}
+
+/// `create_surface` and the methods from `before_present` on run on the thread that presents, and the rest on the app's.
 pub trait Window: Send + Sync {
     fn create_surface(&self, instance: &Instance) -> Result<vk::SurfaceKHR>;
 
@@ -119,9 +135,27 @@ pub trait Window: Send + Sync {
         false
     }
 
+    /// These two are for a window system that has a `RefreshCounter`.
+    fn last_refresh(&self) -> Option<Refresh> {
+        None
+    }
+
+    /// In hertz, as a numerator and a denominator.
+    fn refresh_rate(&self) -> Option<(i32, i32)> {
+        None
+    }
+
     fn before_present(&self, _hold: Hold) -> LastFrame {
         LastFrame::ShownAsFarAsKnown
     }
+
+    /// The next present describes the window's colours anew.
+    fn before_new_colours(&self) {}
+
+    /// Asks what becomes of the next present. These two are for `FrameClock::Compositor`.
+    fn request_report(&self, _id: u64) {}
+
+    fn take_reports(&self, _take: &mut dyn FnMut(FrameReport)) {}
 
     /// Takes the size of the frame, or none if it was dropped.
     fn after_present(&self, _shown: Option<Size>) {}

@@ -6,6 +6,7 @@ mod inline;
 mod painter;
 pub mod pipeline;
 pub mod presenter;
+mod program;
 mod put;
 pub mod slot;
 mod swapchain;

@@ -1,17 +1,16 @@
 //! The draw path: one triangle that turns, flips and converts a frame into a swapchain image.
 
+use super::program::{self, Constants};
 use super::slot::{Slot, SlotFormat, Storage, Texture, view_of};
 use super::swapchain::Image;
-use crate::base::error::{Error, ErrorKind, FromCall, Result};
-use crate::choice::{AlphaFix, Plan};
+use super::target::Target;
+use crate::base::error::{FromCall, Result};
+use crate::choice::Plan;
 use crate::vulkan::commands::{Recording, Use};
 use crate::vulkan::device::{Device, Owned};
 use ash::vk;
 use config_gen::{Rect, Size, SurfaceFormat};
 use std::sync::Arc;
-
-/// The push constants of `frame.frag`.
-type Constants = [i32; 11];
 
 pub(crate) struct Painter {
     format: SurfaceFormat,
@@ -30,7 +29,8 @@ pub(crate) struct Painter {
 }
 
 impl Painter {
-    pub fn new(device: &Arc<Device>, format: SurfaceFormat, layout: vk::ImageLayout) -> Result<Self> {
+    pub fn new(device: &Arc<Device>, target: &Target, layout: vk::ImageLayout) -> Result<Self> {
+        let format = target.format;
         let raw = &device.raw;
         let kind = vk::DescriptorType::COMBINED_IMAGE_SAMPLER;
         let stage = vk::ShaderStageFlags::FRAGMENT;
@@ -64,8 +64,8 @@ impl Painter {
                 .push_constant_ranges(&ranges);
             let pipeline_layout =
                 device.adopt(raw.create_pipeline_layout(&info, None).of("vkCreatePipelineLayout")?);
-            let pass = render_pass(device, format, layout)?;
-            let pipeline = pipeline(device, &pipeline_layout, &pass)?;
+            let pass = program::render_pass(device, format, layout)?;
+            let pipeline = program::pipeline(device, &pipeline_layout, &pass, format, &target.colours)?;
             Ok(Self {
                 format,
                 layout,
@@ -117,7 +117,8 @@ impl Painter {
     }
 
     /// Draws the stale part of an image that is in `self.layout`.
-    pub fn record(&self, commands: &Recording, slot: &Slot, image: &Image, plan: &Plan) {
+    pub fn record(&self, commands: &Recording, slot: &Slot, image: &Image, plan: &Plan, tone_map_peak: f32) {
+        let constants = program::constants(slot.format, plan, tone_map_peak);
         let lies_as_drawn = plan.transform.is_identity() && plan.extent == plan.frame;
         let (needed, area) =
             if lies_as_drawn { (image.stale, image.stale) } else { (plan.frame.rect(), plan.extent.rect()) };
@@ -127,7 +128,7 @@ impl Painter {
                 let sampling = Use::SAMPLE.on_family(slot.device.queues[0].family);
                 let hosts = Use::EXTERNAL.on_family(slot.device.host_family);
                 commands.barrier(texture.image.raw, hosts, sampling);
-                self.draw(commands, texture, framebuffer.raw, area, self.constants(slot, plan));
+                self.draw(commands, texture, framebuffer.raw, area, constants);
                 commands.barrier(texture.image.raw, sampling, hosts);
             }
             (Storage::Mapped { .. }, Some((_, texture))) => {
@@ -135,37 +136,10 @@ impl Painter {
                 let rows = if slot.format.bottom_up { needed.flipped(plan.frame) } else { needed };
                 slot.record_copy(commands, texture.image.raw, Use::COPY.layout, rows);
                 commands.barrier(texture.image.raw, Use::COPY, Use::SAMPLE);
-                self.draw(commands, texture, framebuffer.raw, area, self.constants(slot, plan));
+                self.draw(commands, texture, framebuffer.raw, area, constants);
             }
             (Storage::Mapped { .. }, None) => {}
         }
-    }
-
-    fn constants(&self, slot: &Slot, plan: &Plan) -> Constants {
-        let width = plan.frame.width as i32;
-        let height = plan.frame.height as i32;
-        let source = |target| {
-            let [x, y] = plan.transform.source(plan.extent, target);
-            [x, if slot.format.bottom_up { height - 1 - y } else { y }]
-        };
-        let [x, y] = source([0, 0]);
-        let [right_x, right_y] = source([1, 0]);
-        let [down_x, down_y] = source([0, 1]);
-        let [opaque, unpremultiply] =
-            [AlphaFix::ForceOpaque, AlphaFix::Unpremultiply].map(|fix| i32::from(plan.alpha_fix == fix));
-        [
-            x,
-            y,
-            right_x - x,
-            right_y - y,
-            down_x - x,
-            down_y - y,
-            width,
-            height,
-            opaque,
-            unpremultiply,
-            self.format.encodes.into(),
-        ]
     }
 
     fn draw(
@@ -210,7 +184,7 @@ impl Painter {
                 layout,
                 vk::ShaderStageFlags::FRAGMENT,
                 0,
-                constants.map(i32::to_ne_bytes).as_flattened(),
+                constants.as_flattened(),
             );
             device.cmd_set_viewport(buffer, 0, &[viewport]);
             device.cmd_set_scissor(buffer, 0, &[scissor]);
@@ -218,73 +192,4 @@ impl Painter {
             device.cmd_end_render_pass(buffer);
         }
     }
-}
-
-fn render_pass(
-    device: &Arc<Device>,
-    format: SurfaceFormat,
-    layout: vk::ImageLayout,
-) -> Result<Owned<vk::RenderPass>> {
-    let attachments = [vk::AttachmentDescription::default()
-        .format(vk::Format::from_raw(format.vulkan().1))
-        .samples(vk::SampleCountFlags::TYPE_1)
-        .load_op(vk::AttachmentLoadOp::LOAD)
-        .store_op(vk::AttachmentStoreOp::STORE)
-        .initial_layout(layout)
-        .final_layout(layout)];
-    let colours = [vk::AttachmentReference { attachment: 0, layout }];
-    let subpasses = [vk::SubpassDescription::default().color_attachments(&colours)];
-    let info = vk::RenderPassCreateInfo::default().attachments(&attachments).subpasses(&subpasses);
-    // SAFETY: the structures outlive the call.
-    Ok(device.adopt(unsafe { device.raw.create_render_pass(&info, None) }.of("vkCreateRenderPass")?))
-}
-
-fn shader(device: &Arc<Device>, spirv: &[u8]) -> Result<Owned<vk::ShaderModule>> {
-    let words = ash::util::read_spv(&mut std::io::Cursor::new(spirv))
-        .map_err(|error| Error::new(ErrorKind::Exhausted, error.to_string()))?;
-    // SAFETY: the code is valid SPIR-V, and outlives the call.
-    Ok(device.adopt(
-        unsafe { device.raw.create_shader_module(&vk::ShaderModuleCreateInfo::default().code(&words), None) }
-            .of("vkCreateShaderModule")?,
-    ))
-}
-
-fn pipeline(
-    device: &Arc<Device>,
-    layout: &Owned<vk::PipelineLayout>,
-    pass: &Owned<vk::RenderPass>,
-) -> Result<Owned<vk::Pipeline>> {
-    let vertex = shader(device, include_bytes!("../../shaders/triangle.vert.spv"))?;
-    let fragment = shader(device, include_bytes!("../../shaders/frame.frag.spv"))?;
-    let stages = [(vk::ShaderStageFlags::VERTEX, &vertex), (vk::ShaderStageFlags::FRAGMENT, &fragment)].map(
-        |(stage, module)| {
-            vk::PipelineShaderStageCreateInfo::default().stage(stage).module(module.raw).name(c"main")
-        },
-    );
-    let input = vk::PipelineVertexInputStateCreateInfo::default();
-    let assembly =
-        vk::PipelineInputAssemblyStateCreateInfo::default().topology(vk::PrimitiveTopology::TRIANGLE_LIST);
-    let viewport = vk::PipelineViewportStateCreateInfo::default().viewport_count(1).scissor_count(1);
-    let rasterisation = vk::PipelineRasterizationStateCreateInfo::default().line_width(1.0);
-    let samples =
-        vk::PipelineMultisampleStateCreateInfo::default().rasterization_samples(vk::SampleCountFlags::TYPE_1);
-    let writes =
-        [vk::PipelineColorBlendAttachmentState::default().color_write_mask(vk::ColorComponentFlags::RGBA)];
-    let blend = vk::PipelineColorBlendStateCreateInfo::default().attachments(&writes);
-    let dynamic = vk::PipelineDynamicStateCreateInfo::default()
-        .dynamic_states(&[vk::DynamicState::VIEWPORT, vk::DynamicState::SCISSOR]);
-    let info = vk::GraphicsPipelineCreateInfo::default()
-        .stages(&stages)
-        .vertex_input_state(&input)
-        .input_assembly_state(&assembly)
-        .viewport_state(&viewport)
-        .rasterization_state(&rasterisation)
-        .multisample_state(&samples)
-        .color_blend_state(&blend)
-        .dynamic_state(&dynamic)
-        .layout(layout.raw)
-        .render_pass(pass.raw);
-    // SAFETY: the structures outlive the call.
-    let pipelines = unsafe { device.raw.create_graphics_pipelines(vk::PipelineCache::null(), &[info], None) };
-    Ok(device.adopt(pipelines.map_err(|(_, result)| result).of("vkCreateGraphicsPipelines")?[0]))
 }

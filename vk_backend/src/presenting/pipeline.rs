@@ -7,18 +7,21 @@ use super::target::Target;
 use super::timing::{Fate, FrameTimes, Moment, Timeline};
 use crate::backend::gpu::Backend;
 use crate::base::error::{ErrorKind, Result};
-use crate::choice::{self, AlphaFix, HdrMetadata, Pacer, Pacing, Schedule, WindowOptions};
-use crate::platform::window::{Hold, LastFrame, Window};
+use crate::choice::{self, AlphaFix, Pacer, Pacing, Schedule, WindowOptions};
+use crate::platform::window::{FrameReport, Hold, LastFrame, Window};
 use crate::vulkan::commands::{Commands, Use};
 use crate::vulkan::device::Device;
 use ash::vk;
-use config_gen::{Damage, PresentModes, Size, Transport};
+use config_gen::{Conversion, Damage, FrameClock, HdrMetadata, PresentModes, Size, Transport};
 use parking_lot::Mutex;
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 /// One wait for a swapchain image.
 const ACQUIRE_PATIENCE: Duration = Duration::from_millis(100);
+
+/// The wait for a timed frame to be shown. A hidden window's never is.
+const SHOW_PATIENCE: Duration = Duration::from_millis(100);
 
 const SETTLE_PATIENCE: Duration = Duration::from_secs(2);
 
@@ -37,11 +40,13 @@ pub struct FrameOptions {
     pub present_time: Option<i64>,
     /// The ID under which to record the frame's times.
     pub timed_as: Option<u64>,
+    /// Which of the window's swaps it is, from 1. Zero for a frame that is none.
+    pub swap: u64,
 }
 
 impl Default for FrameOptions {
     fn default() -> Self {
-        Self { pacing: Pacing::Interval(1), metadata: None, present_time: None, timed_as: None }
+        Self { pacing: Pacing::Interval(1), metadata: None, present_time: None, timed_as: None, swap: 0 }
     }
 }
 
@@ -65,6 +70,10 @@ pub(crate) struct Pipeline {
     pub target: Target,
     /// Rebuilding did not stop the driver from saying `SUBOPTIMAL`, so it takes a change to try again.
     stays_suboptimal: bool,
+    /// That of the newest frame.
+    tone_map_peak: f32,
+    /// The metadata of the last present, once there has been one.
+    described: Option<Option<HdrMetadata>>,
     timeline: Arc<Mutex<Timeline>>,
     window: Arc<dyn Window>,
     backend: Arc<Backend>,
@@ -79,7 +88,16 @@ impl Pipeline {
         timeline: Arc<Mutex<Timeline>>,
     ) -> Result<Self> {
         let target = Target::new(&backend, &*window, options)?;
-        let mut pipeline = Self { stage: None, target, stays_suboptimal: false, timeline, window, backend };
+        let mut pipeline = Self {
+            stage: None,
+            target,
+            stays_suboptimal: false,
+            tone_map_peak: 0.0,
+            described: None,
+            timeline,
+            window,
+            backend,
+        };
         let mode = pipeline.schedule(FrameOptions::default().pacing).mode;
         pipeline.retrying(|pipeline, stage| {
             if !pipeline.window.is_claimed_at_first_frame() {
@@ -114,9 +132,8 @@ impl Pipeline {
                     return Ok(Some(done));
                 }
                 Err(error) if error.kind == ErrorKind::OutOfDate => {
-                    // No frame is empty, so this swapchain will be the next one's `oldSwapchain`.
                     if let Some(swapchain) = &mut stage.swapchain {
-                        swapchain.plan.frame = Size::default();
+                        swapchain.retire();
                     }
                     self.stage = Some(stage);
                 }
@@ -194,6 +211,11 @@ impl Pipeline {
             times.latched = Moment::now();
         });
         let schedule = self.schedule(options.pacing);
+        let whole = Damage::whole(slot.format.size);
+        let peak = self.target.colours.tone_map_peak(options.metadata);
+        // Another peak changes every pixel.
+        let damage = if peak == self.tone_map_peak { damage } else { &whole };
+        self.tone_map_peak = peak;
         let fate = self.present_paced(slot, damage, schedule, options, give_up)?;
         if fate == Fate::Dropped {
             return Ok(fate);
@@ -218,6 +240,12 @@ impl Pipeline {
         give_up: &dyn Fn() -> bool,
     ) -> Result<Fate> {
         self.before_present(schedule);
+        if let Some(id) = options.timed_as
+            && self.frame_clock() == Some(FrameClock::Compositor)
+        {
+            self.poll_timing();
+            self.window.request_report(id);
+        }
         let result = self.retrying(|pipeline, stage| {
             pipeline.present_once(stage, slot, damage, schedule.mode, options, give_up)
         });
@@ -243,6 +271,14 @@ impl Pipeline {
             let mut rescued = Slot::new(&stage.device, slot.format)?;
             rescued.pixels().copy_from_slice(slot.pixels());
             *slot = rescued;
+        }
+        let metadata = self.target.colours.metadata_for_swapchain(options.metadata);
+        // Vulkan has no call that takes metadata back.
+        if let Some(swapchain) = &mut stage.swapchain
+            && swapchain.metadata.is_some()
+            && metadata.is_none()
+        {
+            swapchain.retire();
         }
         if self.fit_swapchain(stage, slot.format.size, mode)? == Fit::Minimised {
             stage.swapchain = None;
@@ -270,13 +306,16 @@ impl Pipeline {
             self.write(swapchain, index, slot, painter, commands)?;
         }
         self.stamp(options, |times| times.copy_finished = Moment::now());
-        swapchain.set_metadata(options.metadata);
-        let time =
-            (options.timed_as.is_some() || options.present_time.is_some()).then(|| vk::PresentTimeGOOGLE {
-                present_id: options.timed_as.unwrap_or(0) as u32,
-                desired_present_time: options.present_time.unwrap_or(0).max(0) as u64,
-            });
-        swapchain.present(damage, time)?;
+        if self.described.replace(metadata).is_some_and(|before| before != metadata) {
+            self.window.before_new_colours();
+        }
+        swapchain.set_metadata(metadata);
+        swapchain.present(damage, options.timed_as, options.present_time)?;
+        if let Some(id) = options.timed_as
+            && self.frame_clock() == Some(FrameClock::PresentWait)
+        {
+            self.await_shown(swapchain, id, give_up);
+        }
         Ok(Fate::Presented)
     }
 
@@ -293,7 +332,8 @@ impl Pipeline {
         let format = slot.format;
         let same_bits = format.transport == Transport::Readback
             && format.pixels == self.target.format.pixels
-            && plan.alpha_fix == AlphaFix::None;
+            && self.target.colours.conversion == Conversion::None
+            && matches!(plan.alpha_fix, AlphaFix::None | AlphaFix::KeepPremultiplied);
         let same_place = !format.bottom_up && plan.transform.is_identity() && plan.extent == plan.frame;
         let copies = swapchain.takes_copies && same_bits && same_place;
         let writing = swapchain.while_writing(if copies { Use::COPY } else { Use::DRAW });
@@ -305,7 +345,7 @@ impl Pipeline {
         } else {
             let painter = match painter {
                 Some(painter) if painter.layout == writing.layout => painter,
-                _ => painter.insert(Painter::new(&slot.device, self.target.format, writing.layout)?),
+                _ => painter.insert(Painter::new(&slot.device, &self.target, writing.layout)?),
             };
             painter.prepare(slot, image, &plan)?;
             Some(painter)
@@ -313,7 +353,7 @@ impl Pipeline {
         commands.run(|commands| {
             commands.barrier(image.raw, before, writing);
             match painter {
-                Some(painter) => painter.record(commands, slot, image, &plan),
+                Some(painter) => painter.record(commands, slot, image, &plan, self.tone_map_peak),
                 None => slot.record_copy(commands, image.raw, writing.layout, image.stale),
             }
             commands.barrier(image.raw, writing, after);
@@ -328,12 +368,31 @@ impl Pipeline {
         }
     }
 
+    fn frame_clock(&self) -> Option<FrameClock> {
+        self.backend.capabilities.frame_clock
+    }
+
+    /// The wait has to be under way when the frame is shown, so the next one waits too. Where frames do not wait
+    /// for a refresh, a newer one ends it.
+    fn await_shown(&self, swapchain: &Swapchain, id: u64, is_superseded: &dyn Fn() -> bool) {
+        let deadline = Instant::now() + SHOW_PATIENCE;
+        let can_be_replaced = swapchain.plan.mode == PresentModes::MAILBOX;
+        let shown_at =
+            swapchain.await_shown(id, || Instant::now() > deadline || can_be_replaced && is_superseded());
+        self.timeline.lock().report(FrameReport { id, shown_at, refresh: None });
+    }
+
     /// Takes in the display's reports.
     pub fn poll_timing(&self) {
+        self.window.take_reports(&mut |report| self.timeline.lock().report(report));
         let mut room = [vk::PastPresentationTimingGOOGLE::default(); 16];
         let swapchain = self.stage.as_ref().and_then(|stage| stage.swapchain.as_ref());
         let reports = swapchain.map_or(&[][..], |swapchain| swapchain.past_timings(&mut room));
-        self.timeline.lock().report(reports);
+        let mut timeline = self.timeline.lock();
+        for report in reports {
+            timeline.report_in_order(report.present_id, report.actual_present_time as i64);
+        }
+        timeline.give_up_on_old_frames();
     }
 
     /// Waits as the window's pace demands, and readies the window for a present.

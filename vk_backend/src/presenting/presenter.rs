@@ -13,14 +13,14 @@ use crate::backend::gpu::Backend;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::exit::{self, LiveWindow, Work};
 use crate::base::process::{self, Owner, VulkanScope};
-use crate::choice::WindowOptions;
+use crate::choice::{Pacing, WindowOptions};
 use crate::platform::window::{Reach, Window};
 use crate::vulkan::export;
-use config_gen::{Damage, PixelFormat, Rect, Size, Transport};
+use config_gen::{Damage, FrameClock, PixelFormat, Presentation, Rect, Size, Transport};
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::thread::JoinHandle;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 /// How long any other call waits for the present thread.
 const THREAD_PATIENCE: Duration = Duration::from_secs(3);
@@ -82,7 +82,9 @@ impl Presenter {
                 let _work = work;
                 let pipeline = Pipeline::new(backend, window, options, size, worker.timeline.clone())?;
                 let target = &pipeline.target;
-                _ = worker.opened.set(Opened { format: target.format, modes: target.modes, way: target.way });
+                let presentation =
+                    Presentation { format: target.format, conversion: target.colours.conversion };
+                _ = worker.opened.set(Opened { presentation, way: target.way });
                 Ok(pipeline)
             }
         };
@@ -144,7 +146,7 @@ impl Presenter {
 
     /// Whether the next frame goes to the window with no swapchain, and so has to be read back.
     pub fn puts_frames(&self) -> bool {
-        self.reach == Reach::AppAlone || self.has_no_swapchain()
+        self.options.is_plain() && (self.reach == Reach::AppAlone || self.has_no_swapchain())
     }
 
     fn has_no_swapchain(&self) -> bool {
@@ -152,13 +154,16 @@ impl Presenter {
     }
 
     /// A place in the ring for the next frame, in which `damage` has changed. None once the process is exiting.
-    pub fn take_turn(&mut self, damage: Damage) -> Result<Option<Turn<'_>>> {
+    pub fn take_turn(&mut self, damage: Damage, pacing: Pacing) -> Result<Option<Turn<'_>>> {
         self.newest = None;
         for stale in &mut self.stale {
             *stale = stale.union(damage.bounds());
         }
         let Some(work) = Work::begin_frame() else { return Ok(None) };
-        let mut frame = match self.worker.ring.take(patience(self.reach, SWAP_PATIENCE)) {
+        // A flush to the front buffer replaces the one that is queued.
+        let is_flush = matches!(pacing, Pacing::FrontBuffer { .. });
+        let usual = if is_flush { Duration::ZERO } else { SWAP_PATIENCE };
+        let mut frame = match self.worker.ring.take(patience(self.reach, usual)) {
             Some(Taken::Free(frame)) => frame,
             Some(Taken::Reclaimed(frame)) => {
                 self.worker.finish(&frame, Fate::Dropped);
@@ -218,16 +223,33 @@ impl Presenter {
         )
     }
 
-    pub fn frame_times(&self, id: u64) -> Option<FrameTimes> {
-        if let Some(Engine::Inline(pipeline)) = &self.engine {
+    pub fn frame_clock(&self) -> Option<FrameClock> {
+        self.backend.capabilities.frame_clock
+    }
+
+    /// A present thread does this by itself.
+    fn poll_timing(&self) {
+        if let Some(Engine::Inline(pipeline)) = &self.engine
+            && self.owner.is_this_process()
+        {
             let _scope = VulkanScope::enter();
             pipeline.poll_timing();
         }
+    }
+
+    pub fn frame_times(&self, id: u64) -> Option<FrameTimes> {
+        self.poll_timing();
         self.worker.timeline.lock().frame(id).copied()
     }
 
     pub fn compositor_timing(&self) -> CompositorTiming {
+        self.poll_timing();
         self.worker.timeline.lock().compositor()
+    }
+
+    /// How many swaps have gone to the window system, or have been replaced by a later one.
+    pub fn swaps_done(&self) -> u64 {
+        self.worker.last_swap.load(Ordering::Relaxed)
     }
 }
 
@@ -313,9 +335,13 @@ impl Lease<'_> {
         }
         if let Some(Engine::Inline(inline)) = &presenter.engine {
             let _scope = VulkanScope::enter();
+            // The app will swap again, but a flush may be its last word.
+            let is_flush = matches!(options.pacing, Pacing::FrontBuffer { .. });
+            let deadline = is_flush.then(|| Instant::now() + SWAP_PATIENCE);
+            let give_up = || deadline.is_none_or(|deadline| Instant::now() > deadline);
             inline.claim(|pipeline| {
                 if let Some(frame) = self.frame.take() {
-                    presenter.worker.present(pipeline, frame, &|| true);
+                    presenter.worker.present(pipeline, frame, &give_up);
                 }
             })?;
             return presenter.check();
@@ -325,7 +351,7 @@ impl Lease<'_> {
         {
             put(&*presenter.window, slot, &presenter.options)?;
             // An older frame that is still on its way will land on this one, which then has to come again.
-            if !presenter.worker.is_unsettled() && !presenter.options.protection.is_on() {
+            if !presenter.worker.is_unsettled() {
                 presenter.worker.finish(frame, Fate::Dropped);
                 return Ok(());
             }

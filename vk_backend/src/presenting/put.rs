@@ -5,19 +5,16 @@ use super::slot::Slot;
 use crate::base::error::Result;
 use crate::choice::WindowOptions;
 use crate::platform::window::Window;
+use config_gen::Packing;
 use config_gen::settings::AlphaSetting;
-use config_gen::{Packing, Transport};
 
-/// Does nothing for a frame that the CPU cannot read, or whose pixels are floats.
+/// The slot must have been read back. Nothing is done for a window whose pixels are of no known kind.
 pub(super) fn put(window: &dyn Window, slot: &mut Slot, options: &WindowOptions) -> Result<()> {
     let format = slot.format;
     let (Some(mut from), Some(to)) = (Packing::of(format.pixels), window.pixels().and_then(Packing::of))
     else {
         return Ok(());
     };
-    if format.transport == Transport::Shared {
-        return Ok(());
-    }
     if options.alpha == AlphaSetting::Opaque {
         from = from.without_alpha();
     }

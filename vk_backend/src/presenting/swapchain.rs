@@ -1,13 +1,14 @@
 //! One swapchain: its images, what each of them lacks, and the calls that acquire and present them.
 
 use super::target::Target;
+use crate::base::clock;
 use crate::base::error::{Error, FromCall, Result};
-use crate::choice::{HdrMetadata, Plan, is_shared};
+use crate::choice::{Plan, is_shared};
 use crate::vulkan::commands::{Fence, Use};
 use crate::vulkan::device::{Device, Owned};
 use crate::vulkan::surface::MODES;
 use ash::vk;
-use config_gen::{Damage, Rect};
+use config_gen::{Damage, HdrMetadata, Rect, Size};
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -114,6 +115,11 @@ impl Swapchain {
         })
     }
 
+    /// No frame is empty, so none suits it from here on, and it will be the next one's `oldSwapchain`.
+    pub fn retire(&mut self) {
+        self.plan.frame = Size::default();
+    }
+
     /// The index of an image that is ours to write, or none if there is none in time. Of several, it is
     /// the last to have come back.
     pub fn acquire(&mut self, wanted: Wanted, patience: Duration) -> Result<Option<usize>> {
@@ -168,23 +174,23 @@ impl Swapchain {
         if self.metadata == Some(values) {
             return;
         }
-        let colour = |index: usize| vk::XYColorEXT { x: values[index], y: values[index + 1] };
+        let [red, green, blue, white] = values.chromaticities.map(|[x, y]| vk::XYColorEXT { x, y });
         let metadata = vk::HdrMetadataEXT::default()
-            .display_primary_red(colour(0))
-            .display_primary_green(colour(2))
-            .display_primary_blue(colour(4))
-            .white_point(colour(6))
-            .max_luminance(values[8])
-            .min_luminance(values[9])
-            .max_content_light_level(values[10])
-            .max_frame_average_light_level(values[11]);
+            .display_primary_red(red)
+            .display_primary_green(green)
+            .display_primary_blue(blue)
+            .white_point(white)
+            .max_luminance(values.max_luminance)
+            .min_luminance(values.min_luminance)
+            .max_content_light_level(values.max_cll)
+            .max_frame_average_light_level(values.max_fall);
         // SAFETY: there is one structure for the one swapchain.
         unsafe { functions.set_hdr_metadata(&[self.raw.raw], &[metadata]) };
         self.metadata = Some(values);
     }
 
     /// Presents the image that `acquire` named, which now holds the newest frame.
-    pub fn present(&mut self, damage: &Damage, time: Option<vk::PresentTimeGOOGLE>) -> Result<()> {
+    pub fn present(&mut self, damage: &Damage, timed_as: Option<u64>, not_before: Option<i64>) -> Result<()> {
         let index =
             if is_shared(self.plan.mode) { self.acquired.last().copied() } else { self.acquired.pop() };
         let Some(index) = index else { return Ok(()) };
@@ -199,7 +205,12 @@ impl Swapchain {
         }
         let region = [vk::PresentRegionKHR::default().rectangles(&rects[..damage.rects().len()])];
         let mut regions = vk::PresentRegionsKHR::default().regions(&region);
-        let mut times = vk::PresentTimesInfoGOOGLE::default().times(time.as_slice());
+        let time = [vk::PresentTimeGOOGLE {
+            present_id: timed_as.unwrap_or(0) as u32,
+            desired_present_time: not_before.unwrap_or(0).max(0) as u64,
+        }];
+        let mut times = vk::PresentTimesInfoGOOGLE::default().times(&time);
+        let mut ids = vk::PresentIdKHR::default().present_ids(timed_as.as_slice());
 
         let device = &self.raw.device;
         let swapchains = [self.raw.raw];
@@ -210,8 +221,11 @@ impl Swapchain {
         if device.incremental_present && lies_as_drawn && is_partial && self.presents > 0 {
             info = info.push_next(&mut regions);
         }
-        if time.is_some() && device.display_timing.is_some() {
+        if (timed_as.is_some() || not_before.is_some()) && device.display_timing.is_some() {
             info = info.push_next(&mut times);
+        }
+        if timed_as.is_some() && device.present_wait.is_some() {
+            info = info.push_next(&mut ids);
         }
         // SAFETY: the image is acquired and its writing has been waited for. The queue is locked.
         self.suboptimal |=
@@ -221,7 +235,21 @@ impl Swapchain {
         Ok(())
     }
 
-    /// Timing is a hint, so here and in `past_timings` a driver that fails has simply given none.
+    /// Waits for a present to be shown, and gives the time. Timing is a hint, so here and below a driver that fails has
+    /// simply given none.
+    pub fn await_shown(&self, id: u64, give_up: impl Fn() -> bool) -> Option<i64> {
+        const SLICE: Duration = Duration::from_millis(2);
+        let functions = self.raw.device.present_wait.as_ref()?;
+        loop {
+            // SAFETY: the swapchain is live, has been given this ID, and is used by no other thread.
+            match unsafe { functions.wait_for_present(self.raw.raw, id, SLICE.as_nanos() as u64) } {
+                Ok(()) | Err(vk::Result::SUBOPTIMAL_KHR) => return Some(clock::now()),
+                Err(vk::Result::TIMEOUT) if !give_up() => {}
+                Err(_) => return None,
+            }
+        }
+    }
+
     pub fn refresh_duration(&self) -> Option<i64> {
         // SAFETY: the swapchain is live.
         let cycle =

@@ -2,17 +2,22 @@
 
 use crate::backend::gpu::Backend;
 use crate::base::error::{Error, ErrorKind, Result};
+use crate::choice::colours::Colours;
 use crate::choice::{self, WindowOptions};
 use crate::platform::window::{Swapchains, Window};
 use crate::vulkan::surface::Surface;
 use ash::{ext, vk};
-use config_gen::{Choice, ColorSpace, PresentModes, SurfaceFormat, SurfaceSpace};
+use config_gen::{
+    Choice, ColorSpace, Conversion, PresentModes, Presentation, SurfaceFormat, SurfaceSpace,
+    choose_presentation,
+};
 
 pub(crate) struct Target {
     pub surface: Surface,
     pub format: SurfaceFormat,
     /// That of `format`, or `PASS_THROUGH`.
     pub color_space: vk::ColorSpaceKHR,
+    pub colours: Colours,
     pub modes: PresentModes,
     pub options: WindowOptions,
     pub present_family: u32,
@@ -42,7 +47,9 @@ impl Target {
         let present_family = present_family
             .ok_or_else(|| mismatch(format!("{} cannot present to this window", backend.adapter.name)))?;
         let listed = surface.formats()?;
-        let (format, way) = choose_format(listed.usable(), window, &options).map_err(mismatch)?;
+        let (presentation, way) = choose_way(listed.usable(), window, &options).map_err(mismatch)?;
+        let format = presentation.format;
+        let colours = Colours::new(options.channels, options.space, presentation);
         if options.protection.is_on() && !surface.supports_protected()? {
             return Err(mismatch("this window's surface lacks supportsProtected".into()));
         }
@@ -63,7 +70,7 @@ impl Target {
         } else {
             vk::ColorSpaceKHR::from_raw(format.space as i32)
         };
-        Ok(Self { surface, format, color_space, modes, options, present_family, way })
+        Ok(Self { surface, format, color_space, colours, modes, options, present_family, way })
     }
 
     /// Replaces the surface, which must have no swapchain. A driver keeps some of what it has put on the
@@ -74,21 +81,23 @@ impl Target {
     }
 }
 
-fn choose_format(
+fn choose_way(
     mut formats: Vec<SurfaceFormat>,
     window: &dyn Window,
     options: &WindowOptions,
-) -> std::result::Result<(SurfaceFormat, Way), String> {
+) -> std::result::Result<(Presentation, Way), String> {
     let swapchains = window.swapchains();
     formats.retain(|format| [Swapchains::Any, Swapchains::Only(format.pixels)].contains(&swapchains));
-    if let Some(format) = SurfaceFormat::choose(&formats, options.channels, options.space) {
-        return Ok((format, Way::Swapchain));
+    if let Some(presentation) =
+        choose_presentation(&formats, options.channels, options.space, options.fallback)
+    {
+        return Ok((presentation, Way::Swapchain));
     }
-    let is_plain = options.space == SurfaceSpace::SrgbNonlinear && !options.protection.is_on();
     match window.pixels() {
-        Some(pixels) if is_plain && swapchains != Swapchains::Any => {
+        Some(pixels) if options.is_plain() && swapchains != Swapchains::Any => {
             log::info!("no swapchain suits this window's visual, so its frames go there without Vulkan");
-            Ok((SurfaceFormat { pixels, encodes: false, space: options.space }, Way::Put))
+            let format = SurfaceFormat { pixels, encodes: false, space: options.space };
+            Ok((Presentation { format, conversion: Conversion::None }, Way::Put))
         }
         _ => Err(unpresentable(options, &formats)),
     }

@@ -1,6 +1,7 @@
 //! When each recent frame passed each step on its way to the screen.
 
-use ash::vk;
+use crate::base::clock;
+use crate::platform::window::FrameReport;
 
 const HISTORY: usize = 64;
 
@@ -10,25 +11,8 @@ const REPORT_PATIENCE: i64 = 1_000_000_000;
 /// Apps schedule by the latency, so one late frame moves it by only this fraction.
 const LATENCY_SMOOTHING: i64 = 8;
 
-/// Until a swapchain says otherwise, 60 Hz.
+/// Until the screen says otherwise, 60 Hz.
 const USUAL_REFRESH: i64 = 16_666_667;
-
-/// The clock of `VK_GOOGLE_display_timing`.
-fn monotonic_nanoseconds() -> i64 {
-    #[cfg(unix)]
-    {
-        let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
-        // SAFETY: there is room for the answer.
-        unsafe { libc::clock_gettime(libc::CLOCK_MONOTONIC, &mut time) };
-        std::time::Duration::new(time.tv_sec as u64, time.tv_nsec as u32).as_nanos() as i64
-    }
-    #[cfg(not(unix))]
-    {
-        static START: std::sync::LazyLock<std::time::Instant> =
-            std::sync::LazyLock::new(std::time::Instant::now);
-        START.elapsed().as_nanos() as i64 + 1
-    }
-}
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Moment {
@@ -40,7 +24,7 @@ pub enum Moment {
 
 impl Moment {
     pub(crate) fn now() -> Self {
-        Self::At(monotonic_nanoseconds())
+        Self::At(clock::now())
     }
 
     fn give_up(&mut self) {
@@ -78,11 +62,13 @@ pub struct CompositorTiming {
     pub interval: i64,
     /// From the start of a frame's copy to its display, on average.
     pub latency: i64,
+    /// If not, these are guesses for a screen of 60 Hz.
+    pub is_measured: bool,
 }
 
 pub(crate) struct Timeline {
     frames: [FrameTimes; HISTORY],
-    refresh: i64,
+    refresh: Option<i64>,
     last_refresh: i64,
     latency: i64,
 }
@@ -91,7 +77,7 @@ impl Timeline {
     pub fn new() -> Self {
         Self {
             frames: [FrameTimes::default(); HISTORY],
-            refresh: USUAL_REFRESH,
+            refresh: None,
             last_refresh: 0,
             latency: USUAL_REFRESH,
         }
@@ -124,26 +110,33 @@ impl Timeline {
         self.frames.iter().any(|frame| frame.id != 0 && frame.displayed == Moment::Pending)
     }
 
-    /// Takes in what the display has reported. Frames before a reported one were dropped.
-    pub fn report(&mut self, reports: &[vk::PastPresentationTimingGOOGLE]) {
-        for report in reports {
-            let Some(frame) =
-                self.frames.iter_mut().find(|frame| frame.id != 0 && frame.id as u32 == report.present_id)
-            else {
-                continue;
-            };
-            let id = frame.id;
-            let time = report.actual_present_time as i64;
-            frame.displayed = Moment::At(time);
-            self.last_refresh = time;
-            if let Moment::At(start) = frame.copy_started {
-                self.latency += ((time - start).max(1) - self.latency) / LATENCY_SMOOTHING;
-            }
-            for frame in self.frames.iter_mut().filter(|frame| frame.id < id) {
-                frame.displayed.give_up();
-            }
+    /// Takes in what the window system has said of one frame.
+    pub fn report(&mut self, report: FrameReport) {
+        self.refresh = report.refresh.or(self.refresh);
+        let Some(frame) = self.frame(report.id).filter(|frame| frame.displayed == Moment::Pending) else {
+            return;
+        };
+        frame.displayed = report.shown_at.map_or(Moment::Never, Moment::At);
+        let copy_started = frame.copy_started;
+        let Some(time) = report.shown_at else { return };
+        self.last_refresh = self.last_refresh.max(time);
+        if let Moment::At(start) = copy_started {
+            self.latency += (time.saturating_sub(start).max(1) - self.latency) / LATENCY_SMOOTHING;
         }
-        let now = monotonic_nanoseconds();
+    }
+
+    /// For `VK_GOOGLE_display_timing`, whose IDs have 32 bits, and which says nothing of the frames that it drops.
+    pub fn report_in_order(&mut self, short_id: u32, time: i64) {
+        let mut ids = self.frames.iter().map(|frame| frame.id);
+        let Some(id) = ids.find(|&id| id != 0 && id as u32 == short_id) else { return };
+        self.report(FrameReport { id, shown_at: Some(time), refresh: None });
+        for frame in self.frames.iter_mut().filter(|frame| frame.id < id) {
+            frame.displayed.give_up();
+        }
+    }
+
+    pub fn give_up_on_old_frames(&mut self) {
+        let now = clock::now();
         for frame in &mut self.frames {
             if let (Moment::At(released), Moment::At(requested)) = (frame.released, frame.requested)
                 && now.saturating_sub(released.max(requested)) > REPORT_PATIENCE
@@ -154,12 +147,13 @@ impl Timeline {
     }
 
     pub fn set_refresh(&mut self, refresh: i64) {
-        self.refresh = refresh;
+        self.refresh = Some(refresh);
     }
 
     pub fn compositor(&self) -> CompositorTiming {
-        let now = monotonic_nanoseconds();
-        let deadline = now + self.refresh - (now - self.last_refresh).rem_euclid(self.refresh);
-        CompositorTiming { deadline, interval: self.refresh, latency: self.latency }
+        let now = clock::now();
+        let interval = self.refresh.unwrap_or(USUAL_REFRESH);
+        let deadline = now + interval - now.saturating_sub(self.last_refresh).rem_euclid(interval);
+        CompositorTiming { deadline, interval, latency: self.latency, is_measured: self.refresh.is_some() }
     }
 }

@@ -8,7 +8,7 @@ use super::timing::{Fate, Timeline};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::exit::{self, Work};
 use crate::base::process::VulkanScope;
-use config_gen::{Damage, PresentModes, SurfaceFormat};
+use config_gen::{Damage, Presentation};
 use parking_lot::Mutex;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
@@ -30,8 +30,7 @@ const SETTLE_AFTER: Duration = Duration::from_millis(50);
 /// What the real surface turned out to offer.
 #[derive(Clone, Copy)]
 pub struct Opened {
-    pub format: SurfaceFormat,
-    pub modes: PresentModes,
+    pub presentation: Presentation,
     pub(super) way: Way,
 }
 
@@ -55,6 +54,8 @@ pub(super) struct Worker {
     pub submitted: AtomicU64,
     /// That of the last one that is known to have reached the window system.
     settled: AtomicU64,
+    /// The newest swap that is done with.
+    pub last_swap: AtomicU64,
     /// A failure that the app has not been told of, or one that lasts.
     pub failure: Mutex<Option<Error>>,
     /// A frame did not arrive, so the next one's damage is not all that the window lacks.
@@ -86,6 +87,7 @@ impl Worker {
             opened: OnceLock::new(),
             submitted: AtomicU64::new(0),
             settled: AtomicU64::new(0),
+            last_swap: AtomicU64::new(0),
             failure: Mutex::new(None),
             dropped: AtomicBool::new(false),
             went_with_device: AtomicBool::new(false),
@@ -185,6 +187,7 @@ impl Worker {
     }
 
     pub fn finish(&self, frame: &Frame, fate: Fate) {
+        self.last_swap.fetch_max(frame.options.swap, Ordering::Relaxed);
         if fate == Fate::Dropped {
             self.dropped.store(true, Ordering::Relaxed);
         }

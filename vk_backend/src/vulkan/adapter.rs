@@ -3,7 +3,7 @@
 use super::instance::{Instance, lists};
 use crate::base::error::{FromCall, Result};
 use ash::{khr, vk};
-use config_gen::{DeviceIdentity, PciIds};
+use config_gen::{DeviceIdentity, FrameClock, PciIds};
 use std::ffi::CStr;
 
 #[derive(Clone)]
@@ -14,6 +14,7 @@ pub struct Adapter {
     pub(crate) identity: DeviceIdentity,
     pub(crate) families: Vec<vk::QueueFamilyProperties>,
     pub(crate) protected_memory: bool,
+    waits_for_presents: bool,
     /// The major version of Mesa, if that is the driver.
     pub(crate) mesa: Option<u32>,
     /// No other driver has a device, so each extension of the instance is this driver's own.
@@ -40,6 +41,8 @@ impl Adapter {
         let mut ids = vk::PhysicalDeviceIDProperties::default();
         let mut driver = vk::PhysicalDeviceDriverProperties::default();
         let mut protected = vk::PhysicalDeviceProtectedMemoryFeatures::default();
+        let mut present_id = vk::PhysicalDevicePresentIdFeaturesKHR::default();
+        let mut present_wait = vk::PhysicalDevicePresentWaitFeaturesKHR::default();
         // SAFETY: the device is the instance's own, and each structure is chained only if it knows it.
         let (properties, extensions, families) = unsafe {
             let properties = vulkan.get_physical_device_properties(raw);
@@ -52,10 +55,11 @@ impl Adapter {
                     chain = chain.push_next(&mut driver);
                 }
                 vulkan.get_physical_device_properties2(raw, &mut chain);
-                vulkan.get_physical_device_features2(
-                    raw,
-                    &mut vk::PhysicalDeviceFeatures2::default().push_next(&mut protected),
-                );
+                let mut chain = vk::PhysicalDeviceFeatures2::default().push_next(&mut protected);
+                if lists(&extensions, khr::present_id::NAME) && lists(&extensions, khr::present_wait::NAME) {
+                    chain = chain.push_next(&mut present_id).push_next(&mut present_wait);
+                }
+                vulkan.get_physical_device_features2(raw, &mut chain);
             }
             (properties, extensions, vulkan.get_physical_device_queue_family_properties(raw))
         };
@@ -67,6 +71,7 @@ impl Adapter {
             identity: DeviceIdentity { device_uuid: ids.device_uuid, driver_uuid: ids.driver_uuid },
             families,
             protected_memory: protected.protected_memory != 0,
+            waits_for_presents: present_id.present_id != 0 && present_wait.present_wait != 0,
             mesa: driver_info
                 .strip_prefix("Mesa ")
                 .and_then(|version| version.split('.').next()?.parse().ok()),
@@ -85,6 +90,14 @@ impl Adapter {
         // SAFETY: the device is the instance's own.
         let layers = unsafe { instance.raw.enumerate_device_layer_properties(self.raw) }.unwrap_or_default();
         layers.iter().any(|layer| !CHOOSERS.contains(&layer.layer_name_as_c_str().unwrap_or_default()))
+    }
+
+    pub(crate) fn frame_clock(&self) -> Option<FrameClock> {
+        if self.has(ash::google::display_timing::NAME) {
+            Some(FrameClock::DisplayTiming)
+        } else {
+            self.waits_for_presents.then_some(FrameClock::PresentWait)
+        }
     }
 
     pub(crate) fn pci_ids(&self) -> PciIds {

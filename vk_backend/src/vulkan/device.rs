@@ -8,7 +8,7 @@ use crate::base::exit;
 use crate::base::process::VulkanScope;
 use ash::android::external_memory_android_hardware_buffer as hardware_buffer;
 use ash::{ext, google, khr, vk};
-use config_gen::{Capabilities, Protection};
+use config_gen::{Capabilities, FrameClock, Protection};
 use parking_lot::Mutex;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -26,6 +26,7 @@ pub(crate) struct Device {
     pub swapchain: khr::swapchain::Device,
     pub hdr_metadata: Option<ext::hdr_metadata::Device>,
     pub display_timing: Option<google::display_timing::Device>,
+    pub present_wait: Option<khr::present_wait::Device>,
     #[cfg(unix)]
     pub memory_fd: Option<khr::external_memory_fd::Device>,
     pub hardware_buffer: Option<hardware_buffer::Device>,
@@ -58,6 +59,8 @@ impl Device {
         let incremental_present = adapter.has(khr::incremental_present::NAME);
         let exports_buffers = capabilities.exports_memory && capabilities.hardware_buffers;
         let exports_files = capabilities.exports_memory && !capabilities.hardware_buffers;
+        let display_timing = capabilities.frame_clock == Some(FrameClock::DisplayTiming);
+        let present_wait = capabilities.frame_clock == Some(FrameClock::PresentWait);
         let extensions = [
             (khr::swapchain::NAME, true),
             (khr::incremental_present::NAME, incremental_present),
@@ -66,7 +69,9 @@ impl Device {
             (hardware_buffer::NAME, exports_buffers),
             (ext::queue_family_foreign::NAME, exports_buffers),
             (ext::hdr_metadata::NAME, capabilities.hdr_metadata),
-            (google::display_timing::NAME, capabilities.display_timing),
+            (google::display_timing::NAME, display_timing),
+            (khr::present_id::NAME, present_wait),
+            (khr::present_wait::NAME, present_wait),
         ];
         let names: Vec<_> = extensions.iter().filter(|(_, on)| *on).map(|(name, _)| name.as_ptr()).collect();
 
@@ -89,6 +94,11 @@ impl Device {
             vk::DeviceCreateInfo::default().queue_create_infos(&queue_infos).enabled_extension_names(&names);
         if protection.is_on() {
             info = info.push_next(&mut protected);
+        }
+        let mut ids = vk::PhysicalDevicePresentIdFeaturesKHR::default().present_id(true);
+        let mut waits = vk::PhysicalDevicePresentWaitFeaturesKHR::default().present_wait(true);
+        if present_wait {
+            info = info.push_next(&mut ids).push_next(&mut waits);
         }
 
         let vulkan = &instance.raw;
@@ -115,9 +125,8 @@ impl Device {
             queues,
             swapchain: khr::swapchain::Device::new(vulkan, &raw),
             hdr_metadata: capabilities.hdr_metadata.then(|| ext::hdr_metadata::Device::new(vulkan, &raw)),
-            display_timing: capabilities
-                .display_timing
-                .then(|| google::display_timing::Device::new(vulkan, &raw)),
+            display_timing: display_timing.then(|| google::display_timing::Device::new(vulkan, &raw)),
+            present_wait: present_wait.then(|| khr::present_wait::Device::new(vulkan, &raw)),
             #[cfg(unix)]
             memory_fd: exports_files.then(|| khr::external_memory_fd::Device::new(vulkan, &raw)),
             hardware_buffer: exports_buffers.then(|| hardware_buffer::Device::new(vulkan, &raw)),

@@ -1,7 +1,7 @@
 //! The two transports that get a frame from the host's buffer into a slot of the presenter.
 
 use crate::base::error::{Error, Result, error};
-use config_gen::{Damage, PixelFormat, Transport};
+use config_gen::{Conversion, Damage, PixelFormat, Presentation, Transport};
 use gl_host::readback::{self, Layout};
 use gl_host::{ExportedMemory, Framebuffer, Role, SharedTargets};
 use khronos::egl;
@@ -12,7 +12,8 @@ pub struct Capture {
     /// What each transport needs. It is made for the first frame that goes that way.
     layout: Option<Layout>,
     targets: Option<SharedTargets>,
-    swapchain_pixels: PixelFormat,
+    /// What readback asks for: the swapchain's own pixels, unless they are converted on the way there.
+    wanted_pixels: PixelFormat,
     options: WindowOptions,
     /// How often the shared targets have been lost. Each time takes new slots.
     generation: u32,
@@ -51,7 +52,7 @@ impl Capture {
     pub fn new(
         mut transport: Transport,
         presenter: &Presenter,
-        swapchain_pixels: PixelFormat,
+        presentation: Presentation,
         options: WindowOptions,
     ) -> Result<Self> {
         if transport == Transport::Shared && !presenter.can_export(SharedTargets::format(options.channels))? {
@@ -62,7 +63,11 @@ impl Capture {
             log::info!("this window's frames will be read back, because {why}");
             transport = Transport::Readback;
         }
-        Ok(Self { transport, layout: None, targets: None, swapchain_pixels, options, generation: 0 })
+        let wanted_pixels = match presentation.conversion {
+            Conversion::None => presentation.format.pixels,
+            Conversion::Exact | Conversion::ToneMap => SharedTargets::format(options.channels),
+        };
+        Ok(Self { transport, layout: None, targets: None, wanted_pixels, options, generation: 0 })
     }
 
     pub fn present(
@@ -122,10 +127,8 @@ impl Capture {
         options: FrameOptions,
         care: Care,
     ) -> std::result::Result<(), Failure> {
-        if self.transport == Transport::Readback
-            || presenter.puts_frames() && !self.options.protection.is_on()
-        {
-            let sent = read_back(buffer, &mut self.layout, self.swapchain_pixels, presenter, damage, options);
+        if self.transport == Transport::Readback || presenter.puts_frames() {
+            let sent = read_back(buffer, &mut self.layout, self.wanted_pixels, presenter, damage, options);
             return sent.map_err(Failure::Other);
         }
         let format = SlotFormat {
@@ -136,7 +139,7 @@ impl Capture {
             generation: self.generation,
         };
         let other = |error: vk_backend::Error| Failure::Other(error.into());
-        let Some(turn) = presenter.take_turn(damage).map_err(other)? else { return Ok(()) };
+        let Some(turn) = presenter.take_turn(damage, options.pacing).map_err(other)? else { return Ok(()) };
         let mut lease = turn.lease(format).map_err(Failure::while_sharing)?;
         share(buffer, &mut self.targets, &mut lease)?;
         lease.present(options).map_err(other)?;
@@ -170,7 +173,7 @@ fn read_back(
         bottom_up: layout.bottom_up,
         generation: 0,
     };
-    let Some(turn) = presenter.take_turn(damage)? else { return Ok(()) };
+    let Some(turn) = presenter.take_turn(damage, options.pacing)? else { return Ok(()) };
     let mut lease = turn.lease(format)?;
     let (_, slot, stale) = lease.slot();
     if !stale.is_empty() {

@@ -12,7 +12,7 @@ use crate::base::error::{Error, Result, error};
 use crate::base::settings::settings;
 use crate::objects::session::Session;
 use config_gen::settings::AlphaSetting;
-use config_gen::{Config, Platform, Size, Transport};
+use config_gen::{Config, Platform, PresentModes, Size, Transport};
 use khronos::{ContextHandle, Handle, NativePixmap, NativeWindow, egl};
 use std::sync::Arc;
 use vk_backend::platform::WindowRequest;
@@ -87,24 +87,26 @@ pub unsafe fn window(
     let window_options = WindowOptions {
         channels: surface.channels,
         space: options.color_space.surface_space,
+        fallback: settings().hdr_fallback,
         alpha: if options.opaque { AlphaSetting::Opaque } else { settings().alpha },
         present_mode: settings().present_mode,
         protection: options.protection,
     };
     let presenter = Presenter::new(backend, native.clone(), window_options, size)?;
-    let format = match presenter.opened() {
-        Some(opened) => opened.format,
-        None => config.window_format(options.color_space).ok_or_else(no_windows)?,
+    let presentation = match presenter.opened() {
+        Some(opened) => opened.presentation,
+        None => config.presentation(options.color_space).ok_or_else(no_windows)?,
     };
     let transport = if options.protection.is_on() { Transport::Shared } else { session.offer.transport };
     let window = WindowLink {
-        capture: Capture::new(transport, &presenter, format.pixels, window_options)?,
+        capture: Capture::new(transport, &presenter, presentation, window_options)?,
         presenter,
         native,
         max_size,
         newest_context: ContextHandle::NONE,
         interval: place.interval,
         requested_buffer: options.render_buffer,
+        request_is_hint: !backend.capabilities.present_modes.intersects(PresentModes::SHARED),
         auto_refresh: false,
         collects_times: false,
         _in_use: place.in_use,

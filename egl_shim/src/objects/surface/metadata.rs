@@ -2,11 +2,9 @@
 
 use crate::base::attribute_list::unknown;
 use crate::base::error::{Result, error};
-use config_gen::Offer;
+use config_gen::{HdrMetadata, Offer, StatedMetadata, SurfaceSpace};
 use khronos::egl;
-use vk_backend::HdrMetadata;
 
-/// In the order of `VkHdrMetadataEXT`.
 const ATTRIBUTES: [i32; 12] = [
     egl::SMPTE2086_DISPLAY_PRIMARY_RX_EXT,
     egl::SMPTE2086_DISPLAY_PRIMARY_RY_EXT,
@@ -25,8 +23,13 @@ const ATTRIBUTES: [i32; 12] = [
 /// So many of the first attributes are chromaticities, which end at 1.
 const CHROMATICITIES: usize = 8;
 
-/// What the app has set for each attribute.
-pub struct Metadata([i32; ATTRIBUTES.len()]);
+pub struct Metadata {
+    /// What the app has set for each attribute, which is what a query gives.
+    values: [i32; ATTRIBUTES.len()],
+    /// What that comes to. It is worked out for the next frame, since the app sets one attribute at a time.
+    completed: Option<HdrMetadata>,
+    has_warned: bool,
+}
 
 fn position(offer: &Offer, name: i32) -> Result<usize> {
     match ATTRIBUTES.iter().position(|&listed| listed == name) {
@@ -36,10 +39,11 @@ fn position(offer: &Offer, name: i32) -> Result<usize> {
 }
 
 impl Metadata {
-    pub const UNSET: Self = Self([egl::DONT_CARE; ATTRIBUTES.len()]);
+    pub const UNSET: Self =
+        Self { values: [egl::DONT_CARE; ATTRIBUTES.len()], completed: None, has_warned: false };
 
     pub fn get(&self, offer: &Offer, name: i32) -> Result<i32> {
-        Ok(self.0[position(offer, name)?])
+        Ok(self.values[position(offer, name)?])
     }
 
     pub fn set(&mut self, offer: &Offer, name: i32, value: i32) -> Result<()> {
@@ -48,16 +52,32 @@ impl Metadata {
         if !(egl::DONT_CARE..=most).contains(&value) {
             return Err(error!(egl::BAD_PARAMETER, "{value} is out of range for attribute {name:#x}"));
         }
-        self.0[index] = value;
+        self.values[index] = value;
+        self.completed = None;
         Ok(())
     }
 
     /// None while nothing is set.
-    pub fn for_vulkan(&self) -> Option<HdrMetadata> {
-        if self.0 == Self::UNSET.0 {
-            return None;
+    pub fn for_frame(&mut self, space: SurfaceSpace) -> Option<HdrMetadata> {
+        if self.completed.is_none() && self.values != Self::UNSET.values {
+            let (metadata, mends) = self.stated().completed(space.light());
+            if !mends.is_empty() && !self.has_warned {
+                self.has_warned = true;
+                log::warn!("a window's HDR metadata cannot be used as it is: {}", mends.join("; "));
+            }
+            self.completed = Some(metadata);
         }
-        let unscaled = |value: i32| (f64::from(value.max(0)) / f64::from(egl::METADATA_SCALING_EXT)) as f32;
-        Some(self.0.map(unscaled))
+        self.completed
+    }
+
+    fn stated(&self) -> StatedMetadata {
+        let unscaled = |value: i32| {
+            (value != egl::DONT_CARE)
+                .then(|| (f64::from(value) / f64::from(egl::METADATA_SCALING_EXT)) as f32)
+        };
+        let [rx, ry, gx, gy, bx, by, wx, wy, max_luminance, min_luminance, max_cll, max_fall] =
+            self.values.map(unscaled);
+        let chromaticities = [[rx, ry], [gx, gy], [bx, by], [wx, wy]];
+        StatedMetadata { chromaticities, max_luminance, min_luminance, max_cll, max_fall }
     }
 }

@@ -160,7 +160,7 @@ fn listed_color_space(offer: &Offer, token: i32) -> Result<ColorSpace> {
 fn check_color_space(offer: &Offer, config: &Config, kind: Kind, space: ColorSpace) -> Result<()> {
     let channels = config.attributes.channels();
     let name = space.name();
-    if kind == Kind::Window && config.window_format(space).is_none() {
+    if kind == Kind::Window && config.presentation(space).is_none() {
         let pairs = offer.presentable_pairs();
         return Err(error!(egl::BAD_MATCH, "{channels} cannot be presented in {name}; these can: {pairs}"));
     }
@@ -175,7 +175,7 @@ fn default_color_space(session: &Session, config: &Config, kind: Kind) -> ColorS
     if kind == Kind::Window
         && let Some(space) = settings().color_space
     {
-        if config.window_format(space).is_some() {
+        if config.presentation(space).is_some() {
             return space;
         }
         let name = space.name();

@@ -4,7 +4,7 @@ use super::capture::{Capture, Care};
 use super::frame::RenderBuffer;
 use super::in_use::InUse;
 use crate::base::error::Result;
-use config_gen::{Config, PresentModes, Size};
+use config_gen::{Config, Size};
 use khronos::{ContextHandle, egl};
 use std::sync::Arc;
 use vk_backend::platform::Window;
@@ -20,6 +20,9 @@ pub struct WindowLink {
     pub interval: i32,
     /// The value of `EGL_RENDER_BUFFER`, which takes effect at the next swap.
     pub requested_buffer: RenderBuffer,
+    /// That value came at creation, and there is no shared present mode. On Mesa's EGL such a program has a back
+    /// buffer, and it would lose its vertical sync here.
+    pub request_is_hint: bool,
     pub auto_refresh: bool,
     pub collects_times: bool,
     /// A headless window has no handle, and any number of them can exist.
@@ -27,15 +30,9 @@ pub struct WindowLink {
 }
 
 impl WindowLink {
-    pub fn has_front_buffer(&self, config: &Config) -> bool {
-        config.supports(egl::MUTABLE_RENDER_BUFFER_BIT_KHR)
-            && self.presenter.opened().is_none_or(|opened| opened.modes.intersects(PresentModes::SHARED))
-    }
-
-    /// Where there is no front buffer to draw to, the request for one is only a hint.
     pub fn granted_buffer(&self, config: &Config) -> RenderBuffer {
-        if self.requested_buffer == RenderBuffer::Front && self.has_front_buffer(config) {
-            RenderBuffer::Front
+        if config.supports(egl::MUTABLE_RENDER_BUFFER_BIT_KHR) && !self.request_is_hint {
+            self.requested_buffer
         } else {
             RenderBuffer::Back
         }

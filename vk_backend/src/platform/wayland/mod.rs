@@ -2,9 +2,13 @@
 
 mod app_surface;
 mod display;
-mod gpu;
+mod feedback;
 mod hidden_surface;
+mod proxy;
+mod queue;
+mod survey;
 mod system;
+mod weston;
 mod window;
 
 pub use display::is_wayland_display;

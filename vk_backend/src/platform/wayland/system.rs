@@ -1,8 +1,9 @@
 //! A Wayland compositor, as a window system.
 
 use super::display::Display;
-use super::gpu::compositors_gpu;
+use super::feedback::Feedback;
 use super::hidden_surface::HiddenSurface;
+use super::survey::Survey;
 use super::window::{WaylandWindow, create_surface};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::platform::system::{Probe, WindowRequest, WindowSystem};
@@ -10,13 +11,14 @@ use crate::platform::window::Window;
 use crate::vulkan::adapter::Adapter;
 use crate::vulkan::instance::Instance;
 use ash::khr;
-use config_gen::{Gpu, ServerGpu};
+use config_gen::{FrameClock, Gpu, ServerGpu};
 use khronos::NativeDisplay;
 use std::ffi::CStr;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 pub struct Wayland {
     display: Arc<Display>,
+    survey: OnceLock<Arc<Survey>>,
 }
 
 impl Wayland {
@@ -27,7 +29,11 @@ impl Wayland {
     pub unsafe fn connect(native: NativeDisplay) -> std::result::Result<Self, String> {
         // SAFETY: the caller's promise is passed on.
         let display = unsafe { Display::new(native) }?;
-        Ok(Self { display: Arc::new(display) })
+        Ok(Self { display: Arc::new(display), survey: OnceLock::new() })
+    }
+
+    fn survey(&self) -> &Arc<Survey> {
+        self.survey.get_or_init(|| Arc::new(Survey::of(&self.display)))
     }
 }
 
@@ -41,7 +47,13 @@ impl WindowSystem for Wayland {
     }
 
     fn gpu(&self, of_node: fn(u32, u32) -> Gpu) -> ServerGpu {
-        compositors_gpu(&self.display, of_node)
+        self.survey().gpu(of_node)
+    }
+
+    /// Waiting for a present would hold up the app's own thread here.
+    fn frame_clock(&self, drivers: Option<FrameClock>) -> Option<FrameClock> {
+        let compositors = Feedback::is_offered(self.survey()).then_some(FrameClock::Compositor);
+        drivers.filter(|&clock| clock != FrameClock::PresentWait).or(compositors)
     }
 
     fn probe(&self, instance: &Arc<Instance>, adapter: &Adapter) -> Result<Probe> {
@@ -55,6 +67,6 @@ impl WindowSystem for Wayland {
 
     unsafe fn window(&self, _: &Instance, _: &Adapter, request: WindowRequest) -> Result<Arc<dyn Window>> {
         // SAFETY: the caller's promise is passed on.
-        Ok(unsafe { WaylandWindow::new(&self.display, request) }?)
+        Ok(unsafe { WaylandWindow::new(&self.display, self.survey(), request) }?)
     }
 }

@@ -2,11 +2,12 @@
 
 use super::app_surface::AppSurface;
 use super::display::{Display, is_wayland_surface};
+use super::survey::Survey;
 use crate::base::error::{Error, ErrorKind, FromCall, Result};
 use crate::base::memory::peek;
 use crate::choice::{Pacer, Tearing};
 use crate::platform::system::WindowRequest;
-use crate::platform::window::{Hold, LastFrame, Window};
+use crate::platform::window::{FrameReport, Hold, LastFrame, Window};
 use crate::vulkan::instance::Instance;
 use ash::{khr, vk};
 use config_gen::Size;
@@ -71,7 +72,11 @@ pub(super) struct WaylandWindow {
 impl WaylandWindow {
     /// # Safety
     /// The request must name a `wl_egl_window` of this display, or no readable memory at all.
-    pub unsafe fn new(display: &Arc<Display>, request: WindowRequest) -> Result<Arc<Self>> {
+    pub unsafe fn new(
+        display: &Arc<Display>,
+        survey: &Arc<Survey>,
+        request: WindowRequest,
+    ) -> Result<Arc<Self>> {
         let bad =
             || Error::new(ErrorKind::BadWindow, format!("{:#x} is not a wl_egl_window", request.native));
         // SAFETY: any bytes make integers and pointers, and none is followed unchecked.
@@ -83,7 +88,7 @@ impl WaylandWindow {
             return Err(Error::new(ErrorKind::WindowInUse, "this wl_egl_window already has an EGL surface"));
         }
         // SAFETY: the app keeps the wl_surface for as long as its wl_egl_window, and we stop when that goes.
-        let surface = unsafe { AppSurface::new(display, found.surface as _) }.ok_or_else(bad)?;
+        let surface = unsafe { AppSurface::new(display, survey, found.surface as _) }.ok_or_else(bad)?;
         let window = Arc::new(Self {
             state: Mutex::new(Some(State {
                 native: request.native,
@@ -178,6 +183,18 @@ impl Window for WaylandWindow {
             state.offset = [0; 2];
         }
         last_frame
+    }
+
+    fn before_new_colours(&self) {
+        self.surface.lock().keep_painted();
+    }
+
+    fn request_report(&self, id: u64) {
+        self.surface.lock().request_report(id);
+    }
+
+    fn take_reports(&self, take: &mut dyn FnMut(FrameReport)) {
+        self.surface.lock().take_reports(take);
     }
 
     fn after_present(&self, shown: Option<Size>) {

@@ -11,6 +11,7 @@ mod lookout;
 mod peer;
 mod pixmap;
 mod private;
+mod refresh;
 mod requests;
 mod screen;
 mod server;

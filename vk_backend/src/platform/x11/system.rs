@@ -5,6 +5,7 @@ use super::hidden_window::HiddenWindow;
 use super::link::{Client, Link};
 use super::peer::Peer;
 use super::pixmap::{X11Pixmap, no_pixmap};
+use super::refresh;
 use super::requests::geometry_of;
 use super::screen::{Screen, USUAL_PIXELS, Visual};
 use super::server::Server;
@@ -15,7 +16,7 @@ use crate::platform::window::{Pixmap, Swapchains, Window};
 use crate::vulkan::adapter::Adapter;
 use crate::vulkan::instance::Instance;
 use ash::khr;
-use config_gen::{Gpu, ServerGpu, SurfaceFormat, SurfaceSpace, Visuals};
+use config_gen::{Gpu, RefreshCounter, ServerGpu, SurfaceFormat, SurfaceSpace, Visuals};
 use khronos::{NativeDisplay, NativePixmap};
 use std::ffi::CStr;
 use std::os::fd::AsRawFd;
@@ -127,6 +128,10 @@ impl WindowSystem for X11 {
 
     fn visuals(&self) -> Option<Visuals> {
         Some(self.screen.visuals())
+    }
+
+    fn refresh_counter(&self) -> RefreshCounter {
+        refresh::counter_of(&self.server.link, self.screen.root)
     }
 
     unsafe fn window(

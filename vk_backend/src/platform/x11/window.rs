@@ -2,18 +2,19 @@
 
 use super::image::Image;
 use super::link::{Link, has_extension, x_id};
+use super::refresh;
 use super::requests::geometry_of;
 use super::screen::{Visual, find_visual};
 use super::server::Server;
 use crate::base::error::{Error, ErrorKind, FromCall, Result};
 use crate::choice::{Blending, Tearing};
-use crate::platform::window::{Reach, Swapchains, Window};
+use crate::platform::window::{Reach, Refresh, Swapchains, Window};
 use crate::vulkan::instance::Instance;
 use ash::{khr, vk};
 use config_gen::{PixelFormat, Size};
 use khronos::{Handle, NativeDisplay, NativeWindow};
 use std::ffi::c_void;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 use x11rb::connection::Connection;
 use x11rb::protocol::xproto::{self, ConnectionExt, WindowClass};
 
@@ -26,6 +27,8 @@ pub(super) struct X11Window {
     swapchains: Swapchains,
     has_dri3: bool,
     is_xwayland: bool,
+    /// The X ID under which refreshes are asked for.
+    selection: OnceLock<Option<u32>>,
 }
 
 /// `connection` is an `xcb_connection_t`.
@@ -62,6 +65,7 @@ impl X11Window {
             swapchains: swapchains_of(visual),
             has_dri3: has_extension(&connection, "DRI3"),
             is_xwayland: has_extension(&connection, "XWAYLAND"),
+            selection: OnceLock::new(),
         })
     }
 
@@ -125,6 +129,16 @@ impl Window for X11Window {
     /// With DRI3, Mesa shares its images with the server, which may keep one.
     fn copies_frames(&self) -> bool {
         !self.has_dri3
+    }
+
+    fn last_refresh(&self) -> Option<Refresh> {
+        let link = &self.server.link;
+        let selection = (*self.selection.get_or_init(|| link.connection()?.generate_id().ok()))?;
+        refresh::last_refresh(link, self.id, selection)
+    }
+
+    fn refresh_rate(&self) -> Option<(i32, i32)> {
+        refresh::refresh_rate(&self.server.link, self.id)
     }
 
     /// Errors of the driver's requests pile up as events on a connection that no one else reads.

@@ -1,0 +1,122 @@
+//! Makes whole, consistent HDR metadata out of whatever an app has set.
+//!
+//! Drivers hand it on as it is, zeros too. A Wayland compositor ends the connection unless
+//! minimum < MaxFALL <= MaxCLL <= maximum, and the surface is lost unless white lies between the primaries.
+
+use crate::facts::light::{Chromaticities, Light, MOST_NITS};
+
+/// The black of BT.2100's reference display, in nits.
+const USUAL_BLACK: f32 = 0.005;
+
+/// The most that SMPTE ST 2086 allows. Weston takes the minimum for black, so a higher one would blot out the picture.
+const BRIGHTEST_BLACK: f32 = 5.0;
+
+/// Luminances other than black travel as whole nits, and black in steps of 0.0001.
+const LEAST_NITS: f32 = 1.0;
+const BLACK_MARGIN: f32 = 0.001;
+
+/// In CIE 1931 xy, where sRGB covers 0.112. KWin sets aside a smaller gamut.
+const LEAST_GAMUT_AREA: f32 = 0.02;
+
+/// White and each side of the gamut make a triangle of at least this area, so no rounding puts it outside.
+const WHITE_MARGIN: f32 = 0.0005;
+
+/// What an app has set. Luminances are in nits.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct StatedMetadata {
+    pub chromaticities: [[Option<f32>; 2]; 4],
+    pub max_luminance: Option<f32>,
+    pub min_luminance: Option<f32>,
+    pub max_cll: Option<f32>,
+    pub max_fall: Option<f32>,
+}
+
+/// The values of SMPTE ST 2086 and CTA-861.3.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct HdrMetadata {
+    pub chromaticities: Chromaticities,
+    pub max_luminance: f32,
+    pub min_luminance: f32,
+    pub max_cll: f32,
+    pub max_fall: f32,
+    /// MaxCLL comes from a luminance of the app's, and not from the colour space.
+    pub is_peak_stated: bool,
+}
+
+impl StatedMetadata {
+    /// Also gives a phrase for each value that had to be mended or dropped.
+    pub fn completed(&self, light: Light) -> (HdrMetadata, Vec<String>) {
+        let mut mends = Vec::new();
+        let chromaticities = self.chromaticities(light, &mut mends);
+        let stated_max = level(self.max_luminance, "the maximum luminance", &mut mends);
+        let stated_cll = level(self.max_cll, "MaxCLL", &mut mends);
+        let stated_fall = level(self.max_fall, "MaxFALL", &mut mends);
+
+        // What the app says of its content wins over what it says of a display.
+        let peak = stated_cll.or(stated_max);
+        let max_cll = stated_cll.unwrap_or(peak.unwrap_or(light.peak).max(stated_fall.unwrap_or(0.0)));
+        let max_luminance = stated_max.unwrap_or(max_cll).max(max_cll);
+        if stated_max.is_some_and(|stated| stated < max_luminance) {
+            mends.push(format!("the maximum luminance is raised to the content's {max_luminance} nits"));
+        }
+        let max_fall = stated_fall.unwrap_or(max_cll).min(max_cll);
+        if stated_fall.is_some_and(|stated| stated > max_fall) {
+            mends.push(format!("MaxFALL is lowered to MaxCLL, {max_cll} nits"));
+        }
+        let mut min_luminance = self.min_luminance.unwrap_or(USUAL_BLACK);
+        if min_luminance > BRIGHTEST_BLACK.min(max_fall - BLACK_MARGIN) {
+            mends.push(format!("the minimum luminance is dropped, as {min_luminance} nits is too bright"));
+            min_luminance = USUAL_BLACK;
+        }
+        let is_peak_stated = peak.is_some();
+        (
+            HdrMetadata { chromaticities, max_luminance, min_luminance, max_cll, max_fall, is_peak_stated },
+            mends,
+        )
+    }
+
+    fn chromaticities(&self, light: Light, mends: &mut Vec<String>) -> Chromaticities {
+        let usual = light.gamut.chromaticities();
+        let mut points = usual;
+        for (point, stated) in points.iter_mut().zip(self.chromaticities) {
+            // Video streams say "unknown" with two zeros.
+            if stated != [Some(0.0); 2] {
+                *point = [stated[0].unwrap_or(point[0]), stated[1].unwrap_or(point[1])];
+            }
+        }
+        if is_gamut(points) {
+            return points;
+        }
+        mends.push("the primaries and white point are dropped, as no display has them".into());
+        usual
+    }
+}
+
+/// A luminance in whole nits. Zero is unknown, as in CTA-861.3.
+fn level(stated: Option<f32>, name: &str, mends: &mut Vec<String>) -> Option<f32> {
+    let nits = stated.filter(|&nits| nits != 0.0)?;
+    if nits < LEAST_NITS {
+        mends.push(format!(
+            "{name} is dropped, as {nits} nits is too dark (is it times EGL_METADATA_SCALING_EXT?)"
+        ));
+        return None;
+    }
+    if nits > MOST_NITS {
+        mends.push(format!("{name} is lowered to {MOST_NITS} nits"));
+    }
+    Some(nits.min(MOST_NITS).round())
+}
+
+/// Negative if the corners go clockwise.
+fn area([ax, ay]: [f32; 2], [bx, by]: [f32; 2], [cx, cy]: [f32; 2]) -> f32 {
+    ((bx - ax) * (cy - ay) - (cx - ax) * (by - ay)) / 2.0
+}
+
+fn is_gamut(points: Chromaticities) -> bool {
+    let [red, green, blue, white] = points;
+    let whole = area(red, green, blue);
+    let parts = [area(white, green, blue), area(red, white, blue), area(red, green, white)];
+    whole.abs() >= LEAST_GAMUT_AREA
+        && parts.iter().all(|part| part * whole.signum() >= WHITE_MARGIN)
+        && points.iter().all(|&[_, y]| y > 0.0)
+}

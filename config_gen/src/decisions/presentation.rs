@@ -1,0 +1,54 @@
+//! In which of a surface's formats a buffer is presented, and how its colours get there.
+
+use crate::facts::color_space::SurfaceSpace;
+use crate::facts::format::{Channels, Conversion, PixelFormat, Presentation, SurfaceFormat};
+use crate::facts::light::Curve;
+use crate::facts::settings::HdrFallback;
+
+const RGB8: Channels = Channels { rgb: [8; 3], alpha: 0, float: false };
+const RGB10: Channels = Channels { rgb: [10; 3], alpha: 0, float: false };
+const RGB16F: Channels = Channels { rgb: [16; 3], alpha: 0, float: true };
+
+/// The most faithful way that there is.
+pub fn choose_presentation(
+    offered: &[SurfaceFormat],
+    channels: Channels,
+    space: SurfaceSpace,
+    fallback: HdrFallback,
+) -> Option<Presentation> {
+    if let Some(format) = unchanged(offered, channels, space) {
+        return Some(Presentation { format, conversion: Conversion::None });
+    }
+    PixelFormat::of_window(channels)?;
+    if let Some(format) = space.holders().iter().find_map(|&holder| precise_enough(offered, channels, holder))
+    {
+        return Some(Presentation { format, conversion: Conversion::Exact });
+    }
+    if fallback == HdrFallback::Off {
+        return None;
+    }
+    let srgb = SurfaceSpace::SrgbNonlinear;
+    let format = unchanged(offered, channels, srgb).or_else(|| holding(offered, RGB8, srgb))?;
+    Some(Presentation { format, conversion: Conversion::ToneMap })
+}
+
+fn holding(offered: &[SurfaceFormat], channels: Channels, space: SurfaceSpace) -> Option<SurfaceFormat> {
+    let fitting = offered.iter().filter(|format| format.space == space && format.pixels.holds(channels));
+    fitting.min_by_key(|format| format.encodes).copied()
+}
+
+fn unchanged(offered: &[SurfaceFormat], channels: Channels, space: SurfaceSpace) -> Option<SurfaceFormat> {
+    let exact = holding(offered, channels, space);
+    if exact.is_none() && PixelFormat::Rgb565.holds(channels) { holding(offered, RGB8, space) } else { exact }
+}
+
+/// Ten bits are too few for linear light, for a float buffer, and for more than two of alpha.
+fn precise_enough(
+    offered: &[SurfaceFormat],
+    channels: Channels,
+    space: SurfaceSpace,
+) -> Option<SurfaceFormat> {
+    let ten_bits_do = space.light().curve != Curve::Linear && !channels.float && channels.alpha <= 2;
+    let in_ten_bits = holding(offered, RGB10, space).filter(|_| ten_bits_do);
+    in_ten_bits.or_else(|| holding(offered, RGB16F, space))
+}

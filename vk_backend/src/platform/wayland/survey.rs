@@ -1,0 +1,105 @@
+//! Asks a compositor which globals it has and, through its dma-buf feedback, which GPU it runs on.
+
+use super::display::Display;
+use config_gen::{Gpu, ServerGpu};
+use wayland_client::protocol::wl_registry::{self, WlRegistry};
+use wayland_client::{Connection, Dispatch, Proxy, QueueHandle, delegate_noop};
+use wayland_protocols::wp::linux_dmabuf::zv1::client::zwp_linux_dmabuf_feedback_v1::{
+    self as feedback, ZwpLinuxDmabufFeedbackV1,
+};
+use wayland_protocols::wp::linux_dmabuf::zv1::client::zwp_linux_dmabuf_v1::ZwpLinuxDmabufV1;
+
+const FIRST_VERSION_WITH_FEEDBACK: u32 = 4;
+
+/// It is empty if the connection is broken, which is reported by what uses it next.
+#[derive(Default)]
+pub(super) struct Survey {
+    globals: Vec<Global>,
+    main_device: Option<libc::dev_t>,
+}
+
+struct Global {
+    interface: String,
+    name: u32,
+    version: u32,
+}
+
+impl Survey {
+    pub fn of(display: &Display) -> Self {
+        ask(display).unwrap_or_default()
+    }
+
+    fn find(&self, interface: &str) -> Option<&Global> {
+        self.globals.iter().find(|global| global.interface == interface)
+    }
+
+    /// The number by which any registry knows a global.
+    pub fn name_of(&self, interface: &str) -> Option<u32> {
+        self.find(interface).map(|global| global.name)
+    }
+
+    pub fn is_weston(&self) -> bool {
+        self.globals.iter().any(|global| global.interface.starts_with("weston_"))
+    }
+
+    pub fn gpu(&self, of_node: fn(u32, u32) -> Gpu) -> ServerGpu {
+        let takes_gpu_buffers =
+            self.find(ZwpLinuxDmabufV1::interface().name).or(self.find("wl_drm")).is_some();
+        match self.main_device {
+            Some(number) => ServerGpu::Known(of_node(libc::major(number), libc::minor(number))),
+            None if takes_gpu_buffers || self.globals.is_empty() => ServerGpu::Unnamed,
+            None => ServerGpu::Software,
+        }
+    }
+}
+
+fn ask(display: &Display) -> Option<Survey> {
+    let connection = display.connection()?;
+    let mut queue = connection.new_event_queue();
+    let mut survey = Survey::default();
+    let registry = connection.display().get_registry(&queue.handle(), ());
+    queue.roundtrip(&mut survey).ok()?;
+    if let Some(&Global { name, version: FIRST_VERSION_WITH_FEEDBACK.., .. }) =
+        survey.find(ZwpLinuxDmabufV1::interface().name)
+    {
+        let dma_buf: ZwpLinuxDmabufV1 = registry.bind(name, FIRST_VERSION_WITH_FEEDBACK, &queue.handle(), ());
+        let feedback = dma_buf.get_default_feedback(&queue.handle(), ());
+        let answered = queue.roundtrip(&mut survey);
+        feedback.destroy();
+        dma_buf.destroy();
+        answered.ok()?;
+    }
+    Some(survey)
+}
+
+impl Dispatch<WlRegistry, ()> for Survey {
+    fn event(
+        survey: &mut Self,
+        _: &WlRegistry,
+        event: wl_registry::Event,
+        _: &(),
+        _: &Connection,
+        _: &QueueHandle<Self>,
+    ) {
+        if let wl_registry::Event::Global { name, interface, version } = event {
+            survey.globals.push(Global { interface, name, version });
+        }
+    }
+}
+
+impl Dispatch<ZwpLinuxDmabufFeedbackV1, ()> for Survey {
+    fn event(
+        survey: &mut Self,
+        _: &ZwpLinuxDmabufFeedbackV1,
+        event: feedback::Event,
+        _: &(),
+        _: &Connection,
+        _: &QueueHandle<Self>,
+    ) {
+        if let feedback::Event::MainDevice { device } = event {
+            survey.main_device = device.try_into().ok().map(libc::dev_t::from_ne_bytes);
+        }
+    }
+}
+
+delegate_noop!(Survey: ignore ZwpLinuxDmabufV1);

@@ -1,0 +1,127 @@
+//! What the server tells of a screen's refreshes: their count through Present, and their rate through RandR.
+
+use super::link::{Link, has_extension};
+use crate::base::library::library;
+use crate::platform::window::Refresh;
+use config_gen::RefreshCounter;
+use std::ffi::c_void;
+use std::ptr::{NonNull, null_mut};
+use std::sync::atomic::AtomicI32;
+use x11rb::protocol::present::{self, CompleteKind, CompleteNotifyEvent, ConnectionExt as _, EventMask};
+use x11rb::protocol::randr::{self, ConnectionExt as _, ModeFlag, ModeInfo};
+use x11rb::protocol::xproto::{ConnectionExt as _, Window};
+use x11rb::x11_utils::TryParse;
+use x11rb::xcb_ffi::XCBConnection;
+
+/// `xcb_extension_t`. libxcb gives it a number.
+#[repr(C)]
+pub(super) struct Extension {
+    name: &'static [u8; 8],
+    number: AtomicI32,
+}
+
+static PRESENT: Extension = Extension { name: b"Present\0", number: AtomicI32::new(0) };
+
+/// A `CompleteNotify`, with four bytes of libxcb's own after the first 32.
+type Event = [u8; 44];
+
+// x11rb has no queue apart from the app's own.
+library!(SpecialEvents = "libxcb.so.1" {
+    fn xcb_register_for_special_xge(*mut c_void, &Extension, u32, *mut u32) -> *mut c_void;
+    fn xcb_poll_for_special_event(*mut c_void, *mut c_void) -> *mut Event;
+    fn xcb_unregister_for_special_event(*mut c_void, *mut c_void);
+});
+
+pub(super) fn counter_of(link: &Link, root: Window) -> RefreshCounter {
+    match link.connection() {
+        Some(connection) if has_extension(&connection, present::X11_EXTENSION_NAME) => {
+            let has_rate = monitors(&connection, root).is_some_and(|monitors| !monitors.is_empty());
+            if has_rate { RefreshCounter::CountAndRate } else { RefreshCounter::Count }
+        }
+        _ => RefreshCounter::None,
+    }
+}
+
+/// `selection` is an unused X ID, which is free again afterwards.
+pub(super) fn last_refresh(link: &Link, window: Window, selection: u32) -> Option<Refresh> {
+    let xcb = SpecialEvents::get().ok()?;
+    let connection = link.connection()?;
+    // SAFETY: the connection is open, and a failure gives null.
+    let queue = unsafe { (xcb.xcb_register_for_special_xge)(link.raw(), &PRESENT, selection, null_mut()) };
+    if queue.is_null() {
+        return None;
+    }
+    let asked = ask_for_refresh(&connection, window, selection);
+    let mut refresh = None;
+    // SAFETY: the queue is this connection's. Only CompleteNotify was selected, and each event is ours to free.
+    unsafe {
+        while let Some(event) = NonNull::new((xcb.xcb_poll_for_special_event)(link.raw(), queue)) {
+            refresh = parse(event.as_ref()).or(refresh);
+            libc::free(event.as_ptr().cast());
+        }
+        (xcb.xcb_unregister_for_special_event)(link.raw(), queue);
+    }
+    asked.and(refresh)
+}
+
+/// A count of zero has passed, so the server answers before it reads the last request.
+fn ask_for_refresh(connection: &XCBConnection, window: Window, selection: u32) -> Option<()> {
+    connection.present_select_input(selection, window, EventMask::COMPLETE_NOTIFY).ok()?.ignore_error();
+    connection.present_notify_msc(window, 0, 0, 0, 0).ok()?.ignore_error();
+    connection.present_select_input(selection, window, EventMask::NO_EVENT).ok()?.check().ok()
+}
+
+fn parse(event: &Event) -> Option<Refresh> {
+    let (event, _) = CompleteNotifyEvent::try_parse(&[&event[..32], &event[36..]].concat()).ok()?;
+    (event.kind == CompleteKind::NOTIFY_MSC).then_some(Refresh { microseconds: event.ust, count: event.msc })
+}
+
+/// That of the monitor that has the most of the window.
+pub(super) fn refresh_rate(link: &Link, window: Window) -> Option<(i32, i32)> {
+    let connection = link.connection()?;
+    let geometry = connection.get_geometry(window).ok()?.reply().ok()?;
+    let place = connection.translate_coordinates(window, geometry.root, 0, 0).ok()?.reply().ok()?;
+    let shared = |start: i16, length: u16, other_start: i16, other_length: u16| {
+        let end = |start: i16, length: u16| i64::from(start) + i64::from(length);
+        (end(start, length).min(end(other_start, other_length)) - i64::from(start.max(other_start))).max(0)
+    };
+    let overlap = |Monitor { area, .. }: &Monitor| {
+        shared(place.dst_x, geometry.width, area.x, area.width)
+            * shared(place.dst_y, geometry.height, area.y, area.height)
+    };
+    Some(monitors(&connection, geometry.root)?.into_iter().rev().max_by_key(overlap)?.rate)
+}
+
+struct Monitor {
+    area: randr::GetCrtcInfoReply,
+    rate: (i32, i32),
+}
+
+/// Those that are on and have a rate, as Xvfb's does not.
+fn monitors(connection: &XCBConnection, root: Window) -> Option<Vec<Monitor>> {
+    let resources = connection.randr_get_screen_resources_current(root).ok()?.reply().ok()?;
+    let mut monitors = Vec::new();
+    for &crtc in &resources.crtcs {
+        let area = connection.randr_get_crtc_info(crtc, resources.config_timestamp).ok()?.reply().ok()?;
+        if let Some(rate) = resources.modes.iter().find(|mode| mode.id == area.mode).and_then(rate_of) {
+            monitors.push(Monitor { area, rate });
+        }
+    }
+    Some(monitors)
+}
+
+/// In lowest terms. An interlaced mode counts its fields.
+fn rate_of(mode: &ModeInfo) -> Option<(i32, i32)> {
+    let factor = |flag| if mode.mode_flags.contains(flag) { 2 } else { 1 };
+    let numerator = u64::from(mode.dot_clock) * factor(ModeFlag::INTERLACE);
+    let denominator = u64::from(mode.htotal) * u64::from(mode.vtotal) * factor(ModeFlag::DOUBLE_SCAN);
+    if numerator == 0 || denominator == 0 {
+        return None;
+    }
+    let divisor = greatest_common_divisor(numerator, denominator);
+    Some(((numerator / divisor).try_into().ok()?, (denominator / divisor).try_into().ok()?))
+}
+
+fn greatest_common_divisor(a: u64, b: u64) -> u64 {
+    if b == 0 { a } else { greatest_common_divisor(b, a % b) }
+}
