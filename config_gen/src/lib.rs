@@ -16,8 +16,8 @@ pub use decisions::metadata::{HdrMetadata, StatedMetadata};
 pub use decisions::offer::Offer;
 pub use decisions::presentation::choose_presentation;
 pub use facts::capabilities::{
-    Capabilities, DeviceIdentity, FrameClock, HostCapabilities, NoPresentation, PresentModes, RefreshCounter,
-    Route, Visuals,
+    Capabilities, DeviceIdentity, FrameClock, HostCapabilities, NoPresentation, PresentModes,
+    ProtectedStorage, RefreshCounter, Route, Visuals,
 };
 pub use facts::choice::Choice;
 pub use facts::color_space::{ColorSpace, SurfaceSpace};

@@ -214,3 +214,18 @@ pub fn has_extension(dpy: Handle, name: &str) -> bool {
 pub fn report(dpy: Handle) -> serde_json::Value {
     serde_json::from_str(&vkegl_report(dpy).string()).unwrap()
 }
+
+/// One entry of the report's features.
+#[track_caller]
+pub fn feature(dpy: Handle, name: &str) -> serde_json::Value {
+    let report = report(dpy);
+    report["features"].as_array().unwrap().iter().find(|feature| feature["name"] == name).unwrap().clone()
+}
+
+/// Asserts that a feature is off, for a reason with these words in it, and that a remedy is given.
+#[track_caller]
+pub fn assert_off(dpy: Handle, name: &str, reason: &str) {
+    let feature = feature(dpy, name);
+    let explained = feature["reason"].as_str().unwrap().contains(reason) && feature["remedy"].is_string();
+    assert!(feature["on"] == false && explained, "expected off because of {reason:?}: {feature}");
+}

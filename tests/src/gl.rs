@@ -146,14 +146,16 @@ pub fn use_program(vertex: &str, fragment: &str) -> i32 {
     program
 }
 
-/// Draws a triangle strip on GLES 2 or later. `color` is a GLSL expression, which may use `vec2 place`
+/// Draws a triangle strip on GLES 2 or later, or in a compatibility profile. `color` is a GLSL expression, which may use `vec2 place`
 /// (0 to 1 across the viewport) and `sampler2D image` (unit 0).
 pub fn draw_strip(corners: &[f32], color: &str) {
     use_program(
-        "attribute vec4 position; varying vec2 place;
+        "#version 100
+         attribute vec4 position; varying vec2 place;
          void main() { gl_Position = position; place = position.xy * 0.5 + 0.5; }",
         &format!(
-            "precision highp float; varying vec2 place; uniform sampler2D image;
+            "#version 100
+             precision highp float; varying vec2 place; uniform sampler2D image;
              void main() {{ gl_FragColor = {color}; }}"
         ),
     );

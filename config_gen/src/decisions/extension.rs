@@ -12,8 +12,6 @@ enum When {
     PassedThrough,
     HostHas(&'static str),
     On(&'static str),
-    /// The feature is on, and the host lists the same name.
-    OnAndPassedThrough(&'static str),
     PresentMode(PresentModes),
     Clock(FrameClock),
     AtLeast(RefreshCounter),
@@ -39,7 +37,7 @@ const TABLE: &[(&str, When)] = {
         ("EGL_EXT_pixel_format_float", PassedThrough),
         ("EGL_EXT_present_opaque", On(Feature::WINDOWS)),
         ("EGL_EXT_protected_content", On(Feature::PROTECTED_CONTENT)),
-        ("EGL_EXT_protected_surface", OnAndPassedThrough(Feature::PROTECTED_CONTENT)),
+        ("EGL_EXT_protected_surface", On(Feature::PROTECTED_SURFACE)),
         ("EGL_EXT_query_reset_notification_strategy", HostHas("EGL_EXT_create_context_robustness")),
         ("EGL_EXT_surface_CTA861_3_metadata", On(Feature::HDR_METADATA)),
         ("EGL_EXT_surface_SMPTE2086_metadata", On(Feature::HDR_METADATA)),
@@ -89,7 +87,6 @@ pub(crate) fn listed(
         When::PassedThrough => host.has(name),
         When::HostHas(other) => host.has(other),
         When::On(feature) => is_on(feature),
-        When::OnAndPassedThrough(feature) => is_on(feature) && host.has(name),
         When::PresentMode(mode) => {
             is_on(Feature::MUTABLE_RENDER_BUFFER)
                 && vulkan.is_some_and(|vulkan| vulkan.present_modes.contains(mode))

@@ -31,6 +31,7 @@ impl Feature {
     pub const HDR_METADATA: &str = "hdr-metadata";
     pub const MUTABLE_RENDER_BUFFER: &str = "mutable-render-buffer";
     pub const PROTECTED_CONTENT: &str = "protected-content";
+    pub const PROTECTED_SURFACE: &str = "protected-surface";
     pub const FRAME_TIMESTAMPS: &str = "frame-timestamps";
     pub const TRANSLUCENT_WINDOWS: &str = "translucent-windows";
     const WIDE_GAMUT: &str = "wide-gamut";
@@ -133,30 +134,13 @@ pub(crate) fn of_device(
             same_driver,
         ),
     ];
-    let protection = [
-        windows,
-        (
-            has(|vulkan| vulkan.protected_memory),
-            "the Vulkan device lacks the protectedMemory feature",
-            OTHER_DEVICE,
-        ),
-        (has(|vulkan| vulkan.protected_queue), "the Vulkan device has no protected queue", OTHER_DEVICE),
-        (has(|vulkan| vulkan.protected_surface), "the surface lacks supportsProtected", OTHER_DEVICE),
-        (
-            host.has("EGL_EXT_protected_content"),
-            "the host has no protected contexts (EGL_EXT_protected_content)",
-            "use a GL driver that has them (--host)",
-        ),
-    ];
+    let [protected_content, protected_surface] = protection(vulkan, host, &sharing);
     vec![
         Feature::chain(Feature::SHARED_MEMORY, "the host and the Vulkan device can share memory", &sharing),
         hdr_metadata(vulkan, settings),
         mutable_render_buffer(vulkan, host),
-        Feature::chain(
-            Feature::PROTECTED_CONTENT,
-            "the surface, device, queue, host and shared-memory transport are all protected",
-            &[&protection[..], &sharing].concat(),
-        ),
+        protected_content,
+        protected_surface,
         frame_timestamps(vulkan),
         Feature::chain(
             Feature::TRANSLUCENT_WINDOWS,
@@ -171,6 +155,45 @@ pub(crate) fn of_device(
                 ),
                 (has(|vulkan| vulkan.blends), "the driver presents only opaque windows here", OTHER_DEVICE),
             ],
+        ),
+    ]
+}
+
+/// Each extension needs the host's own. A protected context cannot be made out of an ordinary one, which may write to
+/// any memory, and `EGL_EXT_protected_surface` has ordinary contexts draw to protected surfaces.
+fn protection(vulkan: Option<&Capabilities>, host: &HostCapabilities, sharing: &[Link]) -> [Feature; 2] {
+    const OTHER_HOST: &str = "use a GL driver that has them (--host)";
+    let of_device = vulkan.map_or(Vec::new(), |vulkan| {
+        vec![
+            (vulkan.protected_memory, "the Vulkan device lacks the protectedMemory feature", OTHER_DEVICE),
+            (vulkan.protected_queue, "the Vulkan device has no protected queue", OTHER_DEVICE),
+            (vulkan.protected_surface, "the surface lacks supportsProtected", OTHER_DEVICE),
+        ]
+    });
+    let of_transport = if vulkan.is_some() { sharing } else { &[] };
+    let when_on = match vulkan {
+        Some(_) => "the surface, device, queue, host and shared-memory transport are all protected",
+        None => "the host protects pbuffers and images, and there are no windows",
+    };
+    let storage = (
+        host.protected_storage.is_some(),
+        "the host protects only its own windows, and has no protected textures (GL_EXT_protected_textures)",
+        OTHER_HOST,
+    );
+    let feature = |name, extension, missing| {
+        let of_host = [(host.has(extension), missing, OTHER_HOST), storage];
+        Feature::chain(name, when_on, &[&of_device[..], &of_host, of_transport].concat())
+    };
+    [
+        feature(
+            Feature::PROTECTED_CONTENT,
+            "EGL_EXT_protected_content",
+            "the host has no protected contexts (EGL_EXT_protected_content)",
+        ),
+        feature(
+            Feature::PROTECTED_SURFACE,
+            "EGL_EXT_protected_surface",
+            "the host has no protected surfaces for ordinary contexts (EGL_EXT_protected_surface)",
         ),
     ]
 }

@@ -91,6 +91,11 @@ impl Offer {
         (channels.float || !space.needs_float) && (encodable || !space.gl_encodes)
     }
 
+    /// Whether surfaces and images take `EGL_PROTECTED_CONTENT_EXT`.
+    pub fn protects(&self) -> bool {
+        self.has("EGL_EXT_protected_content") || self.has("EGL_EXT_protected_surface")
+    }
+
     /// Every pair of channels and colour space that a window can have, for error messages.
     pub fn presentable_pairs(&self) -> String {
         let mut pairs = Vec::new();

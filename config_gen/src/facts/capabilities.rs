@@ -104,6 +104,14 @@ impl std::fmt::Display for NoPresentation {
     }
 }
 
+/// Where a host keeps the colours of a protected surface.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ProtectedStorage {
+    Pbuffer,
+    /// `GL_EXT_protected_textures`. Mesa takes the attribute for a pbuffer too, and protects nothing.
+    Texture,
+}
+
 /// What the host can render.
 #[derive(Clone, Debug, Default)]
 pub struct HostCapabilities {
@@ -119,6 +127,7 @@ pub struct HostCapabilities {
     /// Present when it can import memory.
     pub identity: Option<DeviceIdentity>,
     pub renders_srgb: bool,
+    pub protected_storage: Option<ProtectedStorage>,
     /// Every `glFlush` of the app passes through vkegl.
     pub sees_gl_calls: bool,
 }
@@ -126,5 +135,9 @@ pub struct HostCapabilities {
 impl HostCapabilities {
     pub fn has(&self, extension: &str) -> bool {
         self.extensions.iter().any(|name| name == extension)
+    }
+
+    pub fn claims_protection(&self) -> bool {
+        self.has("EGL_EXT_protected_content") || self.has("EGL_EXT_protected_surface")
     }
 }

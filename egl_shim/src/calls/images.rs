@@ -67,7 +67,7 @@ fn check_attribute(offer: &Offer, target: i32, name: i32, value: i32) -> Result<
             return out_of_range(egl::BAD_PARAMETER);
         }
         egl::GL_TEXTURE_LEVEL | egl::GL_TEXTURE_ZOFFSET | egl::IMAGE_PRESERVED => true,
-        egl::PROTECTED_CONTENT_EXT => offer.has("EGL_EXT_protected_content"),
+        egl::PROTECTED_CONTENT_EXT => offer.protects(),
         // The host checks their values.
         egl::WIDTH
         | egl::HEIGHT

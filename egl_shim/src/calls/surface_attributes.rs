@@ -48,9 +48,7 @@ pub fn query(surface: &Surface, name: i32) -> Result<Option<i32>> {
             return only_of(Kind::Window, egl::SURFACE_COMPRESSION_FIXED_RATE_NONE_EXT);
         }
         egl::PRESENT_OPAQUE_EXT if offer.has("EGL_EXT_present_opaque") => options.opaque.into(),
-        egl::PROTECTED_CONTENT_EXT if offer.has("EGL_EXT_protected_content") => {
-            options.protection.is_on().into()
-        }
+        egl::PROTECTED_CONTENT_EXT if offer.protects() => options.protection.is_on().into(),
         _ => state.metadata.get(offer, name)?,
     };
     Ok(Some(value))

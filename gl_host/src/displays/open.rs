@@ -5,7 +5,7 @@ use crate::base::error::{Error, Result};
 use crate::driver::connection::Connection;
 use crate::objects::copiers::Copiers;
 use crate::rendering::display::HostDisplay;
-use config_gen::HostCapabilities;
+use config_gen::{HostCapabilities, ProtectedStorage};
 use khronos::egl;
 use std::sync::Arc;
 
@@ -62,11 +62,12 @@ fn describe(connection: Connection) -> Result<HostDisplay> {
 
 fn correct(display: &mut HostDisplay, probed: Probed) {
     let host = &mut display.capabilities;
+    let is_mesa = host.vendor.starts_with("Mesa");
     for config in &mut host.configs {
         config[egl::RENDERABLE_TYPE] &= probed.apis;
         config[egl::CONFORMANT] &= probed.apis;
         // Mesa says 4096 whatever the driver can do, and does not hold anyone to it.
-        if host.vendor.starts_with("Mesa") {
+        if is_mesa {
             config[egl::MAX_PBUFFER_WIDTH] = probed.max_side;
             config[egl::MAX_PBUFFER_HEIGHT] = probed.max_side;
         }
@@ -74,6 +75,11 @@ fn correct(display: &mut HostDisplay, probed: Probed) {
     display.uses_stand_ins =
         !probed.srgb_pbuffers && host.sees_gl_calls && host.has("EGL_KHR_gl_texture_2D_image");
     host.renders_srgb = probed.srgb_pbuffers || display.uses_stand_ins;
+    host.protected_storage = if is_mesa {
+        (probed.protected_textures && display.uses_stand_ins).then_some(ProtectedStorage::Texture)
+    } else {
+        host.claims_protection().then_some(ProtectedStorage::Pbuffer)
+    };
     host.renderer = probed.renderer;
     host.identity = probed.identity;
     if display.uses_stand_ins && !host.configs.iter().any(|config| config.channels().float) {

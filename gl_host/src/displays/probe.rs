@@ -18,6 +18,7 @@ pub(crate) struct Probed {
     /// The bits of `EGL_RENDERABLE_TYPE` that can be believed.
     pub apis: i32,
     pub srgb_pbuffers: bool,
+    pub protected_textures: bool,
     /// The longest side of a renderbuffer.
     pub max_side: i32,
 }
@@ -59,6 +60,11 @@ fn probe(display: &HostDisplay) -> Result<Probed> {
         && pbuffer(&[egl::GL_COLORSPACE, egl::GL_COLORSPACE_SRGB]).is_ok();
 
     let target = pbuffer(&[])?;
+    let protected_textures = display.capabilities.claims_protection()
+        && display
+            .copiers
+            .make_of_es(display.configs[ordinary], target.raw)
+            .is_ok_and(|copier| copier.protects_textures);
     let purpose = Purpose { config: display.configs[ordinary], protection: Protection::Off };
     display.copiers.run(purpose, target.raw, target.raw, |copier| {
         let gl = copier.gl();
@@ -76,6 +82,7 @@ fn probe(display: &HostDisplay) -> Result<Probed> {
                 identity: copier.imports_memory.then_some(identity),
                 apis,
                 srgb_pbuffers,
+                protected_textures,
                 max_side,
             })
         }

@@ -25,6 +25,7 @@ pub(crate) struct Copiers {
     process: AtomicU32,
     has_configless_contexts: bool,
     has_robust_contexts: bool,
+    has_protected_contexts: bool,
     connection: Arc<Connection>,
 }
 
@@ -36,6 +37,7 @@ impl Copiers {
             has_configless_contexts: host.has("EGL_KHR_no_config_context")
                 || host.has("EGL_MESA_configless_context"),
             has_robust_contexts: host.has("EGL_EXT_create_context_robustness"),
+            has_protected_contexts: host.has("EGL_EXT_protected_content"),
             connection: connection.clone(),
         }
     }
@@ -97,8 +99,9 @@ impl Copiers {
         let version_3 = [egl::CONTEXT_MAJOR_VERSION, 3];
         let protected = [egl::CONTEXT_MAJOR_VERSION, 3, egl::PROTECTED_CONTENT_EXT, egl::TRUE];
         let kinds: &[(Api, &[i32])] = match purpose.protection {
-            // Protected contexts are specified for OpenGL ES.
-            Protection::On => &[(Api::Es, &protected)],
+            // Protected contexts and textures are specified for OpenGL ES.
+            Protection::On if self.has_protected_contexts => &[(Api::Es, &protected)],
+            Protection::On => &[(Api::Es, &version_3)],
             // Desktop GL reads any format, and resolves any multisampled buffer. Intel's GPUs up to Ironlake, and
             // many small boards', end at OpenGL 2.1.
             Protection::Off => &[(Api::Desktop, &version_3), (Api::Es, &version_3), (Api::Desktop, &[])],
@@ -111,6 +114,13 @@ impl Copiers {
             }
         }
         Err(Error::new(code, "the host made neither an OpenGL nor an OpenGL ES 3 context"))
+    }
+
+    /// An ordinary copier of OpenGL ES 3, for asking what that API has. A protected one can take seconds to make.
+    pub fn make_of_es(&self, config: ConfigHandle, pbuffer: SurfaceHandle) -> Result<Copier> {
+        let version_3 = [egl::CONTEXT_MAJOR_VERSION, 3];
+        let (context, resets) = self.make_context(Api::Es, config, ContextHandle::NONE, &version_3)?;
+        Copier::new(context, Api::Es, resets, pbuffer)
     }
 
     /// A copier of desktop GL that shares objects with a context of the app's. `attributes` are those in which the two

@@ -4,7 +4,7 @@ use super::context::RawContext;
 use super::copier::Copier;
 use crate::base::error::Result;
 use crate::driver::connection::Connection;
-use config_gen::Size;
+use config_gen::{Protection, Size};
 use khronos::{ClientBuffer, ContextHandle, Handle, ImageHandle, egl, gl};
 use std::sync::Arc;
 
@@ -36,20 +36,25 @@ impl Image {
         copier: &Copier,
         format: u32,
         size: Size,
+        protection: Protection,
         fill: impl FnOnce(),
     ) -> Result<Self> {
         let gl = copier.gl();
         let RawContext { connection, raw: context } = &copier.context;
-        let preserved = [egl::IMAGE_PRESERVED, egl::TRUE];
+        let mut attributes = vec![egl::IMAGE_PRESERVED, egl::TRUE];
         let mut texture = 0;
         // SAFETY: the copier is current, and the texture is its own. The image keeps the storage alive.
         unsafe {
             gl.glGenTextures(1, &mut texture);
             gl.glBindTexture(gl::TEXTURE_2D, texture);
+            if protection.is_on() {
+                gl.glTexParameteri(gl::TEXTURE_2D, gl::TEXTURE_PROTECTED_EXT, 1);
+                attributes.extend([egl::PROTECTED_CONTENT_EXT, egl::TRUE]);
+            }
             gl.glTexStorage2D(gl::TEXTURE_2D, 1, format, size.width as i32, size.height as i32);
             fill();
             let buffer = ClientBuffer::from_bits(texture as usize);
-            let image = Self::new(connection, *context, egl::GL_TEXTURE_2D, buffer, &preserved);
+            let image = Self::new(connection, *context, egl::GL_TEXTURE_2D, buffer, &attributes);
             gl.glFinish();
             gl.glDeleteTextures(1, &texture);
             image

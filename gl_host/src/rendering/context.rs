@@ -10,6 +10,7 @@ use crate::driver::binding::{self, Api};
 use crate::driver::connection::Connection;
 use crate::objects::context::RawContext;
 use crate::objects::copier::Copier;
+use config_gen::ProtectedStorage;
 use khronos::{ConfigHandle, ContextHandle, Handle, SurfaceHandle, egl};
 use parking_lot::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -107,6 +108,10 @@ impl Context {
             self.had_surface.store(true, Ordering::Relaxed);
             if self.api == Api::Desktop {
                 framebuffer.draw_to_back_buffer();
+            }
+            // The host has taken these from a pbuffer of one pixel.
+            if draw.protected_in() == Some(ProtectedStorage::Texture) {
+                framebuffer.set_viewport_and_scissor(draw.size());
             }
         }
         Ok(())

@@ -10,6 +10,7 @@ use super::view::{self, Planes, View};
 use crate::base::answers::Queries;
 use crate::base::error::Result;
 use crate::driver::binding::Api;
+use config_gen::Size;
 use khronos::gl;
 use khronos::tables::GlFunctions;
 use parking_lot::Mutex;
@@ -216,6 +217,14 @@ impl DefaultFramebuffer {
     pub(super) fn draw_to_back_buffer(self) {
         // SAFETY: a desktop context is current, with a surface.
         self.with_hosts(Side::Draw, || unsafe { self.gl().glDrawBuffer(gl::BACK) });
+    }
+
+    pub(super) fn set_viewport_and_scissor(self, size: Size) {
+        // SAFETY: the context is current.
+        unsafe {
+            self.gl().glViewport(0, 0, size.width as i32, size.height as i32);
+            self.gl().glScissor(0, 0, size.width as i32, size.height as i32);
+        }
     }
 
     /// For after the context has been bound to surfaces. Mesa starts each pbuffer at its front buffer, and a window

@@ -9,9 +9,10 @@ use khronos::tables::GlFunctions;
 pub(super) enum Dialect {
     /// OpenGL ES 1 or 2, which has one binding for both sides, and no multisampled renderbuffers.
     EarlyEs,
+    Es,
     /// Desktop GL that refuses a name that it has not generated.
     Core,
-    Other,
+    Compatibility,
 }
 
 impl Dialect {
@@ -25,13 +26,13 @@ impl Dialect {
                 return if rest.starts_with("-C") || rest.starts_with(" 2") {
                     Self::EarlyEs
                 } else {
-                    Self::Other
+                    Self::Es
                 };
             }
             let has_profile = version.as_str() >= "3.2";
             let is_core =
                 has_profile && gl.integer(gl::CONTEXT_PROFILE_MASK) & gl::CONTEXT_CORE_PROFILE_BIT != 0;
-            if is_core || version.starts_with("3.1") { Self::Core } else { Self::Other }
+            if is_core || version.starts_with("3.1") { Self::Core } else { Self::Compatibility }
         }
     }
 

@@ -5,13 +5,13 @@ use super::default_framebuffer::DefaultFramebuffer;
 use super::display::HostDisplay;
 use super::side::Side;
 use super::stand_in::StandIn;
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::driver::binding::{self, Api};
 use crate::objects::copier::Copier;
 use crate::objects::copiers::Purpose;
 use crate::objects::image::Image;
 use crate::objects::pbuffer::Pbuffer;
-use config_gen::{Attributes, Protection, Rect, Size};
+use config_gen::{Attributes, Channels, ProtectedStorage, Protection, Rect, Size};
 use khronos::tables::GlFunctions;
 use khronos::{egl, gl};
 use std::cell::Cell;
@@ -56,13 +56,23 @@ impl Framebuffer {
         if options.srgb && !display.uses_stand_ins {
             extra.extend([egl::GL_COLORSPACE, egl::GL_COLORSPACE_SRGB]);
         }
-        if options.protection.is_on() {
-            extra.extend([egl::PROTECTED_CONTENT_EXT, egl::TRUE]);
+        let mut pbuffer_size = size;
+        match protected_in(display, options) {
+            Some(ProtectedStorage::Pbuffer) => extra.extend([egl::PROTECTED_CONTENT_EXT, egl::TRUE]),
+            Some(ProtectedStorage::Texture)
+                if display.capabilities.configs[options.config][egl::SAMPLES] > 0 =>
+            {
+                return Err(Error::new(egl::BAD_MATCH, "the host cannot protect a multisampled surface"));
+            }
+            // No buffer that is not protected has room for the pixels.
+            Some(ProtectedStorage::Texture) => pbuffer_size = Size::new(1, 1),
+            None => {}
         }
         if options.texture_format != egl::NO_TEXTURE {
             extra.extend([egl::TEXTURE_FORMAT, options.texture_format, egl::TEXTURE_TARGET, egl::TEXTURE_2D]);
         }
-        let pbuffer = Pbuffer::new(&display.connection, display.configs[options.config], size, &extra)?;
+        let pbuffer =
+            Pbuffer::new(&display.connection, display.configs[options.config], pbuffer_size, &extra)?;
         let mut buffer = Self {
             display: display.clone(),
             pbuffer,
@@ -74,8 +84,10 @@ impl Framebuffer {
         };
         if let Some(format) = buffer.stand_in_format() {
             let size = size.at_least_one_pixel();
-            let image = buffer.copy(|copier| Image::of_new_texture(copier, format, size, || ()))?;
-            buffer.stand_in = Some(Arc::new(StandIn::new(image, size, format, buffer.config())));
+            let protection = options.protection;
+            let image =
+                buffer.copy(|copier| Image::of_new_texture(copier, format, size, protection, || ()))?;
+            buffer.stand_in = Some(Arc::new(StandIn::new(image, size, format, protection, buffer.config())));
             buffer.in_image.set(true);
         }
         buffer.awaits_clear.set(options.role != Role::Offscreen);
@@ -89,9 +101,16 @@ impl Framebuffer {
             Some(gl::RGBA16F)
         } else if self.options.srgb && self.display.uses_stand_ins {
             Some(if self.config().channels().alpha > 0 { gl::SRGB8_ALPHA8 } else { gl::SRGB8 })
+        } else if self.protected_in() == Some(ProtectedStorage::Texture) {
+            Some(es_format(self.config().channels()))
         } else {
             None
         }
+    }
+
+    /// None if it is not protected.
+    pub(crate) fn protected_in(&self) -> Option<ProtectedStorage> {
+        protected_in(&self.display, self.options)
     }
 
     pub fn size(&self) -> Size {
@@ -196,7 +215,12 @@ impl Framebuffer {
     pub(crate) fn prepare_for(&self, views_in: Option<Api>) -> Result<Option<&Arc<StandIn>>> {
         self.finish_clearing()?;
         let Some(image) = &self.stand_in else { return Ok(None) };
-        let context_uses_images = views_in.is_some_and(|api| api == Api::Es || !self.options.srgb);
+        let has_to_stay = self.protected_in() == Some(ProtectedStorage::Texture);
+        if has_to_stay && views_in.is_none() {
+            return Err(Error::new(egl::BAD_ACCESS, "OpenGL ES 1 cannot use this host's protected surfaces"));
+        }
+        let context_uses_images =
+            has_to_stay || views_in.is_some_and(|api| api == Api::Es || !self.options.srgb);
         if self.in_image.get() != context_uses_images {
             let side = if context_uses_images { Side::Draw } else { Side::Read };
             self.copy(|copier| {
@@ -254,5 +278,21 @@ impl Framebuffer {
             };
             Ok(())
         })
+    }
+}
+
+fn protected_in(display: &HostDisplay, options: FramebufferOptions) -> Option<ProtectedStorage> {
+    display.capabilities.protected_storage.filter(|_| options.protection.is_on())
+}
+
+/// The nearest format that OpenGL ES renders to.
+fn es_format(channels: Channels) -> u32 {
+    match (channels.rgb[0], channels.alpha) {
+        _ if channels.float => gl::RGBA16F,
+        (16, _) => gl::RGBA16,
+        (10, _) => gl::RGB10_A2,
+        (5, 0) => gl::RGB565,
+        (_, 0) => gl::RGB8,
+        _ => gl::RGBA8,
     }
 }

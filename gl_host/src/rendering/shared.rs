@@ -196,8 +196,11 @@ impl Target {
         unsafe {
             gl.glCreateMemoryObjectsEXT(1, &mut self.memory);
             gl.glMemoryObjectParameterivEXT(self.memory, gl::DEDICATED_MEMORY_OBJECT_EXT, &1);
-            if buffer.options.protection.is_on() {
+            // Mesa refuses this, and learns it from the kernel.
+            if buffer.protected_in() == Some(config_gen::ProtectedStorage::Pbuffer) {
                 gl.glMemoryObjectParameterivEXT(self.memory, gl::PROTECTED_MEMORY_OBJECT_EXT, &1);
+            }
+            if buffer.options.protection.is_on() {
                 gl.glTexParameteri(gl::TEXTURE_2D, gl::TEXTURE_PROTECTED_EXT, 1);
             }
             gl.glImportMemoryFdEXT(self.memory, bytes, gl::HANDLE_TYPE_OPAQUE_FD_EXT, fd);

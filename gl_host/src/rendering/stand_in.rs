@@ -1,4 +1,4 @@
-//! Default framebuffers in the formats for which Mesa 25 has no pbuffers: sRGB and half floats.
+//! Default framebuffers for which Mesa 25 has no pbuffers: sRGB, half-float and protected ones.
 //!
 //! The colours live in an EGLImage, the *stand-in*. Each context draws to it through a *view* of its own. Desktop GL
 //! needs none of this for sRGB, because Mesa lets it encode into any 8-bit pbuffer.
@@ -7,7 +7,7 @@ use super::blit::blit_and_finish;
 use super::side::Side;
 use crate::base::answers::Queries;
 use crate::objects::image::Image;
-use config_gen::{Attributes, Size};
+use config_gen::{Attributes, Protection, Size};
 use khronos::tables::GlFunctions;
 use khronos::{egl, gl};
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -19,6 +19,7 @@ pub(crate) struct StandIn {
     image: Image,
     pub size: Size,
     pub format: u32,
+    pub protection: Protection,
     /// What each view needs.
     pub depth: Option<Depth>,
     pub samples: i32,
@@ -27,7 +28,7 @@ pub(crate) struct StandIn {
 }
 
 impl StandIn {
-    pub fn new(image: Image, size: Size, format: u32, config: &Attributes) -> Self {
+    pub fn new(image: Image, size: Size, format: u32, protection: Protection, config: &Attributes) -> Self {
         let depth: Option<Depth> = match (config[egl::DEPTH_SIZE], config[egl::STENCIL_SIZE]) {
             (0, 0) => None,
             (0, _) => Some((gl::STENCIL_INDEX8, &[gl::STENCIL_ATTACHMENT])),
@@ -36,7 +37,15 @@ impl StandIn {
             (_, 0) => Some((gl::DEPTH_COMPONENT32F, &[gl::DEPTH_ATTACHMENT])),
             _ => Some((gl::DEPTH24_STENCIL8, &[gl::DEPTH_ATTACHMENT, gl::STENCIL_ATTACHMENT])),
         };
-        Self { image, size, format, depth, samples: config[egl::SAMPLES], version: AtomicU64::new(0) }
+        Self {
+            image,
+            size,
+            format,
+            protection,
+            depth,
+            samples: config[egl::SAMPLES],
+            version: AtomicU64::new(0),
+        }
     }
 
     /// OpenGL ES renders to `GL_SRGB8` only when an image is the storage, and no image has several samples.
@@ -67,16 +76,22 @@ impl StandIn {
     /// # Safety
     /// A context must be current.
     pub unsafe fn new_texture(&self, gl: &GlFunctions) -> u32 {
-        let mut texture = 0;
-        // SAFETY: a context is current, the image is live, and there is room for the name.
+        // SAFETY: a context is current, and the image is live.
+        unsafe { new_texture(gl, || gl.glEGLImageTargetTexture2DOES(gl::TEXTURE_2D, self.image.raw())) }
+    }
+
+    /// A protected texture of this image's size. The context's bindings stay as they were.
+    ///
+    /// # Safety
+    /// A context with `GL_EXT_protected_textures` must be current.
+    pub unsafe fn new_protected_texture(&self, gl: &GlFunctions, format: u32) -> u32 {
+        // SAFETY: a context is current, and has these calls.
         unsafe {
-            let previous = gl.integer(gl::TEXTURE_BINDING_2D);
-            gl.glGenTextures(1, &mut texture);
-            gl.glBindTexture(gl::TEXTURE_2D, texture);
-            gl.glEGLImageTargetTexture2DOES(gl::TEXTURE_2D, self.image.raw());
-            gl.glBindTexture(gl::TEXTURE_2D, previous);
+            new_texture(gl, || {
+                gl.glTexParameteri(gl::TEXTURE_2D, gl::TEXTURE_PROTECTED_EXT, 1);
+                gl.glTexStorage2D(gl::TEXTURE_2D, 1, format, self.size.width as i32, self.size.height as i32);
+            })
         }
-        texture
     }
 
     /// Gives the renderbuffer that is bound new storage of this image's size.
@@ -130,6 +145,23 @@ impl StandIn {
             result
         }
     }
+}
+
+/// `store` runs with it bound.
+///
+/// # Safety
+/// A context must be current.
+unsafe fn new_texture(gl: &GlFunctions, store: impl FnOnce()) -> u32 {
+    let mut texture = 0;
+    // SAFETY: a context is current, and there is room for the name.
+    unsafe {
+        let previous = gl.integer(gl::TEXTURE_BINDING_2D);
+        gl.glGenTextures(1, &mut texture);
+        gl.glBindTexture(gl::TEXTURE_2D, texture);
+        store();
+        gl.glBindTexture(gl::TEXTURE_2D, previous);
+    }
+    texture
 }
 
 /// Runs `work` with a renderbuffer of colours bound on one side.

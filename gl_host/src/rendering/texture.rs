@@ -5,11 +5,13 @@ use crate::base::answers::Queries;
 use crate::base::error::Result;
 use crate::driver::binding;
 use crate::objects::image::Image;
+use config_gen::ProtectedStorage;
 use khronos::{egl, gl};
 
 /// The host's own `eglBindTexImage` gives a blank texture on llvmpipe, and knows no stand-in.
 fn binds_through_image(buffer: &Framebuffer) -> bool {
-    buffer.display.capabilities.has("EGL_KHR_gl_texture_2D_image") && !buffer.options.protection.is_on()
+    buffer.display.capabilities.has("EGL_KHR_gl_texture_2D_image")
+        && buffer.protected_in() != Some(ProtectedStorage::Pbuffer)
 }
 
 /// Defines the current context's bound 2D texture from a buffer, and returns that texture's name.
@@ -43,7 +45,7 @@ fn copy_into_image(buffer: &Framebuffer) -> Result<Image> {
     let width = size.width as i32;
     let height = size.height as i32;
     buffer.copy(|copier| {
-        Image::of_new_texture(copier, storage(buffer), size, || {
+        Image::of_new_texture(copier, storage(buffer), size, buffer.options.protection, || {
             // SAFETY: the copier is bound to this pbuffer, and the new texture has its size.
             unsafe {
                 let copy = || copier.gl().glCopyTexSubImage2D(gl::TEXTURE_2D, 0, 0, 0, 0, 0, width, height);

@@ -44,12 +44,13 @@ impl View {
         let framebuffer = unsafe {
             // OpenGL ES resolves only between like formats, and Mesa takes any image in a renderbuffer for 8 bits.
             let colours = if image.samples > 0 && image.format == gl::RGBA16F {
-                Colours::Texture(image.new_texture(gl))
+                Storage::Texture(image.new_texture(gl))
             } else {
-                Colours::Renderbuffer(new_renderbuffer(gl, || image.store(gl)))
+                Storage::Renderbuffer(new_renderbuffer(gl, || image.store(gl)))
             };
             let framebuffer = assemble(gl, dialect, image, 0, colours);
-            if image.format != gl::RGBA16F && dialect != Dialect::EarlyEs {
+            let is_srgb = matches!(image.format, gl::SRGB8 | gl::SRGB8_ALPHA8);
+            if is_srgb && dialect != Dialect::EarlyEs && !image.protection.is_on() {
                 blit_one_pixel_from(gl, dialect, framebuffer);
             }
             framebuffer
@@ -79,10 +80,10 @@ impl View {
                 return Err(error);
             }
             self.framebuffers[Side::Draw as usize] =
-                assemble(gl, dialect, image, image.samples, Colours::Renderbuffer(renderbuffer));
+                assemble(gl, dialect, image, image.samples, Storage::Renderbuffer(renderbuffer));
             if image.format_of_samples() != image.format {
                 let colours = new_renderbuffer(gl, || image.allocate(gl, image.format_of_samples(), 0));
-                self.go_between = Some(assemble(gl, dialect, image, 0, Colours::Renderbuffer(colours)));
+                self.go_between = Some(assemble(gl, dialect, image, 0, Storage::Renderbuffer(colours)));
             }
         }
         Ok(())
@@ -215,9 +216,36 @@ unsafe fn new_renderbuffer(gl: &GlFunctions, store: impl FnOnce()) -> u32 {
 }
 
 #[derive(Clone, Copy)]
-enum Colours {
+enum Storage {
     Renderbuffer(u32),
     Texture(u32),
+}
+
+impl Storage {
+    /// To the framebuffer that is bound. OpenGL ES 2 takes only the target that stands for both sides.
+    unsafe fn attach(self, gl: &GlFunctions, point: u32) {
+        // SAFETY: the context is current, and the name is ours.
+        unsafe {
+            match self {
+                Self::Renderbuffer(name) => {
+                    gl.glFramebufferRenderbuffer(gl::FRAMEBUFFER, point, gl::RENDERBUFFER, name)
+                }
+                Self::Texture(name) => {
+                    gl.glFramebufferTexture2D(gl::FRAMEBUFFER, point, gl::TEXTURE_2D, name, 0)
+                }
+            }
+        }
+    }
+
+    unsafe fn delete(self, gl: &GlFunctions) {
+        // SAFETY: the context is current, and the name is ours.
+        unsafe {
+            match self {
+                Self::Renderbuffer(name) => gl.glDeleteRenderbuffers(1, &name),
+                Self::Texture(name) => gl.glDeleteTextures(1, &name),
+            }
+        }
+    }
 }
 
 /// Makes a framebuffer of these colours, with a depth buffer if the config has one.
@@ -226,35 +254,29 @@ unsafe fn assemble(
     dialect: Dialect,
     image: &StandIn,
     samples: i32,
-    colours: Colours,
+    colours: Storage,
 ) -> u32 {
-    // OpenGL ES 2 takes attachments only through the target that stands for both sides.
-    const BOTH: u32 = gl::FRAMEBUFFER;
-    // SAFETY: the context is current, and the names are ours. GL ignores the deletion of zero.
+    // SAFETY: the context is current, and the names are ours. Protected textures are of OpenGL ES 3.
     unsafe {
         let framebuffer = new_name(gl, dialect);
-        gl.glBindFramebuffer(BOTH, framebuffer);
-        match colours {
-            Colours::Renderbuffer(name) => {
-                gl.glFramebufferRenderbuffer(BOTH, gl::COLOR_ATTACHMENT0, gl::RENDERBUFFER, name)
+        gl.glBindFramebuffer(gl::FRAMEBUFFER, framebuffer);
+        colours.attach(gl, gl::COLOR_ATTACHMENT0);
+        let mut attached = vec![colours];
+        if let Some((format, points)) = image.depth {
+            let depths = if image.protection.is_on() && dialect == Dialect::Es {
+                Storage::Texture(image.new_protected_texture(gl, format))
+            } else {
+                Storage::Renderbuffer(new_renderbuffer(gl, || image.allocate(gl, format, samples)))
+            };
+            for &point in points {
+                depths.attach(gl, point);
             }
-            Colours::Texture(name) => {
-                gl.glFramebufferTexture2D(BOTH, gl::COLOR_ATTACHMENT0, gl::TEXTURE_2D, name, 0)
-            }
-        }
-        let mut depths = 0;
-        if let Some((format, attachments)) = image.depth {
-            depths = new_renderbuffer(gl, || image.allocate(gl, format, samples));
-            for &attachment in attachments {
-                gl.glFramebufferRenderbuffer(BOTH, attachment, gl::RENDERBUFFER, depths);
-            }
+            attached.push(depths);
         }
         // A framebuffer that is not bound keeps deleted attachments, which the app then cannot name.
-        gl.glBindFramebuffer(BOTH, 0);
-        gl.glDeleteRenderbuffers(1, &depths);
-        match colours {
-            Colours::Renderbuffer(name) => gl.glDeleteRenderbuffers(1, &name),
-            Colours::Texture(name) => gl.glDeleteTextures(1, &name),
+        gl.glBindFramebuffer(gl::FRAMEBUFFER, 0);
+        for storage in attached {
+            storage.delete(gl);
         }
         framebuffer
     }

@@ -54,7 +54,10 @@ replacements! {
             EGL_EXTENSIONS if dpy != 0 && crate::protection::is_on() => {
                 edited(text, &["EGL_EXT_protected_content", "EGL_EXT_protected_surface"])
             }
+            EGL_EXTENSIONS if dpy != 0 && crate::protected_textures::is_on() => edited(text, &["EGL_EXT_protected_surface"]),
             EGL_EXTENSIONS => edited(text, &[]),
+            // Mesa's pbuffers are known not to be protected.
+            EGL_VENDOR if !text.is_null() && crate::protection::is_on() => c"vkegl's test host".as_ptr(),
             EGL_CLIENT_APIS if !text.is_null() && lacks("desktop-gl") => c"OpenGL_ES".as_ptr(),
             _ => text,
         }

@@ -3,6 +3,7 @@
 //! | variable | meaning |
 //! |---|---|
 //! | `VKEGL_TEST_HOST_PROTECTS` | if set, it has protected contexts, surfaces and memory objects |
+//! | `VKEGL_TEST_HOST_PROTECTS_TEXTURES` | if set, it has protected surfaces and textures, as Mesa does |
 //! | `VKEGL_TEST_HOST_LACKS` | EGL and GL extensions to hide, and `desktop-gl`, with spaces between |
 //! | `VKEGL_TEST_HOST_PLAYS_NVIDIA` | if set, it has one device of its own, on which NVIDIA's Vulkan driver starts |
 //! | `VKEGL_TEST_HOST_NODE` | that device's render node |
@@ -21,6 +22,7 @@ mod vendor;
 
 mod extensions;
 mod nvidia;
+mod protected_textures;
 mod protection;
 mod readback;
 mod tokens;

@@ -70,7 +70,7 @@ unsafe extern "C" fn vkegl_test_host_draws_protected() -> u8 {
 }
 
 /// Makes an object from the list less its protection attribute, and marks it as that attribute says.
-unsafe fn create<T>(mut list: *const T, make: impl FnOnce(*const T) -> Handle) -> Handle
+pub unsafe fn create<T>(mut list: *const T, make: impl FnOnce(*const T) -> Handle) -> Handle
 where
     T: Copy + PartialEq + TryFrom<i32>,
 {

@@ -81,8 +81,9 @@ replacements! {
         let text = CStr::from_ptr(name).to_str().unwrap_or_default();
         let tables = [replacement, crate::extensions::replacement, crate::readback::replacement];
         let protecting = crate::protection::replacement(text).filter(|_| crate::protection::is_on());
+        let texturing = crate::protected_textures::replacement(text).filter(|_| crate::protected_textures::is_on());
         let playing = crate::nvidia::replacement(text).filter(|_| crate::nvidia::is_on());
-        protecting.or(playing).or_else(|| tables.iter().find_map(|table| table(text))).unwrap_or_else(|| mesa_function(name))
+        protecting.or(texturing).or(playing).or_else(|| tables.iter().find_map(|table| table(text))).unwrap_or_else(|| mesa_function(name))
     }
 }
 

@@ -2,6 +2,7 @@
 //! kernel would know about the buffer. No pixel is shared, since none is drawn.
 
 use crate::nodes::Node;
+use crate::protection::{self, Event};
 use crate::{AMDGPU_GEM_CREATE, DRM, ask_shim, fail};
 use std::collections::BTreeMap;
 use std::ffi::c_int;
@@ -98,10 +99,19 @@ unsafe fn allocate(node: Node, mut creation: Creation) -> Option<u32> {
 
 pub unsafe fn create(node: Node, request: &mut Creation) -> c_int {
     let Some(handle) = allocate(node, *request) else { return fail(libc::ENOMEM) };
+    const ENCRYPTED: u64 = 1 << 10;
+    let event = if request.flags & ENCRYPTED != 0 { Event::MadeEncrypted } else { Event::MadePlain };
+    protection::note(event, request.size);
     let facts = Facts { creation: *request, layout: [0; 35] };
     BUFFERS.lock().unwrap().insert((node.opening, handle), Buffer { facts, file: None });
     request.size = handle.into();
     0
+}
+
+pub fn note_mapping(node: Node, handle: u32) {
+    if let Some(buffer) = BUFFERS.lock().unwrap().get(&(node.opening, handle)) {
+        protection::note(Event::Mapped, buffer.facts.creation.size);
+    }
 }
 
 pub fn forget(node: Node, handle: u32) {

@@ -1,12 +1,13 @@
 //! What the tests add to Mesa's `libamdgpu_noop_drm_shim.so`, *the shim*. It is preloaded ahead of the shim.
 //!
 //! The shim lets AMD's real drivers start with no GPU. This library answers what a swapchain needs besides,
-//! plays a GPU reset, and can show the shim's one GPU as two.
+//! plays a GPU reset and protected memory, and can show the shim's one GPU as two.
 //!
 //! | variable | meaning |
 //! |---|---|
 //! | `VKEGL_TEST_SECOND_GPU` | a PCI vendor, such as `1002` or `10de`: there is a second GPU of that make |
 //! | `VKEGL_TEST_HIDE_FIRST_GPU` | if set, `/dev/dri` lists only the second, so the process runs on that |
+//! | `VKEGL_TEST_TMZ` | if set, the GPU has a trusted memory zone, in which buffers are encrypted |
 //!
 //! # Safety
 //! Nearly every function here is one of the C library's or serves one. All have the same contract: their
@@ -28,6 +29,7 @@ macro_rules! next {
 mod buffers;
 mod contexts;
 mod nodes;
+mod protection;
 
 use std::ffi::{c_int, c_ulong, c_void};
 
@@ -37,8 +39,10 @@ const GET_CAP: u8 = 0x0C;
 const PRIME_HANDLE_TO_FD: u8 = 0x2D;
 const PRIME_FD_TO_HANDLE: u8 = 0x2E;
 const AMDGPU_GEM_CREATE: u8 = 0x40;
+const AMDGPU_GEM_MMAP: u8 = 0x41;
 const AMDGPU_CTX: u8 = 0x42;
 const AMDGPU_CS: u8 = 0x44;
+const AMDGPU_INFO: u8 = 0x45;
 const AMDGPU_GEM_METADATA: u8 = 0x46;
 const AMDGPU_GEM_OP: u8 = 0x50;
 const SYNCOBJ_HANDLE_TO_FD: u8 = 0xC1;
@@ -85,6 +89,15 @@ unsafe extern "C" fn ioctl(fd: c_int, request: c_ulong, argument: *mut c_void) -
         GEM_CLOSE => {
             buffers::forget(node, *argument.cast());
             ask_shim(fd, request, argument)
+        }
+        AMDGPU_GEM_MMAP => {
+            buffers::note_mapping(node, *argument.cast());
+            ask_shim(fd, request, argument)
+        }
+        AMDGPU_INFO => {
+            let result = ask_shim(fd, request, argument);
+            protection::amend_info(&*argument.cast());
+            result
         }
         AMDGPU_CTX => contexts::control(&mut *argument.cast()),
         AMDGPU_CS => contexts::submit(node, *argument.cast()),

@@ -33,7 +33,8 @@ const INFO_FIELDS: [(&str, &str); 7] = [
 ];
 
 const FEATURES: &str = "host gpu vulkan-loader vulkan-driver windows shared-memory wide-gamut hdr hdr-metadata \
-                        mutable-render-buffer protected-content frame-timestamps translucent-windows";
+                        mutable-render-buffer protected-content protected-surface frame-timestamps \
+                        translucent-windows";
 
 fn words(text: &str) -> BTreeSet<&str> {
     text.split_whitespace().collect()

@@ -7,7 +7,7 @@ use vkegl_tests::*;
 const SRGB: &[i32] = &[EGL_GL_COLORSPACE, EGL_GL_COLORSPACE_SRGB];
 
 /// How many dma-bufs a process attached to its surfaces.
-fn dma_bufs_attached(outcome: &Outcome) -> usize {
+pub fn dma_bufs_attached(outcome: &Outcome) -> usize {
     let trace = outcome.wayland_trace();
     let mut dma_bufs = Vec::new();
     let mut attached = 0;

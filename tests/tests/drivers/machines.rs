@@ -17,6 +17,7 @@ pub const SECOND_NODE: &str = "/dev/dri/renderD129";
 pub const PLAYED_NVIDIA: &str = "played NVIDIA";
 
 const NVIDIA_USR: &str = "/opt/nvidia/usr";
+const UNSTABLE_USR: &str = "/opt/unstable/usr";
 
 fn kernel() -> PathBuf {
     artefacts::built("vkegl-test-kernel", "libvkegl_test_kernel.so")
@@ -30,6 +31,7 @@ functions! { |name| abi::symbol(kernel().to_str().unwrap(), name);
     fn vkegl_test_kernel_submissions(gpu: usize) -> u32;
     fn vkegl_test_kernel_reset_gpu();
     fn vkegl_test_kernel_refuse_exports();
+    fn vkegl_test_kernel_count(event: u32, least_size: u64) -> usize;
 }
 
 functions! { |name| abi::symbol(test_host().to_str().unwrap(), name);
@@ -76,6 +78,15 @@ impl Amd {
         let drivers = std::env::join_paths([icd("radeon_icd.json"), icd("lvp_icd.json")]).unwrap();
         setup.env("VK_ICD_FILENAMES", drivers).env_remove("LIBGL_ALWAYS_SOFTWARE")
     }
+}
+
+/// An RDNA 2 GPU with protected memory, on the Mesa of Debian unstable.
+pub fn protecting_amd(platform: Platform) -> Setup {
+    let libraries = artefacts::library_folder(UNSTABLE_USR.as_ref());
+    let preloads = std::env::join_paths([kernel(), libraries.join("libamdgpu_noop_drm_shim.so")]).unwrap();
+    let setup = Amd::new("navi21").on(platform).library_folder(libraries).env("LD_PRELOAD", preloads);
+    let radv = format!("{UNSTABLE_USR}/share/vulkan/icd.d/radeon_icd.json");
+    setup.env("VK_ICD_FILENAMES", radv).env("VKEGL_TEST_TMZ", "1")
 }
 
 /// Lavapipe under a Weston that manages colour, with the app's requests on standard error.

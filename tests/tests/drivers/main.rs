@@ -16,4 +16,5 @@ mod gpu_choice;
 mod gpu_reset;
 mod hdr_metadata;
 mod nvidia;
+mod protected;
 mod wayland;

@@ -2,7 +2,6 @@
 
 use crate::layer::{assert_shows, last_frame};
 use vkegl_test_layer::Frame;
-use vkegl_tests::serde_json::Value;
 use vkegl_tests::*;
 
 /// Unequal, and odd, so that no turn or padded row goes unseen.
@@ -24,21 +23,6 @@ pub fn headless_window(dpy: Handle, config: Handle, list: &[i32]) -> Handle {
 
 pub fn pattern(number: usize) -> Picture {
     Picture::pattern(WIDTH, HEIGHT, number)
-}
-
-/// One entry of the report's features.
-#[track_caller]
-pub fn feature(dpy: Handle, name: &str) -> Value {
-    let report = report(dpy);
-    report["features"].as_array().unwrap().iter().find(|feature| feature["name"] == name).unwrap().clone()
-}
-
-/// Asserts that a feature is off, for a reason with these words in it, and that a remedy is given.
-#[track_caller]
-pub fn assert_off(dpy: Handle, name: &str, reason: &str) {
-    let feature = feature(dpy, name);
-    let explained = feature["reason"].as_str().unwrap().contains(reason) && feature["remedy"].is_string();
-    assert!(feature["on"] == false && explained, "expected off because of {reason:?}: {feature}");
 }
 
 #[derive(Clone, Copy)]

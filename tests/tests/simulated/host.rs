@@ -11,6 +11,8 @@ pub trait TestHost {
     /// The test host, less the extensions and APIs in `lacking`.
     fn test_host(self, lacking: &str) -> Setup;
     fn protecting_host(self) -> Setup;
+    /// A host like radeonsi, whose pbuffers are never protected.
+    fn host_with_protected_textures(self) -> Setup;
 }
 
 impl TestHost for Setup {
@@ -20,6 +22,10 @@ impl TestHost for Setup {
 
     fn protecting_host(self) -> Setup {
         self.test_host("").env("VKEGL_TEST_HOST_PROTECTS", "1")
+    }
+
+    fn host_with_protected_textures(self) -> Setup {
+        self.mesa(Mesa::newest()).test_host("").env("VKEGL_TEST_HOST_PROTECTS_TEXTURES", "1")
     }
 }
 

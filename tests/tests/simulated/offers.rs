@@ -132,10 +132,9 @@ fn a_phone_offers_everything() {
             EGL_ANDROID_presentation_time EGL_EXT_gl_colorspace_bt2020_hlg EGL_EXT_gl_colorspace_bt2020_linear
             EGL_EXT_gl_colorspace_bt2020_pq EGL_EXT_gl_colorspace_display_p3 EGL_EXT_gl_colorspace_display_p3_linear
             EGL_EXT_gl_colorspace_display_p3_passthrough EGL_EXT_gl_colorspace_scrgb EGL_EXT_gl_colorspace_scrgb_linear
-            EGL_EXT_protected_content EGL_EXT_protected_surface EGL_EXT_surface_CTA861_3_metadata
-            EGL_EXT_surface_SMPTE2086_metadata",
+            EGL_EXT_surface_CTA861_3_metadata EGL_EXT_surface_SMPTE2086_metadata",
         // Without a surface there is no word on composite alpha.
-        features: "shared-memory wide-gamut hdr hdr-metadata protected-content frame-timestamps",
+        features: "shared-memory wide-gamut hdr hdr-metadata protected-content protected-surface frame-timestamps",
     };
     simulated("phone").protecting_host().run(|| check(expected)).assert_quiet();
 }

@@ -139,10 +139,49 @@ fn pbuffers_and_images_can_be_protected_too() {
     });
 }
 
+#[test]
+fn on_a_host_with_protected_textures_an_ordinary_context_draws_as_it_does_to_any_window() {
+    let outcome = simulated("phone").host_with_protected_textures().run(|| {
+        let dpy = default_display();
+        assert!(has_extension(dpy, "EGL_EXT_protected_surface"));
+        assert_off(dpy, "protected-content", "protected contexts");
+        for api in [EGL_OPENGL_ES_API, EGL_OPENGL_API] {
+            for sizes in [RGB888, RGB565, RGBA8888, RGB10_A2, RGBA16F] {
+                ok(eglBindAPI(api));
+                let config = window_config(dpy, sizes, &[EGL_DEPTH_SIZE, 16]);
+                let context = ok(eglCreateContext(dpy, config, NONE, &[EGL_CONTEXT_MAJOR_VERSION, 3]));
+                let space = if sizes == RGBA16F {
+                    EGL_GL_COLORSPACE_SCRGB_LINEAR_EXT
+                } else {
+                    EGL_GL_COLORSPACE_LINEAR
+                };
+                let surface =
+                    ok(headless_window(dpy, config, &[PROTECTED, &[EGL_GL_COLORSPACE, space]].concat()));
+                let client = Client { dpy, config, context, surface };
+                client.bind();
+                assert_eq!([GL_VIEWPORT, GL_SCISSOR_BOX].map(gl_integers), [[0, 0, WIDTH, HEIGHT]; 2]);
+                assert!(client.show_pattern(0).swapchain.protected);
+
+                client.resize(64, 48);
+                client.show_pattern(1);
+                glViewport(0, 0, 64, 48);
+                glClear(GL_DEPTH_BUFFER_BIT);
+                glEnable(GL_DEPTH_TEST);
+                draw_strip(WHOLE_VIEWPORT, "vec4(1.0)");
+                draw_strip(WHOLE_VIEWPORT, "vec4(1.0, 0.0, 0.0, 1.0)");
+                assert_shows(&client.present(), &Picture::from_fn(64, 48, |_, _| WHITE));
+                client.close();
+            }
+        }
+    });
+    outcome.assert_quiet();
+}
+
 #[track_caller]
 fn assert_unprotected(missing_link: &str) {
     let dpy = default_display();
     assert_off(dpy, "protected-content", missing_link);
+    assert_off(dpy, "protected-surface", missing_link);
     assert!(!extensions(dpy).iter().any(|name| name.contains("protected")));
     let config = config_of(dpy, RGBA8888);
     fails(EGL_BAD_ATTRIBUTE, headless_window(dpy, config, PROTECTED));
@@ -175,10 +214,22 @@ fn with_one_vulkan_link_missing_nothing_is_advertised_and_the_link_is_named() {
 
 #[test]
 fn with_a_link_missing_in_the_host_or_the_settings_nothing_is_advertised() {
-    simulated("phone").run(|| assert_unprotected("protected contexts"));
+    simulated("phone").run(|| assert_unprotected("the host has no protected"));
     let protecting = simulated("phone").protecting_host();
     protecting.clone().test_host("GL_EXT_memory_object_fd").run(|| assert_unprotected("import"));
     protecting.env("VKEGL_TRANSPORT", "readback").run(|| assert_unprotected("VKEGL_TRANSPORT"));
+}
+
+#[test]
+fn each_extension_needs_the_hosts_own() {
+    let both = ["EGL_EXT_protected_content", "EGL_EXT_protected_surface"];
+    for (lacking, left) in both.into_iter().zip(both.into_iter().rev()) {
+        simulated("phone").protecting_host().test_host(lacking).run(|| {
+            let mut listed = extensions(default_display());
+            listed.retain(|name| name.contains("protected"));
+            assert_eq!(listed, [left]);
+        });
+    }
 }
 
 #[test]

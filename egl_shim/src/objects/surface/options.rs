@@ -90,9 +90,7 @@ impl Reading {
             }
             (egl::WIDTH, _) if is_sized_by_app => options.size.get_or_insert_default().width = side(value)?,
             (egl::HEIGHT, _) if is_sized_by_app => options.size.get_or_insert_default().height = side(value)?,
-            (egl::PROTECTED_CONTENT_EXT, Kind::Window | Kind::Pbuffer)
-                if has("EGL_EXT_protected_content") =>
-            {
+            (egl::PROTECTED_CONTENT_EXT, Kind::Window | Kind::Pbuffer) if session.offer.protects() => {
                 options.protection = if boolean(name, value)? { Protection::On } else { Protection::Off };
             }
             (egl::PRESENT_OPAQUE_EXT, Kind::Window) if has("EGL_EXT_present_opaque") => {
