@@ -1,19 +1,27 @@
-//! An HDR10 test pattern in an X11 window, with a line drawn across it straight on the front buffer.
+//! An HDR10 test pattern on Wayland or X11, with a line drawn across it straight on the front buffer.
 //!
 //! ```text
-//! cargo build --release -p vkegl-tests --bin hdr-pattern
-//! vkegl run -- target/release/hdr-pattern [STEPS]
+//! cargo run -p hdr-pattern [STEPS]
 //! ```
 //!
-//! Without HDR it shows the pattern in sRGB, and without a mutable render buffer it swaps.
+//! It ends after so many steps of the line, or when its window is closed. Without HDR it shows the pattern in sRGB,
+//! and without a mutable render buffer it swaps. `hdr_pattern.c` is the same in C.
 
 use khronos_egl as egl;
 use std::error::Error;
-use x11rb::connection::Connection;
-use x11rb::protocol::xproto::{ConnectionExt, WindowClass};
+use std::time::Duration;
+use wayland_sys::egl::{wayland_egl_handle, wl_egl_window};
+use winit::application::ApplicationHandler;
+use winit::dpi::PhysicalSize;
+use winit::event::WindowEvent;
+use winit::event_loop::{ActiveEventLoop, EventLoop};
+use winit::platform::pump_events::EventLoopExtPumpEvents;
+use winit::raw_window_handle::{HasDisplayHandle, HasWindowHandle, RawDisplayHandle, RawWindowHandle};
+use winit::window::{Window, WindowId};
 
-const WIDTH: i32 = 600;
-const HEIGHT: i32 = 200;
+type Result<T> = std::result::Result<T, Box<dyn Error>>;
+type Egl = egl::DynamicInstance<egl::EGL1_5>;
+
 const BANDS_IN_NITS: [f32; 6] = [1.0, 10.0, 100.0, 203.0, 400.0, 1000.0];
 
 const GL_COLORSPACE_BT2020_PQ_EXT: i32 = 0x3340;
@@ -22,6 +30,14 @@ const METADATA_SCALING_EXT: i32 = 50_000;
 const MUTABLE_RENDER_BUFFER_BIT_KHR: i32 = 0x1000;
 const GL_SCISSOR_TEST: u32 = 0x0C11;
 const GL_COLOR_BUFFER_BIT: u32 = 0x4000;
+
+macro_rules! gl {
+    ($egl:expr, $name:ident($($argument:expr => $type:ty),*)) => {{
+        let address = $egl.get_proc_address(stringify!($name)).expect("GLES 2 has it") as *const ();
+        // SAFETY: each use gives the function's C signature, and a context is current.
+        unsafe { std::mem::transmute::<*const (), extern "system" fn($($type),*)>(address)($($argument),*) }
+    }};
+}
 
 /// The perceptual quantiser of SMPTE ST 2084.
 fn pq(nits: f32) -> f32 {
@@ -34,97 +50,159 @@ fn gamma(nits: f32) -> f32 {
     (nits / 203.0).min(1.0).powf(1.0 / 2.2)
 }
 
-fn open_window(x11: &impl Connection, screen: usize) -> Result<u32, Box<dyn Error>> {
-    let window = x11.generate_id()?;
-    let root = x11.setup().roots[screen].root;
-    let width = WIDTH as u16;
-    let height = HEIGHT as u16;
-    x11.create_window(
-        0,
-        window,
-        root,
-        0,
-        0,
-        width,
-        height,
-        0,
-        WindowClass::INPUT_OUTPUT,
-        0,
-        &Default::default(),
-    )?;
-    x11.map_window(window)?.check()?;
-    Ok(window)
+/// A window's surface, with a context current on it.
+struct Canvas {
+    egl: Egl,
+    display: egl::Display,
+    surface: egl::Surface,
+    /// On Wayland the app says how large the surface is, through this.
+    wayland_window: Option<*mut wl_egl_window>,
+    is_hdr: bool,
+    has_front_buffer: bool,
 }
 
-fn main() -> Result<(), Box<dyn Error>> {
-    let steps = std::env::args().nth(1).map_or(Ok(WIDTH), |steps| steps.parse())?;
-    let (x11, screen) = x11rb::connect(None)?;
-    let window = open_window(&x11, screen)?;
+impl Canvas {
+    fn new(window: &Window) -> Result<Self> {
+        // SAFETY: both are EGL libraries. `cargo run` finds the first, and `vkegl run` makes the second ours.
+        let egl =
+            unsafe { Egl::load_required_from_filename("libvkegl.so").or_else(|_| Egl::load_required())? };
+        let PhysicalSize { width, height } = window.inner_size().cast();
+        let mut wayland_window = None;
+        let (native_display, native_window) =
+            match (window.display_handle()?.as_raw(), window.window_handle()?.as_raw()) {
+                (RawDisplayHandle::Wayland(display), RawWindowHandle::Wayland(window)) => {
+                    // SAFETY: the wl_surface is live.
+                    let native = unsafe {
+                        (wayland_egl_handle().wl_egl_window_create)(
+                            window.surface.as_ptr().cast(),
+                            width,
+                            height,
+                        )
+                    };
+                    wayland_window = Some(native);
+                    (display.display, native.cast())
+                }
+                (RawDisplayHandle::Xlib(display), RawWindowHandle::Xlib(window)) => {
+                    (display.display.ok_or("no X display")?, window.window as egl::NativeWindowType)
+                }
+                _ => return Err("this is neither Wayland nor X11".into()),
+            };
+        // SAFETY: the native display is live.
+        let display = unsafe { egl.get_display(native_display.as_ptr()) }.ok_or("no EGL display")?;
+        egl.initialize(display)?;
+        let extensions = egl.query_string(Some(display), egl::EXTENSIONS)?.to_string_lossy();
+        let has = |name: &str| extensions.split(' ').any(|listed| listed == name);
+        let is_hdr = has("EGL_EXT_gl_colorspace_bt2020_pq");
+        let has_front_buffer = has("EGL_KHR_mutable_render_buffer");
+        println!("HDR10: {is_hdr}, front buffer: {has_front_buffer}");
 
-    // SAFETY: the library is an EGL.
-    let egl = unsafe { egl::DynamicInstance::<egl::EGL1_5>::load_required()? };
-    // SAFETY: the default display needs no native one.
-    let display = unsafe { egl.get_display(egl::DEFAULT_DISPLAY) }.ok_or("no EGL display")?;
-    egl.initialize(display)?;
-    let extensions = egl.query_string(Some(display), egl::EXTENSIONS)?.to_string_lossy();
-    let has = |name: &str| extensions.split(' ').any(|listed| listed == name);
-    let hdr = has("EGL_EXT_gl_colorspace_bt2020_pq");
-    let front = has("EGL_KHR_mutable_render_buffer");
-    println!("HDR10: {hdr}, front buffer: {front}");
-
-    let kind = egl::WINDOW_BIT
-        | if front { MUTABLE_RENDER_BUFFER_BIT_KHR } else { egl::SWAP_BEHAVIOR_PRESERVED_BIT };
-    let bits = if hdr { 10 } else { 8 };
-    let wanted =
-        [egl::SURFACE_TYPE, kind, egl::RENDERABLE_TYPE, egl::OPENGL_ES2_BIT, egl::RED_SIZE, bits, egl::NONE];
-    let config = egl.choose_first_config(display, &wanted)?.ok_or("no config")?;
-    let space = if hdr { GL_COLORSPACE_BT2020_PQ_EXT } else { egl::GL_COLORSPACE_LINEAR };
-    let attributes = [egl::GL_COLORSPACE, space, egl::NONE];
-    // SAFETY: on X11 a native window is its ID.
-    let surface = unsafe { egl.create_window_surface(display, config, window as _, Some(&attributes))? };
-    let context = egl.create_context(display, config, None, &[egl::CONTEXT_CLIENT_VERSION, 2, egl::NONE])?;
-    egl.make_current(display, Some(surface), Some(surface), Some(context))?;
-    if hdr && has("EGL_EXT_surface_SMPTE2086_metadata") {
-        egl.surface_attrib(display, surface, SMPTE2086_MAX_LUMINANCE_EXT, 1000 * METADATA_SCALING_EXT)?;
-    }
-    if front {
-        egl.surface_attrib(display, surface, egl::RENDER_BUFFER, egl::SINGLE_BUFFER)?;
-    } else {
-        egl.surface_attrib(display, surface, egl::SWAP_BEHAVIOR, egl::BUFFER_PRESERVED)?;
-    }
-
-    macro_rules! gl {
-        ($name:ident($($argument:expr => $type:ty),*)) => {{
-            let address = egl.get_proc_address(stringify!($name)).expect("GLES 2 has it") as *const ();
-            // SAFETY: each use gives the function's C signature, and a context is current.
-            unsafe { std::mem::transmute::<*const (), extern "system" fn($($type),*)>(address)($($argument),*) }
-        }};
-    }
-    let fill = |[x, y, width, height]: [i32; 4], nits: [f32; 3]| {
-        let [red, green, blue] = nits.map(if hdr { pq } else { gamma });
-        gl!(glEnable(GL_SCISSOR_TEST => u32));
-        gl!(glScissor(x => i32, y => i32, width => i32, height => i32));
-        gl!(glClearColor(red => f32, green => f32, blue => f32, 1.0 => f32));
-        gl!(glClear(GL_COLOR_BUFFER_BIT => u32));
-    };
-
-    let band = WIDTH / BANDS_IN_NITS.len() as i32;
-    for (index, nits) in (0..).zip(BANDS_IN_NITS) {
-        fill([index * band, 0, band, HEIGHT], [nits; 3]);
-    }
-    // A change of render buffer takes effect at the next swap.
-    egl.swap_buffers(display, surface)?;
-    for x in 0..steps {
-        fill([x, HEIGHT / 2 - 4, 1, 8], [203.0, 0.0, 0.0]);
-        if front {
-            gl!(glFlush())
-        } else {
-            egl.swap_buffers(display, surface)?
+        let kind = egl::WINDOW_BIT | if has_front_buffer { MUTABLE_RENDER_BUFFER_BIT_KHR } else { 0 };
+        let bits = if is_hdr { 10 } else { 8 };
+        let wanted = [
+            egl::SURFACE_TYPE,
+            kind,
+            egl::RENDERABLE_TYPE,
+            egl::OPENGL_ES2_BIT,
+            egl::RED_SIZE,
+            bits,
+            egl::NONE,
+        ];
+        let config = egl.choose_first_config(display, &wanted)?.ok_or("no config")?;
+        let space = if is_hdr { GL_COLORSPACE_BT2020_PQ_EXT } else { egl::GL_COLORSPACE_LINEAR };
+        let attributes = [egl::GL_COLORSPACE, space, egl::NONE];
+        // SAFETY: the native window is one of this display.
+        let surface =
+            unsafe { egl.create_window_surface(display, config, native_window, Some(&attributes))? };
+        let context =
+            egl.create_context(display, config, None, &[egl::CONTEXT_CLIENT_VERSION, 2, egl::NONE])?;
+        egl.make_current(display, Some(surface), Some(surface), Some(context))?;
+        if is_hdr && has("EGL_EXT_surface_SMPTE2086_metadata") {
+            egl.surface_attrib(display, surface, SMPTE2086_MAX_LUMINANCE_EXT, 1000 * METADATA_SCALING_EXT)?;
         }
-        std::thread::sleep(std::time::Duration::from_millis(10));
+        // It takes effect at the next swap.
+        if has_front_buffer {
+            egl.surface_attrib(display, surface, egl::RENDER_BUFFER, egl::SINGLE_BUFFER)?;
+        }
+        Ok(Self { egl, display, surface, wayland_window, is_hdr, has_front_buffer })
     }
 
-    egl.wait_client()?;
-    egl.make_current(display, None, None, None)?;
-    Ok(egl.terminate(display)?)
+    fn fill(&self, [x, y, width, height]: [i32; 4], nits: [f32; 3]) {
+        let [red, green, blue] = nits.map(if self.is_hdr { pq } else { gamma });
+        gl!(self.egl, glEnable(GL_SCISSOR_TEST => u32));
+        gl!(self.egl, glScissor(x => i32, y => i32, width => i32, height => i32));
+        gl!(self.egl, glClearColor(red => f32, green => f32, blue => f32, 1.0 => f32));
+        gl!(self.egl, glClear(GL_COLOR_BUFFER_BIT => u32));
+    }
+
+    /// Grey bands, and below them the same in red, green and blue.
+    fn draw_pattern(&self, PhysicalSize { width, height }: PhysicalSize<i32>) {
+        if let Some(window) = self.wayland_window {
+            // SAFETY: the wl_egl_window is never destroyed.
+            unsafe { (wayland_egl_handle().wl_egl_window_resize)(window, width, height, 0, 0) };
+        }
+        let row = height / 8;
+        for (band, nits) in (0..).zip(BANDS_IN_NITS) {
+            let left = band * width / 6;
+            self.fill([left, 0, width, height], [nits; 3]);
+            self.fill([left, 2 * row, width, row], [nits, 0.0, 0.0]);
+            self.fill([left, row, width, row], [0.0, nits, 0.0]);
+            self.fill([left, 0, width, row], [0.0, 0.0, nits]);
+        }
+    }
+}
+
+#[derive(Default)]
+struct App {
+    window: Option<Window>,
+    needs_pattern: bool,
+    is_closed: bool,
+}
+
+impl ApplicationHandler for App {
+    fn resumed(&mut self, events: &ActiveEventLoop) {
+        let size = PhysicalSize::new(600, 200);
+        let attributes = Window::default_attributes().with_title("HDR10 pattern").with_inner_size(size);
+        self.window = Some(events.create_window(attributes).expect("no window"));
+    }
+
+    fn window_event(&mut self, _: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
+        match event {
+            WindowEvent::Resized(_) | WindowEvent::RedrawRequested => self.needs_pattern = true,
+            WindowEvent::CloseRequested => self.is_closed = true,
+            _ => {}
+        }
+    }
+}
+
+fn main() -> Result<()> {
+    let steps = std::env::args().nth(1).map_or(Ok(i32::MAX), |steps| steps.parse())?;
+    let mut events = EventLoop::new()?;
+    let mut app = App::default();
+    events.pump_app_events(Some(Duration::ZERO), &mut app);
+    let window = app.window.take().ok_or("no window")?;
+    let canvas = Canvas::new(&window)?;
+
+    for step in 0..=steps {
+        events.pump_app_events(Some(Duration::ZERO), &mut app);
+        if app.is_closed {
+            break;
+        }
+        let size: PhysicalSize<i32> = window.inner_size().cast();
+        let length = step % size.width.max(1);
+        let is_whole = std::mem::take(&mut app.needs_pattern) || length == 0 || !canvas.has_front_buffer;
+        if is_whole {
+            canvas.draw_pattern(size);
+        }
+        canvas.fill([0, size.height / 2 - 4, length, 8], [203.0, 0.0, 0.0]);
+        if is_whole {
+            canvas.egl.swap_buffers(canvas.display, canvas.surface)?;
+        } else {
+            gl!(canvas.egl, glFlush());
+        }
+        std::thread::sleep(Duration::from_millis(10));
+    }
+
+    canvas.egl.wait_client()?;
+    canvas.egl.make_current(canvas.display, None, None, None)?;
+    Ok(canvas.egl.terminate(canvas.display)?)
 }

@@ -57,6 +57,11 @@ pub fn command() -> PathBuf {
     built("vkegl", "vkegl")
 }
 
+/// `examples/hdr_pattern.rs`.
+pub fn example() -> PathBuf {
+    built("hdr-pattern", "hdr-pattern")
+}
+
 /// The folder of backports that `scripts/setup` fills.
 pub(crate) fn cache() -> PathBuf {
     let home = || PathBuf::from(env::var_os("HOME").expect("HOME is not set")).join(".cache");

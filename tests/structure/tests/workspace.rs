@@ -12,7 +12,7 @@ fn entries(folder: &Path) -> Vec<PathBuf> {
 /// The folders at the top of the workspace that hold source.
 fn top_folders() -> Vec<PathBuf> {
     let workspace = Path::new(env!("CARGO_MANIFEST_DIR")).ancestors().nth(2).unwrap();
-    let has_source = |folder: &PathBuf| folder.join("Cargo.toml").exists() || folder.ends_with("examples");
+    let has_source = |folder: &PathBuf| folder.join("Cargo.toml").exists();
     entries(workspace).into_iter().filter(has_source).collect()
 }
 

@@ -5,6 +5,9 @@
 #[path = "../simulated/layer.rs"]
 mod layer;
 mod machines;
+#[allow(dead_code, reason = "the tests of apps use the rest")]
+#[path = "../apps/program.rs"]
+mod program;
 mod vulkan;
 
 mod amd;
@@ -15,6 +18,7 @@ mod gbm;
 mod gpu_choice;
 mod gpu_reset;
 mod hdr_metadata;
+mod hdr_programs;
 mod nvidia;
 mod protected;
 mod wayland;

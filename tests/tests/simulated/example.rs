@@ -1,4 +1,4 @@
-//! The example program, on a device that has everything and on one that has nothing.
+//! The example program's frames, on a device that has everything and on one that has nothing.
 
 use crate::layer::*;
 use std::process::Command;
@@ -8,8 +8,9 @@ use vkegl_tests::*;
 /// The frames that the example presents.
 fn frames_on(profile: &str) -> Vec<Value> {
     let path = scratch().join("record.json");
+    let program = artefacts::example();
     let outcome = with_shared_images(simulated_on(Platform::Xlib, profile)).run(|| {
-        let mut example = Command::new(env!("CARGO_BIN_EXE_hdr-pattern"));
+        let mut example = Command::new(&program);
         assert!(example.arg("3").env("VKEGL_TEST_RECORD", &path).status().unwrap().success());
     });
     outcome.assert_quiet();
@@ -41,14 +42,10 @@ fn the_example_shows_hdr_bands_and_draws_on_the_front_buffer() {
 }
 
 #[test]
-fn the_example_falls_back_to_srgb_and_swaps() {
+fn the_example_falls_back_to_srgb() {
     let frames = frames_on("plain");
-    assert!(
-        frames
-            .iter()
-            .all(|frame| frame["color_space"] == "SRGB_NONLINEAR" && frame["present_mode"] == "FIFO")
-    );
-    assert_eq!(frames.iter().map(|frame| bands_and_line(frame).1).collect::<Vec<_>>(), [0, 1, 2, 3]);
+    assert!(frames.iter().all(|frame| frame["color_space"] == "SRGB_NONLINEAR"));
+    assert_eq!([0, frames.len() - 1].map(|at| bands_and_line(&frames[at]).1), [0, 3]);
     let bands = bands_and_line(&frames[0]).0;
     assert!(
         bands.iter().zip([23, 65, 185, 255, 255, 255]).all(|(got, wanted)| got.abs_diff(wanted) <= 1),

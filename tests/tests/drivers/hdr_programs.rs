@@ -1,0 +1,87 @@
+//! Whole programs in HDR: the examples, and an unmodified mpv.
+
+use crate::color_spaces::on_westons_output;
+use crate::machines::hdr_weston;
+use crate::program::{Program, require};
+use std::path::PathBuf;
+use std::process::Command;
+use vkegl_tests::colour::{Space, eetf, pq_encode, srgb_encode, to_pixel};
+use vkegl_tests::*;
+
+const SIZE: (i32, i32) = (600, 200);
+const BANDS_IN_NITS: [f64; 6] = [1.0, 10.0, 100.0, 203.0, 400.0, 1000.0];
+
+fn is_near(picture: &Picture, (x, y): (i32, i32), wanted: [u8; 4], tolerance: u8) -> Result<(), String> {
+    let got = picture.at(x, y);
+    let near = got.iter().zip(wanted).all(|(got, wanted)| got.abs_diff(wanted) <= tolerance);
+    require(near, format!("pixel ({x}, {y}) is {got:?}, and not {wanted:?}"))
+}
+
+/// Builds the example with the command at its top.
+fn example_in_c() -> PathBuf {
+    let source = std::fs::read_to_string(artefacts::workspace().join("examples/hdr_pattern.c")).unwrap();
+    let line = source.lines().find_map(|line| line.strip_prefix(" *   cc ")).unwrap();
+    let program = scratch().join("a.out");
+    let mut shell = Command::new("sh");
+    shell.args(["-c", &format!("cc {line} -o \"$0\"")]).arg(&program).current_dir(artefacts::workspace());
+    assert!(shell.env_remove("LD_LIBRARY_PATH").status().unwrap().success());
+    program
+}
+
+/// Both examples show each band's nits as this grey, and their red line gets past the first band.
+fn check_examples(setup: Setup, grey: fn(f64) -> [u8; 4]) {
+    let in_rust = artefacts::example();
+    let outcome = setup.screen(SIZE).run(|| {
+        for example in [in_rust.clone(), example_in_c()] {
+            Program::start(example, &[]).expect(SIZE.0, SIZE.1, |picture| {
+                for (x, nits) in (50..).step_by(100).zip(BANDS_IN_NITS) {
+                    is_near(picture, (x, 40), grey(nits), 1)?;
+                }
+                let [red, green, ..] = picture.at(20, 100);
+                require(red > 200 && green == 0, "there is no line".into())
+            });
+        }
+    });
+    outcome.assert_quiet();
+}
+
+#[test]
+fn the_examples_show_hdr10_on_wayland() {
+    let setup = hdr_weston().env_remove("WAYLAND_DEBUG");
+    check_examples(setup, |nits| on_westons_output(Space::PQ, [pq_encode(nits); 3]));
+}
+
+#[test]
+fn the_examples_show_hdr10_on_x11_with_tone_mapping() {
+    let setup = Setup::on(Platform::Xlib).mode(Mode::Vendor).env("VKEGL_HDR_FALLBACK", "tonemap");
+    check_examples(setup, |nits| to_pixel([srgb_encode(eetf(nits, 1000.0, 203.0) / 203.0); 3]));
+}
+
+#[test]
+fn the_examples_fall_back_to_srgb_on_either_egl() {
+    for (platform, mode) in [(Platform::Xlib, Mode::DropIn), (Platform::Wayland, Mode::Mesa)] {
+        check_examples(Setup::on(platform).mode(mode), |nits| to_pixel([(nits / 203.0).powf(1.0 / 2.2); 3]));
+    }
+}
+
+/// The picture's values are PQ's, of BT.2020, and mpv is asked for the same. Shown as sRGB they would be far paler.
+#[test]
+fn mpv_plays_hdr10() {
+    let colours = [[128, 102, 77, 255], [77, 107, 89, 255]];
+    let outcome = hdr_weston().screen((320, 240)).env("VKEGL_COLORSPACE", "bt2020-pq").run(|| {
+        let file = scratch().join("hdr.png");
+        Picture::from_fn(320, 240, |x, _| colours[x as usize / 160]).save(&file);
+        let options = "--no-config --load-scripts=no --osc=no --osd-level=0 --ao=null --image-display-duration=inf \
+                       --gpu-sw=yes --scale=bilinear --vf=format=gamma=pq:primaries=bt.2020 \
+                       --vo=gpu --gpu-api=opengl --egl-output-format=rgb10_a2 --target-trc=pq --target-prim=bt.2020";
+        let arguments = Vec::from_iter(options.split(' ').chain(file.to_str()));
+        Program::start("mpv", &arguments).expect(320, 240, |picture| {
+            for (x, [red, green, blue, _]) in [80, 240].into_iter().zip(colours) {
+                let signal = [red, green, blue].map(|value| f64::from(value) / 255.0);
+                is_near(picture, (x, 120), on_westons_output(Space::PQ, signal), 2)?;
+            }
+            Ok(())
+        });
+    });
+    assert_eq!(outcome.wayland_requests("set_tf_named"), ["11"]);
+}
