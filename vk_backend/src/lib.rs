@@ -27,7 +27,7 @@ pub use base::memory::is_symbol;
 pub use base::memory::peek;
 pub use base::process::inside_vulkan;
 pub use choice::{Pacing, WindowOptions};
-pub use presenting::pipeline::FrameOptions;
+pub use presenting::frame_options::FrameOptions;
 pub use presenting::presenter::{Lease, Presenter, Turn};
 #[cfg(unix)]
 pub use presenting::slot::Exported;

@@ -1,27 +1,26 @@
 //! Gets one window's frames into its swapchain, and rebuilds whatever breaks on the way.
 
+use super::frame_options::FrameOptions;
 use super::painter::Painter;
 use super::slot::Slot;
+use super::stopwatch::Stopwatch;
 use super::swapchain::{Swapchain, Wanted};
 use super::target::Target;
-use super::timing::{Fate, FrameTimes, Moment, Timeline};
+use super::timing::{Fate, Moment, Timeline};
+use super::write::write;
 use crate::backend::gpu::Backend;
 use crate::base::error::{ErrorKind, Result};
-use crate::choice::{self, AlphaFix, Pacer, Pacing, Schedule, WindowOptions};
-use crate::platform::window::{FrameReport, Hold, LastFrame, Window};
-use crate::vulkan::commands::{Commands, Use};
+use crate::choice::{self, Pacer, Pacing, Schedule, WindowOptions};
+use crate::platform::window::{Hold, LastFrame, Window};
+use crate::vulkan::commands::Commands;
 use crate::vulkan::device::Device;
-use ash::vk;
-use config_gen::{Conversion, Damage, FrameClock, HdrMetadata, PresentModes, Size, Transport};
+use config_gen::{Damage, FrameClock, HdrMetadata, PresentModes, Size, Transport};
 use parking_lot::Mutex;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 /// One wait for a swapchain image.
 const ACQUIRE_PATIENCE: Duration = Duration::from_millis(100);
-
-/// The wait for a timed frame to be shown. A hidden window's never is.
-const SHOW_PATIENCE: Duration = Duration::from_millis(100);
 
 const SETTLE_PATIENCE: Duration = Duration::from_secs(2);
 
@@ -30,25 +29,6 @@ const MINIMISED_FRAME: Duration = Duration::from_millis(16);
 
 /// How many swapchains one frame may use up. A window that is being dragged can outdate each one.
 const ATTEMPTS: usize = 8;
-
-/// What can differ from one frame to the next.
-#[derive(Clone, Copy, Debug)]
-pub struct FrameOptions {
-    pub pacing: Pacing,
-    pub metadata: Option<HdrMetadata>,
-    /// The earliest time at which to show the frame.
-    pub present_time: Option<i64>,
-    /// The ID under which to record the frame's times.
-    pub timed_as: Option<u64>,
-    /// Which of the window's swaps it is, from 1. Zero for a frame that is none.
-    pub swap: u64,
-}
-
-impl Default for FrameOptions {
-    fn default() -> Self {
-        Self { pacing: Pacing::Interval(1), metadata: None, present_time: None, timed_as: None, swap: 0 }
-    }
-}
 
 /// All that depends on the logical device. After any failure it is dropped whole, and made again.
 struct Stage {
@@ -74,7 +54,7 @@ pub(crate) struct Pipeline {
     tone_map_peak: f32,
     /// The metadata of the last present, once there has been one.
     described: Option<Option<HdrMetadata>>,
-    timeline: Arc<Mutex<Timeline>>,
+    stopwatch: Stopwatch,
     window: Arc<dyn Window>,
     backend: Arc<Backend>,
 }
@@ -94,7 +74,7 @@ impl Pipeline {
             stays_suboptimal: false,
             tone_map_peak: 0.0,
             described: None,
-            timeline,
+            stopwatch: Stopwatch { timeline, clock: backend.capabilities.frame_clock },
             window,
             backend,
         };
@@ -187,7 +167,7 @@ impl Pipeline {
         };
         let swapchain = Swapchain::new(&stage.device, &self.target, plan, usage, stage.swapchain.take())?;
         if let Some(refresh) = swapchain.refresh_duration() {
-            self.timeline.lock().set_refresh(refresh);
+            self.stopwatch.timeline.lock().set_refresh(refresh);
         }
         stage.swapchain = Some(swapchain);
         Ok(Fit::Ready)
@@ -204,7 +184,7 @@ impl Pipeline {
         if let Some(wait) = &slot.wait_for_host {
             wait();
         }
-        self.stamp(options, |times| {
+        self.stopwatch.stamp(options, |times| {
             if times.rendered == Moment::Pending {
                 times.rendered = Moment::now();
             }
@@ -241,7 +221,7 @@ impl Pipeline {
     ) -> Result<Fate> {
         self.before_present(schedule);
         if let Some(id) = options.timed_as
-            && self.frame_clock() == Some(FrameClock::Compositor)
+            && self.stopwatch.clock == Some(FrameClock::Compositor)
         {
             self.poll_timing();
             self.window.request_report(id);
@@ -301,98 +281,28 @@ impl Pipeline {
             }
         };
 
-        self.stamp(options, |times| times.copy_started = Moment::now());
+        self.stopwatch.stamp(options, |times| times.copy_started = Moment::now());
         if !swapchain.images[index].stale.is_empty() {
-            self.write(swapchain, index, slot, painter, commands)?;
+            write(&self.target, swapchain, index, slot, self.tone_map_peak, painter, commands)?;
         }
-        self.stamp(options, |times| times.copy_finished = Moment::now());
+        self.stopwatch.stamp(options, |times| times.copy_finished = Moment::now());
         if self.described.replace(metadata).is_some_and(|before| before != metadata) {
             self.window.before_new_colours();
         }
         swapchain.set_metadata(metadata);
         swapchain.present(damage, options.timed_as, options.present_time)?;
         if let Some(id) = options.timed_as
-            && self.frame_clock() == Some(FrameClock::PresentWait)
+            && self.stopwatch.clock == Some(FrameClock::PresentWait)
         {
-            self.await_shown(swapchain, id, give_up);
+            self.stopwatch.await_shown(swapchain, id, give_up);
         }
         Ok(Fate::Presented)
     }
 
-    /// Brings an image up to date: by a copy if the slot already has its bits, or else by drawing.
-    fn write(
-        &self,
-        swapchain: &mut Swapchain,
-        index: usize,
-        slot: &Slot,
-        painter: &mut Option<Painter>,
-        commands: &mut Commands,
-    ) -> Result<()> {
-        let plan = swapchain.plan;
-        let format = slot.format;
-        let same_bits = format.transport == Transport::Readback
-            && format.pixels == self.target.format.pixels
-            && self.target.colours.conversion == Conversion::None
-            && matches!(plan.alpha_fix, AlphaFix::None | AlphaFix::KeepPremultiplied);
-        let same_place = !format.bottom_up && plan.transform.is_identity() && plan.extent == plan.frame;
-        let copies = swapchain.takes_copies && same_bits && same_place;
-        let writing = swapchain.while_writing(if copies { Use::COPY } else { Use::DRAW });
-        let (before, after) = swapchain.around_writing(index);
-        let image = &mut swapchain.images[index];
-
-        let painter = if copies {
-            None
-        } else {
-            let painter = match painter {
-                Some(painter) if painter.layout == writing.layout => painter,
-                _ => painter.insert(Painter::new(&slot.device, &self.target, writing.layout)?),
-            };
-            painter.prepare(slot, image, &plan)?;
-            Some(painter)
-        };
-        commands.run(|commands| {
-            commands.barrier(image.raw, before, writing);
-            match painter {
-                Some(painter) => painter.record(commands, slot, image, &plan, self.tone_map_peak),
-                None => slot.record_copy(commands, image.raw, writing.layout, image.stale),
-            }
-            commands.barrier(image.raw, writing, after);
-        })
-    }
-
-    fn stamp(&self, options: &FrameOptions, stamp: impl FnOnce(&mut FrameTimes)) {
-        if let Some(id) = options.timed_as
-            && let Some(times) = self.timeline.lock().frame(id)
-        {
-            stamp(times);
-        }
-    }
-
-    fn frame_clock(&self) -> Option<FrameClock> {
-        self.backend.capabilities.frame_clock
-    }
-
-    /// The wait has to be under way when the frame is shown, so the next one waits too. Where frames do not wait
-    /// for a refresh, a newer one ends it.
-    fn await_shown(&self, swapchain: &Swapchain, id: u64, is_superseded: &dyn Fn() -> bool) {
-        let deadline = Instant::now() + SHOW_PATIENCE;
-        let can_be_replaced = swapchain.plan.mode == PresentModes::MAILBOX;
-        let shown_at =
-            swapchain.await_shown(id, || Instant::now() > deadline || can_be_replaced && is_superseded());
-        self.timeline.lock().report(FrameReport { id, shown_at, refresh: None });
-    }
-
     /// Takes in the display's reports.
     pub fn poll_timing(&self) {
-        self.window.take_reports(&mut |report| self.timeline.lock().report(report));
-        let mut room = [vk::PastPresentationTimingGOOGLE::default(); 16];
         let swapchain = self.stage.as_ref().and_then(|stage| stage.swapchain.as_ref());
-        let reports = swapchain.map_or(&[][..], |swapchain| swapchain.past_timings(&mut room));
-        let mut timeline = self.timeline.lock();
-        for report in reports {
-            timeline.report_in_order(report.present_id, report.actual_present_time as i64);
-        }
-        timeline.give_up_on_old_frames();
+        self.stopwatch.poll(&*self.window, swapchain);
     }
 
     /// Waits as the window's pace demands, and readies the window for a present.

@@ -1,8 +1,9 @@
 //! The app's side of one window: it leases a slot, fills it and hands it over.
 
+use super::frame_options::FrameOptions;
 use super::handover::{Taken, Waited};
 use super::inline::InlinePipeline;
-use super::pipeline::{FrameOptions, Pipeline};
+use super::pipeline::Pipeline;
 use super::put::put;
 use super::slot::{Slot, SlotFormat};
 use super::target::Way;

@@ -1,7 +1,8 @@
 //! The presenting side of one window: it takes frames from the ring, and records what became of them.
 
+use super::frame_options::FrameOptions;
 use super::handover::{Handover, Job};
-use super::pipeline::{FrameOptions, Pipeline};
+use super::pipeline::Pipeline;
 use super::slot::Slot;
 use super::target::Way;
 use super::timing::{Fate, Timeline};

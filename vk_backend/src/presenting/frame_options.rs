@@ -1,0 +1,22 @@
+//! What can differ from one frame to the next.
+
+use crate::choice::Pacing;
+use config_gen::HdrMetadata;
+
+#[derive(Clone, Copy, Debug)]
+pub struct FrameOptions {
+    pub pacing: Pacing,
+    pub metadata: Option<HdrMetadata>,
+    /// The earliest time at which to show the frame.
+    pub present_time: Option<i64>,
+    /// The ID under which to record the frame's times.
+    pub timed_as: Option<u64>,
+    /// Which of the window's swaps it is, from 1. Zero for a frame that is none.
+    pub swap: u64,
+}
+
+impl Default for FrameOptions {
+    fn default() -> Self {
+        Self { pacing: Pacing::Interval(1), metadata: None, present_time: None, timed_as: None, swap: 0 }
+    }
+}
