@@ -3,6 +3,7 @@
 mod choose_config;
 mod geometry;
 mod gpu;
+mod metadata;
 mod settings;
 
 use proptest::test_runner::{Config, RngSeed};

@@ -62,6 +62,18 @@ fn each_kind_of_flush_shows_the_drawing_until_the_window_has_a_back_buffer_again
 }
 
 #[test]
+fn a_window_whose_hint_at_creation_was_passed_over_can_still_switch() {
+    Setup::on(Platform::Xlib).run(|| {
+        let app = App::with(64, 48, RGB888, &MUTABLE, &[EGL_RENDER_BUFFER, EGL_SINGLE_BUFFER]);
+        app.show_pattern(1);
+        switch_to(&app, EGL_SINGLE_BUFFER);
+        draw_pattern(64, 48, 2);
+        glFlush();
+        app.window.expect(&Picture::pattern(64, 48, 2));
+    });
+}
+
+#[test]
 fn the_last_of_many_flushes_is_shown() {
     on_every_server_and_driver(|| {
         let app = single_buffered_app();
