@@ -137,6 +137,10 @@ impl HostCapabilities {
         self.extensions.iter().any(|name| name == extension)
     }
 
+    pub fn is_mesa(&self) -> bool {
+        self.vendor.starts_with("Mesa")
+    }
+
     pub fn claims_protection(&self) -> bool {
         self.has("EGL_EXT_protected_content") || self.has("EGL_EXT_protected_surface")
     }

@@ -62,7 +62,7 @@ fn describe(connection: Connection) -> Result<HostDisplay> {
 
 fn correct(display: &mut HostDisplay, probed: Probed) {
     let host = &mut display.capabilities;
-    let is_mesa = host.vendor.starts_with("Mesa");
+    let is_mesa = host.is_mesa();
     for config in &mut host.configs {
         config[egl::RENDERABLE_TYPE] &= probed.apis;
         config[egl::CONFORMANT] &= probed.apis;

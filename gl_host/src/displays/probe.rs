@@ -18,6 +18,7 @@ pub(crate) struct Probed {
     /// The bits of `EGL_RENDERABLE_TYPE` that can be believed.
     pub apis: i32,
     pub srgb_pbuffers: bool,
+    /// It takes a context of its own to ask, so only Mesa is asked. No other host needs them.
     pub protected_textures: bool,
     /// The longest side of a renderbuffer.
     pub max_side: i32,
@@ -60,7 +61,8 @@ fn probe(display: &HostDisplay) -> Result<Probed> {
         && pbuffer(&[egl::GL_COLORSPACE, egl::GL_COLORSPACE_SRGB]).is_ok();
 
     let target = pbuffer(&[])?;
-    let protected_textures = display.capabilities.claims_protection()
+    let protected_textures = display.capabilities.is_mesa()
+        && display.capabilities.claims_protection()
         && display
             .copiers
             .make_of_es(display.configs[ordinary], target.raw)
