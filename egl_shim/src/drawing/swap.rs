@@ -70,7 +70,7 @@ pub(super) fn post(
         pacing: window.pacing(target),
         metadata: state.metadata.for_frame(surface.options.color_space.surface_space),
         present_time: state.frame.present_time,
-        timed_as: window.collects_times.then_some(state.frame.id()),
+        is_timed: window.collects_times,
         swap: state.frame.id(),
     };
     let care = if context.survives_resets() { window.care_for_frame_of(context.handle) } else { Care::Usual };

@@ -9,14 +9,20 @@ pub struct FrameOptions {
     pub metadata: Option<HdrMetadata>,
     /// The earliest time at which to show the frame.
     pub present_time: Option<i64>,
-    /// The ID under which to record the frame's times.
-    pub timed_as: Option<u64>,
     /// Which of the window's swaps it is, from 1. Zero for a frame that is none.
     pub swap: u64,
+    pub is_timed: bool,
+}
+
+impl FrameOptions {
+    /// The ID under which to record the frame's times.
+    pub(crate) fn timed_as(&self) -> Option<u64> {
+        self.is_timed.then_some(self.swap)
+    }
 }
 
 impl Default for FrameOptions {
     fn default() -> Self {
-        Self { pacing: Pacing::Interval(1), metadata: None, present_time: None, timed_as: None, swap: 0 }
+        Self { pacing: Pacing::Interval(1), metadata: None, present_time: None, swap: 0, is_timed: false }
     }
 }

@@ -201,7 +201,7 @@ impl Pipeline {
             return Ok(fate);
         }
         // An interval above 1 shows the same frame again, with nothing new in it and no times of its own.
-        let untimed = FrameOptions { timed_as: None, present_time: None, ..*options };
+        let untimed = FrameOptions { is_timed: false, present_time: None, ..*options };
         for _ in 1..schedule.repeats {
             if self.present_paced(slot, &Damage::default(), schedule, &untimed, give_up)? == Fate::Dropped {
                 break;
@@ -220,7 +220,7 @@ impl Pipeline {
         give_up: &dyn Fn() -> bool,
     ) -> Result<Fate> {
         self.before_present(schedule);
-        if let Some(id) = options.timed_as
+        if let Some(id) = options.timed_as()
             && self.stopwatch.clock == Some(FrameClock::Compositor)
         {
             self.poll_timing();
@@ -290,8 +290,8 @@ impl Pipeline {
             self.window.before_new_colours();
         }
         swapchain.set_metadata(metadata);
-        swapchain.present(damage, options.timed_as, options.present_time)?;
-        if let Some(id) = options.timed_as
+        swapchain.present(damage, options.timed_as(), options.present_time)?;
+        if let Some(id) = options.timed_as()
             && self.stopwatch.clock == Some(FrameClock::PresentWait)
         {
             self.stopwatch.await_shown(swapchain, id, give_up);

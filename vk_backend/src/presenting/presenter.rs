@@ -325,7 +325,7 @@ impl Lease<'_> {
         presenter.stale[frame.index] = Rect::default();
         presenter.newest = Some(frame.index);
         frame.options = options;
-        if let Some(id) = options.timed_as {
+        if let Some(id) = options.timed_as() {
             let mut timeline = presenter.worker.timeline.lock();
             timeline.begin(id, options.present_time);
             let was_read_back =

@@ -21,7 +21,7 @@ pub(super) struct Stopwatch {
 impl Stopwatch {
     /// Does nothing for a frame that is not timed.
     pub fn stamp(&self, options: &FrameOptions, stamp: impl FnOnce(&mut FrameTimes)) {
-        if let Some(id) = options.timed_as
+        if let Some(id) = options.timed_as()
             && let Some(times) = self.timeline.lock().frame(id)
         {
             stamp(times);

@@ -139,7 +139,7 @@ impl Worker {
             let work = Work::begin();
             match job {
                 Job::Present(frame) => {
-                    awaits_display |= frame.options.timed_as.is_some();
+                    awaits_display |= frame.options.is_timed;
                     unsettled = Some(frame.number);
                     self.present(&mut pipeline, frame, &|| self.ring.is_superseded());
                 }
@@ -192,7 +192,7 @@ impl Worker {
         if fate == Fate::Dropped {
             self.dropped.store(true, Ordering::Relaxed);
         }
-        if let Some(id) = frame.options.timed_as {
+        if let Some(id) = frame.options.timed_as() {
             self.timeline.lock().end(id, fate);
         }
     }
