@@ -19,7 +19,9 @@ pub fn choose_presentation(
     if let Some(format) = unchanged(offered, channels, space) {
         return Some(Presentation { format, conversion: Conversion::None });
     }
-    PixelFormat::of_window(channels)?;
+    if !PixelFormat::any_holds(channels) {
+        return None;
+    }
     if let Some(format) = space.holders().iter().find_map(|&holder| precise_enough(offered, channels, holder))
     {
         return Some(Presentation { format, conversion: Conversion::Exact });

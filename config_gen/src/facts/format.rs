@@ -70,11 +70,11 @@ impl PixelFormat {
         self.row().vulkan.1
     }
 
-    /// A format with red first that stores a window's buffer with these channels, if it can have windows at all.
-    pub fn of_window(channels: Channels) -> Option<Self> {
+    /// Whether a window's buffer can have these channels at all.
+    pub(crate) fn any_holds(channels: Channels) -> bool {
         [Self::Rgba8, Self::Rgb565, Self::Rgb10A2, Self::Rgba16F]
             .into_iter()
-            .find(|format| format.holds(channels))
+            .any(|format| format.holds(channels))
     }
 
     /// Whether this format stores a buffer with these channels bit for bit.

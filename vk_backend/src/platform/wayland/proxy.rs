@@ -3,7 +3,7 @@
 use std::ffi::c_void;
 use wayland_client::backend::protocol::Interface;
 use wayland_sys::client::{WaylandClient, wl_proxy};
-use wayland_sys::common::{wl_argument, wl_interface};
+use wayland_sys::common::wl_argument;
 
 /// Where a request that makes an object takes that object.
 pub(super) const NEW_OBJECT: wl_argument = wl_argument { o: std::ptr::null() };
@@ -33,8 +33,7 @@ impl Proxy {
     ) -> Option<Self> {
         let construct = *client.wl_proxy_marshal_array_constructor_versioned;
         // SAFETY: the caller's promise is passed on.
-        let raw =
-            unsafe { construct(maker, opcode.into(), arguments.as_mut_ptr(), c_interface(interface)?, 1) };
+        let raw = unsafe { construct(maker, opcode.into(), arguments.as_mut_ptr(), interface.c_ptr?, 1) };
         let destructor =
             interface.requests.iter().position(|request| request.is_destructor && request.since == 1);
         (!raw.is_null()).then(|| Self { client, raw, destructor: destructor.map(|opcode| opcode as u16) })
@@ -67,10 +66,6 @@ impl Proxy {
         // SAFETY: the caller's promise is passed on.
         unsafe { (self.client.wl_proxy_add_listener)(self.raw, listener, data) };
     }
-}
-
-pub(super) fn c_interface(interface: &'static Interface) -> Option<&'static wl_interface> {
-    interface.c_ptr
 }
 
 impl Drop for Proxy {

@@ -1,7 +1,7 @@
 //! A window's own event queue on the app's connection.
 
 use super::display::Display;
-use super::proxy::{NEW_OBJECT, Proxy, c_interface};
+use super::proxy::{NEW_OBJECT, Proxy};
 use super::survey::Survey;
 use crate::base::socket::is_readable_within;
 use std::sync::Arc;
@@ -53,7 +53,7 @@ impl Queue {
         let get_registry = wl_display::REQ_GET_REGISTRY_OPCODE;
         let mut arguments = [
             wl_argument { u: name },
-            wl_argument { s: c_interface(interface)?.name },
+            wl_argument { s: interface.c_ptr?.name },
             wl_argument { u: 1 },
             NEW_OBJECT,
         ];
