@@ -80,6 +80,19 @@ fn a_window_that_names_no_colour_space_leaves_colour_to_the_app() {
     }
 }
 
+#[test]
+fn a_window_that_names_a_colour_space_has_it_described() {
+    let outcome = hdr_weston().run(|| {
+        let app = App::with(64, 48, RGB10_A2, &[], &[EGL_GL_COLORSPACE, EGL_GL_COLORSPACE_BT2020_PQ_EXT]);
+        glClearColor(0.5, 0.4, 0.3, 1.0);
+        glClear(GL_COLOR_BUFFER_BIT);
+        app.swap();
+        // 92, 32 and 10 nits of BT.2020's primaries, on an sRGB output whose white is 203 nits.
+        app.window.expect_near(&Picture::solid(64, 48, [211, 98, 53, 255]), 2);
+    });
+    assert!(outcome.stderr.contains(".set_image_description("));
+}
+
 /// Another `wl_egl_window` on the app's `wl_surface`, and an EGL surface on that.
 fn second_surface(app: &App) -> Handle {
     let window = wayland_egl::WlEglSurface::new(app.window.wayland().0.id(), 64, 48).unwrap();
