@@ -45,6 +45,10 @@ impl std::fmt::Debug for Picture {
     }
 }
 
+fn is_near(got: [u8; 4], wanted: [u8; 4], tolerance: u8) -> bool {
+    got == wanted || got.into_iter().zip(wanted).all(|(got, wanted)| got.abs_diff(wanted) <= tolerance)
+}
+
 impl Picture {
     pub fn from_fn(width: i32, height: i32, pixel: impl Fn(i32, i32) -> [u8; 4]) -> Self {
         Self { width, height, pixels: (0..width * height).map(|at| pixel(at % width, at / width)).collect() }
@@ -115,9 +119,7 @@ impl Picture {
         if (self.width, self.height) != (expected.width, expected.height) {
             return Err(format!("got {self:?}, expected {expected:?}"));
         }
-        let differs = |(got, wanted): (&[u8; 4], &[u8; 4])| {
-            got != wanted && got.iter().zip(wanted).any(|(a, b)| a.abs_diff(*b) > tolerance)
-        };
+        let differs = |(got, wanted): (&[u8; 4], &[u8; 4])| !is_near(*got, *wanted, tolerance);
         let Some(at) = self.pixels.iter().zip(&expected.pixels).position(differs) else { return Ok(()) };
         let x = at as i32 % self.width;
         let y = at as i32 / self.width;
@@ -126,6 +128,15 @@ impl Picture {
             self.at(x, y),
             expected.at(x, y)
         ))
+    }
+
+    /// The same, for one pixel.
+    pub fn compare_at(&self, x: i32, y: i32, expected: [u8; 4], tolerance: u8) -> Result<(), String> {
+        let got = self.at(x, y);
+        if is_near(got, expected, tolerance) {
+            return Ok(());
+        }
+        Err(format!("pixel ({x}, {y}) is {got:?}, expected {expected:?}"))
     }
 
     /// Polls `read` until it gives this picture.

@@ -1,7 +1,7 @@
 //! `mpv --vo=gpu`, which draws a still picture only when something changes.
 
 use crate::every_server;
-use crate::program::{Program, require, through_resizes};
+use crate::program::{Program, through_resizes};
 use vkegl_tests::*;
 
 /// Compares with the pattern near the edges of the window and of each quarter, where scaling leaves it alone.
@@ -11,9 +11,7 @@ fn stretched_pattern(picture: &Picture) -> Result<(), String> {
         [1, side / 3 - 6, side / 3 + 6, side / 2, side - side / 3 - 6, side - side / 3 + 6, side - 8]
     };
     for (x, y) in stops(picture.width).into_iter().flat_map(|x| stops(picture.height).map(|y| (x, y))) {
-        let near =
-            picture.at(x, y).iter().zip(expected.at(x, y)).all(|(got, wanted)| got.abs_diff(wanted) < 4);
-        require(near, format!("pixel ({x}, {y}) is {:?}", picture.at(x, y)))?;
+        picture.compare_at(x, y, expected.at(x, y), 3)?;
     }
     Ok(())
 }

@@ -11,12 +11,6 @@ use vkegl_tests::*;
 const SIZE: (i32, i32) = (600, 200);
 const BANDS_IN_NITS: [f64; 6] = [1.0, 10.0, 100.0, 203.0, 400.0, 1000.0];
 
-fn is_near(picture: &Picture, (x, y): (i32, i32), wanted: [u8; 4], tolerance: u8) -> Result<(), String> {
-    let got = picture.at(x, y);
-    let near = got.iter().zip(wanted).all(|(got, wanted)| got.abs_diff(wanted) <= tolerance);
-    require(near, format!("pixel ({x}, {y}) is {got:?}, and not {wanted:?}"))
-}
-
 /// Builds the example with the command at its top.
 fn example_in_c() -> PathBuf {
     let source = std::fs::read_to_string(artefacts::workspace().join("examples/hdr_pattern.c")).unwrap();
@@ -35,7 +29,7 @@ fn check_examples(setup: Setup, grey: fn(f64) -> [u8; 4]) {
         for example in [in_rust.clone(), example_in_c()] {
             Program::start(example, &[]).expect(SIZE.0, SIZE.1, |picture| {
                 for (x, nits) in (50..).step_by(100).zip(BANDS_IN_NITS) {
-                    is_near(picture, (x, 40), grey(nits), 1)?;
+                    picture.compare_at(x, 40, grey(nits), 1)?;
                 }
                 let [red, green, ..] = picture.at(20, 100);
                 require(red > 200 && green == 0, "there is no line".into())
@@ -78,7 +72,7 @@ fn mpv_plays_hdr10() {
         Program::start("mpv", &arguments).expect(320, 240, |picture| {
             for (x, [red, green, blue, _]) in [80, 240].into_iter().zip(colours) {
                 let signal = [red, green, blue].map(|value| f64::from(value) / 255.0);
-                is_near(picture, (x, 120), on_westons_output(Space::PQ, signal), 2)?;
+                picture.compare_at(x, 120, on_westons_output(Space::PQ, signal), 2)?;
             }
             Ok(())
         });
