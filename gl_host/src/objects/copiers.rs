@@ -123,19 +123,19 @@ impl Copiers {
         Copier::new(context, Api::Es, resets, pbuffer)
     }
 
-    /// A copier of desktop GL that shares objects with a context of the app's. `attributes` are those in which the two
+    /// A copier that shares objects with a context of the app's. `attributes` are those in which the two
     /// have to agree.
     pub fn make_sharing(
         &self,
+        api: Api,
         context: &RawContext,
         attributes: &[i32],
         purpose: Purpose,
         pbuffer: SurfaceHandle,
     ) -> Result<Copier> {
         let list = [&[egl::CONTEXT_MAJOR_VERSION, 3], attributes].concat();
-        let (context, resets) =
-            self.make_context(Api::Desktop, self.widened(purpose).config, context.raw, &list)?;
-        Copier::new(context, Api::Desktop, resets, pbuffer)
+        let (context, resets) = self.make_context(api, self.widened(purpose).config, context.raw, &list)?;
+        Copier::new(context, api, resets, pbuffer)
     }
 
     /// After a GPU reset, radeonsi ends the process at the first command of a context that has not asked to be

@@ -3,24 +3,19 @@
 use super::default_framebuffer::{DefaultFramebuffer, Kept};
 use super::display::HostDisplay;
 use super::framebuffer::Framebuffer;
+use super::partners::{KeptPartners, Partners};
 use super::side::{Selected, Side};
-use super::stand_in::StandIn;
 use crate::base::error::Result;
 use crate::driver::binding::{self, Api};
 use crate::driver::connection::Connection;
 use crate::objects::context::RawContext;
-use crate::objects::copier::Copier;
 use config_gen::ProtectedStorage;
 use khronos::{ConfigHandle, ContextHandle, Handle, SurfaceHandle, egl};
-use parking_lot::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 /// A context of the app.
 pub struct Context {
-    /// Shares its objects, to fill those of a multisampled view. It is made on first need.
-    partner: Mutex<Option<Copier>>,
-    /// The attributes that a partner needs too.
-    shared_attributes: Vec<i32>,
+    partners: KeptPartners,
     inner: RawContext,
     api: Api,
     /// True on a host that uses stand-ins, except for OpenGL ES 1.
@@ -40,10 +35,8 @@ impl Context {
     ) -> Result<Self> {
         let config = config.map_or(ConfigHandle::NONE, |index| display.configs[index]);
         let share = share.map_or(ContextHandle::NONE, Self::raw);
-        let has_to_agree = |pair: &&[i32]| pair[0] == egl::CONTEXT_OPENGL_NO_ERROR_KHR;
         let mut context = Self {
-            partner: Mutex::default(),
-            shared_attributes: attributes.chunks(2).filter(has_to_agree).flatten().copied().collect(),
+            partners: KeptPartners::new(attributes),
             inner: RawContext::new(&display.connection, api, config, share, attributes)?,
             api,
             can_have_views: false,
@@ -98,12 +91,12 @@ impl Context {
             DefaultFramebuffer::enter(&self.framebuffer)
         };
         let Some([draw, _]) = buffers else {
-            framebuffer.show(images, |_, _| Ok(()));
+            framebuffer.show_hosts_own();
             return Ok(());
         };
         // Before the views change: what Mesa has lost depends on what was bound just now.
         framebuffer.restore_buffers();
-        framebuffer.show(images, |image, renderbuffer| self.load_samples(draw, image, renderbuffer));
+        framebuffer.show(images, &self.partners_on(draw));
         if !self.had_surface() {
             self.had_surface.store(true, Ordering::Relaxed);
             if self.api == Api::Desktop {
@@ -118,21 +111,13 @@ impl Context {
     }
 
     /// `buffer` is any that this context is bound to.
-    fn load_samples(&self, buffer: &Framebuffer, image: &StandIn, renderbuffer: u32) -> Result<()> {
-        let mut partner = self.partner.lock();
-        let partner = match &mut *partner {
-            Some(partner) => partner,
-            None => partner.insert(buffer.display.copiers.make_sharing(
-                &self.inner,
-                &self.shared_attributes,
-                buffer.purpose(),
-                buffer.pbuffer.raw,
-            )?),
-        };
-        partner.run(buffer.pbuffer.raw, buffer.pbuffer.raw, |partner| {
-            // SAFETY: the partner is current, is of desktop GL, and shares this context's objects.
-            unsafe { image.load_samples(partner.gl(), renderbuffer) };
-            Ok(())
-        })
+    fn partners_on<'a>(&'a self, buffer: &'a Framebuffer) -> Partners<'a> {
+        Partners {
+            kept: &self.partners,
+            context: &self.inner,
+            copiers: &buffer.display.copiers,
+            purpose: buffer.purpose(),
+            pbuffer: buffer.pbuffer.raw,
+        }
     }
 }

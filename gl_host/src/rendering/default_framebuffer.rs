@@ -4,11 +4,11 @@
 //! elsewhere: to a view of a stand-in, which is then bound wherever the app has bound 0.
 
 use super::dialect::Dialect;
+use super::partners::Partners;
 use super::side::{Selected, Side};
 use super::stand_in::StandIn;
 use super::view::{self, Planes, View};
 use crate::base::answers::Queries;
-use crate::base::error::Result;
 use crate::driver::binding::Api;
 use config_gen::Size;
 use khronos::gl;
@@ -306,38 +306,43 @@ impl DefaultFramebuffer {
         }
     }
 
-    /// Has these images, or the host's own framebuffer 0, stand for it on each side. `load` gives a renderbuffer
-    /// the samples of one of them.
+    /// Has these images, or the host's own framebuffer 0, stand for it on each side.
     #[inline]
-    pub(super) fn show(self, images: [Option<&Arc<StandIn>>; 2], load: impl Fn(&StandIn, u32) -> Result<()>) {
-        if images.iter().all(Option::is_none) && !self.has_view() {
-            return;
+    pub(super) fn show(self, images: [Option<&Arc<StandIn>>; 2], partners: &Partners) {
+        if images.iter().all(Option::is_none) {
+            return self.show_hosts_own();
         }
+        self.change_views(|side, state| {
+            images[side as usize].map_or(0, |image| self.view_on(side, image, state, partners))
+        });
+    }
+
+    #[inline]
+    pub(super) fn show_hosts_own(self) {
+        if self.has_view() {
+            self.change_views(|_, _| 0);
+        }
+    }
+
+    /// `name_for` gives what is to stand for framebuffer 0 on one side.
+    fn change_views(self, name_for: impl Fn(Side, &mut State) -> u32) {
         let mut state = self.0.state.lock();
         self.keeping_bindings(|| {
             for outdated in state.views.extract_if(.., |view| view.is_outdated()) {
                 // SAFETY: the context is current, and the view is its own.
                 unsafe { outdated.delete(self.gl()) };
             }
-            for (side, image) in Side::BOTH.into_iter().zip(images) {
-                let name =
-                    image.map_or(0, |image| self.view_on(side, image, &mut state, |to| load(image, to)));
-                self.0.shown[side as usize].store(name, Ordering::Relaxed);
+            for side in Side::BOTH {
+                self.0.shown[side as usize].store(name_for(side, &mut state), Ordering::Relaxed);
             }
         });
     }
 
     /// The framebuffer object for one side of an image. Its view is made on first need.
-    fn view_on(
-        self,
-        side: Side,
-        image: &Arc<StandIn>,
-        state: &mut State,
-        load: impl FnOnce(u32) -> Result<()>,
-    ) -> u32 {
+    fn view_on(self, side: Side, image: &Arc<StandIn>, state: &mut State, partners: &Partners) -> u32 {
         let index = state.views.iter().position(|view| view.is_of(image)).unwrap_or(state.views.len());
         if index == state.views.len() {
-            state.views.push(self.new_view(image, load));
+            state.views.push(self.new_view(image, partners));
         }
         let view = &mut state.views[index];
         // SAFETY: the context is current, and the view is its own.
@@ -345,13 +350,13 @@ impl DefaultFramebuffer {
         view.framebuffers[side as usize]
     }
 
-    fn new_view(self, image: &Arc<StandIn>, load: impl FnOnce(u32) -> Result<()>) -> View {
+    fn new_view(self, image: &Arc<StandIn>, partners: &Partners) -> View {
         let dialect = self.dialect();
         // SAFETY: the context is current.
-        let mut view = unsafe { View::single_sampled(self.gl(), dialect, image) };
+        let mut view = unsafe { View::single_sampled(self.gl(), dialect, image, partners) };
         let add_samples = |view: &mut View| {
             // SAFETY: the context is current, and has multisampled renderbuffers.
-            unsafe { view.add_samples(self.gl(), dialect, image, load) }
+            unsafe { view.add_samples(self.gl(), dialect, image, partners) }
         };
         if image.samples > 0 && (dialect == Dialect::EarlyEs || add_samples(&mut view).is_err()) {
             log::warn!("this host has no pbuffers of the surface's format, and draws to it with one sample");

@@ -59,11 +59,6 @@ impl Framebuffer {
         let mut pbuffer_size = size;
         match protected_in(display, options) {
             Some(ProtectedStorage::Pbuffer) => extra.extend([egl::PROTECTED_CONTENT_EXT, egl::TRUE]),
-            Some(ProtectedStorage::Texture)
-                if display.capabilities.configs[options.config][egl::SAMPLES] > 0 =>
-            {
-                return Err(Error::new(egl::BAD_MATCH, "the host cannot protect a multisampled surface"));
-            }
             // No buffer that is not protected has room for the pixels.
             Some(ProtectedStorage::Texture) => pbuffer_size = Size::new(1, 1),
             None => {}

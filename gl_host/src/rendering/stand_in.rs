@@ -3,9 +3,8 @@
 //! The colours live in an EGLImage, the *stand-in*. Each context draws to it through a *view* of its own. Desktop GL
 //! needs none of this for sRGB, because Mesa lets it encode into any 8-bit pbuffer.
 
-use super::blit::blit_and_finish;
 use super::side::Side;
-use crate::base::answers::Queries;
+use super::storage::{Shape, Storage};
 use crate::objects::image::Image;
 use config_gen::{Attributes, Protection, Size};
 use khronos::tables::GlFunctions;
@@ -49,8 +48,9 @@ impl StandIn {
     }
 
     /// OpenGL ES renders to `GL_SRGB8` only when an image is the storage, and no image has several samples.
-    pub fn format_of_samples(&self) -> u32 {
-        if self.format == gl::SRGB8 { gl::SRGB8_ALPHA8 } else { self.format }
+    pub(super) fn shape_of_samples(&self) -> Shape {
+        let format = if self.format == gl::SRGB8 { gl::SRGB8_ALPHA8 } else { self.format };
+        Shape { format, size: self.size, samples: self.samples }
     }
 
     pub fn version(&self) -> u64 {
@@ -62,67 +62,28 @@ impl StandIn {
         self.version.fetch_add(1, Ordering::Relaxed) + 1
     }
 
-    /// Gives the renderbuffer that is bound this image as its storage.
+    /// A renderbuffer with this image as its storage.
     ///
     /// # Safety
     /// A context must be current.
-    pub unsafe fn store(&self, gl: &GlFunctions) {
+    pub(super) unsafe fn new_renderbuffer(&self, gl: &GlFunctions) -> Storage {
+        let image = self.image.raw();
         // SAFETY: a context is current, and the image is live.
-        unsafe { gl.glEGLImageTargetRenderbufferStorageOES(gl::RENDERBUFFER, self.image.raw()) };
-    }
-
-    /// A texture with this image as its storage. The context's bindings stay as they were.
-    ///
-    /// # Safety
-    /// A context must be current.
-    pub unsafe fn new_texture(&self, gl: &GlFunctions) -> u32 {
-        // SAFETY: a context is current, and the image is live.
-        unsafe { new_texture(gl, || gl.glEGLImageTargetTexture2DOES(gl::TEXTURE_2D, self.image.raw())) }
-    }
-
-    /// A protected texture of this image's size. The context's bindings stay as they were.
-    ///
-    /// # Safety
-    /// A context with `GL_EXT_protected_textures` must be current.
-    pub unsafe fn new_protected_texture(&self, gl: &GlFunctions, format: u32) -> u32 {
-        // SAFETY: a context is current, and has these calls.
         unsafe {
-            new_texture(gl, || {
-                gl.glTexParameteri(gl::TEXTURE_2D, gl::TEXTURE_PROTECTED_EXT, 1);
-                gl.glTexStorage2D(gl::TEXTURE_2D, 1, format, self.size.width as i32, self.size.height as i32);
+            Storage::new_renderbuffer(gl, || {
+                gl.glEGLImageTargetRenderbufferStorageOES(gl::RENDERBUFFER, image)
             })
         }
     }
 
-    /// Gives the renderbuffer that is bound new storage of this image's size.
+    /// A texture with this image as its storage.
     ///
     /// # Safety
     /// A context must be current.
-    pub unsafe fn allocate(&self, gl: &GlFunctions, format: u32, samples: i32) {
-        let width = self.size.width as i32;
-        let height = self.size.height as i32;
-        // SAFETY: a context is current.
+    pub(super) unsafe fn new_texture(&self, gl: &GlFunctions) -> Storage {
+        // SAFETY: a context is current, and the image is live.
         unsafe {
-            match samples {
-                0 => gl.glRenderbufferStorage(gl::RENDERBUFFER, format, width, height),
-                _ => gl.glRenderbufferStorageMultisample(gl::RENDERBUFFER, samples, format, width, height),
-            }
-        }
-    }
-
-    /// Gives a renderbuffer the samples of this image's config, and fills them from the image.
-    ///
-    /// # Safety
-    /// A copier of desktop GL must be current, and share the renderbuffer.
-    pub unsafe fn load_samples(&self, gl: &GlFunctions, renderbuffer: u32) {
-        // SAFETY: the caller's promise is passed on.
-        unsafe {
-            // Once another context has drawn raw values to an sRGB renderbuffer, Mesa encodes those of the app.
-            gl.glEnable(gl::FRAMEBUFFER_SRGB);
-            gl.glBindRenderbuffer(gl::RENDERBUFFER, renderbuffer);
-            self.allocate(gl, self.format_of_samples(), self.samples);
-            let blit = || self.with_bound(gl, Side::Read, || blit_and_finish(gl, self.size));
-            with_renderbuffer(gl, Side::Draw, renderbuffer, blit);
+            Storage::new_texture(gl, || gl.glEGLImageTargetTexture2DOES(gl::TEXTURE_2D, self.image.raw()))
         }
     }
 
@@ -134,56 +95,12 @@ impl StandIn {
         if side == Side::Draw {
             self.note_change();
         }
-        let mut renderbuffer = 0;
-        // SAFETY: the copier is current throughout, and there is room for the name.
+        // SAFETY: the copier is current throughout.
         unsafe {
-            gl.glGenRenderbuffers(1, &mut renderbuffer);
-            gl.glBindRenderbuffer(gl::RENDERBUFFER, renderbuffer);
-            self.store(gl);
-            let result = with_renderbuffer(gl, side, renderbuffer, work);
-            gl.glDeleteRenderbuffers(1, &renderbuffer);
+            let colours = self.new_renderbuffer(gl);
+            let result = colours.with_bound(gl, side, work);
+            colours.delete(gl);
             result
         }
-    }
-}
-
-/// `store` runs with it bound.
-///
-/// # Safety
-/// A context must be current.
-unsafe fn new_texture(gl: &GlFunctions, store: impl FnOnce()) -> u32 {
-    let mut texture = 0;
-    // SAFETY: a context is current, and there is room for the name.
-    unsafe {
-        let previous = gl.integer(gl::TEXTURE_BINDING_2D);
-        gl.glGenTextures(1, &mut texture);
-        gl.glBindTexture(gl::TEXTURE_2D, texture);
-        store();
-        gl.glBindTexture(gl::TEXTURE_2D, previous);
-    }
-    texture
-}
-
-/// Runs `work` with a renderbuffer of colours bound on one side.
-///
-/// # Safety
-/// A copier must be current.
-unsafe fn with_renderbuffer<T>(
-    gl: &GlFunctions,
-    side: Side,
-    renderbuffer: u32,
-    work: impl FnOnce() -> T,
-) -> T {
-    let mut framebuffer = 0;
-    // SAFETY: the copier is current throughout, and there is room for the name.
-    unsafe {
-        let previous = gl.integer(side.binding_query());
-        gl.glGenFramebuffers(1, &mut framebuffer);
-        gl.glBindFramebuffer(side.target(), framebuffer);
-        gl.glFramebufferRenderbuffer(side.target(), gl::COLOR_ATTACHMENT0, gl::RENDERBUFFER, renderbuffer);
-        let result = work();
-        gl.glBindFramebuffer(side.target(), previous);
-        gl.glDeleteFramebuffers(1, &framebuffer);
-        result
     }
 }

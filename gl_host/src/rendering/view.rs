@@ -4,9 +4,10 @@
 //! all other state as it was.
 
 use super::dialect::Dialect;
+use super::partners::Partners;
 use super::side::{Selected, Side};
 use super::stand_in::StandIn;
-use crate::base::answers::Queries;
+use super::storage::{Shape, Storage};
 use crate::base::error::Result;
 use config_gen::Size;
 use khronos::gl;
@@ -39,17 +40,22 @@ pub(super) enum Planes {
 }
 
 impl View {
-    pub unsafe fn single_sampled(gl: &GlFunctions, dialect: Dialect, image: &Arc<StandIn>) -> Self {
+    pub unsafe fn single_sampled(
+        gl: &GlFunctions,
+        dialect: Dialect,
+        image: &Arc<StandIn>,
+        partners: &Partners,
+    ) -> Self {
+        let is_srgb = matches!(image.format, gl::SRGB8 | gl::SRGB8_ALPHA8);
         // SAFETY: the context is current.
         let framebuffer = unsafe {
             // OpenGL ES resolves only between like formats, and Mesa takes any image in a renderbuffer for 8 bits.
-            let colours = if image.samples > 0 && image.format == gl::RGBA16F {
-                Storage::Texture(image.new_texture(gl))
+            let colours = if image.samples > 0 && !is_srgb {
+                image.new_texture(gl)
             } else {
-                Storage::Renderbuffer(new_renderbuffer(gl, || image.store(gl)))
+                image.new_renderbuffer(gl)
             };
-            let framebuffer = assemble(gl, dialect, image, 0, colours);
-            let is_srgb = matches!(image.format, gl::SRGB8 | gl::SRGB8_ALPHA8);
+            let framebuffer = assemble(gl, dialect, image, 0, colours, partners);
             if is_srgb && dialect != Dialect::EarlyEs && !image.protection.is_on() {
                 blit_one_pixel_from(gl, dialect, framebuffer);
             }
@@ -64,27 +70,25 @@ impl View {
         }
     }
 
-    /// `load` gives a renderbuffer samples, and copies the image into them. OpenGL ES itself cannot.
+    /// The samples start as a copy of the image.
     pub unsafe fn add_samples(
         &mut self,
         gl: &GlFunctions,
         dialect: Dialect,
         image: &StandIn,
-        load: impl FnOnce(u32) -> Result<()>,
+        partners: &Partners,
     ) -> Result<()> {
-        // SAFETY: the context is current, and the renderbuffer is ours.
+        let shape = image.shape_of_samples();
+        // SAFETY: the context is current, and the storage is ours.
         unsafe {
-            let renderbuffer = new_renderbuffer(gl, || gl.glFinish());
-            if let Err(error) = load(renderbuffer) {
-                gl.glDeleteRenderbuffers(1, &renderbuffer);
-                return Err(error);
+            if shape.format != image.format {
+                let colours = new_storage(gl, image, Shape { samples: 0, ..shape }, partners)?;
+                self.go_between = Some(assemble(gl, dialect, image, 0, colours, partners));
             }
+            gl.glFinish();
+            let samples = partners.samples_of(image)?;
             self.framebuffers[Side::Draw as usize] =
-                assemble(gl, dialect, image, image.samples, Storage::Renderbuffer(renderbuffer));
-            if image.format_of_samples() != image.format {
-                let colours = new_renderbuffer(gl, || image.allocate(gl, image.format_of_samples(), 0));
-                self.go_between = Some(assemble(gl, dialect, image, 0, Storage::Renderbuffer(colours)));
-            }
+                assemble(gl, dialect, image, image.samples, samples, partners);
         }
         Ok(())
     }
@@ -171,13 +175,13 @@ unsafe fn blit_one_pixel_from(gl: &GlFunctions, dialect: Dialect, source: u32) {
     // SAFETY: the context is current, and the names are ours.
     unsafe {
         let pixel =
-            new_renderbuffer(gl, || gl.glRenderbufferStorage(gl::RENDERBUFFER, gl::SRGB8_ALPHA8, 1, 1));
+            Storage::unprotected(gl, Shape { format: gl::SRGB8_ALPHA8, size: Size::new(1, 1), samples: 0 });
         let scratch = new_name(gl, dialect);
         gl.glBindFramebuffer(gl::FRAMEBUFFER, scratch);
-        gl.glFramebufferRenderbuffer(gl::FRAMEBUFFER, gl::COLOR_ATTACHMENT0, gl::RENDERBUFFER, pixel);
+        pixel.attach(gl, gl::FRAMEBUFFER, gl::COLOR_ATTACHMENT0);
         blit(gl, [source, scratch], Size::new(1, 1), gl::COLOR_BUFFER_BIT);
         gl.glDeleteFramebuffers(1, &scratch);
-        gl.glDeleteRenderbuffers(1, &pixel);
+        pixel.delete(gl);
     }
 }
 
@@ -201,51 +205,18 @@ unsafe fn new_name(gl: &GlFunctions, dialect: Dialect) -> u32 {
     name
 }
 
-/// `store` runs with it bound.
-unsafe fn new_renderbuffer(gl: &GlFunctions, store: impl FnOnce()) -> u32 {
-    let mut renderbuffer = 0;
-    // SAFETY: the context is current, and there is room for the name.
-    unsafe {
-        let previous = gl.integer(gl::RENDERBUFFER_BINDING);
-        gl.glGenRenderbuffers(1, &mut renderbuffer);
-        gl.glBindRenderbuffer(gl::RENDERBUFFER, renderbuffer);
-        store();
-        gl.glBindRenderbuffer(gl::RENDERBUFFER, previous);
+/// It is protected if the image is.
+unsafe fn new_storage(
+    gl: &GlFunctions,
+    image: &StandIn,
+    shape: Shape,
+    partners: &Partners,
+) -> Result<Storage> {
+    if image.protection.is_on() {
+        return partners.protected_storage(shape);
     }
-    renderbuffer
-}
-
-#[derive(Clone, Copy)]
-enum Storage {
-    Renderbuffer(u32),
-    Texture(u32),
-}
-
-impl Storage {
-    /// To the framebuffer that is bound. OpenGL ES 2 takes only the target that stands for both sides.
-    unsafe fn attach(self, gl: &GlFunctions, point: u32) {
-        // SAFETY: the context is current, and the name is ours.
-        unsafe {
-            match self {
-                Self::Renderbuffer(name) => {
-                    gl.glFramebufferRenderbuffer(gl::FRAMEBUFFER, point, gl::RENDERBUFFER, name)
-                }
-                Self::Texture(name) => {
-                    gl.glFramebufferTexture2D(gl::FRAMEBUFFER, point, gl::TEXTURE_2D, name, 0)
-                }
-            }
-        }
-    }
-
-    unsafe fn delete(self, gl: &GlFunctions) {
-        // SAFETY: the context is current, and the name is ours.
-        unsafe {
-            match self {
-                Self::Renderbuffer(name) => gl.glDeleteRenderbuffers(1, &name),
-                Self::Texture(name) => gl.glDeleteTextures(1, &name),
-            }
-        }
-    }
+    // SAFETY: the context is current.
+    Ok(unsafe { Storage::unprotected(gl, shape) })
 }
 
 /// Makes a framebuffer of these colours, with a depth buffer if the config has one.
@@ -255,27 +226,28 @@ unsafe fn assemble(
     image: &StandIn,
     samples: i32,
     colours: Storage,
+    partners: &Partners,
 ) -> u32 {
-    // SAFETY: the context is current, and the names are ours. Protected textures are of OpenGL ES 3.
+    let mut attached = vec![(colours, &[gl::COLOR_ATTACHMENT0][..])];
+    // SAFETY: the context is current, and the names are ours.
     unsafe {
+        if let Some((format, points)) = image.depth {
+            match new_storage(gl, image, Shape { format, size: image.size, samples }, partners) {
+                Ok(depths) => attached.push((depths, points)),
+                Err(error) => log::warn!("a protected surface has no depth buffer: {}", error.cause),
+            }
+        }
+        // OpenGL ES 2 takes only the target that stands for both sides.
         let framebuffer = new_name(gl, dialect);
         gl.glBindFramebuffer(gl::FRAMEBUFFER, framebuffer);
-        colours.attach(gl, gl::COLOR_ATTACHMENT0);
-        let mut attached = vec![colours];
-        if let Some((format, points)) = image.depth {
-            let depths = if image.protection.is_on() && dialect == Dialect::Es {
-                Storage::Texture(image.new_protected_texture(gl, format))
-            } else {
-                Storage::Renderbuffer(new_renderbuffer(gl, || image.allocate(gl, format, samples)))
-            };
+        for &(storage, points) in &attached {
             for &point in points {
-                depths.attach(gl, point);
+                storage.attach(gl, gl::FRAMEBUFFER, point);
             }
-            attached.push(depths);
         }
         // A framebuffer that is not bound keeps deleted attachments, which the app then cannot name.
         gl.glBindFramebuffer(gl::FRAMEBUFFER, 0);
-        for storage in attached {
+        for (storage, _) in attached {
             storage.delete(gl);
         }
         framebuffer

@@ -133,14 +133,25 @@ fn a_protected_pbuffer_is_encrypted_in_either_api_and_so_is_its_texture() {
 }
 
 #[test]
-fn a_multisampled_surface_is_refused_since_its_samples_would_not_be_encrypted() {
-    let outcome = protecting_amd(Platform::Wayland).env("VKEGL_LOG", "info").run(|| {
-        let desktop = Desktop::connect();
-        let dpy = desktop.display();
-        let config = window_config(dpy, RGBA8888, &[EGL_SAMPLES, 4]);
-        let window = desktop.window(dpy, config, 8, 8);
-        fails(EGL_BAD_MATCH, eglCreateWindowSurface(dpy, config, window.native(), PROTECTED));
-        ok(eglCreateWindowSurface(dpy, config, window.native(), &[]));
+fn samples_and_depths_are_encrypted_too_in_either_api() {
+    let srgb = [PROTECTED, &[EGL_GL_COLORSPACE, EGL_GL_COLORSPACE_SRGB]].concat();
+    let kinds =
+        [(RGBA8888, 0, PROTECTED), (RGBA8888, 4, PROTECTED), (RGB888, 4, &srgb), (RGBA16F, 2, PROTECTED)];
+    let outcome = protecting_amd(Platform::Wayland).run(|| {
+        for api in [EGL_OPENGL_API, EGL_OPENGL_ES_API] {
+            for (sizes, samples, surface_list) in kinds {
+                let before = frames().encrypted;
+                ok(eglBindAPI(api));
+                let scene = Scene::with(sizes, &[DEPTH, &[EGL_SAMPLES, samples]].concat(), surface_list, &[]);
+                assert_eq!(gl_integer(GL_SAMPLES), samples);
+                scene.resize(SIDE, SIDE);
+                scene.swap_frames(2);
+                assert_eq!(glGetError(), GL_NO_ERROR);
+                scene.terminate();
+                // Colours and depths, with one sample and with several, a slot and an image of the swapchain.
+                assert_only_encrypted(before + if samples > 0 { 6 } else { 4 });
+            }
+        }
     });
-    outcome.assert_logged(&["cannot protect a multisampled surface"]);
+    outcome.assert_quiet();
 }

@@ -145,10 +145,12 @@ fn on_a_host_with_protected_textures_an_ordinary_context_draws_as_it_does_to_any
         let dpy = default_display();
         assert!(has_extension(dpy, "EGL_EXT_protected_surface"));
         assert_off(dpy, "protected-content", "protected contexts");
-        for api in [EGL_OPENGL_ES_API, EGL_OPENGL_API] {
+        for (api, samples) in
+            [EGL_OPENGL_ES_API, EGL_OPENGL_API].into_iter().flat_map(|api| [(api, 0), (api, 4)])
+        {
             for sizes in [RGB888, RGB565, RGBA8888, RGB10_A2, RGBA16F] {
                 ok(eglBindAPI(api));
-                let config = window_config(dpy, sizes, &[EGL_DEPTH_SIZE, 16]);
+                let config = window_config(dpy, sizes, &[EGL_DEPTH_SIZE, 16, EGL_SAMPLES, samples]);
                 let context = ok(eglCreateContext(dpy, config, NONE, &[EGL_CONTEXT_MAJOR_VERSION, 3]));
                 let space = if sizes == RGBA16F {
                     EGL_GL_COLORSPACE_SCRGB_LINEAR_EXT
@@ -160,6 +162,7 @@ fn on_a_host_with_protected_textures_an_ordinary_context_draws_as_it_does_to_any
                 let client = Client { dpy, config, context, surface };
                 client.bind();
                 assert_eq!([GL_VIEWPORT, GL_SCISSOR_BOX].map(gl_integers), [[0, 0, WIDTH, HEIGHT]; 2]);
+                assert_eq!(gl_integer(GL_SAMPLES), samples);
                 assert!(client.show_pattern(0).swapchain.protected);
 
                 client.resize(64, 48);

@@ -1,0 +1,134 @@
+//! What a framebuffer object can have attached.
+//!
+//! Each function here needs a context to be current that has the names. It leaves that context's bindings as they were.
+
+use super::side::Side;
+use crate::base::answers::Queries;
+use config_gen::Size;
+use khronos::gl;
+use khronos::tables::GlFunctions;
+
+#[derive(Clone, Copy)]
+pub(super) enum Storage {
+    Renderbuffer(u32),
+    Texture(u32),
+    MultisampledTexture(u32),
+}
+
+/// The shape of a new one.
+#[derive(Clone, Copy)]
+pub(super) struct Shape {
+    pub format: u32,
+    pub size: Size,
+    /// Zero for one.
+    pub samples: i32,
+}
+
+impl Storage {
+    /// `store` runs with it bound.
+    pub unsafe fn new_renderbuffer(gl: &GlFunctions, store: impl FnOnce()) -> Self {
+        let mut renderbuffer = 0;
+        // SAFETY: a context is current, and there is room for the name.
+        unsafe {
+            let previous = gl.integer(gl::RENDERBUFFER_BINDING);
+            gl.glGenRenderbuffers(1, &mut renderbuffer);
+            gl.glBindRenderbuffer(gl::RENDERBUFFER, renderbuffer);
+            store();
+            gl.glBindRenderbuffer(gl::RENDERBUFFER, previous);
+        }
+        Self::Renderbuffer(renderbuffer)
+    }
+
+    /// `store` runs with it bound.
+    pub unsafe fn new_texture(gl: &GlFunctions, store: impl FnOnce()) -> Self {
+        // SAFETY: a context is current.
+        Self::Texture(unsafe { new_texture_of(gl, gl::TEXTURE_2D, gl::TEXTURE_BINDING_2D, store) })
+    }
+
+    pub unsafe fn unprotected(gl: &GlFunctions, Shape { format, size, samples }: Shape) -> Self {
+        let width = size.width as i32;
+        let height = size.height as i32;
+        // SAFETY: a context is current, and has multisampled renderbuffers if it is asked for one.
+        unsafe {
+            Self::new_renderbuffer(gl, || match samples {
+                0 => gl.glRenderbufferStorage(gl::RENDERBUFFER, format, width, height),
+                _ => gl.glRenderbufferStorageMultisample(gl::RENDERBUFFER, samples, format, width, height),
+            })
+        }
+    }
+
+    /// The context must have `GL_EXT_protected_textures`. No renderbuffer can be protected.
+    pub unsafe fn protected(gl: &GlFunctions, Shape { format, size, samples }: Shape) -> Self {
+        let width = size.width as i32;
+        let height = size.height as i32;
+        // SAFETY: a context is current, and the drivers that have that extension have OpenGL ES 3.1.
+        unsafe {
+            if samples == 0 {
+                return Self::new_texture(gl, || {
+                    gl.glTexParameteri(gl::TEXTURE_2D, gl::TEXTURE_PROTECTED_EXT, 1);
+                    gl.glTexStorage2D(gl::TEXTURE_2D, 1, format, width, height);
+                });
+            }
+            let target = gl::TEXTURE_2D_MULTISAMPLE;
+            Self::MultisampledTexture(new_texture_of(gl, target, gl::TEXTURE_BINDING_2D_MULTISAMPLE, || {
+                gl.glTexParameteri(target, gl::TEXTURE_PROTECTED_EXT, 1);
+                gl.glTexStorage2DMultisample(target, samples, format, width, height, 1);
+            }))
+        }
+    }
+
+    /// To the framebuffer that is bound to `target`.
+    pub unsafe fn attach(self, gl: &GlFunctions, target: u32, point: u32) {
+        // SAFETY: a context is current, and the name is ours.
+        unsafe {
+            match self {
+                Self::Renderbuffer(name) => {
+                    gl.glFramebufferRenderbuffer(target, point, gl::RENDERBUFFER, name)
+                }
+                Self::Texture(name) => gl.glFramebufferTexture2D(target, point, gl::TEXTURE_2D, name, 0),
+                Self::MultisampledTexture(name) => {
+                    gl.glFramebufferTexture2D(target, point, gl::TEXTURE_2D_MULTISAMPLE, name, 0)
+                }
+            }
+        }
+    }
+
+    /// Runs `work` with these colours bound on one side. The context must be a copier.
+    pub unsafe fn with_bound<T>(self, gl: &GlFunctions, side: Side, work: impl FnOnce() -> T) -> T {
+        let mut framebuffer = 0;
+        // SAFETY: the copier is current throughout, and there is room for the name.
+        unsafe {
+            let previous = gl.integer(side.binding_query());
+            gl.glGenFramebuffers(1, &mut framebuffer);
+            gl.glBindFramebuffer(side.target(), framebuffer);
+            self.attach(gl, side.target(), gl::COLOR_ATTACHMENT0);
+            let result = work();
+            gl.glBindFramebuffer(side.target(), previous);
+            gl.glDeleteFramebuffers(1, &framebuffer);
+            result
+        }
+    }
+
+    pub unsafe fn delete(self, gl: &GlFunctions) {
+        // SAFETY: a context is current, and the name is ours.
+        unsafe {
+            match self {
+                Self::Renderbuffer(name) => gl.glDeleteRenderbuffers(1, &name),
+                Self::Texture(name) | Self::MultisampledTexture(name) => gl.glDeleteTextures(1, &name),
+            }
+        }
+    }
+}
+
+unsafe fn new_texture_of(gl: &GlFunctions, target: u32, binding_query: u32, store: impl FnOnce()) -> u32 {
+    let mut texture = 0;
+    // SAFETY: a context is current, and there is room for the name.
+    unsafe {
+        let previous = gl.integer(binding_query);
+        gl.glGenTextures(1, &mut texture);
+        gl.glBindTexture(target, texture);
+        store();
+        gl.glBindTexture(target, previous);
+    }
+    texture
+}
