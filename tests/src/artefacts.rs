@@ -62,6 +62,16 @@ pub fn example() -> PathBuf {
     built("hdr-pattern", "hdr-pattern")
 }
 
+/// `tests/kernel`.
+pub fn kernel() -> PathBuf {
+    built("vkegl-test-kernel", "libvkegl_test_kernel.so")
+}
+
+/// `tests/host`.
+pub fn test_host() -> PathBuf {
+    built("vkegl-test-host", "libvkegl_test_host.so")
+}
+
 /// The folder of backports that `scripts/setup` fills.
 pub(crate) fn cache() -> PathBuf {
     let home = || PathBuf::from(env::var_os("HOME").expect("HOME is not set")).join(".cache");

@@ -12,6 +12,7 @@
 //! ```
 
 pub mod abi;
+mod amd;
 mod app;
 pub mod artefacts;
 mod child;
@@ -25,10 +26,12 @@ mod server;
 mod setup;
 mod swatches;
 pub mod timing;
+pub mod vulkan;
 pub mod wayland;
 pub mod x11;
 
 pub use abi::Handle;
+pub use amd::Amd;
 pub use app::*;
 pub use child::{Outcome, scratch};
 pub use desktop::{Desktop, Window};

@@ -65,6 +65,11 @@ impl PixelFormat {
         (rgb.iter().sum::<i32>() + alpha) as usize / 8
     }
 
+    /// Whether the two differ at most in the order of their channels.
+    pub fn has_channels_of(self, other: Self) -> bool {
+        self.row().channels == other.row().channels
+    }
+
     /// The number of the `VkFormat` that stores values as they are.
     pub fn vulkan(self) -> i32 {
         self.row().vulkan.1

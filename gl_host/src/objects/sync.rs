@@ -17,6 +17,12 @@ impl Sync {
         unsafe { Self::new(connection, egl::SYNC_FENCE, None) }
     }
 
+    /// The same, of a kind that has a sync file once the context has been flushed.
+    pub(crate) fn native_fence(connection: &Arc<Connection>) -> Result<Self> {
+        // SAFETY: no descriptor is given.
+        unsafe { Self::new(connection, egl::SYNC_NATIVE_FENCE_ANDROID, None) }
+    }
+
     /// # Safety
     /// The attribute's value must be what the host takes it for: a file descriptor or an OpenCL event.
     pub unsafe fn new(

@@ -27,6 +27,14 @@ pub enum ExportedMemory {
     HardwareBuffer(HardwareBuffer),
 }
 
+/// How Vulkan would like to learn that a copy is complete.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Signal {
+    Fence,
+    /// A fence that `sync_file` can be asked for, if the host has such fences.
+    SyncFile,
+}
+
 #[derive(Default)]
 struct Target {
     memory: u32,
@@ -40,13 +48,20 @@ struct Target {
 pub struct SharedTargets {
     copier: Copier,
     targets: Vec<Target>,
+    has_fences: bool,
+    /// It does until it has failed to. A driver may list them, and lack what it needs of the kernel.
+    makes_sync_files: bool,
 }
 
 impl SharedTargets {
     pub fn new(buffer: &Framebuffer) -> Result<Self> {
+        let host = &buffer.display.capabilities;
+        let has_fences = host.has("EGL_KHR_wait_sync");
         Ok(Self {
             copier: buffer.display.copiers.make(buffer.purpose(), buffer.pbuffer.raw)?,
             targets: Vec::new(),
+            has_fences,
+            makes_sync_files: has_fences && host.has("EGL_ANDROID_native_fence_sync"),
         })
     }
 
@@ -105,13 +120,16 @@ impl SharedTargets {
 
     /// Copies `area` of the buffer, which must be current, into a slot, bottom row first. Fences order the
     /// copy after the app's drawing and before its next frame, so the app's thread never waits for the GPU.
-    pub fn copy(&self, buffer: &Framebuffer, slot: usize, area: Rect) -> Result<()> {
-        let display = &buffer.display;
+    pub fn copy(&self, buffer: &Framebuffer, slot: usize, area: Rect, signal: Signal) -> Result<()> {
+        let connection = &buffer.display.connection;
         let target = &self.targets[slot];
         let gl = self.copier.gl();
-        let has_fences = display.capabilities.has("EGL_KHR_wait_sync");
-        let fence = || {
-            let fence = if has_fences { Sync::fence(&display.connection).ok() } else { None };
+        let fence = |signal| {
+            let native = match signal {
+                Signal::SyncFile if self.makes_sync_files => Sync::native_fence(connection).ok(),
+                _ => None,
+            };
+            let fence = if self.has_fences { native.or_else(|| Sync::fence(connection).ok()) } else { None };
             // SAFETY: each call is made with a context current.
             unsafe { if fence.is_some() { gl.glFlush() } else { gl.glFinish() } };
             fence
@@ -120,7 +138,7 @@ impl SharedTargets {
         let [x0, y0, x1, y1] = [x, y, x + width, y + height].map(|edge| edge as i32);
 
         DefaultFramebuffer::resolve_current();
-        let drawn = fence();
+        let drawn = fence(Signal::Fence);
         let copied = self.copier.run(buffer.pbuffer.raw, buffer.pbuffer.raw, |_| {
             if let Some(drawn) = &drawn {
                 drawn.server_wait()?;
@@ -133,13 +151,30 @@ impl SharedTargets {
                 };
                 buffer.with_colours(gl, Side::Read, blit);
             }
-            Ok(fence())
+            Ok(fence(signal))
         })?;
         if let Some(copied) = &copied {
             copied.server_wait()?;
         }
         *target.copied.lock() = copied;
         Ok(())
+    }
+
+    /// A file that signals when the last copy into a slot is complete.
+    #[cfg(unix)]
+    pub fn sync_file(&mut self, slot: usize) -> Option<std::os::fd::OwnedFd> {
+        if !self.makes_sync_files {
+            return None;
+        }
+        match self.targets[slot].copied.lock().as_ref()?.duplicate_fd() {
+            // SAFETY: the descriptor is new, and ours.
+            Ok(fd) => Some(unsafe { std::os::fd::FromRawFd::from_raw_fd(fd) }),
+            Err(error) => {
+                log::info!("the CPU will wait for each frame to be drawn, because {}", error.cause);
+                self.makes_sync_files = false;
+                None
+            }
+        }
     }
 
     /// The reverse of `copy`, for a whole frame.

@@ -55,6 +55,7 @@ replacements! {
                 edited(text, &["EGL_EXT_protected_content", "EGL_EXT_protected_surface"])
             }
             EGL_EXTENSIONS if dpy != 0 && crate::protected_textures::is_on() => edited(text, &["EGL_EXT_protected_surface"]),
+            EGL_EXTENSIONS if dpy != 0 && crate::gpu::is_on() => edited(text, &["EGL_ANDROID_native_fence_sync"]),
             EGL_EXTENSIONS => edited(text, &[]),
             // Mesa's pbuffers are known not to be protected.
             EGL_VENDOR if !text.is_null() && crate::protection::is_on() => c"vkegl's test host".as_ptr(),

@@ -3,7 +3,7 @@
 //! The one device is Mesa's software device underneath, and the Vulkan behind it is lavapipe.
 
 use crate::tokens::*;
-use crate::vendor::{Handle, cast, fail, mesa_display};
+use crate::vendor::{Handle, cast, fail, is_broken, mesa_display};
 use std::ffi::{CStr, CString, c_char, c_void};
 use std::sync::LazyLock;
 use std::sync::atomic::AtomicU32;
@@ -26,10 +26,6 @@ extern "C" fn vkegl_test_host_enumerations() -> u32 {
 /// Any address of this library's will do.
 fn our_device() -> Handle {
     &raw const ENUMERATIONS as Handle
-}
-
-fn is_broken(function: &str) -> bool {
-    std::env::var("VKEGL_TEST_HOST_FAILS").is_ok_and(|broken| broken == function)
 }
 
 /// It has only the device platform.

@@ -34,6 +34,7 @@ replacements! {
             GL_FLOAT => 16,
             _ => 4,
         };
+        crate::gpu::finish();
         BYTES_READ.fetch_add(width.max(0) as u64 * height.max(0) as u64 * pixel_size, Ordering::Relaxed);
         mesa!(glReadPixels(x, y, width, height, format, kind, pixels));
     }

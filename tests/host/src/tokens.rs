@@ -3,6 +3,7 @@
 pub const EGL_BAD_CONFIG: i32 = 0x3005;
 pub const EGL_BAD_PARAMETER: i32 = 0x300C;
 pub const EGL_CLIENT_APIS: i32 = 0x308D;
+pub const EGL_CONDITION_SATISFIED: i32 = 0x30F6;
 pub const EGL_CONFORMANT: i32 = 0x3042;
 pub const EGL_DRAW: i32 = 0x3059;
 pub const EGL_EXTENSIONS: i32 = 0x3055;
@@ -12,6 +13,9 @@ pub const EGL_OPENGL_BIT: i32 = 8;
 pub const EGL_PROTECTED_CONTENT_EXT: i32 = 0x32C0;
 pub const EGL_READ: i32 = 0x305A;
 pub const EGL_RENDERABLE_TYPE: i32 = 0x3040;
+pub const EGL_SYNC_FENCE: i32 = 0x30F9;
+pub const EGL_SYNC_NATIVE_FENCE_ANDROID: i32 = 0x3144;
+pub const EGL_TIMEOUT_EXPIRED: i32 = 0x30F5;
 pub const EGL_VENDOR: i32 = 0x3053;
 
 pub const GL_BGRA: i32 = 0x80E1;

@@ -65,6 +65,10 @@ pub unsafe fn cast<Function>(address: *const c_void) -> Function {
     std::mem::transmute_copy(&address)
 }
 
+pub fn is_broken(function: &str) -> bool {
+    std::env::var("VKEGL_TEST_HOST_FAILS").is_ok_and(|broken| broken == function)
+}
+
 /// Fails an EGL call.
 pub fn fail<T: Default>(error: i32) -> T {
     ERROR.set(Some(error));
@@ -83,7 +87,8 @@ replacements! {
         let protecting = crate::protection::replacement(text).filter(|_| crate::protection::is_on());
         let texturing = crate::protected_textures::replacement(text).filter(|_| crate::protected_textures::is_on());
         let playing = crate::nvidia::replacement(text).filter(|_| crate::nvidia::is_on());
-        protecting.or(texturing).or(playing).or_else(|| tables.iter().find_map(|table| table(text))).unwrap_or_else(|| mesa_function(name))
+        let working = crate::gpu::replacement(text).filter(|_| crate::gpu::is_on());
+        protecting.or(texturing).or(playing).or(working).or_else(|| tables.iter().find_map(|table| table(text))).unwrap_or_else(|| mesa_function(name))
     }
 }
 

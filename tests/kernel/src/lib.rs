@@ -1,7 +1,7 @@
 //! What the tests add to Mesa's `libamdgpu_noop_drm_shim.so`, *the shim*. It is preloaded ahead of the shim.
 //!
 //! The shim lets AMD's real drivers start with no GPU. This library answers what a swapchain needs besides,
-//! plays a GPU reset and protected memory, and can show the shim's one GPU as two.
+//! plays a GPU reset and protected memory, counts waits, and can show the shim's one GPU as two.
 //!
 //! | variable | meaning |
 //! |---|---|
@@ -30,6 +30,7 @@ mod buffers;
 mod contexts;
 mod nodes;
 mod protection;
+mod waits;
 
 use std::ffi::{c_int, c_ulong, c_void};
 
@@ -77,6 +78,7 @@ unsafe extern "C" fn ioctl(fd: c_int, request: c_ulong, argument: *mut c_void) -
     let [number, kind, ..] = request.to_le_bytes();
     let node = if kind == DRM { nodes::Node::of(fd) } else { None };
     let Some(node) = node else { return ask_shim(fd, request, argument) };
+    waits::note(number, argument);
     match number {
         GET_CAP if *argument.cast::<u64>() == buffers::CAP_PRIME => {
             buffers::tell_capability(&mut *argument.cast())

@@ -154,6 +154,7 @@ const SIMULATING: &[Table] = &[
     crate::queue::simulating,
     crate::surface::simulating,
     crate::swapchain::simulating,
+    crate::sync_files::simulating,
 ];
 
 /// Calls that are counted, and can be made to fail, on any device.

@@ -114,6 +114,7 @@ forward! {
     PFN_vkGetPhysicalDeviceSurfacePresentModesKHR(PhysicalDevice, a: SurfaceKHR, b: *mut u32, c: *mut PresentModeKHR);
     PFN_vkGetPhysicalDeviceSurfaceSupportKHR(PhysicalDevice, a: u32, b: SurfaceKHR, c: *mut Bool32);
     PFN_vkGetSwapchainImagesKHR(Device, a: SwapchainKHR, b: *mut u32, c: *mut Image);
+    PFN_vkImportSemaphoreFdKHR(Device, a: *const ImportSemaphoreFdInfoKHR);
     PFN_vkInvalidateMappedMemoryRanges(Device, a: u32, b: *const MappedMemoryRange);
     PFN_vkMapMemory(Device, a: DeviceMemory, b: u64, c: u64, d: MemoryMapFlags, e: *mut *mut c_void);
     PFN_vkQueuePresentKHR(Queue, a: *const PresentInfoKHR);

@@ -14,6 +14,8 @@ pub struct Frame {
     /// Nanoseconds on `CLOCK_MONOTONIC`. Zero if the caller asked for no time.
     pub desired_time: u64,
     pub shown_time: u64,
+    /// When it was presented, the GPU had still to draw it, and a semaphore said so.
+    pub was_held_back: bool,
     pub(crate) bytes: Arc<[u8]>,
     pub(crate) row_pitch: usize,
 }

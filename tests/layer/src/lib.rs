@@ -38,6 +38,7 @@ mod queue;
 mod record;
 mod surface;
 mod swapchain;
+mod sync_files;
 mod world;
 
 pub use control::Control;

@@ -216,10 +216,11 @@ unsafe extern "system" fn present(queue: vk::Queue, info: *const vk::PresentInfo
     world.require(time.is_none() || device.has(display_timing::NAME), "a present time needs its extension");
     world.require_presentable(handle, index, Queue::of(queue), &damage);
     let paced = !world.profile().hides(display_timing::NAME);
+    let was_held_back = world.sync_files.holds_back(semaphores);
     let swapchain = world.swapchain(handle);
     swapchain.images[index].acquired = swapchain.info.is_shared();
     if works(status) {
-        let frame = Frame { damage, ..swapchain.show(index, time, paced) };
+        let frame = Frame { damage, was_held_back, ..swapchain.show(index, time, paced) };
         world.record.keep(frame);
     }
     status

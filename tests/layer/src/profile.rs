@@ -80,6 +80,7 @@ pub const OPTIONAL_INSTANCE_EXTENSIONS: &[&CStr] = &[
 pub const OPTIONAL_DEVICE_EXTENSIONS: &[&CStr] = &[
     ext::hdr_metadata::NAME,
     google::display_timing::NAME,
+    khr::external_semaphore_fd::NAME,
     khr::incremental_present::NAME,
     khr::shared_presentable_image::NAME,
 ];
@@ -108,6 +109,7 @@ type Constructor = fn() -> Profile;
 impl Profile {
     pub const NAMED: &[(&str, Constructor)] = &[
         ("plain", Self::plain),
+        ("gpu", Self::gpu),
         ("phone", Self::phone),
         ("hdr-desktop", Self::hdr_desktop),
         ("overpromising", Self::overpromising),
@@ -145,6 +147,13 @@ impl Profile {
             monitors: Vec::new(),
             planes: Vec::new(),
         }
+    }
+
+    /// The same on a GPU that takes sync files.
+    pub fn gpu() -> Self {
+        let mut profile = Self { hardware: true, ..Self::plain() };
+        profile.extensions.push(khr::external_semaphore_fd::NAME);
+        profile
     }
 
     /// An Android phone held sideways.

@@ -3,6 +3,7 @@
 use crate::arrays::{chained, slice};
 use crate::commands::Effect;
 use crate::device::{Device, Queue};
+use crate::sync_files::wait_for_queue;
 use crate::world::{World, world};
 use ash::vk;
 
@@ -14,12 +15,14 @@ hooks! { simulating:
 
 unsafe extern "system" fn device_wait_idle(device: vk::Device) -> vk::Result {
     enter!(PFN_vkDeviceWaitIdle, device);
+    wait_for_queue();
     Device::of(device).wait_idle();
     vk::Result::SUCCESS
 }
 
 unsafe extern "system" fn queue_wait_idle(queue: vk::Queue) -> vk::Result {
     enter!(PFN_vkQueueWaitIdle, queue);
+    wait_for_queue();
     Device::of(queue).wait_idle();
     vk::Result::SUCCESS
 }
@@ -36,7 +39,10 @@ unsafe extern "system" fn submit(
     // Effects apply at once, so earlier work on the same images must be over.
     device.wait_idle();
     let mut real = slice(batches, count).to_vec();
-    for batch in &mut real {
+    let waits: Vec<_> = real.iter().map(|batch| world().sync_files.submit(batch, fence)).collect();
+    for (batch, waits) in real.iter_mut().zip(&waits) {
+        batch.wait_semaphore_count = waits.len() as u32;
+        batch.p_wait_semaphores = waits.as_ptr();
         let protected =
             chained::<vk::ProtectedSubmitInfo>(batch.p_next).is_some_and(|it| it.protected_submit != 0);
         let mut world = world();

@@ -86,6 +86,7 @@ impl Swapchain {
             damage: Vec::new(),
             desired_time: 0,
             shown_time: self.last_shown,
+            was_held_back: false,
             bytes: bytes.into(),
             row_pitch: image.rows.row_pitch as usize,
         }

@@ -9,6 +9,7 @@ use crate::profile::Profile;
 use crate::record::Record;
 use crate::surface::Surface;
 use crate::swapchain::Swapchain;
+use crate::sync_files::SyncFiles;
 use ash::vk::{self, Handle};
 use parking_lot::{Mutex, MutexGuard};
 use std::collections::{HashMap, HashSet};
@@ -29,6 +30,7 @@ pub struct World {
     /// The handles of protected memory, images, buffers and command pools.
     pub protected: HashSet<u64>,
     pub commands: Commands,
+    pub sync_files: SyncFiles,
     /// The queries that were last counted too short.
     pub cut_short: HashSet<&'static str>,
     pub handles_made: u64,
@@ -88,6 +90,7 @@ impl World {
         self.require(was_live, format_args!("a destroyed {:?} must be a live one", H::TYPE));
         self.protected.remove(&raw);
         self.commands.forget(raw);
+        self.sync_files.forget(raw);
     }
 
     pub fn is_protected(&self, handle: impl Handle) -> bool {

@@ -2,6 +2,8 @@
 
 use crate::layer::{record, with_recording};
 use crate::machines::*;
+use ash::vk::PresentModeKHR;
+use vkegl_tests::vulkan::AppVulkan;
 use vkegl_tests::*;
 
 const SRGB: &[i32] = &[EGL_GL_COLORSPACE, EGL_GL_COLORSPACE_SRGB];
@@ -120,6 +122,54 @@ fn frames_are_timed_by_the_compositor_where_there_is_one_and_else_by_waiting_for
             }
             let knows_refresh = timed.compositor_time(EGL_COMPOSITE_INTERVAL_ANDROID).is_some();
             assert_eq!(knows_refresh, platform == Platform::Wayland);
+        });
+        outcome.assert_quiet();
+    }
+}
+
+const STEADY_FRAMES: u32 = 10;
+
+/// How often this thread would have slept in the kernel, over so many frames.
+fn kernel_waits_in(mut frame: impl FnMut()) -> u32 {
+    let before = vkegl_test_kernel_waits();
+    for _ in 0..STEADY_FRAMES {
+        frame();
+    }
+    vkegl_test_kernel_waits() - before
+}
+
+/// The same for a bare Vulkan program: its limit on queued frames, and the driver's own waits.
+fn kernel_waits_of_bare_vulkan(scene: &Scene) -> u32 {
+    let mut waits = 0;
+    let window = scene.desktop.window(scene.dpy, scene.config, 64, 48);
+    AppVulkan::new().with_swapchain(&scene.desktop, &window, PresentModeKHR::MAILBOX, |frames| {
+        kernel_waits_in(|| frames.clear_and_present());
+        waits = kernel_waits_in(|| frames.clear_and_present());
+    });
+    assert!(waits >= STEADY_FRAMES, "the limit's waits were not counted");
+    waits
+}
+
+#[test]
+fn a_steady_frame_waits_for_the_gpu_only_to_limit_the_frames_that_are_queued() {
+    for platform in [Platform::Headless, Platform::Wayland] {
+        let outcome = with_recording(Amd::new("navi21").on(platform)).run(|| {
+            let scene = Scene::new();
+            // A present thread takes them all.
+            let most = if platform == Platform::Wayland { kernel_waits_of_bare_vulkan(&scene) } else { 0 };
+            ok(eglSwapInterval(scene.dpy, 0));
+            scene.swap_frames(STEADY_FRAMES as usize);
+            let before = record();
+            let waits = kernel_waits_in(|| {
+                draw_pattern(64, 48, 0);
+                ok(eglSwapBuffers(scene.dpy, scene.surface));
+            });
+            assert!(waits <= most, "{waits} waits, where {most} would do");
+
+            ok(eglWaitClient());
+            let calls = |name| (record().count(name) - before.count(name)) as u32;
+            let names = ["vkImportSemaphoreFdKHR", "vkWaitForFences", "vkQueueWaitIdle"];
+            assert_eq!(names.map(calls), [STEADY_FRAMES, STEADY_FRAMES, 0]);
         });
         outcome.assert_quiet();
     }

@@ -1,11 +1,10 @@
 //! The machines that these tests run on, and what a test can ask of them or do to them.
 
-use std::ffi::OsString;
 use std::fs;
 use std::io::{BufRead, BufReader};
 use std::os::unix::fs::symlink;
-use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
+use vkegl_tests::artefacts::{kernel, test_host};
 use vkegl_tests::serde_json::json;
 use vkegl_tests::*;
 
@@ -19,16 +18,9 @@ pub const PLAYED_NVIDIA: &str = "played NVIDIA";
 const NVIDIA_USR: &str = "/opt/nvidia/usr";
 const UNSTABLE_USR: &str = "/opt/unstable/usr";
 
-fn kernel() -> PathBuf {
-    artefacts::built("vkegl-test-kernel", "libvkegl_test_kernel.so")
-}
-
-fn test_host() -> PathBuf {
-    artefacts::built("vkegl-test-host", "libvkegl_test_host.so")
-}
-
 functions! { |name| abi::symbol(kernel().to_str().unwrap(), name);
     fn vkegl_test_kernel_submissions(gpu: usize) -> u32;
+    fn vkegl_test_kernel_waits() -> u32;
     fn vkegl_test_kernel_reset_gpu();
     fn vkegl_test_kernel_refuse_exports();
     fn vkegl_test_kernel_count(event: u32, least_size: u64) -> usize;
@@ -36,48 +28,6 @@ functions! { |name| abi::symbol(kernel().to_str().unwrap(), name);
 
 functions! { |name| abi::symbol(test_host().to_str().unwrap(), name);
     fn vkegl_test_host_enumerations() -> u32;
-}
-
-/// AMD's GPUs on Mesa's shim, with radeonsi and RADV.
-#[derive(Clone)]
-pub struct Amd(Vec<(&'static str, OsString)>);
-
-impl Amd {
-    pub fn new(generation: &str) -> Self {
-        assert!(artefacts::in_testing_tree(), "these tests need scripts/test-current");
-        let shim = artefacts::library_folder("/usr".as_ref()).join("libamdgpu_noop_drm_shim.so");
-        Self(vec![
-            ("LD_PRELOAD", std::env::join_paths([kernel(), shim]).unwrap()),
-            ("AMDGPU_GPU_ID", generation.into()),
-        ])
-    }
-
-    /// Adds a second GPU, of the make with this PCI vendor ID.
-    pub fn with_second_gpu(mut self, vendor: &str) -> Self {
-        self.0.push(("VKEGL_TEST_SECOND_GPU", vendor.into()));
-        self
-    }
-
-    /// A process on this machine. Its Weston, if it has one, runs on the first GPU.
-    pub fn on(&self, platform: Platform) -> Setup {
-        self.with_weston_on(platform, 0)
-    }
-
-    /// `gpu` is zero for the first GPU, and one for the second.
-    pub fn with_weston_on(&self, platform: Platform, gpu: usize) -> Setup {
-        let mut variables = self.0.clone();
-        if gpu == 1 {
-            variables.push(("VKEGL_TEST_HIDE_FIRST_GPU", "1".into()));
-        }
-        let mut setup =
-            Setup::on(platform).compositor(Compositor { uses_gl: true, manages_colour: false, variables });
-        for (name, value) in &self.0 {
-            setup = setup.env(name, value);
-        }
-        let icd = |name| Path::new("/usr/share/vulkan/icd.d").join(name);
-        let drivers = std::env::join_paths([icd("radeon_icd.json"), icd("lvp_icd.json")]).unwrap();
-        setup.env("VK_ICD_FILENAMES", drivers).env_remove("LIBGL_ALWAYS_SOFTWARE")
-    }
 }
 
 /// An RDNA 2 GPU with protected memory, on the Mesa of Debian unstable.
@@ -170,7 +120,7 @@ pub struct Scene {
     pub config: Handle,
     pub surface: Handle,
     pub context: Handle,
-    desktop: Desktop,
+    pub desktop: Desktop,
     window: Option<Window>,
 }
 

@@ -8,7 +8,6 @@ mod machines;
 #[allow(dead_code, reason = "the tests of apps use the rest")]
 #[path = "../apps/program.rs"]
 mod program;
-mod vulkan;
 
 mod amd;
 mod buffer_sharing;

@@ -1,7 +1,7 @@
 //! NVIDIA's real libraries. Its Vulkan driver starts through libEGL, and its EGL vendor finds no GPU here.
 
 use crate::machines::*;
-use crate::vulkan::AppVulkan;
+use vkegl_tests::vulkan::AppVulkan;
 use vkegl_tests::*;
 
 const VULKAN_DRIVER: &str = "libGLX_nvidia.so";

@@ -3,8 +3,8 @@
 
 use crate::layer::{record, with_recording};
 use crate::machines::hdr_weston;
-use crate::vulkan::AppVulkan;
 use ash::vk;
+use vkegl_tests::vulkan::AppVulkan;
 use vkegl_tests::wayland_client::Proxy;
 use vkegl_tests::*;
 use wayland_protocols::wp::color_management::v1::client::wp_color_manager_v1::WpColorManagerV1;
@@ -120,7 +120,9 @@ fn a_surface_that_was_never_swapped_leaves_its_wl_surface_to_the_apps_swapchain(
     for setup in with_mesa_as_control() {
         setup.run(|| {
             let app = App::new(64, 48);
-            AppVulkan::new().with_swapchain(&app.desktop, &app.window, || app.desktop.wayland().roundtrip());
+            AppVulkan::new().with_swapchain(&app.desktop, &app.window, vk::PresentModeKHR::FIFO, |_| {
+                app.desktop.wayland().roundtrip();
+            });
             app.show_pattern(0);
             app.desktop.wayland().roundtrip();
         });
@@ -146,7 +148,7 @@ fn two_surfaces_on_one_wl_surface_can_take_turns() {
     for setup in with_mesa_as_control() {
         setup.run(|| take_turns(|app, surface, frame| show_pattern(app.dpy, surface, &app.window, frame)));
     }
-    crate::machines::Amd::new("navi21").on(Platform::Wayland).run(|| {
+    Amd::new("navi21").on(Platform::Wayland).run(|| {
         take_turns(|app, surface, _| _ = ok(eglSwapBuffers(app.dpy, surface)));
     });
 }

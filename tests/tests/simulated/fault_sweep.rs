@@ -203,3 +203,8 @@ fn any_call_can_fail_while_frames_are_drawn_on_a_bare_device() {
 fn any_call_can_fail_while_protected_frames_are_drawn_on_a_phone() {
     sweep(simulated("phone").protecting_host(), Presents::ScannedOut, &[EGL_PROTECTED_CONTENT_EXT, EGL_TRUE]);
 }
+
+#[test]
+fn any_call_can_fail_while_frames_are_ordered_on_a_gpu_with_no_present_thread() {
+    sweep(simulated_on(Platform::Wayland, "gpu").host_with_gpu(), Presents::ScannedOut, &[]);
+}

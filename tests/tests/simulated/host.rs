@@ -1,11 +1,6 @@
 //! Putting the test host under a test's process, and asking it what it saw.
 
-use std::path::PathBuf;
 use vkegl_tests::*;
-
-fn library() -> PathBuf {
-    artefacts::built("vkegl-test-host", "libvkegl_test_host.so")
-}
 
 pub trait TestHost {
     /// The test host, less the extensions and APIs in `lacking`.
@@ -13,11 +8,13 @@ pub trait TestHost {
     fn protecting_host(self) -> Setup;
     /// A host like radeonsi, whose pbuffers are never protected.
     fn host_with_protected_textures(self) -> Setup;
+    /// A host with sync files, whose GPU a test can keep busy.
+    fn host_with_gpu(self) -> Setup;
 }
 
 impl TestHost for Setup {
     fn test_host(self, lacking: &str) -> Setup {
-        self.env("VKEGL_HOST", library()).env("VKEGL_TEST_HOST_LACKS", lacking)
+        self.env("VKEGL_HOST", artefacts::test_host()).env("VKEGL_TEST_HOST_LACKS", lacking)
     }
 
     fn protecting_host(self) -> Setup {
@@ -27,11 +24,18 @@ impl TestHost for Setup {
     fn host_with_protected_textures(self) -> Setup {
         self.mesa(Mesa::newest()).test_host("").env("VKEGL_TEST_HOST_PROTECTS_TEXTURES", "1")
     }
+
+    fn host_with_gpu(self) -> Setup {
+        self.test_host("").env("VKEGL_TEST_HOST_PLAYS_GPU", "1")
+    }
 }
 
-functions! { |name| abi::symbol(library().to_str().unwrap(), name);
+functions! { |name| abi::symbol(artefacts::test_host().to_str().unwrap(), name);
     fn vkegl_test_host_bytes_read() -> u64;
     fn vkegl_test_host_draws_protected() -> u8;
+    fn vkegl_test_host_gpu_waits() -> u64;
+    fn vkegl_test_host_hold_gpu();
+    fn vkegl_test_host_release_gpu();
     fn vkegl_test_host_protected_objects() -> usize;
     fn vkegl_test_host_protects_file(inode: u64) -> u8;
 }

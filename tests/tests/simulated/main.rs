@@ -16,6 +16,7 @@ mod exit;
 mod fault_sweep;
 mod faults;
 mod front_buffer;
+mod gpu_order;
 mod hdr_metadata;
 mod host_fallbacks;
 mod layer_rules;

@@ -41,21 +41,17 @@ fn assert_transport(device: Profile, transport: &str) -> Client {
     client
 }
 
-fn gpu() -> Profile {
-    Profile { hardware: true, ..Profile::plain() }
-}
-
 #[test]
 fn sharing_is_the_default_only_on_hardware_that_matches_the_host() {
     simulated("plain").test_host("").run(|| {
-        assert_transport(gpu(), "shared").terminate();
+        assert_transport(Profile::gpu(), "shared").terminate();
         assert_transport(Profile::plain(), "readback").terminate();
 
-        let client = assert_transport(Profile { foreign: true, ..gpu() }, "readback");
+        let client = assert_transport(Profile { foreign: true, ..Profile::gpu() }, "readback");
         assert_off(client.dpy, "shared-memory", "UUID");
         client.terminate();
 
-        let client = assert_transport(gpu().without(ash::khr::external_memory_fd::NAME), "readback");
+        let client = assert_transport(Profile::gpu().without(ash::khr::external_memory_fd::NAME), "readback");
         assert_off(client.dpy, "shared-memory", "export");
     });
 }
@@ -63,14 +59,18 @@ fn sharing_is_the_default_only_on_hardware_that_matches_the_host() {
 #[test]
 fn the_transport_setting_can_turn_sharing_off() {
     simulated("plain").test_host("").env("VKEGL_TRANSPORT", "readback").run(|| {
-        assert_off(assert_transport(gpu(), "readback").dpy, "shared-memory", "VKEGL_TRANSPORT");
+        assert_off(assert_transport(Profile::gpu(), "readback").dpy, "shared-memory", "VKEGL_TRANSPORT");
     });
 }
 
 #[test]
 fn a_host_that_cannot_import_memory_is_read_back() {
     simulated("plain").test_host("GL_EXT_memory_object_fd").env("VKEGL_TRANSPORT", "shared").run(|| {
-        assert_off(assert_transport(gpu(), "readback").dpy, "shared-memory", "GL_EXT_memory_object_fd");
+        assert_off(
+            assert_transport(Profile::gpu(), "readback").dpy,
+            "shared-memory",
+            "GL_EXT_memory_object_fd",
+        );
     });
 }
 
@@ -98,8 +98,10 @@ fn a_format_that_cannot_be_exported_is_read_back_without_being_tried() {
         assert_eq!(record().count("vkGetMemoryFdKHR"), 1);
         eight_bits.terminate();
 
-        let client =
-            assert_transport(Profile { unexportable: vec![Format::R8G8B8A8_UNORM], ..gpu() }, "readback");
+        let client = assert_transport(
+            Profile { unexportable: vec![Format::R8G8B8A8_UNORM], ..Profile::gpu() },
+            "readback",
+        );
         assert_off(client.dpy, "shared-memory", "export");
     });
     outcome.assert_quiet();

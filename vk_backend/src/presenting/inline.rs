@@ -59,8 +59,9 @@ impl InlinePipeline {
         Ok(())
     }
 
-    pub fn poll_timing(&self) {
-        self.pipeline().lock().poll_timing();
+    /// For work that puts nothing on the target.
+    pub fn with(&self, work: impl FnOnce(&mut Pipeline)) {
+        work(&mut self.pipeline().lock());
     }
 }
 

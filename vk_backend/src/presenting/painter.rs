@@ -124,13 +124,9 @@ impl Painter {
             if lies_as_drawn { (image.stale, image.stale) } else { (plan.frame.rect(), plan.extent.rect()) };
         let Some((framebuffer, _)) = &image.attachment else { return };
         match (&slot.storage, &self.upload) {
-            (Storage::Shared(texture), _) => {
-                let sampling = Use::SAMPLE.on_family(slot.device.queues[0].family);
-                let hosts = Use::EXTERNAL.on_family(slot.device.host_family);
-                commands.barrier(texture.image.raw, hosts, sampling);
-                self.draw(commands, texture, framebuffer.raw, area, constants);
-                commands.barrier(texture.image.raw, sampling, hosts);
-            }
+            (Storage::Shared(_), _) => slot.with_image(commands, Use::SAMPLE, |texture| {
+                self.draw(commands, texture, framebuffer.raw, area, constants)
+            }),
             (Storage::Mapped { .. }, Some((_, texture))) => {
                 commands.barrier(texture.image.raw, Use::rest(vk::ImageLayout::UNDEFINED), Use::COPY);
                 let rows = if slot.format.bottom_up { needed.flipped(plan.frame) } else { needed };

@@ -1,18 +1,16 @@
 //! Gets one window's frames into its swapchain, and rebuilds whatever breaks on the way.
 
 use super::frame_options::FrameOptions;
-use super::painter::Painter;
 use super::slot::Slot;
 use super::stopwatch::Stopwatch;
-use super::swapchain::{Swapchain, Wanted};
+use super::swapchain::{Order, Swapchain, Wanted};
 use super::target::Target;
 use super::timing::{Fate, Moment, Timeline};
-use super::write::write;
+use super::write::Writer;
 use crate::backend::gpu::Backend;
 use crate::base::error::{ErrorKind, Result};
 use crate::choice::{self, Pacer, Pacing, Schedule, WindowOptions};
 use crate::platform::window::{Hold, LastFrame, Window};
-use crate::vulkan::commands::Commands;
 use crate::vulkan::device::Device;
 use config_gen::{Damage, FrameClock, HdrMetadata, PresentModes, Size, Transport};
 use parking_lot::Mutex;
@@ -32,9 +30,9 @@ const ATTEMPTS: usize = 8;
 
 /// All that depends on the logical device. After any failure it is dropped whole, and made again.
 struct Stage {
+    /// It goes first, and so waits for the GPU to leave the swapchain alone.
+    writer: Writer,
     swapchain: Option<Swapchain>,
-    painter: Option<Painter>,
-    commands: Commands,
     device: Arc<Device>,
 }
 
@@ -132,7 +130,7 @@ impl Pipeline {
             return Ok(stage);
         }
         let device = self.backend.device(self.target.options.protection)?;
-        Ok(Stage { swapchain: None, painter: None, commands: Commands::new(&device)?, device })
+        Ok(Stage { writer: Writer::new(&device)?, swapchain: None, device })
     }
 
     /// Leaves the stage with a swapchain for this frame and mode, unless the window is minimised.
@@ -181,8 +179,9 @@ impl Pipeline {
         options: &FrameOptions,
         give_up: &dyn Fn() -> bool,
     ) -> Result<Fate> {
-        if let Some(wait) = &slot.wait_for_host {
-            wait();
+        let schedule = self.schedule(options.pacing);
+        if self.order_of(slot, schedule.mode, options) == Order::OnCpu {
+            slot.wait_for_host();
         }
         self.stopwatch.stamp(options, |times| {
             if times.rendered == Moment::Pending {
@@ -190,7 +189,6 @@ impl Pipeline {
             }
             times.latched = Moment::now();
         });
-        let schedule = self.schedule(options.pacing);
         let whole = Damage::whole(slot.format.size);
         let peak = self.target.colours.tone_map_peak(options.metadata);
         // Another peak changes every pixel.
@@ -208,6 +206,14 @@ impl Pipeline {
             }
         }
         Ok(Fate::Presented)
+    }
+
+    fn order_of(&self, slot: &Slot, mode: PresentModes, options: &FrameOptions) -> Order {
+        // Readback has finished the frame, and a software driver's present would wait for the copy anyway.
+        let gains_nothing = self.backend.adapter.is_cpu() && slot.format.transport == Transport::Readback;
+        // A shared image is never acquired again, so its semaphore would never be free.
+        let needs_waits = options.is_timed || choice::is_shared(mode);
+        if gains_nothing || needs_waits { Order::OnCpu } else { Order::OnGpu }
     }
 
     /// One present, with what the window does before and after it.
@@ -243,6 +249,8 @@ impl Pipeline {
         options: &FrameOptions,
         give_up: &dyn Fn() -> bool,
     ) -> Result<Fate> {
+        // This is the limit on queued frames. GL already has the new one to work on.
+        stage.writer.finish()?;
         if !Arc::ptr_eq(&slot.device, &stage.device) {
             // A lost device's mapped memory can still be read. Its images cannot.
             if slot.format.transport == Transport::Shared {
@@ -265,7 +273,7 @@ impl Pipeline {
             std::thread::sleep(MINIMISED_FRAME);
             return Ok(Fate::Dropped);
         }
-        let Stage { swapchain: Some(swapchain), painter, commands, .. } = stage else {
+        let Stage { swapchain: Some(swapchain), writer, .. } = stage else {
             return Ok(Fate::Dropped);
         };
         for image in &mut swapchain.images {
@@ -273,8 +281,9 @@ impl Pipeline {
         }
         // Two images are enough to copy one while the other is sent. More would only queue frames.
         let wanted = if self.sends_images_later() { Wanted::AllButOne } else { Wanted::One };
+        let order = self.order_of(slot, mode, options);
         let index = loop {
-            match swapchain.acquire(wanted, ACQUIRE_PATIENCE)? {
+            match swapchain.acquire(wanted, order, ACQUIRE_PATIENCE)? {
                 Some(index) => break index,
                 None if give_up() => return Ok(Fate::Dropped),
                 None => {}
@@ -282,8 +291,9 @@ impl Pipeline {
         };
 
         self.stopwatch.stamp(options, |times| times.copy_started = Moment::now());
-        if !swapchain.images[index].stale.is_empty() {
-            write(&self.target, swapchain, index, slot, self.tone_map_peak, painter, commands)?;
+        writer.write(&self.target, swapchain, index, slot, self.tone_map_peak, order)?;
+        if order == Order::OnCpu {
+            writer.finish()?;
         }
         self.stopwatch.stamp(options, |times| times.copy_finished = Moment::now());
         if self.described.replace(metadata).is_some_and(|before| before != metadata) {
@@ -291,12 +301,31 @@ impl Pipeline {
         }
         swapchain.set_metadata(metadata);
         swapchain.present(damage, options.timed_as(), options.present_time)?;
+        // A present thread has nothing better to do, and can then give the slot back.
+        if !self.window.presents_inline() {
+            writer.finish()?;
+        }
         if let Some(id) = options.timed_as()
             && self.stopwatch.clock == Some(FrameClock::PresentWait)
         {
             self.stopwatch.await_shown(swapchain, id, give_up);
         }
         Ok(Fate::Presented)
+    }
+
+    /// Whether the GPU may still be reading the slot of the last frame.
+    pub fn is_reading(&self) -> bool {
+        self.stage.as_ref().is_some_and(|stage| stage.writer.is_busy())
+    }
+
+    /// Waits until it is not.
+    pub fn finish_reading(&mut self) -> Result<()> {
+        let Some(stage) = &mut self.stage else { return Ok(()) };
+        let finished = stage.device.watch(stage.writer.finish());
+        if finished.is_err() {
+            self.stage = None;
+        }
+        finished
     }
 
     /// Takes in the display's reports.
@@ -338,7 +367,7 @@ impl Pipeline {
         if self.sends_images_later()
             && let Some(Stage { swapchain: Some(swapchain), device, .. }) = &mut self.stage
             && swapchain.presents > 0
-            && device.watch(swapchain.acquire(Wanted::All, SETTLE_PATIENCE)).is_err()
+            && device.watch(swapchain.acquire(Wanted::All, Order::OnCpu, SETTLE_PATIENCE)).is_err()
         {
             self.stage = None;
         }

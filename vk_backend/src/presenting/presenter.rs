@@ -161,6 +161,7 @@ impl Presenter {
             *stale = stale.union(damage.bounds());
         }
         let Some(work) = Work::begin_frame() else { return Ok(None) };
+        self.free_slots_of_lost_devices();
         // A flush to the front buffer replaces the one that is queued.
         let is_flush = matches!(pacing, Pacing::FrontBuffer { .. });
         let usual = if is_flush { Duration::ZERO } else { SWAP_PATIENCE };
@@ -182,14 +183,35 @@ impl Presenter {
         Ok(Some(Turn(lease)))
     }
 
+    /// A slot that sits idle would keep its device, and all of that one's memory.
+    fn free_slots_of_lost_devices(&self) {
+        let is_lost = |frame: &Frame| frame.slot.as_ref().is_some_and(|slot| slot.device.is_lost());
+        while let Some(frame) = self.worker.ring.take_this(Duration::ZERO, is_lost) {
+            self.worker.ring.recycle(Frame { slot: None, ..frame });
+        }
+    }
+
     /// Waits until every frame so far has reached the window system, or has failed.
     pub fn settle(&mut self) {
+        self.land();
         if self.worker.is_unsettled() && self.catch_up().is_ok() {
             self.worker.settle(patience(self.reach, THREAD_PATIENCE));
         }
     }
 
-    /// The same, and reports a failure.
+    /// Waits for the GPU to finish with a frame that was presented on the app's thread.
+    fn land(&self) {
+        if let Some(Engine::Inline(inline)) = &self.engine
+            && self.worker.has_frame_in_flight()
+            && self.owner.is_this_process()
+            && let Some(_work) = Work::begin_frame()
+        {
+            let _scope = VulkanScope::enter();
+            inline.with(|pipeline| self.worker.land(pipeline));
+        }
+    }
+
+    /// The same as `settle`, and reports a failure.
     pub fn drain(&mut self) -> Result<()> {
         self.settle();
         self.check()
@@ -198,6 +220,7 @@ impl Presenter {
     /// Runs `read` with the place and the slot of the last frame. None if there is none, or it cannot be had in time.
     pub fn with_last_frame<T>(&mut self, read: impl FnOnce(usize, &mut Slot) -> T) -> Option<T> {
         let newest = self.newest?;
+        self.land();
         let _work = Work::begin_frame().filter(|_| self.owner.is_this_process())?;
         let mut frame =
             self.worker.ring.take_this(patience(self.reach, SWAP_PATIENCE), |frame| frame.index == newest)?;
@@ -230,11 +253,11 @@ impl Presenter {
 
     /// A present thread does this by itself.
     fn poll_timing(&self) {
-        if let Some(Engine::Inline(pipeline)) = &self.engine
+        if let Some(Engine::Inline(inline)) = &self.engine
             && self.owner.is_this_process()
         {
             let _scope = VulkanScope::enter();
-            pipeline.poll_timing();
+            inline.with(|pipeline| pipeline.poll_timing());
         }
     }
 
@@ -268,6 +291,7 @@ impl Drop for Presenter {
             }
             (Some(Engine::Inline(pipeline)), Some(_work)) => {
                 drop(pipeline);
+                self.worker.recycle_frame_in_flight();
                 self.worker.ring.leave();
             }
             // The driver may be half gone, in an exiting process or a forked one.

@@ -1,12 +1,21 @@
 //! The memory in which one frame travels from the host to the swapchain.
 
 use crate::base::error::{FromCall, Result};
-use crate::vulkan::commands::{COLOUR, Commands, Recording, Use};
+use crate::vulkan::commands::{COLOUR, Commands, Links, Recording, Use};
 use crate::vulkan::device::{Device, Owned};
 use crate::vulkan::export;
+use crate::vulkan::sync::Semaphore;
 use ash::vk;
 use config_gen::{PixelFormat, Rect, Size, Transport};
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
+
+const COLOUR_LAYER: vk::ImageSubresourceLayers = vk::ImageSubresourceLayers {
+    aspect_mask: COLOUR.aspect_mask,
+    mip_level: 0,
+    base_array_layer: 0,
+    layer_count: 1,
+};
 
 /// The dedicated memory of a shared slot's image.
 #[cfg(unix)]
@@ -41,14 +50,17 @@ pub(crate) struct Texture {
 pub(crate) enum Storage {
     /// GL reads back into this buffer, which stays mapped at `address`.
     Mapped { buffer: Owned<vk::Buffer>, _memory: Owned<vk::DeviceMemory>, address: usize },
-    /// GL copies into this image, and has it except while it is sampled.
+    /// GL copies into this image, and has it except while it is read.
     Shared(Texture),
 }
 
 pub struct Slot {
     pub format: SlotFormat,
     /// Blocks until GL's copy into a shared image is complete. It goes before the memory does.
-    pub(crate) wait_for_host: Option<Box<dyn Fn() + Send>>,
+    wait_for_host: Option<Box<dyn Fn() + Send>>,
+    /// Signals when that copy is complete, for the GPU to wait in our place.
+    #[cfg(unix)]
+    sync_file: Option<std::os::fd::OwnedFd>,
     pub(crate) storage: Storage,
     pub(crate) device: Arc<Device>,
 }
@@ -120,7 +132,14 @@ impl Slot {
             Transport::Readback => Self::mapped(device, format),
             Transport::Shared => Self::shared(device, format),
         };
-        Ok(Self { format, wait_for_host: None, storage: device.watch(storage)?, device: device.clone() })
+        Ok(Self {
+            format,
+            wait_for_host: None,
+            #[cfg(unix)]
+            sync_file: None,
+            storage: device.watch(storage)?,
+            device: device.clone(),
+        })
     }
 
     fn mapped(device: &Arc<Device>, format: SlotFormat) -> Result<Storage> {
@@ -143,10 +162,12 @@ impl Slot {
     fn shared(device: &Arc<Device>, format: SlotFormat) -> Result<Storage> {
         let texture = Texture::new(device, format)?;
         // Leaving the undefined layout may discard the contents, so that happens before GL first writes.
-        Commands::new(device)?.run(|commands| {
+        let mut commands = Commands::new(device)?;
+        commands.submit(Links::default(), |commands| {
             let fresh = Use::rest(vk::ImageLayout::UNDEFINED).on_family(device.queues[0].family);
             commands.barrier(texture.image.raw, fresh, Use::EXTERNAL.on_family(device.host_family));
         })?;
+        commands.finish()?;
         Ok(Storage::Shared(texture))
     }
 
@@ -155,7 +176,7 @@ impl Slot {
         let Storage::Mapped { address, .. } = self.storage else { return &mut [] };
         let bytes = self.format.size.area() * self.format.pixels.bytes_per_pixel();
         // SAFETY: the mapping is this long and lasts as long as the slot, even on a lost device. The device
-        // reads it only during a submission, whose maker borrows the slot.
+        // only reads it, and the app gets the slot back only after that.
         unsafe { std::slice::from_raw_parts_mut(address as *mut u8, bytes) }
     }
 
@@ -191,6 +212,88 @@ impl Slot {
         self.wait_for_host = Some(Box::new(wait_for_host));
     }
 
+    /// Whether it is worth giving it a sync file.
+    pub fn takes_sync_file(&self) -> bool {
+        self.device.takes_sync_files.load(Ordering::Relaxed)
+    }
+
+    /// For after each of GL's copies.
+    #[cfg(unix)]
+    pub fn set_sync_file(&mut self, file: Option<std::os::fd::OwnedFd>) {
+        self.sync_file = file;
+    }
+
+    pub(crate) fn wait_for_host(&self) {
+        if let Some(wait) = &self.wait_for_host {
+            wait();
+        }
+    }
+
+    /// A semaphore that signals once GL's copy is complete. Where there is none to be had, this waits for the copy.
+    ///
+    /// # Safety
+    /// No submission that uses `semaphore` may be pending.
+    #[cfg_attr(not(unix), expect(unused_variables, reason = "there are no sync files there"))]
+    pub(crate) unsafe fn after_host(&mut self, semaphore: &mut Semaphore) -> Option<vk::Semaphore> {
+        #[cfg(unix)]
+        if let Some(file) = self.sync_file.take() {
+            // SAFETY: the caller's promise is passed on.
+            match unsafe { semaphore.import(&self.device, file) } {
+                Ok(raw) => return Some(raw),
+                Err(error) => {
+                    log::info!("the CPU will wait for each frame to be drawn, because {}", error.cause);
+                    self.device.takes_sync_files.store(false, Ordering::Relaxed);
+                }
+            }
+        }
+        self.wait_for_host();
+        None
+    }
+
+    /// Runs `read` while our queue has the image of a shared slot.
+    pub(crate) fn with_image(&self, commands: &Recording, reading: Use, read: impl FnOnce(&Texture)) {
+        let Storage::Shared(texture) = &self.storage else { return };
+        let ours = reading.on_family(self.device.queues[0].family);
+        let hosts = Use::EXTERNAL.on_family(self.device.host_family);
+        commands.barrier(texture.image.raw, hosts, ours);
+        read(texture);
+        commands.barrier(texture.image.raw, ours, hosts);
+    }
+
+    /// Copies `area` of a shared slot to `image`, top row first and with the channels in the image's order.
+    pub(crate) fn record_blit(
+        &self,
+        commands: &Recording,
+        image: vk::Image,
+        layout: vk::ImageLayout,
+        area: Rect,
+    ) {
+        let corner = |x: u32, y: u32, z| vk::Offset3D { x: x as i32, y: y as i32, z };
+        let row_of = |y| if self.format.bottom_up { self.format.size.height - y } else { y };
+        let right = area.x + area.width;
+        let bottom = area.y + area.height;
+        let region = vk::ImageBlit {
+            src_subresource: COLOUR_LAYER,
+            src_offsets: [corner(area.x, row_of(area.y), 0), corner(right, row_of(bottom), 1)],
+            dst_subresource: COLOUR_LAYER,
+            dst_offsets: [corner(area.x, area.y, 0), corner(right, bottom, 1)],
+        };
+        self.with_image(commands, Use::COPY_OUT, |texture| {
+            // SAFETY: the buffer is recording, and the caller's image has the slot's size and takes blits.
+            unsafe {
+                commands.device.cmd_blit_image(
+                    commands.buffer,
+                    texture.image.raw,
+                    Use::COPY_OUT.layout,
+                    image,
+                    layout,
+                    &[region],
+                    vk::Filter::NEAREST,
+                )
+            };
+        });
+    }
+
     /// Copies `area` of a readback slot to the same rows of `image`.
     pub(crate) fn record_copy(
         &self,
@@ -208,9 +311,7 @@ impl Slot {
                 * pixels.bytes_per_pixel() as u64,
             buffer_row_length: size.width,
             buffer_image_height: 0,
-            image_subresource: vk::ImageSubresourceLayers::default()
-                .aspect_mask(COLOUR.aspect_mask)
-                .layer_count(1),
+            image_subresource: COLOUR_LAYER,
             image_offset: vk::Offset3D { x: area.x as i32, y: area.y as i32, z: 0 },
             image_extent: vk::Extent3D { width: area.width, height: area.height, depth: 1 },
         };

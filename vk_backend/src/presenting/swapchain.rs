@@ -4,9 +4,10 @@ use super::target::Target;
 use crate::base::clock;
 use crate::base::error::{Error, FromCall, Result};
 use crate::choice::{Plan, is_shared};
-use crate::vulkan::commands::{Fence, Use};
+use crate::vulkan::commands::Use;
 use crate::vulkan::device::{Device, Owned};
 use crate::vulkan::surface::MODES;
+use crate::vulkan::sync::{Fence, Semaphore};
 use ash::vk;
 use config_gen::{Damage, HdrMetadata, Rect, Size};
 use std::sync::Arc;
@@ -17,6 +18,8 @@ pub(crate) struct Image {
     /// The part that differs from the newest frame.
     pub stale: Rect,
     written: bool,
+    /// Its present waits for this. It is free again when the image is next acquired.
+    pub ready: Semaphore,
     /// Made on the first draw. The framebuffer goes before its view.
     pub attachment: Option<(Owned<vk::Framebuffer>, Owned<vk::ImageView>)>,
 }
@@ -34,9 +37,22 @@ pub(crate) struct Swapchain {
     acquired: Vec<u32>,
     /// Free again as soon as `acquire_new` returns.
     acquire_fence: Fence,
+    /// Free again once the submission that waits for it has ended.
+    acquire_semaphore: Semaphore,
+    /// That semaphore, from the acquire until that submission.
+    pub acquiring: Option<vk::Semaphore>,
+    /// What that submission signals, from then until the present.
+    writing: Option<vk::Semaphore>,
     /// The position, in the device's queues, of the one that presents.
     queue: usize,
     pub raw: Owned<vk::SwapchainKHR>,
+}
+
+/// Who waits between GL's drawing, the acquire, the copy and the present.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Order {
+    OnCpu,
+    OnGpu,
 }
 
 /// How many images to hold before writing one. More than one is only for a driver that is known to give
@@ -100,7 +116,13 @@ impl Swapchain {
             target.format.vulkan().0,
             target.color_space
         );
-        let image = |raw| Image { raw, stale: plan.frame.rect(), written: false, attachment: None };
+        let image = |raw| Image {
+            raw,
+            stale: plan.frame.rect(),
+            written: false,
+            ready: Semaphore::default(),
+            attachment: None,
+        };
         Ok(Self {
             plan,
             acquired: Vec::with_capacity(images.len()),
@@ -110,6 +132,9 @@ impl Swapchain {
             metadata: None,
             presents: 0,
             acquire_fence: Fence::new(device)?,
+            acquire_semaphore: Semaphore::default(),
+            acquiring: None,
+            writing: None,
             queue: device.queues.iter().position(|queue| queue.family == target.present_family).unwrap_or(0),
             raw,
         })
@@ -122,35 +147,45 @@ impl Swapchain {
 
     /// The index of an image that is ours to write, or none if there is none in time. Of several, it is
     /// the last to have come back.
-    pub fn acquire(&mut self, wanted: Wanted, patience: Duration) -> Result<Option<usize>> {
-        let wanted = match wanted {
-            Wanted::One => 1,
-            Wanted::AllButOne => (self.images.len() - 1).max(1),
-            Wanted::All => self.images.len(),
+    pub fn acquire(&mut self, wanted: Wanted, order: Order, patience: Duration) -> Result<Option<usize>> {
+        let (count, order) = match wanted {
+            Wanted::One => (1, order),
+            Wanted::AllButOne => ((self.images.len() - 1).max(1), Order::OnCpu),
+            Wanted::All => (self.images.len(), Order::OnCpu),
         };
-        while self.acquired.len() < wanted {
-            let Some(index) = self.acquire_new(patience)? else { break };
+        while self.acquired.len() < count {
+            let Some(index) = self.acquire_new(order, patience)? else { break };
             self.acquired.push(index);
         }
         Ok(self.acquired.last().map(|&index| index as usize))
     }
 
-    fn acquire_new(&mut self, patience: Duration) -> Result<Option<u32>> {
-        let functions = &self.raw.device.swapchain;
+    fn acquire_new(&mut self, order: Order, patience: Duration) -> Result<Option<u32>> {
+        let device = &self.raw.device;
         let timeout = patience.as_nanos() as u64;
-        let fence = self.acquire_fence.raw();
-        // SAFETY: the fence is unsignalled, and the time-out is finite, so any number of images may be held.
-        let acquired =
-            unsafe { functions.acquire_next_image(self.raw.raw, timeout, vk::Semaphore::null(), fence) };
-        match acquired {
+        let (semaphore, fence) = match order {
+            Order::OnCpu => (vk::Semaphore::null(), self.acquire_fence.raw()),
+            Order::OnGpu => (self.acquire_semaphore.get(device)?, vk::Fence::null()),
+        };
+        // SAFETY: whichever of the two is given is free, and the time-out is finite, so any number of images may be held.
+        match unsafe { device.swapchain.acquire_next_image(self.raw.raw, timeout, semaphore, fence) } {
             Ok((index, suboptimal)) => {
                 self.suboptimal |= suboptimal;
-                self.acquire_fence.wait()?;
+                match order {
+                    Order::OnCpu => self.acquire_fence.wait()?,
+                    Order::OnGpu => self.acquiring = Some(semaphore),
+                }
                 Ok(Some(index))
             }
             Err(vk::Result::TIMEOUT | vk::Result::NOT_READY) => Ok(None),
             Err(result) => Err(Error::of_call("vkAcquireNextImageKHR", result)),
         }
+    }
+
+    /// For after the submission that writes the acquired image, and signals this if anything.
+    pub fn note_submitted(&mut self, signal: Option<vk::Semaphore>) {
+        self.acquiring = None;
+        self.writing = signal;
     }
 
     /// The layout that an image keeps while it is written, if it must not leave the shared one.
@@ -215,7 +250,11 @@ impl Swapchain {
         let device = &self.raw.device;
         let swapchains = [self.raw.raw];
         let indices = [index];
-        let mut info = vk::PresentInfoKHR::default().swapchains(&swapchains).image_indices(&indices);
+        let written = self.writing.take();
+        let mut info = vk::PresentInfoKHR::default()
+            .wait_semaphores(written.as_slice())
+            .swapchains(&swapchains)
+            .image_indices(&indices);
         let lies_as_drawn = self.plan.transform.is_identity() && self.plan.extent == self.plan.frame;
         let is_partial = !damage.rects().is_empty() && damage.rects() != [self.plan.frame.rect()];
         if device.incremental_present && lies_as_drawn && is_partial && self.presents > 0 {
@@ -227,7 +266,7 @@ impl Swapchain {
         if timed_as.is_some() && device.present_wait.is_some() {
             info = info.push_next(&mut ids);
         }
-        // SAFETY: the image is acquired and its writing has been waited for. The queue is locked.
+        // SAFETY: the image is acquired, and its writing has been waited for or is by the present. The queue is locked.
         self.suboptimal |=
             unsafe { device.swapchain.queue_present(*device.queues[self.queue].raw.lock(), &info) }
                 .of("vkQueuePresentKHR")?;
@@ -284,6 +323,12 @@ impl Swapchain {
 impl Drop for Swapchain {
     /// A driver may queue work of its own for a present.
     fn drop(&mut self) {
-        self.raw.device.queues[self.queue].wait_idle(&self.raw.device);
+        let device = &self.raw.device;
+        if let Some(semaphore) = self.acquiring
+            && !device.is_lost()
+        {
+            device.queues[self.queue].use_up(device, semaphore);
+        }
+        device.queues[self.queue].wait_idle(device);
     }
 }

@@ -17,6 +17,8 @@ pub(crate) struct Target {
     pub format: SurfaceFormat,
     /// That of `format`, or `PASS_THROUGH`.
     pub color_space: vk::ColorSpaceKHR,
+    /// A blit into `format` would store the values as they are.
+    pub takes_blits: bool,
     pub colours: Colours,
     pub modes: PresentModes,
     pub options: WindowOptions,
@@ -70,7 +72,9 @@ impl Target {
         } else {
             vk::ColorSpaceKHR::from_raw(format.space as i32)
         };
-        Ok(Self { surface, format, color_space, colours, modes, options, present_family, way })
+        let takes_blits = !format.encodes
+            && backend.adapter.blits_into(&backend.instance, vk::Format::from_raw(format.vulkan().1));
+        Ok(Self { surface, format, color_space, takes_blits, colours, modes, options, present_family, way })
     }
 
     /// Replaces the surface, which must have no swapchain. A driver keeps some of what it has put on the

@@ -50,6 +50,8 @@ pub(super) struct Frame {
 /// Shared by the app's thread and the present thread, if there is one.
 pub(super) struct Worker {
     pub ring: Handover<Frame>,
+    /// A frame that the GPU is still reading. Only a window with no present thread has one.
+    in_flight: Mutex<Option<Frame>>,
     pub opened: OnceLock<Opened>,
     /// The number of the last frame that went to the present thread.
     pub submitted: AtomicU64,
@@ -85,6 +87,7 @@ impl Worker {
     pub fn new() -> Self {
         Self {
             ring: Handover::new((0..SLOTS).map(|index| Frame { index, ..Frame::default() }).collect()),
+            in_flight: Mutex::new(None),
             opened: OnceLock::new(),
             submitted: AtomicU64::new(0),
             settled: AtomicU64::new(0),
@@ -184,7 +187,37 @@ impl Worker {
                 }
             }
         }
-        self.ring.recycle(Frame { work: None, ..frame });
+        // The pipeline has waited for the frame before this one.
+        self.recycle_frame_in_flight();
+        let frame = Frame { work: None, ..frame };
+        if pipeline.is_reading() {
+            *self.in_flight.lock() = Some(frame);
+        } else {
+            self.ring.recycle(frame);
+        }
+    }
+
+    pub fn has_frame_in_flight(&self) -> bool {
+        self.in_flight.lock().is_some()
+    }
+
+    /// Waits for the frame in flight, and learns what became of it.
+    pub fn land(&self, pipeline: &mut Pipeline) {
+        match pipeline.finish_reading() {
+            Ok(()) => {}
+            Err(error) if error.kind == ErrorKind::DeviceLost => {
+                self.went_with_device.store(true, Ordering::Relaxed)
+            }
+            Err(error) => _ = self.failure.lock().get_or_insert(error),
+        }
+        self.recycle_frame_in_flight();
+    }
+
+    /// For once the GPU is done with it.
+    pub fn recycle_frame_in_flight(&self) {
+        if let Some(frame) = self.in_flight.lock().take() {
+            self.ring.recycle(frame);
+        }
     }
 
     pub fn finish(&self, frame: &Frame, fate: Fate) {

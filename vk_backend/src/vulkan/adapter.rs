@@ -92,6 +92,26 @@ impl Adapter {
         layers.iter().any(|layer| !CHOOSERS.contains(&layer.layer_name_as_c_str().unwrap_or_default()))
     }
 
+    pub(crate) fn imports_sync_files(&self, instance: &Instance) -> bool {
+        if !self.has(khr::external_semaphore_fd::NAME) {
+            return false;
+        }
+        let question = vk::PhysicalDeviceExternalSemaphoreInfo::default()
+            .handle_type(vk::ExternalSemaphoreHandleTypeFlags::SYNC_FD);
+        let mut answer = vk::ExternalSemaphoreProperties::default();
+        // SAFETY: the device is the instance's own and has Vulkan 1.1, and the structures outlive the call.
+        unsafe {
+            instance.raw.get_physical_device_external_semaphore_properties(self.raw, &question, &mut answer)
+        };
+        answer.external_semaphore_features.contains(vk::ExternalSemaphoreFeatureFlags::IMPORTABLE)
+    }
+
+    pub(crate) fn blits_into(&self, instance: &Instance, format: vk::Format) -> bool {
+        // SAFETY: the device is the instance's own.
+        let properties = unsafe { instance.raw.get_physical_device_format_properties(self.raw, format) };
+        properties.optimal_tiling_features.contains(vk::FormatFeatureFlags::BLIT_DST)
+    }
+
     pub(crate) fn frame_clock(&self) -> Option<FrameClock> {
         if self.has(ash::google::display_timing::NAME) {
             Some(FrameClock::DisplayTiming)

@@ -1,50 +1,26 @@
 //! Recording, submitting and waiting, one command buffer at a time.
-//!
-//! vkegl synchronises with fences alone. The thread that presents waits for the acquire and for the copy,
-//! and presents with no semaphore. So nothing is pending between frames, and a swapchain or a slot can be
-//! destroyed at any time. The app's thread does not see those waits.
 
 use super::device::{Device, Owned};
+use super::sync::Fence;
 use crate::base::error::{FromCall, Result};
+use crate::base::process::VulkanScope;
 use ash::vk;
 use std::sync::Arc;
 
-pub(crate) struct Fence(Owned<vk::Fence>);
-
-impl Fence {
-    pub fn new(device: &Arc<Device>) -> Result<Self> {
-        // SAFETY: the structure outlives the call.
-        let raw =
-            unsafe { device.raw.create_fence(&vk::FenceCreateInfo::default(), None) }.of("vkCreateFence")?;
-        Ok(Self(device.adopt(raw)))
-    }
-
-    pub fn raw(&self) -> vk::Fence {
-        self.0.raw
-    }
-
-    /// Waits for the operation that was given this fence, and readies it for the next. After an error
-    /// the fence must be dropped.
-    pub fn wait(&self) -> Result<()> {
-        let device = &self.0.device.raw;
-        // SAFETY: the fence is ours, and it is reset only once it has signalled.
-        unsafe {
-            let wait = || device.wait_for_fences(&[self.raw()], true, u64::MAX);
-            // Even if the wait fails for want of memory, the work must end before its objects go.
-            let waited = wait();
-            if waited.is_err() {
-                _ = wait();
-            }
-            waited.of("vkWaitForFences")?;
-            device.reset_fences(&[self.raw()]).of("vkResetFences")
-        }
-    }
-}
-
+/// It waits for its submission when it is dropped, so it has to go before whatever that uses.
 pub(crate) struct Commands {
     pool: Owned<vk::CommandPool>,
     buffer: vk::CommandBuffer,
+    /// Free again once `is_pending` is false.
     fence: Fence,
+    is_pending: bool,
+}
+
+/// What a submission waits for on the GPU, and what it signals there.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Links {
+    pub waits: [Option<vk::Semaphore>; 2],
+    pub signal: Option<vk::Semaphore>,
 }
 
 /// A command buffer that is being recorded.
@@ -68,6 +44,8 @@ impl Use {
         vk::PipelineStageFlags::TRANSFER,
         vk::AccessFlags::TRANSFER_WRITE,
     );
+    pub const COPY_OUT: Self =
+        Self::new(vk::ImageLayout::GENERAL, vk::PipelineStageFlags::TRANSFER, vk::AccessFlags::TRANSFER_READ);
     pub const SAMPLE: Self = Self::new(
         vk::ImageLayout::GENERAL,
         vk::PipelineStageFlags::FRAGMENT_SHADER,
@@ -89,7 +67,7 @@ impl Use {
         Self { layout, stage, access, family: vk::QUEUE_FAMILY_IGNORED }
     }
 
-    /// Between submissions, where a fence does the ordering.
+    /// Between submissions, where a fence or a semaphore does the ordering.
     pub const fn rest(layout: vk::ImageLayout) -> Self {
         Self::new(layout, vk::PipelineStageFlags::ALL_COMMANDS, vk::AccessFlags::empty())
     }
@@ -125,16 +103,28 @@ impl Commands {
             let info =
                 vk::CommandBufferAllocateInfo::default().command_pool(pool.raw).command_buffer_count(1);
             let buffer = device.raw.allocate_command_buffers(&info).of("vkAllocateCommandBuffers")?[0];
-            Ok(Self { pool, buffer, fence: Fence::new(device)? })
+            Ok(Self { pool, buffer, fence: Fence::new(device)?, is_pending: false })
         }
     }
 
-    /// Records, submits and waits. After an error these commands must be dropped.
-    pub fn run(&mut self, record: impl FnOnce(&Recording)) -> Result<()> {
+    /// Records and submits, once the last submission has ended. After an error these commands must be dropped.
+    pub fn submit(&mut self, links: Links, record: impl FnOnce(&Recording)) -> Result<()> {
+        self.finish()?;
+        let mut waits = [vk::Semaphore::null(); 2];
+        let mut wait_count = 0;
+        for semaphore in links.waits.into_iter().flatten() {
+            waits[wait_count] = semaphore;
+            wait_count += 1;
+        }
+        let stages = [vk::PipelineStageFlags::ALL_COMMANDS; 2];
         let device = &self.pool.device;
         let begin = vk::CommandBufferBeginInfo::default().flags(vk::CommandBufferUsageFlags::ONE_TIME_SUBMIT);
         let mut protected = vk::ProtectedSubmitInfo::default().protected_submit(true);
-        let mut submit = vk::SubmitInfo::default().command_buffers(std::slice::from_ref(&self.buffer));
+        let mut submit = vk::SubmitInfo::default()
+            .wait_semaphores(&waits[..wait_count])
+            .wait_dst_stage_mask(&stages[..wait_count])
+            .command_buffers(std::slice::from_ref(&self.buffer))
+            .signal_semaphores(links.signal.as_slice());
         if device.protection.is_on() {
             submit = submit.push_next(&mut protected);
         }
@@ -148,7 +138,32 @@ impl Commands {
                 .queue_submit(*device.queues[0].raw.lock(), &[submit], self.fence.raw())
                 .of("vkQueueSubmit")?;
         }
+        self.is_pending = true;
+        Ok(())
+    }
+
+    /// Whether there is a submission that has not been waited for.
+    pub fn is_pending(&self) -> bool {
+        self.is_pending
+    }
+
+    /// Waits for that one. After an error these commands must be dropped.
+    pub fn finish(&mut self) -> Result<()> {
+        if !self.is_pending {
+            return Ok(());
+        }
+        self.is_pending = false;
         self.fence.wait()
+    }
+}
+
+impl Drop for Commands {
+    fn drop(&mut self) {
+        let _scope = VulkanScope::enter();
+        let finished = self.finish();
+        if let Err(error) = self.pool.device.watch(finished) {
+            log::debug!("{}", error.cause);
+        }
     }
 }
 

@@ -29,6 +29,10 @@ pub(crate) struct Device {
     pub present_wait: Option<khr::present_wait::Device>,
     #[cfg(unix)]
     pub memory_fd: Option<khr::external_memory_fd::Device>,
+    #[cfg(unix)]
+    pub semaphore_fd: Option<khr::external_semaphore_fd::Device>,
+    /// It does until it has refused one.
+    pub takes_sync_files: AtomicBool,
     pub hardware_buffer: Option<hardware_buffer::Device>,
     /// How its memory is shared with GL.
     pub export_type: vk::ExternalMemoryHandleTypeFlags,
@@ -59,6 +63,7 @@ impl Device {
         let incremental_present = adapter.has(khr::incremental_present::NAME);
         let exports_buffers = capabilities.exports_memory && capabilities.hardware_buffers;
         let exports_files = capabilities.exports_memory && !capabilities.hardware_buffers;
+        let imports_sync_files = capabilities.exports_memory && adapter.imports_sync_files(instance);
         let display_timing = capabilities.frame_clock == Some(FrameClock::DisplayTiming);
         let present_wait = capabilities.frame_clock == Some(FrameClock::PresentWait);
         let extensions = [
@@ -66,6 +71,7 @@ impl Device {
             (khr::incremental_present::NAME, incremental_present),
             (khr::shared_presentable_image::NAME, shares_image),
             (khr::external_memory_fd::NAME, exports_files),
+            (khr::external_semaphore_fd::NAME, imports_sync_files),
             (hardware_buffer::NAME, exports_buffers),
             (ext::queue_family_foreign::NAME, exports_buffers),
             (ext::hdr_metadata::NAME, capabilities.hdr_metadata),
@@ -129,6 +135,9 @@ impl Device {
             present_wait: present_wait.then(|| khr::present_wait::Device::new(vulkan, &raw)),
             #[cfg(unix)]
             memory_fd: exports_files.then(|| khr::external_memory_fd::Device::new(vulkan, &raw)),
+            #[cfg(unix)]
+            semaphore_fd: imports_sync_files.then(|| khr::external_semaphore_fd::Device::new(vulkan, &raw)),
+            takes_sync_files: imports_sync_files.into(),
             hardware_buffer: exports_buffers.then(|| hardware_buffer::Device::new(vulkan, &raw)),
             export_type: export::handle_type(capabilities),
             protection,
@@ -188,6 +197,18 @@ impl Device {
 }
 
 impl Queue {
+    /// Has the queue wait for a semaphore that nothing else will, so that it can be destroyed once the queue is idle.
+    pub fn use_up(&self, device: &Device, semaphore: vk::Semaphore) {
+        let stage = [vk::PipelineStageFlags::ALL_COMMANDS];
+        let semaphores = [semaphore];
+        let submit = vk::SubmitInfo::default().wait_semaphores(&semaphores).wait_dst_stage_mask(&stage);
+        // SAFETY: the structure outlives the call, and the queue is locked.
+        let submitted = unsafe { device.raw.queue_submit(*self.raw.lock(), &[submit], vk::Fence::null()) };
+        if let Err(error) = device.watch(submitted.of("vkQueueSubmit")) {
+            log::debug!("{}", error.cause);
+        }
+    }
+
     /// Waits for our own copies and presents. The queue carries nothing else.
     pub fn wait_idle(&self, device: &Device) {
         let queue = self.raw.lock();
@@ -240,12 +261,12 @@ destroyed_by! {
     PipelineLayout: raw.destroy_pipeline_layout,
     RenderPass: raw.destroy_render_pass,
     Sampler: raw.destroy_sampler,
+    Semaphore: raw.destroy_semaphore,
     ShaderModule: raw.destroy_shader_module,
     SwapchainKHR: swapchain.destroy_swapchain,
 }
 
-/// Destroys its object when dropped. That is safe at any time, because every submission is waited for
-/// before the function that made it returns.
+/// Destroys its object when dropped. Its owner waits first for any submission that uses it.
 pub(crate) struct Owned<T: Destroy> {
     pub device: Arc<Device>,
     pub raw: T,
@@ -254,7 +275,7 @@ pub(crate) struct Owned<T: Destroy> {
 impl<T: Destroy> Drop for Owned<T> {
     fn drop(&mut self) {
         let _scope = VulkanScope::enter();
-        // SAFETY: the object is this device's, and no submission is pending.
+        // SAFETY: the object is this device's, and no submission that uses it is pending.
         unsafe { self.raw.destroy(&self.device) };
     }
 }

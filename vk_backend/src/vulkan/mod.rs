@@ -7,3 +7,4 @@ mod driver_files;
 pub mod export;
 pub mod instance;
 pub mod surface;
+pub mod sync;

@@ -3,7 +3,7 @@
 use crate::base::error::{Error, Result, error};
 use config_gen::{Conversion, Damage, PixelFormat, Presentation, Transport};
 use gl_host::readback::{self, Layout};
-use gl_host::{ExportedMemory, Framebuffer, Role, SharedTargets};
+use gl_host::{ExportedMemory, Framebuffer, Role, SharedTargets, Signal};
 use khronos::egl;
 use vk_backend::{FrameOptions, Lease, Presenter, SlotFormat, WindowOptions};
 
@@ -214,5 +214,9 @@ fn share(
         // SAFETY: the memory is that of this slot, which has the buffer's size and is still alive.
         slot.set_imported(unsafe { targets.import(buffer, index, memory) }.map_err(Failure::while_sharing)?);
     }
-    targets.copy(buffer, index, stale).map_err(Failure::while_sharing)
+    let signal = if slot.takes_sync_file() { Signal::SyncFile } else { Signal::Fence };
+    targets.copy(buffer, index, stale, signal).map_err(Failure::while_sharing)?;
+    #[cfg(unix)]
+    slot.set_sync_file(if signal == Signal::SyncFile { targets.sync_file(index) } else { None });
+    Ok(())
 }

@@ -1,0 +1,83 @@
+//! Fences, for which the CPU waits, and semaphores, for which the GPU does.
+
+use super::device::{Device, Owned};
+use crate::base::error::{FromCall, Result};
+use ash::vk;
+use std::sync::Arc;
+
+pub(crate) struct Fence(Owned<vk::Fence>);
+
+impl Fence {
+    pub fn new(device: &Arc<Device>) -> Result<Self> {
+        // SAFETY: the structure outlives the call.
+        let raw =
+            unsafe { device.raw.create_fence(&vk::FenceCreateInfo::default(), None) }.of("vkCreateFence")?;
+        Ok(Self(device.adopt(raw)))
+    }
+
+    pub fn raw(&self) -> vk::Fence {
+        self.0.raw
+    }
+
+    /// Waits for the operation that was given this fence, and readies it for the next. After an error
+    /// the fence must be dropped.
+    pub fn wait(&self) -> Result<()> {
+        let device = &self.0.device.raw;
+        // SAFETY: the fence is ours, and it is reset only once it has signalled.
+        unsafe {
+            let wait = || device.wait_for_fences(&[self.raw()], true, u64::MAX);
+            // Even if the wait fails for want of memory, the work must end before its objects go.
+            let waited = wait();
+            if waited.is_err() {
+                _ = wait();
+            }
+            waited.of("vkWaitForFences")?;
+            device.reset_fences(&[self.raw()]).of("vkResetFences")
+        }
+    }
+}
+
+/// It is made on first need, since frames that are ordered on the CPU have none.
+#[derive(Default)]
+pub(crate) struct Semaphore(Option<Owned<vk::Semaphore>>);
+
+impl Semaphore {
+    pub fn get(&mut self, device: &Arc<Device>) -> Result<vk::Semaphore> {
+        if let Some(semaphore) = &self.0 {
+            return Ok(semaphore.raw);
+        }
+        // SAFETY: the structure outlives the call.
+        let raw = unsafe { device.raw.create_semaphore(&vk::SemaphoreCreateInfo::default(), None) };
+        let raw = raw.of("vkCreateSemaphore")?;
+        self.0 = Some(device.adopt(raw));
+        Ok(raw)
+    }
+
+    /// Has its next wait end when a sync file signals.
+    ///
+    /// # Safety
+    /// No submission that uses it may be pending.
+    #[cfg(unix)]
+    pub unsafe fn import(
+        &mut self,
+        device: &Arc<Device>,
+        file: std::os::fd::OwnedFd,
+    ) -> Result<vk::Semaphore> {
+        use crate::base::error::Error;
+        use std::os::fd::AsRawFd;
+        let Some(functions) = &device.semaphore_fd else {
+            return Err(Error::of_call("vkImportSemaphoreFdKHR", vk::Result::ERROR_EXTENSION_NOT_PRESENT));
+        };
+        let raw = self.get(device)?;
+        let info = vk::ImportSemaphoreFdInfoKHR::default()
+            .semaphore(raw)
+            .flags(vk::SemaphoreImportFlags::TEMPORARY)
+            .handle_type(vk::ExternalSemaphoreHandleTypeFlags::SYNC_FD)
+            .fd(file.as_raw_fd());
+        // SAFETY: the structure outlives the call, the file is open, and the caller vouches for the semaphore.
+        unsafe { functions.import_semaphore_fd(&info) }.of("vkImportSemaphoreFdKHR")?;
+        // Vulkan owns the descriptor once it has taken it.
+        std::mem::forget(file);
+        Ok(raw)
+    }
+}
