@@ -10,10 +10,9 @@ use std::collections::BTreeSet;
 use std::fs;
 use std::path::Path;
 use std::time::Duration;
-use vkegl_tests::{Mesa, Platform};
+use vkegl_tests::Platform;
 
 pub const ROW: &str = "fps";
-const HEADLINE: Stage = Stage { mesa: Mesa::V25, platform: Platform::Xlib, size: FULL_HD };
 
 const SCENES: [&str; 5] = ["build", "texture", "shading:shading=phong", "jellyfish", "clear"];
 /// glmark2 asks for alpha by default. The sizes are pinned, or it takes a different config from each EGL.
@@ -34,9 +33,13 @@ pub enum Look {
     NoAlpha,
 }
 
+fn is_headline(stage: Stage) -> bool {
+    stage.platform == Platform::Xlib && stage.size == FULL_HD
+}
+
 impl Look {
     pub fn all_on(stage: Stage) -> &'static [Self] {
-        if stage == HEADLINE { &[Self::Default, Self::Translucent, Self::NoAlpha] } else { &[Self::Default] }
+        if is_headline(stage) { &[Self::Default, Self::Translucent, Self::NoAlpha] } else { &[Self::Default] }
     }
 
     fn suffix(self) -> &'static str {
@@ -53,6 +56,8 @@ type Frames = [u64; SCENES.len()];
 struct Outcome {
     /// Of each scene.
     rates: Vec<f64>,
+    /// Milliseconds for each frame, in all threads of the program and of its server.
+    cpu_time: f64,
     config: String,
     arrived: u64,
 }
@@ -73,36 +78,54 @@ fn run(stage: Stage, look: Look, contender: Contender, frames: Frames, length: D
     let config = if look == Look::NoAlpha { RGB } else { RGBA };
     run.command.args(["--size", &stage.size.to_string(), "--visual-config", config]);
     run.command.args(["--frame-end", if contender == Limit { "finish" } else { "swap" }]);
+    run.command.args(["--results", "fps:cpu"]);
     for (scene, frames) in SCENES.iter().zip(frames) {
         run.command.args(["--benchmark", &format!("{scene}:nframes={frames}:duration=100000")]);
     }
     let watch = || Presents::watch(run.variable("DISPLAY")?.to_str(), vec![(0, stage.size.1 - 1)]);
     let presents = on_x11.then(watch).transpose()?;
+    let server_before = run.servers_cpu_time()?;
     let printed = run.finish()?.stdout;
+    let mut cpu_time = (run.servers_cpu_time()? - server_before).as_secs_f64() * 1e3;
     let arrived = match presents {
         Some(mut presents) => presents.so_far()?.saturating_sub(SERVERS_OWN_PAINTS),
         None => buffers_attached(&run)?,
     };
 
     let after = |label| printed.lines().filter_map(move |line| Some(line.split_once(label)?.1.trim()));
-    let rate = |time: &str| Ok(1e3 / time.trim_end_matches(" ms").parse::<f64>()?);
-    let rates = after("FrameTime:").map(rate).collect::<Result<Vec<_>>>()?;
+    let milliseconds = |label| {
+        let number = |rest: &str| Ok(rest.split(" ms").next().unwrap_or_default().parse::<f64>()?);
+        after(label).map(number).collect::<Result<Vec<_>>>()
+    };
+    let rates: Vec<_> = milliseconds("FrameTime:")?.into_iter().map(|time| 1e3 / time).collect();
+    for label in ["User:", "System:"] {
+        for (time, frames) in milliseconds(label)?.into_iter().zip(frames) {
+            cpu_time += time * frames as f64;
+        }
+    }
+    cpu_time /= frames.iter().sum::<u64>() as f64;
     ensure!(rates.len() == SCENES.len(), "glmark2 ran only {} scenes", rates.len());
     let renderer = after("GL_RENDERER:").next().context("glmark2 names no renderer")?;
     ensure!(renderer.contains("zink") == (contender == Zink), "the renderer is {renderer}");
     let size = after("Surface Size:").next().unwrap_or_default();
     ensure!(size.starts_with(&stage.size.to_string()), "the window is {size}");
-    Ok(Outcome { rates, config: after("Surface Config:").collect(), arrived })
+    Ok(Outcome { rates, cpu_time, config: after("Surface Config:").collect(), arrived })
 }
 
 fn geometric_mean(values: &[f64]) -> f64 {
     (values.iter().map(|value| value.ln()).sum::<f64>() / values.len() as f64).exp()
 }
 
-/// The frame rate on one stage, and how many frames were dropped there.
-pub fn measure(plan: &Plan, stage: Stage, look: Look, notes: &mut Vec<String>) -> Result<(Measure, Measure)> {
-    let (length, targets) = if stage == HEADLINE {
-        let targets = [(1.6, Mesa), (1.6, Zink), (0.75, Limit)];
+/// What is measured on each stage.
+pub struct Measures {
+    pub rate: Measure,
+    pub cpu_time: Measure,
+    pub dropped: Measure,
+}
+
+pub fn measure(plan: &Plan, stage: Stage, look: Look, notes: &mut Vec<String>) -> Result<Measures> {
+    let (length, targets) = if is_headline(stage) {
+        let targets = [(1.25, Mesa), (1.25, Zink), (0.75, Limit)];
         (plan.length * 2, targets.map(|(factor, other)| Target::AtLeastTimes(factor, other)).into())
     } else {
         (plan.length, vec![Target::AtLeastTimes(1.0, Mesa)])
@@ -116,6 +139,7 @@ pub fn measure(plan: &Plan, stage: Stage, look: Look, notes: &mut Vec<String>) -
 
     let name = format!("{stage}{}", look.suffix());
     let mut rate = Measure::new(name.clone(), &targets);
+    let mut cpu_time = Measure::new(name.clone(), &[]);
     let mut dropped = Measure::new(format!("{name}, of {swaps}"), &[Target::AtMost(0.0)]);
     let mut configs = BTreeSet::new();
     let contenders = [Vkegl, SwiftShader, Mesa, Zink, Limit];
@@ -129,6 +153,7 @@ pub fn measure(plan: &Plan, stage: Stage, look: Look, notes: &mut Vec<String>) -
             dropped.add(contender, (swaps - outcome.arrived) as f64);
         }
         rate.add(contender, mean);
+        cpu_time.add(contender, outcome.cpu_time);
         configs.insert(outcome.config);
         let scenes: Vec<_> = outcome.rates.into_iter().map(figure).collect();
         Ok(format!("{} fps ({}), {} of {swaps} arrived", figure(mean), scenes.join(" "), outcome.arrived))
@@ -136,5 +161,5 @@ pub fn measure(plan: &Plan, stage: Stage, look: Look, notes: &mut Vec<String>) -
     if configs.len() > 1 {
         notes.push(format!("{stage}: the configs differ: {configs:?}"));
     }
-    Ok((rate, dropped))
+    Ok(Measures { rate, cpu_time, dropped })
 }

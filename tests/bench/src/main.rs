@@ -19,6 +19,8 @@ use vkegl_tests::artefacts;
 
 const FRAME_RATE: &str = "glmark2-es2, frames per second (geometric mean of five scenes)";
 
+const CPU_TIME: &str = "processor time for a frame, with the server's (ms)";
+
 fn machine() -> Result<String> {
     let processors = fs::read_to_string("/proc/cpuinfo")?;
     let model = processors.lines().find_map(|line| line.strip_prefix("model name")?.split_once(": "));
@@ -36,23 +38,29 @@ fn main() -> Result<()> {
     unsafe { env::set_var("WAYLAND_DEBUG", "server") };
 
     let mut rates = Vec::new();
+    let mut cpu_times = Vec::new();
     let mut dropped = Vec::new();
     let mut notes = Vec::new();
     for stage in plan.stages().into_iter().filter(|_| plan.allows("row", glmark::ROW)) {
         for &look in glmark::Look::all_on(stage) {
-            let (rate, drops) =
+            let measures =
                 glmark::measure(&plan, stage, look, &mut notes).with_context(|| stage.to_string())?;
-            rates.push(rate);
-            dropped.push(drops);
+            rates.push(measures.rate);
+            cpu_times.push(measures.cpu_time);
+            dropped.push(measures.dropped);
         }
     }
     let rows = ROWS.iter().filter(|row| plan.allows("row", row.name));
     let others: Vec<_> = rows.flat_map(|row| row.measure(&plan, &mut notes)).collect();
 
-    let mut text =
-        format!("Software drivers on {}. Median (least–greatest) of interleaved runs.\n", machine()?);
-    let others_title = format!("Mesa {}, X11", plan.mesa.name());
-    for (title, measures) in [(FRAME_RATE, &rates), ("frames dropped", &dropped), (&others_title, &others)] {
+    let mut text = format!(
+        "Mesa {} on {}. Median (least–greatest) of interleaved runs.\n",
+        plan.mesa.name(),
+        machine()?
+    );
+    let tables =
+        [(FRAME_RATE, &rates), (CPU_TIME, &cpu_times), ("frames dropped", &dropped), ("the rest", &others)];
+    for (title, measures) in tables {
         if !measures.is_empty() {
             text += &format!("\n{}", table(title, measures));
         }

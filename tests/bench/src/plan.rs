@@ -3,7 +3,7 @@
 use crate::contender::Contender;
 use crate::glmark;
 use crate::rows::ROWS;
-use crate::stage::{FULL_HD, SCREEN, SMALL, Stage};
+use crate::stage::{FULL_HD, Machine, SCREEN, SMALL, Stage};
 use anyhow::Result;
 use clap::builder::PossibleValuesParser;
 use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
@@ -15,7 +15,6 @@ pub struct Plan {
     matches: ArgMatches,
     pub length: Duration,
     pub rounds: usize,
-    /// For the rows besides frame rate.
     pub mesa: Mesa,
 }
 
@@ -40,7 +39,7 @@ fn command() -> Command {
         .arg(filter("contender", "Only these EGLs", Contender::ALL.map(Contender::name)))
         .arg(filter("size", "Only these sizes, for fps", ["640x480", "1920x1080", "3840x2160"]))
         .arg(filter("server", "Only these window systems, for fps", ["x11", "wayland"]))
-        .arg(filter("mesa", "Only these Mesas [default: 25, and 22 for fps at 1920x1080]", ["22", "25"]))
+        .arg(option("mesa", "One of Debian 12's, in place of the testing tree's").value_parser(["22", "25"]))
         .arg(
             option("seconds", "Length of one scene or timing loop")
                 .default_value("0.5")
@@ -60,8 +59,12 @@ impl Plan {
         let matches = command().get_matches();
         let length = *matches.get_one("seconds").expect("it has a default");
         let rounds = (*matches.get_one::<u8>("rounds").expect("it has a default")).into();
-        let plan = Self { matches, length, rounds, mesa: Mesa::V25 };
-        Self { mesa: if plan.allows("mesa", "25") { Mesa::V25 } else { Mesa::V22 }, ..plan }
+        let mesa = match matches.get_one::<String>("mesa").map(String::as_str) {
+            Some("22") => Mesa::V22,
+            Some(_) => Mesa::V25,
+            None => Mesa::current(),
+        };
+        Self { matches, length, rounds, mesa }
     }
 
     pub fn client(&self) -> Option<&String> {
@@ -79,18 +82,11 @@ impl Plan {
     /// Where to measure frame rates.
     pub fn stages(&self) -> Vec<Stage> {
         let mut stages = Vec::new();
-        for mesa in [Mesa::V25, Mesa::V22] {
-            for (server, platform) in [("x11", Platform::Xlib), ("wayland", Platform::Wayland)] {
-                stages.extend(
-                    [SMALL, FULL_HD, SCREEN].map(|size| Stage { mesa, platform, size }).into_iter().filter(
-                        |Stage { size, .. }| {
-                            (mesa == Mesa::V25 || *size == FULL_HD || self.matches.contains_id("mesa"))
-                                && self.allows("mesa", mesa.name())
-                                && self.allows("server", server)
-                                && self.allows("size", &size.to_string())
-                        },
-                    ),
-                );
+        for (server, platform) in [("x11", Platform::Xlib), ("wayland", Platform::Wayland)] {
+            for size in [SMALL, FULL_HD, SCREEN] {
+                if self.allows("server", server) && self.allows("size", &size.to_string()) {
+                    stages.push(Stage { mesa: self.mesa, machine: Machine::Software, platform, size });
+                }
             }
         }
         stages

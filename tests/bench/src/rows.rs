@@ -1,15 +1,15 @@
 //! The measurements besides frame rate: which program makes each, who runs it, and the targets.
 
-use crate::client::{footprint, timing};
+use crate::client::{footprint, gpu, timing};
 use crate::contender::Contender::{self, *};
 use crate::plan::Plan;
 use crate::results::Target::{self, *};
 use crate::results::{Measure, figure};
-use crate::stage::{SCREEN, Stage};
+use crate::stage::{Machine, SCREEN, Stage};
 use anyhow::{Context, Result};
 use std::env;
 use std::time::Duration;
-use vkegl_tests::Platform;
+use vkegl_tests::{Platform, artefacts};
 
 /// The loader prints this for each `vkCreateDevice`, under `VK_LOADER_DEBUG=layer`.
 const DEVICE_CREATED: &str = "vkCreateDevice layer callstack setup to";
@@ -19,11 +19,14 @@ const BEYOND_SWAPCHAIN: &str = "beyond-swapchain";
 pub struct Row {
     pub name: &'static str,
     pub client: fn(Duration) -> Result<()>,
+    place: (Machine, Platform),
     contenders: &'static [Contender],
     rounds: fn(usize) -> usize,
     /// The key that the client reports, what it means, and its targets.
     measures: &'static [(&'static str, &'static str, &'static [Target])],
 }
+
+const X11: (Machine, Platform) = (Machine::Software, Platform::Xlib);
 
 const AS_PLANNED: fn(usize) -> usize = |rounds| rounds;
 /// For counts, which do not vary.
@@ -31,19 +34,35 @@ const ONCE: fn(usize) -> usize = |_| 1;
 
 #[rustfmt::skip]
 pub const ROWS: &[Row] = &[
-    Row { name: "latency", client: timing::latency, contenders: &[Vkegl, SwiftShader, Mesa, Zink], rounds: AS_PLANNED, measures: &[
+    Row { name: "latency", client: timing::latency, place: X11, contenders: &[Vkegl, SwiftShader, Mesa, Zink], rounds: AS_PLANNED, measures: &[
         ("latency", "swap to pixels at the server, 1920x1080 (ms)", &[AtMostTimes(1.0, Mesa)]),
         ("queued", "most earlier frames still queued when a swap returns", &[AtMost(1.0)]),
     ] },
-    Row { name: "damage", client: timing::damage, contenders: &[Vkegl, SwiftShader, Mesa], rounds: AS_PLANNED, measures: &[
+    Row { name: "damage", client: timing::damage, place: X11, contenders: &[Vkegl, SwiftShader, Mesa], rounds: AS_PLANNED, measures: &[
         ("full", "full swap, 3840x2160 (ms)", &[]),
         ("damaged", "swap with 64x64 damage, 3840x2160 (ms)", &[]),
-        ("gain", "full swap ÷ swap with damage", &[AtLeast(5.0)]),
     ] },
-    Row { name: "startup", client: timing::startup, contenders: &[Vkegl, DropIn, SwiftShader, Mesa], rounds: |rounds| rounds * 3, measures: &[
+    Row { name: "own-damage", client: timing::own_damage, place: (Machine::Software, Platform::Headless), contenders: &[Vkegl], rounds: AS_PLANNED, measures: &[
+        ("full", "full swap with no server to send it to (ms)", &[]),
+        ("damaged", "swap with damage, likewise (ms)", &[]),
+        ("gain", "the first ÷ the second", &[AtLeast(10.0)]),
+    ] },
+    Row { name: "overlap-x11", client: gpu::overlap, place: (Machine::PlayedGpu, Platform::Xlib), contenders: &[Vkegl], rounds: AS_PLANNED, measures: &[
+        ("frame", "frame of 8 ms on the CPU and 8 ms on a simulated GPU, X11 (ms)", &[AtMost(9.0)]),
+    ] },
+    Row { name: "overlap-wayland", client: gpu::overlap, place: (Machine::PlayedGpu, Platform::Wayland), contenders: &[Vkegl], rounds: AS_PLANNED, measures: &[
+        ("frame", "the same on Wayland (ms)", &[AtMost(9.0)]),
+    ] },
+    Row { name: "swap-cost", client: gpu::swap_cost, place: (Machine::Amd, Platform::Wayland), contenders: &[Vkegl, Mesa], rounds: |rounds| rounds * 2 - 1, measures: &[
+        ("egl", "processor time to clear and swap on AMD's drivers, Wayland (µs)", &[]),
+        ("vulkan", "the same for a bare Vulkan program (µs)", &[]),
+        ("more", "the first less the second (µs)", &[AtMost(100.0)]),
+        ("allocations", "allocations by vkegl in such a frame", &[AtMost(0.0)]),
+    ] },
+    Row { name: "startup", client: timing::startup, place: X11, contenders: &[Vkegl, DropIn, SwiftShader, Mesa], rounds: |rounds| rounds * 3, measures: &[
         ("first-frame", "`eglGetDisplay` to first frame at the server (ms)", &[AtMostTimes(1.25, Mesa)]),
     ] },
-    Row { name: "calls", client: timing::calls, contenders: &[Vkegl, DropIn, Mesa], rounds: |rounds| rounds * 2 - 1, measures: &[
+    Row { name: "calls", client: timing::calls, place: X11, contenders: &[Vkegl, DropIn, Mesa], rounds: |rounds| rounds * 2 - 1, measures: &[
         ("make-current", "`eglMakeCurrent`, another context (ns)", &[NearHost]),
         ("make-current-again", "`eglMakeCurrent`, no change (ns)", &[NearHost]),
         ("get-current", "`eglGetCurrentContext` (ns)", &[NearHost]),
@@ -51,30 +70,30 @@ pub const ROWS: &[Row] = &[
         ("offscreen", "clear and finish a 256x256 pbuffer (ns)", &[NearHost]),
         ("gl-call", "`glGetError` (ns)", &[NearHost]),
     ] },
-    Row { name: "wrappers", client: timing::wrappers, contenders: &[Vkegl, DropIn, Mesa], rounds: |rounds| rounds * 2 - 1, measures: &[
+    Row { name: "wrappers", client: timing::wrappers, place: X11, contenders: &[Vkegl, DropIn, Mesa], rounds: |rounds| rounds * 2 - 1, measures: &[
         ("clear", "`glClear` of no buffers, later in a window's frame (ns)", &[AtMostMore(5.0, Mesa)]),
         ("draw", "`glDrawArrays` of no vertices, likewise (ns)", &[AtMostMore(5.0, Mesa)]),
         ("query", "`glGetIntegerv`, likewise (ns)", &[AtMostMore(5.0, Mesa)]),
     ] },
-    Row { name: "no-window", client: footprint::no_window, contenders: &[Vkegl, DropIn, SwiftShader], rounds: ONCE, measures: &[
+    Row { name: "no-window", client: footprint::no_window, place: X11, contenders: &[Vkegl, DropIn, SwiftShader], rounds: ONCE, measures: &[
         (DEVICES, "`VkDevice`s with no window", &[AtMost(0.0)]),
         ("threads", "threads of vkegl with no window", &[AtMost(0.0)]),
     ] },
-    Row { name: "one-window", client: footprint::one_window, contenders: &[Vkegl, DropIn, SwiftShader], rounds: ONCE, measures: &[
+    Row { name: "one-window", client: footprint::one_window, place: X11, contenders: &[Vkegl, DropIn, SwiftShader], rounds: ONCE, measures: &[
         (DEVICES, "`VkDevice`s with one window", &[]),
         ("threads", "threads of vkegl with one window", &[]),
     ] },
-    Row { name: "memory", client: footprint::memory, contenders: &[Vkegl], rounds: ONCE, measures: &[
+    Row { name: "memory", client: footprint::memory, place: X11, contenders: &[Vkegl], rounds: ONCE, measures: &[
         ("buffer", "resident memory of the host's buffer (frames)", &[]),
         ("beyond-buffer", "resident memory per window beyond that, swapchain included (frames)", &[]),
         (BEYOND_SWAPCHAIN, "the same less the swapchain's images (frames)", &[AtMost(3.0)]),
     ] },
-    Row { name: "allocations", client: footprint::allocations, contenders: &[Vkegl, DropIn, SwiftShader, Mesa], rounds: ONCE, measures: &[
+    Row { name: "allocations", client: footprint::allocations, place: X11, contenders: &[Vkegl, DropIn, SwiftShader, Mesa], rounds: ONCE, measures: &[
         ("creation", "allocations by vkegl to make a window", &[]),
         ("ours", "allocations by vkegl per steady frame", &[AtMost(0.0)]),
         ("all", "allocations by the whole process per steady frame", &[]),
     ] },
-    Row { name: "scaling", client: timing::scaling, contenders: &[Vkegl, Mesa], rounds: AS_PLANNED, measures: &[
+    Row { name: "scaling", client: timing::scaling, place: X11, contenders: &[Vkegl, Mesa], rounds: AS_PLANNED, measures: &[
         ("two", "frame with 2 windows of 640x480 (ms per window)", &[]),
         ("twenty", "frame with 20 windows (ms per window)", &[]),
         ("windows", "cost per window, 20 ÷ 2", &[AtMost(1.2)]),
@@ -113,7 +132,12 @@ impl Row {
     }
 
     pub fn measure(&self, plan: &Plan, notes: &mut Vec<String>) -> Vec<Measure> {
-        let stage = Stage { mesa: plan.mesa, platform: Platform::Xlib, size: SCREEN };
+        let (machine, platform) = self.place;
+        if machine == Machine::Amd && !artefacts::in_testing_tree() {
+            notes.push(format!("{}: AMD's drivers run only in the testing tree", self.name));
+            return Vec::new();
+        }
+        let stage = Stage { mesa: plan.mesa, machine, platform, size: SCREEN };
         let mut measures: Vec<_> =
             self.measures.iter().map(|(_, name, targets)| Measure::new(*name, targets)).collect();
         plan.interleave(self.name, self.contenders, (self.rounds)(plan.rounds), notes, |contender| {

@@ -6,7 +6,7 @@ use std::ffi::OsStr;
 use std::process::Command;
 use std::time::Duration;
 use std::{env, fmt};
-use vkegl_tests::{Mesa, Platform, Setup};
+use vkegl_tests::{Amd, Mesa, Platform, Setup, artefacts};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Size(pub i32, pub i32);
@@ -27,9 +27,20 @@ impl fmt::Display for Size {
     }
 }
 
+/// What draws and presents.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Machine {
+    Software,
+    /// AMD's drivers with no hardware. Nothing is drawn, so all the time is that of their calls.
+    Amd,
+    /// The test host and the test layer, whose GPU takes as long as it is told to.
+    PlayedGpu,
+}
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Stage {
     pub mesa: Mesa,
+    pub machine: Machine,
     pub platform: Platform,
     pub size: Size,
 }
@@ -37,8 +48,16 @@ pub struct Stage {
 impl fmt::Display for Stage {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         let server = if self.platform == Platform::Wayland { "Wayland" } else { "X11" };
-        write!(out, "Mesa {}, {server}, {}", self.mesa.name(), self.size)
+        write!(out, "{server}, {}", self.size)
     }
+}
+
+/// Reads the clock of a process or a thread.
+pub fn cpu_time(clock: libc::clockid_t) -> Duration {
+    let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
+    // SAFETY: there is room for the answer.
+    unsafe { libc::clock_gettime(clock, &mut time) };
+    Duration::new(time.tv_sec as u64, time.tv_nsec as u32)
 }
 
 /// A program that is ready to run, with its server up.
@@ -53,9 +72,25 @@ pub struct Printed {
 }
 
 impl Stage {
+    fn setup(self) -> Setup {
+        match self.machine {
+            Machine::Software => Setup::on(self.platform),
+            Machine::Amd => Amd::new("navi21").on(self.platform),
+            Machine::PlayedGpu => {
+                let layer = artefacts::built("vkegl-test-layer", "libvkegl_test_layer.so");
+                Setup::on(self.platform)
+                    .library_folder(layer.with_file_name(""))
+                    .env("XDG_CONFIG_DIRS", artefacts::workspace().join("tests/layer/manifests/simulate"))
+                    .env("VKEGL_TEST_PROFILE", "gpu")
+                    .env("VKEGL_HOST", artefacts::test_host())
+                    .env("VKEGL_TEST_HOST_PLAYS_GPU", "1")
+            }
+        }
+    }
+
     /// `length` is how long the program is meant to take. It is stopped if it takes far longer.
     pub fn prepare(self, contender: Contender, program: impl AsRef<OsStr>, length: Duration) -> Run {
-        let setup = Setup::on(self.platform).mesa(self.mesa).screen((self.size.0, self.size.1));
+        let setup = self.setup().mesa(self.mesa).screen((self.size.0, self.size.1));
         let (mut command, server) = contender.apply(setup.validation(false)).command("timeout");
         let is_setting = |name: &str| name.starts_with("VKEGL_") && !name.starts_with("VKEGL_TEST_");
         command.envs(env::vars_os().filter(|(name, _)| name.to_str().is_some_and(is_setting)));
@@ -68,6 +103,15 @@ impl Run {
     pub fn variable(&self, name: &str) -> Result<&OsStr> {
         let value = self.command.get_envs().find(|(found, _)| *found == name).and_then(|(_, value)| value);
         value.with_context(|| format!("{name} is not set"))
+    }
+
+    /// The processor time that the window server has used so far.
+    pub fn servers_cpu_time(&self) -> Result<Duration> {
+        let pid = self.variable("VKEGL_TEST_SERVER_PID")?.to_string_lossy().parse()?;
+        let mut clock = 0;
+        // SAFETY: there is room for the answer.
+        ensure!(unsafe { libc::clock_getcpuclockid(pid, &mut clock) } == 0, "the server has gone");
+        Ok(cpu_time(clock))
     }
 
     pub fn finish(&mut self) -> Result<Printed> {

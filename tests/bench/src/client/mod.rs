@@ -3,6 +3,7 @@
 
 mod allocations;
 pub mod footprint;
+pub mod gpu;
 mod program;
 pub mod timing;
 

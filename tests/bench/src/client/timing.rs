@@ -78,8 +78,32 @@ pub fn damage(length: Duration) -> Result<()> {
             ok(eglSwapBuffersWithDamageKHR(program.dpy, surface, &DAMAGE, 1));
         })?;
         report("damaged", damaged);
-        report("gain", full / damaged);
     }
+    Ok(())
+}
+
+/// A headless window's driver sends nothing, so what is left is the readback and the copy.
+pub fn own_damage(length: Duration) -> Result<()> {
+    let program = Program::start(&Desktop::connect());
+    let size = [EGL_WIDTH, SCREEN.0, EGL_HEIGHT, SCREEN.1];
+    let surface = program.bind(ok(eglCreateWindowSurface(program.dpy, program.config, NONE, &size)));
+    ok(eglSwapInterval(program.dpy, 0));
+    draw(0);
+    glEnable(GL_SCISSOR_TEST);
+    glScissor(DAMAGE[0], DAMAGE[1], DAMAGE[2], DAMAGE[3]);
+    let time_with = |rectangles| {
+        let nanoseconds = median_call_time(length, || {
+            draw(0);
+            ok(eglSwapBuffersWithDamageKHR(program.dpy, surface, &DAMAGE, rectangles));
+            ok(eglWaitClient());
+        });
+        nanoseconds / 1e6
+    };
+    let full = time_with(0);
+    let damaged = time_with(1);
+    report("full", full);
+    report("damaged", damaged);
+    report("gain", full / damaged);
     Ok(())
 }
 
@@ -96,8 +120,12 @@ pub fn startup(_: Duration) -> Result<()> {
     Ok(())
 }
 
-/// Reports the median nanoseconds per call, over batches that are long enough to hide the clock's cost.
-fn call_time(key: &str, length: Duration, mut call: impl FnMut()) {
+fn call_time(key: &str, length: Duration, call: impl FnMut()) {
+    report(key, median_call_time(length, call));
+}
+
+/// In nanoseconds, over batches that are long enough to hide the clock's cost.
+fn median_call_time(length: Duration, mut call: impl FnMut()) -> f64 {
     let start = Instant::now();
     let mut batch = 1;
     let mut times = Vec::new();
@@ -111,7 +139,7 @@ fn call_time(key: &str, length: Duration, mut call: impl FnMut()) {
             time => times.push(time * 1e6 / f64::from(batch)),
         }
     }
-    report(key, median(&times));
+    median(&times)
 }
 
 pub fn calls(length: Duration) -> Result<()> {
