@@ -66,6 +66,7 @@ functions! { eglGetProcAddress;
     fn eglDebugMessageControlKHR(callback: Handle, list: &[isize]) -> i32;
     fn eglDestroyImageKHR(dpy: Handle, image: Handle) -> i32;
     fn eglDestroySyncKHR(dpy: Handle, sync: Handle) -> i32;
+    fn eglDupNativeFenceFDANDROID(dpy: Handle, sync: Handle) -> i32;
     fn eglGetPlatformDisplayEXT(platform: i32, native: Handle, list: &[i32]) -> Handle;
     fn eglGetSyncAttribKHR(dpy: Handle, sync: Handle, name: i32, value: *mut i32) -> i32;
     fn eglLabelObjectKHR(dpy: Handle, kind: i32, object: Handle, label: Handle) -> i32;

@@ -124,14 +124,17 @@ impl SharedTargets {
         let connection = &buffer.display.connection;
         let target = &self.targets[slot];
         let gl = self.copier.gl();
+        // Without a fence, the work is waited for.
         let fence = |signal| {
             let native = match signal {
                 Signal::SyncFile if self.makes_sync_files => Sync::native_fence(connection).ok(),
                 _ => None,
             };
             let fence = if self.has_fences { native.or_else(|| Sync::fence(connection).ok()) } else { None };
-            // SAFETY: each call is made with a context current.
-            unsafe { if fence.is_some() { gl.glFlush() } else { gl.glFinish() } };
+            if fence.is_none() {
+                // SAFETY: each call is made with a context current.
+                unsafe { gl.glFinish() };
+            }
             fence
         };
         let Rect { x, y, width, height } = area.flipped(buffer.size());
@@ -139,6 +142,9 @@ impl SharedTargets {
 
         DefaultFramebuffer::resolve_current();
         let drawn = fence(Signal::Fence);
+        // Leaving the copier flushes it. The app may have asked for a context that is not flushed then.
+        // SAFETY: the app's context is current.
+        unsafe { gl.glFlush() };
         let copied = self.copier.run(buffer.pbuffer.raw, buffer.pbuffer.raw, |_| {
             if let Some(drawn) = &drawn {
                 drawn.server_wait()?;

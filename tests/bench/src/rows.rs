@@ -57,6 +57,7 @@ pub const ROWS: &[Row] = &[
         ("egl", "processor time to clear and swap on AMD's drivers, Wayland (µs)", &[]),
         ("vulkan", "the same for a bare Vulkan program (µs)", &[]),
         ("more", "the first less the second (µs)", &[AtMost(100.0)]),
+        ("floor", "of that, for GL's clear and its sync file alone (µs)", &[]),
         ("allocations", "allocations by vkegl in such a frame", &[AtMost(0.0)]),
     ] },
     Row { name: "startup", client: timing::startup, place: X11, contenders: &[Vkegl, DropIn, SwiftShader, Mesa], rounds: |rounds| rounds * 3, measures: &[

@@ -13,8 +13,9 @@ pub const ANY_EXTENT: vk::Extent2D = vk::Extent2D { width: u32::MAX, height: u32
 pub struct Surface {
     pub instance: Key,
     pub lost: bool,
-    /// None for a window.
+    /// None for a window whose driver has to be asked.
     extent: Option<vk::Extent2D>,
+    is_drivers: bool,
     after_probe: bool,
 }
 
@@ -51,7 +52,10 @@ hooks! { simulating:
 impl World {
     fn add_surface(&mut self, instance: Key, handle: vk::SurfaceKHR, extent: Option<vk::Extent2D>) {
         let after_probe = self.instances[&instance].probed;
-        self.surfaces.insert(handle, Surface { instance, lost: false, extent, after_probe });
+        self.surfaces.insert(
+            handle,
+            Surface { instance, lost: false, extent, is_drivers: extent.is_none(), after_probe },
+        );
     }
 
     pub fn make_up_surface(&mut self, instance: Key, extent: vk::Extent2D) -> vk::SurfaceKHR {
@@ -105,6 +109,10 @@ pub unsafe fn capabilities(
         None => {
             let mut real = vk::SurfaceCapabilitiesKHR::default();
             next!(PFN_vkGetPhysicalDeviceSurfaceCapabilitiesKHR(device, surface, &mut real)).result()?;
+            // A Wayland surface never has an extent, and each question costs round trips that no present has.
+            if real.current_extent == ANY_EXTENT {
+                world().surfaces.entry(surface).and_modify(|surface| surface.extent = Some(ANY_EXTENT));
+            }
             real.current_extent
         }
     };
@@ -252,7 +260,7 @@ unsafe extern "system" fn destroy(instance: vk::Instance, handle: vk::SurfaceKHR
     let Some(surface) = world.surfaces.remove(&handle) else { return };
     world.instances.entry(surface.instance).and_modify(|instance| instance.probed = true);
     drop(world);
-    if surface.extent.is_none() {
+    if surface.is_drivers {
         next!(PFN_vkDestroySurfaceKHR(instance, handle, allocator));
     }
 }

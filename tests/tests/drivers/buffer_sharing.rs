@@ -7,7 +7,6 @@ use std::os::unix::fs::MetadataExt;
 use vkegl_tests::*;
 
 functions! { eglGetProcAddress;
-    fn eglDupNativeFenceFDANDROID(dpy: Handle, sync: Handle) -> i32;
     fn eglExportDMABUFImageMESA(dpy: Handle, image: Handle, fds: *mut i32, strides: *mut i32, offsets: *mut i32) -> i32;
     fn eglExportDMABUFImageQueryMESA(dpy: Handle, image: Handle, fourcc: *mut i32, planes: *mut i32, modifiers: *mut u64) -> i32;
     fn eglGLInteropExportObjectMESA(dpy: Handle, context: Handle, object: *mut u32, answer: *mut i32) -> i32;

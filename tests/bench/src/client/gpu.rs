@@ -54,6 +54,17 @@ fn batch_cpu_time(mut frame: impl FnMut()) -> f64 {
     (cpu_time(libc::CLOCK_PROCESS_CPUTIME_ID) - before).as_secs_f64() * 1e6 / f64::from(BATCH)
 }
 
+/// GL's part in any frame that Vulkan presents, before a pixel has been copied.
+fn clear_and_export_fence(dpy: Handle) {
+    draw(0);
+    let fence = ok(eglCreateSyncKHR(dpy, EGL_SYNC_NATIVE_FENCE_ANDROID, &[]));
+    glFlush();
+    let file = eglDupNativeFenceFDANDROID(dpy, fence);
+    // SAFETY: the descriptor is ours.
+    assert_eq!(unsafe { libc::close(file) }, 0);
+    ok(eglDestroySyncKHR(dpy, fence));
+}
+
 pub fn swap_cost(length: Duration) -> Result<()> {
     let app = unpaced_app();
     let egl_frame = || {
@@ -63,16 +74,22 @@ pub fn swap_cost(length: Duration) -> Result<()> {
     let window = app.desktop.window(app.dpy, app.config, 64, 48);
     let mut egl_times = Vec::new();
     let mut vulkan_times = Vec::new();
+    let mut floor_times = Vec::new();
     AppVulkan::new().with_swapchain(&app.desktop, &window, PresentModeKHR::MAILBOX, |bare| {
         let start = Instant::now();
         while start.elapsed() < length * 2 || egl_times.len() < 3 {
             egl_times.push(batch_cpu_time(egl_frame));
             vulkan_times.push(batch_cpu_time(|| bare.clear_and_present()));
+            floor_times.push(batch_cpu_time(|| {
+                clear_and_export_fence(app.dpy);
+                bare.clear_and_present();
+            }));
         }
     });
     report("egl", median(&egl_times));
     report("vulkan", median(&vulkan_times));
     report("more", median(&egl_times) - median(&vulkan_times));
+    report("floor", median(&floor_times) - median(&vulkan_times));
     let (_, made) = allocations::during(|| batch_cpu_time(egl_frame));
     report("allocations", made.ours as f64 / f64::from(BATCH));
     Ok(())
