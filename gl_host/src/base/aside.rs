@@ -5,47 +5,74 @@
 
 use super::error::{Error, Result};
 use khronos::egl;
-
-/// Lends a value to the other thread.
-struct Lent<T>(T);
-
-// SAFETY: only one of the two threads runs at a time, and `run` asks that nothing is tied to a thread.
-unsafe impl<T> Send for Lent<T> {}
-
-impl<T> Lent<T> {
-    fn take(self) -> T {
-        self.0
-    }
-}
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 /// # Safety
 /// Neither `work` nor its result may hold anything that belongs to one thread, such as a lock's guard.
 pub(crate) unsafe fn run<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
-    let work = Lent(work);
-    std::thread::scope(|scope| {
-        let builder = std::thread::Builder::new().name("vkegl-aside".into());
-        let thread = without_signals(|| builder.spawn_scoped(scope, || Lent(work.take()())));
-        let thread =
-            thread.map_err(|why| Error::new(egl::BAD_ALLOC, format!("no thread could be started: {why}")))?;
-        thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)).take()
-    })
+    let mut work = Some(work);
+    let mut outcome = None;
+    let mut job = || outcome = work.take().map(|work| catch_unwind(AssertUnwindSafe(work)));
+    // SAFETY: the caller's promise is passed on, and the job does not unwind.
+    unsafe { on_new_thread(&mut job) }
+        .map_err(|why| Error::new(egl::BAD_ALLOC, format!("no thread could be started: {why}")))?;
+    outcome.expect("the thread has run the job").unwrap_or_else(|panic| resume_unwind(panic))
 }
 
-/// A thread that is started in here takes none of the app's signals.
+/// A thread of the standard library's takes the dynamic loader's lock as it starts. Our caller holds that lock if it is
+/// the constructor of a library, so the thread is the C library's own. It takes none of the app's signals.
+///
+/// # Safety
+/// `job` must not unwind, or mind which thread runs it.
 #[cfg(unix)]
-fn without_signals<T>(start: impl FnOnce() -> T) -> T {
-    // SAFETY: both sets are plain data, and this thread gets its own mask back.
+unsafe fn on_new_thread(mut job: &mut dyn FnMut()) -> std::io::Result<()> {
+    use std::ffi::c_void;
+    use std::ptr::{null, null_mut};
+
+    extern "C" fn start(job: *mut c_void) -> *mut c_void {
+        // SAFETY: the name is short enough, and the job's owner waits for this thread.
+        unsafe {
+            libc::pthread_setname_np(libc::pthread_self(), c"vkegl-aside".as_ptr());
+            (*job.cast::<&mut dyn FnMut()>())();
+        }
+        null_mut()
+    }
+
+    // SAFETY: the sets and the handle are plain data, this thread gets its own mask back, and the job outlives the other.
     unsafe {
-        let (mut all, mut previous) = std::mem::zeroed::<(libc::sigset_t, libc::sigset_t)>();
+        let (mut all, mut previous, mut thread) = std::mem::zeroed::<(libc::sigset_t, libc::sigset_t, _)>();
         libc::sigfillset(&mut all);
         libc::pthread_sigmask(libc::SIG_BLOCK, &all, &mut previous);
-        let thread = start();
-        libc::pthread_sigmask(libc::SIG_SETMASK, &previous, std::ptr::null_mut());
-        thread
+        let error = libc::pthread_create(&mut thread, null(), start, (&raw mut job).cast());
+        libc::pthread_sigmask(libc::SIG_SETMASK, &previous, null_mut());
+        if error != 0 {
+            return Err(std::io::Error::from_raw_os_error(error));
+        }
+        libc::pthread_join(thread, null_mut());
     }
+    Ok(())
 }
 
+/// # Safety
+/// As above.
 #[cfg(not(unix))]
-fn without_signals<T>(start: impl FnOnce() -> T) -> T {
-    start()
+unsafe fn on_new_thread(job: &mut dyn FnMut()) -> std::io::Result<()> {
+    struct Lent<'a>(&'a mut dyn FnMut());
+
+    // SAFETY: only one of the two threads runs at a time, and the job does not mind which.
+    unsafe impl Send for Lent<'_> {}
+
+    impl Lent<'_> {
+        fn run(self) {
+            (self.0)();
+        }
+    }
+
+    let job = Lent(job);
+    std::thread::scope(|scope| {
+        let thread =
+            std::thread::Builder::new().name("vkegl-aside".into()).spawn_scoped(scope, || job.run())?;
+        _ = thread.join();
+        Ok(())
+    })
 }
