@@ -17,8 +17,8 @@ use config_gen::{Feature, NoPresentation, Offer, Platform, ServerGpu};
 use gl_host::{ForwardedDisplay, Selection};
 use khronos::{DisplayHandle, egl};
 use parking_lot::Mutex;
-use vk_backend::QuietPipes;
 use vk_backend::platform::WindowSystem;
+use vk_backend::{EarlyInstance, QuietPipes};
 
 /// Gives the major and minor version of EGL.
 pub fn initialize(handle: DisplayHandle) -> Result<[i32; 2]> {
@@ -63,6 +63,7 @@ pub(super) fn select_host(display: &Display, system: Option<&dyn WindowSystem>) 
 
 fn open_session(display: &Display) -> Result<Session> {
     let Connected { platform, system } = display.request.native.connect()?;
+    let early = system.as_deref().and_then(start_vulkan_early);
     let Selection { display: host, reason: host_reason } = match select_host(display, system.as_deref()) {
         Ok(selection) => selection,
         // Programs try one device after another.
@@ -72,7 +73,7 @@ fn open_session(display: &Display) -> Result<Session> {
             return Err(error);
         }
     };
-    let backend = discover(system.as_deref(), &host.capabilities);
+    let backend = discover(system.as_deref(), early, &host.capabilities);
     if let Err(why) = &backend {
         log_lack_of_windows(platform, why);
     }
@@ -108,6 +109,12 @@ fn open_session(display: &Display) -> Result<Session> {
         host_reason,
         blob_cache: BlobCache::new(),
     })
+}
+
+/// NVIDIA's Vulkan driver starts through its EGL, and so must not start while we may be starting that.
+fn start_vulkan_early(system: &dyn WindowSystem) -> Option<EarlyInstance> {
+    let hosts = hosts::chosen().ok()?;
+    if hosts.iter().any(|host| host.is_nvidias()) { None } else { EarlyInstance::start(system) }
 }
 
 fn log_lack_of_windows(platform: Platform, why: &NoPresentation) {

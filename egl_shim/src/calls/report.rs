@@ -40,8 +40,8 @@ fn of_failure(display: &Display) -> Value {
     let none = HostCapabilities::default();
     let capabilities = host.as_ref().map_or(&none, |host| &host.display.capabilities);
     let backend = match &connected {
-        Ok(_) => discover(system, capabilities),
-        Err(error) => match discover(Some(&Headless), capabilities) {
+        Ok(_) => discover(system, None, capabilities),
+        Err(error) => match discover(Some(&Headless), None, capabilities) {
             Err(missing @ (NoPresentation::Loader(_) | NoPresentation::Driver(_))) => Err(missing),
             _ => Err(NoPresentation::Surface(error.cause.to_string())),
         },

@@ -12,8 +12,8 @@ use khronos::{ConfigHandle, DisplayHandle, Handle, NativePixmap, egl};
 use parking_lot::Mutex;
 use std::collections::BTreeSet;
 use std::sync::Arc;
-use vk_backend::Backend;
 use vk_backend::platform::{Pixmap, WindowSystem};
+use vk_backend::{Backend, EarlyInstance};
 
 pub struct Session {
     pub display: DisplayHandle,
@@ -85,8 +85,8 @@ impl Session {
         if let Some(backend) = kept.as_ref().filter(|backend| !backend.is_inherited()) {
             return Ok(backend.clone());
         }
-        let backend =
-            discover(self.system.as_deref(), &self.host.capabilities).map_err(|why| no_windows(&why))?;
+        let backend = discover(self.system.as_deref(), None, &self.host.capabilities)
+            .map_err(|why| no_windows(&why))?;
         Ok(kept.insert(backend).clone())
     }
 
@@ -100,8 +100,11 @@ impl Session {
 
 pub fn discover(
     system: Option<&dyn WindowSystem>,
+    early: Option<EarlyInstance>,
     host: &HostCapabilities,
 ) -> std::result::Result<Arc<Backend>, NoPresentation> {
     let system = system.ok_or(NoPresentation::Offscreen)?;
-    vk_backend::discover(system, settings().device.as_deref(), host)
+    let backend = vk_backend::discover(system, early, settings().device.as_deref(), host);
+    system.end_discovery();
+    backend
 }

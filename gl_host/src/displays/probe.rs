@@ -48,10 +48,11 @@ fn probe(display: &HostDisplay) -> Result<Probed> {
 
     // Debian's Mesa 25 lists OpenGL ES 1 in every config, and is built without it.
     let es1_config = configs.iter().position(|config| config.has(egl::RENDERABLE_TYPE, egl::OPENGL_ES_BIT));
-    let has_es1 = es1_config.is_some_and(|index| {
+    let makes_es1 = |index: usize| {
         RawContext::new(&display.connection, Api::Es, display.configs[index], ContextHandle::NONE, &[])
             .is_ok()
-    });
+    };
+    let has_es1 = !display.capabilities.is_mesa() || es1_config.is_some_and(makes_es1);
     let apis = egl::OPENGL_BIT
         | egl::OPENGL_ES2_BIT
         | egl::OPENGL_ES3_BIT

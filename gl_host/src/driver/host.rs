@@ -107,7 +107,7 @@ impl Host {
     }
 
     /// It goes by the file's name, because all that the driver itself would tell needs its GPU awake.
-    pub(crate) fn is_nvidias(&self) -> bool {
+    pub fn is_nvidias(&self) -> bool {
         Path::new(&self.library).file_name().is_some_and(|name| name.to_string_lossy().contains("nvidia"))
     }
 

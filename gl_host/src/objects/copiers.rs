@@ -93,8 +93,17 @@ impl Copiers {
         Some(copier)
     }
 
-    /// A copier that is not of the pool. `pbuffer` is any live one that suits the purpose.
-    pub fn make(&self, purpose: Purpose, pbuffer: SurfaceHandle) -> Result<Copier> {
+    /// A copier for the caller to keep. `pbuffer` is any live one that suits the purpose.
+    pub fn take(&self, purpose: Purpose, pbuffer: SurfaceHandle) -> Result<Copier> {
+        // This leaves one in the pool that no GPU reset has taken.
+        self.run(purpose, pbuffer, pbuffer, |_| Ok(()))?;
+        match self.take_idle(self.widened(purpose)) {
+            Some(copier) => Ok(copier),
+            None => self.make(purpose, pbuffer),
+        }
+    }
+
+    fn make(&self, purpose: Purpose, pbuffer: SurfaceHandle) -> Result<Copier> {
         let config = self.widened(purpose).config;
         let version_3 = [egl::CONTEXT_MAJOR_VERSION, 3];
         let protected = [egl::CONTEXT_MAJOR_VERSION, 3, egl::PROTECTED_CONTENT_EXT, egl::TRUE];

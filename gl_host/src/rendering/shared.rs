@@ -58,7 +58,7 @@ impl SharedTargets {
         let host = &buffer.display.capabilities;
         let has_fences = host.has("EGL_KHR_wait_sync");
         Ok(Self {
-            copier: buffer.display.copiers.make(buffer.purpose(), buffer.pbuffer.raw)?,
+            copier: buffer.display.copiers.take(buffer.purpose(), buffer.pbuffer.raw)?,
             targets: Vec::new(),
             has_fences,
             makes_sync_files: has_fences && host.has("EGL_ANDROID_native_fence_sync"),

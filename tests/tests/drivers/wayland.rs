@@ -152,3 +152,23 @@ fn two_surfaces_on_one_wl_surface_can_take_turns() {
         take_turns(|app, surface, _| _ = ok(eglSwapBuffers(app.dpy, surface)));
     });
 }
+
+#[test]
+fn vkegl_asks_for_one_registry_and_puts_each_question_to_the_driver_once() {
+    let outcome = with_recording(Setup::on(Platform::Wayland)).env("WAYLAND_DEBUG", "client").run(|| {
+        let desktop = Desktop::connect();
+        eprintln!("vkegl starts");
+        let dpy = desktop.display();
+        let config = window_config(dpy, RGB888, &[]);
+        let window = desktop.window(dpy, config, 64, 48);
+        let surface = ok(eglCreateWindowSurface(dpy, config, window.native(), &[]));
+        ok(eglMakeCurrent(dpy, surface, surface, gles_context(dpy, config, NONE)));
+        ok(eglSwapBuffers(dpy, surface));
+        let lists = ["vkGetPhysicalDeviceSurfaceFormatsKHR", "vkGetPhysicalDeviceSurfacePresentModesKHR"];
+        assert_eq!(lists.map(|name| record().count(name)), [2, 2], "for the probe and for the window");
+    });
+    let (_, trace) = outcome.stderr.split_once("vkegl starts").unwrap();
+    let registries = trace.lines().filter(|line| line.contains(".get_registry("));
+    // Mesa names its queues.
+    assert_eq!(registries.filter(|line| !line.contains("{mesa")).count(), 1);
+}

@@ -6,6 +6,7 @@ use libloading::os::unix::{Library, RTLD_GLOBAL, RTLD_NOW};
 use std::fs;
 use std::path::PathBuf;
 use std::process::Command;
+use std::sync::Mutex;
 use vkegl_tests::*;
 
 /// Closes libEGL as often as the harness has opened it.
@@ -156,6 +157,76 @@ fn with_no_usable_back_end_the_app_lives_to_use_its_own_fallback() {
                 }
             });
             outcome.assert_logged(&["eglInitialize", "NOT_INITIALIZED"]);
+        }
+    }
+}
+
+/// Builds a library whose constructor calls the function whose address is in `CONSTRUCTOR`.
+fn library_with_constructor() -> PathBuf {
+    let source = scratch().join("constructor.c");
+    let library = scratch().join("libconstructor.so");
+    if !library.exists() {
+        let code = r#"
+            #include <stdlib.h>
+            __attribute__((constructor)) static void start(void) {
+                ((void (*)(void))strtoull(getenv("CONSTRUCTOR"), 0, 10))();
+            }"#;
+        fs::write(&source, code).unwrap();
+        assert!(
+            Command::new("cc")
+                .args(["-shared", "-fPIC", "-o"])
+                .args([&library, &source])
+                .status()
+                .unwrap()
+                .success()
+        );
+    }
+    library
+}
+
+#[test]
+fn a_plug_in_can_open_a_window_and_draw_while_it_is_being_loaded() {
+    static APP: Mutex<Option<App>> = Mutex::new(None);
+    extern "C" fn constructor() {
+        let app = App::new(64, 48);
+        draw_pattern(64, 48, 0);
+        app.swap();
+        *APP.lock().unwrap() = Some(app);
+    }
+    let plug_in = library_with_constructor();
+    for platform in Platform::SERVERS {
+        for mode in Mode::WITH_CONTROL {
+            Setup::on(platform).mode(mode).run(|| {
+                // SAFETY: no other thread uses the environment, and the constructor calls a function of this type.
+                let _plug_in = unsafe {
+                    std::env::set_var("CONSTRUCTOR", (constructor as *const () as usize).to_string());
+                    Library::open(Some(&plug_in), RTLD_NOW).unwrap()
+                };
+                let app = APP.lock().unwrap().take().unwrap();
+                app.window.expect(&Picture::pattern(64, 48, 0));
+                app.show_pattern(1);
+            });
+        }
+    }
+}
+
+#[test]
+fn a_program_can_exit_or_terminate_while_the_device_of_its_first_window_is_being_made() {
+    let endings: [fn(Handle); 3] = [
+        |_| std::process::exit(0),
+        |_| _ = std::thread::spawn(|| std::process::exit(0)).join(),
+        |dpy| _ = ok(eglTerminate(dpy)),
+    ];
+    for platform in Platform::SERVERS {
+        for ending in endings {
+            let outcome = Setup::on(platform).exits_with(&[0]).env("MALLOC_PERTURB_", "165").run(|| {
+                let desktop = Desktop::connect();
+                let dpy = desktop.display();
+                let config = window_config(dpy, RGB888, &[]);
+                ok(eglCreateWindowSurface(dpy, config, desktop.window(dpy, config, 64, 48).native(), &[]));
+                ending(dpy);
+            });
+            outcome.assert_quiet();
         }
     }
 }

@@ -1,6 +1,8 @@
 //! One physical device that can present on one window system.
 
+use crate::base::errand::Errand;
 use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::exit;
 use crate::base::process::VulkanScope;
 use crate::platform::direct::{self, Output};
 use crate::platform::system::{WindowRequest, WindowSystem};
@@ -67,6 +69,17 @@ impl Backend {
             *kept = Some(device.clone());
             Ok(device)
         }
+    }
+
+    /// Has the device for ordinary windows made meanwhile, if there is none. Whoever needs it will hear of a failure.
+    pub(crate) fn start_device(self: &Arc<Self>) -> Option<Errand<()>> {
+        if self.device.try_lock()?.is_some() {
+            return None;
+        }
+        // Our exit handler has to be there to wait for it.
+        exit::renew_handler();
+        let backend = self.clone();
+        Errand::start(move || _ = backend.device(Protection::Off))
     }
 
     fn working_device(&self, known: Option<Arc<Device>>, protection: Protection) -> Result<Arc<Device>> {

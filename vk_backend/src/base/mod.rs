@@ -2,6 +2,7 @@
 
 pub mod broken_pipe;
 pub mod clock;
+pub mod errand;
 pub mod error;
 pub mod exit;
 #[cfg(unix)]

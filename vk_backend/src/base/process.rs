@@ -2,7 +2,7 @@
 
 use super::broken_pipe::QuietPipes;
 use std::cell::Cell;
-use std::thread::JoinHandle;
+use std::thread::{Builder, JoinHandle};
 
 thread_local! {
     static INSIDE_VULKAN: Cell<bool> = const { Cell::new(false) };
@@ -49,8 +49,11 @@ impl Owner {
 
 /// Starts a thread that takes none of the app's signals. That includes the `SIGPIPE` of a write to a
 /// dead window server.
-pub(crate) fn spawn(name: &str, body: impl FnOnce() + Send + 'static) -> std::io::Result<JoinHandle<()>> {
-    let start = || std::thread::Builder::new().name(name.into()).spawn(body);
+pub(crate) fn spawn(
+    builder: Builder,
+    body: impl FnOnce() + Send + 'static,
+) -> std::io::Result<JoinHandle<()>> {
+    let start = || builder.spawn(body);
     #[cfg(unix)]
     // SAFETY: both sets are plain data. The new thread inherits the mask, and this thread gets its own back.
     unsafe {

@@ -68,6 +68,9 @@ pub trait WindowSystem: Send + Sync {
 
     fn probe(&self, instance: &Arc<Instance>, adapter: &Adapter) -> Result<Probe>;
 
+    /// Lets go of what was kept for `probe`, since the app's connection is ours to use only during its call.
+    fn end_discovery(&self) {}
+
     /// Whether a window with alpha can blend with what is behind it.
     fn blends(&self, _instance: &Arc<Instance>, _adapter: &Adapter, probe: &Probe) -> Result<bool> {
         probe.blends()

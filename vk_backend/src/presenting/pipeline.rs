@@ -76,13 +76,14 @@ impl Pipeline {
             window,
             backend,
         };
-        let mode = pipeline.schedule(FrameOptions::default().pacing).mode;
-        pipeline.retrying(|pipeline, stage| {
-            if !pipeline.window.is_claimed_at_first_frame() {
-                pipeline.fit_swapchain(stage, size.at_least_one_pixel(), mode)?;
-            }
-            Ok(())
-        })?;
+        if !pipeline.window.is_claimed_at_first_frame() {
+            let mode = pipeline.schedule(FrameOptions::default().pacing).mode;
+            pipeline
+                .retrying(|pipeline, stage| pipeline.fit_swapchain(stage, size.at_least_one_pixel(), mode))?;
+        } else if options.protection.is_on() {
+            // A process may lack the right to a protected queue, which it should learn now.
+            pipeline.retrying(|_, _| Ok(()))?;
+        }
         Ok(pipeline)
     }
 

@@ -11,6 +11,7 @@ use super::thread_exit::{self, Arranged};
 use super::timing::{CompositorTiming, Fate, FrameTimes, Moment};
 use super::worker::{Frame, Opened, SLOTS, SWAP_PATIENCE, Worker, ended};
 use crate::backend::gpu::Backend;
+use crate::base::errand::Errand;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::exit::{self, LiveWindow, Work};
 use crate::base::process::{self, Owner, VulkanScope};
@@ -20,7 +21,7 @@ use crate::vulkan::export;
 use config_gen::{Damage, FrameClock, PixelFormat, Presentation, Rect, Size, Transport};
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
-use std::thread::JoinHandle;
+use std::thread::{Builder, JoinHandle};
 use std::time::{Duration, Instant};
 
 /// How long any other call waits for the present thread.
@@ -39,6 +40,8 @@ enum Engine {
 
 pub struct Presenter {
     engine: Option<Engine>,
+    /// The device is made while the app compiles its shaders. The first frame waits for it.
+    early_device: Option<Errand<()>>,
     worker: Arc<Worker>,
     /// The part of each slot that differs from the app's buffer.
     stale: [Rect; SLOTS],
@@ -74,6 +77,8 @@ impl Presenter {
         let reach = window.catch_up()?;
         let work = Work::begin_frame().ok_or_else(ended)?;
         let live = LiveWindow::new();
+        let can_wait = window.is_claimed_at_first_frame() && !options.protection.is_on();
+        let early_device = if can_wait { backend.start_device() } else { None };
         let worker = Arc::new(Worker::new());
         let open = {
             let backend = backend.clone();
@@ -93,7 +98,8 @@ impl Presenter {
             Engine::Inline(InlinePipeline::new(open()?, window.shared_target()))
         } else {
             let theirs = worker.clone();
-            let thread = process::spawn("vkegl-present", move || theirs.serve(open));
+            let thread =
+                process::spawn(Builder::new().name("vkegl-present".into()), move || theirs.serve(open));
             let thread = thread
                 .map_err(|error| Error::new(ErrorKind::Exhausted, format!("no present thread: {error}")))?;
             worker.ring.wait_idle(patience(reach, THREAD_PATIENCE));
@@ -104,6 +110,7 @@ impl Presenter {
         let backend = backend.clone();
         let presenter = Self {
             engine: Some(engine),
+            early_device,
             worker,
             stale,
             newest: None,
@@ -156,6 +163,7 @@ impl Presenter {
 
     /// A place in the ring for the next frame, in which `damage` has changed. None once the process is exiting.
     pub fn take_turn(&mut self, damage: Damage, pacing: Pacing) -> Result<Option<Turn<'_>>> {
+        self.early_device = None;
         self.newest = None;
         for stale in &mut self.stale {
             *stale = stale.union(damage.bounds());
@@ -280,6 +288,7 @@ impl Presenter {
 impl Drop for Presenter {
     fn drop(&mut self) {
         let _scope = VulkanScope::enter();
+        self.early_device = None;
         let work = if self.owner.is_this_process() { Work::begin() } else { None };
         match (self.engine.take(), work) {
             (Some(Engine::Thread(thread)), Some(_work)) => {

@@ -67,16 +67,17 @@ impl Surface {
     }
 
     pub(crate) fn formats(&self) -> Result<Formats> {
-        // SAFETY: the handles are live. ash asks again after VK_INCOMPLETE.
-        let raw = unsafe { self.instance.surface.get_physical_device_surface_formats(self.device, self.raw) };
-        Ok(Formats(raw.of("vkGetPhysicalDeviceSurfaceFormatsKHR")?))
+        let get = self.instance.surface.fp().get_physical_device_surface_formats_khr;
+        // SAFETY: the handles are live, and the count is that of the room.
+        let listed = list(|count, room| unsafe { get(self.device, self.raw, count, room) });
+        Ok(Formats(listed.of("vkGetPhysicalDeviceSurfaceFormatsKHR")?))
     }
 
     /// The shared modes count only if the device can be made with their extension.
     pub(crate) fn present_modes(&self, adapter: &Adapter) -> Result<PresentModes> {
-        // SAFETY: the handles are live.
-        let listed =
-            unsafe { self.instance.surface.get_physical_device_surface_present_modes(self.device, self.raw) };
+        let get = self.instance.surface.fp().get_physical_device_surface_present_modes_khr;
+        // SAFETY: the handles are live, and the count is that of the room.
+        let listed = list(|count, room| unsafe { get(self.device, self.raw, count, room) });
         let listed = listed.of("vkGetPhysicalDeviceSurfacePresentModesKHR")?;
         let mut modes: PresentModes =
             MODES.iter().filter(|(_, raw)| listed.contains(raw)).map(|(mode, _)| *mode).collect();
@@ -115,6 +116,21 @@ impl Surface {
         // SAFETY: the handles are live, and the structures outlive the call.
         unsafe { functions.get_physical_device_surface_capabilities2(self.device, &info, &mut chain) }
             .of("vkGetPhysicalDeviceSurfaceCapabilities2KHR")
+    }
+}
+
+/// Asks for a list without asking for its length first. On Wayland, each question costs Mesa a registry and two
+/// round trips.
+fn list<T: Clone + Default>(ask: impl Fn(&mut u32, *mut T) -> vk::Result) -> ash::prelude::VkResult<Vec<T>> {
+    let mut items = vec![T::default(); 256];
+    loop {
+        let mut count = items.len() as u32;
+        let result = ask(&mut count, items.as_mut_ptr());
+        if result != vk::Result::INCOMPLETE || count < items.len() as u32 {
+            items.truncate(count as usize);
+            return if result.as_raw() < 0 { Err(result) } else { Ok(items) };
+        }
+        items.resize(2 * items.len(), T::default());
     }
 }
 

@@ -2,7 +2,9 @@
 
 use super::display::Display;
 use config_gen::{Gpu, ServerGpu};
+use wayland_client::protocol::wl_compositor::WlCompositor;
 use wayland_client::protocol::wl_registry::{self, WlRegistry};
+use wayland_client::protocol::wl_surface::WlSurface;
 use wayland_client::{Connection, Dispatch, Proxy, QueueHandle, delegate_noop};
 use wayland_protocols::wp::linux_dmabuf::zv1::client::zwp_linux_dmabuf_feedback_v1::{
     self as feedback, ZwpLinuxDmabufFeedbackV1,
@@ -24,8 +26,15 @@ struct Global {
     version: u32,
 }
 
+/// Bound through the survey's registry, so that a probe needs none of its own. It must not outlast the app's call.
+pub(super) struct Compositor {
+    pub global: WlCompositor,
+    pub queue: QueueHandle<Survey>,
+    pub connection: Connection,
+}
+
 impl Survey {
-    pub fn of(display: &Display) -> Self {
+    pub fn of(display: &Display) -> (Self, Option<Compositor>) {
         ask(display).unwrap_or_default()
     }
 
@@ -53,7 +62,7 @@ impl Survey {
     }
 }
 
-fn ask(display: &Display) -> Option<Survey> {
+fn ask(display: &Display) -> Option<(Survey, Option<Compositor>)> {
     let connection = display.connection()?;
     let mut queue = connection.new_event_queue();
     let mut survey = Survey::default();
@@ -69,7 +78,12 @@ fn ask(display: &Display) -> Option<Survey> {
         dma_buf.destroy();
         answered.ok()?;
     }
-    Some(survey)
+    let compositor = survey.name_of(WlCompositor::interface().name).map(|name| Compositor {
+        global: registry.bind(name, 1, &queue.handle(), ()),
+        queue: queue.handle(),
+        connection,
+    });
+    Some((survey, compositor))
 }
 
 impl Dispatch<WlRegistry, ()> for Survey {
@@ -103,3 +117,5 @@ impl Dispatch<ZwpLinuxDmabufFeedbackV1, ()> for Survey {
 }
 
 delegate_noop!(Survey: ignore ZwpLinuxDmabufV1);
+delegate_noop!(Survey: WlCompositor);
+delegate_noop!(Survey: ignore WlSurface);

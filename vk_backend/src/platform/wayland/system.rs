@@ -3,7 +3,7 @@
 use super::display::Display;
 use super::feedback::Feedback;
 use super::hidden_surface::HiddenSurface;
-use super::survey::Survey;
+use super::survey::{Compositor, Survey};
 use super::window::{WaylandWindow, create_surface};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::platform::system::{Probe, WindowRequest, WindowSystem};
@@ -13,10 +13,13 @@ use crate::vulkan::instance::Instance;
 use ash::khr;
 use config_gen::{FrameClock, Gpu, ServerGpu};
 use khronos::NativeDisplay;
+use parking_lot::Mutex;
 use std::ffi::CStr;
 use std::sync::{Arc, OnceLock};
 
 pub struct Wayland {
+    /// From the survey to the end of discovery. It uses the display as it goes, so it comes first.
+    compositor: Mutex<Option<Compositor>>,
     display: Arc<Display>,
     survey: OnceLock<Arc<Survey>>,
 }
@@ -29,11 +32,25 @@ impl Wayland {
     pub unsafe fn connect(native: NativeDisplay) -> std::result::Result<Self, String> {
         // SAFETY: the caller's promise is passed on.
         let display = unsafe { Display::new(native) }?;
-        Ok(Self { display: Arc::new(display), survey: OnceLock::new() })
+        Ok(Self { compositor: Mutex::default(), display: Arc::new(display), survey: OnceLock::new() })
     }
 
     fn survey(&self) -> &Arc<Survey> {
-        self.survey.get_or_init(|| Arc::new(Survey::of(&self.display)))
+        self.survey.get_or_init(|| {
+            let (survey, compositor) = Survey::of(&self.display);
+            *self.compositor.lock() = compositor;
+            Arc::new(survey)
+        })
+    }
+
+    fn hidden_surface(&self) -> Option<HiddenSurface> {
+        self.survey();
+        let mut compositor = self.compositor.lock();
+        // A forked child discovers for a second time.
+        if compositor.is_none() {
+            *compositor = Survey::of(&self.display).1;
+        }
+        compositor.as_ref().map(HiddenSurface::new)
     }
 }
 
@@ -57,12 +74,16 @@ impl WindowSystem for Wayland {
     }
 
     fn probe(&self, instance: &Arc<Instance>, adapter: &Adapter) -> Result<Probe> {
-        let Some(hidden) = HiddenSurface::new(&self.display) else {
+        let Some(hidden) = self.hidden_surface() else {
             return Err(Error::new(ErrorKind::BadWindow, "the compositor gave no probe surface"));
         };
         let surface = create_surface(instance, &self.display, hidden.raw())?;
         // SAFETY: the surface is new.
         Ok(unsafe { Probe::new(instance, adapter, surface, hidden) })
+    }
+
+    fn end_discovery(&self) {
+        *self.compositor.lock() = None;
     }
 
     unsafe fn window(&self, _: &Instance, _: &Adapter, request: WindowRequest) -> Result<Arc<dyn Window>> {

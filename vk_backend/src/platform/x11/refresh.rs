@@ -100,9 +100,12 @@ struct Monitor {
 /// Those that are on and have a rate, as Xvfb's does not.
 fn monitors(connection: &XCBConnection, root: Window) -> Option<Vec<Monitor>> {
     let resources = connection.randr_get_screen_resources_current(root).ok()?.reply().ok()?;
+    // All are asked before any is waited for, which takes one round trip.
+    let ask = |&crtc| connection.randr_get_crtc_info(crtc, resources.config_timestamp).ok();
+    let questions = resources.crtcs.iter().map(ask).collect::<Option<Vec<_>>>()?;
     let mut monitors = Vec::new();
-    for &crtc in &resources.crtcs {
-        let area = connection.randr_get_crtc_info(crtc, resources.config_timestamp).ok()?.reply().ok()?;
+    for question in questions {
+        let area = question.reply().ok()?;
         if let Some(rate) = resources.modes.iter().find(|mode| mode.id == area.mode).and_then(rate_of) {
             monitors.push(Monitor { area, rate });
         }
