@@ -77,8 +77,6 @@ impl Presenter {
         let reach = window.catch_up()?;
         let work = Work::begin_frame().ok_or_else(ended)?;
         let live = LiveWindow::new();
-        let can_wait = window.is_claimed_at_first_frame() && !options.protection.is_on();
-        let early_device = if can_wait { backend.start_device() } else { None };
         let worker = Arc::new(Worker::new());
         let open = {
             let backend = backend.clone();
@@ -105,6 +103,9 @@ impl Presenter {
             worker.ring.wait_idle(patience(reach, THREAD_PATIENCE));
             Engine::Thread(thread)
         };
+        // Not before the surface has been made, for which the Vulkan loader needs the same lock.
+        let can_wait = window.is_claimed_at_first_frame() && !options.protection.is_on();
+        let early_device = if can_wait { backend.start_device() } else { None };
         let stale = Default::default();
         let owner = Owner::this_process();
         let backend = backend.clone();
