@@ -48,16 +48,16 @@ impl Copiers {
         purpose: Purpose,
         draw: SurfaceHandle,
         read: SurfaceHandle,
-        work: impl Fn(&Copier) -> Result<T>,
+        mut work: impl FnMut(&Copier) -> Result<T>,
     ) -> Result<T> {
         let purpose = self.widened(purpose);
-        let attempt = || -> Result<T> {
+        let mut attempt = || -> Result<T> {
             let copier = match self.take_idle(purpose) {
                 Some(copier) => copier,
                 None => self.make(purpose, draw)?,
             };
             // One that failed may be lost or in any state, so it does not go back.
-            let done = copier.run(draw, read, &work)?;
+            let done = copier.run(draw, read, &mut work)?;
             self.idle.lock().push((purpose, copier));
             Ok(done)
         };

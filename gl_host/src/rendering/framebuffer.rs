@@ -121,11 +121,11 @@ impl Framebuffer {
     }
 
     /// Runs `work` in a copier that is bound to this pbuffer, after all that the app has drawn.
-    pub(crate) fn copy<T>(&self, work: impl Fn(&Copier) -> Result<T>) -> Result<T> {
+    pub(crate) fn copy<T>(&self, work: impl FnMut(&Copier) -> Result<T>) -> Result<T> {
         self.copy_from(self, work)
     }
 
-    fn copy_from<T>(&self, source: &Self, work: impl Fn(&Copier) -> Result<T>) -> Result<T> {
+    fn copy_from<T>(&self, source: &Self, mut work: impl FnMut(&Copier) -> Result<T>) -> Result<T> {
         DefaultFramebuffer::resolve_current();
         if let Some(host) = binding::current_host() {
             // SAFETY: a context of this host is current.

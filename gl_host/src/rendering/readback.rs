@@ -5,8 +5,10 @@ use super::framebuffer::Framebuffer;
 use super::side::Side;
 use crate::base::error::{Error, Result};
 use crate::driver::binding::Api;
+use crate::objects::copier::Copier;
 use config_gen::{PixelFormat, Rect, Size};
 use khronos::{egl, gl};
+use std::ops::Range;
 
 /// How a frame lies in memory. Its rows have no padding.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,30 +42,82 @@ pub fn read(buffer: &Framebuffer, area: Rect, layout: Layout, frame: &mut [u8]) 
     if buffer.options.protection.is_on() {
         return Err(Error::new(egl::BAD_ACCESS, "a protected surface cannot be read"));
     }
-    let bytes = layout.pixels.bytes_per_pixel();
-    let from_bottom = area.flipped(size);
-    assert!(area.union(size.rect()) == size.rect() && frame.len() >= size.area() * bytes);
-    let first_row = if layout.bottom_up { from_bottom.y } else { area.y };
-    let start = frame[(first_row as usize * size.width as usize + area.x as usize) * bytes..].as_mut_ptr();
-    let [x, y, width, height] = [area.x, from_bottom.y, area.width, area.height].map(|value| value as i32);
+    assert!(area.union(size.rect()) == size.rect());
+    let frame = &mut frame[..size.area() * layout.pixels.bytes_per_pixel()];
     buffer.copy(|copier| {
         let gl = copier.gl();
-        let (format, kind) = transfer_format(layout.pixels, copier.api);
-        // SAFETY: the copier is bound to this pbuffer. The area lies in the frame, whose size was
-        // checked, and the row length is the frame's.
+        // SAFETY: the copier is bound to this pbuffer, and the area lies in the frame.
         unsafe {
             gl.glPixelStorei(gl::PACK_ROW_LENGTH, size.width as i32);
             if let Some(invert) = copier.invert {
                 gl.glPixelStorei(invert, (!layout.bottom_up).into());
             }
             let read = || {
-                copier
-                    .with_no_draw_buffer(|| gl.glReadPixels(x, y, width, height, format, kind, start.cast()))
+                if layout.pixels == PixelFormat::Bgra8 && reads_bgra_slowly(buffer) {
+                    read_and_reorder(copier, size, area, layout, frame);
+                } else {
+                    read_area(copier, size, area, layout, frame);
+                }
             };
-            buffer.with_resolved(copier, from_bottom, read);
+            buffer.with_resolved(copier, area.flipped(size), || copier.with_no_draw_buffer(read));
         }
         Ok(())
     })
+}
+
+/// With no alpha to copy, Mesa's software drivers make BGRA a byte at a time, and RGBA up to four times as fast.
+fn reads_bgra_slowly(buffer: &Framebuffer) -> bool {
+    let host = &buffer.display.capabilities;
+    let channels = buffer.config().channels();
+    host.is_mesa() && host.is_software && channels.is_8_bit() && channels.alpha == 0
+}
+
+/// The bytes of each row of `area` in a frame, in the order of memory.
+fn rows_of(size: Size, area: Rect, layout: Layout) -> impl Iterator<Item = Range<usize>> {
+    let bytes = layout.pixels.bytes_per_pixel();
+    let first_row = if layout.bottom_up { area.flipped(size).y } else { area.y };
+    (first_row..first_row + area.height).map(move |row| {
+        let start = (row as usize * size.width as usize + area.x as usize) * bytes;
+        start..start + area.width as usize * bytes
+    })
+}
+
+/// # Safety
+/// The copier must be current, and set up for rows of this size and layout. `frame` must be a whole one.
+unsafe fn read_area(copier: &Copier, size: Size, area: Rect, layout: Layout, frame: &mut [u8]) {
+    let Some(first_row) = rows_of(size, area, layout).next() else { return };
+    let start = frame[first_row.start..].as_mut_ptr();
+    let [x, y, width, height] =
+        [area.x, area.flipped(size).y, area.width, area.height].map(|value| value as i32);
+    let (format, kind) = transfer_format(layout.pixels, copier.api);
+    // SAFETY: the caller's promise is passed on.
+    unsafe { copier.gl().glReadPixels(x, y, width, height, format, kind, start.cast()) };
+}
+
+/// Reads BGRA by way of RGBA, in bands that stay in the processor's cache.
+///
+/// # Safety
+/// As for `read_area`.
+unsafe fn read_and_reorder(copier: &Copier, size: Size, area: Rect, layout: Layout, frame: &mut [u8]) {
+    const BAND_PIXELS: u32 = 1 << 15;
+    let band_rows = (BAND_PIXELS / area.width.max(1)).max(1);
+    let bottom = area.y + area.height;
+    for y in (area.y..bottom).step_by(band_rows as usize) {
+        let band = Rect { y, height: band_rows.min(bottom - y), ..area };
+        // SAFETY: the caller's promise is passed on.
+        unsafe { read_area(copier, size, band, Layout { pixels: PixelFormat::Rgba8, ..layout }, frame) };
+        for row in rows_of(size, band, layout) {
+            exchange_red_and_blue(&mut frame[row]);
+        }
+    }
+}
+
+/// It works on whole words, which the compiler then takes several at a time.
+fn exchange_red_and_blue(pixels: &mut [u8]) {
+    for pixel in pixels.as_chunks_mut().0 {
+        let word = u32::from_le_bytes(*pixel);
+        *pixel = (word & 0xFF00_FF00 | (word & 0x00FF_00FF).rotate_left(16)).to_le_bytes();
+    }
 }
 
 /// The whole buffer as BGRA bytes, top row first, which is how X11 holds a pixmap.
@@ -139,9 +193,9 @@ pub fn fill(buffer: &Framebuffer, layout: Layout, frame: &[u8]) -> Result<()> {
 /// Reverses the order of the rows, and exchanges red and blue.
 fn flip_and_swap(frame: &[u8], size: Size) -> Vec<u8> {
     let rows = frame[..size.area() * 4].chunks_exact(size.width.max(1) as usize * 4).rev();
-    rows.flat_map(|row| row.chunks_exact(4))
-        .flat_map(|pixel| [pixel[2], pixel[1], pixel[0], pixel[3]])
-        .collect()
+    let mut flipped = rows.collect::<Vec<_>>().concat();
+    exchange_red_and_blue(&mut flipped);
+    flipped
 }
 
 fn transfer_format(pixels: PixelFormat, api: Api) -> (u32, u32) {
