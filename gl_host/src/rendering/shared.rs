@@ -31,7 +31,7 @@ pub enum ExportedMemory {
 #[derive(Clone, Copy, PartialEq)]
 pub enum Signal {
     Fence,
-    /// A fence that `sync_file` can be asked for, if the host has such fences.
+    /// By `sync_file` too, if the host has such files.
     SyncFile,
 }
 
@@ -42,6 +42,8 @@ struct Target {
     framebuffer: u32,
     /// Signals when the last copy into this target is complete.
     copied: Arc<Mutex<Option<Sync>>>,
+    /// So does this, until its file is taken. Zink hangs if a native fence is both waited for and exported.
+    for_export: Option<Sync>,
 }
 
 /// One GL framebuffer for each slot of a window's ring. They live in a copier of their own, and go with it.
@@ -56,12 +58,11 @@ pub struct SharedTargets {
 impl SharedTargets {
     pub fn new(buffer: &Framebuffer) -> Result<Self> {
         let host = &buffer.display.capabilities;
-        let has_fences = host.has("EGL_KHR_wait_sync");
         Ok(Self {
             copier: buffer.display.copiers.take(buffer.purpose(), buffer.pbuffer.raw)?,
             targets: Vec::new(),
-            has_fences,
-            makes_sync_files: has_fences && host.has("EGL_ANDROID_native_fence_sync"),
+            has_fences: host.has("EGL_KHR_wait_sync"),
+            makes_sync_files: host.has("EGL_ANDROID_native_fence_sync"),
         })
     }
 
@@ -120,17 +121,14 @@ impl SharedTargets {
 
     /// Copies `area` of the buffer, which must be current, into a slot, bottom row first. Fences order the
     /// copy after the app's drawing and before its next frame, so the app's thread never waits for the GPU.
-    pub fn copy(&self, buffer: &Framebuffer, slot: usize, area: Rect, signal: Signal) -> Result<()> {
+    pub fn copy(&mut self, buffer: &Framebuffer, slot: usize, area: Rect, signal: Signal) -> Result<()> {
         let connection = &buffer.display.connection;
-        let target = &self.targets[slot];
+        let target = &mut self.targets[slot];
         let gl = self.copier.gl();
+        let exports = signal == Signal::SyncFile && self.makes_sync_files;
         // Without a fence, the work is waited for.
-        let fence = |signal| {
-            let native = match signal {
-                Signal::SyncFile if self.makes_sync_files => Sync::native_fence(connection).ok(),
-                _ => None,
-            };
-            let fence = if self.has_fences { native.or_else(|| Sync::fence(connection).ok()) } else { None };
+        let fence = || {
+            let fence = if self.has_fences { Sync::fence(connection).ok() } else { None };
             if fence.is_none() {
                 // SAFETY: each call is made with a context current.
                 unsafe { gl.glFinish() };
@@ -141,7 +139,7 @@ impl SharedTargets {
         let [x0, y0, x1, y1] = [x, y, x + width, y + height].map(|edge| edge as i32);
 
         DefaultFramebuffer::resolve_current();
-        let drawn = fence(Signal::Fence);
+        let drawn = fence();
         // Leaving the copier flushes it. The app may have asked for a context that is not flushed then.
         // SAFETY: the app's context is current.
         unsafe { gl.glFlush() };
@@ -157,7 +155,8 @@ impl SharedTargets {
                 };
                 buffer.with_colours(gl, Side::Read, blit);
             }
-            Ok(fence(signal))
+            target.for_export = if exports { Sync::native_fence(connection).ok() } else { None };
+            Ok(fence())
         })?;
         if let Some(copied) = &copied {
             copied.server_wait()?;
@@ -169,10 +168,7 @@ impl SharedTargets {
     /// A file that signals when the last copy into a slot is complete.
     #[cfg(unix)]
     pub fn sync_file(&mut self, slot: usize) -> Option<std::os::fd::OwnedFd> {
-        if !self.makes_sync_files {
-            return None;
-        }
-        match self.targets[slot].copied.lock().as_ref()?.duplicate_fd() {
+        match self.targets[slot].for_export.take()?.duplicate_fd() {
             // SAFETY: the descriptor is new, and ours.
             Ok(fd) => Some(unsafe { std::os::fd::FromRawFd::from_raw_fd(fd) }),
             Err(error) => {

@@ -172,3 +172,18 @@ fn vkegl_asks_for_one_registry_and_puts_each_question_to_the_driver_once() {
     // Mesa names its queues.
     assert_eq!(registries.filter(|line| !line.contains("{mesa")).count(), 1);
 }
+
+#[test]
+fn zink_shares_frames_whether_or_not_the_sync_files_that_it_lists_can_be_had() {
+    let setup = Setup::on(Platform::Wayland).host(Host::Zink).env("VKEGL_TRANSPORT", "shared");
+    let outcome = setup.run(|| {
+        let app = App::new(64, 48);
+        assert!(has_extension(app.dpy, "EGL_ANDROID_native_fence_sync"));
+        assert_eq!(report(app.dpy)["transport"], "shared");
+        for frame in 0..4 {
+            app.show_pattern(frame);
+        }
+        app.terminate();
+    });
+    outcome.assert_quiet();
+}

@@ -15,5 +15,6 @@ mod swapchain;
 mod target;
 mod thread_exit;
 pub mod timing;
+mod transfer;
 pub mod worker;
 mod write;

@@ -4,6 +4,7 @@ use super::program::{self, Constants};
 use super::slot::{Slot, SlotFormat, Storage, Texture, view_of};
 use super::swapchain::Image;
 use super::target::Target;
+use super::transfer::{record_copy, with_image};
 use crate::base::error::{FromCall, Result};
 use crate::choice::Plan;
 use crate::vulkan::commands::{Recording, Use};
@@ -124,13 +125,13 @@ impl Painter {
             if lies_as_drawn { (image.stale, image.stale) } else { (plan.frame.rect(), plan.extent.rect()) };
         let Some((framebuffer, _)) = &image.attachment else { return };
         match (&slot.storage, &self.upload) {
-            (Storage::Shared(_), _) => slot.with_image(commands, Use::SAMPLE, |texture| {
+            (Storage::Shared(_), _) => with_image(slot, commands, Use::SAMPLE, |texture| {
                 self.draw(commands, texture, framebuffer.raw, area, constants)
             }),
             (Storage::Mapped { .. }, Some((_, texture))) => {
                 commands.barrier(texture.image.raw, Use::rest(vk::ImageLayout::UNDEFINED), Use::COPY);
                 let rows = if slot.format.bottom_up { needed.flipped(plan.frame) } else { needed };
-                slot.record_copy(commands, texture.image.raw, Use::COPY.layout, rows);
+                record_copy(slot, commands, texture.image.raw, Use::COPY.layout, rows);
                 commands.barrier(texture.image.raw, Use::COPY, Use::SAMPLE);
                 self.draw(commands, texture, framebuffer.raw, area, constants);
             }

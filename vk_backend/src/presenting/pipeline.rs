@@ -301,11 +301,12 @@ impl Pipeline {
             self.window.before_new_colours();
         }
         swapchain.set_metadata(metadata);
-        swapchain.present(damage, options.timed_as(), options.present_time)?;
+        let presented = swapchain.present(damage, options.timed_as(), options.present_time);
         // A present thread has nothing better to do, and can then give the slot back.
         if !self.window.presents_inline() {
             writer.finish()?;
         }
+        presented?;
         if let Some(id) = options.timed_as()
             && self.stopwatch.clock == Some(FrameClock::PresentWait)
         {

@@ -1,21 +1,14 @@
 //! The memory in which one frame travels from the host to the swapchain.
 
 use crate::base::error::{FromCall, Result};
-use crate::vulkan::commands::{COLOUR, Commands, Links, Recording, Use};
+use crate::vulkan::commands::{COLOUR, Commands, Links, Use};
 use crate::vulkan::device::{Device, Owned};
 use crate::vulkan::export;
 use crate::vulkan::sync::Semaphore;
 use ash::vk;
-use config_gen::{PixelFormat, Rect, Size, Transport};
+use config_gen::{PixelFormat, Size, Transport};
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
-
-const COLOUR_LAYER: vk::ImageSubresourceLayers = vk::ImageSubresourceLayers {
-    aspect_mask: COLOUR.aspect_mask,
-    mip_level: 0,
-    base_array_layer: 0,
-    layer_count: 1,
-};
 
 /// The dedicated memory of a shared slot's image.
 #[cfg(unix)]
@@ -248,76 +241,5 @@ impl Slot {
         }
         self.wait_for_host();
         None
-    }
-
-    /// Runs `read` while our queue has the image of a shared slot.
-    pub(crate) fn with_image(&self, commands: &Recording, reading: Use, read: impl FnOnce(&Texture)) {
-        let Storage::Shared(texture) = &self.storage else { return };
-        let ours = reading.on_family(self.device.queues[0].family);
-        let hosts = Use::EXTERNAL.on_family(self.device.host_family);
-        commands.barrier(texture.image.raw, hosts, ours);
-        read(texture);
-        commands.barrier(texture.image.raw, ours, hosts);
-    }
-
-    /// Copies `area` of a shared slot to `image`, top row first and with the channels in the image's order.
-    pub(crate) fn record_blit(
-        &self,
-        commands: &Recording,
-        image: vk::Image,
-        layout: vk::ImageLayout,
-        area: Rect,
-    ) {
-        let corner = |x: u32, y: u32, z| vk::Offset3D { x: x as i32, y: y as i32, z };
-        let row_of = |y| if self.format.bottom_up { self.format.size.height - y } else { y };
-        let right = area.x + area.width;
-        let bottom = area.y + area.height;
-        let region = vk::ImageBlit {
-            src_subresource: COLOUR_LAYER,
-            src_offsets: [corner(area.x, row_of(area.y), 0), corner(right, row_of(bottom), 1)],
-            dst_subresource: COLOUR_LAYER,
-            dst_offsets: [corner(area.x, area.y, 0), corner(right, bottom, 1)],
-        };
-        self.with_image(commands, Use::COPY_OUT, |texture| {
-            // SAFETY: the buffer is recording, and the caller's image has the slot's size and takes blits.
-            unsafe {
-                commands.device.cmd_blit_image(
-                    commands.buffer,
-                    texture.image.raw,
-                    Use::COPY_OUT.layout,
-                    image,
-                    layout,
-                    &[region],
-                    vk::Filter::NEAREST,
-                )
-            };
-        });
-    }
-
-    /// Copies `area` of a readback slot to the same rows of `image`.
-    pub(crate) fn record_copy(
-        &self,
-        commands: &Recording,
-        image: vk::Image,
-        layout: vk::ImageLayout,
-        area: Rect,
-    ) {
-        let Storage::Mapped { buffer, .. } = &self.storage else { return };
-        let SlotFormat { size, pixels, .. } = self.format;
-        // Older devices want offsets that are a multiple of four bytes, which two-byte pixels may not give.
-        let area = if pixels.bytes_per_pixel() < 4 { size.rect() } else { area };
-        let region = vk::BufferImageCopy {
-            buffer_offset: (u64::from(area.y) * u64::from(size.width) + u64::from(area.x))
-                * pixels.bytes_per_pixel() as u64,
-            buffer_row_length: size.width,
-            buffer_image_height: 0,
-            image_subresource: COLOUR_LAYER,
-            image_offset: vk::Offset3D { x: area.x as i32, y: area.y as i32, z: 0 },
-            image_extent: vk::Extent3D { width: area.width, height: area.height, depth: 1 },
-        };
-        // SAFETY: the buffer is recording, and the callers' images have the slot's size and pixels.
-        unsafe {
-            commands.device.cmd_copy_buffer_to_image(commands.buffer, buffer.raw, image, layout, &[region])
-        };
     }
 }

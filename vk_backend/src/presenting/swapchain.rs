@@ -266,7 +266,7 @@ impl Swapchain {
         if timed_as.is_some() && device.present_wait.is_some() {
             info = info.push_next(&mut ids);
         }
-        // SAFETY: the image is acquired, and its writing has been waited for or is by the present. The queue is locked.
+        // SAFETY: the image is acquired, and either we or the present wait for its writing. The queue is locked.
         self.suboptimal |=
             unsafe { device.swapchain.queue_present(*device.queues[self.queue].raw.lock(), &info) }
                 .of("vkQueuePresentKHR")?;

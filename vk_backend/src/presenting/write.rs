@@ -4,6 +4,7 @@ use super::painter::Painter;
 use super::slot::{Slot, SlotFormat};
 use super::swapchain::{Order, Swapchain};
 use super::target::Target;
+use super::transfer::{record_blit, record_copy};
 use crate::base::error::Result;
 use crate::choice::AlphaFix;
 use crate::vulkan::commands::{Commands, Links, Use};
@@ -104,8 +105,8 @@ impl Writer {
             }
             commands.barrier(image.raw, before, writing);
             match (method, &self.painter) {
-                (Method::Copy, _) => slot.record_copy(commands, image.raw, writing.layout, image.stale),
-                (Method::Blit, _) => slot.record_blit(commands, image.raw, writing.layout, image.stale),
+                (Method::Copy, _) => record_copy(slot, commands, image.raw, writing.layout, image.stale),
+                (Method::Blit, _) => record_blit(slot, commands, image.raw, writing.layout, image.stale),
                 (Method::Draw, Some(painter)) => painter.record(commands, slot, image, &plan, tone_map_peak),
                 (Method::Draw, None) => unreachable!("a draw has been given its painter"),
             }

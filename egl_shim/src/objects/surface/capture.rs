@@ -217,6 +217,6 @@ fn share(
     let signal = if slot.takes_sync_file() { Signal::SyncFile } else { Signal::Fence };
     targets.copy(buffer, index, stale, signal).map_err(Failure::while_sharing)?;
     #[cfg(unix)]
-    slot.set_sync_file(if signal == Signal::SyncFile { targets.sync_file(index) } else { None });
+    slot.set_sync_file(targets.sync_file(index));
     Ok(())
 }

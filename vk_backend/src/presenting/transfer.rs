@@ -1,0 +1,84 @@
+//! The commands that get a frame out of its slot with no shader.
+
+use super::slot::{Slot, SlotFormat, Storage, Texture};
+use crate::vulkan::commands::{COLOUR, Recording, Use};
+use ash::vk;
+use config_gen::Rect;
+
+const COLOUR_LAYER: vk::ImageSubresourceLayers = vk::ImageSubresourceLayers {
+    aspect_mask: COLOUR.aspect_mask,
+    mip_level: 0,
+    base_array_layer: 0,
+    layer_count: 1,
+};
+
+/// Runs `read` while our queue has the image of a shared slot.
+pub(super) fn with_image(slot: &Slot, commands: &Recording, reading: Use, read: impl FnOnce(&Texture)) {
+    let Storage::Shared(texture) = &slot.storage else { return };
+    let ours = reading.on_family(slot.device.queues[0].family);
+    let hosts = Use::EXTERNAL.on_family(slot.device.host_family);
+    commands.barrier(texture.image.raw, hosts, ours);
+    read(texture);
+    commands.barrier(texture.image.raw, ours, hosts);
+}
+
+/// Copies `area` of a shared slot to `image`, top row first and with the channels in the image's order.
+pub(super) fn record_blit(
+    slot: &Slot,
+    commands: &Recording,
+    image: vk::Image,
+    layout: vk::ImageLayout,
+    area: Rect,
+) {
+    let corner = |x: u32, y: u32, z| vk::Offset3D { x: x as i32, y: y as i32, z };
+    let row_of = |y| if slot.format.bottom_up { slot.format.size.height - y } else { y };
+    let right = area.x + area.width;
+    let bottom = area.y + area.height;
+    let region = vk::ImageBlit {
+        src_subresource: COLOUR_LAYER,
+        src_offsets: [corner(area.x, row_of(area.y), 0), corner(right, row_of(bottom), 1)],
+        dst_subresource: COLOUR_LAYER,
+        dst_offsets: [corner(area.x, area.y, 0), corner(right, bottom, 1)],
+    };
+    with_image(slot, commands, Use::COPY_OUT, |texture| {
+        // SAFETY: the buffer is recording, and the caller's image has the slot's size and takes blits.
+        unsafe {
+            commands.device.cmd_blit_image(
+                commands.buffer,
+                texture.image.raw,
+                Use::COPY_OUT.layout,
+                image,
+                layout,
+                &[region],
+                vk::Filter::NEAREST,
+            )
+        };
+    });
+}
+
+/// Copies `area` of a readback slot to the same rows of `image`.
+pub(super) fn record_copy(
+    slot: &Slot,
+    commands: &Recording,
+    image: vk::Image,
+    layout: vk::ImageLayout,
+    area: Rect,
+) {
+    let Storage::Mapped { buffer, .. } = &slot.storage else { return };
+    let SlotFormat { size, pixels, .. } = slot.format;
+    // Older devices want offsets that are a multiple of four bytes, which two-byte pixels may not give.
+    let area = if pixels.bytes_per_pixel() < 4 { size.rect() } else { area };
+    let region = vk::BufferImageCopy {
+        buffer_offset: (u64::from(area.y) * u64::from(size.width) + u64::from(area.x))
+            * pixels.bytes_per_pixel() as u64,
+        buffer_row_length: size.width,
+        buffer_image_height: 0,
+        image_subresource: COLOUR_LAYER,
+        image_offset: vk::Offset3D { x: area.x as i32, y: area.y as i32, z: 0 },
+        image_extent: vk::Extent3D { width: area.width, height: area.height, depth: 1 },
+    };
+    // SAFETY: the buffer is recording, and the callers' images have the slot's size and pixels.
+    unsafe {
+        commands.device.cmd_copy_buffer_to_image(commands.buffer, buffer.raw, image, layout, &[region])
+    };
+}
