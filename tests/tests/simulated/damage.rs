@@ -119,3 +119,22 @@ fn only_the_damage_is_read_back() {
         assert_eq!(vkegl_test_host_bytes_read() - before, 4 * 4 * 4);
     });
 }
+
+#[test]
+fn a_window_with_no_alpha_is_read_back_whole_or_in_part_whichever_way_up_its_rows_come() {
+    for lacking in ["", "GL_MESA_pack_invert GL_ANGLE_pack_reverse_row_order"] {
+        simulated("plain").test_host(lacking).run(|| {
+            // Both the frame and the damage are read in several bands.
+            let client = Client::with(RGB888, &[]);
+            client.resize(401, 301);
+            client.show_pattern(0);
+            let area = [7, 11, 350, 270];
+            let colour = [200, 100, 50, 255];
+            fill(area, colour);
+            assert_shows(
+                &swap_with_damage(&client, &[area]),
+                &Picture::pattern(401, 301, 0).filled(area, colour),
+            );
+        });
+    }
+}
