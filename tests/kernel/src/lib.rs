@@ -26,10 +26,21 @@ macro_rules! next {
     (@type $argument:expr) => { _ };
 }
 
+/// Defines a function of the C library, under each of its names.
+macro_rules! replace {
+    ($($($name:ident)|+ ($($argument:ident: $type:ty),*) -> $result:ty $body:block)*) => {
+        $(replace!(@each [$($name)+] ($($argument: $type),*) -> $result $body);)*
+    };
+    (@each [$($name:ident)+] $arguments:tt -> $result:ty $body:block) => {
+        $(#[unsafe(no_mangle)] unsafe extern "C" fn $name $arguments -> $result $body)+
+    };
+}
+
 mod buffers;
 mod contexts;
 mod nodes;
 mod protection;
+mod turns;
 mod waits;
 
 use std::ffi::{c_int, c_ulong, c_void};
@@ -78,6 +89,7 @@ unsafe extern "C" fn ioctl(fd: c_int, request: c_ulong, argument: *mut c_void) -
     let [number, kind, ..] = request.to_le_bytes();
     let node = if kind == DRM { nodes::Node::of(fd) } else { None };
     let Some(node) = node else { return ask_shim(fd, request, argument) };
+    let _turn = turns::Turn::take();
     waits::note(number, argument);
     match number {
         GET_CAP if *argument.cast::<u64>() == buffers::CAP_PRIME => {

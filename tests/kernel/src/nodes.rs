@@ -3,6 +3,7 @@
 //! An open node is `/dev/null` underneath. It is marked with a signal number, which is kept with the open
 //! file and so survives `dup` and the way to another process. Nothing ever raises that signal.
 
+use crate::turns::{Turn, open_folder};
 use std::ffi::{CStr, CString, c_char, c_int, c_void};
 use std::fs::File;
 use std::io::{Seek, Write};
@@ -26,6 +27,9 @@ pub struct Node {
 
 impl Node {
     pub unsafe fn of(fd: c_int) -> Option<Self> {
+        if fd < 0 {
+            return None;
+        }
         let mark = libc::syscall(libc::SYS_fcntl, fd, F_GETSIG) as c_int;
         (mark > 0).then_some(Self { fd, gpu: mark as usize % 2, opening: mark })
     }
@@ -79,16 +83,6 @@ impl Path {
     }
 }
 
-/// Defines a function of the C library, under each of its names.
-macro_rules! replace {
-    ($($($name:ident)|+ ($($argument:ident: $type:ty),*) -> $result:ty $body:block)*) => {
-        $(replace!(@each [$($name)+] ($($argument: $type),*) -> $result $body);)*
-    };
-    (@each [$($name:ident)+] $arguments:tt -> $result:ty $body:block) => {
-        $(#[unsafe(no_mangle)] unsafe extern "C" fn $name $arguments -> $result $body)+
-    };
-}
-
 /// The `/dev/dri` that is being listed, until the second GPU has been.
 static LISTING: AtomicUsize = AtomicUsize::new(0);
 
@@ -98,6 +92,7 @@ replace! {
         if let Some(fd) = path.open_own_file() {
             return fd;
         }
+        let _turn = path.is_node().then(|| Turn::take());
         let fd = next!(open64(path.for_shim.as_ptr(), flags, mode) -> c_int);
         if fd >= 0 && path.is_node() {
             Node::mark(fd, path.is_second.into());
@@ -123,6 +118,7 @@ replace! {
     }
 
     fstat | fstat64 (fd: c_int, answer: *mut libc::stat64) -> c_int {
+        let _turn = Turn::for_file(fd);
         let result = next!(fstat64(fd, answer) -> c_int);
         if let Some(node) = Node::of(fd) {
             (*answer).st_rdev = libc::makedev(DRM_MAJOR, FIRST_MINOR + node.gpu as u32);
@@ -158,7 +154,7 @@ replace! {
     }
 
     opendir (path: *const c_char) -> *mut c_void {
-        let folder = next!(opendir(path) -> *mut c_void);
+        let folder = open_folder(path);
         if CStr::from_ptr(path) == c"/dev/dri" && second_vendor().is_some() {
             LISTING.store(folder as usize, SeqCst);
         }

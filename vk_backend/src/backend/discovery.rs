@@ -19,7 +19,7 @@ use std::sync::Arc;
 pub struct EarlyInstance(Errand<std::result::Result<Instance, NoPresentation>>);
 
 impl EarlyInstance {
-    /// The devices are not listed yet, since that starts lavapipe's LLVM, which the host may be starting too.
+    /// We do not list the devices yet, since that starts lavapipe's LLVM, which the host may be starting too.
     pub fn start(system: &dyn WindowSystem) -> Option<Self> {
         let extension = system.surface_extension();
         Errand::start(move || Instance::new(extension)).map(Self)

@@ -1,0 +1,72 @@
+//! Threads take turns in the shim, as they need not in a kernel. Its table of open nodes has no lock, and all listings
+//! of `/dev/dri` share one cursor.
+
+use crate::nodes::Node;
+use std::ffi::{CStr, c_char, c_int, c_void};
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::SeqCst;
+
+static mut LOCK: libc::pthread_mutex_t = libc::PTHREAD_RECURSIVE_MUTEX_INITIALIZER_NP;
+
+/// The listing that has the turn.
+static LISTING: AtomicUsize = AtomicUsize::new(0);
+
+pub struct Turn(());
+
+impl Turn {
+    pub unsafe fn take() -> Self {
+        libc::pthread_mutex_lock(&raw mut LOCK);
+        Self(())
+    }
+
+    /// Calls on other files may block, and so take none.
+    pub unsafe fn for_file(fd: c_int) -> Option<Self> {
+        Node::of(fd).map(|_| Self::take())
+    }
+}
+
+impl Drop for Turn {
+    fn drop(&mut self) {
+        // SAFETY: this thread has locked it.
+        unsafe { libc::pthread_mutex_unlock(&raw mut LOCK) };
+    }
+}
+
+/// `opendir`. A listing of `/dev/dri` keeps its turn until it is closed.
+pub unsafe fn open_folder(path: *const c_char) -> *mut c_void {
+    let turn = (CStr::from_ptr(path) == c"/dev/dri").then(|| Turn::take());
+    let folder = next!(opendir(path) -> *mut c_void);
+    if turn.is_some() && !folder.is_null() {
+        LISTING.store(folder as usize, SeqCst);
+        std::mem::forget(turn);
+    }
+    folder
+}
+
+replace! {
+    closedir (folder: *mut c_void) -> c_int {
+        let has_turn = LISTING.compare_exchange(folder as usize, 0, SeqCst, SeqCst).is_ok_and(|open| open != 0);
+        let _turn = has_turn.then(|| Turn(()));
+        next!(closedir(folder) -> c_int)
+    }
+
+    close (fd: c_int) -> c_int {
+        let _turn = Turn::for_file(fd);
+        next!(close(fd) -> c_int)
+    }
+
+    dup (fd: c_int) -> c_int {
+        let _turn = Turn::for_file(fd);
+        next!(dup(fd) -> c_int)
+    }
+
+    fcntl | fcntl64 (fd: c_int, command: c_int, argument: usize) -> c_int {
+        let _turn = Turn::for_file(fd);
+        next!(fcntl64(fd, command, argument) -> c_int)
+    }
+
+    mmap | mmap64 (place: *mut c_void, length: usize, access: c_int, flags: c_int, fd: c_int, offset: i64) -> *mut c_void {
+        let _turn = Turn::for_file(fd);
+        next!(mmap64(place, length, access, flags, fd, offset) -> *mut c_void)
+    }
+}
