@@ -104,6 +104,10 @@ impl Server {
             .env("DISPLAY", outer_display.clone().unwrap_or_default())
             .envs(compositor.variables.clone())
             .stderr(File::create(&log).unwrap());
+        // With no seat, Weston 16's kiosk shell uses a closed window's memory when the next one opens.
+        if in_testing_tree() && !nested {
+            command.arg("--fake-seat");
+        }
         if !in_testing_tree() {
             // An unpacked Weston has to be told where its parts are.
             let libraries = library_folder(&usr);
