@@ -64,26 +64,31 @@ fn disconnecting_and_exiting_without_terminate_ends_cleanly() {
     }
 }
 
-/// Builds a `libEGL.so` such as an app might bundle. Any call into it ends the process.
-fn bundled_egl() -> PathBuf {
-    let source = scratch().join("bundled.c");
-    let library = scratch().join("libEGL.so");
+/// Builds a library from C, once for all the processes of a test.
+fn shared_library(name: &str, code: &str) -> PathBuf {
+    let library = scratch().join(name);
     if !library.exists() {
-        let names = [
-            "__egl_Main",
-            "eglGetProcAddress",
-            "eglGetDisplay",
-            "eglInitialize",
-            "eglQueryString",
-            "eglGetError",
-        ];
-        fs::write(&source, names.map(|name| format!("void {name}(void) {{ __builtin_trap(); }}\n")).concat())
-            .unwrap();
+        let source = library.with_extension("c");
+        fs::write(&source, code).unwrap();
         let mut compiler = Command::new("cc");
-        compiler.args(["-shared", "-fPIC", "-Wl,-soname,libEGL.so", "-o"]).args([&library, &source]);
+        compiler.args(["-shared", "-fPIC", &format!("-Wl,-soname,{name}"), "-o"]).args([&library, &source]);
         assert!(compiler.status().unwrap().success());
     }
     library
+}
+
+/// Builds a `libEGL.so` such as an app might bundle. Any call into it ends the process.
+fn bundled_egl() -> PathBuf {
+    let names = [
+        "__egl_Main",
+        "eglGetProcAddress",
+        "eglGetDisplay",
+        "eglInitialize",
+        "eglQueryString",
+        "eglGetError",
+    ];
+    let functions = names.map(|name| format!("void {name}(void) {{ __builtin_trap(); }}\n"));
+    shared_library("libEGL.so", &functions.concat())
 }
 
 #[test]
@@ -163,25 +168,12 @@ fn with_no_usable_back_end_the_app_lives_to_use_its_own_fallback() {
 
 /// Builds a library whose constructor calls the function whose address is in `CONSTRUCTOR`.
 fn library_with_constructor() -> PathBuf {
-    let source = scratch().join("constructor.c");
-    let library = scratch().join("libconstructor.so");
-    if !library.exists() {
-        let code = r#"
-            #include <stdlib.h>
-            __attribute__((constructor)) static void start(void) {
-                ((void (*)(void))strtoull(getenv("CONSTRUCTOR"), 0, 10))();
-            }"#;
-        fs::write(&source, code).unwrap();
-        assert!(
-            Command::new("cc")
-                .args(["-shared", "-fPIC", "-o"])
-                .args([&library, &source])
-                .status()
-                .unwrap()
-                .success()
-        );
-    }
-    library
+    let code = r#"
+        #include <stdlib.h>
+        __attribute__((constructor)) static void start(void) {
+            ((void (*)(void))strtoull(getenv("CONSTRUCTOR"), 0, 10))();
+        }"#;
+    shared_library("libconstructor.so", code)
 }
 
 #[test]
