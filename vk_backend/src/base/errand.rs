@@ -18,7 +18,7 @@ type Job = Box<dyn FnOnce() + Send>;
 /// It is waited for when it is dropped, so no thread outlives it.
 pub(crate) struct Errand<T> {
     thread: Option<JoinHandle<()>>,
-    result: parking_lot::Mutex<mpsc::Receiver<T>>,
+    result: mpsc::Receiver<T>,
     owner: Owner,
 }
 
@@ -35,13 +35,13 @@ impl<T: Send + 'static> Errand<T> {
             _ = answer.send(work());
         };
         jobs.send(Box::new(job)).ok()?;
-        Some(Self { thread: Some(thread), result: result.into(), owner: Owner::this_process() })
+        Some(Self { thread: Some(thread), result, owner: Owner::this_process() })
     }
 
     /// None after a panic, and in a forked child that lacks the thread.
     pub fn finish(mut self) -> Option<T> {
         self.wait();
-        self.result.get_mut().try_recv().ok()
+        self.result.try_recv().ok()
     }
 }
 
