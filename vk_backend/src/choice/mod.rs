@@ -228,6 +228,11 @@ pub(crate) struct Plan {
 }
 
 impl Plan {
+    /// Whether each pixel of an image is the frame's pixel in the same place.
+    pub fn lies_as_drawn(&self) -> bool {
+        self.transform.is_identity() && self.extent == self.frame
+    }
+
     /// If not, the window had another size than the frame, and a driver may not say when that is over.
     pub fn holds_frame_exactly(&self) -> bool {
         self.extent == self.transform.apply(self.frame)

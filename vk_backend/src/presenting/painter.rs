@@ -120,9 +120,11 @@ impl Painter {
     /// Draws the stale part of an image that is in `self.layout`.
     pub fn record(&self, commands: &Recording, slot: &Slot, image: &Image, plan: &Plan, tone_map_peak: f32) {
         let constants = program::constants(slot.format, plan, tone_map_peak);
-        let lies_as_drawn = plan.transform.is_identity() && plan.extent == plan.frame;
-        let (needed, area) =
-            if lies_as_drawn { (image.stale, image.stale) } else { (plan.frame.rect(), plan.extent.rect()) };
+        let (needed, area) = if plan.lies_as_drawn() {
+            (image.stale, image.stale)
+        } else {
+            (plan.frame.rect(), plan.extent.rect())
+        };
         let Some((framebuffer, _)) = &image.attachment else { return };
         match (&slot.storage, &self.upload) {
             (Storage::Shared(_), _) => with_image(slot, commands, Use::SAMPLE, |texture| {

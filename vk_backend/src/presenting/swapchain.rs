@@ -255,9 +255,8 @@ impl Swapchain {
             .wait_semaphores(written.as_slice())
             .swapchains(&swapchains)
             .image_indices(&indices);
-        let lies_as_drawn = self.plan.transform.is_identity() && self.plan.extent == self.plan.frame;
         let is_partial = !damage.rects().is_empty() && damage.rects() != [self.plan.frame.rect()];
-        if device.incremental_present && lies_as_drawn && is_partial && self.presents > 0 {
+        if device.incremental_present && self.plan.lies_as_drawn() && is_partial && self.presents > 0 {
             info = info.push_next(&mut regions);
         }
         if (timed_as.is_some() || not_before.is_some()) && device.display_timing.is_some() {

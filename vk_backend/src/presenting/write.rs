@@ -35,8 +35,7 @@ impl Method {
         let plan = swapchain.plan;
         let same_values = target.colours.conversion == Conversion::None
             && matches!(plan.alpha_fix, AlphaFix::None | AlphaFix::KeepPremultiplied);
-        let same_place = plan.transform.is_identity() && plan.extent == plan.frame;
-        if !(swapchain.takes_copies && same_values && same_place) {
+        if !(swapchain.takes_copies && same_values && plan.lies_as_drawn()) {
             return Self::Draw;
         }
         let pixels = target.format.pixels;
