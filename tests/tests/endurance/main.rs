@@ -2,6 +2,7 @@
 
 mod attribute_lists;
 mod footprint;
+mod fork;
 mod limits;
 mod load;
 mod lost_windows;

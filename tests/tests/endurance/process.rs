@@ -1,21 +1,14 @@
-//! `exit`, `dlclose`, `fork` and `exec` in a process that is drawing.
+//! `exit` and `dlclose` in a process that is drawing.
 
-use crate::swapper::Swapper;
+use crate::swapper::start_swappers;
 use crate::{both_ways, rounds, setup};
 use std::ffi::c_void;
-use std::os::unix::process::CommandExt;
-use std::process::Command;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread::JoinHandle;
 use vkegl_tests::x11::X11;
 use vkegl_tests::x11rb::protocol::xproto::ConnectionExt;
 use vkegl_tests::*;
-
-fn start_swappers(app: &App) -> [Swapper; 3] {
-    [0, 0, 1]
-        .map(|interval| Swapper::start(app, &app.desktop.window(app.dpy, app.config, 150, 110), interval))
-}
 
 /// As a vendor too, though libglvnd's libEGL frees the GL dispatch table under the other threads.
 #[test]
@@ -192,105 +185,6 @@ fn egl_can_be_unloaded_and_loaded_again() {
             {
                 load_draw_and_unload(&x11, color, ending);
             }
-        });
-    }
-}
-
-/// Runs `child` in a copy of this process, which then ends through `exit`, and checks that all went well.
-fn in_a_fork(child: impl FnOnce()) {
-    // SAFETY: what a child may do after a fork is the subject of the callers.
-    let pid = unsafe { libc::fork() };
-    if pid == 0 {
-        let failed = std::panic::catch_unwind(std::panic::AssertUnwindSafe(child)).is_err();
-        std::process::exit(if failed { 1 } else { 42 });
-    }
-    let mut status = 0;
-    // SAFETY: the process is our child, and the pointer is valid.
-    assert_eq!(unsafe { libc::waitpid(pid, &mut status, 0) }, pid);
-    assert_eq!(status, 42 << 8, "the child's wait status");
-}
-
-/// The descriptors that a program inherits when it is started by `fork` and `exec`.
-fn inherited_descriptors() -> String {
-    let mut list = Command::new("ls");
-    // SAFETY: the closure does nothing. With one, the standard library forks instead of using posix_spawn.
-    let output = unsafe { list.arg("/proc/self/fd").pre_exec(|| Ok(())) }.output().unwrap();
-    assert!(output.status.success());
-    String::from_utf8(output.stdout).unwrap()
-}
-
-#[test]
-fn fork_and_exec_pass_on_no_descriptor_and_disturb_no_frame() {
-    for setup in Platform::SERVERS.into_iter().flat_map(both_ways) {
-        setup.run(|| {
-            let before = inherited_descriptors();
-            let app = App::new(64, 48);
-            let swappers = start_swappers(&app);
-            assert_eq!(inherited_descriptors(), before);
-            for swapper in &swappers {
-                swapper.await_frames();
-            }
-            app.show_pattern(1);
-            app.terminate();
-            for swapper in swappers {
-                swapper.ends_with(&[EGL_NOT_INITIALIZED, EGL_BAD_SURFACE]);
-            }
-        });
-    }
-}
-
-#[test]
-fn a_forked_child_that_exits_leaves_its_parents_window_working() {
-    for setup in Platform::SERVERS.into_iter().flat_map(both_ways) {
-        // Mesa's exit handler joins the thread of its shader cache, which the child does not have. That hangs
-        // or crashes, on Mesa's own EGL too.
-        setup.validation(false).env("MESA_SHADER_CACHE_DISABLE", "true").run(|| {
-            let app = App::new(64, 48);
-            for frame in 0..3 {
-                app.show_pattern(frame);
-                in_a_fork(|| ());
-            }
-            app.show_pattern(3);
-            app.terminate();
-        });
-    }
-}
-
-#[test]
-fn children_forked_after_egl_was_loaded_can_each_draw() {
-    for mode in Mode::BOTH {
-        setup(Platform::Xlib).mode(mode).run(|| {
-            assert!(has_extension(NONE, "EGL_EXT_platform_base"));
-            ok(eglGetProcAddress("glClear"));
-            for frame in 0..2 {
-                in_a_fork(|| App::new(64, 48).show_pattern(frame));
-            }
-        });
-    }
-}
-
-#[test]
-fn a_child_forked_after_egl_was_initialised_makes_its_first_context_and_draws() {
-    for setup in [Platform::Xlib, Platform::Wayland, Platform::Surfaceless].into_iter().flat_map(both_ways) {
-        setup.run(|| {
-            let desktop = Desktop::connect();
-            let dpy = desktop.display();
-            let config = pbuffer_config(dpy);
-            in_a_fork(|| {
-                let context = gles_context(dpy, config, NONE);
-                let surface = pbuffer(dpy, config, 300, 200);
-                ok(eglMakeCurrent(dpy, surface, surface, context));
-                draw_strip(WHOLE_VIEWPORT, "vec4(0.0, 1.0, 0.0, 1.0)");
-                assert_eq!(read_pixels(300, 200), Picture::solid(300, 200, GREEN));
-                if Platform::current() != Platform::Surfaceless {
-                    let window = desktop.window(dpy, config, 64, 48);
-                    let surface = ok(eglCreateWindowSurface(dpy, config, window.native(), &[]));
-                    ok(eglMakeCurrent(dpy, surface, surface, context));
-                    show_pattern(dpy, surface, &window, 0);
-                }
-                ok(eglMakeCurrent(dpy, NONE, NONE, NONE));
-                ok(eglTerminate(dpy));
-            });
         });
     }
 }

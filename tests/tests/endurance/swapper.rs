@@ -50,3 +50,9 @@ impl Swapper {
         assert!(errors.contains(&error), "the swap failed with {error:#x}; expected {errors:x?}");
     }
 }
+
+/// Three of them, each with a window of its own.
+pub fn start_swappers(app: &App) -> [Swapper; 3] {
+    [0, 0, 1]
+        .map(|interval| Swapper::start(app, &app.desktop.window(app.dpy, app.config, 150, 110), interval))
+}

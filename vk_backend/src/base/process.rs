@@ -55,6 +55,8 @@ pub(crate) fn spawn(
 ) -> std::io::Result<JoinHandle<()>> {
     let start = || builder.spawn(body);
     #[cfg(unix)]
+    super::fork::install_handlers();
+    #[cfg(unix)]
     // SAFETY: both sets are plain data. The new thread inherits the mask, and this thread gets its own back.
     unsafe {
         let (mut blocked, mut previous) = std::mem::zeroed::<(libc::sigset_t, libc::sigset_t)>();

@@ -9,6 +9,7 @@ use super::timing::{Fate, Moment, Timeline};
 use super::write::Writer;
 use crate::backend::gpu::Backend;
 use crate::base::error::{ErrorKind, Result};
+use crate::base::fork::SetUp;
 use crate::choice::{self, Pacer, Pacing, Schedule, WindowOptions};
 use crate::platform::window::{Hold, LastFrame, Window};
 use crate::vulkan::device::Device;
@@ -34,6 +35,15 @@ struct Stage {
     writer: Writer,
     swapchain: Option<Swapchain>,
     device: Arc<Device>,
+}
+
+impl Stage {
+    /// Whether all that a frame of this size needs has been made already.
+    fn has_presented(&self, frame: Size) -> bool {
+        self.swapchain
+            .as_ref()
+            .is_some_and(|swapchain| swapchain.presents > 0 && swapchain.plan.frame == frame)
+    }
 }
 
 /// Whether a frame can have a swapchain.
@@ -65,6 +75,7 @@ impl Pipeline {
         size: Size,
         timeline: Arc<Mutex<Timeline>>,
     ) -> Result<Self> {
+        let _set_up = SetUp::begin();
         let target = Target::new(&backend, &*window, options)?;
         let mut pipeline = Self {
             stage: None,
@@ -130,6 +141,7 @@ impl Pipeline {
         if let Some(stage) = self.stage.take().filter(|stage| !stage.device.is_lost()) {
             return Ok(stage);
         }
+        let _set_up = SetUp::begin();
         let device = self.backend.device(self.target.options.protection)?;
         Ok(Stage { writer: Writer::new(&device)?, swapchain: None, device })
     }
@@ -269,6 +281,7 @@ impl Pipeline {
         {
             swapchain.retire();
         }
+        let _set_up = (!stage.has_presented(slot.format.size)).then(SetUp::begin);
         if self.fit_swapchain(stage, slot.format.size, mode)? == Fit::Minimised {
             stage.swapchain = None;
             std::thread::sleep(MINIMISED_FRAME);
