@@ -33,4 +33,4 @@ pub use presenting::presenter::{Lease, Presenter, Turn};
 pub use presenting::slot::Exported;
 pub use presenting::slot::{Slot, SlotFormat};
 pub use presenting::timing::{CompositorTiming, FrameTimes, Moment};
-pub use presenting::worker::Opened;
+pub use presenting::worker::{Opened, Reader};

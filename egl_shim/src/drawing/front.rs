@@ -43,6 +43,7 @@ pub(super) fn show(current: &Current, surface: &Arc<Surface>, state: &mut State)
         metadata: state.metadata.for_frame(surface.options.color_space.surface_space),
         ..FrameOptions::default()
     };
+    window.presenter.catch_up()?;
     window.capture.present(buffer, &mut window.presenter, Damage::whole(buffer.size()), options, Care::Usual)
 }
 

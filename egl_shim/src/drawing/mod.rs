@@ -5,3 +5,4 @@ pub mod flush;
 mod front;
 pub mod resize;
 pub mod swap;
+pub mod two_buffers;

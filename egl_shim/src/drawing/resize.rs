@@ -1,5 +1,6 @@
 //! Gives each frame of a window one size: the window's, when the app starts on the frame.
 
+use super::two_buffers;
 use crate::base::error::Result;
 use crate::objects::surface::frame::{Resize, Sizing};
 use crate::objects::surface::state::{Link, State, Surface, check_size};
@@ -32,6 +33,8 @@ pub fn follow_window(surface: &Surface, state: &mut State, ask: Ask) -> Result<R
     }
     check_size(size, window.max_size)?;
 
+    two_buffers::restore_contents(surface, state)?;
+    state.spare = None;
     let new_back = state.buffer.resized(size)?;
     let mut old_front = None;
     if let Some(front) = &mut state.front {
@@ -49,6 +52,7 @@ pub fn follow_window(surface: &Surface, state: &mut State, ask: Ask) -> Result<R
 
 /// For the frame's first use. After a failure the size stays open, so that the swap meets the failure and reports it.
 pub fn fix_size(surface: &Surface, state: &mut State) -> Result<()> {
+    two_buffers::restore_contents(surface, state)?;
     follow_window(surface, state, Ask::Always)?;
     state.frame.sizing = Sizing::Fixed;
     Ok(())

@@ -1,7 +1,7 @@
 //! `eglSwapBuffers`.
 
-use super::front;
 use super::resize::{self, Ask};
+use super::{front, two_buffers};
 use crate::base::error::{Result, error};
 use crate::objects::current::Current;
 use crate::objects::surface::capture::Care;
@@ -18,26 +18,35 @@ use vk_backend::FrameOptions;
 /// `rects` are what changed, as EGL gives them. None at all means everything.
 pub fn swap(surface: &Arc<Surface>, rects: &[[i32; 4]]) -> Result<()> {
     let current = thread::current_on(surface)?;
+    let mut state = surface.state.lock();
+    // llvmpipe would make the reading of the last frame wait for this one, once it has been flushed.
+    if let Some(spare) = &state.spare {
+        spare.loan.await_read();
+    }
     // The host gets to work while we talk to the window system.
     // SAFETY: a context is current.
     unsafe { current.gl().glFlush() };
     match surface.kind {
         Kind::Pbuffer => Ok(()),
-        Kind::Pixmap => surface.state.lock().store_pixmap(),
-        Kind::Window => swap_window(&current, surface, rects),
+        Kind::Pixmap => state.store_pixmap(),
+        Kind::Window => swap_window(&current, surface, &mut state, rects),
     }
 }
 
-fn swap_window(current: &Current, surface: &Arc<Surface>, rects: &[[i32; 4]]) -> Result<()> {
-    let mut state = surface.state.lock();
+fn swap_window(
+    current: &Current,
+    surface: &Arc<Surface>,
+    state: &mut State,
+    rects: &[[i32; 4]],
+) -> Result<()> {
     let next_buffer = linked_window(&mut state.link)?.granted_buffer(surface.config());
     // The frame that ends either mode is posted to the front buffer.
     let target = match next_buffer {
         RenderBuffer::Front => RenderBuffer::Front,
         RenderBuffer::Back => state.frame.render_buffer(),
     };
-    front::discard(current, surface, &mut state)?;
-    post(current, surface, &mut state, rects, target)?;
+    front::discard(current, surface, state)?;
+    post(current, surface, state, rects, target)?;
     state.frame.switch_to(next_buffer);
     current.context.note_render_buffer(Some(next_buffer));
     Ok(())
@@ -55,6 +64,8 @@ pub(super) fn post(
     // Even if this frame fails, the next has a size of its own.
     let sizing = std::mem::replace(&mut state.frame.sizing, Sizing::Open);
     thread::watch(Watch::start_frame);
+
+    two_buffers::restore_contents(surface, state)?;
 
     // An open frame has not been drawn to, unless that may have happened behind our back.
     let sees_drawing = context.session.sees_gl_calls();
@@ -74,7 +85,13 @@ pub(super) fn post(
         swap: state.frame.id(),
     };
     let care = if context.survives_resets() { window.care_for_frame_of(context.handle) } else { Care::Usual };
-    window.capture.present(&state.buffer, &mut window.presenter, damage, options, care)?;
+    window.presenter.catch_up()?;
+    let is_sent = two_buffers::would_pay(state, target, options)
+        && two_buffers::present(current, surface, state, damage, options)?;
+    if !is_sent {
+        let window = linked_window(&mut state.link)?;
+        window.capture.present(&state.buffer, &mut window.presenter, damage, options, care)?;
+    }
     state.frame = state.frame.next(target, last_resize);
 
     if !sees_drawing {

@@ -2,7 +2,7 @@
 
 use super::context::{self, in_host, quietly};
 use super::state;
-use crate::drawing::first_use;
+use crate::drawing::first_use::{self, Call};
 use crate::objects::surface::options::Kind;
 use crate::objects::thread;
 use crate::objects::watch::{self, Use, Watch};
@@ -58,6 +58,7 @@ unsafe impl Wrapper for Uses {
 pub(super) fn wrapper(name: &[u8]) -> Option<*const ()> {
     Some(match name {
         b"glBlitNamedFramebuffer" => blit_named as _,
+        b"glClear" => clear as _,
         b"glNewList" => begin_list as _,
         b"glEndList" => end_list as _,
         _ => return None,
@@ -66,13 +67,20 @@ pub(super) fn wrapper(name: &[u8]) -> Option<*const ()> {
 
 #[inline]
 fn use_bound(side: Side) {
+    before_call(Call::Other(side));
+}
+
+#[inline]
+fn before_call(call: Call) {
+    let side = call.side();
     if watch::may_be_armed(side) && thread::watch(|watch| watch.is_armed(side.into())) {
-        see_use_of_bound(side);
+        see_use_of_bound(call);
     }
 }
 
 #[cold]
-fn see_use_of_bound(side: Side) {
+fn see_use_of_bound(call: Call) {
+    let side = call.side();
     thread::watch(|watch| watch.pause(side.into()));
     quietly("a first use of the surface", |current| {
         let Some(framebuffer) = DefaultFramebuffer::current() else { return Ok(()) };
@@ -82,7 +90,7 @@ fn see_use_of_bound(side: Side) {
         if needs_us && !framebuffer.is_bound(side) {
             return Ok(());
         }
-        thread::watch(|watch| first_use::before_use(current, framebuffer, side, watch))
+        thread::watch(|watch| first_use::before_use(current, framebuffer, call, watch))
     });
 }
 
@@ -95,10 +103,16 @@ fn use_named(side: Side, framebuffer: u32) -> u32 {
     let Some(default) = DefaultFramebuffer::current() else { return 0 };
     if thread::watch(|watch| watch.awaits(side.into())) {
         quietly("a first use of the surface", |current| {
-            thread::watch(|watch| first_use::before_use(current, default, side, watch))
+            thread::watch(|watch| first_use::before_use(current, default, Call::Other(side), watch))
         });
     }
     default.name(side)
+}
+
+unsafe extern "system" fn clear(planes: u32) {
+    before_call(Call::Clear(planes));
+    // SAFETY: the app promises a current context.
+    in_host(|gl| unsafe { gl.glClear(planes) });
 }
 
 #[allow(clippy::too_many_arguments)]

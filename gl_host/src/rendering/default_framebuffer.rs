@@ -84,7 +84,7 @@ impl DefaultFramebuffer {
         self.0.gl
     }
 
-    fn dialect(self) -> Dialect {
+    pub(super) fn dialect(self) -> Dialect {
         // SAFETY: the context is current.
         *self.0.dialect.get_or_init(|| unsafe { Dialect::of_current(self.gl()) })
     }

@@ -112,6 +112,13 @@ impl Framebuffer {
         self.size
     }
 
+    /// Whether it pays to have another thread read it back. A software driver draws on threads of its own, and a GPU's
+    /// frames go by shared memory.
+    pub fn can_be_lent(&self) -> bool {
+        let host = &self.display.capabilities;
+        host.is_software && host.is_mesa() && self.stand_in.is_none()
+    }
+
     pub(crate) fn config(&self) -> &Attributes {
         &self.display.capabilities.configs[self.options.config]
     }

@@ -28,6 +28,7 @@ mod srgb;
 mod syncs;
 mod threads;
 mod tone_mapping;
+mod two_buffers;
 mod unfinished_lists;
 mod validation;
 mod visuals;

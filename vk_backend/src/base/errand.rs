@@ -1,7 +1,7 @@
 //! Slow Vulkan calls that run on a thread of their own, while the app's thread does something else.
 
 use super::exit::Work;
-use super::fork::SetUp;
+use super::fork::NoFork;
 use super::process::{self, Owner, VulkanScope};
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::SeqCst;
@@ -32,7 +32,7 @@ impl<T: Send + 'static> Errand<T> {
         let (answer, result) = mpsc::channel();
         let job = move || {
             let _permit = permit;
-            let _set_up = SetUp::begin();
+            let _no_fork = NoFork::begin();
             let _scope = VulkanScope::enter();
             _ = answer.send(work());
         };

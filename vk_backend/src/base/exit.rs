@@ -150,7 +150,7 @@ pub(crate) fn renew_handler() {
             wait_for_other_threads();
         }
     }
-    let _set_up = super::fork::SetUp::begin();
+    let _no_fork = super::fork::NoFork::begin();
     let _one_at_a_time = REGISTRATION.lock();
     // SAFETY: finalising runs and removes only the handlers with our own owner, and the library is never unloaded, so
     // the handler stays valid.

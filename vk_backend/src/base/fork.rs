@@ -2,19 +2,20 @@
 //!
 //! An app with one thread expects its child to find none taken. But while a driver makes a device, a swapchain or a
 //! shader, it loads libraries and adds exit handlers, under locks that the child's `exit` needs. So a `fork` waits for
-//! that work. It does not wait for a steady frame, which takes only locks of the parent's own objects.
+//! that work, and for our threads' GL calls. It does not wait for a steady present, which takes only locks of the
+//! parent's own objects.
 
 use std::cell::Cell;
 use std::marker::PhantomData;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
-/// How many threads are setting up. A `fork` keeps it locked. It is the standard library's lock, since parking_lot's
+/// How many threads are doing such work. A `fork` keeps it locked. It is the standard library's lock, since parking_lot's
 /// may pass itself to a waiting thread that the child lacks.
 static BUSY_THREADS: Mutex<usize> = Mutex::new(0);
 static THREAD_IS_DONE: Condvar = Condvar::new();
 
 thread_local! {
-    static IS_SETTING_UP: Cell<bool> = const { Cell::new(false) };
+    static IS_BUSY: Cell<bool> = const { Cell::new(false) };
 }
 
 fn busy_threads() -> MutexGuard<'static, usize> {
@@ -22,14 +23,14 @@ fn busy_threads() -> MutexGuard<'static, usize> {
 }
 
 /// Holds off a `fork` on other threads for as long as it lives.
-pub(crate) struct SetUp {
+pub(crate) struct NoFork {
     is_outermost: bool,
     _stays_on_its_thread: PhantomData<*const ()>,
 }
 
-impl SetUp {
+impl NoFork {
     pub fn begin() -> Self {
-        let is_outermost = !IS_SETTING_UP.replace(true);
+        let is_outermost = !IS_BUSY.replace(true);
         if is_outermost {
             *busy_threads() += 1;
         }
@@ -37,12 +38,12 @@ impl SetUp {
     }
 }
 
-impl Drop for SetUp {
+impl Drop for NoFork {
     fn drop(&mut self) {
         if self.is_outermost {
             *busy_threads() -= 1;
             THREAD_IS_DONE.notify_all();
-            IS_SETTING_UP.set(false);
+            IS_BUSY.set(false);
         }
     }
 }
@@ -65,7 +66,7 @@ pub(super) fn install_handlers() {
 
     extern "C" fn before() {
         // A driver may start a helper program as it sets up.
-        if !IS_SETTING_UP.get() {
+        if !IS_BUSY.get() {
             let waited = THREAD_IS_DONE.wait_timeout_while(busy_threads(), PATIENCE, |count| *count > 0);
             let (lock, _) = waited.unwrap_or_else(PoisonError::into_inner);
             HELD.set(Some(ManuallyDrop::new(lock)));

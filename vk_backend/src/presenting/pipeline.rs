@@ -9,7 +9,7 @@ use super::timing::{Fate, Moment, Timeline};
 use super::write::Writer;
 use crate::backend::gpu::Backend;
 use crate::base::error::{ErrorKind, Result};
-use crate::base::fork::SetUp;
+use crate::base::fork::NoFork;
 use crate::choice::{self, Pacer, Pacing, Schedule, WindowOptions};
 use crate::platform::window::{Hold, LastFrame, Window};
 use crate::vulkan::device::Device;
@@ -75,7 +75,7 @@ impl Pipeline {
         size: Size,
         timeline: Arc<Mutex<Timeline>>,
     ) -> Result<Self> {
-        let _set_up = SetUp::begin();
+        let _no_fork = NoFork::begin();
         let target = Target::new(&backend, &*window, options)?;
         let mut pipeline = Self {
             stage: None,
@@ -141,7 +141,7 @@ impl Pipeline {
         if let Some(stage) = self.stage.take().filter(|stage| !stage.device.is_lost()) {
             return Ok(stage);
         }
-        let _set_up = SetUp::begin();
+        let _no_fork = NoFork::begin();
         let device = self.backend.device(self.target.options.protection)?;
         Ok(Stage { writer: Writer::new(&device)?, swapchain: None, device })
     }
@@ -281,7 +281,7 @@ impl Pipeline {
         {
             swapchain.retire();
         }
-        let _set_up = (!stage.has_presented(slot.format.size)).then(SetUp::begin);
+        let _no_fork = (!stage.has_presented(slot.format.size)).then(NoFork::begin);
         if self.fit_swapchain(stage, slot.format.size, mode)? == Fit::Minimised {
             stage.swapchain = None;
             std::thread::sleep(MINIMISED_FRAME);

@@ -9,7 +9,7 @@ use super::slot::{Slot, SlotFormat};
 use super::target::Way;
 use super::thread_exit::{self, Arranged};
 use super::timing::{CompositorTiming, Fate, FrameTimes, Moment};
-use super::worker::{Frame, Opened, SLOTS, SWAP_PATIENCE, Worker, ended};
+use super::worker::{Frame, Opened, Reader, SLOTS, SWAP_PATIENCE, Worker, ended};
 use crate::backend::gpu::Backend;
 use crate::base::errand::Errand;
 use crate::base::error::{Error, ErrorKind, Result};
@@ -26,6 +26,9 @@ use std::time::{Duration, Instant};
 
 /// How long any other call waits for the present thread.
 const THREAD_PATIENCE: Duration = Duration::from_secs(3);
+
+/// How long a swap waits for the present thread to be idle, before it reads its frame back itself.
+const IDLE_PATIENCE: Duration = Duration::from_millis(100);
 
 /// Nothing waits for a present thread that has to wait for the app.
 fn patience(reach: Reach, usual: Duration) -> Duration {
@@ -162,6 +165,13 @@ impl Presenter {
         self.opened().is_some_and(|opened| opened.way == Way::Put)
     }
 
+    /// Waits until the present thread would start on a frame at once, and so could read it back. False if frames do not
+    /// go by that thread, or if it is slow.
+    pub fn await_idle_thread(&self) -> bool {
+        let goes_by_thread = matches!(self.engine, Some(Engine::Thread(_))) && !self.puts_frames();
+        goes_by_thread && self.worker.ring.wait_idle(patience(self.reach, IDLE_PATIENCE)) == Waited::Done
+    }
+
     /// A place in the ring for the next frame, in which `damage` has changed. None once the process is exiting.
     pub fn take_turn(&mut self, damage: Damage, pacing: Pacing) -> Result<Option<Turn<'_>>> {
         self.early_device = None;
@@ -176,7 +186,10 @@ impl Presenter {
         let usual = if is_flush { Duration::ZERO } else { SWAP_PATIENCE };
         let mut frame = match self.worker.ring.take(patience(self.reach, usual)) {
             Some(Taken::Free(frame)) => frame,
-            Some(Taken::Reclaimed(frame)) => {
+            Some(Taken::Reclaimed(mut frame)) => {
+                if frame.reader.take().is_some() {
+                    frame.slot = None;
+                }
                 self.worker.finish(&frame, Fate::Dropped);
                 frame
             }
@@ -351,6 +364,14 @@ impl Lease<'_> {
             unreachable!("a lease is fitted before it is given out")
         };
         (*index, slot, self.presenter.stale[*index])
+    }
+
+    /// Leaves the filling to the present thread. It is only for after `await_idle_thread`.
+    pub fn present_unread(mut self, reader: Reader, options: FrameOptions) -> Result<()> {
+        if let Some(frame) = &mut self.frame {
+            frame.reader = Some(reader);
+        }
+        self.present(options)
     }
 
     pub fn present(mut self, options: FrameOptions) -> Result<()> {

@@ -8,6 +8,7 @@ use super::target::Way;
 use super::timing::{Fate, Timeline};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::exit::{self, Work};
+use crate::base::fork::NoFork;
 use crate::base::process::VulkanScope;
 use config_gen::{Damage, Presentation};
 use parking_lot::Mutex;
@@ -35,12 +36,17 @@ pub struct Opened {
     pub(super) way: Way,
 }
 
+/// Fills a readback slot on the present thread. It gives false if the frame is no longer to be had.
+pub type Reader = Arc<dyn Fn(&mut [u8]) -> Result<bool> + Send + Sync>;
+
 #[derive(Default)]
 pub(super) struct Frame {
     pub index: usize,
     /// Counts the frames that have gone to the present thread, from 1.
     pub number: u64,
     pub slot: Option<Slot>,
+    /// Present until the slot has been filled.
+    pub reader: Option<Reader>,
     pub damage: Damage,
     pub options: FrameOptions,
     /// Held from the lease until the frame is free again.
@@ -141,7 +147,8 @@ impl Worker {
             // A queued frame brings its own permit, and a thread that asks us to settle holds one.
             let work = Work::begin();
             match job {
-                Job::Present(frame) => {
+                Job::Present(mut frame) => {
+                    self.read(&mut frame);
                     awaits_display |= frame.options.is_timed;
                     unsettled = Some(frame.number);
                     self.present(&mut pipeline, frame, &|| self.ring.is_superseded());
@@ -167,6 +174,20 @@ impl Worker {
                 awaits_display = false;
             }
         }
+    }
+
+    /// A slot that could not be filled is given up, since no one knows what it lacks.
+    fn read(&self, frame: &mut Frame) {
+        let (Some(reader), Some(slot)) = (frame.reader.take(), &mut frame.slot) else { return };
+        // The GL driver has locks that are the whole process's.
+        let _no_fork = NoFork::begin();
+        match reader(slot.pixels()) {
+            Ok(true) => return,
+            Ok(false) => {}
+            Err(error) => _ = self.failure.lock().get_or_insert(error),
+        }
+        frame.slot = None;
+        self.finish(frame, Fate::Dropped);
     }
 
     pub fn present(&self, pipeline: &mut Pipeline, mut frame: Frame, give_up: &dyn Fn() -> bool) {

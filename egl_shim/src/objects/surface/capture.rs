@@ -1,7 +1,7 @@
 //! The two transports that get a frame from the host's buffer into a slot of the presenter.
 
 use crate::base::error::{Error, Result, error};
-use config_gen::{Conversion, Damage, PixelFormat, Presentation, Transport};
+use config_gen::{Conversion, Damage, PixelFormat, Presentation, Size, Transport};
 use gl_host::readback::{self, Layout};
 use gl_host::{ExportedMemory, Framebuffer, Role, SharedTargets, Signal};
 use khronos::egl;
@@ -70,6 +70,7 @@ impl Capture {
         Ok(Self { transport, layout: None, targets: None, wanted_pixels, options, generation: 0 })
     }
 
+    /// The presenter must have caught up with the app.
     pub fn present(
         &mut self,
         buffer: &Framebuffer,
@@ -78,7 +79,6 @@ impl Capture {
         options: FrameOptions,
         care: Care,
     ) -> Result<()> {
-        presenter.catch_up()?;
         let mut outcome = self.send(buffer, presenter, damage, options, care);
         if matches!(outcome, Err(Failure::Reset(_) | Failure::FrameLost)) {
             log::info!("the GPU was reset, so the frame is sent again");
@@ -127,9 +127,8 @@ impl Capture {
         options: FrameOptions,
         care: Care,
     ) -> std::result::Result<(), Failure> {
-        if self.transport == Transport::Readback || presenter.puts_frames() {
-            let sent = read_back(buffer, &mut self.layout, self.wanted_pixels, presenter, damage, options);
-            return sent.map_err(Failure::Other);
+        if self.reads_back() || presenter.puts_frames() {
+            return self.read_back(buffer, presenter, damage, options).map_err(Failure::Other);
         }
         let format = SlotFormat {
             transport: Transport::Shared,
@@ -152,34 +151,39 @@ impl Capture {
         }
         Ok(())
     }
+
+    fn read_back(
+        &mut self,
+        buffer: &Framebuffer,
+        presenter: &mut Presenter,
+        damage: Damage,
+        options: FrameOptions,
+    ) -> Result<()> {
+        let layout = self.layout(buffer)?;
+        let Some(turn) = presenter.take_turn(damage, options.pacing)? else { return Ok(()) };
+        let mut lease = turn.lease(readback_format(buffer.size(), layout))?;
+        let (_, slot, stale) = lease.slot();
+        if !stale.is_empty() {
+            readback::read(buffer, stale, layout, slot.pixels())?;
+        }
+        Ok(lease.present(options)?)
+    }
+
+    pub fn reads_back(&self) -> bool {
+        self.transport == Transport::Readback
+    }
+
+    /// How a frame that is read back lies in its slot.
+    pub fn layout(&mut self, buffer: &Framebuffer) -> Result<Layout> {
+        match self.layout {
+            Some(layout) => Ok(layout),
+            None => Ok(*self.layout.insert(readback::read_layout(buffer, self.wanted_pixels)?)),
+        }
+    }
 }
 
-fn read_back(
-    buffer: &Framebuffer,
-    layout: &mut Option<Layout>,
-    wanted: PixelFormat,
-    presenter: &mut Presenter,
-    damage: Damage,
-    options: FrameOptions,
-) -> Result<()> {
-    let layout = *match layout {
-        Some(layout) => layout,
-        None => layout.insert(readback::read_layout(buffer, wanted)?),
-    };
-    let format = SlotFormat {
-        transport: Transport::Readback,
-        size: buffer.size(),
-        pixels: layout.pixels,
-        bottom_up: layout.bottom_up,
-        generation: 0,
-    };
-    let Some(turn) = presenter.take_turn(damage, options.pacing)? else { return Ok(()) };
-    let mut lease = turn.lease(format)?;
-    let (_, slot, stale) = lease.slot();
-    if !stale.is_empty() {
-        readback::read(buffer, stale, layout, slot.pixels())?;
-    }
-    Ok(lease.present(options)?)
+pub fn readback_format(size: Size, Layout { pixels, bottom_up }: Layout) -> SlotFormat {
+    SlotFormat { transport: Transport::Readback, size, pixels, bottom_up, generation: 0 }
 }
 
 /// The slot's memory, if the host has not imported it yet.

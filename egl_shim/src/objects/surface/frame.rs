@@ -83,6 +83,8 @@ pub struct Frame {
     pub sizing: Sizing,
     /// Something has been drawn to the back buffer, or its age has been asked.
     pub has_begun_back: bool,
+    /// Its first use cleared all that the last frame had left.
+    pub began_afresh: bool,
     /// The front buffer has gone to the window since the last swap.
     window_has_front: bool,
 }
@@ -97,6 +99,7 @@ impl Frame {
             present_time: None,
             sizing: Sizing::Open,
             has_begun_back: false,
+            began_afresh: false,
             window_has_front: false,
         }
     }
@@ -119,7 +122,11 @@ impl Frame {
         if self.step == Step::Begun {
             self.step = Step::AgeQueried;
         }
-        if self.contents == Contents::LastFrame { 1 } else { 0 }
+        if self.follows_one_of_its_size() { 1 } else { 0 }
+    }
+
+    pub fn follows_one_of_its_size(&self) -> bool {
+        self.contents == Contents::LastFrame
     }
 
     /// The buffer persists, so the region itself makes no difference.

@@ -8,5 +8,6 @@ mod in_use;
 pub mod metadata;
 pub mod options;
 mod pixmap;
+pub mod spare;
 pub mod state;
 pub mod window;

@@ -5,6 +5,7 @@ use super::front::Front;
 use super::metadata::Metadata;
 use super::options::{Kind, Options};
 use super::pixmap::PixmapLink;
+use super::spare::Spare;
 use super::window::WindowLink;
 use crate::base::error::{Result, error};
 use crate::base::handles::new_handle;
@@ -32,6 +33,7 @@ pub struct State {
     pub link: Link,
     pub frame: Frame,
     pub buffer: Framebuffer,
+    pub spare: Option<Spare>,
     pub front: Option<Front>,
     /// The texture that a pbuffer is bound to.
     pub texture: Option<u32>,
@@ -83,6 +85,7 @@ impl Surface {
             link: Link::Nowhere,
             frame: Frame::first(RenderBuffer::Back),
             buffer: Framebuffer::new(&session.host, buffer_options, size)?,
+            spare: None,
             front: None,
             texture: None,
             mipmap_level: 0,
