@@ -48,6 +48,35 @@ fn on_wayland_a_frames_time_is_the_compositors_on_the_monotonic_clock() {
     }
 }
 
+/// A driver that waited for the compositor would have each frame shown.
+#[test]
+fn on_wayland_frames_outrun_the_compositor_in_one_swapchain_and_the_replaced_ones_have_no_time() {
+    for driver in Driver::BOTH {
+        let outcome = Setup::on(Platform::Wayland).driver(driver).env("VKEGL_LOG", "debug").run(|| {
+            let app = App::new(64, 48);
+            ok(eglSwapInterval(app.dpy, 0));
+            let timed = Timed::start(app.dpy, app.surface);
+            let mut replaced_in_a_row = 0;
+            let mut frame = 0;
+            // With two buffers in turn, every second frame at least would be shown.
+            while replaced_in_a_row < 3 {
+                let first = timed.next_frame();
+                for _ in 0..4 {
+                    frame += 1;
+                    draw_pattern(64, 48, frame);
+                    app.swap();
+                }
+                let times =
+                    [0, 1, 2, 3].map(|n| timed.await_timestamp(first + n, EGL_DISPLAY_PRESENT_TIME_ANDROID));
+                assert!(times[3] > 0, "{times:?}");
+                replaced_in_a_row = times.iter().take_while(|&&time| time == INVALID).count();
+                app.window.expect(&Picture::pattern(64, 48, frame));
+            }
+        });
+        assert_eq!(outcome.log().iter().filter(|line| line.contains("new swapchain")).count(), 1);
+    }
+}
+
 #[test]
 fn on_wayland_a_frame_that_no_one_saw_has_no_time() {
     Setup::on(Platform::Wayland).run(|| {

@@ -1,6 +1,7 @@
 //! One window's frames. A frame goes from the `presenter` into a `slot`, through the `handover` to the `worker`,
 //! and through the `pipeline` into the `swapchain`.
 
+mod blind_reuse;
 pub mod frame_options;
 mod handover;
 mod inline;

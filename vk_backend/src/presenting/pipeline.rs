@@ -1,5 +1,6 @@
 //! Gets one window's frames into its swapchain, and rebuilds whatever breaks on the way.
 
+use super::blind_reuse::BlindReuse;
 use super::frame_options::FrameOptions;
 use super::slot::Slot;
 use super::stopwatch::Stopwatch;
@@ -11,7 +12,7 @@ use crate::backend::gpu::Backend;
 use crate::base::error::{ErrorKind, Result};
 use crate::base::fork::NoFork;
 use crate::choice::{self, Pacer, Pacing, Schedule, WindowOptions};
-use crate::platform::window::{Hold, LastFrame, Window};
+use crate::platform::window::{Hold, Window};
 use crate::vulkan::device::Device;
 use config_gen::{Damage, FrameClock, HdrMetadata, PresentModes, Size, Transport};
 use parking_lot::Mutex;
@@ -62,6 +63,8 @@ pub(crate) struct Pipeline {
     tone_map_peak: f32,
     /// The metadata of the last present, once there has been one.
     described: Option<Option<HdrMetadata>>,
+    /// Present for SwiftShader on Wayland.
+    blind_reuse: Option<BlindReuse>,
     stopwatch: Stopwatch,
     window: Arc<dyn Window>,
     backend: Arc<Backend>,
@@ -77,12 +80,14 @@ impl Pipeline {
     ) -> Result<Self> {
         let _no_fork = NoFork::begin();
         let target = Target::new(&backend, &*window, options)?;
+        let reuses_blindly = backend.adapter.is_swiftshader() && window.pacer() == Pacer::Window;
         let mut pipeline = Self {
             stage: None,
             target,
             stays_suboptimal: false,
             tone_map_peak: 0.0,
             described: None,
+            blind_reuse: reuses_blindly.then(BlindReuse::new),
             stopwatch: Stopwatch { timeline, clock: backend.capabilities.frame_clock },
             window,
             backend,
@@ -293,16 +298,17 @@ impl Pipeline {
         for image in &mut swapchain.images {
             image.stale = image.stale.union(damage.bounds());
         }
-        // Two images are enough to copy one while the other is sent. More would only queue frames.
-        let wanted = if self.sends_images_later() { Wanted::AllButOne } else { Wanted::One };
         let order = self.order_of(slot, mode, options);
-        let index = loop {
-            match swapchain.acquire(wanted, order, ACQUIRE_PATIENCE)? {
+        let mut index = loop {
+            match swapchain.acquire(self.images_to_hold(), order, ACQUIRE_PATIENCE)? {
                 Some(index) => break index,
                 None if give_up() => return Ok(Fate::Dropped),
                 None => {}
             }
         };
+        if self.blind_reuse.as_mut().is_some_and(BlindReuse::take_need_of_another_image) {
+            index = swapchain.turn_to_oldest();
+        }
 
         self.stopwatch.stamp(options, |times| times.copy_started = Moment::now());
         writer.write(&self.target, swapchain, index, slot, self.tone_map_peak, order)?;
@@ -351,23 +357,27 @@ impl Pipeline {
 
     /// Waits as the window's pace demands, and readies the window for a present.
     fn before_present(&mut self, schedule: Schedule) {
-        // On Wayland, SwiftShader takes turns with two buffers, and waits with no limit for the older one. A
-        // compositor may keep that for as long as the window is hidden. So it is used again only once the newer
-        // one has been shown, and otherwise the frame gets a new swapchain.
-        let reuses_blindly = self.backend.adapter.is_swiftshader() && self.window.pacer() == Pacer::Window;
         let hold = if schedule.window_waits {
             Hold::UntilLastFrameIsShown
-        } else if reuses_blindly {
+        } else if self.blind_reuse.is_some() {
             Hold::OnlyToLook
         } else {
             Hold::No
         };
         let last_frame = self.window.before_present(hold);
-        if reuses_blindly
-            && last_frame == LastFrame::NotShownYet
-            && let Some(stage) = &mut self.stage
-        {
-            stage.swapchain = None;
+        if let Some(reuse) = &mut self.blind_reuse {
+            reuse.note(last_frame);
+        }
+    }
+
+    fn images_to_hold(&self) -> Wanted {
+        if self.blind_reuse.is_some() {
+            Wanted::All
+        } else if self.sends_images_later() {
+            // Two images are enough to copy one while the other is sent. More would only queue frames.
+            Wanted::AllButOne
+        } else {
+            Wanted::One
         }
     }
 

@@ -160,6 +160,13 @@ impl Swapchain {
         Ok(self.acquired.last().map(|&index| index as usize))
     }
 
+    /// For after an `acquire` that gave an image. Names the one that has been ours for longest, in its place.
+    pub fn turn_to_oldest(&mut self) -> usize {
+        let oldest = self.acquired.remove(0);
+        self.acquired.push(oldest);
+        oldest as usize
+    }
+
     fn acquire_new(&mut self, order: Order, patience: Duration) -> Result<Option<u32>> {
         let device = &self.raw.device;
         let timeout = patience.as_nanos() as u64;

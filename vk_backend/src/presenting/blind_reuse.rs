@@ -1,0 +1,29 @@
+//! Keeps SwiftShader away from the Wayland buffer that is being shown.
+//!
+//! Each of its images takes turns with two buffers, and a present waits with no limit for the older one. A compositor
+//! keeps the buffer that it shows until its next repaint, or for as long as the window is hidden. An image is safe while
+//! each of its frames is shown before the next, and while none is. So whenever that changes, the frame takes another.
+
+use crate::platform::window::LastFrame;
+
+pub(super) struct BlindReuse {
+    last_look: LastFrame,
+    needs_another_image: bool,
+}
+
+impl BlindReuse {
+    pub fn new() -> Self {
+        Self { last_look: LastFrame::ShownAsFarAsKnown, needs_another_image: false }
+    }
+
+    /// For before each present.
+    pub fn note(&mut self, look: LastFrame) {
+        self.needs_another_image |= look != self.last_look;
+        self.last_look = look;
+    }
+
+    /// It says so once.
+    pub fn take_need_of_another_image(&mut self) -> bool {
+        std::mem::take(&mut self.needs_another_image)
+    }
+}
