@@ -1,6 +1,6 @@
 //! An app's own use of Vulkan.
 
-use crate::{Desktop, Window};
+use crate::{Desktop, Handle, Platform, Window};
 use ash::{khr, vk};
 use std::slice::from_ref;
 use wayland_client::Proxy;
@@ -11,11 +11,40 @@ pub struct AppVulkan {
     device: vk::PhysicalDevice,
 }
 
+/// A window as Vulkan takes it.
+#[derive(Clone, Copy)]
+pub struct NativeWindow {
+    /// The `wl_display` or the `xcb_connection_t`.
+    pub connection: Handle,
+    /// The `wl_surface` or the XID.
+    pub id: Handle,
+    pub size: (i32, i32),
+}
+
+impl NativeWindow {
+    pub fn on_wayland(desktop: &Desktop, window: &Window) -> Self {
+        let id = Handle::of(window.wayland().0.id().as_ptr());
+        Self { connection: desktop.native(), id, size: window.size() }
+    }
+}
+
+/// A swapchain of the app's, whose images can be copied to.
+pub struct AppSwapchain<'a> {
+    pub device: &'a ash::Device,
+    pub functions: &'a khr::swapchain::Device,
+    pub raw: vk::SwapchainKHR,
+}
+
+fn is_on_wayland() -> bool {
+    Platform::current() == Platform::Wayland
+}
+
 impl AppVulkan {
     /// Fails the test unless some driver has a device.
     #[expect(clippy::new_without_default, reason = "it starts a driver")]
     pub fn new() -> Self {
-        let extensions = [khr::surface::NAME.as_ptr(), khr::wayland_surface::NAME.as_ptr()];
+        let platform = if is_on_wayland() { khr::wayland_surface::NAME } else { khr::xcb_surface::NAME };
+        let extensions = [khr::surface::NAME.as_ptr(), platform.as_ptr()];
         let info = vk::InstanceCreateInfo::default().enabled_extension_names(&extensions);
         // SAFETY: the loader is the system's, and the structure outlives the call.
         unsafe {
@@ -26,18 +55,35 @@ impl AppVulkan {
         }
     }
 
-    /// Runs `body` while the window's `wl_surface` has a swapchain of the app's.
-    pub fn with_swapchain(
+    fn surface(&self, window: NativeWindow) -> vk::SurfaceKHR {
+        let Self { entry, instance, .. } = self;
+        // SAFETY: the structures outlive the calls, and the window is of the setup's platform.
+        let made = unsafe {
+            if is_on_wayland() {
+                let info = vk::WaylandSurfaceCreateInfoKHR::default()
+                    .display(window.connection.0 as _)
+                    .surface(window.id.0 as _);
+                khr::wayland_surface::Instance::new(entry, instance).create_wayland_surface(&info, None)
+            } else {
+                let info = vk::XcbSurfaceCreateInfoKHR::default()
+                    .connection(window.connection.0 as _)
+                    .window(window.id.0 as u32);
+                khr::xcb_surface::Instance::new(entry, instance).create_xcb_surface(&info, None)
+            }
+        };
+        made.unwrap()
+    }
+
+    /// Runs `body` while the window has a swapchain of the app's.
+    pub fn with_swapchain<T>(
         &self,
-        desktop: &Desktop,
-        window: &Window,
+        window: NativeWindow,
         mode: vk::PresentModeKHR,
-        body: impl FnOnce(&mut BareFrames),
-    ) {
+        body: impl FnOnce(&AppSwapchain) -> T,
+    ) -> T {
         let Self { entry, instance, device } = self;
-        let surface_info = vk::WaylandSurfaceCreateInfoKHR::default()
-            .display(desktop.native().0 as _)
-            .surface(window.wayland().0.id().as_ptr().cast());
+        let surface = self.surface(window);
+        let (width, height) = window.size;
         let queues = [vk::DeviceQueueCreateInfo::default().queue_priorities(&[1.0])];
         let extensions = [khr::swapchain::NAME.as_ptr()];
         let device_info =
@@ -45,16 +91,13 @@ impl AppVulkan {
         // SAFETY: the structures outlive the calls, and the objects go in the reverse of their order.
         unsafe {
             let surfaces = khr::surface::Instance::new(entry, instance);
-            let surface = khr::wayland_surface::Instance::new(entry, instance)
-                .create_wayland_surface(&surface_info, None)
-                .unwrap();
             let limits = surfaces.get_physical_device_surface_capabilities(*device, surface).unwrap();
             let device = instance.create_device(*device, &device_info, None).unwrap();
             let info = vk::SwapchainCreateInfoKHR::default()
                 .surface(surface)
                 .min_image_count(limits.min_image_count)
                 .image_format(vk::Format::B8G8R8A8_UNORM)
-                .image_extent(vk::Extent2D { width: 64, height: 48 })
+                .image_extent(vk::Extent2D { width: width as u32, height: height as u32 })
                 .image_array_layers(1)
                 .image_usage(vk::ImageUsageFlags::TRANSFER_DST)
                 .pre_transform(vk::SurfaceTransformFlagsKHR::IDENTITY)
@@ -62,10 +105,11 @@ impl AppVulkan {
                 .present_mode(mode);
             let swapchains = khr::swapchain::Device::new(instance, &device);
             let swapchain = swapchains.create_swapchain(&info, None).unwrap();
-            body(&mut BareFrames::new(&device, &swapchains, swapchain));
+            let done = body(&AppSwapchain { device: &device, functions: &swapchains, raw: swapchain });
             swapchains.destroy_swapchain(swapchain, None);
             device.destroy_device(None);
             surfaces.destroy_surface(surface, None);
+            done
         }
     }
 }
@@ -91,11 +135,8 @@ pub struct BareFrames<'a> {
 }
 
 impl<'a> BareFrames<'a> {
-    fn new(
-        device: &'a ash::Device,
-        swapchains: &'a khr::swapchain::Device,
-        swapchain: vk::SwapchainKHR,
-    ) -> Self {
+    pub fn new(swapchain: &AppSwapchain<'a>) -> Self {
+        let AppSwapchain { device, functions: swapchains, raw: swapchain } = *swapchain;
         let resettable =
             vk::CommandPoolCreateInfo::default().flags(vk::CommandPoolCreateFlags::RESET_COMMAND_BUFFER);
         let signalled = vk::FenceCreateInfo::default().flags(vk::FenceCreateFlags::SIGNALED);
@@ -149,36 +190,18 @@ impl<'a> BareFrames<'a> {
     unsafe fn record_clear(&self, image: vk::Image) {
         use vk::ImageLayout as Layout;
         let Self { device, commands, .. } = *self;
-        let whole = vk::ImageSubresourceRange::default()
-            .aspect_mask(vk::ImageAspectFlags::COLOR)
-            .level_count(1)
-            .layer_count(1);
-        let change_layout = |old, new| {
-            let barrier = vk::ImageMemoryBarrier::default()
-                .image(image)
-                .subresource_range(whole)
-                .old_layout(old)
-                .new_layout(new)
-                .src_access_mask(vk::AccessFlags::TRANSFER_WRITE)
-                .dst_access_mask(vk::AccessFlags::TRANSFER_WRITE);
-            let stage = vk::PipelineStageFlags::TRANSFER;
-            // SAFETY: the buffer is recording.
-            unsafe {
-                device.cmd_pipeline_barrier(commands, stage, stage, Default::default(), &[], &[], &[barrier])
-            };
-        };
         // SAFETY: the caller vouches for the buffer, and the image is acquired.
         unsafe {
             device.begin_command_buffer(commands, &Default::default()).unwrap();
-            change_layout(Layout::UNDEFINED, Layout::TRANSFER_DST_OPTIMAL);
+            change_layout(device, commands, image, Layout::UNDEFINED, Layout::TRANSFER_DST_OPTIMAL);
             device.cmd_clear_color_image(
                 commands,
                 image,
                 Layout::TRANSFER_DST_OPTIMAL,
                 &Default::default(),
-                &[whole],
+                &[whole_image()],
             );
-            change_layout(Layout::TRANSFER_DST_OPTIMAL, Layout::PRESENT_SRC_KHR);
+            change_layout(device, commands, image, Layout::TRANSFER_DST_OPTIMAL, Layout::PRESENT_SRC_KHR);
             device.end_command_buffer(commands).unwrap();
         }
     }
@@ -197,4 +220,34 @@ impl Drop for BareFrames<'_> {
             self.device.destroy_command_pool(self.pool, None);
         }
     }
+}
+
+fn whole_image() -> vk::ImageSubresourceRange {
+    vk::ImageSubresourceRange::default()
+        .aspect_mask(vk::ImageAspectFlags::COLOR)
+        .level_count(1)
+        .layer_count(1)
+}
+
+/// For before and after a transfer into the image.
+///
+/// # Safety
+/// The command buffer must be recording.
+pub unsafe fn change_layout(
+    device: &ash::Device,
+    commands: vk::CommandBuffer,
+    image: vk::Image,
+    old: vk::ImageLayout,
+    new: vk::ImageLayout,
+) {
+    let barrier = vk::ImageMemoryBarrier::default()
+        .image(image)
+        .subresource_range(whole_image())
+        .old_layout(old)
+        .new_layout(new)
+        .src_access_mask(vk::AccessFlags::TRANSFER_WRITE)
+        .dst_access_mask(vk::AccessFlags::TRANSFER_WRITE);
+    let stage = vk::PipelineStageFlags::TRANSFER;
+    // SAFETY: the caller's promise is passed on.
+    unsafe { device.cmd_pipeline_barrier(commands, stage, stage, Default::default(), &[], &[], &[barrier]) };
 }

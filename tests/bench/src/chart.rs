@@ -15,7 +15,7 @@ fn color(contender: Contender) -> &'static str {
         Contender::SwiftShader => "#86bde8",
         Contender::Mesa => "#e08a1e",
         Contender::Zink => "#f0c078",
-        Contender::Limit => "#b8b8b8",
+        Contender::Limit | Contender::Floor => "#b8b8b8",
     }
 }
 

@@ -12,11 +12,13 @@ pub enum Contender {
     Zink,
     /// Mesa's EGL rendering and finishing each frame, but presenting none.
     Limit,
+    /// A stand-alone program that does the least that any EGL on Vulkan would have to.
+    Floor,
 }
 
 impl Contender {
-    pub const ALL: [Self; 6] =
-        [Self::Vkegl, Self::DropIn, Self::SwiftShader, Self::Mesa, Self::Zink, Self::Limit];
+    pub const ALL: [Self; 7] =
+        [Self::Vkegl, Self::DropIn, Self::SwiftShader, Self::Mesa, Self::Zink, Self::Limit, Self::Floor];
 
     pub fn name(self) -> &'static str {
         match self {
@@ -26,6 +28,7 @@ impl Contender {
             Self::Mesa => "mesa",
             Self::Zink => "zink",
             Self::Limit => "limit",
+            Self::Floor => "floor",
         }
     }
 
@@ -39,7 +42,7 @@ impl Contender {
             Self::Vkegl => setup.mode(Mode::Vendor),
             Self::DropIn => setup.mode(Mode::DropIn),
             Self::SwiftShader => setup.mode(Mode::Vendor).driver(Driver::SwiftShader),
-            Self::Mesa | Self::Limit => setup.mode(Mode::Mesa),
+            Self::Mesa | Self::Limit | Self::Floor => setup.mode(Mode::Mesa),
             Self::Zink => setup.mode(Mode::Mesa).host(Host::Zink),
         }
     }

@@ -34,6 +34,9 @@ fn main() -> Result<()> {
         let row = ROWS.iter().find(|row| row.name == name).context("no such measurement")?;
         return (row.client)(plan.length);
     }
+    if let Some(name) = plan.floor() {
+        return client::floor::of_row(name).context("no such measurement")?(plan.length);
+    }
     // SAFETY: there is no other thread. Weston inherits this, and so logs the buffers that reach it.
     unsafe { env::set_var("WAYLAND_DEBUG", "server") };
 

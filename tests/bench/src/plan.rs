@@ -52,6 +52,7 @@ fn command() -> Command {
         )
         .arg(option("out", "Folder for results.md and chart.svg").value_parser(value_parser!(PathBuf)))
         .arg(option("client", "Be the EGL program of one measurement").hide(true))
+        .arg(option("floor", "Be the stand-alone program beside one").hide(true))
 }
 
 impl Plan {
@@ -69,6 +70,10 @@ impl Plan {
 
     pub fn client(&self) -> Option<&String> {
         self.matches.get_one("client")
+    }
+
+    pub fn floor(&self) -> Option<&String> {
+        self.matches.get_one("floor")
     }
 
     pub fn out(&self) -> Option<&PathBuf> {

@@ -1,6 +1,6 @@
 //! The measurements besides frame rate: which program makes each, who runs it, and the targets.
 
-use crate::client::{footprint, gpu, timing};
+use crate::client::{footprint, frames, gpu, timing};
 use crate::contender::Contender::{self, *};
 use crate::plan::Plan;
 use crate::results::Target::{self, *};
@@ -34,8 +34,24 @@ const ONCE: fn(usize) -> usize = |_| 1;
 
 #[rustfmt::skip]
 pub const ROWS: &[Row] = &[
-    Row { name: "latency", client: timing::latency, place: X11, contenders: &[Vkegl, SwiftShader, Mesa, Zink], rounds: AS_PLANNED, measures: &[
+    Row { name: "frame-x11", client: frames::frame, place: X11, contenders: &[Vkegl, Mesa, Floor], rounds: AS_PLANNED, measures: &[
+        ("frame", "clear and swap at 1920x1080, X11 (ms)", &[]),
+        ("no-alpha", "the same with no alpha (ms)", &[]),
+        ("bands", "the first, read back and copied in bands (ms)", &[]),
+        ("no-copy", "the first, with neither readback nor copy (ms)", &[]),
+        ("no-copy-cpu", "processor time for that, with the server's (ms)", &[]),
+    ] },
+    Row { name: "frame-wayland", client: frames::frame, place: (Machine::Software, Platform::Wayland), contenders: &[Vkegl, Mesa, Floor], rounds: AS_PLANNED, measures: &[
+        ("frame", "clear and swap at 1920x1080, Wayland (ms)", &[]),
+        ("no-alpha", "the same with no alpha (ms)", &[]),
+        ("bands", "the first, read back and copied in bands (ms)", &[]),
+        ("no-copy", "the first, with neither readback nor copy (ms)", &[]),
+        ("no-copy-cpu", "processor time for that, with the server's (ms)", &[]),
+    ] },
+    Row { name: "latency", client: timing::latency, place: X11, contenders: &[Vkegl, SwiftShader, Mesa, Zink, Floor], rounds: AS_PLANNED, measures: &[
         ("latency", "swap to pixels at the server, 1920x1080 (ms)", &[AtMostTimes(1.0, Mesa)]),
+        ("bands", "the same, read back and copied in bands (ms)", &[]),
+        ("no-copy", "the same, with neither readback nor copy (ms)", &[]),
         ("queued", "most earlier frames still queued when a swap returns", &[AtMost(1.0)]),
     ] },
     Row { name: "damage", client: timing::damage, place: X11, contenders: &[Vkegl, SwiftShader, Mesa], rounds: AS_PLANNED, measures: &[
@@ -60,10 +76,10 @@ pub const ROWS: &[Row] = &[
         ("floor", "of that, for GL's clear and its sync file alone (µs)", &[]),
         ("allocations", "allocations by vkegl in such a frame", &[AtMost(0.0)]),
     ] },
-    Row { name: "startup", client: timing::startup, place: X11, contenders: &[Vkegl, DropIn, SwiftShader, Mesa], rounds: |rounds| rounds * 3, measures: &[
+    Row { name: "startup", client: timing::startup, place: X11, contenders: &[Vkegl, DropIn, SwiftShader, Mesa, Floor], rounds: |rounds| rounds * 3, measures: &[
         ("first-frame", "`eglGetDisplay` to first frame at the server (ms)", &[AtMostTimes(1.25, Mesa)]),
     ] },
-    Row { name: "calls", client: timing::calls, place: X11, contenders: &[Vkegl, DropIn, Mesa], rounds: |rounds| rounds * 2 - 1, measures: &[
+    Row { name: "calls", client: timing::calls, place: X11, contenders: &[Vkegl, DropIn, Mesa, Floor], rounds: |rounds| rounds * 2 - 1, measures: &[
         ("make-current", "`eglMakeCurrent`, another context (ns)", &[NearHost]),
         ("make-current-again", "`eglMakeCurrent`, no change (ns)", &[NearHost]),
         ("get-current", "`eglGetCurrentContext` (ns)", &[NearHost]),
@@ -113,7 +129,8 @@ fn less_swapchain(values: &[(String, f64)], log: &str) -> Option<f64> {
 impl Row {
     fn run(&self, stage: Stage, contender: Contender, length: Duration) -> Result<Vec<(String, f64)>> {
         let mut run = stage.prepare(contender, env::current_exe()?, length);
-        run.command.args(["--client", self.name, "--seconds", &length.as_secs_f64().to_string()]);
+        let program = if contender == Floor { "--floor" } else { "--client" };
+        run.command.args([program, self.name, "--seconds", &length.as_secs_f64().to_string()]);
         let wants = |wanted| self.measures.iter().any(|(key, ..)| *key == wanted);
         run.command.envs(wants(DEVICES).then_some(("VK_LOADER_DEBUG", "layer")));
         run.command.envs(wants(BEYOND_SWAPCHAIN).then_some(("VKEGL_LOG", "debug")));

@@ -60,6 +60,13 @@ pub fn cpu_time(clock: libc::clockid_t) -> Duration {
     Duration::new(time.tv_sec as u64, time.tv_nsec as u32)
 }
 
+pub fn cpu_time_of(server: libc::pid_t) -> Result<Duration> {
+    let mut clock = 0;
+    // SAFETY: there is room for the answer.
+    ensure!(unsafe { libc::clock_getcpuclockid(server, &mut clock) } == 0, "the server has gone");
+    Ok(cpu_time(clock))
+}
+
 /// A program that is ready to run, with its server up.
 pub struct Run {
     pub command: Command,
@@ -107,11 +114,7 @@ impl Run {
 
     /// The processor time that the window server has used so far.
     pub fn servers_cpu_time(&self) -> Result<Duration> {
-        let pid = self.variable("VKEGL_TEST_SERVER_PID")?.to_string_lossy().parse()?;
-        let mut clock = 0;
-        // SAFETY: there is room for the answer.
-        ensure!(unsafe { libc::clock_getcpuclockid(pid, &mut clock) } == 0, "the server has gone");
-        Ok(cpu_time(clock))
+        cpu_time_of(self.variable("VKEGL_TEST_SERVER_PID")?.to_string_lossy().parse()?)
     }
 
     pub fn finish(&mut self) -> Result<Printed> {

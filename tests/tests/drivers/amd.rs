@@ -3,7 +3,7 @@
 use crate::layer::{record, with_recording};
 use crate::machines::*;
 use ash::vk::PresentModeKHR;
-use vkegl_tests::vulkan::AppVulkan;
+use vkegl_tests::vulkan::{AppVulkan, BareFrames, NativeWindow};
 use vkegl_tests::*;
 
 const SRGB: &[i32] = &[EGL_GL_COLORSPACE, EGL_GL_COLORSPACE_SRGB];
@@ -142,7 +142,9 @@ fn kernel_waits_in(mut frame: impl FnMut()) -> u32 {
 fn kernel_waits_of_bare_vulkan(scene: &Scene) -> u32 {
     let mut waits = 0;
     let window = scene.desktop.window(scene.dpy, scene.config, 64, 48);
-    AppVulkan::new().with_swapchain(&scene.desktop, &window, PresentModeKHR::MAILBOX, |frames| {
+    let native = NativeWindow::on_wayland(&scene.desktop, &window);
+    AppVulkan::new().with_swapchain(native, PresentModeKHR::MAILBOX, |swapchain| {
+        let mut frames = BareFrames::new(swapchain);
         kernel_waits_in(|| frames.clear_and_present());
         waits = kernel_waits_in(|| frames.clear_and_present());
     });

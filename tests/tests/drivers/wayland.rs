@@ -4,7 +4,7 @@
 use crate::layer::{record, with_recording};
 use crate::machines::hdr_weston;
 use ash::vk;
-use vkegl_tests::vulkan::AppVulkan;
+use vkegl_tests::vulkan::{AppVulkan, NativeWindow};
 use vkegl_tests::wayland_client::Proxy;
 use vkegl_tests::*;
 use wayland_protocols::wp::color_management::v1::client::wp_color_manager_v1::WpColorManagerV1;
@@ -120,7 +120,8 @@ fn a_surface_that_was_never_swapped_leaves_its_wl_surface_to_the_apps_swapchain(
     for setup in with_mesa_as_control() {
         setup.run(|| {
             let app = App::new(64, 48);
-            AppVulkan::new().with_swapchain(&app.desktop, &app.window, vk::PresentModeKHR::FIFO, |_| {
+            let native = NativeWindow::on_wayland(&app.desktop, &app.window);
+            AppVulkan::new().with_swapchain(native, vk::PresentModeKHR::FIFO, |_| {
                 app.desktop.wayland().roundtrip();
             });
             app.show_pattern(0);

@@ -31,7 +31,7 @@ pub fn no_window(_: Duration) -> Result<()> {
 /// The control for `no_window`: it shows that devices and threads are seen when there are some.
 pub fn one_window(_: Duration) -> Result<()> {
     let (mut windows, program) = program::start(1, SMALL)?;
-    program.show(program.window(windows.ids[0]), 0);
+    program.show(program.x11_window(windows.ids[0]), 0);
     windows.presents.wait_for(1)?;
     report_threads()
 }
@@ -62,7 +62,7 @@ pub fn memory(_: Duration) -> Result<()> {
         Ok(())
     })?;
     let window = growth(|index| {
-        let surface = program.window(windows.ids[index]);
+        let surface = program.x11_window(windows.ids[index]);
         let before = windows.presents.so_far()?;
         for frame in 0..WARM_UP_FRAMES * 2 {
             program.show(surface, frame);
@@ -76,7 +76,7 @@ pub fn memory(_: Duration) -> Result<()> {
 
 pub fn allocations(_: Duration) -> Result<()> {
     let (windows, program) = program::start(1, SMALL)?;
-    let (surface, creation) = allocations::during(|| program.window(windows.ids[0]));
+    let (surface, creation) = allocations::during(|| program.x11_window(windows.ids[0]));
     let frames = |count| {
         for frame in 0..count {
             program.show(surface, frame);

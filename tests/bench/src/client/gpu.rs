@@ -7,7 +7,7 @@ use crate::stage::cpu_time;
 use anyhow::Result;
 use ash::vk::PresentModeKHR;
 use std::time::{Duration, Instant};
-use vkegl_tests::vulkan::AppVulkan;
+use vkegl_tests::vulkan::{AppVulkan, BareFrames, NativeWindow};
 use vkegl_tests::*;
 
 /// What a frame takes on the CPU, and again on the played GPU.
@@ -75,7 +75,9 @@ pub fn swap_cost(length: Duration) -> Result<()> {
     let mut egl_times = Vec::new();
     let mut vulkan_times = Vec::new();
     let mut floor_times = Vec::new();
-    AppVulkan::new().with_swapchain(&app.desktop, &window, PresentModeKHR::MAILBOX, |bare| {
+    let native = NativeWindow::on_wayland(&app.desktop, &window);
+    AppVulkan::new().with_swapchain(native, PresentModeKHR::MAILBOX, |swapchain| {
+        let mut bare = BareFrames::new(swapchain);
         let start = Instant::now();
         while start.elapsed() < length * 2 || egl_times.len() < 3 {
             egl_times.push(batch_cpu_time(egl_frame));

@@ -2,7 +2,10 @@
 //! `key value` lines.
 
 mod allocations;
+mod courier;
+pub mod floor;
 pub mod footprint;
+pub mod frames;
 pub mod gpu;
 mod program;
 pub mod timing;

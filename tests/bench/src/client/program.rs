@@ -43,6 +43,10 @@ impl Program {
     pub fn start(desktop: &Desktop) -> Self {
         let dpy = desktop.display();
         let config = window_config(dpy, RGB888, &[EGL_SURFACE_TYPE, EGL_WINDOW_BIT | EGL_PBUFFER_BIT]);
+        Self::with_config(dpy, config)
+    }
+
+    pub fn with_config(dpy: Handle, config: Handle) -> Self {
         Self { dpy, config, context: gles_context(dpy, config, NONE) }
     }
 
@@ -50,8 +54,7 @@ impl Program {
     pub fn offscreen() -> Self {
         let dpy = ok(eglGetPlatformDisplay(EGL_PLATFORM_SURFACELESS_MESA, NONE, attribs![]));
         initialize(dpy);
-        let config = pbuffer_config(dpy);
-        Self { dpy, config, context: gles_context(dpy, config, NONE) }
+        Self::with_config(dpy, pbuffer_config(dpy))
     }
 
     pub fn bind(&self, surface: Handle) -> Handle {
@@ -60,8 +63,12 @@ impl Program {
     }
 
     /// A window surface, made current, that swaps without waiting for the display.
-    pub fn window(&self, id: u32) -> Handle {
-        let surface = self.bind(ok(eglCreateWindowSurface(self.dpy, self.config, Handle(id as usize), &[])));
+    pub fn x11_window(&self, id: u32) -> Handle {
+        self.window(Handle(id as usize))
+    }
+
+    pub fn window(&self, native: Handle) -> Handle {
+        let surface = self.bind(ok(eglCreateWindowSurface(self.dpy, self.config, native, &[])));
         ok(eglSwapInterval(self.dpy, 0));
         surface
     }

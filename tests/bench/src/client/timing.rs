@@ -1,5 +1,6 @@
 //! How long things take.
 
+use super::frames::Screen;
 use super::program::{self, Program, WARM_UP_FRAMES, Windows, draw};
 use super::report;
 use crate::results::median;
@@ -12,31 +13,13 @@ use vkegl_tests::*;
 const DAMAGE: [i32; 4] = [0, 0, 64, 64];
 const TENTH_OF_SCREEN: Size = Size(1214, 683);
 
-fn milliseconds(start: Instant) -> f64 {
+pub fn milliseconds(start: Instant) -> f64 {
     start.elapsed().as_secs_f64() * 1e3
 }
 
-/// Milliseconds per frame, up to the arrival of the last one. Fails if one is dropped.
-fn frame_time(windows: &mut Windows, length: Duration, frame: impl Fn(u64)) -> Result<f64> {
+/// The median time from `present` of a finished frame to its arrival, in milliseconds.
+pub fn time_to_pixels(windows: &mut Windows, length: Duration, mut present: impl FnMut()) -> Result<f64> {
     let before = windows.presents.so_far()?;
-    let warm = WARM_UP_FRAMES * windows.ids.len() as u64;
-    for number in 0..warm {
-        frame(number);
-    }
-    windows.presents.wait_for(before + warm)?;
-    let start = Instant::now();
-    let mut frames = 0;
-    while start.elapsed() < length {
-        frame(frames);
-        frames += 1;
-    }
-    windows.presents.wait_for(before + warm + frames)?;
-    Ok(milliseconds(start) / frames as f64)
-}
-
-pub fn latency(length: Duration) -> Result<()> {
-    let (mut windows, program) = program::start(1, FULL_HD)?;
-    let surface = program.window(windows.ids[0]);
     let start = Instant::now();
     let mut frames = 0;
     let mut times = Vec::new();
@@ -44,14 +27,24 @@ pub fn latency(length: Duration) -> Result<()> {
         draw(frames);
         glFinish();
         thread::sleep(Duration::from_millis(5));
-        let swapped = Instant::now();
-        ok(eglSwapBuffers(program.dpy, surface));
+        let presented = Instant::now();
+        present();
         frames += 1;
-        windows.presents.wait_for(frames)?;
-        times.extend((frames > WARM_UP_FRAMES).then(|| milliseconds(swapped)));
+        windows.presents.wait_for(before + frames)?;
+        times.extend((frames > WARM_UP_FRAMES).then(|| milliseconds(presented)));
     }
-    report("latency", median(&times));
+    Ok(median(&times))
+}
 
+pub fn latency(length: Duration) -> Result<()> {
+    let desktop = Desktop::connect();
+    let mut windows = Windows::open(&desktop, 1, FULL_HD)?;
+    let dpy = desktop.display();
+    let program = Program::with_config(dpy, window_config(dpy, RGBA8888, &[]));
+    let surface = program.x11_window(windows.ids[0]);
+    report("latency", time_to_pixels(&mut windows, length, || _ = ok(eglSwapBuffers(dpy, surface)))?);
+
+    let mut frames = windows.presents.so_far()?;
     let start = Instant::now();
     let mut most_queued = 0;
     while start.elapsed() < length / 2 {
@@ -63,21 +56,26 @@ pub fn latency(length: Duration) -> Result<()> {
     Ok(())
 }
 
-pub fn damage(length: Duration) -> Result<()> {
-    let (mut windows, program) = program::start(1, SCREEN)?;
-    let surface = program.window(windows.ids[0]);
+/// Both kinds of swap follow the same small drawing.
+fn draw_only_to_damage() {
     draw(0);
-    // Both kinds of swap follow the same small drawing.
     glEnable(GL_SCISSOR_TEST);
     glScissor(DAMAGE[0], DAMAGE[1], DAMAGE[2], DAMAGE[3]);
-    let full = frame_time(&mut windows, length, |frame| program.show(surface, frame))?;
-    report("full", full);
+}
+
+pub fn damage(length: Duration) -> Result<()> {
+    let (windows, program) = program::start(1, SCREEN)?;
+    let surface = program.x11_window(windows.ids[0]);
+    let mut screen = Screen::X11(windows.into());
+    draw_only_to_damage();
+    let full = screen.frame_time(length, |frame| program.show(surface, frame))?;
+    report("full", full.wall);
     if has_extension(program.dpy, "EGL_KHR_swap_buffers_with_damage") {
-        let damaged = frame_time(&mut windows, length, |frame| {
+        let damaged = screen.frame_time(length, |frame| {
             draw(frame);
             ok(eglSwapBuffersWithDamageKHR(program.dpy, surface, &DAMAGE, 1));
         })?;
-        report("damaged", damaged);
+        report("damaged", damaged.wall);
     }
     Ok(())
 }
@@ -88,9 +86,7 @@ pub fn own_damage(length: Duration) -> Result<()> {
     let size = [EGL_WIDTH, SCREEN.0, EGL_HEIGHT, SCREEN.1];
     let surface = program.bind(ok(eglCreateWindowSurface(program.dpy, program.config, NONE, &size)));
     ok(eglSwapInterval(program.dpy, 0));
-    draw(0);
-    glEnable(GL_SCISSOR_TEST);
-    glScissor(DAMAGE[0], DAMAGE[1], DAMAGE[2], DAMAGE[3]);
+    draw_only_to_damage();
     let time_with = |rectangles| {
         let nanoseconds = median_call_time(length, || {
             draw(0);
@@ -114,7 +110,7 @@ pub fn startup(_: Duration) -> Result<()> {
     abi::symbol("libEGL.so.1", "eglGetDisplay");
     let start = Instant::now();
     let program = Program::start(&desktop);
-    program.show(program.window(windows.ids[0]), 0);
+    program.show(program.x11_window(windows.ids[0]), 0);
     windows.presents.wait_for(1)?;
     report("first-frame", milliseconds(start));
     Ok(())
@@ -142,23 +138,33 @@ fn median_call_time(length: Duration, mut call: impl FnMut()) -> f64 {
     median(&times)
 }
 
-pub fn calls(length: Duration) -> Result<()> {
-    let mut program = Program::offscreen();
-    let length = length / 5;
+/// `before` comes ahead of each EGL call, with the number of objects that it names. Gives the surface that is left bound.
+pub fn bind_and_fence(program: &mut Program, length: Duration, before: impl Fn(usize)) -> Handle {
     let dpy = program.dpy;
     let surface = program.pbuffer(Size(256, 256));
     let mut other = gles_context(dpy, program.config, NONE);
     call_time("make-current", length, || {
         std::mem::swap(&mut program.context, &mut other);
+        before(2);
         program.bind(surface);
     });
-    call_time("make-current-again", length, || _ = program.bind(surface));
-    call_time("get-current", length, || _ = ok(eglGetCurrentContext()));
     call_time("fence", length, || {
+        before(1);
         let fence = ok(eglCreateSync(dpy, EGL_SYNC_FENCE, &[]));
+        before(1);
         ok(eglClientWaitSync(dpy, fence, EGL_SYNC_FLUSH_COMMANDS_BIT, EGL_FOREVER));
+        before(1);
         ok(eglDestroySync(dpy, fence));
     });
+    surface
+}
+
+pub fn calls(length: Duration) -> Result<()> {
+    let mut program = Program::offscreen();
+    let length = length / 5;
+    let surface = bind_and_fence(&mut program, length, |_| {});
+    call_time("make-current-again", length, || _ = program.bind(surface));
+    call_time("get-current", length, || _ = ok(eglGetCurrentContext()));
     call_time("offscreen", length, || {
         draw(0);
         glFinish();
@@ -171,7 +177,7 @@ pub fn calls(length: Duration) -> Result<()> {
 pub fn wrappers(length: Duration) -> Result<()> {
     let (windows, program) = program::start(1, SMALL)?;
     let length = length / 3;
-    program.window(windows.ids[0]);
+    program.x11_window(windows.ids[0]);
     draw_strip(WHOLE_VIEWPORT, "vec4(1.0)");
     call_time("clear", length, || glClear(0));
     call_time("draw", length, || glDrawArrays(GL_TRIANGLES, 0, 0));
@@ -182,16 +188,16 @@ pub fn wrappers(length: Duration) -> Result<()> {
 
 /// Milliseconds per swap, with `count` windows drawn in turn.
 fn swap_time(desktop: &Desktop, program: &Program, count: i32, size: Size, length: Duration) -> Result<f64> {
-    let mut windows = Windows::open(desktop, count, size)?;
-    let surfaces: Vec<_> = windows.ids.iter().map(|&id| program.window(id)).collect();
-    let time = frame_time(&mut windows, length, |frame| {
+    let windows = Windows::open(desktop, count, size)?;
+    let surfaces: Vec<_> = windows.ids.iter().map(|&id| program.x11_window(id)).collect();
+    let time = Screen::X11(windows.into()).frame_time(length, |frame| {
         program.show(program.bind(surfaces[frame as usize % surfaces.len()]), frame)
     });
     program.bind(NONE);
     for surface in surfaces {
         ok(eglDestroySurface(program.dpy, surface));
     }
-    time
+    Ok(time?.wall)
 }
 
 pub fn scaling(length: Duration) -> Result<()> {

@@ -1,0 +1,135 @@
+//! Stand-alone programs that do the least that any EGL on Vulkan would have to: Mesa's EGL draws to a pbuffer, and
+//! lavapipe presents. Each stands beside the row of the same name.
+
+use super::courier::{Courier, Way};
+use super::frames::{self, Screen};
+use super::program::{Program, Windows, draw};
+use super::report;
+use super::timing::{self, milliseconds};
+use crate::stage::{FULL_HD, SMALL, Size};
+use anyhow::Result;
+use ash::vk::PresentModeKHR;
+use std::collections::BTreeMap;
+use std::hint::black_box;
+use std::os::fd::AsRawFd;
+use std::sync::{Arc, RwLock};
+use std::time::{Duration, Instant};
+use vkegl_tests::vulkan::{AppVulkan, NativeWindow};
+use vkegl_tests::x11::X11;
+use vkegl_tests::*;
+
+pub type Client = fn(Duration) -> Result<()>;
+
+pub fn of_row(name: &str) -> Option<Client> {
+    match name {
+        "frame-x11" | "frame-wayland" => Some(frame),
+        "latency" => Some(latency),
+        "startup" => Some(startup),
+        "calls" => Some(calls),
+        _ => None,
+    }
+}
+
+/// On a connection of its own with a wide socket, as vkegl has.
+fn x11_window(id: u32, Size(width, height): Size) -> NativeWindow {
+    let x11 = X11::connect_xcb();
+    let bytes: libc::c_int = 1 << 20;
+    let value = (&raw const bytes).cast();
+    // SAFETY: the call is told the size of the value.
+    unsafe {
+        libc::setsockopt(
+            x11.xcb.as_raw_fd(),
+            libc::SOL_SOCKET,
+            libc::SO_SNDBUF,
+            value,
+            size_of_val(&bytes) as _,
+        )
+    };
+    NativeWindow { connection: x11.native(), id: Handle(id as usize), size: (width, height) }
+}
+
+fn with_courier<T>(window: NativeWindow, body: impl FnOnce(&mut Courier) -> T) -> T {
+    let mode = if Platform::current() == Platform::Wayland {
+        PresentModeKHR::MAILBOX
+    } else {
+        PresentModeKHR::IMMEDIATE
+    };
+    let (width, height) = window.size;
+    AppVulkan::new()
+        .with_swapchain(window, mode, |swapchain| body(&mut Courier::new(swapchain, Size(width, height))))
+}
+
+/// The one in which an RGBA8888 buffer is read by a plain copy.
+fn own_format() -> i32 {
+    gl_integer(GL_IMPLEMENTATION_COLOR_READ_FORMAT)
+}
+
+fn frame(length: Duration) -> Result<()> {
+    let desktop = Desktop::connect();
+    let mut screen = Screen::open(&desktop)?;
+    let window = match &screen {
+        Screen::X11(windows) => x11_window(windows.ids[0], FULL_HD),
+        Screen::Wayland(window) => NativeWindow::on_wayland(&desktop, window),
+    };
+    let program = Program::offscreen();
+    program.pbuffer(FULL_HD);
+    with_courier(window, |courier| {
+        let mut time = |way, format| {
+            screen.frame_time(length, |frame| {
+                draw(frame);
+                courier.present(way, format);
+            })
+        };
+        report("frame", time(Way::Whole, own_format())?.wall);
+        report("bands", time(Way::InBands, own_format())?.wall);
+        let frames::Times { wall, processor } = time(Way::NoCopy, own_format())?;
+        report("no-copy", wall);
+        report("no-copy-cpu", processor);
+
+        let config = exact_config(program.dpy, RGB888, &[EGL_SURFACE_TYPE, EGL_PBUFFER_BIT]);
+        Program::with_config(program.dpy, config).pbuffer(FULL_HD);
+        report("no-alpha", time(Way::Whole, GL_RGBA)?.wall);
+        Ok(())
+    })
+}
+
+fn latency(length: Duration) -> Result<()> {
+    let mut windows = Windows::open(&Desktop::connect(), 1, FULL_HD)?;
+    Program::offscreen().pbuffer(FULL_HD);
+    let format = own_format();
+    with_courier(x11_window(windows.ids[0], FULL_HD), |courier| {
+        for (key, way) in [("latency", Way::Whole), ("bands", Way::InBands), ("no-copy", Way::NoCopy)] {
+            report(key, timing::time_to_pixels(&mut windows, length, || courier.present(way, format))?);
+        }
+        Ok(())
+    })
+}
+
+/// GL and Vulkan start side by side, from the first moment, and each makes only what it needs.
+fn startup(_: Duration) -> Result<()> {
+    let mut windows = Windows::open(&Desktop::connect(), 1, SMALL)?;
+    abi::symbol("libEGL.so.1", "eglGetDisplay");
+    let start = Instant::now();
+    let gl = std::thread::spawn(Program::offscreen);
+    with_courier(x11_window(windows.ids[0], SMALL), |courier| {
+        gl.join().unwrap().pbuffer(SMALL);
+        draw(0);
+        courier.present(Way::Whole, own_format());
+        windows.presents.wait_for(1)?;
+        report("first-frame", milliseconds(start));
+        Ok(())
+    })
+}
+
+/// Mesa's calls, each after what makes a stale handle safe: a look-up under a lock, and a reference to the object.
+fn calls(length: Duration) -> Result<()> {
+    let table: RwLock<BTreeMap<_, _>> = RwLock::new((0..3).map(|handle| (handle, Arc::new(()))).collect());
+    let look_up = |handles: usize| {
+        let table = table.read().unwrap();
+        for handle in 0..handles {
+            black_box(table[&handle].clone());
+        }
+    };
+    timing::bind_and_fence(&mut Program::offscreen(), length / 5, look_up);
+    Ok(())
+}
