@@ -112,8 +112,22 @@ unsafe fn read_and_reorder(copier: &Copier, size: Size, area: Rect, layout: Layo
     }
 }
 
-/// It works on whole words, which the compiler then takes several at a time.
 fn exchange_red_and_blue(pixels: &mut [u8]) {
+    #[cfg(target_arch = "x86_64")]
+    if is_x86_feature_detected!("avx2") {
+        #[target_feature(enable = "avx2")]
+        fn with_avx2(pixels: &mut [u8]) {
+            exchange_in_words(pixels);
+        }
+        // SAFETY: this processor has it.
+        return unsafe { with_avx2(pixels) };
+    }
+    exchange_in_words(pixels);
+}
+
+/// The compiler takes whole words several at a time.
+#[inline(always)]
+fn exchange_in_words(pixels: &mut [u8]) {
     for pixel in pixels.as_chunks_mut().0 {
         let word = u32::from_le_bytes(*pixel);
         *pixel = (word & 0xFF00_FF00 | (word & 0x00FF_00FF).rotate_left(16)).to_le_bytes();
