@@ -386,16 +386,31 @@ impl Pipeline {
         self.backend.adapter.is_cpu() && self.backend.adapter.mesa.is_some() && self.window.copies_frames()
     }
 
+    /// Waits until such a driver has sent enough to give these images back.
+    fn await_sending(&mut self, wanted: Wanted, patience: Duration) {
+        if !self.sends_images_later() {
+            return;
+        }
+        let Some(Stage { swapchain: Some(swapchain), device, .. }) = &mut self.stage else { return };
+        if !swapchain.is_in_use() {
+            return;
+        }
+        match device.watch(swapchain.acquire(wanted, Order::OnCpu, patience)) {
+            Ok(_) => {}
+            Err(error) if error.kind == ErrorKind::OutOfDate => swapchain.retire(),
+            Err(_) => self.stage = None,
+        }
+    }
+
+    /// Waits until no frame but the last is still with the driver.
+    pub fn await_older_frames(&mut self) {
+        self.await_sending(Wanted::AllButOne, ACQUIRE_PATIENCE);
+    }
+
     /// Waits until the window system has what was presented, as far as that can be known: Vulkan has no
     /// call for it.
     pub fn settle(&mut self) {
-        if self.sends_images_later()
-            && let Some(Stage { swapchain: Some(swapchain), device, .. }) = &mut self.stage
-            && swapchain.presents > 0
-            && device.watch(swapchain.acquire(Wanted::All, Order::OnCpu, SETTLE_PATIENCE)).is_err()
-        {
-            self.stage = None;
-        }
+        self.await_sending(Wanted::All, SETTLE_PATIENCE);
         self.window.settle();
     }
 }

@@ -145,6 +145,11 @@ impl Swapchain {
         self.plan.frame = Size::default();
     }
 
+    /// Whether it has presented, and has not been retired.
+    pub fn is_in_use(&self) -> bool {
+        self.presents > 0 && !self.plan.frame.is_empty()
+    }
+
     /// The index of an image that is ours to write, or none if there is none in time. Of several, it is
     /// the last to have come back.
     pub fn acquire(&mut self, wanted: Wanted, order: Order, patience: Duration) -> Result<Option<usize>> {

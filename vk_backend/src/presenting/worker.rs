@@ -148,10 +148,15 @@ impl Worker {
             let work = Work::begin();
             match job {
                 Job::Present(mut frame) => {
+                    let was_lent = frame.reader.is_some();
                     self.read(&mut frame);
                     awaits_display |= frame.options.is_timed;
                     unsettled = Some(frame.number);
                     self.present(&mut pipeline, frame, &|| self.ring.is_superseded());
+                    // The swap that lends the next frame waits for us, and so queues behind only one.
+                    if was_lent && work.is_some() {
+                        pipeline.await_older_frames();
+                    }
                 }
                 Job::Close => {
                     let work = work.unwrap_or_else(|| keep_out_of_the_driver());
