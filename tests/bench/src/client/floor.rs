@@ -71,8 +71,7 @@ fn frame(length: Duration) -> Result<()> {
         Screen::X11(windows) => x11_window(windows.ids[0], FULL_HD),
         Screen::Wayland(window) => NativeWindow::on_wayland(&desktop, window),
     };
-    let program = Program::offscreen();
-    program.pbuffer(FULL_HD);
+    Program::offscreen().pbuffer(FULL_HD);
     with_courier(window, |courier| {
         let mut time = |way, format| {
             screen.frame_time(length, |frame| {
@@ -86,8 +85,7 @@ fn frame(length: Duration) -> Result<()> {
         report("no-copy", wall);
         report("no-copy-cpu", processor);
 
-        let config = exact_config(program.dpy, RGB888, &[EGL_SURFACE_TYPE, EGL_PBUFFER_BIT]);
-        Program::with_config(program.dpy, config).pbuffer(FULL_HD);
+        Program::offscreen_with(RGB888).pbuffer(FULL_HD);
         report("no-alpha", time(Way::Whole, GL_RGBA)?.wall);
         Ok(())
     })
@@ -95,11 +93,10 @@ fn frame(length: Duration) -> Result<()> {
 
 fn latency(length: Duration) -> Result<()> {
     let mut windows = Windows::open(&Desktop::connect(), 1, FULL_HD)?;
-    Program::offscreen().pbuffer(FULL_HD);
-    let format = own_format();
+    Program::offscreen_with(RGB888).pbuffer(FULL_HD);
     with_courier(x11_window(windows.ids[0], FULL_HD), |courier| {
         for (key, way) in [("latency", Way::Whole), ("bands", Way::InBands), ("no-copy", Way::NoCopy)] {
-            report(key, timing::time_to_pixels(&mut windows, length, || courier.present(way, format))?);
+            report(key, timing::time_to_pixels(&mut windows, length, || courier.present(way, GL_RGBA))?);
         }
         Ok(())
     })
@@ -110,11 +107,11 @@ fn startup(_: Duration) -> Result<()> {
     let mut windows = Windows::open(&Desktop::connect(), 1, SMALL)?;
     abi::symbol("libEGL.so.1", "eglGetDisplay");
     let start = Instant::now();
-    let gl = std::thread::spawn(Program::offscreen);
+    let gl = std::thread::spawn(|| Program::offscreen_with(RGB888));
     with_courier(x11_window(windows.ids[0], SMALL), |courier| {
         gl.join().unwrap().pbuffer(SMALL);
         draw(0);
-        courier.present(Way::Whole, own_format());
+        courier.present(Way::Whole, GL_RGBA);
         windows.presents.wait_for(1)?;
         report("first-frame", milliseconds(start));
         Ok(())

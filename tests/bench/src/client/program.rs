@@ -52,9 +52,20 @@ impl Program {
 
     /// On the surfaceless platform, where Mesa's EGL is the bare host.
     pub fn offscreen() -> Self {
+        Self::offscreen_with(RGBA8888)
+    }
+
+    pub fn offscreen_with(sizes: [i32; 4]) -> Self {
         let dpy = ok(eglGetPlatformDisplay(EGL_PLATFORM_SURFACELESS_MESA, NONE, attribs![]));
         initialize(dpy);
-        Self::with_config(dpy, pbuffer_config(dpy))
+        Self::with_config(
+            dpy,
+            exact_config(
+                dpy,
+                sizes,
+                &[EGL_SURFACE_TYPE, EGL_PBUFFER_BIT, EGL_RENDERABLE_TYPE, EGL_OPENGL_ES2_BIT],
+            ),
+        )
     }
 
     pub fn bind(&self, surface: Handle) -> Handle {

@@ -37,12 +37,10 @@ pub fn time_to_pixels(windows: &mut Windows, length: Duration, mut present: impl
 }
 
 pub fn latency(length: Duration) -> Result<()> {
-    let desktop = Desktop::connect();
-    let mut windows = Windows::open(&desktop, 1, FULL_HD)?;
-    let dpy = desktop.display();
-    let program = Program::with_config(dpy, window_config(dpy, RGBA8888, &[]));
+    let (mut windows, program) = program::start(1, FULL_HD)?;
     let surface = program.x11_window(windows.ids[0]);
-    report("latency", time_to_pixels(&mut windows, length, || _ = ok(eglSwapBuffers(dpy, surface)))?);
+    let swap = || _ = ok(eglSwapBuffers(program.dpy, surface));
+    report("latency", time_to_pixels(&mut windows, length, swap)?);
 
     let mut frames = windows.presents.so_far()?;
     let start = Instant::now();

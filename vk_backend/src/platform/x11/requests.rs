@@ -19,6 +19,8 @@ type Reply = [u8; 32];
 library!(Xcb = "libxcb.so.1" {
     fn xcb_get_geometry(*mut c_void, Drawable) -> Cookie;
     fn xcb_get_geometry_reply(*mut c_void, Cookie, *mut *mut c_void) -> *mut Reply;
+    fn xcb_intern_atom(*mut c_void, u8, u16, *const u8) -> Cookie;
+    fn xcb_intern_atom_reply(*mut c_void, Cookie, *mut *mut c_void) -> *mut Reply;
     fn xcb_no_operation(*mut c_void) -> Cookie;
 });
 
@@ -45,6 +47,25 @@ pub(super) fn geometry_of(link: &Link, drawable: Drawable) -> Option<Geometry> {
     };
     let (reply, _) = GetGeometryReply::try_parse(&bytes).ok()?;
     Some(Geometry { size: Size::new(reply.width.into(), reply.height.into()), depth: reply.depth, request })
+}
+
+/// Waits until the server has dealt with all earlier requests.
+///
+/// It asks for an atom with a long name, which does not exist. After a request of less than 16 KiB, the X.Org server
+/// shrinks the connection's buffer, and then has to fault the pages in again for the next frame that comes through it.
+pub(super) fn long_round_trip(link: &Link) {
+    const ONLY_IF_IT_EXISTS: u8 = 1;
+    static NAME: [u8; 1 << 14] = [0; _];
+    let Ok(xcb) = Xcb::get() else { return };
+    let _quiet = QuietPipes::begin();
+    let connection = link.raw();
+    let mut error = null_mut();
+    // SAFETY: the connection is open, and the name is this long. The reply or the error is ours to free.
+    unsafe {
+        let cookie = (xcb.xcb_intern_atom)(connection, ONLY_IF_IT_EXISTS, NAME.len() as u16, NAME.as_ptr());
+        libc::free((xcb.xcb_intern_atom_reply)(connection, cookie, &mut error).cast());
+        libc::free(error);
+    }
 }
 
 /// Uses up the connection's next request number, with no wait for the server.

@@ -3,7 +3,7 @@
 use super::image::Image;
 use super::link::{Link, has_extension, x_id};
 use super::refresh;
-use super::requests::geometry_of;
+use super::requests::long_round_trip;
 use super::screen::{Visual, find_visual};
 use super::server::Server;
 use crate::base::error::{Error, ErrorKind, FromCall, Result};
@@ -148,10 +148,9 @@ impl Window for X11Window {
         }
     }
 
-    /// Any request with a reply would do. An app may finish each frame, and this one allocates nothing.
     fn settle(&self) {
         if let Some(private) = self.server.private.open() {
-            geometry_of(&Link::Opened(private.clone()), self.id);
+            long_round_trip(&Link::Opened(private.clone()));
         }
     }
 }
