@@ -3,6 +3,7 @@
 use super::blit::blit_and_finish;
 use super::framebuffer::Framebuffer;
 use super::side::Side;
+use super::storage::Storage;
 use crate::base::error::{Error, Result};
 use crate::driver::binding::Api;
 use crate::objects::copier::Copier;
@@ -169,36 +170,16 @@ pub fn fill(buffer: &Framebuffer, layout: Layout, frame: &[u8]) -> Result<()> {
     buffer.copy(|copier| {
         let gl = copier.gl();
         let (format, kind) = transfer_format(layout.pixels, copier.api);
-        let mut texture = 0;
-        let mut source = 0;
+        let pixels = frame.as_ptr().cast();
         // SAFETY: the copier is bound to this pbuffer, and `frame` holds a whole frame with no padding.
         unsafe {
-            gl.glGenTextures(1, &mut texture);
-            gl.glBindTexture(gl::TEXTURE_2D, texture);
             gl.glPixelStorei(gl::UNPACK_ALIGNMENT, 1);
-            gl.glTexImage2D(
-                gl::TEXTURE_2D,
-                0,
-                storage as i32,
-                width,
-                height,
-                0,
-                format,
-                kind,
-                frame.as_ptr().cast(),
-            );
-            gl.glGenFramebuffers(1, &mut source);
-            gl.glBindFramebuffer(gl::READ_FRAMEBUFFER, source);
-            gl.glFramebufferTexture2D(
-                gl::READ_FRAMEBUFFER,
-                gl::COLOR_ATTACHMENT0,
-                gl::TEXTURE_2D,
-                texture,
-                0,
-            );
-            buffer.with_colours(gl, Side::Draw, || blit_and_finish(gl, size));
-            gl.glDeleteFramebuffers(1, &source);
-            gl.glDeleteTextures(1, &texture);
+            let upload =
+                || gl.glTexImage2D(gl::TEXTURE_2D, 0, storage as i32, width, height, 0, format, kind, pixels);
+            let texture = Storage::new_texture(gl, upload);
+            let blit = || buffer.with_colours(gl, Side::Draw, || blit_and_finish(gl, size));
+            texture.with_bound(gl, Side::Read, blit);
+            texture.delete(gl);
         }
         Ok(())
     })

@@ -301,6 +301,11 @@ impl Dice {
         Step::Gl(Gl::Cover { brush: self.pick(BRUSHES), color: self.color() })
     }
 
+    /// Frames that begin so take turns with two buffers.
+    fn whole_clear(&mut self) -> Step {
+        Step::Gl(Gl::Cover { brush: Brush::Clear, color: self.color() })
+    }
+
     fn next_steps(&mut self) -> Vec<Step> {
         let surface = self.0.usize(..SURFACES);
         let context = self.0.usize(..CONTEXTS);
@@ -326,6 +331,7 @@ impl Dice {
                 Step::Egl(Egl::CreateSurface { surface, attribute: self.pick(ODD_SURFACES) }),
                 self.create_surface(surface),
             ],
+            49..52 => (0..3).flat_map(|_| [self.whole_clear(), self.drawing(), swap]).collect(),
             _ => vec![self.call()],
         }
     }
