@@ -25,7 +25,7 @@ impl Swapper {
             ok(eglSwapInterval(dpy, interval));
             loop {
                 // Two frames in three begin with a whole clear, and so take turns with two buffers.
-                if count.load(Relaxed) % 3 != 0 {
+                if !count.load(Relaxed).is_multiple_of(3) {
                     clear(BLACK);
                 }
                 draw_pattern(width, height, 0);

@@ -83,6 +83,40 @@ fn a_frame_waits_for_an_image_that_is_slow_to_come() {
 }
 
 #[test]
+fn a_window_with_two_buffers_outlasts_a_stuck_or_failing_present_thread() {
+    let outcome = simulated_on(Platform::Xlib, "plain").env("VKEGL_LOG", "debug").run(|| {
+        let app = App::new(WIDTH, HEIGHT);
+        let swap_afresh = |number| {
+            clear(BLACK);
+            draw_pattern(WIDTH, HEIGHT, number);
+            app.swap();
+        };
+        let faults = [
+            // The thread keeps a frame until another is queued, so a swap that waited for it to be idle would hang.
+            Fault::always(ACQUIRE, Vk::TIMEOUT),
+            Fault::once(ACQUIRE, Vk::ERROR_OUT_OF_DATE_KHR),
+            Fault::once(ACQUIRE, Vk::ERROR_DEVICE_LOST),
+            Fault::once(PRESENT, Vk::ERROR_DEVICE_LOST),
+        ];
+        for fault in faults {
+            for number in 0..2 {
+                swap_afresh(number);
+            }
+            ok(eglWaitClient());
+            inject(fault);
+            for number in 0..3 {
+                swap_afresh(number);
+            }
+            assert_eq!(read_pixels(WIDTH, HEIGHT), pattern(2));
+            stop_injecting();
+            await_presented(&pattern(2));
+            assert_eq!(record().injected.last(), Some(&(fault.function, fault.result)));
+        }
+    });
+    outcome.assert_logged(&["two buffers"]);
+}
+
+#[test]
 fn a_minimised_window_takes_swaps_and_shows_frames_again_when_it_is_back() {
     let outcome = simulated_on(Platform::Xlib, "plain").run(|| {
         let app = App::new(WIDTH, HEIGHT);
