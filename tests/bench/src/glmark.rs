@@ -62,10 +62,13 @@ struct Outcome {
     arrived: u64,
 }
 
-/// Weston logs each request that it gets, since `main` sets WAYLAND_DEBUG for it.
+/// Weston logs each request that it gets, since `main` sets WAYLAND_DEBUG for it. The cursor has a surface too.
 fn buffers_attached(run: &Run) -> Result<u64> {
     let log = fs::read_to_string(Path::new(run.variable("XDG_RUNTIME_DIR")?).join("weston.log"))?;
-    Ok(log.matches(".attach(wl_buffer").count() as u64)
+    let (_, arguments) = log.split_once(".get_xdg_surface(").context("Weston's log has no window")?;
+    let surface = arguments.split([' ', ')']).find(|word| word.starts_with("wl_surface"));
+    let surface = surface.context("Weston's log does not name the window's surface")?;
+    Ok(log.matches(&format!("{surface}.attach(wl_buffer")).count() as u64)
 }
 
 fn run(stage: Stage, look: Look, contender: Contender, frames: Frames, length: Duration) -> Result<Outcome> {
