@@ -86,7 +86,7 @@ pub(super) fn post(
     };
     let care = if context.survives_resets() { window.care_for_frame_of(context.handle) } else { Care::Usual };
     window.presenter.catch_up()?;
-    let is_sent = two_buffers::would_pay(state, target, options)
+    let is_sent = two_buffers::would_pay(surface, state, target, options)
         && two_buffers::present(current, surface, state, damage, options)?;
     if !is_sent {
         let window = linked_window(&mut state.link)?;

@@ -6,7 +6,7 @@ use crate::base::aside;
 use crate::base::error::Result;
 use crate::objects::sync::Sync;
 use config_gen::Rect;
-use parking_lot::{Condvar, Mutex};
+use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 /// How long the app waits for a reader that has not begun.
@@ -29,31 +29,35 @@ struct Lent {
 /// The place where a buffer passes between the two threads.
 #[derive(Default)]
 pub struct Loan {
-    /// It stays locked for the length of a read.
+    /// It stays locked for the length of a read. parking_lot's would allocate in the first frame that has to wait.
     lent: Mutex<Lent>,
     was_read: Condvar,
 }
 
 impl Loan {
+    fn lock(&self) -> MutexGuard<'_, Lent> {
+        self.lent.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
     /// No context may be bound to the buffer.
     pub fn put(&self, buffer: Framebuffer) {
-        self.lent.lock().buffer = Some(buffer);
+        self.lock().buffer = Some(buffer);
     }
 
     pub fn request(&self, request: Request) {
-        self.lent.lock().request = Some(request);
+        self.lock().request = Some(request);
     }
 
     /// Waits for the read, and calls it off if it does not begin in time.
     pub fn await_read(&self) {
-        let mut lent = self.lent.lock();
-        self.was_read.wait_while_for(&mut lent, |lent| lent.request.is_some(), PATIENCE);
+        let waited = self.was_read.wait_timeout_while(self.lock(), PATIENCE, |lent| lent.request.is_some());
+        let (mut lent, _) = waited.unwrap_or_else(PoisonError::into_inner);
         lent.request = None;
     }
 
     pub fn take_back(&self) -> Option<Framebuffer> {
         self.await_read();
-        self.lent.lock().buffer.take()
+        self.lock().buffer.take()
     }
 
     /// Does what was requested, as `readback::read` does. False if it has been called off.
@@ -61,7 +65,7 @@ impl Loan {
     /// The thread must be one of vkegl's, on which no other library has a context.
     pub fn read_into(&self, frame: &mut [u8]) -> Result<bool> {
         aside::adopt_this_thread();
-        let mut lent = self.lent.lock();
+        let mut lent = self.lock();
         let request = lent.request.take();
         // The waiter goes on once the lock is free.
         self.was_read.notify_all();
