@@ -40,6 +40,7 @@ pub const ROWS: &[Row] = &[
         ("bands", "the first, read back and copied in bands (ms)", &[]),
         ("no-copy", "the first, with neither readback nor copy (ms)", &[]),
         ("no-copy-cpu", "processor time for that, with the server's (ms)", &[]),
+        ("unshown", "clear and finish, with no present (ms)", &[]),
     ] },
     Row { name: "frame-wayland", client: frames::frame, place: (Machine::Software, Platform::Wayland), contenders: &[Vkegl, Mesa, Floor], rounds: AS_PLANNED, measures: &[
         ("frame", "clear and swap at 1920x1080, Wayland (ms)", &[]),
@@ -47,6 +48,7 @@ pub const ROWS: &[Row] = &[
         ("bands", "the first, read back and copied in bands (ms)", &[]),
         ("no-copy", "the first, with neither readback nor copy (ms)", &[]),
         ("no-copy-cpu", "processor time for that, with the server's (ms)", &[]),
+        ("unshown", "clear and finish, with no present (ms)", &[]),
     ] },
     Row { name: "latency", client: timing::latency, place: X11, contenders: &[Vkegl, SwiftShader, Mesa, Zink, Floor], rounds: AS_PLANNED, measures: &[
         ("latency", "swap to pixels at the server, 1920x1080 (ms)", &[AtMostTimes(1.0, Mesa)]),

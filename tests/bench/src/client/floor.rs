@@ -72,6 +72,11 @@ fn frame(length: Duration) -> Result<()> {
         Screen::Wayland(window) => NativeWindow::on_wayland(&desktop, window),
     };
     Program::offscreen().pbuffer(FULL_HD);
+    let clear_and_finish = || {
+        draw(0);
+        glFinish();
+    };
+    report("unshown", timing::median_call_time(length, clear_and_finish) / 1e6);
     with_courier(window, |courier| {
         let mut time = |way, format| {
             screen.frame_time(length, |frame| {

@@ -119,7 +119,7 @@ fn call_time(key: &str, length: Duration, call: impl FnMut()) {
 }
 
 /// In nanoseconds, over batches that are long enough to hide the clock's cost.
-fn median_call_time(length: Duration, mut call: impl FnMut()) -> f64 {
+pub fn median_call_time(length: Duration, mut call: impl FnMut()) -> f64 {
     let start = Instant::now();
     let mut batch = 1;
     let mut times = Vec::new();
