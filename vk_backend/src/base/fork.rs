@@ -9,17 +9,25 @@ use std::cell::Cell;
 use std::marker::PhantomData;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
-/// How many threads are doing such work. A `fork` keeps it locked. It is the standard library's lock, since parking_lot's
-/// may pass itself to a waiting thread that the child lacks.
-static BUSY_THREADS: Mutex<usize> = Mutex::new(0);
-static THREAD_IS_DONE: Condvar = Condvar::new();
+#[derive(Default)]
+struct Counts {
+    /// Threads that are doing such work.
+    busy: usize,
+    /// Threads that are waiting to fork. No work begins meanwhile, or several windows could keep them waiting in turn.
+    forks: usize,
+}
+
+/// A `fork` keeps it locked. It is the standard library's lock, since parking_lot's may pass itself to a waiting thread
+/// that the child lacks.
+static COUNTS: Mutex<Counts> = Mutex::new(Counts { busy: 0, forks: 0 });
+static CHANGED: Condvar = Condvar::new();
 
 thread_local! {
     static IS_BUSY: Cell<bool> = const { Cell::new(false) };
 }
 
-fn busy_threads() -> MutexGuard<'static, usize> {
-    BUSY_THREADS.lock().unwrap_or_else(PoisonError::into_inner)
+fn counts() -> MutexGuard<'static, Counts> {
+    COUNTS.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// Holds off a `fork` on other threads for as long as it lives.
@@ -32,7 +40,8 @@ impl NoFork {
     pub fn begin() -> Self {
         let is_outermost = !IS_BUSY.replace(true);
         if is_outermost {
-            *busy_threads() += 1;
+            let waited = CHANGED.wait_while(counts(), |counts| counts.forks > 0);
+            waited.unwrap_or_else(PoisonError::into_inner).busy += 1;
         }
         Self { is_outermost, _stays_on_its_thread: PhantomData }
     }
@@ -41,8 +50,8 @@ impl NoFork {
 impl Drop for NoFork {
     fn drop(&mut self) {
         if self.is_outermost {
-            *busy_threads() -= 1;
-            THREAD_IS_DONE.notify_all();
+            counts().busy -= 1;
+            CHANGED.notify_all();
             IS_BUSY.set(false);
         }
     }
@@ -61,23 +70,28 @@ pub(super) fn install_handlers() {
     static INSTALLED: Once = Once::new();
     thread_local! {
         /// It has no destructor, so an exit handler can fork too.
-        static HELD: Cell<Option<ManuallyDrop<MutexGuard<'static, usize>>>> = const { Cell::new(None) };
+        static HELD: Cell<Option<ManuallyDrop<MutexGuard<'static, Counts>>>> = const { Cell::new(None) };
     }
 
     extern "C" fn before() {
         // A driver may start a helper program as it sets up.
         if !IS_BUSY.get() {
-            let waited = THREAD_IS_DONE.wait_timeout_while(busy_threads(), PATIENCE, |count| *count > 0);
-            let (lock, _) = waited.unwrap_or_else(PoisonError::into_inner);
-            HELD.set(Some(ManuallyDrop::new(lock)));
+            let mut counts = counts();
+            counts.forks += 1;
+            let waited = CHANGED.wait_timeout_while(counts, PATIENCE, |counts| counts.busy > 0);
+            let (counts, _) = waited.unwrap_or_else(PoisonError::into_inner);
+            HELD.set(Some(ManuallyDrop::new(counts)));
         }
     }
     extern "C" fn in_parent() {
-        drop(HELD.take().map(ManuallyDrop::into_inner));
+        if let Some(mut counts) = HELD.take().map(ManuallyDrop::into_inner) {
+            counts.forks -= 1;
+            CHANGED.notify_all();
+        }
     }
     extern "C" fn in_child() {
-        if let Some(mut count) = HELD.take().map(ManuallyDrop::into_inner) {
-            *count = 0;
+        if let Some(mut counts) = HELD.take().map(ManuallyDrop::into_inner) {
+            *counts = Counts::default();
         }
     }
     INSTALLED.call_once(|| {
