@@ -28,9 +28,9 @@ pub use base::memory::peek;
 pub use base::process::inside_vulkan;
 pub use choice::{Pacing, WindowOptions};
 pub use presenting::frame_options::FrameOptions;
-pub use presenting::presenter::{Lease, Presenter, Turn};
+pub use presenting::presenter::{Lease, Presenter, Readiness, Turn};
 #[cfg(unix)]
 pub use presenting::slot::Exported;
 pub use presenting::slot::{Slot, SlotFormat};
 pub use presenting::timing::{CompositorTiming, FrameTimes, Moment};
-pub use presenting::worker::{Opened, Reader};
+pub use presenting::worker::{Fill, Opened, Reader};

@@ -1,7 +1,8 @@
 //! `eglSwapBuffers`.
 
+use super::front;
 use super::resize::{self, Ask};
-use super::{front, two_buffers};
+use super::two_buffers::{self, Lent};
 use crate::base::error::{Result, error};
 use crate::objects::current::Current;
 use crate::objects::surface::capture::Care;
@@ -86,9 +87,9 @@ pub(super) fn post(
     };
     let care = if context.survives_resets() { window.care_for_frame_of(context.handle) } else { Care::Usual };
     window.presenter.catch_up()?;
-    let is_sent = two_buffers::would_pay(surface, state, target, options)
-        && two_buffers::present(current, surface, state, damage, options)?;
-    if !is_sent {
+    let is_lent = two_buffers::would_pay(surface, state, target, options)
+        && two_buffers::lend(current, surface, state, damage, options)? == Lent::Yes;
+    if !is_lent {
         let window = linked_window(&mut state.link)?;
         window.capture.present(&state.buffer, &mut window.presenter, damage, options, care)?;
     }

@@ -13,7 +13,14 @@ use crate::objects::surface::state::{Link, State, Surface};
 use crate::objects::thread;
 use config_gen::Damage;
 use gl_host::{DefaultFramebuffer, Framebuffer, Request, Role, Selected, Side, Sync};
-use vk_backend::FrameOptions;
+use vk_backend::{FrameOptions, Readiness};
+
+#[derive(PartialEq)]
+pub(super) enum Lent {
+    Yes,
+    /// Nothing has been sent, and the surface has the buffer that it had.
+    No,
+}
 
 /// For a frame whose first use is a `glClear` of these planes.
 pub(super) fn note_clear(current: &Current, framebuffer: DefaultFramebuffer, state: &mut State, planes: u32) {
@@ -68,39 +75,47 @@ pub(super) fn would_pay(
         && !options.is_timed
 }
 
-/// Sends the frame by way of the present thread. False if that cannot be done now, and nothing has been sent.
-pub(super) fn present(
+/// Has the present thread read the frame back and present it, if that can be done now.
+pub(super) fn lend(
     current: &Current,
     surface: &Surface,
     state: &mut State,
     damage: Damage,
     options: FrameOptions,
-) -> Result<bool> {
-    let Link::Window(window) = &state.link else { return Ok(false) };
-    let Ok(drawn) = Sync::fence(&surface.session.host.connection) else { return Ok(false) };
+) -> Result<Lent> {
+    let Ok(drawn) = Sync::fence(&surface.session.host.connection) else { return Ok(Lent::No) };
     // SAFETY: a context is current.
     unsafe { current.gl().glFlush() };
-    let spare = state.spare.get_or_insert_with(Spare::new);
-    let mut other = match spare.loan.take_back() {
-        Some(other) => other,
-        None => match state.buffer.like(Role::Back, state.buffer.size()) {
-            Ok(other) => other,
-            Err(_) => return Ok(false),
-        },
-    };
-    let is_lent = window.presenter.await_idle_thread() && exchange(surface, state, &mut other).is_ok();
-    let (Link::Window(window), Some(spare)) = (&mut state.link, &mut state.spare) else { return Ok(false) };
-    spare.has_contents = is_lent;
-    spare.loan.put(other);
-    if !is_lent {
-        return Ok(false);
+    let readiness = state.window().map(|window| window.presenter.await_idle_thread());
+    if readiness != Some(Readiness::CanReadAtOnce) || turn_to_spare(surface, state).is_err() {
+        return Ok(Lent::No);
     }
 
+    let (Link::Window(window), Some(spare)) = (&mut state.link, &state.spare) else {
+        unreachable!("a window has just turned to its spare")
+    };
     let layout = window.capture.layout(&state.buffer)?;
-    let Some(turn) = window.presenter.take_turn(damage, options.pacing)? else { return Ok(true) };
-    let mut lease = turn.lease(readback_format(state.buffer.size(), layout))?;
-    let (_, _, area) = lease.slot();
-    spare.loan.request(Request { drawn, area, layout });
-    lease.present_unread(spare.reader.clone(), options)?;
-    Ok(true)
+    // There is no turn once the process is exiting.
+    if let Some(turn) = window.presenter.take_turn(damage, options.pacing)? {
+        let mut lease = turn.lease(readback_format(state.buffer.size(), layout))?;
+        let (_, _, area) = lease.slot();
+        spare.loan.request(Request { drawn, area, layout });
+        lease.present_unread(spare.reader.clone(), options)?;
+    }
+    Ok(Lent::Yes)
+}
+
+/// Leaves the frame in the loan. The other buffer is made on first need.
+fn turn_to_spare(surface: &Surface, state: &mut State) -> Result<()> {
+    let loan = state.spare.get_or_insert_with(Spare::new).loan.clone();
+    let mut other = match loan.take_back() {
+        Some(other) => other,
+        None => state.buffer.like(Role::Back, state.buffer.size())?,
+    };
+    let exchanged = exchange(surface, state, &mut other);
+    loan.put(other);
+    if let Some(spare) = &mut state.spare {
+        spare.has_contents = exchanged.is_ok();
+    }
+    exchanged
 }

@@ -20,6 +20,12 @@ pub struct Request {
     pub layout: Layout,
 }
 
+#[derive(Clone, Copy)]
+pub enum Read {
+    Done,
+    CalledOff,
+}
+
 #[derive(Default)]
 struct Lent {
     request: Option<Request>,
@@ -60,18 +66,18 @@ impl Loan {
         self.lock().buffer.take()
     }
 
-    /// Does what was requested, as `readback::read` does. False if it has been called off.
+    /// Does what was requested, as `readback::read` does.
     ///
     /// The thread must be one of vkegl's, on which no other library has a context.
-    pub fn read_into(&self, frame: &mut [u8]) -> Result<bool> {
+    pub fn read_into(&self, frame: &mut [u8]) -> Result<Read> {
         aside::adopt_this_thread();
         let mut lent = self.lock();
         let request = lent.request.take();
         // The waiter goes on once the lock is free.
         self.was_read.notify_all();
-        let (Some(request), Some(buffer)) = (request, &lent.buffer) else { return Ok(false) };
+        let (Some(request), Some(buffer)) = (request, &lent.buffer) else { return Ok(Read::CalledOff) };
         request.drawn.client_wait(0, u64::MAX)?;
         readback::read(buffer, request.area, request.layout, frame)?;
-        Ok(true)
+        Ok(Read::Done)
     }
 }

@@ -41,6 +41,14 @@ enum Engine {
     Thread(JoinHandle<()>),
 }
 
+/// Whether the present thread could read the next frame back.
+#[derive(PartialEq)]
+pub enum Readiness {
+    CanReadAtOnce,
+    /// It is busy, or frames do not go by one.
+    CannotRead,
+}
+
 pub struct Presenter {
     engine: Option<Engine>,
     /// The device is made while the app compiles its shaders. The first frame waits for it.
@@ -165,11 +173,14 @@ impl Presenter {
         self.opened().is_some_and(|opened| opened.way == Way::Put)
     }
 
-    /// Waits until the present thread would start on a frame at once, and so could read it back. False if frames do not
-    /// go by that thread, or if it is slow.
-    pub fn await_idle_thread(&self) -> bool {
+    /// Waits a while for the present thread to have nothing to do.
+    pub fn await_idle_thread(&self) -> Readiness {
         let goes_by_thread = matches!(self.engine, Some(Engine::Thread(_))) && !self.puts_frames();
-        goes_by_thread && self.worker.ring.wait_idle(patience(self.reach, IDLE_PATIENCE)) == Waited::Done
+        if goes_by_thread && self.worker.ring.wait_idle(patience(self.reach, IDLE_PATIENCE)) == Waited::Done {
+            Readiness::CanReadAtOnce
+        } else {
+            Readiness::CannotRead
+        }
     }
 
     /// A place in the ring for the next frame, in which `damage` has changed. None once the process is exiting.
@@ -366,7 +377,7 @@ impl Lease<'_> {
         (*index, slot, self.presenter.stale[*index])
     }
 
-    /// Leaves the filling to the present thread. It is only for after `await_idle_thread`.
+    /// Leaves the filling to the present thread. It is only for after `Readiness::CanReadAtOnce`.
     pub fn present_unread(mut self, reader: Reader, options: FrameOptions) -> Result<()> {
         if let Some(frame) = &mut self.frame {
             frame.reader = Some(reader);

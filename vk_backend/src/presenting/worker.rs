@@ -36,8 +36,13 @@ pub struct Opened {
     pub(super) way: Way,
 }
 
-/// Fills a readback slot on the present thread. It gives false if the frame is no longer to be had.
-pub type Reader = Arc<dyn Fn(&mut [u8]) -> Result<bool> + Send + Sync>;
+/// Fills a readback slot on the present thread.
+pub type Reader = Arc<dyn Fn(&mut [u8]) -> Result<Fill> + Send + Sync>;
+
+pub enum Fill {
+    Done,
+    FrameIsGone,
+}
 
 #[derive(Default)]
 pub(super) struct Frame {
@@ -187,8 +192,8 @@ impl Worker {
         // The GL driver has locks that are the whole process's.
         let _no_fork = NoFork::begin();
         match reader(slot.pixels()) {
-            Ok(true) => return,
-            Ok(false) => {}
+            Ok(Fill::Done) => return,
+            Ok(Fill::FrameIsGone) => {}
             Err(error) => _ = self.failure.lock().get_or_insert(error),
         }
         frame.slot = None;

@@ -1,9 +1,9 @@
 //! A window's second buffer, which takes turns with the first.
 
-use gl_host::Loan;
+use gl_host::{Loan, Read};
 use khronos::egl;
 use std::sync::Arc;
-use vk_backend::{ErrorKind, Reader};
+use vk_backend::{ErrorKind, Fill, Reader};
 
 pub struct Spare {
     /// Has the buffer to which the app is not drawing.
@@ -19,7 +19,11 @@ impl Spare {
         log::debug!("this window takes turns with two buffers");
         let loan = Arc::new(Loan::default());
         let theirs = loan.clone();
-        let reader = Arc::new(move |frame: &mut [u8]| theirs.read_into(frame).map_err(failure_to_present));
+        let reader = Arc::new(move |frame: &mut [u8]| match theirs.read_into(frame) {
+            Ok(Read::Done) => Ok(Fill::Done),
+            Ok(Read::CalledOff) => Ok(Fill::FrameIsGone),
+            Err(error) => Err(failure_to_present(error)),
+        });
         Self { loan, reader, has_contents: false }
     }
 }
