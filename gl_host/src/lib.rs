@@ -43,4 +43,5 @@ pub use rendering::framebuffer::{Framebuffer, FramebufferOptions, Role};
 pub use rendering::loan::{Loan, Read, Request};
 pub use rendering::shared::{ExportedMemory, SharedTargets, Signal};
 pub use rendering::side::{Selected, Side};
+pub use rendering::whole_clear::is_whole_clear;
 pub use rendering::{readback, texture};

@@ -29,7 +29,7 @@ pub(super) fn note_clear(current: &Current, framebuffer: DefaultFramebuffer, sta
         && state.buffer.can_be_lent()
         && current.context.session.sees_gl_calls()
         && current.context.host.selection(Side::Draw) == Selected::Back
-        && framebuffer.would_clear_all_of(&state.buffer, planes);
+        && gl_host::is_whole_clear(framebuffer, &state.buffer, planes);
     if state.frame.began_afresh
         && let Some(spare) = &mut state.spare
     {

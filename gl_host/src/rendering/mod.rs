@@ -16,4 +16,4 @@ mod stand_in;
 mod storage;
 pub mod texture;
 mod view;
-mod whole_clear;
+pub mod whole_clear;
