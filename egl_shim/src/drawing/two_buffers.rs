@@ -6,13 +6,12 @@
 
 use crate::base::error::Result;
 use crate::objects::current::Current;
-use crate::objects::surface::capture::readback_format;
 use crate::objects::surface::frame::RenderBuffer;
 use crate::objects::surface::spare::Spare;
 use crate::objects::surface::state::{Link, State, Surface};
 use crate::objects::thread;
 use config_gen::Damage;
-use gl_host::{DefaultFramebuffer, Framebuffer, Request, Role, Selected, Side, Sync};
+use gl_host::{DefaultFramebuffer, Request, Role, Selected, Side, Sync};
 use vk_backend::{FrameOptions, Readiness};
 
 #[derive(PartialEq)]
@@ -39,23 +38,29 @@ pub(super) fn note_clear(current: &Current, framebuffer: DefaultFramebuffer, sta
 
 /// Leaves the surface with the buffer that has its contents. It must not be current on another thread.
 pub fn restore_contents(surface: &Surface, state: &mut State) -> Result<()> {
-    let Some(spare) = state.spare.as_ref().filter(|spare| spare.has_contents) else { return Ok(()) };
-    let Some(mut other) = spare.loan.take_back() else { return Ok(()) };
-    let exchanged = exchange(surface, state, &mut other);
-    if let Some(spare) = &mut state.spare {
-        spare.loan.put(other);
-        spare.has_contents = exchanged.is_err();
+    if state.spare.as_ref().is_some_and(|spare| spare.has_contents) {
+        exchange(surface, state)?;
     }
-    exchanged
+    Ok(())
 }
 
-/// Makes `other` the surface's buffer, and binds this thread's context to it. After a failure nothing has changed.
-fn exchange(surface: &Surface, state: &mut State, other: &mut Framebuffer) -> Result<()> {
-    std::mem::swap(&mut state.buffer, other);
+/// Has the two buffers change places, and binds this thread's context to the new one. The spare is made on first need.
+/// After a failure each is where it was.
+fn exchange(surface: &Surface, state: &mut State) -> Result<()> {
+    let loan = state.spare.get_or_insert_with(Spare::new).loan.clone();
+    let mut other = match loan.take_back() {
+        Some(other) => other,
+        None => state.buffer.like(Role::Back, state.buffer.size())?,
+    };
+    std::mem::swap(&mut state.buffer, &mut other);
     let bound = thread::current().map_or(Ok(()), |current| current.follow_buffer(surface, state));
     if bound.is_err() {
-        std::mem::swap(&mut state.buffer, other);
+        std::mem::swap(&mut state.buffer, &mut other);
+    } else if let Some(spare) = &mut state.spare {
+        // The contents went with their buffer.
+        spare.has_contents = !spare.has_contents;
     }
+    loan.put(other);
     bound
 }
 
@@ -87,35 +92,18 @@ pub(super) fn lend(
     // SAFETY: a context is current.
     unsafe { current.gl().glFlush() };
     let readiness = state.window().map(|window| window.presenter.await_idle_thread());
-    if readiness != Some(Readiness::CanReadAtOnce) || turn_to_spare(surface, state).is_err() {
+    if readiness != Some(Readiness::CanReadAtOnce) || exchange(surface, state).is_err() {
         return Ok(Lent::No);
     }
 
     let (Link::Window(window), Some(spare)) = (&mut state.link, &state.spare) else {
         unreachable!("a window has just turned to its spare")
     };
-    let layout = window.capture.layout(&state.buffer)?;
-    // There is no turn once the process is exiting.
-    if let Some(turn) = window.presenter.take_turn(damage, options.pacing)? {
-        let mut lease = turn.lease(readback_format(state.buffer.size(), layout))?;
+    let leased = window.capture.lease_for_readback(&state.buffer, &mut window.presenter, damage, options)?;
+    if let Some((mut lease, layout)) = leased {
         let (_, _, area) = lease.slot();
         spare.loan.request(Request { drawn, area, layout });
         lease.present_unread(spare.reader.clone(), options)?;
     }
     Ok(Lent::Yes)
-}
-
-/// Leaves the frame in the loan. The other buffer is made on first need.
-fn turn_to_spare(surface: &Surface, state: &mut State) -> Result<()> {
-    let loan = state.spare.get_or_insert_with(Spare::new).loan.clone();
-    let mut other = match loan.take_back() {
-        Some(other) => other,
-        None => state.buffer.like(Role::Back, state.buffer.size())?,
-    };
-    let exchanged = exchange(surface, state, &mut other);
-    loan.put(other);
-    if let Some(spare) = &mut state.spare {
-        spare.has_contents = exchanged.is_ok();
-    }
-    exchanged
 }

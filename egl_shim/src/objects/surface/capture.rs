@@ -1,7 +1,7 @@
 //! The two transports that get a frame from the host's buffer into a slot of the presenter.
 
 use crate::base::error::{Error, Result, error};
-use config_gen::{Conversion, Damage, PixelFormat, Presentation, Size, Transport};
+use config_gen::{Conversion, Damage, PixelFormat, Presentation, Transport};
 use gl_host::readback::{self, Layout};
 use gl_host::{ExportedMemory, Framebuffer, Role, SharedTargets, Signal};
 use khronos::egl;
@@ -159,9 +159,9 @@ impl Capture {
         damage: Damage,
         options: FrameOptions,
     ) -> Result<()> {
-        let layout = self.layout(buffer)?;
-        let Some(turn) = presenter.take_turn(damage, options.pacing)? else { return Ok(()) };
-        let mut lease = turn.lease(readback_format(buffer.size(), layout))?;
+        let Some((mut lease, layout)) = self.lease_for_readback(buffer, presenter, damage, options)? else {
+            return Ok(());
+        };
         let (_, slot, stale) = lease.slot();
         if !stale.is_empty() {
             readback::read(buffer, stale, layout, slot.pixels())?;
@@ -173,17 +173,28 @@ impl Capture {
         self.transport == Transport::Readback
     }
 
-    /// How a frame that is read back lies in its slot.
-    pub fn layout(&mut self, buffer: &Framebuffer) -> Result<Layout> {
-        match self.layout {
-            Some(layout) => Ok(layout),
-            None => Ok(*self.layout.insert(readback::read_layout(buffer, self.wanted_pixels)?)),
-        }
+    /// A slot for a frame of this buffer's kind, and how the frame lies in it. None once the process is exiting.
+    pub fn lease_for_readback<'a>(
+        &mut self,
+        buffer: &Framebuffer,
+        presenter: &'a mut Presenter,
+        damage: Damage,
+        options: FrameOptions,
+    ) -> Result<Option<(Lease<'a>, Layout)>> {
+        let layout = match self.layout {
+            Some(layout) => layout,
+            None => *self.layout.insert(readback::read_layout(buffer, self.wanted_pixels)?),
+        };
+        let format = SlotFormat {
+            transport: Transport::Readback,
+            size: buffer.size(),
+            pixels: layout.pixels,
+            bottom_up: layout.bottom_up,
+            generation: 0,
+        };
+        let Some(turn) = presenter.take_turn(damage, options.pacing)? else { return Ok(None) };
+        Ok(Some((turn.lease(format)?, layout)))
     }
-}
-
-pub fn readback_format(size: Size, Layout { pixels, bottom_up }: Layout) -> SlotFormat {
-    SlotFormat { transport: Transport::Readback, size, pixels, bottom_up, generation: 0 }
 }
 
 /// The slot's memory, if the host has not imported it yet.
