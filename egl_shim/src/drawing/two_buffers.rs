@@ -24,7 +24,8 @@ pub(super) enum Lent {
 /// For a frame whose first use is a `glClear` of these planes.
 pub(super) fn note_clear(current: &Current, framebuffer: DefaultFramebuffer, state: &mut State, planes: u32) {
     let Link::Window(window) = &state.link else { return };
-    state.frame.began_afresh = window.capture.reads_back()
+    state.frame.began_afresh = window.presenter.has_thread()
+        && window.capture.reads_back()
         && state.buffer.can_be_lent()
         && current.context.session.sees_gl_calls()
         && current.context.host.selection(Side::Draw) == Selected::Back

@@ -173,9 +173,13 @@ impl Presenter {
         self.opened().is_some_and(|opened| opened.way == Way::Put)
     }
 
+    pub fn has_thread(&self) -> bool {
+        matches!(self.engine, Some(Engine::Thread(_)))
+    }
+
     /// Waits a while for the present thread to have nothing to do.
     pub fn await_idle_thread(&self) -> Readiness {
-        let goes_by_thread = matches!(self.engine, Some(Engine::Thread(_))) && !self.puts_frames();
+        let goes_by_thread = self.has_thread() && !self.puts_frames();
         if goes_by_thread && self.worker.ring.wait_idle(patience(self.reach, IDLE_PATIENCE)) == Waited::Done {
             Readiness::CanReadAtOnce
         } else {
