@@ -20,7 +20,12 @@ pub fn window_config(dpy: Handle, sizes: [i32; 4], list: &[i32]) -> Handle {
 /// An RGBA8888 GLES config for pbuffers.
 #[track_caller]
 pub fn pbuffer_config(dpy: Handle) -> Handle {
-    exact_config(dpy, RGBA8888, &[EGL_SURFACE_TYPE, EGL_PBUFFER_BIT, EGL_RENDERABLE_TYPE, EGL_OPENGL_ES2_BIT])
+    pbuffer_config_with(dpy, RGBA8888)
+}
+
+#[track_caller]
+pub fn pbuffer_config_with(dpy: Handle, sizes: [i32; 4]) -> Handle {
+    exact_config(dpy, sizes, &[EGL_SURFACE_TYPE, EGL_PBUFFER_BIT, EGL_RENDERABLE_TYPE, EGL_OPENGL_ES2_BIT])
 }
 
 #[track_caller]

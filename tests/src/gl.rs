@@ -99,9 +99,13 @@ pub fn generated(generate: fn(i32, *mut i32)) -> i32 {
 }
 
 pub fn clear(color: [u8; 4]) {
+    clear_planes(color, GL_COLOR_BUFFER_BIT);
+}
+
+pub fn clear_planes(color: [u8; 4], planes: i32) {
     let [red, green, blue, alpha] = color.map(|value| f32::from(value) / 255.0);
     glClearColor(red, green, blue, alpha);
-    glClear(GL_COLOR_BUFFER_BIT);
+    glClear(planes);
 }
 
 /// Clears `[x, y, width, height]`, counted from the bottom left.

@@ -162,9 +162,7 @@ fn paint(stage: &mut Stage, binding: Binding, brush: Brush, area: [i32; 4], colo
     let is_on_pbuffer = binding.draw.is_some_and(|number| number >= WINDOWS);
     match if brush == Brush::ClearBuffer && is_on_pbuffer { Brush::Clear } else { brush } {
         Brush::Clear if area == EVERYTHING => {
-            let [red, green, blue, alpha] = color.map(|value| f32::from(value) / 255.0);
-            glClearColor(red, green, blue, alpha);
-            glClear(GL_COLOR_BUFFER_BIT | GL_DEPTH_BUFFER_BIT | GL_STENCIL_BUFFER_BIT);
+            clear_planes(color, GL_COLOR_BUFFER_BIT | GL_DEPTH_BUFFER_BIT | GL_STENCIL_BUFFER_BIT)
         }
         Brush::Clear => fill(area, color),
         Brush::ClearBuffer => {

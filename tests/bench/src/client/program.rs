@@ -58,14 +58,7 @@ impl Program {
     pub fn offscreen_with(sizes: [i32; 4]) -> Self {
         let dpy = ok(eglGetPlatformDisplay(EGL_PLATFORM_SURFACELESS_MESA, NONE, attribs![]));
         initialize(dpy);
-        Self::with_config(
-            dpy,
-            exact_config(
-                dpy,
-                sizes,
-                &[EGL_SURFACE_TYPE, EGL_PBUFFER_BIT, EGL_RENDERABLE_TYPE, EGL_OPENGL_ES2_BIT],
-            ),
-        )
+        Self::with_config(dpy, pbuffer_config_with(dpy, sizes))
     }
 
     pub fn bind(&self, surface: Handle) -> Handle {
