@@ -35,6 +35,7 @@ pub use loading::front_end::{on_stub_call, stub, stub_error};
 pub use loading::hosts::{Skip, chosen_hosts, every_vendor};
 pub use objects::image::Image;
 pub use objects::sync::Sync;
+pub use objects::trials::Details;
 pub use rendering::context::Context;
 pub use rendering::current::{Suspended, release_current, suspend_current};
 pub use rendering::default_framebuffer::DefaultFramebuffer;

@@ -1,10 +1,11 @@
 //! `eglChooseConfig`: selection (EGL 1.5, section 3.4.1.1) and sorting (3.4.1.2).
 
+use crate::facts::capabilities::Es1;
 use crate::facts::config::{Attributes, Config, Match, TABLE, Values, position};
 use khronos::egl;
 
 /// A valid attribute list of `eglChooseConfig`, with its defaults filled in.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Criteria {
     wanted: Attributes,
     names_api: bool,
@@ -61,12 +62,17 @@ impl Criteria {
     }
 
     /// The matching configs, best first.
-    pub fn choose(mut self, configs: &[Config]) -> Vec<&Config> {
+    pub fn choose(mut self, configs: &[Config], es1: Es1) -> Vec<&Config> {
         // The default asks for OpenGL ES 1. On a host without it, that would leave every program that
         // names no API with no config at all, so there the default is OpenGL ES 2.
-        let has_es1 = |config: &Config| config.attributes.has(egl::RENDERABLE_TYPE, egl::OPENGL_ES_BIT);
-        if !self.names_api && !configs.iter().any(has_es1) {
+        let lists_es1 = |config: &Config| config.attributes.has(egl::RENDERABLE_TYPE, egl::OPENGL_ES_BIT);
+        if !self.names_api && (es1 == Es1::Missing || !configs.iter().any(lists_es1)) {
             self.wanted[egl::RENDERABLE_TYPE] = egl::OPENGL_ES2_BIT;
+        }
+        let wants_es1 =
+            |name| self.wanted[name] != egl::DONT_CARE && self.wanted.has(name, egl::OPENGL_ES_BIT);
+        if es1 == Es1::Missing && (wants_es1(egl::RENDERABLE_TYPE) || wants_es1(egl::CONFORMANT)) {
+            return Vec::new();
         }
         if configs.iter().all(|config| config.attributes[egl::NATIVE_VISUAL_TYPE] == egl::NONE) {
             self.wanted[egl::NATIVE_VISUAL_TYPE] = egl::DONT_CARE;

@@ -1,7 +1,7 @@
 //! Each feature that depends on the machine, with the reason why it is on or off.
 
 use crate::facts::capabilities::{
-    Capabilities, FrameClock, HostCapabilities, NoPresentation, PresentModes, Route,
+    Capabilities, DeviceIdentity, FrameClock, HostCapabilities, NoPresentation, PresentModes, Route,
 };
 use crate::facts::choice::Choice;
 use crate::facts::color_space::ColorSpace;
@@ -54,13 +54,13 @@ impl Feature {
         Self::chain("host", text, &[(found.is_ok(), text, remedy)])
     }
 
-    /// Which GPU renders. The host comes with the reason why it is that one.
-    pub fn gpu(found: Option<(&HostCapabilities, &str)>) -> Self {
-        let Some((host, reason)) = found else {
+    /// Which GPU renders. The host comes with the name of its renderer, and the reason why it is that one.
+    pub fn gpu(found: Option<(&HostCapabilities, &str, &str)>) -> Self {
+        let Some((host, renderer, reason)) = found else {
             return Self::chain("gpu", "", &[(false, "nothing can be rendered", "get a host working first")]);
         };
         let place = host.gpu.as_ref().map(|gpu| format!(" at {}", gpu.tag)).unwrap_or_default();
-        let text = format!("{}{place} renders, because {reason}", host.renderer);
+        let text = format!("{renderer}{place} renders, because {reason}");
         let remedy =
             "install the GPU's driver, or name the GPU with DRI_PRIME or __NV_PRIME_RENDER_OFFLOAD=1";
         Self::chain("gpu", &text, &[(!host.is_software, &text, remedy)])
@@ -104,6 +104,7 @@ pub(crate) fn presentation(vulkan: Result<&Capabilities, &NoPresentation>) -> Ve
 pub(crate) fn of_device(
     vulkan: Option<&Capabilities>,
     host: &HostCapabilities,
+    identity: Option<DeviceIdentity>,
     settings: &Settings,
 ) -> Vec<Feature> {
     let has = |test: fn(&Capabilities) -> bool| vulkan.is_some_and(test);
@@ -117,7 +118,7 @@ pub(crate) fn of_device(
             "use the system's own EGL as the host, on Android 9 or later",
         )
     } else {
-        (host.identity.is_some(), "the host cannot import memory (GL_EXT_memory_object_fd)", same_driver)
+        (identity.is_some(), "the host cannot import memory (GL_EXT_memory_object_fd)", same_driver)
     };
     let sharing = [
         windows,
@@ -129,7 +130,7 @@ pub(crate) fn of_device(
         (has(|vulkan| vulkan.exports_memory), "the Vulkan device cannot export memory", OTHER_DEVICE),
         imports,
         (
-            hardware_buffers || host.identity == vulkan.map(|vulkan| vulkan.identity),
+            hardware_buffers || identity == vulkan.map(|vulkan| vulkan.identity),
             "the host and the Vulkan device have different UUIDs",
             same_driver,
         ),

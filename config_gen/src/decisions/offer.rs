@@ -4,7 +4,9 @@ use super::feature::Feature;
 use super::presentation::choose_presentation;
 use super::visuals::{self, FIRST_GROUP, Translucency};
 use super::{extension, feature};
-use crate::facts::capabilities::{Capabilities, HostCapabilities, NoPresentation, PresentModes};
+use crate::facts::capabilities::{
+    Capabilities, DeviceIdentity, HostCapabilities, NoPresentation, PresentModes,
+};
 use crate::facts::choice::Choice;
 use crate::facts::color_space::ColorSpace;
 use crate::facts::config::{Attributes, Config};
@@ -28,25 +30,34 @@ pub struct Offer {
 }
 
 impl Offer {
+    /// Whether the host's UUIDs can change what a program gets. Otherwise they change only what is said of the feature
+    /// `shared-memory`.
+    pub fn needs_identity(vulkan: &Capabilities, host: &HostCapabilities, settings: &Settings) -> bool {
+        sharing_pays(vulkan, settings) || host.claims_protection()
+    }
+
+    /// `identity` is the host's, if it can import memory.
     pub fn new(
         platform: Platform,
         discovered: Result<&Capabilities, &NoPresentation>,
         host: &HostCapabilities,
+        identity: Option<DeviceIdentity>,
         settings: &Settings,
     ) -> Self {
         let vulkan = discovered.ok();
         let mut offer = Self {
             configs: Vec::new(),
             extensions: Vec::new(),
-            features: [feature::presentation(discovered), feature::of_device(vulkan, host, settings)]
-                .concat(),
+            features: [
+                feature::presentation(discovered),
+                feature::of_device(vulkan, host, identity, settings),
+            ]
+            .concat(),
             transport: Transport::Readback,
             renders_srgb: host.renders_srgb,
         };
-        // On a CPU, readback is a plain copy, and sharing would add two rasterised passes.
-        let pays =
-            settings.transport == TransportSetting::Shared || vulkan.is_some_and(|vulkan| !vulkan.is_cpu);
-        if pays && offer.is_on(Feature::SHARED_MEMORY) {
+        if vulkan.is_some_and(|vulkan| sharing_pays(vulkan, settings)) && offer.is_on(Feature::SHARED_MEMORY)
+        {
             offer.transport = Transport::Shared;
         }
 
@@ -144,10 +155,6 @@ impl Offer {
         attributes[egl::NATIVE_VISUAL_TYPE] = egl::NONE;
         attributes[egl::MIN_SWAP_INTERVAL] = 0;
         attributes[egl::MAX_SWAP_INTERVAL] = 1;
-        if attributes[egl::MAX_PBUFFER_PIXELS] <= 0 {
-            attributes[egl::MAX_PBUFFER_PIXELS] =
-                attributes[egl::MAX_PBUFFER_WIDTH].saturating_mul(attributes[egl::MAX_PBUFFER_HEIGHT]);
-        }
         if matches!(platform, Platform::X11 | Platform::Xcb) && channels.is_8_bit() {
             attributes[egl::SURFACE_TYPE] |= egl::PIXMAP_BIT;
         }
@@ -187,6 +194,11 @@ impl Offer {
         attributes[egl::MIN_SWAP_INTERVAL] = if unsynchronised { 0 } else { 1 };
         attributes[egl::MAX_SWAP_INTERVAL] = MAX_SWAP_INTERVAL;
     }
+}
+
+/// On a CPU, readback is a plain copy, and sharing would add two rasterised passes.
+fn sharing_pays(vulkan: &Capabilities, settings: &Settings) -> bool {
+    settings.transport == TransportSetting::Shared || !vulkan.is_cpu
 }
 
 fn with_each_visual(

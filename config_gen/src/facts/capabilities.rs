@@ -112,20 +112,24 @@ pub enum ProtectedStorage {
     Texture,
 }
 
+/// Whether a host has OpenGL ES 1 in the configs that list it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Es1 {
+    AsListed,
+    Missing,
+}
+
 /// What the host can render.
 #[derive(Clone, Debug, Default)]
 pub struct HostCapabilities {
     pub library: String,
     pub vendor: String,
-    pub renderer: String,
     /// The GPU that it renders on, if it names one.
     pub gpu: Option<Gpu>,
     pub is_software: bool,
-    /// Its pbuffer configs, less any client API that it claims but cannot make a context for.
+    /// Its pbuffer configs. Their largest sizes, and their bit for OpenGL ES 1, are only what it claims.
     pub configs: Vec<Attributes>,
     pub extensions: Vec<String>,
-    /// Present when it can import memory.
-    pub identity: Option<DeviceIdentity>,
     pub renders_srgb: bool,
     pub protected_storage: Option<ProtectedStorage>,
     /// Every `glFlush` of the app passes through vkegl.

@@ -1,6 +1,6 @@
 //! `Criteria` against a model of EGL 1.5, section 3.4.1, on invented configs such as no driver here has.
 
-use config_gen::{Attributes, Config, Criteria};
+use config_gen::{Attributes, Config, Criteria, Es1};
 use khronos::egl::*;
 use proptest::prelude::*;
 use proptest::sample::select;
@@ -114,14 +114,14 @@ fn verdicts(first: &Values, second: &Values, wanted: &Values) -> [Ordering; 11] 
     ]
 }
 
-fn chosen_ids(list: &[(i32, i32)], configs: &[Values]) -> Vec<i32> {
+fn chosen_ids(list: &[(i32, i32)], configs: &[Values], es1: Es1) -> Vec<i32> {
     let config = |values: &Values| Config {
         attributes: Attributes::from_query(|name| values.get(&name).copied()),
         host_index: 0,
         presentations: Vec::new(),
     };
     let configs: Vec<_> = configs.iter().map(config).collect();
-    Criteria::parse(list.iter().copied()).unwrap().choose(&configs).into_iter().map(Config::id).collect()
+    Criteria::parse(list.iter().copied()).unwrap().choose(&configs, es1).into_iter().map(Config::id).collect()
 }
 
 fn valid_pair() -> impl Strategy<Value = (i32, i32)> {
@@ -169,7 +169,7 @@ fn configs_are_selected_and_sorted_as_the_specification_says() {
             let rule = |pair: &[&Values]| verdicts(pair[0], pair[1], &wanted).iter().position(|v| v.is_ne());
             deciding_rules.borrow_mut().extend(expected.windows(2).filter_map(rule));
             let expected: Vec<_> = expected.iter().map(|config| config[&CONFIG_ID]).collect();
-            prop_assert_eq!(chosen_ids(&list, &configs), expected, "for {:x?}", list);
+            prop_assert_eq!(chosen_ids(&list, &configs, Es1::AsListed), expected, "for {:x?}", list);
         }
         Ok(())
     });
@@ -199,6 +199,17 @@ fn invalid_pair() -> impl Strategy<Value = (i32, i32)> {
 
 proptest! {
     #![proptest_config(crate::seeded(500))]
+
+    #[test]
+    fn a_host_that_lacks_es_1_is_chosen_from_as_if_it_listed_none(listed in displays(), list in lists()) {
+        let mut corrected = listed.clone();
+        for config in &mut corrected {
+            for name in [RENDERABLE_TYPE, CONFORMANT] {
+                config.insert(name, config[&name] & !OPENGL_ES_BIT);
+            }
+        }
+        prop_assert_eq!(chosen_ids(&list, &listed, Es1::Missing), chosen_ids(&list, &corrected, Es1::AsListed));
+    }
 
     #[test]
     fn one_bad_pair_anywhere_is_refused_by_name(before in lists(), bad in invalid_pair(), after in lists()) {

@@ -7,7 +7,7 @@ use crate::gl_calls::choice::Functions;
 use crate::objects::blob_cache::BlobCache;
 use crate::objects::display::Display;
 use crate::objects::output::Outputs;
-use crate::objects::session::{Session, discover};
+use crate::objects::session::{self, Session, discover};
 use crate::objects::surface::state::Surface;
 use crate::objects::sync::Sync;
 use crate::system::hosts;
@@ -73,7 +73,7 @@ fn open_session(display: &Display) -> Result<Session> {
             return Err(error);
         }
     };
-    let backend = discover(system.as_deref(), early, &host.capabilities);
+    let backend = discover(system.as_deref(), early, Some(&host));
     if let Err(why) = &backend {
         log_lack_of_windows(platform, why);
     }
@@ -81,10 +81,13 @@ fn open_session(display: &Display) -> Result<Session> {
     gl_host::libraries::keep_mesas_drivers();
 
     let vulkan = backend.as_ref().map(|backend| &backend.capabilities);
-    let offer = Offer::new(platform, vulkan, &host.capabilities, settings());
+    let needs_identity =
+        vulkan.is_ok_and(|vulkan| Offer::needs_identity(vulkan, &host.capabilities, settings()));
+    let identity = if needs_identity { session::identity(&host) } else { None };
+    let offer = Offer::new(platform, vulkan, &host.capabilities, identity, settings());
     log::info!(
         "{:?} renders for {platform:?}, with {} configs, because {host_reason}",
-        host.capabilities.renderer,
+        session::renderer(&host),
         offer.configs.len()
     );
     if backend.is_ok() {

@@ -1,6 +1,7 @@
 //! What each EGL call does, once its arguments are read. These join objects to each other and to the thread.
 
 pub mod blob_cache;
+pub mod configs;
 pub mod debug;
 pub mod get_display;
 pub mod images;

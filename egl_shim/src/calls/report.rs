@@ -3,11 +3,13 @@
 use super::initialize;
 use crate::base::settings::settings;
 use crate::objects::display::Display;
-use crate::objects::session::{Session, discover};
+use crate::objects::session::{self, Session, discover};
 use config_gen::{
     Choice, Config, Conversion, Feature, HostCapabilities, NoPresentation, Offer, Platform, Route, Transport,
 };
+use gl_host::HostDisplay;
 use serde_json::{Value, json};
+use std::sync::Arc;
 use vk_backend::Backend;
 use vk_backend::platform::direct::{Mode, Output};
 use vk_backend::platform::headless::Headless;
@@ -20,12 +22,7 @@ pub fn of_display(display: &Display) -> Value {
 }
 
 fn of_session(session: &Session) -> Value {
-    let mut report = describe(
-        session.platform,
-        Ok((&session.host.capabilities, &session.host_reason)),
-        session.backend.as_deref().ok(),
-        &session.offer,
-    );
+    let mut report = describe(session.platform, Ok((&session.host, &session.host_reason)), &session.backend);
     report["initialized"] = true.into();
     report["configs"] = session.offer.configs.iter().map(of_config).collect();
     report["outputs"] = session.outputs.displays.iter().map(of_output).collect();
@@ -37,11 +34,10 @@ fn of_failure(display: &Display) -> Value {
     let connected = display.request.native.connect();
     let system = connected.as_ref().ok().and_then(|connected| connected.system.as_deref());
     let host = initialize::select_host(display, system);
-    let none = HostCapabilities::default();
-    let capabilities = host.as_ref().map_or(&none, |host| &host.display.capabilities);
+    let host_display = host.as_ref().ok().map(|host| &*host.display);
     let backend = match &connected {
-        Ok(_) => discover(system, None, capabilities),
-        Err(error) => match discover(Some(&Headless), None, capabilities) {
+        Ok(_) => discover(system, None, host_display),
+        Err(error) => match discover(Some(&Headless), None, host_display) {
             Err(missing @ (NoPresentation::Loader(_) | NoPresentation::Driver(_))) => Err(missing),
             _ => Err(NoPresentation::Surface(error.cause.to_string())),
         },
@@ -50,10 +46,8 @@ fn of_failure(display: &Display) -> Value {
         Ok(connected) => connected.platform,
         Err(_) => display.request.native.platform.unwrap_or(Platform::Headless),
     };
-    let found = host.as_ref().map(|host| (capabilities, &*host.reason)).map_err(|error| &*error.cause);
-    let offer =
-        Offer::new(platform, backend.as_ref().map(|backend| &backend.capabilities), capabilities, settings());
-    let mut report = describe(platform, found, backend.as_deref().ok(), &offer);
+    let found = host.as_ref().map(|host| (&*host.display, &*host.reason)).map_err(|error| &*error.cause);
+    let mut report = describe(platform, found, &backend);
     report["error"] = json!(connected.as_ref().err().or(host.as_ref().err()).map(|error| &error.cause));
     report
 }
@@ -61,12 +55,23 @@ fn of_failure(display: &Display) -> Value {
 /// `host` comes with the reason why it renders, or is the reason why none does.
 fn describe(
     platform: Platform,
-    host: Result<(&HostCapabilities, &str), &str>,
-    backend: Option<&Backend>,
-    offer: &Offer,
+    host: Result<(&HostDisplay, &str), &str>,
+    discovered: &Result<Arc<Backend>, NoPresentation>,
 ) -> Value {
-    let of_host = [Feature::host(host.map(|(host, _)| &*host.renderer)), Feature::gpu(host.ok())];
-    let features = of_host.into_iter().chain(offer.features.iter().cloned());
+    let display = host.ok().map(|(display, _)| display);
+    let none = HostCapabilities::default();
+    let capabilities = display.map_or(&none, |display| &display.capabilities);
+    let renderer = display.map(session::renderer).unwrap_or_default();
+    // A display's own offer may have been made without asking for the host's UUIDs.
+    let vulkan = discovered.as_ref().map(|backend| &backend.capabilities);
+    let offer = Offer::new(platform, vulkan, capabilities, display.and_then(session::identity), settings());
+
+    let backend = discovered.as_deref().ok();
+    let of_host = [
+        Feature::host(host.map(|_| &*renderer)),
+        Feature::gpu(host.ok().map(|(_, reason)| (capabilities, &*renderer, reason))),
+    ];
+    let features = of_host.into_iter().chain(offer.features);
     let transport = match offer.transport {
         Transport::Readback => "readback",
         Transport::Shared => "shared",
@@ -75,7 +80,7 @@ fn describe(
         "platform": platform.name(),
         "initialized": false,
         "error": null,
-        "host": host.ok().map(|(host, _)| of_capabilities(host)),
+        "host": host.is_ok().then(|| of_host_library(capabilities, &renderer)),
         "vulkan": of_vulkan(backend),
         "transport": backend.is_some().then_some(transport),
         "configs": [],
@@ -84,8 +89,8 @@ fn describe(
     })
 }
 
-fn of_capabilities(host: &HostCapabilities) -> Value {
-    json!({"library": host.library, "vendor": host.vendor, "renderer": host.renderer})
+fn of_host_library(host: &HostCapabilities, renderer: &str) -> Value {
+    json!({"library": host.library, "vendor": host.vendor, "renderer": renderer})
 }
 
 fn of_vulkan(backend: Option<&Backend>) -> Value {

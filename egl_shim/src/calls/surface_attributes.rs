@@ -5,7 +5,7 @@ use crate::base::error::{Error, Result, error};
 use crate::drawing::resize::{self, Ask};
 use crate::objects::surface::frame::{RenderBuffer, Sizing};
 use crate::objects::surface::options::Kind;
-use crate::objects::surface::state::{Link, State, Surface, check_size};
+use crate::objects::surface::state::{Link, State, Surface};
 use crate::objects::thread;
 use crate::objects::watch::Watch;
 use config_gen::{Config, Platform};
@@ -133,7 +133,7 @@ fn resize_headless(surface: &Surface, state: &mut State, name: i32, value: i32) 
         } else {
             size.height = value as u32;
         }
-        check_size(size, window.max_size)?;
+        surface.check_window_size(window, size)?;
         window.native.set_size(size);
     }
     // The app asks for this size itself, so it takes effect at once, even in the middle of a frame.

@@ -3,7 +3,7 @@
 use super::two_buffers;
 use crate::base::error::Result;
 use crate::objects::surface::frame::{Resize, Sizing};
-use crate::objects::surface::state::{Link, State, Surface, check_size};
+use crate::objects::surface::state::{Link, State, Surface};
 use crate::objects::thread;
 use crate::objects::watch::Use;
 use config_gen::Size;
@@ -31,7 +31,7 @@ pub fn follow_window(surface: &Surface, state: &mut State, ask: Ask) -> Result<R
     if size == state.buffer.size() || size.is_empty() {
         return Ok(Resize::Unchanged);
     }
-    check_size(size, window.max_size)?;
+    surface.check_window_size(window, size)?;
 
     two_buffers::restore_contents(surface, state)?;
     state.spare = None;
@@ -65,7 +65,8 @@ pub fn query_size(surface: &Surface, state: &mut State) -> Size {
         return state.buffer.size();
     }
     if surface.claim.is_held_by_other_than(thread::id()) {
-        let next = window.native.size().ok().filter(|size| !size.is_empty() && size.fits_in(window.max_size));
+        let can_follow = |size: &Size| !size.is_empty() && surface.check_window_size(window, *size).is_ok();
+        let next = window.native.size().ok().filter(can_follow);
         return next.unwrap_or(state.buffer.size());
     }
     state.frame.sizing = Sizing::Open;

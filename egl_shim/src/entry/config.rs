@@ -2,7 +2,8 @@
 
 use super::call::Call;
 use crate::base::answer;
-use crate::base::attribute_list::{AttributeList, unknown};
+use crate::base::attribute_list::AttributeList;
+use crate::calls::configs;
 use crate::objects::display::Display;
 use khronos::{Attrib, Boolean, ConfigHandle, DisplayHandle, Int, signatures};
 
@@ -37,7 +38,7 @@ pub unsafe extern "system" fn eglChooseConfig(
         let session = Display::find(display)?.session()?;
         // SAFETY: the app's list is null or terminated.
         let list = unsafe { AttributeList::new(list) };
-        let chosen = session.choose_configs(list)?;
+        let chosen = configs::choose(&session, list)?;
         let handles = chosen.into_iter().map(|config| session.config_handle(config));
         // SAFETY: the app has room for `capacity` handles, and for their count.
         unsafe { answer::write_list(handles, configs, capacity, count) }
@@ -54,10 +55,8 @@ pub unsafe extern "system" fn eglGetConfigAttrib(
 ) -> Boolean {
     let call = Call::on_display(signatures::eglGetConfigAttrib, (display, config, name, value));
     call.run(|| {
-        let found = Display::find(display)?.objects(|objects| {
-            let config = objects.session.config(config)?;
-            config.attributes.get(name).ok_or_else(|| unknown(name, "a config"))
-        })?;
+        let session = Display::find(display)?.session()?;
+        let found = configs::query(&session, session.config(config)?, name)?;
         // SAFETY: the app has room for the answer.
         unsafe { answer::write(value, found) }
     })

@@ -7,8 +7,8 @@ use super::surface::state::Surface;
 use crate::base::attribute_list::{AttributeList, boolean, flatten, unknown};
 use crate::base::error::{Result, error};
 use crate::base::handles::new_handle;
-use config_gen::{Channels, Config, Offer};
-use gl_host::Api;
+use config_gen::{Channels, Config, Es1, Offer};
+use gl_host::{Api, HostDisplay};
 use khronos::{ContextHandle, egl};
 use parking_lot::Mutex;
 use std::sync::atomic::{AtomicI32, Ordering};
@@ -87,6 +87,7 @@ impl Wishes {
 
 /// Joins the host's verdict to the config's. The host goes first, so that a bad attribute is reported as one.
 fn judge(
+    host: &HostDisplay,
     created: gl_host::Result<gl_host::Context>,
     api: Api,
     major: i32,
@@ -99,11 +100,12 @@ fn judge(
         (Api::Es, _) => (egl::OPENGL_ES3_BIT, "OpenGL ES"),
     };
     let is_renderable = config.is_none_or(|config| config.attributes.has(egl::RENDERABLE_TYPE, bit));
-    let is_es_1_without_config = bit == egl::OPENGL_ES_BIT && config.is_none();
+    let lacks_es1 =
+        || bit == egl::OPENGL_ES_BIT && (config.is_none() || matches!(host.es1(), Ok(Es1::Missing)));
     match created {
         Ok(context) if is_renderable => Ok(context),
         Err(error) if error.code == egl::BAD_ATTRIBUTE => Err(error.into()),
-        Err(error) if is_renderable && error.code != egl::BAD_CONFIG && !is_es_1_without_config => {
+        Err(error) if is_renderable && error.code != egl::BAD_CONFIG && !lacks_es1() => {
             Err(error!(error.code, "the host has no {name} {major} context with these attributes"))
         }
         _ => Err(error!(egl::BAD_MATCH, "{name} {major} cannot be rendered with this config")),
@@ -131,7 +133,7 @@ impl Context {
         let created = session
             .blob_cache
             .serving(|| gl_host::Context::new(&session.host, api, host_config, host_share, &list));
-        let host = judge(created, api, wishes.major_version, config)?;
+        let host = judge(&session.host, created, api, wishes.major_version, config)?;
         Ok(Self {
             handle: new_handle(),
             host,

@@ -2,13 +2,12 @@
 
 use super::blob_cache::BlobCache;
 use super::output::Outputs;
-use crate::base::attribute_list::AttributeList;
 use crate::base::error::{Result, error};
 use crate::base::handles::HandleRange;
 use crate::base::settings::settings;
-use config_gen::{Config, Criteria, HostCapabilities, NoPresentation, Offer, Platform};
+use config_gen::{Config, DeviceIdentity, HostCapabilities, NoPresentation, Offer, Platform};
 use gl_host::HostDisplay;
-use khronos::{ConfigHandle, DisplayHandle, Handle, NativePixmap, egl};
+use khronos::{ConfigHandle, DisplayHandle, NativePixmap, egl};
 use parking_lot::Mutex;
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -60,21 +59,6 @@ impl Session {
         self.config_handles.at(config.id() as usize - 1)
     }
 
-    pub fn choose_configs(&self, list: AttributeList) -> Result<Vec<&Config>> {
-        // The pairs of an `EGLint` list all fit, so its only error is a missing end.
-        let mut unfinished = Ok(());
-        let pairs = list.narrow().map_while(|pair| pair.map_err(|error| unfinished = Err(error)).ok());
-        let criteria = Criteria::parse(pairs).map_err(|why| error!(egl::BAD_ATTRIBUTE, "{why}"))?;
-        unfinished?;
-        let pixmap = criteria.pixmap;
-        let mut configs = criteria.choose(&self.offer.configs);
-        if let Some(id) = pixmap {
-            let depth = self.pixmap(NativePixmap::from_bits(id as u32 as usize))?.depth();
-            configs.retain(|config| config.renders_to_pixmap(depth));
-        }
-        Ok(configs)
-    }
-
     pub fn backend_for_window(&self) -> Result<Arc<Backend>> {
         let no_windows = |why: &NoPresentation| error!(egl::BAD_NATIVE_WINDOW, "{why}");
         let first = self.backend.as_ref().map_err(no_windows)?;
@@ -85,8 +69,8 @@ impl Session {
         if let Some(backend) = kept.as_ref().filter(|backend| !backend.is_inherited()) {
             return Ok(backend.clone());
         }
-        let backend = discover(self.system.as_deref(), None, &self.host.capabilities)
-            .map_err(|why| no_windows(&why))?;
+        let backend =
+            discover(self.system.as_deref(), None, Some(&self.host)).map_err(|why| no_windows(&why))?;
         Ok(kept.insert(backend).clone())
     }
 
@@ -101,10 +85,26 @@ impl Session {
 pub fn discover(
     system: Option<&dyn WindowSystem>,
     early: Option<EarlyInstance>,
-    host: &HostCapabilities,
+    host: Option<&HostDisplay>,
 ) -> std::result::Result<Arc<Backend>, NoPresentation> {
     let system = system.ok_or(NoPresentation::Offscreen)?;
-    let backend = vk_backend::discover(system, early, settings().device.as_deref(), host);
+    let none = HostCapabilities::default();
+    let capabilities = host.map_or(&none, |host| &host.capabilities);
+    let wanted = settings().device.as_deref();
+    let backend = vk_backend::discover(system, early, wanted, capabilities, || identity(host?));
     system.end_discovery();
     backend
+}
+
+/// The host's UUIDs, if it tells them.
+pub fn identity(host: &HostDisplay) -> Option<DeviceIdentity> {
+    host.details().ok()?.identity
+}
+
+/// The name of the host's renderer, or why it has none.
+pub fn renderer(host: &HostDisplay) -> String {
+    match host.details() {
+        Ok(details) => details.renderer.clone(),
+        Err(error) => format!("unknown ({})", error.cause),
+    }
 }

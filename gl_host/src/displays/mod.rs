@@ -2,5 +2,4 @@
 
 pub mod forwarded;
 mod open;
-mod probe;
 pub mod selection;

@@ -1,33 +1,21 @@
 //! Describes a host's display, and corrects what the host says of itself.
 
-use super::probe::{self, Probed};
 use crate::base::error::{Error, Result};
 use crate::driver::connection::Connection;
 use crate::objects::copiers::Copiers;
+use crate::objects::trials::{self, Known};
 use crate::rendering::display::HostDisplay;
 use config_gen::{HostCapabilities, ProtectedStorage};
 use khronos::egl;
 use std::sync::Arc;
 
 pub(super) fn open_display(connection: Connection) -> Result<Arc<HostDisplay>> {
-    let Connection { host, raw, .. } = connection;
     let mut display = describe(connection)?;
-    let probed = match probe::known(raw) {
-        Some(probed) => probed,
-        None => {
-            let probed = probe::run(&display)?;
-            // A software driver starts its threads for the first context, and keeps them until it is terminated. The
-            // app has made no context, so it may fork, and its child would wait for them.
-            if display.capabilities.is_software {
-                #[cfg(all(target_os = "linux", target_env = "gnu"))]
-                crate::base::libraries::keep_mesas_drivers();
-                drop(display);
-                display = describe(Connection::to(host, raw)?)?;
-            }
-            probed
-        }
-    };
-    correct(&mut display, probed);
+    // A GPU's first copier is made now, so that a driver that can make no context is passed over.
+    if !display.capabilities.is_software {
+        display.details()?;
+    }
+    correct(&mut display)?;
     Ok(Arc::new(display))
 }
 
@@ -52,6 +40,7 @@ fn describe(connection: Connection) -> Result<HostDisplay> {
     };
     Ok(HostDisplay {
         copiers: Copiers::new(&connection, &capabilities),
+        known: Known::of(connection.raw),
         connection,
         native_configs: configs.len(),
         configs,
@@ -60,31 +49,35 @@ fn describe(connection: Connection) -> Result<HostDisplay> {
     })
 }
 
-fn correct(display: &mut HostDisplay, probed: Probed) {
+fn correct(display: &mut HostDisplay) -> Result<()> {
+    const APIS: i32 = egl::OPENGL_BIT | egl::OPENGL_ES_BIT | egl::OPENGL_ES2_BIT | egl::OPENGL_ES3_BIT;
+    let host = &display.capabilities;
+    let srgb_pbuffers = host.has("EGL_KHR_gl_colorspace") && trials::has_srgb_pbuffers(&display.connection)?;
+    display.uses_stand_ins = !srgb_pbuffers && host.sees_gl_calls && host.has("EGL_KHR_gl_texture_2D_image");
+    let protected_storage = protected_storage(display)?;
+
     let host = &mut display.capabilities;
-    let is_mesa = host.is_mesa();
     for config in &mut host.configs {
-        config[egl::RENDERABLE_TYPE] &= probed.apis;
-        config[egl::CONFORMANT] &= probed.apis;
-        // Mesa says 4096 whatever the driver can do, and does not hold anyone to it.
-        if is_mesa {
-            config[egl::MAX_PBUFFER_WIDTH] = probed.max_side;
-            config[egl::MAX_PBUFFER_HEIGHT] = probed.max_side;
-        }
+        config[egl::RENDERABLE_TYPE] &= APIS;
+        config[egl::CONFORMANT] &= APIS;
     }
-    display.uses_stand_ins =
-        !probed.srgb_pbuffers && host.sees_gl_calls && host.has("EGL_KHR_gl_texture_2D_image");
-    host.renders_srgb = probed.srgb_pbuffers || display.uses_stand_ins;
-    host.protected_storage = if is_mesa {
-        (probed.protected_textures && display.uses_stand_ins).then_some(ProtectedStorage::Texture)
-    } else {
-        host.claims_protection().then_some(ProtectedStorage::Pbuffer)
-    };
-    host.renderer = probed.renderer;
-    host.identity = probed.identity;
+    host.renders_srgb = srgb_pbuffers || display.uses_stand_ins;
+    host.protected_storage = protected_storage;
     if display.uses_stand_ins && !host.configs.iter().any(|config| config.channels().float) {
         add_half_float_configs(display);
     }
+    Ok(())
+}
+
+fn protected_storage(display: &HostDisplay) -> Result<Option<ProtectedStorage>> {
+    if !display.capabilities.claims_protection() {
+        return Ok(None);
+    }
+    if !display.capabilities.is_mesa() {
+        return Ok(Some(ProtectedStorage::Pbuffer));
+    }
+    let has_textures = display.uses_stand_ins && display.protects_textures()?;
+    Ok(has_textures.then_some(ProtectedStorage::Texture))
 }
 
 /// Mesa's device platform has no float configs, though the driver renders them. Each RGBA8 config gets a

@@ -78,6 +78,15 @@ impl Connection {
         Self::open(host, egl::PLATFORM_DEVICE_EXT, device)
     }
 
+    /// Another display on the same device of Mesa's, which tells displays apart by the length of their lists.
+    pub fn apart(&self) -> Result<Self> {
+        let device = self.device().ok_or_else(|| self.host.error("eglQueryDisplayAttribEXT"))?;
+        // SAFETY: the device is the host's.
+        let raw =
+            unsafe { self.host.display_by_list(egl::PLATFORM_DEVICE_EXT, device.reinterpret(), Some(&[])) };
+        Self::to(self.host, self.host.checked("eglGetPlatformDisplay", raw)?)
+    }
+
     /// Mesa's surfaceless platform has more configs than its device platform, so it comes first.
     pub fn on_default(host: &'static Host) -> Result<Self> {
         static BETTER_DEVICES: Mutex<Vec<DeviceHandle>> = Mutex::new(Vec::new());

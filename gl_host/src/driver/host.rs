@@ -170,16 +170,32 @@ impl Host {
         native: NativeDisplay,
         attributes: &[(i32, isize)],
     ) -> DisplayHandle {
-        let mut list: Vec<_> = attributes.iter().flat_map(|&(name, value)| [name as isize, value]).collect();
+        let list = Some(attributes).filter(|attributes| !attributes.is_empty());
+        // SAFETY: the caller's promise is passed on.
+        unsafe { self.display_by_list(platform, native, list) }
+    }
+
+    /// The same, where an empty list differs from none.
+    ///
+    /// # Safety
+    /// As above.
+    pub(crate) unsafe fn display_by_list(
+        &self,
+        platform: i32,
+        native: NativeDisplay,
+        attributes: Option<&[(i32, isize)]>,
+    ) -> DisplayHandle {
+        let pairs = attributes.unwrap_or_default();
+        let mut list: Vec<_> = pairs.iter().flat_map(|&(name, value)| [name as isize, value]).collect();
         list.push(egl::NONE as isize);
-        let pointer = if attributes.is_empty() { null() } else { list.as_ptr() };
+        let pointer = if attributes.is_none() { null() } else { list.as_ptr() };
         REPORTED_ERROR.set(egl::SUCCESS);
         // SAFETY: the list is terminated, and the caller vouches for the rest.
         unsafe {
             match self.vendor.and_then(|imports| imports.get_platform_display) {
                 Some(get) => get(platform, native, pointer),
                 None if platform == egl::NONE => self.egl.eglGetDisplay(native),
-                None if attributes.is_empty() => {
+                None if attributes.is_none() => {
                     self.egl.eglGetPlatformDisplayEXT(platform, native.as_pointer(), null())
                 }
                 None => self.egl.eglGetPlatformDisplay(platform, native.as_pointer(), pointer),

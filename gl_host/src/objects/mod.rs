@@ -6,3 +6,4 @@ pub mod copiers;
 pub mod image;
 pub mod pbuffer;
 pub mod sync;
+pub mod trials;

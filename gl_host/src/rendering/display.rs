@@ -1,10 +1,12 @@
 //! An initialised offscreen display of the host.
 
+use crate::base::error::Result;
 use crate::driver::connection::Connection;
 use crate::driver::host::Host;
 use crate::objects::copiers::Copiers;
-use config_gen::HostCapabilities;
-use khronos::{ConfigHandle, DeviceHandle, DisplayHandle};
+use crate::objects::trials::{self, Details, Known};
+use config_gen::{Es1, HostCapabilities, Size};
+use khronos::{ConfigHandle, DeviceHandle, DisplayHandle, egl};
 use std::sync::Arc;
 
 pub struct HostDisplay {
@@ -17,6 +19,7 @@ pub struct HostDisplay {
     /// The host has no sRGB pbuffers, and images can stand in for what it lacks.
     pub uses_stand_ins: bool,
     pub(crate) copiers: Copiers,
+    pub(crate) known: &'static Known,
 }
 
 impl HostDisplay {
@@ -31,5 +34,54 @@ impl HostDisplay {
 
     pub fn device(&self) -> Option<DeviceHandle> {
         self.connection.device()
+    }
+
+    /// Whether the configs' bit for OpenGL ES 1 can be believed. The first answer can take a context.
+    pub fn es1(&self) -> Result<Es1> {
+        if !self.capabilities.is_mesa() {
+            return Ok(Es1::AsListed);
+        }
+        self.known.es1.get_or_try(|| self.try_out(|connection, _| trials::es1(connection))).copied()
+    }
+
+    /// On a software driver, the first answer takes a context.
+    pub fn details(&self) -> Result<&'static Details> {
+        self.known.details.get_or_try(|| self.try_out(trials::details))
+    }
+
+    pub(crate) fn protects_textures(&self) -> Result<bool> {
+        self.known.protects_textures.get_or_try(|| self.try_out(trials::protects_textures)).copied()
+    }
+
+    /// A software driver starts its threads for the first context, and keeps them until it is terminated. The app may
+    /// have made none, and may fork, and its child would wait for them. So that trial gets a display of its own.
+    fn try_out<T>(&self, trial: impl FnOnce(&Arc<Connection>, &Copiers) -> Result<T>) -> Result<T> {
+        if !self.capabilities.is_software {
+            return trial(&self.connection, &self.copiers);
+        }
+        let connection = Arc::new(self.connection.apart()?);
+        trial(&connection, &Copiers::new(&connection, &self.capabilities))
+    }
+
+    /// The largest buffer of the config at this position. Mesa says 4096 whatever the driver can do, and does not hold
+    /// anyone to it.
+    pub fn max_size(&self, config: usize) -> Result<Size> {
+        if !self.capabilities.is_mesa() {
+            return Ok(self.listed_max_size(config));
+        }
+        let side = self.details()?.max_side;
+        Ok(Size::new(side, side))
+    }
+
+    /// A limit that judges `size` as `max_size` would. Every software driver can do what Mesa lists, so for usual sizes
+    /// it need not be asked.
+    pub fn limit_for(&self, config: usize, size: Size) -> Result<Size> {
+        let listed = self.listed_max_size(config);
+        if self.capabilities.is_software && size.fits_in(listed) { Ok(listed) } else { self.max_size(config) }
+    }
+
+    fn listed_max_size(&self, config: usize) -> Size {
+        let side = |name| self.capabilities.configs[config][name].max(0) as u32;
+        Size::new(side(egl::MAX_PBUFFER_WIDTH), side(egl::MAX_PBUFFER_HEIGHT))
     }
 }

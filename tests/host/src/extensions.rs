@@ -4,7 +4,15 @@ use crate::tokens::*;
 use crate::vendor::{Handle, fail};
 use std::collections::BTreeSet;
 use std::ffi::{CStr, CString, c_char};
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{LazyLock, Mutex};
+
+static CONTEXTS_ASKED_FOR: AtomicU64 = AtomicU64::new(0);
+
+#[unsafe(no_mangle)]
+extern "C" fn vkegl_test_host_contexts_asked_for() -> u64 {
+    CONTEXTS_ASKED_FOR.load(Ordering::Relaxed)
+}
 
 pub fn lacks(name: &str) -> bool {
     static LACKING: LazyLock<String> =
@@ -41,6 +49,7 @@ unsafe fn gl_extension(index: u32) -> *const c_char {
 }
 
 pub unsafe fn create_context(dpy: Handle, config: Handle, share: Handle, list: *const i32) -> Handle {
+    CONTEXTS_ASKED_FOR.fetch_add(1, Ordering::Relaxed);
     if config == 0 && lacks("EGL_KHR_no_config_context") {
         return fail(EGL_BAD_CONFIG);
     }

@@ -79,3 +79,36 @@ fn config_ids_count_from_one_and_are_the_same_in_every_run_and_mode() {
     });
     assert_eq!(drop_in.value, vendor.value);
 }
+
+/// vkegl makes a context for these answers, on a display that it then terminates.
+#[test]
+fn the_first_questions_about_limits_and_apis_disturb_no_frame() {
+    for mode in Mode::BOTH {
+        for platform in Platform::SERVERS {
+            Setup::on(platform).mode(mode).env_remove("VKEGL_LOG").run(|| {
+                let app = App::new(64, 48);
+                app.show_pattern(0);
+                draw_pattern(64, 48, 1);
+                let widest = config_attrib(app.dpy, app.config, EGL_MAX_PBUFFER_WIDTH);
+                assert_eq!(widest, gl_integer(GL_MAX_RENDERBUFFER_SIZE));
+                assert_ne!(config_attrib(app.dpy, app.config, EGL_RENDERABLE_TYPE) & EGL_OPENGL_ES2_BIT, 0);
+                fill([3, 4, 5, 6], WHITE);
+                app.swap();
+                app.window.expect(&Picture::pattern(64, 48, 1).filled([3, 4, 5, 6], WHITE));
+                app.terminate();
+            });
+        }
+    }
+}
+
+/// Mesa lists 4096 as its limit, and the true one is not asked for until a surface passes that.
+#[test]
+fn a_window_can_grow_past_the_size_that_mesa_lists() {
+    Setup::on(Platform::Xlib).screen((4200, 48)).env_remove("VKEGL_LOG").run(|| {
+        let app = App::new(64, 48);
+        app.show_pattern(0);
+        app.window.resize(4200, 48);
+        app.show_pattern(1);
+        assert_eq!(surface_size(app.dpy, app.surface), (4200, 48));
+    });
+}

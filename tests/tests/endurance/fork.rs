@@ -125,6 +125,9 @@ fn a_child_forked_after_egl_was_initialised_makes_its_first_context_and_draws() 
             let desktop = Desktop::connect();
             let dpy = desktop.display();
             let config = pbuffer_config(dpy);
+            // vkegl makes a context for each of these answers.
+            assert_ne!(config_attrib(dpy, config, EGL_RENDERABLE_TYPE), 0);
+            assert_ne!(config_attrib(dpy, config, EGL_MAX_PBUFFER_WIDTH), 0);
             in_a_fork(|| {
                 let context = gles_context(dpy, config, NONE);
                 let surface = pbuffer(dpy, config, 300, 200);

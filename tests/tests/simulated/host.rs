@@ -32,6 +32,7 @@ impl TestHost for Setup {
 
 functions! { |name| abi::symbol(artefacts::test_host().to_str().unwrap(), name);
     fn vkegl_test_host_bytes_read() -> u64;
+    fn vkegl_test_host_contexts_asked_for() -> u64;
     fn vkegl_test_host_draws_protected() -> u8;
     fn vkegl_test_host_gpu_waits() -> u64;
     fn vkegl_test_host_hold_gpu();

@@ -24,5 +24,6 @@ mod offers;
 mod present_modes;
 mod protected_content;
 mod shared_memory;
+mod start_up;
 mod timestamps;
 mod transforms;

@@ -11,7 +11,9 @@ use crate::vulkan::instance::Instance;
 use crate::vulkan::surface::Surface;
 use ash::vk::ExternalMemoryHandleTypeFlags as HandleType;
 use ash::{android, ext, khr, vk};
-use config_gen::{Capabilities, HostCapabilities, NoPresentation, PixelFormat, Protection, Route};
+use config_gen::{
+    Capabilities, DeviceIdentity, HostCapabilities, NoPresentation, PixelFormat, Protection, Route,
+};
 use parking_lot::Mutex;
 use std::sync::Arc;
 
@@ -27,12 +29,13 @@ impl EarlyInstance {
 }
 
 /// `wanted` is the index of a device, or part of its name in lower case. Without it, the host's own device comes
-/// first, then the most capable.
+/// first, then the most capable. `identify` gives the host's UUIDs, and is called only if there is a choice.
 pub fn discover(
     system: &dyn WindowSystem,
     early: Option<EarlyInstance>,
     wanted: Option<&str>,
     host: &HostCapabilities,
+    identify: impl FnOnce() -> Option<DeviceIdentity>,
 ) -> std::result::Result<Arc<Backend>, NoPresentation> {
     let _scope = VulkanScope::enter();
     let instance = match early.and_then(|early| early.0.finish()) {
@@ -48,7 +51,10 @@ pub fn discover(
     if let Some(wanted) = wanted {
         adapters = named(wanted, adapters)?;
     }
-    adapters.sort_by_key(|adapter| rank(adapter, host));
+    if adapters.len() > 1 {
+        let identity = identify();
+        adapters.sort_by_key(|adapter| rank(adapter, host, identity));
+    }
 
     let mut reasons = Vec::new();
     for adapter in adapters {
@@ -94,10 +100,10 @@ fn named(wanted: &str, adapters: Vec<Adapter>) -> std::result::Result<Vec<Adapte
 }
 
 /// The least is tried first.
-fn rank(adapter: &Adapter, host: &HostCapabilities) -> impl Ord + use<> {
+fn rank(adapter: &Adapter, host: &HostCapabilities, identity: Option<DeviceIdentity>) -> impl Ord + use<> {
     use vk::PhysicalDeviceType as Type;
     let kinds = [Type::DISCRETE_GPU, Type::INTEGRATED_GPU, Type::VIRTUAL_GPU, Type::OTHER, Type::CPU];
-    let is_hosts = host.identity.is_some_and(|host| host.device_uuid == adapter.identity.device_uuid);
+    let is_hosts = identity.is_some_and(|host| host.device_uuid == adapter.identity.device_uuid);
     // A host that cannot share memory tells no UUID.
     let is_like_hosts = host.gpu.as_ref().is_some_and(|gpu| gpu.pci == Some(adapter.pci_ids()));
     (!is_hosts, !is_like_hosts, kinds.iter().position(|&kind| kind == adapter.properties.device_type))

@@ -5,7 +5,7 @@ use super::frame::RenderBuffer;
 use super::in_use::InUse;
 use super::options::{Kind, Options};
 use super::pixmap::PixmapLink;
-use super::state::{Link, Surface, check_size, max_pbuffer_size};
+use super::state::{Link, Surface, check_size};
 use super::window::WindowLink;
 use crate::base::attribute_list::AttributeList;
 use crate::base::error::{Error, Result, error};
@@ -34,7 +34,7 @@ pub fn pbuffer(session: &Arc<Session>, config: &Config, list: AttributeList) -> 
     let options = Options::parse(session, config, Kind::Pbuffer, list)?;
     let mut size = options.size.unwrap_or_default();
     if options.largest {
-        size = size.overlap(max_pbuffer_size(config));
+        size = size.overlap(session.host.limit_for(config.host_index, size)?);
     }
     Surface::new(session, config, Kind::Pbuffer, options, size)
 }
@@ -80,7 +80,7 @@ pub unsafe fn window(
     // SAFETY: the caller's promise is passed on.
     let native = unsafe { backend.window(system, WindowRequest { native: place.native, size, on_resize }) }?;
     let size = native.size()?.at_least_one_pixel();
-    let max_size = max_pbuffer_size(config).overlap(Size::new(backend.max_side(), backend.max_side()));
+    let max_size = Size::new(backend.max_side(), backend.max_side());
     check_size(size, max_size)?;
     let mut surface = Surface::new(session, config, Kind::Window, options, size)?;
 

@@ -51,11 +51,6 @@ pub enum Link {
     Pixmap(PixmapLink),
 }
 
-pub fn max_pbuffer_size(config: &Config) -> Size {
-    let side = |name| config.attributes[name].max(0) as u32;
-    Size::new(side(egl::MAX_PBUFFER_WIDTH), side(egl::MAX_PBUFFER_HEIGHT))
-}
-
 pub fn check_size(size: Size, limit: Size) -> Result<()> {
     if !size.fits_in(limit) {
         return Err(error!(egl::BAD_ALLOC, "a surface of {size} is past the limit of {limit}"));
@@ -72,7 +67,7 @@ impl Surface {
         options: Options,
         size: Size,
     ) -> Result<Self> {
-        check_size(size, max_pbuffer_size(config))?;
+        check_size(size, session.host.limit_for(config.host_index, size)?)?;
         let channels = config.attributes.channels();
         let buffer_options = FramebufferOptions {
             config: config.host_index,
@@ -102,6 +97,12 @@ impl Surface {
             config_id: config.id(),
             session: session.clone(),
         })
+    }
+
+    /// Whether both the host and Vulkan can have a window's frame of this size.
+    pub fn check_window_size(&self, window: &WindowLink, size: Size) -> Result<()> {
+        let of_host = self.session.host.limit_for(self.config().host_index, size)?;
+        check_size(size, of_host.overlap(window.max_size))
     }
 
     pub fn config(&self) -> &Config {

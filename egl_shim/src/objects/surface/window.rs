@@ -14,6 +14,7 @@ pub struct WindowLink {
     pub presenter: Presenter,
     pub capture: Capture,
     pub native: Arc<dyn Window>,
+    /// That of Vulkan's images.
     pub max_size: Size,
     /// The newest context that has swapped here, of those that outlive a GPU reset.
     pub newest_context: ContextHandle,

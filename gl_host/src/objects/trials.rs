@@ -1,0 +1,118 @@
+//! What only trying can tell about a host. A context takes a software driver 15 ms or more, so none is made until an
+//! answer is needed, and the answers are kept for the life of the process.
+
+use super::context::RawContext;
+use super::copiers::{Copiers, Purpose};
+use super::pbuffer::Pbuffer;
+use crate::base::answers::Queries;
+use crate::base::error::{Error, Result};
+use crate::base::growing_list::GrowingList;
+use crate::driver::binding::Api;
+use crate::driver::connection::Connection;
+use config_gen::{DeviceIdentity, Es1, Protection, Size};
+use khronos::{ConfigHandle, ContextHandle, DisplayHandle, Handle, egl, gl};
+use std::sync::{Arc, OnceLock};
+
+/// What GL says of the device.
+pub struct Details {
+    pub renderer: String,
+    /// Present when it can import memory.
+    pub identity: Option<DeviceIdentity>,
+    /// The longest side of a renderbuffer.
+    pub max_side: u32,
+}
+
+/// The answers for one display of the host.
+pub(crate) struct Known {
+    display: DisplayHandle,
+    pub es1: Answer<Es1>,
+    pub details: Answer<Details>,
+    pub protects_textures: Answer<bool>,
+}
+
+static KNOWN: GrowingList<Known> = GrowingList::empty();
+
+impl Known {
+    pub fn of(display: DisplayHandle) -> &'static Self {
+        let nothing = || Self {
+            display,
+            es1: Answer::open(),
+            details: Answer::open(),
+            protects_textures: Answer::open(),
+        };
+        KNOWN.find_or_add(|known| known.display == display, nothing)
+    }
+}
+
+pub(crate) struct Answer<T>(OnceLock<T>);
+
+impl<T> Answer<T> {
+    fn open() -> Self {
+        Self(OnceLock::new())
+    }
+
+    /// No lock is held meanwhile, which a forked child could inherit. A failure is not kept.
+    pub fn get_or_try(&self, trial: impl FnOnce() -> Result<T>) -> Result<&T> {
+        if let Some(answer) = self.0.get() {
+            return Ok(answer);
+        }
+        let answer = trial()?;
+        Ok(self.0.get_or_init(|| answer))
+    }
+}
+
+/// Debian's Mesa 25 and 26 list OpenGL ES 1 in every config, and are built without it.
+pub(crate) fn es1(connection: &Arc<Connection>) -> Result<Es1> {
+    let configs = connection.pbuffer_configs()?;
+    let listing = configs.iter().find(|(_, config)| config.has(egl::RENDERABLE_TYPE, egl::OPENGL_ES_BIT));
+    let is_made = listing.is_some_and(|&(config, _)| {
+        RawContext::new(connection, Api::Es, config, ContextHandle::NONE, &[]).is_ok()
+    });
+    Ok(if is_made { Es1::AsListed } else { Es1::Missing })
+}
+
+/// The copier that is asked stays in the pool.
+pub(crate) fn details(connection: &Arc<Connection>, copiers: &Copiers) -> Result<Details> {
+    let config = ordinary_config(connection)?;
+    let target = Pbuffer::new(connection, config, Size::new(1, 1), &[])?;
+    copiers.run(Purpose { config, protection: Protection::Off }, target.raw, target.raw, |copier| {
+        let gl = copier.gl();
+        let mut identity = DeviceIdentity { device_uuid: [0; 16], driver_uuid: [0; 16] };
+        // SAFETY: the copier's context is current, and a UUID has 16 bytes.
+        unsafe {
+            if copier.imports_memory {
+                gl.glGetUnsignedBytei_vEXT(gl::DEVICE_UUID_EXT, 0, identity.device_uuid.as_mut_ptr());
+                gl.glGetUnsignedBytevEXT(gl::DRIVER_UUID_EXT, identity.driver_uuid.as_mut_ptr());
+            }
+            Ok(Details {
+                renderer: gl.string(gl::RENDERER),
+                identity: copier.imports_memory.then_some(identity),
+                max_side: gl.integer(gl::MAX_RENDERBUFFER_SIZE),
+            })
+        }
+    })
+}
+
+/// Mesa lists `GL_EXT_protected_textures` only in OpenGL ES, which the ordinary copier is not.
+pub(crate) fn protects_textures(connection: &Arc<Connection>, copiers: &Copiers) -> Result<bool> {
+    let config = ordinary_config(connection)?;
+    let target = Pbuffer::new(connection, config, Size::new(1, 1), &[])?;
+    Ok(copiers.make_of_es(config, target.raw).is_ok_and(|copier| copier.protects_textures))
+}
+
+/// Mesa 25 lists `EGL_KHR_gl_colorspace` on its offscreen platforms, and refuses it for every config. This takes no
+/// context.
+pub(crate) fn has_srgb_pbuffers(connection: &Arc<Connection>) -> Result<bool> {
+    let srgb = [egl::GL_COLORSPACE, egl::GL_COLORSPACE_SRGB];
+    Ok(Pbuffer::new(connection, ordinary_config(connection)?, Size::new(1, 1), &srgb).is_ok())
+}
+
+fn ordinary_config(connection: &Connection) -> Result<ConfigHandle> {
+    let configs = connection.pbuffer_configs()?;
+    let ordinary =
+        configs.iter().find(|(_, config)| config.channels().is_8_bit() && config[egl::SAMPLES] == 0);
+    match ordinary.or(configs.first()) {
+        Some(&(config, _)) => Ok(config),
+        None => Err(Error::new(egl::NOT_INITIALIZED, "the host has no config with pbuffers")),
+    }
+}

@@ -1,0 +1,43 @@
+//! How many contexts vkegl makes of a software driver. Each takes a quarter as long as Mesa's whole start.
+
+use crate::host::*;
+use vkegl_tests::*;
+
+/// The log names the renderer, which only a context can tell.
+fn counting(platform: Platform) -> Setup {
+    Setup::on(platform).test_host("").env_remove("VKEGL_LOG")
+}
+
+#[test]
+fn a_first_frame_takes_only_the_apps_context_and_a_copier() {
+    for platform in Platform::SERVERS {
+        counting(platform).run(|| {
+            let dpy = Desktop::connect().display();
+            assert!(!choose_configs(dpy, &[]).is_empty());
+            assert_eq!(vkegl_test_host_contexts_asked_for(), 0);
+
+            App::new(64, 48).show_pattern(0);
+            assert_eq!(vkegl_test_host_contexts_asked_for(), 2);
+        });
+    }
+}
+
+#[test]
+fn a_question_that_only_a_context_can_answer_takes_one_in_a_process() {
+    counting(Platform::Xlib).run(|| {
+        let desktop = Desktop::connect();
+        let ask = |names: &[i32]| {
+            let dpy = desktop.display();
+            let answers: Vec<_> =
+                names.iter().map(|&name| config_attrib(dpy, pbuffer_config(dpy), name)).collect();
+            ok(eglTerminate(dpy));
+            answers
+        };
+        let apis = [EGL_RENDERABLE_TYPE, EGL_CONFORMANT];
+        assert_eq!(ask(&apis), ask(&apis));
+        assert_eq!(vkegl_test_host_contexts_asked_for(), 1);
+        let sizes = [EGL_MAX_PBUFFER_WIDTH, EGL_MAX_PBUFFER_HEIGHT, EGL_MAX_PBUFFER_PIXELS];
+        assert_eq!(ask(&sizes), ask(&sizes));
+        assert_eq!(vkegl_test_host_contexts_asked_for(), 2);
+    });
+}
