@@ -26,6 +26,8 @@ pub struct Offer {
     pub features: Vec<Feature>,
     /// The transport of windows that are not protected.
     pub transport: Transport,
+    /// The same as `has("EGL_KHR_fence_sync")`, for programs that make many in a frame.
+    pub has_fences: bool,
     renders_srgb: bool,
 }
 
@@ -54,6 +56,7 @@ impl Offer {
             ]
             .concat(),
             transport: Transport::Readback,
+            has_fences: false,
             renders_srgb: host.renders_srgb,
         };
         if vulkan.is_some_and(|vulkan| sharing_pays(vulkan, settings)) && offer.is_on(Feature::SHARED_MEMORY)
@@ -83,6 +86,7 @@ impl Offer {
 
         offer.features.extend(feature::of_configs(vulkan, &offer.configs));
         offer.extensions = extension::listed(&offer.features, &offer.configs, platform, vulkan, host);
+        offer.has_fences = offer.has("EGL_KHR_fence_sync");
         offer
     }
 

@@ -57,7 +57,7 @@ pub(super) fn select_host(display: &Display, system: Option<&dyn WindowSystem>) 
             gl_host::select(hosts::chosen()?, &server)?
         }
     };
-    Functions::of(&selection.display).set_as_likely();
+    Functions::of(selection.display.host()).set_as_likely();
     Ok(selection)
 }
 

@@ -85,7 +85,7 @@ fn switch_host(thread: &Thread, new: &Current) -> Result<()> {
     if let Some(old) = thread.current() {
         flush::in_passing(&old);
     }
-    install_with(Functions::of(&new.context.session.host), || {
+    install_with(Functions::of(new.context.host.driver), || {
         // The first binding sets the viewport, so it is worth asking a server for the size.
         let ask = if new.context.host.had_surface() { Ask::UnlessRemote } else { Ask::Always };
         for surface in new.surfaces() {
@@ -124,7 +124,7 @@ fn resume(thread: &Thread) -> Result<()> {
         && let Some(current) = &*thread.current.borrow()
     {
         // SAFETY: `current` has kept the context and its buffers alive.
-        install_with(Functions::of(&current.context.session.host), || Ok(unsafe { suspended.resume() }?))?;
+        install_with(Functions::of(current.context.host.driver), || Ok(unsafe { suspended.resume() }?))?;
         thread.suspended.set(None);
         thread.forwarded.set(None);
     }

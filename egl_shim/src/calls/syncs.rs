@@ -5,7 +5,7 @@ use crate::base::error::{Result, error};
 use crate::drawing::flush;
 use crate::objects::session::Session;
 use crate::objects::sync::{Reusable, Sync};
-use crate::objects::thread;
+use crate::objects::thread::{self, Thread};
 use khronos::{DisplayHandle, egl};
 
 /// EGL 1.5 and `EGL_KHR_fence_sync` differ in their error for an unknown kind, so it is passed in.
@@ -13,16 +13,17 @@ use khronos::{DisplayHandle, egl};
 /// # Safety
 /// An OpenCL event or a file descriptor in the list must be one.
 pub unsafe fn create(session: &Session, kind: i32, list: AttributeList, unknown_kind: i32) -> Result<Sync> {
-    let (extension, attribute) = match kind {
-        egl::SYNC_FENCE => (Some("EGL_KHR_fence_sync"), None),
-        egl::SYNC_REUSABLE_KHR => (Some("EGL_KHR_reusable_sync"), None),
-        egl::SYNC_CL_EVENT => (Some("EGL_KHR_cl_event2"), Some(egl::CL_EVENT_HANDLE)),
+    let offer = &session.offer;
+    let (is_offered, attribute) = match kind {
+        egl::SYNC_FENCE => (offer.has_fences, None),
+        egl::SYNC_REUSABLE_KHR => (offer.has("EGL_KHR_reusable_sync"), None),
+        egl::SYNC_CL_EVENT => (offer.has("EGL_KHR_cl_event2"), Some(egl::CL_EVENT_HANDLE)),
         egl::SYNC_NATIVE_FENCE_ANDROID => {
-            (Some("EGL_ANDROID_native_fence_sync"), Some(egl::SYNC_NATIVE_FENCE_FD_ANDROID))
+            (offer.has("EGL_ANDROID_native_fence_sync"), Some(egl::SYNC_NATIVE_FENCE_FD_ANDROID))
         }
-        _ => (None, None),
+        _ => (false, None),
     };
-    if !extension.is_some_and(|extension| session.offer.has(extension)) {
+    if !is_offered {
         return Err(error!(unknown_kind, "{kind:#x} is not a kind of sync object here"));
     }
     let mut given = None;
@@ -50,20 +51,23 @@ pub unsafe fn create(session: &Session, kind: i32, list: AttributeList, unknown_
 }
 
 pub fn client_wait(sync: &Sync, flags: i32, timeout: u64) -> Result<i32> {
-    if flags & egl::SYNC_FLUSH_COMMANDS_BIT != 0
-        && let Some(current) = thread::current()
-    {
-        // The host flushes for a sync of its own.
-        if matches!(sync, Sync::Reusable(_)) {
-            // SAFETY: a context is current.
-            unsafe { current.gl().glFlush() };
-        }
-        flush::in_passing(&current);
+    if flags & egl::SYNC_FLUSH_COMMANDS_BIT != 0 {
+        thread::with(|thread| flush_for(thread, sync));
     }
     match sync {
         Sync::Host { sync, .. } => Ok(sync.client_wait(flags, timeout)?),
         Sync::Reusable(reusable) => Ok(reusable.wait(timeout)),
     }
+}
+
+fn flush_for(thread: &Thread, sync: &Sync) {
+    let Some(current) = thread.current() else { return };
+    // The host flushes for a sync of its own.
+    if matches!(sync, Sync::Reusable(_)) {
+        // SAFETY: a context is current.
+        unsafe { current.gl().glFlush() };
+    }
+    flush::in_passing(&current);
 }
 
 pub fn server_wait(display: DisplayHandle, sync: &Sync, flags: i32) -> Result<()> {

@@ -1,7 +1,7 @@
 //! Which GL functions a context gets. They differ from one host to the next.
 
 use crate::system::hosts;
-use gl_host::{Host, HostDisplay};
+use gl_host::Host;
 use parking_lot::Mutex;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -38,8 +38,8 @@ impl Functions {
         Self { host, wrappers }
     }
 
-    pub fn of(display: &HostDisplay) -> Self {
-        Self::new(display.host(), Wrappers::Ours)
+    pub fn of(host: &'static Host) -> Self {
+        Self::new(host, Wrappers::Ours)
     }
 
     /// For a context that vkegl has no part in.
@@ -57,6 +57,6 @@ impl Functions {
             return Some(newest);
         }
         let host = hosts::chosen().ok()?.first()?;
-        Some(Self::new(host, Wrappers::Ours))
+        Some(Self::of(host))
     }
 }

@@ -49,7 +49,7 @@ impl Current {
     }
 
     pub fn gl(&self) -> &'static GlFunctions {
-        &self.context.session.host.host().gl
+        &self.context.host.driver.gl
     }
 
     /// After a failure some may be taken, and have to be released.

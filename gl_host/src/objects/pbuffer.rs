@@ -5,10 +5,15 @@ use crate::driver::connection::Connection;
 use config_gen::Size;
 use khronos::{ConfigHandle, SurfaceHandle, egl};
 use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+static NEXT_SERIAL: AtomicUsize = AtomicUsize::new(1);
 
 pub(crate) struct Pbuffer {
     connection: Arc<Connection>,
     pub raw: SurfaceHandle,
+    /// Not zero. Unlike the handle, it never comes again.
+    pub serial: usize,
 }
 
 impl Pbuffer {
@@ -25,7 +30,11 @@ impl Pbuffer {
         let host = connection.host;
         // SAFETY: the handles are the host's own, and the list is terminated.
         let raw = unsafe { host.egl.eglCreatePbufferSurface(connection.raw, config, list.as_ptr()) };
-        Ok(Self { raw: host.checked("eglCreatePbufferSurface", raw)?, connection: connection.clone() })
+        Ok(Self {
+            raw: host.checked("eglCreatePbufferSurface", raw)?,
+            connection: connection.clone(),
+            serial: NEXT_SERIAL.fetch_add(1, Ordering::Relaxed),
+        })
     }
 }
 

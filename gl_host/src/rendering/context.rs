@@ -8,13 +8,15 @@ use super::side::{Selected, Side};
 use crate::base::error::Result;
 use crate::driver::binding::{self, Api};
 use crate::driver::connection::Connection;
+use crate::driver::host::Host;
 use crate::objects::context::RawContext;
 use config_gen::ProtectedStorage;
 use khronos::{ConfigHandle, ContextHandle, Handle, SurfaceHandle, egl};
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
 /// A context of the app.
 pub struct Context {
+    pub driver: &'static Host,
     partners: KeptPartners,
     inner: RawContext,
     api: Api,
@@ -22,6 +24,8 @@ pub struct Context {
     can_have_views: bool,
     framebuffer: Kept,
     had_surface: AtomicBool,
+    /// The serials of the draw and read pbuffers of its last binding. Zero is none.
+    last_pbuffers: [AtomicUsize; 2],
 }
 
 impl Context {
@@ -36,12 +40,14 @@ impl Context {
         let config = config.map_or(ConfigHandle::NONE, |index| display.configs[index]);
         let share = share.map_or(ContextHandle::NONE, Self::raw);
         let mut context = Self {
+            driver: display.host(),
             partners: KeptPartners::new(attributes),
             inner: RawContext::new(&display.connection, api, config, share, attributes)?,
             api,
             can_have_views: false,
             framebuffer: Kept::new(&display.host().gl, api),
             had_surface: false.into(),
+            last_pbuffers: Default::default(),
         };
         context.can_have_views = display.uses_stand_ins
             && (api == Api::Desktop || context.query(egl::CONTEXT_CLIENT_VERSION)? >= 2);
@@ -90,13 +96,20 @@ impl Context {
             binding::bind(Some(binding))?;
             DefaultFramebuffer::enter(&self.framebuffer)
         };
-        let Some([draw, _]) = buffers else {
+        let Some([draw, read]) = buffers else {
+            self.replace_pbuffers([0, 0]);
             framebuffer.show_hosts_own();
             return Ok(());
         };
-        // Before the views change: what Mesa has lost depends on what was bound just now.
-        framebuffer.restore_buffers();
-        framebuffer.show(images, &self.partners_on(draw));
+        let pbuffers = [draw.pbuffer.serial, read.pbuffer.serial];
+        if self.replace_pbuffers(pbuffers) != pbuffers {
+            // Before the views change: what Mesa has lost depends on what was bound just now.
+            framebuffer.restore_buffers();
+        }
+        match images {
+            [None, None] => framebuffer.show_hosts_own(),
+            _ => framebuffer.show(images, &self.partners_on(draw)),
+        }
         if !self.had_surface() {
             self.had_surface.store(true, Ordering::Relaxed);
             if self.api == Api::Desktop {
@@ -108,6 +121,15 @@ impl Context {
             }
         }
         Ok(())
+    }
+
+    /// Gives the old ones. Only the thread on which the context is current comes here.
+    fn replace_pbuffers(&self, new: [usize; 2]) -> [usize; 2] {
+        let [draw, read] = &self.last_pbuffers;
+        let old = [draw.load(Ordering::Relaxed), read.load(Ordering::Relaxed)];
+        draw.store(new[0], Ordering::Relaxed);
+        read.store(new[1], Ordering::Relaxed);
+        old
     }
 
     /// `buffer` is any that this context is bound to.

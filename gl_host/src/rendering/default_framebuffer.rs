@@ -227,7 +227,7 @@ impl DefaultFramebuffer {
         }
     }
 
-    /// For after the context has been bound to surfaces. Mesa starts each pbuffer at its front buffer, and a window
+    /// For after the context has been bound to other pbuffers. Mesa starts each pbuffer at its front buffer, and a window
     /// gets a new pbuffer with each size. It brings back only the draw buffer, and only if framebuffer 0 is bound.
     pub(super) fn restore_buffers(self) {
         if self.dialect() == Dialect::EarlyEs {
@@ -307,11 +307,7 @@ impl DefaultFramebuffer {
     }
 
     /// Has these images, or the host's own framebuffer 0, stand for it on each side.
-    #[inline]
     pub(super) fn show(self, images: [Option<&Arc<StandIn>>; 2], partners: &Partners) {
-        if images.iter().all(Option::is_none) {
-            return self.show_hosts_own();
-        }
         self.change_views(|side, state| {
             images[side as usize].map_or(0, |image| self.view_on(side, image, state, partners))
         });
