@@ -28,7 +28,8 @@ pub use base::memory::peek;
 pub use base::process::inside_vulkan;
 pub use choice::{Pacing, WindowOptions};
 pub use presenting::frame_options::FrameOptions;
-pub use presenting::presenter::{Lease, Presenter, Readiness, Turn};
+pub use presenting::lease::{Lease, Turn};
+pub use presenting::presenter::{Presenter, Readiness};
 #[cfg(unix)]
 pub use presenting::slot::Exported;
 pub use presenting::slot::{Slot, SlotFormat};

@@ -1,10 +1,11 @@
-//! One window's frames. A frame goes from the `presenter` into a `slot`, through the `handover` to the `worker`,
-//! and through the `pipeline` into the `swapchain`.
+//! One window's frames. A frame goes by a `lease` of the `presenter` into a `slot`, through the `handover` to the
+//! `worker`, and through the `pipeline` into the `swapchain`.
 
 mod blind_reuse;
 pub mod frame_options;
 mod handover;
 mod inline;
+pub mod lease;
 mod painter;
 mod pipeline;
 pub mod presenter;

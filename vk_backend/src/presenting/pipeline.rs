@@ -43,7 +43,7 @@ impl Stage {
     fn has_presented(&self, frame: Size) -> bool {
         self.swapchain
             .as_ref()
-            .is_some_and(|swapchain| swapchain.presents > 0 && swapchain.plan.frame == frame)
+            .is_some_and(|swapchain| swapchain.is_in_use() && swapchain.plan.frame == frame)
     }
 }
 

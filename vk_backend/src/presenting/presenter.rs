@@ -1,28 +1,25 @@
-//! The app's side of one window: it leases a slot, fills it and hands it over.
+//! The app's side of one window, from its creation to its end. Each frame goes in by a `lease`.
 
-use super::frame_options::FrameOptions;
-use super::handover::{Taken, Waited};
+use super::handover::Waited;
 use super::inline::InlinePipeline;
 use super::pipeline::Pipeline;
-use super::put::put;
-use super::slot::{Slot, SlotFormat};
+use super::slot::Slot;
 use super::target::Way;
-use super::thread_exit::{self, Arranged};
-use super::timing::{CompositorTiming, Fate, FrameTimes, Moment};
-use super::worker::{Frame, Opened, Reader, SLOTS, SWAP_PATIENCE, Worker, ended};
+use super::timing::{CompositorTiming, FrameTimes};
+use super::worker::{Opened, SLOTS, SWAP_PATIENCE, Worker, ended};
 use crate::backend::gpu::Backend;
 use crate::base::errand::Errand;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::exit::{self, LiveWindow, Work};
 use crate::base::process::{self, Owner, VulkanScope};
-use crate::choice::{Pacing, WindowOptions};
+use crate::choice::WindowOptions;
 use crate::platform::window::{Reach, Window};
 use crate::vulkan::export;
-use config_gen::{Damage, FrameClock, PixelFormat, Presentation, Rect, Size, Transport};
+use config_gen::{FrameClock, PixelFormat, Presentation, Rect, Size};
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::thread::{Builder, JoinHandle};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 /// How long any other call waits for the present thread.
 const THREAD_PATIENCE: Duration = Duration::from_secs(3);
@@ -31,11 +28,11 @@ const THREAD_PATIENCE: Duration = Duration::from_secs(3);
 const IDLE_PATIENCE: Duration = Duration::from_millis(100);
 
 /// Nothing waits for a present thread that has to wait for the app.
-fn patience(reach: Reach, usual: Duration) -> Duration {
+pub(super) fn patience(reach: Reach, usual: Duration) -> Duration {
     if reach == Reach::AppAlone { Duration::ZERO } else { usual }
 }
 
-enum Engine {
+pub(super) enum Engine {
     /// The window needs each present made on the app's thread, before its swap returns.
     Inline(InlinePipeline),
     Thread(JoinHandle<()>),
@@ -50,32 +47,23 @@ pub enum Readiness {
 }
 
 pub struct Presenter {
-    engine: Option<Engine>,
+    pub(super) engine: Option<Engine>,
     /// The device is made while the app compiles its shaders. The first frame waits for it.
-    early_device: Option<Errand<()>>,
-    worker: Arc<Worker>,
+    pub(super) early_device: Option<Errand<()>>,
+    pub(super) worker: Arc<Worker>,
     /// The part of each slot that differs from the app's buffer.
-    stale: [Rect; SLOTS],
+    pub(super) stale: [Rect; SLOTS],
     /// The slot that holds the last frame, if one does.
-    newest: Option<usize>,
+    pub(super) newest: Option<usize>,
     /// As it was at the last call of the app's.
-    reach: Reach,
-    options: WindowOptions,
-    owner: Owner,
-    window: Arc<dyn Window>,
-    backend: Arc<Backend>,
+    pub(super) reach: Reach,
+    pub(super) options: WindowOptions,
+    pub(super) owner: Owner,
+    pub(super) window: Arc<dyn Window>,
+    pub(super) backend: Arc<Backend>,
     /// It goes last, and is none only while the presenter is dropped.
     live: Option<LiveWindow>,
 }
-
-/// A slot in the app's hands. If it is dropped, nothing is presented.
-pub struct Lease<'a> {
-    presenter: &'a mut Presenter,
-    frame: Option<Frame>,
-}
-
-/// A place in the ring, whose slot may not suit the frame yet.
-pub struct Turn<'a>(Lease<'a>);
 
 impl Presenter {
     pub fn new(
@@ -187,47 +175,6 @@ impl Presenter {
         }
     }
 
-    /// A place in the ring for the next frame, in which `damage` has changed. None once the process is exiting.
-    pub fn take_turn(&mut self, damage: Damage, pacing: Pacing) -> Result<Option<Turn<'_>>> {
-        self.early_device = None;
-        self.newest = None;
-        for stale in &mut self.stale {
-            *stale = stale.union(damage.bounds());
-        }
-        let Some(work) = Work::begin_frame() else { return Ok(None) };
-        self.free_slots_of_lost_devices();
-        // A flush to the front buffer replaces the one that is queued.
-        let is_flush = matches!(pacing, Pacing::FrontBuffer { .. });
-        let usual = if is_flush { Duration::ZERO } else { SWAP_PATIENCE };
-        let mut frame = match self.worker.ring.take(patience(self.reach, usual)) {
-            Some(Taken::Free(frame)) => frame,
-            Some(Taken::Reclaimed(mut frame)) => {
-                if frame.reader.take().is_some() {
-                    frame.slot = None;
-                }
-                self.worker.finish(&frame, Fate::Dropped);
-                frame
-            }
-            None => {
-                self.check()?;
-                return Err(ended());
-            }
-        };
-        frame.damage = damage;
-        frame.work = Some(work);
-        let lease = Lease { presenter: self, frame: Some(frame) };
-        lease.presenter.check()?;
-        Ok(Some(Turn(lease)))
-    }
-
-    /// A slot that sits idle would keep its device, and all of that one's memory.
-    fn free_slots_of_lost_devices(&self) {
-        let is_lost = |frame: &Frame| frame.slot.as_ref().is_some_and(|slot| slot.device.is_lost());
-        while let Some(frame) = self.worker.ring.take_this(Duration::ZERO, is_lost) {
-            self.worker.ring.recycle(Frame { slot: None, ..frame });
-        }
-    }
-
     /// Waits until every frame so far has reached the window system, or has failed.
     pub fn settle(&mut self) {
         self.land();
@@ -336,115 +283,6 @@ impl Drop for Presenter {
             (engine, _) => {
                 std::mem::forget((engine, self.worker.clone(), self.backend.clone(), self.live.take()))
             }
-        }
-    }
-}
-
-impl<'a> Turn<'a> {
-    /// Fails only if no slot of this format can be made.
-    pub fn lease(mut self, format: SlotFormat) -> Result<Lease<'a>> {
-        self.0.fit(format)?;
-        Ok(self.0)
-    }
-}
-
-impl Lease<'_> {
-    /// Makes sure that the slot has this format, on a device that is not lost.
-    fn fit(&mut self, format: SlotFormat) -> Result<()> {
-        let Some(frame) = &mut self.frame else { return Ok(()) };
-        let presenter = &mut *self.presenter;
-        if frame.slot.as_ref().is_none_or(|slot| slot.format != format || slot.device.is_lost()) {
-            let _scope = VulkanScope::enter();
-            let make = || Slot::new(&presenter.backend.device(presenter.options.protection)?, format);
-            // The old slot's memory is freed first.
-            frame.slot = None;
-            let slot = match make() {
-                Err(error) if error.kind == ErrorKind::DeviceLost => make()?,
-                first_try => first_try?,
-            };
-            frame.slot = Some(slot);
-            presenter.stale[frame.index] = format.size.rect();
-        }
-        // A slot that sat out a resize and a resize back has gathered damage at the other size.
-        let stale = &mut presenter.stale[frame.index];
-        if stale.union(format.size.rect()) != format.size.rect() {
-            *stale = format.size.rect();
-        }
-        Ok(())
-    }
-
-    /// The slot's place in the ring, the slot, and the part of it that has to be filled.
-    pub fn slot(&mut self) -> (usize, &mut Slot, Rect) {
-        let Some(Frame { index, slot: Some(slot), .. }) = &mut self.frame else {
-            unreachable!("a lease is fitted before it is given out")
-        };
-        (*index, slot, self.presenter.stale[*index])
-    }
-
-    /// Leaves the filling to the present thread. It is only for after `Readiness::CanReadAtOnce`.
-    pub fn present_unread(mut self, reader: Reader, options: FrameOptions) -> Result<()> {
-        if let Some(frame) = &mut self.frame {
-            frame.reader = Some(reader);
-        }
-        self.present(options)
-    }
-
-    pub fn present(mut self, options: FrameOptions) -> Result<()> {
-        let Some(frame) = &mut self.frame else { return Ok(()) };
-        let presenter = &mut *self.presenter;
-        presenter.stale[frame.index] = Rect::default();
-        presenter.newest = Some(frame.index);
-        frame.options = options;
-        if let Some(id) = options.timed_as() {
-            let mut timeline = presenter.worker.timeline.lock();
-            timeline.begin(id, options.present_time);
-            let was_read_back =
-                frame.slot.as_ref().is_some_and(|slot| slot.format.transport == Transport::Readback);
-            if was_read_back && let Some(times) = timeline.frame(id) {
-                times.rendered = Moment::now();
-            }
-        }
-        if let Some(Engine::Inline(inline)) = &presenter.engine {
-            let _scope = VulkanScope::enter();
-            // The app will swap again, but a flush may be its last word.
-            let is_flush = matches!(options.pacing, Pacing::FrontBuffer { .. });
-            let deadline = is_flush.then(|| Instant::now() + SWAP_PATIENCE);
-            let give_up = || deadline.is_none_or(|deadline| Instant::now() > deadline);
-            inline.claim(|pipeline| {
-                if let Some(frame) = self.frame.take() {
-                    presenter.worker.present(pipeline, frame, &give_up);
-                }
-            })?;
-            return presenter.check();
-        }
-        if presenter.puts_frames()
-            && let Some(slot) = &mut frame.slot
-        {
-            put(&*presenter.window, slot, &presenter.options)?;
-            // An older frame that is still on its way will land on this one, which then has to come again.
-            if !presenter.worker.is_unsettled() {
-                presenter.worker.finish(frame, Fate::Dropped);
-                return Ok(());
-            }
-        }
-        let arranged = thread_exit::wait_for(&presenter.worker, presenter.owner);
-        frame.number = presenter.worker.submitted.fetch_add(1, Ordering::Relaxed) + 1;
-        if let Some(frame) = self.frame.take() {
-            presenter.worker.ring.submit(frame);
-        }
-        if presenter.window.shares_connection() || arranged == Arranged::TooLate {
-            presenter.drain()
-        } else {
-            Ok(())
-        }
-    }
-}
-
-impl Drop for Lease<'_> {
-    fn drop(&mut self) {
-        if let Some(frame) = self.frame.take() {
-            self.presenter.worker.dropped.store(true, Ordering::Relaxed);
-            self.presenter.worker.ring.recycle(Frame { work: None, ..frame });
         }
     }
 }

@@ -5,7 +5,7 @@ use config_gen::{Conversion, Damage, PixelFormat, Presentation, Transport};
 use gl_host::readback::{self, Layout};
 use gl_host::{ExportedMemory, Framebuffer, Role, SharedTargets, Signal};
 use khronos::egl;
-use vk_backend::{FrameOptions, Lease, Presenter, SlotFormat, WindowOptions};
+use vk_backend::{FrameOptions, Lease, Presenter, SlotFormat, Turn, WindowOptions};
 
 pub struct Capture {
     transport: Transport,
@@ -138,7 +138,7 @@ impl Capture {
             generation: self.generation,
         };
         let other = |error: vk_backend::Error| Failure::Other(error.into());
-        let Some(turn) = presenter.take_turn(damage, options.pacing).map_err(other)? else { return Ok(()) };
+        let Some(turn) = Turn::take(presenter, damage, options.pacing).map_err(other)? else { return Ok(()) };
         let mut lease = turn.lease(format).map_err(Failure::while_sharing)?;
         share(buffer, &mut self.targets, &mut lease)?;
         lease.present(options).map_err(other)?;
@@ -192,7 +192,7 @@ impl Capture {
             bottom_up: layout.bottom_up,
             generation: 0,
         };
-        let Some(turn) = presenter.take_turn(damage, options.pacing)? else { return Ok(None) };
+        let Some(turn) = Turn::take(presenter, damage, options.pacing)? else { return Ok(None) };
         Ok(Some((turn.lease(format)?, layout)))
     }
 }
