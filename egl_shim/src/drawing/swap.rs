@@ -87,7 +87,10 @@ pub(super) fn post(
     };
     let care = if context.survives_resets() { window.care_for_frame_of(context.handle) } else { Care::Usual };
     window.presenter.catch_up()?;
-    let is_lent = two_buffers::would_pay(surface, state, target, options)
+    // A thread that goes from window to window gains nothing by a second buffer.
+    let last_swapped = thread::with(|thread| thread.last_swapped.replace(surface.handle));
+    let is_lent = last_swapped == surface.handle
+        && two_buffers::would_pay(state, target, options)
         && two_buffers::lend(current, surface, state, damage, options)? == Lent::Yes;
     if !is_lent {
         let window = linked_window(&mut state.link)?;

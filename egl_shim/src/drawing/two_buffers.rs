@@ -65,17 +65,10 @@ fn exchange(surface: &Surface, state: &mut State) -> Result<()> {
     bound
 }
 
-/// Whether the thread's next frame is likely to be this window's, and to need nothing of this frame. It is asked once for
-/// each swap. A window that is being resized would need a new pair of buffers each time.
-pub(super) fn would_pay(
-    surface: &Surface,
-    state: &State,
-    target: RenderBuffer,
-    options: FrameOptions,
-) -> bool {
-    let last_swapped = thread::with(|thread| thread.last_swapped.replace(surface.handle));
-    last_swapped == surface.handle
-        && state.frame.began_afresh
+/// Whether the next frame is likely to need nothing of this one. A window that is being resized would need a new pair of
+/// buffers each time.
+pub(super) fn would_pay(state: &State, target: RenderBuffer, options: FrameOptions) -> bool {
+    state.frame.began_afresh
         && state.frame.follows_one_of_its_size()
         && target == RenderBuffer::Back
         && !options.is_timed
