@@ -41,6 +41,7 @@ pub const ROWS: &[Row] = &[
         ("no-copy", "the first, with neither readback nor copy (ms)", &[]),
         ("no-copy-cpu", "processor time for that, with the server's (ms)", &[]),
         ("unshown", "clear and finish, with no present (ms)", &[]),
+        ("small", "clear and swap at 640x480 (ms)", &[]),
     ] },
     Row { name: "frame-wayland", client: frames::frame, place: (Machine::Software, Platform::Wayland), contenders: &[Vkegl, Mesa, Floor], rounds: AS_PLANNED, measures: &[
         ("frame", "clear and swap at 1920x1080, Wayland (ms)", &[]),
@@ -49,6 +50,7 @@ pub const ROWS: &[Row] = &[
         ("no-copy", "the first, with neither readback nor copy (ms)", &[]),
         ("no-copy-cpu", "processor time for that, with the server's (ms)", &[]),
         ("unshown", "clear and finish, with no present (ms)", &[]),
+        ("small", "clear and swap at 640x480 (ms)", &[]),
     ] },
     Row { name: "latency", client: timing::latency, place: X11, contenders: &[Vkegl, SwiftShader, Mesa, Zink, Floor], rounds: AS_PLANNED, measures: &[
         ("latency", "swap to pixels at the server, 1920x1080 (ms)", &[AtMostTimes(1.0, Mesa)]),
@@ -76,10 +78,14 @@ pub const ROWS: &[Row] = &[
         ("vulkan", "the same for a bare Vulkan program (µs)", &[]),
         ("more", "the first less the second (µs)", &[AtMost(100.0)]),
         ("floor", "of that, for GL's clear and its sync file alone (µs)", &[]),
+        ("floor-blit", "the same with a blit between, in the same context (µs)", &[]),
         ("allocations", "allocations by vkegl in such a frame", &[AtMost(0.0)]),
     ] },
     Row { name: "startup", client: timing::startup, place: X11, contenders: &[Vkegl, DropIn, SwiftShader, Mesa, Floor], rounds: |rounds| rounds * 3, measures: &[
         ("first-frame", "`eglGetDisplay` to first frame at the server (ms)", &[AtMostTimes(1.25, Mesa)]),
+    ] },
+    Row { name: "startup-listing", client: timing::startup_listing, place: X11, contenders: &[Vkegl, Mesa], rounds: |rounds| rounds * 3, measures: &[
+        ("first-frame", "the same, asking for every config's `EGL_RENDERABLE_TYPE` (ms)", &[AtMostTimes(1.25, Mesa)]),
     ] },
     Row { name: "calls", client: timing::calls, place: X11, contenders: &[Vkegl, DropIn, Mesa, Floor], rounds: |rounds| rounds * 2 - 1, measures: &[
         ("make-current", "`eglMakeCurrent`, another context (ns)", &[NearHost]),

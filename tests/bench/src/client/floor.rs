@@ -64,13 +64,37 @@ fn own_format() -> i32 {
     gl_integer(GL_IMPLEMENTATION_COLOR_READ_FORMAT)
 }
 
+fn open_screen(desktop: &Desktop, size: Size) -> Result<(Screen, NativeWindow)> {
+    let screen = Screen::open(desktop, size)?;
+    let window = match &screen {
+        Screen::X11(windows) => x11_window(windows.ids[0], size),
+        Screen::Wayland(window) => NativeWindow::on_wayland(desktop, window),
+    };
+    Ok((screen, window))
+}
+
 fn frame(length: Duration) -> Result<()> {
     let desktop = Desktop::connect();
-    let mut screen = Screen::open(&desktop)?;
-    let window = match &screen {
-        Screen::X11(windows) => x11_window(windows.ids[0], FULL_HD),
-        Screen::Wayland(window) => NativeWindow::on_wayland(&desktop, window),
-    };
+    large_frame(&desktop, length)?;
+    small_frame(&desktop, length)
+}
+
+fn small_frame(desktop: &Desktop, length: Duration) -> Result<()> {
+    let (mut screen, window) = open_screen(desktop, SMALL)?;
+    Program::offscreen().pbuffer(SMALL);
+    let format = own_format();
+    let times = with_courier(window, |courier| {
+        screen.frame_time(length, |frame| {
+            draw(frame);
+            courier.present(Way::Whole, format);
+        })
+    });
+    report("small", times?.wall);
+    Ok(())
+}
+
+fn large_frame(desktop: &Desktop, length: Duration) -> Result<()> {
+    let (mut screen, window) = open_screen(desktop, FULL_HD)?;
     Program::offscreen().pbuffer(FULL_HD);
     let clear_and_finish = || {
         draw(0);

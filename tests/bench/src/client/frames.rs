@@ -3,7 +3,7 @@
 use super::program::{Program, WARM_UP_FRAMES, Windows};
 use super::report;
 use super::timing::milliseconds;
-use crate::stage::{FULL_HD, cpu_time, cpu_time_of};
+use crate::stage::{FULL_HD, SMALL, Size, cpu_time, cpu_time_of};
 use anyhow::Result;
 use std::time::{Duration, Instant};
 use vkegl_tests::*;
@@ -28,11 +28,11 @@ fn processor_time() -> Result<Duration> {
 }
 
 impl Screen {
-    /// One window of 1920x1080.
-    pub fn open(desktop: &Desktop) -> Result<Self> {
+    /// With one window.
+    pub fn open(desktop: &Desktop, size: Size) -> Result<Self> {
         Ok(match desktop {
-            Desktop::X11(_) => Self::X11(Windows::open(desktop, 1, FULL_HD)?.into()),
-            _ => Self::Wayland(desktop.window(NONE, NONE, FULL_HD.0, FULL_HD.1)),
+            Desktop::X11(_) => Self::X11(Windows::open(desktop, 1, size)?.into()),
+            _ => Self::Wayland(desktop.window(NONE, NONE, size.0, size.1)),
         })
     }
 
@@ -69,13 +69,15 @@ impl Screen {
 
 pub fn frame(length: Duration) -> Result<()> {
     let desktop = Desktop::connect();
-    let mut screen = Screen::open(&desktop)?;
-    let native = match &screen {
-        Screen::X11(windows) => Handle(windows.ids[0] as usize),
-        Screen::Wayland(window) => window.native(),
-    };
     let dpy = desktop.display();
-    for (key, sizes) in [("frame", RGBA8888), ("no-alpha", RGB888)] {
+    for (key, size, sizes) in
+        [("frame", FULL_HD, RGBA8888), ("no-alpha", FULL_HD, RGB888), ("small", SMALL, RGBA8888)]
+    {
+        let mut screen = Screen::open(&desktop, size)?;
+        let native = match &screen {
+            Screen::X11(windows) => Handle(windows.ids[0] as usize),
+            Screen::Wayland(window) => window.native(),
+        };
         let program = Program::with_config(dpy, window_config(dpy, sizes, &[]));
         let surface = program.window(native);
         report(key, screen.frame_time(length, |frame| program.show(surface, frame))?.wall);

@@ -13,14 +13,16 @@ use vkegl_tests::*;
 /// What a frame takes on the CPU, and again on the played GPU.
 const WORK: Duration = Duration::from_millis(8);
 const BATCH: u32 = 100;
+/// The windows are small, so that Mesa's own drawing takes no time to speak of.
+const WIDTH: i32 = 64;
+const HEIGHT: i32 = 48;
 
 functions! { |name| abi::symbol(&std::env::var("VKEGL_HOST").expect("the test host is not in use"), name);
     fn vkegl_test_host_load_gpu(microseconds: u64);
 }
 
-/// Its window is small, so that Mesa's own drawing takes no time to speak of.
 fn unpaced_app() -> App {
-    let app = App::with(64, 48, RGBA8888, &[], &[]);
+    let app = App::with(WIDTH, HEIGHT, RGBA8888, &[], &[]);
     ok(eglSwapInterval(app.dpy, 0));
     app
 }
@@ -54,9 +56,26 @@ fn batch_cpu_time(mut frame: impl FnMut()) -> f64 {
     (cpu_time(libc::CLOCK_PROCESS_CPUTIME_ID) - before).as_secs_f64() * 1e6 / f64::from(BATCH)
 }
 
-/// GL's part in any frame that Vulkan presents, before a pixel has been copied.
-fn clear_and_export_fence(dpy: Handle) {
-    draw(0);
+/// It stands in for an image of Vulkan's.
+fn new_framebuffer() -> i32 {
+    let renderbuffer = generated(glGenRenderbuffers);
+    glBindRenderbuffer(GL_RENDERBUFFER, renderbuffer);
+    glRenderbufferStorage(GL_RENDERBUFFER, GL_RGBA8, WIDTH, HEIGHT);
+    let framebuffer = generated(glGenFramebuffers);
+    glBindFramebuffer(GL_DRAW_FRAMEBUFFER, framebuffer);
+    glFramebufferRenderbuffer(GL_DRAW_FRAMEBUFFER, GL_COLOR_ATTACHMENT0, GL_RENDERBUFFER, renderbuffer);
+    glBindFramebuffer(GL_DRAW_FRAMEBUFFER, 0);
+    framebuffer
+}
+
+fn blit_to(framebuffer: i32) {
+    glBindFramebuffer(GL_DRAW_FRAMEBUFFER, framebuffer);
+    glBlitFramebuffer(0, 0, WIDTH, HEIGHT, 0, 0, WIDTH, HEIGHT, GL_COLOR_BUFFER_BIT, GL_NEAREST);
+    glBindFramebuffer(GL_DRAW_FRAMEBUFFER, 0);
+}
+
+/// GL's part in any frame that Vulkan presents.
+fn export_fence(dpy: Handle) {
     let fence = ok(eglCreateSyncKHR(dpy, EGL_SYNC_NATIVE_FENCE_ANDROID, &[]));
     glFlush();
     let file = eglDupNativeFenceFDANDROID(dpy, fence);
@@ -71,10 +90,12 @@ pub fn swap_cost(length: Duration) -> Result<()> {
         draw(0);
         app.swap();
     };
-    let window = app.desktop.window(app.dpy, app.config, 64, 48);
+    let window = app.desktop.window(app.dpy, app.config, WIDTH, HEIGHT);
     let mut egl_times = Vec::new();
     let mut vulkan_times = Vec::new();
     let mut floor_times = Vec::new();
+    let mut blit_times = Vec::new();
+    let framebuffer = new_framebuffer();
     let native = NativeWindow::on_wayland(&app.desktop, &window);
     AppVulkan::new().with_swapchain(native, PresentModeKHR::MAILBOX, |swapchain| {
         let mut bare = BareFrames::new(swapchain);
@@ -83,15 +104,24 @@ pub fn swap_cost(length: Duration) -> Result<()> {
             egl_times.push(batch_cpu_time(egl_frame));
             vulkan_times.push(batch_cpu_time(|| bare.clear_and_present()));
             floor_times.push(batch_cpu_time(|| {
-                clear_and_export_fence(app.dpy);
+                draw(0);
+                export_fence(app.dpy);
+                bare.clear_and_present();
+            }));
+            blit_times.push(batch_cpu_time(|| {
+                draw(0);
+                blit_to(framebuffer);
+                export_fence(app.dpy);
                 bare.clear_and_present();
             }));
         }
     });
+    assert_eq!(glGetError(), GL_NO_ERROR);
     report("egl", median(&egl_times));
     report("vulkan", median(&vulkan_times));
     report("more", median(&egl_times) - median(&vulkan_times));
     report("floor", median(&floor_times) - median(&vulkan_times));
+    report("floor-blit", median(&blit_times) - median(&vulkan_times));
     let (_, made) = allocations::during(|| batch_cpu_time(egl_frame));
     report("allocations", made.ours as f64 / f64::from(BATCH));
     Ok(())

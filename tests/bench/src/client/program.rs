@@ -41,7 +41,10 @@ pub struct Program {
 
 impl Program {
     pub fn start(desktop: &Desktop) -> Self {
-        let dpy = desktop.display();
+        Self::on(desktop.display())
+    }
+
+    pub fn on(dpy: Handle) -> Self {
         let config = window_config(dpy, RGB888, &[EGL_SURFACE_TYPE, EGL_WINDOW_BIT | EGL_PBUFFER_BIT]);
         Self::with_config(dpy, config)
     }

@@ -102,12 +102,28 @@ pub fn own_damage(length: Duration) -> Result<()> {
 }
 
 pub fn startup(_: Duration) -> Result<()> {
+    first_frame(|_| {})
+}
+
+/// As a toolkit that picks its config by itself, such as GLFW.
+pub fn startup_listing(_: Duration) -> Result<()> {
+    first_frame(|dpy| {
+        for config in all_configs(dpy) {
+            config_attrib(dpy, config, EGL_RENDERABLE_TYPE);
+        }
+    })
+}
+
+/// `ask` comes straight after `eglInitialize`.
+fn first_frame(ask: impl Fn(Handle)) -> Result<()> {
     let desktop = Desktop::connect();
     let mut windows = Windows::open(&desktop, 1, SMALL)?;
     // A linked program has loaded libEGL before its first call.
     abi::symbol("libEGL.so.1", "eglGetDisplay");
     let start = Instant::now();
-    let program = Program::start(&desktop);
+    let dpy = desktop.display();
+    ask(dpy);
+    let program = Program::on(dpy);
     program.show(program.x11_window(windows.ids[0]), 0);
     windows.presents.wait_for(1)?;
     report("first-frame", milliseconds(start));
