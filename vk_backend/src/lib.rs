@@ -19,7 +19,6 @@ mod base;
 
 pub use backend::discovery::{EarlyInstance, discover};
 pub use backend::gpu::Backend;
-pub use base::broken_pipe::QuietPipes;
 pub use base::error::{Error, ErrorKind, Result};
 pub use base::exit::{pass_swap, stop_drawing};
 #[cfg(unix)]

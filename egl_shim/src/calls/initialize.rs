@@ -17,8 +17,9 @@ use config_gen::{Feature, NoPresentation, Offer, Platform, ServerGpu};
 use gl_host::{ForwardedDisplay, Selection};
 use khronos::{DisplayHandle, egl};
 use parking_lot::Mutex;
+use quiet_pipes::QuietPipes;
+use vk_backend::EarlyInstance;
 use vk_backend::platform::WindowSystem;
-use vk_backend::{EarlyInstance, QuietPipes};
 
 /// Gives the major and minor version of EGL.
 pub fn initialize(handle: DisplayHandle) -> Result<[i32; 2]> {

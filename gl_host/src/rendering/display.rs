@@ -7,6 +7,7 @@ use crate::objects::copiers::Copiers;
 use crate::objects::trials::{self, Details, Known};
 use config_gen::{Es1, HostCapabilities, Size};
 use khronos::{ConfigHandle, DeviceHandle, DisplayHandle, egl};
+use quiet_pipes::QuietPipes;
 use std::sync::Arc;
 
 pub struct HostDisplay {
@@ -56,6 +57,8 @@ impl HostDisplay {
     /// A software driver starts its threads for the first context, and keeps them until it is terminated. The app may
     /// have made none, and may fork, and its child would wait for them. So that trial gets a display of its own.
     fn try_out<T>(&self, trial: impl FnOnce(&Arc<Connection>, &Copiers) -> Result<T>) -> Result<T> {
+        // A host may print a warning about a display or a context that the app has not asked for.
+        let _quiet = QuietPipes::begin();
         if !self.capabilities.is_software {
             return trial(&self.connection, &self.copiers);
         }

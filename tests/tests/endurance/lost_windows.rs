@@ -94,15 +94,32 @@ fn no_write_to_a_server_that_has_gone_raises_sigpipe() {
     }
 }
 
+/// From here on, a write to it ends the process.
+fn break_standard_error() {
+    die_of_broken_pipes();
+    let (reader, writer) = std::io::pipe().unwrap();
+    drop(reader);
+    // SAFETY: both descriptors are this process's own.
+    unsafe { libc::dup2(writer.as_raw_fd(), libc::STDERR_FILENO) };
+}
+
 #[test]
 fn a_log_that_no_one_reads_raises_no_sigpipe() {
     crate::setup(Platform::Surfaceless).env("VKEGL_LOG", "info").run(|| {
-        die_of_broken_pipes();
-        let (reader, writer) = std::io::pipe().unwrap();
-        drop(reader);
-        // SAFETY: both descriptors are this process's own.
-        unsafe { libc::dup2(writer.as_raw_fd(), libc::STDERR_FILENO) };
+        break_standard_error();
         fails(EGL_BAD_SURFACE, eglDestroySurface(Desktop::connect().display(), NONE));
+    });
+}
+
+/// vkegl starts a display for each of these answers, and Mesa warns each time if `LIBGL_ALWAYS_SOFTWARE` is set.
+#[test]
+fn a_hosts_warning_in_a_late_trial_raises_no_sigpipe() {
+    crate::setup(Platform::Surfaceless).env_remove("VKEGL_LOG").run(|| {
+        let dpy = Desktop::connect().display();
+        let config = pbuffer_config(dpy);
+        break_standard_error();
+        assert_ne!(config_attrib(dpy, config, EGL_RENDERABLE_TYPE), 0);
+        assert_ne!(config_attrib(dpy, config, EGL_MAX_PBUFFER_WIDTH), 0);
     });
 }
 

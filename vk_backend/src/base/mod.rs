@@ -1,6 +1,5 @@
 //! Errors, and the process that we are a guest in.
 
-pub mod broken_pipe;
 pub mod clock;
 pub mod errand;
 pub mod error;

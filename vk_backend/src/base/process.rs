@@ -1,6 +1,6 @@
 //! Being a guest in someone else's process: re-entry, signals and `fork`.
 
-use super::broken_pipe::QuietPipes;
+use quiet_pipes::QuietPipes;
 use std::cell::Cell;
 use std::thread::{Builder, JoinHandle};
 

@@ -1,8 +1,8 @@
 //! The way to an X server: the app's connection, or one that we opened.
 
 use super::xlib::XlibDisplay;
-use crate::base::broken_pipe::QuietPipes;
 use khronos::{Handle, NativeDisplay};
+use quiet_pipes::QuietPipes;
 use std::ffi::c_void;
 use std::ops::Deref;
 use std::sync::Arc;

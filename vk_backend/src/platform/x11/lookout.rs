@@ -4,8 +4,8 @@
 //! it needs itself, on a socket that never blocks.
 
 use super::peer::Peer;
-use crate::base::broken_pipe::QuietPipes;
 use crate::base::socket::is_readable_within;
+use quiet_pipes::QuietPipes;
 use std::io::{self, Read, Write};
 use std::os::fd::{AsFd, AsRawFd};
 use std::os::unix::net::UnixStream;

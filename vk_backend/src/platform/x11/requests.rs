@@ -4,9 +4,9 @@
 //! only reads the reply.
 
 use super::link::Link;
-use crate::base::broken_pipe::QuietPipes;
 use crate::base::library::library;
 use config_gen::Size;
+use quiet_pipes::QuietPipes;
 use std::ffi::c_void;
 use std::ptr::null_mut;
 use x11rb::protocol::xproto::{Drawable, GetGeometryReply};
