@@ -16,7 +16,7 @@ pub use decisions::metadata::{HdrMetadata, StatedMetadata};
 pub use decisions::offer::Offer;
 pub use decisions::presentation::choose_presentation;
 pub use facts::capabilities::{
-    Capabilities, DeviceIdentity, Es1, FrameClock, HostCapabilities, NoPresentation, PresentModes,
+    Capabilities, DeviceIdentity, Es1, Findings, FrameClock, HostCapabilities, NoPresentation, PresentModes,
     ProtectedStorage, RefreshCounter, Route, Visuals,
 };
 pub use facts::choice::Choice;

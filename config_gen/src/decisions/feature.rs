@@ -1,7 +1,8 @@
 //! Each feature that depends on the machine, with the reason why it is on or off.
 
 use crate::facts::capabilities::{
-    Capabilities, DeviceIdentity, FrameClock, HostCapabilities, NoPresentation, PresentModes, Route,
+    Capabilities, Findings, FrameClock, HostCapabilities, NoPresentation, PresentModes, ProtectedStorage,
+    Route,
 };
 use crate::facts::choice::Choice;
 use crate::facts::color_space::ColorSpace;
@@ -104,7 +105,7 @@ pub(crate) fn presentation(vulkan: Result<&Capabilities, &NoPresentation>) -> Ve
 pub(crate) fn of_device(
     vulkan: Option<&Capabilities>,
     host: &HostCapabilities,
-    identity: Option<DeviceIdentity>,
+    findings: Findings,
     settings: &Settings,
 ) -> Vec<Feature> {
     let has = |test: fn(&Capabilities) -> bool| vulkan.is_some_and(test);
@@ -118,7 +119,7 @@ pub(crate) fn of_device(
             "use the system's own EGL as the host, on Android 9 or later",
         )
     } else {
-        (identity.is_some(), "the host cannot import memory (GL_EXT_memory_object_fd)", same_driver)
+        (findings.identity.is_some(), "the host cannot import memory (GL_EXT_memory_object_fd)", same_driver)
     };
     let sharing = [
         windows,
@@ -130,12 +131,12 @@ pub(crate) fn of_device(
         (has(|vulkan| vulkan.exports_memory), "the Vulkan device cannot export memory", OTHER_DEVICE),
         imports,
         (
-            hardware_buffers || identity == vulkan.map(|vulkan| vulkan.identity),
+            hardware_buffers || findings.identity == vulkan.map(|vulkan| vulkan.identity),
             "the host and the Vulkan device have different UUIDs",
             same_driver,
         ),
     ];
-    let [protected_content, protected_surface] = protection(vulkan, host, &sharing);
+    let [protected_content, protected_surface] = protection(vulkan, host, findings, &sharing);
     vec![
         Feature::chain(Feature::SHARED_MEMORY, "the host and the Vulkan device can share memory", &sharing),
         hdr_metadata(vulkan, settings),
@@ -162,7 +163,12 @@ pub(crate) fn of_device(
 
 /// Each extension needs the host's own. A protected context cannot be made out of an ordinary one, which may write to
 /// any memory, and `EGL_EXT_protected_surface` has ordinary contexts draw to protected surfaces.
-fn protection(vulkan: Option<&Capabilities>, host: &HostCapabilities, sharing: &[Link]) -> [Feature; 2] {
+fn protection(
+    vulkan: Option<&Capabilities>,
+    host: &HostCapabilities,
+    findings: Findings,
+    sharing: &[Link],
+) -> [Feature; 2] {
     const OTHER_HOST: &str = "use a GL driver that has them (--host)";
     let of_device = vulkan.map_or(Vec::new(), |vulkan| {
         vec![
@@ -176,8 +182,13 @@ fn protection(vulkan: Option<&Capabilities>, host: &HostCapabilities, sharing: &
         Some(_) => "the surface, device, queue, host and shared-memory transport are all protected",
         None => "the host protects pbuffers and images, and there are no windows",
     };
+    let has_storage = match host.protected_storage {
+        Some(ProtectedStorage::Pbuffer) => true,
+        Some(ProtectedStorage::Texture) => findings.protects_textures,
+        None => false,
+    };
     let storage = (
-        host.protected_storage.is_some(),
+        has_storage,
         "the host protects only its own windows, and has no protected textures (GL_EXT_protected_textures)",
         OTHER_HOST,
     );

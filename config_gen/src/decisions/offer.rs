@@ -5,7 +5,7 @@ use super::presentation::choose_presentation;
 use super::visuals::{self, FIRST_GROUP, Translucency};
 use super::{extension, feature};
 use crate::facts::capabilities::{
-    Capabilities, DeviceIdentity, HostCapabilities, NoPresentation, PresentModes,
+    Capabilities, Findings, HostCapabilities, NoPresentation, PresentModes, ProtectedStorage,
 };
 use crate::facts::choice::Choice;
 use crate::facts::color_space::ColorSpace;
@@ -35,15 +35,19 @@ impl Offer {
     /// Whether the host's UUIDs can change what a program gets. Otherwise they change only what is said of the feature
     /// `shared-memory`.
     pub fn needs_identity(vulkan: &Capabilities, host: &HostCapabilities, settings: &Settings) -> bool {
-        sharing_pays(vulkan, settings) || host.claims_protection()
+        sharing_pays(vulkan, settings) || (vulkan.protects() && host.claims_protection())
     }
 
-    /// `identity` is the host's, if it can import memory.
+    /// Whether `Findings::protects_textures` can change anything.
+    pub fn needs_protected_textures(vulkan: Option<&Capabilities>, host: &HostCapabilities) -> bool {
+        host.protected_storage == Some(ProtectedStorage::Texture) && vulkan.is_none_or(Capabilities::protects)
+    }
+
     pub fn new(
         platform: Platform,
         discovered: Result<&Capabilities, &NoPresentation>,
         host: &HostCapabilities,
-        identity: Option<DeviceIdentity>,
+        findings: Findings,
         settings: &Settings,
     ) -> Self {
         let vulkan = discovered.ok();
@@ -52,7 +56,7 @@ impl Offer {
             extensions: Vec::new(),
             features: [
                 feature::presentation(discovered),
-                feature::of_device(vulkan, host, identity, settings),
+                feature::of_device(vulkan, host, findings, settings),
             ]
             .concat(),
             transport: Transport::Readback,

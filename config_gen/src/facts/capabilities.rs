@@ -85,6 +85,12 @@ pub struct Capabilities {
     pub protected_queue: bool,
 }
 
+impl Capabilities {
+    pub fn protects(&self) -> bool {
+        self.protected_surface && self.protected_memory && self.protected_queue
+    }
+}
+
 /// Why a display has no windows.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum NoPresentation {
@@ -119,6 +125,14 @@ pub enum Es1 {
     Missing,
 }
 
+/// What only a context of the host can tell. What has not been asked is left at its default.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Findings {
+    /// Present when it can import memory.
+    pub identity: Option<DeviceIdentity>,
+    pub protects_textures: bool,
+}
+
 /// What the host can render.
 #[derive(Clone, Debug, Default)]
 pub struct HostCapabilities {
@@ -131,6 +145,7 @@ pub struct HostCapabilities {
     pub configs: Vec<Attributes>,
     pub extensions: Vec<String>,
     pub renders_srgb: bool,
+    /// A texture serves only if `Findings` says so too.
     pub protected_storage: Option<ProtectedStorage>,
     /// Every `glFlush` of the app passes through vkegl.
     pub sees_gl_calls: bool,

@@ -13,7 +13,7 @@ use crate::objects::sync::Sync;
 use crate::system::hosts;
 use crate::system::platform::Connected;
 use config_gen::settings::TransportSetting;
-use config_gen::{Feature, NoPresentation, Offer, Platform, ServerGpu};
+use config_gen::{Feature, Findings, NoPresentation, Offer, Platform, ServerGpu};
 use gl_host::{ForwardedDisplay, Selection};
 use khronos::{DisplayHandle, egl};
 use parking_lot::Mutex;
@@ -84,8 +84,11 @@ fn open_session(display: &Display) -> Result<Session> {
     let vulkan = backend.as_ref().map(|backend| &backend.capabilities);
     let needs_identity =
         vulkan.is_ok_and(|vulkan| Offer::needs_identity(vulkan, &host.capabilities, settings()));
-    let identity = if needs_identity { session::identity(&host) } else { None };
-    let offer = Offer::new(platform, vulkan, &host.capabilities, identity, settings());
+    let findings = Findings {
+        identity: if needs_identity { session::identity(&host) } else { None },
+        protects_textures: session::protects_textures(&host, vulkan.ok()),
+    };
+    let offer = Offer::new(platform, vulkan, &host.capabilities, findings, settings());
     log::info!(
         "{:?} renders for {platform:?}, with {} configs, because {host_reason}",
         session::renderer(&host),

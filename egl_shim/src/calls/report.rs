@@ -5,7 +5,8 @@ use crate::base::settings::settings;
 use crate::objects::display::Display;
 use crate::objects::session::{self, Session, discover};
 use config_gen::{
-    Choice, Config, Conversion, Feature, HostCapabilities, NoPresentation, Offer, Platform, Route, Transport,
+    Choice, Config, Conversion, Feature, Findings, HostCapabilities, NoPresentation, Offer, Platform, Route,
+    Transport,
 };
 use gl_host::HostDisplay;
 use serde_json::{Value, json};
@@ -62,9 +63,13 @@ fn describe(
     let none = HostCapabilities::default();
     let capabilities = display.map_or(&none, |display| &display.capabilities);
     let renderer = display.map(session::renderer).unwrap_or_default();
-    // A display's own offer may have been made without asking for the host's UUIDs.
     let vulkan = discovered.as_ref().map(|backend| &backend.capabilities);
-    let offer = Offer::new(platform, vulkan, capabilities, display.and_then(session::identity), settings());
+    // A display's own offer may have been made without asking for the host's UUIDs.
+    let findings = display.map_or(Findings::default(), |display| Findings {
+        identity: session::identity(display),
+        protects_textures: session::protects_textures(display, vulkan.ok()),
+    });
+    let offer = Offer::new(platform, vulkan, capabilities, findings, settings());
 
     let backend = discovered.as_deref().ok();
     let of_host = [

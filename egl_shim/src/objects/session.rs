@@ -5,7 +5,7 @@ use super::output::Outputs;
 use crate::base::error::{Result, error};
 use crate::base::handles::HandleRange;
 use crate::base::settings::settings;
-use config_gen::{Config, DeviceIdentity, HostCapabilities, NoPresentation, Offer, Platform};
+use config_gen::{Capabilities, Config, DeviceIdentity, HostCapabilities, NoPresentation, Offer, Platform};
 use gl_host::HostDisplay;
 use khronos::{ConfigHandle, DisplayHandle, NativePixmap, egl};
 use parking_lot::Mutex;
@@ -99,6 +99,11 @@ pub fn discover(
 /// The host's UUIDs, if it tells them.
 pub fn identity(host: &HostDisplay) -> Option<DeviceIdentity> {
     host.details().ok()?.identity
+}
+
+/// The host is asked only where the answer can matter.
+pub fn protects_textures(host: &HostDisplay, vulkan: Option<&Capabilities>) -> bool {
+    Offer::needs_protected_textures(vulkan, &host.capabilities) && host.protects_textures().unwrap_or(false)
 }
 
 /// The name of the host's renderer, or why it has none.

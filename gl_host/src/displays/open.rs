@@ -54,7 +54,7 @@ fn correct(display: &mut HostDisplay) -> Result<()> {
     let host = &display.capabilities;
     let srgb_pbuffers = host.has("EGL_KHR_gl_colorspace") && trials::has_srgb_pbuffers(&display.connection)?;
     display.uses_stand_ins = !srgb_pbuffers && host.sees_gl_calls && host.has("EGL_KHR_gl_texture_2D_image");
-    let protected_storage = protected_storage(display)?;
+    let protected_storage = protected_storage(display);
 
     let host = &mut display.capabilities;
     for config in &mut host.configs {
@@ -69,15 +69,14 @@ fn correct(display: &mut HostDisplay) -> Result<()> {
     Ok(())
 }
 
-fn protected_storage(display: &HostDisplay) -> Result<Option<ProtectedStorage>> {
+fn protected_storage(display: &HostDisplay) -> Option<ProtectedStorage> {
     if !display.capabilities.claims_protection() {
-        return Ok(None);
+        return None;
     }
     if !display.capabilities.is_mesa() {
-        return Ok(Some(ProtectedStorage::Pbuffer));
+        return Some(ProtectedStorage::Pbuffer);
     }
-    let has_textures = display.uses_stand_ins && display.protects_textures()?;
-    Ok(has_textures.then_some(ProtectedStorage::Texture))
+    display.uses_stand_ins.then_some(ProtectedStorage::Texture)
 }
 
 /// Mesa's device platform has no float configs, though the driver renders them. Each RGBA8 config gets a

@@ -50,7 +50,8 @@ impl HostDisplay {
         self.known.details.get_or_try(|| self.try_out(trials::details))
     }
 
-    pub(crate) fn protects_textures(&self) -> Result<bool> {
+    /// The first answer takes a context.
+    pub fn protects_textures(&self) -> Result<bool> {
         self.known.protects_textures.get_or_try(|| self.try_out(trials::protects_textures)).copied()
     }
 

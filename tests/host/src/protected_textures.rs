@@ -1,7 +1,7 @@
 //! Plays radeonsi's side of protected content on a driver that draws: it has protected surfaces and textures, and no
 //! protected contexts. Nothing is checked, so that a test can look at the pixels.
 
-use crate::extensions::gl_integer;
+use crate::extensions::{gl_integer, lacks};
 use crate::tokens::*;
 use crate::vendor::Handle;
 use std::ffi::c_char;
@@ -13,7 +13,7 @@ pub fn is_on() -> bool {
 replacements! {
     fn glGetIntegerv(name: i32, value: *mut i32) {
         mesa!(glGetIntegerv(name, value));
-        if name == GL_NUM_EXTENSIONS {
+        if name == GL_NUM_EXTENSIONS && !lacks("GL_EXT_protected_textures") {
             *value += 1;
         }
     }

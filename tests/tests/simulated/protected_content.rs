@@ -224,6 +224,16 @@ fn with_a_link_missing_in_the_host_or_the_settings_nothing_is_advertised() {
 }
 
 #[test]
+fn a_mesa_that_claims_protected_surfaces_needs_protected_textures_too() {
+    simulated("phone").host_with_protected_textures().test_host("GL_EXT_protected_textures").run(|| {
+        let dpy = default_display();
+        assert_off(dpy, "protected-surface", "GL_EXT_protected_textures");
+        assert!(!has_extension(dpy, "EGL_EXT_protected_surface"));
+        fails(EGL_BAD_ATTRIBUTE, headless_window(dpy, config_of(dpy, RGBA8888), PROTECTED));
+    });
+}
+
+#[test]
 fn each_extension_needs_the_hosts_own() {
     let both = ["EGL_EXT_protected_content", "EGL_EXT_protected_surface"];
     for (lacking, left) in both.into_iter().zip(both.into_iter().rev()) {

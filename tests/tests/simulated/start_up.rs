@@ -23,6 +23,14 @@ fn a_first_frame_takes_only_the_apps_context_and_a_copier() {
 }
 
 #[test]
+fn a_hosts_protection_is_not_tried_where_vulkan_has_none() {
+    counting(Platform::Xlib).host_with_protected_textures().run(|| {
+        assert!(!has_extension(Desktop::connect().display(), "EGL_EXT_protected_surface"));
+        assert_eq!(vkegl_test_host_contexts_asked_for(), 0);
+    });
+}
+
+#[test]
 fn a_question_that_only_a_context_can_answer_takes_one_in_a_process() {
     counting(Platform::Xlib).run(|| {
         let desktop = Desktop::connect();
