@@ -81,34 +81,53 @@ impl AppVulkan {
         mode: vk::PresentModeKHR,
         body: impl FnOnce(&AppSwapchain) -> T,
     ) -> T {
-        let Self { entry, instance, device } = self;
-        let surface = self.surface(window);
-        let (width, height) = window.size;
+        self.with_swapchains(&[window], mode, |swapchains| body(&swapchains[0]))
+    }
+
+    /// The same for several windows, on one device.
+    pub fn with_swapchains<T>(
+        &self,
+        windows: &[NativeWindow],
+        mode: vk::PresentModeKHR,
+        body: impl FnOnce(&[AppSwapchain]) -> T,
+    ) -> T {
+        let Self { entry, instance, device: adapter } = self;
+        let surfaces: Vec<_> = windows.iter().map(|&window| self.surface(window)).collect();
         let queues = [vk::DeviceQueueCreateInfo::default().queue_priorities(&[1.0])];
         let extensions = [khr::swapchain::NAME.as_ptr()];
         let device_info =
             vk::DeviceCreateInfo::default().queue_create_infos(&queues).enabled_extension_names(&extensions);
         // SAFETY: the structures outlive the calls, and the objects go in the reverse of their order.
         unsafe {
-            let surfaces = khr::surface::Instance::new(entry, instance);
-            let limits = surfaces.get_physical_device_surface_capabilities(*device, surface).unwrap();
-            let device = instance.create_device(*device, &device_info, None).unwrap();
-            let info = vk::SwapchainCreateInfoKHR::default()
-                .surface(surface)
-                .min_image_count(limits.min_image_count)
-                .image_format(vk::Format::B8G8R8A8_UNORM)
-                .image_extent(vk::Extent2D { width: width as u32, height: height as u32 })
-                .image_array_layers(1)
-                .image_usage(vk::ImageUsageFlags::TRANSFER_DST)
-                .pre_transform(vk::SurfaceTransformFlagsKHR::IDENTITY)
-                .composite_alpha(vk::CompositeAlphaFlagsKHR::OPAQUE)
-                .present_mode(mode);
-            let swapchains = khr::swapchain::Device::new(instance, &device);
-            let swapchain = swapchains.create_swapchain(&info, None).unwrap();
-            let done = body(&AppSwapchain { device: &device, functions: &swapchains, raw: swapchain });
-            swapchains.destroy_swapchain(swapchain, None);
+            let surface_functions = khr::surface::Instance::new(entry, instance);
+            let device = instance.create_device(*adapter, &device_info, None).unwrap();
+            let functions = khr::swapchain::Device::new(instance, &device);
+            let mut swapchains = Vec::new();
+            for (window, &surface) in windows.iter().zip(&surfaces) {
+                let (width, height) = window.size;
+                let limits =
+                    surface_functions.get_physical_device_surface_capabilities(*adapter, surface).unwrap();
+                let info = vk::SwapchainCreateInfoKHR::default()
+                    .surface(surface)
+                    .min_image_count(limits.min_image_count)
+                    .image_format(vk::Format::B8G8R8A8_UNORM)
+                    .image_extent(vk::Extent2D { width: width as u32, height: height as u32 })
+                    .image_array_layers(1)
+                    .image_usage(vk::ImageUsageFlags::TRANSFER_DST)
+                    .pre_transform(vk::SurfaceTransformFlagsKHR::IDENTITY)
+                    .composite_alpha(vk::CompositeAlphaFlagsKHR::OPAQUE)
+                    .present_mode(mode);
+                let raw = functions.create_swapchain(&info, None).unwrap();
+                swapchains.push(AppSwapchain { device: &device, functions: &functions, raw });
+            }
+            let done = body(&swapchains);
+            for swapchain in swapchains {
+                functions.destroy_swapchain(swapchain.raw, None);
+            }
             device.destroy_device(None);
-            surfaces.destroy_surface(surface, None);
+            for surface in surfaces {
+                surface_functions.destroy_surface(surface, None);
+            }
             done
         }
     }

@@ -118,7 +118,7 @@ pub const ROWS: &[Row] = &[
         ("ours", "allocations by vkegl per steady frame", &[AtMost(0.0)]),
         ("all", "allocations by the whole process per steady frame", &[]),
     ] },
-    Row { name: "scaling", client: timing::scaling, place: X11, contenders: &[Vkegl, Mesa], rounds: AS_PLANNED, measures: &[
+    Row { name: "scaling", client: timing::scaling, place: X11, contenders: &[Vkegl, Mesa, Floor], rounds: AS_PLANNED, measures: &[
         ("two", "frame with 2 windows of 640x480 (ms per window)", &[]),
         ("twenty", "frame with 20 windows (ms per window)", &[]),
         ("windows", "cost per window, 20 ÷ 2", &[AtMost(1.2)]),

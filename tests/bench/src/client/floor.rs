@@ -26,6 +26,7 @@ pub fn of_row(name: &str) -> Option<Client> {
         "latency" => Some(latency),
         "startup" => Some(startup),
         "calls" => Some(calls),
+        "scaling" => Some(scaling),
         _ => None,
     }
 }
@@ -158,4 +159,34 @@ fn calls(length: Duration) -> Result<()> {
     };
     timing::bind_and_fence(&mut Program::offscreen(), length / 5, look_up);
     Ok(())
+}
+
+fn scaling(length: Duration) -> Result<()> {
+    let desktop = Desktop::connect();
+    let program = Program::offscreen_with(RGB888);
+    let two = time_for_each_window(&desktop, &program, 2, length)?;
+    let twenty = time_for_each_window(&desktop, &program, 20, length)?;
+    report("two", two);
+    report("twenty", twenty);
+    report("windows", twenty / two);
+    Ok(())
+}
+
+/// Milliseconds per frame, with `count` windows drawn in turn.
+fn time_for_each_window(desktop: &Desktop, program: &Program, count: i32, length: Duration) -> Result<f64> {
+    let windows = Windows::open(desktop, count, SMALL)?;
+    let natives: Vec<_> = windows.ids.iter().map(|&id| x11_window(id, SMALL)).collect();
+    let pbuffers: Vec<_> = natives.iter().map(|_| program.pbuffer(SMALL)).collect();
+    let mut screen = Screen::X11(windows.into());
+    let times = AppVulkan::new().with_swapchains(&natives, PresentModeKHR::IMMEDIATE, |swapchains| {
+        let mut couriers: Vec<_> =
+            swapchains.iter().map(|swapchain| Courier::new(swapchain, SMALL)).collect();
+        screen.frame_time(length, |frame| {
+            let turn = frame as usize % couriers.len();
+            program.bind(pbuffers[turn]);
+            draw(frame);
+            couriers[turn].present(Way::Whole, GL_RGBA);
+        })
+    });
+    Ok(times?.wall)
 }
