@@ -41,6 +41,7 @@ pub use rendering::current::{Suspended, release_current, suspend_current};
 pub use rendering::default_framebuffer::DefaultFramebuffer;
 pub use rendering::display::HostDisplay;
 pub use rendering::framebuffer::{Framebuffer, FramebufferOptions, Role};
+pub use rendering::hidden_tests::note_hidden_test;
 pub use rendering::loan::{Loan, Read, Request};
 pub use rendering::shared::{ExportedMemory, SharedTargets, Signal};
 pub use rendering::side::{Selected, Side};

@@ -16,6 +16,8 @@ pub enum Effect {
     Copies,
     SelectsDrawBuffer,
     SelectsReadBuffer,
+    /// It sets a test that can discard later drawing, and that not every context has a query for.
+    SetsHiddenTest,
 }
 
 /// # Safety

@@ -17,6 +17,8 @@ pub fn gl_address(name: &str) -> Handle {
 functions! { gl_address;
     fn glActiveTexture(unit: i32);
     fn glAttachShader(program: i32, shader: i32);
+    fn glBeginConditionalRender(query: i32, mode: i32);
+    fn glBeginQuery(target: i32, query: i32);
     fn glBindAttribLocation(program: i32, index: i32, name: &str);
     fn glBindBuffer(target: i32, buffer: i32);
     fn glBindFramebuffer(target: i32, framebuffer: i32);
@@ -43,12 +45,15 @@ functions! { gl_address;
     fn glEGLImageTargetTexture2DOES(target: i32, image: Handle);
     fn glEnable(capability: i32);
     fn glEnableVertexAttribArray(index: i32);
+    fn glEndConditionalRender();
+    fn glEndQuery(target: i32);
     fn glFinish();
     fn glFlush();
     fn glFramebufferRenderbuffer(target: i32, attachment: i32, kind: i32, renderbuffer: i32);
     fn glFramebufferTexture2D(target: i32, attachment: i32, kind: i32, texture: i32, level: i32);
     fn glGenBuffers(count: i32, names: *mut i32);
     fn glGenFramebuffers(count: i32, names: *mut i32);
+    fn glGenQueries(count: i32, names: *mut i32);
     fn glGenRenderbuffers(count: i32, names: *mut i32);
     fn glGenTextures(count: i32, names: *mut i32);
     fn glGenVertexArrays(count: i32, names: *mut i32);
@@ -114,6 +119,14 @@ pub fn fill([x, y, width, height]: [i32; 4], color: [u8; 4]) {
     glScissor(x, y, width, height);
     clear(color);
     glDisable(GL_SCISSOR_TEST);
+}
+
+/// Has desktop GL discard all drawing, until `glEndConditionalRender`.
+pub fn begin_false_condition() {
+    let query = generated(glGenQueries);
+    glBeginQuery(GL_SAMPLES_PASSED, query);
+    glEndQuery(GL_SAMPLES_PASSED);
+    glBeginConditionalRender(query, GL_QUERY_WAIT);
 }
 
 /// Sets the viewport and draws [`Picture::pattern`], on any version of GL.

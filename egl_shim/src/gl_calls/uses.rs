@@ -34,6 +34,7 @@ unsafe impl Wrapper for Uses {
             }
             Effect::SelectsDrawBuffer => return state::select_in_bound(Side::Draw, call),
             Effect::SelectsReadBuffer => return state::select_in_bound(Side::Read, call),
+            Effect::SetsHiddenTest => gl_host::note_hidden_test(),
         }
         call();
     }
@@ -46,6 +47,7 @@ unsafe impl Wrapper for Uses {
             Effect::Reads => call(use_named(Side::Read, framebuffer)),
             Effect::SelectsDrawBuffer => state::select_in_named(Side::Draw, framebuffer, call),
             Effect::SelectsReadBuffer => state::select_in_named(Side::Read, framebuffer, call),
+            Effect::SetsHiddenTest => Self::on_bound(effect, || call(framebuffer)),
         }
     }
 

@@ -7,6 +7,7 @@ pub mod default_framebuffer;
 mod dialect;
 pub mod display;
 pub mod framebuffer;
+pub mod hidden_tests;
 pub mod loan;
 mod partners;
 pub mod readback;

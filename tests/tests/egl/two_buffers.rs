@@ -114,6 +114,18 @@ fn any_start_but_a_whole_clear_finds_the_last_frame() {
 }
 
 #[test]
+fn a_clear_that_a_condition_discards_leaves_the_last_frame() {
+    with_two_buffers(|| {
+        let app = on_desktop_gl(App::new(WIDTH, HEIGHT));
+        let last = take_turns(&app);
+        begin_false_condition();
+        clear(WHITE);
+        glEndConditionalRender();
+        assert_eq!(read_pixels(WIDTH, HEIGHT), last);
+    });
+}
+
+#[test]
 fn depths_and_stencils_that_are_not_cleared_are_the_last_frames() {
     with_two_buffers(|| {
         let app = App::with(WIDTH, HEIGHT, RGB888, &[EGL_DEPTH_SIZE, 24, EGL_STENCIL_SIZE, 8], &[]);
