@@ -24,9 +24,14 @@ pub fn swap(surface: &Arc<Surface>, rects: &[[i32; 4]]) -> Result<()> {
     if let Some(spare) = &state.spare {
         spare.loan.await_read();
     }
-    // The host gets to work while we talk to the window system.
-    // SAFETY: a context is current.
-    unsafe { current.gl().glFlush() };
+    // The host gets to work while we talk to the window system, or wait. But if a shared frame's blit follows at once, the
+    // two go to the GPU together.
+    let blits_at_once =
+        state.window().is_some_and(|window| !window.capture.reads_back() && window.presenter.has_free_slot());
+    if !blits_at_once {
+        // SAFETY: a context is current.
+        unsafe { current.gl().glFlush() };
+    }
     match surface.kind {
         Kind::Pbuffer => Ok(()),
         Kind::Pixmap => state.store_pixmap(),

@@ -1,7 +1,7 @@
 //! Private contexts that move pixels.
 //!
-//! vkegl issues no command but a flush or a fence in the app's context. So a swap leaves the app's state,
-//! its pending error, its queries and its debug log as they were, in every version of GL.
+//! Their work leaves the app's state, its pending error, its queries and its debug log as they were, in every version
+//! of GL.
 
 use super::context::RawContext;
 use crate::base::answers::{Queries, owned_text};
@@ -24,6 +24,8 @@ pub(crate) struct Copier {
     pub protects_textures: bool,
     /// Blits decode sRGB buffers, and cannot be told not to.
     pub blits_decode: bool,
+    /// The driver gives a name out again once it has been deleted.
+    pub reuses_names: bool,
     resolve_buffer: Cell<ResolveBuffer>,
     empty_framebuffer: Cell<u32>,
 }
@@ -68,10 +70,13 @@ impl Copier {
             imports_memory: false,
             protects_textures: false,
             blits_decode: false,
+            reuses_names: false,
             resolve_buffer: Cell::default(),
             empty_framebuffer: Cell::default(),
         };
-        let extensions = copier.run(pbuffer, pbuffer, Self::set_up)?;
+        let (extensions, reuses_names) =
+            copier.run(pbuffer, pbuffer, |copier| Ok((copier.set_up()?, copier.gets_a_name_twice())))?;
+        copier.reuses_names = reuses_names;
         let has = |name: &str| extensions.iter().any(|listed| listed == name);
         let inverters = [
             ("GL_MESA_pack_invert", gl::PACK_INVERT_MESA),
@@ -114,6 +119,19 @@ impl Copier {
             }
             Ok(extensions)
         }
+    }
+
+    /// For while this context is current.
+    fn gets_a_name_twice(&self) -> bool {
+        let mut names = [0; 2];
+        for name in &mut names {
+            // SAFETY: this context is current, and there is room for the name.
+            unsafe {
+                self.gl().glGenRenderbuffers(1, name);
+                self.gl().glDeleteRenderbuffers(1, name);
+            }
+        }
+        names[0] == names[1]
     }
 
     pub fn gl(&self) -> &'static GlFunctions {

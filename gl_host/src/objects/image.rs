@@ -31,6 +31,18 @@ impl Image {
         Ok(Self { raw: host.checked("eglCreateImage", raw)?, connection: connection.clone() })
     }
 
+    /// An image that shares the storage of a copier's texture.
+    pub(crate) fn of_texture(copier: &Copier, texture: u32, protection: Protection) -> Result<Self> {
+        let RawContext { connection, raw: context } = &copier.context;
+        let mut attributes = vec![egl::IMAGE_PRESERVED, egl::TRUE];
+        if protection.is_on() {
+            attributes.extend([egl::PROTECTED_CONTENT_EXT, egl::TRUE]);
+        }
+        let buffer = ClientBuffer::from_bits(texture as usize);
+        // SAFETY: the context is live, and the host checks a texture's name.
+        unsafe { Self::new(connection, *context, egl::GL_TEXTURE_2D, buffer, &attributes) }
+    }
+
     /// An image with storage of its own, made in a copier that is current. `fill` runs with its texture bound.
     pub(crate) fn of_new_texture(
         copier: &Copier,
@@ -40,8 +52,6 @@ impl Image {
         fill: impl FnOnce(),
     ) -> Result<Self> {
         let gl = copier.gl();
-        let RawContext { connection, raw: context } = &copier.context;
-        let mut attributes = vec![egl::IMAGE_PRESERVED, egl::TRUE];
         let mut texture = 0;
         // SAFETY: the copier is current, and the texture is its own. The image keeps the storage alive.
         unsafe {
@@ -49,12 +59,10 @@ impl Image {
             gl.glBindTexture(gl::TEXTURE_2D, texture);
             if protection.is_on() {
                 gl.glTexParameteri(gl::TEXTURE_2D, gl::TEXTURE_PROTECTED_EXT, 1);
-                attributes.extend([egl::PROTECTED_CONTENT_EXT, egl::TRUE]);
             }
             gl.glTexStorage2D(gl::TEXTURE_2D, 1, format, size.width as i32, size.height as i32);
             fill();
-            let buffer = ClientBuffer::from_bits(texture as usize);
-            let image = Self::new(connection, *context, egl::GL_TEXTURE_2D, buffer, &attributes);
+            let image = Self::of_texture(copier, texture, protection);
             gl.glFinish();
             gl.glDeleteTextures(1, &texture);
             image

@@ -1,8 +1,19 @@
-//! Copies between the framebuffers that a copier has bound.
+//! Copies between the framebuffers that are bound.
 
-use config_gen::Size;
+use config_gen::{Rect, Size};
 use khronos::gl;
 use khronos::tables::GlFunctions;
+
+/// The colours of `area`, which counts from the bottom.
+///
+/// # Safety
+/// A context that has blits must be current.
+pub(super) unsafe fn blit_area(gl: &GlFunctions, area: Rect) {
+    let [x0, y0, x1, y1] =
+        [area.x, area.y, area.x + area.width, area.y + area.height].map(|edge| edge as i32);
+    // SAFETY: a context is current, and GL checks the rest.
+    unsafe { gl.glBlitFramebuffer(x0, y0, x1, y1, x0, y0, x1, y1, gl::COLOR_BUFFER_BIT, gl::NEAREST) };
+}
 
 /// # Safety
 /// A copier must be current.

@@ -146,7 +146,7 @@ impl DefaultFramebuffer {
     }
 
     /// Makes a call with the host's own framebuffer 0 bound on one side, whatever is bound there.
-    fn with_hosts<T>(self, side: Side, call: impl FnOnce() -> T) -> T {
+    pub(super) fn with_hosts<T>(self, side: Side, call: impl FnOnce() -> T) -> T {
         let bound = self.bound(side);
         if bound == 0 {
             return call();

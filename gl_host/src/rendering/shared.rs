@@ -1,21 +1,17 @@
 //! The host's side of the shared-memory transport: Vulkan's images, as GL sees them.
 
-use super::blit::blit_and_finish;
+use super::blit::{blit_and_finish, blit_area};
 use super::default_framebuffer::DefaultFramebuffer;
+use super::direct_blit::{self, Blit};
 use super::framebuffer::Framebuffer;
+use super::shared_target::Target;
 use super::side::Side;
-use crate::base::error::{Error, Result};
+use crate::base::error::Result;
 use crate::objects::copier::Copier;
 use crate::objects::image::Image;
 use crate::objects::sync::Sync;
-use config_gen::{Channels, PixelFormat, Rect};
-use khronos::tables::GlFunctions;
-use khronos::{ContextHandle, Handle, HardwareBuffer, egl, gl};
-use parking_lot::Mutex;
-use std::sync::Arc;
-
-/// A frame that takes longer than this is presented as it is, rather than stopping the window.
-const COPY_TIMEOUT_NANOSECONDS: u64 = 5_000_000_000;
+use config_gen::{Channels, PixelFormat, Protection, Rect};
+use khronos::{HardwareBuffer, gl};
 
 /// The dedicated memory of an optimally tiled Vulkan image.
 pub enum ExportedMemory {
@@ -35,21 +31,17 @@ pub enum Signal {
     SyncFile,
 }
 
-#[derive(Default)]
-struct Target {
-    memory: u32,
-    texture: u32,
-    framebuffer: u32,
-    /// Signals when the last copy into this target is complete.
-    copied: Arc<Mutex<Option<Sync>>>,
-    /// So does this, until its file is taken. Zink hangs if a native fence is both waited for and exported.
+/// What signals when one copy is complete.
+struct Ends {
+    fence: Option<Sync>,
     for_export: Option<Sync>,
 }
 
 /// One GL framebuffer for each slot of a window's ring. They live in a copier of their own, and go with it.
 pub struct SharedTargets {
-    copier: Copier,
+    /// They go first, and wait for their copies.
     targets: Vec<Target>,
+    copier: Copier,
     has_fences: bool,
     /// It does until it has failed to. A driver may list them, and lack what it needs of the kernel.
     makes_sync_files: bool,
@@ -105,64 +97,86 @@ impl SharedTargets {
                         Target::store_in_hardware_buffer(buffer, storage, memory)?
                     }
                 }
-                target.attach(copier.gl())
+                target.attach(copier.gl())?;
             }
+            if direct_blit::suits(buffer, copier) {
+                target.image = Image::of_texture(copier, target.texture, Protection::Off).ok();
+                // A driver may queue work to ready an image for sharing, and no fence puts the app's context after that.
+                // SAFETY: the copier is current.
+                unsafe { copier.gl().glFinish() };
+            }
+            Ok(())
         })?;
         let copied = target.copied.clone();
-        Ok(move || {
-            let fence = copied.lock().take();
-            if let Some(fence) = fence
-                && let Err(error) = fence.client_wait(0, COPY_TIMEOUT_NANOSECONDS)
-            {
-                log::debug!("a frame may be incomplete: {}", error.cause);
-            }
-        })
+        Ok(move || copied.wait())
     }
 
-    /// Copies `area` of the buffer, which must be current, into a slot, bottom row first. Fences order the
-    /// copy after the app's drawing and before its next frame, so the app's thread never waits for the GPU.
+    /// Copies `area` of the buffer, which must be current, into a slot, bottom row first, and flushes the app's context.
+    /// The GPU puts the copy after the app's drawing and before its next frame, so the app's thread never waits for it.
     pub fn copy(&mut self, buffer: &Framebuffer, slot: usize, area: Rect, signal: Signal) -> Result<()> {
-        let connection = &buffer.display.connection;
+        let area = area.flipped(buffer.size());
+        let target = &self.targets[slot];
+        let was_made = target
+            .image
+            .as_ref()
+            .is_some_and(|image| direct_blit::try_blit(buffer, image, area) == Blit::Made);
+        let ends =
+            if was_made { self.mark_end(signal) } else { self.blit_in_copier(buffer, target, area, signal)? };
         let target = &mut self.targets[slot];
-        let gl = self.copier.gl();
-        let exports = signal == Signal::SyncFile && self.makes_sync_files;
-        // Without a fence, the work is waited for.
-        let fence = || {
-            let fence = if self.has_fences { Sync::fence(connection).ok() } else { None };
-            if fence.is_none() {
-                // SAFETY: each call is made with a context current.
-                unsafe { gl.glFinish() };
-            }
-            fence
-        };
-        let Rect { x, y, width, height } = area.flipped(buffer.size());
-        let [x0, y0, x1, y1] = [x, y, x + width, y + height].map(|edge| edge as i32);
+        target.for_export = ends.for_export;
+        target.copied.set(ends.fence);
+        Ok(())
+    }
 
+    fn blit_in_copier(
+        &self,
+        buffer: &Framebuffer,
+        target: &Target,
+        area: Rect,
+        signal: Signal,
+    ) -> Result<Ends> {
+        let gl = self.copier.gl();
         DefaultFramebuffer::resolve_current();
-        let drawn = fence();
-        // Leaving the copier flushes it. The app may have asked for a context that is not flushed then.
-        // SAFETY: the app's context is current.
-        unsafe { gl.glFlush() };
-        let copied = self.copier.run(buffer.pbuffer.raw, buffer.pbuffer.raw, |_| {
+        let drawn = self.fence_or_finish();
+        // The app may have asked for a context that is not flushed when it is left. Mesa has flushed for the fence, and
+        // one more would wake its threads again.
+        if !buffer.display.capabilities.is_mesa() {
+            // SAFETY: the app's context is current.
+            unsafe { gl.glFlush() };
+        }
+        let ends = self.copier.run(buffer.pbuffer.raw, buffer.pbuffer.raw, |_| {
             if let Some(drawn) = &drawn {
                 drawn.server_wait()?;
             }
             // SAFETY: the copier that owns the target is current, and reads from the buffer's pbuffer.
             unsafe {
                 gl.glBindFramebuffer(gl::DRAW_FRAMEBUFFER, target.framebuffer);
-                let blit = || {
-                    gl.glBlitFramebuffer(x0, y0, x1, y1, x0, y0, x1, y1, gl::COLOR_BUFFER_BIT, gl::NEAREST)
-                };
-                buffer.with_colours(gl, Side::Read, blit);
+                buffer.with_colours(gl, Side::Read, || blit_area(gl, area));
             }
-            target.for_export = if exports { Sync::native_fence(connection).ok() } else { None };
-            Ok(fence())
+            Ok(self.mark_end(signal))
         })?;
-        if let Some(copied) = &copied {
+        if let Some(copied) = &ends.fence {
             copied.server_wait()?;
         }
-        *target.copied.lock() = copied;
-        Ok(())
+        Ok(ends)
+    }
+
+    /// For after a copy, in the context that has made it.
+    fn mark_end(&self, signal: Signal) -> Ends {
+        let exports = signal == Signal::SyncFile && self.makes_sync_files;
+        let for_export =
+            if exports { Sync::native_fence(&self.copier.context.connection).ok() } else { None };
+        Ends { for_export, fence: self.fence_or_finish() }
+    }
+
+    /// A fence after the current context's work. Where there is none to be had, the work is waited for.
+    fn fence_or_finish(&self) -> Option<Sync> {
+        let fence = if self.has_fences { Sync::fence(&self.copier.context.connection).ok() } else { None };
+        if fence.is_none() {
+            // SAFETY: a context is current.
+            unsafe { self.copier.gl().glFinish() };
+        }
+        fence
     }
 
     /// A file that signals when the last copy into a slot is complete.
@@ -194,105 +208,5 @@ impl SharedTargets {
             }
             Ok(())
         })
-    }
-}
-
-impl Target {
-    /// Leaves the target with a new texture, which is bound and has no storage.
-    ///
-    /// # Safety
-    /// The copier that owns this target must be current, here and in the other methods.
-    unsafe fn renew(&mut self, gl: &GlFunctions) {
-        // SAFETY: the names are this context's own, and GL ignores the name zero.
-        unsafe {
-            gl.glDeleteFramebuffers(1, &self.framebuffer);
-            gl.glDeleteTextures(1, &self.texture);
-            // llvmpipe unmaps the memory at once, whatever is still queued for it.
-            gl.glFinish();
-            if self.memory != 0 {
-                gl.glDeleteMemoryObjectsEXT(1, &std::mem::take(&mut self.memory));
-            }
-            gl.glGenFramebuffers(1, &mut self.framebuffer);
-            gl.glGenTextures(1, &mut self.texture);
-            gl.glBindTexture(gl::TEXTURE_2D, self.texture);
-        }
-    }
-
-    #[cfg(unix)]
-    unsafe fn store_in_file(
-        &mut self,
-        buffer: &Framebuffer,
-        storage: u32,
-        fd: std::os::fd::OwnedFd,
-        bytes: u64,
-    ) {
-        let gl = &buffer.display.host().gl;
-        let size = buffer.size();
-        let fd = std::os::fd::IntoRawFd::into_raw_fd(fd);
-        // SAFETY: the names are this context's own, and GL takes over the descriptor.
-        unsafe {
-            gl.glCreateMemoryObjectsEXT(1, &mut self.memory);
-            gl.glMemoryObjectParameterivEXT(self.memory, gl::DEDICATED_MEMORY_OBJECT_EXT, &1);
-            // Mesa refuses this, and learns it from the kernel.
-            if buffer.protected_in() == Some(config_gen::ProtectedStorage::Pbuffer) {
-                gl.glMemoryObjectParameterivEXT(self.memory, gl::PROTECTED_MEMORY_OBJECT_EXT, &1);
-            }
-            if buffer.options.protection.is_on() {
-                gl.glTexParameteri(gl::TEXTURE_2D, gl::TEXTURE_PROTECTED_EXT, 1);
-            }
-            gl.glImportMemoryFdEXT(self.memory, bytes, gl::HANDLE_TYPE_OPAQUE_FD_EXT, fd);
-            gl.glTexStorageMem2DEXT(
-                gl::TEXTURE_2D,
-                1,
-                storage,
-                size.width as i32,
-                size.height as i32,
-                self.memory,
-                0,
-            );
-        }
-    }
-
-    /// `memory` must be live. The texture keeps it alive from here on.
-    unsafe fn store_in_hardware_buffer(
-        buffer: &Framebuffer,
-        storage: u32,
-        memory: HardwareBuffer,
-    ) -> Result<()> {
-        let host = buffer.display.host();
-        let mut list = Vec::new();
-        if storage == gl::SRGB8_ALPHA8 {
-            list.extend([egl::GL_COLORSPACE, egl::GL_COLORSPACE_SRGB]);
-        }
-        if buffer.options.protection.is_on() {
-            list.extend([egl::PROTECTED_CONTENT_EXT, egl::TRUE]);
-        }
-        let target = egl::NATIVE_BUFFER_ANDROID;
-        // SAFETY: the memory is live, and a client buffer of it is what the target takes.
-        unsafe {
-            let client = host.egl.eglGetNativeClientBufferANDROID(memory);
-            let client = host.checked("eglGetNativeClientBufferANDROID", client)?;
-            let image = Image::new(&buffer.display.connection, ContextHandle::NONE, target, client, &list)?;
-            host.gl.glEGLImageTargetTexture2DOES(gl::TEXTURE_2D, image.raw());
-        }
-        Ok(())
-    }
-
-    unsafe fn attach(&self, gl: &GlFunctions) -> Result<()> {
-        // SAFETY: the names are this context's own.
-        unsafe {
-            gl.glBindFramebuffer(gl::DRAW_FRAMEBUFFER, self.framebuffer);
-            gl.glFramebufferTexture2D(
-                gl::DRAW_FRAMEBUFFER,
-                gl::COLOR_ATTACHMENT0,
-                gl::TEXTURE_2D,
-                self.texture,
-                0,
-            );
-            match gl.glCheckFramebufferStatus(gl::DRAW_FRAMEBUFFER) {
-                gl::FRAMEBUFFER_COMPLETE => Ok(()),
-                _ => Err(Error::new(egl::BAD_ALLOC, "the host cannot render to Vulkan's memory")),
-            }
-        }
     }
 }

@@ -93,10 +93,10 @@ impl Storage {
         }
     }
 
-    /// Runs `work` with these colours bound on one side. The context must be a copier.
+    /// Runs `work` with these colours bound on one side.
     pub unsafe fn with_bound<T>(self, gl: &GlFunctions, side: Side, work: impl FnOnce() -> T) -> T {
         let mut framebuffer = 0;
-        // SAFETY: the copier is current throughout, and there is room for the name.
+        // SAFETY: the context is current throughout, and there is room for the name.
         unsafe {
             let previous = gl.integer(side.binding_query());
             gl.glGenFramebuffers(1, &mut framebuffer);

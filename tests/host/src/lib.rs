@@ -10,7 +10,7 @@
 //! | `VKEGL_TEST_HOST_NODE` | that device's render node |
 //! | `VKEGL_TEST_HOST_FAILS` | an EGL function that fails on that device, or for a sync file |
 //!
-//! It counts contexts, and the bytes that `glReadPixels` reads. Using what it lacks, or leaking protected pixels, prints
+//! It counts contexts, bindings, and the bytes that `glReadPixels` reads. Using what it lacks, or leaking protected pixels, prints
 //! the broken rule and ends the process with status 70.
 //!
 //! # Safety
@@ -21,6 +21,7 @@
 #[macro_use]
 mod vendor;
 
+mod bindings;
 mod extensions;
 mod gpu;
 mod nvidia;

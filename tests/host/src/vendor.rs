@@ -83,7 +83,7 @@ replacements! {
 
     fn eglGetProcAddress(name: *const c_char) -> *const c_void {
         let text = CStr::from_ptr(name).to_str().unwrap_or_default();
-        let tables = [replacement, crate::extensions::replacement, crate::readback::replacement];
+        let tables = [replacement, crate::bindings::replacement, crate::extensions::replacement, crate::readback::replacement];
         let protecting = crate::protection::replacement(text).filter(|_| crate::protection::is_on());
         let texturing = crate::protected_textures::replacement(text).filter(|_| crate::protected_textures::is_on());
         let playing = crate::nvidia::replacement(text).filter(|_| crate::nvidia::is_on());

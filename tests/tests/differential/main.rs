@@ -102,3 +102,9 @@ fn x11_as_a_vendor_on_swiftshader() {
 fn wayland_as_a_drop_in() {
     compare(Setup::on(Platform::Wayland), seeds(2000, 8));
 }
+
+/// The transport of a GPU, on which a swap may work in the app's own context.
+#[test]
+fn x11_through_shared_memory() {
+    compare(Setup::on(Platform::Xlib).env("VKEGL_TRANSPORT", "shared"), seeds(3000, 15));
+}

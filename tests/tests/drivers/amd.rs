@@ -42,10 +42,7 @@ fn each_generation_swaps_through_shared_memory() {
                 scene.swap_frames(4);
                 ok(eglSwapBuffersWithDamageKHR(scene.dpy, scene.surface, &[3, 4, 5, 6], 1));
                 scene.terminate();
-                assert!(
-                    vkegl_test_kernel_submissions(0) - before >= 3 * 8,
-                    "the app, the copier and Vulkan each submit"
-                );
+                assert!(vkegl_test_kernel_submissions(0) - before >= 2 * 9, "GL and Vulkan each submit");
             });
             outcome.assert_quiet();
             assert_eq!(dma_bufs_attached(&outcome), if platform == Platform::Wayland { 9 } else { 0 });
@@ -175,4 +172,27 @@ fn a_steady_frame_waits_for_the_gpu_only_to_limit_the_frames_that_are_queued() {
         });
         outcome.assert_quiet();
     }
+}
+
+#[test]
+fn a_frame_and_its_blit_are_one_submission_unless_a_copier_blits() {
+    let outcome = Amd::new("navi21").on(Platform::Wayland).run(|| {
+        let scene = Scene::new();
+        ok(eglSwapInterval(scene.dpy, 0));
+        scene.swap_frames(STEADY_FRAMES as usize);
+        let submissions_in_frames = || {
+            glFinish();
+            let before = vkegl_test_kernel_submissions(0);
+            for _ in 0..STEADY_FRAMES {
+                clear(RED);
+                ok(eglSwapBuffers(scene.dpy, scene.surface));
+            }
+            glFinish();
+            vkegl_test_kernel_submissions(0) - before
+        };
+        assert_eq!(submissions_in_frames(), 2 * STEADY_FRAMES, "one is the app's, and one Vulkan's");
+        glEnable(GL_SCISSOR_TEST);
+        assert_eq!(submissions_in_frames(), 3 * STEADY_FRAMES, "the third is a copier's");
+    });
+    outcome.assert_quiet();
 }

@@ -31,6 +31,7 @@ impl TestHost for Setup {
 }
 
 functions! { |name| abi::symbol(artefacts::test_host().to_str().unwrap(), name);
+    fn vkegl_test_host_bindings() -> u64;
     fn vkegl_test_host_bytes_read() -> u64;
     fn vkegl_test_host_contexts_asked_for() -> u64;
     fn vkegl_test_host_draws_protected() -> u8;

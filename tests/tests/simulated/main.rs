@@ -9,6 +9,7 @@ mod color_spaces;
 mod command;
 mod conversion;
 mod damage;
+mod direct_blit;
 mod direct_display;
 mod discovery;
 mod example;

@@ -21,6 +21,12 @@ struct State<T> {
     gone: bool,
 }
 
+impl<T> State<T> {
+    fn has_room(&self) -> bool {
+        self.gone || self.queued.is_none() && !self.free.is_empty()
+    }
+}
+
 pub(crate) struct Handover<T> {
     state: Mutex<State<T>>,
     changed: Condvar,
@@ -96,9 +102,13 @@ impl<T> Handover<T> {
 
     /// For the app: a frame to fill, once there will be room to queue it.
     pub fn take(&self, patience: Duration) -> Option<Taken<T>> {
-        let ready = |state: &State<T>| state.gone || state.queued.is_none() && !state.free.is_empty();
-        let mut state = self.wait(self.lock(), Some(patience), ready);
+        let mut state = self.wait(self.lock(), Some(patience), State::has_room);
         state.queued.take().map(Taken::Reclaimed).or_else(|| state.free.pop().map(Taken::Free))
+    }
+
+    /// For the app: whether `take` would not have to wait.
+    pub fn has_room(&self) -> bool {
+        self.lock().has_room()
     }
 
     /// For the app: one particular frame, once it is free.

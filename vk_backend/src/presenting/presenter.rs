@@ -165,6 +165,11 @@ impl Presenter {
         matches!(self.engine, Some(Engine::Thread(_)))
     }
 
+    /// Whether the next frame can have a slot at once.
+    pub fn has_free_slot(&self) -> bool {
+        self.worker.ring.has_room()
+    }
+
     /// Waits a while for the present thread to have nothing to do.
     pub fn await_idle_thread(&self) -> Readiness {
         let goes_by_thread = self.has_thread() && !self.puts_frames();

@@ -1,0 +1,153 @@
+//! One image of Vulkan's, as a texture and a framebuffer of a copier's.
+//!
+//! llvmpipe unmaps imported memory as soon as it is deleted, whatever is still queued for it. So that is waited for.
+
+use super::framebuffer::Framebuffer;
+use crate::base::error::{Error, Result};
+use crate::objects::image::Image;
+use crate::objects::sync::Sync;
+use khronos::tables::GlFunctions;
+use khronos::{ContextHandle, Handle, HardwareBuffer, egl, gl};
+use parking_lot::Mutex;
+use std::sync::Arc;
+
+/// A frame that takes longer than this is presented as it is, rather than stopping the window.
+const COPY_TIMEOUT_NANOSECONDS: u64 = 5_000_000_000;
+
+#[derive(Default)]
+pub(super) struct Target {
+    memory: u32,
+    pub texture: u32,
+    pub framebuffer: u32,
+    /// The same storage, if the app's own context may blit to it.
+    pub image: Option<Image>,
+    pub copied: LastCopy,
+    /// It signals with that, until its file is taken. Zink hangs if a native fence is both waited for and exported.
+    pub for_export: Option<Sync>,
+}
+
+/// The fence after the last copy into a target, for any thread to wait for.
+#[derive(Clone, Default)]
+pub(super) struct LastCopy(Arc<Mutex<Option<Sync>>>);
+
+impl LastCopy {
+    pub fn set(&self, fence: Option<Sync>) {
+        *self.0.lock() = fence;
+    }
+
+    pub fn wait(&self) {
+        let fence = self.0.lock().take();
+        if let Some(fence) = fence
+            && let Err(error) = fence.client_wait(0, COPY_TIMEOUT_NANOSECONDS)
+        {
+            log::debug!("a frame may be incomplete: {}", error.cause);
+        }
+    }
+}
+
+impl Target {
+    /// Leaves the target with a new texture, which is bound and has no storage.
+    ///
+    /// # Safety
+    /// The copier that owns this target must be current, here and in the other methods.
+    pub unsafe fn renew(&mut self, gl: &GlFunctions) {
+        self.copied.wait();
+        self.image = None;
+        // SAFETY: the names are this context's own, and GL ignores the name zero.
+        unsafe {
+            gl.glDeleteFramebuffers(1, &self.framebuffer);
+            gl.glDeleteTextures(1, &self.texture);
+            gl.glFinish();
+            if self.memory != 0 {
+                gl.glDeleteMemoryObjectsEXT(1, &std::mem::take(&mut self.memory));
+            }
+            gl.glGenFramebuffers(1, &mut self.framebuffer);
+            gl.glGenTextures(1, &mut self.texture);
+            gl.glBindTexture(gl::TEXTURE_2D, self.texture);
+        }
+    }
+
+    #[cfg(unix)]
+    pub unsafe fn store_in_file(
+        &mut self,
+        buffer: &Framebuffer,
+        storage: u32,
+        fd: std::os::fd::OwnedFd,
+        bytes: u64,
+    ) {
+        let gl = &buffer.display.host().gl;
+        let size = buffer.size();
+        let fd = std::os::fd::IntoRawFd::into_raw_fd(fd);
+        // SAFETY: the names are this context's own, and GL takes over the descriptor.
+        unsafe {
+            gl.glCreateMemoryObjectsEXT(1, &mut self.memory);
+            gl.glMemoryObjectParameterivEXT(self.memory, gl::DEDICATED_MEMORY_OBJECT_EXT, &1);
+            // Mesa refuses this, and learns it from the kernel.
+            if buffer.protected_in() == Some(config_gen::ProtectedStorage::Pbuffer) {
+                gl.glMemoryObjectParameterivEXT(self.memory, gl::PROTECTED_MEMORY_OBJECT_EXT, &1);
+            }
+            if buffer.options.protection.is_on() {
+                gl.glTexParameteri(gl::TEXTURE_2D, gl::TEXTURE_PROTECTED_EXT, 1);
+            }
+            gl.glImportMemoryFdEXT(self.memory, bytes, gl::HANDLE_TYPE_OPAQUE_FD_EXT, fd);
+            gl.glTexStorageMem2DEXT(
+                gl::TEXTURE_2D,
+                1,
+                storage,
+                size.width as i32,
+                size.height as i32,
+                self.memory,
+                0,
+            );
+        }
+    }
+
+    /// `memory` must be live. The texture keeps it alive from here on.
+    pub unsafe fn store_in_hardware_buffer(
+        buffer: &Framebuffer,
+        storage: u32,
+        memory: HardwareBuffer,
+    ) -> Result<()> {
+        let host = buffer.display.host();
+        let mut list = Vec::new();
+        if storage == gl::SRGB8_ALPHA8 {
+            list.extend([egl::GL_COLORSPACE, egl::GL_COLORSPACE_SRGB]);
+        }
+        if buffer.options.protection.is_on() {
+            list.extend([egl::PROTECTED_CONTENT_EXT, egl::TRUE]);
+        }
+        let target = egl::NATIVE_BUFFER_ANDROID;
+        // SAFETY: the memory is live, and a client buffer of it is what the target takes.
+        unsafe {
+            let client = host.egl.eglGetNativeClientBufferANDROID(memory);
+            let client = host.checked("eglGetNativeClientBufferANDROID", client)?;
+            let image = Image::new(&buffer.display.connection, ContextHandle::NONE, target, client, &list)?;
+            host.gl.glEGLImageTargetTexture2DOES(gl::TEXTURE_2D, image.raw());
+        }
+        Ok(())
+    }
+
+    pub unsafe fn attach(&self, gl: &GlFunctions) -> Result<()> {
+        // SAFETY: the names are this context's own.
+        unsafe {
+            gl.glBindFramebuffer(gl::DRAW_FRAMEBUFFER, self.framebuffer);
+            gl.glFramebufferTexture2D(
+                gl::DRAW_FRAMEBUFFER,
+                gl::COLOR_ATTACHMENT0,
+                gl::TEXTURE_2D,
+                self.texture,
+                0,
+            );
+            match gl.glCheckFramebufferStatus(gl::DRAW_FRAMEBUFFER) {
+                gl::FRAMEBUFFER_COMPLETE => Ok(()),
+                _ => Err(Error::new(egl::BAD_ALLOC, "the host cannot render to Vulkan's memory")),
+            }
+        }
+    }
+}
+
+impl Drop for Target {
+    fn drop(&mut self) {
+        self.copied.wait();
+    }
+}

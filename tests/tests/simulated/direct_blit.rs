@@ -1,0 +1,210 @@
+//! On the shared-memory transport, a swap blits in the app's own context where it can. The app cannot tell.
+
+use crate::host::*;
+use std::sync::atomic::{AtomicU32, Ordering};
+use vkegl_tests::*;
+
+functions! { gl_address;
+    fn glDeleteRenderbuffers(count: i32, names: &[i32]);
+    fn glGetQueryObjectuiv(query: i32, name: i32, value: *mut i32);
+    fn glNewList(list: i32, mode: i32);
+    fn glWindowRectanglesEXT(mode: i32, count: i32, boxes: &[i32]);
+}
+
+const WIDTH: i32 = 61;
+const HEIGHT: i32 = 47;
+
+const ES: (i32, &[i32]) = (EGL_OPENGL_ES_API, &[EGL_CONTEXT_MAJOR_VERSION, 3]);
+const COMPATIBILITY: (i32, &[i32]) = (EGL_OPENGL_API, &[]);
+const CORE: (i32, &[i32]) = (EGL_OPENGL_API, &[EGL_CONTEXT_MAJOR_VERSION, 3, EGL_CONTEXT_MINOR_VERSION, 3]);
+
+/// Mesa 22 does not give a name out twice.
+fn sharing(platform: Platform) -> Setup {
+    Setup::on(platform).mesa(Mesa::newest()).test_host("").env("VKEGL_TRANSPORT", "shared")
+}
+
+/// With a context of this kind, and both slots made.
+fn steady_app(sizes: [i32; 4], (api, list): (i32, &[i32])) -> App {
+    let mut app = App::with(WIDTH, HEIGHT, sizes, &[], &[]);
+    ok(eglBindAPI(api));
+    app.context = ok(eglCreateContext(app.dpy, app.config, NONE, list));
+    ok(eglMakeCurrent(app.dpy, app.surface, app.surface, app.context));
+    for frame in 0..4 {
+        draw_pattern(WIDTH, HEIGHT, frame);
+        app.swap();
+    }
+    app
+}
+
+/// No slot and no swapchain image has had this frame. Its colours would change if they were decoded.
+fn draw_new_frame() -> Picture {
+    static FRAMES: AtomicU32 = AtomicU32::new(0);
+    let color = [100 + 8 * FRAMES.fetch_add(1, Ordering::Relaxed) as u8, 128, 64, 255];
+    clear(color);
+    fill([1, 2, 3, 4], WHITE);
+    Picture::solid(WIDTH, HEIGHT, color).filled([1, 2, 3, 4], WHITE)
+}
+
+fn changes_of_context_in(work: impl FnOnce()) -> u64 {
+    let before = vkegl_test_host_bindings();
+    work();
+    vkegl_test_host_bindings() - before
+}
+
+#[test]
+fn a_plain_frame_takes_no_change_of_context() {
+    for host in [Host::Llvmpipe, Host::Zink] {
+        let outcome = sharing(Platform::Wayland).host(host).run(|| {
+            for (sizes, kind) in [(RGBA8888, ES), (RGB888, COMPATIBILITY), (RGBA8888, CORE), (RGB565, ES)] {
+                let app = steady_app(sizes, kind);
+                for frame in 0..4 {
+                    assert_eq!(changes_of_context_in(|| app.show_pattern(frame)), 0);
+                }
+                let patch = [5, 6, 7, 8];
+                fill(patch, WHITE);
+                ok(eglSwapBuffersWithDamageKHR(app.dpy, app.surface, &patch, 1));
+                app.window.expect(&Picture::pattern(WIDTH, HEIGHT, 3).filled(patch, WHITE));
+                assert_eq!(vkegl_test_host_bytes_read(), 0);
+                app.terminate();
+            }
+        });
+        outcome.assert_quiet();
+    }
+}
+
+#[test]
+fn it_leaves_bindings_names_queries_and_the_error_as_they_were() {
+    let outcome = sharing(Platform::Wayland).run(|| {
+        for (kind, samples) in [(ES, GL_ANY_SAMPLES_PASSED), (CORE, GL_SAMPLES_PASSED)] {
+            let app = steady_app(RGBA8888, kind);
+            let frame = draw_new_frame();
+            let framebuffers = [generated(glGenFramebuffers), generated(glGenFramebuffers)];
+            let renderbuffer = generated(glGenRenderbuffers);
+            glBindFramebuffer(GL_DRAW_FRAMEBUFFER, framebuffers[0]);
+            glBindFramebuffer(GL_READ_FRAMEBUFFER, framebuffers[1]);
+            glBindRenderbuffer(GL_RENDERBUFFER, renderbuffer);
+            glColorMask(0, 1, 0, 0);
+            let query = generated(glGenQueries);
+            glBeginQuery(samples, query);
+            glEnable(0x7777);
+
+            assert_eq!(changes_of_context_in(|| app.swap()), 0);
+            app.window.expect(&frame);
+            assert_eq!([glGetError(), glGetError()], [GL_INVALID_ENUM, GL_NO_ERROR]);
+            assert_eq!(
+                [GL_DRAW_FRAMEBUFFER_BINDING, GL_READ_FRAMEBUFFER_BINDING].map(gl_integer),
+                framebuffers
+            );
+            assert_eq!(gl_integer(GL_RENDERBUFFER_BINDING), renderbuffer);
+            assert_eq!([generated(glGenFramebuffers), generated(glGenRenderbuffers)], [3, 2]);
+            glEndQuery(samples);
+            let mut passed = -1;
+            glGetQueryObjectuiv(query, GL_QUERY_RESULT, &mut passed);
+            assert_eq!(passed, 0);
+            app.terminate();
+        }
+    });
+    outcome.assert_quiet();
+}
+
+/// The frame must arrive whole, by way of a copier, with no error.
+#[track_caller]
+fn assert_goes_by_copier(app: &App, set_state: impl FnOnce()) {
+    let frame = draw_new_frame();
+    set_state();
+    assert_eq!(glGetError(), GL_NO_ERROR);
+    let changes = changes_of_context_in(|| app.swap());
+    assert_eq!(glGetError(), GL_NO_ERROR);
+    app.window.expect(&frame);
+    assert_ne!(changes, 0);
+}
+
+#[test]
+fn state_that_would_spoil_the_blit_or_show_it_sends_it_to_a_copier() {
+    let states: [(&str, fn(&App)); 8] = [
+        ("a scissor", |_| glEnable(GL_SCISSOR_TEST)),
+        ("discarding", |_| glEnable(GL_RASTERIZER_DISCARD)),
+        ("sRGB", |_| glEnable(GL_FRAMEBUFFER_SRGB)),
+        ("no read buffer", |_| glReadBuffer(GL_NONE)),
+        ("an open list", |_| glNewList(1, GL_COMPILE)),
+        ("a debug log", |_| glEnable(GL_DEBUG_OUTPUT)),
+        ("another read surface", |app| {
+            let other = pbuffer(app.dpy, app.config, WIDTH, HEIGHT);
+            ok(eglMakeCurrent(app.dpy, app.surface, other, app.context));
+        }),
+        ("a renderbuffer that another context has deleted", |app| {
+            let renderbuffer = generated(glGenRenderbuffers);
+            glBindRenderbuffer(GL_RENDERBUFFER, renderbuffer);
+            let sharer = ok(eglCreateContext(app.dpy, app.config, app.context, &[]));
+            ok(eglMakeCurrent(app.dpy, NONE, NONE, sharer));
+            glDeleteRenderbuffers(1, &[renderbuffer]);
+            ok(eglMakeCurrent(app.dpy, app.surface, app.surface, app.context));
+        }),
+    ];
+    let outcome = sharing(Platform::Wayland).run(|| {
+        for (name, set_state) in states {
+            println!("{name}");
+            let app = steady_app(RGBA8888, COMPATIBILITY);
+            assert_goes_by_copier(&app, || set_state(&app));
+            app.terminate();
+        }
+    });
+    outcome.assert_quiet();
+}
+
+#[test]
+fn so_does_a_test_that_has_no_query() {
+    let tests: [fn(); 2] = [begin_false_condition, || glWindowRectanglesEXT(GL_INCLUSIVE_EXT, 0, &[])];
+    for set_test in tests {
+        sharing(Platform::Wayland).run(|| assert_goes_by_copier(&steady_app(RGBA8888, CORE), set_test));
+    }
+}
+
+#[test]
+fn so_do_a_context_with_no_blits_and_a_driver_whose_names_would_run_up() {
+    let early_es = sharing(Platform::Wayland).env("MESA_GLES_VERSION_OVERRIDE", "2.0");
+    early_es.run(|| {
+        let desktop = Desktop::connect();
+        let dpy = desktop.display();
+        let config = window_config(dpy, RGBA8888, &[]);
+        let context = ok(eglCreateContext(dpy, config, NONE, &[EGL_CONTEXT_MAJOR_VERSION, 2]));
+        let window = desktop.window(dpy, config, WIDTH, HEIGHT);
+        let surface = ok(eglCreateWindowSurface(dpy, config, window.native(), &[]));
+        ok(eglMakeCurrent(dpy, surface, surface, context));
+        let app = App { desktop, dpy, config, context, window, surface };
+        for _ in 0..4 {
+            assert_goes_by_copier(&app, || ());
+        }
+    });
+    // On Debian 12 this is Mesa 22.
+    sharing(Platform::Wayland).mesa(Mesa::system()).run(|| {
+        let app = steady_app(RGBA8888, CORE);
+        app.show_pattern(0);
+        assert_eq!([generated(glGenFramebuffers), generated(glGenRenderbuffers)], [1, 1]);
+    });
+}
+
+#[test]
+fn frames_that_go_each_way_in_turn_arrive_in_order_across_resizes() {
+    for platform in Platform::SERVERS {
+        let outcome = sharing(platform).run(|| {
+            let app = steady_app(RGB888, ES);
+            for frame in 0..24 {
+                if frame % 5 == 0 {
+                    app.window.resize(WIDTH + frame as i32, HEIGHT);
+                }
+                let (width, height) = app.window.size();
+                draw_pattern(width, height, frame);
+                if frame % 3 == 0 {
+                    glEnable(GL_SCISSOR_TEST);
+                }
+                app.swap();
+                if frame % 4 == 3 {
+                    app.window.expect(&Picture::pattern(width, height, frame));
+                }
+            }
+            app.terminate();
+        });
+        outcome.assert_quiet();
+    }
+}
