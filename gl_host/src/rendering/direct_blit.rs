@@ -6,7 +6,7 @@
 use super::blit::blit_area;
 use super::default_framebuffer::DefaultFramebuffer;
 use super::dialect::Dialect;
-use super::framebuffer::Framebuffer;
+use super::framebuffer::{Framebuffer, Role};
 use super::hidden_tests::may_have_hidden_test;
 use super::side::Side;
 use super::storage::Storage;
@@ -38,7 +38,8 @@ pub(super) fn suits(buffer: &Framebuffer, copier: &Copier) -> bool {
 pub(super) fn try_blit(buffer: &Framebuffer, image: &Image, area: Rect) -> Blit {
     let Some(framebuffer) = DefaultFramebuffer::current() else { return Blit::Declined };
     let reads_buffer = binding::current().is_some_and(|binding| binding.read == buffer.pbuffer.raw);
-    if !reads_buffer || !is_state_plain(framebuffer) {
+    // A front buffer's colours may be in the other of its pbuffer's two.
+    if !reads_buffer || buffer.options.role == Role::Front || !is_state_plain(framebuffer) {
         return Blit::Declined;
     }
     let gl = framebuffer.gl();

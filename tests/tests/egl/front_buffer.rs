@@ -153,3 +153,20 @@ fn the_selected_buffers_outlast_a_resize() {
         });
     }
 }
+
+/// The context stays bound to the front buffer's pbuffer until its next read.
+#[test]
+fn the_front_shows_when_reading_has_just_turned_from_it_to_the_back() {
+    with_each_transport(|| {
+        let app = on_desktop_gl(App::new(63, 47));
+        app.show_pattern(0);
+        glDrawBuffer(GL_FRONT);
+        glReadBuffer(GL_FRONT);
+        fill(PATCH, WHITE);
+        let front = read_pixels(63, 47);
+        assert_eq!(front, Picture::pattern(63, 47, 0).filled(PATCH, WHITE));
+        glReadBuffer(GL_BACK);
+        glFlush();
+        app.window.expect(&front);
+    });
+}
