@@ -121,7 +121,8 @@ fn assert_goes_by_copier(app: &App, set_state: impl FnOnce()) {
 
 #[test]
 fn state_that_would_spoil_the_blit_or_show_it_sends_it_to_a_copier() {
-    let states: [(&str, fn(&App)); 8] = [
+    type SetState = fn(&App);
+    let states: [(&str, SetState); 8] = [
         ("a scissor", |_| glEnable(GL_SCISSOR_TEST)),
         ("discarding", |_| glEnable(GL_RASTERIZER_DISCARD)),
         ("sRGB", |_| glEnable(GL_FRAMEBUFFER_SRGB)),
