@@ -135,6 +135,13 @@ impl Connection {
         unsafe { owned_text(self.host.egl.eglQueryString(self.raw, name)) }
     }
 
+    /// Mesa 26 frees its displays in an exit handler. Its EGL calls fail from then on, but a GL call that names an image
+    /// crashes.
+    pub fn is_gone(&self) -> bool {
+        // SAFETY: the host checks the handle.
+        unsafe { self.host.egl.eglQueryString(self.raw, egl::VENDOR) }.is_null()
+    }
+
     /// The RGB configs that have pbuffers, which is all that vkegl renders to.
     pub fn pbuffer_configs(&self) -> Result<Vec<(ConfigHandle, Attributes)>> {
         let mut usable = Vec::new();

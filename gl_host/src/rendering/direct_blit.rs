@@ -42,6 +42,9 @@ pub(super) fn try_blit(buffer: &Framebuffer, image: &Image, area: Rect) -> Blit 
     if !reads_buffer || buffer.options.role == Role::Front || !is_state_plain(framebuffer) {
         return Blit::Declined;
     }
+    if buffer.display.connection.is_gone() {
+        return Blit::Declined;
+    }
     let gl = framebuffer.gl();
     // SAFETY: the context is current and has blits, and the image is live.
     framebuffer.with_hosts(Side::Read, || unsafe {

@@ -105,7 +105,8 @@ fn status_of_first_handler() -> &'static [i32] {
 #[test]
 fn a_swap_from_an_exit_handler_shows_its_frame() {
     let control = crate::setup(Platform::Xlib).mode(Mode::Mesa);
-    for setup in Platform::SERVERS.into_iter().flat_map(both_ways).chain([control]) {
+    let as_on_a_gpu = Platform::SERVERS.map(|platform| setup(platform).env("VKEGL_TRANSPORT", "shared"));
+    for setup in Platform::SERVERS.into_iter().flat_map(both_ways).chain(as_on_a_gpu).chain([control]) {
         for registered in [Registered::First, Registered::AfterInitialising, Registered::Last] {
             let status = if registered == Registered::First { status_of_first_handler() } else { &[SHOWN] };
             let setup = setup.clone().validation(false).env("MALLOC_PERTURB_", "165");
