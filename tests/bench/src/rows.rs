@@ -42,6 +42,7 @@ pub const ROWS: &[Row] = &[
         ("no-copy-cpu", "processor time for that, with the server's (ms)", &[]),
         ("unshown", "clear and finish, with no present (ms)", &[]),
         ("small", "clear and swap at 640x480 (ms)", &[]),
+        ("small-no-copy", "the same, with neither readback nor copy (ms)", &[]),
     ] },
     Row { name: "frame-wayland", client: frames::frame, place: (Machine::Software, Platform::Wayland), contenders: &[Vkegl, Mesa, Floor], rounds: AS_PLANNED, measures: &[
         ("frame", "clear and swap at 1920x1080, Wayland (ms)", &[]),
@@ -51,6 +52,7 @@ pub const ROWS: &[Row] = &[
         ("no-copy-cpu", "processor time for that, with the server's (ms)", &[]),
         ("unshown", "clear and finish, with no present (ms)", &[]),
         ("small", "clear and swap at 640x480 (ms)", &[]),
+        ("small-no-copy", "the same, with neither readback nor copy (ms)", &[]),
     ] },
     Row { name: "latency", client: timing::latency, place: X11, contenders: &[Vkegl, SwiftShader, Mesa, Zink, Floor], rounds: AS_PLANNED, measures: &[
         ("latency", "swap to pixels at the server, 1920x1080 (ms)", &[AtMostTimes(1.0, Mesa)]),
@@ -77,12 +79,16 @@ pub const ROWS: &[Row] = &[
         ("egl", "processor time to clear and swap on AMD's drivers, Wayland (µs)", &[]),
         ("vulkan", "the same for a bare Vulkan program (µs)", &[]),
         ("more", "the first less the second (µs)", &[AtMost(100.0)]),
-        ("floor", "of that, for GL's clear and its sync file alone (µs)", &[]),
+        ("more-copier", "the same with a scissor on, so that a copier blits (µs)", &[]),
+        ("floor", "of the first difference, for GL's clear and its sync file alone (µs)", &[]),
         ("floor-blit", "the same with a blit between, in the same context (µs)", &[]),
         ("allocations", "allocations by vkegl in such a frame", &[AtMost(0.0)]),
     ] },
     Row { name: "startup", client: timing::startup, place: X11, contenders: &[Vkegl, DropIn, SwiftShader, Mesa, Floor], rounds: |rounds| rounds * 3, measures: &[
         ("first-frame", "`eglGetDisplay` to first frame at the server (ms)", &[AtMostTimes(1.25, Mesa)]),
+    ] },
+    Row { name: "startup-late-device", client: timing::startup, place: X11, contenders: &[Vkegl, Mesa, Floor], rounds: |rounds| rounds * 3, measures: &[
+        ("first-frame", "the same, where the floor makes no `VkDevice` before its window (ms)", &[]),
     ] },
     Row { name: "startup-listing", client: timing::startup_listing, place: X11, contenders: &[Vkegl, Mesa], rounds: |rounds| rounds * 3, measures: &[
         ("first-frame", "the same, asking for every config's `EGL_RENDERABLE_TYPE` (ms)", &[AtMostTimes(1.25, Mesa)]),

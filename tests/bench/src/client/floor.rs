@@ -5,14 +5,14 @@ use super::courier::{Courier, Way};
 use super::frames::{self, Screen};
 use super::program::{Program, Windows, draw};
 use super::report;
-use super::timing::{self, milliseconds};
+use super::timing::{self, Call, milliseconds};
 use crate::stage::{FULL_HD, SMALL, Size};
 use anyhow::Result;
 use ash::vk::PresentModeKHR;
 use std::collections::BTreeMap;
 use std::hint::black_box;
 use std::os::fd::AsRawFd;
-use std::sync::{Arc, RwLock};
+use std::sync::{Arc, RwLock, mpsc};
 use std::time::{Duration, Instant};
 use vkegl_tests::vulkan::{AppVulkan, NativeWindow};
 use vkegl_tests::x11::X11;
@@ -24,7 +24,8 @@ pub fn of_row(name: &str) -> Option<Client> {
     match name {
         "frame-x11" | "frame-wayland" => Some(frame),
         "latency" => Some(latency),
-        "startup" => Some(startup),
+        "startup" => Some(|_| startup(Device::AtOnce)),
+        "startup-late-device" => Some(|_| startup(Device::Late)),
         "calls" => Some(calls),
         "scaling" => Some(scaling),
         _ => None,
@@ -50,14 +51,17 @@ fn x11_window(id: u32, Size(width, height): Size) -> NativeWindow {
 }
 
 fn with_courier<T>(window: NativeWindow, body: impl FnOnce(&mut Courier) -> T) -> T {
+    with_courier_on(&AppVulkan::new(), window, body)
+}
+
+fn with_courier_on<T>(vulkan: &AppVulkan, window: NativeWindow, body: impl FnOnce(&mut Courier) -> T) -> T {
     let mode = if Platform::current() == Platform::Wayland {
         PresentModeKHR::MAILBOX
     } else {
         PresentModeKHR::IMMEDIATE
     };
     let (width, height) = window.size;
-    AppVulkan::new()
-        .with_swapchain(window, mode, |swapchain| body(&mut Courier::new(swapchain, Size(width, height))))
+    vulkan.with_swapchain(window, mode, |swapchain| body(&mut Courier::new(swapchain, Size(width, height))))
 }
 
 /// The one in which an RGBA8888 buffer is read by a plain copy.
@@ -84,14 +88,16 @@ fn small_frame(desktop: &Desktop, length: Duration) -> Result<()> {
     let (mut screen, window) = open_screen(desktop, SMALL)?;
     Program::offscreen().pbuffer(SMALL);
     let format = own_format();
-    let times = with_courier(window, |courier| {
-        screen.frame_time(length, |frame| {
-            draw(frame);
-            courier.present(Way::Whole, format);
-        })
-    });
-    report("small", times?.wall);
-    Ok(())
+    with_courier(window, |courier| {
+        for (key, way) in [("small", Way::Whole), ("small-no-copy", Way::NoCopy)] {
+            let times = screen.frame_time(length, |frame| {
+                draw(frame);
+                courier.present(way, format);
+            })?;
+            report(key, times.wall);
+        }
+        Ok(())
+    })
 }
 
 fn large_frame(desktop: &Desktop, length: Duration) -> Result<()> {
@@ -132,14 +138,28 @@ fn latency(length: Duration) -> Result<()> {
     })
 }
 
+/// When Vulkan's device is made.
+#[derive(PartialEq)]
+enum Device {
+    AtOnce,
+    /// With the window, which the program makes after its context.
+    Late,
+}
+
 /// GL and Vulkan start side by side, from the first moment, and each makes only what it needs.
-fn startup(_: Duration) -> Result<()> {
+fn startup(device: Device) -> Result<()> {
     let mut windows = Windows::open(&Desktop::connect(), 1, SMALL)?;
     abi::symbol("libEGL.so.1", "eglGetDisplay");
     let start = Instant::now();
-    let gl = std::thread::spawn(|| Program::offscreen_with(RGB888));
-    with_courier(x11_window(windows.ids[0], SMALL), |courier| {
-        gl.join().unwrap().pbuffer(SMALL);
+    let (made, program) = mpsc::channel();
+    let gl = std::thread::spawn(move || made.send(Program::offscreen_with(RGB888)).unwrap());
+    let window = x11_window(windows.ids[0], SMALL);
+    let vulkan = AppVulkan::new();
+    if device == Device::Late {
+        gl.join().unwrap();
+    }
+    with_courier_on(&vulkan, window, |courier| {
+        program.recv()?.pbuffer(SMALL);
         draw(0);
         courier.present(Way::Whole, GL_RGBA);
         windows.presents.wait_for(1)?;
@@ -148,16 +168,22 @@ fn startup(_: Duration) -> Result<()> {
     })
 }
 
-/// Mesa's calls, each after what makes a stale handle safe: a look-up under a lock, and a reference to the object.
+/// Mesa's calls, each after what makes a stale handle safe: a table under a lock, and a reference to each object in use.
 fn calls(length: Duration) -> Result<()> {
-    let table: RwLock<BTreeMap<_, _>> = RwLock::new((0..3).map(|handle| (handle, Arc::new(()))).collect());
-    let look_up = |handles: usize| {
+    let [context, surface, fence] = [0, 1, 2];
+    let table = RwLock::new(BTreeMap::from([context, surface].map(|handle| (handle, Arc::new(())))));
+    let look_up = |handles: &[i32]| {
         let table = table.read().unwrap();
-        for handle in 0..handles {
-            black_box(table[&handle].clone());
+        for handle in handles {
+            black_box(table[handle].clone());
         }
     };
-    timing::bind_and_fence(&mut Program::offscreen(), length / 5, look_up);
+    timing::bind_and_fence(&mut Program::offscreen(), length / 5, |call| match call {
+        Call::MakeCurrent => look_up(&[context, surface]),
+        Call::CreateSync => _ = table.write().unwrap().insert(fence, Arc::new(())),
+        Call::ClientWaitSync => look_up(&[fence]),
+        Call::DestroySync => _ = table.write().unwrap().remove(&fence),
+    });
     Ok(())
 }
 

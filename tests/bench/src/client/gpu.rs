@@ -92,6 +92,7 @@ pub fn swap_cost(length: Duration) -> Result<()> {
     };
     let window = app.desktop.window(app.dpy, app.config, WIDTH, HEIGHT);
     let mut egl_times = Vec::new();
+    let mut copier_times = Vec::new();
     let mut vulkan_times = Vec::new();
     let mut floor_times = Vec::new();
     let mut blit_times = Vec::new();
@@ -102,6 +103,9 @@ pub fn swap_cost(length: Duration) -> Result<()> {
         let start = Instant::now();
         while start.elapsed() < length * 2 || egl_times.len() < 3 {
             egl_times.push(batch_cpu_time(egl_frame));
+            glEnable(GL_SCISSOR_TEST);
+            copier_times.push(batch_cpu_time(egl_frame));
+            glDisable(GL_SCISSOR_TEST);
             vulkan_times.push(batch_cpu_time(|| bare.clear_and_present()));
             floor_times.push(batch_cpu_time(|| {
                 draw(0);
@@ -120,6 +124,7 @@ pub fn swap_cost(length: Duration) -> Result<()> {
     report("egl", median(&egl_times));
     report("vulkan", median(&vulkan_times));
     report("more", median(&egl_times) - median(&vulkan_times));
+    report("more-copier", median(&copier_times) - median(&vulkan_times));
     report("floor", median(&floor_times) - median(&vulkan_times));
     report("floor-blit", median(&blit_times) - median(&vulkan_times));
     let (_, made) = allocations::during(|| batch_cpu_time(egl_frame));

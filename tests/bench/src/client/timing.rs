@@ -152,22 +152,30 @@ pub fn median_call_time(length: Duration, mut call: impl FnMut()) -> f64 {
     median(&times)
 }
 
-/// `before` comes ahead of each EGL call, with the number of objects that it names. Gives the surface that is left bound.
-pub fn bind_and_fence(program: &mut Program, length: Duration, before: impl Fn(usize)) -> Handle {
+#[derive(Clone, Copy)]
+pub enum Call {
+    MakeCurrent,
+    CreateSync,
+    ClientWaitSync,
+    DestroySync,
+}
+
+/// `before` comes ahead of each EGL call. Gives the surface that is left bound.
+pub fn bind_and_fence(program: &mut Program, length: Duration, before: impl Fn(Call)) -> Handle {
     let dpy = program.dpy;
     let surface = program.pbuffer(Size(256, 256));
     let mut other = gles_context(dpy, program.config, NONE);
     call_time("make-current", length, || {
         std::mem::swap(&mut program.context, &mut other);
-        before(2);
+        before(Call::MakeCurrent);
         program.bind(surface);
     });
     call_time("fence", length, || {
-        before(1);
+        before(Call::CreateSync);
         let fence = ok(eglCreateSync(dpy, EGL_SYNC_FENCE, &[]));
-        before(1);
+        before(Call::ClientWaitSync);
         ok(eglClientWaitSync(dpy, fence, EGL_SYNC_FLUSH_COMMANDS_BIT, EGL_FOREVER));
-        before(1);
+        before(Call::DestroySync);
         ok(eglDestroySync(dpy, fence));
     });
     surface
