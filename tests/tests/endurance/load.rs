@@ -1,7 +1,7 @@
 //! Much of the same work, and many threads at once.
 
 use crate::footprint::assert_flat;
-use crate::{both_ways, rounds, setup};
+use crate::{both_ways, rounds, setup, sharing};
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 use std::thread;
@@ -25,7 +25,7 @@ fn read_events(desktop: &Desktop) {
 
 #[test]
 fn frames_leave_the_process_flat() {
-    measure(Platform::SERVERS.map(setup), || {
+    measure(Platform::SERVERS.into_iter().flat_map(|platform| [setup(platform), sharing(platform)]), || {
         let app = App::new(64, 48);
         ok(eglSwapInterval(app.dpy, 0));
         assert_flat("frames", rounds(1000, 100_000), |count| {

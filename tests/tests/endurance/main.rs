@@ -26,6 +26,11 @@ fn setup(platform: Platform) -> Setup {
     Setup::on(platform).under(wrapper.split_whitespace()).may_run_long()
 }
 
+/// With the transport that a GPU has.
+fn sharing(platform: Platform) -> Setup {
+    setup(platform).env("VKEGL_TRANSPORT", "shared")
+}
+
 /// As a drop-in on lavapipe, and as a vendor on SwiftShader.
 fn both_ways(platform: Platform) -> [Setup; 2] {
     [setup(platform), setup(platform).mode(Mode::Vendor).driver(Driver::SwiftShader)]

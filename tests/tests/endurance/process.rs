@@ -1,7 +1,7 @@
 //! `exit` and `dlclose` in a process that is drawing.
 
 use crate::swapper::start_swappers;
-use crate::{both_ways, rounds, setup};
+use crate::{both_ways, rounds, setup, sharing};
 use std::ffi::c_void;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -105,7 +105,7 @@ fn status_of_first_handler() -> &'static [i32] {
 #[test]
 fn a_swap_from_an_exit_handler_shows_its_frame() {
     let control = crate::setup(Platform::Xlib).mode(Mode::Mesa);
-    let as_on_a_gpu = Platform::SERVERS.map(|platform| setup(platform).env("VKEGL_TRANSPORT", "shared"));
+    let as_on_a_gpu = Platform::SERVERS.map(sharing);
     for setup in Platform::SERVERS.into_iter().flat_map(both_ways).chain(as_on_a_gpu).chain([control]) {
         for registered in [Registered::First, Registered::AfterInitialising, Registered::Last] {
             let status = if registered == Registered::First { status_of_first_handler() } else { &[SHOWN] };
