@@ -4,6 +4,7 @@ mod chart;
 mod client;
 mod contender;
 mod glmark;
+mod machine;
 mod plan;
 mod presents;
 mod results;
@@ -11,22 +12,16 @@ mod rows;
 mod stage;
 
 use anyhow::{Context, Result};
+use machine::Ticks;
 use plan::Plan;
 use results::table;
 use rows::ROWS;
-use std::{env, fs, thread};
+use std::{env, fs};
 use vkegl_tests::artefacts;
 
 const FRAME_RATE: &str = "glmark2-es2, frames per second (geometric mean of five scenes)";
 
 const CPU_TIME: &str = "processor time for a frame, with the server's (ms)";
-
-fn machine() -> Result<String> {
-    let processors = fs::read_to_string("/proc/cpuinfo")?;
-    let model = processors.lines().find_map(|line| line.strip_prefix("model name")?.split_once(": "));
-    let model = model.map_or(env::consts::ARCH, |(_, model)| model);
-    Ok(format!("{} cores of {model}", thread::available_parallelism()?))
-}
 
 fn main() -> Result<()> {
     let plan = Plan::from_arguments();
@@ -40,6 +35,7 @@ fn main() -> Result<()> {
     // SAFETY: there is no other thread. Weston inherits this, and so logs the buffers that reach it.
     unsafe { env::set_var("WAYLAND_DEBUG", "server") };
 
+    let start = Ticks::now()?;
     let mut rates = Vec::new();
     let mut cpu_times = Vec::new();
     let mut dropped = Vec::new();
@@ -57,9 +53,10 @@ fn main() -> Result<()> {
     let others: Vec<_> = rows.flat_map(|row| row.measure(&plan, &mut notes)).collect();
 
     let mut text = format!(
-        "Mesa {} on {}. Median (least–greatest) of interleaved runs.\n",
+        "Mesa {} on {}, with {:.0}% of their time stolen. Median (least–greatest) of interleaved runs.\n",
         plan.mesa.name(),
-        machine()?
+        machine::description()?,
+        Ticks::now()?.percent_stolen_since(&start)
     );
     let tables =
         [(FRAME_RATE, &rates), (CPU_TIME, &cpu_times), ("frames dropped", &dropped), ("the rest", &others)];

@@ -72,7 +72,7 @@ pub const ROWS: &[Row] = &[
     Row { name: "overlap-x11", client: gpu::overlap, place: (Machine::PlayedGpu, Platform::Xlib), contenders: &[Vkegl], rounds: AS_PLANNED, measures: &[
         ("frame", "frame of 8 ms on the CPU and 8 ms on a simulated GPU, X11 (ms)", &[AtMost(9.0)]),
     ] },
-    Row { name: "overlap-wayland", client: gpu::overlap, place: (Machine::PlayedGpu, Platform::Wayland), contenders: &[Vkegl], rounds: AS_PLANNED, measures: &[
+    Row { name: "overlap-wayland", client: gpu::overlap, place: (Machine::PlayedGpu, Platform::Wayland), contenders: &[Vkegl, Floor], rounds: AS_PLANNED, measures: &[
         ("frame", "the same on Wayland (ms)", &[AtMost(9.0)]),
     ] },
     Row { name: "swap-cost", client: gpu::swap_cost, place: (Machine::Amd, Platform::Wayland), contenders: &[Vkegl, Mesa], rounds: |rounds| rounds * 2 - 1, measures: &[

@@ -3,6 +3,7 @@
 
 use super::courier::{Courier, Way};
 use super::frames::{self, Screen};
+use super::gpu;
 use super::program::{Program, Windows, draw};
 use super::report;
 use super::timing::{self, Call, milliseconds};
@@ -14,7 +15,7 @@ use std::hint::black_box;
 use std::os::fd::AsRawFd;
 use std::sync::{Arc, RwLock, mpsc};
 use std::time::{Duration, Instant};
-use vkegl_tests::vulkan::{AppVulkan, NativeWindow};
+use vkegl_tests::vulkan::{AppVulkan, BareFrames, NativeWindow};
 use vkegl_tests::x11::X11;
 use vkegl_tests::*;
 
@@ -24,6 +25,7 @@ pub fn of_row(name: &str) -> Option<Client> {
     match name {
         "frame-x11" | "frame-wayland" => Some(frame),
         "latency" => Some(latency),
+        "overlap-wayland" => Some(overlap),
         "startup" => Some(|_| startup(Device::AtOnce)),
         "startup-late-device" => Some(|_| startup(Device::Late)),
         "calls" => Some(calls),
@@ -136,6 +138,23 @@ fn latency(length: Duration) -> Result<()> {
         }
         Ok(())
     })
+}
+
+/// The same work on the CPU and none on a GPU. What is left is the calls of the software drivers that play it.
+fn overlap(length: Duration) -> Result<()> {
+    let size = Size(gpu::WIDTH, gpu::HEIGHT);
+    let desktop = Desktop::connect();
+    let (_screen, window) = open_screen(&desktop, size)?;
+    Program::offscreen().pbuffer(size);
+    AppVulkan::new().with_swapchain(window, PresentModeKHR::MAILBOX, |swapchain| {
+        let mut bare = BareFrames::new(swapchain);
+        let show = || {
+            glFlush();
+            bare.clear_and_present();
+        };
+        report("frame", gpu::busy_frame_time(length, show, glFinish));
+    });
+    Ok(())
 }
 
 /// When Vulkan's device is made.

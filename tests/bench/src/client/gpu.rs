@@ -14,8 +14,8 @@ use vkegl_tests::*;
 const WORK: Duration = Duration::from_millis(8);
 const BATCH: u32 = 100;
 /// The windows are small, so that Mesa's own drawing takes no time to speak of.
-const WIDTH: i32 = 64;
-const HEIGHT: i32 = 48;
+pub const WIDTH: i32 = 64;
+pub const HEIGHT: i32 = 48;
 
 functions! { |name| abi::symbol(&std::env::var("VKEGL_HOST").expect("the test host is not in use"), name);
     fn vkegl_test_host_load_gpu(microseconds: u64);
@@ -27,23 +27,31 @@ fn unpaced_app() -> App {
     app
 }
 
-pub fn overlap(length: Duration) -> Result<()> {
-    let app = unpaced_app();
-    let time_of = |frames: u64| {
+/// Milliseconds for each frame of a program that works, then calls `show`. `finish` waits for the last frame.
+pub fn busy_frame_time(length: Duration, mut show: impl FnMut(), finish: impl Fn()) -> f64 {
+    let mut time_of = |frames: u64| {
         let start = Instant::now();
         for frame in 0..frames {
             let begun = Instant::now();
             while begun.elapsed() < WORK {}
             draw(frame);
-            vkegl_test_host_load_gpu(WORK.as_micros() as u64);
-            app.swap();
+            show();
         }
-        ok(eglWaitClient());
+        finish();
         start.elapsed()
     };
     time_of(WARM_UP_FRAMES);
     let frames = WARM_UP_FRAMES.max(4 * length.div_duration_f64(WORK) as u64);
-    report("frame", time_of(frames).as_secs_f64() * 1e3 / frames as f64);
+    time_of(frames).as_secs_f64() * 1e3 / frames as f64
+}
+
+pub fn overlap(length: Duration) -> Result<()> {
+    let app = unpaced_app();
+    let show = || {
+        vkegl_test_host_load_gpu(WORK.as_micros() as u64);
+        app.swap();
+    };
+    report("frame", busy_frame_time(length, show, || _ = ok(eglWaitClient())));
     Ok(())
 }
 
