@@ -1,5 +1,6 @@
 //! Reads what a driver answers.
 
+use khronos::gl;
 use khronos::tables::GlFunctions;
 use std::ffi::{CStr, c_char};
 
@@ -18,6 +19,11 @@ pub(crate) fn lists(extensions: &str, name: &str) -> bool {
     extensions.split(' ').any(|listed| listed == name)
 }
 
+/// Whether a version string is that of desktop GL 1 or 2.
+pub(crate) fn is_before_gl_3(version: &str) -> bool {
+    version.starts_with("1.") || version.starts_with("2.")
+}
+
 pub(crate) trait Queries {
     /// # Safety
     /// A context must be current, and `name` must have a single value.
@@ -26,6 +32,10 @@ pub(crate) trait Queries {
     /// # Safety
     /// A context must be current.
     unsafe fn string(&self, name: u32) -> String;
+
+    /// # Safety
+    /// A context must be current, of desktop GL or of OpenGL ES 3 or later.
+    unsafe fn extensions(&self) -> Vec<String>;
 }
 
 impl Queries for GlFunctions {
@@ -39,5 +49,16 @@ impl Queries for GlFunctions {
     unsafe fn string(&self, name: u32) -> String {
         // SAFETY: GL returns null or a C string.
         unsafe { owned_text(self.glGetString(name).cast()) }
+    }
+
+    unsafe fn extensions(&self) -> Vec<String> {
+        // SAFETY: a context is current, and each call is made only in a version that has it.
+        unsafe {
+            if is_before_gl_3(&self.string(gl::VERSION)) {
+                return self.string(gl::EXTENSIONS).split_whitespace().map(String::from).collect();
+            }
+            let name = |index| owned_text(self.glGetStringi(gl::EXTENSIONS, index).cast());
+            (0..self.integer(gl::NUM_EXTENSIONS)).map(name).collect()
+        }
     }
 }

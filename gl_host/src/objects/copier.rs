@@ -4,7 +4,7 @@
 //! of GL.
 
 use super::context::RawContext;
-use crate::base::answers::{Queries, owned_text};
+use crate::base::answers::{Queries, is_before_gl_3};
 use crate::base::aside;
 use crate::base::error::{Error, Result};
 use crate::driver::binding::{self, Api, Binding};
@@ -96,13 +96,8 @@ impl Copier {
         // SAFETY: this context is current, and each call is made only in a version that has it.
         unsafe {
             let version = gl.string(gl::VERSION);
-            let is_old = version.starts_with("1.") || version.starts_with("2.");
-            let extensions: Vec<_> = if is_old {
-                gl.string(gl::EXTENSIONS).split_whitespace().map(String::from).collect()
-            } else {
-                let name = |index| owned_text(gl.glGetStringi(gl::EXTENSIONS, index).cast());
-                (0..gl.integer(gl::NUM_EXTENSIONS)).map(name).collect()
-            };
+            let is_old = is_before_gl_3(&version);
+            let extensions = gl.extensions();
             let has = |name: &str| extensions.iter().any(|listed| listed == name);
             if is_old && !has("GL_ARB_framebuffer_object") {
                 let cause = format!("OpenGL {version} lacks GL_ARB_framebuffer_object");

@@ -12,6 +12,7 @@ pub mod hidden_tests;
 pub mod loan;
 mod partners;
 pub mod readback;
+mod scissor;
 pub mod shared;
 mod shared_target;
 pub mod side;

@@ -5,6 +5,7 @@
 
 use super::dialect::Dialect;
 use super::partners::Partners;
+use super::scissor::ScissorTests;
 use super::side::{Selected, Side};
 use super::stand_in::StandIn;
 use super::storage::{Shape, Storage};
@@ -30,6 +31,7 @@ pub(super) struct View {
     has_colours: [bool; 2],
     /// That of the image, when the samples last agreed with it.
     version: u64,
+    scissor_tests: ScissorTests,
 }
 
 /// Which buffers are resolved.
@@ -48,6 +50,8 @@ impl View {
     ) -> Self {
         let is_srgb = matches!(image.format, gl::SRGB8 | gl::SRGB8_ALPHA8);
         // SAFETY: the context is current.
+        let scissor_tests = unsafe { ScissorTests::of_current(gl, dialect) };
+        // SAFETY: the context is current.
         let framebuffer = unsafe {
             // OpenGL ES resolves only between like formats, and Mesa takes any image in a renderbuffer for 8 bits.
             let colours = if image.samples > 0 && !is_srgb {
@@ -57,7 +61,7 @@ impl View {
             };
             let framebuffer = assemble(gl, dialect, image, 0, colours, partners);
             if is_srgb && dialect != Dialect::EarlyEs && !image.protection.is_on() {
-                blit_one_pixel_from(gl, dialect, framebuffer);
+                scissor_tests.while_off(gl, || blit_one_pixel_from(gl, dialect, framebuffer));
             }
             framebuffer
         };
@@ -67,6 +71,7 @@ impl View {
             go_between: None,
             has_colours: [true; 2],
             version: image.version(),
+            scissor_tests,
         }
     }
 
@@ -138,7 +143,7 @@ impl View {
         // SAFETY: the context is current, and the framebuffers are ours.
         unsafe {
             for destination in self.go_between.into_iter().chain([resolved]) {
-                blit(gl, [source, destination], image.size, mask);
+                self.scissor_tests.while_off(gl, || blit(gl, [source, destination], image.size, mask));
                 source = destination;
             }
         }
@@ -153,20 +158,15 @@ impl View {
     }
 }
 
-/// From the first framebuffer to the second, whatever the app's scissor.
+/// From the first framebuffer to the second.
 unsafe fn blit(gl: &GlFunctions, [source, destination]: [u32; 2], size: Size, mask: u32) {
     let width = size.width as i32;
     let height = size.height as i32;
     // SAFETY: the context is current, and the framebuffers are ours.
     unsafe {
-        let was_scissored = gl.glIsEnabled(gl::SCISSOR_TEST) != 0;
-        gl.glDisable(gl::SCISSOR_TEST);
         gl.glBindFramebuffer(gl::READ_FRAMEBUFFER, source);
         gl.glBindFramebuffer(gl::DRAW_FRAMEBUFFER, destination);
         gl.glBlitFramebuffer(0, 0, width, height, 0, 0, width, height, mask, gl::NEAREST);
-        if was_scissored {
-            gl.glEnable(gl::SCISSOR_TEST);
-        }
     }
 }
 

@@ -3,6 +3,11 @@
 use crate::images::{framebuffer_on, texture_of};
 use vkegl_tests::*;
 
+functions! { gl_address;
+    fn glEnablei(switch: i32, index: i32);
+    fn glIsEnabledi(switch: i32, index: i32) -> u8;
+}
+
 /// State that every version of GL has.
 const BASIC: &[i32] =
     &[GL_VIEWPORT, GL_SCISSOR_BOX, GL_SCISSOR_TEST, GL_BLEND, GL_COLOR_WRITEMASK, GL_PACK_ALIGNMENT];
@@ -114,4 +119,40 @@ fn a_swap_keeps_the_state_and_error_of_desktop_gl() {
         Setup::on(Platform::Xlib)
             .run(|| swap_in_awkward_state(EGL_OPENGL_API, version, &[], Version::Modern));
     }
+}
+
+/// A multisampled stand-in is resolved by a blit in the app's context, which the first viewport's scissor would cut.
+fn swap_with_samples_after(enable_scissor: impl FnOnce()) -> App {
+    let srgb = [EGL_GL_COLORSPACE, EGL_GL_COLORSPACE_SRGB];
+    let app = App::with(64, 48, RGBA8888, &[EGL_SAMPLES, 4], &srgb);
+    clear(RED);
+    glScissor(0, 0, 1, 1);
+    enable_scissor();
+    app.swap();
+    app.window.expect(&Picture::solid(64, 48, RED));
+    app
+}
+
+#[test]
+fn a_swap_keeps_the_scissor_test_of_each_viewport() {
+    for scissored in [0, 2] {
+        Setup::on(Platform::Xlib).mesa(Mesa::newest()).run(|| {
+            let _app = swap_with_samples_after(|| glEnablei(GL_SCISSOR_TEST, scissored));
+            for viewport in 0..4 {
+                let is_on = glIsEnabledi(GL_SCISSOR_TEST, viewport) != 0;
+                assert_eq!(is_on, viewport == scissored, "viewport {viewport}");
+            }
+            assert_eq!(glGetError(), GL_NO_ERROR);
+        });
+    }
+}
+
+#[test]
+fn a_swap_keeps_the_scissor_test_of_a_context_with_one_viewport() {
+    let no_arrays = "-GL_ARB_viewport_array -GL_OES_viewport_array";
+    Setup::on(Platform::Xlib).mesa(Mesa::newest()).env("MESA_EXTENSION_OVERRIDE", no_arrays).run(|| {
+        let _app = swap_with_samples_after(|| glEnable(GL_SCISSOR_TEST));
+        assert!(!glGetString(GL_EXTENSIONS).string().contains("viewport_array "));
+        assert_eq!((glIsEnabled(GL_SCISSOR_TEST), glGetError()), (1, GL_NO_ERROR));
+    });
 }
