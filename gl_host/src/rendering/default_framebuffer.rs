@@ -5,6 +5,7 @@
 
 use super::dialect::Dialect;
 use super::partners::Partners;
+use super::scissor::ScissorTests;
 use super::side::{Selected, Side};
 use super::stand_in::StandIn;
 use super::view::{self, Planes, View};
@@ -25,6 +26,8 @@ pub(super) struct Kept {
     api: Api,
     /// Asked once, since `glGetString` makes a driver's command thread catch up.
     dialect: OnceLock<Dialect>,
+    /// Likewise, and only if the context draws to a stand-in.
+    scissor_tests: OnceLock<ScissorTests>,
     /// What stands for framebuffer 0 on each side. Zero is the host's own.
     shown: [AtomicU32; 2],
     state: Mutex<State>,
@@ -46,7 +49,14 @@ thread_local! {
 impl Kept {
     pub fn new(gl: &'static GlFunctions, api: Api) -> Self {
         let state = State { views: Vec::new(), buffers: [gl::BACK; 2], has_left_back: false };
-        Self { gl, api, dialect: OnceLock::new(), shown: Default::default(), state: Mutex::new(state) }
+        Self {
+            gl,
+            api,
+            dialect: OnceLock::new(),
+            scissor_tests: OnceLock::new(),
+            shown: Default::default(),
+            state: Mutex::new(state),
+        }
     }
 
     pub fn selection(&self, side: Side) -> Selected {
@@ -87,6 +97,11 @@ impl DefaultFramebuffer {
     pub(super) fn dialect(self) -> Dialect {
         // SAFETY: the context is current.
         *self.0.dialect.get_or_init(|| unsafe { Dialect::of_current(self.gl()) })
+    }
+
+    fn scissor_tests(self) -> ScissorTests {
+        // SAFETY: the context is current, and this is its dialect.
+        *self.0.scissor_tests.get_or_init(|| unsafe { ScissorTests::of_current(self.gl(), self.dialect()) })
     }
 
     /// The host's name for it on one side.
@@ -302,7 +317,7 @@ impl DefaultFramebuffer {
             && view.is_multisampled()
         {
             // SAFETY: the context is current, and the view is its own.
-            self.keeping_bindings(|| unsafe { view.resolve(self.gl(), planes) });
+            self.keeping_bindings(|| unsafe { view.resolve(self.gl(), self.scissor_tests(), planes) });
         }
     }
 
@@ -349,7 +364,8 @@ impl DefaultFramebuffer {
     fn new_view(self, image: &Arc<StandIn>, partners: &Partners) -> View {
         let dialect = self.dialect();
         // SAFETY: the context is current.
-        let mut view = unsafe { View::single_sampled(self.gl(), dialect, image, partners) };
+        let mut view =
+            unsafe { View::single_sampled(self.gl(), dialect, self.scissor_tests(), image, partners) };
         let add_samples = |view: &mut View| {
             // SAFETY: the context is current, and has multisampled renderbuffers.
             unsafe { view.add_samples(self.gl(), dialect, image, partners) }

@@ -31,7 +31,6 @@ pub(super) struct View {
     has_colours: [bool; 2],
     /// That of the image, when the samples last agreed with it.
     version: u64,
-    scissor_tests: ScissorTests,
 }
 
 /// Which buffers are resolved.
@@ -45,12 +44,11 @@ impl View {
     pub unsafe fn single_sampled(
         gl: &GlFunctions,
         dialect: Dialect,
+        scissor_tests: ScissorTests,
         image: &Arc<StandIn>,
         partners: &Partners,
     ) -> Self {
         let is_srgb = matches!(image.format, gl::SRGB8 | gl::SRGB8_ALPHA8);
-        // SAFETY: the context is current.
-        let scissor_tests = unsafe { ScissorTests::of_current(gl, dialect) };
         // SAFETY: the context is current.
         let framebuffer = unsafe {
             // OpenGL ES resolves only between like formats, and Mesa takes any image in a renderbuffer for 8 bits.
@@ -71,7 +69,6 @@ impl View {
             go_between: None,
             has_colours: [true; 2],
             version: image.version(),
-            scissor_tests,
         }
     }
 
@@ -133,7 +130,7 @@ impl View {
     }
 
     /// Brings the image up to date with the samples.
-    pub unsafe fn resolve(&mut self, gl: &GlFunctions, planes: Planes) {
+    pub unsafe fn resolve(&mut self, gl: &GlFunctions, scissor_tests: ScissorTests, planes: Planes) {
         let Some(image) = self.image.upgrade() else { return };
         let mask = match planes {
             Planes::Colours => gl::COLOR_BUFFER_BIT,
@@ -143,7 +140,7 @@ impl View {
         // SAFETY: the context is current, and the framebuffers are ours.
         unsafe {
             for destination in self.go_between.into_iter().chain([resolved]) {
-                self.scissor_tests.while_off(gl, || blit(gl, [source, destination], image.size, mask));
+                scissor_tests.while_off(gl, || blit(gl, [source, destination], image.size, mask));
                 source = destination;
             }
         }
