@@ -7,11 +7,14 @@ use std::ffi::c_void;
 use std::ptr::null_mut;
 use std::sync::atomic::{AtomicPtr, Ordering};
 
-/// libglvnd may be unloaded and loaded again while we stay, so these can change.
 static LIBGLVND: AtomicPtr<Exports> = AtomicPtr::new(null_mut());
 static OUR_VENDOR: AtomicPtr<c_void> = AtomicPtr::new(null_mut());
 
 pub fn meet_libglvnd(exports: &'static Exports, our_vendor: VendorHandle) {
+    // We are never unloaded, and our soname is libglvnd's. If libglvnd went, the app's next `dlopen("libEGL.so.1")`
+    // would get us in its place, along with our pointers into it. So this reference is never given back.
+    #[cfg(unix)]
+    std::mem::forget(open_libglvnd(exports));
     OUR_VENDOR.store(our_vendor.as_pointer(), Ordering::Relaxed);
     LIBGLVND.store(std::ptr::from_ref(exports).cast_mut(), Ordering::Release);
 }
@@ -21,10 +24,9 @@ pub(super) fn has_met_libglvnd() -> bool {
     !LIBGLVND.load(Ordering::Relaxed).is_null()
 }
 
-/// For use during a call that libglvnd has passed on or handed out.
 #[inline]
 pub(super) fn libglvnd() -> Option<&'static Exports> {
-    // SAFETY: such a call comes through the libglvnd that is loaded now, whose table this is.
+    // SAFETY: the table is libglvnd's, which `meet_libglvnd` keeps loaded.
     unsafe { LIBGLVND.load(Ordering::Acquire).as_ref() }
 }
 
@@ -50,20 +52,31 @@ pub fn undo_nested_calls(api: Api) {
     claim_last_call();
 }
 
+/// A new reference to the library that has given us `exports`.
+#[cfg(unix)]
+fn open_libglvnd(exports: &Exports) -> Option<libloading::os::unix::Library> {
+    use libloading::os::unix::{Library, RTLD_LAZY};
+    use std::ffi::{CStr, OsStr};
+    use std::os::unix::ffi::OsStrExt;
+    // SAFETY: dladdr gives the name as a C string. The library is loaded already, so none of its code runs.
+    unsafe {
+        let mut place = std::mem::zeroed::<libc::Dl_info>();
+        if libc::dladdr(exports.thread_init as _, &mut place) == 0 {
+            return None;
+        }
+        let name = OsStr::from_bytes(CStr::from_ptr(place.dli_fname).to_bytes());
+        Library::open(Some(name), RTLD_LAZY | libc::RTLD_NOLOAD).ok()
+    }
+}
+
 /// The vendor ABI has no call for it, so this finds libglvnd's own `eglBindAPI`.
 #[cfg(unix)]
 fn bind_api_in_libglvnd(exports: &Exports, api: Api) {
-    use libloading::os::unix::{Library, RTLD_LAZY};
-    // SAFETY: dladdr gives the name of libglvnd's libEGL, which is loaded, and whose eglBindAPI has this type.
-    unsafe {
-        let mut place = std::mem::zeroed::<libc::Dl_info>();
-        if libc::dladdr(exports.thread_init as _, &mut place) != 0
-            && let Ok(name) = std::ffi::CStr::from_ptr(place.dli_fname).to_str()
-            && let Ok(library) = Library::open(Some(name), RTLD_LAZY | libc::RTLD_NOLOAD)
-            && let Ok(bind_api) = library.get::<extern "C" fn(i32) -> u32>(b"eglBindAPI")
-        {
-            bind_api(api as i32);
-        }
+    if let Some(library) = open_libglvnd(exports)
+        // SAFETY: eglBindAPI has this type.
+        && let Ok(bind_api) = unsafe { library.get::<extern "C" fn(i32) -> u32>(b"eglBindAPI") }
+    {
+        bind_api(api as i32);
     }
 }
 

@@ -2,6 +2,7 @@
 
 use crate::every_server;
 use crate::program::{through_resizes, window_pixels};
+use std::mem::transmute;
 use vkegl_tests::abi::{Text, symbol};
 use vkegl_tests::*;
 
@@ -11,6 +12,7 @@ functions! { |name| symbol("libSDL2-2.0.so.0", name);
     fn SDL_GL_SetAttribute(name: i32, value: i32) -> i32;
     fn SDL_CreateWindow(title: &str, x: i32, y: i32, width: i32, height: i32, flags: u32) -> Handle;
     fn SDL_GL_CreateContext(window: Handle) -> Handle;
+    fn SDL_GL_GetProcAddress(name: &str) -> Handle;
     fn SDL_GL_SetSwapInterval(interval: i32) -> i32;
     fn SDL_PumpEvents();
     fn SDL_GL_GetDrawableSize(window: Handle, width: &mut i32, height: &mut i32);
@@ -19,6 +21,8 @@ functions! { |name| symbol("libSDL2-2.0.so.0", name);
     fn SDL_DestroyWindow(window: Handle);
     fn SDL_Quit();
 }
+
+const INIT_VIDEO: u32 = 0x20;
 
 /// Debian 12 builds GLFW once for each window system, under the same name.
 fn glfw_address(name: &str) -> Handle {
@@ -69,7 +73,6 @@ fn draw_once_for_each_size(poll_size: impl Fn(&mut i32, &mut i32), swap: impl Fn
 
 #[test]
 fn an_sdl2_program_draws_and_resizes_with_gles_and_desktop_gl() {
-    const INIT_VIDEO: u32 = 0x20;
     const OPENGL_AND_RESIZABLE: u32 = 0x22;
     const PROFILE_MASK: i32 = 21;
     const COMPATIBILITY_AND_ES: [i32; 2] = [2, 4];
@@ -100,6 +103,39 @@ fn an_sdl2_program_draws_and_resizes_with_gles_and_desktop_gl() {
                 SDL_DestroyWindow(window);
                 SDL_Quit();
             });
+    }
+}
+
+/// SDL unloads EGL with its last window. Games make a new window when the player changes the video mode.
+#[test]
+fn an_sdl2_program_draws_in_each_window_that_it_makes_anew() {
+    const OPENGL: u32 = 0x2;
+    for mode in Mode::WITH_CONTROL {
+        let setup = Setup::on(Platform::Xlib).mode(mode).env("SDL_VIDEODRIVER", "x11");
+        setup.env("SDL_VIDEO_X11_FORCE_EGL", "1").run(|| {
+            assert_eq!(SDL_Init(INIT_VIDEO), 0);
+            for [red, green, blue, alpha] in [RED, GREEN, BLUE] {
+                let window = SDL_CreateWindow("test", 0, 0, 64, 48, OPENGL);
+                let context = SDL_GL_CreateContext(window);
+                assert!(context.is_some(), "{}", SDL_GetError().string());
+                // The harness's own GL functions would keep EGL loaded.
+                // SAFETY: these are the signatures of the functions that have these names.
+                unsafe {
+                    let clear_color: extern "C" fn(f32, f32, f32, f32) =
+                        transmute(SDL_GL_GetProcAddress("glClearColor"));
+                    let clear: extern "C" fn(i32) = transmute(SDL_GL_GetProcAddress("glClear"));
+                    clear_color(red.into(), green.into(), blue.into(), 1.0);
+                    clear(GL_COLOR_BUFFER_BIT);
+                }
+                SDL_GL_SwapWindow(window);
+                eventually(|| {
+                    window_pixels()?.compare(&Picture::solid(64, 48, [red, green, blue, alpha]), 0)
+                });
+                SDL_GL_DeleteContext(context);
+                SDL_DestroyWindow(window);
+            }
+            SDL_Quit();
+        });
     }
 }
 

@@ -140,20 +140,23 @@ fn a_swap_from_a_late_exit_handler_keeps_out_of_a_vulkan_layer() {
 #[derive(Clone, Copy, PartialEq)]
 enum Ending {
     Terminate,
+    TerminateWhileCurrent,
     JustUnload,
 }
 
 /// Loads libEGL, shows one colour and unloads it. The harness's own calls would keep the library open.
-fn load_draw_and_unload(x11: &X11, color: [u8; 4], ending: Ending) {
+fn load_draw_and_unload(x11: &X11, left: i32, color: [u8; 4], ending: Ending) {
     // SAFETY: the library is an EGL, the handles are live, and the GL functions have these signatures.
     unsafe {
-        let egl = khronos_egl::DynamicInstance::<khronos_egl::EGL1_5>::load_required().unwrap();
+        // `load_required` would open it with RTLD_NODELETE.
+        let library = libloading::Library::new("libEGL.so.1").unwrap();
+        let egl = khronos_egl::DynamicInstance::<khronos_egl::EGL1_5>::load_required_from(library).unwrap();
         let dpy = egl.get_display(x11.native().0 as *mut c_void).unwrap();
         egl.initialize(dpy).unwrap();
         let list = [EGL_RENDERABLE_TYPE, EGL_OPENGL_ES2_BIT, EGL_BUFFER_SIZE, 24, EGL_NONE];
         let config = egl.choose_first_config(dpy, &list).unwrap().unwrap();
         let visual = egl.get_config_attrib(dpy, config, EGL_NATIVE_VISUAL_ID).unwrap();
-        let window = x11.create_window(visual as u32, [0, 0, 40, 30]);
+        let window = x11.create_window(visual as u32, [left, 0, 40, 30]);
         x11.xcb.map_window(window).unwrap().check().unwrap();
         let surface = egl.create_window_surface(dpy, config, window as usize as _, None).unwrap();
         let context =
@@ -167,8 +170,10 @@ fn load_draw_and_unload(x11: &X11, color: [u8; 4], ending: Ending) {
         set_color(red, green, blue, alpha);
         clear(GL_COLOR_BUFFER_BIT);
         egl.swap_buffers(dpy, surface).unwrap();
-        egl.release_thread().unwrap();
-        if ending == Ending::Terminate {
+        if ending != Ending::TerminateWhileCurrent {
+            egl.release_thread().unwrap();
+        }
+        if ending != Ending::JustUnload {
             egl.terminate(dpy).unwrap();
         }
         drop(egl);
@@ -181,10 +186,29 @@ fn egl_can_be_unloaded_and_loaded_again() {
     for setup in both_ways(Platform::Xlib) {
         setup.run(|| {
             let x11 = X11::connect_xlib();
-            for (color, ending) in
-                [(RED, Ending::Terminate), (GREEN, Ending::JustUnload), (BLUE, Ending::Terminate)]
-            {
-                load_draw_and_unload(&x11, color, ending);
+            for (color, ending) in [
+                (RED, Ending::Terminate),
+                (GREEN, Ending::JustUnload),
+                (BLUE, Ending::TerminateWhileCurrent),
+                (WHITE, Ending::Terminate),
+            ] {
+                load_draw_and_unload(&x11, 0, color, ending);
+            }
+        });
+    }
+}
+
+#[test]
+fn several_threads_can_unload_and_load_egl_at_once() {
+    for setup in both_ways(Platform::Xlib) {
+        setup.run(|| {
+            let connections = [0, 40, 80, 120].map(|left| (X11::connect_xlib(), left));
+            for color in [RED, GREEN, BLUE] {
+                std::thread::scope(|scope| {
+                    for (x11, left) in &connections {
+                        scope.spawn(move || load_draw_and_unload(x11, *left, color, Ending::Terminate));
+                    }
+                });
             }
         });
     }
