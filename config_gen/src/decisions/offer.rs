@@ -2,7 +2,7 @@
 
 use super::feature::Feature;
 use super::presentation::choose_presentation;
-use super::visuals::{self, FIRST_GROUP, Translucency};
+use super::visuals::{self, Translucency};
 use super::{extension, feature};
 use crate::facts::capabilities::{
     Capabilities, Findings, HostCapabilities, NoPresentation, PresentModes, ProtectedStorage,
@@ -157,7 +157,6 @@ impl Offer {
 
         let mut attributes = host.clone();
         attributes[egl::SURFACE_TYPE] = egl::PBUFFER_BIT;
-        attributes[egl::CONFIG_SELECT_GROUP_EXT] = FIRST_GROUP;
         attributes[egl::NATIVE_RENDERABLE] = egl::FALSE;
         attributes[egl::NATIVE_VISUAL_ID] = 0;
         attributes[egl::NATIVE_VISUAL_TYPE] = egl::NONE;
@@ -225,7 +224,7 @@ fn with_each_visual(
         let mut twin = config.clone();
         twin.attributes[egl::NATIVE_VISUAL_ID] = visual;
         twin.attributes[egl::NATIVE_VISUAL_TYPE] = visuals.kind;
-        twin.attributes[egl::CONFIG_SELECT_GROUP_EXT] = group;
+        twin.attributes[egl::CONFIG_SELECT_GROUP_EXT] += group;
         configs.push(twin);
     }
     configs

@@ -3,8 +3,8 @@
 use crate::facts::capabilities::Visuals;
 use crate::facts::format::{Channels, PixelFormat};
 
-/// The two values of `EGL_CONFIG_SELECT_GROUP_EXT`. `eglChooseConfig` sorts by it before all else.
-pub(super) const FIRST_GROUP: i32 = 0;
+/// What a visual adds to the host's `EGL_CONFIG_SELECT_GROUP_EXT`, by which `eglChooseConfig` sorts before all else.
+const FIRST_GROUP: i32 = 0;
 const SECOND_GROUP: i32 = 1;
 
 /// When a window whose config has alpha blends with what is behind it.

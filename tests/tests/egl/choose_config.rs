@@ -161,3 +161,20 @@ fn configs_match_and_sort_as_the_specification_says() {
         assert!(sorted.get() > 100, "only {} requests had anything to sort", sorted.get());
     });
 }
+
+/// Mesa 26 keeps its 16-bit configs from coming first by `EGL_CONFIG_SELECT_GROUP_EXT`.
+#[test]
+fn a_request_for_an_8_bit_pbuffer_gets_the_channels_that_mesa_gives() {
+    for platform in [Platform::Surfaceless, Platform::Xlib] {
+        let [mesa, ours] = [Mode::Mesa, Mode::DropIn].map(|mode| {
+            let setup = Setup::on(if mode == Mode::Mesa { Platform::Surfaceless } else { platform });
+            setup.mode(mode).run(|| {
+                let dpy = Desktop::connect().display();
+                let kind = [EGL_SURFACE_TYPE, EGL_PBUFFER_BIT, EGL_RENDERABLE_TYPE, EGL_OPENGL_ES2_BIT];
+                let sizes = [EGL_RED_SIZE, 8, EGL_GREEN_SIZE, 8, EGL_BLUE_SIZE, 8, EGL_ALPHA_SIZE, 8];
+                channel_sizes(dpy, choose_configs(dpy, &[&kind[..], &sizes].concat())[0])
+            })
+        });
+        assert_eq!(ours.value, mesa.value);
+    }
+}
