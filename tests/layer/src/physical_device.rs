@@ -114,11 +114,15 @@ unsafe extern "system" fn properties2(device: vk::PhysicalDevice, out: *mut vk::
         // Workarounds for the way that Mesa presents do not apply.
         *driver = driver.driver_info(c"simulated").expect("the text fits");
     }
-    if let Some(ids) = chained::<vk::PhysicalDeviceIDProperties>((*out).p_next)
-        && world().profile().foreign
-    {
-        ids.device_uuid = *b"another device..";
-        ids.driver_uuid = *b"another driver..";
+    if let Some(ids) = chained::<vk::PhysicalDeviceIDProperties>((*out).p_next) {
+        let mut world = world();
+        let is_first = *world.first_device.get_or_insert(device) == device;
+        if world.profile().foreign {
+            ids.device_uuid = *b"another device..";
+        }
+        if world.profile().foreign || (world.profile().first_has_other_driver && is_first) {
+            ids.driver_uuid = *b"another driver..";
+        }
     }
 }
 

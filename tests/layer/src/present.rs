@@ -125,7 +125,7 @@ impl World {
         queue: &Queue,
         damage: &[vk::RectLayerKHR],
     ) {
-        let present_family = self.profile().present_family();
+        let present_family = self.profile().present_family().expect("a surface has a swapchain");
         let Swapchain { info, images, .. } = self.swapchain(handle);
         let layout = if info.is_shared() {
             vk::ImageLayout::SHARED_PRESENT_KHR

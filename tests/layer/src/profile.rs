@@ -61,6 +61,10 @@ pub struct Profile {
     pub hardware: bool,
     /// The device's UUIDs are not those of the GL driver.
     pub foreign: bool,
+    /// Of several devices, the first is the same GPU under another driver.
+    pub first_has_other_driver: bool,
+    /// No queue presents to any surface, as with Mesa's GPU drivers on an X server that lacks DRI3.
+    pub cannot_present: bool,
     /// The screen shows an image in place, and so keeps it until the next. Mesa's software driver copies it.
     pub scans_out: bool,
     /// Every surface has a zero extent.
@@ -142,6 +146,8 @@ impl Profile {
             short_answers: false,
             hardware: false,
             foreign: false,
+            first_has_other_driver: false,
+            cannot_present: false,
             scans_out: true,
             minimised: false,
             monitors: Vec::new(),
@@ -272,8 +278,8 @@ impl Profile {
             || UNSIMULATED_EXTENSIONS.contains(&name)
     }
 
-    pub(crate) fn present_family(&self) -> u32 {
-        self.separate_present_queue.into()
+    pub(crate) fn present_family(&self) -> Option<u32> {
+        (!self.cannot_present).then_some(self.separate_present_queue.into())
     }
 
     pub(crate) fn from_environment() -> Option<Self> {

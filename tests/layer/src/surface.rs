@@ -17,6 +17,8 @@ pub struct Surface {
     extent: Option<vk::Extent2D>,
     is_drivers: bool,
     after_probe: bool,
+    /// A queue family has been said to present to it.
+    is_supported: bool,
 }
 
 macro_rules! window_surface {
@@ -54,7 +56,14 @@ impl World {
         let after_probe = self.instances[&instance].probed;
         self.surfaces.insert(
             handle,
-            Surface { instance, lost: false, extent, is_drivers: extent.is_none(), after_probe },
+            Surface {
+                instance,
+                lost: false,
+                extent,
+                is_drivers: extent.is_none(),
+                after_probe,
+                is_supported: false,
+            },
         );
     }
 
@@ -152,6 +161,12 @@ fn require_real(surface: vk::SurfaceKHR) -> VkResult<()> {
     if real { Ok(()) } else { Err(vk::Result::ERROR_SURFACE_LOST_KHR) }
 }
 
+fn require_support(surface: vk::SurfaceKHR) {
+    let mut world = world();
+    let is_supported = world.surfaces.get(&surface).is_none_or(|surface| surface.is_supported);
+    world.require(is_supported, "a surface must be known to be supported before it is asked about");
+}
+
 unsafe extern "system" fn get_support(
     device: vk::PhysicalDevice,
     family: u32,
@@ -160,7 +175,10 @@ unsafe extern "system" fn get_support(
 ) -> vk::Result {
     query("vkGetPhysicalDeviceSurfaceSupportKHR", device, surface, |_| {
         require_real(surface)?;
-        *out = (family == world().profile().present_family()).into();
+        let mut world = world();
+        let presents = world.profile().present_family() == Some(family);
+        world.surfaces.entry(surface).and_modify(|surface| surface.is_supported |= presents);
+        *out = presents.into();
         Ok(vk::Result::SUCCESS)
     })
 }
@@ -172,6 +190,7 @@ unsafe extern "system" fn get_capabilities(
 ) -> vk::Result {
     query("vkGetPhysicalDeviceSurfaceCapabilitiesKHR", device, surface, |_| {
         require_real(surface)?;
+        require_support(surface);
         *out = capabilities(device, surface)?;
         Ok(vk::Result::SUCCESS)
     })
@@ -215,6 +234,7 @@ unsafe extern "system" fn get_formats(
     out: *mut vk::SurfaceFormatKHR,
 ) -> vk::Result {
     const NAME: &str = "vkGetPhysicalDeviceSurfaceFormatsKHR";
+    require_support(surface);
     query(NAME, device, surface, |offer| Ok(world().list(NAME, &surface_formats(&offer), count, out)))
 }
 
@@ -238,6 +258,7 @@ unsafe extern "system" fn get_present_modes(
     out: *mut vk::PresentModeKHR,
 ) -> vk::Result {
     const NAME: &str = "vkGetPhysicalDeviceSurfacePresentModesKHR";
+    require_support(surface);
     query(NAME, device, surface, |offer| Ok(world().list(NAME, &offer.present_modes, count, out)))
 }
 

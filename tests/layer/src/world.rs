@@ -23,6 +23,8 @@ pub struct World {
     pub faults: Vec<Fault>,
     pub slow_destruction: Option<(vk::ObjectType, Duration)>,
     pub instances: HashMap<Key, Instance>,
+    /// The physical device whose UUIDs were asked for first.
+    pub first_device: Option<vk::PhysicalDevice>,
     pub devices: HashMap<Key, Arc<Device>>,
     pub lost_devices: HashSet<Key>,
     pub surfaces: HashMap<vk::SurfaceKHR, Surface>,

@@ -121,3 +121,24 @@ fn frames_are_read_back_whichever_step_of_sharing_fails() {
         outcome.assert_logged(&["read back", function]);
     }
 }
+
+#[test]
+fn of_two_vulkan_drivers_for_the_hosts_gpu_the_one_that_shares_memory_is_chosen() {
+    // The loader takes a library only once, so the second driver is a copy of lavapipe.
+    let [library, manifest] = ["copy.so", "copy.json"].map(|name| scratch().join(name));
+    if !library.exists() {
+        let lavapipe = artefacts::library_folder(&Mesa::current().usr()).join("libvulkan_lvp.so");
+        std::fs::copy(lavapipe, &library).unwrap();
+        let driver = serde_json::json!({"library_path": library, "api_version": "1.3.0"});
+        let text = serde_json::json!({"file_format_version": "1.0.0", "ICD": driver}).to_string();
+        std::fs::write(&manifest, text).unwrap();
+    }
+    let drivers = std::env::join_paths([manifest, Driver::Lavapipe.manifest(Mesa::current())]).unwrap();
+    simulated_on(Platform::Xcb, "gpu").test_host("").env("VK_ICD_FILENAMES", drivers).run(|| {
+        change_device(|device| device.first_has_other_driver = true);
+        let app = App::new(WIDTH, HEIGHT);
+        assert_eq!(report(app.dpy)["vulkan"]["devices"].as_array().unwrap().len(), 2);
+        Client::of(&app).show_pattern(0);
+        assert_eq!(vkegl_test_host_bytes_read(), 0);
+    });
+}

@@ -104,9 +104,12 @@ fn rank(adapter: &Adapter, host: &HostCapabilities, identity: Option<DeviceIdent
     use vk::PhysicalDeviceType as Type;
     let kinds = [Type::DISCRETE_GPU, Type::INTEGRATED_GPU, Type::VIRTUAL_GPU, Type::OTHER, Type::CPU];
     let is_hosts = identity.is_some_and(|host| host.device_uuid == adapter.identity.device_uuid);
+    // A GPU can have several Vulkan drivers, and only the host's own shares memory with it.
+    let can_share = identity == Some(adapter.identity);
     // A host that cannot share memory tells no UUID.
     let is_like_hosts = host.gpu.as_ref().is_some_and(|gpu| gpu.pci == Some(adapter.pci_ids()));
-    (!is_hosts, !is_like_hosts, kinds.iter().position(|&kind| kind == adapter.properties.device_type))
+    let kind = kinds.iter().position(|&kind| kind == adapter.properties.device_type);
+    (!can_share, !is_hosts, !is_like_hosts, kind)
 }
 
 /// What an adapter can present, and the queue families that its device needs.

@@ -107,7 +107,12 @@ impl WindowSystem for X11 {
         if adapter.is_swiftshader() || self.swapchains_of(adapter, visual) == Swapchains::None {
             return Ok(true);
         }
-        self.probe_visual(instance, adapter, visual)?.blends()
+        let probe = self.probe_visual(instance, adapter, visual)?;
+        // Vulkan allows no other question about a surface that the device does not support.
+        match probe.surface.presenting_family(0..adapter.families.len() as u32)? {
+            Some(_) => probe.blends(),
+            None => Ok(false),
+        }
     }
 
     /// It is the window's visual that decides.
