@@ -11,6 +11,8 @@ enum When {
     /// The host does the work, and lists the same name.
     PassedThrough,
     HostHas(&'static str),
+    /// The host lists it, or has been given such configs.
+    FloatConfigs,
     On(&'static str),
     PresentMode(PresentModes),
     Clock(FrameClock),
@@ -34,7 +36,7 @@ const TABLE: &[(&str, When)] = {
         ("EGL_EXT_image_dma_buf_import", PassedThrough),
         ("EGL_EXT_image_dma_buf_import_modifiers", PassedThrough),
         ("EGL_EXT_output_base", Windows(Platform::Device)),
-        ("EGL_EXT_pixel_format_float", PassedThrough),
+        ("EGL_EXT_pixel_format_float", FloatConfigs),
         ("EGL_EXT_present_opaque", On(Feature::WINDOWS)),
         ("EGL_EXT_protected_content", On(Feature::PROTECTED_CONTENT)),
         ("EGL_EXT_protected_surface", On(Feature::PROTECTED_SURFACE)),
@@ -86,6 +88,7 @@ pub(crate) fn listed(
         When::Always => true,
         When::PassedThrough => host.has(name),
         When::HostHas(other) => host.has(other),
+        When::FloatConfigs => host.has(name) || host.configs.iter().any(|config| config.channels().float),
         When::On(feature) => is_on(feature),
         When::PresentMode(mode) => {
             is_on(Feature::MUTABLE_RENDER_BUFFER)

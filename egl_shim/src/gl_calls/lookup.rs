@@ -2,7 +2,7 @@
 
 use super::choice::{Functions, Wrappers};
 use super::uses::{self, Uses};
-use super::{queries, state, window};
+use super::{queries, selection, state, window};
 use gl_host::Dispatch;
 use khronos::{FunctionAddress, wrappers};
 use std::ffi::CStr;
@@ -15,6 +15,9 @@ pub(super) fn find(functions: Functions, name: &CStr) -> FunctionAddress {
     let hosts = functions.host.function(name);
     if functions.wrappers == Wrappers::None || hosts == FunctionAddress::NONE {
         return hosts;
+    }
+    if let Some(wrapper) = selection::wrapper(name.to_bytes()) {
+        return FunctionAddress::of(wrapper);
     }
     if let Some((number, wrapper)) = wrappers::find::<Uses>(name) {
         functions.host.keep_wrapped(number, hosts);

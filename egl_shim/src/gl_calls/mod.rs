@@ -12,6 +12,7 @@ mod context;
 pub mod install;
 pub mod lookup;
 mod queries;
+mod selection;
 mod state;
 mod uses;
 mod window;

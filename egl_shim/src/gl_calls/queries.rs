@@ -53,14 +53,24 @@ fn is_double_buffered(side: Side) -> bool {
     state.window().is_some() && state.frame.render_buffer() == RenderBuffer::Back
 }
 
+/// What the app has selected of framebuffer 0, if that is bound and the host may have been given another token.
+fn hidden_token(side: Side) -> Option<u16> {
+    let framebuffer = DefaultFramebuffer::current().filter(|framebuffer| framebuffer.hides_front())?;
+    framebuffer.is_bound(side).then(|| framebuffer.selected_token(side) as u16)
+}
+
 /// Any of the `glGet*v`. `ask` asks the host.
 ///
 /// # Safety
 /// `values` must have room for the answer.
 #[inline]
-unsafe fn get<T: From<u8>>(name: u32, values: *mut T, ask: impl FnOnce()) {
+unsafe fn get<T>(name: u32, values: *mut T, convert: fn(u16) -> T, ask: impl FnOnce()) {
     let correction = match name {
-        gl::DRAW_BUFFER | gl::DRAW_BUFFER0 | gl::READ_BUFFER => return without_views(ask),
+        gl::DRAW_BUFFER | gl::DRAW_BUFFER0 | gl::READ_BUFFER => {
+            let side = if name == gl::READ_BUFFER { Side::Read } else { Side::Draw };
+            let Some(token) = hidden_token(side) else { return without_views(ask) };
+            Some(token)
+        }
         gl::DRAW_FRAMEBUFFER_BINDING => bound_view(Side::Draw).and(Some(0)),
         gl::READ_FRAMEBUFFER_BINDING => bound_view(Side::Read).and(Some(0)),
         gl::ALPHA_BITS => has_view_without_alpha(Side::Draw).then_some(0),
@@ -70,33 +80,35 @@ unsafe fn get<T: From<u8>>(name: u32, values: *mut T, ask: impl FnOnce()) {
     ask();
     if let Some(value) = correction {
         // SAFETY: each of these queries has one value.
-        unsafe { values.write(value.into()) };
+        unsafe { values.write(convert(value)) };
     }
 }
 
 unsafe extern "system" fn get_booleans(name: u32, values: *mut u8) {
     // SAFETY: the arguments are the app's.
-    unsafe { get(name, values, || in_host(|gl| gl.glGetBooleanv(name, values))) };
+    unsafe {
+        get(name, values, |value| (value != 0).into(), || in_host(|gl| gl.glGetBooleanv(name, values)))
+    };
 }
 
 unsafe extern "system" fn get_doubles(name: u32, values: *mut f64) {
     // SAFETY: the arguments are the app's.
-    unsafe { get(name, values, || in_host(|gl| gl.glGetDoublev(name, values))) };
+    unsafe { get(name, values, f64::from, || in_host(|gl| gl.glGetDoublev(name, values))) };
 }
 
 unsafe extern "system" fn get_floats(name: u32, values: *mut f32) {
     // SAFETY: the arguments are the app's.
-    unsafe { get(name, values, || in_host(|gl| gl.glGetFloatv(name, values))) };
+    unsafe { get(name, values, f32::from, || in_host(|gl| gl.glGetFloatv(name, values))) };
 }
 
 unsafe extern "system" fn get_integers(name: u32, values: *mut i32) {
     // SAFETY: the arguments are the app's.
-    unsafe { get(name, values, || in_host(|gl| gl.glGetIntegerv(name, values))) };
+    unsafe { get(name, values, i32::from, || in_host(|gl| gl.glGetIntegerv(name, values))) };
 }
 
 unsafe extern "system" fn get_wide_integers(name: u32, values: *mut i64) {
     // SAFETY: the arguments are the app's.
-    unsafe { get(name, values, || in_host(|gl| gl.glGetInteger64v(name, values))) };
+    unsafe { get(name, values, i64::from, || in_host(|gl| gl.glGetInteger64v(name, values))) };
 }
 
 unsafe extern "system" fn get_parameter(target: u32, name: u32, value: *mut i32) {
@@ -135,7 +147,16 @@ fn is_answered(ask: impl FnOnce(*mut i32)) -> bool {
     answer != NO_ANSWER
 }
 
+/// An attachment's token, as the host takes it. A framebuffer object refuses both of those that this concerns.
+fn hosts_attachment(attachment: u32) -> u32 {
+    match DefaultFramebuffer::current() {
+        Some(framebuffer) if attachment == gl::FRONT_LEFT => framebuffer.for_host(attachment),
+        _ => attachment,
+    }
+}
+
 unsafe extern "system" fn get_attachment_parameter(target: u32, attachment: u32, name: u32, value: *mut i32) {
+    let attachment = hosts_attachment(attachment);
     let ask = |attachment, value| {
         // SAFETY: there is room for the answer, whichever attachment gives it.
         in_host(|gl| unsafe { gl.glGetFramebufferAttachmentParameteriv(target, attachment, name, value) })
@@ -155,6 +176,7 @@ unsafe extern "system" fn get_named_attachment_parameter(
     name: u32,
     value: *mut i32,
 ) {
+    let attachment = hosts_attachment(attachment);
     let ask = |framebuffer, attachment, value| {
         // SAFETY: there is room for the answer, whichever attachment gives it.
         in_host(|gl| unsafe {

@@ -1,4 +1,4 @@
-//! The GL calls that bind framebuffers, and that change which of framebuffer 0's buffers are used.
+//! The GL calls that bind framebuffers, and those that the host's own framebuffer 0 has to judge.
 
 use super::context::in_host;
 use crate::objects::thread;
@@ -9,8 +9,6 @@ pub(super) fn wrapper(name: &[u8]) -> Option<*const ()> {
     Some(match name {
         b"glBindFramebuffer" => bind as _,
         b"glDeleteFramebuffers" => delete as _,
-        b"glPushAttrib" => push_attributes as _,
-        b"glPopAttrib" => pop_attributes as _,
         _ => return None,
     })
 }
@@ -21,24 +19,6 @@ pub(super) fn without_views<T>(call: impl FnOnce() -> T) -> T {
     match DefaultFramebuffer::current() {
         Some(framebuffer) => framebuffer.without_views(call),
         None => call(),
-    }
-}
-
-pub(super) fn select_in_bound(side: Side, call: impl FnOnce()) {
-    without_views(call);
-    if let Some(framebuffer) = DefaultFramebuffer::current()
-        && framebuffer.is_bound(side)
-    {
-        note_selection(framebuffer, side);
-    }
-}
-
-pub(super) fn select_in_named(side: Side, name: u32, call: impl FnOnce(u32)) {
-    call(name);
-    if name == 0
-        && let Some(framebuffer) = DefaultFramebuffer::current()
-    {
-        note_selection(framebuffer, side);
     }
 }
 
@@ -60,11 +40,6 @@ pub(super) fn clear_in_named(name: u32, call: impl FnOnce(u32)) {
         }
         _ => call(name),
     }
-}
-
-fn note_selection(framebuffer: DefaultFramebuffer, side: Side) {
-    framebuffer.learn_selection(side);
-    thread::watch(Watch::start_frame);
 }
 
 unsafe extern "system" fn bind(target: u32, name: u32) {
@@ -89,22 +64,5 @@ unsafe extern "system" fn delete(count: i32, names: *const u32) {
             }
             _ => in_host(|gl| gl.glDeleteFramebuffers(count, names)),
         }
-    }
-}
-
-/// The draw and read buffers are among the attributes.
-unsafe extern "system" fn push_attributes(groups: u32) {
-    // SAFETY: the app promises a current context.
-    without_views(|| in_host(|gl| unsafe { gl.glPushAttrib(groups) }));
-}
-
-unsafe extern "system" fn pop_attributes() {
-    // SAFETY: the app promises a current context.
-    without_views(|| in_host(|gl| unsafe { gl.glPopAttrib() }));
-    if let Some(framebuffer) = DefaultFramebuffer::current()
-        && framebuffer.has_left_back()
-    {
-        note_selection(framebuffer, Side::Draw);
-        note_selection(framebuffer, Side::Read);
     }
 }

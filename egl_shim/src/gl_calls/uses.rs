@@ -1,6 +1,7 @@
 //! The GL calls that draw to a framebuffer or read one. `khronos/framebuffer_functions.txt` lists their families.
 
 use super::context::{self, in_host, quietly};
+use super::selection::{Target, select};
 use super::state;
 use crate::drawing::first_use::{self, Call};
 use crate::objects::surface::options::Kind;
@@ -32,8 +33,8 @@ unsafe impl Wrapper for Uses {
                 use_bound(Side::Read);
                 use_bound(Side::Draw);
             }
-            Effect::SelectsDrawBuffer => return state::select_in_bound(Side::Draw, call),
-            Effect::SelectsReadBuffer => return state::select_in_bound(Side::Read, call),
+            Effect::SelectsDrawBuffer => return select(Side::Draw, Target::Bound, None, call),
+            Effect::SelectsReadBuffer => return select(Side::Read, Target::Bound, None, call),
             Effect::SetsHiddenTest => gl_host::note_hidden_test(),
         }
         call();
@@ -45,9 +46,10 @@ unsafe impl Wrapper for Uses {
             Effect::Draws | Effect::Copies => call(use_named(Side::Draw, framebuffer)),
             Effect::ClearsOneBuffer => state::clear_in_named(use_named(Side::Draw, framebuffer), call),
             Effect::Reads => call(use_named(Side::Read, framebuffer)),
-            Effect::SelectsDrawBuffer => state::select_in_named(Side::Draw, framebuffer, call),
-            Effect::SelectsReadBuffer => state::select_in_named(Side::Read, framebuffer, call),
-            Effect::SetsHiddenTest => Self::on_bound(effect, || call(framebuffer)),
+            // `framebuffer_functions.txt` gives these to no function that takes a name.
+            Effect::SelectsDrawBuffer | Effect::SelectsReadBuffer | Effect::SetsHiddenTest => {
+                call(framebuffer)
+            }
         }
     }
 

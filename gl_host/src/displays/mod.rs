@@ -1,5 +1,6 @@
 //! Opening a display: which host and GPU it gets, and what they turn out to do.
 
+mod deep_configs;
 pub mod forwarded;
 mod open;
 pub mod selection;

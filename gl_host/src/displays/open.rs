@@ -1,5 +1,6 @@
 //! Describes a host's display, and corrects what the host says of itself.
 
+use super::deep_configs::add_deep_configs;
 use crate::base::error::{Error, Result};
 use crate::driver::connection::Connection;
 use crate::objects::copiers::Copiers;
@@ -45,7 +46,8 @@ fn describe(connection: Connection) -> Result<HostDisplay> {
         native_configs: configs.len(),
         configs,
         capabilities,
-        uses_stand_ins: false,
+        can_use_stand_ins: false,
+        has_srgb_pbuffers: false,
     })
 }
 
@@ -53,7 +55,8 @@ fn correct(display: &mut HostDisplay) -> Result<()> {
     const APIS: i32 = egl::OPENGL_BIT | egl::OPENGL_ES_BIT | egl::OPENGL_ES2_BIT | egl::OPENGL_ES3_BIT;
     let host = &display.capabilities;
     let srgb_pbuffers = host.has("EGL_KHR_gl_colorspace") && trials::has_srgb_pbuffers(&display.connection)?;
-    display.uses_stand_ins = !srgb_pbuffers && host.sees_gl_calls && host.has("EGL_KHR_gl_texture_2D_image");
+    display.has_srgb_pbuffers = srgb_pbuffers;
+    display.can_use_stand_ins = host.sees_gl_calls && host.has("EGL_KHR_gl_texture_2D_image");
     let protected_storage = protected_storage(display);
 
     let host = &mut display.capabilities;
@@ -61,10 +64,10 @@ fn correct(display: &mut HostDisplay) -> Result<()> {
         config[egl::RENDERABLE_TYPE] &= APIS;
         config[egl::CONFORMANT] &= APIS;
     }
-    host.renders_srgb = srgb_pbuffers || display.uses_stand_ins;
+    host.renders_srgb = srgb_pbuffers || display.can_use_stand_ins;
     host.protected_storage = protected_storage;
-    if display.uses_stand_ins && !host.configs.iter().any(|config| config.channels().float) {
-        add_half_float_configs(display);
+    if display.can_use_stand_ins {
+        add_deep_configs(display);
     }
     Ok(())
 }
@@ -76,23 +79,5 @@ fn protected_storage(display: &HostDisplay) -> Option<ProtectedStorage> {
     if !display.capabilities.is_mesa() {
         return Some(ProtectedStorage::Pbuffer);
     }
-    display.uses_stand_ins.then_some(ProtectedStorage::Texture)
-}
-
-/// Mesa's device platform has no float configs, though the driver renders them. Each RGBA8 config gets a
-/// twin whose colours are in a stand-in.
-fn add_half_float_configs(display: &mut HostDisplay) {
-    for index in 0..display.native_configs {
-        let mut twin = display.capabilities.configs[index].clone();
-        if twin.channels().is_8_bit() && twin[egl::ALPHA_SIZE] > 0 {
-            for name in [egl::BUFFER_SIZE, egl::RED_SIZE, egl::GREEN_SIZE, egl::BLUE_SIZE, egl::ALPHA_SIZE] {
-                twin[name] *= 2;
-            }
-            twin[egl::COLOR_COMPONENT_TYPE_EXT] = egl::COLOR_COMPONENT_TYPE_FLOAT_EXT;
-            twin[egl::RENDERABLE_TYPE] &= !egl::OPENGL_ES_BIT;
-            twin[egl::CONFORMANT] &= !egl::OPENGL_ES_BIT;
-            display.capabilities.configs.push(twin);
-            display.configs.push(display.configs[index]);
-        }
-    }
+    display.can_use_stand_ins.then_some(ProtectedStorage::Texture)
 }

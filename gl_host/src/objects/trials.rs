@@ -3,7 +3,10 @@
 
 use super::context::RawContext;
 use super::copiers::{Copiers, Purpose};
+use super::image::Image;
 use super::pbuffer::Pbuffer;
+use super::side::Side;
+use super::storage::Storage;
 use crate::base::answers::Queries;
 use crate::base::error::{Error, Result};
 use crate::base::growing_list::GrowingList;
@@ -98,6 +101,29 @@ pub(crate) fn protects_textures(connection: &Arc<Connection>, copiers: &Copiers)
     let config = ordinary_config(connection)?;
     let target = Pbuffer::new(connection, config, Size::new(1, 1), &[])?;
     Ok(copiers.make_of_es(config, target.raw).is_ok_and(|copier| copier.protects_textures))
+}
+
+/// Succeeds if an EGLImage of this format makes a complete framebuffer.
+pub(crate) fn render_to_image(connection: &Arc<Connection>, copiers: &Copiers, format: u32) -> Result<()> {
+    let config = ordinary_config(connection)?;
+    let size = Size::new(1, 1);
+    let target = Pbuffer::new(connection, config, size, &[])?;
+    copiers.run(Purpose { config, protection: Protection::Off }, target.raw, target.raw, |copier| {
+        let image = Image::of_new_texture(copier, format, size, Protection::Off, || ())?;
+        let gl = copier.gl();
+        // SAFETY: the copier's context is current, and the image is live.
+        let status = unsafe {
+            let colours = Storage::renderbuffer_of(gl, &image);
+            let status =
+                colours.with_bound(gl, Side::Draw, || gl.glCheckFramebufferStatus(gl::DRAW_FRAMEBUFFER));
+            colours.delete(gl);
+            status
+        };
+        if status != gl::FRAMEBUFFER_COMPLETE {
+            return Err(Error::new(egl::BAD_MATCH, "the host cannot render to this format"));
+        }
+        Ok(())
+    })
 }
 
 /// Mesa 25 lists `EGL_KHR_gl_colorspace` on its offscreen platforms, and refuses it for every config. This takes no

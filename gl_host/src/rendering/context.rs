@@ -4,12 +4,12 @@ use super::default_framebuffer::{DefaultFramebuffer, Kept};
 use super::display::HostDisplay;
 use super::framebuffer::Framebuffer;
 use super::partners::{KeptPartners, Partners};
-use super::side::{Selected, Side};
 use crate::base::error::Result;
 use crate::driver::binding::{self, Api};
 use crate::driver::connection::Connection;
 use crate::driver::host::Host;
 use crate::objects::context::RawContext;
+use crate::objects::side::{Selected, Side};
 use config_gen::ProtectedStorage;
 use khronos::{ConfigHandle, ContextHandle, Handle, SurfaceHandle, egl};
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
@@ -20,7 +20,7 @@ pub struct Context {
     partners: KeptPartners,
     inner: RawContext,
     api: Api,
-    /// True on a host that uses stand-ins, except for OpenGL ES 1.
+    /// True on a host that can use stand-ins, except for OpenGL ES 1.
     can_have_views: bool,
     framebuffer: Kept,
     had_surface: AtomicBool,
@@ -45,11 +45,11 @@ impl Context {
             inner: RawContext::new(&display.connection, api, config, share, attributes)?,
             api,
             can_have_views: false,
-            framebuffer: Kept::new(&display.host().gl, api),
+            framebuffer: Kept::new(display, api),
             had_surface: false.into(),
             last_pbuffers: Default::default(),
         };
-        context.can_have_views = display.uses_stand_ins
+        context.can_have_views = display.can_use_stand_ins
             && (api == Api::Desktop || context.query(egl::CONTEXT_CLIENT_VERSION)? >= 2);
         Ok(context)
     }

@@ -4,13 +4,14 @@
 //! elsewhere: to a view of a stand-in, which is then bound wherever the app has bound 0.
 
 use super::dialect::Dialect;
+use super::display::HostDisplay;
 use super::partners::Partners;
 use super::scissor::ScissorTests;
-use super::side::{Selected, Side};
 use super::stand_in::StandIn;
 use super::view::{self, Planes, View};
 use crate::base::answers::Queries;
 use crate::driver::binding::Api;
+use crate::objects::side::{Selected, Side, without_front};
 use config_gen::Size;
 use khronos::gl;
 use khronos::tables::GlFunctions;
@@ -24,6 +25,8 @@ use std::sync::{Arc, OnceLock};
 pub(super) struct Kept {
     gl: &'static GlFunctions,
     api: Api,
+    /// The app can name the front buffer, and the host's framebuffer 0 would refuse it.
+    hides_front: bool,
     /// Asked once, since `glGetString` makes a driver's command thread catch up.
     dialect: OnceLock<Dialect>,
     /// Likewise, and only if the context draws to a stand-in.
@@ -39,6 +42,8 @@ struct State {
     buffers: [u32; 2],
     /// Anything but the back buffer has been selected at some time, and so may be on the attribute stack.
     has_left_back: bool,
+    /// What `buffers` was at each level of the attribute stack. It is kept only where the front buffer is hidden.
+    pushed: Vec<[Option<u32>; 2]>,
 }
 
 thread_local! {
@@ -47,11 +52,13 @@ thread_local! {
 }
 
 impl Kept {
-    pub fn new(gl: &'static GlFunctions, api: Api) -> Self {
-        let state = State { views: Vec::new(), buffers: [gl::BACK; 2], has_left_back: false };
+    pub fn new(display: &HostDisplay, api: Api) -> Self {
+        let state =
+            State { views: Vec::new(), buffers: [gl::BACK; 2], has_left_back: false, pushed: Vec::new() };
         Self {
-            gl,
+            gl: &display.host().gl,
             api,
+            hides_front: api == Api::Desktop && !display.has_front_buffers(),
             dialect: OnceLock::new(),
             scissor_tests: OnceLock::new(),
             shown: Default::default(),
@@ -212,12 +219,65 @@ impl DefaultFramebuffer {
         self.0.state.lock().has_left_back
     }
 
-    /// For after a call that may have selected another buffer. The host knows whether it has.
-    pub fn learn_selection(self, side: Side) {
-        // SAFETY: the context is current, and has the query, since it has a call that selects.
-        let token = self.with_hosts(side, || unsafe { self.gl().integer(side.buffer_query()) });
-        let selection = Selected::from_token(side, token);
+    #[inline]
+    pub fn hides_front(self) -> bool {
+        self.0.hides_front
+    }
+
+    /// A buffer's token, as the host's framebuffer 0 takes it.
+    pub fn for_host(self, token: u32) -> u32 {
+        if self.hides_front() { without_front(token) } else { token }
+    }
+
+    /// The buffer that the app has selected, by the token that it gave.
+    pub fn selected_token(self, side: Side) -> u32 {
+        self.0.state.lock().buffers[side as usize]
+    }
+
+    /// Whether calls are only being compiled into a display list.
+    fn is_compiling(self) -> bool {
+        // SAFETY: the context is current, and has display lists.
+        self.dialect() == Dialect::Compatibility && unsafe { self.gl().integer(gl::LIST_MODE) } == gl::COMPILE
+    }
+
+    /// The depth of the attribute stack, where it has to be followed.
+    fn attribute_depth(self) -> Option<usize> {
+        let is_followed =
+            self.hides_front() && self.dialect() == Dialect::Compatibility && !self.is_compiling();
+        // SAFETY: the context is current, and has the stack.
+        is_followed.then(|| unsafe { self.gl().integer(gl::ATTRIB_STACK_DEPTH) } as usize)
+    }
+
+    /// For before `glPushAttrib`.
+    pub fn note_push(self, groups: u32) {
+        let Some(depth) = self.attribute_depth() else { return };
         let mut state = self.0.state.lock();
+        let [draw, read] = state.buffers;
+        let saved = |group: u32, token| (groups & group != 0).then_some(token);
+        state.pushed.resize(depth, [None; 2]);
+        state.pushed.push([saved(gl::COLOR_BUFFER_BIT, draw), saved(gl::PIXEL_MODE_BIT, read)]);
+    }
+
+    /// For after `glPopAttrib`: the tokens that it has brought back, of those that the host was not told.
+    pub fn take_popped(self) -> [Option<u32>; 2] {
+        let Some(depth) = self.attribute_depth() else { return [None; 2] };
+        let mut state = self.0.state.lock();
+        let popped = state.pushed.get(depth).copied().unwrap_or_default();
+        state.pushed.truncate(depth);
+        popped
+    }
+
+    /// For after a call that may have selected another buffer. The host knows whether it has. `asked` is the app's token,
+    /// if the host may have been given another.
+    pub fn learn_selection(self, side: Side, asked: Option<u32>) {
+        // SAFETY: the context is current, and has the query, since it has a call that selects.
+        let hosts = self.with_hosts(side, || unsafe { self.gl().integer(side.buffer_query()) });
+        let asked = asked.filter(|_| !self.is_compiling());
+        let mut state = self.0.state.lock();
+        // A call that the host has refused leaves the earlier token in force.
+        let mut candidates = asked.into_iter().chain([state.buffers[side as usize]]);
+        let token = candidates.find(|&token| self.for_host(token) == hosts).unwrap_or(hosts);
+        let selection = Selected::from_token(side, token);
         state.buffers[side as usize] = token;
         state.has_left_back |= selection != Selected::Back;
         let shown = self.name(side);
@@ -249,7 +309,7 @@ impl DefaultFramebuffer {
             return;
         }
         let gl = self.gl();
-        let [draw, read] = self.0.state.lock().buffers;
+        let [draw, read] = self.0.state.lock().buffers.map(|token| self.for_host(token));
         // SAFETY: the context is current, with a surface, and has these calls.
         unsafe {
             self.with_hosts(Side::Read, || gl.glReadBuffer(read));

@@ -1,7 +1,7 @@
 //! What kind of GL a context speaks, as far as framebuffers go.
 
-use super::side::Side;
 use crate::base::answers::Queries;
+use crate::objects::side::Side;
 use khronos::gl;
 use khronos::tables::GlFunctions;
 

@@ -8,12 +8,12 @@ use super::default_framebuffer::DefaultFramebuffer;
 use super::dialect::Dialect;
 use super::framebuffer::{Framebuffer, Role};
 use super::hidden_tests::may_have_hidden_test;
-use super::side::Side;
-use super::storage::Storage;
 use crate::base::answers::Queries;
 use crate::driver::binding;
 use crate::objects::copier::Copier;
 use crate::objects::image::Image;
+use crate::objects::side::Side;
+use crate::objects::storage::Storage;
 use config_gen::Rect;
 use khronos::{egl, gl};
 
@@ -51,8 +51,7 @@ pub(super) fn try_blit(buffer: &Framebuffer, image: &Image, area: Rect) -> Blit 
         if !matches!(gl.integer(gl::READ_BUFFER), gl::BACK | gl::BACK_LEFT) {
             return Blit::Declined;
         }
-        let store = || gl.glEGLImageTargetRenderbufferStorageOES(gl::RENDERBUFFER, image.raw());
-        let colours = Storage::new_renderbuffer(gl, store);
+        let colours = Storage::renderbuffer_of(gl, image);
         colours.with_bound(gl, Side::Draw, || blit_area(gl, area));
         colours.delete(gl);
         Blit::Made

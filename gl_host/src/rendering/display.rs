@@ -15,10 +15,11 @@ pub struct HostDisplay {
     /// The host's handle for each of `capabilities.configs`.
     pub(crate) configs: Vec<ConfigHandle>,
     pub capabilities: HostCapabilities,
-    /// How many of the configs are the host's own. The rest are half-float stand-ins.
+    /// How many of the configs are the host's own. The rest have their colours in stand-ins.
     pub(crate) native_configs: usize,
-    /// The host has no sRGB pbuffers, and images can stand in for what it lacks.
-    pub uses_stand_ins: bool,
+    /// Images can stand in for the pbuffers that the host lacks.
+    pub(crate) can_use_stand_ins: bool,
+    pub(crate) has_srgb_pbuffers: bool,
     pub(crate) copiers: Copiers,
     pub(crate) known: &'static Known,
 }
@@ -37,6 +38,11 @@ impl HostDisplay {
         self.connection.device()
     }
 
+    /// EGL gives a pbuffer only a back buffer, and NVIDIA's driver refuses `GL_FRONT` for one. Mesa's takes both names.
+    pub(crate) fn has_front_buffers(&self) -> bool {
+        self.capabilities.is_mesa()
+    }
+
     /// Whether the configs' bit for OpenGL ES 1 can be believed. The first answer can take a context.
     pub fn es1(&self) -> Result<Es1> {
         if !self.capabilities.is_mesa() {
@@ -53,6 +59,15 @@ impl HostDisplay {
     /// The first answer takes a context.
     pub fn protects_textures(&self) -> Result<bool> {
         self.known.protects_textures.get_or_try(|| self.try_out(trials::protects_textures)).copied()
+    }
+
+    /// Whether a stand-in can have this GL format. Mesa's software drivers have all that we ask for, which spares them a
+    /// context at start-up.
+    pub(crate) fn renders_to(&self, format: u32) -> bool {
+        if self.capabilities.is_mesa() && self.capabilities.is_software {
+            return true;
+        }
+        self.try_out(|connection, copiers| trials::render_to_image(connection, copiers, format)).is_ok()
     }
 
     /// A software driver starts its threads for the first context, and keeps them until it is terminated. The app may

@@ -3,7 +3,6 @@
 use super::blit::{blit_and_finish, blit_planes_and_finish};
 use super::default_framebuffer::DefaultFramebuffer;
 use super::display::HostDisplay;
-use super::side::Side;
 use super::stand_in::StandIn;
 use crate::base::error::{Error, Result};
 use crate::driver::binding::{self, Api};
@@ -11,6 +10,7 @@ use crate::objects::copier::Copier;
 use crate::objects::copiers::Purpose;
 use crate::objects::image::Image;
 use crate::objects::pbuffer::Pbuffer;
+use crate::objects::side::Side;
 use config_gen::{Attributes, Channels, ProtectedStorage, Protection, Rect, Size};
 use khronos::tables::GlFunctions;
 use khronos::{egl, gl};
@@ -34,7 +34,7 @@ pub enum Role {
     Offscreen,
     /// A window's buffers start black, so that no memory that was never written reaches the screen.
     Back,
-    /// The app draws to this one with `GL_FRONT` selected, which is another buffer if the host's pbuffers have two.
+    /// The app draws to this one with `GL_FRONT` selected. So does a copier, if the host's pbuffers have such a buffer.
     Front,
 }
 
@@ -53,7 +53,7 @@ pub struct Framebuffer {
 impl Framebuffer {
     pub fn new(display: &Arc<HostDisplay>, options: FramebufferOptions, size: Size) -> Result<Self> {
         let mut extra = Vec::new();
-        if options.srgb && !display.uses_stand_ins {
+        if options.srgb && display.has_srgb_pbuffers {
             extra.extend([egl::GL_COLORSPACE, egl::GL_COLORSPACE_SRGB]);
         }
         let mut pbuffer_size = size;
@@ -91,12 +91,10 @@ impl Framebuffer {
 
     /// None if the pbuffer itself can hold the colours.
     fn stand_in_format(&self) -> Option<u32> {
-        let is_half_float_twin = self.options.config >= self.display.native_configs;
-        if is_half_float_twin {
-            Some(gl::RGBA16F)
-        } else if self.options.srgb && self.display.uses_stand_ins {
+        let is_deeper_than_pbuffer = self.options.config >= self.display.native_configs;
+        if self.options.srgb && !self.display.has_srgb_pbuffers {
             Some(if self.config().channels().alpha > 0 { gl::SRGB8_ALPHA8 } else { gl::SRGB8 })
-        } else if self.protected_in() == Some(ProtectedStorage::Texture) {
+        } else if is_deeper_than_pbuffer || self.protected_in() == Some(ProtectedStorage::Texture) {
             Some(es_format(self.config().channels()))
         } else {
             None
@@ -176,7 +174,7 @@ impl Framebuffer {
             {
                 return image.with_bound(gl, side, work);
             }
-            if self.options.role != Role::Front {
+            if self.options.role != Role::Front || !self.display.has_front_buffers() {
                 return work();
             }
             let select = |buffer| match side {
@@ -288,7 +286,7 @@ fn protected_in(display: &HostDisplay, options: FramebufferOptions) -> Option<Pr
 }
 
 /// The nearest format that OpenGL ES renders to.
-fn es_format(channels: Channels) -> u32 {
+pub(crate) fn es_format(channels: Channels) -> u32 {
     match (channels.rgb[0], channels.alpha) {
         _ if channels.float => gl::RGBA16F,
         (16, _) => gl::RGBA16,

@@ -1,14 +1,14 @@
 //! Copiers that share the objects of one context of the app's, to make those that its own API cannot.
 
 use super::blit::blit_and_finish;
-use super::side::Side;
 use super::stand_in::StandIn;
-use super::storage::{Shape, Storage};
 use crate::base::error::Result;
 use crate::driver::binding::Api;
 use crate::objects::context::RawContext;
 use crate::objects::copier::Copier;
 use crate::objects::copiers::{Copiers, Purpose};
+use crate::objects::side::Side;
+use crate::objects::storage::{Shape, Storage};
 use khronos::tables::GlFunctions;
 use khronos::{SurfaceHandle, egl, gl};
 use parking_lot::Mutex;

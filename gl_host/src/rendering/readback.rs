@@ -2,11 +2,11 @@
 
 use super::blit::blit_and_finish;
 use super::framebuffer::Framebuffer;
-use super::side::Side;
-use super::storage::Storage;
 use crate::base::error::{Error, Result};
 use crate::driver::binding::Api;
 use crate::objects::copier::Copier;
+use crate::objects::side::Side;
+use crate::objects::storage::Storage;
 use config_gen::{PixelFormat, Rect, Size};
 use khronos::{egl, gl};
 use std::ops::Range;

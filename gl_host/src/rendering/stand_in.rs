@@ -1,11 +1,11 @@
-//! Default framebuffers for which Mesa 25 has no pbuffers: sRGB, half-float and protected ones.
+//! Default framebuffers for which a host has no pbuffers: sRGB, 10-bit, half-float and protected ones.
 //!
 //! The colours live in an EGLImage, the *stand-in*. Each context draws to it through a *view* of its own. Desktop GL
-//! needs none of this for sRGB, because Mesa lets it encode into any 8-bit pbuffer.
+//! needs none of this for sRGB, because it can encode into any 8-bit pbuffer.
 
-use super::side::Side;
-use super::storage::{Shape, Storage};
 use crate::objects::image::Image;
+use crate::objects::side::Side;
+use crate::objects::storage::{Shape, Storage};
 use config_gen::{Attributes, Protection, Size};
 use khronos::tables::GlFunctions;
 use khronos::{egl, gl};
@@ -67,13 +67,8 @@ impl StandIn {
     /// # Safety
     /// A context must be current.
     pub(super) unsafe fn new_renderbuffer(&self, gl: &GlFunctions) -> Storage {
-        let image = self.image.raw();
-        // SAFETY: a context is current, and the image is live.
-        unsafe {
-            Storage::new_renderbuffer(gl, || {
-                gl.glEGLImageTargetRenderbufferStorageOES(gl::RENDERBUFFER, image)
-            })
-        }
+        // SAFETY: a context is current.
+        unsafe { Storage::renderbuffer_of(gl, &self.image) }
     }
 
     /// A texture with this image as its storage.

@@ -6,10 +6,10 @@
 use super::dialect::Dialect;
 use super::partners::Partners;
 use super::scissor::ScissorTests;
-use super::side::{Selected, Side};
 use super::stand_in::StandIn;
-use super::storage::{Shape, Storage};
 use crate::base::error::Result;
+use crate::objects::side::{Selected, Side};
+use crate::objects::storage::{Shape, Storage};
 use config_gen::Size;
 use khronos::gl;
 use khronos::tables::GlFunctions;

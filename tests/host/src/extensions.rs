@@ -40,6 +40,10 @@ pub unsafe fn gl_integer(name: i32) -> i32 {
     value
 }
 
+pub unsafe fn is_es() -> bool {
+    CStr::from_ptr(mesa!(glGetString(GL_VERSION) -> *const c_char)).to_bytes().starts_with(b"OpenGL ES")
+}
+
 /// Mesa's name for an extension, unless the host lacks it.
 unsafe fn gl_extension(index: u32) -> *const c_char {
     let name = mesa!(glGetStringi(GL_EXTENSIONS, index) -> *const c_char);
@@ -68,6 +72,7 @@ replacements! {
             EGL_EXTENSIONS => edited(text, &[]),
             // Mesa's pbuffers are known not to be protected.
             EGL_VENDOR if !text.is_null() && crate::protection::is_on() => c"vkegl's test host".as_ptr(),
+            EGL_VENDOR if !text.is_null() && crate::nvidia::has_traits() => c"played NVIDIA".as_ptr(),
             EGL_CLIENT_APIS if !text.is_null() && lacks("desktop-gl") => c"OpenGL_ES".as_ptr(),
             _ => text,
         }
@@ -85,11 +90,25 @@ replacements! {
         if found != 0 && matches!(name, EGL_RENDERABLE_TYPE | EGL_CONFORMANT) && lacks("desktop-gl") {
             *value &= !EGL_OPENGL_BIT;
         }
+        // vkegl leaves out a config that has no pbuffers.
+        if found != 0 && name == EGL_SURFACE_TYPE && crate::nvidia::has_traits() {
+            let mut red = 0;
+            mesa!(eglGetConfigAttrib(dpy, config, EGL_RED_SIZE, &raw mut red) -> u32);
+            if red > 8 {
+                *value = 0;
+            }
+        }
         found
     }
 
     fn eglCreateContext(dpy: Handle, config: Handle, share: Handle, list: *const i32) -> Handle {
         create_context(dpy, config, share, list)
+    }
+
+    fn glTexStorage2D(target: i32, levels: i32, format: i32, width: i32, height: i32) {
+        // Mesa refuses no format at all, with `GL_INVALID_ENUM`.
+        let format = if format == GL_RGBA16F && lacks("float-rendering") { 0 } else { format };
+        mesa!(glTexStorage2D(target, levels, format, width, height));
     }
 
     fn glGetString(name: i32) -> *const c_char {

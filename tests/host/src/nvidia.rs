@@ -17,6 +17,13 @@ pub fn is_on() -> bool {
     std::env::var_os("VKEGL_TEST_HOST_PLAYS_NVIDIA").is_some()
 }
 
+/// Whether it has the traits in which NVIDIA's GL differs from Mesa's.
+pub fn has_traits() -> bool {
+    static ON: LazyLock<bool> =
+        LazyLock::new(|| is_on() || std::env::var_os("VKEGL_TEST_HOST_IS_LIKE_NVIDIA").is_some());
+    *ON
+}
+
 /// How often the devices have been listed, which would wake a real GPU.
 #[unsafe(no_mangle)]
 extern "C" fn vkegl_test_host_enumerations() -> u32 {

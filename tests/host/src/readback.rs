@@ -1,9 +1,9 @@
 //! `glReadPixels`: how much it reads, and whether it may.
 
-use crate::extensions::lacks;
+use crate::extensions::{is_es, lacks};
 use crate::require;
 use crate::tokens::*;
-use std::ffi::{CStr, c_char, c_void};
+use std::ffi::c_void;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 static BYTES_READ: AtomicU64 = AtomicU64::new(0);
@@ -25,8 +25,7 @@ replacements! {
     }
 
     fn glReadPixels(x: i32, y: i32, width: i32, height: i32, format: i32, kind: i32, pixels: *mut c_void) {
-        let embedded = CStr::from_ptr(mesa!(glGetString(GL_VERSION) -> *const c_char)).to_bytes().starts_with(b"OpenGL ES");
-        require(!(embedded && format == GL_BGRA && lacks("GL_EXT_read_format_bgra")), "reading BGRA needs its extension");
+        require(!(is_es() && format == GL_BGRA && lacks("GL_EXT_read_format_bgra")), "reading BGRA needs its extension");
         require(!crate::protection::reads_protected(), "protected pixels must not be read back");
         let pixel_size = match kind {
             GL_UNSIGNED_SHORT_5_6_5 => 2,

@@ -88,7 +88,8 @@ replacements! {
         let texturing = crate::protected_textures::replacement(text).filter(|_| crate::protected_textures::is_on());
         let playing = crate::nvidia::replacement(text).filter(|_| crate::nvidia::is_on());
         let working = crate::gpu::replacement(text).filter(|_| crate::gpu::is_on());
-        protecting.or(texturing).or(playing).or(working).or_else(|| tables.iter().find_map(|table| table(text))).unwrap_or_else(|| mesa_function(name))
+        let back_only = crate::back_buffer::replacement(text).filter(|_| crate::nvidia::has_traits());
+        protecting.or(texturing).or(playing).or(working).or(back_only).or_else(|| tables.iter().find_map(|table| table(text))).unwrap_or_else(|| mesa_function(name))
     }
 }
 

@@ -108,3 +108,10 @@ fn wayland_as_a_drop_in() {
 fn x11_through_shared_memory() {
     compare(Setup::on(Platform::Xlib).env("VKEGL_TRANSPORT", "shared"), seeds(3000, 15));
 }
+
+/// Its pbuffers have no front buffer, and it is spared the workarounds that are for Mesa alone.
+#[test]
+fn x11_on_a_host_like_nvidias() {
+    let setup = Setup::on(Platform::Xlib).env("VKEGL_HOST", artefacts::test_host());
+    compare(setup.env("VKEGL_TEST_HOST_IS_LIKE_NVIDIA", "1"), seeds(4000, 15));
+}

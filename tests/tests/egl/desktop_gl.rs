@@ -12,6 +12,8 @@ functions! { gl_address;
     fn glEndList();
     fn glGetBooleanv(name: i32, value: *mut u8);
     fn glGetFloatv(name: i32, value: *mut f32);
+    fn glNamedFramebufferDrawBuffer(framebuffer: i32, buffer: i32);
+    fn glNamedFramebufferReadBuffer(framebuffer: i32, buffer: i32);
     fn glNewList(list: i32, mode: i32);
     fn glRectf(x0: f32, y0: f32, x1: f32, y1: f32);
     fn glVertex3f(x: f32, y: f32, z: f32);

@@ -5,7 +5,12 @@ use vkegl_tests::*;
 
 const PATCH: [i32; 4] = [5, 5, 10, 10];
 
-/// Runs the body on each server, and with each way that a frame can take.
+/// The test host fails the process if its framebuffer 0 is given a name of the front buffer.
+fn without_hosts_front(setup: Setup) -> Setup {
+    setup.env("VKEGL_HOST", artefacts::test_host()).env("VKEGL_TEST_HOST_IS_LIKE_NVIDIA", "1")
+}
+
+/// Runs the body on each server, with each way that a frame can take, and on a host whose pbuffers have no front buffer.
 #[track_caller]
 fn with_each_transport(body: fn()) {
     for (platform, mode) in Platform::SERVERS.into_iter().zip(Mode::BOTH) {
@@ -13,6 +18,7 @@ fn with_each_transport(body: fn()) {
             Setup::on(platform).mode(mode).env("VKEGL_TRANSPORT", transport).run(body).assert_quiet();
         }
     }
+    without_hosts_front(Setup::on(Platform::Xlib)).run(body).assert_quiet();
 }
 
 #[test]
@@ -169,4 +175,44 @@ fn the_front_shows_when_reading_has_just_turned_from_it_to_the_back() {
         glFlush();
         app.window.expect(&front);
     });
+}
+
+#[test]
+fn each_way_to_name_the_front_buffer_is_answered_as_on_mesa() {
+    let setup = Setup::on(Platform::Xlib);
+    let [on_mesa, on_vkegl] = [setup.clone().mode(Mode::Mesa), without_hosts_front(setup)].map(|setup| {
+        setup.run(|| {
+            let app = on_desktop_gl(App::new(64, 48));
+            app.show_pattern(0);
+            let steps: [fn(); 14] = [
+                || glDrawBuffer(GL_FRONT_LEFT),
+                || glDrawBuffer(GL_TEXTURE_2D),
+                || glReadBuffer(GL_LEFT),
+                || glPushAttrib(GL_COLOR_BUFFER_BIT),
+                || glDrawBuffer(GL_BACK_LEFT),
+                || glNamedFramebufferReadBuffer(0, GL_BACK),
+                || glPopAttrib(),
+                || glNamedFramebufferDrawBuffer(0, GL_BACK),
+                || glNewList(1, GL_COMPILE),
+                || glDrawBuffer(GL_FRONT),
+                || glEndList(),
+                || glNamedFramebufferDrawBuffer(0, GL_FRONT),
+                || glDrawBuffer(GL_NONE),
+                || glDrawBuffers(1, &[GL_FRONT_LEFT]),
+            ];
+            let answers = steps.map(|step| {
+                step();
+                [glGetError(), gl_integer(GL_DRAW_BUFFER), gl_integer(GL_READ_BUFFER)]
+            });
+            let mut red = 0;
+            let name = GL_FRAMEBUFFER_ATTACHMENT_RED_SIZE;
+            glGetFramebufferAttachmentParameteriv(GL_FRAMEBUFFER, GL_FRONT_LEFT, name, &mut red);
+            assert_eq!(red, 8);
+            clear(GREEN);
+            glFlush();
+            app.window.expect(&Picture::solid(64, 48, GREEN));
+            answers
+        })
+    });
+    assert_eq!(on_vkegl.value, on_mesa.value);
 }

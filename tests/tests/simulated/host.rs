@@ -6,6 +6,8 @@ pub trait TestHost {
     /// The test host, less the extensions and APIs in `lacking`.
     fn test_host(self, lacking: &str) -> Setup;
     fn protecting_host(self) -> Setup;
+    /// A host that is not Mesa, whose configs end at 8 bits and whose pbuffers have no front buffer.
+    fn host_like_nvidia(self) -> Setup;
     /// A host like radeonsi, whose pbuffers are never protected.
     fn host_with_protected_textures(self) -> Setup;
     /// A host with sync files, whose GPU a test can keep busy.
@@ -19,6 +21,10 @@ impl TestHost for Setup {
 
     fn protecting_host(self) -> Setup {
         self.test_host("").env("VKEGL_TEST_HOST_PROTECTS", "1")
+    }
+
+    fn host_like_nvidia(self) -> Setup {
+        self.test_host("").env("VKEGL_TEST_HOST_IS_LIKE_NVIDIA", "1")
     }
 
     fn host_with_protected_textures(self) -> Setup {

@@ -21,6 +21,7 @@ mod gpu_order;
 mod hdr_metadata;
 mod host_fallbacks;
 mod layer_rules;
+mod nvidia_traits;
 mod offers;
 mod present_modes;
 mod protected_content;

@@ -58,3 +58,13 @@ impl Selected {
         }
     }
 }
+
+/// What a host whose pbuffers have no front buffer is given in the place of a buffer's token. While the app has the front
+/// buffer selected, the pbuffer that holds it is bound.
+pub fn without_front(token: u32) -> u32 {
+    match token {
+        gl::FRONT | gl::FRONT_AND_BACK | gl::LEFT => gl::BACK,
+        gl::FRONT_LEFT => gl::BACK_LEFT,
+        _ => token,
+    }
+}

@@ -2,6 +2,7 @@
 //!
 //! Each function here needs a context to be current that has the names. It leaves that context's bindings as they were.
 
+use super::image::Image;
 use super::side::Side;
 use crate::base::answers::Queries;
 use config_gen::Size;
@@ -9,7 +10,7 @@ use khronos::gl;
 use khronos::tables::GlFunctions;
 
 #[derive(Clone, Copy)]
-pub(super) enum Storage {
+pub(crate) enum Storage {
     Renderbuffer(u32),
     Texture(u32),
     MultisampledTexture(u32),
@@ -17,7 +18,7 @@ pub(super) enum Storage {
 
 /// The shape of a new one.
 #[derive(Clone, Copy)]
-pub(super) struct Shape {
+pub(crate) struct Shape {
     pub format: u32,
     pub size: Size,
     /// Zero for one.
@@ -37,6 +38,15 @@ impl Storage {
             gl.glBindRenderbuffer(gl::RENDERBUFFER, previous);
         }
         Self::Renderbuffer(renderbuffer)
+    }
+
+    pub unsafe fn renderbuffer_of(gl: &GlFunctions, image: &Image) -> Self {
+        // SAFETY: a context is current, and the image is live.
+        unsafe {
+            Self::new_renderbuffer(gl, || {
+                gl.glEGLImageTargetRenderbufferStorageOES(gl::RENDERBUFFER, image.raw())
+            })
+        }
     }
 
     /// `store` runs with it bound.

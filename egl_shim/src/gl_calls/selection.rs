@@ -1,0 +1,165 @@
+//! The GL calls that change which of framebuffer 0's buffers are drawn to and read.
+//!
+//! Desktop GL's are written out here, because they can name the front buffer, which a host's pbuffers may lack. The
+//! extensions of OpenGL ES have generated wrappers.
+
+use super::context::in_host;
+use super::state::without_views;
+use crate::objects::thread;
+use crate::objects::watch::Watch;
+use gl_host::{DefaultFramebuffer, Side, without_front};
+use khronos::gl;
+
+/// Takes a function's whole name.
+pub(super) fn wrapper(name: &[u8]) -> Option<*const ()> {
+    Some(match name {
+        b"glDrawBuffer" => draw_buffer as _,
+        b"glDrawBuffers" | b"glDrawBuffersARB" | b"glDrawBuffersATI" => draw_buffers as _,
+        b"glFramebufferDrawBufferEXT" => named_draw_buffer_ext as _,
+        b"glFramebufferDrawBuffersEXT" => named_draw_buffers_ext as _,
+        b"glFramebufferReadBufferEXT" => named_read_buffer_ext as _,
+        b"glNamedFramebufferDrawBuffer" => named_draw_buffer as _,
+        b"glNamedFramebufferDrawBuffers" => named_draw_buffers as _,
+        b"glNamedFramebufferReadBuffer" => named_read_buffer as _,
+        b"glPopAttrib" => pop_attributes as _,
+        b"glPushAttrib" => push_attributes as _,
+        b"glReadBuffer" => read_buffer as _,
+        _ => return None,
+    })
+}
+
+/// Which framebuffer a call is about.
+#[derive(Clone, Copy)]
+pub(super) enum Target {
+    Bound,
+    Named(u32),
+}
+
+impl Target {
+    /// Framebuffer 0, if that is the one.
+    fn as_default(self, side: Side) -> Option<DefaultFramebuffer> {
+        DefaultFramebuffer::current().filter(|framebuffer| match self {
+            Self::Bound => framebuffer.is_bound(side),
+            Self::Named(name) => name == 0,
+        })
+    }
+
+    fn hides_front(self, side: Side) -> bool {
+        DefaultFramebuffer::current().is_some_and(DefaultFramebuffer::hides_front)
+            && self.as_default(side).is_some()
+    }
+}
+
+/// Makes a call that selects buffers. `asked` is the app's token, if the call may give the host another.
+pub(super) fn select(side: Side, target: Target, asked: Option<u32>, call: impl FnOnce()) {
+    match target {
+        Target::Bound => without_views(call),
+        Target::Named(_) => call(),
+    }
+    if let Some(framebuffer) = target.as_default(side) {
+        note_selection(framebuffer, side, asked);
+    }
+}
+
+fn note_selection(framebuffer: DefaultFramebuffer, side: Side, asked: Option<u32>) {
+    framebuffer.learn_selection(side, asked);
+    thread::watch(Watch::start_frame);
+}
+
+fn select_one(side: Side, target: Target, token: u32, call: impl FnOnce(u32)) {
+    if target.hides_front(side) {
+        select(side, target, Some(token), || call(without_front(token)));
+    } else {
+        select(side, target, None, || call(token));
+    }
+}
+
+/// # Safety
+/// `tokens` must point to `count` tokens.
+unsafe fn select_several(target: Target, count: i32, tokens: *const u32, call: impl FnOnce(*const u32)) {
+    /// More draw buffers than any driver has. The host refuses a longer list without reading it.
+    const MOST: i32 = 64;
+    if !(1..=MOST).contains(&count) || tokens.is_null() || !target.hides_front(Side::Draw) {
+        return select(Side::Draw, target, None, || call(tokens));
+    }
+    // SAFETY: the caller vouches for the list.
+    let asked = unsafe { std::slice::from_raw_parts(tokens, count as usize) };
+    // A list can name the front buffer in no other way.
+    let hosts: Vec<_> =
+        asked.iter().map(|&token| if token == gl::FRONT_LEFT { gl::BACK_LEFT } else { token }).collect();
+    select(Side::Draw, target, Some(asked[0]), || call(hosts.as_ptr()));
+}
+
+unsafe extern "system" fn draw_buffer(token: u32) {
+    // SAFETY: the app promises a current context.
+    select_one(Side::Draw, Target::Bound, token, |token| in_host(|gl| unsafe { gl.glDrawBuffer(token) }));
+}
+
+unsafe extern "system" fn read_buffer(token: u32) {
+    // SAFETY: the app promises a current context.
+    select_one(Side::Read, Target::Bound, token, |token| in_host(|gl| unsafe { gl.glReadBuffer(token) }));
+}
+
+unsafe extern "system" fn draw_buffers(count: i32, tokens: *const u32) {
+    // SAFETY: the app promises a current context, and so many tokens.
+    unsafe {
+        select_several(Target::Bound, count, tokens, |tokens| in_host(|gl| gl.glDrawBuffers(count, tokens)))
+    };
+}
+
+/// Defines the wrappers of one family of direct state access, given the host's functions.
+macro_rules! named {
+    ($draw:ident = $host_draw:ident, $several:ident = $host_several:ident, $read:ident = $host_read:ident) => {
+        unsafe extern "system" fn $draw(name: u32, token: u32) {
+            // SAFETY: the app promises a current context.
+            let call = |token| in_host(|gl| unsafe { gl.$host_draw(name, token) });
+            select_one(Side::Draw, Target::Named(name), token, call);
+        }
+
+        unsafe extern "system" fn $several(name: u32, count: i32, tokens: *const u32) {
+            // SAFETY: the app promises a current context, and so many tokens.
+            unsafe {
+                let call = |tokens| in_host(|gl| gl.$host_several(name, count, tokens));
+                select_several(Target::Named(name), count, tokens, call);
+            }
+        }
+
+        unsafe extern "system" fn $read(name: u32, token: u32) {
+            // SAFETY: the app promises a current context.
+            let call = |token| in_host(|gl| unsafe { gl.$host_read(name, token) });
+            select_one(Side::Read, Target::Named(name), token, call);
+        }
+    };
+}
+
+named!(
+    named_draw_buffer = glNamedFramebufferDrawBuffer,
+    named_draw_buffers = glNamedFramebufferDrawBuffers,
+    named_read_buffer = glNamedFramebufferReadBuffer
+);
+named!(
+    named_draw_buffer_ext = glFramebufferDrawBufferEXT,
+    named_draw_buffers_ext = glFramebufferDrawBuffersEXT,
+    named_read_buffer_ext = glFramebufferReadBufferEXT
+);
+
+/// The draw and read buffers are among the attributes.
+unsafe extern "system" fn push_attributes(groups: u32) {
+    if let Some(framebuffer) = DefaultFramebuffer::current() {
+        framebuffer.note_push(groups);
+    }
+    // SAFETY: the app promises a current context.
+    without_views(|| in_host(|gl| unsafe { gl.glPushAttrib(groups) }));
+}
+
+unsafe extern "system" fn pop_attributes() {
+    // SAFETY: the app promises a current context.
+    without_views(|| in_host(|gl| unsafe { gl.glPopAttrib() }));
+    if let Some(framebuffer) = DefaultFramebuffer::current()
+        && framebuffer.has_left_back()
+    {
+        for (side, token) in Side::BOTH.into_iter().zip(framebuffer.take_popped()) {
+            note_selection(framebuffer, side, token);
+        }
+    }
+}

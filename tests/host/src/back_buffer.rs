@@ -1,0 +1,54 @@
+//! Pbuffers that have a back buffer only, as NVIDIA's do. Mesa's take the front buffer's names too.
+
+use crate::extensions::{gl_integer, is_es};
+use crate::require;
+use crate::tokens::*;
+
+const FRONT_NAMES: [i32; 4] = [GL_FRONT, GL_FRONT_LEFT, GL_FRONT_AND_BACK, GL_LEFT];
+
+unsafe fn check(framebuffer: i32, tokens: &[i32]) {
+    let names_front = tokens.iter().any(|token| FRONT_NAMES.contains(token));
+    // OpenGL ES has no such names, and refuses them by itself.
+    require(framebuffer != 0 || !names_front || is_es(), "a pbuffer has no front buffer");
+}
+
+unsafe fn list<'a>(count: i32, tokens: *const i32) -> &'a [i32] {
+    if count > 0 { std::slice::from_raw_parts(tokens, count as usize) } else { &[] }
+}
+
+replacements! {
+    fn glDrawBuffer(token: i32) {
+        check(gl_integer(GL_DRAW_FRAMEBUFFER_BINDING), &[token]);
+        mesa!(glDrawBuffer(token));
+    }
+
+    fn glDrawBuffers(count: i32, tokens: *const i32) {
+        check(gl_integer(GL_DRAW_FRAMEBUFFER_BINDING), list(count, tokens));
+        mesa!(glDrawBuffers(count, tokens));
+    }
+
+    fn glReadBuffer(token: i32) {
+        check(gl_integer(GL_READ_FRAMEBUFFER_BINDING), &[token]);
+        mesa!(glReadBuffer(token));
+    }
+
+    fn glNamedFramebufferDrawBuffer(framebuffer: i32, token: i32) {
+        check(framebuffer, &[token]);
+        mesa!(glNamedFramebufferDrawBuffer(framebuffer, token));
+    }
+
+    fn glNamedFramebufferDrawBuffers(framebuffer: i32, count: i32, tokens: *const i32) {
+        check(framebuffer, list(count, tokens));
+        mesa!(glNamedFramebufferDrawBuffers(framebuffer, count, tokens));
+    }
+
+    fn glNamedFramebufferReadBuffer(framebuffer: i32, token: i32) {
+        check(framebuffer, &[token]);
+        mesa!(glNamedFramebufferReadBuffer(framebuffer, token));
+    }
+
+    fn glGetFramebufferAttachmentParameteriv(target: i32, attachment: i32, name: i32, value: *mut i32) {
+        check(0, &[attachment]);
+        mesa!(glGetFramebufferAttachmentParameteriv(target, attachment, name, value));
+    }
+}
