@@ -27,5 +27,5 @@ pub use facts::geometry::{Damage, Rect, Size};
 pub use facts::gpu::{Gpu, PciIds, ServerGpu};
 pub use facts::light::{Curve, Light, Matrix};
 pub use facts::packing::Packing;
-pub use facts::platform::{Platform, Protection, Transport};
+pub use facts::platform::{Platform, Protection, SharedSync, Signaller, Transport};
 pub use facts::settings;

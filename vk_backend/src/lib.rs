@@ -29,6 +29,7 @@ pub use choice::{Pacing, WindowOptions};
 pub use presenting::frame_options::FrameOptions;
 pub use presenting::lease::{Lease, Turn};
 pub use presenting::presenter::{Presenter, Readiness};
+pub use presenting::sharing_probe::SharingProbe;
 #[cfg(unix)]
 pub use presenting::slot::Exported;
 pub use presenting::slot::{Slot, SlotFormat};

@@ -98,6 +98,7 @@ fn display_lines(display: &Value) -> Vec<String> {
         ("Host vendor", &host["vendor"]),
         ("Host renderer", &host["renderer"]),
         ("Vulkan device", &vulkan["device"]),
+        ("Vulkan driver", &vulkan["driver"]),
         ("Discovery", &vulkan["discovery"]),
         ("Present modes", &vulkan["present_modes"]),
         ("Transport", &display["transport"]),

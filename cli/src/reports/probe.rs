@@ -158,6 +158,8 @@ impl Probe {
                 .map(|text| CStr::from_ptr(text))
         }?;
         let mut report: Value = serde_json::from_slice(text.to_bytes()).ok()?;
+        // The command makes no window.
+        report.as_object_mut()?.remove("windows");
         report["egl"] = Value::Null;
         if initialized {
             report["egl"] = json!({

@@ -1,7 +1,9 @@
 //! Display extensions, each with the condition under which it is listed.
 
 use super::feature::{self, Feature};
-use crate::facts::capabilities::{Capabilities, FrameClock, HostCapabilities, PresentModes, RefreshCounter};
+use crate::facts::capabilities::{
+    Capabilities, Findings, FrameClock, HostCapabilities, PresentModes, RefreshCounter,
+};
 use crate::facts::color_space::ColorSpace;
 use crate::facts::config::Config;
 use crate::facts::platform::Platform;
@@ -13,6 +15,8 @@ enum When {
     HostHas(&'static str),
     /// The host lists it, or has been given such configs.
     FloatConfigs,
+    /// The server's pixmaps are dma-bufs that the host can import.
+    SharedPixmaps,
     On(&'static str),
     PresentMode(PresentModes),
     Clock(FrameClock),
@@ -57,7 +61,9 @@ const TABLE: &[(&str, When)] = {
         ("EGL_KHR_gl_texture_2D_image", PassedThrough),
         ("EGL_KHR_gl_texture_3D_image", PassedThrough),
         ("EGL_KHR_gl_texture_cubemap_image", PassedThrough),
+        ("EGL_KHR_image", SharedPixmaps),
         ("EGL_KHR_image_base", PassedThrough),
+        ("EGL_KHR_image_pixmap", SharedPixmaps),
         ("EGL_KHR_mutable_render_buffer", On(Feature::MUTABLE_RENDER_BUFFER)),
         ("EGL_KHR_no_config_context", PassedThrough),
         ("EGL_KHR_partial_update", On(Feature::WINDOWS)),
@@ -82,6 +88,7 @@ pub(crate) fn listed(
     platform: Platform,
     vulkan: Option<&Capabilities>,
     host: &HostCapabilities,
+    findings: Findings,
 ) -> Vec<&'static str> {
     let is_on = |name| feature::is_on(features, name);
     let holds = |name: &str, when: &When| match *when {
@@ -89,6 +96,7 @@ pub(crate) fn listed(
         When::PassedThrough => host.has(name),
         When::HostHas(other) => host.has(other),
         When::FloatConfigs => host.has(name) || host.configs.iter().any(|config| config.channels().float),
+        When::SharedPixmaps => findings.server_shares_pixmaps && host.has("EGL_EXT_image_dma_buf_import"),
         When::On(feature) => is_on(feature),
         When::PresentMode(mode) => {
             is_on(Feature::MUTABLE_RENDER_BUFFER)

@@ -63,7 +63,7 @@ impl Feature {
         let place = host.gpu.as_ref().map(|gpu| format!(" at {}", gpu.tag)).unwrap_or_default();
         let text = format!("{renderer}{place} renders, because {reason}");
         let remedy =
-            "install the GPU's driver, or name the GPU with DRI_PRIME or __NV_PRIME_RENDER_OFFLOAD=1";
+            "install the GPU's driver, or name the GPU with --gpu, DRI_PRIME or __NV_PRIME_RENDER_OFFLOAD=1";
         Self::chain("gpu", &text, &[(!host.is_software, &text, remedy)])
     }
 }
@@ -94,10 +94,15 @@ pub(crate) fn presentation(vulkan: Result<&Capabilities, &NoPresentation>) -> Ve
             "start a window server and set DISPLAY or WAYLAND_DISPLAY, or use another driver",
         ),
     ];
+    let how = if vulkan.is_ok_and(|found| !found.has_swapchains) {
+        "no Vulkan device can present here, so frames go to the server by PutImage"
+    } else {
+        "Vulkan can present on this platform"
+    };
     vec![
         Feature::chain("vulkan-loader", "the Vulkan loader was found", &links[..2]),
         Feature::chain("vulkan-driver", device, &links[..3]),
-        Feature::chain(Feature::WINDOWS, "Vulkan can present on this platform", &links),
+        Feature::chain(Feature::WINDOWS, how, &links),
     ]
 }
 
@@ -135,6 +140,7 @@ pub(crate) fn of_device(
             "the host and the Vulkan device have different UUIDs",
             same_driver,
         ),
+        (findings.sharing_fault.is_none(), findings.sharing_fault.unwrap_or_default(), same_driver),
     ];
     let [protected_content, protected_surface] = protection(vulkan, host, findings, &sharing);
     vec![

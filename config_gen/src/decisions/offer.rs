@@ -11,7 +11,7 @@ use crate::facts::choice::Choice;
 use crate::facts::color_space::ColorSpace;
 use crate::facts::config::{Attributes, Config};
 use crate::facts::format::{Channels, SurfaceFormat};
-use crate::facts::platform::{Platform, Transport};
+use crate::facts::platform::{Platform, SharedSync, Transport};
 use crate::facts::settings::{AlphaSetting, HdrFallback, Settings, TransportSetting};
 use khronos::egl;
 
@@ -26,6 +26,7 @@ pub struct Offer {
     pub features: Vec<Feature>,
     /// The transport of windows that are not protected.
     pub transport: Transport,
+    pub shared_sync: SharedSync,
     /// The same as `has("EGL_KHR_fence_sync")`, for programs that make many in a frame.
     pub has_fences: bool,
     renders_srgb: bool,
@@ -60,6 +61,7 @@ impl Offer {
             ]
             .concat(),
             transport: Transport::Readback,
+            shared_sync: shared_sync(vulkan, host, findings),
             has_fences: false,
             renders_srgb: host.renders_srgb,
         };
@@ -69,8 +71,11 @@ impl Offer {
         }
 
         let translucency = offer.translucency(platform, settings);
+        // Tone mapping draws into a swapchain's image.
+        let has_swapchains = vulkan.is_some_and(|vulkan| vulkan.has_swapchains);
+        let fallback = if has_swapchains { settings.hdr_fallback } else { HdrFallback::Off };
         for (index, attributes) in host.configs.iter().enumerate() {
-            let config = offer.join(index, attributes, platform, vulkan, settings.hdr_fallback);
+            let config = offer.join(index, attributes, platform, vulkan, fallback);
             offer.configs.extend(with_each_visual(config, vulkan, translucency));
         }
         // Programs that take the first of eglGetConfigs should get an ordinary window config.
@@ -89,7 +94,8 @@ impl Offer {
         }
 
         offer.features.extend(feature::of_configs(vulkan, &offer.configs));
-        offer.extensions = extension::listed(&offer.features, &offer.configs, platform, vulkan, host);
+        offer.extensions =
+            extension::listed(&offer.features, &offer.configs, platform, vulkan, host, findings);
         offer.has_fences = offer.has("EGL_KHR_fence_sync");
         offer
     }
@@ -206,6 +212,14 @@ impl Offer {
 /// On a CPU, readback is a plain copy, and sharing would add two rasterised passes.
 fn sharing_pays(vulkan: &Capabilities, settings: &Settings) -> bool {
     settings.transport == TransportSetting::Shared || !vulkan.is_cpu
+}
+
+/// `GL_EXT_semaphore` is the only way to tell GL an image's layout. Mesa's drivers need not be told, and a sync file lets
+/// the app's own context make the copy.
+fn shared_sync(vulkan: Option<&Capabilities>, host: &HostCapabilities, findings: Findings) -> SharedSync {
+    let both_have_them =
+        findings.imports_semaphores && vulkan.is_some_and(|vulkan| vulkan.exports_semaphores);
+    if both_have_them && !host.is_mesa() { SharedSync::Semaphores } else { SharedSync::Fences }
 }
 
 fn with_each_visual(

@@ -67,6 +67,10 @@ pub struct Visuals {
 pub struct Capabilities {
     pub route: Route,
     pub device_name: String,
+    /// The driver's name and version.
+    pub driver: String,
+    /// If not, the device only lends its memory, and frames go to an X server by `PutImage`.
+    pub has_swapchains: bool,
     pub identity: DeviceIdentity,
     pub is_cpu: bool,
     pub formats: Vec<SurfaceFormat>,
@@ -75,6 +79,7 @@ pub struct Capabilities {
     pub blends: bool,
     pub visuals: Option<Visuals>,
     pub exports_memory: bool,
+    pub exports_semaphores: bool,
     /// What it exports is Android's hardware buffers, which any driver can import.
     pub hardware_buffers: bool,
     pub hdr_metadata: bool,
@@ -125,12 +130,17 @@ pub enum Es1 {
     Missing,
 }
 
-/// What only a context of the host can tell. What has not been asked is left at its default.
+/// What it takes a context of the host, or a window server, to tell. What has not been asked is left at its default.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Findings {
+pub struct Findings<'a> {
     /// Present when it can import memory.
     pub identity: Option<DeviceIdentity>,
+    pub imports_semaphores: bool,
+    /// Why an image could not be shared, when that was tried.
+    pub sharing_fault: Option<&'a str>,
     pub protects_textures: bool,
+    /// The server gives out its pixmaps as dma-bufs, and runs on the host's GPU.
+    pub server_shares_pixmaps: bool,
 }
 
 /// What the host can render.

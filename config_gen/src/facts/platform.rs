@@ -33,6 +33,11 @@ pub enum Transport {
     Readback,
     Shared,
 }
+
+impl Choice for Transport {
+    const NAMED: &'static [(&'static str, Self)] = &[("readback", Self::Readback), ("shared", Self::Shared)];
+}
+
 /// Whether pixels are kept from the CPU, as `EGL_EXT_protected_content` asks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Protection {
@@ -44,4 +49,20 @@ impl Protection {
     pub fn is_on(self) -> bool {
         self == Self::On
     }
+}
+
+/// What orders GL's use of a shared image with Vulkan's.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SharedSync {
+    /// A sync file where both drivers have them, and otherwise a wait on the CPU.
+    Fences,
+    /// Those of `GL_EXT_semaphore`, which also tell GL the image's layout.
+    Semaphores,
+}
+
+/// Which API signals a shared semaphore.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Signaller {
+    Vulkan,
+    Host,
 }

@@ -93,9 +93,43 @@ impl DisplayMode {
     }
 }
 
+/// The GPU that the user wants to render on.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum GpuSetting {
+    Any,
+    Index(usize),
+    /// Part of its name, in lower case.
+    Name(String),
+}
+
+impl GpuSetting {
+    /// A longer number is a model's, such as 4090 or 780.
+    const INDEX_DIGITS: usize = 2;
+
+    fn parse(text: &str) -> Self {
+        let text = text.to_lowercase();
+        match text.parse() {
+            Ok(index) if text.len() <= Self::INDEX_DIGITS => Self::Index(index),
+            _ if text == "any" => Self::Any,
+            _ => Self::Name(text),
+        }
+    }
+}
+
+impl std::fmt::Display for GpuSetting {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Any => f.write_str("any"),
+            Self::Index(index) => write!(f, "{index}"),
+            Self::Name(name) => write!(f, "{name:?}"),
+        }
+    }
+}
+
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Settings {
     pub log: LogLevel,
+    pub gpu: Option<GpuSetting>,
     /// An index, or part of a name in lower case.
     pub device: Option<String>,
     pub host: Option<OsString>,
@@ -106,6 +140,9 @@ pub struct Settings {
     pub alpha: AlphaSetting,
     pub display_mode: Option<DisplayMode>,
 }
+
+/// Internal: names a file that exists, to which the library appends each presented image.
+pub const FRAME_DUMP_VARIABLE: &str = "__VKEGL_FRAME_DUMP";
 
 /// One `VKEGL_*` variable, and the flag that sets it.
 pub struct Variable {
@@ -129,6 +166,16 @@ pub const VARIABLES: &[Variable] = &[
         values: LogLevel::names,
         store: |settings, value| {
             settings.log = parsed(&value)?;
+            Ok(())
+        },
+    },
+    Variable {
+        name: "VKEGL_GPU",
+        flag: "gpu",
+        help: "The GPU that renders, whatever the window server runs on: its index, part of its name, or any",
+        values: Vec::new,
+        store: |settings, value| {
+            settings.gpu = Some(GpuSetting::parse(&value.to_string_lossy()));
             Ok(())
         },
     },

@@ -1,7 +1,9 @@
 //! The process's `VKEGL_*` settings.
 
 use super::logger;
-use config_gen::settings::Settings;
+use config_gen::settings::{FRAME_DUMP_VARIABLE, Settings};
+use std::ffi::OsString;
+use std::path::Path;
 use std::sync::OnceLock;
 
 /// Read once, on first use, which also starts the log.
@@ -18,6 +20,12 @@ pub fn settings() -> &'static Settings {
         }
         settings
     })
+}
+
+/// The file to which `vkegl selftest` has each presented image appended.
+pub fn frame_dump() -> Option<&'static Path> {
+    static FILE: OnceLock<Option<OsString>> = OnceLock::new();
+    FILE.get_or_init(|| gl_host::trusted_variable(FRAME_DUMP_VARIABLE)).as_ref().map(Path::new)
 }
 
 /// For a call that may be the process's first, and may have something to log.

@@ -23,6 +23,11 @@ pub fn create(
     if !extension_of(target).is_some_and(|extension| session.offer.has(extension)) {
         return Err(error!(egl::BAD_PARAMETER, "{target:#x} is not a target for images here"));
     }
+    #[cfg(unix)]
+    if target == egl::NATIVE_PIXMAP_KHR {
+        let image = super::pixmap_images::create(&session, context, buffer.reinterpret(), list)?;
+        return display.insert(&session, image.raw(), image);
+    }
     if target != egl::LINUX_DMA_BUF_EXT {
         if context.is_none() {
             return Err(error!(egl::BAD_CONTEXT, "an image of a GL object needs that object's context"));
@@ -54,6 +59,7 @@ fn extension_of(target: i32) -> Option<&'static str> {
         }
         egl::GL_RENDERBUFFER => Some("EGL_KHR_gl_renderbuffer_image"),
         egl::LINUX_DMA_BUF_EXT => Some("EGL_EXT_image_dma_buf_import"),
+        egl::NATIVE_PIXMAP_KHR => Some("EGL_KHR_image_pixmap"),
         _ => None,
     }
 }

@@ -47,16 +47,19 @@ pub fn terminate(handle: DisplayHandle) -> Result<()> {
     Ok(())
 }
 
-/// Starts the host that should render for a display. `system` is its window system, if it has one.
-pub(super) fn select_host(display: &Display, system: Option<&dyn WindowSystem>) -> Result<Selection> {
+/// `system` is a display's window system, if it has one.
+pub(super) fn servers_gpu(system: Option<&dyn WindowSystem>) -> ServerGpu {
+    system.map_or(ServerGpu::NoServer, |system| system.gpu(gl_host::gpu_of_node))
+}
+
+/// Starts the host that should render for a display.
+pub(super) fn select_host(display: &Display, server: &ServerGpu) -> Result<Selection> {
     // A host may print a warning about the way in which we start it.
     let _quiet = QuietPipes::begin();
-    let selection = match display.request.device {
-        Some(device) => Selection::on_device(hosts::owner_of(device)?, device)?,
-        None => {
-            let server = system.map_or(ServerGpu::NoServer, |system| system.gpu(gl_host::gpu_of_node));
-            gl_host::select(hosts::chosen()?, &server)?
-        }
+    let selection = match (display.request.device, &settings().gpu) {
+        (Some(device), _) => Selection::on_device(hosts::owner_of(device)?, device)?,
+        (None, Some(wanted)) => Selection::named(hosts::chosen()?, wanted)?,
+        (None, None) => gl_host::select(hosts::chosen()?, server)?,
     };
     Functions::of(selection.display.host()).set_as_likely();
     Ok(selection)
@@ -65,7 +68,8 @@ pub(super) fn select_host(display: &Display, system: Option<&dyn WindowSystem>) 
 fn open_session(display: &Display) -> Result<Session> {
     let Connected { platform, system } = display.request.native.connect()?;
     let early = system.as_deref().and_then(start_vulkan_early);
-    let Selection { display: host, reason: host_reason } = match select_host(display, system.as_deref()) {
+    let server = servers_gpu(system.as_deref());
+    let Selection { display: host, reason: host_reason } = match select_host(display, &server) {
         Ok(selection) => selection,
         // Programs try one device after another.
         Err(error) if display.request.device.is_some() => return Err(error),
@@ -84,9 +88,13 @@ fn open_session(display: &Display) -> Result<Session> {
     let vulkan = backend.as_ref().map(|backend| &backend.capabilities);
     let needs_identity =
         vulkan.is_ok_and(|vulkan| Offer::needs_identity(vulkan, &host.capabilities, settings()));
+    let is_on_servers_gpu =
+        matches!(&server, ServerGpu::Known(gpu) if host.capabilities.gpu.as_ref() == Some(gpu));
     let findings = Findings {
-        identity: if needs_identity { session::identity(&host) } else { None },
         protects_textures: session::protects_textures(&host, vulkan.ok()),
+        server_shares_pixmaps: is_on_servers_gpu
+            && system.as_ref().is_some_and(|system| system.exports_pixmaps()),
+        ..if needs_identity { session::findings_on_sharing(&host) } else { Findings::default() }
     };
     let offer = Offer::new(platform, vulkan, &host.capabilities, findings, settings());
     log::info!(
@@ -114,6 +122,7 @@ fn open_session(display: &Display) -> Result<Session> {
         system,
         host,
         host_reason,
+        has_shared: false.into(),
         blob_cache: BlobCache::new(),
     })
 }

@@ -7,6 +7,8 @@ pub mod get_display;
 pub mod images;
 pub mod initialize;
 pub mod make_current;
+#[cfg(unix)]
+mod pixmap_images;
 pub mod release;
 pub mod report;
 pub mod strings;

@@ -1,12 +1,16 @@
 //! What EGL's own queries cannot say about a display, as JSON. `docs/usage.md` lists the fields.
 
 use super::initialize;
+use crate::base::error::Error;
 use crate::base::settings::settings;
 use crate::objects::display::Display;
 use crate::objects::session::{self, Session, discover};
+use crate::objects::sharing;
+use crate::objects::surface::capture::FramePath;
+use crate::objects::surface::state::Surface;
 use config_gen::{
     Choice, Config, Conversion, Feature, Findings, HostCapabilities, NoPresentation, Offer, Platform, Route,
-    Transport,
+    SharedSync,
 };
 use gl_host::HostDisplay;
 use serde_json::{Value, json};
@@ -17,13 +21,19 @@ use vk_backend::platform::headless::Headless;
 
 pub fn of_display(display: &Display) -> Value {
     match display.session() {
-        Ok(session) => of_session(&session),
+        Ok(session) => {
+            let mut report = of_session(&session);
+            report["windows"] = of_windows(display);
+            report
+        }
         Err(_) => of_failure(display),
     }
 }
 
 fn of_session(session: &Session) -> Value {
-    let mut report = describe(session.platform, Ok((&session.host, &session.host_reason)), &session.backend);
+    let host = Ok((&session.host, &*session.host_reason));
+    let probe = |_: &_, _: &_, sync| session.check_sharing(&*session.backend_for_window()?, sync);
+    let mut report = describe(session.platform, host, &session.backend, probe);
     report["initialized"] = true.into();
     report["configs"] = session.offer.configs.iter().map(of_config).collect();
     report["outputs"] = session.outputs.displays.iter().map(of_output).collect();
@@ -34,7 +44,7 @@ fn of_session(session: &Session) -> Value {
 fn of_failure(display: &Display) -> Value {
     let connected = display.request.native.connect();
     let system = connected.as_ref().ok().and_then(|connected| connected.system.as_deref());
-    let host = initialize::select_host(display, system);
+    let host = initialize::select_host(display, &initialize::servers_gpu(system));
     let host_display = host.as_ref().ok().map(|host| &*host.display);
     let backend = match &connected {
         Ok(_) => discover(system, None, host_display),
@@ -47,51 +57,71 @@ fn of_failure(display: &Display) -> Value {
         Ok(connected) => connected.platform,
         Err(_) => display.request.native.platform.unwrap_or(Platform::Headless),
     };
-    let found = host.as_ref().map(|host| (&*host.display, &*host.reason)).map_err(|error| &*error.cause);
-    let mut report = describe(platform, found, &backend);
+    let found = host.as_ref().map(|host| (&host.display, &*host.reason)).map_err(|error| &*error.cause);
+    let mut report = describe(platform, found, &backend, sharing::probe);
     report["error"] = json!(connected.as_ref().err().or(host.as_ref().err()).map(|error| &error.cause));
     report
 }
 
-/// `host` comes with the reason why it renders, or is the reason why none does.
+/// `host` comes with the reason why it renders, or is the reason why none does. `probe` is `sharing::probe`.
 fn describe(
     platform: Platform,
-    host: Result<(&HostDisplay, &str), &str>,
+    host: Result<(&Arc<HostDisplay>, &str), &str>,
     discovered: &Result<Arc<Backend>, NoPresentation>,
+    probe: impl FnOnce(&Arc<HostDisplay>, &Backend, SharedSync) -> Result<(), Error>,
 ) -> Value {
     let display = host.ok().map(|(display, _)| display);
     let none = HostCapabilities::default();
     let capabilities = display.map_or(&none, |display| &display.capabilities);
-    let renderer = display.map(session::renderer).unwrap_or_default();
+    let renderer = display.map(|display| session::renderer(display)).unwrap_or_default();
     let vulkan = discovered.as_ref().map(|backend| &backend.capabilities);
     // A display's own offer may have been made without asking for the host's UUIDs.
     let findings = display.map_or(Findings::default(), |display| Findings {
-        identity: session::identity(display),
         protects_textures: session::protects_textures(display, vulkan.ok()),
+        ..session::findings_on_sharing(display)
     });
-    let offer = Offer::new(platform, vulkan, capabilities, findings, settings());
-
+    let mut offer = Offer::new(platform, vulkan, capabilities, findings, settings());
     let backend = discovered.as_deref().ok();
+    if let (Some(display), Some(backend)) = (display, backend)
+        && offer.is_on(Feature::SHARED_MEMORY)
+        && let Err(error) = probe(display, backend, offer.shared_sync)
+    {
+        let findings = Findings { sharing_fault: Some(&error.cause), ..findings };
+        offer = Offer::new(platform, vulkan, capabilities, findings, settings());
+    }
+
     let of_host = [
         Feature::host(host.map(|_| &*renderer)),
         Feature::gpu(host.ok().map(|(_, reason)| (capabilities, &*renderer, reason))),
     ];
     let features = of_host.into_iter().chain(offer.features);
-    let transport = match offer.transport {
-        Transport::Readback => "readback",
-        Transport::Shared => "shared",
-    };
     json!({
         "platform": platform.name(),
         "initialized": false,
         "error": null,
         "host": host.is_ok().then(|| of_host_library(capabilities, &renderer)),
         "vulkan": of_vulkan(backend),
-        "transport": backend.is_some().then_some(transport),
+        "transport": backend.is_some().then_some(offer.transport.name()),
         "configs": [],
         "features": features.map(of_feature).collect::<Value>(),
         "outputs": [],
+        "windows": [],
     })
+}
+
+/// A window that is in the middle of a call is left out, since that call may be this thread's.
+fn of_windows(display: &Display) -> Value {
+    let surfaces = display.objects(|objects| Ok(objects.all::<Surface>().cloned().collect::<Vec<_>>()));
+    let of_window = |surface: Arc<Surface>| {
+        let mut state = surface.state.try_lock()?;
+        let window = state.window()?;
+        let opened = window.presenter.opened().filter(|_| !window.presenter.has_no_swapchain());
+        Some(json!({
+            "path": window.capture.last_path.map(FramePath::name),
+            "format": opened.map(|opened| opened.presentation.format.vulkan().0),
+        }))
+    };
+    surfaces.unwrap_or_default().into_iter().filter_map(of_window).collect()
 }
 
 fn of_host_library(host: &HostCapabilities, renderer: &str) -> Value {
@@ -100,7 +130,7 @@ fn of_host_library(host: &HostCapabilities, renderer: &str) -> Value {
 
 fn of_vulkan(backend: Option<&Backend>) -> Value {
     let Some(Backend { capabilities, device_names, .. }) = backend else {
-        return json!({"device": null, "devices": [], "discovery": "none", "present_modes": []});
+        return json!({"device": null, "driver": null, "devices": [], "discovery": "none", "present_modes": []});
     };
     let discovery = match capabilities.route {
         Route::SurfacelessQuery => "surfaceless-query",
@@ -110,6 +140,7 @@ fn of_vulkan(backend: Option<&Backend>) -> Value {
         capabilities.present_modes.iter_names().map(|(name, _)| name.to_lowercase().replace('_', "-"));
     json!({
         "device": capabilities.device_name,
+        "driver": capabilities.driver,
         "devices": device_names,
         "discovery": discovery,
         "present_modes": modes.collect::<Value>(),

@@ -7,6 +7,7 @@ pub mod current;
 pub mod display;
 pub mod output;
 pub mod session;
+pub mod sharing;
 pub mod surface;
 pub mod sync;
 pub mod tables;

@@ -2,15 +2,20 @@
 
 use super::blob_cache::BlobCache;
 use super::output::Outputs;
+use super::sharing;
 use crate::base::error::{Result, error};
 use crate::base::handles::HandleRange;
 use crate::base::settings::settings;
-use config_gen::{Capabilities, Config, DeviceIdentity, HostCapabilities, NoPresentation, Offer, Platform};
+use config_gen::{
+    Capabilities, Config, DeviceIdentity, Findings, HostCapabilities, NoPresentation, Offer, Platform,
+    SharedSync,
+};
 use gl_host::HostDisplay;
 use khronos::{ConfigHandle, DisplayHandle, NativePixmap, egl};
 use parking_lot::Mutex;
 use std::collections::BTreeSet;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use vk_backend::platform::{Pixmap, WindowSystem};
 use vk_backend::{Backend, EarlyInstance};
 
@@ -30,6 +35,8 @@ pub struct Session {
     pub host: Arc<HostDisplay>,
     /// Why this host and GPU render.
     pub host_reason: String,
+    /// `sharing::probe` has succeeded.
+    pub has_shared: AtomicBool,
     /// The host stores its last values as it is terminated, so this comes after it.
     pub blob_cache: BlobCache,
 }
@@ -74,6 +81,15 @@ impl Session {
         Ok(kept.insert(backend).clone())
     }
 
+    /// Whether the host and Vulkan really share images. After one success it is not tried again.
+    pub fn check_sharing(&self, backend: &Backend, sync: SharedSync) -> Result<()> {
+        if !self.has_shared.load(Ordering::Relaxed) {
+            sharing::probe(&self.host, backend, sync)?;
+            self.has_shared.store(true, Ordering::Relaxed);
+        }
+        Ok(())
+    }
+
     pub fn pixmap(&self, native: NativePixmap) -> Result<Box<dyn Pixmap>> {
         let Some(system) = &self.system else {
             return Err(error!(egl::BAD_NATIVE_PIXMAP, "this platform has no pixmaps"));
@@ -90,8 +106,7 @@ pub fn discover(
     let system = system.ok_or(NoPresentation::Offscreen)?;
     let none = HostCapabilities::default();
     let capabilities = host.map_or(&none, |host| &host.capabilities);
-    let wanted = settings().device.as_deref();
-    let backend = vk_backend::discover(system, early, wanted, capabilities, || identity(host?));
+    let backend = vk_backend::discover(system, early, settings(), capabilities, || identity(host?));
     system.end_discovery();
     backend
 }
@@ -99,6 +114,12 @@ pub fn discover(
 /// The host's UUIDs, if it tells them.
 pub fn identity(host: &HostDisplay) -> Option<DeviceIdentity> {
     host.details().ok()?.identity
+}
+
+/// What the host can share with Vulkan. It takes a context.
+pub fn findings_on_sharing(host: &HostDisplay) -> Findings<'static> {
+    let imports_semaphores = host.details().is_ok_and(|details| details.imports_semaphores);
+    Findings { identity: identity(host), imports_semaphores, ..Findings::default() }
 }
 
 /// The host is asked only where the answer can matter.

@@ -2,5 +2,6 @@
 
 mod deep_configs;
 pub mod forwarded;
+mod named_gpu;
 mod open;
 pub mod selection;

@@ -1,10 +1,12 @@
 //! Finds the host, and the device of that host, that render for a display.
 
+use super::named_gpu::open_named;
 use super::open::open_display;
 use crate::base::error::{Error, Result};
 use crate::driver::connection::Connection;
 use crate::driver::host::Host;
 use crate::rendering::display::HostDisplay;
+use config_gen::settings::GpuSetting;
 use config_gen::{Gpu, GpuVariables, ServerGpu, Wanted};
 use khronos::{DeviceHandle, egl};
 use std::sync::Arc;
@@ -19,6 +21,11 @@ impl Selection {
     pub fn on_device(host: &'static Host, device: DeviceHandle) -> Result<Self> {
         let display = open_display(Connection::on_device(host, device)?)?;
         Ok(Self { display, reason: "the program names this device".into() })
+    }
+
+    /// No other GPU, and no software, takes the place of the one that the user wants.
+    pub fn named(hosts: &[&'static Host], wanted: &GpuSetting) -> Result<Self> {
+        Ok(Self { display: open_named(hosts, wanted)?, reason: format!("VKEGL_GPU is {wanted}") })
     }
 }
 

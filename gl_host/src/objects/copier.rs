@@ -21,6 +21,7 @@ pub(crate) struct Copier {
     pub invert: Option<u32>,
     pub reads_bgra: bool,
     pub imports_memory: bool,
+    pub imports_semaphores: bool,
     pub protects_textures: bool,
     /// Blits decode sRGB buffers, and cannot be told not to.
     pub blits_decode: bool,
@@ -68,6 +69,7 @@ impl Copier {
             invert: None,
             reads_bgra: false,
             imports_memory: false,
+            imports_semaphores: false,
             protects_textures: false,
             blits_decode: false,
             reuses_names: false,
@@ -85,6 +87,7 @@ impl Copier {
         copier.invert = inverters.into_iter().find(|(name, _)| has(name)).map(|(_, switch)| switch);
         copier.reads_bgra = api == Api::Desktop || has("GL_EXT_read_format_bgra");
         copier.imports_memory = has("GL_EXT_memory_object_fd");
+        copier.imports_semaphores = has("GL_EXT_semaphore_fd");
         copier.protects_textures = has("GL_EXT_protected_textures");
         copier.blits_decode = api == Api::Es && !has("GL_EXT_sRGB_write_control");
         Ok(copier)

@@ -21,6 +21,7 @@ pub struct Details {
     pub renderer: String,
     /// Present when it can import memory.
     pub identity: Option<DeviceIdentity>,
+    pub imports_semaphores: bool,
     /// The longest side of a renderbuffer.
     pub max_side: u32,
 }
@@ -90,6 +91,7 @@ pub(crate) fn details(connection: &Arc<Connection>, copiers: &Copiers) -> Result
             Ok(Details {
                 renderer: gl.string(gl::RENDERER),
                 identity: copier.imports_memory.then_some(identity),
+                imports_semaphores: copier.imports_semaphores,
                 max_side: gl.integer(gl::MAX_RENDERBUFFER_SIZE),
             })
         }

@@ -5,13 +5,13 @@ use super::default_framebuffer::DefaultFramebuffer;
 use super::direct_blit::{self, Blit};
 use super::framebuffer::Framebuffer;
 use super::shared_target::Target;
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::objects::copier::Copier;
 use crate::objects::image::Image;
 use crate::objects::side::Side;
 use crate::objects::sync::Sync;
-use config_gen::{Channels, PixelFormat, Protection, Rect};
-use khronos::{HardwareBuffer, gl};
+use config_gen::{Channels, PixelFormat, Protection, Rect, Signaller};
+use khronos::{HardwareBuffer, egl, gl};
 
 /// The dedicated memory of an optimally tiled Vulkan image.
 pub enum ExportedMemory {
@@ -19,6 +19,8 @@ pub enum ExportedMemory {
     File {
         fd: std::os::fd::OwnedFd,
         bytes: u64,
+        /// In the order of `Signaller`.
+        semaphores: Option<[std::os::fd::OwnedFd; 2]>,
     },
     HardwareBuffer(HardwareBuffer),
 }
@@ -29,6 +31,17 @@ pub enum Signal {
     Fence,
     /// By `sync_file` too, if the host has such files.
     SyncFile,
+    /// By the image's semaphore too. The copy first waits for that of this signaller.
+    Semaphore(Signaller),
+}
+
+impl Signal {
+    fn awaited(self) -> Option<Signaller> {
+        match self {
+            Self::Semaphore(signaller) => Some(signaller),
+            Self::Fence | Self::SyncFile => None,
+        }
+    }
 }
 
 /// What signals when one copy is complete.
@@ -86,13 +99,18 @@ impl SharedTargets {
             self.targets.resize_with(slot + 1, Target::default);
         }
         let target = &mut self.targets[slot];
-        self.copier.run(buffer.pbuffer.raw, buffer.pbuffer.raw, |copier| {
+        let imported = self.copier.run(buffer.pbuffer.raw, buffer.pbuffer.raw, |copier| {
             // SAFETY: the copier that owns the target is current, and the caller vouches for the memory.
             unsafe {
                 target.renew(copier.gl());
                 match memory {
                     #[cfg(unix)]
-                    ExportedMemory::File { fd, bytes } => target.store_in_file(buffer, storage, fd, bytes),
+                    ExportedMemory::File { fd, bytes, semaphores } => {
+                        target.store_in_file(buffer, storage, fd, bytes);
+                        if let Some(files) = semaphores {
+                            target.import_semaphores(copier.gl(), files);
+                        }
+                    }
                     ExportedMemory::HardwareBuffer(memory) => {
                         Target::store_in_hardware_buffer(buffer, storage, memory)?
                     }
@@ -106,6 +124,11 @@ impl SharedTargets {
                 unsafe { copier.gl().glFinish() };
             }
             Ok(())
+        });
+        // An import allocates nothing. Mesa raises `GL_OUT_OF_MEMORY` for any memory that its driver does not take.
+        imported.map_err(|error| match error.code {
+            egl::CONTEXT_LOST => error,
+            code => Error::new(code, "the host cannot import the image that Vulkan exports"),
         })?;
         let copied = target.copied.clone();
         Ok(move || copied.wait())
@@ -151,7 +174,8 @@ impl SharedTargets {
             // SAFETY: the copier that owns the target is current, and reads from the buffer's pbuffer.
             unsafe {
                 gl.glBindFramebuffer(gl::DRAW_FRAMEBUFFER, target.framebuffer);
-                buffer.with_colours(gl, Side::Read, || blit_area(gl, area));
+                let blit = || buffer.with_colours(gl, Side::Read, || blit_area(gl, area));
+                target.while_held(gl, signal.awaited(), blit);
             }
             Ok(self.mark_end(signal))
         })?;
@@ -193,18 +217,35 @@ impl SharedTargets {
         }
     }
 
-    /// The reverse of `copy`, for a whole frame.
-    pub fn copy_back(&self, buffer: &Framebuffer, slot: usize) -> Result<()> {
+    /// Copies a whole buffer that need not be current into a slot, and waits for that.
+    pub fn copy_and_finish(&self, buffer: &Framebuffer, slot: usize, after: Option<Signaller>) -> Result<()> {
+        self.blit_whole(buffer, slot, Side::Draw, after)
+    }
+
+    /// The reverse of that.
+    pub fn copy_back(&self, buffer: &Framebuffer, slot: usize, after: Option<Signaller>) -> Result<()> {
+        self.blit_whole(buffer, slot, Side::Read, after)
+    }
+
+    /// `side` is the slot's.
+    fn blit_whole(
+        &self,
+        buffer: &Framebuffer,
+        slot: usize,
+        side: Side,
+        after: Option<Signaller>,
+    ) -> Result<()> {
         let Some(target) = self.targets.get(slot) else { return Ok(()) };
+        let buffers_side = if side == Side::Draw { Side::Read } else { Side::Draw };
         buffer.finish_clearing()?;
         self.copier.run(buffer.pbuffer.raw, buffer.pbuffer.raw, |copier| {
             let gl = copier.gl();
-            // SAFETY: the copier that owns the target is current, and draws to the buffer's pbuffer.
+            // SAFETY: the copier that owns the target is current, and is bound to the buffer's pbuffer.
             unsafe {
-                gl.glBindFramebuffer(gl::DRAW_FRAMEBUFFER, 0);
-                gl.glBindFramebuffer(gl::READ_FRAMEBUFFER, target.framebuffer);
-                buffer.with_colours(gl, Side::Draw, || blit_and_finish(gl, buffer.size()));
-                gl.glBindFramebuffer(gl::READ_FRAMEBUFFER, 0);
+                gl.glBindFramebuffer(side.target(), target.framebuffer);
+                let blit = || buffer.with_colours(gl, buffers_side, || blit_and_finish(gl, buffer.size()));
+                target.while_held(gl, after, blit);
+                gl.glBindFramebuffer(side.target(), 0);
             }
             Ok(())
         })

@@ -6,9 +6,11 @@ use super::framebuffer::Framebuffer;
 use crate::base::error::{Error, Result};
 use crate::objects::image::Image;
 use crate::objects::sync::Sync;
+use config_gen::Signaller;
 use khronos::tables::GlFunctions;
 use khronos::{ContextHandle, Handle, HardwareBuffer, egl, gl};
 use parking_lot::Mutex;
+use std::ptr::null;
 use std::sync::Arc;
 
 /// A frame that takes longer than this is presented as it is, rather than stopping the window.
@@ -17,6 +19,8 @@ const COPY_TIMEOUT_NANOSECONDS: u64 = 5_000_000_000;
 #[derive(Default)]
 pub(super) struct Target {
     memory: u32,
+    /// In the order of `Signaller`. They are zero if the image has none.
+    semaphores: [u32; 2],
     pub texture: u32,
     pub framebuffer: u32,
     /// The same storage, if the app's own context may blit to it.
@@ -61,6 +65,9 @@ impl Target {
             if self.memory != 0 {
                 gl.glDeleteMemoryObjectsEXT(1, &std::mem::take(&mut self.memory));
             }
+            if self.semaphores != [0; 2] {
+                gl.glDeleteSemaphoresEXT(2, std::mem::take(&mut self.semaphores).as_ptr());
+            }
             gl.glGenFramebuffers(1, &mut self.framebuffer);
             gl.glGenTextures(1, &mut self.texture);
             gl.glBindTexture(gl::TEXTURE_2D, self.texture);
@@ -99,6 +106,33 @@ impl Target {
                 self.memory,
                 0,
             );
+        }
+    }
+
+    #[cfg(unix)]
+    pub unsafe fn import_semaphores(&mut self, gl: &GlFunctions, files: [std::os::fd::OwnedFd; 2]) {
+        // SAFETY: there is room for the names, and GL takes over the descriptors.
+        unsafe {
+            gl.glGenSemaphoresEXT(2, self.semaphores.as_mut_ptr());
+            for (semaphore, file) in self.semaphores.into_iter().zip(files) {
+                let fd = std::os::fd::IntoRawFd::into_raw_fd(file);
+                gl.glImportSemaphoreFdEXT(semaphore, gl::HANDLE_TYPE_OPAQUE_FD_EXT, fd);
+            }
+        }
+    }
+
+    /// Runs `work` while GL has the image. `after` is whose semaphore to wait for, if the image has any. Vulkan keeps the
+    /// image in the general layout.
+    pub unsafe fn while_held(&self, gl: &GlFunctions, after: Option<Signaller>, work: impl FnOnce()) {
+        let Some(after) = after else { return work() };
+        let [awaited, ours] = [after, Signaller::Host].map(|signaller| self.semaphores[signaller as usize]);
+        // SAFETY: the names are this context's own, and each call is given one texture and its layout.
+        unsafe {
+            gl.glWaitSemaphoreEXT(awaited, 0, null(), 1, &self.texture, &gl::LAYOUT_GENERAL_EXT);
+            work();
+            gl.glSignalSemaphoreEXT(ours, 0, null(), 1, &self.texture, &gl::LAYOUT_GENERAL_EXT);
+            // Vulkan may wait only for a signal that has been submitted.
+            gl.glFlush();
         }
     }
 

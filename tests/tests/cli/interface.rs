@@ -6,8 +6,9 @@ use std::collections::BTreeSet;
 use std::fs;
 use vkegl_tests::*;
 
-const SETTINGS: [(&str, &str); 9] = [
+const SETTINGS: [(&str, &str); 10] = [
     ("--log", "VKEGL_LOG"),
+    ("--gpu", "VKEGL_GPU"),
     ("--device", "VKEGL_DEVICE"),
     ("--host", "VKEGL_HOST"),
     ("--present-mode", "VKEGL_PRESENT_MODE"),
@@ -23,7 +24,7 @@ const INFO_FIELDS: [(&str, &str); 7] = [
     ("/displays/0", "configs egl error features host initialized outputs platform transport vulkan"),
     ("/displays/0/egl", "client_apis extensions vendor version"),
     ("/displays/0/host", "library renderer vendor"),
-    ("/displays/0/vulkan", "device devices discovery present_modes"),
+    ("/displays/0/vulkan", "device devices discovery driver present_modes"),
     ("/displays/0/features/0", "name on reason remedy"),
     (
         "/displays/0/configs/0",

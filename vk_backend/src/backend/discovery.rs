@@ -11,8 +11,10 @@ use crate::vulkan::instance::Instance;
 use crate::vulkan::surface::Surface;
 use ash::vk::ExternalMemoryHandleTypeFlags as HandleType;
 use ash::{android, ext, khr, vk};
+use config_gen::settings::Settings;
 use config_gen::{
-    Capabilities, DeviceIdentity, HostCapabilities, NoPresentation, PixelFormat, Protection, Route,
+    Capabilities, DeviceIdentity, HostCapabilities, NoPresentation, PixelFormat, PresentModes, Protection,
+    RefreshCounter, Route, SurfaceFormat,
 };
 use parking_lot::Mutex;
 use std::sync::Arc;
@@ -28,12 +30,12 @@ impl EarlyInstance {
     }
 }
 
-/// `wanted` is the index of a device, or part of its name in lower case. Without it, the host's own device comes
-/// first, then the most capable. `identify` gives the host's UUIDs, and is called only if there is a choice.
+/// Unless the settings name a device, the host's own comes first, then the most capable. `identify` gives the host's
+/// UUIDs, and is called only if there is a choice.
 pub fn discover(
     system: &dyn WindowSystem,
     early: Option<EarlyInstance>,
-    wanted: Option<&str>,
+    settings: &Settings,
     host: &HostCapabilities,
     identify: impl FnOnce() -> Option<DeviceIdentity>,
 ) -> std::result::Result<Arc<Backend>, NoPresentation> {
@@ -48,7 +50,7 @@ pub fn discover(
     if adapters.is_empty() {
         return Err(no_driver("the list is empty"));
     }
-    if let Some(wanted) = wanted {
+    if let Some(wanted) = &settings.device {
         adapters = named(wanted, adapters)?;
     }
     if adapters.len() > 1 {
@@ -56,25 +58,38 @@ pub fn discover(
         adapters.sort_by_key(|adapter| rank(adapter, host, identity));
     }
 
+    let backend = |adapter: &Adapter, capabilities, families| {
+        Ok(Arc::new(Backend {
+            capabilities,
+            device_names: device_names.clone(),
+            families,
+            device: Mutex::default(),
+            protected_device: Mutex::default(),
+            adapter: adapter.clone(),
+            instance: instance.clone(),
+        }))
+    };
     let mut reasons = Vec::new();
-    for adapter in adapters {
-        match examine(system, &instance, &adapter) {
+    for adapter in &adapters {
+        match examine(system, &instance, adapter) {
             Ok((capabilities, families)) => {
                 log::info!("{} presents, and answered by {:?}", adapter.name, capabilities.route);
-                return Ok(Arc::new(Backend {
-                    capabilities,
-                    device_names,
-                    families,
-                    device: Mutex::default(),
-                    protected_device: Mutex::default(),
-                    adapter,
-                    instance,
-                }));
+                return backend(adapter, capabilities, families);
             }
             Err(error) => reasons.push(format!("{}: {}", adapter.name, error.cause)),
         }
     }
-    Err(NoPresentation::Surface(format!("no Vulkan device can present ({})", reasons.join("; "))))
+    let why = format!("no Vulkan device can present ({})", reasons.join("; "));
+    // A container may have only its GPU's driver, and Mesa's cannot present to an X server that lacks DRI3.
+    let formats = system.formats_without_swapchain();
+    if settings.gpu.is_some()
+        && !formats.is_empty()
+        && let Some((adapter, family)) = adapters.iter().find_map(|it| Some((it, graphics_family(it).ok()?)))
+    {
+        log::info!("frames go to the server without a swapchain, because {why}");
+        return backend(adapter, without_swapchains(system, adapter, formats), vec![family]);
+    }
+    Err(NoPresentation::Surface(why))
 }
 
 /// The adapters that `VKEGL_DEVICE` names. There is at least one.
@@ -112,17 +127,54 @@ fn rank(adapter: &Adapter, host: &HostCapabilities, identity: Option<DeviceIdent
     (!can_share, !is_hosts, !is_like_hosts, kind)
 }
 
+fn unfit(why: &'static str) -> Error {
+    Error::new(ErrorKind::Mismatch, why)
+}
+
+/// The queue family that draws, if we can make a device of this adapter at all.
+fn graphics_family(adapter: &Adapter) -> Result<u32> {
+    if adapter.properties.api_version < vk::API_VERSION_1_1 || !adapter.has(khr::swapchain::NAME) {
+        return Err(unfit("it lacks Vulkan 1.1 or VK_KHR_swapchain"));
+    }
+    adapter.graphics_family().ok_or_else(|| unfit("it has no graphics queue"))
+}
+
+/// What windows have when no surface is asked.
+fn without_swapchains(
+    system: &dyn WindowSystem,
+    adapter: &Adapter,
+    formats: Vec<SurfaceFormat>,
+) -> Capabilities {
+    Capabilities {
+        route: Route::ProbeSurface,
+        device_name: adapter.name.clone(),
+        driver: adapter.driver.clone(),
+        has_swapchains: false,
+        identity: adapter.identity,
+        is_cpu: adapter.is_cpu(),
+        formats,
+        present_modes: PresentModes::IMMEDIATE,
+        blends: system.always_blends(),
+        visuals: system.visuals(),
+        exports_memory: false,
+        exports_semaphores: false,
+        hardware_buffers: false,
+        hdr_metadata: false,
+        frame_clock: None,
+        refresh_counter: RefreshCounter::None,
+        protected_surface: false,
+        protected_memory: false,
+        protected_queue: false,
+    }
+}
+
 /// What an adapter can present, and the queue families that its device needs.
 fn examine(
     system: &dyn WindowSystem,
     instance: &Arc<Instance>,
     adapter: &Adapter,
 ) -> Result<(Capabilities, Vec<u32>)> {
-    let unfit = |why: &'static str| Error::new(ErrorKind::Mismatch, why);
-    if adapter.properties.api_version < vk::API_VERSION_1_1 || !adapter.has(khr::swapchain::NAME) {
-        return Err(unfit("it lacks Vulkan 1.1 or VK_KHR_swapchain"));
-    }
-    let graphics = adapter.graphics_family().ok_or_else(|| unfit("it has no graphics queue"))?;
+    let graphics = graphics_family(adapter)?;
     let others = (0..adapter.families.len() as u32).filter(|&family| family != graphics);
     let mut families: Vec<_> = [graphics].into_iter().chain(others).collect();
     system.check(instance, adapter)?;
@@ -138,18 +190,16 @@ fn examine(
         if formats.is_empty() {
             return Err(unfit("its surface has no format that GL can render"));
         }
+        let exports_memory = cfg!(unix)
+            && adapter.has(export_extension)
+            && export::can_export(instance, adapter, PixelFormat::Rgba8, export_type, Protection::Off)?;
         Ok(Capabilities {
             route,
-            device_name: adapter.name.clone(),
-            identity: adapter.identity,
-            is_cpu: adapter.is_cpu(),
-            formats,
+            has_swapchains: true,
             present_modes: surface.present_modes(adapter)?,
             blends,
-            visuals: system.visuals(),
-            exports_memory: cfg!(unix)
-                && adapter.has(export_extension)
-                && export::can_export(instance, adapter, PixelFormat::Rgba8, export_type, Protection::Off)?,
+            exports_memory,
+            exports_semaphores: exports_memory && !hardware_buffers && adapter.exports_semaphores(instance),
             hardware_buffers,
             hdr_metadata: adapter.has(ext::hdr_metadata::NAME),
             frame_clock: system.frame_clock(adapter.frame_clock()),
@@ -157,6 +207,7 @@ fn examine(
             protected_surface: adapter.protected_memory && surface.supports_protected()?,
             protected_memory: adapter.protected_memory,
             protected_queue: adapter.family_is_protected(graphics),
+            ..without_swapchains(system, adapter, formats)
         })
     };
 

@@ -71,6 +71,12 @@ impl Backend {
         }
     }
 
+    /// That of the ordinary windows if there is one, and otherwise one that lasts only while the caller has it.
+    pub(crate) fn any_device(&self) -> Result<Arc<Device>> {
+        let kept = self.device.lock().clone();
+        self.working_device(kept, Protection::Off)
+    }
+
     /// Has the device for ordinary windows made meanwhile, if there is none. Whoever needs it will hear of a failure.
     pub(crate) fn start_device(self: &Arc<Self>) -> Option<Errand<()>> {
         if self.device.try_lock()?.is_some() {

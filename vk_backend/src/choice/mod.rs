@@ -15,6 +15,8 @@ pub struct WindowOptions {
     pub alpha: AlphaSetting,
     pub present_mode: PresentModeSetting,
     pub protection: Protection,
+    /// The file to which each presented image is appended. A protected window has none.
+    pub frame_dump: Option<&'static std::path::Path>,
 }
 
 impl WindowOptions {

@@ -9,6 +9,7 @@ const RGBA: WindowOptions = WindowOptions {
     alpha: AlphaSetting::Auto,
     present_mode: PresentModeSetting::Auto,
     protection: Protection::Off,
+    frame_dump: None,
 };
 
 fn surface(least: [u32; 2], most: [u32; 2]) -> vk::SurfaceCapabilitiesKHR {

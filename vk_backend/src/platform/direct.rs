@@ -45,6 +45,9 @@ struct Layer {
     device: vk::PhysicalDevice,
     mode: Mode,
     plane: Plane,
+    /// Present for a window, on a card that we have opened.
+    #[cfg(target_os = "linux")]
+    _master: Option<crate::vulkan::drm_card::Master>,
 }
 
 /// Every pair of a display and one of its planes. A window's handle is a position in this list.
@@ -134,7 +137,13 @@ impl Direct {
                 format!("display {:?} has no such mode; it has {}", output.name, modes.join(", ")),
             )
         })?;
-        Ok(Layer { device: adapter.raw, mode, plane })
+        Ok(Layer {
+            device: adapter.raw,
+            mode,
+            plane,
+            #[cfg(target_os = "linux")]
+            _master: None,
+        })
     }
 }
 
@@ -144,6 +153,10 @@ impl WindowSystem for Direct {
     }
 
     fn check(&self, instance: &Instance, adapter: &Adapter) -> Result<()> {
+        #[cfg(target_os = "linux")]
+        if outputs(instance, adapter)?.is_empty() {
+            super::kms::acquire_displays(instance, adapter)?;
+        }
         Self::layer(instance, adapter, 0, None)?;
         Ok(())
     }
@@ -169,7 +182,10 @@ impl WindowSystem for Direct {
             asked.is_none_or(|asked| (asked.width, asked.height) == (chosen.width, chosen.height))
         };
         let wanted = self.mode.filter(same_size).or(asked);
-        Ok(Arc::new(Self::layer(instance, adapter, request.native.bits(), wanted)?))
+        let layer = Self::layer(instance, adapter, request.native.bits(), wanted)?;
+        #[cfg(target_os = "linux")]
+        let layer = Layer { _master: super::kms::become_master(instance, adapter)?, ..layer };
+        Ok(Arc::new(layer))
     }
 }
 

@@ -4,6 +4,8 @@
 pub mod android;
 pub mod direct;
 pub mod headless;
+#[cfg(target_os = "linux")]
+mod kms;
 pub(crate) mod system;
 #[cfg(all(unix, not(target_os = "android")))]
 pub mod wayland;

@@ -86,6 +86,11 @@ pub trait WindowSystem: Send + Sync {
         listed
     }
 
+    /// The formats of the windows that take frames through `Window::put`.
+    fn formats_without_swapchain(&self) -> Vec<SurfaceFormat> {
+        Vec::new()
+    }
+
     fn visuals(&self) -> Option<Visuals> {
         None
     }
@@ -112,6 +117,11 @@ pub trait WindowSystem: Send + Sync {
         adapter: &Adapter,
         request: WindowRequest,
     ) -> Result<Arc<dyn Window>>;
+
+    /// Whether `Pixmap::export` works.
+    fn exports_pixmaps(&self) -> bool {
+        false
+    }
 
     fn pixmap(&self, _native: NativePixmap) -> Result<Box<dyn Pixmap>> {
         Err(Error::new(ErrorKind::BadPixmap, "this platform has no pixmaps"))

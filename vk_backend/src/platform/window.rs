@@ -170,4 +170,24 @@ pub trait Pixmap: Send + Sync {
     fn depth(&self) -> u8;
     fn read(&self) -> Result<Vec<u8>>;
     fn write(&self, pixels: &[u8]) -> Result<()>;
+
+    /// Its own memory, which goes on showing what the window system draws.
+    #[cfg(unix)]
+    fn export(&self) -> Result<DmaBuf>;
+}
+
+#[cfg(unix)]
+pub struct DmaBuf {
+    /// A DRM format code.
+    pub fourcc: u32,
+    /// None if the drivers settle the layout between them.
+    pub modifier: Option<u64>,
+    pub planes: Vec<DmaBufPlane>,
+}
+
+#[cfg(unix)]
+pub struct DmaBufPlane {
+    pub file: std::os::fd::OwnedFd,
+    pub offset: u32,
+    pub stride: u32,
 }

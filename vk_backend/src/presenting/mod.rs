@@ -2,6 +2,7 @@
 //! `worker`, and through the `pipeline` into the `swapchain`.
 
 mod blind_reuse;
+mod frame_dump;
 pub mod frame_options;
 mod handover;
 mod inline;
@@ -11,6 +12,8 @@ mod pipeline;
 pub mod presenter;
 mod program;
 mod put;
+mod shared_semaphores;
+pub mod sharing_probe;
 pub mod slot;
 mod stopwatch;
 mod swapchain;

@@ -85,7 +85,7 @@ impl Painter {
     /// Makes what `record` needs for this slot and image.
     pub fn prepare(&mut self, slot: &Slot, image: &mut Image, plan: &Plan) -> Result<()> {
         let device = self.pass.device.clone();
-        if matches!(slot.storage, Storage::Mapped { .. }) {
+        if matches!(slot.storage, Storage::Mapped(_)) {
             self.fit_upload(slot.format)?;
         }
         if image.attachment.is_none() {
@@ -130,14 +130,14 @@ impl Painter {
             (Storage::Shared(_), _) => with_image(slot, commands, Use::SAMPLE, |texture| {
                 self.draw(commands, texture, framebuffer.raw, area, constants)
             }),
-            (Storage::Mapped { .. }, Some((_, texture))) => {
+            (Storage::Mapped(_), Some((_, texture))) => {
                 commands.barrier(texture.image.raw, Use::rest(vk::ImageLayout::UNDEFINED), Use::COPY);
                 let rows = if slot.format.bottom_up { needed.flipped(plan.frame) } else { needed };
                 record_copy(slot, commands, texture.image.raw, Use::COPY.layout, rows);
                 commands.barrier(texture.image.raw, Use::COPY, Use::SAMPLE);
                 self.draw(commands, texture, framebuffer.raw, area, constants);
             }
-            (Storage::Mapped { .. }, None) => {}
+            (Storage::Mapped(_), None) => {}
         }
     }
 

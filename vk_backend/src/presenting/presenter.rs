@@ -157,7 +157,7 @@ impl Presenter {
         self.options.is_plain() && (self.reach == Reach::AppAlone || self.has_no_swapchain())
     }
 
-    fn has_no_swapchain(&self) -> bool {
+    pub fn has_no_swapchain(&self) -> bool {
         self.opened().is_some_and(|opened| opened.way == Way::Put)
     }
 

@@ -1,12 +1,14 @@
 //! The memory in which one frame travels from the host to the swapchain.
 
+use super::shared_semaphores::SharedSemaphores;
 use crate::base::error::{FromCall, Result};
+use crate::vulkan::buffer::MappedBuffer;
 use crate::vulkan::commands::{COLOUR, Commands, Links, Use};
 use crate::vulkan::device::{Device, Owned};
-use crate::vulkan::export;
+use crate::vulkan::export::{self, SharedImage};
 use crate::vulkan::sync::Semaphore;
 use ash::vk;
-use config_gen::{PixelFormat, Size, Transport};
+use config_gen::{PixelFormat, SharedSync, Signaller, Size, Transport};
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
@@ -16,6 +18,8 @@ pub enum Exported {
     File {
         fd: std::os::fd::OwnedFd,
         bytes: u64,
+        /// In the order of `Signaller`.
+        semaphores: Option<[std::os::fd::OwnedFd; 2]>,
     },
     /// It lasts as long as the slot.
     HardwareBuffer(khronos::HardwareBuffer),
@@ -24,6 +28,8 @@ pub enum Exported {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct SlotFormat {
     pub transport: Transport,
+    /// It counts only for a shared slot.
+    pub sync: SharedSync,
     pub size: Size,
     pub pixels: PixelFormat,
     pub bottom_up: bool,
@@ -41,8 +47,8 @@ pub(crate) struct Texture {
 }
 
 pub(crate) enum Storage {
-    /// GL reads back into this buffer, which stays mapped at `address`.
-    Mapped { buffer: Owned<vk::Buffer>, _memory: Owned<vk::DeviceMemory>, address: usize },
+    /// GL reads back into this buffer.
+    Mapped(MappedBuffer),
     /// GL copies into this image, and has it except while it is read.
     Shared(Texture),
 }
@@ -54,6 +60,7 @@ pub struct Slot {
     /// Signals when that copy is complete, for the GPU to wait in our place.
     #[cfg(unix)]
     sync_file: Option<std::os::fd::OwnedFd>,
+    semaphores: Option<SharedSemaphores>,
     pub(crate) storage: Storage,
     pub(crate) device: Arc<Device>,
 }
@@ -89,7 +96,8 @@ impl Texture {
             .samples(vk::SampleCountFlags::TYPE_1)
             .usage(Usage::SAMPLED | Usage::TRANSFER_DST);
         if shared {
-            info = info.usage(export::SHARED_USAGE).push_next(&mut external);
+            let SharedImage { usage, flags } = device.shared_image(format.pixels);
+            info = info.usage(usage).flags(flags).push_next(&mut external);
         }
         // SAFETY: the structures outlive the calls, and the memory is made to the image's requirements.
         unsafe {
@@ -121,56 +129,47 @@ impl Texture {
 
 impl Slot {
     pub(crate) fn new(device: &Arc<Device>, format: SlotFormat) -> Result<Self> {
-        let storage = match format.transport {
-            Transport::Readback => Self::mapped(device, format),
+        let (storage, semaphores) = device.watch(match format.transport {
+            Transport::Readback => Self::mapped(device, format).map(|storage| (storage, None)),
             Transport::Shared => Self::shared(device, format),
-        };
+        })?;
         Ok(Self {
             format,
             wait_for_host: None,
             #[cfg(unix)]
             sync_file: None,
-            storage: device.watch(storage)?,
+            semaphores,
+            storage,
             device: device.clone(),
         })
     }
 
     fn mapped(device: &Arc<Device>, format: SlotFormat) -> Result<Storage> {
-        use vk::MemoryPropertyFlags as Memory;
-        let bytes = (format.size.area() * format.pixels.bytes_per_pixel()) as u64;
-        let info = vk::BufferCreateInfo::default().size(bytes).usage(vk::BufferUsageFlags::TRANSFER_SRC);
-        // SAFETY: the structure outlives the call, and the memory is made to the buffer's requirements.
-        unsafe {
-            let buffer = device.adopt(device.raw.create_buffer(&info, None).of("vkCreateBuffer")?);
-            let requirements = device.raw.get_buffer_memory_requirements(buffer.raw);
-            let visible = Memory::HOST_VISIBLE | Memory::HOST_COHERENT;
-            let memory = device.allocate(Default::default(), requirements, visible, Memory::HOST_CACHED)?;
-            device.raw.bind_buffer_memory(buffer.raw, memory.raw, 0).of("vkBindBufferMemory")?;
-            let address =
-                device.raw.map_memory(memory.raw, 0, vk::WHOLE_SIZE, Default::default()).of("vkMapMemory")?;
-            Ok(Storage::Mapped { buffer, _memory: memory, address: address as usize })
-        }
+        let length = format.size.area() * format.pixels.bytes_per_pixel();
+        Ok(Storage::Mapped(MappedBuffer::new(device, length, vk::BufferUsageFlags::TRANSFER_SRC)?))
     }
 
-    fn shared(device: &Arc<Device>, format: SlotFormat) -> Result<Storage> {
+    fn shared(device: &Arc<Device>, format: SlotFormat) -> Result<(Storage, Option<SharedSemaphores>)> {
         let texture = Texture::new(device, format)?;
+        let semaphores =
+            (format.sync == SharedSync::Semaphores).then(|| SharedSemaphores::new(device)).transpose()?;
+        let signal = semaphores.as_ref().map(|semaphores| semaphores.vulkan_done.raw);
         // Leaving the undefined layout may discard the contents, so that happens before GL first writes.
         let mut commands = Commands::new(device)?;
-        commands.submit(Links::default(), |commands| {
+        commands.submit(Links { signals: [signal, None], ..Links::default() }, |commands| {
             let fresh = Use::rest(vk::ImageLayout::UNDEFINED).on_family(device.queues[0].family);
             commands.barrier(texture.image.raw, fresh, Use::EXTERNAL.on_family(device.host_family));
         })?;
         commands.finish()?;
-        Ok(Storage::Shared(texture))
+        Ok((Storage::Shared(texture), semaphores))
     }
 
     /// The frame of a readback slot, with no padding between rows. Empty for a shared slot.
     pub fn pixels(&mut self) -> &mut [u8] {
-        let Storage::Mapped { address, .. } = self.storage else { return &mut [] };
-        let bytes = self.format.size.area() * self.format.pixels.bytes_per_pixel();
-        // SAFETY: the mapping is this long and lasts as long as the slot, even on a lost device. The device
-        // only reads it, and the app gets the slot back only after that.
-        unsafe { std::slice::from_raw_parts_mut(address as *mut u8, bytes) }
+        match &mut self.storage {
+            Storage::Mapped(buffer) => buffer.bytes(),
+            Storage::Shared(_) => &mut [],
+        }
     }
 
     /// The memory of a shared slot that GL has not imported yet.
@@ -196,7 +195,9 @@ impl Slot {
             let Some(functions) = &self.device.memory_fd else { return Ok(None) };
             let info = vk::MemoryGetFdInfoKHR::default().memory(memory).handle_type(self.device.export_type);
             let fd = functions.get_memory_fd(&info).of("vkGetMemoryFdKHR")?;
-            Ok(Some(Exported::File { fd: std::os::fd::FromRawFd::from_raw_fd(fd), bytes: texture.bytes }))
+            let fd = std::os::fd::FromRawFd::from_raw_fd(fd);
+            let semaphores = self.semaphores.as_ref().map(SharedSemaphores::export).transpose()?;
+            Ok(Some(Exported::File { fd, bytes: texture.bytes, semaphores }))
         }
     }
 
@@ -207,7 +208,13 @@ impl Slot {
 
     /// Whether it is worth giving it a sync file.
     pub fn takes_sync_file(&self) -> bool {
-        self.device.takes_sync_files.load(Ordering::Relaxed)
+        self.semaphores.is_none() && self.device.takes_sync_files.load(Ordering::Relaxed)
+    }
+
+    /// For before GL uses the image. If the slot has semaphores, GL must wait for the one of the signaller that this
+    /// gives, and signal its own afterwards.
+    pub fn pass_to_host(&mut self) -> Option<Signaller> {
+        Some(std::mem::replace(&mut self.semaphores.as_mut()?.last, Signaller::Host))
     }
 
     /// For after each of GL's copies.
@@ -222,12 +229,33 @@ impl Slot {
         }
     }
 
+    /// What a submission that reads the image has to wait for and to signal, of the semaphores that GL shares.
+    pub(crate) fn semaphores_for_read(&self) -> [Option<vk::Semaphore>; 2] {
+        match &self.semaphores {
+            Some(SharedSemaphores { vulkan_done, host_done, last: Signaller::Host }) => {
+                [Some(host_done.raw), Some(vulkan_done.raw)]
+            }
+            _ => [None; 2],
+        }
+    }
+
+    /// For after that submission.
+    pub(crate) fn note_read(&mut self) {
+        if let Some(semaphores) = &mut self.semaphores {
+            semaphores.last = Signaller::Vulkan;
+        }
+    }
+
     /// A semaphore that signals once GL's copy is complete. Where there is none to be had, this waits for the copy.
     ///
     /// # Safety
     /// No submission that uses `semaphore` may be pending.
     #[cfg_attr(not(unix), expect(unused_variables, reason = "there are no sync files there"))]
     pub(crate) unsafe fn after_host(&mut self, semaphore: &mut Semaphore) -> Option<vk::Semaphore> {
+        if self.semaphores.is_some() {
+            let [wait, _] = self.semaphores_for_read();
+            return wait;
+        }
         #[cfg(unix)]
         if let Some(file) = self.sync_file.take() {
             // SAFETY: the caller's promise is passed on.

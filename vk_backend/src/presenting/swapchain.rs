@@ -29,6 +29,8 @@ pub(crate) struct Swapchain {
     pub images: Vec<Image>,
     /// The images take `vkCmdCopyBufferToImage`. Only drawing to them is guaranteed.
     pub takes_copies: bool,
+    /// The images can be copied from. That is asked for only if they are dumped.
+    pub can_be_read: bool,
     /// The driver has said that another swapchain would suit the surface better.
     pub suboptimal: bool,
     pub metadata: Option<HdrMetadata>,
@@ -76,6 +78,11 @@ impl Swapchain {
         if device.leaks_retired_swapchains {
             old = None;
         }
+        let mut wanted = vk::ImageUsageFlags::TRANSFER_DST;
+        if target.options.frame_dump.is_some() {
+            wanted |= vk::ImageUsageFlags::TRANSFER_SRC;
+        }
+        let usage = usage & wanted;
         let takes_copies = usage.contains(vk::ImageUsageFlags::TRANSFER_DST);
         let mode = MODES
             .iter()
@@ -89,7 +96,7 @@ impl Swapchain {
             .image_color_space(target.color_space)
             .image_extent(vk::Extent2D { width: plan.extent.width, height: plan.extent.height })
             .image_array_layers(1)
-            .image_usage(vk::ImageUsageFlags::COLOR_ATTACHMENT | (usage & vk::ImageUsageFlags::TRANSFER_DST))
+            .image_usage(vk::ImageUsageFlags::COLOR_ATTACHMENT | usage)
             .pre_transform(plan.transform.0)
             .composite_alpha(plan.alpha)
             .present_mode(mode)
@@ -128,6 +135,7 @@ impl Swapchain {
             acquired: Vec::with_capacity(images.len()),
             images: images.into_iter().map(image).collect(),
             takes_copies,
+            can_be_read: usage.contains(vk::ImageUsageFlags::TRANSFER_SRC),
             suboptimal: false,
             metadata: None,
             presents: 0,

@@ -45,6 +45,21 @@ impl Target {
     pub fn new(backend: &Backend, window: &dyn Window, options: WindowOptions) -> Result<Self> {
         let mismatch = |why: String| Error::new(ErrorKind::Mismatch, why);
         let surface = new_surface(backend, window)?;
+        if !backend.capabilities.has_swapchains {
+            let presentation =
+                put_presentation(window, &options).ok_or_else(|| mismatch(unpresentable(&options, &[])))?;
+            return Ok(Self {
+                surface,
+                format: presentation.format,
+                color_space: vk::ColorSpaceKHR::SRGB_NONLINEAR,
+                takes_blits: false,
+                colours: Colours::new(options.channels, options.space, presentation),
+                modes: backend.capabilities.present_modes,
+                options,
+                present_family: backend.families[0],
+                way: Way::Put,
+            });
+        }
         let present_family = surface.presenting_family(backend.families.iter().copied())?;
         let present_family = present_family
             .ok_or_else(|| mismatch(format!("{} cannot present to this window", backend.adapter.name)))?;
@@ -97,14 +112,20 @@ fn choose_way(
     {
         return Ok((presentation, Way::Swapchain));
     }
-    match window.pixels() {
-        Some(pixels) if options.is_plain() && swapchains != Swapchains::Any => {
+    match put_presentation(window, options) {
+        Some(presentation) if swapchains != Swapchains::Any => {
             log::info!("no swapchain suits this window's visual, so its frames go there without Vulkan");
-            let format = SurfaceFormat { pixels, encodes: false, space: options.space };
-            Ok((Presentation { format, conversion: Conversion::None }, Way::Put))
+            Ok((presentation, Way::Put))
         }
         _ => Err(unpresentable(options, &formats)),
     }
+}
+
+/// None unless the window takes such frames through `Window::put`.
+fn put_presentation(window: &dyn Window, options: &WindowOptions) -> Option<Presentation> {
+    let pixels = window.pixels().filter(|_| options.is_plain())?;
+    let format = SurfaceFormat { pixels, encodes: false, space: options.space };
+    Some(Presentation { format, conversion: Conversion::None })
 }
 
 fn unpresentable(options: &WindowOptions, formats: &[SurfaceFormat]) -> String {

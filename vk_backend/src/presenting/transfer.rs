@@ -1,9 +1,10 @@
-//! The commands that get a frame out of its slot with no shader.
+//! The commands that move a frame with no shader.
 
 use super::slot::{Slot, SlotFormat, Storage, Texture};
+use crate::vulkan::buffer::MappedBuffer;
 use crate::vulkan::commands::{COLOUR, Recording, Use};
 use ash::vk;
-use config_gen::Rect;
+use config_gen::{Rect, Size};
 
 const COLOUR_LAYER: vk::ImageSubresourceLayers = vk::ImageSubresourceLayers {
     aspect_mask: COLOUR.aspect_mask,
@@ -64,7 +65,7 @@ pub(super) fn record_copy(
     layout: vk::ImageLayout,
     area: Rect,
 ) {
-    let Storage::Mapped { buffer, .. } = &slot.storage else { return };
+    let Storage::Mapped(MappedBuffer { buffer, .. }) = &slot.storage else { return };
     let SlotFormat { size, pixels, .. } = slot.format;
     // Older devices want offsets that are a multiple of four bytes, which two-byte pixels may not give.
     let area = if pixels.bytes_per_pixel() < 4 { size.rect() } else { area };
@@ -81,4 +82,29 @@ pub(super) fn record_copy(
     unsafe {
         commands.device.cmd_copy_buffer_to_image(commands.buffer, buffer.raw, image, layout, &[region])
     };
+}
+
+/// Copies a whole image into a buffer that has room for it, for the CPU to read once the submission has ended.
+pub(super) fn record_download(
+    commands: &Recording,
+    image: vk::Image,
+    layout: vk::ImageLayout,
+    size: Size,
+    destination: &MappedBuffer,
+) {
+    let region = vk::BufferImageCopy::default().image_subresource(COLOUR_LAYER).image_extent(vk::Extent3D {
+        width: size.width,
+        height: size.height,
+        depth: 1,
+    });
+    let visible = vk::MemoryBarrier::default()
+        .src_access_mask(vk::AccessFlags::TRANSFER_WRITE)
+        .dst_access_mask(vk::AccessFlags::HOST_READ);
+    let Recording { device, buffer } = *commands;
+    let [from, to] = [vk::PipelineStageFlags::TRANSFER, vk::PipelineStageFlags::HOST];
+    // SAFETY: the buffer is recording, and the callers' images have this size and can be copied from.
+    unsafe {
+        device.cmd_copy_image_to_buffer(buffer, image, layout, destination.buffer.raw, &[region]);
+        device.cmd_pipeline_barrier(buffer, from, to, vk::DependencyFlags::empty(), &[visible], &[], &[]);
+    }
 }

@@ -1,5 +1,6 @@
 //! Brings a swapchain image up to date: by a copy if the slot already has its values, or else by drawing.
 
+use super::frame_dump::FrameDump;
 use super::painter::Painter;
 use super::slot::{Slot, SlotFormat};
 use super::swapchain::{Order, Swapchain};
@@ -19,6 +20,8 @@ pub(super) struct Writer {
     painter: Option<Painter>,
     /// Takes the sync file of each frame.
     host_done: Semaphore,
+    /// What the pending submission copies the image into, if frames are dumped.
+    dump: Option<FrameDump>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -49,7 +52,12 @@ impl Method {
 
 impl Writer {
     pub fn new(device: &Arc<Device>) -> Result<Self> {
-        Ok(Self { commands: Commands::new(device)?, painter: None, host_done: Semaphore::default() })
+        Ok(Self {
+            commands: Commands::new(device)?,
+            painter: None,
+            host_done: Semaphore::default(),
+            dump: None,
+        })
     }
 
     /// Whether the GPU may still be reading the last slot.
@@ -58,7 +66,11 @@ impl Writer {
     }
 
     pub fn finish(&mut self) -> Result<()> {
-        self.commands.finish()
+        self.commands.finish()?;
+        if let Some(dump) = self.dump.take() {
+            dump.save();
+        }
+        Ok(())
     }
 
     /// Starts to write the image that has been acquired.
@@ -73,10 +85,14 @@ impl Writer {
     ) -> Result<()> {
         self.finish()?;
         let is_stale = !swapchain.images[index].stale.is_empty();
-        if !is_stale && order == Order::OnCpu {
+        let plan = swapchain.plan;
+        let dump_file = target.options.frame_dump.filter(|_| swapchain.can_be_read);
+        let dump = dump_file
+            .map(|file| FrameDump::new(&slot.device, file, plan.extent, target.format))
+            .transpose()?;
+        if !is_stale && order == Order::OnCpu && dump.is_none() {
             return Ok(());
         }
-        let plan = swapchain.plan;
         let method = Method::choose(target, swapchain, slot.format);
         let writing = swapchain.while_writing(if method == Method::Draw { Use::DRAW } else { Use::COPY });
         let (before, after) = swapchain.around_writing(index);
@@ -88,18 +104,21 @@ impl Writer {
             painter.prepare(slot, &mut swapchain.images[index], &plan)?;
         }
 
-        let links = match order {
-            Order::OnCpu => Links::default(),
+        let [host_done, vulkan_done] = slot.semaphores_for_read();
+        let (waits, ready) = match order {
+            Order::OnCpu => ([None, host_done], None),
             Order::OnGpu => {
-                let signal = Some(swapchain.images[index].ready.get(&slot.device)?);
+                let ready = swapchain.images[index].ready.get(&slot.device)?;
                 // SAFETY: the last submission has been waited for.
-                let host_done = unsafe { slot.after_host(&mut self.host_done) };
-                Links { waits: [swapchain.acquiring, host_done], signal }
+                ([swapchain.acquiring, unsafe { slot.after_host(&mut self.host_done) }], Some(ready))
             }
         };
         let image = &swapchain.images[index];
-        self.commands.submit(links, |commands| {
+        self.commands.submit(Links { waits, signals: [ready, vulkan_done] }, |commands| {
             if !is_stale {
+                if let Some(dump) = &dump {
+                    dump.record(commands, swapchain, index, after);
+                }
                 return;
             }
             commands.barrier(image.raw, before, writing);
@@ -109,9 +128,14 @@ impl Writer {
                 (Method::Draw, Some(painter)) => painter.record(commands, slot, image, &plan, tone_map_peak),
                 (Method::Draw, None) => unreachable!("a draw has been given its painter"),
             }
+            if let Some(dump) = &dump {
+                dump.record(commands, swapchain, index, writing);
+            }
             commands.barrier(image.raw, writing, after);
         })?;
-        swapchain.note_submitted(links.signal);
+        self.dump = dump;
+        slot.note_read();
+        swapchain.note_submitted(ready);
         Ok(())
     }
 }

@@ -10,6 +10,8 @@ use std::ffi::CStr;
 pub struct Adapter {
     pub(crate) raw: vk::PhysicalDevice,
     pub(crate) name: String,
+    /// The driver's name and version.
+    pub(crate) driver: String,
     pub(crate) properties: vk::PhysicalDeviceProperties,
     pub(crate) identity: DeviceIdentity,
     pub(crate) families: Vec<vk::QueueFamilyProperties>,
@@ -64,8 +66,15 @@ impl Adapter {
             (properties, extensions, vulkan.get_physical_device_queue_family_properties(raw))
         };
         let driver_info = driver.driver_info_as_c_str().unwrap_or_default().to_string_lossy();
+        let driver_name = driver.driver_name_as_c_str().unwrap_or_default().to_string_lossy();
+        let version = properties.api_version;
+        let [major, minor, patch] =
+            [vk::api_version_major, vk::api_version_minor, vk::api_version_patch].map(|part| part(version));
         Ok(Self {
             raw,
+            driver: format!("{driver_name} {driver_info} (Vulkan {major}.{minor}.{patch})")
+                .trim_start()
+                .into(),
             name: properties.device_name_as_c_str().unwrap_or_default().to_string_lossy().into_owned(),
             properties,
             identity: DeviceIdentity { device_uuid: ids.device_uuid, driver_uuid: ids.driver_uuid },
@@ -92,18 +101,50 @@ impl Adapter {
         layers.iter().any(|layer| !CHOOSERS.contains(&layer.layer_name_as_c_str().unwrap_or_default()))
     }
 
-    pub(crate) fn imports_sync_files(&self, instance: &Instance) -> bool {
-        if !self.has(khr::external_semaphore_fd::NAME) {
-            return false;
-        }
-        let question = vk::PhysicalDeviceExternalSemaphoreInfo::default()
-            .handle_type(vk::ExternalSemaphoreHandleTypeFlags::SYNC_FD);
+    fn semaphore_features(
+        &self,
+        instance: &Instance,
+        handle_type: vk::ExternalSemaphoreHandleTypeFlags,
+    ) -> vk::ExternalSemaphoreFeatureFlags {
+        let question = vk::PhysicalDeviceExternalSemaphoreInfo::default().handle_type(handle_type);
         let mut answer = vk::ExternalSemaphoreProperties::default();
-        // SAFETY: the device is the instance's own and has Vulkan 1.1, and the structures outlive the call.
-        unsafe {
-            instance.raw.get_physical_device_external_semaphore_properties(self.raw, &question, &mut answer)
-        };
-        answer.external_semaphore_features.contains(vk::ExternalSemaphoreFeatureFlags::IMPORTABLE)
+        if self.has(khr::external_semaphore_fd::NAME) {
+            // SAFETY: the device is the instance's own and has Vulkan 1.1, and the structures outlive the call.
+            unsafe {
+                instance.raw.get_physical_device_external_semaphore_properties(
+                    self.raw,
+                    &question,
+                    &mut answer,
+                )
+            };
+        }
+        answer.external_semaphore_features
+    }
+
+    pub(crate) fn imports_sync_files(&self, instance: &Instance) -> bool {
+        let features = self.semaphore_features(instance, vk::ExternalSemaphoreHandleTypeFlags::SYNC_FD);
+        features.contains(vk::ExternalSemaphoreFeatureFlags::IMPORTABLE)
+    }
+
+    pub(crate) fn exports_semaphores(&self, instance: &Instance) -> bool {
+        let features = self.semaphore_features(instance, vk::ExternalSemaphoreHandleTypeFlags::OPAQUE_FD);
+        features.contains(vk::ExternalSemaphoreFeatureFlags::EXPORTABLE)
+    }
+
+    /// What the driver says of its DRM nodes, if it has any.
+    #[cfg(target_os = "linux")]
+    pub(crate) fn drm_nodes(
+        &self,
+        instance: &Instance,
+    ) -> Option<vk::PhysicalDeviceDrmPropertiesEXT<'static>> {
+        if !self.has(ash::ext::physical_device_drm::NAME) {
+            return None;
+        }
+        let mut nodes = vk::PhysicalDeviceDrmPropertiesEXT::default();
+        let mut chain = vk::PhysicalDeviceProperties2::default().push_next(&mut nodes);
+        // SAFETY: the device is the instance's own, and has Vulkan 1.1 and the structure's extension.
+        unsafe { instance.raw.get_physical_device_properties2(self.raw, &mut chain) };
+        Some(nodes)
     }
 
     pub(crate) fn blits_into(&self, instance: &Instance, format: vk::Format) -> bool {

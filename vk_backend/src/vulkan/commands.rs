@@ -20,7 +20,16 @@ pub(crate) struct Commands {
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Links {
     pub waits: [Option<vk::Semaphore>; 2],
-    pub signal: Option<vk::Semaphore>,
+    pub signals: [Option<vk::Semaphore>; 2],
+}
+
+/// Those that are there, at the start of an array, and how many they are.
+fn packed(semaphores: [Option<vk::Semaphore>; 2]) -> ([vk::Semaphore; 2], usize) {
+    match semaphores {
+        [Some(first), Some(second)] => ([first, second], 2),
+        [Some(only), None] | [None, Some(only)] => ([only; 2], 1),
+        [None, None] => (Default::default(), 0),
+    }
 }
 
 /// A command buffer that is being recorded.
@@ -110,12 +119,8 @@ impl Commands {
     /// Records and submits, once the last submission has ended. After an error these commands must be dropped.
     pub fn submit(&mut self, links: Links, record: impl FnOnce(&Recording)) -> Result<()> {
         self.finish()?;
-        let mut waits = [vk::Semaphore::null(); 2];
-        let mut wait_count = 0;
-        for semaphore in links.waits.into_iter().flatten() {
-            waits[wait_count] = semaphore;
-            wait_count += 1;
-        }
+        let (waits, wait_count) = packed(links.waits);
+        let (signals, signal_count) = packed(links.signals);
         let stages = [vk::PipelineStageFlags::ALL_COMMANDS; 2];
         let device = &self.pool.device;
         let begin = vk::CommandBufferBeginInfo::default().flags(vk::CommandBufferUsageFlags::ONE_TIME_SUBMIT);
@@ -124,7 +129,7 @@ impl Commands {
             .wait_semaphores(&waits[..wait_count])
             .wait_dst_stage_mask(&stages[..wait_count])
             .command_buffers(std::slice::from_ref(&self.buffer))
-            .signal_semaphores(links.signal.as_slice());
+            .signal_semaphores(&signals[..signal_count]);
         if device.protection.is_on() {
             submit = submit.push_next(&mut protected);
         }

@@ -1,14 +1,14 @@
 //! The logical device, its queues, and owners for the objects made from it.
 
 use super::adapter::Adapter;
-use super::export;
+use super::export::{self, SharedImage};
 use super::instance::Instance;
 use crate::base::error::{Error, ErrorKind, FromCall, Result};
 use crate::base::exit;
 use crate::base::process::VulkanScope;
 use ash::android::external_memory_android_hardware_buffer as hardware_buffer;
 use ash::{ext, google, khr, vk};
-use config_gen::{Capabilities, FrameClock, Protection};
+use config_gen::{Capabilities, FrameClock, PixelFormat, Protection};
 use parking_lot::Mutex;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -44,6 +44,7 @@ pub(crate) struct Device {
     pub leaks_retired_swapchains: bool,
     /// The queue family that stands for GL.
     pub host_family: u32,
+    physical: vk::PhysicalDevice,
     memory: vk::PhysicalDeviceMemoryProperties,
     lost: AtomicBool,
     instance: Arc<Instance>,
@@ -64,6 +65,7 @@ impl Device {
         let exports_buffers = capabilities.exports_memory && capabilities.hardware_buffers;
         let exports_files = capabilities.exports_memory && !capabilities.hardware_buffers;
         let imports_sync_files = capabilities.exports_memory && adapter.imports_sync_files(instance);
+        let has_semaphore_files = imports_sync_files || capabilities.exports_semaphores;
         let display_timing = capabilities.frame_clock == Some(FrameClock::DisplayTiming);
         let present_wait = capabilities.frame_clock == Some(FrameClock::PresentWait);
         let extensions = [
@@ -71,7 +73,7 @@ impl Device {
             (khr::incremental_present::NAME, incremental_present),
             (khr::shared_presentable_image::NAME, shares_image),
             (khr::external_memory_fd::NAME, exports_files),
-            (khr::external_semaphore_fd::NAME, imports_sync_files),
+            (khr::external_semaphore_fd::NAME, has_semaphore_files),
             (hardware_buffer::NAME, exports_buffers),
             (ext::queue_family_foreign::NAME, exports_buffers),
             (ext::hdr_metadata::NAME, capabilities.hdr_metadata),
@@ -136,7 +138,7 @@ impl Device {
             #[cfg(unix)]
             memory_fd: exports_files.then(|| khr::external_memory_fd::Device::new(vulkan, &raw)),
             #[cfg(unix)]
-            semaphore_fd: imports_sync_files.then(|| khr::external_semaphore_fd::Device::new(vulkan, &raw)),
+            semaphore_fd: has_semaphore_files.then(|| khr::external_semaphore_fd::Device::new(vulkan, &raw)),
             takes_sync_files: imports_sync_files.into(),
             hardware_buffer: exports_buffers.then(|| hardware_buffer::Device::new(vulkan, &raw)),
             export_type: export::handle_type(capabilities),
@@ -149,11 +151,16 @@ impl Device {
             } else {
                 vk::QUEUE_FAMILY_EXTERNAL
             },
+            physical: adapter.raw,
             memory,
             lost: AtomicBool::new(false),
             instance: instance.clone(),
             raw,
         })
+    }
+
+    pub fn shared_image(&self, pixels: PixelFormat) -> SharedImage {
+        SharedImage::new(&self.instance, self.physical, pixels, self.export_type, self.protection)
     }
 
     pub fn is_lost(&self) -> bool {

@@ -6,13 +6,39 @@ use crate::base::error::{FromCall, Result};
 use ash::vk::{self, ExternalMemoryHandleTypeFlags as HandleType};
 use config_gen::{Capabilities, PixelFormat, Protection};
 
-/// GL lays a shared image out for every use, and both sides have to agree.
-pub(crate) const SHARED_USAGE: vk::ImageUsageFlags = vk::ImageUsageFlags::from_raw(
-    vk::ImageUsageFlags::SAMPLED.as_raw()
-        | vk::ImageUsageFlags::TRANSFER_DST.as_raw()
-        | vk::ImageUsageFlags::TRANSFER_SRC.as_raw()
-        | vk::ImageUsageFlags::COLOR_ATTACHMENT.as_raw(),
-);
+/// What a shared image is made with. GL is not told, so the two agree on its layout only by a fixed rule.
+#[derive(Clone, Copy)]
+pub(crate) struct SharedImage {
+    pub usage: vk::ImageUsageFlags,
+    pub flags: vk::ImageCreateFlags,
+}
+
+impl SharedImage {
+    /// `EXT_external_objects` requires "all supported usage flags" (issue 13), and the mutable format bit wherever GL has
+    /// texture views (issue 17). A hardware buffer describes itself.
+    pub fn new(
+        instance: &Instance,
+        device: vk::PhysicalDevice,
+        pixels: PixelFormat,
+        handle_type: HandleType,
+        protection: Protection,
+    ) -> Self {
+        use vk::ImageUsageFlags as Usage;
+        let mut usage = Usage::SAMPLED | Usage::TRANSFER_DST | Usage::TRANSFER_SRC | Usage::COLOR_ATTACHMENT;
+        let mut flags = image_flags(protection);
+        if handle_type == HandleType::OPAQUE_FD {
+            let format = vk::Format::from_raw(pixels.vulkan());
+            // SAFETY: the device is the instance's own.
+            let properties = unsafe { instance.raw.get_physical_device_format_properties(device, format) };
+            if properties.optimal_tiling_features.contains(vk::FormatFeatureFlags::STORAGE_IMAGE) {
+                usage |= Usage::STORAGE;
+            }
+            usage |= Usage::INPUT_ATTACHMENT;
+            flags |= vk::ImageCreateFlags::MUTABLE_FORMAT;
+        }
+        Self { usage, flags }
+    }
+}
 
 pub(crate) fn handle_type(capabilities: &Capabilities) -> HandleType {
     if capabilities.hardware_buffers {
@@ -37,13 +63,14 @@ pub(crate) fn can_export(
     handle_type: HandleType,
     protection: Protection,
 ) -> Result<bool> {
+    let image = SharedImage::new(instance, adapter.raw, pixels, handle_type, protection);
     let mut external = vk::PhysicalDeviceExternalImageFormatInfo::default().handle_type(handle_type);
     let question = vk::PhysicalDeviceImageFormatInfo2::default()
         .format(vk::Format::from_raw(pixels.vulkan()))
         .ty(vk::ImageType::TYPE_2D)
         .tiling(vk::ImageTiling::OPTIMAL)
-        .usage(SHARED_USAGE)
-        .flags(image_flags(protection))
+        .usage(image.usage)
+        .flags(image.flags)
         .push_next(&mut external);
     let mut answer = vk::ExternalImageFormatProperties::default();
     let mut chain = vk::ImageFormatProperties2::default().push_next(&mut answer);

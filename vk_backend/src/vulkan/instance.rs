@@ -25,6 +25,9 @@ pub struct Instance {
     pub(crate) capabilities2: Option<khr::get_surface_capabilities2::Instance>,
     enabled: Vec<&'static CStr>,
     pub(crate) owner: Owner,
+    /// The cards that devices have been given. They are closed after the instance has gone.
+    #[cfg(target_os = "linux")]
+    pub(crate) cards: parking_lot::Mutex<Vec<(vk::PhysicalDevice, std::sync::Arc<super::drm_card::Card>)>>,
 }
 
 fn loader() -> Result<&'static ash::Entry, NoPresentation> {
@@ -67,6 +70,10 @@ impl Instance {
 
         let mut enabled = vec![khr::surface::NAME, surface_extension];
         enabled.extend(OPTIONAL.into_iter().filter(|name| lists(&listed, name)));
+        let acquiring = [ext::direct_mode_display::NAME, ext::acquire_drm_display::NAME];
+        if surface_extension == khr::display::NAME && acquiring.iter().all(|name| lists(&listed, name)) {
+            enabled.extend(acquiring);
+        }
         let has_capabilities2 = enabled.contains(&khr::get_surface_capabilities2::NAME);
         enabled.retain(|&name| has_capabilities2 || name != khr::surface_protected_capabilities::NAME);
         // SAFETY: the call takes no arguments.
@@ -95,6 +102,8 @@ impl Instance {
             raw,
             enabled,
             owner: Owner::this_process(),
+            #[cfg(target_os = "linux")]
+            cards: Default::default(),
         })
     }
 

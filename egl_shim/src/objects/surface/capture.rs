@@ -1,14 +1,19 @@
 //! The two transports that get a frame from the host's buffer into a slot of the presenter.
 
 use crate::base::error::{Error, Result, error};
-use config_gen::{Conversion, Damage, PixelFormat, Presentation, Transport};
+use crate::objects::session::Session;
+use crate::objects::sharing;
+use config_gen::{Choice, Conversion, Damage, PixelFormat, Presentation, SharedSync, Transport};
 use gl_host::readback::{self, Layout};
-use gl_host::{ExportedMemory, Framebuffer, Role, SharedTargets, Signal};
+use gl_host::{Framebuffer, Role, SharedTargets, Signal};
 use khronos::egl;
-use vk_backend::{FrameOptions, Lease, Presenter, SlotFormat, Turn, WindowOptions};
+use vk_backend::{Backend, FrameOptions, Lease, Presenter, SlotFormat, Turn, WindowOptions};
 
 pub struct Capture {
     transport: Transport,
+    sync: SharedSync,
+    /// None before the first frame.
+    pub last_path: Option<FramePath>,
     /// What each transport needs. It is made for the first frame that goes that way.
     layout: Option<Layout>,
     targets: Option<SharedTargets>,
@@ -17,6 +22,26 @@ pub struct Capture {
     options: WindowOptions,
     /// How often the shared targets have been lost. Each time takes new slots.
     generation: u32,
+}
+
+/// The way that a frame took, for `vkegl_report`.
+#[derive(Clone, Copy, PartialEq)]
+pub enum FramePath {
+    Readback,
+    PutImage,
+    SharedWithCpuWait,
+    SharedWithSyncFile,
+    SharedWithSemaphores,
+}
+
+impl Choice for FramePath {
+    const NAMED: &'static [(&'static str, Self)] = &[
+        ("readback", Self::Readback),
+        ("put-image", Self::PutImage),
+        ("shared-cpu-wait", Self::SharedWithCpuWait),
+        ("shared-sync-file", Self::SharedWithSyncFile),
+        ("shared-semaphores", Self::SharedWithSemaphores),
+    ];
 }
 
 /// Whether a swap waits to learn what became of its frame.
@@ -50,24 +75,38 @@ impl Failure {
 
 impl Capture {
     pub fn new(
-        mut transport: Transport,
+        session: &Session,
+        backend: &Backend,
         presenter: &Presenter,
         presentation: Presentation,
         options: WindowOptions,
     ) -> Result<Self> {
-        if transport == Transport::Shared && !presenter.can_export(SharedTargets::format(options.channels))? {
-            let why = format!("the Vulkan device cannot export images of {}", options.channels);
+        let sync = session.offer.shared_sync;
+        let mut transport =
+            if options.protection.is_on() { Transport::Shared } else { session.offer.transport };
+        if transport == Transport::Shared
+            && let Some((level, why)) = obstacle_to_sharing(session, backend, presenter, options)?
+        {
             if options.protection.is_on() {
-                return Err(error!(egl::BAD_MATCH, "{why}, which a protected window needs"));
+                return Err(error!(egl::BAD_MATCH, "a protected window needs shared memory, but {why}"));
             }
-            log::info!("this window's frames will be read back, because {why}");
+            log::log!(level, "this window's frames will be read back, because {why}");
             transport = Transport::Readback;
         }
         let wanted_pixels = match presentation.conversion {
             Conversion::None => presentation.format.pixels,
             Conversion::Exact | Conversion::ToneMap => SharedTargets::format(options.channels),
         };
-        Ok(Self { transport, layout: None, targets: None, wanted_pixels, options, generation: 0 })
+        Ok(Self {
+            transport,
+            sync,
+            last_path: None,
+            layout: None,
+            targets: None,
+            wanted_pixels,
+            options,
+            generation: 0,
+        })
     }
 
     /// The presenter must have caught up with the app.
@@ -107,7 +146,9 @@ impl Capture {
                 (Transport::Readback, _) => {
                     readback::fill(&buffer, Layout { pixels, bottom_up }, slot.pixels())?
                 }
-                (Transport::Shared, Some(targets)) => targets.copy_back(&buffer, index)?,
+                (Transport::Shared, Some(targets)) => {
+                    targets.copy_back(&buffer, index, slot.pass_to_host())?
+                }
                 (Transport::Shared, None) => {}
             }
             Ok(buffer)
@@ -132,6 +173,7 @@ impl Capture {
         }
         let format = SlotFormat {
             transport: Transport::Shared,
+            sync: self.sync,
             size: buffer.size(),
             pixels: SharedTargets::format(self.options.channels),
             bottom_up: true,
@@ -140,7 +182,7 @@ impl Capture {
         let other = |error: vk_backend::Error| Failure::Other(error.into());
         let Some(turn) = Turn::take(presenter, damage, options.pacing).map_err(other)? else { return Ok(()) };
         let mut lease = turn.lease(format).map_err(Failure::while_sharing)?;
-        share(buffer, &mut self.targets, &mut lease)?;
+        self.last_path = Some(share(buffer, &mut self.targets, &mut lease).map_err(Failure::while_sharing)?);
         lease.present(options).map_err(other)?;
 
         if care == Care::SeeItArrive {
@@ -185,8 +227,11 @@ impl Capture {
             Some(layout) => layout,
             None => *self.layout.insert(readback::read_layout(buffer, self.wanted_pixels)?),
         };
+        self.last_path =
+            Some(if presenter.puts_frames() { FramePath::PutImage } else { FramePath::Readback });
         let format = SlotFormat {
             transport: Transport::Readback,
+            sync: self.sync,
             size: buffer.size(),
             pixels: layout.pixels,
             bottom_up: layout.bottom_up,
@@ -197,41 +242,49 @@ impl Capture {
     }
 }
 
-/// The slot's memory, if the host has not imported it yet.
-#[cfg(unix)]
-fn export(lease: &mut Lease) -> Result<Option<ExportedMemory>> {
-    use vk_backend::Exported;
-    let (_, slot, _) = lease.slot();
-    Ok(slot.export()?.map(|memory| match memory {
-        Exported::File { fd, bytes } => ExportedMemory::File { fd, bytes },
-        Exported::HardwareBuffer(buffer) => ExportedMemory::HardwareBuffer(buffer),
-    }))
+/// Why a window cannot use shared memory, and how loudly to say so. If Mesa cannot, the first frame shows it.
+fn obstacle_to_sharing(
+    session: &Session,
+    backend: &Backend,
+    presenter: &Presenter,
+    options: WindowOptions,
+) -> Result<Option<(log::Level, String)>> {
+    if !presenter.can_export(SharedTargets::format(options.channels))? {
+        let why = format!("the Vulkan device cannot export images of {}", options.channels);
+        return Ok(Some((log::Level::Info, why)));
+    }
+    // A protected window has no other transport to turn to.
+    if session.host.capabilities.is_mesa() || options.protection.is_on() {
+        return Ok(None);
+    }
+    let fault = session.check_sharing(backend, session.offer.shared_sync).err();
+    Ok(fault.map(|error| (log::Level::Warn, error.cause.into())))
 }
 
-#[cfg(not(unix))]
-fn export(lease: &mut Lease) -> Result<Option<ExportedMemory>> {
-    let (index, ..) = lease.slot();
-    Err(error!(egl::BAD_MATCH, "slot {index} cannot be shared on this system"))
-}
-
-fn share(
-    buffer: &Framebuffer,
-    targets: &mut Option<SharedTargets>,
-    lease: &mut Lease,
-) -> std::result::Result<(), Failure> {
-    let memory = export(lease).map_err(Failure::while_sharing)?;
+fn share(buffer: &Framebuffer, targets: &mut Option<SharedTargets>, lease: &mut Lease) -> Result<FramePath> {
     let targets = match targets {
         Some(targets) => targets,
-        None => targets.insert(SharedTargets::new(buffer).map_err(Failure::while_sharing)?),
+        None => targets.insert(SharedTargets::new(buffer)?),
     };
     let (index, slot, stale) = lease.slot();
-    if let Some(memory) = memory {
-        // SAFETY: the memory is that of this slot, which has the buffer's size and is still alive.
-        slot.set_imported(unsafe { targets.import(buffer, index, memory) }.map_err(Failure::while_sharing)?);
+    sharing::import(targets, buffer, index, slot)?;
+    let signal = match slot.pass_to_host() {
+        Some(signaller) => Signal::Semaphore(signaller),
+        None if slot.takes_sync_file() => Signal::SyncFile,
+        None => Signal::Fence,
+    };
+    targets.copy(buffer, index, stale, signal)?;
+    if let Signal::Semaphore(_) = signal {
+        return Ok(FramePath::SharedWithSemaphores);
     }
-    let signal = if slot.takes_sync_file() { Signal::SyncFile } else { Signal::Fence };
-    targets.copy(buffer, index, stale, signal).map_err(Failure::while_sharing)?;
     #[cfg(unix)]
-    slot.set_sync_file(targets.sync_file(index));
-    Ok(())
+    {
+        let file = targets.sync_file(index);
+        let has_file = file.is_some();
+        slot.set_sync_file(file);
+        if has_file {
+            return Ok(FramePath::SharedWithSyncFile);
+        }
+    }
+    Ok(FramePath::SharedWithCpuWait)
 }

@@ -9,10 +9,10 @@ use super::state::{Link, Surface, check_size};
 use super::window::WindowLink;
 use crate::base::attribute_list::AttributeList;
 use crate::base::error::{Error, Result, error};
-use crate::base::settings::settings;
+use crate::base::settings::{frame_dump, settings};
 use crate::objects::session::Session;
 use config_gen::settings::AlphaSetting;
-use config_gen::{Config, Platform, PresentModes, Size, Transport};
+use config_gen::{Config, Platform, PresentModes, Size};
 use khronos::{ContextHandle, Handle, NativePixmap, NativeWindow, egl};
 use std::sync::Arc;
 use vk_backend::platform::WindowRequest;
@@ -91,15 +91,15 @@ pub unsafe fn window(
         alpha: if options.opaque { AlphaSetting::Opaque } else { settings().alpha },
         present_mode: settings().present_mode,
         protection: options.protection,
+        frame_dump: frame_dump().filter(|_| !options.protection.is_on()),
     };
     let presenter = Presenter::new(backend, native.clone(), window_options, size)?;
     let presentation = match presenter.opened() {
         Some(opened) => opened.presentation,
         None => config.presentation(options.color_space).ok_or_else(no_windows)?,
     };
-    let transport = if options.protection.is_on() { Transport::Shared } else { session.offer.transport };
     let window = WindowLink {
-        capture: Capture::new(transport, &presenter, presentation, window_options)?,
+        capture: Capture::new(session, backend, &presenter, presentation, window_options)?,
         presenter,
         native,
         max_size,

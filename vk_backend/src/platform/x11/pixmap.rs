@@ -3,11 +3,16 @@
 use super::image::Image;
 use super::link::{Link, x_id};
 use super::requests::{Geometry, geometry_of};
+use super::screen::visuals_of;
 use crate::base::error::{Error, ErrorKind, Result};
-use crate::platform::window::Pixmap;
-use config_gen::Size;
+use crate::platform::window::{DmaBuf, DmaBufPlane, Pixmap};
+use config_gen::{PixelFormat, Size};
+use drm::buffer::{DrmFourcc, DrmModifier};
 use khronos::NativePixmap;
+use x11rb::connection::Connection;
+use x11rb::protocol::dri3::ConnectionExt as _;
 use x11rb::protocol::xproto::{self, ConnectionExt, ImageFormat};
+use x11rb::xcb_ffi::XCBConnection;
 
 const BYTES_PER_PIXEL: usize = 4;
 
@@ -20,6 +25,28 @@ pub(super) struct X11Pixmap {
 
 pub(super) fn no_pixmap(id: impl std::fmt::LowerHex) -> Error {
     Error::new(ErrorKind::BadPixmap, format!("{id:#x} is not an X pixmap"))
+}
+
+/// DRI3 1.2 added the request that gives all of a pixmap's planes. X.Org has had it since 1.20.
+pub(super) fn can_export(connection: &XCBConnection) -> bool {
+    let version = connection.dri3_query_version(1, 2).ok().and_then(|cookie| cookie.reply().ok());
+    version.is_some_and(|version| (version.major_version, version.minor_version) >= (1, 2))
+}
+
+/// A pixmap has no visual. At depth 30, servers differ in the order of the channels, which their visuals tell.
+fn fourcc_of(connection: &XCBConnection, depth: u8) -> Option<DrmFourcc> {
+    let mut visuals = connection.setup().roots.iter().flat_map(visuals_of);
+    match depth {
+        8 => Some(DrmFourcc::R8),
+        16 => Some(DrmFourcc::Rgb565),
+        24 => Some(DrmFourcc::Xrgb8888),
+        30 if visuals.any(|(visual, _)| visual.pixels == Some(PixelFormat::Rgb10A2)) => {
+            Some(DrmFourcc::Xbgr2101010)
+        }
+        30 => Some(DrmFourcc::Xrgb2101010),
+        32 => Some(DrmFourcc::Argb8888),
+        _ => None,
+    }
 }
 
 impl X11Pixmap {
@@ -67,5 +94,20 @@ impl Pixmap for X11Pixmap {
     fn write(&self, pixels: &[u8]) -> Result<()> {
         let image = Image { size: self.size, depth: self.depth, bytes: pixels };
         image.put(&self.link, self.id).ok_or_else(|| no_pixmap(self.id))
+    }
+
+    fn export(&self) -> Result<DmaBuf> {
+        let refusal = |why: &str| Error::new(ErrorKind::BadPixmap, format!("pixmap {:#x} {why}", self.id));
+        let connection = self.link.connection().ok_or_else(|| no_pixmap(self.id))?;
+        let fourcc = fourcc_of(&connection, self.depth)
+            .ok_or_else(|| refusal(&format!("has depth {}, which no image has", self.depth)))?;
+        let reply = connection.dri3_buffers_from_pixmap(self.id).ok().and_then(|cookie| cookie.reply().ok());
+        let reply = reply.ok_or_else(|| refusal("is not in memory that the X server can share"))?;
+        let planes = reply.buffers.into_iter().zip(reply.offsets).zip(reply.strides);
+        Ok(DmaBuf {
+            fourcc: fourcc as u32,
+            modifier: Some(reply.modifier).filter(|&modifier| DrmModifier::Invalid != modifier),
+            planes: planes.map(|((file, offset), stride)| DmaBufPlane { file, offset, stride }).collect(),
+        })
     }
 }

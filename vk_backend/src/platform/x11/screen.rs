@@ -64,7 +64,7 @@ pub(super) fn find_visual(connection: &XCBConnection, id: xproto::Visualid) -> O
     visuals.find(|(visual, _)| visual.id == id).map(|(visual, _)| visual)
 }
 
-fn visuals_of(screen: &xproto::Screen) -> impl Iterator<Item = (Visual, VisualClass)> {
+pub(super) fn visuals_of(screen: &xproto::Screen) -> impl Iterator<Item = (Visual, VisualClass)> {
     screen.allowed_depths.iter().flat_map(|allowed| {
         allowed.visuals.iter().map(|visual| {
             let pixels = Packing::format_with([visual.red_mask, visual.green_mask, visual.blue_mask]);

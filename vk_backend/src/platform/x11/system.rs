@@ -4,7 +4,7 @@ use super::gpu::servers_gpu;
 use super::hidden_window::HiddenWindow;
 use super::link::{Client, Link};
 use super::peer::Peer;
-use super::pixmap::{X11Pixmap, no_pixmap};
+use super::pixmap::{self, X11Pixmap, no_pixmap};
 use super::refresh;
 use super::requests::geometry_of;
 use super::screen::{Screen, USUAL_PIXELS, Visual};
@@ -123,9 +123,10 @@ impl WindowSystem for X11 {
     /// On a screen that is not the usual one, they are those of its visuals. Where no swapchain has one, frames are
     /// put into the window without Vulkan.
     fn formats(&self, listed: Vec<SurfaceFormat>) -> Vec<SurfaceFormat> {
-        if self.screen.is_usual() {
-            return listed;
-        }
+        if self.screen.is_usual() { listed } else { self.formats_without_swapchain() }
+    }
+
+    fn formats_without_swapchain(&self) -> Vec<SurfaceFormat> {
         let visuals = [Some(self.screen.default), self.screen.opaque, self.screen.with_alpha];
         let format = |pixels| SurfaceFormat { pixels, encodes: false, space: SurfaceSpace::SrgbNonlinear };
         visuals.into_iter().filter_map(|visual| visual?.pixels).map(format).collect()
@@ -152,6 +153,10 @@ impl WindowSystem for X11 {
             return Err(Error::new(ErrorKind::BadWindow, cause));
         };
         Ok(Arc::new(window))
+    }
+
+    fn exports_pixmaps(&self) -> bool {
+        self.server.link.connection().is_some_and(|connection| pixmap::can_export(&connection))
     }
 
     fn pixmap(&self, native: NativePixmap) -> Result<Box<dyn Pixmap>> {

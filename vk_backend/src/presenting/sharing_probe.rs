@@ -1,0 +1,47 @@
+//! A shared slot that belongs to no window, for finding out whether GL and Vulkan really share images.
+
+use super::slot::{Slot, SlotFormat};
+use super::transfer::{record_download, with_image};
+use super::worker::ended;
+use crate::backend::gpu::Backend;
+use crate::base::error::Result;
+use crate::base::exit::Work;
+use crate::base::fork::NoFork;
+use crate::base::process::VulkanScope;
+use crate::vulkan::buffer::MappedBuffer;
+use crate::vulkan::commands::{Commands, Links, Use};
+use ash::vk;
+
+pub struct SharingProbe {
+    pub slot: Slot,
+    _work: Work,
+}
+
+impl SharingProbe {
+    pub fn new(backend: &Backend, format: SlotFormat) -> Result<Self> {
+        let work = Work::begin().ok_or_else(ended)?;
+        let _no_fork = NoFork::begin();
+        let _scope = VulkanScope::enter();
+        Ok(Self { slot: Slot::new(&backend.any_device()?, format)?, _work: work })
+    }
+
+    /// The image as Vulkan sees it, once GL has written it.
+    pub fn read(&mut self) -> Result<Vec<u8>> {
+        let _scope = VulkanScope::enter();
+        let slot = &mut self.slot;
+        let SlotFormat { size, pixels, .. } = slot.format;
+        let length = size.area() * pixels.bytes_per_pixel();
+        let mut copy = MappedBuffer::new(&slot.device, length, vk::BufferUsageFlags::TRANSFER_DST)?;
+        let mut commands = Commands::new(&slot.device)?;
+        slot.wait_for_host();
+        let [wait, signal] = slot.semaphores_for_read();
+        commands.submit(Links { waits: [wait, None], signals: [signal, None] }, |commands| {
+            with_image(slot, commands, Use::COPY_OUT, |texture| {
+                record_download(commands, texture.image.raw, Use::COPY_OUT.layout, size, &copy);
+            });
+        })?;
+        slot.note_read();
+        commands.finish()?;
+        Ok(copy.bytes().to_vec())
+    }
+}

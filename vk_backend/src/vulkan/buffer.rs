@@ -1,0 +1,38 @@
+//! A buffer that stays mapped.
+
+use super::device::{Device, Owned};
+use crate::base::error::{FromCall, Result};
+use ash::vk;
+use std::sync::Arc;
+
+pub(crate) struct MappedBuffer {
+    pub buffer: Owned<vk::Buffer>,
+    _memory: Owned<vk::DeviceMemory>,
+    address: usize,
+    length: usize,
+}
+
+impl MappedBuffer {
+    pub fn new(device: &Arc<Device>, length: usize, usage: vk::BufferUsageFlags) -> Result<Self> {
+        use vk::MemoryPropertyFlags as Memory;
+        let info = vk::BufferCreateInfo::default().size(length as u64).usage(usage);
+        // SAFETY: the structure outlives the call, and the memory is made to the buffer's requirements.
+        unsafe {
+            let buffer = device.adopt(device.raw.create_buffer(&info, None).of("vkCreateBuffer")?);
+            let requirements = device.raw.get_buffer_memory_requirements(buffer.raw);
+            let visible = Memory::HOST_VISIBLE | Memory::HOST_COHERENT;
+            let memory = device.allocate(Default::default(), requirements, visible, Memory::HOST_CACHED)?;
+            device.raw.bind_buffer_memory(buffer.raw, memory.raw, 0).of("vkBindBufferMemory")?;
+            let address =
+                device.raw.map_memory(memory.raw, 0, vk::WHOLE_SIZE, Default::default()).of("vkMapMemory")?;
+            Ok(Self { buffer, _memory: memory, address: address as usize, length })
+        }
+    }
+
+    /// For while no submission that uses the buffer is pending.
+    pub fn bytes(&mut self) -> &mut [u8] {
+        // SAFETY: the mapping is this long and lasts as long as the buffer, even on a lost device. Each owner waits for
+        // the device before it comes here.
+        unsafe { std::slice::from_raw_parts_mut(self.address as *mut u8, self.length) }
+    }
+}
