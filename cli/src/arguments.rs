@@ -5,8 +5,8 @@ use crate::reports::probe;
 use clap::builder::{OsStringValueParser, PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Arg, ArgAction, Command, ValueHint, value_parser};
 use clap_complete::Shell;
-use config_gen::Choice;
 use config_gen::settings::VARIABLES;
+use config_gen::{Choice, Platform};
 use std::ffi::{OsStr, OsString};
 
 /// Offers values to help and completions, but leaves checking to the settings, which know their spellings.
@@ -42,8 +42,16 @@ fn settings() -> impl Iterator<Item = Arg> {
     VARIABLES.iter().map(|variable| setting(variable.flag, variable.name, variable.help, (variable.values)()))
 }
 
+fn mode() -> Arg {
+    let help = "How the program comes to load vkegl; auto is vendor where libglvnd is present";
+    setting(MODE_FLAG, MODE_VARIABLE, help, Mode::names())
+}
+
+fn json() -> Arg {
+    Arg::new("json").long("json").action(ArgAction::SetTrue).help("Print JSON")
+}
+
 fn run() -> Command {
-    let mode = "How the program comes to load vkegl; auto is vendor where libglvnd is present";
     let prefer_egl = "Whether Qt and SDL are told to use EGL on X11; auto spares programs that may need GLX";
     Command::new("run")
         .about("Run a program on vkegl")
@@ -51,7 +59,7 @@ fn run() -> Command {
             "The exit status is the program's. Otherwise it is 2 for a wrong flag or variable, 125 if vkegl \
              fails, 126 if the program cannot be run, and 127 if it is not found.",
         )
-        .arg(setting(MODE_FLAG, MODE_VARIABLE, mode, Mode::names()))
+        .arg(mode())
         .arg(setting(PREFER_EGL_FLAG, PREFER_EGL_VARIABLE, prefer_egl, PreferEgl::names()))
         .args(settings())
         .arg(
@@ -72,12 +80,43 @@ fn report(name: &'static str, about: &'static str, status: &'static str) -> Comm
         .value_name("NAME")
         .help("Look at this platform alone")
         .value_parser(PossibleValuesParser::new(probe::platform_names()));
-    Command::new(name)
-        .about(about)
-        .after_help(status)
-        .arg(Arg::new("json").long("json").action(ArgAction::SetTrue).help("Print JSON"))
+    Command::new(name).about(about).after_help(status).arg(json()).arg(platform).args(settings())
+}
+
+pub const SELFTEST_PLATFORMS: [Platform; 4] =
+    [Platform::X11, Platform::Wayland, Platform::Headless, Platform::Device];
+
+fn selftest() -> Command {
+    let bench = "Also time a swap at 1920x1080 and 3840x2160, beside the system's EGL and zink";
+    let platform = Arg::new("platform")
+        .long("platform")
+        .value_name("NAME")
+        .help("Test this platform alone")
+        .value_parser(SELFTEST_PLATFORMS.map(Platform::name));
+    let timeout = Arg::new("timeout")
+        .long("timeout")
+        .value_name("SECONDS")
+        .help("How long a case may take before it counts as hung")
+        .default_value("15")
+        .value_parser(value_parser!(u64).range(1..=86_400));
+    Command::new("selftest")
+        .about("Draw into windows on this machine's drivers, and check what is presented")
+        .after_help("Leave its windows uncovered. The exit status is 1 if a case fails, or if none can run.")
+        .arg(json())
+        .arg(Arg::new("bench").long("bench").action(ArgAction::SetTrue).help(bench))
         .arg(platform)
-        .args(settings())
+        .arg(
+            Arg::new("case")
+                .long("case")
+                .value_name("TEXT")
+                .help("Run only the cases that have this in their name"),
+        )
+        .arg(timeout)
+        .arg(mode())
+        // The cases decide these.
+        .args(
+            settings().filter(|setting| !["colorspace", "hdr-fallback"].contains(&setting.get_id().as_str())),
+        )
 }
 
 pub fn command() -> Command {
@@ -100,6 +139,7 @@ pub fn command() -> Command {
             "Say why each missing feature is off, and what would turn it on",
             "The exit status is 1 if programs cannot draw into windows.",
         ))
+        .subcommands(cfg!(unix).then(selftest))
         .subcommand(Command::new("completions").about("Print a shell's completion script").arg(shell))
 }
 

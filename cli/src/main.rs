@@ -3,6 +3,9 @@
 // The layers, from the top down.
 
 #[cfg(unix)]
+mod selftest;
+
+#[cfg(unix)]
 mod unix;
 
 #[cfg(windows)]
@@ -14,6 +17,8 @@ mod reports;
 
 mod options;
 
+mod output;
+
 #[cfg(unix)]
 use unix as os;
 #[cfg(windows)]
@@ -23,18 +28,13 @@ use anyhow::{Context, Result};
 use clap::ArgMatches;
 use clap_complete::Shell;
 use options::Options;
+use output::{CANNOT_RUN, NOT_FOUND, OWN_FAILURE, WRONG_USAGE, print};
 use reports::probe::Probe;
 use reports::report::Report;
 use reports::{doctor, info};
 use std::ffi::OsString;
-use std::io::{self, Write};
+use std::io;
 use std::process::{Command, ExitCode};
-
-// Exit statuses, as `env` and the shells use them.
-const WRONG_USAGE: u8 = 2;
-const OWN_FAILURE: u8 = 125;
-const CANNOT_RUN: u8 = 126;
-const NOT_FOUND: u8 = 127;
 
 fn run(matches: &ArgMatches, options: &Options) -> Result<ExitCode> {
     let mut words = matches.get_many::<OsString>("command").into_iter().flatten();
@@ -50,14 +50,6 @@ fn run(matches: &ArgMatches, options: &Options) -> Result<ExitCode> {
         eprintln!("vkegl: cannot run {:?}: {error}", command.get_program());
         ExitCode::from(if error.kind() == io::ErrorKind::NotFound { NOT_FOUND } else { CANNOT_RUN })
     }))
-}
-
-/// Writes to standard output. A reader that has seen enough, such as `head`, is no failure.
-fn print(text: &[u8]) -> Result<()> {
-    match io::stdout().write_all(text) {
-        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
-        result => result.context("cannot write to standard output"),
-    }
 }
 
 fn show(report: &Report, matches: &ArgMatches, options: &Options) -> Result<ExitCode> {
@@ -90,6 +82,13 @@ fn dispatch(name: &str, matches: &ArgMatches) -> Result<ExitCode> {
         "doctor" => with_options(&|options| show(&doctor::REPORT, matches, options)),
         "completions" => completions(matches),
         #[cfg(unix)]
+        "selftest" => with_options(&|options| selftest::selftest(matches, options)),
+        #[cfg(unix)]
+        selftest::WORKER_COMMAND => {
+            selftest::work(matches)?;
+            Ok(ExitCode::SUCCESS)
+        }
+        #[cfg(unix)]
         "stage" => {
             unix::stage(matches)?;
             Ok(ExitCode::SUCCESS)
@@ -106,7 +105,8 @@ fn dispatch(name: &str, matches: &ArgMatches) -> Result<ExitCode> {
 fn main() -> ExitCode {
     let command = arguments::command();
     #[cfg(unix)]
-    let command = command.subcommand(unix::stage_command()).subcommand(unix::watch_command());
+    let command =
+        command.subcommands([unix::stage_command(), unix::watch_command(), selftest::worker_command()]);
     let matches = command.get_matches();
     let (name, matches) = matches.subcommand().expect("clap requires a command");
     dispatch(name, matches).unwrap_or_else(|error| {

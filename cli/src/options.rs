@@ -2,7 +2,7 @@
 
 use clap::ArgMatches;
 use config_gen::Choice;
-use config_gen::settings::{LogLevel, Settings, VARIABLES};
+use config_gen::settings::{LogLevel, Settings, TransportSetting, VARIABLES};
 use std::env;
 use std::ffi::OsString;
 use std::path::{self, Path};
@@ -46,6 +46,8 @@ pub struct Options {
     pub prefer_egl: PreferEgl,
     #[cfg_attr(windows, expect(dead_code, reason = "Windows has no GLX to warn of"))]
     pub log: LogLevel,
+    #[cfg_attr(windows, expect(dead_code, reason = "Windows has no self-test"))]
+    pub transport: TransportSetting,
     given: Vec<(&'static str, OsString)>,
 }
 
@@ -100,6 +102,7 @@ impl Options {
             mode: mode.unwrap_or(Mode::Auto),
             prefer_egl: prefer_egl.unwrap_or(PreferEgl::Auto),
             log: settings.log,
+            transport: settings.transport,
             given: values,
         })
     }

@@ -8,6 +8,9 @@ pub fn to_rust(c_type: &str) -> Option<String> {
     if ["const void *const*", "const void **"].contains(&c_type) {
         return Some("*const *const c_void".into());
     }
+    if c_type == "const GLchar *const*" {
+        return Some("*const *const c_char".into());
+    }
     let Some(target) = c_type.strip_suffix('*') else {
         return plain(c_type).map(String::from);
     };
@@ -22,7 +25,7 @@ pub fn to_rust(c_type: &str) -> Option<String> {
 fn plain(c_type: &str) -> Option<&'static str> {
     let rust_type = match c_type {
         "void" => "()",
-        "char" => "c_char",
+        "char" | "GLchar" => "c_char",
         "int" | "BOOL" | "GLfixed" | "GLint" | "GLsizei" => "i32",
         "GLshort" => "i16",
         "GLint64" => "i64",

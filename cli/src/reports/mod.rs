@@ -4,4 +4,4 @@ pub mod doctor;
 pub mod info;
 pub mod probe;
 pub mod report;
-mod text;
+pub mod text;

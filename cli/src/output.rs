@@ -1,0 +1,18 @@
+//! Standard output, and the exit statuses.
+
+use anyhow::{Context, Result};
+use std::io::{self, Write};
+
+// As `env` and the shells use them.
+pub const WRONG_USAGE: u8 = 2;
+pub const OWN_FAILURE: u8 = 125;
+pub const CANNOT_RUN: u8 = 126;
+pub const NOT_FOUND: u8 = 127;
+
+/// Writes to standard output. A reader that has seen enough, such as `head`, is no failure.
+pub fn print(text: &[u8]) -> Result<()> {
+    match io::stdout().write_all(text) {
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+        result => result.context("cannot write to standard output"),
+    }
+}

@@ -1,0 +1,87 @@
+//! `--bench`: what a swap costs on vkegl, on the system's EGL and on zink.
+
+use super::plan::{BENCH_JOB, BENCH_SIZES};
+use super::supervisor::{Contender, Launcher};
+use crate::reports::text::plain;
+use anyhow::Result;
+use config_gen::{Choice, Platform, Transport};
+use serde_json::{Value, json};
+
+/// The contenders take turns, so that a change in the machine's load or clock rate falls on all of them.
+const ROUNDS: usize = 3;
+
+/// One element of the report's `bench` for each contender. `transports` are those that the platform has.
+pub fn measure(launcher: &Launcher, platform: Platform, transports: &[Transport]) -> Result<Vec<Value>> {
+    let mut contenders: Vec<_> = transports.iter().copied().map(Contender::Vkegl).collect();
+    // No other EGL has windows without a server.
+    if matches!(platform, Platform::X11 | Platform::Wayland) {
+        contenders.extend([Contender::System, Contender::Zink]);
+    }
+    let mut measured = vec![Ok(Vec::new()); contenders.len()];
+    for _ in 0..ROUNDS {
+        for (&contender, rounds) in contenders.iter().zip(&mut measured) {
+            let Ok(so_far) = rounds else { continue };
+            match launcher
+                .start(contender, platform, BENCH_JOB, &[])?
+                .answer()
+                .and_then(|round| checked(contender, round))
+            {
+                Ok(round) => so_far.push(round),
+                Err(reason) => *rounds = Err(reason),
+            }
+        }
+    }
+    Ok(contenders
+        .into_iter()
+        .zip(measured)
+        .map(|(contender, rounds)| row(platform, contender, rounds))
+        .collect())
+}
+
+/// The environment only asks for a contender, and another may have answered.
+fn checked(contender: Contender, round: Value) -> Result<Value, String> {
+    if round["result"] != "ok" {
+        return Err(plain(&round["reason"]));
+    }
+    let is_meant = match contender {
+        Contender::Vkegl(_) => round["vendor"] == "vkegl",
+        Contender::System => round["vendor"] != "vkegl",
+        Contender::Zink => round["vendor"] != "vkegl" && plain(&round["renderer"]).contains("zink"),
+    };
+    if is_meant {
+        Ok(round)
+    } else {
+        Err(format!("{} on {} answered instead", plain(&round["vendor"]), plain(&round["renderer"])))
+    }
+}
+
+fn row(platform: Platform, contender: Contender, rounds: Result<Vec<Value>, String>) -> Value {
+    let (egl, transport) = match contender {
+        Contender::Vkegl(transport) => ("vkegl", Some(transport.name())),
+        Contender::System => ("system", None),
+        Contender::Zink => ("zink", None),
+    };
+    let mut row = json!({
+        "platform": platform.name(), "egl": egl, "transport": transport, "renderer": null, "error": null, "sizes": [],
+    });
+    match rounds {
+        Ok(rounds) => {
+            let median = |index: usize, field: &str| {
+                let mut times: Vec<_> =
+                    rounds.iter().filter_map(|round| round["sizes"][index][field].as_f64()).collect();
+                times.sort_by(f64::total_cmp);
+                times.get(times.len() / 2).copied()
+            };
+            let sizes = BENCH_SIZES.iter().enumerate().map(|(index, size)| {
+                json!({
+                    "width": size.width, "height": size.height,
+                    "frame_ms": median(index, "frame_ms"), "cpu_ms": median(index, "cpu_ms"),
+                })
+            });
+            row["sizes"] = sizes.collect();
+            row["renderer"] = rounds[0]["renderer"].clone();
+        }
+        Err(reason) => row["error"] = reason.into(),
+    }
+    row
+}

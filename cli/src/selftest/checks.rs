@@ -1,0 +1,83 @@
+//! Takes the cases through one platform and transport, with a new worker after each crash or hang.
+
+use super::plan::CHECK_JOB;
+use super::supervisor::{Contender, Launcher, Worker};
+use super::text;
+use anyhow::Result;
+use config_gen::{Choice, Platform, Transport};
+use serde_json::{Value, json};
+
+/// Gives one element of the report's `runs`. `progress` gets each line of text as soon as it is known.
+pub fn run(
+    launcher: &Launcher,
+    platform: Platform,
+    transport: Transport,
+    cases: &[String],
+    progress: &dyn Fn(Vec<String>),
+) -> Result<Value> {
+    let start = |cases| launcher.start(Contender::Vkegl(transport), platform, CHECK_JOB, cases);
+    let mut worker = start(cases)?;
+    let mut run = outcome(&mut worker);
+    run["platform"] = platform.name().into();
+    run["transport"] = transport.name().into();
+    run["cases"] = json!([]);
+    progress(text::run_head(&run));
+    if run["result"] != "ok" {
+        return Ok(run);
+    }
+
+    let mut results = Vec::new();
+    let mut record = |name: &str, mut result: Value| {
+        result["name"] = name.into();
+        progress(text::case(&result));
+        results.push(result);
+    };
+    let mut running = Some(worker);
+    for (index, name) in cases.iter().enumerate() {
+        worker = match running.take() {
+            Some(worker) => worker,
+            None => {
+                let mut worker = start(&cases[index..])?;
+                let started = outcome(&mut worker);
+                if started["result"] != "ok" {
+                    record(name, failure(&format!("no new start: {}", started["reason"]), &mut worker));
+                    continue;
+                }
+                worker
+            }
+        };
+        match worker.answer() {
+            Ok(answer) => {
+                record(name, with_log(answer, &mut worker));
+                running = Some(worker);
+            }
+            Err(fate) => record(name, failure(&fate, &mut worker)),
+        }
+    }
+    if let Some(mut worker) = running
+        && let Err(fate) = worker.finish()
+    {
+        record("exit", failure(&fate, &mut worker));
+    }
+    if results.iter().any(|case| case["result"] == "failed") {
+        run["result"] = "failed".into();
+    }
+    run["cases"] = results.into();
+    Ok(run)
+}
+
+fn outcome(worker: &mut Worker) -> Value {
+    match worker.answer() {
+        Ok(answer) => with_log(answer, worker),
+        Err(fate) => failure(&fate, worker),
+    }
+}
+
+fn failure(reason: &str, worker: &mut Worker) -> Value {
+    with_log(json!({"result": "failed", "reason": reason}), worker)
+}
+
+fn with_log(mut answer: Value, worker: &mut Worker) -> Value {
+    answer["log"] = worker.take_log().into();
+    answer
+}

@@ -1,0 +1,68 @@
+//! What the command and its workers agree on: the cases, and the jobs that a worker can be given.
+
+use config_gen::{Channels, Size};
+
+/// Starts each line on which a worker answers. Any other line is a driver's or the library's log.
+pub const ANSWER_MARK: &str = "vkegl-selftest-answer ";
+
+pub const CHECK_JOB: &str = "check";
+pub const BENCH_JOB: &str = "bench";
+
+pub const BENCH_SIZES: [Size; 2] = [Size::new(1920, 1080), Size::new(3840, 2160)];
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Api {
+    Es,
+    Desktop,
+}
+
+/// A kind of window.
+#[derive(Clone, Copy)]
+pub struct Format {
+    name: &'static str,
+    pub channels: Channels,
+    pub samples: i32,
+    pub is_srgb: bool,
+}
+
+impl Format {
+    const fn plain(name: &'static str, bits: i32, alpha: i32) -> Self {
+        Self {
+            name,
+            channels: Channels { rgb: [bits; 3], alpha, float: bits == 16 },
+            samples: 0,
+            is_srgb: false,
+        }
+    }
+}
+
+const RGB888: Format = Format::plain("rgb888", 8, 0);
+
+const FORMATS: [Format; 6] = [
+    RGB888,
+    Format::plain("rgba8888", 8, 8),
+    Format { is_srgb: true, ..Format::plain("srgb", 8, 8) },
+    Format::plain("10-bit", 10, 2),
+    Format::plain("half-float", 16, 16),
+    Format { samples: 4, ..Format::plain("multisampled", 8, 8) },
+];
+
+#[derive(Clone, Copy)]
+pub struct Case {
+    pub api: Api,
+    pub format: Format,
+}
+
+impl Case {
+    /// Every GL can draw this one.
+    pub const SIMPLEST: Self = Self { api: Api::Es, format: RGB888 };
+
+    pub fn all() -> impl Iterator<Item = Self> {
+        [Api::Es, Api::Desktop].into_iter().flat_map(|api| FORMATS.map(|format| Self { api, format }))
+    }
+
+    pub fn name(self) -> String {
+        let api = if self.api == Api::Es { "es" } else { "gl" };
+        format!("{api}/{}", self.format.name)
+    }
+}

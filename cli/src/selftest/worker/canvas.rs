@@ -1,0 +1,109 @@
+//! Draws frames, and keeps beside each what it should look like.
+
+use super::painter::Painter;
+use super::picture::{Colour, Picture};
+use super::surface::Surface;
+use super::windows::{Seen, Window};
+use anyhow::Result;
+use config_gen::{Rect, Size};
+use std::mem;
+
+/// No channel order, curve or turn of the picture maps these onto each other. Their number is prime, so a pixel has
+/// another colour in each of so many frames.
+const COLOURS: [Colour; 13] = [
+    [255, 0, 0],
+    [0, 200, 40],
+    [30, 60, 255],
+    [255, 255, 255],
+    [128, 64, 16],
+    [0, 0, 0],
+    [250, 220, 20],
+    [90, 90, 100],
+    [200, 30, 160],
+    [20, 170, 210],
+    [240, 130, 70],
+    [70, 10, 120],
+    [160, 230, 150],
+];
+
+const COLUMNS: u32 = 4;
+const ROWS: u32 = 3;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Pace {
+    Quick,
+    /// The GPU is still drawing long after the swap, so a missing fence presents an unfinished frame.
+    Slow,
+}
+
+pub struct Canvas<'a> {
+    pub surface: &'a Surface<'a>,
+    pub window: &'a mut dyn Window,
+    pub painter: Painter<'a>,
+    picture: Picture,
+    /// Counts patterns and patches, so that each has other colours than the last.
+    turn: usize,
+    /// The frames since the last check, oldest first.
+    unchecked: Vec<Picture>,
+}
+
+impl<'a> Canvas<'a> {
+    pub fn new(surface: &'a Surface<'a>, window: &'a mut dyn Window) -> Result<Self> {
+        let painter = Painter::new(surface)?;
+        Ok(Self { surface, window, painter, picture: Picture::default(), turn: 0, unchecked: Vec::new() })
+    }
+
+    fn fill(&mut self, rect: Rect, colour: usize) {
+        let colour = COLOURS[colour % COLOURS.len()];
+        self.painter.fill(rect, colour);
+        self.picture.fill(rect, colour);
+    }
+
+    /// Covers the window, at the size that it now has, with a grid of colours.
+    pub fn draw_pattern(&mut self, pace: Pace) -> Result<()> {
+        let size = self.window.size(self.surface)?;
+        self.picture = Picture::black(size);
+        self.turn += 1;
+        for row in 0..ROWS {
+            if row == 1 && pace == Pace::Slow {
+                self.painter.draw_slowly();
+            }
+            for column in 0..COLUMNS {
+                self.fill(cell(size, column, row), self.turn + (row * COLUMNS + column) as usize);
+            }
+        }
+        Ok(())
+    }
+
+    /// Slowly changes one cell of the last pattern, and gives its place.
+    pub fn draw_patch(&mut self) -> Rect {
+        self.turn += 1;
+        let column = self.turn as u32 % COLUMNS;
+        let rect = cell(self.picture.size(), column, 0);
+        self.painter.draw_slowly();
+        self.fill(rect, self.turn + column as usize);
+        rect
+    }
+
+    /// Notes that all that has been drawn is about to be presented.
+    pub fn end_frame(&mut self) {
+        self.unchecked.push(self.picture.clone());
+    }
+
+    pub fn show_pattern(&mut self, pace: Pace) -> Result<()> {
+        self.draw_pattern(pace)?;
+        self.end_frame();
+        self.surface.swap()
+    }
+
+    pub fn check(&mut self) -> Result<Seen> {
+        self.painter.check_error()?;
+        self.window.check(self.surface, &mem::take(&mut self.unchecked))
+    }
+}
+
+fn cell(size: Size, column: u32, row: u32) -> Rect {
+    let [left, right] = [column, column + 1].map(|edge| size.width * edge / COLUMNS);
+    let [bottom, top] = [row, row + 1].map(|edge| size.height * edge / ROWS);
+    Rect { x: left, y: bottom, width: right - left, height: top - bottom }
+}

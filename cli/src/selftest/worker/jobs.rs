@@ -1,0 +1,120 @@
+//! A worker's two jobs: to check cases, and to time swaps.
+
+use super::display::{Display, Unavailable};
+use super::surface::Surface;
+use super::windows::{self, Server, Sizing};
+use super::{steps, stopwatch};
+use crate::reports::probe::items;
+use crate::selftest::plan::{ANSWER_MARK, BENCH_JOB, BENCH_SIZES, CHECK_JOB, Case};
+use anyhow::{Context, Error, Result, bail};
+use clap::{Arg, ArgMatches, Command};
+use config_gen::{Choice, Feature, Platform};
+use khronos::{egl, gl};
+use serde_json::{Value, json};
+use std::env;
+
+pub const WORKER_COMMAND: &str = "selftest-worker";
+
+pub fn worker_command() -> Command {
+    Command::new(WORKER_COMMAND)
+        .hide(true)
+        .arg(Arg::new("job").required(true).value_parser([CHECK_JOB, BENCH_JOB]))
+        .arg(Arg::new("platform").required(true).value_parser(Platform::parse))
+        .arg(Arg::new("cases").num_args(0..))
+}
+
+pub fn work(matches: &ArgMatches) -> Result<()> {
+    let platform = *matches.get_one::<Platform>("platform").context("no platform named")?;
+    if matches.get_one::<String>("job").is_some_and(|job| job == BENCH_JOB) {
+        answer(json!({}), |facts| time_swaps(platform, facts));
+        return Ok(());
+    }
+    let facts = json!({"connected": false, "has_windows": false, "server": null, "gl_version": null, "display": null});
+    let Some((mut server, display)) = answer(facts, |facts| open(platform, facts)) else { return Ok(()) };
+    let names: Vec<&String> = matches.get_many("cases").into_iter().flatten().collect();
+    for case in Case::all().filter(|case| names.contains(&&case.name())) {
+        answer(json!({"path": null, "format": null}), |facts| check(&display, &mut *server, case, facts));
+    }
+    display.terminate()
+}
+
+/// Prints how `task` ended, with the facts that it had found by then.
+fn answer<T>(mut facts: Value, task: impl FnOnce(&mut Value) -> Result<T>) -> Option<T> {
+    let outcome = task(&mut facts);
+    let result = match &outcome {
+        Ok(_) => "ok",
+        Err(error) if error.is::<Unavailable>() => "skipped",
+        Err(_) => "failed",
+    };
+    facts["result"] = result.into();
+    facts["reason"] = outcome.as_ref().err().map(|error| format!("{error:#}")).into();
+    // A driver may have left a line unfinished.
+    println!("\n{ANSWER_MARK}{facts}");
+    outcome.ok()
+}
+
+fn open(platform: Platform, facts: &mut Value) -> Result<(Box<dyn Server>, Display)> {
+    let server = windows::connect(platform, windows::Purpose::Checking)?;
+    facts["connected"] = true.into();
+    facts["server"] = server.name().into();
+    let display = server.open_display()?;
+    let started = display.initialize();
+    let mut report = display.report()?;
+    for field in ["configs", "windows"] {
+        report.as_object_mut().context("no report")?.remove(field);
+    }
+    facts["display"] = report;
+    let report = &facts["display"];
+    started.with_context(|| report["error"].as_str().unwrap_or("vkegl cannot start").to_owned())?;
+    let why_off = |name: &str| {
+        let feature = items(&report["features"])
+            .iter()
+            .find(|feature| feature["name"] == name && feature["on"] != true);
+        feature.and_then(|feature| feature["reason"].as_str()).map(String::from)
+    };
+    let why_not_shared = why_off(Feature::SHARED_MEMORY);
+    if let Some(reason) = why_off(Feature::WINDOWS) {
+        // Programs need windows wherever there is a server.
+        return Err(if platform == Platform::Headless {
+            Unavailable(reason).into()
+        } else {
+            Error::msg(reason)
+        });
+    }
+    facts["has_windows"] = true.into();
+    if let Some(reason) =
+        why_not_shared.filter(|_| env::var("VKEGL_TRANSPORT").is_ok_and(|name| name == "shared"))
+    {
+        bail!(Unavailable(reason));
+    }
+    facts["gl_version"] = Surface::offscreen(&display)?.string(gl::VERSION).into();
+    Ok((server, display))
+}
+
+fn check(display: &Display, server: &mut dyn Server, case: Case, facts: &mut Value) -> Result<()> {
+    let (config, visual) = display.choose(case, egl::WINDOW_BIT)?;
+    let mut window = server.window(visual, steps::FIRST_SIZE, Sizing::Managed)?;
+    let surface = Surface::new(display, case, config, window.native())?;
+    let outcome = steps::run(&surface, &mut *window);
+    let shown = &display.report()?["windows"][0];
+    facts["path"] = shown["path"].clone();
+    facts["format"] = shown["format"].clone();
+    outcome
+}
+
+fn time_swaps(platform: Platform, facts: &mut Value) -> Result<()> {
+    let mut server = windows::connect(platform, windows::Purpose::Timing)?;
+    let display = server.open_display()?;
+    display.initialize()?;
+    facts["vendor"] = display.string(egl::VENDOR).into();
+    let (config, visual) = display.choose(Case::SIMPLEST, egl::WINDOW_BIT)?;
+    let mut sizes = Vec::new();
+    for size in BENCH_SIZES {
+        let mut window = server.window(visual, size, Sizing::Exact)?;
+        let surface = Surface::new(&display, Case::SIMPLEST, config, window.native())?;
+        facts["renderer"] = surface.string(gl::RENDERER).into();
+        sizes.push(stopwatch::time_swaps(&surface, &mut *window, size)?);
+    }
+    facts["sizes"] = sizes.into();
+    Ok(())
+}

@@ -1,0 +1,77 @@
+//! Reads the copies that the library makes of each swapchain image that it presents.
+//!
+//! `vk_backend/src/presenting/frame_dump.rs` writes them, and describes a record.
+
+use super::interface::{Purpose, Seen};
+use crate::selftest::worker::picture::Picture;
+use crate::selftest::worker::surface::Surface;
+use anyhow::{Context, Result, ensure};
+use config_gen::settings::FRAME_DUMP_VARIABLE;
+use config_gen::{Size, SurfaceFormat};
+use std::fs::{self, File};
+use std::os::fd::FromRawFd;
+use std::{env, io};
+
+pub struct Dump {
+    file: File,
+    path: String,
+}
+
+impl Dump {
+    /// For before EGL is loaded. Frames that are timed are not copied.
+    pub fn start(purpose: Purpose) -> Result<Self> {
+        // SAFETY: the name ends with a null.
+        let descriptor = unsafe { libc::memfd_create(c"frames".as_ptr(), libc::MFD_CLOEXEC) };
+        ensure!(descriptor >= 0, io::Error::last_os_error());
+        let path = format!("/proc/self/fd/{descriptor}");
+        if purpose == Purpose::Checking {
+            // SAFETY: a worker has one thread until it loads EGL.
+            unsafe { env::set_var(FRAME_DUMP_VARIABLE, &path) };
+        }
+        // SAFETY: the descriptor is new, so nothing else owns it.
+        Ok(Self { file: unsafe { File::from_raw_fd(descriptor) }, path })
+    }
+
+    /// Forgets what an earlier window left.
+    pub fn clear(&self) -> Result<()> {
+        Ok(self.file.set_len(0)?)
+    }
+
+    fn take(&self) -> Result<Vec<Picture>> {
+        let bytes = fs::read(&self.path)?;
+        self.clear()?;
+        let mut rest = &bytes[..];
+        let mut pictures = Vec::new();
+        while let Some((head, after)) = rest.split_first_chunk::<12>() {
+            let [width, height, format] =
+                std::array::from_fn(|index| u32::from_ne_bytes(head.as_chunks().0[index]));
+            let size = Size::new(width, height);
+            let known = SurfaceFormat::from_vulkan(format as i32, 0)
+                .next()
+                .context("an image has an unknown format")?;
+            let (pixels, after) = after
+                .split_at_checked(size.area() * known.pixels.bytes_per_pixel())
+                .context("an image is cut short")?;
+            pictures.push(Picture::decode(pixels, size, known.pixels)?);
+            rest = after;
+        }
+        Ok(pictures)
+    }
+
+    /// A frame may be dropped for a later one, or presented again. None may be spoilt, or come after a later one.
+    pub fn check(&self, surface: &Surface, drawn: &[Picture]) -> Result<Seen> {
+        surface.wait()?;
+        let presented = self.take()?;
+        let mut candidates = drawn;
+        for picture in &presented {
+            match candidates.iter().position(|frame| picture.compare(frame).is_ok()) {
+                Some(found) => candidates = &candidates[found..],
+                None => picture
+                    .compare(&candidates[0])
+                    .context("a presented image is none of the frames that were due")?,
+            }
+        }
+        ensure!(!presented.is_empty() && candidates.len() == 1, "the last frame was not presented");
+        Ok(Seen::AsDrawn)
+    }
+}

@@ -1,0 +1,25 @@
+//! A window on each platform, and the way to see what it shows.
+
+mod dump;
+mod interface;
+mod serverless;
+mod wayland;
+mod x11;
+
+pub use interface::{Purpose, Seen, Server, Sizing, Window};
+
+use anyhow::Result;
+use config_gen::Platform;
+
+/// For before EGL is loaded.
+pub fn connect(platform: Platform, purpose: Purpose) -> Result<Box<dyn Server>> {
+    if platform == Platform::X11 {
+        return Ok(Box::new(x11::X11::connect()?));
+    }
+    let dump = dump::Dump::start(purpose)?;
+    Ok(match platform {
+        Platform::Wayland => Box::new(wayland::Wayland::connect(dump)?),
+        Platform::Device => Box::new(serverless::Direct::find(dump)?),
+        _ => Box::new(serverless::Headless(dump)),
+    })
+}

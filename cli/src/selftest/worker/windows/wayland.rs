@@ -1,0 +1,219 @@
+//! Wayland windows. No protocol lets a client read one back, so the swapchain's images are checked.
+
+use super::dump::Dump;
+use super::interface::{Seen, Server, Sizing, TITLE, Window};
+use crate::selftest::worker::display::{Display, Library, Unavailable};
+use crate::selftest::worker::picture::Picture;
+use crate::selftest::worker::surface::{NativeWindow, Surface};
+use anyhow::{Context, Result, ensure};
+use config_gen::Size;
+use khronos::egl;
+use wayland_client::globals::{GlobalList, GlobalListContents, registry_queue_init};
+use wayland_client::protocol::wl_compositor::WlCompositor;
+use wayland_client::protocol::wl_registry::{self, WlRegistry};
+use wayland_client::protocol::wl_surface::WlSurface;
+use wayland_client::{Connection, Dispatch, EventQueue, Proxy, QueueHandle, delegate_noop};
+use wayland_egl::WlEglSurface;
+use wayland_protocols::xdg::shell::client::xdg_surface::{self, XdgSurface};
+use wayland_protocols::xdg::shell::client::xdg_toplevel::{self, State, XdgToplevel};
+use wayland_protocols::xdg::shell::client::xdg_wm_base::{self, XdgWmBase};
+
+/// What the compositor has said of the window.
+#[derive(Default)]
+struct Told {
+    is_configured: bool,
+    /// The size of a window that is maximised, tiled or fills the screen.
+    size: Option<Size>,
+    /// It must have just that size. Otherwise it may be smaller.
+    is_maximised: bool,
+}
+
+pub struct Wayland {
+    connection: Connection,
+    globals: GlobalList,
+    queue: EventQueue<Told>,
+    compositor: WlCompositor,
+    shell: XdgWmBase,
+    dump: Dump,
+}
+
+impl Wayland {
+    pub fn connect(dump: Dump) -> Result<Self> {
+        let connection = Connection::connect_to_env()
+            .map_err(|error| Unavailable(format!("no Wayland compositor: {error}")))?;
+        ensure!(wayland_egl::is_available(), Unavailable("libwayland-egl is not installed".into()));
+        let (globals, queue) = registry_queue_init(&connection)?;
+        let compositor = globals.bind(&queue.handle(), 1..=4, ())?;
+        let shell = globals.bind(&queue.handle(), 1..=1, ()).context("the compositor lacks xdg_wm_base")?;
+        Ok(Self { connection, globals, queue, compositor, shell, dump })
+    }
+}
+
+impl Server for Wayland {
+    fn name(&self) -> Option<String> {
+        let telling = [
+            "zwp_linux_dmabuf_v1",
+            "wp_linux_drm_syncobj_manager_v1",
+            "wp_fifo_manager_v1",
+            "wp_color_manager_v1",
+            "wl_shm",
+        ];
+        let listed = self
+            .globals
+            .contents()
+            .clone_list()
+            .into_iter()
+            .filter(|global| telling.contains(&&*global.interface));
+        let names: Vec<_> = listed.map(|global| format!("{} {}", global.interface, global.version)).collect();
+        Some(format!("with {}", names.join(", ")))
+    }
+
+    fn open_display(&self) -> Result<Display> {
+        // SAFETY: the worker keeps the connection until it has ended the display.
+        unsafe {
+            Display::open(
+                Library::load()?,
+                egl::PLATFORM_WAYLAND_KHR,
+                self.connection.backend().display_ptr().cast(),
+            )
+        }
+    }
+
+    fn window(&mut self, _: u32, size: Size, sizing: Sizing) -> Result<Box<dyn Window + '_>> {
+        self.dump.clear()?;
+        let handle = self.queue.handle();
+        let surface = self.compositor.create_surface(&handle, ());
+        let role = self.shell.get_xdg_surface(&surface, &handle, ());
+        let toplevel = role.get_toplevel(&handle, ());
+        toplevel.set_title(TITLE.into());
+        surface.commit();
+        let mut told = Told::default();
+        while !told.is_configured {
+            self.queue.blocking_dispatch(&mut told)?;
+        }
+        let wanted = told.size.filter(|_| sizing == Sizing::Managed).unwrap_or(size);
+        // The buffer of a window may reach past its geometry.
+        if let (Sizing::Exact, Some(given)) = (sizing, told.size) {
+            role.set_window_geometry(0, 0, given.width as i32, given.height as i32);
+        }
+        let native = Some(WlEglSurface::new(surface.id(), wanted.width as i32, wanted.height as i32)?);
+        Ok(Box::new(WaylandWindow { server: self, told, sizing, wanted, native, toplevel, role, surface }))
+    }
+}
+
+struct WaylandWindow<'a> {
+    server: &'a mut Wayland,
+    told: Told,
+    sizing: Sizing,
+    wanted: Size,
+    /// It has to go before the `wl_surface`.
+    native: Option<WlEglSurface>,
+    toplevel: XdgToplevel,
+    role: XdgSurface,
+    surface: WlSurface,
+}
+
+impl Window for WaylandWindow<'_> {
+    fn native(&self) -> NativeWindow {
+        let handle = self.native.as_ref().map_or(std::ptr::null(), WlEglSurface::ptr);
+        NativeWindow { handle: handle.cast_mut(), attributes: Vec::new() }
+    }
+
+    fn size(&mut self, _: &Surface) -> Result<Size> {
+        self.server.queue.dispatch_pending(&mut self.told)?;
+        let size = match self.told.size.filter(|_| self.sizing == Sizing::Managed) {
+            Some(given) if self.told.is_maximised => given,
+            Some(given) => self.wanted.overlap(given),
+            None => self.wanted,
+        };
+        if let Some(native) = &self.native {
+            native.resize(size.width as i32, size.height as i32, 0, 0);
+        }
+        Ok(size)
+    }
+
+    fn ask_for_size(&mut self, _: &Surface, size: Size) -> Result<()> {
+        self.wanted = size;
+        Ok(())
+    }
+
+    fn check(&mut self, surface: &Surface, drawn: &[Picture]) -> Result<Seen> {
+        let seen = self.server.dump.check(surface, drawn)?;
+        self.server.queue.roundtrip(&mut self.told).context("the compositor has refused a frame")?;
+        Ok(seen)
+    }
+}
+
+impl Drop for WaylandWindow<'_> {
+    fn drop(&mut self) {
+        self.native = None;
+        self.toplevel.destroy();
+        self.role.destroy();
+        self.surface.destroy();
+    }
+}
+
+impl Dispatch<XdgWmBase, ()> for Told {
+    fn event(
+        _: &mut Self,
+        shell: &XdgWmBase,
+        event: xdg_wm_base::Event,
+        _: &(),
+        _: &Connection,
+        _: &QueueHandle<Self>,
+    ) {
+        if let xdg_wm_base::Event::Ping { serial } = event {
+            shell.pong(serial);
+        }
+    }
+}
+
+impl Dispatch<XdgSurface, ()> for Told {
+    fn event(
+        told: &mut Self,
+        role: &XdgSurface,
+        event: xdg_surface::Event,
+        _: &(),
+        _: &Connection,
+        _: &QueueHandle<Self>,
+    ) {
+        if let xdg_surface::Event::Configure { serial } = event {
+            role.ack_configure(serial);
+            told.is_configured = true;
+        }
+    }
+}
+
+impl Dispatch<XdgToplevel, ()> for Told {
+    fn event(
+        told: &mut Self,
+        _: &XdgToplevel,
+        event: xdg_toplevel::Event,
+        _: &(),
+        _: &Connection,
+        _: &QueueHandle<Self>,
+    ) {
+        if let xdg_toplevel::Event::Configure { width, height, states } = event {
+            let has = |state: State| states.as_chunks().0.contains(&(state as u32).to_ne_bytes());
+            // Version 1 has no states for tiles, so compositors call a tiled window maximised.
+            told.is_maximised = has(State::Maximized);
+            let size = Size::new(width as u32, height as u32);
+            told.size = (!size.is_empty() && (told.is_maximised || has(State::Fullscreen))).then_some(size);
+        }
+    }
+}
+
+impl Dispatch<WlRegistry, GlobalListContents> for Told {
+    fn event(
+        _: &mut Self,
+        _: &WlRegistry,
+        _: wl_registry::Event,
+        _: &GlobalListContents,
+        _: &Connection,
+        _: &QueueHandle<Self>,
+    ) {
+    }
+}
+
+delegate_noop!(Told: WlCompositor);
+delegate_noop!(Told: ignore WlSurface);
