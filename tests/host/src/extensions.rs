@@ -46,6 +46,9 @@ pub unsafe fn is_es() -> bool {
 
 /// Mesa's name for an extension, unless the host lacks it.
 unsafe fn gl_extension(index: u32) -> *const c_char {
+    if crate::semaphores::is_on() && index == gl_integer(GL_NUM_EXTENSIONS) as u32 {
+        return c"GL_EXT_semaphore_fd".as_ptr();
+    }
     let name = mesa!(glGetStringi(GL_EXTENSIONS, index) -> *const c_char);
     let hidden = !name.is_null() && lacks(&CStr::from_ptr(name).to_string_lossy());
     // A stand-in keeps the count and the other indices as they are.
@@ -113,7 +116,8 @@ replacements! {
 
     fn glGetString(name: i32) -> *const c_char {
         let text = mesa!(glGetString(name) -> *const c_char);
-        if name == GL_EXTENSIONS { edited(text, &[]) } else { text }
+        let additions: &[&str] = if crate::semaphores::is_on() { &["GL_EXT_semaphore_fd"] } else { &[] };
+        if name == GL_EXTENSIONS { edited(text, additions) } else { text }
     }
 
     fn glGetStringi(name: i32, index: u32) -> *const c_char {
@@ -122,6 +126,9 @@ replacements! {
 
     fn glGetIntegerv(name: i32, value: *mut i32) {
         mesa!(glGetIntegerv(name, value));
+        if name == GL_NUM_EXTENSIONS && crate::semaphores::is_on() {
+            *value += 1;
+        }
         if name == GL_IMPLEMENTATION_COLOR_READ_FORMAT && *value == GL_BGRA && lacks("GL_EXT_read_format_bgra") {
             *value = GL_RGBA;
         }

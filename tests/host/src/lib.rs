@@ -7,6 +7,8 @@
 //! | `VKEGL_TEST_HOST_LACKS` | EGL and GL extensions to hide, `desktop-gl` and `float-rendering`, with spaces between |
 //! | `VKEGL_TEST_HOST_PLAYS_GPU` | if set, it has sync files, and its fences wait for work that a test has given it |
 //! | `VKEGL_TEST_HOST_IS_LIKE_NVIDIA` | if set, it is not Mesa, its configs end at 8 bits, and its pbuffers have no front buffer |
+//! | `VKEGL_TEST_HOST_HAS_SEMAPHORES` | if set, it imports the test layer's semaphores |
+//! | `VKEGL_TEST_HOST_FAULT` | one of the faults in `faults.rs` |
 //! | `VKEGL_TEST_HOST_PLAYS_NVIDIA` | the same, and it has one device of its own, on which NVIDIA's Vulkan driver starts |
 //! | `VKEGL_TEST_HOST_NODE` | that device's render node |
 //! | `VKEGL_TEST_HOST_FAILS` | an EGL function that fails on that device, or for a sync file |
@@ -25,11 +27,13 @@ mod vendor;
 mod back_buffer;
 mod bindings;
 mod extensions;
+mod faults;
 mod gpu;
 mod nvidia;
 mod protected_textures;
 mod protection;
 mod readback;
+mod semaphores;
 mod tokens;
 
 #[expect(clippy::fn_params_excessive_bools, reason = "it takes a condition, as `assert!` does")]

@@ -56,3 +56,5 @@ pub const GL_FRONT_AND_BACK: i32 = 0x0408;
 pub const GL_FRONT_LEFT: i32 = 0x0400;
 pub const GL_LEFT: i32 = 0x0406;
 pub const GL_RGBA16F: i32 = 0x881A;
+pub const GL_LAYOUT_GENERAL_EXT: i32 = 0x958D;
+pub const GL_UNSIGNED_INT_2_10_10_10_REV: i32 = 0x8368;

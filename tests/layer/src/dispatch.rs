@@ -152,6 +152,7 @@ const SIMULATING: &[Table] = &[
     crate::physical_device::simulating,
     crate::present::simulating,
     crate::queue::simulating,
+    crate::shared_semaphores::simulating,
     crate::surface::simulating,
     crate::swapchain::simulating,
     crate::sync_files::simulating,

@@ -36,6 +36,7 @@ mod present;
 mod profile;
 mod queue;
 mod record;
+mod shared_semaphores;
 mod surface;
 mod swapchain;
 mod sync_files;

@@ -1,5 +1,6 @@
 //! Protected memory, images and buffers. The driver makes ordinary ones, and the layer keeps the mark.
 
+use crate::arrays::chained;
 use crate::device::Device;
 use crate::objects::{Allocator, create};
 use crate::physical_device::PROTECTED_MEMORY_TYPE;
@@ -58,6 +59,17 @@ unsafe extern "system" fn create_image(
     allocator: Allocator,
     out: *mut vk::Image,
 ) -> vk::Result {
+    if chained::<vk::ExternalMemoryImageCreateInfo>((*info).p_next).is_some() {
+        use vk::ImageUsageFlags as Usage;
+        let usage = Usage::TRANSFER_SRC
+            | Usage::TRANSFER_DST
+            | Usage::SAMPLED
+            | Usage::COLOR_ATTACHMENT
+            | Usage::INPUT_ATTACHMENT;
+        let is_as_gl_expects =
+            (*info).usage.contains(usage) && (*info).flags.contains(vk::ImageCreateFlags::MUTABLE_FORMAT);
+        world().require(is_as_gl_expects, "an image for GL must have all usage flags and a mutable format");
+    }
     let real = (*info).flags((*info).flags & !vk::ImageCreateFlags::PROTECTED);
     create!(PFN_vkCreateImage(device, &real, allocator, out));
     mark(device, *out, real.flags != (*info).flags)

@@ -40,7 +40,14 @@ unsafe extern "system" fn submit(
     device.wait_idle();
     let mut real = slice(batches, count).to_vec();
     let waits: Vec<_> = real.iter().map(|batch| world().sync_files.submit(batch, fence)).collect();
-    for (batch, waits) in real.iter_mut().zip(&waits) {
+    let waits: Vec<_> = waits.into_iter().map(|waits| world().wait_for_shared(waits)).collect();
+    let signalled = |batch: &vk::SubmitInfo| {
+        world().partition(slice(batch.p_signal_semaphores, batch.signal_semaphore_count))
+    };
+    let (shared_signals, signals): (Vec<_>, Vec<_>) = real.iter().map(signalled).unzip();
+    for ((batch, waits), signals) in real.iter_mut().zip(&waits).zip(&signals) {
+        batch.signal_semaphore_count = signals.len() as u32;
+        batch.p_signal_semaphores = signals.as_ptr();
         batch.wait_semaphore_count = waits.len() as u32;
         batch.p_wait_semaphores = waits.as_ptr();
         let protected =
@@ -63,7 +70,12 @@ unsafe extern "system" fn submit(
             batch.p_next = std::ptr::null();
         }
     }
-    device.submit(&real, fence)
+    check!(device.submit(&real, fence));
+    for file in shared_signals.concat() {
+        device.wait_idle();
+        libc::eventfd_write(file, 1);
+    }
+    vk::Result::SUCCESS
 }
 
 impl World {

@@ -84,10 +84,12 @@ unsafe extern "system" fn properties(
     question: *const vk::PhysicalDeviceExternalSemaphoreInfo,
     out: *mut vk::ExternalSemaphoreProperties,
 ) {
-    if (*question).handle_type == vk::ExternalSemaphoreHandleTypeFlags::SYNC_FD {
-        (*out).compatible_handle_types = (*question).handle_type;
-        (*out).external_semaphore_features = vk::ExternalSemaphoreFeatureFlags::IMPORTABLE;
-    }
+    (*out).compatible_handle_types = (*question).handle_type;
+    (*out).external_semaphore_features = match (*question).handle_type {
+        vk::ExternalSemaphoreHandleTypeFlags::SYNC_FD => vk::ExternalSemaphoreFeatureFlags::IMPORTABLE,
+        vk::ExternalSemaphoreHandleTypeFlags::OPAQUE_FD => vk::ExternalSemaphoreFeatureFlags::EXPORTABLE,
+        _ => vk::ExternalSemaphoreFeatureFlags::empty(),
+    };
 }
 
 unsafe extern "system" fn import(

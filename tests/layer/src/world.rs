@@ -33,6 +33,7 @@ pub struct World {
     pub protected: HashSet<u64>,
     pub commands: Commands,
     pub sync_files: SyncFiles,
+    pub shared_semaphores: HashMap<vk::Semaphore, std::os::fd::OwnedFd>,
     /// The queries that were last counted too short.
     pub cut_short: HashSet<&'static str>,
     pub handles_made: u64,

@@ -7,5 +7,6 @@ mod info;
 mod interface;
 mod overlay;
 mod run;
+mod selftest;
 mod shell;
 mod toolkits;

@@ -16,6 +16,7 @@ mod example;
 mod exit;
 mod fault_sweep;
 mod faults;
+mod foreign_sharing;
 mod front_buffer;
 mod gpu_order;
 mod hdr_metadata;

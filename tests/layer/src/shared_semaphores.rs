@@ -1,0 +1,59 @@
+//! Semaphores that are exported as opaque files, which the test host imports. Each is an event file that counts the
+//! signals not yet waited for. The real driver never sees them in a submission.
+
+use crate::arrays::chained;
+use crate::objects::{Allocator, create};
+use crate::world::{World, world};
+use ash::vk;
+use std::os::fd::{AsRawFd, FromRawFd, IntoRawFd, OwnedFd};
+
+hooks! { simulating:
+    PFN_vkCreateSemaphore => create_semaphore,
+    PFN_vkGetSemaphoreFdKHR => export,
+}
+
+unsafe extern "system" fn create_semaphore(
+    device: vk::Device,
+    info: *const vk::SemaphoreCreateInfo,
+    allocator: Allocator,
+    out: *mut vk::Semaphore,
+) -> vk::Result {
+    create!(PFN_vkCreateSemaphore(device, &vk::SemaphoreCreateInfo::default(), allocator, out));
+    let mut world = world();
+    world.shared_semaphores.remove(&*out);
+    if chained::<vk::ExportSemaphoreCreateInfo>((*info).p_next).is_some() {
+        let file = libc::eventfd(0, libc::EFD_CLOEXEC | libc::EFD_NONBLOCK);
+        world.shared_semaphores.insert(*out, OwnedFd::from_raw_fd(file));
+    }
+    vk::Result::SUCCESS
+}
+
+unsafe extern "system" fn export(
+    device: vk::Device,
+    info: *const vk::SemaphoreGetFdInfoKHR,
+    out: *mut i32,
+) -> vk::Result {
+    enter!(PFN_vkGetSemaphoreFdKHR, device);
+    *out = world().shared_semaphores[&(*info).semaphore].try_clone().unwrap().into_raw_fd();
+    vk::Result::SUCCESS
+}
+
+impl World {
+    /// Takes the signal of each shared semaphore, and gives the other semaphores.
+    pub unsafe fn wait_for_shared(&mut self, semaphores: Vec<vk::Semaphore>) -> Vec<vk::Semaphore> {
+        let (shared, others) = self.partition(&semaphores);
+        for file in shared {
+            let mut signals = 0;
+            libc::eventfd_read(file, &raw mut signals);
+            self.require(signals == 1, "Vulkan may wait only for a semaphore that has one signal submitted");
+        }
+        others
+    }
+
+    /// The files of the shared semaphores, and the other semaphores.
+    pub fn partition(&self, semaphores: &[vk::Semaphore]) -> (Vec<i32>, Vec<vk::Semaphore>) {
+        let files = semaphores.iter().filter_map(|semaphore| self.shared_semaphores.get(semaphore));
+        let others = semaphores.iter().filter(|semaphore| !self.shared_semaphores.contains_key(semaphore));
+        (files.map(AsRawFd::as_raw_fd).collect(), others.copied().collect())
+    }
+}
