@@ -131,7 +131,11 @@ fn top_level(connection: &impl Connection) -> Option<u32> {
 
 /// The pixels of another program's window, once it has one.
 pub fn top_level_pixels() -> Option<Picture> {
-    let connection = x11rb::connect(None).unwrap().0;
+    top_level_pixels_on(None)
+}
+
+pub fn top_level_pixels_on(display: Option<&str>) -> Option<Picture> {
+    let connection = x11rb::connect(display).unwrap().0;
     top_level(&connection).map(|window| read(&connection, window))
 }
 

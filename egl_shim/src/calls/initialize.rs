@@ -118,7 +118,7 @@ fn open_session(display: &Display) -> Result<Session> {
         offer,
         natives_in_use: Mutex::default(),
         backend,
-        backend_of_child: Mutex::default(),
+        later_backend: Mutex::default(),
         system,
         host,
         host_reason,

@@ -29,8 +29,8 @@ pub struct Session {
     pub natives_in_use: Mutex<BTreeSet<usize>>,
     /// The driver may use the window system's connection until it is gone, so it comes first.
     pub backend: std::result::Result<Arc<Backend>, NoPresentation>,
-    /// Takes its place in a child that was forked after `eglInitialize`.
-    pub backend_of_child: Mutex<Option<Arc<Backend>>>,
+    /// Takes its place once it can serve no more windows.
+    pub later_backend: Mutex<Option<Arc<Backend>>>,
     pub system: Option<Box<dyn WindowSystem>>,
     pub host: Arc<HostDisplay>,
     /// Why this host and GPU render.
@@ -69,12 +69,14 @@ impl Session {
     pub fn backend_for_window(&self) -> Result<Arc<Backend>> {
         let no_windows = |why: &NoPresentation| error!(egl::BAD_NATIVE_WINDOW, "{why}");
         let first = self.backend.as_ref().map_err(no_windows)?;
-        if !first.is_inherited() {
-            return Ok(first.clone());
-        }
-        let mut kept = self.backend_of_child.lock();
-        if let Some(backend) = kept.as_ref().filter(|backend| !backend.is_inherited()) {
-            return Ok(backend.clone());
+        let mut kept = self.later_backend.lock();
+        let current = kept.as_ref().unwrap_or(first);
+        // The kernel switches a display off with its swapchain, and Mesa sets a mode only once in each instance.
+        let has_lost_modes = self.platform == Platform::Device
+            && current.has_had_window()
+            && self.natives_in_use.lock().is_empty();
+        if !current.is_inherited() && !has_lost_modes {
+            return Ok(current.clone());
         }
         let backend =
             discover(self.system.as_deref(), None, Some(&self.host)).map_err(|why| no_windows(&why))?;

@@ -175,7 +175,8 @@ unsafe fn find(handle: impl Handle + Copy, name: *const c_char) -> vk::PFN_vkVoi
     let core = text.strip_suffix("KHR").unwrap_or(text);
     let search = |tables: &[Table]| tables.iter().find_map(|table| table(text).or_else(|| table(core)));
     let simulating = world().profile.is_some();
-    let hook = search(SIMULATING).filter(|_| simulating).or_else(|| {
+    let renaming = search(&[crate::as_gpu::renaming]).filter(|_| crate::as_gpu::is_on());
+    let hook = search(SIMULATING).filter(|_| simulating).or(renaming).or_else(|| {
         let exists = handle.is_null() || lookups(text).is_some() || look_up(key(handle), name).is_some();
         search(RECORDING).filter(|_| exists)
     });

@@ -22,6 +22,7 @@
 mod dispatch;
 
 mod arrays;
+mod as_gpu;
 mod commands;
 mod control;
 mod device;

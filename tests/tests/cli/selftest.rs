@@ -77,6 +77,15 @@ fn a_wrong_pixel_or_a_stale_frame_fails_its_case() {
 }
 
 #[test]
+fn a_missing_fence_fails_its_case() {
+    // Unlike llvmpipe, zink is still drawing when a flush returns.
+    let setup = faulty(Platform::Xlib, "early-fences").host(Host::Zink);
+    selftest(&setup, &["--platform=x11", "--transport=shared", "--case=es/rgb"])
+        .with(1)
+        .saying(&["pixels wrong"]);
+}
+
+#[test]
 fn a_crash_or_a_hang_costs_one_case() {
     for (fault, words) in [("crash", "SIGABRT"), ("hang", "hung for 8 s")] {
         let flags = ["--platform", "x11", "--transport", "readback", "--case", "es/", "--timeout", "8"];

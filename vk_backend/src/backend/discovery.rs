@@ -65,6 +65,7 @@ pub fn discover(
             families,
             device: Mutex::default(),
             protected_device: Mutex::default(),
+            has_had_window: false.into(),
             adapter: adapter.clone(),
             instance: instance.clone(),
         }))

@@ -12,6 +12,7 @@ use crate::vulkan::device::Device;
 use crate::vulkan::instance::Instance;
 use config_gen::{Capabilities, Protection};
 use parking_lot::Mutex;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Weak};
 
 pub struct Backend {
@@ -23,6 +24,7 @@ pub struct Backend {
     pub(super) device: Mutex<Option<Arc<Device>>>,
     /// A protected queue can keep a GPU awake, so this device lasts only while a protected window has it.
     pub(super) protected_device: Mutex<Weak<Device>>,
+    pub(super) has_had_window: AtomicBool,
     pub(crate) adapter: Adapter,
     pub(crate) instance: Arc<Instance>,
 }
@@ -46,7 +48,13 @@ impl Backend {
         request: WindowRequest,
     ) -> Result<Arc<dyn Window>> {
         // SAFETY: the caller's promise is passed on.
-        unsafe { system.window(&self.instance, &self.adapter, request) }
+        let window = unsafe { system.window(&self.instance, &self.adapter, request) }?;
+        self.has_had_window.store(true, Ordering::Relaxed);
+        Ok(window)
+    }
+
+    pub fn has_had_window(&self) -> bool {
+        self.has_had_window.load(Ordering::Relaxed)
     }
 
     /// The displays of a backend that was discovered on `Direct`.

@@ -13,6 +13,13 @@ use config_gen::{Damage, HdrMetadata, Rect, Size};
 use std::sync::Arc;
 use std::time::Duration;
 
+/// For a first present that is not timed. IDs must rise, so those of timed frames come after it.
+const FIRST_PRESENT_ID: u64 = 1;
+
+fn present_id(frame: u64) -> u64 {
+    FIRST_PRESENT_ID + frame
+}
+
 pub(crate) struct Image {
     pub raw: vk::Image,
     /// The part that differs from the newest frame.
@@ -265,9 +272,12 @@ impl Swapchain {
             desired_present_time: not_before.unwrap_or(0).max(0) as u64,
         }];
         let mut times = vk::PresentTimesInfoGOOGLE::default().times(&time);
-        let mut ids = vk::PresentIdKHR::default().present_ids(timed_as.as_slice());
 
         let device = &self.raw.device;
+        let timed_id = timed_as.filter(|_| device.present_wait.is_some()).map(present_id);
+        let id =
+            timed_id.or((device.numbers_first_present && self.presents == 0).then_some(FIRST_PRESENT_ID));
+        let mut ids = vk::PresentIdKHR::default().present_ids(id.as_slice());
         let swapchains = [self.raw.raw];
         let indices = [index];
         let written = self.writing.take();
@@ -282,7 +292,7 @@ impl Swapchain {
         if (timed_as.is_some() || not_before.is_some()) && device.display_timing.is_some() {
             info = info.push_next(&mut times);
         }
-        if timed_as.is_some() && device.present_wait.is_some() {
+        if id.is_some() {
             info = info.push_next(&mut ids);
         }
         // SAFETY: the image is acquired, and either we or the present wait for its writing. The queue is locked.
@@ -300,7 +310,8 @@ impl Swapchain {
         let functions = self.raw.device.present_wait.as_ref()?;
         loop {
             // SAFETY: the swapchain is live, has been given this ID, and is used by no other thread.
-            match unsafe { functions.wait_for_present(self.raw.raw, id, SLICE.as_nanos() as u64) } {
+            match unsafe { functions.wait_for_present(self.raw.raw, present_id(id), SLICE.as_nanos() as u64) }
+            {
                 Ok(()) | Err(vk::Result::SUBOPTIMAL_KHR) => return Some(clock::now()),
                 Err(vk::Result::TIMEOUT) if !give_up() => {}
                 Err(_) => return None,

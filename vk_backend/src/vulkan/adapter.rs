@@ -16,7 +16,7 @@ pub struct Adapter {
     pub(crate) identity: DeviceIdentity,
     pub(crate) families: Vec<vk::QueueFamilyProperties>,
     pub(crate) protected_memory: bool,
-    waits_for_presents: bool,
+    pub(crate) waits_for_presents: bool,
     /// The major version of Mesa, if that is the driver.
     pub(crate) mesa: Option<u32>,
     /// No other driver has a device, so each extension of the instance is this driver's own.

@@ -27,6 +27,9 @@ pub(crate) struct Device {
     pub hdr_metadata: Option<ext::hdr_metadata::Device>,
     pub display_timing: Option<google::display_timing::Device>,
     pub present_wait: Option<khr::present_wait::Device>,
+    /// On a display, Mesa reads the kernel's page-flip events only once an acquire has had to wait or a present has had an
+    /// ID. Until then a frame stays in its queue. So each swapchain's first present is given an ID.
+    pub numbers_first_present: bool,
     #[cfg(unix)]
     pub memory_fd: Option<khr::external_memory_fd::Device>,
     #[cfg(unix)]
@@ -68,6 +71,8 @@ impl Device {
         let has_semaphore_files = imports_sync_files || capabilities.exports_semaphores;
         let display_timing = capabilities.frame_clock == Some(FrameClock::DisplayTiming);
         let present_wait = capabilities.frame_clock == Some(FrameClock::PresentWait);
+        let numbers_first_present = instance.has(khr::display::NAME) && adapter.waits_for_presents;
+        let has_present_ids = present_wait || numbers_first_present;
         let extensions = [
             (khr::swapchain::NAME, true),
             (khr::incremental_present::NAME, incremental_present),
@@ -78,8 +83,8 @@ impl Device {
             (ext::queue_family_foreign::NAME, exports_buffers),
             (ext::hdr_metadata::NAME, capabilities.hdr_metadata),
             (google::display_timing::NAME, display_timing),
-            (khr::present_id::NAME, present_wait),
-            (khr::present_wait::NAME, present_wait),
+            (khr::present_id::NAME, has_present_ids),
+            (khr::present_wait::NAME, has_present_ids),
         ];
         let names: Vec<_> = extensions.iter().filter(|(_, on)| *on).map(|(name, _)| name.as_ptr()).collect();
 
@@ -105,7 +110,7 @@ impl Device {
         }
         let mut ids = vk::PhysicalDevicePresentIdFeaturesKHR::default().present_id(true);
         let mut waits = vk::PhysicalDevicePresentWaitFeaturesKHR::default().present_wait(true);
-        if present_wait {
+        if has_present_ids {
             info = info.push_next(&mut ids).push_next(&mut waits);
         }
 
@@ -135,6 +140,7 @@ impl Device {
             hdr_metadata: capabilities.hdr_metadata.then(|| ext::hdr_metadata::Device::new(vulkan, &raw)),
             display_timing: display_timing.then(|| google::display_timing::Device::new(vulkan, &raw)),
             present_wait: present_wait.then(|| khr::present_wait::Device::new(vulkan, &raw)),
+            numbers_first_present,
             #[cfg(unix)]
             memory_fd: exports_files.then(|| khr::external_memory_fd::Device::new(vulkan, &raw)),
             #[cfg(unix)]

@@ -4,11 +4,11 @@ use crate::selftest::plan::{Api, Case};
 use crate::unix;
 use anyhow::{Context, Result, anyhow, bail};
 use khronos::tables::SelftestFunctions;
-use khronos::{DisplayHandle, FunctionAddress, Handle, Int, egl};
+use khronos::{DisplayHandle, FunctionAddress, Handle, Int, Label, egl};
 use khronos_egl::{ATTRIB_NONE, Config, DEFAULT_DISPLAY, DynamicInstance, EGL1_5};
 use serde_json::Value;
 use std::ffi::{CStr, c_char, c_void};
-use std::fmt;
+use std::{fmt, ptr};
 
 /// Why a platform or a case cannot be tried on this machine, which is no failure.
 #[derive(Debug)]
@@ -25,6 +25,21 @@ impl std::error::Error for Unavailable {}
 /// Names the call in an EGL error.
 pub fn called<T>(name: &str, result: Result<T, khronos_egl::Error>) -> Result<T> {
     result.map_err(|error| anyhow!("{name} fails with EGL error {:#x} ({error:?})", error.native()))
+}
+
+/// Puts the cause of each EGL error into the case's log.
+unsafe extern "system" fn print_cause(
+    _: Int,
+    _: *const c_char,
+    _: Int,
+    _: Label,
+    _: Label,
+    message: *const c_char,
+) {
+    if !message.is_null() {
+        // SAFETY: EGL passes a string.
+        eprintln!("{}", unsafe { CStr::from_ptr(message) }.to_string_lossy());
+    }
 }
 
 pub struct Library {
@@ -45,6 +60,8 @@ impl Library {
         };
         // SAFETY: `eglGetProcAddress` gives the function that has the name.
         let functions = unsafe { SelftestFunctions::load(lookup) };
+        // SAFETY: the callback has the type of the extension, and null asks for errors.
+        unsafe { functions.eglDebugMessageControlKHR(Some(print_cause), ptr::null()) };
         Ok(Box::leak(Box::new(Self { egl, functions })))
     }
 }

@@ -62,21 +62,31 @@ impl Picture {
         }
     }
 
-    /// Fails with how this presented picture differs from the one that was drawn.
+    fn wrong_pixels(&self, drawn: &Self) -> impl Iterator<Item = usize> {
+        (0..self.pixels.len()).filter(|&index| {
+            let mut channels = self.pixels[index].into_iter().zip(drawn.pixels[index]);
+            channels.any(|(shown, wanted)| shown.abs_diff(wanted) > self.tolerance)
+        })
+    }
+
+    /// Whether this presented picture is the one that was drawn.
+    pub fn shows(&self, drawn: &Self) -> bool {
+        self.size() == drawn.size()
+            && (self.pixels == drawn.pixels || self.wrong_pixels(drawn).next().is_none())
+    }
+
+    /// The same, failing with how the two differ.
     pub fn compare(&self, drawn: &Self) -> Result<()> {
+        if self.shows(drawn) {
+            return Ok(());
+        }
         let [shown_size, drawn_size] =
             [self, drawn].map(|picture| format!("{}x{}", picture.width, picture.size().height));
         ensure!(shown_size == drawn_size, "a frame of {drawn_size} is presented at {shown_size}");
-        let differs = |&index: &usize| {
-            let shown = self.pixels[index];
-            let wanted = drawn.pixels[index];
-            shown != wanted && shown.into_iter().zip(wanted).any(|(a, b)| a.abs_diff(b) > self.tolerance)
-        };
-        let mut wrong = (0..self.pixels.len()).filter(differs);
-        let Some(first) = wrong.next() else { return Ok(()) };
+        let first = self.wrong_pixels(drawn).next().unwrap_or(0);
         bail!(
             "{} of the {drawn_size} pixels wrong; {},{} from the top left is {:?} and should be {:?}",
-            1 + wrong.count(),
+            self.wrong_pixels(drawn).count(),
             first as u32 % self.width,
             first as u32 / self.width,
             self.pixels[first],

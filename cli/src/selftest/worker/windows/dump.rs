@@ -64,7 +64,7 @@ impl Dump {
         let presented = self.take()?;
         let mut candidates = drawn;
         for picture in &presented {
-            match candidates.iter().position(|frame| picture.compare(frame).is_ok()) {
+            match candidates.iter().position(|frame| picture.shows(frame)) {
                 Some(found) => candidates = &candidates[found..],
                 None => picture
                     .compare(&candidates[0])

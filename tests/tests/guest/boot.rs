@@ -1,0 +1,97 @@
+//! Runs a test's body in a guest. The guest's command is the test executable again, asked for the same test.
+
+use std::path::{Path, PathBuf};
+use std::process::Stdio;
+use std::time::Duration;
+use std::{env, fs, thread};
+use vkegl_tests::*;
+
+/// The folder that both sides can write, as the guest sees it.
+pub const SHARED: &str = "/run/shared";
+/// Has the same folder's path outside the guest.
+pub const FOLDER_VARIABLE: &str = "VKEGL_TEST_GUEST";
+
+const TIMEOUT: Duration = Duration::from_secs(600);
+
+#[derive(Clone, Copy)]
+pub enum Card {
+    /// A display with no GPU, and no render node.
+    Bochs,
+    /// A GPU that draws through the GL of QEMU, which runs on this EGL.
+    Virgl(Mode),
+}
+
+pub struct Guest {
+    qemu: Process,
+    _server: Box<dyn std::any::Any>,
+    /// The X server that QEMU's window is on.
+    pub display: Option<String>,
+    pub shared: PathBuf,
+}
+
+impl Guest {
+    /// In the guest, this runs `body` and ends the process.
+    pub fn boot(card: Card, body: impl FnOnce()) -> Self {
+        if Path::new(SHARED).join("command").exists() {
+            body();
+            fs::write(Path::new(SHARED).join("returned"), "").unwrap();
+            std::process::exit(0);
+        }
+        let (name, setup) = match card {
+            Card::Bochs => ("bochs", Setup::on(Platform::Headless).mode(Mode::Mesa)),
+            Card::Virgl(mode) => {
+                ("virgl", Setup::on(Platform::Xlib).mode(mode).env("SDL_VIDEO_X11_FORCE_EGL", "1"))
+            }
+        };
+        let shared = tempfile::tempdir_in(scratch()).unwrap().keep();
+        let (mut command, server) =
+            setup.validation(false).command(artefacts::workspace().join("scripts/tree/guest"));
+        command.arg(name).arg(env::current_exe().unwrap()).args([
+            "--exact",
+            "--nocapture",
+            thread::current().name().unwrap(),
+        ]);
+        let log = fs::File::create(shared.join("log")).unwrap();
+        command
+            .env(FOLDER_VARIABLE, &shared)
+            .stdin(Stdio::null())
+            .stdout(log.try_clone().unwrap())
+            .stderr(log);
+        let display = command
+            .get_envs()
+            .find(|(name, _)| *name == "DISPLAY")
+            .and_then(|(_, value)| value?.to_str())
+            .map(String::from);
+        Self { qemu: Process::spawn(&mut command), _server: Box::new(server), display, shared }
+    }
+
+    /// Waits until the body has made a file in the shared folder.
+    pub fn await_file(&mut self, name: &str) -> PathBuf {
+        let file = self.shared.join(name);
+        for _ in 0..TIMEOUT.as_secs() {
+            if file.exists() || self.qemu.wait(Duration::from_secs(1)).is_some() {
+                break;
+            }
+        }
+        assert!(file.exists(), "the guest has not made {name}:\n{}", self.log());
+        file
+    }
+
+    fn log(&self) -> String {
+        fs::read_to_string(self.shared.join("log")).unwrap()
+    }
+
+    /// Fails the test unless the body has returned.
+    pub fn finish(mut self) {
+        let status = self.qemu.wait(TIMEOUT);
+        println!("{}", self.log());
+        assert!(status.is_some_and(|status| status.success()), "the guest ended with {status:?}");
+        assert!(self.shared.join("returned").exists(), "the body did not return");
+    }
+}
+
+/// A process in the guest that has the machine's drivers: no server of its own, and no switch for software.
+pub fn in_guest(mode: Mode) -> Setup {
+    let setup = Setup::on(Platform::Headless).mode(mode).validation(false).timeout(TIMEOUT);
+    setup.env_remove("LIBGL_ALWAYS_SOFTWARE").env(FOLDER_VARIABLE, env::var_os(FOLDER_VARIABLE).unwrap())
+}

@@ -1,0 +1,24 @@
+//! What the guest's display scans out, from QEMU's monitor.
+
+use crate::boot::{FOLDER_VARIABLE, SHARED};
+use std::fs::File;
+use std::io::{BufRead, BufReader, Write};
+use std::path::Path;
+use vkegl_tests::serde_json::{Value, json};
+use vkegl_tests::*;
+
+pub fn scan_out() -> Picture {
+    let mut port = File::options().read(true).write(true).open("/dev/ttyS1").unwrap();
+    let outside = Path::new(&std::env::var_os(FOLDER_VARIABLE).unwrap()).join("screen.png");
+    // This byte makes the monitor forget what the port echoed while the guest was booting.
+    port.write_all(&[0xFF]).unwrap();
+    // The monitor takes no command before the first of these, and refuses that one harmlessly from then on.
+    let dump =
+        json!({"execute": "screendump", "arguments": {"filename": outside, "format": "png"}, "id": "dump"});
+    writeln!(port, "{}\n{dump}", json!({"execute": "qmp_capabilities"})).unwrap();
+    let mut answers =
+        BufReader::new(port).lines().filter_map(|line| serde_json::from_str::<Value>(&line.unwrap()).ok());
+    let answer = answers.find(|answer| answer["id"] == "dump").unwrap();
+    assert!(answer["error"].is_null(), "{answer}");
+    Picture::load(&Path::new(SHARED).join("screen.png"))
+}

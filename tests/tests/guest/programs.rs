@@ -1,0 +1,66 @@
+//! The programs that run in the guest: the self-test and glmark2.
+
+use serde_json::Value;
+use std::collections::HashSet;
+use std::path::PathBuf;
+use std::process::Command;
+use vkegl_tests::*;
+
+/// Asserts that all the cases pass and take this path, and gives the report of their run. The setup's EGL is Mesa's.
+#[track_caller]
+pub fn selftest(setup: &Setup, flags: &[&str], path: &str) -> Value {
+    let (mut command, _folder) = setup.command(artefacts::command());
+    let output = command.args(["selftest", "--json", "--timeout=200"]).args(flags).output().unwrap();
+    println!("{}", String::from_utf8_lossy(&output.stderr));
+    assert!(output.status.success());
+    let run = serde_json::from_slice::<Value>(&output.stdout).unwrap()["runs"][0].take();
+    assert!(
+        run["cases"].as_array().unwrap().iter().all(|case| case["result"] == "ok" && case["path"] == path)
+    );
+    run
+}
+
+/// For a test's body: glmark2 with a scene that fills the screen and does not move.
+pub fn still_scene(name: &str) -> Process {
+    let size = if Platform::current() == Platform::Wayland { "--fullscreen" } else { "--size=320x240" };
+    Process::spawn(Command::new(name).args([size, "--benchmark", "effect2d:kernel=1,2,1:duration=1000"]))
+}
+
+/// The scene, once two looks at it agree.
+pub fn settled(look: impl Fn() -> Option<Picture>) -> Picture {
+    eventually(|| {
+        let first = look().ok_or("there is no window")?;
+        if HashSet::<_>::from_iter(&first.pixels).len() < 100 {
+            return Err("it is blank".into());
+        }
+        look().ok_or("there is no window")?.compare(&first, 0).map(|()| first)
+    })
+}
+
+#[track_caller]
+pub fn assert_runs_on_this_egl(program: &mut Process) {
+    assert_eq!(program.child.try_wait().unwrap(), None, "the program has ended");
+    let maps = std::fs::read_to_string(format!("/proc/{}/maps", program.child.id())).unwrap();
+    assert_eq!(
+        maps.contains("libvkegl.so"),
+        Mode::current() != Mode::Mesa,
+        "the program is on the wrong EGL"
+    );
+}
+
+/// For a test's body: runs the scene, and saves what `look` sees.
+pub fn save_scene(name: &str, look: fn() -> Option<Picture>) -> PathBuf {
+    let mut program = still_scene(name);
+    let file = scratch().join(format!("{}.png", std::process::id()));
+    settled(look).save(&file);
+    assert_runs_on_this_egl(&mut program);
+    file
+}
+
+/// Asserts that two bodies have saved the same picture.
+#[track_caller]
+pub fn assert_same_scene(on_vkegl: &Outcome, on_mesa: &Outcome) {
+    let [shown, expected] =
+        [on_vkegl, on_mesa].map(|outcome| Picture::load(outcome.value.as_str().unwrap().as_ref()));
+    assert_eq!(shown.compare(&expected, 0), Ok(()));
+}
