@@ -17,7 +17,8 @@ pub fn run(
 ) -> Result<Value> {
     let start = |cases| launcher.start(Contender::Vkegl(transport), platform, CHECK_JOB, cases);
     let mut worker = start(cases)?;
-    let mut run = outcome(&mut worker);
+    let unknown = json!({"connected": false, "has_windows": false, "server": null, "gl_version": null, "display": null});
+    let mut run = laid_over(unknown, outcome(&mut worker));
     run["platform"] = platform.name().into();
     run["transport"] = transport.name().into();
     run["cases"] = json!([]);
@@ -27,8 +28,8 @@ pub fn run(
     }
 
     let mut results = Vec::new();
-    let mut record = |name: &str, mut result: Value| {
-        result["name"] = name.into();
+    let mut record = |name: &str, found: Value| {
+        let result = laid_over(json!({"name": name, "path": null, "format": null}), found);
         progress(text::case(&result));
         results.push(result);
     };
@@ -64,6 +65,14 @@ pub fn run(
     }
     run["cases"] = results.into();
     Ok(run)
+}
+
+/// A worker that fails or crashes leaves fields out, and the report always has them all.
+fn laid_over(mut defaults: Value, found: Value) -> Value {
+    for (field, value) in found.as_object().into_iter().flatten() {
+        defaults[field] = value.clone();
+    }
+    defaults
 }
 
 fn outcome(worker: &mut Worker) -> Value {

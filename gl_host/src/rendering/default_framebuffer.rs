@@ -3,6 +3,7 @@
 //! The host's own framebuffer 0 keeps all of its state, and judges every call that changes it. Only pixels may go
 //! elsewhere: to a view of a stand-in, which is then bound wherever the app has bound 0.
 
+use super::buffer_selection::BufferSelection;
 use super::dialect::Dialect;
 use super::display::HostDisplay;
 use super::partners::Partners;
@@ -38,12 +39,7 @@ pub(super) struct Kept {
 
 struct State {
     views: Vec<View>,
-    /// What `glDrawBuffer` and `glReadBuffer` have chosen.
-    buffers: [u32; 2],
-    /// Anything but the back buffer has been selected at some time, and so may be on the attribute stack.
-    has_left_back: bool,
-    /// What `buffers` was at each level of the attribute stack. It is kept only where the front buffer is hidden.
-    pushed: Vec<[Option<u32>; 2]>,
+    selection: BufferSelection,
 }
 
 thread_local! {
@@ -53,8 +49,7 @@ thread_local! {
 
 impl Kept {
     pub fn new(display: &HostDisplay, api: Api) -> Self {
-        let state =
-            State { views: Vec::new(), buffers: [gl::BACK; 2], has_left_back: false, pushed: Vec::new() };
+        let state = State { views: Vec::new(), selection: BufferSelection::new() };
         Self {
             gl: &display.host().gl,
             api,
@@ -67,7 +62,7 @@ impl Kept {
     }
 
     pub fn selection(&self, side: Side) -> Selected {
-        Selected::from_token(side, self.state.lock().buffers[side as usize])
+        self.state.lock().selection.on(side)
     }
 }
 
@@ -216,7 +211,7 @@ impl DefaultFramebuffer {
     }
 
     pub fn has_left_back(self) -> bool {
-        self.0.state.lock().has_left_back
+        self.0.state.lock().selection.has_left_back
     }
 
     #[inline]
@@ -231,7 +226,7 @@ impl DefaultFramebuffer {
 
     /// The buffer that the app has selected, by the token that it gave.
     pub fn selected_token(self, side: Side) -> u32 {
-        self.0.state.lock().buffers[side as usize]
+        self.0.state.lock().selection.tokens[side as usize]
     }
 
     /// Whether calls are only being compiled into a display list.
@@ -250,21 +245,14 @@ impl DefaultFramebuffer {
 
     /// For before `glPushAttrib`.
     pub fn note_push(self, groups: u32) {
-        let Some(depth) = self.attribute_depth() else { return };
-        let mut state = self.0.state.lock();
-        let [draw, read] = state.buffers;
-        let saved = |group: u32, token| (groups & group != 0).then_some(token);
-        state.pushed.resize(depth, [None; 2]);
-        state.pushed.push([saved(gl::COLOR_BUFFER_BIT, draw), saved(gl::PIXEL_MODE_BIT, read)]);
+        if let Some(depth) = self.attribute_depth() {
+            self.0.state.lock().selection.push(depth, groups);
+        }
     }
 
     /// For after `glPopAttrib`: the tokens that it has brought back, of those that the host was not told.
     pub fn take_popped(self) -> [Option<u32>; 2] {
-        let Some(depth) = self.attribute_depth() else { return [None; 2] };
-        let mut state = self.0.state.lock();
-        let popped = state.pushed.get(depth).copied().unwrap_or_default();
-        state.pushed.truncate(depth);
-        popped
+        self.attribute_depth().map_or([None; 2], |depth| self.0.state.lock().selection.pop(depth))
     }
 
     /// For after a call that may have selected another buffer. The host knows whether it has. `asked` is the app's token,
@@ -275,11 +263,10 @@ impl DefaultFramebuffer {
         let asked = asked.filter(|_| !self.is_compiling());
         let mut state = self.0.state.lock();
         // A call that the host has refused leaves the earlier token in force.
-        let mut candidates = asked.into_iter().chain([state.buffers[side as usize]]);
+        let mut candidates = asked.into_iter().chain([state.selection.tokens[side as usize]]);
         let token = candidates.find(|&token| self.for_host(token) == hosts).unwrap_or(hosts);
-        let selection = Selected::from_token(side, token);
-        state.buffers[side as usize] = token;
-        state.has_left_back |= selection != Selected::Back;
+        state.selection.set(side, token);
+        let selection = state.selection.on(side);
         let shown = self.name(side);
         if let Some(view) = state.views.iter_mut().find(|view| view.framebuffers[side as usize] == shown) {
             // SAFETY: the context is current, and the view is its own.
@@ -309,7 +296,7 @@ impl DefaultFramebuffer {
             return;
         }
         let gl = self.gl();
-        let [draw, read] = self.0.state.lock().buffers.map(|token| self.for_host(token));
+        let [draw, read] = self.0.state.lock().selection.tokens.map(|token| self.for_host(token));
         // SAFETY: the context is current, with a surface, and has these calls.
         unsafe {
             self.with_hosts(Side::Read, || gl.glReadBuffer(read));
@@ -417,7 +404,7 @@ impl DefaultFramebuffer {
         }
         let view = &mut state.views[index];
         // SAFETY: the context is current, and the view is its own.
-        unsafe { view.select(self.gl(), side, Selected::from_token(side, state.buffers[side as usize])) };
+        unsafe { view.select(self.gl(), side, state.selection.on(side)) };
         view.framebuffers[side as usize]
     }
 

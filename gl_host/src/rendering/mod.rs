@@ -1,6 +1,7 @@
 //! What an app renders with, and the ways in which its pixels leave.
 
 mod blit;
+mod buffer_selection;
 pub mod context;
 pub mod current;
 pub mod default_framebuffer;

@@ -56,3 +56,9 @@ fn a_platform_with_no_server_is_not_ready() {
     let text = vkegl(&headless(), &["doctor", "--platform", "wayland"]).with(1).stdout;
     assert!(text.starts_with("Platform wayland") && text.contains("cannot use vkegl here: "), "{text}");
 }
+
+#[test]
+fn a_gpu_that_is_not_there_is_never_replaced_by_software() {
+    let findings = vkegl(&headless(), &["doctor", "--json", "--gpu", "any"]).with(1).json();
+    assert!(findings["error"].as_str().unwrap().contains("VKEGL_GPU=any names no GPU"), "{findings}");
+}

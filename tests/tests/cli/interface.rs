@@ -33,6 +33,13 @@ const INFO_FIELDS: [(&str, &str); 7] = [
     ),
 ];
 
+const SELFTEST_FIELDS: [(&str, &str); 4] = [
+    ("", "bench library passed runs settings system version"),
+    ("/system", "architecture desktop distribution kernel"),
+    ("/runs/0", "cases connected display gl_version has_windows log platform reason result server transport"),
+    ("/runs/0/cases/0", "format log name path reason result"),
+];
+
 const FEATURES: &str = "host gpu vulkan-loader vulkan-driver windows shared-memory wide-gamut hdr hdr-metadata \
                         mutable-render-buffer protected-content protected-surface frame-timestamps \
                         translucent-windows";
@@ -100,6 +107,18 @@ fn json_fields_stay_as_they_are() {
     assert_eq!(fields(&findings), words("error features platform ready"));
     let names = items(&findings["features"]).iter().map(|feature| feature["name"].as_str().unwrap());
     assert_eq!(names.collect::<BTreeSet<_>>(), words(FEATURES));
+}
+
+#[test]
+fn the_self_tests_fields_stay_as_they_are_and_its_page_names_them() {
+    let flags =
+        ["selftest", "--json", "--platform=x11", "--transport=readback", "--case=es/rgb888", "--timeout=99"];
+    let report = vkegl(&machine(Platform::Xlib), &flags).with(0).json();
+    let page = fs::read_to_string(artefacts::workspace().join("docs/real-gpu.md")).unwrap();
+    for (place, expected) in SELFTEST_FIELDS {
+        assert_eq!(fields(report.pointer(place).unwrap()), words(expected), "{place}");
+        assert!(words(expected).iter().all(|name| page.contains(&format!("`{name}`"))), "{expected}");
+    }
 }
 
 #[test]

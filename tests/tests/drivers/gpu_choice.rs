@@ -131,3 +131,31 @@ fn a_list_of_vendor_files_hides_the_other_vendors_as_it_does_from_libglvnd() {
         assert_eq!(node_of(Desktop::connect().display()).unwrap(), FIRST_NODE);
     });
 }
+
+#[test]
+fn the_gpu_setting_names_a_gpu_under_a_server_that_has_none() {
+    let setup = Amd::new("navi21").with_second_gpu(AMD).on(Platform::Xlib);
+    let nodes = ["0", " 1 ", "ANY", "Navi21", "pci-0000_05"].map(|wanted| {
+        let outcome = setup.clone().env("VKEGL_GPU", wanted).run(|| {
+            let scene = Scene::new();
+            scene.swap_frames(2);
+            assert!(renderer().contains("navi21") && reason(scene.dpy).contains("VKEGL_GPU"));
+            node_of(scene.dpy)
+        });
+        outcome.value.as_str().unwrap().to_owned()
+    });
+    assert_ne!(nodes[0], nodes[1]);
+    assert_eq!(nodes[2..], [&nodes[0], &nodes[0], SECOND_NODE]);
+}
+
+#[test]
+fn a_gpu_that_is_not_there_is_an_error_that_lists_those_that_are() {
+    for wanted in ["2", "GeForce 4090"] {
+        let setup = Amd::new("navi21").with_second_gpu(AMD).on(Platform::Xlib).env("VKEGL_GPU", wanted);
+        let outcome = setup.run(|| {
+            let dpy = Desktop::connect().get_display(&[]);
+            fails(EGL_NOT_INITIALIZED, eglInitialize(dpy, &mut 0, &mut 0));
+        });
+        outcome.assert_logged(&["VKEGL_GPU", wanted, "0 \"", "1 \"", "navi21", "pci-0000_05_00_0"]);
+    }
+}

@@ -33,7 +33,8 @@ fn xorg_shows_frames_by_dri3_and_present() {
             app.show_pattern(0);
             assert!(dma_bufs_of_xorg() > before, "the frame went by no dma-buf");
         });
-        let run = selftest(&setup, &["--platform=x11", "--transport=readback", "--case=es/"], "readback");
+        let run =
+            selftest(&setup, &["--platform=x11", "--transport=readback", "--case=rgba8888"], "readback");
         assert!(run["server"].as_str().unwrap().contains("DRI3, Present"));
     });
     guest.finish();

@@ -121,12 +121,15 @@ fn picom_composes_a_window() {
     let mut picom = Process::spawn(Command::new("picom").args(["--config", "/run/picom.conf"]));
     for frame in 0..3 {
         let drawn = Picture::pattern(64, 48, frame);
-        put(&x11, window, 24, &drawn);
         let dimmed = Picture::from_fn(64, 48, |x, y| {
             let [red, green, blue, _] = drawn.at(x, y).map(|channel| channel / 2);
             [red, green, blue, 255]
         });
-        dimmed.await_from(1, || x11::screenshot().cropped([0, 0, 64, 48]));
+        dimmed.await_from(1, || {
+            // The window is cleared when picom redirects it.
+            put(&x11, window, 24, &drawn);
+            x11::screenshot().cropped([0, 0, 64, 48])
+        });
     }
     assert_runs_on_this_egl(&mut picom);
 }

@@ -26,20 +26,20 @@ pub fn worker_command() -> Command {
 pub fn work(matches: &ArgMatches) -> Result<()> {
     let platform = *matches.get_one::<Platform>("platform").context("no platform named")?;
     if matches.get_one::<String>("job").is_some_and(|job| job == BENCH_JOB) {
-        answer(json!({}), |facts| time_swaps(platform, facts));
+        answer(|facts| time_swaps(platform, facts));
         return Ok(());
     }
-    let facts = json!({"connected": false, "has_windows": false, "server": null, "gl_version": null, "display": null});
-    let Some((mut server, display)) = answer(facts, |facts| open(platform, facts)) else { return Ok(()) };
+    let Some((mut server, display)) = answer(|facts| open(platform, facts)) else { return Ok(()) };
     let names: Vec<&String> = matches.get_many("cases").into_iter().flatten().collect();
     for case in Case::all().filter(|case| names.contains(&&case.name())) {
-        answer(json!({"path": null, "format": null}), |facts| check(&display, &mut *server, case, facts));
+        answer(|facts| check(&display, &mut *server, case, facts));
     }
     display.terminate()
 }
 
 /// Prints how `task` ended, with the facts that it had found by then.
-fn answer<T>(mut facts: Value, task: impl FnOnce(&mut Value) -> Result<T>) -> Option<T> {
+fn answer<T>(task: impl FnOnce(&mut Value) -> Result<T>) -> Option<T> {
+    let mut facts = json!({});
     let outcome = task(&mut facts);
     let result = match &outcome {
         Ok(_) => "ok",

@@ -12,7 +12,7 @@ use std::time::{Duration, Instant};
 
 /// A slow frame keeps the GPU busy for so long, which is ample for a copy that does not wait to come first.
 const SLOW: Duration = Duration::from_millis(5);
-const MOST_TRIANGLES: usize = 1 << 15;
+const MOST_TRIANGLES: usize = 1 << 18;
 
 /// The side of the square that slow drawing covers, whatever the window's size.
 const SLOW_SIDE: i32 = 64;
@@ -27,7 +27,7 @@ precision mediump float;
 uniform float scale;
 void main() {
     float value = gl_FragCoord.x;
-    for (int i = 0; i < 200; i++) value = fract(value * 1.37 + 0.11);
+    for (int i = 0; i < 40; i++) value = fract(value * 1.37 + 0.11);
     gl_FragColor = vec4(value * scale);
 }";
 
