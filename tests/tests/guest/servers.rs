@@ -10,6 +10,7 @@ const VENUS: &str = "/usr/share/vulkan/icd.d/virtio_icd.json";
 const VTEST_SOCKET: &str = "/run/vtest";
 
 /// Starts a server unless `socket` shows that it runs. A test's code outside its bodies runs again in each of them.
+#[expect(clippy::zombie_processes, reason = "a server lasts as long as the guest")]
 fn start(socket: &str, script: &str) {
     if Path::new(socket).exists() {
         return;

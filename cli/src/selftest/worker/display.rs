@@ -91,7 +91,8 @@ impl Display {
     }
 
     pub fn initialize(&self) -> Result<()> {
-        called("eglInitialize", self.library.egl.initialize(self.raw)).map(drop)
+        called("eglInitialize", self.library.egl.initialize(self.raw))?;
+        Ok(())
     }
 
     pub fn terminate(&self) -> Result<()> {
