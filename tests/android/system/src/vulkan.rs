@@ -172,7 +172,11 @@ unsafe extern "system" fn create_image(
     };
     assert_eq!(external.handle_types, HandleType::ANDROID_HARDWARE_BUFFER_ANDROID);
     let mut as_file = external.handle_types(HandleType::OPAQUE_FD);
-    let real_info = vk::ImageCreateInfo { p_next: std::ptr::null(), ..*info }.push_next(&mut as_file);
+    // GL imports the file underneath by the rule of `EXT_external_objects`.
+    let real_info = vk::ImageCreateInfo { p_next: std::ptr::null(), ..*info }
+        .usage(info.usage | vk::ImageUsageFlags::INPUT_ATTACHMENT)
+        .flags(info.flags | vk::ImageCreateFlags::MUTABLE_FORMAT)
+        .push_next(&mut as_file);
     let result = real!(PFN_vkCreateImage(device, &real_info, allocator, out));
     IMAGES.lock().unwrap().insert((*out).as_raw(), (info.format, info.extent));
     result
