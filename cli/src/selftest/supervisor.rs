@@ -50,7 +50,7 @@ impl Launcher<'_> {
         cases: &[String],
     ) -> Result<Worker> {
         let mut command = Command::new(env::current_exe()?);
-        command.args([WORKER_COMMAND, job, platform.name()]).args(cases);
+        command.args([WORKER_COMMAND, job, platform.name(), &self.timeout.as_secs().to_string()]).args(cases);
         match contender {
             Contender::Vkegl(transport) => {
                 command.envs(self.settings()).env("VKEGL_TRANSPORT", transport.name());

@@ -55,7 +55,9 @@ fn weston_shows_frames_by_linux_dmabuf() {
             assert_scans_out_as_on_mesa(&setup.clone().env("WAYLAND_DEBUG", "client"), "glmark2-es2-wayland");
         // The one buffer in shared memory is the test's backdrop.
         assert_eq!(outcome.wayland_requests("create_buffer").len(), 1);
-        selftest(&setup, &["--platform=wayland", "--transport=readback", "--case=gl/"], "readback");
+        for case in ["--case=gl/rgba8888", "--case=es/10-bit"] {
+            selftest(&setup, &["--platform=wayland", "--transport=readback", case], "readback");
+        }
     });
     guest.finish();
 }

@@ -7,11 +7,12 @@ use super::{steps, stopwatch};
 use crate::reports::probe::items;
 use crate::selftest::plan::{ANSWER_MARK, BENCH_JOB, BENCH_SIZES, CHECK_JOB, Case};
 use anyhow::{Context, Error, Result, bail};
-use clap::{Arg, ArgMatches, Command};
+use clap::{Arg, ArgMatches, Command, value_parser};
 use config_gen::{Choice, Feature, Platform};
 use khronos::{egl, gl};
 use serde_json::{Value, json};
 use std::env;
+use std::time::Duration;
 
 pub const WORKER_COMMAND: &str = "selftest-worker";
 
@@ -20,16 +21,19 @@ pub fn worker_command() -> Command {
         .hide(true)
         .arg(Arg::new("job").required(true).value_parser([CHECK_JOB, BENCH_JOB]))
         .arg(Arg::new("platform").required(true).value_parser(Platform::parse))
+        .arg(Arg::new("timeout").required(true).value_parser(value_parser!(u64)))
         .arg(Arg::new("cases").num_args(0..))
 }
 
 pub fn work(matches: &ArgMatches) -> Result<()> {
     let platform = *matches.get_one::<Platform>("platform").context("no platform named")?;
+    // A frame that never comes is reported well before its case would count as hung.
+    let patience = Duration::from_secs(*matches.get_one::<u64>("timeout").context("no timeout")?) / 5;
     if matches.get_one::<String>("job").is_some_and(|job| job == BENCH_JOB) {
-        answer(|facts| time_swaps(platform, facts));
+        answer(|facts| time_swaps(platform, patience, facts));
         return Ok(());
     }
-    let Some((mut server, display)) = answer(|facts| open(platform, facts)) else { return Ok(()) };
+    let Some((mut server, display)) = answer(|facts| open(platform, patience, facts)) else { return Ok(()) };
     let names: Vec<&String> = matches.get_many("cases").into_iter().flatten().collect();
     for case in Case::all().filter(|case| names.contains(&&case.name())) {
         answer(|facts| check(&display, &mut *server, case, facts));
@@ -53,8 +57,8 @@ fn answer<T>(task: impl FnOnce(&mut Value) -> Result<T>) -> Option<T> {
     outcome.ok()
 }
 
-fn open(platform: Platform, facts: &mut Value) -> Result<(Box<dyn Server>, Display)> {
-    let server = windows::connect(platform, windows::Purpose::Checking)?;
+fn open(platform: Platform, patience: Duration, facts: &mut Value) -> Result<(Box<dyn Server>, Display)> {
+    let server = windows::connect(platform, windows::Purpose::Checking, patience)?;
     facts["connected"] = true.into();
     facts["server"] = server.name().into();
     let display = server.open_display()?;
@@ -102,8 +106,8 @@ fn check(display: &Display, server: &mut dyn Server, case: Case, facts: &mut Val
     outcome
 }
 
-fn time_swaps(platform: Platform, facts: &mut Value) -> Result<()> {
-    let mut server = windows::connect(platform, windows::Purpose::Timing)?;
+fn time_swaps(platform: Platform, patience: Duration, facts: &mut Value) -> Result<()> {
+    let mut server = windows::connect(platform, windows::Purpose::Timing, patience)?;
     let display = server.open_display()?;
     display.initialize()?;
     facts["vendor"] = display.string(egl::VENDOR).into();

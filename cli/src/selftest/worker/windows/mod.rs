@@ -10,11 +10,12 @@ pub use interface::{Purpose, Seen, Server, Sizing, Window};
 
 use anyhow::Result;
 use config_gen::Platform;
+use std::time::Duration;
 
-/// For before EGL is loaded.
-pub fn connect(platform: Platform, purpose: Purpose) -> Result<Box<dyn Server>> {
+/// For before EGL is loaded. `patience` is how long an X server may take to show a window or a frame.
+pub fn connect(platform: Platform, purpose: Purpose, patience: Duration) -> Result<Box<dyn Server>> {
     if platform == Platform::X11 {
-        return Ok(Box::new(x11::X11::connect()?));
+        return Ok(Box::new(x11::X11::connect(patience)?));
     }
     let dump = dump::Dump::start(purpose)?;
     Ok(match platform {

@@ -18,8 +18,6 @@ use x11rb::protocol::xproto::{
 use x11rb::rust_connection::RustConnection;
 use x11rb::wrapper::ConnectionExt as _;
 
-/// How long a frame may take to reach the server, and a window to be mapped.
-const PATIENCE: Duration = Duration::from_secs(3);
 /// How long a window manager gets to grant a size. One that tiles may never answer.
 const RESIZE_PATIENCE: Duration = Duration::from_millis(100);
 const POLL: Duration = Duration::from_millis(2);
@@ -27,13 +25,14 @@ const POLL: Duration = Duration::from_millis(2);
 pub struct X11 {
     connection: RustConnection,
     screen: usize,
+    patience: Duration,
 }
 
 impl X11 {
-    pub fn connect() -> Result<Self> {
+    pub fn connect(patience: Duration) -> Result<Self> {
         let (connection, screen) =
             x11rb::connect(None).map_err(|error| Unavailable(format!("no X server: {error}")))?;
-        Ok(Self { connection, screen })
+        Ok(Self { connection, screen, patience })
     }
 }
 
@@ -90,7 +89,7 @@ impl Server for X11 {
                 &values,
             )?
             .check()?;
-        let window = X11Window { connection, id, format };
+        let window = X11Window { connection, id, format, patience: self.patience };
         connection.change_property8(
             PropMode::REPLACE,
             id,
@@ -100,7 +99,7 @@ impl Server for X11 {
         )?;
         connection.map_window(id)?.check()?;
         ensure!(
-            window.wait_for(PATIENCE, |event| matches!(event, Event::Expose(_)))?,
+            window.wait_for(self.patience, |event| matches!(event, Event::Expose(_)))?,
             "the window does not appear"
         );
         Ok(Box::new(window))
@@ -111,6 +110,7 @@ struct X11Window<'a> {
     connection: &'a RustConnection,
     id: u32,
     format: PixelFormat,
+    patience: Duration,
 }
 
 impl X11Window<'_> {
@@ -179,7 +179,7 @@ impl Window for X11Window<'_> {
         let last = drawn.last().context("nothing was drawn")?;
         let start = Instant::now();
         loop {
-            let is_overdue = start.elapsed() > PATIENCE;
+            let is_overdue = start.elapsed() > self.patience;
             let outcome = self.read(last.size()).and_then(|shown| shown.compare(last));
             if self.current_size()? != last.size()
                 || self.has_had(|event| matches!(event, Event::Expose(_)))?
