@@ -111,6 +111,7 @@ fn it_takes_the_size_that_a_tiling_window_manager_gives() {
         std::thread::spawn(move || {
             while let Ok(event) = connection.wait_for_event() {
                 let Event::MapRequest(request) = event else { continue };
+                tiled.send(()).unwrap();
                 for (width, height) in [(640, 480), (317, 433)] {
                     connection
                         .configure_window(
@@ -121,7 +122,6 @@ fn it_takes_the_size_that_a_tiling_window_manager_gives() {
                     connection.map_window(request.window).unwrap().check().unwrap();
                     std::thread::sleep(std::time::Duration::from_millis(150));
                 }
-                tiled.send(()).unwrap();
             }
         });
         let status = std::process::Command::new(&command)
