@@ -28,12 +28,11 @@ fn main() {
     write("signatures.rs", &source::signatures(&egl));
     write("wrappers.rs", &wrappers::source(&gl, include_str!("../framebuffer_functions.txt")));
 
-    let both = Registry::read(&[khronos_api::EGL_XML, khronos_api::GL_XML]);
     let tables = [
-        source::table("SelftestFunctions", &both, include_str!("../host_functions/selftest.txt")),
-        source::table("EglFunctions", &egl, include_str!("../host_functions/egl.txt")),
-        source::table("GlFunctions", &gl, include_str!("../host_functions/gl.txt")),
-        source::table("WglFunctions", &wgl, include_str!("../host_functions/wgl.txt")),
+        source::table("SelftestFunctions", &[&egl, &gl], include_str!("../host_functions/selftest.txt")),
+        source::table("EglFunctions", &[&egl], include_str!("../host_functions/egl.txt")),
+        source::table("GlFunctions", &[&gl], include_str!("../host_functions/gl.txt")),
+        source::table("WglFunctions", &[&wgl], include_str!("../host_functions/wgl.txt")),
     ];
     write("tables.rs", &tables.concat());
 }

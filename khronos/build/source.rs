@@ -92,14 +92,14 @@ impl Signature for {name} {{
 }
 
 /// A structure with a method for each function in `list`, which is a file of `host_functions`.
-pub fn table(table: &str, registry: &Registry, list: &str) -> String {
+pub fn table(table: &str, registries: &[&Registry], list: &str) -> String {
     let mut fields = String::new();
     let mut lookups = String::new();
     let mut methods = String::new();
     for line in list.lines().filter(|line| !line.is_empty() && !line.starts_with('#')) {
         let spellings: Vec<_> = line.split_whitespace().collect();
         let name = spellings[0];
-        let Some(function) = registry.functions.get(name) else {
+        let Some(function) = registries.iter().find_map(|registry| registry.functions.get(name)) else {
             panic!("{name} is not in the registry or additions.xml, or has a type that c_types.rs lacks");
         };
         let Pieces { names, parameters, pointer, .. } = Pieces::of(function);

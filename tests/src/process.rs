@@ -63,6 +63,19 @@ impl Process {
         poll(limit, || self.child.try_wait().unwrap().ok_or(())).ok()
     }
 
+    /// For a test's body: asserts that the program still runs, on the EGL of the body's mode.
+    #[track_caller]
+    pub fn assert_runs_on_this_egl(&mut self) {
+        assert_eq!(self.child.try_wait().unwrap(), None, "the program has ended");
+        let maps = std::fs::read_to_string(format!("/proc/{}/maps", self.child.id())).unwrap();
+        let is_on_vkegl = maps.contains("libvkegl.so");
+        assert_eq!(
+            is_on_vkegl,
+            crate::Mode::current() != crate::Mode::Mesa,
+            "the program is on the wrong EGL"
+        );
+    }
+
     pub fn signal(&self, signal: i32) {
         send_signal(self.child.id() as i32, signal);
     }

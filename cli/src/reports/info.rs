@@ -2,7 +2,7 @@
 
 use super::probe::{DEFAULT, Probe, items};
 use super::report::Report;
-use super::text::{plain, table, wrapped};
+use super::text::{features_on, plain, table, wrapped};
 use serde_json::{Value, json};
 
 pub const REPORT: Report = Report { gather, text, is_good };
@@ -89,7 +89,6 @@ fn display_lines(display: &Value) -> Vec<String> {
     let egl = &display["egl"];
     let host = &display["host"];
     let vulkan = &display["vulkan"];
-    let features_on = items(&display["features"]).iter().filter(|feature| feature["on"] == true);
     let facts = [
         ("EGL vendor", &egl["vendor"]),
         ("EGL version", &egl["version"]),
@@ -102,7 +101,7 @@ fn display_lines(display: &Value) -> Vec<String> {
         ("Discovery", &vulkan["discovery"]),
         ("Present modes", &vulkan["present_modes"]),
         ("Transport", &display["transport"]),
-        ("Features on", &features_on.map(|feature| feature["name"].clone()).collect()),
+        ("Features on", &features_on(display)),
     ];
     lines.extend(table("  ", &facts.map(|(name, value)| vec![format!("{name}:"), plain(value)])));
     let devices = items(&vulkan["devices"]).iter().enumerate();

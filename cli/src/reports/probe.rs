@@ -48,7 +48,27 @@ const APIS: &[(&str, Int)] = &[
     ("es3", egl::OPENGL_ES3_BIT),
 ];
 
-type ReportFunction = unsafe extern "C" fn(DisplayHandle) -> *const c_char;
+/// The library's `vkegl_report`.
+#[derive(Clone, Copy)]
+pub struct Reporter(unsafe extern "C" fn(DisplayHandle) -> *const c_char);
+
+impl Reporter {
+    /// # Safety
+    /// `library` must be our own, which is never unloaded.
+    pub unsafe fn find(library: &libloading::Library) -> Result<Self> {
+        // SAFETY: in our library the function has this type.
+        Ok(Self(*unsafe { library.get(b"vkegl_report\0") }?))
+    }
+
+    /// None unless the display is vkegl's.
+    pub fn report(self, display: Display) -> Option<Value> {
+        // SAFETY: the library checks the handle, and returns null or a string that lasts until our next call.
+        let text = unsafe {
+            (self.0)(DisplayHandle::from_pointer(display.as_ptr())).as_ref().map(|text| CStr::from_ptr(text))
+        }?;
+        serde_json::from_slice(text.to_bytes()).ok()
+    }
+}
 
 pub fn platform_names() -> impl Iterator<Item = &'static str> {
     [DEFAULT].into_iter().chain(PLATFORMS.iter().map(|(name, ..)| *name))
@@ -70,7 +90,7 @@ fn unavailable(platform: &str, error: &str) -> Value {
 pub struct Probe {
     pub library: PathBuf,
     egl: &'static DynamicInstance<EGL1_5>,
-    report: ReportFunction,
+    reporter: Reporter,
 }
 
 impl Probe {
@@ -86,12 +106,12 @@ impl Probe {
         }
         let failed = || format!("cannot load {}", library.display());
         // SAFETY: this is our own library, so its functions have these types. It is never unloaded.
-        let (egl, report) = unsafe {
+        let (egl, reporter) = unsafe {
             let loaded = libloading::Library::new(library).with_context(failed)?;
-            let report = *loaded.get::<ReportFunction>(b"vkegl_report\0").with_context(failed)?;
-            (DynamicInstance::<EGL1_5>::load_required_from(loaded).with_context(failed)?, report)
+            let reporter = Reporter::find(&loaded).with_context(failed)?;
+            (DynamicInstance::<EGL1_5>::load_required_from(loaded).with_context(failed)?, reporter)
         };
-        Ok(Self { library: library.into(), egl: Box::leak(Box::new(egl)), report })
+        Ok(Self { library: library.into(), egl: Box::leak(Box::new(egl)), reporter })
     }
 
     fn string(&self, display: Option<Display>, name: Int) -> String {
@@ -151,13 +171,7 @@ impl Probe {
     /// The library's report on a display, joined to what EGL says of it.
     fn describe(&self, display: Display) -> Option<Value> {
         let initialized = self.egl.initialize(display).is_ok();
-        // SAFETY: the library checks the handle, and returns null or a string that lasts until our next call.
-        let text = unsafe {
-            (self.report)(DisplayHandle::from_pointer(display.as_ptr()))
-                .as_ref()
-                .map(|text| CStr::from_ptr(text))
-        }?;
-        let mut report: Value = serde_json::from_slice(text.to_bytes()).ok()?;
+        let mut report = self.reporter.report(display)?;
         // The command makes no window.
         report.as_object_mut()?.remove("windows");
         report["egl"] = Value::Null;

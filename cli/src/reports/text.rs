@@ -40,3 +40,9 @@ pub fn table(indent: &str, rows: &[Vec<String>]) -> Vec<String> {
     };
     rows.iter().map(line).collect()
 }
+
+/// The names of a display's features that are on.
+pub fn features_on(display: &Value) -> Value {
+    let on = items(&display["features"]).iter().filter(|feature| feature["on"] == true);
+    on.map(|feature| feature["name"].clone()).collect()
+}

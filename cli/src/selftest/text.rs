@@ -2,7 +2,7 @@
 
 use super::plan::BENCH_SIZES;
 use crate::reports::probe::items;
-use crate::reports::text::{plain, table};
+use crate::reports::text::{features_on, plain, table};
 use config_gen::{Choice, Platform};
 use serde_json::Value;
 
@@ -34,7 +34,6 @@ pub fn run_head(run: &Value) -> Vec<String> {
     let mut lines = vec![String::new(), title];
     if run["result"] != "skipped" {
         let display = &run["display"];
-        let features_on = items(&display["features"]).iter().filter(|feature| feature["on"] == true);
         let facts = [
             ("Server", &run["server"]),
             ("Host library", &display["host"]["library"]),
@@ -44,7 +43,7 @@ pub fn run_head(run: &Value) -> Vec<String> {
             ("Vulkan driver", &display["vulkan"]["driver"]),
             ("Vulkan devices", &display["vulkan"]["devices"]),
             ("Present modes", &display["vulkan"]["present_modes"]),
-            ("Features on", &features_on.map(|feature| feature["name"].clone()).collect()),
+            ("Features on", &features_on(display)),
         ];
         let known = facts.into_iter().filter(|(_, value)| plain(value) != "-");
         lines.extend(table(

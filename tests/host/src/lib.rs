@@ -6,9 +6,9 @@
 //! | `VKEGL_TEST_HOST_PROTECTS_TEXTURES` | if set, it has protected surfaces and textures, as Mesa does |
 //! | `VKEGL_TEST_HOST_LACKS` | EGL and GL extensions to hide, `desktop-gl` and `float-rendering`, with spaces between |
 //! | `VKEGL_TEST_HOST_PLAYS_GPU` | if set, it has sync files, and its fences wait for work that a test has given it |
-//! | `VKEGL_TEST_HOST_IS_LIKE_NVIDIA` | if set, it is not Mesa, its configs end at 8 bits, and its pbuffers have no front buffer |
 //! | `VKEGL_TEST_HOST_HAS_SEMAPHORES` | if set, it imports the test layer's semaphores |
 //! | `VKEGL_TEST_HOST_FAULT` | one of the faults in `faults.rs` |
+//! | `VKEGL_TEST_HOST_IS_LIKE_NVIDIA` | if set, it is not Mesa, its configs end at 8 bits, and its pbuffers have no front buffer |
 //! | `VKEGL_TEST_HOST_PLAYS_NVIDIA` | the same, and it has one device of its own, on which NVIDIA's Vulkan driver starts |
 //! | `VKEGL_TEST_HOST_NODE` | that device's render node |
 //! | `VKEGL_TEST_HOST_FAILS` | an EGL function that fails on that device, or for a sync file |

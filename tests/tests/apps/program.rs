@@ -50,12 +50,7 @@ impl Program {
             )?;
             check(&picture).map(|()| picture)
         });
-        let maps = std::fs::read_to_string(format!("/proc/{}/maps", self.0.child.id())).unwrap();
-        assert_eq!(
-            maps.contains("libvkegl.so"),
-            Mode::current() != Mode::Mesa,
-            "the program is on the wrong EGL"
-        );
+        self.0.assert_runs_on_this_egl();
         picture
     }
 }

@@ -37,23 +37,12 @@ pub fn settled(look: impl Fn() -> Option<Picture>) -> Picture {
     })
 }
 
-#[track_caller]
-pub fn assert_runs_on_this_egl(program: &mut Process) {
-    assert_eq!(program.child.try_wait().unwrap(), None, "the program has ended");
-    let maps = std::fs::read_to_string(format!("/proc/{}/maps", program.child.id())).unwrap();
-    assert_eq!(
-        maps.contains("libvkegl.so"),
-        Mode::current() != Mode::Mesa,
-        "the program is on the wrong EGL"
-    );
-}
-
 /// For a test's body: runs the scene, and saves what `look` sees.
 pub fn save_scene(name: &str, look: fn() -> Option<Picture>) -> PathBuf {
     let mut program = still_scene(name);
     let file = scratch().join(format!("{}.png", std::process::id()));
     settled(look).save(&file);
-    assert_runs_on_this_egl(&mut program);
+    program.assert_runs_on_this_egl();
     file
 }
 

@@ -1,4 +1,4 @@
-//! A guest with a GPU: a render node, fences that are still pending, and Mesa's DRI3 EGL as the control.
+//! A guest with a GPU: a render node, and Mesa's DRI3 EGL as the control.
 
 use crate::boot::*;
 use crate::programs::*;
@@ -131,5 +131,5 @@ fn picom_composes_a_window() {
             x11::screenshot().cropped([0, 0, 64, 48])
         });
     }
-    assert_runs_on_this_egl(&mut picom);
+    picom.assert_runs_on_this_egl();
 }

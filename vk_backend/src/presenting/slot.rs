@@ -208,7 +208,7 @@ impl Slot {
 
     /// Whether it is worth giving it a sync file.
     pub fn takes_sync_file(&self) -> bool {
-        self.semaphores.is_none() && self.device.takes_sync_files.load(Ordering::Relaxed)
+        self.device.takes_sync_files.load(Ordering::Relaxed)
     }
 
     /// For before GL uses the image. If the slot has semaphores, GL must wait for the one of the signaller that this

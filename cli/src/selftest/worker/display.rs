@@ -1,5 +1,6 @@
 //! An EGL display of whichever `libEGL.so.1` this process gets.
 
+use crate::reports::probe::Reporter;
 use crate::selftest::plan::{Api, Case};
 use crate::unix;
 use anyhow::{Context, Result, anyhow, bail};
@@ -7,6 +8,7 @@ use khronos::tables::SelftestFunctions;
 use khronos::{DisplayHandle, FunctionAddress, Handle, Int, Label, egl};
 use khronos_egl::{ATTRIB_NONE, Config, DEFAULT_DISPLAY, DynamicInstance, EGL1_5};
 use serde_json::Value;
+use std::cell::OnceCell;
 use std::ffi::{CStr, c_char, c_void};
 use std::{fmt, ptr};
 
@@ -46,6 +48,8 @@ pub struct Library {
     pub egl: DynamicInstance<EGL1_5>,
     /// Those of GL, and of EGL's extensions.
     pub functions: SelftestFunctions,
+    /// It is found on first need, since a worker on the system's EGL must not load vkegl.
+    reporter: OnceCell<Reporter>,
 }
 
 impl Library {
@@ -62,7 +66,16 @@ impl Library {
         let functions = unsafe { SelftestFunctions::load(lookup) };
         // SAFETY: the callback has the type of the extension, and null asks for errors.
         unsafe { functions.eglDebugMessageControlKHR(Some(print_cause), ptr::null()) };
-        Ok(Box::leak(Box::new(Self { egl, functions })))
+        Ok(Box::leak(Box::new(Self { egl, functions, reporter: OnceCell::new() })))
+    }
+
+    fn reporter(&self) -> Result<Reporter> {
+        if let Some(&reporter) = self.reporter.get() {
+            return Ok(reporter);
+        }
+        // SAFETY: this is our own library.
+        let found = unsafe { Reporter::find(&libloading::Library::new(unix::library()?)?) }?;
+        Ok(*self.reporter.get_or_init(|| found))
     }
 }
 
@@ -110,15 +123,7 @@ impl Display {
 
     /// Fails unless the display is vkegl's.
     pub fn report(&self) -> Result<Value> {
-        // SAFETY: this is our own library, in which the function has this type. It checks the handle, and returns null or a
-        // string that lasts until our next call. The library is never unloaded.
-        let text = unsafe {
-            let library = libloading::Library::new(unix::library()?)?;
-            let report =
-                library.get::<unsafe extern "C" fn(DisplayHandle) -> *const c_char>(b"vkegl_report\0")?;
-            report(self.handle()).as_ref().map(|text| CStr::from_ptr(text))
-        };
-        Ok(serde_json::from_slice(text.context("another EGL than vkegl has answered")?.to_bytes())?)
+        self.library.reporter()?.report(self.raw).context("another EGL than vkegl has answered")
     }
 
     pub fn attribute(&self, config: Config, name: Int) -> Int {

@@ -80,8 +80,7 @@ impl Picture {
         if self.shows(drawn) {
             return Ok(());
         }
-        let [shown_size, drawn_size] =
-            [self, drawn].map(|picture| format!("{}x{}", picture.width, picture.size().height));
+        let [shown_size, drawn_size] = [self, drawn].map(Self::size);
         ensure!(shown_size == drawn_size, "a frame of {drawn_size} is presented at {shown_size}");
         let first = self.wrong_pixels(drawn).next().unwrap_or(0);
         bail!(

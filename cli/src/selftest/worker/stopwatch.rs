@@ -35,7 +35,7 @@ pub fn time_swaps(surface: &Surface, window: &mut dyn Window, size: Size) -> Res
     }
     surface.wait()?;
     let given = window.size(surface)?;
-    ensure!(given == size && surface.size()? == size, "the window is {}x{}", given.width, given.height);
+    ensure!(given == size && surface.size()? == size, "the window is {given}");
 
     let start = Instant::now();
     let cpu_at_start = cpu_time();
