@@ -73,19 +73,31 @@ impl Guest {
                 break;
             }
         }
-        assert!(file.exists(), "the guest has not made {name}:\n{}", self.log());
+        assert!(file.exists(), "the guest has not made {name}:\n{}", self.progress());
         file
     }
 
-    fn log(&self) -> String {
-        fs::read_to_string(self.shared.join("log")).unwrap()
+    /// One of the files that `scripts/tree/guest` names, or its own `log`. It is empty until the file is made.
+    fn text_of(&self, name: &str) -> String {
+        String::from_utf8_lossy(&fs::read(self.shared.join(name)).unwrap_or_default()).into_owned()
+    }
+
+    /// How far the guest has come. The script prints nothing for a guest that hangs.
+    fn progress(&self) -> String {
+        const CONSOLE_LINES: usize = 40;
+        let [log, output, console] = ["log", "output", "console"].map(|name| self.text_of(name));
+        let lines: Vec<_> = console.lines().collect();
+        let last_lines = lines[lines.len().saturating_sub(CONSOLE_LINES)..].join("\n");
+        format!("QEMU's log:\n{log}\nThe test's output:\n{output}\nThe console ends with:\n{last_lines}")
     }
 
     /// Fails the test unless the body has returned.
     pub fn finish(mut self) {
-        let status = self.qemu.wait(TIMEOUT);
-        println!("{}", self.log());
-        assert!(status.is_some_and(|status| status.success()), "the guest ended with {status:?}");
+        let Some(status) = self.qemu.wait(TIMEOUT) else {
+            panic!("the guest still runs after {TIMEOUT:?}:\n{}", self.progress())
+        };
+        println!("{}", self.text_of("log"));
+        assert!(status.success(), "the guest ended with {status}");
         assert!(self.shared.join("returned").exists(), "the body did not return");
     }
 }

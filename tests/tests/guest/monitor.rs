@@ -1,17 +1,16 @@
 //! What the guest's display scans out, from QEMU's monitor.
 
 use crate::boot::{FOLDER_VARIABLE, SHARED};
-use std::fs::File;
+use std::fs::{self, File};
 use std::io::{BufRead, BufReader, Write};
 use std::path::Path;
 use vkegl_tests::serde_json::{Value, json};
 use vkegl_tests::*;
 
 pub fn scan_out() -> Picture {
-    let mut port = File::options().read(true).write(true).open("/dev/ttyS1").unwrap();
+    let name = fs::read_dir("/sys/class/virtio-ports").unwrap().next().unwrap().unwrap().file_name();
+    let mut port = File::options().read(true).write(true).open(Path::new("/dev").join(name)).unwrap();
     let outside = Path::new(&std::env::var_os(FOLDER_VARIABLE).unwrap()).join("screen.png");
-    // This byte makes the monitor forget what the port echoed while the guest was booting.
-    port.write_all(&[0xFF]).unwrap();
     // The monitor takes no command before the first of these, and refuses that one harmlessly from then on.
     let dump =
         json!({"execute": "screendump", "arguments": {"filename": outside, "format": "png"}, "id": "dump"});
