@@ -2,7 +2,7 @@
 
 use super::display::{Display, Unavailable};
 use super::surface::Surface;
-use super::windows::{self, Server, Sizing};
+use super::windows::{self, Server};
 use super::{steps, stopwatch};
 use crate::reports::probe::items;
 use crate::selftest::plan::{ANSWER_MARK, BENCH_JOB, BENCH_SIZES, CHECK_JOB, Case};
@@ -97,7 +97,7 @@ fn open(platform: Platform, patience: Duration, facts: &mut Value) -> Result<(Bo
 
 fn check(display: &Display, server: &mut dyn Server, case: Case, facts: &mut Value) -> Result<()> {
     let (config, visual) = display.choose(case, egl::WINDOW_BIT)?;
-    let mut window = server.window(visual, steps::FIRST_SIZE, Sizing::Managed)?;
+    let mut window = server.window(visual, steps::FIRST_SIZE)?;
     let surface = Surface::new(display, case, config, window.native())?;
     let outcome = steps::run(&surface, &mut *window);
     let shown = &display.report()?["windows"][0];
@@ -114,7 +114,7 @@ fn time_swaps(platform: Platform, patience: Duration, facts: &mut Value) -> Resu
     let (config, visual) = display.choose(Case::SIMPLEST, egl::WINDOW_BIT)?;
     let mut sizes = Vec::new();
     for size in BENCH_SIZES {
-        let mut window = server.window(visual, size, Sizing::Exact)?;
+        let mut window = server.window(visual, size)?;
         let surface = Surface::new(&display, Case::SIMPLEST, config, window.native())?;
         facts["renderer"] = surface.string(gl::RENDERER).into();
         sizes.push(stopwatch::time_swaps(&surface, &mut *window, size)?);

@@ -10,15 +10,10 @@ pub const TITLE: &str = "vkegl selftest";
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Purpose {
+    /// The window manager has the last word on a window's size.
     Checking,
+    /// A window has exactly the size that is asked for.
     Timing,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Sizing {
-    /// The window manager has the last word.
-    Managed,
-    Exact,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -36,7 +31,7 @@ pub trait Server {
 
     fn open_display(&self) -> Result<Display>;
 
-    fn window(&mut self, visual: u32, size: Size, sizing: Sizing) -> Result<Box<dyn Window + '_>>;
+    fn window(&mut self, visual: u32, size: Size) -> Result<Box<dyn Window + '_>>;
 }
 
 pub trait Window {

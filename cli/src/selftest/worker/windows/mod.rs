@@ -6,7 +6,7 @@ mod serverless;
 mod wayland;
 mod x11;
 
-pub use interface::{Purpose, Seen, Server, Sizing, Window};
+pub use interface::{Purpose, Seen, Server, Window};
 
 use anyhow::Result;
 use config_gen::Platform;
@@ -15,11 +15,11 @@ use std::time::Duration;
 /// For before EGL is loaded. `patience` is how long an X server may take to show a window or a frame.
 pub fn connect(platform: Platform, purpose: Purpose, patience: Duration) -> Result<Box<dyn Server>> {
     if platform == Platform::X11 {
-        return Ok(Box::new(x11::X11::connect(patience)?));
+        return Ok(Box::new(x11::X11::connect(purpose, patience)?));
     }
     let dump = dump::Dump::start(purpose)?;
     Ok(match platform {
-        Platform::Wayland => Box::new(wayland::Wayland::connect(dump)?),
+        Platform::Wayland => Box::new(wayland::Wayland::connect(purpose, dump)?),
         Platform::Device => Box::new(serverless::Direct::find(dump)?),
         _ => Box::new(serverless::Headless(dump)),
     })

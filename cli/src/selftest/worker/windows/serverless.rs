@@ -1,7 +1,7 @@
 //! Windows with no server: headless ones, and those on a display that Vulkan drives.
 
 use super::dump::Dump;
-use super::interface::{Seen, Server, Sizing, Window};
+use super::interface::{Seen, Server, Window};
 use crate::selftest::worker::display::{Display, Library, Unavailable};
 use crate::selftest::worker::picture::Picture;
 use crate::selftest::worker::surface::{NativeWindow, Surface};
@@ -18,7 +18,7 @@ impl Server for Headless {
         Display::open_default(Library::load()?)
     }
 
-    fn window(&mut self, _: u32, size: Size, _: Sizing) -> Result<Box<dyn Window + '_>> {
+    fn window(&mut self, _: u32, size: Size) -> Result<Box<dyn Window + '_>> {
         self.0.clear()?;
         Ok(Box::new(HeadlessWindow { dump: &self.0, size }))
     }
@@ -101,7 +101,7 @@ impl Server for Direct {
         open(self.library, self.device)
     }
 
-    fn window(&mut self, _: u32, _: Size, _: Sizing) -> Result<Box<dyn Window + '_>> {
+    fn window(&mut self, _: u32, _: Size) -> Result<Box<dyn Window + '_>> {
         self.dump.clear()?;
         Ok(Box::new(DirectWindow(self)))
     }

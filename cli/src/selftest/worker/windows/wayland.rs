@@ -1,7 +1,7 @@
 //! Wayland windows. No protocol lets a client read one back, so the swapchain's images are checked.
 
 use super::dump::Dump;
-use super::interface::{Seen, Server, Sizing, TITLE, Window};
+use super::interface::{Purpose, Seen, Server, TITLE, Window};
 use crate::selftest::worker::display::{Display, Library, Unavailable};
 use crate::selftest::worker::picture::Picture;
 use crate::selftest::worker::surface::{NativeWindow, Surface};
@@ -34,18 +34,19 @@ pub struct Wayland {
     queue: EventQueue<Told>,
     compositor: WlCompositor,
     shell: XdgWmBase,
+    purpose: Purpose,
     dump: Dump,
 }
 
 impl Wayland {
-    pub fn connect(dump: Dump) -> Result<Self> {
+    pub fn connect(purpose: Purpose, dump: Dump) -> Result<Self> {
         let connection = Connection::connect_to_env()
             .map_err(|error| Unavailable(format!("no Wayland compositor: {error}")))?;
         ensure!(wayland_egl::is_available(), Unavailable("libwayland-egl is not installed".into()));
         let (globals, queue) = registry_queue_init(&connection)?;
         let compositor = globals.bind(&queue.handle(), 1..=4, ())?;
         let shell = globals.bind(&queue.handle(), 1..=1, ()).context("the compositor lacks xdg_wm_base")?;
-        Ok(Self { connection, globals, queue, compositor, shell, dump })
+        Ok(Self { connection, globals, queue, compositor, shell, purpose, dump })
     }
 }
 
@@ -79,7 +80,7 @@ impl Server for Wayland {
         }
     }
 
-    fn window(&mut self, _: u32, size: Size, sizing: Sizing) -> Result<Box<dyn Window + '_>> {
+    fn window(&mut self, _: u32, size: Size) -> Result<Box<dyn Window + '_>> {
         self.dump.clear()?;
         let handle = self.queue.handle();
         let surface = self.compositor.create_surface(&handle, ());
@@ -91,20 +92,19 @@ impl Server for Wayland {
         while !told.is_configured {
             self.queue.blocking_dispatch(&mut told)?;
         }
-        let wanted = told.size.filter(|_| sizing == Sizing::Managed).unwrap_or(size);
+        let wanted = told.size.filter(|_| self.purpose == Purpose::Checking).unwrap_or(size);
         // The buffer of a window may reach past its geometry.
-        if let (Sizing::Exact, Some(given)) = (sizing, told.size) {
+        if let (Purpose::Timing, Some(given)) = (self.purpose, told.size) {
             role.set_window_geometry(0, 0, given.width as i32, given.height as i32);
         }
         let native = Some(WlEglSurface::new(surface.id(), wanted.width as i32, wanted.height as i32)?);
-        Ok(Box::new(WaylandWindow { server: self, told, sizing, wanted, native, toplevel, role, surface }))
+        Ok(Box::new(WaylandWindow { server: self, told, wanted, native, toplevel, role, surface }))
     }
 }
 
 struct WaylandWindow<'a> {
     server: &'a mut Wayland,
     told: Told,
-    sizing: Sizing,
     wanted: Size,
     /// It has to go before the `wl_surface`.
     native: Option<WlEglSurface>,
@@ -121,7 +121,7 @@ impl Window for WaylandWindow<'_> {
 
     fn size(&mut self, _: &Surface) -> Result<Size> {
         self.server.queue.dispatch_pending(&mut self.told)?;
-        let size = match self.told.size.filter(|_| self.sizing == Sizing::Managed) {
+        let size = match self.told.size.filter(|_| self.server.purpose == Purpose::Checking) {
             Some(given) if self.told.is_maximised => given,
             Some(given) => self.wanted.overlap(given),
             None => self.wanted,

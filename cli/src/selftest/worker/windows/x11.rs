@@ -1,6 +1,6 @@
 //! X11 windows, whose pixels are read at the server.
 
-use super::interface::{Seen, Server, Sizing, TITLE, Window};
+use super::interface::{Purpose, Seen, Server, TITLE, Window};
 use crate::selftest::worker::display::{Display, Library, Unavailable};
 use crate::selftest::worker::picture::Picture;
 use crate::selftest::worker::surface::{NativeWindow, Surface};
@@ -25,14 +25,15 @@ const POLL: Duration = Duration::from_millis(2);
 pub struct X11 {
     connection: RustConnection,
     screen: usize,
+    purpose: Purpose,
     patience: Duration,
 }
 
 impl X11 {
-    pub fn connect(patience: Duration) -> Result<Self> {
+    pub fn connect(purpose: Purpose, patience: Duration) -> Result<Self> {
         let (connection, screen) =
             x11rb::connect(None).map_err(|error| Unavailable(format!("no X server: {error}")))?;
-        Ok(Self { connection, screen, patience })
+        Ok(Self { connection, screen, purpose, patience })
     }
 }
 
@@ -53,7 +54,7 @@ impl Server for X11 {
         unsafe { Display::open(Library::load()?, egl::PLATFORM_X11_KHR, ptr::null_mut()) }
     }
 
-    fn window(&mut self, visual: u32, size: Size, sizing: Sizing) -> Result<Box<dyn Window + '_>> {
+    fn window(&mut self, visual: u32, size: Size) -> Result<Box<dyn Window + '_>> {
         let connection = &self.connection;
         let screen = &connection.setup().roots[self.screen];
         let mut visuals = screen
@@ -71,7 +72,7 @@ impl Server for X11 {
         let values = CreateWindowAux::new()
             .colormap(colormap)
             .border_pixel(0)
-            .override_redirect(u32::from(sizing == Sizing::Exact))
+            .override_redirect(u32::from(self.purpose == Purpose::Timing))
             .event_mask(EventMask::EXPOSURE | EventMask::STRUCTURE_NOTIFY);
         let [width, height] = [size.width, size.height].map(|side| side as u16);
         connection
