@@ -145,6 +145,13 @@ pub fn initialize(dpy: Handle) -> Handle {
     dpy
 }
 
+/// The initialised display of the last device that EGL lists.
+#[track_caller]
+pub fn device_display() -> Handle {
+    let devices = listed(|devices, size, count| eglQueryDevicesEXT(size, devices, count));
+    initialize(eglGetPlatformDisplay(EGL_PLATFORM_DEVICE_EXT, *devices.last().unwrap(), &[]))
+}
+
 #[track_caller]
 pub fn all_configs(dpy: Handle) -> Vec<Handle> {
     listed(|configs, size, count| eglGetConfigs(dpy, configs, size, count))

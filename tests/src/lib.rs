@@ -20,6 +20,7 @@ pub mod colour;
 mod desktop;
 pub mod egl;
 pub mod gl;
+pub mod glmark2;
 mod picture;
 mod process;
 mod server;

@@ -24,20 +24,13 @@ fn each_scene_validates_as_it_does_on_mesa() {
     }
 }
 
-/// A scene that does not move: a logo through a filter.
-fn start_still_scene(name: &str) -> Program {
-    // On Wayland only a full-screen glmark2 takes the size that the compositor gives it.
-    let size = if Platform::current() == Platform::Wayland { "--fullscreen" } else { "--size=320x240" };
-    Program::start(name, &[size, "--benchmark", "effect2d:kernel=1,2,1:duration=1000"])
-}
-
 fn picture_on_mesa(platform: Platform, name: &str) -> Picture {
     let path = scratch().join(format!("{name}.png"));
     Setup::on(platform).screen((320, 240)).mode(Mode::Mesa).run(|| {
         let is_drawn = |picture: &Picture| {
             require(HashSet::<_>::from_iter(&picture.pixels).len() > 100, "it is blank".into())
         };
-        let mut program = start_still_scene(name);
+        let mut program = Program::start(name, &glmark2::still_scene());
         // The first sight of a frame may be of only a part of it.
         program.expect(320, 240, is_drawn);
         program.expect(320, 240, is_drawn).save(&path);
@@ -50,7 +43,7 @@ fn the_picture_on_x11_is_the_one_that_mesa_gives_and_survives_a_resize() {
     let expected = picture_on_mesa(Platform::Xlib, "glmark2-es2");
     for setup in every_way(Platform::Xlib) {
         setup.run(|| {
-            let mut program = start_still_scene("glmark2-es2");
+            let mut program = Program::start("glmark2-es2", &glmark2::still_scene());
             program.expect(320, 240, |picture| picture.compare(&expected, 0));
             // glmark2 keeps its viewport, which stays in GL's corner of the window.
             x11::resize_top_level(None, 400, 300);
@@ -65,7 +58,8 @@ fn the_picture_on_wayland_is_the_one_that_mesa_gives_with_gles_and_desktop_gl() 
         let expected = picture_on_mesa(Platform::Wayland, name);
         for (mode, driver) in Mode::BOTH.into_iter().zip(Driver::BOTH) {
             Setup::on(Platform::Wayland).screen((320, 240)).mode(mode).driver(driver).run(|| {
-                start_still_scene(name).expect(320, 240, |picture| picture.compare(&expected, 0));
+                Program::start(name, &glmark2::still_scene())
+                    .expect(320, 240, |picture| picture.compare(&expected, 0));
             });
         }
     }
@@ -75,7 +69,7 @@ fn the_picture_on_wayland_is_the_one_that_mesa_gives_with_gles_and_desktop_gl() 
 fn a_resize_by_the_compositor_is_survived() {
     let expected = picture_on_mesa(Platform::Wayland, "glmark2-es2-wayland");
     Setup::on(Platform::Wayland).screen((320, 240)).nested(true).run(|| {
-        let mut program = start_still_scene("glmark2-es2-wayland");
+        let mut program = Program::start("glmark2-es2-wayland", &glmark2::still_scene());
         program.expect(320, 240, |picture| picture.compare(&expected, 0));
         wayland::resize_screen(400, 300);
         program.expect(400, 300, |picture| picture.cropped([0, 60, 320, 240]).compare(&expected, 0));

@@ -20,7 +20,7 @@ fn guest_picture(flags: &[&str], is_ready: impl Fn(&Picture) -> Result<(), Strin
     // Mesa 22's virpipe knows only one socket, which the whole machine shares.
     let mut guest = without_vkegl("glmark2-es2", Mesa::newest());
     guest.env("GALLIUM_DRIVER", "virpipe").env("VTEST_SOCKET_NAME", &socket);
-    guest.args(["--size=320x240", "--benchmark", "effect2d:kernel=1,2,1:duration=1000"]);
+    guest.args(glmark2::still_scene());
     let _guest = Process::spawn(guest.stdout(File::create(&log).unwrap()));
     let mut previous = None;
     let picture = eventually(|| {

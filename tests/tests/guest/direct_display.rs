@@ -38,11 +38,6 @@ fn become_master() -> Option<File> {
     (unsafe { libc::ioctl(card.as_raw_fd(), DRM_IOCTL_SET_MASTER, 0) } == 0).then_some(card)
 }
 
-fn device_display() -> Handle {
-    let devices = listed(|devices, size, count| eglQueryDevicesEXT(size, devices, count));
-    initialize(eglGetPlatformDisplay(EGL_PLATFORM_DEVICE_EXT, *devices.last().unwrap(), &[]))
-}
-
 #[test]
 fn a_display_that_the_driver_does_not_open_is_acquired_and_shows_frames() {
     let guest = Guest::boot(Card::Bochs, || {

@@ -21,9 +21,8 @@ pub fn selftest(setup: &Setup, flags: &[&str], path: &str) -> Value {
 }
 
 /// For a test's body: glmark2 with a scene that fills the screen and does not move.
-pub fn still_scene(name: &str) -> Process {
-    let size = if Platform::current() == Platform::Wayland { "--fullscreen" } else { "--size=320x240" };
-    Process::spawn(Command::new(name).args([size, "--benchmark", "effect2d:kernel=1,2,1:duration=1000"]))
+pub fn start_still_scene(name: &str) -> Process {
+    Process::spawn(Command::new(name).args(glmark2::still_scene()))
 }
 
 /// The scene, once two looks at it agree.
@@ -39,7 +38,7 @@ pub fn settled(look: impl Fn() -> Option<Picture>) -> Picture {
 
 /// For a test's body: runs the scene, and saves what `look` sees.
 pub fn save_scene(name: &str, look: fn() -> Option<Picture>) -> PathBuf {
-    let mut program = still_scene(name);
+    let mut program = start_still_scene(name);
     let file = scratch().join(format!("{}.png", std::process::id()));
     settled(look).save(&file);
     program.assert_runs_on_this_egl();

@@ -14,11 +14,6 @@ functions! { eglGetProcAddress;
     fn eglQueryOutputPortAttribEXT(dpy: Handle, port: Handle, name: i32, value: *mut isize) -> i32;
 }
 
-fn device_display() -> Handle {
-    let devices = listed(|devices, size, count| eglQueryDevicesEXT(size, devices, count));
-    initialize(eglGetPlatformDisplay(EGL_PLATFORM_DEVICE_EXT, *devices.last().unwrap(), &[]))
-}
-
 fn layers(dpy: Handle) -> Vec<Handle> {
     listed(|layers, size, count| eglGetOutputLayersEXT(dpy, &[], layers, size, count))
 }

@@ -1,0 +1,10 @@
+//! The glmark2 scene that tests compare with Mesa's.
+
+use crate::Platform;
+
+/// The arguments for a scene of 320×240 that does not move: a logo through a filter.
+pub fn still_scene() -> [&'static str; 3] {
+    // On Wayland only a full-screen glmark2 takes the size that the compositor gives it.
+    let size = if Platform::current() == Platform::Wayland { "--fullscreen" } else { "--size=320x240" };
+    [size, "--benchmark", "effect2d:kernel=1,2,1:duration=1000"]
+}
