@@ -30,6 +30,14 @@ fn now() -> u64 {
 }
 
 impl World {
+    fn take_false_surface_loss(&mut self) -> bool {
+        let Some(profile) = self.profile.as_mut().filter(|profile| profile.false_surface_losses > 0) else {
+            return false;
+        };
+        profile.false_surface_losses -= 1;
+        true
+    }
+
     fn swapchain(&mut self, handle: vk::SwapchainKHR) -> &mut Swapchain {
         self.swapchains.get_mut(&handle).expect("a swapchain in use must be live")
     }
@@ -81,6 +89,10 @@ unsafe extern "system" fn acquire(
     let status = status("vkAcquireNextImageKHR", &device, handle);
     if !works(status) {
         return status;
+    }
+    if world().take_false_surface_loss() {
+        std::thread::sleep(Duration::from_nanos(timeout));
+        return vk::Result::ERROR_SURFACE_LOST_KHR;
     }
     let first_free = world().first_free_image(handle, timeout);
     let wait = first_free.map_or(u64::MAX, |(_, free_at)| free_at.saturating_sub(now()));

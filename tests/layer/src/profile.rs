@@ -67,6 +67,8 @@ pub struct Profile {
     pub cannot_present: bool,
     /// The screen shows an image in place, and so keeps it until the next. Mesa's software driver copies it.
     pub scans_out: bool,
+    /// How many acquires will use up their time-out and then call the surface lost, as Mesa's do on a display.
+    pub false_surface_losses: u32,
     /// Every surface has a zero extent.
     pub minimised: bool,
     pub monitors: Vec<Monitor>,
@@ -149,6 +151,7 @@ impl Profile {
             first_has_other_driver: false,
             cannot_present: false,
             scans_out: true,
+            false_surface_losses: 0,
             minimised: false,
             monitors: Vec::new(),
             planes: Vec::new(),

@@ -17,6 +17,8 @@ const TIMEOUT: Duration = Duration::from_secs(600);
 pub enum Card {
     /// A display with no GPU, and no render node.
     Bochs,
+    /// The same, where a page flip takes a quarter of a second, as the one that sets a real monitor's mode can.
+    SlowBochs,
     /// A GPU that draws through the GL of QEMU, which runs on this EGL.
     Virgl(Mode),
 }
@@ -39,6 +41,7 @@ impl Guest {
         }
         let (name, setup) = match card {
             Card::Bochs => ("bochs", Setup::on(Platform::Headless).mode(Mode::Mesa)),
+            Card::SlowBochs => ("slow", Setup::on(Platform::Headless).mode(Mode::Mesa)),
             Card::Virgl(mode) => {
                 ("virgl", Setup::on(Platform::Xlib).mode(mode).env("SDL_VIDEO_X11_FORCE_EGL", "1"))
             }

@@ -1,10 +1,12 @@
 //! A window straight on a KMS plane, seen in what the card scans out.
 
 use crate::boot::*;
+use crate::late_events::with_late_page_flips;
 use crate::monitor::scan_out;
 use crate::programs::selftest;
 use crate::servers::*;
 use std::fs::File;
+use std::ops::Range;
 use std::os::fd::AsRawFd;
 use std::process::Command;
 use vkegl_tests::*;
@@ -38,12 +40,21 @@ fn become_master() -> Option<File> {
     (unsafe { libc::ioctl(card.as_raw_fd(), DRM_IOCTL_SET_MASTER, 0) } == 0).then_some(card)
 }
 
+fn swap_patterns(dpy: Handle, surface: Handle, frames: Range<usize>) {
+    let (width, height) = surface_size(dpy, surface);
+    for frame in frames {
+        draw_pattern(width, height, frame);
+        ok(eglSwapBuffers(dpy, surface));
+    }
+}
+
 #[test]
 fn a_display_that_the_driver_does_not_open_is_acquired_and_shows_frames() {
-    let guest = Guest::boot(Card::Bochs, || {
+    let guest = Guest::boot(Card::SlowBochs, || {
         blank_the_cards_address();
         let setup = as_gpu(with_venus(in_guest(Mode::Mesa)));
-        setup.clone().mode(Mode::Vendor).run(|| {
+        // glibc overwrites what is freed, so a page flip that outlives its swapchain crashes.
+        setup.clone().mode(Mode::Vendor).env("MALLOC_PERTURB_", "165").run(|| {
             let dpy = device_display();
             assert!(has_extension(dpy, "EGL_VKEGL_output_window"), "{:#}", report(dpy));
             let layer = listed(|layers, size, count| eglGetOutputLayersEXT(dpy, &[], layers, size, count))[0];
@@ -53,18 +64,25 @@ fn a_display_that_the_driver_does_not_open_is_acquired_and_shows_frames() {
             fails(EGL_BAD_ALLOC, eglCreatePlatformWindowSurface(dpy, config, layer, &[]));
             drop(server);
 
-            for _window in 0..2 {
+            for is_timed in [EGL_FALSE, EGL_TRUE] {
                 let surface = ok(eglCreatePlatformWindowSurface(dpy, config, layer, &[]));
                 ok(eglMakeCurrent(dpy, surface, surface, gles_context(dpy, config, NONE)));
                 let (width, height) = surface_size(dpy, surface);
                 for frame in 0..4 {
-                    draw_pattern(width, height, frame);
-                    ok(eglSwapBuffers(dpy, surface));
+                    swap_patterns(dpy, surface, frame..frame + 1);
                     Picture::pattern(width, height, frame).await_from(0, scan_out);
                 }
-                ok(eglMakeCurrent(dpy, NONE, NONE, NONE));
-                ok(eglDestroySurface(dpy, surface));
-                assert!(become_master().is_some(), "the card was not given back");
+                ok(eglSurfaceAttrib(dpy, surface, EGL_TIMESTAMPS_ANDROID, is_timed));
+                // These come faster than the display takes them, so acquires have to wait.
+                swap_patterns(dpy, surface, 4..10);
+                Picture::pattern(width, height, 9).await_from(0, scan_out);
+                with_late_page_flips(|| {
+                    swap_patterns(dpy, surface, 10..11);
+                    ok(eglMakeCurrent(dpy, NONE, NONE, NONE));
+                    ok(eglDestroySurface(dpy, surface));
+                });
+                // In a slow guest, the present thread can outlast the 3 s for which that call waits.
+                eventually(|| become_master().ok_or("the card was not given back".into()));
             }
         });
         setup.clone().mode(Mode::DropIn).run(|| {

@@ -3,6 +3,7 @@
 
 mod boot;
 mod direct_display;
+mod late_events;
 mod monitor;
 mod programs;
 mod servers;

@@ -161,6 +161,25 @@ fn a_failure_of_any_display_call_gives_an_error_or_no_outputs_and_leaks_nothing(
 }
 
 #[test]
+fn an_acquire_that_times_out_does_not_lose_the_window_and_a_real_loss_does() {
+    simulated("kiosk").run(|| {
+        // The layer then leaves Mesa's name on the driver.
+        change_device(|device| device.scans_out = false);
+        let dpy = device_display();
+        let config = config_of(dpy, RGB888);
+        let client =
+            Client::on(dpy, config, ok(eglCreatePlatformWindowSurface(dpy, config, layers(dpy)[0], &[])));
+        change_device(|device| device.false_surface_losses = 2);
+        client.show_pattern(0);
+        change_device(|device| assert_eq!(device.false_surface_losses, 0));
+
+        inject(Fault::once("vkAcquireNextImageKHR", ash::vk::Result::ERROR_SURFACE_LOST_KHR));
+        eglSwapBuffers(dpy, client.surface);
+        fails(EGL_BAD_CURRENT_SURFACE, eglWaitClient());
+    });
+}
+
+#[test]
 fn a_device_with_no_display_has_pbuffers_only() {
     simulated("kiosk").run(|| {
         for device in [Profile::plain(), Profile::kiosk()] {

@@ -7,6 +7,7 @@ pub mod frame_options;
 mod handover;
 mod inline;
 pub mod lease;
+mod page_flips;
 mod painter;
 mod pipeline;
 pub mod presenter;

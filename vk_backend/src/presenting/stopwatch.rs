@@ -34,7 +34,7 @@ impl Stopwatch {
         let deadline = Instant::now() + SHOW_PATIENCE;
         let can_be_replaced = swapchain.plan.mode == PresentModes::MAILBOX;
         let shown_at =
-            swapchain.await_shown(id, || Instant::now() > deadline || can_be_replaced && is_superseded());
+            swapchain.await_shown(|| Instant::now() > deadline || can_be_replaced && is_superseded());
         self.timeline.lock().report(FrameReport { id, shown_at, refresh: None });
     }
 

@@ -1,5 +1,6 @@
 //! One swapchain: its images, what each of them lacks, and the calls that acquire and present them.
 
+use super::page_flips;
 use super::target::Target;
 use crate::base::clock;
 use crate::base::error::{Error, FromCall, Result};
@@ -11,14 +12,7 @@ use crate::vulkan::sync::{Fence, Semaphore};
 use ash::vk;
 use config_gen::{Damage, HdrMetadata, Rect, Size};
 use std::sync::Arc;
-use std::time::Duration;
-
-/// For a first present that is not timed. IDs must rise, so those of timed frames come after it.
-const FIRST_PRESENT_ID: u64 = 1;
-
-fn present_id(frame: u64) -> u64 {
-    FIRST_PRESENT_ID + frame
-}
+use std::time::{Duration, Instant};
 
 pub(crate) struct Image {
     pub raw: vk::Image,
@@ -41,6 +35,7 @@ pub(crate) struct Swapchain {
     /// The driver has said that another swapchain would suit the surface better.
     pub suboptimal: bool,
     pub metadata: Option<HdrMetadata>,
+    /// How many there have been, which is also the ID of the last if that had one.
     pub presents: u64,
     /// Images that are ours. A shared image stays here for ever.
     acquired: Vec<u32>,
@@ -82,6 +77,9 @@ impl Swapchain {
         usage: vk::ImageUsageFlags,
         mut old: Option<Self>,
     ) -> Result<Self> {
+        if let Some(old) = &mut old {
+            old.await_last_page_flip();
+        }
         if device.leaks_retired_swapchains {
             old = None;
         }
@@ -155,6 +153,11 @@ impl Swapchain {
         })
     }
 
+    /// Waits only once, since an `oldSwapchain` cannot be waited on.
+    fn await_last_page_flip(&mut self) {
+        page_flips::wait_for_last(&self.raw, std::mem::take(&mut self.presents));
+    }
+
     /// No frame is empty, so none suits it from here on, and it will be the next one's `oldSwapchain`.
     pub fn retire(&mut self) {
         self.plan.frame = Size::default();
@@ -189,7 +192,13 @@ impl Swapchain {
 
     fn acquire_new(&mut self, order: Order, patience: Duration) -> Result<Option<u32>> {
         let device = &self.raw.device;
+        // The display holds the image that it shows, and those that are queued behind it.
+        let frees_an_image = (self.presents + 2).saturating_sub(self.images.len() as u64).min(self.presents);
+        if !page_flips::wait_for(&self.raw, frees_an_image, patience)? {
+            return Ok(None);
+        }
         let timeout = patience.as_nanos() as u64;
+        let start = Instant::now();
         let (semaphore, fence) = match order {
             Order::OnCpu => (vk::Semaphore::null(), self.acquire_fence.raw()),
             Order::OnGpu => (self.acquire_semaphore.get(device)?, vk::Fence::null()),
@@ -205,6 +214,12 @@ impl Swapchain {
                 Ok(Some(index))
             }
             Err(vk::Result::TIMEOUT | vk::Result::NOT_READY) => Ok(None),
+            // On a display, this is Mesa's answer to a time-out. It reports a real loss at once, at the next call.
+            Err(vk::Result::ERROR_SURFACE_LOST_KHR)
+                if device.is_mesa_on_display && start.elapsed() >= patience =>
+            {
+                Ok(None)
+            }
             Err(result) => Err(Error::of_call("vkAcquireNextImageKHR", result)),
         }
     }
@@ -274,9 +289,9 @@ impl Swapchain {
         let mut times = vk::PresentTimesInfoGOOGLE::default().times(&time);
 
         let device = &self.raw.device;
-        let timed_id = timed_as.filter(|_| device.present_wait.is_some()).map(present_id);
-        let id =
-            timed_id.or((device.numbers_first_present && self.presents == 0).then_some(FIRST_PRESENT_ID));
+        let is_awaited =
+            timed_as.is_some() && device.present_wait.is_some() || page_flips::are_awaited(&self.raw);
+        let id = is_awaited.then_some(self.presents + 1);
         let mut ids = vk::PresentIdKHR::default().present_ids(id.as_slice());
         let swapchains = [self.raw.raw];
         let indices = [index];
@@ -303,14 +318,14 @@ impl Swapchain {
         Ok(())
     }
 
-    /// Waits for a present to be shown, and gives the time. Timing is a hint, so here and below a driver that fails has
-    /// simply given none.
-    pub fn await_shown(&self, id: u64, give_up: impl Fn() -> bool) -> Option<i64> {
+    /// Waits for the last present, a timed one, to be shown, and gives the time. Timing is a hint, so here and below a
+    /// driver that fails has simply given none.
+    pub fn await_shown(&self, give_up: impl Fn() -> bool) -> Option<i64> {
         const SLICE: Duration = Duration::from_millis(2);
         let functions = self.raw.device.present_wait.as_ref()?;
         loop {
             // SAFETY: the swapchain is live, has been given this ID, and is used by no other thread.
-            match unsafe { functions.wait_for_present(self.raw.raw, present_id(id), SLICE.as_nanos() as u64) }
+            match unsafe { functions.wait_for_present(self.raw.raw, self.presents, SLICE.as_nanos() as u64) }
             {
                 Ok(()) | Err(vk::Result::SUBOPTIMAL_KHR) => return Some(clock::now()),
                 Err(vk::Result::TIMEOUT) if !give_up() => {}
@@ -353,6 +368,7 @@ impl Swapchain {
 impl Drop for Swapchain {
     /// A driver may queue work of its own for a present.
     fn drop(&mut self) {
+        self.await_last_page_flip();
         let device = &self.raw.device;
         if let Some(semaphore) = self.acquiring
             && !device.is_lost()

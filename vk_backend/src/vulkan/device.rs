@@ -27,9 +27,8 @@ pub(crate) struct Device {
     pub hdr_metadata: Option<ext::hdr_metadata::Device>,
     pub display_timing: Option<google::display_timing::Device>,
     pub present_wait: Option<khr::present_wait::Device>,
-    /// On a display, Mesa reads the kernel's page-flip events only once an acquire has had to wait or a present has had an
-    /// ID. Until then a frame stays in its queue. So each swapchain's first present is given an ID.
-    pub numbers_first_present: bool,
+    /// The device is Mesa's, and presents straight to displays. `page_flips.rs` lists its faults there.
+    pub is_mesa_on_display: bool,
     #[cfg(unix)]
     pub memory_fd: Option<khr::external_memory_fd::Device>,
     #[cfg(unix)]
@@ -70,9 +69,11 @@ impl Device {
         let imports_sync_files = capabilities.exports_memory && adapter.imports_sync_files(instance);
         let has_semaphore_files = imports_sync_files || capabilities.exports_semaphores;
         let display_timing = capabilities.frame_clock == Some(FrameClock::DisplayTiming);
-        let present_wait = capabilities.frame_clock == Some(FrameClock::PresentWait);
-        let numbers_first_present = instance.has(khr::display::NAME) && adapter.waits_for_presents;
-        let has_present_ids = present_wait || numbers_first_present;
+        let is_mesa_on_display = instance.has(khr::display::NAME) && adapter.mesa.is_some();
+        let present_wait = capabilities.frame_clock == Some(FrameClock::PresentWait)
+            || is_mesa_on_display && adapter.waits_for_presents;
+        // Mesa's present wait uses a timeline semaphore, and Venus crashes on that unless the device has them enabled.
+        let timeline_semaphores = present_wait && adapter.has(khr::timeline_semaphore::NAME);
         let extensions = [
             (khr::swapchain::NAME, true),
             (khr::incremental_present::NAME, incremental_present),
@@ -83,8 +84,9 @@ impl Device {
             (ext::queue_family_foreign::NAME, exports_buffers),
             (ext::hdr_metadata::NAME, capabilities.hdr_metadata),
             (google::display_timing::NAME, display_timing),
-            (khr::present_id::NAME, has_present_ids),
-            (khr::present_wait::NAME, has_present_ids),
+            (khr::present_id::NAME, present_wait),
+            (khr::present_wait::NAME, present_wait),
+            (khr::timeline_semaphore::NAME, timeline_semaphores),
         ];
         let names: Vec<_> = extensions.iter().filter(|(_, on)| *on).map(|(name, _)| name.as_ptr()).collect();
 
@@ -110,8 +112,12 @@ impl Device {
         }
         let mut ids = vk::PhysicalDevicePresentIdFeaturesKHR::default().present_id(true);
         let mut waits = vk::PhysicalDevicePresentWaitFeaturesKHR::default().present_wait(true);
-        if has_present_ids {
+        if present_wait {
             info = info.push_next(&mut ids).push_next(&mut waits);
+        }
+        let mut timelines = vk::PhysicalDeviceTimelineSemaphoreFeatures::default().timeline_semaphore(true);
+        if timeline_semaphores {
+            info = info.push_next(&mut timelines);
         }
 
         let vulkan = &instance.raw;
@@ -140,7 +146,7 @@ impl Device {
             hdr_metadata: capabilities.hdr_metadata.then(|| ext::hdr_metadata::Device::new(vulkan, &raw)),
             display_timing: display_timing.then(|| google::display_timing::Device::new(vulkan, &raw)),
             present_wait: present_wait.then(|| khr::present_wait::Device::new(vulkan, &raw)),
-            numbers_first_present,
+            is_mesa_on_display,
             #[cfg(unix)]
             memory_fd: exports_files.then(|| khr::external_memory_fd::Device::new(vulkan, &raw)),
             #[cfg(unix)]
