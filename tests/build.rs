@@ -37,8 +37,10 @@ fn write_tokens(file: &str, prefix: &str, headers: &[&str]) {
 
 fn main() {
     if env::var("CARGO_CFG_TARGET_OS").unwrap() == "linux" {
-        // For `tests/guest/late_events.rs`.
-        println!("cargo::rustc-link-arg-tests=-Wl,--export-dynamic-symbol=drmHandleEvent");
+        // For `tests/guest/late_events.rs` and `tests/simulated/shared_llvm.rs`.
+        for symbol in ["drmHandleEvent", "LLVMInitializeX86TargetInfo"] {
+            println!("cargo::rustc-link-arg-tests=-Wl,--export-dynamic-symbol={symbol}");
+        }
     }
     write_tokens("egl_tokens.rs", "EGL_", &["EGL/egl.h", "EGL/eglext.h"]);
     write_tokens("gl_tokens.rs", "GL_", &["GL/gl.h", "GL/glcorearb.h", "GLES3/gl32.h", "GLES2/gl2ext.h"]);

@@ -17,7 +17,7 @@ mod choice;
 
 mod base;
 
-pub use backend::discovery::{EarlyInstance, discover};
+pub use backend::discovery::discover;
 pub use backend::gpu::Backend;
 pub use base::error::{Error, ErrorKind, Result};
 pub use base::exit::{pass_swap, stop_drawing};

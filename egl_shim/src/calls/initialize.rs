@@ -18,7 +18,6 @@ use gl_host::{ForwardedDisplay, Selection};
 use khronos::{DisplayHandle, egl};
 use parking_lot::Mutex;
 use quiet_pipes::QuietPipes;
-use vk_backend::EarlyInstance;
 use vk_backend::platform::WindowSystem;
 
 /// Gives the major and minor version of EGL.
@@ -67,7 +66,6 @@ pub(super) fn select_host(display: &Display, server: &ServerGpu) -> Result<Selec
 
 fn open_session(display: &Display) -> Result<Session> {
     let Connected { platform, system } = display.request.native.connect()?;
-    let early = system.as_deref().and_then(start_vulkan_early);
     let server = servers_gpu(system.as_deref());
     let Selection { display: host, reason: host_reason } = match select_host(display, &server) {
         Ok(selection) => selection,
@@ -78,7 +76,9 @@ fn open_session(display: &Display) -> Result<Session> {
             return Err(error);
         }
     };
-    let backend = discover(system.as_deref(), early, Some(&host));
+    // Vulkan must not start while the host does. Mesa's drivers set up one LLVM with no lock, and NVIDIA's Vulkan driver
+    // starts through its EGL.
+    let backend = discover(system.as_deref(), Some(&host));
     if let Err(why) = &backend {
         log_lack_of_windows(platform, why);
     }
@@ -125,12 +125,6 @@ fn open_session(display: &Display) -> Result<Session> {
         has_shared: false.into(),
         blob_cache: BlobCache::new(),
     })
-}
-
-/// NVIDIA's Vulkan driver starts through its EGL, and so must not start while we may be starting that.
-fn start_vulkan_early(system: &dyn WindowSystem) -> Option<EarlyInstance> {
-    let hosts = hosts::chosen().ok()?;
-    if hosts.iter().any(|host| host.is_nvidias()) { None } else { EarlyInstance::start(system) }
 }
 
 fn log_lack_of_windows(platform: Platform, why: &NoPresentation) {

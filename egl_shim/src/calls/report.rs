@@ -47,8 +47,8 @@ fn of_failure(display: &Display) -> Value {
     let host = initialize::select_host(display, &initialize::servers_gpu(system));
     let host_display = host.as_ref().ok().map(|host| &*host.display);
     let backend = match &connected {
-        Ok(_) => discover(system, None, host_display),
-        Err(error) => match discover(Some(&Headless), None, host_display) {
+        Ok(_) => discover(system, host_display),
+        Err(error) => match discover(Some(&Headless), host_display) {
             Err(missing @ (NoPresentation::Loader(_) | NoPresentation::Driver(_))) => Err(missing),
             _ => Err(NoPresentation::Surface(error.cause.to_string())),
         },

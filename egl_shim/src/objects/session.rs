@@ -16,8 +16,8 @@ use parking_lot::Mutex;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use vk_backend::Backend;
 use vk_backend::platform::{Pixmap, WindowSystem};
-use vk_backend::{Backend, EarlyInstance};
 
 pub struct Session {
     pub display: DisplayHandle,
@@ -78,8 +78,7 @@ impl Session {
         if !current.is_inherited() && !has_lost_modes {
             return Ok(current.clone());
         }
-        let backend =
-            discover(self.system.as_deref(), None, Some(&self.host)).map_err(|why| no_windows(&why))?;
+        let backend = discover(self.system.as_deref(), Some(&self.host)).map_err(|why| no_windows(&why))?;
         Ok(kept.insert(backend).clone())
     }
 
@@ -102,13 +101,12 @@ impl Session {
 
 pub fn discover(
     system: Option<&dyn WindowSystem>,
-    early: Option<EarlyInstance>,
     host: Option<&HostDisplay>,
 ) -> std::result::Result<Arc<Backend>, NoPresentation> {
     let system = system.ok_or(NoPresentation::Offscreen)?;
     let none = HostCapabilities::default();
     let capabilities = host.map_or(&none, |host| &host.capabilities);
-    let backend = vk_backend::discover(system, early, settings(), capabilities, || identity(host?));
+    let backend = vk_backend::discover(system, settings(), capabilities, || identity(host?));
     system.end_discovery();
     backend
 }

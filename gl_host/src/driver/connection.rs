@@ -11,6 +11,7 @@ use config_gen::Attributes;
 use khronos::{ConfigHandle, DeviceHandle, DisplayHandle, Handle, egl};
 use parking_lot::Mutex;
 use std::ptr::null_mut;
+use std::sync::atomic::AtomicBool;
 
 /// A display of a host. Like the host's own record of it, it lasts for ever.
 pub(crate) struct RawDisplay {
@@ -45,6 +46,7 @@ pub struct Connection {
     pub host: &'static Host,
     pub raw: DisplayHandle,
     pub version: [i32; 2],
+    pub(crate) has_had_context: AtomicBool,
     display: &'static RawDisplay,
 }
 
@@ -58,7 +60,7 @@ impl Connection {
             host.check("eglInitialize", unsafe { host.egl.eglInitialize(raw, major, minor) })?;
         }
         users.count += 1;
-        Ok(Self { host, raw, version: users.version, display })
+        Ok(Self { host, raw, version: users.version, has_had_context: false.into(), display })
     }
 
     /// `device` is none, or one of the host's.

@@ -5,6 +5,7 @@ use crate::driver::binding::{self, Api, Binding};
 use crate::driver::connection::Connection;
 use khronos::{ConfigHandle, ContextHandle, SurfaceHandle, egl};
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 
 pub(crate) struct RawContext {
     pub connection: Arc<Connection>,
@@ -25,7 +26,9 @@ impl RawContext {
         binding::bind_api(host, api)?;
         // SAFETY: the handles are the host's own, and the list is terminated.
         let raw = unsafe { host.egl.eglCreateContext(connection.raw, config, share, list.as_ptr()) };
-        Ok(Self { raw: host.checked("eglCreateContext", raw)?, connection: connection.clone() })
+        let raw = host.checked("eglCreateContext", raw)?;
+        connection.has_had_context.store(true, Ordering::Release);
+        Ok(Self { raw, connection: connection.clone() })
     }
 
     pub fn binding(&self, draw: SurfaceHandle, read: SurfaceHandle) -> Binding {

@@ -9,6 +9,7 @@ use config_gen::{Es1, HostCapabilities, Size};
 use khronos::{ConfigHandle, DeviceHandle, DisplayHandle, egl};
 use quiet_pipes::QuietPipes;
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 
 pub struct HostDisplay {
     pub connection: Arc<Connection>,
@@ -59,6 +60,18 @@ impl HostDisplay {
     /// The first answer takes a context.
     pub fn protects_textures(&self) -> Result<bool> {
         self.known.protects_textures.get_or_try(|| self.try_out(trials::protects_textures)).copied()
+    }
+
+    /// Makes a software driver's first context, if the app has not. It is a copier, which the first frame will use.
+    ///
+    /// Call this before a Vulkan device is made. llvmpipe sets up LLVM for its first context and lavapipe for its first
+    /// device, and LLVM breaks if two threads do that at once.
+    pub fn set_up_compiler(&self) {
+        if self.capabilities.is_software && !self.connection.has_had_context.load(Ordering::Acquire) {
+            let _quiet = QuietPipes::begin();
+            // The first frame reports a failure, when it needs the copier.
+            _ = trials::details(&self.connection, &self.copiers);
+        }
     }
 
     /// Whether a stand-in can have this GL format. Mesa's software drivers have all that we ask for, which spares them a

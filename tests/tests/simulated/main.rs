@@ -26,6 +26,7 @@ mod nvidia_traits;
 mod offers;
 mod present_modes;
 mod protected_content;
+mod shared_llvm;
 mod shared_memory;
 mod start_up;
 mod timestamps;

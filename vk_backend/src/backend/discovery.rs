@@ -1,7 +1,6 @@
 //! Asks Vulkan what can be presented, before any window exists.
 
 use super::gpu::Backend;
-use crate::base::errand::Errand;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::process::VulkanScope;
 use crate::platform::system::WindowSystem;
@@ -19,31 +18,16 @@ use config_gen::{
 use parking_lot::Mutex;
 use std::sync::Arc;
 
-/// An instance that is being made while the host starts. Loading the drivers is most of its time.
-pub struct EarlyInstance(Errand<std::result::Result<Instance, NoPresentation>>);
-
-impl EarlyInstance {
-    /// We do not list the devices yet, since that starts lavapipe's LLVM, which the host may be starting too.
-    pub fn start(system: &dyn WindowSystem) -> Option<Self> {
-        let extension = system.surface_extension();
-        Errand::start(move || Instance::new(extension)).map(Self)
-    }
-}
-
 /// Unless the settings name a device, the host's own comes first, then the most capable. `identify` gives the host's
 /// UUIDs, and is called only if there is a choice.
 pub fn discover(
     system: &dyn WindowSystem,
-    early: Option<EarlyInstance>,
     settings: &Settings,
     host: &HostCapabilities,
     identify: impl FnOnce() -> Option<DeviceIdentity>,
 ) -> std::result::Result<Arc<Backend>, NoPresentation> {
     let _scope = VulkanScope::enter();
-    let instance = match early.and_then(|early| early.0.finish()) {
-        Some(instance) => Arc::new(instance?),
-        None => Arc::new(Instance::new(system.surface_extension())?),
-    };
+    let instance = Arc::new(Instance::new(system.surface_extension())?);
     let no_driver = |why: &str| NoPresentation::Driver(format!("no Vulkan driver has a device: {why}"));
     let mut adapters = Adapter::all(&instance).map_err(|error| no_driver(&error.cause))?;
     let device_names: Vec<_> = adapters.iter().map(|adapter| adapter.name.clone()).collect();

@@ -86,7 +86,7 @@ impl Backend {
     }
 
     /// Has the device for ordinary windows made meanwhile, if there is none. Whoever needs it will hear of a failure.
-    pub(crate) fn start_device(self: &Arc<Self>) -> Option<Errand<()>> {
+    pub(crate) fn start_device(self: &Arc<Self>) -> Option<Errand> {
         if self.device.try_lock()?.is_some() {
             return None;
         }

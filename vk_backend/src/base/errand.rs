@@ -17,48 +17,34 @@ static UNDER_WAY: AtomicUsize = AtomicUsize::new(0);
 type Job = Box<dyn FnOnce() + Send>;
 
 /// It is waited for when it is dropped, so no thread outlives it.
-pub(crate) struct Errand<T> {
+pub(crate) struct Errand {
     thread: Option<JoinHandle<()>>,
-    result: mpsc::Receiver<T>,
     owner: Owner,
 }
 
-impl<T: Send + 'static> Errand<T> {
+impl Errand {
     /// None if no thread can run it now. The caller then does the work itself, when it needs the result.
-    pub fn start(work: impl FnOnce() -> T + Send + 'static) -> Option<Self> {
+    pub fn start(work: impl FnOnce() + Send + 'static) -> Option<Self> {
         WAITS_AT_EXIT.try_with(|_| ()).ok()?;
         let (thread, jobs) = thread_that_can_load()?;
         let permit = (Work::begin()?, UnderWay::new());
-        let (answer, result) = mpsc::channel();
         let job = move || {
             let _permit = permit;
             let _no_fork = NoFork::begin();
             let _scope = VulkanScope::enter();
-            _ = answer.send(work());
+            work();
         };
         jobs.send(Box::new(job)).ok()?;
-        Some(Self { thread: Some(thread), result, owner: Owner::this_process() })
-    }
-
-    /// None after a panic, and in a forked child that lacks the thread.
-    pub fn finish(mut self) -> Option<T> {
-        self.wait();
-        self.result.try_recv().ok()
+        Some(Self { thread: Some(thread), owner: Owner::this_process() })
     }
 }
 
-impl<T> Errand<T> {
-    fn wait(&mut self) {
+impl Drop for Errand {
+    fn drop(&mut self) {
         match self.thread.take() {
             Some(thread) if self.owner.is_this_process() => _ = thread.join(),
             inherited => std::mem::forget(inherited),
         }
-    }
-}
-
-impl<T> Drop for Errand<T> {
-    fn drop(&mut self) {
-        self.wait();
     }
 }
 

@@ -49,7 +49,7 @@ pub enum Readiness {
 pub struct Presenter {
     pub(super) engine: Option<Engine>,
     /// The device is made while the app compiles its shaders. The first frame waits for it.
-    pub(super) early_device: Option<Errand<()>>,
+    pub(super) early_device: Option<Errand>,
     pub(super) worker: Arc<Worker>,
     /// The part of each slot that differs from the app's buffer.
     pub(super) stale: [Rect; SLOTS],

@@ -93,6 +93,7 @@ pub unsafe fn window(
         protection: options.protection,
         frame_dump: frame_dump().filter(|_| !options.protection.is_on()),
     };
+    session.host.set_up_compiler();
     let presenter = Presenter::new(backend, native.clone(), window_options, size)?;
     let presentation = match presenter.opened() {
         Some(opened) => opened.presentation,
