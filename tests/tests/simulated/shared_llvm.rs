@@ -3,6 +3,7 @@
 //! this executable, so the drivers call it in place of LLVM's.
 
 use crate::host::*;
+use crate::start_up::counting;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
 use std::time::Duration;
 use vkegl_tests::*;
@@ -37,28 +38,17 @@ extern "C" fn LLVMInitializeX86TargetInfo() {
 #[test]
 fn the_host_and_vulkan_never_set_up_llvm_at_once() {
     for platform in Platform::SERVERS {
-        // The log names the renderer, which would take a context before the window.
-        Setup::on(platform)
-            .driver(Driver::Lavapipe)
-            .host(Host::Llvmpipe)
-            .test_host("")
-            .env_remove("VKEGL_LOG")
-            .run(|| {
-                IS_ON.store(true, SeqCst);
-                let desktop = Desktop::connect();
-                let dpy = desktop.display();
-                // Asking for an API would take a context too.
-                let config = all_configs(dpy).into_iter().find(|&config| {
-                    channel_sizes(dpy, config) == RGB888
-                        && config_attrib(dpy, config, EGL_SURFACE_TYPE) & EGL_WINDOW_BIT != 0
-                });
-                let config = config.unwrap();
-                let window = desktop.window(dpy, config, 64, 48);
-                let surface = ok(eglCreateWindowSurface(dpy, config, window.native(), &[]));
-                ok(eglMakeCurrent(dpy, surface, surface, gles_context(dpy, config, NONE)));
-                show_pattern(dpy, surface, &window, 0);
-                assert_eq!((FINISHED.load(SeqCst), OVERLAPPED.load(SeqCst)), (2, false));
-                assert_eq!(vkegl_test_host_contexts_asked_for(), 2, "the order costs no extra context");
-            });
+        counting(platform).driver(Driver::Lavapipe).host(Host::Llvmpipe).run(|| {
+            IS_ON.store(true, SeqCst);
+            let desktop = Desktop::connect();
+            let dpy = desktop.display();
+            let config = window_config(dpy, RGB888, &[]);
+            let window = desktop.window(dpy, config, 64, 48);
+            let surface = ok(eglCreateWindowSurface(dpy, config, window.native(), &[]));
+            ok(eglMakeCurrent(dpy, surface, surface, gles_context(dpy, config, NONE)));
+            show_pattern(dpy, surface, &window, 0);
+            assert_eq!((FINISHED.load(SeqCst), OVERLAPPED.load(SeqCst)), (2, false));
+            assert_eq!(vkegl_test_host_contexts_asked_for(), 2, "the order costs no extra context");
+        });
     }
 }

@@ -4,7 +4,7 @@ use crate::host::*;
 use vkegl_tests::*;
 
 /// The log names the renderer, which only a context can tell.
-fn counting(platform: Platform) -> Setup {
+pub fn counting(platform: Platform) -> Setup {
     Setup::on(platform).test_host("").env_remove("VKEGL_LOG")
 }
 
