@@ -1,5 +1,5 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- The functions that draw, of those that are newer than the khronos_api crate's copy of GL's registry. -->
+<!-- The functions that draw or that vkegl calls, of those that are newer than the khronos_api crate's copy of GL's registry. -->
 <registry>
     <commands>
         <command>
@@ -39,6 +39,12 @@
         <command>
             <proto>void <name>glDrawMeshTasksIndirectEXT</name></proto>
             <param>GLintptr <name>offset</name></param>
+        </command>
+        <command>
+            <proto>void <name>glFramebufferParameteriMESA</name></proto>
+            <param>GLenum <name>target</name></param>
+            <param>GLenum <name>name</name></param>
+            <param>GLint <name>value</name></param>
         </command>
         <command>
             <proto>void <name>glMultiDrawMeshTasksIndirectEXT</name></proto>

@@ -11,6 +11,7 @@ mod facts;
 
 pub use decisions::choose::Criteria;
 pub use decisions::feature::Feature;
+pub use decisions::frame_path::{Clients, FramePath, WindowFacts, choose_frame_path};
 pub use decisions::gpu_choice::{GpuVariables, Wanted, Wish, wishes};
 pub use decisions::metadata::{HdrMetadata, StatedMetadata};
 pub use decisions::offer::Offer;

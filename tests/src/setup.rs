@@ -298,6 +298,9 @@ impl Setup {
         command.envs([self.host.variable(), self.linkage.variable()]);
         command.env("VKEGL_TEST_MESA", self.mesa.name()).env("VKEGL_TEST_CACHE", artefacts::cache());
         command.env("XDG_RUNTIME_DIR", folder);
+        if let Some(path) = forced_frame_path() {
+            command.env(PATH_VARIABLE, &path).env("VKEGL_TRANSPORT", path);
+        }
         self.configure_egl(command, folder);
         self.configure_vulkan(command, folder);
     }
@@ -378,6 +381,13 @@ fn write_validation_manifest(folder: &Path) -> PathBuf {
     fs::create_dir(&folder).unwrap();
     fs::write(folder.join("layer.json"), manifest.to_string()).unwrap();
     folder
+}
+
+const PATH_VARIABLE: &str = "VKEGL_TEST_TRANSPORT";
+
+/// The `VKEGL_TRANSPORT` of a whole run. A test that sets its own keeps that.
+pub fn forced_frame_path() -> Option<String> {
+    env::var(PATH_VARIABLE).ok()
 }
 
 const LONG_VARIABLE: &str = "VKEGL_TEST_LONG";

@@ -20,18 +20,16 @@ mod base;
 pub use backend::discovery::discover;
 pub use backend::gpu::Backend;
 pub use base::error::{Error, ErrorKind, Result};
-pub use base::exit::{pass_swap, stop_drawing};
+pub use base::exit::{Work, pass_swap, stop_drawing};
 #[cfg(unix)]
 pub use base::memory::is_symbol;
 pub use base::memory::peek;
 pub use base::process::inside_vulkan;
 pub use choice::{Pacing, WindowOptions};
 pub use presenting::frame_options::FrameOptions;
-pub use presenting::lease::{Lease, Turn};
-pub use presenting::presenter::{Presenter, Readiness};
+pub use presenting::presenter::Presenter;
 pub use presenting::sharing_probe::SharingProbe;
 #[cfg(unix)]
 pub use presenting::slot::Exported;
-pub use presenting::slot::{Slot, SlotFormat};
+pub use presenting::slot::{Slot, SlotFormat, SlotRef};
 pub use presenting::timing::{CompositorTiming, FrameTimes, Moment};
-pub use presenting::worker::{Fill, Opened, Reader};

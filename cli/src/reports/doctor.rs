@@ -1,4 +1,4 @@
-//! `vkegl doctor`: why each feature is on or off, and what would turn it on.
+//! `vkegl doctor`: why each feature is on or off, what would turn it on, and which path frames take.
 
 use super::probe::{DEFAULT, Probe, items};
 use super::report::Report;
@@ -15,6 +15,7 @@ fn gather(probe: &Probe, platform: Option<&str>) -> Value {
         "ready": display["initialized"] == true && items(&display["features"]).iter().any(has_windows),
         "error": display["error"],
         "features": display["features"],
+        "frame_paths": display["frame_paths"],
     })
 }
 
@@ -39,6 +40,10 @@ fn text(findings: &Value) -> String {
     let mut lines = vec![format!("Platform {}", plain(&findings["platform"]))];
     lines
         .extend(table("  ", &items(&findings["features"]).iter().flat_map(feature_rows).collect::<Vec<_>>()));
+    lines.extend(items(&findings["frame_paths"]).iter().map(|path| {
+        let [api, name, reason] = ["api", "path", "reason"].map(|field| plain(&path[field]));
+        format!("The frame path of {api} is {name}, because {reason}.")
+    }));
     lines.push(match &findings["error"] {
         _ if is_good(findings) => "Programs can draw into windows through vkegl.".into(),
         Value::Null => "Programs can draw off screen, but not into windows.".into(),

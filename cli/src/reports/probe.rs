@@ -83,7 +83,7 @@ pub fn items(array: &Value) -> &[Value] {
 fn unavailable(platform: &str, error: &str) -> Value {
     json!({
         "platform": platform, "initialized": false, "error": error, "host": null, "vulkan": null,
-        "transport": null, "egl": null, "configs": [], "features": [], "outputs": [],
+        "transport": null, "frame_paths": [], "egl": null, "configs": [], "features": [], "outputs": [],
     })
 }
 

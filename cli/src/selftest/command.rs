@@ -96,9 +96,11 @@ pub fn selftest(matches: &ArgMatches, options: &Options) -> Result<ExitCode> {
 
 fn transports(options: &Options) -> &'static [Transport] {
     match options.transport {
-        TransportSetting::Auto => &[Transport::Readback, Transport::Shared],
+        TransportSetting::Auto => &[Transport::Readback, Transport::Shared, Transport::Direct],
         TransportSetting::Readback => &[Transport::Readback],
         TransportSetting::Shared => &[Transport::Shared],
+        TransportSetting::Direct => &[Transport::Direct],
+        TransportSetting::PutImage => &[Transport::PutImage],
     }
 }
 

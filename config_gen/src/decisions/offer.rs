@@ -11,7 +11,7 @@ use crate::facts::choice::Choice;
 use crate::facts::color_space::ColorSpace;
 use crate::facts::config::{Attributes, Config};
 use crate::facts::format::{Channels, SurfaceFormat};
-use crate::facts::platform::{Platform, SharedSync, Transport};
+use crate::facts::platform::{Platform, SharedSync};
 use crate::facts::settings::{AlphaSetting, HdrFallback, Settings, TransportSetting};
 use khronos::egl;
 
@@ -24,8 +24,6 @@ pub struct Offer {
     pub configs: Vec<Config>,
     pub extensions: Vec<&'static str>,
     pub features: Vec<Feature>,
-    /// The transport of windows that are not protected.
-    pub transport: Transport,
     pub shared_sync: SharedSync,
     /// The same as `has("EGL_KHR_fence_sync")`, for programs that make many in a frame.
     pub has_fences: bool,
@@ -36,7 +34,7 @@ impl Offer {
     /// Whether the host's UUIDs can change what a program gets. Otherwise they change only what is said of the feature
     /// `shared-memory`.
     pub fn needs_identity(vulkan: &Capabilities, host: &HostCapabilities, settings: &Settings) -> bool {
-        sharing_pays(vulkan, settings) || (vulkan.protects() && host.claims_protection())
+        sharing_pays(vulkan, settings.transport) || (vulkan.protects() && host.claims_protection())
     }
 
     /// Whether `Findings::protects_textures` can change anything.
@@ -60,16 +58,10 @@ impl Offer {
                 feature::of_device(vulkan, host, findings, settings),
             ]
             .concat(),
-            transport: Transport::Readback,
             shared_sync: shared_sync(vulkan, host, findings),
             has_fences: false,
             renders_srgb: host.renders_srgb,
         };
-        if vulkan.is_some_and(|vulkan| sharing_pays(vulkan, settings)) && offer.is_on(Feature::SHARED_MEMORY)
-        {
-            offer.transport = Transport::Shared;
-        }
-
         let translucency = offer.translucency(platform, settings);
         // Tone mapping draws into a swapchain's image.
         let has_swapchains = vulkan.is_some_and(|vulkan| vulkan.has_swapchains);
@@ -210,8 +202,8 @@ impl Offer {
 }
 
 /// On a CPU, readback is a plain copy, and sharing would add two rasterised passes.
-fn sharing_pays(vulkan: &Capabilities, settings: &Settings) -> bool {
-    settings.transport == TransportSetting::Shared || !vulkan.is_cpu
+pub(super) fn sharing_pays(vulkan: &Capabilities, setting: TransportSetting) -> bool {
+    setting == TransportSetting::Shared || !vulkan.is_cpu
 }
 
 /// `GL_EXT_semaphore` is the only way to tell GL an image's layout. Mesa's drivers need not be told, and a sync file lets

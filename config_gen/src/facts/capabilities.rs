@@ -73,6 +73,8 @@ pub struct Capabilities {
     pub has_swapchains: bool,
     pub identity: DeviceIdentity,
     pub is_cpu: bool,
+    /// The major version of Mesa, if the driver is one of Mesa's.
+    pub mesa: Option<u32>,
     pub formats: Vec<SurfaceFormat>,
     pub present_modes: PresentModes,
     /// A window's alpha can blend it with what is behind it.

@@ -27,15 +27,26 @@ impl Choice for Platform {
     ];
 }
 
-/// How a frame gets from the host to Vulkan.
+/// How a frame gets from the host to its window.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Transport {
-    Readback,
+    /// GL draws into memory that Vulkan copies to the swapchain.
+    Direct,
+    /// GL draws to a pbuffer, and blits that to an image that it shares with Vulkan.
     Shared,
+    /// GL draws to a pbuffer, and `glReadPixels` fills a Vulkan buffer.
+    Readback,
+    /// As `Readback`, but the buffer goes to the X server by `PutImage`, with no swapchain.
+    PutImage,
 }
 
 impl Choice for Transport {
-    const NAMED: &'static [(&'static str, Self)] = &[("readback", Self::Readback), ("shared", Self::Shared)];
+    const NAMED: &'static [(&'static str, Self)] = &[
+        ("direct", Self::Direct),
+        ("shared", Self::Shared),
+        ("readback", Self::Readback),
+        ("put-image", Self::PutImage),
+    ];
 }
 
 /// Whether pixels are kept from the CPU, as `EGL_EXT_protected_content` asks.

@@ -51,6 +51,8 @@ choice!(TransportSetting {
     Auto = "auto",
     Readback = "readback",
     Shared = "shared",
+    Direct = "direct",
+    PutImage = "put-image",
 });
 
 choice!(
@@ -232,7 +234,7 @@ pub const VARIABLES: &[Variable] = &[
     Variable {
         name: "VKEGL_TRANSPORT",
         flag: "transport",
-        help: "How frames get from the GL driver to Vulkan",
+        help: "The path that frames take from the GL driver to the window",
         values: TransportSetting::names,
         store: |settings, value| {
             settings.transport = parsed(&value)?;

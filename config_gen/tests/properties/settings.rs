@@ -14,7 +14,7 @@ const CHOICES: &[(&str, &str, Readback)] = &[
     ("VKEGL_PRESENT_MODE", "auto adaptive immediate mailbox fifo fifo-relaxed", |read| {
         read.present_mode.name()
     }),
-    ("VKEGL_TRANSPORT", "auto readback shared", |read| read.transport.name()),
+    ("VKEGL_TRANSPORT", "auto readback shared direct put-image", |read| read.transport.name()),
     ("VKEGL_ALPHA", "auto opaque premultiplied postmultiplied inherit", |read| read.alpha.name()),
     (
         "VKEGL_COLORSPACE",

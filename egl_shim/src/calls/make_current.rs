@@ -89,7 +89,7 @@ fn switch_host(thread: &Thread, new: &Current) -> Result<()> {
         // The first binding sets the viewport, so it is worth asking a server for the size.
         let ask = if new.context.host.had_surface() { Ask::UnlessRemote } else { Ask::Always };
         for surface in new.surfaces() {
-            resize::follow_native(surface, ask)?;
+            resize::before_binding(surface, &new.context.host, ask)?;
         }
         match new.bind() {
             Err(error) if error.code == egl::BAD_MATCH => {

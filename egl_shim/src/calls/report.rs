@@ -6,11 +6,11 @@ use crate::base::settings::settings;
 use crate::objects::display::Display;
 use crate::objects::session::{self, Session, discover};
 use crate::objects::sharing;
-use crate::objects::surface::capture::FramePath;
+use crate::objects::surface::capture::PathTaken;
 use crate::objects::surface::state::Surface;
 use config_gen::{
-    Choice, Config, Conversion, Feature, Findings, HostCapabilities, NoPresentation, Offer, Platform, Route,
-    SharedSync,
+    Choice, Clients, Config, Conversion, Feature, Findings, FramePath, HostCapabilities, NoPresentation,
+    Offer, Platform, Presentation, Protection, Route, SharedSync, Transport, WindowFacts, choose_frame_path,
 };
 use gl_host::HostDisplay;
 use serde_json::{Value, json};
@@ -90,6 +90,13 @@ fn describe(
         offer = Offer::new(platform, vulkan, capabilities, findings, settings());
     }
 
+    let paths =
+        display.zip(backend).and_then(|(display, backend)| usual_paths(platform, display, backend, &offer));
+    // The field knows only the two ways in which a pbuffer's frames reach Vulkan.
+    let is_shared = paths.as_ref().is_some_and(|[_, desktop]| desktop.transport == Transport::Shared);
+    let transport = if is_shared { Transport::Shared } else { Transport::Readback };
+    let paths = ["OpenGL ES", "OpenGL"].into_iter().zip(paths.into_iter().flatten());
+    let of_path = |(api, path): (&str, FramePath)| json!({"api": api, "path": path.transport.name(), "reason": path.reason});
     let of_host = [
         Feature::host(host.map(|_| &*renderer)),
         Feature::gpu(host.ok().map(|(_, reason)| (capabilities, &*renderer, reason))),
@@ -101,12 +108,42 @@ fn describe(
         "error": null,
         "host": host.is_ok().then(|| of_host_library(capabilities, &renderer)),
         "vulkan": of_vulkan(backend),
-        "transport": backend.is_some().then_some(offer.transport.name()),
+        "transport": backend.is_some().then_some(transport.name()),
+        "frame_paths": paths.map(of_path).collect::<Value>(),
         "configs": [],
         "features": features.map(of_feature).collect::<Value>(),
         "outputs": [],
         "windows": [],
     })
+}
+
+/// The frame paths of an ordinary window under OpenGL ES and under desktop GL. None if there are no such windows.
+fn usual_paths(
+    platform: Platform,
+    host: &Arc<HostDisplay>,
+    backend: &Backend,
+    offer: &Offer,
+) -> Option<[FramePath; 2]> {
+    let config = offer.configs.iter().find(|config| config.usual_format().is_some())?;
+    let vulkan = &backend.capabilities;
+    let mut window = WindowFacts {
+        config: config.attributes.clone(),
+        srgb: false,
+        protection: Protection::Off,
+        presentation: Presentation { format: config.usual_format()?, conversion: Conversion::None },
+        has_swapchain: vulkan.has_swapchains,
+        can_put: matches!(platform, Platform::X11 | Platform::Xcb),
+        clients: Clients::Any,
+        import_fault: None,
+    };
+    let choose =
+        |window: &_| choose_frame_path(settings().transport, &host.capabilities, vulkan, offer, window);
+    let desktop = choose(&window);
+    window.clients = Clients::ModernEs;
+    if choose(&window).transport == Transport::Direct {
+        window.import_fault = sharing::probe_direct(host, backend).err().map(|error| error.cause.into());
+    }
+    Some([choose(&window), desktop])
 }
 
 /// A window that is in the middle of a call is left out, since that call may be this thread's.
@@ -115,10 +152,11 @@ fn of_windows(display: &Display) -> Value {
     let of_window = |surface: Arc<Surface>| {
         let mut state = surface.state.try_lock()?;
         let window = state.window()?;
-        let opened = window.presenter.opened().filter(|_| !window.presenter.has_no_swapchain());
+        let format = window.presenter.presentation().format.vulkan().0;
         Some(json!({
-            "path": window.capture.last_path.map(FramePath::name),
-            "format": opened.map(|opened| opened.presentation.format.vulkan().0),
+            "path": window.capture.last_path.map(PathTaken::name),
+            "reason": window.capture.choice.path.reason,
+            "format": window.presenter.has_swapchain().then_some(format),
         }))
     };
     surfaces.unwrap_or_default().into_iter().filter_map(of_window).collect()

@@ -40,8 +40,7 @@ pub fn query(surface: &Surface, name: i32) -> Result<Option<i32>> {
         egl::TEXTURE_FORMAT => return only_of(Kind::Pbuffer, options.texture_format),
         egl::TEXTURE_TARGET => return only_of(Kind::Pbuffer, options.texture_target),
         egl::BUFFER_AGE_EXT if offer.has("EGL_EXT_buffer_age") => {
-            // The surface of a window that has gone still has an age.
-            _ = resize::fix_size(surface, &mut state);
+            resize::before_age_query(surface, &mut state);
             state.frame.query_age()
         }
         egl::SURFACE_COMPRESSION_EXT if offer.has("EGL_EXT_surface_compression") => {

@@ -2,7 +2,6 @@
 
 use crate::base::error::{Result, error};
 use crate::base::settings::settings;
-use crate::drawing::two_buffers;
 use crate::objects::display::Display;
 use crate::objects::surface::frame::RenderBuffer;
 use crate::objects::surface::state::{Link, Surface};
@@ -77,7 +76,7 @@ pub fn copy_to_pixmap(surface: &Surface, native: NativePixmap) -> Result<()> {
         return Err(error!(egl::BAD_ACCESS, "a protected or opaque surface cannot be copied"));
     }
     let pixmap = surface.session.pixmap(native)?;
-    let mut state = surface.state.lock();
+    let state = surface.state.lock();
     let size = state.buffer.size();
     let channels = surface.channels;
     if pixmap.size() != size || pixmap.depth() < 24 || !channels.is_8_bit() {
@@ -88,7 +87,6 @@ pub fn copy_to_pixmap(surface: &Surface, native: NativePixmap) -> Result<()> {
             pixmap.depth()
         ));
     }
-    two_buffers::restore_contents(surface, &mut state)?;
     let pixels = gl_host::readback::to_bgra(&state.buffer)?;
     Ok(pixmap.write(&pixels)?)
 }

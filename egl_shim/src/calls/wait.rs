@@ -1,7 +1,6 @@
 //! `eglWaitClient` and `eglWaitNative`.
 
 use crate::base::error::{Error, Result, error};
-use crate::drawing::resize::Ask;
 use crate::drawing::{flush, resize};
 use crate::objects::surface::options::Kind;
 use crate::objects::thread;
@@ -33,7 +32,7 @@ pub fn wait_native(engine: i32) -> Result<()> {
         return Err(error!(egl::BAD_PARAMETER, "{engine:#x} is not a marking engine"));
     }
     for surface in current.surfaces() {
-        resize::follow_native(surface, Ask::Always).map_err(as_current_surface)?;
+        resize::follow_native(surface).map_err(as_current_surface)?;
     }
     // A view with samples of its own has to take in what a pixmap has brought.
     if current.surfaces().any(|surface| surface.kind == Kind::Pixmap) {

@@ -1,49 +1,24 @@
 //! What has to happen before a call draws to framebuffer 0 or reads it, for the first time since something changed.
 
-use super::{front, resize, two_buffers};
+use super::{front, resize};
 use crate::base::error::Result;
 use crate::objects::current::Current;
-use crate::objects::surface::frame::Sizing;
 use crate::objects::surface::options::Kind;
 use crate::objects::watch::{Use, Watch};
 use gl_host::{DefaultFramebuffer, Side};
 
-/// The call that is about to be made.
-#[derive(Clone, Copy)]
-pub enum Call {
-    /// `glClear`, with its argument.
-    Clear(u32),
-    Other(Side),
-}
-
-impl Call {
-    #[inline]
-    pub fn side(self) -> Side {
-        match self {
-            Self::Clear(_) => Side::Draw,
-            Self::Other(side) => side,
-        }
-    }
-}
-
 pub fn before_use(
     current: &Current,
     framebuffer: DefaultFramebuffer,
-    call: Call,
+    side: Side,
     watch: &Watch,
 ) -> Result<()> {
-    let side = call.side();
     watch.end(side.into());
     let Some(surface) = current.surface(side) else { return Ok(()) };
     let mut has_copies = false;
     if let Some(mut state) = surface.lock_if_linked()
         && surface.kind == Kind::Window
     {
-        if let Call::Clear(planes) = call
-            && state.frame.sizing != Sizing::Fixed
-        {
-            two_buffers::note_clear(current, framebuffer, &mut state, planes);
-        }
         resize::fix_size(surface, &mut state)?;
         front::before_use(current, surface, &mut state, side)?;
         has_copies = state.front.is_some();

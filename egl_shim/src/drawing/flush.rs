@@ -32,7 +32,7 @@ pub fn finish(current: &Current) -> Result<()> {
             && let Some(mut state) = surface.lock_if_linked()
             && let Some(window) = state.window()
         {
-            window.presenter.settle();
+            window.presenter.finish();
         }
     }
     Ok(())

@@ -43,8 +43,13 @@ pub(super) fn show(current: &Current, surface: &Arc<Surface>, state: &mut State)
         metadata: state.metadata.for_frame(surface.options.color_space.surface_space),
         ..FrameOptions::default()
     };
-    window.presenter.catch_up()?;
-    window.capture.present(buffer, &mut window.presenter, Damage::whole(buffer.size()), options, Care::Usual)
+    window.capture.present(
+        buffer,
+        &mut window.presenter,
+        &Damage::whole(buffer.size()),
+        &options,
+        Care::Usual,
+    )
 }
 
 /// For a swap, after which the back buffer's frame is the front one.

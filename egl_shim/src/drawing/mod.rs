@@ -5,4 +5,3 @@ pub mod flush;
 mod front;
 pub mod resize;
 pub mod swap;
-pub mod two_buffers;

@@ -1,12 +1,12 @@
-//! Gives each frame of a window one size: the window's, when the app starts on the frame.
+//! Replaces a window's buffers. Each frame has one size: the window's, when the app starts on the frame.
 
-use super::two_buffers;
 use crate::base::error::Result;
 use crate::objects::surface::frame::{Resize, Sizing};
 use crate::objects::surface::state::{Link, State, Surface};
 use crate::objects::thread;
 use crate::objects::watch::Use;
-use config_gen::Size;
+use config_gen::{Size, Transport};
+use gl_host::Role;
 
 /// When a window is asked for its size.
 #[derive(Clone, Copy, PartialEq)]
@@ -21,38 +21,64 @@ pub enum Ask {
 ///
 /// The buffers of a surface that is current on another thread are left for that thread to change.
 pub fn follow_window(surface: &Surface, state: &mut State, ask: Ask) -> Result<Resize> {
-    let Link::Window(window) = &state.link else { return Ok(Resize::Unchanged) };
+    let Some(size) = new_size(surface, state, ask)? else { return Ok(Resize::Unchanged) };
+    replace_buffers(surface, state, size, None)?;
+    Ok(Resize::Replaced)
+}
+
+/// None if the buffers keep their size.
+fn new_size(surface: &Surface, state: &State, ask: Ask) -> Result<Option<Size>> {
+    let Link::Window(window) = &state.link else { return Ok(None) };
     let is_too_slow = ask == Ask::UnlessRemote && window.native.size_is_remote();
     if state.frame.holds_its_size() || is_too_slow || surface.claim.is_held_by_other_than(thread::id()) {
-        return Ok(Resize::Unchanged);
+        return Ok(None);
     }
     let size = window.native.size()?;
     // A minimised window keeps the buffer that it had.
     if size == state.buffer.size() || size.is_empty() {
-        return Ok(Resize::Unchanged);
+        return Ok(None);
     }
     surface.check_window_size(window, size)?;
+    Ok(Some(size))
+}
 
-    two_buffers::restore_contents(surface, state)?;
-    state.spare = None;
-    let new_back = state.buffer.resized(size)?;
-    let mut old_front = None;
+/// The new buffers keep the old ones' contents. `next_context` is the one that is about to be bound, if any.
+fn replace_buffers(
+    surface: &Surface,
+    state: &mut State,
+    size: Size,
+    next_context: Option<&gl_host::Context>,
+) -> Result<()> {
+    let Link::Window(window) = &mut state.link else { return Ok(()) };
+    let (back, direct) =
+        window.capture.new_buffer(&state.buffer, &mut window.presenter, size, next_context)?;
     if let Some(front) = &mut state.front {
-        let new_front = front.buffer.resized(size)?;
-        old_front = Some(std::mem::replace(&mut front.buffer, new_front));
+        front.buffer.replace_with(front.buffer.like(Role::Front, size)?);
     }
-    let old_back = std::mem::replace(&mut state.buffer, new_back);
-    state.frame.note_resize();
-    if let Some(current) = thread::current() {
-        current.follow_buffer(surface, state)?;
+    if size != state.buffer.size() {
+        state.frame.note_resize();
     }
-    drop((old_back, old_front));
-    Ok(Resize::Replaced)
+    state.buffer.replace_with(back);
+    window.capture.direct = direct;
+    thread::current().map_or(Ok(()), |current| current.follow_buffer(surface, state))
+}
+
+/// Takes in what the window system has done, before `context` is bound. The first context can put a window on the direct
+/// frame path, and a later one can take it off for good.
+#[inline]
+pub fn before_binding(surface: &Surface, context: &gl_host::Context, ask: Ask) -> Result<()> {
+    let Some(mut state) = surface.lock_if_linked() else { return Ok(()) };
+    let Some(window) = state.window() else { return state.load_pixmap() };
+    window.capture.choice.note_context(&window.presenter, context);
+    let is_wrong_kind = (window.capture.transport() == Transport::Direct) != window.capture.direct.is_some();
+    match new_size(surface, &state, ask)?.or(is_wrong_kind.then_some(state.buffer.size())) {
+        Some(size) => replace_buffers(surface, &mut state, size, Some(context)),
+        None => Ok(()),
+    }
 }
 
 /// For the frame's first use. After a failure the size stays open, so that the swap meets the failure and reports it.
 pub fn fix_size(surface: &Surface, state: &mut State) -> Result<()> {
-    two_buffers::restore_contents(surface, state)?;
     follow_window(surface, state, Ask::Always)?;
     state.frame.sizing = Sizing::Fixed;
     Ok(())
@@ -77,6 +103,17 @@ pub fn query_size(surface: &Surface, state: &mut State) -> Size {
     state.buffer.size()
 }
 
+/// For a query of the buffer's age. On X11 an app may ask while it is idle, and answer a later resize with one frame.
+pub fn before_age_query(surface: &Surface, state: &mut State) {
+    let is_remote = state.window().is_some_and(|window| window.native.size_is_remote());
+    if !is_remote {
+        // The surface of a window that has gone still has an age.
+        _ = fix_size(surface, state);
+    } else if !state.frame.holds_its_size() {
+        query_size(surface, state);
+    }
+}
+
 /// An app that was told a size and sets a viewport of that size draws for it, even if the window has moved on.
 pub fn note_viewport(surface: &Surface, viewport: Size) -> Result<()> {
     let Some(mut state) = surface.lock_if_linked() else { return Ok(()) };
@@ -96,11 +133,10 @@ pub fn note_viewport(surface: &Surface, viewport: Size) -> Result<()> {
 }
 
 /// Takes in what the window system has done: a window's new size, or its drawing to a pixmap.
-#[inline]
-pub fn follow_native(surface: &Surface, ask: Ask) -> Result<()> {
+pub fn follow_native(surface: &Surface) -> Result<()> {
     if let Some(mut state) = surface.lock_if_linked() {
         state.load_pixmap()?;
-        follow_window(surface, &mut state, ask)?;
+        follow_window(surface, &mut state, Ask::Always)?;
     }
     Ok(())
 }

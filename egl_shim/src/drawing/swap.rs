@@ -2,7 +2,6 @@
 
 use super::front;
 use super::resize::{self, Ask};
-use super::two_buffers::{self, Lent};
 use crate::base::error::{Result, error};
 use crate::objects::current::Current;
 use crate::objects::surface::capture::Care;
@@ -12,6 +11,7 @@ use crate::objects::surface::state::{Link, State, Surface};
 use crate::objects::surface::window::WindowLink;
 use crate::objects::thread;
 use crate::objects::watch::Watch;
+use config_gen::Transport;
 use khronos::egl;
 use std::sync::Arc;
 use vk_backend::FrameOptions;
@@ -20,14 +20,11 @@ use vk_backend::FrameOptions;
 pub fn swap(surface: &Arc<Surface>, rects: &[[i32; 4]]) -> Result<()> {
     let current = thread::current_on(surface)?;
     let mut state = surface.state.lock();
-    // llvmpipe would make the reading of the last frame wait for this one, once it has been flushed.
-    if let Some(spare) = &state.spare {
-        spare.loan.await_read();
-    }
     // The host gets to work while we talk to the window system, or wait. But if a shared frame's blit follows at once, the
     // two go to the GPU together.
-    let blits_at_once =
-        state.window().is_some_and(|window| !window.capture.reads_back() && window.presenter.has_free_slot());
+    let blits_at_once = state.window().is_some_and(|window| {
+        window.capture.transport() == Transport::Shared && !window.presenter.is_copying()
+    });
     if !blits_at_once {
         // SAFETY: a context is current.
         unsafe { current.gl().glFlush() };
@@ -71,8 +68,6 @@ pub(super) fn post(
     let sizing = std::mem::replace(&mut state.frame.sizing, Sizing::Open);
     thread::watch(Watch::start_frame);
 
-    two_buffers::restore_contents(surface, state)?;
-
     // An open frame has not been drawn to, unless that may have happened behind our back.
     let sees_drawing = context.session.sees_gl_calls();
     let mut last_resize = Resize::Unchanged;
@@ -91,16 +86,7 @@ pub(super) fn post(
         swap: state.frame.id(),
     };
     let care = if context.survives_resets() { window.care_for_frame_of(context.handle) } else { Care::Usual };
-    window.presenter.catch_up()?;
-    // A thread that goes from window to window gains nothing by a second buffer.
-    let last_swapped = thread::with(|thread| thread.last_swapped.replace(surface.handle));
-    let is_lent = last_swapped == surface.handle
-        && two_buffers::would_pay(state, target, options)
-        && two_buffers::lend(current, surface, state, damage, options)? == Lent::Yes;
-    if !is_lent {
-        let window = linked_window(&mut state.link)?;
-        window.capture.present(&state.buffer, &mut window.presenter, damage, options, care)?;
-    }
+    window.capture.present(&state.buffer, &mut window.presenter, &damage, &options, care)?;
     state.frame = state.frame.next(target, last_resize);
 
     if !sees_drawing {

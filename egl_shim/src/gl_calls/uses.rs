@@ -3,7 +3,7 @@
 use super::context::{self, in_host, quietly};
 use super::selection::{Target, select};
 use super::state;
-use crate::drawing::first_use::{self, Call};
+use crate::drawing::first_use;
 use crate::objects::surface::options::Kind;
 use crate::objects::thread;
 use crate::objects::watch::{self, Use, Watch};
@@ -62,7 +62,6 @@ unsafe impl Wrapper for Uses {
 pub(super) fn wrapper(name: &[u8]) -> Option<*const ()> {
     Some(match name {
         b"glBlitNamedFramebuffer" => blit_named as _,
-        b"glClear" => clear as _,
         b"glNewList" => begin_list as _,
         b"glEndList" => end_list as _,
         _ => return None,
@@ -71,20 +70,13 @@ pub(super) fn wrapper(name: &[u8]) -> Option<*const ()> {
 
 #[inline]
 fn use_bound(side: Side) {
-    before_call(Call::Other(side));
-}
-
-#[inline]
-fn before_call(call: Call) {
-    let side = call.side();
     if watch::may_be_armed(side) && thread::watch(|watch| watch.is_armed(side.into())) {
-        see_use_of_bound(call);
+        see_use_of_bound(side);
     }
 }
 
 #[cold]
-fn see_use_of_bound(call: Call) {
-    let side = call.side();
+fn see_use_of_bound(side: Side) {
     thread::watch(|watch| watch.pause(side.into()));
     quietly("a first use of the surface", |current| {
         let Some(framebuffer) = DefaultFramebuffer::current() else { return Ok(()) };
@@ -94,7 +86,7 @@ fn see_use_of_bound(call: Call) {
         if needs_us && !framebuffer.is_bound(side) {
             return Ok(());
         }
-        thread::watch(|watch| first_use::before_use(current, framebuffer, call, watch))
+        thread::watch(|watch| first_use::before_use(current, framebuffer, side, watch))
     });
 }
 
@@ -107,16 +99,10 @@ fn use_named(side: Side, framebuffer: u32) -> u32 {
     let Some(default) = DefaultFramebuffer::current() else { return 0 };
     if thread::watch(|watch| watch.awaits(side.into())) {
         quietly("a first use of the surface", |current| {
-            thread::watch(|watch| first_use::before_use(current, default, Call::Other(side), watch))
+            thread::watch(|watch| first_use::before_use(current, default, side, watch))
         });
     }
     default.name(side)
-}
-
-unsafe extern "system" fn clear(planes: u32) {
-    before_call(Call::Clear(planes));
-    // SAFETY: the app promises a current context.
-    in_host(|gl| unsafe { gl.glClear(planes) });
 }
 
 #[allow(clippy::too_many_arguments)]

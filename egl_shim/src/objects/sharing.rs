@@ -1,9 +1,11 @@
-//! Gives the host a shared slot's image, and finds out whether the host and Vulkan really share one.
+//! Gives the host a slot's memory, and finds out whether the host and Vulkan really share it.
 
 use crate::base::error::{Result, error};
-use config_gen::{PixelFormat, Protection, SharedSync, Size, Transport};
+use config_gen::{
+    Attributes, Channels, DeviceIdentity, PixelFormat, Protection, SharedSync, Size, Transport,
+};
 use gl_host::readback::{self, Layout};
-use gl_host::{ExportedMemory, Framebuffer, FramebufferOptions, HostDisplay, Role, SharedTargets};
+use gl_host::{ExportedMemory, Framebuffer, FramebufferOptions, HostDisplay, Role, SharedTarget, direct};
 use khronos::egl;
 use std::sync::Arc;
 use vk_backend::{Backend, SharingProbe, Slot, SlotFormat};
@@ -11,22 +13,42 @@ use vk_backend::{Backend, SharingProbe, Slot, SlotFormat};
 /// Several tiles across and down, and no multiple of one.
 const PROBE_SIZE: Size = Size::new(259, 131);
 
-/// Has the host import the slot's image as the target at `index`, unless it has already. The slot has the buffer's size.
-pub fn import(
-    targets: &mut SharedTargets,
-    buffer: &Framebuffer,
-    index: usize,
-    slot: &mut Slot,
-) -> Result<()> {
+/// That of a shared slot.
+pub fn slot_format(size: Size, channels: Channels, sync: SharedSync) -> SlotFormat {
+    SlotFormat {
+        sync,
+        bottom_up: true,
+        ..SlotFormat::new(Transport::Shared, size, SharedTarget::format(channels))
+    }
+}
+
+/// Has the host import the slot's image as the target, unless it has already. The slot has the buffer's size.
+pub fn import(target: &mut SharedTarget, buffer: &Framebuffer, slot: &mut Slot) -> Result<()> {
     if let Some(memory) = export(slot)? {
         // SAFETY: the memory is that of this slot, which is still alive.
-        slot.set_imported(unsafe { targets.import(buffer, index, memory) }?);
+        slot.set_imported(unsafe { target.import(buffer, memory) }?);
     }
     Ok(())
 }
 
+/// A buffer like `model` that lies in a direct slot of this Vulkan device. The slot gets the order of channels that GL
+/// has chosen.
+pub fn import_direct(
+    model: &Framebuffer,
+    slot: &mut Slot,
+    device: DeviceIdentity,
+    context: Option<&gl_host::Context>,
+) -> Result<Framebuffer> {
+    let memory =
+        export(slot)?.ok_or_else(|| error!(egl::BAD_MATCH, "the Vulkan device cannot export memory"))?;
+    let buffer = direct::new_buffer(model, slot.format.size, memory, device, context)?;
+    let last_pixel = slot.rows().next_back().and_then(|row| row.last_chunk_mut());
+    slot.format.pixels = direct::take_mark(last_pixel.unwrap_or(&mut [0; 4]))?;
+    Ok(buffer)
+}
+
 #[cfg(unix)]
-fn export(slot: &Slot) -> Result<Option<ExportedMemory>> {
+fn export(slot: &mut Slot) -> Result<Option<ExportedMemory>> {
     use vk_backend::Exported;
     Ok(slot.export()?.map(|memory| match memory {
         Exported::File { fd, bytes, semaphores } => ExportedMemory::File { fd, bytes, semaphores },
@@ -35,15 +57,41 @@ fn export(slot: &Slot) -> Result<Option<ExportedMemory>> {
 }
 
 #[cfg(not(unix))]
-fn export(_: &Slot) -> Result<Option<ExportedMemory>> {
+fn export(_: &mut Slot) -> Result<Option<ExportedMemory>> {
     Err(error!(egl::BAD_MATCH, "no image can be shared on this system"))
 }
 
 /// Shares one image. If the two drivers lay it out differently, they raise no error, so a host that is not Mesa also sends
 /// a test pattern through it. Mesa's GL and Vulkan drivers have their layouts from the same code.
 pub fn probe(host: &Arc<HostDisplay>, backend: &Backend, sync: SharedSync) -> Result<()> {
-    let is_plain =
-        |config: &config_gen::Attributes| config.channels().is_8_bit() && config[egl::SAMPLES] == 0;
+    let buffer = probe_buffer(host)?;
+    let format = slot_format(PROBE_SIZE, buffer.channels(), sync);
+    let mut probe = SharingProbe::new(backend, format)?;
+    let mut target = SharedTarget::new(&buffer)?;
+    import(&mut target, &buffer, &mut probe.slot)?;
+    if host.capabilities.is_mesa() {
+        return Ok(());
+    }
+    let pattern = test_pattern();
+    readback::fill(&buffer, Layout { pixels: format.pixels, bottom_up: format.bottom_up }, &pattern)?;
+    target.copy_and_finish(&buffer, probe.slot.pass_to_host())?;
+    if probe.read()? != pattern {
+        return Err(error!(egl::BAD_MATCH, "a test pattern that the host drew looked different to Vulkan"));
+    }
+    Ok(())
+}
+
+/// Imports one slot of the direct frame path.
+pub fn probe_direct(host: &Arc<HostDisplay>, backend: &Backend) -> Result<()> {
+    let buffer = probe_buffer(host)?;
+    let format = SlotFormat::new(Transport::Direct, PROBE_SIZE, PixelFormat::Bgra8);
+    let mut probe = SharingProbe::new(backend, format)?;
+    import_direct(&buffer, &mut probe.slot, backend.capabilities.identity, None)?;
+    Ok(())
+}
+
+fn probe_buffer(host: &Arc<HostDisplay>) -> Result<Framebuffer> {
+    let is_plain = |config: &Attributes| config.channels().is_8_bit() && config[egl::SAMPLES] == 0;
     let config = host.capabilities.configs.iter().position(is_plain);
     let options = FramebufferOptions {
         config: config.ok_or_else(|| error!(egl::BAD_MATCH, "the host has no 8-bit config"))?,
@@ -52,29 +100,7 @@ pub fn probe(host: &Arc<HostDisplay>, backend: &Backend, sync: SharedSync) -> Re
         texture_format: egl::NO_TEXTURE,
         role: Role::Offscreen,
     };
-    let layout = Layout { pixels: PixelFormat::Rgba8, bottom_up: true };
-    let format = SlotFormat {
-        transport: Transport::Shared,
-        sync,
-        size: PROBE_SIZE,
-        pixels: layout.pixels,
-        bottom_up: layout.bottom_up,
-        generation: 0,
-    };
-    let mut probe = SharingProbe::new(backend, format)?;
-    let buffer = Framebuffer::new(host, options, PROBE_SIZE)?;
-    let mut targets = SharedTargets::new(&buffer)?;
-    import(&mut targets, &buffer, 0, &mut probe.slot)?;
-    if host.capabilities.is_mesa() {
-        return Ok(());
-    }
-    let pattern = test_pattern();
-    readback::fill(&buffer, layout, &pattern)?;
-    targets.copy_and_finish(&buffer, 0, probe.slot.pass_to_host())?;
-    if probe.read()? != pattern {
-        return Err(error!(egl::BAD_MATCH, "a test pattern that the host drew looked different to Vulkan"));
-    }
-    Ok(())
+    Ok(Framebuffer::new(host, options, PROBE_SIZE)?)
 }
 
 /// No two pixels are alike, and all are opaque.

@@ -6,7 +6,7 @@ use super::surface::state::Surface;
 use super::watch::Watch;
 use crate::base::error::{Result, error};
 use gl_host::{Api, ForwardedDisplay, Suspended};
-use khronos::{DisplayHandle, Handle, Label, SurfaceHandle, egl};
+use khronos::{DisplayHandle, Handle, Label, egl};
 use std::cell::{Cell, Ref, RefCell};
 use std::mem::ManuallyDrop;
 
@@ -32,8 +32,6 @@ pub struct Thread {
     pub suspended: Cell<Option<Suspended>>,
     pub label: Cell<Label>,
     pub watch: Watch,
-    /// The window of this thread's last swap.
-    pub last_swapped: Cell<SurfaceHandle>,
     /// Rust's own destructor would also run in `exit`, when the app may have closed its display.
     pub current: ManuallyDrop<RefCell<Option<Current>>>,
     /// It has been arranged that `current` is released when the thread ends.
@@ -52,7 +50,6 @@ thread_local! {
             suspended: Cell::new(None),
             label: Cell::new(Label::NONE),
             watch: Watch::of_nothing(),
-            last_swapped: Cell::new(SurfaceHandle::NONE),
             current: ManuallyDrop::new(RefCell::new(None)),
             releases_at_exit: Cell::new(false),
         }

@@ -5,24 +5,11 @@
 
 use super::error::{Error, Result};
 use khronos::egl;
-use std::cell::Cell;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
-
-thread_local! {
-    static IS_OURS: Cell<bool> = const { Cell::new(false) };
-}
-
-/// Says that this thread is vkegl's own, so that its work needs no other.
-pub(crate) fn adopt_this_thread() {
-    IS_OURS.set(true);
-}
 
 /// # Safety
 /// Neither `work` nor its result may hold anything that belongs to one thread, such as a lock's guard.
 pub(crate) unsafe fn run<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
-    if IS_OURS.get() {
-        return work();
-    }
     let mut work = Some(work);
     let mut outcome = None;
     let mut job = || outcome = work.take().map(|work| catch_unwind(AssertUnwindSafe(work)));

@@ -31,9 +31,9 @@ impl Image {
         Ok(Self { raw: host.checked("eglCreateImage", raw)?, connection: connection.clone() })
     }
 
-    /// An image that shares the storage of a copier's texture.
-    pub(crate) fn of_texture(copier: &Copier, texture: u32, protection: Protection) -> Result<Self> {
-        let RawContext { connection, raw: context } = &copier.context;
+    /// An image that shares the storage of a context's texture.
+    pub(crate) fn of_texture(context: &RawContext, texture: u32, protection: Protection) -> Result<Self> {
+        let RawContext { connection, raw: context } = context;
         let mut attributes = vec![egl::IMAGE_PRESERVED, egl::TRUE];
         if protection.is_on() {
             attributes.extend([egl::PROTECTED_CONTENT_EXT, egl::TRUE]);
@@ -62,7 +62,7 @@ impl Image {
             }
             gl.glTexStorage2D(gl::TEXTURE_2D, 1, format, size.width as i32, size.height as i32);
             fill();
-            let image = Self::of_texture(copier, texture, protection);
+            let image = Self::of_texture(&copier.context, texture, protection);
             gl.glFinish();
             gl.glDeleteTextures(1, &texture);
             image

@@ -87,6 +87,11 @@ impl Storage {
         }
     }
 
+    pub fn name(self) -> u32 {
+        let (Self::Renderbuffer(name) | Self::Texture(name) | Self::MultisampledTexture(name)) = self;
+        name
+    }
+
     /// To the framebuffer that is bound to `target`.
     pub unsafe fn attach(self, gl: &GlFunctions, target: u32, point: u32) {
         // SAFETY: a context is current, and the name is ours.

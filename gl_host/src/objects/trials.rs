@@ -13,6 +13,7 @@ use crate::base::growing_list::GrowingList;
 use crate::driver::binding::Api;
 use crate::driver::connection::Connection;
 use config_gen::{DeviceIdentity, Es1, Protection, Size};
+use khronos::tables::GlFunctions;
 use khronos::{ConfigHandle, ContextHandle, DisplayHandle, Handle, egl, gl};
 use std::sync::{Arc, OnceLock};
 
@@ -81,21 +82,28 @@ pub(crate) fn details(connection: &Arc<Connection>, copiers: &Copiers) -> Result
     let target = Pbuffer::new(connection, config, Size::new(1, 1), &[])?;
     copiers.run(Purpose { config, protection: Protection::Off }, target.raw, target.raw, |copier| {
         let gl = copier.gl();
-        let mut identity = DeviceIdentity { device_uuid: [0; 16], driver_uuid: [0; 16] };
-        // SAFETY: the copier's context is current, and a UUID has 16 bytes.
+        // SAFETY: the copier's context is current.
         unsafe {
-            if copier.imports_memory {
-                gl.glGetUnsignedBytei_vEXT(gl::DEVICE_UUID_EXT, 0, identity.device_uuid.as_mut_ptr());
-                gl.glGetUnsignedBytevEXT(gl::DRIVER_UUID_EXT, identity.driver_uuid.as_mut_ptr());
-            }
             Ok(Details {
                 renderer: gl.string(gl::RENDERER),
-                identity: copier.imports_memory.then_some(identity),
+                identity: copier.imports_memory.then(|| identity_of_current(gl)),
                 imports_semaphores: copier.imports_semaphores,
                 max_side: gl.integer(gl::MAX_RENDERBUFFER_SIZE),
             })
         }
     })
+}
+
+/// # Safety
+/// A context that can import memory must be current.
+pub(crate) unsafe fn identity_of_current(gl: &GlFunctions) -> DeviceIdentity {
+    let mut identity = DeviceIdentity { device_uuid: [0; 16], driver_uuid: [0; 16] };
+    // SAFETY: the context has these calls, and a UUID has 16 bytes.
+    unsafe {
+        gl.glGetUnsignedBytei_vEXT(gl::DEVICE_UUID_EXT, 0, identity.device_uuid.as_mut_ptr());
+        gl.glGetUnsignedBytevEXT(gl::DRIVER_UUID_EXT, identity.driver_uuid.as_mut_ptr());
+    }
+    identity
 }
 
 /// Mesa lists `GL_EXT_protected_textures` only in OpenGL ES, which the ordinary copier is not.

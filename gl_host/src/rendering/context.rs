@@ -3,6 +3,7 @@
 use super::default_framebuffer::{DefaultFramebuffer, Kept};
 use super::display::HostDisplay;
 use super::framebuffer::Framebuffer;
+use super::in_app_context;
 use super::partners::{KeptPartners, Partners};
 use crate::base::error::Result;
 use crate::driver::binding::{self, Api};
@@ -10,7 +11,7 @@ use crate::driver::connection::Connection;
 use crate::driver::host::Host;
 use crate::objects::context::RawContext;
 use crate::objects::side::{Selected, Side};
-use config_gen::ProtectedStorage;
+use config_gen::Rect;
 use khronos::{ConfigHandle, ContextHandle, Handle, SurfaceHandle, egl};
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
@@ -24,6 +25,8 @@ pub struct Context {
     can_have_views: bool,
     framebuffer: Kept,
     had_surface: AtomicBool,
+    /// It has never been bound, and neither logs GL's errors nor ignores them.
+    is_unused: AtomicBool,
     /// The serials of the draw and read pbuffers of its last binding. Zero is none.
     last_pbuffers: [AtomicUsize; 2],
 }
@@ -39,6 +42,9 @@ impl Context {
     ) -> Result<Self> {
         let config = config.map_or(ConfigHandle::NONE, |index| display.configs[index]);
         let share = share.map_or(ContextHandle::NONE, Self::raw);
+        let is_version_or_off = |pair: &[i32]| {
+            matches!(pair, [egl::CONTEXT_MAJOR_VERSION | egl::CONTEXT_MINOR_VERSION, _] | [_, 0])
+        };
         let mut context = Self {
             driver: display.host(),
             partners: KeptPartners::new(attributes),
@@ -47,6 +53,7 @@ impl Context {
             can_have_views: false,
             framebuffer: Kept::new(display, api),
             had_surface: false.into(),
+            is_unused: attributes.chunks(2).all(is_version_or_off).into(),
             last_pbuffers: Default::default(),
         };
         context.can_have_views = display.can_use_stand_ins
@@ -61,6 +68,26 @@ impl Context {
 
     pub fn had_surface(&self) -> bool {
         self.had_surface.load(Ordering::Relaxed)
+    }
+
+    /// Whether it draws through views in OpenGL ES.
+    pub fn is_modern_es(&self) -> bool {
+        self.api == Api::Es && self.can_have_views
+    }
+
+    pub(super) fn is_unused(&self) -> bool {
+        self.is_unused.load(Ordering::Relaxed)
+    }
+
+    /// Runs `work` with this context current on no surface. The caller must have the right to bind it.
+    pub(super) fn run_unbound<T>(&self, work: impl FnOnce(&RawContext) -> Result<T>) -> Result<T> {
+        let previous = binding::current();
+        // SAFETY: the context is live, and so is whatever was current.
+        unsafe {
+            binding::bind(Some(self.inner.binding(SurfaceHandle::NONE, SurfaceHandle::NONE)))?;
+            let done = work(&self.inner);
+            binding::bind(previous).and(done)
+        }
     }
 
     pub fn query(&self, name: i32) -> Result<i32> {
@@ -89,6 +116,9 @@ impl Context {
         if let Some([draw, read]) = buffers {
             let views_in = self.can_have_views.then_some(self.api);
             images = [draw.prepare_for(views_in)?, read.prepare_for(views_in)?];
+            for buffer in [draw, read].into_iter().filter(|buffer| !self.may_fill(buffer)) {
+                buffer.fill_in_copier()?;
+            }
             binding = self.inner.binding(draw.pbuffer.raw, read.pbuffer.raw);
         }
         // SAFETY: the caller vouches for the context and the buffers.
@@ -96,16 +126,14 @@ impl Context {
             binding::bind(Some(binding))?;
             DefaultFramebuffer::enter(&self.framebuffer)
         };
+        self.is_unused.store(false, Ordering::Relaxed);
         let Some([draw, read]) = buffers else {
             self.replace_pbuffers([0, 0]);
             framebuffer.show_hosts_own();
             return Ok(());
         };
-        let pbuffers = [draw.pbuffer.serial, read.pbuffer.serial];
-        if self.replace_pbuffers(pbuffers) != pbuffers {
-            // Before the views change: what Mesa has lost depends on what was bound just now.
-            framebuffer.restore_buffers();
-        }
+        // Before the views change: what Mesa has lost depends on what was bound just now.
+        self.restore_buffers(framebuffer, [draw, read]);
         match images {
             [None, None] => framebuffer.show_hosts_own(),
             _ => framebuffer.show(images, &self.partners_on(draw)),
@@ -116,11 +144,57 @@ impl Context {
                 framebuffer.draw_to_back_buffer();
             }
             // The host has taken these from a pbuffer of one pixel.
-            if draw.protected_in() == Some(ProtectedStorage::Texture) {
+            if draw.is_pbuffer_unused() {
                 framebuffer.set_viewport_and_scissor(draw.size());
             }
         }
+        for buffer in [draw, read] {
+            // The context is bound by now, so a failure here must not fail the call.
+            if let Err(error) = self.fill(framebuffer, buffer, [draw, read]) {
+                log::info!("a new buffer could not be cleared: {}", error.cause);
+            }
+            buffer.drop_predecessor();
+        }
         Ok(())
+    }
+
+    /// Whether this context might give a buffer the contents that it awaits.
+    fn may_fill(&self, buffer: &Framebuffer) -> bool {
+        let suits = |buffer: &Framebuffer| in_app_context::suits(buffer, self.api);
+        buffer.awaits_contents() && suits(buffer) && buffer.predecessor_is_none_or(suits)
+    }
+
+    /// Gives one of the buffers to which the context is `bound` the contents that it may await.
+    #[inline]
+    fn fill(
+        &self,
+        framebuffer: DefaultFramebuffer,
+        buffer: &Framebuffer,
+        bound: [&Framebuffer; 2],
+    ) -> Result<()> {
+        if !buffer.awaits_contents() || !in_app_context::can_clear_and_copy(framebuffer) {
+            return buffer.fill_in_copier();
+        }
+        let bind = |[draw, read]: [&Framebuffer; 2]| -> Result<()> {
+            // SAFETY: the context is current, and these buffers outlive the binding to them.
+            unsafe { binding::bind(Some(self.inner.binding(draw.pbuffer.raw, read.pbuffer.raw))) }?;
+            self.restore_buffers(framebuffer, [draw, read]);
+            Ok(())
+        };
+        buffer.fill_with(|predecessor| {
+            bind([buffer, predecessor.unwrap_or(buffer)])?;
+            let kept = predecessor.map_or(Rect::default(), |old| old.size().overlap(buffer.size()).rect());
+            in_app_context::clear_and_copy(framebuffer, kept);
+            bind(bound)
+        })
+    }
+
+    /// For after each binding to two buffers.
+    fn restore_buffers(&self, framebuffer: DefaultFramebuffer, buffers: [&Framebuffer; 2]) {
+        let pbuffers = buffers.map(|buffer| buffer.pbuffer.serial);
+        if self.replace_pbuffers(pbuffers) != pbuffers {
+            framebuffer.restore_buffers();
+        }
     }
 
     /// Gives the old ones. Only the thread on which the context is current comes here.

@@ -10,7 +10,7 @@ use super::partners::Partners;
 use super::scissor::ScissorTests;
 use super::stand_in::StandIn;
 use super::view::{self, Planes, View};
-use crate::base::answers::Queries;
+use crate::base::answers::{Queries, is_before_gl_3};
 use crate::driver::binding::Api;
 use crate::objects::side::{Selected, Side, without_front};
 use config_gen::Size;
@@ -30,7 +30,8 @@ pub(super) struct Kept {
     hides_front: bool,
     /// Asked once, since `glGetString` makes a driver's command thread catch up.
     dialect: OnceLock<Dialect>,
-    /// Likewise, and only if the context draws to a stand-in.
+    /// Likewise, for these two.
+    has_version_3: OnceLock<bool>,
     scissor_tests: OnceLock<ScissorTests>,
     /// What stands for framebuffer 0 on each side. Zero is the host's own.
     shown: [AtomicU32; 2],
@@ -55,6 +56,7 @@ impl Kept {
             api,
             hides_front: api == Api::Desktop && !display.has_front_buffers(),
             dialect: OnceLock::new(),
+            has_version_3: OnceLock::new(),
             scissor_tests: OnceLock::new(),
             shown: Default::default(),
             state: Mutex::new(state),
@@ -101,7 +103,22 @@ impl DefaultFramebuffer {
         *self.0.dialect.get_or_init(|| unsafe { Dialect::of_current(self.gl()) })
     }
 
-    fn scissor_tests(self) -> ScissorTests {
+    pub(super) fn api(self) -> Api {
+        self.0.api
+    }
+
+    pub(super) fn selection(self, side: Side) -> Selected {
+        self.0.selection(side)
+    }
+
+    /// Of desktop GL or of OpenGL ES.
+    pub(super) fn has_version_3(self) -> bool {
+        // SAFETY: the context is current.
+        let is_old_desktop = || is_before_gl_3(&unsafe { self.gl().string(gl::VERSION) });
+        *self.0.has_version_3.get_or_init(|| self.dialect() != Dialect::EarlyEs && !is_old_desktop())
+    }
+
+    pub(super) fn scissor_tests(self) -> ScissorTests {
         // SAFETY: the context is current, and this is its dialect.
         *self.0.scissor_tests.get_or_init(|| unsafe { ScissorTests::of_current(self.gl(), self.dialect()) })
     }

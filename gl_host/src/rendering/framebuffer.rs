@@ -14,8 +14,10 @@ use crate::objects::side::Side;
 use config_gen::{Attributes, Channels, ProtectedStorage, Protection, Rect, Size};
 use khronos::tables::GlFunctions;
 use khronos::{egl, gl};
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::sync::Arc;
+
+const ALL_PLANES: u32 = gl::COLOR_BUFFER_BIT | gl::DEPTH_BUFFER_BIT | gl::STENCIL_BUFFER_BIT;
 
 #[derive(Clone, Copy, Debug)]
 pub struct FramebufferOptions {
@@ -46,56 +48,73 @@ pub struct Framebuffer {
     stand_in: Option<Arc<StandIn>>,
     /// The colours are in `stand_in`, because the last context to be bound draws there.
     in_image: Cell<bool>,
-    /// It is cleared before its first use, since a driver may start threads for its first context.
-    awaits_clear: Cell<bool>,
+    /// Its pbuffer has one pixel, since the colours never leave the stand-in.
+    is_pbuffer_unused: bool,
+    /// It has yet to be cleared, and to get the contents of its predecessor. That waits for the app's context.
+    awaits_contents: Cell<bool>,
+    /// The buffer that it replaces. It stays until this one is bound, since a context may be bound to it until then.
+    predecessor: RefCell<Option<Box<Self>>>,
 }
 
 impl Framebuffer {
     pub fn new(display: &Arc<HostDisplay>, options: FramebufferOptions, size: Size) -> Result<Self> {
+        // No buffer that is not protected has room for a protected one's pixels.
+        let has_no_room = protected_in(display, options) == Some(ProtectedStorage::Texture);
+        let mut buffer = Self::of_pbuffer(display, options, Some(size).filter(|_| !has_no_room))?;
+        buffer.size = size;
+        if let Some(format) = buffer.stand_in_format() {
+            let size = size.at_least_one_pixel();
+            let protection = options.protection;
+            let image = buffer
+                .in_unbound_copier(|copier| Image::of_new_texture(copier, format, size, protection, || ()))?;
+            buffer.set_stand_in(StandIn::new(image, size, format, protection, buffer.config()));
+        }
+        buffer.awaits_contents.set(options.role != Role::Offscreen);
+        Ok(buffer)
+    }
+
+    /// With no size, the pbuffer is only something for contexts to bind.
+    fn of_pbuffer(
+        display: &Arc<HostDisplay>,
+        options: FramebufferOptions,
+        size: Option<Size>,
+    ) -> Result<Self> {
         let mut extra = Vec::new();
         if options.srgb && display.has_srgb_pbuffers {
             extra.extend([egl::GL_COLORSPACE, egl::GL_COLORSPACE_SRGB]);
         }
-        let mut pbuffer_size = size;
-        match protected_in(display, options) {
-            Some(ProtectedStorage::Pbuffer) => extra.extend([egl::PROTECTED_CONTENT_EXT, egl::TRUE]),
-            // No buffer that is not protected has room for the pixels.
-            Some(ProtectedStorage::Texture) => pbuffer_size = Size::new(1, 1),
-            None => {}
+        if protected_in(display, options) == Some(ProtectedStorage::Pbuffer) {
+            extra.extend([egl::PROTECTED_CONTENT_EXT, egl::TRUE]);
         }
         if options.texture_format != egl::NO_TEXTURE {
             extra.extend([egl::TEXTURE_FORMAT, options.texture_format, egl::TEXTURE_TARGET, egl::TEXTURE_2D]);
         }
-        let pbuffer =
-            Pbuffer::new(&display.connection, display.configs[options.config], pbuffer_size, &extra)?;
-        let mut buffer = Self {
+        let config = display.configs[options.config];
+        Ok(Self {
             display: display.clone(),
-            pbuffer,
+            pbuffer: Pbuffer::new(&display.connection, config, size.unwrap_or_default(), &extra)?,
             options,
-            size,
+            size: size.unwrap_or_default(),
             stand_in: None,
             in_image: false.into(),
-            awaits_clear: false.into(),
-        };
-        if let Some(format) = buffer.stand_in_format() {
-            let size = size.at_least_one_pixel();
-            let protection = options.protection;
-            let image =
-                buffer.copy(|copier| Image::of_new_texture(copier, format, size, protection, || ()))?;
-            buffer.stand_in = Some(Arc::new(StandIn::new(image, size, format, protection, buffer.config())));
-            buffer.in_image.set(true);
-        }
-        buffer.awaits_clear.set(options.role != Role::Offscreen);
-        Ok(buffer)
+            is_pbuffer_unused: size.is_none(),
+            awaits_contents: false.into(),
+            predecessor: RefCell::default(),
+        })
+    }
+
+    fn set_stand_in(&mut self, stand_in: StandIn) {
+        self.stand_in = Some(Arc::new(stand_in));
+        self.in_image.set(true);
     }
 
     /// None if the pbuffer itself can hold the colours.
     fn stand_in_format(&self) -> Option<u32> {
         let is_deeper_than_pbuffer = self.options.config >= self.display.native_configs;
         if self.options.srgb && !self.display.has_srgb_pbuffers {
-            Some(if self.config().channels().alpha > 0 { gl::SRGB8_ALPHA8 } else { gl::SRGB8 })
+            Some(if self.channels().alpha > 0 { gl::SRGB8_ALPHA8 } else { gl::SRGB8 })
         } else if is_deeper_than_pbuffer || self.protected_in() == Some(ProtectedStorage::Texture) {
-            Some(es_format(self.config().channels()))
+            Some(es_format(self.channels()))
         } else {
             None
         }
@@ -110,11 +129,16 @@ impl Framebuffer {
         self.size
     }
 
-    /// Whether it pays to have another thread read it back. A software driver draws on threads of its own, and a GPU's
-    /// frames go by shared memory.
-    pub fn can_be_lent(&self) -> bool {
-        let host = &self.display.capabilities;
-        host.is_software && host.is_mesa() && self.stand_in.is_none()
+    pub fn channels(&self) -> Channels {
+        self.config().channels()
+    }
+
+    pub(super) fn is_in_stand_in(&self) -> bool {
+        self.in_image.get()
+    }
+
+    pub(super) fn is_pbuffer_unused(&self) -> bool {
+        self.is_pbuffer_unused
     }
 
     pub(crate) fn config(&self) -> &Attributes {
@@ -125,41 +149,79 @@ impl Framebuffer {
         Purpose { config: self.display.configs[self.options.config], protection: self.options.protection }
     }
 
+    /// A pbuffer of one pixel, for a copier that has no need to bind this one.
+    pub(super) fn scratch_pbuffer(&self) -> Result<Pbuffer> {
+        Ok(Self::of_pbuffer(&self.display, self.options, None)?.pbuffer)
+    }
+
+    /// Runs `work` in a copier that suits this buffer, and is not bound to it.
+    pub(super) fn in_unbound_copier<T>(&self, work: impl FnMut(&Copier) -> Result<T>) -> Result<T> {
+        let scratch = self.scratch_pbuffer()?;
+        self.display.copiers.run(self.purpose(), scratch.raw, scratch.raw, work)
+    }
+
     /// Runs `work` in a copier that is bound to this pbuffer, after all that the app has drawn.
     pub(crate) fn copy<T>(&self, work: impl FnMut(&Copier) -> Result<T>) -> Result<T> {
+        self.fill_in_copier()?;
         self.copy_from(self, work)
     }
 
-    fn copy_from<T>(&self, source: &Self, mut work: impl FnMut(&Copier) -> Result<T>) -> Result<T> {
+    fn copy_from<T>(&self, source: &Self, work: impl FnMut(&Copier) -> Result<T>) -> Result<T> {
         DefaultFramebuffer::resolve_current();
         if let Some(host) = binding::current_host() {
             // SAFETY: a context of this host is current.
             unsafe { host.gl.glFinish() };
         }
-        let done =
-            self.display.copiers.run(self.purpose(), self.pbuffer.raw, source.pbuffer.raw, |copier| {
-                if self.awaits_clear.get() {
-                    let gl = copier.gl();
-                    // SAFETY: the copier draws to this pbuffer, and its clear colour is never changed.
-                    unsafe { self.with_colours(gl, Side::Draw, || gl.glClear(gl::COLOR_BUFFER_BIT)) };
-                }
-                work(copier)
-            })?;
-        self.awaits_clear.set(false);
-        Ok(done)
+        self.display.copiers.run(self.purpose(), self.pbuffer.raw, source.pbuffer.raw, work)
     }
 
-    /// Does the clear that it may await, for a user that does not come through `copy`.
+    pub(super) fn awaits_contents(&self) -> bool {
+        self.awaits_contents.get()
+    }
+
+    /// Gives it the contents that it may await.
     #[inline]
-    pub(crate) fn finish_clearing(&self) -> Result<()> {
-        if self.awaits_clear.get() {
-            self.copy(|copier| {
-                // SAFETY: the copier is current.
-                unsafe { copier.with_no_draw_buffer(|| copier.gl().glFinish()) };
+    pub(super) fn fill_in_copier(&self) -> Result<()> {
+        self.fill_with(|predecessor| {
+            self.copy_from(self, |copier| {
+                let gl = copier.gl();
+                // SAFETY: the copier draws to this pbuffer, and its clear colour is never changed.
+                unsafe {
+                    self.with_colours(gl, Side::Draw, || gl.glClear(gl::COLOR_BUFFER_BIT));
+                    copier.with_no_draw_buffer(|| gl.glFinish());
+                }
                 Ok(())
             })?;
+            // OpenGL ES cannot blit into a multisampled buffer. The app redraws after a resize anyway.
+            if let Some(old) = predecessor
+                && let Err(error) =
+                    self.blit_from(old, if old.size == self.size { ALL_PLANES } else { gl::COLOR_BUFFER_BIT })
+            {
+                log::debug!("a resize dropped the buffer's contents: {}", error.cause);
+            }
+            Ok(())
+        })
+    }
+
+    /// Has `fill` give it the contents that it may await. `fill` is passed the predecessor.
+    #[inline]
+    pub(super) fn fill_with(&self, fill: impl FnOnce(Option<&Self>) -> Result<()>) -> Result<()> {
+        if self.awaits_contents.get() {
+            fill(self.predecessor.borrow().as_deref())?;
+            self.awaits_contents.set(false);
         }
         Ok(())
+    }
+
+    /// Whether `test` holds for its predecessor, or it has none.
+    pub(super) fn predecessor_is_none_or(&self, test: impl FnOnce(&Self) -> bool) -> bool {
+        self.predecessor.borrow().as_deref().is_none_or(test)
+    }
+
+    /// For after it has been bound.
+    #[inline]
+    pub(super) fn drop_predecessor(&self) {
+        self.predecessor.take();
     }
 
     /// Runs `work` with this buffer's colours bound on one side.
@@ -196,7 +258,7 @@ impl Framebuffer {
     pub(crate) unsafe fn with_resolved(&self, copier: &Copier, area: Rect, read: impl FnOnce()) {
         // OpenGL ES resolves only into the very same format, so there the host has to do it.
         let resolves = self.config()[egl::SAMPLES] > 0 && !self.in_image.get() && copier.api == Api::Desktop;
-        let format = match self.config().channels() {
+        let format = match self.channels() {
             channels if channels.float => gl::RGBA16F,
             channels if channels.rgb[0] > 8 => gl::RGB10_A2,
             _ => gl::RGBA8,
@@ -213,15 +275,13 @@ impl Framebuffer {
     /// `views_in` is the context's API, if it can have views.
     #[inline]
     pub(crate) fn prepare_for(&self, views_in: Option<Api>) -> Result<Option<&Arc<StandIn>>> {
-        self.finish_clearing()?;
         let Some(image) = &self.stand_in else { return Ok(None) };
-        let has_to_stay = self.protected_in() == Some(ProtectedStorage::Texture);
-        if has_to_stay && views_in.is_none() {
+        if self.is_pbuffer_unused && views_in.is_none() {
             return Err(Error::new(egl::BAD_ACCESS, "OpenGL ES 1 cannot use this host's protected surfaces"));
         }
         let context_uses_images =
-            has_to_stay || views_in.is_some_and(|api| api == Api::Es || !self.options.srgb);
-        if self.in_image.get() != context_uses_images {
+            self.is_pbuffer_unused || views_in.is_some_and(|api| api == Api::Es || !self.options.srgb);
+        if self.in_image.get() != context_uses_images && !self.awaits_contents.get() {
             let side = if context_uses_images { Side::Draw } else { Side::Read };
             self.copy(|copier| {
                 let gl = copier.gl();
@@ -229,41 +289,40 @@ impl Framebuffer {
                 unsafe { image.with_bound(gl, side, || blit_and_finish(gl, self.size)) };
                 Ok(())
             })?;
-            self.in_image.set(context_uses_images);
         }
+        self.in_image.set(context_uses_images);
         Ok(context_uses_images.then_some(image))
     }
 
-    /// A black buffer of the same kind.
+    /// A black buffer of the same kind. It is never one of the direct frame path.
     pub fn like(&self, role: Role, size: Size) -> Result<Self> {
         let new = Self::new(&self.display, FramebufferOptions { role, ..self.options }, size)?;
-        new.in_image.set(self.in_image.get());
+        new.in_image.set(self.in_image.get() && new.stand_in.is_some());
         Ok(new)
     }
 
-    /// A buffer of another size, which starts with this one's colours in its bottom left corner.
-    pub fn resized(&self, size: Size) -> Result<Self> {
-        let new = self.like(self.options.role, size)?;
-        // OpenGL ES cannot blit into a multisampled buffer. The app redraws after a resize anyway.
-        if let Err(error) = new.copy_colours_of(self) {
-            log::debug!("a resize dropped the buffer's contents: {}", error.cause);
-        }
+    /// A buffer of the same kind whose colours are in this image, and stay there.
+    pub(super) fn like_with(&self, stand_in: StandIn) -> Result<Self> {
+        let mut new = Self::of_pbuffer(&self.display, self.options, None)?;
+        new.size = stand_in.size;
+        new.set_stand_in(stand_in);
         Ok(new)
+    }
+
+    /// Puts `new` in this buffer's place. It starts with this one's colours in its bottom left corner, and with its depths
+    /// too if the two have the same size.
+    pub fn replace_with(&mut self, new: Self) {
+        let old = std::mem::replace(self, new);
+        let oldest = old.predecessor.take();
+        let predecessor = if old.awaits_contents.get() { oldest } else { Some(Box::new(old)) };
+        *self.awaits_contents.get_mut() |= predecessor.is_some();
+        self.predecessor = predecessor.into();
     }
 
     /// As far as the two overlap, from their bottom left corners.
     pub fn copy_colours_of(&self, source: &Self) -> Result<()> {
-        source.finish_clearing()?;
-        self.copy_from(source, |copier| {
-            let gl = copier.gl();
-            let overlap = self.size.overlap(source.size);
-            // SAFETY: the copier draws to this pbuffer and reads from the other.
-            unsafe {
-                let blit = || source.with_colours(gl, Side::Read, || blit_and_finish(gl, overlap));
-                self.with_colours(gl, Side::Draw, blit);
-            }
-            Ok(())
-        })
+        self.fill_in_copier()?;
+        self.blit_from(source, gl::COLOR_BUFFER_BIT)
     }
 
     /// Takes the depths and stencils of a buffer of the same kind and size.
@@ -271,11 +330,21 @@ impl Framebuffer {
         if self.config()[egl::DEPTH_SIZE] + self.config()[egl::STENCIL_SIZE] == 0 {
             return Ok(());
         }
+        self.blit_from(source, ALL_PLANES & !gl::COLOR_BUFFER_BIT)
+    }
+
+    /// GL ignores a plane that either side lacks.
+    fn blit_from(&self, source: &Self, planes: u32) -> Result<()> {
+        source.fill_in_copier()?;
         self.copy_from(source, |copier| {
+            let gl = copier.gl();
+            let overlap = self.size.overlap(source.size);
             // SAFETY: the copier draws to this pbuffer and reads from the other.
             unsafe {
-                blit_planes_and_finish(copier.gl(), self.size, gl::DEPTH_BUFFER_BIT | gl::STENCIL_BUFFER_BIT)
-            };
+                let blit =
+                    || source.with_colours(gl, Side::Read, || blit_planes_and_finish(gl, overlap, planes));
+                self.with_colours(gl, Side::Draw, blit);
+            }
             Ok(())
         })
     }

@@ -20,7 +20,7 @@ pub struct Layout {
 
 /// The layout nearest to `wanted`, top row first, that `read` can give without losing bits.
 pub fn read_layout(buffer: &Framebuffer, wanted: PixelFormat) -> Result<Layout> {
-    let channels = buffer.config().channels();
+    let channels = buffer.channels();
     buffer.copy(|copier| {
         let pixels = if copier.api == Api::Desktop {
             wanted
@@ -69,7 +69,7 @@ pub fn read(buffer: &Framebuffer, area: Rect, layout: Layout, frame: &mut [u8]) 
 /// With no alpha to copy, Mesa's software drivers make BGRA a byte at a time, and RGBA up to four times as fast.
 fn reads_bgra_slowly(buffer: &Framebuffer) -> bool {
     let host = &buffer.display.capabilities;
-    let channels = buffer.config().channels();
+    let channels = buffer.channels();
     host.is_mesa() && host.is_software && channels.is_8_bit() && channels.alpha == 0
 }
 
@@ -108,29 +108,30 @@ unsafe fn read_and_reorder(copier: &Copier, size: Size, area: Rect, layout: Layo
         // SAFETY: the caller's promise is passed on.
         unsafe { read_area(copier, size, band, Layout { pixels: PixelFormat::Rgba8, ..layout }, frame) };
         for row in rows_of(size, band, layout) {
-            exchange_red_and_blue(&mut frame[row]);
+            exchange_red_and_blue(&mut frame[row], 0);
         }
     }
 }
 
-fn exchange_red_and_blue(pixels: &mut [u8]) {
+/// Turns RGBA into BGRA, or the reverse, and sets these bits of each alpha.
+pub fn exchange_red_and_blue(pixels: &mut [u8], alpha: u8) {
     #[cfg(target_arch = "x86_64")]
     if is_x86_feature_detected!("avx2") {
         #[target_feature(enable = "avx2")]
-        fn with_avx2(pixels: &mut [u8]) {
-            exchange_in_words(pixels);
+        fn with_avx2(pixels: &mut [u8], alpha: u8) {
+            exchange_in_words(pixels, alpha);
         }
         // SAFETY: this processor has it.
-        return unsafe { with_avx2(pixels) };
+        return unsafe { with_avx2(pixels, alpha) };
     }
-    exchange_in_words(pixels);
+    exchange_in_words(pixels, alpha);
 }
 
 /// The compiler takes whole words several at a time.
 #[inline(always)]
-fn exchange_in_words(pixels: &mut [u8]) {
+fn exchange_in_words(pixels: &mut [u8], alpha: u8) {
     for pixel in pixels.as_chunks_mut().0 {
-        let word = u32::from_le_bytes(*pixel);
+        let word = u32::from_le_bytes(*pixel) | u32::from(alpha) << 24;
         *pixel = (word & 0xFF00_FF00 | (word & 0x00FF_00FF).rotate_left(16)).to_le_bytes();
     }
 }
@@ -189,7 +190,7 @@ pub fn fill(buffer: &Framebuffer, layout: Layout, frame: &[u8]) -> Result<()> {
 fn flip_and_swap(frame: &[u8], size: Size) -> Vec<u8> {
     let rows = frame[..size.area() * 4].chunks_exact(size.width.max(1) as usize * 4).rev();
     let mut flipped = rows.collect::<Vec<_>>().concat();
-    exchange_red_and_blue(&mut flipped);
+    exchange_red_and_blue(&mut flipped, 0);
     flipped
 }
 

@@ -1,19 +1,21 @@
-//! The host's side of the shared-memory transport: Vulkan's images, as GL sees them.
+//! The host's side of the shared-memory transport: Vulkan's image, as GL sees it.
 
 use super::blit::{blit_and_finish, blit_area};
 use super::default_framebuffer::DefaultFramebuffer;
-use super::direct_blit::{self, Blit};
 use super::framebuffer::Framebuffer;
+use super::in_app_context;
 use super::shared_target::Target;
 use crate::base::error::{Error, Result};
+use crate::driver::binding::Api;
 use crate::objects::copier::Copier;
 use crate::objects::image::Image;
+use crate::objects::pbuffer::Pbuffer;
 use crate::objects::side::Side;
 use crate::objects::sync::Sync;
 use config_gen::{Channels, PixelFormat, Protection, Rect, Signaller};
 use khronos::{HardwareBuffer, egl, gl};
 
-/// The dedicated memory of an optimally tiled Vulkan image.
+/// Memory that Vulkan exports. For a shared image it is dedicated, and optimally tiled.
 pub enum ExportedMemory {
     #[cfg(unix)]
     File {
@@ -50,22 +52,26 @@ struct Ends {
     for_export: Option<Sync>,
 }
 
-/// One GL framebuffer for each slot of a window's ring. They live in a copier of their own, and go with it.
-pub struct SharedTargets {
-    /// They go first, and wait for their copies.
-    targets: Vec<Target>,
+/// The GL framebuffer of a window's shared image. It lives in a copier of its own, and goes with it.
+pub struct SharedTarget {
+    /// It goes first, and waits for its copy.
+    target: Target,
     copier: Copier,
+    /// What the copier binds to import an image.
+    scratch: Pbuffer,
     has_fences: bool,
     /// It does until it has failed to. A driver may list them, and lack what it needs of the kernel.
     makes_sync_files: bool,
 }
 
-impl SharedTargets {
+impl SharedTarget {
     pub fn new(buffer: &Framebuffer) -> Result<Self> {
         let host = &buffer.display.capabilities;
+        let scratch = buffer.scratch_pbuffer()?;
         Ok(Self {
-            copier: buffer.display.copiers.take(buffer.purpose(), buffer.pbuffer.raw)?,
-            targets: Vec::new(),
+            target: Target::default(),
+            copier: buffer.display.copiers.take(buffer.purpose(), scratch.raw)?,
+            scratch,
             has_fences: host.has("EGL_KHR_wait_sync"),
             makes_sync_files: host.has("EGL_ANDROID_native_fence_sync"),
         })
@@ -77,7 +83,7 @@ impl SharedTargets {
         deep.into_iter().find(|format| format.holds(channels)).unwrap_or(PixelFormat::Rgba8)
     }
 
-    /// Replaces the target of a slot with an image of the buffer's size. Returns a function that any
+    /// Replaces the target with an image of the buffer's size. Returns a function that any
     /// thread can call to wait for the last copy into it.
     ///
     /// # Safety
@@ -85,21 +91,17 @@ impl SharedTargets {
     pub unsafe fn import(
         &mut self,
         buffer: &Framebuffer,
-        slot: usize,
         memory: ExportedMemory,
     ) -> Result<impl Fn() + Send + std::marker::Sync + 'static> {
-        let storage = match Self::format(buffer.config().channels()) {
+        let storage = match Self::format(buffer.channels()) {
             PixelFormat::Rgb10A2 => gl::RGB10_A2,
             PixelFormat::Rgba16F => gl::RGBA16F,
             // A blit that decodes has to encode again.
             _ if buffer.options.srgb && self.copier.blits_decode => gl::SRGB8_ALPHA8,
             _ => gl::RGBA8,
         };
-        if self.targets.len() <= slot {
-            self.targets.resize_with(slot + 1, Target::default);
-        }
-        let target = &mut self.targets[slot];
-        let imported = self.copier.run(buffer.pbuffer.raw, buffer.pbuffer.raw, |copier| {
+        let target = &mut self.target;
+        let imported = self.copier.run(self.scratch.raw, self.scratch.raw, |copier| {
             // SAFETY: the copier that owns the target is current, and the caller vouches for the memory.
             unsafe {
                 target.renew(copier.gl());
@@ -117,8 +119,9 @@ impl SharedTargets {
                 }
                 target.attach(copier.gl())?;
             }
-            if direct_blit::suits(buffer, copier) {
-                target.image = Image::of_texture(copier, target.texture, Protection::Off).ok();
+            // Unless the driver reuses names, those that the app is given would grow with each frame.
+            if copier.reuses_names && in_app_context::suits(buffer, Api::Desktop) {
+                target.image = Image::of_texture(&copier.context, target.texture, Protection::Off).ok();
                 // A driver may queue work to ready an image for sharing, and no fence puts the app's context after that.
                 // SAFETY: the copier is current.
                 unsafe { copier.gl().glFinish() };
@@ -134,30 +137,20 @@ impl SharedTargets {
         Ok(move || copied.wait())
     }
 
-    /// Copies `area` of the buffer, which must be current, into a slot, bottom row first, and flushes the app's context.
+    /// Copies `area` of the buffer, which must be current, into the target, bottom row first, and flushes the app's context.
     /// The GPU puts the copy after the app's drawing and before its next frame, so the app's thread never waits for it.
-    pub fn copy(&mut self, buffer: &Framebuffer, slot: usize, area: Rect, signal: Signal) -> Result<()> {
+    pub fn copy(&mut self, buffer: &Framebuffer, area: Rect, signal: Signal) -> Result<()> {
         let area = area.flipped(buffer.size());
-        let target = &self.targets[slot];
-        let was_made = target
-            .image
-            .as_ref()
-            .is_some_and(|image| direct_blit::try_blit(buffer, image, area) == Blit::Made);
-        let ends =
-            if was_made { self.mark_end(signal) } else { self.blit_in_copier(buffer, target, area, signal)? };
-        let target = &mut self.targets[slot];
-        target.for_export = ends.for_export;
-        target.copied.set(ends.fence);
+        let image = self.target.image.as_ref();
+        let was_made = image.is_some_and(|image| in_app_context::blit_to_image(buffer, image, area));
+        let ends = if was_made { self.mark_end(signal) } else { self.blit_in_copier(buffer, area, signal)? };
+        self.target.for_export = ends.for_export;
+        self.target.copied.set(ends.fence);
         Ok(())
     }
 
-    fn blit_in_copier(
-        &self,
-        buffer: &Framebuffer,
-        target: &Target,
-        area: Rect,
-        signal: Signal,
-    ) -> Result<Ends> {
+    fn blit_in_copier(&self, buffer: &Framebuffer, area: Rect, signal: Signal) -> Result<Ends> {
+        let target = &self.target;
         let gl = self.copier.gl();
         DefaultFramebuffer::resolve_current();
         let drawn = self.fence_or_finish();
@@ -203,10 +196,10 @@ impl SharedTargets {
         fence
     }
 
-    /// A file that signals when the last copy into a slot is complete.
+    /// A file that signals when the last copy is complete.
     #[cfg(unix)]
-    pub fn sync_file(&mut self, slot: usize) -> Option<std::os::fd::OwnedFd> {
-        match self.targets[slot].for_export.take()?.duplicate_fd() {
+    pub fn sync_file(&mut self) -> Option<std::os::fd::OwnedFd> {
+        match self.target.for_export.take()?.duplicate_fd() {
             // SAFETY: the descriptor is new, and ours.
             Ok(fd) => Some(unsafe { std::os::fd::FromRawFd::from_raw_fd(fd) }),
             Err(error) => {
@@ -217,27 +210,21 @@ impl SharedTargets {
         }
     }
 
-    /// Copies a whole buffer that need not be current into a slot, and waits for that.
-    pub fn copy_and_finish(&self, buffer: &Framebuffer, slot: usize, after: Option<Signaller>) -> Result<()> {
-        self.blit_whole(buffer, slot, Side::Draw, after)
+    /// Copies a whole buffer that need not be current into the target, and waits for that.
+    pub fn copy_and_finish(&self, buffer: &Framebuffer, after: Option<Signaller>) -> Result<()> {
+        self.blit_whole(buffer, Side::Draw, after)
     }
 
     /// The reverse of that.
-    pub fn copy_back(&self, buffer: &Framebuffer, slot: usize, after: Option<Signaller>) -> Result<()> {
-        self.blit_whole(buffer, slot, Side::Read, after)
+    pub fn copy_back(&self, buffer: &Framebuffer, after: Option<Signaller>) -> Result<()> {
+        self.blit_whole(buffer, Side::Read, after)
     }
 
-    /// `side` is the slot's.
-    fn blit_whole(
-        &self,
-        buffer: &Framebuffer,
-        slot: usize,
-        side: Side,
-        after: Option<Signaller>,
-    ) -> Result<()> {
-        let Some(target) = self.targets.get(slot) else { return Ok(()) };
+    /// `side` is the target's.
+    fn blit_whole(&self, buffer: &Framebuffer, side: Side, after: Option<Signaller>) -> Result<()> {
+        let target = &self.target;
         let buffers_side = if side == Side::Draw { Side::Read } else { Side::Draw };
-        buffer.finish_clearing()?;
+        buffer.fill_in_copier()?;
         self.copier.run(buffer.pbuffer.raw, buffer.pbuffer.raw, |copier| {
             let gl = copier.gl();
             // SAFETY: the copier that owns the target is current, and is bound to the buffer's pbuffer.

@@ -1,14 +1,17 @@
-//! Default framebuffers for which a host has no pbuffers: sRGB, 10-bit, half-float and protected ones.
+//! Default framebuffers that are no pbuffers: those of the direct frame path, and the sRGB, 10-bit, half-float and
+//! protected ones for which a host has no pbuffers.
 //!
 //! The colours live in an EGLImage, the *stand-in*. Each context draws to it through a *view* of its own. Desktop GL
 //! needs none of this for sRGB, because it can encode into any 8-bit pbuffer.
 
+use super::dialect::Dialect;
 use crate::objects::image::Image;
 use crate::objects::side::Side;
 use crate::objects::storage::{Shape, Storage};
 use config_gen::{Attributes, Protection, Size};
 use khronos::tables::GlFunctions;
 use khronos::{egl, gl};
+use std::ptr::null;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 /// The format and attachment points of a depth and stencil buffer.
@@ -22,6 +25,10 @@ pub(crate) struct StandIn {
     /// What each view needs.
     pub depth: Option<Depth>,
     pub samples: i32,
+    /// Its first row is the top one, as in a window and in Vulkan.
+    is_top_down: bool,
+    /// The depth and stencil buffer of all views. Without it, each view has one of its own.
+    shared_depths: Option<Image>,
     /// Counts the changes to the image that a multisampled view does not see by itself.
     version: AtomicU64,
 }
@@ -43,7 +50,44 @@ impl StandIn {
             protection,
             depth,
             samples: config[egl::SAMPLES],
+            is_top_down: false,
+            shared_depths: None,
             version: AtomicU64::new(0),
+        }
+    }
+
+    /// The same, for the direct frame path.
+    pub fn top_down(self, shared_depths: Option<Image>) -> Self {
+        Self { is_top_down: true, shared_depths, ..self }
+    }
+
+    /// A texture with the shared depth and stencil buffer as its storage, if there is one.
+    ///
+    /// # Safety
+    /// A context must be current.
+    pub(super) unsafe fn new_depth_texture(&self, gl: &GlFunctions) -> Option<Storage> {
+        let image = self.shared_depths.as_ref()?.raw();
+        // SAFETY: a context is current, the image is live, and a host with such an image has this call.
+        Some(unsafe {
+            Storage::new_texture(gl, || gl.glEGLImageTargetTexStorageEXT(gl::TEXTURE_2D, image, null()))
+        })
+    }
+
+    /// Gives the framebuffer object on `target` the order of this image's rows.
+    ///
+    /// # Safety
+    /// A context must be current.
+    pub(super) unsafe fn orient(&self, gl: &GlFunctions, target: u32) {
+        if !self.is_top_down {
+            return;
+        }
+        // SAFETY: a context is current. A host with such an image has the call, under one name in each API.
+        unsafe {
+            if Dialect::of_current(gl) == Dialect::Es {
+                gl.glFramebufferParameteriMESA(target, gl::FRAMEBUFFER_FLIP_Y_MESA, 1);
+            } else {
+                gl.glFramebufferParameteri(target, gl::FRAMEBUFFER_FLIP_Y_MESA, 1);
+            }
         }
     }
 
@@ -93,7 +137,18 @@ impl StandIn {
         // SAFETY: the copier is current throughout.
         unsafe {
             let colours = self.new_renderbuffer(gl);
-            let result = colours.with_bound(gl, side, work);
+            let result = colours.with_bound(gl, side, || {
+                self.orient(gl, side.target());
+                if let (Some(depths), Some((_, points))) = (self.new_depth_texture(gl), self.depth) {
+                    for &point in points {
+                        depths.attach(gl, side.target(), point);
+                    }
+                    let result = work();
+                    depths.delete(gl);
+                    return result;
+                }
+                work()
+            });
             colours.delete(gl);
             result
         }

@@ -56,7 +56,7 @@ fn copy_into_image(buffer: &Framebuffer) -> Result<Image> {
 }
 
 fn storage(buffer: &Framebuffer) -> u32 {
-    let channels = buffer.config().channels();
+    let channels = buffer.channels();
     let (rgb, rgba) = match channels.rgb[0] {
         _ if channels.float => (gl::RGB16F, gl::RGBA16F),
         _ if buffer.options.srgb => (gl::SRGB8, gl::SRGB8_ALPHA8),

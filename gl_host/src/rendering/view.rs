@@ -229,7 +229,8 @@ unsafe fn assemble(
     // SAFETY: the context is current, and the names are ours.
     unsafe {
         if let Some((format, points)) = image.depth {
-            match new_storage(gl, image, Shape { format, size: image.size, samples }, partners) {
+            let make = || new_storage(gl, image, Shape { format, size: image.size, samples }, partners);
+            match image.new_depth_texture(gl).map_or_else(make, Ok) {
                 Ok(depths) => attached.push((depths, points)),
                 Err(error) => log::warn!("a protected surface has no depth buffer: {}", error.cause),
             }
@@ -237,6 +238,7 @@ unsafe fn assemble(
         // OpenGL ES 2 takes only the target that stands for both sides.
         let framebuffer = new_name(gl, dialect);
         gl.glBindFramebuffer(gl::FRAMEBUFFER, framebuffer);
+        image.orient(gl, gl::FRAMEBUFFER);
         for &(storage, points) in &attached {
             for &point in points {
                 storage.attach(gl, gl::FRAMEBUFFER, point);

@@ -1,9 +1,9 @@
 //! One physical device that can present on one window system.
 
 use crate::base::errand::Errand;
-use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::error::Result;
 use crate::base::exit;
-use crate::base::process::VulkanScope;
+use crate::base::process::{VulkanScope, this_thread};
 use crate::platform::direct::{self, Output};
 use crate::platform::system::{WindowRequest, WindowSystem};
 use crate::platform::window::Window;
@@ -21,12 +21,20 @@ pub struct Backend {
     pub device_names: Vec<String>,
     /// The queue families of the logical device. The first one draws.
     pub(crate) families: Vec<u32>,
-    pub(super) device: Mutex<Option<Arc<Device>>>,
-    /// A protected queue can keep a GPU awake, so this device lasts only while a protected window has it.
-    pub(super) protected_device: Mutex<Weak<Device>>,
+    pub(super) devices: Mutex<Devices>,
     pub(super) has_had_window: AtomicBool,
     pub(crate) adapter: Adapter,
     pub(crate) instance: Arc<Instance>,
+}
+
+/// Each thread that presents has a logical device of its own. Most drivers have one graphics queue for a device, so a
+/// present that blocks would hold up every other window on it.
+#[derive(Default)]
+pub(super) struct Devices {
+    /// Each with the thread that first asked for it. It lasts while a window has it.
+    by_thread: Vec<(usize, Weak<Device>)>,
+    /// Kept for the next window. It is never a protected one, whose queue can keep a GPU awake.
+    kept: Option<Arc<Device>>,
 }
 
 impl Backend {
@@ -63,52 +71,52 @@ impl Backend {
         direct::outputs(&self.instance, &self.adapter)
     }
 
-    /// The logical device for protected windows, or for the others. It is made on first need, and again after
+    /// This thread's logical device for protected windows, or for the others. It is made on first need, and again after
     /// it has been lost.
     pub(crate) fn device(&self, protection: Protection) -> Result<Arc<Device>> {
-        if protection.is_on() {
-            let mut kept = self.protected_device.lock();
-            let device = self.working_device(kept.upgrade(), protection)?;
-            *kept = Arc::downgrade(&device);
-            Ok(device)
-        } else {
-            let mut kept = self.device.lock();
-            let device = self.working_device(kept.clone(), protection)?;
-            *kept = Some(device.clone());
-            Ok(device)
+        let Devices { by_thread, kept } = &mut *self.devices.lock();
+        let suits = |device: &Arc<Device>| device.protection == protection && !device.is_lost();
+        let mut of_this_thread = by_thread.iter().filter(|(thread, _)| *thread == this_thread());
+        if let Some(device) = of_this_thread.find_map(|(_, device)| device.upgrade().filter(suits)) {
+            return Ok(device);
         }
+        kept.take_if(|device| device.is_lost());
+        let device = match kept {
+            Some(unused) if Arc::strong_count(unused) == 1 && suits(unused) => unused.clone(),
+            _ => self.new_device(protection)?,
+        };
+        if !protection.is_on() {
+            kept.get_or_insert_with(|| device.clone());
+        }
+        by_thread.retain(|(_, known)| known.strong_count() > 0 && known.as_ptr() != Arc::as_ptr(&device));
+        by_thread.push((this_thread(), Arc::downgrade(&device)));
+        Ok(device)
     }
 
-    /// That of the ordinary windows if there is one, and otherwise one that lasts only while the caller has it.
+    /// The device that is kept if there is one, and otherwise one that lasts only while the caller has it.
     pub(crate) fn any_device(&self) -> Result<Arc<Device>> {
-        let kept = self.device.lock().clone();
-        self.working_device(kept, Protection::Off)
+        let kept = self.devices.lock().kept.clone().filter(|device| !device.is_lost());
+        kept.map_or_else(|| self.new_device(Protection::Off), Ok)
     }
 
-    /// Has the device for ordinary windows made meanwhile, if there is none. Whoever needs it will hear of a failure.
+    /// Has a device made on another thread, if there is none. After a failure, the first frame tries again.
     pub(crate) fn start_device(self: &Arc<Self>) -> Option<Errand> {
-        if self.device.try_lock()?.is_some() {
+        if self.devices.try_lock()?.kept.is_some() {
             return None;
         }
         // Our exit handler has to be there to wait for it.
         exit::renew_handler();
         let backend = self.clone();
-        Errand::start(move || _ = backend.device(Protection::Off))
+        Errand::start(move || {
+            let mut devices = backend.devices.lock();
+            if devices.kept.is_none() {
+                devices.kept = backend.new_device(Protection::Off).ok();
+            }
+        })
     }
 
-    fn working_device(&self, known: Option<Arc<Device>>, protection: Protection) -> Result<Arc<Device>> {
-        if let Some(device) = &known
-            && !device.is_lost()
-        {
-            return Ok(device.clone());
-        }
-        match Device::new(&self.instance, &self.adapter, &self.capabilities, &self.families, protection) {
-            Ok(device) => Ok(Arc::new(device)),
-            Err(error) if known.is_some() => {
-                let cause = format!("the Vulkan device was lost, and then {}", error.cause);
-                Err(Error::new(ErrorKind::DeviceLost, cause))
-            }
-            Err(error) => Err(error),
-        }
+    fn new_device(&self, protection: Protection) -> Result<Arc<Device>> {
+        Device::new(&self.instance, &self.adapter, &self.capabilities, &self.families, protection)
+            .map(Arc::new)
     }
 }

@@ -31,6 +31,10 @@ impl Error {
         Self { kind, cause: cause.into() }
     }
 
+    pub(crate) fn process_ended() -> Self {
+        Self::new(ErrorKind::BadWindow, "the process is exiting, or the window belongs to its parent")
+    }
+
     #[cold]
     pub(crate) fn of_call(call: &str, result: vk::Result) -> Self {
         let kind = match result {

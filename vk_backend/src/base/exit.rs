@@ -1,13 +1,13 @@
 //! `exit`, which runs the destructors of drivers and of libglvnd while other threads may be using them.
 //!
-//! Our handler runs first. It waits for the frames that are on their way, and for the threads that are drawing to
+//! Our handler runs first. It waits for the swaps that are under way, and for the threads that are drawing to
 //! come to a swap, where they are held. After it, only the exiting thread presents.
 
+use super::process::this_thread;
 use parking_lot::Mutex;
 use std::cell::Cell;
 use std::sync::atomic::Ordering::SeqCst;
 use std::sync::atomic::{AtomicBool, AtomicUsize};
-use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
 /// How long a swap holds its thread during `exit`. It has an end, because a later handler may join that thread.
@@ -21,21 +21,14 @@ static WINDOWS: AtomicUsize = AtomicUsize::new(0);
 /// The threads that have swapped and still have their contexts, each with the time of its last swap.
 static DRAWERS: Mutex<Vec<(usize, Instant)>> = Mutex::new(Vec::new());
 
-/// The present threads that their windows could not wait for. They use the driver until they end.
-static STRAGGLERS: Mutex<Vec<JoinHandle<()>>> = Mutex::new(Vec::new());
-
 thread_local! {
     static RUNS_EXIT: Cell<bool> = const { Cell::new(false) };
     /// Whether this thread is among the `DRAWERS`.
     static IS_DRAWER: Cell<bool> = const { Cell::new(false) };
 }
 
-fn this_thread() -> usize {
-    IS_DRAWER.with(|variable| variable.as_ptr() as usize)
-}
-
 /// Whether this thread is in an exit handler that comes after ours.
-pub(crate) fn is_exiting_thread() -> bool {
+fn is_exiting_thread() -> bool {
     RUNS_EXIT.get()
 }
 
@@ -45,18 +38,18 @@ pub(crate) fn note_fragile_layer() {
 }
 
 /// A permit to use the Vulkan driver. `exit` waits for all permits before the driver's destructors run.
-pub(crate) struct Work(());
+pub struct Work(());
 
 impl Work {
     /// None once the process is exiting.
-    pub fn begin() -> Option<Self> {
+    pub(crate) fn begin() -> Option<Self> {
         WORK_UNDER_WAY.fetch_add(1, SeqCst);
         let permit = Self(());
         if EXITING.load(SeqCst) { None } else { Some(permit) }
     }
 
     /// For work that shows a frame. The exiting thread may still do that, since no destructor runs meanwhile.
-    pub fn begin_frame() -> Option<Self> {
+    pub(crate) fn begin_frame() -> Option<Self> {
         if !is_exiting_thread() || HAS_FRAGILE_LAYER.load(SeqCst) {
             return Self::begin();
         }
@@ -117,19 +110,6 @@ impl Drop for LiveWindow {
     }
 }
 
-/// Keeps our handler in place for a present thread that cleans up after its window has gone. The thread cannot
-/// withdraw it itself, because glibc's `__cxa_finalize` is not safe beside `exit`.
-pub(crate) fn leave_behind(thread: JoinHandle<()>) {
-    STRAGGLERS.lock().push(thread);
-}
-
-#[cfg(unix)]
-fn has_stragglers() -> bool {
-    let mut threads = STRAGGLERS.lock();
-    threads.retain(|thread| !thread.is_finished());
-    !threads.is_empty()
-}
-
 /// Exit handlers run last in, first out. So ours is moved to the end whenever a driver or layer may have added its
 /// own: when a device has been made, and after a window's first present.
 ///
@@ -150,7 +130,6 @@ pub(crate) fn renew_handler() {
             wait_for_other_threads();
         }
     }
-    let _no_fork = super::fork::NoFork::begin();
     let _one_at_a_time = REGISTRATION.lock();
     // SAFETY: finalising runs and removes only the handlers with our own owner, and the library is never unloaded, so
     // the handler stays valid.
@@ -158,7 +137,7 @@ pub(crate) fn renew_handler() {
         WITHDRAWING.set(true);
         __cxa_finalize((&raw const REGISTRATION).cast());
         WITHDRAWING.set(false);
-        if WINDOWS.load(SeqCst) > 0 || !DRAWERS.lock().is_empty() || has_stragglers() {
+        if WINDOWS.load(SeqCst) > 0 || !DRAWERS.lock().is_empty() {
             __cxa_atexit(handler, std::process::id() as usize, (&raw const REGISTRATION).cast());
         }
     }
@@ -170,7 +149,7 @@ pub(crate) fn renew_handler() {}
 
 #[cfg(unix)]
 fn wait_for_other_threads() {
-    /// How long `exit` waits for frames that are on their way.
+    /// How long `exit` waits for swaps that are under way.
     const PATIENCE: Duration = Duration::from_secs(2);
     /// A thread that has not swapped for this long has stopped drawing.
     const DRAWING_FOR: Duration = Duration::from_millis(200);

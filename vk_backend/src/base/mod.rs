@@ -4,7 +4,6 @@ pub mod clock;
 pub mod errand;
 pub mod error;
 pub mod exit;
-pub mod fork;
 #[cfg(unix)]
 pub mod library;
 pub mod memory;

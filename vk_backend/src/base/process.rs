@@ -2,7 +2,6 @@
 
 use quiet_pipes::QuietPipes;
 use std::cell::Cell;
-use std::thread::{Builder, JoinHandle};
 
 thread_local! {
     static INSIDE_VULKAN: Cell<bool> = const { Cell::new(false) };
@@ -12,6 +11,11 @@ thread_local! {
 #[inline]
 pub fn inside_vulkan() -> bool {
     INSIDE_VULKAN.get()
+}
+
+/// A number that no other living thread has.
+pub(crate) fn this_thread() -> usize {
+    INSIDE_VULKAN.with(|variable| variable.as_ptr() as usize)
 }
 
 /// Marks the thread as inside Vulkan for as long as it lives.
@@ -47,28 +51,40 @@ impl Owner {
     }
 }
 
-/// Starts a thread that takes none of the app's signals. That includes the `SIGPIPE` of a write to a
-/// dead window server.
-pub(crate) fn spawn(
-    builder: Builder,
-    body: impl FnOnce() + Send + 'static,
-) -> std::io::Result<JoinHandle<()>> {
-    let start = || builder.spawn(body);
+/// Keeps the app's signals from this thread for as long as it lives, and for good from any thread that is started
+/// meanwhile. A driver starts threads for a device and for a swapchain.
+pub(crate) struct SignalsBlocked {
     #[cfg(unix)]
-    super::fork::install_handlers();
+    previous: libc::sigset_t,
+}
+
+impl SignalsBlocked {
     #[cfg(unix)]
-    // SAFETY: both sets are plain data. The new thread inherits the mask, and this thread gets its own back.
-    unsafe {
-        let (mut blocked, mut previous) = std::mem::zeroed::<(libc::sigset_t, libc::sigset_t)>();
-        libc::sigfillset(&mut blocked);
-        for fault in [libc::SIGSEGV, libc::SIGBUS, libc::SIGILL, libc::SIGFPE, libc::SIGSYS, libc::SIGTRAP] {
-            libc::sigdelset(&mut blocked, fault);
+    pub fn begin() -> Self {
+        // SAFETY: both sets are plain data.
+        unsafe {
+            let (mut blocked, mut previous) = std::mem::zeroed::<(libc::sigset_t, libc::sigset_t)>();
+            libc::sigfillset(&mut blocked);
+            for fault in
+                [libc::SIGSEGV, libc::SIGBUS, libc::SIGILL, libc::SIGFPE, libc::SIGSYS, libc::SIGTRAP]
+            {
+                libc::sigdelset(&mut blocked, fault);
+            }
+            libc::pthread_sigmask(libc::SIG_BLOCK, &blocked, &mut previous);
+            Self { previous }
         }
-        libc::pthread_sigmask(libc::SIG_BLOCK, &blocked, &mut previous);
-        let thread = start();
-        libc::pthread_sigmask(libc::SIG_SETMASK, &previous, std::ptr::null_mut());
-        thread
     }
+
     #[cfg(not(unix))]
-    start()
+    pub fn begin() -> Self {
+        Self {}
+    }
+}
+
+#[cfg(unix)]
+impl Drop for SignalsBlocked {
+    fn drop(&mut self) {
+        // SAFETY: the set is the one that this thread had.
+        unsafe { libc::pthread_sigmask(libc::SIG_SETMASK, &self.previous, std::ptr::null_mut()) };
+    }
 }

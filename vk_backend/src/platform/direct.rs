@@ -1,7 +1,7 @@
 //! Displays driven with no window server, on `VK_KHR_display`.
 
 use super::system::{Probe, WindowRequest, WindowSystem};
-use super::window::Window;
+use super::window::{Delivery, Window};
 use crate::base::error::{Error, ErrorKind, FromCall, Result};
 use crate::base::process::VulkanScope;
 use crate::vulkan::adapter::Adapter;
@@ -218,5 +218,9 @@ impl Window for Layer {
 
     fn size(&self) -> Result<Size> {
         Ok(self.mode.size)
+    }
+
+    fn delivery(&self) -> Delivery {
+        Delivery::Flipped
     }
 }

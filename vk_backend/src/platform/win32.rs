@@ -107,10 +107,4 @@ impl Window for Win32Window {
         self.size()?;
         Ok(())
     }
-
-    /// A driver may send the window a message from inside a swapchain call. From a thread of ours, that
-    /// would wait for the window's thread, which may be in a swap that waits for ours.
-    fn presents_inline(&self) -> bool {
-        true
-    }
 }

@@ -5,15 +5,7 @@ use crate::choice::{Blending, Pacer, Tearing};
 use crate::vulkan::instance::Instance;
 use ash::vk;
 use config_gen::{PixelFormat, Size};
-
-/// Whether a frame waits for the one before it.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Hold {
-    No,
-    /// No, but it matters whether that one has been shown.
-    OnlyToLook,
-    UntilLastFrameIsShown,
-}
+use std::time::Duration;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum LastFrame {
@@ -33,7 +25,7 @@ pub enum Swapchains {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Reach {
     Everyone,
-    /// The app has grabbed its server, so the present thread is stuck until the app lets go.
+    /// The app has grabbed its server, so any Vulkan call about the window could block until the app lets go.
     AppAlone,
 }
 
@@ -54,9 +46,29 @@ pub struct Refresh {
     pub count: u64,
 }
 
-/// `create_surface` and the methods from `before_present` on run on the thread that presents, and the rest on the app's.
+/// What a window system does with an image that has been presented.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Delivery {
+    /// Its own rules limit how many frames are on their way.
+    Unknown,
+    /// An X server without DRI3 is sent a copy at once.
+    Copied,
+    /// An X server with DRI3 queues the image itself, for the Present extension to show.
+    Queued,
+    /// A display queues the image for a page flip.
+    Flipped,
+    /// A Wayland surface shows the image until a later commit takes effect, and goes blank if it is destroyed before.
+    Attached,
+}
+
 pub trait Window: Send + Sync {
+    /// A surface that is used only during the app's call.
     fn create_surface(&self, instance: &Instance) -> Result<vk::SurfaceKHR>;
+
+    /// A surface for swapchains, whose driver goes on using it after the app's call has returned.
+    fn create_lasting_surface(&self, instance: &Instance) -> Result<vk::SurfaceKHR> {
+        self.create_surface(instance)
+    }
 
     fn size(&self) -> Result<Size>;
 
@@ -68,6 +80,11 @@ pub trait Window: Send + Sync {
     /// Waits for the server to have done what the app has asked of it, which comes before the next frame.
     fn catch_up(&self) -> Result<Reach> {
         Ok(Reach::Everyone)
+    }
+
+    /// Like `catch_up`, for a call during which the app's connection may be closed.
+    fn reach(&self) -> Reach {
+        Reach::Everyone
     }
 
     fn swapchains(&self) -> Swapchains {
@@ -96,11 +113,6 @@ pub trait Window: Send + Sync {
         Blending::AsSwapchainSays
     }
 
-    /// Presents must be made on the app's thread.
-    fn presents_inline(&self) -> bool {
-        false
-    }
-
     fn pacer(&self) -> Pacer {
         Pacer::Driver
     }
@@ -120,7 +132,7 @@ pub trait Window: Send + Sync {
         false
     }
 
-    /// The address of what the window stands on, if several windows can share that. They must present inline.
+    /// The address of what the window stands on, if several windows can share that.
     fn shared_target(&self) -> Option<usize> {
         None
     }
@@ -130,9 +142,8 @@ pub trait Window: Send + Sync {
         false
     }
 
-    /// A software driver copies each image to the window, and needs none of them afterwards.
-    fn copies_frames(&self) -> bool {
-        false
+    fn delivery(&self) -> Delivery {
+        Delivery::Unknown
     }
 
     /// These two are for a window system that has a `RefreshCounter`.
@@ -145,7 +156,8 @@ pub trait Window: Send + Sync {
         None
     }
 
-    fn before_present(&self, _hold: Hold) -> LastFrame {
+    /// Waits so long for the last frame to be shown, on a window that is its own `Pacer`.
+    fn before_present(&self, _timeout: Duration) -> LastFrame {
         LastFrame::ShownAsFarAsKnown
     }
 
@@ -155,13 +167,15 @@ pub trait Window: Send + Sync {
     /// Asks what becomes of the next present. These two are for `FrameClock::Compositor`.
     fn request_report(&self, _id: u64) {}
 
-    fn take_reports(&self, _take: &mut dyn FnMut(FrameReport)) {}
+    fn take_reports(&self) -> Vec<FrameReport> {
+        Vec::new()
+    }
 
     /// Takes the size of the frame, or none if it was dropped.
     fn after_present(&self, _shown: Option<Size>) {}
 
-    /// Waits for the server to have read all that the driver has sent.
-    fn settle(&self) {}
+    /// Waits until the server has read all that the driver has sent, for as long as it takes.
+    fn round_trip(&self) {}
 }
 
 /// An offscreen image of the window system. Its pixels are BGRA bytes, top row first.

@@ -4,7 +4,10 @@
 //! keeps the buffer that it shows until its next repaint, or for as long as the window is hidden. An image is safe while
 //! each of its frames is shown before the next, and while none is. So whenever that changes, the frame takes another.
 
+use super::swapchain::{Order, Swapchain};
+use crate::base::error::Result;
 use crate::platform::window::LastFrame;
+use std::time::Duration;
 
 pub(super) struct BlindReuse {
     last_look: LastFrame,
@@ -22,8 +25,11 @@ impl BlindReuse {
         self.last_look = look;
     }
 
-    /// It says so once.
-    pub fn take_need_of_another_image(&mut self) -> bool {
-        std::mem::take(&mut self.needs_another_image)
+    /// Holds every image, so that it can choose among them.
+    pub fn acquire(&mut self, swapchain: &mut Swapchain, timeout: Duration) -> Result<Option<usize>> {
+        let last_used = swapchain.acquire(swapchain.images.len(), Order::OnCpu, timeout)?;
+        Ok(last_used.map(|index| {
+            if std::mem::take(&mut self.needs_another_image) { swapchain.turn_to_oldest() } else { index }
+        }))
     }
 }

@@ -19,6 +19,11 @@ impl FrameOptions {
     pub(crate) fn timed_as(&self) -> Option<u64> {
         self.is_timed.then_some(self.swap)
     }
+
+    /// For a later present of the same frame, which has no times of its own.
+    pub(crate) fn untimed(&self) -> Self {
+        Self { is_timed: false, present_time: None, ..*self }
+    }
 }
 
 impl Default for FrameOptions {

@@ -1,26 +1,23 @@
-//! One window's frames. A frame goes by a `lease` of the `presenter` into a `slot`, through the `handover` to the
-//! `worker`, and through the `pipeline` into the `swapchain`.
+//! One window's frames, all on the app's thread. GL leaves a frame in a `slot`. The `presenter` passes that to the
+//! `swapchain_state`, which has `write` copy it into an image of the `swapchain`, and presents that.
 
 mod blind_reuse;
 mod frame_dump;
 pub mod frame_options;
-mod handover;
-mod inline;
-pub mod lease;
-mod page_flips;
 mod painter;
-mod pipeline;
 pub mod presenter;
 mod program;
 mod put;
+mod queue_limit;
+mod same_surface;
 mod shared_semaphores;
 pub mod sharing_probe;
 pub mod slot;
 mod stopwatch;
 mod swapchain;
+mod swapchain_state;
 mod target;
-mod thread_exit;
 pub mod timing;
 mod transfer;
-pub mod worker;
+mod window_device;
 mod write;

@@ -17,7 +17,7 @@ pub(crate) struct Painter {
     format: SurfaceFormat,
     /// The layout of the images while they are drawn to.
     pub layout: vk::ImageLayout,
-    /// Where a readback slot's pixels go first, since a shader cannot convert them from a buffer.
+    /// Where a mapped slot's pixels go first, since a shader cannot convert them from a buffer.
     upload: Option<(SlotFormat, Texture)>,
     pipeline: Owned<vk::Pipeline>,
     pipeline_layout: Owned<vk::PipelineLayout>,
@@ -85,7 +85,7 @@ impl Painter {
     /// Makes what `record` needs for this slot and image.
     pub fn prepare(&mut self, slot: &Slot, image: &mut Image, plan: &Plan) -> Result<()> {
         let device = self.pass.device.clone();
-        if matches!(slot.storage, Storage::Mapped(_)) {
+        if matches!(slot.storage, Storage::Mapped { .. }) {
             self.fit_upload(slot.format)?;
         }
         if image.attachment.is_none() {
@@ -130,14 +130,14 @@ impl Painter {
             (Storage::Shared(_), _) => with_image(slot, commands, Use::SAMPLE, |texture| {
                 self.draw(commands, texture, framebuffer.raw, area, constants)
             }),
-            (Storage::Mapped(_), Some((_, texture))) => {
+            (Storage::Mapped { .. }, Some((_, texture))) => {
                 commands.barrier(texture.image.raw, Use::rest(vk::ImageLayout::UNDEFINED), Use::COPY);
                 let rows = if slot.format.bottom_up { needed.flipped(plan.frame) } else { needed };
                 record_copy(slot, commands, texture.image.raw, Use::COPY.layout, rows);
                 commands.barrier(texture.image.raw, Use::COPY, Use::SAMPLE);
                 self.draw(commands, texture, framebuffer.raw, area, constants);
             }
-            (Storage::Mapped(_), None) => {}
+            (Storage::Mapped { .. }, None) => {}
         }
     }
 

@@ -1,66 +1,63 @@
-//! The app's side of one window, from its creation to its end. Each frame goes in by a `lease`.
+//! The app's side of one window, from its creation to its end.
+//!
+//! While the app has grabbed its X server, any Vulkan call about the window could block until the grab ends. So nothing
+//! here waits for `state` then. What has to be done with it afterwards runs on a helper thread, which ends with the grab.
 
-use super::handover::Waited;
-use super::inline::InlinePipeline;
-use super::pipeline::Pipeline;
-use super::slot::Slot;
-use super::target::Way;
-use super::timing::{CompositorTiming, FrameTimes};
-use super::worker::{Opened, SLOTS, SWAP_PATIENCE, Worker, ended};
+use super::frame_options::FrameOptions;
+use super::put::put;
+use super::same_surface::{self, Holder};
+use super::slot::{Slot, SlotFormat, SlotRef};
+use super::swapchain_state::SwapchainState;
+use super::target::{Target, Way};
+use super::timing::{CompositorTiming, Fate, FrameTimes, Timeline};
+use super::window_device::WindowDevice;
 use crate::backend::gpu::Backend;
-use crate::base::errand::Errand;
+use crate::base::errand::{self, Errand};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::exit::{self, LiveWindow, Work};
-use crate::base::process::{self, Owner, VulkanScope};
-use crate::choice::WindowOptions;
+use crate::base::process::{Owner, VulkanScope};
+use crate::choice::{Pacing, WindowOptions};
 use crate::platform::window::{Reach, Window};
 use crate::vulkan::export;
-use config_gen::{FrameClock, PixelFormat, Presentation, Rect, Size};
+use config_gen::{Damage, FrameClock, PixelFormat, Presentation, Rect, Size, Transport};
+use parking_lot::Mutex;
 use std::sync::Arc;
-use std::sync::atomic::Ordering;
-use std::thread::{Builder, JoinHandle};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-/// How long any other call waits for the present thread.
-const THREAD_PATIENCE: Duration = Duration::from_secs(3);
+/// For so long after its present, a frame counts as on its way unless it has been waited for.
+const TIME_ON_ITS_WAY: Duration = Duration::from_secs(1);
 
-/// How long a swap waits for the present thread to be idle, before it reads its frame back itself.
-const IDLE_PATIENCE: Duration = Duration::from_millis(100);
-
-/// Nothing waits for a present thread that has to wait for the app.
-pub(super) fn patience(reach: Reach, usual: Duration) -> Duration {
-    if reach == Reach::AppAlone { Duration::ZERO } else { usual }
-}
-
-pub(super) enum Engine {
-    /// The window needs each present made on the app's thread, before its swap returns.
-    Inline(InlinePipeline),
-    Thread(JoinHandle<()>),
-}
-
-/// Whether the present thread could read the next frame back.
-#[derive(PartialEq)]
-pub enum Readiness {
-    CanReadAtOnce,
-    /// It is busy, or frames do not go by one.
-    CannotRead,
+#[derive(Default)]
+struct Postponed {
+    /// The newest frame, if it has still to be presented: after a grab, or because no image came in time.
+    frame: Option<(SlotRef, FrameOptions)>,
+    /// A helper thread will take it when the grab ends.
+    is_awaited: bool,
 }
 
 pub struct Presenter {
-    pub(super) engine: Option<Engine>,
-    /// The device is made while the app compiles its shaders. The first frame waits for it.
-    pub(super) early_device: Option<Errand>,
-    pub(super) worker: Arc<Worker>,
-    /// The part of each slot that differs from the app's buffer.
-    pub(super) stale: [Rect; SLOTS],
-    /// The slot that holds the last frame, if one does.
-    pub(super) newest: Option<usize>,
-    /// As it was at the last call of the app's.
-    pub(super) reach: Reach,
-    pub(super) options: WindowOptions,
-    pub(super) owner: Owner,
-    pub(super) window: Arc<dyn Window>,
-    pub(super) backend: Arc<Backend>,
+    state: Arc<Mutex<SwapchainState>>,
+    postponed: Arc<Mutex<Postponed>>,
+    /// It holds the last frame, and takes the next if that has its format.
+    slot: Option<SlotRef>,
+    /// The swapchain has missed a frame, so the next one's damage is not all that it lacks.
+    has_missed_frame: bool,
+    /// When the last frame was presented, until that has been waited for.
+    presented_at: Option<Instant>,
+    has_presented: bool,
+    swaps_done: u64,
+    /// A failure that the app has not been told of, or a lost window, which stays lost.
+    failure: Option<Error>,
+    /// As it was at the app's last call.
+    reach: Reach,
+    timeline: Arc<Mutex<Timeline>>,
+    holder: Option<Arc<Holder>>,
+    /// The device is made while the app goes on. Its first user waits for it.
+    early_device: Option<Errand>,
+    device: Arc<WindowDevice>,
+    target: Target,
+    owner: Owner,
+    window: Arc<dyn Window>,
     /// It goes last, and is none only while the presenter is dropped.
     live: Option<LiveWindow>,
 }
@@ -73,221 +70,324 @@ impl Presenter {
         size: Size,
     ) -> Result<Self> {
         let _scope = VulkanScope::enter();
-        let reach = window.catch_up()?;
-        let work = Work::begin_frame().ok_or_else(ended)?;
-        let live = LiveWindow::new();
-        let worker = Arc::new(Worker::new());
-        let open = {
-            let backend = backend.clone();
-            let window = window.clone();
-            let worker = worker.clone();
-            move || {
-                let _work = work;
-                let pipeline = Pipeline::new(backend, window, options, size, worker.timeline.clone())?;
-                let target = &pipeline.target;
-                let presentation =
-                    Presentation { format: target.format, conversion: target.colours.conversion };
-                _ = worker.opened.set(Opened { presentation, way: target.way });
-                Ok(pipeline)
-            }
-        };
-        let engine = if window.presents_inline() {
-            Engine::Inline(InlinePipeline::new(open()?, window.shared_target()))
-        } else {
-            let theirs = worker.clone();
-            let thread =
-                process::spawn(Builder::new().name("vkegl-present".into()), move || theirs.serve(open));
-            let thread = thread
-                .map_err(|error| Error::new(ErrorKind::Exhausted, format!("no present thread: {error}")))?;
-            worker.ring.wait_idle(patience(reach, THREAD_PATIENCE));
-            Engine::Thread(thread)
-        };
-        // Not before the surface has been made, for which the Vulkan loader needs the same lock.
-        let can_wait = window.is_claimed_at_first_frame() && !options.protection.is_on();
-        let early_device = if can_wait { backend.start_device() } else { None };
-        let stale = Default::default();
-        let owner = Owner::this_process();
-        let backend = backend.clone();
-        let presenter = Self {
-            engine: Some(engine),
-            early_device,
-            worker,
-            stale,
-            newest: None,
-            reach,
-            options,
-            owner,
+        let _work = Work::begin_frame().ok_or_else(Error::process_ended)?;
+        let target = Target::new(backend, &*window, options)?;
+        let timeline = Arc::new(Mutex::new(Timeline::new()));
+        let mut presenter = Self {
+            state: Arc::new(Mutex::new(SwapchainState::new(backend, &window, target, &timeline))),
+            postponed: Arc::default(),
+            slot: None,
+            has_missed_frame: false,
+            presented_at: None,
+            has_presented: false,
+            swaps_done: 0,
+            failure: None,
+            reach: Reach::Everyone,
+            timeline,
+            holder: window.shared_target().map(same_surface::holder_of),
+            early_device: None,
+            device: Arc::new(WindowDevice::new(backend, options.protection)),
+            target,
+            owner: Owner::this_process(),
             window,
-            backend,
-            live: Some(live),
+            live: Some(LiveWindow::new()),
         };
-        presenter.check()?;
+        if !presenter.window.is_claimed_at_first_frame() {
+            again_if_device_is_lost(|| presenter.state.lock().claim_window(&presenter.device.get()?, size))?;
+        } else if options.protection.is_on() {
+            // A process may lack the right to a protected queue, which it should learn now.
+            presenter.device.get()?;
+        } else {
+            presenter.early_device = backend.start_device();
+        }
         Ok(presenter)
     }
 
-    /// None until the surface has answered.
-    pub fn opened(&self) -> Option<Opened> {
-        self.worker.opened.get().copied()
+    /// What the real surface turned out to offer.
+    pub fn presentation(&self) -> Presentation {
+        Presentation { format: self.target.format, conversion: self.target.colours.conversion }
     }
 
-    /// Reports a failure of an earlier frame, once. A lost window stays lost.
-    pub fn check(&self) -> Result<()> {
-        let mut failure = self.worker.failure.lock();
-        let lasts = self.opened().is_none()
-            || failure.as_ref().is_some_and(|error| error.kind == ErrorKind::BadWindow);
-        let error = if lasts { failure.clone() } else { failure.take() };
-        match error {
-            Some(error) => Err(error),
-            None => Ok(()),
-        }
+    pub fn has_swapchain(&self) -> bool {
+        self.target.way == Way::Swapchain
     }
 
-    /// Comes before each frame, and puts it after all that the app has asked of the window system.
-    pub fn catch_up(&mut self) -> Result<()> {
+    /// Whether `put` can show this window's frames.
+    pub fn can_put(&self) -> bool {
+        self.target.options.is_plain() && self.window.pixels().is_some()
+    }
+
+    pub fn is_grabbed(&self) -> bool {
+        self.reach == Reach::AppAlone
+    }
+
+    /// Reports the failure of an earlier frame, once. A lost window stays lost.
+    pub fn check(&mut self) -> Result<()> {
+        let failure = self.failure.take_if(|error| error.kind != ErrorKind::BadWindow);
+        failure.or_else(|| self.failure.clone()).map_or(Ok(()), Err)
+    }
+
+    /// Comes before each frame, and puts it after all that the app has asked of the window system. The frame's other
+    /// calls need the permit. None once the process is exiting.
+    pub fn begin_frame(&mut self) -> Result<Option<Work>> {
         if !self.owner.is_this_process() {
-            return Err(ended());
+            return Err(Error::process_ended());
         }
         self.window.check()?;
         self.reach = self.window.catch_up()?;
+        Ok(Work::begin_frame())
+    }
+
+    /// Whether `slot_for` would have to wait for the GPU.
+    pub fn is_copying(&self) -> bool {
+        let _scope = VulkanScope::enter();
+        let _work = Work::begin_frame().filter(|_| self.owner.is_this_process());
+        _work.is_some() && self.state.try_lock().is_some_and(|state| state.is_copying())
+    }
+
+    /// A slot for GL to draw into, which the caller keeps.
+    pub fn new_slot(&mut self, format: SlotFormat) -> Result<SlotRef> {
+        let _scope = VulkanScope::enter();
+        let _work =
+            Work::begin_frame().filter(|_| self.owner.is_this_process()).ok_or_else(Error::process_ended)?;
+        self.early_device = None;
+        let slot = again_if_device_is_lost(|| Slot::new(&self.device.get()?, format))?;
+        Ok(Arc::new(Mutex::new(slot)))
+    }
+
+    /// The slot to fill with a frame in which `damage` has changed. It waits for the copy of the last frame, which is the
+    /// limit on how far the app runs ahead of the GPU.
+    pub fn slot_for(&mut self, format: SlotFormat, damage: &Damage) -> Result<SlotRef> {
+        self.postponed.lock().frame = None;
+        self.wait_for_copy();
+        // Under a grab, Vulkan may still be reading the slot.
+        let suits = |slot: &SlotRef| {
+            Arc::strong_count(slot) == 1 && slot.lock().format == format && !slot.lock().is_device_lost()
+        };
+        let slot = match self.slot.take().filter(suits) {
+            Some(slot) => slot,
+            None => self.new_slot(format)?,
+        };
+        let stale = slot.lock().stale.union(damage.bounds());
+        slot.lock().stale = stale;
+        Ok(self.slot.insert(slot).clone())
+    }
+
+    fn wait_for_copy(&mut self) {
+        if !self.is_grabbed() {
+            let _scope = VulkanScope::enter();
+            let waited = self.state.lock().wait_for_copy();
+            self.keep_failure(waited);
+        }
+    }
+
+    fn keep_failure(&mut self, result: Result<()>) {
+        self.failure = self.failure.take().or(result.err());
+    }
+
+    /// Notes that `slot` has the newest frame.
+    fn take_frame(&mut self, slot: &SlotRef, options: &FrameOptions) {
+        slot.lock().stale = Rect::default();
+        self.slot = Some(slot.clone());
+        self.postponed.lock().frame = None;
+        self.swaps_done = self.swaps_done.max(options.swap);
+        if let Some(id) = options.timed_as() {
+            self.timeline.lock().begin(id, options.present_time);
+        }
+    }
+
+    /// Fails with `DeviceLost` if the slot's device has been lost. A new slot will then have a new one.
+    pub fn present(&mut self, slot: &SlotRef, damage: &Damage, options: &FrameOptions) -> Result<()> {
+        self.take_frame(slot, options);
+        if self.is_grabbed() {
+            self.present_after_grab(slot, options);
+            return Ok(());
+        }
+        let _scope = VulkanScope::enter();
+        let format = slot.lock().format;
+        let damage = if self.has_missed_frame { &Damage::whole(format.size) } else { damage };
+        let holder = self.holder.clone();
+        let _claim = holder.as_ref().map(|holder| same_surface::claim(holder, &self.state));
+        let result = self.state.lock().present(slot, damage, options);
+        if !std::mem::replace(&mut self.has_presented, true) {
+            exit::renew_handler();
+        }
+        self.has_missed_frame = !matches!(result, Ok(Fate::Presented));
+        self.presented_at = Some(Instant::now());
+        if self.has_missed_frame {
+            self.note_not_presented(options);
+            // GL draws the next frame over a direct slot's, which is right only for a front buffer.
+            let lasts =
+                format.transport != Transport::Direct || matches!(options.pacing, Pacing::FrontBuffer { .. });
+            if lasts && self.state.lock().is_stalled() {
+                self.postponed.lock().frame = Some((slot.clone(), options.untimed()));
+            }
+        }
+        if let Err(lost @ Error { kind: ErrorKind::BadWindow, .. }) = &result {
+            self.failure = Some(lost.clone());
+        }
+        result.and(Ok(()))
+    }
+
+    fn note_not_presented(&mut self, options: &FrameOptions) {
+        self.has_missed_frame = true;
+        if let Some(id) = options.timed_as() {
+            self.timeline.lock().end(id, Fate::Dropped);
+        }
+    }
+
+    /// Shows a mapped slot's frame through the app's own connection, with no swapchain.
+    pub fn put(&mut self, slot: &SlotRef, options: &FrameOptions) -> Result<()> {
+        self.take_frame(slot, options);
+        put(&*self.window, &mut slot.lock(), &self.target.options)?;
+        self.note_not_presented(options);
+        // An older frame that is still on its way will land on this one, which then has to come again.
+        if self.is_grabbed()
+            && (self.has_helper() || self.presented_at.is_some_and(|time| time.elapsed() < TIME_ON_ITS_WAY))
+        {
+            self.present_after_grab(slot, options);
+        }
         Ok(())
     }
 
-    /// Whether the next frame goes to the window with no swapchain, and so has to be read back.
-    pub fn puts_frames(&self) -> bool {
-        self.options.is_plain() && (self.reach == Reach::AppAlone || self.has_no_swapchain())
+    fn has_helper(&self) -> bool {
+        Arc::strong_count(&self.postponed) > 1
     }
 
-    pub fn has_no_swapchain(&self) -> bool {
-        self.opened().is_some_and(|opened| opened.way == Way::Put)
-    }
-
-    pub fn has_thread(&self) -> bool {
-        matches!(self.engine, Some(Engine::Thread(_)))
-    }
-
-    /// Whether the next frame can have a slot at once.
-    pub fn has_free_slot(&self) -> bool {
-        self.worker.ring.has_room()
-    }
-
-    /// Waits a while for the present thread to have nothing to do.
-    pub fn await_idle_thread(&self) -> Readiness {
-        let goes_by_thread = self.has_thread() && !self.puts_frames();
-        if goes_by_thread && self.worker.ring.wait_idle(patience(self.reach, IDLE_PATIENCE)) == Waited::Done {
-            Readiness::CanReadAtOnce
-        } else {
-            Readiness::CannotRead
+    fn present_after_grab(&mut self, slot: &SlotRef, options: &FrameOptions) {
+        self.note_not_presented(options);
+        self.postponed.lock().frame = Some((slot.clone(), options.untimed()));
+        if !self.postponed.lock().is_awaited {
+            self.after_grab(|_| ());
         }
     }
 
-    /// Waits until every frame so far has reached the window system, or has failed.
-    pub fn settle(&mut self) {
-        self.land();
-        if self.worker.is_unsettled() && self.catch_up().is_ok() {
-            self.worker.settle(patience(self.reach, THREAD_PATIENCE));
-        }
+    /// Has a helper thread present the postponed frame once the grab has ended, and then run `then`.
+    fn after_grab(&mut self, then: fn(&mut SwapchainState)) {
+        let window = self.window.clone();
+        let state = self.state.clone();
+        let postponed = self.postponed.clone();
+        postponed.lock().is_awaited = true;
+        errand::run_after(
+            move || window.round_trip(),
+            move || {
+                let state = &mut *state.lock();
+                postponed.lock().is_awaited = false;
+                _ = present_postponed(state, &postponed);
+                then(state);
+            },
+        );
     }
 
-    /// Waits for the GPU to finish with a frame that was presented on the app's thread.
-    fn land(&self) {
-        if let Some(Engine::Inline(inline)) = &self.engine
-            && self.worker.has_frame_in_flight()
-            && self.owner.is_this_process()
-            && let Some(_work) = Work::begin_frame()
-        {
+    /// Waits until every frame so far has gone to the window system. A failure is kept for `check`.
+    pub fn finish(&mut self) {
+        let is_finished =
+            self.presented_at.is_none() && self.postponed.lock().frame.is_none() && !self.has_helper();
+        if is_finished {
+            return;
+        }
+        let Ok(Some(_work)) = self.begin_frame() else { return };
+        if !self.is_grabbed() {
             let _scope = VulkanScope::enter();
-            inline.with(|pipeline| self.worker.land(pipeline));
+            let holder = self.holder.clone().filter(|_| self.postponed.lock().frame.is_some());
+            let _claim = holder.as_ref().map(|holder| same_surface::claim(holder, &self.state));
+            let presented = present_postponed(&mut self.state.lock(), &self.postponed);
+            self.keep_failure(presented);
+            self.wait_for_copy();
+            self.state.lock().wait_until_sent();
+            self.presented_at = None;
         }
     }
 
-    /// The same as `settle`, and reports a failure.
-    pub fn drain(&mut self) -> Result<()> {
-        self.settle();
-        self.check()
-    }
-
-    /// Runs `read` with the place and the slot of the last frame. None if there is none, or it cannot be had in time.
-    pub fn with_last_frame<T>(&mut self, read: impl FnOnce(usize, &mut Slot) -> T) -> Option<T> {
-        let newest = self.newest?;
-        self.land();
-        let _work = Work::begin_frame().filter(|_| self.owner.is_this_process())?;
-        let mut frame =
-            self.worker.ring.take_this(patience(self.reach, SWAP_PATIENCE), |frame| frame.index == newest)?;
-        let done = frame.slot.as_mut().map(|slot| read(newest, slot));
-        self.worker.ring.recycle(frame);
-        done
-    }
-
-    /// Whether a frame has been lost with its device since this was last asked.
-    pub fn take_device_loss(&self) -> bool {
-        self.worker.went_with_device.swap(false, Ordering::Relaxed)
+    /// Runs `read` with the slot of the last frame. None if there is none to be had.
+    pub fn with_last_frame<T>(&mut self, read: impl FnOnce(&mut Slot) -> T) -> Option<T> {
+        let _work = self.begin_frame().ok()??;
+        self.wait_for_copy();
+        Some(read(&mut *self.slot.as_ref()?.try_lock()?))
     }
 
     /// Whether slots of this format can be shared with GL.
     pub fn can_export(&self, pixels: PixelFormat) -> Result<bool> {
         let _scope = VulkanScope::enter();
-        let Backend { instance, adapter, capabilities, .. } = &*self.backend;
+        let Backend { instance, adapter, capabilities, .. } = self.backend();
         export::can_export(
             instance,
             adapter,
             pixels,
             export::handle_type(capabilities),
-            self.options.protection,
+            self.target.options.protection,
         )
     }
 
-    pub fn frame_clock(&self) -> Option<FrameClock> {
-        self.backend.capabilities.frame_clock
+    pub fn backend(&self) -> &Backend {
+        &self.device.backend
     }
 
-    /// A present thread does this by itself.
+    pub fn frame_clock(&self) -> Option<FrameClock> {
+        self.backend().capabilities.frame_clock
+    }
+
     fn poll_timing(&self) {
-        if let Some(Engine::Inline(inline)) = &self.engine
-            && self.owner.is_this_process()
+        if self.owner.is_this_process()
+            && let Some(state) = self.state.try_lock()
         {
             let _scope = VulkanScope::enter();
-            inline.with(|pipeline| pipeline.poll_timing());
+            state.poll_timing();
         }
     }
 
     pub fn frame_times(&self, id: u64) -> Option<FrameTimes> {
         self.poll_timing();
-        self.worker.timeline.lock().frame(id).copied()
+        self.timeline.lock().frame(id).copied()
     }
 
     pub fn compositor_timing(&self) -> CompositorTiming {
         self.poll_timing();
-        self.worker.timeline.lock().compositor()
+        self.timeline.lock().compositor()
     }
 
     /// How many swaps have gone to the window system, or have been replaced by a later one.
     pub fn swaps_done(&self) -> u64 {
-        self.worker.last_swap.load(Ordering::Relaxed)
+        self.swaps_done
     }
+}
+
+fn again_if_device_is_lost<T>(work: impl Fn() -> Result<T>) -> Result<T> {
+    work().or_else(|error| if error.kind == ErrorKind::DeviceLost { work() } else { Err(error) })
+}
+
+fn present_postponed(state: &mut SwapchainState, postponed: &Mutex<Postponed>) -> Result<()> {
+    let Some((slot, options)) = postponed.lock().frame.take() else { return Ok(()) };
+    let whole = Damage::whole(slot.lock().format.size);
+    state.present(&slot, &whole, &options).and(Ok(()))
 }
 
 impl Drop for Presenter {
     fn drop(&mut self) {
         let _scope = VulkanScope::enter();
         self.early_device = None;
-        let work = if self.owner.is_this_process() { Work::begin() } else { None };
-        match (self.engine.take(), work) {
-            (Some(Engine::Thread(thread)), Some(_work)) => {
-                match self.worker.ring.close(patience(self.reach, THREAD_PATIENCE)) {
-                    Waited::Done => _ = thread.join(),
-                    // A thread that is stuck cleans up after itself when it gets free.
-                    Waited::TimedOut => exit::leave_behind(thread),
-                }
-            }
-            (Some(Engine::Inline(pipeline)), Some(_work)) => {
-                drop(pipeline);
-                self.worker.recycle_frame_in_flight();
-                self.worker.ring.leave();
-            }
+        let Some(_work) = Work::begin().filter(|_| self.owner.is_this_process()) else {
             // The driver may be half gone, in an exiting process or a forked one.
-            (engine, _) => {
-                std::mem::forget((engine, self.worker.clone(), self.backend.clone(), self.live.take()))
-            }
+            let postponed = self.postponed.clone();
+            return std::mem::forget((
+                self.state.clone(),
+                postponed,
+                self.slot.take(),
+                self.device.clone(),
+                self.live.take(),
+            ));
+        };
+        let has_swapchain = self.has_helper() || self.state.lock().has_swapchain();
+        if has_swapchain && self.window.reach() == Reach::AppAlone {
+            return self.after_grab(SwapchainState::leave_window);
         }
+        // Another window must not take the surface while our swapchain is half gone.
+        let _holder = self.holder.as_ref().map(|holder| holder.lock());
+        let state = &mut *self.state.lock();
+        if self.holder.is_none() {
+            _ = present_postponed(state, &self.postponed);
+        }
+        state.leave_window();
+        self.slot = None;
     }
 }

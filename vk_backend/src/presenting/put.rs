@@ -8,7 +8,7 @@ use crate::platform::window::Window;
 use config_gen::Packing;
 use config_gen::settings::AlphaSetting;
 
-/// The slot must have been read back. Nothing is done for a window whose pixels are of no known kind.
+/// The slot must be a mapped one. Nothing is done for a window whose pixels are of no known kind.
 pub(super) fn put(window: &dyn Window, slot: &mut Slot, options: &WindowOptions) -> Result<()> {
     let format = slot.format;
     let (Some(mut from), Some(to)) = (Packing::of(format.pixels), window.pixels().and_then(Packing::of))
@@ -18,7 +18,7 @@ pub(super) fn put(window: &dyn Window, slot: &mut Slot, options: &WindowOptions)
     if options.alpha == AlphaSetting::Opaque {
         from = from.without_alpha();
     }
-    let rows = slot.pixels().chunks_exact(format.size.width as usize * format.pixels.bytes_per_pixel());
+    let rows = slot.rows().map(|row| &*row);
     let frame = if format.bottom_up {
         from.repack(rows.rev(), format.size, to)
     } else {

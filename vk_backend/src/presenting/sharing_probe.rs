@@ -1,12 +1,10 @@
-//! A shared slot that belongs to no window, for finding out whether GL and Vulkan really share images.
+//! A slot that belongs to no window, for finding out whether GL and Vulkan really share images.
 
 use super::slot::{Slot, SlotFormat};
 use super::transfer::{record_download, with_image};
-use super::worker::ended;
 use crate::backend::gpu::Backend;
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::base::exit::Work;
-use crate::base::fork::NoFork;
 use crate::base::process::VulkanScope;
 use crate::vulkan::buffer::MappedBuffer;
 use crate::vulkan::commands::{Commands, Links, Use};
@@ -19,8 +17,7 @@ pub struct SharingProbe {
 
 impl SharingProbe {
     pub fn new(backend: &Backend, format: SlotFormat) -> Result<Self> {
-        let work = Work::begin().ok_or_else(ended)?;
-        let _no_fork = NoFork::begin();
+        let work = Work::begin().ok_or_else(Error::process_ended)?;
         let _scope = VulkanScope::enter();
         Ok(Self { slot: Slot::new(&backend.any_device()?, format)?, _work: work })
     }

@@ -8,11 +8,12 @@ use crate::vulkan::device::{Device, Owned};
 use crate::vulkan::export::{self, SharedImage};
 use crate::vulkan::sync::Semaphore;
 use ash::vk;
-use config_gen::{PixelFormat, SharedSync, Signaller, Size, Transport};
+use config_gen::{PixelFormat, Rect, SharedSync, Signaller, Size, Transport};
+use parking_lot::Mutex;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
-/// The dedicated memory of a shared slot's image.
+/// The memory of a slot that GL draws or copies into.
 #[cfg(unix)]
 pub enum Exported {
     File {
@@ -27,6 +28,7 @@ pub enum Exported {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct SlotFormat {
+    /// Never `PutImage`, whose frames are in slots of the other mapped kinds.
     pub transport: Transport,
     /// It counts only for a shared slot.
     pub sync: SharedSync,
@@ -35,6 +37,13 @@ pub struct SlotFormat {
     pub bottom_up: bool,
     /// A change of this gives new slots, for when GL has lost what it imported.
     pub generation: u32,
+}
+
+impl SlotFormat {
+    /// It has its top row first.
+    pub fn new(transport: Transport, size: Size, pixels: PixelFormat) -> Self {
+        Self { transport, sync: SharedSync::Fences, size, pixels, bottom_up: false, generation: 0 }
+    }
 }
 
 /// An image that the painter can sample.
@@ -47,14 +56,19 @@ pub(crate) struct Texture {
 }
 
 pub(crate) enum Storage {
-    /// GL reads back into this buffer.
-    Mapped(MappedBuffer),
+    /// GL reads back into this buffer, or draws straight into its memory. `row_bytes` counts any padding.
+    Mapped { buffer: MappedBuffer, row_bytes: usize },
     /// GL copies into this image, and has it except while it is read.
     Shared(Texture),
 }
 
+/// A submission that reads a slot holds one of these until it has been waited for.
+pub type SlotRef = Arc<Mutex<Slot>>;
+
 pub struct Slot {
     pub format: SlotFormat,
+    /// The part that differs from the app's buffer, and so has to be filled.
+    pub stale: Rect,
     /// Blocks until GL's copy into a shared image is complete. It goes before the memory does.
     wait_for_host: Option<Box<dyn Fn() + Send>>,
     /// Signals when that copy is complete, for the GPU to wait in our place.
@@ -79,6 +93,16 @@ pub(crate) fn view_of(
     Ok(device.adopt(unsafe { device.raw.create_image_view(&info, None) }.of("vkCreateImageView")?))
 }
 
+fn image_info(format: SlotFormat) -> vk::ImageCreateInfo<'static> {
+    vk::ImageCreateInfo::default()
+        .image_type(vk::ImageType::TYPE_2D)
+        .format(vk::Format::from_raw(format.pixels.vulkan()))
+        .extent(vk::Extent3D { width: format.size.width, height: format.size.height, depth: 1 })
+        .mip_levels(1)
+        .array_layers(1)
+        .samples(vk::SampleCountFlags::TYPE_1)
+}
+
 impl Texture {
     pub fn new(device: &Arc<Device>, format: SlotFormat) -> Result<Self> {
         use vk::{ImageUsageFlags as Usage, MemoryPropertyFlags as Memory};
@@ -86,14 +110,8 @@ impl Texture {
         let in_hardware_buffer = shared && device.hardware_buffer.is_some();
         let handle_type = device.export_type;
         let mut external = vk::ExternalMemoryImageCreateInfo::default().handle_types(handle_type);
-        let mut info = vk::ImageCreateInfo::default()
+        let mut info = image_info(format)
             .flags(export::image_flags(device.protection))
-            .image_type(vk::ImageType::TYPE_2D)
-            .format(vk::Format::from_raw(format.pixels.vulkan()))
-            .extent(vk::Extent3D { width: format.size.width, height: format.size.height, depth: 1 })
-            .mip_levels(1)
-            .array_layers(1)
-            .samples(vk::SampleCountFlags::TYPE_1)
             .usage(Usage::SAMPLED | Usage::TRANSFER_DST);
         if shared {
             let SharedImage { usage, flags } = device.shared_image(format.pixels);
@@ -130,11 +148,15 @@ impl Texture {
 impl Slot {
     pub(crate) fn new(device: &Arc<Device>, format: SlotFormat) -> Result<Self> {
         let (storage, semaphores) = device.watch(match format.transport {
-            Transport::Readback => Self::mapped(device, format).map(|storage| (storage, None)),
+            Transport::Readback | Transport::PutImage => {
+                Self::mapped(device, format).map(|storage| (storage, None))
+            }
+            Transport::Direct => Self::render_target(device, format).map(|storage| (storage, None)),
             Transport::Shared => Self::shared(device, format),
         })?;
         Ok(Self {
             format,
+            stale: format.size.rect(),
             wait_for_host: None,
             #[cfg(unix)]
             sync_file: None,
@@ -145,8 +167,28 @@ impl Slot {
     }
 
     fn mapped(device: &Arc<Device>, format: SlotFormat) -> Result<Storage> {
-        let length = format.size.area() * format.pixels.bytes_per_pixel();
-        Ok(Storage::Mapped(MappedBuffer::new(device, length, vk::BufferUsageFlags::TRANSFER_SRC)?))
+        let row_bytes = format.size.width as usize * format.pixels.bytes_per_pixel();
+        let length = row_bytes * format.size.height as usize;
+        let buffer = MappedBuffer::new(device, length, vk::BufferUsageFlags::TRANSFER_SRC)?;
+        Ok(Storage::Mapped { buffer, row_bytes })
+    }
+
+    /// GL imports the memory as a linear image, and Vulkan reads it as a buffer. An image of our own tells the layout.
+    /// lavapipe's exported memory is a new file, so it starts black.
+    fn render_target(device: &Arc<Device>, format: SlotFormat) -> Result<Storage> {
+        let info =
+            image_info(format).tiling(vk::ImageTiling::LINEAR).usage(vk::ImageUsageFlags::COLOR_ATTACHMENT);
+        let colours = vk::ImageSubresource::default().aspect_mask(vk::ImageAspectFlags::COLOR);
+        // SAFETY: the structure outlives the call, and the image is linear.
+        let (layout, needed) = unsafe {
+            let image = device.adopt(device.raw.create_image(&info, None).of("vkCreateImage")?);
+            let layout = device.raw.get_image_subresource_layout(image.raw, colours);
+            (layout, device.raw.get_image_memory_requirements(image.raw))
+        };
+        let usage = vk::BufferUsageFlags::TRANSFER_SRC;
+        let buffer =
+            MappedBuffer::with_handle_types(device, needed.size as usize, usage, device.export_type)?;
+        Ok(Storage::Mapped { buffer, row_bytes: layout.row_pitch as usize })
     }
 
     fn shared(device: &Arc<Device>, format: SlotFormat) -> Result<(Storage, Option<SharedSemaphores>)> {
@@ -167,17 +209,32 @@ impl Slot {
     /// The frame of a readback slot, with no padding between rows. Empty for a shared slot.
     pub fn pixels(&mut self) -> &mut [u8] {
         match &mut self.storage {
-            Storage::Mapped(buffer) => buffer.bytes(),
+            Storage::Mapped { buffer, .. } => buffer.bytes(),
             Storage::Shared(_) => &mut [],
         }
     }
 
-    /// The memory of a shared slot that GL has not imported yet.
+    /// The rows of a mapped slot, without their padding.
+    pub fn rows(&mut self) -> impl DoubleEndedIterator<Item = &mut [u8]> {
+        let used = self.format.size.width as usize * self.format.pixels.bytes_per_pixel();
+        let pitch = if let Storage::Mapped { row_bytes, .. } = self.storage { row_bytes } else { used };
+        let height = self.format.size.height as usize;
+        self.pixels().chunks_exact_mut(pitch).take(height).map(move |row| &mut row[..used])
+    }
+
+    pub fn is_device_lost(&self) -> bool {
+        self.device.is_lost()
+    }
+
+    /// The memory of a shared or direct slot, unless GL has imported it already.
     #[cfg(unix)]
-    pub fn export(&self) -> Result<Option<Exported>> {
-        let (Storage::Shared(texture), None) = (&self.storage, &self.wait_for_host) else { return Ok(None) };
+    pub fn export(&mut self) -> Result<Option<Exported>> {
+        let (memory, bytes) = match &mut self.storage {
+            _ if self.wait_for_host.is_some() => return Ok(None),
+            Storage::Shared(texture) => (texture.memory.raw, texture.bytes),
+            Storage::Mapped { buffer, .. } => (buffer.memory.raw, buffer.bytes().len() as u64),
+        };
         let _scope = crate::base::process::VulkanScope::enter();
-        let memory = texture.memory.raw;
         // SAFETY: the memory was made for export, and each call gives a new descriptor or reference that is ours.
         unsafe {
             if let Some(functions) = &self.device.hardware_buffer {
@@ -197,7 +254,7 @@ impl Slot {
             let fd = functions.get_memory_fd(&info).of("vkGetMemoryFdKHR")?;
             let fd = std::os::fd::FromRawFd::from_raw_fd(fd);
             let semaphores = self.semaphores.as_ref().map(SharedSemaphores::export).transpose()?;
-            Ok(Some(Exported::File { fd, bytes: texture.bytes, semaphores }))
+            Ok(Some(Exported::File { fd, bytes, semaphores }))
         }
     }
 

@@ -3,12 +3,12 @@
 use super::frame_options::FrameOptions;
 use super::swapchain::Swapchain;
 use super::timing::{FrameTimes, Timeline};
+use crate::base::clock;
 use crate::platform::window::{FrameReport, Window};
-use ash::vk;
-use config_gen::{FrameClock, PresentModes};
+use config_gen::FrameClock;
 use parking_lot::Mutex;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 /// The wait for a timed frame to be shown. A hidden window's never is.
 const SHOW_PATIENCE: Duration = Duration::from_millis(100);
@@ -28,21 +28,19 @@ impl Stopwatch {
         }
     }
 
-    /// The wait has to be under way when the frame is shown, so the next one waits too. Where frames do not wait
-    /// for a refresh, a newer one ends it.
-    pub fn await_shown(&self, swapchain: &Swapchain, id: u64, is_superseded: &dyn Fn() -> bool) {
-        let deadline = Instant::now() + SHOW_PATIENCE;
-        let can_be_replaced = swapchain.plan.mode == PresentModes::MAILBOX;
-        let shown_at =
-            swapchain.await_shown(|| Instant::now() > deadline || can_be_replaced && is_superseded());
+    /// The time is that at which the wait ends, so the swap has to wait. A driver that fails has simply given no time.
+    pub fn await_shown(&self, swapchain: &Swapchain, id: u64) {
+        let is_shown = swapchain.wait_for_present(swapchain.presents, SHOW_PATIENCE);
+        let shown_at = matches!(is_shown, Ok(true)).then(clock::now);
         self.timeline.lock().report(FrameReport { id, shown_at, refresh: None });
     }
 
     /// Takes in the display's reports.
     pub fn poll(&self, window: &dyn Window, swapchain: Option<&Swapchain>) {
-        window.take_reports(&mut |report| self.timeline.lock().report(report));
-        let mut room = [vk::PastPresentationTimingGOOGLE::default(); 16];
-        let reports = swapchain.map_or(&[][..], |swapchain| swapchain.past_timings(&mut room));
+        for report in window.take_reports() {
+            self.timeline.lock().report(report);
+        }
+        let reports = swapchain.map(Swapchain::past_timings).unwrap_or_default();
         let mut timeline = self.timeline.lock();
         for report in reports {
             timeline.report_in_order(report.present_id, report.actual_present_time as i64);

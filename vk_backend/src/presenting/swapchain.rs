@@ -1,13 +1,12 @@
 //! One swapchain: its images, what each of them lacks, and the calls that acquire and present them.
 
-use super::page_flips;
 use super::target::Target;
-use crate::base::clock;
 use crate::base::error::{Error, FromCall, Result};
+use crate::base::process::SignalsBlocked;
 use crate::choice::{Plan, is_shared};
 use crate::vulkan::commands::Use;
 use crate::vulkan::device::{Device, Owned};
-use crate::vulkan::surface::MODES;
+use crate::vulkan::surface::{MODES, Surface};
 use crate::vulkan::sync::{Fence, Semaphore};
 use ash::vk;
 use config_gen::{Damage, HdrMetadata, Rect, Size};
@@ -35,7 +34,7 @@ pub(crate) struct Swapchain {
     /// The driver has said that another swapchain would suit the surface better.
     pub suboptimal: bool,
     pub metadata: Option<HdrMetadata>,
-    /// How many there have been, which is also the ID of the last if that had one.
+    /// How many there have been, which is also the ID of the last on a device with present wait.
     pub presents: u64,
     /// Images that are ours. A shared image stays here for ever.
     acquired: Vec<u32>,
@@ -50,6 +49,7 @@ pub(crate) struct Swapchain {
     /// The position, in the device's queues, of the one that presents.
     queue: usize,
     pub raw: Owned<vk::SwapchainKHR>,
+    _surface: Arc<Surface>,
 }
 
 /// Who waits between GL's drawing, the acquire, the copy and the present.
@@ -59,30 +59,26 @@ pub(crate) enum Order {
     OnGpu,
 }
 
-/// How many images to hold before writing one. More than one is only for a driver that is known to give
-/// them all back.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Wanted {
-    One,
-    AllButOne,
-    All,
+/// Whether a wait that failed has only run out of time. On a display Mesa then says that the surface is lost, and in a
+/// present wait on X11 that the device is. It reports a real loss at once, at the next call.
+fn has_timed_out(result: vk::Result, start: Instant, timeout: Duration) -> bool {
+    match result {
+        vk::Result::TIMEOUT | vk::Result::NOT_READY => true,
+        vk::Result::ERROR_SURFACE_LOST_KHR | vk::Result::ERROR_DEVICE_LOST => start.elapsed() >= timeout,
+        _ => false,
+    }
 }
 
 impl Swapchain {
-    /// `old` is retired even if this fails, so it is destroyed either way.
+    /// `old` is retired even if this fails.
     pub fn new(
         device: &Arc<Device>,
+        surface: &Arc<Surface>,
         target: &Target,
         plan: Plan,
         usage: vk::ImageUsageFlags,
-        mut old: Option<Self>,
+        old: Option<&Self>,
     ) -> Result<Self> {
-        if let Some(old) = &mut old {
-            old.await_last_page_flip();
-        }
-        if device.leaks_retired_swapchains {
-            old = None;
-        }
         let mut wanted = vk::ImageUsageFlags::TRANSFER_DST;
         if target.options.frame_dump.is_some() {
             wanted |= vk::ImageUsageFlags::TRANSFER_SRC;
@@ -95,7 +91,7 @@ impl Swapchain {
             .map_or(vk::PresentModeKHR::FIFO, |(_, raw)| *raw);
         let families = [device.queues[0].family, target.present_family];
         let mut info = vk::SwapchainCreateInfoKHR::default()
-            .surface(target.surface.raw)
+            .surface(surface.raw)
             .min_image_count(plan.images)
             .image_format(vk::Format::from_raw(target.format.vulkan().1))
             .image_color_space(target.color_space)
@@ -107,13 +103,14 @@ impl Swapchain {
             .present_mode(mode)
             // Damage relies on an image keeping its pixels, covered or not.
             .clipped(false)
-            .old_swapchain(old.as_ref().map(|old| old.raw.raw).unwrap_or_default());
+            .old_swapchain(old.map(|old| old.raw.raw).unwrap_or_default());
         if families[0] != families[1] {
             info = info.image_sharing_mode(vk::SharingMode::CONCURRENT).queue_family_indices(&families);
         }
         if target.options.protection.is_on() {
             info = info.flags(vk::SwapchainCreateFlagsKHR::PROTECTED);
         }
+        let _blocked = SignalsBlocked::begin();
         // SAFETY: the structure outlives the call, and its values come from the surface's own answers.
         let (raw, images) = unsafe {
             let raw =
@@ -150,15 +147,11 @@ impl Swapchain {
             writing: None,
             queue: device.queues.iter().position(|queue| queue.family == target.present_family).unwrap_or(0),
             raw,
+            _surface: surface.clone(),
         })
     }
 
-    /// Waits only once, since an `oldSwapchain` cannot be waited on.
-    fn await_last_page_flip(&mut self) {
-        page_flips::wait_for_last(&self.raw, std::mem::take(&mut self.presents));
-    }
-
-    /// No frame is empty, so none suits it from here on, and it will be the next one's `oldSwapchain`.
+    /// Marks the swapchain as retired, so that the next frame makes a new one.
     pub fn retire(&mut self) {
         self.plan.frame = Size::default();
     }
@@ -168,14 +161,10 @@ impl Swapchain {
         self.presents > 0 && !self.plan.frame.is_empty()
     }
 
-    /// The index of an image that is ours to write, or none if there is none in time. Of several, it is
-    /// the last to have come back.
-    pub fn acquire(&mut self, wanted: Wanted, order: Order, patience: Duration) -> Result<Option<usize>> {
-        let (count, order) = match wanted {
-            Wanted::One => (1, order),
-            Wanted::AllButOne => ((self.images.len() - 1).max(1), Order::OnCpu),
-            Wanted::All => (self.images.len(), Order::OnCpu),
-        };
+    /// The index of an image that is ours to write, or none if there is none in time. It first tries to hold `count`
+    /// images, and names the last of them to have come back.
+    pub fn acquire(&mut self, count: usize, order: Order, patience: Duration) -> Result<Option<usize>> {
+        let order = if count > 1 { Order::OnCpu } else { order };
         while self.acquired.len() < count {
             let Some(index) = self.acquire_new(order, patience)? else { break };
             self.acquired.push(index);
@@ -192,11 +181,6 @@ impl Swapchain {
 
     fn acquire_new(&mut self, order: Order, patience: Duration) -> Result<Option<u32>> {
         let device = &self.raw.device;
-        // The display holds the image that it shows, and those that are queued behind it.
-        let frees_an_image = (self.presents + 2).saturating_sub(self.images.len() as u64).min(self.presents);
-        if !page_flips::wait_for(&self.raw, frees_an_image, patience)? {
-            return Ok(None);
-        }
         let timeout = patience.as_nanos() as u64;
         let start = Instant::now();
         let (semaphore, fence) = match order {
@@ -213,13 +197,7 @@ impl Swapchain {
                 }
                 Ok(Some(index))
             }
-            Err(vk::Result::TIMEOUT | vk::Result::NOT_READY) => Ok(None),
-            // On a display, this is Mesa's answer to a time-out. It reports a real loss at once, at the next call.
-            Err(vk::Result::ERROR_SURFACE_LOST_KHR)
-                if device.is_mesa_on_display && start.elapsed() >= patience =>
-            {
-                Ok(None)
-            }
+            Err(result) if has_timed_out(result, start, patience) => Ok(None),
             Err(result) => Err(Error::of_call("vkAcquireNextImageKHR", result)),
         }
     }
@@ -289,9 +267,7 @@ impl Swapchain {
         let mut times = vk::PresentTimesInfoGOOGLE::default().times(&time);
 
         let device = &self.raw.device;
-        let is_awaited =
-            timed_as.is_some() && device.present_wait.is_some() || page_flips::are_awaited(&self.raw);
-        let id = is_awaited.then_some(self.presents + 1);
+        let id = device.present_wait.as_ref().map(|_| self.presents + 1);
         let mut ids = vk::PresentIdKHR::default().present_ids(id.as_slice());
         let swapchains = [self.raw.raw];
         let indices = [index];
@@ -318,19 +294,19 @@ impl Swapchain {
         Ok(())
     }
 
-    /// Waits for the last present, a timed one, to be shown, and gives the time. Timing is a hint, so here and below a
-    /// driver that fails has simply given none.
-    pub fn await_shown(&self, give_up: impl Fn() -> bool) -> Option<i64> {
-        const SLICE: Duration = Duration::from_millis(2);
-        let functions = self.raw.device.present_wait.as_ref()?;
-        loop {
-            // SAFETY: the swapchain is live, has been given this ID, and is used by no other thread.
-            match unsafe { functions.wait_for_present(self.raw.raw, self.presents, SLICE.as_nanos() as u64) }
-            {
-                Ok(()) | Err(vk::Result::SUBOPTIMAL_KHR) => return Some(clock::now()),
-                Err(vk::Result::TIMEOUT) if !give_up() => {}
-                Err(_) => return None,
-            }
+    /// Waits until the present with this ID is shown. False if the time runs out. It does not wait without
+    /// `VK_KHR_present_wait`. The swapchain must not have been an `oldSwapchain`.
+    pub fn wait_for_present(&self, id: u64, timeout: Duration) -> Result<bool> {
+        let device = &self.raw.device;
+        let Some(functions) = device.present_wait.as_ref().filter(|_| id > 0 && !device.is_lost()) else {
+            return Ok(true);
+        };
+        let start = Instant::now();
+        // SAFETY: the swapchain is live, is not retired, and is used by no other thread.
+        match unsafe { functions.wait_for_present(self.raw.raw, id, timeout.as_nanos() as u64) } {
+            Ok(()) | Err(vk::Result::SUBOPTIMAL_KHR) => Ok(true),
+            Err(result) if has_timed_out(result, start, timeout) => Ok(false),
+            Err(result) => Err(Error::of_call("vkWaitForPresentKHR", result)),
         }
     }
 
@@ -342,33 +318,16 @@ impl Swapchain {
         Some(cycle.refresh_duration as i64).filter(|&duration| duration > 0)
     }
 
-    pub fn past_timings<'a>(
-        &self,
-        room: &'a mut [vk::PastPresentationTimingGOOGLE],
-    ) -> &'a [vk::PastPresentationTimingGOOGLE] {
-        let Some(functions) = &self.raw.device.display_timing else { return &[] };
-        let get = functions.fp().get_past_presentation_timing_google;
-        let device = functions.device();
-        let mut count = 0;
-        // SAFETY: the first call only counts, and the second is told how much room there is. ash's own
-        // wrapper would allocate on every frame.
-        let result = unsafe {
-            _ = get(device, self.raw.raw, &mut count, std::ptr::null_mut());
-            count = count.min(room.len() as u32);
-            if count == 0 { return &[] } else { get(device, self.raw.raw, &mut count, room.as_mut_ptr()) }
-        };
-        if matches!(result, vk::Result::SUCCESS | vk::Result::INCOMPLETE) {
-            &room[..count as usize]
-        } else {
-            &[]
-        }
+    pub fn past_timings(&self) -> Vec<vk::PastPresentationTimingGOOGLE> {
+        let Some(functions) = &self.raw.device.display_timing else { return Vec::new() };
+        // SAFETY: the swapchain is live.
+        unsafe { functions.get_past_presentation_timing(self.raw.raw) }.unwrap_or_default()
     }
 }
 
 impl Drop for Swapchain {
     /// A driver may queue work of its own for a present.
     fn drop(&mut self) {
-        self.await_last_page_flip();
         let device = &self.raw.device;
         if let Some(semaphore) = self.acquiring
             && !device.is_lost()

@@ -1,4 +1,4 @@
-//! A window's Vulkan surface, and what stays the same through all of its swapchains.
+//! What stays the same through all of a window's swapchains.
 
 use crate::backend::gpu::Backend;
 use crate::base::error::{Error, ErrorKind, Result};
@@ -11,9 +11,10 @@ use config_gen::{
     Choice, ColorSpace, Conversion, PresentModes, Presentation, SurfaceFormat, SurfaceSpace,
     choose_presentation,
 };
+use std::sync::Arc;
 
+#[derive(Clone, Copy)]
 pub(crate) struct Target {
-    pub surface: Surface,
     pub format: SurfaceFormat,
     /// That of `format`, or `PASS_THROUGH`.
     pub color_space: vk::ColorSpaceKHR,
@@ -34,22 +35,17 @@ pub(crate) enum Way {
     Put,
 }
 
-fn new_surface(backend: &Backend, window: &dyn Window) -> Result<Surface> {
-    let raw = window.create_surface(&backend.instance)?;
-    // SAFETY: the surface is new, and of this instance.
-    Ok(unsafe { Surface::new(&backend.instance, &backend.adapter, raw) })
-}
-
 impl Target {
     /// Asks the real surface again, since it may offer less than discovery found.
     pub fn new(backend: &Backend, window: &dyn Window, options: WindowOptions) -> Result<Self> {
         let mismatch = |why: String| Error::new(ErrorKind::Mismatch, why);
-        let surface = new_surface(backend, window)?;
+        let raw = window.create_surface(&backend.instance)?;
+        // SAFETY: the surface is new, and of this instance.
+        let surface = unsafe { Surface::new(&backend.instance, &backend.adapter, raw) };
         if !backend.capabilities.has_swapchains {
             let presentation =
                 put_presentation(window, &options).ok_or_else(|| mismatch(unpresentable(&options, &[])))?;
             return Ok(Self {
-                surface,
                 format: presentation.format,
                 color_space: vk::ColorSpaceKHR::SRGB_NONLINEAR,
                 takes_blits: false,
@@ -89,14 +85,17 @@ impl Target {
         };
         let takes_blits = !format.encodes
             && backend.adapter.blits_into(&backend.instance, vk::Format::from_raw(format.vulkan().1));
-        Ok(Self { surface, format, color_space, takes_blits, colours, modes, options, present_family, way })
+        Ok(Self { format, color_space, takes_blits, colours, modes, options, present_family, way })
     }
 
-    /// Replaces the surface, which must have no swapchain. A driver keeps some of what it has put on the
-    /// window until the surface goes.
-    pub fn renew_surface(&mut self, backend: &Backend, window: &dyn Window) -> Result<()> {
-        self.surface = new_surface(backend, window)?;
-        Ok(())
+    /// A surface for the window's swapchains.
+    pub fn new_surface(&self, backend: &Backend, window: &dyn Window) -> Result<Arc<Surface>> {
+        let raw = window.create_lasting_surface(&backend.instance)?;
+        // SAFETY: the surface is new, and of this instance.
+        let surface = unsafe { Surface::new(&backend.instance, &backend.adapter, raw) };
+        // Vulkan wants this asked of every surface that gets a swapchain.
+        surface.presenting_family([self.present_family])?;
+        Ok(Arc::new(surface))
     }
 }
 

@@ -46,7 +46,7 @@ pub struct FrameTimes {
     pub(crate) id: u64,
     pub requested: Moment,
     pub rendered: Moment,
-    /// The presenter took the frame.
+    /// Vulkan took the frame.
     pub latched: Moment,
     pub copy_started: Moment,
     pub copy_finished: Moment,
@@ -104,10 +104,6 @@ impl Timeline {
         if fate == Fate::Dropped {
             frame.displayed.give_up();
         }
-    }
-
-    pub fn awaits_display(&self) -> bool {
-        self.frames.iter().any(|frame| frame.id != 0 && frame.displayed == Moment::Pending)
     }
 
     /// Takes in what the window system has said of one frame.

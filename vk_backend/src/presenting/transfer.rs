@@ -57,7 +57,7 @@ pub(super) fn record_blit(
     });
 }
 
-/// Copies `area` of a readback slot to the same rows of `image`.
+/// Copies `area` of a mapped slot to the same rows of `image`.
 pub(super) fn record_copy(
     slot: &Slot,
     commands: &Recording,
@@ -65,14 +65,13 @@ pub(super) fn record_copy(
     layout: vk::ImageLayout,
     area: Rect,
 ) {
-    let Storage::Mapped(MappedBuffer { buffer, .. }) = &slot.storage else { return };
+    let Storage::Mapped { buffer: MappedBuffer { buffer, .. }, row_bytes } = &slot.storage else { return };
     let SlotFormat { size, pixels, .. } = slot.format;
     // Older devices want offsets that are a multiple of four bytes, which two-byte pixels may not give.
     let area = if pixels.bytes_per_pixel() < 4 { size.rect() } else { area };
     let region = vk::BufferImageCopy {
-        buffer_offset: (u64::from(area.y) * u64::from(size.width) + u64::from(area.x))
-            * pixels.bytes_per_pixel() as u64,
-        buffer_row_length: size.width,
+        buffer_offset: (area.y as usize * row_bytes + area.x as usize * pixels.bytes_per_pixel()) as u64,
+        buffer_row_length: (row_bytes / pixels.bytes_per_pixel()) as u32,
         buffer_image_height: 0,
         image_subresource: COLOUR_LAYER,
         image_offset: vk::Offset3D { x: area.x as i32, y: area.y as i32, z: 0 },

@@ -2,7 +2,7 @@
 
 use super::frame_dump::FrameDump;
 use super::painter::Painter;
-use super::slot::{Slot, SlotFormat};
+use super::slot::{SlotFormat, SlotRef};
 use super::swapchain::{Order, Swapchain};
 use super::target::Target;
 use super::transfer::{record_blit, record_copy};
@@ -17,6 +17,8 @@ use std::sync::Arc;
 /// It has one submission at a time. All that this uses may be changed once `finish` has returned.
 pub(super) struct Writer {
     commands: Commands,
+    /// What the pending submission reads. It goes after the commands, which wait for that.
+    reading: Option<SlotRef>,
     painter: Option<Painter>,
     /// Takes the sync file of each frame.
     host_done: Semaphore,
@@ -43,7 +45,7 @@ impl Method {
         }
         let pixels = target.format.pixels;
         match slot.transport {
-            Transport::Readback if slot.pixels == pixels && !slot.bottom_up => Self::Copy,
+            Transport::Readback | Transport::Direct if slot.pixels == pixels && !slot.bottom_up => Self::Copy,
             Transport::Shared if slot.pixels.has_channels_of(pixels) && target.takes_blits => Self::Blit,
             _ => Self::Draw,
         }
@@ -54,6 +56,7 @@ impl Writer {
     pub fn new(device: &Arc<Device>) -> Result<Self> {
         Ok(Self {
             commands: Commands::new(device)?,
+            reading: None,
             painter: None,
             host_done: Semaphore::default(),
             dump: None,
@@ -62,11 +65,12 @@ impl Writer {
 
     /// Whether the GPU may still be reading the last slot.
     pub fn is_busy(&self) -> bool {
-        self.commands.is_pending()
+        self.commands.is_busy()
     }
 
     pub fn finish(&mut self) -> Result<()> {
         self.commands.finish()?;
+        self.reading = None;
         if let Some(dump) = self.dump.take() {
             dump.save();
         }
@@ -79,11 +83,12 @@ impl Writer {
         target: &Target,
         swapchain: &mut Swapchain,
         index: usize,
-        slot: &mut Slot,
+        source: &SlotRef,
         tone_map_peak: f32,
         order: Order,
     ) -> Result<()> {
         self.finish()?;
+        let slot = &mut *source.lock();
         let is_stale = !swapchain.images[index].stale.is_empty();
         let plan = swapchain.plan;
         let dump_file = target.options.frame_dump.filter(|_| swapchain.can_be_read);
@@ -133,6 +138,7 @@ impl Writer {
             }
             commands.barrier(image.raw, writing, after);
         })?;
+        self.reading = Some(source.clone());
         self.dump = dump;
         slot.note_read();
         swapchain.note_submitted(ready);

@@ -147,12 +147,12 @@ impl Commands {
         Ok(())
     }
 
-    /// Whether there is a submission that has not been waited for.
-    pub fn is_pending(&self) -> bool {
-        self.is_pending
+    /// Whether `finish` would have to wait.
+    pub fn is_busy(&self) -> bool {
+        self.is_pending && !self.fence.is_signalled()
     }
 
-    /// Waits for that one. After an error these commands must be dropped.
+    /// Waits for the last submission. After an error these commands must be dropped.
     pub fn finish(&mut self) -> Result<()> {
         if !self.is_pending {
             return Ok(());

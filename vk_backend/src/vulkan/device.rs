@@ -5,7 +5,7 @@ use super::export::{self, SharedImage};
 use super::instance::Instance;
 use crate::base::error::{Error, ErrorKind, FromCall, Result};
 use crate::base::exit;
-use crate::base::process::VulkanScope;
+use crate::base::process::{SignalsBlocked, VulkanScope};
 use ash::android::external_memory_android_hardware_buffer as hardware_buffer;
 use ash::{ext, google, khr, vk};
 use config_gen::{Capabilities, FrameClock, PixelFormat, Protection};
@@ -27,8 +27,6 @@ pub(crate) struct Device {
     pub hdr_metadata: Option<ext::hdr_metadata::Device>,
     pub display_timing: Option<google::display_timing::Device>,
     pub present_wait: Option<khr::present_wait::Device>,
-    /// The device is Mesa's, and presents straight to displays. `page_flips.rs` lists its faults there.
-    pub is_mesa_on_display: bool,
     #[cfg(unix)]
     pub memory_fd: Option<khr::external_memory_fd::Device>,
     #[cfg(unix)]
@@ -69,9 +67,9 @@ impl Device {
         let imports_sync_files = capabilities.exports_memory && adapter.imports_sync_files(instance);
         let has_semaphore_files = imports_sync_files || capabilities.exports_semaphores;
         let display_timing = capabilities.frame_clock == Some(FrameClock::DisplayTiming);
-        let is_mesa_on_display = instance.has(khr::display::NAME) && adapter.mesa.is_some();
+        let limits_queued_frames = instance.has(khr::display::NAME) || instance.has(khr::xcb_surface::NAME);
         let present_wait = capabilities.frame_clock == Some(FrameClock::PresentWait)
-            || is_mesa_on_display && adapter.waits_for_presents;
+            || limits_queued_frames && adapter.waits_for_presents;
         // Mesa's present wait uses a timeline semaphore, and Venus crashes on that unless the device has them enabled.
         let timeline_semaphores = present_wait && adapter.has(khr::timeline_semaphore::NAME);
         let extensions = [
@@ -121,6 +119,7 @@ impl Device {
         }
 
         let vulkan = &instance.raw;
+        let _blocked = SignalsBlocked::begin();
         // SAFETY: the structures outlive the calls, and each queue is asked for as it was created.
         let (raw, queues, memory) = unsafe {
             let raw = vulkan.create_device(adapter.raw, &info, None).of("vkCreateDevice")?;
@@ -146,7 +145,6 @@ impl Device {
             hdr_metadata: capabilities.hdr_metadata.then(|| ext::hdr_metadata::Device::new(vulkan, &raw)),
             display_timing: display_timing.then(|| google::display_timing::Device::new(vulkan, &raw)),
             present_wait: present_wait.then(|| khr::present_wait::Device::new(vulkan, &raw)),
-            is_mesa_on_display,
             #[cfg(unix)]
             memory_fd: exports_files.then(|| khr::external_memory_fd::Device::new(vulkan, &raw)),
             #[cfg(unix)]

@@ -19,6 +19,11 @@ impl Fence {
         self.0.raw
     }
 
+    pub fn is_signalled(&self) -> bool {
+        // SAFETY: the fence is ours.
+        unsafe { self.0.device.raw.get_fence_status(self.raw()) == Ok(true) }
+    }
+
     /// Waits for the operation that was given this fence, and readies it for the next. After an error
     /// the fence must be dropped.
     pub fn wait(&self) -> Result<()> {

@@ -5,6 +5,7 @@ use super::surface::Surface;
 use super::windows::{self, Server};
 use super::{steps, stopwatch};
 use crate::reports::probe::items;
+use crate::reports::text::plain;
 use crate::selftest::plan::{ANSWER_MARK, BENCH_JOB, BENCH_SIZES, CHECK_JOB, Case};
 use anyhow::{Context, Error, Result, bail};
 use clap::{Arg, ArgMatches, Command, value_parser};
@@ -70,14 +71,10 @@ fn open(platform: Platform, patience: Duration, facts: &mut Value) -> Result<(Bo
     facts["display"] = report;
     let report = &facts["display"];
     started.with_context(|| report["error"].as_str().unwrap_or("vkegl cannot start").to_owned())?;
-    let why_off = |name: &str| {
-        let feature = items(&report["features"])
-            .iter()
-            .find(|feature| feature["name"] == name && feature["on"] != true);
-        feature.and_then(|feature| feature["reason"].as_str()).map(String::from)
-    };
-    let why_not_shared = why_off(Feature::SHARED_MEMORY);
-    if let Some(reason) = why_off(Feature::WINDOWS) {
+    let has_no_windows = |feature: &&Value| feature["name"] == Feature::WINDOWS && feature["on"] != true;
+    let usual_path = report["frame_paths"][0].clone();
+    if let Some(feature) = items(&report["features"]).iter().find(has_no_windows) {
+        let reason = plain(&feature["reason"]);
         // Programs need windows wherever there is a server.
         return Err(if platform == Platform::Headless {
             Unavailable(reason).into()
@@ -86,10 +83,9 @@ fn open(platform: Platform, patience: Duration, facts: &mut Value) -> Result<(Bo
         });
     }
     facts["has_windows"] = true.into();
-    if let Some(reason) =
-        why_not_shared.filter(|_| env::var("VKEGL_TRANSPORT").is_ok_and(|name| name == "shared"))
-    {
-        bail!(Unavailable(reason));
+    // Reading back is always possible, though the frames may then go by `PutImage`.
+    if env::var("VKEGL_TRANSPORT").is_ok_and(|name| name != "readback" && usual_path["path"] != name) {
+        bail!(Unavailable(plain(&usual_path["reason"])));
     }
     facts["gl_version"] = Surface::offscreen(&display)?.string(gl::VERSION).into();
     Ok((server, display))

@@ -1,32 +1,32 @@
-//! The two transports that get a frame from the host's buffer into a slot of the presenter.
+//! Gets a frame from the host's buffer into a slot of the presenter, by the window's frame path, and presents it.
 
+use super::path_choice::PathChoice;
 use crate::base::error::{Error, Result, error};
-use crate::objects::session::Session;
 use crate::objects::sharing;
-use config_gen::{Choice, Conversion, Damage, PixelFormat, Presentation, SharedSync, Transport};
+use config_gen::{Choice, Conversion, Damage, PixelFormat, SharedSync, Size, Transport};
 use gl_host::readback::{self, Layout};
-use gl_host::{Framebuffer, Role, SharedTargets, Signal};
+use gl_host::{Framebuffer, Role, SharedTarget, Signal, direct};
 use khronos::egl;
-use vk_backend::{Backend, FrameOptions, Lease, Presenter, SlotFormat, Turn, WindowOptions};
+use vk_backend::{FrameOptions, Presenter, Slot, SlotFormat, SlotRef};
 
 pub struct Capture {
-    transport: Transport,
-    sync: SharedSync,
+    pub choice: PathChoice,
     /// None before the first frame.
-    pub last_path: Option<FramePath>,
-    /// What each transport needs. It is made for the first frame that goes that way.
+    pub last_path: Option<PathTaken>,
+    /// The memory of the window's buffer, on the direct path.
+    pub direct: Option<SlotRef>,
+    /// What the other paths need. Each is made for the first frame that goes its way.
     layout: Option<Layout>,
-    targets: Option<SharedTargets>,
-    /// What readback asks for: the swapchain's own pixels, unless they are converted on the way there.
-    wanted_pixels: PixelFormat,
-    options: WindowOptions,
-    /// How often the shared targets have been lost. Each time takes new slots.
+    target: Option<SharedTarget>,
+    sync: SharedSync,
+    /// How often the shared target has been lost. Each time takes a new slot.
     generation: u32,
 }
 
 /// The way that a frame took, for `vkegl_report`.
 #[derive(Clone, Copy, PartialEq)]
-pub enum FramePath {
+pub enum PathTaken {
+    Direct,
     Readback,
     PutImage,
     SharedWithCpuWait,
@@ -34,8 +34,9 @@ pub enum FramePath {
     SharedWithSemaphores,
 }
 
-impl Choice for FramePath {
+impl Choice for PathTaken {
     const NAMED: &'static [(&'static str, Self)] = &[
+        ("direct", Self::Direct),
         ("readback", Self::Readback),
         ("put-image", Self::PutImage),
         ("shared-cpu-wait", Self::SharedWithCpuWait),
@@ -52,111 +53,58 @@ pub enum Care {
     SeeItArrive,
 }
 
-/// Why a frame did not go by shared memory.
-enum Failure {
-    /// GL and Vulkan do not share this image, though they said that they would.
-    Sharing(Error),
-    /// A GPU reset has taken the context or the device that holds the slots.
-    Reset(Error),
-    /// This frame, or one just before it, was on its way when the device was lost.
-    FrameLost,
-    Other(Error),
-}
-
-impl Failure {
-    fn while_sharing(error: impl Into<Error>) -> Self {
-        let error = error.into();
-        match error.code {
-            egl::CONTEXT_LOST => Self::Reset(error),
-            _ => Self::Sharing(error),
-        }
-    }
-}
-
 impl Capture {
-    pub fn new(
-        session: &Session,
-        backend: &Backend,
-        presenter: &Presenter,
-        presentation: Presentation,
-        options: WindowOptions,
-    ) -> Result<Self> {
-        let sync = session.offer.shared_sync;
-        let mut transport =
-            if options.protection.is_on() { Transport::Shared } else { session.offer.transport };
-        if transport == Transport::Shared
-            && let Some((level, why)) = obstacle_to_sharing(session, backend, presenter, options)?
-        {
-            if options.protection.is_on() {
-                return Err(error!(egl::BAD_MATCH, "a protected window needs shared memory, but {why}"));
-            }
-            log::log!(level, "this window's frames will be read back, because {why}");
-            transport = Transport::Readback;
-        }
-        let wanted_pixels = match presentation.conversion {
-            Conversion::None => presentation.format.pixels,
-            Conversion::Exact | Conversion::ToneMap => SharedTargets::format(options.channels),
-        };
-        Ok(Self {
-            transport,
-            sync,
-            last_path: None,
-            layout: None,
-            targets: None,
-            wanted_pixels,
-            options,
-            generation: 0,
-        })
+    pub fn new(choice: PathChoice, sync: SharedSync) -> Self {
+        Self { choice, last_path: None, direct: None, layout: None, target: None, sync, generation: 0 }
     }
 
-    /// The presenter must have caught up with the app.
+    pub fn transport(&self) -> Transport {
+        self.choice.path.transport
+    }
+
+    /// A black buffer like `model`, of the kind that the frame path needs. `context` is the one that is about to be bound.
+    /// On the direct path it comes with its slot, which the caller has to put in `direct`.
+    pub fn new_buffer(
+        &mut self,
+        model: &Framebuffer,
+        presenter: &mut Presenter,
+        size: Size,
+        context: Option<&gl_host::Context>,
+    ) -> Result<(Framebuffer, Option<SlotRef>)> {
+        if self.transport() == Transport::Direct && self.choice.has_had_context {
+            let format = SlotFormat::new(Transport::Direct, size, PixelFormat::Bgra8);
+            let device = presenter.backend().capabilities.identity;
+            let imported = presenter.new_slot(format).map_err(Error::from).and_then(|slot| {
+                let buffer = sharing::import_direct(model, &mut slot.lock(), device, context)?;
+                Ok((buffer, Some(slot)))
+            });
+            match imported {
+                Ok(imported) => return Ok(imported),
+                Err(error) => self.choice.note_import_fault(presenter, error.cause.into(), log::Level::Info),
+            }
+        }
+        Ok((model.like(Role::Back, size)?, None))
+    }
+
+    /// The app's context must be current on the buffer.
     pub fn present(
         &mut self,
         buffer: &Framebuffer,
         presenter: &mut Presenter,
-        damage: Damage,
-        options: FrameOptions,
+        damage: &Damage,
+        options: &FrameOptions,
         care: Care,
     ) -> Result<()> {
-        let mut outcome = self.send(buffer, presenter, damage, options, care);
-        if matches!(outcome, Err(Failure::Reset(_) | Failure::FrameLost)) {
-            log::info!("the GPU was reset, so the frame is sent again");
-            self.generation += 1;
-            self.targets = None;
-            outcome = self.send(buffer, presenter, Damage::whole(buffer.size()), options, care);
-        }
-        match outcome {
-            Ok(()) | Err(Failure::FrameLost) => Ok(()),
-            Err(Failure::Sharing(error)) if !self.options.protection.is_on() => {
-                log::warn!("this window's frames will be read back, because sharing failed: {}", error.cause);
-                self.transport = Transport::Readback;
-                self.targets = None;
-                self.present(buffer, presenter, damage, options, care)
+        let Some(_permit) = presenter.begin_frame()? else { return Ok(()) };
+        presenter.check()?;
+        match self.send(buffer, presenter, damage, options, care) {
+            Err(error) if error.code == egl::CONTEXT_LOST => {
+                log::info!("the GPU was reset, so the frame is sent again");
+                self.generation += 1;
+                self.target = None;
+                self.send(buffer, presenter, &Damage::whole(buffer.size()), options, Care::Usual)
             }
-            Err(Failure::Sharing(error) | Failure::Reset(error) | Failure::Other(error)) => Err(error),
-        }
-    }
-
-    /// A front buffer like `back`, with the last frame that was presented. With none to be had, it is black.
-    pub fn last_frame(&self, back: &Framebuffer, presenter: &mut Presenter) -> Result<Framebuffer> {
-        let restored = presenter.with_last_frame(|index, slot| -> Result<Framebuffer> {
-            let SlotFormat { transport, size, pixels, bottom_up, .. } = slot.format;
-            let buffer = back.like(Role::Front, size)?;
-            match (transport, &self.targets) {
-                (Transport::Readback, _) => {
-                    readback::fill(&buffer, Layout { pixels, bottom_up }, slot.pixels())?
-                }
-                (Transport::Shared, Some(targets)) => {
-                    targets.copy_back(&buffer, index, slot.pass_to_host())?
-                }
-                (Transport::Shared, None) => {}
-            }
-            Ok(buffer)
-        });
-        match restored.transpose()? {
-            Some(buffer) if buffer.size() == back.size() => Ok(buffer),
-            Some(buffer) => Ok(buffer.resized(back.size())?),
-            None => Ok(back.like(Role::Front, back.size())?),
+            sent => sent,
         }
     }
 
@@ -164,127 +112,154 @@ impl Capture {
         &mut self,
         buffer: &Framebuffer,
         presenter: &mut Presenter,
-        damage: Damage,
-        options: FrameOptions,
+        damage: &Damage,
+        options: &FrameOptions,
         care: Care,
-    ) -> std::result::Result<(), Failure> {
-        if self.reads_back() || presenter.puts_frames() {
-            return self.read_back(buffer, presenter, damage, options).map_err(Failure::Other);
-        }
-        let format = SlotFormat {
-            transport: Transport::Shared,
-            sync: self.sync,
-            size: buffer.size(),
-            pixels: SharedTargets::format(self.options.channels),
-            bottom_up: true,
-            generation: self.generation,
+    ) -> Result<()> {
+        // While the app has grabbed its X server, only its own connection can show a frame.
+        let puts = self.transport() == Transport::PutImage || presenter.is_grabbed() && presenter.can_put();
+        let slot = match self.direct.clone() {
+            Some(direct) => self.finish_direct(direct, presenter, damage)?,
+            None if self.transport() == Transport::Shared && !puts => match self
+                .share(buffer, presenter, damage)
+            {
+                Err(error) if error.code != egl::CONTEXT_LOST && !self.choice.facts.protection.is_on() => {
+                    let why = format!("sharing failed: {}", error.cause);
+                    self.choice.note_import_fault(presenter, why, log::Level::Warn);
+                    self.target = None;
+                    self.read_back(buffer, presenter, damage)?
+                }
+                shared => shared?,
+            },
+            None => self.read_back(buffer, presenter, damage)?,
         };
-        let other = |error: vk_backend::Error| Failure::Other(error.into());
-        let Some(turn) = Turn::take(presenter, damage, options.pacing).map_err(other)? else { return Ok(()) };
-        let mut lease = turn.lease(format).map_err(Failure::while_sharing)?;
-        self.last_path = Some(share(buffer, &mut self.targets, &mut lease).map_err(Failure::while_sharing)?);
-        lease.present(options).map_err(other)?;
-
-        if care == Care::SeeItArrive {
-            presenter.drain().map_err(other)?;
+        if puts {
+            self.last_path = Some(PathTaken::PutImage);
+            return Ok(presenter.put(&slot, options)?);
         }
-        if presenter.take_device_loss() {
-            return Err(Failure::FrameLost);
+        presenter.present(&slot, damage, options)?;
+        if care == Care::SeeItArrive {
+            presenter.finish();
+            if slot.lock().is_device_lost() {
+                return Err(error!(egl::CONTEXT_LOST, "the Vulkan device was lost"));
+            }
         }
         Ok(())
+    }
+
+    /// Gives the direct slot itself if Vulkan can read it now, and otherwise a copy.
+    fn finish_direct(
+        &mut self,
+        direct: SlotRef,
+        presenter: &mut Presenter,
+        damage: &Damage,
+    ) -> Result<SlotRef> {
+        self.last_path = Some(PathTaken::Direct);
+        direct::finish_drawing();
+        let format = direct.lock().format;
+        let is_bgra = format.pixels == PixelFormat::Bgra8;
+        if is_bgra && !presenter.is_grabbed() && !direct.lock().is_device_lost() {
+            return Ok(direct);
+        }
+        let format = SlotFormat::new(Transport::Readback, format.size, PixelFormat::Bgra8);
+        let copy = presenter.slot_for(format, damage)?;
+        let stale = copy.lock().stale;
+        let alpha = if self.choice.facts.config.channels().alpha > 0 { 0 } else { u8::MAX };
+        let columns = stale.x as usize * 4..(stale.x + stale.width) as usize * 4;
+        for (from, to) in
+            direct.lock().rows().zip(copy.lock().rows()).skip(stale.y as usize).take(stale.height as usize)
+        {
+            let to = &mut to[columns.clone()];
+            to.copy_from_slice(&from[columns.clone()]);
+            if !is_bgra {
+                readback::exchange_red_and_blue(to, alpha);
+            }
+        }
+        Ok(copy)
+    }
+
+    fn share(&mut self, buffer: &Framebuffer, presenter: &mut Presenter, damage: &Damage) -> Result<SlotRef> {
+        let format = sharing::slot_format(buffer.size(), buffer.channels(), self.sync);
+        let format = SlotFormat { generation: self.generation, ..format };
+        let slot = presenter.slot_for(format, damage)?;
+        let target = match &mut self.target {
+            Some(target) => target,
+            None => self.target.insert(SharedTarget::new(buffer)?),
+        };
+        self.last_path = Some(blit_to_slot(buffer, target, &mut slot.lock())?);
+        Ok(slot)
     }
 
     fn read_back(
         &mut self,
         buffer: &Framebuffer,
         presenter: &mut Presenter,
-        damage: Damage,
-        options: FrameOptions,
-    ) -> Result<()> {
-        let Some((mut lease, layout)) = self.lease_for_readback(buffer, presenter, damage, options)? else {
-            return Ok(());
+        damage: &Damage,
+    ) -> Result<SlotRef> {
+        let facts = &self.choice.facts;
+        // The swapchain's own pixels are best, unless they are converted on the way there.
+        let wanted = match facts.presentation.conversion {
+            Conversion::None => facts.presentation.format.pixels,
+            Conversion::Exact | Conversion::ToneMap => SharedTarget::format(buffer.channels()),
         };
-        let (_, slot, stale) = lease.slot();
-        if !stale.is_empty() {
-            readback::read(buffer, stale, layout, slot.pixels())?;
-        }
-        Ok(lease.present(options)?)
-    }
-
-    pub fn reads_back(&self) -> bool {
-        self.transport == Transport::Readback
-    }
-
-    /// A slot for a frame of this buffer's kind, and how the frame lies in it. None once the process is exiting.
-    pub fn lease_for_readback<'a>(
-        &mut self,
-        buffer: &Framebuffer,
-        presenter: &'a mut Presenter,
-        damage: Damage,
-        options: FrameOptions,
-    ) -> Result<Option<(Lease<'a>, Layout)>> {
         let layout = match self.layout {
             Some(layout) => layout,
-            None => *self.layout.insert(readback::read_layout(buffer, self.wanted_pixels)?),
+            None => *self.layout.insert(readback::read_layout(buffer, wanted)?),
         };
-        self.last_path =
-            Some(if presenter.puts_frames() { FramePath::PutImage } else { FramePath::Readback });
-        let format = SlotFormat {
-            transport: Transport::Readback,
-            sync: self.sync,
-            size: buffer.size(),
-            pixels: layout.pixels,
-            bottom_up: layout.bottom_up,
-            generation: 0,
-        };
-        let Some(turn) = Turn::take(presenter, damage, options.pacing)? else { return Ok(None) };
-        Ok(Some((turn.lease(format)?, layout)))
+        let format = SlotFormat::new(Transport::Readback, buffer.size(), layout.pixels);
+        let format = SlotFormat { bottom_up: layout.bottom_up, ..format };
+        let slot = presenter.slot_for(format, damage)?;
+        let stale = slot.lock().stale;
+        if !stale.is_empty() {
+            readback::read(buffer, stale, layout, slot.lock().pixels())?;
+        }
+        self.last_path = Some(PathTaken::Readback);
+        Ok(slot)
+    }
+
+    /// A front buffer like `back`, with the last frame that was presented. With none to be had, it is black.
+    pub fn last_frame(&self, back: &Framebuffer, presenter: &mut Presenter) -> Result<Framebuffer> {
+        let restored = presenter.with_last_frame(|slot| -> Result<Framebuffer> {
+            let SlotFormat { transport, size, pixels, bottom_up, .. } = slot.format;
+            let buffer = back.like(Role::Front, size)?;
+            if transport != Transport::Shared {
+                readback::fill(
+                    &buffer,
+                    Layout { pixels, bottom_up },
+                    &slot.rows().collect::<Vec<_>>().concat(),
+                )?;
+            } else if let Some(target) = &self.target {
+                target.copy_back(&buffer, slot.pass_to_host())?;
+            }
+            Ok(buffer)
+        });
+        let Some(mut buffer) = restored.transpose()? else { return Ok(back.like(Role::Front, back.size())?) };
+        if buffer.size() != back.size() {
+            buffer.replace_with(back.like(Role::Front, back.size())?);
+        }
+        Ok(buffer)
     }
 }
 
-/// Why a window cannot use shared memory, and how loudly to say so. If Mesa cannot, the first frame shows it.
-fn obstacle_to_sharing(
-    session: &Session,
-    backend: &Backend,
-    presenter: &Presenter,
-    options: WindowOptions,
-) -> Result<Option<(log::Level, String)>> {
-    if !presenter.can_export(SharedTargets::format(options.channels))? {
-        let why = format!("the Vulkan device cannot export images of {}", options.channels);
-        return Ok(Some((log::Level::Info, why)));
-    }
-    // A protected window has no other transport to turn to.
-    if session.host.capabilities.is_mesa() || options.protection.is_on() {
-        return Ok(None);
-    }
-    let fault = session.check_sharing(backend, session.offer.shared_sync).err();
-    Ok(fault.map(|error| (log::Level::Warn, error.cause.into())))
-}
-
-fn share(buffer: &Framebuffer, targets: &mut Option<SharedTargets>, lease: &mut Lease) -> Result<FramePath> {
-    let targets = match targets {
-        Some(targets) => targets,
-        None => targets.insert(SharedTargets::new(buffer)?),
-    };
-    let (index, slot, stale) = lease.slot();
-    sharing::import(targets, buffer, index, slot)?;
+fn blit_to_slot(buffer: &Framebuffer, target: &mut SharedTarget, slot: &mut Slot) -> Result<PathTaken> {
+    sharing::import(target, buffer, slot)?;
     let signal = match slot.pass_to_host() {
         Some(signaller) => Signal::Semaphore(signaller),
         None if slot.takes_sync_file() => Signal::SyncFile,
         None => Signal::Fence,
     };
-    targets.copy(buffer, index, stale, signal)?;
+    target.copy(buffer, slot.stale, signal)?;
     if let Signal::Semaphore(_) = signal {
-        return Ok(FramePath::SharedWithSemaphores);
+        return Ok(PathTaken::SharedWithSemaphores);
     }
     #[cfg(unix)]
     {
-        let file = targets.sync_file(index);
+        let file = target.sync_file();
         let has_file = file.is_some();
         slot.set_sync_file(file);
         if has_file {
-            return Ok(FramePath::SharedWithSyncFile);
+            return Ok(PathTaken::SharedWithSyncFile);
         }
     }
-    Ok(FramePath::SharedWithCpuWait)
+    Ok(PathTaken::SharedWithCpuWait)
 }

@@ -4,6 +4,7 @@ use super::capture::Capture;
 use super::frame::RenderBuffer;
 use super::in_use::InUse;
 use super::options::{Kind, Options};
+use super::path_choice::PathChoice;
 use super::pixmap::PixmapLink;
 use super::state::{Link, Surface, check_size};
 use super::window::WindowLink;
@@ -12,7 +13,7 @@ use crate::base::error::{Error, Result, error};
 use crate::base::settings::{frame_dump, settings};
 use crate::objects::session::Session;
 use config_gen::settings::AlphaSetting;
-use config_gen::{Config, Platform, PresentModes, Size};
+use config_gen::{Clients, Config, Platform, PresentModes, Size, WindowFacts};
 use khronos::{ContextHandle, Handle, NativePixmap, NativeWindow, egl};
 use std::sync::Arc;
 use vk_backend::platform::WindowRequest;
@@ -95,12 +96,18 @@ pub unsafe fn window(
     };
     session.host.set_up_compiler();
     let presenter = Presenter::new(backend, native.clone(), window_options, size)?;
-    let presentation = match presenter.opened() {
-        Some(opened) => opened.presentation,
-        None => config.presentation(options.color_space).ok_or_else(no_windows)?,
+    let facts = WindowFacts {
+        config: config.attributes.clone(),
+        srgb: options.is_srgb(surface.channels),
+        protection: options.protection,
+        presentation: presenter.presentation(),
+        has_swapchain: presenter.has_swapchain(),
+        can_put: presenter.can_put(),
+        clients: Clients::ModernEs,
+        import_fault: None,
     };
     let window = WindowLink {
-        capture: Capture::new(session, backend, &presenter, presentation, window_options)?,
+        capture: Capture::new(PathChoice::new(session, &presenter, facts)?, session.offer.shared_sync),
         presenter,
         native,
         max_size,

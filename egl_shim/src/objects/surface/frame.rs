@@ -5,7 +5,7 @@
 //! | The size is queried | `Told`, unless `Fixed` | | |
 //! | The viewport is set to a size that the window no longer has | `Told` becomes `Kept` | | |
 //! | Framebuffer 0 is drawn to or read | `Fixed` | | |
-//! | The age is queried | `Fixed` | `Begun` becomes `AgeQueried` | |
+//! | The age is queried | On X11 as for the size; elsewhere `Fixed` | `Begun` becomes `AgeQueried` | |
 //! | The damage region is set | | `AgeQueried` becomes `DamageRegionSet`. From any other it is an error. | |
 //! | The buffer is resized | | | `Resized` |
 //! | The frame is posted | `Open` | `Begun` | `LastFrame`; or `Undefined`, after a front buffer or a resize in the swap |
@@ -83,8 +83,6 @@ pub struct Frame {
     pub sizing: Sizing,
     /// Something has been drawn to the back buffer, or its age has been asked.
     pub has_begun_back: bool,
-    /// Its first use cleared all that the last frame had left.
-    pub began_afresh: bool,
     /// The front buffer has gone to the window since the last swap.
     window_has_front: bool,
 }
@@ -99,7 +97,6 @@ impl Frame {
             present_time: None,
             sizing: Sizing::Open,
             has_begun_back: false,
-            began_afresh: false,
             window_has_front: false,
         }
     }
@@ -122,11 +119,7 @@ impl Frame {
         if self.step == Step::Begun {
             self.step = Step::AgeQueried;
         }
-        if self.follows_one_of_its_size() { 1 } else { 0 }
-    }
-
-    pub fn follows_one_of_its_size(&self) -> bool {
-        self.contents == Contents::LastFrame
+        if self.contents == Contents::LastFrame { 1 } else { 0 }
     }
 
     /// The buffer persists, so the region itself makes no difference.

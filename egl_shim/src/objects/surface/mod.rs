@@ -7,7 +7,7 @@ pub mod front;
 mod in_use;
 pub mod metadata;
 pub mod options;
+mod path_choice;
 mod pixmap;
-pub mod spare;
 pub mod state;
 pub mod window;

@@ -5,7 +5,7 @@ use crate::base::attribute_list::{AttributeList, boolean, one_of, unknown, wrong
 use crate::base::error::{Result, error};
 use crate::base::settings::settings;
 use crate::objects::session::Session;
-use config_gen::{Choice, ColorSpace, Config, Offer, Platform, Protection, Size};
+use config_gen::{Channels, Choice, ColorSpace, Config, Offer, Platform, Protection, Size};
 use khronos::egl;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -36,6 +36,11 @@ struct Reading {
 }
 
 impl Options {
+    /// Whether GL encodes what it draws to a buffer of these channels.
+    pub fn is_srgb(&self, channels: Channels) -> bool {
+        self.color_space.gl_encodes && channels.is_8_bit()
+    }
+
     const DEFAULT: Self = Self {
         color_space: ColorSpace::LINEAR,
         protection: Protection::Off,

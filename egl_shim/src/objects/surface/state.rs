@@ -5,7 +5,6 @@ use super::front::Front;
 use super::metadata::Metadata;
 use super::options::{Kind, Options};
 use super::pixmap::PixmapLink;
-use super::spare::Spare;
 use super::window::WindowLink;
 use crate::base::error::{Result, error};
 use crate::base::handles::new_handle;
@@ -23,7 +22,7 @@ pub struct Surface {
     pub kind: Kind,
     pub options: Options,
     pub channels: Channels,
-    /// Held across a whole swap, whose every wait is bounded.
+    /// Held across a whole swap.
     pub state: Mutex<State>,
     config_id: i32,
     pub session: Arc<Session>,
@@ -33,7 +32,6 @@ pub struct State {
     pub link: Link,
     pub frame: Frame,
     pub buffer: Framebuffer,
-    pub spare: Option<Spare>,
     pub front: Option<Front>,
     /// The texture that a pbuffer is bound to.
     pub texture: Option<u32>,
@@ -71,7 +69,7 @@ impl Surface {
         let channels = config.attributes.channels();
         let buffer_options = FramebufferOptions {
             config: config.host_index,
-            srgb: options.color_space.gl_encodes && channels.is_8_bit(),
+            srgb: options.is_srgb(channels),
             protection: options.protection,
             texture_format: options.texture_format,
             role: if kind == Kind::Window { Role::Back } else { Role::Offscreen },
@@ -80,7 +78,6 @@ impl Surface {
             link: Link::Nowhere,
             frame: Frame::first(RenderBuffer::Back),
             buffer: Framebuffer::new(&session.host, buffer_options, size)?,
-            spare: None,
             front: None,
             texture: None,
             mipmap_level: 0,

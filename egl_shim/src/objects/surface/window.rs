@@ -56,10 +56,11 @@ impl WindowLink {
         }
     }
 
-    /// Waits until every frame so far has reached the window system.
+    /// Waits until every frame so far has been sent to the window system.
     pub fn drain(&mut self) -> Result<()> {
         // This fails for a window that has gone.
         self.native.size()?;
-        Ok(self.presenter.drain()?)
+        self.presenter.finish();
+        Ok(self.presenter.check()?)
     }
 }

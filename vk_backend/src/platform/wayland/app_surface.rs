@@ -1,139 +1,142 @@
-//! The requests that go to the app's `wl_surface` with each frame.
-//!
-//! A steady frame allocates nothing, and wayland-client allocates for every callback. So these go through
-//! wayland-sys, with wayland-client's descriptions of the protocol.
+//! The requests that go to the app's `wl_surface` with each frame, on an event queue of our own.
 
 use super::display::Display;
-use super::feedback::Feedback;
-use super::proxy::{NEW_OBJECT, Proxy};
-use super::queue::{Queue, Wrapper};
+use super::events::Events;
 use super::survey::Survey;
 use super::weston::ViewRebuilder;
-use crate::platform::window::FrameReport;
-use std::cell::{Cell, OnceCell};
+use crate::base::socket::is_readable_within;
+use crate::platform::window::{FrameReport, LastFrame};
+use std::os::fd::AsRawFd;
+use std::ptr::{NonNull, null_mut};
 use std::sync::Arc;
-use std::time::Duration;
-use wayland_client::Proxy as _;
-use wayland_client::protocol::wl_callback::WlCallback;
-use wayland_client::protocol::wl_surface;
-use wayland_sys::client::wl_proxy;
-use wayland_sys::common::wl_argument;
+use std::time::{Duration, Instant};
+use wayland_client::backend::ObjectId;
+use wayland_client::protocol::wl_surface::{self, WlSurface};
+use wayland_client::{Connection, EventQueue, Proxy};
+use wayland_protocols::wp::presentation_time::client::wp_presentation::WpPresentation;
+use wayland_sys::client::{WaylandClient, wl_proxy};
 
 /// The app's surface, with at most one frame callback of ours pending on it.
 pub(super) struct AppSurface {
-    /// The `wl_callback`.
-    pending: Option<Proxy>,
-    /// The listener of the pending callback sets it.
-    is_done: Box<Cell<bool>>,
+    /// A wrapper of the app's object, which stays valid if another thread destroys that in the middle of a swap.
+    surface: WlSurface,
+    client: &'static WaylandClient,
+    events: Events,
     /// These two are made on first need.
-    feedback: OnceCell<Option<Feedback>>,
+    presentation: Option<WpPresentation>,
     rebuilder: Option<ViewRebuilder>,
     survey: Arc<Survey>,
-    surface: Wrapper,
-    queue: Queue,
+    queue: EventQueue<Events>,
+    connection: Connection,
 }
 
-// SAFETY: libwayland's objects can be used from any thread, and these are used by one at a time.
-unsafe impl Send for AppSurface {}
-
 impl AppSurface {
+    /// None if the connection is broken.
+    ///
     /// # Safety
-    /// `surface` must be a `wl_surface` of this display, and live whenever a method sends it a request.
-    pub unsafe fn new(display: &Arc<Display>, survey: &Arc<Survey>, surface: *mut wl_proxy) -> Option<Self> {
-        let queue = Queue::new(display)?;
+    /// `surface` must be a `wl_surface` of this display.
+    pub unsafe fn new(display: &Display, survey: &Arc<Survey>, surface: *mut wl_proxy) -> Option<Self> {
+        let connection = display.connection()?;
+        let client = display.client;
+        // SAFETY: the caller vouches for the surface. The wrapper lasts until the drop, and goes on the default queue,
+        // which the app cannot destroy.
+        let id = unsafe {
+            let wrapper = NonNull::new((client.wl_proxy_create_wrapper)(surface))?.as_ptr();
+            (client.wl_proxy_set_queue)(wrapper, null_mut());
+            ObjectId::from_ptr(WlSurface::interface(), wrapper)
+        };
         Some(Self {
-            pending: None,
-            is_done: Box::default(),
-            feedback: OnceCell::new(),
+            surface: WlSurface::from_id(&connection, id.ok()?).ok()?,
+            client,
+            events: Events::default(),
+            presentation: None,
             rebuilder: None,
             survey: survey.clone(),
-            // SAFETY: the caller's promise is passed on.
-            surface: unsafe { queue.wrap(surface) }?,
-            queue,
+            queue: connection.new_event_queue(),
+            connection,
         })
     }
 
-    pub fn awaits_callback(&self) -> bool {
-        self.pending.is_some()
+    /// Waits so long for the pending callback. Once that has come, it asks to be told when the next commit is shown.
+    pub fn renew_callback(&mut self, timeout: Duration) -> LastFrame {
+        self.dispatch_until(timeout, |events| !events.awaits_callback);
+        if self.events.awaits_callback {
+            return LastFrame::NotShownYet;
+        }
+        self.surface.frame(&self.queue.handle(), ());
+        self.events.awaits_callback = true;
+        LastFrame::ShownAsFarAsKnown
     }
 
-    /// Asks to be told when the next commit is shown, unless an earlier one is still awaited.
-    pub fn request_callback(&mut self) {
-        extern "C" fn on_done(is_done: &Cell<bool>, _callback: *mut wl_proxy, _time: u32) {
-            is_done.set(true);
-        }
-        static LISTENER: extern "C" fn(&Cell<bool>, *mut wl_proxy, u32) = on_done;
-
-        if self.pending.is_some() {
-            return;
-        }
-        let client = self.queue.display.client;
-        let opcode = wl_surface::REQ_FRAME_OPCODE;
-        // SAFETY: the request and the listener are as the protocol has them, and the flag outlives the callback.
-        unsafe {
-            self.pending =
-                Proxy::new(client, self.surface.raw, opcode, &mut [NEW_OBJECT], WlCallback::interface());
-            if let Some(callback) = &self.pending {
-                callback.listen(&LISTENER, &*self.is_done);
+    /// Takes in events until `is_done`, or for `timeout`. Unless it is done already, the socket is read at least once.
+    fn dispatch_until(&mut self, timeout: Duration, is_done: fn(&Events) -> bool) {
+        let deadline = Instant::now() + timeout;
+        let mut has_read = false;
+        while self.queue.dispatch_pending(&mut self.events).is_ok() {
+            let left = deadline.saturating_duration_since(Instant::now());
+            if is_done(&self.events) || left.is_zero() && has_read {
+                return;
+            }
+            _ = self.queue.flush();
+            if let Some(read) = self.queue.prepare_read() {
+                has_read = true;
+                if is_readable_within(left, read.connection_fd().as_raw_fd()) && read.read().is_err() {
+                    return;
+                }
             }
         }
     }
 
-    /// Waits for the pending callback. It stays pending if it does not come in time. The socket is read at least once.
-    pub fn wait_for_callback(&mut self, patience: Duration) {
-        if self.pending.is_some() {
-            self.queue.dispatch_until(patience, || self.is_done.get());
-        }
-        if self.is_done.take() {
-            self.pending = None;
-        }
+    pub fn round_trip(&mut self) {
+        _ = self.queue.roundtrip(&mut self.events);
     }
 
     /// Asks when the next commit is shown.
-    pub fn request_report(&self, id: u64) {
-        if let Some(feedback) = self.feedback.get_or_init(|| Feedback::new(&self.queue, &self.survey)) {
-            // SAFETY: the surface is live.
-            unsafe { feedback.ask(&self.surface, id) };
+    pub fn request_report(&mut self, id: u64) {
+        let queue = self.queue.handle();
+        if self.presentation.is_none() {
+            self.presentation = self.survey.bind(&self.connection, &queue);
+        }
+        if let Some(presentation) = &self.presentation {
+            presentation.feedback(&self.surface, &queue, id);
         }
     }
 
-    pub fn take_reports(&self, take: &mut dyn FnMut(FrameReport)) {
-        if let Some(Some(feedback)) = self.feedback.get() {
-            feedback.take_reports(&self.queue, take);
-        }
+    pub fn take_reports(&mut self) -> Vec<FrameReport> {
+        self.dispatch_until(Duration::ZERO, |_| false);
+        std::mem::take(&mut self.events.reports)
     }
 
     /// For a commit that gives the surface another image description.
     pub fn keep_painted(&mut self) {
-        if self.rebuilder.is_none() {
-            self.rebuilder = ViewRebuilder::new(&self.queue, &self.survey);
+        let queue = self.queue.handle();
+        if self.rebuilder.is_none() && self.survey.is_weston() {
+            self.rebuilder = ViewRebuilder::new(&self.survey, &self.connection, &queue);
         }
         if let Some(rebuilder) = &mut self.rebuilder {
-            // SAFETY: the surface is live.
-            unsafe { rebuilder.rebuild(&self.surface) };
+            rebuilder.rebuild(&self.surface, &queue);
         }
     }
 
     /// Before version 5 an offset is part of `attach`, which the Vulkan driver sends, so there it is lost.
     pub fn offset(&self, [x, y]: [i32; 2]) {
-        let client = self.queue.display.client;
-        let opcode = wl_surface::REQ_OFFSET_OPCODE.into();
-        let mut arguments = [wl_argument { i: x }, wl_argument { i: y }];
-        // SAFETY: the surface is live, and its version has the request.
-        unsafe {
-            if (client.wl_proxy_get_version)(self.surface.raw) >= wl_surface::REQ_OFFSET_SINCE {
-                (client.wl_proxy_marshal_array)(self.surface.raw, opcode, arguments.as_mut_ptr());
-            }
+        if self.surface.version() >= wl_surface::REQ_OFFSET_SINCE {
+            self.surface.offset(x, y);
         }
     }
 
     pub fn commit(&self) {
-        let display = &self.queue.display;
-        let opcode = wl_surface::REQ_COMMIT_OPCODE.into();
-        // SAFETY: the surface is live, and the request has no arguments.
-        unsafe {
-            (display.client.wl_proxy_marshal_array)(self.surface.raw, opcode, [].as_mut_ptr());
-            (display.client.wl_display_flush)(display.raw());
+        self.surface.commit();
+        _ = self.queue.flush();
+    }
+}
+
+impl Drop for AppSurface {
+    fn drop(&mut self) {
+        if let Some(presentation) = &self.presentation {
+            presentation.destroy();
         }
+        // SAFETY: the wrapper is ours, and no request names it from here on.
+        unsafe { (self.client.wl_proxy_wrapper_destroy)(self.surface.id().as_ptr()) };
     }
 }

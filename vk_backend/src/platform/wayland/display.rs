@@ -1,7 +1,7 @@
 //! A `wl_display`: the app's, or one that we opened.
 //!
 //! The app promises that its display is open only during a call of its own. A `Connection` of wayland-client uses
-//! the display as it is dropped, so one is made for each such call, and this owner is built on wayland-sys.
+//! the display as it is dropped, so each lasts only for a call or for a window, and this owner is built on wayland-sys.
 
 use crate::base::memory::peek;
 use khronos::{Handle, NativeDisplay};
@@ -42,12 +42,12 @@ impl Display {
         unsafe { (self.client.wl_display_get_error)(self.raw()) != 0 }
     }
 
-    /// For the requests of one call. None if the connection is broken.
+    /// None if the connection is broken.
     pub fn connection(&self) -> Option<Connection> {
         if self.is_broken() {
             return None;
         }
-        // SAFETY: the display is open, and no caller keeps this beyond the app's call.
+        // SAFETY: the display is open, and callers use and drop this only during the app's calls.
         Some(Connection::from_backend(unsafe { Backend::from_foreign_display(self.raw()) }))
     }
 }

@@ -2,10 +2,8 @@
 
 mod app_surface;
 mod display;
-mod feedback;
+mod events;
 mod hidden_surface;
-mod proxy;
-mod queue;
 mod survey;
 mod system;
 mod weston;

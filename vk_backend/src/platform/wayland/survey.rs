@@ -47,6 +47,16 @@ impl Survey {
         self.find(interface).map(|global| global.name)
     }
 
+    /// Version 1 of a global. None if the compositor has no such global.
+    pub fn bind<Global: Proxy + 'static, State: Dispatch<Global, ()> + Dispatch<WlRegistry, ()> + 'static>(
+        &self,
+        connection: &Connection,
+        queue: &QueueHandle<State>,
+    ) -> Option<Global> {
+        let name = self.name_of(Global::interface().name)?;
+        Some(connection.display().get_registry(queue, ()).bind(name, 1, queue, ()))
+    }
+
     pub fn is_weston(&self) -> bool {
         self.globals.iter().any(|global| global.interface.starts_with("weston_"))
     }

@@ -1,7 +1,6 @@
 //! A Wayland compositor, as a window system.
 
 use super::display::Display;
-use super::feedback::Feedback;
 use super::hidden_surface::HiddenSurface;
 use super::survey::{Compositor, Survey};
 use super::window::{WaylandWindow, create_surface};
@@ -16,6 +15,8 @@ use khronos::NativeDisplay;
 use parking_lot::Mutex;
 use std::ffi::CStr;
 use std::sync::{Arc, OnceLock};
+use wayland_client::Proxy;
+use wayland_protocols::wp::presentation_time::client::wp_presentation::WpPresentation;
 
 pub struct Wayland {
     /// From the survey to the end of discovery. It uses the display as it goes, so it comes first.
@@ -67,9 +68,10 @@ impl WindowSystem for Wayland {
         self.survey().gpu(of_node)
     }
 
-    /// Waiting for a present would hold up the app's own thread here.
+    /// The compositor's own report comes with no wait for a present.
     fn frame_clock(&self, drivers: Option<FrameClock>) -> Option<FrameClock> {
-        let compositors = Feedback::is_offered(self.survey()).then_some(FrameClock::Compositor);
+        let compositors =
+            self.survey().name_of(WpPresentation::interface().name).and(Some(FrameClock::Compositor));
         drivers.filter(|&clock| clock != FrameClock::PresentWait).or(compositors)
     }
 

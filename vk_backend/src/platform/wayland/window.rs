@@ -7,7 +7,7 @@ use crate::base::error::{Error, ErrorKind, FromCall, Result};
 use crate::base::memory::peek;
 use crate::choice::{Pacer, Tearing};
 use crate::platform::system::WindowRequest;
-use crate::platform::window::{FrameReport, Hold, LastFrame, Window};
+use crate::platform::window::{Delivery, FrameReport, LastFrame, Window};
 use crate::vulkan::instance::Instance;
 use ash::{khr, vk};
 use config_gen::Size;
@@ -17,9 +17,6 @@ use std::ffi::c_void;
 use std::ptr::null;
 use std::sync::Arc;
 use std::time::Duration;
-
-/// The longest wait for a frame callback. A hidden window gets none, and so runs at ten frames a second.
-const FRAME_PATIENCE: Duration = Duration::from_millis(100);
 
 /// `struct wl_egl_window` of wayland-egl-backend.h, from version 3 on. Crates know it only as an opaque type.
 #[repr(C)]
@@ -51,6 +48,10 @@ pub(super) fn create_surface(
     let info = vk::WaylandSurfaceCreateInfoKHR::default().display(display.raw().cast()).surface(surface);
     // SAFETY: the instance has the extension, and the display and surface are live.
     unsafe { functions.create_wayland_surface(&info, None) }.of("vkCreateWaylandSurfaceKHR")
+}
+
+fn broken() -> Error {
+    Error::new(ErrorKind::BadWindow, "the connection to the compositor is broken")
 }
 
 struct State {
@@ -88,7 +89,7 @@ impl WaylandWindow {
             return Err(Error::new(ErrorKind::WindowInUse, "this wl_egl_window already has an EGL surface"));
         }
         // SAFETY: the app keeps the wl_surface for as long as its wl_egl_window, and we stop when that goes.
-        let surface = unsafe { AppSurface::new(display, survey, found.surface as _) }.ok_or_else(bad)?;
+        let surface = unsafe { AppSurface::new(display, survey, found.surface as _) }.ok_or_else(broken)?;
         let window = Arc::new(Self {
             state: Mutex::new(Some(State {
                 native: request.native,
@@ -134,15 +135,14 @@ impl Window for WaylandWindow {
 
     fn check(&self) -> Result<()> {
         if self.display.is_broken() {
-            return Err(Error::new(ErrorKind::BadWindow, "the connection to the compositor is broken"));
+            return Err(broken());
         }
         self.size()?;
         Ok(())
     }
 
-    /// What the app has set on its surface rides on the commit that its swap makes.
-    fn presents_inline(&self) -> bool {
-        true
+    fn delivery(&self) -> Delivery {
+        Delivery::Attached
     }
 
     fn pacer(&self) -> Pacer {
@@ -166,16 +166,9 @@ impl Window for WaylandWindow {
         Some(self.raw_surface)
     }
 
-    fn before_present(&self, hold: Hold) -> LastFrame {
+    fn before_present(&self, timeout: Duration) -> LastFrame {
         let mut surface = self.surface.lock();
-        match hold {
-            Hold::No => {}
-            Hold::OnlyToLook => surface.wait_for_callback(Duration::ZERO),
-            Hold::UntilLastFrameIsShown => surface.wait_for_callback(FRAME_PATIENCE),
-        }
-        let last_frame =
-            if surface.awaits_callback() { LastFrame::NotShownYet } else { LastFrame::ShownAsFarAsKnown };
-        surface.request_callback();
+        let last_frame = surface.renew_callback(timeout);
         if let Some(state) = &mut *self.state.lock()
             && state.offset != [0; 2]
         {
@@ -193,8 +186,12 @@ impl Window for WaylandWindow {
         self.surface.lock().request_report(id);
     }
 
-    fn take_reports(&self, take: &mut dyn FnMut(FrameReport)) {
-        self.surface.lock().take_reports(take);
+    fn take_reports(&self) -> Vec<FrameReport> {
+        self.surface.lock().take_reports()
+    }
+
+    fn round_trip(&self) {
+        self.surface.lock().round_trip();
     }
 
     fn after_present(&self, shown: Option<Size>) {

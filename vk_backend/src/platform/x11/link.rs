@@ -62,10 +62,16 @@ impl Link {
     /// For the requests of one call. None if the connection is broken.
     pub fn connection(&self) -> Option<Borrowed> {
         let _quiet = QuietPipes::begin();
+        Some(Borrowed { connection: self.wrapped()?, _quiet })
+    }
+
+    /// The same for a caller that keeps it, since making one parses the server's whole set-up. Dropping it leaves the
+    /// connection alone.
+    pub fn wrapped(&self) -> Option<XCBConnection> {
         const CLOSE_ON_DROP: bool = false;
-        // SAFETY: the connection is open, and no caller keeps this beyond the app's call.
+        // SAFETY: the connection is open, and callers use it only during the app's calls.
         let connection = unsafe { XCBConnection::from_raw_xcb_connection(self.raw(), CLOSE_ON_DROP) }.ok()?;
-        if is_broken(&connection) { None } else { Some(Borrowed { connection, _quiet }) }
+        if is_broken(&connection) { None } else { Some(connection) }
     }
 }
 

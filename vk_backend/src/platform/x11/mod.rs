@@ -12,7 +12,6 @@ mod peer;
 mod pixmap;
 mod private;
 mod refresh;
-mod requests;
 mod screen;
 mod server;
 mod system;

@@ -2,7 +2,6 @@
 
 use super::image::Image;
 use super::link::{Link, x_id};
-use super::requests::{Geometry, geometry_of};
 use super::screen::visuals_of;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::platform::window::{DmaBuf, DmaBufPlane, Pixmap};
@@ -52,12 +51,11 @@ fn fourcc_of(connection: &XCBConnection, depth: u8) -> Option<DrmFourcc> {
 impl X11Pixmap {
     pub fn find(link: &Link, native: NativePixmap) -> Option<Self> {
         let id = x_id(native);
-        let is_window = link.connection()?.get_window_attributes(id).ok()?.reply().is_ok();
-        if is_window {
-            return None;
-        }
-        let Geometry { size, depth, .. } = geometry_of(link, id)?;
-        Some(Self { link: link.clone(), id, size, depth })
+        let connection = link.connection()?;
+        let is_window = connection.get_window_attributes(id).ok()?.reply().is_ok();
+        let geometry = connection.get_geometry(id).ok()?.reply().ok().filter(|_| !is_window)?;
+        let size = Size::new(geometry.width.into(), geometry.height.into());
+        Some(Self { link: link.clone(), id, size, depth: geometry.depth })
     }
 
     fn get_image(&self) -> Option<Vec<u8>> {

@@ -1,18 +1,18 @@
 //! A second connection to the app's X server, for presenting.
 //!
-//! Frames go on being presented after a swap returns. On the app's own connection they would hold up its
-//! requests, and would crash if it disconnected first.
+//! A Vulkan driver goes on sending a frame after the swap has returned. On the app's own connection it would hold up the
+//! app's requests, and would crash if the app disconnected first.
 
 use super::peer::Peer;
 use std::ffi::CString;
 use std::os::fd::AsRawFd;
-use std::sync::{Arc, OnceLock};
+use std::sync::OnceLock;
 use x11rb::xcb_ffi::XCBConnection;
 
 pub(super) struct PrivateConnection {
     server: Option<Peer>,
-    /// Opened by the first present thread, since a server that is grabbed would keep the app waiting.
-    connection: OnceLock<Option<Arc<XCBConnection>>>,
+    /// Opened for the first swapchain, which is never made while the app has grabbed the server.
+    connection: OnceLock<Option<XCBConnection>>,
 }
 
 impl PrivateConnection {
@@ -22,8 +22,8 @@ impl PrivateConnection {
     }
 
     /// None if the server is remote, or will not have us.
-    pub fn open(&self) -> Option<&Arc<XCBConnection>> {
-        self.connection.get_or_init(|| self.connect().map(Arc::new)).as_ref()
+    pub fn open(&self) -> Option<&XCBConnection> {
+        self.connection.get_or_init(|| self.connect()).as_ref()
     }
 
     fn connect(&self) -> Option<XCBConnection> {

@@ -6,9 +6,8 @@ use super::link::{Client, Link};
 use super::peer::Peer;
 use super::pixmap::{self, X11Pixmap, no_pixmap};
 use super::refresh;
-use super::requests::geometry_of;
 use super::screen::{Screen, USUAL_PIXELS, Visual};
-use super::server::Server;
+use super::server::{Server, size_of_window};
 use super::window::{X11Window, create_surface};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::platform::system::{Probe, WindowRequest, WindowSystem};
@@ -85,7 +84,8 @@ impl WindowSystem for X11 {
     }
 
     fn answers(&self) -> bool {
-        geometry_of(&self.server.link, self.screen.root).is_some()
+        let connection = self.server.link.connection();
+        connection.is_some_and(|connection| size_of_window(&connection, self.screen.root).is_some())
     }
 
     fn gpu(&self, of_node: fn(u32, u32) -> Gpu) -> ServerGpu {

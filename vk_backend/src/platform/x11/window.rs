@@ -1,27 +1,28 @@
 //! The app's X window.
 
 use super::image::Image;
-use super::link::{Link, has_extension, x_id};
+use super::link::{has_extension, x_id};
 use super::refresh;
-use super::requests::long_round_trip;
 use super::screen::{Visual, find_visual};
 use super::server::Server;
 use crate::base::error::{Error, ErrorKind, FromCall, Result};
 use crate::choice::{Blending, Tearing};
-use crate::platform::window::{Reach, Refresh, Swapchains, Window};
+use crate::platform::window::{Delivery, Reach, Refresh, Swapchains, Window};
 use crate::vulkan::instance::Instance;
 use ash::{khr, vk};
 use config_gen::{PixelFormat, Size};
-use khronos::{Handle, NativeDisplay, NativeWindow};
+use khronos::NativeWindow;
+use quiet_pipes::QuietPipes;
 use std::ffi::c_void;
 use std::sync::{Arc, OnceLock};
 use x11rb::connection::Connection;
 use x11rb::protocol::xproto::{self, ConnectionExt, WindowClass};
+use x11rb::xcb_ffi::XCBConnection;
 
 pub(super) struct X11Window {
     server: Arc<Server>,
-    /// The app's XCB connection, for the present thread to use if there is no private one.
-    apps_connection: NativeDisplay,
+    /// The app's connection.
+    connection: XCBConnection,
     id: xproto::Window,
     visual: Visual,
     swapchains: Swapchains,
@@ -51,7 +52,8 @@ impl X11Window {
         swapchains_of: impl Fn(Visual) -> Swapchains,
     ) -> Option<Self> {
         let id = x_id(native);
-        let connection = server.link.connection()?;
+        let _quiet = QuietPipes::begin();
+        let connection = server.link.wrapped()?;
         let attributes = connection.get_window_attributes(id).ok()?.reply().ok()?;
         if attributes.class != WindowClass::INPUT_OUTPUT {
             return None;
@@ -59,13 +61,13 @@ impl X11Window {
         let visual = find_visual(&connection, attributes.visual)?;
         Some(Self {
             server: server.clone(),
-            apps_connection: NativeDisplay::from_pointer(server.link.raw()),
             id,
             visual,
             swapchains: swapchains_of(visual),
             has_dri3: has_extension(&connection, "DRI3"),
             is_xwayland: has_extension(&connection, "XWAYLAND"),
             selection: OnceLock::new(),
+            connection,
         })
     }
 
@@ -76,20 +78,25 @@ impl X11Window {
 
 impl Window for X11Window {
     fn create_surface(&self, instance: &Instance) -> Result<vk::SurfaceKHR> {
-        let connection = match self.server.private.open() {
-            Some(private) => private.get_raw_xcb_connection(),
-            None => self.apps_connection.as_pointer(),
-        };
-        create_surface(instance, connection, self.id)
+        create_surface(instance, self.connection.get_raw_xcb_connection(), self.id)
+    }
+
+    fn create_lasting_surface(&self, instance: &Instance) -> Result<vk::SurfaceKHR> {
+        let connection = self.server.private.open().unwrap_or(&self.connection);
+        create_surface(instance, connection.get_raw_xcb_connection(), self.id)
     }
 
     fn size(&self) -> Result<Size> {
-        Ok(self.server.geometry_of(self.id).ok_or_else(|| self.gone())?.size)
+        self.server.size_of(&self.connection, self.id).ok_or_else(|| self.gone())
     }
 
     fn catch_up(&self) -> Result<Reach> {
-        let reach = self.server.catch_up(self.id).ok_or_else(|| self.gone())?;
+        let reach = self.server.catch_up(&self.connection, self.id).ok_or_else(|| self.gone())?;
         Ok(if self.shares_connection() { Reach::Everyone } else { reach })
+    }
+
+    fn reach(&self) -> Reach {
+        if self.shares_connection() { Reach::Everyone } else { self.server.reach() }
     }
 
     fn swapchains(&self) -> Swapchains {
@@ -126,9 +133,8 @@ impl Window for X11Window {
         self.server.private.is_unavailable()
     }
 
-    /// With DRI3, Mesa shares its images with the server, which may keep one.
-    fn copies_frames(&self) -> bool {
-        !self.has_dri3
+    fn delivery(&self) -> Delivery {
+        if self.has_dri3 { Delivery::Queued } else { Delivery::Copied }
     }
 
     fn last_refresh(&self) -> Option<Refresh> {
@@ -148,9 +154,15 @@ impl Window for X11Window {
         }
     }
 
-    fn settle(&self) {
-        if let Some(private) = self.server.private.open() {
-            long_round_trip(&Link::Opened(private.clone()));
+    /// It asks for an atom with a long name, which does not exist. After a request of less than 16 KiB, the X.Org server
+    /// shrinks the connection's buffer, and then has to fault the pages in again for the next frame that comes through it.
+    fn round_trip(&self) {
+        const ONLY_IF_IT_EXISTS: bool = true;
+        let _quiet = QuietPipes::begin();
+        if let Some(private) = self.server.private.open()
+            && let Ok(cookie) = private.intern_atom(ONLY_IF_IT_EXISTS, &[0; 1 << 14])
+        {
+            _ = cookie.reply();
         }
     }
 }

@@ -1,0 +1,86 @@
+//! Keeps the facts from which one window's frame path is chosen, and logs the choice.
+
+use crate::base::error::{Result, error};
+use crate::base::settings::settings;
+use crate::objects::session::Session;
+use config_gen::{Choice, Clients, FramePath, Transport, WindowFacts, choose_frame_path};
+use gl_host::SharedTarget;
+use khronos::egl;
+use std::sync::Arc;
+use vk_backend::Presenter;
+
+pub struct PathChoice {
+    session: Arc<Session>,
+    pub facts: WindowFacts,
+    pub path: FramePath,
+    /// Until then the path is only a guess.
+    pub has_had_context: bool,
+}
+
+impl PathChoice {
+    pub fn new(session: &Arc<Session>, presenter: &Presenter, facts: WindowFacts) -> Result<Self> {
+        let path = choose(session, presenter, &facts);
+        let mut choice = Self { session: session.clone(), facts, path, has_had_context: false };
+        if choice.path.transport == Transport::Shared {
+            choice.check_sharing(presenter)?;
+        }
+        Ok(choice)
+    }
+
+    /// If Mesa cannot share an image, the first frame shows it.
+    fn check_sharing(&mut self, presenter: &Presenter) -> Result<()> {
+        let channels = self.facts.config.channels();
+        let is_protected = self.facts.protection.is_on();
+        let session = &self.session;
+        if !presenter.can_export(SharedTarget::format(channels))? {
+            let why = format!("the Vulkan device cannot export images of {channels}");
+            if is_protected {
+                return Err(error!(egl::BAD_MATCH, "a protected window needs shared memory, but {why}"));
+            }
+            self.note_import_fault(presenter, why, log::Level::Info);
+        } else if !session.host.capabilities.is_mesa()
+            && !is_protected
+            && let Err(error) = session.check_sharing(presenter.backend(), session.offer.shared_sync)
+        {
+            self.note_import_fault(presenter, error.cause.into(), log::Level::Warn);
+        }
+        Ok(())
+    }
+
+    /// For before a context is bound to the window.
+    #[inline]
+    pub fn note_context(&mut self, presenter: &Presenter, context: &gl_host::Context) {
+        let is_other_api = !context.is_modern_es() && self.facts.clients == Clients::ModernEs;
+        if is_other_api {
+            self.facts.clients = Clients::Any;
+        }
+        if is_other_api || !self.has_had_context {
+            let before = std::mem::replace(&mut self.path, choose(&self.session, presenter, &self.facts));
+            let is_first = !std::mem::replace(&mut self.has_had_context, true);
+            // A fault has been logged already.
+            if is_first && self.facts.import_fault.is_none() || before.transport != self.path.transport {
+                self.log(log::Level::Info);
+            }
+        }
+    }
+
+    pub fn note_import_fault(&mut self, presenter: &Presenter, why: String, level: log::Level) {
+        self.facts.import_fault = Some(why);
+        self.path = choose(&self.session, presenter, &self.facts);
+        self.log(level);
+    }
+
+    fn log(&self, level: log::Level) {
+        log::log!(
+            level,
+            "this window's frame path is {}, because {}",
+            self.path.transport.name(),
+            self.path.reason
+        );
+    }
+}
+
+fn choose(session: &Session, presenter: &Presenter, facts: &WindowFacts) -> FramePath {
+    let vulkan = &presenter.backend().capabilities;
+    choose_frame_path(settings().transport, &session.host.capabilities, vulkan, &session.offer, facts)
+}

@@ -1,0 +1,171 @@
+//! The host's side of the direct frame path: a buffer whose colours lie in memory that Vulkan exports.
+//!
+//! The buffer is a stand-in with its top row first, so it rasterises as a window does, and Vulkan copies it as it is.
+
+use super::context::Context;
+use super::framebuffer::Framebuffer;
+use super::shared::ExportedMemory;
+use super::stand_in::StandIn;
+use crate::base::answers::Queries;
+use crate::base::error::{Error, Result};
+use crate::driver::binding;
+use crate::objects::context::RawContext;
+use crate::objects::image::Image;
+use crate::objects::storage::Storage;
+use crate::objects::trials::identity_of_current;
+use config_gen::{Attributes, DeviceIdentity, PixelFormat, Protection, Size};
+use khronos::{egl, gl};
+
+const EXTENSIONS: [&str; 3] =
+    ["GL_EXT_memory_object_fd", "GL_MESA_framebuffer_flip_y", "GL_EXT_EGL_image_storage"];
+
+/// The red, green and blue that an import leaves in the buffer's last pixel.
+const MARK: [u8; 3] = [1, 2, 3];
+
+/// Tells the order of a new buffer's channels from its last pixel, and makes that pixel black. Mesa 25 stores BGRA with red
+/// first, and GL has no name for BGR without alpha.
+pub fn take_mark(last_pixel: &mut [u8; 4]) -> Result<PixelFormat> {
+    let [first, green, third, _] = std::mem::take(last_pixel);
+    match MARK {
+        mark if mark == [first, green, third] => Ok(PixelFormat::Rgba8),
+        mark if mark == [third, green, first] => Ok(PixelFormat::Bgra8),
+        _ => Err(Error::new(egl::BAD_MATCH, "the host and Vulkan lay out an image differently")),
+    }
+}
+
+/// A buffer of the same kind as `model`. `memory` has the layout of a linear image of the Vulkan device. The caller
+/// has to pass its last pixel to `take_mark`.
+///
+/// `context` is the one that is about to be bound, if any. An unused one does the import, since making a copier would
+/// delay the first frame by as much again.
+pub fn new_buffer(
+    model: &Framebuffer,
+    size: Size,
+    memory: ExportedMemory,
+    device: DeviceIdentity,
+    context: Option<&Context>,
+) -> Result<Framebuffer> {
+    let config = model.config();
+    let mut memory = Some(memory);
+    let mut work = |context: &RawContext| {
+        let memory =
+            memory.take().ok_or_else(|| Error::new(egl::CONTEXT_LOST, "the host lost its device"))?;
+        // SAFETY: both callers make the context current, and neither context has state of the app's.
+        unsafe { import(context, config, size, memory, device) }
+    };
+    // OpenGL ES has no 32-bit fixed-point depths of its own.
+    let stand_in = match context.filter(|context| context.is_unused() && config[egl::DEPTH_SIZE] <= 24) {
+        Some(context) => context.run_unbound(work)?,
+        None => model.in_unbound_copier(|copier| work(&copier.context))?,
+    };
+    model.like_with(stand_in)
+}
+
+/// Waits until the memory has all that this thread's context has drawn.
+pub fn finish_drawing() {
+    if let Some(host) = binding::current_host() {
+        // SAFETY: a context of this host is current.
+        unsafe { host.gl.glFinish() };
+    }
+}
+
+/// # Safety
+/// `context` must be current. Any error that it has is taken.
+unsafe fn import(
+    context: &RawContext,
+    config: &Attributes,
+    size: Size,
+    memory: ExportedMemory,
+    device: DeviceIdentity,
+) -> Result<StandIn> {
+    let gl = &context.connection.host.gl;
+    let refusal = |cause: &str| Error::new(egl::BAD_MATCH, cause.to_owned());
+    let format = if config.channels().alpha > 0 { gl::BGRA8_EXT } else { gl::RGB8 };
+    let depth_format = match (config[egl::DEPTH_SIZE], config[egl::STENCIL_SIZE]) {
+        (0, 0) => None,
+        (..=16, 0) => Some(gl::DEPTH_COMPONENT16),
+        (..=24, 0) => Some(gl::DEPTH_COMPONENT24),
+        (_, 0) => Some(gl::DEPTH_COMPONENT32),
+        _ => Some(gl::DEPTH24_STENCIL8),
+    };
+    // SAFETY: the context is current, and has the extensions before their calls are made.
+    unsafe {
+        let extensions = gl.extensions();
+        if let Some(missing) = EXTENSIONS.iter().find(|&name| !extensions.iter().any(|listed| listed == name))
+        {
+            return Err(refusal(&format!("the host lacks {missing}")));
+        }
+        // Zink has the UUIDs of the Vulkan driver beneath it, and layouts of its own.
+        if !gl.string(gl::RENDERER).starts_with("llvmpipe") || identity_of_current(gl) != device {
+            return Err(refusal("the host is not the llvmpipe of the Vulkan driver's release"));
+        }
+        let into_image = |texture: Storage| {
+            let image = Image::of_texture(context, texture.name(), Protection::Off);
+            texture.delete(gl);
+            image
+        };
+        let [width, height] = [size.width, size.height].map(|side| side as i32);
+        let colours = into_image(Storage::new_texture(gl, || {
+            store_in(context, format, size, memory);
+            let [red, green, blue] = MARK;
+            let (order, mark) = if format == gl::RGB8 {
+                (gl::RGB, [red, green, blue, 0])
+            } else {
+                (gl::BGRA, [blue, green, red, 0])
+            };
+            gl.glTexSubImage2D(
+                gl::TEXTURE_2D,
+                0,
+                width - 1,
+                height - 1,
+                1,
+                1,
+                order,
+                gl::UNSIGNED_BYTE,
+                mark.as_ptr().cast(),
+            );
+            gl.glFinish();
+        }));
+        let depths = depth_format.map(|format| {
+            into_image(Storage::new_texture(gl, || {
+                gl.glTexStorage2D(gl::TEXTURE_2D, 1, format, width, height)
+            }))
+        });
+        match (gl.glGetError(), colours, depths.transpose()) {
+            (gl::NO_ERROR, Ok(colours), Ok(depths)) => {
+                Ok(StandIn::new(colours, size, format, Protection::Off, config).top_down(depths))
+            }
+            _ => Err(refusal("the host cannot import the memory that Vulkan exports")),
+        }
+    }
+}
+
+/// Gives the bound texture its storage. llvmpipe keeps the memory for as long as a texture or an image has it.
+///
+/// # Safety
+/// `context` must be current.
+#[cfg_attr(not(unix), expect(unused_variables, reason = "no memory is exported there"))]
+unsafe fn store_in(context: &RawContext, format: u32, size: Size, memory: ExportedMemory) {
+    #[cfg(unix)]
+    if let ExportedMemory::File { fd, bytes, .. } = memory {
+        let gl = &context.connection.host.gl;
+        let mut object = 0;
+        // SAFETY: the context is current, there is room for the name, and GL takes over the descriptor.
+        unsafe {
+            gl.glCreateMemoryObjectsEXT(1, &mut object);
+            let fd = std::os::fd::IntoRawFd::into_raw_fd(fd);
+            gl.glImportMemoryFdEXT(object, bytes, gl::HANDLE_TYPE_OPAQUE_FD_EXT, fd);
+            gl.glTexParameteri(gl::TEXTURE_2D, gl::TEXTURE_TILING_EXT, gl::LINEAR_TILING_EXT as i32);
+            gl.glTexStorageMem2DEXT(
+                gl::TEXTURE_2D,
+                1,
+                format,
+                size.width as i32,
+                size.height as i32,
+                object,
+                0,
+            );
+            gl.glDeleteMemoryObjectsEXT(1, &object);
+        }
+    }
+}

@@ -1,0 +1,86 @@
+//! Limits how many of a window's frames are on their way, and waits for the last one.
+//!
+//! `VK_KHR_present_wait` tells when a frame is shown. Without it, only an image that comes back says that its frame has
+//! gone, so several images are held. Mesa promises all but one. Other drivers get a plain acquire.
+//!
+//! On a display, Mesa needs the present waits:
+//! - It reads the kernel's page-flip events only once a present has had an ID, or an acquire has had to wait.
+//! - An acquire that times out makes every later present wait fail.
+//! - While an acquire waits, Venus cannot finish the present that would free an image.
+//! - A page flip that completes after its swapchain is destroyed writes to freed memory.
+
+use super::swapchain::{Order, Swapchain};
+use crate::base::error::Result;
+use crate::platform::window::Delivery;
+use crate::vulkan::adapter::Adapter;
+use config_gen::PresentModes;
+use std::time::Duration;
+
+/// The longest wait for an X server to show a frame. It shows a hidden window's once a second, if at all.
+const X11_TIMEOUT: Duration = Duration::from_secs(1);
+
+/// Without present wait, an image that does not come back in this time is taken to be on the screen.
+const SCAN_OUT_TIMEOUT: Duration = Duration::from_millis(100);
+
+/// The longest wait for the last frame elsewhere. Setting a monitor's mode can take seconds.
+const LAST_FRAME_TIMEOUT: Duration = Duration::from_secs(10);
+
+#[derive(Clone, Copy)]
+pub(super) struct QueueLimit {
+    pub delivery: Delivery,
+    /// The driver is Mesa's on X11, which queues frames for a thread of its own.
+    is_mesa_on_x11: bool,
+}
+
+impl QueueLimit {
+    pub fn new(adapter: &Adapter, delivery: Delivery) -> Self {
+        let is_x11 = matches!(delivery, Delivery::Copied | Delivery::Queued);
+        Self { delivery, is_mesa_on_x11: is_x11 && adapter.mesa.is_some() }
+    }
+
+    /// Acquires an image once at most one earlier frame is on its way. None if that takes longer than `timeout`.
+    pub fn acquire(
+        self,
+        swapchain: &mut Swapchain,
+        order: Order,
+        timeout: Duration,
+    ) -> Result<Option<usize>> {
+        let images = swapchain.images.len();
+        let is_fifo = swapchain.plan.mode.intersects(PresentModes::FIFO | PresentModes::FIFO_RELAXED);
+        let has_present_wait = swapchain.raw.device.present_wait.is_some();
+        // A swapchain of two images has none free until the last frame is shown.
+        let must_be_shown = swapchain.presents.saturating_sub((images > 2).into());
+        let mut count = 1;
+        match self.delivery {
+            Delivery::Flipped if !swapchain.wait_for_present(must_be_shown, timeout)? => return Ok(None),
+            Delivery::Queued | Delivery::Copied if is_fifo && has_present_wait => {
+                swapchain.wait_for_present(must_be_shown, X11_TIMEOUT)?;
+            }
+            _ if self.is_mesa_on_x11 && (is_fifo || self.delivery == Delivery::Copied) => count = images - 1,
+            _ => {}
+        }
+        swapchain.acquire(count.max(1), order, timeout)
+    }
+
+    /// Waits until an X server or a display has the last frame. A driver drops the frames that it has queued when their
+    /// swapchain is destroyed.
+    pub fn wait_for_last_frame(self, swapchain: &mut Swapchain) -> Result<()> {
+        let images = swapchain.images.len();
+        match self.delivery {
+            Delivery::Flipped => _ = swapchain.wait_for_present(swapchain.presents, LAST_FRAME_TIMEOUT)?,
+            _ if !swapchain.is_in_use() => {}
+            Delivery::Queued | Delivery::Copied if swapchain.raw.device.present_wait.is_some() => {
+                swapchain.wait_for_present(swapchain.presents, X11_TIMEOUT)?;
+            }
+            Delivery::Copied if self.is_mesa_on_x11 => {
+                _ = swapchain.acquire(images, Order::OnCpu, LAST_FRAME_TIMEOUT)?
+            }
+            Delivery::Queued if self.is_mesa_on_x11 => {
+                swapchain.acquire(images - 1, Order::OnCpu, X11_TIMEOUT)?;
+                swapchain.acquire(images, Order::OnCpu, SCAN_OUT_TIMEOUT)?;
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,429 @@
+//! Gets one window's frames into its swapchain, and replaces that when it no longer suits.
+
+use super::blind_reuse::BlindReuse;
+use super::frame_options::FrameOptions;
+use super::queue_limit::QueueLimit;
+use super::slot::{SlotFormat, SlotRef};
+use super::stopwatch::Stopwatch;
+use super::swapchain::{Order, Swapchain};
+use super::target::Target;
+use super::timing::{Fate, Moment, Timeline};
+use super::write::Writer;
+use crate::backend::gpu::Backend;
+use crate::base::error::{ErrorKind, Result};
+use crate::choice::{self, Pacer, Pacing, Plan, Schedule};
+use crate::platform::window::{Delivery, LastFrame, Window};
+use crate::vulkan::device::Device;
+use crate::vulkan::surface::Surface;
+use ash::vk;
+use config_gen::{Damage, FrameClock, HdrMetadata, PresentModes, Size, Transport};
+use parking_lot::Mutex;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+/// One wait for a swapchain image or a frame callback. A hidden Wayland window gets no callback, and so runs at ten frames
+/// a second.
+const WAIT: Duration = Duration::from_millis(100);
+
+/// How long a frame waits for an image in all, while the window server answers.
+const ACQUIRE_TIMEOUT: Duration = Duration::from_secs(3);
+
+/// How long a frame takes in a minimised window, so that its app does not spin.
+const MINIMISED_FRAME: Duration = Duration::from_millis(16);
+
+/// How many swapchains one frame may use up. A window that is being dragged can outdate each one.
+const ATTEMPTS: usize = 8;
+
+/// How many replaced swapchains a Wayland window keeps while the compositor shows no newer frame.
+const MAX_REPLACED: usize = 4;
+
+/// All that depends on the logical device. After any failure it is dropped whole, and made again.
+struct DeviceResources {
+    /// It goes first, and so waits for the GPU to leave the swapchain alone.
+    writer: Writer,
+    swapchain: Option<Swapchain>,
+    /// Earlier swapchains, oldest first, one of whose images a Wayland surface may still show.
+    replaced: Vec<Swapchain>,
+    /// So many of those were replaced before the commit that the pending frame callback is about.
+    replaced_before_callback: usize,
+    surface: Arc<Surface>,
+    device: Arc<Device>,
+}
+
+pub(super) struct SwapchainState {
+    resources: Option<DeviceResources>,
+    target: Target,
+    limit: QueueLimit,
+    /// Rebuilding did not stop the driver from saying `SUBOPTIMAL`, so it takes a change to try again.
+    stays_suboptimal: bool,
+    /// The last frame got no image in time, so the next one does not wait long.
+    is_stalled: bool,
+    /// That of the newest frame.
+    tone_map_peak: f32,
+    /// The size and the metadata of the last present, once there has been one.
+    last_present: Option<(Size, Option<HdrMetadata>)>,
+    /// Present for SwiftShader on Wayland.
+    blind_reuse: Option<BlindReuse>,
+    stopwatch: Stopwatch,
+    window: Arc<dyn Window>,
+    backend: Arc<Backend>,
+}
+
+/// One present of a frame.
+#[derive(Clone, Copy)]
+struct Present<'a> {
+    slot: &'a SlotRef,
+    format: SlotFormat,
+    damage: &'a Damage,
+    options: &'a FrameOptions,
+    schedule: Schedule,
+    order: Order,
+}
+
+impl SwapchainState {
+    pub fn new(
+        backend: &Arc<Backend>,
+        window: &Arc<dyn Window>,
+        target: Target,
+        timeline: &Arc<Mutex<Timeline>>,
+    ) -> Self {
+        let reuses_blindly = backend.adapter.is_swiftshader() && window.pacer() == Pacer::Window;
+        Self {
+            resources: None,
+            target,
+            limit: QueueLimit::new(&backend.adapter, window.delivery()),
+            stays_suboptimal: false,
+            is_stalled: false,
+            tone_map_peak: 0.0,
+            last_present: None,
+            blind_reuse: reuses_blindly.then(BlindReuse::new),
+            stopwatch: Stopwatch { timeline: timeline.clone(), clock: backend.capabilities.frame_clock },
+            window: window.clone(),
+            backend: backend.clone(),
+        }
+    }
+
+    /// Makes the swapchain ahead of the first frame.
+    pub fn claim_window(&mut self, device: &Arc<Device>, size: Size) -> Result<()> {
+        let mode = self.schedule(FrameOptions::default().pacing).mode;
+        self.retrying(device, |state, resources| state.fit_swapchain(resources, size, mode))?;
+        Ok(())
+    }
+
+    /// Takes all that is ours off the window, once the last frame has arrived. A later frame makes it again.
+    pub fn leave_window(&mut self) {
+        if let Some(mut resources) = self.resources.take() {
+            self.wait_for_last_frame(&mut resources);
+        }
+    }
+
+    pub fn has_swapchain(&self) -> bool {
+        self.resources.is_some()
+    }
+
+    pub fn is_stalled(&self) -> bool {
+        self.is_stalled
+    }
+
+    fn schedule(&self, pacing: Pacing) -> Schedule {
+        let Target { options, modes, .. } = self.target;
+        choice::schedule(pacing, options.present_mode, modes, self.window.pacer(), self.window.tearing())
+    }
+
+    /// Runs `work`, and again if the swapchain was out of date. A window that outdates every swapchain gives `None`.
+    fn retrying<T>(
+        &mut self,
+        device: &Arc<Device>,
+        mut work: impl FnMut(&mut Self, &mut DeviceResources) -> Result<T>,
+    ) -> Result<Option<T>> {
+        let mut resources = match self.resources.take().filter(|known| Arc::ptr_eq(&known.device, device)) {
+            Some(resources) => resources,
+            None => DeviceResources {
+                writer: device.watch(Writer::new(device))?,
+                swapchain: None,
+                replaced: Vec::new(),
+                replaced_before_callback: 0,
+                surface: self.target.new_surface(&self.backend, &*self.window)?,
+                device: device.clone(),
+            },
+        };
+        let mut done = None;
+        for _ in 0..ATTEMPTS {
+            match device.watch(work(self, &mut resources)) {
+                Ok(value) => {
+                    done = Some(value);
+                    break;
+                }
+                Err(error) if error.kind == ErrorKind::OutOfDate => {
+                    if let Some(swapchain) = &mut resources.swapchain {
+                        swapchain.retire();
+                    }
+                }
+                Err(error) => {
+                    self.wait_for_last_flip(&mut resources);
+                    return Err(error);
+                }
+            }
+        }
+        self.resources = Some(resources);
+        Ok(done)
+    }
+
+    /// Leaves `resources` with a swapchain for this frame and mode, or with none if the window is minimised.
+    fn fit_swapchain(
+        &mut self,
+        resources: &mut DeviceResources,
+        frame: Size,
+        mode: PresentModes,
+    ) -> Result<()> {
+        let suits = |swapchain: &&mut Swapchain| swapchain.plan.frame == frame && swapchain.plan.mode == mode;
+        let fitting = resources.swapchain.as_mut().filter(suits);
+        if let Some(swapchain) = &fitting
+            && !swapchain.suboptimal
+            && swapchain.plan.holds_frame_exactly()
+        {
+            if swapchain.presents > 0 {
+                self.stays_suboptimal = false;
+            }
+            return Ok(());
+        }
+        let surface = resources.surface.capabilities()?;
+        let plan = choice::plan(&surface, &self.target.options, frame, mode, self.window.blending());
+        if plan.extent.is_empty() {
+            resources.swapchain = None;
+            return Ok(());
+        }
+        match fitting.filter(|swapchain| swapchain.plan == plan) {
+            Some(unchanged) if self.stays_suboptimal || !unchanged.suboptimal => {
+                unchanged.suboptimal = false;
+                return Ok(());
+            }
+            unchanged => self.stays_suboptimal = unchanged.is_some(),
+        }
+        let is_shared = choice::is_shared(mode);
+        let usage = if is_shared { resources.surface.shared_usage()? } else { surface.supported_usage_flags };
+        self.replace_swapchain(resources, plan, usage)
+    }
+
+    fn replace_swapchain(
+        &self,
+        resources: &mut DeviceResources,
+        plan: Plan,
+        usage: vk::ImageUsageFlags,
+    ) -> Result<()> {
+        self.wait_for_last_flip(resources);
+        let old = resources.swapchain.take();
+        let is_attached = self.limit.delivery == Delivery::Attached;
+        if old.is_some() && is_attached {
+            // A new swapchain has free images, so nothing else would make its frame wait for a compositor that has stopped.
+            self.window.round_trip();
+        }
+        let is_passed_on = !resources.device.leaks_retired_swapchains;
+        if old.is_some() && !is_passed_on {
+            resources.surface = self.target.new_surface(&self.backend, &*self.window)?;
+        }
+        let passed_on = old.as_ref().filter(|_| is_passed_on);
+        let new =
+            Swapchain::new(&resources.device, &resources.surface, &self.target, plan, usage, passed_on)?;
+        if let Some(refresh) = new.refresh_duration() {
+            self.stopwatch.timeline.lock().set_refresh(refresh);
+        }
+        resources.swapchain = Some(new);
+        resources.replaced.extend(old.filter(|old| is_attached && old.presents > 0));
+        if resources.replaced.len() > MAX_REPLACED {
+            // The oldest has the last frame that is known to be shown.
+            resources.replaced.remove(1);
+            resources.replaced_before_callback = resources.replaced_before_callback.min(1);
+        }
+        Ok(())
+    }
+
+    /// Fails with `DeviceLost` if the slot's device has been lost.
+    pub fn present(&mut self, slot: &SlotRef, damage: &Damage, options: &FrameOptions) -> Result<Fate> {
+        let schedule = self.schedule(options.pacing);
+        let format = slot.lock().format;
+        // A mapped frame is finished, and a software driver's present would wait for the copy anyway.
+        let gains_nothing = self.backend.adapter.is_cpu() && format.transport != Transport::Shared;
+        // A shared image is never acquired again, so its semaphore would never be free.
+        let needs_waits = options.is_timed || choice::is_shared(schedule.mode);
+        let order = if gains_nothing || needs_waits { Order::OnCpu } else { Order::OnGpu };
+        if order == Order::OnCpu {
+            slot.lock().wait_for_host();
+        }
+        self.stopwatch.stamp(options, |times| {
+            times.rendered = Moment::now();
+            times.latched = Moment::now();
+        });
+        let whole = Damage::whole(format.size);
+        let peak = self.target.colours.tone_map_peak(options.metadata);
+        // Another peak changes every pixel.
+        let damage = if peak == self.tone_map_peak { damage } else { &whole };
+        self.tone_map_peak = peak;
+
+        let is_resized = self.last_present.is_some_and(|(size, _)| size != format.size);
+        let present = Present { slot, format, damage, options, schedule, order };
+        if self.present_paced(present)? == Fate::Dropped {
+            return Ok(Fate::Dropped);
+        }
+        // An interval above 1 shows the same frame again, with nothing new in it.
+        let untimed = options.untimed();
+        for _ in 1..schedule.repeats {
+            if self.present_paced(Present { damage: &Damage::default(), options: &untimed, ..present })?
+                == Fate::Dropped
+            {
+                break;
+            }
+        }
+        // After a resize, an X11 toolkit tells the window manager that it has redrawn as soon as its swap returns.
+        if is_resized && matches!(self.limit.delivery, Delivery::Copied | Delivery::Queued)
+            || self.window.shares_connection()
+        {
+            self.wait_until_at_server();
+        }
+        Ok(Fate::Presented)
+    }
+
+    /// One present, with what the window does before and after it.
+    fn present_paced(&mut self, present: Present) -> Result<Fate> {
+        let last_frame =
+            self.window.before_present(if present.schedule.window_waits { WAIT } else { Duration::ZERO });
+        if let Some(reuse) = &mut self.blind_reuse {
+            reuse.note(last_frame);
+        }
+        if let Some(id) = present.options.timed_as() {
+            self.poll_timing();
+            if self.stopwatch.clock == Some(FrameClock::Compositor) {
+                self.window.request_report(id);
+            }
+        }
+        let has_new_callback = last_frame == LastFrame::ShownAsFarAsKnown;
+        if has_new_callback && let Some(resources) = &mut self.resources {
+            resources.replaced.drain(..std::mem::take(&mut resources.replaced_before_callback));
+        }
+        let device = present.slot.lock().device.clone();
+        let result = self.retrying(&device, |state, resources| state.present_once(resources, present));
+        let was_presented = matches!(result, Ok(Some(Fate::Presented)));
+        self.window.after_present(was_presented.then_some(present.format.size));
+        if has_new_callback
+            && was_presented
+            && let Some(resources) = &mut self.resources
+        {
+            resources.replaced_before_callback = resources.replaced.len();
+        }
+        Ok(result?.unwrap_or(Fate::Dropped))
+    }
+
+    fn present_once(&mut self, resources: &mut DeviceResources, present: Present) -> Result<Fate> {
+        let Present { slot, format, damage, options, schedule, order } = present;
+        resources.writer.finish()?;
+        let metadata = self.target.colours.metadata_for_swapchain(options.metadata);
+        // Vulkan has no call that takes metadata back.
+        if let Some(swapchain) = &mut resources.swapchain
+            && swapchain.metadata.is_some()
+            && metadata.is_none()
+        {
+            swapchain.retire();
+        }
+        self.fit_swapchain(resources, format.size, schedule.mode)?;
+        let DeviceResources { swapchain: Some(swapchain), writer, .. } = resources else {
+            std::thread::sleep(MINIMISED_FRAME);
+            return Ok(Fate::Dropped);
+        };
+        for image in &mut swapchain.images {
+            image.stale = image.stale.union(damage.bounds());
+        }
+        let Some(index) = self.acquire(swapchain, order)? else { return Ok(Fate::Dropped) };
+
+        self.stopwatch.stamp(options, |times| times.copy_started = Moment::now());
+        writer.write(&self.target, swapchain, index, slot, self.tone_map_peak, order)?;
+        if order == Order::OnCpu {
+            writer.finish()?;
+        }
+        self.stopwatch.stamp(options, |times| times.copy_finished = Moment::now());
+        if self.last_present.replace((format.size, metadata)).is_some_and(|(_, before)| before != metadata) {
+            self.window.before_new_colours();
+        }
+        swapchain.set_metadata(metadata);
+        swapchain.present(damage, options.timed_as(), options.present_time)?;
+        if let Some(id) = options.timed_as() {
+            self.stopwatch.timeline.lock().end(id, Fate::Presented);
+            if self.stopwatch.clock == Some(FrameClock::PresentWait) {
+                self.stopwatch.await_shown(swapchain, id);
+            }
+        }
+        Ok(Fate::Presented)
+    }
+
+    /// None if the window system answers, and yet gives no image back.
+    fn acquire(&mut self, swapchain: &mut Swapchain, order: Order) -> Result<Option<usize>> {
+        let deadline = Instant::now() + if self.is_stalled { Duration::ZERO } else { ACQUIRE_TIMEOUT };
+        loop {
+            let is_last_try = Instant::now() >= deadline;
+            if is_last_try {
+                self.window.round_trip();
+            }
+            let index = match &mut self.blind_reuse {
+                Some(reuse) => reuse.acquire(swapchain, WAIT)?,
+                None => self.limit.acquire(swapchain, order, WAIT)?,
+            };
+            if index.is_some() || is_last_try {
+                self.is_stalled = index.is_none();
+                return Ok(index);
+            }
+        }
+    }
+
+    /// Whether the GPU is still reading the slot of the last frame.
+    pub fn is_copying(&self) -> bool {
+        self.resources.as_ref().is_some_and(|resources| resources.writer.is_busy())
+    }
+
+    /// Waits until it is not. A lost device is no failure here, since the next frame gets a new one.
+    pub fn wait_for_copy(&mut self) -> Result<()> {
+        let Some(resources) = &mut self.resources else { return Ok(()) };
+        let finished = resources.device.watch(resources.writer.finish());
+        if finished.is_err() || resources.device.is_lost() {
+            self.resources = None;
+        }
+        finished.or_else(|error| if error.kind == ErrorKind::DeviceLost { Ok(()) } else { Err(error) })
+    }
+
+    /// For `glFinish`. It does not wait for a refresh, so a frame may still be queued for Present.
+    pub fn wait_until_sent(&mut self) {
+        match self.limit.delivery {
+            Delivery::Copied => self.wait_until_at_server(),
+            Delivery::Queued => self.window.round_trip(),
+            _ => {}
+        }
+    }
+
+    fn wait_until_at_server(&mut self) {
+        if let Some(mut resources) = self.resources.take() {
+            self.wait_for_last_frame(&mut resources);
+            self.resources = Some(resources);
+        }
+    }
+
+    fn wait_for_last_flip(&self, resources: &mut DeviceResources) {
+        if self.limit.delivery == Delivery::Flipped {
+            self.wait_for_last_frame(resources);
+        }
+    }
+
+    /// After a failure the swapchain is retired, so that the next frame meets the cause and reports it.
+    fn wait_for_last_frame(&self, resources: &mut DeviceResources) {
+        let Some(swapchain) = &mut resources.swapchain else { return };
+        if resources.device.watch(self.limit.wait_for_last_frame(swapchain)).is_err() {
+            swapchain.retire();
+        }
+        if self.limit.delivery != Delivery::Attached {
+            self.window.round_trip();
+        }
+    }
+
+    /// Takes in the display's reports.
+    pub fn poll_timing(&self) {
+        let swapchain = self.resources.as_ref().and_then(|resources| resources.swapchain.as_ref());
+        self.stopwatch.poll(&*self.window, swapchain);
+    }
+}
