@@ -155,7 +155,7 @@ impl Window {
         match &self.native {
             Native::X11(id) => self.desktop.x11().xcb.map_window(*id).unwrap().check().unwrap(),
             Native::Wayland(surface, _) => {
-                self.desktop.wayland().make_subsurface(surface, self.place.0, self.place.1)
+                self.desktop.wayland().make_subsurface(surface, self.place.0, self.place.1);
             }
         }
     }

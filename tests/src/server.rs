@@ -9,6 +9,8 @@ use std::io::{BufRead, BufReader};
 use std::os::unix::net::UnixStream;
 use std::path::Path;
 use std::process::{Command, Stdio};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
 
 pub(crate) const OUTER_VARIABLE: &str = "VKEGL_TEST_OUTER_DISPLAY";
 const PID_VARIABLE: &str = "VKEGL_TEST_SERVER_PID";
@@ -133,9 +135,28 @@ impl Server {
     }
 }
 
+fn server_pid() -> i32 {
+    std::env::var(PID_VARIABLE).expect("the setup has no server").parse().unwrap()
+}
+
+/// From a test's body: stops the test's own server for a second. `work` begins at once, and can ask whether the server is
+/// still stopped.
+pub fn with_server_stopped(work: impl FnOnce(&dyn Fn() -> bool)) {
+    let is_stopped = AtomicBool::new(true);
+    send_signal(server_pid(), libc::SIGSTOP);
+    std::thread::scope(|scope| {
+        scope.spawn(|| {
+            std::thread::sleep(Duration::from_secs(1));
+            is_stopped.store(false, Ordering::SeqCst);
+            send_signal(server_pid(), libc::SIGCONT);
+        });
+        work(&|| is_stopped.load(Ordering::SeqCst));
+    });
+}
+
 /// From a test's body: ends the test's own server, and waits until it is gone.
 pub fn kill_server() {
-    let pid: i32 = std::env::var(PID_VARIABLE).expect("the setup has no server").parse().unwrap();
+    let pid = server_pid();
     send_signal(pid, libc::SIGTERM);
     eventually(|| match fs::read_to_string(format!("/proc/{pid}/stat")) {
         Ok(state) if !state.contains(") Z ") => Err("the server still runs".to_owned()),

@@ -145,10 +145,16 @@ impl Wayland {
         self.compositor.create_surface(&self.handle, ())
     }
 
-    pub fn make_subsurface(&self, surface: &WlSurface, x: i32, y: i32) {
+    pub fn make_subsurface(&self, surface: &WlSurface, x: i32, y: i32) -> WlSubsurface {
         let subsurface = self.subcompositor.get_subsurface(surface, &self.backdrop, &self.handle, ());
         subsurface.set_position(x, y);
         subsurface.set_desync();
+        self.commit_parent();
+        subsurface
+    }
+
+    /// Commits the window of which all others are subsurfaces.
+    pub fn commit_parent(&self) {
         self.backdrop.commit();
         self.roundtrip();
     }

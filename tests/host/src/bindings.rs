@@ -1,9 +1,23 @@
-//! `eglMakeCurrent`: how often it is called.
+//! `eglMakeCurrent`: how often it is called, and how often a second context binds a pbuffer.
 
+use crate::tokens::EGL_WIDTH;
 use crate::vendor::Handle;
+use std::collections::BTreeMap;
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 static BINDINGS: AtomicU64 = AtomicU64::new(0);
+
+static SECOND_BINDINGS: AtomicU64 = AtomicU64::new(0);
+
+/// The first context that each live pbuffer has had.
+static FIRST_CONTEXTS: Mutex<BTreeMap<Handle, Handle>> = Mutex::new(BTreeMap::new());
+
+/// Each of these would make iris reallocate the pbuffer. Those of one pixel do not count.
+#[unsafe(no_mangle)]
+extern "C" fn vkegl_test_host_second_bindings() -> u64 {
+    SECOND_BINDINGS.load(Ordering::Relaxed)
+}
 
 #[unsafe(no_mangle)]
 extern "C" fn vkegl_test_host_bindings() -> u64 {
@@ -13,6 +27,18 @@ extern "C" fn vkegl_test_host_bindings() -> u64 {
 replacements! {
     fn eglMakeCurrent(dpy: Handle, draw: Handle, read: Handle, context: Handle) -> u32 {
         BINDINGS.fetch_add(1, Ordering::Relaxed);
+        for pbuffer in [draw, read].into_iter().filter(|&pbuffer| pbuffer != 0) {
+            let mut width = 0_i32;
+            mesa!(eglQuerySurface(dpy, pbuffer, EGL_WIDTH, &raw mut width) -> u32);
+            if width > 1 && *FIRST_CONTEXTS.lock().unwrap().entry(pbuffer).or_insert(context) != context {
+                SECOND_BINDINGS.fetch_add(1, Ordering::Relaxed);
+            }
+        }
         mesa!(eglMakeCurrent(dpy, draw, read, context) -> u32)
+    }
+
+    fn eglDestroySurface(dpy: Handle, surface: Handle) -> u32 {
+        FIRST_CONTEXTS.lock().unwrap().remove(&surface);
+        mesa!(eglDestroySurface(dpy, surface) -> u32)
     }
 }

@@ -8,6 +8,7 @@ pub const EGL_CONFORMANT: i32 = 0x3042;
 pub const EGL_DRAW: i32 = 0x3059;
 pub const EGL_EXTENSIONS: i32 = 0x3055;
 pub const EGL_NONE: i32 = 0x3038;
+pub const EGL_WIDTH: i32 = 0x3057;
 pub const EGL_OPENGL_API: i32 = 0x30A2;
 pub const EGL_OPENGL_BIT: i32 = 8;
 pub const EGL_PROTECTED_CONTENT_EXT: i32 = 0x32C0;

@@ -17,6 +17,8 @@ pub struct Control {
     pub inject: fn(&[Fault]),
     /// Makes the destruction of each object of this type take so long.
     pub slow_down: fn(vk::ObjectType, Duration),
+    /// Blocks the next call of a function, until this is called again with none.
+    pub hold: fn(Option<&'static str>),
     /// What a screen that refreshes by itself from a shared image shows now.
     pub scan_out: fn() -> Option<Frame>,
 }
@@ -31,6 +33,7 @@ static VKEGL_TEST_LAYER_CONTROL: Control = Control {
     change: |edit| edit(world().profile.as_mut().expect("VKEGL_TEST_PROFILE names no simulated device")),
     inject: |faults| world().faults = faults.to_vec(),
     slow_down: |kind, time| world().slow_destruction = Some((kind, time)),
+    hold: |function| world().held_function = function,
     scan_out: || {
         let world = world();
         let mut showing = world.swapchains.values().filter(|chain| !chain.retired && chain.last_shown != 0);

@@ -50,6 +50,7 @@ const NEED_A_WORKING_DEVICE: &[&str] = &[
 
 /// Counts a call on the object with `key`, and gives the result to inject, if any.
 pub fn enter(function: &'static str, key: Key) -> Option<vk::Result> {
+    block_if_held(function);
     let mut world = world();
     *world.record.calls.entry(function).or_default() += 1;
     let result = if world.lost_devices.contains(&key) && NEED_A_WORKING_DEVICE.contains(&function) {
@@ -69,6 +70,16 @@ pub fn enter(function: &'static str, key: Key) -> Option<vk::Result> {
         device.wait_idle();
     }
     Some(result)
+}
+
+fn block_if_held(function: &'static str) {
+    let is_held = || world().held_function == Some(function);
+    if is_held() && !std::mem::replace(&mut world().record.is_holding_a_call, true) {
+        while is_held() {
+            std::thread::sleep(std::time::Duration::from_millis(1));
+        }
+        world().record.is_holding_a_call = false;
+    }
 }
 
 /// Takes its time, if the test has slowed the destruction of this type of object.

@@ -15,6 +15,7 @@ pub struct Record {
     pub injected: Vec<(&'static str, vk::Result)>,
     /// How many slowed destructions have begun and not ended.
     pub slow_calls_under_way: u32,
+    pub is_holding_a_call: bool,
     /// How many threads are waiting for a sync file, through a fence or a queue.
     pub waits_under_way: u32,
     pub null_surface_queries: u64,

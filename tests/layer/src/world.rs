@@ -21,6 +21,8 @@ pub struct World {
     pub profile: Option<Profile>,
     pub record: Record,
     pub faults: Vec<Fault>,
+    /// The next call of this function waits until that is no longer so.
+    pub held_function: Option<&'static str>,
     pub slow_destruction: Option<(vk::ObjectType, Duration)>,
     pub instances: HashMap<Key, Instance>,
     /// The physical device whose UUIDs were asked for first.

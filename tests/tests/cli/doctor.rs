@@ -22,6 +22,19 @@ fn a_working_machine_is_ready_and_each_missing_feature_has_a_reason_and_a_remedy
 }
 
 #[test]
+fn it_names_the_frame_path_of_each_api_and_the_reason() {
+    let setup = machine(Platform::Xlib).mesa(Mesa::newest()).env_remove("VKEGL_TRANSPORT");
+    let text = vkegl(&setup, &["doctor"]).with(0).stdout;
+    assert!(text.contains("The frame path of OpenGL ES is direct, because OpenGL ES on llvmpipe"), "{text}");
+    assert!(text.contains("The frame path of OpenGL is readback, because desktop GL"), "{text}");
+    for path in ["readback", "shared", "put-image"] {
+        let findings = vkegl(&setup, &["doctor", "--json", "--transport", path]).with(0).json();
+        let chosen = item(&findings["frame_paths"], "api", "OpenGL");
+        assert_eq!([&chosen["path"], &chosen["reason"]], [path, &format!("VKEGL_TRANSPORT is {path}")]);
+    }
+}
+
+#[test]
 fn a_missing_vulkan_driver_is_named_with_its_remedy() {
     let setup = machine(Platform::Xlib).driver(Driver::Missing);
     let findings = vkegl(&setup, &["doctor", "--json"]).with(1).json();

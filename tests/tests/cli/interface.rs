@@ -19,12 +19,16 @@ const SETTINGS: [(&str, &str); 10] = [
     ("--display-mode", "VKEGL_DISPLAY_MODE"),
 ];
 
-const INFO_FIELDS: [(&str, &str); 7] = [
+const INFO_FIELDS: [(&str, &str); 8] = [
     ("", "client_extensions displays library version"),
-    ("/displays/0", "configs egl error features host initialized outputs platform transport vulkan"),
+    (
+        "/displays/0",
+        "configs egl error features frame_paths host initialized outputs platform transport vulkan",
+    ),
     ("/displays/0/egl", "client_apis extensions vendor version"),
     ("/displays/0/host", "library renderer vendor"),
     ("/displays/0/vulkan", "device devices discovery driver present_modes"),
+    ("/displays/0/frame_paths/0", "api path reason"),
     ("/displays/0/features/0", "name on reason remedy"),
     (
         "/displays/0/configs/0",
@@ -104,7 +108,7 @@ fn json_fields_stay_as_they_are() {
     assert_eq!(fields(&failed["displays"][0]), fields(&info["displays"][0]));
 
     let findings = vkegl(&headless(), &["doctor", "--json"]).json();
-    assert_eq!(fields(&findings), words("error features platform ready"));
+    assert_eq!(fields(&findings), words("error features frame_paths platform ready"));
     let names = items(&findings["features"]).iter().map(|feature| feature["name"].as_str().unwrap());
     assert_eq!(names.collect::<BTreeSet<_>>(), words(FEATURES));
 }

@@ -128,7 +128,8 @@ fn it_takes_the_size_that_a_tiling_window_manager_gives() {
             .args(["selftest", "--platform=x11", "--case=rgb888"])
             .status();
         assert!(status.unwrap().success());
-        assert_eq!(windows.try_iter().count(), 4);
+        // There is one for each API on each frame path, and Mesa 22 has no direct one.
+        assert_eq!(windows.try_iter().count(), if Mesa::current() == Mesa::V22 { 4 } else { 6 });
     });
 }
 

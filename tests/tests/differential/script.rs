@@ -301,7 +301,6 @@ impl Dice {
         Step::Gl(Gl::Cover { brush: self.pick(BRUSHES), color: self.color() })
     }
 
-    /// Frames that begin so take turns with two buffers.
     fn whole_clear(&mut self) -> Step {
         Step::Gl(Gl::Cover { brush: Brush::Clear, color: self.color() })
     }

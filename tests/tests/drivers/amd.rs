@@ -83,7 +83,7 @@ fn frames_are_read_back_when_the_kernel_will_not_export_their_memory() {
         scene.swap_frames(4);
         assert_eq!(record().count("vkQueuePresentKHR"), 4);
     });
-    outcome.assert_logged(&["read back", "vkGetMemoryFdKHR"]);
+    outcome.assert_logged(&["frame path is readback", "vkGetMemoryFdKHR"]);
 }
 
 #[test]

@@ -55,7 +55,9 @@ const USES: [(&str, Use); 9] = [
 fn each_kind_of_use_takes_the_windows_size_and_holds_it_until_the_swap() {
     on_both_servers(|| {
         let app = on_desktop_gl(App::new(40, 30));
-        for (step, (name, first_use)) in (0..).zip(USES) {
+        // On X11 an app may ask for the age while it is idle.
+        let holds_size = |(name, _): &(&str, Use)| *name != "age" || Platform::current() == Platform::Wayland;
+        for (step, (name, first_use)) in (0..).zip(USES.into_iter().filter(holds_size)) {
             app.window.resize(50 + step, 40);
             first_use(&app);
             app.window.resize(120, 100);

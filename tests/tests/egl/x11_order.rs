@@ -106,7 +106,7 @@ fn swaps_under_the_apps_grab_show_while_it_lasts() {
         (Platform::Xcb, Driver::SwiftShader, "readback"),
     ];
     for (platform, driver, transport) in ways {
-        // A swap that waited for the present thread would take a second, and the process would count as hung.
+        // A swap that waited for Vulkan would hang.
         Setup::on(platform).driver(driver).env("VKEGL_TRANSPORT", transport).run(|| {
             let app = App::new(63, 47);
             let x11 = app.desktop.x11();
@@ -145,5 +145,39 @@ fn a_frame_that_was_shown_under_a_grab_does_not_come_again_after_it() {
         x11.xcb.ungrab_server().unwrap().check().unwrap();
         app.terminate();
         assert_eq!(x11.pixels(app.window.xid()), marked);
+    });
+}
+
+#[test]
+fn a_frame_that_is_overtaken_by_an_older_one_comes_again_while_the_app_is_idle() {
+    Setup::on(Platform::Xlib).run(|| {
+        let app = App::new(600, 400);
+        let xcb = &app.desktop.x11().xcb;
+        for round in 0..6 {
+            draw_pattern(600, 400, round);
+            app.swap();
+            xcb.grab_server().unwrap();
+            draw_pattern(600, 400, round + 1);
+            app.swap();
+            xcb.ungrab_server().unwrap().check().unwrap();
+            // The older frame gets its chance to land.
+            std::thread::sleep(Duration::from_millis(50));
+            app.window.expect(&Picture::pattern(600, 400, round + 1));
+        }
+    });
+}
+
+#[test]
+fn a_surface_can_be_destroyed_under_the_apps_grab() {
+    Setup::on(Platform::Xlib).timeout(Duration::from_secs(40)).run(|| {
+        let app = App::new(600, 400);
+        let xcb = &app.desktop.x11().xcb;
+        draw_pattern(600, 400, 0);
+        app.swap();
+        xcb.grab_server().unwrap();
+        ok(eglMakeCurrent(app.dpy, NONE, NONE, NONE));
+        ok(eglDestroySurface(app.dpy, app.surface));
+        xcb.ungrab_server().unwrap().check().unwrap();
+        app.window.expect(&Picture::pattern(600, 400, 0));
     });
 }

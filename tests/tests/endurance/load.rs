@@ -39,7 +39,7 @@ fn frames_leave_the_process_flat() {
 }
 
 /// On X11 such a frame is drawn into the swapchain, not copied, and a software driver compiles code for that, once.
-/// A run of resizes has such a frame only when it outruns the present thread, which may be late or never.
+/// A run of resizes has such a frame only by chance.
 fn show_a_frame_that_its_window_has_outgrown(app: &App) {
     app.window.resize(80, 60);
     clear(WHITE);

@@ -24,10 +24,6 @@ impl Swapper {
             ok(eglMakeCurrent(dpy, surface, surface, gles_context(dpy, config, NONE)));
             ok(eglSwapInterval(dpy, interval));
             loop {
-                // Two frames in three begin with a whole clear, and so take turns with two buffers.
-                if !count.load(Relaxed).is_multiple_of(3) {
-                    clear(BLACK);
-                }
                 draw_pattern(width, height, 0);
                 if eglSwapBuffers(dpy, surface) == EGL_FALSE {
                     return eglGetError();

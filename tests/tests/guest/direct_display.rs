@@ -81,8 +81,7 @@ fn a_display_that_the_driver_does_not_open_is_acquired_and_shows_frames() {
                     ok(eglMakeCurrent(dpy, NONE, NONE, NONE));
                     ok(eglDestroySurface(dpy, surface));
                 });
-                // In a slow guest, the present thread can outlast the 3 s for which that call waits.
-                eventually(|| become_master().ok_or("the card was not given back".into()));
+                assert!(become_master().is_some(), "the card was not given back");
             }
         });
         setup.clone().mode(Mode::DropIn).run(|| {

@@ -17,7 +17,7 @@ fn zink_shares_frames_by_sync_files_and_llvmpipe_says_that_it_cannot() {
             assert_eq!(report(app.dpy)["transport"], "readback");
             assert_off(app.dpy, "shared-memory", "cannot import");
         });
-        outcome.assert_logged(&["read back", "cannot import"]);
+        outcome.assert_logged(&["frame path is readback", "cannot import"]);
         assert!(!outcome.stderr.contains("out of memory"), "{}", outcome.stderr);
 
         selftest(&setup.host(Host::Zink), &["--platform=x11", "--case=rgba8888"], "shared-sync-file");

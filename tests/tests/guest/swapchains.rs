@@ -40,6 +40,34 @@ fn xorg_shows_frames_by_dri3_and_present() {
     guest.finish();
 }
 
+/// A refresh takes a quarter of a second, so that even an emulated processor outruns the display.
+#[test]
+fn under_present_two_frames_are_on_their_way_at_most_and_the_last_one_shows() {
+    let guest = Guest::boot(Card::SlowBochs, || {
+        let setup = as_gpu(with_venus(with_xorg(in_guest(Mode::DropIn))));
+        setup.run(|| {
+            let app = App::new(64, 48);
+            let color = |frame: u8| [frame, 0, 255, 255];
+            let shown = || app.desktop.x11().pixels(app.window.xid()).at(0, 0)[0];
+            for frame in 1..=12 {
+                clear(color(frame));
+                app.swap();
+                let on_their_way = frame - shown();
+                assert!(on_their_way <= 2, "{on_their_way} frames are on their way after swap {frame}");
+            }
+            for frame in 13..=16 {
+                clear(color(frame));
+                app.swap();
+            }
+            assert!(shown() < 16, "the display kept up, so no frame could have been lost");
+            ok(eglMakeCurrent(app.dpy, NONE, NONE, NONE));
+            ok(eglDestroySurface(app.dpy, app.surface));
+            app.window.expect(&Picture::solid(64, 48, color(16)));
+        });
+    });
+    guest.finish();
+}
+
 fn dma_bufs_of_xorg() -> usize {
     let pid = std::fs::read_to_string("/tmp/.X0-lock").unwrap();
     let files = std::fs::read_dir(format!("/proc/{}/fd", pid.trim())).unwrap();

@@ -109,7 +109,7 @@ fn thread_names() -> BTreeSet<String> {
 }
 
 #[test]
-fn a_program_with_no_window_gets_no_vulkan_device_and_no_thread_of_ours() {
+fn a_program_with_no_window_gets_no_vulkan_device_and_none_gets_a_thread_of_ours() {
     recorded_on(Platform::Xlib).run(|| {
         let ours = || thread_names().iter().filter(|name| name.starts_with("vkegl")).count();
         let dpy = Desktop::connect().display();
@@ -122,7 +122,7 @@ fn a_program_with_no_window_gets_no_vulkan_device_and_no_thread_of_ours() {
         assert_eq!((record().count("vkCreateInstance"), record().count("vkCreateDevice"), ours()), (1, 0, 0));
 
         App::new(WIDTH, HEIGHT).show_pattern(0);
-        assert_eq!((record().count("vkCreateDevice"), ours()), (1, 1));
+        assert_eq!((record().count("vkCreateDevice"), ours()), (1, 0));
     });
 }
 

@@ -1,4 +1,4 @@
-//! `exit` while a present thread is still cleaning up after a window that could not wait for it.
+//! `exit` while a helper thread is still cleaning up after a window that was destroyed under the app's grab.
 
 use crate::layer::*;
 use ash::vk::ObjectType;
@@ -16,9 +16,9 @@ extern "C" fn look_at_the_driver() {
 }
 
 #[test]
-fn exit_waits_for_a_present_thread_that_has_outlived_its_window() {
-    // The first goes with the swapchain, and the second with the frames.
-    for slow in [ObjectType::SURFACE_KHR, ObjectType::BUFFER] {
+fn exit_waits_for_a_helper_thread_that_has_outlived_its_window() {
+    // The first goes as the window is left, and the second last of all.
+    for slow in [ObjectType::SWAPCHAIN_KHR, ObjectType::DEVICE] {
         recorded_on(Platform::Xlib).exits_with(&[DRIVER_WAS_IDLE]).run(|| {
             Desktop::connect().display();
             // SAFETY: the handler is a function of this program.
@@ -27,13 +27,10 @@ fn exit_waits_for_a_present_thread_that_has_outlived_its_window() {
             let xcb = &app.desktop.x11().xcb;
             app.show_pattern(0);
             glFinish();
-            // After a swap under a grab, nothing waits for the present thread.
             xcb.grab_server().unwrap();
-            app.swap();
-            xcb.ungrab_server().unwrap().check().unwrap();
-
             (control().slow_down)(slow, Duration::from_millis(500));
             app.terminate();
+            xcb.ungrab_server().unwrap().check().unwrap();
             eventually(|| match record().slow_calls_under_way {
                 0 => Err("nothing is being destroyed".to_owned()),
                 _ => Ok(()),

@@ -83,37 +83,44 @@ fn a_frame_waits_for_an_image_that_is_slow_to_come() {
 }
 
 #[test]
-fn a_window_with_two_buffers_outlasts_a_stuck_or_failing_present_thread() {
-    let outcome = simulated_on(Platform::Xlib, "plain").env("VKEGL_LOG", "debug").run(|| {
+fn the_last_frame_arrives_after_a_fault_on_each_frame_path() {
+    for transport in ["direct", "readback", "shared"] {
+        recorded_on(Platform::Xlib)
+            .mesa(Mesa::newest())
+            .validation(false)
+            .env("VKEGL_TRANSPORT", transport)
+            .run(|| {
+                let app = App::with(WIDTH, HEIGHT, RGBA8888, &[], &[]);
+                let faults = [
+                    Fault::once(ACQUIRE, Vk::ERROR_OUT_OF_DATE_KHR),
+                    Fault::once(ACQUIRE, Vk::ERROR_DEVICE_LOST),
+                    Fault::once(PRESENT, Vk::ERROR_DEVICE_LOST),
+                ];
+                for fault in faults {
+                    app.show_pattern(0);
+                    inject(fault);
+                    app.show_pattern(1);
+                    assert_eq!(read_pixels(WIDTH, HEIGHT), pattern(1));
+                    assert_eq!(record().injected.last(), Some(&(fault.function, fault.result)));
+                }
+                assert!(report(app.dpy)["windows"][0]["path"].as_str().unwrap().starts_with(transport));
+            });
+    }
+}
+
+#[test]
+fn a_frame_that_got_no_image_is_presented_when_the_app_next_waits() {
+    simulated_on(Platform::Xlib, "plain").run(|| {
         let app = App::new(WIDTH, HEIGHT);
-        let swap_afresh = |number| {
-            clear(BLACK);
+        inject(Fault::always(ACQUIRE, Vk::TIMEOUT));
+        for number in 0..3 {
             draw_pattern(WIDTH, HEIGHT, number);
             app.swap();
-        };
-        let faults = [
-            // The thread keeps a frame until another is queued, so a swap that waited for it to be idle would hang.
-            Fault::always(ACQUIRE, Vk::TIMEOUT),
-            Fault::once(ACQUIRE, Vk::ERROR_OUT_OF_DATE_KHR),
-            Fault::once(ACQUIRE, Vk::ERROR_DEVICE_LOST),
-            Fault::once(PRESENT, Vk::ERROR_DEVICE_LOST),
-        ];
-        for fault in faults {
-            for number in 0..2 {
-                swap_afresh(number);
-            }
-            ok(eglWaitClient());
-            inject(fault);
-            for number in 0..3 {
-                swap_afresh(number);
-            }
-            assert_eq!(read_pixels(WIDTH, HEIGHT), pattern(2));
-            stop_injecting();
-            await_presented(&pattern(2));
-            assert_eq!(record().injected.last(), Some(&(fault.function, fault.result)));
         }
+        stop_injecting();
+        ok(eglWaitClient());
+        assert_shows(&last_frame(), &pattern(2));
     });
-    outcome.assert_logged(&["two buffers"]);
 }
 
 #[test]
@@ -134,12 +141,11 @@ fn a_minimised_window_takes_swaps_and_shows_frames_again_when_it_is_back() {
 }
 
 #[test]
-fn an_error_on_the_present_thread_comes_back_from_a_later_swap() {
+fn an_error_in_a_present_comes_back_from_its_swap() {
     let outcome = simulated_on(Platform::Xlib, "plain").env("VKEGL_LOG", "info").run(|| {
         let app = App::new(WIDTH, HEIGHT);
         inject(Fault::once(PRESENT, Vk::ERROR_OUT_OF_DEVICE_MEMORY));
-        let failure = (0..8).find(|_| eglSwapBuffers(app.dpy, app.surface).failed());
-        assert_eq!((failure.is_some(), eglGetError()), (true, EGL_BAD_ALLOC));
+        fails(EGL_BAD_ALLOC, eglSwapBuffers(app.dpy, app.surface));
         draw_pattern(WIDTH, HEIGHT, 1);
         app.swap();
         await_presented(&pattern(1));
@@ -207,10 +213,6 @@ fn a_lost_device_is_rebuilt_under_every_window_and_gl_objects_survive() {
             show_both();
             for (losses, function) in (1..).zip([ACQUIRE, "vkQueueSubmit", PRESENT]) {
                 inject(Fault::once(function, Vk::ERROR_DEVICE_LOST));
-                if transport == "shared" {
-                    // A frame in the lost device's own memory is lost with it.
-                    clients[1].present();
-                }
                 show_both();
                 assert_eq!(record().count("vkCreateDevice"), 1 + losses);
                 assert_eq!(record().live_objects()[&vk::ObjectType::DEVICE], 1);

@@ -80,6 +80,6 @@ fn a_host_that_lays_the_image_out_differently_is_read_back() {
             assert_eq!(report(client.dpy)["windows"][0]["path"], "readback");
             assert_off(client.dpy, "shared-memory", "test pattern");
         });
-        outcome.assert_logged(&["read back", "test pattern"]);
+        outcome.assert_logged(&["frame path is readback", "test pattern"]);
     }
 }

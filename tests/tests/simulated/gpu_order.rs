@@ -12,7 +12,7 @@ fn on_gpu(platform: Platform) -> Setup {
     simulated_on(platform, "gpu").host_with_gpu()
 }
 
-/// Both slots and the swapchain have been made, and the GPU is idle.
+/// The slot and the swapchain have been made, and the GPU is idle.
 fn steady_app() -> App {
     let app = App::new(WIDTH, HEIGHT);
     ok(eglSwapInterval(app.dpy, 0));
@@ -65,27 +65,25 @@ fn a_frame_is_presented_while_the_gpu_is_still_drawing_it() {
 }
 
 #[test]
-fn the_app_runs_ahead_of_the_gpu_by_a_limited_number_of_frames() {
-    for (platform, ahead) in [(Platform::Wayland, 1), (Platform::Xcb, 2)] {
+fn the_app_runs_ahead_of_the_gpu_by_one_frame() {
+    for platform in [Platform::Wayland, Platform::Xcb] {
         let outcome = on_gpu(platform).run(|| {
             let app = steady_app();
             let presented = record().presented;
             vkegl_test_host_hold_gpu();
-            for number in 0..ahead {
-                swap_pattern(&app, number);
-            }
+            swap_pattern(&app, 0);
             await_presented(&pattern(0));
             assert_eq!(record().presented, presented + 1);
 
             let drawn = AtomicBool::new(false);
             let is_waiting = || drawn.load(Ordering::SeqCst) && waits_in_vulkan();
             assert_waits_for_gpu(is_waiting, || {
-                draw_pattern(WIDTH, HEIGHT, ahead);
+                draw_pattern(WIDTH, HEIGHT, 1);
                 drawn.store(true, Ordering::SeqCst);
                 app.swap();
             });
-            await_presented(&pattern(ahead));
-            assert_eq!(record().presented, presented + 1 + ahead as u64);
+            await_presented(&pattern(1));
+            assert_eq!(record().presented, presented + 2);
         });
         outcome.assert_quiet();
     }

@@ -45,6 +45,7 @@ functions! { |name| abi::symbol(artefacts::test_host().to_str().unwrap(), name);
     fn vkegl_test_host_hold_gpu();
     fn vkegl_test_host_release_gpu();
     fn vkegl_test_host_protected_objects() -> usize;
+    fn vkegl_test_host_second_bindings() -> u64;
     fn vkegl_test_host_semaphore_signals() -> u64;
     fn vkegl_test_host_protects_file(inode: u64) -> u8;
 }

@@ -2,6 +2,7 @@
 
 mod client;
 mod host;
+mod in_app_context;
 mod layer;
 
 mod alpha;
@@ -9,7 +10,6 @@ mod color_spaces;
 mod command;
 mod conversion;
 mod damage;
-mod direct_blit;
 mod direct_display;
 mod discovery;
 mod example;
@@ -31,3 +31,4 @@ mod shared_memory;
 mod start_up;
 mod timestamps;
 mod transforms;
+mod two_windows;

@@ -118,7 +118,7 @@ fn frames_are_read_back_whichever_step_of_sharing_fails() {
             client.show_pattern(1);
             assert!(vkegl_test_host_bytes_read() > 0);
         });
-        outcome.assert_logged(&["read back", function]);
+        outcome.assert_logged(&["frame path is readback", function]);
     }
 }
 

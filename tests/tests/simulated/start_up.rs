@@ -9,15 +9,18 @@ pub fn counting(platform: Platform) -> Setup {
 }
 
 #[test]
-fn a_first_frame_takes_only_the_apps_context_and_a_copier() {
-    for platform in Platform::SERVERS {
-        counting(platform).run(|| {
+fn a_first_frame_takes_the_apps_context_and_to_read_back_a_copier() {
+    for (platform, transport, contexts) in
+        [(Platform::Xlib, "readback", 2), (Platform::Wayland, "readback", 2), (Platform::Xlib, "direct", 1)]
+    {
+        let mesa = if transport == "direct" { Mesa::newest() } else { Mesa::current() };
+        counting(platform).mesa(mesa).env("VKEGL_TRANSPORT", transport).run(|| {
             let dpy = Desktop::connect().display();
             assert!(!choose_configs(dpy, &[]).is_empty());
             assert_eq!(vkegl_test_host_contexts_asked_for(), 0);
 
             App::new(64, 48).show_pattern(0);
-            assert_eq!(vkegl_test_host_contexts_asked_for(), 2);
+            assert_eq!(vkegl_test_host_contexts_asked_for(), contexts);
         });
     }
 }

@@ -1,6 +1,9 @@
-//! On the shared-memory transport, a swap blits in the app's own context where it can. The app cannot tell.
+//! On the shared frame path, the app's own context clears, resizes and blits the pbuffer where it can. The app cannot tell.
 
+use crate::client::Client;
 use crate::host::*;
+use crate::layer::{change_device, simulated};
+use ash::vk::{ColorSpaceKHR, Format};
 use std::sync::atomic::{AtomicU32, Ordering};
 use vkegl_tests::*;
 
@@ -23,8 +26,9 @@ fn sharing(platform: Platform) -> Setup {
     Setup::on(platform).mesa(Mesa::newest()).test_host("").env("VKEGL_TRANSPORT", "shared")
 }
 
-/// With a context of this kind, and both slots made.
+/// With a context of this kind, past its first frames.
 fn steady_app(sizes: [i32; 4], (api, list): (i32, &[i32])) -> App {
+    ok(eglBindAPI(EGL_OPENGL_ES_API));
     let mut app = App::with(WIDTH, HEIGHT, sizes, &[], &[]);
     ok(eglBindAPI(api));
     app.context = ok(eglCreateContext(app.dpy, app.config, NONE, list));
@@ -69,6 +73,94 @@ fn a_plain_frame_takes_no_change_of_context() {
             }
         });
         outcome.assert_quiet();
+    }
+}
+
+#[test]
+fn no_second_context_binds_a_windows_pbuffer_from_its_first_frame_to_its_last() {
+    let srgb = [EGL_GL_COLORSPACE, EGL_GL_COLORSPACE_SRGB];
+    let cases: [(_, _, &[i32], &[i32]); 5] = [
+        (ES, RGBA8888, &[EGL_DEPTH_SIZE, 24], &[]),
+        (COMPATIBILITY, RGB888, &[], &[]),
+        (CORE, RGBA8888, &[EGL_SAMPLES, 4], &[]),
+        (CORE, RGBA8888, &[], &srgb),
+        (CORE, RGB565, &[], &[]),
+    ];
+    let outcome = sharing(Platform::Xlib).run(|| {
+        for ((api, list), sizes, config_list, surface_list) in cases {
+            println!("{api:x} {sizes:?} {config_list:x?} {surface_list:x?}");
+            let desktop = Desktop::connect();
+            let dpy = desktop.display();
+            let config = window_config(dpy, sizes, config_list);
+            let window = desktop.window(dpy, config, WIDTH, HEIGHT);
+            let surface = ok(eglCreateWindowSurface(dpy, config, window.native(), surface_list));
+            ok(eglBindAPI(api));
+            ok(eglMakeCurrent(dpy, surface, surface, ok(eglCreateContext(dpy, config, NONE, list))));
+            show_pattern(dpy, surface, &window, 0);
+
+            // Toolkits and games leave these on from frame to frame.
+            let switches = [GL_SCISSOR_TEST, GL_RASTERIZER_DISCARD, GL_FRAMEBUFFER_SRGB];
+            for switch in switches {
+                glEnable(switch);
+            }
+            glScissor(0, 0, 1, 1);
+            window.resize(WIDTH + 20, HEIGHT);
+            ok(eglSwapBuffers(dpy, surface));
+            let kept = Picture::pattern(WIDTH, HEIGHT, 0);
+            let grown = |x, y| if x < WIDTH { kept.at(x, y) } else { BLACK };
+            window.expect(&Picture::from_fn(WIDTH + 20, HEIGHT, grown));
+            assert_eq!((switches.map(glIsEnabled), glGetError()), ([1; 3], GL_NO_ERROR));
+
+            ok(eglMakeCurrent(dpy, NONE, NONE, NONE));
+            ok(eglTerminate(dpy));
+            assert_eq!(vkegl_test_host_second_bindings(), 0);
+        }
+        // The count does move, for a second context of the app's.
+        steady_app(RGBA8888, CORE);
+        assert_ne!(vkegl_test_host_second_bindings(), 0);
+    });
+    outcome.assert_quiet();
+}
+
+#[test]
+fn desktop_gl_blits_deep_colours_itself_too() {
+    simulated("gpu").mesa(Mesa::newest()).host_with_gpu().run(|| {
+        for (sizes, format) in
+            [(RGB10_A2, Format::A2B10G10R10_UNORM_PACK32), (RGBA16F, Format::R16G16B16A16_SFLOAT)]
+        {
+            change_device(|device| device.offer.formats = vec![(format, ColorSpaceKHR::SRGB_NONLINEAR)]);
+            let mut client = Client::with(sizes, &[]);
+            ok(eglBindAPI(CORE.0));
+            client.context = ok(eglCreateContext(client.dpy, client.config, NONE, CORE.1));
+            client.bind();
+            client.show_pattern(0);
+            assert_eq!(changes_of_context_in(|| _ = client.show_pattern(1)), 0);
+            assert_eq!(glGetError(), GL_NO_ERROR);
+            client.terminate();
+            ok(eglBindAPI(ES.0));
+        }
+    });
+}
+
+#[test]
+fn state_that_would_spoil_the_clear_of_a_resized_buffer_sends_that_to_a_copier() {
+    let states: [fn(); 4] = [
+        || glColorMask(0, 1, 1, 1),
+        || glDrawBuffer(GL_NONE),
+        || glNewList(1, GL_COMPILE),
+        begin_false_condition,
+    ];
+    for set_state in states {
+        sharing(Platform::Xlib).run(|| {
+            let app = steady_app(RGBA8888, COMPATIBILITY);
+            clear(WHITE);
+            set_state();
+            app.window.resize(WIDTH + 20, HEIGHT);
+            app.swap();
+            app.window
+                .expect(&Picture::solid(WIDTH + 20, HEIGHT, BLACK).filled([0, 0, WIDTH, HEIGHT], WHITE));
+            assert_eq!(glGetError(), GL_NO_ERROR);
+        });
     }
 }
 
@@ -122,10 +214,7 @@ fn assert_goes_by_copier(app: &App, set_state: impl FnOnce()) {
 #[test]
 fn state_that_would_spoil_the_blit_or_show_it_sends_it_to_a_copier() {
     type SetState = fn(&App);
-    let states: [(&str, SetState); 8] = [
-        ("a scissor", |_| glEnable(GL_SCISSOR_TEST)),
-        ("discarding", |_| glEnable(GL_RASTERIZER_DISCARD)),
-        ("sRGB", |_| glEnable(GL_FRAMEBUFFER_SRGB)),
+    let states: [(&str, SetState); 5] = [
         ("no read buffer", |_| glReadBuffer(GL_NONE)),
         ("an open list", |_| glNewList(1, GL_COMPILE)),
         ("a debug log", |_| glEnable(GL_DEBUG_OUTPUT)),
@@ -197,9 +286,10 @@ fn frames_that_go_each_way_in_turn_arrive_in_order_across_resizes() {
                 let (width, height) = app.window.size();
                 draw_pattern(width, height, frame);
                 if frame % 3 == 0 {
-                    glEnable(GL_SCISSOR_TEST);
+                    glReadBuffer(GL_NONE);
                 }
                 app.swap();
+                glReadBuffer(GL_BACK);
                 if frame % 4 == 3 {
                     app.window.expect(&Picture::pattern(width, height, frame));
                 }

@@ -1,6 +1,6 @@
-//! On X11, a window whose frames begin with a whole clear takes turns with two buffers. An app cannot tell.
+//! After a swap the buffer still has its frame, and the window gets that frame whatever the app does next.
 
-use crate::desktop_gl::on_desktop_gl;
+use crate::desktop_gl::{glEndList, glNewList, on_desktop_gl};
 use crate::images::{framebuffer_on, texture_of};
 use vkegl_tests::*;
 
@@ -8,6 +8,8 @@ functions! { gl_address;
     fn glClearDepthf(depth: f32);
     fn glClearStencil(value: i32);
     fn glDepthMask(flag: u8);
+    fn glRenderMode(mode: i32) -> i32;
+    fn glSelectBuffer(size: i32, buffer: *mut u32);
     fn glStencilFunc(test: i32, reference: i32, mask: i32);
     fn glStencilMask(mask: i32);
 }
@@ -17,17 +19,15 @@ const HEIGHT: i32 = 47;
 const PATCH: [i32; 4] = [5, 5, 10, 10];
 const ALL_PLANES: i32 = GL_COLOR_BUFFER_BIT | GL_DEPTH_BUFFER_BIT | GL_STENCIL_BUFFER_BIT;
 
-/// Runs the body both ways, and checks that it had two buffers.
 #[track_caller]
-fn with_two_buffers(body: fn()) {
+fn both_ways(body: fn()) {
     for (mode, driver) in Mode::BOTH.into_iter().zip(Driver::BOTH) {
-        let setup = Setup::on(Platform::Xlib).mode(mode).driver(driver).env("VKEGL_LOG", "debug");
-        setup.run(body).assert_logged(&["two buffers"]);
+        Setup::on(Platform::Xlib).mode(mode).driver(driver).run(body);
     }
 }
 
-/// Swaps frames that all differ, and gives the last. The other buffer is left with the one before.
-fn take_turns(app: &App) -> Picture {
+/// Swaps frames that all differ, and gives the last.
+fn swap_frames(app: &App) -> Picture {
     let (width, height) = app.window.size();
     for frame in 0..4 {
         glClear(ALL_PLANES);
@@ -39,7 +39,7 @@ fn take_turns(app: &App) -> Picture {
 
 #[test]
 fn a_frame_arrives_whole_while_the_next_is_drawn() {
-    with_two_buffers(|| {
+    both_ways(|| {
         for (sizes, samples) in [(RGB888, 0), (RGBA8888, 0), (RGB565, 0), (RGBA8888, 4)] {
             let app = App::with(WIDTH, HEIGHT, sizes, &[EGL_SAMPLES, samples], &[]);
             clear(BLACK);
@@ -56,10 +56,10 @@ fn a_frame_arrives_whole_while_the_next_is_drawn() {
 }
 
 #[test]
-fn only_the_damage_of_a_lent_frame_is_needed() {
-    with_two_buffers(|| {
+fn only_the_damage_of_a_frame_is_needed() {
+    both_ways(|| {
         let app = App::new(WIDTH, HEIGHT);
-        let last = take_turns(&app);
+        let last = swap_frames(&app);
         for color in [WHITE, BLACK, YELLOW] {
             clear(BLACK);
             draw_pattern(WIDTH, HEIGHT, 3);
@@ -102,7 +102,7 @@ fn any_start_but_a_whole_clear_finds_the_last_frame() {
         let app = App::with(WIDTH, HEIGHT, RGBA8888, &[], &[]);
         for (name, start) in starts {
             println!("{name}");
-            let last = take_turns(&app);
+            let last = swap_frames(&app);
             start();
             app.swap();
             ok(eglWaitClient());
@@ -110,14 +110,14 @@ fn any_start_but_a_whole_clear_finds_the_last_frame() {
             assert_eq!(read_pixels(WIDTH, HEIGHT), last);
         }
     };
-    Setup::on(Platform::Xlib).env("VKEGL_LOG", "debug").run(body).assert_logged(&["two buffers"]);
+    Setup::on(Platform::Xlib).run(body);
 }
 
 #[test]
 fn a_clear_that_a_condition_discards_leaves_the_last_frame() {
-    with_two_buffers(|| {
+    both_ways(|| {
         let app = on_desktop_gl(App::new(WIDTH, HEIGHT));
-        let last = take_turns(&app);
+        let last = swap_frames(&app);
         begin_false_condition();
         clear(WHITE);
         glEndConditionalRender();
@@ -126,8 +126,50 @@ fn a_clear_that_a_condition_discards_leaves_the_last_frame() {
 }
 
 #[test]
+fn a_clear_that_is_only_selected_or_compiled_leaves_the_last_frame() {
+    let clears: [fn(); 2] = [
+        || {
+            let mut hits = [0; 16];
+            glSelectBuffer(16, hits.as_mut_ptr());
+            glRenderMode(GL_SELECT);
+            clear(WHITE);
+            glRenderMode(GL_RENDER);
+        },
+        || {
+            glNewList(1, GL_COMPILE);
+            glDrawBuffer(GL_BACK);
+            clear(WHITE);
+            glEndList();
+        },
+    ];
+    Setup::on(Platform::Xlib).run(|| {
+        let app = on_desktop_gl(App::new(WIDTH, HEIGHT));
+        for idle_clear in clears {
+            let last = swap_frames(&app);
+            idle_clear();
+            app.swap();
+            ok(eglWaitClient());
+            assert_eq!((app.window.pixels(), glGetError()), (last, GL_NO_ERROR));
+        }
+    });
+}
+
+#[test]
+fn a_multisampled_swap_may_have_an_empty_damage_rectangle() {
+    Setup::on(Platform::Xlib).run(|| {
+        let app = App::with(WIDTH, HEIGHT, RGBA8888, &[EGL_SAMPLES, 4], &[]);
+        for _ in 0..6 {
+            clear(GREEN);
+            ok(eglSwapBuffersWithDamageKHR(app.dpy, app.surface, &[0; 4], 1));
+        }
+        ok(eglWaitClient());
+        app.show_pattern(0);
+    });
+}
+
+#[test]
 fn depths_and_stencils_that_are_not_cleared_are_the_last_frames() {
-    with_two_buffers(|| {
+    both_ways(|| {
         let app = App::with(WIDTH, HEIGHT, RGB888, &[EGL_DEPTH_SIZE, 24, EGL_STENCIL_SIZE, 8], &[]);
         let partial_clears: [(i32, fn()); 4] = [
             (GL_DEPTH_TEST, || glClear(ALL_PLANES & !GL_DEPTH_BUFFER_BIT)),
@@ -164,32 +206,32 @@ fn depths_and_stencils_that_are_not_cleared_are_the_last_frames() {
 
 #[test]
 fn the_age_a_copy_and_a_resize_find_the_last_frame() {
-    with_two_buffers(|| {
+    both_ways(|| {
         let app = App::new(WIDTH, HEIGHT);
-        let last = take_turns(&app);
+        let last = swap_frames(&app);
         assert_eq!(surface_attrib(app.dpy, app.surface, EGL_BUFFER_AGE_EXT), 1);
         assert_eq!(read_pixels(WIDTH, HEIGHT), last);
         app.swap();
 
-        take_turns(&app);
+        swap_frames(&app);
         let pixmap = app.desktop.x11().create_pixmap(24, WIDTH, HEIGHT);
         ok(eglCopyBuffers(app.dpy, app.surface, Handle(pixmap as usize)));
         assert_eq!(app.desktop.x11().pixels(pixmap), last);
 
-        take_turns(&app);
+        swap_frames(&app);
         app.window.resize(90, 70);
         assert_eq!(surface_attrib(app.dpy, app.surface, EGL_WIDTH), 90);
         assert_eq!(read_pixels(WIDTH, HEIGHT), last);
-        app.window.expect(&take_turns(&app));
+        app.window.expect(&swap_frames(&app));
     });
 }
 
 #[test]
 fn another_thread_a_reading_context_and_a_destroyed_surface_find_the_last_frame() {
-    with_two_buffers(|| {
+    both_ways(|| {
         let app = App::with(WIDTH, HEIGHT, RGBA8888, &[], &[]);
         let App { dpy, config, context, surface, .. } = app;
-        let last = take_turns(&app);
+        let last = swap_frames(&app);
         ok(eglMakeCurrent(dpy, NONE, NONE, NONE));
         let read_there = move || {
             ok(eglMakeCurrent(dpy, surface, surface, gles_context(dpy, config, NONE)));
@@ -199,14 +241,14 @@ fn another_thread_a_reading_context_and_a_destroyed_surface_find_the_last_frame(
 
         ok(eglMakeCurrent(dpy, surface, surface, context));
         app.swap();
-        take_turns(&app);
+        swap_frames(&app);
         ok(eglMakeCurrent(dpy, pbuffer(dpy, config, 4, 4), surface, context));
         clear(WHITE);
         assert_eq!(read_pixels(WIDTH, HEIGHT), last);
 
         ok(eglMakeCurrent(dpy, surface, surface, context));
         app.swap();
-        take_turns(&app);
+        swap_frames(&app);
         ok(eglDestroySurface(dpy, surface));
         assert_eq!(read_pixels(WIDTH, HEIGHT), last);
         app.window.expect(&last);
@@ -215,15 +257,15 @@ fn another_thread_a_reading_context_and_a_destroyed_surface_find_the_last_frame(
 
 #[test]
 fn a_clear_of_the_front_buffer_leaves_the_last_frame_in_the_back_one() {
-    with_two_buffers(|| {
+    both_ways(|| {
         let app = on_desktop_gl(App::new(WIDTH, HEIGHT));
-        let last = take_turns(&app);
+        let last = swap_frames(&app);
         glReadBuffer(GL_FRONT);
         assert_eq!(read_pixels(WIDTH, HEIGHT), last);
         glReadBuffer(GL_BACK);
         app.swap();
 
-        take_turns(&app);
+        swap_frames(&app);
         glDrawBuffer(GL_FRONT);
         clear(WHITE);
         glFlush();
