@@ -1,7 +1,7 @@
 //! An app's own use of Vulkan.
 
 use crate::{Desktop, Handle, Platform, Window};
-use ash::{khr, vk};
+use ash::{ext, khr, vk};
 use std::slice::from_ref;
 use wayland_client::Proxy;
 
@@ -14,7 +14,7 @@ pub struct AppVulkan {
 /// A window as Vulkan takes it.
 #[derive(Clone, Copy)]
 pub struct NativeWindow {
-    /// The `wl_display` or the `xcb_connection_t`.
+    /// The `wl_display` or the `xcb_connection_t`. A headless window has none.
     pub connection: Handle,
     /// The `wl_surface` or the XID.
     pub id: Handle,
@@ -35,15 +35,15 @@ pub struct AppSwapchain<'a> {
     pub raw: vk::SwapchainKHR,
 }
 
-fn is_on_wayland() -> bool {
-    Platform::current() == Platform::Wayland
-}
-
 impl AppVulkan {
     /// Fails the test unless some driver has a device.
     #[expect(clippy::new_without_default, reason = "it starts a driver")]
     pub fn new() -> Self {
-        let platform = if is_on_wayland() { khr::wayland_surface::NAME } else { khr::xcb_surface::NAME };
+        let platform = match Platform::current() {
+            Platform::Wayland => khr::wayland_surface::NAME,
+            Platform::Xlib | Platform::Xcb => khr::xcb_surface::NAME,
+            Platform::Headless | Platform::Surfaceless => ext::headless_surface::NAME,
+        };
         let extensions = [khr::surface::NAME.as_ptr(), platform.as_ptr()];
         let info = vk::InstanceCreateInfo::default().enabled_extension_names(&extensions);
         // SAFETY: the loader is the system's, and the structure outlives the call.
@@ -59,7 +59,10 @@ impl AppVulkan {
         let Self { entry, instance, .. } = self;
         // SAFETY: the structures outlive the calls, and the window is of the setup's platform.
         let made = unsafe {
-            if is_on_wayland() {
+            if window.connection == Handle::NONE {
+                ext::headless_surface::Instance::new(entry, instance)
+                    .create_headless_surface(&Default::default(), None)
+            } else if Platform::current() == Platform::Wayland {
                 let info = vk::WaylandSurfaceCreateInfoKHR::default()
                     .display(window.connection.0 as _)
                     .surface(window.id.0 as _);

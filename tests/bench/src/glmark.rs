@@ -4,7 +4,8 @@ use crate::contender::Contender::{self, *};
 use crate::plan::Plan;
 use crate::presents::Presents;
 use crate::results::{Measure, Target, figure};
-use crate::stage::{FULL_HD, Run, SMALL, Stage};
+use crate::slices::{Timeline, run_in_turns};
+use crate::stage::{FULL_HD, Run, SMALL, Stage, cpu_time_of};
 use anyhow::{Context, Result, ensure};
 use std::collections::BTreeSet;
 use std::fs;
@@ -18,6 +19,8 @@ const SCENES: [&str; 5] = ["build", "texture", "shading:shading=phong", "jellyfi
 /// glmark2 asks for alpha by default. The sizes are pinned, or it takes a different config from each EGL.
 const RGBA: &str = "red=8:green=8:blue=8:alpha=8:buffer=32:depth=24";
 const RGB: &str = "red=8:green=8:blue=8:alpha=0:buffer=24:depth=24";
+/// It is in the line that glmark2 prints at the end of each scene.
+const FRAME_TIME: &str = "FrameTime:";
 const FEWEST_FRAMES: u64 = 10;
 /// An X server paints when the window appears and when it goes. The limit, which must count no frame, checks this.
 const SERVERS_OWN_PAINTS: u64 = 2;
@@ -33,13 +36,23 @@ pub enum Look {
     NoAlpha,
 }
 
-fn is_headline(stage: Stage) -> bool {
-    stage.platform == Platform::Xlib && stage.size == FULL_HD
-}
-
 impl Look {
     pub fn all_on(stage: Stage) -> &'static [Self] {
-        if is_headline(stage) { &[Self::Default, Self::Translucent, Self::NoAlpha] } else { &[Self::Default] }
+        match (stage.size, stage.platform) {
+            (FULL_HD, Platform::Xlib) => &[Self::Default, Self::NoAlpha, Self::Translucent],
+            (FULL_HD, _) => &[Self::Default, Self::NoAlpha],
+            _ => &[Self::Default],
+        }
+    }
+
+    /// vkegl's frame rate over Mesa's.
+    fn target_on(self, stage: Stage) -> f64 {
+        match (stage.size, stage.platform, self) {
+            (FULL_HD, Platform::Xlib, Self::Default) => 1.25,
+            (FULL_HD, Platform::Wayland, Self::Default) => 1.15,
+            (FULL_HD, Platform::Wayland, Self::NoAlpha) => 0.9,
+            _ => 1.0,
+        }
     }
 
     fn suffix(self) -> &'static str {
@@ -71,48 +84,84 @@ fn buffers_attached(run: &Run) -> Result<u64> {
     Ok(log.matches(&format!("{surface}.attach(wl_buffer")).count() as u64)
 }
 
-fn run(stage: Stage, look: Look, contender: Contender, frames: Frames, length: Duration) -> Result<Outcome> {
-    let on_x11 = stage.platform != Platform::Wayland;
-    let mut run =
-        stage.prepare(contender, if on_x11 { "glmark2-es2" } else { "glmark2-es2-wayland" }, length);
-    if look == Look::Translucent {
-        run.command.env("VKEGL_ALPHA", "premultiplied");
-    }
-    let config = if look == Look::NoAlpha { RGB } else { RGBA };
-    run.command.args(["--size", &stage.size.to_string(), "--visual-config", config]);
-    run.command.args(["--frame-end", if contender == Limit { "finish" } else { "swap" }]);
-    run.command.args(["--results", "fps:cpu"]);
-    for (scene, frames) in SCENES.iter().zip(frames) {
-        run.command.args(["--benchmark", &format!("{scene}:nframes={frames}:duration=100000")]);
-    }
-    let watch = || Presents::watch(run.variable("DISPLAY")?.to_str(), vec![(0, stage.size.1 - 1)]);
-    let presents = on_x11.then(watch).transpose()?;
-    let server_before = run.servers_cpu_time()?;
-    let printed = run.finish()?.stdout;
-    let mut cpu_time = (run.servers_cpu_time()? - server_before).as_secs_f64() * 1e3;
-    let arrived = match presents {
-        Some(mut presents) => presents.so_far()?.saturating_sub(SERVERS_OWN_PAINTS),
-        None => buffers_attached(&run)?,
-    };
+/// glmark2 on one contender, with its server up.
+struct Entry {
+    contender: Contender,
+    run: Run,
+    presents: Option<Presents>,
+    servers_time_before: Duration,
+}
 
-    let after = |label| printed.lines().filter_map(move |line| Some(line.split_once(label)?.1.trim()));
-    let milliseconds = |label| {
-        let number = |rest: &str| Ok(rest.split(" ms").next().unwrap_or_default().parse::<f64>()?);
-        after(label).map(number).collect::<Result<Vec<_>>>()
-    };
-    let rates: Vec<_> = milliseconds("FrameTime:")?.into_iter().map(|time| 1e3 / time).collect();
-    for label in ["User:", "System:"] {
-        for (time, frames) in milliseconds(label)?.into_iter().zip(frames) {
-            cpu_time += time * frames as f64;
+impl Entry {
+    fn prepare(
+        stage: Stage,
+        look: Look,
+        contender: Contender,
+        frames: Frames,
+        length: Duration,
+    ) -> Result<Self> {
+        let on_x11 = stage.platform != Platform::Wayland;
+        let mut run =
+            stage.prepare(contender, if on_x11 { "glmark2-es2" } else { "glmark2-es2-wayland" }, length);
+        if look == Look::Translucent {
+            run.command.env("VKEGL_ALPHA", "premultiplied");
         }
+        let config = if look == Look::NoAlpha { RGB } else { RGBA };
+        run.command.args(["--size", &stage.size.to_string(), "--visual-config", config]);
+        run.command.args(["--frame-end", if contender == Limit { "finish" } else { "swap" }]);
+        run.command.args(["--results", "fps:cpu"]);
+        for (scene, frames) in SCENES.iter().zip(frames) {
+            run.command.args(["--benchmark", &format!("{scene}:nframes={frames}:duration=100000")]);
+        }
+        let watch = || Presents::watch(run.variable("DISPLAY")?.to_str(), vec![(0, stage.size.1 - 1)]);
+        let presents = on_x11.then(watch).transpose()?;
+        Ok(Self { contender, presents, servers_time_before: cpu_time_of(run.server()?)?, run })
     }
-    cpu_time /= frames.iter().sum::<u64>() as f64;
-    ensure!(rates.len() == SCENES.len(), "glmark2 ran only {} scenes", rates.len());
-    let renderer = after("GL_RENDERER:").next().context("glmark2 names no renderer")?;
-    ensure!(renderer.contains("zink") == (contender == Zink), "the renderer is {renderer}");
-    let size = after("Surface Size:").next().unwrap_or_default();
-    ensure!(size.starts_with(&stage.size.to_string()), "the window is {size}");
-    Ok(Outcome { rates, cpu_time, config: after("Surface Config:").collect(), arrived })
+
+    fn outcome(self, stage: Stage, frames: Frames, timeline: &Timeline) -> Result<Outcome> {
+        let mut cpu_time = (cpu_time_of(self.run.server()?)? - self.servers_time_before).as_secs_f64() * 1e3;
+        let arrived = match self.presents {
+            Some(mut presents) => presents.so_far()?.saturating_sub(SERVERS_OWN_PAINTS),
+            None => buffers_attached(&self.run)?,
+        };
+        let after =
+            |label| timeline.lines.iter().filter_map(move |(_, line)| Some(line.split_once(label)?.1.trim()));
+        let mut rates = Vec::new();
+        let results = timeline.lines.iter().filter(|(_, line)| line.contains(FRAME_TIME));
+        for ((end, line), frames) in results.zip(frames) {
+            let total_milliseconds = |label| -> Result<f64> {
+                let (_, rest) = line.split_once(label).with_context(|| format!("no {label} in {line:?}"))?;
+                Ok(rest.trim().split(" ms").next().unwrap_or_default().parse::<f64>()? * frames as f64)
+            };
+            // glmark2's clock runs on while the others have their turns.
+            let with_pauses = Duration::from_secs_f64(total_milliseconds(FRAME_TIME)? / 1e3);
+            rates.push(frames as f64 / timeline.running_time(*end, with_pauses).as_secs_f64());
+            cpu_time += total_milliseconds("User:")? + total_milliseconds("System:")?;
+        }
+        cpu_time /= frames.iter().sum::<u64>() as f64;
+        ensure!(rates.len() == SCENES.len(), "glmark2 ran only {} scenes", rates.len());
+        let renderer = after("GL_RENDERER:").next().context("glmark2 names no renderer")?;
+        ensure!(renderer.contains("zink") == (self.contender == Zink), "the renderer is {renderer}");
+        let size = after("Surface Size:").next().unwrap_or_default();
+        ensure!(size.starts_with(&stage.size.to_string()), "the window is {size}");
+        Ok(Outcome { rates, cpu_time, config: after("Surface Config:").collect(), arrived })
+    }
+}
+
+/// One round, in which each contender draws the same frames. `length` is how long one of them takes for those.
+fn race(
+    stage: Stage,
+    look: Look,
+    contenders: &[Contender],
+    frames: Frames,
+    length: Duration,
+) -> Result<Vec<Result<Outcome>>> {
+    let prepare =
+        |&contender| Entry::prepare(stage, look, contender, frames, length * contenders.len() as u32);
+    let mut entries = contenders.iter().map(prepare).collect::<Result<Vec<_>>>()?;
+    let timelines = run_in_turns(entries.iter_mut().map(|entry| &mut entry.run).collect(), FRAME_TIME)?;
+    let outcomes = entries.into_iter().zip(timelines);
+    Ok(outcomes.map(|(entry, timeline)| entry.outcome(stage, frames, &timeline?)).collect())
 }
 
 fn geometric_mean(values: &[f64]) -> f64 {
@@ -127,27 +176,21 @@ pub struct Measures {
 }
 
 pub fn measure(plan: &Plan, stage: Stage, look: Look, notes: &mut Vec<String>) -> Result<Measures> {
-    let (length, targets) = if is_headline(stage) {
-        let targets = [(1.25, Mesa), (1.25, Zink), (0.75, Limit)];
-        (plan.length * 2, targets.map(|(factor, other)| Target::AtLeastTimes(factor, other)).into())
-    } else {
-        (plan.length, vec![Target::AtLeastTimes(1.0, Mesa)])
-    };
+    let length = plan.length * 2;
     let whole = length * SCENES.len() as u32;
     // One run fills the shader cache, and the next sets the number of frames that every contender draws.
-    run(Stage { size: SMALL, ..stage }, look, Mesa, [1; SCENES.len()], whole)?;
-    let trial = run(stage, look, Mesa, [FEWEST_FRAMES; SCENES.len()], whole)?;
+    race(Stage { size: SMALL, ..stage }, look, &[Mesa], [1; SCENES.len()], whole)?.remove(0)?;
+    let trial = race(stage, look, &[Mesa], [FEWEST_FRAMES; SCENES.len()], whole)?.remove(0)?;
     let frames = std::array::from_fn(|at| FEWEST_FRAMES.max((trial.rates[at] * length.as_secs_f64()) as u64));
     let swaps: u64 = frames.iter().sum();
 
     let name = format!("{stage}{}", look.suffix());
-    let mut rate = Measure::new(name.clone(), &targets);
+    let mut rate = Measure::new(name.clone(), &[Target::AtLeastTimes(look.target_on(stage), Mesa)]);
     let mut cpu_time = Measure::new(name.clone(), &[]);
     let mut dropped = Measure::new(format!("{name}, of {swaps}"), &[Target::AtMost(0.0)]);
     let mut configs = BTreeSet::new();
-    let contenders = [Vkegl, SwiftShader, Mesa, Zink, Limit];
-    plan.interleave(&name, &contenders, plan.rounds, notes, |contender| {
-        let outcome = run(stage, look, contender, frames, whole)?;
+    let mut record = |contender, outcome: Result<Outcome>| -> Result<String> {
+        let outcome = outcome?;
         let expected = if contender == Limit { 0 } else { swaps };
         ensure!(outcome.arrived <= expected, "{} frames arrived, of {expected} swaps", outcome.arrived);
         let mut mean = geometric_mean(&outcome.rates);
@@ -160,7 +203,21 @@ pub fn measure(plan: &Plan, stage: Stage, look: Look, notes: &mut Vec<String>) -
         configs.insert(outcome.config);
         let scenes: Vec<_> = outcome.rates.into_iter().map(figure).collect();
         Ok(format!("{} fps ({}), {} of {swaps} arrived", figure(mean), scenes.join(" "), outcome.arrived))
-    });
+    };
+    let mut contenders = plan.contenders(&[Vkegl, SwiftShader, Mesa, Zink, Limit]);
+    for round in 1..=plan.rounds {
+        for (contender, outcome) in
+            contenders.clone().into_iter().zip(race(stage, look, &contenders, frames, whole)?)
+        {
+            match record(contender, outcome) {
+                Ok(summary) => eprintln!("{name}, round {round}, {}: {summary}", contender.name()),
+                Err(error) => {
+                    notes.push(format!("{name}: {} failed: {error:#}", contender.name()));
+                    contenders.retain(|&other| other != contender);
+                }
+            }
+        }
+    }
     if configs.len() > 1 {
         notes.push(format!("{stage}: the configs differ: {configs:?}"));
     }

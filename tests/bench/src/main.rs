@@ -9,6 +9,7 @@ mod plan;
 mod presents;
 mod results;
 mod rows;
+mod slices;
 mod stage;
 
 use anyhow::{Context, Result};
@@ -53,7 +54,7 @@ fn main() -> Result<()> {
     let others: Vec<_> = rows.flat_map(|row| row.measure(&plan, &mut notes)).collect();
 
     let mut text = format!(
-        "Mesa {} on {}, with {:.0}% of their time stolen. Median (least–greatest) of interleaved runs.\n",
+        "Mesa {} on {}, with {:.0}% of their time stolen. Median (least–greatest) of the rounds.\n",
         plan.mesa.name(),
         machine::description()?,
         Ticks::now()?.percent_stolen_since(&start)

@@ -97,6 +97,14 @@ impl Plan {
         stages
     }
 
+    /// Those of `usual` that the command line allows, and any other kind of vkegl that it names.
+    pub fn contenders(&self, usual: &[Contender]) -> Vec<Contender> {
+        let named = |contender: &Contender| self.matches.contains_id("contender") && contender.is_vkegl();
+        let mut chosen = Contender::ALL.to_vec();
+        chosen.retain(|c| (usual.contains(c) || named(c)) && self.allows("contender", c.name()));
+        chosen
+    }
+
     /// Runs each contender once a round, starting each round with another, so that drift in the machine's
     /// speed falls on all alike. One that fails gets a note and no more runs.
     pub fn interleave(
@@ -107,9 +115,7 @@ impl Plan {
         notes: &mut Vec<String>,
         mut run: impl FnMut(Contender) -> Result<String>,
     ) {
-        let named = |contender: &Contender| self.matches.contains_id("contender") && contender.is_vkegl();
-        let mut order = Contender::ALL.to_vec();
-        order.retain(|c| (usual.contains(c) || named(c)) && self.allows("contender", c.name()));
+        let mut order = self.contenders(usual);
         for round in 1..=rounds {
             order.retain(|&contender| match run(contender) {
                 Ok(summary) => {

@@ -30,7 +30,7 @@ impl Target {
     /// Whether it holds, and the figure that decides. None if a side was not measured.
     fn judge(self, measure: &Measure) -> Option<(bool, String)> {
         let ours = measure.median(Contender::Vkegl)?;
-        let ratio = |other| measure.median(other).map(|theirs| ours / theirs);
+        let ratio = |other| measure.ratio_to(other);
         match self {
             Self::AtLeast(bound) => Some((ours >= bound, String::new())),
             Self::AtMost(bound) => Some((ours <= bound, String::new())),
@@ -81,6 +81,12 @@ impl Measure {
 
     pub fn median(&self, contender: Contender) -> Option<f64> {
         self.samples.get(&contender).map(|samples| median(samples))
+    }
+
+    /// The median of vkegl's sample over another's, round by round.
+    fn ratio_to(&self, other: Contender) -> Option<f64> {
+        let rounds = self.samples.get(&Contender::Vkegl)?.iter().zip(self.samples.get(&other)?);
+        Some(median(&rounds.map(|(ours, theirs)| ours / theirs).collect::<Vec<_>>()))
     }
 
     /// The least and the greatest sample.
@@ -142,13 +148,13 @@ mod tests {
         for sample in [90.0, 200.0, 100.0] {
             measure.add(Contender::Vkegl, sample);
         }
-        for sample in [40.0, 60.0] {
+        for sample in [45.0, 50.0, 80.0] {
             measure.add(Contender::Mesa, sample);
         }
-        measure.add(Contender::Limit, 125.0);
+        measure.add(Contender::Limit, 112.5);
         assert_eq!(
             table("case", &[measure]).lines().last().unwrap(),
-            "| fps | 100 (90–200) | 50 (40–60) | 125 | ≥ 1.5 × mesa: met (2.00 ×); \
+            "| fps | 100 (90–200) | 50 (45–80) | 112 | ≥ 1.5 × mesa: met (2.00 ×); \
              ≥ 1.5 × limit: **missed** (0.80 ×); ≥ 1.5 × zink: not measured |"
         );
     }

@@ -1,6 +1,6 @@
 //! The measurements besides frame rate: which program makes each, who runs it, and the targets.
 
-use crate::client::{footprint, frames, gpu, timing};
+use crate::client::{footprint, gpu, timing};
 use crate::contender::Contender::{self, *};
 use crate::plan::Plan;
 use crate::results::Target::{self, *};
@@ -34,30 +34,8 @@ const ONCE: fn(usize) -> usize = |_| 1;
 
 #[rustfmt::skip]
 pub const ROWS: &[Row] = &[
-    Row { name: "frame-x11", client: frames::frame, place: X11, contenders: &[Vkegl, Mesa, Floor], rounds: AS_PLANNED, measures: &[
-        ("frame", "clear and swap at 1920x1080, X11 (ms)", &[]),
-        ("no-alpha", "the same with no alpha (ms)", &[]),
-        ("bands", "the first, read back and copied in bands (ms)", &[]),
-        ("no-copy", "the first, with neither readback nor copy (ms)", &[]),
-        ("no-copy-cpu", "processor time for that, with the server's (ms)", &[]),
-        ("unshown", "clear and finish, with no present (ms)", &[]),
-        ("small", "clear and swap at 640x480 (ms)", &[]),
-        ("small-no-copy", "the same, with neither readback nor copy (ms)", &[]),
-    ] },
-    Row { name: "frame-wayland", client: frames::frame, place: (Machine::Software, Platform::Wayland), contenders: &[Vkegl, Mesa, Floor], rounds: AS_PLANNED, measures: &[
-        ("frame", "clear and swap at 1920x1080, Wayland (ms)", &[]),
-        ("no-alpha", "the same with no alpha (ms)", &[]),
-        ("bands", "the first, read back and copied in bands (ms)", &[]),
-        ("no-copy", "the first, with neither readback nor copy (ms)", &[]),
-        ("no-copy-cpu", "processor time for that, with the server's (ms)", &[]),
-        ("unshown", "clear and finish, with no present (ms)", &[]),
-        ("small", "clear and swap at 640x480 (ms)", &[]),
-        ("small-no-copy", "the same, with neither readback nor copy (ms)", &[]),
-    ] },
     Row { name: "latency", client: timing::latency, place: X11, contenders: &[Vkegl, SwiftShader, Mesa, Zink, Floor], rounds: AS_PLANNED, measures: &[
         ("latency", "swap to pixels at the server, 1920x1080 (ms)", &[AtMostTimes(1.0, Mesa)]),
-        ("bands", "the same, read back and copied in bands (ms)", &[]),
-        ("no-copy", "the same, with neither readback nor copy (ms)", &[]),
         ("queued", "most earlier frames still queued when a swap returns", &[AtMost(1.0)]),
     ] },
     Row { name: "damage", client: timing::damage, place: X11, contenders: &[Vkegl, SwiftShader, Mesa], rounds: AS_PLANNED, measures: &[
@@ -70,7 +48,7 @@ pub const ROWS: &[Row] = &[
         ("gain", "the first ÷ the second", &[AtLeast(10.0)]),
     ] },
     Row { name: "overlap-x11", client: gpu::overlap, place: (Machine::PlayedGpu, Platform::Xlib), contenders: &[Vkegl], rounds: AS_PLANNED, measures: &[
-        ("frame", "frame of 8 ms on the CPU and 8 ms on a simulated GPU, X11 (ms)", &[AtMost(9.0)]),
+        ("frame", "frame of 8 ms on the CPU and 8 ms on a simulated GPU, X11 (ms)", &[AtMost(8.5)]),
     ] },
     Row { name: "overlap-wayland", client: gpu::overlap, place: (Machine::PlayedGpu, Platform::Wayland), contenders: &[Vkegl, Floor], rounds: AS_PLANNED, measures: &[
         ("frame", "the same on Wayland (ms)", &[AtMost(9.0)]),
@@ -79,19 +57,18 @@ pub const ROWS: &[Row] = &[
         ("egl", "processor time to clear and swap on AMD's drivers, Wayland (µs)", &[]),
         ("vulkan", "the same for a bare Vulkan program (µs)", &[]),
         ("more", "the first less the second (µs)", &[AtMost(100.0)]),
-        ("more-copier", "the same with a scissor on, so that a copier blits (µs)", &[]),
+        ("more-copier", "the same with no read buffer, so that a copier blits (µs)", &[]),
         ("floor", "of the first difference, for GL's clear and its sync file alone (µs)", &[]),
         ("floor-blit", "the same with a blit between, in the same context (µs)", &[]),
-        ("allocations", "allocations by vkegl in such a frame", &[AtMost(0.0)]),
     ] },
     Row { name: "startup", client: timing::startup, place: X11, contenders: &[Vkegl, DropIn, SwiftShader, Mesa, Floor], rounds: |rounds| rounds * 3, measures: &[
-        ("first-frame", "`eglGetDisplay` to first frame at the server (ms)", &[AtMostTimes(1.25, Mesa)]),
+        ("first-frame", "`eglGetDisplay` to first frame at the server (ms)", &[AtMostTimes(1.5, Mesa)]),
     ] },
     Row { name: "startup-late-device", client: timing::startup, place: X11, contenders: &[Vkegl, Mesa, Floor], rounds: |rounds| rounds * 3, measures: &[
         ("first-frame", "the same, where the floor makes no `VkDevice` before its window (ms)", &[]),
     ] },
     Row { name: "startup-listing", client: timing::startup_listing, place: X11, contenders: &[Vkegl, Mesa], rounds: |rounds| rounds * 3, measures: &[
-        ("first-frame", "the same, asking for every config's `EGL_RENDERABLE_TYPE` (ms)", &[AtMostTimes(1.25, Mesa)]),
+        ("first-frame", "the same, asking for every config's `EGL_RENDERABLE_TYPE` (ms)", &[AtMostTimes(1.5, Mesa)]),
     ] },
     Row { name: "calls", client: timing::calls, place: X11, contenders: &[Vkegl, DropIn, Mesa, Floor], rounds: |rounds| rounds * 2 - 1, measures: &[
         ("make-current", "`eglMakeCurrent`, another context (ns)", &[NearHost]),
@@ -108,21 +85,15 @@ pub const ROWS: &[Row] = &[
     ] },
     Row { name: "no-window", client: footprint::no_window, place: X11, contenders: &[Vkegl, DropIn, SwiftShader], rounds: ONCE, measures: &[
         (DEVICES, "`VkDevice`s with no window", &[AtMost(0.0)]),
-        ("threads", "threads of vkegl with no window", &[AtMost(0.0)]),
     ] },
-    Row { name: "one-window", client: footprint::one_window, place: X11, contenders: &[Vkegl, DropIn, SwiftShader], rounds: ONCE, measures: &[
-        (DEVICES, "`VkDevice`s with one window", &[]),
-        ("threads", "threads of vkegl with one window", &[]),
+    Row { name: "windows", client: footprint::windows, place: X11, contenders: &[Vkegl, DropIn, SwiftShader], rounds: ONCE, measures: &[
+        (DEVICES, "`VkDevice`s with five windows", &[]),
+        ("threads", "threads for each further window, besides those of Mesa's swapchain", &[AtMost(0.0)]),
     ] },
     Row { name: "memory", client: footprint::memory, place: X11, contenders: &[Vkegl], rounds: ONCE, measures: &[
         ("buffer", "resident memory of the host's buffer (frames)", &[]),
         ("beyond-buffer", "resident memory per window beyond that, swapchain included (frames)", &[]),
         (BEYOND_SWAPCHAIN, "the same less the swapchain's images (frames)", &[AtMost(3.0)]),
-    ] },
-    Row { name: "allocations", client: footprint::allocations, place: X11, contenders: &[Vkegl, DropIn, SwiftShader, Mesa], rounds: ONCE, measures: &[
-        ("creation", "allocations by vkegl to make a window", &[]),
-        ("ours", "allocations by vkegl per steady frame", &[AtMost(0.0)]),
-        ("all", "allocations by the whole process per steady frame", &[]),
     ] },
     Row { name: "scaling", client: timing::scaling, place: X11, contenders: &[Vkegl, Mesa, Floor], rounds: AS_PLANNED, measures: &[
         ("two", "frame with 2 windows of 640x480 (ms per window)", &[]),

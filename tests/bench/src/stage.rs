@@ -3,7 +3,7 @@
 use crate::contender::Contender;
 use anyhow::{Context, Result, ensure};
 use std::ffi::OsStr;
-use std::process::Command;
+use std::process::{Command, ExitStatus};
 use std::time::Duration;
 use std::{env, fmt};
 use vkegl_tests::{Amd, Mesa, Platform, Setup, artefacts};
@@ -112,21 +112,26 @@ impl Run {
         value.with_context(|| format!("{name} is not set"))
     }
 
-    /// The processor time that the window server has used so far.
-    pub fn servers_cpu_time(&self) -> Result<Duration> {
-        cpu_time_of(self.variable("VKEGL_TEST_SERVER_PID")?.to_string_lossy().parse()?)
+    pub fn server(&self) -> Result<libc::pid_t> {
+        Ok(self.variable("VKEGL_TEST_SERVER_PID")?.to_string_lossy().parse()?)
     }
 
     pub fn finish(&mut self) -> Result<Printed> {
         let output = self.command.output()?;
         let [stdout, stderr] =
             [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into());
-        let printed = Printed { stdout, stderr };
-        for line in printed.stderr.lines().filter(|line| line.starts_with("vkegl: ")) {
+        Printed { stdout, stderr }.checked(output.status)
+    }
+}
+
+impl Printed {
+    /// Passes on vkegl's log, and fails if the program did.
+    pub fn checked(self, status: ExitStatus) -> Result<Self> {
+        for line in self.stderr.lines().filter(|line| line.starts_with("vkegl: ")) {
             eprintln!("{line}");
         }
-        let last_words = printed.stderr.lines().chain(printed.stdout.lines()).take(3).collect::<Vec<_>>();
-        ensure!(output.status.success(), "ended with {}: {}", output.status, last_words.join(" "));
-        Ok(printed)
+        let last_words = self.stderr.lines().chain(self.stdout.lines()).take(3).collect::<Vec<_>>();
+        ensure!(status.success(), "ended with {status}: {}", last_words.join(" "));
+        Ok(self)
     }
 }

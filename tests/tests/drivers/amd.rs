@@ -138,8 +138,12 @@ fn kernel_waits_in(mut frame: impl FnMut()) -> u32 {
 /// The same for a bare Vulkan program: its limit on queued frames, and the driver's own waits.
 fn kernel_waits_of_bare_vulkan(scene: &Scene) -> u32 {
     let mut waits = 0;
-    let window = scene.desktop.window(scene.dpy, scene.config, 64, 48);
-    let native = NativeWindow::on_wayland(&scene.desktop, &window);
+    let native = match Platform::current() {
+        Platform::Wayland => {
+            NativeWindow::on_wayland(&scene.desktop, &scene.desktop.window(scene.dpy, scene.config, 64, 48))
+        }
+        _ => NativeWindow { connection: NONE, id: NONE, size: (64, 48) },
+    };
     AppVulkan::new().with_swapchain(native, PresentModeKHR::MAILBOX, |swapchain| {
         let mut frames = BareFrames::new(swapchain);
         kernel_waits_in(|| frames.clear_and_present());
@@ -154,8 +158,7 @@ fn a_steady_frame_waits_for_the_gpu_only_to_limit_the_frames_that_are_queued() {
     for platform in [Platform::Headless, Platform::Wayland] {
         let outcome = with_recording(Amd::new("navi21").on(platform)).run(|| {
             let scene = Scene::new();
-            // A present thread takes them all.
-            let most = if platform == Platform::Wayland { kernel_waits_of_bare_vulkan(&scene) } else { 0 };
+            let most = kernel_waits_of_bare_vulkan(&scene);
             ok(eglSwapInterval(scene.dpy, 0));
             scene.swap_frames(STEADY_FRAMES as usize);
             let before = record();
@@ -192,6 +195,9 @@ fn a_frame_and_its_blit_are_one_submission_unless_a_copier_blits() {
         };
         assert_eq!(submissions_in_frames(), 2 * STEADY_FRAMES, "one is the app's, and one Vulkan's");
         glEnable(GL_SCISSOR_TEST);
+        glScissor(0, 0, 8, 8);
+        assert_eq!(submissions_in_frames(), 2 * STEADY_FRAMES, "a scissor changes nothing");
+        glReadBuffer(GL_NONE);
         assert_eq!(submissions_in_frames(), 3 * STEADY_FRAMES, "the third is a copier's");
     });
     outcome.assert_quiet();

@@ -156,7 +156,9 @@ fn two_surfaces_on_one_wl_surface_can_take_turns() {
 
 #[test]
 fn vkegl_asks_for_one_registry_and_puts_each_question_to_the_driver_once() {
-    let outcome = with_recording(Setup::on(Platform::Wayland)).env("WAYLAND_DEBUG", "client").run(|| {
+    // The validation layer has questions of its own.
+    let setup = with_recording(Setup::on(Platform::Wayland)).validation(false);
+    let outcome = setup.env("WAYLAND_DEBUG", "client").run(|| {
         let desktop = Desktop::connect();
         eprintln!("vkegl starts");
         let dpy = desktop.display();

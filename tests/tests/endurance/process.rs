@@ -97,18 +97,20 @@ fn swap_at_exit(registered: Registered) {
     register_if(Registered::Last);
 }
 
-/// What a handler that was registered first gets. Mesa 26 frees its displays in one from its first `eglInitialize`.
-fn status_of_first_handler() -> &'static [i32] {
-    if Mesa::current() == Mesa::Testing { &[NO_DISPLAY] } else { &[SHOWN] }
-}
-
 #[test]
 fn a_swap_from_an_exit_handler_shows_its_frame() {
     let control = crate::setup(Platform::Xlib).mode(Mode::Mesa);
-    let as_on_a_gpu = Platform::SERVERS.map(sharing);
-    for setup in Platform::SERVERS.into_iter().flat_map(both_ways).chain(as_on_a_gpu).chain([control]) {
+    // Mesa 26 frees its displays in a handler from its first `eglInitialize`. A swap on the direct path needs none.
+    let with_display = if Mesa::current() == Mesa::Testing { NO_DISPLAY } else { SHOWN };
+    let mut setups = vec![(control, with_display)];
+    for platform in Platform::SERVERS {
+        let [on_lavapipe, on_swiftshader] = both_ways(platform);
+        setups.push((on_lavapipe.env("VKEGL_TRANSPORT", "direct"), SHOWN));
+        setups.extend([(on_swiftshader, with_display), (sharing(platform), with_display)]);
+    }
+    for (setup, status_of_first) in setups {
         for registered in [Registered::First, Registered::AfterInitialising, Registered::Last] {
-            let status = if registered == Registered::First { status_of_first_handler() } else { &[SHOWN] };
+            let status = &[if registered == Registered::First { status_of_first } else { SHOWN }];
             let setup = setup.clone().validation(false).env("MALLOC_PERTURB_", "165");
             setup.exits_with(status).run(|| swap_at_exit(registered));
         }

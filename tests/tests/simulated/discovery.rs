@@ -103,15 +103,9 @@ fn a_phone_is_asked_without_a_surface_and_a_probe_gives_the_same_offer() {
     });
 }
 
-fn thread_names() -> BTreeSet<String> {
-    let threads = std::fs::read_dir("/proc/self/task").unwrap();
-    threads.filter_map(|thread| std::fs::read_to_string(thread.ok()?.path().join("comm")).ok()).collect()
-}
-
 #[test]
-fn a_program_with_no_window_gets_no_vulkan_device_and_none_gets_a_thread_of_ours() {
+fn a_program_with_no_window_gets_no_vulkan_device() {
     recorded_on(Platform::Xlib).run(|| {
-        let ours = || thread_names().iter().filter(|name| name.starts_with("vkegl")).count();
         let dpy = Desktop::connect().display();
         let config = pbuffer_config(dpy);
         let surface = pbuffer(dpy, config, WIDTH, HEIGHT);
@@ -119,10 +113,36 @@ fn a_program_with_no_window_gets_no_vulkan_device_and_none_gets_a_thread_of_ours
         draw_pattern(WIDTH, HEIGHT, 0);
         ok(eglSwapBuffers(dpy, surface));
         assert_eq!(read_pixels(WIDTH, HEIGHT), pattern(0));
-        assert_eq!((record().count("vkCreateInstance"), record().count("vkCreateDevice"), ours()), (1, 0, 0));
+        assert_eq!((record().count("vkCreateInstance"), record().count("vkCreateDevice")), (1, 0));
 
         App::new(WIDTH, HEIGHT).show_pattern(0);
-        assert_eq!((record().count("vkCreateDevice"), ours()), (1, 0));
+        assert_eq!(record().count("vkCreateDevice"), 1);
+    });
+}
+
+/// The simulated swapchain has no thread of its own, unlike Mesa's.
+#[test]
+fn a_window_has_no_thread() {
+    simulated_on(Platform::Xlib, "plain").run(|| {
+        let threads = || std::fs::read_dir("/proc/self/task").unwrap().count();
+        let app = App::new(WIDTH, HEIGHT);
+        Client::of(&app).show_pattern(0);
+        let with_one = threads();
+        for _ in 0..4 {
+            let window = app.desktop.window(app.dpy, app.config, WIDTH, HEIGHT);
+            let surface = ok(eglCreateWindowSurface(app.dpy, app.config, window.native(), &[]));
+            let client = Client { surface, ..Client::of(&app) };
+            client.bind();
+            client.show_pattern(1);
+        }
+        // A thread that has been joined can stay in the list for a moment.
+        eventually(|| {
+            if threads() <= with_one {
+                Ok(())
+            } else {
+                Err(format!("{} threads, after {with_one}", threads()))
+            }
+        });
     });
 }
 

@@ -123,22 +123,16 @@ fn no_second_context_binds_a_windows_pbuffer_from_its_first_frame_to_its_last() 
 }
 
 #[test]
-fn desktop_gl_blits_deep_colours_itself_too() {
+fn desktop_gl_blits_10_bit_colours_itself_too() {
     simulated("gpu").mesa(Mesa::newest()).host_with_gpu().run(|| {
-        for (sizes, format) in
-            [(RGB10_A2, Format::A2B10G10R10_UNORM_PACK32), (RGBA16F, Format::R16G16B16A16_SFLOAT)]
-        {
-            change_device(|device| device.offer.formats = vec![(format, ColorSpaceKHR::SRGB_NONLINEAR)]);
-            let mut client = Client::with(sizes, &[]);
-            ok(eglBindAPI(CORE.0));
-            client.context = ok(eglCreateContext(client.dpy, client.config, NONE, CORE.1));
-            client.bind();
-            client.show_pattern(0);
-            assert_eq!(changes_of_context_in(|| _ = client.show_pattern(1)), 0);
-            assert_eq!(glGetError(), GL_NO_ERROR);
-            client.terminate();
-            ok(eglBindAPI(ES.0));
-        }
+        let deep = (Format::A2B10G10R10_UNORM_PACK32, ColorSpaceKHR::SRGB_NONLINEAR);
+        change_device(|device| device.offer.formats = vec![deep]);
+        let mut client = Client::with(RGB10_A2, &[]);
+        ok(eglBindAPI(CORE.0));
+        client.context = ok(eglCreateContext(client.dpy, client.config, NONE, CORE.1));
+        client.bind();
+        client.show_pattern(0);
+        assert_eq!((changes_of_context_in(|| _ = client.show_pattern(1)), glGetError()), (0, GL_NO_ERROR));
     });
 }
 

@@ -5,18 +5,6 @@ use ash::vk;
 use vkegl_tests::vulkan::{AppSwapchain, change_layout};
 use vkegl_tests::*;
 
-const BANDS: u32 = 4;
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Way {
-    /// It is read back, and then copied.
-    Whole,
-    /// Each band is copied while the next is read.
-    InBands,
-    /// Neither, as if GL had drawn into the swapchain's image. No driver lets it.
-    NoCopy,
-}
-
 pub struct Courier<'a> {
     swapchain: &'a AppSwapchain<'a>,
     size: Size,
@@ -25,8 +13,7 @@ pub struct Courier<'a> {
     memory: vk::DeviceMemory,
     pixels: &'a mut [u8],
     pool: vk::CommandPool,
-    /// One for each band.
-    commands: Vec<vk::CommandBuffer>,
+    commands: vk::CommandBuffer,
     acquired: vk::Fence,
 }
 
@@ -48,8 +35,7 @@ impl<'a> Courier<'a> {
             device.bind_buffer_memory(buffer, memory, 0).unwrap();
             let address = device.map_memory(memory, 0, vk::WHOLE_SIZE, Default::default()).unwrap();
             let pool = device.create_command_pool(&resettable, None).unwrap();
-            let several =
-                vk::CommandBufferAllocateInfo::default().command_pool(pool).command_buffer_count(BANDS);
+            let one = vk::CommandBufferAllocateInfo::default().command_pool(pool).command_buffer_count(1);
             Self {
                 swapchain,
                 size,
@@ -58,18 +44,16 @@ impl<'a> Courier<'a> {
                 memory,
                 pixels: std::slice::from_raw_parts_mut(address.cast(), bytes),
                 pool,
-                commands: device.allocate_command_buffers(&several).unwrap(),
+                commands: device.allocate_command_buffers(&one).unwrap()[0],
                 acquired: device.create_fence(&Default::default(), None).unwrap(),
             }
         }
     }
 
-    /// `format` is what `glReadPixels` is asked for. Neither the rows nor the channels are put in order.
-    pub fn present(&mut self, way: Way, format: i32) {
+    /// Neither the rows nor the channels are put in order.
+    pub fn present(&mut self) {
         let AppSwapchain { device, functions, raw } = *self.swapchain;
         let Size(width, height) = self.size;
-        let bands = if way == Way::InBands { BANDS as i32 } else { 1 };
-        let rows = height / bands;
         // SAFETY: the queue is idle after each frame, and the structures outlive the calls.
         unsafe {
             let (index, _) =
@@ -79,15 +63,10 @@ impl<'a> Courier<'a> {
             glFinish();
 
             let queue = device.get_device_queue(0, 0);
-            for band in 0..bands {
-                if way != Way::NoCopy {
-                    let place = &mut self.pixels[(band * rows * width * 4) as usize..];
-                    glReadPixels(0, band * rows, width, rows, format, GL_UNSIGNED_BYTE, place);
-                }
-                let commands = [self.record(self.images[index as usize], way, band, rows)];
-                let submit = vk::SubmitInfo::default().command_buffers(&commands);
-                device.queue_submit(queue, &[submit], vk::Fence::null()).unwrap();
-            }
+            glReadPixels(0, 0, width, height, GL_RGBA, GL_UNSIGNED_BYTE, self.pixels);
+            let commands = [self.record(self.images[index as usize])];
+            let submit = vk::SubmitInfo::default().command_buffers(&commands);
+            device.queue_submit(queue, &[submit], vk::Fence::null()).unwrap();
             device.queue_wait_idle(queue).unwrap();
             let swapchains = [raw];
             let indices = [index];
@@ -97,37 +76,31 @@ impl<'a> Courier<'a> {
     }
 
     /// # Safety
-    /// The band's command buffer must not be pending.
-    unsafe fn record(&self, image: vk::Image, way: Way, band: i32, rows: i32) -> vk::CommandBuffer {
+    /// The command buffer must not be pending.
+    unsafe fn record(&self, image: vk::Image) -> vk::CommandBuffer {
         use vk::ImageLayout as Layout;
         let device = self.swapchain.device;
-        let commands = self.commands[band as usize];
+        let commands = self.commands;
         let Size(width, height) = self.size;
         let colours =
             vk::ImageSubresourceLayers::default().aspect_mask(vk::ImageAspectFlags::COLOR).layer_count(1);
-        let region = vk::BufferImageCopy::default()
-            .buffer_offset((band * rows * width * 4) as u64)
-            .image_subresource(colours)
-            .image_offset(vk::Offset3D { x: 0, y: band * rows, z: 0 })
-            .image_extent(vk::Extent3D { width: width as u32, height: rows as u32, depth: 1 });
-        // SAFETY: the caller vouches for the command buffer, and the band lies in the buffer and the image.
+        let region = vk::BufferImageCopy::default().image_subresource(colours).image_extent(vk::Extent3D {
+            width: width as u32,
+            height: height as u32,
+            depth: 1,
+        });
+        // SAFETY: the caller vouches for the command buffer, and the buffer and the image have one size.
         unsafe {
             device.begin_command_buffer(commands, &Default::default()).unwrap();
-            if band == 0 {
-                change_layout(device, commands, image, Layout::UNDEFINED, Layout::TRANSFER_DST_OPTIMAL);
-            }
-            if way != Way::NoCopy {
-                device.cmd_copy_buffer_to_image(
-                    commands,
-                    self.buffer,
-                    image,
-                    Layout::TRANSFER_DST_OPTIMAL,
-                    &[region],
-                );
-            }
-            if (band + 1) * rows == height {
-                change_layout(device, commands, image, Layout::TRANSFER_DST_OPTIMAL, Layout::PRESENT_SRC_KHR);
-            }
+            change_layout(device, commands, image, Layout::UNDEFINED, Layout::TRANSFER_DST_OPTIMAL);
+            device.cmd_copy_buffer_to_image(
+                commands,
+                self.buffer,
+                image,
+                Layout::TRANSFER_DST_OPTIMAL,
+                &[region],
+            );
+            change_layout(device, commands, image, Layout::TRANSFER_DST_OPTIMAL, Layout::PRESENT_SRC_KHR);
             device.end_command_buffer(commands).unwrap();
         }
         commands

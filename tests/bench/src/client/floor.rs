@@ -1,8 +1,8 @@
 //! Stand-alone programs that do the least that any EGL on Vulkan would have to: Mesa's EGL draws to a pbuffer, and
 //! lavapipe presents. Each stands beside the row of the same name.
 
-use super::courier::{Courier, Way};
-use super::frames::{self, Screen};
+use super::courier::Courier;
+use super::frames::frame_time;
 use super::gpu;
 use super::program::{Program, Windows, draw};
 use super::report;
@@ -23,7 +23,6 @@ pub type Client = fn(Duration) -> Result<()>;
 
 pub fn of_row(name: &str) -> Option<Client> {
     match name {
-        "frame-x11" | "frame-wayland" => Some(frame),
         "latency" => Some(latency),
         "overlap-wayland" => Some(overlap),
         "startup" => Some(|_| startup(Device::AtOnce)),
@@ -52,90 +51,18 @@ fn x11_window(id: u32, Size(width, height): Size) -> NativeWindow {
     NativeWindow { connection: x11.native(), id: Handle(id as usize), size: (width, height) }
 }
 
-fn with_courier<T>(window: NativeWindow, body: impl FnOnce(&mut Courier) -> T) -> T {
-    with_courier_on(&AppVulkan::new(), window, body)
-}
-
-fn with_courier_on<T>(vulkan: &AppVulkan, window: NativeWindow, body: impl FnOnce(&mut Courier) -> T) -> T {
-    let mode = if Platform::current() == Platform::Wayland {
-        PresentModeKHR::MAILBOX
-    } else {
-        PresentModeKHR::IMMEDIATE
-    };
+fn with_courier<T>(vulkan: &AppVulkan, window: NativeWindow, body: impl FnOnce(&mut Courier) -> T) -> T {
     let (width, height) = window.size;
-    vulkan.with_swapchain(window, mode, |swapchain| body(&mut Courier::new(swapchain, Size(width, height))))
-}
-
-/// The one in which an RGBA8888 buffer is read by a plain copy.
-fn own_format() -> i32 {
-    gl_integer(GL_IMPLEMENTATION_COLOR_READ_FORMAT)
-}
-
-fn open_screen(desktop: &Desktop, size: Size) -> Result<(Screen, NativeWindow)> {
-    let screen = Screen::open(desktop, size)?;
-    let window = match &screen {
-        Screen::X11(windows) => x11_window(windows.ids[0], size),
-        Screen::Wayland(window) => NativeWindow::on_wayland(desktop, window),
-    };
-    Ok((screen, window))
-}
-
-fn frame(length: Duration) -> Result<()> {
-    let desktop = Desktop::connect();
-    large_frame(&desktop, length)?;
-    small_frame(&desktop, length)
-}
-
-fn small_frame(desktop: &Desktop, length: Duration) -> Result<()> {
-    let (mut screen, window) = open_screen(desktop, SMALL)?;
-    Program::offscreen().pbuffer(SMALL);
-    let format = own_format();
-    with_courier(window, |courier| {
-        for (key, way) in [("small", Way::Whole), ("small-no-copy", Way::NoCopy)] {
-            let times = screen.frame_time(length, |frame| {
-                draw(frame);
-                courier.present(way, format);
-            })?;
-            report(key, times.wall);
-        }
-        Ok(())
-    })
-}
-
-fn large_frame(desktop: &Desktop, length: Duration) -> Result<()> {
-    let (mut screen, window) = open_screen(desktop, FULL_HD)?;
-    Program::offscreen().pbuffer(FULL_HD);
-    let clear_and_finish = || {
-        draw(0);
-        glFinish();
-    };
-    report("unshown", timing::median_call_time(length, clear_and_finish) / 1e6);
-    with_courier(window, |courier| {
-        let mut time = |way, format| {
-            screen.frame_time(length, |frame| {
-                draw(frame);
-                courier.present(way, format);
-            })
-        };
-        report("frame", time(Way::Whole, own_format())?.wall);
-        report("bands", time(Way::InBands, own_format())?.wall);
-        let frames::Times { wall, processor } = time(Way::NoCopy, own_format())?;
-        report("no-copy", wall);
-        report("no-copy-cpu", processor);
-
-        Program::offscreen_with(RGB888).pbuffer(FULL_HD);
-        report("no-alpha", time(Way::Whole, GL_RGBA)?.wall);
-        Ok(())
+    vulkan.with_swapchain(window, PresentModeKHR::IMMEDIATE, |swapchain| {
+        body(&mut Courier::new(swapchain, Size(width, height)))
     })
 }
 
 fn latency(length: Duration) -> Result<()> {
     let mut windows = Windows::open(&Desktop::connect(), 1, FULL_HD)?;
     Program::offscreen_with(RGB888).pbuffer(FULL_HD);
-    with_courier(x11_window(windows.ids[0], FULL_HD), |courier| {
-        for (key, way) in [("latency", Way::Whole), ("bands", Way::InBands), ("no-copy", Way::NoCopy)] {
-            report(key, timing::time_to_pixels(&mut windows, length, || courier.present(way, GL_RGBA))?);
-        }
+    with_courier(&AppVulkan::new(), x11_window(windows.ids[0], FULL_HD), |courier| {
+        report("latency", timing::time_to_pixels(&mut windows, length, || courier.present())?);
         Ok(())
     })
 }
@@ -144,7 +71,8 @@ fn latency(length: Duration) -> Result<()> {
 fn overlap(length: Duration) -> Result<()> {
     let size = Size(gpu::WIDTH, gpu::HEIGHT);
     let desktop = Desktop::connect();
-    let (_screen, window) = open_screen(&desktop, size)?;
+    let shown = desktop.window(NONE, NONE, size.0, size.1);
+    let window = NativeWindow::on_wayland(&desktop, &shown);
     Program::offscreen().pbuffer(size);
     AppVulkan::new().with_swapchain(window, PresentModeKHR::MAILBOX, |swapchain| {
         let mut bare = BareFrames::new(swapchain);
@@ -177,10 +105,10 @@ fn startup(device: Device) -> Result<()> {
     if device == Device::Late {
         gl.join().unwrap();
     }
-    with_courier_on(&vulkan, window, |courier| {
+    with_courier(&vulkan, window, |courier| {
         program.recv()?.pbuffer(SMALL);
         draw(0);
-        courier.present(Way::Whole, GL_RGBA);
+        courier.present();
         windows.presents.wait_for(1)?;
         report("first-frame", milliseconds(start));
         Ok(())
@@ -219,19 +147,17 @@ fn scaling(length: Duration) -> Result<()> {
 
 /// Milliseconds per frame, with `count` windows drawn in turn.
 fn time_for_each_window(desktop: &Desktop, program: &Program, count: i32, length: Duration) -> Result<f64> {
-    let windows = Windows::open(desktop, count, SMALL)?;
+    let mut windows = Windows::open(desktop, count, SMALL)?;
     let natives: Vec<_> = windows.ids.iter().map(|&id| x11_window(id, SMALL)).collect();
     let pbuffers: Vec<_> = natives.iter().map(|_| program.pbuffer(SMALL)).collect();
-    let mut screen = Screen::X11(windows.into());
-    let times = AppVulkan::new().with_swapchains(&natives, PresentModeKHR::IMMEDIATE, |swapchains| {
+    AppVulkan::new().with_swapchains(&natives, PresentModeKHR::IMMEDIATE, |swapchains| {
         let mut couriers: Vec<_> =
             swapchains.iter().map(|swapchain| Courier::new(swapchain, SMALL)).collect();
-        screen.frame_time(length, |frame| {
+        frame_time(&mut windows, length, |frame| {
             let turn = frame as usize % couriers.len();
             program.bind(pbuffers[turn]);
             draw(frame);
-            couriers[turn].present(Way::Whole, GL_RGBA);
+            couriers[turn].present();
         })
-    });
-    Ok(times?.wall)
+    })
 }

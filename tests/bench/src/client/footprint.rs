@@ -1,39 +1,42 @@
-//! What a program costs besides time: threads, memory and allocations.
+//! What a program costs besides time: threads and memory.
 
 use super::program::{self, WARM_UP_FRAMES, draw};
-use super::{allocations, report};
+use super::report;
 use crate::stage::{FULL_HD, SMALL};
 use anyhow::{Context, Result};
 use std::fs;
 use std::time::Duration;
 use vkegl_tests::*;
 
-const STEADY_FRAMES: u64 = 100;
+/// Mesa's Vulkan drivers have threads for each swapchain, whose names start so.
+const SWAPCHAIN_THREAD: &str = "WSI ";
 
-/// vkegl's threads have names that start with its own.
-fn report_threads() -> Result<()> {
-    let mut ours = 0;
+fn threads() -> Result<f64> {
+    let mut count = 0;
     for task in fs::read_dir("/proc/self/task")? {
-        let name = fs::read_to_string(task?.path().join("comm"))?;
-        ours += u32::from(name.starts_with("vkegl"));
+        count += u32::from(!fs::read_to_string(task?.path().join("comm"))?.starts_with(SWAPCHAIN_THREAD));
     }
-    report("threads", ours.into());
-    Ok(())
+    Ok(count.into())
 }
 
 pub fn no_window(_: Duration) -> Result<()> {
     let (_, program) = program::start(0, SMALL)?;
     program.show(program.pbuffer(SMALL), 0);
     glFinish();
-    report_threads()
+    Ok(())
 }
 
-/// The control for `no_window`: it shows that devices and threads are seen when there are some.
-pub fn one_window(_: Duration) -> Result<()> {
-    let (mut windows, program) = program::start(1, SMALL)?;
-    program.show(program.x11_window(windows.ids[0]), 0);
-    windows.presents.wait_for(1)?;
-    report_threads()
+/// It is also the control for `no_window`: it shows that devices are seen when there are some.
+pub fn windows(_: Duration) -> Result<()> {
+    let (mut windows, program) = program::start(5, SMALL)?;
+    let mut counts = Vec::new();
+    for (shown, id) in (1..).zip(windows.ids) {
+        program.show(program.x11_window(id), 0);
+        windows.presents.wait_for(shown)?;
+        counts.push(threads()?);
+    }
+    report("threads", (counts[4] - counts[0]) / 4.0);
+    Ok(())
 }
 
 /// The process's resident memory, in frames of 1920×1080.
@@ -71,22 +74,5 @@ pub fn memory(_: Duration) -> Result<()> {
     })?;
     report("buffer", buffer);
     report("beyond-buffer", window - buffer);
-    Ok(())
-}
-
-pub fn allocations(_: Duration) -> Result<()> {
-    let (windows, program) = program::start(1, SMALL)?;
-    let (surface, creation) = allocations::during(|| program.x11_window(windows.ids[0]));
-    let frames = |count| {
-        for frame in 0..count {
-            program.show(surface, frame);
-        }
-        ok(eglWaitClient());
-    };
-    frames(WARM_UP_FRAMES * 2);
-    let ((), steady) = allocations::during(|| frames(STEADY_FRAMES));
-    report("creation", creation.ours as f64);
-    report("ours", steady.ours as f64 / STEADY_FRAMES as f64);
-    report("all", steady.all as f64 / STEADY_FRAMES as f64);
     Ok(())
 }

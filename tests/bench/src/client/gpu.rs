@@ -1,7 +1,7 @@
 //! What a swap costs where a GPU draws.
 
 use super::program::{WARM_UP_FRAMES, draw};
-use super::{allocations, report};
+use super::report;
 use crate::results::median;
 use crate::stage::cpu_time;
 use anyhow::Result;
@@ -111,9 +111,9 @@ pub fn swap_cost(length: Duration) -> Result<()> {
         let start = Instant::now();
         while start.elapsed() < length * 2 || egl_times.len() < 3 {
             egl_times.push(batch_cpu_time(egl_frame));
-            glEnable(GL_SCISSOR_TEST);
+            glReadBuffer(GL_NONE);
             copier_times.push(batch_cpu_time(egl_frame));
-            glDisable(GL_SCISSOR_TEST);
+            glReadBuffer(GL_BACK);
             vulkan_times.push(batch_cpu_time(|| bare.clear_and_present()));
             floor_times.push(batch_cpu_time(|| {
                 draw(0);
@@ -135,7 +135,5 @@ pub fn swap_cost(length: Duration) -> Result<()> {
     report("more-copier", median(&copier_times) - median(&vulkan_times));
     report("floor", median(&floor_times) - median(&vulkan_times));
     report("floor-blit", median(&blit_times) - median(&vulkan_times));
-    let (_, made) = allocations::during(|| batch_cpu_time(egl_frame));
-    report("allocations", made.ours as f64 / f64::from(BATCH));
     Ok(())
 }

@@ -1,11 +1,10 @@
 //! The measurements that need an EGL program of our own. Each runs in a fresh process, and prints
 //! `key value` lines.
 
-mod allocations;
 mod courier;
 pub mod floor;
 pub mod footprint;
-pub mod frames;
+mod frames;
 pub mod gpu;
 mod program;
 pub mod timing;

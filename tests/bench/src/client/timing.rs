@@ -1,6 +1,6 @@
 //! How long things take.
 
-use super::frames::Screen;
+use super::frames::frame_time;
 use super::program::{self, Program, WARM_UP_FRAMES, Windows, draw};
 use super::report;
 use crate::results::median;
@@ -62,18 +62,17 @@ fn draw_only_to_damage() {
 }
 
 pub fn damage(length: Duration) -> Result<()> {
-    let (windows, program) = program::start(1, SCREEN)?;
+    let (mut windows, program) = program::start(1, SCREEN)?;
     let surface = program.x11_window(windows.ids[0]);
-    let mut screen = Screen::X11(windows.into());
     draw_only_to_damage();
-    let full = screen.frame_time(length, |frame| program.show(surface, frame))?;
-    report("full", full.wall);
+    let full = frame_time(&mut windows, length, |frame| program.show(surface, frame))?;
+    report("full", full);
     if has_extension(program.dpy, "EGL_KHR_swap_buffers_with_damage") {
-        let damaged = screen.frame_time(length, |frame| {
+        let damaged = frame_time(&mut windows, length, |frame| {
             draw(frame);
             ok(eglSwapBuffersWithDamageKHR(program.dpy, surface, &DAMAGE, 1));
         })?;
-        report("damaged", damaged.wall);
+        report("damaged", damaged);
     }
     Ok(())
 }
@@ -210,16 +209,16 @@ pub fn wrappers(length: Duration) -> Result<()> {
 
 /// Milliseconds per swap, with `count` windows drawn in turn.
 fn swap_time(desktop: &Desktop, program: &Program, count: i32, size: Size, length: Duration) -> Result<f64> {
-    let windows = Windows::open(desktop, count, size)?;
+    let mut windows = Windows::open(desktop, count, size)?;
     let surfaces: Vec<_> = windows.ids.iter().map(|&id| program.x11_window(id)).collect();
-    let time = Screen::X11(windows.into()).frame_time(length, |frame| {
+    let time = frame_time(&mut windows, length, |frame| {
         program.show(program.bind(surfaces[frame as usize % surfaces.len()]), frame)
     });
     program.bind(NONE);
     for surface in surfaces {
         ok(eglDestroySurface(program.dpy, surface));
     }
-    Ok(time?.wall)
+    time
 }
 
 pub fn scaling(length: Duration) -> Result<()> {
