@@ -39,7 +39,7 @@ pub enum Look {
 impl Look {
     pub fn all_on(stage: Stage) -> &'static [Self] {
         match (stage.size, stage.platform) {
-            (FULL_HD, Platform::Xlib) => &[Self::Default, Self::NoAlpha, Self::Translucent],
+            (FULL_HD, Platform::Xlib) => &Self::ALL,
             (FULL_HD, _) => &[Self::Default, Self::NoAlpha],
             _ => &[Self::Default],
         }
@@ -52,6 +52,16 @@ impl Look {
             (FULL_HD, Platform::Wayland, Self::Default) => 1.15,
             (FULL_HD, Platform::Wayland, Self::NoAlpha) => 0.9,
             _ => 1.0,
+        }
+    }
+
+    pub const ALL: [Self; 3] = [Self::Default, Self::NoAlpha, Self::Translucent];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Default => "rgba",
+            Self::Translucent => "translucent",
+            Self::NoAlpha => "rgb",
         }
     }
 

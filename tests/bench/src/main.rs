@@ -42,7 +42,7 @@ fn main() -> Result<()> {
     let mut dropped = Vec::new();
     let mut notes = Vec::new();
     for stage in plan.stages().into_iter().filter(|_| plan.allows("row", glmark::ROW)) {
-        for &look in glmark::Look::all_on(stage) {
+        for &look in glmark::Look::all_on(stage).iter().filter(|look| plan.allows("window", look.name())) {
             let measures =
                 glmark::measure(&plan, stage, look, &mut notes).with_context(|| stage.to_string())?;
             rates.push(measures.rate);

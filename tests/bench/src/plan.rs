@@ -1,7 +1,7 @@
 //! What to run, from the command line.
 
 use crate::contender::Contender;
-use crate::glmark;
+use crate::glmark::{self, Look};
 use crate::rows::ROWS;
 use crate::stage::{FULL_HD, Machine, SCREEN, SMALL, Stage};
 use anyhow::Result;
@@ -39,6 +39,7 @@ fn command() -> Command {
         .arg(filter("contender", "Only these EGLs", Contender::ALL.map(Contender::name)))
         .arg(filter("size", "Only these sizes, for fps", ["640x480", "1920x1080", "3840x2160"]))
         .arg(filter("server", "Only these window systems, for fps", ["x11", "wayland"]))
+        .arg(filter("window", "Only these kinds of window, for fps", Look::ALL.map(Look::name)))
         .arg(option("mesa", "One of Debian 12's, in place of the testing tree's").value_parser(["22", "25"]))
         .arg(
             option("seconds", "Length of one scene or timing loop")
