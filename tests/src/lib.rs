@@ -42,7 +42,7 @@ pub use picture::*;
 pub use process::{Process, eventually};
 pub use serde_json;
 pub use server::{Compositor, XServer, kill_server, with_server_stopped};
-pub use setup::{Driver, Host, Linkage, Mesa, Mode, Platform, Setup, forced_frame_path, is_long_run};
+pub use setup::{Driver, Host, Linkage, Mesa, Mode, Platform, Setup, is_long_run};
 pub use swatches::Swatches;
 pub use wayland_client;
 pub use x11rb;

@@ -12,6 +12,8 @@ use std::{env, fs};
 
 const CHROMIUM: &str = "/usr/lib/chromium";
 const VALIDATION_LAYER: &str = "VK_LAYER_KHRONOS_validation";
+/// It has the `VKEGL_TRANSPORT` of a whole run. A test that sets its own keeps that.
+const PATH_VARIABLE: &str = "VKEGL_TEST_TRANSPORT";
 
 /// Declares a choice that the body of a test can read back with `current()`.
 macro_rules! choice {
@@ -298,8 +300,11 @@ impl Setup {
         command.envs([self.host.variable(), self.linkage.variable()]);
         command.env("VKEGL_TEST_MESA", self.mesa.name()).env("VKEGL_TEST_CACHE", artefacts::cache());
         command.env("XDG_RUNTIME_DIR", folder);
-        if let Some(path) = forced_frame_path() {
-            command.env(PATH_VARIABLE, &path).env("VKEGL_TRANSPORT", path);
+        if let Ok(path) = env::var(PATH_VARIABLE) {
+            command.env(PATH_VARIABLE, &path);
+            // No GL driver can import SwiftShader's memory.
+            let is_possible = path != "shared" || self.driver != Driver::SwiftShader;
+            command.envs(is_possible.then_some(("VKEGL_TRANSPORT", path)));
         }
         self.configure_egl(command, folder);
         self.configure_vulkan(command, folder);
@@ -381,13 +386,6 @@ fn write_validation_manifest(folder: &Path) -> PathBuf {
     fs::create_dir(&folder).unwrap();
     fs::write(folder.join("layer.json"), manifest.to_string()).unwrap();
     folder
-}
-
-const PATH_VARIABLE: &str = "VKEGL_TEST_TRANSPORT";
-
-/// The `VKEGL_TRANSPORT` of a whole run. A test that sets its own keeps that.
-pub fn forced_frame_path() -> Option<String> {
-    env::var(PATH_VARIABLE).ok()
 }
 
 const LONG_VARIABLE: &str = "VKEGL_TEST_LONG";

@@ -188,7 +188,8 @@ fn a_plug_in_can_open_a_window_and_draw_while_it_is_being_loaded() {
     let plug_in = library_with_constructor();
     for platform in Platform::SERVERS {
         for mode in Mode::WITH_CONTROL {
-            Setup::on(platform).mode(mode).run(|| {
+            // lavapipe cannot compile the shader for a shared frame until `dlopen` returns. The manual names that limit.
+            Setup::on(platform).mode(mode).env_remove("VKEGL_TRANSPORT").run(|| {
                 // SAFETY: no other thread uses the environment, and the constructor calls a function of this type.
                 let _plug_in = unsafe {
                     std::env::set_var("CONSTRUCTOR", (constructor as *const () as usize).to_string());
