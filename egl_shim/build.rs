@@ -15,7 +15,7 @@ fn main() {
     if os != "windows" {
         // As a vendor we share a process with another libEGL, whose functions must not replace our own.
         println!("cargo::rustc-cdylib-link-arg=-Wl,-Bsymbolic");
-        // Present threads, exit handlers and the callbacks of a wl_egl_window outlive a dlclose.
+        // Helper threads, exit handlers and the callbacks of a wl_egl_window outlive a dlclose.
         println!("cargo::rustc-cdylib-link-arg=-Wl,-z,nodelete");
     }
 }

@@ -157,13 +157,15 @@ fn a_clear_that_is_only_selected_or_compiled_leaves_the_last_frame() {
 #[test]
 fn a_multisampled_swap_may_have_an_empty_damage_rectangle() {
     Setup::on(Platform::Xlib).run(|| {
-        let app = App::with(WIDTH, HEIGHT, RGBA8888, &[EGL_SAMPLES, 4], &[]);
-        for _ in 0..6 {
-            clear(GREEN);
-            ok(eglSwapBuffersWithDamageKHR(app.dpy, app.surface, &[0; 4], 1));
+        for sizes in [RGBA8888, RGB888] {
+            let app = App::with(WIDTH, HEIGHT, sizes, &[EGL_SAMPLES, 4], &[]);
+            for rectangle in [[0; 4], [5, 5, 0, 0], [5, 5, 9, 0], [WIDTH, HEIGHT, 9, 9]].repeat(3) {
+                clear_planes(GREEN, ALL_PLANES);
+                ok(eglSwapBuffersWithDamageKHR(app.dpy, app.surface, &rectangle, 1));
+            }
+            ok(eglWaitClient());
+            app.show_pattern(0);
         }
-        ok(eglWaitClient());
-        app.show_pattern(0);
     });
 }
 

@@ -4,11 +4,10 @@ use vkegl_tests::*;
 
 /// Runs the body on Mesa's EGL, and on vkegl with each Vulkan driver.
 #[track_caller]
-fn as_on_mesa(platform: Platform, body: fn()) {
-    Setup::on(platform).mode(Mode::Mesa).run(body);
-    for driver in Driver::BOTH {
-        Setup::on(platform).driver(driver).run(body);
-    }
+fn as_on_mesa(platform: Platform, body: fn()) -> [Outcome; 3] {
+    let setup = Setup::on(platform).env("WAYLAND_DEBUG", "client");
+    let [on_lavapipe, on_swiftshader] = Driver::BOTH.map(|driver| setup.clone().driver(driver));
+    [setup.mode(Mode::Mesa), on_lavapipe, on_swiftshader].map(|setup| setup.run(body))
 }
 
 #[test]
@@ -52,7 +51,7 @@ fn a_swap_waits_for_a_stopped_compositor_while_the_app_resizes_on_each_frame() {
 
 #[test]
 fn a_synchronised_subsurface_keeps_its_old_picture_until_its_parent_commits() {
-    as_on_mesa(Platform::Wayland, || {
+    let outcomes = as_on_mesa(Platform::Wayland, || {
         let App { desktop, dpy, config, context, .. } = App::new(8, 8);
         let window = desktop.hidden_window(dpy, config, 64, 48);
         let wayland = desktop.wayland();
@@ -70,9 +69,21 @@ fn a_synchronised_subsurface_keeps_its_old_picture_until_its_parent_commits() {
             wayland.roundtrip();
             assert_eq!(window.pixels(), Picture::pattern(64, 48, 0));
         }
+        eprintln!("the parent commits");
         wayland.commit_parent();
         window.expect(&Picture::pattern(90, 60, 2));
     });
+    // A screenshot can still have the pixels of a buffer that has gone, until Weston repaints their place.
+    for trace in outcomes.map(|outcome| outcome.wayland_trace()) {
+        let (before, rest) = trace.split_once(".set_sync()").unwrap();
+        let (while_waiting, _) = rest.split_once("the parent commits").unwrap();
+        let (_, attached) = before.rsplit_once(".attach(").unwrap();
+        let (shown, _) = attached.split_once(',').unwrap();
+        assert!(
+            !while_waiting.contains(&format!("{shown}.destroy()")),
+            "{shown} is destroyed while it is shown"
+        );
+    }
 }
 
 /// SDL sets the window manager's sync counter as soon as that swap returns. Reading the window is a request like that one.

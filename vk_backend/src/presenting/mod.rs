@@ -20,4 +20,5 @@ mod target;
 pub mod timing;
 mod transfer;
 mod window_device;
+mod window_swapchains;
 mod write;

@@ -1,4 +1,4 @@
-//! Gets one window's frames into its swapchain, and replaces that when it no longer suits.
+//! Gets one window's frames into its swapchain: acquires an image, has it written, and presents it.
 
 use super::blind_reuse::BlindReuse;
 use super::frame_options::FrameOptions;
@@ -8,14 +8,13 @@ use super::stopwatch::Stopwatch;
 use super::swapchain::{Order, Swapchain};
 use super::target::Target;
 use super::timing::{Fate, Moment, Timeline};
+use super::window_swapchains::WindowSwapchains;
 use super::write::Writer;
 use crate::backend::gpu::Backend;
 use crate::base::error::{ErrorKind, Result};
-use crate::choice::{self, Pacer, Pacing, Plan, Schedule};
+use crate::choice::{self, Pacer, Pacing, Schedule};
 use crate::platform::window::{Delivery, LastFrame, Window};
 use crate::vulkan::device::Device;
-use crate::vulkan::surface::Surface;
-use ash::vk;
 use config_gen::{Damage, FrameClock, HdrMetadata, PresentModes, Size, Transport};
 use parking_lot::Mutex;
 use std::sync::Arc;
@@ -34,28 +33,16 @@ const MINIMISED_FRAME: Duration = Duration::from_millis(16);
 /// How many swapchains one frame may use up. A window that is being dragged can outdate each one.
 const ATTEMPTS: usize = 8;
 
-/// How many replaced swapchains a Wayland window keeps while the compositor shows no newer frame.
-const MAX_REPLACED: usize = 4;
-
 /// All that depends on the logical device. After any failure it is dropped whole, and made again.
 struct DeviceResources {
     /// It goes first, and so waits for the GPU to leave the swapchain alone.
     writer: Writer,
-    swapchain: Option<Swapchain>,
-    /// Earlier swapchains, oldest first, one of whose images a Wayland surface may still show.
-    replaced: Vec<Swapchain>,
-    /// So many of those were replaced before the commit that the pending frame callback is about.
-    replaced_before_callback: usize,
-    surface: Arc<Surface>,
-    device: Arc<Device>,
+    swapchains: WindowSwapchains,
 }
 
 pub(super) struct SwapchainState {
     resources: Option<DeviceResources>,
     target: Target,
-    limit: QueueLimit,
-    /// Rebuilding did not stop the driver from saying `SUBOPTIMAL`, so it takes a change to try again.
-    stays_suboptimal: bool,
     /// The last frame got no image in time, so the next one does not wait long.
     is_stalled: bool,
     /// That of the newest frame.
@@ -91,8 +78,6 @@ impl SwapchainState {
         Self {
             resources: None,
             target,
-            limit: QueueLimit::new(&backend.adapter, window.delivery()),
-            stays_suboptimal: false,
             is_stalled: false,
             tone_map_peak: 0.0,
             last_present: None,
@@ -106,14 +91,14 @@ impl SwapchainState {
     /// Makes the swapchain ahead of the first frame.
     pub fn claim_window(&mut self, device: &Arc<Device>, size: Size) -> Result<()> {
         let mode = self.schedule(FrameOptions::default().pacing).mode;
-        self.retrying(device, |state, resources| state.fit_swapchain(resources, size, mode))?;
+        self.retrying(device, |state, resources| state.fit(resources, size, mode))?;
         Ok(())
     }
 
     /// Takes all that is ours off the window, once the last frame has arrived. A later frame makes it again.
     pub fn leave_window(&mut self) {
         if let Some(mut resources) = self.resources.take() {
-            self.wait_for_last_frame(&mut resources);
+            resources.swapchains.wait_for_last_frame();
         }
     }
 
@@ -136,17 +121,14 @@ impl SwapchainState {
         device: &Arc<Device>,
         mut work: impl FnMut(&mut Self, &mut DeviceResources) -> Result<T>,
     ) -> Result<Option<T>> {
-        let mut resources = match self.resources.take().filter(|known| Arc::ptr_eq(&known.device, device)) {
-            Some(resources) => resources,
-            None => DeviceResources {
-                writer: device.watch(Writer::new(device))?,
-                swapchain: None,
-                replaced: Vec::new(),
-                replaced_before_callback: 0,
-                surface: self.target.new_surface(&self.backend, &*self.window)?,
-                device: device.clone(),
-            },
-        };
+        let mut resources =
+            match self.resources.take().filter(|known| Arc::ptr_eq(&known.swapchains.device, device)) {
+                Some(resources) => resources,
+                None => DeviceResources {
+                    writer: device.watch(Writer::new(device))?,
+                    swapchains: WindowSwapchains::new(&self.backend, &self.window, &self.target, device)?,
+                },
+            };
         let mut done = None;
         for _ in 0..ATTEMPTS {
             match device.watch(work(self, &mut resources)) {
@@ -154,13 +136,9 @@ impl SwapchainState {
                     done = Some(value);
                     break;
                 }
-                Err(error) if error.kind == ErrorKind::OutOfDate => {
-                    if let Some(swapchain) = &mut resources.swapchain {
-                        swapchain.retire();
-                    }
-                }
+                Err(error) if error.kind == ErrorKind::OutOfDate => resources.swapchains.retire(),
                 Err(error) => {
-                    self.wait_for_last_flip(&mut resources);
+                    resources.swapchains.wait_for_last_flip();
                     return Err(error);
                 }
             }
@@ -169,71 +147,11 @@ impl SwapchainState {
         Ok(done)
     }
 
-    /// Leaves `resources` with a swapchain for this frame and mode, or with none if the window is minimised.
-    fn fit_swapchain(
-        &mut self,
-        resources: &mut DeviceResources,
-        frame: Size,
-        mode: PresentModes,
-    ) -> Result<()> {
-        let suits = |swapchain: &&mut Swapchain| swapchain.plan.frame == frame && swapchain.plan.mode == mode;
-        let fitting = resources.swapchain.as_mut().filter(suits);
-        if let Some(swapchain) = &fitting
-            && !swapchain.suboptimal
-            && swapchain.plan.holds_frame_exactly()
-        {
-            if swapchain.presents > 0 {
-                self.stays_suboptimal = false;
-            }
-            return Ok(());
-        }
-        let surface = resources.surface.capabilities()?;
-        let plan = choice::plan(&surface, &self.target.options, frame, mode, self.window.blending());
-        if plan.extent.is_empty() {
-            resources.swapchain = None;
-            return Ok(());
-        }
-        match fitting.filter(|swapchain| swapchain.plan == plan) {
-            Some(unchanged) if self.stays_suboptimal || !unchanged.suboptimal => {
-                unchanged.suboptimal = false;
-                return Ok(());
-            }
-            unchanged => self.stays_suboptimal = unchanged.is_some(),
-        }
-        let is_shared = choice::is_shared(mode);
-        let usage = if is_shared { resources.surface.shared_usage()? } else { surface.supported_usage_flags };
-        self.replace_swapchain(resources, plan, usage)
-    }
-
-    fn replace_swapchain(
-        &self,
-        resources: &mut DeviceResources,
-        plan: Plan,
-        usage: vk::ImageUsageFlags,
-    ) -> Result<()> {
-        self.wait_for_last_flip(resources);
-        let old = resources.swapchain.take();
-        let is_attached = self.limit.delivery == Delivery::Attached;
-        if old.is_some() && is_attached {
-            // A new swapchain has free images, so nothing else would make its frame wait for a compositor that has stopped.
-            self.window.round_trip();
-        }
-        let is_passed_on = !resources.device.leaks_retired_swapchains;
-        if old.is_some() && !is_passed_on {
-            resources.surface = self.target.new_surface(&self.backend, &*self.window)?;
-        }
-        let passed_on = old.as_ref().filter(|_| is_passed_on);
-        let new =
-            Swapchain::new(&resources.device, &resources.surface, &self.target, plan, usage, passed_on)?;
-        if let Some(refresh) = new.refresh_duration() {
+    fn fit(&self, resources: &mut DeviceResources, frame: Size, mode: PresentModes) -> Result<()> {
+        resources.swapchains.fit(&self.target, frame, mode)?;
+        let new = resources.swapchains.current.as_ref().filter(|swapchain| swapchain.presents == 0);
+        if let Some(refresh) = new.and_then(Swapchain::refresh_duration) {
             self.stopwatch.timeline.lock().set_refresh(refresh);
-        }
-        resources.swapchain = Some(new);
-        resources.replaced.extend(old.filter(|old| is_attached && old.presents > 0));
-        if resources.replaced.len() > MAX_REPLACED {
-            // The oldest has the last frame that is known to be shown.
-            resources.replaced.remove(1);
-            resources.replaced_before_callback = resources.replaced_before_callback.min(1);
         }
         Ok(())
     }
@@ -275,7 +193,7 @@ impl SwapchainState {
             }
         }
         // After a resize, an X11 toolkit tells the window manager that it has redrawn as soon as its swap returns.
-        if is_resized && matches!(self.limit.delivery, Delivery::Copied | Delivery::Queued)
+        if is_resized && matches!(self.window.delivery(), Delivery::Copied | Delivery::Queued)
             || self.window.shares_connection()
         {
             self.wait_until_at_server();
@@ -298,7 +216,7 @@ impl SwapchainState {
         }
         let has_new_callback = last_frame == LastFrame::ShownAsFarAsKnown;
         if has_new_callback && let Some(resources) = &mut self.resources {
-            resources.replaced.drain(..std::mem::take(&mut resources.replaced_before_callback));
+            resources.swapchains.note_callback();
         }
         let device = present.slot.lock().device.clone();
         let result = self.retrying(&device, |state, resources| state.present_once(resources, present));
@@ -308,7 +226,7 @@ impl SwapchainState {
             && was_presented
             && let Some(resources) = &mut self.resources
         {
-            resources.replaced_before_callback = resources.replaced.len();
+            resources.swapchains.note_callback_request();
         }
         Ok(result?.unwrap_or(Fate::Dropped))
     }
@@ -318,21 +236,23 @@ impl SwapchainState {
         resources.writer.finish()?;
         let metadata = self.target.colours.metadata_for_swapchain(options.metadata);
         // Vulkan has no call that takes metadata back.
-        if let Some(swapchain) = &mut resources.swapchain
+        if let Some(swapchain) = &mut resources.swapchains.current
             && swapchain.metadata.is_some()
             && metadata.is_none()
         {
             swapchain.retire();
         }
-        self.fit_swapchain(resources, format.size, schedule.mode)?;
-        let DeviceResources { swapchain: Some(swapchain), writer, .. } = resources else {
+        self.fit(resources, format.size, schedule.mode)?;
+        let DeviceResources { swapchains: WindowSwapchains { current: Some(swapchain), limit, .. }, writer } =
+            resources
+        else {
             std::thread::sleep(MINIMISED_FRAME);
             return Ok(Fate::Dropped);
         };
         for image in &mut swapchain.images {
             image.stale = image.stale.union(damage.bounds());
         }
-        let Some(index) = self.acquire(swapchain, order)? else { return Ok(Fate::Dropped) };
+        let Some(index) = self.acquire(swapchain, *limit, order)? else { return Ok(Fate::Dropped) };
 
         self.stopwatch.stamp(options, |times| times.copy_started = Moment::now());
         writer.write(&self.target, swapchain, index, slot, self.tone_map_peak, order)?;
@@ -344,6 +264,7 @@ impl SwapchainState {
             self.window.before_new_colours();
         }
         swapchain.set_metadata(metadata);
+        self.window.check()?;
         swapchain.present(damage, options.timed_as(), options.present_time)?;
         if let Some(id) = options.timed_as() {
             self.stopwatch.timeline.lock().end(id, Fate::Presented);
@@ -355,7 +276,12 @@ impl SwapchainState {
     }
 
     /// None if the window system answers, and yet gives no image back.
-    fn acquire(&mut self, swapchain: &mut Swapchain, order: Order) -> Result<Option<usize>> {
+    fn acquire(
+        &mut self,
+        swapchain: &mut Swapchain,
+        limit: QueueLimit,
+        order: Order,
+    ) -> Result<Option<usize>> {
         let deadline = Instant::now() + if self.is_stalled { Duration::ZERO } else { ACQUIRE_TIMEOUT };
         loop {
             let is_last_try = Instant::now() >= deadline;
@@ -364,7 +290,7 @@ impl SwapchainState {
             }
             let index = match &mut self.blind_reuse {
                 Some(reuse) => reuse.acquire(swapchain, WAIT)?,
-                None => self.limit.acquire(swapchain, order, WAIT)?,
+                None => limit.acquire(swapchain, order, WAIT)?,
             };
             if index.is_some() || is_last_try {
                 self.is_stalled = index.is_none();
@@ -381,8 +307,8 @@ impl SwapchainState {
     /// Waits until it is not. A lost device is no failure here, since the next frame gets a new one.
     pub fn wait_for_copy(&mut self) -> Result<()> {
         let Some(resources) = &mut self.resources else { return Ok(()) };
-        let finished = resources.device.watch(resources.writer.finish());
-        if finished.is_err() || resources.device.is_lost() {
+        let finished = resources.swapchains.device.watch(resources.writer.finish());
+        if finished.is_err() || resources.swapchains.device.is_lost() {
             self.resources = None;
         }
         finished.or_else(|error| if error.kind == ErrorKind::DeviceLost { Ok(()) } else { Err(error) })
@@ -390,7 +316,7 @@ impl SwapchainState {
 
     /// For `glFinish`. It does not wait for a refresh, so a frame may still be queued for Present.
     pub fn wait_until_sent(&mut self) {
-        match self.limit.delivery {
+        match self.window.delivery() {
             Delivery::Copied => self.wait_until_at_server(),
             Delivery::Queued => self.window.round_trip(),
             _ => {}
@@ -398,32 +324,14 @@ impl SwapchainState {
     }
 
     fn wait_until_at_server(&mut self) {
-        if let Some(mut resources) = self.resources.take() {
-            self.wait_for_last_frame(&mut resources);
-            self.resources = Some(resources);
-        }
-    }
-
-    fn wait_for_last_flip(&self, resources: &mut DeviceResources) {
-        if self.limit.delivery == Delivery::Flipped {
-            self.wait_for_last_frame(resources);
-        }
-    }
-
-    /// After a failure the swapchain is retired, so that the next frame meets the cause and reports it.
-    fn wait_for_last_frame(&self, resources: &mut DeviceResources) {
-        let Some(swapchain) = &mut resources.swapchain else { return };
-        if resources.device.watch(self.limit.wait_for_last_frame(swapchain)).is_err() {
-            swapchain.retire();
-        }
-        if self.limit.delivery != Delivery::Attached {
-            self.window.round_trip();
+        if let Some(resources) = &mut self.resources {
+            resources.swapchains.wait_for_last_frame();
         }
     }
 
     /// Takes in the display's reports.
     pub fn poll_timing(&self) {
-        let swapchain = self.resources.as_ref().and_then(|resources| resources.swapchain.as_ref());
+        let swapchain = self.resources.as_ref().and_then(|resources| resources.swapchains.current.as_ref());
         self.stopwatch.poll(&*self.window, swapchain);
     }
 }

@@ -1,29 +1,41 @@
-//! A second connection to the app's X server, for presenting.
+//! Our own connections to the app's X server, for presenting.
 //!
 //! A Vulkan driver goes on sending a frame after the swap has returned. On the app's own connection it would hold up the
 //! app's requests, and would crash if the app disconnected first.
+//!
+//! Each window has one to itself. Mesa's software presentation loops for ever on a connection that is known to be broken,
+//! so no other window must be the one to find that out.
 
 use super::peer::Peer;
+use parking_lot::Mutex;
 use std::ffi::CString;
 use std::os::fd::AsRawFd;
-use std::sync::OnceLock;
+use std::sync::Arc;
 use x11rb::xcb_ffi::XCBConnection;
 
-pub(super) struct PrivateConnection {
+/// Further windows share these, since a server takes only 256 clients as a rule.
+const MAX_CONNECTIONS: usize = 16;
+
+pub(super) struct PrivateConnections {
     server: Option<Peer>,
-    /// Opened for the first swapchain, which is never made while the app has grabbed the server.
-    connection: OnceLock<Option<XCBConnection>>,
+    /// One stays open when its window has gone, for the next.
+    opened: Mutex<Vec<Arc<XCBConnection>>>,
 }
 
-impl PrivateConnection {
+impl PrivateConnections {
     /// `server` is none if it is remote.
     pub fn to(server: Option<Peer>) -> Self {
-        Self { server, connection: OnceLock::new() }
+        Self { server, opened: Mutex::default() }
     }
 
-    /// None if the server is remote, or will not have us.
-    pub fn open(&self) -> Option<&XCBConnection> {
-        self.connection.get_or_init(|| self.connect()).as_ref()
+    /// None if the server is remote, or will not have us. It blocks while the app has grabbed the server.
+    pub fn for_window(&self) -> Option<Arc<XCBConnection>> {
+        let mut opened = self.opened.lock();
+        if opened.len() < MAX_CONNECTIONS && opened.iter().all(|connection| Arc::strong_count(connection) > 1)
+        {
+            opened.extend(self.connect().map(Arc::new));
+        }
+        opened.iter().min_by_key(|connection| Arc::strong_count(connection)).cloned()
     }
 
     fn connect(&self) -> Option<XCBConnection> {
@@ -35,10 +47,6 @@ impl PrivateConnection {
         }
         widen_socket(&connection);
         Some(connection)
-    }
-
-    pub fn is_unavailable(&self) -> bool {
-        self.connection.get().is_some_and(Option::is_none)
     }
 }
 

@@ -3,7 +3,7 @@
 use super::link::Link;
 use super::lookout::Lookout;
 use super::peer::Peer;
-use super::private::PrivateConnection;
+use super::private::PrivateConnections;
 use crate::platform::window::Reach;
 use config_gen::Size;
 use parking_lot::Mutex;
@@ -45,7 +45,7 @@ fn next_request(connection: &XCBConnection) -> Option<SequenceNumber> {
 
 pub(super) struct Server {
     pub link: Link,
-    pub private: PrivateConnection,
+    pub private: PrivateConnections,
     /// Swapping threads take turns to ask. libxcb can spin for ever if the server dies while two await replies.
     turn: Mutex<Watch>,
 }
@@ -61,7 +61,7 @@ struct Watch {
 
 impl Server {
     pub fn new(link: Link, peer: Option<Peer>) -> Self {
-        let private = PrivateConnection::to(peer.clone());
+        let private = PrivateConnections::to(peer.clone());
         Self { link, private, turn: Mutex::new(Watch { quiet_until: None, peer, lookout: None }) }
     }
 

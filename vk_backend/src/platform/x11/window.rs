@@ -1,13 +1,13 @@
 //! The app's X window.
 
 use super::image::Image;
-use super::link::{has_extension, x_id};
+use super::link::{has_extension, is_broken, x_id};
 use super::refresh;
 use super::screen::{Visual, find_visual};
 use super::server::Server;
 use crate::base::error::{Error, ErrorKind, FromCall, Result};
 use crate::choice::{Blending, Tearing};
-use crate::platform::window::{Delivery, Reach, Refresh, Swapchains, Window};
+use crate::platform::window::{Delivery, LastFrame, Reach, Refresh, Swapchains, Window};
 use crate::vulkan::instance::Instance;
 use ash::{khr, vk};
 use config_gen::{PixelFormat, Size};
@@ -15,6 +15,7 @@ use khronos::NativeWindow;
 use quiet_pipes::QuietPipes;
 use std::ffi::c_void;
 use std::sync::{Arc, OnceLock};
+use std::time::Duration;
 use x11rb::connection::Connection;
 use x11rb::protocol::xproto::{self, ConnectionExt, WindowClass};
 use x11rb::xcb_ffi::XCBConnection;
@@ -23,6 +24,8 @@ pub(super) struct X11Window {
     server: Arc<Server>,
     /// The app's connection.
     connection: XCBConnection,
+    /// It is taken for the first swapchain, which is never made while the app has grabbed the server.
+    private: OnceLock<Option<Arc<XCBConnection>>>,
     id: xproto::Window,
     visual: Visual,
     swapchains: Swapchains,
@@ -61,6 +64,7 @@ impl X11Window {
         let visual = find_visual(&connection, attributes.visual)?;
         Some(Self {
             server: server.clone(),
+            private: OnceLock::new(),
             id,
             visual,
             swapchains: swapchains_of(visual),
@@ -69,6 +73,14 @@ impl X11Window {
             selection: OnceLock::new(),
             connection,
         })
+    }
+
+    fn private(&self) -> Option<&XCBConnection> {
+        self.private.get()?.as_deref()
+    }
+
+    fn take_private(&self) -> Option<&XCBConnection> {
+        self.private.get_or_init(|| self.server.private.for_window()).as_deref()
     }
 
     fn gone(&self) -> Error {
@@ -82,12 +94,16 @@ impl Window for X11Window {
     }
 
     fn create_lasting_surface(&self, instance: &Instance) -> Result<vk::SurfaceKHR> {
-        let connection = self.server.private.open().unwrap_or(&self.connection);
+        let connection = self.take_private().unwrap_or(&self.connection);
         create_surface(instance, connection.get_raw_xcb_connection(), self.id)
     }
 
     fn size(&self) -> Result<Size> {
         self.server.size_of(&self.connection, self.id).ok_or_else(|| self.gone())
+    }
+
+    fn check(&self) -> Result<()> {
+        if self.private().is_some_and(is_broken) { Err(self.gone()) } else { Ok(()) }
     }
 
     fn catch_up(&self) -> Result<Reach> {
@@ -130,7 +146,7 @@ impl Window for X11Window {
     }
 
     fn shares_connection(&self) -> bool {
-        self.server.private.is_unavailable()
+        self.private.get().is_some_and(Option::is_none)
     }
 
     fn delivery(&self) -> Delivery {
@@ -148,10 +164,11 @@ impl Window for X11Window {
     }
 
     /// Errors of the driver's requests pile up as events on a connection that no one else reads.
-    fn after_present(&self, _: Option<Size>) {
-        if let Some(private) = self.server.private.open() {
+    fn before_present(&self, _: Duration) -> LastFrame {
+        if let Some(private) = self.private() {
             while let Ok(Some(_)) = private.poll_for_raw_event() {}
         }
+        LastFrame::ShownAsFarAsKnown
     }
 
     /// It asks for an atom with a long name, which does not exist. After a request of less than 16 KiB, the X.Org server
@@ -159,7 +176,7 @@ impl Window for X11Window {
     fn round_trip(&self) {
         const ONLY_IF_IT_EXISTS: bool = true;
         let _quiet = QuietPipes::begin();
-        if let Some(private) = self.server.private.open()
+        if let Some(private) = self.take_private()
             && let Ok(cookie) = private.intern_atom(ONLY_IF_IT_EXISTS, &[0; 1 << 14])
         {
             _ = cookie.reply();

@@ -1,0 +1,146 @@
+//! A window's swapchain on one device: replacing it when it no longer suits, and keeping old ones while they are shown.
+
+use super::queue_limit::QueueLimit;
+use super::swapchain::Swapchain;
+use super::target::Target;
+use crate::backend::gpu::Backend;
+use crate::base::error::Result;
+use crate::choice::{self, Plan};
+use crate::platform::window::{Delivery, Window};
+use crate::vulkan::device::Device;
+use crate::vulkan::surface::Surface;
+use ash::vk;
+use config_gen::{PresentModes, Size};
+use std::sync::Arc;
+
+/// How many replaced swapchains a Wayland window keeps while the compositor shows no newer frame.
+const MAX_REPLACED: usize = 4;
+
+pub(super) struct WindowSwapchains {
+    /// None before the first frame, and while the window is minimised.
+    pub current: Option<Swapchain>,
+    /// Earlier swapchains, oldest first, one of whose images a Wayland surface may still show.
+    replaced: Vec<Swapchain>,
+    /// So many of those were replaced before the commit that the pending frame callback is about.
+    replaced_before_callback: usize,
+    /// Rebuilding did not stop the driver from saying `SUBOPTIMAL`, so it takes a change to try again.
+    stays_suboptimal: bool,
+    pub limit: QueueLimit,
+    surface: Arc<Surface>,
+    pub device: Arc<Device>,
+    window: Arc<dyn Window>,
+    backend: Arc<Backend>,
+}
+
+impl WindowSwapchains {
+    pub fn new(
+        backend: &Arc<Backend>,
+        window: &Arc<dyn Window>,
+        target: &Target,
+        device: &Arc<Device>,
+    ) -> Result<Self> {
+        Ok(Self {
+            current: None,
+            replaced: Vec::new(),
+            replaced_before_callback: 0,
+            stays_suboptimal: false,
+            limit: QueueLimit::new(&backend.adapter, window.delivery()),
+            surface: target.new_surface(backend, &**window)?,
+            device: device.clone(),
+            window: window.clone(),
+            backend: backend.clone(),
+        })
+    }
+
+    /// Leaves a swapchain for this frame and mode in `current`, or none if the window is minimised.
+    pub fn fit(&mut self, target: &Target, frame: Size, mode: PresentModes) -> Result<()> {
+        let suits = |swapchain: &&mut Swapchain| swapchain.plan.frame == frame && swapchain.plan.mode == mode;
+        let fitting = self.current.as_mut().filter(suits);
+        if let Some(swapchain) = &fitting
+            && !swapchain.suboptimal
+            && swapchain.plan.holds_frame_exactly()
+        {
+            if swapchain.presents > 0 {
+                self.stays_suboptimal = false;
+            }
+            return Ok(());
+        }
+        let surface = self.surface.capabilities()?;
+        let plan = choice::plan(&surface, &target.options, frame, mode, self.window.blending());
+        if plan.extent.is_empty() {
+            self.current = None;
+            return Ok(());
+        }
+        match fitting.filter(|swapchain| swapchain.plan == plan) {
+            Some(unchanged) if self.stays_suboptimal || !unchanged.suboptimal => {
+                unchanged.suboptimal = false;
+                return Ok(());
+            }
+            unchanged => self.stays_suboptimal = unchanged.is_some(),
+        }
+        let usage = if choice::is_shared(mode) {
+            self.surface.shared_usage()?
+        } else {
+            surface.supported_usage_flags
+        };
+        self.replace(target, plan, usage)
+    }
+
+    fn replace(&mut self, target: &Target, plan: Plan, usage: vk::ImageUsageFlags) -> Result<()> {
+        self.wait_for_last_flip();
+        let old = self.current.take();
+        let is_attached = self.limit.delivery == Delivery::Attached;
+        if old.is_some() && is_attached {
+            // A new swapchain has free images, so nothing else would make its frame wait for a compositor that has stopped.
+            self.window.round_trip();
+        }
+        let is_passed_on = !self.device.leaks_retired_swapchains;
+        if old.is_some() && !is_passed_on {
+            self.surface = target.new_surface(&self.backend, &*self.window)?;
+        }
+        let passed_on = old.as_ref().filter(|_| is_passed_on);
+        self.current = Some(Swapchain::new(&self.device, &self.surface, target, plan, usage, passed_on)?);
+        self.replaced.extend(old.filter(|old| is_attached && old.presents > 0));
+        if self.replaced.len() > MAX_REPLACED {
+            // The oldest has the last frame that is known to be shown.
+            self.replaced.remove(1);
+            self.replaced_before_callback = self.replaced_before_callback.min(1);
+        }
+        Ok(())
+    }
+
+    /// Has the next frame make a new swapchain.
+    pub fn retire(&mut self) {
+        if let Some(swapchain) = &mut self.current {
+            swapchain.retire();
+        }
+    }
+
+    /// For after a present whose commit has asked for a frame callback.
+    pub fn note_callback_request(&mut self) {
+        self.replaced_before_callback = self.replaced.len();
+    }
+
+    /// For when that callback has come, and so the compositor shows nothing that was replaced before.
+    pub fn note_callback(&mut self) {
+        self.replaced.drain(..std::mem::take(&mut self.replaced_before_callback));
+    }
+
+    /// For before the swapchain goes, on a display whose driver would otherwise crash.
+    pub fn wait_for_last_flip(&mut self) {
+        if self.limit.delivery == Delivery::Flipped {
+            self.wait_for_last_frame();
+        }
+    }
+
+    /// After a failure the swapchain is retired, so that the next frame meets the cause and reports it.
+    pub fn wait_for_last_frame(&mut self) {
+        let Some(swapchain) = &mut self.current else { return };
+        if self.device.watch(self.limit.wait_for_last_frame(swapchain)).is_err() {
+            swapchain.retire();
+        }
+        if self.limit.delivery != Delivery::Attached {
+            self.window.round_trip();
+        }
+    }
+}
