@@ -14,13 +14,12 @@ use wayland_client::backend::ObjectId;
 use wayland_client::protocol::wl_surface::{self, WlSurface};
 use wayland_client::{Connection, EventQueue, Proxy};
 use wayland_protocols::wp::presentation_time::client::wp_presentation::WpPresentation;
-use wayland_sys::client::{WaylandClient, wl_proxy};
+use wayland_sys::client::wl_proxy;
 
 /// The app's surface, with at most one frame callback of ours pending on it.
 pub(super) struct AppSurface {
     /// A wrapper of the app's object, which stays valid if another thread destroys that in the middle of a swap.
     surface: WlSurface,
-    client: &'static WaylandClient,
     events: Events,
     /// These two are made on first need.
     presentation: Option<WpPresentation>,
@@ -28,6 +27,7 @@ pub(super) struct AppSurface {
     survey: Arc<Survey>,
     queue: EventQueue<Events>,
     connection: Connection,
+    display: Arc<Display>,
 }
 
 impl AppSurface {
@@ -35,7 +35,7 @@ impl AppSurface {
     ///
     /// # Safety
     /// `surface` must be a `wl_surface` of this display.
-    pub unsafe fn new(display: &Display, survey: &Arc<Survey>, surface: *mut wl_proxy) -> Option<Self> {
+    pub unsafe fn new(display: &Arc<Display>, survey: &Arc<Survey>, surface: *mut wl_proxy) -> Option<Self> {
         let connection = display.connection()?;
         let client = display.client;
         // SAFETY: the caller vouches for the surface. The wrapper lasts until the drop, and goes on the default queue,
@@ -47,13 +47,13 @@ impl AppSurface {
         };
         Some(Self {
             surface: WlSurface::from_id(&connection, id.ok()?).ok()?,
-            client,
             events: Events::default(),
             presentation: None,
             rebuilder: None,
             survey: survey.clone(),
             queue: connection.new_event_queue(),
             connection,
+            display: display.clone(),
         })
     }
 
@@ -72,7 +72,8 @@ impl AppSurface {
     fn dispatch_until(&mut self, timeout: Duration, is_done: fn(&Events) -> bool) {
         let deadline = Instant::now() + timeout;
         let mut has_read = false;
-        while self.queue.dispatch_pending(&mut self.events).is_ok() {
+        // `dispatch_pending` keeps quiet about a broken connection, on which events can stay queued for good.
+        while self.queue.dispatch_pending(&mut self.events).is_ok() && !self.display.is_broken() {
             let left = deadline.saturating_duration_since(Instant::now());
             if is_done(&self.events) || left.is_zero() && has_read {
                 return;
@@ -137,6 +138,6 @@ impl Drop for AppSurface {
             presentation.destroy();
         }
         // SAFETY: the wrapper is ours, and no request names it from here on.
-        unsafe { (self.client.wl_proxy_wrapper_destroy)(self.surface.id().as_ptr()) };
+        unsafe { (self.display.client.wl_proxy_wrapper_destroy)(self.surface.id().as_ptr()) };
     }
 }
