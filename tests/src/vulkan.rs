@@ -108,6 +108,7 @@ impl AppVulkan {
             let mut swapchains = Vec::new();
             for (window, &surface) in windows.iter().zip(&surfaces) {
                 let (width, height) = window.size;
+                assert!(surface_functions.get_physical_device_surface_support(*adapter, 0, surface).unwrap());
                 let limits =
                     surface_functions.get_physical_device_surface_capabilities(*adapter, surface).unwrap();
                 let info = vk::SwapchainCreateInfoKHR::default()
