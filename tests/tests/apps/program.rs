@@ -28,6 +28,18 @@ pub fn through_resizes(first: (i32, i32), mut check: impl FnMut(i32, i32)) {
     }
 }
 
+/// For an SDL program that may run on Wayland. `tests/no_libdecor.c` says why.
+pub fn without_libdecor(setup: Setup) -> Setup {
+    let library = scratch().join("no_libdecor.so");
+    if !library.exists() {
+        let source = artefacts::workspace().join("tests/no_libdecor.c");
+        assert!(
+            Command::new("cc").args(["-shared", "-o"]).args([&library, &source]).status().unwrap().success()
+        );
+    }
+    setup.env("LD_PRELOAD", library)
+}
+
 impl Program {
     pub fn start(name: impl AsRef<OsStr>, arguments: &[&str]) -> Self {
         Self(Process::spawn(Command::new(name).args(arguments)))

@@ -1,7 +1,7 @@
 //! Programs on SDL2 and GLFW, which leave all of EGL to the toolkit.
 
 use crate::every_server;
-use crate::program::{through_resizes, window_pixels};
+use crate::program::{through_resizes, window_pixels, without_libdecor};
 use std::mem::transmute;
 use vkegl_tests::abi::{Text, symbol};
 use vkegl_tests::*;
@@ -83,10 +83,9 @@ fn an_sdl2_program_draws_and_resizes_with_gles_and_desktop_gl() {
         .flat_map(|setup| COMPATIBILITY_AND_ES.map(|profile| (setup.clone(), profile)))
     {
         // SDL's Wayland driver has to be asked for, and so has EGL in the place of GLX.
-        setup
+        without_libdecor(setup)
             .env("SDL_VIDEODRIVER", "wayland,x11")
             .env("SDL_VIDEO_X11_FORCE_EGL", "1")
-            .env("SDL_VIDEO_WAYLAND_ALLOW_LIBDECOR", "0")
             .run(|| {
                 let check = |fine: bool| assert!(fine, "{}", SDL_GetError().string());
                 check(SDL_Init(INIT_VIDEO) == 0 && SDL_GL_SetAttribute(PROFILE_MASK, profile) == 0);

@@ -2,7 +2,7 @@
 
 use crate::color_spaces::on_westons_output;
 use crate::machines::hdr_weston;
-use crate::program::{Program, require};
+use crate::program::{Program, require, without_libdecor};
 use std::path::PathBuf;
 use std::process::Command;
 use vkegl_tests::colour::{Space, eetf, pq_encode, srgb_encode, to_pixel};
@@ -25,7 +25,7 @@ fn example_in_c() -> PathBuf {
 /// Both examples show each band's nits as this grey, and their red line gets past the first band.
 fn check_examples(setup: Setup, grey: fn(f64) -> [u8; 4]) {
     let in_rust = artefacts::example();
-    let outcome = setup.screen(SIZE).run(|| {
+    let outcome = without_libdecor(setup).screen(SIZE).run(|| {
         for example in [in_rust.clone(), example_in_c()] {
             Program::start(example, &[]).expect(SIZE.0, SIZE.1, |picture| {
                 for (x, nits) in (50..).step_by(100).zip(BANDS_IN_NITS) {
