@@ -11,6 +11,7 @@ use serde_json::Value;
 use std::cell::Cell;
 use std::fs::{self, File};
 use std::os::unix::process::{CommandExt, ExitStatusExt};
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::{env, thread};
@@ -97,7 +98,12 @@ impl Setup {
         match env::var(RUN_VARIABLE) {
             Ok(wanted) if wanted == run => {
                 fs::write(folder.join("started"), "").unwrap();
-                fs::write(folder.join("value"), serde_json::to_vec(&body()).unwrap()).unwrap();
+                // The exit status need not tell of a panic, since an exit handler of the test's may set it.
+                let Ok(value) = catch_unwind(AssertUnwindSafe(body)) else {
+                    fs::write(folder.join("panicked"), "").unwrap();
+                    std::process::exit(101)
+                };
+                fs::write(folder.join("value"), serde_json::to_vec(&value).unwrap()).unwrap();
                 std::process::exit(0)
             }
             Ok(_) => Outcome::read(&folder),
@@ -150,6 +156,7 @@ impl Setup {
         let code = status.and_then(|status| status.code().or(status.signal().map(|signal| 128 + signal)));
         let outcome = Outcome::read(folder);
         let fault = match (code, &self.exit_codes) {
+            _ if folder.join("panicked").exists() => "panicked".to_owned(),
             (None, _) => format!("hung for {:?}", self.timeout),
             (Some(code), codes) if !codes.as_deref().unwrap_or(&[0]).contains(&code) => {
                 format!("ended with {}", status.unwrap())

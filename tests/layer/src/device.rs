@@ -168,6 +168,7 @@ unsafe fn real_queue(device: &ash::Device, key: Key) -> vk::Queue {
 }
 
 unsafe extern "system" fn destroy_device(handle: vk::Device, allocator: Allocator) {
+    crate::faults::linger_over(vk::ObjectType::DEVICE);
     let key = key(handle);
     let device = {
         let mut world = world();

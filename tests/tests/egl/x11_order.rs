@@ -174,7 +174,7 @@ fn a_surface_can_be_destroyed_under_the_apps_grab() {
         let xcb = &app.desktop.x11().xcb;
         draw_pattern(600, 400, 0);
         app.swap();
-        xcb.grab_server().unwrap();
+        xcb.grab_server().unwrap().check().unwrap();
         ok(eglMakeCurrent(app.dpy, NONE, NONE, NONE));
         ok(eglDestroySurface(app.dpy, app.surface));
         xcb.ungrab_server().unwrap().check().unwrap();
