@@ -86,18 +86,28 @@ impl Desktop {
         window
     }
 
+    /// A visible window of the screen's own visual. It takes no EGL call.
+    pub fn plain_window(&self, width: i32, height: i32) -> Window {
+        let window = self.window_of_visual(|| self.x11().screen().root_visual, width, height);
+        window.show();
+        window
+    }
+
     /// An unmapped X window, or a `wl_surface` with no role.
     #[track_caller]
     pub fn hidden_window(&self, dpy: Handle, config: Handle, width: i32, height: i32) -> Window {
+        self.window_of_visual(|| config_attrib(dpy, config, EGL_NATIVE_VISUAL_ID) as u32, width, height)
+    }
+
+    /// `visual` is asked only on X11.
+    #[track_caller]
+    fn window_of_visual(&self, visual: impl FnOnce() -> u32, width: i32, height: i32) -> Window {
         static COUNT: AtomicI32 = AtomicI32::new(0);
         let cell = COUNT.fetch_add(1, Ordering::Relaxed);
         let x = cell % 4 * CELL.0;
         let y = cell / 4 % 4 * CELL.1;
         let native = match self {
-            Self::X11(x11) => {
-                let visual = config_attrib(dpy, config, EGL_NATIVE_VISUAL_ID) as u32;
-                Native::X11(x11.create_window(visual, [x, y, width, height]))
-            }
+            Self::X11(x11) => Native::X11(x11.create_window(visual(), [x, y, width, height])),
             Self::Wayland(wayland) => {
                 let surface = wayland.create_surface();
                 let window = WlEglSurface::new(surface.id(), width, height).unwrap();

@@ -20,11 +20,9 @@ mod base;
 pub use backend::discovery::discover;
 pub use backend::gpu::Backend;
 pub use base::error::{Error, ErrorKind, Result};
-pub use base::exit::{Work, pass_swap, stop_drawing};
 #[cfg(unix)]
 pub use base::memory::is_symbol;
 pub use base::memory::peek;
-pub use base::process::inside_vulkan;
 pub use choice::{Pacing, WindowOptions};
 pub use presenting::frame_options::FrameOptions;
 pub use presenting::presenter::Presenter;

@@ -48,8 +48,10 @@ impl Log for StandardError {
         let text: String = record.args().to_string().chars().map(escape).collect();
         let line = format!("vkegl: {}: {text}\n", record.level().as_str().to_lowercase());
         if record.level() > Level::Warn || self.is_news(&line) {
-            let _quiet = quiet_pipes::QuietPipes::begin();
-            _ = std::io::stderr().write_all(line.as_bytes());
+            _ = app_process::guard(|| {
+                app_process::block_sigpipe();
+                std::io::stderr().write_all(line.as_bytes())
+            });
             #[cfg(target_os = "android")]
             write_to_logcat(record.level(), &text);
         }

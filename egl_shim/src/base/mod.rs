@@ -7,4 +7,3 @@ pub mod handles;
 pub mod lasting;
 mod logger;
 pub mod settings;
-pub mod thread_exit;

@@ -17,7 +17,6 @@ use config_gen::{Feature, Findings, NoPresentation, Offer, Platform, ServerGpu};
 use gl_host::{ForwardedDisplay, Selection};
 use khronos::{DisplayHandle, egl};
 use parking_lot::Mutex;
-use quiet_pipes::QuietPipes;
 use vk_backend::platform::WindowSystem;
 
 /// Gives the major and minor version of EGL.
@@ -54,7 +53,7 @@ pub(super) fn servers_gpu(system: Option<&dyn WindowSystem>) -> ServerGpu {
 /// Starts the host that should render for a display.
 pub(super) fn select_host(display: &Display, server: &ServerGpu) -> Result<Selection> {
     // A host may print a warning about the way in which we start it.
-    let _quiet = QuietPipes::begin();
+    app_process::block_sigpipe();
     let selection = match (display.request.device, &settings().gpu) {
         (Some(device), _) => Selection::on_device(hosts::owner_of(device)?, device)?,
         (None, Some(wanted)) => Selection::named(hosts::chosen()?, wanted)?,

@@ -101,7 +101,7 @@ fn switch_host(thread: &Thread, new: &Current) -> Result<()> {
 }
 
 fn bind_forwarded(thread: &Thread, display: &'static ForwardedDisplay, handles: Handles) -> Result<()> {
-    let requester = if vk_backend::inside_vulkan() { Requester::VulkanDriver } else { display.requester };
+    let requester = if app_process::is_nested() { Requester::VulkanDriver } else { display.requester };
     release::step_aside(thread, requester, || {
         install_with(Functions::unwrapped(display.host), || {
             // SAFETY: the caller has these handles from the host, which checks them.
@@ -115,7 +115,7 @@ fn bind_forwarded(thread: &Thread, display: &'static ForwardedDisplay, handles: 
 
 /// Whether these handles are those of the app's binding, which a Vulkan driver is asking for again.
 fn is_drivers_return(thread: &Thread, handles: Handles) -> bool {
-    let may_be_driver = thread.suspended.get().is_some() || vk_backend::inside_vulkan();
+    let may_be_driver = thread.suspended.get().is_some() || app_process::is_nested();
     may_be_driver && thread.current.borrow().as_ref().is_some_and(|current| current.handles() == handles)
 }
 

@@ -4,13 +4,13 @@
 //! app's is only *suspended* meanwhile, so it comes back even if its handles have been destroyed.
 
 use crate::base::error::Result;
-use crate::base::thread_exit;
 use crate::drawing::flush;
 use crate::gl_calls::install;
 use crate::objects::current::Current;
 use crate::objects::thread::{self, Thread};
 use crate::system::caller;
 use crate::way_in::{WayIn, vendor};
+use app_process::{exit, thread_exit};
 use gl_host::{Api, Requester};
 use khronos::{Boolean, Handle, Label};
 
@@ -51,7 +51,7 @@ pub(super) fn step_aside(
             }
             change()?;
             replace_current(thread, None);
-            vk_backend::stop_drawing();
+            exit::after_release();
         }
     }
     Ok(())
@@ -59,7 +59,7 @@ pub(super) fn step_aside(
 
 /// `eglMakeCurrent` with no context.
 pub(super) fn release(thread: &Thread) -> Result<()> {
-    let may_be_driver = thread.forwarded.get().is_some() || vk_backend::inside_vulkan();
+    let may_be_driver = thread.forwarded.get().is_some() || app_process::is_nested();
     let requester = if may_be_driver { Requester::VulkanDriver } else { Requester::App };
     step_aside(thread, requester, || {
         gl_host::release_current()?;
@@ -84,7 +84,7 @@ pub fn release_thread(thread: &Thread) -> Result<Boolean> {
         return Ok(khronos::FALSE);
     }
     // libglvnd resets its API whatever we say. After a Vulkan call of the app's, we cannot set it again.
-    if WayIn::of_process() == WayIn::Vendor && !thread.is_in_nested_call() {
+    if WayIn::of_process() == WayIn::Vendor && !app_process::is_nested() {
         thread.api.set(Api::Es);
     }
     Ok(khronos::TRUE)

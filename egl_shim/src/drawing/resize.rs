@@ -71,7 +71,10 @@ pub fn before_binding(surface: &Surface, context: &gl_host::Context, ask: Ask) -
     let Some(window) = state.window() else { return state.load_pixmap() };
     window.capture.choice.note_context(&window.presenter, context);
     let is_wrong_kind = (window.capture.transport() == Transport::Direct) != window.capture.direct.is_some();
-    match new_size(surface, &state, ask)?.or(is_wrong_kind.then_some(state.buffer.size())) {
+    // A window that has gone, or is too large, keeps its buffers. The app may only want to free its GL objects, and the
+    // next swap reports the failure.
+    let size = new_size(surface, &state, ask).unwrap_or(None);
+    match size.or(is_wrong_kind.then_some(state.buffer.size())) {
         Some(size) => replace_buffers(surface, &mut state, size, Some(context)),
         None => Ok(()),
     }
@@ -143,7 +146,7 @@ pub fn follow_native(surface: &Surface) -> Result<()> {
 
 /// Runs on whichever thread resizes a window. It is for a host whose drawing we may not see.
 pub fn on_resize() {
-    if let Ok(Err(error)) = std::panic::catch_unwind(follow_current_windows) {
+    if let Ok(Err(error)) = thread::guard(|_| follow_current_windows()) {
         log::info!("a resize: {}", error.cause);
     }
 }

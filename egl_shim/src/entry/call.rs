@@ -1,10 +1,11 @@
-//! The one wrapper of every entry point. It catches a panic, sets the thread's error and reports a failure's
+//! The one wrapper of every entry point. It enters the guard, sets the thread's error and reports a failure's
 //! cause. A call on a forwarded display goes to that display's host instead.
 
 use crate::base::error::{Error, Result, error};
 use crate::calls::debug::{self, Subject};
-use crate::objects::thread::{self, LastError, Thread};
-use crate::way_in::vendor;
+use crate::objects::thread::{self, LastError};
+use app_process::Panicked;
+use app_process::cancellation::{self, CancellationDisabled};
 use gl_host::ForwardedDisplay;
 use khronos::{Boolean, DisplayHandle, Handle, Signature, egl};
 use std::ffi::CStr;
@@ -15,12 +16,13 @@ pub struct Call<S: Signature> {
     subject: Option<Subject>,
     /// Present if the call can be forwarded.
     arguments: Option<S::Arguments>,
+    is_cancellation_point: bool,
 }
 
 impl<S: Signature<Output: Default>> Call<S> {
     /// A call that names no display.
     pub fn on_thread(_: S) -> Self {
-        Self { subject: None, arguments: None }
+        Self { subject: None, arguments: None, is_cancellation_point: false }
     }
 
     /// `arguments` must be those that the entry point was given, since a host may get them as they are.
@@ -32,8 +34,11 @@ impl<S: Signature<Output: Default>> Call<S> {
     }
 
     /// A call in which vkegl has a part even if the display is a forwarded one.
-    pub fn on_any_display(_: S, display: DisplayHandle) -> Self {
-        Self { subject: Some(Subject { display, object: display.reinterpret() }), arguments: None }
+    pub fn on_any_display(function: S, display: DisplayHandle) -> Self {
+        Self {
+            subject: Some(Subject { display, object: display.reinterpret() }),
+            ..Self::on_thread(function)
+        }
     }
 
     /// Names the primary object of `EGL_KHR_debug`, where that is not the display.
@@ -42,6 +47,12 @@ impl<S: Signature<Output: Default>> Call<S> {
             subject.object = object.reinterpret();
         }
         self
+    }
+
+    /// For a call that waits. A thread that has been cancelled ends as the call returns, so the entry point must hold
+    /// nothing that has to be dropped.
+    pub fn cancellation_point(self) -> Self {
+        Self { is_cancellation_point: true, ..self }
     }
 
     /// A failure returns zero: `EGL_FALSE`, or no handle.
@@ -57,15 +68,18 @@ impl<S: Signature<Output: Default>> Call<S> {
         failure: impl FnOnce(i32) -> S::Output,
         body: impl FnOnce() -> Result<T>,
     ) -> S::Output {
-        if let (Some(subject), Some(arguments)) = (self.subject, self.arguments)
+        let output = if let (Some(subject), Some(arguments)) = (self.subject, self.arguments)
             && let Some(display) = ForwardedDisplay::find(subject.display)
         {
-            return forward::<S>(display, arguments).unwrap_or_else(failure);
+            forward::<S>(display, arguments).unwrap_or_else(failure)
+        } else {
+            guarded(S::NAME, self.subject, body).map_or_else(failure, T::into_output)
+        };
+        if self.is_cancellation_point {
+            // SAFETY: the output is a C value, and the entry point holds only its arguments.
+            unsafe { cancellation::cancellation_point() };
         }
-        match guarded(S::NAME, self.subject, body) {
-            Ok(done) => done.into_output(),
-            Err(code) => failure(code),
-        }
+        output
     }
 }
 
@@ -113,44 +127,26 @@ fn guarded<T>(
     subject: Option<Subject>,
     body: impl FnOnce() -> Result<T>,
 ) -> std::result::Result<T, i32> {
-    thread::with(|thread| {
-        thread.depth.set(thread.depth.get() + 1);
-        let outcome = match catch_unwind(AssertUnwindSafe(body)) {
-            Ok(Ok(done)) => Ok(done),
-            Ok(Err(error)) => Err(report(name, subject, error)),
-            Err(_panic) => {
-                log::error!("vkegl has a bug in {}; please report it", name.to_string_lossy());
-                Err(report(name, subject, error!(egl::BAD_ALLOC, "vkegl has a bug, and gave up this call")))
-            }
-        };
-        if thread.is_in_nested_call() {
-            thread.was_reentered.set(true);
-        } else if thread.was_reentered.get() {
-            undo_nested_calls(thread);
+    let outcome = match thread::guard(|_| body()) {
+        Ok(Ok(done)) => Ok(done),
+        Ok(Err(error)) => Err(report(name, subject, error)),
+        Err(Panicked) => {
+            log::error!("vkegl has a bug in {}; please report it", name.to_string_lossy());
+            Err(report(name, subject, error!(egl::BAD_ALLOC, "vkegl has a bug, and gave up this call")))
         }
-        thread.depth.set(thread.depth.get() - 1);
-
-        let code = match outcome {
-            Ok(_) => egl::SUCCESS,
-            Err(code) => code,
-        };
-        thread.error.set(LastError::Code(code));
-        outcome
-    })
+    };
+    let code = match outcome {
+        Ok(_) => egl::SUCCESS,
+        Err(code) => code,
+    };
+    thread::with(|thread| thread.error.set(LastError::Code(code)));
+    outcome
 }
 
+/// The app's debug callback runs outside the guard. No lock is held by then, so it may make EGL calls of its own.
 #[cold]
 fn report(name: &CStr, subject: Option<Subject>, error: Error) -> i32 {
+    let _cancellation = CancellationDisabled::begin();
     _ = catch_unwind(AssertUnwindSafe(|| debug::announce(name, subject, &error)));
     error.code
-}
-
-/// Puts back what a Vulkan driver's calls, made inside one of ours, have changed of the thread's state.
-#[cold]
-fn undo_nested_calls(thread: &Thread) {
-    let api = thread.displaced_api.get().unwrap_or(thread.api.get());
-    vendor::undo_nested_calls(api);
-    thread.api.set(api);
-    thread.displaced_api.set(None);
-    thread.was_reentered.set(false);
 }

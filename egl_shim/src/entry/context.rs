@@ -145,21 +145,21 @@ pub unsafe extern "system" fn eglQueryContext(
 #[unsafe(no_mangle)]
 pub extern "system" fn eglWaitClient() -> Boolean {
     let call = Call::on_thread(signatures::eglWaitClient);
-    call.run(wait::wait_client)
+    call.cancellation_point().run(wait::wait_client)
 }
 
 /// EGL 1.5, section 3.8.
 #[unsafe(no_mangle)]
 pub extern "system" fn eglWaitGL() -> Boolean {
     let call = Call::on_thread(signatures::eglWaitGL);
-    call.run(wait::wait_client)
+    call.cancellation_point().run(wait::wait_client)
 }
 
 /// EGL 1.5, section 3.8.
 #[unsafe(no_mangle)]
 pub extern "system" fn eglWaitNative(engine: Int) -> Boolean {
     let call = Call::on_thread(signatures::eglWaitNative);
-    call.run(|| wait::wait_native(engine))
+    call.cancellation_point().run(|| wait::wait_native(engine))
 }
 
 /// EGL 1.5, section 3.12.

@@ -2,10 +2,10 @@
 
 use crate::calls::report;
 use crate::objects::display::Display;
+use app_process::guard;
 use khronos::DisplayHandle;
 use std::cell::RefCell;
 use std::ffi::{CString, c_char};
-use std::panic::catch_unwind;
 use std::ptr::null;
 
 thread_local! {
@@ -16,7 +16,7 @@ thread_local! {
 /// thread's error alone.
 #[unsafe(no_mangle)]
 pub extern "C" fn vkegl_report(display: DisplayHandle) -> *const c_char {
-    match catch_unwind(|| write_report(display)) {
+    match guard(|| write_report(display)) {
         Ok(Some(text)) => text,
         _ => null(),
     }

@@ -13,7 +13,7 @@ use khronos::{Boolean, DisplayHandle, Int, NativePixmap, SurfaceHandle, signatur
 #[unsafe(no_mangle)]
 pub extern "system" fn eglSwapBuffers(display: DisplayHandle, surface: SurfaceHandle) -> Boolean {
     let call = Call::on_display(signatures::eglSwapBuffers, (display, surface)).about(surface);
-    call.run(|| find_and_swap(display, surface, Ok(&[])))
+    call.cancellation_point().run(|| find_and_swap(display, surface, Ok(&[])))
 }
 
 /// `rects` are what the app has given, if they are an array at all.
@@ -23,7 +23,7 @@ fn find_and_swap(display: DisplayHandle, surface: SurfaceHandle, rects: Result<&
         swap(&surface, rects?)
     };
     let outcome = attempt();
-    vk_backend::pass_swap();
+    app_process::exit::after_swap();
     outcome
 }
 
@@ -36,7 +36,7 @@ pub unsafe extern "system" fn eglSwapBuffersWithDamageKHR(
 ) -> Boolean {
     let call = Call::on_display(signatures::eglSwapBuffersWithDamageKHR, (display, surface, rects, count))
         .about(surface);
-    call.run(|| {
+    call.cancellation_point().run(|| {
         // SAFETY: the app has so many rectangles.
         let rects = unsafe { answer::read_array(rects.cast(), count) };
         find_and_swap(display, surface, rects)
@@ -52,7 +52,7 @@ pub unsafe extern "system" fn eglSwapBuffersWithDamageEXT(
 ) -> Boolean {
     let call = Call::on_display(signatures::eglSwapBuffersWithDamageEXT, (display, surface, rects, count))
         .about(surface);
-    call.run(|| {
+    call.cancellation_point().run(|| {
         // SAFETY: the app has so many rectangles.
         let rects = unsafe { answer::read_array(rects.cast(), count) };
         find_and_swap(display, surface, rects)

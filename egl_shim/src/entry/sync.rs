@@ -94,7 +94,7 @@ pub extern "system" fn eglClientWaitSync(
     timeout: u64,
 ) -> Int {
     let call = Call::on_display(signatures::eglClientWaitSync, (display, sync, flags, timeout)).about(sync);
-    call.run(|| {
+    call.cancellation_point().run(|| {
         let sync = Display::find(display)?.object::<Sync>(sync)?;
         syncs::client_wait(&sync, flags, timeout)
     })
@@ -109,7 +109,7 @@ pub extern "system" fn eglClientWaitSyncKHR(
 ) -> Int {
     let call =
         Call::on_display(signatures::eglClientWaitSyncKHR, (display, sync, flags, timeout)).about(sync);
-    call.run(|| {
+    call.cancellation_point().run(|| {
         let sync = Display::find(display)?.object::<Sync>(sync)?;
         syncs::client_wait(&sync, flags, timeout)
     })

@@ -7,12 +7,12 @@ use crate::calls::{get_display, strings};
 use crate::gl_calls::lookup;
 use crate::system::hosts;
 use crate::way_in::{stubs, vendor};
+use app_process::guard;
 use gl_host::vendor::{ABI_VERSION, Exports, Imports, PLATFORM_EXTENSIONS};
 use khronos::{
     Attrib, Boolean, DisplayHandle, FunctionAddress, Int, NativeDisplay, VendorHandle, egl, signatures,
 };
 use std::ffi::{CStr, c_char};
-use std::panic::catch_unwind;
 use std::ptr::null;
 
 /// The handshake.
@@ -40,7 +40,7 @@ pub unsafe extern "C" fn __egl_Main(
         (*imports).set_dispatch_index = Some(set_dispatch_index);
     }
     // The hosts are loaded now. If libglvnd loads one too, after us, its handshake is then the one that stays.
-    match catch_unwind(hosts::chosen) {
+    match guard(hosts::chosen) {
         Ok(_) => khronos::TRUE,
         Err(_panic) => khronos::FALSE,
     }
@@ -71,7 +71,7 @@ extern "C" fn vendor_string(name: Int) -> *const c_char {
     if name != PLATFORM_EXTENSIONS {
         return null();
     }
-    catch_unwind(strings::platform_extensions).map_or(null(), CStr::as_ptr)
+    guard(strings::platform_extensions).map_or(null(), CStr::as_ptr)
 }
 
 unsafe extern "C" fn proc_address(name: *const c_char) -> FunctionAddress {
@@ -82,7 +82,7 @@ unsafe extern "C" fn proc_address(name: *const c_char) -> FunctionAddress {
         None if name.to_bytes().starts_with(b"gl") => lookup::for_libglvnd(name),
         None => FunctionAddress::NONE,
     };
-    catch_unwind(find).unwrap_or(FunctionAddress::NONE)
+    guard(find).unwrap_or(FunctionAddress::NONE)
 }
 
 unsafe extern "C" fn dispatch_address(name: *const c_char) -> FunctionAddress {
@@ -92,7 +92,7 @@ unsafe extern "C" fn dispatch_address(name: *const c_char) -> FunctionAddress {
         Some(row) => row.stub,
         None => table::hosts_function(name),
     };
-    catch_unwind(find).unwrap_or(FunctionAddress::NONE)
+    guard(find).unwrap_or(FunctionAddress::NONE)
 }
 
 unsafe extern "C" fn set_dispatch_index(name: *const c_char, index: Int) {

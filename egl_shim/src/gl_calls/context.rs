@@ -4,9 +4,9 @@ use super::choice::{self, Functions};
 use crate::base::error::Result;
 use crate::objects::current::Current;
 use crate::objects::thread;
+use app_process::cancellation::{self, CancellationDisabled};
 use gl_host::Host;
 use khronos::tables::GlFunctions;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 
 /// A thread's variable is slow to reach from a shared library, so that is the second choice.
 #[inline]
@@ -26,11 +26,24 @@ pub(super) fn in_host<T: Default>(call: impl FnOnce(&GlFunctions) -> T) -> T {
     host().map(|host| call(&host.gl)).unwrap_or_default()
 }
 
+/// For a GL call that waits for the GPU. A thread that is cancelled ends after the call, and not in the middle of the host's
+/// wait. There it would keep the host's locks, which the release of its context needs.
+///
+/// # Safety
+/// No frame of ours between the caller and the app may have anything to drop.
+#[inline]
+pub(super) unsafe fn cancellable_after(call: impl FnOnce()) {
+    let disabled = CancellationDisabled::begin();
+    call();
+    drop(disabled);
+    // SAFETY: the caller's promise is passed on.
+    unsafe { cancellation::cancellation_point() };
+}
+
 /// Runs our part of a GL call, which has no way to report an error.
 #[inline]
 pub(super) fn quietly(call: &str, work: impl FnOnce(&Current) -> Result<()>) {
-    let on_current = || thread::with(|thread| thread.current().map(|current| work(&current)));
-    if let Ok(Some(Err(error))) = catch_unwind(AssertUnwindSafe(on_current)) {
+    if let Ok(Some(Err(error))) = thread::guard(|thread| thread.current().map(|current| work(&current))) {
         log::info!("{call}: {}", error.cause);
     }
 }

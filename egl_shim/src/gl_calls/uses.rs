@@ -1,6 +1,6 @@
 //! The GL calls that draw to a framebuffer or read one. `khronos/framebuffer_functions.txt` lists their families.
 
-use super::context::{self, in_host, quietly};
+use super::context::{self, cancellable_after, in_host, quietly};
 use super::selection::{Target, select};
 use super::state;
 use crate::drawing::first_use;
@@ -28,7 +28,11 @@ unsafe impl Wrapper for Uses {
                 use_bound(Side::Draw);
                 return state::clear_in_bound(call);
             }
-            Effect::Reads => use_bound(Side::Read),
+            Effect::Reads => {
+                use_bound(Side::Read);
+                // SAFETY: the generated wrapper holds only its arguments.
+                return unsafe { cancellable_after(call) };
+            }
             Effect::Copies => {
                 use_bound(Side::Read);
                 use_bound(Side::Draw);

@@ -1,6 +1,6 @@
 //! The GL calls that a window system has to see each time.
 
-use super::context::{in_host, quietly};
+use super::context::{cancellable_after, in_host, quietly};
 use crate::drawing::{flush, resize};
 use crate::objects::thread;
 use crate::objects::watch::Use;
@@ -33,13 +33,21 @@ fn note_viewport(size: Size) {
 }
 
 unsafe extern "system" fn flush() {
-    // SAFETY: the app promises a current context.
-    in_host(|gl| unsafe { gl.glFlush() });
-    quietly("glFlush", flush::flush);
+    // SAFETY: the app promises a current context, and has called this function directly.
+    unsafe {
+        cancellable_after(|| {
+            in_host(|gl| gl.glFlush());
+            quietly("glFlush", flush::flush);
+        });
+    }
 }
 
 unsafe extern "system" fn finish() {
-    // SAFETY: the app promises a current context.
-    in_host(|gl| unsafe { gl.glFinish() });
-    quietly("glFinish", flush::finish);
+    // SAFETY: the app promises a current context, and has called this function directly.
+    unsafe {
+        cancellable_after(|| {
+            in_host(|gl| gl.glFinish());
+            quietly("glFinish", flush::finish);
+        });
+    }
 }

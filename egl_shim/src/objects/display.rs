@@ -45,21 +45,17 @@ impl Display {
         DISPLAYS.find_or_add(|display| display.request == request, new)
     }
 
-    /// A call from inside one of our Vulkan calls is refused, since it could wait for a lock that the outer
-    /// call holds.
+    /// A call that is made in the middle of another is refused, since it could wait for a lock that the outer call holds.
     #[inline]
     pub fn find(handle: DisplayHandle) -> Result<&'static Self> {
         let display = Self::look_up(handle)?;
-        if vk_backend::inside_vulkan() {
-            return Err(error!(
-                egl::BAD_ACCESS,
-                "the display is in the middle of a Vulkan call on this thread"
-            ));
+        if app_process::is_nested() {
+            return Err(error!(egl::BAD_ACCESS, "this thread is in the middle of another call of vkegl's"));
         }
         Ok(display)
     }
 
-    /// As `find`, for a caller that takes none of the locks that a Vulkan call may be made under.
+    /// As `find`, for a caller that takes none of the locks that an outer call may hold.
     #[inline]
     pub fn look_up(handle: DisplayHandle) -> Result<&'static Self> {
         let found = DISPLAYS.find(|display| display.handle() == handle);

@@ -5,6 +5,8 @@ use super::current::{Current, Handles};
 use super::surface::state::Surface;
 use super::watch::Watch;
 use crate::base::error::{Result, error};
+use crate::way_in::vendor;
+use app_process::Panicked;
 use gl_host::{Api, ForwardedDisplay, Suspended};
 use khronos::{DisplayHandle, Handle, Label, egl};
 use std::cell::{Cell, Ref, RefCell};
@@ -19,10 +21,8 @@ pub enum LastError {
 
 pub struct Thread {
     pub error: Cell<LastError>,
-    /// How many of our calls are under way, one inside the other.
-    pub depth: Cell<u32>,
     /// A call has been made inside the outermost one.
-    pub was_reentered: Cell<bool>,
+    was_reentered: Cell<bool>,
     pub api: Cell<Api>,
     /// The app's API, while a Vulkan driver has bound another inside a call of ours.
     pub displaced_api: Cell<Option<Api>>,
@@ -42,7 +42,6 @@ thread_local! {
     static THREAD: Thread = const {
         Thread {
             error: Cell::new(LastError::Code(egl::SUCCESS)),
-            depth: Cell::new(0),
             was_reentered: Cell::new(false),
             api: Cell::new(Api::Es),
             displaced_api: Cell::new(None),
@@ -61,13 +60,9 @@ impl Thread {
         ThreadId::of(self)
     }
 
-    pub fn is_in_nested_call(&self) -> bool {
-        self.depth.get() > 1
-    }
-
     pub fn bind_api(&self, api: Api) {
         let previous = self.api.replace(api);
-        if self.is_in_nested_call() && self.displaced_api.get().is_none() {
+        if app_process::is_nested() && self.displaced_api.get().is_none() {
             self.displaced_api.set(Some(previous));
         }
     }
@@ -85,6 +80,32 @@ impl Thread {
 #[inline]
 pub fn with<T>(work: impl FnOnce(&Thread) -> T) -> T {
     THREAD.with(work)
+}
+
+/// Runs one of the app's calls in the process's guard. If a Vulkan driver makes EGL calls inside it, what those have changed
+/// of the thread's state is put back.
+#[inline]
+pub fn guard<T>(body: impl FnOnce(&Thread) -> T) -> std::result::Result<T, Panicked> {
+    app_process::guard(|| {
+        with(|thread| {
+            let result = body(thread);
+            if app_process::is_nested() {
+                thread.was_reentered.set(true);
+            } else if thread.was_reentered.get() {
+                undo_nested_calls(thread);
+            }
+            result
+        })
+    })
+}
+
+#[cold]
+fn undo_nested_calls(thread: &Thread) {
+    let api = thread.displaced_api.get().unwrap_or(thread.api.get());
+    vendor::undo_nested_calls(api);
+    thread.api.set(api);
+    thread.displaced_api.set(None);
+    thread.was_reentered.set(false);
 }
 
 pub fn id() -> ThreadId {

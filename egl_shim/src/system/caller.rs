@@ -2,7 +2,7 @@
 
 /// It looks up the stack, which takes microseconds, so only rare calls ask.
 pub fn is_vulkan() -> bool {
-    vk_backend::inside_vulkan() || has_vulkan_on_the_stack()
+    app_process::is_nested() || has_vulkan_on_the_stack()
 }
 
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
@@ -10,7 +10,7 @@ fn has_vulkan_on_the_stack() -> bool {
     /// The loader and Mesa's drivers, and NVIDIA's driver, which also calls from its destructor.
     const VULKAN_LIBRARIES: [&[u8]; 2] = [b"libvulkan", b"libGLX_nvidia"];
     /// More than lie between here and the caller, even in a debug build.
-    const FRAMES: usize = 48;
+    const FRAMES: usize = 96;
 
     let mut libraries = gl_host::libraries::loaded();
     libraries.retain(|library| VULKAN_LIBRARIES.iter().any(|name| library.file_name().starts_with(name)));

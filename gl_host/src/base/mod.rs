@@ -1,7 +1,6 @@
 //! Errors, and small tools that know no host.
 
 pub mod answers;
-pub mod aside;
 pub mod environment;
 pub mod error;
 pub mod growing_list;

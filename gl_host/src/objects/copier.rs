@@ -5,7 +5,6 @@
 
 use super::context::RawContext;
 use crate::base::answers::{Queries, is_before_gl_3};
-use crate::base::aside;
 use crate::base::error::{Error, Result};
 use crate::driver::binding::{self, Api, Binding};
 use config_gen::{Rect, Size};
@@ -202,15 +201,17 @@ impl Copier {
         if binding::current().is_some() {
             return self.run_here(draw, read, work);
         }
-        // With none of ours current, the thread may have another library's context.
-        // SAFETY: the work is GL calls on memory that the caller has lent.
-        unsafe {
-            aside::run(|| {
+        // With none of ours current, the thread may have another library's context, such as GLX's. Ours would unbind that,
+        // and we could not bind it again.
+        // SAFETY: the work is GL calls on memory that the caller has borrowed.
+        let done = unsafe {
+            app_process::helper_thread::run(|| {
                 let done = self.run_here(draw, read, work);
                 self.context.connection.host.egl.eglReleaseThread();
                 done
             })
-        }
+        };
+        done.map_err(|why| Error::new(egl::BAD_ALLOC, format!("no thread could be started: {why}")))?
     }
 
     fn run_here<T>(

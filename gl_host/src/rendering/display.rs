@@ -7,7 +7,6 @@ use crate::objects::copiers::Copiers;
 use crate::objects::trials::{self, Details, Known};
 use config_gen::{Es1, HostCapabilities, Size};
 use khronos::{ConfigHandle, DeviceHandle, DisplayHandle, egl};
-use quiet_pipes::QuietPipes;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
@@ -68,7 +67,7 @@ impl HostDisplay {
     /// device, and LLVM breaks if two threads do that at once.
     pub fn set_up_compiler(&self) {
         if self.capabilities.is_software && !self.connection.has_had_context.load(Ordering::Acquire) {
-            let _quiet = QuietPipes::begin();
+            app_process::block_sigpipe();
             // The first frame reports a failure, when it needs the copier.
             _ = trials::details(&self.connection, &self.copiers);
         }
@@ -87,7 +86,7 @@ impl HostDisplay {
     /// have made none, and may fork, and its child would wait for them. So that trial gets a display of its own.
     fn try_out<T>(&self, trial: impl FnOnce(&Arc<Connection>, &Copiers) -> Result<T>) -> Result<T> {
         // A host may print a warning about a display or a context that the app has not asked for.
-        let _quiet = QuietPipes::begin();
+        app_process::block_sigpipe();
         if !self.capabilities.is_software {
             return trial(&self.connection, &self.copiers);
         }

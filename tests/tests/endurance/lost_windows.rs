@@ -24,6 +24,55 @@ fn a_window_destroyed_under_a_swapping_thread_fails_that_surface_alone() {
     }
 }
 
+/// Toolkits destroy the window first, and then make its context current to free their GL objects.
+#[test]
+fn a_surface_can_be_made_current_after_its_window_is_destroyed() {
+    for platform in Platform::SERVERS {
+        for mode in Mode::WITH_CONTROL {
+            crate::setup(platform).mode(mode).run(|| {
+                let app = App::new(64, 48);
+                app.show_pattern(0);
+                let texture = generated(glGenTextures);
+                glBindTexture(GL_TEXTURE_2D, texture);
+                let unused_context = gles_context(app.dpy, app.config, app.context);
+                ok(eglMakeCurrent(app.dpy, NONE, NONE, NONE));
+                app.window.destroy();
+                for context in [unused_context, app.context] {
+                    ok(eglMakeCurrent(app.dpy, app.surface, app.surface, context));
+                    assert_eq!(glIsTexture(texture), 1);
+                }
+                app.terminate();
+            });
+        }
+    }
+}
+
+/// A toolkit closes its connection, and a destructor then finishes GL's work.
+#[test]
+fn gl_calls_return_after_the_app_has_closed_its_connection() {
+    for platform in Platform::WINDOWED {
+        for mode in Mode::WITH_CONTROL {
+            // Freed memory is overwritten, so that a use of the closed connection does not go unnoticed.
+            let setup = crate::setup(platform).mode(mode).env("MALLOC_PERTURB_", "165");
+            setup.run(|| {
+                let app = App::new(64, 48);
+                app.show_pattern(0);
+                app.swap();
+                app.desktop.disconnect();
+                // Zeroed memory takes the place of the connection's.
+                let _filler: Vec<_> = (0..200).map(|size| vec![0_u8; size * 128]).collect();
+                glFinish();
+                // Mesa's EGL would ask the server for the window's size.
+                if mode != Mode::Mesa {
+                    clear(RED);
+                    glFinish();
+                    assert_eq!(read_pixels(64, 48), Picture::solid(64, 48, RED));
+                }
+            });
+        }
+    }
+}
+
 /// Rust programs ignore the signal that a write to a dead server raises. C programs die of it.
 fn die_of_broken_pipes() {
     // SAFETY: the default action needs no handler.

@@ -3,12 +3,14 @@
 mod attribute_lists;
 mod footprint;
 mod fork;
+mod interruptions;
 mod limits;
 mod load;
 mod lost_windows;
 mod model;
 mod process;
 mod random_calls;
+mod restricted;
 mod swapper;
 
 use vkegl_tests::{Driver, Mode, Platform, Setup, is_long_run};

@@ -1,7 +1,8 @@
-//! `exit` while a helper thread is still cleaning up after a window that was destroyed under the app's grab.
+//! `exit` while a Vulkan call of vkegl's is under way.
 
 use crate::layer::*;
 use ash::vk::ObjectType;
+use std::sync::OnceLock;
 use std::time::Duration;
 use vkegl_tests::x11rb::protocol::xproto::ConnectionExt;
 use vkegl_tests::*;
@@ -27,7 +28,7 @@ fn exit_waits_for_a_helper_thread_that_has_outlived_its_window() {
             let xcb = &app.desktop.x11().xcb;
             app.show_pattern(0);
             glFinish();
-            xcb.grab_server().unwrap();
+            xcb.grab_server().unwrap().check().unwrap();
             (control().slow_down)(slow, Duration::from_millis(500));
             app.terminate();
             xcb.ungrab_server().unwrap().check().unwrap();
@@ -36,5 +37,62 @@ fn exit_waits_for_a_helper_thread_that_has_outlived_its_window() {
                 _ => Ok(()),
             });
         });
+    }
+}
+
+/// Holds the next present of a window for good, and runs `then` on another thread once it is held.
+fn swap_and_block(app: &App, then: impl FnOnce() + Send) {
+    (control().hold)(Some("vkQueuePresentKHR"));
+    std::thread::scope(|scope| {
+        scope.spawn(|| {
+            eventually(|| record().is_holding_a_call.then_some(()).ok_or("no present".to_owned()));
+            then();
+        });
+        app.swap();
+    });
+}
+
+const GAVE_UP: &str = "exit has stopped waiting";
+
+#[test]
+fn exit_stops_waiting_for_another_threads_swap_that_never_ends() {
+    let setup = recorded_on(Platform::Xlib).validation(false).env("VKEGL_LOG", "info").exits_with(&[42]);
+    let outcome = setup.run(|| {
+        let app = App::new(64, 48);
+        app.show_pattern(0);
+        swap_and_block(&app, || std::process::exit(42));
+    });
+    outcome.assert_logged(&[GAVE_UP]);
+}
+
+#[test]
+fn exit_in_a_signal_handler_does_not_wait_for_the_swap_that_it_has_interrupted() {
+    static DISPLAY: OnceLock<Handle> = OnceLock::new();
+    extern "C" fn on_signal(_: i32) {
+        // SAFETY: POSIX does not allow this in a signal handler, but programs do it.
+        unsafe { libc::exit(1) };
+    }
+    extern "C" fn terminate() {
+        // The swap holds the surface's lock, so this call has to be refused, or it would wait for ever.
+        fails(EGL_BAD_ACCESS, eglTerminate(*DISPLAY.get().unwrap()));
+        // SAFETY: the call has no precondition.
+        unsafe { libc::_exit(42) };
+    }
+    for platform in Platform::SERVERS {
+        let outcome =
+            recorded_on(platform).validation(false).env("VKEGL_LOG", "info").exits_with(&[42]).run(|| {
+                DISPLAY.get_or_init(|| Desktop::connect().display());
+                // SAFETY: the handlers are functions of this program.
+                let this_thread = unsafe {
+                    libc::atexit(terminate);
+                    libc::signal(libc::SIGUSR1, on_signal as *const () as usize);
+                    libc::pthread_self()
+                };
+                let app = App::new(64, 48);
+                app.show_pattern(0);
+                // SAFETY: the thread lives until the process ends.
+                swap_and_block(&app, || _ = unsafe { libc::pthread_kill(this_thread, libc::SIGUSR1) });
+            });
+        assert!(!outcome.stderr.contains(GAVE_UP), "{}", outcome.stderr);
     }
 }

@@ -2,7 +2,6 @@
 
 use super::gpu::Backend;
 use crate::base::error::{Error, ErrorKind, Result};
-use crate::base::process::VulkanScope;
 use crate::platform::system::WindowSystem;
 use crate::vulkan::adapter::Adapter;
 use crate::vulkan::export;
@@ -26,7 +25,6 @@ pub fn discover(
     host: &HostCapabilities,
     identify: impl FnOnce() -> Option<DeviceIdentity>,
 ) -> std::result::Result<Arc<Backend>, NoPresentation> {
-    let _scope = VulkanScope::enter();
     let instance = Arc::new(Instance::new(system.surface_extension())?);
     let no_driver = |why: &str| NoPresentation::Driver(format!("no Vulkan driver has a device: {why}"));
     let mut adapters = Adapter::all(&instance).map_err(|error| no_driver(&error.cause))?;

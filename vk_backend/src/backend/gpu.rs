@@ -1,15 +1,14 @@
 //! One physical device that can present on one window system.
 
-use crate::base::errand::Errand;
 use crate::base::error::Result;
-use crate::base::exit;
-use crate::base::process::{VulkanScope, this_thread};
 use crate::platform::direct::{self, Output};
 use crate::platform::system::{WindowRequest, WindowSystem};
 use crate::platform::window::Window;
 use crate::vulkan::adapter::Adapter;
 use crate::vulkan::device::Device;
 use crate::vulkan::instance::Instance;
+use app_process::background::BackgroundJob;
+use app_process::{exit, thread_id};
 use config_gen::{Capabilities, Protection};
 use parking_lot::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -40,7 +39,7 @@ pub(super) struct Devices {
 impl Backend {
     /// Whether it was made before a `fork`, by the parent of this process. No driver promises that it still works.
     pub fn is_inherited(&self) -> bool {
-        !self.instance.owner.is_this_process()
+        !self.instance.process.is_current()
     }
 
     /// The longest side of an image, and so of a window.
@@ -67,7 +66,6 @@ impl Backend {
 
     /// The displays of a backend that was discovered on `Direct`.
     pub fn outputs(&self) -> Result<Vec<Output>> {
-        let _scope = VulkanScope::enter();
         direct::outputs(&self.instance, &self.adapter)
     }
 
@@ -76,7 +74,7 @@ impl Backend {
     pub(crate) fn device(&self, protection: Protection) -> Result<Arc<Device>> {
         let Devices { by_thread, kept } = &mut *self.devices.lock();
         let suits = |device: &Arc<Device>| device.protection == protection && !device.is_lost();
-        let mut of_this_thread = by_thread.iter().filter(|(thread, _)| *thread == this_thread());
+        let mut of_this_thread = by_thread.iter().filter(|(thread, _)| *thread == thread_id());
         if let Some(device) = of_this_thread.find_map(|(_, device)| device.upgrade().filter(suits)) {
             return Ok(device);
         }
@@ -89,7 +87,7 @@ impl Backend {
             kept.get_or_insert_with(|| device.clone());
         }
         by_thread.retain(|(_, known)| known.strong_count() > 0 && known.as_ptr() != Arc::as_ptr(&device));
-        by_thread.push((this_thread(), Arc::downgrade(&device)));
+        by_thread.push((thread_id(), Arc::downgrade(&device)));
         Ok(device)
     }
 
@@ -100,14 +98,14 @@ impl Backend {
     }
 
     /// Has a device made on another thread, if there is none. After a failure, the first frame tries again.
-    pub(crate) fn start_device(self: &Arc<Self>) -> Option<Errand> {
+    pub(crate) fn start_device(self: &Arc<Self>) -> Option<BackgroundJob> {
         if self.devices.try_lock()?.kept.is_some() {
             return None;
         }
         // Our exit handler has to be there to wait for it.
         exit::renew_handler();
         let backend = self.clone();
-        Errand::start(move || {
+        BackgroundJob::start(move || {
             let mut devices = backend.devices.lock();
             if devices.kept.is_none() {
                 devices.kept = backend.new_device(Protection::Off).ok();

@@ -3,7 +3,6 @@
 use super::system::{Probe, WindowRequest, WindowSystem};
 use super::window::{Delivery, Window};
 use crate::base::error::{Error, ErrorKind, FromCall, Result};
-use crate::base::process::VulkanScope;
 use crate::vulkan::adapter::Adapter;
 use crate::vulkan::instance::Instance;
 use ash::{khr, vk};
@@ -174,7 +173,6 @@ impl WindowSystem for Direct {
         adapter: &Adapter,
         request: WindowRequest,
     ) -> Result<Arc<dyn Window>> {
-        let _scope = VulkanScope::enter();
         let asked =
             request.size.map(|Size { width, height }| DisplayMode { width, height, millihertz: None });
         // The user's rate holds for a window that asks for the same size.

@@ -12,13 +12,13 @@ use super::target::{Target, Way};
 use super::timing::{CompositorTiming, Fate, FrameTimes, Timeline};
 use super::window_device::WindowDevice;
 use crate::backend::gpu::Backend;
-use crate::base::errand::{self, Errand};
 use crate::base::error::{Error, ErrorKind, Result};
-use crate::base::exit::{self, LiveWindow, Work};
-use crate::base::process::{Owner, VulkanScope};
 use crate::choice::{Pacing, WindowOptions};
 use crate::platform::window::{Reach, Window};
 use crate::vulkan::export;
+use app_process::ProcessId;
+use app_process::background::{self, BackgroundJob};
+use app_process::exit::{self, LiveWindow};
 use config_gen::{Damage, FrameClock, PixelFormat, Presentation, Rect, Size, Transport};
 use parking_lot::Mutex;
 use std::sync::Arc;
@@ -53,10 +53,10 @@ pub struct Presenter {
     timeline: Arc<Mutex<Timeline>>,
     holder: Option<Arc<Holder>>,
     /// The device is made while the app goes on. Its first user waits for it.
-    early_device: Option<Errand>,
+    early_device: Option<BackgroundJob>,
     device: Arc<WindowDevice>,
     target: Target,
-    owner: Owner,
+    process: ProcessId,
     window: Arc<dyn Window>,
     /// It goes last, and is none only while the presenter is dropped.
     live: Option<LiveWindow>,
@@ -69,8 +69,9 @@ impl Presenter {
         options: WindowOptions,
         size: Size,
     ) -> Result<Self> {
-        let _scope = VulkanScope::enter();
-        let _work = Work::begin_frame().ok_or_else(Error::process_ended)?;
+        if !exit::may_present() {
+            return Err(Error::process_ended());
+        }
         let target = Target::new(backend, &*window, options)?;
         let timeline = Arc::new(Mutex::new(Timeline::new()));
         let mut presenter = Self {
@@ -88,9 +89,9 @@ impl Presenter {
             early_device: None,
             device: Arc::new(WindowDevice::new(backend, options.protection)),
             target,
-            owner: Owner::this_process(),
+            process: ProcessId::current(),
             window,
-            live: Some(LiveWindow::new()),
+            live: Some(LiveWindow::count()),
         };
         if !presenter.window.is_claimed_at_first_frame() {
             again_if_device_is_lost(|| presenter.state.lock().claim_window(&presenter.device.get()?, size))?;
@@ -127,29 +128,32 @@ impl Presenter {
         failure.or_else(|| self.failure.clone()).map_or(Ok(()), Err)
     }
 
-    /// Comes before each frame, and puts it after all that the app has asked of the window system. The frame's other
-    /// calls need the permit. None once the process is exiting.
-    pub fn begin_frame(&mut self) -> Result<Option<Work>> {
-        if !self.owner.is_this_process() {
+    /// False in a forked child, and once the process is exiting.
+    fn may_present(&self) -> bool {
+        self.process.is_current() && exit::may_present()
+    }
+
+    /// Comes before each frame, and puts it after all that the app has asked of the window system. False once the
+    /// process is exiting, when the frame must not be sent.
+    pub fn begin_frame(&mut self) -> Result<bool> {
+        if !self.process.is_current() {
             return Err(Error::process_ended());
         }
         self.window.check()?;
         self.reach = self.window.catch_up()?;
-        Ok(Work::begin_frame())
+        Ok(exit::may_present())
     }
 
     /// Whether `slot_for` would have to wait for the GPU.
     pub fn is_copying(&self) -> bool {
-        let _scope = VulkanScope::enter();
-        let _work = Work::begin_frame().filter(|_| self.owner.is_this_process());
-        _work.is_some() && self.state.try_lock().is_some_and(|state| state.is_copying())
+        self.may_present() && self.state.try_lock().is_some_and(|state| state.is_copying())
     }
 
     /// A slot for GL to draw into, which the caller keeps.
     pub fn new_slot(&mut self, format: SlotFormat) -> Result<SlotRef> {
-        let _scope = VulkanScope::enter();
-        let _work =
-            Work::begin_frame().filter(|_| self.owner.is_this_process()).ok_or_else(Error::process_ended)?;
+        if !self.may_present() {
+            return Err(Error::process_ended());
+        }
         self.early_device = None;
         let slot = again_if_device_is_lost(|| Slot::new(&self.device.get()?, format))?;
         Ok(Arc::new(Mutex::new(slot)))
@@ -175,7 +179,6 @@ impl Presenter {
 
     fn wait_for_copy(&mut self) {
         if !self.is_grabbed() {
-            let _scope = VulkanScope::enter();
             let waited = self.state.lock().wait_for_copy();
             self.keep_failure(waited);
         }
@@ -203,7 +206,6 @@ impl Presenter {
             self.present_after_grab(slot, options);
             return Ok(());
         }
-        let _scope = VulkanScope::enter();
         let format = slot.lock().format;
         let damage = if self.has_missed_frame { &Damage::whole(format.size) } else { damage };
         let holder = self.holder.clone();
@@ -268,7 +270,7 @@ impl Presenter {
         let state = self.state.clone();
         let postponed = self.postponed.clone();
         postponed.lock().is_awaited = true;
-        errand::run_after(
+        background::run_after(
             move || window.round_trip(),
             move || {
                 let state = &mut *state.lock();
@@ -283,12 +285,7 @@ impl Presenter {
     pub fn finish(&mut self) {
         let is_finished =
             self.presented_at.is_none() && self.postponed.lock().frame.is_none() && !self.has_helper();
-        if is_finished {
-            return;
-        }
-        let Ok(Some(_work)) = self.begin_frame() else { return };
-        if !self.is_grabbed() {
-            let _scope = VulkanScope::enter();
+        if !is_finished && matches!(self.begin_frame(), Ok(true)) && !self.is_grabbed() {
             let holder = self.holder.clone().filter(|_| self.postponed.lock().frame.is_some());
             let _claim = holder.as_ref().map(|holder| same_surface::claim(holder, &self.state));
             let presented = present_postponed(&mut self.state.lock(), &self.postponed);
@@ -301,14 +298,15 @@ impl Presenter {
 
     /// Runs `read` with the slot of the last frame. None if there is none to be had.
     pub fn with_last_frame<T>(&mut self, read: impl FnOnce(&mut Slot) -> T) -> Option<T> {
-        let _work = self.begin_frame().ok()??;
+        if !self.begin_frame().ok()? {
+            return None;
+        }
         self.wait_for_copy();
         Some(read(&mut *self.slot.as_ref()?.try_lock()?))
     }
 
     /// Whether slots of this format can be shared with GL.
     pub fn can_export(&self, pixels: PixelFormat) -> Result<bool> {
-        let _scope = VulkanScope::enter();
         let Backend { instance, adapter, capabilities, .. } = self.backend();
         export::can_export(
             instance,
@@ -328,10 +326,9 @@ impl Presenter {
     }
 
     fn poll_timing(&self) {
-        if self.owner.is_this_process()
+        if self.may_present()
             && let Some(state) = self.state.try_lock()
         {
-            let _scope = VulkanScope::enter();
             state.poll_timing();
         }
     }
@@ -364,9 +361,8 @@ fn present_postponed(state: &mut SwapchainState, postponed: &Mutex<Postponed>) -
 
 impl Drop for Presenter {
     fn drop(&mut self) {
-        let _scope = VulkanScope::enter();
         self.early_device = None;
-        let Some(_work) = Work::begin().filter(|_| self.owner.is_this_process()) else {
+        if !self.process.is_current() || !exit::may_use_vulkan() {
             // The driver may be half gone, in an exiting process or a forked one.
             let postponed = self.postponed.clone();
             return std::mem::forget((
@@ -376,7 +372,7 @@ impl Drop for Presenter {
                 self.device.clone(),
                 self.live.take(),
             ));
-        };
+        }
         let has_swapchain = self.has_helper() || self.state.lock().has_swapchain();
         if has_swapchain && self.window.reach() == Reach::AppAlone {
             return self.after_grab(SwapchainState::leave_window);

@@ -39,10 +39,8 @@ impl SharedSemaphores {
                 .handle_type(HandleType::OPAQUE_FD);
             // SAFETY: the semaphore was made for export, and the descriptor is new and ours.
             unsafe {
-                let fd = functions
-                    .and_then(|functions| functions.get_semaphore_fd(&info))
-                    .of("vkGetSemaphoreFdKHR")?;
-                Ok(std::os::fd::FromRawFd::from_raw_fd(fd))
+                let returned = functions.and_then(|functions| functions.get_semaphore_fd(&info));
+                crate::vulkan::export::take_descriptor("vkGetSemaphoreFdKHR", returned)
             }
         };
         Ok([export(&self.vulkan_done)?, export(&self.host_done)?])

@@ -4,27 +4,25 @@ use super::slot::{Slot, SlotFormat};
 use super::transfer::{record_download, with_image};
 use crate::backend::gpu::Backend;
 use crate::base::error::{Error, Result};
-use crate::base::exit::Work;
-use crate::base::process::VulkanScope;
 use crate::vulkan::buffer::MappedBuffer;
 use crate::vulkan::commands::{Commands, Links, Use};
+use app_process::exit;
 use ash::vk;
 
 pub struct SharingProbe {
     pub slot: Slot,
-    _work: Work,
 }
 
 impl SharingProbe {
     pub fn new(backend: &Backend, format: SlotFormat) -> Result<Self> {
-        let work = Work::begin().ok_or_else(Error::process_ended)?;
-        let _scope = VulkanScope::enter();
-        Ok(Self { slot: Slot::new(&backend.any_device()?, format)?, _work: work })
+        if !exit::may_use_vulkan() {
+            return Err(Error::process_ended());
+        }
+        Ok(Self { slot: Slot::new(&backend.any_device()?, format)? })
     }
 
     /// The image as Vulkan sees it, once GL has written it.
     pub fn read(&mut self) -> Result<Vec<u8>> {
-        let _scope = VulkanScope::enter();
         let slot = &mut self.slot;
         let SlotFormat { size, pixels, .. } = slot.format;
         let length = size.area() * pixels.bytes_per_pixel();

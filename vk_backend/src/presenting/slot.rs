@@ -234,7 +234,6 @@ impl Slot {
             Storage::Shared(texture) => (texture.memory.raw, texture.bytes),
             Storage::Mapped { buffer, .. } => (buffer.memory.raw, buffer.bytes().len() as u64),
         };
-        let _scope = crate::base::process::VulkanScope::enter();
         // SAFETY: the memory was made for export, and each call gives a new descriptor or reference that is ours.
         unsafe {
             if let Some(functions) = &self.device.hardware_buffer {
@@ -251,8 +250,8 @@ impl Slot {
             }
             let Some(functions) = &self.device.memory_fd else { return Ok(None) };
             let info = vk::MemoryGetFdInfoKHR::default().memory(memory).handle_type(self.device.export_type);
-            let fd = functions.get_memory_fd(&info).of("vkGetMemoryFdKHR")?;
-            let fd = std::os::fd::FromRawFd::from_raw_fd(fd);
+            let fd =
+                crate::vulkan::export::take_descriptor("vkGetMemoryFdKHR", functions.get_memory_fd(&info))?;
             let semaphores = self.semaphores.as_ref().map(SharedSemaphores::export).transpose()?;
             Ok(Some(Exported::File { fd, bytes, semaphores }))
         }

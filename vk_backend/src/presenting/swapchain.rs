@@ -2,7 +2,6 @@
 
 use super::target::Target;
 use crate::base::error::{Error, FromCall, Result};
-use crate::base::process::SignalsBlocked;
 use crate::choice::{Plan, is_shared};
 use crate::vulkan::commands::Use;
 use crate::vulkan::device::{Device, Owned};
@@ -110,7 +109,7 @@ impl Swapchain {
         if target.options.protection.is_on() {
             info = info.flags(vk::SwapchainCreateFlagsKHR::PROTECTED);
         }
-        let _blocked = SignalsBlocked::begin();
+        let _blocked = app_process::block_signals();
         // SAFETY: the structure outlives the call, and its values come from the surface's own answers.
         let (raw, images) = unsafe {
             let raw =

@@ -3,7 +3,6 @@
 use super::device::{Device, Owned};
 use super::sync::Fence;
 use crate::base::error::{FromCall, Result};
-use crate::base::process::VulkanScope;
 use ash::vk;
 use std::sync::Arc;
 
@@ -164,7 +163,6 @@ impl Commands {
 
 impl Drop for Commands {
     fn drop(&mut self) {
-        let _scope = VulkanScope::enter();
         let finished = self.finish();
         if let Err(error) = self.pool.device.watch(finished) {
             log::debug!("{}", error.cause);

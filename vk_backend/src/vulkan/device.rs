@@ -4,8 +4,7 @@ use super::adapter::Adapter;
 use super::export::{self, SharedImage};
 use super::instance::Instance;
 use crate::base::error::{Error, ErrorKind, FromCall, Result};
-use crate::base::exit;
-use crate::base::process::{SignalsBlocked, VulkanScope};
+use app_process::{Guarded, exit};
 use ash::android::external_memory_android_hardware_buffer as hardware_buffer;
 use ash::{ext, google, khr, vk};
 use config_gen::{Capabilities, FrameClock, PixelFormat, Protection};
@@ -20,20 +19,20 @@ pub(crate) struct Queue {
 }
 
 pub(crate) struct Device {
-    pub raw: ash::Device,
+    pub raw: Guarded<ash::Device>,
     /// The first one draws.
     pub queues: Vec<Queue>,
-    pub swapchain: khr::swapchain::Device,
-    pub hdr_metadata: Option<ext::hdr_metadata::Device>,
-    pub display_timing: Option<google::display_timing::Device>,
-    pub present_wait: Option<khr::present_wait::Device>,
+    pub swapchain: Guarded<khr::swapchain::Device>,
+    pub hdr_metadata: Option<Guarded<ext::hdr_metadata::Device>>,
+    pub display_timing: Option<Guarded<google::display_timing::Device>>,
+    pub present_wait: Option<Guarded<khr::present_wait::Device>>,
     #[cfg(unix)]
-    pub memory_fd: Option<khr::external_memory_fd::Device>,
+    pub memory_fd: Option<Guarded<khr::external_memory_fd::Device>>,
     #[cfg(unix)]
-    pub semaphore_fd: Option<khr::external_semaphore_fd::Device>,
+    pub semaphore_fd: Option<Guarded<khr::external_semaphore_fd::Device>>,
     /// It does until it has refused one.
     pub takes_sync_files: AtomicBool,
-    pub hardware_buffer: Option<hardware_buffer::Device>,
+    pub hardware_buffer: Option<Guarded<hardware_buffer::Device>>,
     /// How its memory is shared with GL.
     pub export_type: vk::ExternalMemoryHandleTypeFlags,
     /// All that is made from a protected device is protected.
@@ -119,7 +118,7 @@ impl Device {
         }
 
         let vulkan = &instance.raw;
-        let _blocked = SignalsBlocked::begin();
+        let _blocked = app_process::block_signals();
         // SAFETY: the structures outlive the calls, and each queue is asked for as it was created.
         let (raw, queues, memory) = unsafe {
             let raw = vulkan.create_device(adapter.raw, &info, None).of("vkCreateDevice")?;
@@ -136,21 +135,27 @@ impl Device {
             (raw, queues, vulkan.get_physical_device_memory_properties(adapter.raw))
         };
         if adapter.has_drawing_layer(instance) {
-            exit::note_fragile_layer();
+            exit::note_vulkan_layer();
         }
         exit::renew_handler();
         Ok(Self {
             queues,
-            swapchain: khr::swapchain::Device::new(vulkan, &raw),
-            hdr_metadata: capabilities.hdr_metadata.then(|| ext::hdr_metadata::Device::new(vulkan, &raw)),
-            display_timing: display_timing.then(|| google::display_timing::Device::new(vulkan, &raw)),
-            present_wait: present_wait.then(|| khr::present_wait::Device::new(vulkan, &raw)),
+            swapchain: Guarded::new(khr::swapchain::Device::new(vulkan, &raw)),
+            hdr_metadata: capabilities
+                .hdr_metadata
+                .then(|| Guarded::new(ext::hdr_metadata::Device::new(vulkan, &raw))),
+            display_timing: display_timing
+                .then(|| Guarded::new(google::display_timing::Device::new(vulkan, &raw))),
+            present_wait: present_wait.then(|| Guarded::new(khr::present_wait::Device::new(vulkan, &raw))),
             #[cfg(unix)]
-            memory_fd: exports_files.then(|| khr::external_memory_fd::Device::new(vulkan, &raw)),
+            memory_fd: exports_files
+                .then(|| Guarded::new(khr::external_memory_fd::Device::new(vulkan, &raw))),
             #[cfg(unix)]
-            semaphore_fd: has_semaphore_files.then(|| khr::external_semaphore_fd::Device::new(vulkan, &raw)),
+            semaphore_fd: has_semaphore_files
+                .then(|| Guarded::new(khr::external_semaphore_fd::Device::new(vulkan, &raw))),
             takes_sync_files: imports_sync_files.into(),
-            hardware_buffer: exports_buffers.then(|| hardware_buffer::Device::new(vulkan, &raw)),
+            hardware_buffer: exports_buffers
+                .then(|| Guarded::new(hardware_buffer::Device::new(vulkan, &raw))),
             export_type: export::handle_type(capabilities),
             protection,
             incremental_present,
@@ -165,7 +170,7 @@ impl Device {
             memory,
             lost: AtomicBool::new(false),
             instance: instance.clone(),
-            raw,
+            raw: Guarded::new(raw),
         })
     }
 
@@ -239,8 +244,7 @@ impl Queue {
 
 impl Drop for Device {
     fn drop(&mut self) {
-        if self.instance.owner.is_this_process() {
-            let _scope = VulkanScope::enter();
+        if self.instance.process.is_current() {
             // SAFETY: every object holds the device, and has waited for its work, so nothing is left.
             unsafe { self.raw.destroy_device(None) };
         }
@@ -291,7 +295,6 @@ pub(crate) struct Owned<T: Destroy> {
 
 impl<T: Destroy> Drop for Owned<T> {
     fn drop(&mut self) {
-        let _scope = VulkanScope::enter();
         // SAFETY: the object is this device's, and no submission that uses it is pending.
         unsafe { self.raw.destroy(&self.device) };
     }

@@ -3,7 +3,7 @@
 //! Only a device's *master* may change what it shows, and there is one at a time. We are master only while a window is
 //! on one of its displays, so a program that renders off screen never keeps a window server from starting.
 
-use crate::base::process::Owner;
+use app_process::ProcessId;
 use drm::Device as _;
 use drm::control::Device as _;
 use parking_lot::Mutex;
@@ -41,7 +41,7 @@ impl Card {
             self.acquire_master_lock()?;
         }
         *masters += 1;
-        Ok(Master { card: self.clone(), owner: Owner::this_process() })
+        Ok(Master { card: self.clone(), process: ProcessId::current() })
     }
 
     /// The IDs of the connectors that have a display.
@@ -63,14 +63,14 @@ impl Card {
 pub(crate) struct Master {
     pub card: Arc<Card>,
     /// A forked child shares the file, and must not give up what is its parent's.
-    owner: Owner,
+    process: ProcessId,
 }
 
 impl Drop for Master {
     fn drop(&mut self) {
         let mut masters = self.card.masters.lock();
         *masters -= 1;
-        if *masters == 0 && self.owner.is_this_process() {
+        if *masters == 0 && self.process.is_current() {
             // It fails only if the kernel has taken that right away already.
             _ = self.card.release_master_lock();
         }

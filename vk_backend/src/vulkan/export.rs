@@ -85,3 +85,20 @@ pub(crate) fn can_export(
     result.of("vkGetPhysicalDeviceImageFormatProperties2")?;
     Ok(features.contains(vk::ExternalMemoryFeatureFlags::EXPORTABLE))
 }
+
+/// Takes over the descriptor that an export call has returned. When the process has none left, lavapipe returns
+/// `VK_SUCCESS` and -1.
+///
+/// # Safety
+/// Any other descriptor must be open, and the caller's own.
+#[cfg(unix)]
+pub(crate) unsafe fn take_descriptor(
+    call: &str,
+    returned: ash::prelude::VkResult<i32>,
+) -> Result<std::os::fd::OwnedFd> {
+    let fd = returned
+        .and_then(|fd| if fd < 0 { Err(vk::Result::ERROR_TOO_MANY_OBJECTS) } else { Ok(fd) })
+        .of(call)?;
+    // SAFETY: the caller vouches for it.
+    Ok(unsafe { std::os::fd::FromRawFd::from_raw_fd(fd) })
+}

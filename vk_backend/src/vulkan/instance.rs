@@ -1,7 +1,7 @@
 //! The Vulkan loader, and an instance for one window system.
 
 use super::driver_files;
-use crate::base::process::{Owner, VulkanScope};
+use app_process::{Guarded, ProcessId};
 use ash::{ext, google, khr, vk};
 use config_gen::NoPresentation;
 use std::ffi::CStr;
@@ -19,21 +19,22 @@ const OPTIONAL: [&CStr; 4] = [
 const FIRST_LOADER_WITH_NULL_SURFACES: u32 = vk::make_api_version(0, 1, 4, 305);
 
 pub struct Instance {
-    pub(crate) entry: &'static ash::Entry,
-    pub(crate) raw: ash::Instance,
-    pub(crate) surface: khr::surface::Instance,
-    pub(crate) capabilities2: Option<khr::get_surface_capabilities2::Instance>,
+    pub(crate) entry: &'static Guarded<ash::Entry>,
+    pub(crate) raw: Guarded<ash::Instance>,
+    pub(crate) surface: Guarded<khr::surface::Instance>,
+    pub(crate) capabilities2: Option<Guarded<khr::get_surface_capabilities2::Instance>>,
     enabled: Vec<&'static CStr>,
-    pub(crate) owner: Owner,
+    pub(crate) process: ProcessId,
     /// The cards that devices have been given. They are closed after the instance has gone.
     #[cfg(target_os = "linux")]
     pub(crate) cards: parking_lot::Mutex<Vec<(vk::PhysicalDevice, std::sync::Arc<super::drm_card::Card>)>>,
 }
 
-fn loader() -> Result<&'static ash::Entry, NoPresentation> {
-    static ENTRY: OnceLock<Result<ash::Entry, String>> = OnceLock::new();
+fn loader() -> Result<&'static Guarded<ash::Entry>, NoPresentation> {
+    static ENTRY: OnceLock<Result<Guarded<ash::Entry>, String>> = OnceLock::new();
     // SAFETY: the loader is a system library, and the static keeps it loaded for ever.
-    let entry = ENTRY.get_or_init(|| unsafe { ash::Entry::load() }.map_err(|error| error.to_string()));
+    let entry = ENTRY
+        .get_or_init(|| unsafe { ash::Entry::load() }.map(Guarded::new).map_err(|error| error.to_string()));
     entry
         .as_ref()
         .map_err(|why| NoPresentation::Loader(format!("the Vulkan loader could not be loaded: {why}")))
@@ -96,12 +97,12 @@ impl Instance {
             .map_err(|result| no_driver("vkCreateInstance", result))?;
         Ok(Self {
             entry,
-            surface: khr::surface::Instance::new(entry, &raw),
+            surface: Guarded::new(khr::surface::Instance::new(entry, &raw)),
             capabilities2: has_capabilities2
-                .then(|| khr::get_surface_capabilities2::Instance::new(entry, &raw)),
-            raw,
+                .then(|| Guarded::new(khr::get_surface_capabilities2::Instance::new(entry, &raw))),
+            raw: Guarded::new(raw),
             enabled,
-            owner: Owner::this_process(),
+            process: ProcessId::current(),
             #[cfg(target_os = "linux")]
             cards: Default::default(),
         })
@@ -114,8 +115,7 @@ impl Instance {
 
 impl Drop for Instance {
     fn drop(&mut self) {
-        if self.owner.is_this_process() {
-            let _scope = VulkanScope::enter();
+        if self.process.is_current() {
             // SAFETY: every device and surface holds the instance, so none is left.
             unsafe { self.raw.destroy_instance(None) };
         }

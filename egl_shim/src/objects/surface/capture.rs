@@ -95,7 +95,9 @@ impl Capture {
         options: &FrameOptions,
         care: Care,
     ) -> Result<()> {
-        let Some(_permit) = presenter.begin_frame()? else { return Ok(()) };
+        if !presenter.begin_frame()? {
+            return Ok(());
+        }
         presenter.check()?;
         match self.send(buffer, presenter, damage, options, care) {
             Err(error) if error.code == egl::CONTEXT_LOST => {

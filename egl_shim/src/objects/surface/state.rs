@@ -106,11 +106,11 @@ impl Surface {
         &self.session.offer.configs[self.config_id as usize - 1]
     }
 
-    /// For work on a window or pixmap that no EGL call on a display has asked for. None for a pbuffer, and inside a
-    /// Vulkan call of ours: a driver can make GL calls, or run the app's callbacks, while our swap holds the lock.
+    /// For work on a window or pixmap that no EGL call on a display has asked for. None for a pbuffer, and in a
+    /// nested call: a Vulkan driver can make GL calls, or run the app's callbacks, while our swap holds the lock.
     #[inline]
     pub fn lock_if_linked(&self) -> Option<MutexGuard<'_, State>> {
-        if self.kind == Kind::Pbuffer || vk_backend::inside_vulkan() {
+        if self.kind == Kind::Pbuffer || app_process::is_nested() {
             return None;
         }
         Some(self.state.lock())

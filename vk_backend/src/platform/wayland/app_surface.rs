@@ -6,7 +6,6 @@ use super::survey::Survey;
 use super::weston::ViewRebuilder;
 use crate::base::socket::is_readable_within;
 use crate::platform::window::{FrameReport, LastFrame};
-use std::os::fd::AsRawFd;
 use std::ptr::{NonNull, null_mut};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -81,7 +80,7 @@ impl AppSurface {
             _ = self.queue.flush();
             if let Some(read) = self.queue.prepare_read() {
                 has_read = true;
-                if is_readable_within(left, read.connection_fd().as_raw_fd()) && read.read().is_err() {
+                if is_readable_within(left, read.connection_fd()) && read.read().is_err() {
                     return;
                 }
             }

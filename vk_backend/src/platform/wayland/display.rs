@@ -4,6 +4,7 @@
 //! the display as it is dropped, so each lasts only for a call or for a window, and this owner is built on wayland-sys.
 
 use crate::base::memory::peek;
+use crate::base::socket::SocketId;
 use khronos::{Handle, NativeDisplay};
 use std::ptr::null;
 use wayland_client::Connection;
@@ -35,6 +36,11 @@ impl Display {
 
     pub fn raw(&self) -> *mut wl_display {
         self.native.as_pointer().cast()
+    }
+
+    pub fn socket(&self) -> Option<SocketId> {
+        // SAFETY: the display is open.
+        SocketId::of(unsafe { (self.client.wl_display_get_fd)(self.raw()) })
     }
 
     pub fn is_broken(&self) -> bool {

@@ -5,6 +5,7 @@ use super::display::{Display, is_wayland_surface};
 use super::survey::Survey;
 use crate::base::error::{Error, ErrorKind, FromCall, Result};
 use crate::base::memory::peek;
+use crate::base::socket::SocketId;
 use crate::choice::{Pacer, Tearing};
 use crate::platform::system::WindowRequest;
 use crate::platform::window::{Delivery, FrameReport, LastFrame, Window};
@@ -51,7 +52,7 @@ pub(super) fn create_surface(
 }
 
 fn broken() -> Error {
-    Error::new(ErrorKind::BadWindow, "the connection to the compositor is broken")
+    Error::new(ErrorKind::BadWindow, "the connection to the compositor is closed or broken")
 }
 
 struct State {
@@ -67,6 +68,7 @@ pub(super) struct WaylandWindow {
     raw_surface: usize,
     surface: Mutex<AppSurface>,
     on_resize: fn(),
+    socket: SocketId,
     display: Arc<Display>,
 }
 
@@ -99,6 +101,7 @@ impl WaylandWindow {
             raw_surface: found.surface,
             surface: Mutex::new(surface),
             on_resize: request.on_resize,
+            socket: display.socket().ok_or_else(broken)?,
             display: display.clone(),
         });
         // SAFETY: the structure is a wl_egl_window, and these fields are the EGL implementation's to set.
@@ -134,7 +137,7 @@ impl Window for WaylandWindow {
     }
 
     fn check(&self) -> Result<()> {
-        if self.display.is_broken() {
+        if !self.socket.is_open() || self.display.is_broken() {
             return Err(broken());
         }
         self.size()?;

@@ -1,12 +1,14 @@
 //! The window under a probe surface. It is never mapped, and goes before `eglInitialize` returns.
 
-use super::link::{Borrowed, Link, is_broken};
+use super::link::{Link, is_broken};
 use super::screen::Visual;
+use app_process::Guarded;
 use x11rb::connection::Connection;
 use x11rb::protocol::xproto::{self, ColormapAlloc, ConnectionExt, CreateWindowAux, WindowClass};
+use x11rb::xcb_ffi::XCBConnection;
 
 pub(super) struct HiddenWindow {
-    connection: Borrowed,
+    connection: Guarded<XCBConnection>,
     pub id: xproto::Window,
     colormap: xproto::Colormap,
 }

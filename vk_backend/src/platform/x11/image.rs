@@ -1,6 +1,6 @@
 //! Sends pixels to a window or pixmap through the app's connection.
 
-use super::link::{Link, is_broken};
+use super::link::is_broken;
 use config_gen::Size;
 use x11rb::connection::{Connection, RequestConnection};
 use x11rb::protocol::xproto::{self, ConnectionExt, CreateGCAux, ImageFormat};
@@ -19,11 +19,10 @@ pub(super) struct Image<'a> {
 
 impl Image<'_> {
     /// Returns once the server has it. None if the drawable is gone.
-    pub fn put(self, link: &Link, drawable: xproto::Drawable) -> Option<()> {
-        let connection = link.connection()?;
+    pub fn put(self, connection: &XCBConnection, drawable: xproto::Drawable) -> Option<()> {
         let context = connection.generate_id().ok()?;
         connection.create_gc(context, drawable, &CreateGCAux::new()).ok()?.ignore_error();
-        let written = self.put_bands(&connection, drawable, context);
+        let written = self.put_bands(connection, drawable, context);
         connection.free_gc(context).ok()?.ignore_error();
         written
     }

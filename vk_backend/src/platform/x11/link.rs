@@ -1,10 +1,9 @@
 //! The way to an X server: the app's connection, or one that we opened.
 
 use super::xlib::XlibDisplay;
+use app_process::Guarded;
 use khronos::{Handle, NativeDisplay};
-use quiet_pipes::QuietPipes;
 use std::ffi::c_void;
-use std::ops::Deref;
 use std::sync::Arc;
 use x11rb::connection::RequestConnection;
 use x11rb::xcb_ffi::{XCBConnection, load_libxcb};
@@ -33,7 +32,7 @@ impl Link {
         // x11rb panics if it is used without its library.
         load_libxcb().map_err(|error| format!("libxcb.so.1 could not be loaded: {error}"))?;
         if native.is_none() {
-            let _quiet = QuietPipes::begin();
+            app_process::block_sigpipe();
             let Ok((connection, screen)) = XCBConnection::connect(None) else {
                 let name = std::env::var_os("DISPLAY").unwrap_or_default();
                 return Err(format!("no X server answers at DISPLAY={name:?}"));
@@ -59,33 +58,13 @@ impl Link {
         }
     }
 
-    /// For the requests of one call. None if the connection is broken.
-    pub fn connection(&self) -> Option<Borrowed> {
-        let _quiet = QuietPipes::begin();
-        Some(Borrowed { connection: self.wrapped()?, _quiet })
-    }
-
-    /// The same for a caller that keeps it, since making one parses the server's whole set-up. Dropping it leaves the
+    /// None if the connection is broken. Making this wrapper parses the server's whole set-up, and dropping it leaves the
     /// connection alone.
-    pub fn wrapped(&self) -> Option<XCBConnection> {
+    pub fn connection(&self) -> Option<Guarded<XCBConnection>> {
         const CLOSE_ON_DROP: bool = false;
         // SAFETY: the connection is open, and callers use it only during the app's calls.
         let connection = unsafe { XCBConnection::from_raw_xcb_connection(self.raw(), CLOSE_ON_DROP) }.ok()?;
-        if is_broken(&connection) { None } else { Some(connection) }
-    }
-}
-
-/// A link's connection, on which a write to a dead server only fails.
-pub(super) struct Borrowed {
-    connection: XCBConnection,
-    _quiet: QuietPipes,
-}
-
-impl Deref for Borrowed {
-    type Target = XCBConnection;
-
-    fn deref(&self) -> &XCBConnection {
-        &self.connection
+        if is_broken(&connection) { None } else { Some(Guarded::new(connection)) }
     }
 }
 

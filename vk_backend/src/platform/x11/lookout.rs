@@ -5,7 +5,6 @@
 
 use super::peer::Peer;
 use crate::base::socket::is_readable_within;
-use quiet_pipes::QuietPipes;
 use std::io::{self, Read, Write};
 use std::os::fd::{AsFd, AsRawFd};
 use std::os::unix::net::UnixStream;
@@ -34,7 +33,7 @@ enum Awaited {
 
 impl Lookout {
     pub fn connect(server: &Peer) -> io::Result<Self> {
-        let _quiet = QuietPipes::begin();
+        app_process::block_sigpipe();
         let (stream, (family, host)) =
             DefaultStream::from_unix_stream(UnixStream::connect_addr(&server.address)?)?;
         let mut socket = UnixStream::from(stream.as_fd().try_clone_to_owned()?);
@@ -55,7 +54,7 @@ impl Lookout {
 
     /// Sends a request that has a reply and no effect.
     pub fn ask(&mut self) -> io::Result<()> {
-        let _quiet = QuietPipes::begin();
+        app_process::block_sigpipe();
         let [length_first, length_second] = 1_u16.to_ne_bytes();
         self.socket.write_all(&[GET_INPUT_FOCUS_REQUEST, 0, length_first, length_second])?;
         self.awaited = Awaited::Reply { packet: [0; PACKET_BYTES], received: 0 };
@@ -64,7 +63,7 @@ impl Lookout {
 
     /// Reads until the question is answered, or until nothing has come for `patience`.
     pub fn listen(&mut self, patience: Duration) -> io::Result<()> {
-        while self.is_waiting() && is_readable_within(patience, self.socket.as_raw_fd()) {
+        while self.is_waiting() && is_readable_within(patience, &self.socket) {
             self.read()?;
         }
         Ok(())

@@ -28,6 +28,7 @@ impl Peer {
 
         let mut peer = libc::ucred { pid: 0, uid: 0, gid: 0 };
         let mut length = size_of::<libc::ucred>() as libc::socklen_t;
+        // rustix cannot give the zero that stands for a server in another PID namespace.
         // SAFETY: the call is told how much room it has.
         let known = unsafe {
             libc::getsockopt(socket, libc::SOL_SOCKET, libc::SO_PEERCRED, (&raw mut peer).cast(), &mut length)

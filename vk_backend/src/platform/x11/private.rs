@@ -7,6 +7,7 @@
 //! so no other window must be the one to find that out.
 
 use super::peer::Peer;
+use app_process::Guarded;
 use parking_lot::Mutex;
 use std::ffi::CString;
 use std::os::fd::AsRawFd;
@@ -19,7 +20,7 @@ const MAX_CONNECTIONS: usize = 16;
 pub(super) struct PrivateConnections {
     server: Option<Peer>,
     /// One stays open when its window has gone, for the next.
-    opened: Mutex<Vec<Arc<XCBConnection>>>,
+    opened: Mutex<Vec<Arc<Guarded<XCBConnection>>>>,
 }
 
 impl PrivateConnections {
@@ -29,11 +30,11 @@ impl PrivateConnections {
     }
 
     /// None if the server is remote, or will not have us. It blocks while the app has grabbed the server.
-    pub fn for_window(&self) -> Option<Arc<XCBConnection>> {
+    pub fn for_window(&self) -> Option<Arc<Guarded<XCBConnection>>> {
         let mut opened = self.opened.lock();
         if opened.len() < MAX_CONNECTIONS && opened.iter().all(|connection| Arc::strong_count(connection) > 1)
         {
-            opened.extend(self.connect().map(Arc::new));
+            opened.extend(self.connect().map(Guarded::new).map(Arc::new));
         }
         opened.iter().min_by_key(|connection| Arc::strong_count(connection)).cloned()
     }
@@ -41,26 +42,14 @@ impl PrivateConnections {
     fn connect(&self) -> Option<XCBConnection> {
         let server = self.server.as_ref()?;
         let name = CString::new(format!("unix/:{}", server.display)).ok()?;
+        app_process::block_sigpipe();
         let (connection, _) = XCBConnection::connect(Some(&name)).ok()?;
         if !server.is_behind(connection.as_raw_fd()) {
             return None;
         }
-        widen_socket(&connection);
+        // A software driver writes whole frames to the socket, and a larger buffer takes them in fewer writes. The kernel
+        // cuts the size down to its own limit.
+        _ = rustix::net::sockopt::set_socket_send_buffer_size(&connection, 1 << 20);
         Some(connection)
     }
-}
-
-/// A software driver writes whole frames to the socket, and a larger buffer takes them in fewer turns.
-fn widen_socket(connection: &XCBConnection) {
-    let bytes: libc::c_int = 1 << 20;
-    // SAFETY: the call is told the size of the value. The kernel cuts it down to its own limit.
-    unsafe {
-        libc::setsockopt(
-            connection.as_raw_fd(),
-            libc::SOL_SOCKET,
-            libc::SO_SNDBUF,
-            (&raw const bytes).cast(),
-            size_of_val(&bytes) as _,
-        )
-    };
 }

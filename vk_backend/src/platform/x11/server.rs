@@ -7,7 +7,6 @@ use super::private::PrivateConnections;
 use crate::platform::window::Reach;
 use config_gen::Size;
 use parking_lot::Mutex;
-use quiet_pipes::QuietPipes;
 use std::io;
 use std::time::Duration;
 use x11rb::connection::SequenceNumber;
@@ -26,7 +25,6 @@ pub(super) fn size_of_window(
     connection: &XCBConnection,
     window: xproto::Window,
 ) -> Option<(Size, SequenceNumber)> {
-    let _quiet = QuietPipes::begin();
     let cookie = connection.get_geometry(window).ok()?;
     let request = cookie.sequence_number();
     let reply = cookie.reply().ok()?;
@@ -36,7 +34,6 @@ pub(super) fn size_of_window(
 /// Uses up the connection's next request number, with no wait for the server.
 fn next_request(connection: &XCBConnection) -> Option<SequenceNumber> {
     // Xlib sends what it has buffered first.
-    let _quiet = QuietPipes::begin();
     let cookie = connection.no_operation().ok()?;
     let request = cookie.sequence_number();
     cookie.ignore_error();

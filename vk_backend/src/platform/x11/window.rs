@@ -6,14 +6,16 @@ use super::refresh;
 use super::screen::{Visual, find_visual};
 use super::server::Server;
 use crate::base::error::{Error, ErrorKind, FromCall, Result};
+use crate::base::socket::SocketId;
 use crate::choice::{Blending, Tearing};
 use crate::platform::window::{Delivery, LastFrame, Reach, Refresh, Swapchains, Window};
 use crate::vulkan::instance::Instance;
+use app_process::Guarded;
 use ash::{khr, vk};
 use config_gen::{PixelFormat, Size};
 use khronos::NativeWindow;
-use quiet_pipes::QuietPipes;
 use std::ffi::c_void;
+use std::os::fd::AsRawFd;
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 use x11rb::connection::Connection;
@@ -22,10 +24,11 @@ use x11rb::xcb_ffi::XCBConnection;
 
 pub(super) struct X11Window {
     server: Arc<Server>,
-    /// The app's connection.
-    connection: XCBConnection,
+    /// The app's connection, and its socket. `app_connection` checks that it is still open.
+    connection: Guarded<XCBConnection>,
+    socket: SocketId,
     /// It is taken for the first swapchain, which is never made while the app has grabbed the server.
-    private: OnceLock<Option<Arc<XCBConnection>>>,
+    private: OnceLock<Option<Arc<Guarded<XCBConnection>>>>,
     id: xproto::Window,
     visual: Visual,
     swapchains: Swapchains,
@@ -55,8 +58,7 @@ impl X11Window {
         swapchains_of: impl Fn(Visual) -> Swapchains,
     ) -> Option<Self> {
         let id = x_id(native);
-        let _quiet = QuietPipes::begin();
-        let connection = server.link.wrapped()?;
+        let connection = server.link.connection()?;
         let attributes = connection.get_window_attributes(id).ok()?.reply().ok()?;
         if attributes.class != WindowClass::INPUT_OUTPUT {
             return None;
@@ -71,16 +73,24 @@ impl X11Window {
             has_dri3: has_extension(&connection, "DRI3"),
             is_xwayland: has_extension(&connection, "XWAYLAND"),
             selection: OnceLock::new(),
+            socket: SocketId::of(connection.as_raw_fd())?,
             connection,
         })
     }
 
+    fn app_connection(&self) -> Result<&XCBConnection> {
+        if !self.socket.is_open() {
+            return Err(Error::new(ErrorKind::BadWindow, "the app has closed its X connection"));
+        }
+        Ok(&self.connection)
+    }
+
     fn private(&self) -> Option<&XCBConnection> {
-        self.private.get()?.as_deref()
+        Some(self.private.get()?.as_ref()?)
     }
 
     fn take_private(&self) -> Option<&XCBConnection> {
-        self.private.get_or_init(|| self.server.private.for_window()).as_deref()
+        Some(self.private.get_or_init(|| self.server.private.for_window()).as_ref()?)
     }
 
     fn gone(&self) -> Error {
@@ -90,16 +100,16 @@ impl X11Window {
 
 impl Window for X11Window {
     fn create_surface(&self, instance: &Instance) -> Result<vk::SurfaceKHR> {
-        create_surface(instance, self.connection.get_raw_xcb_connection(), self.id)
+        create_surface(instance, self.app_connection()?.get_raw_xcb_connection(), self.id)
     }
 
     fn create_lasting_surface(&self, instance: &Instance) -> Result<vk::SurfaceKHR> {
-        let connection = self.take_private().unwrap_or(&self.connection);
+        let connection = self.take_private().map_or_else(|| self.app_connection(), Ok)?;
         create_surface(instance, connection.get_raw_xcb_connection(), self.id)
     }
 
     fn size(&self) -> Result<Size> {
-        self.server.size_of(&self.connection, self.id).ok_or_else(|| self.gone())
+        self.server.size_of(self.app_connection()?, self.id).ok_or_else(|| self.gone())
     }
 
     fn check(&self) -> Result<()> {
@@ -107,7 +117,7 @@ impl Window for X11Window {
     }
 
     fn catch_up(&self) -> Result<Reach> {
-        let reach = self.server.catch_up(&self.connection, self.id).ok_or_else(|| self.gone())?;
+        let reach = self.server.catch_up(self.app_connection()?, self.id).ok_or_else(|| self.gone())?;
         Ok(if self.shares_connection() { Reach::Everyone } else { reach })
     }
 
@@ -125,7 +135,7 @@ impl Window for X11Window {
 
     fn put(&self, size: Size, frame: &[u8]) -> Result<()> {
         let image = Image { size, depth: self.visual.depth, bytes: frame };
-        image.put(&self.server.link, self.id).ok_or_else(|| self.gone())
+        image.put(self.app_connection()?, self.id).ok_or_else(|| self.gone())
     }
 
     fn size_is_remote(&self) -> bool {
@@ -175,7 +185,6 @@ impl Window for X11Window {
     /// shrinks the connection's buffer, and then has to fault the pages in again for the next frame that comes through it.
     fn round_trip(&self) {
         const ONLY_IF_IT_EXISTS: bool = true;
-        let _quiet = QuietPipes::begin();
         if let Some(private) = self.take_private()
             && let Ok(cookie) = private.intern_atom(ONLY_IF_IT_EXISTS, &[0; 1 << 14])
         {

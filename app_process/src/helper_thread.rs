@@ -1,22 +1,19 @@
-//! Work on a thread of its own, while the caller waits.
-//!
-//! A thread has one GL context. One that another library has made current, such as GLX's, would be unbound by ours,
-//! and we could not bind it again.
+//! Work on a helper thread, while the caller waits.
 
-use super::error::{Error, Result};
-use khronos::egl;
-use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use crate::guard::guard;
+use std::panic::resume_unwind;
 
+/// Fails if no thread could be started. A panic of `work` goes on in the caller.
+///
 /// # Safety
 /// Neither `work` nor its result may hold anything that belongs to one thread, such as a lock's guard.
-pub(crate) unsafe fn run<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+pub unsafe fn run<T>(work: impl FnOnce() -> T) -> std::io::Result<T> {
     let mut work = Some(work);
-    let mut outcome = None;
-    let mut job = || outcome = work.take().map(|work| catch_unwind(AssertUnwindSafe(work)));
+    let mut result = None;
+    let mut job = || result = work.take().and_then(|work| guard(work).ok());
     // SAFETY: the caller's promise is passed on, and the job does not unwind.
-    unsafe { on_new_thread(&mut job) }
-        .map_err(|why| Error::new(egl::BAD_ALLOC, format!("no thread could be started: {why}")))?;
-    outcome.expect("the thread has run the job").unwrap_or_else(|panic| resume_unwind(panic))
+    unsafe { on_new_thread(&mut job) }?;
+    Ok(result.unwrap_or_else(|| resume_unwind(Box::new("a helper thread has panicked"))))
 }
 
 /// A thread of the standard library's takes the dynamic loader's lock as it starts. Our caller holds that lock if it is
@@ -32,19 +29,18 @@ unsafe fn on_new_thread(mut job: &mut dyn FnMut()) -> std::io::Result<()> {
     extern "C" fn start(job: *mut c_void) -> *mut c_void {
         // SAFETY: the name is short enough, and the job's owner waits for this thread.
         unsafe {
-            libc::pthread_setname_np(libc::pthread_self(), c"vkegl-aside".as_ptr());
+            libc::pthread_setname_np(libc::pthread_self(), c"vkegl-helper".as_ptr());
             (*job.cast::<&mut dyn FnMut()>())();
         }
         null_mut()
     }
 
-    // SAFETY: the sets and the handle are plain data, this thread gets its own mask back, and the job outlives the other.
+    // SAFETY: the handle is plain data, and the job outlives the thread.
     unsafe {
-        let (mut all, mut previous, mut thread) = std::mem::zeroed::<(libc::sigset_t, libc::sigset_t, _)>();
-        libc::sigfillset(&mut all);
-        libc::pthread_sigmask(libc::SIG_BLOCK, &all, &mut previous);
+        let mut thread = std::mem::zeroed();
+        let blocked = crate::signals::SignalsBlocked::begin();
         let error = libc::pthread_create(&mut thread, null(), start, (&raw mut job).cast());
-        libc::pthread_sigmask(libc::SIG_SETMASK, &previous, null_mut());
+        drop(blocked);
         if error != 0 {
             return Err(std::io::Error::from_raw_os_error(error));
         }
@@ -57,21 +53,21 @@ unsafe fn on_new_thread(mut job: &mut dyn FnMut()) -> std::io::Result<()> {
 /// As above.
 #[cfg(not(unix))]
 unsafe fn on_new_thread(job: &mut dyn FnMut()) -> std::io::Result<()> {
-    struct Lent<'a>(&'a mut dyn FnMut());
+    struct Sendable<'a>(&'a mut dyn FnMut());
 
     // SAFETY: only one of the two threads runs at a time, and the job does not mind which.
-    unsafe impl Send for Lent<'_> {}
+    unsafe impl Send for Sendable<'_> {}
 
-    impl Lent<'_> {
+    impl Sendable<'_> {
         fn run(self) {
             (self.0)();
         }
     }
 
-    let job = Lent(job);
+    let job = Sendable(job);
     std::thread::scope(|scope| {
         let thread =
-            std::thread::Builder::new().name("vkegl-aside".into()).spawn_scoped(scope, || job.run())?;
+            std::thread::Builder::new().name("vkegl-helper".into()).spawn_scoped(scope, || job.run())?;
         _ = thread.join();
         Ok(())
     })

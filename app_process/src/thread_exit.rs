@@ -5,24 +5,24 @@
 use std::ffi::c_void;
 use std::sync::OnceLock;
 
-/// There is only ever one.
-static FAREWELL: OnceLock<fn()> = OnceLock::new();
+/// Every caller passes the same function.
+static CLEAN_UP: OnceLock<fn()> = OnceLock::new();
 
-pub fn run_when_this_thread_ends(farewell: fn()) {
-    FAREWELL.get_or_init(|| farewell);
+pub fn run_when_this_thread_ends(clean_up: fn()) {
+    CLEAN_UP.get_or_init(|| clean_up);
     mark_this_thread();
 }
 
-fn say_farewell() {
-    if let Some(farewell) = FAREWELL.get() {
-        _ = std::panic::catch_unwind(farewell);
+fn run_clean_up() {
+    if let Some(clean_up) = CLEAN_UP.get() {
+        _ = crate::guard::guard(clean_up);
     }
 }
 
 #[cfg(unix)]
 fn mark_this_thread() {
     extern "C" fn on_exit(_: *mut c_void) {
-        say_farewell();
+        run_clean_up();
     }
     fn create_key() -> Option<libc::pthread_key_t> {
         let mut key = 0;
@@ -52,7 +52,7 @@ fn mark_this_thread() {
     extern "system" fn on_exit(thread: *const c_void) {
         // As the process ends, the driver's threads are gone. And one thread may delete another's fiber.
         if RtlDllShutdownInProgress() == 0 && thread == this_thread() {
-            say_farewell();
+            run_clean_up();
         }
     }
     static KEY: OnceLock<u32> = OnceLock::new();

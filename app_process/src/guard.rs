@@ -1,0 +1,104 @@
+//! The guard around every entry point and every helper thread.
+//!
+//! | while it lasts | because |
+//! |---|---|
+//! | A panic is caught | None may cross the C ABI |
+//! | The thread cannot be cancelled | It would leave our locks and the drivers' taken |
+//! | Floating-point exceptions are masked | Drivers and layers raise them, and so do the threads that they start |
+//! | The stack is a large one | The app's thread may have less than the Vulkan loader needs |
+//! | `SIGPIPE` is blocked, from the first use of a driver or a server | A write to a dead server would end the app |
+//! | `exit` waits, once the call has asked to use Vulkan | The driver's destructors would run under it |
+//!
+//! The last two cost system calls or shared counters, so a call that needs neither does not pay for them.
+
+use crate::cancellation::CancellationDisabled;
+use crate::exit;
+use crate::float_traps::TrapsMasked;
+use crate::signals::{SignalsBlocked, SigpipeState};
+use crate::stack::with_large_stack;
+use std::cell::Cell;
+use std::ops::Deref;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+struct Thread {
+    /// How many guards the thread is in, one inside the other.
+    depth: Cell<u32>,
+    /// Present while we have the signal blocked.
+    sigpipe: Cell<Option<SigpipeState>>,
+}
+
+thread_local! {
+    static THREAD: Thread = const { Thread { depth: Cell::new(0), sigpipe: Cell::new(None) } };
+}
+
+/// The body of a [`guard`] has panicked.
+pub struct Panicked;
+
+#[inline]
+pub fn guard<T>(body: impl FnOnce() -> T) -> Result<T, Panicked> {
+    THREAD.with(|thread| {
+        let _cancellation = CancellationDisabled::begin();
+        let _traps = TrapsMasked::begin();
+        let outer_depth = thread.depth.replace(thread.depth.get() + 1);
+        let result = catch_unwind(AssertUnwindSafe(|| with_large_stack(body)));
+        thread.depth.set(outer_depth);
+        if outer_depth == 0 {
+            exit::end_vulkan_use();
+            if let Some(apps_state) = thread.sigpipe.take() {
+                apps_state.restore();
+            }
+        }
+        result.map_err(|_| Panicked)
+    })
+}
+
+/// Whether this call was made in the middle of another of ours, which may hold locks. The caller is then a Vulkan driver
+/// or layer that uses EGL or GL, a callback of the app's, or a signal handler.
+#[inline]
+pub fn is_nested() -> bool {
+    THREAD.with(|thread| thread.depth.get() > 1)
+}
+
+pub(crate) fn is_in_guard() -> bool {
+    THREAD.with(|thread| thread.depth.get() > 0)
+}
+
+/// Until the outermost guard ends, a write to a closed socket or pipe only fails.
+pub fn block_sigpipe() {
+    debug_assert!(is_in_guard(), "a driver or a server is used outside app_process::guard");
+    THREAD.with(|thread| {
+        if thread.depth.get() > 0 && thread.sigpipe.get().is_none() {
+            thread.sigpipe.set(Some(SigpipeState::block()));
+        }
+    });
+}
+
+/// For a call in which a driver may start threads. They inherit the mask, and so take none of the app's signals.
+pub fn block_signals() -> SignalsBlocked {
+    // `SIGPIPE` comes first, so that it is still blocked when the other signals have come back.
+    block_sigpipe();
+    SignalsBlocked::begin()
+}
+
+/// A Vulkan function table or a connection to a server. Each use of it calls [`block_sigpipe`].
+pub struct Guarded<T>(T);
+
+impl<T> Guarded<T> {
+    pub fn new(inner: T) -> Self {
+        Self(inner)
+    }
+}
+
+impl<T> Deref for Guarded<T> {
+    type Target = T;
+
+    fn deref(&self) -> &T {
+        block_sigpipe();
+        &self.0
+    }
+}
+
+/// A number that no other living thread has.
+pub fn thread_id() -> usize {
+    THREAD.with(|thread| std::ptr::from_ref(thread) as usize)
+}

@@ -1,0 +1,166 @@
+//! Programs that have little stack, have run out of file descriptors, or trap floating-point exceptions.
+
+use crate::{both_ways, rounds, setup};
+use std::cell::OnceCell;
+use std::fs::File;
+use vkegl_tests::*;
+
+/// A window of an open connection, and the calls of its whole life.
+struct Life {
+    desktop: Desktop,
+    window: Window,
+}
+
+impl Life {
+    fn new() -> Self {
+        let desktop = Desktop::connect();
+        let window = desktop.plain_window(64, 48);
+        Self { desktop, window }
+    }
+
+    /// Stops at the first call that fails, and gives its name. `between` runs before each call.
+    fn live(&self, colour_space: i32, between: impl Fn(&str)) -> Result<(), &'static str> {
+        let step = |name: &'static str, call: &dyn Fn() -> Handle| {
+            between(name);
+            let result = call();
+            if result.is_none() {
+                assert_ne!(eglGetError(), EGL_SUCCESS, "{name} failed with no error");
+                return Err(name);
+            }
+            Ok(result)
+        };
+        let succeeds = |result: i32| Handle(result as usize);
+        let dpy = step("eglGetPlatformDisplay", &|| self.desktop.get_display(&[]))?;
+        step("eglInitialize", &|| succeeds(eglInitialize(dpy, &mut 0, &mut 0)))?;
+        between("eglChooseConfig");
+        let wanted = [EGL_RENDERABLE_TYPE, EGL_OPENGL_ES2_BIT, EGL_RED_SIZE, 8];
+        let is_plain = |config: &Handle| channel_sizes(dpy, *config) == RGB888;
+        let config = choose_configs(dpy, &wanted).into_iter().find(is_plain).ok_or("eglChooseConfig")?;
+        let list = [EGL_GL_COLORSPACE, colour_space];
+        let surface = step("eglCreateWindowSurface", &|| {
+            eglCreateWindowSurface(dpy, config, self.window.native(), &list)
+        })?;
+        let version = [EGL_CONTEXT_MAJOR_VERSION, 3];
+        let context = step("eglCreateContext", &|| eglCreateContext(dpy, config, NONE, &version))?;
+        step("eglMakeCurrent", &|| succeeds(eglMakeCurrent(dpy, surface, surface, context)))?;
+        for (width, height) in [(64, 48), (80, 60)] {
+            self.window.resize(width, height);
+            between("glClear");
+            clear(GREEN);
+            step("eglSwapBuffers", &|| succeeds(eglSwapBuffers(dpy, surface)))?;
+        }
+        step("eglWaitClient", &|| succeeds(eglWaitClient()))?;
+        Ok(())
+    }
+
+    fn expect_last_frame(&self) {
+        self.window.expect(&Picture::solid(80, 60, GREEN));
+    }
+
+    fn end(&self) {
+        ok(eglReleaseThread());
+        eglTerminate(self.desktop.get_display(&[]));
+    }
+}
+
+/// On both Vulkan drivers, and on a GPU's frame path.
+fn on_vkegl(platform: Platform) -> [Setup; 3] {
+    let [on_lavapipe, on_swiftshader] = both_ways(platform);
+    [on_lavapipe, on_swiftshader, crate::sharing(platform)]
+}
+
+fn with_control(platform: Platform) -> impl Iterator<Item = Setup> {
+    [setup(platform).mode(Mode::Mesa)].into_iter().chain(on_vkegl(platform))
+}
+
+#[test]
+fn a_thread_with_a_stack_of_48_kb_can_initialise_draw_and_terminate() {
+    fn on_small_stack(work: impl FnOnce() + Send) {
+        let thread = std::thread::Builder::new().stack_size(48 << 10);
+        std::thread::scope(|scope| thread.spawn_scoped(scope, work).unwrap().join().unwrap());
+    }
+    for setup in Platform::SERVERS.into_iter().flat_map(with_control) {
+        setup.run(|| {
+            let life = Life::new();
+            // The second thread needs a Vulkan device of its own.
+            on_small_stack(|| _ = life.desktop.display());
+            let first = Life { desktop: life.desktop.clone(), window: life.desktop.plain_window(64, 48) };
+            first.live(EGL_GL_COLORSPACE_LINEAR, |_| ()).unwrap();
+            ok(eglReleaseThread());
+            on_small_stack(|| {
+                life.live(EGL_GL_COLORSPACE_LINEAR, |_| ()).unwrap();
+                std::thread::scope(|scope| _ = scope.spawn(|| life.expect_last_frame()));
+                life.end();
+            });
+        });
+    }
+}
+
+/// Opens files until only `spare` descriptors are left.
+fn use_up_descriptors(spare: usize) -> Vec<File> {
+    let limit = libc::rlimit { rlim_cur: 256, rlim_max: 256 };
+    // SAFETY: the structure outlives the call.
+    assert_eq!(unsafe { libc::setrlimit(libc::RLIMIT_NOFILE, &limit) }, 0);
+    let mut files: Vec<_> = std::iter::from_fn(|| File::open("/dev/null").ok()).collect();
+    files.truncate(files.len() - spare);
+    files
+}
+
+/// Mesa is no control here. On Wayland it hangs or crashes.
+#[test]
+fn with_few_descriptors_left_each_call_works_or_gives_an_error() {
+    for setup in Platform::SERVERS.into_iter().flat_map(on_vkegl) {
+        let setup = setup.validation(false);
+        for first_short_call in ["eglInitialize", "eglCreateWindowSurface", "glClear"] {
+            for spare in 0..rounds(3, 12) {
+                let outcome = setup.run(|| {
+                    let life = Life::new();
+                    let files = OnceCell::new();
+                    let lived = life.live(EGL_GL_COLORSPACE_LINEAR, |call| {
+                        if call == first_short_call {
+                            files.get_or_init(|| use_up_descriptors(spare));
+                        }
+                    });
+                    drop(files);
+                    if lived.is_ok() {
+                        life.expect_last_frame();
+                    }
+                    life.end();
+                });
+                assert!(
+                    !outcome.stderr.contains("panicked"),
+                    "{first_short_call}, {spare}: {}",
+                    outcome.stderr
+                );
+            }
+        }
+    }
+}
+
+/// Free Pascal and Delphi programs start so, and numerical programs ask for it. Mesa is no control here, since
+/// llvmpipe traps in its `eglCreateContext`.
+#[test]
+#[cfg(target_arch = "x86_64")]
+fn a_program_that_traps_floating_point_exceptions_draws_and_keeps_its_traps() {
+    const INVALID_ZERO_DIVIDE_AND_OVERFLOW: i32 = 0x1 | 0x4 | 0x8;
+    functions! { |name| abi::symbol("libm.so.6", name);
+        fn feenableexcept(exceptions: i32) -> i32;
+        fn fedisableexcept(exceptions: i32) -> i32;
+        fn fegetexcept() -> i32;
+    }
+    for setup in Platform::SERVERS.into_iter().flat_map(on_vkegl) {
+        for colour_space in [EGL_GL_COLORSPACE_LINEAR, EGL_GL_COLORSPACE_SRGB] {
+            setup.run(|| {
+                let life = Life::new();
+                feenableexcept(INVALID_ZERO_DIVIDE_AND_OVERFLOW);
+                let has_traps =
+                    |call: &str| assert_eq!(fegetexcept(), INVALID_ZERO_DIVIDE_AND_OVERFLOW, "{call}");
+                life.live(colour_space, has_traps).unwrap();
+                fedisableexcept(INVALID_ZERO_DIVIDE_AND_OVERFLOW);
+                life.expect_last_frame();
+                feenableexcept(INVALID_ZERO_DIVIDE_AND_OVERFLOW);
+                life.end();
+            });
+        }
+    }
+}
