@@ -1,5 +1,5 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- The functions that draw or that vkegl calls, of those that are newer than the khronos_api crate's copy of GL's registry. -->
+<!-- The functions that vkegl wraps or calls, of those that are newer than the khronos_api crate's copy of GL's registry. -->
 <registry>
     <commands>
         <command>
@@ -58,6 +58,12 @@
             <param>GLintptr <name>count_offset</name></param>
             <param>GLsizei <name>most</name></param>
             <param>GLsizei <name>stride</name></param>
+        </command>
+        <command>
+            <proto>void <name>glGetInteger64vEXT</name></proto>
+            <param>GLenum <name>name</name></param>
+            <param>GLint64 *<name>values</name></param>
+            <alias name="glGetInteger64v"/>
         </command>
     </commands>
 </registry>

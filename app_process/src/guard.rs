@@ -52,6 +52,21 @@ pub fn guard<T>(body: impl FnOnce() -> T) -> Result<T, Panicked> {
     })
 }
 
+/// The GL wrappers let the app's exceptions through, and run a little code outside the guard. From here on a panic in that
+/// code ends the process, as in any `extern "C"` function, and does not unwind into the app. The hook is this library's own.
+pub fn abort_on_unguarded_panic() {
+    static ONCE: std::sync::Once = std::sync::Once::new();
+    ONCE.call_once(|| {
+        let print_message = std::panic::take_hook();
+        std::panic::set_hook(Box::new(move |panic| {
+            print_message(panic);
+            if !is_in_guard() {
+                std::process::abort();
+            }
+        }));
+    });
+}
+
 /// Whether this call was made in the middle of another of ours, which may hold locks. The caller is then a Vulkan driver
 /// or layer that uses EGL or GL, a callback of the app's, or a signal handler.
 #[inline]

@@ -26,4 +26,6 @@ mod signals;
 mod stack;
 
 pub use fork::ProcessId;
-pub use guard::{Guarded, Panicked, block_signals, block_sigpipe, guard, is_nested, thread_id};
+pub use guard::{
+    Guarded, Panicked, abort_on_unguarded_panic, block_signals, block_sigpipe, guard, is_nested, thread_id,
+};

@@ -41,6 +41,7 @@ pub use rendering::context::Context;
 pub use rendering::current::{Suspended, release_current, suspend_current};
 pub use rendering::default_framebuffer::DefaultFramebuffer;
 pub use rendering::display::HostDisplay;
+pub use rendering::display_lists::any_list_clears_buffers;
 pub use rendering::framebuffer::{Framebuffer, FramebufferOptions, Role};
 pub use rendering::hidden_tests::note_hidden_test;
 pub use rendering::shared::{ExportedMemory, SharedTarget, Signal};

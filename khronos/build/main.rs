@@ -24,6 +24,7 @@ fn main() {
 
     write("egl.rs", &source::tokens::<i32>(&egl, "EGL_"));
     write("gl.rs", &source::tokens::<u32>(&gl, "GL_"));
+    write("gl_aliases.rs", &source::aliases(&gl));
     write("wgl.rs", &source::tokens::<i32>(&wgl, "WGL_"));
     write("signatures.rs", &source::signatures(&egl));
     write("wrappers.rs", &wrappers::source(&gl, include_str!("../framebuffer_functions.txt")));

@@ -11,6 +11,8 @@ pub struct Registry {
     pub functions: BTreeMap<String, Function>,
     /// The names of the others.
     pub untyped_functions: Vec<String>,
+    /// The function that each alias is another name for.
+    pub aliases: BTreeMap<String, String>,
 }
 
 /// Its types are Rust's.
@@ -41,6 +43,10 @@ impl Registry {
         let Some(prototype) = node.children().find(|child| child.has_tag_name("proto")) else { return };
         let name = prototype.children().find(|child| child.has_tag_name("name")).and_then(|name| name.text());
         let name = name.expect("a prototype has a name").to_owned();
+        if let Some(original) = node.children().find(|child| child.has_tag_name("alias")) {
+            let original = original.attribute("name").expect("an alias has a name");
+            self.aliases.insert(name.clone(), original.to_owned());
+        }
         match function(node, prototype) {
             Some(function) => _ = self.functions.insert(name, function),
             None => self.untyped_functions.push(name),

@@ -15,6 +15,13 @@ pub fn tokens<T: TryFrom<i64>>(registry: &Registry, prefix: &str) -> String {
     source
 }
 
+/// A sorted list of each alias and its function.
+pub fn aliases(registry: &Registry) -> String {
+    let rows =
+        registry.aliases.iter().map(|(alias, original)| format!("    (b\"{alias}\", b\"{original}\"),\n"));
+    format!("&[\n{}]\n", rows.collect::<String>())
+}
+
 /// The pieces of source that a function's parameters and result give.
 pub struct Pieces {
     /// `a0, a1, `
@@ -39,6 +46,12 @@ impl Pieces {
         }
         let pointer = format!("unsafe extern \"system\" fn({types}) -> {}", function.result);
         Self { names, types, parameters, pointer }
+    }
+
+    /// For a function of a host. An exception that the app throws in its debug callback passes through it.
+    pub fn unwinding(function: &Function) -> Self {
+        let pieces = Self::of(function);
+        Self { pointer: pieces.pointer.replace("system", "system-unwind"), ..pieces }
     }
 }
 
@@ -102,7 +115,7 @@ pub fn table(table: &str, registries: &[&Registry], list: &str) -> String {
         let Some(function) = registries.iter().find_map(|registry| registry.functions.get(name)) else {
             panic!("{name} is not in the registry or additions.xml, or has a type that c_types.rs lacks");
         };
-        let Pieces { names, parameters, pointer, .. } = Pieces::of(function);
+        let Pieces { names, parameters, pointer, .. } = Pieces::unwinding(function);
         let result = &function.result;
         let c_strings: Vec<_> = spellings.iter().map(|spelling| format!("c\"{spelling}\"")).collect();
 

@@ -63,7 +63,7 @@ pub fn find<W: Wrapper>(name: &CStr) -> Option<(usize, FunctionAddress)> {{
 }
 
 fn wrapper(name: &str, function: &Function, number: usize, family: &Family) -> String {
-    let Pieces { names, parameters, pointer, .. } = Pieces::of(function);
+    let Pieces { names, parameters, pointer, .. } = Pieces::unwinding(function);
     let effect = family.effect;
     let arguments = match family.method {
         "on_bound" => format!("Effect::{effect}, move || function({names})"),
@@ -74,7 +74,7 @@ fn wrapper(name: &str, function: &Function, number: usize, family: &Family) -> S
     let method = family.method;
     format!(
         r#"
-unsafe extern "system" fn {name}<W: Wrapper>({parameters}) {{
+unsafe extern "system-unwind" fn {name}<W: Wrapper>({parameters}) {{
     // SAFETY: this is the host's function of the same name, and the caller promises what that needs.
     unsafe {{
         if let Some(function) = W::host_function({number}).cast::<{pointer}>() {{

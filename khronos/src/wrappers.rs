@@ -11,6 +11,8 @@ pub enum Effect {
     Draws,
     /// It draws, to one buffer that it names by number.
     ClearsOneBuffer,
+    /// It runs display lists, which may draw.
+    CallsLists,
     Reads,
     /// It reads the read framebuffer, and draws to the draw framebuffer.
     Copies,
@@ -33,6 +35,13 @@ pub unsafe trait Wrapper {
 
     /// For one that changes a framebuffer that is bound in any other way.
     fn on_state(call: impl FnOnce());
+}
+
+/// The function that the registry makes this name an alias of, or else the name itself. A suffix such as `EXT` does not
+/// tell: `glGetFramebufferParameterivEXT` has other arguments than `glGetFramebufferParameteriv`.
+pub fn original_name(name: &[u8]) -> &[u8] {
+    const ALIASES: &[(&[u8], &[u8])] = include!(concat!(env!("OUT_DIR"), "/gl_aliases.rs"));
+    ALIASES.binary_search_by_key(&name, |(alias, _)| alias).map_or(name, |row| ALIASES[row].1)
 }
 
 include!(concat!(env!("OUT_DIR"), "/wrappers.rs"));

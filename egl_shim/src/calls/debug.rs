@@ -88,8 +88,13 @@ pub fn set_label(display: DisplayHandle, kind: i32, object: ObjectHandle, label:
     }
 }
 
+/// Logs a failure. If the app's debug callback wants to hear of it, the result is the call of that.
 #[cold]
-pub fn announce(call: &CStr, subject: Option<Subject>, error: &Error) {
+pub fn announce<'a>(
+    call: &'a CStr,
+    subject: Option<Subject>,
+    error: &Error,
+) -> Option<impl FnOnce() + use<'a>> {
     // The app is told, and programs make failing calls on purpose, so this is nothing for the user to act on.
     start_log();
     log::info!("{}: {}: {}", call.to_string_lossy(), error.name(), error.cause);
@@ -101,16 +106,16 @@ pub fn announce(call: &CStr, subject: Option<Subject>, error: &Error) {
     } else {
         (egl::DEBUG_MSG_ERROR_KHR, control.error)
     };
-    if is_wanted && let Some(callback) = control.callback {
-        let thread_label = thread::with(|thread| thread.label.get());
-        let object_label = match subject {
-            Some(subject) => label_of(subject).unwrap_or(Label::NONE),
-            None => thread_label,
-        };
-        let message = CString::new(error.cause.replace('\0', "")).unwrap_or_default();
-        // SAFETY: the app gave a function of this type, and the strings outlive the call.
-        unsafe { callback(error.code, call.as_ptr(), kind, thread_label, object_label, message.as_ptr()) };
-    }
+    let callback = control.callback.filter(|_| is_wanted)?;
+    let thread_label = thread::with(|thread| thread.label.get());
+    let object_label = match subject {
+        Some(subject) => label_of(subject).unwrap_or(Label::NONE),
+        None => thread_label,
+    };
+    let message = CString::new(error.cause.replace('\0', "")).unwrap_or_default();
+    let code = error.code;
+    // SAFETY: the app gave a function of this type, and the strings outlive the call.
+    Some(move || unsafe { callback(code, call.as_ptr(), kind, thread_label, object_label, message.as_ptr()) })
 }
 
 fn label_of(subject: Subject) -> Option<Label> {

@@ -9,7 +9,6 @@ use app_process::cancellation::{self, CancellationDisabled};
 use gl_host::ForwardedDisplay;
 use khronos::{Boolean, DisplayHandle, Handle, Signature, egl};
 use std::ffi::CStr;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 
 /// One call of the EGL function `S`. The compiler checks its arguments and its result against the registry.
 pub struct Call<S: Signature> {
@@ -146,7 +145,9 @@ fn guarded<T>(
 /// The app's debug callback runs outside the guard. No lock is held by then, so it may make EGL calls of its own.
 #[cold]
 fn report(name: &CStr, subject: Option<Subject>, error: Error) -> i32 {
-    let _cancellation = CancellationDisabled::begin();
-    _ = catch_unwind(AssertUnwindSafe(|| debug::announce(name, subject, &error)));
+    if let Ok(Some(call_back)) = app_process::guard(|| debug::announce(name, subject, &error)) {
+        let _cancellation = CancellationDisabled::begin();
+        call_back();
+    }
     error.code
 }

@@ -16,6 +16,7 @@ pub(super) fn find(functions: Functions, name: &CStr) -> FunctionAddress {
     if functions.wrappers == Wrappers::None || hosts == FunctionAddress::NONE {
         return hosts;
     }
+    app_process::abort_on_unguarded_panic();
     if let Some(wrapper) = selection::wrapper(name.to_bytes()) {
         return FunctionAddress::of(wrapper);
     }
@@ -23,10 +24,9 @@ pub(super) fn find(functions: Functions, name: &CStr) -> FunctionAddress {
         functions.host.keep_wrapped(number, hosts);
         return wrapper;
     }
-    let name = name.to_bytes();
-    let core_name = [b"EXT", b"OES"].iter().find_map(|suffix| name.strip_suffix(*suffix)).unwrap_or(name);
+    let name = wrappers::original_name(name.to_bytes());
     let written_out = [uses::wrapper, state::wrapper, queries::wrapper, window::wrapper];
-    written_out.iter().find_map(|wrapper| wrapper(core_name)).map_or(hosts, FunctionAddress::of)
+    written_out.iter().find_map(|wrapper| wrapper(name)).map_or(hosts, FunctionAddress::of)
 }
 
 /// For `eglGetProcAddress`. An entry point of libGLdispatch goes to whichever context is current.

@@ -6,6 +6,9 @@
 //!
 //! For each wrapper the app promises what the wrapped function needs: a current context, and pointers to as many
 //! values as the other arguments say.
+//!
+//! An exception that the app throws in its debug callback unwinds through the wrapper. So whatever a wrapper changes around
+//! the app's call is put back by a destructor.
 
 pub mod choice;
 mod context;

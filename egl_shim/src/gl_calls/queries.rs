@@ -3,6 +3,7 @@
 use super::context::in_host;
 use super::state::without_views;
 use crate::objects::surface::frame::RenderBuffer;
+use crate::objects::surface::options::Kind;
 use crate::objects::surface::state::Surface;
 use crate::objects::thread;
 use gl_host::{Api, DefaultFramebuffer, Side};
@@ -19,7 +20,9 @@ pub(super) fn wrapper(name: &[u8]) -> Option<*const ()> {
         b"glGetFramebufferAttachmentParameteriv" => get_attachment_parameter as _,
         b"glGetFramebufferParameteriv" => get_parameter as _,
         b"glGetNamedFramebufferAttachmentParameteriv" => get_named_attachment_parameter as _,
+        b"glGetNamedFramebufferAttachmentParameterivEXT" => get_named_attachment_parameter_ext as _,
         b"glGetNamedFramebufferParameteriv" => get_named_parameter as _,
+        b"glGetNamedFramebufferParameterivEXT" => get_named_parameter_ext as _,
         b"glIsFramebuffer" => is_framebuffer as _,
         _ => return None,
     })
@@ -47,10 +50,9 @@ fn is_double_buffered(side: Side) -> bool {
     let Some(current) = thread::current().filter(|current| current.context.api == Api::Desktop) else {
         return false;
     };
-    let Some(mut state) = current.surface(side).and_then(|surface| surface.lock_if_linked()) else {
-        return false;
-    };
-    state.window().is_some() && state.frame.render_buffer() == RenderBuffer::Back
+    let window = current.surface(side).filter(|surface| surface.kind == Kind::Window);
+    let state = window.and_then(|surface| surface.lock_if_linked());
+    state.is_some_and(|state| state.frame.render_buffer() == RenderBuffer::Back)
 }
 
 /// What the app has selected of framebuffer 0, if that is bound and the host may have been given another token.
@@ -84,49 +86,39 @@ unsafe fn get<T>(name: u32, values: *mut T, convert: fn(u16) -> T, ask: impl FnO
     }
 }
 
-unsafe extern "system" fn get_booleans(name: u32, values: *mut u8) {
+unsafe extern "system-unwind" fn get_booleans(name: u32, values: *mut u8) {
     // SAFETY: the arguments are the app's.
     unsafe {
         get(name, values, |value| (value != 0).into(), || in_host(|gl| gl.glGetBooleanv(name, values)))
     };
 }
 
-unsafe extern "system" fn get_doubles(name: u32, values: *mut f64) {
+unsafe extern "system-unwind" fn get_doubles(name: u32, values: *mut f64) {
     // SAFETY: the arguments are the app's.
     unsafe { get(name, values, f64::from, || in_host(|gl| gl.glGetDoublev(name, values))) };
 }
 
-unsafe extern "system" fn get_floats(name: u32, values: *mut f32) {
+unsafe extern "system-unwind" fn get_floats(name: u32, values: *mut f32) {
     // SAFETY: the arguments are the app's.
     unsafe { get(name, values, f32::from, || in_host(|gl| gl.glGetFloatv(name, values))) };
 }
 
-unsafe extern "system" fn get_integers(name: u32, values: *mut i32) {
+unsafe extern "system-unwind" fn get_integers(name: u32, values: *mut i32) {
     // SAFETY: the arguments are the app's.
     unsafe { get(name, values, i32::from, || in_host(|gl| gl.glGetIntegerv(name, values))) };
 }
 
-unsafe extern "system" fn get_wide_integers(name: u32, values: *mut i64) {
+unsafe extern "system-unwind" fn get_wide_integers(name: u32, values: *mut i64) {
     // SAFETY: the arguments are the app's.
     unsafe { get(name, values, i64::from, || in_host(|gl| gl.glGetInteger64v(name, values))) };
 }
 
-unsafe extern "system" fn get_parameter(target: u32, name: u32, value: *mut i32) {
+unsafe extern "system-unwind" fn get_parameter(target: u32, name: u32, value: *mut i32) {
     let side = Side::of_target(target);
     // SAFETY: the app has room for the answer.
     unsafe {
         without_views(|| in_host(|gl| gl.glGetFramebufferParameteriv(target, name, value)));
         if name == gl::DOUBLEBUFFER && is_double_buffered(side) && is_zero_bound(side) {
-            value.write(1);
-        }
-    }
-}
-
-unsafe extern "system" fn get_named_parameter(framebuffer: u32, name: u32, value: *mut i32) {
-    // SAFETY: the app has room for the answer.
-    unsafe {
-        in_host(|gl| gl.glGetNamedFramebufferParameteriv(framebuffer, name, value));
-        if name == gl::DOUBLEBUFFER && framebuffer == 0 && is_double_buffered(Side::Draw) {
             value.write(1);
         }
     }
@@ -155,7 +147,12 @@ fn hosts_attachment(attachment: u32) -> u32 {
     }
 }
 
-unsafe extern "system" fn get_attachment_parameter(target: u32, attachment: u32, name: u32, value: *mut i32) {
+unsafe extern "system-unwind" fn get_attachment_parameter(
+    target: u32,
+    attachment: u32,
+    name: u32,
+    value: *mut i32,
+) {
     let attachment = hosts_attachment(attachment);
     let ask = |attachment, value| {
         // SAFETY: there is room for the answer, whichever attachment gives it.
@@ -170,19 +167,15 @@ unsafe extern "system" fn get_attachment_parameter(target: u32, attachment: u32,
     }
 }
 
-unsafe extern "system" fn get_named_attachment_parameter(
+/// `ask` takes a framebuffer, an attachment and the place for the answer.
+fn ask_named_attachment(
     framebuffer: u32,
     attachment: u32,
     name: u32,
     value: *mut i32,
+    ask: impl Fn(u32, u32, *mut i32),
 ) {
     let attachment = hosts_attachment(attachment);
-    let ask = |framebuffer, attachment, value| {
-        // SAFETY: there is room for the answer, whichever attachment gives it.
-        in_host(|gl| unsafe {
-            gl.glGetNamedFramebufferAttachmentParameteriv(framebuffer, attachment, name, value)
-        })
-    };
     let view = DefaultFramebuffer::current().map_or(0, |default| default.name(Side::Draw));
     if framebuffer != 0 || view == 0 || !is_about_the_colours(attachment, name) {
         ask(framebuffer, attachment, value);
@@ -191,7 +184,43 @@ unsafe extern "system" fn get_named_attachment_parameter(
     }
 }
 
-unsafe extern "system" fn is_framebuffer(name: u32) -> u8 {
+/// Defines the wrappers of one family of direct state access, given the host's functions.
+macro_rules! named {
+    ($parameter:ident = $host_parameter:ident, $attachment:ident = $host_attachment:ident) => {
+        unsafe extern "system-unwind" fn $parameter(framebuffer: u32, name: u32, value: *mut i32) {
+            // SAFETY: the app has room for the answer.
+            unsafe {
+                in_host(|gl| gl.$host_parameter(framebuffer, name, value));
+                if name == gl::DOUBLEBUFFER && framebuffer == 0 && is_double_buffered(Side::Draw) {
+                    value.write(1);
+                }
+            }
+        }
+
+        unsafe extern "system-unwind" fn $attachment(
+            framebuffer: u32,
+            attachment: u32,
+            name: u32,
+            value: *mut i32,
+        ) {
+            ask_named_attachment(framebuffer, attachment, name, value, |framebuffer, attachment, value| {
+                // SAFETY: there is room for the answer, whichever attachment gives it.
+                in_host(|gl| unsafe { gl.$host_attachment(framebuffer, attachment, name, value) })
+            });
+        }
+    };
+}
+
+named!(
+    get_named_parameter = glGetNamedFramebufferParameteriv,
+    get_named_attachment_parameter = glGetNamedFramebufferAttachmentParameteriv
+);
+named!(
+    get_named_parameter_ext = glGetNamedFramebufferParameterivEXT,
+    get_named_attachment_parameter_ext = glGetNamedFramebufferAttachmentParameterivEXT
+);
+
+unsafe extern "system-unwind" fn is_framebuffer(name: u32) -> u8 {
     if DefaultFramebuffer::current().is_some_and(|framebuffer| framebuffer.is_view(name)) {
         return 0;
     }

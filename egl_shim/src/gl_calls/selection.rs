@@ -84,23 +84,24 @@ unsafe fn select_several(target: Target, count: i32, tokens: *const u32, call: i
     }
     // SAFETY: the caller vouches for the list.
     let asked = unsafe { std::slice::from_raw_parts(tokens, count as usize) };
-    // A list can name the front buffer in no other way.
+    // A list can name the front buffer in no other way. The host refuses its other names, which then select nothing.
     let hosts: Vec<_> =
         asked.iter().map(|&token| if token == gl::FRONT_LEFT { gl::BACK_LEFT } else { token }).collect();
-    select(Side::Draw, target, Some(asked[0]), || call(hosts.as_ptr()));
+    let first = Some(asked[0]).filter(|&token| without_front(token) == hosts[0]);
+    select(Side::Draw, target, first, || call(hosts.as_ptr()));
 }
 
-unsafe extern "system" fn draw_buffer(token: u32) {
+unsafe extern "system-unwind" fn draw_buffer(token: u32) {
     // SAFETY: the app promises a current context.
     select_one(Side::Draw, Target::Bound, token, |token| in_host(|gl| unsafe { gl.glDrawBuffer(token) }));
 }
 
-unsafe extern "system" fn read_buffer(token: u32) {
+unsafe extern "system-unwind" fn read_buffer(token: u32) {
     // SAFETY: the app promises a current context.
     select_one(Side::Read, Target::Bound, token, |token| in_host(|gl| unsafe { gl.glReadBuffer(token) }));
 }
 
-unsafe extern "system" fn draw_buffers(count: i32, tokens: *const u32) {
+unsafe extern "system-unwind" fn draw_buffers(count: i32, tokens: *const u32) {
     // SAFETY: the app promises a current context, and so many tokens.
     unsafe {
         select_several(Target::Bound, count, tokens, |tokens| in_host(|gl| gl.glDrawBuffers(count, tokens)))
@@ -110,13 +111,13 @@ unsafe extern "system" fn draw_buffers(count: i32, tokens: *const u32) {
 /// Defines the wrappers of one family of direct state access, given the host's functions.
 macro_rules! named {
     ($draw:ident = $host_draw:ident, $several:ident = $host_several:ident, $read:ident = $host_read:ident) => {
-        unsafe extern "system" fn $draw(name: u32, token: u32) {
+        unsafe extern "system-unwind" fn $draw(name: u32, token: u32) {
             // SAFETY: the app promises a current context.
             let call = |token| in_host(|gl| unsafe { gl.$host_draw(name, token) });
             select_one(Side::Draw, Target::Named(name), token, call);
         }
 
-        unsafe extern "system" fn $several(name: u32, count: i32, tokens: *const u32) {
+        unsafe extern "system-unwind" fn $several(name: u32, count: i32, tokens: *const u32) {
             // SAFETY: the app promises a current context, and so many tokens.
             unsafe {
                 let call = |tokens| in_host(|gl| gl.$host_several(name, count, tokens));
@@ -124,7 +125,7 @@ macro_rules! named {
             }
         }
 
-        unsafe extern "system" fn $read(name: u32, token: u32) {
+        unsafe extern "system-unwind" fn $read(name: u32, token: u32) {
             // SAFETY: the app promises a current context.
             let call = |token| in_host(|gl| unsafe { gl.$host_read(name, token) });
             select_one(Side::Read, Target::Named(name), token, call);
@@ -144,7 +145,7 @@ named!(
 );
 
 /// The draw and read buffers are among the attributes.
-unsafe extern "system" fn push_attributes(groups: u32) {
+unsafe extern "system-unwind" fn push_attributes(groups: u32) {
     if let Some(framebuffer) = DefaultFramebuffer::current() {
         framebuffer.note_push(groups);
     }
@@ -152,7 +153,7 @@ unsafe extern "system" fn push_attributes(groups: u32) {
     without_views(|| in_host(|gl| unsafe { gl.glPushAttrib(groups) }));
 }
 
-unsafe extern "system" fn pop_attributes() {
+unsafe extern "system-unwind" fn pop_attributes() {
     // SAFETY: the app promises a current context.
     without_views(|| in_host(|gl| unsafe { gl.glPopAttrib() }));
     if let Some(framebuffer) = DefaultFramebuffer::current()

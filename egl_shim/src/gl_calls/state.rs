@@ -8,7 +8,10 @@ use gl_host::{DefaultFramebuffer, Side};
 pub(super) fn wrapper(name: &[u8]) -> Option<*const ()> {
     Some(match name {
         b"glBindFramebuffer" => bind as _,
+        b"glBindFramebufferEXT" => bind_ext as _,
+        b"glBindFramebufferOES" => bind_oes as _,
         b"glDeleteFramebuffers" => delete as _,
+        b"glDeleteFramebuffersOES" => delete_oes as _,
         _ => return None,
     })
 }
@@ -24,12 +27,18 @@ pub(super) fn without_views<T>(call: impl FnOnce() -> T) -> T {
 
 #[inline]
 pub(super) fn clear_in_bound(call: impl FnOnce()) {
-    match DefaultFramebuffer::current() {
-        Some(framebuffer) if framebuffer.may_miss_clears() && framebuffer.is_bound(Side::Draw) => {
-            framebuffer.with_back_left(call)
-        }
-        _ => call(),
-    }
+    let Some(framebuffer) = DefaultFramebuffer::current().filter(|framebuffer| framebuffer.may_miss_clears())
+    else {
+        return call();
+    };
+    framebuffer.note_clear_in_list();
+    if framebuffer.is_bound(Side::Draw) { framebuffer.with_back_left(call) } else { call() }
+}
+
+/// A display list may hold a `glClearBuffer`, which needs the same help as a direct one.
+#[inline]
+pub(super) fn call_lists(call: impl FnOnce()) {
+    if gl_host::any_list_clears_buffers() { clear_in_bound(call) } else { call() }
 }
 
 /// `name` is the host's.
@@ -42,19 +51,29 @@ pub(super) fn clear_in_named(name: u32, call: impl FnOnce(u32)) {
     }
 }
 
-unsafe extern "system" fn bind(target: u32, name: u32) {
-    if name == 0 {
-        thread::watch(Watch::resume);
-    }
-    match DefaultFramebuffer::current() {
-        Some(framebuffer) => framebuffer.bind(target, name),
-        // SAFETY: the app promises a current context.
-        None => in_host(|gl| unsafe { gl.glBindFramebuffer(target, name) }),
-    }
+/// Defines the wrapper of one of the host's functions that bind. They differ in whether a name has to be generated first.
+macro_rules! binder {
+    ($wrapper:ident = $host_bind:ident) => {
+        unsafe extern "system-unwind" fn $wrapper(target: u32, name: u32) {
+            if name == 0 {
+                thread::watch(Watch::resume);
+            }
+            // SAFETY: the app promises a current context.
+            let bind = |name| in_host(|gl| unsafe { gl.$host_bind(target, name) });
+            match DefaultFramebuffer::current() {
+                Some(framebuffer) => framebuffer.bind(target, name, bind),
+                None => bind(name),
+            }
+        }
+    };
 }
 
+binder!(bind = glBindFramebuffer);
+binder!(bind_ext = glBindFramebufferEXT);
+binder!(bind_oes = glBindFramebufferOES);
+
 /// Deleting a framebuffer that is bound binds 0.
-unsafe extern "system" fn delete(count: i32, names: *const u32) {
+unsafe extern "system-unwind" fn delete(count: i32, names: *const u32) {
     thread::watch(Watch::resume);
     // SAFETY: the app promises a current context, and has so many names.
     unsafe {
@@ -65,4 +84,11 @@ unsafe extern "system" fn delete(count: i32, names: *const u32) {
             _ => in_host(|gl| gl.glDeleteFramebuffers(count, names)),
         }
     }
+}
+
+/// This is for OpenGL ES 1, which has no views.
+unsafe extern "system-unwind" fn delete_oes(count: i32, names: *const u32) {
+    thread::watch(Watch::resume);
+    // SAFETY: the app promises a current context, and has so many names.
+    in_host(|gl| unsafe { gl.glDeleteFramebuffersOES(count, names) });
 }

@@ -28,6 +28,10 @@ unsafe impl Wrapper for Uses {
                 use_bound(Side::Draw);
                 return state::clear_in_bound(call);
             }
+            Effect::CallsLists => {
+                use_bound(Side::Draw);
+                return state::call_lists(call);
+            }
             Effect::Reads => {
                 use_bound(Side::Read);
                 // SAFETY: the generated wrapper holds only its arguments.
@@ -51,9 +55,10 @@ unsafe impl Wrapper for Uses {
             Effect::ClearsOneBuffer => state::clear_in_named(use_named(Side::Draw, framebuffer), call),
             Effect::Reads => call(use_named(Side::Read, framebuffer)),
             // `framebuffer_functions.txt` gives these to no function that takes a name.
-            Effect::SelectsDrawBuffer | Effect::SelectsReadBuffer | Effect::SetsHiddenTest => {
-                call(framebuffer)
-            }
+            Effect::CallsLists
+            | Effect::SelectsDrawBuffer
+            | Effect::SelectsReadBuffer
+            | Effect::SetsHiddenTest => call(framebuffer),
         }
     }
 
@@ -110,7 +115,7 @@ fn use_named(side: Side, framebuffer: u32) -> u32 {
 }
 
 #[allow(clippy::too_many_arguments)]
-unsafe extern "system" fn blit_named(
+unsafe extern "system-unwind" fn blit_named(
     from: u32,
     to: u32,
     x0: i32,
@@ -133,7 +138,7 @@ unsafe extern "system" fn blit_named(
 }
 
 /// A call that is only compiled into a display list draws nothing.
-unsafe extern "system" fn begin_list(list: u32, mode: u32) {
+unsafe extern "system-unwind" fn begin_list(list: u32, mode: u32) {
     if mode == gl::COMPILE {
         thread::watch(|watch| watch.pause(Use::Draw));
     }
@@ -141,7 +146,7 @@ unsafe extern "system" fn begin_list(list: u32, mode: u32) {
     in_host(|gl| unsafe { gl.glNewList(list, mode) });
 }
 
-unsafe extern "system" fn end_list() {
+unsafe extern "system-unwind" fn end_list() {
     // SAFETY: the app promises a current context.
     in_host(|gl| unsafe { gl.glEndList() });
     thread::watch(Watch::resume);

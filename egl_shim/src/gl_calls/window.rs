@@ -15,7 +15,7 @@ pub(super) fn wrapper(name: &[u8]) -> Option<*const ()> {
     })
 }
 
-unsafe extern "system" fn viewport(x: i32, y: i32, width: i32, height: i32) {
+unsafe extern "system-unwind" fn viewport(x: i32, y: i32, width: i32, height: i32) {
     if thread::watch(|watch| watch.is_armed(Use::Viewport)) {
         note_viewport(Size::new(width.max(0) as u32, height.max(0) as u32));
     }
@@ -32,7 +32,7 @@ fn note_viewport(size: Size) {
     });
 }
 
-unsafe extern "system" fn flush() {
+unsafe extern "system-unwind" fn flush() {
     // SAFETY: the app promises a current context, and has called this function directly.
     unsafe {
         cancellable_after(|| {
@@ -42,7 +42,7 @@ unsafe extern "system" fn flush() {
     }
 }
 
-unsafe extern "system" fn finish() {
+unsafe extern "system-unwind" fn finish() {
     // SAFETY: the app promises a current context, and has called this function directly.
     unsafe {
         cancellable_after(|| {

@@ -6,16 +6,17 @@
 use super::buffer_selection::BufferSelection;
 use super::dialect::Dialect;
 use super::display::HostDisplay;
+use super::display_lists::{self, is_list_open, select_buffer};
 use super::partners::Partners;
 use super::scissor::ScissorTests;
 use super::stand_in::StandIn;
 use super::view::{self, Planes, View};
 use crate::base::answers::{Queries, is_before_gl_3};
-use crate::driver::binding::Api;
+use crate::driver::binding::{self, Api};
 use crate::objects::side::{Selected, Side, without_front};
 use config_gen::Size;
-use khronos::gl;
 use khronos::tables::GlFunctions;
+use khronos::{Handle, gl};
 use parking_lot::Mutex;
 use std::cell::Cell;
 use std::ptr::null;
@@ -172,11 +173,12 @@ impl DefaultFramebuffer {
         for side in sides.into_iter().flatten() {
             self.bind_in_host(side, 0);
         }
-        let done = call();
-        for side in sides.into_iter().flatten() {
-            self.bind_in_host(side, self.name(side));
+        scopeguard::defer! {
+            for side in sides.into_iter().flatten() {
+                self.bind_in_host(side, self.name(side));
+            }
         }
-        done
+        call()
     }
 
     /// Makes a call with the host's own framebuffer 0 bound on one side, whatever is bound there.
@@ -196,9 +198,9 @@ impl DefaultFramebuffer {
         self.0.state.lock().views.iter().any(|view| view.has_name(framebuffer))
     }
 
-    /// `glBindFramebuffer`.
+    /// `glBindFramebuffer`. `call` makes the app's call, with the name that it is given.
     #[inline]
-    pub fn bind(self, target: u32, mut framebuffer: u32) {
+    pub fn bind(self, target: u32, mut framebuffer: u32, call: impl FnOnce(u32)) {
         if self.has_view() {
             if framebuffer == 0 && target == gl::FRAMEBUFFER {
                 self.bind_in_host(Side::Draw, self.name(Side::Draw));
@@ -210,8 +212,7 @@ impl DefaultFramebuffer {
                 framebuffer = view::far_name();
             }
         }
-        // SAFETY: the context is current.
-        unsafe { self.gl().glBindFramebuffer(target, framebuffer) };
+        call(framebuffer);
     }
 
     /// `glDeleteFramebuffers`, which ignores names that are not the app's.
@@ -277,6 +278,10 @@ impl DefaultFramebuffer {
     pub fn learn_selection(self, side: Side, asked: Option<u32>) {
         // SAFETY: the context is current, and has the query, since it has a call that selects.
         let hosts = self.with_hosts(side, || unsafe { self.gl().integer(side.buffer_query()) });
+        // With no surface, `GL_NONE` is the host's default, which the next surface must not inherit.
+        if hosts == gl::NONE && binding::current().is_some_and(|binding| binding.draw.is_none()) {
+            return;
+        }
         let asked = asked.filter(|_| !self.is_compiling());
         let mut state = self.0.state.lock();
         // A call that the host has refused leaves the earlier token in force.
@@ -287,15 +292,20 @@ impl DefaultFramebuffer {
         let shown = self.name(side);
         if let Some(view) = state.views.iter_mut().find(|view| view.framebuffers[side as usize] == shown) {
             // SAFETY: the context is current, and the view is its own.
-            self.keeping_bindings(|| unsafe { view.select(self.gl(), side, selection) });
+            self.keeping_bindings(|| unsafe { view.select(self.gl(), self.dialect(), side, selection) });
         }
+    }
+
+    /// Selects a buffer of the host's own framebuffer 0, whatever is bound.
+    fn select_in_host(self, side: Side, buffer: u32) {
+        // SAFETY: the context is current, and this is its dialect.
+        self.with_hosts(side, || unsafe { select_buffer(self.gl(), self.dialect(), side, 0, buffer) });
     }
 
     /// A desktop context starts with the buffer that the host has in its first surface: the front one of a pbuffer,
     /// or none if it began with no surface. A window's is the back one.
     pub(super) fn draw_to_back_buffer(self) {
-        // SAFETY: a desktop context is current, with a surface.
-        self.with_hosts(Side::Draw, || unsafe { self.gl().glDrawBuffer(gl::BACK) });
+        self.select_in_host(Side::Draw, gl::BACK);
     }
 
     pub(super) fn set_viewport_and_scissor(self, size: Size) {
@@ -312,17 +322,10 @@ impl DefaultFramebuffer {
         if self.dialect() == Dialect::EarlyEs {
             return;
         }
-        let gl = self.gl();
         let [draw, read] = self.0.state.lock().selection.tokens.map(|token| self.for_host(token));
-        // SAFETY: the context is current, with a surface, and has these calls.
-        unsafe {
-            self.with_hosts(Side::Read, || gl.glReadBuffer(read));
-            if self.bound(Side::Draw) != 0 {
-                self.with_hosts(Side::Draw, || match self.0.api {
-                    Api::Desktop => gl.glDrawBuffer(draw),
-                    _ => gl.glDrawBuffers(1, &draw),
-                });
-            }
+        self.select_in_host(Side::Read, read);
+        if self.bound(Side::Draw) != 0 {
+            self.select_in_host(Side::Draw, draw);
         }
     }
 
@@ -332,18 +335,29 @@ impl DefaultFramebuffer {
         self.0.api == Api::Desktop && self.name(Side::Draw) == 0
     }
 
+    /// For before a `glClearBuffer`, which may be going into a display list.
+    pub fn note_clear_in_list(self) {
+        // SAFETY: the context is current, and this is its dialect.
+        if unsafe { is_list_open(self.gl(), self.dialect()) } {
+            display_lists::note_list_that_clears_buffers();
+        }
+    }
+
     /// Makes a call with `GL_BACK_LEFT` as the draw buffer, if that is `GL_BACK`.
     pub fn with_back_left(self, call: impl FnOnce()) {
-        let gl = self.gl();
         // SAFETY: a desktop context is current.
-        let select = |buffer| self.with_hosts(Side::Draw, || unsafe { gl.glDrawBuffer(buffer) });
-        // SAFETY: the same.
-        if self.with_hosts(Side::Draw, || unsafe { gl.integer(gl::DRAW_BUFFER0) }) != gl::BACK {
+        let selected = || self.with_hosts(Side::Draw, || unsafe { self.gl().integer(gl::DRAW_BUFFER0) });
+        if selected() != gl::BACK {
             return call();
         }
-        select(gl::BACK_LEFT);
+        self.select_in_host(Side::Draw, gl::BACK_LEFT);
+        scopeguard::defer! {
+            // A display list may have selected another buffer.
+            if selected() == gl::BACK_LEFT {
+                self.select_in_host(Side::Draw, gl::BACK);
+            }
+        }
         call();
-        select(gl::BACK);
     }
 
     /// Whether drawing goes to samples of a view's own, which have to be resolved before they are read.
@@ -421,7 +435,7 @@ impl DefaultFramebuffer {
         }
         let view = &mut state.views[index];
         // SAFETY: the context is current, and the view is its own.
-        unsafe { view.select(self.gl(), side, state.selection.on(side)) };
+        unsafe { view.select(self.gl(), self.dialect(), side, state.selection.on(side)) };
         view.framebuffers[side as usize]
     }
 

@@ -6,7 +6,7 @@
 
 use super::blit::blit_area;
 use super::default_framebuffer::DefaultFramebuffer;
-use super::dialect::Dialect;
+use super::display_lists::is_list_open;
 use super::framebuffer::{Framebuffer, Role};
 use super::hidden_tests::may_have_hidden_test;
 use crate::base::answers::Queries;
@@ -94,9 +94,8 @@ fn is_state_usable(framebuffer: DefaultFramebuffer) -> bool {
     }
     // SAFETY: the context is current, and each query is made in a version that has it.
     unsafe {
-        let is_compiled = framebuffer.dialect() == Dialect::Compatibility && gl.integer(gl::LIST_INDEX) != 0;
         // The driver may remark on a blit, and on its shaders.
-        !is_compiled && gl.glIsEnabled(gl::DEBUG_OUTPUT) == 0
+        !is_list_open(gl, framebuffer.dialect()) && gl.glIsEnabled(gl::DEBUG_OUTPUT) == 0
     }
 }
 

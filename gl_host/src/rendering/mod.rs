@@ -8,6 +8,7 @@ pub mod default_framebuffer;
 mod dialect;
 pub mod direct;
 pub mod display;
+pub mod display_lists;
 pub mod framebuffer;
 pub mod hidden_tests;
 mod in_app_context;

@@ -4,6 +4,7 @@
 //! all other state as it was.
 
 use super::dialect::Dialect;
+use super::display_lists::select_buffer;
 use super::partners::Partners;
 use super::scissor::ScissorTests;
 use super::stand_in::StandIn;
@@ -112,20 +113,18 @@ impl View {
         self.image.upgrade().is_none_or(|image| self.is_multisampled() && image.version() != self.version)
     }
 
-    pub unsafe fn select(&mut self, gl: &GlFunctions, side: Side, selection: Selected) {
+    pub unsafe fn select(&mut self, gl: &GlFunctions, dialect: Dialect, side: Side, selection: Selected) {
         let has_colours = selection != Selected::Nothing;
         if self.has_colours[side as usize] == has_colours {
             return;
         }
         self.has_colours[side as usize] = has_colours;
         let buffer = if has_colours { gl::COLOR_ATTACHMENT0 } else { gl::NONE };
-        // SAFETY: the context is current, and there is one buffer.
+        let framebuffer = self.framebuffers[side as usize];
+        // SAFETY: the context is current, and the framebuffer is ours.
         unsafe {
-            gl.glBindFramebuffer(gl::FRAMEBUFFER, self.framebuffers[side as usize]);
-            match side {
-                Side::Draw => gl.glDrawBuffers(1, &buffer),
-                Side::Read => gl.glReadBuffer(buffer),
-            }
+            gl.glBindFramebuffer(gl::FRAMEBUFFER, framebuffer);
+            select_buffer(gl, dialect, side, framebuffer, buffer);
         }
     }
 

@@ -12,8 +12,11 @@ unsafe fn check(framebuffer: i32, tokens: &[i32]) {
     require(framebuffer != 0 || !names_front || is_es(), "a pbuffer has no front buffer");
 }
 
-unsafe fn list<'a>(count: i32, tokens: *const i32) -> &'a [i32] {
-    if count > 0 { std::slice::from_raw_parts(tokens, count as usize) } else { &[] }
+/// The other names of the front buffer are errors in a list on any framebuffer, which the host is left to raise.
+unsafe fn list(count: i32, tokens: *const i32) -> &'static [i32] {
+    let names_front =
+        count > 0 && std::slice::from_raw_parts(tokens, count as usize).contains(&GL_FRONT_LEFT);
+    if names_front { &[GL_FRONT_LEFT] } else { &[] }
 }
 
 replacements! {

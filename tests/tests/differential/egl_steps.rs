@@ -1,7 +1,8 @@
 //! Plays the EGL calls of a script.
 
-use crate::gl_steps::{is_front_selected, select_draw_buffer};
-use crate::script::{Egl, Profile, WINDOWS};
+use crate::gl_steps::{self, is_front_selected, select_draw_buffer};
+use crate::modes::GlMode;
+use crate::script::{Egl, Gl, Profile, WINDOWS};
 use crate::stage::{Binding, Context, SKIPPED, Shown, Stage, Surface, pbuffer_bit};
 use vkegl_tests::*;
 
@@ -9,7 +10,14 @@ use vkegl_tests::*;
 const UNTOUCHED: i32 = -77;
 
 pub fn play(stage: &mut Stage, step: Egl) -> String {
-    attempt(stage, step).unwrap_or(SKIPPED.into())
+    let may_rebind = matches!(
+        step,
+        Egl::MakeCurrent { .. } | Egl::ReleaseThread | Egl::CreateContext { .. } | Egl::CreateSurface { .. }
+    );
+    let mode = stage.current.and_then(|binding| stage.contexts[binding.context].mode);
+    let must_end = may_rebind && mode.is_some_and(GlMode::ends_before_rebinding);
+    let of_mode = if must_end { gl_steps::play(stage, Gl::LeaveMode) } else { String::new() };
+    attempt(stage, step).unwrap_or(SKIPPED.into()) + &of_mode
 }
 
 fn outcome(result: impl Returned) -> String {
@@ -103,7 +111,7 @@ fn create_context(stage: &mut Stage, number: usize, profile: Profile) -> String 
     };
     ok(eglBindAPI(api_of(profile)));
     let handle = eglCreateContext(stage.dpy, stage.config, NONE, list);
-    stage.contexts[number] = Context { handle, is_destroyed: false, profile, program: 0 };
+    stage.contexts[number] = Context { handle, is_destroyed: false, profile, program: 0, mode: None };
     outcome(handle)
 }
 

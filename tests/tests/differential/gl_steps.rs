@@ -1,5 +1,6 @@
 //! Plays the GL calls of a script.
 
+use crate::modes::GlMode;
 use crate::script::{Brush, Gl, Profile, Reader, WINDOWS};
 use crate::stage::{Binding, SKIPPED, Shown, Stage, Surface, describe};
 use vkegl_tests::*;
@@ -32,6 +33,10 @@ fn take_errors() -> i32 {
 
 fn attempt(stage: &mut Stage, binding: Binding, step: Gl) -> Option<String> {
     let profile = stage.contexts[binding.context].profile;
+    let mode = stage.contexts[binding.context].mode;
+    if mode.is_some_and(|mode| mode.rules_out(step)) {
+        return None;
+    }
     for number in [binding.draw, binding.read].into_iter().flatten() {
         stage.surfaces[number].is_in_a_frame = true;
     }
@@ -44,7 +49,12 @@ fn attempt(stage: &mut Stage, binding: Binding, step: Gl) -> Option<String> {
             let may_encode = profile != Profile::Es && glIsEnabled(GL_FRAMEBUFFER_SRGB) != 0;
             let is_at_risk =
                 stage.surfaces[binding.draw?].is_newly_resized && (brush == Brush::Draw || may_encode);
-            let extent = if error == GL_NO_ERROR && !is_at_risk { Extent::Whole } else { Extent::Part };
+            let extent =
+                if error == GL_NO_ERROR && !is_at_risk && mode.is_none_or(GlMode::lets_all_drawing_through) {
+                    Extent::Whole
+                } else {
+                    Extent::Part
+                };
             note_drawing(stage, binding, extent);
             return Some(format!("{error:#x}"));
         }
@@ -63,7 +73,13 @@ fn attempt(stage: &mut Stage, binding: Binding, step: Gl) -> Option<String> {
             note_drawing(stage, binding, Extent::Part);
         }
         Gl::Read { reader } => return read(stage, binding.read?, reader),
-        Gl::BindFramebuffer { target, name } => glBindFramebuffer(target, name),
+        Gl::BindFramebuffer { target, name } => {
+            // Mesa's flush does not show the front buffer while a framebuffer object is bound.
+            if let Some(number) = binding.draw.filter(|_| name != 0 && is_front_selected()) {
+                stage.surfaces[number].shown = Shown::Undefined;
+            }
+            glBindFramebuffer(target, name);
+        }
         Gl::DeleteFramebuffer { name } => glDeleteFramebuffers(1, &[name]),
         Gl::IsFramebuffer { name } => return Some(glIsFramebuffer(name).to_string()),
         Gl::Attach { target } => {
@@ -103,6 +119,12 @@ fn attempt(stage: &mut Stage, binding: Binding, step: Gl) -> Option<String> {
         Gl::PushAttributes => glPushAttrib(GL_COLOR_BUFFER_BIT | GL_PIXEL_MODE_BIT),
         Gl::PopAttributes => glPopAttrib(),
         Gl::Flush => glFlush(),
+        Gl::EnterMode { mode: new } if mode.is_some() || !new.exists_in(profile) => return None,
+        Gl::EnterMode { mode } => {
+            stage.contexts[binding.context].mode = Some(mode);
+            mode.enter();
+        }
+        Gl::LeaveMode => return Some(stage.contexts[binding.context].mode.take()?.leave()),
     }
     Some(String::new())
 }

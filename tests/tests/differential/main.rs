@@ -3,6 +3,7 @@
 mod egl_steps;
 mod gl_steps;
 mod meant;
+mod modes;
 mod script;
 mod stage;
 
@@ -113,5 +114,5 @@ fn x11_through_shared_memory() {
 #[test]
 fn x11_on_a_host_like_nvidias() {
     let setup = Setup::on(Platform::Xlib).env("VKEGL_HOST", artefacts::test_host());
-    compare(setup.env("VKEGL_TEST_HOST_IS_LIKE_NVIDIA", "1"), seeds(4000, 15));
+    compare(setup.env("VKEGL_TEST_HOST_IS_LIKE_NVIDIA", "1"), seeds(4000, 20));
 }

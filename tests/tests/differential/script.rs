@@ -1,5 +1,6 @@
 //! Random programs. A step may be an error, or make no sense where it stands: the stage then skips it.
 
+use crate::modes::{GL_MODES, GlMode};
 use fastrand::Rng;
 use vkegl_tests::*;
 
@@ -168,6 +169,33 @@ pub enum Gl {
     PushAttributes,
     PopAttributes,
     Flush,
+    /// A context is in one mode at a time.
+    EnterMode {
+        mode: GlMode,
+    },
+    LeaveMode,
+}
+
+impl Gl {
+    pub fn passes_pixels(self) -> bool {
+        matches!(
+            self,
+            Self::Read { .. }
+                | Self::Cover { brush: Brush::Blit, .. }
+                | Self::Patch { brush: Brush::Blit, .. }
+        )
+    }
+
+    pub fn selects_buffers(self) -> bool {
+        matches!(
+            self,
+            Self::DrawBuffer { .. }
+                | Self::DrawBuffers { .. }
+                | Self::ReadBuffer { .. }
+                | Self::PushAttributes
+                | Self::PopAttributes
+        )
+    }
 }
 
 impl Script {
@@ -181,6 +209,8 @@ impl Script {
         while steps.len() < STEPS {
             steps.extend(dice.next_steps());
         }
+        dice.add_modes(&mut steps);
+        steps.push(Step::Gl(Gl::LeaveMode));
         Self { seed, config, steps }
     }
 }
@@ -332,6 +362,17 @@ impl Dice {
             ],
             49..52 => (0..3).flat_map(|_| [self.whole_clear(), self.drawing(), swap]).collect(),
             _ => vec![self.call()],
+        }
+    }
+
+    /// Puts a mode in force over several stretches of the steps.
+    fn add_modes(&mut self, steps: &mut Vec<Step>) {
+        let mut start = self.0.usize(..20);
+        while start < steps.len() {
+            steps.insert(start, Step::Gl(Gl::EnterMode { mode: self.pick(GL_MODES) }));
+            let end = steps.len().min(start + self.0.usize(2..12));
+            steps.insert(end, Step::Gl(Gl::LeaveMode));
+            start = end + self.0.usize(1..12);
         }
     }
 

@@ -1,5 +1,6 @@
 //! The objects that a script plays with, and which of their pixels the specifications define.
 
+use crate::modes::GlMode;
 use crate::script::{CONTEXTS, Profile, SURFACES, Script, WINDOWS};
 use vkegl_tests::*;
 
@@ -34,6 +35,7 @@ pub struct Context {
     pub profile: Profile,
     /// What it draws with, or zero until that has been made.
     pub program: i32,
+    pub mode: Option<GlMode>,
 }
 
 #[derive(Clone, Copy)]
@@ -95,7 +97,8 @@ impl Stage {
             [EGL_SAMPLES, script.config.samples],
         ];
         let config = exact_config(dpy, script.config.sizes, list.as_flattened());
-        let no_context = Context { handle: NO_OBJECT, is_destroyed: true, profile: Profile::Es, program: 0 };
+        let no_context =
+            Context { handle: NO_OBJECT, is_destroyed: true, profile: Profile::Es, program: 0, mode: None };
         Self {
             desktop: desktop.clone(),
             dpy,

@@ -35,6 +35,7 @@ mod unfinished_lists;
 mod validation;
 mod visuals;
 mod wayland;
+mod wrapped_calls;
 mod x11;
 mod x11_order;
 

@@ -1,0 +1,169 @@
+//! GL state and modes that a script leaves in force for a few steps, across wrapped calls, swaps and changes of surface.
+//! Any of them could discard vkegl's own GL calls, record them, or be changed by them.
+
+use crate::script::{Gl, Profile, Reader};
+use vkegl_tests::*;
+
+functions! { gl_address;
+    fn glCallList(list: i32);
+    fn glEndList();
+    fn glGetQueryObjectuiv(query: i32, name: i32, value: *mut i32);
+    fn glGetQueryiv(target: i32, name: i32, value: *mut i32);
+    fn glNewList(list: i32, mode: i32);
+    fn glRenderMode(mode: i32) -> i32;
+    fn glSelectBuffer(size: i32, buffer: *mut u32);
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum GlMode {
+    Enabled(i32),
+    ColorMask,
+    PixelBuffer(i32),
+    PixelStore(i32),
+    TextureUnit,
+    OcclusionQuery,
+    FalseCondition,
+    Selection,
+    List(i32),
+}
+
+pub const GL_MODES: &[GlMode] = &[
+    GlMode::Enabled(GL_RASTERIZER_DISCARD),
+    GlMode::Enabled(GL_STENCIL_TEST),
+    GlMode::Enabled(GL_SAMPLE_ALPHA_TO_COVERAGE),
+    GlMode::Enabled(GL_DEBUG_OUTPUT),
+    GlMode::ColorMask,
+    GlMode::PixelBuffer(GL_PIXEL_PACK_BUFFER),
+    GlMode::PixelBuffer(GL_PIXEL_UNPACK_BUFFER),
+    GlMode::PixelStore(GL_PACK_SKIP_ROWS),
+    GlMode::PixelStore(GL_UNPACK_SKIP_ROWS),
+    GlMode::TextureUnit,
+    GlMode::OcclusionQuery,
+    GlMode::FalseCondition,
+    GlMode::Selection,
+    GlMode::List(GL_COMPILE),
+    GlMode::List(GL_COMPILE_AND_EXECUTE),
+];
+
+impl GlMode {
+    pub fn exists_in(self, profile: Profile) -> bool {
+        match self {
+            Self::Selection | Self::List(_) => profile == Profile::Compatibility,
+            Self::FalseCondition => profile != Profile::Es,
+            _ => true,
+        }
+    }
+
+    /// Whether painting every pixel still defines every pixel.
+    pub fn lets_all_drawing_through(self) -> bool {
+        let stops_drawing = [
+            Self::Enabled(GL_RASTERIZER_DISCARD),
+            Self::Enabled(GL_SAMPLE_ALPHA_TO_COVERAGE),
+            Self::ColorMask,
+            Self::FalseCondition,
+            Self::Selection,
+            Self::List(GL_COMPILE),
+        ];
+        !stops_drawing.contains(&self)
+    }
+
+    /// Whether it has to end before its context is released or bound to another surface. The harness then selects buffers,
+    /// which must not go into a list. And llvmpipe uses freed memory if a context is destroyed with a query active.
+    pub fn ends_before_rebinding(self) -> bool {
+        matches!(self, Self::List(_) | Self::OcclusionQuery)
+    }
+
+    /// Whether a step has to be left out.
+    pub fn rules_out(self, step: Gl) -> bool {
+        match self {
+            // The harness passes pixels in its own memory, tightly packed.
+            Self::PixelBuffer(_) | Self::PixelStore(_) => step.passes_pixels(),
+            // vkegl does not see a list select buffers. The copies of a read would be left out of its result.
+            Self::List(_) => {
+                step.selects_buffers() || matches!(step, Gl::Read { reader } if reader != Reader::ReadPixels)
+            }
+            Self::FalseCondition | Self::Selection | Self::Enabled(GL_RASTERIZER_DISCARD) => {
+                matches!(step, Gl::Read { reader: Reader::Blit | Reader::CopyTexImage })
+            }
+            _ => false,
+        }
+    }
+
+    pub fn enter(self) {
+        match self {
+            Self::Enabled(switch) => glEnable(switch),
+            Self::ColorMask => glColorMask(0, 1, 0, 0),
+            Self::PixelBuffer(target) => glBindBuffer(target, generated(glGenBuffers)),
+            Self::PixelStore(name) => glPixelStorei(name, 3),
+            Self::TextureUnit => glActiveTexture(GL_TEXTURE0 + 2),
+            Self::OcclusionQuery => glBeginQuery(GL_ANY_SAMPLES_PASSED, generated(glGenQueries)),
+            Self::FalseCondition => begin_false_condition(),
+            Self::Selection => {
+                glSelectBuffer(64, vec![0; 64].leak().as_mut_ptr());
+                glRenderMode(GL_SELECT);
+            }
+            Self::List(mode) => glNewList(1, mode),
+        }
+    }
+
+    /// Gives what has become of the mode's state.
+    pub fn leave(self) -> String {
+        let state = self.state();
+        match self {
+            Self::Enabled(switch) => glDisable(switch),
+            Self::ColorMask => glColorMask(1, 1, 1, 1),
+            Self::PixelBuffer(target) => glBindBuffer(target, 0),
+            Self::PixelStore(name) => glPixelStorei(name, 0),
+            Self::TextureUnit => glActiveTexture(GL_TEXTURE0),
+            Self::OcclusionQuery => return end_query(),
+            Self::FalseCondition => glEndConditionalRender(),
+            Self::Selection => _ = glRenderMode(GL_RENDER),
+            Self::List(_) => {
+                glEndList();
+                call_list_on_a_framebuffer_object();
+            }
+        }
+        format!("{state:x?}")
+    }
+
+    fn state(self) -> [i32; 4] {
+        match self {
+            Self::Enabled(name) | Self::PixelStore(name) => gl_integers(name),
+            Self::ColorMask => gl_integers(GL_COLOR_WRITEMASK),
+            Self::PixelBuffer(GL_PIXEL_PACK_BUFFER) => {
+                gl_integers(GL_PIXEL_PACK_BUFFER_BINDING).map(i32::signum)
+            }
+            Self::PixelBuffer(_) => gl_integers(GL_PIXEL_UNPACK_BUFFER_BINDING).map(i32::signum),
+            Self::TextureUnit => gl_integers(GL_ACTIVE_TEXTURE),
+            Self::Selection => gl_integers(GL_RENDER_MODE),
+            Self::List(_) => gl_integers(GL_LIST_MODE),
+            Self::OcclusionQuery | Self::FalseCondition => [0; 4],
+        }
+    }
+}
+
+/// Says whether any sample has been counted.
+fn end_query() -> String {
+    let mut query = 0;
+    let mut has_counted = -1;
+    glGetQueryiv(GL_ANY_SAMPLES_PASSED, GL_CURRENT_QUERY, &mut query);
+    glEndQuery(GL_ANY_SAMPLES_PASSED);
+    glGetQueryObjectuiv(query, GL_QUERY_RESULT, &mut has_counted);
+    has_counted.to_string()
+}
+
+/// A call of vkegl's that names a buffer of the window is an error there.
+fn call_list_on_a_framebuffer_object() {
+    let [draw, read] = [GL_DRAW_FRAMEBUFFER_BINDING, GL_READ_FRAMEBUFFER_BINDING].map(gl_integer);
+    let framebuffer = generated(glGenFramebuffers);
+    glBindFramebuffer(GL_FRAMEBUFFER, framebuffer);
+    glBindRenderbuffer(GL_RENDERBUFFER, generated(glGenRenderbuffers));
+    glRenderbufferStorage(GL_RENDERBUFFER, GL_RGBA8, 16, 16);
+    let renderbuffer = gl_integer(GL_RENDERBUFFER_BINDING);
+    glFramebufferRenderbuffer(GL_FRAMEBUFFER, GL_COLOR_ATTACHMENT0, GL_RENDERBUFFER, renderbuffer);
+    glBindRenderbuffer(GL_RENDERBUFFER, 0);
+    glCallList(1);
+    glBindFramebuffer(GL_DRAW_FRAMEBUFFER, draw);
+    glBindFramebuffer(GL_READ_FRAMEBUFFER, read);
+    glDeleteFramebuffers(1, &[framebuffer]);
+}
