@@ -33,9 +33,10 @@ pub(super) fn in_host<T: Default>(call: impl FnOnce(&GlFunctions) -> T) -> T {
 /// No frame of ours between the caller and the app may have anything to drop.
 #[inline]
 pub(super) unsafe fn cancellable_after(call: impl FnOnce()) {
-    let disabled = CancellationDisabled::begin();
-    call();
-    drop(disabled);
+    {
+        let _disabled = CancellationDisabled::begin();
+        call();
+    }
     // SAFETY: the caller's promise is passed on.
     unsafe { cancellation::cancellation_point() };
 }
