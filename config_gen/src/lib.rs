@@ -29,4 +29,5 @@ pub use facts::gpu::{Gpu, PciIds, ServerGpu};
 pub use facts::light::{Curve, Light, Matrix};
 pub use facts::packing::Packing;
 pub use facts::platform::{Platform, Protection, SharedSync, Signaller, Transport};
+pub use facts::quirks::{Drivers, Quirk};
 pub use facts::settings;

@@ -76,7 +76,6 @@ impl Server {
     }
 
     /// The kiosk shell puts the newest top-level window in the middle of a plain background.
-    #[expect(clippy::fn_params_excessive_bools, reason = "it takes a fact that its caller has found")]
     pub fn weston(folder: &Path, (width, height): (i32, i32), nested: bool, compositor: &Compositor) -> Self {
         let outer = nested.then(|| Self::xvfb(folder, (width * 2, height * 2), XServer::default()));
         let outer_display = outer.as_ref().map(|xvfb| xvfb.variables[0].1.clone());

@@ -1,8 +1,9 @@
-//! `vkegl doctor`: why each feature is on or off, what would turn it on, and which path frames take.
+//! `vkegl doctor`: why each feature is on or off, what would turn it on, which path frames take, and which
+//! workarounds are in force.
 
 use super::probe::{DEFAULT, Probe, items};
 use super::report::Report;
-use super::text::{plain, table};
+use super::text::{plain, table, wrapped};
 use serde_json::{Value, json};
 
 pub const REPORT: Report = Report { gather, text, is_good };
@@ -16,6 +17,7 @@ fn gather(probe: &Probe, platform: Option<&str>) -> Value {
         "error": display["error"],
         "features": display["features"],
         "frame_paths": display["frame_paths"],
+        "quirks": display["quirks"],
     })
 }
 
@@ -44,6 +46,10 @@ fn text(findings: &Value) -> String {
         let [api, name, reason] = ["api", "path", "reason"].map(|field| plain(&path[field]));
         format!("The frame path of {api} is {name}, because {reason}.")
     }));
+    if !items(&findings["quirks"]).is_empty() {
+        lines.push("The workarounds for these driver quirks are in force:".into());
+        lines.extend(wrapped(&findings["quirks"]));
+    }
     lines.push(match &findings["error"] {
         _ if is_good(findings) => "Programs can draw into windows through vkegl.".into(),
         Value::Null => "Programs can draw off screen, but not into windows.".into(),

@@ -90,7 +90,7 @@ fn obstacle_to_direct(
     window: &WindowFacts,
 ) -> Option<&'static str> {
     let WindowFacts { config, presentation, .. } = window;
-    let is_llvmpipe = host.is_mesa() && host.is_software && host.has("EGL_KHR_gl_texture_2D_image");
+    let is_llvmpipe = host.is_mesa_software() && host.has("EGL_KHR_gl_texture_2D_image");
     let is_new_lavapipe = vulkan.exports_memory && vulkan.mesa >= Some(FIRST_MESA_FOR_DIRECT);
     let is_stored_as_drawn = presentation.format.pixels == PixelFormat::Bgra8
         && presentation.conversion == Conversion::None

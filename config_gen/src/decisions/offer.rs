@@ -12,6 +12,7 @@ use crate::facts::color_space::ColorSpace;
 use crate::facts::config::{Attributes, Config};
 use crate::facts::format::{Channels, SurfaceFormat};
 use crate::facts::platform::{Platform, SharedSync};
+use crate::facts::quirks::Quirk;
 use crate::facts::settings::{AlphaSetting, HdrFallback, Settings, TransportSetting};
 use khronos::egl;
 
@@ -211,7 +212,11 @@ pub(super) fn sharing_pays(vulkan: &Capabilities, setting: TransportSetting) -> 
 fn shared_sync(vulkan: Option<&Capabilities>, host: &HostCapabilities, findings: Findings) -> SharedSync {
     let both_have_them =
         findings.imports_semaphores && vulkan.is_some_and(|vulkan| vulkan.exports_semaphores);
-    if both_have_them && !host.is_mesa() { SharedSync::Semaphores } else { SharedSync::Fences }
+    if both_have_them && host.has_quirk(Quirk::UNKNOWN_IMAGE_LAYOUT) {
+        SharedSync::Semaphores
+    } else {
+        SharedSync::Fences
+    }
 }
 
 fn with_each_visual(

@@ -3,6 +3,7 @@
 use super::config::Attributes;
 use super::format::{PixelFormat, SurfaceFormat};
 use super::gpu::Gpu;
+use super::quirks::{Drivers, Quirk};
 
 /// Which way of asking Vulkan answered.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -73,6 +74,8 @@ pub struct Capabilities {
     pub has_swapchains: bool,
     pub identity: DeviceIdentity,
     pub is_cpu: bool,
+    /// What the loader, the driver and the window server are, as far as quirks go.
+    pub drivers: Drivers,
     /// The major version of Mesa, if the driver is one of Mesa's.
     pub mesa: Option<u32>,
     pub formats: Vec<SurfaceFormat>,
@@ -168,8 +171,21 @@ impl HostCapabilities {
         self.extensions.iter().any(|name| name == extension)
     }
 
-    pub fn is_mesa(&self) -> bool {
-        self.vendor.starts_with("Mesa")
+    pub fn drivers(&self) -> Drivers {
+        let is_mesa = self.vendor.starts_with("Mesa");
+        let mut drivers = if is_mesa { Drivers::MESA_GL } else { Drivers::OTHER_GL };
+        drivers.set(Drivers::SOFTWARE_GL, self.is_software);
+        drivers.set(Drivers::MESA_SOFTWARE_GL, is_mesa && self.is_software);
+        drivers
+    }
+
+    pub fn has_quirk(&self, quirk: Quirk) -> bool {
+        quirk.is_in_force(self.drivers())
+    }
+
+    /// llvmpipe, whose abilities are known without a probe, or Mesa's other software driver.
+    pub fn is_mesa_software(&self) -> bool {
+        self.drivers().contains(Drivers::MESA_SOFTWARE_GL)
     }
 
     pub fn claims_protection(&self) -> bool {

@@ -10,4 +10,5 @@ pub mod gpu;
 pub mod light;
 pub mod packing;
 pub mod platform;
+pub mod quirks;
 pub mod settings;

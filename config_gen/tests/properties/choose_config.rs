@@ -72,7 +72,6 @@ fn with_defaults(list: &[(i32, i32)], configs: &[Values]) -> Values {
 }
 
 /// Section 3.4.1.1.
-#[expect(clippy::fn_params_excessive_bools, reason = "it takes a fact that its caller has found")]
 fn is_selected(config: &Values, wanted: &Values, has_visuals: bool) -> bool {
     if wanted[&CONFIG_ID] != DONT_CARE {
         return config[&CONFIG_ID] == wanted[&CONFIG_ID];

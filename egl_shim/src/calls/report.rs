@@ -10,7 +10,8 @@ use crate::objects::surface::capture::PathTaken;
 use crate::objects::surface::state::Surface;
 use config_gen::{
     Choice, Clients, Config, Conversion, Feature, Findings, FramePath, HostCapabilities, NoPresentation,
-    Offer, Platform, Presentation, Protection, Route, SharedSync, Transport, WindowFacts, choose_frame_path,
+    Offer, Platform, Presentation, Protection, Quirk, Route, SharedSync, Transport, WindowFacts,
+    choose_frame_path,
 };
 use gl_host::HostDisplay;
 use serde_json::{Value, json};
@@ -101,6 +102,8 @@ fn describe(
         Feature::host(host.map(|_| &*renderer)),
         Feature::gpu(host.ok().map(|(_, reason)| (capabilities, &*renderer, reason))),
     ];
+    let drivers = display.map(|display| display.capabilities.drivers()).unwrap_or_default()
+        | vulkan.map(|vulkan| vulkan.drivers).unwrap_or_default();
     let features = of_host.into_iter().chain(offer.features);
     json!({
         "platform": platform.name(),
@@ -110,6 +113,7 @@ fn describe(
         "vulkan": of_vulkan(backend),
         "transport": backend.is_some().then_some(transport.name()),
         "frame_paths": paths.map(of_path).collect::<Value>(),
+        "quirks": Quirk::all_in_force(drivers).map(|quirk| quirk.name).collect::<Value>(),
         "configs": [],
         "features": features.map(of_feature).collect::<Value>(),
         "outputs": [],

@@ -1,6 +1,7 @@
 //! Gives the host a slot's memory, and finds out whether the host and Vulkan really share it.
 
 use crate::base::error::{Result, error};
+use config_gen::Quirk;
 use config_gen::{
     Attributes, Channels, DeviceIdentity, PixelFormat, Protection, SharedSync, Size, Transport,
 };
@@ -69,7 +70,7 @@ pub fn probe(host: &Arc<HostDisplay>, backend: &Backend, sync: SharedSync) -> Re
     let mut probe = SharingProbe::new(backend, format)?;
     let mut target = SharedTarget::new(&buffer)?;
     import(&mut target, &buffer, &mut probe.slot)?;
-    if host.capabilities.is_mesa() {
+    if !host.capabilities.has_quirk(Quirk::UNKNOWN_IMAGE_LAYOUT) {
         return Ok(());
     }
     let pattern = test_pattern();

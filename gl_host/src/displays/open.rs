@@ -6,6 +6,7 @@ use crate::driver::connection::Connection;
 use crate::objects::copiers::Copiers;
 use crate::objects::trials::{self, Known};
 use crate::rendering::display::HostDisplay;
+use config_gen::Quirk;
 use config_gen::{HostCapabilities, ProtectedStorage};
 use khronos::egl;
 use std::sync::Arc;
@@ -76,7 +77,7 @@ fn protected_storage(display: &HostDisplay) -> Option<ProtectedStorage> {
     if !display.capabilities.claims_protection() {
         return None;
     }
-    if !display.capabilities.is_mesa() {
+    if !display.capabilities.has_quirk(Quirk::PBUFFERS_ARE_NOT_PROTECTED) {
         return Some(ProtectedStorage::Pbuffer);
     }
     display.can_use_stand_ins.then_some(ProtectedStorage::Texture)

@@ -5,6 +5,7 @@ use crate::driver::connection::Connection;
 use crate::driver::host::Host;
 use crate::objects::copiers::Copiers;
 use crate::objects::trials::{self, Details, Known};
+use config_gen::Quirk;
 use config_gen::{Es1, HostCapabilities, Size};
 use khronos::{ConfigHandle, DeviceHandle, DisplayHandle, egl};
 use std::sync::Arc;
@@ -40,12 +41,12 @@ impl HostDisplay {
 
     /// EGL gives a pbuffer only a back buffer, and NVIDIA's driver refuses `GL_FRONT` for one. Mesa's takes both names.
     pub(crate) fn has_front_buffers(&self) -> bool {
-        self.capabilities.is_mesa()
+        !self.capabilities.has_quirk(Quirk::PBUFFERS_LACK_FRONT_BUFFER)
     }
 
     /// Whether the configs' bit for OpenGL ES 1 can be believed. The first answer can take a context.
     pub fn es1(&self) -> Result<Es1> {
-        if !self.capabilities.is_mesa() {
+        if !self.capabilities.has_quirk(Quirk::ES1_IS_ONLY_LISTED) {
             return Ok(Es1::AsListed);
         }
         self.known.es1.get_or_try(|| self.try_out(|connection, _| trials::es1(connection))).copied()
@@ -66,7 +67,9 @@ impl HostDisplay {
     /// Call this before a Vulkan device is made. llvmpipe sets up LLVM for its first context and lavapipe for its first
     /// device, and LLVM breaks if two threads do that at once.
     pub fn set_up_compiler(&self) {
-        if self.capabilities.is_software && !self.connection.has_had_context.load(Ordering::Acquire) {
+        if self.capabilities.has_quirk(Quirk::LLVM_SET_UP_IS_UNLOCKED)
+            && !self.connection.has_had_context.load(Ordering::Acquire)
+        {
             app_process::block_sigpipe();
             // The first frame reports a failure, when it needs the copier.
             _ = trials::details(&self.connection, &self.copiers);
@@ -76,7 +79,7 @@ impl HostDisplay {
     /// Whether a stand-in can have this GL format. Mesa's software drivers have all that we ask for, which spares them a
     /// context at start-up.
     pub(crate) fn renders_to(&self, format: u32) -> bool {
-        if self.capabilities.is_mesa() && self.capabilities.is_software {
+        if self.capabilities.is_mesa_software() {
             return true;
         }
         self.try_out(|connection, copiers| trials::render_to_image(connection, copiers, format)).is_ok()
@@ -87,7 +90,7 @@ impl HostDisplay {
     fn try_out<T>(&self, trial: impl FnOnce(&Arc<Connection>, &Copiers) -> Result<T>) -> Result<T> {
         // A host may print a warning about a display or a context that the app has not asked for.
         app_process::block_sigpipe();
-        if !self.capabilities.is_software {
+        if !self.capabilities.has_quirk(Quirk::THREADS_START_WITH_FIRST_CONTEXT) {
             return trial(&self.connection, &self.copiers);
         }
         let connection = Arc::new(self.connection.apart()?);
@@ -97,7 +100,7 @@ impl HostDisplay {
     /// The largest buffer of the config at this position. Mesa says 4096 whatever the driver can do, and does not hold
     /// anyone to it.
     pub fn max_size(&self, config: usize) -> Result<Size> {
-        if !self.capabilities.is_mesa() {
+        if !self.capabilities.has_quirk(Quirk::PBUFFER_LIMIT_IS_FIXED) {
             return Ok(self.listed_max_size(config));
         }
         let side = self.details()?.max_side;

@@ -14,6 +14,7 @@ use crate::driver::binding::{self, Api};
 use crate::objects::image::Image;
 use crate::objects::side::{Selected, Side};
 use crate::objects::storage::Storage;
+use config_gen::Quirk;
 use config_gen::Rect;
 use khronos::{egl, gl};
 
@@ -25,7 +26,7 @@ pub(super) fn suits(buffer: &Framebuffer, api: Api) -> bool {
     let is_plain = !buffer.options.srgb && config[egl::SAMPLES] == 0 && config.channels().rgb[0] <= 8;
     // A front buffer's colours may be in the other of its pbuffer's two.
     let is_back_pbuffer = buffer.options.role == Role::Back && !buffer.is_in_stand_in();
-    (host.is_mesa() && host.sees_gl_calls)
+    (host.has_quirk(Quirk::SECOND_CONTEXT_DECOMPRESSES) && host.sees_gl_calls)
         && (api == Api::Desktop || is_plain)
         && is_back_pbuffer
         && !buffer.options.protection.is_on()

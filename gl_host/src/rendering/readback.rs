@@ -7,6 +7,7 @@ use crate::driver::binding::Api;
 use crate::objects::copier::Copier;
 use crate::objects::side::Side;
 use crate::objects::storage::Storage;
+use config_gen::Quirk;
 use config_gen::{PixelFormat, Rect, Size};
 use khronos::{egl, gl};
 use std::ops::Range;
@@ -70,7 +71,7 @@ pub fn read(buffer: &Framebuffer, area: Rect, layout: Layout, frame: &mut [u8]) 
 fn reads_bgra_slowly(buffer: &Framebuffer) -> bool {
     let host = &buffer.display.capabilities;
     let channels = buffer.channels();
-    host.is_mesa() && host.is_software && channels.is_8_bit() && channels.alpha == 0
+    host.has_quirk(Quirk::SLOW_BGRA_READBACK) && channels.is_8_bit() && channels.alpha == 0
 }
 
 /// The bytes of each row of `area` in a frame, in the order of memory.

@@ -12,6 +12,7 @@ use crate::objects::image::Image;
 use crate::objects::pbuffer::Pbuffer;
 use crate::objects::side::Side;
 use crate::objects::sync::Sync;
+use config_gen::Quirk;
 use config_gen::{Channels, PixelFormat, Protection, Rect, Signaller};
 use khronos::{HardwareBuffer, egl, gl};
 
@@ -156,7 +157,7 @@ impl SharedTarget {
         let drawn = self.fence_or_finish();
         // The app may have asked for a context that is not flushed when it is left. Mesa has flushed for the fence, and
         // one more would wake its threads again.
-        if !buffer.display.capabilities.is_mesa() {
+        if buffer.display.capabilities.has_quirk(Quirk::FENCE_MAY_NOT_FLUSH) {
             // SAFETY: the app's context is current.
             unsafe { gl.glFlush() };
         }

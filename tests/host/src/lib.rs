@@ -36,7 +36,6 @@ mod readback;
 mod semaphores;
 mod tokens;
 
-#[expect(clippy::fn_params_excessive_bools, reason = "it takes a condition, as `assert!` does")]
 fn require(holds: bool, rule: &str) {
     if !holds {
         eprintln!("test host: violation: {rule}");

@@ -35,7 +35,6 @@ impl Object {
         PROTECTED.lock().unwrap().contains(&self)
     }
 
-    #[expect(clippy::fn_params_excessive_bools, reason = "it takes a fact that its caller has found")]
     fn mark(self, protected: bool) {
         let mut all = PROTECTED.lock().unwrap();
         if protected {
@@ -112,7 +111,6 @@ unsafe fn writes_protected() -> bool {
     framebuffer_is_protected(GL_DRAW_FRAMEBUFFER, GL_DRAW_FRAMEBUFFER_BINDING, EGL_DRAW)
 }
 
-#[expect(clippy::fn_params_excessive_bools, reason = "it takes a fact that its caller has found")]
 unsafe fn require_safe_copy(into_protected: bool) {
     let source = reads_protected();
     let context = Object::Egl(Object::context()).is_protected();

@@ -113,7 +113,6 @@ unsafe extern "system" fn create_device(
     vk::Result::SUCCESS
 }
 
-#[expect(clippy::fn_params_excessive_bools, reason = "it takes a fact that its caller has found")]
 fn validate(
     extensions: &[CString],
     protected_memory: bool,

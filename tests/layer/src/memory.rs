@@ -21,7 +21,6 @@ hooks! { simulating:
     PFN_vkMapMemory => map,
 }
 
-#[expect(clippy::fn_params_excessive_bools, reason = "it takes a fact that its caller has found")]
 pub unsafe fn mark(device: vk::Device, object: impl Handle, protected: bool) -> vk::Result {
     if protected {
         let enabled = Device::of(device).protected_memory;

@@ -168,7 +168,6 @@ impl World {
 }
 
 impl Swapchain {
-    #[expect(clippy::fn_params_excessive_bools, reason = "it takes a fact that its caller has found")]
     fn show(&mut self, index: usize, time: Option<vk::PresentTimeGOOGLE>, paced: bool) -> Frame {
         use vk::PresentModeKHR as Mode;
         let now = now();

@@ -70,7 +70,6 @@ impl World {
     }
 
     /// Notes a violation unless `rule` holds. Returns whether it does.
-    #[expect(clippy::fn_params_excessive_bools, reason = "it takes a condition, as `assert!` does")]
     pub fn require(&mut self, holds: bool, rule: impl std::fmt::Display) -> bool {
         if !holds {
             eprintln!("test layer: violation: {rule}");

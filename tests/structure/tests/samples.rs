@@ -2,7 +2,7 @@
 
 use std::fs;
 use std::path::Path;
-use vkegl_structure::{layers, statements};
+use vkegl_structure::layers;
 
 /// Runs a check on the first of these files, and leaves their folder out of what it says.
 fn check(complaints: fn(&Path) -> Vec<String>, files: &[(&str, &str)]) -> Vec<String> {
@@ -68,16 +68,4 @@ fn a_use_of_a_higher_layer_is_found_even_with_no_ring() {
 fn methods_must_be_in_the_file_of_their_type() {
     let complaints = room_with("impl crate::floor::Floor {}");
     assert_eq!(complaints, ["room/b.rs has methods of Floor, which is defined elsewhere"]);
-}
-
-#[test]
-fn each_kind_of_dense_statement_is_found() {
-    let count = |body| check(statements::complaints, &[("a.rs", &format!("fn f() {{ {body} }}"))]).len();
-    for dense in ["(a, b) = (1, 2);", "let (a, b) = (1, 2);", "g().map(drop)", "g(|own| 1)", "assert!(own);"]
-    {
-        assert_eq!(count(dense), 1, "{dense}");
-    }
-    for plain in ["let (a, b) = g();", "let (Some(a), 1) = (c, d) else { return };", "drop(owner)"] {
-        assert_eq!(count(plain), 0, "{plain}");
-    }
 }

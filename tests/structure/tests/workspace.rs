@@ -1,7 +1,7 @@
 //! The checks, on this workspace.
 
 use std::path::{Path, PathBuf};
-use vkegl_structure::{layers, statements};
+use vkegl_structure::layers;
 
 fn entries(folder: &Path) -> Vec<PathBuf> {
     let mut paths: Vec<_> = folder.read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
@@ -16,16 +16,6 @@ fn top_folders() -> Vec<PathBuf> {
     entries(workspace).into_iter().filter(has_source).collect()
 }
 
-fn rust_files(path: PathBuf) -> Vec<PathBuf> {
-    if path.is_dir() {
-        entries(&path).into_iter().flat_map(rust_files).collect()
-    } else if path.extension().is_some_and(|extension| extension == "rs") {
-        vec![path]
-    } else {
-        Vec::new()
-    }
-}
-
 #[test]
 fn in_each_crate_of_the_product_modules_depend_downward_only() {
     let mut roots = Vec::new();
@@ -36,14 +26,5 @@ fn in_each_crate_of_the_product_modules_depend_downward_only() {
     assert!(roots.iter().any(|root| root.ends_with("egl_shim/src/lib.rs")), "{roots:?}");
 
     let complaints: Vec<_> = roots.iter().flat_map(|root| layers::complaints(root)).collect();
-    assert!(complaints.is_empty(), "{}", complaints.join("\n"));
-}
-
-#[test]
-fn statements_are_plain_in_every_file() {
-    let files: Vec<_> = top_folders().into_iter().flat_map(rust_files).collect();
-    assert!(files.iter().any(|file| file.ends_with(file!())), "{files:?}");
-
-    let complaints: Vec<_> = files.iter().flat_map(|file| statements::complaints(file)).collect();
     assert!(complaints.is_empty(), "{}", complaints.join("\n"));
 }

@@ -67,7 +67,6 @@ impl Program {
     }
 }
 
-#[expect(clippy::fn_params_excessive_bools, reason = "it takes a condition, as `assert!` does")]
 pub fn require(holds: bool, complaint: String) -> Result<(), String> {
     if holds { Ok(()) } else { Err(complaint) }
 }

@@ -35,6 +35,19 @@ fn it_names_the_frame_path_of_each_api_and_the_reason() {
 }
 
 #[test]
+fn it_lists_the_quirks_of_the_drivers_and_the_compositor_in_use() {
+    let quirks =
+        ["SLOW_BGRA_READBACK", "X11_FRAMES_ARE_QUEUED", "OLD_SWAPCHAINS_LEAK", "NEW_COLOURS_STOP_PAINTING"];
+    for (platform, driver, expected) in [
+        (Platform::Xlib, Driver::Lavapipe, [true, true, false, false]),
+        (Platform::Wayland, Driver::SwiftShader, [true, false, true, true]),
+    ] {
+        let text = vkegl(&machine(platform).driver(driver), &["doctor"]).with(0).stdout;
+        assert_eq!(quirks.map(|name| text.contains(name)), expected, "{text}");
+    }
+}
+
+#[test]
 fn a_missing_vulkan_driver_is_named_with_its_remedy() {
     let setup = machine(Platform::Xlib).driver(Driver::Missing);
     let findings = vkegl(&setup, &["doctor", "--json"]).with(1).json();

@@ -23,7 +23,7 @@ const INFO_FIELDS: [(&str, &str); 8] = [
     ("", "client_extensions displays library version"),
     (
         "/displays/0",
-        "configs egl error features frame_paths host initialized outputs platform transport vulkan",
+        "configs egl error features frame_paths host initialized outputs platform quirks transport vulkan",
     ),
     ("/displays/0/egl", "client_apis extensions vendor version"),
     ("/displays/0/host", "library renderer vendor"),
@@ -108,7 +108,7 @@ fn json_fields_stay_as_they_are() {
     assert_eq!(fields(&failed["displays"][0]), fields(&info["displays"][0]));
 
     let findings = vkegl(&headless(), &["doctor", "--json"]).json();
-    assert_eq!(fields(&findings), words("error features frame_paths platform ready"));
+    assert_eq!(fields(&findings), words("error features frame_paths platform quirks ready"));
     let names = items(&findings["features"]).iter().map(|feature| feature["name"].as_str().unwrap());
     assert_eq!(names.collect::<BTreeSet<_>>(), words(FEATURES));
 }

@@ -37,7 +37,6 @@ pub type Binding = [Handle; 3];
 pub struct Errors(pub Vec<i32>);
 
 impl Errors {
-    #[expect(clippy::fn_params_excessive_bools, reason = "it takes a condition, as `assert!` does")]
     pub fn when(mut self, applies: bool, error: i32) -> Self {
         self.0.extend(applies.then_some(error));
         self

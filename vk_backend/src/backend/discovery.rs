@@ -69,7 +69,7 @@ pub fn discover(
         && let Some((adapter, family)) = adapters.iter().find_map(|it| Some((it, graphics_family(it).ok()?)))
     {
         log::info!("frames go to the server without a swapchain, because {why}");
-        return backend(adapter, without_swapchains(system, adapter, formats), vec![family]);
+        return backend(adapter, without_swapchains(system, &instance, adapter, formats), vec![family]);
     }
     Err(NoPresentation::Surface(why))
 }
@@ -124,6 +124,7 @@ fn graphics_family(adapter: &Adapter) -> Result<u32> {
 /// What windows have when no surface is asked.
 fn without_swapchains(
     system: &dyn WindowSystem,
+    instance: &Instance,
     adapter: &Adapter,
     formats: Vec<SurfaceFormat>,
 ) -> Capabilities {
@@ -134,6 +135,7 @@ fn without_swapchains(
         has_swapchains: false,
         identity: adapter.identity,
         is_cpu: adapter.is_cpu(),
+        drivers: instance.drivers | adapter.drivers() | system.drivers(),
         mesa: adapter.mesa,
         formats,
         present_modes: PresentModes::IMMEDIATE,
@@ -190,7 +192,7 @@ fn examine(
             protected_surface: adapter.protected_memory && surface.supports_protected()?,
             protected_memory: adapter.protected_memory,
             protected_queue: adapter.family_is_protected(graphics),
-            ..without_swapchains(system, adapter, formats)
+            ..without_swapchains(system, instance, adapter, formats)
         })
     };
 

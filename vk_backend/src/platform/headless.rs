@@ -6,6 +6,7 @@ use crate::base::error::{Error, ErrorKind, FromCall, Result};
 use crate::vulkan::adapter::Adapter;
 use crate::vulkan::instance::Instance;
 use ash::{ext, vk};
+use config_gen::Quirk;
 use config_gen::Size;
 use khronos::{Handle, NativeWindow};
 use parking_lot::Mutex;
@@ -29,12 +30,10 @@ impl WindowSystem for Headless {
 
     /// Beside a driver that has the extension, an old Mesa would be given a surface that crashes it.
     fn check(&self, _: &Instance, adapter: &Adapter) -> Result<()> {
-        match adapter.mesa {
-            Some(..24) if !adapter.is_only_driver => {
-                Err(Error::new(ErrorKind::Mismatch, "it lacks VK_EXT_headless_surface"))
-            }
-            _ => Ok(()),
+        if adapter.has_quirk(Quirk::HEADLESS_SURFACE_CRASHES) && !adapter.is_only_driver {
+            return Err(Error::new(ErrorKind::Mismatch, "it lacks VK_EXT_headless_surface"));
         }
+        Ok(())
     }
 
     fn probe(&self, instance: &Arc<Instance>, adapter: &Adapter) -> Result<Probe> {

@@ -6,6 +6,7 @@ use crate::vulkan::adapter::Adapter;
 use crate::vulkan::instance::Instance;
 use crate::vulkan::surface::Surface;
 use ash::vk;
+use config_gen::Drivers;
 use config_gen::{FrameClock, Gpu, RefreshCounter, ServerGpu, Size, SurfaceFormat, Visuals};
 use khronos::{NativePixmap, NativeWindow};
 use std::ffi::CStr;
@@ -59,6 +60,11 @@ pub trait WindowSystem: Send + Sync {
     /// Says why a device cannot present here, if that is known without a surface.
     fn check(&self, _instance: &Instance, _adapter: &Adapter) -> Result<()> {
         Ok(())
+    }
+
+    /// What the server is, as far as quirks go.
+    fn drivers(&self) -> Drivers {
+        Drivers::empty()
     }
 
     /// Whether the server is still there. Making a probe shows that too.

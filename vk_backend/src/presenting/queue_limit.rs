@@ -14,6 +14,7 @@ use crate::base::error::Result;
 use crate::platform::window::Delivery;
 use crate::vulkan::adapter::Adapter;
 use config_gen::PresentModes;
+use config_gen::Quirk;
 use std::time::Duration;
 
 /// The longest wait for an X server to show a frame. It shows a hidden window's once a second, if at all.
@@ -35,7 +36,7 @@ pub(super) struct QueueLimit {
 impl QueueLimit {
     pub fn new(adapter: &Adapter, delivery: Delivery) -> Self {
         let is_x11 = matches!(delivery, Delivery::Copied | Delivery::Queued);
-        Self { delivery, is_mesa_on_x11: is_x11 && adapter.mesa.is_some() }
+        Self { delivery, is_mesa_on_x11: is_x11 && adapter.has_quirk(Quirk::X11_FRAMES_ARE_QUEUED) }
     }
 
     /// Acquires an image once at most one earlier frame is on its way. None if that takes longer than `timeout`.

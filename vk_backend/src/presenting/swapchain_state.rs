@@ -15,6 +15,7 @@ use crate::base::error::{ErrorKind, Result};
 use crate::choice::{self, Pacer, Pacing, Schedule};
 use crate::platform::window::{Delivery, LastFrame, Window};
 use crate::vulkan::device::Device;
+use config_gen::Quirk;
 use config_gen::{Damage, FrameClock, HdrMetadata, PresentModes, Size, Transport};
 use parking_lot::Mutex;
 use std::sync::Arc;
@@ -74,7 +75,8 @@ impl SwapchainState {
         target: Target,
         timeline: &Arc<Mutex<Timeline>>,
     ) -> Self {
-        let reuses_blindly = backend.adapter.is_swiftshader() && window.pacer() == Pacer::Window;
+        let reuses_blindly = backend.adapter.has_quirk(Quirk::WAYLAND_WAITS_FOR_SHOWN_BUFFER)
+            && window.pacer() == Pacer::Window;
         Self {
             resources: None,
             target,

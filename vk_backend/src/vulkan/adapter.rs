@@ -4,6 +4,7 @@ use super::instance::{Instance, lists};
 use crate::base::error::{FromCall, Result};
 use ash::{khr, vk};
 use config_gen::{DeviceIdentity, FrameClock, PciIds};
+use config_gen::{Drivers, Quirk};
 use std::ffi::CStr;
 
 #[derive(Clone)]
@@ -180,15 +181,25 @@ impl Adapter {
         self.families[family as usize].queue_flags.contains(vk::QueueFlags::PROTECTED)
     }
 
-    pub(crate) fn is_swiftshader(&self) -> bool {
+    pub(crate) fn drivers(&self) -> Drivers {
         const SWIFTSHADER_VENDOR: u32 = 0x1AE0;
-        self.properties.vendor_id == SWIFTSHADER_VENDOR
+        let mut drivers = Drivers::empty();
+        drivers.set(Drivers::MESA_VULKAN, self.mesa.is_some());
+        drivers.set(Drivers::MESA_VULKAN_BEFORE_24, matches!(self.mesa, Some(..24)));
+        drivers.set(Drivers::LAVAPIPE_BEFORE_23, self.is_cpu() && matches!(self.mesa, Some(..23)));
+        drivers.set(Drivers::SOFTWARE_VULKAN, self.is_cpu());
+        drivers.set(Drivers::SWIFTSHADER, self.properties.vendor_id == SWIFTSHADER_VENDOR);
+        drivers
+    }
+
+    pub(crate) fn has_quirk(&self, quirk: Quirk) -> bool {
+        quirk.is_in_force(self.drivers())
     }
 
     /// The loader lists an instance extension if any driver has it, and hands a null surface to any
     /// driver. So among several drivers, only those known to take one are given one.
     pub(crate) fn takes_null_surface(&self, instance: &Instance) -> bool {
-        let known = cfg!(target_os = "android") || self.is_swiftshader();
+        let known = cfg!(target_os = "android") || self.drivers().contains(Drivers::SWIFTSHADER);
         instance.has(ash::google::surfaceless_query::NAME) && (self.is_only_driver || known)
     }
 }

@@ -7,6 +7,7 @@ use crate::base::error::{Error, ErrorKind, FromCall, Result};
 use app_process::{Guarded, exit};
 use ash::android::external_memory_android_hardware_buffer as hardware_buffer;
 use ash::{ext, google, khr, vk};
+use config_gen::Quirk;
 use config_gen::{Capabilities, FrameClock, PixelFormat, Protection};
 use parking_lot::Mutex;
 use std::sync::Arc;
@@ -159,7 +160,7 @@ impl Device {
             export_type: export::handle_type(capabilities),
             protection,
             incremental_present,
-            leaks_retired_swapchains: adapter.is_swiftshader(),
+            leaks_retired_swapchains: adapter.has_quirk(Quirk::OLD_SWAPCHAINS_LEAK),
             // The GL behind a hardware buffer may be another driver altogether.
             host_family: if exports_buffers {
                 vk::QUEUE_FAMILY_FOREIGN_EXT

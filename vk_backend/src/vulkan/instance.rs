@@ -3,7 +3,7 @@
 use super::driver_files;
 use app_process::{Guarded, ProcessId};
 use ash::{ext, google, khr, vk};
-use config_gen::NoPresentation;
+use config_gen::{Drivers, NoPresentation, Quirk};
 use std::ffi::CStr;
 use std::sync::OnceLock;
 
@@ -24,6 +24,8 @@ pub struct Instance {
     pub(crate) surface: Guarded<khr::surface::Instance>,
     pub(crate) capabilities2: Option<Guarded<khr::get_surface_capabilities2::Instance>>,
     enabled: Vec<&'static CStr>,
+    /// What the loader is, as far as quirks go.
+    pub(crate) drivers: Drivers,
     pub(crate) process: ProcessId,
     /// The cards that devices have been given. They are closed after the instance has gone.
     #[cfg(target_os = "linux")]
@@ -79,7 +81,12 @@ impl Instance {
         enabled.retain(|&name| has_capabilities2 || name != khr::surface_protected_capabilities::NAME);
         // SAFETY: the call takes no arguments.
         let version = unsafe { entry.try_enumerate_instance_version() }.ok().flatten().unwrap_or(0);
-        if version < FIRST_LOADER_WITH_NULL_SURFACES && !cfg!(target_os = "android") {
+        let mut drivers = Drivers::empty();
+        drivers.set(
+            Drivers::OLD_LOADER,
+            version < FIRST_LOADER_WITH_NULL_SURFACES && !cfg!(target_os = "android"),
+        );
+        if Quirk::NULL_SURFACE_CRASHES_LOADER.is_in_force(drivers) {
             for name in enabled.extract_if(.., |name| *name == google::surfaceless_query::NAME) {
                 log::info!(
                     "{} is not used, because a Vulkan loader before 1.4.305 crashes on it",
@@ -102,6 +109,7 @@ impl Instance {
                 .then(|| Guarded::new(khr::get_surface_capabilities2::Instance::new(entry, &raw))),
             raw: Guarded::new(raw),
             enabled,
+            drivers,
             process: ProcessId::current(),
             #[cfg(target_os = "linux")]
             cards: Default::default(),

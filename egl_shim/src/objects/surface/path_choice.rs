@@ -3,6 +3,7 @@
 use crate::base::error::{Result, error};
 use crate::base::settings::settings;
 use crate::objects::session::Session;
+use config_gen::Quirk;
 use config_gen::{Choice, Clients, FramePath, Transport, WindowFacts, choose_frame_path};
 use gl_host::SharedTarget;
 use khronos::egl;
@@ -38,7 +39,7 @@ impl PathChoice {
                 return Err(error!(egl::BAD_MATCH, "a protected window needs shared memory, but {why}"));
             }
             self.note_import_fault(presenter, why, log::Level::Info);
-        } else if !session.host.capabilities.is_mesa()
+        } else if session.host.capabilities.has_quirk(Quirk::UNKNOWN_IMAGE_LAYOUT)
             && !is_protected
             && let Err(error) = session.check_sharing(presenter.backend(), session.offer.shared_sync)
         {

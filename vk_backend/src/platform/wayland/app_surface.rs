@@ -6,6 +6,7 @@ use super::survey::Survey;
 use super::weston::ViewRebuilder;
 use crate::base::socket::is_readable_within;
 use crate::platform::window::{FrameReport, LastFrame};
+use config_gen::Quirk;
 use std::ptr::{NonNull, null_mut};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -110,7 +111,7 @@ impl AppSurface {
     /// For a commit that gives the surface another image description.
     pub fn keep_painted(&mut self) {
         let queue = self.queue.handle();
-        if self.rebuilder.is_none() && self.survey.is_weston() {
+        if self.rebuilder.is_none() && Quirk::NEW_COLOURS_STOP_PAINTING.is_in_force(self.survey.drivers()) {
             self.rebuilder = ViewRebuilder::new(&self.survey, &self.connection, &queue);
         }
         if let Some(rebuilder) = &mut self.rebuilder {

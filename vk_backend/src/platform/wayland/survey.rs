@@ -1,6 +1,7 @@
 //! Asks a compositor which globals it has and, through its dma-buf feedback, which GPU it runs on.
 
 use super::display::Display;
+use config_gen::Drivers;
 use config_gen::{Gpu, ServerGpu};
 use wayland_client::protocol::wl_compositor::WlCompositor;
 use wayland_client::protocol::wl_registry::{self, WlRegistry};
@@ -57,8 +58,9 @@ impl Survey {
         Some(connection.display().get_registry(queue, ()).bind(name, 1, queue, ()))
     }
 
-    pub fn is_weston(&self) -> bool {
-        self.globals.iter().any(|global| global.interface.starts_with("weston_"))
+    pub fn drivers(&self) -> Drivers {
+        let is_weston = self.globals.iter().any(|global| global.interface.starts_with("weston_"));
+        if is_weston { Drivers::WESTON } else { Drivers::empty() }
     }
 
     pub fn gpu(&self, of_node: fn(u32, u32) -> Gpu) -> ServerGpu {

@@ -10,6 +10,7 @@ use crate::platform::window::Window;
 use crate::vulkan::adapter::Adapter;
 use crate::vulkan::instance::Instance;
 use ash::khr;
+use config_gen::Drivers;
 use config_gen::{FrameClock, Gpu, ServerGpu};
 use khronos::NativeDisplay;
 use parking_lot::Mutex;
@@ -58,6 +59,10 @@ impl Wayland {
 impl WindowSystem for Wayland {
     fn surface_extension(&self) -> &'static CStr {
         khr::wayland_surface::NAME
+    }
+
+    fn drivers(&self) -> Drivers {
+        self.survey().drivers()
     }
 
     fn answers(&self) -> bool {

@@ -15,6 +15,7 @@ use crate::platform::window::{Pixmap, Swapchains, Window};
 use crate::vulkan::adapter::Adapter;
 use crate::vulkan::instance::Instance;
 use ash::khr;
+use config_gen::Quirk;
 use config_gen::{Gpu, RefreshCounter, ServerGpu, SurfaceFormat, SurfaceSpace, Visuals};
 use khronos::{NativeDisplay, NativePixmap};
 use std::ffi::CStr;
@@ -68,11 +69,12 @@ impl X11 {
     /// Software drivers send four bytes for each pixel, whatever the window has, and Mesa 22's lavapipe says that
     /// they have a depth of 24. On a screen that is not the usual one, Mesa lists its format for every window.
     fn swapchains_of(&self, adapter: &Adapter, visual: Visual) -> Swapchains {
-        let draws_only_depth_24 = adapter.is_cpu() && matches!(adapter.mesa, Some(..23));
+        let draws_only_depth_24 = adapter.has_quirk(Quirk::X11_DEPTH_IS_ALWAYS_24);
+        let sends_four_bytes = adapter.has_quirk(Quirk::X11_PIXELS_HAVE_FOUR_BYTES);
         match visual.pixels {
             _ if draws_only_depth_24 && visual.depth != 24 => Swapchains::None,
             Some(USUAL_PIXELS) if self.screen.is_usual() => Swapchains::Any,
-            Some(pixels) if pixels.bytes_per_pixel() == 4 || !adapter.is_cpu() => Swapchains::Only(pixels),
+            Some(pixels) if pixels.bytes_per_pixel() == 4 || !sends_four_bytes => Swapchains::Only(pixels),
             _ => Swapchains::None,
         }
     }
@@ -104,7 +106,9 @@ impl WindowSystem for X11 {
     fn blends(&self, instance: &Arc<Instance>, adapter: &Adapter, _: &Probe) -> Result<bool> {
         let Some(visual) = self.screen.with_alpha else { return Ok(false) };
         // SwiftShader says that it is opaque, and sends the alpha all the same.
-        if adapter.is_swiftshader() || self.swapchains_of(adapter, visual) == Swapchains::None {
+        if adapter.has_quirk(Quirk::X11_ALPHA_IS_NOT_LISTED)
+            || self.swapchains_of(adapter, visual) == Swapchains::None
+        {
             return Ok(true);
         }
         let probe = self.probe_visual(instance, adapter, visual)?;

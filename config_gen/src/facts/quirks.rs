@@ -1,0 +1,255 @@
+//! The table of driver faults that vkegl works around.
+//!
+//! Code that has to treat one driver differently asks whether a row is in force, and never tests for the driver itself. Many
+//! workarounds are harmless everywhere, or follow a probe, and so are in force for any driver. `vkegl doctor` lists the rows
+//! in force, and a test holds `docs/quirks.md` to this table.
+
+bitflags::bitflags! {
+    /// The kinds of driver that are in use, or that a workaround is for.
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+    pub struct Drivers: u16 {
+        const MESA_GL = 1;
+        const OTHER_GL = 1 << 1;
+        const SOFTWARE_GL = 1 << 2;
+        const MESA_SOFTWARE_GL = 1 << 3;
+        const MESA_VULKAN = 1 << 4;
+        const MESA_VULKAN_BEFORE_24 = 1 << 5;
+        const LAVAPIPE_BEFORE_23 = 1 << 6;
+        const SOFTWARE_VULKAN = 1 << 7;
+        const SWIFTSHADER = 1 << 8;
+        const OLD_LOADER = 1 << 9;
+        const WESTON = 1 << 10;
+    }
+}
+
+/// For a workaround that no driver is spared.
+const ANY: Drivers = Drivers::all();
+
+pub struct Quirk {
+    pub name: &'static str,
+    /// The workaround is in force if any of these is in use.
+    in_force_for: Drivers,
+    /// The driver and the versions in which the fault has been seen.
+    pub seen_in: &'static str,
+    pub fault: &'static str,
+    pub workaround: &'static str,
+}
+
+impl Quirk {
+    pub fn is_in_force(&self, drivers: Drivers) -> bool {
+        drivers.intersects(self.in_force_for)
+    }
+
+    pub fn all_in_force(drivers: Drivers) -> impl Iterator<Item = &'static Self> {
+        Self::ALL.iter().filter(move |quirk| quirk.is_in_force(drivers))
+    }
+}
+
+macro_rules! quirks {
+    ($($name:ident for $drivers:expr, $seen_in:literal, $fault:literal, $workaround:literal;)*) => {
+        impl Quirk {
+            $(pub const $name: Self = Self {
+                name: stringify!($name),
+                in_force_for: $drivers,
+                seen_in: $seen_in,
+                fault: $fault,
+                workaround: $workaround,
+            };)*
+
+            const ALL: &[Self] = &[$(Self::$name),*];
+        }
+    };
+}
+
+quirks! {
+    ES1_IS_ONLY_LISTED for Drivers::MESA_GL, "Debian's Mesa 25 and 26",
+        "Configs list OpenGL ES 1, but no such context can be made",
+        "Probes for a context, and drops the bit if there is none";
+
+    BLANK_MULTISAMPLED_PBUFFERS for ANY, "llvmpipe, from Mesa 25",
+        "Multisampled pbuffers stay blank on the surfaceless platform",
+        "Probes for them, and uses the device platform";
+
+    NO_SRGB_PBUFFERS for ANY, "Mesa, from 25",
+        "There are no sRGB pbuffers",
+        "Probes for one, and emulates the default framebuffer";
+
+    NO_DEEP_PBUFFERS for ANY, "NVIDIA 550; Mesa from 25, on the device platform",
+        "There are no half-float configs, and NVIDIA has no 10-bit ones",
+        "Emulates the default framebuffer, on any host that can render to those formats";
+
+    PBUFFERS_LACK_FRONT_BUFFER for Drivers::OTHER_GL, "NVIDIA (simulated)",
+        "`GL_FRONT` is an error on a pbuffer",
+        "Gives the host the back buffer's name";
+
+    FRONT_BUFFER_IS_PRESELECTED for ANY, "Mesa 22 to 26",
+        "Each pbuffer starts with `GL_FRONT` selected",
+        "Selects the app's buffers again after each binding";
+
+    CLEAR_BUFFER_MISSES_PBUFFERS for ANY, "Mesa 22 to 26",
+        "In desktop GL, `glClearBuffer` misses a pbuffer's `GL_BACK`",
+        "Selects `GL_BACK_LEFT` around the clear";
+
+    PBUFFER_LIMIT_IS_FIXED for Drivers::MESA_GL, "Mesa 22 to 26",
+        "Configs say that pbuffers end at 4096 pixels",
+        "Reports the driver's real limit";
+
+    PBUFFERS_ARE_NOT_PROTECTED for Drivers::MESA_GL, "Mesa 26.2",
+        "A protected pbuffer is not protected",
+        "Emulates the default framebuffer with a protected texture";
+
+    SECOND_CONTEXT_DECOMPRESSES for Drivers::MESA_GL, "iris",
+        "A pbuffer loses its compression when a second context binds it",
+        "Clears and blits it in the app's context";
+
+    UNUSED_SRGB_IMAGE_IS_BLACK for ANY, "Mesa 26",
+        "`glCopyTexImage2D` copies black from an sRGB image that has not been used yet",
+        "Blits one pixel out of the image first";
+
+    READ_PIXELS_TAKES_ONE_SAMPLE for ANY, "Mesa 22 to 26",
+        "`glReadPixels` takes one sample of a multisampled pbuffer",
+        "Resolves with a blit first";
+
+    SLOW_BGRA_READBACK for Drivers::MESA_SOFTWARE_GL, "Mesa's software drivers",
+        "RGB888 is read back as BGRA a byte at a time",
+        "Reads it as RGBA, and exchanges red and blue";
+
+    BGRA_IS_STORED_AS_RGBA for ANY, "llvmpipe 25",
+        "`GL_BGRA8_EXT` is stored with red first",
+        "Finds the order from one pixel, and exchanges red and blue";
+
+    BLANK_BOUND_TEX_IMAGE for ANY, "llvmpipe",
+        "`eglBindTexImage` gives a blank texture",
+        "Binds a copy, through an EGLImage";
+
+    THREADS_START_WITH_FIRST_CONTEXT for Drivers::SOFTWARE_GL, "llvmpipe",
+        "The first context starts threads, which a forked child would wait for",
+        "Makes each probe on a display of its own, which it then terminates";
+
+    LLVM_SET_UP_IS_UNLOCKED for Drivers::SOFTWARE_GL, "llvmpipe with lavapipe",
+        "The two can crash if they set up their shared LLVM at the same time",
+        "Starts the host before the Vulkan instance, and makes a context before the first `VkDevice`";
+
+    EARLY_BLOB_CACHE_IS_FORGOTTEN for ANY, "llvmpipe",
+        "Blob-cache functions that come before the first context are forgotten",
+        "Gives them again afterwards";
+
+    DRIVERS_LEAK_WHEN_LOADED for ANY, "Mesa 22 to 26",
+        "Drivers leak each time they are loaded",
+        "Keeps Mesa's drivers loaded";
+
+    DRI_PRIME_IS_MISREPORTED for ANY, "Mesa 26",
+        "With `DRI_PRIME`, the surfaceless platform renders on another GPU than it reports",
+        "Uses the device platform";
+
+    UDMABUF_CANNOT_BE_IMPORTED for ANY, "llvmpipe with lavapipe",
+        "With `/dev/udmabuf`, GL cannot import what Vulkan exports",
+        "Reads frames back, and says why";
+
+    EXPORTED_FENCE_HANGS for ANY, "Zink",
+        "A native fence hangs if it is both waited for and exported",
+        "Makes a second fence for the sync file";
+
+    UNKNOWN_IMAGE_LAYOUT for Drivers::OTHER_GL, "Any host but Mesa (simulated)",
+        "GL may lay a shared image out differently from Vulkan, and raises no error",
+        "Sends a test pattern through an image first, and names the layout with GL semaphores";
+
+    FENCE_MAY_NOT_FLUSH for Drivers::OTHER_GL, "Any host but Mesa (simulated)",
+        "Making a fence need not flush a context that is not flushed on release",
+        "Flushes before the blit context waits for the fence";
+
+    NULL_SURFACE_CRASHES_LOADER for Drivers::OLD_LOADER, "The Vulkan loader, before 1.4.305",
+        "It lists `VK_GOOGLE_surfaceless_query`, and crashes on a null surface",
+        "Uses a probe surface";
+
+    HEADLESS_SURFACE_CRASHES for Drivers::MESA_VULKAN_BEFORE_24, "Mesa, before 24",
+        "The loader hands it another driver's headless surface, which crashes it",
+        "Passes it over for headless windows";
+
+    EXPORT_SUCCEEDS_WITHOUT_DESCRIPTOR for ANY, "lavapipe 22",
+        "With no file descriptor left, an export returns `VK_SUCCESS` and -1",
+        "Takes that for a failure";
+
+    TEXTURES_LEAK_CODE for ANY, "lavapipe 26",
+        "Compiled code is kept for each texture that has been sampled",
+        "Keeps one texture for uploads, which only grows. With `VKEGL_TRANSPORT=shared`, each resize still costs some 70 KB.";
+
+    X11_PIXELS_HAVE_FOUR_BYTES for Drivers::SOFTWARE_VULKAN, "lavapipe and SwiftShader",
+        "Any X window is sent four bytes for each pixel",
+        "Uses `PutImage` for other windows";
+
+    X11_DEPTH_IS_ALWAYS_24 for Drivers::LAVAPIPE_BEFORE_23, "lavapipe 22",
+        "Every frame for an X window has depth 24",
+        "Uses `PutImage` for other windows";
+
+    X11_FRAMES_ARE_QUEUED for Drivers::MESA_VULKAN, "Mesa 22 to 26",
+        "Up to five frames are queued for an X server, and are dropped with their swapchain",
+        "Holds all but one image where there is no present wait, and waits for the last frame";
+
+    X11_TIMEOUT_LOSES_DEVICE for ANY, "Mesa",
+        "On X11, a present wait that times out reports a lost device",
+        "Takes a loss that comes only at the time-out for a time-out";
+
+    X11_BROKEN_CONNECTION_LOOPS for ANY, "lavapipe",
+        "A present loops for ever on an X connection that is known to be broken",
+        "Gives each window a connection, and checks it before each present";
+
+    X11_REQUEST_BUFFER_SHRINKS for ANY, "X.Org's server",
+        "After a short request it shrinks the buffer through which a software driver's frames come, and the next frame pays 5 ms of page faults",
+        "Waits for the server with a long request";
+
+    X11_ALPHA_IS_NOT_LISTED for Drivers::SWIFTSHADER, "SwiftShader",
+        "It says that X windows are opaque, and sends their alpha all the same",
+        "Offers translucent windows without asking";
+
+    OLD_SWAPCHAINS_LEAK for Drivers::SWIFTSHADER, "SwiftShader",
+        "The shared memory of an `oldSwapchain` is never freed, and it crashes once the system has no segment left",
+        "Destroys the old swapchain first";
+
+    WAYLAND_WAITS_FOR_SHOWN_BUFFER for Drivers::SWIFTSHADER, "SwiftShader",
+        "On Wayland it waits with no limit for the buffer that is being shown, even in a hidden window",
+        "Turns to another image, which has buffers of its own";
+
+    NEW_COLOURS_STOP_PAINTING for Drivers::WESTON, "Weston 16",
+        "It stops painting a window whose image description changes, as it does with new HDR metadata",
+        "Gives the window an empty subsurface, which makes Weston list its views again";
+
+    DISPLAY_FLIPS_NEED_PRESENT_ID for ANY, "Mesa",
+        "On a display, a frame stays queued until an acquire has had to wait",
+        "Gives each present an ID, which starts Mesa's handling of page flips";
+
+    DISPLAY_TIMEOUT_LOSES_SURFACE for ANY, "Mesa, Venus",
+        "On a display, an acquire that times out reports a lost surface, and one that waits holds up Venus's present",
+        "Waits for the page flip with `VK_KHR_present_wait` first. Without that extension, takes a loss that comes only at the time-out for a time-out (simulated).";
+
+    DISPLAY_LATE_FLIP_CRASHES for ANY, "Mesa",
+        "On a display, a page flip that is handled after its swapchain has gone crashes",
+        "Waits for the last flip first, with `VK_KHR_present_wait`";
+
+    DISPLAY_MODE_IS_SET_ONCE for ANY, "Mesa",
+        "A mode is set once in each instance, though the kernel may switch the display off with its swapchain",
+        "Makes a new instance for a window that follows another";
+
+    PRESENT_WAIT_NEEDS_TIMELINES for ANY, "Venus",
+        "A present wait crashes on a Vulkan 1.1 device",
+        "Enables `VK_KHR_timeline_semaphore` with it";
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_manual_lists_exactly_the_rows_of_the_table() {
+        let line = |quirk: &Quirk| {
+            let Quirk { name, in_force_for, seen_in, fault, workaround } = quirk;
+            let drivers = in_force_for.iter_names().map(|(name, _)| name.to_lowercase().replace('_', " "));
+            let drivers =
+                if *in_force_for == ANY { "any".into() } else { drivers.collect::<Vec<_>>().join(", ") };
+            format!("| `{name}` | {seen_in} | {fault} | {workaround} | {drivers} |\n")
+        };
+        let table: String = Quirk::ALL.iter().map(line).collect();
+        let page = include_str!("../../../docs/quirks.md");
+        assert!(page.ends_with(&format!("|---|\n{table}")), "docs/quirks.md should end with:\n{table}");
+    }
+}
