@@ -10,15 +10,15 @@ mod decisions;
 mod facts;
 
 pub use decisions::choose::Criteria;
+pub use decisions::display_capabilities::DisplayCapabilities;
 pub use decisions::feature::Feature;
 pub use decisions::frame_path::{Clients, FramePath, WindowFacts, choose_frame_path};
-pub use decisions::gpu_choice::{GpuVariables, Wanted, Wish, wishes};
+pub use decisions::gpu_choice::{GpuPreference, GpuVariables, Wanted, gpu_preferences};
 pub use decisions::metadata::{HdrMetadata, StatedMetadata};
-pub use decisions::offer::Offer;
 pub use decisions::presentation::choose_presentation;
 pub use facts::capabilities::{
-    Capabilities, DeviceIdentity, Es1, Findings, FrameClock, HostCapabilities, NoPresentation, PresentModes,
-    ProtectedStorage, RefreshCounter, Route, Visuals,
+    Capabilities, DeviceIdentity, Es1, FrameClock, HostCapabilities, NoPresentation, PresentModes,
+    ProbeResults, ProtectedStorage, RefreshCounter, Route, Visuals,
 };
 pub use facts::choice::Choice;
 pub use facts::color_space::{ColorSpace, SurfaceSpace};

@@ -14,6 +14,6 @@ mod objects;
 
 mod system;
 
-mod way_in;
+mod load_mode;
 
 mod base;

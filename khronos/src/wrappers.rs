@@ -19,7 +19,7 @@ pub enum Effect {
     SelectsDrawBuffer,
     SelectsReadBuffer,
     /// It sets a test that can discard later drawing, and that not every context has a query for.
-    SetsHiddenTest,
+    SetsDiscardTest,
 }
 
 /// # Safety

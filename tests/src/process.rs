@@ -5,18 +5,18 @@ use std::process::{Child, Command, ExitStatus};
 use std::time::{Duration, Instant};
 
 /// Only a hang takes this long, however loaded the machine is.
-const PATIENCE: Duration = Duration::from_secs(30);
+const TIMEOUT: Duration = Duration::from_secs(30);
 
 /// A guest's processor is emulated.
-const PATIENCE_IN_GUEST: Duration = Duration::from_secs(150);
+const TIMEOUT_IN_GUEST: Duration = Duration::from_secs(150);
 
 /// Polls until `check` succeeds, and fails the test with its last complaint if it never does.
 #[track_caller]
 pub fn eventually<T>(check: impl FnMut() -> Result<T, String>) -> T {
-    let patience = if std::env::var_os("VKEGL_TEST_GUEST").is_some() { PATIENCE_IN_GUEST } else { PATIENCE };
-    match poll(patience, check) {
+    let timeout = if std::env::var_os("VKEGL_TEST_GUEST").is_some() { TIMEOUT_IN_GUEST } else { TIMEOUT };
+    match poll(timeout, check) {
         Ok(value) => value,
-        Err(complaint) => panic!("still wrong after {patience:?}: {complaint}"),
+        Err(complaint) => panic!("still wrong after {timeout:?}: {complaint}"),
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::feature::{self, Feature};
 use crate::facts::capabilities::{
-    Capabilities, Findings, FrameClock, HostCapabilities, PresentModes, RefreshCounter,
+    Capabilities, FrameClock, HostCapabilities, PresentModes, ProbeResults, RefreshCounter,
 };
 use crate::facts::color_space::ColorSpace;
 use crate::facts::config::Config;
@@ -88,7 +88,7 @@ pub(crate) fn listed(
     platform: Platform,
     vulkan: Option<&Capabilities>,
     host: &HostCapabilities,
-    findings: Findings,
+    probe_results: ProbeResults,
 ) -> Vec<&'static str> {
     let is_on = |name| feature::is_on(features, name);
     let holds = |name: &str, when: &When| match *when {
@@ -96,7 +96,9 @@ pub(crate) fn listed(
         When::PassedThrough => host.has(name),
         When::HostHas(other) => host.has(other),
         When::FloatConfigs => host.has(name) || host.configs.iter().any(|config| config.channels().float),
-        When::SharedPixmaps => findings.server_shares_pixmaps && host.has("EGL_EXT_image_dma_buf_import"),
+        When::SharedPixmaps => {
+            probe_results.server_shares_pixmaps && host.has("EGL_EXT_image_dma_buf_import")
+        }
         When::On(feature) => is_on(feature),
         When::PresentMode(mode) => {
             is_on(Feature::MUTABLE_RENDER_BUFFER)

@@ -1,7 +1,7 @@
 //! Each feature that depends on the machine, with the reason why it is on or off.
 
 use crate::facts::capabilities::{
-    Capabilities, Findings, FrameClock, HostCapabilities, NoPresentation, PresentModes, ProtectedStorage,
+    Capabilities, FrameClock, HostCapabilities, NoPresentation, PresentModes, ProbeResults, ProtectedStorage,
     Route,
 };
 use crate::facts::choice::Choice;
@@ -110,7 +110,7 @@ pub(crate) fn presentation(vulkan: Result<&Capabilities, &NoPresentation>) -> Ve
 pub(crate) fn of_device(
     vulkan: Option<&Capabilities>,
     host: &HostCapabilities,
-    findings: Findings,
+    probe_results: ProbeResults,
     settings: &Settings,
 ) -> Vec<Feature> {
     let has = |test: fn(&Capabilities) -> bool| vulkan.is_some_and(test);
@@ -124,7 +124,11 @@ pub(crate) fn of_device(
             "use the system's own EGL as the host, on Android 9 or later",
         )
     } else {
-        (findings.identity.is_some(), "the host cannot import memory (GL_EXT_memory_object_fd)", same_driver)
+        (
+            probe_results.identity.is_some(),
+            "the host cannot import memory (GL_EXT_memory_object_fd)",
+            same_driver,
+        )
     };
     let sharing = [
         windows,
@@ -136,13 +140,13 @@ pub(crate) fn of_device(
         (has(|vulkan| vulkan.exports_memory), "the Vulkan device cannot export memory", OTHER_DEVICE),
         imports,
         (
-            hardware_buffers || findings.identity == vulkan.map(|vulkan| vulkan.identity),
+            hardware_buffers || probe_results.identity == vulkan.map(|vulkan| vulkan.identity),
             "the host and the Vulkan device have different UUIDs",
             same_driver,
         ),
-        (findings.sharing_fault.is_none(), findings.sharing_fault.unwrap_or_default(), same_driver),
+        (probe_results.sharing_fault.is_none(), probe_results.sharing_fault.unwrap_or_default(), same_driver),
     ];
-    let [protected_content, protected_surface] = protection(vulkan, host, findings, &sharing);
+    let [protected_content, protected_surface] = protection(vulkan, host, probe_results, &sharing);
     vec![
         Feature::chain(Feature::SHARED_MEMORY, "the host and the Vulkan device can share memory", &sharing),
         hdr_metadata(vulkan, settings),
@@ -172,7 +176,7 @@ pub(crate) fn of_device(
 fn protection(
     vulkan: Option<&Capabilities>,
     host: &HostCapabilities,
-    findings: Findings,
+    probe_results: ProbeResults,
     sharing: &[Link],
 ) -> [Feature; 2] {
     const OTHER_HOST: &str = "use a GL driver that has them (--host)";
@@ -190,7 +194,7 @@ fn protection(
     };
     let has_storage = match host.protected_storage {
         Some(ProtectedStorage::Pbuffer) => true,
-        Some(ProtectedStorage::Texture) => findings.protects_textures,
+        Some(ProtectedStorage::Texture) => probe_results.protects_textures,
         None => false,
     };
     let storage = (

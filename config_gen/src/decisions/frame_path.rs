@@ -1,7 +1,7 @@
 //! Chooses the path that a window's frames take. `docs/architecture.md` has the table of paths.
 
+use super::display_capabilities::{DisplayCapabilities, sharing_pays};
 use super::feature::Feature;
-use super::offer::{Offer, sharing_pays};
 use crate::facts::capabilities::{Capabilities, HostCapabilities};
 use crate::facts::config::Attributes;
 use crate::facts::format::{Conversion, PixelFormat, Presentation};
@@ -47,7 +47,7 @@ pub fn choose_frame_path(
     setting: TransportSetting,
     host: &HostCapabilities,
     vulkan: &Capabilities,
-    offer: &Offer,
+    display_capabilities: &DisplayCapabilities,
     window: &WindowFacts,
 ) -> FramePath {
     let path = |transport, reason: &str| FramePath { transport, reason: reason.into() };
@@ -67,7 +67,8 @@ pub fn choose_frame_path(
         return path(Transport::Readback, fault);
     }
     if sharing_pays(vulkan, setting) {
-        let sharing = offer.features.iter().find(|feature| feature.name == Feature::SHARED_MEMORY);
+        let sharing =
+            display_capabilities.features.iter().find(|feature| feature.name == Feature::SHARED_MEMORY);
         return match sharing {
             Some(Feature { on: false, reason, .. }) => path(Transport::Readback, reason),
             _ if vulkan.is_cpu => path(Transport::Shared, "VKEGL_TRANSPORT is shared"),

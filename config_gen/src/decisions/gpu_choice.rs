@@ -14,7 +14,7 @@ pub enum Wanted {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Wish {
+pub struct GpuPreference {
     pub wanted: Wanted,
     /// Completes "it renders because".
     pub reason: &'static str,
@@ -41,29 +41,29 @@ impl GpuVariables {
 }
 
 /// What to try, best first. `all_gpus` lists the machine's in Mesa's order, and is called only if it is needed.
-pub fn wishes(
+pub fn gpu_preferences(
     server: &ServerGpu,
     variables: &GpuVariables,
     all_gpus: impl FnOnce() -> Vec<Gpu>,
-) -> Vec<Wish> {
-    let mut wishes = Vec::new();
-    let mut wish = |wanted, reason| wishes.push(Wish { wanted, reason });
+) -> Vec<GpuPreference> {
+    let mut gpu_preferences = Vec::new();
+    let mut prefer = |wanted, reason| gpu_preferences.push(GpuPreference { wanted, reason });
     if variables.nvidia_offload {
-        wish(Wanted::AnyNvidiaGpu, "__NV_PRIME_RENDER_OFFLOAD is 1");
+        prefer(Wanted::AnyNvidiaGpu, "__NV_PRIME_RENDER_OFFLOAD is 1");
     }
     if let Some(text) = &variables.dri_prime
         && !variables.mesa_in_software
         && let Some(gpu) = named_by_dri_prime(text, server, &all_gpus())
     {
-        wish(Wanted::Gpu(gpu), "DRI_PRIME names it");
+        prefer(Wanted::Gpu(gpu), "DRI_PRIME names it");
     }
     match server {
         ServerGpu::NoServer => {}
-        ServerGpu::Software => wish(Wanted::Software, "the window server uses no GPU"),
-        ServerGpu::Known(gpu) => wish(Wanted::Gpu(gpu.clone()), "the window server runs on it"),
-        ServerGpu::Nvidia => wish(Wanted::AnyNvidiaGpu, "the X screen is NVIDIA's"),
+        ServerGpu::Software => prefer(Wanted::Software, "the window server uses no GPU"),
+        ServerGpu::Known(gpu) => prefer(Wanted::Gpu(gpu.clone()), "the window server runs on it"),
+        ServerGpu::Nvidia => prefer(Wanted::AnyNvidiaGpu, "the X screen is NVIDIA's"),
         ServerGpu::Unnamed => {
-            wish(Wanted::AnyGpu, "the compositor does not name its GPU, and this is the first")
+            prefer(Wanted::AnyGpu, "the compositor does not name its GPU, and this is the first")
         }
     }
     let reason = if variables.mesa_in_software {
@@ -71,8 +71,8 @@ pub fn wishes(
     } else {
         "it is the default of the first driver that starts"
     };
-    wish(Wanted::Default, reason);
-    wishes
+    prefer(Wanted::Default, reason);
+    gpu_preferences
 }
 
 /// The value is a count of GPUs past the usual one, PCI IDs, or a tag. A `!` at its end is for Vulkan.

@@ -137,7 +137,7 @@ pub enum Es1 {
 
 /// What it takes a context of the host, or a window server, to tell. What has not been asked is left at its default.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Findings<'a> {
+pub struct ProbeResults<'a> {
     /// Present when it can import memory.
     pub identity: Option<DeviceIdentity>,
     pub imports_semaphores: bool,
@@ -160,7 +160,7 @@ pub struct HostCapabilities {
     pub configs: Vec<Attributes>,
     pub extensions: Vec<String>,
     pub renders_srgb: bool,
-    /// A texture serves only if `Findings` says so too.
+    /// A texture serves only if `ProbeResults` says so too.
     pub protected_storage: Option<ProtectedStorage>,
     /// Every `glFlush` of the app passes through vkegl.
     pub sees_gl_calls: bool,

@@ -1,6 +1,6 @@
 //! The choice of a GPU, from what the kernel says and what a user types.
 
-use config_gen::{Gpu, GpuVariables, ServerGpu, Wanted, wishes};
+use config_gen::{Gpu, GpuVariables, ServerGpu, Wanted, gpu_preferences};
 use proptest::prelude::*;
 
 fn gpus() -> Vec<Gpu> {
@@ -15,7 +15,7 @@ fn gpus() -> Vec<Gpu> {
 
 fn wanted(server: &ServerGpu, dri_prime: &str) -> Vec<Wanted> {
     let variables = GpuVariables::read(|name| (name == "DRI_PRIME").then(|| dri_prime.to_owned()));
-    wishes(server, &variables, gpus).into_iter().map(|wish| wish.wanted).collect()
+    gpu_preferences(server, &variables, gpus).into_iter().map(|prefer| prefer.wanted).collect()
 }
 
 #[test]
@@ -45,8 +45,8 @@ fn each_form_of_dri_prime_names_its_gpu() {
 #[test]
 fn gpus_are_listed_only_for_dri_prime() {
     let variables = GpuVariables { nvidia_offload: true, ..GpuVariables::default() };
-    let wishes = wishes(&ServerGpu::Unnamed, &variables, || panic!("the GPUs were listed"));
-    assert_eq!(wishes[0].wanted, Wanted::AnyNvidiaGpu);
+    let gpu_preferences = gpu_preferences(&ServerGpu::Unnamed, &variables, || panic!("the GPUs were listed"));
+    assert_eq!(gpu_preferences[0].wanted, Wanted::AnyNvidiaGpu);
 }
 
 proptest! {

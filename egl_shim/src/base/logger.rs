@@ -29,7 +29,7 @@ struct StandardError {
 }
 
 impl StandardError {
-    fn is_news(&self, line: &str) -> bool {
+    fn is_first_time(&self, line: &str) -> bool {
         let mut warnings = self.warnings.lock();
         warnings.len() < MAX_WARNINGS && warnings.insert(line.to_owned())
     }
@@ -47,7 +47,7 @@ impl Log for StandardError {
         };
         let text: String = record.args().to_string().chars().map(escape).collect();
         let line = format!("vkegl: {}: {text}\n", record.level().as_str().to_lowercase());
-        if record.level() > Level::Warn || self.is_news(&line) {
+        if record.level() > Level::Warn || self.is_first_time(&line) {
             _ = app_process::guard(|| {
                 app_process::block_sigpipe();
                 std::io::stderr().write_all(line.as_bytes())

@@ -22,8 +22,8 @@ pub fn choose<'a>(session: &'a Session, list: AttributeList) -> Result<Vec<&'a C
 }
 
 fn matching(session: &Session, criteria: Criteria) -> Result<Vec<&Config>> {
-    let as_listed = criteria.clone().choose(&session.offer.configs, Es1::AsListed);
-    let without_es1 = criteria.choose(&session.offer.configs, Es1::Missing);
+    let as_listed = criteria.clone().choose(&session.display_capabilities.configs, Es1::AsListed);
+    let without_es1 = criteria.choose(&session.display_capabilities.configs, Es1::Missing);
     let are_the_same =
         as_listed.iter().map(|config| config.id()).eq(without_es1.iter().map(|config| config.id()));
     Ok(if are_the_same || session.host.es1()? == Es1::AsListed { as_listed } else { without_es1 })

@@ -4,7 +4,7 @@ use crate::base::attribute_list::{AttributeList, flatten, unknown};
 use crate::base::error::{Result, error};
 use crate::objects::context::Context;
 use crate::objects::display::Display;
-use config_gen::Offer;
+use config_gen::DisplayCapabilities;
 use gl_host::Image;
 use khronos::{ClientBuffer, ContextHandle, Handle, ImageHandle, egl};
 
@@ -20,7 +20,7 @@ pub fn create(
 ) -> Result<ImageHandle> {
     let session = display.session()?;
     let found_context = display.optional_object::<Context>(context)?;
-    if !extension_of(target).is_some_and(|extension| session.offer.has(extension)) {
+    if !extension_of(target).is_some_and(|extension| session.display_capabilities.has(extension)) {
         return Err(error!(egl::BAD_PARAMETER, "{target:#x} is not a target for images here"));
     }
     #[cfg(unix)]
@@ -39,7 +39,7 @@ pub fn create(
     let mut pairs = Vec::new();
     for pair in list.narrow() {
         let (name, value) = pair?;
-        check_attribute(&session.offer, target, name, value)?;
+        check_attribute(&session.display_capabilities, target, name, value)?;
         pairs.push((name, value));
     }
 
@@ -64,7 +64,12 @@ fn extension_of(target: i32) -> Option<&'static str> {
     }
 }
 
-fn check_attribute(offer: &Offer, target: i32, name: i32, value: i32) -> Result<()> {
+fn check_attribute(
+    display_capabilities: &DisplayCapabilities,
+    target: i32,
+    name: i32,
+    value: i32,
+) -> Result<()> {
     let out_of_range = |code| Err(error!(code, "{value} is out of range for attribute {name:#x}"));
     let is_known = match name {
         // Mesa indexes arrays with these two.
@@ -73,7 +78,7 @@ fn check_attribute(offer: &Offer, target: i32, name: i32, value: i32) -> Result<
             return out_of_range(egl::BAD_PARAMETER);
         }
         egl::GL_TEXTURE_LEVEL | egl::GL_TEXTURE_ZOFFSET | egl::IMAGE_PRESERVED => true,
-        egl::PROTECTED_CONTENT_EXT => offer.protects(),
+        egl::PROTECTED_CONTENT_EXT => display_capabilities.protects(),
         // The host checks their values.
         egl::WIDTH
         | egl::HEIGHT

@@ -13,7 +13,7 @@ use crate::objects::sync::Sync;
 use crate::system::hosts;
 use crate::system::platform::Connected;
 use config_gen::settings::TransportSetting;
-use config_gen::{Feature, Findings, NoPresentation, Offer, Platform, ServerGpu};
+use config_gen::{DisplayCapabilities, Feature, NoPresentation, Platform, ProbeResults, ServerGpu};
 use gl_host::{ForwardedDisplay, Selection};
 use khronos::{DisplayHandle, egl};
 use parking_lot::Mutex;
@@ -85,24 +85,25 @@ fn open_session(display: &Display) -> Result<Session> {
     gl_host::libraries::keep_mesas_drivers();
 
     let vulkan = backend.as_ref().map(|backend| &backend.capabilities);
-    let needs_identity =
-        vulkan.is_ok_and(|vulkan| Offer::needs_identity(vulkan, &host.capabilities, settings()));
+    let needs_identity = vulkan
+        .is_ok_and(|vulkan| DisplayCapabilities::needs_identity(vulkan, &host.capabilities, settings()));
     let is_on_servers_gpu =
         matches!(&server, ServerGpu::Known(gpu) if host.capabilities.gpu.as_ref() == Some(gpu));
-    let findings = Findings {
+    let probe_results = ProbeResults {
         protects_textures: session::protects_textures(&host, vulkan.ok()),
         server_shares_pixmaps: is_on_servers_gpu
             && system.as_ref().is_some_and(|system| system.exports_pixmaps()),
-        ..if needs_identity { session::findings_on_sharing(&host) } else { Findings::default() }
+        ..if needs_identity { session::probe_sharing(&host) } else { ProbeResults::default() }
     };
-    let offer = Offer::new(platform, vulkan, &host.capabilities, findings, settings());
+    let display_capabilities =
+        DisplayCapabilities::new(platform, vulkan, &host.capabilities, probe_results, settings());
     log::info!(
         "{:?} renders for {platform:?}, with {} configs, because {host_reason}",
         session::renderer(&host),
-        offer.configs.len()
+        display_capabilities.configs.len()
     );
     if backend.is_ok() {
-        warn_if_sharing_is_refused(&offer);
+        warn_if_sharing_is_refused(&display_capabilities);
     }
 
     let displays = match &backend {
@@ -113,8 +114,8 @@ fn open_session(display: &Display) -> Result<Session> {
         display: display.handle(),
         config_handles: display.config_handles,
         platform,
-        outputs: Outputs::new(displays, &offer),
-        offer,
+        outputs: Outputs::new(displays, &display_capabilities),
+        display_capabilities,
         natives_in_use: Mutex::default(),
         backend,
         later_backend: Mutex::default(),
@@ -136,9 +137,10 @@ fn log_lack_of_windows(platform: Platform, why: &NoPresentation) {
     log::log!(level, "only offscreen surfaces are available: {why}");
 }
 
-fn warn_if_sharing_is_refused(offer: &Offer) {
+fn warn_if_sharing_is_refused(display_capabilities: &DisplayCapabilities) {
     if settings().transport == TransportSetting::Shared
-        && let Some(sharing) = offer.features.iter().find(|feature| feature.name == Feature::SHARED_MEMORY)
+        && let Some(sharing) =
+            display_capabilities.features.iter().find(|feature| feature.name == Feature::SHARED_MEMORY)
         && !sharing.on
     {
         log::warn!("VKEGL_TRANSPORT is shared, but frames are read back: {}", sharing.reason);

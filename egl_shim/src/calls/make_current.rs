@@ -74,7 +74,7 @@ fn bind(thread: &Thread, new: Current) -> Result<()> {
         return Err(error);
     }
     thread.forwarded.set(None);
-    thread.watch.start_frame();
+    thread.dirty_bits.start_frame();
     release::arrange_release_at_exit(thread);
     release::replace_current(thread, Some(new));
     Ok(())
@@ -102,7 +102,7 @@ fn switch_host(thread: &Thread, new: &Current) -> Result<()> {
 
 fn bind_forwarded(thread: &Thread, display: &'static ForwardedDisplay, handles: Handles) -> Result<()> {
     let requester = if app_process::is_nested() { Requester::VulkanDriver } else { display.requester };
-    release::step_aside(thread, requester, || {
+    release::unbind_app_context(thread, requester, || {
         install_with(Functions::unwrapped(display.host), || {
             // SAFETY: the caller has these handles from the host, which checks them.
             let bound = unsafe { display.make_current(handles.draw, handles.read, handles.context) };

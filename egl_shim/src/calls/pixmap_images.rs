@@ -41,7 +41,9 @@ pub(super) fn create(
         (egl::HEIGHT, size.height as i32),
         (egl::LINUX_DRM_FOURCC_EXT, memory.fourcc as i32),
     ];
-    let modifier = memory.modifier.filter(|_| session.offer.has("EGL_EXT_image_dma_buf_import_modifiers"));
+    let modifier = memory
+        .modifier
+        .filter(|_| session.display_capabilities.has("EGL_EXT_image_dma_buf_import_modifiers"));
     for (plane, [file, offset, pitch, low, high]) in memory.planes.iter().zip(PLANE_ATTRIBUTES) {
         pairs.extend([
             (file, plane.file.as_raw_fd()),

@@ -6,10 +6,10 @@
 use crate::base::error::Result;
 use crate::drawing::flush;
 use crate::gl_calls::install;
+use crate::load_mode::{LoadMode, vendor};
 use crate::objects::current::Current;
 use crate::objects::thread::{self, Thread};
 use crate::system::caller;
-use crate::way_in::{WayIn, vendor};
 use app_process::{exit, thread_exit};
 use gl_host::{Api, Requester};
 use khronos::{Boolean, Handle, Label};
@@ -22,7 +22,7 @@ pub(super) fn replace_current(thread: &Thread, new: Option<Current>) {
     }
     thread.suspended.set(None);
     if new.is_none() {
-        thread.watch.end_all();
+        thread.dirty_bits.end_all();
     }
     let old = thread.current.replace(new);
     // With nothing borrowed: it may be the last owner of a whole session.
@@ -31,7 +31,7 @@ pub(super) fn replace_current(thread: &Thread, new: Option<Current>) {
 
 /// Runs `change`, after which no context of ours is current. The app's is suspended if a Vulkan driver has asked,
 /// and otherwise let go.
-pub(super) fn step_aside(
+pub(super) fn unbind_app_context(
     thread: &Thread,
     requester: Requester,
     change: impl FnOnce() -> Result<()>,
@@ -61,7 +61,7 @@ pub(super) fn step_aside(
 pub(super) fn release(thread: &Thread) -> Result<()> {
     let may_be_driver = thread.forwarded.get().is_some() || app_process::is_nested();
     let requester = if may_be_driver { Requester::VulkanDriver } else { Requester::App };
-    step_aside(thread, requester, || {
+    unbind_app_context(thread, requester, || {
         gl_host::release_current()?;
         install::uninstall();
         thread.forwarded.set(None);
@@ -84,7 +84,7 @@ pub fn release_thread(thread: &Thread) -> Result<Boolean> {
         return Ok(khronos::FALSE);
     }
     // libglvnd resets its API whatever we say. After a Vulkan call of the app's, we cannot set it again.
-    if WayIn::of_process() == WayIn::Vendor && !app_process::is_nested() {
+    if LoadMode::of_process() == LoadMode::Vendor && !app_process::is_nested() {
         thread.api.set(Api::Es);
     }
     Ok(khronos::TRUE)

@@ -9,9 +9,9 @@ use crate::objects::sharing;
 use crate::objects::surface::capture::PathTaken;
 use crate::objects::surface::state::Surface;
 use config_gen::{
-    Choice, Clients, Config, Conversion, Feature, Findings, FramePath, HostCapabilities, NoPresentation,
-    Offer, Platform, Presentation, Protection, Quirk, Route, SharedSync, Transport, WindowFacts,
-    choose_frame_path,
+    Choice, Clients, Config, Conversion, DisplayCapabilities, Feature, FramePath, HostCapabilities,
+    NoPresentation, Platform, Presentation, ProbeResults, Protection, Quirk, Route, SharedSync, Transport,
+    WindowFacts, choose_frame_path,
 };
 use gl_host::HostDisplay;
 use serde_json::{Value, json};
@@ -36,7 +36,7 @@ fn of_session(session: &Session) -> Value {
     let probe = |_: &_, _: &_, sync| session.check_sharing(&*session.backend_for_window()?, sync);
     let mut report = describe(session.platform, host, &session.backend, probe);
     report["initialized"] = true.into();
-    report["configs"] = session.offer.configs.iter().map(of_config).collect();
+    report["configs"] = session.display_capabilities.configs.iter().map(of_config).collect();
     report["outputs"] = session.outputs.displays.iter().map(of_output).collect();
     report
 }
@@ -77,22 +77,25 @@ fn describe(
     let renderer = display.map(|display| session::renderer(display)).unwrap_or_default();
     let vulkan = discovered.as_ref().map(|backend| &backend.capabilities);
     // A display's own offer may have been made without asking for the host's UUIDs.
-    let findings = display.map_or(Findings::default(), |display| Findings {
+    let probe_results = display.map_or(ProbeResults::default(), |display| ProbeResults {
         protects_textures: session::protects_textures(display, vulkan.ok()),
-        ..session::findings_on_sharing(display)
+        ..session::probe_sharing(display)
     });
-    let mut offer = Offer::new(platform, vulkan, capabilities, findings, settings());
+    let mut display_capabilities =
+        DisplayCapabilities::new(platform, vulkan, capabilities, probe_results, settings());
     let backend = discovered.as_deref().ok();
     if let (Some(display), Some(backend)) = (display, backend)
-        && offer.is_on(Feature::SHARED_MEMORY)
-        && let Err(error) = probe(display, backend, offer.shared_sync)
+        && display_capabilities.is_on(Feature::SHARED_MEMORY)
+        && let Err(error) = probe(display, backend, display_capabilities.shared_sync)
     {
-        let findings = Findings { sharing_fault: Some(&error.cause), ..findings };
-        offer = Offer::new(platform, vulkan, capabilities, findings, settings());
+        let probe_results = ProbeResults { sharing_fault: Some(&error.cause), ..probe_results };
+        display_capabilities =
+            DisplayCapabilities::new(platform, vulkan, capabilities, probe_results, settings());
     }
 
-    let paths =
-        display.zip(backend).and_then(|(display, backend)| usual_paths(platform, display, backend, &offer));
+    let paths = display
+        .zip(backend)
+        .and_then(|(display, backend)| usual_paths(platform, display, backend, &display_capabilities));
     // The field knows only the two ways in which a pbuffer's frames reach Vulkan.
     let is_shared = paths.as_ref().is_some_and(|[_, desktop]| desktop.transport == Transport::Shared);
     let transport = if is_shared { Transport::Shared } else { Transport::Readback };
@@ -104,7 +107,7 @@ fn describe(
     ];
     let drivers = display.map(|display| display.capabilities.drivers()).unwrap_or_default()
         | vulkan.map(|vulkan| vulkan.drivers).unwrap_or_default();
-    let features = of_host.into_iter().chain(offer.features);
+    let features = of_host.into_iter().chain(display_capabilities.features);
     json!({
         "platform": platform.name(),
         "initialized": false,
@@ -126,9 +129,9 @@ fn usual_paths(
     platform: Platform,
     host: &Arc<HostDisplay>,
     backend: &Backend,
-    offer: &Offer,
+    display_capabilities: &DisplayCapabilities,
 ) -> Option<[FramePath; 2]> {
-    let config = offer.configs.iter().find(|config| config.usual_format().is_some())?;
+    let config = display_capabilities.configs.iter().find(|config| config.usual_format().is_some())?;
     let vulkan = &backend.capabilities;
     let mut window = WindowFacts {
         config: config.attributes.clone(),
@@ -140,8 +143,9 @@ fn usual_paths(
         clients: Clients::Any,
         import_fault: None,
     };
-    let choose =
-        |window: &_| choose_frame_path(settings().transport, &host.capabilities, vulkan, offer, window);
+    let choose = |window: &_| {
+        choose_frame_path(settings().transport, &host.capabilities, vulkan, display_capabilities, window)
+    };
     let desktop = choose(&window);
     window.clients = Clients::ModernEs;
     if choose(&window).transport == Transport::Direct {

@@ -5,7 +5,7 @@ use crate::base::lasting::lasting;
 use crate::objects::display::Display;
 use crate::system::platform::PLATFORMS;
 use crate::system::{caller, forwarding, hosts};
-use config_gen::{Offer, Platform};
+use config_gen::{DisplayCapabilities, Platform};
 use gl_host::Host;
 use khronos::{DisplayHandle, Handle, egl};
 use std::ffi::CStr;
@@ -22,8 +22,8 @@ pub fn query(display: DisplayHandle, name: i32) -> Result<&'static CStr> {
     match name {
         egl::VENDOR => Ok(c"vkegl"),
         egl::VERSION => Ok(version()),
-        egl::EXTENSIONS => Ok(lasting(&session.offer.extensions)),
-        egl::CLIENT_APIS => Ok(client_apis(&session.offer)),
+        egl::EXTENSIONS => Ok(lasting(&session.display_capabilities.extensions)),
+        egl::CLIENT_APIS => Ok(client_apis(&session.display_capabilities)),
         _ => Err(error!(egl::BAD_PARAMETER, "{name:#x} is not a string of a display")),
     }
 }
@@ -32,9 +32,10 @@ fn version() -> &'static CStr {
     lasting(&["1.5 vkegl", env!("CARGO_PKG_VERSION")])
 }
 
-fn client_apis(offer: &Offer) -> &'static CStr {
-    let has_api =
-        |bits: i32| offer.configs.iter().any(|config| config.attributes[egl::RENDERABLE_TYPE] & bits != 0);
+fn client_apis(display_capabilities: &DisplayCapabilities) -> &'static CStr {
+    let has_api = |bits: i32| {
+        display_capabilities.configs.iter().any(|config| config.attributes[egl::RENDERABLE_TYPE] & bits != 0)
+    };
     let mut names = Vec::new();
     if has_api(egl::OPENGL_BIT) {
         names.push("OpenGL");

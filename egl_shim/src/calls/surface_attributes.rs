@@ -3,20 +3,20 @@
 use crate::base::attribute_list::wrong_value;
 use crate::base::error::{Error, Result, error};
 use crate::drawing::resize::{self, Ask};
+use crate::objects::dirty_bits::DirtyBits;
 use crate::objects::surface::frame::{RenderBuffer, Sizing};
 use crate::objects::surface::options::Kind;
 use crate::objects::surface::state::{Link, State, Surface};
 use crate::objects::thread;
-use crate::objects::watch::Watch;
 use config_gen::{Config, Platform};
 use khronos::egl;
 
 /// None leaves the app's value as it was, which is the answer for a pbuffer's attribute of another surface.
 pub fn query(surface: &Surface, name: i32) -> Result<Option<i32>> {
-    let offer = &surface.session.offer;
+    let display_capabilities = &surface.session.display_capabilities;
     let options = &surface.options;
     let only_of = |kind, value| Ok((surface.kind == kind).then_some(value));
-    if name == egl::BUFFER_AGE_EXT && offer.has("EGL_EXT_buffer_age") {
+    if name == egl::BUFFER_AGE_EXT && display_capabilities.has("EGL_EXT_buffer_age") {
         thread::current_on(surface)?;
     }
     let mut state = surface.state.lock();
@@ -39,22 +39,24 @@ pub fn query(surface: &Surface, name: i32) -> Result<Option<i32>> {
         egl::MIPMAP_LEVEL => return only_of(Kind::Pbuffer, state.mipmap_level),
         egl::TEXTURE_FORMAT => return only_of(Kind::Pbuffer, options.texture_format),
         egl::TEXTURE_TARGET => return only_of(Kind::Pbuffer, options.texture_target),
-        egl::BUFFER_AGE_EXT if offer.has("EGL_EXT_buffer_age") => {
+        egl::BUFFER_AGE_EXT if display_capabilities.has("EGL_EXT_buffer_age") => {
             resize::before_age_query(surface, &mut state);
             state.frame.query_age()
         }
-        egl::SURFACE_COMPRESSION_EXT if offer.has("EGL_EXT_surface_compression") => {
+        egl::SURFACE_COMPRESSION_EXT if display_capabilities.has("EGL_EXT_surface_compression") => {
             return only_of(Kind::Window, egl::SURFACE_COMPRESSION_FIXED_RATE_NONE_EXT);
         }
-        egl::PRESENT_OPAQUE_EXT if offer.has("EGL_EXT_present_opaque") => options.opaque.into(),
-        egl::PROTECTED_CONTENT_EXT if offer.protects() => options.protection.is_on().into(),
-        _ => state.metadata.get(offer, name)?,
+        egl::PRESENT_OPAQUE_EXT if display_capabilities.has("EGL_EXT_present_opaque") => {
+            options.opaque.into()
+        }
+        egl::PROTECTED_CONTENT_EXT if display_capabilities.protects() => options.protection.is_on().into(),
+        _ => state.metadata.get(display_capabilities, name)?,
     };
     Ok(Some(value))
 }
 
 pub fn set(surface: &Surface, name: i32, value: i32) -> Result<()> {
-    let offer = &surface.session.offer;
+    let display_capabilities = &surface.session.display_capabilities;
     let is_headless_window = surface.kind == Kind::Window && surface.session.platform == Platform::Headless;
     let mut state = surface.state.lock();
     match name {
@@ -65,20 +67,22 @@ pub fn set(surface: &Surface, name: i32, value: i32) -> Result<()> {
             check_swap_behavior(surface.config(), value)?;
             state.swap_behavior = value;
         }
-        egl::RENDER_BUFFER if offer.has("EGL_KHR_mutable_render_buffer") => {
+        egl::RENDER_BUFFER if display_capabilities.has("EGL_KHR_mutable_render_buffer") => {
             request_render_buffer(surface.config(), &mut state, value)?;
         }
-        egl::FRONT_BUFFER_AUTO_REFRESH_ANDROID if offer.has("EGL_ANDROID_front_buffer_auto_refresh") => {
+        egl::FRONT_BUFFER_AUTO_REFRESH_ANDROID
+            if display_capabilities.has("EGL_ANDROID_front_buffer_auto_refresh") =>
+        {
             if let Some(window) = state.window() {
                 window.auto_refresh = value != 0;
             }
         }
-        egl::TIMESTAMPS_ANDROID if offer.has("EGL_ANDROID_get_frame_timestamps") => {
+        egl::TIMESTAMPS_ANDROID if display_capabilities.has("EGL_ANDROID_get_frame_timestamps") => {
             if let Some(window) = state.window() {
                 window.collects_times = value != 0;
             }
         }
-        _ => state.metadata.set(offer, name, value)?,
+        _ => state.metadata.set(display_capabilities, name, value)?,
     }
     Ok(())
 }
@@ -138,7 +142,7 @@ fn resize_headless(surface: &Surface, state: &mut State, name: i32, value: i32) 
     // The app asks for this size itself, so it takes effect at once, even in the middle of a frame.
     if !surface.claim.is_held_by_other_than(thread::id()) {
         state.frame.sizing = Sizing::Open;
-        thread::watch(Watch::start_frame);
+        thread::dirty_bits(DirtyBits::start_frame);
     }
     resize::follow_window(surface, state, Ask::Always)?;
     Ok(())

@@ -13,14 +13,15 @@ use khronos::{DisplayHandle, egl};
 /// # Safety
 /// An OpenCL event or a file descriptor in the list must be one.
 pub unsafe fn create(session: &Session, kind: i32, list: AttributeList, unknown_kind: i32) -> Result<Sync> {
-    let offer = &session.offer;
+    let display_capabilities = &session.display_capabilities;
     let (is_offered, attribute) = match kind {
-        egl::SYNC_FENCE => (offer.has_fences, None),
-        egl::SYNC_REUSABLE_KHR => (offer.has("EGL_KHR_reusable_sync"), None),
-        egl::SYNC_CL_EVENT => (offer.has("EGL_KHR_cl_event2"), Some(egl::CL_EVENT_HANDLE)),
-        egl::SYNC_NATIVE_FENCE_ANDROID => {
-            (offer.has("EGL_ANDROID_native_fence_sync"), Some(egl::SYNC_NATIVE_FENCE_FD_ANDROID))
-        }
+        egl::SYNC_FENCE => (display_capabilities.has_fences, None),
+        egl::SYNC_REUSABLE_KHR => (display_capabilities.has("EGL_KHR_reusable_sync"), None),
+        egl::SYNC_CL_EVENT => (display_capabilities.has("EGL_KHR_cl_event2"), Some(egl::CL_EVENT_HANDLE)),
+        egl::SYNC_NATIVE_FENCE_ANDROID => (
+            display_capabilities.has("EGL_ANDROID_native_fence_sync"),
+            Some(egl::SYNC_NATIVE_FENCE_FD_ANDROID),
+        ),
         _ => (false, None),
     };
     if !is_offered {

@@ -3,17 +3,17 @@
 use super::{front, resize};
 use crate::base::error::Result;
 use crate::objects::current::Current;
+use crate::objects::dirty_bits::{DirtyBit, DirtyBits};
 use crate::objects::surface::options::Kind;
-use crate::objects::watch::{Use, Watch};
 use gl_host::{DefaultFramebuffer, Side};
 
 pub fn before_use(
     current: &Current,
     framebuffer: DefaultFramebuffer,
     side: Side,
-    watch: &Watch,
+    dirty_bits: &DirtyBits,
 ) -> Result<()> {
-    watch.end(side.into());
+    dirty_bits.end(side.into());
     let Some(surface) = current.surface(side) else { return Ok(()) };
     let mut has_copies = false;
     if let Some(mut state) = surface.lock_if_linked()
@@ -31,7 +31,7 @@ pub fn before_use(
     }
     // Where some pixels are kept twice, drawing outdates one copy, and reading has to bring it up to date.
     if has_copies {
-        watch.start(if side == Side::Draw { Use::Read } else { Use::Draw });
+        dirty_bits.start(if side == Side::Draw { DirtyBit::Read } else { DirtyBit::Draw });
     }
     Ok(())
 }

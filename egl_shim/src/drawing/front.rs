@@ -2,12 +2,11 @@
 
 use crate::base::error::Result;
 use crate::objects::current::Current;
-use crate::objects::surface::capture::Care;
+use crate::objects::dirty_bits::DirtyBits;
 use crate::objects::surface::frame::RenderBuffer;
 use crate::objects::surface::front::Front;
 use crate::objects::surface::state::{Link, State, Surface};
 use crate::objects::thread;
-use crate::objects::watch::Watch;
 use config_gen::Damage;
 use gl_host::{Selected, Side};
 use std::sync::Arc;
@@ -35,21 +34,15 @@ pub(super) fn before_use(current: &Current, surface: &Surface, state: &mut State
 pub(super) fn show(current: &Current, surface: &Arc<Surface>, state: &mut State) -> Result<()> {
     let (Link::Window(window), Some(front)) = (&mut state.link, &mut state.front) else { return Ok(()) };
     current.context.note_swap(surface);
-    let Some(buffer) = front.take_news(&state.buffer)? else { return Ok(()) };
-    thread::watch(Watch::start_frame);
+    let Some(buffer) = front.take_if_dirty(&state.buffer)? else { return Ok(()) };
+    thread::dirty_bits(DirtyBits::start_frame);
     state.frame.note_front_shown();
     let options = FrameOptions {
         pacing: Pacing::Interval(0),
         metadata: state.metadata.for_frame(surface.options.color_space.surface_space),
         ..FrameOptions::default()
     };
-    window.capture.present(
-        buffer,
-        &mut window.presenter,
-        &Damage::whole(buffer.size()),
-        &options,
-        Care::Usual,
-    )
+    window.capture.present(buffer, &mut window.presenter, &Damage::whole(buffer.size()), &options, false)
 }
 
 /// For a swap, after which the back buffer's frame is the front one.

@@ -1,10 +1,10 @@
 //! Replaces a window's buffers. Each frame has one size: the window's, when the app starts on the frame.
 
 use crate::base::error::Result;
+use crate::objects::dirty_bits::DirtyBit;
 use crate::objects::surface::frame::{Resize, Sizing};
 use crate::objects::surface::state::{Link, State, Surface};
 use crate::objects::thread;
-use crate::objects::watch::Use;
 use config_gen::{Size, Transport};
 use gl_host::Role;
 
@@ -101,7 +101,7 @@ pub fn query_size(surface: &Surface, state: &mut State) -> Size {
     state.frame.sizing = Sizing::Open;
     if follow_window(surface, state, Ask::Always).is_ok() {
         state.frame.sizing = Sizing::Told;
-        thread::watch(|watch| watch.start(Use::Viewport));
+        thread::dirty_bits(|dirty_bits| dirty_bits.start(DirtyBit::Viewport));
     }
     state.buffer.size()
 }
@@ -131,7 +131,7 @@ pub fn note_viewport(surface: &Surface, viewport: Size) -> Result<()> {
     } else {
         return Ok(());
     }
-    thread::watch(|watch| watch.start(Use::Viewport));
+    thread::dirty_bits(|dirty_bits| dirty_bits.start(DirtyBit::Viewport));
     Ok(())
 }
 

@@ -4,13 +4,12 @@ use super::front;
 use super::resize::{self, Ask};
 use crate::base::error::{Result, error};
 use crate::objects::current::Current;
-use crate::objects::surface::capture::Care;
+use crate::objects::dirty_bits::DirtyBits;
 use crate::objects::surface::frame::{RenderBuffer, Resize, Sizing};
 use crate::objects::surface::options::Kind;
 use crate::objects::surface::state::{Link, State, Surface};
 use crate::objects::surface::window::WindowLink;
 use crate::objects::thread;
-use crate::objects::watch::Watch;
 use config_gen::Transport;
 use khronos::egl;
 use std::sync::Arc;
@@ -66,7 +65,7 @@ pub(super) fn post(
     let context = &current.context;
     // Even if this frame fails, the next has a size of its own.
     let sizing = std::mem::replace(&mut state.frame.sizing, Sizing::Open);
-    thread::watch(Watch::start_frame);
+    thread::dirty_bits(DirtyBits::start_frame);
 
     // An open frame has not been drawn to, unless that may have happened behind our back.
     let sees_drawing = context.session.sees_gl_calls();
@@ -85,8 +84,8 @@ pub(super) fn post(
         is_timed: window.collects_times,
         swap: state.frame.id(),
     };
-    let care = if context.survives_resets() { window.care_for_frame_of(context.handle) } else { Care::Usual };
-    window.capture.present(&state.buffer, &mut window.presenter, &damage, &options, care)?;
+    let may_follow_reset = context.survives_resets() && window.is_first_frame_of(context.handle);
+    window.capture.present(&state.buffer, &mut window.presenter, &damage, &options, may_follow_reset)?;
     state.frame = state.frame.next(target, last_resize);
 
     if !sees_drawing {

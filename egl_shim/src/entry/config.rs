@@ -18,7 +18,7 @@ pub unsafe extern "system" fn eglGetConfigs(
     let call = Call::on_display(signatures::eglGetConfigs, (display, configs, capacity, count));
     call.run(|| {
         let session = Display::find(display)?.session()?;
-        let handles = session.offer.configs.iter().map(|config| session.config_handle(config));
+        let handles = session.display_capabilities.configs.iter().map(|config| session.config_handle(config));
         // SAFETY: the app has room for `capacity` handles, and for their count.
         unsafe { answer::write_list(handles, configs, capacity, count) }
     })

@@ -5,10 +5,10 @@ use super::{
     config, context, debug, device, display, host, image, interop, output, surface, swap, sync, timing,
 };
 use crate::gl_calls::lookup;
+use crate::load_mode::stubs::{Stub, StubFailingWith};
+use crate::load_mode::vendor;
 use crate::objects::thread::{self, LastError};
 use crate::system::hosts;
-use crate::way_in::stubs::{Stub, StubFailingWith};
-use crate::way_in::vendor;
 use khronos::{FunctionAddress, Relay, Signature, egl, signatures as api};
 use std::ffi::{CStr, c_char};
 use std::sync::LazyLock;

@@ -5,8 +5,8 @@ use super::table;
 use crate::base::attribute_list::AttributeList;
 use crate::calls::{get_display, strings};
 use crate::gl_calls::lookup;
+use crate::load_mode::{stubs, vendor};
 use crate::system::hosts;
-use crate::way_in::{stubs, vendor};
 use app_process::guard;
 use gl_host::vendor::{ABI_VERSION, Exports, Imports, PLATFORM_EXTENSIONS};
 use khronos::{

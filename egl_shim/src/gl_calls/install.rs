@@ -4,7 +4,7 @@
 use super::choice::Functions;
 use super::lookup;
 use crate::base::error::Result;
-use crate::way_in::WayIn;
+use crate::load_mode::LoadMode;
 use gl_host::{Dispatch, Table};
 use khronos::FunctionAddress;
 use parking_lot::Mutex;
@@ -34,7 +34,7 @@ pub fn install_with(functions: Functions, make_current: impl FnOnce() -> Result<
 /// For when no context is current any more.
 pub fn uninstall() {
     INSTALLED.set(None);
-    WayIn::of_process().detach();
+    LoadMode::of_process().detach();
 }
 
 fn install(functions: Functions) -> Result<()> {
@@ -42,7 +42,7 @@ fn install(functions: Functions) -> Result<()> {
     if installed != Some(functions)
         && let Some(dispatch) = Dispatch::get()
     {
-        WayIn::of_process().attach(dispatch, table_of(functions, dispatch)?)?;
+        LoadMode::of_process().attach(dispatch, table_of(functions, dispatch)?)?;
     }
     INSTALLED.set(Some(functions));
     Ok(())

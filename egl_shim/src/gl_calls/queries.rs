@@ -1,7 +1,7 @@
 //! The GL calls that ask about framebuffer 0. They answer as for a window, though the host has a pbuffer or a view.
 
 use super::context::in_host;
-use super::state::without_views;
+use super::state::with_fbos_unbound;
 use crate::objects::surface::frame::RenderBuffer;
 use crate::objects::surface::options::Kind;
 use crate::objects::surface::state::Surface;
@@ -33,15 +33,15 @@ fn is_zero_bound(side: Side) -> bool {
 }
 
 /// The view that is bound on one side, if one is.
-fn bound_view(side: Side) -> Option<u32> {
+fn bound_fbo(side: Side) -> Option<u32> {
     let framebuffer = DefaultFramebuffer::current()?;
     Some(framebuffer.name(side)).filter(|&name| name != 0 && framebuffer.is_bound(side))
 }
 
 /// Whether a view is bound for a surface that has no alpha. Its samples may have some all the same.
-fn has_view_without_alpha(side: Side) -> bool {
+fn has_fbo_without_alpha(side: Side) -> bool {
     let has_no_alpha = |surface: &Arc<Surface>| surface.channels.alpha == 0;
-    bound_view(side).is_some()
+    bound_fbo(side).is_some()
         && thread::current().is_some_and(|current| current.surface(side).is_some_and(has_no_alpha))
 }
 
@@ -70,12 +70,12 @@ unsafe fn get<T>(name: u32, values: *mut T, convert: fn(u16) -> T, ask: impl FnO
     let correction = match name {
         gl::DRAW_BUFFER | gl::DRAW_BUFFER0 | gl::READ_BUFFER => {
             let side = if name == gl::READ_BUFFER { Side::Read } else { Side::Draw };
-            let Some(token) = hidden_token(side) else { return without_views(ask) };
+            let Some(token) = hidden_token(side) else { return with_fbos_unbound(ask) };
             Some(token)
         }
-        gl::DRAW_FRAMEBUFFER_BINDING => bound_view(Side::Draw).and(Some(0)),
-        gl::READ_FRAMEBUFFER_BINDING => bound_view(Side::Read).and(Some(0)),
-        gl::ALPHA_BITS => has_view_without_alpha(Side::Draw).then_some(0),
+        gl::DRAW_FRAMEBUFFER_BINDING => bound_fbo(Side::Draw).and(Some(0)),
+        gl::READ_FRAMEBUFFER_BINDING => bound_fbo(Side::Read).and(Some(0)),
+        gl::ALPHA_BITS => has_fbo_without_alpha(Side::Draw).then_some(0),
         gl::DOUBLEBUFFER => (is_double_buffered(Side::Draw) && is_zero_bound(Side::Draw)).then_some(1),
         _ => return ask(),
     };
@@ -117,7 +117,7 @@ unsafe extern "system-unwind" fn get_parameter(target: u32, name: u32, value: *m
     let side = Side::of_target(target);
     // SAFETY: the app has room for the answer.
     unsafe {
-        without_views(|| in_host(|gl| gl.glGetFramebufferParameteriv(target, name, value)));
+        with_fbos_unbound(|| in_host(|gl| gl.glGetFramebufferParameteriv(target, name, value)));
         if name == gl::DOUBLEBUFFER && is_double_buffered(side) && is_zero_bound(side) {
             value.write(1);
         }
@@ -159,10 +159,10 @@ unsafe extern "system-unwind" fn get_attachment_parameter(
         in_host(|gl| unsafe { gl.glGetFramebufferAttachmentParameteriv(target, attachment, name, value) })
     };
     let side = Side::of_target(target);
-    let is_about_spare_alpha = name == gl::FRAMEBUFFER_ATTACHMENT_ALPHA_SIZE && has_view_without_alpha(side);
-    if !is_about_the_colours(attachment, name) || bound_view(side).is_none() || is_about_spare_alpha {
-        without_views(|| ask(attachment, value));
-    } else if is_answered(|answer| without_views(|| ask(attachment, answer))) {
+    let is_about_spare_alpha = name == gl::FRAMEBUFFER_ATTACHMENT_ALPHA_SIZE && has_fbo_without_alpha(side);
+    if !is_about_the_colours(attachment, name) || bound_fbo(side).is_none() || is_about_spare_alpha {
+        with_fbos_unbound(|| ask(attachment, value));
+    } else if is_answered(|answer| with_fbos_unbound(|| ask(attachment, answer))) {
         ask(gl::COLOR_ATTACHMENT0, value);
     }
 }
@@ -176,11 +176,11 @@ fn ask_named_attachment(
     ask: impl Fn(u32, u32, *mut i32),
 ) {
     let attachment = hosts_attachment(attachment);
-    let view = DefaultFramebuffer::current().map_or(0, |default| default.name(Side::Draw));
-    if framebuffer != 0 || view == 0 || !is_about_the_colours(attachment, name) {
+    let fbo = DefaultFramebuffer::current().map_or(0, |default| default.name(Side::Draw));
+    if framebuffer != 0 || fbo == 0 || !is_about_the_colours(attachment, name) {
         ask(framebuffer, attachment, value);
     } else if is_answered(|answer| ask(0, attachment, answer)) {
-        ask(view, gl::COLOR_ATTACHMENT0, value);
+        ask(fbo, gl::COLOR_ATTACHMENT0, value);
     }
 }
 
@@ -221,7 +221,7 @@ named!(
 );
 
 unsafe extern "system-unwind" fn is_framebuffer(name: u32) -> u8 {
-    if DefaultFramebuffer::current().is_some_and(|framebuffer| framebuffer.is_view(name)) {
+    if DefaultFramebuffer::current().is_some_and(|framebuffer| framebuffer.is_our_fbo(name)) {
         return 0;
     }
     // SAFETY: the app promises a current context.

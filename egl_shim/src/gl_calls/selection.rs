@@ -4,9 +4,9 @@
 //! extensions of OpenGL ES have generated wrappers.
 
 use super::context::in_host;
-use super::state::without_views;
+use super::state::with_fbos_unbound;
+use crate::objects::dirty_bits::DirtyBits;
 use crate::objects::thread;
-use crate::objects::watch::Watch;
 use gl_host::{DefaultFramebuffer, Side, without_front};
 use khronos::gl;
 
@@ -53,7 +53,7 @@ impl Target {
 /// Makes a call that selects buffers. `asked` is the app's token, if the call may give the host another.
 pub(super) fn select(side: Side, target: Target, asked: Option<u32>, call: impl FnOnce()) {
     match target {
-        Target::Bound => without_views(call),
+        Target::Bound => with_fbos_unbound(call),
         Target::Named(_) => call(),
     }
     if let Some(framebuffer) = target.as_default(side) {
@@ -63,7 +63,7 @@ pub(super) fn select(side: Side, target: Target, asked: Option<u32>, call: impl 
 
 fn note_selection(framebuffer: DefaultFramebuffer, side: Side, asked: Option<u32>) {
     framebuffer.learn_selection(side, asked);
-    thread::watch(Watch::start_frame);
+    thread::dirty_bits(DirtyBits::start_frame);
 }
 
 fn select_one(side: Side, target: Target, token: u32, call: impl FnOnce(u32)) {
@@ -150,12 +150,12 @@ unsafe extern "system-unwind" fn push_attributes(groups: u32) {
         framebuffer.note_push(groups);
     }
     // SAFETY: the app promises a current context.
-    without_views(|| in_host(|gl| unsafe { gl.glPushAttrib(groups) }));
+    with_fbos_unbound(|| in_host(|gl| unsafe { gl.glPushAttrib(groups) }));
 }
 
 unsafe extern "system-unwind" fn pop_attributes() {
     // SAFETY: the app promises a current context.
-    without_views(|| in_host(|gl| unsafe { gl.glPopAttrib() }));
+    with_fbos_unbound(|| in_host(|gl| unsafe { gl.glPopAttrib() }));
     if let Some(framebuffer) = DefaultFramebuffer::current()
         && framebuffer.has_left_back()
     {

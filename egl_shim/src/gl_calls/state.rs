@@ -1,8 +1,8 @@
 //! The GL calls that bind framebuffers, and those that the host's own framebuffer 0 has to judge.
 
 use super::context::in_host;
+use crate::objects::dirty_bits::DirtyBits;
 use crate::objects::thread;
-use crate::objects::watch::Watch;
 use gl_host::{DefaultFramebuffer, Side};
 
 pub(super) fn wrapper(name: &[u8]) -> Option<*const ()> {
@@ -18,9 +18,9 @@ pub(super) fn wrapper(name: &[u8]) -> Option<*const ()> {
 
 /// Has the host judge a call as one on its own framebuffer 0, where a view is bound in that one's place.
 #[inline]
-pub(super) fn without_views<T>(call: impl FnOnce() -> T) -> T {
+pub(super) fn with_fbos_unbound<T>(call: impl FnOnce() -> T) -> T {
     match DefaultFramebuffer::current() {
-        Some(framebuffer) => framebuffer.without_views(call),
+        Some(framebuffer) => framebuffer.with_fbos_unbound(call),
         None => call(),
     }
 }
@@ -56,7 +56,7 @@ macro_rules! binder {
     ($wrapper:ident = $host_bind:ident) => {
         unsafe extern "system-unwind" fn $wrapper(target: u32, name: u32) {
             if name == 0 {
-                thread::watch(Watch::resume);
+                thread::dirty_bits(DirtyBits::resume);
             }
             // SAFETY: the app promises a current context.
             let bind = |name| in_host(|gl| unsafe { gl.$host_bind(target, name) });
@@ -74,11 +74,11 @@ binder!(bind_oes = glBindFramebufferOES);
 
 /// Deleting a framebuffer that is bound binds 0.
 unsafe extern "system-unwind" fn delete(count: i32, names: *const u32) {
-    thread::watch(Watch::resume);
+    thread::dirty_bits(DirtyBits::resume);
     // SAFETY: the app promises a current context, and has so many names.
     unsafe {
         match DefaultFramebuffer::current() {
-            Some(framebuffer) if framebuffer.has_view() && count > 0 => {
+            Some(framebuffer) if framebuffer.has_fbo() && count > 0 => {
                 framebuffer.delete(std::slice::from_raw_parts(names, count as usize));
             }
             _ => in_host(|gl| gl.glDeleteFramebuffers(count, names)),
@@ -88,7 +88,7 @@ unsafe extern "system-unwind" fn delete(count: i32, names: *const u32) {
 
 /// This is for OpenGL ES 1, which has no views.
 unsafe extern "system-unwind" fn delete_oes(count: i32, names: *const u32) {
-    thread::watch(Watch::resume);
+    thread::dirty_bits(DirtyBits::resume);
     // SAFETY: the app promises a current context, and has so many names.
     in_host(|gl| unsafe { gl.glDeleteFramebuffersOES(count, names) });
 }

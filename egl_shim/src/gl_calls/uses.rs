@@ -4,9 +4,9 @@ use super::context::{self, cancellable_after, in_host, quietly};
 use super::selection::{Target, select};
 use super::state;
 use crate::drawing::first_use;
+use crate::objects::dirty_bits::{self, DirtyBit, DirtyBits};
 use crate::objects::surface::options::Kind;
 use crate::objects::thread;
-use crate::objects::watch::{self, Use, Watch};
 use gl_host::{DefaultFramebuffer, Side};
 use khronos::wrappers::{Effect, Wrapper};
 use khronos::{FunctionAddress, gl};
@@ -43,7 +43,7 @@ unsafe impl Wrapper for Uses {
             }
             Effect::SelectsDrawBuffer => return select(Side::Draw, Target::Bound, None, call),
             Effect::SelectsReadBuffer => return select(Side::Read, Target::Bound, None, call),
-            Effect::SetsHiddenTest => gl_host::note_hidden_test(),
+            Effect::SetsDiscardTest => gl_host::note_discard_test(),
         }
         call();
     }
@@ -58,13 +58,13 @@ unsafe impl Wrapper for Uses {
             Effect::CallsLists
             | Effect::SelectsDrawBuffer
             | Effect::SelectsReadBuffer
-            | Effect::SetsHiddenTest => call(framebuffer),
+            | Effect::SetsDiscardTest => call(framebuffer),
         }
     }
 
     #[inline]
     fn on_state(call: impl FnOnce()) {
-        state::without_views(call);
+        state::with_fbos_unbound(call);
     }
 }
 
@@ -79,23 +79,23 @@ pub(super) fn wrapper(name: &[u8]) -> Option<*const ()> {
 
 #[inline]
 fn use_bound(side: Side) {
-    if watch::may_be_armed(side) && thread::watch(|watch| watch.is_armed(side.into())) {
+    if dirty_bits::may_be_armed(side) && thread::dirty_bits(|dirty_bits| dirty_bits.is_armed(side.into())) {
         see_use_of_bound(side);
     }
 }
 
 #[cold]
 fn see_use_of_bound(side: Side) {
-    thread::watch(|watch| watch.pause(side.into()));
+    thread::dirty_bits(|dirty_bits| dirty_bits.pause(side.into()));
     quietly("a first use of the surface", |current| {
         let Some(framebuffer) = DefaultFramebuffer::current() else { return Ok(()) };
         let is_window = current.surface(side).is_some_and(|surface| surface.kind == Kind::Window);
         // Anything else is as good as the host's own, and is spared the question what is bound.
-        let needs_us = is_window || framebuffer.has_view();
+        let needs_us = is_window || framebuffer.has_fbo();
         if needs_us && !framebuffer.is_bound(side) {
             return Ok(());
         }
-        thread::watch(|watch| first_use::before_use(current, framebuffer, side, watch))
+        thread::dirty_bits(|dirty_bits| first_use::before_use(current, framebuffer, side, dirty_bits))
     });
 }
 
@@ -106,9 +106,9 @@ fn use_named(side: Side, framebuffer: u32) -> u32 {
         return framebuffer;
     }
     let Some(default) = DefaultFramebuffer::current() else { return 0 };
-    if thread::watch(|watch| watch.awaits(side.into())) {
+    if thread::dirty_bits(|dirty_bits| dirty_bits.awaits(side.into())) {
         quietly("a first use of the surface", |current| {
-            thread::watch(|watch| first_use::before_use(current, default, side, watch))
+            thread::dirty_bits(|dirty_bits| first_use::before_use(current, default, side, dirty_bits))
         });
     }
     default.name(side)
@@ -140,7 +140,7 @@ unsafe extern "system-unwind" fn blit_named(
 /// A call that is only compiled into a display list draws nothing.
 unsafe extern "system-unwind" fn begin_list(list: u32, mode: u32) {
     if mode == gl::COMPILE {
-        thread::watch(|watch| watch.pause(Use::Draw));
+        thread::dirty_bits(|dirty_bits| dirty_bits.pause(DirtyBit::Draw));
     }
     // SAFETY: the app promises a current context.
     in_host(|gl| unsafe { gl.glNewList(list, mode) });
@@ -149,5 +149,5 @@ unsafe extern "system-unwind" fn begin_list(list: u32, mode: u32) {
 unsafe extern "system-unwind" fn end_list() {
     // SAFETY: the app promises a current context.
     in_host(|gl| unsafe { gl.glEndList() });
-    thread::watch(Watch::resume);
+    thread::dirty_bits(DirtyBits::resume);
 }

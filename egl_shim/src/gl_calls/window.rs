@@ -2,8 +2,8 @@
 
 use super::context::{cancellable_after, in_host, quietly};
 use crate::drawing::{flush, resize};
+use crate::objects::dirty_bits::DirtyBit;
 use crate::objects::thread;
-use crate::objects::watch::Use;
 use config_gen::Size;
 
 pub(super) fn wrapper(name: &[u8]) -> Option<*const ()> {
@@ -16,7 +16,7 @@ pub(super) fn wrapper(name: &[u8]) -> Option<*const ()> {
 }
 
 unsafe extern "system-unwind" fn viewport(x: i32, y: i32, width: i32, height: i32) {
-    if thread::watch(|watch| watch.is_armed(Use::Viewport)) {
+    if thread::dirty_bits(|dirty_bits| dirty_bits.is_armed(DirtyBit::Viewport)) {
         note_viewport(Size::new(width.max(0) as u32, height.max(0) as u32));
     }
     // SAFETY: the app promises a current context.
@@ -25,7 +25,7 @@ unsafe extern "system-unwind" fn viewport(x: i32, y: i32, width: i32, height: i3
 
 #[cold]
 fn note_viewport(size: Size) {
-    thread::watch(|watch| watch.end(Use::Viewport));
+    thread::dirty_bits(|dirty_bits| dirty_bits.end(DirtyBit::Viewport));
     quietly("glViewport", |current| match &current.draw {
         Some(surface) => resize::note_viewport(surface, size),
         None => Ok(()),

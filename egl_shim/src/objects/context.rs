@@ -7,7 +7,7 @@ use super::surface::state::Surface;
 use crate::base::attribute_list::{AttributeList, boolean, flatten, unknown};
 use crate::base::error::{Result, error};
 use crate::base::handles::new_handle;
-use config_gen::{Channels, Config, Es1, Offer};
+use config_gen::{Channels, Config, DisplayCapabilities, Es1};
 use gl_host::{Api, HostDisplay};
 use khronos::{ContextHandle, egl};
 use parking_lot::Mutex;
@@ -44,7 +44,7 @@ pub struct Context {
     swapped: Mutex<Vec<Weak<Surface>>>,
     /// Zero for a context with no config.
     config_id: i32,
-    wishes: Wishes,
+    gpu_preferences: Wishes,
     pub session: Arc<Session>,
 }
 
@@ -58,8 +58,8 @@ struct Wishes {
 }
 
 impl Wishes {
-    fn parse(offer: &Offer, list: AttributeList) -> Result<Self> {
-        let mut wishes = Self {
+    fn parse(display_capabilities: &DisplayCapabilities, list: AttributeList) -> Result<Self> {
+        let mut gpu_preferences = Self {
             major_version: 1,
             reset_strategy: egl::NO_RESET_NOTIFICATION,
             protected: false,
@@ -68,20 +68,24 @@ impl Wishes {
         for pair in list.narrow() {
             let (name, value) = pair?;
             let row = ATTRIBUTES.iter().find(|(listed, _)| *listed == name);
-            let is_known = row.is_some_and(|(_, needed)| needed.is_none_or(|extension| offer.has(extension)));
+            let is_known = row.is_some_and(|(_, needed)| {
+                needed.is_none_or(|extension| display_capabilities.has(extension))
+            });
             if !is_known {
                 return Err(unknown(name, "a context"));
             }
             match name {
-                egl::CONTEXT_MAJOR_VERSION => wishes.major_version = value,
+                egl::CONTEXT_MAJOR_VERSION => gpu_preferences.major_version = value,
                 egl::CONTEXT_OPENGL_RESET_NOTIFICATION_STRATEGY
-                | egl::CONTEXT_OPENGL_RESET_NOTIFICATION_STRATEGY_EXT => wishes.reset_strategy = value,
-                egl::PROTECTED_CONTENT_EXT => wishes.protected = boolean(name, value)?,
+                | egl::CONTEXT_OPENGL_RESET_NOTIFICATION_STRATEGY_EXT => {
+                    gpu_preferences.reset_strategy = value
+                }
+                egl::PROTECTED_CONTENT_EXT => gpu_preferences.protected = boolean(name, value)?,
                 _ => {}
             }
-            wishes.pairs.push((name, value));
+            gpu_preferences.pairs.push((name, value));
         }
-        Ok(wishes)
+        Ok(gpu_preferences)
     }
 }
 
@@ -120,20 +124,20 @@ impl Context {
         share: Option<&Self>,
         list: AttributeList,
     ) -> Result<Self> {
-        let offer = &session.offer;
-        let needs_config =
-            !offer.has("EGL_KHR_no_config_context") && !offer.has("EGL_MESA_configless_context");
+        let display_capabilities = &session.display_capabilities;
+        let needs_config = !display_capabilities.has("EGL_KHR_no_config_context")
+            && !display_capabilities.has("EGL_MESA_configless_context");
         if needs_config && config.is_none() {
             return Err(error!(egl::BAD_CONFIG, "this host has no contexts without a config"));
         }
-        let wishes = Wishes::parse(offer, list)?;
+        let gpu_preferences = Wishes::parse(display_capabilities, list)?;
         let host_config = config.map(|config| config.host_index);
         let host_share = share.map(|context| &context.host);
-        let list = flatten(&wishes.pairs);
+        let list = flatten(&gpu_preferences.pairs);
         let created = session
             .blob_cache
             .serving(|| gl_host::Context::new(&session.host, api, host_config, host_share, &list));
-        let host = judge(&session.host, created, api, wishes.major_version, config)?;
+        let host = judge(&session.host, created, api, gpu_preferences.major_version, config)?;
         Ok(Self {
             handle: new_handle(),
             host,
@@ -143,7 +147,7 @@ impl Context {
             swapped: Mutex::default(),
             channels: config.map(|config| config.attributes.channels()),
             config_id: config.map_or(0, Config::id),
-            wishes,
+            gpu_preferences,
             session: session.clone(),
         })
     }
@@ -168,11 +172,11 @@ impl Context {
 
     /// Whether the app has asked to be told of a GPU reset, and so goes on after one.
     pub fn survives_resets(&self) -> bool {
-        self.wishes.reset_strategy == egl::LOSE_CONTEXT_ON_RESET
+        self.gpu_preferences.reset_strategy == egl::LOSE_CONTEXT_ON_RESET
     }
 
     pub fn query(&self, name: i32) -> Result<i32> {
-        let has = |extension| self.session.offer.has(extension);
+        let has = |extension| self.session.display_capabilities.has(extension);
         Ok(match name {
             egl::CONFIG_ID => self.config_id,
             egl::CONTEXT_CLIENT_TYPE => self.api as i32,
@@ -182,9 +186,11 @@ impl Context {
             egl::CONTEXT_OPENGL_RESET_NOTIFICATION_STRATEGY_EXT
                 if has("EGL_EXT_query_reset_notification_strategy") =>
             {
-                self.wishes.reset_strategy
+                self.gpu_preferences.reset_strategy
             }
-            egl::PROTECTED_CONTENT_EXT if has("EGL_EXT_protected_content") => self.wishes.protected.into(),
+            egl::PROTECTED_CONTENT_EXT if has("EGL_EXT_protected_content") => {
+                self.gpu_preferences.protected.into()
+            }
             _ => return Err(unknown(name, "a context")),
         })
     }

@@ -3,7 +3,7 @@
 use crate::base::attribute_list::{AttributeList, unknown};
 use crate::base::error::{Error, Result, error};
 use crate::base::handles::HandleRange;
-use config_gen::Offer;
+use config_gen::DisplayCapabilities;
 use khronos::{Attrib, LayerHandle, PortHandle, egl};
 use std::sync::atomic::{AtomicI32, Ordering};
 use vk_backend::platform::direct::{self, Output};
@@ -31,9 +31,9 @@ pub struct Layer {
 }
 
 impl Outputs {
-    pub fn new(displays: Vec<Output>, offer: &Offer) -> Self {
+    pub fn new(displays: Vec<Output>, display_capabilities: &DisplayCapabilities) -> Self {
         let intervals: Vec<_> = direct::layers(&displays).map(|_| AtomicI32::new(1)).collect();
-        let limit = |name| offer.configs.first().map_or(1, |config| config.attributes[name]);
+        let limit = |name| display_capabilities.configs.first().map_or(1, |config| config.attributes[name]);
         Self {
             ports: HandleRange::reserve(displays.len()),
             layers: HandleRange::reserve(intervals.len()),

@@ -7,8 +7,8 @@ use crate::base::error::{Result, error};
 use crate::base::handles::HandleRange;
 use crate::base::settings::settings;
 use config_gen::{
-    Capabilities, Config, DeviceIdentity, Findings, HostCapabilities, NoPresentation, Offer, Platform,
-    SharedSync,
+    Capabilities, Config, DeviceIdentity, DisplayCapabilities, HostCapabilities, NoPresentation, Platform,
+    ProbeResults, SharedSync,
 };
 use gl_host::HostDisplay;
 use khronos::{ConfigHandle, DisplayHandle, NativePixmap, egl};
@@ -23,7 +23,7 @@ pub struct Session {
     pub display: DisplayHandle,
     pub config_handles: HandleRange<ConfigHandle>,
     pub platform: Platform,
-    pub offer: Offer,
+    pub display_capabilities: DisplayCapabilities,
     pub outputs: Outputs,
     /// The numbers of the windows, pixmaps and planes that have a surface.
     pub natives_in_use: Mutex<BTreeSet<usize>>,
@@ -44,7 +44,7 @@ pub struct Session {
 impl Session {
     /// For the functions of an extension, which `eglGetProcAddress` gives out whether it is listed or not.
     pub fn require(&self, extension: &str) -> Result<()> {
-        if !self.offer.has(extension) {
+        if !self.display_capabilities.has(extension) {
             return Err(error!(egl::BAD_DISPLAY, "this display does not have {extension}"));
         }
         Ok(())
@@ -56,8 +56,8 @@ impl Session {
     }
 
     pub fn config(&self, handle: ConfigHandle) -> Result<&Config> {
-        match self.config_handles.index_of(handle, self.offer.configs.len()) {
-            Some(index) => Ok(&self.offer.configs[index]),
+        match self.config_handles.index_of(handle, self.display_capabilities.configs.len()) {
+            Some(index) => Ok(&self.display_capabilities.configs[index]),
             None => Err(error!(egl::BAD_CONFIG, "{handle:#x} is not a config of this display")),
         }
     }
@@ -117,14 +117,15 @@ pub fn identity(host: &HostDisplay) -> Option<DeviceIdentity> {
 }
 
 /// What the host can share with Vulkan. It takes a context.
-pub fn findings_on_sharing(host: &HostDisplay) -> Findings<'static> {
+pub fn probe_sharing(host: &HostDisplay) -> ProbeResults<'static> {
     let imports_semaphores = host.details().is_ok_and(|details| details.imports_semaphores);
-    Findings { identity: identity(host), imports_semaphores, ..Findings::default() }
+    ProbeResults { identity: identity(host), imports_semaphores, ..ProbeResults::default() }
 }
 
 /// The host is asked only where the answer can matter.
 pub fn protects_textures(host: &HostDisplay, vulkan: Option<&Capabilities>) -> bool {
-    Offer::needs_protected_textures(vulkan, &host.capabilities) && host.protects_textures().unwrap_or(false)
+    DisplayCapabilities::needs_protected_textures(vulkan, &host.capabilities)
+        && host.protects_textures().unwrap_or(false)
 }
 
 /// The name of the host's renderer, or why it has none.

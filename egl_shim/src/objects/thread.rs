@@ -2,10 +2,10 @@
 
 use super::claim::ThreadId;
 use super::current::{Current, Handles};
+use super::dirty_bits::DirtyBits;
 use super::surface::state::Surface;
-use super::watch::Watch;
 use crate::base::error::{Result, error};
-use crate::way_in::vendor;
+use crate::load_mode::vendor;
 use app_process::Panicked;
 use gl_host::{Api, ForwardedDisplay, Suspended};
 use khronos::{DisplayHandle, Handle, Label, egl};
@@ -31,7 +31,7 @@ pub struct Thread {
     /// Present while a Vulkan driver has taken the place of `current`, which it will ask for again.
     pub suspended: Cell<Option<Suspended>>,
     pub label: Cell<Label>,
-    pub watch: Watch,
+    pub dirty_bits: DirtyBits,
     /// Rust's own destructor would also run in `exit`, when the app may have closed its display.
     pub current: ManuallyDrop<RefCell<Option<Current>>>,
     /// It has been arranged that `current` is released when the thread ends.
@@ -48,7 +48,7 @@ thread_local! {
             forwarded: Cell::new(None),
             suspended: Cell::new(None),
             label: Cell::new(Label::NONE),
-            watch: Watch::of_nothing(),
+            dirty_bits: DirtyBits::of_nothing(),
             current: ManuallyDrop::new(RefCell::new(None)),
             releases_at_exit: Cell::new(false),
         }
@@ -113,8 +113,8 @@ pub fn id() -> ThreadId {
 }
 
 #[inline]
-pub fn watch<T>(work: impl FnOnce(&Watch) -> T) -> T {
-    with(|thread| work(&thread.watch))
+pub fn dirty_bits<T>(work: impl FnOnce(&DirtyBits) -> T) -> T {
+    with(|thread| work(&thread.dirty_bits))
 }
 
 pub fn api() -> Api {

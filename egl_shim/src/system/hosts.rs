@@ -3,7 +3,7 @@
 use super::caller;
 use crate::base::error::{Result, error};
 use crate::base::settings::settings;
-use crate::way_in::WayIn;
+use crate::load_mode::LoadMode;
 use gl_host::Host;
 use khronos::{Attrib, DeviceHandle, egl};
 use std::ffi::c_char;
@@ -15,13 +15,13 @@ pub fn chosen() -> Result<&'static [&'static Host]> {
 
 /// A Vulkan driver needs its own vendor, whichever the user has chosen to render.
 pub fn every_vendor() -> &'static [&'static Host] {
-    gl_host::every_vendor(settings().host.as_deref(), WayIn::of_process().vendors_to_skip())
+    gl_host::every_vendor(settings().host.as_deref(), LoadMode::of_process().vendors_to_skip())
 }
 
 /// The chosen hosts that the app cannot reach but through us.
 pub fn only_ours() -> impl Iterator<Item = &'static Host> {
     let hosts = chosen().unwrap_or_default().iter().copied();
-    hosts.filter(|host| WayIn::of_process().is_only_way_to(host))
+    hosts.filter(|host| LoadMode::of_process().is_only_way_to(host))
 }
 
 /// Each host is asked only when the list gets that far.

@@ -3,8 +3,8 @@
 use super::deep_configs::add_deep_configs;
 use crate::base::error::{Error, Result};
 use crate::driver::connection::Connection;
-use crate::objects::copiers::Copiers;
-use crate::objects::trials::{self, Known};
+use crate::objects::blit_context_pool::BlitContextPool;
+use crate::objects::probes::{self, ProbeCache};
 use crate::rendering::display::HostDisplay;
 use config_gen::Quirk;
 use config_gen::{HostCapabilities, ProtectedStorage};
@@ -13,7 +13,7 @@ use std::sync::Arc;
 
 pub(super) fn open_display(connection: Connection) -> Result<Arc<HostDisplay>> {
     let mut display = describe(connection)?;
-    // A GPU's first copier is made now, so that a driver that can make no context is passed over.
+    // A GPU's first blit context is made now, so that a driver that can make no context is passed over.
     if !display.capabilities.is_software {
         display.details()?;
     }
@@ -41,13 +41,13 @@ fn describe(connection: Connection) -> Result<HostDisplay> {
         ..HostCapabilities::default()
     };
     Ok(HostDisplay {
-        copiers: Copiers::new(&connection, &capabilities),
-        known: Known::of(connection.raw),
+        blit_contexts: BlitContextPool::new(&connection, &capabilities),
+        known: ProbeCache::of(connection.raw),
         connection,
         native_configs: configs.len(),
         configs,
         capabilities,
-        can_use_stand_ins: false,
+        can_emulate_framebuffers: false,
         has_srgb_pbuffers: false,
     })
 }
@@ -55,9 +55,9 @@ fn describe(connection: Connection) -> Result<HostDisplay> {
 fn correct(display: &mut HostDisplay) -> Result<()> {
     const APIS: i32 = egl::OPENGL_BIT | egl::OPENGL_ES_BIT | egl::OPENGL_ES2_BIT | egl::OPENGL_ES3_BIT;
     let host = &display.capabilities;
-    let srgb_pbuffers = host.has("EGL_KHR_gl_colorspace") && trials::has_srgb_pbuffers(&display.connection)?;
+    let srgb_pbuffers = host.has("EGL_KHR_gl_colorspace") && probes::has_srgb_pbuffers(&display.connection)?;
     display.has_srgb_pbuffers = srgb_pbuffers;
-    display.can_use_stand_ins = host.sees_gl_calls && host.has("EGL_KHR_gl_texture_2D_image");
+    display.can_emulate_framebuffers = host.sees_gl_calls && host.has("EGL_KHR_gl_texture_2D_image");
     let protected_storage = protected_storage(display);
 
     let host = &mut display.capabilities;
@@ -65,9 +65,9 @@ fn correct(display: &mut HostDisplay) -> Result<()> {
         config[egl::RENDERABLE_TYPE] &= APIS;
         config[egl::CONFORMANT] &= APIS;
     }
-    host.renders_srgb = srgb_pbuffers || display.can_use_stand_ins;
+    host.renders_srgb = srgb_pbuffers || display.can_emulate_framebuffers;
     host.protected_storage = protected_storage;
-    if display.can_use_stand_ins {
+    if display.can_emulate_framebuffers {
         add_deep_configs(display);
     }
     Ok(())
@@ -80,5 +80,5 @@ fn protected_storage(display: &HostDisplay) -> Option<ProtectedStorage> {
     if !display.capabilities.has_quirk(Quirk::PBUFFERS_ARE_NOT_PROTECTED) {
         return Some(ProtectedStorage::Pbuffer);
     }
-    display.can_use_stand_ins.then_some(ProtectedStorage::Texture)
+    display.can_emulate_framebuffers.then_some(ProtectedStorage::Texture)
 }

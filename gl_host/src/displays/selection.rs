@@ -34,14 +34,14 @@ impl Selection {
 pub fn select(hosts: &[&'static Host], server: &ServerGpu) -> Result<Selection> {
     let variables = GpuVariables::read(|name| std::env::var(name).ok());
     let mut failures = Vec::new();
-    for wish in config_gen::wishes(server, &variables, || all_gpus(hosts)) {
-        for host in hosts_for(&wish.wanted, hosts, server, &variables) {
-            match open(host, &wish.wanted, &variables) {
+    for preference in config_gen::gpu_preferences(server, &variables, || all_gpus(hosts)) {
+        for host in hosts_for(&preference.wanted, hosts, server, &variables) {
+            match open(host, &preference.wanted, &variables) {
                 Ok(display) if failures.is_empty() => {
-                    return Ok(Selection { display, reason: wish.reason.into() });
+                    return Ok(Selection { display, reason: preference.reason.into() });
                 }
                 Ok(display) => {
-                    let reason = format!("{} (passed over: {})", wish.reason, failures.join("; "));
+                    let reason = format!("{} (passed over: {})", preference.reason, failures.join("; "));
                     return Ok(Selection { display, reason });
                 }
                 Err(error) => {

@@ -1,7 +1,7 @@
 //! An EGLImage of the host.
 
+use super::blit_context::BlitContext;
 use super::context::RawContext;
-use super::copier::Copier;
 use crate::base::error::Result;
 use crate::driver::connection::Connection;
 use config_gen::{Protection, Size};
@@ -43,17 +43,17 @@ impl Image {
         unsafe { Self::new(connection, *context, egl::GL_TEXTURE_2D, buffer, &attributes) }
     }
 
-    /// An image with storage of its own, made in a copier that is current. `fill` runs with its texture bound.
+    /// An image with storage of its own, made in a blit context that is current. `fill` runs with its texture bound.
     pub(crate) fn of_new_texture(
-        copier: &Copier,
+        blit_context: &BlitContext,
         format: u32,
         size: Size,
         protection: Protection,
         fill: impl FnOnce(),
     ) -> Result<Self> {
-        let gl = copier.gl();
+        let gl = blit_context.gl();
         let mut texture = 0;
-        // SAFETY: the copier is current, and the texture is its own. The image keeps the storage alive.
+        // SAFETY: the blit context is current, and the texture is its own. The image keeps the storage alive.
         unsafe {
             gl.glGenTextures(1, &mut texture);
             gl.glBindTexture(gl::TEXTURE_2D, texture);
@@ -62,7 +62,7 @@ impl Image {
             }
             gl.glTexStorage2D(gl::TEXTURE_2D, 1, format, size.width as i32, size.height as i32);
             fill();
-            let image = Self::of_texture(&copier.context, texture, protection);
+            let image = Self::of_texture(&blit_context.context, texture, protection);
             gl.glFinish();
             gl.glDeleteTextures(1, &texture);
             image

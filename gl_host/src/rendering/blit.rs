@@ -16,14 +16,14 @@ pub(super) unsafe fn blit_area(gl: &GlFunctions, area: Rect) {
 }
 
 /// # Safety
-/// A copier must be current.
+/// A blit context must be current.
 pub(super) unsafe fn blit_and_finish(gl: &GlFunctions, size: Size) {
     // SAFETY: the caller's promise is passed on.
     unsafe { blit_planes_and_finish(gl, size, gl::COLOR_BUFFER_BIT) };
 }
 
 /// # Safety
-/// A copier must be current.
+/// A blit context must be current.
 pub(super) unsafe fn blit_planes_and_finish(gl: &GlFunctions, size: Size, planes: u32) {
     let width = size.width as i32;
     let height = size.height as i32;

@@ -1,10 +1,10 @@
 //! The app's contexts.
 
-use super::default_framebuffer::{DefaultFramebuffer, Kept};
+use super::default_framebuffer::{DefaultFramebuffer, FramebufferState};
 use super::display::HostDisplay;
 use super::framebuffer::Framebuffer;
+use super::helper_contexts::{BoundHelpers, HelperContexts};
 use super::in_app_context;
-use super::partners::{KeptPartners, Partners};
 use crate::base::error::Result;
 use crate::driver::binding::{self, Api};
 use crate::driver::connection::Connection;
@@ -18,12 +18,12 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 /// A context of the app.
 pub struct Context {
     pub driver: &'static Host,
-    partners: KeptPartners,
+    helpers: HelperContexts,
     inner: RawContext,
     api: Api,
     /// True on a host that can use stand-ins, except for OpenGL ES 1.
-    can_have_views: bool,
-    framebuffer: Kept,
+    can_have_fbos: bool,
+    framebuffer: FramebufferState,
     had_surface: AtomicBool,
     /// It has never been bound, and neither logs GL's errors nor ignores them.
     is_unused: AtomicBool,
@@ -47,16 +47,16 @@ impl Context {
         };
         let mut context = Self {
             driver: display.host(),
-            partners: KeptPartners::new(attributes),
+            helpers: HelperContexts::new(attributes),
             inner: RawContext::new(&display.connection, api, config, share, attributes)?,
             api,
-            can_have_views: false,
-            framebuffer: Kept::new(display, api),
+            can_have_fbos: false,
+            framebuffer: FramebufferState::new(display, api),
             had_surface: false.into(),
             is_unused: attributes.chunks(2).all(is_version_or_off).into(),
             last_pbuffers: Default::default(),
         };
-        context.can_have_views = display.can_use_stand_ins
+        context.can_have_fbos = display.can_emulate_framebuffers
             && (api == Api::Desktop || context.query(egl::CONTEXT_CLIENT_VERSION)? >= 2);
         Ok(context)
     }
@@ -72,7 +72,7 @@ impl Context {
 
     /// Whether it draws through views in OpenGL ES.
     pub fn is_modern_es(&self) -> bool {
-        self.api == Api::Es && self.can_have_views
+        self.api == Api::Es && self.can_have_fbos
     }
 
     pub(super) fn is_unused(&self) -> bool {
@@ -114,10 +114,10 @@ impl Context {
         let mut binding = self.inner.binding(SurfaceHandle::NONE, SurfaceHandle::NONE);
         let mut images = [None, None];
         if let Some([draw, read]) = buffers {
-            let views_in = self.can_have_views.then_some(self.api);
-            images = [draw.prepare_for(views_in)?, read.prepare_for(views_in)?];
+            let fbo_api = self.can_have_fbos.then_some(self.api);
+            images = [draw.prepare_for(fbo_api)?, read.prepare_for(fbo_api)?];
             for buffer in [draw, read].into_iter().filter(|buffer| !self.may_fill(buffer)) {
-                buffer.fill_in_copier()?;
+                buffer.fill_in_blit_context()?;
             }
             binding = self.inner.binding(draw.pbuffer.raw, read.pbuffer.raw);
         }
@@ -136,7 +136,7 @@ impl Context {
         self.restore_buffers(framebuffer, [draw, read]);
         match images {
             [None, None] => framebuffer.show_hosts_own(),
-            _ => framebuffer.show(images, &self.partners_on(draw)),
+            _ => framebuffer.show(images, &self.helpers_on(draw)),
         }
         if !self.had_surface() {
             self.had_surface.store(true, Ordering::Relaxed);
@@ -173,7 +173,7 @@ impl Context {
         bound: [&Framebuffer; 2],
     ) -> Result<()> {
         if !buffer.awaits_contents() || !in_app_context::can_clear_and_copy(framebuffer) {
-            return buffer.fill_in_copier();
+            return buffer.fill_in_blit_context();
         }
         let bind = |[draw, read]: [&Framebuffer; 2]| -> Result<()> {
             // SAFETY: the context is current, and these buffers outlive the binding to them.
@@ -207,11 +207,11 @@ impl Context {
     }
 
     /// `buffer` is any that this context is bound to.
-    fn partners_on<'a>(&'a self, buffer: &'a Framebuffer) -> Partners<'a> {
-        Partners {
-            kept: &self.partners,
+    fn helpers_on<'a>(&'a self, buffer: &'a Framebuffer) -> BoundHelpers<'a> {
+        BoundHelpers {
+            kept: &self.helpers,
             context: &self.inner,
-            copiers: &buffer.display.copiers,
+            blit_contexts: &buffer.display.blit_contexts,
             purpose: buffer.purpose(),
             pbuffer: buffer.pbuffer.raw,
         }

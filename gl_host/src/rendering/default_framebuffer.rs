@@ -7,10 +7,10 @@ use super::buffer_selection::BufferSelection;
 use super::dialect::Dialect;
 use super::display::HostDisplay;
 use super::display_lists::{self, is_list_open, select_buffer};
-use super::partners::Partners;
+use super::emulated_fbo::{self, EmulatedFbo, Planes};
+use super::emulated_framebuffer::EmulatedFramebuffer;
+use super::helper_contexts::BoundHelpers;
 use super::scissor::ScissorTests;
-use super::stand_in::StandIn;
-use super::view::{self, Planes, View};
 use crate::base::answers::{Queries, is_before_gl_3};
 use crate::driver::binding::{self, Api};
 use crate::objects::side::{Selected, Side, without_front};
@@ -24,7 +24,7 @@ use std::sync::atomic::{AtomicU32, Ordering};
 use std::sync::{Arc, OnceLock};
 
 /// What a context keeps. Only the thread on which it is current uses it.
-pub(super) struct Kept {
+pub(super) struct FramebufferState {
     gl: &'static GlFunctions,
     api: Api,
     /// The app can name the front buffer, and the host's framebuffer 0 would refuse it.
@@ -40,18 +40,18 @@ pub(super) struct Kept {
 }
 
 struct State {
-    views: Vec<View>,
+    fbos: Vec<EmulatedFbo>,
     selection: BufferSelection,
 }
 
 thread_local! {
     /// Null unless a context of the app's is current, which outlives that.
-    static CURRENT: Cell<*const Kept> = const { Cell::new(null()) };
+    static CURRENT: Cell<*const FramebufferState> = const { Cell::new(null()) };
 }
 
-impl Kept {
+impl FramebufferState {
     pub fn new(display: &HostDisplay, api: Api) -> Self {
-        let state = State { views: Vec::new(), selection: BufferSelection::new() };
+        let state = State { fbos: Vec::new(), selection: BufferSelection::new() };
         Self {
             gl: &display.host().gl,
             api,
@@ -71,7 +71,7 @@ impl Kept {
 
 /// That of the app's context on this thread. It must not be kept beyond the call that asked for it.
 #[derive(Clone, Copy)]
-pub struct DefaultFramebuffer(&'static Kept);
+pub struct DefaultFramebuffer(&'static FramebufferState);
 
 impl DefaultFramebuffer {
     #[inline]
@@ -83,7 +83,7 @@ impl DefaultFramebuffer {
     /// # Safety
     /// The context that has `kept` must have just been made current, and must live until it no longer is.
     #[inline]
-    pub(super) unsafe fn enter(kept: &Kept) -> Self {
+    pub(super) unsafe fn enter(kept: &FramebufferState) -> Self {
         CURRENT.set(kept);
         // SAFETY: the caller vouches for its life.
         Self(unsafe { &*std::ptr::from_ref(kept) })
@@ -131,7 +131,7 @@ impl DefaultFramebuffer {
     }
 
     #[inline]
-    pub fn has_view(self) -> bool {
+    pub fn has_fbo(self) -> bool {
         Side::BOTH.iter().any(|&side| self.name(side) != 0)
     }
 
@@ -164,8 +164,8 @@ impl DefaultFramebuffer {
 
     /// Makes a call with the host's own framebuffer 0 wherever a view is bound.
     #[inline]
-    pub fn without_views<T>(self, call: impl FnOnce() -> T) -> T {
-        if !self.has_view() {
+    pub fn with_fbos_unbound<T>(self, call: impl FnOnce() -> T) -> T {
+        if !self.has_fbo() {
             return call();
         }
         let sides =
@@ -194,22 +194,22 @@ impl DefaultFramebuffer {
     }
 
     /// Whether a framebuffer object is a view, and so not the app's.
-    pub fn is_view(self, framebuffer: u32) -> bool {
-        self.0.state.lock().views.iter().any(|view| view.has_name(framebuffer))
+    pub fn is_our_fbo(self, framebuffer: u32) -> bool {
+        self.0.state.lock().fbos.iter().any(|fbo| fbo.has_name(framebuffer))
     }
 
     /// `glBindFramebuffer`. `call` makes the app's call, with the name that it is given.
     #[inline]
     pub fn bind(self, target: u32, mut framebuffer: u32, call: impl FnOnce(u32)) {
-        if self.has_view() {
+        if self.has_fbo() {
             if framebuffer == 0 && target == gl::FRAMEBUFFER {
                 self.bind_in_host(Side::Draw, self.name(Side::Draw));
                 self.bind_in_host(Side::Read, self.name(Side::Read));
                 return;
             } else if framebuffer == 0 {
                 framebuffer = self.name(Side::of_target(target));
-            } else if self.is_view(framebuffer) {
-                framebuffer = view::far_name();
+            } else if self.is_our_fbo(framebuffer) {
+                framebuffer = emulated_fbo::far_name();
             }
         }
         call(framebuffer);
@@ -217,7 +217,7 @@ impl DefaultFramebuffer {
 
     /// `glDeleteFramebuffers`, which ignores names that are not the app's.
     pub fn delete(self, framebuffers: &[u32]) {
-        for framebuffer in framebuffers.iter().filter(|&&name| !self.is_view(name)) {
+        for framebuffer in framebuffers.iter().filter(|&&name| !self.is_our_fbo(name)) {
             // SAFETY: the context is current, and there is one name.
             unsafe { self.gl().glDeleteFramebuffers(1, framebuffer) };
         }
@@ -290,9 +290,9 @@ impl DefaultFramebuffer {
         state.selection.set(side, token);
         let selection = state.selection.on(side);
         let shown = self.name(side);
-        if let Some(view) = state.views.iter_mut().find(|view| view.framebuffers[side as usize] == shown) {
+        if let Some(fbo) = state.fbos.iter_mut().find(|fbo| fbo.framebuffers[side as usize] == shown) {
             // SAFETY: the context is current, and the view is its own.
-            self.keeping_bindings(|| unsafe { view.select(self.gl(), self.dialect(), side, selection) });
+            self.keeping_bindings(|| unsafe { fbo.select(self.gl(), self.dialect(), side, selection) });
         }
     }
 
@@ -368,9 +368,9 @@ impl DefaultFramebuffer {
                 .0
                 .state
                 .lock()
-                .views
+                .fbos
                 .iter()
-                .any(|view| view.framebuffers[0] == shown && view.is_multisampled())
+                .any(|fbo| fbo.framebuffers[0] == shown && fbo.is_multisampled())
     }
 
     /// For before the app reads.
@@ -390,34 +390,33 @@ impl DefaultFramebuffer {
     fn resolve_planes(self, planes: Planes) {
         let shown = self.name(Side::Draw);
         if shown != 0
-            && let Some(view) =
-                self.0.state.lock().views.iter_mut().find(|view| view.framebuffers[0] == shown)
-            && view.is_multisampled()
+            && let Some(fbo) = self.0.state.lock().fbos.iter_mut().find(|fbo| fbo.framebuffers[0] == shown)
+            && fbo.is_multisampled()
         {
             // SAFETY: the context is current, and the view is its own.
-            self.keeping_bindings(|| unsafe { view.resolve(self.gl(), self.scissor_tests(), planes) });
+            self.keeping_bindings(|| unsafe { fbo.resolve(self.gl(), self.scissor_tests(), planes) });
         }
     }
 
     /// Has these images, or the host's own framebuffer 0, stand for it on each side.
-    pub(super) fn show(self, images: [Option<&Arc<StandIn>>; 2], partners: &Partners) {
-        self.change_views(|side, state| {
-            images[side as usize].map_or(0, |image| self.view_on(side, image, state, partners))
+    pub(super) fn show(self, images: [Option<&Arc<EmulatedFramebuffer>>; 2], helpers: &BoundHelpers) {
+        self.change_fbos(|side, state| {
+            images[side as usize].map_or(0, |image| self.fbo_on(side, image, state, helpers))
         });
     }
 
     #[inline]
     pub(super) fn show_hosts_own(self) {
-        if self.has_view() {
-            self.change_views(|_, _| 0);
+        if self.has_fbo() {
+            self.change_fbos(|_, _| 0);
         }
     }
 
     /// `name_for` gives what is to stand for framebuffer 0 on one side.
-    fn change_views(self, name_for: impl Fn(Side, &mut State) -> u32) {
+    fn change_fbos(self, name_for: impl Fn(Side, &mut State) -> u32) {
         let mut state = self.0.state.lock();
         self.keeping_bindings(|| {
-            for outdated in state.views.extract_if(.., |view| view.is_outdated()) {
+            for outdated in state.fbos.extract_if(.., |fbo| fbo.is_outdated()) {
                 // SAFETY: the context is current, and the view is its own.
                 unsafe { outdated.delete(self.gl()) };
             }
@@ -428,29 +427,35 @@ impl DefaultFramebuffer {
     }
 
     /// The framebuffer object for one side of an image. Its view is made on first need.
-    fn view_on(self, side: Side, image: &Arc<StandIn>, state: &mut State, partners: &Partners) -> u32 {
-        let index = state.views.iter().position(|view| view.is_of(image)).unwrap_or(state.views.len());
-        if index == state.views.len() {
-            state.views.push(self.new_view(image, partners));
+    fn fbo_on(
+        self,
+        side: Side,
+        image: &Arc<EmulatedFramebuffer>,
+        state: &mut State,
+        helpers: &BoundHelpers,
+    ) -> u32 {
+        let index = state.fbos.iter().position(|fbo| fbo.is_of(image)).unwrap_or(state.fbos.len());
+        if index == state.fbos.len() {
+            state.fbos.push(self.new_fbo(image, helpers));
         }
-        let view = &mut state.views[index];
+        let fbo = &mut state.fbos[index];
         // SAFETY: the context is current, and the view is its own.
-        unsafe { view.select(self.gl(), self.dialect(), side, state.selection.on(side)) };
-        view.framebuffers[side as usize]
+        unsafe { fbo.select(self.gl(), self.dialect(), side, state.selection.on(side)) };
+        fbo.framebuffers[side as usize]
     }
 
-    fn new_view(self, image: &Arc<StandIn>, partners: &Partners) -> View {
+    fn new_fbo(self, image: &Arc<EmulatedFramebuffer>, helpers: &BoundHelpers) -> EmulatedFbo {
         let dialect = self.dialect();
         // SAFETY: the context is current.
-        let mut view =
-            unsafe { View::single_sampled(self.gl(), dialect, self.scissor_tests(), image, partners) };
-        let add_samples = |view: &mut View| {
+        let mut fbo =
+            unsafe { EmulatedFbo::single_sampled(self.gl(), dialect, self.scissor_tests(), image, helpers) };
+        let add_samples = |fbo: &mut EmulatedFbo| {
             // SAFETY: the context is current, and has multisampled renderbuffers.
-            unsafe { view.add_samples(self.gl(), dialect, image, partners) }
+            unsafe { fbo.add_samples(self.gl(), dialect, image, helpers) }
         };
-        if image.samples > 0 && (dialect == Dialect::EarlyEs || add_samples(&mut view).is_err()) {
+        if image.samples > 0 && (dialect == Dialect::EarlyEs || add_samples(&mut fbo).is_err()) {
             log::warn!("this host has no pbuffers of the surface's format, and draws to it with one sample");
         }
-        view
+        fbo
     }
 }

@@ -3,16 +3,16 @@
 //! The buffer is a stand-in with its top row first, so it rasterises as a window does, and Vulkan copies it as it is.
 
 use super::context::Context;
+use super::emulated_framebuffer::EmulatedFramebuffer;
 use super::framebuffer::Framebuffer;
 use super::shared::ExportedMemory;
-use super::stand_in::StandIn;
 use crate::base::answers::Queries;
 use crate::base::error::{Error, Result};
 use crate::driver::binding;
 use crate::objects::context::RawContext;
 use crate::objects::image::Image;
+use crate::objects::probes::identity_of_current;
 use crate::objects::storage::Storage;
-use crate::objects::trials::identity_of_current;
 use config_gen::{Attributes, DeviceIdentity, PixelFormat, Protection, Size};
 use khronos::{egl, gl};
 
@@ -36,7 +36,7 @@ pub fn take_mark(last_pixel: &mut [u8; 4]) -> Result<PixelFormat> {
 /// A buffer of the same kind as `model`. `memory` has the layout of a linear image of the Vulkan device. The caller
 /// has to pass its last pixel to `take_mark`.
 ///
-/// `context` is the one that is about to be bound, if any. An unused one does the import, since making a copier would
+/// `context` is the one that is about to be bound, if any. An unused one does the import, since making a blit context would
 /// delay the first frame by as much again.
 pub fn new_buffer(
     model: &Framebuffer,
@@ -54,11 +54,11 @@ pub fn new_buffer(
         unsafe { import(context, config, size, memory, device) }
     };
     // OpenGL ES has no 32-bit fixed-point depths of its own.
-    let stand_in = match context.filter(|context| context.is_unused() && config[egl::DEPTH_SIZE] <= 24) {
+    let emulated = match context.filter(|context| context.is_unused() && config[egl::DEPTH_SIZE] <= 24) {
         Some(context) => context.run_unbound(work)?,
-        None => model.in_unbound_copier(|copier| work(&copier.context))?,
+        None => model.in_unbound_blit_context(|blit_context| work(&blit_context.context))?,
     };
-    model.like_with(stand_in)
+    model.like_with(emulated)
 }
 
 /// Waits until the memory has all that this thread's context has drawn.
@@ -77,7 +77,7 @@ unsafe fn import(
     size: Size,
     memory: ExportedMemory,
     device: DeviceIdentity,
-) -> Result<StandIn> {
+) -> Result<EmulatedFramebuffer> {
     let gl = &context.connection.host.gl;
     let refusal = |cause: &str| Error::new(egl::BAD_MATCH, cause.to_owned());
     let format = if config.channels().alpha > 0 { gl::BGRA8_EXT } else { gl::RGB8 };
@@ -133,7 +133,7 @@ unsafe fn import(
         });
         match (gl.glGetError(), colours, depths.transpose()) {
             (gl::NO_ERROR, Ok(colours), Ok(depths)) => {
-                Ok(StandIn::new(colours, size, format, Protection::Off, config).top_down(depths))
+                Ok(EmulatedFramebuffer::new(colours, size, format, Protection::Off, config).top_down(depths))
             }
             _ => Err(refusal("the host cannot import the memory that Vulkan exports")),
         }

@@ -3,8 +3,8 @@
 use crate::base::error::Result;
 use crate::driver::connection::Connection;
 use crate::driver::host::Host;
-use crate::objects::copiers::Copiers;
-use crate::objects::trials::{self, Details, Known};
+use crate::objects::blit_context_pool::BlitContextPool;
+use crate::objects::probes::{self, Details, ProbeCache};
 use config_gen::Quirk;
 use config_gen::{Es1, HostCapabilities, Size};
 use khronos::{ConfigHandle, DeviceHandle, DisplayHandle, egl};
@@ -19,10 +19,10 @@ pub struct HostDisplay {
     /// How many of the configs are the host's own. The rest have their colours in stand-ins.
     pub(crate) native_configs: usize,
     /// Images can stand in for the pbuffers that the host lacks.
-    pub(crate) can_use_stand_ins: bool,
+    pub(crate) can_emulate_framebuffers: bool,
     pub(crate) has_srgb_pbuffers: bool,
-    pub(crate) copiers: Copiers,
-    pub(crate) known: &'static Known,
+    pub(crate) blit_contexts: BlitContextPool,
+    pub(crate) known: &'static ProbeCache,
 }
 
 impl HostDisplay {
@@ -49,20 +49,20 @@ impl HostDisplay {
         if !self.capabilities.has_quirk(Quirk::ES1_IS_ONLY_LISTED) {
             return Ok(Es1::AsListed);
         }
-        self.known.es1.get_or_try(|| self.try_out(|connection, _| trials::es1(connection))).copied()
+        self.known.es1.get_or_try(|| self.run_probe(|connection, _| probes::es1(connection))).copied()
     }
 
     /// On a software driver, the first answer takes a context.
     pub fn details(&self) -> Result<&'static Details> {
-        self.known.details.get_or_try(|| self.try_out(trials::details))
+        self.known.details.get_or_try(|| self.run_probe(probes::details))
     }
 
     /// The first answer takes a context.
     pub fn protects_textures(&self) -> Result<bool> {
-        self.known.protects_textures.get_or_try(|| self.try_out(trials::protects_textures)).copied()
+        self.known.protects_textures.get_or_try(|| self.run_probe(probes::protects_textures)).copied()
     }
 
-    /// Makes a software driver's first context, if the app has not. It is a copier, which the first frame will use.
+    /// Makes a software driver's first context, if the app has not. It is a blit context, which the first frame will use.
     ///
     /// Call this before a Vulkan device is made. llvmpipe sets up LLVM for its first context and lavapipe for its first
     /// device, and LLVM breaks if two threads do that at once.
@@ -71,8 +71,8 @@ impl HostDisplay {
             && !self.connection.has_had_context.load(Ordering::Acquire)
         {
             app_process::block_sigpipe();
-            // The first frame reports a failure, when it needs the copier.
-            _ = trials::details(&self.connection, &self.copiers);
+            // The first frame reports a failure, when it needs the blit context.
+            _ = probes::details(&self.connection, &self.blit_contexts);
         }
     }
 
@@ -82,19 +82,20 @@ impl HostDisplay {
         if self.capabilities.is_mesa_software() {
             return true;
         }
-        self.try_out(|connection, copiers| trials::render_to_image(connection, copiers, format)).is_ok()
+        self.run_probe(|connection, blit_contexts| probes::render_to_image(connection, blit_contexts, format))
+            .is_ok()
     }
 
     /// A software driver starts its threads for the first context, and keeps them until it is terminated. The app may
     /// have made none, and may fork, and its child would wait for them. So that trial gets a display of its own.
-    fn try_out<T>(&self, trial: impl FnOnce(&Arc<Connection>, &Copiers) -> Result<T>) -> Result<T> {
+    fn run_probe<T>(&self, probe: impl FnOnce(&Arc<Connection>, &BlitContextPool) -> Result<T>) -> Result<T> {
         // A host may print a warning about a display or a context that the app has not asked for.
         app_process::block_sigpipe();
         if !self.capabilities.has_quirk(Quirk::THREADS_START_WITH_FIRST_CONTEXT) {
-            return trial(&self.connection, &self.copiers);
+            return probe(&self.connection, &self.blit_contexts);
         }
         let connection = Arc::new(self.connection.apart()?);
-        trial(&connection, &Copiers::new(&connection, &self.capabilities))
+        probe(&connection, &BlitContextPool::new(&connection, &self.capabilities))
     }
 
     /// The largest buffer of the config at this position. Mesa says 4096 whatever the driver can do, and does not hold

@@ -3,11 +3,11 @@
 use super::blit::{blit_and_finish, blit_planes_and_finish};
 use super::default_framebuffer::DefaultFramebuffer;
 use super::display::HostDisplay;
-use super::stand_in::StandIn;
+use super::emulated_framebuffer::EmulatedFramebuffer;
 use crate::base::error::{Error, Result};
 use crate::driver::binding::{self, Api};
-use crate::objects::copier::Copier;
-use crate::objects::copiers::Purpose;
+use crate::objects::blit_context::BlitContext;
+use crate::objects::blit_context_pool::Purpose;
 use crate::objects::image::Image;
 use crate::objects::pbuffer::Pbuffer;
 use crate::objects::side::Side;
@@ -36,7 +36,7 @@ pub enum Role {
     Offscreen,
     /// A window's buffers start black, so that no memory that was never written reaches the screen.
     Back,
-    /// The app draws to this one with `GL_FRONT` selected. So does a copier, if the host's pbuffers have such a buffer.
+    /// The app draws to this one with `GL_FRONT` selected. So does a blit context, if the host's pbuffers have such a buffer.
     Front,
 }
 
@@ -45,8 +45,8 @@ pub struct Framebuffer {
     pub(crate) pbuffer: Pbuffer,
     pub(crate) options: FramebufferOptions,
     size: Size,
-    stand_in: Option<Arc<StandIn>>,
-    /// The colours are in `stand_in`, because the last context to be bound draws there.
+    emulated: Option<Arc<EmulatedFramebuffer>>,
+    /// The colours are in `emulated`, because the last context to be bound draws there.
     in_image: Cell<bool>,
     /// Its pbuffer has one pixel, since the colours never leave the stand-in.
     is_pbuffer_unused: bool,
@@ -62,12 +62,13 @@ impl Framebuffer {
         let has_no_room = protected_in(display, options) == Some(ProtectedStorage::Texture);
         let mut buffer = Self::of_pbuffer(display, options, Some(size).filter(|_| !has_no_room))?;
         buffer.size = size;
-        if let Some(format) = buffer.stand_in_format() {
+        if let Some(format) = buffer.emulated_format() {
             let size = size.at_least_one_pixel();
             let protection = options.protection;
-            let image = buffer
-                .in_unbound_copier(|copier| Image::of_new_texture(copier, format, size, protection, || ()))?;
-            buffer.set_stand_in(StandIn::new(image, size, format, protection, buffer.config()));
+            let image = buffer.in_unbound_blit_context(|blit_context| {
+                Image::of_new_texture(blit_context, format, size, protection, || ())
+            })?;
+            buffer.set_emulated(EmulatedFramebuffer::new(image, size, format, protection, buffer.config()));
         }
         buffer.awaits_contents.set(options.role != Role::Offscreen);
         Ok(buffer)
@@ -95,7 +96,7 @@ impl Framebuffer {
             pbuffer: Pbuffer::new(&display.connection, config, size.unwrap_or_default(), &extra)?,
             options,
             size: size.unwrap_or_default(),
-            stand_in: None,
+            emulated: None,
             in_image: false.into(),
             is_pbuffer_unused: size.is_none(),
             awaits_contents: false.into(),
@@ -103,13 +104,13 @@ impl Framebuffer {
         })
     }
 
-    fn set_stand_in(&mut self, stand_in: StandIn) {
-        self.stand_in = Some(Arc::new(stand_in));
+    fn set_emulated(&mut self, emulated: EmulatedFramebuffer) {
+        self.emulated = Some(Arc::new(emulated));
         self.in_image.set(true);
     }
 
     /// None if the pbuffer itself can hold the colours.
-    fn stand_in_format(&self) -> Option<u32> {
+    fn emulated_format(&self) -> Option<u32> {
         let is_deeper_than_pbuffer = self.options.config >= self.display.native_configs;
         if self.options.srgb && !self.display.has_srgb_pbuffers {
             Some(if self.channels().alpha > 0 { gl::SRGB8_ALPHA8 } else { gl::SRGB8 })
@@ -133,7 +134,7 @@ impl Framebuffer {
         self.config().channels()
     }
 
-    pub(super) fn is_in_stand_in(&self) -> bool {
+    pub(super) fn is_emulated(&self) -> bool {
         self.in_image.get()
     }
 
@@ -149,30 +150,33 @@ impl Framebuffer {
         Purpose { config: self.display.configs[self.options.config], protection: self.options.protection }
     }
 
-    /// A pbuffer of one pixel, for a copier that has no need to bind this one.
+    /// A pbuffer of one pixel, for a blit context that has no need to bind this one.
     pub(super) fn scratch_pbuffer(&self) -> Result<Pbuffer> {
         Ok(Self::of_pbuffer(&self.display, self.options, None)?.pbuffer)
     }
 
-    /// Runs `work` in a copier that suits this buffer, and is not bound to it.
-    pub(super) fn in_unbound_copier<T>(&self, work: impl FnMut(&Copier) -> Result<T>) -> Result<T> {
+    /// Runs `work` in a blit context that suits this buffer, and is not bound to it.
+    pub(super) fn in_unbound_blit_context<T>(
+        &self,
+        work: impl FnMut(&BlitContext) -> Result<T>,
+    ) -> Result<T> {
         let scratch = self.scratch_pbuffer()?;
-        self.display.copiers.run(self.purpose(), scratch.raw, scratch.raw, work)
+        self.display.blit_contexts.run(self.purpose(), scratch.raw, scratch.raw, work)
     }
 
-    /// Runs `work` in a copier that is bound to this pbuffer, after all that the app has drawn.
-    pub(crate) fn copy<T>(&self, work: impl FnMut(&Copier) -> Result<T>) -> Result<T> {
-        self.fill_in_copier()?;
+    /// Runs `work` in a blit context that is bound to this pbuffer, after all that the app has drawn.
+    pub(crate) fn copy<T>(&self, work: impl FnMut(&BlitContext) -> Result<T>) -> Result<T> {
+        self.fill_in_blit_context()?;
         self.copy_from(self, work)
     }
 
-    fn copy_from<T>(&self, source: &Self, work: impl FnMut(&Copier) -> Result<T>) -> Result<T> {
+    fn copy_from<T>(&self, source: &Self, work: impl FnMut(&BlitContext) -> Result<T>) -> Result<T> {
         DefaultFramebuffer::resolve_current();
         if let Some(host) = binding::current_host() {
             // SAFETY: a context of this host is current.
             unsafe { host.gl.glFinish() };
         }
-        self.display.copiers.run(self.purpose(), self.pbuffer.raw, source.pbuffer.raw, work)
+        self.display.blit_contexts.run(self.purpose(), self.pbuffer.raw, source.pbuffer.raw, work)
     }
 
     pub(super) fn awaits_contents(&self) -> bool {
@@ -181,14 +185,14 @@ impl Framebuffer {
 
     /// Gives it the contents that it may await.
     #[inline]
-    pub(super) fn fill_in_copier(&self) -> Result<()> {
+    pub(super) fn fill_in_blit_context(&self) -> Result<()> {
         self.fill_with(|predecessor| {
-            self.copy_from(self, |copier| {
-                let gl = copier.gl();
-                // SAFETY: the copier draws to this pbuffer, and its clear colour is never changed.
+            self.copy_from(self, |blit_context| {
+                let gl = blit_context.gl();
+                // SAFETY: the blit context draws to this pbuffer, and its clear colour is never changed.
                 unsafe {
                     self.with_colours(gl, Side::Draw, || gl.glClear(gl::COLOR_BUFFER_BIT));
-                    copier.with_no_draw_buffer(|| gl.glFinish());
+                    blit_context.with_no_draw_buffer(|| gl.glFinish());
                 }
                 Ok(())
             })?;
@@ -227,11 +231,11 @@ impl Framebuffer {
     /// Runs `work` with this buffer's colours bound on one side.
     ///
     /// # Safety
-    /// A copier must be current, with this pbuffer on that side.
+    /// A blit context must be current, with this pbuffer on that side.
     pub(crate) unsafe fn with_colours<T>(&self, gl: &GlFunctions, side: Side, work: impl FnOnce() -> T) -> T {
-        // SAFETY: a copier is current, and is of desktop GL if the app has a front buffer.
+        // SAFETY: a blit context is current, and is of desktop GL if the app has a front buffer.
         unsafe {
-            if let Some(image) = &self.stand_in
+            if let Some(image) = &self.emulated
                 && self.in_image.get()
             {
                 return image.with_bound(gl, side, work);
@@ -254,10 +258,11 @@ impl Framebuffer {
     /// Mesa reads one sample of a multisampled pbuffer rather than resolving it.
     ///
     /// # Safety
-    /// The copier must be current, and reading from this pbuffer. `area` counts from the bottom.
-    pub(crate) unsafe fn with_resolved(&self, copier: &Copier, area: Rect, read: impl FnOnce()) {
+    /// The blit context must be current, and reading from this pbuffer. `area` counts from the bottom.
+    pub(crate) unsafe fn with_resolved(&self, blit_context: &BlitContext, area: Rect, read: impl FnOnce()) {
         // OpenGL ES resolves only into the very same format, so there the host has to do it.
-        let resolves = self.config()[egl::SAMPLES] > 0 && !self.in_image.get() && copier.api == Api::Desktop;
+        let resolves =
+            self.config()[egl::SAMPLES] > 0 && !self.in_image.get() && blit_context.api == Api::Desktop;
         let format = match self.channels() {
             channels if channels.float => gl::RGBA16F,
             channels if channels.rgb[0] > 8 => gl::RGB10_A2,
@@ -265,27 +270,27 @@ impl Framebuffer {
         };
         // SAFETY: the caller's promise is passed on.
         unsafe {
-            self.with_colours(copier.gl(), Side::Read, || {
-                if resolves { copier.with_resolved(format, area, read) } else { read() }
+            self.with_colours(blit_context.gl(), Side::Read, || {
+                if resolves { blit_context.with_resolved(format, area, read) } else { read() }
             });
         }
     }
 
     /// Moves the colours to where a context will look for them. Returns the stand-in if that is the place.
-    /// `views_in` is the context's API, if it can have views.
+    /// `fbo_api` is the context's API, if it can have views.
     #[inline]
-    pub(crate) fn prepare_for(&self, views_in: Option<Api>) -> Result<Option<&Arc<StandIn>>> {
-        let Some(image) = &self.stand_in else { return Ok(None) };
-        if self.is_pbuffer_unused && views_in.is_none() {
+    pub(crate) fn prepare_for(&self, fbo_api: Option<Api>) -> Result<Option<&Arc<EmulatedFramebuffer>>> {
+        let Some(image) = &self.emulated else { return Ok(None) };
+        if self.is_pbuffer_unused && fbo_api.is_none() {
             return Err(Error::new(egl::BAD_ACCESS, "OpenGL ES 1 cannot use this host's protected surfaces"));
         }
         let context_uses_images =
-            self.is_pbuffer_unused || views_in.is_some_and(|api| api == Api::Es || !self.options.srgb);
+            self.is_pbuffer_unused || fbo_api.is_some_and(|api| api == Api::Es || !self.options.srgb);
         if self.in_image.get() != context_uses_images && !self.awaits_contents.get() {
             let side = if context_uses_images { Side::Draw } else { Side::Read };
-            self.copy(|copier| {
-                let gl = copier.gl();
-                // SAFETY: the copier is current, and its pbuffer is the other side of the blit.
+            self.copy(|blit_context| {
+                let gl = blit_context.gl();
+                // SAFETY: the blit context is current, and its pbuffer is the other side of the blit.
                 unsafe { image.with_bound(gl, side, || blit_and_finish(gl, self.size)) };
                 Ok(())
             })?;
@@ -297,15 +302,15 @@ impl Framebuffer {
     /// A black buffer of the same kind. It is never one of the direct frame path.
     pub fn like(&self, role: Role, size: Size) -> Result<Self> {
         let new = Self::new(&self.display, FramebufferOptions { role, ..self.options }, size)?;
-        new.in_image.set(self.in_image.get() && new.stand_in.is_some());
+        new.in_image.set(self.in_image.get() && new.emulated.is_some());
         Ok(new)
     }
 
     /// A buffer of the same kind whose colours are in this image, and stay there.
-    pub(super) fn like_with(&self, stand_in: StandIn) -> Result<Self> {
+    pub(super) fn like_with(&self, emulated: EmulatedFramebuffer) -> Result<Self> {
         let mut new = Self::of_pbuffer(&self.display, self.options, None)?;
-        new.size = stand_in.size;
-        new.set_stand_in(stand_in);
+        new.size = emulated.size;
+        new.set_emulated(emulated);
         Ok(new)
     }
 
@@ -321,7 +326,7 @@ impl Framebuffer {
 
     /// As far as the two overlap, from their bottom left corners.
     pub fn copy_colours_of(&self, source: &Self) -> Result<()> {
-        self.fill_in_copier()?;
+        self.fill_in_blit_context()?;
         self.blit_from(source, gl::COLOR_BUFFER_BIT)
     }
 
@@ -335,11 +340,11 @@ impl Framebuffer {
 
     /// GL ignores a plane that either side lacks.
     fn blit_from(&self, source: &Self, planes: u32) -> Result<()> {
-        source.fill_in_copier()?;
-        self.copy_from(source, |copier| {
-            let gl = copier.gl();
+        source.fill_in_blit_context()?;
+        self.copy_from(source, |blit_context| {
+            let gl = blit_context.gl();
             let overlap = self.size.overlap(source.size);
-            // SAFETY: the copier draws to this pbuffer and reads from the other.
+            // SAFETY: the blit context draws to this pbuffer and reads from the other.
             unsafe {
                 let blit =
                     || source.with_colours(gl, Side::Read, || blit_planes_and_finish(gl, overlap, planes));

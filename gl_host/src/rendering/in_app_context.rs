@@ -2,13 +2,13 @@
 //!
 //! When a second context binds a pbuffer, iris reallocates it without compression. This also spares a swap two changes of
 //! context. Each function here leaves the app's state as it was, and declines where it could not. It relies on Mesa's ways,
-//! so other hosts always use a copier.
+//! so other hosts always use a blit context.
 
 use super::blit::blit_area;
 use super::default_framebuffer::DefaultFramebuffer;
+use super::discard_tests::may_have_discard_test;
 use super::display_lists::is_list_open;
 use super::framebuffer::{Framebuffer, Role};
-use super::hidden_tests::may_have_hidden_test;
 use crate::base::answers::Queries;
 use crate::driver::binding::{self, Api};
 use crate::objects::image::Image;
@@ -25,7 +25,7 @@ pub(super) fn suits(buffer: &Framebuffer, api: Api) -> bool {
     let config = buffer.config();
     let is_plain = !buffer.options.srgb && config[egl::SAMPLES] == 0 && config.channels().rgb[0] <= 8;
     // A front buffer's colours may be in the other of its pbuffer's two.
-    let is_back_pbuffer = buffer.options.role == Role::Back && !buffer.is_in_stand_in();
+    let is_back_pbuffer = buffer.options.role == Role::Back && !buffer.is_emulated();
     (host.has_quirk(Quirk::SECOND_CONTEXT_DECOMPRESSES) && host.sees_gl_calls)
         && (api == Api::Desktop || is_plain)
         && is_back_pbuffer
@@ -90,7 +90,7 @@ pub(super) fn clear_and_copy(framebuffer: DefaultFramebuffer, area: Rect) {
 /// False where the app's state could discard our work, or show it to the app.
 fn is_state_usable(framebuffer: DefaultFramebuffer) -> bool {
     let gl = framebuffer.gl();
-    if !framebuffer.has_version_3() || may_have_hidden_test() {
+    if !framebuffer.has_version_3() || may_have_discard_test() {
         return false;
     }
     // SAFETY: the context is current, and each query is made in a version that has it.

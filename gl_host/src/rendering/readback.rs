@@ -4,7 +4,7 @@ use super::blit::blit_and_finish;
 use super::framebuffer::Framebuffer;
 use crate::base::error::{Error, Result};
 use crate::driver::binding::Api;
-use crate::objects::copier::Copier;
+use crate::objects::blit_context::BlitContext;
 use crate::objects::side::Side;
 use crate::objects::storage::Storage;
 use config_gen::Quirk;
@@ -22,19 +22,19 @@ pub struct Layout {
 /// The layout nearest to `wanted`, top row first, that `read` can give without losing bits.
 pub fn read_layout(buffer: &Framebuffer, wanted: PixelFormat) -> Result<Layout> {
     let channels = buffer.channels();
-    buffer.copy(|copier| {
-        let pixels = if copier.api == Api::Desktop {
+    buffer.copy(|blit_context| {
+        let pixels = if blit_context.api == Api::Desktop {
             wanted
         } else if channels.float {
             PixelFormat::Rgba32F
         } else if PixelFormat::Rgb10A2.holds(channels) {
             PixelFormat::Rgb10A2
-        } else if wanted == PixelFormat::Bgra8 && copier.reads_bgra {
+        } else if wanted == PixelFormat::Bgra8 && blit_context.reads_bgra {
             wanted
         } else {
             PixelFormat::Rgba8
         };
-        Ok(Layout { pixels, bottom_up: copier.invert.is_none() })
+        Ok(Layout { pixels, bottom_up: blit_context.invert.is_none() })
     })
 }
 
@@ -46,22 +46,22 @@ pub fn read(buffer: &Framebuffer, area: Rect, layout: Layout, frame: &mut [u8]) 
     }
     assert!(area.union(size.rect()) == size.rect());
     let frame = &mut frame[..size.area() * layout.pixels.bytes_per_pixel()];
-    buffer.copy(|copier| {
-        let gl = copier.gl();
-        // SAFETY: the copier is bound to this pbuffer, and the area lies in the frame.
+    buffer.copy(|blit_context| {
+        let gl = blit_context.gl();
+        // SAFETY: the blit context is bound to this pbuffer, and the area lies in the frame.
         unsafe {
             gl.glPixelStorei(gl::PACK_ROW_LENGTH, size.width as i32);
-            if let Some(invert) = copier.invert {
+            if let Some(invert) = blit_context.invert {
                 gl.glPixelStorei(invert, (!layout.bottom_up).into());
             }
             let read = || {
                 if layout.pixels == PixelFormat::Bgra8 && reads_bgra_slowly(buffer) {
-                    read_and_reorder(copier, size, area, layout, frame);
+                    read_and_reorder(blit_context, size, area, layout, frame);
                 } else {
-                    read_area(copier, size, area, layout, frame);
+                    read_area(blit_context, size, area, layout, frame);
                 }
             };
-            buffer.with_resolved(copier, area.flipped(size), || copier.with_no_draw_buffer(read));
+            buffer.with_resolved(blit_context, area.flipped(size), || blit_context.with_no_draw_buffer(read));
         }
         Ok(())
     })
@@ -85,29 +85,37 @@ fn rows_of(size: Size, area: Rect, layout: Layout) -> impl Iterator<Item = Range
 }
 
 /// # Safety
-/// The copier must be current, and set up for rows of this size and layout. `frame` must be a whole one.
-unsafe fn read_area(copier: &Copier, size: Size, area: Rect, layout: Layout, frame: &mut [u8]) {
+/// The blit context must be current, and set up for rows of this size and layout. `frame` must be a whole one.
+unsafe fn read_area(blit_context: &BlitContext, size: Size, area: Rect, layout: Layout, frame: &mut [u8]) {
     let Some(first_row) = rows_of(size, area, layout).next() else { return };
     let start = frame[first_row.start..].as_mut_ptr();
     let [x, y, width, height] =
         [area.x, area.flipped(size).y, area.width, area.height].map(|value| value as i32);
-    let (format, kind) = transfer_format(layout.pixels, copier.api);
+    let (format, kind) = transfer_format(layout.pixels, blit_context.api);
     // SAFETY: the caller's promise is passed on.
-    unsafe { copier.gl().glReadPixels(x, y, width, height, format, kind, start.cast()) };
+    unsafe { blit_context.gl().glReadPixels(x, y, width, height, format, kind, start.cast()) };
 }
 
 /// Reads BGRA by way of RGBA, in bands that stay in the processor's cache.
 ///
 /// # Safety
 /// As for `read_area`.
-unsafe fn read_and_reorder(copier: &Copier, size: Size, area: Rect, layout: Layout, frame: &mut [u8]) {
+unsafe fn read_and_reorder(
+    blit_context: &BlitContext,
+    size: Size,
+    area: Rect,
+    layout: Layout,
+    frame: &mut [u8],
+) {
     const BAND_PIXELS: u32 = 1 << 15;
     let band_rows = (BAND_PIXELS / area.width.max(1)).max(1);
     let bottom = area.y + area.height;
     for y in (area.y..bottom).step_by(band_rows as usize) {
         let band = Rect { y, height: band_rows.min(bottom - y), ..area };
         // SAFETY: the caller's promise is passed on.
-        unsafe { read_area(copier, size, band, Layout { pixels: PixelFormat::Rgba8, ..layout }, frame) };
+        unsafe {
+            read_area(blit_context, size, band, Layout { pixels: PixelFormat::Rgba8, ..layout }, frame)
+        };
         for row in rows_of(size, band, layout) {
             exchange_red_and_blue(&mut frame[row], 0);
         }
@@ -169,11 +177,11 @@ pub fn fill(buffer: &Framebuffer, layout: Layout, frame: &[u8]) -> Result<()> {
         _ if buffer.options.srgb => gl::SRGB8_ALPHA8,
         _ => gl::RGBA8,
     };
-    buffer.copy(|copier| {
-        let gl = copier.gl();
-        let (format, kind) = transfer_format(layout.pixels, copier.api);
+    buffer.copy(|blit_context| {
+        let gl = blit_context.gl();
+        let (format, kind) = transfer_format(layout.pixels, blit_context.api);
         let pixels = frame.as_ptr().cast();
-        // SAFETY: the copier is bound to this pbuffer, and `frame` holds a whole frame with no padding.
+        // SAFETY: the blit context is bound to this pbuffer, and `frame` holds a whole frame with no padding.
         unsafe {
             gl.glPixelStorei(gl::UNPACK_ALIGNMENT, 1);
             let upload =

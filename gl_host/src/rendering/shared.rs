@@ -7,7 +7,7 @@ use super::in_app_context;
 use super::shared_target::Target;
 use crate::base::error::{Error, Result};
 use crate::driver::binding::Api;
-use crate::objects::copier::Copier;
+use crate::objects::blit_context::BlitContext;
 use crate::objects::image::Image;
 use crate::objects::pbuffer::Pbuffer;
 use crate::objects::side::Side;
@@ -53,12 +53,12 @@ struct Ends {
     for_export: Option<Sync>,
 }
 
-/// The GL framebuffer of a window's shared image. It lives in a copier of its own, and goes with it.
+/// The GL framebuffer of a window's shared image. It lives in a blit context of its own, and goes with it.
 pub struct SharedTarget {
     /// It goes first, and waits for its copy.
     target: Target,
-    copier: Copier,
-    /// What the copier binds to import an image.
+    blit_context: BlitContext,
+    /// What the blit context binds to import an image.
     scratch: Pbuffer,
     has_fences: bool,
     /// It does until it has failed to. A driver may list them, and lack what it needs of the kernel.
@@ -71,7 +71,7 @@ impl SharedTarget {
         let scratch = buffer.scratch_pbuffer()?;
         Ok(Self {
             target: Target::default(),
-            copier: buffer.display.copiers.take(buffer.purpose(), scratch.raw)?,
+            blit_context: buffer.display.blit_contexts.take(buffer.purpose(), scratch.raw)?,
             scratch,
             has_fences: host.has("EGL_KHR_wait_sync"),
             makes_sync_files: host.has("EGL_ANDROID_native_fence_sync"),
@@ -98,34 +98,34 @@ impl SharedTarget {
             PixelFormat::Rgb10A2 => gl::RGB10_A2,
             PixelFormat::Rgba16F => gl::RGBA16F,
             // A blit that decodes has to encode again.
-            _ if buffer.options.srgb && self.copier.blits_decode => gl::SRGB8_ALPHA8,
+            _ if buffer.options.srgb && self.blit_context.blits_decode => gl::SRGB8_ALPHA8,
             _ => gl::RGBA8,
         };
         let target = &mut self.target;
-        let imported = self.copier.run(self.scratch.raw, self.scratch.raw, |copier| {
-            // SAFETY: the copier that owns the target is current, and the caller vouches for the memory.
+        let imported = self.blit_context.run(self.scratch.raw, self.scratch.raw, |blit_context| {
+            // SAFETY: the blit context that owns the target is current, and the caller vouches for the memory.
             unsafe {
-                target.renew(copier.gl());
+                target.renew(blit_context.gl());
                 match memory {
                     #[cfg(unix)]
                     ExportedMemory::File { fd, bytes, semaphores } => {
                         target.store_in_file(buffer, storage, fd, bytes);
                         if let Some(files) = semaphores {
-                            target.import_semaphores(copier.gl(), files);
+                            target.import_semaphores(blit_context.gl(), files);
                         }
                     }
                     ExportedMemory::HardwareBuffer(memory) => {
                         Target::store_in_hardware_buffer(buffer, storage, memory)?
                     }
                 }
-                target.attach(copier.gl())?;
+                target.attach(blit_context.gl())?;
             }
             // Unless the driver reuses names, those that the app is given would grow with each frame.
-            if copier.reuses_names && in_app_context::suits(buffer, Api::Desktop) {
-                target.image = Image::of_texture(&copier.context, target.texture, Protection::Off).ok();
+            if blit_context.reuses_names && in_app_context::suits(buffer, Api::Desktop) {
+                target.image = Image::of_texture(&blit_context.context, target.texture, Protection::Off).ok();
                 // A driver may queue work to ready an image for sharing, and no fence puts the app's context after that.
-                // SAFETY: the copier is current.
-                unsafe { copier.gl().glFinish() };
+                // SAFETY: the blit context is current.
+                unsafe { blit_context.gl().glFinish() };
             }
             Ok(())
         });
@@ -144,15 +144,16 @@ impl SharedTarget {
         let area = area.flipped(buffer.size());
         let image = self.target.image.as_ref();
         let was_made = image.is_some_and(|image| in_app_context::blit_to_image(buffer, image, area));
-        let ends = if was_made { self.mark_end(signal) } else { self.blit_in_copier(buffer, area, signal)? };
+        let ends =
+            if was_made { self.mark_end(signal) } else { self.blit_in_blit_context(buffer, area, signal)? };
         self.target.for_export = ends.for_export;
         self.target.copied.set(ends.fence);
         Ok(())
     }
 
-    fn blit_in_copier(&self, buffer: &Framebuffer, area: Rect, signal: Signal) -> Result<Ends> {
+    fn blit_in_blit_context(&self, buffer: &Framebuffer, area: Rect, signal: Signal) -> Result<Ends> {
         let target = &self.target;
-        let gl = self.copier.gl();
+        let gl = self.blit_context.gl();
         DefaultFramebuffer::resolve_current();
         let drawn = self.fence_or_finish();
         // The app may have asked for a context that is not flushed when it is left. Mesa has flushed for the fence, and
@@ -161,11 +162,11 @@ impl SharedTarget {
             // SAFETY: the app's context is current.
             unsafe { gl.glFlush() };
         }
-        let ends = self.copier.run(buffer.pbuffer.raw, buffer.pbuffer.raw, |_| {
+        let ends = self.blit_context.run(buffer.pbuffer.raw, buffer.pbuffer.raw, |_| {
             if let Some(drawn) = &drawn {
                 drawn.server_wait()?;
             }
-            // SAFETY: the copier that owns the target is current, and reads from the buffer's pbuffer.
+            // SAFETY: the blit context that owns the target is current, and reads from the buffer's pbuffer.
             unsafe {
                 gl.glBindFramebuffer(gl::DRAW_FRAMEBUFFER, target.framebuffer);
                 let blit = || buffer.with_colours(gl, Side::Read, || blit_area(gl, area));
@@ -183,16 +184,17 @@ impl SharedTarget {
     fn mark_end(&self, signal: Signal) -> Ends {
         let exports = signal == Signal::SyncFile && self.makes_sync_files;
         let for_export =
-            if exports { Sync::native_fence(&self.copier.context.connection).ok() } else { None };
+            if exports { Sync::native_fence(&self.blit_context.context.connection).ok() } else { None };
         Ends { for_export, fence: self.fence_or_finish() }
     }
 
     /// A fence after the current context's work. Where there is none to be had, the work is waited for.
     fn fence_or_finish(&self) -> Option<Sync> {
-        let fence = if self.has_fences { Sync::fence(&self.copier.context.connection).ok() } else { None };
+        let fence =
+            if self.has_fences { Sync::fence(&self.blit_context.context.connection).ok() } else { None };
         if fence.is_none() {
             // SAFETY: a context is current.
-            unsafe { self.copier.gl().glFinish() };
+            unsafe { self.blit_context.gl().glFinish() };
         }
         fence
     }
@@ -225,10 +227,10 @@ impl SharedTarget {
     fn blit_whole(&self, buffer: &Framebuffer, side: Side, after: Option<Signaller>) -> Result<()> {
         let target = &self.target;
         let buffers_side = if side == Side::Draw { Side::Read } else { Side::Draw };
-        buffer.fill_in_copier()?;
-        self.copier.run(buffer.pbuffer.raw, buffer.pbuffer.raw, |copier| {
-            let gl = copier.gl();
-            // SAFETY: the copier that owns the target is current, and is bound to the buffer's pbuffer.
+        buffer.fill_in_blit_context()?;
+        self.blit_context.run(buffer.pbuffer.raw, buffer.pbuffer.raw, |blit_context| {
+            let gl = blit_context.gl();
+            // SAFETY: the blit context that owns the target is current, and is bound to the buffer's pbuffer.
             unsafe {
                 gl.glBindFramebuffer(side.target(), target.framebuffer);
                 let blit = || buffer.with_colours(gl, buffers_side, || blit_and_finish(gl, buffer.size()));

@@ -1,4 +1,4 @@
-//! One image of Vulkan's, as a texture and a framebuffer of a copier's.
+//! One image of Vulkan's, as a texture and a framebuffer of a blit context's.
 //!
 //! llvmpipe unmaps imported memory as soon as it is deleted, whatever is still queued for it. So that is waited for.
 
@@ -53,7 +53,7 @@ impl Target {
     /// Leaves the target with a new texture, which is bound and has no storage.
     ///
     /// # Safety
-    /// The copier that owns this target must be current, here and in the other methods.
+    /// The blit context that owns this target must be current, here and in the other methods.
     pub unsafe fn renew(&mut self, gl: &GlFunctions) {
         self.copied.wait();
         self.image = None;

@@ -44,12 +44,13 @@ fn copy_into_image(buffer: &Framebuffer) -> Result<Image> {
     let size = buffer.size().at_least_one_pixel();
     let width = size.width as i32;
     let height = size.height as i32;
-    buffer.copy(|copier| {
-        Image::of_new_texture(copier, storage(buffer), size, buffer.options.protection, || {
-            // SAFETY: the copier is bound to this pbuffer, and the new texture has its size.
+    buffer.copy(|blit_context| {
+        Image::of_new_texture(blit_context, storage(buffer), size, buffer.options.protection, || {
+            // SAFETY: the blit context is bound to this pbuffer, and the new texture has its size.
             unsafe {
-                let copy = || copier.gl().glCopyTexSubImage2D(gl::TEXTURE_2D, 0, 0, 0, 0, 0, width, height);
-                buffer.with_resolved(copier, size.rect(), copy);
+                let copy =
+                    || blit_context.gl().glCopyTexSubImage2D(gl::TEXTURE_2D, 0, 0, 0, 0, 0, width, height);
+                buffer.with_resolved(blit_context, size.rect(), copy);
             }
         })
     })

@@ -9,7 +9,7 @@ use x11rb::protocol::xproto::Rectangle;
 use x11rb::rust_connection::RustConnection;
 use x11rb::wrapper::ConnectionExt as _;
 
-const PATIENCE_MS: i32 = 10_000;
+const TIMEOUT_MS: i32 = 10_000;
 
 /// A large frame comes in strips from the top down, so a frame has arrived when its last row has.
 pub struct Presents {
@@ -62,7 +62,7 @@ impl Presents {
             }
             // SAFETY: the list has the one entry that it is said to have.
             let ready = unsafe {
-                libc::poll(&mut libc::pollfd { fd, events: libc::POLLIN, revents: 0 }, 1, PATIENCE_MS)
+                libc::poll(&mut libc::pollfd { fd, events: libc::POLLIN, revents: 0 }, 1, TIMEOUT_MS)
             };
             ensure!(ready != 0, "{} of {count} frames were dropped", count - self.count);
         }

@@ -14,7 +14,7 @@ pub const GREEN: u32 = 0x00FF00;
 pub const BLUE: u32 = 0x0000FF;
 
 /// Only a hang takes this long.
-const PATIENCE: Duration = Duration::from_secs(20);
+const TIMEOUT: Duration = Duration::from_secs(20);
 
 /// It has no frame, so all of it is client area.
 pub struct Window(pub HWND);
@@ -135,7 +135,7 @@ impl Window {
                 return;
             };
             assert!(
-                start.elapsed() < PATIENCE,
+                start.elapsed() < TIMEOUT,
                 "{place:?} of {size:?} is {got:06x}, not {:06x}",
                 expected(size, place)
             );

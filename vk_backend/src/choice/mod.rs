@@ -60,7 +60,11 @@ pub enum Blending {
 
 impl Pacing {
     /// The modes that would do, best first, and how many times to present each frame.
-    fn wishes(self, setting: PresentModeSetting, tearing: Tearing) -> (&'static [PresentModes], u32) {
+    fn gpu_preferences(
+        self,
+        setting: PresentModeSetting,
+        tearing: Tearing,
+    ) -> (&'static [PresentModes], u32) {
         use PresentModeSetting as Setting;
         const DEMAND: PresentModes = PresentModes::SHARED_DEMAND_REFRESH;
         const CONTINUOUS: PresentModes = PresentModes::SHARED_CONTINUOUS_REFRESH;
@@ -105,8 +109,9 @@ pub(crate) fn schedule(
         (Pacing::FrontBuffer { .. }, _) => (Pacing::Interval(0), PresentModeSetting::Auto),
         (Pacing::Interval(_), _) => (pacing, setting),
     };
-    let (wishes, repeats) = pacing.wishes(setting, tearing);
-    let mode = wishes.iter().copied().find(|&mode| offered.contains(mode)).unwrap_or(PresentModes::FIFO);
+    let (gpu_preferences, repeats) = pacing.gpu_preferences(setting, tearing);
+    let mode =
+        gpu_preferences.iter().copied().find(|&mode| offered.contains(mode)).unwrap_or(PresentModes::FIFO);
     let window_waits =
         pacer == Pacer::Window && mode.intersects(PresentModes::FIFO | PresentModes::FIFO_RELAXED);
     let mode =
@@ -116,8 +121,8 @@ pub(crate) fn schedule(
 
 /// Whether the user's choice of mode can be had.
 pub(crate) fn is_offered(setting: PresentModeSetting, offered: PresentModes) -> bool {
-    let (wishes, _) = Pacing::Interval(1).wishes(setting, Tearing::AtIntervalZero);
-    wishes.first().is_some_and(|&mode| offered.contains(mode))
+    let (gpu_preferences, _) = Pacing::Interval(1).gpu_preferences(setting, Tearing::AtIntervalZero);
+    gpu_preferences.first().is_some_and(|&mode| offered.contains(mode))
 }
 
 pub(crate) fn is_shared(mode: PresentModes) -> bool {
@@ -151,7 +156,7 @@ fn alpha(
     use vk::CompositeAlphaFlagsKHR as Alpha;
     let has_alpha = options.channels.alpha > 0;
     let opaque = !has_alpha || options.alpha == AlphaSetting::Opaque;
-    let wishes = match options.alpha {
+    let gpu_preferences = match options.alpha {
         _ if opaque => [Alpha::OPAQUE, Alpha::INHERIT, Alpha::PRE_MULTIPLIED, Alpha::POST_MULTIPLIED],
         AlphaSetting::Postmultiplied => {
             [Alpha::POST_MULTIPLIED, Alpha::PRE_MULTIPLIED, Alpha::INHERIT, Alpha::OPAQUE]
@@ -161,7 +166,7 @@ fn alpha(
         }
         _ => [Alpha::PRE_MULTIPLIED, Alpha::INHERIT, Alpha::POST_MULTIPLIED, Alpha::OPAQUE],
     };
-    let mode = wishes.into_iter().find(|&mode| offered.contains(mode)).unwrap_or(Alpha::OPAQUE);
+    let mode = gpu_preferences.into_iter().find(|&mode| offered.contains(mode)).unwrap_or(Alpha::OPAQUE);
     let blends = mode != Alpha::OPAQUE || blending == Blending::Always;
     let fix = if opaque {
         // A buffer with no alpha reads as opaque by itself.

@@ -196,14 +196,15 @@ impl Window for Layer {
             let plane = functions
                 .get_display_plane_capabilities(self.device, self.mode.raw, self.plane.index)
                 .of("vkGetDisplayPlaneCapabilitiesKHR")?;
-            let wishes = [Alpha::OPAQUE, Alpha::GLOBAL, Alpha::PER_PIXEL_PREMULTIPLIED, Alpha::PER_PIXEL];
+            let gpu_preferences =
+                [Alpha::OPAQUE, Alpha::GLOBAL, Alpha::PER_PIXEL_PREMULTIPLIED, Alpha::PER_PIXEL];
             let info = vk::DisplaySurfaceCreateInfoKHR::default()
                 .display_mode(self.mode.raw)
                 .plane_index(self.plane.index)
                 .plane_stack_index(self.plane.stack_index)
                 .transform(vk::SurfaceTransformFlagsKHR::IDENTITY)
                 .alpha_mode(
-                    wishes
+                    gpu_preferences
                         .into_iter()
                         .find(|&mode| plane.supported_alpha.contains(mode))
                         .unwrap_or(Alpha::OPAQUE),

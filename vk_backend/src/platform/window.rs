@@ -21,14 +21,6 @@ pub enum Swapchains {
     None,
 }
 
-/// Whom the window system is listening to.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Reach {
-    Everyone,
-    /// The app has grabbed its server, so any Vulkan call about the window could block until the app lets go.
-    AppAlone,
-}
-
 /// What became of a frame at the screen. Times are nanoseconds on the monotonic clock.
 #[derive(Clone, Copy)]
 pub struct FrameReport {
@@ -77,14 +69,15 @@ pub trait Window: Send + Sync {
         Ok(())
     }
 
-    /// Waits for the server to have done what the app has asked of it, which comes before the next frame.
-    fn catch_up(&self) -> Result<Reach> {
-        Ok(Reach::Everyone)
+    /// Waits for the server to have done what the app has asked of it, which comes before the next frame. Returns whether
+    /// the app has grabbed the server. Any Vulkan call about the window could then block until the grab ends.
+    fn sync_with_app(&self) -> Result<bool> {
+        Ok(false)
     }
 
-    /// Like `catch_up`, for a call during which the app's connection may be closed.
-    fn reach(&self) -> Reach {
-        Reach::Everyone
+    /// Like `sync_with_app`, for a call during which the app's connection may be closed.
+    fn is_grabbed(&self) -> bool {
+        false
     }
 
     fn swapchains(&self) -> Swapchains {

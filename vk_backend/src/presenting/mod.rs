@@ -1,19 +1,19 @@
 //! One window's frames, all on the app's thread. GL leaves a frame in a `slot`. The `presenter` passes that to the
 //! `swapchain_state`, which has `write` copy it into an image of the `swapchain`, and presents that.
 
-mod blind_reuse;
+mod blit_pass;
+mod blit_pipeline;
+mod buffer_rotation;
 mod frame_dump;
 pub mod frame_options;
-mod painter;
+mod frame_timer;
 pub mod presenter;
-mod program;
 mod put;
 mod queue_limit;
 mod same_surface;
 mod shared_semaphores;
 pub mod sharing_probe;
 pub mod slot;
-mod stopwatch;
 mod swapchain;
 mod swapchain_state;
 mod target;

@@ -9,12 +9,12 @@ use super::same_surface::{self, Holder};
 use super::slot::{Slot, SlotFormat, SlotRef};
 use super::swapchain_state::SwapchainState;
 use super::target::{Target, Way};
-use super::timing::{CompositorTiming, Fate, FrameTimes, Timeline};
+use super::timing::{CompositorTiming, FrameTimes, PresentStatus, Timeline};
 use super::window_device::WindowDevice;
 use crate::backend::gpu::Backend;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::choice::{Pacing, WindowOptions};
-use crate::platform::window::{Reach, Window};
+use crate::platform::window::Window;
 use crate::vulkan::export;
 use app_process::ProcessId;
 use app_process::background::{self, BackgroundJob};
@@ -49,7 +49,7 @@ pub struct Presenter {
     /// A failure that the app has not been told of, or a lost window, which stays lost.
     failure: Option<Error>,
     /// As it was at the app's last call.
-    reach: Reach,
+    is_grabbed: bool,
     timeline: Arc<Mutex<Timeline>>,
     holder: Option<Arc<Holder>>,
     /// The device is made while the app goes on. Its first user waits for it.
@@ -83,7 +83,7 @@ impl Presenter {
             has_presented: false,
             swaps_done: 0,
             failure: None,
-            reach: Reach::Everyone,
+            is_grabbed: false,
             timeline,
             holder: window.shared_target().map(same_surface::holder_of),
             early_device: None,
@@ -119,7 +119,7 @@ impl Presenter {
     }
 
     pub fn is_grabbed(&self) -> bool {
-        self.reach == Reach::AppAlone
+        self.is_grabbed
     }
 
     /// Reports the failure of an earlier frame, once. A lost window stays lost.
@@ -140,7 +140,7 @@ impl Presenter {
             return Err(Error::process_ended());
         }
         self.window.check()?;
-        self.reach = self.window.catch_up()?;
+        self.is_grabbed = self.window.sync_with_app()?;
         Ok(exit::may_present())
     }
 
@@ -172,8 +172,8 @@ impl Presenter {
             Some(slot) => slot,
             None => self.new_slot(format)?,
         };
-        let stale = slot.lock().stale.union(damage.bounds());
-        slot.lock().stale = stale;
+        let accumulated_damage = slot.lock().accumulated_damage.union(damage.bounds());
+        slot.lock().accumulated_damage = accumulated_damage;
         Ok(self.slot.insert(slot).clone())
     }
 
@@ -190,7 +190,7 @@ impl Presenter {
 
     /// Notes that `slot` has the newest frame.
     fn take_frame(&mut self, slot: &SlotRef, options: &FrameOptions) {
-        slot.lock().stale = Rect::default();
+        slot.lock().accumulated_damage = Rect::default();
         self.slot = Some(slot.clone());
         self.postponed.lock().frame = None;
         self.swaps_done = self.swaps_done.max(options.swap);
@@ -214,7 +214,7 @@ impl Presenter {
         if !std::mem::replace(&mut self.has_presented, true) {
             exit::renew_handler();
         }
-        self.has_missed_frame = !matches!(result, Ok(Fate::Presented));
+        self.has_missed_frame = !matches!(result, Ok(PresentStatus::Presented));
         self.presented_at = Some(Instant::now());
         if self.has_missed_frame {
             self.note_not_presented(options);
@@ -234,7 +234,7 @@ impl Presenter {
     fn note_not_presented(&mut self, options: &FrameOptions) {
         self.has_missed_frame = true;
         if let Some(id) = options.timed_as() {
-            self.timeline.lock().end(id, Fate::Dropped);
+            self.timeline.lock().end(id, PresentStatus::Dropped);
         }
     }
 
@@ -374,7 +374,7 @@ impl Drop for Presenter {
             ));
         }
         let has_swapchain = self.has_helper() || self.state.lock().has_swapchain();
-        if has_swapchain && self.window.reach() == Reach::AppAlone {
+        if has_swapchain && self.window.is_grabbed() {
             return self.after_grab(SwapchainState::leave_window);
         }
         // Another window must not take the surface while our swapchain is half gone.

@@ -68,7 +68,7 @@ pub type SlotRef = Arc<Mutex<Slot>>;
 pub struct Slot {
     pub format: SlotFormat,
     /// The part that differs from the app's buffer, and so has to be filled.
-    pub stale: Rect,
+    pub accumulated_damage: Rect,
     /// Blocks until GL's copy into a shared image is complete. It goes before the memory does.
     wait_for_host: Option<Box<dyn Fn() + Send>>,
     /// Signals when that copy is complete, for the GPU to wait in our place.
@@ -156,7 +156,7 @@ impl Slot {
         })?;
         Ok(Self {
             format,
-            stale: format.size.rect(),
+            accumulated_damage: format.size.rect(),
             wait_for_host: None,
             #[cfg(unix)]
             sync_file: None,

@@ -15,7 +15,7 @@ use std::time::{Duration, Instant};
 pub(crate) struct Image {
     pub raw: vk::Image,
     /// The part that differs from the newest frame.
-    pub stale: Rect,
+    pub accumulated_damage: Rect,
     written: bool,
     /// Its present waits for this. It is free again when the image is next acquired.
     pub ready: Semaphore,
@@ -126,7 +126,7 @@ impl Swapchain {
         );
         let image = |raw| Image {
             raw,
-            stale: plan.frame.rect(),
+            accumulated_damage: plan.frame.rect(),
             written: false,
             ready: Semaphore::default(),
             attachment: None,
@@ -162,10 +162,10 @@ impl Swapchain {
 
     /// The index of an image that is ours to write, or none if there is none in time. It first tries to hold `count`
     /// images, and names the last of them to have come back.
-    pub fn acquire(&mut self, count: usize, order: Order, patience: Duration) -> Result<Option<usize>> {
+    pub fn acquire(&mut self, count: usize, order: Order, timeout: Duration) -> Result<Option<usize>> {
         let order = if count > 1 { Order::OnCpu } else { order };
         while self.acquired.len() < count {
-            let Some(index) = self.acquire_new(order, patience)? else { break };
+            let Some(index) = self.acquire_new(order, timeout)? else { break };
             self.acquired.push(index);
         }
         Ok(self.acquired.last().map(|&index| index as usize))
@@ -178,16 +178,16 @@ impl Swapchain {
         oldest as usize
     }
 
-    fn acquire_new(&mut self, order: Order, patience: Duration) -> Result<Option<u32>> {
+    fn acquire_new(&mut self, order: Order, timeout: Duration) -> Result<Option<u32>> {
         let device = &self.raw.device;
-        let timeout = patience.as_nanos() as u64;
+        let nanoseconds = timeout.as_nanos() as u64;
         let start = Instant::now();
         let (semaphore, fence) = match order {
             Order::OnCpu => (vk::Semaphore::null(), self.acquire_fence.raw()),
             Order::OnGpu => (self.acquire_semaphore.get(device)?, vk::Fence::null()),
         };
         // SAFETY: whichever of the two is given is free, and the time-out is finite, so any number of images may be held.
-        match unsafe { device.swapchain.acquire_next_image(self.raw.raw, timeout, semaphore, fence) } {
+        match unsafe { device.swapchain.acquire_next_image(self.raw.raw, nanoseconds, semaphore, fence) } {
             Ok((index, suboptimal)) => {
                 self.suboptimal |= suboptimal;
                 match order {
@@ -196,7 +196,7 @@ impl Swapchain {
                 }
                 Ok(Some(index))
             }
-            Err(result) if has_timed_out(result, start, patience) => Ok(None),
+            Err(result) if has_timed_out(result, start, timeout) => Ok(None),
             Err(result) => Err(Error::of_call("vkAcquireNextImageKHR", result)),
         }
     }
@@ -250,7 +250,7 @@ impl Swapchain {
         let Some(index) = index else { return Ok(()) };
         let image = &mut self.images[index as usize];
         image.written = true;
-        image.stale = Rect::default();
+        image.accumulated_damage = Rect::default();
 
         let mut rects = [vk::RectLayerKHR::default(); Damage::CAPACITY];
         for (raw, rect) in rects.iter_mut().zip(damage.rects()) {

@@ -1,13 +1,13 @@
 //! Gets one window's frames into its swapchain: acquires an image, has it written, and presents it.
 
-use super::blind_reuse::BlindReuse;
+use super::buffer_rotation::BufferRotation;
 use super::frame_options::FrameOptions;
+use super::frame_timer::FrameTimer;
 use super::queue_limit::QueueLimit;
 use super::slot::{SlotFormat, SlotRef};
-use super::stopwatch::Stopwatch;
 use super::swapchain::{Order, Swapchain};
 use super::target::Target;
-use super::timing::{Fate, Moment, Timeline};
+use super::timing::{Moment, PresentStatus, Timeline};
 use super::window_swapchains::WindowSwapchains;
 use super::write::Writer;
 use crate::backend::gpu::Backend;
@@ -51,8 +51,8 @@ pub(super) struct SwapchainState {
     /// The size and the metadata of the last present, once there has been one.
     last_present: Option<(Size, Option<HdrMetadata>)>,
     /// Present for SwiftShader on Wayland.
-    blind_reuse: Option<BlindReuse>,
-    stopwatch: Stopwatch,
+    buffer_rotation: Option<BufferRotation>,
+    frame_timer: FrameTimer,
     window: Arc<dyn Window>,
     backend: Arc<Backend>,
 }
@@ -75,7 +75,7 @@ impl SwapchainState {
         target: Target,
         timeline: &Arc<Mutex<Timeline>>,
     ) -> Self {
-        let reuses_blindly = backend.adapter.has_quirk(Quirk::WAYLAND_WAITS_FOR_SHOWN_BUFFER)
+        let needs_rotation = backend.adapter.has_quirk(Quirk::WAYLAND_WAITS_FOR_SHOWN_BUFFER)
             && window.pacer() == Pacer::Window;
         Self {
             resources: None,
@@ -83,8 +83,8 @@ impl SwapchainState {
             is_stalled: false,
             tone_map_peak: 0.0,
             last_present: None,
-            blind_reuse: reuses_blindly.then(BlindReuse::new),
-            stopwatch: Stopwatch { timeline: timeline.clone(), clock: backend.capabilities.frame_clock },
+            buffer_rotation: needs_rotation.then(BufferRotation::new),
+            frame_timer: FrameTimer { timeline: timeline.clone(), clock: backend.capabilities.frame_clock },
             window: window.clone(),
             backend: backend.clone(),
         }
@@ -153,13 +153,18 @@ impl SwapchainState {
         resources.swapchains.fit(&self.target, frame, mode)?;
         let new = resources.swapchains.current.as_ref().filter(|swapchain| swapchain.presents == 0);
         if let Some(refresh) = new.and_then(Swapchain::refresh_duration) {
-            self.stopwatch.timeline.lock().set_refresh(refresh);
+            self.frame_timer.timeline.lock().set_refresh(refresh);
         }
         Ok(())
     }
 
     /// Fails with `DeviceLost` if the slot's device has been lost.
-    pub fn present(&mut self, slot: &SlotRef, damage: &Damage, options: &FrameOptions) -> Result<Fate> {
+    pub fn present(
+        &mut self,
+        slot: &SlotRef,
+        damage: &Damage,
+        options: &FrameOptions,
+    ) -> Result<PresentStatus> {
         let schedule = self.schedule(options.pacing);
         let format = slot.lock().format;
         // A mapped frame is finished, and a software driver's present would wait for the copy anyway.
@@ -170,7 +175,7 @@ impl SwapchainState {
         if order == Order::OnCpu {
             slot.lock().wait_for_host();
         }
-        self.stopwatch.stamp(options, |times| {
+        self.frame_timer.stamp(options, |times| {
             times.rendered = Moment::now();
             times.latched = Moment::now();
         });
@@ -182,14 +187,14 @@ impl SwapchainState {
 
         let is_resized = self.last_present.is_some_and(|(size, _)| size != format.size);
         let present = Present { slot, format, damage, options, schedule, order };
-        if self.present_paced(present)? == Fate::Dropped {
-            return Ok(Fate::Dropped);
+        if self.present_paced(present)? == PresentStatus::Dropped {
+            return Ok(PresentStatus::Dropped);
         }
         // An interval above 1 shows the same frame again, with nothing new in it.
         let untimed = options.untimed();
         for _ in 1..schedule.repeats {
             if self.present_paced(Present { damage: &Damage::default(), options: &untimed, ..present })?
-                == Fate::Dropped
+                == PresentStatus::Dropped
             {
                 break;
             }
@@ -200,19 +205,19 @@ impl SwapchainState {
         {
             self.wait_until_at_server();
         }
-        Ok(Fate::Presented)
+        Ok(PresentStatus::Presented)
     }
 
     /// One present, with what the window does before and after it.
-    fn present_paced(&mut self, present: Present) -> Result<Fate> {
+    fn present_paced(&mut self, present: Present) -> Result<PresentStatus> {
         let last_frame =
             self.window.before_present(if present.schedule.window_waits { WAIT } else { Duration::ZERO });
-        if let Some(reuse) = &mut self.blind_reuse {
+        if let Some(reuse) = &mut self.buffer_rotation {
             reuse.note(last_frame);
         }
         if let Some(id) = present.options.timed_as() {
             self.poll_timing();
-            if self.stopwatch.clock == Some(FrameClock::Compositor) {
+            if self.frame_timer.clock == Some(FrameClock::Compositor) {
                 self.window.request_report(id);
             }
         }
@@ -222,7 +227,7 @@ impl SwapchainState {
         }
         let device = present.slot.lock().device.clone();
         let result = self.retrying(&device, |state, resources| state.present_once(resources, present));
-        let was_presented = matches!(result, Ok(Some(Fate::Presented)));
+        let was_presented = matches!(result, Ok(Some(PresentStatus::Presented)));
         self.window.after_present(was_presented.then_some(present.format.size));
         if has_new_callback
             && was_presented
@@ -230,10 +235,10 @@ impl SwapchainState {
         {
             resources.swapchains.note_callback_request();
         }
-        Ok(result?.unwrap_or(Fate::Dropped))
+        Ok(result?.unwrap_or(PresentStatus::Dropped))
     }
 
-    fn present_once(&mut self, resources: &mut DeviceResources, present: Present) -> Result<Fate> {
+    fn present_once(&mut self, resources: &mut DeviceResources, present: Present) -> Result<PresentStatus> {
         let Present { slot, format, damage, options, schedule, order } = present;
         resources.writer.finish()?;
         let metadata = self.target.colours.metadata_for_swapchain(options.metadata);
@@ -249,19 +254,19 @@ impl SwapchainState {
             resources
         else {
             std::thread::sleep(MINIMISED_FRAME);
-            return Ok(Fate::Dropped);
+            return Ok(PresentStatus::Dropped);
         };
         for image in &mut swapchain.images {
-            image.stale = image.stale.union(damage.bounds());
+            image.accumulated_damage = image.accumulated_damage.union(damage.bounds());
         }
-        let Some(index) = self.acquire(swapchain, *limit, order)? else { return Ok(Fate::Dropped) };
+        let Some(index) = self.acquire(swapchain, *limit, order)? else { return Ok(PresentStatus::Dropped) };
 
-        self.stopwatch.stamp(options, |times| times.copy_started = Moment::now());
+        self.frame_timer.stamp(options, |times| times.copy_started = Moment::now());
         writer.write(&self.target, swapchain, index, slot, self.tone_map_peak, order)?;
         if order == Order::OnCpu {
             writer.finish()?;
         }
-        self.stopwatch.stamp(options, |times| times.copy_finished = Moment::now());
+        self.frame_timer.stamp(options, |times| times.copy_finished = Moment::now());
         if self.last_present.replace((format.size, metadata)).is_some_and(|(_, before)| before != metadata) {
             self.window.before_new_colours();
         }
@@ -269,12 +274,12 @@ impl SwapchainState {
         self.window.check()?;
         swapchain.present(damage, options.timed_as(), options.present_time)?;
         if let Some(id) = options.timed_as() {
-            self.stopwatch.timeline.lock().end(id, Fate::Presented);
-            if self.stopwatch.clock == Some(FrameClock::PresentWait) {
-                self.stopwatch.await_shown(swapchain, id);
+            self.frame_timer.timeline.lock().end(id, PresentStatus::Presented);
+            if self.frame_timer.clock == Some(FrameClock::PresentWait) {
+                self.frame_timer.await_shown(swapchain, id);
             }
         }
-        Ok(Fate::Presented)
+        Ok(PresentStatus::Presented)
     }
 
     /// None if the window system answers, and yet gives no image back.
@@ -290,7 +295,7 @@ impl SwapchainState {
             if is_last_try {
                 self.window.round_trip();
             }
-            let index = match &mut self.blind_reuse {
+            let index = match &mut self.buffer_rotation {
                 Some(reuse) => reuse.acquire(swapchain, WAIT)?,
                 None => limit.acquire(swapchain, order, WAIT)?,
             };
@@ -334,6 +339,6 @@ impl SwapchainState {
     /// Takes in the display's reports.
     pub fn poll_timing(&self) {
         let swapchain = self.resources.as_ref().and_then(|resources| resources.swapchains.current.as_ref());
-        self.stopwatch.poll(&*self.window, swapchain);
+        self.frame_timer.poll(&*self.window, swapchain);
     }
 }

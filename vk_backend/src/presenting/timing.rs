@@ -6,7 +6,7 @@ use crate::platform::window::FrameReport;
 const HISTORY: usize = 64;
 
 /// A frame that the display has not reported after this long never will be.
-const REPORT_PATIENCE: i64 = 1_000_000_000;
+const REPORT_TIMEOUT: i64 = 1_000_000_000;
 
 /// Apps schedule by the latency, so one late frame moves it by only this fraction.
 const LATENCY_SMOOTHING: i64 = 8;
@@ -36,7 +36,7 @@ impl Moment {
 
 /// What became of a frame.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Fate {
+pub(crate) enum PresentStatus {
     Presented,
     Dropped,
 }
@@ -94,14 +94,14 @@ impl Timeline {
     }
 
     /// The frame's slot is free. Whatever has not happened to it by now will not, but for its display.
-    pub fn end(&mut self, id: u64, fate: Fate) {
+    pub fn end(&mut self, id: u64, status: PresentStatus) {
         let Some(frame) = self.frame(id) else { return };
         frame.released = Moment::now();
         frame.rendered.give_up();
         frame.latched.give_up();
         frame.copy_started.give_up();
         frame.copy_finished.give_up();
-        if fate == Fate::Dropped {
+        if status == PresentStatus::Dropped {
             frame.displayed.give_up();
         }
     }
@@ -135,7 +135,7 @@ impl Timeline {
         let now = clock::now();
         for frame in &mut self.frames {
             if let (Moment::At(released), Moment::At(requested)) = (frame.released, frame.requested)
-                && now.saturating_sub(released.max(requested)) > REPORT_PATIENCE
+                && now.saturating_sub(released.max(requested)) > REPORT_TIMEOUT
             {
                 frame.displayed.give_up();
             }

@@ -1,7 +1,7 @@
 //! Brings a swapchain image up to date: by a copy if the slot already has its values, or else by drawing.
 
+use super::blit_pass::BlitPass;
 use super::frame_dump::FrameDump;
-use super::painter::Painter;
 use super::slot::{SlotFormat, SlotRef};
 use super::swapchain::{Order, Swapchain};
 use super::target::Target;
@@ -19,7 +19,7 @@ pub(super) struct Writer {
     commands: Commands,
     /// What the pending submission reads. It goes after the commands, which wait for that.
     reading: Option<SlotRef>,
-    painter: Option<Painter>,
+    blit_pass: Option<BlitPass>,
     /// Takes the sync file of each frame.
     host_done: Semaphore,
     /// What the pending submission copies the image into, if frames are dumped.
@@ -57,7 +57,7 @@ impl Writer {
         Ok(Self {
             commands: Commands::new(device)?,
             reading: None,
-            painter: None,
+            blit_pass: None,
             host_done: Semaphore::default(),
             dump: None,
         })
@@ -89,7 +89,7 @@ impl Writer {
     ) -> Result<()> {
         self.finish()?;
         let slot = &mut *source.lock();
-        let is_stale = !swapchain.images[index].stale.is_empty();
+        let is_stale = !swapchain.images[index].accumulated_damage.is_empty();
         let plan = swapchain.plan;
         let dump_file = target.options.frame_dump.filter(|_| swapchain.can_be_read);
         let dump = dump_file
@@ -102,11 +102,11 @@ impl Writer {
         let writing = swapchain.while_writing(if method == Method::Draw { Use::DRAW } else { Use::COPY });
         let (before, after) = swapchain.around_writing(index);
         if method == Method::Draw {
-            let painter = match &mut self.painter {
-                Some(painter) if painter.layout == writing.layout => painter,
-                _ => self.painter.insert(Painter::new(&slot.device, target, writing.layout)?),
+            let blit_pass = match &mut self.blit_pass {
+                Some(blit_pass) if blit_pass.layout == writing.layout => blit_pass,
+                _ => self.blit_pass.insert(BlitPass::new(&slot.device, target, writing.layout)?),
             };
-            painter.prepare(slot, &mut swapchain.images[index], &plan)?;
+            blit_pass.prepare(slot, &mut swapchain.images[index], &plan)?;
         }
 
         let [host_done, vulkan_done] = slot.semaphores_for_read();
@@ -127,10 +127,16 @@ impl Writer {
                 return;
             }
             commands.barrier(image.raw, before, writing);
-            match (method, &self.painter) {
-                (Method::Copy, _) => record_copy(slot, commands, image.raw, writing.layout, image.stale),
-                (Method::Blit, _) => record_blit(slot, commands, image.raw, writing.layout, image.stale),
-                (Method::Draw, Some(painter)) => painter.record(commands, slot, image, &plan, tone_map_peak),
+            match (method, &self.blit_pass) {
+                (Method::Copy, _) => {
+                    record_copy(slot, commands, image.raw, writing.layout, image.accumulated_damage)
+                }
+                (Method::Blit, _) => {
+                    record_blit(slot, commands, image.raw, writing.layout, image.accumulated_damage)
+                }
+                (Method::Draw, Some(blit_pass)) => {
+                    blit_pass.record(commands, slot, image, &plan, tone_map_peak)
+                }
                 (Method::Draw, None) => unreachable!("a draw has been given its painter"),
             }
             if let Some(dump) = &dump {

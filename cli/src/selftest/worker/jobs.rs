@@ -29,12 +29,12 @@ pub fn worker_command() -> Command {
 pub fn work(matches: &ArgMatches) -> Result<()> {
     let platform = *matches.get_one::<Platform>("platform").context("no platform named")?;
     // A frame that never comes is reported well before its case would count as hung.
-    let patience = Duration::from_secs(*matches.get_one::<u64>("timeout").context("no timeout")?) / 5;
+    let timeout = Duration::from_secs(*matches.get_one::<u64>("timeout").context("no timeout")?) / 5;
     if matches.get_one::<String>("job").is_some_and(|job| job == BENCH_JOB) {
-        answer(|facts| time_swaps(platform, patience, facts));
+        answer(|facts| time_swaps(platform, timeout, facts));
         return Ok(());
     }
-    let Some((mut server, display)) = answer(|facts| open(platform, patience, facts)) else { return Ok(()) };
+    let Some((mut server, display)) = answer(|facts| open(platform, timeout, facts)) else { return Ok(()) };
     let names: Vec<&String> = matches.get_many("cases").into_iter().flatten().collect();
     for case in Case::all().filter(|case| names.contains(&&case.name())) {
         answer(|facts| check(&display, &mut *server, case, facts));
@@ -58,8 +58,8 @@ fn answer<T>(task: impl FnOnce(&mut Value) -> Result<T>) -> Option<T> {
     outcome.ok()
 }
 
-fn open(platform: Platform, patience: Duration, facts: &mut Value) -> Result<(Box<dyn Server>, Display)> {
-    let server = windows::connect(platform, windows::Purpose::Checking, patience)?;
+fn open(platform: Platform, timeout: Duration, facts: &mut Value) -> Result<(Box<dyn Server>, Display)> {
+    let server = windows::connect(platform, windows::Purpose::Checking, timeout)?;
     facts["connected"] = true.into();
     facts["server"] = server.name().into();
     let display = server.open_display()?;
@@ -102,8 +102,8 @@ fn check(display: &Display, server: &mut dyn Server, case: Case, facts: &mut Val
     outcome
 }
 
-fn time_swaps(platform: Platform, patience: Duration, facts: &mut Value) -> Result<()> {
-    let mut server = windows::connect(platform, windows::Purpose::Timing, patience)?;
+fn time_swaps(platform: Platform, timeout: Duration, facts: &mut Value) -> Result<()> {
+    let mut server = windows::connect(platform, windows::Purpose::Timing, timeout)?;
     let display = server.open_display()?;
     display.initialize()?;
     facts["vendor"] = display.string(egl::VENDOR).into();

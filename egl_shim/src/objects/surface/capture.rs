@@ -45,14 +45,6 @@ impl Choice for PathTaken {
     ];
 }
 
-/// Whether a swap waits to learn what became of its frame.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Care {
-    Usual,
-    /// The frame may be the first after a GPU reset, and the app may not draw another.
-    SeeItArrive,
-}
-
 impl Capture {
     pub fn new(choice: PathChoice, sync: SharedSync) -> Self {
         Self { choice, last_path: None, direct: None, layout: None, target: None, sync, generation: 0 }
@@ -86,25 +78,26 @@ impl Capture {
         Ok((model.like(Role::Back, size)?, None))
     }
 
-    /// The app's context must be current on the buffer.
+    /// The app's context must be current on the buffer. `waits_for_result` is for a frame that may be the first after a GPU
+    /// reset: it is sent again if the device turns out to be lost, since the app may not draw another.
     pub fn present(
         &mut self,
         buffer: &Framebuffer,
         presenter: &mut Presenter,
         damage: &Damage,
         options: &FrameOptions,
-        care: Care,
+        waits_for_result: bool,
     ) -> Result<()> {
         if !presenter.begin_frame()? {
             return Ok(());
         }
         presenter.check()?;
-        match self.send(buffer, presenter, damage, options, care) {
+        match self.send(buffer, presenter, damage, options, waits_for_result) {
             Err(error) if error.code == egl::CONTEXT_LOST => {
                 log::info!("the GPU was reset, so the frame is sent again");
                 self.generation += 1;
                 self.target = None;
-                self.send(buffer, presenter, &Damage::whole(buffer.size()), options, Care::Usual)
+                self.send(buffer, presenter, &Damage::whole(buffer.size()), options, false)
             }
             sent => sent,
         }
@@ -116,7 +109,7 @@ impl Capture {
         presenter: &mut Presenter,
         damage: &Damage,
         options: &FrameOptions,
-        care: Care,
+        waits_for_result: bool,
     ) -> Result<()> {
         // While the app has grabbed its X server, only its own connection can show a frame.
         let puts = self.transport() == Transport::PutImage || presenter.is_grabbed() && presenter.can_put();
@@ -140,7 +133,7 @@ impl Capture {
             return Ok(presenter.put(&slot, options)?);
         }
         presenter.present(&slot, damage, options)?;
-        if care == Care::SeeItArrive {
+        if waits_for_result {
             presenter.finish();
             if slot.lock().is_device_lost() {
                 return Err(error!(egl::CONTEXT_LOST, "the Vulkan device was lost"));
@@ -165,11 +158,16 @@ impl Capture {
         }
         let format = SlotFormat::new(Transport::Readback, format.size, PixelFormat::Bgra8);
         let copy = presenter.slot_for(format, damage)?;
-        let stale = copy.lock().stale;
+        let accumulated_damage = copy.lock().accumulated_damage;
         let alpha = if self.choice.facts.config.channels().alpha > 0 { 0 } else { u8::MAX };
-        let columns = stale.x as usize * 4..(stale.x + stale.width) as usize * 4;
-        for (from, to) in
-            direct.lock().rows().zip(copy.lock().rows()).skip(stale.y as usize).take(stale.height as usize)
+        let columns =
+            accumulated_damage.x as usize * 4..(accumulated_damage.x + accumulated_damage.width) as usize * 4;
+        for (from, to) in direct
+            .lock()
+            .rows()
+            .zip(copy.lock().rows())
+            .skip(accumulated_damage.y as usize)
+            .take(accumulated_damage.height as usize)
         {
             let to = &mut to[columns.clone()];
             to.copy_from_slice(&from[columns.clone()]);
@@ -211,9 +209,9 @@ impl Capture {
         let format = SlotFormat::new(Transport::Readback, buffer.size(), layout.pixels);
         let format = SlotFormat { bottom_up: layout.bottom_up, ..format };
         let slot = presenter.slot_for(format, damage)?;
-        let stale = slot.lock().stale;
-        if !stale.is_empty() {
-            readback::read(buffer, stale, layout, slot.lock().pixels())?;
+        let accumulated_damage = slot.lock().accumulated_damage;
+        if !accumulated_damage.is_empty() {
+            readback::read(buffer, accumulated_damage, layout, slot.lock().pixels())?;
         }
         self.last_path = Some(PathTaken::Readback);
         Ok(slot)
@@ -250,7 +248,7 @@ fn blit_to_slot(buffer: &Framebuffer, target: &mut SharedTarget, slot: &mut Slot
         None if slot.takes_sync_file() => Signal::SyncFile,
         None => Signal::Fence,
     };
-    target.copy(buffer, slot.stale, signal)?;
+    target.copy(buffer, slot.accumulated_damage, signal)?;
     if let Signal::Semaphore(_) = signal {
         return Ok(PathTaken::SharedWithSemaphores);
     }

@@ -107,7 +107,10 @@ pub unsafe fn window(
         import_fault: None,
     };
     let window = WindowLink {
-        capture: Capture::new(PathChoice::new(session, &presenter, facts)?, session.offer.shared_sync),
+        capture: Capture::new(
+            PathChoice::new(session, &presenter, facts)?,
+            session.display_capabilities.shared_sync,
+        ),
         presenter,
         native,
         max_size,

@@ -8,7 +8,7 @@ use gl_host::{Framebuffer, Selected, Side};
 pub struct Front {
     pub buffer: Framebuffer,
     /// It has been drawn to since it was last shown.
-    has_news: bool,
+    is_dirty: bool,
     /// What was last drawn was meant for both buffers. It went to the back one, and is copied from there.
     follows_back: bool,
     /// GL has one depth and stencil buffer for both. Each pbuffer has its own, and the one drawn to last is right.
@@ -20,7 +20,7 @@ pub struct Front {
 impl Front {
     /// `buffer` has what the window shows.
     pub fn new(buffer: Framebuffer) -> Self {
-        Self { buffer, has_news: false, follows_back: false, has_newest_depths: false, depths_agree: false }
+        Self { buffer, is_dirty: false, follows_back: false, has_newest_depths: false, depths_agree: false }
     }
 
     /// Readies the two pbuffers for calls that use `selected` on one side.
@@ -40,7 +40,7 @@ impl Front {
         if side == Side::Draw {
             self.has_newest_depths = uses_front;
             self.depths_agree = false;
-            self.has_news |= uses_front;
+            self.is_dirty |= uses_front;
             self.follows_back = selected == Selected::FrontAndBack;
         }
         Ok(())
@@ -50,15 +50,15 @@ impl Front {
         if self.follows_back {
             self.buffer.copy_colours_of(back)?;
             self.follows_back = false;
-            self.has_news = true;
+            self.is_dirty = true;
         }
         Ok(())
     }
 
     /// The buffer, if the window lacks some of it. It then counts as shown.
-    pub fn take_news(&mut self, back: &Framebuffer) -> Result<Option<&Framebuffer>> {
+    pub fn take_if_dirty(&mut self, back: &Framebuffer) -> Result<Option<&Framebuffer>> {
         self.catch_up(back)?;
-        Ok(std::mem::take(&mut self.has_news).then_some(&self.buffer))
+        Ok(std::mem::take(&mut self.is_dirty).then_some(&self.buffer))
     }
 
     /// For before it is dropped.

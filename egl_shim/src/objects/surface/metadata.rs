@@ -2,7 +2,7 @@
 
 use crate::base::attribute_list::unknown;
 use crate::base::error::{Result, error};
-use config_gen::{HdrMetadata, Offer, StatedMetadata, SurfaceSpace};
+use config_gen::{DisplayCapabilities, HdrMetadata, StatedMetadata, SurfaceSpace};
 use khronos::egl;
 
 const ATTRIBUTES: [i32; 12] = [
@@ -31,9 +31,9 @@ pub struct Metadata {
     has_warned: bool,
 }
 
-fn position(offer: &Offer, name: i32) -> Result<usize> {
+fn position(display_capabilities: &DisplayCapabilities, name: i32) -> Result<usize> {
     match ATTRIBUTES.iter().position(|&listed| listed == name) {
-        Some(index) if offer.has("EGL_EXT_surface_SMPTE2086_metadata") => Ok(index),
+        Some(index) if display_capabilities.has("EGL_EXT_surface_SMPTE2086_metadata") => Ok(index),
         _ => Err(unknown(name, "a surface")),
     }
 }
@@ -42,12 +42,12 @@ impl Metadata {
     pub const UNSET: Self =
         Self { values: [egl::DONT_CARE; ATTRIBUTES.len()], completed: None, has_warned: false };
 
-    pub fn get(&self, offer: &Offer, name: i32) -> Result<i32> {
-        Ok(self.values[position(offer, name)?])
+    pub fn get(&self, display_capabilities: &DisplayCapabilities, name: i32) -> Result<i32> {
+        Ok(self.values[position(display_capabilities, name)?])
     }
 
-    pub fn set(&mut self, offer: &Offer, name: i32, value: i32) -> Result<()> {
-        let index = position(offer, name)?;
+    pub fn set(&mut self, display_capabilities: &DisplayCapabilities, name: i32, value: i32) -> Result<()> {
+        let index = position(display_capabilities, name)?;
         let most = if index < CHROMATICITIES { egl::METADATA_SCALING_EXT } else { i32::MAX };
         if !(egl::DONT_CARE..=most).contains(&value) {
             return Err(error!(egl::BAD_PARAMETER, "{value} is out of range for attribute {name:#x}"));

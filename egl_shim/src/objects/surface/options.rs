@@ -5,7 +5,7 @@ use crate::base::attribute_list::{AttributeList, boolean, one_of, unknown, wrong
 use crate::base::error::{Result, error};
 use crate::base::settings::settings;
 use crate::objects::session::Session;
-use config_gen::{Channels, Choice, ColorSpace, Config, Offer, Platform, Protection, Size};
+use config_gen::{Channels, Choice, ColorSpace, Config, DisplayCapabilities, Platform, Protection, Size};
 use khronos::egl;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -72,19 +72,21 @@ impl Options {
             return Err(error!(egl::BAD_MATCH, "EGL_TEXTURE_FORMAT and EGL_TEXTURE_TARGET go together"));
         }
         options.color_space = color_space.unwrap_or_else(|| default_color_space(session, config, kind));
-        check_color_space(&session.offer, config, kind, options.color_space)?;
+        check_color_space(&session.display_capabilities, config, kind, options.color_space)?;
         Ok(options)
     }
 }
 
 impl Reading {
     fn take(&mut self, session: &Session, kind: Kind, name: i32, value: i32) -> Result<()> {
-        let has = |extension| session.offer.has(extension);
+        let has = |extension| session.display_capabilities.has(extension);
         let windows_have_no_size = matches!(session.platform, Platform::Headless | Platform::Device);
         let is_sized_by_app = kind == Kind::Pbuffer || kind == Kind::Window && windows_have_no_size;
         let options = &mut self.options;
         match (name, kind) {
-            (egl::GL_COLORSPACE, _) => self.color_space = Some(listed_color_space(&session.offer, value)?),
+            (egl::GL_COLORSPACE, _) => {
+                self.color_space = Some(listed_color_space(&session.display_capabilities, value)?)
+            }
             (egl::VG_COLORSPACE, _) => {
                 one_of(name, value, &[egl::VG_COLORSPACE_SRGB, egl::VG_COLORSPACE_LINEAR])?;
                 self.needs_openvg |= value == egl::VG_COLORSPACE_LINEAR;
@@ -95,7 +97,9 @@ impl Reading {
             }
             (egl::WIDTH, _) if is_sized_by_app => options.size.get_or_insert_default().width = side(value)?,
             (egl::HEIGHT, _) if is_sized_by_app => options.size.get_or_insert_default().height = side(value)?,
-            (egl::PROTECTED_CONTENT_EXT, Kind::Window | Kind::Pbuffer) if session.offer.protects() => {
+            (egl::PROTECTED_CONTENT_EXT, Kind::Window | Kind::Pbuffer)
+                if session.display_capabilities.protects() =>
+            {
                 options.protection = if boolean(name, value)? { Protection::On } else { Protection::Off };
             }
             (egl::PRESENT_OPAQUE_EXT, Kind::Window) if has("EGL_EXT_present_opaque") => {
@@ -151,23 +155,31 @@ fn check_kind(session: &Session, config: &Config, kind: Kind) -> Result<()> {
 }
 
 /// The two of EGL 1.5 itself are taken on any display.
-fn listed_color_space(offer: &Offer, token: i32) -> Result<ColorSpace> {
+fn listed_color_space(display_capabilities: &DisplayCapabilities, token: i32) -> Result<ColorSpace> {
     match ColorSpace::from_token(token) {
-        Some(space) if space.extension == ColorSpace::LINEAR.extension || offer.has(space.extension) => {
+        Some(space)
+            if space.extension == ColorSpace::LINEAR.extension
+                || display_capabilities.has(space.extension) =>
+        {
             Ok(space)
         }
         _ => Err(error!(egl::BAD_ATTRIBUTE, "{token:#x} is not a colour space of this display")),
     }
 }
 
-fn check_color_space(offer: &Offer, config: &Config, kind: Kind, space: ColorSpace) -> Result<()> {
+fn check_color_space(
+    display_capabilities: &DisplayCapabilities,
+    config: &Config,
+    kind: Kind,
+    space: ColorSpace,
+) -> Result<()> {
     let channels = config.attributes.channels();
     let name = space.name();
     if kind == Kind::Window && config.presentation(space).is_none() {
-        let pairs = offer.presentable_pairs();
+        let pairs = display_capabilities.presentable_pairs();
         return Err(error!(egl::BAD_MATCH, "{channels} cannot be presented in {name}; these can: {pairs}"));
     }
-    if !offer.renders(channels, space) {
+    if !display_capabilities.renders(channels, space) {
         return Err(error!(egl::BAD_MATCH, "{channels} cannot be rendered in {name}"));
     }
     Ok(())
@@ -183,7 +195,7 @@ fn default_color_space(session: &Session, config: &Config, kind: Kind) -> ColorS
         }
         let name = space.name();
         let channels = config.attributes.channels();
-        let pairs = session.offer.presentable_pairs();
+        let pairs = session.display_capabilities.presentable_pairs();
         log::warn!(
             "VKEGL_COLORSPACE is {name}, which the app's {channels} window cannot have; these can: {pairs}"
         );

@@ -41,7 +41,8 @@ impl PathChoice {
             self.note_import_fault(presenter, why, log::Level::Info);
         } else if session.host.capabilities.has_quirk(Quirk::UNKNOWN_IMAGE_LAYOUT)
             && !is_protected
-            && let Err(error) = session.check_sharing(presenter.backend(), session.offer.shared_sync)
+            && let Err(error) =
+                session.check_sharing(presenter.backend(), session.display_capabilities.shared_sync)
         {
             self.note_import_fault(presenter, error.cause.into(), log::Level::Warn);
         }
@@ -83,5 +84,11 @@ impl PathChoice {
 
 fn choose(session: &Session, presenter: &Presenter, facts: &WindowFacts) -> FramePath {
     let vulkan = &presenter.backend().capabilities;
-    choose_frame_path(settings().transport, &session.host.capabilities, vulkan, &session.offer, facts)
+    choose_frame_path(
+        settings().transport,
+        &session.host.capabilities,
+        vulkan,
+        &session.display_capabilities,
+        facts,
+    )
 }

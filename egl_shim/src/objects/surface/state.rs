@@ -103,7 +103,7 @@ impl Surface {
     }
 
     pub fn config(&self) -> &Config {
-        &self.session.offer.configs[self.config_id as usize - 1]
+        &self.session.display_capabilities.configs[self.config_id as usize - 1]
     }
 
     /// For work on a window or pixmap that no EGL call on a display has asked for. None for a pbuffer, and in a

@@ -1,6 +1,6 @@
 //! The link to a window: the way that frames take to it, and what the app has set for all of them.
 
-use super::capture::{Capture, Care};
+use super::capture::Capture;
 use super::frame::RenderBuffer;
 use super::in_use::InUse;
 use crate::base::error::Result;
@@ -47,13 +47,12 @@ impl WindowLink {
     }
 
     /// An app recovers from a GPU reset by making a new context, and nothing else tells us of one in time.
-    pub fn care_for_frame_of(&mut self, context: ContextHandle) -> Care {
-        if context > self.newest_context {
+    pub fn is_first_frame_of(&mut self, context: ContextHandle) -> bool {
+        let is_new = context > self.newest_context;
+        if is_new {
             self.newest_context = context;
-            Care::SeeItArrive
-        } else {
-            Care::Usual
         }
+        is_new
     }
 
     /// Waits until every frame so far has been sent to the window system.

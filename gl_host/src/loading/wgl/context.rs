@@ -20,7 +20,7 @@ pub(super) struct Context {
     pub major: i32,
     had_surface: AtomicBool,
     /// WGL makes a context for a device context, and binds none without one.
-    stand_in: Pbuffer,
+    emulated: Pbuffer,
 }
 
 /// What is current is destroyed only once it no longer is.
@@ -104,16 +104,16 @@ impl Context {
         attributes: &[(i32, i32)],
     ) -> Result<Self, i32> {
         let (major, list) = translate(api, attributes)?;
-        let stand_in = Pbuffer::new(device, format, [1, 1])?;
+        let emulated = Pbuffer::new(device, format, [1, 1])?;
         let share = share.map_or(WglContext::NONE, |context| context.raw);
         // SAFETY: the device context and any shared context are live, and the list is terminated.
-        let raw = unsafe { device.wgl.wglCreateContextAttribsARB(stand_in.dc, share, list.as_ptr()) };
-        Ok(Self { raw: raw.some().ok_or(egl::BAD_MATCH)?, major, had_surface: false.into(), stand_in })
+        let raw = unsafe { device.wgl.wglCreateContextAttribsARB(emulated.dc, share, list.as_ptr()) };
+        Ok(Self { raw: raw.some().ok_or(egl::BAD_MATCH)?, major, had_surface: false.into(), emulated })
     }
 
     fn bind(&self, device: Device, surfaces: &[Option<Arc<Pbuffer>>; 2]) -> Result<(), i32> {
-        let [draw, read] = surfaces.each_ref().map(|surface| surface.as_deref().unwrap_or(&self.stand_in));
-        if [draw.format, read.format] != [self.stand_in.format; 2] {
+        let [draw, read] = surfaces.each_ref().map(|surface| surface.as_deref().unwrap_or(&self.emulated));
+        if [draw.format, read.format] != [self.emulated.format; 2] {
             return Err(egl::BAD_MATCH);
         }
         // SAFETY: the context and the pbuffers are live, and GL is called only once they are current.

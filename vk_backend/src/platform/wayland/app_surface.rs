@@ -2,7 +2,7 @@
 
 use super::display::Display;
 use super::events::Events;
-use super::survey::Survey;
+use super::globals::Globals;
 use super::weston::ViewRebuilder;
 use crate::base::socket::is_readable_within;
 use crate::platform::window::{FrameReport, LastFrame};
@@ -24,7 +24,7 @@ pub(super) struct AppSurface {
     /// These two are made on first need.
     presentation: Option<WpPresentation>,
     rebuilder: Option<ViewRebuilder>,
-    survey: Arc<Survey>,
+    server_globals: Arc<Globals>,
     queue: EventQueue<Events>,
     connection: Connection,
     display: Arc<Display>,
@@ -35,7 +35,11 @@ impl AppSurface {
     ///
     /// # Safety
     /// `surface` must be a `wl_surface` of this display.
-    pub unsafe fn new(display: &Arc<Display>, survey: &Arc<Survey>, surface: *mut wl_proxy) -> Option<Self> {
+    pub unsafe fn new(
+        display: &Arc<Display>,
+        server_globals: &Arc<Globals>,
+        surface: *mut wl_proxy,
+    ) -> Option<Self> {
         let connection = display.connection()?;
         let client = display.client;
         // SAFETY: the caller vouches for the surface. The wrapper lasts until the drop, and goes on the default queue,
@@ -50,7 +54,7 @@ impl AppSurface {
             events: Events::default(),
             presentation: None,
             rebuilder: None,
-            survey: survey.clone(),
+            server_globals: server_globals.clone(),
             queue: connection.new_event_queue(),
             connection,
             display: display.clone(),
@@ -96,7 +100,7 @@ impl AppSurface {
     pub fn request_report(&mut self, id: u64) {
         let queue = self.queue.handle();
         if self.presentation.is_none() {
-            self.presentation = self.survey.bind(&self.connection, &queue);
+            self.presentation = self.server_globals.bind(&self.connection, &queue);
         }
         if let Some(presentation) = &self.presentation {
             presentation.feedback(&self.surface, &queue, id);
@@ -111,8 +115,10 @@ impl AppSurface {
     /// For a commit that gives the surface another image description.
     pub fn keep_painted(&mut self) {
         let queue = self.queue.handle();
-        if self.rebuilder.is_none() && Quirk::NEW_COLOURS_STOP_PAINTING.is_in_force(self.survey.drivers()) {
-            self.rebuilder = ViewRebuilder::new(&self.survey, &self.connection, &queue);
+        if self.rebuilder.is_none()
+            && Quirk::NEW_COLOURS_STOP_PAINTING.is_in_force(self.server_globals.drivers())
+        {
+            self.rebuilder = ViewRebuilder::new(&self.server_globals, &self.connection, &queue);
         }
         if let Some(rebuilder) = &mut self.rebuilder {
             rebuilder.rebuild(&self.surface, &queue);

@@ -1,7 +1,7 @@
 //! The `wl_surface` under a probe. It has no role, so no compositor shows it, and it goes before `eglInitialize`
 //! returns.
 
-use super::survey::Compositor;
+use super::globals::Compositor;
 use std::ffi::c_void;
 use wayland_client::protocol::wl_surface::WlSurface;
 use wayland_client::{Connection, Proxy};

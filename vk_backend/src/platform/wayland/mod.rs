@@ -3,8 +3,8 @@
 mod app_surface;
 mod display;
 mod events;
+mod globals;
 mod hidden_surface;
-mod survey;
 mod system;
 mod weston;
 mod window;

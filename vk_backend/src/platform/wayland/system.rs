@@ -1,8 +1,8 @@
 //! A Wayland compositor, as a window system.
 
 use super::display::Display;
+use super::globals::{Compositor, Globals};
 use super::hidden_surface::HiddenSurface;
-use super::survey::{Compositor, Survey};
 use super::window::{WaylandWindow, create_surface};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::platform::system::{Probe, WindowRequest, WindowSystem};
@@ -23,7 +23,7 @@ pub struct Wayland {
     /// From the survey to the end of discovery. It uses the display as it goes, so it comes first.
     compositor: Mutex<Option<Compositor>>,
     display: Arc<Display>,
-    survey: OnceLock<Arc<Survey>>,
+    server_globals: OnceLock<Arc<Globals>>,
 }
 
 impl Wayland {
@@ -34,23 +34,23 @@ impl Wayland {
     pub unsafe fn connect(native: NativeDisplay) -> std::result::Result<Self, String> {
         // SAFETY: the caller's promise is passed on.
         let display = unsafe { Display::new(native) }?;
-        Ok(Self { compositor: Mutex::default(), display: Arc::new(display), survey: OnceLock::new() })
+        Ok(Self { compositor: Mutex::default(), display: Arc::new(display), server_globals: OnceLock::new() })
     }
 
-    fn survey(&self) -> &Arc<Survey> {
-        self.survey.get_or_init(|| {
-            let (survey, compositor) = Survey::of(&self.display);
+    fn server_globals(&self) -> &Arc<Globals> {
+        self.server_globals.get_or_init(|| {
+            let (server_globals, compositor) = Globals::of(&self.display);
             *self.compositor.lock() = compositor;
-            Arc::new(survey)
+            Arc::new(server_globals)
         })
     }
 
     fn hidden_surface(&self) -> Option<HiddenSurface> {
-        self.survey();
+        self.server_globals();
         let mut compositor = self.compositor.lock();
         // A forked child discovers for a second time.
         if compositor.is_none() {
-            *compositor = Survey::of(&self.display).1;
+            *compositor = Globals::of(&self.display).1;
         }
         compositor.as_ref().map(HiddenSurface::new)
     }
@@ -62,7 +62,7 @@ impl WindowSystem for Wayland {
     }
 
     fn drivers(&self) -> Drivers {
-        self.survey().drivers()
+        self.server_globals().drivers()
     }
 
     fn answers(&self) -> bool {
@@ -70,13 +70,13 @@ impl WindowSystem for Wayland {
     }
 
     fn gpu(&self, of_node: fn(u32, u32) -> Gpu) -> ServerGpu {
-        self.survey().gpu(of_node)
+        self.server_globals().gpu(of_node)
     }
 
     /// The compositor's own report comes with no wait for a present.
     fn frame_clock(&self, drivers: Option<FrameClock>) -> Option<FrameClock> {
         let compositors =
-            self.survey().name_of(WpPresentation::interface().name).and(Some(FrameClock::Compositor));
+            self.server_globals().name_of(WpPresentation::interface().name).and(Some(FrameClock::Compositor));
         drivers.filter(|&clock| clock != FrameClock::PresentWait).or(compositors)
     }
 
@@ -95,6 +95,6 @@ impl WindowSystem for Wayland {
 
     unsafe fn window(&self, _: &Instance, _: &Adapter, request: WindowRequest) -> Result<Arc<dyn Window>> {
         // SAFETY: the caller's promise is passed on.
-        Ok(unsafe { WaylandWindow::new(&self.display, self.survey(), request) }?)
+        Ok(unsafe { WaylandWindow::new(&self.display, self.server_globals(), request) }?)
     }
 }

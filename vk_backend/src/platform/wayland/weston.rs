@@ -2,7 +2,7 @@
 //! list of views is next rebuilt. A new subsurface brings that about, and one with no buffer is never seen.
 
 use super::events::Events;
-use super::survey::Survey;
+use super::globals::Globals;
 use wayland_client::protocol::wl_compositor::WlCompositor;
 use wayland_client::protocol::wl_subcompositor::WlSubcompositor;
 use wayland_client::protocol::wl_subsurface::WlSubsurface;
@@ -17,9 +17,13 @@ pub(super) struct ViewRebuilder {
 }
 
 impl ViewRebuilder {
-    pub fn new(survey: &Survey, connection: &Connection, queue: &QueueHandle<Events>) -> Option<Self> {
-        let subcompositor = survey.bind(connection, queue)?;
-        Some(Self { child: None, subcompositor, compositor: survey.bind(connection, queue)? })
+    pub fn new(
+        server_globals: &Globals,
+        connection: &Connection,
+        queue: &QueueHandle<Events>,
+    ) -> Option<Self> {
+        let subcompositor = server_globals.bind(connection, queue)?;
+        Some(Self { child: None, subcompositor, compositor: server_globals.bind(connection, queue)? })
     }
 
     /// It takes effect with the parent's next commit.

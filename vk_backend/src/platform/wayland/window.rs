@@ -2,7 +2,7 @@
 
 use super::app_surface::AppSurface;
 use super::display::{Display, is_wayland_surface};
-use super::survey::Survey;
+use super::globals::Globals;
 use crate::base::error::{Error, ErrorKind, FromCall, Result};
 use crate::base::memory::peek;
 use crate::base::socket::SocketId;
@@ -77,7 +77,7 @@ impl WaylandWindow {
     /// The request must name a `wl_egl_window` of this display, or no readable memory at all.
     pub unsafe fn new(
         display: &Arc<Display>,
-        survey: &Arc<Survey>,
+        server_globals: &Arc<Globals>,
         request: WindowRequest,
     ) -> Result<Arc<Self>> {
         let bad =
@@ -91,7 +91,8 @@ impl WaylandWindow {
             return Err(Error::new(ErrorKind::WindowInUse, "this wl_egl_window already has an EGL surface"));
         }
         // SAFETY: the app keeps the wl_surface for as long as its wl_egl_window, and we stop when that goes.
-        let surface = unsafe { AppSurface::new(display, survey, found.surface as _) }.ok_or_else(broken)?;
+        let surface =
+            unsafe { AppSurface::new(display, server_globals, found.surface as _) }.ok_or_else(broken)?;
         let window = Arc::new(Self {
             state: Mutex::new(Some(State {
                 native: request.native,

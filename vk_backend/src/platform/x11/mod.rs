@@ -4,10 +4,10 @@
 //! us rather than to a handler that ends the app.
 
 mod gpu;
+mod grab_detector;
 mod hidden_window;
 mod image;
 mod link;
-mod lookout;
 mod peer;
 mod pixmap;
 mod private;

@@ -1,10 +1,9 @@
 //! What all the windows of one display share: the ways to the server, and what is known of the app's requests.
 
+use super::grab_detector::GrabDetector;
 use super::link::Link;
-use super::lookout::Lookout;
 use super::peer::Peer;
 use super::private::PrivateConnections;
-use crate::platform::window::Reach;
 use config_gen::Size;
 use parking_lot::Mutex;
 use std::io;
@@ -44,89 +43,93 @@ pub(super) struct Server {
     pub link: Link,
     pub private: PrivateConnections,
     /// Swapping threads take turns to ask. libxcb can spin for ever if the server dies while two await replies.
-    turn: Mutex<Watch>,
+    tracker: Mutex<RequestTracker>,
 }
 
-struct Watch {
+struct RequestTracker {
     /// Our last request on the app's connection, if the app has made none since we last caught up with it.
     quiet_until: Option<SequenceNumber>,
     /// None if the server is remote or will not have us. Then frames use the app's connection, which no grab stops.
     peer: Option<Peer>,
     /// Made for the first window.
-    lookout: Option<Lookout>,
+    grab_detector: Option<GrabDetector>,
 }
 
 impl Server {
     pub fn new(link: Link, peer: Option<Peer>) -> Self {
         let private = PrivateConnections::to(peer.clone());
-        Self { link, private, turn: Mutex::new(Watch { quiet_until: None, peer, lookout: None }) }
+        Self {
+            link,
+            private,
+            tracker: Mutex::new(RequestTracker { quiet_until: None, peer, grab_detector: None }),
+        }
     }
 
     /// `connection` is the app's, so that the answer follows the app's own requests.
     pub fn size_of(&self, connection: &XCBConnection, window: xproto::Window) -> Option<Size> {
-        let mut watch = self.turn.lock();
+        let mut tracker = self.tracker.lock();
         let (size, request) = size_of_window(connection, window)?;
-        watch.note_request(request);
+        tracker.note_request(request);
         Some(size)
     }
 
     /// None if the window is gone. An app that has made no request since the last time costs no round trip.
-    pub fn catch_up(&self, connection: &XCBConnection, window: xproto::Window) -> Option<Reach> {
-        let mut watch = self.turn.lock();
-        watch.note_request(next_request(connection)?);
-        if watch.quiet_until.is_some() {
-            return Some(Reach::Everyone);
+    pub fn sync_with_app(&self, connection: &XCBConnection, window: xproto::Window) -> Option<bool> {
+        let mut tracker = self.tracker.lock();
+        tracker.note_request(next_request(connection)?);
+        if tracker.quiet_until.is_some() {
+            return Some(false);
         }
         let (_, request) = size_of_window(connection, window)?;
-        let reach = watch.find_reach(PAUSE, || _ = size_of_window(connection, window));
-        watch.quiet_until = (reach == Reach::Everyone).then_some(request);
-        Some(reach)
+        let is_grabbed = tracker.is_grabbed(PAUSE, || _ = size_of_window(connection, window));
+        tracker.quiet_until = (!is_grabbed).then_some(request);
+        Some(is_grabbed)
     }
 
     /// The same, with no request on the app's connection.
-    pub fn reach(&self) -> Reach {
-        self.turn.lock().find_reach(SILENCE / (ROUNDS as u32 + 1), || ())
+    pub fn is_grabbed(&self) -> bool {
+        self.tracker.lock().is_grabbed(SILENCE / (ROUNDS as u32 + 1), || ())
     }
 }
 
-impl Watch {
+impl RequestTracker {
     fn note_request(&mut self, request: SequenceNumber) {
         let follows_ours = self.quiet_until.is_some_and(|last| last.wrapping_add(1) == request);
         self.quiet_until = follows_ours.then_some(request);
     }
 
     /// `ask_as_app` makes a round trip on the app's connection. `pause` is the wait before each, for a new question.
-    fn find_reach(&mut self, pause: Duration, ask_as_app: impl Fn()) -> Reach {
-        self.look_out(pause, ask_as_app).unwrap_or_else(|error| {
+    fn is_grabbed(&mut self, pause: Duration, ask_as_app: impl Fn()) -> bool {
+        self.detect_grab(pause, ask_as_app).unwrap_or_else(|error| {
             log::debug!("a grab of the X server cannot be seen: {error}");
             self.peer = None;
-            self.lookout = None;
-            Reach::Everyone
+            self.grab_detector = None;
+            false
         })
     }
 
-    fn look_out(&mut self, pause: Duration, ask_as_app: impl Fn()) -> io::Result<Reach> {
-        let Some(peer) = &self.peer else { return Ok(Reach::Everyone) };
-        let lookout = match &mut self.lookout {
-            Some(lookout) => lookout,
-            None => self.lookout.insert(Lookout::connect(peer)?),
+    fn detect_grab(&mut self, pause: Duration, ask_as_app: impl Fn()) -> io::Result<bool> {
+        let Some(peer) = &self.peer else { return Ok(false) };
+        let grab_detector = match &mut self.grab_detector {
+            Some(grab_detector) => grab_detector,
+            None => self.grab_detector.insert(GrabDetector::connect(peer)?),
         };
-        let is_answered = |lookout: &mut Lookout, pause| -> io::Result<bool> {
+        let is_answered = |grab_detector: &mut GrabDetector, pause| -> io::Result<bool> {
             for _ in 0..ROUNDS {
-                lookout.listen(pause)?;
-                if !lookout.is_waiting() {
+                grab_detector.listen(pause)?;
+                if !grab_detector.is_waiting() {
                     return Ok(true);
                 }
                 ask_as_app();
             }
-            lookout.listen(pause)?;
-            Ok(!lookout.is_waiting())
+            grab_detector.listen(pause)?;
+            Ok(!grab_detector.is_waiting())
         };
         // The answer to an old question may have come between two grabs.
-        if !is_answered(lookout, PAUSE)? {
-            return Ok(Reach::AppAlone);
+        if !is_answered(grab_detector, PAUSE)? {
+            return Ok(true);
         }
-        lookout.ask()?;
-        Ok(if is_answered(lookout, pause)? { Reach::Everyone } else { Reach::AppAlone })
+        grab_detector.ask()?;
+        Ok(!is_answered(grab_detector, pause)?)
     }
 }

@@ -8,7 +8,7 @@ use super::server::Server;
 use crate::base::error::{Error, ErrorKind, FromCall, Result};
 use crate::base::socket::SocketId;
 use crate::choice::{Blending, Tearing};
-use crate::platform::window::{Delivery, LastFrame, Reach, Refresh, Swapchains, Window};
+use crate::platform::window::{Delivery, LastFrame, Refresh, Swapchains, Window};
 use crate::vulkan::instance::Instance;
 use app_process::Guarded;
 use ash::{khr, vk};
@@ -116,13 +116,14 @@ impl Window for X11Window {
         if self.private().is_some_and(is_broken) { Err(self.gone()) } else { Ok(()) }
     }
 
-    fn catch_up(&self) -> Result<Reach> {
-        let reach = self.server.catch_up(self.app_connection()?, self.id).ok_or_else(|| self.gone())?;
-        Ok(if self.shares_connection() { Reach::Everyone } else { reach })
+    fn sync_with_app(&self) -> Result<bool> {
+        let is_grabbed =
+            self.server.sync_with_app(self.app_connection()?, self.id).ok_or_else(|| self.gone())?;
+        Ok(is_grabbed && !self.shares_connection())
     }
 
-    fn reach(&self) -> Reach {
-        if self.shares_connection() { Reach::Everyone } else { self.server.reach() }
+    fn is_grabbed(&self) -> bool {
+        !self.shares_connection() && self.server.is_grabbed()
     }
 
     fn swapchains(&self) -> Swapchains {

@@ -12,10 +12,10 @@ use anyhow::Result;
 use config_gen::Platform;
 use std::time::Duration;
 
-/// For before EGL is loaded. `patience` is how long an X server may take to show a window or a frame.
-pub fn connect(platform: Platform, purpose: Purpose, patience: Duration) -> Result<Box<dyn Server>> {
+/// For before EGL is loaded. `timeout` is how long an X server may take to show a window or a frame.
+pub fn connect(platform: Platform, purpose: Purpose, timeout: Duration) -> Result<Box<dyn Server>> {
     if platform == Platform::X11 {
-        return Ok(Box::new(x11::X11::connect(purpose, patience)?));
+        return Ok(Box::new(x11::X11::connect(purpose, timeout)?));
     }
     let dump = dump::Dump::start(purpose)?;
     Ok(match platform {

@@ -19,21 +19,21 @@ use x11rb::rust_connection::RustConnection;
 use x11rb::wrapper::ConnectionExt as _;
 
 /// How long a window manager gets to grant a size. One that tiles may never answer.
-const RESIZE_PATIENCE: Duration = Duration::from_millis(100);
+const RESIZE_TIMEOUT: Duration = Duration::from_millis(100);
 const POLL: Duration = Duration::from_millis(2);
 
 pub struct X11 {
     connection: RustConnection,
     screen: usize,
     purpose: Purpose,
-    patience: Duration,
+    timeout: Duration,
 }
 
 impl X11 {
-    pub fn connect(purpose: Purpose, patience: Duration) -> Result<Self> {
+    pub fn connect(purpose: Purpose, timeout: Duration) -> Result<Self> {
         let (connection, screen) =
             x11rb::connect(None).map_err(|error| Unavailable(format!("no X server: {error}")))?;
-        Ok(Self { connection, screen, purpose, patience })
+        Ok(Self { connection, screen, purpose, timeout })
     }
 }
 
@@ -90,7 +90,7 @@ impl Server for X11 {
                 &values,
             )?
             .check()?;
-        let window = X11Window { connection, id, format, patience: self.patience };
+        let window = X11Window { connection, id, format, timeout: self.timeout };
         connection.change_property8(
             PropMode::REPLACE,
             id,
@@ -100,7 +100,7 @@ impl Server for X11 {
         )?;
         connection.map_window(id)?.check()?;
         ensure!(
-            window.wait_for(self.patience, |event| matches!(event, Event::Expose(_)))?,
+            window.wait_for(self.timeout, |event| matches!(event, Event::Expose(_)))?,
             "the window does not appear"
         );
         Ok(Box::new(window))
@@ -111,7 +111,7 @@ struct X11Window<'a> {
     connection: &'a RustConnection,
     id: u32,
     format: PixelFormat,
-    patience: Duration,
+    timeout: Duration,
 }
 
 impl X11Window<'_> {
@@ -124,10 +124,10 @@ impl X11Window<'_> {
         Ok(found)
     }
 
-    fn wait_for(&self, patience: Duration, is_wanted: fn(&Event) -> bool) -> Result<bool> {
+    fn wait_for(&self, timeout: Duration, is_wanted: fn(&Event) -> bool) -> Result<bool> {
         let start = Instant::now();
         while !self.has_had(is_wanted)? {
-            if start.elapsed() > patience {
+            if start.elapsed() > timeout {
                 return Ok(false);
             }
             thread::sleep(POLL);
@@ -171,7 +171,7 @@ impl Window for X11Window<'_> {
         if self.current_size()? != size {
             let sides = ConfigureWindowAux::new().width(size.width).height(size.height);
             self.connection.configure_window(self.id, &sides)?.check()?;
-            self.wait_for(RESIZE_PATIENCE, |event| matches!(event, Event::ConfigureNotify(_)))?;
+            self.wait_for(RESIZE_TIMEOUT, |event| matches!(event, Event::ConfigureNotify(_)))?;
         }
         Ok(())
     }
@@ -180,7 +180,7 @@ impl Window for X11Window<'_> {
         let last = drawn.last().context("nothing was drawn")?;
         let start = Instant::now();
         loop {
-            let is_overdue = start.elapsed() > self.patience;
+            let is_overdue = start.elapsed() > self.timeout;
             let outcome = self.read(last.size()).and_then(|shown| shown.compare(last));
             if self.current_size()? != last.size()
                 || self.has_had(|event| matches!(event, Event::Expose(_)))?

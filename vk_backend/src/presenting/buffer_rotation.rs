@@ -9,12 +9,12 @@ use crate::base::error::Result;
 use crate::platform::window::LastFrame;
 use std::time::Duration;
 
-pub(super) struct BlindReuse {
+pub(super) struct BufferRotation {
     last_look: LastFrame,
     needs_another_image: bool,
 }
 
-impl BlindReuse {
+impl BufferRotation {
     pub fn new() -> Self {
         Self { last_look: LastFrame::ShownAsFarAsKnown, needs_another_image: false }
     }

@@ -5,9 +5,9 @@
 
 use super::dialect::Dialect;
 use super::display_lists::select_buffer;
-use super::partners::Partners;
+use super::emulated_framebuffer::EmulatedFramebuffer;
+use super::helper_contexts::BoundHelpers;
 use super::scissor::ScissorTests;
-use super::stand_in::StandIn;
 use crate::base::error::Result;
 use crate::objects::side::{Selected, Side};
 use crate::objects::storage::{Shape, Storage};
@@ -22,8 +22,8 @@ use std::sync::{Arc, Weak};
 const FAR_NAME: u32 = 1 << 22;
 const FAR_NAMES: u32 = FAR_NAME / 2;
 
-pub(super) struct View {
-    pub image: Weak<StandIn>,
+pub(super) struct EmulatedFbo {
+    pub image: Weak<EmulatedFramebuffer>,
     /// For each side. With several samples, drawing goes to buffers of the view's own, and only reading to the image.
     pub framebuffers: [u32; 2],
     /// OpenGL ES resolves only into the samples' own format. Where the image has another, colours pass through this.
@@ -41,13 +41,13 @@ pub(super) enum Planes {
     All,
 }
 
-impl View {
+impl EmulatedFbo {
     pub unsafe fn single_sampled(
         gl: &GlFunctions,
         dialect: Dialect,
         scissor_tests: ScissorTests,
-        image: &Arc<StandIn>,
-        partners: &Partners,
+        image: &Arc<EmulatedFramebuffer>,
+        helpers: &BoundHelpers,
     ) -> Self {
         let is_srgb = matches!(image.format, gl::SRGB8 | gl::SRGB8_ALPHA8);
         // SAFETY: the context is current.
@@ -58,7 +58,7 @@ impl View {
             } else {
                 image.new_renderbuffer(gl)
             };
-            let framebuffer = assemble(gl, dialect, image, 0, colours, partners);
+            let framebuffer = assemble(gl, dialect, image, 0, colours, helpers);
             if is_srgb && dialect != Dialect::EarlyEs && !image.protection.is_on() {
                 scissor_tests.while_off(gl, || blit_one_pixel_from(gl, dialect, framebuffer));
             }
@@ -78,25 +78,25 @@ impl View {
         &mut self,
         gl: &GlFunctions,
         dialect: Dialect,
-        image: &StandIn,
-        partners: &Partners,
+        image: &EmulatedFramebuffer,
+        helpers: &BoundHelpers,
     ) -> Result<()> {
         let shape = image.shape_of_samples();
         // SAFETY: the context is current, and the storage is ours.
         unsafe {
             if shape.format != image.format {
-                let colours = new_storage(gl, image, Shape { samples: 0, ..shape }, partners)?;
-                self.go_between = Some(assemble(gl, dialect, image, 0, colours, partners));
+                let colours = new_storage(gl, image, Shape { samples: 0, ..shape }, helpers)?;
+                self.go_between = Some(assemble(gl, dialect, image, 0, colours, helpers));
             }
             gl.glFinish();
-            let samples = partners.samples_of(image)?;
+            let samples = helpers.samples_of(image)?;
             self.framebuffers[Side::Draw as usize] =
-                assemble(gl, dialect, image, image.samples, samples, partners);
+                assemble(gl, dialect, image, image.samples, samples, helpers);
         }
         Ok(())
     }
 
-    pub fn is_of(&self, image: &Arc<StandIn>) -> bool {
+    pub fn is_of(&self, image: &Arc<EmulatedFramebuffer>) -> bool {
         self.image.as_ptr() == Arc::as_ptr(image)
     }
 
@@ -204,12 +204,12 @@ unsafe fn new_name(gl: &GlFunctions, dialect: Dialect) -> u32 {
 /// It is protected if the image is.
 unsafe fn new_storage(
     gl: &GlFunctions,
-    image: &StandIn,
+    image: &EmulatedFramebuffer,
     shape: Shape,
-    partners: &Partners,
+    helpers: &BoundHelpers,
 ) -> Result<Storage> {
     if image.protection.is_on() {
-        return partners.protected_storage(shape);
+        return helpers.protected_storage(shape);
     }
     // SAFETY: the context is current.
     Ok(unsafe { Storage::unprotected(gl, shape) })
@@ -219,16 +219,16 @@ unsafe fn new_storage(
 unsafe fn assemble(
     gl: &GlFunctions,
     dialect: Dialect,
-    image: &StandIn,
+    image: &EmulatedFramebuffer,
     samples: i32,
     colours: Storage,
-    partners: &Partners,
+    helpers: &BoundHelpers,
 ) -> u32 {
     let mut attached = vec![(colours, &[gl::COLOR_ATTACHMENT0][..])];
     // SAFETY: the context is current, and the names are ours.
     unsafe {
         if let Some((format, points)) = image.depth {
-            let make = || new_storage(gl, image, Shape { format, size: image.size, samples }, partners);
+            let make = || new_storage(gl, image, Shape { format, size: image.size, samples }, helpers);
             match image.new_depth_texture(gl).map_or_else(make, Ok) {
                 Ok(depths) => attached.push((depths, points)),
                 Err(error) => log::warn!("a protected surface has no depth buffer: {}", error.cause),

@@ -12,7 +12,7 @@ use khronos::tables::GlFunctions;
 use khronos::{SurfaceHandle, egl, gl};
 use std::cell::Cell;
 
-pub(crate) struct Copier {
+pub(crate) struct BlitContext {
     pub context: RawContext,
     pub api: Api,
     resets: Resets,
@@ -58,10 +58,10 @@ impl Drop for Restore {
     }
 }
 
-impl Copier {
+impl BlitContext {
     /// `pbuffer` is any live one that suits the context.
     pub(super) fn new(context: RawContext, api: Api, resets: Resets, pbuffer: SurfaceHandle) -> Result<Self> {
-        let mut copier = Self {
+        let mut blit_context = Self {
             context,
             api,
             resets,
@@ -75,21 +75,22 @@ impl Copier {
             resolve_buffer: Cell::default(),
             empty_framebuffer: Cell::default(),
         };
-        let (extensions, reuses_names) =
-            copier.run(pbuffer, pbuffer, |copier| Ok((copier.set_up()?, copier.gets_a_name_twice())))?;
-        copier.reuses_names = reuses_names;
+        let (extensions, reuses_names) = blit_context.run(pbuffer, pbuffer, |blit_context| {
+            Ok((blit_context.set_up()?, blit_context.gets_a_name_twice()))
+        })?;
+        blit_context.reuses_names = reuses_names;
         let has = |name: &str| extensions.iter().any(|listed| listed == name);
         let inverters = [
             ("GL_MESA_pack_invert", gl::PACK_INVERT_MESA),
             ("GL_ANGLE_pack_reverse_row_order", gl::PACK_REVERSE_ROW_ORDER_ANGLE),
         ];
-        copier.invert = inverters.into_iter().find(|(name, _)| has(name)).map(|(_, switch)| switch);
-        copier.reads_bgra = api == Api::Desktop || has("GL_EXT_read_format_bgra");
-        copier.imports_memory = has("GL_EXT_memory_object_fd");
-        copier.imports_semaphores = has("GL_EXT_semaphore_fd");
-        copier.protects_textures = has("GL_EXT_protected_textures");
-        copier.blits_decode = api == Api::Es && !has("GL_EXT_sRGB_write_control");
-        Ok(copier)
+        blit_context.invert = inverters.into_iter().find(|(name, _)| has(name)).map(|(_, switch)| switch);
+        blit_context.reads_bgra = api == Api::Desktop || has("GL_EXT_read_format_bgra");
+        blit_context.imports_memory = has("GL_EXT_memory_object_fd");
+        blit_context.imports_semaphores = has("GL_EXT_semaphore_fd");
+        blit_context.protects_textures = has("GL_EXT_protected_textures");
+        blit_context.blits_decode = api == Api::Es && !has("GL_EXT_sRGB_write_control");
+        Ok(blit_context)
     }
 
     /// Sets the state that never changes, and returns the context's extensions.

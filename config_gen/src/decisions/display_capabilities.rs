@@ -5,7 +5,7 @@ use super::presentation::choose_presentation;
 use super::visuals::{self, Translucency};
 use super::{extension, feature};
 use crate::facts::capabilities::{
-    Capabilities, Findings, HostCapabilities, NoPresentation, PresentModes, ProtectedStorage,
+    Capabilities, HostCapabilities, NoPresentation, PresentModes, ProbeResults, ProtectedStorage,
 };
 use crate::facts::choice::Choice;
 use crate::facts::color_space::ColorSpace;
@@ -20,7 +20,7 @@ use khronos::egl;
 const MAX_SWAP_INTERVAL: i32 = 4;
 
 #[derive(Clone, Debug)]
-pub struct Offer {
+pub struct DisplayCapabilities {
     /// In order of `EGL_CONFIG_ID`, which starts at 1.
     pub configs: Vec<Config>,
     pub extensions: Vec<&'static str>,
@@ -31,14 +31,14 @@ pub struct Offer {
     renders_srgb: bool,
 }
 
-impl Offer {
+impl DisplayCapabilities {
     /// Whether the host's UUIDs can change what a program gets. Otherwise they change only what is said of the feature
     /// `shared-memory`.
     pub fn needs_identity(vulkan: &Capabilities, host: &HostCapabilities, settings: &Settings) -> bool {
         sharing_pays(vulkan, settings.transport) || (vulkan.protects() && host.claims_protection())
     }
 
-    /// Whether `Findings::protects_textures` can change anything.
+    /// Whether `ProbeResults::protects_textures` can change anything.
     pub fn needs_protected_textures(vulkan: Option<&Capabilities>, host: &HostCapabilities) -> bool {
         host.protected_storage == Some(ProtectedStorage::Texture) && vulkan.is_none_or(Capabilities::protects)
     }
@@ -47,32 +47,32 @@ impl Offer {
         platform: Platform,
         discovered: Result<&Capabilities, &NoPresentation>,
         host: &HostCapabilities,
-        findings: Findings,
+        probe_results: ProbeResults,
         settings: &Settings,
     ) -> Self {
         let vulkan = discovered.ok();
-        let mut offer = Self {
+        let mut display_capabilities = Self {
             configs: Vec::new(),
             extensions: Vec::new(),
             features: [
                 feature::presentation(discovered),
-                feature::of_device(vulkan, host, findings, settings),
+                feature::of_device(vulkan, host, probe_results, settings),
             ]
             .concat(),
-            shared_sync: shared_sync(vulkan, host, findings),
+            shared_sync: shared_sync(vulkan, host, probe_results),
             has_fences: false,
             renders_srgb: host.renders_srgb,
         };
-        let translucency = offer.translucency(platform, settings);
+        let translucency = display_capabilities.translucency(platform, settings);
         // Tone mapping draws into a swapchain's image.
         let has_swapchains = vulkan.is_some_and(|vulkan| vulkan.has_swapchains);
         let fallback = if has_swapchains { settings.hdr_fallback } else { HdrFallback::Off };
         for (index, attributes) in host.configs.iter().enumerate() {
-            let config = offer.join(index, attributes, platform, vulkan, fallback);
-            offer.configs.extend(with_each_visual(config, vulkan, translucency));
+            let config = display_capabilities.join(index, attributes, platform, vulkan, fallback);
+            display_capabilities.configs.extend(with_each_visual(config, vulkan, translucency));
         }
         // Programs that take the first of eglGetConfigs should get an ordinary window config.
-        offer.configs.sort_by_cached_key(|config| {
+        display_capabilities.configs.sort_by_cached_key(|config| {
             let attributes = &config.attributes;
             let unusual = (
                 !config.supports(egl::WINDOW_BIT),
@@ -82,15 +82,21 @@ impl Offer {
             );
             (unusual, attributes[egl::BUFFER_SIZE], attributes[egl::CONFIG_ID])
         });
-        for (config, id) in offer.configs.iter_mut().zip(1..) {
+        for (config, id) in display_capabilities.configs.iter_mut().zip(1..) {
             config.attributes[egl::CONFIG_ID] = id;
         }
 
-        offer.features.extend(feature::of_configs(vulkan, &offer.configs));
-        offer.extensions =
-            extension::listed(&offer.features, &offer.configs, platform, vulkan, host, findings);
-        offer.has_fences = offer.has("EGL_KHR_fence_sync");
-        offer
+        display_capabilities.features.extend(feature::of_configs(vulkan, &display_capabilities.configs));
+        display_capabilities.extensions = extension::listed(
+            &display_capabilities.features,
+            &display_capabilities.configs,
+            platform,
+            vulkan,
+            host,
+            probe_results,
+        );
+        display_capabilities.has_fences = display_capabilities.has("EGL_KHR_fence_sync");
+        display_capabilities
     }
 
     pub fn is_on(&self, name: &str) -> bool {
@@ -209,9 +215,13 @@ pub(super) fn sharing_pays(vulkan: &Capabilities, setting: TransportSetting) -> 
 
 /// `GL_EXT_semaphore` is the only way to tell GL an image's layout. Mesa's drivers need not be told, and a sync file lets
 /// the app's own context make the copy.
-fn shared_sync(vulkan: Option<&Capabilities>, host: &HostCapabilities, findings: Findings) -> SharedSync {
+fn shared_sync(
+    vulkan: Option<&Capabilities>,
+    host: &HostCapabilities,
+    probe_results: ProbeResults,
+) -> SharedSync {
     let both_have_them =
-        findings.imports_semaphores && vulkan.is_some_and(|vulkan| vulkan.exports_semaphores);
+        probe_results.imports_semaphores && vulkan.is_some_and(|vulkan| vulkan.exports_semaphores);
     if both_have_them && host.has_quirk(Quirk::UNKNOWN_IMAGE_LAYOUT) {
         SharedSync::Semaphores
     } else {

@@ -11,14 +11,14 @@ use std::sync::Arc;
 use std::time::Duration;
 
 /// The wait for a timed frame to be shown. A hidden window's never is.
-const SHOW_PATIENCE: Duration = Duration::from_millis(100);
+const SHOW_TIMEOUT: Duration = Duration::from_millis(100);
 
-pub(super) struct Stopwatch {
+pub(super) struct FrameTimer {
     pub timeline: Arc<Mutex<Timeline>>,
     pub clock: Option<FrameClock>,
 }
 
-impl Stopwatch {
+impl FrameTimer {
     /// Does nothing for a frame that is not timed.
     pub fn stamp(&self, options: &FrameOptions, stamp: impl FnOnce(&mut FrameTimes)) {
         if let Some(id) = options.timed_as()
@@ -30,7 +30,7 @@ impl Stopwatch {
 
     /// The time is that at which the wait ends, so the swap has to wait. A driver that fails has simply given no time.
     pub fn await_shown(&self, swapchain: &Swapchain, id: u64) {
-        let is_shown = swapchain.wait_for_present(swapchain.presents, SHOW_PATIENCE);
+        let is_shown = swapchain.wait_for_present(swapchain.presents, SHOW_TIMEOUT);
         let shown_at = matches!(is_shown, Ok(true)).then(clock::now);
         self.timeline.lock().report(FrameReport { id, shown_at, refresh: None });
     }

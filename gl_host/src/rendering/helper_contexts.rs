@@ -1,27 +1,27 @@
-//! Copiers that share the objects of one context of the app's, to make those that its own API cannot.
+//! Blit contexts that share the objects of one context of the app's, to make those that its own API cannot.
 
 use super::blit::blit_and_finish;
-use super::stand_in::StandIn;
+use super::emulated_framebuffer::EmulatedFramebuffer;
 use crate::base::error::Result;
 use crate::driver::binding::Api;
+use crate::objects::blit_context::BlitContext;
+use crate::objects::blit_context_pool::{BlitContextPool, Purpose};
 use crate::objects::context::RawContext;
-use crate::objects::copier::Copier;
-use crate::objects::copiers::{Copiers, Purpose};
 use crate::objects::side::Side;
 use crate::objects::storage::{Shape, Storage};
 use khronos::tables::GlFunctions;
 use khronos::{SurfaceHandle, egl, gl};
 use parking_lot::Mutex;
 
-/// What a context keeps. Each copier is made on first need.
-pub(super) struct KeptPartners {
-    desktop: Mutex<Option<Copier>>,
-    es: Mutex<Option<Copier>>,
+/// What a context keeps. Each blit context is made on first need.
+pub(super) struct HelperContexts {
+    desktop: Mutex<Option<BlitContext>>,
+    es: Mutex<Option<BlitContext>>,
     /// Those in which contexts that share have to agree.
     attributes: Vec<i32>,
 }
 
-impl KeptPartners {
+impl HelperContexts {
     /// `attributes` are those of the app's context.
     pub fn new(attributes: &[i32]) -> Self {
         let has_to_agree = |pair: &&[i32]| pair[0] == egl::CONTEXT_OPENGL_NO_ERROR_KHR;
@@ -34,15 +34,15 @@ impl KeptPartners {
 }
 
 /// The partners of a context that is bound to `pbuffer`.
-pub(super) struct Partners<'a> {
-    pub kept: &'a KeptPartners,
+pub(super) struct BoundHelpers<'a> {
+    pub kept: &'a HelperContexts,
     pub context: &'a RawContext,
-    pub copiers: &'a Copiers,
+    pub blit_contexts: &'a BlitContextPool,
     pub purpose: Purpose,
     pub pbuffer: SurfaceHandle,
 }
 
-impl Partners<'_> {
+impl BoundHelpers<'_> {
     /// Only OpenGL ES makes protected textures, though desktop GL can draw to them.
     pub fn protected_storage(&self, shape: Shape) -> Result<Storage> {
         // SAFETY: the partner is current, and a host whose stand-ins are protected has such textures.
@@ -50,7 +50,7 @@ impl Partners<'_> {
     }
 
     /// The samples of an image's config, filled from the image. Only desktop GL blits into samples.
-    pub fn samples_of(&self, image: &StandIn) -> Result<Storage> {
+    pub fn samples_of(&self, image: &EmulatedFramebuffer) -> Result<Storage> {
         let shape = image.shape_of_samples();
         let protected = if image.protection.is_on() { Some(self.protected_storage(shape)?) } else { None };
         // SAFETY: the partner is current, is of desktop GL, and shares the names.
@@ -69,9 +69,9 @@ impl Partners<'_> {
             Api::Desktop => self.kept.desktop.lock(),
             Api::Es => self.kept.es.lock(),
         };
-        let partner = match &mut *kept {
-            Some(partner) => partner,
-            None => kept.insert(self.copiers.make_sharing(
+        let helper = match &mut *kept {
+            Some(helper) => helper,
+            None => kept.insert(self.blit_contexts.make_sharing(
                 api,
                 self.context,
                 &self.kept.attributes,
@@ -79,6 +79,6 @@ impl Partners<'_> {
                 self.pbuffer,
             )?),
         };
-        partner.run(self.pbuffer, self.pbuffer, |partner| Ok(work(partner.gl())))
+        helper.run(self.pbuffer, self.pbuffer, |helper| Ok(work(helper.gl())))
     }
 }

@@ -1,6 +1,6 @@
 //! The draw path: one triangle that turns, flips and converts a frame into a swapchain image.
 
-use super::program::{self, Constants};
+use super::blit_pipeline::{self, Constants};
 use super::slot::{Slot, SlotFormat, Storage, Texture, view_of};
 use super::swapchain::Image;
 use super::target::Target;
@@ -13,7 +13,7 @@ use ash::vk;
 use config_gen::{Rect, Size, SurfaceFormat};
 use std::sync::Arc;
 
-pub(crate) struct Painter {
+pub(crate) struct BlitPass {
     format: SurfaceFormat,
     /// The layout of the images while they are drawn to.
     pub layout: vk::ImageLayout,
@@ -29,7 +29,7 @@ pub(crate) struct Painter {
     _sampler: Owned<vk::Sampler>,
 }
 
-impl Painter {
+impl BlitPass {
     pub fn new(device: &Arc<Device>, target: &Target, layout: vk::ImageLayout) -> Result<Self> {
         let format = target.format;
         let raw = &device.raw;
@@ -65,8 +65,8 @@ impl Painter {
                 .push_constant_ranges(&ranges);
             let pipeline_layout =
                 device.adopt(raw.create_pipeline_layout(&info, None).of("vkCreatePipelineLayout")?);
-            let pass = program::render_pass(device, format, layout)?;
-            let pipeline = program::pipeline(device, &pipeline_layout, &pass, format, &target.colours)?;
+            let pass = blit_pipeline::render_pass(device, format, layout)?;
+            let pipeline = blit_pipeline::pipeline(device, &pipeline_layout, &pass, format, &target.colours)?;
             Ok(Self {
                 format,
                 layout,
@@ -119,9 +119,9 @@ impl Painter {
 
     /// Draws the stale part of an image that is in `self.layout`.
     pub fn record(&self, commands: &Recording, slot: &Slot, image: &Image, plan: &Plan, tone_map_peak: f32) {
-        let constants = program::constants(slot.format, plan, tone_map_peak);
+        let constants = blit_pipeline::constants(slot.format, plan, tone_map_peak);
         let (needed, area) = if plan.lies_as_drawn() {
-            (image.stale, image.stale)
+            (image.accumulated_damage, image.accumulated_damage)
         } else {
             (plan.frame.rect(), plan.extent.rect())
         };

@@ -20,7 +20,7 @@ const PACKET_BYTES: usize = 32;
 /// The first byte of a reply.
 const REPLY: u8 = 1;
 
-pub(super) struct Lookout {
+pub(super) struct GrabDetector {
     socket: UnixStream,
     awaited: Awaited,
 }
@@ -31,7 +31,7 @@ enum Awaited {
     Reply { packet: [u8; PACKET_BYTES], received: usize },
 }
 
-impl Lookout {
+impl GrabDetector {
     pub fn connect(server: &Peer) -> io::Result<Self> {
         app_process::block_sigpipe();
         let (stream, (family, host)) =
@@ -61,9 +61,9 @@ impl Lookout {
         Ok(())
     }
 
-    /// Reads until the question is answered, or until nothing has come for `patience`.
-    pub fn listen(&mut self, patience: Duration) -> io::Result<()> {
-        while self.is_waiting() && is_readable_within(patience, &self.socket) {
+    /// Reads until the question is answered, or until nothing has come for `timeout`.
+    pub fn listen(&mut self, timeout: Duration) -> io::Result<()> {
+        while self.is_waiting() && is_readable_within(timeout, &self.socket) {
             self.read()?;
         }
         Ok(())

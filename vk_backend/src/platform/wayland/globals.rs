@@ -16,7 +16,7 @@ const FIRST_VERSION_WITH_FEEDBACK: u32 = 4;
 
 /// It is empty if the connection is broken, which is reported by what uses it next.
 #[derive(Default)]
-pub(super) struct Survey {
+pub(super) struct Globals {
     globals: Vec<Global>,
     main_device: Option<libc::dev_t>,
 }
@@ -30,11 +30,11 @@ struct Global {
 /// Bound through the survey's registry, so that a probe needs none of its own. It must not outlast the app's call.
 pub(super) struct Compositor {
     pub global: WlCompositor,
-    pub queue: QueueHandle<Survey>,
+    pub queue: QueueHandle<Globals>,
     pub connection: Connection,
 }
 
-impl Survey {
+impl Globals {
     pub fn of(display: &Display) -> (Self, Option<Compositor>) {
         ask(display).unwrap_or_default()
     }
@@ -74,33 +74,33 @@ impl Survey {
     }
 }
 
-fn ask(display: &Display) -> Option<(Survey, Option<Compositor>)> {
+fn ask(display: &Display) -> Option<(Globals, Option<Compositor>)> {
     let connection = display.connection()?;
     let mut queue = connection.new_event_queue();
-    let mut survey = Survey::default();
+    let mut server_globals = Globals::default();
     let registry = connection.display().get_registry(&queue.handle(), ());
-    queue.roundtrip(&mut survey).ok()?;
+    queue.roundtrip(&mut server_globals).ok()?;
     if let Some(&Global { name, version: FIRST_VERSION_WITH_FEEDBACK.., .. }) =
-        survey.find(ZwpLinuxDmabufV1::interface().name)
+        server_globals.find(ZwpLinuxDmabufV1::interface().name)
     {
         let dma_buf: ZwpLinuxDmabufV1 = registry.bind(name, FIRST_VERSION_WITH_FEEDBACK, &queue.handle(), ());
         let feedback = dma_buf.get_default_feedback(&queue.handle(), ());
-        let answered = queue.roundtrip(&mut survey);
+        let answered = queue.roundtrip(&mut server_globals);
         feedback.destroy();
         dma_buf.destroy();
         answered.ok()?;
     }
-    let compositor = survey.name_of(WlCompositor::interface().name).map(|name| Compositor {
+    let compositor = server_globals.name_of(WlCompositor::interface().name).map(|name| Compositor {
         global: registry.bind(name, 1, &queue.handle(), ()),
         queue: queue.handle(),
         connection,
     });
-    Some((survey, compositor))
+    Some((server_globals, compositor))
 }
 
-impl Dispatch<WlRegistry, ()> for Survey {
+impl Dispatch<WlRegistry, ()> for Globals {
     fn event(
-        survey: &mut Self,
+        server_globals: &mut Self,
         _: &WlRegistry,
         event: wl_registry::Event,
         _: &(),
@@ -108,14 +108,14 @@ impl Dispatch<WlRegistry, ()> for Survey {
         _: &QueueHandle<Self>,
     ) {
         if let wl_registry::Event::Global { name, interface, version } = event {
-            survey.globals.push(Global { interface, name, version });
+            server_globals.globals.push(Global { interface, name, version });
         }
     }
 }
 
-impl Dispatch<ZwpLinuxDmabufFeedbackV1, ()> for Survey {
+impl Dispatch<ZwpLinuxDmabufFeedbackV1, ()> for Globals {
     fn event(
-        survey: &mut Self,
+        server_globals: &mut Self,
         _: &ZwpLinuxDmabufFeedbackV1,
         event: feedback::Event,
         _: &(),
@@ -123,11 +123,11 @@ impl Dispatch<ZwpLinuxDmabufFeedbackV1, ()> for Survey {
         _: &QueueHandle<Self>,
     ) {
         if let feedback::Event::MainDevice { device } = event {
-            survey.main_device = device.try_into().ok().map(libc::dev_t::from_ne_bytes);
+            server_globals.main_device = device.try_into().ok().map(libc::dev_t::from_ne_bytes);
         }
     }
 }
 
-delegate_noop!(Survey: ignore ZwpLinuxDmabufV1);
-delegate_noop!(Survey: WlCompositor);
-delegate_noop!(Survey: ignore WlSurface);
+delegate_noop!(Globals: ignore ZwpLinuxDmabufV1);
+delegate_noop!(Globals: WlCompositor);
+delegate_noop!(Globals: ignore WlSurface);

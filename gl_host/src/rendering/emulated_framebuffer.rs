@@ -17,7 +17,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 /// The format and attachment points of a depth and stencil buffer.
 pub(super) type Depth = (u32, &'static [u32]);
 
-pub(crate) struct StandIn {
+pub(crate) struct EmulatedFramebuffer {
     image: Image,
     pub size: Size,
     pub format: u32,
@@ -33,7 +33,7 @@ pub(crate) struct StandIn {
     version: AtomicU64,
 }
 
-impl StandIn {
+impl EmulatedFramebuffer {
     pub fn new(image: Image, size: Size, format: u32, protection: Protection, config: &Attributes) -> Self {
         let depth: Option<Depth> = match (config[egl::DEPTH_SIZE], config[egl::STENCIL_SIZE]) {
             (0, 0) => None,
@@ -129,12 +129,12 @@ impl StandIn {
     /// Runs `work` with this image bound on one side.
     ///
     /// # Safety
-    /// A copier must be current.
+    /// A blit context must be current.
     pub unsafe fn with_bound<T>(&self, gl: &GlFunctions, side: Side, work: impl FnOnce() -> T) -> T {
         if side == Side::Draw {
             self.note_change();
         }
-        // SAFETY: the copier is current throughout.
+        // SAFETY: the blit context is current throughout.
         unsafe {
             let colours = self.new_renderbuffer(gl);
             let result = colours.with_bound(gl, side, || {

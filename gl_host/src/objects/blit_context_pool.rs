@@ -1,7 +1,7 @@
-//! A display's copiers: which kind of context each is, and the pool of those that are idle.
+//! A display's blit contexts: which kind of context each is, and the pool of those that are idle.
 
+use super::blit_context::{BlitContext, Resets};
 use super::context::RawContext;
-use super::copier::{Copier, Resets};
 use crate::base::error::{Error, Result};
 use crate::driver::binding::Api;
 use crate::driver::connection::Connection;
@@ -11,16 +11,16 @@ use parking_lot::{Mutex, MutexGuard};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
 
-/// What a copier has to be compatible with.
+/// What a blit context has to be compatible with.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) struct Purpose {
     pub config: ConfigHandle,
     pub protection: Protection,
 }
 
-pub(crate) struct Copiers {
+pub(crate) struct BlitContextPool {
     /// It grows to the number of threads that copy at once.
-    idle: Mutex<Vec<(Purpose, Copier)>>,
+    idle: Mutex<Vec<(Purpose, BlitContext)>>,
     /// The process that made those. A forked child lacks their threads.
     process: AtomicU32,
     has_configless_contexts: bool,
@@ -29,7 +29,7 @@ pub(crate) struct Copiers {
     connection: Arc<Connection>,
 }
 
-impl Copiers {
+impl BlitContextPool {
     pub fn new(connection: &Arc<Connection>, host: &HostCapabilities) -> Self {
         Self {
             idle: Mutex::default(),
@@ -42,23 +42,23 @@ impl Copiers {
         }
     }
 
-    /// Runs `work` in a copier from the pool, which is current on two live pbuffers.
+    /// Runs `work` in a blit context from the pool, which is current on two live pbuffers.
     pub fn run<T>(
         &self,
         purpose: Purpose,
         draw: SurfaceHandle,
         read: SurfaceHandle,
-        mut work: impl FnMut(&Copier) -> Result<T>,
+        mut work: impl FnMut(&BlitContext) -> Result<T>,
     ) -> Result<T> {
         let purpose = self.widened(purpose);
         let mut attempt = || -> Result<T> {
-            let copier = match self.take_idle(purpose) {
-                Some(copier) => copier,
+            let blit_context = match self.take_idle(purpose) {
+                Some(blit_context) => blit_context,
                 None => self.make(purpose, draw)?,
             };
             // One that failed may be lost or in any state, so it does not go back.
-            let done = copier.run(draw, read, &mut work)?;
-            self.idle.lock().push((purpose, copier));
+            let done = blit_context.run(draw, read, &mut work)?;
+            self.idle.lock().push((purpose, blit_context));
             Ok(done)
         };
         match attempt() {
@@ -72,12 +72,12 @@ impl Copiers {
         }
     }
 
-    /// A copier with no config suits every pbuffer.
+    /// A blit context with no config suits every pbuffer.
     fn widened(&self, purpose: Purpose) -> Purpose {
         if self.has_configless_contexts { Purpose { config: ConfigHandle::NONE, ..purpose } } else { purpose }
     }
 
-    fn idle_here(&self) -> MutexGuard<'_, Vec<(Purpose, Copier)>> {
+    fn idle_here(&self) -> MutexGuard<'_, Vec<(Purpose, BlitContext)>> {
         let mut idle = self.idle.lock();
         let this_process = std::process::id();
         if self.process.swap(this_process, Ordering::Relaxed) != this_process {
@@ -86,24 +86,24 @@ impl Copiers {
         idle
     }
 
-    fn take_idle(&self, purpose: Purpose) -> Option<Copier> {
+    fn take_idle(&self, purpose: Purpose) -> Option<BlitContext> {
         let mut idle = self.idle_here();
         let index = idle.iter().rposition(|(suited, _)| *suited == purpose)?;
-        let (_, copier) = idle.swap_remove(index);
-        Some(copier)
+        let (_, blit_context) = idle.swap_remove(index);
+        Some(blit_context)
     }
 
-    /// A copier for the caller to keep. `pbuffer` is any live one that suits the purpose.
-    pub fn take(&self, purpose: Purpose, pbuffer: SurfaceHandle) -> Result<Copier> {
+    /// A blit context for the caller to keep. `pbuffer` is any live one that suits the purpose.
+    pub fn take(&self, purpose: Purpose, pbuffer: SurfaceHandle) -> Result<BlitContext> {
         // This leaves one in the pool that no GPU reset has taken.
         self.run(purpose, pbuffer, pbuffer, |_| Ok(()))?;
         match self.take_idle(self.widened(purpose)) {
-            Some(copier) => Ok(copier),
+            Some(blit_context) => Ok(blit_context),
             None => self.make(purpose, pbuffer),
         }
     }
 
-    fn make(&self, purpose: Purpose, pbuffer: SurfaceHandle) -> Result<Copier> {
+    fn make(&self, purpose: Purpose, pbuffer: SurfaceHandle) -> Result<BlitContext> {
         let config = self.widened(purpose).config;
         let version_3 = [egl::CONTEXT_MAJOR_VERSION, 3];
         let protected = [egl::CONTEXT_MAJOR_VERSION, 3, egl::PROTECTED_CONTENT_EXT, egl::TRUE];
@@ -118,21 +118,21 @@ impl Copiers {
         let mut code = egl::BAD_MATCH;
         for &(api, attributes) in kinds {
             match self.make_context(api, config, ContextHandle::NONE, attributes) {
-                Ok((context, resets)) => return Copier::new(context, api, resets, pbuffer),
+                Ok((context, resets)) => return BlitContext::new(context, api, resets, pbuffer),
                 Err(error) => code = error.code,
             }
         }
         Err(Error::new(code, "the host made neither an OpenGL nor an OpenGL ES 3 context"))
     }
 
-    /// An ordinary copier of OpenGL ES 3, for asking what that API has. A protected one can take seconds to make.
-    pub fn make_of_es(&self, config: ConfigHandle, pbuffer: SurfaceHandle) -> Result<Copier> {
+    /// An ordinary blit context of OpenGL ES 3, for asking what that API has. A protected one can take seconds to make.
+    pub fn make_of_es(&self, config: ConfigHandle, pbuffer: SurfaceHandle) -> Result<BlitContext> {
         let version_3 = [egl::CONTEXT_MAJOR_VERSION, 3];
         let (context, resets) = self.make_context(Api::Es, config, ContextHandle::NONE, &version_3)?;
-        Copier::new(context, Api::Es, resets, pbuffer)
+        BlitContext::new(context, Api::Es, resets, pbuffer)
     }
 
-    /// A copier that shares objects with a context of the app's. `attributes` are those in which the two
+    /// A blit context that shares objects with a context of the app's. `attributes` are those in which the two
     /// have to agree.
     pub fn make_sharing(
         &self,
@@ -141,10 +141,10 @@ impl Copiers {
         attributes: &[i32],
         purpose: Purpose,
         pbuffer: SurfaceHandle,
-    ) -> Result<Copier> {
+    ) -> Result<BlitContext> {
         let list = [&[egl::CONTEXT_MAJOR_VERSION, 3], attributes].concat();
         let (context, resets) = self.make_context(api, self.widened(purpose).config, context.raw, &list)?;
-        Copier::new(context, api, resets, pbuffer)
+        BlitContext::new(context, api, resets, pbuffer)
     }
 
     /// After a GPU reset, radeonsi ends the process at the first command of a context that has not asked to be
@@ -171,7 +171,7 @@ impl Copiers {
     }
 }
 
-impl Drop for Copiers {
+impl Drop for BlitContextPool {
     fn drop(&mut self) {
         self.idle_here().clear();
     }

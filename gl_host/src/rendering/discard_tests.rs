@@ -6,10 +6,10 @@ use std::sync::atomic::{AtomicBool, Ordering};
 static WAS_NAMED: AtomicBool = AtomicBool::new(false);
 
 /// For before a call that sets one.
-pub fn note_hidden_test() {
+pub fn note_discard_test() {
     WAS_NAMED.store(true, Ordering::Relaxed);
 }
 
-pub(super) fn may_have_hidden_test() -> bool {
+pub(super) fn may_have_discard_test() -> bool {
     WAS_NAMED.load(Ordering::Relaxed)
 }

@@ -14,12 +14,12 @@ use crate::base::error::Result;
 use gl_host::{Dispatch, Host, Skip, Table};
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum WayIn {
+pub enum LoadMode {
     DropIn,
     Vendor,
 }
 
-impl WayIn {
+impl LoadMode {
     #[inline]
     pub fn of_process() -> Self {
         if vendor::has_met_libglvnd() { Self::Vendor } else { Self::DropIn }

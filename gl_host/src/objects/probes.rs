@@ -1,8 +1,8 @@
 //! What only trying can tell about a host. A context takes a software driver 15 ms or more, so none is made until an
 //! answer is needed, and the answers are kept for the life of the process.
 
+use super::blit_context_pool::{BlitContextPool, Purpose};
 use super::context::RawContext;
-use super::copiers::{Copiers, Purpose};
 use super::image::Image;
 use super::pbuffer::Pbuffer;
 use super::side::Side;
@@ -28,16 +28,16 @@ pub struct Details {
 }
 
 /// The answers for one display of the host.
-pub(crate) struct Known {
+pub(crate) struct ProbeCache {
     display: DisplayHandle,
     pub es1: Answer<Es1>,
     pub details: Answer<Details>,
     pub protects_textures: Answer<bool>,
 }
 
-static KNOWN: GrowingList<Known> = GrowingList::empty();
+static KNOWN: GrowingList<ProbeCache> = GrowingList::empty();
 
-impl Known {
+impl ProbeCache {
     pub fn of(display: DisplayHandle) -> &'static Self {
         let nothing = || Self {
             display,
@@ -57,11 +57,11 @@ impl<T> Answer<T> {
     }
 
     /// No lock is held meanwhile, which a forked child could inherit. A failure is not kept.
-    pub fn get_or_try(&self, trial: impl FnOnce() -> Result<T>) -> Result<&T> {
+    pub fn get_or_try(&self, probe: impl FnOnce() -> Result<T>) -> Result<&T> {
         if let Some(answer) = self.0.get() {
             return Ok(answer);
         }
-        let answer = trial()?;
+        let answer = probe()?;
         Ok(self.0.get_or_init(|| answer))
     }
 }
@@ -76,22 +76,27 @@ pub(crate) fn es1(connection: &Arc<Connection>) -> Result<Es1> {
     Ok(if is_made { Es1::AsListed } else { Es1::Missing })
 }
 
-/// The copier that is asked stays in the pool.
-pub(crate) fn details(connection: &Arc<Connection>, copiers: &Copiers) -> Result<Details> {
+/// The blit context that is asked stays in the pool.
+pub(crate) fn details(connection: &Arc<Connection>, blit_contexts: &BlitContextPool) -> Result<Details> {
     let config = ordinary_config(connection)?;
     let target = Pbuffer::new(connection, config, Size::new(1, 1), &[])?;
-    copiers.run(Purpose { config, protection: Protection::Off }, target.raw, target.raw, |copier| {
-        let gl = copier.gl();
-        // SAFETY: the copier's context is current.
-        unsafe {
-            Ok(Details {
-                renderer: gl.string(gl::RENDERER),
-                identity: copier.imports_memory.then(|| identity_of_current(gl)),
-                imports_semaphores: copier.imports_semaphores,
-                max_side: gl.integer(gl::MAX_RENDERBUFFER_SIZE),
-            })
-        }
-    })
+    blit_contexts.run(
+        Purpose { config, protection: Protection::Off },
+        target.raw,
+        target.raw,
+        |blit_context| {
+            let gl = blit_context.gl();
+            // SAFETY: the blit context's context is current.
+            unsafe {
+                Ok(Details {
+                    renderer: gl.string(gl::RENDERER),
+                    identity: blit_context.imports_memory.then(|| identity_of_current(gl)),
+                    imports_semaphores: blit_context.imports_semaphores,
+                    max_side: gl.integer(gl::MAX_RENDERBUFFER_SIZE),
+                })
+            }
+        },
+    )
 }
 
 /// # Safety
@@ -106,34 +111,46 @@ pub(crate) unsafe fn identity_of_current(gl: &GlFunctions) -> DeviceIdentity {
     identity
 }
 
-/// Mesa lists `GL_EXT_protected_textures` only in OpenGL ES, which the ordinary copier is not.
-pub(crate) fn protects_textures(connection: &Arc<Connection>, copiers: &Copiers) -> Result<bool> {
+/// Mesa lists `GL_EXT_protected_textures` only in OpenGL ES, which the ordinary blit context is not.
+pub(crate) fn protects_textures(
+    connection: &Arc<Connection>,
+    blit_contexts: &BlitContextPool,
+) -> Result<bool> {
     let config = ordinary_config(connection)?;
     let target = Pbuffer::new(connection, config, Size::new(1, 1), &[])?;
-    Ok(copiers.make_of_es(config, target.raw).is_ok_and(|copier| copier.protects_textures))
+    Ok(blit_contexts.make_of_es(config, target.raw).is_ok_and(|blit_context| blit_context.protects_textures))
 }
 
 /// Succeeds if an EGLImage of this format makes a complete framebuffer.
-pub(crate) fn render_to_image(connection: &Arc<Connection>, copiers: &Copiers, format: u32) -> Result<()> {
+pub(crate) fn render_to_image(
+    connection: &Arc<Connection>,
+    blit_contexts: &BlitContextPool,
+    format: u32,
+) -> Result<()> {
     let config = ordinary_config(connection)?;
     let size = Size::new(1, 1);
     let target = Pbuffer::new(connection, config, size, &[])?;
-    copiers.run(Purpose { config, protection: Protection::Off }, target.raw, target.raw, |copier| {
-        let image = Image::of_new_texture(copier, format, size, Protection::Off, || ())?;
-        let gl = copier.gl();
-        // SAFETY: the copier's context is current, and the image is live.
-        let status = unsafe {
-            let colours = Storage::renderbuffer_of(gl, &image);
-            let status =
-                colours.with_bound(gl, Side::Draw, || gl.glCheckFramebufferStatus(gl::DRAW_FRAMEBUFFER));
-            colours.delete(gl);
-            status
-        };
-        if status != gl::FRAMEBUFFER_COMPLETE {
-            return Err(Error::new(egl::BAD_MATCH, "the host cannot render to this format"));
-        }
-        Ok(())
-    })
+    blit_contexts.run(
+        Purpose { config, protection: Protection::Off },
+        target.raw,
+        target.raw,
+        |blit_context| {
+            let image = Image::of_new_texture(blit_context, format, size, Protection::Off, || ())?;
+            let gl = blit_context.gl();
+            // SAFETY: the blit context's context is current, and the image is live.
+            let status = unsafe {
+                let colours = Storage::renderbuffer_of(gl, &image);
+                let status =
+                    colours.with_bound(gl, Side::Draw, || gl.glCheckFramebufferStatus(gl::DRAW_FRAMEBUFFER));
+                colours.delete(gl);
+                status
+            };
+            if status != gl::FRAMEBUFFER_COMPLETE {
+                return Err(Error::new(egl::BAD_MATCH, "the host cannot render to this format"));
+            }
+            Ok(())
+        },
+    )
 }
 
 /// Mesa 25 lists `EGL_KHR_gl_colorspace` on its offscreen platforms, and refuses it for every config. This takes no
