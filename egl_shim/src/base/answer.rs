@@ -1,4 +1,4 @@
-//! The app's pointers for answers, and its arrays. An answer is written only when a call succeeds.
+//! Writes results through the app's out-pointers, and reads its arrays. A result is written only when a call succeeds.
 
 use super::error::{Result, error};
 use khronos::{Int, egl};
@@ -44,7 +44,7 @@ pub unsafe fn write_all<T: Copy>(array: *mut T, values: &[T]) -> Result<()> {
     Ok(())
 }
 
-/// Answers a call that counts items, or, if there is an array, fills it as far as it goes.
+/// Implements EGL's list queries: writes the number of items if `array` is null, and otherwise as many items as fit.
 ///
 /// # Safety
 /// `array` must be null or have room for `capacity` items, and `count` must be null or writable.

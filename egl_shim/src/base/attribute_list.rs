@@ -4,15 +4,15 @@ use super::error::{Error, Result, error};
 use khronos::{Attrib, Int, egl};
 use std::marker::PhantomData;
 
-/// Longer than any real list. One that has no `EGL_NONE` by then has lost its terminator.
+/// Longer than any real list. A list with no `EGL_NONE` within this many pairs is taken to lack its terminator.
 const MAX_PAIRS: usize = 1024;
 
-/// An attribute list, which is read only as far as its pairs are taken. Programs pass lists that hold a wrong name
-/// and then just stop, so each pair has to be checked before the next is asked for.
+/// An attribute list that is read lazily, one pair at a time. Some programs pass a list that has an invalid name and no
+/// terminator after it, so each pair has to be validated before the next is read.
 #[derive(Clone, Copy)]
 pub struct AttributeList<'a> {
     items: Items,
-    /// It is the app's memory, which lasts for one call.
+    /// The list is in the app's memory, which is valid only during the EGL call.
     call: PhantomData<&'a ()>,
 }
 
@@ -39,12 +39,13 @@ impl AttributeList<'_> {
     pub const EMPTY: Self = Self { items: Items::Narrow(std::ptr::null()), call: PhantomData };
 
     /// # Safety
-    /// While the result is used, `list` must be null, or pairs up to `EGL_NONE` or to one that the call refuses.
+    /// While the result is in use, `list` must be null, or be readable up to `EGL_NONE` or up to a pair that the call
+    /// rejects.
     pub unsafe fn new(list: impl Into<Items>) -> Self {
         Self { items: list.into(), call: PhantomData }
     }
 
-    /// The pairs. The first error is the last item.
+    /// Iterates over the name and value pairs, and stops after the first error.
     pub fn wide(self) -> impl Iterator<Item = Result<(i32, Attrib)>> {
         let mut next = Some(0);
         std::iter::from_fn(move || {
@@ -57,7 +58,7 @@ impl AttributeList<'_> {
         })
     }
 
-    /// The same, for objects whose values all fit in 32 bits, signed or not.
+    /// Like `wide`, for objects whose attribute values all fit in 32 bits, signed or not.
     pub fn narrow(self) -> impl Iterator<Item = Result<(i32, i32)>> {
         self.wide().map(|pair| {
             let (name, value) = pair?;
@@ -68,7 +69,7 @@ impl AttributeList<'_> {
         })
     }
 
-    /// None at the terminator. The pairs before it have been taken.
+    /// Reads the pair at `index`, or returns `None` at the terminator. All earlier pairs must have been read.
     fn pair(self, index: usize) -> Option<Result<(i32, Attrib)>> {
         let name = self.item(2 * index);
         if name == egl::NONE as Attrib {
@@ -95,7 +96,7 @@ impl AttributeList<'_> {
     }
 }
 
-/// Pairs as a host takes them, with no terminator.
+/// Flattens pairs into an attribute list for the host, with no terminator.
 pub fn flatten(pairs: &[(i32, i32)]) -> Vec<i32> {
     pairs.iter().flat_map(|&(name, value)| [name, value]).collect()
 }

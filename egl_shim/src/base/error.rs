@@ -21,7 +21,7 @@ macro_rules! error {
 pub(crate) use error;
 
 impl Error {
-    /// The same cause, for a call whose specification names another error for it.
+    /// Replaces the error code and keeps the cause, for a call whose specification requires a different code.
     pub fn with_code(self, code: i32) -> Self {
         Self { code, ..self }
     }

@@ -1,19 +1,20 @@
-//! The handles that we give out. None is ever given out twice, so a stale one cannot name a newer object.
+//! Allocates the handles that the app gets. No value is reused, so a destroyed object's handle cannot name a newer
+//! object.
 
 use khronos::Handle;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-/// The distance between handles, so that one that is slightly off is no handle.
+/// The distance between handles, so that a value that is slightly off is not a valid handle.
 const STEP: usize = 8;
 
 static NEXT: AtomicUsize = AtomicUsize::new(0x7E00_0000);
 
-/// A later handle is greater.
+/// Handles increase, so comparing two tells which object is newer.
 pub fn new_handle<H: Handle>() -> H {
     HandleRange::reserve(1).at(0)
 }
 
-/// A run of handles, for things that a display has from the start.
+/// Consecutive handles, for objects that a display has from the start, such as its configs.
 #[derive(Clone, Copy)]
 pub struct HandleRange<H> {
     first: H,
@@ -28,7 +29,7 @@ impl<H: Handle> HandleRange<H> {
         H::from_bits(self.first.bits().wrapping_add(index * STEP))
     }
 
-    /// None unless the handle is among the first `count`.
+    /// The index of `handle`, or `None` if it is not among the first `count` handles of the range.
     pub fn index_of(self, handle: H, count: usize) -> Option<usize> {
         let index = handle.bits().wrapping_sub(self.first.bits()) / STEP;
         (index < count && self.at(index) == handle).then_some(index)

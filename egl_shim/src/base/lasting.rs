@@ -3,7 +3,7 @@
 use parking_lot::Mutex;
 use std::ffi::{CStr, CString};
 
-/// The words joined by spaces. Equal strings are kept once.
+/// Joins the words with spaces into a string that is never freed. Equal strings share one allocation.
 pub fn lasting(words: &[&str]) -> &'static CStr {
     static KEPT: Mutex<Vec<&CStr>> = Mutex::new(Vec::new());
     let text = CString::new(words.join(" ")).unwrap_or_default();

@@ -1,4 +1,4 @@
-//! Where the log goes.
+//! Writes the log to standard error, and on Android to logcat as well.
 
 use config_gen::settings::LogLevel;
 use log::{Level, LevelFilter, Log, Metadata, Record};
@@ -18,13 +18,13 @@ pub fn start(level: LogLevel) {
     });
 }
 
-/// More warnings than anyone reads. It bounds the memory of a process that draws ever new ones.
+/// More warnings than anyone reads. The limit bounds the memory of a process that keeps causing different warnings.
 const MAX_WARNINGS: usize = 256;
 
 static STANDARD_ERROR: StandardError = StandardError { warnings: Mutex::new(BTreeSet::new()) };
 
 struct StandardError {
-    /// The warnings and errors that have been written. Each is said once.
+    /// The warnings and errors that have been written, so that each is written only once.
     warnings: Mutex<BTreeSet<String>>,
 }
 
@@ -41,7 +41,7 @@ impl Log for StandardError {
     }
 
     fn log(&self, record: &Record) {
-        // Names come from drivers and from users, and must not be able to forge a line or drive a terminal.
+        // Messages hold names from drivers and users, which must not be able to forge a log line or control a terminal.
         let escape = |character: char| {
             if character.is_control() { character.escape_default().to_string() } else { character.into() }
         };

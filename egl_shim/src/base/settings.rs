@@ -6,7 +6,7 @@ use std::ffi::OsString;
 use std::path::Path;
 use std::sync::OnceLock;
 
-/// Read once, on first use, which also starts the log.
+/// The settings are read on the first call, which also starts the log.
 pub fn settings() -> &'static Settings {
     static SETTINGS: OnceLock<Settings> = OnceLock::new();
     SETTINGS.get_or_init(|| {
@@ -22,13 +22,13 @@ pub fn settings() -> &'static Settings {
     })
 }
 
-/// The file to which `vkegl selftest` has each presented image appended.
+/// The file to which each presented image is appended, for `vkegl selftest` to check.
 pub fn frame_dump() -> Option<&'static Path> {
     static FILE: OnceLock<Option<OsString>> = OnceLock::new();
     FILE.get_or_init(|| gl_host::trusted_variable(FRAME_DUMP_VARIABLE)).as_ref().map(Path::new)
 }
 
-/// For a call that may be the process's first, and may have something to log.
+/// Starts the log if it has not started. Any call that may be the process's first and may log has to call this.
 pub fn start_log() {
     settings();
 }

@@ -1,7 +1,8 @@
-//! `EGL_ANDROID_blob_cache`. Each display has its own functions, though several render on one display of a host.
+//! `EGL_ANDROID_blob_cache`. Each display has its own callbacks, but several displays can render on one host display.
 //!
-//! So the host gets ours. They are told nothing but a key, and may run on a thread of the driver's. A call there
-//! goes to the display that last looked for the key in vain, or else to every display.
+//! So the host is given vkegl's callbacks, which dispatch to the app's. They are not told the display, and may run on a
+//! driver thread that has no context. On such a thread, a value is stored in the cache that last missed its key. Any
+//! other call there goes to every display's cache.
 
 use crate::base::error::{Result, error};
 use crate::objects::blob_cache::{self, CacheId, Functions};
@@ -27,7 +28,8 @@ pub fn set_functions(session: &Session, set: Option<SetBlob>, get: Option<GetBlo
     Ok(())
 }
 
-/// Gives the host our functions, once a context has been made. Until its first, llvmpipe takes them and forgets them.
+/// Gives the host our callbacks, but only once a context has been created, since llvmpipe forgets callbacks that come
+/// before its first context (`Quirk::EARLY_BLOB_CACHE_IS_FORGOTTEN`).
 pub fn tell_host(session: &Session) {
     if !session.blob_cache.is_in_use() {
         return;
@@ -35,7 +37,7 @@ pub fn tell_host(session: &Session) {
     let host = session.host.host();
     // SAFETY: the display is the host's, and our functions last for ever.
     unsafe { host.egl.eglSetBlobCacheFuncsANDROID(session.host.raw(), Some(set_blob), Some(get_blob)) };
-    // The host refuses if it has our functions already.
+    // Clears the error that the host raises if it has our callbacks already.
     host.last_error("eglSetBlobCacheFuncsANDROID");
 }
 

@@ -1,4 +1,5 @@
-//! Choosing and querying configs. What a host only claims is tried here, if the answer depends on it.
+//! Choosing and querying configs. The host's OpenGL ES 1 support and pbuffer size limits are probed only when a result
+//! depends on them (`Quirk::ES1_IS_ONLY_LISTED`, `Quirk::PBUFFER_LIMIT_IS_FIXED`).
 
 use crate::base::attribute_list::{AttributeList, unknown};
 use crate::base::error::{Result, error};
@@ -7,7 +8,7 @@ use config_gen::{Config, Criteria, Es1};
 use khronos::{Handle, NativePixmap, egl};
 
 pub fn choose<'a>(session: &'a Session, list: AttributeList) -> Result<Vec<&'a Config>> {
-    // The pairs of an `EGLint` list all fit, so its only error is a missing end.
+    // Every value of an `EGLint` list fits in 32 bits, so the only possible error is a missing terminator.
     let mut unfinished = Ok(());
     let pairs = list.narrow().map_while(|pair| pair.map_err(|error| unfinished = Err(error)).ok());
     let criteria = Criteria::parse(pairs).map_err(|why| error!(egl::BAD_ATTRIBUTE, "{why}"))?;

@@ -13,7 +13,7 @@ use khronos::{Attrib, DebugCallback, DisplayHandle, Handle, Label, ObjectHandle,
 use parking_lot::Mutex;
 use std::ffi::{CStr, CString};
 
-/// A call's primary object, if that is not the thread.
+/// The primary object of a call, as `EGL_KHR_debug` defines it. A call whose primary object is the thread has none.
 #[derive(Clone, Copy)]
 pub struct Subject {
     pub display: DisplayHandle,
@@ -88,14 +88,14 @@ pub fn set_label(display: DisplayHandle, kind: i32, object: ObjectHandle, label:
     }
 }
 
-/// Logs a failure. If the app's debug callback wants to hear of it, the result is the call of that.
+/// Logs a failure. If the app's debug callback is enabled for it, returns a closure that calls the callback.
 #[cold]
 pub fn announce<'a>(
     call: &'a CStr,
     subject: Option<Subject>,
     error: &Error,
 ) -> Option<impl FnOnce() + use<'a>> {
-    // The app is told, and programs make failing calls on purpose, so this is nothing for the user to act on.
+    // The level is only `info`, since the app gets the error and programs make failing calls on purpose.
     start_log();
     log::info!("{}: {}: {}", call.to_string_lossy(), error.name(), error.cause);
 

@@ -80,7 +80,7 @@ fn take_attribute(request: &mut Request, name: i32, value: Attrib) -> Result<()>
     Ok(())
 }
 
-/// On the device platform the native display is a device, or none for the first.
+/// On the device platform the native display is an `EGLDeviceEXT`. Null means the first device.
 fn device_named_by(display: NativeDisplay) -> Result<DeviceHandle> {
     let mut device = display.reinterpret();
     if display.is_none()

@@ -19,7 +19,7 @@ use khronos::{DisplayHandle, egl};
 use parking_lot::Mutex;
 use vk_backend::platform::WindowSystem;
 
-/// Gives the major and minor version of EGL.
+/// Returns the major and minor version of EGL.
 pub fn initialize(handle: DisplayHandle) -> Result<[i32; 2]> {
     if let Some(forwarded) = ForwardedDisplay::find(handle) {
         return forwarded.initialize().map_err(Error::from);
@@ -52,7 +52,7 @@ pub(super) fn servers_gpu(system: Option<&dyn WindowSystem>) -> ServerGpu {
 
 /// Starts the host that should render for a display.
 pub(super) fn select_host(display: &Display, server: &ServerGpu) -> Result<Selection> {
-    // A host may print a warning about the way in which we start it.
+    // A host may print a warning about the way in which we start it, and standard error may be a closed pipe.
     app_process::block_sigpipe();
     let selection = match (display.request.device, &settings().gpu) {
         (Some(device), _) => Selection::on_device(hosts::owner_of(device)?, device)?,
@@ -68,15 +68,15 @@ fn open_session(display: &Display) -> Result<Session> {
     let server = servers_gpu(system.as_deref());
     let Selection { display: host, reason: host_reason } = match select_host(display, &server) {
         Ok(selection) => selection,
-        // Programs try one device after another.
+        // No warning is logged, because programs try one device after another.
         Err(error) if display.request.device.is_some() => return Err(error),
         Err(error) => {
             log::warn!("eglInitialize gives EGL_NOT_INITIALIZED: {}", error.cause);
             return Err(error);
         }
     };
-    // Vulkan must not start while the host does. Mesa's drivers set up one LLVM with no lock, and NVIDIA's Vulkan driver
-    // starts through its EGL.
+    // Vulkan must not start while the host is starting. Mesa's drivers set up their shared LLVM with no lock
+    // (`Quirk::LLVM_SET_UP_IS_UNLOCKED`), and NVIDIA's Vulkan driver initialises through its EGL.
     let backend = discover(system.as_deref(), Some(&host));
     if let Err(why) = &backend {
         log_lack_of_windows(platform, why);

@@ -86,7 +86,7 @@ fn switch_host(thread: &Thread, new: &Current) -> Result<()> {
         flush::in_passing(&old);
     }
     install_with(Functions::of(new.context.host.driver), || {
-        // The first binding sets the viewport, so it is worth asking a server for the size.
+        // A context's first binding to a surface sets its viewport, so the size is worth a round trip to the server.
         let ask = if new.context.host.had_surface() { Ask::UnlessRemote } else { Ask::Always };
         for surface in new.surfaces() {
             resize::before_binding(surface, &new.context.host, ask)?;
@@ -113,7 +113,7 @@ fn bind_forwarded(thread: &Thread, display: &'static ForwardedDisplay, handles: 
     })
 }
 
-/// Whether these handles are those of the app's binding, which a Vulkan driver is asking for again.
+/// Whether a Vulkan driver is restoring the app's binding, after making a context of its own current.
 fn is_drivers_return(thread: &Thread, handles: Handles) -> bool {
     let may_be_driver = thread.suspended.get().is_some() || app_process::is_nested();
     may_be_driver && thread.current.borrow().as_ref().is_some_and(|current| current.handles() == handles)

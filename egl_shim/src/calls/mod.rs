@@ -1,4 +1,4 @@
-//! What each EGL call does, once its arguments are read. These join objects to each other and to the thread.
+//! What each EGL call does, once its arguments are read. These modules coordinate the objects and the thread's state.
 
 pub mod blob_cache;
 pub mod configs;

@@ -16,8 +16,8 @@ const PLANE_ATTRIBUTES: [[i32; 5]; 4] = [
     [egl::DMA_BUF_PLANE3_FD_EXT, egl::DMA_BUF_PLANE3_OFFSET_EXT, egl::DMA_BUF_PLANE3_PITCH_EXT, egl::DMA_BUF_PLANE3_MODIFIER_LO_EXT, egl::DMA_BUF_PLANE3_MODIFIER_HI_EXT],
 ];
 
-/// The extension names `EGL_BAD_PARAMETER` for a context, for a handle that is no pixmap, and for a format that no image
-/// has.
+/// The extension requires `EGL_BAD_PARAMETER` if a context is given, if the handle is not a pixmap, or if the pixmap's
+/// format cannot be an image.
 pub(super) fn create(
     session: &Session,
     context: ContextHandle,

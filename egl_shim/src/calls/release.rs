@@ -1,7 +1,7 @@
 //! The ways in which the app's context stops being current.
 //!
-//! A Vulkan driver may make a context of its own current for a moment, and then ask for the app's again. The
-//! app's is only *suspended* meanwhile, so it comes back even if its handles have been destroyed.
+//! A Vulkan driver may briefly make a context of its own current, and then make the app's current again. The app's
+//! binding is only *suspended* meanwhile, so it can be restored even if its handles have been destroyed.
 
 use crate::base::error::Result;
 use crate::drawing::flush;
@@ -14,7 +14,7 @@ use app_process::{exit, thread_exit};
 use gl_host::{Api, Requester};
 use khronos::{Boolean, Handle, Label};
 
-/// Records a change that the host has made already.
+/// Updates the thread's record of its binding, after the host has made the change.
 #[inline]
 pub(super) fn replace_current(thread: &Thread, new: Option<Current>) {
     if let Some(old) = &*thread.current.borrow() {
@@ -25,12 +25,12 @@ pub(super) fn replace_current(thread: &Thread, new: Option<Current>) {
         thread.dirty_bits.end_all();
     }
     let old = thread.current.replace(new);
-    // With nothing borrowed: it may be the last owner of a whole session.
+    // The old binding is dropped with `current` not borrowed, since it may be the last owner of a whole session.
     drop(old);
 }
 
-/// Runs `change`, after which no context of ours is current. The app's is suspended if a Vulkan driver has asked,
-/// and otherwise let go.
+/// Runs `change`, which leaves none of our contexts current. The app's binding is suspended if the requester is a
+/// Vulkan driver, and released otherwise.
 pub(super) fn unbind_app_context(
     thread: &Thread,
     requester: Requester,
@@ -69,7 +69,8 @@ pub(super) fn release(thread: &Thread) -> Result<()> {
     })
 }
 
-/// `eglReleaseThread`. A Vulkan driver calls it as it is unloaded, and the thread is not the driver's to release.
+/// `eglReleaseThread`. A Vulkan driver calls it when the driver is unloaded, and that must not release the app's
+/// context.
 pub fn release_thread(thread: &Thread) -> Result<Boolean> {
     if !caller::is_vulkan() {
         release_apps_thread(thread)?;
@@ -80,10 +81,11 @@ pub fn release_thread(thread: &Thread) -> Result<Boolean> {
     if has_drivers_context {
         release(thread)?;
     } else if vendor::libglvnd_has_current_context() {
-        // Only a failure keeps libglvnd from letting go of the app's context.
+        // libglvnd releases the app's context unless this call fails.
         return Ok(khronos::FALSE);
     }
-    // libglvnd resets its API whatever we say. After a Vulkan call of the app's, we cannot set it again.
+    // libglvnd resets its bound API whatever we return. If the driver runs inside a Vulkan call that the app made, we
+    // get no chance to restore the API, so ours is reset to match.
     if LoadMode::of_process() == LoadMode::Vendor && !app_process::is_nested() {
         thread.api.set(Api::Es);
     }
@@ -103,12 +105,12 @@ fn release_apps_thread(thread: &Thread) -> Result<()> {
     Ok(())
 }
 
-/// A context that is left current is released when its thread ends, so that others can bind it.
+/// Arranges for a context that is left current to be released when its thread ends, so that other threads can bind it.
 #[inline]
 pub(super) fn arrange_release_at_exit(thread: &Thread) {
     if !thread.releases_at_exit.get() {
         thread.releases_at_exit.set(true);
-        // There is no one left to tell of a failure.
+        // An error is ignored, since an ending thread has no caller to report it to.
         thread_exit::run_when_this_thread_ends(|| _ = thread::with(release_apps_thread));
     }
 }

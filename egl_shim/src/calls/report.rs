@@ -41,7 +41,8 @@ fn of_session(session: &Session) -> Value {
     report
 }
 
-/// Goes on past each failure, so that all that is missing shows at once.
+/// The report for a display that is not initialised. It continues past each failure, to list all that is missing at
+/// once.
 fn of_failure(display: &Display) -> Value {
     let connected = display.request.native.connect();
     let system = connected.as_ref().ok().and_then(|connected| connected.system.as_deref());
@@ -64,7 +65,7 @@ fn of_failure(display: &Display) -> Value {
     report
 }
 
-/// `host` comes with the reason why it renders, or is the reason why none does. `probe` is `sharing::probe`.
+/// `host` is the host display and why it was chosen, or else why there is none. `probe` runs `sharing::probe`.
 fn describe(
     platform: Platform,
     host: Result<(&Arc<HostDisplay>, &str), &str>,
@@ -76,7 +77,7 @@ fn describe(
     let capabilities = display.map_or(&none, |display| &display.capabilities);
     let renderer = display.map(|display| session::renderer(display)).unwrap_or_default();
     let vulkan = discovered.as_ref().map(|backend| &backend.capabilities);
-    // A display's own offer may have been made without asking for the host's UUIDs.
+    // The capabilities are worked out again, since the session's may have been made without querying the host's UUIDs.
     let probe_results = display.map_or(ProbeResults::default(), |display| ProbeResults {
         protects_textures: session::protects_textures(display, vulkan.ok()),
         ..session::probe_sharing(display)
@@ -96,7 +97,7 @@ fn describe(
     let paths = display
         .zip(backend)
         .and_then(|(display, backend)| usual_paths(platform, display, backend, &display_capabilities));
-    // The field knows only the two ways in which a pbuffer's frames reach Vulkan.
+    // The `transport` field has only two values, for the two ways in which a pbuffer's frames reach Vulkan.
     let is_shared = paths.as_ref().is_some_and(|[_, desktop]| desktop.transport == Transport::Shared);
     let transport = if is_shared { Transport::Shared } else { Transport::Readback };
     let paths = ["OpenGL ES", "OpenGL"].into_iter().zip(paths.into_iter().flatten());
@@ -124,7 +125,7 @@ fn describe(
     })
 }
 
-/// The frame paths of an ordinary window under OpenGL ES and under desktop GL. None if there are no such windows.
+/// The frame paths of an ordinary window under OpenGL ES and under desktop GL, or `None` if no config has windows.
 fn usual_paths(
     platform: Platform,
     host: &Arc<HostDisplay>,
@@ -154,7 +155,7 @@ fn usual_paths(
     Some([choose(&window), desktop])
 }
 
-/// A window that is in the middle of a call is left out, since that call may be this thread's.
+/// A window whose lock is held is left out of the report, since this thread may be the one that holds it.
 fn of_windows(display: &Display) -> Value {
     let surfaces = display.objects(|objects| Ok(objects.all::<Surface>().cloned().collect::<Vec<_>>()));
     let of_window = |surface: Arc<Surface>| {

@@ -51,14 +51,15 @@ fn client_extensions() -> &'static CStr {
     names.push(
         "EGL_EXT_client_extensions EGL_EXT_platform_base EGL_KHR_client_get_all_proc_addresses EGL_KHR_debug",
     );
-    // `has_devices` may walk the stack, and the list already has its answer.
+    // Looks in the list rather than calling `has_devices` again, which may walk the stack.
     if names.contains(&EXPLICIT_DEVICE) {
         names.push("EGL_EXT_device_base EGL_EXT_device_enumeration EGL_EXT_device_query");
     }
     lasting(&names)
 }
 
-/// libglvnd drops the client extensions that it does not know, unless they come as these.
+/// The vendor's platform extensions. libglvnd drops client extensions that it does not know, unless they are listed
+/// here.
 pub fn platform_extensions() -> &'static CStr {
     lasting(&platform_extension_names())
 }

@@ -11,7 +11,8 @@ use crate::objects::thread;
 use config_gen::{Config, Platform};
 use khronos::egl;
 
-/// None leaves the app's value as it was, which is the answer for a pbuffer's attribute of another surface.
+/// Returns `None` if the app's value must be left unchanged, as when a pbuffer's attribute is queried on another kind
+/// of surface.
 pub fn query(surface: &Surface, name: i32) -> Result<Option<i32>> {
     let display_capabilities = &surface.session.display_capabilities;
     let options = &surface.options;

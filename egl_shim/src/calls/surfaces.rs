@@ -9,17 +9,18 @@ use crate::objects::thread;
 use config_gen::settings::PresentModeSetting;
 use khronos::{NativePixmap, egl};
 
-/// Lets go of the window or pixmap as soon as the handle is destroyed, since the app may destroy that next. Only
-/// the buffer waits for the surface to stop being current.
+/// Detaches the surface from its window or pixmap as soon as its handle is destroyed, since the app may destroy the
+/// native object next. Only the GL buffer lives on until the surface is no longer current.
 pub fn unlink(surface: &Surface) {
     let is_drawn_to = thread::draws_to(surface);
     let mut state = surface.state.lock();
     if is_drawn_to {
-        // The app may have freed its pixmap already, which is no reason to refuse.
+        // The app may have freed its pixmap already, which must not fail the call.
         _ = state.store_pixmap();
     }
     let link = std::mem::replace(&mut state.link, Link::Nowhere);
-    // A window waits for its last frames, and others need not wait with it.
+    // Dropping a window's link waits for its last frames, so the lock is released first to spare other threads the
+    // wait.
     drop(state);
     drop(link);
 }
@@ -35,11 +36,12 @@ pub fn set_interval(display: &Display, interval: i32) -> Result<()> {
     let Some(draw) = &current.draw else {
         return Err(error!(egl::BAD_SURFACE, "the current context has no surface"));
     };
-    // Its handle may have been destroyed.
+    // The draw surface is looked up again, since its handle may have been destroyed while it was current.
     let surface = display.object::<Surface>(draw.handle)?;
 
     let limits = &surface.config().attributes;
-    // No registered extension allows a negative interval, so adaptive sync is the user's to turn on.
+    // No registered extension allows a negative interval, so one is honoured only if the user has turned adaptive sync
+    // on.
     let interval = if interval < 0 && settings().present_mode == PresentModeSetting::Adaptive {
         -1
     } else {

@@ -8,10 +8,10 @@ use crate::objects::sync::{Reusable, Sync};
 use crate::objects::thread::{self, Thread};
 use khronos::{DisplayHandle, egl};
 
-/// EGL 1.5 and `EGL_KHR_fence_sync` differ in their error for an unknown kind, so it is passed in.
+/// `unknown_kind` is the error for an unknown sync type, on which EGL 1.5 and `EGL_KHR_fence_sync` differ.
 ///
 /// # Safety
-/// An OpenCL event or a file descriptor in the list must be one.
+/// Any OpenCL event or file descriptor in the list must be valid.
 pub unsafe fn create(session: &Session, kind: i32, list: AttributeList, unknown_kind: i32) -> Result<Sync> {
     let display_capabilities = &session.display_capabilities;
     let (is_offered, attribute) = match kind {
@@ -63,7 +63,7 @@ pub fn client_wait(sync: &Sync, flags: i32, timeout: u64) -> Result<i32> {
 
 fn flush_for(thread: &Thread, sync: &Sync) {
     let Some(current) = thread.current() else { return };
-    // The host flushes for a sync of its own.
+    // The host flushes when it waits for a sync object of its own, but it knows nothing of our reusable ones.
     if matches!(sync, Sync::Reusable(_)) {
         // SAFETY: a context is current.
         unsafe { current.gl().glFlush() };

@@ -1,8 +1,9 @@
 //! `EGL_ANDROID_presentation_time` and `EGL_ANDROID_get_frame_timestamps`.
 //!
-//! The window system reports only when a frame was shown. The other times are those of our own presenter, which is
-//! what takes the app's buffer. Android demands a latch and a composition time, so with its `VK_GOOGLE_display_timing`
-//! the copy into the swapchain stands for those. Nowhere else are they claimed.
+//! The window system reports only when a frame was shown. The other times come from our presenter, which is the
+//! consumer of the app's buffer. Android requires a latch time and a composition time, so with its
+//! `VK_GOOGLE_display_timing` the times of the copy into the swapchain are reported for those two. Elsewhere they are
+//! unsupported.
 
 use crate::base::error::{Error, Result, error};
 use crate::objects::surface::frame::Frame;

@@ -34,14 +34,14 @@ pub fn wait_native(engine: i32) -> Result<()> {
     for surface in current.surfaces() {
         resize::follow_native(surface).map_err(as_current_surface)?;
     }
-    // A view with samples of its own has to take in what a pixmap has brought.
+    // An emulated framebuffer's multisampled FBO has its own storage, which binding again fills with the new pixels.
     if current.surfaces().any(|surface| surface.kind == Kind::Pixmap) {
         current.bind()?;
     }
     Ok(())
 }
 
-/// A native window or pixmap that has gone is reported differently by the calls that only wait.
+/// The wait calls report a destroyed native window or pixmap as `EGL_BAD_CURRENT_SURFACE`.
 fn as_current_surface(error: Error) -> Error {
     match error.code {
         egl::BAD_NATIVE_WINDOW | egl::BAD_NATIVE_PIXMAP => error.with_code(egl::BAD_CURRENT_SURFACE),

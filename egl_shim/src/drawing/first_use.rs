@@ -1,4 +1,4 @@
-//! What has to happen before a call draws to framebuffer 0 or reads it, for the first time since something changed.
+//! The work that is done before the first GL call that draws to or reads framebuffer 0 after its dirty bit was set.
 
 use super::{front, resize};
 use crate::base::error::Result;
@@ -29,7 +29,8 @@ pub fn before_use(
             framebuffer.resolve();
         }
     }
-    // Where some pixels are kept twice, drawing outdates one copy, and reading has to bring it up to date.
+    // A front buffer or a multisampled FBO is a second copy of the pixels. Drawing makes one copy out of date and
+    // reading has to update it, so a draw sets the dirty bit for reads, and a read sets the one for draws.
     if has_copies {
         dirty_bits.start(if side == Side::Draw { DirtyBit::Read } else { DirtyBit::Draw });
     }

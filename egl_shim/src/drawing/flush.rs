@@ -6,7 +6,7 @@ use crate::objects::current::Current;
 use crate::objects::surface::frame::{RenderBuffer, Sizing};
 use crate::objects::surface::options::Kind;
 
-/// Acts on the draw surface, once the host has flushed or finished.
+/// Shows what has been drawn to the draw surface's front buffer or pixmap. The caller has flushed or finished the host.
 #[inline]
 pub fn flush(current: &Current) -> Result<()> {
     let Some(surface) = &current.draw else { return Ok(()) };
@@ -23,8 +23,8 @@ pub fn flush(current: &Current) -> Result<()> {
     }
 }
 
-/// The same, and then waits until the window system has every frame of this context's. A frame that failed is left for
-/// an EGL call to report.
+/// Like `flush`, and then waits until the window system has every frame that this context has swapped. If a frame has
+/// failed, the error is left for a later EGL call to report.
 pub fn finish(current: &Current) -> Result<()> {
     flush(current)?;
     while let Some(surface) = current.context.take_swapped() {
@@ -38,7 +38,8 @@ pub fn finish(current: &Current) -> Result<()> {
     Ok(())
 }
 
-/// For an EGL call that flushes in passing, such as one that unbinds the context, and must not fail for it.
+/// Like `flush`, but only logs an error. It is for EGL calls that flush as a side effect, as when they unbind a
+/// context, and must not fail because of that.
 pub fn in_passing(current: &Current) {
     if let Err(error) = flush(current) {
         log::info!("{}", error.cause);

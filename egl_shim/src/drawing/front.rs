@@ -14,7 +14,7 @@ use vk_backend::{FrameOptions, Pacing};
 
 pub(super) fn before_use(current: &Current, surface: &Surface, state: &mut State, side: Side) -> Result<()> {
     let Link::Window(window) = &mut state.link else { return Ok(()) };
-    // In `EGL_KHR_mutable_render_buffer`'s single-buffer mode, both names mean the one buffer.
+    // In `EGL_KHR_mutable_render_buffer`'s single-buffer mode, `GL_FRONT` and `GL_BACK` are the same buffer.
     if state.frame.render_buffer() == RenderBuffer::Front {
         return Ok(());
     }
@@ -45,7 +45,7 @@ pub(super) fn show(current: &Current, surface: &Arc<Surface>, state: &mut State)
     window.capture.present(buffer, &mut window.presenter, &Damage::whole(buffer.size()), &options, false)
 }
 
-/// For a swap, after which the back buffer's frame is the front one.
+/// Drops the front buffer at a swap, since the back buffer's frame replaces its contents.
 pub(super) fn discard(current: &Current, surface: &Surface, state: &mut State) -> Result<()> {
     let Some(front) = state.front.take() else { return Ok(()) };
     current.follow_buffer(surface, state)?;

@@ -12,12 +12,12 @@ use gl_host::Role;
 #[derive(Clone, Copy, PartialEq)]
 pub enum Ask {
     Always,
-    /// A request to a server is too slow for calls that have to be cheap.
+    /// The window is asked unless that needs a round trip to a server, which is too slow for calls that must be cheap.
     UnlessRemote,
 }
 
-/// Gives the buffers the window's size, unless the frame holds its own. Binds this thread's context to the new ones
-/// if it had the old ones.
+/// Resizes the buffers to match the window, unless the frame's size is `Kept` or `Fixed`. If this thread's context was
+/// bound to the old buffers, it is bound to the new ones.
 ///
 /// The buffers of a surface that is current on another thread are left for that thread to change.
 pub fn follow_window(surface: &Surface, state: &mut State, ask: Ask) -> Result<Resize> {
@@ -26,7 +26,7 @@ pub fn follow_window(surface: &Surface, state: &mut State, ask: Ask) -> Result<R
     Ok(Resize::Replaced)
 }
 
-/// None if the buffers keep their size.
+/// The size that the buffers should change to, or `None` if they keep their size.
 fn new_size(surface: &Surface, state: &State, ask: Ask) -> Result<Option<Size>> {
     let Link::Window(window) = &state.link else { return Ok(None) };
     let is_too_slow = ask == Ask::UnlessRemote && window.native.size_is_remote();
@@ -42,7 +42,7 @@ fn new_size(surface: &Surface, state: &State, ask: Ask) -> Result<Option<Size>> 
     Ok(Some(size))
 }
 
-/// The new buffers keep the old ones' contents. `next_context` is the one that is about to be bound, if any.
+/// The new buffers keep the old ones' contents. `next_context` is the context that is about to be bound, if any.
 fn replace_buffers(
     surface: &Surface,
     state: &mut State,
@@ -63,8 +63,8 @@ fn replace_buffers(
     thread::current().map_or(Ok(()), |current| current.follow_buffer(surface, state))
 }
 
-/// Takes in what the window system has done, before `context` is bound. The first context can put a window on the direct
-/// frame path, and a later one can take it off for good.
+/// Picks up a window's new size or a pixmap's new pixels before `context` is bound. A window's first context can put it
+/// on the direct frame path, and a later context can take it off that path permanently.
 #[inline]
 pub fn before_binding(surface: &Surface, context: &gl_host::Context, ask: Ask) -> Result<()> {
     let Some(mut state) = surface.lock_if_linked() else { return Ok(()) };
@@ -80,14 +80,15 @@ pub fn before_binding(surface: &Surface, context: &gl_host::Context, ask: Ask) -
     }
 }
 
-/// For the frame's first use. After a failure the size stays open, so that the swap meets the failure and reports it.
+/// Resizes the buffers at the frame's first use, and fixes the size until the swap. After a failure the size is not
+/// fixed, so that the swap meets the same failure and reports it.
 pub fn fix_size(surface: &Surface, state: &mut State) -> Result<()> {
     follow_window(surface, state, Ask::Always)?;
     state.frame.sizing = Sizing::Fixed;
     Ok(())
 }
 
-/// The answer to `EGL_WIDTH` and `EGL_HEIGHT`. The surface of a window that has gone still has a size.
+/// The value of `EGL_WIDTH` and `EGL_HEIGHT`. A surface still has a size after its window has been destroyed.
 pub fn query_size(surface: &Surface, state: &mut State) -> Size {
     let Link::Window(window) = &state.link else { return state.buffer.size() };
     if state.frame.sizing == Sizing::Fixed {
@@ -106,18 +107,20 @@ pub fn query_size(surface: &Surface, state: &mut State) -> Size {
     state.buffer.size()
 }
 
-/// For a query of the buffer's age. On X11 an app may ask while it is idle, and answer a later resize with one frame.
+/// Updates the size before the buffer's age is queried. On X11 the query does not fix the size, because an app may
+/// query the age while it is idle, and then draw only one frame in response to a later resize.
 pub fn before_age_query(surface: &Surface, state: &mut State) {
     let is_remote = state.window().is_some_and(|window| window.native.size_is_remote());
     if !is_remote {
-        // The surface of a window that has gone still has an age.
+        // The error is ignored, since a surface still has an age after its window has been destroyed.
         _ = fix_size(surface, state);
     } else if !state.frame.holds_its_size() {
         query_size(surface, state);
     }
 }
 
-/// An app that was told a size and sets a viewport of that size draws for it, even if the window has moved on.
+/// An app that queried the size and sets a viewport of that size is drawing for it, so the frame keeps that size even
+/// if the window has been resized since.
 pub fn note_viewport(surface: &Surface, viewport: Size) -> Result<()> {
     let Some(mut state) = surface.lock_if_linked() else { return Ok(()) };
     let Link::Window(window) = &state.link else { return Ok(()) };
@@ -135,7 +138,7 @@ pub fn note_viewport(surface: &Surface, viewport: Size) -> Result<()> {
     Ok(())
 }
 
-/// Takes in what the window system has done: a window's new size, or its drawing to a pixmap.
+/// Picks up the window system's changes: a window's new size, or native drawing to a pixmap.
 pub fn follow_native(surface: &Surface) -> Result<()> {
     if let Some(mut state) = surface.lock_if_linked() {
         state.load_pixmap()?;
@@ -144,7 +147,8 @@ pub fn follow_native(surface: &Surface) -> Result<()> {
     Ok(())
 }
 
-/// Runs on whichever thread resizes a window. It is for a host whose drawing we may not see.
+/// The resize callback, which runs on the thread that resizes a window. It acts only for a host whose GL calls may
+/// bypass our wrappers, since the first draw of a frame then cannot trigger the resize.
 pub fn on_resize() {
     if let Ok(Err(error)) = thread::guard(|_| follow_current_windows()) {
         log::info!("a resize: {}", error.cause);

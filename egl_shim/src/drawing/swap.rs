@@ -15,12 +15,12 @@ use khronos::egl;
 use std::sync::Arc;
 use vk_backend::FrameOptions;
 
-/// `rects` are what changed, as EGL gives them. None at all means everything.
+/// `rects` are the damage rectangles, as EGL gives them. An empty list means the whole surface.
 pub fn swap(surface: &Arc<Surface>, rects: &[[i32; 4]]) -> Result<()> {
     let current = thread::current_on(surface)?;
     let mut state = surface.state.lock();
-    // The host gets to work while we talk to the window system, or wait. But if a shared frame's blit follows at once, the
-    // two go to the GPU together.
+    // A flush lets the host render while we talk to the window system or wait. It is skipped if the shared path's blit
+    // follows at once, so that the drawing and the blit go to the GPU together.
     let blits_at_once = state.window().is_some_and(|window| {
         window.capture.transport() == Transport::Shared && !window.presenter.is_copying()
     });
@@ -42,7 +42,7 @@ fn swap_window(
     rects: &[[i32; 4]],
 ) -> Result<()> {
     let next_buffer = linked_window(&mut state.link)?.granted_buffer(surface.config());
-    // The frame that ends either mode is posted to the front buffer.
+    // A swap that enters or leaves single-buffer mode posts its frame to the front buffer.
     let target = match next_buffer {
         RenderBuffer::Front => RenderBuffer::Front,
         RenderBuffer::Back => state.frame.render_buffer(),
@@ -63,11 +63,11 @@ pub(super) fn post(
     target: RenderBuffer,
 ) -> Result<()> {
     let context = &current.context;
-    // Even if this frame fails, the next has a size of its own.
+    // The sizing is reset first, so that the next frame follows the window's size even if this frame fails.
     let sizing = std::mem::replace(&mut state.frame.sizing, Sizing::Open);
     thread::dirty_bits(DirtyBits::start_frame);
 
-    // An open frame has not been drawn to, unless that may have happened behind our back.
+    // A frame whose size is still `Open` has not been drawn to, unless the host's GL calls can bypass our wrappers.
     let sees_drawing = context.session.sees_gl_calls();
     let mut last_resize = Resize::Unchanged;
     if sees_drawing && sizing == Sizing::Open {

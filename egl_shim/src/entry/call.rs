@@ -13,7 +13,7 @@ use std::ffi::CStr;
 /// One call of the EGL function `S`. The compiler checks its arguments and its result against the registry.
 pub struct Call<S: Signature> {
     subject: Option<Subject>,
-    /// Present if the call can be forwarded.
+    /// The entry point's arguments, if the call can be forwarded to a host.
     arguments: Option<S::Arguments>,
     is_cancellation_point: bool,
 }
@@ -32,7 +32,7 @@ impl<S: Signature<Output: Default>> Call<S> {
         Self { arguments: Some(arguments), ..Self::on_any_display(function, S::first(arguments)) }
     }
 
-    /// A call in which vkegl has a part even if the display is a forwarded one.
+    /// A call that vkegl handles itself even if the display is a forwarded one.
     pub fn on_any_display(function: S, display: DisplayHandle) -> Self {
         Self {
             subject: Some(Subject { display, object: display.reinterpret() }),
@@ -48,8 +48,8 @@ impl<S: Signature<Output: Default>> Call<S> {
         self
     }
 
-    /// For a call that waits. A thread that has been cancelled ends as the call returns, so the entry point must hold
-    /// nothing that has to be dropped.
+    /// Marks the call as a cancellation point, because it waits. A cancelled thread ends as the call returns, so the
+    /// entry point must hold nothing that has to be dropped.
     pub fn cancellation_point(self) -> Self {
         Self { is_cancellation_point: true, ..self }
     }
@@ -60,7 +60,7 @@ impl<S: Signature<Output: Default>> Call<S> {
         self.run_or(|_| Default::default(), body)
     }
 
-    /// A failure returns what `failure` makes of its error code.
+    /// On failure, returns the result of `failure` for the EGL error code.
     #[inline]
     pub fn run_or<T: Returned<S::Output>>(
         self,
@@ -82,7 +82,7 @@ impl<S: Signature<Output: Default>> Call<S> {
     }
 }
 
-/// Turns what a body gives into what its function returns.
+/// Converts the result of a call's body into the return type of its C function.
 pub trait Returned<Output> {
     fn into_output(self) -> Output;
 }
@@ -99,7 +99,7 @@ impl Returned<Boolean> for () {
     }
 }
 
-/// What the host returns is returned, even with an error.
+/// Passes the call to the host. The host's return value reaches the app even if the host also raises an error.
 #[cold]
 fn forward<S: Signature>(
     display: &ForwardedDisplay,
@@ -119,7 +119,7 @@ fn forward<S: Signature>(
     returned.ok_or_else(|| outcome.err().unwrap_or(egl::BAD_ALLOC))
 }
 
-/// A failure gives its error code.
+/// Runs `body` inside the guard, and sets the thread's error. On failure, returns the EGL error code.
 #[inline]
 fn guarded<T>(
     name: &CStr,

@@ -62,7 +62,8 @@ pub unsafe extern "system" fn eglGetConfigAttrib(
     })
 }
 
-/// `EGL_EXT_surface_compression`. The host's rates are for its own windows. Ours are pbuffers, which have none.
+/// `EGL_EXT_surface_compression`. The host's rates apply to its own windows. Our windows are pbuffers, which have no
+/// fixed rates, so the list is empty.
 pub unsafe extern "system" fn eglQuerySupportedCompressionRatesEXT(
     display: DisplayHandle,
     config: ConfigHandle,

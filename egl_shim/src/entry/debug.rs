@@ -6,7 +6,7 @@ use crate::base::attribute_list::AttributeList;
 use crate::calls::debug;
 use khronos::{Attrib, Boolean, DebugCallback, DisplayHandle, Int, Label, ObjectHandle, egl, signatures};
 
-/// Returns its error code.
+/// `EGL_KHR_debug`. Returns an EGL error code rather than a boolean.
 pub unsafe extern "system" fn eglDebugMessageControlKHR(
     callback: Option<DebugCallback>,
     list: *const Attrib,
@@ -23,7 +23,7 @@ pub unsafe extern "system" fn eglDebugMessageControlKHR(
     )
 }
 
-/// Gives the callback, or whether a kind of message is on.
+/// `EGL_KHR_debug`. Queries the callback, or whether a kind of message is enabled.
 pub unsafe extern "system" fn eglQueryDebugKHR(name: Int, value: *mut Attrib) -> Boolean {
     let call = Call::on_thread(signatures::eglQueryDebugKHR);
     call.run(|| {
@@ -33,7 +33,7 @@ pub unsafe extern "system" fn eglQueryDebugKHR(name: Int, value: *mut Attrib) ->
     })
 }
 
-/// Returns its error code.
+/// `EGL_KHR_debug`. Returns an EGL error code rather than a boolean.
 pub extern "system" fn eglLabelObjectKHR(
     display: DisplayHandle,
     kind: Int,

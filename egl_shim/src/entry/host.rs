@@ -1,4 +1,4 @@
-//! Extensions that the host implements. Their calls go on to the display that renders.
+//! Extensions that the host implements. Their calls are passed to the host display that renders for the app's display.
 
 use super::call::Call;
 use crate::base::answer;

@@ -43,7 +43,7 @@ pub unsafe extern "system" fn eglGLInteropQueryDeviceInfoMESA(
     })
 }
 
-/// Gives a GL object's memory.
+/// Exports a GL object's memory.
 pub unsafe extern "system" fn eglGLInteropExportObjectMESA(
     display: DisplayHandle,
     context: ContextHandle,

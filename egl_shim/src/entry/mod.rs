@@ -1,6 +1,6 @@
 //! The functions that C code calls. Each reads its arguments, and leaves the work to the layers below.
 //!
-//! An `unsafe` one asks of its caller what its specification does: that each pointer is to what it says.
+//! An `unsafe` entry point requires what its specification requires: each pointer must point to what is specified.
 #![allow(non_snake_case)]
 
 mod call;

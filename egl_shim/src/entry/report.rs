@@ -12,8 +12,8 @@ thread_local! {
     static LAST: RefCell<CString> = RefCell::default();
 }
 
-/// Returns null for a bad handle. The text lasts until the thread's next call. It is no EGL call, and leaves the
-/// thread's error alone.
+/// Returns null for a bad handle. The text is valid until the thread calls this function again. This is not an EGL
+/// call, so it does not change the thread's EGL error.
 #[unsafe(no_mangle)]
 pub extern "C" fn vkegl_report(display: DisplayHandle) -> *const c_char {
     match guard(|| write_report(display)) {

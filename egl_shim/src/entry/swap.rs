@@ -16,7 +16,7 @@ pub extern "system" fn eglSwapBuffers(display: DisplayHandle, surface: SurfaceHa
     call.cancellation_point().run(|| find_and_swap(display, surface, Ok(&[])))
 }
 
-/// `rects` are what the app has given, if they are an array at all.
+/// `rects` are the app's damage rectangles, or the error for an invalid array, which is reported after any bad handle.
 fn find_and_swap(display: DisplayHandle, surface: SurfaceHandle, rects: Result<&[[Int; 4]]>) -> Result<()> {
     let attempt = || {
         let surface = Display::find(display)?.object::<Surface>(surface)?;
@@ -37,7 +37,7 @@ pub unsafe extern "system" fn eglSwapBuffersWithDamageKHR(
     let call = Call::on_display(signatures::eglSwapBuffersWithDamageKHR, (display, surface, rects, count))
         .about(surface);
     call.cancellation_point().run(|| {
-        // SAFETY: the app has so many rectangles.
+        // SAFETY: the app passes `count` rectangles.
         let rects = unsafe { answer::read_array(rects.cast(), count) };
         find_and_swap(display, surface, rects)
     })
@@ -53,7 +53,7 @@ pub unsafe extern "system" fn eglSwapBuffersWithDamageEXT(
     let call = Call::on_display(signatures::eglSwapBuffersWithDamageEXT, (display, surface, rects, count))
         .about(surface);
     call.cancellation_point().run(|| {
-        // SAFETY: the app has so many rectangles.
+        // SAFETY: the app passes `count` rectangles.
         let rects = unsafe { answer::read_array(rects.cast(), count) };
         find_and_swap(display, surface, rects)
     })
@@ -70,7 +70,7 @@ pub unsafe extern "system" fn eglSetDamageRegionKHR(
         Call::on_display(signatures::eglSetDamageRegionKHR, (display, surface, rects, count)).about(surface);
     call.run(|| {
         let surface = Display::find(display)?.object::<Surface>(surface)?;
-        // SAFETY: the app has so many rectangles.
+        // SAFETY: the app passes `count` rectangles.
         unsafe { answer::read_array::<[Int; 4]>(rects.cast(), count) }?;
         surfaces::set_damage_region(&surface)
     })

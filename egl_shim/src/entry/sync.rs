@@ -11,7 +11,7 @@ use crate::objects::sync::Sync;
 use khronos::{Attrib, Boolean, DisplayHandle, Int, SyncHandle, egl, signatures};
 
 /// # Safety
-/// `list` must be null or terminated, and an OpenCL event or a file descriptor in it must be one.
+/// `list` must be null or terminated, and any OpenCL event or file descriptor in it must be valid.
 unsafe fn add_sync(
     display: DisplayHandle,
     kind: Int,

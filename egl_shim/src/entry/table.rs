@@ -15,10 +15,11 @@ use std::sync::LazyLock;
 
 pub struct Row {
     name: &'static CStr,
-    /// Its `Signature::NUMBER`.
+    /// The function's `Signature::NUMBER`.
     pub number: usize,
     pub function: FunctionAddress,
-    /// What libglvnd hands out in the function's place, or none.
+    /// The dispatch stub that libglvnd hands out in the function's place. It is null if libglvnd dispatches the
+    /// function.
     pub stub: FunctionAddress,
 }
 
@@ -27,7 +28,7 @@ fn plain<S: Signature>(function: S::Pointer) -> Row {
     Row { name: S::NAME, number: S::NUMBER, function: S::address_of(function), stub: FunctionAddress::NONE }
 }
 
-/// Any other function.
+/// A function that libglvnd does not know, and so needs a dispatch stub for.
 fn stubbed<S: Signature, R: Relay<S>>(function: S::Pointer) -> Row {
     Row { stub: S::address_of(S::relayed_to::<R>()), ..plain::<S>(function) }
 }
@@ -153,7 +154,7 @@ pub fn find(name: &CStr) -> Option<&'static Row> {
     TABLE.iter().find(|row| row.name == name)
 }
 
-/// An EGL function that only the hosts know. It works on forwarded displays and on devices.
+/// A stub for an EGL function that only the hosts implement. It works on forwarded displays and on devices.
 pub fn hosts_function(name: &CStr) -> FunctionAddress {
     gl_host::on_stub_call(|| {
         thread::with(|thread| thread.error.set(LastError::OfStub));

@@ -63,7 +63,7 @@ pub unsafe extern "system" fn eglGetCompositorTimingANDROID(
             .about(surface);
     call.run(|| {
         let surface = Display::find(display)?.object::<Surface>(surface)?;
-        // SAFETY: the app has so many names.
+        // SAFETY: the app passes `count` names.
         let names = unsafe { answer::read_array(names, count) }?;
         let times = timestamps::compositor_times(&surface, names)?;
         // SAFETY: the app has room for a time for each name.
@@ -101,7 +101,7 @@ pub unsafe extern "system" fn eglGetFrameTimestampsANDROID(
     .about(surface);
     call.run(|| {
         let surface = Display::find(display)?.object::<Surface>(surface)?;
-        // SAFETY: the app has so many names.
+        // SAFETY: the app passes `count` names.
         let names = unsafe { answer::read_array(names, count) }?;
         let times = timestamps::frame_times(&surface, id, names)?;
         // SAFETY: the app has room for a time for each name.

@@ -15,7 +15,7 @@ use khronos::{
 use std::ffi::{CStr, c_char};
 use std::ptr::null;
 
-/// The handshake.
+/// The handshake of the vendor ABI: libglvnd passes its exports, and vkegl fills in the table of imports.
 #[cfg_attr(all(unix, not(target_os = "android")), unsafe(no_mangle))]
 #[cfg_attr(any(windows, target_os = "android"), allow(dead_code))]
 pub unsafe extern "C" fn __egl_Main(
@@ -39,14 +39,15 @@ pub unsafe extern "C" fn __egl_Main(
         (*imports).get_dispatch_address = Some(dispatch_address);
         (*imports).set_dispatch_index = Some(set_dispatch_index);
     }
-    // The hosts are loaded now. If libglvnd loads one too, after us, its handshake is then the one that stays.
+    // The hosts are loaded here, so that if libglvnd loads one of them after us, libglvnd's handshake with it is the
+    // last one and stays in effect.
     match guard(hosts::chosen) {
         Ok(_) => khronos::TRUE,
         Err(_panic) => khronos::FALSE,
     }
 }
 
-/// Platform `EGL_NONE` stands for `eglGetDisplay`.
+/// libglvnd passes `EGL_NONE` as the platform for `eglGetDisplay`.
 unsafe extern "C" fn get_platform_display(
     platform: Int,
     native: NativeDisplay,

@@ -7,7 +7,7 @@ use windows_sys::Win32::System::LibraryLoader::{
 
 const PROCESS_ATTACH: u32 = 1;
 
-/// Threads and callbacks of ours outlive a `FreeLibrary`, so the library pins itself as it is loaded.
+/// Our threads and callbacks outlive a `FreeLibrary`, so the library pins itself when it is loaded.
 #[unsafe(no_mangle)]
 extern "system" fn DllMain(module: *const u16, reason: u32, _reserved: *mut c_void) -> i32 {
     if reason != PROCESS_ATTACH {

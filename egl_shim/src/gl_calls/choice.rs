@@ -24,7 +24,7 @@ static NEWEST: Mutex<Option<Functions>> = Mutex::new(None);
 static FIRST_HOST: OnceLock<&'static Host> = OnceLock::new();
 static HAS_SECOND_HOST: AtomicBool = AtomicBool::new(false);
 
-/// The host of every context, for as long as the process has used only one.
+/// The host of every context, or `None` once the process has used more than one host.
 #[inline]
 pub(super) fn only_host() -> Option<&'static Host> {
     FIRST_HOST.get().copied().filter(|_| !HAS_SECOND_HOST.load(Ordering::Relaxed))
@@ -42,12 +42,12 @@ impl Functions {
         Self::new(host, Wrappers::Ours)
     }
 
-    /// For a context that vkegl has no part in.
+    /// The host's functions with no wrappers, for a context of a forwarded display.
     pub fn unwrapped(host: &'static Host) -> Self {
         Self::new(host, Wrappers::None)
     }
 
-    /// Makes these the functions for those who ask before they say for which context.
+    /// Makes these functions the default for a look-up that does not say which context it is for.
     pub fn set_as_likely(self) {
         *NEWEST.lock() = Some(self);
     }

@@ -8,7 +8,8 @@ use app_process::cancellation::{self, CancellationDisabled};
 use gl_host::Host;
 use khronos::tables::GlFunctions;
 
-/// A thread's variable is slow to reach from a shared library, so that is the second choice.
+/// The current context's host. Thread-local storage is slow in a shared library, so it is read only if the process has
+/// used several hosts.
 #[inline]
 pub(super) fn host() -> Option<&'static Host> {
     choice::only_host().or_else(host_of_thread)
@@ -20,17 +21,17 @@ fn host_of_thread() -> Option<&'static Host> {
     gl_host::current_host().or_else(|| Some(Functions::likely()?.host))
 }
 
-/// Makes a call of the host's own.
+/// Calls the host's own GL functions. With no host, returns the default value.
 #[inline]
 pub(super) fn in_host<T: Default>(call: impl FnOnce(&GlFunctions) -> T) -> T {
     host().map(|host| call(&host.gl)).unwrap_or_default()
 }
 
-/// For a GL call that waits for the GPU. A thread that is cancelled ends after the call, and not in the middle of the host's
-/// wait. There it would keep the host's locks, which the release of its context needs.
+/// Runs a GL call that waits for the GPU, and defers thread cancellation until it returns. A thread that ended inside
+/// the host's wait would keep the host's locks, which the release of its context needs.
 ///
 /// # Safety
-/// No frame of ours between the caller and the app may have anything to drop.
+/// No stack frame of ours between the caller and the app may have anything to drop.
 #[inline]
 pub(super) unsafe fn cancellable_after(call: impl FnOnce()) {
     {
@@ -41,7 +42,7 @@ pub(super) unsafe fn cancellable_after(call: impl FnOnce()) {
     unsafe { cancellation::cancellation_point() };
 }
 
-/// Runs our part of a GL call, which has no way to report an error.
+/// Runs vkegl's part of a GL call inside the guard. An error is only logged, since the call has no way to report it.
 #[inline]
 pub(super) fn quietly(call: &str, work: impl FnOnce(&Current) -> Result<()>) {
     if let Ok(Some(Err(error))) = thread::guard(|thread| thread.current().map(|current| work(&current))) {

@@ -12,11 +12,11 @@ use std::cell::Cell;
 use std::ffi::{CStr, c_char, c_void};
 
 thread_local! {
-    /// The functions that this thread's GL calls reach. None while no context of ours is current.
+    /// The functions that this thread's GL calls reach, or `None` while no context is current through vkegl.
     static INSTALLED: Cell<Option<Functions>> = const { Cell::new(None) };
 }
 
-/// Installs the functions, if `make_current` succeeds.
+/// Installs the functions and runs `make_current`. If that fails, the previous functions are restored.
 #[inline]
 pub fn install_with(functions: Functions, make_current: impl FnOnce() -> Result<()>) -> Result<()> {
     let previous = INSTALLED.get();
@@ -31,7 +31,7 @@ pub fn install_with(functions: Functions, make_current: impl FnOnce() -> Result<
     result
 }
 
-/// For when no context is current any more.
+/// Removes the thread's functions, once no context is current.
 pub fn uninstall() {
     INSTALLED.set(None);
     LoadMode::of_process().detach();
@@ -48,7 +48,7 @@ fn install(functions: Functions) -> Result<()> {
     Ok(())
 }
 
-/// Each set's table is made once.
+/// The dispatch table for a set of functions, which is made on first use and then kept.
 fn table_of(functions: Functions, dispatch: &Dispatch) -> Result<Table> {
     static TABLES: Mutex<Vec<(&Functions, Table)>> = Mutex::new(Vec::new());
     let mut tables = TABLES.lock();

@@ -8,7 +8,8 @@ use khronos::{FunctionAddress, wrappers};
 use std::ffi::CStr;
 use std::sync::OnceLock;
 
-/// The functions in the one table that libglvnd keeps for us, and installs whenever we come to a thread.
+/// The functions in the one table that libglvnd keeps for vkegl, and installs whenever a thread switches to this
+/// vendor.
 static IN_LIBGLVND: OnceLock<Functions> = OnceLock::new();
 
 pub(super) fn find(functions: Functions, name: &CStr) -> FunctionAddress {
@@ -29,7 +30,8 @@ pub(super) fn find(functions: Functions, name: &CStr) -> FunctionAddress {
     written_out.iter().find_map(|wrapper| wrapper(name)).map_or(hosts, FunctionAddress::of)
 }
 
-/// For `eglGetProcAddress`. An entry point of libGLdispatch goes to whichever context is current.
+/// Finds a GL function for `eglGetProcAddress`. libGLdispatch's entry points are preferred, since they dispatch to
+/// whichever context is current.
 pub fn for_app(name: &CStr) -> FunctionAddress {
     if let Some(dispatch) = Dispatch::get() {
         return dispatch.function(name);
@@ -37,13 +39,13 @@ pub fn for_app(name: &CStr) -> FunctionAddress {
     Functions::likely().map_or(FunctionAddress::NONE, |likely| find(likely, name))
 }
 
-/// For the table that libglvnd keeps for us. It fills that as the first context becomes current.
+/// Finds a GL function for vkegl's table in libglvnd. libglvnd fills the table when the first context becomes current.
 pub fn for_libglvnd(name: &CStr) -> FunctionAddress {
     let Some(likely) = Functions::likely() else { return FunctionAddress::NONE };
     find(*IN_LIBGLVND.get_or_init(|| likely), name)
 }
 
-/// None in a drop-in.
+/// The functions in libglvnd's table for vkegl. A drop-in has no such table.
 pub(super) fn in_libglvnds_table() -> Option<Functions> {
     IN_LIBGLVND.get().copied()
 }

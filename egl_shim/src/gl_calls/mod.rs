@@ -1,14 +1,14 @@
-//! All that we do to GL calls.
+//! The wrappers around GL calls, and the dispatch that leads to them.
 //!
-//! The app gets its host's own functions, but for those that could tell a pbuffer from a window. `choice` says which
-//! set a context has, `lookup` finds a function in a set, and `install` sends a thread's calls there. The wrappers
-//! are in `uses`, `state`, `queries` and `window`.
+//! The app gets its host's own functions, except for those that could tell a pbuffer from a window. `choice` says which
+//! set a context has, `lookup` finds a function in a set, and `install` sends a thread's calls there. The wrappers are
+//! in `uses`, `selection`, `state`, `queries` and `window`.
 //!
 //! For each wrapper the app promises what the wrapped function needs: a current context, and pointers to as many
 //! values as the other arguments say.
 //!
-//! An exception that the app throws in its debug callback unwinds through the wrapper. So whatever a wrapper changes around
-//! the app's call is put back by a destructor.
+//! An exception that the app throws in its debug callback unwinds through the wrapper. So whatever a wrapper changes
+//! around the app's call is put back by a destructor.
 
 pub mod choice;
 mod context;

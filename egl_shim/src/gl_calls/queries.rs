@@ -1,4 +1,5 @@
-//! The GL calls that ask about framebuffer 0. They answer as for a window, though the host has a pbuffer or a view.
+//! The GL queries about framebuffer 0. They answer as for a window, though the host has a pbuffer or the FBO of an
+//! emulated framebuffer.
 
 use super::context::in_host;
 use super::state::with_fbos_unbound;
@@ -32,20 +33,22 @@ fn is_zero_bound(side: Side) -> bool {
     DefaultFramebuffer::current().is_some_and(|framebuffer| framebuffer.is_bound(side))
 }
 
-/// The view that is bound on one side, if one is.
+/// The name of the emulated framebuffer's FBO, if it is bound on this side.
 fn bound_fbo(side: Side) -> Option<u32> {
     let framebuffer = DefaultFramebuffer::current()?;
     Some(framebuffer.name(side)).filter(|&name| name != 0 && framebuffer.is_bound(side))
 }
 
-/// Whether a view is bound for a surface that has no alpha. Its samples may have some all the same.
+/// Whether an emulated framebuffer's FBO is bound for a surface with no alpha. Its multisample storage may still have
+/// alpha.
 fn has_fbo_without_alpha(side: Side) -> bool {
     let has_no_alpha = |surface: &Arc<Surface>| surface.channels.alpha == 0;
     bound_fbo(side).is_some()
         && thread::current().is_some_and(|current| current.surface(side).is_some_and(has_no_alpha))
 }
 
-/// Only desktop GL can ask.
+/// Whether the surface on this side is a back-buffered window. Always false in OpenGL ES, which has no
+/// `GL_DOUBLEBUFFER`.
 fn is_double_buffered(side: Side) -> bool {
     let Some(current) = thread::current().filter(|current| current.context.api == Api::Desktop) else {
         return false;
@@ -55,13 +58,14 @@ fn is_double_buffered(side: Side) -> bool {
     state.is_some_and(|state| state.frame.render_buffer() == RenderBuffer::Back)
 }
 
-/// What the app has selected of framebuffer 0, if that is bound and the host may have been given another token.
+/// The draw or read buffer that the app has selected, if framebuffer 0 is bound and the host may have been given the
+/// back buffer's token instead (`Quirk::PBUFFERS_LACK_FRONT_BUFFER`).
 fn hidden_token(side: Side) -> Option<u16> {
     let framebuffer = DefaultFramebuffer::current().filter(|framebuffer| framebuffer.hides_front())?;
     framebuffer.is_bound(side).then(|| framebuffer.selected_token(side) as u16)
 }
 
-/// Any of the `glGet*v`. `ask` asks the host.
+/// Implements every `glGet*v`. `ask` makes the host's query, whose result is then corrected where necessary.
 ///
 /// # Safety
 /// `values` must have room for the answer.
@@ -124,14 +128,15 @@ unsafe extern "system-unwind" fn get_parameter(target: u32, name: u32, value: *m
     }
 }
 
-/// Whether a view knows better than the pbuffer, which has the same depth and stencil buffers but other colours.
+/// Whether an attachment query is about the format of the colour buffer, which the emulated framebuffer's FBO has to
+/// answer. The pbuffer has the same depth and stencil formats, but a different colour format.
 fn is_about_the_colours(attachment: u32, name: u32) -> bool {
     let is_identity =
         [gl::FRAMEBUFFER_ATTACHMENT_OBJECT_TYPE, gl::FRAMEBUFFER_ATTACHMENT_OBJECT_NAME].contains(&name);
     [gl::BACK, gl::BACK_LEFT, gl::FRONT_LEFT].contains(&attachment) && !is_identity
 }
 
-/// Whether the host takes a question about its own framebuffer 0. If it does not, it has raised the error.
+/// Whether the host accepts a query about its own framebuffer 0. If it does not, it has raised the GL error.
 fn is_answered(ask: impl FnOnce(*mut i32)) -> bool {
     const NO_ANSWER: i32 = i32::MIN;
     let mut answer = NO_ANSWER;
@@ -139,7 +144,8 @@ fn is_answered(ask: impl FnOnce(*mut i32)) -> bool {
     answer != NO_ANSWER
 }
 
-/// An attachment's token, as the host takes it. A framebuffer object refuses both of those that this concerns.
+/// Replaces `GL_FRONT_LEFT` with `GL_BACK_LEFT` for a host whose pbuffers have no front buffer. This is safe whichever
+/// framebuffer the query is about, since an FBO rejects both tokens.
 fn hosts_attachment(attachment: u32) -> u32 {
     match DefaultFramebuffer::current() {
         Some(framebuffer) if attachment == gl::FRONT_LEFT => framebuffer.for_host(attachment),
@@ -167,7 +173,7 @@ unsafe extern "system-unwind" fn get_attachment_parameter(
     }
 }
 
-/// `ask` takes a framebuffer, an attachment and the place for the answer.
+/// `ask` makes the host's query, given a framebuffer, an attachment and a pointer for the result.
 fn ask_named_attachment(
     framebuffer: u32,
     attachment: u32,

@@ -1,7 +1,7 @@
 //! The GL calls that change which of framebuffer 0's buffers are drawn to and read.
 //!
-//! Desktop GL's are written out here, because they can name the front buffer, which a host's pbuffers may lack. The
-//! extensions of OpenGL ES have generated wrappers.
+//! The wrappers for desktop GL are written out here, because its calls can name the front buffer, which a host's
+//! pbuffers may lack (`Quirk::PBUFFERS_LACK_FRONT_BUFFER`). The extensions of OpenGL ES have generated wrappers.
 
 use super::context::in_host;
 use super::state::with_fbos_unbound;
@@ -10,7 +10,7 @@ use crate::objects::thread;
 use gl_host::{DefaultFramebuffer, Side, without_front};
 use khronos::gl;
 
-/// Takes a function's whole name.
+/// `name` is the function's full name, with any extension suffix.
 pub(super) fn wrapper(name: &[u8]) -> Option<*const ()> {
     Some(match name {
         b"glDrawBuffer" => draw_buffer as _,
@@ -36,7 +36,7 @@ pub(super) enum Target {
 }
 
 impl Target {
-    /// Framebuffer 0, if that is the one.
+    /// The default framebuffer, if that is what the call targets on this side.
     fn as_default(self, side: Side) -> Option<DefaultFramebuffer> {
         DefaultFramebuffer::current().filter(|framebuffer| match self {
             Self::Bound => framebuffer.is_bound(side),
@@ -50,7 +50,8 @@ impl Target {
     }
 }
 
-/// Makes a call that selects buffers. `asked` is the app's token, if the call may give the host another.
+/// Makes a call that selects draw or read buffers, and records the selection. `asked` is the app's token, if `call` may
+/// give the host a different one.
 pub(super) fn select(side: Side, target: Target, asked: Option<u32>, call: impl FnOnce()) {
     match target {
         Target::Bound => with_fbos_unbound(call),
@@ -84,7 +85,8 @@ unsafe fn select_several(target: Target, count: i32, tokens: *const u32, call: i
     }
     // SAFETY: the caller vouches for the list.
     let asked = unsafe { std::slice::from_raw_parts(tokens, count as usize) };
-    // A list can name the front buffer in no other way. The host refuses its other names, which then select nothing.
+    // `GL_FRONT_LEFT` is the only name of the front buffer that is valid in a list. The host rejects the others, so
+    // they select nothing.
     let hosts: Vec<_> =
         asked.iter().map(|&token| if token == gl::FRONT_LEFT { gl::BACK_LEFT } else { token }).collect();
     let first = Some(asked[0]).filter(|&token| without_front(token) == hosts[0]);
@@ -102,7 +104,7 @@ unsafe extern "system-unwind" fn read_buffer(token: u32) {
 }
 
 unsafe extern "system-unwind" fn draw_buffers(count: i32, tokens: *const u32) {
-    // SAFETY: the app promises a current context, and so many tokens.
+    // SAFETY: the app promises a current context, and `count` tokens.
     unsafe {
         select_several(Target::Bound, count, tokens, |tokens| in_host(|gl| gl.glDrawBuffers(count, tokens)))
     };
@@ -118,7 +120,7 @@ macro_rules! named {
         }
 
         unsafe extern "system-unwind" fn $several(name: u32, count: i32, tokens: *const u32) {
-            // SAFETY: the app promises a current context, and so many tokens.
+            // SAFETY: the app promises a current context, and `count` tokens.
             unsafe {
                 let call = |tokens| in_host(|gl| gl.$host_several(name, count, tokens));
                 select_several(Target::Named(name), count, tokens, call);
@@ -144,7 +146,7 @@ named!(
     named_read_buffer_ext = glFramebufferReadBufferEXT
 );
 
-/// The draw and read buffers are among the attributes.
+/// `glPushAttrib` and `glPopAttrib` are wrapped because the state that they save includes the draw and read buffers.
 unsafe extern "system-unwind" fn push_attributes(groups: u32) {
     if let Some(framebuffer) = DefaultFramebuffer::current() {
         framebuffer.note_push(groups);

@@ -1,4 +1,5 @@
-//! The GL calls that bind framebuffers, and those that the host's own framebuffer 0 has to judge.
+//! The GL calls that bind or delete framebuffers, and support for the calls that the host's own framebuffer 0 has to
+//! validate.
 
 use super::context::in_host;
 use crate::objects::dirty_bits::DirtyBits;
@@ -16,7 +17,8 @@ pub(super) fn wrapper(name: &[u8]) -> Option<*const ()> {
     })
 }
 
-/// Has the host judge a call as one on its own framebuffer 0, where a view is bound in that one's place.
+/// Makes a call with the host's own framebuffer 0 bound in place of an emulated framebuffer's FBO, so that the host
+/// validates it by the rules for a default framebuffer.
 #[inline]
 pub(super) fn with_fbos_unbound<T>(call: impl FnOnce() -> T) -> T {
     match DefaultFramebuffer::current() {
@@ -35,13 +37,14 @@ pub(super) fn clear_in_bound(call: impl FnOnce()) {
     if framebuffer.is_bound(Side::Draw) { framebuffer.with_back_left(call) } else { call() }
 }
 
-/// A display list may hold a `glClearBuffer`, which needs the same help as a direct one.
+/// A display list may hold a `glClearBuffer`, which needs the same workaround as a direct call
+/// (`Quirk::CLEAR_BUFFER_MISSES_PBUFFERS`).
 #[inline]
 pub(super) fn call_lists(call: impl FnOnce()) {
     if gl_host::any_list_clears_buffers() { clear_in_bound(call) } else { call() }
 }
 
-/// `name` is the host's.
+/// Makes a `glClearNamedFramebuffer*` call. `name` is the host's name for the framebuffer, not the app's.
 pub(super) fn clear_in_named(name: u32, call: impl FnOnce(u32)) {
     match DefaultFramebuffer::current() {
         Some(framebuffer) if framebuffer.may_miss_clears() && name == 0 => {
@@ -51,7 +54,8 @@ pub(super) fn clear_in_named(name: u32, call: impl FnOnce(u32)) {
     }
 }
 
-/// Defines the wrapper of one of the host's functions that bind. They differ in whether a name has to be generated first.
+/// Defines the wrapper of one variant of `glBindFramebuffer`. Each calls its own host function, since the variants
+/// differ in whether a name has to be generated first.
 macro_rules! binder {
     ($wrapper:ident = $host_bind:ident) => {
         unsafe extern "system-unwind" fn $wrapper(target: u32, name: u32) {
@@ -75,7 +79,7 @@ binder!(bind_oes = glBindFramebufferOES);
 /// Deleting a framebuffer that is bound binds 0.
 unsafe extern "system-unwind" fn delete(count: i32, names: *const u32) {
     thread::dirty_bits(DirtyBits::resume);
-    // SAFETY: the app promises a current context, and has so many names.
+    // SAFETY: the app promises a current context, and `count` names.
     unsafe {
         match DefaultFramebuffer::current() {
             Some(framebuffer) if framebuffer.has_fbo() && count > 0 => {
@@ -86,9 +90,9 @@ unsafe extern "system-unwind" fn delete(count: i32, names: *const u32) {
     }
 }
 
-/// This is for OpenGL ES 1, which has no views.
+/// This variant belongs to OpenGL ES 1, which never has an emulated framebuffer.
 unsafe extern "system-unwind" fn delete_oes(count: i32, names: *const u32) {
     thread::dirty_bits(DirtyBits::resume);
-    // SAFETY: the app promises a current context, and has so many names.
+    // SAFETY: the app promises a current context, and `count` names.
     in_host(|gl| unsafe { gl.glDeleteFramebuffersOES(count, names) });
 }

@@ -13,7 +13,7 @@ use khronos::{FunctionAddress, gl};
 
 pub(super) struct Uses;
 
-// SAFETY: `lookup::find` has each host keep its function under the number, before it gives the wrapper out.
+// SAFETY: `lookup::find` stores the host's function under this number before it hands out the wrapper.
 unsafe impl Wrapper for Uses {
     #[inline]
     fn host_function(number: usize) -> FunctionAddress {
@@ -54,7 +54,7 @@ unsafe impl Wrapper for Uses {
             Effect::Draws | Effect::Copies => call(use_named(Side::Draw, framebuffer)),
             Effect::ClearsOneBuffer => state::clear_in_named(use_named(Side::Draw, framebuffer), call),
             Effect::Reads => call(use_named(Side::Read, framebuffer)),
-            // `framebuffer_functions.txt` gives these to no function that takes a name.
+            // `framebuffer_functions.txt` gives these effects to no function that takes a framebuffer's name.
             Effect::CallsLists
             | Effect::SelectsDrawBuffer
             | Effect::SelectsReadBuffer
@@ -90,7 +90,7 @@ fn see_use_of_bound(side: Side) {
     quietly("a first use of the surface", |current| {
         let Some(framebuffer) = DefaultFramebuffer::current() else { return Ok(()) };
         let is_window = current.surface(side).is_some_and(|surface| surface.kind == Kind::Window);
-        // Anything else is as good as the host's own, and is spared the question what is bound.
+        // Only a window or an emulated framebuffer needs work from us, so other surfaces skip the query of the binding.
         let needs_us = is_window || framebuffer.has_fbo();
         if needs_us && !framebuffer.is_bound(side) {
             return Ok(());
@@ -99,7 +99,7 @@ fn see_use_of_bound(side: Side) {
     });
 }
 
-/// Gives the host's name for the framebuffer.
+/// Does any first-use work if `framebuffer` is 0, and returns the host's name for the framebuffer.
 #[inline]
 fn use_named(side: Side, framebuffer: u32) -> u32 {
     if framebuffer != 0 {

@@ -1,4 +1,4 @@
-//! The two ways in, and all that differs between them.
+//! The two load modes, and all that differs between them.
 //!
 //! | | drop-in | vendor |
 //! |---|---|---|
@@ -25,7 +25,7 @@ impl LoadMode {
         if vendor::has_met_libglvnd() { Self::Vendor } else { Self::DropIn }
     }
 
-    /// Sends this thread's GL calls to a table.
+    /// Sends this thread's GL calls through a dispatch table.
     pub fn attach(self, dispatch: &Dispatch, table: Table) -> Result<()> {
         match self {
             Self::DropIn => dispatch.attach(table)?,
@@ -34,7 +34,7 @@ impl LoadMode {
         Ok(())
     }
 
-    /// For when no context is current any more. libglvnd takes a vendor's table away itself.
+    /// Removes the thread's dispatch table, once no context is current. In vendor mode libglvnd removes it itself.
     pub fn detach(self) {
         if self == Self::DropIn
             && let Some(dispatch) = Dispatch::get()
@@ -43,7 +43,8 @@ impl LoadMode {
         }
     }
 
-    /// A host that libglvnd has loaded too is left to libglvnd, which asks it after us.
+    /// Whether the app can reach this host only through vkegl. A host that libglvnd has loaded too is left to libglvnd,
+    /// which asks it after us.
     pub fn is_only_way_to(self, host: &Host) -> bool {
         self == Self::DropIn || !host.is_loaded_by_libglvnd()
     }

@@ -15,9 +15,9 @@ pub fn set_index(number: usize, index: i32) {
     INDICES[number].store(index, Ordering::Relaxed);
 }
 
-/// A first argument by which a vendor is found.
+/// A handle that is a function's first argument, and tells which vendor owns the call.
 pub trait Owned: Handle {
-    /// The error for one that has no vendor.
+    /// The error for a handle that no vendor owns.
     const INVALID: i32;
 
     fn vendor(self, libglvnd: &Exports) -> VendorHandle;

@@ -1,4 +1,4 @@
-//! What a vendor says to libglvnd. In a drop-in there is none, and these do nothing.
+//! The calls that vkegl makes to libglvnd as a vendor. A drop-in has no libglvnd above it, so there they do nothing.
 
 use gl_host::Api;
 use gl_host::vendor::Exports;
@@ -11,8 +11,8 @@ static LIBGLVND: AtomicPtr<Exports> = AtomicPtr::new(null_mut());
 static OUR_VENDOR: AtomicPtr<c_void> = AtomicPtr::new(null_mut());
 
 pub fn meet_libglvnd(exports: &'static Exports, our_vendor: VendorHandle) {
-    // We are never unloaded, and our soname is libglvnd's. If libglvnd went, the app's next `dlopen("libEGL.so.1")`
-    // would get us in its place, along with our pointers into it. So this reference is never given back.
+    // vkegl is never unloaded, and has the same soname as libglvnd. If libglvnd were unloaded, the app's next
+    // `dlopen("libEGL.so.1")` would get vkegl, with dangling pointers into libglvnd. So this reference is leaked.
     #[cfg(unix)]
     std::mem::forget(open_libglvnd(exports));
     OUR_VENDOR.store(our_vendor.as_pointer(), Ordering::Relaxed);
@@ -34,7 +34,7 @@ pub fn libglvnd_has_current_context() -> bool {
     libglvnd().is_some_and(|exports| !(exports.get_current_context)().is_none())
 }
 
-/// Has libglvnd ask us for the error at the app's next `eglGetError`.
+/// Marks vkegl as the vendor of the last call, so that libglvnd asks vkegl at the app's next `eglGetError`.
 pub fn claim_last_call() {
     if let Some(exports) = libglvnd() {
         (exports.set_last_vendor)(VendorHandle::from_pointer(OUR_VENDOR.load(Ordering::Relaxed)));
@@ -69,7 +69,7 @@ fn open_libglvnd(exports: &Exports) -> Option<libloading::os::unix::Library> {
     }
 }
 
-/// The vendor ABI has no call for it, so this finds libglvnd's own `eglBindAPI`.
+/// The vendor ABI cannot set the bound API, so this finds and calls libglvnd's own `eglBindAPI`.
 #[cfg(unix)]
 fn bind_api_in_libglvnd(exports: &Exports, api: Api) {
     if let Some(library) = open_libglvnd(exports)

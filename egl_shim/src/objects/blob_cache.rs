@@ -23,7 +23,7 @@ thread_local! {
     static SERVED: Cell<Option<CacheId>> = const { Cell::new(None) };
 }
 
-/// The cache of the display for which this thread is making a context, if it is.
+/// The cache of the display for which this thread is creating a context, if any.
 pub fn served() -> Option<CacheId> {
     SERVED.get()
 }
@@ -48,7 +48,8 @@ impl BlobCache {
         Ok(())
     }
 
-    /// A driver compiles code of its own as it makes a context, when none of this display need be current.
+    /// Runs `make_context` with this thread's blob-cache calls directed to this cache. A driver compiles code of its
+    /// own while it creates a context, and there may be no current context yet that identifies the display.
     pub fn serving<T>(&self, make_context: impl FnOnce() -> T) -> T {
         let outer = SERVED.replace(Some(self.id));
         let made = make_context();
@@ -57,7 +58,7 @@ impl BlobCache {
         made
     }
 
-    /// Whether it has functions, and the host has been asked for a context.
+    /// Whether the app has set this cache's functions, and has tried to create a context on its display.
     pub fn is_in_use(&self) -> bool {
         self.has_served.load(Ordering::Relaxed) && FUNCTIONS.read().iter().any(|(id, _)| *id == self.id)
     }
@@ -69,7 +70,7 @@ impl Drop for BlobCache {
     }
 }
 
-/// Runs `call` with the functions of one cache, if it has any. With no cache named, it runs with those of each.
+/// Runs `call` with the functions of `cache`, if it has any. If `cache` is `None`, runs it once for each cache.
 pub fn with_functions(cache: Option<CacheId>, mut call: impl FnMut(Functions)) {
     for (id, functions) in FUNCTIONS.read_recursive().iter() {
         if cache.is_none_or(|cache| cache == *id) {

@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 pub struct ThreadId(usize);
 
 impl ThreadId {
-    /// `variable` is one of the thread's own.
+    /// Uses the address of `variable`, which must be thread-local.
     pub fn of<T>(variable: &T) -> Self {
         Self(std::ptr::from_ref(variable) as usize)
     }
@@ -33,7 +33,7 @@ impl Claim {
         }
     }
 
-    /// Does nothing unless this thread holds it.
+    /// Does nothing unless `thread` holds the claim.
     pub fn release(&self, thread: ThreadId) {
         if self.is_held_by(thread) {
             self.0.store(NOBODY, Ordering::Release);

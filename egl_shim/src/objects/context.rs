@@ -14,7 +14,7 @@ use parking_lot::Mutex;
 use std::sync::atomic::{AtomicI32, Ordering};
 use std::sync::{Arc, Weak};
 
-/// The attributes that go on to the host, which checks their values, each with the extension that it needs.
+/// The attributes that are passed to the host, each with the extension that it needs. The host checks their values.
 const ATTRIBUTES: [(i32, Option<&str>); 14] = [
     (egl::CONTEXT_MAJOR_VERSION, None),
     (egl::CONTEXT_MINOR_VERSION, None),
@@ -40,7 +40,7 @@ pub struct Context {
     render_buffer: AtomicI32,
     pub channels: Option<Channels>,
     pub api: Api,
-    /// The windows that it has swapped since it was last finished.
+    /// The windows that this context has presented to since its last `glFinish` or `eglWaitClient`.
     swapped: Mutex<Vec<Weak<Surface>>>,
     /// Zero for a context with no config.
     config_id: i32,
@@ -53,7 +53,7 @@ struct Wishes {
     major_version: i32,
     reset_strategy: i32,
     protected: bool,
-    /// All of the list.
+    /// The whole list, which is passed to the host.
     pairs: Vec<(i32, i32)>,
 }
 
@@ -89,7 +89,8 @@ impl Wishes {
     }
 }
 
-/// Joins the host's verdict to the config's. The host goes first, so that a bad attribute is reported as one.
+/// Combines the host's result with a check that the config supports the API. The host's `EGL_BAD_ATTRIBUTE` takes
+/// precedence, so that a bad attribute is not reported as a mismatched config.
 fn judge(
     host: &HostDisplay,
     created: gl_host::Result<gl_host::Context>,
@@ -152,7 +153,7 @@ impl Context {
         })
     }
 
-    /// Takes that of the draw surface, or none if the context has no surface.
+    /// Records the draw surface's render buffer for `EGL_RENDER_BUFFER`. `None` means that the context has no surface.
     pub fn note_render_buffer(&self, buffer: Option<RenderBuffer>) {
         self.render_buffer.store(buffer.map_or(egl::NONE, RenderBuffer::token), Ordering::Relaxed);
     }
@@ -165,12 +166,12 @@ impl Context {
         }
     }
 
-    /// One of the windows that it has swapped, which is then forgotten.
+    /// Removes and returns one of the windows that this context has presented to.
     pub fn take_swapped(&self) -> Option<Weak<Surface>> {
         self.swapped.lock().pop()
     }
 
-    /// Whether the app has asked to be told of a GPU reset, and so goes on after one.
+    /// Whether the app has asked to be notified of a GPU reset, and so is expected to recover from one.
     pub fn survives_resets(&self) -> bool {
         self.gpu_preferences.reset_strategy == egl::LOSE_CONTEXT_ON_RESET
     }

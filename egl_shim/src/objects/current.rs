@@ -17,11 +17,11 @@ pub struct Handles {
     pub context: ContextHandle,
 }
 
-/// A binding keeps its objects alive, which is all that their deferred destruction takes.
+/// A thread's binding. It keeps its context and surfaces alive, which implements EGL's deferred destruction.
 #[derive(Clone)]
 pub struct Current {
     pub draw: Option<Arc<Surface>>,
-    /// None if it is the draw surface.
+    /// The read surface, or `None` if it is the same as the draw surface.
     pub read: Option<Arc<Surface>>,
     pub context: Arc<Context>,
 }
@@ -52,7 +52,8 @@ impl Current {
         &self.context.host.driver.gl
     }
 
-    /// After a failure some may be taken, and have to be released.
+    /// Claims the context and surfaces for a thread. After a failure, the caller has to release the claims that
+    /// succeeded.
     pub fn take_claims(&self, thread: ThreadId) -> Result<()> {
         self.context.claim.take(thread)?;
         for surface in self.surfaces() {
@@ -61,7 +62,7 @@ impl Current {
         Ok(())
     }
 
-    /// Releases this thread's claims, but for those that `kept` shares.
+    /// Releases this thread's claims, except on the objects that are also in `kept`.
     pub fn release_claims(&self, kept: Option<&Self>, thread: ThreadId) {
         let kept = kept.map(Self::handles).unwrap_or_default();
         if self.context.handle != kept.context && self.context.claim.is_held_by(thread) {
@@ -75,7 +76,7 @@ impl Current {
         }
     }
 
-    /// Binds the host's context to the buffers that the surfaces have now.
+    /// Binds the host's context to the surfaces' current buffers.
     pub fn bind(&self) -> Result<()> {
         match (&self.draw, &self.read) {
             (Some(draw), Some(read)) => self.bind_to(&draw.state.lock(), &read.state.lock()),
@@ -92,7 +93,8 @@ impl Current {
         }
     }
 
-    /// Binds again, if `surface` is one of ours. The caller has it locked, and has given it a new buffer.
+    /// Binds the context again if `surface` is its draw or read surface. The caller holds the surface's lock, and has
+    /// changed its buffer.
     pub fn follow_buffer(&self, surface: &Surface, state: &State) -> Result<()> {
         match (&self.draw, &self.read) {
             (Some(_), None) if self.draws_to(surface) => self.bind_to(state, state),

@@ -1,13 +1,14 @@
-//! Which of a thread's GL calls we have to see. Any other costs one look at this.
+//! Per-thread flags that say which GL calls need work from vkegl before they run. Any other wrapped call costs only a
+//! check of these flags.
 
 use gl_host::Side;
 use std::cell::Cell;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-/// How many threads have `DirtyBit::Draw` armed. It is quicker to read than a thread's variable in a shared library.
+/// How many threads have `DirtyBit::Draw` armed. In a shared library this is quicker to read than thread-local storage.
 static ARMED_FOR_DRAWING: AtomicUsize = AtomicUsize::new(0);
 
-/// False only if this thread need not look at its watch.
+/// A quick check that avoids thread-local storage. If it is false, this thread's bit for `side` is not armed.
 #[inline]
 pub fn may_be_armed(side: Side) -> bool {
     side == Side::Read || ARMED_FOR_DRAWING.load(Ordering::Relaxed) != 0
@@ -30,11 +31,12 @@ impl From<Side> for DirtyBit {
     }
 }
 
-/// Two sets of `DirtyBit`s.
+/// A thread's dirty bits, as two masks of `DirtyBit` values.
 pub struct DirtyBits {
-    /// Those that have yet to come with framebuffer 0 as their object.
+    /// The kinds of call that need work the next time that they act on framebuffer 0.
     awaited: Cell<u8>,
-    /// Those of them whose next call may be the one. Calls on a framebuffer object go unseen until 0 is bound.
+    /// The awaited bits to check on the next GL call. A bit is disarmed while an FBO of the app's is bound or a display
+    /// list is being compiled, and armed again when that ends.
     armed: Cell<u8>,
 }
 
@@ -53,13 +55,13 @@ impl DirtyBits {
         self.awaited.get() & kind as u8 != 0
     }
 
-    /// It is always safe to await a call again.
+    /// Sets and arms a bit. Setting one unnecessarily is always safe.
     pub fn start(&self, kind: DirtyBit) {
         self.awaited.set(self.awaited.get() | kind as u8);
         self.set_armed(self.armed.get() | kind as u8);
     }
 
-    /// For a new frame, or new surfaces.
+    /// Sets the draw and read bits, as for a new frame or newly bound surfaces.
     #[inline]
     pub fn start_frame(&self) {
         self.start(DirtyBit::Draw);
@@ -80,7 +82,7 @@ impl DirtyBits {
         self.set_armed(self.awaited.get());
     }
 
-    /// For a thread that has let go of its context.
+    /// Clears every bit, when the thread releases its context.
     pub fn end_all(&self) {
         self.awaited.set(0);
         self.set_armed(0);

@@ -10,7 +10,7 @@ use khronos::{ConfigHandle, DeviceHandle, DisplayHandle, Handle, Label, ObjectHa
 use parking_lot::{Mutex, RwLock};
 use std::sync::Arc;
 
-/// More than any host has.
+/// More configs than any host has.
 const MAX_CONFIGS: usize = 1 << 12;
 
 /// The same request always gives the same display.
@@ -26,7 +26,8 @@ pub struct Display {
     /// A config keeps its handle from one `eglInitialize` to the next.
     pub config_handles: HandleRange<ConfigHandle>,
     pub label: Mutex<Label>,
-    /// How many `eglInitialize` calls are outstanding. Held while initialising, but by nothing else that waits.
+    /// How many `eglInitialize` calls are outstanding. The lock is held throughout initialisation and termination, and
+    /// no other call takes it.
     references: Mutex<usize>,
     objects: RwLock<Option<Objects>>,
 }
@@ -45,7 +46,8 @@ impl Display {
         DISPLAYS.find_or_add(|display| display.request == request, new)
     }
 
-    /// A call that is made in the middle of another is refused, since it could wait for a lock that the outer call holds.
+    /// Finds a display by its handle. A call that is nested in another of vkegl's is refused, since it could wait for a
+    /// lock that the outer call holds.
     #[inline]
     pub fn find(handle: DisplayHandle) -> Result<&'static Self> {
         let display = Self::look_up(handle)?;
@@ -77,7 +79,7 @@ impl Display {
         Ok(())
     }
 
-    /// Handles become invalid at once. What is current on some thread lives until that thread lets go.
+    /// Handles become invalid at once. An object that is current on some thread lives until that thread releases it.
     ///
     /// `retire` gets the objects before another `eglInitialize` can begin, so that their windows can be used again.
     pub fn terminate(&self, retire: impl FnOnce(Objects)) {
@@ -91,7 +93,7 @@ impl Display {
         }
     }
 
-    /// Looks at the objects. `look` runs under a lock, so it must be quick.
+    /// Runs `look` on the display's objects. It runs under a lock, so it must be quick.
     #[inline]
     pub fn objects<T>(&self, look: impl FnOnce(&Objects) -> Result<T>) -> Result<T> {
         look(self.objects.read().as_ref().ok_or_else(not_initialized)?)
@@ -101,7 +103,7 @@ impl Display {
         self.objects(|objects| Ok(objects.session.clone()))
     }
 
-    /// The session, for a function of an extension.
+    /// The session, or an error if the display lacks the extension.
     pub fn session_with(&self, extension: &str) -> Result<Arc<Session>> {
         let session = self.session()?;
         session.require(extension)?;
@@ -113,7 +115,7 @@ impl Display {
         self.objects(|objects| objects.get(handle).cloned())
     }
 
-    /// For an argument that may be none.
+    /// Like `object`, for an argument that may be a null handle such as `EGL_NO_CONTEXT`.
     pub fn optional_object<T: Object>(&self, handle: T::Handle) -> Result<Option<Arc<T>>> {
         if handle.is_none() { Ok(None) } else { Ok(Some(self.object(handle)?)) }
     }
@@ -125,7 +127,7 @@ impl Display {
         handle: T::Handle,
         object: T,
     ) -> Result<T::Handle> {
-        // Declared first, so that one that is refused is dropped with no lock held.
+        // Declared before the lock is taken, so that a rejected object is dropped after the lock is released.
         let entry = Entry { object: Arc::new(object), label: Label::NONE };
         let mut objects = self.objects.write();
         match objects.as_mut() {

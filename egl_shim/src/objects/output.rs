@@ -8,7 +8,7 @@ use khronos::{Attrib, LayerHandle, PortHandle, egl};
 use std::sync::atomic::{AtomicI32, Ordering};
 use vk_backend::platform::direct::{self, Output};
 
-/// The attributes of a layer. None of them can be searched by, and ports have none at all.
+/// The attributes of a layer. Layers cannot be searched by any of them, and ports have no attributes at all.
 const LAYER_ATTRIBUTES: [i32; 3] = [egl::SWAP_INTERVAL_EXT, egl::MIN_SWAP_INTERVAL, egl::MAX_SWAP_INTERVAL];
 
 pub struct Outputs {
@@ -24,7 +24,7 @@ pub struct Outputs {
 /// What a window on a layer needs to know of it.
 #[derive(Clone, Copy)]
 pub struct Layer {
-    /// Its place in `direct::layers`.
+    /// The layer's index in `direct::layers`.
     pub position: usize,
     pub plane: u32,
     pub interval: i32,

@@ -25,24 +25,26 @@ pub struct Session {
     pub platform: Platform,
     pub display_capabilities: DisplayCapabilities,
     pub outputs: Outputs,
-    /// The numbers of the windows, pixmaps and planes that have a surface.
+    /// The native handles of the windows and pixmaps, and the indices of the planes, that have a surface.
     pub natives_in_use: Mutex<BTreeSet<usize>>,
-    /// The driver may use the window system's connection until it is gone, so it comes first.
+    /// Declared before `system` so that it is dropped first, since the Vulkan driver may use the window system's
+    /// connection.
     pub backend: std::result::Result<Arc<Backend>, NoPresentation>,
-    /// Takes its place once it can serve no more windows.
+    /// Replaces `backend` when that can serve no more windows: after a fork, or after a display's last window has gone.
     pub later_backend: Mutex<Option<Arc<Backend>>>,
     pub system: Option<Box<dyn WindowSystem>>,
     pub host: Arc<HostDisplay>,
     /// Why this host and GPU render.
     pub host_reason: String,
-    /// `sharing::probe` has succeeded.
+    /// True once `sharing::probe` has succeeded.
     pub has_shared: AtomicBool,
-    /// The host stores its last values as it is terminated, so this comes after it.
+    /// Declared after `host` so that it is dropped later, since the host stores its last blobs while it is terminated.
     pub blob_cache: BlobCache,
 }
 
 impl Session {
-    /// For the functions of an extension, which `eglGetProcAddress` gives out whether it is listed or not.
+    /// Fails unless the display has the extension. The check is needed because `eglGetProcAddress` returns an
+    /// extension's functions whether or not it is listed.
     pub fn require(&self, extension: &str) -> Result<()> {
         if !self.display_capabilities.has(extension) {
             return Err(error!(egl::BAD_DISPLAY, "this display does not have {extension}"));
@@ -50,7 +52,7 @@ impl Session {
         Ok(())
     }
 
-    /// Whether every GL call of the app's passes through us, so that we know when it starts on a frame.
+    /// Whether the app's GL calls always pass through our wrappers, so that we know when it starts on a frame.
     pub fn sees_gl_calls(&self) -> bool {
         self.host.capabilities.sees_gl_calls
     }
@@ -71,7 +73,8 @@ impl Session {
         let first = self.backend.as_ref().map_err(no_windows)?;
         let mut kept = self.later_backend.lock();
         let current = kept.as_ref().unwrap_or(first);
-        // The kernel switches a display off with its swapchain, and Mesa sets a mode only once in each instance.
+        // The kernel switches a display off with its swapchain, and Mesa sets a mode only once in each instance, so the
+        // next window needs a new instance (`Quirk::DISPLAY_MODE_IS_SET_ONCE`).
         let has_lost_modes = self.platform == Platform::Device
             && current.has_had_window()
             && self.natives_in_use.lock().is_empty();
@@ -82,7 +85,7 @@ impl Session {
         Ok(kept.insert(backend).clone())
     }
 
-    /// Whether the host and Vulkan really share images. After one success it is not tried again.
+    /// Probes whether the host and Vulkan really share images. After one success the probe is not repeated.
     pub fn check_sharing(&self, backend: &Backend, sync: SharedSync) -> Result<()> {
         if !self.has_shared.load(Ordering::Relaxed) {
             sharing::probe(&self.host, backend, sync)?;
@@ -111,18 +114,18 @@ pub fn discover(
     backend
 }
 
-/// The host's UUIDs, if it tells them.
+/// The host's UUIDs, if it reports them.
 pub fn identity(host: &HostDisplay) -> Option<DeviceIdentity> {
     host.details().ok()?.identity
 }
 
-/// What the host can share with Vulkan. It takes a context.
+/// Probes what the host can share with Vulkan. The probe needs a GL context.
 pub fn probe_sharing(host: &HostDisplay) -> ProbeResults<'static> {
     let imports_semaphores = host.details().is_ok_and(|details| details.imports_semaphores);
     ProbeResults { identity: identity(host), imports_semaphores, ..ProbeResults::default() }
 }
 
-/// The host is asked only where the answer can matter.
+/// Whether the host has protected textures. The host is probed only where the result can matter.
 pub fn protects_textures(host: &HostDisplay, vulkan: Option<&Capabilities>) -> bool {
     DisplayCapabilities::needs_protected_textures(vulkan, &host.capabilities)
         && host.protects_textures().unwrap_or(false)

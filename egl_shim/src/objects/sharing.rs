@@ -11,10 +11,10 @@ use khronos::egl;
 use std::sync::Arc;
 use vk_backend::{Backend, SharingProbe, Slot, SlotFormat};
 
-/// Several tiles across and down, and no multiple of one.
+/// Several tiles wide and high, and not a multiple of any tile size.
 const PROBE_SIZE: Size = Size::new(259, 131);
 
-/// That of a shared slot.
+/// The format of a slot on the shared frame path.
 pub fn slot_format(size: Size, channels: Channels, sync: SharedSync) -> SlotFormat {
     SlotFormat {
         sync,
@@ -23,7 +23,7 @@ pub fn slot_format(size: Size, channels: Channels, sync: SharedSync) -> SlotForm
     }
 }
 
-/// Has the host import the slot's image as the target, unless it has already. The slot has the buffer's size.
+/// Imports the slot's image into `target`, unless the host has imported it already. The slot has the buffer's size.
 pub fn import(target: &mut SharedTarget, buffer: &Framebuffer, slot: &mut Slot) -> Result<()> {
     if let Some(memory) = export(slot)? {
         // SAFETY: the memory is that of this slot, which is still alive.
@@ -32,8 +32,8 @@ pub fn import(target: &mut SharedTarget, buffer: &Framebuffer, slot: &mut Slot) 
     Ok(())
 }
 
-/// A buffer like `model` that lies in a direct slot of this Vulkan device. The slot gets the order of channels that GL
-/// has chosen.
+/// Creates a buffer like `model` in the memory of a direct slot of this Vulkan device. The slot's format is updated to
+/// the channel order that GL has chosen (`Quirk::BGRA_IS_STORED_AS_RGBA`).
 pub fn import_direct(
     model: &Framebuffer,
     slot: &mut Slot,
@@ -62,8 +62,8 @@ fn export(_: &mut Slot) -> Result<Option<ExportedMemory>> {
     Err(error!(egl::BAD_MATCH, "no image can be shared on this system"))
 }
 
-/// Shares one image. If the two drivers lay it out differently, they raise no error, so a host that is not Mesa also sends
-/// a test pattern through it. Mesa's GL and Vulkan drivers have their layouts from the same code.
+/// Tries to share one image. Drivers that lay it out differently raise no error, so a host that is not Mesa also sends
+/// a test pattern through it (`Quirk::UNKNOWN_IMAGE_LAYOUT`). Mesa's GL and Vulkan drivers share their layout code.
 pub fn probe(host: &Arc<HostDisplay>, backend: &Backend, sync: SharedSync) -> Result<()> {
     let buffer = probe_buffer(host)?;
     let format = slot_format(PROBE_SIZE, buffer.channels(), sync);
@@ -82,7 +82,7 @@ pub fn probe(host: &Arc<HostDisplay>, backend: &Backend, sync: SharedSync) -> Re
     Ok(())
 }
 
-/// Imports one slot of the direct frame path.
+/// Probes the direct frame path by importing one slot.
 pub fn probe_direct(host: &Arc<HostDisplay>, backend: &Backend) -> Result<()> {
     let buffer = probe_buffer(host)?;
     let format = SlotFormat::new(Transport::Direct, PROBE_SIZE, PixelFormat::Bgra8);

@@ -24,7 +24,7 @@ impl Sync {
         Ok(())
     }
 
-    /// Threads that wait for a reusable sync object go on when it is destroyed.
+    /// Destroying a reusable sync object wakes the threads that wait for it.
     pub fn wake_waiters(&self) {
         if let Self::Reusable(reusable) = self {
             reusable.set();
@@ -61,7 +61,7 @@ pub struct Reusable {
 #[derive(Default)]
 struct Signal {
     is_set: bool,
-    /// Counts the times that it was set, so that a waiter wakes even if it is cleared again at once.
+    /// Counts the signals, so that a waiter wakes even if the sync object is unsignalled again at once.
     times_set: u64,
 }
 
@@ -81,7 +81,7 @@ impl Reusable {
         if self.signal.lock().is_set { egl::SIGNALED } else { egl::UNSIGNALED }
     }
 
-    /// Gives what `eglClientWaitSync` returns.
+    /// Waits for a signal, and returns the result of `eglClientWaitSync`.
     pub fn wait(&self, nanoseconds: u64) -> i32 {
         const FOREVER: u64 = u64::MAX;
         let mut signal = self.signal.lock();

@@ -12,13 +12,13 @@ use std::sync::Arc;
 
 pub struct Entry<T> {
     pub object: Arc<T>,
-    /// That of `EGL_KHR_debug`.
+    /// The object's `EGL_KHR_debug` label.
     pub label: Label,
 }
 
 pub type Table<T> = BTreeMap<<T as Object>::Handle, Entry<T>>;
 
-/// All that an initialised display owns. The fields drop in the order that the host would want.
+/// All that an initialised display owns. The fields are declared in the order in which the host should destroy them.
 pub struct Objects {
     syncs: Table<Sync>,
     images: Table<Image>,
@@ -71,7 +71,7 @@ pub fn invalid<T: Object>(handle: T::Handle) -> Error {
 pub trait Object: Sized + 'static {
     type Handle: Handle;
     const NAME: &str;
-    /// The error for a handle that names none.
+    /// The error for an invalid handle of this kind.
     const INVALID: i32;
 
     fn table(objects: &Objects) -> &Table<Self>;

@@ -15,26 +15,27 @@ use std::mem::ManuallyDrop;
 #[derive(Clone, Copy)]
 pub enum LastError {
     Code(i32),
-    /// The last call went to a host's function without passing through us, so only the host knows.
+    /// The last call went through a stub straight to a host's function, so only the host knows the error.
     OfStub,
 }
 
 pub struct Thread {
     pub error: Cell<LastError>,
-    /// A call has been made inside the outermost one.
+    /// A nested call has been made inside the outermost call that is in progress.
     was_reentered: Cell<bool>,
     pub api: Cell<Api>,
     /// The app's API, while a Vulkan driver has bound another inside a call of ours.
     pub displaced_api: Cell<Option<Api>>,
-    /// Present while the current context is one of a forwarded display.
+    /// The display and handles of the binding, while the current context belongs to a forwarded display.
     pub forwarded: Cell<Option<(&'static ForwardedDisplay, Handles)>>,
-    /// Present while a Vulkan driver has taken the place of `current`, which it will ask for again.
+    /// The app's host binding, while a Vulkan driver has displaced `current`. The driver will make it current again.
     pub suspended: Cell<Option<Suspended>>,
     pub label: Cell<Label>,
     pub dirty_bits: DirtyBits,
-    /// Rust's own destructor would also run in `exit`, when the app may have closed its display.
+    /// `ManuallyDrop`, because a thread-local destructor would also run in `exit`, when the app may have closed its
+    /// display.
     pub current: ManuallyDrop<RefCell<Option<Current>>>,
-    /// It has been arranged that `current` is released when the thread ends.
+    /// True once a handler is registered that releases `current` when the thread ends.
     pub releases_at_exit: Cell<bool>,
 }
 
@@ -67,7 +68,7 @@ impl Thread {
         }
     }
 
-    /// The app's binding, unless it is suspended. No EGL call may change the binding while this is held.
+    /// The app's binding, unless it is suspended. No EGL call may change the binding while the borrow is held.
     #[inline]
     pub fn current(&self) -> Option<Ref<'_, Current>> {
         if self.suspended.get().is_some() {
@@ -82,8 +83,8 @@ pub fn with<T>(work: impl FnOnce(&Thread) -> T) -> T {
     THREAD.with(work)
 }
 
-/// Runs one of the app's calls in the process's guard. If a Vulkan driver makes EGL calls inside it, what those have changed
-/// of the thread's state is put back.
+/// Runs one of the app's calls inside `app_process::guard`. If a Vulkan driver makes nested EGL calls, their changes to
+/// the thread's state are undone afterwards.
 #[inline]
 pub fn guard<T>(body: impl FnOnce(&Thread) -> T) -> std::result::Result<T, Panicked> {
     app_process::guard(|| {
@@ -126,7 +127,7 @@ pub fn current() -> Option<Current> {
     with(|thread| thread.current().as_deref().cloned())
 }
 
-/// The binding, if its draw surface is this one.
+/// The app's binding, or `EGL_BAD_SURFACE` if `surface` is not its draw surface.
 pub fn current_on(surface: &Surface) -> Result<Current> {
     match current() {
         Some(current) if current.draws_to(surface) => Ok(current),
@@ -147,7 +148,7 @@ pub fn forwarded_display() -> Option<&'static ForwardedDisplay> {
     with(|thread| thread.forwarded.get()).map(|(display, _)| display)
 }
 
-/// The current display and what is bound of it. With no context, all are none.
+/// The current display, surfaces and context. With no current context, all the handles are null.
 #[inline]
 pub fn current_handles() -> (DisplayHandle, Handles) {
     with(|thread| {

@@ -1,6 +1,7 @@
-//! Whether a Vulkan driver is the caller. NVIDIA's starts through libEGL, in the app's Vulkan calls as in ours.
+//! Finds out whether a Vulkan driver is the caller. NVIDIA's initialises through libEGL, during the app's Vulkan calls
+//! as well as ours.
 
-/// It looks up the stack, which takes microseconds, so only rare calls ask.
+/// This walks the stack, which takes microseconds, so only infrequent calls use it.
 pub fn is_vulkan() -> bool {
     app_process::is_nested() || has_vulkan_on_the_stack()
 }
@@ -9,7 +10,7 @@ pub fn is_vulkan() -> bool {
 fn has_vulkan_on_the_stack() -> bool {
     /// The loader and Mesa's drivers, and NVIDIA's driver, which also calls from its destructor.
     const VULKAN_LIBRARIES: [&[u8]; 2] = [b"libvulkan", b"libGLX_nvidia"];
-    /// More than lie between here and the caller, even in a debug build.
+    /// More stack frames than lie between here and the caller, even in a debug build.
     const FRAMES: usize = 96;
 
     let mut libraries = gl_host::libraries::loaded();
@@ -25,7 +26,7 @@ fn has_vulkan_on_the_stack() -> bool {
         .any(|&frame| libraries.iter().any(|library| library.contains(frame as usize)))
 }
 
-/// Elsewhere no Vulkan driver is known to call a libEGL that we stand in for.
+/// On other systems, no Vulkan driver is known to call the libEGL that vkegl replaces.
 #[cfg(not(all(target_os = "linux", target_env = "gnu")))]
 fn has_vulkan_on_the_stack() -> bool {
     false

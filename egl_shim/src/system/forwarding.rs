@@ -1,5 +1,5 @@
-//! The requests for a display that go to a host as they are: the GBM platform, which Vulkan lacks, and all
-//! that a Vulkan driver asks for, which cannot wait for Vulkan to be asked.
+//! Requests for a display that are passed unchanged to a host. These are requests for the GBM platform, which Vulkan
+//! lacks, and all of a Vulkan driver's requests, since serving those would need Vulkan itself.
 
 use super::{caller, hosts};
 use crate::base::attribute_list::{AttributeList, unknown};
@@ -7,7 +7,7 @@ use crate::base::error::Result;
 use gl_host::{ForwardedDisplay, Host, Requester};
 use khronos::{DisplayHandle, Handle, NativeDisplay, egl};
 
-/// Who is asking, if the request is one of those. None for one that vkegl serves itself.
+/// Who is asking, if the request has to be forwarded. Returns `None` for a request that vkegl serves itself.
 pub fn requester(platform: i32) -> Option<Requester> {
     if caller::is_vulkan() {
         Some(Requester::VulkanDriver)
@@ -18,7 +18,7 @@ pub fn requester(platform: i32) -> Option<Requester> {
     }
 }
 
-/// The host's own handle, or none if the platform has no such display.
+/// Returns the host's own display handle, or `EGL_NO_DISPLAY` if the platform has no such display.
 ///
 /// # Safety
 /// `native` and the attributes must be what the platform takes.
@@ -38,7 +38,7 @@ pub unsafe fn hosts_display(
     let mut pairs = Vec::new();
     for pair in list.wide() {
         let (name, value) = pair?;
-        // A driver has names of its own, which only its vendor knows.
+        // A Vulkan driver's attributes are not checked, since it has private ones that only its own vendor knows.
         if requester == Requester::App && ![egl::DEVICE_EXT, egl::TRACK_REFERENCES_KHR].contains(&name) {
             return Err(unknown(name, "a GBM display"));
         }

@@ -1,4 +1,4 @@
-//! The hosts that we use, and their EGL devices, which the app gets as they are.
+//! The hosts that we use, and their EGL devices, whose handles the app gets unchanged.
 
 use super::caller;
 use crate::base::error::{Result, error};
@@ -13,18 +13,18 @@ pub fn chosen() -> Result<&'static [&'static Host]> {
     gl_host::chosen_hosts(settings().host.as_deref()).map_err(|why| error!(egl::NOT_INITIALIZED, "{why}"))
 }
 
-/// A Vulkan driver needs its own vendor, whichever the user has chosen to render.
+/// The hosts that a Vulkan driver may use. It needs its own vendor, whichever host the user has chosen to render.
 pub fn every_vendor() -> &'static [&'static Host] {
     gl_host::every_vendor(settings().host.as_deref(), LoadMode::of_process().vendors_to_skip())
 }
 
-/// The chosen hosts that the app cannot reach but through us.
+/// The chosen hosts that the app can reach only through vkegl.
 pub fn only_ours() -> impl Iterator<Item = &'static Host> {
     let hosts = chosen().unwrap_or_default().iter().copied();
     hosts.filter(|host| LoadMode::of_process().is_only_way_to(host))
 }
 
-/// Each host is asked only when the list gets that far.
+/// The hosts' devices. The iterator is lazy, so a host is queried only when the iteration reaches it.
 pub fn devices() -> impl Iterator<Item = DeviceHandle> {
     let hosts = if caller::is_vulkan() { every_vendor() } else { chosen().unwrap_or_default() };
     hosts.iter().flat_map(|host| host.devices()).copied()
@@ -42,7 +42,7 @@ pub fn device_string(device: DeviceHandle, name: i32) -> Result<*const c_char> {
     let host = owner_of(device)?;
     // SAFETY: the device is the host's own.
     let text = unsafe { host.egl.eglQueryDeviceStringEXT(device, name) };
-    // Null with no error is an answer: a software device has no node.
+    // Null with no error is a valid result: a software device has no DRM node.
     match host.last_error("eglQueryDeviceStringEXT") {
         Some(error) if text.is_null() => Err(error!(error.code, "{name:#x} is not a string of this device")),
         _ => Ok(text),

@@ -59,7 +59,7 @@ const DEFAULTS: &[Platform] = &[
 /// The app's connection to a window system, as it named it.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Native {
-    /// None is the default display, whose platform is settled by `eglInitialize`.
+    /// `None` means the default display, whose platform `eglInitialize` chooses.
     pub platform: Option<Platform>,
     pub display: NativeDisplay,
     pub screen: Option<i32>,
@@ -67,7 +67,7 @@ pub struct Native {
 
 pub struct Connected {
     pub platform: Platform,
-    /// The surfaceless platform has none.
+    /// The window system, or `None` on the surfaceless platform.
     pub system: Option<Box<dyn WindowSystem>>,
 }
 
@@ -78,7 +78,7 @@ pub fn from_token(token: i32) -> Result<Platform> {
     }
 }
 
-/// `EGL_NONE` for a platform that has no token.
+/// The platform's token, or `EGL_NONE` if it has none.
 pub fn token_of(platform: Option<Platform>) -> i32 {
     let listed = PLATFORMS.iter().find(|listed| Some(listed.platform) == platform);
     listed.map_or(egl::NONE, |listed| listed.token)
@@ -96,7 +96,7 @@ fn from_environment() -> Option<Platform> {
     }
 }
 
-/// The platform of vkegl that `eglGetDisplay` is meant for, if anything says.
+/// The platform that `eglGetDisplay` is meant for, if `EGL_PLATFORM` names it or the native display is recognised.
 pub fn guess(display: NativeDisplay) -> Option<Platform> {
     from_environment().or_else(|| detect(display.some()?))
 }
@@ -220,10 +220,10 @@ pub fn drawable<H: Handle>(platform: Platform, argument: *mut c_void) -> H {
     let narrow = || unsafe { peek::<u32>(address) };
     // SAFETY: any bytes make an integer.
     let wide = || unsafe { peek::<std::ffi::c_ulong>(address) };
-    // A pointer that cannot be read gives the ID of nothing.
+    // A pointer that cannot be read gives ID 0, which names no drawable.
     H::from_bits(match platform {
-        // An X ID has 32 bits. Xlib keeps it in a `long`, but Qt does not, and Mesa ignores the other half.
-        // Only a big-endian `long` starts with 32 zeros, since no ID is zero.
+        // An X ID has 32 bits. Xlib keeps it in a `long`, but Qt does not, and Mesa ignores the other half. No ID is
+        // zero, so if the first 32 bits are zero, the value is a big-endian `long`.
         Platform::X11 => match narrow() {
             Some(0) => wide().unwrap_or(0) as usize,
             id => id.unwrap_or(0) as usize,

@@ -11,19 +11,21 @@ use vk_backend::{FrameOptions, Presenter, Slot, SlotFormat, SlotRef};
 
 pub struct Capture {
     pub choice: PathChoice,
-    /// None before the first frame.
+    /// The path that the last frame took, or `None` before the first frame.
     pub last_path: Option<PathTaken>,
     /// The memory of the window's buffer, on the direct path.
     pub direct: Option<SlotRef>,
-    /// What the other paths need. Each is made for the first frame that goes its way.
+    /// The readback path needs `layout`, and the shared path needs `target`. Each is made for the first frame on its
+    /// path.
     layout: Option<Layout>,
     target: Option<SharedTarget>,
     sync: SharedSync,
-    /// How often the shared target has been lost. Each time takes a new slot.
+    /// How many times a device loss has discarded `target`. It is part of the slot's format, so each loss forces a new
+    /// slot.
     generation: u32,
 }
 
-/// The way that a frame took, for `vkegl_report`.
+/// The path that a frame took, for `vkegl_report`.
 #[derive(Clone, Copy, PartialEq)]
 pub enum PathTaken {
     Direct,
@@ -54,8 +56,9 @@ impl Capture {
         self.choice.path.transport
     }
 
-    /// A black buffer like `model`, of the kind that the frame path needs. `context` is the one that is about to be bound.
-    /// On the direct path it comes with its slot, which the caller has to put in `direct`.
+    /// Creates a black buffer like `model`, of the kind that the frame path needs. `context` is the context that is
+    /// about to be bound. On the direct path the buffer's slot is returned too, and the caller has to store it in
+    /// `direct`.
     pub fn new_buffer(
         &mut self,
         model: &Framebuffer,
@@ -78,8 +81,9 @@ impl Capture {
         Ok((model.like(Role::Back, size)?, None))
     }
 
-    /// The app's context must be current on the buffer. `waits_for_result` is for a frame that may be the first after a GPU
-    /// reset: it is sent again if the device turns out to be lost, since the app may not draw another.
+    /// The app's context must be current on the buffer. Set `waits_for_result` for a frame that may be the first after
+    /// a GPU reset. The call then waits for the frame, and sends it again if the device turns out to be lost, since the
+    /// app may not draw another.
     pub fn present(
         &mut self,
         buffer: &Framebuffer,
@@ -142,7 +146,8 @@ impl Capture {
         Ok(())
     }
 
-    /// Gives the direct slot itself if Vulkan can read it now, and otherwise a copy.
+    /// Waits for GL's drawing. Returns the direct slot itself if Vulkan can read it as it is, and otherwise a BGRA
+    /// copy.
     fn finish_direct(
         &mut self,
         direct: SlotRef,
@@ -197,7 +202,7 @@ impl Capture {
         damage: &Damage,
     ) -> Result<SlotRef> {
         let facts = &self.choice.facts;
-        // The swapchain's own pixels are best, unless they are converted on the way there.
+        // The swapchain's own pixel format is best, unless the colours are converted on the way to the swapchain.
         let wanted = match facts.presentation.conversion {
             Conversion::None => facts.presentation.format.pixels,
             Conversion::Exact | Conversion::ToneMap => SharedTarget::format(buffer.channels()),
@@ -217,7 +222,8 @@ impl Capture {
         Ok(slot)
     }
 
-    /// A front buffer like `back`, with the last frame that was presented. With none to be had, it is black.
+    /// Creates a front buffer like `back` that holds the last presented frame, or is black if that frame is not
+    /// available.
     pub fn last_frame(&self, back: &Framebuffer, presenter: &mut Presenter) -> Result<Framebuffer> {
         let restored = presenter.with_last_frame(|slot| -> Result<Framebuffer> {
             let SlotFormat { transport, size, pixels, bottom_up, .. } = slot.format;

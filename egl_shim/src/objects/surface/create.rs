@@ -19,7 +19,7 @@ use std::sync::Arc;
 use vk_backend::platform::WindowRequest;
 use vk_backend::{Presenter, WindowOptions};
 
-/// The specification of a platform that lacks a kind of surface names one error, whatever the other arguments are.
+/// If a platform lacks a kind of surface, its specification requires a fixed error, whatever the other arguments are.
 pub fn check_platform(platform: Platform, kind: Kind) -> Result<()> {
     match (platform, kind) {
         (Platform::Surfaceless, Kind::Window) => Err(no_windows()),
@@ -61,7 +61,7 @@ pub fn pixmap(
     Ok(surface)
 }
 
-/// `on_resize` runs on the thread that resizes the window, on a platform that tells us.
+/// `on_resize` runs on the thread that resizes the window, on a platform that reports resizes.
 ///
 /// # Safety
 /// `handle` must be a window of the session's platform, or point to no readable memory at all.
@@ -133,7 +133,7 @@ fn no_windows() -> Error {
     error!(egl::BAD_NATIVE_WINDOW, "this platform has no windows")
 }
 
-/// What a window's handle stands for.
+/// The native window or display plane that a window's handle refers to, claimed for one surface.
 struct Place {
     /// The handle as the window system takes it.
     native: NativeWindow,

@@ -8,7 +8,7 @@
 //! | The age is queried | On X11 as for the size; elsewhere `Fixed` | `Begun` becomes `AgeQueried` | |
 //! | The damage region is set | | `AgeQueried` becomes `DamageRegionSet`. From any other it is an error. | |
 //! | The buffer is resized | | | `Resized` |
-//! | The frame is posted | `Open` | `Begun` | `LastFrame`; or `Undefined`, after a front buffer or a resize in the swap |
+//! | The frame is posted | `Open` | `Begun` | `LastFrame`; `Undefined` after a front buffer or a resize in the swap |
 
 use crate::base::error::{Result, error};
 use config_gen::{Damage, Rect, Size};
@@ -34,24 +34,25 @@ impl RenderBuffer {
     }
 }
 
-/// What became of the buffer when it was compared with its window.
+/// Whether the buffer had to be replaced to match its window's size.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Resize {
     Unchanged,
     Replaced,
 }
 
-/// How firm the frame's size is.
+/// Whether the frame's size can still change to follow the window.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Sizing {
-    /// It will be the window's.
+    /// The frame will take the window's size.
     Open,
-    /// A query has given the buffer's. A swap keeps to that. Drawing does not, for programs ask when they start, or
-    /// while they are idle, and then answer a resize with one frame.
+    /// The app has queried the size. A swap keeps that size, but drawing follows the window again, because programs
+    /// query at start-up or while they are idle, and then draw only one frame in response to a resize.
     Told,
-    /// The app has shown that it draws for the size that it was told.
+    /// The app has set a viewport of the size that it queried, so the frame keeps that size though the window has
+    /// changed.
     Kept,
-    /// Nothing changes it before the swap.
+    /// The size cannot change before the swap.
     Fixed,
 }
 
@@ -67,21 +68,21 @@ enum Step {
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Contents {
     Undefined,
-    /// The same, and the window lacks all of it, whatever the app says has changed.
+    /// Undefined after a resize. The whole frame has to be presented, whatever damage the app gives.
     Resized,
     LastFrame,
 }
 
 pub struct Frame {
-    /// That of `EGL_ANDROID_get_frame_timestamps`.
+    /// The frame ID of `EGL_ANDROID_get_frame_timestamps`.
     id: u64,
     render_buffer: RenderBuffer,
     step: Step,
     contents: Contents,
-    /// The earliest time at which to show it.
+    /// The earliest time at which to show the frame.
     pub present_time: Option<i64>,
     pub sizing: Sizing,
-    /// Something has been drawn to the back buffer, or its age has been asked.
+    /// The back buffer has been drawn to, or its age has been queried.
     pub has_begun_back: bool,
     /// The front buffer has gone to the window since the last swap.
     window_has_front: bool,
@@ -105,7 +106,7 @@ impl Frame {
         self.id
     }
 
-    /// Where drawing goes now.
+    /// The buffer that drawing goes to in this frame.
     pub fn render_buffer(&self) -> RenderBuffer {
         self.render_buffer
     }
@@ -122,7 +123,8 @@ impl Frame {
         if self.contents == Contents::LastFrame { 1 } else { 0 }
     }
 
-    /// The buffer persists, so the region itself makes no difference.
+    /// Only checks the order of the calls. The buffer keeps its contents between frames, so the region itself is not
+    /// needed.
     pub fn set_damage_region(&mut self) -> Result<()> {
         match self.step {
             Step::Begun => {
@@ -142,7 +144,8 @@ impl Frame {
         matches!(self.sizing, Sizing::Kept | Sizing::Fixed)
     }
 
-    /// Showing the front buffer ends the frame of an app that draws nowhere else.
+    /// Records that the front buffer was presented. If the app has not begun on the back buffer, this ends its frame,
+    /// so the size can change again.
     pub fn note_front_shown(&mut self) {
         self.window_has_front = true;
         if !self.has_begun_back {
@@ -154,7 +157,7 @@ impl Frame {
         self.contents = Contents::Resized;
     }
 
-    /// What the window lacks. `rects` are what the app says has changed, and none at all means everything.
+    /// The region to present. `rects` are the app's damage rectangles, and an empty list means the whole surface.
     pub fn damage(&self, rects: &[[i32; 4]], size: Size) -> Damage {
         if rects.is_empty() || self.contents == Contents::Resized || self.window_has_front {
             return Damage::whole(size);
@@ -162,7 +165,8 @@ impl Frame {
         rects.iter().map(|&rect| Rect::from_egl(rect, size)).collect()
     }
 
-    /// The frame after this one has been posted. `last_resize` is what happened once the app had drawn.
+    /// The state of the next frame, once this one has been posted. `last_resize` says whether the swap itself resized
+    /// the buffer.
     pub fn next(&self, posted_to: RenderBuffer, last_resize: Resize) -> Self {
         let is_kept = posted_to == RenderBuffer::Back && last_resize == Resize::Unchanged;
         let contents = if is_kept { Contents::LastFrame } else { Contents::Undefined };

@@ -7,23 +7,24 @@ use gl_host::{Framebuffer, Selected, Side};
 
 pub struct Front {
     pub buffer: Framebuffer,
-    /// It has been drawn to since it was last shown.
+    /// The front buffer has been drawn to since it was last shown.
     is_dirty: bool,
-    /// What was last drawn was meant for both buffers. It went to the back one, and is copied from there.
+    /// The last drawing was to `GL_FRONT_AND_BACK`. It went to the back buffer, and has yet to be copied to the front.
     follows_back: bool,
-    /// GL has one depth and stencil buffer for both. Each pbuffer has its own, and the one drawn to last is right.
+    /// GL has one depth and stencil buffer for front and back, but each pbuffer has its own. True if the front pbuffer
+    /// was drawn to last, so that its depth and stencil values are the valid ones.
     has_newest_depths: bool,
-    /// The other pbuffer has the same.
+    /// Both pbuffers have the same depth and stencil values.
     depths_agree: bool,
 }
 
 impl Front {
-    /// `buffer` has what the window shows.
+    /// `buffer` must hold what the window shows.
     pub fn new(buffer: Framebuffer) -> Self {
         Self { buffer, is_dirty: false, follows_back: false, has_newest_depths: false, depths_agree: false }
     }
 
-    /// Readies the two pbuffers for calls that use `selected` on one side.
+    /// Brings the two pbuffers up to date before a call draws to or reads the `selected` buffers.
     pub fn before_use(&mut self, back: &Framebuffer, side: Side, selected: Selected) -> Result<()> {
         if selected != Selected::FrontAndBack {
             self.catch_up(back)?;
@@ -55,13 +56,14 @@ impl Front {
         Ok(())
     }
 
-    /// The buffer, if the window lacks some of it. It then counts as shown.
+    /// Returns the front buffer if it has changed since it was last shown, and marks it as shown.
     pub fn take_if_dirty(&mut self, back: &Framebuffer) -> Result<Option<&Framebuffer>> {
         self.catch_up(back)?;
         Ok(std::mem::take(&mut self.is_dirty).then_some(&self.buffer))
     }
 
-    /// For before it is dropped.
+    /// Copies the depth and stencil values to `back` if the front's are newer. Call this before the front buffer is
+    /// dropped.
     pub fn hand_depths_to(&self, back: &Framebuffer) -> Result<()> {
         if self.has_newest_depths && !self.depths_agree {
             back.copy_depths_of(&self.buffer)?;

@@ -20,13 +20,14 @@ const ATTRIBUTES: [i32; 12] = [
     egl::CTA861_3_MAX_FRAME_AVERAGE_LEVEL_EXT,
 ];
 
-/// So many of the first attributes are chromaticities, which end at 1.
+/// The number of leading `ATTRIBUTES` that are chromaticities, whose maximum is 1.
 const CHROMATICITIES: usize = 8;
 
 pub struct Metadata {
     /// What the app has set for each attribute, which is what a query gives.
     values: [i32; ATTRIBUTES.len()],
-    /// What that comes to. It is worked out for the next frame, since the app sets one attribute at a time.
+    /// The complete metadata that follows from `values`. It is worked out only for the next frame, since the app sets
+    /// one attribute at a time.
     completed: Option<HdrMetadata>,
     has_warned: bool,
 }
@@ -57,7 +58,7 @@ impl Metadata {
         Ok(())
     }
 
-    /// None while nothing is set.
+    /// The metadata to present with a frame, or `None` if the app has set no attribute.
     pub fn for_frame(&mut self, space: SurfaceSpace) -> Option<HdrMetadata> {
         if self.completed.is_none() && self.values != Self::UNSET.values {
             let (metadata, mends) = self.stated().completed(space.light());

@@ -28,7 +28,7 @@ pub struct Options {
     pub mipmap_texture: bool,
 }
 
-/// A list that is being read.
+/// The state of parsing an attribute list.
 struct Reading {
     options: Options,
     color_space: Option<ColorSpace>,
@@ -36,7 +36,7 @@ struct Reading {
 }
 
 impl Options {
-    /// Whether GL encodes what it draws to a buffer of these channels.
+    /// Whether GL applies sRGB encoding to what it draws to a buffer of these channels.
     pub fn is_srgb(&self, channels: Channels) -> bool {
         self.color_space.gl_encodes && channels.is_8_bit()
     }
@@ -131,7 +131,7 @@ fn side(value: i32) -> Result<u32> {
     u32::try_from(value).map_err(|_| error!(egl::BAD_PARAMETER, "a surface cannot have a side of {value}"))
 }
 
-/// The rate is only a wish, and no surface of ours is compressed at a fixed rate.
+/// Only validates the rate. It is a hint, and none of our surfaces is compressed at a fixed rate.
 fn check_compression_rate(rate: i32) -> Result<()> {
     match rate {
         egl::SURFACE_COMPRESSION_FIXED_RATE_NONE_EXT
@@ -154,7 +154,7 @@ fn check_kind(session: &Session, config: &Config, kind: Kind) -> Result<()> {
     Err(error!(egl::BAD_MATCH, "config {} does not have this kind of surface{why}", config.id()))
 }
 
-/// The two of EGL 1.5 itself are taken on any display.
+/// The two colour spaces of core EGL 1.5 are accepted on any display. The others need their extension.
 fn listed_color_space(display_capabilities: &DisplayCapabilities, token: i32) -> Result<ColorSpace> {
     match ColorSpace::from_token(token) {
         Some(space)
@@ -185,7 +185,7 @@ fn check_color_space(
     Ok(())
 }
 
-/// `VKEGL_COLORSPACE` is a wish of the user's, and must not fail an app that knows nothing of it.
+/// `VKEGL_COLORSPACE` is only the user's preference, and must not cause a failure in an app that knows nothing of it.
 fn default_color_space(session: &Session, config: &Config, kind: Kind) -> ColorSpace {
     if kind == Kind::Window
         && let Some(space) = settings().color_space

@@ -14,7 +14,7 @@ pub struct PathChoice {
     session: Arc<Session>,
     pub facts: WindowFacts,
     pub path: FramePath,
-    /// Until then the path is only a guess.
+    /// True once a context has been bound to the window. Until then `path` is provisional.
     pub has_had_context: bool,
 }
 
@@ -28,7 +28,8 @@ impl PathChoice {
         Ok(choice)
     }
 
-    /// If Mesa cannot share an image, the first frame shows it.
+    /// Checks that the shared path can work, and falls back if not. Mesa is not probed, since a failed import shows at
+    /// the first frame. Other hosts are, unless the window is protected (`Quirk::UNKNOWN_IMAGE_LAYOUT`).
     fn check_sharing(&mut self, presenter: &Presenter) -> Result<()> {
         let channels = self.facts.config.channels();
         let is_protected = self.facts.protection.is_on();
@@ -49,7 +50,8 @@ impl PathChoice {
         Ok(())
     }
 
-    /// For before a context is bound to the window.
+    /// Chooses the path again before a context is bound, if it is the window's first context, or its first that is not
+    /// OpenGL ES 2 or later.
     #[inline]
     pub fn note_context(&mut self, presenter: &Presenter, context: &gl_host::Context) {
         let is_other_api = !context.is_modern_es() && self.facts.clients == Clients::ModernEs;
@@ -59,7 +61,7 @@ impl PathChoice {
         if is_other_api || !self.has_had_context {
             let before = std::mem::replace(&mut self.path, choose(&self.session, presenter, &self.facts));
             let is_first = !std::mem::replace(&mut self.has_had_context, true);
-            // A fault has been logged already.
+            // After an import fault, `note_import_fault` has logged the path already.
             if is_first && self.facts.import_fault.is_none() || before.transport != self.path.transport {
                 self.log(log::Level::Info);
             }

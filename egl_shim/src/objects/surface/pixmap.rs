@@ -8,7 +8,8 @@ use vk_backend::platform::Pixmap;
 
 pub struct PixmapLink {
     pixmap: Box<dyn Pixmap>,
-    /// Each side as it was at the last copy. A side that has not changed is not copied over the other.
+    /// The pixmap's and the buffer's pixels at the last copy. If one has not changed since, it is not copied over the
+    /// other.
     native_pixels: Vec<u8>,
     buffer_pixels: Vec<u8>,
     _in_use: InUse,

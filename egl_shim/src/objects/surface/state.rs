@@ -1,4 +1,4 @@
-//! A surface, and all of it that changes.
+//! A surface and its mutable state.
 
 use super::frame::{Frame, RenderBuffer};
 use super::front::Front;
@@ -57,7 +57,7 @@ pub fn check_size(size: Size, limit: Size) -> Result<()> {
 }
 
 impl Surface {
-    /// It has a buffer, and no link yet.
+    /// Creates a surface with a buffer, but with no link to a window or pixmap yet.
     pub(super) fn new(
         session: &Arc<Session>,
         config: &Config,
@@ -96,7 +96,7 @@ impl Surface {
         })
     }
 
-    /// Whether both the host and Vulkan can have a window's frame of this size.
+    /// Checks that both the host and Vulkan support a frame of this size for the window.
     pub fn check_window_size(&self, window: &WindowLink, size: Size) -> Result<()> {
         let of_host = self.session.host.limit_for(self.config().host_index, size)?;
         check_size(size, of_host.overlap(window.max_size))
@@ -106,8 +106,9 @@ impl Surface {
         &self.session.display_capabilities.configs[self.config_id as usize - 1]
     }
 
-    /// For work on a window or pixmap that no EGL call on a display has asked for. None for a pbuffer, and in a
-    /// nested call: a Vulkan driver can make GL calls, or run the app's callbacks, while our swap holds the lock.
+    /// Locks a window or pixmap for work that no EGL call on a display has asked for. Returns `None` for a pbuffer, and
+    /// in a nested call, since a Vulkan driver can make GL calls or run the app's callbacks while our swap holds the
+    /// lock.
     #[inline]
     pub fn lock_if_linked(&self) -> Option<MutexGuard<'_, State>> {
         if self.kind == Kind::Pbuffer || app_process::is_nested() {
@@ -125,7 +126,7 @@ impl State {
         }
     }
 
-    /// Where a context's calls go, given what it has selected.
+    /// The buffer, front or back, that a context's GL calls go to, given the draw or read buffer that it has selected.
     pub fn buffer_for(&self, selected: impl FnOnce() -> Selected) -> &Framebuffer {
         match &self.front {
             Some(front) if selected() == Selected::Front => &front.buffer,
@@ -133,7 +134,7 @@ impl State {
         }
     }
 
-    /// Takes in what the window system has drawn to the pixmap, if there is one.
+    /// Copies what the window system has drawn to the pixmap into the buffer. Does nothing for other surfaces.
     pub fn load_pixmap(&mut self) -> Result<()> {
         match &mut self.link {
             Link::Pixmap(pixmap) => pixmap.load(&self.buffer),
@@ -141,7 +142,7 @@ impl State {
         }
     }
 
-    /// Gives the pixmap, if there is one, what GL has drawn.
+    /// Copies what GL has drawn into the pixmap. Does nothing for other surfaces.
     pub fn store_pixmap(&mut self) -> Result<()> {
         match &mut self.link {
             Link::Pixmap(pixmap) => pixmap.store(&self.buffer),

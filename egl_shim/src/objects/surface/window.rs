@@ -1,4 +1,4 @@
-//! The link to a window: the way that frames take to it, and what the app has set for all of them.
+//! The link to a window: its frame path, its presenter, and the app's settings that apply to every frame.
 
 use super::capture::Capture;
 use super::frame::RenderBuffer;
@@ -14,19 +14,19 @@ pub struct WindowLink {
     pub presenter: Presenter,
     pub capture: Capture,
     pub native: Arc<dyn Window>,
-    /// That of Vulkan's images.
+    /// The largest image size of the Vulkan device.
     pub max_size: Size,
-    /// The newest context that has swapped here, of those that outlive a GPU reset.
+    /// The newest context that has swapped this window, among those that have asked for GPU reset notification.
     pub newest_context: ContextHandle,
     pub interval: i32,
     /// The value of `EGL_RENDER_BUFFER`, which takes effect at the next swap.
     pub requested_buffer: RenderBuffer,
-    /// That value came at creation, and there is no shared present mode. On Mesa's EGL such a program has a back
-    /// buffer, and it would lose its vertical sync here.
+    /// True if `requested_buffer` was given at creation and there is no shared present mode, in which case it is
+    /// ignored. On Mesa's EGL such a program gets a back buffer, and a single buffer would cost it its vertical sync.
     pub request_is_hint: bool,
     pub auto_refresh: bool,
     pub collects_times: bool,
-    /// A headless window has no handle, and any number of them can exist.
+    /// `None` for a headless window, which has no handle, so that any number of them can exist.
     pub(super) _in_use: Option<InUse>,
 }
 
@@ -46,7 +46,8 @@ impl WindowLink {
         }
     }
 
-    /// An app recovers from a GPU reset by making a new context, and nothing else tells us of one in time.
+    /// Whether this is the first frame of a context that is newer than any before it. An app recovers from a GPU reset
+    /// by creating a new context, and nothing else tells us of a reset in time.
     pub fn is_first_frame_of(&mut self, context: ContextHandle) -> bool {
         let is_new = context > self.newest_context;
         if is_new {
