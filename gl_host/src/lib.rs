@@ -1,6 +1,6 @@
 //! The machine's GL drivers, the *hosts*, rendering offscreen for vkegl.
 //!
-//! This crate knows no window and makes no Vulkan call.
+//! This crate does not deal with windows, and makes no Vulkan call.
 
 // The layers, from the top down.
 

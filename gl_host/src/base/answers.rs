@@ -1,4 +1,4 @@
-//! Reads what a driver answers.
+//! Reads strings, integers and extension lists from a driver.
 
 use khronos::gl;
 use khronos::tables::GlFunctions;

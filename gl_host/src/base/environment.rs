@@ -1,4 +1,4 @@
-//! Variables that name a library.
+//! Environment variables that name a library.
 
 use std::ffi::OsString;
 

@@ -1,4 +1,4 @@
-//! A list that only grows, so that looking in it takes no lock. EGL's displays are never freed.
+//! An append-only list, which can be searched without a lock. It suits EGL displays, which are never freed.
 
 use std::sync::OnceLock;
 
@@ -25,7 +25,7 @@ impl<T> GrowingList<T> {
         Some(&node.item)
     }
 
-    /// Threads that want the same item at once get the same. What `make` gives must satisfy `is_wanted`.
+    /// Threads that ask for the same item at once all get the same one. The result of `make` must satisfy `is_wanted`.
     pub fn find_or_add(&self, is_wanted: impl Fn(&T) -> bool, make: impl Fn() -> T) -> &T {
         let mut list = self;
         loop {

@@ -17,14 +17,15 @@ impl Loaded {
         self.segments.iter().any(|segment| segment.contains(&address))
     }
 
-    /// The reference that this takes is never given back.
+    /// Keeps the library loaded for the life of the process, by taking a reference that is never released.
     fn keep(&self) {
-        // SAFETY: a library that is not loaded already is left alone, so no code of one runs.
+        // SAFETY: `RTLD_NOLOAD` never loads a library, so no initialiser runs.
         unsafe { libc::dlopen(self.path.as_ptr(), libc::RTLD_LAZY | libc::RTLD_NOLOAD) };
     }
 }
 
-/// Mesa's drivers leak each time they are loaded, and an app may initialise and terminate many times.
+/// Keeps Mesa's drivers loaded. They leak each time they are loaded, and an app may initialise and terminate many times
+/// (`Quirk::DRIVERS_LEAK_WHEN_LOADED`).
 pub fn keep_mesas_drivers() {
     for library in loaded() {
         let name = library.file_name();

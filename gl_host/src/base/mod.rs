@@ -1,4 +1,4 @@
-//! Errors, and small tools that know no host.
+//! Errors, and small tools that do not depend on a host.
 
 pub mod answers;
 pub mod environment;

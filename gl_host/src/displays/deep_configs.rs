@@ -1,7 +1,7 @@
-//! 10-bit and half-float configs for a host that renders to those formats, and has no such pbuffers.
+//! 10-bit and half-float configs for a host that can render to those formats but has no such pbuffers.
 //!
-//! NVIDIA's device platform lists neither, and Mesa's lists no float ones. Each of the host's RGBA8888 configs gets a
-//! copy whose colours are in a stand-in.
+//! NVIDIA's device platform lists neither kind, and Mesa's lists no float ones (`Quirk::NO_DEEP_PBUFFERS`). Each of the
+//! host's RGBA8888 configs gets a copy whose colours are kept in an emulated framebuffer.
 
 use crate::rendering::display::HostDisplay;
 use crate::rendering::framebuffer::es_format;
@@ -37,10 +37,11 @@ fn with_channels(mut config: Attributes, channels: Channels) -> Attributes {
     if channels.float {
         config[egl::COLOR_COMPONENT_TYPE_EXT] = egl::COLOR_COMPONENT_TYPE_FLOAT_EXT;
     } else {
-        // `eglChooseConfig` sorts deeper configs first. A program that asks for 8 bits must get what the host would give.
+        // `eglChooseConfig` sorts deeper configs first. A later select group makes sure that a program that asks for 8
+        // bits still gets the config that the host would give it.
         config[egl::CONFIG_SELECT_GROUP_EXT] += 1;
     }
-    // OpenGL ES 1 cannot draw to a stand-in.
+    // OpenGL ES 1 cannot draw to an emulated framebuffer.
     config[egl::RENDERABLE_TYPE] &= !egl::OPENGL_ES_BIT;
     config[egl::CONFORMANT] &= !egl::OPENGL_ES_BIT;
     config

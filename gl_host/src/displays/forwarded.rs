@@ -22,14 +22,16 @@ pub struct ForwardedDisplay {
     pub raw: DisplayHandle,
     pub requester: Requester,
     tracks_references: bool,
-    /// One for each `eglInitialize` that counts. vkegl may render on the same display of the host.
+    /// One for each `eglInitialize` if the display tracks references, and otherwise at most one. They are counted
+    /// connections because vkegl may itself render on the same host display.
     connections: Mutex<Vec<Connection>>,
 }
 
 static DISPLAYS: GrowingList<ForwardedDisplay> = GrowingList::empty();
 
 impl ForwardedDisplay {
-    /// The display of the first host that has one. As in libglvnd, it is an error only if every host says so.
+    /// Returns the display of the first host that has one. As in libglvnd, the result is an error only if every host
+    /// reports an error.
     ///
     /// # Safety
     /// `native` and the attributes must be what the platform takes.
@@ -48,7 +50,7 @@ impl ForwardedDisplay {
                 errors.push(host.last_error("eglGetPlatformDisplay"));
                 continue;
             }
-            // Stubs find a display's host in this record.
+            // Records the display, so that the hosts' dispatch stubs can find its host.
             RawDisplay::of(host, raw);
             let tracks_references = attributes.contains(&(egl::TRACK_REFERENCES_KHR, egl::TRUE as isize));
             let new = || Self { host, raw, requester, tracks_references, connections: Mutex::default() };
@@ -66,7 +68,7 @@ impl ForwardedDisplay {
         DISPLAYS.find(|display| display.raw == handle)
     }
 
-    /// Gives the host's version of EGL.
+    /// Returns the host's EGL version.
     pub fn initialize(&self) -> Result<[i32; 2]> {
         let connection = Connection::to(self.host, self.raw)?;
         let version = connection.version;
@@ -85,7 +87,7 @@ impl ForwardedDisplay {
     /// `eglQueryDisplayAttribEXT`.
     pub fn attribute(&self, name: i32) -> Result<isize> {
         if name == egl::DEVICE_EXT {
-            // The caller will use the device next, and only those that have been listed are known.
+            // The caller will use the device next, and vkegl recognises only devices that it has listed.
             self.host.devices();
         }
         let mut value = 0;
@@ -105,7 +107,7 @@ impl ForwardedDisplay {
         self.host.check("eglWaitNative", unsafe { self.host.egl.eglWaitNative(engine) })
     }
 
-    /// Passes a call on to the host. Gives what that returned, and the error that it set, if any.
+    /// Passes a call on to the host. Returns the host's result, and the error that the host set, if any.
     ///
     /// # Safety
     /// The arguments must be as the function's specification says, with the host's own handles.

@@ -1,4 +1,4 @@
-//! Opening a display: which host and GPU it gets, and what they turn out to do.
+//! Opening a display: choosing its host and GPU, and finding out what they support.
 
 mod deep_configs;
 pub mod forwarded;

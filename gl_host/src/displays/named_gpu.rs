@@ -20,7 +20,7 @@ struct Candidate {
 }
 
 impl Candidate {
-    /// Gives the GPU's name too: that of its renderer, and its place.
+    /// Returns the display and the GPU's name, which is the renderer string followed by the GPU's location.
     fn open(&self) -> Result<(Arc<HostDisplay>, String)> {
         let display = open_display(Connection::on_device(self.host, self.device)?)?;
         let renderer = &display.details()?.renderer;
@@ -35,7 +35,8 @@ impl Candidate {
     }
 }
 
-/// Mesa lists every GPU that has a render node, whoever drives it. One that an earlier host has listed is that host's.
+/// Lists the GPUs of all hosts. Mesa lists every GPU that has a render node, whichever driver runs it, so a GPU belongs
+/// to the first host that lists it.
 fn candidates(hosts: &[&'static Host]) -> Vec<Candidate> {
     let mut found: Vec<Candidate> = Vec::new();
     for &host in hosts {
@@ -49,7 +50,8 @@ fn candidates(hosts: &[&'static Host]) -> Vec<Candidate> {
     found
 }
 
-/// Only a context tells a GPU's name, so each is started in turn until one matches. An index starts only its own.
+/// Reading a GPU's name needs a context, so the GPUs are started in turn until one matches. A valid index starts only
+/// the GPU that it selects.
 pub(super) fn open_named(hosts: &[&'static Host], wanted: &GpuSetting) -> Result<Arc<HostDisplay>> {
     let candidates = candidates(hosts);
     if let GpuSetting::Index(index) = wanted

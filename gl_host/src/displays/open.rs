@@ -13,7 +13,7 @@ use std::sync::Arc;
 
 pub(super) fn open_display(connection: Connection) -> Result<Arc<HostDisplay>> {
     let mut display = describe(connection)?;
-    // A GPU's first blit context is made now, so that a driver that can make no context is passed over.
+    // On a GPU, this makes the first blit context at once, so that a driver that cannot make a context is skipped.
     if !display.capabilities.is_software {
         display.details()?;
     }
@@ -21,7 +21,7 @@ pub(super) fn open_display(connection: Connection) -> Result<Arc<HostDisplay>> {
     Ok(Arc::new(display))
 }
 
-/// As the host has it.
+/// Describes the display as the host reports it, before any correction.
 fn describe(connection: Connection) -> Result<HostDisplay> {
     let connection = Arc::new(connection);
     let host = connection.host;

@@ -13,7 +13,7 @@ use std::sync::Arc;
 
 pub struct Selection {
     pub display: Arc<HostDisplay>,
-    /// Why it is this one. It completes "it renders because".
+    /// Why this display was chosen. The text completes the sentence "it renders because".
     pub reason: String,
 }
 
@@ -23,14 +23,14 @@ impl Selection {
         Ok(Self { display, reason: "the program names this device".into() })
     }
 
-    /// No other GPU, and no software, takes the place of the one that the user wants.
+    /// Opens the GPU that `VKEGL_GPU` names. There is no fallback to another GPU or to software.
     pub fn named(hosts: &[&'static Host], wanted: &GpuSetting) -> Result<Self> {
         Ok(Self { display: open_named(hosts, wanted)?, reason: format!("VKEGL_GPU is {wanted}") })
     }
 }
 
-/// Goes through the wishes, and for each through the hosts, until one starts. A host is asked for its devices
-/// only when a wish could be for one of them.
+/// Tries each GPU preference in order, on each host that suits it, until a display opens. A host is asked for its
+/// devices only when a preference could match one of them.
 pub fn select(hosts: &[&'static Host], server: &ServerGpu) -> Result<Selection> {
     let variables = GpuVariables::read(|name| std::env::var(name).ok());
     let mut failures = Vec::new();
@@ -56,7 +56,8 @@ pub fn select(hosts: &[&'static Host], server: &ServerGpu) -> Result<Selection> 
     Err(Error::new(egl::NOT_INITIALIZED, format!("no host GL driver starts: {}", failures.join("; "))))
 }
 
-/// Mesa lists every GPU that has a render node, whoever drives it, and wakes none to do so.
+/// Asks the first host that is not NVIDIA's. Mesa lists every GPU that has a render node, whichever driver runs it, and
+/// wakes none of them to do so.
 fn all_gpus(hosts: &[&'static Host]) -> Vec<Gpu> {
     let Some(host) = hosts.iter().find(|host| !host.is_nvidias()) else { return Vec::new() };
     host.devices().iter().filter_map(|&device| host.gpu(device)).collect()
@@ -105,8 +106,9 @@ fn open(host: &'static Host, wanted: &Wanted, variables: &GpuVariables) -> Resul
             .or_else(|| find(&|device| host.is_nvidias() && host.gpu(device).is_none()))
             .ok_or_else(|| lacks(format!("device at {}", gpu.tag)))?,
     };
-    // A host's first device is its default, as a rule, and that way to it is the better one.
-    // With `DRI_PRIME`, Mesa 26's default renders on another GPU than the one that it reports.
+    // A host's first device is usually its default, and `on_default` opens it on the better platform. But with
+    // `DRI_PRIME`, Mesa 26's default display renders on another GPU than the one that it reports
+    // (`Quirk::DRI_PRIME_IS_MISREPORTED`).
     let may_be_redirected = variables.dri_prime.is_some() && !host.is_software(device);
     if host.devices().first() == Some(&device) && !may_be_redirected {
         let connection = Connection::on_default(host)?;

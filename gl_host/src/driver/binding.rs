@@ -61,7 +61,7 @@ pub fn current_host() -> Option<&'static Host> {
     current().map(|binding| binding.host)
 }
 
-/// Replaces this thread's binding, of whichever host. After a failure, the old one is still there.
+/// Replaces this thread's binding, whichever host it belongs to. On failure, the old binding stays current.
 ///
 /// # Safety
 /// The handles must be live objects of the host.
@@ -72,7 +72,7 @@ pub(crate) unsafe fn bind(new: Option<Binding>) -> Result<()> {
         match (current(), new) {
             (None, None) => Ok(()),
             (Some(old), None) => old.release(),
-            // Hosts know nothing of each other, so one has to let go before another takes over.
+            // Hosts know nothing of each other, so the old host's context is released before the new one is bound.
             (Some(old), Some(new)) if old.host != new.host => {
                 old.release()?;
                 let result = new.make_current();

@@ -1,7 +1,7 @@
-//! The hosts' own displays, and who is using each.
+//! The hosts' own displays, and a count of the users of each.
 //!
-//! A host gives the same display to all who ask, and one `eglTerminate` ends it for all. So every user in this
-//! process, a Vulkan driver included, is counted here.
+//! A host gives the same display to every caller, and one `eglTerminate` terminates it for all of them. So every user
+//! in this process, a Vulkan driver included, is counted here.
 
 use super::host::Host;
 use crate::base::answers::{lists, owned_text};
@@ -13,12 +13,12 @@ use parking_lot::Mutex;
 use std::ptr::null_mut;
 use std::sync::atomic::AtomicBool;
 
-/// A display of a host. Like the host's own record of it, it lasts for ever.
+/// A display of a host. Like the host's own record of the display, it is never freed.
 pub(crate) struct RawDisplay {
     pub host: &'static Host,
     pub raw: DisplayHandle,
-    /// Locked across `eglInitialize` and `eglTerminate`, or one could overtake the other. Each display has
-    /// its own lock, because those calls can load a Vulkan driver that initialises another.
+    /// Locked across `eglInitialize` and `eglTerminate`, so that the two cannot race. Each display has its own lock,
+    /// because those calls can load a Vulkan driver that initialises another display.
     users: Mutex<Users>,
 }
 
@@ -41,7 +41,7 @@ impl RawDisplay {
     }
 }
 
-/// One use of an initialised display. Every host object keeps its connection alive.
+/// A counted reference to an initialised display. Every host object keeps its connection alive.
 pub struct Connection {
     pub host: &'static Host,
     pub raw: DisplayHandle,
@@ -65,8 +65,8 @@ impl Connection {
 
     /// `device` is none, or one of the host's.
     fn open(host: &'static Host, platform: i32, device: DeviceHandle) -> Result<Self> {
-        // Where libglvnd has this host too, others reach its displays unseen. One that tracks references is
-        // apart from theirs.
+        // If libglvnd has loaded this host too, other code can use the host's displays without being counted here.
+        // Asking for reference tracking gives us a display that is separate from theirs.
         let mut attributes = Vec::new();
         if !device.is_none() && host.has_client_extension("EGL_KHR_display_reference") {
             attributes.push((egl::TRACK_REFERENCES_KHR, egl::TRUE as isize));
@@ -80,7 +80,8 @@ impl Connection {
         Self::open(host, egl::PLATFORM_DEVICE_EXT, device)
     }
 
-    /// Another display on the same device of Mesa's, which tells displays apart by the length of their lists.
+    /// Opens a separate display on the same Mesa device. Mesa tells displays apart by the length of their attribute
+    /// lists, so an empty list gives a different display from a null one.
     pub fn apart(&self) -> Result<Self> {
         let device = self.device().ok_or_else(|| self.host.error("eglQueryDisplayAttribEXT"))?;
         // SAFETY: the device is the host's.
@@ -89,7 +90,8 @@ impl Connection {
         Self::to(self.host, self.host.checked("eglGetPlatformDisplay", raw)?)
     }
 
-    /// Mesa's surfaceless platform has more configs than its device platform, so it comes first.
+    /// Opens the host's default offscreen display. Mesa's surfaceless platform is tried first, because it has more
+    /// configs than the device platform.
     pub fn on_default(host: &'static Host) -> Result<Self> {
         static BETTER_DEVICES: Mutex<Vec<DeviceHandle>> = Mutex::new(Vec::new());
         let better = BETTER_DEVICES.lock().iter().copied().find(|&device| host.has_listed(device));
@@ -117,8 +119,9 @@ impl Connection {
         Self::open(host, egl::NONE, DeviceHandle::NONE)
     }
 
-    /// Multisampled pbuffers of Mesa 25's llvmpipe are blank on the surfaceless platform, and work on the
-    /// device platform. It takes a context to see that, so we go by an extension that is as new as the fault.
+    /// Multisampled pbuffers of Mesa 25's llvmpipe are blank on the surfaceless platform, but work on the device
+    /// platform (`Quirk::BLANK_MULTISAMPLED_PBUFFERS`). Testing for the fault would need a context, so this looks for
+    /// an extension that is as new as the fault.
     fn cannot_multisample(&self) -> bool {
         // SAFETY: the display is initialised, and the host returns null or a C string.
         let driver = unsafe { owned_text(self.host.egl.eglGetDisplayDriverName(self.raw)) };
@@ -137,8 +140,8 @@ impl Connection {
         unsafe { owned_text(self.host.egl.eglQueryString(self.raw, name)) }
     }
 
-    /// Mesa 26 frees its displays in an exit handler. Its EGL calls fail from then on, but a GL call that names an image
-    /// crashes.
+    /// Whether the host has freed this display, as Mesa 26 does in an exit handler. After that, its EGL calls fail, but
+    /// a GL call that names an EGLImage crashes.
     pub fn is_gone(&self) -> bool {
         // SAFETY: the host checks the handle.
         unsafe { self.host.egl.eglQueryString(self.raw, egl::VENDOR) }.is_null()

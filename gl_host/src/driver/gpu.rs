@@ -1,4 +1,4 @@
-//! The GPU behind a device node. Nothing here opens or wakes one.
+//! Identifies the GPU behind a device node, without opening the node or waking the GPU.
 
 use config_gen::Gpu;
 
@@ -12,7 +12,7 @@ pub fn gpu_of_node(major: u32, minor: u32) -> Gpu {
 #[cfg(target_os = "linux")]
 pub(crate) fn gpu_of_path(path: &str) -> Option<Gpu> {
     let path = std::ffi::CString::new(path).ok()?;
-    // The standard library would use `statx`, which stand-ins for the kernel, such as Mesa's shims, do not answer.
+    // The standard library would use `statx`, which Mesa's DRM shims and similar kernel mocks do not intercept.
     // SAFETY: the path is a C string, and the structure is plain data with room for the answer.
     let number = unsafe {
         let mut status = std::mem::zeroed::<libc::stat>();

@@ -27,20 +27,22 @@ thread_local! {
 
 /// A GL driver.
 pub struct Host {
-    /// Not null, and the same whichever name the library was loaded by.
+    /// Identifies the library. It is never null, and does not depend on the name by which the library was loaded.
     pub(crate) id: VendorHandle,
     pub library: String,
     pub egl: EglFunctions,
     pub gl: GlFunctions,
     lookup: Lookup,
-    /// The functions behind `khronos::wrappers`, by number. Each is looked up as its wrapper is given out.
+    /// The host's functions that `khronos::wrappers` call, by wrapper number. Each is looked up when its wrapper is
+    /// handed out.
     wrapped: [AtomicPtr<()>; wrappers::COUNT],
-    /// Present for a libglvnd vendor. The app has no way to its GL functions but through us or libGLdispatch.
+    /// Present if the host is a libglvnd vendor. The app can then reach the host's GL functions only through vkegl or
+    /// libGLdispatch.
     pub(crate) vendor: Option<&'static Imports>,
     client_extensions: String,
-    /// Listing them can wake a GPU that sleeps, so that waits until they are needed.
+    /// Filled on first use, because listing the devices can wake a sleeping GPU.
     devices: OnceLock<Vec<DeviceHandle>>,
-    /// Finding out reads the vendor files.
+    /// Cached, because finding out means reading the vendor files.
     is_loaded_by_libglvnd: OnceLock<bool>,
 }
 
@@ -52,7 +54,7 @@ impl PartialEq for Host {
 
 impl Host {
     /// # Safety
-    /// `lookup` must give none, or the function that has the name.
+    /// `lookup` must return the function of the given name, or none.
     pub(crate) unsafe fn new(
         id: VendorHandle,
         path: &Path,
@@ -86,7 +88,7 @@ impl Host {
         (self.lookup)(name)
     }
 
-    /// Keeps the function that the wrapper of this number stands for.
+    /// Records the host's function that the wrapper with this number calls.
     pub fn keep_wrapped(&self, number: usize, function: FunctionAddress) {
         self.wrapped[number].store(function.as_pointer().cast_mut(), Ordering::Relaxed);
     }
@@ -100,18 +102,18 @@ impl Host {
         lists(&self.client_extensions, name)
     }
 
-    /// Whether it can list devices, which does not say that it has any.
+    /// Whether the host has an extension for listing devices. The list may still be empty.
     pub fn knows_devices(&self) -> bool {
         self.has_client_extension("EGL_EXT_device_base")
             || self.has_client_extension("EGL_EXT_device_enumeration")
     }
 
-    /// It goes by the file's name, because all that the driver itself would tell needs its GPU awake.
+    /// Decided by the library's file name, because asking the driver itself would wake its GPU.
     pub fn is_nvidias(&self) -> bool {
         Path::new(&self.library).file_name().is_some_and(|name| name.to_string_lossy().contains("nvidia"))
     }
 
-    /// Whether a libglvnd in this process has it as a vendor of its own.
+    /// Whether libglvnd, if it is in this process, also loads this host as one of its vendors.
     pub fn is_loaded_by_libglvnd(&self) -> bool {
         *self.is_loaded_by_libglvnd.get_or_init(|| vendor_files::is_loaded_by_libglvnd(self.library.as_ref()))
     }
@@ -136,7 +138,7 @@ impl Host {
         self.devices.get().is_some_and(|devices| devices.contains(&device))
     }
 
-    /// A string of one of its devices, or an empty one.
+    /// Queries a string of one of the host's devices. The result is empty if the query fails.
     pub(crate) fn device_string(&self, device: DeviceHandle, name: i32) -> String {
         assert!(self.has_listed(device));
         // SAFETY: the device is the host's own, and the host returns null or a C string.
@@ -175,10 +177,10 @@ impl Host {
         unsafe { self.display_by_list(platform, native, list) }
     }
 
-    /// The same, where an empty list differs from none.
+    /// Like `platform_display`, but can pass an empty attribute list as well as a null one.
     ///
     /// # Safety
-    /// As above.
+    /// As for `platform_display`.
     pub(crate) unsafe fn display_by_list(
         &self,
         platform: i32,

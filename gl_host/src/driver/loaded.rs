@@ -20,7 +20,8 @@ pub(crate) fn host_with_id(id: VendorHandle) -> Option<&'static Host> {
     LOADED.read().iter().copied().find(|host| host.id == id)
 }
 
-/// The host that has listed this device. No host is asked for a list here: a handle can only come from one.
+/// The host that has listed this device. Hosts that have not listed their devices yet are not asked to, since a valid
+/// handle can only have come from an earlier list.
 pub fn host_of_device(device: DeviceHandle) -> Option<&'static Host> {
     LOADED.read().iter().copied().find(|host| host.has_listed(device))
 }

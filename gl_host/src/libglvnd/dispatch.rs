@@ -1,5 +1,5 @@
-//! libGLdispatch, which is where an app's direct calls to libGL, libOpenGL and libGLESv2 go. It sends each on
-//! through the table that is current on the thread.
+//! libGLdispatch, which receives an app's direct calls to libGL, libOpenGL and libGLESv2. It forwards each call through
+//! the table that is current on the thread.
 
 use crate::base::error::{Error, Result};
 use khronos::{FunctionAddress, egl};
@@ -13,7 +13,8 @@ use std::sync::OnceLock;
 /// The interface is private to libglvnd, but versioned. With any other version we do without it.
 const ABI_VERSION: i32 = 1;
 
-/// GLX's tag is 0 and EGL's is 1. Each of those libraries takes a state with its own tag for its own type.
+/// GLX's tag is 0 and EGL's is 1. Each of those libraries casts a thread state that has its tag to its own type, so our
+/// tag has to differ from both.
 const OUR_TAG: i32 = i32::from_be_bytes(*b"vkeg");
 
 #[repr(C)]
@@ -31,7 +32,7 @@ thread_local! {
     static STATE: UnsafeCell<ThreadState> = const { UnsafeCell::new(ThreadState::OURS) };
 }
 
-/// Gives the GL function of a name. The second argument is the one that its table was made with.
+/// Returns the GL function of a name. The second argument is the `argument` that was passed to `new_table`.
 pub type Resolver = unsafe extern "C" fn(*const c_char, *const c_void) -> FunctionAddress;
 
 /// A table of GL functions. It is never destroyed.
@@ -59,7 +60,7 @@ pub struct Dispatch {
 impl Dispatch {
     pub fn get() -> Option<&'static Self> {
         static DISPATCH: OnceLock<Option<Dispatch>> = OnceLock::new();
-        // Windows would look for the name in the current folder too.
+        // On Windows, loading the library by name would also search the current folder.
         DISPATCH.get_or_init(|| if cfg!(unix) { Self::load() } else { None }).as_ref()
     }
 
@@ -111,8 +112,8 @@ impl Dispatch {
     /// Sends this thread's GL calls to a table.
     pub fn attach(&self, table: Table) -> Result<()> {
         self.detach();
-        // SAFETY: the table is never destroyed, and the state lives as long as the thread. libGLdispatch
-        // lets go of it at the thread's exit, before thread-local memory is freed.
+        // SAFETY: the table is never destroyed, and the state lives as long as the thread. libGLdispatch releases the
+        // state at the thread's exit, before thread-local memory is freed.
         let is_attached = unsafe {
             (self.check_multithreaded)();
             !self.is_in_use()
@@ -127,9 +128,10 @@ impl Dispatch {
         Ok(())
     }
 
-    /// Changes the table of the library that has this thread, which goes on having it.
+    /// Replaces the table while another library has a context current on this thread. That library's thread state stays
+    /// current.
     pub fn replace_table(&self, table: Table) -> Result<()> {
-        // SAFETY: the state belongs to the other library, and outlives being let go for a moment.
+        // SAFETY: the state belongs to the other library, and stays valid while it is briefly not current.
         unsafe {
             let state = (self.thread_state)();
             if state.is_null() {
@@ -144,7 +146,7 @@ impl Dispatch {
     }
 
     pub fn detach(&self) {
-        // SAFETY: only a state of our own is let go.
+        // SAFETY: the current state is released only if it is our own.
         unsafe {
             if (self.thread_state)() == STATE.with(UnsafeCell::get) {
                 (self.lose_current)();

@@ -3,7 +3,7 @@
 use crate::base::environment::trusted_variable;
 use std::path::{Path, PathBuf};
 
-/// On Windows these would be on the current drive, where any user can make them.
+/// There are none on Windows, where these paths would be on the current drive and any user could create them.
 const VENDOR_FOLDERS: &[&str] =
     if cfg!(unix) { &["/etc/glvnd/egl_vendor.d", "/usr/share/glvnd/egl_vendor.d"] } else { &[] };
 
@@ -57,7 +57,7 @@ pub(crate) fn vendor_library(file: &Path) -> Candidate {
         library_path(&std::fs::read(file).map_err(|error| error.to_string())?)
     };
     let library = PathBuf::from(read().map_err(|why| format!("{file:?}: {why}"))?);
-    // A bare name is for the dynamic linker to find. Any other relative path starts at the file.
+    // A bare name is left for the dynamic linker to find. Any other relative path starts at the vendor file's folder.
     let bare = library.components().count() == 1;
     Ok(if bare { library } else { file.parent().unwrap_or(file).join(library) })
 }

@@ -1,6 +1,6 @@
-//! The part of libglvnd that we play for the hosts.
+//! The callbacks that libglvnd gives its vendors, as vkegl implements them for the hosts.
 //!
-//! A vendor that calls the public EGL deadlocks, so each host is opened as a vendor of ours.
+//! A vendor that calls the public EGL deadlocks. So vkegl loads each host directly, and acts as its libglvnd.
 
 use crate::driver::host::{Host, REPORTED_ERROR};
 use crate::driver::{binding, connection, loaded};
@@ -19,12 +19,12 @@ thread_local! {
     static STUB_TARGET: Cell<Option<&'static Host>> = const { Cell::new(None) };
 }
 
-/// The functions for which a stub has been handed out. A stub knows its function by the position here.
+/// The functions for which a stub has been handed out. A stub's dispatch index is its position in this list.
 static STUB_NAMES: Mutex<Vec<CString>> = Mutex::new(Vec::new());
 static STUB_OBSERVER: OnceLock<fn()> = OnceLock::new();
 
-/// For an extension function that vkegl does not know: a host's *stub*, which asks us for the owner of the
-/// display or device, and calls the function there. It refuses vkegl's own displays.
+/// Finds a host's dispatch *stub* for an extension function that vkegl does not know. The stub asks us which host owns
+/// the display or device, and calls that host's function. It fails for vkegl's own displays.
 pub fn stub(hosts: impl IntoIterator<Item = &'static Host>, name: &CStr) -> Option<FunctionAddress> {
     for host in hosts {
         let Some(imports) = host.vendor else { continue };
@@ -48,7 +48,7 @@ pub fn stub(hosts: impl IntoIterator<Item = &'static Host>, name: &CStr) -> Opti
     None
 }
 
-/// `observer` runs as each call of a stub begins. Only `stub_error` knows how such a call ended.
+/// Registers `observer` to run at the start of each stub call. The call's error is available only from `stub_error`.
 pub fn on_stub_call(observer: fn()) {
     STUB_OBSERVER.get_or_init(|| observer);
 }

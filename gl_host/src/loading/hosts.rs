@@ -11,8 +11,8 @@ use std::ffi::OsStr;
 use std::path::Path;
 use std::sync::OnceLock;
 
-/// The hosts that may render for the app, in the order in which libglvnd would ask them. There is at least
-/// one. `choice` is the value of `VKEGL_HOST`, and counts on the first call.
+/// The hosts that may render for the app, in the order in which libglvnd would ask them. The list is never empty.
+/// `choice` is the value of `VKEGL_HOST`, and only the first call uses it.
 pub fn chosen_hosts(choice: Option<&OsStr>) -> Result<&'static [&'static Host], &'static str> {
     static CHOSEN: OnceLock<Result<Vec<&Host>, String>> = OnceLock::new();
     CHOSEN.get_or_init(|| choose(choice)).as_deref().map_err(String::as_str)
@@ -29,7 +29,7 @@ fn choose(choice: Option<&OsStr>) -> Result<Vec<&'static Host>, String> {
             }
         }
     }
-    // `__EGL_VENDOR_LIBRARY_FILENAMES` often names vkegl alone, and then the folders count.
+    // `__EGL_VENDOR_LIBRARY_FILENAMES` often names vkegl alone, and then libglvnd's folders are searched instead.
     for source in [vendor_files::listed_vendors, vendor_files::installed_vendors, locate::system_libraries] {
         if wants_system && hosts.is_empty() {
             for candidate in source() {
@@ -54,7 +54,7 @@ fn choose(choice: Option<&OsStr>) -> Result<Vec<&'static Host>, String> {
 #[derive(Clone, Copy, PartialEq)]
 pub enum Skip {
     None,
-    /// libglvnd offers those itself, and a handshake of ours would undo its own.
+    /// The vendors that libglvnd loads itself. It offers them to the app, and our handshake would undo its own.
     LoadedByLibglvnd,
 }
 
@@ -76,7 +76,7 @@ pub fn every_vendor(choice: Option<&OsStr>, skip: Skip) -> &'static [&'static Ho
 enum Added {
     Host,
     Nothing,
-    /// The library is libglvnd's own libEGL, which is nothing but its vendors.
+    /// The library is libglvnd's own libEGL, which is not a driver and only dispatches to the system's vendors.
     FrontEnd,
 }
 

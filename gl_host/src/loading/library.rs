@@ -7,7 +7,7 @@ use khronos::{FunctionAddress, Handle, Signature, VendorHandle, signatures};
 use std::ffi::CStr;
 use std::path::Path;
 
-/// Only vkegl exports this, so it marks every copy of us, under any file name.
+/// Only vkegl exports this symbol, so it identifies any copy of vkegl, whatever its file name.
 const OUR_MARK: &CStr = c"vkegl_report";
 
 pub(super) enum Refusal {
@@ -36,8 +36,8 @@ impl Library {
         if path.as_os_str().eq_ignore_ascii_case(super::wgl::LIBRARY) {
             return Ok(Self::Wgl);
         }
-        // SAFETY: the library is a GL driver that the system or the user named, and its initialisers are
-        // its own affair. It is opened with RTLD_LOCAL, and leaked, so its symbols stay valid.
+        // SAFETY: the library is a GL driver that the system or the user named, so its initialisers are trusted. It is
+        // opened with RTLD_LOCAL, and leaked, so its symbols stay valid.
         let library = unsafe { libloading::Library::new(path) };
         let library = Box::leak(Box::new(library.map_err(|why| Refusal::Unusable(why.to_string()))?));
         let has = |name| export(library, name) != FunctionAddress::NONE;
@@ -83,7 +83,7 @@ impl Library {
     }
 }
 
-/// Greets a vendor as libglvnd would.
+/// Performs the `__egl_Main` handshake with a vendor, as libglvnd would.
 fn shake_hands(main: vendor::Main, id: VendorHandle) -> Result<(Lookup, &'static Imports), Refusal> {
     // The vendor may keep the address of the table.
     let imports = Box::leak(Box::<Imports>::default());

@@ -4,7 +4,7 @@ use crate::libglvnd::vendor_files::{Candidate, vendor_library, vendors};
 use std::ffi::OsStr;
 use std::path::PathBuf;
 
-/// The libraries that `VKEGL_HOST` stands for.
+/// The libraries that a value of `VKEGL_HOST` names.
 pub(crate) fn named(choice: &OsStr) -> Vec<Candidate> {
     let entries = std::env::split_paths(choice).filter(|entry| !entry.as_os_str().is_empty());
     entries.flat_map(named_by_entry).collect()
@@ -34,8 +34,8 @@ pub(crate) fn system_libraries() -> Vec<Candidate> {
     vec![Ok(super::wgl::LIBRARY.into())]
 }
 
-/// The EGL of a system without libglvnd. The paths are absolute, so that no library that an app bundles
-/// under the same name is taken for it.
+/// The EGL library of a system without libglvnd. The paths are absolute, so that a library that an app bundles under
+/// the same name is not loaded by mistake.
 #[cfg(unix)]
 pub(crate) fn system_libraries() -> Vec<Candidate> {
     let wide = if cfg!(target_pointer_width = "64") { "64" } else { "" };

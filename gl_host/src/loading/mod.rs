@@ -1,4 +1,4 @@
-//! Finding the hosts, and opening each as a vendor of ours.
+//! Finding the hosts, and loading each as libglvnd would load a vendor.
 
 pub mod front_end;
 pub mod hosts;

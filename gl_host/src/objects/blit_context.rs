@@ -1,7 +1,7 @@
-//! Private contexts that move pixels.
+//! Blit contexts: private GL contexts in which vkegl copies and reads pixels.
 //!
-//! Their work leaves the app's state, its pending error, its queries and its debug log as they were, in every version
-//! of GL.
+//! Working in a separate context leaves the app's state, pending error, queries and debug log untouched, in every
+//! version of GL.
 
 use super::context::RawContext;
 use crate::base::answers::{Queries, is_before_gl_3};
@@ -24,7 +24,7 @@ pub(crate) struct BlitContext {
     pub protects_textures: bool,
     /// Blits decode sRGB buffers, and cannot be told not to.
     pub blits_decode: bool,
-    /// The driver gives a name out again once it has been deleted.
+    /// The driver reuses an object's name once the object has been deleted.
     pub reuses_names: bool,
     resolve_buffer: Cell<ResolveBuffer>,
     empty_framebuffer: Cell<u32>,
@@ -37,7 +37,7 @@ pub(super) enum Resets {
     NotReported,
 }
 
-/// Where multisampled buffers are resolved. It only grows, and goes with its context.
+/// The FBO into which multisampled buffers are resolved. It only grows, and is destroyed with its context.
 #[derive(Clone, Copy, Default)]
 struct ResolveBuffer {
     framebuffer: u32,
@@ -46,7 +46,7 @@ struct ResolveBuffer {
     size: Size,
 }
 
-/// Puts the thread's own binding back.
+/// Restores the thread's previous binding when it is dropped.
 struct Restore(Option<Binding>);
 
 impl Drop for Restore {
@@ -59,7 +59,7 @@ impl Drop for Restore {
 }
 
 impl BlitContext {
-    /// `pbuffer` is any live one that suits the context.
+    /// `pbuffer` is any live pbuffer that is compatible with the context.
     pub(super) fn new(context: RawContext, api: Api, resets: Resets, pbuffer: SurfaceHandle) -> Result<Self> {
         let mut blit_context = Self {
             context,
@@ -119,7 +119,7 @@ impl BlitContext {
         }
     }
 
-    /// For while this context is current.
+    /// Whether the driver reuses the name of a deleted object. This context must be current.
     fn gets_a_name_twice(&self) -> bool {
         let mut names = [0; 2];
         for name in &mut names {
@@ -136,8 +136,8 @@ impl BlitContext {
         &self.context.connection.host.gl
     }
 
-    /// Runs `work` with the pbuffer off the draw side. Otherwise Mesa takes the pbuffer for a front buffer that has
-    /// been drawn to, and makes a copy of it at a flush.
+    /// Runs `work` with an empty FBO as the draw framebuffer. If the pbuffer stayed bound for drawing, Mesa would treat
+    /// it as a front buffer that has been drawn to, and copy it at the next flush.
     ///
     /// # Safety
     /// This context must be current.
@@ -202,8 +202,8 @@ impl BlitContext {
         if binding::current().is_some() {
             return self.run_here(draw, read, work);
         }
-        // With none of ours current, the thread may have another library's context, such as GLX's. Ours would unbind that,
-        // and we could not bind it again.
+        // When no host context is current, the thread may have another library's context, such as GLX's. Binding ours
+        // would unbind that one, and we could not restore it. So the work runs on a helper thread.
         // SAFETY: the work is GL calls on memory that the caller has borrowed.
         let done = unsafe {
             app_process::helper_thread::run(|| {
@@ -230,7 +230,8 @@ impl BlitContext {
         let result = work(self);
         // SAFETY: this context is current.
         let error = unsafe {
-            // Unbinding the context is a flush. One that shares the app's names has made no framebuffer for this.
+            // Unbinding the context flushes it, so the empty FBO is bound, as in `with_no_draw_buffer`. The name is 0
+            // in a context that has not made that FBO, such as a helper context in the app's share group.
             self.gl().glBindFramebuffer(gl::DRAW_FRAMEBUFFER, self.empty_framebuffer.get());
             let was_reset =
                 self.resets == Resets::Reported && self.gl().glGetGraphicsResetStatus() != gl::NO_ERROR;

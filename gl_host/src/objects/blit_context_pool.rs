@@ -19,9 +19,10 @@ pub(crate) struct Purpose {
 }
 
 pub(crate) struct BlitContextPool {
-    /// It grows to the number of threads that copy at once.
+    /// The contexts that are not in use. The list grows to the number of threads that copy at once.
     idle: Mutex<Vec<(Purpose, BlitContext)>>,
-    /// The process that made those. A forked child lacks their threads.
+    /// The ID of the process that made the idle contexts. A forked child lacks their driver threads, and cannot use
+    /// them.
     process: AtomicU32,
     has_configless_contexts: bool,
     has_robust_contexts: bool,
@@ -56,13 +57,14 @@ impl BlitContextPool {
                 Some(blit_context) => blit_context,
                 None => self.make(purpose, draw)?,
             };
-            // One that failed may be lost or in any state, so it does not go back.
+            // A context that fails may be lost or in any state, so it is not returned to the pool.
             let done = blit_context.run(draw, read, &mut work)?;
             self.idle.lock().push((purpose, blit_context));
             Ok(done)
         };
         match attempt() {
-            // A GPU reset has taken the whole pool. The app's context may be a new one, and have work to show.
+            // A GPU reset has lost every context in the pool. Tries again with a new one, because the app may have made
+            // a new context too, and have a frame to show.
             Err(error) if error.code == egl::CONTEXT_LOST => {
                 let lost = std::mem::take(&mut *self.idle.lock());
                 drop(lost);
@@ -72,7 +74,7 @@ impl BlitContextPool {
         }
     }
 
-    /// A blit context with no config suits every pbuffer.
+    /// Drops the config from `purpose` if the host has configless contexts, which are compatible with every pbuffer.
     fn widened(&self, purpose: Purpose) -> Purpose {
         if self.has_configless_contexts { Purpose { config: ConfigHandle::NONE, ..purpose } } else { purpose }
     }
@@ -93,9 +95,9 @@ impl BlitContextPool {
         Some(blit_context)
     }
 
-    /// A blit context for the caller to keep. `pbuffer` is any live one that suits the purpose.
+    /// Takes a blit context for the caller to keep. `pbuffer` is any live pbuffer that is compatible with `purpose`.
     pub fn take(&self, purpose: Purpose, pbuffer: SurfaceHandle) -> Result<BlitContext> {
-        // This leaves one in the pool that no GPU reset has taken.
+        // Running an empty job leaves a context in the pool that has not been lost to a GPU reset.
         self.run(purpose, pbuffer, pbuffer, |_| Ok(()))?;
         match self.take_idle(self.widened(purpose)) {
             Some(blit_context) => Ok(blit_context),
@@ -111,8 +113,8 @@ impl BlitContextPool {
             // Protected contexts and textures are specified for OpenGL ES.
             Protection::On if self.has_protected_contexts => &[(Api::Es, &protected)],
             Protection::On => &[(Api::Es, &version_3)],
-            // Desktop GL reads any format, and resolves any multisampled buffer. Intel's GPUs up to Ironlake, and
-            // many small boards', end at OpenGL 2.1.
+            // Desktop GL comes first, because it reads any format and resolves any multisampled buffer. The last entry
+            // is for GPUs that end at OpenGL 2.1: Intel's up to Ironlake, and those of many small boards.
             Protection::Off => &[(Api::Desktop, &version_3), (Api::Es, &version_3), (Api::Desktop, &[])],
         };
         let mut code = egl::BAD_MATCH;
@@ -125,15 +127,16 @@ impl BlitContextPool {
         Err(Error::new(code, "the host made neither an OpenGL nor an OpenGL ES 3 context"))
     }
 
-    /// An ordinary blit context of OpenGL ES 3, for asking what that API has. A protected one can take seconds to make.
+    /// Makes an unprotected OpenGL ES 3 blit context, to query what that API supports. A protected context can take
+    /// seconds to make.
     pub fn make_of_es(&self, config: ConfigHandle, pbuffer: SurfaceHandle) -> Result<BlitContext> {
         let version_3 = [egl::CONTEXT_MAJOR_VERSION, 3];
         let (context, resets) = self.make_context(Api::Es, config, ContextHandle::NONE, &version_3)?;
         BlitContext::new(context, Api::Es, resets, pbuffer)
     }
 
-    /// A blit context that shares objects with a context of the app's. `attributes` are those in which the two
-    /// have to agree.
+    /// Makes a helper context in the share group of the app's `context`. `attributes` are the context attributes that
+    /// must match within a share group.
     pub fn make_sharing(
         &self,
         api: Api,
@@ -147,8 +150,8 @@ impl BlitContextPool {
         BlitContext::new(context, api, resets, pbuffer)
     }
 
-    /// After a GPU reset, radeonsi ends the process at the first command of a context that has not asked to be
-    /// told. That must be left to the app's own contexts.
+    /// Asks for reset notification where the host has it. After a GPU reset, radeonsi ends the process at the first
+    /// command of a context that has not asked for it. Only the app's own contexts should be able to cause that.
     fn make_context(
         &self,
         api: Api,

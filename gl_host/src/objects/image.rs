@@ -69,7 +69,7 @@ impl Image {
         }
     }
 
-    /// The host's handle. The app passes it to GL, so it is the app's handle too.
+    /// The host's `EGLImage`. The app is given this same handle, because it passes the handle straight to GL.
     pub fn raw(&self) -> ImageHandle {
         self.raw
     }

@@ -12,7 +12,7 @@ static NEXT_SERIAL: AtomicUsize = AtomicUsize::new(1);
 pub(crate) struct Pbuffer {
     connection: Arc<Connection>,
     pub raw: SurfaceHandle,
-    /// Not zero. Unlike the handle, it never comes again.
+    /// A non-zero number that identifies the pbuffer. Unlike the handle, it is never reused.
     pub serial: usize,
 }
 

@@ -1,5 +1,5 @@
-//! What only trying can tell about a host. A context takes a software driver 15 ms or more, so none is made until an
-//! answer is needed, and the answers are kept for the life of the process.
+//! Probes: facts about a host that can only be found by trying. Making a context takes a software driver 15 ms or more,
+//! so a probe runs only when its answer is needed. `ProbeCache` keeps its answers for the life of the process.
 
 use super::blit_context_pool::{BlitContextPool, Purpose};
 use super::context::RawContext;
@@ -20,7 +20,7 @@ use std::sync::{Arc, OnceLock};
 /// What GL says of the device.
 pub struct Details {
     pub renderer: String,
-    /// Present when it can import memory.
+    /// The device and driver UUIDs. Present if the host can import memory.
     pub identity: Option<DeviceIdentity>,
     pub imports_semaphores: bool,
     /// The longest side of a renderbuffer.
@@ -56,7 +56,8 @@ impl<T> Answer<T> {
         Self(OnceLock::new())
     }
 
-    /// No lock is held meanwhile, which a forked child could inherit. A failure is not kept.
+    /// Returns the cached answer, or runs `probe`. No lock is held during the probe, because a forked child could
+    /// inherit it. A failure is not cached.
     pub fn get_or_try(&self, probe: impl FnOnce() -> Result<T>) -> Result<&T> {
         if let Some(answer) = self.0.get() {
             return Ok(answer);
@@ -66,7 +67,8 @@ impl<T> Answer<T> {
     }
 }
 
-/// Debian's Mesa 25 and 26 list OpenGL ES 1 in every config, and are built without it.
+/// Tries to make an OpenGL ES 1 context. Debian's Mesa 25 and 26 list OpenGL ES 1 in every config, but are built
+/// without it (`Quirk::ES1_IS_ONLY_LISTED`).
 pub(crate) fn es1(connection: &Arc<Connection>) -> Result<Es1> {
     let configs = connection.pbuffer_configs()?;
     let listing = configs.iter().find(|(_, config)| config.has(egl::RENDERABLE_TYPE, egl::OPENGL_ES_BIT));
@@ -76,7 +78,7 @@ pub(crate) fn es1(connection: &Arc<Connection>) -> Result<Es1> {
     Ok(if is_made { Es1::AsListed } else { Es1::Missing })
 }
 
-/// The blit context that is asked stays in the pool.
+/// Queries the device through a blit context, which stays in the pool for later use.
 pub(crate) fn details(connection: &Arc<Connection>, blit_contexts: &BlitContextPool) -> Result<Details> {
     let config = ordinary_config(connection)?;
     let target = Pbuffer::new(connection, config, Size::new(1, 1), &[])?;
@@ -111,7 +113,8 @@ pub(crate) unsafe fn identity_of_current(gl: &GlFunctions) -> DeviceIdentity {
     identity
 }
 
-/// Mesa lists `GL_EXT_protected_textures` only in OpenGL ES, which the ordinary blit context is not.
+/// Uses an OpenGL ES context, because Mesa lists `GL_EXT_protected_textures` only there, and the ordinary blit context
+/// is desktop GL.
 pub(crate) fn protects_textures(
     connection: &Arc<Connection>,
     blit_contexts: &BlitContextPool,
@@ -153,8 +156,8 @@ pub(crate) fn render_to_image(
     )
 }
 
-/// Mesa 25 lists `EGL_KHR_gl_colorspace` on its offscreen platforms, and refuses it for every config. This takes no
-/// context.
+/// Tries to make an sRGB pbuffer, which needs no context. Mesa 25 lists `EGL_KHR_gl_colorspace` on its offscreen
+/// platforms, but refuses sRGB for every config (`Quirk::NO_SRGB_PBUFFERS`).
 pub(crate) fn has_srgb_pbuffers(connection: &Arc<Connection>) -> Result<bool> {
     let srgb = [egl::GL_COLORSPACE, egl::GL_COLORSPACE_SRGB];
     Ok(Pbuffer::new(connection, ordinary_config(connection)?, Size::new(1, 1), &srgb).is_ok())

@@ -1,4 +1,4 @@
-//! The two sides on which a framebuffer is bound, and the colour buffers that a context has selected on each.
+//! The two framebuffer bindings, draw and read, called *sides*, and the colour buffers that are selected on each.
 
 use khronos::gl;
 
@@ -38,7 +38,7 @@ impl Side {
     }
 }
 
-/// What `glDrawBuffer` or `glReadBuffer` has chosen of framebuffer 0.
+/// The buffers of framebuffer 0 that `glDrawBuffer` or `glReadBuffer` has selected.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Selected {
     Nothing,
@@ -59,8 +59,9 @@ impl Selected {
     }
 }
 
-/// What a host whose pbuffers have no front buffer is given in the place of a buffer's token. While the app has the front
-/// buffer selected, the pbuffer that holds it is bound.
+/// Replaces a token that names the front buffer with its back-buffer equivalent, for a host whose pbuffers have no
+/// front buffer (`Quirk::PBUFFERS_LACK_FRONT_BUFFER`). While the app has the front buffer selected, the pbuffer that
+/// holds the front buffer's contents is bound.
 pub fn without_front(token: u32) -> u32 {
     match token {
         gl::FRONT | gl::FRONT_AND_BACK | gl::LEFT => gl::BACK,

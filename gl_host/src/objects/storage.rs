@@ -1,6 +1,7 @@
-//! What a framebuffer object can have attached.
+//! The renderbuffers and textures that can be attached to a framebuffer object.
 //!
-//! Each function here needs a context to be current that has the names. It leaves that context's bindings as they were.
+//! Each function here needs a current context in which the objects' names are valid. It leaves that context's bindings
+//! as they were.
 
 use super::image::Image;
 use super::side::Side;
@@ -16,17 +17,17 @@ pub(crate) enum Storage {
     MultisampledTexture(u32),
 }
 
-/// The shape of a new one.
+/// The format, size and sample count of new storage.
 #[derive(Clone, Copy)]
 pub(crate) struct Shape {
     pub format: u32,
     pub size: Size,
-    /// Zero for one.
+    /// Zero for single-sampled storage.
     pub samples: i32,
 }
 
 impl Storage {
-    /// `store` runs with it bound.
+    /// Makes a renderbuffer, and calls `store` while it is bound, to give it storage.
     pub unsafe fn new_renderbuffer(gl: &GlFunctions, store: impl FnOnce()) -> Self {
         let mut renderbuffer = 0;
         // SAFETY: a context is current, and there is room for the name.
@@ -49,7 +50,7 @@ impl Storage {
         }
     }
 
-    /// `store` runs with it bound.
+    /// Makes a 2D texture, and calls `store` while it is bound, to give it storage.
     pub unsafe fn new_texture(gl: &GlFunctions, store: impl FnOnce()) -> Self {
         // SAFETY: a context is current.
         Self::Texture(unsafe { new_texture_of(gl, gl::TEXTURE_2D, gl::TEXTURE_BINDING_2D, store) })
@@ -67,7 +68,8 @@ impl Storage {
         }
     }
 
-    /// The context must have `GL_EXT_protected_textures`. No renderbuffer can be protected.
+    /// Makes a protected texture, since a renderbuffer cannot be protected. The context must have
+    /// `GL_EXT_protected_textures`.
     pub unsafe fn protected(gl: &GlFunctions, Shape { format, size, samples }: Shape) -> Self {
         let width = size.width as i32;
         let height = size.height as i32;
@@ -92,7 +94,7 @@ impl Storage {
         name
     }
 
-    /// To the framebuffer that is bound to `target`.
+    /// Attaches this storage to the framebuffer that is bound to `target`.
     pub unsafe fn attach(self, gl: &GlFunctions, target: u32, point: u32) {
         // SAFETY: a context is current, and the name is ours.
         unsafe {
@@ -108,7 +110,7 @@ impl Storage {
         }
     }
 
-    /// Runs `work` with these colours bound on one side.
+    /// Runs `work` with a temporary FBO bound on `side`, which has this storage as its colour attachment.
     pub unsafe fn with_bound<T>(self, gl: &GlFunctions, side: Side, work: impl FnOnce() -> T) -> T {
         let mut framebuffer = 0;
         // SAFETY: the context is current throughout, and there is room for the name.

@@ -17,14 +17,14 @@ impl Sync {
         unsafe { Self::new(connection, egl::SYNC_FENCE, None) }
     }
 
-    /// The same, of a kind that has a sync file once the context has been flushed.
+    /// Like `fence`, but the fence can be exported as a sync file once the context has been flushed.
     pub(crate) fn native_fence(connection: &Arc<Connection>) -> Result<Self> {
         // SAFETY: no descriptor is given.
         unsafe { Self::new(connection, egl::SYNC_NATIVE_FENCE_ANDROID, None) }
     }
 
     /// # Safety
-    /// The attribute's value must be what the host takes it for: a file descriptor or an OpenCL event.
+    /// The attribute's value must be what the host expects for it: a file descriptor or an OpenCL event.
     pub unsafe fn new(
         connection: &Arc<Connection>,
         kind: i32,
@@ -32,7 +32,7 @@ impl Sync {
     ) -> Result<Self> {
         let host = connection.host;
         let (name, value) = attribute.unwrap_or((egl::NONE, 0));
-        // SAFETY: both lists are terminated. Only an OpenCL event needs the wide one, which is newer.
+        // SAFETY: both lists are terminated. Only an OpenCL event needs the pointer-sized list of the newer call.
         let raw = unsafe {
             match kind {
                 egl::SYNC_CL_EVENT => host.egl.eglCreateSync(

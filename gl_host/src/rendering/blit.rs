@@ -4,7 +4,7 @@ use config_gen::{Rect, Size};
 use khronos::gl;
 use khronos::tables::GlFunctions;
 
-/// The colours of `area`, which counts from the bottom.
+/// Copies the colours of `area`, which is counted from the bottom.
 ///
 /// # Safety
 /// A context that has blits must be current.

@@ -1,4 +1,5 @@
-//! Which buffers of framebuffer 0 the app has selected, by its own tokens. The host may have been given others.
+//! The buffers of framebuffer 0 that the app has selected, recorded as the tokens that the app passed. The host may
+//! have been given different tokens.
 
 use crate::objects::side::{Selected, Side};
 use khronos::gl;
@@ -6,9 +7,9 @@ use khronos::gl;
 pub(super) struct BufferSelection {
     /// What `glDrawBuffer` and `glReadBuffer` have chosen.
     pub tokens: [u32; 2],
-    /// Anything but the back buffer has been selected at some time, and so may be on the attribute stack.
+    /// True once anything but the back buffer has been selected, since that selection may be on the attribute stack.
     pub has_left_back: bool,
-    /// What `tokens` was at each level of the attribute stack. It is kept only where the front buffer is hidden.
+    /// The `tokens` saved at each level of the attribute stack. Kept only if the host's pbuffers have no front buffer.
     pushed: Vec<[Option<u32>; 2]>,
 }
 
@@ -26,7 +27,7 @@ impl BufferSelection {
         self.has_left_back |= self.on(side) != Selected::Back;
     }
 
-    /// `depth` is that of the attribute stack before the push.
+    /// `depth` is the depth of the attribute stack before the push.
     pub fn push(&mut self, depth: usize, groups: u32) {
         let [draw, read] = self.tokens;
         let saved = |group: u32, token| (groups & group != 0).then_some(token);
@@ -34,7 +35,7 @@ impl BufferSelection {
         self.pushed.push([saved(gl::COLOR_BUFFER_BIT, draw), saved(gl::PIXEL_MODE_BIT, read)]);
     }
 
-    /// `depth` is that of the attribute stack after the pop. Gives the tokens that come back.
+    /// `depth` is the depth of the attribute stack after the pop. Returns the tokens that the pop restores.
     pub fn pop(&mut self, depth: usize) -> [Option<u32>; 2] {
         let popped = self.pushed.get(depth).copied().unwrap_or_default();
         self.pushed.truncate(depth);

@@ -21,13 +21,14 @@ pub struct Context {
     helpers: HelperContexts,
     inner: RawContext,
     api: Api,
-    /// True on a host that can use stand-ins, except for OpenGL ES 1.
+    /// Whether the context can draw to emulated framebuffers. The host must support them, and OpenGL ES 1 never can.
     can_have_fbos: bool,
     framebuffer: FramebufferState,
     had_surface: AtomicBool,
-    /// It has never been bound, and neither logs GL's errors nor ignores them.
+    /// True if the context has never been bound, and was made with no option but a version. In particular, it is
+    /// neither a debug context nor a no-error one.
     is_unused: AtomicBool,
-    /// The serials of the draw and read pbuffers of its last binding. Zero is none.
+    /// The serials of the draw and read pbuffers of the context's last binding. Zero means no pbuffer.
     last_pbuffers: [AtomicUsize; 2],
 }
 
@@ -70,7 +71,7 @@ impl Context {
         self.had_surface.load(Ordering::Relaxed)
     }
 
-    /// Whether it draws through views in OpenGL ES.
+    /// Whether this is a context of OpenGL ES 2 or later that can draw to emulated framebuffers.
     pub fn is_modern_es(&self) -> bool {
         self.api == Api::Es && self.can_have_fbos
     }
@@ -100,7 +101,7 @@ impl Context {
         Ok(value)
     }
 
-    /// What it has selected of framebuffer 0.
+    /// The buffers of framebuffer 0 that the context has selected on `side`.
     pub fn selection(&self, side: Side) -> Selected {
         self.framebuffer.selection(side)
     }
@@ -132,7 +133,8 @@ impl Context {
             framebuffer.show_hosts_own();
             return Ok(());
         };
-        // Before the views change: what Mesa has lost depends on what was bound just now.
+        // This must come before the FBOs change: which selections Mesa has reset depends on the framebuffer that was
+        // bound during `eglMakeCurrent`.
         self.restore_buffers(framebuffer, [draw, read]);
         match images {
             [None, None] => framebuffer.show_hosts_own(),
@@ -143,13 +145,13 @@ impl Context {
             if self.api == Api::Desktop {
                 framebuffer.draw_to_back_buffer();
             }
-            // The host has taken these from a pbuffer of one pixel.
+            // The host has set the viewport and scissor from the pbuffer, which has only one pixel.
             if draw.is_pbuffer_unused() {
                 framebuffer.set_viewport_and_scissor(draw.size());
             }
         }
         for buffer in [draw, read] {
-            // The context is bound by now, so a failure here must not fail the call.
+            // The context is already bound, so a failure here must not fail the call.
             if let Err(error) = self.fill(framebuffer, buffer, [draw, read]) {
                 log::info!("a new buffer could not be cleared: {}", error.cause);
             }
@@ -158,13 +160,14 @@ impl Context {
         Ok(())
     }
 
-    /// Whether this context might give a buffer the contents that it awaits.
+    /// Whether a buffer awaits its contents, and this context may be able to provide them without a blit context.
     fn may_fill(&self, buffer: &Framebuffer) -> bool {
         let suits = |buffer: &Framebuffer| in_app_context::suits(buffer, self.api);
         buffer.awaits_contents() && suits(buffer) && buffer.predecessor_is_none_or(suits)
     }
 
-    /// Gives one of the buffers to which the context is `bound` the contents that it may await.
+    /// Gives `buffer` its contents, if it still awaits them. `bound` are the context's current draw and read buffers,
+    /// and `buffer` is one of them.
     #[inline]
     fn fill(
         &self,
@@ -189,7 +192,8 @@ impl Context {
         })
     }
 
-    /// For after each binding to two buffers.
+    /// Restores the app's buffer selection if the pbuffers have changed. Call after each binding to a draw and a read
+    /// buffer.
     fn restore_buffers(&self, framebuffer: DefaultFramebuffer, buffers: [&Framebuffer; 2]) {
         let pbuffers = buffers.map(|buffer| buffer.pbuffer.serial);
         if self.replace_pbuffers(pbuffers) != pbuffers {
@@ -197,7 +201,8 @@ impl Context {
         }
     }
 
-    /// Gives the old ones. Only the thread on which the context is current comes here.
+    /// Records the serials of the bound pbuffers, and returns the previous ones. Only the thread on which the context
+    /// is current calls this.
     fn replace_pbuffers(&self, new: [usize; 2]) -> [usize; 2] {
         let [draw, read] = &self.last_pbuffers;
         let old = [draw.load(Ordering::Relaxed), read.load(Ordering::Relaxed)];
@@ -206,7 +211,7 @@ impl Context {
         old
     }
 
-    /// `buffer` is any that this context is bound to.
+    /// This context's helper contexts, ready for use. `buffer` is any buffer that this context is bound to.
     fn helpers_on<'a>(&'a self, buffer: &'a Framebuffer) -> BoundHelpers<'a> {
         BoundHelpers {
             kept: &self.helpers,

@@ -1,4 +1,4 @@
-//! Letting go of this thread's context, for good or for a while.
+//! Releasing this thread's context, or saving it so that it can be restored later.
 
 use super::default_framebuffer::DefaultFramebuffer;
 use crate::base::error::Result;
@@ -13,14 +13,14 @@ pub fn release_current() -> Result<()> {
     Ok(())
 }
 
-/// What was current, to be made so again exactly as it was.
+/// A saved binding, which `resume` makes current again exactly as it was.
 #[derive(Clone, Copy)]
 pub struct Suspended {
     binding: Option<Binding>,
     framebuffer: Option<DefaultFramebuffer>,
 }
 
-/// Notes this thread's binding, before another context takes its place for a while.
+/// Saves this thread's binding, before another context is made current temporarily.
 pub fn suspend_current() -> Suspended {
     Suspended { binding: binding::current(), framebuffer: DefaultFramebuffer::current() }
 }

@@ -1,7 +1,7 @@
-//! Framebuffer 0 as one context of the app's knows it.
+//! Framebuffer 0, as one of the app's contexts sees it.
 //!
-//! The host's own framebuffer 0 keeps all of its state, and judges every call that changes it. Only pixels may go
-//! elsewhere: to a view of a stand-in, which is then bound wherever the app has bound 0.
+//! State calls and queries always go to the host's own framebuffer 0, which validates them. Only rendering may go
+//! elsewhere: to the FBO of an emulated framebuffer, which is then bound wherever the app has bound 0.
 
 use super::buffer_selection::BufferSelection;
 use super::dialect::Dialect;
@@ -23,18 +23,19 @@ use std::ptr::null;
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::sync::{Arc, OnceLock};
 
-/// What a context keeps. Only the thread on which it is current uses it.
+/// One context's state for framebuffer 0. Only the thread on which the context is current uses it.
 pub(super) struct FramebufferState {
     gl: &'static GlFunctions,
     api: Api,
-    /// The app can name the front buffer, and the host's framebuffer 0 would refuse it.
+    /// True if the app may select the front buffer, but the host's framebuffer 0 would refuse it
+    /// (`Quirk::PBUFFERS_LACK_FRONT_BUFFER`).
     hides_front: bool,
-    /// Asked once, since `glGetString` makes a driver's command thread catch up.
+    /// Cached, because `glGetString` has to wait for a driver's command thread.
     dialect: OnceLock<Dialect>,
-    /// Likewise, for these two.
+    /// This field and the next are cached for the same reason.
     has_version_3: OnceLock<bool>,
     scissor_tests: OnceLock<ScissorTests>,
-    /// What stands for framebuffer 0 on each side. Zero is the host's own.
+    /// The FBO that serves as framebuffer 0 on each side. Zero means the host's own framebuffer 0.
     shown: [AtomicU32; 2],
     state: Mutex<State>,
 }
@@ -45,7 +46,7 @@ struct State {
 }
 
 thread_local! {
-    /// Null unless a context of the app's is current, which outlives that.
+    /// The state of the app's current context, or null if there is none. A context stays alive while it is current.
     static CURRENT: Cell<*const FramebufferState> = const { Cell::new(null()) };
 }
 
@@ -69,7 +70,7 @@ impl FramebufferState {
     }
 }
 
-/// That of the app's context on this thread. It must not be kept beyond the call that asked for it.
+/// Framebuffer 0 of the app's current context. The value must not be kept beyond the call that asked for it.
 #[derive(Clone, Copy)]
 pub struct DefaultFramebuffer(&'static FramebufferState);
 
@@ -85,11 +86,11 @@ impl DefaultFramebuffer {
     #[inline]
     pub(super) unsafe fn enter(kept: &FramebufferState) -> Self {
         CURRENT.set(kept);
-        // SAFETY: the caller vouches for its life.
+        // SAFETY: the caller vouches that the state lives for as long as its context is current.
         Self(unsafe { &*std::ptr::from_ref(kept) })
     }
 
-    /// For when this one's context is current again, or none of the app's is.
+    /// Records that the context of `current` is current again or, with `None`, that none of the app's contexts is.
     #[inline]
     pub(crate) fn set_current(current: Option<Self>) {
         CURRENT.set(current.map_or(null(), |current| current.0));
@@ -112,7 +113,7 @@ impl DefaultFramebuffer {
         self.0.selection(side)
     }
 
-    /// Of desktop GL or of OpenGL ES.
+    /// Whether the context has version 3 or later, of either desktop GL or OpenGL ES.
     pub(super) fn has_version_3(self) -> bool {
         // SAFETY: the context is current.
         let is_old_desktop = || is_before_gl_3(&unsafe { self.gl().string(gl::VERSION) });
@@ -124,7 +125,7 @@ impl DefaultFramebuffer {
         *self.0.scissor_tests.get_or_init(|| unsafe { ScissorTests::of_current(self.gl(), self.dialect()) })
     }
 
-    /// The host's name for it on one side.
+    /// The name to bind in the host when the app binds framebuffer 0 on `side`.
     #[inline]
     pub fn name(self, side: Side) -> u32 {
         self.0.shown[side as usize].load(Ordering::Relaxed)
@@ -135,7 +136,7 @@ impl DefaultFramebuffer {
         Side::BOTH.iter().any(|&side| self.name(side) != 0)
     }
 
-    /// The host's name of what is bound on one side.
+    /// The host's name for the framebuffer that is bound on `side`.
     fn bound(self, side: Side) -> u32 {
         let asked = self.dialect().asked_side(side);
         // SAFETY: the context is current, and has this query.
@@ -152,7 +153,8 @@ impl DefaultFramebuffer {
         unsafe { self.gl().glBindFramebuffer(side.target(), framebuffer) };
     }
 
-    /// Runs `work`, which may bind any framebuffer and change what stands for 0. The app's bindings then come back.
+    /// Runs `work`, which may bind any framebuffer and change the FBOs that serve as framebuffer 0. Then restores the
+    /// app's bindings.
     fn keeping_bindings<T>(self, work: impl FnOnce() -> T) -> T {
         let objects = Side::BOTH.map(|side| Some(self.bound(side)).filter(|&bound| bound != self.name(side)));
         let done = work();
@@ -162,7 +164,7 @@ impl DefaultFramebuffer {
         done
     }
 
-    /// Makes a call with the host's own framebuffer 0 wherever a view is bound.
+    /// Runs `call` with the host's own framebuffer 0 bound on each side that has an emulated framebuffer's FBO bound.
     #[inline]
     pub fn with_fbos_unbound<T>(self, call: impl FnOnce() -> T) -> T {
         if !self.has_fbo() {
@@ -181,7 +183,7 @@ impl DefaultFramebuffer {
         call()
     }
 
-    /// Makes a call with the host's own framebuffer 0 bound on one side, whatever is bound there.
+    /// Runs `call` with the host's own framebuffer 0 bound on `side`, and then restores the previous binding.
     pub(super) fn with_hosts<T>(self, side: Side, call: impl FnOnce() -> T) -> T {
         let bound = self.bound(side);
         if bound == 0 {
@@ -193,12 +195,12 @@ impl DefaultFramebuffer {
         done
     }
 
-    /// Whether a framebuffer object is a view, and so not the app's.
+    /// Whether an FBO belongs to an emulated framebuffer, and so is not the app's.
     pub fn is_our_fbo(self, framebuffer: u32) -> bool {
         self.0.state.lock().fbos.iter().any(|fbo| fbo.has_name(framebuffer))
     }
 
-    /// `glBindFramebuffer`. `call` makes the app's call, with the name that it is given.
+    /// Implements `glBindFramebuffer`. `call` makes the app's call, with the framebuffer name that is passed to it.
     #[inline]
     pub fn bind(self, target: u32, mut framebuffer: u32, call: impl FnOnce(u32)) {
         if self.has_fbo() {
@@ -215,13 +217,13 @@ impl DefaultFramebuffer {
         call(framebuffer);
     }
 
-    /// `glDeleteFramebuffers`, which ignores names that are not the app's.
+    /// Implements `glDeleteFramebuffers`, and skips the names of our own FBOs.
     pub fn delete(self, framebuffers: &[u32]) {
         for framebuffer in framebuffers.iter().filter(|&&name| !self.is_our_fbo(name)) {
             // SAFETY: the context is current, and there is one name.
             unsafe { self.gl().glDeleteFramebuffers(1, framebuffer) };
         }
-        // Deleting one that was bound has left the host's own framebuffer 0 in its place.
+        // Deleting a bound FBO makes the host bind its own framebuffer 0, so our FBO has to be bound in its place.
         let lost = Side::BOTH.map(|side| self.name(side) != 0 && self.bound(side) == 0);
         for side in Side::BOTH.into_iter().filter(|&side| lost[side as usize]) {
             self.bind_in_host(side, self.name(side));
@@ -237,7 +239,7 @@ impl DefaultFramebuffer {
         self.0.hides_front
     }
 
-    /// A buffer's token, as the host's framebuffer 0 takes it.
+    /// Translates a buffer's token into one that the host's framebuffer 0 accepts.
     pub fn for_host(self, token: u32) -> u32 {
         if self.hides_front() { without_front(token) } else { token }
     }
@@ -253,7 +255,7 @@ impl DefaultFramebuffer {
         self.dialect() == Dialect::Compatibility && unsafe { self.gl().integer(gl::LIST_MODE) } == gl::COMPILE
     }
 
-    /// The depth of the attribute stack, where it has to be followed.
+    /// The depth of the attribute stack, or `None` if vkegl need not track this push or pop.
     fn attribute_depth(self) -> Option<usize> {
         let is_followed =
             self.hides_front() && self.dialect() == Dialect::Compatibility && !self.is_compiling();
@@ -261,22 +263,23 @@ impl DefaultFramebuffer {
         is_followed.then(|| unsafe { self.gl().integer(gl::ATTRIB_STACK_DEPTH) } as usize)
     }
 
-    /// For before `glPushAttrib`.
+    /// Call before `glPushAttrib`, to save the app's buffer selection.
     pub fn note_push(self, groups: u32) {
         if let Some(depth) = self.attribute_depth() {
             self.0.state.lock().selection.push(depth, groups);
         }
     }
 
-    /// For after `glPopAttrib`: the tokens that it has brought back, of those that the host was not told.
+    /// Call after `glPopAttrib`. Returns the app's tokens that the pop restores on each side. They are tracked only
+    /// where the host may have been given other tokens.
     pub fn take_popped(self) -> [Option<u32>; 2] {
         self.attribute_depth().map_or([None; 2], |depth| self.0.state.lock().selection.pop(depth))
     }
 
-    /// For after a call that may have selected another buffer. The host knows whether it has. `asked` is the app's token,
-    /// if the host may have been given another.
+    /// Updates the recorded selection after a call that may have selected another buffer, by querying the host. `asked`
+    /// is the app's token, if the host may have been given a different one.
     pub fn learn_selection(self, side: Side, asked: Option<u32>) {
-        // SAFETY: the context is current, and has the query, since it has a call that selects.
+        // SAFETY: the context is current. It has a call that selects a buffer, so it has this query too.
         let hosts = self.with_hosts(side, || unsafe { self.gl().integer(side.buffer_query()) });
         // With no surface, `GL_NONE` is the host's default, which the next surface must not inherit.
         if hosts == gl::NONE && binding::current().is_some_and(|binding| binding.draw.is_none()) {
@@ -291,7 +294,7 @@ impl DefaultFramebuffer {
         let selection = state.selection.on(side);
         let shown = self.name(side);
         if let Some(fbo) = state.fbos.iter_mut().find(|fbo| fbo.framebuffers[side as usize] == shown) {
-            // SAFETY: the context is current, and the view is its own.
+            // SAFETY: the context is current, and the FBO is its own.
             self.keeping_bindings(|| unsafe { fbo.select(self.gl(), self.dialect(), side, selection) });
         }
     }
@@ -302,8 +305,8 @@ impl DefaultFramebuffer {
         self.with_hosts(side, || unsafe { select_buffer(self.gl(), self.dialect(), side, 0, buffer) });
     }
 
-    /// A desktop context starts with the buffer that the host has in its first surface: the front one of a pbuffer,
-    /// or none if it began with no surface. A window's is the back one.
+    /// Selects the back buffer for drawing, which is a window's default. A desktop context would otherwise keep the
+    /// host's default for its first surface: the front buffer of a pbuffer, or none if it began with no surface.
     pub(super) fn draw_to_back_buffer(self) {
         self.select_in_host(Side::Draw, gl::BACK);
     }
@@ -316,8 +319,10 @@ impl DefaultFramebuffer {
         }
     }
 
-    /// For after the context has been bound to other pbuffers. Mesa starts each pbuffer at its front buffer, and a window
-    /// gets a new pbuffer with each size. It brings back only the draw buffer, and only if framebuffer 0 is bound.
+    /// Selects the app's buffers again, after the context has been bound to other pbuffers. A window gets a new pbuffer
+    /// at each resize, and Mesa starts each pbuffer with its front buffer selected
+    /// (`Quirk::FRONT_BUFFER_IS_PRESELECTED`). Mesa itself restores only the draw buffer, and only if framebuffer 0 is
+    /// bound.
     pub(super) fn restore_buffers(self) {
         if self.dialect() == Dialect::EarlyEs {
             return;
@@ -329,13 +334,14 @@ impl DefaultFramebuffer {
         }
     }
 
-    /// In desktop GL, Mesa's `glClearBuffer` does nothing to a pbuffer while the draw buffer is `GL_BACK`.
+    /// In desktop GL, Mesa's `glClearBuffer` does nothing to a pbuffer while the draw buffer is `GL_BACK`
+    /// (`Quirk::CLEAR_BUFFER_MISSES_PBUFFERS`).
     #[inline]
     pub fn may_miss_clears(self) -> bool {
         self.0.api == Api::Desktop && self.name(Side::Draw) == 0
     }
 
-    /// For before a `glClearBuffer`, which may be going into a display list.
+    /// Call before `glClearBuffer`, to record whether the clear is being compiled into a display list.
     pub fn note_clear_in_list(self) {
         // SAFETY: the context is current, and this is its dialect.
         if unsafe { is_list_open(self.gl(), self.dialect()) } {
@@ -343,7 +349,7 @@ impl DefaultFramebuffer {
         }
     }
 
-    /// Makes a call with `GL_BACK_LEFT` as the draw buffer, if that is `GL_BACK`.
+    /// Runs `call` with `GL_BACK_LEFT` as the draw buffer in place of `GL_BACK`. Any other draw buffer is left alone.
     pub fn with_back_left(self, call: impl FnOnce()) {
         // SAFETY: a desktop context is current.
         let selected = || self.with_hosts(Side::Draw, || unsafe { self.gl().integer(gl::DRAW_BUFFER0) });
@@ -360,7 +366,7 @@ impl DefaultFramebuffer {
         call();
     }
 
-    /// Whether drawing goes to samples of a view's own, which have to be resolved before they are read.
+    /// Whether drawing goes to an emulated framebuffer's multisampled FBO, which must be resolved before it is read.
     pub fn has_own_samples(self) -> bool {
         let shown = self.name(Side::Draw);
         shown != 0
@@ -373,12 +379,13 @@ impl DefaultFramebuffer {
                 .any(|fbo| fbo.framebuffers[0] == shown && fbo.is_multisampled())
     }
 
-    /// For before the app reads.
+    /// Resolves the colour, depth and stencil samples of an emulated framebuffer. Call before the app reads from it.
     pub fn resolve(self) {
         self.resolve_planes(Planes::All);
     }
 
-    /// For before another context looks at the stand-in that this thread draws to, if there is one.
+    /// Resolves the colours of the emulated framebuffer that this thread draws to, if there is one. Call before another
+    /// context uses it.
     #[inline]
     pub(crate) fn resolve_current() {
         if let Some(current) = Self::current() {
@@ -393,12 +400,12 @@ impl DefaultFramebuffer {
             && let Some(fbo) = self.0.state.lock().fbos.iter_mut().find(|fbo| fbo.framebuffers[0] == shown)
             && fbo.is_multisampled()
         {
-            // SAFETY: the context is current, and the view is its own.
+            // SAFETY: the context is current, and the FBO is its own.
             self.keeping_bindings(|| unsafe { fbo.resolve(self.gl(), self.scissor_tests(), planes) });
         }
     }
 
-    /// Has these images, or the host's own framebuffer 0, stand for it on each side.
+    /// Makes these emulated framebuffers serve as framebuffer 0, one for each side. `None` means the host's own.
     pub(super) fn show(self, images: [Option<&Arc<EmulatedFramebuffer>>; 2], helpers: &BoundHelpers) {
         self.change_fbos(|side, state| {
             images[side as usize].map_or(0, |image| self.fbo_on(side, image, state, helpers))
@@ -412,12 +419,12 @@ impl DefaultFramebuffer {
         }
     }
 
-    /// `name_for` gives what is to stand for framebuffer 0 on one side.
+    /// Deletes outdated FBOs, and calls `name_for` to get the FBO that is to serve as framebuffer 0 on each side.
     fn change_fbos(self, name_for: impl Fn(Side, &mut State) -> u32) {
         let mut state = self.0.state.lock();
         self.keeping_bindings(|| {
             for outdated in state.fbos.extract_if(.., |fbo| fbo.is_outdated()) {
-                // SAFETY: the context is current, and the view is its own.
+                // SAFETY: the context is current, and the FBO is its own.
                 unsafe { outdated.delete(self.gl()) };
             }
             for side in Side::BOTH {
@@ -426,7 +433,7 @@ impl DefaultFramebuffer {
         });
     }
 
-    /// The framebuffer object for one side of an image. Its view is made on first need.
+    /// This context's FBO for one side of an emulated framebuffer. It is made on first use.
     fn fbo_on(
         self,
         side: Side,
@@ -439,7 +446,7 @@ impl DefaultFramebuffer {
             state.fbos.push(self.new_fbo(image, helpers));
         }
         let fbo = &mut state.fbos[index];
-        // SAFETY: the context is current, and the view is its own.
+        // SAFETY: the context is current, and the FBO is its own.
         unsafe { fbo.select(self.gl(), self.dialect(), side, state.selection.on(side)) };
         fbo.framebuffers[side as usize]
     }

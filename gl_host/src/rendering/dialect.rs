@@ -1,4 +1,4 @@
-//! What kind of GL a context speaks, as far as framebuffers go.
+//! The kinds of GL context that differ in how they handle framebuffers.
 
 use crate::base::answers::Queries;
 use crate::objects::side::Side;
@@ -10,7 +10,7 @@ pub(super) enum Dialect {
     /// OpenGL ES 1 or 2, which has one binding for both sides, and no multisampled renderbuffers.
     EarlyEs,
     Es,
-    /// Desktop GL that refuses a name that it has not generated.
+    /// Desktop GL that refuses to bind a name that it has not generated: a core profile, or version 3.1.
     Core,
     Compatibility,
 }
@@ -36,7 +36,7 @@ impl Dialect {
         }
     }
 
-    /// The side whose binding says what is bound on `side`.
+    /// The side to query in order to learn what is bound on `side`. OpenGL ES 1 and 2 have only one binding.
     pub fn asked_side(self, side: Side) -> Side {
         if self == Self::EarlyEs { Side::Draw } else { side }
     }

@@ -1,6 +1,7 @@
 //! The host's side of the direct frame path: a buffer whose colours lie in memory that Vulkan exports.
 //!
-//! The buffer is a stand-in with its top row first, so it rasterises as a window does, and Vulkan copies it as it is.
+//! The buffer is an emulated framebuffer with its top row first, so it rasterises as a window does, and Vulkan copies
+//! it without flipping it.
 
 use super::context::Context;
 use super::emulated_framebuffer::EmulatedFramebuffer;
@@ -22,8 +23,9 @@ const EXTENSIONS: [&str; 3] =
 /// The red, green and blue that an import leaves in the buffer's last pixel.
 const MARK: [u8; 3] = [1, 2, 3];
 
-/// Tells the order of a new buffer's channels from its last pixel, and makes that pixel black. Mesa 25 stores BGRA with red
-/// first, and GL has no name for BGR without alpha.
+/// Finds the channel order of a new buffer from the `MARK` in its last pixel, and makes that pixel black. The order is
+/// not known in advance: Mesa 25 stores BGRA with red first (`Quirk::BGRA_IS_STORED_AS_RGBA`), and GL has no format for
+/// BGR without alpha.
 pub fn take_mark(last_pixel: &mut [u8; 4]) -> Result<PixelFormat> {
     let [first, green, third, _] = std::mem::take(last_pixel);
     match MARK {
@@ -33,11 +35,11 @@ pub fn take_mark(last_pixel: &mut [u8; 4]) -> Result<PixelFormat> {
     }
 }
 
-/// A buffer of the same kind as `model`. `memory` has the layout of a linear image of the Vulkan device. The caller
-/// has to pass its last pixel to `take_mark`.
+/// Makes a buffer of the same kind as `model`, with its colours in `memory`. `memory` has the layout of a linear image
+/// of the Vulkan device. The caller has to pass the buffer's last pixel to `take_mark`.
 ///
-/// `context` is the one that is about to be bound, if any. An unused one does the import, since making a blit context would
-/// delay the first frame by as much again.
+/// `context` is the app's context that is about to be bound, if any. If it is still unused, it does the import, because
+/// making a blit context as well would delay the first frame by a second context creation.
 pub fn new_buffer(
     model: &Framebuffer,
     size: Size,
@@ -50,10 +52,10 @@ pub fn new_buffer(
     let mut work = |context: &RawContext| {
         let memory =
             memory.take().ok_or_else(|| Error::new(egl::CONTEXT_LOST, "the host lost its device"))?;
-        // SAFETY: both callers make the context current, and neither context has state of the app's.
+        // SAFETY: both callers make the context current, and the app has set no state in either context.
         unsafe { import(context, config, size, memory, device) }
     };
-    // OpenGL ES has no 32-bit fixed-point depths of its own.
+    // OpenGL ES has no 32-bit fixed-point depth format, so a blit context does the import for such a config.
     let emulated = match context.filter(|context| context.is_unused() && config[egl::DEPTH_SIZE] <= 24) {
         Some(context) => context.run_unbound(work)?,
         None => model.in_unbound_blit_context(|blit_context| work(&blit_context.context))?,
@@ -61,7 +63,7 @@ pub fn new_buffer(
     model.like_with(emulated)
 }
 
-/// Waits until the memory has all that this thread's context has drawn.
+/// Waits until everything that this thread's context has drawn is in the exported memory.
 pub fn finish_drawing() {
     if let Some(host) = binding::current_host() {
         // SAFETY: a context of this host is current.
@@ -70,7 +72,7 @@ pub fn finish_drawing() {
 }
 
 /// # Safety
-/// `context` must be current. Any error that it has is taken.
+/// `context` must be current. Any GL error that is pending in it is consumed.
 unsafe fn import(
     context: &RawContext,
     config: &Attributes,
@@ -95,7 +97,7 @@ unsafe fn import(
         {
             return Err(refusal(&format!("the host lacks {missing}")));
         }
-        // Zink has the UUIDs of the Vulkan driver beneath it, and layouts of its own.
+        // Matching UUIDs are not enough: Zink reports those of the Vulkan driver beneath it, but has its own layouts.
         if !gl.string(gl::RENDERER).starts_with("llvmpipe") || identity_of_current(gl) != device {
             return Err(refusal("the host is not the llvmpipe of the Vulkan driver's release"));
         }
@@ -140,7 +142,8 @@ unsafe fn import(
     }
 }
 
-/// Gives the bound texture its storage. llvmpipe keeps the memory for as long as a texture or an image has it.
+/// Makes `memory` the storage of the bound texture. llvmpipe keeps the memory alive for as long as a texture or an
+/// EGLImage uses it.
 ///
 /// # Safety
 /// `context` must be current.

@@ -1,11 +1,12 @@
-//! Conditional rendering and window rectangles, which can discard a clear or a blit. GL has no query for the first, and a
-//! display list can set either unseen. So once any context has named one, all are taken to have it.
+//! Conditional rendering and window rectangles, which can discard a clear or a blit. GL has no query for conditional
+//! rendering, and a display list can enable either without vkegl seeing it. So once any context has used either
+//! feature, every context is assumed to have it enabled.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
 static WAS_NAMED: AtomicBool = AtomicBool::new(false);
 
-/// For before a call that sets one.
+/// Call before a GL call that begins conditional rendering or sets window rectangles.
 pub fn note_discard_test() {
     WAS_NAMED.store(true, Ordering::Relaxed);
 }

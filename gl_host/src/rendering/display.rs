@@ -16,9 +16,9 @@ pub struct HostDisplay {
     /// The host's handle for each of `capabilities.configs`.
     pub(crate) configs: Vec<ConfigHandle>,
     pub capabilities: HostCapabilities,
-    /// How many of the configs are the host's own. The rest have their colours in stand-ins.
+    /// How many of the configs are the host's own. The rest keep their colours in emulated framebuffers.
     pub(crate) native_configs: usize,
-    /// Images can stand in for the pbuffers that the host lacks.
+    /// Whether EGLImages can serve as framebuffer 0 where the host lacks a suitable pbuffer.
     pub(crate) can_emulate_framebuffers: bool,
     pub(crate) has_srgb_pbuffers: bool,
     pub(crate) blit_contexts: BlitContextPool,
@@ -39,12 +39,13 @@ impl HostDisplay {
         self.connection.device()
     }
 
-    /// EGL gives a pbuffer only a back buffer, and NVIDIA's driver refuses `GL_FRONT` for one. Mesa's takes both names.
+    /// Whether the host's pbuffers accept `GL_FRONT`. EGL gives a pbuffer only a back buffer, and NVIDIA's driver
+    /// refuses `GL_FRONT` for one. Mesa accepts both `GL_FRONT` and `GL_BACK`.
     pub(crate) fn has_front_buffers(&self) -> bool {
         !self.capabilities.has_quirk(Quirk::PBUFFERS_LACK_FRONT_BUFFER)
     }
 
-    /// Whether the configs' bit for OpenGL ES 1 can be believed. The first answer can take a context.
+    /// Whether the configs' bit for OpenGL ES 1 is accurate. The first call may have to make a context.
     pub fn es1(&self) -> Result<Es1> {
         if !self.capabilities.has_quirk(Quirk::ES1_IS_ONLY_LISTED) {
             return Ok(Es1::AsListed);
@@ -52,17 +53,18 @@ impl HostDisplay {
         self.known.es1.get_or_try(|| self.run_probe(|connection, _| probes::es1(connection))).copied()
     }
 
-    /// On a software driver, the first answer takes a context.
+    /// On a software driver, the first call has to make a context.
     pub fn details(&self) -> Result<&'static Details> {
         self.known.details.get_or_try(|| self.run_probe(probes::details))
     }
 
-    /// The first answer takes a context.
+    /// Whether the host has `GL_EXT_protected_textures`. The first call has to make a context.
     pub fn protects_textures(&self) -> Result<bool> {
         self.known.protects_textures.get_or_try(|| self.run_probe(probes::protects_textures)).copied()
     }
 
-    /// Makes a software driver's first context, if the app has not. It is a blit context, which the first frame will use.
+    /// Makes a software driver's first context, unless one has been made already. The new context is a blit context,
+    /// which the first frame will use.
     ///
     /// Call this before a Vulkan device is made. llvmpipe sets up LLVM for its first context and lavapipe for its first
     /// device, and LLVM breaks if two threads do that at once.
@@ -76,8 +78,8 @@ impl HostDisplay {
         }
     }
 
-    /// Whether a stand-in can have this GL format. Mesa's software drivers have all that we ask for, which spares them a
-    /// context at start-up.
+    /// Whether an emulated framebuffer can have this GL format. Mesa's software drivers support every format that we
+    /// ask for, so they are not probed, which saves making a context at start-up.
     pub(crate) fn renders_to(&self, format: u32) -> bool {
         if self.capabilities.is_mesa_software() {
             return true;
@@ -86,10 +88,12 @@ impl HostDisplay {
             .is_ok()
     }
 
-    /// A software driver starts its threads for the first context, and keeps them until it is terminated. The app may
-    /// have made none, and may fork, and its child would wait for them. So that trial gets a display of its own.
+    /// Runs a probe, on a temporary display if the driver is a software one. Such a driver starts its threads with the
+    /// first context, and keeps them until the display is terminated. An app that has made no context may fork, and its
+    /// child would then wait for threads that it does not have.
     fn run_probe<T>(&self, probe: impl FnOnce(&Arc<Connection>, &BlitContextPool) -> Result<T>) -> Result<T> {
-        // A host may print a warning about a display or a context that the app has not asked for.
+        // A host may print a warning about a display or a context that the app has not asked for, and that write must
+        // not raise `SIGPIPE`.
         app_process::block_sigpipe();
         if !self.capabilities.has_quirk(Quirk::THREADS_START_WITH_FIRST_CONTEXT) {
             return probe(&self.connection, &self.blit_contexts);
@@ -98,8 +102,8 @@ impl HostDisplay {
         probe(&connection, &BlitContextPool::new(&connection, &self.capabilities))
     }
 
-    /// The largest buffer of the config at this position. Mesa says 4096 whatever the driver can do, and does not hold
-    /// anyone to it.
+    /// The largest buffer size for the config with this index. Mesa's configs say 4096 whatever the driver can do, and
+    /// Mesa does not enforce that limit.
     pub fn max_size(&self, config: usize) -> Result<Size> {
         if !self.capabilities.has_quirk(Quirk::PBUFFER_LIMIT_IS_FIXED) {
             return Ok(self.listed_max_size(config));
@@ -108,8 +112,8 @@ impl HostDisplay {
         Ok(Size::new(side, side))
     }
 
-    /// A limit that judges `size` as `max_size` would. Every software driver can do what Mesa lists, so for usual sizes
-    /// it need not be asked.
+    /// A limit that accepts or rejects `size` just as `max_size` would. Every software driver supports the size that
+    /// Mesa lists, so usual sizes need no probe.
     pub fn limit_for(&self, config: usize, size: Size) -> Result<Size> {
         let listed = self.listed_max_size(config);
         if self.capabilities.is_software && size.fits_in(listed) { Ok(listed) } else { self.max_size(config) }

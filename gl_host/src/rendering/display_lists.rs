@@ -1,7 +1,7 @@
 //! Keeps our own GL calls out of a display list that the app has open.
 //!
-//! Bindings and queries are never compiled. `glDrawBuffer` and `glReadBuffer` are, but their forms with direct state access
-//! are not.
+//! Bindings and queries are never compiled into a list. `glDrawBuffer` and `glReadBuffer` are, but their direct state
+//! access forms are not.
 
 use super::dialect::Dialect;
 use crate::base::answers::Queries;
@@ -48,7 +48,7 @@ pub(super) fn note_list_that_clears_buffers() {
     ANY_LIST_CLEARS_BUFFERS.store(true, Ordering::Relaxed);
 }
 
-/// Whether any context has compiled a `glClearBuffer` into a list. Hardly any program does.
+/// Whether any context has compiled a `glClearBuffer` into a display list. Hardly any program does.
 #[inline]
 pub fn any_list_clears_buffers() -> bool {
     ANY_LIST_CLEARS_BUFFERS.load(Ordering::Relaxed)

@@ -1,4 +1,4 @@
-//! The framebuffer objects through which one context draws to one stand-in.
+//! The framebuffer objects through which one context draws to one emulated framebuffer.
 //!
 //! Each function here that calls GL needs that context to be current. It leaves the framebuffer bindings changed, and
 //! all other state as it was.
@@ -17,20 +17,22 @@ use khronos::tables::GlFunctions;
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::sync::{Arc, Weak};
 
-/// Apps bind small names without generating them, so ours count down from this one. Mesa keeps a bit for each name up
-/// to the greatest, and shares the names between contexts.
+/// Our FBO names count down from this one, because apps bind small names without generating them. It is no larger
+/// because Mesa keeps a bit for each name up to the greatest, and shares the names between contexts.
 const FAR_NAME: u32 = 1 << 22;
 const FAR_NAMES: u32 = FAR_NAME / 2;
 
 pub(super) struct EmulatedFbo {
     pub image: Weak<EmulatedFramebuffer>,
-    /// For each side. With several samples, drawing goes to buffers of the view's own, and only reading to the image.
+    /// The FBO for each side. With multisampling, the draw FBO has buffers of its own, and only the read FBO has the
+    /// image attached.
     pub framebuffers: [u32; 2],
-    /// OpenGL ES resolves only into the samples' own format. Where the image has another, colours pass through this.
+    /// An intermediate FBO for resolves, present if the image's format differs from that of the samples. OpenGL ES
+    /// resolves only into the samples' own format.
     go_between: Option<u32>,
-    /// Whether each side has its colours selected.
+    /// Whether each side has its colour attachment selected, rather than `GL_NONE`.
     has_colours: [bool; 2],
-    /// That of the image, when the samples last agreed with it.
+    /// The image's version when the samples last matched the image.
     version: u64,
 }
 
@@ -52,7 +54,8 @@ impl EmulatedFbo {
         let is_srgb = matches!(image.format, gl::SRGB8 | gl::SRGB8_ALPHA8);
         // SAFETY: the context is current.
         let framebuffer = unsafe {
-            // OpenGL ES resolves only between like formats, and Mesa takes any image in a renderbuffer for 8 bits.
+            // OpenGL ES resolves only between identical formats, and Mesa treats any EGLImage in a renderbuffer as
+            // 8-bit. So an image that samples are resolved into is attached as a texture, unless it is sRGB.
             let colours = if image.samples > 0 && !is_srgb {
                 image.new_texture(gl)
             } else {
@@ -73,7 +76,7 @@ impl EmulatedFbo {
         }
     }
 
-    /// The samples start as a copy of the image.
+    /// Adds a multisampled draw FBO, whose samples start as a copy of the image.
     pub unsafe fn add_samples(
         &mut self,
         gl: &GlFunctions,
@@ -108,7 +111,7 @@ impl EmulatedFbo {
         self.framebuffers[0] != self.framebuffers[1]
     }
 
-    /// Whether its image has gone, or has been changed behind its samples.
+    /// Whether the image has been destroyed, or has been changed so that this FBO's samples no longer match it.
     pub fn is_outdated(&self) -> bool {
         self.image.upgrade().is_none_or(|image| self.is_multisampled() && image.version() != self.version)
     }
@@ -154,7 +157,7 @@ impl EmulatedFbo {
     }
 }
 
-/// From the first framebuffer to the second.
+/// Blits from `source` to `destination`, and leaves both bound.
 unsafe fn blit(gl: &GlFunctions, [source, destination]: [u32; 2], size: Size, mask: u32) {
     let width = size.width as i32;
     let height = size.height as i32;
@@ -166,7 +169,8 @@ unsafe fn blit(gl: &GlFunctions, [source, destination]: [u32; 2], size: Size, ma
     }
 }
 
-/// Until an sRGB image in a renderbuffer has been drawn to or blitted, Mesa 26's `glCopyTexImage2D` finds it black.
+/// Mesa 26's `glCopyTexImage2D` copies black from an sRGB image in a renderbuffer until the image has been drawn to or
+/// blitted (`Quirk::UNUSED_SRGB_IMAGE_IS_BLACK`).
 unsafe fn blit_one_pixel_from(gl: &GlFunctions, dialect: Dialect, source: u32) {
     // SAFETY: the context is current, and the names are ours.
     unsafe {
@@ -181,7 +185,7 @@ unsafe fn blit_one_pixel_from(gl: &GlFunctions, dialect: Dialect, source: u32) {
     }
 }
 
-/// A name that no framebuffer has. Where GL generates them all, binding it is an error.
+/// A large name that no framebuffer should have yet. Binding it is an error in a context that requires generated names.
 pub(super) fn far_name() -> u32 {
     static USED: AtomicU32 = AtomicU32::new(0);
     FAR_NAME - USED.fetch_add(1, Ordering::Relaxed) % FAR_NAMES
@@ -201,7 +205,7 @@ unsafe fn new_name(gl: &GlFunctions, dialect: Dialect) -> u32 {
     name
 }
 
-/// It is protected if the image is.
+/// Makes storage for an attachment. The storage is protected if `image` is.
 unsafe fn new_storage(
     gl: &GlFunctions,
     image: &EmulatedFramebuffer,
@@ -215,7 +219,7 @@ unsafe fn new_storage(
     Ok(unsafe { Storage::unprotected(gl, shape) })
 }
 
-/// Makes a framebuffer of these colours, with a depth buffer if the config has one.
+/// Makes an FBO with `colours` attached, and with a depth and stencil buffer if the config has one.
 unsafe fn assemble(
     gl: &GlFunctions,
     dialect: Dialect,
@@ -234,7 +238,7 @@ unsafe fn assemble(
                 Err(error) => log::warn!("a protected surface has no depth buffer: {}", error.cause),
             }
         }
-        // OpenGL ES 2 takes only the target that stands for both sides.
+        // OpenGL ES 2 accepts only `GL_FRAMEBUFFER`, which binds both sides.
         let framebuffer = new_name(gl, dialect);
         gl.glBindFramebuffer(gl::FRAMEBUFFER, framebuffer);
         image.orient(gl, gl::FRAMEBUFFER);
@@ -243,7 +247,8 @@ unsafe fn assemble(
                 storage.attach(gl, gl::FRAMEBUFFER, point);
             }
         }
-        // A framebuffer that is not bound keeps deleted attachments, which the app then cannot name.
+        // An FBO that is not bound keeps its attachments when they are deleted. Deleting them hides their names from
+        // the app.
         gl.glBindFramebuffer(gl::FRAMEBUFFER, 0);
         for (storage, _) in attached {
             storage.delete(gl);

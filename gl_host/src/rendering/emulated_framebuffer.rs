@@ -1,8 +1,8 @@
-//! Default framebuffers that are no pbuffers: those of the direct frame path, and the sRGB, 10-bit, half-float and
-//! protected ones for which a host has no pbuffers.
+//! Emulated framebuffers: default framebuffers that are not pbuffers. They serve the direct frame path, and the sRGB,
+//! 10-bit, half-float and protected surfaces for which a host has no pbuffers.
 //!
-//! The colours live in an EGLImage, the *stand-in*. Each context draws to it through a *view* of its own. Desktop GL
-//! needs none of this for sRGB, because it can encode into any 8-bit pbuffer.
+//! The colours are stored in an EGLImage, and each context draws to that through an FBO of its own. Desktop GL needs no
+//! emulation for sRGB, because it can encode into any 8-bit pbuffer.
 
 use super::dialect::Dialect;
 use crate::objects::image::Image;
@@ -22,14 +22,14 @@ pub(crate) struct EmulatedFramebuffer {
     pub size: Size,
     pub format: u32,
     pub protection: Protection,
-    /// What each view needs.
+    /// The depth and stencil buffer that each context's FBO needs, if any.
     pub depth: Option<Depth>,
     pub samples: i32,
-    /// Its first row is the top one, as in a window and in Vulkan.
+    /// True if the image's first row is the top one, as in a window and in Vulkan.
     is_top_down: bool,
-    /// The depth and stencil buffer of all views. Without it, each view has one of its own.
+    /// A depth and stencil buffer that all contexts' FBOs share. Without it, each FBO has one of its own.
     shared_depths: Option<Image>,
-    /// Counts the changes to the image that a multisampled view does not see by itself.
+    /// Counts blits and resolves into the image, so that a multisampled FBO can tell when its samples are out of date.
     version: AtomicU64,
 }
 
@@ -56,7 +56,7 @@ impl EmulatedFramebuffer {
         }
     }
 
-    /// The same, for the direct frame path.
+    /// Adapts a new emulated framebuffer for the direct frame path, which stores the top row first.
     pub fn top_down(self, shared_depths: Option<Image>) -> Self {
         Self { is_top_down: true, shared_depths, ..self }
     }
@@ -73,7 +73,7 @@ impl EmulatedFramebuffer {
         })
     }
 
-    /// Gives the framebuffer object on `target` the order of this image's rows.
+    /// Makes the FBO that is bound to `target` flip its Y axis, if this image stores its top row first.
     ///
     /// # Safety
     /// A context must be current.
@@ -91,7 +91,8 @@ impl EmulatedFramebuffer {
         }
     }
 
-    /// OpenGL ES renders to `GL_SRGB8` only when an image is the storage, and no image has several samples.
+    /// The shape of the multisampled colour buffer. It has `GL_SRGB8_ALPHA8` in place of `GL_SRGB8`, because OpenGL ES
+    /// renders to `GL_SRGB8` only when an EGLImage is the storage, and an EGLImage cannot be multisampled.
     pub(super) fn shape_of_samples(&self) -> Shape {
         let format = if self.format == gl::SRGB8 { gl::SRGB8_ALPHA8 } else { self.format };
         Shape { format, size: self.size, samples: self.samples }
@@ -101,7 +102,7 @@ impl EmulatedFramebuffer {
         self.version.load(Ordering::Relaxed)
     }
 
-    /// Gives the new version.
+    /// Records a change to the image, and returns the new version.
     pub fn note_change(&self) -> u64 {
         self.version.fetch_add(1, Ordering::Relaxed) + 1
     }

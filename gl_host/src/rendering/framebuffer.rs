@@ -21,7 +21,7 @@ const ALL_PLANES: u32 = gl::COLOR_BUFFER_BIT | gl::DEPTH_BUFFER_BIT | gl::STENCI
 
 #[derive(Clone, Copy, Debug)]
 pub struct FramebufferOptions {
-    /// The position of the host's config.
+    /// The index of the config in `HostDisplay::configs`.
     pub config: usize,
     pub srgb: bool,
     pub protection: Protection,
@@ -30,13 +30,14 @@ pub struct FramebufferOptions {
     pub role: Role,
 }
 
-/// What a buffer stands for.
+/// What a buffer is used for.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Role {
     Offscreen,
-    /// A window's buffers start black, so that no memory that was never written reaches the screen.
+    /// A window's back buffer. A window's buffers start black, so that uninitialised memory never reaches the screen.
     Back,
-    /// The app draws to this one with `GL_FRONT` selected. So does a blit context, if the host's pbuffers have such a buffer.
+    /// A window's front buffer, which the app draws to with `GL_FRONT` selected. A blit context selects `GL_FRONT` too,
+    /// if the host's pbuffers have a front buffer.
     Front,
 }
 
@@ -46,19 +47,20 @@ pub struct Framebuffer {
     pub(crate) options: FramebufferOptions,
     size: Size,
     emulated: Option<Arc<EmulatedFramebuffer>>,
-    /// The colours are in `emulated`, because the last context to be bound draws there.
+    /// True while the colours are in `emulated` and not in the pbuffer. The last context to be bound decides which.
     in_image: Cell<bool>,
-    /// Its pbuffer has one pixel, since the colours never leave the stand-in.
+    /// True if the colours never leave the emulated framebuffer. The pbuffer then has only one pixel.
     is_pbuffer_unused: bool,
-    /// It has yet to be cleared, and to get the contents of its predecessor. That waits for the app's context.
+    /// True until the buffer has been cleared and has received its predecessor's contents. That work is put off so that
+    /// the app's context can do it.
     awaits_contents: Cell<bool>,
-    /// The buffer that it replaces. It stays until this one is bound, since a context may be bound to it until then.
+    /// The buffer that this one replaces. It is kept until this one is bound, since a context may still be bound to it.
     predecessor: RefCell<Option<Box<Self>>>,
 }
 
 impl Framebuffer {
     pub fn new(display: &Arc<HostDisplay>, options: FramebufferOptions, size: Size) -> Result<Self> {
-        // No buffer that is not protected has room for a protected one's pixels.
+        // Protected pixels must not be stored in an unprotected pbuffer, so that pbuffer does not get the full size.
         let has_no_room = protected_in(display, options) == Some(ProtectedStorage::Texture);
         let mut buffer = Self::of_pbuffer(display, options, Some(size).filter(|_| !has_no_room))?;
         buffer.size = size;
@@ -74,7 +76,7 @@ impl Framebuffer {
         Ok(buffer)
     }
 
-    /// With no size, the pbuffer is only something for contexts to bind.
+    /// Without a `size`, the pbuffer has one pixel, and exists only so that contexts have a surface to bind.
     fn of_pbuffer(
         display: &Arc<HostDisplay>,
         options: FramebufferOptions,
@@ -109,7 +111,8 @@ impl Framebuffer {
         self.in_image.set(true);
     }
 
-    /// None if the pbuffer itself can hold the colours.
+    /// The GL format of the emulated framebuffer that this buffer needs, or `None` if the pbuffer can hold the colours.
+    /// See `Quirk::NO_SRGB_PBUFFERS`, `Quirk::NO_DEEP_PBUFFERS` and `Quirk::PBUFFERS_ARE_NOT_PROTECTED`.
     fn emulated_format(&self) -> Option<u32> {
         let is_deeper_than_pbuffer = self.options.config >= self.display.native_configs;
         if self.options.srgb && !self.display.has_srgb_pbuffers {
@@ -121,7 +124,7 @@ impl Framebuffer {
         }
     }
 
-    /// None if it is not protected.
+    /// Where the protected pixels are stored, or `None` if the buffer is not protected.
     pub(crate) fn protected_in(&self) -> Option<ProtectedStorage> {
         protected_in(&self.display, self.options)
     }
@@ -150,12 +153,12 @@ impl Framebuffer {
         Purpose { config: self.display.configs[self.options.config], protection: self.options.protection }
     }
 
-    /// A pbuffer of one pixel, for a blit context that has no need to bind this one.
+    /// Makes a compatible one-pixel pbuffer, for a blit context that does not need to bind this buffer's pbuffer.
     pub(super) fn scratch_pbuffer(&self) -> Result<Pbuffer> {
         Ok(Self::of_pbuffer(&self.display, self.options, None)?.pbuffer)
     }
 
-    /// Runs `work` in a blit context that suits this buffer, and is not bound to it.
+    /// Runs `work` in a blit context that is compatible with this buffer, but is bound to a scratch pbuffer.
     pub(super) fn in_unbound_blit_context<T>(
         &self,
         work: impl FnMut(&BlitContext) -> Result<T>,
@@ -183,7 +186,7 @@ impl Framebuffer {
         self.awaits_contents.get()
     }
 
-    /// Gives it the contents that it may await.
+    /// If the buffer still awaits its contents, clears it and copies its predecessor into it, using a blit context.
     #[inline]
     pub(super) fn fill_in_blit_context(&self) -> Result<()> {
         self.fill_with(|predecessor| {
@@ -207,7 +210,7 @@ impl Framebuffer {
         })
     }
 
-    /// Has `fill` give it the contents that it may await. `fill` is passed the predecessor.
+    /// If the buffer still awaits its contents, calls `fill` to provide them. `fill` is passed the predecessor.
     #[inline]
     pub(super) fn fill_with(&self, fill: impl FnOnce(Option<&Self>) -> Result<()>) -> Result<()> {
         if self.awaits_contents.get() {
@@ -217,12 +220,12 @@ impl Framebuffer {
         Ok(())
     }
 
-    /// Whether `test` holds for its predecessor, or it has none.
+    /// Whether the buffer has no predecessor, or has one for which `test` holds.
     pub(super) fn predecessor_is_none_or(&self, test: impl FnOnce(&Self) -> bool) -> bool {
         self.predecessor.borrow().as_deref().is_none_or(test)
     }
 
-    /// For after it has been bound.
+    /// Call once this buffer has been bound in its predecessor's place.
     #[inline]
     pub(super) fn drop_predecessor(&self) {
         self.predecessor.take();
@@ -254,13 +257,13 @@ impl Framebuffer {
         }
     }
 
-    /// Runs `read` with single-sampled colours bound for reading, of which at least `area` is up to date.
-    /// Mesa reads one sample of a multisampled pbuffer rather than resolving it.
+    /// Runs `read` with single-sampled colours bound for reading, of which at least `area` is up to date. Mesa reads
+    /// one sample of a multisampled pbuffer rather than resolving it (`Quirk::READ_PIXELS_TAKES_ONE_SAMPLE`).
     ///
     /// # Safety
     /// The blit context must be current, and reading from this pbuffer. `area` counts from the bottom.
     pub(crate) unsafe fn with_resolved(&self, blit_context: &BlitContext, area: Rect, read: impl FnOnce()) {
-        // OpenGL ES resolves only into the very same format, so there the host has to do it.
+        // OpenGL ES can blit samples only into an identical format, so there the host's own read has to resolve them.
         let resolves =
             self.config()[egl::SAMPLES] > 0 && !self.in_image.get() && blit_context.api == Api::Desktop;
         let format = match self.channels() {
@@ -276,8 +279,9 @@ impl Framebuffer {
         }
     }
 
-    /// Moves the colours to where a context will look for them. Returns the stand-in if that is the place.
-    /// `fbo_api` is the context's API, if it can have views.
+    /// Moves the colours to where a context will draw: the emulated framebuffer or the pbuffer. Returns the emulated
+    /// framebuffer if the context will use it. `fbo_api` is the context's API, or `None` if the context cannot draw to
+    /// an emulated framebuffer.
     #[inline]
     pub(crate) fn prepare_for(&self, fbo_api: Option<Api>) -> Result<Option<&Arc<EmulatedFramebuffer>>> {
         let Some(image) = &self.emulated else { return Ok(None) };
@@ -299,14 +303,14 @@ impl Framebuffer {
         Ok(context_uses_images.then_some(image))
     }
 
-    /// A black buffer of the same kind. It is never one of the direct frame path.
+    /// Makes a black buffer with the same options. The new buffer never uses the direct frame path's memory.
     pub fn like(&self, role: Role, size: Size) -> Result<Self> {
         let new = Self::new(&self.display, FramebufferOptions { role, ..self.options }, size)?;
         new.in_image.set(self.in_image.get() && new.emulated.is_some());
         Ok(new)
     }
 
-    /// A buffer of the same kind whose colours are in this image, and stay there.
+    /// Makes a buffer with the same options, whose colours always stay in `emulated`.
     pub(super) fn like_with(&self, emulated: EmulatedFramebuffer) -> Result<Self> {
         let mut new = Self::of_pbuffer(&self.display, self.options, None)?;
         new.size = emulated.size;
@@ -314,8 +318,8 @@ impl Framebuffer {
         Ok(new)
     }
 
-    /// Puts `new` in this buffer's place. It starts with this one's colours in its bottom left corner, and with its depths
-    /// too if the two have the same size.
+    /// Replaces this buffer with `new`. The new buffer starts with the old colours in its bottom left corner, and with
+    /// the old depth and stencil values too if the two have the same size.
     pub fn replace_with(&mut self, new: Self) {
         let old = std::mem::replace(self, new);
         let oldest = old.predecessor.take();
@@ -324,13 +328,13 @@ impl Framebuffer {
         self.predecessor = predecessor.into();
     }
 
-    /// As far as the two overlap, from their bottom left corners.
+    /// Copies the colours of `source` where the two buffers overlap, with their bottom left corners aligned.
     pub fn copy_colours_of(&self, source: &Self) -> Result<()> {
         self.fill_in_blit_context()?;
         self.blit_from(source, gl::COLOR_BUFFER_BIT)
     }
 
-    /// Takes the depths and stencils of a buffer of the same kind and size.
+    /// Copies the depth and stencil values of a buffer of the same kind and size.
     pub fn copy_depths_of(&self, source: &Self) -> Result<()> {
         if self.config()[egl::DEPTH_SIZE] + self.config()[egl::STENCIL_SIZE] == 0 {
             return Ok(());

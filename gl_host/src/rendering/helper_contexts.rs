@@ -1,4 +1,5 @@
-//! Blit contexts that share the objects of one context of the app's, to make those that its own API cannot.
+//! Helper contexts: blit contexts in the share group of one of the app's contexts. They make the objects that the API
+//! of the app's context cannot make.
 
 use super::blit::blit_and_finish;
 use super::emulated_framebuffer::EmulatedFramebuffer;
@@ -13,11 +14,11 @@ use khronos::tables::GlFunctions;
 use khronos::{SurfaceHandle, egl, gl};
 use parking_lot::Mutex;
 
-/// What a context keeps. Each blit context is made on first need.
+/// The helper contexts of one of the app's contexts. Each is made on first use.
 pub(super) struct HelperContexts {
     desktop: Mutex<Option<BlitContext>>,
     es: Mutex<Option<BlitContext>>,
-    /// Those in which contexts that share have to agree.
+    /// The attributes of the app's context that must match within a share group.
     attributes: Vec<i32>,
 }
 
@@ -33,7 +34,7 @@ impl HelperContexts {
     }
 }
 
-/// The partners of a context that is bound to `pbuffer`.
+/// The helper contexts of an app's context that is bound to `pbuffer`, with all that is needed to make and run them.
 pub(super) struct BoundHelpers<'a> {
     pub kept: &'a HelperContexts,
     pub context: &'a RawContext,
@@ -43,19 +44,23 @@ pub(super) struct BoundHelpers<'a> {
 }
 
 impl BoundHelpers<'_> {
-    /// Only OpenGL ES makes protected textures, though desktop GL can draw to them.
+    /// Makes a protected texture in the OpenGL ES helper. Only OpenGL ES can make one, though desktop GL can draw to
+    /// it.
     pub fn protected_storage(&self, shape: Shape) -> Result<Storage> {
-        // SAFETY: the partner is current, and a host whose stand-ins are protected has such textures.
+        // SAFETY: the helper context is current, and a host whose emulated framebuffers are protected has such
+        // textures.
         self.run(Api::Es, |gl| unsafe { Storage::protected(gl, shape) })
     }
 
-    /// The samples of an image's config, filled from the image. Only desktop GL blits into samples.
+    /// Makes the multisampled colour buffer for `image`, and fills it from the image. The desktop helper does this,
+    /// because only desktop GL can blit into a multisampled buffer.
     pub fn samples_of(&self, image: &EmulatedFramebuffer) -> Result<Storage> {
         let shape = image.shape_of_samples();
         let protected = if image.protection.is_on() { Some(self.protected_storage(shape)?) } else { None };
-        // SAFETY: the partner is current, is of desktop GL, and shares the names.
+        // SAFETY: the helper context is current, is of desktop GL, and is in the app's share group.
         self.run(Api::Desktop, |gl| unsafe {
-            // Once another context has drawn raw values to an sRGB renderbuffer, Mesa encodes those of the app.
+            // sRGB conversion is enabled because of Mesa: once another context has drawn raw values to an sRGB
+            // renderbuffer, it encodes the app's values.
             gl.glEnable(gl::FRAMEBUFFER_SRGB);
             let samples = protected.unwrap_or_else(|| Storage::unprotected(gl, shape));
             let blit = || image.with_bound(gl, Side::Read, || blit_and_finish(gl, image.size));

@@ -1,8 +1,9 @@
 //! Clears and blits of a window's pbuffer, made in the app's own context.
 //!
-//! When a second context binds a pbuffer, iris reallocates it without compression. This also spares a swap two changes of
-//! context. Each function here leaves the app's state as it was, and declines where it could not. It relies on Mesa's ways,
-//! so other hosts always use a blit context.
+//! When a second context binds a pbuffer, iris reallocates it without compression
+//! (`Quirk::SECOND_CONTEXT_DECOMPRESSES`). Working in the app's context avoids that, and saves two context switches in
+//! each swap. Each function here leaves the app's state as it was, and declines the work if it cannot. The code relies
+//! on Mesa's behaviour, so other hosts always use a blit context.
 
 use super::blit::blit_area;
 use super::default_framebuffer::DefaultFramebuffer;
@@ -18,13 +19,14 @@ use config_gen::Quirk;
 use config_gen::Rect;
 use khronos::{egl, gl};
 
-/// Whether it is worth trying for this buffer, in a context of this API.
+/// Whether an app's context of this API may be able to clear or blit this buffer, if its state allows.
 pub(super) fn suits(buffer: &Framebuffer, api: Api) -> bool {
     let host = &buffer.display.capabilities;
-    // OpenGL ES would decode sRGB, and refuses some blits of samples, and to Mesa's images of more than 8 bits.
+    // OpenGL ES would decode sRGB. It also refuses some multisampled blits, and blits to Mesa's images of more than 8
+    // bits.
     let config = buffer.config();
     let is_plain = !buffer.options.srgb && config[egl::SAMPLES] == 0 && config.channels().rgb[0] <= 8;
-    // A front buffer's colours may be in the other of its pbuffer's two.
+    // A window's front buffer is excluded, since its colours may be in its pbuffer's front buffer.
     let is_back_pbuffer = buffer.options.role == Role::Back && !buffer.is_emulated();
     (host.has_quirk(Quirk::SECOND_CONTEXT_DECOMPRESSES) && host.sees_gl_calls)
         && (api == Api::Desktop || is_plain)
@@ -32,7 +34,8 @@ pub(super) fn suits(buffer: &Framebuffer, api: Api) -> bool {
         && !buffer.options.protection.is_on()
 }
 
-/// Copies `area`, counted from the bottom, from a buffer to an image of its size. False if it declines.
+/// Copies `area`, counted from the bottom, from a buffer to an image of the same size. Returns false, and copies
+/// nothing, if the app's context cannot be used.
 pub(super) fn blit_to_image(buffer: &Framebuffer, image: &Image, area: Rect) -> bool {
     let reads_buffer = binding::current().is_some_and(|binding| binding.read == buffer.pbuffer.raw);
     let is_usable = |framebuffer: &DefaultFramebuffer| {
@@ -45,7 +48,7 @@ pub(super) fn blit_to_image(buffer: &Framebuffer, image: &Image, area: Rect) -> 
     let gl = framebuffer.gl();
     // SAFETY: the context is current and has blits, and the image is live.
     framebuffer.with_hosts(Side::Read, || unsafe {
-        // One that another context has deleted could not be bound again.
+        // If another context has deleted the bound renderbuffer, we could not restore that binding afterwards.
         let renderbuffer = gl.integer(gl::RENDERBUFFER_BINDING);
         let has_orphan = renderbuffer != 0 && gl.glIsRenderbuffer(renderbuffer) == 0;
         if has_orphan || !matches!(gl.integer(gl::READ_BUFFER), gl::BACK | gl::BACK_LEFT) {
@@ -80,14 +83,14 @@ pub(super) fn clear_and_copy(framebuffer: DefaultFramebuffer, area: Rect) {
             clear()
         }
         if !area.is_empty() {
-            // SAFETY: the same.
+            // SAFETY: the context is current, and is of version 3 or later.
             framebuffer.with_hosts(Side::Read, || unsafe { blit_area(gl, area) });
         }
     };
     with_switches_off(framebuffer, || framebuffer.with_hosts(Side::Draw, work));
 }
 
-/// False where the app's state could discard our work, or show it to the app.
+/// False if the app's state could discard our clear or blit, or let the app observe it.
 fn is_state_usable(framebuffer: DefaultFramebuffer) -> bool {
     let gl = framebuffer.gl();
     if !framebuffer.has_version_3() || may_have_discard_test() {
@@ -95,12 +98,13 @@ fn is_state_usable(framebuffer: DefaultFramebuffer) -> bool {
     }
     // SAFETY: the context is current, and each query is made in a version that has it.
     unsafe {
-        // The driver may remark on a blit, and on its shaders.
+        // An open display list could record our calls, and the driver may log debug messages about a blit and its
+        // shaders.
         !is_list_open(gl, framebuffer.dialect()) && gl.glIsEnabled(gl::DEBUG_OUTPUT) == 0
     }
 }
 
-/// Runs `work` without the switches that would change the pixels of a clear or a blit.
+/// Runs `work` with every GL capability disabled that would change the result of a clear or a blit.
 fn with_switches_off(framebuffer: DefaultFramebuffer, work: impl FnOnce()) {
     let gl = framebuffer.gl();
     let switches: &[u32] = match framebuffer.api() {

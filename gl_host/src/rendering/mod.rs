@@ -1,4 +1,4 @@
-//! What an app renders with, and the ways in which its pixels leave.
+//! The contexts and buffers that an app renders with, and the ways of getting pixels out of them.
 
 mod blit;
 mod buffer_selection;

@@ -67,14 +67,15 @@ pub fn read(buffer: &Framebuffer, area: Rect, layout: Layout, frame: &mut [u8]) 
     })
 }
 
-/// With no alpha to copy, Mesa's software drivers make BGRA a byte at a time, and RGBA up to four times as fast.
+/// For a buffer without alpha, Mesa's software drivers read BGRA a byte at a time, and read RGBA up to four times as
+/// fast (`Quirk::SLOW_BGRA_READBACK`).
 fn reads_bgra_slowly(buffer: &Framebuffer) -> bool {
     let host = &buffer.display.capabilities;
     let channels = buffer.channels();
     host.has_quirk(Quirk::SLOW_BGRA_READBACK) && channels.is_8_bit() && channels.alpha == 0
 }
 
-/// The bytes of each row of `area` in a frame, in the order of memory.
+/// The byte range of each row of `area` within a frame, in memory order.
 fn rows_of(size: Size, area: Rect, layout: Layout) -> impl Iterator<Item = Range<usize>> {
     let bytes = layout.pixels.bytes_per_pixel();
     let first_row = if layout.bottom_up { area.flipped(size).y } else { area.y };
@@ -85,7 +86,7 @@ fn rows_of(size: Size, area: Rect, layout: Layout) -> impl Iterator<Item = Range
 }
 
 /// # Safety
-/// The blit context must be current, and set up for rows of this size and layout. `frame` must be a whole one.
+/// The blit context must be current, and set up for rows of this size and layout. `frame` must hold a whole frame.
 unsafe fn read_area(blit_context: &BlitContext, size: Size, area: Rect, layout: Layout, frame: &mut [u8]) {
     let Some(first_row) = rows_of(size, area, layout).next() else { return };
     let start = frame[first_row.start..].as_mut_ptr();
@@ -122,7 +123,7 @@ unsafe fn read_and_reorder(
     }
 }
 
-/// Turns RGBA into BGRA, or the reverse, and sets these bits of each alpha.
+/// Turns RGBA into BGRA, or the reverse, and ORs `alpha` into each pixel's alpha.
 pub fn exchange_red_and_blue(pixels: &mut [u8], alpha: u8) {
     #[cfg(target_arch = "x86_64")]
     if is_x86_feature_detected!("avx2") {
@@ -130,13 +131,13 @@ pub fn exchange_red_and_blue(pixels: &mut [u8], alpha: u8) {
         fn with_avx2(pixels: &mut [u8], alpha: u8) {
             exchange_in_words(pixels, alpha);
         }
-        // SAFETY: this processor has it.
+        // SAFETY: this processor has AVX2.
         return unsafe { with_avx2(pixels, alpha) };
     }
     exchange_in_words(pixels, alpha);
 }
 
-/// The compiler takes whole words several at a time.
+/// Works on whole 32-bit words, so that the compiler can vectorise the loop.
 #[inline(always)]
 fn exchange_in_words(pixels: &mut [u8], alpha: u8) {
     for pixel in pixels.as_chunks_mut().0 {
@@ -204,8 +205,9 @@ fn flip_and_swap(frame: &[u8], size: Size) -> Vec<u8> {
 }
 
 fn transfer_format(pixels: PixelFormat, api: Api) -> (u32, u32) {
-    // Both mean the same here. Mesa looks the second up in a table that it frees in `exit`, and an app's own exit
-    // handler may swap after that.
+    // On a little-endian machine, `GL_UNSIGNED_INT_8_8_8_8_REV` and `GL_UNSIGNED_BYTE` mean the same. The first is
+    // preferred, because Mesa looks the second up in a table that it frees in `exit`, and an app's own exit handler may
+    // swap after that.
     let is_packed = api == Api::Desktop && cfg!(target_endian = "little");
     let bytes = if is_packed { gl::UNSIGNED_INT_8_8_8_8_REV } else { gl::UNSIGNED_BYTE };
     match pixels {

@@ -1,4 +1,4 @@
-//! Keeps the app's scissor from cutting a blit of ours in its context.
+//! Keeps the app's scissor test from clipping a blit that vkegl makes in the app's context.
 
 use super::dialect::Dialect;
 use crate::base::answers::Queries;
@@ -11,7 +11,7 @@ const VIEWPORT_ARRAYS: [&str; 3] = ["GL_ARB_viewport_array", "GL_OES_viewport_ar
 #[derive(Clone, Copy)]
 pub(super) enum ScissorTests {
     One,
-    /// Only the first cuts a blit, and `glEnable` would switch them all.
+    /// Only the first viewport's test clips a blit. It is switched by index, since `glEnable` would switch them all.
     OnePerViewport,
 }
 

@@ -1,4 +1,4 @@
-//! The host's side of the shared-memory transport: Vulkan's image, as GL sees it.
+//! The host's side of the shared frame path: Vulkan's image, as GL sees it.
 
 use super::blit::{blit_and_finish, blit_area};
 use super::default_framebuffer::DefaultFramebuffer;
@@ -28,13 +28,13 @@ pub enum ExportedMemory {
     HardwareBuffer(HardwareBuffer),
 }
 
-/// How Vulkan would like to learn that a copy is complete.
+/// How Vulkan is to learn that a copy is complete.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Signal {
     Fence,
-    /// By `sync_file` too, if the host has such files.
+    /// By `sync_file` as well as the fence, if the host can export sync files.
     SyncFile,
-    /// By the image's semaphore too. The copy first waits for that of this signaller.
+    /// By the host's semaphore as well as the fence. The copy first waits for the semaphore of the given signaller.
     Semaphore(Signaller),
 }
 
@@ -47,21 +47,22 @@ impl Signal {
     }
 }
 
-/// What signals when one copy is complete.
+/// The fences that signal when one copy is complete.
 struct Ends {
     fence: Option<Sync>,
     for_export: Option<Sync>,
 }
 
-/// The GL framebuffer of a window's shared image. It lives in a blit context of its own, and goes with it.
+/// The GL framebuffer of a window's shared image. It lives in a blit context of its own, and is destroyed with it.
 pub struct SharedTarget {
-    /// It goes first, and waits for its copy.
+    /// Declared first, so that its drop waits for the last copy before the blit context is destroyed.
     target: Target,
     blit_context: BlitContext,
-    /// What the blit context binds to import an image.
+    /// The one-pixel pbuffer that the blit context binds while it imports an image.
     scratch: Pbuffer,
     has_fences: bool,
-    /// It does until it has failed to. A driver may list them, and lack what it needs of the kernel.
+    /// Whether the host can export sync files. Becomes false when an export fails, since a driver can list native
+    /// fences on a kernel that cannot export one.
     makes_sync_files: bool,
 }
 
@@ -78,7 +79,8 @@ impl SharedTarget {
         })
     }
 
-    /// The format of the images for a config. GL names no format with blue first.
+    /// The format of the shared images for a config. It always has red first, since core GL has no internal format with
+    /// blue first.
     pub fn format(channels: Channels) -> PixelFormat {
         let deep = [PixelFormat::Rgb10A2, PixelFormat::Rgba16F];
         deep.into_iter().find(|format| format.holds(channels)).unwrap_or(PixelFormat::Rgba8)
@@ -97,7 +99,7 @@ impl SharedTarget {
         let storage = match Self::format(buffer.channels()) {
             PixelFormat::Rgb10A2 => gl::RGB10_A2,
             PixelFormat::Rgba16F => gl::RGBA16F,
-            // A blit that decodes has to encode again.
+            // If blits decode the sRGB source, the target must be sRGB too, so that they encode again.
             _ if buffer.options.srgb && self.blit_context.blits_decode => gl::SRGB8_ALPHA8,
             _ => gl::RGBA8,
         };
@@ -120,16 +122,19 @@ impl SharedTarget {
                 }
                 target.attach(blit_context.gl())?;
             }
-            // Unless the driver reuses names, those that the app is given would grow with each frame.
+            // A blit in the app's context makes and deletes GL objects there. Unless the driver reuses names, the names
+            // that the app is given would grow with each frame.
             if blit_context.reuses_names && in_app_context::suits(buffer, Api::Desktop) {
                 target.image = Image::of_texture(&blit_context.context, target.texture, Protection::Off).ok();
-                // A driver may queue work to ready an image for sharing, and no fence puts the app's context after that.
+                // A driver may queue work to prepare an image for sharing, and no fence would make the app's context
+                // wait for that work.
                 // SAFETY: the blit context is current.
                 unsafe { blit_context.gl().glFinish() };
             }
             Ok(())
         });
-        // An import allocates nothing. Mesa raises `GL_OUT_OF_MEMORY` for any memory that its driver does not take.
+        // The error's text is replaced because Mesa raises `GL_OUT_OF_MEMORY` for any memory that its driver rejects,
+        // although an import allocates nothing.
         imported.map_err(|error| match error.code {
             egl::CONTEXT_LOST => error,
             code => Error::new(code, "the host cannot import the image that Vulkan exports"),
@@ -138,8 +143,9 @@ impl SharedTarget {
         Ok(move || copied.wait())
     }
 
-    /// Copies `area` of the buffer, which must be current, into the target, bottom row first, and flushes the app's context.
-    /// The GPU puts the copy after the app's drawing and before its next frame, so the app's thread never waits for it.
+    /// Copies `area` of the buffer, which must be current, into the target, bottom row first, and flushes the app's
+    /// context. The GPU orders the copy after the app's drawing and before its next frame, so the app's thread never
+    /// waits for the copy.
     pub fn copy(&mut self, buffer: &Framebuffer, area: Rect, signal: Signal) -> Result<()> {
         let area = area.flipped(buffer.size());
         let image = self.target.image.as_ref();
@@ -156,8 +162,8 @@ impl SharedTarget {
         let gl = self.blit_context.gl();
         DefaultFramebuffer::resolve_current();
         let drawn = self.fence_or_finish();
-        // The app may have asked for a context that is not flushed when it is left. Mesa has flushed for the fence, and
-        // one more would wake its threads again.
+        // The app may have asked for a context that is not flushed on release, so the fence needs a flush. Mesa has
+        // already flushed to make the fence, and a second flush would wake its threads again.
         if buffer.display.capabilities.has_quirk(Quirk::FENCE_MAY_NOT_FLUSH) {
             // SAFETY: the app's context is current.
             unsafe { gl.glFlush() };
@@ -180,7 +186,7 @@ impl SharedTarget {
         Ok(ends)
     }
 
-    /// For after a copy, in the context that has made it.
+    /// Makes the fences that mark the end of a copy. Call in the context that made the copy.
     fn mark_end(&self, signal: Signal) -> Ends {
         let exports = signal == Signal::SyncFile && self.makes_sync_files;
         let for_export =
@@ -188,7 +194,7 @@ impl SharedTarget {
         Ends { for_export, fence: self.fence_or_finish() }
     }
 
-    /// A fence after the current context's work. Where there is none to be had, the work is waited for.
+    /// Makes a fence after the current context's work. If no fence can be made, waits for the work and returns `None`.
     fn fence_or_finish(&self) -> Option<Sync> {
         let fence =
             if self.has_fences { Sync::fence(&self.blit_context.context.connection).ok() } else { None };
@@ -199,7 +205,7 @@ impl SharedTarget {
         fence
     }
 
-    /// A file that signals when the last copy is complete.
+    /// A sync file that signals when the last copy is complete.
     #[cfg(unix)]
     pub fn sync_file(&mut self) -> Option<std::os::fd::OwnedFd> {
         match self.target.for_export.take()?.duplicate_fd() {
@@ -218,12 +224,12 @@ impl SharedTarget {
         self.blit_whole(buffer, Side::Draw, after)
     }
 
-    /// The reverse of that.
+    /// The reverse of `copy_and_finish`: copies the target into the buffer.
     pub fn copy_back(&self, buffer: &Framebuffer, after: Option<Signaller>) -> Result<()> {
         self.blit_whole(buffer, Side::Read, after)
     }
 
-    /// `side` is the target's.
+    /// `side` is the side on which the target is bound. The buffer is bound on the other.
     fn blit_whole(&self, buffer: &Framebuffer, side: Side, after: Option<Signaller>) -> Result<()> {
         let target = &self.target;
         let buffers_side = if side == Side::Draw { Side::Read } else { Side::Draw };

@@ -1,6 +1,7 @@
-//! One image of Vulkan's, as a texture and a framebuffer of a blit context's.
+//! One Vulkan image, imported into a blit context as a texture with an FBO.
 //!
-//! llvmpipe unmaps imported memory as soon as it is deleted, whatever is still queued for it. So that is waited for.
+//! llvmpipe unmaps imported memory as soon as it is deleted, even if queued commands still use it. So the last copy is
+//! waited for before the memory is deleted.
 
 use super::framebuffer::Framebuffer;
 use crate::base::error::{Error, Result};
@@ -19,14 +20,15 @@ const COPY_TIMEOUT_NANOSECONDS: u64 = 5_000_000_000;
 #[derive(Default)]
 pub(super) struct Target {
     memory: u32,
-    /// In the order of `Signaller`. They are zero if the image has none.
+    /// The image's GL semaphores, indexed by `Signaller`. They are zero if the image has none.
     semaphores: [u32; 2],
     pub texture: u32,
     pub framebuffer: u32,
-    /// The same storage, if the app's own context may blit to it.
+    /// An EGLImage of `texture`, present if the app's own context may blit to it.
     pub image: Option<Image>,
     pub copied: LastCopy,
-    /// It signals with that, until its file is taken. Zink hangs if a native fence is both waited for and exported.
+    /// A native fence that signals together with `copied`, kept until its sync file is exported. It is a separate fence
+    /// because Zink hangs if a native fence is both waited for and exported (`Quirk::EXPORTED_FENCE_HANGS`).
     pub for_export: Option<Sync>,
 }
 
@@ -89,7 +91,8 @@ impl Target {
         unsafe {
             gl.glCreateMemoryObjectsEXT(1, &mut self.memory);
             gl.glMemoryObjectParameterivEXT(self.memory, gl::DEDICATED_MEMORY_OBJECT_EXT, &1);
-            // Mesa refuses this, and learns it from the kernel.
+            // Only hosts with protected pbuffers get this parameter. Mesa refuses it, and learns from the kernel that
+            // the memory is protected.
             if buffer.protected_in() == Some(config_gen::ProtectedStorage::Pbuffer) {
                 gl.glMemoryObjectParameterivEXT(self.memory, gl::PROTECTED_MEMORY_OBJECT_EXT, &1);
             }
@@ -121,8 +124,8 @@ impl Target {
         }
     }
 
-    /// Runs `work` while GL has the image. `after` is whose semaphore to wait for, if the image has any. Vulkan keeps the
-    /// image in the general layout.
+    /// Runs `work` between a wait for the semaphore of `after` and a signal of the host's semaphore. `after` is `None`
+    /// if the image has no semaphores. Vulkan keeps the image in the general layout.
     pub unsafe fn while_held(&self, gl: &GlFunctions, after: Option<Signaller>, work: impl FnOnce()) {
         let Some(after) = after else { return work() };
         let [awaited, ours] = [after, Signaller::Host].map(|signaller| self.semaphores[signaller as usize]);
@@ -136,7 +139,7 @@ impl Target {
         }
     }
 
-    /// `memory` must be live. The texture keeps it alive from here on.
+    /// Makes `memory` the storage of the bound texture. `memory` must be live, and the texture then keeps it alive.
     pub unsafe fn store_in_hardware_buffer(
         buffer: &Framebuffer,
         storage: u32,

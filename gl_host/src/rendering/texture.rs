@@ -8,7 +8,8 @@ use crate::objects::image::Image;
 use config_gen::ProtectedStorage;
 use khronos::{egl, gl};
 
-/// The host's own `eglBindTexImage` gives a blank texture on llvmpipe, and knows no stand-in.
+/// Whether the texture gets a copy of the buffer, through an EGLImage. The host's own `eglBindTexImage` gives a blank
+/// texture on llvmpipe (`Quirk::BLANK_BOUND_TEX_IMAGE`), and cannot see an emulated framebuffer.
 fn binds_through_image(buffer: &Framebuffer) -> bool {
     buffer.display.capabilities.has("EGL_KHR_gl_texture_2D_image")
         && buffer.protected_in() != Some(ProtectedStorage::Pbuffer)

@@ -9,7 +9,7 @@ use khronos::gl;
 use khronos::wgl;
 use windows_sys::Win32::Graphics::OpenGL::glGetIntegerv;
 
-/// The attributes that mean the same in both, by their EGL and WGL names.
+/// The attributes that mean the same in EGL and WGL, by their name in each.
 const SAME: [(i32, i32); 11] = [
     (egl::RED_SIZE, wgl::RED_BITS_ARB),
     (egl::GREEN_SIZE, wgl::GREEN_BITS_ARB),
@@ -40,7 +40,8 @@ pub(super) fn discover(device: Device) -> Vec<Config> {
             && [wgl::TYPE_RGBA_ARB, wgl::TYPE_RGBA_FLOAT_ARB].contains(&get(format, wgl::PIXEL_TYPE_ARB))
     };
     let mut formats: Vec<_> = (1..=get(1, wgl::NUMBER_PIXEL_FORMATS_ARB)).filter(is_usable).collect();
-    // Desktop programs name GL_BACK, and OpenGL ES may always encode into a buffer that is capable of sRGB.
+    // Prefers double-buffered formats, because desktop programs name `GL_BACK`. Then prefers formats without sRGB,
+    // because OpenGL ES may always encode into a buffer that is capable of it.
     formats.sort_by_cached_key(|&format| {
         (
             get(format, wgl::DOUBLE_BUFFER_ARB) == 0,
@@ -56,7 +57,7 @@ pub(super) fn discover(device: Device) -> Vec<Config> {
     unsafe { glGetIntegerv(gl::MAX_RENDERBUFFER_SIZE, &mut max_side) };
     for format in formats {
         let mut attributes = describe(|name| get(format, name), apis);
-        // Wine knows no limit for pbuffers.
+        // Wine reports no size limit for pbuffers.
         for limit in [egl::MAX_PBUFFER_WIDTH, egl::MAX_PBUFFER_HEIGHT] {
             if attributes[limit] <= 0 {
                 attributes[limit] = max_side;
@@ -72,7 +73,8 @@ pub(super) fn discover(device: Device) -> Vec<Config> {
     configs
 }
 
-/// Found by trying, since Wine makes OpenGL ES contexts without listing `WGL_EXT_create_context_es2_profile`.
+/// The `EGL_RENDERABLE_TYPE` bits of a format. Each OpenGL ES version is probed by making a context, since Wine makes
+/// them without listing `WGL_EXT_create_context_es2_profile`.
 fn apis(device: Device, format: i32) -> i32 {
     let versions = [(1, egl::OPENGL_ES_BIT), (2, egl::OPENGL_ES2_BIT), (3, egl::OPENGL_ES3_BIT)];
     let works =

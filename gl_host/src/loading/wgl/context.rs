@@ -14,24 +14,24 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use windows_sys::Win32::Graphics::OpenGL::{glScissor, glViewport, wglDeleteContext, wglMakeCurrent};
 
-/// An EGL handle to one is an `Arc`, which a thread's binding shares.
+/// The `EGLContext` of a context is a raw `Arc`. A thread that has the context current holds another reference.
 pub(super) struct Context {
     raw: WglContext,
     pub major: i32,
     had_surface: AtomicBool,
-    /// WGL makes a context for a device context, and binds none without one.
+    /// A one-pixel pbuffer, bound when EGL binds no surface. WGL needs a device context to make or bind a context.
     emulated: Pbuffer,
 }
 
-/// What is current is destroyed only once it no longer is.
+/// A context with its draw and read pbuffers. These references delay their destruction until they are not current.
 pub(super) type Binding = (Arc<Context>, [Option<Arc<Pbuffer>>; 2]);
 
 thread_local! {
-    /// A destructor would run under the loader's lock, where a driver must not be called.
+    /// Never dropped: a thread-local destructor would run under the loader's lock, where a driver must not be called.
     static CURRENT: ManuallyDrop<Cell<Option<Binding>>> = const { ManuallyDrop::new(Cell::new(None)) };
 }
 
-/// The major version that a list asks for, and the list for `wglCreateContextAttribsARB`.
+/// Returns the major version that an EGL attribute list asks for, and the list for `wglCreateContextAttribsARB`.
 fn translate(api: Api, attributes: &[(i32, i32)]) -> Result<(i32, Vec<i32>), i32> {
     let is_desktop = api == Api::Desktop;
     let mut major = 1;
@@ -44,7 +44,7 @@ fn translate(api: Api, attributes: &[(i32, i32)]) -> Result<(i32, Vec<i32>), i32
             (egl::CONTEXT_MAJOR_VERSION, _) => major = value,
             (egl::CONTEXT_MINOR_VERSION, _) => minor = value,
             (egl::CONTEXT_OPENGL_PROFILE_MASK, _) if is_desktop => profile = value,
-            // Its bits are WGL's too.
+            // These flags have the same values in WGL.
             (egl::CONTEXT_FLAGS_KHR, 0..=7) if is_desktop || value <= wgl::CONTEXT_DEBUG_BIT_ARB => {
                 flags |= value
             }
@@ -121,7 +121,7 @@ impl Context {
             if device.wgl.wglMakeContextCurrentARB(draw.dc, read.dc, self.raw) == 0 {
                 return Err(egl::BAD_ALLOC);
             }
-            // WGL sets these at the first binding, which may have been to the stand-in.
+            // WGL sets the viewport and scissor at the first binding, which may have been to the one-pixel pbuffer.
             if surfaces[0].is_some() && !self.had_surface.swap(true, Ordering::Relaxed) {
                 let [width, height] = draw.size;
                 glViewport(0, 0, width, height);
@@ -153,7 +153,7 @@ fn bind(device: Device, binding: Option<&Binding>) -> Result<(), i32> {
 pub(super) fn make_current(device: Device, new: Option<Binding>) -> Result<(), i32> {
     let old = CURRENT.with(|current| current.take());
     let bound = bind(device, new.as_ref());
-    // A failure leaves WGL with no context, and EGL with the one that it had.
+    // After a failure WGL has no current context, whereas EGL must keep the previous one.
     if bound.is_err() {
         _ = bind(device, old.as_ref());
     }

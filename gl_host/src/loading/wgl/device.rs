@@ -6,12 +6,12 @@ use khronos::tables::WglFunctions;
 #[derive(Clone, Copy)]
 pub(super) struct Device {
     pub wgl: &'static WglFunctions,
-    /// That of our hidden window.
+    /// The device context of our hidden window.
     pub dc: DeviceContext,
 }
 
 impl Device {
-    /// Zero for an attribute of an extension that the driver lacks.
+    /// Returns zero for an attribute of an extension that the driver lacks.
     pub fn format_attribute(self, format: i32, name: i32) -> i32 {
         let mut value = 0;
         // SAFETY: there is one name, and room for its value.

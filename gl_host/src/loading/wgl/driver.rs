@@ -49,8 +49,8 @@ impl Driver {
         DRIVER.get_or_init(Self::start).as_ref().map_err(String::as_str)
     }
 
-    /// A window dies with its thread, and must answer broadcasts, so it gets a thread of its own. The
-    /// driver is tried there too, which leaves the caller's context alone.
+    /// Opens the driver on a thread of its own, because a window is destroyed with its thread and must answer broadcast
+    /// messages. Querying the driver on that thread also leaves the caller's current context alone.
     fn start() -> Result<Self, String> {
         let (sender, receiver) = mpsc::channel();
         let serve = move || {
@@ -110,7 +110,7 @@ impl Driver {
         lists(&self.extensions, extension)
     }
 
-    /// The GL function of this name, or none. Those of OpenGL 1.1 are exported, and only those.
+    /// The GL function of this name, or none. `opengl32.dll` exports only the functions of OpenGL 1.1.
     pub fn function(&self, name: &CStr) -> FunctionAddress {
         // SAFETY: the module is one that we link to. The lock keeps the context to this thread, and the
         // binding that is put back was current a moment ago.
@@ -140,7 +140,7 @@ impl Driver {
     }
 }
 
-/// Asks the current context. Drivers also say "none" with small numbers and with -1.
+/// Looks a function up in the current context. Besides null, drivers return 1, 2, 3 or -1 for a missing function.
 fn extension_function(name: &CStr) -> FunctionAddress {
     // SAFETY: the name is a C string.
     match unsafe { wglGetProcAddress(name.as_ptr().cast()) } {
@@ -174,7 +174,7 @@ fn hidden_window() -> io::Result<HDC> {
             ..Default::default()
         });
         let window = CreateWindowExW(0, name, name, WS_POPUP, 0, 0, 1, 1, none, none, module, null());
-        // The device context of no window is the screen's.
+        // `GetDC` of a null window would return the screen's device context.
         let dc = if window.is_null() { none } else { GetDC(window) };
         let has_format = !dc.is_null() && SetPixelFormat(dc, ChoosePixelFormat(dc, &format), &format) != 0;
         if has_format { Ok(dc) } else { Err(io::Error::last_os_error()) }

@@ -24,7 +24,7 @@ thread_local! {
     static ERROR: Cell<i32> = const { Cell::new(egl::SUCCESS) };
 }
 
-/// Starts the driver, and gives the way to its EGL and GL functions.
+/// Starts the driver, and returns a lookup for its EGL and GL functions.
 pub(crate) fn open() -> Result<impl Fn(&CStr) -> FunctionAddress, String> {
     let driver = Driver::get().map_err(String::from)?;
     Ok(
@@ -64,7 +64,7 @@ fn answer<T: Default>(outcome: Result<T, i32>) -> T {
     outcome.unwrap_or_default()
 }
 
-/// The same for a query, which has no value if it does not know the attribute.
+/// Like `answer`, for a query. `found` is `None` for an unknown attribute, which gives `EGL_BAD_ATTRIBUTE`.
 fn answer_query(found: Option<i32>, value: &mut i32) -> Boolean {
     let Some(found) = found else { return answer(Err(egl::BAD_ATTRIBUTE)) };
     *value = found;
@@ -81,7 +81,7 @@ unsafe fn pairs(list: *const i32) -> Vec<(i32, i32)> {
     }
 }
 
-/// The handle of a context or pbuffer is an `Arc`, which a thread's binding shares.
+/// The handle of a context or pbuffer is a raw `Arc`, so that a thread's binding can hold another reference.
 fn into_handle<T>(object: T) -> *const T {
     Arc::into_raw(Arc::new(object))
 }
@@ -162,7 +162,7 @@ unsafe extern "system" fn create_pbuffer(
     answer(pbuffer.map(into_handle))
 }
 
-/// The choice is kept in `binding`, as for any host.
+/// Does nothing, because the `binding` module records the bound API for every host.
 extern "system" fn bind_api(_api: i32) -> Boolean {
     TRUE
 }
@@ -196,8 +196,8 @@ unsafe extern "system" fn make_current(
     answer(context::make_current(driver.device, new).map(|()| TRUE))
 }
 
-/// Any thread may wait for a fence of EGL's, with no context, and GL's own allow neither. So making a fence waits
-/// for the commands before it. Every fence is then signalled from the start, and one handle serves them all.
+/// Any thread may wait for an EGL fence, even without a context, and GL's sync objects allow neither. So making a fence
+/// waits for the commands before it. Every fence is then signalled from the start, and all share one handle.
 unsafe extern "system" fn create_fence(_: &Driver, kind: i32, _list: *const i32) -> SyncHandle {
     // SAFETY: the caller has a context current.
     unsafe { windows_sys::Win32::Graphics::OpenGL::glFinish() };

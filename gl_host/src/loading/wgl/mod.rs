@@ -1,4 +1,5 @@
-//! The host on Windows, which has no EGL: as much of one as this crate calls, over WGL's pbuffers.
+//! The host on Windows, which has no EGL. This module implements the EGL functions that the crate calls, on top of
+//! WGL's pbuffers.
 
 mod config;
 mod context;

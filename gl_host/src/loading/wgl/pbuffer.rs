@@ -7,7 +7,7 @@ use khronos::WglPbuffer;
 use khronos::egl;
 use khronos::tables::WglFunctions;
 
-/// An EGL handle to one is an `Arc`, which a thread's binding shares.
+/// The `EGLSurface` of a pbuffer is a raw `Arc`. A thread that has the pbuffer current holds another reference.
 pub(super) struct Pbuffer {
     raw: WglPbuffer,
     pub dc: DeviceContext,
