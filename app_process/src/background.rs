@@ -1,7 +1,7 @@
 //! Slow Vulkan calls that run on a thread of their own, while the app's thread does something else.
 //!
-//! `exit` and `fork` wait for them. A driver that makes a device loads libraries and adds exit handlers, under locks that
-//! a forked child would find taken.
+//! `exit` and `fork` wait for these jobs. While a driver creates a device, it loads libraries and adds exit handlers,
+//! and holds locks that would stay locked in a forked child.
 
 use crate::exit::{self, BACKGROUND_JOBS, LiveWindow};
 use crate::fork::ProcessId;
@@ -18,14 +18,15 @@ const START_TIMEOUT: Duration = Duration::from_millis(50);
 
 type Work = Box<dyn FnOnce() + Send>;
 
-/// Dropping it waits for its thread.
+/// Work that runs on a thread of its own. Dropping the job joins that thread.
 pub struct BackgroundJob {
     thread: Option<JoinHandle<()>>,
     process: ProcessId,
 }
 
 impl BackgroundJob {
-    /// None if no thread can run it now. The caller then does the work itself, when it needs the result.
+    /// Starts `work` on a new thread. Returns `None` if no thread can run it at present. The caller then does the work
+    /// itself, when it needs the result.
     pub fn start(work: impl FnOnce() + Send + 'static) -> Option<Self> {
         WAITS_AT_EXIT.try_with(|_| ()).ok()?;
         let (thread, sender) = thread_that_can_load()?;
@@ -50,9 +51,10 @@ impl Drop for BackgroundJob {
 
 /// Runs `work` once `wait` has returned, on a thread that no one joins. `exit` and `fork` wait only for `work`.
 pub fn run_after(wait: impl FnOnce() + Send + 'static, work: impl FnOnce() + Send + 'static) {
-    // Our exit handler stays for good. The thread could not withdraw it, since `__cxa_finalize` is not safe beside `exit`.
+    // This keeps our exit handler registered permanently. The new thread could not unregister it, since
+    // `__cxa_finalize` is not safe while another thread is in `exit`.
     std::mem::forget(LiveWindow::count());
-    // If the work cannot run, neither may the destructors of what it owns.
+    // If `work` is not allowed to run, the destructors of the values that it owns must not run either.
     let work = ManuallyDrop::new(work);
     let spawned = spawn(move || {
         wait();
@@ -65,13 +67,15 @@ pub fn run_after(wait: impl FnOnce() + Send + 'static, work: impl FnOnce() + Sen
     }
 }
 
-/// The thread has no name, since the threads that a driver starts would keep it.
+/// Starts a thread that runs `body` inside the guard. The thread has no name, since any threads that a driver starts
+/// from it would inherit the name.
 fn spawn(body: impl FnOnce() + Send + 'static) -> std::io::Result<JoinHandle<()>> {
     #[cfg(unix)]
     {
         static FORK_HANDLER: std::sync::Once = std::sync::Once::new();
         extern "C" fn before_fork() {
-            // A driver may start a helper program inside one of our calls, or inside the job itself.
+            // A fork from inside the guard does not wait. A driver may start a helper program inside one of our calls,
+            // or inside the very job that would be waited for.
             if !crate::guard::is_in_guard() {
                 exit::wait_until(std::time::Instant::now() + exit::TIMEOUT, no_job_is_running);
             }
@@ -87,8 +91,9 @@ fn no_job_is_running() -> bool {
     BACKGROUND_JOBS.load(SeqCst) == 0
 }
 
-/// A library's constructor runs under the dynamic loader's lock. If we are called from one, a thread that loads a
-/// driver would wait for that lock, and we for the thread. Such a thread gets no work, and ends once it is free.
+/// Starts a thread, and checks that it can take the dynamic loader's lock. A library's constructor runs under that
+/// lock. If vkegl is called from a constructor, a thread that loads a driver would wait for the lock while we wait for
+/// the thread. A thread that does not answer in time gets no work, and ends once the lock is released.
 fn thread_that_can_load() -> Option<(JoinHandle<()>, mpsc::Sender<Work>)> {
     let (say_ready, ready) = mpsc::channel();
     let (sender, receiver) = mpsc::channel::<Work>();
@@ -108,11 +113,11 @@ fn thread_that_can_load() -> Option<(JoinHandle<()>, mpsc::Sender<Work>)> {
     Some((thread, sender))
 }
 
-/// Counts a job in `BACKGROUND_JOBS` for as long as it lives.
+/// Counts one job in `BACKGROUND_JOBS` until this value is dropped.
 struct Running(());
 
 impl Running {
-    /// None once the process is exiting.
+    /// Returns `None` once the process is exiting.
     fn begin() -> Option<Self> {
         BACKGROUND_JOBS.fetch_add(1, SeqCst);
         Some(Self(())).filter(|_| !exit::is_exiting())
@@ -125,8 +130,8 @@ impl Drop for Running {
     }
 }
 
-/// A driver adds exit handlers as it starts, and those would run ahead of ours. But `exit` destroys the calling
-/// thread's variables before it runs any handler, so the destructor of this one waits for the job.
+/// A thread-local whose destructor waits for the background jobs. A driver adds exit handlers as it starts, and those
+/// would run before ours. But `exit` destroys the calling thread's thread-locals before it runs any handler.
 struct WaitsAtExit(ProcessId);
 
 thread_local! {
@@ -135,7 +140,8 @@ thread_local! {
 
 impl Drop for WaitsAtExit {
     fn drop(&mut self) {
-        // Windows runs this under its loader's lock, or after it has ended all other threads.
+        // Waiting is not possible on Windows, which runs this destructor under its loader's lock, or after it has ended
+        // all other threads.
         if !cfg!(windows) && self.0.is_current() {
             exit::wait_before_exit(no_job_is_running);
         }

@@ -1,18 +1,19 @@
-//! `pthread_cancel`. It is put off while a thread is in one of our calls, and takes effect as a call that waits returns.
+//! Handles `pthread_cancel`. Cancellation is deferred while a thread is in one of our calls, and takes effect when a
+//! blocking call, such as a swap, returns.
 //!
 //! Android and Windows have no cancellation.
 
 #[cfg(target_os = "linux")]
 const PTHREAD_CANCEL_DISABLE: i32 = 1;
 
-// These unwind the stack if the thread is cancelled.
+// These functions unwind the stack if the thread is cancelled.
 #[cfg(target_os = "linux")]
 unsafe extern "C-unwind" {
     fn pthread_setcancelstate(state: i32, previous: *mut i32) -> i32;
     fn pthread_testcancel();
 }
 
-/// While it lives, a request to cancel this thread stays pending.
+/// Until this value is dropped, a request to cancel the thread stays pending.
 pub struct CancellationDisabled {
     #[cfg(target_os = "linux")]
     previous: i32,
@@ -43,8 +44,8 @@ impl Drop for CancellationDisabled {
     }
 }
 
-/// Ends the thread if it has been cancelled. A call that waits is a cancellation point on the system's GL, and a render
-/// loop may have no other. Inside a guard this does nothing.
+/// Ends the thread if it has been cancelled. On the system's GL a blocking call is a cancellation point, and a render
+/// loop may have no other, so vkegl has to provide one too. Inside a guard this function does nothing.
 ///
 /// # Safety
 /// No frame of ours between the caller and the app may have anything to drop.

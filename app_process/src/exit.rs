@@ -1,7 +1,7 @@
-//! `exit`, which runs the destructors of drivers and of libglvnd while other threads may be using them.
+//! Handles `exit`, which runs the destructors of drivers and of libglvnd while other threads may be using them.
 //!
-//! Our exit handler runs before those destructors. It waits until no other thread is using Vulkan, and until each render
-//! loop has come to its next swap, where it is paused. After that, only the exiting thread presents.
+//! Our exit handler runs before those destructors. It waits until no other thread is using Vulkan, and until each
+//! render loop has come to its next swap, where it is paused. After that, only the exiting thread presents.
 
 use crate::signals::SignalsBlocked;
 use parking_lot::Mutex;
@@ -11,21 +11,22 @@ use std::sync::atomic::Ordering::SeqCst;
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize};
 use std::time::{Duration, Instant};
 
-/// How long `exit` waits in all, and how long `fork` does.
+/// The longest total time that `exit` waits for other threads. `fork` has the same limit.
 pub(crate) const TIMEOUT: Duration = Duration::from_secs(2);
 
-/// How long a swap pauses its thread during `exit`. The pause has an end, because a later handler may join that thread.
+/// How long a swap pauses its thread during `exit`. The pause is finite, because a later exit handler may join that
+/// thread.
 const PAUSE: Duration = Duration::from_millis(300);
 
 static EXITING: AtomicBool = AtomicBool::new(false);
 static HAS_VULKAN_LAYER: AtomicBool = AtomicBool::new(false);
-/// The threads whose current call may use Vulkan.
+/// The number of threads whose current call may use Vulkan.
 static VULKAN_USERS: AtomicUsize = AtomicUsize::new(0);
-/// The jobs of `background` that are running, or about to.
+/// The number of `background` jobs that are running, or about to run.
 pub(crate) static BACKGROUND_JOBS: AtomicUsize = AtomicUsize::new(0);
 static WINDOWS: AtomicUsize = AtomicUsize::new(0);
 
-/// When a thread last swapped, in microseconds since `EPOCH`. It is zero while no thread has this entry.
+/// When a thread last swapped, in microseconds since `EPOCH`. Zero marks an entry that no thread is using.
 type LastSwap = &'static AtomicU64;
 
 /// An entry for each thread that has swapped and still has its context. The lock is taken only with signals blocked,
@@ -34,7 +35,7 @@ static RENDER_THREADS: Mutex<Vec<LastSwap>> = Mutex::new(Vec::new());
 static EPOCH: LazyLock<Instant> = LazyLock::new(Instant::now);
 
 thread_local! {
-    /// This thread is in an exit handler that comes after ours.
+    /// True on the thread that called `exit`, from the time when our exit handler runs. Later handlers may call EGL.
     static RUNS_EXIT: Cell<bool> = const { Cell::new(false) };
     static USES_VULKAN: Cell<bool> = const { Cell::new(false) };
     static LAST_SWAP: Cell<Option<LastSwap>> = const { Cell::new(None) };
@@ -45,12 +46,14 @@ pub(crate) fn is_exiting() -> bool {
     EXITING.load(SeqCst)
 }
 
-/// Says that a Vulkan layer is in use. The validation layer, for one, crashes in any call after its destructors.
+/// Records that a Vulkan layer is in use, so that even the exiting thread stops presenting. The validation layer, for
+/// one, crashes in any call after its destructors have run.
 pub fn note_vulkan_layer() {
     HAS_VULKAN_LAYER.store(true, SeqCst);
 }
 
-/// False once the process is exiting. Otherwise `exit` will wait until the caller's guard has ended.
+/// Whether the caller may use Vulkan, which is false once the process is exiting. After a true result, `exit` waits
+/// until the caller's guard has ended.
 pub fn may_use_vulkan() -> bool {
     if !USES_VULKAN.replace(true) {
         VULKAN_USERS.fetch_add(1, SeqCst);
@@ -58,7 +61,8 @@ pub fn may_use_vulkan() -> bool {
     !is_exiting()
 }
 
-/// The same, for work that shows a frame. The exiting thread may still do that, since no destructor runs meanwhile.
+/// Like `may_use_vulkan`, for work that presents a frame. Unless a Vulkan layer is in use, the exiting thread may still
+/// present, since no destructor can run while that thread is in our call.
 pub fn may_present() -> bool {
     may_use_vulkan() || RUNS_EXIT.get() && !HAS_VULKAN_LAYER.load(SeqCst)
 }
@@ -70,7 +74,8 @@ pub(crate) fn end_vulkan_use() {
     }
 }
 
-/// For the end of each swap, even a failed one. The caller must hold no lock, and must be done with Vulkan.
+/// Records the time of a swap, or pauses the thread if another thread is in `exit`. Call this at the end of each swap,
+/// even a failed one. The caller must hold no lock, and must have finished using Vulkan.
 pub fn after_swap() {
     if is_exiting() && !RUNS_EXIT.get() {
         end_vulkan_use();
@@ -83,7 +88,7 @@ pub fn after_swap() {
     }
 }
 
-/// For a thread that has released its context.
+/// Call this when a thread has released its context, so that `exit` does not wait for the thread's next swap.
 #[inline]
 pub fn after_release() {
     if LAST_SWAP.get().is_some() {
@@ -94,7 +99,7 @@ pub fn after_release() {
     }
 }
 
-/// Never zero.
+/// The microseconds since `EPOCH`, plus one, because zero marks an unused `LastSwap`.
 fn now() -> u64 {
     EPOCH.elapsed().as_micros() as u64 + 1
 }
@@ -124,7 +129,7 @@ fn newest_swap() -> Option<u64> {
     RENDER_THREADS.lock().iter().map(|entry| entry.load(SeqCst)).filter(|&time| time != 0).max()
 }
 
-/// Keeps our exit handler registered for as long as it lives.
+/// Counts one window, and keeps our exit handler registered until this value is dropped.
 pub struct LiveWindow(());
 
 impl LiveWindow {
@@ -141,11 +146,12 @@ impl Drop for LiveWindow {
     }
 }
 
-/// Exit handlers run last in, first out. So ours is moved to the end whenever a driver or layer may have added its
-/// own: when a device has been made, and after a window's first present.
+/// Registers our exit handler again, so that it runs first: exit handlers run last in, first out. Call this whenever a
+/// driver or layer may have added a handler of its own, which is after a device has been created and after a window's
+/// first present.
 ///
-/// It is withdrawn when there is nothing left to wait for. Otherwise it would stop the C library from reusing the
-/// hundreds of entries that a driver leaves behind each time it is unloaded.
+/// The handler is unregistered when there is nothing left to wait for. Otherwise it would stop the C library from
+/// reusing the hundreds of entries that a driver leaves behind each time it is unloaded.
 #[cfg(unix)]
 pub fn renew_handler() {
     unsafe extern "C" {
@@ -161,7 +167,7 @@ pub fn renew_handler() {
             wait_for_other_threads();
         }
     }
-    // `exit` in a signal handler would find the C library's list of handlers locked.
+    // Signals are blocked, because a signal handler that calls `exit` would find the C library's handler list locked.
     let _blocked = SignalsBlocked::begin();
     let _one_at_a_time = REGISTRATION.lock();
     // SAFETY: finalising runs and removes only the handlers with our own owner, and the library is never unloaded, so
@@ -176,7 +182,7 @@ pub fn renew_handler() {
     }
 }
 
-/// Windows has ended all other threads before a library hears of the exit.
+/// Windows needs no handler, since it ends all other threads before it notifies a library of the exit.
 #[cfg(not(unix))]
 pub fn renew_handler() {}
 
@@ -202,14 +208,15 @@ fn wait_for_other_threads() {
     }
 }
 
-/// For a thread that is ending, perhaps with the whole process. All its waits share one deadline.
+/// Waits for `is_done` on a thread that is ending, perhaps with the whole process. All such waits on one thread share
+/// one deadline. Returns false on a timeout.
 pub(crate) fn wait_before_exit(is_done: impl Fn() -> bool) -> bool {
     let deadline = EXIT_DEADLINE.get().unwrap_or_else(|| Instant::now() + TIMEOUT);
     EXIT_DEADLINE.set(Some(deadline));
     wait_until(deadline, is_done)
 }
 
-/// False if the deadline came first.
+/// Polls `is_done` until it returns true. Returns false if the deadline passes first.
 pub(crate) fn wait_until(deadline: Instant, is_done: impl Fn() -> bool) -> bool {
     let _cancellation = crate::cancellation::CancellationDisabled::begin();
     while !is_done() {

@@ -12,9 +12,11 @@ mod x86 {
     const SSE_MASKS: u32 = 0x1f80;
     const X87_MASKS: u16 = 0x3f;
 
-    /// While it lives, no floating-point exception raises `SIGFPE` on this thread, or on one that it starts.
+    /// Until this value is dropped, no floating-point exception raises `SIGFPE` on this thread. Threads that it starts
+    /// meanwhile inherit the masks.
     pub struct TrapsMasked {
-        /// The app's MXCSR and x87 control word. None if the app traps nothing, which is the usual case.
+        /// The app's MXCSR and x87 control word, to restore. `None` if the app has no traps on, which is the usual
+        /// case.
         previous: Option<(u32, u16)>,
     }
 
@@ -44,7 +46,8 @@ mod x86 {
         }
     }
 
-    /// The x87 flags are cleared first, because one that is set traps as soon as it is unmasked.
+    /// Loads MXCSR and the x87 control word. The x87 exception flags are cleared first, because a flag that is set
+    /// traps as soon as it is unmasked.
     #[cold]
     fn load(sse: u32, x87: u16) {
         // SAFETY: the values are the app's own, or those with all exceptions masked, which is what Rust assumes.

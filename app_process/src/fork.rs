@@ -1,4 +1,4 @@
-//! Telling what a forked child has inherited from what it has made.
+//! Tells the objects that a forked child has inherited from those that it has made itself.
 
 /// The process that made an object. A forked child has the object, but not the driver's threads that serve it.
 #[derive(Clone, Copy)]

@@ -23,7 +23,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 struct Thread {
     /// How many guards the thread is in, one inside the other.
     depth: Cell<u32>,
-    /// Present while we have the signal blocked.
+    /// The app's `SIGPIPE` state, to restore. Set only while vkegl has that signal blocked.
     sigpipe: Cell<Option<SigpipeState>>,
 }
 
@@ -52,8 +52,10 @@ pub fn guard<T>(body: impl FnOnce() -> T) -> Result<T, Panicked> {
     })
 }
 
-/// The GL wrappers let the app's exceptions through, and run a little code outside the guard. From here on a panic in that
-/// code ends the process, as in any `extern "C"` function, and does not unwind into the app. The hook is this library's own.
+/// Installs a panic hook that aborts the process on a panic outside the guard. The GL wrappers allow unwinding, so that
+/// the app's exceptions can pass through, and they run a little code outside the guard. With the hook, a panic in that
+/// code ends the process, as in any `extern "C"` function, and does not unwind into the app. The hook affects only this
+/// library.
 pub fn abort_on_unguarded_panic() {
     static ONCE: std::sync::Once = std::sync::Once::new();
     ONCE.call_once(|| {
@@ -67,8 +69,8 @@ pub fn abort_on_unguarded_panic() {
     });
 }
 
-/// Whether this call was made in the middle of another of ours, which may hold locks. The caller is then a Vulkan driver
-/// or layer that uses EGL or GL, a callback of the app's, or a signal handler.
+/// Whether this call was made in the middle of another of ours, which may hold locks. The caller is then a Vulkan
+/// driver or layer that uses EGL or GL, a callback of the app's, or a signal handler.
 #[inline]
 pub fn is_nested() -> bool {
     THREAD.with(|thread| thread.depth.get() > 1)
@@ -78,7 +80,8 @@ pub(crate) fn is_in_guard() -> bool {
     THREAD.with(|thread| thread.depth.get() > 0)
 }
 
-/// Until the outermost guard ends, a write to a closed socket or pipe only fails.
+/// Blocks `SIGPIPE` until the outermost guard ends, so that a write to a closed socket or pipe fails with an error and
+/// does not end the process.
 pub fn block_sigpipe() {
     debug_assert!(is_in_guard(), "a driver or a server is used outside app_process::guard");
     THREAD.with(|thread| {
@@ -88,9 +91,10 @@ pub fn block_sigpipe() {
     });
 }
 
-/// For a call in which a driver may start threads. They inherit the mask, and so take none of the app's signals.
+/// Blocks signals around a call in which a driver may start threads. Those threads inherit the mask, and so receive
+/// none of the app's signals.
 pub fn block_signals() -> SignalsBlocked {
-    // `SIGPIPE` comes first, so that it is still blocked when the other signals have come back.
+    // `SIGPIPE` is blocked first, so that it stays blocked when `SignalsBlocked` restores the mask.
     block_sigpipe();
     SignalsBlocked::begin()
 }

@@ -3,7 +3,8 @@
 use crate::guard::guard;
 use std::panic::resume_unwind;
 
-/// Fails if no thread could be started. A panic of `work` goes on in the caller.
+/// Runs `work` on a new thread, and waits for its result. Fails if no thread could be started. If `work` panics, the
+/// caller panics too.
 ///
 /// # Safety
 /// Neither `work` nor its result may hold anything that belongs to one thread, such as a lock's guard.
@@ -16,8 +17,9 @@ pub unsafe fn run<T>(work: impl FnOnce() -> T) -> std::io::Result<T> {
     Ok(result.unwrap_or_else(|| resume_unwind(Box::new("a helper thread has panicked"))))
 }
 
-/// A thread of the standard library's takes the dynamic loader's lock as it starts. Our caller holds that lock if it is
-/// the constructor of a library, so the thread is the C library's own. It takes none of the app's signals.
+/// Runs `job` on a thread from `pthread_create`, with the app's signals blocked, and joins that thread. `std::thread`
+/// is not used because its threads take the dynamic loader's lock as they start, and our caller holds that lock if it
+/// is the constructor of a library.
 ///
 /// # Safety
 /// `job` must not unwind, or mind which thread runs it.

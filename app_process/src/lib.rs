@@ -1,7 +1,7 @@
-//! How vkegl lives in the app's process: exit, fork, signals, cancellation and helper threads.
+//! How vkegl behaves inside the app's process: exit, fork, signals, cancellation and helper threads.
 //!
-//! All of vkegl's code runs inside [`guard`]. Each entry point and each helper thread enters it. A Vulkan function table
-//! or an X connection is kept in a [`Guarded`], which can be used only inside the guard.
+//! All of vkegl's code runs inside [`guard`]. Each entry point and each helper thread enters it. A Vulkan function
+//! table or an X connection is kept in a [`Guarded`], which can be used only inside the guard.
 
 // The layers, from the top down.
 

@@ -1,6 +1,6 @@
 //! This thread's signal mask. Windows has no signals, so there these types do nothing.
 
-/// How the app had `SIGPIPE` before we blocked it.
+/// The state of `SIGPIPE` on the app's thread before vkegl blocked it.
 #[derive(Clone, Copy, PartialEq)]
 #[cfg_attr(not(unix), expect(dead_code, reason = "only Unix has the signal"))]
 pub(crate) enum SigpipeState {
@@ -35,7 +35,7 @@ impl SigpipeState {
         }
     }
 
-    /// Discards the signal if it has come meanwhile, and leaves the mask as the app had it.
+    /// Discards a `SIGPIPE` that has arrived since `block`, and restores the app's mask for that signal.
     pub fn restore(self) {
         let signal = only_sigpipe();
         let no_time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
@@ -60,8 +60,8 @@ impl SigpipeState {
     pub fn restore(self) {}
 }
 
-/// Keeps the app's signals from this thread for as long as it lives, and for good from any thread that is started
-/// meanwhile.
+/// Blocks the app's signals on this thread until this value is dropped. Any thread that is started meanwhile inherits
+/// the mask, and keeps it.
 pub struct SignalsBlocked {
     #[cfg(unix)]
     previous: libc::sigset_t,

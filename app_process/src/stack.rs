@@ -1,4 +1,4 @@
-//! Room for calls that need more stack than the app's thread may have.
+//! A larger stack for calls that need more than the app's thread may have.
 
 /// Runs `work` on a temporary stack, if little is left of the thread's own. The Vulkan loader keeps whole lists of
 /// extensions on the stack, and drivers compile the shaders of our blits there.

@@ -5,7 +5,7 @@
 use std::ffi::c_void;
 use std::sync::OnceLock;
 
-/// Every caller passes the same function.
+/// The function to run when a thread ends. One is enough, since every caller passes the same function.
 static CLEAN_UP: OnceLock<fn()> = OnceLock::new();
 
 pub fn run_when_this_thread_ends(clean_up: fn()) {
@@ -37,7 +37,7 @@ fn mark_this_thread() {
     }
 }
 
-/// Unlike a thread-local destructor, a fiber-local one runs before the loader's lock is taken.
+/// Uses a fiber-local destructor, which, unlike a thread-local one, runs before the loader's lock is taken.
 #[cfg(windows)]
 fn mark_this_thread() {
     use windows_sys::Win32::System::Threading::{FlsAlloc, FlsSetValue, GetCurrentThreadId};
@@ -50,7 +50,8 @@ fn mark_this_thread() {
         std::ptr::without_provenance(unsafe { GetCurrentThreadId() } as usize)
     }
     extern "system" fn on_exit(thread: *const c_void) {
-        // As the process ends, the driver's threads are gone. And one thread may delete another's fiber.
+        // There is no clean-up while the process ends, since the driver's threads are gone by then. Nor is there when
+        // this callback runs on another thread, as it does if one thread deletes another's fiber.
         if RtlDllShutdownInProgress() == 0 && thread == this_thread() {
             run_clean_up();
         }

@@ -9,7 +9,8 @@ use config_gen::settings::VARIABLES;
 use config_gen::{Choice, Platform};
 use std::ffi::{OsStr, OsString};
 
-/// Offers values to help and completions, but leaves checking to the settings, which know their spellings.
+/// A parser that lists values for the help and completions, but accepts any value. The settings validate it later,
+/// since they also know its other spellings.
 #[derive(Clone)]
 struct Offered(Vec<&'static str>);
 
@@ -113,7 +114,7 @@ fn selftest() -> Command {
         )
         .arg(timeout)
         .arg(mode())
-        // The cases decide these.
+        // The self-test sets the colour space and the HDR fallback itself.
         .args(
             settings().filter(|setting| !["colorspace", "hdr-fallback"].contains(&setting.get_id().as_str())),
         )

@@ -1,4 +1,4 @@
-//! The `vkegl` command: runs programs on the library, and reports what the library offers.
+//! The `vkegl` command: runs programs on the library, and reports what the library supports.
 
 // The layers, from the top down.
 

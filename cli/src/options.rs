@@ -1,4 +1,5 @@
-//! Flags laid over the `VKEGL_*` variables, and checked as the library would check them.
+//! The command's options. Flags override the `VKEGL_*` variables, and values are validated as the library would
+//! validate them.
 
 use clap::ArgMatches;
 use config_gen::Choice;
@@ -29,7 +30,7 @@ impl Choice for Mode {
 /// When toolkits are told to use EGL in the place of GLX.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum PreferEgl {
-    /// Unless the program may need GLX.
+    /// Toolkits are told to use EGL unless the program may need GLX.
     Auto,
     Always,
     Never,
@@ -68,7 +69,7 @@ fn is_blank(value: &OsString) -> bool {
     value.to_string_lossy().trim().is_empty()
 }
 
-/// A setting that only the command reads. A wrong value adds a complaint.
+/// Parses a setting that only the command reads. An invalid value adds a message to `complaints`.
 fn chosen<T: Choice>(value: Option<OsString>, variable: &str, complaints: &mut Vec<String>) -> Option<T> {
     let value = value.filter(|value| !is_blank(value))?;
     match T::parse(&value.to_string_lossy()) {

@@ -1,4 +1,4 @@
-//! What the command does only on Windows: where the library lies, and how a program comes to load it.
+//! The Windows parts of the command: finding the library, and making a program load it.
 
 use crate::options::{Mode, Options};
 use anyhow::{Context, Result, ensure};
@@ -43,7 +43,7 @@ pub fn redirect_egl(command: &mut Command, library: &Path, options: &Options) ->
 
 /// Runs the program and ends with its status, which may not fit an `ExitCode`. Returns only if it cannot run.
 pub fn hand_over(command: &mut Command) -> io::Result<ExitCode> {
-    /// The program gets Ctrl+C too, and decides what it means.
+    /// Ignores Ctrl+C in this process. The program receives it too, and decides what to do.
     extern "system" fn keep_waiting(_event: u32) -> i32 {
         1
     }

@@ -1,6 +1,6 @@
-//! The Rust type that stands for each C type of the registry.
+//! Maps each C type of the registry to a Rust type.
 
-/// None for a type that vkegl has no use for.
+/// Returns `None` for a C type that vkegl does not use.
 pub fn to_rust(c_type: &str) -> Option<String> {
     if c_type == "const struct AHardwareBuffer *" {
         return Some("HardwareBuffer".into());

@@ -15,7 +15,7 @@ fn write(file: &str, text: &str) {
 }
 
 fn main() {
-    // Cargo also runs this again when a file that it includes has changed.
+    // Cargo also reruns this script when a file that it includes has changed.
     println!("cargo::rerun-if-changed=build");
 
     let egl = Registry::read(&[khronos_api::EGL_XML, include_bytes!("../additions.xml")]);

@@ -7,15 +7,15 @@ use std::collections::BTreeMap;
 #[derive(Default)]
 pub struct Registry {
     pub tokens: BTreeMap<String, i64>,
-    /// Only those whose types are all in `c_types`.
+    /// The functions whose parameter and result types are all known to `c_types`.
     pub functions: BTreeMap<String, Function>,
-    /// The names of the others.
+    /// The names of the functions that have a type which `c_types` lacks.
     pub untyped_functions: Vec<String>,
     /// The function that each alias is another name for.
     pub aliases: BTreeMap<String, String>,
 }
 
-/// Its types are Rust's.
+/// A function's parameter and result types, as Rust source.
 pub struct Function {
     pub parameters: Vec<String>,
     pub result: String,
@@ -38,7 +38,7 @@ impl Registry {
         registry
     }
 
-    /// A mere mention of a function has no prototype.
+    /// Records a `<command>` element. One without a prototype only refers to a function, and is skipped.
     fn add_function(&mut self, node: Node) {
         let Some(prototype) = node.children().find(|child| child.has_tag_name("proto")) else { return };
         let name = prototype.children().find(|child| child.has_tag_name("name")).and_then(|name| name.text());
@@ -54,7 +54,8 @@ impl Registry {
     }
 }
 
-/// None for a mere mention of a token, and for one that is a handle, such as `EGL_NO_DISPLAY`.
+/// The name and value of an `<enum>` element. Returns `None` if the element only refers to a token, or if the token is
+/// a handle, such as `EGL_NO_DISPLAY`.
 fn token(node: Node) -> Option<(String, i64)> {
     let name = node.attribute("name")?;
     let value = node.attribute("value")?;

@@ -22,7 +22,7 @@ pub fn aliases(registry: &Registry) -> String {
     format!("&[\n{}]\n", rows.collect::<String>())
 }
 
-/// The pieces of source that a function's parameters and result give.
+/// Fragments of Rust source, made from a function's parameters and result.
 pub struct Pieces {
     /// `a0, a1, `
     pub names: String,
@@ -48,7 +48,8 @@ impl Pieces {
         Self { names, types, parameters, pointer }
     }
 
-    /// For a function of a host. An exception that the app throws in its debug callback passes through it.
+    /// Like `of`, but the pointer type allows unwinding. Host functions need that, because an exception that the app
+    /// throws in its debug callback passes through them.
     pub fn unwinding(function: &Function) -> Self {
         let pieces = Self::of(function);
         Self { pointer: pieces.pointer.replace("system", "system-unwind"), ..pieces }

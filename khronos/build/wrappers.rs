@@ -3,7 +3,7 @@
 use crate::registry::{Function, Registry};
 use crate::source::Pieces;
 
-/// A line of the file.
+/// One line of `framebuffer_functions.txt`.
 struct Family<'a> {
     method: &'a str,
     effect: &'a str,

@@ -52,14 +52,14 @@ impl FunctionAddress {
     }
 }
 
-/// What the registry says of one EGL function. With it, code can pass any call on without knowing which it is.
+/// The name and types of one EGL function, from the registry. Generic code uses this trait to forward any call.
 pub trait Signature: Sized + 'static {
     const NAME: &CStr;
-    /// Different for each function, and less than `signatures::COUNT`.
+    /// An index that is unique to this function, and less than `signatures::COUNT`.
     const NUMBER: usize;
-    /// A tuple.
+    /// The function's arguments, as a tuple.
     type Arguments: Copy;
-    /// The first of them, or `()`.
+    /// The type of the first argument, or `()` if the function takes none.
     type First;
     type Output;
     type Pointer;

@@ -1,7 +1,7 @@
-//! One type for each kind of opaque value that crosses the C ABI. Each is passed as a pointer is, and none is
-//! ever followed: a handle is only looked up, or passed on to whoever made it.
+//! One type for each kind of opaque value that crosses the C ABI. A handle is passed like a pointer, but is never
+//! dereferenced: vkegl only looks it up, or passes it on to whoever made it.
 //!
-//! So two arguments cannot change places:
+//! Because the types differ, a call with two handles in the wrong order does not compile:
 //!
 //! ```compile_fail,E0308
 //! # use khronos::{DisplayHandle, SurfaceHandle, tables::EglFunctions};
@@ -38,7 +38,7 @@ pub trait Handle: Copy + Ord + fmt::LowerHex {
         if self.is_none() { None } else { Some(self) }
     }
 
-    /// The same value, where EGL lets one kind of handle stand for another.
+    /// Converts to another kind of handle with the same bits, for places where EGL accepts one kind as another.
     fn reinterpret<Other: Handle>(self) -> Other {
         Other::from_bits(self.bits())
     }

@@ -1,4 +1,5 @@
-//! The vocabulary of EGL, GL and WGL. The build script takes the tokens and signatures from the Khronos registry.
+//! The tokens, handles and function signatures of EGL, GL and WGL. The build script takes the tokens and signatures
+//! from the Khronos registry.
 
 pub mod wrappers;
 
@@ -9,7 +10,7 @@ pub use function::{DebugCallback, FunctionAddress, GetBlob, Relay, SetBlob, Sign
 pub use handles::*;
 pub use khronos_egl::{Boolean, FALSE, Int, TRUE};
 
-/// `EGLAttrib`, which is signed. The `khronos-egl` crate's is not.
+/// `EGLAttrib`, which is signed. The `khronos-egl` crate defines it as unsigned.
 pub type Attrib = isize;
 
 /// EGL's tokens, without their prefix. All are `EGLint`, so that the names and values of an attribute list can
@@ -37,8 +38,8 @@ pub mod signatures {
     include!(concat!(env!("OUT_DIR"), "/signatures.rs"));
 }
 
-/// The functions of a host that `host_functions/` lists. One that the host lacks does nothing and returns zero,
-/// which is failure in EGL, so a missing function is never a crash.
+/// Tables of the host functions that `host_functions/` lists. If the host lacks a function, calling it does nothing and
+/// returns zero, which means failure in EGL. So a missing function never causes a crash.
 #[allow(non_snake_case, clippy::too_many_arguments, clippy::type_complexity, clippy::unused_unit)]
 pub mod tables {
     use crate::*;

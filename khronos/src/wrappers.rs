@@ -1,5 +1,5 @@
-//! A wrapper for each GL function that `framebuffer_functions.txt` names. It has that function's signature, and
-//! hands the call to a [`Wrapper`], which makes it.
+//! A wrapper for each GL function that `framebuffer_functions.txt` names. Each wrapper has its function's signature,
+//! and passes the call as a closure to a [`Wrapper`], which runs it.
 #![allow(non_snake_case, clippy::too_many_arguments, clippy::type_complexity, clippy::unused_unit)]
 
 use crate::FunctionAddress;
@@ -9,16 +9,17 @@ use std::ffi::{CStr, c_void};
 #[derive(Clone, Copy, PartialEq)]
 pub enum Effect {
     Draws,
-    /// It draws, to one buffer that it names by number.
+    /// The function clears one buffer, which it selects by index.
     ClearsOneBuffer,
-    /// It runs display lists, which may draw.
+    /// The function runs display lists, which may draw.
     CallsLists,
     Reads,
-    /// It reads the read framebuffer, and draws to the draw framebuffer.
+    /// The function reads the read framebuffer, and draws to the draw framebuffer.
     Copies,
     SelectsDrawBuffer,
     SelectsReadBuffer,
-    /// It sets a test that can discard later drawing, and that not every context has a query for.
+    /// The function sets up a test that can discard later drawing (conditional rendering or window rectangles). Not
+    /// every context can query that state.
     SetsDiscardTest,
 }
 
@@ -27,18 +28,20 @@ pub enum Effect {
 pub unsafe trait Wrapper {
     fn host_function(number: usize) -> FunctionAddress;
 
-    /// For a function that acts on the framebuffers that are bound.
+    /// Wraps a function that acts on the bound framebuffers.
     fn on_bound(effect: Effect, call: impl FnOnce());
 
-    /// For one whose first argument is a framebuffer's name. `call` takes the name to pass on.
+    /// Wraps a function whose first argument is a framebuffer's name. `call` takes the name to pass to the host.
     fn on_named(effect: Effect, framebuffer: u32, call: impl FnOnce(u32));
 
-    /// For one that changes a framebuffer that is bound in any other way.
+    /// Wraps a function that changes a bound framebuffer in some other way, such as by attaching to it or invalidating
+    /// it.
     fn on_state(call: impl FnOnce());
 }
 
-/// The function that the registry makes this name an alias of, or else the name itself. A suffix such as `EXT` does not
-/// tell: `glGetFramebufferParameterivEXT` has other arguments than `glGetFramebufferParameteriv`.
+/// Resolves an alias to its original function, as the registry defines it. Any other name is returned unchanged.
+/// Removing a suffix such as `EXT` would be wrong: `glGetFramebufferParameterivEXT` and `glGetFramebufferParameteriv`
+/// take different arguments.
 pub fn original_name(name: &[u8]) -> &[u8] {
     const ALIASES: &[(&[u8], &[u8])] = include!(concat!(env!("OUT_DIR"), "/gl_aliases.rs"));
     ALIASES.binary_search_by_key(&name, |(alias, _)| alias).map_or(name, |row| ALIASES[row].1)

@@ -1,4 +1,4 @@
-//! Puts the library inside the command.
+//! Embeds `libvkegl.so` in the `vkegl` command.
 //!
 //! The command depends on `egl_shim`, so Cargo builds `libvkegl.so` first. But stable Cargo does not say where it
 //! has put the file, and a build script runs too early to look. A macro runs late enough.
@@ -24,7 +24,8 @@ pub fn library(names: TokenStream) -> TokenStream {
                 "pub static {bytes_name}: &[u8] = include_bytes!({file:?}); const {hash_name}: u64 = {hash};"
             )
         }
-        // `cargo check` builds no library, and runs no assembler either. So only a real build fails here.
+        // A missing library is reported as an assembler error, so that only a real build fails. `cargo check` builds no
+        // library, but it runs no assembler either.
         None => format!(
             r#"pub static {bytes_name}: &[u8] = &[]; const {hash_name}: u64 = 0;
             std::arch::global_asm!(".error \"libvkegl.so was not found; name it in VKEGL_PREBUILT_LIBRARY\"");"#
@@ -47,7 +48,7 @@ fn hash_of(file: &Path) -> u64 {
 /// | old | `build/vkegl-HASH/out` | `deps` |
 /// | new | `build/vkegl/HASH/out` | `build/egl_shim/HASH/out` |
 ///
-/// Earlier builds may have left other copies. The newest is of the source as it is now.
+/// Earlier builds may have left other copies, so the newest is taken: it was built from the current source.
 fn built_library(out_dir: &Path) -> Option<PathBuf> {
     let build = out_dir.ancestors().find(|folder| folder.ends_with("build"))?;
     let mut folders = vec![build.with_file_name("deps")];

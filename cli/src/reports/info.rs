@@ -1,4 +1,4 @@
-//! `vkegl info`: what eglinfo lists, and what Vulkan has to do with it.
+//! `vkegl info`: lists what eglinfo does, and also the host and the Vulkan device behind each display.
 
 use super::probe::{DEFAULT, Probe, items};
 use super::report::Report;
@@ -26,7 +26,8 @@ fn is_good(info: &Value) -> bool {
     items(&info["displays"]).iter().any(|display| display["initialized"] == true)
 }
 
-/// The fields of a config that list some of its colour spaces, with the mark that those get, and its meaning.
+/// Each row has a JSON field that lists some of a config's colour spaces, the mark that is printed after those colour
+/// spaces, and the mark's meaning for the legend.
 const MARKS: [(&str, &str, &str); 2] = [
     ("converted", "*", "converted into a colour space or format that holds all of it"),
     ("tonemapped", "~", "mapped down to sRGB"),

@@ -12,7 +12,7 @@ use std::{env, ptr};
 pub const DEFAULT: &str = "default";
 const DEVICE: &str = "device";
 
-/// Name, the client extension that announces it, and its token.
+/// Each platform's name, the client extension that announces it, and its token.
 const PLATFORMS: &[(&str, &str, Int)] = &[
     ("x11", "EGL_EXT_platform_x11", egl::PLATFORM_X11_KHR),
     ("xcb", "EGL_EXT_platform_xcb", egl::PLATFORM_XCB_EXT),
@@ -60,7 +60,7 @@ impl Reporter {
         Ok(Self(*unsafe { library.get(b"vkegl_report\0") }?))
     }
 
-    /// None unless the display is vkegl's.
+    /// The library's JSON report on `display`. Returns `None` if the display is not vkegl's.
     pub fn report(self, display: Display) -> Option<Value> {
         // SAFETY: the library checks the handle, and returns null or a string that lasts until our next call.
         let text = unsafe {
@@ -74,12 +74,12 @@ pub fn platform_names() -> impl Iterator<Item = &'static str> {
     [DEFAULT].into_iter().chain(PLATFORMS.iter().map(|(name, ..)| *name))
 }
 
-/// The elements of a JSON array, or none for any other value.
+/// The elements of a JSON array, or an empty slice for any other value.
 pub fn items(array: &Value) -> &[Value] {
     array.as_array().map_or(&[], Vec::as_slice)
 }
 
-/// Stands in for the report of a display that could not be opened.
+/// A placeholder report for a display that could not be opened.
 fn unavailable(platform: &str, error: &str) -> Value {
     json!({
         "platform": platform, "initialized": false, "error": error, "host": null, "vulkan": null,
@@ -100,7 +100,7 @@ impl Probe {
         for (name, value) in options.variables() {
             set(name, value);
         }
-        // Reports hold each cause, so the log would only say it twice.
+        // The log is off by default, because the report already gives the cause of each failure.
         if options.value("VKEGL_LOG").is_none() {
             set("VKEGL_LOG", "off".as_ref());
         }
@@ -147,7 +147,7 @@ impl Probe {
         }
     }
 
-    /// Describes each display of a platform: one, except on the device platform. Never returns none.
+    /// Describes each display of a platform. Only the device platform can have more than one. The list is never empty.
     pub fn displays(&self, platform: &str) -> Vec<Value> {
         let natives = if platform == DEVICE { self.devices() } else { vec![DEFAULT_DISPLAY] };
         if natives.is_empty() {
@@ -172,7 +172,7 @@ impl Probe {
     fn describe(&self, display: Display) -> Option<Value> {
         let initialized = self.egl.initialize(display).is_ok();
         let mut report = self.reporter.report(display)?;
-        // The command makes no window.
+        // The command creates no windows, so the report's list of them is left out.
         report.as_object_mut()?.remove("windows");
         report["egl"] = Value::Null;
         if initialized {

@@ -1,10 +1,11 @@
-//! What such a command consists of.
+//! The functions that make up a report command, such as `vkegl info` or `vkegl doctor`.
 
 use super::probe::Probe;
 use serde_json::Value;
 
 pub struct Report {
-    /// Asks the library, about one platform or the usual ones. The answer is what `--json` prints.
+    /// Queries the library about the given platform, or about the command's default platforms. `--json` prints the
+    /// result.
     pub gather: fn(&Probe, Option<&str>) -> Value,
     pub text: fn(&Value) -> String,
     /// Decides the exit status.

@@ -18,7 +18,7 @@ pub fn plain(value: &Value) -> String {
     }
 }
 
-/// A list's words, on as few indented lines as hold them.
+/// Wraps the items of a JSON list into as few indented lines as possible.
 pub fn wrapped(list: &Value) -> Vec<String> {
     let mut lines: Vec<String> = Vec::new();
     for word in items(list).iter().map(plain) {

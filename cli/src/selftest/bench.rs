@@ -7,13 +7,15 @@ use anyhow::Result;
 use config_gen::{Choice, Platform, Transport};
 use serde_json::{Value, json};
 
-/// The contenders take turns, so that a change in the machine's load or clock rate falls on all of them.
+/// How many times each EGL is measured. The EGLs alternate, so that a change in the machine's load or clock rate
+/// affects all of them.
 const ROUNDS: usize = 3;
 
-/// One element of the report's `bench` for each contender. `transports` are those that the platform has.
+/// Returns one element of the report's `bench` array for each EGL that is measured. vkegl is measured once for each of
+/// `transports`, which are those that work on the platform.
 pub fn measure(launcher: &Launcher, platform: Platform, transports: &[Transport]) -> Result<Vec<Value>> {
     let mut contenders: Vec<_> = transports.iter().copied().map(Contender::Vkegl).collect();
-    // No other EGL has windows without a server.
+    // Only vkegl has windows without a window server, so the other EGLs are measured only on X11 and Wayland.
     if matches!(platform, Platform::X11 | Platform::Wayland) {
         contenders.extend([Contender::System, Contender::Zink]);
     }
@@ -38,7 +40,8 @@ pub fn measure(launcher: &Launcher, platform: Platform, transports: &[Transport]
         .collect())
 }
 
-/// The environment only asks for a contender, and another may have answered.
+/// Fails unless the round succeeded on the intended EGL. Environment variables only request an EGL, so the worker may
+/// have loaded a different one.
 fn checked(contender: Contender, round: Value) -> Result<Value, String> {
     if round["result"] != "ok" {
         return Err(plain(&round["reason"]));

@@ -1,4 +1,4 @@
-//! Takes the cases through one platform and transport, with a new worker after each crash or hang.
+//! Runs the cases on one platform and transport, and starts a new worker after each crash or hang.
 
 use super::plan::CHECK_JOB;
 use super::supervisor::{Contender, Launcher, Worker};
@@ -7,7 +7,7 @@ use anyhow::Result;
 use config_gen::{Choice, Platform, Transport};
 use serde_json::{Value, json};
 
-/// Gives one element of the report's `runs`. `progress` gets each line of text as soon as it is known.
+/// Returns one element of the report's `runs` array. `progress` gets each line of text as soon as it is known.
 pub fn run(
     launcher: &Launcher,
     platform: Platform,
@@ -67,7 +67,8 @@ pub fn run(
     Ok(run)
 }
 
-/// A worker that fails or crashes leaves fields out, and the report always has them all.
+/// Overwrites `defaults` with the fields of `found`. A worker that fails or crashes leaves fields out, but the report
+/// must have them all.
 fn laid_over(mut defaults: Value, found: Value) -> Value {
     for (field, value) in found.as_object().into_iter().flatten() {
         defaults[field] = value.clone();

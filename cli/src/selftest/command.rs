@@ -30,7 +30,8 @@ pub fn selftest(matches: &ArgMatches, options: &Options) -> Result<ExitCode> {
     let timeout = Duration::from_secs(*matches.get_one::<u64>("timeout").context("no timeout")?);
     let launcher = Launcher { library: unix::library()?, options, timeout };
     let wants_json = matches.get_flag("json");
-    // The text is the progress too. With a reader that has gone, the exit status still counts.
+    // The text report is printed as the test runs, and so also shows progress. Write errors are ignored, so that the
+    // exit status is still valid if the reader has closed the pipe.
     let progress = |lines: Vec<String>| {
         let text = lines.join("\n") + "\n";
         _ = if wants_json {
@@ -51,7 +52,7 @@ pub fn selftest(matches: &ArgMatches, options: &Options) -> Result<ExitCode> {
     let mut runs: Vec<Value> = Vec::new();
     let mut working = Vec::new();
     for platform in SELFTEST_PLATFORMS {
-        // A window server has the displays to itself.
+        // A running window server owns the displays, so the device platform is then tested only on request.
         let has_server = runs.iter().any(|run| run["platform"] != "headless" && run["connected"] == true);
         if asked.map_or(platform == Platform::Device && has_server, |name| name != platform.name()) {
             continue;
@@ -68,7 +69,7 @@ pub fn selftest(matches: &ArgMatches, options: &Options) -> Result<ExitCode> {
                 break;
             }
         }
-        // A display has the size of its mode.
+        // The device platform is not benchmarked, since its windows always have the size of the display's mode.
         if !passed.is_empty() && platform != Platform::Device {
             working.push((platform, passed));
         }
@@ -104,7 +105,8 @@ fn transports(options: &Options) -> &'static [Transport] {
     }
 }
 
-/// A self-test that has checked no pixel has not passed.
+/// The self-test passes if nothing of vkegl's failed and at least one case succeeded, so that some pixels have been
+/// checked.
 fn has_passed(runs: &[Value], measured: &[Value]) -> bool {
     runs.iter().flat_map(|run| items(&run["cases"])).any(|case| case["result"] == "ok")
         && runs.iter().all(|run| run["result"] != "failed")

@@ -1,6 +1,6 @@
 //! `vkegl selftest`: draws into windows on this machine's drivers, and checks what is presented.
 //!
-//! All that touches a driver runs in worker processes, so that a crash or a hang costs one case.
+//! All code that uses a driver runs in worker processes, so that a crash or a hang fails only one case.
 
 mod bench;
 mod checks;

@@ -2,7 +2,7 @@
 
 use config_gen::{Channels, Size};
 
-/// Starts each line on which a worker answers. Any other line is a driver's or the library's log.
+/// The prefix of each line that holds a worker's answer. Any other line is log output of a driver or of the library.
 pub const ANSWER_MARK: &str = "vkegl-selftest-answer ";
 
 pub const CHECK_JOB: &str = "check";
@@ -54,7 +54,7 @@ pub struct Case {
 }
 
 impl Case {
-    /// Every GL can draw this one.
+    /// The case that every GL driver supports.
     pub const SIMPLEST: Self = Self { api: Api::Es, format: RGB888 };
 
     pub fn all() -> impl Iterator<Item = Self> {

@@ -16,7 +16,8 @@ use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::{Duration, Instant};
 use std::{env, mem, thread};
 
-/// A driver that complains of every call must not bury the report.
+/// The most log lines that are kept for one answer, so that a driver that warns on every call does not flood the
+/// report.
 const MOST_LOG_LINES: usize = 20;
 
 /// The EGL that a worker loads.
@@ -31,12 +32,13 @@ pub enum Contender {
 pub struct Launcher<'a> {
     pub library: PathBuf,
     pub options: &'a Options,
-    /// For each answer.
+    /// How long a worker may take for each answer.
     pub timeout: Duration,
 }
 
 impl Launcher<'_> {
-    /// The user's, and one with which 10-bit and half-float windows can be tried on every screen.
+    /// The workers' `VKEGL_*` variables: the user's, and the tone-mapping fallback, with which 10-bit and half-float
+    /// windows can be tested on any screen.
     pub fn settings(&self) -> impl Iterator<Item = (&str, &OsStr)> {
         let given = self.options.variables().map(|(name, value)| (name, value.as_os_str()));
         given.chain([("VKEGL_HDR_FALLBACK", "tonemap".as_ref())])
@@ -90,18 +92,18 @@ impl Worker {
         Ok(Self { child, lines, timeout, log: Vec::new() })
     }
 
-    /// The next answer, or what became of the worker.
+    /// Waits for the worker's next answer. The error says how the worker hung, crashed or ended.
     pub fn answer(&mut self) -> Result<Value, String> {
         self.answer_or_end()?.ok_or_else(|| "the process ended early".into())
     }
 
-    /// Waits for the worker to tidy up and end, in which a driver can crash too.
+    /// Waits for the worker to clean up and exit, since a driver can crash at that stage too.
     pub fn finish(&mut self) -> Result<(), String> {
         while self.answer_or_end()?.is_some() {}
         Ok(())
     }
 
-    /// What has been printed since the last call.
+    /// Takes the log lines that the worker has printed since the last call.
     pub fn take_log(&mut self) -> Vec<String> {
         mem::take(&mut self.log)
     }

@@ -1,4 +1,4 @@
-//! What a program's files tell about its need for GLX, before it runs.
+//! Inspects a program's ELF files before it runs, to find out whether it needs GLX.
 
 use elf::ElfStream;
 use elf::endian::AnyEndian;
@@ -15,11 +15,11 @@ type Elf = ElfStream<AnyEndian, File>;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Kind {
-    /// Nothing shows that it needs GLX.
+    /// Nothing shows that the program needs GLX.
     Plain,
-    /// There is no telling what it starts.
+    /// The program is not an ELF file, so what it starts is unknown.
     Script,
-    /// It or one of its libraries, such as GLEW, calls GLX and not EGL.
+    /// The program or one of its libraries, such as GLEW, calls GLX and not EGL.
     BoundToGlx,
 }
 
@@ -31,7 +31,7 @@ pub fn kind_of(program: &OsStr) -> Kind {
     if files.any(|mut elf| calls_glx_alone(&mut elf)) { Kind::BoundToGlx } else { Kind::Plain }
 }
 
-/// The file that `exec` will run, past any link, since libraries can be found relative to it.
+/// The file that `exec` will run. Symbolic links are resolved, since libraries can be found relative to the real file.
 fn locate(program: &OsStr) -> Option<PathBuf> {
     let is_executable = |file: &PathBuf| {
         file.metadata().is_ok_and(|found| found.is_file() && found.permissions().mode() & 0o111 != 0)
@@ -57,7 +57,7 @@ fn calls_glx_alone(elf: &mut Elf) -> bool {
     imports.iter().any(needs_glx) && !imports.iter().any(|name| name.starts_with(b"egl"))
 }
 
-/// Asks the program's dynamic loader, as `ldd` does. None of the program's code runs.
+/// Lists the program's libraries by asking its dynamic loader, as `ldd` does. None of the program's code runs.
 fn libraries_of(file: &Path, elf: &mut Elf) -> Option<Vec<PathBuf>> {
     let section = *elf.section_header_by_name(".interp").ok()??;
     let loader = CStr::from_bytes_until_nul(elf.section_data(&section).ok()?.0).ok()?;

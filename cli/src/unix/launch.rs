@@ -56,7 +56,8 @@ pub fn redirect_egl(command: &mut Command, library: &Path, options: &Options) ->
         }
     };
     if mode == Mode::Vendor {
-        // libglvnd must see no vendor but us, or it would fall back on them. The user's choice becomes our host.
+        // libglvnd must see no vendor but vkegl, or it would fall back on the others. The vendors that the user had
+        // listed are passed on as vkegl's host.
         if options.value(HOST_VARIABLE).is_none() {
             set_list(command, HOST_VARIABLE, &vendors)?;
         }
@@ -69,7 +70,8 @@ pub fn redirect_egl(command: &mut Command, library: &Path, options: &Options) ->
     set_list(command, LIBRARY_FOLDERS, &folders)
 }
 
-/// Becomes the program, so that its signals and exit status need no passing on. Returns only if that fails.
+/// Replaces this process with the program, so that signals and the exit status need no forwarding. Returns only if
+/// `exec` fails.
 pub fn hand_over(command: &mut Command) -> io::Result<ExitCode> {
     Err(command.exec())
 }

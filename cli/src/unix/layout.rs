@@ -21,7 +21,7 @@ pub fn vendor_file(folder: &Path) -> String {
     format!("{:#}\n", json!({ "file_format_version": "1.0.0", "ICD": { "library_path": library.to_str() } }))
 }
 
-/// Makes a file under another name and renames it, so that no program ever sees a part of it.
+/// Makes a file under a temporary name and renames it, so that no program ever sees a partly written file.
 fn replace(path: &Path, make: impl FnOnce(&Path) -> io::Result<()>) -> Result<()> {
     let draft = path.with_file_name(format!(".draft-{}", process::id()));
     let _ = fs::remove_file(&draft);
@@ -32,7 +32,8 @@ fn replace(path: &Path, make: impl FnOnce(&Path) -> io::Result<()>) -> Result<()
     result.with_context(|| format!("cannot write {path:?}"))
 }
 
-/// Writes whatever is missing or damaged in `folder`, which programs will know as `known_as`.
+/// Writes each file that is missing or damaged in `folder`. `known_as` is the path at which programs will find the
+/// folder, which differs from `folder` when a package is staged.
 pub fn fill(folder: &Path, known_as: &Path) -> Result<()> {
     for (name, bytes) in [(LIBRARY, carried::LIBRARY), (VENDOR_FILE, vendor_file(known_as).as_bytes())] {
         let path = folder.join(name);

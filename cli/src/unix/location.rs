@@ -1,4 +1,4 @@
-//! Finds the installed library, or unpacks the carried one.
+//! Finds the installed library, or unpacks the copy that is embedded in the command.
 
 use super::layout::{self, INSTALLED, LIBRARY, VENDOR_FILE};
 use super::{carried, trust};
@@ -13,7 +13,8 @@ fn installed() -> Option<PathBuf> {
     (fs::read_to_string(folder.join(VENDOR_FILE)).ok()? == layout::vendor_file(&folder)).then_some(folder)
 }
 
-/// Where the carried library may go, best first. The last serves users with no home to write to.
+/// The folders into which the embedded library may be unpacked, best first. The last is for users with no writable home
+/// folder.
 fn caches() -> impl Iterator<Item = PathBuf> {
     let absolute = |name| env::var_os(name).map(PathBuf::from).filter(|path| path.is_absolute());
     let cache = absolute("XDG_CACHE_HOME").or_else(|| Some(absolute("HOME")?.join(".cache")));
@@ -43,7 +44,7 @@ fn unpack(cache: &Path) -> Result<PathBuf> {
     library_in(&folder)
 }
 
-/// The library's path. Each folder that has to be passed over is reported with the reason.
+/// The library's path. Each folder that cannot be used is reported on standard error, with the reason.
 pub fn library() -> Result<PathBuf> {
     let installed =
         installed().map(|folder| (usable(&folder).and_then(|folder| library_in(&folder)), folder));

@@ -1,4 +1,4 @@
-//! What the command does only on Unix: where the library lies, and how a program comes to load it.
+//! The Unix parts of the command: finding the library, and making a program load it.
 
 mod carried;
 mod executable;

@@ -1,4 +1,4 @@
-//! The switches that make toolkits use EGL on X11, where they would choose GLX.
+//! The environment variables (switches) that make toolkits use EGL on X11, where they would choose GLX.
 
 use super::executable::{self, Kind};
 use crate::options::{PREFER_EGL_VARIABLE, PreferEgl};
@@ -6,13 +6,14 @@ use config_gen::Choice;
 use std::env;
 use std::process::Command;
 
-/// Lists the switches that `vkegl run` has set, so that another inside it can tell them from the user's.
+/// The variable that lists the switches which `vkegl run` has set, so that a nested `vkegl run` can tell them from the
+/// user's.
 const OUR_SWITCHES: &str = "__VKEGL_SWITCHES";
 
 struct Toolkit {
-    /// A user who has set one of these variables has chosen for the whole toolkit.
+    /// The toolkit's variables, with their values. If the user has set any of them, vkegl sets none.
     switches: &'static [(&'static str, &'static str)],
-    /// The programs that get them under `auto`.
+    /// The kinds of program that get the switches with `--prefer-egl auto`.
     safe_for: &'static [Kind],
 }
 
@@ -27,7 +28,7 @@ const TOOLKITS: &[Toolkit] = &[
     },
 ];
 
-/// Whether the variable is set, and not just as an outer `vkegl run` left it.
+/// Whether the user has set the variable. A value that an outer `vkegl run` has set does not count.
 fn is_users((name, ours): (&str, &str)) -> bool {
     let set_by_outer_run = env::var(OUR_SWITCHES).unwrap_or_default().split(' ').any(|listed| listed == name);
     env::var_os(name).is_some_and(|value| value != ours || !set_by_outer_run)

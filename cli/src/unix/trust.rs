@@ -25,7 +25,7 @@ pub fn check_private(path: &Path) -> Result<()> {
     Ok(())
 }
 
-/// Checks that `folder` survives being written into a search path and a JSON file.
+/// Checks that the path of `folder` can be written into a search path and a JSON file without being misread.
 pub fn check_spelling(folder: &Path) -> Result<()> {
     let text = folder.to_str().context("its path is not UTF-8, which a vendor's JSON file must be")?;
     let misread = [

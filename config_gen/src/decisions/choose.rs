@@ -9,12 +9,12 @@ use khronos::egl;
 pub struct Criteria {
     wanted: Attributes,
     names_api: bool,
-    /// The value of `EGL_MATCH_NATIVE_PIXMAP`. Only the window system can match it.
+    /// The value of `EGL_MATCH_NATIVE_PIXMAP`. The caller has to match it, since that needs the window system.
     pub pixmap: Option<i32>,
 }
 
 impl Criteria {
-    /// The error is the cause of an `EGL_BAD_ATTRIBUTE`.
+    /// Validates an attribute list. The error is the message for an `EGL_BAD_ATTRIBUTE`.
     pub fn parse(list: impl IntoIterator<Item = (i32, i32)>) -> Result<Self, String> {
         let mut wanted = Attributes(TABLE.map(|attribute| attribute.default));
         let mut pixmap = None;
@@ -63,8 +63,8 @@ impl Criteria {
 
     /// The matching configs, best first.
     pub fn choose(mut self, configs: &[Config], es1: Es1) -> Vec<&Config> {
-        // The default asks for OpenGL ES 1. On a host without it, that would leave every program that
-        // names no API with no config at all, so there the default is OpenGL ES 2.
+        // `EGL_RENDERABLE_TYPE` defaults to OpenGL ES 1. On a host without ES 1, a program that names no API would get
+        // no config at all, so on such a host the default is OpenGL ES 2.
         let lists_es1 = |config: &Config| config.attributes.has(egl::RENDERABLE_TYPE, egl::OPENGL_ES_BIT);
         if !self.names_api && (es1 == Es1::Missing || !configs.iter().any(lists_es1)) {
             self.wanted[egl::RENDERABLE_TYPE] = egl::OPENGL_ES2_BIT;
@@ -94,7 +94,8 @@ impl Criteria {
         })
     }
 
-    /// The tokens of caveats, component types and buffer types already ascend in their order of precedence.
+    /// Caveats, component types and buffer types are compared as numbers, because their tokens already ascend in the
+    /// specification's order of precedence.
     fn sort_key(&self, config: &Attributes) -> [i32; 12] {
         let channels = [egl::RED_SIZE, egl::GREEN_SIZE, egl::BLUE_SIZE, egl::LUMINANCE_SIZE, egl::ALPHA_SIZE];
         let asked_bits: i32 =

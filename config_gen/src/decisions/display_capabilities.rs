@@ -1,4 +1,4 @@
-//! Joins Vulkan's answers to the host's, giving all that a display offers.
+//! Combines the capabilities of Vulkan and of the host into a display's configs, extensions and features.
 
 use super::feature::Feature;
 use super::presentation::choose_presentation;
@@ -16,7 +16,7 @@ use crate::facts::quirks::Quirk;
 use crate::facts::settings::{AlphaSetting, HdrFallback, Settings, TransportSetting};
 use khronos::egl;
 
-/// Intervals above 1 present a frame that many times, so a small limit keeps a swap short.
+/// A swap interval above 1 presents the frame that many times, so a small limit keeps a swap short.
 const MAX_SWAP_INTERVAL: i32 = 4;
 
 #[derive(Clone, Debug)]
@@ -26,19 +26,19 @@ pub struct DisplayCapabilities {
     pub extensions: Vec<&'static str>,
     pub features: Vec<Feature>,
     pub shared_sync: SharedSync,
-    /// The same as `has("EGL_KHR_fence_sync")`, for programs that make many in a frame.
+    /// The cached result of `has("EGL_KHR_fence_sync")`, since some programs create many fences in each frame.
     pub has_fences: bool,
     renders_srgb: bool,
 }
 
 impl DisplayCapabilities {
-    /// Whether the host's UUIDs can change what a program gets. Otherwise they change only what is said of the feature
-    /// `shared-memory`.
+    /// Whether the host's UUIDs have to be probed, because they can change what a program gets. If this is false, they
+    /// affect only what is reported about the feature `shared-memory`.
     pub fn needs_identity(vulkan: &Capabilities, host: &HostCapabilities, settings: &Settings) -> bool {
         sharing_pays(vulkan, settings.transport) || (vulkan.protects() && host.claims_protection())
     }
 
-    /// Whether `ProbeResults::protects_textures` can change anything.
+    /// Whether `ProbeResults::protects_textures` has to be probed, because it can change the display's capabilities.
     pub fn needs_protected_textures(vulkan: Option<&Capabilities>, host: &HostCapabilities) -> bool {
         host.protected_storage == Some(ProtectedStorage::Texture) && vulkan.is_none_or(Capabilities::protects)
     }
@@ -64,7 +64,7 @@ impl DisplayCapabilities {
             renders_srgb: host.renders_srgb,
         };
         let translucency = display_capabilities.translucency(platform, settings);
-        // Tone mapping draws into a swapchain's image.
+        // Tone mapping draws into a swapchain image, so it is off where there are no swapchains.
         let has_swapchains = vulkan.is_some_and(|vulkan| vulkan.has_swapchains);
         let fallback = if has_swapchains { settings.hdr_fallback } else { HdrFallback::Off };
         for (index, attributes) in host.configs.iter().enumerate() {
@@ -107,9 +107,9 @@ impl DisplayCapabilities {
         self.extensions.binary_search(&extension).is_ok()
     }
 
-    /// Whether GL can render in a colour space to a buffer with these channels. GL encodes only 8-bit
-    /// buffers (EGL 1.5, footnote 11). Deeper ones take the values as they are, and shallower ones
-    /// would come out too dark.
+    /// Whether GL can render in a colour space to a buffer with these channels. GL applies the sRGB encoding only to
+    /// 8-bit buffers (EGL 1.5, footnote 11). Deeper buffers store the values as they are, and shallower buffers would
+    /// come out too dark.
     pub fn renders(&self, channels: Channels, space: ColorSpace) -> bool {
         let encodable = channels.rgb[0] > 8 || channels.is_8_bit() && self.renders_srgb;
         (channels.float || !space.needs_float) && (encodable || !space.gl_encodes)
@@ -175,7 +175,8 @@ impl DisplayCapabilities {
             (Some(vulkan), Some(format)) => {
                 self.add_windows(&mut config.attributes, platform, vulkan, format)
             }
-            // Conversions alone give a config no windows, or a program that takes the deepest would fail.
+            // A config that can be presented only through `Conversion::Exact` gets no window support. Otherwise a
+            // program that picks the deepest config would fail.
             _ => config.presentations.clear(),
         }
         config
@@ -189,12 +190,13 @@ impl DisplayCapabilities {
         format: SurfaceFormat,
     ) {
         attributes[egl::SURFACE_TYPE] |= egl::WINDOW_BIT | egl::SWAP_BEHAVIOR_PRESERVED_BIT;
-        // A front buffer that had to be resolved on each flush would defeat its purpose.
+        // Multisampled configs are left out: resolving on each flush would defeat the purpose of a front buffer.
         if self.is_on(Feature::MUTABLE_RENDER_BUFFER) && attributes[egl::SAMPLES] == 0 {
             attributes[egl::SURFACE_TYPE] |= egl::MUTABLE_RENDER_BUFFER_BIT_KHR;
         }
-        // The caveat sorts a config last for pbuffers too. With no window server those are what programs
-        // make, and they cost no conversion.
+        // A config whose frames need a format conversion is marked as slow, but only where there is a window server.
+        // The caveat sorts a config last for pbuffers too. Without a server, programs mostly make pbuffers, which need
+        // no conversion.
         let has_server = !matches!(platform, Platform::Headless | Platform::Device);
         if has_server
             && !format.pixels.holds(attributes.channels())
@@ -208,13 +210,14 @@ impl DisplayCapabilities {
     }
 }
 
-/// On a CPU, readback is a plain copy, and sharing would add two rasterised passes.
+/// Whether the shared-memory transport is worth using, or was asked for. On a CPU device, readback is a plain copy, and
+/// sharing would add two rasterised passes.
 pub(super) fn sharing_pays(vulkan: &Capabilities, setting: TransportSetting) -> bool {
     setting == TransportSetting::Shared || !vulkan.is_cpu
 }
 
-/// `GL_EXT_semaphore` is the only way to tell GL an image's layout. Mesa's drivers need not be told, and a sync file lets
-/// the app's own context make the copy.
+/// Uses semaphores only for a host that must be told a shared image's layout, which only `GL_EXT_semaphore` can do.
+/// Mesa's drivers need not be told, and with a sync file the app's own context can make the copy.
 fn shared_sync(
     vulkan: Option<&Capabilities>,
     host: &HostCapabilities,

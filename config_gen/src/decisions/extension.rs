@@ -10,10 +10,10 @@ use crate::facts::platform::Platform;
 
 enum When {
     Always,
-    /// The host does the work, and lists the same name.
+    /// The host lists the same extension, and implements it.
     PassedThrough,
     HostHas(&'static str),
-    /// The host lists it, or has been given such configs.
+    /// The host lists the extension, or vkegl has added emulated float configs to the host's.
     FloatConfigs,
     /// The server's pixmaps are dma-bufs that the host can import.
     SharedPixmaps,
@@ -110,7 +110,7 @@ pub(crate) fn listed(
     };
     let mut names: Vec<_> =
         TABLE.iter().filter(|(name, when)| holds(name, when)).map(|(name, _)| *name).collect();
-    // EGL_KHR_gl_colorspace promises sRGB, and the other colour spaces build on it.
+    // EGL_KHR_gl_colorspace requires sRGB rendering, and the other colour-space extensions depend on that extension.
     if host.renders_srgb {
         names.push(ColorSpace::SRGB.extension);
         let presentations = configs.iter().flat_map(|config| &config.presentations);

@@ -16,11 +16,11 @@ pub struct Feature {
     pub name: &'static str,
     pub on: bool,
     pub reason: String,
-    /// What would turn it on.
+    /// What the user can do to turn the feature on.
     pub remedy: Option<&'static str>,
 }
 
-/// One condition of a feature: whether it holds, what to say if not, and the remedy.
+/// One condition of a feature: whether it holds, the reason to report if it does not, and the remedy.
 type Link<'a> = (bool, &'a str, &'static str);
 
 const OTHER_DEVICE: &str =
@@ -38,7 +38,8 @@ impl Feature {
     const WIDE_GAMUT: &str = "wide-gamut";
     const HDR: &str = "hdr";
 
-    /// On when every link holds. Otherwise the first missing link is the reason.
+    /// Makes a feature that is on if every condition in `links` holds. Otherwise the first condition that fails gives
+    /// the reason and the remedy.
     fn chain(name: &'static str, when_on: &str, links: &[Link]) -> Self {
         match links.iter().find(|(holds, ..)| !holds) {
             Some(&(_, reason, remedy)) => {
@@ -48,14 +49,15 @@ impl Feature {
         }
     }
 
-    /// The host's feature, from its description or from why there is none.
+    /// The feature `host`. `found` is a description of the host, or the reason why there is no host.
     pub fn host(found: Result<&str, &str>) -> Self {
         let (Ok(text) | Err(text)) = found;
         let remedy = "install a GL driver (libegl-mesa0 on Debian), or name one with --host";
         Self::chain("host", text, &[(found.is_ok(), text, remedy)])
     }
 
-    /// Which GPU renders. The host comes with the name of its renderer, and the reason why it is that one.
+    /// The feature `gpu`, which says which GPU renders. `found` holds the host, the name of its renderer, and the
+    /// reason why that GPU was chosen.
     pub fn gpu(found: Option<(&HostCapabilities, &str, &str)>) -> Self {
         let Some((host, renderer, reason)) = found else {
             return Self::chain("gpu", "", &[(false, "nothing can be rendered", "get a host working first")]);
@@ -72,7 +74,7 @@ pub(crate) fn is_on(features: &[Feature], name: &str) -> bool {
     features.iter().any(|feature| feature.name == name && feature.on)
 }
 
-/// The features that say how far discovery got.
+/// The features that report each stage of Vulkan discovery: the loader, a driver, and windows.
 pub(crate) fn presentation(vulkan: Result<&Capabilities, &NoPresentation>) -> Vec<Feature> {
     let why = vulkan.err().map(ToString::to_string).unwrap_or_default();
     let device = vulkan.map_or("a Vulkan device was found", |found| &found.device_name);
@@ -171,8 +173,9 @@ pub(crate) fn of_device(
     ]
 }
 
-/// Each extension needs the host's own. A protected context cannot be made out of an ordinary one, which may write to
-/// any memory, and `EGL_EXT_protected_surface` has ordinary contexts draw to protected surfaces.
+/// The features for `EGL_EXT_protected_content` and `EGL_EXT_protected_surface`. Each needs the host to have that same
+/// extension. An ordinary context may write to any memory, so it cannot serve as a protected context. And
+/// `EGL_EXT_protected_surface` needs a host whose ordinary contexts can draw to protected surfaces.
 fn protection(
     vulkan: Option<&Capabilities>,
     host: &HostCapabilities,
@@ -294,7 +297,8 @@ pub(crate) fn of_configs(vulkan: Option<&Capabilities>, configs: &[Config]) -> V
     ]
 }
 
-/// The name of a colour space, with the best that any config does for it. None if no config has it.
+/// The name of a colour space, with a remark if even the best config has to convert or tone-map it. Returns `None` if
+/// no config supports the colour space.
 fn describe(space: ColorSpace, configs: &[Config]) -> Option<String> {
     let best = configs.iter().filter_map(|config| Some(config.presentation(space)?.conversion)).min()?;
     let remark = match best {

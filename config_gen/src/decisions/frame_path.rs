@@ -15,9 +15,9 @@ const FIRST_MESA_FOR_DIRECT: u32 = 25;
 /// The client APIs of the contexts that have been bound to a window.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Clients {
-    /// OpenGL ES 2 and later, and nothing else.
+    /// Only contexts of OpenGL ES 2 or later have been bound.
     ModernEs,
-    /// Desktop GL or OpenGL ES 1 is among them.
+    /// At least one context was of desktop GL or OpenGL ES 1.
     Any,
 }
 
@@ -29,7 +29,7 @@ pub struct WindowFacts {
     pub protection: Protection,
     pub presentation: Presentation,
     pub has_swapchain: bool,
-    /// `PutImage` can show its frames.
+    /// X11's `PutImage` can show this window's frames.
     pub can_put: bool,
     pub clients: Clients,
     /// Why the host could not use memory that Vulkan exports, if that has been tried.
@@ -39,7 +39,7 @@ pub struct WindowFacts {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct FramePath {
     pub transport: Transport,
-    /// It reads on from "because".
+    /// Why this path was chosen, as a clause that can follow the word "because".
     pub reason: String,
 }
 
@@ -84,7 +84,8 @@ pub fn choose_frame_path(
     }
 }
 
-/// Only where there is none does a framebuffer object give exactly the pixels of a window.
+/// The first reason why the window cannot use the direct path, if there is one. That path renders to a framebuffer
+/// object, which gives exactly the pixels of a window only if all the conditions below hold.
 fn obstacle_to_direct(
     host: &HostCapabilities,
     vulkan: &Capabilities,

@@ -16,11 +16,11 @@ pub enum Wanted {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct GpuPreference {
     pub wanted: Wanted,
-    /// Completes "it renders because".
+    /// Why this GPU is preferred, as a clause that completes "the GPU renders because".
     pub reason: &'static str,
 }
 
-/// The variables by which users steer the system's EGL.
+/// The environment variables with which users choose the GPU of the system's EGL.
 #[derive(Clone, Debug, Default)]
 pub struct GpuVariables {
     pub dri_prime: Option<String>,
@@ -40,7 +40,8 @@ impl GpuVariables {
     }
 }
 
-/// What to try, best first. `all_gpus` lists the machine's in Mesa's order, and is called only if it is needed.
+/// The GPUs to try, most preferred first. `all_gpus` lists the machine's GPUs in Mesa's order, and is called only if
+/// that list is needed.
 pub fn gpu_preferences(
     server: &ServerGpu,
     variables: &GpuVariables,
@@ -75,7 +76,8 @@ pub fn gpu_preferences(
     gpu_preferences
 }
 
-/// The value is a count of GPUs past the usual one, PCI IDs, or a tag. A `!` at its end is for Vulkan.
+/// The GPU that a value of `DRI_PRIME` selects. The value is a number N for the Nth GPU other than the default one, a
+/// pair of PCI IDs, or a tag. A trailing `!` matters only to Vulkan, and is ignored here.
 fn named_by_dri_prime(text: &str, server: &ServerGpu, all: &[Gpu]) -> Option<Gpu> {
     let text = text.trim_end_matches('!');
     if let Some(ids) = PciIds::parse(text) {
@@ -89,6 +91,6 @@ fn named_by_dri_prime(text: &str, server: &ServerGpu, all: &[Gpu]) -> Option<Gpu
         ServerGpu::Software => None,
         _ => all.first(),
     };
-    // A count that is too high takes the last.
+    // A number that is too high selects the last of the other GPUs.
     all.iter().filter(|&gpu| Some(gpu) != usual).take(count).last().cloned()
 }

@@ -1,24 +1,27 @@
-//! Makes whole, consistent HDR metadata out of whatever an app has set.
+//! Makes complete, consistent HDR metadata out of whatever an app has set.
 //!
-//! Drivers hand it on as it is, zeros too. A Wayland compositor ends the connection unless
-//! minimum < MaxFALL <= MaxCLL <= maximum, and the surface is lost unless white lies between the primaries.
+//! Vulkan drivers pass the metadata on unchanged, including zeros. A Wayland compositor closes the connection unless
+//! minimum < MaxFALL <= MaxCLL <= maximum, and the surface is lost unless the white point lies between the primaries.
 
 use crate::facts::light::{Chromaticities, Light, MOST_NITS};
 
 /// The black of BT.2100's reference display, in nits.
 const USUAL_BLACK: f32 = 0.005;
 
-/// The most that SMPTE ST 2086 allows. Weston takes the minimum for black, so a higher one would blot out the picture.
+/// The highest minimum luminance that SMPTE ST 2086 allows, in nits. Weston treats the minimum as the black level, so a
+/// higher value would hide the picture.
 const BRIGHTEST_BLACK: f32 = 5.0;
 
-/// Luminances other than black travel as whole nits, and black in steps of 0.0001.
+/// The minimum luminance reaches the compositor in steps of 0.0001 nits, and the other luminances as whole nits.
 const LEAST_NITS: f32 = 1.0;
 const BLACK_MARGIN: f32 = 0.001;
 
-/// In CIE 1931 xy, where sRGB covers 0.112. KWin sets aside a smaller gamut.
+/// The smallest gamut that is accepted, as an area in CIE 1931 xy, where sRGB covers 0.112. KWin ignores a smaller
+/// gamut.
 const LEAST_GAMUT_AREA: f32 = 0.02;
 
-/// White and each side of the gamut make a triangle of at least this area, so no rounding puts it outside.
+/// The white point must make a triangle of at least this area with each side of the gamut, so that rounding cannot move
+/// the point outside the gamut.
 const WHITE_MARGIN: f32 = 0.0005;
 
 /// What an app has set. Luminances are in nits.
@@ -39,12 +42,13 @@ pub struct HdrMetadata {
     pub min_luminance: f32,
     pub max_cll: f32,
     pub max_fall: f32,
-    /// MaxCLL comes from a luminance of the app's, and not from the colour space.
+    /// True if MaxCLL comes from a luminance that the app has set, and false if it is the colour space's default.
     pub is_peak_stated: bool,
 }
 
 impl StatedMetadata {
-    /// Also gives a phrase for each value that had to be mended or dropped.
+    /// Fills in the values that the app has not set, and corrects inconsistent ones. Also returns a message for each
+    /// value that had to be changed or dropped.
     pub fn completed(&self, light: Light) -> (HdrMetadata, Vec<String>) {
         let mut mends = Vec::new();
         let chromaticities = self.chromaticities(light, &mut mends);
@@ -52,7 +56,7 @@ impl StatedMetadata {
         let stated_cll = level(self.max_cll, "MaxCLL", &mut mends);
         let stated_fall = level(self.max_fall, "MaxFALL", &mut mends);
 
-        // What the app says of its content wins over what it says of a display.
+        // The content's peak (MaxCLL) takes precedence over the mastering display's maximum luminance.
         let peak = stated_cll.or(stated_max);
         let max_cll = stated_cll.unwrap_or(peak.unwrap_or(light.peak).max(stated_fall.unwrap_or(0.0)));
         let max_luminance = stated_max.unwrap_or(max_cll).max(max_cll);
@@ -92,7 +96,7 @@ impl StatedMetadata {
     }
 }
 
-/// A luminance in whole nits. Zero is unknown, as in CTA-861.3.
+/// Validates a luminance, and rounds it to whole nits. Zero means unknown, as in CTA-861.3.
 fn level(stated: Option<f32>, name: &str, mends: &mut Vec<String>) -> Option<f32> {
     let nits = stated.filter(|&nits| nits != 0.0)?;
     if nits < LEAST_NITS {
@@ -107,7 +111,7 @@ fn level(stated: Option<f32>, name: &str, mends: &mut Vec<String>) -> Option<f32
     Some(nits.min(MOST_NITS).round())
 }
 
-/// Negative if the corners go clockwise.
+/// The signed area of a triangle, which is negative if the corners go clockwise.
 fn area([ax, ay]: [f32; 2], [bx, by]: [f32; 2], [cx, cy]: [f32; 2]) -> f32 {
     ((bx - ax) * (cy - ay) - (cx - ax) * (by - ay)) / 2.0
 }

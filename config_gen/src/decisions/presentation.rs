@@ -1,4 +1,4 @@
-//! In which of a surface's formats a buffer is presented, and how its colours get there.
+//! Chooses the surface format in which a colour buffer is presented, and the conversion that its colours need.
 
 use crate::facts::color_space::SurfaceSpace;
 use crate::facts::format::{Channels, Conversion, PixelFormat, Presentation, SurfaceFormat};
@@ -9,7 +9,8 @@ const RGB8: Channels = Channels { rgb: [8; 3], alpha: 0, float: false };
 const RGB10: Channels = Channels { rgb: [10; 3], alpha: 0, float: false };
 const RGB16F: Channels = Channels { rgb: [16; 3], alpha: 0, float: true };
 
-/// The most faithful way that there is.
+/// Chooses the most faithful presentation that the surface's formats allow: no conversion, then an exact conversion,
+/// then tone mapping.
 pub fn choose_presentation(
     offered: &[SurfaceFormat],
     channels: Channels,
@@ -44,7 +45,8 @@ fn unchanged(offered: &[SurfaceFormat], channels: Channels, space: SurfaceSpace)
     if exact.is_none() && PixelFormat::Rgb565.holds(channels) { holding(offered, RGB8, space) } else { exact }
 }
 
-/// Ten bits are too few for linear light, for a float buffer, and for more than two of alpha.
+/// A format in `space` that is precise enough to convert into: 10-bit if that will do, otherwise half-float. Ten bits
+/// are too few for linear light, for a float buffer, and for more than two bits of alpha.
 fn precise_enough(
     offered: &[SurfaceFormat],
     channels: Channels,

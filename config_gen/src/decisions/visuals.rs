@@ -1,4 +1,4 @@
-//! Which of the window system's visuals a window config gets. A config with two is listed twice.
+//! Chooses the native visuals of a window config. A config with two visuals is listed twice.
 
 use crate::facts::capabilities::Visuals;
 use crate::facts::format::{Channels, PixelFormat};
@@ -11,7 +11,8 @@ const SECOND_GROUP: i32 = 1;
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Translucency {
     Never,
-    /// Only if the app picks the visual for it. Most that ask for alpha want it only to draw with.
+    /// Only if the app picks the config that has the alpha visual. Most apps that ask for alpha want it for rendering,
+    /// and not for a translucent window.
     IfAppAsks,
     Always,
 }

@@ -5,7 +5,7 @@ use super::format::{PixelFormat, SurfaceFormat};
 use super::gpu::Gpu;
 use super::quirks::{Drivers, Quirk};
 
-/// Which way of asking Vulkan answered.
+/// The method by which discovery got the surface capabilities from Vulkan.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Route {
     SurfacelessQuery,
@@ -21,23 +21,24 @@ bitflags::bitflags! {
         const FIFO_RELAXED = 1 << 3;
         const SHARED_DEMAND_REFRESH = 1 << 4;
         const SHARED_CONTINUOUS_REFRESH = 1 << 5;
-        /// The modes of a front buffer. It comes after its parts, so that `iter_names` gives only those.
+        /// Both shared present modes, which serve front-buffer rendering. This mask is declared after the single bits,
+        /// so that `iter_names` yields only those.
         const SHARED = Self::SHARED_DEMAND_REFRESH.bits() | Self::SHARED_CONTINUOUS_REFRESH.bits();
     }
 }
 
-/// What tells when a frame was shown, best first.
+/// The source of the time at which a frame was shown. The best source is first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum FrameClock {
     /// `VK_GOOGLE_display_timing`, which can also show a frame at a given time.
     DisplayTiming,
     /// Wayland's `wp_presentation`.
     Compositor,
-    /// `VK_KHR_present_wait`. The time is that at which the wait ends.
+    /// `VK_KHR_present_wait`. A frame counts as shown at the time when the wait ends.
     PresentWait,
 }
 
-/// What a window server tells of its screen's refreshes, whether or not frames are presented.
+/// What a window server reports about its screen's refreshes, whether or not frames are presented.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd)]
 pub enum RefreshCounter {
     None,
@@ -45,7 +46,7 @@ pub enum RefreshCounter {
     CountAndRate,
 }
 
-/// GL and Vulkan can share memory only when both of these agree.
+/// GL and Vulkan can share memory only if both UUIDs match.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct DeviceIdentity {
     pub device_uuid: [u8; 16],
@@ -56,10 +57,10 @@ pub struct DeviceIdentity {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Visuals {
     pub kind: i32,
-    /// These two have eight bits for each colour.
+    /// `opaque` and `with_alpha` both have eight bits for each colour channel.
     pub opaque: Option<i32>,
     pub with_alpha: Option<i32>,
-    /// The screen's default visual, if its pixels are of another kind.
+    /// The screen's default visual and its format, if that format is not the usual 8-bit BGRA.
     pub unusual: Option<(i32, PixelFormat)>,
 }
 
@@ -70,11 +71,11 @@ pub struct Capabilities {
     pub device_name: String,
     /// The driver's name and version.
     pub driver: String,
-    /// If not, the device only lends its memory, and frames go to an X server by `PutImage`.
+    /// False if the device cannot present. It then only provides memory, and frames go to the X server by `PutImage`.
     pub has_swapchains: bool,
     pub identity: DeviceIdentity,
     pub is_cpu: bool,
-    /// What the loader, the driver and the window server are, as far as quirks go.
+    /// The kinds of loader, driver and window server that are in use, which decide the quirks that apply.
     pub drivers: Drivers,
     /// The major version of Mesa, if the driver is one of Mesa's.
     pub mesa: Option<u32>,
@@ -85,7 +86,7 @@ pub struct Capabilities {
     pub visuals: Option<Visuals>,
     pub exports_memory: bool,
     pub exports_semaphores: bool,
-    /// What it exports is Android's hardware buffers, which any driver can import.
+    /// The device exports memory as Android hardware buffers, which any driver can import.
     pub hardware_buffers: bool,
     pub hdr_metadata: bool,
     pub frame_clock: Option<FrameClock>,
@@ -104,7 +105,7 @@ impl Capabilities {
 /// Why a display has no windows.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum NoPresentation {
-    /// The platform has none, so Vulkan was not asked.
+    /// The platform has no windows, so Vulkan was not queried.
     Offscreen,
     Loader(String),
     Driver(String),
@@ -124,7 +125,8 @@ impl std::fmt::Display for NoPresentation {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ProtectedStorage {
     Pbuffer,
-    /// `GL_EXT_protected_textures`. Mesa takes the attribute for a pbuffer too, and protects nothing.
+    /// A texture of `GL_EXT_protected_textures`. Mesa accepts `EGL_PROTECTED_CONTENT_EXT` for a pbuffer too, but does
+    /// not protect the pbuffer.
     Texture,
 }
 
@@ -135,16 +137,17 @@ pub enum Es1 {
     Missing,
 }
 
-/// What it takes a context of the host, or a window server, to tell. What has not been asked is left at its default.
+/// The results of probes that need a host context or a query to the window server. A field whose probe has not run
+/// keeps its default.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct ProbeResults<'a> {
-    /// Present when it can import memory.
+    /// The host's UUIDs. Set only if the host can import memory.
     pub identity: Option<DeviceIdentity>,
     pub imports_semaphores: bool,
-    /// Why an image could not be shared, when that was tried.
+    /// Why a test image could not be shared between GL and Vulkan, if that probe has run and failed.
     pub sharing_fault: Option<&'a str>,
     pub protects_textures: bool,
-    /// The server gives out its pixmaps as dma-bufs, and runs on the host's GPU.
+    /// The window server exports its pixmaps as dma-bufs, and runs on the host's GPU.
     pub server_shares_pixmaps: bool,
 }
 
@@ -153,14 +156,15 @@ pub struct ProbeResults<'a> {
 pub struct HostCapabilities {
     pub library: String,
     pub vendor: String,
-    /// The GPU that it renders on, if it names one.
+    /// The GPU that the host renders on, if the host names one.
     pub gpu: Option<Gpu>,
     pub is_software: bool,
-    /// Its pbuffer configs. Their largest sizes, and their bit for OpenGL ES 1, are only what it claims.
+    /// The host's pbuffer configs. Their maximum sizes and their OpenGL ES 1 bit are as the host reports them, and may
+    /// be wrong.
     pub configs: Vec<Attributes>,
     pub extensions: Vec<String>,
     pub renders_srgb: bool,
-    /// A texture serves only if `ProbeResults` says so too.
+    /// `ProtectedStorage::Texture` can be used only if `ProbeResults::protects_textures` is also true.
     pub protected_storage: Option<ProtectedStorage>,
     /// Every `glFlush` of the app passes through vkegl.
     pub sees_gl_calls: bool,
@@ -183,7 +187,7 @@ impl HostCapabilities {
         quirk.is_in_force(self.drivers())
     }
 
-    /// llvmpipe, whose abilities are known without a probe, or Mesa's other software driver.
+    /// Whether the host is llvmpipe, whose abilities are known without a probe, or Mesa's other software driver.
     pub fn is_mesa_software(&self) -> bool {
         self.drivers().contains(Drivers::MESA_SOFTWARE_GL)
     }

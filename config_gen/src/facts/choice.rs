@@ -1,4 +1,4 @@
-//! Values that users call by name.
+//! Parsing and printing of the values that users select by name.
 
 /// A setting whose value is one of a list of names.
 pub trait Choice: Copy + PartialEq + 'static {
@@ -12,7 +12,7 @@ pub trait Choice: Copy + PartialEq + 'static {
         Self::NAMED.iter().map(|(name, _)| *name).collect()
     }
 
-    /// Ignores letter case and surrounding spaces, and takes `_` for `-`.
+    /// Parses a name. Letter case and surrounding spaces are ignored, and `_` is accepted in place of `-`.
     fn parse(text: &str) -> Result<Self, String> {
         let wanted = text.trim().replace('_', "-");
         let found = Self::NAMED.iter().find(|(name, _)| name.eq_ignore_ascii_case(&wanted));

@@ -32,12 +32,14 @@ impl SurfaceSpace {
         Light { gamut, curve, white, peak }
     }
 
-    /// The spaces that hold all of this one's colours, nearest first. None has another white: Wayland shows
-    /// scRGB's 80 nits and PQ's 203 alike, and Windows does not.
+    /// The spaces into which this one can be converted without losing colours, nearest first. All have the same
+    /// reference white as this one, because window systems disagree about white: Wayland shows scRGB's 80 nits and PQ's
+    /// 203 nits equally bright, and Windows does not.
     pub(crate) fn holders(self) -> &'static [Self] {
         use SurfaceSpace::*;
         match self {
-            // An ordinary window costs no conversion, and is not described to a compositor.
+            // An ordinary sRGB window is never converted: it should cost no extra pass, and need no colour description
+            // for the compositor.
             SrgbNonlinear => &[],
             DisplayP3Nonlinear => &[DisplayP3Nonlinear, DisplayP3Linear, Bt2020Linear, ExtendedSrgbLinear],
             DisplayP3Linear => &[DisplayP3Linear, Bt2020Linear, ExtendedSrgbLinear],
@@ -58,7 +60,7 @@ pub struct ColorSpace {
     pub surface_space: SurfaceSpace,
     /// GL applies the sRGB transfer function when it writes to an 8-bit buffer.
     pub gl_encodes: bool,
-    /// Its values go beyond 0..1, so only float configs can hold it.
+    /// The colour space has values outside 0..1, so only float configs can hold it.
     pub needs_float: bool,
 }
 

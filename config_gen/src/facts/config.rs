@@ -19,7 +19,7 @@ pub(crate) enum Values {
     Any,
     NotNegative,
     OneOf(&'static [i32]),
-    /// The attribute can be queried, but not asked for.
+    /// The attribute can be queried, but `eglChooseConfig` does not accept it.
     QueryOnly,
 }
 
@@ -89,7 +89,8 @@ pub(crate) fn position(name: i32) -> Option<usize> {
 pub struct Attributes(pub(crate) [i32; TABLE.len()]);
 
 impl Attributes {
-    /// Asks for each attribute. One that has no answer takes its default, or zero.
+    /// Calls `query` for each attribute. Where that returns `None`, the attribute takes its default, or zero if the
+    /// default is `EGL_DONT_CARE`.
     pub fn from_query(mut query: impl FnMut(i32) -> Option<i32>) -> Self {
         Self(TABLE.map(|attribute| query(attribute.name).unwrap_or(attribute.default.max(0))))
     }
@@ -129,9 +130,9 @@ impl std::ops::IndexMut<i32> for Attributes {
 #[derive(Clone, Debug)]
 pub struct Config {
     pub attributes: Attributes,
-    /// The position of the config that renders it, in `HostCapabilities::configs`.
+    /// The index in `HostCapabilities::configs` of the host config that renders for this config.
     pub host_index: usize,
-    /// The colour spaces of its windows, each with the way in which it is presented.
+    /// The colour spaces that a window with this config can have, each with how it is presented.
     pub presentations: Vec<(ColorSpace, Presentation)>,
 }
 
@@ -148,7 +149,8 @@ impl Config {
         self.presentations.iter().find(|(listed, _)| *listed == space).map(|(_, presentation)| *presentation)
     }
 
-    /// The swapchain's format in its first colour space. One that is converted into a wider format does not count.
+    /// The swapchain format for the config's first colour space, skipping those that need `Conversion::Exact` into a
+    /// wider space or format.
     pub fn usual_format(&self) -> Option<SurfaceFormat> {
         let mut ways = self.presentations.iter().map(|(_, presentation)| presentation);
         ways.find(|way| way.conversion != Conversion::Exact).map(|way| way.format)

@@ -38,7 +38,7 @@ pub enum PixelFormat {
 
 struct Row {
     channels: Channels,
-    /// The name and number of the `VkFormat`, and of its twin that encodes sRGB.
+    /// The name and number of the `VkFormat`. `vulkan_srgb` has the same for its `_SRGB` variant.
     vulkan: (&'static str, i32),
     vulkan_srgb: Option<(&'static str, i32)>,
 }
@@ -65,7 +65,7 @@ impl PixelFormat {
         (rgb.iter().sum::<i32>() + alpha) as usize / 8
     }
 
-    /// Whether the two differ at most in the order of their channels.
+    /// Whether the two formats differ at most in the order of their channels.
     pub fn has_channels_of(self, other: Self) -> bool {
         self.row().channels == other.row().channels
     }
@@ -101,8 +101,8 @@ pub struct SurfaceFormat {
 }
 
 impl SurfaceFormat {
-    /// What a driver's format and colour space stand for: nothing if we do not know them, and every
-    /// format for `VK_FORMAT_UNDEFINED`.
+    /// The formats that match a driver's `VkFormat` and `VkColorSpaceKHR`. There are none if vkegl does not know either
+    /// value. `VK_FORMAT_UNDEFINED` matches every pixel format.
     pub fn from_vulkan(format: i32, space: i32) -> impl Iterator<Item = Self> {
         let mut known_spaces = ColorSpace::all().map(|color_space| color_space.surface_space);
         let space = known_spaces.find(|&known| known as i32 == space);
@@ -127,14 +127,14 @@ impl SurfaceFormat {
     }
 }
 
-/// What happens to a frame's colours on their way into the swapchain. The most faithful is the least.
+/// How a frame's colours are converted for the swapchain. A more faithful conversion compares as less.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Conversion {
-    /// The bits pass unchanged, or RGB565's are widened.
+    /// The bits pass unchanged, except that RGB565 may be widened to 8 bits.
     None,
-    /// Into a colour space and format that hold them all.
+    /// The colours are converted into a colour space and format that can hold all of them.
     Exact,
-    /// Down to sRGB.
+    /// The colours are tone-mapped down to sRGB.
     ToneMap,
 }
 

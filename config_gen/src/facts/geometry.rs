@@ -28,7 +28,7 @@ impl Size {
         Self::new(self.width.min(other.width), self.height.min(other.height))
     }
 
-    /// Neither hosts nor swapchains take a side of zero.
+    /// Raises a width or height of zero to one, since neither hosts nor swapchains accept zero.
     pub fn at_least_one_pixel(self) -> Self {
         Self::new(self.width.max(1), self.height.max(1))
     }
@@ -88,7 +88,8 @@ impl Rect {
     }
 }
 
-/// What changed in a frame. It never allocates: past its capacity, the last rectangle grows instead.
+/// The rectangles that changed in a frame. The list never allocates: once it is full, the last rectangle grows to cover
+/// each new one.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Damage {
     rects: [Rect; Self::CAPACITY],

@@ -5,7 +5,7 @@ const NVIDIA: u16 = 0x10DE;
 /// A GPU as the kernel describes it. All its device nodes give the same description.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Gpu {
-    /// Its place, as `DRI_PRIME` spells it: `pci-0000_01_00_0`, say.
+    /// The GPU's bus address as `DRI_PRIME` spells it, such as `pci-0000_01_00_0`.
     pub tag: String,
     pub pci: Option<PciIds>,
 }
@@ -26,7 +26,7 @@ impl PciIds {
 }
 
 impl Gpu {
-    /// From the `uevent` file of its folder in sysfs. `node` names a GPU that is on no bus.
+    /// Parses the `uevent` file in the GPU's sysfs folder. `node` becomes the tag of a GPU that is on no bus.
     pub fn from_uevent(uevent: &str, node: &str) -> Self {
         let field = |name: &str| uevent.lines().find_map(|line| line.strip_prefix(name)?.strip_prefix('='));
         let tag = if let Some(slot) = field("PCI_SLOT_NAME") {
@@ -42,7 +42,8 @@ impl Gpu {
         Self { tag, pci: field("PCI_ID").and_then(PciIds::parse) }
     }
 
-    /// NVIDIA's Tegra GPUs are on no PCI bus, so only another make's IDs rule it out.
+    /// False only for a GPU with another vendor's PCI ID. A GPU without PCI IDs may be an NVIDIA Tegra, which is on no
+    /// PCI bus.
     pub fn may_be_nvidias(&self) -> bool {
         self.pci.is_none_or(|ids| ids.vendor == NVIDIA)
     }
@@ -53,11 +54,11 @@ impl Gpu {
 pub enum ServerGpu {
     /// The platform has no window server, or none that could be asked.
     NoServer,
-    /// It takes frames only from the CPU's memory.
+    /// The server accepts frames only in CPU memory.
     Software,
     Known(Gpu),
     /// An X screen of NVIDIA's driver, which need not name its GPU.
     Nvidia,
-    /// It takes a GPU's buffers, and is too old to say which GPU's.
+    /// The compositor accepts GPU buffers, but is too old to say which GPU it uses.
     Unnamed,
 }

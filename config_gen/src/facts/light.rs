@@ -1,14 +1,14 @@
-//! The light that a colour space's values stand for: its primaries, its curve and its luminances.
+//! The colorimetry of a colour space: its primaries, its transfer function and its luminances.
 
 /// The CIE 1931 x and y of red, green, blue and white.
 pub type Chromaticities = [[f32; 2]; 4];
 
-/// Rows that take linear red, green and blue from one gamut to another.
+/// A row-major matrix that converts linear red, green and blue from one gamut to another.
 pub type Matrix = [[f32; 3]; 3];
 
 const D65: [f32; 2] = [0.3127, 0.3290];
 
-/// The end of the PQ curve, in nits. No colour space goes further.
+/// The peak luminance of the PQ curve, in nits. No colour space is brighter.
 pub const MOST_NITS: f32 = 10_000.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,7 +27,7 @@ impl Gamut {
         }
     }
 
-    /// As SMPTE RP 177 derives it from the chromaticities.
+    /// The matrix from this gamut to `target`, derived from the chromaticities as in SMPTE RP 177.
     pub fn matrix_to(self, target: Self) -> Matrix {
         match (self, target) {
             (Self::Bt709, Self::Bt709)
@@ -51,14 +51,14 @@ impl Gamut {
     }
 }
 
-/// How light is encoded. The numbers are those of `frame.frag`.
+/// A transfer function. The numbers must match those in the shader `frame.frag`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Curve {
     Linear = 0,
     /// IEC 61966-2-1, mirrored for negative values.
     Srgb = 1,
     Pq = 2,
-    /// As BT.2100's reference display shows it, with a peak of 1,000 nits.
+    /// HLG as BT.2100's reference display shows it, with a peak of 1,000 nits.
     Hlg = 3,
 }
 
@@ -66,9 +66,9 @@ pub enum Curve {
 pub struct Light {
     pub gamut: Gamut,
     pub curve: Curve,
-    /// The luminance of a white page, in nits: sRGB's 80, or BT.2408's 203.
+    /// The luminance of reference white, in nits: sRGB's 80, or BT.2408's 203.
     pub white: f32,
-    /// The brightest that the space is meant for, in nits.
+    /// The highest luminance that the colour space is meant for, in nits.
     pub peak: f32,
 }
 

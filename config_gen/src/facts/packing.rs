@@ -1,4 +1,4 @@
-//! Where a pixel format that is one integer has its channels, and how to pack such a pixel anew.
+//! The channel masks of packed integer pixel formats, and conversion between those formats on the CPU.
 
 use super::format::PixelFormat;
 use super::geometry::Size;
@@ -11,7 +11,7 @@ pub struct Packing {
 }
 
 impl Packing {
-    /// None for a format of floats.
+    /// Returns `None` for a floating-point format.
     pub fn of(format: PixelFormat) -> Option<Self> {
         let masks = match format {
             PixelFormat::Bgra8 => [0xFF_0000, 0xFF00, 0xFF, 0xFF00_0000],
@@ -37,7 +37,8 @@ impl Packing {
         Self { masks: [red, green, blue, 0], ..self }
     }
 
-    /// Packs a frame anew, with each row padded to four bytes. `rows` come top row first.
+    /// Converts a frame to the packing `to`, with each row padded to a multiple of four bytes. `rows` yields the top
+    /// row first.
     pub fn repack<'a>(self, rows: impl Iterator<Item = &'a [u8]>, size: Size, to: Self) -> Vec<u8> {
         let mut frame = Vec::with_capacity(to.padded_row(size.width) * size.height as usize);
         for row in rows {
@@ -60,7 +61,7 @@ impl Packing {
         (width as usize * self.bytes).next_multiple_of(4)
     }
 
-    /// Each channel becomes the nearest value. One that the pixel lacks is full.
+    /// Rounds each channel to the nearest value in `to`. A channel that the source lacks is set to its maximum.
     fn repack_pixel(self, pixel: u32, to: Self) -> u32 {
         let mut packed = 0;
         for (from_mask, to_mask) in self.masks.into_iter().zip(to.masks) {
@@ -87,7 +88,7 @@ mod tests {
         proptest::sample::select(PixelFormat::ALL.to_vec()).prop_filter_map("floats", Packing::of)
     }
 
-    /// From 0 to 1. None if the format lacks the channel.
+    /// A channel's value, from 0 to 1. Returns `None` if the format lacks the channel.
     fn channel(pixel: &[u8], mask: u32) -> Option<f64> {
         let word = pixel.iter().rev().fold(0, |word, &byte| word << 8 | u32::from(byte));
         (mask != 0).then(|| f64::from(word & mask) / f64::from(mask))

@@ -49,7 +49,7 @@ impl Choice for Transport {
     ];
 }
 
-/// Whether pixels are kept from the CPU, as `EGL_EXT_protected_content` asks.
+/// Whether the CPU is denied access to the pixels, as `EGL_EXT_protected_content` requires.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Protection {
     Off,
@@ -62,12 +62,12 @@ impl Protection {
     }
 }
 
-/// What orders GL's use of a shared image with Vulkan's.
+/// How GL and Vulkan synchronise their access to a shared image.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum SharedSync {
-    /// A sync file where both drivers have them, and otherwise a wait on the CPU.
+    /// A sync file if both drivers support sync files, and otherwise a wait on the CPU.
     Fences,
-    /// Those of `GL_EXT_semaphore`, which also tell GL the image's layout.
+    /// The semaphores of `GL_EXT_semaphore`, which also tell GL the image's layout.
     Semaphores,
 }
 

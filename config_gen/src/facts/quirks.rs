@@ -1,8 +1,8 @@
 //! The table of driver faults that vkegl works around.
 //!
-//! Code that has to treat one driver differently asks whether a row is in force, and never tests for the driver itself. Many
-//! workarounds are harmless everywhere, or follow a probe, and so are in force for any driver. `vkegl doctor` lists the rows
-//! in force, and a test holds `docs/quirks.md` to this table.
+//! Code that has to treat one driver differently asks whether a quirk is in force, and never tests for the driver
+//! itself. Many workarounds are harmless everywhere, or depend on a probe, and so are in force for any driver.
+//! `vkegl doctor` lists the quirks in force, and a test checks that `docs/quirks.md` matches this table.
 
 bitflags::bitflags! {
     /// The kinds of driver that are in use, or that a workaround is for.
@@ -22,12 +22,12 @@ bitflags::bitflags! {
     }
 }
 
-/// For a workaround that no driver is spared.
+/// The drivers of a workaround that is always in force.
 const ANY: Drivers = Drivers::all();
 
 pub struct Quirk {
     pub name: &'static str,
-    /// The workaround is in force if any of these is in use.
+    /// The workaround is in force if any of these drivers is in use.
     in_force_for: Drivers,
     /// The driver and the versions in which the fault has been seen.
     pub seen_in: &'static str,

@@ -100,12 +100,12 @@ impl DisplayMode {
 pub enum GpuSetting {
     Any,
     Index(usize),
-    /// Part of its name, in lower case.
+    /// Part of the GPU's name, in lower case.
     Name(String),
 }
 
 impl GpuSetting {
-    /// A longer number is a model's, such as 4090 or 780.
+    /// The most digits that an index can have. A longer number is part of a model name, such as 4090 or 780.
     const INDEX_DIGITS: usize = 2;
 
     fn parse(text: &str) -> Self {
@@ -132,7 +132,7 @@ impl std::fmt::Display for GpuSetting {
 pub struct Settings {
     pub log: LogLevel,
     pub gpu: Option<GpuSetting>,
-    /// An index, or part of a name in lower case.
+    /// The Vulkan device that presents: its index, or part of its name in lower case.
     pub device: Option<String>,
     pub host: Option<OsString>,
     pub present_mode: PresentModeSetting,
@@ -143,7 +143,7 @@ pub struct Settings {
     pub display_mode: Option<DisplayMode>,
 }
 
-/// Internal: names a file that exists, to which the library appends each presented image.
+/// An internal variable that names an existing file, to which the library appends each presented image.
 pub const FRAME_DUMP_VARIABLE: &str = "__VKEGL_FRAME_DUMP";
 
 /// One `VKEGL_*` variable, and the flag that sets it.
@@ -151,7 +151,7 @@ pub struct Variable {
     pub name: &'static str,
     pub flag: &'static str,
     pub help: &'static str,
-    /// The valid values, or none for free text.
+    /// Lists the valid values. The list is empty for a variable that takes free text.
     pub values: fn() -> Vec<&'static str>,
     store: fn(&mut Settings, OsString) -> Result<(), String>,
 }
@@ -265,8 +265,8 @@ pub const VARIABLES: &[Variable] = &[
 ];
 
 impl Settings {
-    /// Reads each variable through `lookup`. A blank one counts as unset. A wrong one keeps its default,
-    /// and adds a message that names the valid values.
+    /// Reads each variable through `lookup`. A blank variable counts as unset. An invalid value leaves the setting at
+    /// its default, and adds a message that names the valid values.
     pub fn read(lookup: impl Fn(&str) -> Option<OsString>) -> (Self, Vec<String>) {
         let mut settings = Self::default();
         let mut complaints = Vec::new();

@@ -1,4 +1,4 @@
-//! Draws frames, and keeps beside each what it should look like.
+//! Draws frames, and keeps the expected picture of each one.
 
 use super::painter::Painter;
 use super::picture::{Colour, Picture};
@@ -8,8 +8,8 @@ use anyhow::Result;
 use config_gen::{Rect, Size};
 use std::mem;
 
-/// No channel order, curve or turn of the picture maps these onto each other. Their number is prime, so a pixel has
-/// another colour in each of so many frames.
+/// No swap of channels, transfer function or rotation of the picture maps these colours onto each other. Their number
+/// is prime, so a pixel has a different colour in each of 13 successive frames.
 const COLOURS: [Colour; 13] = [
     [255, 0, 0],
     [0, 200, 40],
@@ -41,7 +41,7 @@ pub struct Canvas<'a> {
     pub window: &'a mut dyn Window,
     pub painter: Painter<'a>,
     picture: Picture,
-    /// Counts patterns and patches, so that each has other colours than the last.
+    /// Counts the patterns and patches drawn, so that each uses different colours from the one before.
     turn: usize,
     /// The frames since the last check, oldest first.
     unchecked: Vec<Picture>,
@@ -59,7 +59,7 @@ impl<'a> Canvas<'a> {
         self.picture.fill(rect, colour);
     }
 
-    /// Covers the window, at the size that it now has, with a grid of colours.
+    /// Covers the window, at its current size, with a grid of colours.
     pub fn draw_pattern(&mut self, pace: Pace) -> Result<()> {
         let size = self.window.size(self.surface)?;
         self.picture = Picture::black(size);
@@ -75,7 +75,7 @@ impl<'a> Canvas<'a> {
         Ok(())
     }
 
-    /// Slowly changes one cell of the last pattern, and gives its place.
+    /// Changes one cell of the last pattern, after slow drawing as in `Pace::Slow`. Returns the cell's rectangle.
     pub fn draw_patch(&mut self) -> Rect {
         self.turn += 1;
         let column = self.turn as u32 % COLUMNS;
@@ -85,7 +85,7 @@ impl<'a> Canvas<'a> {
         rect
     }
 
-    /// Notes that all that has been drawn is about to be presented.
+    /// Records the current picture as a frame that is about to be presented.
     pub fn end_frame(&mut self) {
         self.unchecked.push(self.picture.clone());
     }

@@ -12,7 +12,7 @@ use std::cell::OnceCell;
 use std::ffi::{CStr, c_char, c_void};
 use std::{fmt, ptr};
 
-/// Why a platform or a case cannot be tried on this machine, which is no failure.
+/// Why a platform or a case cannot be tested on this machine. It is reported as skipped, and not as failed.
 #[derive(Debug)]
 pub struct Unavailable(pub String);
 
@@ -46,14 +46,14 @@ unsafe extern "system" fn print_cause(
 
 pub struct Library {
     pub egl: DynamicInstance<EGL1_5>,
-    /// Those of GL, and of EGL's extensions.
+    /// The functions of GL and of EGL's extensions.
     pub functions: SelftestFunctions,
-    /// It is found on first need, since a worker on the system's EGL must not load vkegl.
+    /// Looked up on first use, since a worker that runs on the system's EGL must not load vkegl.
     reporter: OnceCell<Reporter>,
 }
 
 impl Library {
-    /// It stays loaded.
+    /// Loads `libEGL.so.1`, which is never unloaded.
     pub fn load() -> Result<&'static Self> {
         // SAFETY: the library of this name is an EGL.
         let egl = unsafe { DynamicInstance::<EGL1_5>::load_required_from_filename("libEGL.so.1") };
@@ -121,7 +121,7 @@ impl Display {
         self.string(egl::EXTENSIONS).split(' ').any(|name| name == extension)
     }
 
-    /// Fails unless the display is vkegl's.
+    /// The library's JSON report on this display. Fails if the display is not vkegl's.
     pub fn report(&self) -> Result<Value> {
         self.library.reporter()?.report(self.raw).context("another EGL than vkegl has answered")
     }
@@ -130,7 +130,7 @@ impl Display {
         self.library.egl.get_config_attrib(self.raw, config, name).unwrap_or(0)
     }
 
-    /// The first config with just the case's channels, and its visual.
+    /// The first config that has exactly the case's red, green and blue sizes, and that config's native visual.
     pub fn choose(&self, case: Case, surface_bit: Int) -> Result<(Config, u32)> {
         let channels = case.format.channels;
         let sizes = [egl::RED_SIZE, egl::GREEN_SIZE, egl::BLUE_SIZE].into_iter().zip(channels.rgb);

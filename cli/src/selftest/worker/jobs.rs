@@ -28,7 +28,8 @@ pub fn worker_command() -> Command {
 
 pub fn work(matches: &ArgMatches) -> Result<()> {
     let platform = *matches.get_one::<Platform>("platform").context("no platform named")?;
-    // A frame that never comes is reported well before its case would count as hung.
+    // The window's timeout is a fifth of the case's, so that a missing frame is reported well before the case would
+    // count as hung.
     let timeout = Duration::from_secs(*matches.get_one::<u64>("timeout").context("no timeout")?) / 5;
     if matches.get_one::<String>("job").is_some_and(|job| job == BENCH_JOB) {
         answer(|facts| time_swaps(platform, timeout, facts));
@@ -42,7 +43,7 @@ pub fn work(matches: &ArgMatches) -> Result<()> {
     display.terminate()
 }
 
-/// Prints how `task` ended, with the facts that it had found by then.
+/// Runs `task`, and prints its result as one answer line, with the JSON fields that it had filled in by then.
 fn answer<T>(task: impl FnOnce(&mut Value) -> Result<T>) -> Option<T> {
     let mut facts = json!({});
     let outcome = task(&mut facts);
@@ -53,7 +54,7 @@ fn answer<T>(task: impl FnOnce(&mut Value) -> Result<T>) -> Option<T> {
     };
     facts["result"] = result.into();
     facts["reason"] = outcome.as_ref().err().map(|error| format!("{error:#}")).into();
-    // A driver may have left a line unfinished.
+    // The answer starts with a newline, since a driver may have left a line of its log unfinished.
     println!("\n{ANSWER_MARK}{facts}");
     outcome.ok()
 }
@@ -75,7 +76,8 @@ fn open(platform: Platform, timeout: Duration, facts: &mut Value) -> Result<(Box
     let usual_path = report["frame_paths"][0].clone();
     if let Some(feature) = items(&report["features"]).iter().find(has_no_windows) {
         let reason = plain(&feature["reason"]);
-        // Programs need windows wherever there is a server.
+        // A lack of windows is a failure, since programs need them wherever there is a server. Only the headless
+        // platform is skipped.
         return Err(if platform == Platform::Headless {
             Unavailable(reason).into()
         } else {
@@ -83,7 +85,8 @@ fn open(platform: Platform, timeout: Duration, facts: &mut Value) -> Result<(Box
         });
     }
     facts["has_windows"] = true.into();
-    // Reading back is always possible, though the frames may then go by `PutImage`.
+    // The run is skipped if frames would not take the requested transport. A readback run is never skipped: reading
+    // back is always possible, though the frames may then go by `PutImage`.
     if env::var("VKEGL_TRANSPORT").is_ok_and(|name| name != "readback" && usual_path["path"] != name) {
         bail!(Unavailable(plain(&usual_path["reason"])));
     }

@@ -10,7 +10,8 @@ use std::ffi::CStr;
 use std::ptr;
 use std::time::{Duration, Instant};
 
-/// A slow frame keeps the GPU busy for so long, which is ample for a copy that does not wait to come first.
+/// How long a slow frame keeps the GPU busy. In this time, a copy that fails to wait for the drawing is sure to run
+/// first.
 const SLOW: Duration = Duration::from_millis(5);
 const MOST_TRIANGLES: usize = 1 << 18;
 
@@ -19,7 +20,8 @@ const SLOW_SIDE: i32 = 64;
 
 const VERTEX_SHADER: &CStr = c"attribute vec2 corner; void main() { gl_Position = vec4(corner, 0.0, 1.0); }";
 
-/// `scale` stays zero, so blending adds nothing to the picture. No compiler can know that.
+/// A slow shader that changes no pixel. `scale` stays zero, so additive blending adds nothing to the picture. As
+/// `scale` is a uniform, the compiler cannot remove the loop.
 const FRAGMENT_SHADER: &CStr = c"
 #ifdef GL_ES
 precision mediump float;
@@ -31,12 +33,12 @@ void main() {
     gl_FragColor = vec4(value * scale);
 }";
 
-/// It covers the whole viewport.
+/// A triangle that covers the whole viewport.
 const TRIANGLE: [[f32; 2]; 3] = [[-1.0, -1.0], [3.0, -1.0], [-1.0, 3.0]];
 
 pub struct Painter<'a> {
     surface: &'a Surface<'a>,
-    /// So many make a frame slow.
+    /// Enough copies of `TRIANGLE` to keep the GPU busy for `SLOW`, up to `MOST_TRIANGLES`.
     triangles: Vec<[[f32; 2]; 3]>,
 }
 
@@ -70,7 +72,7 @@ impl<'a> Painter<'a> {
         }
         ensure!(is_linked != 0, "the host cannot build a shader");
         let mut painter = Self { surface, triangles: vec![TRIANGLE] };
-        // The first draw compiles the shader.
+        // The time of the first draw is discarded, because it includes compiling the shader.
         painter.time_slow_drawing();
         while painter.time_slow_drawing() < SLOW && painter.triangles.len() < MOST_TRIANGLES {
             painter.triangles = painter.triangles.repeat(2);
@@ -112,7 +114,7 @@ impl<'a> Painter<'a> {
         }
     }
 
-    /// Desktop GL only.
+    /// Selects the draw buffer. Only desktop GL has this call.
     pub fn select(&self, buffer: u32) {
         // SAFETY: the context is current.
         unsafe { self.surface.gl().glDrawBuffer(buffer) };

@@ -1,4 +1,4 @@
-//! Pixels as they should be, and as they were presented.
+//! Pictures in memory, for comparing the expected pixels with the presented ones.
 
 use anyhow::{Result, bail, ensure};
 use config_gen::{Packing, PixelFormat, Rect, Size};
@@ -6,7 +6,7 @@ use config_gen::{Packing, PixelFormat, Rect, Size};
 /// Red, green and blue, as an sRGB screen takes them.
 pub type Colour = [u8; 3];
 
-/// What rounding may add in 8 bits, on the way through a deeper format or an sRGB encoder.
+/// The largest error, in 8-bit steps, that rounding in a deeper format or in an sRGB encoder may cause.
 const ROUNDING: u8 = 2;
 
 #[derive(Clone, Default)]
@@ -75,7 +75,7 @@ impl Picture {
             && (self.pixels == drawn.pixels || self.wrong_pixels(drawn).next().is_none())
     }
 
-    /// The same, failing with how the two differ.
+    /// Like `shows`, but returns an error that says how the two pictures differ.
     pub fn compare(&self, drawn: &Self) -> Result<()> {
         if self.shows(drawn) {
             return Ok(());
@@ -97,7 +97,8 @@ impl Picture {
 fn from_half_floats(pixel: &[u8; 8]) -> Colour {
     std::array::from_fn(|channel| {
         let bits = u32::from(u16::from_ne_bytes([pixel[2 * channel], pixel[2 * channel + 1]]));
-        // In the places of a single's bits, a half float is too small by the difference of their exponents' biases.
+        // The half float's bits are shifted into an `f32`. The result is then scaled by the difference between the two
+        // exponent biases.
         let value = f32::from_bits((bits & 0x8000) << 16 | (bits & 0x7FFF) << 13) * 2_f32.powi(127 - 15);
         (value * 255.0).round() as u8
     })

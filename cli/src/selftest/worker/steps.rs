@@ -10,7 +10,8 @@ use khronos::{Int, egl, gl};
 
 pub const FIRST_SIZE: Size = Size::new(120, 90);
 
-/// A window manager may resize or uncover a window so often in one step, as it does while it animates.
+/// How many times a step is tried while the window manager keeps resizing or uncovering the window, as it does during
+/// an animation.
 const MOST_DISTURBANCES: usize = 50;
 
 type Step = fn(&mut Canvas) -> Result<()>;
@@ -43,7 +44,7 @@ fn take(canvas: &mut Canvas, step: Step) -> Result<()> {
     bail!("the window keeps being resized or covered")
 }
 
-/// More frames than there are buffers, with no pause between them.
+/// Presents more frames than there are buffers, with no pause between them.
 fn burst(canvas: &mut Canvas, interval: Int) -> Result<()> {
     canvas.surface.set_interval(interval)?;
     for pace in [Pace::Quick, Pace::Slow, Pace::Quick, Pace::Quick, Pace::Slow] {
@@ -57,7 +58,8 @@ fn resize(canvas: &mut Canvas, size: Size) -> Result<()> {
     canvas.show_pattern(Pace::Slow)
 }
 
-/// Each swapchain image comes round with the damage of several frames to catch up on.
+/// Swaps with damage several times, so that each swapchain image is reused with the accumulated damage of several
+/// frames.
 fn damage(canvas: &mut Canvas) -> Result<()> {
     canvas.show_pattern(Pace::Quick)?;
     for _ in 0..4 {
@@ -71,7 +73,8 @@ fn damage(canvas: &mut Canvas) -> Result<()> {
     Ok(())
 }
 
-/// OpenGL ES has a front buffer only with a config that allows it, which no multisampled one does.
+/// Draws to the front buffer and flushes. OpenGL ES has a front buffer only with a config that has
+/// `EGL_MUTABLE_RENDER_BUFFER_BIT_KHR`, which no multisampled config has.
 fn front_buffer(canvas: &mut Canvas) -> Result<()> {
     let surface = canvas.surface;
     let is_mutable = surface.display.attribute(surface.config, egl::SURFACE_TYPE)

@@ -8,11 +8,11 @@ use khronos::gl;
 use serde_json::{Value, json};
 use std::time::{Duration, Instant};
 
-/// By then, each buffer and swapchain image has been used.
+/// Enough frames for each buffer and swapchain image to have been used before the timing starts.
 const WARM_UP_FRAMES: u32 = 6;
 const LENGTH: Duration = Duration::from_millis(400);
 
-/// Of all the process's threads.
+/// The CPU time of all the process's threads.
 fn cpu_time() -> Duration {
     let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
     // SAFETY: the call writes one `timespec`.

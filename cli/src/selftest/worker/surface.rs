@@ -9,7 +9,7 @@ use khronos::{Handle, Int, SurfaceHandle, TRUE, egl};
 use khronos_egl::{Config, Context};
 use std::ffi::{CStr, c_void};
 
-/// What `eglCreateWindowSurface` takes of a window.
+/// The arguments of `eglCreateWindowSurface` that depend on the window.
 pub struct NativeWindow {
     pub handle: *mut c_void,
     pub attributes: Vec<Int>,
@@ -38,7 +38,7 @@ impl<'a> Surface<'a> {
         Self::bind(display, case, config, called("eglCreateWindowSurface", raw)?)
     }
 
-    /// For asking GL about itself.
+    /// A pbuffer of one pixel, for querying GL's strings without a window.
     pub fn offscreen(display: &'a Display) -> Result<Self> {
         let (config, _) = display.choose(Case::SIMPLEST, egl::PBUFFER_BIT)?;
         let list = [egl::WIDTH, 1, egl::HEIGHT, 1, egl::NONE];
@@ -57,7 +57,7 @@ impl<'a> Surface<'a> {
         Ok(surface)
     }
 
-    /// The surface's context is current for as long as they are borrowed.
+    /// The GL functions. The surface's context is current for as long as they are borrowed.
     pub fn gl(&self) -> &SelftestFunctions {
         &self.display.library.functions
     }

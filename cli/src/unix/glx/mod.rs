@@ -1,7 +1,8 @@
 //! Tells the user when a program under `vkegl run` makes a GLX context, and so draws without vkegl.
 //!
-//! A process of its own watches from outside. Inside the program, the only hook short of preloading is to pose as
-//! a GLX vendor, and the variables that name one would displace the vendor that the program or its launcher picks.
+//! A separate watcher process observes the program from outside. Inside the program, the only hook other than
+//! preloading is to act as a GLX vendor, and the variables that select a vendor would override the one that the program
+//! or its launcher picks.
 
 mod processes;
 mod server;

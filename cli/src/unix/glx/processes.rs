@@ -1,10 +1,11 @@
-//! What `/proc` says of the program and its descendants. One that has ended, or is hidden from us, has nothing.
+//! Reads `/proc` for the program and its descendants. The files of a process that has ended, or that we may not
+//! inspect, are treated as empty.
 
 use std::fs;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
-/// Names the innermost `vkegl run` that a process is under.
+/// The variable that identifies the innermost `vkegl run` that a process runs under.
 pub const RUN_VARIABLE: &str = "__VKEGL_RUN";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -37,24 +38,28 @@ impl Process {
         family
     }
 
-    /// libglvnd loads a `libGLX_VENDOR` when GLX is first used, which may be for a mere query.
+    /// Whether the process has loaded a `libGLX_VENDOR` library. libglvnd loads one when GLX is first used, even for a
+    /// query, so the process may have no context.
     pub fn has_glx_driver(self) -> bool {
         text_of(&self.path("maps")).contains("/libGLX_")
     }
 
-    /// A process that has cleared its environment belongs to any run above it.
+    /// Whether the process runs under `run`, and not under a nested `vkegl run`. A process that has cleared its
+    /// environment belongs to any run above it.
     pub fn belongs_to(self, run: &str) -> bool {
         let environment = text_of(&self.path("environ"));
         let mut variables = environment.split('\0').filter_map(|entry| entry.split_once('='));
         variables.all(|(name, value)| name != RUN_VARIABLE || value == run)
     }
 
-    /// Once the program has let go of it we must too, for its reader may be waiting for the end. Any descriptor
-    /// counts, since a shell moves it aside while it redirects a command.
+    /// Whether the process still has the watcher's standard error open. Once the program has closed that file the
+    /// watcher must too, since a reader may be waiting for end of file. Any descriptor counts, because a shell moves
+    /// standard error to another descriptor while it redirects a command.
     pub fn holds_our_standard_error(self) -> bool {
         let identity = |link: &Path| fs::metadata(link).ok().map(|file| (file.dev(), file.ino()));
         let Some(ours) = identity("/proc/self/fd/2".as_ref()) else { return false };
-        // A descriptor that moves can slip past one pass.
+        // The descriptors are scanned twice, since a single scan can miss a file that is being moved to another
+        // descriptor.
         (0..2).any(|_| self.entries("fd").any(|link| identity(&link) == Some(ours)))
     }
 }

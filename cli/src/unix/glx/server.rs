@@ -1,4 +1,5 @@
-//! Asks the X server who has a GLX context. It keeps a record of each, even of one that renders directly.
+//! Asks the X server which clients have a GLX context. The server records every context, even one that renders
+//! directly.
 
 use std::error::Error;
 use x11rb::protocol::res::{ClientIdMask, ClientIdSpec, ConnectionExt as _};
@@ -9,7 +10,7 @@ const EVERY_CLIENT: u32 = 0;
 
 pub struct Server {
     connection: RustConnection,
-    /// What the X-Resource extension calls a GLX context.
+    /// The atom of the X-Resource extension's resource type for a GLX context.
     context_type: Atom,
 }
 
@@ -20,7 +21,7 @@ impl Server {
         Ok(Self { connection, context_type })
     }
 
-    /// Their process IDs, out of those that are of interest.
+    /// The IDs of the processes that own a GLX context, among those that `is_of_interest` accepts.
     pub fn owners_of_glx_contexts(
         &self,
         is_of_interest: impl Fn(u32) -> bool,
@@ -29,7 +30,7 @@ impl Server {
         let mut owners = Vec::new();
         for client in self.connection.res_query_client_ids(&[question])?.reply()?.ids {
             let Some(&pid) = client.value.first().filter(|&&pid| is_of_interest(pid)) else { continue };
-            // The client may have left since.
+            // The client may have disconnected since it was listed.
             let Ok(resources) = self.connection.res_query_client_resources(client.spec.client)?.reply()
             else {
                 continue;

@@ -1,4 +1,4 @@
-//! Starts the watcher, so that the program cannot tell.
+//! Starts the watcher as a detached process, so that the program does not see it as a child.
 
 use super::processes::RUN_VARIABLE;
 use super::watcher::WATCH_COMMAND;
@@ -10,20 +10,21 @@ use std::process::{self, Command, Stdio};
 use std::time::SystemTime;
 use std::{env, io};
 
-/// `program` is what this process is about to become.
+/// Starts the watcher, if one is needed. `program` is the command that this process is about to `exec`.
 pub fn start_watcher(program: &mut Command, log: LogLevel) {
-    // A run that starts no watcher has a name too, which keeps an outer run's watcher away.
+    // A run gets an ID even if it starts no watcher, so that an outer run's watcher ignores its processes.
     let run = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_nanos().to_string();
     program.env(RUN_VARIABLE, &run);
     let shows_warnings = !matches!(log, LogLevel::Off | LogLevel::Error);
     let has_x_server = env::var_os("DISPLAY").is_some_and(|name| !name.is_empty());
     if shows_warnings && has_x_server && !adopts_orphans() {
-        // The program runs just as well unwatched.
+        // A failure is ignored, since the program runs just as well without a watcher.
         _ = spawn_orphan(&run);
     }
 }
 
-/// Whether the watcher would become the program's child, which it might wait for.
+/// Whether this process adopts orphans, as a subreaper or as PID 1. The watcher would then become the program's child,
+/// and the program might wait for it.
 fn adopts_orphans() -> bool {
     let mut is_subreaper: c_int = 0;
     // SAFETY: this request writes one `int` through the pointer.
@@ -44,7 +45,7 @@ fn our_pidfd() -> io::Result<OwnedFd> {
 fn spawn_orphan(run: &str) -> io::Result<()> {
     let mut watcher = Command::new(env::current_exe()?);
     watcher.args([WATCH_COMMAND, &process::id().to_string(), run]).stdin(our_pidfd()?).stdout(Stdio::null());
-    // Forks again, and leaves the terminal's session and the current folder.
+    // `daemon` forks again, leaves the terminal's session, and changes to the root folder.
     // SAFETY: daemon takes plain arguments.
     let detach = || match unsafe { libc::daemon(0, 1) } {
         0 => Ok(()),

@@ -10,7 +10,8 @@ use std::{process, thread};
 
 pub const WATCH_COMMAND: &str = "watch-glx";
 
-// A context tends to follow soon after the program starts or loads a GLX driver. Later the watcher seldom looks.
+// The limits of the polling interval. A context is most likely soon after the program starts or loads a GLX driver, so
+// the interval grows with the time since then.
 const SHORTEST_PAUSE: Duration = Duration::from_millis(2);
 const LONGEST_PAUSE: Duration = Duration::from_secs(2);
 
@@ -22,10 +23,12 @@ pub fn watch_command() -> Command {
         .arg(Arg::new("run").required(true))
 }
 
-/// Prints one line or none. Its own failures are not the user's concern.
+/// Prints one warning if the program makes a GLX context. The watcher's own failures are not reported, as they do not
+/// concern the user.
 pub fn watch(matches: &ArgMatches) {
     let (Some(&pid), Some(run)) = (matches.get_one("pid"), matches.get_one::<String>("run")) else { return };
-    // A pipe that we kept open would not end when the program closes it.
+    // Closes the inherited descriptors. If the watcher kept a pipe open, its reader would get no end of file when the
+    // program closes it.
     // SAFETY: nothing in this process uses a descriptor that it inherited, but for the standard three.
     let has_closed = unsafe { libc::syscall(libc::SYS_close_range, 3, u32::MAX, 0) } == 0;
     if !has_closed || thread::Builder::new().spawn(end_with_program).is_err() {
@@ -40,7 +43,8 @@ pub fn watch(matches: &ArgMatches) {
     }
 }
 
-/// Has a thread of its own, so that a server that does not answer cannot keep the watcher alive.
+/// Ends the watcher when the program ends. This runs on its own thread, so that an X server that does not answer cannot
+/// keep the watcher alive.
 fn end_with_program() {
     let mut pidfd = libc::pollfd { fd: libc::STDIN_FILENO, events: libc::POLLIN, revents: 0 };
     // SAFETY: the pointer is to one `pollfd`.
@@ -63,8 +67,8 @@ fn await_context(program: Process, run: &str) -> Result<Option<String>, Box<dyn 
             }
         }
         if !suspects.is_empty() {
-            // Not sooner, since connecting can start Xwayland. And for good, since an X server resets when its
-            // last client leaves.
+            // The watcher connects only once a process has loaded a GLX driver, since connecting can start Xwayland. It
+            // then stays connected, since an X server resets when its last client leaves.
             let server = match &server {
                 Some(server) => server,
                 None => server.insert(Server::connect()?),

@@ -1,6 +1,6 @@
 //! Reads the copies that the library makes of each swapchain image that it presents.
 //!
-//! `vk_backend/src/presenting/frame_dump.rs` writes them, and describes a record.
+//! `vk_backend/src/presenting/frame_dump.rs` writes the copies, and documents the format of a record.
 
 use super::interface::{Purpose, Seen};
 use crate::selftest::worker::picture::Picture;
@@ -18,7 +18,8 @@ pub struct Dump {
 }
 
 impl Dump {
-    /// For before EGL is loaded. Frames that are timed are not copied.
+    /// Creates the dump file. Call this before EGL is loaded. With `Purpose::Timing`, the library is not told of the
+    /// file, and so copies no frames.
     pub fn start(purpose: Purpose) -> Result<Self> {
         // SAFETY: the name ends with a null.
         let descriptor = unsafe { libc::memfd_create(c"frames".as_ptr(), libc::MFD_CLOEXEC) };
@@ -32,7 +33,7 @@ impl Dump {
         Ok(Self { file: unsafe { File::from_raw_fd(descriptor) }, path })
     }
 
-    /// Forgets what an earlier window left.
+    /// Discards the images in the file, such as those of an earlier window.
     pub fn clear(&self) -> Result<()> {
         Ok(self.file.set_len(0)?)
     }
@@ -58,7 +59,9 @@ impl Dump {
         Ok(pictures)
     }
 
-    /// A frame may be dropped for a later one, or presented again. None may be spoilt, or come after a later one.
+    /// Checks the presented images against the frames in `drawn`. A frame may be dropped in favour of a later one, or
+    /// be presented twice. But each image must match a frame, the order must be kept, and the last frame must be
+    /// presented.
     pub fn check(&self, surface: &Surface, drawn: &[Picture]) -> Result<Seen> {
         surface.wait()?;
         let presented = self.take()?;

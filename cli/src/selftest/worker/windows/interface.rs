@@ -10,21 +10,22 @@ pub const TITLE: &str = "vkegl selftest";
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Purpose {
-    /// The window manager has the last word on a window's size.
+    /// Pixels are checked, and the window manager may override a window's size.
     Checking,
-    /// A window has exactly the size that is asked for.
+    /// Swaps are timed, so a window must have exactly the requested size.
     Timing,
 }
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Seen {
     AsDrawn,
-    /// The window was resized or uncovered meanwhile, to which a program answers with a new frame.
+    /// The window was resized or uncovered during the step, so the step has to be drawn again, as a program would
+    /// redraw.
     Disturbed,
 }
 
 pub trait Server {
-    /// Its maker and version, where it tells them.
+    /// A description of the server, such as its vendor, version and extensions, if there is one.
     fn name(&self) -> Option<String> {
         None
     }
@@ -42,6 +43,7 @@ pub trait Window {
 
     fn ask_for_size(&mut self, surface: &Surface, size: Size) -> Result<()>;
 
-    /// Fails unless the last of the frames has been presented. They are all since the last check, oldest first.
+    /// Fails unless the last frame in `drawn` has been presented. `drawn` holds all frames since the last check, oldest
+    /// first.
     fn check(&mut self, surface: &Surface, drawn: &[Picture]) -> Result<Seen>;
 }

@@ -1,4 +1,4 @@
-//! A window on each platform, and the way to see what it shows.
+//! Creates a window on each platform, and reads back what the window shows.
 
 mod dump;
 mod interface;
@@ -12,7 +12,8 @@ use anyhow::Result;
 use config_gen::Platform;
 use std::time::Duration;
 
-/// For before EGL is loaded. `timeout` is how long an X server may take to show a window or a frame.
+/// Connects to the platform. Call this before EGL is loaded. `timeout` is how long an X server may take to show a
+/// window or a frame.
 pub fn connect(platform: Platform, purpose: Purpose, timeout: Duration) -> Result<Box<dyn Server>> {
     if platform == Platform::X11 {
         return Ok(Box::new(x11::X11::connect(purpose, timeout)?));

@@ -13,7 +13,7 @@ use std::ptr;
 pub struct Headless(pub Dump);
 
 impl Server for Headless {
-    /// `EGL_PLATFORM` has named the platform.
+    /// Opens the default display, which is headless because the worker was started with `EGL_PLATFORM=headless`.
     fn open_display(&self) -> Result<Display> {
         Display::open_default(Library::load()?)
     }

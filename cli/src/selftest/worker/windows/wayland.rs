@@ -18,13 +18,13 @@ use wayland_protocols::xdg::shell::client::xdg_surface::{self, XdgSurface};
 use wayland_protocols::xdg::shell::client::xdg_toplevel::{self, State, XdgToplevel};
 use wayland_protocols::xdg::shell::client::xdg_wm_base::{self, XdgWmBase};
 
-/// What the compositor has said of the window.
+/// The window's state, from the compositor's configure events.
 #[derive(Default)]
 struct Told {
     is_configured: bool,
     /// The size of a window that is maximised, tiled or fills the screen.
     size: Option<Size>,
-    /// It must have just that size. Otherwise it may be smaller.
+    /// A maximised window must have exactly `size`. Any other window may be smaller.
     is_maximised: bool,
 }
 
@@ -93,7 +93,8 @@ impl Server for Wayland {
             self.queue.blocking_dispatch(&mut told)?;
         }
         let wanted = told.size.filter(|_| self.purpose == Purpose::Checking).unwrap_or(size);
-        // The buffer of a window may reach past its geometry.
+        // The geometry takes the size that the compositor demands. The buffer may be larger, and so keeps the size that
+        // is to be timed.
         if let (Purpose::Timing, Some(given)) = (self.purpose, told.size) {
             role.set_window_geometry(0, 0, given.width as i32, given.height as i32);
         }
@@ -106,7 +107,7 @@ struct WaylandWindow<'a> {
     server: &'a mut Wayland,
     told: Told,
     wanted: Size,
-    /// It has to go before the `wl_surface`.
+    /// The `wl_egl_window`, which must be destroyed before the `wl_surface`.
     native: Option<WlEglSurface>,
     toplevel: XdgToplevel,
     role: XdgSurface,
@@ -195,7 +196,7 @@ impl Dispatch<XdgToplevel, ()> for Told {
     ) {
         if let xdg_toplevel::Event::Configure { width, height, states } = event {
             let has = |state: State| states.as_chunks().0.contains(&(state as u32).to_ne_bytes());
-            // Version 1 has no states for tiles, so compositors call a tiled window maximised.
+            // Version 1 of `xdg_wm_base` has no tiled states, so compositors report a tiled window as maximised.
             told.is_maximised = has(State::Maximized);
             let size = Size::new(width as u32, height as u32);
             told.size = (!size.is_empty() && (told.is_maximised || has(State::Fullscreen))).then_some(size);

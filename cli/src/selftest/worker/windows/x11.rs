@@ -18,7 +18,7 @@ use x11rb::protocol::xproto::{
 use x11rb::rust_connection::RustConnection;
 use x11rb::wrapper::ConnectionExt as _;
 
-/// How long a window manager gets to grant a size. One that tiles may never answer.
+/// How long to wait for the window manager to grant a resize. A tiling window manager may never answer.
 const RESIZE_TIMEOUT: Duration = Duration::from_millis(100);
 const POLL: Duration = Duration::from_millis(2);
 
@@ -115,7 +115,7 @@ struct X11Window<'a> {
 }
 
 impl X11Window<'_> {
-    /// Takes all events that have come, and says whether one was wanted.
+    /// Drains the pending events, and returns whether any of them matched `is_wanted`.
     fn has_had(&self, is_wanted: fn(&Event) -> bool) -> Result<bool> {
         let mut found = false;
         while let Some(event) = self.connection.poll_for_event()? {
@@ -198,7 +198,7 @@ impl Window for X11Window<'_> {
 impl Drop for X11Window<'_> {
     fn drop(&mut self) {
         _ = self.connection.destroy_window(self.id).map(|asked| asked.check());
-        // Its events would be taken for the next window's.
+        // Discards this window's events, which would otherwise be mistaken for the next window's.
         _ = self.has_had(|_| false);
     }
 }
