@@ -1,7 +1,7 @@
 //! Vulkan discovery and presentation for vkegl. This crate makes no EGL call.
 //!
-//! A [`Backend`] is one device that can present on one [`platform::WindowSystem`]. A [`Presenter`] takes
-//! frames for one window and gets them on screen.
+//! A [`Backend`] is one device that can present on one [`platform::WindowSystem`]. A [`Presenter`] presents the frames
+//! of one window.
 
 // The layers, from the top down.
 

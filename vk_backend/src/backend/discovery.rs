@@ -17,8 +17,9 @@ use config_gen::{
 use parking_lot::Mutex;
 use std::sync::Arc;
 
-/// Unless the settings name a device, the host's own comes first, then the most capable. `identify` gives the host's
-/// UUIDs, and is called only if there is a choice.
+/// Finds a Vulkan device that can present on `system`. Unless the settings name a device, the host's own is tried
+/// first, then the most capable. `identify` returns the host's UUIDs, and is called only if there are several
+/// candidates.
 pub fn discover(
     system: &dyn WindowSystem,
     settings: &Settings,
@@ -74,7 +75,7 @@ pub fn discover(
     Err(NoPresentation::Surface(why))
 }
 
-/// The adapters that `VKEGL_DEVICE` names. There is at least one.
+/// The adapters that `VKEGL_DEVICE` names. Fails if there are none.
 fn named(wanted: &str, adapters: Vec<Adapter>) -> std::result::Result<Vec<Adapter>, NoPresentation> {
     let mut matching = Vec::new();
     let mut valid_values = Vec::new();
@@ -96,14 +97,14 @@ fn named(wanted: &str, adapters: Vec<Adapter>) -> std::result::Result<Vec<Adapte
     Ok(matching)
 }
 
-/// The least is tried first.
+/// The sort key of an adapter. The adapter with the lowest key is tried first.
 fn rank(adapter: &Adapter, host: &HostCapabilities, identity: Option<DeviceIdentity>) -> impl Ord + use<> {
     use vk::PhysicalDeviceType as Type;
     let kinds = [Type::DISCRETE_GPU, Type::INTEGRATED_GPU, Type::VIRTUAL_GPU, Type::OTHER, Type::CPU];
     let is_hosts = identity.is_some_and(|host| host.device_uuid == adapter.identity.device_uuid);
     // A GPU can have several Vulkan drivers, and only the host's own shares memory with it.
     let can_share = identity == Some(adapter.identity);
-    // A host that cannot share memory tells no UUID.
+    // A host that cannot share memory reports no UUID, so compare the PCI IDs too.
     let is_like_hosts = host.gpu.as_ref().is_some_and(|gpu| gpu.pci == Some(adapter.pci_ids()));
     let kind = kinds.iter().position(|&kind| kind == adapter.properties.device_type);
     (!can_share, !is_hosts, !is_like_hosts, kind)
@@ -113,7 +114,7 @@ fn unfit(why: &'static str) -> Error {
     Error::new(ErrorKind::Mismatch, why)
 }
 
-/// The queue family that draws, if we can make a device of this adapter at all.
+/// The adapter's graphics queue family. Fails if the adapter lacks something that our logical device needs.
 fn graphics_family(adapter: &Adapter) -> Result<u32> {
     if adapter.properties.api_version < vk::API_VERSION_1_1 || !adapter.has(khr::swapchain::NAME) {
         return Err(unfit("it lacks Vulkan 1.1 or VK_KHR_swapchain"));
@@ -121,7 +122,7 @@ fn graphics_family(adapter: &Adapter) -> Result<u32> {
     adapter.graphics_family().ok_or_else(|| unfit("it has no graphics queue"))
 }
 
-/// What windows have when no surface is asked.
+/// The capabilities of a backend that has no swapchains. They need no surface query, and `examine` builds on them.
 fn without_swapchains(
     system: &dyn WindowSystem,
     instance: &Instance,
@@ -202,7 +203,7 @@ fn examine(
         }
         // SAFETY: this adapter takes a null surface.
         let surface = unsafe { Surface::new(instance, adapter, vk::SurfaceKHR::null()) };
-        // The query does not say which families present, so the device gets a queue of each.
+        // The surfaceless query does not say which families can present, so the device gets a queue from each.
         return Ok((describe(Route::SurfacelessQuery, &surface, system.always_blends())?, families));
     }
     let probe = system.probe(instance, adapter)?;

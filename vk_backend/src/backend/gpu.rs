@@ -16,9 +16,9 @@ use std::sync::{Arc, Weak};
 
 pub struct Backend {
     pub capabilities: Capabilities,
-    /// Every device of the instance, in the order by which `VKEGL_DEVICE` counts.
+    /// The names of all physical devices, in the order that an index in `VKEGL_DEVICE` refers to.
     pub device_names: Vec<String>,
-    /// The queue families of the logical device. The first one draws.
+    /// The queue families of the logical device. The first is the graphics family.
     pub(crate) families: Vec<u32>,
     pub(super) devices: Mutex<Devices>,
     pub(super) has_had_window: AtomicBool,
@@ -30,14 +30,16 @@ pub struct Backend {
 /// present that blocks would hold up every other window on it.
 #[derive(Default)]
 pub(super) struct Devices {
-    /// Each with the thread that first asked for it. It lasts while a window has it.
+    /// Each device, with the ID of the thread that first asked for it. An entry is valid while a window holds the
+    /// device.
     by_thread: Vec<(usize, Weak<Device>)>,
-    /// Kept for the next window. It is never a protected one, whose queue can keep a GPU awake.
+    /// A device that is kept alive for the next window. It is never a protected device, because a protected queue can
+    /// keep a GPU awake.
     kept: Option<Arc<Device>>,
 }
 
 impl Backend {
-    /// Whether it was made before a `fork`, by the parent of this process. No driver promises that it still works.
+    /// Whether this backend was made by the parent process, before a `fork`. No driver promises that it still works.
     pub fn is_inherited(&self) -> bool {
         !self.instance.process.is_current()
     }
@@ -48,7 +50,7 @@ impl Backend {
     }
 
     /// # Safety
-    /// A handle that is a pointer must be to what the platform says, or to no readable memory at all.
+    /// If the native handle is a pointer, it must point to the platform's window type, or to no readable memory at all.
     pub unsafe fn window(
         &self,
         system: &dyn WindowSystem,
@@ -69,8 +71,8 @@ impl Backend {
         direct::outputs(&self.instance, &self.adapter)
     }
 
-    /// This thread's logical device for protected windows, or for the others. It is made on first need, and again after
-    /// it has been lost.
+    /// This thread's logical device with the given protection. The device is made on first use, and again after a
+    /// device loss.
     pub(crate) fn device(&self, protection: Protection) -> Result<Arc<Device>> {
         let Devices { by_thread, kept } = &mut *self.devices.lock();
         let suits = |device: &Arc<Device>| device.protection == protection && !device.is_lost();
@@ -91,18 +93,19 @@ impl Backend {
         Ok(device)
     }
 
-    /// The device that is kept if there is one, and otherwise one that lasts only while the caller has it.
+    /// Returns the kept device if there is one, and otherwise a new device that lives only while the caller holds it.
     pub(crate) fn any_device(&self) -> Result<Arc<Device>> {
         let kept = self.devices.lock().kept.clone().filter(|device| !device.is_lost());
         kept.map_or_else(|| self.new_device(Protection::Off), Ok)
     }
 
-    /// Has a device made on another thread, if there is none. After a failure, the first frame tries again.
+    /// Starts making a device on a helper thread, unless one is kept already. If that fails, the first frame tries
+    /// again.
     pub(crate) fn start_device(self: &Arc<Self>) -> Option<BackgroundJob> {
         if self.devices.try_lock()?.kept.is_some() {
             return None;
         }
-        // Our exit handler has to be there to wait for it.
+        // Our exit handler must be registered, so that `exit` waits for the helper thread.
         exit::renew_handler();
         let backend = self.clone();
         BackgroundJob::start(move || {

@@ -1,9 +1,9 @@
-//! The monotonic clock, which is that of EGL's timestamps and of `VK_GOOGLE_display_timing`. Times are nanoseconds.
+//! The monotonic clock, which EGL's timestamps and `VK_GOOGLE_display_timing` both use. Times are in nanoseconds.
 
 #[cfg(unix)]
 fn read(clock: libc::clockid_t) -> i64 {
     let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
-    // SAFETY: there is room for the answer.
+    // SAFETY: `time` is valid for the call to write to.
     unsafe { libc::clock_gettime(clock, &mut time) };
     std::time::Duration::new(time.tv_sec as u64, time.tv_nsec as u32).as_nanos() as i64
 }
@@ -19,13 +19,13 @@ pub(crate) fn now() -> i64 {
     START.elapsed().as_nanos() as i64 + 1
 }
 
-/// For a recent time on another clock.
+/// Converts a recent time on `clock` to the monotonic clock.
 #[cfg(all(unix, not(target_os = "android")))]
 pub(crate) fn to_monotonic(clock: libc::clockid_t, time: i64) -> i64 {
     if clock == libc::CLOCK_MONOTONIC {
         return time;
     }
-    // The thread may be put to sleep between two readings, so the closest of a few pairs counts.
+    // The thread may be preempted between reading the two clocks, so this takes a few samples and uses the quickest.
     let compare = |_| {
         let before = now();
         let theirs = read(clock);

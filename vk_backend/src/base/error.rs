@@ -5,13 +5,13 @@ use std::borrow::Cow;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ErrorKind {
-    /// The window is not one, or is gone.
+    /// The handle is not a window, or the window is gone.
     BadWindow,
     BadPixmap,
     WindowInUse,
     /// The window cannot do what was asked of it.
     Mismatch,
-    /// Memory, or any other resource.
+    /// Memory or some other resource has run out.
     Exhausted,
     DeviceLost,
     /// The swapchain must be rebuilt. The app never sees this.
@@ -50,7 +50,7 @@ impl Error {
     }
 }
 
-/// Names the Vulkan function that a result came from.
+/// Converts a `VkResult` failure into an `Error` that names the Vulkan function that returned it.
 pub(crate) trait FromCall<T> {
     fn of(self, call: &str) -> Result<T>;
 }

@@ -1,7 +1,7 @@
-//! For the few C functions that no crate offers. They load at run time, so that one binary starts with any subset
-//! of their libraries.
+//! Bindings for the few C functions that no crate offers. The functions are loaded at run time, so that one binary
+//! starts whichever of their libraries are installed.
 
-/// Declares a table of a library's functions, with `get` to load it once. It is never unloaded.
+/// Declares a table of a library's functions, with `get` to load it once. The library is never unloaded.
 macro_rules! library {
     ($table:ident = $file:literal {
         $(fn $name:ident($($type:ty),*) $(-> $result:ty)?;)*
@@ -15,7 +15,7 @@ macro_rules! library {
             pub fn get() -> std::result::Result<&'static Self, String> {
                 type Loaded = std::result::Result<$table, libloading::Error>;
                 static TABLE: std::sync::OnceLock<Loaded> = std::sync::OnceLock::new();
-                // SAFETY: the signatures are those of the library's stable ABI, and it is leaked.
+                // SAFETY: the signatures match the library's stable ABI, and the library is never unloaded.
                 let load = || unsafe {
                     let library = std::mem::ManuallyDrop::new(libloading::Library::new($file)?);
                     Ok(Self { $($name: *library.get(stringify!($name).as_bytes())?,)* })

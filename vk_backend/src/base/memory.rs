@@ -1,8 +1,8 @@
-//! Looks at addresses from the app, which may be anything.
+//! Inspects addresses from the app, which may be invalid.
 
 use std::mem::MaybeUninit;
 
-/// Reads a value through a pointer from the app, or gives none if the memory cannot be read.
+/// Reads a value through a pointer from the app. Returns `None` if the memory cannot be read.
 ///
 /// # Safety
 /// Any bytes must make a valid `T`.
@@ -32,7 +32,7 @@ fn is_readable(address: usize, _: usize) -> bool {
     address != 0
 }
 
-/// Whether `address` is that of an exported symbol with this name, in any copy of its library.
+/// Whether `address` points to an exported symbol with this name, in any loaded copy of its library.
 #[cfg(unix)]
 pub fn is_symbol(address: usize, name: &std::ffi::CStr) -> bool {
     // SAFETY: dladdr takes any address, and gives null or a C string as the name.

@@ -9,8 +9,8 @@ pub(crate) fn is_readable_within(timeout: Duration, socket: impl AsFd) -> bool {
     poll(&mut [PollFd::new(&socket, PollFlags::IN)], Some(&timeout)).is_ok_and(|ready| ready > 0)
 }
 
-/// Identifies the socket of the app's connection. The app may close that and go on making GL calls, and neither libxcb
-/// nor libwayland tells anyone.
+/// Identifies the socket of the app's connection. The app may close the connection and go on making GL calls, and
+/// neither libxcb nor libwayland reports the close.
 pub(crate) struct SocketId {
     descriptor: RawFd,
     /// The device and the inode.
@@ -18,7 +18,7 @@ pub(crate) struct SocketId {
 }
 
 impl SocketId {
-    /// None if the descriptor is not open.
+    /// Returns `None` if the descriptor is not open.
     pub fn of(descriptor: RawFd) -> Option<Self> {
         if descriptor < 0 {
             return None;

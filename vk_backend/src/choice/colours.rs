@@ -1,13 +1,13 @@
-//! What the draw does to a frame's colours, and what the window system is told about them.
+//! How the blit pass converts a frame's colours, and what the window system is told about them.
 
 use config_gen::{
     Channels, Conversion, Curve, HdrMetadata, Light, Matrix, Presentation, StatedMetadata, SurfaceSpace,
 };
 
-/// The peak in nits of HDR frames that come with no metadata. It is that of most HDR10 masters.
+/// The peak luminance, in nits, that is assumed for HDR frames with no metadata. Most HDR10 masters have this peak.
 const USUAL_PEAK: f32 = 1000.0;
 
-/// The way from one window's colour space to its swapchain's.
+/// The conversion from a window's colour space to its swapchain's.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Colours {
     pub conversion: Conversion,
@@ -26,7 +26,7 @@ impl Colours {
         }
     }
 
-    /// If not, values at most change their format.
+    /// Whether the two colour spaces differ. If they are the same, at most the pixel format changes.
     pub fn changes_space(&self) -> bool {
         self.source != self.target
     }
@@ -39,7 +39,7 @@ impl Colours {
         self.source.gamut.matrix_to(self.target.gamut)
     }
 
-    /// The luminance, in nits, that tone mapping brings down to white. At or below white it does nothing.
+    /// The luminance, in nits, that tone mapping brings down to white. A peak at or below white turns tone mapping off.
     pub fn tone_map_peak(&self, metadata: Option<HdrMetadata>) -> f32 {
         let stated = metadata.filter(|metadata| metadata.is_peak_stated).map(|metadata| metadata.max_cll);
         if self.conversion != Conversion::ToneMap {

@@ -6,7 +6,7 @@ use ash::vk;
 use config_gen::settings::{AlphaSetting, HdrFallback, PresentModeSetting};
 use config_gen::{Channels, PresentModes, Protection, Size, SurfaceSpace};
 
-/// What is fixed when a window surface is made.
+/// The options that are fixed when a window surface is made.
 #[derive(Clone, Copy, Debug)]
 pub struct WindowOptions {
     pub channels: Channels,
@@ -15,12 +15,12 @@ pub struct WindowOptions {
     pub alpha: AlphaSetting,
     pub present_mode: PresentModeSetting,
     pub protection: Protection,
-    /// The file to which each presented image is appended. A protected window has none.
+    /// The file to which each presented image is appended. Always `None` for a protected window.
     pub frame_dump: Option<&'static std::path::Path>,
 }
 
 impl WindowOptions {
-    /// Whether the CPU may read the frames, and they need nothing but another packing to look right.
+    /// Whether the CPU may read the frames, and can show them correctly by repacking their pixels alone.
     pub(crate) fn is_plain(&self) -> bool {
         self.space == SurfaceSpace::SrgbNonlinear && !self.channels.float && !self.protection.is_on()
     }
@@ -29,13 +29,14 @@ impl WindowOptions {
 /// When frames reach the screen.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Pacing {
-    /// After this many refreshes. Zero is at once, and a negative number is adaptive sync.
+    /// Each frame is shown after this many refreshes. Zero means at once, and a negative number means adaptive sync.
     Interval(i32),
-    /// Straight into the image that is being shown, or else as soon as can be.
+    /// Frames go straight into the image that is being shown. Without a shared present mode, they are shown as soon as
+    /// possible.
     FrontBuffer { auto_refresh: bool },
 }
 
-/// When a window may tear. It follows what the system's own EGL does there.
+/// When a window may tear. Each platform follows what the system's own EGL does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Tearing {
     AtIntervalZero,
@@ -59,7 +60,7 @@ pub enum Blending {
 }
 
 impl Pacing {
-    /// The modes that would do, best first, and how many times to present each frame.
+    /// The suitable present modes, best first, and how many times to present each frame.
     fn gpu_preferences(
         self,
         setting: PresentModeSetting,
@@ -94,7 +95,8 @@ pub(crate) struct Schedule {
     pub window_waits: bool,
 }
 
-/// A driver's FIFO can wait for ever on a hidden window, so a window that can pace itself gets MAILBOX.
+/// Chooses how to present a frame. A driver's FIFO can wait for ever on a hidden window, so a window that can pace
+/// itself gets MAILBOX instead.
 pub(crate) fn schedule(
     pacing: Pacing,
     setting: PresentModeSetting,
@@ -102,7 +104,7 @@ pub(crate) fn schedule(
     pacer: Pacer,
     tearing: Tearing,
 ) -> Schedule {
-    // With no shared image, a front buffer is a frame that waits for nothing, whatever mode the user has set.
+    // With no shared present mode, front-buffer frames are presented with interval 0, whatever mode the user has set.
     let (pacing, setting) = match (pacing, setting) {
         (Pacing::FrontBuffer { .. }, _) if is_shared(offered) => (pacing, setting),
         (Pacing::FrontBuffer { .. }, PresentModeSetting::Immediate) => (Pacing::Interval(0), setting),
@@ -119,7 +121,7 @@ pub(crate) fn schedule(
     Schedule { mode, repeats, window_waits }
 }
 
-/// Whether the user's choice of mode can be had.
+/// Whether the surface offers the present mode that the user chose.
 pub(crate) fn is_offered(setting: PresentModeSetting, offered: PresentModes) -> bool {
     let (gpu_preferences, _) = Pacing::Interval(1).gpu_preferences(setting, Tearing::AtIntervalZero);
     gpu_preferences.first().is_some_and(|&mode| offered.contains(mode))
@@ -129,25 +131,26 @@ pub(crate) fn is_shared(mode: PresentModes) -> bool {
     mode.intersects(PresentModes::SHARED)
 }
 
-/// As few images as will do, since each one more is a frame of latency.
+/// The smallest image count that suits the mode, since each extra image adds a frame of latency.
 fn image_count(mode: PresentModes, surface: &vk::SurfaceCapabilitiesKHR) -> u32 {
     let limit = if surface.max_image_count == 0 { u32::MAX } else { surface.max_image_count };
     let wanted = if mode == PresentModes::MAILBOX { 3 } else { 2 };
     if is_shared(mode) { 1 } else { surface.min_image_count.max(wanted).min(limit) }
 }
 
-/// What has to be done to a frame's alpha on its way.
+/// What has to be done to a frame's alpha when the frame is written to a swapchain image.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum AlphaFix {
     /// Alpha is ignored, or the colours do not depend on it.
     None,
-    /// Only a change of colour space has anything to do.
+    /// The colours stay premultiplied. This takes extra work only when the colour space is converted.
     KeepPremultiplied,
     ForceOpaque,
     Unpremultiply,
 }
 
-/// GL programs leave premultiplied alpha unless the user says otherwise.
+/// Chooses the composite alpha mode, and the fix that frames need for it. The app's frames are assumed to have
+/// premultiplied alpha unless the user says otherwise.
 fn alpha(
     options: &WindowOptions,
     offered: vk::CompositeAlphaFlagsKHR,
@@ -169,7 +172,7 @@ fn alpha(
     let mode = gpu_preferences.into_iter().find(|&mode| offered.contains(mode)).unwrap_or(Alpha::OPAQUE);
     let blends = mode != Alpha::OPAQUE || blending == Blending::Always;
     let fix = if opaque {
-        // A buffer with no alpha reads as opaque by itself.
+        // A buffer with no alpha channel already reads as opaque.
         if has_alpha && blends { AlphaFix::ForceOpaque } else { AlphaFix::None }
     } else if !blends || options.alpha == AlphaSetting::Postmultiplied {
         AlphaFix::None
@@ -181,14 +184,15 @@ fn alpha(
     (mode, fix)
 }
 
-/// How a frame lies in a swapchain image: mirrored or not, then turned clockwise.
+/// How a frame is oriented in a swapchain image: optionally mirrored, then rotated clockwise.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Transform(pub vk::SurfaceTransformFlagsKHR);
 
 impl Transform {
     pub const IDENTITY: Self = Self(vk::SurfaceTransformFlagsKHR::IDENTITY);
 
-    /// The flag's bits count the quarter turns, then the same again for mirrors. `INHERIT` is neither.
+    /// The position of the flag's bit. Bits 0 to 3 count quarter turns, and bits 4 to 7 do the same with a mirror.
+    /// `INHERIT` is treated as the identity.
     fn bit(self) -> u32 {
         let bit = self.0.as_raw().trailing_zeros();
         if bit < 8 { bit } else { 0 }
@@ -210,7 +214,7 @@ impl Transform {
         if self.turns() % 2 == 1 { Size::new(size.height, size.width) } else { size }
     }
 
-    /// The pixel of the upright picture that belongs at a pixel of an image of size `extent`.
+    /// Maps a pixel of a swapchain image of size `extent` to the pixel of the upright frame that belongs there.
     pub fn source(self, extent: Size, [u, v]: [i32; 2]) -> [i32; 2] {
         let upright = self.apply(extent);
         let right = upright.width as i32 - 1;
@@ -240,7 +244,8 @@ impl Plan {
         self.transform.is_identity() && self.extent == self.frame
     }
 
-    /// If not, the window had another size than the frame, and a driver may not say when that is over.
+    /// Whether the images have exactly the size of the rotated frame. If not, the window's size differed from the
+    /// frame's, and a driver may not report when the two match again.
     pub fn holds_frame_exactly(&self) -> bool {
         self.extent == self.transform.apply(self.frame)
     }
@@ -258,7 +263,7 @@ pub(crate) fn plan(
     let most = size(surface.max_image_extent);
     let fits =
         |transform: Transform| least.fits_in(transform.apply(frame)) && transform.apply(frame).fits_in(most);
-    // Turning the frame ourselves spares the compositor a pass, if the surface takes an image of that shape.
+    // Rotating the frame ourselves saves the compositor a pass, provided that the surface accepts the rotated size.
     let mut transform = Transform(surface.current_transform);
     if !fits(transform) && surface.supported_transforms.contains(Transform::IDENTITY.0) {
         transform = Transform::IDENTITY;

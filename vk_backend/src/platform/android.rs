@@ -14,7 +14,8 @@ use std::ffi::{CStr, c_void};
 use std::ptr::null_mut;
 use std::sync::Arc;
 
-// The `ndk-sys` crate links to these libraries, and an older Android lacks some of their functions.
+// These are loaded at run time. The `ndk-sys` crate would link to the libraries, and an older Android lacks some of
+// their functions.
 library!(NativeWindows = "libandroid.so" {
     fn ANativeWindow_acquire(NativeWindow);
     fn ANativeWindow_getHeight(NativeWindow) -> i32;
@@ -22,7 +23,7 @@ library!(NativeWindows = "libandroid.so" {
     fn ANativeWindow_release(NativeWindow);
 });
 
-// Apart from the windows, since they came in a later Android.
+// Hardware buffers have a table of their own, since they came in a later Android than windows did.
 library!(HardwareBuffers = "libandroid.so" {
     fn AHardwareBuffer_release(HardwareBuffer);
 });
@@ -48,17 +49,17 @@ struct AndroidWindow {
     functions: &'static NativeWindows,
 }
 
-/// The consumer of a window that no one sees.
+/// An `AImageReader`, which consumes the hidden window behind a probe surface.
 struct ImageReader {
     raw: *mut c_void,
     functions: &'static ImageReaders,
 }
 
 /// # Safety
-/// The caller must own a reference to the `AHardwareBuffer`, and gives it up.
+/// The caller must own a reference to the `AHardwareBuffer`, and must not use that reference afterwards.
 pub(crate) unsafe fn release_hardware_buffer(buffer: HardwareBuffer) {
     if let Ok(functions) = HardwareBuffers::get() {
-        // SAFETY: the caller's promise is the function's own.
+        // SAFETY: the caller owns the reference that this releases.
         unsafe { (functions.AHardwareBuffer_release)(buffer) };
     }
 }
@@ -81,7 +82,7 @@ impl WindowSystem for Android {
         khr::android_surface::NAME
     }
 
-    /// For a system with no surfaceless query. A library cannot make a window, but an image reader has one.
+    /// Used only on a system with no surfaceless query. A library cannot make a window, but an image reader has one.
     fn probe(&self, instance: &Arc<Instance>, adapter: &Adapter) -> Result<Probe> {
         let functions = ImageReaders::get().map_err(|why| Error::new(ErrorKind::Mismatch, why))?;
         let check = |call, status| match status {
@@ -90,7 +91,7 @@ impl WindowSystem for Android {
         };
         let mut raw = null_mut();
         let mut window = NativeWindow::NONE;
-        // SAFETY: there is room for each answer. The window is the reader's, which outlives the new surface.
+        // SAFETY: each output pointer is valid. The window belongs to the reader, which outlives the new surface.
         unsafe {
             check("AImageReader_new", (functions.AImageReader_new)(1, 1, FORMAT_RGBA_8888, 1, &mut raw))?;
             let reader = ImageReader { raw, functions };
@@ -121,7 +122,7 @@ impl WindowSystem for Android {
     unsafe fn window(&self, _: &Instance, _: &Adapter, request: WindowRequest) -> Result<Arc<dyn Window>> {
         let raw = request.native;
         let functions = self.0;
-        // SAFETY: any bytes make an integer, and what has the magic word is a window.
+        // SAFETY: any bytes are a valid integer, and an object that starts with the magic word is a window.
         unsafe {
             if peek::<u32>(raw.bits()) != Some(WINDOW_MAGIC) {
                 return Err(Error::new(ErrorKind::BadWindow, format!("{raw:#x} is not an ANativeWindow")));
@@ -137,7 +138,7 @@ impl Window for AndroidWindow {
         create_surface(instance, self.raw)
     }
 
-    /// The size as the user sees it, however the screen is turned.
+    /// The size as the user sees it, however the screen is rotated.
     fn size(&self) -> Result<Size> {
         let getters = [self.functions.ANativeWindow_getWidth, self.functions.ANativeWindow_getHeight];
         // SAFETY: we hold a reference to the window.
@@ -147,7 +148,7 @@ impl Window for AndroidWindow {
         }
     }
 
-    /// The window's queue may be in another process.
+    /// The window's buffer queue may be in another process.
     fn size_is_remote(&self) -> bool {
         true
     }

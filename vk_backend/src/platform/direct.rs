@@ -14,7 +14,7 @@ use std::ffi::CStr;
 use std::sync::Arc;
 
 pub struct Direct {
-    /// The user's choice, for windows that ask for no size.
+    /// The mode that the user chose. It applies to windows that ask for no size, or for the same size.
     pub mode: Option<DisplayMode>,
 }
 
@@ -44,7 +44,7 @@ struct Layer {
     device: vk::PhysicalDevice,
     mode: Mode,
     plane: Plane,
-    /// Present for a window, on a card that we have opened.
+    /// Keeps us the DRM master. Set only for a window, and only on a card that we have opened.
     #[cfg(target_os = "linux")]
     _master: Option<crate::vulkan::drm_card::Master>,
 }
@@ -97,8 +97,8 @@ pub(crate) fn outputs(instance: &Instance, adapter: &Adapter) -> Result<Vec<Outp
 }
 
 impl Output {
-    /// The mode that was asked for, or else the display's own resolution. The rate is the nearest to the
-    /// one asked for, or else the highest.
+    /// Chooses a mode of the requested size, or else of the display's own resolution. The refresh rate is the nearest
+    /// to the requested one, or else the highest.
     fn choose(&self, wanted: Option<DisplayMode>) -> Option<Mode> {
         let fits = |mode: &&Mode| {
             wanted.is_none_or(|wanted| {
@@ -175,7 +175,7 @@ impl WindowSystem for Direct {
     ) -> Result<Arc<dyn Window>> {
         let asked =
             request.size.map(|Size { width, height }| DisplayMode { width, height, millihertz: None });
-        // The user's rate holds for a window that asks for the same size.
+        // The user's refresh rate also applies to a window that asks for the same size.
         let same_size = |chosen: &DisplayMode| {
             asked.is_none_or(|asked| (asked.width, asked.height) == (chosen.width, chosen.height))
         };

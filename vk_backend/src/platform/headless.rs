@@ -28,7 +28,8 @@ impl WindowSystem for Headless {
         ext::headless_surface::NAME
     }
 
-    /// Beside a driver that has the extension, an old Mesa would be given a surface that crashes it.
+    /// If another driver has the extension, the loader would pass that driver's surface to an old Mesa, which crashes
+    /// on it (`Quirk::HEADLESS_SURFACE_CRASHES`).
     fn check(&self, _: &Instance, adapter: &Adapter) -> Result<()> {
         if adapter.has_quirk(Quirk::HEADLESS_SURFACE_CRASHES) && !adapter.is_only_driver {
             return Err(Error::new(ErrorKind::Mismatch, "it lacks VK_EXT_headless_surface"));

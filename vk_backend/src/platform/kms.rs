@@ -9,7 +9,7 @@ use std::os::fd::{AsFd, AsRawFd};
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
-/// Fails with the reason for each card that was tried.
+/// Acquires the displays of the first of the adapter's cards that works. The error has the reason for each card tried.
 pub(super) fn acquire_displays(instance: &Instance, adapter: &Adapter) -> Result<()> {
     let cards =
         if instance.has(ext::acquire_drm_display::NAME) { cards_of(instance, adapter) } else { Vec::new() };
@@ -24,7 +24,8 @@ pub(super) fn acquire_displays(instance: &Instance, adapter: &Adapter) -> Result
     Err(Error::new(ErrorKind::BadWindow, format!("it has no display{details}")))
 }
 
-/// The device's primary node. A driver that names none is offered each, and refuses those that are not its own.
+/// The path of the device's primary node. If the driver names none, this lists every card, and the driver refuses those
+/// that are not its own.
 fn cards_of(instance: &Instance, adapter: &Adapter) -> Vec<PathBuf> {
     let Some(nodes) = adapter.drm_nodes(instance) else { return Vec::new() };
     let number = libc::makedev(nodes.primary_major as u32, nodes.primary_minor as u32);
@@ -59,7 +60,8 @@ fn acquire_card(instance: &Instance, adapter: &Adapter, path: &Path) -> Result<(
     Ok(())
 }
 
-/// For the life of a window. None if the driver has opened the card itself.
+/// Makes this process the DRM master, for the life of a window. Returns `None` if the driver has opened the card
+/// itself.
 pub(super) fn become_master(instance: &Instance, adapter: &Adapter) -> Result<Option<Master>> {
     let cards = instance.cards.lock();
     let card = cards.iter().find(|(device, _)| *device == adapter.raw);

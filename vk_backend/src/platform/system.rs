@@ -12,21 +12,21 @@ use khronos::{NativePixmap, NativeWindow};
 use std::ffi::CStr;
 use std::sync::Arc;
 
-/// What an app gives to name a window.
+/// What an app passes to identify a window.
 #[derive(Clone, Copy)]
 pub struct WindowRequest {
     /// The platform's own handle, as `eglCreateWindowSurface` takes it.
     pub native: NativeWindow,
     /// The size, on a platform whose windows have none of their own.
     pub size: Option<Size>,
-    /// Called on the thread that resizes the window, on a platform that tells us.
+    /// Called on the thread that resizes the window, on platforms that report resizes.
     pub on_resize: fn(),
 }
 
-/// A surface that no one sees, made only to be asked questions.
+/// A hidden surface that is made only to query Vulkan.
 pub struct Probe {
     pub(crate) surface: Surface,
-    /// What the surface stands on. It goes after the surface.
+    /// The native object behind the surface. It must be dropped after the surface.
     _native: Box<dyn std::any::Any>,
 }
 
@@ -52,29 +52,29 @@ impl Probe {
 pub trait WindowSystem: Send + Sync {
     fn surface_extension(&self) -> &'static CStr;
 
-    /// What the server runs on. `of_node` describes the GPU of a DRM node, from its major and minor number.
+    /// The GPU that the server runs on. `of_node` describes the GPU of a DRM node, given its major and minor numbers.
     fn gpu(&self, _of_node: fn(u32, u32) -> Gpu) -> ServerGpu {
         ServerGpu::NoServer
     }
 
-    /// Says why a device cannot present here, if that is known without a surface.
+    /// Fails with the reason if it is known, without a surface, that the adapter cannot present here.
     fn check(&self, _instance: &Instance, _adapter: &Adapter) -> Result<()> {
         Ok(())
     }
 
-    /// What the server is, as far as quirks go.
+    /// The flags that select the window server's quirks.
     fn drivers(&self) -> Drivers {
         Drivers::empty()
     }
 
-    /// Whether the server is still there. Making a probe shows that too.
+    /// Whether the server still responds. Only needed when no probe is made, since making a probe checks this too.
     fn answers(&self) -> bool {
         true
     }
 
     fn probe(&self, instance: &Arc<Instance>, adapter: &Adapter) -> Result<Probe>;
 
-    /// Lets go of what was kept for `probe`, since the app's connection is ours to use only during its call.
+    /// Releases what was kept for `probe`, since we may use the app's connection only during the app's call.
     fn end_discovery(&self) {}
 
     /// Whether a window with alpha can blend with what is behind it.
@@ -82,7 +82,7 @@ pub trait WindowSystem: Send + Sync {
         probe.blends()
     }
 
-    /// The same, for when there is no surface to ask.
+    /// Like `blends`, for the case where there is no surface to query.
     fn always_blends(&self) -> bool {
         false
     }
@@ -92,7 +92,7 @@ pub trait WindowSystem: Send + Sync {
         listed
     }
 
-    /// The formats of the windows that take frames through `Window::put`.
+    /// The formats of the windows that are presented through `Window::put`.
     fn formats_without_swapchain(&self) -> Vec<SurfaceFormat> {
         Vec::new()
     }
@@ -101,7 +101,7 @@ pub trait WindowSystem: Send + Sync {
         None
     }
 
-    /// What tells when frames are shown, given the best that the driver has.
+    /// The source of frames' display times, given the best source that the Vulkan driver has.
     fn frame_clock(&self, drivers: Option<FrameClock>) -> Option<FrameClock> {
         drivers
     }
@@ -110,13 +110,13 @@ pub trait WindowSystem: Send + Sync {
         RefreshCounter::None
     }
 
-    /// Memory is shared with the host as `AHardwareBuffer`s, and not as file descriptors.
+    /// Whether memory is shared with the host as `AHardwareBuffer`s instead of file descriptors.
     fn has_hardware_buffers(&self) -> bool {
         false
     }
 
     /// # Safety
-    /// A handle that is a pointer must be to what the platform says, or to no readable memory at all.
+    /// If the native handle is a pointer, it must point to the platform's window type, or to no readable memory at all.
     unsafe fn window(
         &self,
         instance: &Instance,

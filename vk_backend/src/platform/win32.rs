@@ -90,12 +90,13 @@ impl Window for Win32Window {
     fn size(&self) -> Result<Size> {
         let window = self.0.as_pointer();
         let mut area = RECT::default();
-        // SAFETY: the system looks the handle up, and there is room for the answer.
+        // SAFETY: the system validates the handle, and `area` is valid for it to write to.
         unsafe {
             if GetClientRect(window, &mut area) == 0 {
                 return Err(Error::new(ErrorKind::BadWindow, format!("{:#x} is not a window", self.0)));
             }
-            // A minimised window may have the size of its icon or title, and its children keep theirs.
+            // A minimised window may report the size of its icon or title bar, and its children keep their normal
+            // sizes.
             if IsIconic(GetAncestor(window, GA_ROOT)) != 0 {
                 return Ok(Size::default());
             }

@@ -13,7 +13,7 @@ pub enum LastFrame {
     NotShownYet,
 }
 
-/// Which swapchains show up right in a window, whatever the driver lists.
+/// Which swapchain formats display correctly in a window, whatever the driver lists.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Swapchains {
     Any,
@@ -21,13 +21,13 @@ pub enum Swapchains {
     None,
 }
 
-/// What became of a frame at the screen. Times are nanoseconds on the monotonic clock.
+/// The window system's report of whether and when a frame was shown. Times are nanoseconds on the monotonic clock.
 #[derive(Clone, Copy)]
 pub struct FrameReport {
     pub id: u64,
-    /// None if it was never seen.
+    /// `None` if the frame was never shown.
     pub shown_at: Option<i64>,
-    /// From one refresh to the next.
+    /// The time from one refresh to the next.
     pub refresh: Option<i64>,
 }
 
@@ -41,7 +41,7 @@ pub struct Refresh {
 /// What a window system does with an image that has been presented.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Delivery {
-    /// Its own rules limit how many frames are on their way.
+    /// The window system's own rules limit how many frames are queued.
     Unknown,
     /// An X server without DRI3 is sent a copy at once.
     Copied,
@@ -49,33 +49,36 @@ pub enum Delivery {
     Queued,
     /// A display queues the image for a page flip.
     Flipped,
-    /// A Wayland surface shows the image until a later commit takes effect, and goes blank if it is destroyed before.
+    /// A Wayland surface shows the image until a later commit takes effect, and goes blank if the image is destroyed
+    /// before then.
     Attached,
 }
 
 pub trait Window: Send + Sync {
-    /// A surface that is used only during the app's call.
+    /// Makes a surface that is used only during the app's call.
     fn create_surface(&self, instance: &Instance) -> Result<vk::SurfaceKHR>;
 
-    /// A surface for swapchains, whose driver goes on using it after the app's call has returned.
+    /// Makes a surface for swapchains. The driver goes on using such a surface after the app's call has returned.
     fn create_lasting_surface(&self, instance: &Instance) -> Result<vk::SurfaceKHR> {
         self.create_surface(instance)
     }
 
     fn size(&self) -> Result<Size>;
 
-    /// Says if the connection has broken, where a driver might not.
+    /// Fails if the connection has broken, which a driver might not report.
     fn check(&self) -> Result<()> {
         Ok(())
     }
 
-    /// Waits for the server to have done what the app has asked of it, which comes before the next frame. Returns whether
-    /// the app has grabbed the server. Any Vulkan call about the window could then block until the grab ends.
+    /// Waits until the server has processed the app's requests, which must take effect before the next frame. Returns
+    /// whether the app has grabbed the server. If it has, any Vulkan call about the window could block until the grab
+    /// ends.
     fn sync_with_app(&self) -> Result<bool> {
         Ok(false)
     }
 
-    /// Like `sync_with_app`, for a call during which the app's connection may be closed.
+    /// Whether the app has grabbed the server. Unlike `sync_with_app`, this works even if the app has closed its
+    /// connection.
     fn is_grabbed(&self) -> bool {
         false
     }
@@ -84,22 +87,23 @@ pub trait Window: Send + Sync {
         Swapchains::Any
     }
 
-    /// The pixels that `put` takes, if the window takes any.
+    /// The pixel format that `put` takes. `None` if the window does not support `put`.
     fn pixels(&self) -> Option<PixelFormat> {
         None
     }
 
-    /// Shows a frame through the app's own connection, where no swapchain can. It is as `Packing::repack` gives it.
+    /// Shows a frame through the app's own connection, for when no swapchain can. `frame` is laid out as
+    /// `Packing::repack` returns it.
     fn put(&self, _size: Size, _frame: &[u8]) -> Result<()> {
         Ok(())
     }
 
-    /// `size` is a request to a server, too slow for calls that have to be cheap.
+    /// Whether `size` makes a request to a server, which is too slow for calls that have to be cheap.
     fn size_is_remote(&self) -> bool {
         false
     }
 
-    /// Resizes a window that has no size but ours. Any other ignores it.
+    /// Resizes a window whose size exists only in vkegl. Other windows ignore the call.
     fn set_size(&self, _size: Size) {}
 
     fn blending(&self) -> Blending {
@@ -114,23 +118,24 @@ pub trait Window: Send + Sync {
         Tearing::AtIntervalZero
     }
 
-    /// The app can describe the window's colours to the server itself, and only one party may.
+    /// Whether the app can describe the window's colours to the server itself. Only one party may describe them.
     fn has_colour_protocol(&self) -> bool {
         false
     }
 
-    /// The system's own EGL leaves such a window alone until the first swap, so the app may still give it to
-    /// another surface, or to a swapchain of its own.
+    /// Whether the swapchain must wait for the first frame. The system's own EGL leaves such a window alone until the
+    /// first swap, so the app may still give it to another surface, or to a swapchain of its own.
     fn is_claimed_at_first_frame(&self) -> bool {
         false
     }
 
-    /// The address of what the window stands on, if several windows can share that.
+    /// The address of the native surface behind the window, on a platform where several windows can share one.
     fn shared_target(&self) -> Option<usize> {
         None
     }
 
-    /// The driver uses a connection that the app may close, so no present may outlast its swap.
+    /// Whether the driver uses a connection that the app may close. If so, each present must finish before its swap
+    /// returns.
     fn shares_connection(&self) -> bool {
         false
     }
@@ -139,35 +144,36 @@ pub trait Window: Send + Sync {
         Delivery::Unknown
     }
 
-    /// These two are for a window system that has a `RefreshCounter`.
+    /// The screen's last refresh. This and `refresh_rate` are for a window system that has a `RefreshCounter`.
     fn last_refresh(&self) -> Option<Refresh> {
         None
     }
 
-    /// In hertz, as a numerator and a denominator.
+    /// The screen's refresh rate in hertz, as a numerator and a denominator.
     fn refresh_rate(&self) -> Option<(i32, i32)> {
         None
     }
 
-    /// Waits so long for the last frame to be shown, on a window that is its own `Pacer`.
+    /// Called before each present. A window whose pacer is `Pacer::Window` waits up to `timeout` for the last frame to
+    /// be shown.
     fn before_present(&self, _timeout: Duration) -> LastFrame {
         LastFrame::ShownAsFarAsKnown
     }
 
-    /// The next present describes the window's colours anew.
+    /// Called before a present that changes the description of the window's colours.
     fn before_new_colours(&self) {}
 
-    /// Asks what becomes of the next present. These two are for `FrameClock::Compositor`.
+    /// Requests a `FrameReport` for the next present. This and `take_reports` are for `FrameClock::Compositor`.
     fn request_report(&self, _id: u64) {}
 
     fn take_reports(&self) -> Vec<FrameReport> {
         Vec::new()
     }
 
-    /// Takes the size of the frame, or none if it was dropped.
+    /// Called after each present with the size of the frame, or with `None` if the frame was dropped.
     fn after_present(&self, _shown: Option<Size>) {}
 
-    /// Waits until the server has read all that the driver has sent, for as long as it takes.
+    /// Waits, with no timeout, until the server has read all that the driver has sent.
     fn round_trip(&self) {}
 }
 
@@ -178,7 +184,7 @@ pub trait Pixmap: Send + Sync {
     fn read(&self) -> Result<Vec<u8>>;
     fn write(&self, pixels: &[u8]) -> Result<()>;
 
-    /// Its own memory, which goes on showing what the window system draws.
+    /// Exports the pixmap's own memory, so that the window system's later drawing is visible through it.
     #[cfg(unix)]
     fn export(&self) -> Result<DmaBuf>;
 }
@@ -187,7 +193,7 @@ pub trait Pixmap: Send + Sync {
 pub struct DmaBuf {
     /// A DRM format code.
     pub fourcc: u32,
-    /// None if the drivers settle the layout between them.
+    /// `None` if the layout is implicit, which leaves the drivers to agree on it.
     pub modifier: Option<u64>,
     pub planes: Vec<DmaBufPlane>,
 }

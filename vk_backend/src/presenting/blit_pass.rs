@@ -1,4 +1,4 @@
-//! The draw path: one triangle that turns, flips and converts a frame into a swapchain image.
+//! The blit pass: one triangle that rotates, flips and converts a frame as it draws it into a swapchain image.
 
 use super::blit_pipeline::{self, Constants};
 use super::slot::{Slot, SlotFormat, Storage, Texture, view_of};
@@ -17,12 +17,13 @@ pub(crate) struct BlitPass {
     format: SurfaceFormat,
     /// The layout of the images while they are drawn to.
     pub layout: vk::ImageLayout,
-    /// Where a mapped slot's pixels go first, since a shader cannot convert them from a buffer.
+    /// The texture into which a mapped slot's pixels are copied first, since a shader cannot convert them from a
+    /// buffer.
     upload: Option<(SlotFormat, Texture)>,
     pipeline: Owned<vk::Pipeline>,
     pipeline_layout: Owned<vk::PipelineLayout>,
     pass: Owned<vk::RenderPass>,
-    /// Rewritten for each frame, which is safe because the last one has been waited for.
+    /// Rewritten for each frame, which is safe because the previous submission has been waited for.
     set: vk::DescriptorSet,
     _pool: Owned<vk::DescriptorPool>,
     _set_layout: Owned<vk::DescriptorSetLayout>,
@@ -101,7 +102,8 @@ impl BlitPass {
         Ok(())
     }
 
-    /// The texture only grows, and in steps: Mesa 26's lavapipe compiles code for each new one, and keeps it.
+    /// Makes sure that the upload texture can hold `frame`. The texture only grows, and in steps, because Mesa 26's
+    /// lavapipe compiles code for each new texture and never frees it (`Quirk::TEXTURES_LEAK_CODE`).
     fn fit_upload(&mut self, frame: SlotFormat) -> Result<()> {
         const STEP: u32 = 256;
         let known =
@@ -117,7 +119,8 @@ impl BlitPass {
         Ok(())
     }
 
-    /// Draws the stale part of an image that is in `self.layout`.
+    /// Draws the accumulated damage of an image that is in `self.layout`. If the frame is transformed or differs from
+    /// the image in size, the whole image is drawn.
     pub fn record(&self, commands: &Recording, slot: &Slot, image: &Image, plan: &Plan, tone_map_peak: f32) {
         let constants = blit_pipeline::constants(slot.format, plan, tone_map_peak);
         let (needed, area) = if plan.lies_as_drawn() {

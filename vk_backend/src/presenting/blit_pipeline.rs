@@ -1,4 +1,4 @@
-//! The render pass and the graphics pipeline of the draw path, and the values that `frame.frag` takes.
+//! The render pass and the graphics pipeline of `BlitPass`, and the constants that `frame.frag` takes.
 
 use super::slot::SlotFormat;
 use crate::base::error::{Error, ErrorKind, FromCall, Result};
@@ -36,7 +36,8 @@ pub(super) fn constants(frame: SlotFormat, plan: &Plan, tone_map_peak: f32) -> C
         .map(i32::to_ne_bytes)
 }
 
-/// The specialisation constants of `frame.frag`, in the order of their IDs. What a window does not need is compiled away.
+/// The specialisation constants of `frame.frag`, in the order of their IDs. They let the driver compile away the code
+/// that a window does not need.
 fn specialisation(format: SurfaceFormat, colours: &Colours) -> Vec<Word> {
     let choices = [
         format.encodes.into(),

@@ -1,8 +1,9 @@
-//! Keeps SwiftShader away from the Wayland buffer that is being shown.
+//! Stops SwiftShader from waiting for the Wayland buffer that is being shown (`Quirk::WAYLAND_WAITS_FOR_SHOWN_BUFFER`).
 //!
-//! Each of its images takes turns with two buffers, and a present waits with no limit for the older one. A compositor
-//! keeps the buffer that it shows until its next repaint, or for as long as the window is hidden. An image is safe while
-//! each of its frames is shown before the next, and while none is. So whenever that changes, the frame takes another.
+//! Each SwiftShader image alternates between two buffers, and a present waits with no timeout for the older one. A
+//! compositor holds the buffer that it shows until its next repaint, or for as long as the window is hidden. Reusing an
+//! image is safe while each of its frames is shown before the next, and also while none is shown. So whenever the
+//! window changes from one of those states to the other, the next frame uses a different image.
 
 use super::swapchain::{Order, Swapchain};
 use crate::base::error::Result;
@@ -19,13 +20,13 @@ impl BufferRotation {
         Self { last_look: LastFrame::ShownAsFarAsKnown, needs_another_image: false }
     }
 
-    /// For before each present.
+    /// Records whether the last frame was shown. Call this before each present.
     pub fn note(&mut self, look: LastFrame) {
         self.needs_another_image |= look != self.last_look;
         self.last_look = look;
     }
 
-    /// Holds every image, so that it can choose among them.
+    /// Returns the image to write. Every image of the swapchain is acquired, so that there is a choice among them.
     pub fn acquire(&mut self, swapchain: &mut Swapchain, timeout: Duration) -> Result<Option<usize>> {
         let last_used = swapchain.acquire(swapchain.images.len(), Order::OnCpu, timeout)?;
         Ok(last_used.map(|index| {

@@ -1,8 +1,8 @@
 //! Appends each presented image to a file, for `vkegl selftest`. Only X11 lets a client read its window back.
 //!
-//! The copy is part of the submission that writes the image, and is saved when that is waited for anyway. So it adds no
-//! wait that could hide a missing fence. A record is the width, the height and the `VkFormat` as 32-bit integers in this
-//! machine's byte order, and then the rows, top row first.
+//! The copy is part of the submission that writes the image, and is saved when that submission is waited for anyway. So
+//! dumping adds no wait that could hide a missing fence. A record is the width, the height and the `VkFormat` as 32-bit
+//! integers in native byte order, and then the rows, top row first.
 
 use super::swapchain::Swapchain;
 use super::transfer::record_download;
@@ -16,7 +16,7 @@ use std::io::Write;
 use std::path::Path;
 use std::sync::Arc;
 
-/// One image on its way to the file.
+/// A copy of one image that has still to be appended to the file.
 pub(super) struct FrameDump {
     file: &'static Path,
     size: Size,
@@ -31,7 +31,7 @@ impl FrameDump {
         Ok(Self { file, size, format, pixels })
     }
 
-    /// `state` is that of the image before and after.
+    /// Records the copy of a swapchain image. `state` is the image's state both before and after the copy.
     pub fn record(&self, commands: &Recording, swapchain: &Swapchain, index: usize, state: Use) {
         let image = swapchain.images[index].raw;
         let reading = swapchain.while_writing(Use::COPY_OUT);
@@ -40,7 +40,7 @@ impl FrameDump {
         commands.barrier(image, reading, state);
     }
 
-    /// For once the submission has ended.
+    /// Appends the image to the file. Call this once the submission has ended.
     pub fn save(mut self) {
         let head = [self.size.width, self.size.height, self.format.vulkan().1 as u32].map(u32::to_ne_bytes);
         let record = [head.as_flattened(), self.pixels.bytes()].concat();

@@ -9,7 +9,7 @@ pub struct FrameOptions {
     pub metadata: Option<HdrMetadata>,
     /// The earliest time at which to show the frame.
     pub present_time: Option<i64>,
-    /// Which of the window's swaps it is, from 1. Zero for a frame that is none.
+    /// The number of the swap that made this frame, counting from 1. Zero for a frame that no swap made.
     pub swap: u64,
     pub is_timed: bool,
 }
@@ -20,7 +20,7 @@ impl FrameOptions {
         self.is_timed.then_some(self.swap)
     }
 
-    /// For a later present of the same frame, which has no times of its own.
+    /// The options for presenting the same frame again. The repeat is not timed, and has no requested present time.
     pub(crate) fn untimed(&self) -> Self {
         Self { is_timed: false, present_time: None, ..*self }
     }

@@ -1,4 +1,4 @@
-//! Takes the times of a window's frames, from whichever clock there is.
+//! Records the timestamps of a window's frames, from whichever `FrameClock` is available.
 
 use super::frame_options::FrameOptions;
 use super::swapchain::Swapchain;
@@ -10,7 +10,7 @@ use parking_lot::Mutex;
 use std::sync::Arc;
 use std::time::Duration;
 
-/// The wait for a timed frame to be shown. A hidden window's never is.
+/// The longest wait for a timed frame to be shown. A hidden window's frames are never shown.
 const SHOW_TIMEOUT: Duration = Duration::from_millis(100);
 
 pub(super) struct FrameTimer {
@@ -19,7 +19,7 @@ pub(super) struct FrameTimer {
 }
 
 impl FrameTimer {
-    /// Does nothing for a frame that is not timed.
+    /// Runs `stamp` on the frame's timestamps. Does nothing for a frame that is not timed.
     pub fn stamp(&self, options: &FrameOptions, stamp: impl FnOnce(&mut FrameTimes)) {
         if let Some(id) = options.timed_as()
             && let Some(times) = self.timeline.lock().frame(id)
@@ -28,14 +28,15 @@ impl FrameTimer {
         }
     }
 
-    /// The time is that at which the wait ends, so the swap has to wait. A driver that fails has simply given no time.
+    /// Waits for the last present to be shown, and records the end of the wait as its display time. That is why the
+    /// swap has to block. If the wait fails, the frame has no display time, and no error is reported.
     pub fn await_shown(&self, swapchain: &Swapchain, id: u64) {
         let is_shown = swapchain.wait_for_present(swapchain.presents, SHOW_TIMEOUT);
         let shown_at = matches!(is_shown, Ok(true)).then(clock::now);
         self.timeline.lock().report(FrameReport { id, shown_at, refresh: None });
     }
 
-    /// Takes in the display's reports.
+    /// Collects the window system's and the driver's reports of when frames were shown.
     pub fn poll(&self, window: &dyn Window, swapchain: Option<&Swapchain>) {
         for report in window.take_reports() {
             self.timeline.lock().report(report);

@@ -1,5 +1,5 @@
-//! One window's frames, all on the app's thread. GL leaves a frame in a `slot`. The `presenter` passes that to the
-//! `swapchain_state`, which has `write` copy it into an image of the `swapchain`, and presents that.
+//! Presents one window's frames, on the app's thread. GL leaves a frame in a `slot`. The `presenter` passes the slot to
+//! the `swapchain_state`, which has `write` copy it into an image of the `swapchain`, and then presents that image.
 
 mod blit_pass;
 mod blit_pipeline;

@@ -1,7 +1,8 @@
-//! The app's side of one window, from its creation to its end.
+//! The interface through which the app's calls present to one window, from the window's creation to its destruction.
 //!
-//! While the app has grabbed its X server, any Vulkan call about the window could block until the grab ends. So nothing
-//! here waits for `state` then. What has to be done with it afterwards runs on a helper thread, which ends with the grab.
+//! While the app has grabbed its X server, any Vulkan call about the window could block until the grab ends. So during
+//! a grab nothing here waits for the lock on `state`. Work that needs `state` is left to a helper thread, which does it
+//! when the grab ends, and then exits.
 
 use super::frame_options::FrameOptions;
 use super::put::put;
@@ -24,41 +25,43 @@ use parking_lot::Mutex;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-/// For so long after its present, a frame counts as on its way unless it has been waited for.
+/// For this long after its present, a frame is assumed to be still queued, unless `finish` has waited for it.
 const TIME_ON_ITS_WAY: Duration = Duration::from_secs(1);
 
 #[derive(Default)]
 struct Postponed {
-    /// The newest frame, if it has still to be presented: after a grab, or because no image came in time.
+    /// The newest frame, if it has still to be presented, because the server was grabbed or no image was acquired in
+    /// time.
     frame: Option<(SlotRef, FrameOptions)>,
-    /// A helper thread will take it when the grab ends.
+    /// Whether a helper thread is waiting to present `frame` when the grab ends.
     is_awaited: bool,
 }
 
 pub struct Presenter {
     state: Arc<Mutex<SwapchainState>>,
     postponed: Arc<Mutex<Postponed>>,
-    /// It holds the last frame, and takes the next if that has its format.
+    /// The slot that holds the last frame. It is reused for the next frame if the format is the same.
     slot: Option<SlotRef>,
-    /// The swapchain has missed a frame, so the next one's damage is not all that it lacks.
+    /// Whether the swapchain has missed a frame. If so, the next frame's damage does not cover all that has changed.
     has_missed_frame: bool,
-    /// When the last frame was presented, until that has been waited for.
+    /// When the last frame was presented. Cleared once `finish` has waited for that frame.
     presented_at: Option<Instant>,
     has_presented: bool,
     swaps_done: u64,
-    /// A failure that the app has not been told of, or a lost window, which stays lost.
+    /// A failure that has not been reported to the app yet. A lost window is kept here even after it is reported.
     failure: Option<Error>,
-    /// As it was at the app's last call.
+    /// Whether the app had grabbed the X server at the last `begin_frame`.
     is_grabbed: bool,
     timeline: Arc<Mutex<Timeline>>,
     holder: Option<Arc<Holder>>,
-    /// The device is made while the app goes on. Its first user waits for it.
+    /// The job that makes the device in the background while the app goes on. The device's first user waits for the
+    /// job.
     early_device: Option<BackgroundJob>,
     device: Arc<WindowDevice>,
     target: Target,
     process: ProcessId,
     window: Arc<dyn Window>,
-    /// It goes last, and is none only while the presenter is dropped.
+    /// Keeps our exit handler registered, so it must be dropped last. `None` only while the presenter is being dropped.
     live: Option<LiveWindow>,
 }
 
@@ -96,7 +99,7 @@ impl Presenter {
         if !presenter.window.is_claimed_at_first_frame() {
             again_if_device_is_lost(|| presenter.state.lock().claim_window(&presenter.device.get()?, size))?;
         } else if options.protection.is_on() {
-            // A process may lack the right to a protected queue, which it should learn now.
+            // The process may lack permission for a protected queue, and the app should learn that at creation.
             presenter.device.get()?;
         } else {
             presenter.early_device = backend.start_device();
@@ -104,7 +107,7 @@ impl Presenter {
         Ok(presenter)
     }
 
-    /// What the real surface turned out to offer.
+    /// The format and conversion that were chosen from what the window's real surface offers.
     pub fn presentation(&self) -> Presentation {
         Presentation { format: self.target.format, conversion: self.target.colours.conversion }
     }
@@ -122,7 +125,7 @@ impl Presenter {
         self.is_grabbed
     }
 
-    /// Reports the failure of an earlier frame, once. A lost window stays lost.
+    /// Reports the failure of an earlier frame, once. A lost window is reported on every call.
     pub fn check(&mut self) -> Result<()> {
         let failure = self.failure.take_if(|error| error.kind != ErrorKind::BadWindow);
         failure.or_else(|| self.failure.clone()).map_or(Ok(()), Err)
@@ -133,8 +136,8 @@ impl Presenter {
         self.process.is_current() && exit::may_present()
     }
 
-    /// Comes before each frame, and puts it after all that the app has asked of the window system. False once the
-    /// process is exiting, when the frame must not be sent.
+    /// Call this before each frame. It orders the frame after all of the app's requests to the window system. Returns
+    /// false once the process is exiting, in which case the frame must not be presented.
     pub fn begin_frame(&mut self) -> Result<bool> {
         if !self.process.is_current() {
             return Err(Error::process_ended());
@@ -149,7 +152,7 @@ impl Presenter {
         self.may_present() && self.state.try_lock().is_some_and(|state| state.is_copying())
     }
 
-    /// A slot for GL to draw into, which the caller keeps.
+    /// Makes a slot for GL to draw into. The caller keeps the slot.
     pub fn new_slot(&mut self, format: SlotFormat) -> Result<SlotRef> {
         if !self.may_present() {
             return Err(Error::process_ended());
@@ -159,12 +162,12 @@ impl Presenter {
         Ok(Arc::new(Mutex::new(slot)))
     }
 
-    /// The slot to fill with a frame in which `damage` has changed. It waits for the copy of the last frame, which is the
-    /// limit on how far the app runs ahead of the GPU.
+    /// Returns the slot to fill with a frame in which `damage` has changed. First waits for the copy of the last frame,
+    /// which limits how far the app runs ahead of the GPU.
     pub fn slot_for(&mut self, format: SlotFormat, damage: &Damage) -> Result<SlotRef> {
         self.postponed.lock().frame = None;
         self.wait_for_copy();
-        // Under a grab, Vulkan may still be reading the slot.
+        // Reuse the slot only if nothing else holds it. During a grab, Vulkan may still be reading it.
         let suits = |slot: &SlotRef| {
             Arc::strong_count(slot) == 1 && slot.lock().format == format && !slot.lock().is_device_lost()
         };
@@ -199,7 +202,8 @@ impl Presenter {
         }
     }
 
-    /// Fails with `DeviceLost` if the slot's device has been lost. A new slot will then have a new one.
+    /// Presents the frame in `slot`. Fails with `DeviceLost` if the slot's device has been lost, and the next new slot
+    /// is then made on a new device.
     pub fn present(&mut self, slot: &SlotRef, damage: &Damage, options: &FrameOptions) -> Result<()> {
         self.take_frame(slot, options);
         if self.is_grabbed() {
@@ -218,7 +222,8 @@ impl Presenter {
         self.presented_at = Some(Instant::now());
         if self.has_missed_frame {
             self.note_not_presented(options);
-            // GL draws the next frame over a direct slot's, which is right only for a front buffer.
+            // GL draws the next frame over the one in a direct slot, so presenting that slot later is correct only for
+            // a front buffer.
             let lasts =
                 format.transport != Transport::Direct || matches!(options.pacing, Pacing::FrontBuffer { .. });
             if lasts && self.state.lock().is_stalled() {
@@ -243,7 +248,8 @@ impl Presenter {
         self.take_frame(slot, options);
         put(&*self.window, &mut slot.lock(), &self.target.options)?;
         self.note_not_presented(options);
-        // An older frame that is still on its way will land on this one, which then has to come again.
+        // An older frame that is still queued will overwrite this one when the grab ends, so this one has to be
+        // presented again then.
         if self.is_grabbed()
             && (self.has_helper() || self.presented_at.is_some_and(|time| time.elapsed() < TIME_ON_ITS_WAY))
         {
@@ -296,7 +302,8 @@ impl Presenter {
         }
     }
 
-    /// Runs `read` with the slot of the last frame. None if there is none to be had.
+    /// Runs `read` with the slot of the last frame. Returns `None` if there is no such slot, if it is locked, or if
+    /// `begin_frame` does not return true.
     pub fn with_last_frame<T>(&mut self, read: impl FnOnce(&mut Slot) -> T) -> Option<T> {
         if !self.begin_frame().ok()? {
             return None;
@@ -363,7 +370,7 @@ impl Drop for Presenter {
     fn drop(&mut self) {
         self.early_device = None;
         if !self.process.is_current() || !exit::may_use_vulkan() {
-            // The driver may be half gone, in an exiting process or a forked one.
+            // Leak the Vulkan objects, since the driver may be unusable in an exiting process or a forked child.
             let postponed = self.postponed.clone();
             return std::mem::forget((
                 self.state.clone(),
@@ -377,7 +384,7 @@ impl Drop for Presenter {
         if has_swapchain && self.window.is_grabbed() {
             return self.after_grab(SwapchainState::leave_window);
         }
-        // Another window must not take the surface while our swapchain is half gone.
+        // Another window must not claim the `wl_surface` while our swapchain is being destroyed.
         let _holder = self.holder.as_ref().map(|holder| holder.lock());
         let state = &mut *self.state.lock();
         if self.holder.is_none() {

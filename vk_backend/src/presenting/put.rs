@@ -8,7 +8,8 @@ use crate::platform::window::Window;
 use config_gen::Packing;
 use config_gen::settings::AlphaSetting;
 
-/// The slot must be a mapped one. Nothing is done for a window whose pixels are of no known kind.
+/// Repacks the slot's frame and sends it through `Window::put`. The slot must be a mapped one. Does nothing if the
+/// window's pixel format is unknown.
 pub(super) fn put(window: &dyn Window, slot: &mut Slot, options: &WindowOptions) -> Result<()> {
     let format = slot.format;
     let (Some(mut from), Some(to)) = (Packing::of(format.pixels), window.pixels().and_then(Packing::of))

@@ -1,13 +1,16 @@
-//! Limits how many of a window's frames are on their way, and waits for the last one.
+//! Limits how many of a window's frames are queued for presentation, and waits for the last one.
 //!
-//! `VK_KHR_present_wait` tells when a frame is shown. Without it, only an image that comes back says that its frame has
-//! gone, so several images are held. Mesa promises all but one. Other drivers get a plain acquire.
+//! `VK_KHR_present_wait` tells when a frame is shown. Without it, the only sign that a frame has left the queue is that
+//! its image can be acquired again, so the queue is limited by holding several images. Mesa guarantees that all images
+//! but one can be held. Other drivers get a plain acquire.
 //!
 //! On a display, Mesa needs the present waits:
-//! - It reads the kernel's page-flip events only once a present has had an ID, or an acquire has had to wait.
-//! - An acquire that times out makes every later present wait fail.
-//! - While an acquire waits, Venus cannot finish the present that would free an image.
-//! - A page flip that completes after its swapchain is destroyed writes to freed memory.
+//! - It reads the kernel's page-flip events only once a present has had an ID, or an acquire has had to wait
+//!   (`Quirk::DISPLAY_FLIPS_NEED_PRESENT_ID`).
+//! - An acquire that times out makes every later present wait fail (`Quirk::DISPLAY_TIMEOUT_LOSES_SURFACE`).
+//! - While an acquire waits, Venus cannot finish the present that would free an image (the same quirk).
+//! - A page flip that completes after its swapchain is destroyed writes to freed memory
+//!   (`Quirk::DISPLAY_LATE_FLIP_CRASHES`).
 
 use super::swapchain::{Order, Swapchain};
 use crate::base::error::Result;
@@ -17,19 +20,20 @@ use config_gen::PresentModes;
 use config_gen::Quirk;
 use std::time::Duration;
 
-/// The longest wait for an X server to show a frame. It shows a hidden window's once a second, if at all.
+/// The longest wait for an X server to show a frame. A server shows a hidden window's frames once a second, if at all.
 const X11_TIMEOUT: Duration = Duration::from_secs(1);
 
-/// Without present wait, an image that does not come back in this time is taken to be on the screen.
+/// Without present wait, an image that cannot be acquired within this time is assumed to be on the screen.
 const SCAN_OUT_TIMEOUT: Duration = Duration::from_millis(100);
 
-/// The longest wait for the last frame elsewhere. Setting a monitor's mode can take seconds.
+/// The longest wait for the last frame on a display, or for Mesa to copy it to an X server without present wait.
+/// Setting a monitor's mode can take seconds.
 const LAST_FRAME_TIMEOUT: Duration = Duration::from_secs(10);
 
 #[derive(Clone, Copy)]
 pub(super) struct QueueLimit {
     pub delivery: Delivery,
-    /// The driver is Mesa's on X11, which queues frames for a thread of its own.
+    /// Whether the driver is Mesa on X11, which queues frames for a thread of its own (`Quirk::X11_FRAMES_ARE_QUEUED`).
     is_mesa_on_x11: bool,
 }
 
@@ -39,7 +43,8 @@ impl QueueLimit {
         Self { delivery, is_mesa_on_x11: is_x11 && adapter.has_quirk(Quirk::X11_FRAMES_ARE_QUEUED) }
     }
 
-    /// Acquires an image once at most one earlier frame is on its way. None if that takes longer than `timeout`.
+    /// Acquires an image once at most one earlier frame is still queued. Returns `None` if that takes longer than
+    /// `timeout`.
     pub fn acquire(
         self,
         swapchain: &mut Swapchain,

@@ -1,4 +1,4 @@
-//! EGL surfaces that stand on the same `wl_surface` take turns to have it.
+//! Lets several EGL surfaces share one `wl_surface`, by allowing only one of them to have a swapchain at a time.
 //!
 //! A second swapchain on a `wl_surface` is a protocol error, which ends the app's connection.
 
@@ -6,7 +6,8 @@ use super::swapchain_state::SwapchainState;
 use parking_lot::{Mutex, MutexGuard};
 use std::sync::{Arc, Weak};
 
-/// The window that presented last. It is locked across each present, and before any window's state.
+/// Points to the window that presented last on a `wl_surface`. Its lock is held across each present, and is taken
+/// before the lock of any window's `SwapchainState`.
 pub(super) type Holder = Mutex<Weak<Mutex<SwapchainState>>>;
 
 /// The holder of each `wl_surface` that has a window, by the surface's address.
@@ -23,7 +24,7 @@ pub(super) fn holder_of(surface: usize) -> Arc<Holder> {
     })
 }
 
-/// Takes any other window's swapchain off the surface. No window can claim it again while the guard lives.
+/// Destroys any other window's swapchain on the surface. No window can claim the surface again while the guard lives.
 pub(super) fn claim<'a>(
     holder: &'a Holder,
     state: &Arc<Mutex<SwapchainState>>,

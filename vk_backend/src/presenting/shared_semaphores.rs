@@ -1,7 +1,8 @@
 //! The two semaphores by which a shared image passes between Vulkan and GL, as `EXT_external_objects` prescribes.
 //!
-//! Exactly one of them has a signal that nothing has waited for. GL waits for that one, which is its own if Vulkan has
-//! not read the last frame. Vulkan waits only for GL's, since it may read one frame several times.
+//! At any time, exactly one of the two has a signal that nothing has waited for. GL waits for that semaphore, which is
+//! `host_done` if Vulkan has not read the last frame. Vulkan waits only if the pending signal is GL's, since Vulkan may
+//! read one frame several times.
 
 use crate::base::error::{FromCall, Result};
 use crate::vulkan::device::{Device, Owned};
@@ -12,7 +13,7 @@ use std::sync::Arc;
 pub(super) struct SharedSemaphores {
     pub vulkan_done: Owned<vk::Semaphore>,
     pub host_done: Owned<vk::Semaphore>,
-    /// Whose signal has not been waited for.
+    /// The API whose signal has not been waited for yet.
     pub last: Signaller,
 }
 
@@ -28,7 +29,7 @@ impl SharedSemaphores {
         Ok(Self { vulkan_done: make()?, host_done: make()?, last: Signaller::Vulkan })
     }
 
-    /// In the order of `Signaller`.
+    /// Exports both semaphores, in the order of `Signaller`'s variants.
     #[cfg(unix)]
     pub fn export(&self) -> Result<[std::os::fd::OwnedFd; 2]> {
         let export = |semaphore: &Owned<vk::Semaphore>| {

@@ -21,7 +21,7 @@ impl SharingProbe {
         Ok(Self { slot: Slot::new(&backend.any_device()?, format)? })
     }
 
-    /// The image as Vulkan sees it, once GL has written it.
+    /// Reads the image back through Vulkan. Call this after GL has written the image.
     pub fn read(&mut self) -> Result<Vec<u8>> {
         let slot = &mut self.slot;
         let SlotFormat { size, pixels, .. } = slot.format;

@@ -19,34 +19,34 @@ pub enum Exported {
     File {
         fd: std::os::fd::OwnedFd,
         bytes: u64,
-        /// In the order of `Signaller`.
+        /// The shared semaphores, in the order of `Signaller`'s variants.
         semaphores: Option<[std::os::fd::OwnedFd; 2]>,
     },
-    /// It lasts as long as the slot.
+    /// The buffer is valid for as long as the slot lives.
     HardwareBuffer(khronos::HardwareBuffer),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct SlotFormat {
-    /// Never `PutImage`, whose frames are in slots of the other mapped kinds.
+    /// Never `PutImage`: frames on that path use a `Readback` or `Direct` slot.
     pub transport: Transport,
-    /// It counts only for a shared slot.
+    /// Ignored unless the slot is a shared one.
     pub sync: SharedSync,
     pub size: Size,
     pub pixels: PixelFormat,
     pub bottom_up: bool,
-    /// A change of this gives new slots, for when GL has lost what it imported.
+    /// Changing this forces new slots to be made. That is needed when GL has lost the memory that it imported.
     pub generation: u32,
 }
 
 impl SlotFormat {
-    /// It has its top row first.
+    /// Makes a format that has its top row first.
     pub fn new(transport: Transport, size: Size, pixels: PixelFormat) -> Self {
         Self { transport, sync: SharedSync::Fences, size, pixels, bottom_up: false, generation: 0 }
     }
 }
 
-/// An image that the painter can sample.
+/// An image that `BlitPass` can sample.
 #[cfg_attr(windows, expect(dead_code, reason = "no memory is exported there"))]
 pub(crate) struct Texture {
     pub view: Owned<vk::ImageView>,
@@ -58,20 +58,20 @@ pub(crate) struct Texture {
 pub(crate) enum Storage {
     /// GL reads back into this buffer, or draws straight into its memory. `row_bytes` counts any padding.
     Mapped { buffer: MappedBuffer, row_bytes: usize },
-    /// GL copies into this image, and has it except while it is read.
+    /// GL copies into this image, and owns it except while Vulkan reads it.
     Shared(Texture),
 }
 
-/// A submission that reads a slot holds one of these until it has been waited for.
+/// A submission that reads a slot holds a `SlotRef` until the submission has been waited for.
 pub type SlotRef = Arc<Mutex<Slot>>;
 
 pub struct Slot {
     pub format: SlotFormat,
     /// The part that differs from the app's buffer, and so has to be filled.
     pub accumulated_damage: Rect,
-    /// Blocks until GL's copy into a shared image is complete. It goes before the memory does.
+    /// Blocks until GL's copy into a shared image is complete. Must be dropped before the memory in `storage`.
     wait_for_host: Option<Box<dyn Fn() + Send>>,
-    /// Signals when that copy is complete, for the GPU to wait in our place.
+    /// Signals when GL's copy is complete, so that the GPU can wait for the copy instead of the CPU.
     #[cfg(unix)]
     sync_file: Option<std::os::fd::OwnedFd>,
     semaphores: Option<SharedSemaphores>,
@@ -121,7 +121,8 @@ impl Texture {
         unsafe {
             let image = device.adopt(device.raw.create_image(&info, None).of("vkCreateImage")?);
             let requirements = if in_hardware_buffer {
-                // Such an image must not be asked until it has memory, and its allocation must name no size.
+                // The requirements of a hardware buffer's image must not be queried before it has memory, and its
+                // allocation size must be zero.
                 vk::MemoryRequirements::default().memory_type_bits(u32::MAX)
             } else {
                 device.raw.get_image_memory_requirements(image.raw)
@@ -173,8 +174,9 @@ impl Slot {
         Ok(Storage::Mapped { buffer, row_bytes })
     }
 
-    /// GL imports the memory as a linear image, and Vulkan reads it as a buffer. An image of our own tells the layout.
-    /// lavapipe's exported memory is a new file, so it starts black.
+    /// Makes the storage of a direct slot. GL imports the memory as a linear image, and Vulkan reads it as a buffer. A
+    /// temporary linear image gives the row pitch and the size. lavapipe's exported memory is a new file, so it starts
+    /// black.
     fn render_target(device: &Arc<Device>, format: SlotFormat) -> Result<Storage> {
         let info =
             image_info(format).tiling(vk::ImageTiling::LINEAR).usage(vk::ImageUsageFlags::COLOR_ATTACHMENT);
@@ -226,7 +228,7 @@ impl Slot {
         self.device.is_lost()
     }
 
-    /// The memory of a shared or direct slot, unless GL has imported it already.
+    /// Exports the memory of a shared or direct slot. Returns `None` if GL has imported it already.
     #[cfg(unix)]
     pub fn export(&mut self) -> Result<Option<Exported>> {
         let (memory, bytes) = match &mut self.storage {
@@ -244,7 +246,7 @@ impl Slot {
                     .result()
                     .of("vkGetMemoryAndroidHardwareBufferANDROID")?;
                 let buffer = khronos::Handle::from_pointer(raw);
-                // The memory has a reference of its own.
+                // The buffer stays alive, because the Vulkan memory holds a reference of its own.
                 crate::platform::android::release_hardware_buffer(buffer);
                 return Ok(Some(Exported::HardwareBuffer(buffer)));
             }
@@ -257,23 +259,23 @@ impl Slot {
         }
     }
 
-    /// Says that GL has imported the memory, and how to wait for its copies.
+    /// Records that GL has imported the memory, and how to wait for GL's copies.
     pub fn set_imported(&mut self, wait_for_host: impl Fn() + Send + 'static) {
         self.wait_for_host = Some(Box::new(wait_for_host));
     }
 
-    /// Whether it is worth giving it a sync file.
+    /// Whether the device can import sync files, so that `set_sync_file` is worth calling.
     pub fn takes_sync_file(&self) -> bool {
         self.device.takes_sync_files.load(Ordering::Relaxed)
     }
 
-    /// For before GL uses the image. If the slot has semaphores, GL must wait for the one of the signaller that this
-    /// gives, and signal its own afterwards.
+    /// Call this before GL uses the image. If the slot has semaphores, GL must first wait for the semaphore of the
+    /// returned signaller, and signal its own afterwards.
     pub fn pass_to_host(&mut self) -> Option<Signaller> {
         Some(std::mem::replace(&mut self.semaphores.as_mut()?.last, Signaller::Host))
     }
 
-    /// For after each of GL's copies.
+    /// Stores the sync file of GL's copy. Call this after each copy.
     #[cfg(unix)]
     pub fn set_sync_file(&mut self, file: Option<std::os::fd::OwnedFd>) {
         self.sync_file = file;
@@ -285,7 +287,7 @@ impl Slot {
         }
     }
 
-    /// What a submission that reads the image has to wait for and to signal, of the semaphores that GL shares.
+    /// The shared semaphores that a submission which reads the image has to wait for and to signal, in that order.
     pub(crate) fn semaphores_for_read(&self) -> [Option<vk::Semaphore>; 2] {
         match &self.semaphores {
             Some(SharedSemaphores { vulkan_done, host_done, last: Signaller::Host }) => {
@@ -295,14 +297,15 @@ impl Slot {
         }
     }
 
-    /// For after that submission.
+    /// Call this after a submission that used `semaphores_for_read`.
     pub(crate) fn note_read(&mut self) {
         if let Some(semaphores) = &mut self.semaphores {
             semaphores.last = Signaller::Vulkan;
         }
     }
 
-    /// A semaphore that signals once GL's copy is complete. Where there is none to be had, this waits for the copy.
+    /// Returns a semaphore that signals once GL's copy is complete. Without a shared semaphore or a usable sync file,
+    /// waits for the copy on the CPU and returns `None`.
     ///
     /// # Safety
     /// No submission that uses `semaphore` may be pending.

@@ -1,4 +1,4 @@
-//! One swapchain: its images, what each of them lacks, and the calls that acquire and present them.
+//! One swapchain: its images, the accumulated damage of each, and the calls that acquire and present them.
 
 use super::target::Target;
 use crate::base::error::{Error, FromCall, Result};
@@ -17,49 +17,50 @@ pub(crate) struct Image {
     /// The part that differs from the newest frame.
     pub accumulated_damage: Rect,
     written: bool,
-    /// Its present waits for this. It is free again when the image is next acquired.
+    /// The semaphore that this image's present waits for. It may be reused once the image is next acquired.
     pub ready: Semaphore,
-    /// Made on the first draw. The framebuffer goes before its view.
+    /// Made on the first draw. The framebuffer must be dropped before its view.
     pub attachment: Option<(Owned<vk::Framebuffer>, Owned<vk::ImageView>)>,
 }
 
 pub(crate) struct Swapchain {
     pub plan: Plan,
     pub images: Vec<Image>,
-    /// The images take `vkCmdCopyBufferToImage`. Only drawing to them is guaranteed.
+    /// Whether the images can be the destination of a copy. Vulkan guarantees only that they can be drawn to.
     pub takes_copies: bool,
-    /// The images can be copied from. That is asked for only if they are dumped.
+    /// Whether the images can be copied from. That usage is requested only if frames are dumped.
     pub can_be_read: bool,
     /// The driver has said that another swapchain would suit the surface better.
     pub suboptimal: bool,
     pub metadata: Option<HdrMetadata>,
-    /// How many there have been, which is also the ID of the last on a device with present wait.
+    /// The number of presents so far. On a device with present wait, this is also the ID of the last present.
     pub presents: u64,
-    /// Images that are ours. A shared image stays here for ever.
+    /// The images that are acquired and not yet presented. A shared present mode's one image stays here for ever.
     acquired: Vec<u32>,
-    /// Free again as soon as `acquire_new` returns.
+    /// May be reused as soon as `acquire_new` returns.
     acquire_fence: Fence,
-    /// Free again once the submission that waits for it has ended.
+    /// May be reused once the submission that waits for it has ended.
     acquire_semaphore: Semaphore,
-    /// That semaphore, from the acquire until that submission.
+    /// Holds `acquire_semaphore` from the acquire until the submission that waits for it.
     pub acquiring: Option<vk::Semaphore>,
-    /// What that submission signals, from then until the present.
+    /// The semaphore that the writing submission signals. Set from that submission until the present.
     writing: Option<vk::Semaphore>,
-    /// The position, in the device's queues, of the one that presents.
+    /// The index of the presenting queue in the device's `queues`.
     queue: usize,
     pub raw: Owned<vk::SwapchainKHR>,
     _surface: Arc<Surface>,
 }
 
-/// Who waits between GL's drawing, the acquire, the copy and the present.
+/// Whether the CPU or the GPU waits between GL's drawing, the acquire, the copy and the present.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Order {
     OnCpu,
     OnGpu,
 }
 
-/// Whether a wait that failed has only run out of time. On a display Mesa then says that the surface is lost, and in a
-/// present wait on X11 that the device is. It reports a real loss at once, at the next call.
+/// Whether a failed wait has merely timed out. Mesa reports a timeout as a lost surface on a display
+/// (`Quirk::DISPLAY_TIMEOUT_LOSES_SURFACE`), and as a lost device in a present wait on X11
+/// (`Quirk::X11_TIMEOUT_LOSES_DEVICE`). A real loss is not missed, because the next call reports it at once.
 fn has_timed_out(result: vk::Result, start: Instant, timeout: Duration) -> bool {
     match result {
         vk::Result::TIMEOUT | vk::Result::NOT_READY => true,
@@ -100,7 +101,7 @@ impl Swapchain {
             .pre_transform(plan.transform.0)
             .composite_alpha(plan.alpha)
             .present_mode(mode)
-            // Damage relies on an image keeping its pixels, covered or not.
+            // Damage tracking relies on an image keeping its pixels, even where the window is covered.
             .clipped(false)
             .old_swapchain(old.map(|old| old.raw.raw).unwrap_or_default());
         if families[0] != families[1] {
@@ -155,13 +156,13 @@ impl Swapchain {
         self.plan.frame = Size::default();
     }
 
-    /// Whether it has presented, and has not been retired.
+    /// Whether the swapchain has presented a frame, and has not been retired.
     pub fn is_in_use(&self) -> bool {
         self.presents > 0 && !self.plan.frame.is_empty()
     }
 
-    /// The index of an image that is ours to write, or none if there is none in time. It first tries to hold `count`
-    /// images, and names the last of them to have come back.
+    /// Acquires images until `count` are held or an acquire times out. Returns the index of the image to write, which
+    /// is the one acquired last, or `None` if no image is held.
     pub fn acquire(&mut self, count: usize, order: Order, timeout: Duration) -> Result<Option<usize>> {
         let order = if count > 1 { Order::OnCpu } else { order };
         while self.acquired.len() < count {
@@ -171,7 +172,8 @@ impl Swapchain {
         Ok(self.acquired.last().map(|&index| index as usize))
     }
 
-    /// For after an `acquire` that gave an image. Names the one that has been ours for longest, in its place.
+    /// Makes the image that has been held for longest the one to write and present, and returns its index. Call this
+    /// only after an `acquire` that returned an image.
     pub fn turn_to_oldest(&mut self) -> usize {
         let oldest = self.acquired.remove(0);
         self.acquired.push(oldest);
@@ -186,7 +188,8 @@ impl Swapchain {
             Order::OnCpu => (vk::Semaphore::null(), self.acquire_fence.raw()),
             Order::OnGpu => (self.acquire_semaphore.get(device)?, vk::Fence::null()),
         };
-        // SAFETY: whichever of the two is given is free, and the time-out is finite, so any number of images may be held.
+        // SAFETY: the semaphore or fence that is passed is not in use. The timeout is finite, so any number of images
+        // may be held.
         match unsafe { device.swapchain.acquire_next_image(self.raw.raw, nanoseconds, semaphore, fence) } {
             Ok((index, suboptimal)) => {
                 self.suboptimal |= suboptimal;
@@ -201,13 +204,15 @@ impl Swapchain {
         }
     }
 
-    /// For after the submission that writes the acquired image, and signals this if anything.
+    /// Call this after the submission that writes the acquired image. `signal` is the semaphore that it signals, if
+    /// any.
     pub fn note_submitted(&mut self, signal: Option<vk::Semaphore>) {
         self.acquiring = None;
         self.writing = signal;
     }
 
-    /// The layout that an image keeps while it is written, if it must not leave the shared one.
+    /// An image's state while it is written. This is `writing`, except that the image of a shared present mode must
+    /// stay in the shared layout.
     pub fn while_writing(&self, writing: Use) -> Use {
         if is_shared(self.plan.mode) {
             writing.in_layout(vk::ImageLayout::SHARED_PRESENT_KHR)
@@ -243,7 +248,7 @@ impl Swapchain {
         self.metadata = Some(values);
     }
 
-    /// Presents the image that `acquire` named, which now holds the newest frame.
+    /// Presents the image that `acquire` returned, which must hold the newest frame.
     pub fn present(&mut self, damage: &Damage, timed_as: Option<u64>, not_before: Option<i64>) -> Result<()> {
         let index =
             if is_shared(self.plan.mode) { self.acquired.last().copied() } else { self.acquired.pop() };
@@ -293,8 +298,8 @@ impl Swapchain {
         Ok(())
     }
 
-    /// Waits until the present with this ID is shown. False if the time runs out. It does not wait without
-    /// `VK_KHR_present_wait`. The swapchain must not have been an `oldSwapchain`.
+    /// Waits until the present with this ID is shown, and returns false on a timeout. Returns true at once without
+    /// `VK_KHR_present_wait`. The swapchain must not have been passed as an `oldSwapchain`.
     pub fn wait_for_present(&self, id: u64, timeout: Duration) -> Result<bool> {
         let device = &self.raw.device;
         let Some(functions) = device.present_wait.as_ref().filter(|_| id > 0 && !device.is_lost()) else {
@@ -325,7 +330,7 @@ impl Swapchain {
 }
 
 impl Drop for Swapchain {
-    /// A driver may queue work of its own for a present.
+    /// Waits for the queue to go idle, since a driver may queue work of its own for a present.
     fn drop(&mut self) {
         let device = &self.raw.device;
         if let Some(semaphore) = self.acquiring

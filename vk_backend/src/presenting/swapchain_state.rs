@@ -21,22 +21,23 @@ use parking_lot::Mutex;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-/// One wait for a swapchain image or a frame callback. A hidden Wayland window gets no callback, and so runs at ten frames
-/// a second.
+/// The timeout of one wait for a swapchain image or a frame callback. A hidden Wayland window gets no callback, and so
+/// runs at ten frames a second.
 const WAIT: Duration = Duration::from_millis(100);
 
-/// How long a frame waits for an image in all, while the window server answers.
+/// The total time that a frame waits for an image, provided that the window server is responding.
 const ACQUIRE_TIMEOUT: Duration = Duration::from_secs(3);
 
 /// How long a frame takes in a minimised window, so that its app does not spin.
 const MINIMISED_FRAME: Duration = Duration::from_millis(16);
 
-/// How many swapchains one frame may use up. A window that is being dragged can outdate each one.
+/// How many swapchains one frame may try. While the user drags a window, each new swapchain can be out of date.
 const ATTEMPTS: usize = 8;
 
-/// All that depends on the logical device. After any failure it is dropped whole, and made again.
+/// Everything that depends on the logical device. After any failure it is all dropped, and made again.
 struct DeviceResources {
-    /// It goes first, and so waits for the GPU to leave the swapchain alone.
+    /// Must be dropped before `swapchains`, because dropping it waits for the GPU to finish writing the swapchain
+    /// image.
     writer: Writer,
     swapchains: WindowSwapchains,
 }
@@ -44,13 +45,13 @@ struct DeviceResources {
 pub(super) struct SwapchainState {
     resources: Option<DeviceResources>,
     target: Target,
-    /// The last frame got no image in time, so the next one does not wait long.
+    /// Whether the last frame got no image in time. If so, the next frame waits only briefly.
     is_stalled: bool,
-    /// That of the newest frame.
+    /// The tone-mapping peak of the newest frame.
     tone_map_peak: f32,
     /// The size and the metadata of the last present, once there has been one.
     last_present: Option<(Size, Option<HdrMetadata>)>,
-    /// Present for SwiftShader on Wayland.
+    /// Set only for SwiftShader on Wayland (`Quirk::WAYLAND_WAITS_FOR_SHOWN_BUFFER`).
     buffer_rotation: Option<BufferRotation>,
     frame_timer: FrameTimer,
     window: Arc<dyn Window>,
@@ -97,7 +98,8 @@ impl SwapchainState {
         Ok(())
     }
 
-    /// Takes all that is ours off the window, once the last frame has arrived. A later frame makes it again.
+    /// Waits for the last frame to reach the window system, and destroys the window's swapchains and Vulkan surface. A
+    /// later frame makes them again.
     pub fn leave_window(&mut self) {
         if let Some(mut resources) = self.resources.take() {
             resources.swapchains.wait_for_last_frame();
@@ -117,7 +119,7 @@ impl SwapchainState {
         choice::schedule(pacing, options.present_mode, modes, self.window.pacer(), self.window.tearing())
     }
 
-    /// Runs `work`, and again if the swapchain was out of date. A window that outdates every swapchain gives `None`.
+    /// Runs `work`, and retries it if the swapchain was out of date. Returns `None` if all `ATTEMPTS` were out of date.
     fn retrying<T>(
         &mut self,
         device: &Arc<Device>,
@@ -158,7 +160,7 @@ impl SwapchainState {
         Ok(())
     }
 
-    /// Fails with `DeviceLost` if the slot's device has been lost.
+    /// Presents the frame in `slot`. Fails with `DeviceLost` if the slot's device has been lost.
     pub fn present(
         &mut self,
         slot: &SlotRef,
@@ -167,9 +169,11 @@ impl SwapchainState {
     ) -> Result<PresentStatus> {
         let schedule = self.schedule(options.pacing);
         let format = slot.lock().format;
-        // A mapped frame is finished, and a software driver's present would wait for the copy anyway.
+        // Semaphores gain nothing here: GL has already finished a frame in mapped memory, and a software driver's
+        // present would wait for the copy anyway.
         let gains_nothing = self.backend.adapter.is_cpu() && format.transport != Transport::Shared;
-        // A shared image is never acquired again, so its semaphore would never be free.
+        // A timed frame needs CPU waits for its timestamps. In a shared present mode the image is never acquired again,
+        // so its semaphore could never be reused.
         let needs_waits = options.is_timed || choice::is_shared(schedule.mode);
         let order = if gains_nothing || needs_waits { Order::OnCpu } else { Order::OnGpu };
         if order == Order::OnCpu {
@@ -181,7 +185,7 @@ impl SwapchainState {
         });
         let whole = Damage::whole(format.size);
         let peak = self.target.colours.tone_map_peak(options.metadata);
-        // Another peak changes every pixel.
+        // A new tone-mapping peak changes every pixel.
         let damage = if peak == self.tone_map_peak { damage } else { &whole };
         self.tone_map_peak = peak;
 
@@ -190,7 +194,7 @@ impl SwapchainState {
         if self.present_paced(present)? == PresentStatus::Dropped {
             return Ok(PresentStatus::Dropped);
         }
-        // An interval above 1 shows the same frame again, with nothing new in it.
+        // A swap interval above 1 presents the same frame again, with no damage.
         let untimed = options.untimed();
         for _ in 1..schedule.repeats {
             if self.present_paced(Present { damage: &Damage::default(), options: &untimed, ..present })?
@@ -199,7 +203,8 @@ impl SwapchainState {
                 break;
             }
         }
-        // After a resize, an X11 toolkit tells the window manager that it has redrawn as soon as its swap returns.
+        // After a resize, an X11 toolkit tells the window manager that it has redrawn as soon as its swap returns, so
+        // the frame must have reached the server by then.
         if is_resized && matches!(self.window.delivery(), Delivery::Copied | Delivery::Queued)
             || self.window.shares_connection()
         {
@@ -208,7 +213,7 @@ impl SwapchainState {
         Ok(PresentStatus::Presented)
     }
 
-    /// One present, with what the window does before and after it.
+    /// Presents once, and calls the window's `before_present` and `after_present` around that.
     fn present_paced(&mut self, present: Present) -> Result<PresentStatus> {
         let last_frame =
             self.window.before_present(if present.schedule.window_waits { WAIT } else { Duration::ZERO });
@@ -242,7 +247,7 @@ impl SwapchainState {
         let Present { slot, format, damage, options, schedule, order } = present;
         resources.writer.finish()?;
         let metadata = self.target.colours.metadata_for_swapchain(options.metadata);
-        // Vulkan has no call that takes metadata back.
+        // Vulkan has no call that removes HDR metadata, so removing it takes a new swapchain.
         if let Some(swapchain) = &mut resources.swapchains.current
             && swapchain.metadata.is_some()
             && metadata.is_none()
@@ -282,7 +287,7 @@ impl SwapchainState {
         Ok(PresentStatus::Presented)
     }
 
-    /// None if the window system answers, and yet gives no image back.
+    /// Acquires an image. Returns `None` if the window system is responding, but releases no image in time.
     fn acquire(
         &mut self,
         swapchain: &mut Swapchain,
@@ -311,7 +316,8 @@ impl SwapchainState {
         self.resources.as_ref().is_some_and(|resources| resources.writer.is_busy())
     }
 
-    /// Waits until it is not. A lost device is no failure here, since the next frame gets a new one.
+    /// Waits until the GPU has finished reading the last frame's slot. A lost device is not a failure here, since the
+    /// next frame gets a new device.
     pub fn wait_for_copy(&mut self) -> Result<()> {
         let Some(resources) = &mut self.resources else { return Ok(()) };
         let finished = resources.swapchains.device.watch(resources.writer.finish());
@@ -321,7 +327,8 @@ impl SwapchainState {
         finished.or_else(|error| if error.kind == ErrorKind::DeviceLost { Ok(()) } else { Err(error) })
     }
 
-    /// For `glFinish`. It does not wait for a refresh, so a frame may still be queued for Present.
+    /// Waits until the last frame has been sent to the X server, for `glFinish`. This does not wait for a refresh, so
+    /// the frame may still be queued for the Present extension.
     pub fn wait_until_sent(&mut self) {
         match self.window.delivery() {
             Delivery::Copied => self.wait_until_at_server(),
@@ -336,7 +343,7 @@ impl SwapchainState {
         }
     }
 
-    /// Takes in the display's reports.
+    /// Collects the reports of when frames were shown.
     pub fn poll_timing(&self) {
         let swapchain = self.resources.as_ref().and_then(|resources| resources.swapchains.current.as_ref());
         self.frame_timer.poll(&*self.window, swapchain);

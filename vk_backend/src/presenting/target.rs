@@ -16,9 +16,9 @@ use std::sync::Arc;
 #[derive(Clone, Copy)]
 pub(crate) struct Target {
     pub format: SurfaceFormat,
-    /// That of `format`, or `PASS_THROUGH`.
+    /// The colour space of `format`, or `PASS_THROUGH`.
     pub color_space: vk::ColorSpaceKHR,
-    /// A blit into `format` would store the values as they are.
+    /// Whether the device can blit into `format`, and the blit stores the values unchanged.
     pub takes_blits: bool,
     pub colours: Colours,
     pub modes: PresentModes,
@@ -31,12 +31,12 @@ pub(crate) struct Target {
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Way {
     Swapchain,
-    /// No swapchain would show up right in it, so they go through `Window::put`.
+    /// No swapchain would display correctly in the window, so frames go through `Window::put`.
     Put,
 }
 
 impl Target {
-    /// Asks the real surface again, since it may offer less than discovery found.
+    /// Queries the window's real surface, since it may offer less than discovery found.
     pub fn new(backend: &Backend, window: &dyn Window, options: WindowOptions) -> Result<Self> {
         let mismatch = |why: String| Error::new(ErrorKind::Mismatch, why);
         let raw = window.create_surface(&backend.instance)?;
@@ -74,8 +74,8 @@ impl Target {
             );
         }
 
-        // EGL's own two colour spaces say only whether GL encodes. They describe nothing to a server, so the
-        // app may do that itself.
+        // EGL's two core colour spaces say only whether GL encodes to sRGB. They do not describe the colours to a
+        // server, so the app may do that itself.
         let is_undescribed = format.space == SurfaceSpace::SrgbNonlinear && window.has_colour_protocol();
         let can_pass = backend.instance.has(ext::swapchain_colorspace::NAME) && listed.passes_through(format);
         let color_space = if is_undescribed && can_pass {
@@ -93,7 +93,7 @@ impl Target {
         let raw = window.create_lasting_surface(&backend.instance)?;
         // SAFETY: the surface is new, and of this instance.
         let surface = unsafe { Surface::new(&backend.instance, &backend.adapter, raw) };
-        // Vulkan wants this asked of every surface that gets a swapchain.
+        // Vulkan requires this query for every surface that gets a swapchain.
         surface.presenting_family([self.present_family])?;
         Ok(Arc::new(surface))
     }
@@ -120,7 +120,7 @@ fn choose_way(
     }
 }
 
-/// None unless the window takes such frames through `Window::put`.
+/// Returns `None` unless `Window::put` can show frames that have these options.
 fn put_presentation(window: &dyn Window, options: &WindowOptions) -> Option<Presentation> {
     let pixels = window.pixels().filter(|_| options.is_plain())?;
     let format = SurfaceFormat { pixels, encodes: false, space: options.space };

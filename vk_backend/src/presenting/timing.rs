@@ -1,17 +1,18 @@
-//! When each recent frame passed each step on its way to the screen.
+//! The timestamps of a window's recent frames, one for each step from the swap to the screen.
 
 use crate::base::clock;
 use crate::platform::window::FrameReport;
 
 const HISTORY: usize = 64;
 
-/// A frame that the display has not reported after this long never will be.
+/// If the display has not reported a frame after this many nanoseconds, it is assumed that it never will.
 const REPORT_TIMEOUT: i64 = 1_000_000_000;
 
-/// Apps schedule by the latency, so one late frame moves it by only this fraction.
+/// Each frame moves the average latency by its difference divided by this. Apps schedule by the latency, so one late
+/// frame must not move it far.
 const LATENCY_SMOOTHING: i64 = 8;
 
-/// Until the screen says otherwise, 60 Hz.
+/// The refresh period of a 60 Hz screen, which is assumed until the real one is reported.
 const USUAL_REFRESH: i64 = 16_666_667;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -34,7 +35,7 @@ impl Moment {
     }
 }
 
-/// What became of a frame.
+/// Whether a frame was passed to the window system or dropped.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum PresentStatus {
     Presented,
@@ -46,23 +47,23 @@ pub struct FrameTimes {
     pub(crate) id: u64,
     pub requested: Moment,
     pub rendered: Moment,
-    /// Vulkan took the frame.
+    /// When Vulkan took the frame.
     pub latched: Moment,
     pub copy_started: Moment,
     pub copy_finished: Moment,
-    /// Its slot was free again.
+    /// When the frame's slot was free again.
     pub released: Moment,
     pub displayed: Moment,
 }
 
 #[derive(Clone, Copy, Debug)]
 pub struct CompositorTiming {
-    /// The next refresh.
+    /// The time of the next refresh.
     pub deadline: i64,
     pub interval: i64,
-    /// From the start of a frame's copy to its display, on average.
+    /// The average time from the start of a frame's copy to its display.
     pub latency: i64,
-    /// If not, these are guesses for a screen of 60 Hz.
+    /// Whether the screen has reported its refresh period. If not, the other fields are guesses for 60 Hz.
     pub is_measured: bool,
 }
 
@@ -88,12 +89,13 @@ impl Timeline {
         self.frames[id as usize % HISTORY] = FrameTimes { id, requested, ..FrameTimes::default() };
     }
 
-    /// Frame IDs start at 1.
+    /// The times of a frame, if it is still in the history. Frame IDs start at 1.
     pub fn frame(&mut self, id: u64) -> Option<&mut FrameTimes> {
         Some(&mut self.frames[id as usize % HISTORY]).filter(|frame| id != 0 && frame.id == id)
     }
 
-    /// The frame's slot is free. Whatever has not happened to it by now will not, but for its display.
+    /// Records that the frame's slot is free. Any step that is still pending is marked as `Never`, except that a
+    /// presented frame may still be displayed.
     pub fn end(&mut self, id: u64, status: PresentStatus) {
         let Some(frame) = self.frame(id) else { return };
         frame.released = Moment::now();
@@ -106,7 +108,7 @@ impl Timeline {
         }
     }
 
-    /// Takes in what the window system has said of one frame.
+    /// Records the window system's report of one frame.
     pub fn report(&mut self, report: FrameReport) {
         self.refresh = report.refresh.or(self.refresh);
         let Some(frame) = self.frame(report.id).filter(|frame| frame.displayed == Moment::Pending) else {
@@ -121,7 +123,8 @@ impl Timeline {
         }
     }
 
-    /// For `VK_GOOGLE_display_timing`, whose IDs have 32 bits, and which says nothing of the frames that it drops.
+    /// Records a report from `VK_GOOGLE_display_timing`, whose IDs have 32 bits. That extension does not report dropped
+    /// frames, so earlier frames that are still pending are marked as never displayed.
     pub fn report_in_order(&mut self, short_id: u32, time: i64) {
         let mut ids = self.frames.iter().map(|frame| frame.id);
         let Some(id) = ids.find(|&id| id != 0 && id as u32 == short_id) else { return };

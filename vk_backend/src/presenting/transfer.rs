@@ -13,7 +13,7 @@ const COLOUR_LAYER: vk::ImageSubresourceLayers = vk::ImageSubresourceLayers {
     layer_count: 1,
 };
 
-/// Runs `read` while our queue has the image of a shared slot.
+/// Runs `read` between barriers that transfer a shared slot's image from GL to our queue and back.
 pub(super) fn with_image(slot: &Slot, commands: &Recording, reading: Use, read: impl FnOnce(&Texture)) {
     let Storage::Shared(texture) = &slot.storage else { return };
     let ours = reading.on_family(slot.device.queues[0].family);

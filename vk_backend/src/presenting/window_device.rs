@@ -1,4 +1,5 @@
-//! The logical device of one window. It is chosen by the thread that first needs it, and again after it has been lost.
+//! The logical device of one window. The window gets the device of the thread that first needs one, and chooses again
+//! after a device loss.
 
 use crate::backend::gpu::Backend;
 use crate::base::error::{Error, ErrorKind, Result};

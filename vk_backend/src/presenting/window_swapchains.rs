@@ -17,13 +17,14 @@ use std::sync::Arc;
 const MAX_REPLACED: usize = 4;
 
 pub(super) struct WindowSwapchains {
-    /// None before the first frame, and while the window is minimised.
+    /// `None` before the first frame, and while the window is minimised.
     pub current: Option<Swapchain>,
     /// Earlier swapchains, oldest first, one of whose images a Wayland surface may still show.
     replaced: Vec<Swapchain>,
-    /// So many of those were replaced before the commit that the pending frame callback is about.
+    /// How many of `replaced` were replaced before the commit that requested the pending frame callback.
     replaced_before_callback: usize,
-    /// Rebuilding did not stop the driver from saying `SUBOPTIMAL`, so it takes a change to try again.
+    /// Set when rebuilding did not stop the driver from returning `SUBOPTIMAL`. The swapchain is then not rebuilt again
+    /// until something changes.
     stays_suboptimal: bool,
     pub limit: QueueLimit,
     surface: Arc<Surface>,
@@ -52,7 +53,7 @@ impl WindowSwapchains {
         })
     }
 
-    /// Leaves a swapchain for this frame and mode in `current`, or none if the window is minimised.
+    /// Makes sure that `current` suits this frame size and mode, or sets it to `None` if the window is minimised.
     pub fn fit(&mut self, target: &Target, frame: Size, mode: PresentModes) -> Result<()> {
         let suits = |swapchain: &&mut Swapchain| swapchain.plan.frame == frame && swapchain.plan.mode == mode;
         let fitting = self.current.as_mut().filter(suits);
@@ -91,7 +92,7 @@ impl WindowSwapchains {
         let old = self.current.take();
         let is_attached = self.limit.delivery == Delivery::Attached;
         if old.is_some() && is_attached {
-            // A new swapchain has free images, so nothing else would make its frame wait for a compositor that has stopped.
+            // A new swapchain has free images, so only this round trip makes its frame wait for a stopped compositor.
             self.window.round_trip();
         }
         let is_passed_on = !self.device.leaks_retired_swapchains;
@@ -102,38 +103,41 @@ impl WindowSwapchains {
         self.current = Some(Swapchain::new(&self.device, &self.surface, target, plan, usage, passed_on)?);
         self.replaced.extend(old.filter(|old| is_attached && old.presents > 0));
         if self.replaced.len() > MAX_REPLACED {
-            // The oldest has the last frame that is known to be shown.
+            // Keep the oldest swapchain, which has the last frame that is known to be shown.
             self.replaced.remove(1);
             self.replaced_before_callback = self.replaced_before_callback.min(1);
         }
         Ok(())
     }
 
-    /// Has the next frame make a new swapchain.
+    /// Retires the current swapchain, so that the next frame makes a new one.
     pub fn retire(&mut self) {
         if let Some(swapchain) = &mut self.current {
             swapchain.retire();
         }
     }
 
-    /// For after a present whose commit has asked for a frame callback.
+    /// Call this after a present whose commit requested a frame callback.
     pub fn note_callback_request(&mut self) {
         self.replaced_before_callback = self.replaced.len();
     }
 
-    /// For when that callback has come, and so the compositor shows nothing that was replaced before.
+    /// Call this when the frame callback has arrived. It destroys the swapchains that were replaced before the
+    /// callback's commit, since the compositor has stopped showing them.
     pub fn note_callback(&mut self) {
         self.replaced.drain(..std::mem::take(&mut self.replaced_before_callback));
     }
 
-    /// For before the swapchain goes, on a display whose driver would otherwise crash.
+    /// On a display, waits for the last page flip. Call this before the swapchain is destroyed, or the driver may crash
+    /// (`Quirk::DISPLAY_LATE_FLIP_CRASHES`).
     pub fn wait_for_last_flip(&mut self) {
         if self.limit.delivery == Delivery::Flipped {
             self.wait_for_last_frame();
         }
     }
 
-    /// After a failure the swapchain is retired, so that the next frame meets the cause and reports it.
+    /// Waits for the last frame to reach the window system. If the wait fails, the swapchain is retired, so that the
+    /// next frame runs into the same error and reports it.
     pub fn wait_for_last_frame(&mut self) {
         let Some(swapchain) = &mut self.current else { return };
         if self.device.watch(self.limit.wait_for_last_frame(swapchain)).is_err() {

@@ -1,4 +1,5 @@
-//! Brings a swapchain image up to date: by a copy if the slot already has its values, or else by drawing.
+//! Brings a swapchain image up to date from a slot: by a copy or blit if the values need no conversion, and otherwise
+//! by a draw.
 
 use super::blit_pass::BlitPass;
 use super::frame_dump::FrameDump;
@@ -14,13 +15,14 @@ use crate::vulkan::sync::Semaphore;
 use config_gen::{Conversion, Transport};
 use std::sync::Arc;
 
-/// It has one submission at a time. All that this uses may be changed once `finish` has returned.
+/// Writes swapchain images, one submission at a time. Anything that the submission uses may be changed once `finish`
+/// has returned.
 pub(super) struct Writer {
     commands: Commands,
-    /// What the pending submission reads. It goes after the commands, which wait for that.
+    /// The slot that the pending submission reads. Must be dropped after `commands`, which waits for the submission.
     reading: Option<SlotRef>,
     blit_pass: Option<BlitPass>,
-    /// Takes the sync file of each frame.
+    /// The semaphore into which each frame's sync file is imported.
     host_done: Semaphore,
     /// What the pending submission copies the image into, if frames are dumped.
     dump: Option<FrameDump>,
@@ -28,9 +30,9 @@ pub(super) struct Writer {
 
 #[derive(Clone, Copy, PartialEq)]
 enum Method {
-    /// From mapped memory.
+    /// Copies from mapped memory.
     Copy,
-    /// From a shared image. Unlike a plain copy, it can turn the rows over and reorder the channels.
+    /// Blits from a shared image. Unlike a plain copy, a blit can flip the rows and reorder the channels.
     Blit,
     Draw,
 }

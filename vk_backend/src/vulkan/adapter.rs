@@ -46,7 +46,7 @@ impl Adapter {
         let mut protected = vk::PhysicalDeviceProtectedMemoryFeatures::default();
         let mut present_id = vk::PhysicalDevicePresentIdFeaturesKHR::default();
         let mut present_wait = vk::PhysicalDevicePresentWaitFeaturesKHR::default();
-        // SAFETY: the device is the instance's own, and each structure is chained only if it knows it.
+        // SAFETY: the device is the instance's own, and each structure is chained only if the device supports it.
         let (properties, extensions, families) = unsafe {
             let properties = vulkan.get_physical_device_properties(raw);
             let extensions = vulkan
@@ -94,7 +94,8 @@ impl Adapter {
         lists(&self.extensions, extension)
     }
 
-    /// Whether a layer is active that takes part in drawing. Those that only choose a device come with the drivers.
+    /// Whether a layer that takes part in drawing is active. Device-selection layers do not count, since they are
+    /// installed with the drivers.
     pub(crate) fn has_drawing_layer(&self, instance: &Instance) -> bool {
         const CHOOSERS: [&CStr; 2] = [c"VK_LAYER_MESA_device_select", c"VK_LAYER_NV_optimus"];
         // SAFETY: the device is the instance's own.
@@ -170,7 +171,7 @@ impl Adapter {
         self.properties.device_type == vk::PhysicalDeviceType::CPU
     }
 
-    /// The family that draws: a protected one if there is one.
+    /// The graphics queue family. A family that supports protected queues is preferred.
     pub(crate) fn graphics_family(&self) -> Option<u32> {
         let with = |flags| self.families.iter().position(|family| family.queue_flags.contains(flags));
         let protected = with(vk::QueueFlags::GRAPHICS | vk::QueueFlags::PROTECTED);
@@ -196,8 +197,9 @@ impl Adapter {
         quirk.is_in_force(self.drivers())
     }
 
-    /// The loader lists an instance extension if any driver has it, and hands a null surface to any
-    /// driver. So among several drivers, only those known to take one are given one.
+    /// Whether the surfaceless query is safe on this adapter. The loader lists an instance extension if any driver has
+    /// it, and passes a null surface on to every driver. So where there are several drivers, only those that are known
+    /// to accept a null surface are given one.
     pub(crate) fn takes_null_surface(&self, instance: &Instance) -> bool {
         let known = cfg!(target_os = "android") || self.drivers().contains(Drivers::SWIFTSHADER);
         instance.has(ash::google::surfaceless_query::NAME) && (self.is_only_driver || known)

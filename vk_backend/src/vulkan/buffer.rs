@@ -18,7 +18,7 @@ impl MappedBuffer {
         Self::with_handle_types(device, length, usage, vk::ExternalMemoryHandleTypeFlags::empty())
     }
 
-    /// Its memory can be exported as any of `handle_types`.
+    /// Makes a buffer whose memory can be exported as any of `handle_types`.
     pub fn with_handle_types(
         device: &Arc<Device>,
         length: usize,
@@ -47,10 +47,10 @@ impl MappedBuffer {
         }
     }
 
-    /// For while no submission that uses the buffer is pending.
+    /// The mapped memory. Call this only while no submission that uses the buffer is pending.
     pub fn bytes(&mut self) -> &mut [u8] {
         // SAFETY: the mapping is this long and lasts as long as the buffer, even on a lost device. Each owner waits for
-        // the device before it comes here.
+        // the GPU before calling this.
         unsafe { std::slice::from_raw_parts_mut(self.address as *mut u8, self.length) }
     }
 }

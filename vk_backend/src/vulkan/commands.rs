@@ -6,23 +6,24 @@ use crate::base::error::{FromCall, Result};
 use ash::vk;
 use std::sync::Arc;
 
-/// It waits for its submission when it is dropped, so it has to go before whatever that uses.
+/// A command buffer and its fence. Dropping it waits for the pending submission, so it must be dropped before any
+/// object that the submission uses.
 pub(crate) struct Commands {
     pool: Owned<vk::CommandPool>,
     buffer: vk::CommandBuffer,
-    /// Free again once `is_pending` is false.
+    /// May be reused once `is_pending` is false.
     fence: Fence,
     is_pending: bool,
 }
 
-/// What a submission waits for on the GPU, and what it signals there.
+/// The semaphores that a submission waits for, and those that it signals.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Links {
     pub waits: [Option<vk::Semaphore>; 2],
     pub signals: [Option<vk::Semaphore>; 2],
 }
 
-/// Those that are there, at the start of an array, and how many they are.
+/// Moves the semaphores that are `Some` to the start of an array, and returns the array and their count.
 fn packed(semaphores: [Option<vk::Semaphore>; 2]) -> ([vk::Semaphore; 2], usize) {
     match semaphores {
         [Some(first), Some(second)] => ([first, second], 2),
@@ -37,7 +38,7 @@ pub(crate) struct Recording<'a> {
     pub buffer: vk::CommandBuffer,
 }
 
-/// One side of a barrier.
+/// The state of an image on one side of a barrier.
 #[derive(Clone, Copy)]
 pub(crate) struct Use {
     pub layout: vk::ImageLayout,
@@ -67,7 +68,7 @@ impl Use {
                 | vk::AccessFlags::COLOR_ATTACHMENT_WRITE.as_raw(),
         ),
     );
-    /// GL has the image.
+    /// GL owns the image.
     pub const EXTERNAL: Self =
         Self { family: vk::QUEUE_FAMILY_EXTERNAL, ..Self::rest(vk::ImageLayout::GENERAL) };
 
@@ -75,7 +76,7 @@ impl Use {
         Self { layout, stage, access, family: vk::QUEUE_FAMILY_IGNORED }
     }
 
-    /// Between submissions, where a fence or a semaphore does the ordering.
+    /// The state of an image between submissions, where a fence or a semaphore does the ordering.
     pub const fn rest(layout: vk::ImageLayout) -> Self {
         Self::new(layout, vk::PipelineStageFlags::ALL_COMMANDS, vk::AccessFlags::empty())
     }

@@ -15,13 +15,13 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 pub(crate) struct Queue {
     pub family: u32,
-    /// Vulkan wants one thread at a time on a queue, so this lock is held across submits and presents.
+    /// Vulkan allows only one thread at a time to use a queue, so this lock is held across submits and presents.
     pub raw: Mutex<vk::Queue>,
 }
 
 pub(crate) struct Device {
     pub raw: Guarded<ash::Device>,
-    /// The first one draws.
+    /// The first is the graphics queue.
     pub queues: Vec<Queue>,
     pub swapchain: Guarded<khr::swapchain::Device>,
     pub hdr_metadata: Option<Guarded<ext::hdr_metadata::Device>>,
@@ -31,18 +31,18 @@ pub(crate) struct Device {
     pub memory_fd: Option<Guarded<khr::external_memory_fd::Device>>,
     #[cfg(unix)]
     pub semaphore_fd: Option<Guarded<khr::external_semaphore_fd::Device>>,
-    /// It does until it has refused one.
+    /// Whether the device can import sync files. Cleared as soon as an import fails.
     pub takes_sync_files: AtomicBool,
     pub hardware_buffer: Option<Guarded<hardware_buffer::Device>>,
-    /// How its memory is shared with GL.
+    /// The handle type through which the device's memory is shared with GL.
     pub export_type: vk::ExternalMemoryHandleTypeFlags,
-    /// All that is made from a protected device is protected.
+    /// Every object that is made from a protected device is protected too.
     pub protection: Protection,
     pub incremental_present: bool,
-    /// SwiftShader never frees the shared memory behind a swapchain that it was given as `oldSwapchain`,
-    /// and crashes once the system's segments (4096, as a rule) run out.
+    /// SwiftShader never frees the shared memory behind a swapchain that it was given as `oldSwapchain`, and crashes
+    /// once the system's segments (usually 4096) run out (`Quirk::OLD_SWAPCHAINS_LEAK`).
     pub leaks_retired_swapchains: bool,
-    /// The queue family that stands for GL.
+    /// The queue family index that represents GL in ownership transfers.
     pub host_family: u32,
     physical: vk::PhysicalDevice,
     memory: vk::PhysicalDeviceMemoryProperties,
@@ -51,7 +51,7 @@ pub(crate) struct Device {
 }
 
 impl Device {
-    /// The first of `families` draws.
+    /// The first of `families` must be the graphics family.
     pub fn new(
         instance: &Arc<Instance>,
         adapter: &Adapter,
@@ -70,7 +70,8 @@ impl Device {
         let limits_queued_frames = instance.has(khr::display::NAME) || instance.has(khr::xcb_surface::NAME);
         let present_wait = capabilities.frame_clock == Some(FrameClock::PresentWait)
             || limits_queued_frames && adapter.waits_for_presents;
-        // Mesa's present wait uses a timeline semaphore, and Venus crashes on that unless the device has them enabled.
+        // Mesa's present wait uses a timeline semaphore, which crashes Venus unless the device has that feature enabled
+        // (`Quirk::PRESENT_WAIT_NEEDS_TIMELINES`).
         let timeline_semaphores = present_wait && adapter.has(khr::timeline_semaphore::NAME);
         let extensions = [
             (khr::swapchain::NAME, true),
@@ -183,7 +184,7 @@ impl Device {
         self.lost.load(Ordering::Relaxed)
     }
 
-    /// Passes a result on, and remembers if it says that the device is lost.
+    /// Returns `result` unchanged, and marks the device as lost if `result` reports a device loss.
     pub fn watch<T>(&self, result: Result<T>) -> Result<T> {
         if result.as_ref().is_err_and(|error| error.kind == ErrorKind::DeviceLost) {
             self.lost.store(true, Ordering::Relaxed);
@@ -195,7 +196,8 @@ impl Device {
         Owned { device: self.clone(), raw }
     }
 
-    /// Allocates from a type that has `needed`, and `liked` too if there is one. `info` brings any chain.
+    /// Allocates from a memory type that has the `needed` flags, preferring one that also has the `liked` flags. `info`
+    /// supplies the `pNext` chain, if any.
     pub fn allocate(
         self: &Arc<Self>,
         info: vk::MemoryAllocateInfo,
@@ -220,7 +222,8 @@ impl Device {
 }
 
 impl Queue {
-    /// Has the queue wait for a semaphore that nothing else will, so that it can be destroyed once the queue is idle.
+    /// Submits a wait for a semaphore that nothing else will wait for, so that the semaphore can be destroyed once the
+    /// queue is idle.
     pub fn use_up(&self, device: &Device, semaphore: vk::Semaphore) {
         let stage = [vk::PipelineStageFlags::ALL_COMMANDS];
         let semaphores = [semaphore];
@@ -246,7 +249,7 @@ impl Queue {
 impl Drop for Device {
     fn drop(&mut self) {
         if self.instance.process.is_current() {
-            // SAFETY: every object holds the device, and has waited for its work, so nothing is left.
+            // SAFETY: every object holds the device and waits for its own work, so no object or work is left.
             unsafe { self.raw.destroy_device(None) };
         }
     }
@@ -262,7 +265,7 @@ macro_rules! destroyed_by {
     ($($type:ident: $table:ident.$function:ident,)*) => {$(
         impl Destroy for vk::$type {
             unsafe fn destroy(self, device: &Device) {
-                // SAFETY: the caller's promise is the function's own.
+                // SAFETY: the caller guarantees what the Vulkan function requires.
                 unsafe { device.$table.$function(self, None) }
             }
         }
@@ -288,7 +291,7 @@ destroyed_by! {
     SwapchainKHR: swapchain.destroy_swapchain,
 }
 
-/// Destroys its object when dropped. Its owner waits first for any submission that uses it.
+/// Destroys a Vulkan object when dropped. The owner must first wait for any submission that uses the object.
 pub(crate) struct Owned<T: Destroy> {
     pub device: Arc<Device>,
     pub raw: T,

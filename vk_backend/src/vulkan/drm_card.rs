@@ -1,4 +1,4 @@
-//! The DRM device through which a driver drives displays, once it has been given one (`VK_EXT_acquire_drm_display`).
+//! The DRM device that we hand to a Vulkan driver so that it can drive displays (`VK_EXT_acquire_drm_display`).
 //!
 //! Only a device's *master* may change what it shows, and there is one at a time. We are master only while a window is
 //! on one of its displays, so a program that renders off screen never keeps a window server from starting.
@@ -62,7 +62,7 @@ impl Card {
 /// Keeps this process the master of a card.
 pub(crate) struct Master {
     pub card: Arc<Card>,
-    /// A forked child shares the file, and must not give up what is its parent's.
+    /// The process that became master. A forked child shares the file, and must not release its parent's master lock.
     process: ProcessId,
 }
 
@@ -71,7 +71,7 @@ impl Drop for Master {
         let mut masters = self.card.masters.lock();
         *masters -= 1;
         if *masters == 0 && self.process.is_current() {
-            // It fails only if the kernel has taken that right away already.
+            // This fails only if the kernel has already revoked our master status.
             _ = self.card.release_master_lock();
         }
     }

@@ -6,7 +6,8 @@ use crate::base::error::{FromCall, Result};
 use ash::vk::{self, ExternalMemoryHandleTypeFlags as HandleType};
 use config_gen::{Capabilities, PixelFormat, Protection};
 
-/// What a shared image is made with. GL is not told, so the two agree on its layout only by a fixed rule.
+/// The usage and creation flags of a shared image. GL is not told them, so the two APIs agree on the image's layout
+/// only by following a fixed rule.
 #[derive(Clone, Copy)]
 pub(crate) struct SharedImage {
     pub usage: vk::ImageUsageFlags,
@@ -14,8 +15,8 @@ pub(crate) struct SharedImage {
 }
 
 impl SharedImage {
-    /// `EXT_external_objects` requires "all supported usage flags" (issue 13), and the mutable format bit wherever GL has
-    /// texture views (issue 17). A hardware buffer describes itself.
+    /// `EXT_external_objects` requires "all supported usage flags", and the mutable format bit wherever GL has texture
+    /// views (its Issues section, 13 and 17). A hardware buffer needs neither, since it carries its own description.
     pub fn new(
         instance: &Instance,
         device: vk::PhysicalDevice,
@@ -55,7 +56,7 @@ pub(crate) fn image_flags(protection: Protection) -> vk::ImageCreateFlags {
     }
 }
 
-/// Whether the image of a shared slot can be exported. Having the extension does not say so.
+/// Whether the image of a shared slot can be exported. The extension alone does not guarantee that.
 pub(crate) fn can_export(
     instance: &Instance,
     adapter: &Adapter,
@@ -86,11 +87,11 @@ pub(crate) fn can_export(
     Ok(features.contains(vk::ExternalMemoryFeatureFlags::EXPORTABLE))
 }
 
-/// Takes over the descriptor that an export call has returned. When the process has none left, lavapipe returns
-/// `VK_SUCCESS` and -1.
+/// Takes ownership of the descriptor that an export call has returned. When the process has run out of descriptors,
+/// lavapipe returns `VK_SUCCESS` and -1 (`Quirk::EXPORT_SUCCEEDS_WITHOUT_DESCRIPTOR`).
 ///
 /// # Safety
-/// Any other descriptor must be open, and the caller's own.
+/// A descriptor that is not negative must be open, and owned by the caller.
 #[cfg(unix)]
 pub(crate) unsafe fn take_descriptor(
     call: &str,
@@ -99,6 +100,6 @@ pub(crate) unsafe fn take_descriptor(
     let fd = returned
         .and_then(|fd| if fd < 0 { Err(vk::Result::ERROR_TOO_MANY_OBJECTS) } else { Ok(fd) })
         .of(call)?;
-    // SAFETY: the caller vouches for it.
+    // SAFETY: the caller guarantees that the descriptor is open and has no other owner.
     Ok(unsafe { std::os::fd::FromRawFd::from_raw_fd(fd) })
 }

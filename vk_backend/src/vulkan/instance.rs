@@ -7,7 +7,7 @@ use config_gen::{Drivers, NoPresentation, Quirk};
 use std::ffi::CStr;
 use std::sync::OnceLock;
 
-/// Enabled where the loader lists them.
+/// The instance extensions that are enabled if the loader lists them.
 const OPTIONAL: [&CStr; 4] = [
     khr::get_surface_capabilities2::NAME,
     khr::surface_protected_capabilities::NAME,
@@ -15,7 +15,8 @@ const OPTIONAL: [&CStr; 4] = [
     google::surfaceless_query::NAME,
 ];
 
-/// Desktop loaders before this one list `VK_GOOGLE_surfaceless_query`, and crash on a null surface.
+/// Desktop loaders before this version list `VK_GOOGLE_surfaceless_query`, but crash on a null surface
+/// (`Quirk::NULL_SURFACE_CRASHES_LOADER`).
 const FIRST_LOADER_WITH_NULL_SURFACES: u32 = vk::make_api_version(0, 1, 4, 305);
 
 pub struct Instance {
@@ -24,10 +25,10 @@ pub struct Instance {
     pub(crate) surface: Guarded<khr::surface::Instance>,
     pub(crate) capabilities2: Option<Guarded<khr::get_surface_capabilities2::Instance>>,
     enabled: Vec<&'static CStr>,
-    /// What the loader is, as far as quirks go.
+    /// The flags that select the loader's quirks.
     pub(crate) drivers: Drivers,
     pub(crate) process: ProcessId,
-    /// The cards that devices have been given. They are closed after the instance has gone.
+    /// The DRM cards that physical devices have been given. They are closed only after the instance is destroyed.
     #[cfg(target_os = "linux")]
     pub(crate) cards: parking_lot::Mutex<Vec<(vk::PhysicalDevice, std::sync::Arc<super::drm_card::Card>)>>,
 }

@@ -1,4 +1,4 @@
-//! A `VkSurfaceKHR`, and the questions that can be asked about one.
+//! A `VkSurfaceKHR`, and its queries.
 
 use super::adapter::Adapter;
 use super::instance::Instance;
@@ -16,7 +16,7 @@ pub(crate) const MODES: [(PresentModes, vk::PresentModeKHR); 6] = [
     (PresentModes::SHARED_CONTINUOUS_REFRESH, vk::PresentModeKHR::SHARED_CONTINUOUS_REFRESH),
 ];
 
-/// A surface as one device sees it. It is null for the surfaceless query, which allows only `formats`,
+/// A surface as one physical device sees it. The handle is null for the surfaceless query, which allows only `formats`,
 /// `present_modes` and `supports_protected`.
 pub struct Surface {
     instance: Arc<Instance>,
@@ -28,7 +28,7 @@ pub struct Surface {
 pub(crate) struct Formats(Vec<vk::SurfaceFormatKHR>);
 
 impl Formats {
-    /// Those that EGL has a config and a colour space for.
+    /// The formats for which EGL has a config and a colour space.
     pub(crate) fn usable(&self) -> Vec<SurfaceFormat> {
         let known = |listed: &vk::SurfaceFormatKHR| {
             SurfaceFormat::from_vulkan(listed.format.as_raw(), listed.color_space.as_raw())
@@ -36,7 +36,7 @@ impl Formats {
         self.0.iter().flat_map(known).collect()
     }
 
-    /// Whether a swapchain of this format can leave its colours undescribed.
+    /// Whether a swapchain of this format can use `PASS_THROUGH`, which leaves its colours undescribed.
     pub(crate) fn passes_through(&self, format: SurfaceFormat) -> bool {
         self.0.contains(&vk::SurfaceFormatKHR {
             format: vk::Format::from_raw(format.vulkan().1),
@@ -47,7 +47,7 @@ impl Formats {
 
 impl Surface {
     /// # Safety
-    /// `raw` must be a surface of this instance that nothing else owns, or null if the adapter takes that.
+    /// `raw` must be a surface of this instance that nothing else owns, or null if the adapter accepts a null surface.
     pub(crate) unsafe fn new(instance: &Arc<Instance>, adapter: &Adapter, raw: vk::SurfaceKHR) -> Self {
         Self { instance: instance.clone(), device: adapter.raw, raw }
     }
@@ -68,15 +68,15 @@ impl Surface {
 
     pub(crate) fn formats(&self) -> Result<Formats> {
         let get = self.instance.surface.fp().get_physical_device_surface_formats_khr;
-        // SAFETY: the handles are live, and the count is that of the room.
+        // SAFETY: the handles are live, and `room` has space for `count` items.
         let listed = list(|count, room| unsafe { get(self.device, self.raw, count, room) });
         Ok(Formats(listed.of("vkGetPhysicalDeviceSurfaceFormatsKHR")?))
     }
 
-    /// The shared modes count only if the device can be made with their extension.
+    /// The surface's present modes. The shared modes are included only if their extension can be enabled on the device.
     pub(crate) fn present_modes(&self, adapter: &Adapter) -> Result<PresentModes> {
         let get = self.instance.surface.fp().get_physical_device_surface_present_modes_khr;
-        // SAFETY: the handles are live, and the count is that of the room.
+        // SAFETY: the handles are live, and `room` has space for `count` items.
         let listed = list(|count, room| unsafe { get(self.device, self.raw, count, room) });
         let listed = listed.of("vkGetPhysicalDeviceSurfacePresentModesKHR")?;
         let mut modes: PresentModes =
@@ -108,7 +108,8 @@ impl Surface {
         Ok(answer.shared_present_supported_usage_flags)
     }
 
-    /// Only the chained structure is kept: for a null surface, the rest is undefined.
+    /// Fills `answer` from a query of the surface's capabilities. The base structure is discarded, because it is
+    /// undefined for a null surface.
     fn fill(&self, answer: &mut impl vk::ExtendsSurfaceCapabilities2KHR) -> Result<()> {
         let Some(functions) = &self.instance.capabilities2 else { return Ok(()) };
         let info = vk::PhysicalDeviceSurfaceInfo2KHR::default().surface(self.raw);
@@ -119,7 +120,7 @@ impl Surface {
     }
 }
 
-/// Asks for a list without asking for its length first. On Wayland, each question costs Mesa a registry and two
+/// Runs a Vulkan enumeration without querying its length first. On Wayland, each query costs Mesa a registry and two
 /// round trips.
 fn list<T: Clone + Default>(ask: impl Fn(&mut u32, *mut T) -> vk::Result) -> ash::prelude::VkResult<Vec<T>> {
     let mut items = vec![T::default(); 256];

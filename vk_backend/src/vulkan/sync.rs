@@ -24,14 +24,14 @@ impl Fence {
         unsafe { self.0.device.raw.get_fence_status(self.raw()) == Ok(true) }
     }
 
-    /// Waits for the operation that was given this fence, and readies it for the next. After an error
-    /// the fence must be dropped.
+    /// Waits for the operation that was given this fence, and resets the fence. After an error the fence must be
+    /// dropped.
     pub fn wait(&self) -> Result<()> {
         let device = &self.0.device.raw;
         // SAFETY: the fence is ours, and it is reset only once it has signalled.
         unsafe {
             let wait = || device.wait_for_fences(&[self.raw()], true, u64::MAX);
-            // Even if the wait fails for want of memory, the work must end before its objects go.
+            // Retry a failed wait: even if memory ran out, the work must end before its objects are destroyed.
             let waited = wait();
             if waited.is_err() {
                 _ = wait();
@@ -42,7 +42,7 @@ impl Fence {
     }
 }
 
-/// It is made on first need, since frames that are ordered on the CPU have none.
+/// A semaphore that is made on first use, since frames that are synchronised on the CPU need none.
 #[derive(Default)]
 pub(crate) struct Semaphore(Option<Owned<vk::Semaphore>>);
 
@@ -58,10 +58,10 @@ impl Semaphore {
         Ok(raw)
     }
 
-    /// Has its next wait end when a sync file signals.
+    /// Imports a sync file, so that the next wait on this semaphore ends when the file signals.
     ///
     /// # Safety
-    /// No submission that uses it may be pending.
+    /// No submission that uses this semaphore may be pending.
     #[cfg(unix)]
     pub unsafe fn import(
         &mut self,
@@ -81,7 +81,7 @@ impl Semaphore {
             .fd(file.as_raw_fd());
         // SAFETY: the structure outlives the call, the file is open, and the caller vouches for the semaphore.
         unsafe { functions.import_semaphore_fd(&info) }.of("vkImportSemaphoreFdKHR")?;
-        // Vulkan owns the descriptor once it has taken it.
+        // A successful import transfers ownership of the descriptor to Vulkan.
         std::mem::forget(file);
         Ok(raw)
     }

@@ -18,10 +18,10 @@ use wayland_sys::client::wl_proxy;
 
 /// The app's surface, with at most one frame callback of ours pending on it.
 pub(super) struct AppSurface {
-    /// A wrapper of the app's object, which stays valid if another thread destroys that in the middle of a swap.
+    /// A proxy wrapper of the app's surface. It stays valid even if another thread destroys the surface during a swap.
     surface: WlSurface,
     events: Events,
-    /// These two are made on first need.
+    /// `presentation` and `rebuilder` are made on first use.
     presentation: Option<WpPresentation>,
     rebuilder: Option<ViewRebuilder>,
     server_globals: Arc<Globals>,
@@ -31,7 +31,7 @@ pub(super) struct AppSurface {
 }
 
 impl AppSurface {
-    /// None if the connection is broken.
+    /// Returns `None` if the connection is broken.
     ///
     /// # Safety
     /// `surface` must be a `wl_surface` of this display.
@@ -42,7 +42,7 @@ impl AppSurface {
     ) -> Option<Self> {
         let connection = display.connection()?;
         let client = display.client;
-        // SAFETY: the caller vouches for the surface. The wrapper lasts until the drop, and goes on the default queue,
+        // SAFETY: the caller vouches for the surface. The wrapper lives until `drop`, and is put on the default queue,
         // which the app cannot destroy.
         let id = unsafe {
             let wrapper = NonNull::new((client.wl_proxy_create_wrapper)(surface))?.as_ptr();
@@ -61,7 +61,7 @@ impl AppSurface {
         })
     }
 
-    /// Waits so long for the pending callback. Once that has come, it asks to be told when the next commit is shown.
+    /// Waits up to `timeout` for the pending frame callback. If none is left pending, requests one for the next commit.
     pub fn renew_callback(&mut self, timeout: Duration) -> LastFrame {
         self.dispatch_until(timeout, |events| !events.awaits_callback);
         if self.events.awaits_callback {
@@ -72,11 +72,12 @@ impl AppSurface {
         LastFrame::ShownAsFarAsKnown
     }
 
-    /// Takes in events until `is_done`, or for `timeout`. Unless it is done already, the socket is read at least once.
+    /// Dispatches events until `is_done` returns true or `timeout` has passed. Unless `is_done` is true at the start,
+    /// the socket is read at least once.
     fn dispatch_until(&mut self, timeout: Duration, is_done: fn(&Events) -> bool) {
         let deadline = Instant::now() + timeout;
         let mut has_read = false;
-        // `dispatch_pending` keeps quiet about a broken connection, on which events can stay queued for good.
+        // `dispatch_pending` does not report a broken connection, on which events can stay queued for ever.
         while self.queue.dispatch_pending(&mut self.events).is_ok() && !self.display.is_broken() {
             let left = deadline.saturating_duration_since(Instant::now());
             if is_done(&self.events) || left.is_zero() && has_read {
@@ -96,7 +97,7 @@ impl AppSurface {
         _ = self.queue.roundtrip(&mut self.events);
     }
 
-    /// Asks when the next commit is shown.
+    /// Requests presentation feedback for the next commit.
     pub fn request_report(&mut self, id: u64) {
         let queue = self.queue.handle();
         if self.presentation.is_none() {
@@ -112,7 +113,7 @@ impl AppSurface {
         std::mem::take(&mut self.events.reports)
     }
 
-    /// For a commit that gives the surface another image description.
+    /// Applies the Weston workaround, if it is needed. Call this before a commit that changes the image description.
     pub fn keep_painted(&mut self) {
         let queue = self.queue.handle();
         if self.rebuilder.is_none()
@@ -125,7 +126,8 @@ impl AppSurface {
         }
     }
 
-    /// Before version 5 an offset is part of `attach`, which the Vulkan driver sends, so there it is lost.
+    /// Sets the offset for the next commit. Before version 5 of `wl_surface` the offset is part of `attach`, which the
+    /// Vulkan driver sends, so on those versions the offset is lost.
     pub fn offset(&self, [x, y]: [i32; 2]) {
         if self.surface.version() >= wl_surface::REQ_OFFSET_SINCE {
             self.surface.offset(x, y);
@@ -143,7 +145,7 @@ impl Drop for AppSurface {
         if let Some(presentation) = &self.presentation {
             presentation.destroy();
         }
-        // SAFETY: the wrapper is ours, and no request names it from here on.
+        // SAFETY: the wrapper is ours, and no request uses it after this.
         unsafe { (self.display.client.wl_proxy_wrapper_destroy)(self.surface.id().as_ptr()) };
     }
 }

@@ -1,7 +1,8 @@
 //! A `wl_display`: the app's, or one that we opened.
 //!
-//! The app promises that its display is open only during a call of its own. A `Connection` of wayland-client uses
-//! the display as it is dropped, so each lasts only for a call or for a window, and this owner is built on wayland-sys.
+//! The app's display is sure to be open only during a call from the app. A wayland-client `Connection` uses the display
+//! when it is dropped, so each `Connection` lives only for one call or one window. `Display` lives longer, and so is
+//! built directly on wayland-sys.
 
 use crate::base::memory::peek;
 use crate::base::socket::SocketId;
@@ -18,10 +19,10 @@ pub(super) struct Display {
 }
 
 impl Display {
-    /// With no `native` it connects to `WAYLAND_DISPLAY`.
+    /// Wraps the app's display, or connects to `WAYLAND_DISPLAY` if `native` is null.
     ///
     /// # Safety
-    /// Any other `native` must be a `wl_display`.
+    /// Unless it is null, `native` must be a `wl_display`.
     pub unsafe fn new(native: NativeDisplay) -> std::result::Result<Self, String> {
         let client = wayland_client_option().ok_or("libwayland-client.so.0 could not be loaded")?;
         if !native.is_none() {
@@ -48,7 +49,7 @@ impl Display {
         unsafe { (self.client.wl_display_get_error)(self.raw()) != 0 }
     }
 
-    /// None if the connection is broken.
+    /// Wraps the display for wayland-client, or returns `None` if the connection is broken.
     pub fn connection(&self) -> Option<Connection> {
         if self.is_broken() {
             return None;
@@ -61,14 +62,14 @@ impl Display {
 impl Drop for Display {
     fn drop(&mut self) {
         if self.is_ours {
-            // SAFETY: the connection is ours, and all that used it held this owner.
+            // SAFETY: the connection is ours, and everything that used it held this `Display`.
             unsafe { (self.client.wl_display_disconnect)(self.raw()) };
         }
     }
 }
 
 fn connect(client: &WaylandClient) -> Option<NativeDisplay> {
-    // libwayland prints an error of its own if it has nowhere to look.
+    // libwayland prints an error of its own if none of these variables is set.
     let addresses = ["XDG_RUNTIME_DIR", "WAYLAND_DISPLAY", "WAYLAND_SOCKET"];
     if addresses.iter().all(|name| std::env::var_os(name).is_none()) {
         return None;
@@ -85,9 +86,10 @@ pub(super) fn is_wayland_surface(address: usize) -> bool {
     interface_name(address) == Some(*b"wl_surface\0")
 }
 
-/// Every Wayland object starts with a pointer to its interface, and that with a pointer to its name.
+/// The name of an object's interface. Every Wayland object starts with a pointer to its interface, and the interface
+/// starts with a pointer to its name.
 fn interface_name<const LENGTH: usize>(object: usize) -> Option<[u8; LENGTH]> {
-    // SAFETY: any bytes make integers.
+    // SAFETY: only integers are read, for which any bytes are valid.
     unsafe {
         let interface = peek::<usize>(object)?;
         let name = peek::<usize>(interface)?;

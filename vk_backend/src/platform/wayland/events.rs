@@ -1,4 +1,4 @@
-//! The events that a window asks for: frame callbacks, and the answers of `wp_presentation`.
+//! The events that a window asks for: frame callbacks, and `wp_presentation` feedback.
 
 use crate::base::clock;
 use crate::platform::window::FrameReport;
@@ -18,7 +18,7 @@ use wayland_protocols::wp::presentation_time::client::wp_presentation_feedback::
 pub(super) struct Events {
     pub awaits_callback: bool,
     pub reports: Vec<FrameReport>,
-    /// The compositor's clock, once it has named it.
+    /// The clock of the compositor's timestamps, once the compositor has announced it.
     clock: Option<libc::clockid_t>,
 }
 
@@ -50,7 +50,7 @@ impl Dispatch<WpPresentation, ()> for Events {
     }
 }
 
-/// The object's data is its frame's ID.
+/// The user data of a feedback object is its frame's ID.
 impl Dispatch<WpPresentationFeedback, u64> for Events {
     fn event(
         events: &mut Self,

@@ -14,7 +14,8 @@ use wayland_protocols::wp::linux_dmabuf::zv1::client::zwp_linux_dmabuf_v1::ZwpLi
 
 const FIRST_VERSION_WITH_FEEDBACK: u32 = 4;
 
-/// It is empty if the connection is broken, which is reported by what uses it next.
+/// A compositor's registry globals and main device. Empty if the connection is broken, which the next use of the
+/// connection reports.
 #[derive(Default)]
 pub(super) struct Globals {
     globals: Vec<Global>,
@@ -27,7 +28,8 @@ struct Global {
     version: u32,
 }
 
-/// Bound through the survey's registry, so that a probe needs none of its own. It must not outlast the app's call.
+/// The `wl_compositor`, bound through the registry that listed the globals, so that a probe needs no registry of its
+/// own. It must not outlive the app's call.
 pub(super) struct Compositor {
     pub global: WlCompositor,
     pub queue: QueueHandle<Globals>,
@@ -43,12 +45,12 @@ impl Globals {
         self.globals.iter().find(|global| global.interface == interface)
     }
 
-    /// The number by which any registry knows a global.
+    /// The numeric name of a global, which is the same in every registry.
     pub fn name_of(&self, interface: &str) -> Option<u32> {
         self.find(interface).map(|global| global.name)
     }
 
-    /// Version 1 of a global. None if the compositor has no such global.
+    /// Binds version 1 of a global. Returns `None` if the compositor has no such global.
     pub fn bind<Global: Proxy + 'static, State: Dispatch<Global, ()> + Dispatch<WlRegistry, ()> + 'static>(
         &self,
         connection: &Connection,

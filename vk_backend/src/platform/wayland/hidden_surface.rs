@@ -1,5 +1,5 @@
-//! The `wl_surface` under a probe. It has no role, so no compositor shows it, and it goes before `eglInitialize`
-//! returns.
+//! The `wl_surface` behind a probe surface. It has no role, so no compositor shows it. It is destroyed before
+//! `eglInitialize` returns.
 
 use super::globals::Compositor;
 use std::ffi::c_void;

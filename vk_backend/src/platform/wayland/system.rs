@@ -20,17 +20,18 @@ use wayland_client::Proxy;
 use wayland_protocols::wp::presentation_time::client::wp_presentation::WpPresentation;
 
 pub struct Wayland {
-    /// From the survey to the end of discovery. It uses the display as it goes, so it comes first.
+    /// Held from the query of the globals until the end of discovery. Dropping it uses the display, so this field must
+    /// come before `display`.
     compositor: Mutex<Option<Compositor>>,
     display: Arc<Display>,
     server_globals: OnceLock<Arc<Globals>>,
 }
 
 impl Wayland {
-    /// With no `native` it connects to `WAYLAND_DISPLAY`.
+    /// Uses the app's display, or connects to `WAYLAND_DISPLAY` if `native` is null.
     ///
     /// # Safety
-    /// Any other `native` must be a `wl_display`.
+    /// Unless it is null, `native` must be a `wl_display`.
     pub unsafe fn connect(native: NativeDisplay) -> std::result::Result<Self, String> {
         // SAFETY: the caller's promise is passed on.
         let display = unsafe { Display::new(native) }?;
@@ -48,7 +49,7 @@ impl Wayland {
     fn hidden_surface(&self) -> Option<HiddenSurface> {
         self.server_globals();
         let mut compositor = self.compositor.lock();
-        // A forked child discovers for a second time.
+        // A forked child runs discovery again, after `end_discovery` has dropped the compositor.
         if compositor.is_none() {
             *compositor = Globals::of(&self.display).1;
         }
@@ -73,7 +74,7 @@ impl WindowSystem for Wayland {
         self.server_globals().gpu(of_node)
     }
 
-    /// The compositor's own report comes with no wait for a present.
+    /// Never chooses present wait, which blocks the swap. `wp_presentation` reports the time without a wait.
     fn frame_clock(&self, drivers: Option<FrameClock>) -> Option<FrameClock> {
         let compositors =
             self.server_globals().name_of(WpPresentation::interface().name).and(Some(FrameClock::Compositor));

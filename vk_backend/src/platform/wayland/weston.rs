@@ -1,5 +1,6 @@
-//! Weston 16 stops painting a window whose image description changes, as it does with new HDR metadata, until its
-//! list of views is next rebuilt. A new subsurface brings that about, and one with no buffer is never seen.
+//! The workaround for `Quirk::NEW_COLOURS_STOP_PAINTING`. When a window's image description changes, as it does with
+//! new HDR metadata, Weston 16 stops painting the window until it next rebuilds its list of views. Adding a subsurface
+//! forces that rebuild, and a subsurface with no buffer is invisible.
 
 use super::events::Events;
 use super::globals::Globals;
@@ -10,7 +11,7 @@ use wayland_client::protocol::wl_surface::WlSurface;
 use wayland_client::{Connection, QueueHandle};
 
 pub(super) struct ViewRebuilder {
-    /// The last subsurface, and its surface. They stay, since the commit that they ride on may be held back.
+    /// The last subsurface, and its surface. They are kept, since the parent's commit that applies them may be delayed.
     child: Option<(WlSubsurface, WlSurface)>,
     subcompositor: WlSubcompositor,
     compositor: WlCompositor,
@@ -26,7 +27,7 @@ impl ViewRebuilder {
         Some(Self { child: None, subcompositor, compositor: server_globals.bind(connection, queue)? })
     }
 
-    /// It takes effect with the parent's next commit.
+    /// Adds a new, empty subsurface, which makes Weston rebuild its views at the parent's next commit.
     pub fn rebuild(&mut self, parent: &WlSurface, queue: &QueueHandle<Events>) {
         self.destroy_child();
         let surface = self.compositor.create_surface(queue, ());

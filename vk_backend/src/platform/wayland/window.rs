@@ -58,12 +58,12 @@ fn broken() -> Error {
 struct State {
     native: NativeWindow,
     size: Size,
-    /// To go with the next commit.
+    /// The offset to send with the next commit.
     offset: [i32; 2],
 }
 
 pub(super) struct WaylandWindow {
-    /// None once the app has destroyed its `wl_egl_window`.
+    /// `None` once the app has destroyed its `wl_egl_window`.
     state: Mutex<Option<State>>,
     raw_surface: usize,
     surface: Mutex<AppSurface>,
@@ -82,7 +82,7 @@ impl WaylandWindow {
     ) -> Result<Arc<Self>> {
         let bad =
             || Error::new(ErrorKind::BadWindow, format!("{:#x} is not a wl_egl_window", request.native));
-        // SAFETY: any bytes make integers and pointers, and none is followed unchecked.
+        // SAFETY: any bytes are valid integers and pointers, and no pointer is followed unchecked.
         let found = unsafe { peek::<EglWindow>(request.native.bits()) }.ok_or_else(bad)?;
         if !(3..100).contains(&found.version) || !is_wayland_surface(found.surface) {
             return Err(bad());
@@ -90,7 +90,8 @@ impl WaylandWindow {
         if !found.driver_private.is_null() {
             return Err(Error::new(ErrorKind::WindowInUse, "this wl_egl_window already has an EGL surface"));
         }
-        // SAFETY: the app keeps the wl_surface for as long as its wl_egl_window, and we stop when that goes.
+        // SAFETY: the app keeps the wl_surface for as long as its wl_egl_window, and we stop using the surface when the
+        // wl_egl_window is destroyed.
         let surface =
             unsafe { AppSurface::new(display, server_globals, found.surface as _) }.ok_or_else(broken)?;
         let window = Arc::new(Self {
@@ -203,10 +204,10 @@ impl Window for WaylandWindow {
         match shown {
             Some(size) => {
                 let native = state.native.as_pointer().cast::<EglWindow>();
-                // SAFETY: the wl_egl_window lives while there is a state, and the lock keeps that so.
+                // SAFETY: the wl_egl_window is alive while `state` is `Some`, and we hold the lock on `state`.
                 unsafe { (*native).attached_size = [size.width as i32, size.height as i32] };
             }
-            // What the app has set on its surface must not wait for another frame.
+            // The frame was dropped, but the state that the app has set on its surface must still be committed.
             None => self.surface.lock().commit(),
         }
     }
@@ -215,7 +216,7 @@ impl Window for WaylandWindow {
 impl Drop for WaylandWindow {
     fn drop(&mut self) {
         if let Some(state) = self.state.get_mut() {
-            // SAFETY: the wl_egl_window lives while there is a state.
+            // SAFETY: the wl_egl_window is alive while `state` is `Some`.
             let native = unsafe { &mut *state.native.as_pointer().cast::<EglWindow>() };
             native.driver_private = null();
             native.resize_callback = None;

@@ -19,12 +19,12 @@ pub(super) fn servers_gpu(
     }
 }
 
-/// The number of the DRM node that the server opens for the clients of a screen. None without DRI3.
+/// The device number of the DRM node that the server opens for a screen's clients. `None` if the server lacks DRI3.
 fn device_number(connection: &XCBConnection, root: xproto::Window) -> Option<libc::dev_t> {
     const ANY_PROVIDER: u32 = 0;
     let node = connection.dri3_open(root, ANY_PROVIDER).ok()?.reply().ok()?.device_fd;
-    // The standard library would use `statx`, which stand-ins for the kernel, such as Mesa's shims, do not answer.
-    // SAFETY: the file is open, and the structure is plain data with room for the answer.
+    // The standard library would use `statx`, which kernel emulators such as Mesa's DRM shims do not intercept.
+    // SAFETY: the file is open, and `status` is plain data that is valid for the call to write to.
     unsafe {
         let mut status = std::mem::zeroed::<libc::stat>();
         (libc::fstat(node.as_raw_fd(), &mut status) == 0).then_some(status.st_rdev)

@@ -1,7 +1,8 @@
-//! A connection that tells whether the server is serving anyone but the app. No request says who has grabbed it.
+//! A second connection that detects a grab, by testing whether the server answers any client but the app. X has no
+//! request that says who has grabbed the server.
 //!
-//! A grabbed server does not even greet a new client, and libxcb would wait for that. So this speaks the little that
-//! it needs itself, on a socket that never blocks.
+//! A grabbed server does not even answer a new client's set-up request, and libxcb would block on that. So this module
+//! implements the small part of the protocol that it needs, on a socket that never blocks.
 
 use super::peer::Peer;
 use crate::base::socket::is_readable_within;
@@ -47,7 +48,7 @@ impl GrabDetector {
         Ok(Self { socket, awaited: Awaited::Greeting(greeting) })
     }
 
-    /// Whether an earlier question is still open.
+    /// Whether the server has yet to answer the set-up or the last request.
     pub fn is_waiting(&self) -> bool {
         !matches!(self.awaited, Awaited::Nothing)
     }
@@ -61,7 +62,7 @@ impl GrabDetector {
         Ok(())
     }
 
-    /// Reads until the question is answered, or until nothing has come for `timeout`.
+    /// Reads until the pending request is answered, or until nothing has arrived for `timeout`.
     pub fn listen(&mut self, timeout: Duration) -> io::Result<()> {
         while self.is_waiting() && is_readable_within(timeout, &self.socket) {
             self.read()?;
@@ -76,12 +77,12 @@ impl GrabDetector {
         };
         let is_answered = match &mut self.awaited {
             Awaited::Nothing => true,
-            // A server that refuses us hangs up, which the next question finds.
+            // A server that refuses us closes the connection, so the next request fails.
             Awaited::Greeting(greeting) => {
                 let count = read(greeting.buffer())?;
                 greeting.advance(count)
             }
-            // Every client is sent the event of a new keyboard mapping.
+            // Events have to be skipped, since the server sends one to every client when the keyboard mapping changes.
             Awaited::Reply { packet, received } => {
                 *received = (*received + read(&mut packet[*received..])?) % PACKET_BYTES;
                 *received == 0 && packet[0] == REPLY

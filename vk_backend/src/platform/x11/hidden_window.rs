@@ -1,4 +1,4 @@
-//! The window under a probe surface. It is never mapped, and goes before `eglInitialize` returns.
+//! The window behind a probe surface. It is never mapped, and is destroyed before `eglInitialize` returns.
 
 use super::link::{Link, is_broken};
 use super::screen::Visual;
@@ -21,9 +21,9 @@ impl HiddenWindow {
         let window = Self { connection, id, colormap };
         let connection = &window.connection;
 
-        // If this fails, so does the window.
+        // An error here can be ignored, because creating the window then fails too.
         connection.create_colormap(ColormapAlloc::NONE, colormap, root, visual.id).ok()?.ignore_error();
-        // A window of another depth than its parent's cannot inherit these.
+        // A window whose depth differs from its parent's cannot inherit the border or the colormap.
         let values = CreateWindowAux::new().border_pixel(0).colormap(colormap);
         let class = WindowClass::INPUT_OUTPUT;
         let created =

@@ -6,7 +6,7 @@ use x11rb::connection::{Connection, RequestConnection};
 use x11rb::protocol::xproto::{self, ConnectionExt, CreateGCAux, ImageFormat};
 use x11rb::xcb_ffi::XCBConnection;
 
-/// More than the head of a `PutImage` request takes.
+/// An upper bound on the size of a `PutImage` request's header.
 const REQUEST_HEAD_BYTES: usize = 64;
 
 /// Pixels in a drawable's own format, top row first, with each row padded to four bytes.
@@ -18,7 +18,7 @@ pub(super) struct Image<'a> {
 }
 
 impl Image<'_> {
-    /// Returns once the server has it. None if the drawable is gone.
+    /// Sends the image, and waits until the server has it. Returns `None` if the drawable is gone.
     pub fn put(self, connection: &XCBConnection, drawable: xproto::Drawable) -> Option<()> {
         let context = connection.generate_id().ok()?;
         connection.create_gc(context, drawable, &CreateGCAux::new()).ok()?.ignore_error();

@@ -1,4 +1,4 @@
-//! The way to an X server: the app's connection, or one that we opened.
+//! A connection to an X server: the app's, or one that we opened.
 
 use super::xlib::XlibDisplay;
 use app_process::Guarded;
@@ -15,7 +15,7 @@ pub enum Client {
     Xcb,
 }
 
-/// The app promises that its connection is open only during a call of its own, so only then may a link be used.
+/// A link may be used only during a call from the app, since only then is the app's connection sure to be open.
 #[derive(Clone)]
 pub(super) enum Link {
     Xlib(XlibDisplay),
@@ -24,12 +24,12 @@ pub(super) enum Link {
 }
 
 impl Link {
-    /// Gives the default screen too. With no `native` it connects to `DISPLAY`.
+    /// Wraps the app's connection, or connects to `DISPLAY` if `native` is null. Also returns the default screen.
     ///
     /// # Safety
-    /// Any other `native` must be a connection of `client`.
+    /// Unless it is null, `native` must be a connection of the library that `client` names.
     pub unsafe fn new(native: NativeDisplay, client: Client) -> std::result::Result<(Self, i32), String> {
-        // x11rb panics if it is used without its library.
+        // x11rb would panic on first use if libxcb were missing.
         load_libxcb().map_err(|error| format!("libxcb.so.1 could not be loaded: {error}"))?;
         if native.is_none() {
             app_process::block_sigpipe();
@@ -58,8 +58,8 @@ impl Link {
         }
     }
 
-    /// None if the connection is broken. Making this wrapper parses the server's whole set-up, and dropping it leaves the
-    /// connection alone.
+    /// Wraps the connection for x11rb, or returns `None` if it is broken. Making the wrapper parses the server's whole
+    /// set-up data. Dropping the wrapper does not close the connection.
     pub fn connection(&self) -> Option<Guarded<XCBConnection>> {
         const CLOSE_ON_DROP: bool = false;
         // SAFETY: the connection is open, and callers use it only during the app's calls.
@@ -76,7 +76,7 @@ pub(super) fn has_extension(connection: &XCBConnection, name: &'static str) -> b
     matches!(connection.extension_information(name), Ok(Some(_)))
 }
 
-/// An ID has 32 bits. As on Mesa's EGL, whatever the app has left above them is ignored.
+/// An X ID has 32 bits. As on Mesa's EGL, any higher bits of the app's handle are ignored.
 pub(super) fn x_id(native: impl Handle) -> u32 {
     native.bits() as u32
 }

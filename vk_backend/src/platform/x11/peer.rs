@@ -8,13 +8,13 @@ use std::os::unix::net::{SocketAddr, UnixStream};
 #[derive(Clone)]
 pub(super) struct Peer {
     pub address: SocketAddr,
-    /// The number of the display that it serves.
+    /// The server's display number.
     pub display: u16,
     process: libc::pid_t,
 }
 
 impl Peer {
-    /// None if the socket is not a local one of an X server.
+    /// Returns `None` unless `socket` is a local connection to an X server.
     pub fn of(socket: RawFd) -> Option<Self> {
         if socket < 0 {
             return None;
@@ -28,7 +28,8 @@ impl Peer {
 
         let mut peer = libc::ucred { pid: 0, uid: 0, gid: 0 };
         let mut length = size_of::<libc::ucred>() as libc::socklen_t;
-        // rustix cannot give the zero that stands for a server in another PID namespace.
+        // This uses libc because rustix cannot return PID 0, which the kernel reports for a server in another PID
+        // namespace.
         // SAFETY: the call is told how much room it has.
         let known = unsafe {
             libc::getsockopt(socket, libc::SOL_SOCKET, libc::SO_PEERCRED, (&raw mut peer).cast(), &mut length)
@@ -36,7 +37,7 @@ impl Peer {
         known.then_some(Self { address, display, process: peer.pid })
     }
 
-    /// Whether another socket leads here too. In a container, the same name can lead to another server.
+    /// Whether `socket` is connected to this same server. In a container, the same name can lead to another server.
     pub fn is_behind(&self, socket: RawFd) -> bool {
         Self::of(socket).is_some_and(|other| (other.process, other.display) == (self.process, self.display))
     }

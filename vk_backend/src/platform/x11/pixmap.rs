@@ -37,7 +37,8 @@ pub(super) fn can_export(connection: &XCBConnection) -> bool {
     version.is_some_and(|version| (version.major_version, version.minor_version) >= (1, 2))
 }
 
-/// A pixmap has no visual. At depth 30, servers differ in the order of the channels, which their visuals tell.
+/// The DRM format of a pixmap of this depth. A pixmap has no visual, and at depth 30 servers differ in the order of the
+/// channels, so the order is taken from the server's visuals.
 fn fourcc_of(connection: &XCBConnection, depth: u8) -> Option<DrmFourcc> {
     let mut visuals = connection.setup().roots.iter().flat_map(visuals_of);
     match depth {
@@ -69,7 +70,7 @@ impl X11Pixmap {
         })
     }
 
-    /// None once the app has closed it, or it is broken.
+    /// The app's connection. `None` once the app has closed it, or if it is broken.
     fn connection(&self) -> Option<&XCBConnection> {
         (self.socket.is_open() && !is_broken(&self.connection)).then_some(&self.connection)
     }

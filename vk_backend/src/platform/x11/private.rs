@@ -1,10 +1,11 @@
 //! Our own connections to the app's X server, for presenting.
 //!
-//! A Vulkan driver goes on sending a frame after the swap has returned. On the app's own connection it would hold up the
-//! app's requests, and would crash if the app disconnected first.
+//! A Vulkan driver goes on sending a frame after the swap has returned. On the app's own connection it would hold up
+//! the app's requests, and would crash if the app disconnected first.
 //!
-//! Each window has one to itself. Mesa's software presentation loops for ever on a connection that is known to be broken,
-//! so no other window must be the one to find that out.
+//! Each window has a connection to itself. Mesa's software presentation loops for ever on a connection that is known to
+//! be broken (`Quirk::X11_BROKEN_CONNECTION_LOOPS`). On a shared connection, another window could discover the break
+//! after this window's check.
 
 use super::peer::Peer;
 use app_process::Guarded;
@@ -14,22 +15,23 @@ use std::os::fd::AsRawFd;
 use std::sync::Arc;
 use x11rb::xcb_ffi::XCBConnection;
 
-/// Further windows share these, since a server takes only 256 clients as a rule.
+/// Any further windows share the existing connections, since a server usually accepts only 256 clients.
 const MAX_CONNECTIONS: usize = 16;
 
 pub(super) struct PrivateConnections {
     server: Option<Peer>,
-    /// One stays open when its window has gone, for the next.
+    /// A connection stays open after its window is gone, so that the next window can reuse it.
     opened: Mutex<Vec<Arc<Guarded<XCBConnection>>>>,
 }
 
 impl PrivateConnections {
-    /// `server` is none if it is remote.
+    /// `server` is `None` if the server is remote.
     pub fn to(server: Option<Peer>) -> Self {
         Self { server, opened: Mutex::default() }
     }
 
-    /// None if the server is remote, or will not have us. It blocks while the app has grabbed the server.
+    /// Returns a connection for a window, or `None` if the server is remote or refuses us. Connecting blocks while the
+    /// app has grabbed the server.
     pub fn for_window(&self) -> Option<Arc<Guarded<XCBConnection>>> {
         let mut opened = self.opened.lock();
         if opened.len() < MAX_CONNECTIONS && opened.iter().all(|connection| Arc::strong_count(connection) > 1)
@@ -47,8 +49,8 @@ impl PrivateConnections {
         if !server.is_behind(connection.as_raw_fd()) {
             return None;
         }
-        // A software driver writes whole frames to the socket, and a larger buffer takes them in fewer writes. The kernel
-        // cuts the size down to its own limit.
+        // A software driver writes whole frames to the socket, and a larger buffer takes them in fewer writes. The
+        // kernel clamps the size to its own limit.
         _ = rustix::net::sockopt::set_socket_send_buffer_size(&connection, 1 << 20);
         Some(connection)
     }

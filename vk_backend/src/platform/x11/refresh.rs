@@ -1,4 +1,4 @@
-//! What the server tells of a screen's refreshes: their count through Present, and their rate through RandR.
+//! Queries a screen's refresh count through Present, and its refresh rate through RandR.
 
 use super::link::{Link, has_extension};
 use crate::base::library::library;
@@ -13,7 +13,7 @@ use x11rb::protocol::xproto::{ConnectionExt as _, Window};
 use x11rb::x11_utils::TryParse;
 use x11rb::xcb_ffi::XCBConnection;
 
-/// `xcb_extension_t`. libxcb gives it a number.
+/// `xcb_extension_t`. libxcb fills in `number`.
 #[repr(C)]
 pub(super) struct Extension {
     name: &'static [u8; 8],
@@ -25,7 +25,7 @@ static PRESENT: Extension = Extension { name: b"Present\0", number: AtomicI32::n
 /// A `CompleteNotify`, with four bytes of libxcb's own after the first 32.
 type Event = [u8; 44];
 
-// x11rb has no queue apart from the app's own.
+// x11rb has no special event queues, which we need to keep our events out of the app's queue.
 library!(SpecialEvents = "libxcb.so.1" {
     fn xcb_register_for_special_xge(*mut c_void, &Extension, u32, *mut u32) -> *mut c_void;
     fn xcb_poll_for_special_event(*mut c_void, *mut c_void) -> *mut Event;
@@ -42,7 +42,7 @@ pub(super) fn counter_of(link: &Link, root: Window) -> RefreshCounter {
     }
 }
 
-/// `selection` is an unused X ID, which is free again afterwards.
+/// Queries the last refresh of the window's screen. `selection` must be an unused X ID, and is free again afterwards.
 pub(super) fn last_refresh(link: &Link, window: Window, selection: u32) -> Option<Refresh> {
     let xcb = SpecialEvents::get().ok()?;
     let connection = link.connection()?;
@@ -64,7 +64,8 @@ pub(super) fn last_refresh(link: &Link, window: Window, selection: u32) -> Optio
     asked.and(refresh)
 }
 
-/// A count of zero has passed, so the server answers before it reads the last request.
+/// Requests a `CompleteNotify` for refresh count 0. That count has already passed, so the server sends the event before
+/// it reads the last of these requests.
 fn ask_for_refresh(connection: &XCBConnection, window: Window, selection: u32) -> Option<()> {
     connection.present_select_input(selection, window, EventMask::COMPLETE_NOTIFY).ok()?.ignore_error();
     connection.present_notify_msc(window, 0, 0, 0, 0).ok()?.ignore_error();
@@ -76,7 +77,7 @@ fn parse(event: &Event) -> Option<Refresh> {
     (event.kind == CompleteKind::NOTIFY_MSC).then_some(Refresh { microseconds: event.ust, count: event.msc })
 }
 
-/// That of the monitor that has the most of the window.
+/// The refresh rate of the monitor that shows the largest part of the window.
 pub(super) fn refresh_rate(link: &Link, window: Window) -> Option<(i32, i32)> {
     let connection = link.connection()?;
     let geometry = connection.get_geometry(window).ok()?.reply().ok()?;
@@ -97,10 +98,10 @@ struct Monitor {
     rate: (i32, i32),
 }
 
-/// Those that are on and have a rate, as Xvfb's does not.
+/// The monitors that are on and have a refresh rate. Xvfb's monitor has no rate.
 fn monitors(connection: &XCBConnection, root: Window) -> Option<Vec<Monitor>> {
     let resources = connection.randr_get_screen_resources_current(root).ok()?.reply().ok()?;
-    // All are asked before any is waited for, which takes one round trip.
+    // Sending all the requests before waiting for any reply takes only one round trip.
     let ask = |&crtc| connection.randr_get_crtc_info(crtc, resources.config_timestamp).ok();
     let questions = resources.crtcs.iter().map(ask).collect::<Option<Vec<_>>>()?;
     let mut monitors = Vec::new();
@@ -113,7 +114,7 @@ fn monitors(connection: &XCBConnection, root: Window) -> Option<Vec<Monitor>> {
     Some(monitors)
 }
 
-/// In lowest terms. An interlaced mode counts its fields.
+/// The mode's refresh rate, as a fraction in lowest terms. For an interlaced mode this is the field rate.
 fn rate_of(mode: &ModeInfo) -> Option<(i32, i32)> {
     let factor = |flag| if mode.mode_flags.contains(flag) { 2 } else { 1 };
     let numerator = u64::from(mode.dot_clock) * factor(ModeFlag::INTERLACE);

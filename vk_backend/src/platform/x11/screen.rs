@@ -5,14 +5,14 @@ use x11rb::connection::Connection;
 use x11rb::protocol::xproto::{self, VisualClass};
 use x11rb::xcb_ffi::XCBConnection;
 
-/// Eight bits for each colour, and blue in the lowest.
+/// The pixel format of most X screens: eight bits for each colour, with blue in the lowest bits.
 pub(super) const USUAL_PIXELS: PixelFormat = PixelFormat::Bgra8;
 
 #[derive(Clone, Copy)]
 pub(super) struct Visual {
     pub id: xproto::Visualid,
     pub depth: u8,
-    /// None if no format of ours has its colours where it does.
+    /// `None` if none of our formats matches the visual's colour masks.
     pub pixels: Option<PixelFormat>,
 }
 
@@ -20,7 +20,7 @@ pub(super) struct Visual {
 pub(super) struct Screen {
     pub root: xproto::Window,
     pub default: Visual,
-    /// These two have the usual pixels.
+    /// `opaque` and `with_alpha` are the visuals of depth 24 and 32 that have `USUAL_PIXELS`.
     pub opaque: Option<Visual>,
     pub with_alpha: Option<Visual>,
 }

@@ -1,4 +1,4 @@
-//! What all the windows of one display share: the ways to the server, and what is known of the app's requests.
+//! What all the windows of one display share: the connections to the server, and what is known of the app's requests.
 
 use super::grab_detector::GrabDetector;
 use super::link::Link;
@@ -12,14 +12,17 @@ use x11rb::connection::SequenceNumber;
 use x11rb::protocol::xproto::{self, ConnectionExt};
 use x11rb::xcb_ffi::XCBConnection;
 
-/// The server counts as grabbed once it has answered the app so many times, with a pause before each, and not us.
+/// The server counts as grabbed once it has answered the app's connection this many times without answering the
+/// `GrabDetector`. Before each of those round trips, we wait `PAUSE` for the detector's reply.
 const ROUNDS: usize = 3;
 const PAUSE: Duration = Duration::from_millis(2);
 
-/// Where the app's connection cannot be asked, the server counts as grabbed after so long with no answer.
+/// When the app's connection cannot be used, the server counts as grabbed if the `GrabDetector` gets no reply for this
+/// long.
 const SILENCE: Duration = Duration::from_secs(1);
 
-/// The size, and the number of the request that asked. None if there is no such window, or the connection is broken.
+/// Returns the window's size, and the sequence number of the request that queried it. Returns `None` if there is no
+/// such window, or the connection is broken.
 pub(super) fn size_of_window(
     connection: &XCBConnection,
     window: xproto::Window,
@@ -30,9 +33,9 @@ pub(super) fn size_of_window(
     Some((Size::new(reply.width.into(), reply.height.into()), request))
 }
 
-/// Uses up the connection's next request number, with no wait for the server.
+/// Sends a no-op request and returns its sequence number, without waiting for the server.
 fn next_request(connection: &XCBConnection) -> Option<SequenceNumber> {
-    // Xlib sends what it has buffered first.
+    // Xlib first sends the requests that it has buffered, so the number counts those too.
     let cookie = connection.no_operation().ok()?;
     let request = cookie.sequence_number();
     cookie.ignore_error();
@@ -42,16 +45,19 @@ fn next_request(connection: &XCBConnection) -> Option<SequenceNumber> {
 pub(super) struct Server {
     pub link: Link,
     pub private: PrivateConnections,
-    /// Swapping threads take turns to ask. libxcb can spin for ever if the server dies while two await replies.
+    /// The lock also makes swapping threads query the server one at a time. libxcb can spin for ever if the server dies
+    /// while two threads await replies.
     tracker: Mutex<RequestTracker>,
 }
 
 struct RequestTracker {
-    /// Our last request on the app's connection, if the app has made none since we last caught up with it.
+    /// The sequence number of our last request on the app's connection. `None` unless the last `sync_with_app` found no
+    /// grab and the app has made no request since.
     quiet_until: Option<SequenceNumber>,
-    /// None if the server is remote or will not have us. Then frames use the app's connection, which no grab stops.
+    /// `None` if the server is remote or refuses our connection. Frames then use the app's connection, which the app's
+    /// grab does not block.
     peer: Option<Peer>,
-    /// Made for the first window.
+    /// Connected at the first check for a grab.
     grab_detector: Option<GrabDetector>,
 }
 
@@ -65,7 +71,7 @@ impl Server {
         }
     }
 
-    /// `connection` is the app's, so that the answer follows the app's own requests.
+    /// Queries the window's size. `connection` is the app's, so that the reply reflects the app's earlier requests.
     pub fn size_of(&self, connection: &XCBConnection, window: xproto::Window) -> Option<Size> {
         let mut tracker = self.tracker.lock();
         let (size, request) = size_of_window(connection, window)?;
@@ -73,7 +79,8 @@ impl Server {
         Some(size)
     }
 
-    /// None if the window is gone. An app that has made no request since the last time costs no round trip.
+    /// Waits until the server has processed the app's requests, and returns whether the app has grabbed it. Returns
+    /// `None` if the window is gone. This takes no round trip if the app has made no request since the last call.
     pub fn sync_with_app(&self, connection: &XCBConnection, window: xproto::Window) -> Option<bool> {
         let mut tracker = self.tracker.lock();
         tracker.note_request(next_request(connection)?);
@@ -86,7 +93,7 @@ impl Server {
         Some(is_grabbed)
     }
 
-    /// The same, with no request on the app's connection.
+    /// Whether the server is grabbed. Unlike `sync_with_app`, this sends no request on the app's connection.
     pub fn is_grabbed(&self) -> bool {
         self.tracker.lock().is_grabbed(SILENCE / (ROUNDS as u32 + 1), || ())
     }
@@ -98,7 +105,8 @@ impl RequestTracker {
         self.quiet_until = follows_ours.then_some(request);
     }
 
-    /// `ask_as_app` makes a round trip on the app's connection. `pause` is the wait before each, for a new question.
+    /// Whether the server is grabbed. `ask_as_app` makes a round trip on the app's connection. `pause` is how long to
+    /// wait, before each such round trip, for the reply to the detector's new request.
     fn is_grabbed(&mut self, pause: Duration, ask_as_app: impl Fn()) -> bool {
         self.detect_grab(pause, ask_as_app).unwrap_or_else(|error| {
             log::debug!("a grab of the X server cannot be seen: {error}");
@@ -125,7 +133,7 @@ impl RequestTracker {
             grab_detector.listen(pause)?;
             Ok(!grab_detector.is_waiting())
         };
-        // The answer to an old question may have come between two grabs.
+        // The reply to an earlier request may have come between two grabs, so a new request has to follow it.
         if !is_answered(grab_detector, PAUSE)? {
             return Ok(true);
         }

@@ -27,17 +27,17 @@ pub struct X11 {
     screen: Screen,
 }
 
-/// Why there is no `X11`.
+/// Why `X11::connect` failed.
 pub enum Unavailable {
     Server(String),
     Screen(String),
 }
 
 impl X11 {
-    /// With no `native` it connects to `DISPLAY`.
+    /// Uses the app's connection, or connects to `DISPLAY` if `native` is null.
     ///
     /// # Safety
-    /// Any other `native` must be a connection of `client`.
+    /// Unless it is null, `native` must be a connection of the library that `client` names.
     pub unsafe fn connect(
         native: NativeDisplay,
         client: Client,
@@ -66,8 +66,10 @@ impl X11 {
         Ok(unsafe { Probe::new(instance, adapter, surface, window) })
     }
 
-    /// Software drivers send four bytes for each pixel, whatever the window has, and Mesa 22's lavapipe says that
-    /// they have a depth of 24. On a screen that is not the usual one, Mesa lists its format for every window.
+    /// Which swapchains display correctly in a window of this visual. Software drivers send four bytes for each pixel,
+    /// whatever the window has (`Quirk::X11_PIXELS_HAVE_FOUR_BYTES`), and Mesa 22's lavapipe always sends depth 24
+    /// (`Quirk::X11_DEPTH_IS_ALWAYS_24`). On a screen that does not have `USUAL_PIXELS`, Mesa lists the screen's format
+    /// for every window.
     fn swapchains_of(&self, adapter: &Adapter, visual: Visual) -> Swapchains {
         let draws_only_depth_24 = adapter.has_quirk(Quirk::X11_DEPTH_IS_ALWAYS_24);
         let sends_four_bytes = adapter.has_quirk(Quirk::X11_PIXELS_HAVE_FOUR_BYTES);
@@ -93,7 +95,7 @@ impl WindowSystem for X11 {
     fn gpu(&self, of_node: fn(u32, u32) -> Gpu) -> ServerGpu {
         match self.server.link.connection() {
             Some(connection) => servers_gpu(&connection, self.screen.root, of_node),
-            // What uses the connection next reports that it is broken.
+            // The next use of the connection reports that it is broken.
             None => ServerGpu::Software,
         }
     }
@@ -102,30 +104,30 @@ impl WindowSystem for X11 {
         self.probe_visual(instance, adapter, self.screen.default)
     }
 
-    /// The answer depends on the window's visual, so it takes a probe of its own.
+    /// Blending depends on the window's visual, so this makes a probe of its own with the alpha visual.
     fn blends(&self, instance: &Arc<Instance>, adapter: &Adapter, _: &Probe) -> Result<bool> {
         let Some(visual) = self.screen.with_alpha else { return Ok(false) };
-        // SwiftShader says that it is opaque, and sends the alpha all the same.
+        // SwiftShader reports that the window is opaque, but still sends the alpha.
         if adapter.has_quirk(Quirk::X11_ALPHA_IS_NOT_LISTED)
             || self.swapchains_of(adapter, visual) == Swapchains::None
         {
             return Ok(true);
         }
         let probe = self.probe_visual(instance, adapter, visual)?;
-        // Vulkan allows no other question about a surface that the device does not support.
+        // Vulkan allows no other query on a surface that the device does not support.
         match probe.surface.presenting_family(0..adapter.families.len() as u32)? {
             Some(_) => probe.blends(),
             None => Ok(false),
         }
     }
 
-    /// It is the window's visual that decides.
+    /// On X11, the window's visual decides whether it blends.
     fn always_blends(&self) -> bool {
         self.screen.with_alpha.is_some()
     }
 
-    /// On a screen that is not the usual one, they are those of its visuals. Where no swapchain has one, frames are
-    /// put into the window without Vulkan.
+    /// On a screen that does not have `USUAL_PIXELS`, the formats are those of the screen's visuals. If no swapchain
+    /// has a window's format, its frames are put into the window without Vulkan.
     fn formats(&self, listed: Vec<SurfaceFormat>) -> Vec<SurfaceFormat> {
         if self.screen.is_usual() { listed } else { self.formats_without_swapchain() }
     }

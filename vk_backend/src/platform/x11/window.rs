@@ -27,14 +27,15 @@ pub(super) struct X11Window {
     /// The app's connection, and its socket. `app_connection` checks that it is still open.
     connection: Guarded<XCBConnection>,
     socket: SocketId,
-    /// It is taken for the first swapchain, which is never made while the app has grabbed the server.
+    /// Our own connection for this window. It is taken for the first swapchain, which is never made while the app has
+    /// grabbed the server.
     private: OnceLock<Option<Arc<Guarded<XCBConnection>>>>,
     id: xproto::Window,
     visual: Visual,
     swapchains: Swapchains,
     has_dri3: bool,
     is_xwayland: bool,
-    /// The X ID under which refreshes are asked for.
+    /// The X ID with which `last_refresh` selects Present events.
     selection: OnceLock<Option<u32>>,
 }
 
@@ -51,7 +52,7 @@ pub(super) fn create_surface(
 }
 
 impl X11Window {
-    /// None unless it is a window that has pixels.
+    /// Returns `None` unless `native` is an `InputOutput` window.
     pub fn find(
         server: &Arc<Server>,
         native: NativeWindow,
@@ -147,7 +148,7 @@ impl Window for X11Window {
         if self.visual.depth == 32 { Blending::Always } else { Blending::AsSwapchainSays }
     }
 
-    /// Xwayland passes the wish to tear on to its compositor.
+    /// Xwayland passes a request for tearing on to its compositor, so the Wayland rule applies.
     fn tearing(&self) -> Tearing {
         if self.is_xwayland { Tearing::OnlyIfUserAsks } else { Tearing::AtIntervalZero }
     }
@@ -174,7 +175,8 @@ impl Window for X11Window {
         refresh::refresh_rate(&self.server.link, self.id)
     }
 
-    /// Errors of the driver's requests pile up as events on a connection that no one else reads.
+    /// Discards the private connection's events. Errors from the driver's requests pile up there, and nothing else
+    /// reads them.
     fn before_present(&self, _: Duration) -> LastFrame {
         if let Some(private) = self.private() {
             while let Ok(Some(_)) = private.poll_for_raw_event() {}
@@ -182,8 +184,9 @@ impl Window for X11Window {
         LastFrame::ShownAsFarAsKnown
     }
 
-    /// It asks for an atom with a long name, which does not exist. After a request of less than 16 KiB, the X.Org server
-    /// shrinks the connection's buffer, and then has to fault the pages in again for the next frame that comes through it.
+    /// The request looks up an atom that does not exist, with a 16 KiB name. After a shorter request the X.Org server
+    /// shrinks the connection's buffer, and then has to fault the pages in again for the next frame that comes through
+    /// it (`Quirk::X11_REQUEST_BUFFER_SHRINKS`).
     fn round_trip(&self) {
         const ONLY_IF_IT_EXISTS: bool = true;
         if let Some(private) = self.take_private()

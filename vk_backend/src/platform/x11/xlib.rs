@@ -1,4 +1,4 @@
-//! What we need to know of an Xlib `Display`. x11rb has no part of Xlib.
+//! The few Xlib calls that we make on a `Display`. x11rb does not cover Xlib.
 
 use crate::base::library::library;
 use crate::base::memory::{is_symbol, peek};
@@ -20,7 +20,7 @@ pub(super) struct XlibDisplay {
 }
 
 impl XlibDisplay {
-    /// Gives the display's default screen too.
+    /// Wraps `native`, and also returns its default screen.
     ///
     /// # Safety
     /// `native` must be a `Display`, and open whenever this is used.
@@ -31,14 +31,16 @@ impl XlibDisplay {
         Ok((Self { functions, native }, screen))
     }
 
-    /// It is looked up at each use, since a new `Display` may take a closed one's address.
+    /// The display's `xcb_connection_t`. It is looked up at each use, since a new `Display` may reuse a closed one's
+    /// address.
     pub fn xcb_connection(self) -> *mut c_void {
         // SAFETY: the display is open.
         unsafe { (self.functions.XGetXCBConnection)(self.native) }
     }
 }
 
-/// Whether a pointer from `eglGetDisplay` is to an Xlib `Display`, which names its allocator of IDs.
+/// Whether a pointer from `eglGetDisplay` points to an Xlib `Display`. A `Display` is recognised by its ID allocator,
+/// which is `_XAllocID`.
 pub fn is_xlib_display(native: NativeDisplay) -> bool {
     #[repr(C)]
     #[derive(Clone, Copy)]
@@ -49,7 +51,7 @@ pub fn is_xlib_display(native: NativeDisplay) -> bool {
         _shift: i32,
         resource_alloc: usize,
     }
-    // SAFETY: any bytes make integers.
+    // SAFETY: `Start` holds only integers, for which any bytes are valid.
     let start = unsafe { peek::<Start>(native.bits()) };
     start.is_some_and(|display| is_symbol(display.resource_alloc, c"_XAllocID"))
 }
