@@ -21,8 +21,8 @@ fn gather(probe: &Probe, platform: Option<&str>) -> Value {
     })
 }
 
-fn is_good(findings: &Value) -> bool {
-    findings["ready"] == true
+fn is_good(diagnosis: &Value) -> bool {
+    diagnosis["ready"] == true
 }
 
 fn feature_rows(feature: &Value) -> Vec<Vec<String>> {
@@ -38,20 +38,22 @@ fn feature_rows(feature: &Value) -> Vec<Vec<String>> {
     rows
 }
 
-fn text(findings: &Value) -> String {
-    let mut lines = vec![format!("Platform {}", plain(&findings["platform"]))];
-    lines
-        .extend(table("  ", &items(&findings["features"]).iter().flat_map(feature_rows).collect::<Vec<_>>()));
-    lines.extend(items(&findings["frame_paths"]).iter().map(|path| {
+fn text(diagnosis: &Value) -> String {
+    let mut lines = vec![format!("Platform {}", plain(&diagnosis["platform"]))];
+    lines.extend(table(
+        "  ",
+        &items(&diagnosis["features"]).iter().flat_map(feature_rows).collect::<Vec<_>>(),
+    ));
+    lines.extend(items(&diagnosis["frame_paths"]).iter().map(|path| {
         let [api, name, reason] = ["api", "path", "reason"].map(|field| plain(&path[field]));
         format!("The frame path of {api} is {name}, because {reason}.")
     }));
-    if !items(&findings["quirks"]).is_empty() {
+    if !items(&diagnosis["quirks"]).is_empty() {
         lines.push("The workarounds for these driver quirks are in force:".into());
-        lines.extend(wrapped(&findings["quirks"]));
+        lines.extend(wrapped(&diagnosis["quirks"]));
     }
-    lines.push(match &findings["error"] {
-        _ if is_good(findings) => "Programs can draw into windows through vkegl.".into(),
+    lines.push(match &diagnosis["error"] {
+        _ if is_good(diagnosis) => "Programs can draw into windows through vkegl.".into(),
         Value::Null => "Programs can draw off screen, but not into windows.".into(),
         error => format!("Programs cannot use vkegl here: {}", plain(error)),
     });

@@ -50,36 +50,38 @@ impl StatedMetadata {
     /// Fills in the values that the app has not set, and corrects inconsistent ones. Also returns a message for each
     /// value that had to be changed or dropped.
     pub fn completed(&self, light: Light) -> (HdrMetadata, Vec<String>) {
-        let mut mends = Vec::new();
-        let chromaticities = self.chromaticities(light, &mut mends);
-        let stated_max = level(self.max_luminance, "the maximum luminance", &mut mends);
-        let stated_cll = level(self.max_cll, "MaxCLL", &mut mends);
-        let stated_fall = level(self.max_fall, "MaxFALL", &mut mends);
+        let mut corrections = Vec::new();
+        let chromaticities = self.chromaticities(light, &mut corrections);
+        let stated_max = level(self.max_luminance, "the maximum luminance", &mut corrections);
+        let stated_cll = level(self.max_cll, "MaxCLL", &mut corrections);
+        let stated_fall = level(self.max_fall, "MaxFALL", &mut corrections);
 
         // The content's peak (MaxCLL) takes precedence over the mastering display's maximum luminance.
         let peak = stated_cll.or(stated_max);
         let max_cll = stated_cll.unwrap_or(peak.unwrap_or(light.peak).max(stated_fall.unwrap_or(0.0)));
         let max_luminance = stated_max.unwrap_or(max_cll).max(max_cll);
         if stated_max.is_some_and(|stated| stated < max_luminance) {
-            mends.push(format!("the maximum luminance is raised to the content's {max_luminance} nits"));
+            corrections
+                .push(format!("the maximum luminance is raised to the content's {max_luminance} nits"));
         }
         let max_fall = stated_fall.unwrap_or(max_cll).min(max_cll);
         if stated_fall.is_some_and(|stated| stated > max_fall) {
-            mends.push(format!("MaxFALL is lowered to MaxCLL, {max_cll} nits"));
+            corrections.push(format!("MaxFALL is lowered to MaxCLL, {max_cll} nits"));
         }
         let mut min_luminance = self.min_luminance.unwrap_or(USUAL_BLACK);
         if min_luminance > BRIGHTEST_BLACK.min(max_fall - BLACK_MARGIN) {
-            mends.push(format!("the minimum luminance is dropped, as {min_luminance} nits is too bright"));
+            corrections
+                .push(format!("the minimum luminance is dropped, as {min_luminance} nits is too bright"));
             min_luminance = USUAL_BLACK;
         }
         let is_peak_stated = peak.is_some();
         (
             HdrMetadata { chromaticities, max_luminance, min_luminance, max_cll, max_fall, is_peak_stated },
-            mends,
+            corrections,
         )
     }
 
-    fn chromaticities(&self, light: Light, mends: &mut Vec<String>) -> Chromaticities {
+    fn chromaticities(&self, light: Light, corrections: &mut Vec<String>) -> Chromaticities {
         let usual = light.gamut.chromaticities();
         let mut points = usual;
         for (point, stated) in points.iter_mut().zip(self.chromaticities) {
@@ -91,22 +93,22 @@ impl StatedMetadata {
         if is_gamut(points) {
             return points;
         }
-        mends.push("the primaries and white point are dropped, as no display has them".into());
+        corrections.push("the primaries and white point are dropped, as no display has them".into());
         usual
     }
 }
 
 /// Validates a luminance, and rounds it to whole nits. Zero means unknown, as in CTA-861.3.
-fn level(stated: Option<f32>, name: &str, mends: &mut Vec<String>) -> Option<f32> {
+fn level(stated: Option<f32>, name: &str, corrections: &mut Vec<String>) -> Option<f32> {
     let nits = stated.filter(|&nits| nits != 0.0)?;
     if nits < LEAST_NITS {
-        mends.push(format!(
+        corrections.push(format!(
             "{name} is dropped, as {nits} nits is too dark (is it times EGL_METADATA_SCALING_EXT?)"
         ));
         return None;
     }
     if nits > MOST_NITS {
-        mends.push(format!("{name} is lowered to {MOST_NITS} nits"));
+        corrections.push(format!("{name} is lowered to {MOST_NITS} nits"));
     }
     Some(nits.min(MOST_NITS).round())
 }

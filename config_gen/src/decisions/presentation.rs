@@ -23,7 +23,8 @@ pub fn choose_presentation(
     if !PixelFormat::any_holds(channels) {
         return None;
     }
-    if let Some(format) = space.holders().iter().find_map(|&holder| precise_enough(offered, channels, holder))
+    if let Some(format) =
+        space.conversion_targets().iter().find_map(|&holder| precise_enough(offered, channels, holder))
     {
         return Some(Presentation { format, conversion: Conversion::Exact });
     }

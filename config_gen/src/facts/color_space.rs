@@ -35,7 +35,7 @@ impl SurfaceSpace {
     /// The spaces into which this one can be converted without losing colours, nearest first. All have the same
     /// reference white as this one, because window systems disagree about white: Wayland shows scRGB's 80 nits and PQ's
     /// 203 nits equally bright, and Windows does not.
-    pub(crate) fn holders(self) -> &'static [Self] {
+    pub(crate) fn conversion_targets(self) -> &'static [Self] {
         use SurfaceSpace::*;
         match self {
             // An ordinary sRGB window is never converted: it should cost no extra pass, and need no colour description

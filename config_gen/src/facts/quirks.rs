@@ -68,7 +68,7 @@ quirks! {
 
     BLANK_MULTISAMPLED_PBUFFERS for ANY, "llvmpipe, from Mesa 25",
         "Multisampled pbuffers stay blank on the surfaceless platform",
-        "Probes for them, and uses the device platform";
+        "Uses the device platform";
 
     NO_SRGB_PBUFFERS for ANY, "Mesa, from 25",
         "There are no sRGB pbuffers",
@@ -145,6 +145,18 @@ quirks! {
     UDMABUF_CANNOT_BE_IMPORTED for ANY, "llvmpipe with lavapipe",
         "With `/dev/udmabuf`, GL cannot import what Vulkan exports",
         "Reads frames back, and says why";
+
+    DISPLAYS_ARE_FREED_AT_EXIT for ANY, "Mesa 26",
+        "An exit handler frees the displays, and a GL call that names an EGLImage then crashes",
+        "Checks the display before a blit in the app's context";
+
+    DELETED_MEMORY_IS_UNMAPPED for ANY, "llvmpipe",
+        "Imported memory is unmapped as soon as it is deleted, even if queued commands use it",
+        "Waits for the last copy first";
+
+    RESET_ENDS_THE_PROCESS for ANY, "radeonsi",
+        "After a GPU reset, the first command of a context that is not robust ends the process",
+        "Makes its own contexts robust";
 
     EXPORTED_FENCE_HANGS for ANY, "Zink",
         "A native fence hangs if it is both waited for and exported",

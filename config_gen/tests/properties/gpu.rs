@@ -15,7 +15,7 @@ fn gpus() -> Vec<Gpu> {
 
 fn wanted(server: &ServerGpu, dri_prime: &str) -> Vec<Wanted> {
     let variables = GpuVariables::read(|name| (name == "DRI_PRIME").then(|| dri_prime.to_owned()));
-    gpu_preferences(server, &variables, gpus).into_iter().map(|prefer| prefer.wanted).collect()
+    gpu_preferences(server, &variables, gpus).into_iter().map(|preference| preference.wanted).collect()
 }
 
 #[test]

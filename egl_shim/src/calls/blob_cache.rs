@@ -42,7 +42,7 @@ pub fn tell_host(session: &Session) {
 }
 
 fn cache_of_thread() -> Option<CacheId> {
-    blob_cache::served()
+    blob_cache::cache_of_new_context()
         .or_else(|| thread::with(|thread| Some(thread.current()?.context.session.blob_cache.id)))
 }
 

@@ -83,7 +83,7 @@ fn bind(thread: &Thread, new: Current) -> Result<()> {
 fn switch_host(thread: &Thread, new: &Current) -> Result<()> {
     new.take_claims(thread.id())?;
     if let Some(old) = thread.current() {
-        flush::in_passing(&old);
+        flush::flush_or_log(&old);
     }
     install_with(Functions::of(new.context.host.driver), || {
         // A context's first binding to a surface sets its viewport, so the size is worth a round trip to the server.

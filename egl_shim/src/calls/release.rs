@@ -22,7 +22,7 @@ pub(super) fn replace_current(thread: &Thread, new: Option<Current>) {
     }
     thread.suspended.set(None);
     if new.is_none() {
-        thread.dirty_bits.end_all();
+        thread.dirty_bits.clear_all();
     }
     let old = thread.current.replace(new);
     // The old binding is dropped with `current` not borrowed, since it may be the last owner of a whole session.
@@ -47,7 +47,7 @@ pub(super) fn unbind_app_context(
         }
         Requester::App => {
             if let Some(current) = thread.current() {
-                flush::in_passing(&current);
+                flush::flush_or_log(&current);
             }
             change()?;
             replace_current(thread, None);

@@ -68,7 +68,7 @@ fn flush_for(thread: &Thread, sync: &Sync) {
         // SAFETY: a context is current.
         unsafe { current.gl().glFlush() };
     }
-    flush::in_passing(&current);
+    flush::flush_or_log(&current);
 }
 
 pub fn server_wait(display: DisplayHandle, sync: &Sync, flags: i32) -> Result<()> {

@@ -13,7 +13,7 @@ pub fn before_use(
     side: Side,
     dirty_bits: &DirtyBits,
 ) -> Result<()> {
-    dirty_bits.end(side.into());
+    dirty_bits.clear(side.into());
     let Some(surface) = current.surface(side) else { return Ok(()) };
     let mut has_copies = false;
     if let Some(mut state) = surface.lock_if_linked()
@@ -32,7 +32,7 @@ pub fn before_use(
     // A front buffer or a multisampled FBO is a second copy of the pixels. Drawing makes one copy out of date and
     // reading has to update it, so a draw sets the dirty bit for reads, and a read sets the one for draws.
     if has_copies {
-        dirty_bits.start(if side == Side::Draw { DirtyBit::Read } else { DirtyBit::Draw });
+        dirty_bits.set(if side == Side::Draw { DirtyBit::Read } else { DirtyBit::Draw });
     }
     Ok(())
 }

@@ -40,7 +40,7 @@ pub fn finish(current: &Current) -> Result<()> {
 
 /// Like `flush`, but only logs an error. It is for EGL calls that flush as a side effect, as when they unbind a
 /// context, and must not fail because of that.
-pub fn in_passing(current: &Current) {
+pub fn flush_or_log(current: &Current) {
     if let Err(error) = flush(current) {
         log::info!("{}", error.cause);
     }

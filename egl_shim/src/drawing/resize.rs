@@ -101,8 +101,8 @@ pub fn query_size(surface: &Surface, state: &mut State) -> Size {
     }
     state.frame.sizing = Sizing::Open;
     if follow_window(surface, state, Ask::Always).is_ok() {
-        state.frame.sizing = Sizing::Told;
-        thread::dirty_bits(|dirty_bits| dirty_bits.start(DirtyBit::Viewport));
+        state.frame.sizing = Sizing::Queried;
+        thread::dirty_bits(|dirty_bits| dirty_bits.set(DirtyBit::Viewport));
     }
     state.buffer.size()
 }
@@ -124,17 +124,17 @@ pub fn before_age_query(surface: &Surface, state: &mut State) {
 pub fn note_viewport(surface: &Surface, viewport: Size) -> Result<()> {
     let Some(mut state) = surface.lock_if_linked() else { return Ok(()) };
     let Link::Window(window) = &state.link else { return Ok(()) };
-    if !matches!(state.frame.sizing, Sizing::Told | Sizing::Kept) {
+    if !matches!(state.frame.sizing, Sizing::Queried | Sizing::Kept) {
         return Ok(());
     }
     if viewport != state.buffer.size() {
-        state.frame.sizing = Sizing::Told;
+        state.frame.sizing = Sizing::Queried;
     } else if window.native.size()? != viewport {
         state.frame.sizing = Sizing::Kept;
     } else {
         return Ok(());
     }
-    thread::dirty_bits(|dirty_bits| dirty_bits.start(DirtyBit::Viewport));
+    thread::dirty_bits(|dirty_bits| dirty_bits.set(DirtyBit::Viewport));
     Ok(())
 }
 

@@ -44,7 +44,7 @@ pub(super) unsafe fn cancellable_after(call: impl FnOnce()) {
 
 /// Runs vkegl's part of a GL call inside the guard. An error is only logged, since the call has no way to report it.
 #[inline]
-pub(super) fn quietly(call: &str, work: impl FnOnce(&Current) -> Result<()>) {
+pub(super) fn run_and_log_error(call: &str, work: impl FnOnce(&Current) -> Result<()>) {
     if let Ok(Some(Err(error))) = thread::guard(|thread| thread.current().map(|current| work(&current))) {
         log::info!("{call}: {}", error.cause);
     }

@@ -1,7 +1,7 @@
 //! Finds a GL function by its name: our wrapper if there is one, and else the host's own.
 
 use super::choice::{Functions, Wrappers};
-use super::uses::{self, Uses};
+use super::uses::{self, FramebufferAccess};
 use super::{queries, selection, state, window};
 use gl_host::Dispatch;
 use khronos::{FunctionAddress, wrappers};
@@ -21,7 +21,7 @@ pub(super) fn find(functions: Functions, name: &CStr) -> FunctionAddress {
     if let Some(wrapper) = selection::wrapper(name.to_bytes()) {
         return FunctionAddress::of(wrapper);
     }
-    if let Some((number, wrapper)) = wrappers::find::<Uses>(name) {
+    if let Some((number, wrapper)) = wrappers::find::<FramebufferAccess>(name) {
         functions.host.keep_wrapped(number, hosts);
         return wrapper;
     }

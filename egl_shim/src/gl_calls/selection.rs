@@ -159,7 +159,7 @@ unsafe extern "system-unwind" fn pop_attributes() {
     // SAFETY: the app promises a current context.
     with_fbos_unbound(|| in_host(|gl| unsafe { gl.glPopAttrib() }));
     if let Some(framebuffer) = DefaultFramebuffer::current()
-        && framebuffer.has_left_back()
+        && framebuffer.has_selected_non_back()
     {
         for (side, token) in Side::BOTH.into_iter().zip(framebuffer.take_popped()) {
             note_selection(framebuffer, side, token);

@@ -60,7 +60,7 @@ macro_rules! binder {
     ($wrapper:ident = $host_bind:ident) => {
         unsafe extern "system-unwind" fn $wrapper(target: u32, name: u32) {
             if name == 0 {
-                thread::dirty_bits(DirtyBits::resume);
+                thread::dirty_bits(DirtyBits::rearm);
             }
             // SAFETY: the app promises a current context.
             let bind = |name| in_host(|gl| unsafe { gl.$host_bind(target, name) });
@@ -78,7 +78,7 @@ binder!(bind_oes = glBindFramebufferOES);
 
 /// Deleting a framebuffer that is bound binds 0.
 unsafe extern "system-unwind" fn delete(count: i32, names: *const u32) {
-    thread::dirty_bits(DirtyBits::resume);
+    thread::dirty_bits(DirtyBits::rearm);
     // SAFETY: the app promises a current context, and `count` names.
     unsafe {
         match DefaultFramebuffer::current() {
@@ -92,7 +92,7 @@ unsafe extern "system-unwind" fn delete(count: i32, names: *const u32) {
 
 /// This variant belongs to OpenGL ES 1, which never has an emulated framebuffer.
 unsafe extern "system-unwind" fn delete_oes(count: i32, names: *const u32) {
-    thread::dirty_bits(DirtyBits::resume);
+    thread::dirty_bits(DirtyBits::rearm);
     // SAFETY: the app promises a current context, and `count` names.
     in_host(|gl| unsafe { gl.glDeleteFramebuffersOES(count, names) });
 }

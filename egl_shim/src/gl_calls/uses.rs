@@ -1,6 +1,6 @@
 //! The GL calls that draw to a framebuffer or read one. `khronos/framebuffer_functions.txt` lists their families.
 
-use super::context::{self, cancellable_after, in_host, quietly};
+use super::context::{self, cancellable_after, in_host, run_and_log_error};
 use super::selection::{Target, select};
 use super::state;
 use crate::drawing::first_use;
@@ -11,10 +11,10 @@ use gl_host::{DefaultFramebuffer, Side};
 use khronos::wrappers::{Effect, Wrapper};
 use khronos::{FunctionAddress, gl};
 
-pub(super) struct Uses;
+pub(super) struct FramebufferAccess;
 
 // SAFETY: `lookup::find` stores the host's function under this number before it hands out the wrapper.
-unsafe impl Wrapper for Uses {
+unsafe impl Wrapper for FramebufferAccess {
     #[inline]
     fn host_function(number: usize) -> FunctionAddress {
         context::host().map_or(FunctionAddress::NONE, |host| host.wrapped(number))
@@ -80,14 +80,14 @@ pub(super) fn wrapper(name: &[u8]) -> Option<*const ()> {
 #[inline]
 fn use_bound(side: Side) {
     if dirty_bits::may_be_armed(side) && thread::dirty_bits(|dirty_bits| dirty_bits.is_armed(side.into())) {
-        see_use_of_bound(side);
+        before_use_of_bound(side);
     }
 }
 
 #[cold]
-fn see_use_of_bound(side: Side) {
-    thread::dirty_bits(|dirty_bits| dirty_bits.pause(side.into()));
-    quietly("a first use of the surface", |current| {
+fn before_use_of_bound(side: Side) {
+    thread::dirty_bits(|dirty_bits| dirty_bits.disarm(side.into()));
+    run_and_log_error("a first use of the surface", |current| {
         let Some(framebuffer) = DefaultFramebuffer::current() else { return Ok(()) };
         let is_window = current.surface(side).is_some_and(|surface| surface.kind == Kind::Window);
         // Only a window or an emulated framebuffer needs work from us, so other surfaces skip the query of the binding.
@@ -106,8 +106,8 @@ fn use_named(side: Side, framebuffer: u32) -> u32 {
         return framebuffer;
     }
     let Some(default) = DefaultFramebuffer::current() else { return 0 };
-    if thread::dirty_bits(|dirty_bits| dirty_bits.awaits(side.into())) {
-        quietly("a first use of the surface", |current| {
+    if thread::dirty_bits(|dirty_bits| dirty_bits.is_set(side.into())) {
+        run_and_log_error("a first use of the surface", |current| {
             thread::dirty_bits(|dirty_bits| first_use::before_use(current, default, side, dirty_bits))
         });
     }
@@ -140,7 +140,7 @@ unsafe extern "system-unwind" fn blit_named(
 /// A call that is only compiled into a display list draws nothing.
 unsafe extern "system-unwind" fn begin_list(list: u32, mode: u32) {
     if mode == gl::COMPILE {
-        thread::dirty_bits(|dirty_bits| dirty_bits.pause(DirtyBit::Draw));
+        thread::dirty_bits(|dirty_bits| dirty_bits.disarm(DirtyBit::Draw));
     }
     // SAFETY: the app promises a current context.
     in_host(|gl| unsafe { gl.glNewList(list, mode) });
@@ -149,5 +149,5 @@ unsafe extern "system-unwind" fn begin_list(list: u32, mode: u32) {
 unsafe extern "system-unwind" fn end_list() {
     // SAFETY: the app promises a current context.
     in_host(|gl| unsafe { gl.glEndList() });
-    thread::dirty_bits(DirtyBits::resume);
+    thread::dirty_bits(DirtyBits::rearm);
 }

@@ -1,6 +1,6 @@
 //! The GL calls that a window system has to see each time.
 
-use super::context::{cancellable_after, in_host, quietly};
+use super::context::{cancellable_after, in_host, run_and_log_error};
 use crate::drawing::{flush, resize};
 use crate::objects::dirty_bits::DirtyBit;
 use crate::objects::thread;
@@ -25,8 +25,8 @@ unsafe extern "system-unwind" fn viewport(x: i32, y: i32, width: i32, height: i3
 
 #[cold]
 fn note_viewport(size: Size) {
-    thread::dirty_bits(|dirty_bits| dirty_bits.end(DirtyBit::Viewport));
-    quietly("glViewport", |current| match &current.draw {
+    thread::dirty_bits(|dirty_bits| dirty_bits.clear(DirtyBit::Viewport));
+    run_and_log_error("glViewport", |current| match &current.draw {
         Some(surface) => resize::note_viewport(surface, size),
         None => Ok(()),
     });
@@ -37,7 +37,7 @@ unsafe extern "system-unwind" fn flush() {
     unsafe {
         cancellable_after(|| {
             in_host(|gl| gl.glFlush());
-            quietly("glFlush", flush::flush);
+            run_and_log_error("glFlush", flush::flush);
         });
     }
 }
@@ -47,7 +47,7 @@ unsafe extern "system-unwind" fn finish() {
     unsafe {
         cancellable_after(|| {
             in_host(|gl| gl.glFinish());
-            quietly("glFinish", flush::finish);
+            run_and_log_error("glFinish", flush::finish);
         });
     }
 }

@@ -45,7 +45,7 @@ impl LoadMode {
 
     /// Whether the app can reach this host only through vkegl. A host that libglvnd has loaded too is left to libglvnd,
     /// which asks it after us.
-    pub fn is_only_way_to(self, host: &Host) -> bool {
+    pub fn is_only_route_to(self, host: &Host) -> bool {
         self == Self::DropIn || !host.is_loaded_by_libglvnd()
     }
 

@@ -24,19 +24,19 @@ thread_local! {
 }
 
 /// The cache of the display for which this thread is creating a context, if any.
-pub fn served() -> Option<CacheId> {
+pub fn cache_of_new_context() -> Option<CacheId> {
     SERVED.get()
 }
 
 /// A session's cache, which has no functions at first.
 pub struct BlobCache {
     pub id: CacheId,
-    has_served: AtomicBool,
+    has_had_context: AtomicBool,
 }
 
 impl BlobCache {
     pub fn new() -> Self {
-        Self { id: new_handle(), has_served: AtomicBool::new(false) }
+        Self { id: new_handle(), has_had_context: AtomicBool::new(false) }
     }
 
     pub fn set_functions(&self, functions: Functions) -> Result<()> {
@@ -50,17 +50,17 @@ impl BlobCache {
 
     /// Runs `make_context` with this thread's blob-cache calls directed to this cache. A driver compiles code of its
     /// own while it creates a context, and there may be no current context yet that identifies the display.
-    pub fn serving<T>(&self, make_context: impl FnOnce() -> T) -> T {
+    pub fn while_creating_context<T>(&self, make_context: impl FnOnce() -> T) -> T {
         let outer = SERVED.replace(Some(self.id));
         let made = make_context();
         SERVED.set(outer);
-        self.has_served.store(true, Ordering::Relaxed);
+        self.has_had_context.store(true, Ordering::Relaxed);
         made
     }
 
     /// Whether the app has set this cache's functions, and has tried to create a context on its display.
     pub fn is_in_use(&self) -> bool {
-        self.has_served.load(Ordering::Relaxed) && FUNCTIONS.read().iter().any(|(id, _)| *id == self.id)
+        self.has_had_context.load(Ordering::Relaxed) && FUNCTIONS.read().iter().any(|(id, _)| *id == self.id)
     }
 }
 

@@ -44,12 +44,12 @@ pub struct Context {
     swapped: Mutex<Vec<Weak<Surface>>>,
     /// Zero for a context with no config.
     config_id: i32,
-    gpu_preferences: Wishes,
+    attributes: ContextAttributes,
     pub session: Arc<Session>,
 }
 
 /// What we need to know of a context's attribute list.
-struct Wishes {
+struct ContextAttributes {
     major_version: i32,
     reset_strategy: i32,
     protected: bool,
@@ -57,9 +57,9 @@ struct Wishes {
     pairs: Vec<(i32, i32)>,
 }
 
-impl Wishes {
+impl ContextAttributes {
     fn parse(display_capabilities: &DisplayCapabilities, list: AttributeList) -> Result<Self> {
-        let mut gpu_preferences = Self {
+        let mut attributes = Self {
             major_version: 1,
             reset_strategy: egl::NO_RESET_NOTIFICATION,
             protected: false,
@@ -75,23 +75,21 @@ impl Wishes {
                 return Err(unknown(name, "a context"));
             }
             match name {
-                egl::CONTEXT_MAJOR_VERSION => gpu_preferences.major_version = value,
+                egl::CONTEXT_MAJOR_VERSION => attributes.major_version = value,
                 egl::CONTEXT_OPENGL_RESET_NOTIFICATION_STRATEGY
-                | egl::CONTEXT_OPENGL_RESET_NOTIFICATION_STRATEGY_EXT => {
-                    gpu_preferences.reset_strategy = value
-                }
-                egl::PROTECTED_CONTENT_EXT => gpu_preferences.protected = boolean(name, value)?,
+                | egl::CONTEXT_OPENGL_RESET_NOTIFICATION_STRATEGY_EXT => attributes.reset_strategy = value,
+                egl::PROTECTED_CONTENT_EXT => attributes.protected = boolean(name, value)?,
                 _ => {}
             }
-            gpu_preferences.pairs.push((name, value));
+            attributes.pairs.push((name, value));
         }
-        Ok(gpu_preferences)
+        Ok(attributes)
     }
 }
 
 /// Combines the host's result with a check that the config supports the API. The host's `EGL_BAD_ATTRIBUTE` takes
 /// precedence, so that a bad attribute is not reported as a mismatched config.
-fn judge(
+fn check_against_config(
     host: &HostDisplay,
     created: gl_host::Result<gl_host::Context>,
     api: Api,
@@ -131,14 +129,14 @@ impl Context {
         if needs_config && config.is_none() {
             return Err(error!(egl::BAD_CONFIG, "this host has no contexts without a config"));
         }
-        let gpu_preferences = Wishes::parse(display_capabilities, list)?;
+        let attributes = ContextAttributes::parse(display_capabilities, list)?;
         let host_config = config.map(|config| config.host_index);
         let host_share = share.map(|context| &context.host);
-        let list = flatten(&gpu_preferences.pairs);
-        let created = session
-            .blob_cache
-            .serving(|| gl_host::Context::new(&session.host, api, host_config, host_share, &list));
-        let host = judge(&session.host, created, api, gpu_preferences.major_version, config)?;
+        let list = flatten(&attributes.pairs);
+        let created = session.blob_cache.while_creating_context(|| {
+            gl_host::Context::new(&session.host, api, host_config, host_share, &list)
+        });
+        let host = check_against_config(&session.host, created, api, attributes.major_version, config)?;
         Ok(Self {
             handle: new_handle(),
             host,
@@ -148,7 +146,7 @@ impl Context {
             swapped: Mutex::default(),
             channels: config.map(|config| config.attributes.channels()),
             config_id: config.map_or(0, Config::id),
-            gpu_preferences,
+            attributes,
             session: session.clone(),
         })
     }
@@ -173,7 +171,7 @@ impl Context {
 
     /// Whether the app has asked to be notified of a GPU reset, and so is expected to recover from one.
     pub fn survives_resets(&self) -> bool {
-        self.gpu_preferences.reset_strategy == egl::LOSE_CONTEXT_ON_RESET
+        self.attributes.reset_strategy == egl::LOSE_CONTEXT_ON_RESET
     }
 
     pub fn query(&self, name: i32) -> Result<i32> {
@@ -187,10 +185,10 @@ impl Context {
             egl::CONTEXT_OPENGL_RESET_NOTIFICATION_STRATEGY_EXT
                 if has("EGL_EXT_query_reset_notification_strategy") =>
             {
-                self.gpu_preferences.reset_strategy
+                self.attributes.reset_strategy
             }
             egl::PROTECTED_CONTENT_EXT if has("EGL_EXT_protected_content") => {
-                self.gpu_preferences.protected.into()
+                self.attributes.protected.into()
             }
             _ => return Err(unknown(name, "a context")),
         })

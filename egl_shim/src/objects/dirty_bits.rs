@@ -41,7 +41,7 @@ pub struct DirtyBits {
 }
 
 impl DirtyBits {
-    pub const fn of_nothing() -> Self {
+    pub const fn empty() -> Self {
         Self { awaited: Cell::new(0), armed: Cell::new(0) }
     }
 
@@ -51,12 +51,12 @@ impl DirtyBits {
     }
 
     #[inline]
-    pub fn awaits(&self, kind: DirtyBit) -> bool {
+    pub fn is_set(&self, kind: DirtyBit) -> bool {
         self.awaited.get() & kind as u8 != 0
     }
 
     /// Sets and arms a bit. Setting one unnecessarily is always safe.
-    pub fn start(&self, kind: DirtyBit) {
+    pub fn set(&self, kind: DirtyBit) {
         self.awaited.set(self.awaited.get() | kind as u8);
         self.set_armed(self.armed.get() | kind as u8);
     }
@@ -64,26 +64,26 @@ impl DirtyBits {
     /// Sets the draw and read bits, as for a new frame or newly bound surfaces.
     #[inline]
     pub fn start_frame(&self) {
-        self.start(DirtyBit::Draw);
-        self.start(DirtyBit::Read);
+        self.set(DirtyBit::Draw);
+        self.set(DirtyBit::Read);
     }
 
-    pub fn end(&self, kind: DirtyBit) {
+    pub fn clear(&self, kind: DirtyBit) {
         self.awaited.set(self.awaited.get() & !(kind as u8));
-        self.pause(kind);
+        self.disarm(kind);
     }
 
-    pub fn pause(&self, kind: DirtyBit) {
+    pub fn disarm(&self, kind: DirtyBit) {
         self.set_armed(self.armed.get() & !(kind as u8));
     }
 
     #[inline]
-    pub fn resume(&self) {
+    pub fn rearm(&self) {
         self.set_armed(self.awaited.get());
     }
 
     /// Clears every bit, when the thread releases its context.
-    pub fn end_all(&self) {
+    pub fn clear_all(&self) {
         self.awaited.set(0);
         self.set_armed(0);
     }

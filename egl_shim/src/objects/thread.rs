@@ -49,7 +49,7 @@ thread_local! {
             forwarded: Cell::new(None),
             suspended: Cell::new(None),
             label: Cell::new(Label::NONE),
-            dirty_bits: DirtyBits::of_nothing(),
+            dirty_bits: DirtyBits::empty(),
             current: ManuallyDrop::new(RefCell::new(None)),
             releases_at_exit: Cell::new(false),
         }

@@ -21,7 +21,7 @@ pub fn every_vendor() -> &'static [&'static Host] {
 /// The chosen hosts that the app can reach only through vkegl.
 pub fn only_ours() -> impl Iterator<Item = &'static Host> {
     let hosts = chosen().unwrap_or_default().iter().copied();
-    hosts.filter(|host| LoadMode::of_process().is_only_way_to(host))
+    hosts.filter(|host| LoadMode::of_process().is_only_route_to(host))
 }
 
 /// The hosts' devices. The iterator is lazy, so a host is queried only when the iteration reaches it.

@@ -82,7 +82,7 @@ impl Connection {
 
     /// Opens a separate display on the same Mesa device. Mesa tells displays apart by the length of their attribute
     /// lists, so an empty list gives a different display from a null one.
-    pub fn apart(&self) -> Result<Self> {
+    pub fn open_separate(&self) -> Result<Self> {
         let device = self.device().ok_or_else(|| self.host.error("eglQueryDisplayAttribEXT"))?;
         // SAFETY: the device is the host's.
         let raw =

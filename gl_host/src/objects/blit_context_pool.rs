@@ -13,14 +13,14 @@ use std::sync::atomic::{AtomicU32, Ordering};
 
 /// What a blit context has to be compatible with.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) struct Purpose {
+pub(crate) struct Compatibility {
     pub config: ConfigHandle,
     pub protection: Protection,
 }
 
 pub(crate) struct BlitContextPool {
     /// The contexts that are not in use. The list grows to the number of threads that copy at once.
-    idle: Mutex<Vec<(Purpose, BlitContext)>>,
+    idle: Mutex<Vec<(Compatibility, BlitContext)>>,
     /// The ID of the process that made the idle contexts. A forked child lacks their driver threads, and cannot use
     /// them.
     process: AtomicU32,
@@ -46,20 +46,20 @@ impl BlitContextPool {
     /// Runs `work` in a blit context from the pool, which is current on two live pbuffers.
     pub fn run<T>(
         &self,
-        purpose: Purpose,
+        compatibility: Compatibility,
         draw: SurfaceHandle,
         read: SurfaceHandle,
         mut work: impl FnMut(&BlitContext) -> Result<T>,
     ) -> Result<T> {
-        let purpose = self.widened(purpose);
+        let compatibility = self.without_config_if_possible(compatibility);
         let mut attempt = || -> Result<T> {
-            let blit_context = match self.take_idle(purpose) {
+            let blit_context = match self.take_idle(compatibility) {
                 Some(blit_context) => blit_context,
-                None => self.make(purpose, draw)?,
+                None => self.make(compatibility, draw)?,
             };
             // A context that fails may be lost or in any state, so it is not returned to the pool.
             let done = blit_context.run(draw, read, &mut work)?;
-            self.idle.lock().push((purpose, blit_context));
+            self.idle.lock().push((compatibility, blit_context));
             Ok(done)
         };
         match attempt() {
@@ -74,12 +74,16 @@ impl BlitContextPool {
         }
     }
 
-    /// Drops the config from `purpose` if the host has configless contexts, which are compatible with every pbuffer.
-    fn widened(&self, purpose: Purpose) -> Purpose {
-        if self.has_configless_contexts { Purpose { config: ConfigHandle::NONE, ..purpose } } else { purpose }
+    /// Drops the config from `compatibility` if the host has configless contexts, which are compatible with every pbuffer.
+    fn without_config_if_possible(&self, compatibility: Compatibility) -> Compatibility {
+        if self.has_configless_contexts {
+            Compatibility { config: ConfigHandle::NONE, ..compatibility }
+        } else {
+            compatibility
+        }
     }
 
-    fn idle_here(&self) -> MutexGuard<'_, Vec<(Purpose, BlitContext)>> {
+    fn idle_here(&self) -> MutexGuard<'_, Vec<(Compatibility, BlitContext)>> {
         let mut idle = self.idle.lock();
         let this_process = std::process::id();
         if self.process.swap(this_process, Ordering::Relaxed) != this_process {
@@ -88,28 +92,28 @@ impl BlitContextPool {
         idle
     }
 
-    fn take_idle(&self, purpose: Purpose) -> Option<BlitContext> {
+    fn take_idle(&self, compatibility: Compatibility) -> Option<BlitContext> {
         let mut idle = self.idle_here();
-        let index = idle.iter().rposition(|(suited, _)| *suited == purpose)?;
+        let index = idle.iter().rposition(|(suited, _)| *suited == compatibility)?;
         let (_, blit_context) = idle.swap_remove(index);
         Some(blit_context)
     }
 
-    /// Takes a blit context for the caller to keep. `pbuffer` is any live pbuffer that is compatible with `purpose`.
-    pub fn take(&self, purpose: Purpose, pbuffer: SurfaceHandle) -> Result<BlitContext> {
+    /// Takes a blit context for the caller to keep. `pbuffer` is any live pbuffer that is compatible with `compatibility`.
+    pub fn take(&self, compatibility: Compatibility, pbuffer: SurfaceHandle) -> Result<BlitContext> {
         // Running an empty job leaves a context in the pool that has not been lost to a GPU reset.
-        self.run(purpose, pbuffer, pbuffer, |_| Ok(()))?;
-        match self.take_idle(self.widened(purpose)) {
+        self.run(compatibility, pbuffer, pbuffer, |_| Ok(()))?;
+        match self.take_idle(self.without_config_if_possible(compatibility)) {
             Some(blit_context) => Ok(blit_context),
-            None => self.make(purpose, pbuffer),
+            None => self.make(compatibility, pbuffer),
         }
     }
 
-    fn make(&self, purpose: Purpose, pbuffer: SurfaceHandle) -> Result<BlitContext> {
-        let config = self.widened(purpose).config;
+    fn make(&self, compatibility: Compatibility, pbuffer: SurfaceHandle) -> Result<BlitContext> {
+        let config = self.without_config_if_possible(compatibility).config;
         let version_3 = [egl::CONTEXT_MAJOR_VERSION, 3];
         let protected = [egl::CONTEXT_MAJOR_VERSION, 3, egl::PROTECTED_CONTENT_EXT, egl::TRUE];
-        let kinds: &[(Api, &[i32])] = match purpose.protection {
+        let kinds: &[(Api, &[i32])] = match compatibility.protection {
             // Protected contexts and textures are specified for OpenGL ES.
             Protection::On if self.has_protected_contexts => &[(Api::Es, &protected)],
             Protection::On => &[(Api::Es, &version_3)],
@@ -142,11 +146,16 @@ impl BlitContextPool {
         api: Api,
         context: &RawContext,
         attributes: &[i32],
-        purpose: Purpose,
+        compatibility: Compatibility,
         pbuffer: SurfaceHandle,
     ) -> Result<BlitContext> {
         let list = [&[egl::CONTEXT_MAJOR_VERSION, 3], attributes].concat();
-        let (context, resets) = self.make_context(api, self.widened(purpose).config, context.raw, &list)?;
+        let (context, resets) = self.make_context(
+            api,
+            self.without_config_if_possible(compatibility).config,
+            context.raw,
+            &list,
+        )?;
         BlitContext::new(context, api, resets, pbuffer)
     }
 

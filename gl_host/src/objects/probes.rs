@@ -1,7 +1,7 @@
 //! Probes: facts about a host that can only be found by trying. Making a context takes a software driver 15 ms or more,
 //! so a probe runs only when its answer is needed. `ProbeCache` keeps its answers for the life of the process.
 
-use super::blit_context_pool::{BlitContextPool, Purpose};
+use super::blit_context_pool::{BlitContextPool, Compatibility};
 use super::context::RawContext;
 use super::image::Image;
 use super::pbuffer::Pbuffer;
@@ -35,7 +35,7 @@ pub(crate) struct ProbeCache {
     pub protects_textures: Answer<bool>,
 }
 
-static KNOWN: GrowingList<ProbeCache> = GrowingList::empty();
+static PROBE_CACHES: GrowingList<ProbeCache> = GrowingList::empty();
 
 impl ProbeCache {
     pub fn of(display: DisplayHandle) -> &'static Self {
@@ -45,7 +45,7 @@ impl ProbeCache {
             details: Answer::open(),
             protects_textures: Answer::open(),
         };
-        KNOWN.find_or_add(|known| known.display == display, nothing)
+        PROBE_CACHES.find_or_add(|known| known.display == display, nothing)
     }
 }
 
@@ -83,7 +83,7 @@ pub(crate) fn details(connection: &Arc<Connection>, blit_contexts: &BlitContextP
     let config = ordinary_config(connection)?;
     let target = Pbuffer::new(connection, config, Size::new(1, 1), &[])?;
     blit_contexts.run(
-        Purpose { config, protection: Protection::Off },
+        Compatibility { config, protection: Protection::Off },
         target.raw,
         target.raw,
         |blit_context| {
@@ -134,7 +134,7 @@ pub(crate) fn render_to_image(
     let size = Size::new(1, 1);
     let target = Pbuffer::new(connection, config, size, &[])?;
     blit_contexts.run(
-        Purpose { config, protection: Protection::Off },
+        Compatibility { config, protection: Protection::Off },
         target.raw,
         target.raw,
         |blit_context| {

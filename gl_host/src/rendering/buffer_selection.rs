@@ -8,14 +8,14 @@ pub(super) struct BufferSelection {
     /// What `glDrawBuffer` and `glReadBuffer` have chosen.
     pub tokens: [u32; 2],
     /// True once anything but the back buffer has been selected, since that selection may be on the attribute stack.
-    pub has_left_back: bool,
+    pub has_selected_non_back: bool,
     /// The `tokens` saved at each level of the attribute stack. Kept only if the host's pbuffers have no front buffer.
     pushed: Vec<[Option<u32>; 2]>,
 }
 
 impl BufferSelection {
     pub fn new() -> Self {
-        Self { tokens: [gl::BACK; 2], has_left_back: false, pushed: Vec::new() }
+        Self { tokens: [gl::BACK; 2], has_selected_non_back: false, pushed: Vec::new() }
     }
 
     pub fn on(&self, side: Side) -> Selected {
@@ -24,7 +24,7 @@ impl BufferSelection {
 
     pub fn set(&mut self, side: Side, token: u32) {
         self.tokens[side as usize] = token;
-        self.has_left_back |= self.on(side) != Selected::Back;
+        self.has_selected_non_back |= self.on(side) != Selected::Back;
     }
 
     /// `depth` is the depth of the attribute stack before the push.

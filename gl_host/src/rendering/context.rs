@@ -130,14 +130,14 @@ impl Context {
         self.is_unused.store(false, Ordering::Relaxed);
         let Some([draw, read]) = buffers else {
             self.replace_pbuffers([0, 0]);
-            framebuffer.show_hosts_own();
+            framebuffer.stop_redirecting();
             return Ok(());
         };
         // This must come before the FBOs change: which selections Mesa has reset depends on the framebuffer that was
         // bound during `eglMakeCurrent`.
         self.restore_buffers(framebuffer, [draw, read]);
         match images {
-            [None, None] => framebuffer.show_hosts_own(),
+            [None, None] => framebuffer.stop_redirecting(),
             _ => framebuffer.show(images, &self.helpers_on(draw)),
         }
         if !self.had_surface() {
@@ -217,7 +217,7 @@ impl Context {
             kept: &self.helpers,
             context: &self.inner,
             blit_contexts: &buffer.display.blit_contexts,
-            purpose: buffer.purpose(),
+            compatibility: buffer.compatibility(),
             pbuffer: buffer.pbuffer.raw,
         }
     }

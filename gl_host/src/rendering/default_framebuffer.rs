@@ -184,7 +184,7 @@ impl DefaultFramebuffer {
     }
 
     /// Runs `call` with the host's own framebuffer 0 bound on `side`, and then restores the previous binding.
-    pub(super) fn with_hosts<T>(self, side: Side, call: impl FnOnce() -> T) -> T {
+    pub(super) fn with_host_framebuffer<T>(self, side: Side, call: impl FnOnce() -> T) -> T {
         let bound = self.bound(side);
         if bound == 0 {
             return call();
@@ -230,8 +230,8 @@ impl DefaultFramebuffer {
         }
     }
 
-    pub fn has_left_back(self) -> bool {
-        self.0.state.lock().selection.has_left_back
+    pub fn has_selected_non_back(self) -> bool {
+        self.0.state.lock().selection.has_selected_non_back
     }
 
     #[inline]
@@ -280,7 +280,7 @@ impl DefaultFramebuffer {
     /// is the app's token, if the host may have been given a different one.
     pub fn learn_selection(self, side: Side, asked: Option<u32>) {
         // SAFETY: the context is current. It has a call that selects a buffer, so it has this query too.
-        let hosts = self.with_hosts(side, || unsafe { self.gl().integer(side.buffer_query()) });
+        let hosts = self.with_host_framebuffer(side, || unsafe { self.gl().integer(side.buffer_query()) });
         // With no surface, `GL_NONE` is the host's default, which the next surface must not inherit.
         if hosts == gl::NONE && binding::current().is_some_and(|binding| binding.draw.is_none()) {
             return;
@@ -302,7 +302,9 @@ impl DefaultFramebuffer {
     /// Selects a buffer of the host's own framebuffer 0, whatever is bound.
     fn select_in_host(self, side: Side, buffer: u32) {
         // SAFETY: the context is current, and this is its dialect.
-        self.with_hosts(side, || unsafe { select_buffer(self.gl(), self.dialect(), side, 0, buffer) });
+        self.with_host_framebuffer(side, || unsafe {
+            select_buffer(self.gl(), self.dialect(), side, 0, buffer)
+        });
     }
 
     /// Selects the back buffer for drawing, which is a window's default. A desktop context would otherwise keep the
@@ -352,7 +354,8 @@ impl DefaultFramebuffer {
     /// Runs `call` with `GL_BACK_LEFT` as the draw buffer in place of `GL_BACK`. Any other draw buffer is left alone.
     pub fn with_back_left(self, call: impl FnOnce()) {
         // SAFETY: a desktop context is current.
-        let selected = || self.with_hosts(Side::Draw, || unsafe { self.gl().integer(gl::DRAW_BUFFER0) });
+        let selected =
+            || self.with_host_framebuffer(Side::Draw, || unsafe { self.gl().integer(gl::DRAW_BUFFER0) });
         if selected() != gl::BACK {
             return call();
         }
@@ -413,7 +416,7 @@ impl DefaultFramebuffer {
     }
 
     #[inline]
-    pub(super) fn show_hosts_own(self) {
+    pub(super) fn stop_redirecting(self) {
         if self.has_fbo() {
             self.change_fbos(|_, _| 0);
         }

@@ -98,7 +98,7 @@ impl HostDisplay {
         if !self.capabilities.has_quirk(Quirk::THREADS_START_WITH_FIRST_CONTEXT) {
             return probe(&self.connection, &self.blit_contexts);
         }
-        let connection = Arc::new(self.connection.apart()?);
+        let connection = Arc::new(self.connection.open_separate()?);
         probe(&connection, &BlitContextPool::new(&connection, &self.capabilities))
     }
 

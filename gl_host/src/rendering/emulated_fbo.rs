@@ -29,7 +29,7 @@ pub(super) struct EmulatedFbo {
     pub framebuffers: [u32; 2],
     /// An intermediate FBO for resolves, present if the image's format differs from that of the samples. OpenGL ES
     /// resolves only into the samples' own format.
-    go_between: Option<u32>,
+    intermediate_fbo: Option<u32>,
     /// Whether each side has its colour attachment selected, rather than `GL_NONE`.
     has_colours: [bool; 2],
     /// The image's version when the samples last matched the image.
@@ -70,7 +70,7 @@ impl EmulatedFbo {
         Self {
             image: Arc::downgrade(image),
             framebuffers: [framebuffer; 2],
-            go_between: None,
+            intermediate_fbo: None,
             has_colours: [true; 2],
             version: image.version(),
         }
@@ -89,7 +89,7 @@ impl EmulatedFbo {
         unsafe {
             if shape.format != image.format {
                 let colours = new_storage(gl, image, Shape { samples: 0, ..shape }, helpers)?;
-                self.go_between = Some(assemble(gl, dialect, image, 0, colours, helpers));
+                self.intermediate_fbo = Some(assemble(gl, dialect, image, 0, colours, helpers));
             }
             gl.glFinish();
             let samples = helpers.samples_of(image)?;
@@ -104,7 +104,7 @@ impl EmulatedFbo {
     }
 
     pub fn has_name(&self, framebuffer: u32) -> bool {
-        self.framebuffers.contains(&framebuffer) || self.go_between == Some(framebuffer)
+        self.framebuffers.contains(&framebuffer) || self.intermediate_fbo == Some(framebuffer)
     }
 
     pub fn is_multisampled(&self) -> bool {
@@ -141,7 +141,7 @@ impl EmulatedFbo {
         let [mut source, resolved] = self.framebuffers;
         // SAFETY: the context is current, and the framebuffers are ours.
         unsafe {
-            for destination in self.go_between.into_iter().chain([resolved]) {
+            for destination in self.intermediate_fbo.into_iter().chain([resolved]) {
                 scissor_tests.while_off(gl, || blit(gl, [source, destination], image.size, mask));
                 source = destination;
             }
@@ -150,7 +150,7 @@ impl EmulatedFbo {
     }
 
     pub unsafe fn delete(self, gl: &GlFunctions) {
-        for framebuffer in self.framebuffers.into_iter().chain(self.go_between) {
+        for framebuffer in self.framebuffers.into_iter().chain(self.intermediate_fbo) {
             // SAFETY: the context is current, and GL ignores a name that comes a second time.
             unsafe { gl.glDeleteFramebuffers(1, &framebuffer) };
         }

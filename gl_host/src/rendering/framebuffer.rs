@@ -7,7 +7,7 @@ use super::emulated_framebuffer::EmulatedFramebuffer;
 use crate::base::error::{Error, Result};
 use crate::driver::binding::{self, Api};
 use crate::objects::blit_context::BlitContext;
-use crate::objects::blit_context_pool::Purpose;
+use crate::objects::blit_context_pool::Compatibility;
 use crate::objects::image::Image;
 use crate::objects::pbuffer::Pbuffer;
 use crate::objects::side::Side;
@@ -149,8 +149,11 @@ impl Framebuffer {
         &self.display.capabilities.configs[self.options.config]
     }
 
-    pub(crate) fn purpose(&self) -> Purpose {
-        Purpose { config: self.display.configs[self.options.config], protection: self.options.protection }
+    pub(crate) fn compatibility(&self) -> Compatibility {
+        Compatibility {
+            config: self.display.configs[self.options.config],
+            protection: self.options.protection,
+        }
     }
 
     /// Makes a compatible one-pixel pbuffer, for a blit context that does not need to bind this buffer's pbuffer.
@@ -164,7 +167,7 @@ impl Framebuffer {
         work: impl FnMut(&BlitContext) -> Result<T>,
     ) -> Result<T> {
         let scratch = self.scratch_pbuffer()?;
-        self.display.blit_contexts.run(self.purpose(), scratch.raw, scratch.raw, work)
+        self.display.blit_contexts.run(self.compatibility(), scratch.raw, scratch.raw, work)
     }
 
     /// Runs `work` in a blit context that is bound to this pbuffer, after all that the app has drawn.
@@ -179,7 +182,7 @@ impl Framebuffer {
             // SAFETY: a context of this host is current.
             unsafe { host.gl.glFinish() };
         }
-        self.display.blit_contexts.run(self.purpose(), self.pbuffer.raw, source.pbuffer.raw, work)
+        self.display.blit_contexts.run(self.compatibility(), self.pbuffer.raw, source.pbuffer.raw, work)
     }
 
     pub(super) fn awaits_contents(&self) -> bool {

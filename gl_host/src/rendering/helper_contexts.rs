@@ -6,7 +6,7 @@ use super::emulated_framebuffer::EmulatedFramebuffer;
 use crate::base::error::Result;
 use crate::driver::binding::Api;
 use crate::objects::blit_context::BlitContext;
-use crate::objects::blit_context_pool::{BlitContextPool, Purpose};
+use crate::objects::blit_context_pool::{BlitContextPool, Compatibility};
 use crate::objects::context::RawContext;
 use crate::objects::side::Side;
 use crate::objects::storage::{Shape, Storage};
@@ -39,7 +39,7 @@ pub(super) struct BoundHelpers<'a> {
     pub kept: &'a HelperContexts,
     pub context: &'a RawContext,
     pub blit_contexts: &'a BlitContextPool,
-    pub purpose: Purpose,
+    pub compatibility: Compatibility,
     pub pbuffer: SurfaceHandle,
 }
 
@@ -80,7 +80,7 @@ impl BoundHelpers<'_> {
                 api,
                 self.context,
                 &self.kept.attributes,
-                self.purpose,
+                self.compatibility,
                 self.pbuffer,
             )?),
         };

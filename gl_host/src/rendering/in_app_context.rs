@@ -47,7 +47,7 @@ pub(super) fn blit_to_image(buffer: &Framebuffer, image: &Image, area: Rect) -> 
     let Some(framebuffer) = DefaultFramebuffer::current().filter(is_usable) else { return false };
     let gl = framebuffer.gl();
     // SAFETY: the context is current and has blits, and the image is live.
-    framebuffer.with_hosts(Side::Read, || unsafe {
+    framebuffer.with_host_framebuffer(Side::Read, || unsafe {
         // If another context has deleted the bound renderbuffer, we could not restore that binding afterwards.
         let renderbuffer = gl.integer(gl::RENDERBUFFER_BINDING);
         let has_orphan = renderbuffer != 0 && gl.glIsRenderbuffer(renderbuffer) == 0;
@@ -84,10 +84,10 @@ pub(super) fn clear_and_copy(framebuffer: DefaultFramebuffer, area: Rect) {
         }
         if !area.is_empty() {
             // SAFETY: the context is current, and is of version 3 or later.
-            framebuffer.with_hosts(Side::Read, || unsafe { blit_area(gl, area) });
+            framebuffer.with_host_framebuffer(Side::Read, || unsafe { blit_area(gl, area) });
         }
     };
-    with_switches_off(framebuffer, || framebuffer.with_hosts(Side::Draw, work));
+    with_switches_off(framebuffer, || framebuffer.with_host_framebuffer(Side::Draw, work));
 }
 
 /// False if the app's state could discard our clear or blit, or let the app observe it.

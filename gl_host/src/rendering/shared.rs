@@ -48,7 +48,7 @@ impl Signal {
 }
 
 /// The fences that signal when one copy is complete.
-struct Ends {
+struct CopyFences {
     fence: Option<Sync>,
     for_export: Option<Sync>,
 }
@@ -72,7 +72,7 @@ impl SharedTarget {
         let scratch = buffer.scratch_pbuffer()?;
         Ok(Self {
             target: Target::default(),
-            blit_context: buffer.display.blit_contexts.take(buffer.purpose(), scratch.raw)?,
+            blit_context: buffer.display.blit_contexts.take(buffer.compatibility(), scratch.raw)?,
             scratch,
             has_fences: host.has("EGL_KHR_wait_sync"),
             makes_sync_files: host.has("EGL_ANDROID_native_fence_sync"),
@@ -151,13 +151,13 @@ impl SharedTarget {
         let image = self.target.image.as_ref();
         let was_made = image.is_some_and(|image| in_app_context::blit_to_image(buffer, image, area));
         let ends =
-            if was_made { self.mark_end(signal) } else { self.blit_in_blit_context(buffer, area, signal)? };
+            if was_made { self.fence_copy(signal) } else { self.blit_in_blit_context(buffer, area, signal)? };
         self.target.for_export = ends.for_export;
         self.target.copied.set(ends.fence);
         Ok(())
     }
 
-    fn blit_in_blit_context(&self, buffer: &Framebuffer, area: Rect, signal: Signal) -> Result<Ends> {
+    fn blit_in_blit_context(&self, buffer: &Framebuffer, area: Rect, signal: Signal) -> Result<CopyFences> {
         let target = &self.target;
         let gl = self.blit_context.gl();
         DefaultFramebuffer::resolve_current();
@@ -178,7 +178,7 @@ impl SharedTarget {
                 let blit = || buffer.with_colours(gl, Side::Read, || blit_area(gl, area));
                 target.while_held(gl, signal.awaited(), blit);
             }
-            Ok(self.mark_end(signal))
+            Ok(self.fence_copy(signal))
         })?;
         if let Some(copied) = &ends.fence {
             copied.server_wait()?;
@@ -187,11 +187,11 @@ impl SharedTarget {
     }
 
     /// Makes the fences that mark the end of a copy. Call in the context that made the copy.
-    fn mark_end(&self, signal: Signal) -> Ends {
+    fn fence_copy(&self, signal: Signal) -> CopyFences {
         let exports = signal == Signal::SyncFile && self.makes_sync_files;
         let for_export =
             if exports { Sync::native_fence(&self.blit_context.context.connection).ok() } else { None };
-        Ends { for_export, fence: self.fence_or_finish() }
+        CopyFences { for_export, fence: self.fence_or_finish() }
     }
 
     /// Makes a fence after the current context's work. If no fence can be made, waits for the work and returns `None`.

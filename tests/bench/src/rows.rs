@@ -57,7 +57,7 @@ pub const ROWS: &[Row] = &[
         ("egl", "processor time to clear and swap on AMD's drivers, Wayland (µs)", &[]),
         ("vulkan", "the same for a bare Vulkan program (µs)", &[]),
         ("more", "the first less the second (µs)", &[AtMost(100.0)]),
-        ("more-copier", "the same with no read buffer, so that a copier blits (µs)", &[]),
+        ("more-blit-context", "the same with no read buffer, so that a blit context blits (µs)", &[]),
         ("floor", "of the first difference, for GL's clear and its sync file alone (µs)", &[]),
         ("floor-blit", "the same with a blit between, in the same context (µs)", &[]),
     ] },

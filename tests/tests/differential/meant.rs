@@ -14,7 +14,7 @@ fn is_value(answer: &str, value: i32) -> bool {
 pub fn is_meant(script: &Script, step: Step, mesa: &str, vkegl: &str) -> bool {
     match step {
         Step::Egl(step) => is_meant_in_egl(step, mesa, vkegl),
-        // A stand-in is read where its samples have been resolved, so the formats need not be the same.
+        // An emulated framebuffer is read where its samples have been resolved, so the formats need not be the same.
         Step::Gl(Gl::Read { reader: Reader::Blit }) => {
             script.config.samples > 0 && mesa.starts_with(&format!("{GL_INVALID_OPERATION:#x}"))
         }

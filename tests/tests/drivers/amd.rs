@@ -178,7 +178,7 @@ fn a_steady_frame_waits_for_the_gpu_only_to_limit_the_frames_that_are_queued() {
 }
 
 #[test]
-fn a_frame_and_its_blit_are_one_submission_unless_a_copier_blits() {
+fn a_frame_and_its_blit_are_one_submission_unless_a_blit_context_blits() {
     let outcome = Amd::new("navi21").on(Platform::Wayland).run(|| {
         let scene = Scene::new();
         ok(eglSwapInterval(scene.dpy, 0));
@@ -198,7 +198,7 @@ fn a_frame_and_its_blit_are_one_submission_unless_a_copier_blits() {
         glScissor(0, 0, 8, 8);
         assert_eq!(submissions_in_frames(), 2 * STEADY_FRAMES, "a scissor changes nothing");
         glReadBuffer(GL_NONE);
-        assert_eq!(submissions_in_frames(), 3 * STEADY_FRAMES, "the third is a copier's");
+        assert_eq!(submissions_in_frames(), 3 * STEADY_FRAMES, "the third is a blit context's");
     });
     outcome.assert_quiet();
 }

@@ -121,7 +121,7 @@ fn a_swap_keeps_the_state_and_error_of_desktop_gl() {
     }
 }
 
-/// A multisampled stand-in is resolved by a blit in the app's context, which the first viewport's scissor would cut.
+/// A multisampled emulated framebuffer is resolved by a blit in the app's context, which the first viewport's scissor would cut.
 fn swap_with_samples_after(enable_scissor: impl FnOnce()) -> App {
     let srgb = [EGL_GL_COLORSPACE, EGL_GL_COLORSPACE_SRGB];
     let app = App::with(64, 48, RGBA8888, &[EGL_SAMPLES, 4], &srgb);

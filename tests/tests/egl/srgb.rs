@@ -16,7 +16,7 @@ fn srgb_app() -> App {
     App::with(64, 48, RGBA8888, &[EGL_DEPTH_SIZE, 24, EGL_STENCIL_SIZE, 8], SRGB)
 }
 
-/// The stand-in has to work through both of the ways in which GL calls reach vkegl.
+/// The emulated framebuffer has to work through both of the ways in which GL calls reach vkegl.
 #[track_caller]
 fn however_linked(body: fn()) {
     Setup::on(Platform::Xlib).linkage(Linkage::Direct).run(body);

@@ -162,7 +162,7 @@ fn a_log_that_no_one_reads_raises_no_sigpipe() {
 
 /// vkegl starts a display for each of these answers, and Mesa warns each time if `LIBGL_ALWAYS_SOFTWARE` is set.
 #[test]
-fn a_hosts_warning_in_a_late_trial_raises_no_sigpipe() {
+fn a_hosts_warning_in_a_late_probe_raises_no_sigpipe() {
     crate::setup(Platform::Surfaceless).env_remove("VKEGL_LOG").run(|| {
         let dpy = Desktop::connect().display();
         let config = pbuffer_config(dpy);

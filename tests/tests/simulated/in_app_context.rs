@@ -137,7 +137,7 @@ fn desktop_gl_blits_10_bit_colours_itself_too() {
 }
 
 #[test]
-fn state_that_would_spoil_the_clear_of_a_resized_buffer_sends_that_to_a_copier() {
+fn state_that_would_spoil_the_clear_of_a_resized_buffer_sends_that_to_a_blit_context() {
     let states: [fn(); 4] = [
         || glColorMask(0, 1, 1, 1),
         || glDrawBuffer(GL_NONE),
@@ -193,9 +193,9 @@ fn it_leaves_bindings_names_queries_and_the_error_as_they_were() {
     outcome.assert_quiet();
 }
 
-/// The frame must arrive whole, by way of a copier, with no error.
+/// The frame must arrive whole, by way of a blit context, with no error.
 #[track_caller]
-fn assert_goes_by_copier(app: &App, set_state: impl FnOnce()) {
+fn assert_goes_by_blit_context(app: &App, set_state: impl FnOnce()) {
     let frame = draw_new_frame();
     set_state();
     assert_eq!(glGetError(), GL_NO_ERROR);
@@ -206,7 +206,7 @@ fn assert_goes_by_copier(app: &App, set_state: impl FnOnce()) {
 }
 
 #[test]
-fn state_that_would_spoil_the_blit_or_show_it_sends_it_to_a_copier() {
+fn state_that_would_spoil_the_blit_or_show_it_sends_it_to_a_blit_context() {
     type SetState = fn(&App);
     let states: [(&str, SetState); 5] = [
         ("no read buffer", |_| glReadBuffer(GL_NONE)),
@@ -229,7 +229,7 @@ fn state_that_would_spoil_the_blit_or_show_it_sends_it_to_a_copier() {
         for (name, set_state) in states {
             println!("{name}");
             let app = steady_app(RGBA8888, COMPATIBILITY);
-            assert_goes_by_copier(&app, || set_state(&app));
+            assert_goes_by_blit_context(&app, || set_state(&app));
             app.terminate();
         }
     });
@@ -240,7 +240,7 @@ fn state_that_would_spoil_the_blit_or_show_it_sends_it_to_a_copier() {
 fn so_does_a_test_that_has_no_query() {
     let tests: [fn(); 2] = [begin_false_condition, || glWindowRectanglesEXT(GL_INCLUSIVE_EXT, 0, &[])];
     for set_test in tests {
-        sharing(Platform::Wayland).run(|| assert_goes_by_copier(&steady_app(RGBA8888, CORE), set_test));
+        sharing(Platform::Wayland).run(|| assert_goes_by_blit_context(&steady_app(RGBA8888, CORE), set_test));
     }
 }
 
@@ -257,7 +257,7 @@ fn so_do_a_context_with_no_blits_and_a_driver_whose_names_would_run_up() {
         ok(eglMakeCurrent(dpy, surface, surface, context));
         let app = App { desktop, dpy, config, context, window, surface };
         for _ in 0..4 {
-            assert_goes_by_copier(&app, || ());
+            assert_goes_by_blit_context(&app, || ());
         }
     });
     // On Debian 12 this is Mesa 22.

@@ -9,7 +9,7 @@ pub fn counting(platform: Platform) -> Setup {
 }
 
 #[test]
-fn a_first_frame_takes_the_apps_context_and_to_read_back_a_copier() {
+fn a_first_frame_takes_the_apps_context_and_to_read_back_a_blit_context() {
     for (platform, transport, contexts) in
         [(Platform::Xlib, "readback", 2), (Platform::Wayland, "readback", 2), (Platform::Xlib, "direct", 1)]
     {

@@ -61,7 +61,7 @@ pub enum Blending {
 
 impl Pacing {
     /// The suitable present modes, best first, and how many times to present each frame.
-    fn gpu_preferences(
+    fn preferred_modes(
         self,
         setting: PresentModeSetting,
         tearing: Tearing,
@@ -111,9 +111,9 @@ pub(crate) fn schedule(
         (Pacing::FrontBuffer { .. }, _) => (Pacing::Interval(0), PresentModeSetting::Auto),
         (Pacing::Interval(_), _) => (pacing, setting),
     };
-    let (gpu_preferences, repeats) = pacing.gpu_preferences(setting, tearing);
+    let (preferred_modes, repeats) = pacing.preferred_modes(setting, tearing);
     let mode =
-        gpu_preferences.iter().copied().find(|&mode| offered.contains(mode)).unwrap_or(PresentModes::FIFO);
+        preferred_modes.iter().copied().find(|&mode| offered.contains(mode)).unwrap_or(PresentModes::FIFO);
     let window_waits =
         pacer == Pacer::Window && mode.intersects(PresentModes::FIFO | PresentModes::FIFO_RELAXED);
     let mode =
@@ -123,8 +123,8 @@ pub(crate) fn schedule(
 
 /// Whether the surface offers the present mode that the user chose.
 pub(crate) fn is_offered(setting: PresentModeSetting, offered: PresentModes) -> bool {
-    let (gpu_preferences, _) = Pacing::Interval(1).gpu_preferences(setting, Tearing::AtIntervalZero);
-    gpu_preferences.first().is_some_and(|&mode| offered.contains(mode))
+    let (preferred_modes, _) = Pacing::Interval(1).preferred_modes(setting, Tearing::AtIntervalZero);
+    preferred_modes.first().is_some_and(|&mode| offered.contains(mode))
 }
 
 pub(crate) fn is_shared(mode: PresentModes) -> bool {
@@ -159,7 +159,7 @@ fn alpha(
     use vk::CompositeAlphaFlagsKHR as Alpha;
     let has_alpha = options.channels.alpha > 0;
     let opaque = !has_alpha || options.alpha == AlphaSetting::Opaque;
-    let gpu_preferences = match options.alpha {
+    let preferred_modes = match options.alpha {
         _ if opaque => [Alpha::OPAQUE, Alpha::INHERIT, Alpha::PRE_MULTIPLIED, Alpha::POST_MULTIPLIED],
         AlphaSetting::Postmultiplied => {
             [Alpha::POST_MULTIPLIED, Alpha::PRE_MULTIPLIED, Alpha::INHERIT, Alpha::OPAQUE]
@@ -169,7 +169,7 @@ fn alpha(
         }
         _ => [Alpha::PRE_MULTIPLIED, Alpha::INHERIT, Alpha::POST_MULTIPLIED, Alpha::OPAQUE],
     };
-    let mode = gpu_preferences.into_iter().find(|&mode| offered.contains(mode)).unwrap_or(Alpha::OPAQUE);
+    let mode = preferred_modes.into_iter().find(|&mode| offered.contains(mode)).unwrap_or(Alpha::OPAQUE);
     let blends = mode != Alpha::OPAQUE || blending == Blending::Always;
     let fix = if opaque {
         // A buffer with no alpha channel already reads as opaque.

@@ -196,7 +196,7 @@ impl Window for Layer {
             let plane = functions
                 .get_display_plane_capabilities(self.device, self.mode.raw, self.plane.index)
                 .of("vkGetDisplayPlaneCapabilitiesKHR")?;
-            let gpu_preferences =
+            let preferred_modes =
                 [Alpha::OPAQUE, Alpha::GLOBAL, Alpha::PER_PIXEL_PREMULTIPLIED, Alpha::PER_PIXEL];
             let info = vk::DisplaySurfaceCreateInfoKHR::default()
                 .display_mode(self.mode.raw)
@@ -204,7 +204,7 @@ impl Window for Layer {
                 .plane_stack_index(self.plane.stack_index)
                 .transform(vk::SurfaceTransformFlagsKHR::IDENTITY)
                 .alpha_mode(
-                    gpu_preferences
+                    preferred_modes
                         .into_iter()
                         .find(|&mode| plane.supported_alpha.contains(mode))
                         .unwrap_or(Alpha::OPAQUE),

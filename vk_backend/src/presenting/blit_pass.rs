@@ -7,7 +7,7 @@ use super::target::Target;
 use super::transfer::{record_copy, with_image};
 use crate::base::error::{FromCall, Result};
 use crate::choice::Plan;
-use crate::vulkan::commands::{Recording, Use};
+use crate::vulkan::commands::{ImageState, Recording};
 use crate::vulkan::device::{Device, Owned};
 use ash::vk;
 use config_gen::{Rect, Size, SurfaceFormat};
@@ -130,14 +130,18 @@ impl BlitPass {
         };
         let Some((framebuffer, _)) = &image.attachment else { return };
         match (&slot.storage, &self.upload) {
-            (Storage::Shared(_), _) => with_image(slot, commands, Use::SAMPLE, |texture| {
+            (Storage::Shared(_), _) => with_image(slot, commands, ImageState::SAMPLE, |texture| {
                 self.draw(commands, texture, framebuffer.raw, area, constants)
             }),
             (Storage::Mapped { .. }, Some((_, texture))) => {
-                commands.barrier(texture.image.raw, Use::rest(vk::ImageLayout::UNDEFINED), Use::COPY);
+                commands.barrier(
+                    texture.image.raw,
+                    ImageState::rest(vk::ImageLayout::UNDEFINED),
+                    ImageState::COPY,
+                );
                 let rows = if slot.format.bottom_up { needed.flipped(plan.frame) } else { needed };
-                record_copy(slot, commands, texture.image.raw, Use::COPY.layout, rows);
-                commands.barrier(texture.image.raw, Use::COPY, Use::SAMPLE);
+                record_copy(slot, commands, texture.image.raw, ImageState::COPY.layout, rows);
+                commands.barrier(texture.image.raw, ImageState::COPY, ImageState::SAMPLE);
                 self.draw(commands, texture, framebuffer.raw, area, constants);
             }
             (Storage::Mapped { .. }, None) => {}
@@ -166,7 +170,7 @@ impl BlitPass {
             .height(area.height as f32);
         let images = [vk::DescriptorImageInfo::default()
             .image_view(texture.view.raw)
-            .image_layout(Use::SAMPLE.layout)];
+            .image_layout(ImageState::SAMPLE.layout)];
         let write = vk::WriteDescriptorSet::default()
             .dst_set(self.set)
             .descriptor_type(vk::DescriptorType::COMBINED_IMAGE_SAMPLER)

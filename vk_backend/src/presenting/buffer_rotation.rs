@@ -5,30 +5,30 @@
 //! image is safe while each of its frames is shown before the next, and also while none is shown. So whenever the
 //! window changes from one of those states to the other, the next frame uses a different image.
 
-use super::swapchain::{Order, Swapchain};
+use super::swapchain::{Swapchain, SyncMode};
 use crate::base::error::Result;
 use crate::platform::window::LastFrame;
 use std::time::Duration;
 
 pub(super) struct BufferRotation {
-    last_look: LastFrame,
+    last_status: LastFrame,
     needs_another_image: bool,
 }
 
 impl BufferRotation {
     pub fn new() -> Self {
-        Self { last_look: LastFrame::ShownAsFarAsKnown, needs_another_image: false }
+        Self { last_status: LastFrame::ShownAsFarAsKnown, needs_another_image: false }
     }
 
     /// Records whether the last frame was shown. Call this before each present.
     pub fn note(&mut self, look: LastFrame) {
-        self.needs_another_image |= look != self.last_look;
-        self.last_look = look;
+        self.needs_another_image |= look != self.last_status;
+        self.last_status = look;
     }
 
     /// Returns the image to write. Every image of the swapchain is acquired, so that there is a choice among them.
     pub fn acquire(&mut self, swapchain: &mut Swapchain, timeout: Duration) -> Result<Option<usize>> {
-        let last_used = swapchain.acquire(swapchain.images.len(), Order::OnCpu, timeout)?;
+        let last_used = swapchain.acquire(swapchain.images.len(), SyncMode::OnCpu, timeout)?;
         Ok(last_used.map(|index| {
             if std::mem::take(&mut self.needs_another_image) { swapchain.turn_to_oldest() } else { index }
         }))

@@ -8,7 +8,7 @@ use super::swapchain::Swapchain;
 use super::transfer::record_download;
 use crate::base::error::Result;
 use crate::vulkan::buffer::MappedBuffer;
-use crate::vulkan::commands::{Recording, Use};
+use crate::vulkan::commands::{ImageState, Recording};
 use crate::vulkan::device::Device;
 use ash::vk;
 use config_gen::{Size, SurfaceFormat};
@@ -32,9 +32,9 @@ impl FrameDump {
     }
 
     /// Records the copy of a swapchain image. `state` is the image's state both before and after the copy.
-    pub fn record(&self, commands: &Recording, swapchain: &Swapchain, index: usize, state: Use) {
+    pub fn record(&self, commands: &Recording, swapchain: &Swapchain, index: usize, state: ImageState) {
         let image = swapchain.images[index].raw;
-        let reading = swapchain.while_writing(Use::COPY_OUT);
+        let reading = swapchain.while_writing(ImageState::COPY_OUT);
         commands.barrier(image, state, reading);
         record_download(commands, image, reading.layout, self.size, &self.pixels);
         commands.barrier(image, reading, state);

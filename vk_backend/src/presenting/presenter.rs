@@ -6,10 +6,10 @@
 
 use super::frame_options::FrameOptions;
 use super::put::put;
-use super::same_surface::{self, Holder};
+use super::same_surface::{self, SurfaceOwner};
 use super::slot::{Slot, SlotFormat, SlotRef};
 use super::swapchain_state::SwapchainState;
-use super::target::{Target, Way};
+use super::target::{PresentMethod, Target};
 use super::timing::{CompositorTiming, FrameTimes, PresentStatus, Timeline};
 use super::window_device::WindowDevice;
 use crate::backend::gpu::Backend;
@@ -26,7 +26,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 /// For this long after its present, a frame is assumed to be still queued, unless `finish` has waited for it.
-const TIME_ON_ITS_WAY: Duration = Duration::from_secs(1);
+const MAX_TIME_QUEUED: Duration = Duration::from_secs(1);
 
 #[derive(Default)]
 struct Postponed {
@@ -53,7 +53,7 @@ pub struct Presenter {
     /// Whether the app had grabbed the X server at the last `begin_frame`.
     is_grabbed: bool,
     timeline: Arc<Mutex<Timeline>>,
-    holder: Option<Arc<Holder>>,
+    surface_owner: Option<Arc<SurfaceOwner>>,
     /// The job that makes the device in the background while the app goes on. The device's first user waits for the
     /// job.
     early_device: Option<BackgroundJob>,
@@ -88,7 +88,7 @@ impl Presenter {
             failure: None,
             is_grabbed: false,
             timeline,
-            holder: window.shared_target().map(same_surface::holder_of),
+            surface_owner: window.shared_target().map(same_surface::owner_of),
             early_device: None,
             device: Arc::new(WindowDevice::new(backend, options.protection)),
             target,
@@ -113,7 +113,7 @@ impl Presenter {
     }
 
     pub fn has_swapchain(&self) -> bool {
-        self.target.way == Way::Swapchain
+        self.target.way == PresentMethod::Swapchain
     }
 
     /// Whether `put` can show this window's frames.
@@ -212,8 +212,9 @@ impl Presenter {
         }
         let format = slot.lock().format;
         let damage = if self.has_missed_frame { &Damage::whole(format.size) } else { damage };
-        let holder = self.holder.clone();
-        let _claim = holder.as_ref().map(|holder| same_surface::claim(holder, &self.state));
+        let surface_owner = self.surface_owner.clone();
+        let _claim =
+            surface_owner.as_ref().map(|surface_owner| same_surface::claim(surface_owner, &self.state));
         let result = self.state.lock().present(slot, damage, options);
         if !std::mem::replace(&mut self.has_presented, true) {
             exit::renew_handler();
@@ -251,7 +252,7 @@ impl Presenter {
         // An older frame that is still queued will overwrite this one when the grab ends, so this one has to be
         // presented again then.
         if self.is_grabbed()
-            && (self.has_helper() || self.presented_at.is_some_and(|time| time.elapsed() < TIME_ON_ITS_WAY))
+            && (self.has_helper() || self.presented_at.is_some_and(|time| time.elapsed() < MAX_TIME_QUEUED))
         {
             self.present_after_grab(slot, options);
         }
@@ -292,8 +293,9 @@ impl Presenter {
         let is_finished =
             self.presented_at.is_none() && self.postponed.lock().frame.is_none() && !self.has_helper();
         if !is_finished && matches!(self.begin_frame(), Ok(true)) && !self.is_grabbed() {
-            let holder = self.holder.clone().filter(|_| self.postponed.lock().frame.is_some());
-            let _claim = holder.as_ref().map(|holder| same_surface::claim(holder, &self.state));
+            let surface_owner = self.surface_owner.clone().filter(|_| self.postponed.lock().frame.is_some());
+            let _claim =
+                surface_owner.as_ref().map(|surface_owner| same_surface::claim(surface_owner, &self.state));
             let presented = present_postponed(&mut self.state.lock(), &self.postponed);
             self.keep_failure(presented);
             self.wait_for_copy();
@@ -385,9 +387,9 @@ impl Drop for Presenter {
             return self.after_grab(SwapchainState::leave_window);
         }
         // Another window must not claim the `wl_surface` while our swapchain is being destroyed.
-        let _holder = self.holder.as_ref().map(|holder| holder.lock());
+        let _holder = self.surface_owner.as_ref().map(|surface_owner| surface_owner.lock());
         let state = &mut *self.state.lock();
-        if self.holder.is_none() {
+        if self.surface_owner.is_none() {
             _ = present_postponed(state, &self.postponed);
         }
         state.leave_window();

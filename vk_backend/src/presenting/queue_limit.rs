@@ -12,7 +12,7 @@
 //! - A page flip that completes after its swapchain is destroyed writes to freed memory
 //!   (`Quirk::DISPLAY_LATE_FLIP_CRASHES`).
 
-use super::swapchain::{Order, Swapchain};
+use super::swapchain::{Swapchain, SyncMode};
 use crate::base::error::Result;
 use crate::platform::window::Delivery;
 use crate::vulkan::adapter::Adapter;
@@ -48,7 +48,7 @@ impl QueueLimit {
     pub fn acquire(
         self,
         swapchain: &mut Swapchain,
-        order: Order,
+        order: SyncMode,
         timeout: Duration,
     ) -> Result<Option<usize>> {
         let images = swapchain.images.len();
@@ -79,11 +79,11 @@ impl QueueLimit {
                 swapchain.wait_for_present(swapchain.presents, X11_TIMEOUT)?;
             }
             Delivery::Copied if self.is_mesa_on_x11 => {
-                _ = swapchain.acquire(images, Order::OnCpu, LAST_FRAME_TIMEOUT)?
+                _ = swapchain.acquire(images, SyncMode::OnCpu, LAST_FRAME_TIMEOUT)?
             }
             Delivery::Queued if self.is_mesa_on_x11 => {
-                swapchain.acquire(images - 1, Order::OnCpu, X11_TIMEOUT)?;
-                swapchain.acquire(images, Order::OnCpu, SCAN_OUT_TIMEOUT)?;
+                swapchain.acquire(images - 1, SyncMode::OnCpu, X11_TIMEOUT)?;
+                swapchain.acquire(images, SyncMode::OnCpu, SCAN_OUT_TIMEOUT)?;
             }
             _ => {}
         }

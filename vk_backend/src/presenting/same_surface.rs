@@ -8,33 +8,33 @@ use std::sync::{Arc, Weak};
 
 /// Points to the window that presented last on a `wl_surface`. Its lock is held across each present, and is taken
 /// before the lock of any window's `SwapchainState`.
-pub(super) type Holder = Mutex<Weak<Mutex<SwapchainState>>>;
+pub(super) type SurfaceOwner = Mutex<Weak<Mutex<SwapchainState>>>;
 
 /// The holder of each `wl_surface` that has a window, by the surface's address.
-static HOLDERS: Mutex<Vec<(usize, Weak<Holder>)>> = Mutex::new(Vec::new());
+static OWNERS: Mutex<Vec<(usize, Weak<SurfaceOwner>)>> = Mutex::new(Vec::new());
 
-pub(super) fn holder_of(surface: usize) -> Arc<Holder> {
-    let mut holders = HOLDERS.lock();
-    holders.retain(|(_, holder)| holder.strong_count() > 0);
-    let mut of_surface = holders.iter().filter(|(address, _)| *address == surface);
-    of_surface.find_map(|(_, holder)| holder.upgrade()).unwrap_or_else(|| {
-        let holder = Arc::default();
-        holders.push((surface, Arc::downgrade(&holder)));
-        holder
+pub(super) fn owner_of(surface: usize) -> Arc<SurfaceOwner> {
+    let mut owners = OWNERS.lock();
+    owners.retain(|(_, surface_owner)| surface_owner.strong_count() > 0);
+    let mut of_surface = owners.iter().filter(|(address, _)| *address == surface);
+    of_surface.find_map(|(_, surface_owner)| surface_owner.upgrade()).unwrap_or_else(|| {
+        let surface_owner = Arc::default();
+        owners.push((surface, Arc::downgrade(&surface_owner)));
+        surface_owner
     })
 }
 
 /// Destroys any other window's swapchain on the surface. No window can claim the surface again while the guard lives.
 pub(super) fn claim<'a>(
-    holder: &'a Holder,
+    surface_owner: &'a SurfaceOwner,
     state: &Arc<Mutex<SwapchainState>>,
 ) -> MutexGuard<'a, Weak<Mutex<SwapchainState>>> {
-    let mut holder = holder.lock();
-    if holder.as_ptr() != Arc::as_ptr(state) {
-        if let Some(other) = holder.upgrade() {
+    let mut surface_owner = surface_owner.lock();
+    if surface_owner.as_ptr() != Arc::as_ptr(state) {
+        if let Some(other) = surface_owner.upgrade() {
             other.lock().leave_window();
         }
-        *holder = Arc::downgrade(state);
+        *surface_owner = Arc::downgrade(state);
     }
-    holder
+    surface_owner
 }

@@ -5,7 +5,7 @@ use super::transfer::{record_download, with_image};
 use crate::backend::gpu::Backend;
 use crate::base::error::{Error, Result};
 use crate::vulkan::buffer::MappedBuffer;
-use crate::vulkan::commands::{Commands, Links, Use};
+use crate::vulkan::commands::{Commands, ImageState, SubmitSemaphores};
 use app_process::exit;
 use ash::vk;
 
@@ -30,9 +30,9 @@ impl SharingProbe {
         let mut commands = Commands::new(&slot.device)?;
         slot.wait_for_host();
         let [wait, signal] = slot.semaphores_for_read();
-        commands.submit(Links { waits: [wait, None], signals: [signal, None] }, |commands| {
-            with_image(slot, commands, Use::COPY_OUT, |texture| {
-                record_download(commands, texture.image.raw, Use::COPY_OUT.layout, size, &copy);
+        commands.submit(SubmitSemaphores { waits: [wait, None], signals: [signal, None] }, |commands| {
+            with_image(slot, commands, ImageState::COPY_OUT, |texture| {
+                record_download(commands, texture.image.raw, ImageState::COPY_OUT.layout, size, &copy);
             });
         })?;
         slot.note_read();

@@ -3,7 +3,7 @@
 use super::shared_semaphores::SharedSemaphores;
 use crate::base::error::{FromCall, Result};
 use crate::vulkan::buffer::MappedBuffer;
-use crate::vulkan::commands::{COLOUR, Commands, Links, Use};
+use crate::vulkan::commands::{COLOUR, Commands, ImageState, SubmitSemaphores};
 use crate::vulkan::device::{Device, Owned};
 use crate::vulkan::export::{self, SharedImage};
 use crate::vulkan::sync::Semaphore;
@@ -148,7 +148,7 @@ impl Texture {
 
 impl Slot {
     pub(crate) fn new(device: &Arc<Device>, format: SlotFormat) -> Result<Self> {
-        let (storage, semaphores) = device.watch(match format.transport {
+        let (storage, semaphores) = device.note_device_loss(match format.transport {
             Transport::Readback | Transport::PutImage => {
                 Self::mapped(device, format).map(|storage| (storage, None))
             }
@@ -200,10 +200,17 @@ impl Slot {
         let signal = semaphores.as_ref().map(|semaphores| semaphores.vulkan_done.raw);
         // Leaving the undefined layout may discard the contents, so that happens before GL first writes.
         let mut commands = Commands::new(device)?;
-        commands.submit(Links { signals: [signal, None], ..Links::default() }, |commands| {
-            let fresh = Use::rest(vk::ImageLayout::UNDEFINED).on_family(device.queues[0].family);
-            commands.barrier(texture.image.raw, fresh, Use::EXTERNAL.on_family(device.host_family));
-        })?;
+        commands.submit(
+            SubmitSemaphores { signals: [signal, None], ..SubmitSemaphores::default() },
+            |commands| {
+                let fresh = ImageState::rest(vk::ImageLayout::UNDEFINED).on_family(device.queues[0].family);
+                commands.barrier(
+                    texture.image.raw,
+                    fresh,
+                    ImageState::EXTERNAL.on_family(device.host_family),
+                );
+            },
+        )?;
         commands.finish()?;
         Ok((Storage::Shared(texture), semaphores))
     }

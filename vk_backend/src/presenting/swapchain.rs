@@ -3,7 +3,7 @@
 use super::target::Target;
 use crate::base::error::{Error, FromCall, Result};
 use crate::choice::{Plan, is_shared};
-use crate::vulkan::commands::Use;
+use crate::vulkan::commands::ImageState;
 use crate::vulkan::device::{Device, Owned};
 use crate::vulkan::surface::{MODES, Surface};
 use crate::vulkan::sync::{Fence, Semaphore};
@@ -53,7 +53,7 @@ pub(crate) struct Swapchain {
 
 /// Whether the CPU or the GPU waits between GL's drawing, the acquire, the copy and the present.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Order {
+pub(crate) enum SyncMode {
     OnCpu,
     OnGpu,
 }
@@ -163,8 +163,8 @@ impl Swapchain {
 
     /// Acquires images until `count` are held or an acquire times out. Returns the index of the image to write, which
     /// is the one acquired last, or `None` if no image is held.
-    pub fn acquire(&mut self, count: usize, order: Order, timeout: Duration) -> Result<Option<usize>> {
-        let order = if count > 1 { Order::OnCpu } else { order };
+    pub fn acquire(&mut self, count: usize, order: SyncMode, timeout: Duration) -> Result<Option<usize>> {
+        let order = if count > 1 { SyncMode::OnCpu } else { order };
         while self.acquired.len() < count {
             let Some(index) = self.acquire_new(order, timeout)? else { break };
             self.acquired.push(index);
@@ -180,13 +180,13 @@ impl Swapchain {
         oldest as usize
     }
 
-    fn acquire_new(&mut self, order: Order, timeout: Duration) -> Result<Option<u32>> {
+    fn acquire_new(&mut self, order: SyncMode, timeout: Duration) -> Result<Option<u32>> {
         let device = &self.raw.device;
         let nanoseconds = timeout.as_nanos() as u64;
         let start = Instant::now();
         let (semaphore, fence) = match order {
-            Order::OnCpu => (vk::Semaphore::null(), self.acquire_fence.raw()),
-            Order::OnGpu => (self.acquire_semaphore.get(device)?, vk::Fence::null()),
+            SyncMode::OnCpu => (vk::Semaphore::null(), self.acquire_fence.raw()),
+            SyncMode::OnGpu => (self.acquire_semaphore.get(device)?, vk::Fence::null()),
         };
         // SAFETY: the semaphore or fence that is passed is not in use. The timeout is finite, so any number of images
         // may be held.
@@ -194,8 +194,8 @@ impl Swapchain {
             Ok((index, suboptimal)) => {
                 self.suboptimal |= suboptimal;
                 match order {
-                    Order::OnCpu => self.acquire_fence.wait()?,
-                    Order::OnGpu => self.acquiring = Some(semaphore),
+                    SyncMode::OnCpu => self.acquire_fence.wait()?,
+                    SyncMode::OnGpu => self.acquiring = Some(semaphore),
                 }
                 Ok(Some(index))
             }
@@ -213,7 +213,7 @@ impl Swapchain {
 
     /// An image's state while it is written. This is `writing`, except that the image of a shared present mode must
     /// stay in the shared layout.
-    pub fn while_writing(&self, writing: Use) -> Use {
+    pub fn while_writing(&self, writing: ImageState) -> ImageState {
         if is_shared(self.plan.mode) {
             writing.in_layout(vk::ImageLayout::SHARED_PRESENT_KHR)
         } else {
@@ -222,9 +222,9 @@ impl Swapchain {
     }
 
     /// An image's state before and after it is written.
-    pub fn around_writing(&self, index: usize) -> (Use, Use) {
-        let after = self.while_writing(Use::rest(vk::ImageLayout::PRESENT_SRC_KHR));
-        (if self.images[index].written { after } else { Use::rest(vk::ImageLayout::UNDEFINED) }, after)
+    pub fn around_writing(&self, index: usize) -> (ImageState, ImageState) {
+        let after = self.while_writing(ImageState::rest(vk::ImageLayout::PRESENT_SRC_KHR));
+        (if self.images[index].written { after } else { ImageState::rest(vk::ImageLayout::UNDEFINED) }, after)
     }
 
     pub fn set_metadata(&mut self, values: Option<HdrMetadata>) {

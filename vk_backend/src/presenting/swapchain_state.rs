@@ -5,7 +5,7 @@ use super::frame_options::FrameOptions;
 use super::frame_timer::FrameTimer;
 use super::queue_limit::QueueLimit;
 use super::slot::{SlotFormat, SlotRef};
-use super::swapchain::{Order, Swapchain};
+use super::swapchain::{Swapchain, SyncMode};
 use super::target::Target;
 use super::timing::{Moment, PresentStatus, Timeline};
 use super::window_swapchains::WindowSwapchains;
@@ -66,7 +66,7 @@ struct Present<'a> {
     damage: &'a Damage,
     options: &'a FrameOptions,
     schedule: Schedule,
-    order: Order,
+    order: SyncMode,
 }
 
 impl SwapchainState {
@@ -129,13 +129,13 @@ impl SwapchainState {
             match self.resources.take().filter(|known| Arc::ptr_eq(&known.swapchains.device, device)) {
                 Some(resources) => resources,
                 None => DeviceResources {
-                    writer: device.watch(Writer::new(device))?,
+                    writer: device.note_device_loss(Writer::new(device))?,
                     swapchains: WindowSwapchains::new(&self.backend, &self.window, &self.target, device)?,
                 },
             };
         let mut done = None;
         for _ in 0..ATTEMPTS {
-            match device.watch(work(self, &mut resources)) {
+            match device.note_device_loss(work(self, &mut resources)) {
                 Ok(value) => {
                     done = Some(value);
                     break;
@@ -175,8 +175,8 @@ impl SwapchainState {
         // A timed frame needs CPU waits for its timestamps. In a shared present mode the image is never acquired again,
         // so its semaphore could never be reused.
         let needs_waits = options.is_timed || choice::is_shared(schedule.mode);
-        let order = if gains_nothing || needs_waits { Order::OnCpu } else { Order::OnGpu };
-        if order == Order::OnCpu {
+        let order = if gains_nothing || needs_waits { SyncMode::OnCpu } else { SyncMode::OnGpu };
+        if order == SyncMode::OnCpu {
             slot.lock().wait_for_host();
         }
         self.frame_timer.stamp(options, |times| {
@@ -217,8 +217,8 @@ impl SwapchainState {
     fn present_paced(&mut self, present: Present) -> Result<PresentStatus> {
         let last_frame =
             self.window.before_present(if present.schedule.window_waits { WAIT } else { Duration::ZERO });
-        if let Some(reuse) = &mut self.buffer_rotation {
-            reuse.note(last_frame);
+        if let Some(rotation) = &mut self.buffer_rotation {
+            rotation.note(last_frame);
         }
         if let Some(id) = present.options.timed_as() {
             self.poll_timing();
@@ -268,7 +268,7 @@ impl SwapchainState {
 
         self.frame_timer.stamp(options, |times| times.copy_started = Moment::now());
         writer.write(&self.target, swapchain, index, slot, self.tone_map_peak, order)?;
-        if order == Order::OnCpu {
+        if order == SyncMode::OnCpu {
             writer.finish()?;
         }
         self.frame_timer.stamp(options, |times| times.copy_finished = Moment::now());
@@ -292,7 +292,7 @@ impl SwapchainState {
         &mut self,
         swapchain: &mut Swapchain,
         limit: QueueLimit,
-        order: Order,
+        order: SyncMode,
     ) -> Result<Option<usize>> {
         let deadline = Instant::now() + if self.is_stalled { Duration::ZERO } else { ACQUIRE_TIMEOUT };
         loop {
@@ -301,7 +301,7 @@ impl SwapchainState {
                 self.window.round_trip();
             }
             let index = match &mut self.buffer_rotation {
-                Some(reuse) => reuse.acquire(swapchain, WAIT)?,
+                Some(rotation) => rotation.acquire(swapchain, WAIT)?,
                 None => limit.acquire(swapchain, order, WAIT)?,
             };
             if index.is_some() || is_last_try {
@@ -320,7 +320,7 @@ impl SwapchainState {
     /// next frame gets a new device.
     pub fn wait_for_copy(&mut self) -> Result<()> {
         let Some(resources) = &mut self.resources else { return Ok(()) };
-        let finished = resources.swapchains.device.watch(resources.writer.finish());
+        let finished = resources.swapchains.device.note_device_loss(resources.writer.finish());
         if finished.is_err() || resources.swapchains.device.is_lost() {
             self.resources = None;
         }

@@ -24,12 +24,12 @@ pub(crate) struct Target {
     pub modes: PresentModes,
     pub options: WindowOptions,
     pub present_family: u32,
-    pub way: Way,
+    pub way: PresentMethod,
 }
 
 /// How frames get into a window.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Way {
+pub(crate) enum PresentMethod {
     Swapchain,
     /// No swapchain would display correctly in the window, so frames go through `Window::put`.
     Put,
@@ -53,14 +53,15 @@ impl Target {
                 modes: backend.capabilities.present_modes,
                 options,
                 present_family: backend.families[0],
-                way: Way::Put,
+                way: PresentMethod::Put,
             });
         }
         let present_family = surface.presenting_family(backend.families.iter().copied())?;
         let present_family = present_family
             .ok_or_else(|| mismatch(format!("{} cannot present to this window", backend.adapter.name)))?;
         let listed = surface.formats()?;
-        let (presentation, way) = choose_way(listed.usable(), window, &options).map_err(mismatch)?;
+        let (presentation, way) =
+            choose_present_method(listed.usable(), window, &options).map_err(mismatch)?;
         let format = presentation.format;
         let colours = Colours::new(options.channels, options.space, presentation);
         if options.protection.is_on() && !surface.supports_protected()? {
@@ -99,22 +100,22 @@ impl Target {
     }
 }
 
-fn choose_way(
+fn choose_present_method(
     mut formats: Vec<SurfaceFormat>,
     window: &dyn Window,
     options: &WindowOptions,
-) -> std::result::Result<(Presentation, Way), String> {
+) -> std::result::Result<(Presentation, PresentMethod), String> {
     let swapchains = window.swapchains();
     formats.retain(|format| [Swapchains::Any, Swapchains::Only(format.pixels)].contains(&swapchains));
     if let Some(presentation) =
         choose_presentation(&formats, options.channels, options.space, options.fallback)
     {
-        return Ok((presentation, Way::Swapchain));
+        return Ok((presentation, PresentMethod::Swapchain));
     }
     match put_presentation(window, options) {
         Some(presentation) if swapchains != Swapchains::Any => {
             log::info!("no swapchain suits this window's visual, so its frames go there without Vulkan");
-            Ok((presentation, Way::Put))
+            Ok((presentation, PresentMethod::Put))
         }
         _ => Err(unpresentable(options, &formats)),
     }

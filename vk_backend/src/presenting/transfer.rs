@@ -2,7 +2,7 @@
 
 use super::slot::{Slot, SlotFormat, Storage, Texture};
 use crate::vulkan::buffer::MappedBuffer;
-use crate::vulkan::commands::{COLOUR, Recording, Use};
+use crate::vulkan::commands::{COLOUR, ImageState, Recording};
 use ash::vk;
 use config_gen::{Rect, Size};
 
@@ -14,10 +14,15 @@ const COLOUR_LAYER: vk::ImageSubresourceLayers = vk::ImageSubresourceLayers {
 };
 
 /// Runs `read` between barriers that transfer a shared slot's image from GL to our queue and back.
-pub(super) fn with_image(slot: &Slot, commands: &Recording, reading: Use, read: impl FnOnce(&Texture)) {
+pub(super) fn with_image(
+    slot: &Slot,
+    commands: &Recording,
+    reading: ImageState,
+    read: impl FnOnce(&Texture),
+) {
     let Storage::Shared(texture) = &slot.storage else { return };
     let ours = reading.on_family(slot.device.queues[0].family);
-    let hosts = Use::EXTERNAL.on_family(slot.device.host_family);
+    let hosts = ImageState::EXTERNAL.on_family(slot.device.host_family);
     commands.barrier(texture.image.raw, hosts, ours);
     read(texture);
     commands.barrier(texture.image.raw, ours, hosts);
@@ -41,13 +46,13 @@ pub(super) fn record_blit(
         dst_subresource: COLOUR_LAYER,
         dst_offsets: [corner(area.x, area.y, 0), corner(right, bottom, 1)],
     };
-    with_image(slot, commands, Use::COPY_OUT, |texture| {
+    with_image(slot, commands, ImageState::COPY_OUT, |texture| {
         // SAFETY: the buffer is recording, and the caller's image has the slot's size and takes blits.
         unsafe {
             commands.device.cmd_blit_image(
                 commands.buffer,
                 texture.image.raw,
-                Use::COPY_OUT.layout,
+                ImageState::COPY_OUT.layout,
                 image,
                 layout,
                 &[region],

@@ -140,7 +140,7 @@ impl WindowSwapchains {
     /// next frame runs into the same error and reports it.
     pub fn wait_for_last_frame(&mut self) {
         let Some(swapchain) = &mut self.current else { return };
-        if self.device.watch(self.limit.wait_for_last_frame(swapchain)).is_err() {
+        if self.device.note_device_loss(self.limit.wait_for_last_frame(swapchain)).is_err() {
             swapchain.retire();
         }
         if self.limit.delivery != Delivery::Attached {

@@ -4,12 +4,12 @@
 use super::blit_pass::BlitPass;
 use super::frame_dump::FrameDump;
 use super::slot::{SlotFormat, SlotRef};
-use super::swapchain::{Order, Swapchain};
+use super::swapchain::{Swapchain, SyncMode};
 use super::target::Target;
 use super::transfer::{record_blit, record_copy};
 use crate::base::error::Result;
 use crate::choice::AlphaFix;
-use crate::vulkan::commands::{Commands, Links, Use};
+use crate::vulkan::commands::{Commands, ImageState, SubmitSemaphores};
 use crate::vulkan::device::Device;
 use crate::vulkan::sync::Semaphore;
 use config_gen::{Conversion, Transport};
@@ -87,21 +87,22 @@ impl Writer {
         index: usize,
         source: &SlotRef,
         tone_map_peak: f32,
-        order: Order,
+        order: SyncMode,
     ) -> Result<()> {
         self.finish()?;
         let slot = &mut *source.lock();
-        let is_stale = !swapchain.images[index].accumulated_damage.is_empty();
+        let has_damage = !swapchain.images[index].accumulated_damage.is_empty();
         let plan = swapchain.plan;
         let dump_file = target.options.frame_dump.filter(|_| swapchain.can_be_read);
         let dump = dump_file
             .map(|file| FrameDump::new(&slot.device, file, plan.extent, target.format))
             .transpose()?;
-        if !is_stale && order == Order::OnCpu && dump.is_none() {
+        if !has_damage && order == SyncMode::OnCpu && dump.is_none() {
             return Ok(());
         }
         let method = Method::choose(target, swapchain, slot.format);
-        let writing = swapchain.while_writing(if method == Method::Draw { Use::DRAW } else { Use::COPY });
+        let writing =
+            swapchain.while_writing(if method == Method::Draw { ImageState::DRAW } else { ImageState::COPY });
         let (before, after) = swapchain.around_writing(index);
         if method == Method::Draw {
             let blit_pass = match &mut self.blit_pass {
@@ -113,16 +114,16 @@ impl Writer {
 
         let [host_done, vulkan_done] = slot.semaphores_for_read();
         let (waits, ready) = match order {
-            Order::OnCpu => ([None, host_done], None),
-            Order::OnGpu => {
+            SyncMode::OnCpu => ([None, host_done], None),
+            SyncMode::OnGpu => {
                 let ready = swapchain.images[index].ready.get(&slot.device)?;
                 // SAFETY: the last submission has been waited for.
                 ([swapchain.acquiring, unsafe { slot.after_host(&mut self.host_done) }], Some(ready))
             }
         };
         let image = &swapchain.images[index];
-        self.commands.submit(Links { waits, signals: [ready, vulkan_done] }, |commands| {
-            if !is_stale {
+        self.commands.submit(SubmitSemaphores { waits, signals: [ready, vulkan_done] }, |commands| {
+            if !has_damage {
                 if let Some(dump) = &dump {
                     dump.record(commands, swapchain, index, after);
                 }
@@ -139,7 +140,7 @@ impl Writer {
                 (Method::Draw, Some(blit_pass)) => {
                     blit_pass.record(commands, slot, image, &plan, tone_map_peak)
                 }
-                (Method::Draw, None) => unreachable!("a draw has been given its painter"),
+                (Method::Draw, None) => unreachable!("a draw has been given its blit pass"),
             }
             if let Some(dump) = &dump {
                 dump.record(commands, swapchain, index, writing);

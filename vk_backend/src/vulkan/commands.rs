@@ -18,7 +18,7 @@ pub(crate) struct Commands {
 
 /// The semaphores that a submission waits for, and those that it signals.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Links {
+pub(crate) struct SubmitSemaphores {
     pub waits: [Option<vk::Semaphore>; 2],
     pub signals: [Option<vk::Semaphore>; 2],
 }
@@ -40,14 +40,14 @@ pub(crate) struct Recording<'a> {
 
 /// The state of an image on one side of a barrier.
 #[derive(Clone, Copy)]
-pub(crate) struct Use {
+pub(crate) struct ImageState {
     pub layout: vk::ImageLayout,
     stage: vk::PipelineStageFlags,
     access: vk::AccessFlags,
     family: u32,
 }
 
-impl Use {
+impl ImageState {
     pub const COPY: Self = Self::new(
         vk::ImageLayout::TRANSFER_DST_OPTIMAL,
         vk::PipelineStageFlags::TRANSFER,
@@ -117,7 +117,7 @@ impl Commands {
     }
 
     /// Records and submits, once the last submission has ended. After an error these commands must be dropped.
-    pub fn submit(&mut self, links: Links, record: impl FnOnce(&Recording)) -> Result<()> {
+    pub fn submit(&mut self, links: SubmitSemaphores, record: impl FnOnce(&Recording)) -> Result<()> {
         self.finish()?;
         let (waits, wait_count) = packed(links.waits);
         let (signals, signal_count) = packed(links.signals);
@@ -165,14 +165,14 @@ impl Commands {
 impl Drop for Commands {
     fn drop(&mut self) {
         let finished = self.finish();
-        if let Err(error) = self.pool.device.watch(finished) {
+        if let Err(error) = self.pool.device.note_device_loss(finished) {
             log::debug!("{}", error.cause);
         }
     }
 }
 
 impl Recording<'_> {
-    pub fn barrier(&self, image: vk::Image, before: Use, after: Use) {
+    pub fn barrier(&self, image: vk::Image, before: ImageState, after: ImageState) {
         let barrier = vk::ImageMemoryBarrier::default()
             .image(image)
             .subresource_range(COLOUR)

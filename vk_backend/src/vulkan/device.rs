@@ -185,7 +185,7 @@ impl Device {
     }
 
     /// Returns `result` unchanged, and marks the device as lost if `result` reports a device loss.
-    pub fn watch<T>(&self, result: Result<T>) -> Result<T> {
+    pub fn note_device_loss<T>(&self, result: Result<T>) -> Result<T> {
         if result.as_ref().is_err_and(|error| error.kind == ErrorKind::DeviceLost) {
             self.lost.store(true, Ordering::Relaxed);
         }
@@ -230,7 +230,7 @@ impl Queue {
         let submit = vk::SubmitInfo::default().wait_semaphores(&semaphores).wait_dst_stage_mask(&stage);
         // SAFETY: the structure outlives the call, and the queue is locked.
         let submitted = unsafe { device.raw.queue_submit(*self.raw.lock(), &[submit], vk::Fence::null()) };
-        if let Err(error) = device.watch(submitted.of("vkQueueSubmit")) {
+        if let Err(error) = device.note_device_loss(submitted.of("vkQueueSubmit")) {
             log::debug!("{}", error.cause);
         }
     }
@@ -239,7 +239,8 @@ impl Queue {
     pub fn wait_idle(&self, device: &Device) {
         let queue = self.raw.lock();
         // SAFETY: the lock is held.
-        let wait = || device.watch(unsafe { device.raw.queue_wait_idle(*queue) }.of("vkQueueWaitIdle"));
+        let wait =
+            || device.note_device_loss(unsafe { device.raw.queue_wait_idle(*queue) }.of("vkQueueWaitIdle"));
         if let Err(error) = wait().or_else(|_| wait()) {
             log::debug!("{}", error.cause);
         }

@@ -75,7 +75,7 @@ pub unsafe fn window(
     let system = session.system.as_deref().ok_or_else(no_windows)?;
     let options = Options::parse(session, config, Kind::Window, list)?;
     let backend = &session.backend_for_window()?;
-    let place = Place::claim(session, handle)?;
+    let place = ClaimedWindow::claim(session, handle)?;
 
     let size = options.size.filter(|size| !size.is_empty());
     // SAFETY: the caller's promise is passed on.
@@ -134,7 +134,7 @@ fn no_windows() -> Error {
 }
 
 /// The native window or display plane that a window's handle refers to, claimed for one surface.
-struct Place {
+struct ClaimedWindow {
     /// The handle as the window system takes it.
     native: NativeWindow,
     in_use: Option<InUse>,
@@ -142,7 +142,7 @@ struct Place {
     interval: i32,
 }
 
-impl Place {
+impl ClaimedWindow {
     fn claim(session: &Arc<Session>, handle: NativeWindow) -> Result<Self> {
         if session.platform == Platform::Device {
             let layer = session.outputs.layer(handle.reinterpret());

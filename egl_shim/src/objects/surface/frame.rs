@@ -2,8 +2,8 @@
 //!
 //! | event | `sizing` | `step` | `contents` |
 //! |---|---|---|---|
-//! | The size is queried | `Told`, unless `Fixed` | | |
-//! | The viewport is set to a size that the window no longer has | `Told` becomes `Kept` | | |
+//! | The size is queried | `Queried`, unless `Fixed` | | |
+//! | The viewport is set to a size that the window no longer has | `Queried` becomes `Kept` | | |
 //! | Framebuffer 0 is drawn to or read | `Fixed` | | |
 //! | The age is queried | On X11 as for the size; elsewhere `Fixed` | `Begun` becomes `AgeQueried` | |
 //! | The damage region is set | | `AgeQueried` becomes `DamageRegionSet`. From any other it is an error. | |
@@ -48,7 +48,7 @@ pub enum Sizing {
     Open,
     /// The app has queried the size. A swap keeps that size, but drawing follows the window again, because programs
     /// query at start-up or while they are idle, and then draw only one frame in response to a resize.
-    Told,
+    Queried,
     /// The app has set a viewport of the size that it queried, so the frame keeps that size though the window has
     /// changed.
     Kept,

@@ -27,7 +27,7 @@ impl Front {
     /// Brings the two pbuffers up to date before a call draws to or reads the `selected` buffers.
     pub fn before_use(&mut self, back: &Framebuffer, side: Side, selected: Selected) -> Result<()> {
         if selected != Selected::FrontAndBack {
-            self.catch_up(back)?;
+            self.sync_from_back(back)?;
         }
         let uses_front = selected == Selected::Front;
         if uses_front != self.has_newest_depths && !self.depths_agree {
@@ -47,7 +47,7 @@ impl Front {
         Ok(())
     }
 
-    fn catch_up(&mut self, back: &Framebuffer) -> Result<()> {
+    fn sync_from_back(&mut self, back: &Framebuffer) -> Result<()> {
         if self.follows_back {
             self.buffer.copy_colours_of(back)?;
             self.follows_back = false;
@@ -58,7 +58,7 @@ impl Front {
 
     /// Returns the front buffer if it has changed since it was last shown, and marks it as shown.
     pub fn take_if_dirty(&mut self, back: &Framebuffer) -> Result<Option<&Framebuffer>> {
-        self.catch_up(back)?;
+        self.sync_from_back(back)?;
         Ok(std::mem::take(&mut self.is_dirty).then_some(&self.buffer))
     }
 

@@ -29,7 +29,7 @@ pub struct Options {
 }
 
 /// The state of parsing an attribute list.
-struct Reading {
+struct OptionsParser {
     options: Options,
     color_space: Option<ColorSpace>,
     needs_openvg: bool,
@@ -54,12 +54,12 @@ impl Options {
     };
 
     pub(super) fn parse(session: &Session, config: &Config, kind: Kind, list: AttributeList) -> Result<Self> {
-        let mut reading = Reading { options: Self::DEFAULT, color_space: None, needs_openvg: false };
+        let mut reading = OptionsParser { options: Self::DEFAULT, color_space: None, needs_openvg: false };
         for pair in list.narrow() {
             let (name, value) = pair?;
             reading.take(session, kind, name, value)?;
         }
-        let Reading { mut options, color_space, needs_openvg } = reading;
+        let OptionsParser { mut options, color_space, needs_openvg } = reading;
 
         check_kind(session, config, kind)?;
         if needs_openvg {
@@ -77,7 +77,7 @@ impl Options {
     }
 }
 
-impl Reading {
+impl OptionsParser {
     fn take(&mut self, session: &Session, kind: Kind, name: i32, value: i32) -> Result<()> {
         let has = |extension| session.display_capabilities.has(extension);
         let windows_have_no_size = matches!(session.platform, Platform::Headless | Platform::Device);

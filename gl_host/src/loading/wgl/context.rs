@@ -20,7 +20,7 @@ pub(super) struct Context {
     pub major: i32,
     had_surface: AtomicBool,
     /// A one-pixel pbuffer, bound when EGL binds no surface. WGL needs a device context to make or bind a context.
-    emulated: Pbuffer,
+    placeholder_pbuffer: Pbuffer,
 }
 
 /// A context with its draw and read pbuffers. These references delay their destruction until they are not current.
@@ -104,16 +104,23 @@ impl Context {
         attributes: &[(i32, i32)],
     ) -> Result<Self, i32> {
         let (major, list) = translate(api, attributes)?;
-        let emulated = Pbuffer::new(device, format, [1, 1])?;
+        let placeholder_pbuffer = Pbuffer::new(device, format, [1, 1])?;
         let share = share.map_or(WglContext::NONE, |context| context.raw);
         // SAFETY: the device context and any shared context are live, and the list is terminated.
-        let raw = unsafe { device.wgl.wglCreateContextAttribsARB(emulated.dc, share, list.as_ptr()) };
-        Ok(Self { raw: raw.some().ok_or(egl::BAD_MATCH)?, major, had_surface: false.into(), emulated })
+        let raw =
+            unsafe { device.wgl.wglCreateContextAttribsARB(placeholder_pbuffer.dc, share, list.as_ptr()) };
+        Ok(Self {
+            raw: raw.some().ok_or(egl::BAD_MATCH)?,
+            major,
+            had_surface: false.into(),
+            placeholder_pbuffer,
+        })
     }
 
     fn bind(&self, device: Device, surfaces: &[Option<Arc<Pbuffer>>; 2]) -> Result<(), i32> {
-        let [draw, read] = surfaces.each_ref().map(|surface| surface.as_deref().unwrap_or(&self.emulated));
-        if [draw.format, read.format] != [self.emulated.format; 2] {
+        let [draw, read] =
+            surfaces.each_ref().map(|surface| surface.as_deref().unwrap_or(&self.placeholder_pbuffer));
+        if [draw.format, read.format] != [self.placeholder_pbuffer.format; 2] {
             return Err(egl::BAD_MATCH);
         }
         // SAFETY: the context and the pbuffers are live, and GL is called only once they are current.

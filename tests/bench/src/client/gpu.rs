@@ -100,7 +100,7 @@ pub fn swap_cost(length: Duration) -> Result<()> {
     };
     let window = app.desktop.window(app.dpy, app.config, WIDTH, HEIGHT);
     let mut egl_times = Vec::new();
-    let mut copier_times = Vec::new();
+    let mut blit_context_times = Vec::new();
     let mut vulkan_times = Vec::new();
     let mut floor_times = Vec::new();
     let mut blit_times = Vec::new();
@@ -112,7 +112,7 @@ pub fn swap_cost(length: Duration) -> Result<()> {
         while start.elapsed() < length * 2 || egl_times.len() < 3 {
             egl_times.push(batch_cpu_time(egl_frame));
             glReadBuffer(GL_NONE);
-            copier_times.push(batch_cpu_time(egl_frame));
+            blit_context_times.push(batch_cpu_time(egl_frame));
             glReadBuffer(GL_BACK);
             vulkan_times.push(batch_cpu_time(|| bare.clear_and_present()));
             floor_times.push(batch_cpu_time(|| {
@@ -132,7 +132,7 @@ pub fn swap_cost(length: Duration) -> Result<()> {
     report("egl", median(&egl_times));
     report("vulkan", median(&vulkan_times));
     report("more", median(&egl_times) - median(&vulkan_times));
-    report("more-copier", median(&copier_times) - median(&vulkan_times));
+    report("more-blit-context", median(&blit_context_times) - median(&vulkan_times));
     report("floor", median(&floor_times) - median(&vulkan_times));
     report("floor-blit", median(&blit_times) - median(&vulkan_times));
     Ok(())

@@ -53,7 +53,7 @@ pub(super) struct Server {
 struct RequestTracker {
     /// The sequence number of our last request on the app's connection. `None` unless the last `sync_with_app` found no
     /// grab and the app has made no request since.
-    quiet_until: Option<SequenceNumber>,
+    last_synced_request: Option<SequenceNumber>,
     /// `None` if the server is remote or refuses our connection. Frames then use the app's connection, which the app's
     /// grab does not block.
     peer: Option<Peer>,
@@ -67,7 +67,7 @@ impl Server {
         Self {
             link,
             private,
-            tracker: Mutex::new(RequestTracker { quiet_until: None, peer, grab_detector: None }),
+            tracker: Mutex::new(RequestTracker { last_synced_request: None, peer, grab_detector: None }),
         }
     }
 
@@ -84,12 +84,12 @@ impl Server {
     pub fn sync_with_app(&self, connection: &XCBConnection, window: xproto::Window) -> Option<bool> {
         let mut tracker = self.tracker.lock();
         tracker.note_request(next_request(connection)?);
-        if tracker.quiet_until.is_some() {
+        if tracker.last_synced_request.is_some() {
             return Some(false);
         }
         let (_, request) = size_of_window(connection, window)?;
         let is_grabbed = tracker.is_grabbed(PAUSE, || _ = size_of_window(connection, window));
-        tracker.quiet_until = (!is_grabbed).then_some(request);
+        tracker.last_synced_request = (!is_grabbed).then_some(request);
         Some(is_grabbed)
     }
 
@@ -101,8 +101,8 @@ impl Server {
 
 impl RequestTracker {
     fn note_request(&mut self, request: SequenceNumber) {
-        let follows_ours = self.quiet_until.is_some_and(|last| last.wrapping_add(1) == request);
-        self.quiet_until = follows_ours.then_some(request);
+        let follows_ours = self.last_synced_request.is_some_and(|last| last.wrapping_add(1) == request);
+        self.last_synced_request = follows_ours.then_some(request);
     }
 
     /// Whether the server is grabbed. `ask_as_app` makes a round trip on the app's connection. `pause` is how long to
