@@ -53,7 +53,7 @@ impl Drop for BackgroundJob {
 pub fn run_after(wait: impl FnOnce() + Send + 'static, work: impl FnOnce() + Send + 'static) {
     // This keeps our exit handler registered permanently. The new thread could not unregister it, since
     // `__cxa_finalize` is not safe while another thread is in `exit`.
-    std::mem::forget(LiveWindow::count());
+    std::mem::forget(LiveWindow::register());
     // If `work` is not allowed to run, the destructors of the values that it owns must not run either.
     let work = ManuallyDrop::new(work);
     let spawned = spawn(move || {

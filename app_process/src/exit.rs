@@ -1,7 +1,8 @@
 //! Handles `exit`, which runs the destructors of drivers and of libglvnd while other threads may be using them.
 //!
 //! Our exit handler runs before those destructors. It waits until no other thread is using Vulkan, and until each
-//! render loop has come to its next swap, where it is paused. After that, only the exiting thread presents.
+//! render loop has come to its next swap. From then on, only the exiting thread presents. Another thread's swap drops
+//! its frame without an error, and pauses until `PAUSE` after the wait has ended.
 
 use crate::signals::SignalsBlocked;
 use parking_lot::Mutex;
@@ -14,11 +15,12 @@ use std::time::{Duration, Instant};
 /// The longest total time that `exit` waits for other threads. `fork` has the same limit.
 pub(crate) const TIMEOUT: Duration = Duration::from_secs(2);
 
-/// How long a swap pauses its thread during `exit`. The pause is finite, because a later exit handler may join that
-/// thread.
+/// How long a swap keeps its thread paused once `exit` has stopped waiting. The pause is finite, because a later exit
+/// handler may join that thread.
 const PAUSE: Duration = Duration::from_millis(300);
 
 static EXITING: AtomicBool = AtomicBool::new(false);
+static EXIT_HAS_WAITED: AtomicBool = AtomicBool::new(false);
 static HAS_VULKAN_LAYER: AtomicBool = AtomicBool::new(false);
 /// The number of threads whose current call may use Vulkan.
 static VULKAN_USERS: AtomicUsize = AtomicUsize::new(0);
@@ -52,8 +54,8 @@ pub fn note_vulkan_layer() {
     HAS_VULKAN_LAYER.store(true, SeqCst);
 }
 
-/// Whether the caller may use Vulkan, which is false once the process is exiting. After a true result, `exit` waits
-/// until the caller's guard has ended.
+/// Counts this thread in `VULKAN_USERS` until its outermost guard ends, and returns false if the process is exiting.
+/// The count comes before the check, so either `exit` sees the count or this thread sees `EXITING`.
 pub fn may_use_vulkan() -> bool {
     if !USES_VULKAN.replace(true) {
         VULKAN_USERS.fetch_add(1, SeqCst);
@@ -80,6 +82,7 @@ pub fn after_swap() {
     if is_exiting() && !RUNS_EXIT.get() {
         end_vulkan_use();
         leave_render_threads();
+        wait_until(Instant::now() + TIMEOUT, || EXIT_HAS_WAITED.load(SeqCst));
         std::thread::sleep(PAUSE);
     } else if let Some(last_swap) = LAST_SWAP.get() {
         last_swap.store(now(), SeqCst);
@@ -133,8 +136,9 @@ fn newest_swap() -> Option<u64> {
 pub struct LiveWindow(());
 
 impl LiveWindow {
-    pub fn count() -> Self {
+    pub fn register() -> Self {
         WINDOWS.fetch_add(1, SeqCst);
+        renew_handler();
         Self(())
     }
 }
@@ -146,18 +150,22 @@ impl Drop for LiveWindow {
     }
 }
 
-/// Registers our exit handler again, so that it runs first: exit handlers run last in, first out. Call this whenever a
-/// driver or layer may have added a handler of its own, which is after a device has been created and after a window's
-/// first present.
+/// Removes our exit handler, and registers it anew if a window or a render thread exists. Nothing else registers it.
 ///
-/// The handler is unregistered when there is nothing left to wait for. Otherwise it would stop the C library from
-/// reusing the hundreds of entries that a driver leaves behind each time it is unloaded.
+/// Exit handlers run last in, first out, and ours must run first. So this is also called whenever a driver or layer may
+/// have added a handler: after a device has been created, and after a window's first present.
+///
+/// A handler that stayed for good would stop the C library from reusing the hundreds of entries that a driver leaves
+/// behind each time it is unloaded.
 #[cfg(unix)]
 pub fn renew_handler() {
     unsafe extern "C" {
         fn __cxa_atexit(handler: extern "C" fn(usize), argument: usize, owner: *const u8) -> i32;
         fn __cxa_finalize(owner: *const u8);
     }
+    // The C library can remove a handler only by running it. `__cxa_finalize` runs and removes the handlers of one
+    // owner, for which the address of `REGISTRATION` serves, and `WITHDRAWING` makes that run do nothing. The process
+    // ID makes the handler do nothing in a forked child.
     static REGISTRATION: Mutex<()> = Mutex::new(());
     thread_local! {
         static WITHDRAWING: Cell<bool> = const { Cell::new(false) };
@@ -186,6 +194,8 @@ pub fn renew_handler() {
 #[cfg(not(unix))]
 pub fn renew_handler() {}
 
+/// The body of our exit handler. It also waits for a render thread that is between two swaps, because that thread's GL
+/// calls would crash under the destructors of the host and of libglvnd.
 #[cfg(unix)]
 fn wait_for_other_threads() {
     /// A thread that has not swapped for this many microseconds is not in a render loop.
@@ -203,6 +213,7 @@ fn wait_for_other_threads() {
             && BACKGROUND_JOBS.load(SeqCst) == 0
             && newest_swap().is_none_or(|time| now() > time + IDLE_AFTER)
     });
+    EXIT_HAS_WAITED.store(true, SeqCst);
     if !has_ended {
         log::info!("exit has stopped waiting for a thread that is still using Vulkan");
     }

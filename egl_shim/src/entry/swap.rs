@@ -23,7 +23,11 @@ fn find_and_swap(display: DisplayHandle, surface: SurfaceHandle, rects: Result<&
         swap(&surface, rects?)
     };
     let outcome = attempt();
-    app_process::exit::after_swap();
+    // `after_swap` pauses this thread during `exit`. It must follow a failed swap too, once the surface has been
+    // dropped, but not a nested one, whose outer call holds locks.
+    if !app_process::is_nested() {
+        app_process::exit::after_swap();
+    }
     outcome
 }
 

@@ -156,6 +156,7 @@ impl Context {
         self.render_buffer.store(buffer.map_or(egl::NONE, RenderBuffer::token), Ordering::Relaxed);
     }
 
+    /// Records that this context has presented to `surface`, so that `glFinish` waits for that window's frames.
     pub fn note_swap(&self, surface: &Arc<Surface>) {
         let mut swapped = self.swapped.lock();
         if !swapped.iter().any(|known| known.as_ptr() == Arc::as_ptr(surface)) {

@@ -3,7 +3,9 @@
 use crate::layer::*;
 use ash::vk::ObjectType;
 use std::sync::OnceLock;
-use std::time::Duration;
+use std::sync::atomic::AtomicI32;
+use std::sync::atomic::Ordering::SeqCst;
+use std::time::{Duration, Instant};
 use vkegl_tests::x11rb::protocol::xproto::ConnectionExt;
 use vkegl_tests::*;
 
@@ -63,6 +65,57 @@ fn exit_stops_waiting_for_another_threads_swap_that_never_ends() {
         swap_and_block(&app, || std::process::exit(42));
     });
     outcome.assert_logged(&[GAVE_UP]);
+}
+
+/// The exit handler has gone with the first window, and the second has the first one's device.
+#[test]
+fn exit_waits_for_the_first_swap_of_a_later_window() {
+    let setup = recorded_on(Platform::Xlib).validation(false).env("VKEGL_LOG", "info").exits_with(&[42]);
+    let outcome = setup.run(|| {
+        let mut app = App::new(64, 48);
+        app.show_pattern(0);
+        ok(eglMakeCurrent(app.dpy, NONE, NONE, NONE));
+        ok(eglDestroySurface(app.dpy, app.surface));
+        app.surface = ok(eglCreateWindowSurface(app.dpy, app.config, app.window.native(), &[]));
+        ok(eglMakeCurrent(app.dpy, app.surface, app.surface, app.context));
+        swap_and_block(&app, || std::process::exit(42));
+    });
+    outcome.assert_logged(&[GAVE_UP]);
+}
+
+#[test]
+fn a_render_loop_stays_paused_for_as_long_as_exit_waits_for_another_thread() {
+    static PAUSES: AtomicI32 = AtomicI32::new(-1);
+    extern "C" fn exit_with_pauses() {
+        // SAFETY: the call has no precondition.
+        unsafe { libc::_exit(PAUSES.load(SeqCst)) };
+    }
+    // The status is the number of pauses that have ended. The first may end before a slow exit gets to the handler.
+    recorded_on(Platform::Xlib).validation(false).exits_with(&[0, 1, 2]).run(|| {
+        let app = App::new(64, 48);
+        app.show_pattern(0);
+        let window = app.desktop.window(app.dpy, app.config, 64, 48);
+        let render = || {
+            let surface = ok(eglCreateWindowSurface(app.dpy, app.config, window.native(), &[]));
+            ok(eglMakeCurrent(app.dpy, surface, surface, gles_context(app.dpy, app.config, NONE)));
+            // SAFETY: the handler is a function of this program. vkegl renews its own after the first swap.
+            unsafe { libc::atexit(exit_with_pauses) };
+            show_pattern(app.dpy, surface, &window, 0);
+            PAUSES.store(0, SeqCst);
+            loop {
+                let start = Instant::now();
+                eglSwapBuffers(app.dpy, surface);
+                PAUSES.fetch_add((start.elapsed() >= Duration::from_millis(300)).into(), SeqCst);
+            }
+        };
+        swap_and_block(&app, || {
+            std::thread::scope(|scope| {
+                scope.spawn(render);
+                eventually(|| (PAUSES.load(SeqCst) >= 0).then_some(()).ok_or("no swap".to_owned()));
+                std::process::exit(42);
+            })
+        });
+    });
 }
 
 #[test]

@@ -8,7 +8,7 @@ use crate::vulkan::adapter::Adapter;
 use crate::vulkan::device::Device;
 use crate::vulkan::instance::Instance;
 use app_process::background::BackgroundJob;
-use app_process::{exit, thread_id};
+use app_process::thread_id;
 use config_gen::{Capabilities, Protection};
 use parking_lot::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -105,8 +105,6 @@ impl Backend {
         if self.devices.try_lock()?.kept.is_some() {
             return None;
         }
-        // Our exit handler must be registered, so that `exit` waits for the helper thread.
-        exit::renew_handler();
         let backend = self.clone();
         BackgroundJob::start(move || {
             let mut devices = backend.devices.lock();

@@ -106,7 +106,7 @@ pub(crate) fn schedule(
 ) -> Schedule {
     // With no shared present mode, front-buffer frames are presented with interval 0, whatever mode the user has set.
     let (pacing, setting) = match (pacing, setting) {
-        (Pacing::FrontBuffer { .. }, _) if is_shared(offered) => (pacing, setting),
+        (Pacing::FrontBuffer { .. }, _) if is_shared_present_mode(offered) => (pacing, setting),
         (Pacing::FrontBuffer { .. }, PresentModeSetting::Immediate) => (Pacing::Interval(0), setting),
         (Pacing::FrontBuffer { .. }, _) => (Pacing::Interval(0), PresentModeSetting::Auto),
         (Pacing::Interval(_), _) => (pacing, setting),
@@ -127,7 +127,7 @@ pub(crate) fn is_offered(setting: PresentModeSetting, offered: PresentModes) -> 
     preferred_modes.first().is_some_and(|&mode| offered.contains(mode))
 }
 
-pub(crate) fn is_shared(mode: PresentModes) -> bool {
+pub(crate) fn is_shared_present_mode(mode: PresentModes) -> bool {
     mode.intersects(PresentModes::SHARED)
 }
 
@@ -135,7 +135,7 @@ pub(crate) fn is_shared(mode: PresentModes) -> bool {
 fn image_count(mode: PresentModes, surface: &vk::SurfaceCapabilitiesKHR) -> u32 {
     let limit = if surface.max_image_count == 0 { u32::MAX } else { surface.max_image_count };
     let wanted = if mode == PresentModes::MAILBOX { 3 } else { 2 };
-    if is_shared(mode) { 1 } else { surface.min_image_count.max(wanted).min(limit) }
+    if is_shared_present_mode(mode) { 1 } else { surface.min_image_count.max(wanted).min(limit) }
 }
 
 /// What has to be done to a frame's alpha when the frame is written to a swapchain image.

@@ -130,7 +130,7 @@ pub trait Window: Send + Sync {
     }
 
     /// The address of the native surface behind the window, on a platform where several windows can share one.
-    fn shared_target(&self) -> Option<usize> {
+    fn native_surface_address(&self) -> Option<usize> {
         None
     }
 

@@ -56,7 +56,7 @@ pub struct Presenter {
     surface_owner: Option<Arc<SurfaceOwner>>,
     /// The job that makes the device in the background while the app goes on. The device's first user waits for the
     /// job.
-    early_device: Option<BackgroundJob>,
+    device_job: Option<BackgroundJob>,
     device: Arc<WindowDevice>,
     target: Target,
     process: ProcessId,
@@ -88,13 +88,13 @@ impl Presenter {
             failure: None,
             is_grabbed: false,
             timeline,
-            surface_owner: window.shared_target().map(same_surface::owner_of),
-            early_device: None,
+            surface_owner: window.native_surface_address().map(same_surface::owner_of),
+            device_job: None,
             device: Arc::new(WindowDevice::new(backend, options.protection)),
             target,
             process: ProcessId::current(),
             window,
-            live: Some(LiveWindow::count()),
+            live: Some(LiveWindow::register()),
         };
         if !presenter.window.is_claimed_at_first_frame() {
             again_if_device_is_lost(|| presenter.state.lock().claim_window(&presenter.device.get()?, size))?;
@@ -102,7 +102,7 @@ impl Presenter {
             // The process may lack permission for a protected queue, and the app should learn that at creation.
             presenter.device.get()?;
         } else {
-            presenter.early_device = backend.start_device();
+            presenter.device_job = backend.start_device();
         }
         Ok(presenter)
     }
@@ -131,13 +131,13 @@ impl Presenter {
         failure.or_else(|| self.failure.clone()).map_or(Ok(()), Err)
     }
 
-    /// False in a forked child, and once the process is exiting.
+    /// False in a forked child. During `exit` it is false too, except on the exiting thread while no layer is in use.
     fn may_present(&self) -> bool {
         self.process.is_current() && exit::may_present()
     }
 
     /// Call this before each frame. It orders the frame after all of the app's requests to the window system. Returns
-    /// false once the process is exiting, in which case the frame must not be presented.
+    /// false if `exit` is under way and the frame must not be presented.
     pub fn begin_frame(&mut self) -> Result<bool> {
         if !self.process.is_current() {
             return Err(Error::process_ended());
@@ -157,7 +157,8 @@ impl Presenter {
         if !self.may_present() {
             return Err(Error::process_ended());
         }
-        self.early_device = None;
+        // Dropping the job waits until the device has been made.
+        self.device_job = None;
         let slot = again_if_device_is_lost(|| Slot::new(&self.device.get()?, format))?;
         Ok(Arc::new(Mutex::new(slot)))
     }
@@ -212,11 +213,13 @@ impl Presenter {
         }
         let format = slot.lock().format;
         let damage = if self.has_missed_frame { &Damage::whole(format.size) } else { damage };
+        // Several EGL surfaces can share one `wl_surface`, and only one may have a swapchain. X11 has no such owner.
         let surface_owner = self.surface_owner.clone();
         let _claim =
             surface_owner.as_ref().map(|surface_owner| same_surface::claim(surface_owner, &self.state));
         let result = self.state.lock().present(slot, damage, options);
         if !std::mem::replace(&mut self.has_presented, true) {
+            // A driver may add exit handlers during its first present, and ours must run before them.
             exit::renew_handler();
         }
         self.has_missed_frame = !matches!(result, Ok(PresentStatus::Presented));
@@ -370,7 +373,8 @@ fn present_postponed(state: &mut SwapchainState, postponed: &Mutex<Postponed>) -
 
 impl Drop for Presenter {
     fn drop(&mut self) {
-        self.early_device = None;
+        // Dropping the job waits until the device has been made.
+        self.device_job = None;
         if !self.process.is_current() || !exit::may_use_vulkan() {
             // Leak the Vulkan objects, since the driver may be unusable in an exiting process or a forked child.
             let postponed = self.postponed.clone();

@@ -2,7 +2,7 @@
 
 use super::target::Target;
 use crate::base::error::{Error, FromCall, Result};
-use crate::choice::{Plan, is_shared};
+use crate::choice::{Plan, is_shared_present_mode};
 use crate::vulkan::commands::ImageState;
 use crate::vulkan::device::{Device, Owned};
 use crate::vulkan::surface::{MODES, Surface};
@@ -214,7 +214,7 @@ impl Swapchain {
     /// An image's state while it is written. This is `writing`, except that the image of a shared present mode must
     /// stay in the shared layout.
     pub fn while_writing(&self, writing: ImageState) -> ImageState {
-        if is_shared(self.plan.mode) {
+        if is_shared_present_mode(self.plan.mode) {
             writing.in_layout(vk::ImageLayout::SHARED_PRESENT_KHR)
         } else {
             writing
@@ -250,8 +250,11 @@ impl Swapchain {
 
     /// Presents the image that `acquire` returned, which must hold the newest frame.
     pub fn present(&mut self, damage: &Damage, timed_as: Option<u64>, not_before: Option<i64>) -> Result<()> {
-        let index =
-            if is_shared(self.plan.mode) { self.acquired.last().copied() } else { self.acquired.pop() };
+        let index = if is_shared_present_mode(self.plan.mode) {
+            self.acquired.last().copied()
+        } else {
+            self.acquired.pop()
+        };
         let Some(index) = index else { return Ok(()) };
         let image = &mut self.images[index as usize];
         image.written = true;

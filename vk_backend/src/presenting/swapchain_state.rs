@@ -174,7 +174,7 @@ impl SwapchainState {
         let gains_nothing = self.backend.adapter.is_cpu() && format.transport != Transport::Shared;
         // A timed frame needs CPU waits for its timestamps. In a shared present mode the image is never acquired again,
         // so its semaphore could never be reused.
-        let needs_waits = options.is_timed || choice::is_shared(schedule.mode);
+        let needs_waits = options.is_timed || choice::is_shared_present_mode(schedule.mode);
         let order = if gains_nothing || needs_waits { SyncMode::OnCpu } else { SyncMode::OnGpu };
         if order == SyncMode::OnCpu {
             slot.lock().wait_for_host();

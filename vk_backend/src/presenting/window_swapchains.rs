@@ -79,7 +79,7 @@ impl WindowSwapchains {
             }
             unchanged => self.stays_suboptimal = unchanged.is_some(),
         }
-        let usage = if choice::is_shared(mode) {
+        let usage = if choice::is_shared_present_mode(mode) {
             self.surface.shared_usage()?
         } else {
             surface.supported_usage_flags

@@ -167,7 +167,7 @@ impl Window for WaylandWindow {
     }
 
     /// A `wl_surface` can have any number of `wl_egl_window`s.
-    fn shared_target(&self) -> Option<usize> {
+    fn native_surface_address(&self) -> Option<usize> {
         Some(self.raw_surface)
     }
 
