@@ -137,6 +137,28 @@ fn with_few_descriptors_left_each_call_works_or_gives_an_error() {
     }
 }
 
+/// libwayland breaks the connection when it has no descriptor for a buffer, and Vulkan's present does not say so.
+#[test]
+fn a_swap_that_breaks_the_wayland_connection_does_not_report_success() {
+    for spare in 3..10 {
+        setup(Platform::Wayland).validation(false).run(|| {
+            let life = Life::new();
+            let files = OnceCell::new();
+            let lived = life.live(EGL_GL_COLORSPACE_LINEAR, |call| {
+                if call == "glClear" {
+                    files.get_or_init(|| use_up_descriptors(spare));
+                }
+            });
+            drop(files);
+            let is_broken = life.desktop.wayland().connection.roundtrip().is_err();
+            assert!(
+                !is_broken || lived.is_err_and(|call| call == "eglSwapBuffers"),
+                "{spare} left: {lived:?}"
+            );
+        });
+    }
+}
+
 /// Free Pascal and Delphi programs start so, and numerical programs ask for it. Mesa is no control here, since
 /// llvmpipe traps in its `eglCreateContext`.
 #[test]

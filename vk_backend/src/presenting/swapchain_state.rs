@@ -240,7 +240,10 @@ impl SwapchainState {
         {
             resources.swapchains.note_callback_request();
         }
-        Ok(result?.unwrap_or(PresentStatus::Dropped))
+        let status = result?.unwrap_or(PresentStatus::Dropped);
+        // On a Wayland connection that has broken, Mesa may only report that each new swapchain is out of date.
+        self.window.check()?;
+        Ok(status)
     }
 
     fn present_once(&mut self, resources: &mut DeviceResources, present: Present) -> Result<PresentStatus> {
