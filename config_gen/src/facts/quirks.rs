@@ -216,7 +216,7 @@ quirks! {
 
     OLD_SWAPCHAINS_LEAK for Drivers::SWIFTSHADER, "SwiftShader",
         "The shared memory of an `oldSwapchain` is never freed, and it crashes once the system has no segment left",
-        "Destroys the old swapchain first";
+        "Makes the new swapchain on another `VkSurfaceKHR` of the window. On Wayland that leaks a few bytes for each resize.";
 
     WAYLAND_WAITS_FOR_SHOWN_BUFFER for Drivers::SWIFTSHADER, "SwiftShader",
         "On Wayland it waits with no limit for the buffer that is being shown, even in a hidden window",

@@ -106,3 +106,20 @@ fn a_storm_of_resizes_ends_in_a_whole_frame() {
         app.show_pattern(1);
     });
 }
+
+/// SwiftShader makes a `wl_registry` for each `VkSurfaceKHR`, and the protocol cannot destroy one.
+#[test]
+fn resizes_on_swiftshader_reuse_a_few_vulkan_surfaces() {
+    let setup = Setup::on(Platform::Wayland).driver(Driver::SwiftShader).env("WAYLAND_DEBUG", "client");
+    let outcome = setup.run(|| {
+        let app = App::new(64, 48);
+        for step in 0..40 {
+            app.window.resize(64 + step, 48);
+            draw_pattern(64 + step, 48, 0);
+            app.swap();
+        }
+        app.show_pattern(1);
+    });
+    let registries = outcome.wayland_requests("get_registry").len();
+    assert!((1..20).contains(&registries), "{registries} registries");
+}

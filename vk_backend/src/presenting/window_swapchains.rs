@@ -28,6 +28,9 @@ pub(super) struct WindowSwapchains {
     stays_suboptimal: bool,
     pub limit: QueueLimit,
     surface: Arc<Surface>,
+    /// The window's earlier surfaces, under `Quirk::OLD_SWAPCHAINS_LEAK`, and how often `surface` has changed.
+    other_surfaces: Vec<Arc<Surface>>,
+    surface_changes: usize,
     pub device: Arc<Device>,
     window: Arc<dyn Window>,
     backend: Arc<Backend>,
@@ -47,6 +50,8 @@ impl WindowSwapchains {
             stays_suboptimal: false,
             limit: QueueLimit::new(&backend.adapter, window.delivery()),
             surface: target.new_surface(backend, &**window)?,
+            other_surfaces: Vec::new(),
+            surface_changes: 0,
             device: device.clone(),
             window: window.clone(),
             backend: backend.clone(),
@@ -97,7 +102,7 @@ impl WindowSwapchains {
         }
         let is_passed_on = !self.device.leaks_retired_swapchains;
         if old.is_some() && !is_passed_on {
-            self.surface = target.new_surface(&self.backend, &*self.window)?;
+            self.change_surface(target)?;
         }
         let passed_on = old.as_ref().filter(|_| is_passed_on);
         self.current = Some(Swapchain::new(&self.device, &self.surface, target, plan, usage, passed_on)?);
@@ -107,6 +112,24 @@ impl WindowSwapchains {
             self.replaced.remove(1);
             self.replaced_before_callback = self.replaced_before_callback.min(1);
         }
+        Ok(())
+    }
+
+    /// Turns to a surface that has no swapchain. On Wayland, SwiftShader leaks a registry with each surface that it
+    /// makes, so surfaces are used again. But while a window is being resized, release events pile up on them until they
+    /// are destroyed, so now and then all are dropped.
+    fn change_surface(&mut self, target: &Target) -> Result<()> {
+        const CHANGES_BEFORE_RENEWAL: usize = 64;
+        // On X11, a surface of SwiftShader's that is used again shows wrong frames after a resize.
+        if self.limit.delivery == Delivery::Attached {
+            self.other_surfaces.push(self.surface.clone());
+        }
+        self.surface_changes += 1;
+        if self.surface_changes.is_multiple_of(CHANGES_BEFORE_RENEWAL) {
+            self.other_surfaces.clear();
+        }
+        let unused = self.other_surfaces.extract_if(.., |surface| Arc::strong_count(surface) == 1).next();
+        self.surface = unused.map_or_else(|| target.new_surface(&self.backend, &*self.window), Ok)?;
         Ok(())
     }
 
