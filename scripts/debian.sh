@@ -25,7 +25,8 @@ install_packages() {
         -o DPkg::Lock::Timeout=300 "$@" >/dev/null
 }
 
-# The mirror that this machine gets Debian 12 from. Before the first apt-get update, only the sources say.
+# Prints the mirror that apt gets Debian 12 from. Before the first apt-get update there are no Release files, so the
+# second query reads only the list of sources.
 debian_mirror() {
     # shellcheck disable=SC2016 # apt expands this, not the shell
     local format='$(REPO_URI)'

@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# Sourced by setup, test and demo: goes to the top of the checkout and finds the Rust toolchain.
+# Sourced by the other scripts: goes to the top of the checkout and finds the Rust toolchain.
 
 set -euo pipefail
 shopt -s nullglob

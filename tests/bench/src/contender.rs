@@ -12,7 +12,7 @@ pub enum Contender {
     Zink,
     /// Mesa's EGL rendering and finishing each frame, but presenting none.
     Limit,
-    /// A stand-alone program that does the least that any EGL on Vulkan would have to.
+    /// A stand-alone program that does the minimum work of any EGL on Vulkan.
     Floor,
 }
 

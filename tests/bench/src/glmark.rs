@@ -16,13 +16,14 @@ use vkegl_tests::Platform;
 pub const ROW: &str = "fps";
 
 const SCENES: [&str; 5] = ["build", "texture", "shading:shading=phong", "jellyfish", "clear"];
-/// glmark2 asks for alpha by default. The sizes are pinned, or it takes a different config from each EGL.
+/// glmark2 asks for alpha by default. Every size is given, or glmark2 would pick a different config from each EGL.
 const RGBA: &str = "red=8:green=8:blue=8:alpha=8:buffer=32:depth=24";
 const RGB: &str = "red=8:green=8:blue=8:alpha=0:buffer=24:depth=24";
-/// It is in the line that glmark2 prints at the end of each scene.
+/// A label in the line that glmark2 prints at the end of each scene.
 const FRAME_TIME: &str = "FrameTime:";
 const FEWEST_FRAMES: u64 = 10;
-/// An X server paints when the window appears and when it goes. The limit, which must count no frame, checks this.
+/// An X server paints the window's area when the window is mapped and when it is destroyed. The `Limit` run checks that
+/// this number is large enough, since that run must count no frames.
 const SERVERS_OWN_PAINTS: u64 = 2;
 
 /// The kind of window that glmark2 gets.
@@ -30,9 +31,9 @@ const SERVERS_OWN_PAINTS: u64 = 2;
 pub enum Look {
     /// RGBA, in an opaque window.
     Default,
-    /// RGBA, for which vkegl is told to make a 32-bit window. The X server copies that once more.
+    /// RGBA, for which vkegl is told to make a 32-bit window. The X server makes one more copy of such a window.
     Translucent,
-    /// Mesa has no fast way to read this one back.
+    /// RGB, which Mesa has no fast path to read back.
     NoAlpha,
 }
 
@@ -45,7 +46,7 @@ impl Look {
         }
     }
 
-    /// vkegl's frame rate over Mesa's.
+    /// The target for the ratio of vkegl's frame rate to Mesa's.
     fn target_on(self, stage: Stage) -> f64 {
         match (stage.size, stage.platform, self) {
             (FULL_HD, Platform::Xlib, Self::Default) => 1.25,
@@ -77,15 +78,16 @@ impl Look {
 type Frames = [u64; SCENES.len()];
 
 struct Outcome {
-    /// Of each scene.
+    /// The frame rate of each scene.
     rates: Vec<f64>,
-    /// Milliseconds for each frame, in all threads of the program and of its server.
+    /// CPU milliseconds per frame, over all threads of the program and of its server.
     cpu_time: f64,
     config: String,
     arrived: u64,
 }
 
-/// Weston logs each request that it gets, since `main` sets WAYLAND_DEBUG for it. The cursor has a surface too.
+/// Counts the buffers attached to the window's surface, leaving out the cursor's. Weston logs each request that it
+/// gets, since `main` sets WAYLAND_DEBUG for it.
 fn buffers_attached(run: &Run) -> Result<u64> {
     let log = fs::read_to_string(Path::new(run.variable("XDG_RUNTIME_DIR")?).join("weston.log"))?;
     let (_, arguments) = log.split_once(".get_xdg_surface(").context("Weston's log has no window")?;
@@ -94,7 +96,7 @@ fn buffers_attached(run: &Run) -> Result<u64> {
     Ok(log.matches(&format!("{surface}.attach(wl_buffer")).count() as u64)
 }
 
-/// glmark2 on one contender, with its server up.
+/// A run of glmark2 on one contender, whose window server has been started.
 struct Entry {
     contender: Contender,
     run: Run,
@@ -143,7 +145,7 @@ impl Entry {
                 let (_, rest) = line.split_once(label).with_context(|| format!("no {label} in {line:?}"))?;
                 Ok(rest.trim().split(" ms").next().unwrap_or_default().parse::<f64>()? * frames as f64)
             };
-            // glmark2's clock runs on while the others have their turns.
+            // glmark2's clock keeps running while the process is stopped for the other contenders' time slices.
             let with_pauses = Duration::from_secs_f64(total_milliseconds(FRAME_TIME)? / 1e3);
             rates.push(frames as f64 / timeline.running_time(*end, with_pauses).as_secs_f64());
             cpu_time += total_milliseconds("User:")? + total_milliseconds("System:")?;
@@ -158,7 +160,7 @@ impl Entry {
     }
 }
 
-/// One round, in which each contender draws the same frames. `length` is how long one of them takes for those.
+/// One round, in which each contender draws the same frames. `length` is the expected time for one contender.
 fn race(
     stage: Stage,
     look: Look,
@@ -178,7 +180,7 @@ fn geometric_mean(values: &[f64]) -> f64 {
     (values.iter().map(|value| value.ln()).sum::<f64>() / values.len() as f64).exp()
 }
 
-/// What is measured on each stage.
+/// The results for one `Stage` and kind of window.
 pub struct Measures {
     pub rate: Measure,
     pub cpu_time: Measure,

@@ -10,16 +10,16 @@ pub fn description() -> Result<String> {
     Ok(format!("{} cores of {model}", thread::available_parallelism()?))
 }
 
-/// The time of all the cores since the machine started.
+/// The CPU time of all cores since the machine booted, in clock ticks.
 pub struct Ticks {
     all: u64,
-    /// By a hypervisor, for its other guests. That slows most what needs two cores at once.
+    /// The time that a hypervisor gave to its other guests. Work that needs two cores at once suffers most from it.
     stolen: u64,
 }
 
 impl Ticks {
     pub fn now() -> Result<Self> {
-        /// The columns after this one count some of the others again.
+        /// The last column to read, since later columns count time that earlier ones already include.
         const STEAL_COLUMN: usize = 7;
         let text = fs::read_to_string("/proc/stat")?;
         let columns = text.split_whitespace().skip(1).take(STEAL_COLUMN + 1);

@@ -85,7 +85,7 @@ impl Plan {
         self.matches.get_many::<String>(filter).is_none_or(|mut allowed| allowed.any(|name| name == value))
     }
 
-    /// Where to measure frame rates.
+    /// The combinations of window server and size on which to measure frame rates.
     pub fn stages(&self) -> Vec<Stage> {
         let mut stages = Vec::new();
         for (server, platform) in [("x11", Platform::Xlib), ("wayland", Platform::Wayland)] {
@@ -98,7 +98,7 @@ impl Plan {
         stages
     }
 
-    /// Those of `usual` that the command line allows, and any other kind of vkegl that it names.
+    /// The contenders in `usual` that the command line allows, and any other variant of vkegl that it names.
     pub fn contenders(&self, usual: &[Contender]) -> Vec<Contender> {
         let named = |contender: &Contender| self.matches.contains_id("contender") && contender.is_vkegl();
         let mut chosen = Contender::ALL.to_vec();
@@ -106,8 +106,8 @@ impl Plan {
         chosen
     }
 
-    /// Runs each contender once a round, starting each round with another, so that drift in the machine's
-    /// speed falls on all alike. One that fails gets a note and no more runs.
+    /// Runs each contender once per round. The order rotates between rounds, so that drift in the machine's speed
+    /// affects all contenders alike. A contender that fails is recorded in `notes`, and is not run again.
     pub fn interleave(
         &self,
         title: &str,

@@ -11,7 +11,8 @@ use x11rb::wrapper::ConnectionExt as _;
 
 const TIMEOUT_MS: i32 = 10_000;
 
-/// A large frame comes in strips from the top down, so a frame has arrived when its last row has.
+/// A count of the frames that have arrived. A large frame is sent in strips from the top down, so a frame counts once
+/// its bottom row has been drawn.
 pub struct Presents {
     connection: RustConnection,
     /// The bottom-left pixel of each window, on the screen.
@@ -52,7 +53,7 @@ impl Presents {
         Ok(self.count)
     }
 
-    /// Fails if frames stop coming before there are `count`.
+    /// Waits until `count` frames have arrived in all, and fails if frames stop arriving before then.
     pub fn wait_for(&mut self, count: u64) -> Result<()> {
         let fd = self.connection.stream().as_raw_fd();
         while self.count < count {
@@ -60,7 +61,7 @@ impl Presents {
                 self.note(event);
                 continue;
             }
-            // SAFETY: the list has the one entry that it is said to have.
+            // SAFETY: the pointer is to one `pollfd`, and the count is 1.
             let ready = unsafe {
                 libc::poll(&mut libc::pollfd { fd, events: libc::POLLIN, revents: 0 }, 1, TIMEOUT_MS)
             };

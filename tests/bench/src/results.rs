@@ -27,7 +27,7 @@ impl Target {
         }
     }
 
-    /// Whether it holds, and the figure that decides. None if a side was not measured.
+    /// Whether the target is met, and the deciding figure as text. `None` if a contender in it was not measured.
     fn judge(self, measure: &Measure) -> Option<(bool, String)> {
         let ours = measure.median(Contender::Vkegl)?;
         let ratio = |other| measure.ratio_to(other);
@@ -61,7 +61,7 @@ pub fn median(samples: &[f64]) -> f64 {
     (sorted[(sorted.len() - 1) / 2] + sorted[sorted.len() / 2]) / 2.0
 }
 
-/// About three significant digits.
+/// Formats `value` with about three significant digits.
 pub fn figure(value: f64) -> String {
     match value.abs() {
         size if size >= 100.0 || size.fract() == 0.0 => format!("{value:.0}"),
@@ -83,7 +83,7 @@ impl Measure {
         self.samples.get(&contender).map(|samples| median(samples))
     }
 
-    /// The median of vkegl's sample over another's, round by round.
+    /// The median, over the rounds, of the ratio of vkegl's sample to `other`'s.
     fn ratio_to(&self, other: Contender) -> Option<f64> {
         let rounds = self.samples.get(&Contender::Vkegl)?.iter().zip(self.samples.get(&other)?);
         Some(median(&rounds.map(|(ours, theirs)| ours / theirs).collect::<Vec<_>>()))

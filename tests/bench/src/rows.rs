@@ -1,4 +1,4 @@
-//! The measurements besides frame rate: which program makes each, who runs it, and the targets.
+//! The measurements besides frame rate, each with its client program, its contenders and its targets.
 
 use crate::client::{footprint, gpu, timing};
 use crate::contender::Contender::{self, *};
@@ -105,7 +105,7 @@ pub const ROWS: &[Row] = &[
     ] },
 ];
 
-/// Takes the swapchain's images off the last value. vkegl writes only two of them, so no more are resident.
+/// Subtracts the swapchain's images from the last value. vkegl writes to only two of them, so at most two are resident.
 fn less_swapchain(values: &[(String, f64)], log: &str) -> Option<f64> {
     let images: f64 = log.rsplit_once("new swapchain: ")?.1.split_once(" images")?.0.parse().ok()?;
     Some(values.last()?.1 - images.min(2.0))

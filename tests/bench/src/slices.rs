@@ -1,6 +1,6 @@
-//! Runs rivals at once, each on its own server, and lets one of them run at a time.
+//! Starts the contenders together, each on its own window server, and runs them one at a time in short time slices.
 //!
-//! A shared machine's speed drifts by half within seconds. Short turns give every rival the same share of that drift.
+//! A shared machine's speed can drift by half within seconds. Short slices expose every contender to the same drift.
 
 use crate::stage::{Printed, Run};
 use anyhow::{Context, Result};
@@ -13,7 +13,7 @@ use std::time::{Duration, Instant};
 
 const SLICE: Duration = Duration::from_millis(100);
 
-/// One rival's program and server. Both are stopped except during its slices.
+/// One contender's program and window server. Both are stopped except during that contender's time slices.
 struct Rival {
     program: Child,
     server: libc::pid_t,
@@ -22,16 +22,16 @@ struct Rival {
     timeline: Timeline,
 }
 
-/// What one rival did, and when.
+/// The output and the time slices of one contender.
 #[derive(Default)]
 pub struct Timeline {
-    /// Each line of its output, with the time at which it ended.
+    /// Each line of the program's output, with the time at which the line was complete.
     pub lines: Vec<(Instant, String)>,
     slices: Vec<[Instant; 2]>,
 }
 
 impl Timeline {
-    /// For how long the rival ran, of the `length` before `end`.
+    /// How long the contender was running during the period of `length` that ends at `end`.
     pub fn running_time(&self, end: Instant, length: Duration) -> Duration {
         let overlap =
             |&[from, to]: &[Instant; 2]| to.min(end).saturating_duration_since(from.max(end - length));
@@ -89,8 +89,8 @@ impl Drop for Rival {
     }
 }
 
-/// Runs the programs to their ends. Each prints a line with `mark` after each part of its work. One that has done more
-/// parts than another waits for it, so that all do the same part at the same time.
+/// Runs the programs until they exit. Each prints a line that contains `mark` after each part of its work. A program
+/// that is ahead stays stopped until the others catch up, so that all do the same part at the same time.
 pub fn run_in_turns(runs: Vec<&mut Run>, mark: &str) -> Result<Vec<Result<Timeline>>> {
     let mut rivals = runs.into_iter().map(Rival::start).collect::<Result<Vec<_>>>()?;
     let parts_done =

@@ -1,4 +1,4 @@
-//! Where a run takes place: a Mesa, and a fresh window server of some size.
+//! The environment of a run: a version of Mesa, and a fresh window server of a given size.
 
 use crate::contender::Contender;
 use anyhow::{Context, Result, ensure};
@@ -27,13 +27,13 @@ impl fmt::Display for Size {
     }
 }
 
-/// What draws and presents.
+/// The drivers that draw and present.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Machine {
     Software,
-    /// AMD's drivers with no hardware. Nothing is drawn, so all the time is that of their calls.
+    /// AMD's drivers with no hardware. Nothing is drawn, so only the CPU cost of their calls is measured.
     Amd,
-    /// The test host and the test layer, whose GPU takes as long as it is told to.
+    /// The test host and the test layer, which simulate a GPU whose frame time the client sets.
     PlayedGpu,
 }
 
@@ -55,19 +55,19 @@ impl fmt::Display for Stage {
 /// Reads the clock of a process or a thread.
 pub fn cpu_time(clock: libc::clockid_t) -> Duration {
     let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
-    // SAFETY: there is room for the answer.
+    // SAFETY: the output pointer is valid for the call.
     unsafe { libc::clock_gettime(clock, &mut time) };
     Duration::new(time.tv_sec as u64, time.tv_nsec as u32)
 }
 
 pub fn cpu_time_of(server: libc::pid_t) -> Result<Duration> {
     let mut clock = 0;
-    // SAFETY: there is room for the answer.
+    // SAFETY: the output pointer is valid for the call.
     ensure!(unsafe { libc::clock_getcpuclockid(server, &mut clock) } == 0, "the server has gone");
     Ok(cpu_time(clock))
 }
 
-/// A program that is ready to run, with its server up.
+/// A program that is ready to run, and whose window server has been started.
 pub struct Run {
     pub command: Command,
     _server: Box<dyn std::any::Any>,
@@ -95,7 +95,7 @@ impl Stage {
         }
     }
 
-    /// `length` is how long the program is meant to take. It is stopped if it takes far longer.
+    /// `length` is how long the program is expected to take. The program is killed if it takes far longer.
     pub fn prepare(self, contender: Contender, program: impl AsRef<OsStr>, length: Duration) -> Run {
         let setup = self.setup().mesa(self.mesa).screen((self.size.0, self.size.1));
         let (mut command, server) = contender.apply(setup.validation(false)).command("timeout");

@@ -1,4 +1,5 @@
-//! Windows on radeonsi and RADV, under synchronisation validation. The shim draws nothing, so these check calls.
+//! Windows on radeonsi and RADV, under synchronisation validation. Nothing is drawn on Mesa's DRM shim, so these tests
+//! check calls and not pixels.
 
 use crate::layer::{record, with_recording};
 use crate::machines::*;
@@ -77,7 +78,7 @@ fn every_kind_of_window_swaps_by_both_transports() {
 #[test]
 fn frames_are_read_back_when_the_kernel_will_not_export_their_memory() {
     let outcome = with_recording(Amd::new("navi21").on(Platform::Headless)).run(|| {
-        // The swapchain's own images may have to be exported, so that starts to fail once they are there.
+        // The driver may have to export the swapchain's own images, so exports start to fail only once those exist.
         let scene = Scene::new();
         vkegl_test_kernel_refuse_exports();
         scene.swap_frames(4);
@@ -126,7 +127,7 @@ fn frames_are_timed_by_the_compositor_where_there_is_one_and_else_by_waiting_for
 
 const STEADY_FRAMES: u32 = 10;
 
-/// How often this thread would have slept in the kernel, over so many frames.
+/// How many times this thread would have slept in the kernel during `STEADY_FRAMES` frames.
 fn kernel_waits_in(mut frame: impl FnMut()) -> u32 {
     let before = vkegl_test_kernel_waits();
     for _ in 0..STEADY_FRAMES {
@@ -135,7 +136,7 @@ fn kernel_waits_in(mut frame: impl FnMut()) -> u32 {
     vkegl_test_kernel_waits() - before
 }
 
-/// The same for a bare Vulkan program: its limit on queued frames, and the driver's own waits.
+/// The waits of a minimal Vulkan program, which come only from its limit on queued frames and from the driver.
 fn kernel_waits_of_bare_vulkan(scene: &Scene) -> u32 {
     let mut waits = 0;
     let native = match Platform::current() {

@@ -34,7 +34,7 @@ fn new_texture() -> i32 {
     texture
 }
 
-/// Which buffer a descriptor is of. It closes the descriptor.
+/// Returns the inode number that identifies a descriptor's buffer, and closes the descriptor.
 fn identity(fd: i32) -> u64 {
     assert!(fd >= 0, "there is no descriptor");
     // SAFETY: EGL gave the descriptor to its caller.

@@ -1,22 +1,23 @@
-//! Every colour space on a compositor that manages colour: what it is told, and what it then shows.
+//! Every colour space on a compositor that manages colour: the image description that it gets, and the pixels it shows.
 
 use crate::machines::hdr_weston;
 use vkegl_tests::colour::{self, BT709, Curve, Rgb, Space};
 use vkegl_tests::serde_json::json;
 use vkegl_tests::*;
 
-/// Greys and colours that an sRGB screen has, whatever their primaries.
+/// Greys and colours that lie within the sRGB gamut, whichever primaries they are interpreted with.
 const SIGNALS: [Rgb; 6] =
     [[0.1; 3], [0.3; 3], [0.55; 3], [0.5, 0.4, 0.3], [0.3, 0.42, 0.35], [0.36, 0.33, 0.52]];
 
-/// The names of `wp_color_manager_v1`.
+/// Enum values of `wp_color_manager_v1`, as they appear in a Wayland trace.
 const SRGB_PRIMARIES: &str = "1";
 const BT2020_PRIMARIES: &str = "6";
 const DISPLAY_P3_PRIMARIES: &str = "9";
 const EXT_LINEAR: &str = "5";
 const ST2084_PQ: &str = "11";
 
-/// Weston's output has sRGB's primaries and a gamma of 2.2, and every space's white is its white.
+/// The pixel that Weston shows for `signal`. Its output has sRGB's primaries and a gamma of 2.2, and each colour
+/// space's reference white maps to the output's white.
 pub fn on_westons_output(space: Space, signal: Rgb) -> [u8; 4] {
     colour::to_pixel(space.light_in(BT709, signal).map(|light| light.max(0.0).powf(1.0 / 2.2)))
 }

@@ -1,4 +1,4 @@
-//! The GBM platform, which goes to the host. Mesa's own EGL runs each body too, as the control.
+//! The GBM platform, whose displays vkegl forwards to the host. Mesa's own EGL is the control.
 
 use crate::machines::*;
 use std::fs::File;

@@ -10,7 +10,7 @@ fn node_of(dpy: Handle) -> Option<String> {
     eglQueryDeviceStringEXT(device_of(dpy), EGL_DRM_RENDER_NODE_FILE_EXT).get()
 }
 
-/// What `vkegl doctor` says of the GPU.
+/// The reason that `vkegl doctor` gives for the choice of GPU.
 fn reason(dpy: Handle) -> String {
     let report = report(dpy);
     report["features"].as_array().unwrap().iter().find(|feature| feature["name"] == "gpu").unwrap()["reason"]
@@ -19,7 +19,7 @@ fn reason(dpy: Handle) -> String {
 
 #[test]
 fn a_wayland_window_renders_where_it_would_on_mesas_egl() {
-    // On the shim's later GPUs, RADV crashes in any program that presents to another GPU, vkcube too.
+    // On the DRM shim's newer GPUs, RADV crashes in any program that presents to another GPU, even vkcube.
     let machine = Amd::new("polaris10").with_second_gpu(AMD);
     let cases = [
         (0, None, 0, "the window server runs on it"),
@@ -87,7 +87,7 @@ fn mesas_switch_for_software_is_obeyed() {
     }
 }
 
-/// A laptop whose second GPU is NVIDIA's, and whose vendor file comes first.
+/// A laptop whose second GPU is NVIDIA's, and on which NVIDIA's vendor file sorts before Mesa's.
 fn laptop(weston_gpu: usize) -> Setup {
     let setup = Amd::new("navi21").with_second_gpu(NVIDIA).with_weston_on(Platform::Wayland, weston_gpu);
     setup.with_nvidia_egl(NvidiaEgl::Played).env("VKEGL_TEST_HOST_NODE", SECOND_NODE)

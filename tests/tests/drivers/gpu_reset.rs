@@ -1,4 +1,4 @@
-//! A GPU reset, after which the kernel refuses every context that there was.
+//! A GPU reset, after which the kernel rejects submissions from every context that existed before it.
 
 use crate::machines::*;
 use vkegl_tests::*;
@@ -9,7 +9,7 @@ functions! { gl_address;
 
 const ROBUST: &[i32] = &[EGL_CONTEXT_OPENGL_RESET_NOTIFICATION_STRATEGY_EXT, EGL_LOSE_CONTEXT_ON_RESET];
 
-/// An app learns of a reset when a command of its own is refused, which is not before it submits one.
+/// Resets the GPU and submits a clear, since an app learns of a reset only when the kernel rejects one of its commands.
 fn lose_context(scene: &Scene, swaps_meanwhile: usize) {
     assert_eq!(glGetGraphicsResetStatus(), GL_NO_ERROR);
     vkegl_test_kernel_reset_gpu();

@@ -1,4 +1,4 @@
-//! No HDR metadata ends an app's connection or its surface, on a compositor that checks it.
+//! On a compositor that validates HDR metadata, no value may cost an app its Wayland connection or its surface.
 
 use crate::color_spaces::on_westons_output;
 use crate::machines::hdr_weston;
@@ -16,7 +16,7 @@ const CHROMATICITIES: std::ops::RangeInclusive<i32> =
 
 const BT2020_ON_THE_WIRE: &str = "708000, 292000, 170000, 797000, 131000, 46000, 312700, 329000";
 
-/// Names, each with its value.
+/// Pairs of an attribute and its value.
 type Attributes<'a> = &'a [(i32, i32)];
 
 fn swatch(space: Space) -> Swatches {
@@ -28,7 +28,7 @@ fn expect_swatch(app: &App, space: Space) {
     app.window.expect_near(&swatch(space).picture(|signal| on_westons_output(space, signal)), 1);
 }
 
-/// Sets the attributes and swaps. The connection must live, and the queries give what was set.
+/// Sets the attributes and swaps. Checks that the connection survives, and that queries return the same values.
 #[track_caller]
 fn swap_with(app: &App, attributes: Attributes) {
     for &(name, value) in attributes {
@@ -41,7 +41,7 @@ fn swap_with(app: &App, attributes: Attributes) {
     }
 }
 
-/// Shows a PQ window with this metadata. Gives the luminances, MaxCLL and MaxFALL that Weston was sent.
+/// Shows a PQ window with this metadata. Returns the luminances, MaxCLL and MaxFALL that Weston was sent.
 fn sent_for(attributes: Attributes) -> (String, Outcome) {
     let outcome = hdr_weston().run(|| {
         let app = swatch(Space::PQ).app();
@@ -90,7 +90,7 @@ fn what_contradicts_itself_is_mended_or_dropped_with_one_warning() {
     }
 }
 
-/// Weston 16 alone would stop painting it.
+/// Without vkegl's workaround, Weston 16 stops painting a window whose image description changes.
 #[test]
 fn a_window_stays_on_the_screen_when_its_metadata_changes() {
     hdr_weston().run(|| {
@@ -119,7 +119,7 @@ fn metadata_that_is_unset_again_is_taken_back() {
     assert_eq!((count("set_image_description"), count("set_mastering_luminance")), (2, 1));
 }
 
-/// Values near each limit and near each other come up often.
+/// Random metadata, biased towards values that are near a limit or near each other.
 fn random_metadata(random: &mut fastrand::Rng) -> Vec<(i32, i32)> {
     const REAL_DISPLAY: [i32; 8] = [34_000, 16_000, 13_250, 34_500, 7_500, 3_000, 15_635, 16_450];
     let wildness = random.u32(0..8);
@@ -150,11 +150,11 @@ fn no_values_end_a_connection_or_a_surface() {
                 swap_with(&app, &random_metadata(&mut random));
             }
             swatch(space).draw();
-            // Weston goes by the minimum, and by nothing else.
+            // The minimum luminance is the only metadata that changes the pixels that Weston shows.
             swap_with(&app, &[(MIN, EGL_DONT_CARE)]);
             expect_swatch(&app, space);
         });
-        // Mesa drops some of what Weston would refuse, and says so.
+        // Mesa logs this message when it drops metadata that Weston would refuse.
         assert!(!outcome.stderr.contains("Not using HDR metadata"), "{}", outcome.stderr);
         assert_eq!(outcome.log().len(), 1, "{}", outcome.stderr);
     }

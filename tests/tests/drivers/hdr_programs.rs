@@ -11,7 +11,7 @@ use vkegl_tests::*;
 const SIZE: (i32, i32) = (600, 200);
 const BANDS_IN_NITS: [f64; 6] = [1.0, 10.0, 100.0, 203.0, 400.0, 1000.0];
 
-/// Builds the example with the command at its top.
+/// Builds the C example with the command in its header comment.
 fn example_in_c() -> PathBuf {
     let source = std::fs::read_to_string(artefacts::workspace().join("examples/hdr_pattern.c")).unwrap();
     let line = source.lines().find_map(|line| line.strip_prefix(" *   cc ")).unwrap();
@@ -22,7 +22,7 @@ fn example_in_c() -> PathBuf {
     program
 }
 
-/// Both examples show each band's nits as this grey, and their red line gets past the first band.
+/// Checks that both examples show each band as `grey` of its nits, and that they draw their red line.
 fn check_examples(setup: Setup, grey: fn(f64) -> [u8; 4]) {
     let in_rust = artefacts::example();
     let outcome = without_libdecor(setup).screen(SIZE).run(|| {
@@ -58,7 +58,7 @@ fn the_examples_fall_back_to_srgb_on_either_egl() {
     }
 }
 
-/// The picture's values are PQ's, of BT.2020, and mpv is asked for the same. Shown as sRGB they would be far paler.
+/// The image is BT.2020 PQ, and mpv is asked to output the same. Shown as sRGB, its colours would be far paler.
 #[test]
 fn mpv_plays_hdr10() {
     let colours = [[128, 102, 77, 255], [77, 107, 89, 255]];

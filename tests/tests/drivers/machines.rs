@@ -1,4 +1,4 @@
-//! The machines that these tests run on, and what a test can ask of them or do to them.
+//! The simulated machines that these tests run on, and the functions that query and control them.
 
 use std::fs;
 use std::io::{BufRead, BufReader};
@@ -8,11 +8,11 @@ use vkegl_tests::artefacts::{kernel, test_host};
 use vkegl_tests::serde_json::json;
 use vkegl_tests::*;
 
-/// GCN 4, RDNA 2 and RDNA 4, as the shim calls them.
+/// GCN 4, RDNA 2 and RDNA 4, by their names in Mesa's DRM shim.
 pub const AMD_GENERATIONS: [&str; 3] = ["polaris10", "navi21", "gfx1201"];
 pub const FIRST_NODE: &str = "/dev/dri/renderD128";
 pub const SECOND_NODE: &str = "/dev/dri/renderD129";
-/// The renderer of the test host when it plays NVIDIA's vendor.
+/// The test host's `GL_RENDERER` when it simulates NVIDIA's EGL vendor.
 pub const PLAYED_NVIDIA: &str = "played NVIDIA";
 
 const NVIDIA_USR: &str = "/opt/nvidia/usr";
@@ -49,7 +49,7 @@ pub fn hdr_weston() -> Setup {
 /// The EGL vendor that is installed ahead of Mesa's.
 #[derive(Clone, Copy)]
 pub enum NvidiaEgl {
-    /// NVIDIA's own, which finds no GPU here.
+    /// NVIDIA's real vendor library, which finds no GPU here.
     Real,
     /// The test host, which has a device on which NVIDIA's Vulkan driver starts.
     Played,
@@ -95,7 +95,7 @@ impl NvidiaInstalled for Setup {
     }
 }
 
-/// From a test's body: starts an X server on the test's Weston, on Mesa's own EGL, and makes it `DISPLAY`.
+/// For a test's body: starts Xwayland on the test's Weston, using Mesa's own EGL, and points `DISPLAY` at it.
 pub fn start_xwayland() -> Process {
     let mut command = Command::new("Xwayland");
     command.args(["-displayfd", "1", "-noreset", "-nolisten", "tcp"]).stdout(Stdio::piped());
@@ -114,7 +114,7 @@ pub fn renderer() -> String {
     glGetString(GL_RENDERER).string()
 }
 
-/// A window with a context current on it: a real one, or a headless one where the platform has no server.
+/// A window surface with a current context. The window is headless if the platform has no window server.
 pub struct Scene {
     pub dpy: Handle,
     pub config: Handle,
@@ -174,7 +174,7 @@ impl Scene {
         }
     }
 
-    /// Draws and swaps. The shim draws nothing, so all that can be checked is that every call goes well.
+    /// Draws and swaps. Nothing is drawn on the DRM shim, so this can check only that every call succeeds.
     #[track_caller]
     pub fn swap_frames(&self, count: usize) {
         for frame in 0..count {

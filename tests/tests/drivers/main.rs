@@ -1,5 +1,5 @@
-//! AMD's and NVIDIA's real drivers with no hardware, and what only a current compositor has.
-//! It runs in the Debian testing tree: `scripts/test-current drivers`.
+//! Tests of AMD's and NVIDIA's real drivers with no hardware, and of features that only a recent compositor has. They
+//! run in the Debian testing tree: `scripts/test-current drivers`.
 
 #[allow(dead_code, reason = "the simulated tests use the rest")]
 #[path = "../simulated/layer.rs"]

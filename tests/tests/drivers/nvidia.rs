@@ -1,4 +1,4 @@
-//! NVIDIA's real libraries. Its Vulkan driver starts through libEGL, and its EGL vendor finds no GPU here.
+//! NVIDIA's real libraries. The Vulkan driver calls libEGL as it starts, and the EGL vendor finds no GPU here.
 
 use crate::machines::*;
 use vkegl_tests::vulkan::AppVulkan;
@@ -10,7 +10,7 @@ functions! { eglGetProcAddress;
     fn eglQueryDeviceAttribEXT(device: Handle, name: i32, value: *mut isize) -> i32;
 }
 
-/// Both modes, each with the driver's own vendor as the host and with Mesa.
+/// Both load modes, each with two hosts: the simulated NVIDIA vendor that the Vulkan driver also uses, and Mesa.
 fn every_way(platform: Platform) -> Vec<Setup> {
     let mut setups = Vec::new();
     for mode in Mode::BOTH {
@@ -153,7 +153,7 @@ fn an_apps_own_instance_can_come_before_any_egl_call() {
         let outcome = setup.run(|| {
             let vulkan = AppVulkan::new();
             let app = App::with(64, 48, RGBA8888, &[], &[EGL_GL_COLORSPACE, EGL_GL_COLORSPACE_SRGB]);
-            // On an sRGB surface, this call needs a wrapper that the driver's context did not.
+            // On an sRGB surface, this call needs a wrapper that the context made by the Vulkan driver did not need.
             glBindFramebuffer(GL_FRAMEBUFFER, 0);
             app.show_pattern(0);
             drop(vulkan);

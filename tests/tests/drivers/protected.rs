@@ -1,4 +1,5 @@
-//! `EGL_EXT_protected_surface` on radeonsi and RADV. The kernel's record shows where the pixels can be.
+//! `EGL_EXT_protected_surface` on radeonsi and RADV. The simulated kernel records which buffers are encrypted or
+//! mapped.
 
 use crate::amd::dma_bufs_attached;
 use crate::machines::*;
@@ -7,10 +8,10 @@ use vkegl_tests::*;
 const PROTECTED: &[i32] = &[EGL_PROTECTED_CONTENT_EXT, EGL_TRUE];
 const DEPTH: &[i32] = &[EGL_DEPTH_SIZE, 24, EGL_STENCIL_SIZE, 8];
 
-/// The drivers' own buffers are all smaller than any that has room for a frame of this size.
+/// A frame with sides of this length is larger than any of the drivers' internal buffers, so size tells them apart.
 const SIDE: i32 = 3000;
 
-/// What has happened so far to buffers that have room for a frame.
+/// How many buffers large enough for a frame have been allocated unencrypted, allocated encrypted, and mapped.
 #[derive(Debug, PartialEq)]
 struct Frames {
     plain: usize,
@@ -87,7 +88,7 @@ fn every_buffer_of_a_protected_window_is_encrypted_and_never_mapped() {
             scene.swap_frames(2);
             assert_eq!(glGetError(), GL_NO_ERROR);
             scene.terminate();
-            // At each size: the app's colours, a slot, and two images of the swapchain.
+            // Each of the two sizes has the app's colour buffer, a slot, and two swapchain images.
             assert_only_encrypted(2 * 4);
         });
         assert_eq!(dma_bufs_attached(outcome.assert_quiet()), 5);
@@ -148,7 +149,7 @@ fn samples_and_depths_are_encrypted_too_in_either_api() {
                 scene.swap_frames(2);
                 assert_eq!(glGetError(), GL_NO_ERROR);
                 scene.terminate();
-                // Colours and depths, with one sample and with several, a slot and an image of the swapchain.
+                // Colour and depth buffers, their multisampled versions if any, a slot and a swapchain image.
                 assert_only_encrypted(before + if samples > 0 { 6 } else { 4 });
             }
         }

@@ -1,5 +1,5 @@
-//! What a driver's swapchain puts on the app's `wl_surface`. The protocols allow one of each, and a second
-//! ends the connection.
+//! The protocol objects that a driver's swapchain adds to the app's `wl_surface`. A surface may have only one of each
+//! kind, and a second is a protocol error that ends the connection.
 
 use crate::layer::{record, with_recording};
 use crate::machines::hdr_weston;
@@ -73,7 +73,8 @@ fn a_window_that_names_no_colour_space_leaves_colour_to_the_app() {
             wayland.bind::<WpColorManagerV1>().get_surface(app.window.wayland().0, wayland.handle(), ());
             app.show_pattern(0);
             wayland.roundtrip();
-            // Weston does not list the sRGB curve. Where a compositor does, any other space makes a second object.
+            // Weston does not list the sRGB curve. On a compositor that does, any colour space other than pass-through
+            // makes the driver create a second colour management surface.
             assert_eq!(record().swapchains[0].color_space, vk::ColorSpaceKHR::PASS_THROUGH_EXT);
         });
         assert_eq!(outcome.stderr.matches(".get_surface(new id wp_color_management_surface_v1").count(), 1);
@@ -156,7 +157,7 @@ fn two_surfaces_on_one_wl_surface_can_take_turns() {
 
 #[test]
 fn vkegl_asks_for_one_registry_and_puts_each_question_to_the_driver_once() {
-    // The validation layer has questions of its own.
+    // The validation layer would add queries of its own to the counts.
     let setup = with_recording(Setup::on(Platform::Wayland)).validation(false);
     let outcome = setup.env("WAYLAND_DEBUG", "client").run(|| {
         let desktop = Desktop::connect();
@@ -172,7 +173,7 @@ fn vkegl_asks_for_one_registry_and_puts_each_question_to_the_driver_once() {
     });
     let (_, trace) = outcome.stderr.split_once("vkegl starts").unwrap();
     let registries = trace.lines().filter(|line| line.contains(".get_registry("));
-    // Mesa names its queues.
+    // The trace shows Mesa's requests with the name of its event queue, so they can be left out.
     assert_eq!(registries.filter(|line| !line.contains("{mesa")).count(), 1);
 }
 

@@ -11,7 +11,7 @@ pub struct ColorBuffer {
 }
 
 impl ColorBuffer {
-    /// The image outlives the texture that it is made from.
+    /// Makes a buffer that holds `picture`. The EGLImage outlives the texture that it is made from.
     pub fn upload(renderer: Renderer, picture: &Picture) -> Self {
         let Picture { width, height, pixels } = picture.flipped();
         let texture = generated(glGenTextures);

@@ -1,4 +1,4 @@
-//! An emulator's life on the host, windowed and headless.
+//! The EGL calls of an emulator's renderer from start to exit, windowed and headless.
 
 use crate::color_buffer::ColorBuffer;
 use crate::renderer::{LISTED_CONFIGS, Renderer};
@@ -54,10 +54,11 @@ fn with_no_window_server_rgb565_is_not_slow_and_sorts_first_as_on_mesas_egl() {
     }
 }
 
-/// A colour buffer that changes hands, and the fence after which the receiver may use it.
+/// A colour buffer that passes to another thread, and the fence that the receiver must wait for before using it.
 type Handover = (ColorBuffer, Handle);
 
-/// A guest app: draws into each buffer that it gets back. Odd ones reach it through the image alone.
+/// A guest app, which draws into each buffer that it gets back. An odd-numbered app's context is in no share group, so
+/// it reaches the buffer only through the EGLImage.
 fn render(renderer: Renderer, app: usize, free: Receiver<Handover>, drawn: Sender<Handover>) {
     renderer.bind(renderer.context(renderer.config, [renderer.root, NONE][app % 2]), NONE);
     for (frame, (buffer, fence)) in free.iter().take(FRAMES).enumerate() {
@@ -102,7 +103,7 @@ fn layers_from_four_render_threads_are_composed_in_the_order_of_their_fences() {
                     );
                     ok(eglDestroySyncKHR(renderer.dpy, fence));
                     layer.blit_to(app % 2 * LAYER.0, (1 - app / 2) * LAYER.1);
-                    // An app that has drawn its last frame takes nothing back.
+                    // The send fails once the app has drawn its last frame and its thread has ended.
                     _ = give_back.send((layer, renderer.fence()));
                 }
             };

@@ -26,7 +26,7 @@ pub const LISTED_CONFIGS: &[i32] = &[
     0,
 ];
 
-/// The newest minor version of OpenGL ES 3, up to 1, that the first config takes.
+/// The highest minor version of OpenGL ES 3, up to 1, for which a context can be made with the first config.
 pub fn probe_minor_version(dpy: Handle) -> Option<i32> {
     let list =
         [EGL_SURFACE_TYPE, EGL_PBUFFER_BIT, EGL_RENDERABLE_TYPE, EGL_OPENGL_ES2_BIT | EGL_OPENGL_ES3_BIT];
@@ -66,7 +66,7 @@ impl Renderer {
         ok(eglCreateContext(self.dpy, config, share, &list))
     }
 
-    /// All but the window's context are bound with no surface.
+    /// Makes `context` current. Every context except the window's is bound with no surface.
     pub fn bind(self, context: Handle, surface: Handle) {
         ok(eglMakeCurrent(self.dpy, surface, surface, context));
     }

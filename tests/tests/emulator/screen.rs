@@ -6,7 +6,7 @@ use vkegl_tests::x11::X11;
 use vkegl_tests::x11rb::protocol::xproto::ConnectionExt;
 use vkegl_tests::*;
 
-/// The place in the guest's display that a place on the screen shows, after each clockwise quarter turn.
+/// For 0 to 3 clockwise quarter turns, the GLSL that maps a position on the screen to one in the guest's display.
 const TURNS: [&str; 4] =
     ["place", "vec2(1.0 - place.y, place.x)", "1.0 - place", "vec2(place.y, 1.0 - place.x)"];
 
@@ -15,7 +15,7 @@ pub struct Screen {
     window: Option<SubWindow>,
 }
 
-/// It belongs to a connection that EGL has never been given, and has the default visual.
+/// A child window with the default visual, owned by an X connection that EGL has never been given.
 struct SubWindow {
     owner: X11,
     id: u32,
@@ -36,7 +36,7 @@ impl SubWindow {
 }
 
 impl Screen {
-    /// Makes a context for posting current.
+    /// Opens the screen, and makes a new context current for posting to it.
     pub fn open(renderer: Renderer) -> Self {
         let window = (Platform::current() != Platform::Headless).then(|| SubWindow::open(renderer));
         let surface = window.as_ref().map_or(NONE, |window| window.surface);

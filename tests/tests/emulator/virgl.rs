@@ -6,7 +6,7 @@ use std::fs::{self, File};
 use std::process::Command;
 use vkegl_tests::*;
 
-/// Shows a photograph through a filter, and gives the picture once `is_ready` takes it.
+/// Runs glmark2's still scene as the guest, and returns its picture once that is steady and `is_ready` accepts it.
 fn guest_picture(flags: &[&str], is_ready: impl Fn(&Picture) -> Result<(), String>) -> Picture {
     let folder = tempfile::tempdir().unwrap();
     let socket = folder.path().join("virgl");
@@ -17,7 +17,7 @@ fn guest_picture(flags: &[&str], is_ready: impl Fn(&Picture) -> Result<(), Strin
         Process::spawn(server.arg(format!("--socket-path={}", socket.display())).env_remove("DISPLAY"));
     eventually(|| socket.metadata().map_err(|error| format!("the server's socket: {error}")));
 
-    // Mesa 22's virpipe knows only one socket, which the whole machine shares.
+    // The guest uses the newest Mesa, since Mesa 22's virpipe has one fixed socket path, shared by the whole machine.
     let mut guest = without_vkegl("glmark2-es2", Mesa::newest());
     guest.env("GALLIUM_DRIVER", "virpipe").env("VTEST_SOCKET_NAME", &socket);
     guest.args(glmark2::still_scene());

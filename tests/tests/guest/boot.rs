@@ -1,4 +1,4 @@
-//! Runs a test's body in a guest. The guest's command is the test executable again, asked for the same test.
+//! Runs a test's body in a QEMU guest. The guest runs this same test executable, with the name of the same test.
 
 use std::path::{Path, PathBuf};
 use std::process::Stdio;
@@ -6,9 +6,9 @@ use std::time::Duration;
 use std::{env, fs, thread};
 use vkegl_tests::*;
 
-/// The folder that both sides can write, as the guest sees it.
+/// The guest's path for the folder that both the guest and the host machine can write to.
 pub const SHARED: &str = "/run/shared";
-/// Has the same folder's path outside the guest.
+/// The environment variable that holds the path of `SHARED` outside the guest.
 pub const FOLDER_VARIABLE: &str = "VKEGL_TEST_GUEST";
 
 const TIMEOUT: Duration = Duration::from_secs(600);
@@ -17,9 +17,9 @@ const TIMEOUT: Duration = Duration::from_secs(600);
 pub enum Card {
     /// A display with no GPU, and no render node.
     Bochs,
-    /// The same, where a page flip takes a quarter of a second, as the one that sets a real monitor's mode can.
+    /// Like `Bochs`, but a page flip takes a quarter of a second, as a modeset on a real monitor can.
     SlowBochs,
-    /// A GPU that draws through the GL of QEMU, which runs on this EGL.
+    /// A virtio GPU that draws through QEMU's GL. The `Mode` selects the EGL that QEMU runs on.
     Virgl(Mode),
 }
 
@@ -32,7 +32,7 @@ pub struct Guest {
 }
 
 impl Guest {
-    /// In the guest, this runs `body` and ends the process.
+    /// Outside the guest, this boots one. Inside the guest, it runs `body` and ends the process.
     pub fn boot(card: Card, body: impl FnOnce()) -> Self {
         if Path::new(SHARED).join("command").exists() {
             body();
@@ -80,12 +80,12 @@ impl Guest {
         file
     }
 
-    /// One of the files that `scripts/tree/guest` names, or its own `log`. It is empty until the file is made.
+    /// Reads `log`, or one of the files that `scripts/tree/guest` documents. The text is empty if the file is missing.
     fn text_of(&self, name: &str) -> String {
         String::from_utf8_lossy(&fs::read(self.shared.join(name)).unwrap_or_default()).into_owned()
     }
 
-    /// How far the guest has come. The script prints nothing for a guest that hangs.
+    /// The guest's logs so far, for a failure message. The script itself prints nothing if the guest hangs.
     fn progress(&self) -> String {
         const CONSOLE_LINES: usize = 40;
         let [log, output, console] = ["log", "output", "console"].map(|name| self.text_of(name));
@@ -105,7 +105,7 @@ impl Guest {
     }
 }
 
-/// A process in the guest that has the machine's drivers: no server of its own, and no switch for software.
+/// The setup for a process that uses the guest's drivers. It starts no window server, and does not force software GL.
 pub fn in_guest(mode: Mode) -> Setup {
     let setup = Setup::on(Platform::Headless).mode(mode).validation(false).timeout(TIMEOUT);
     setup.env_remove("LIBGL_ALWAYS_SOFTWARE").env(FOLDER_VARIABLE, env::var_os(FOLDER_VARIABLE).unwrap())

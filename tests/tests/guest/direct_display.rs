@@ -1,4 +1,4 @@
-//! A window straight on a KMS plane, seen in what the card scans out.
+//! A window directly on a KMS plane, checked against what the card scans out.
 
 use crate::boot::*;
 use crate::late_events::with_late_page_flips;
@@ -17,8 +17,8 @@ functions! { eglGetProcAddress;
 
 const DRM_IOCTL_SET_MASTER: libc::Ioctl = 0x641E;
 
-/// Mesa takes only a card at its Vulkan device's PCI address, and Venus over a socket has none. So sysfs is made to give
-/// the card none either.
+/// Mesa accepts only a card whose PCI address matches its Vulkan device's, and Venus over a socket has no address. So
+/// this makes sysfs report an address of zero for the card too.
 fn blank_the_cards_address() {
     let script =
         "sed 's/^PCI_SLOT_NAME=.*/PCI_SLOT_NAME=0000:00:00.0/' $0 >/run/uevent; mount --bind /run/uevent $0";
@@ -33,7 +33,7 @@ fn blank_the_cards_address() {
     }
 }
 
-/// As a window server does. It stays master while the file is open.
+/// Becomes DRM master, as a window server does, for as long as the returned file is open.
 fn become_master() -> Option<File> {
     let card = File::options().read(true).write(true).open("/dev/dri/card0").unwrap();
     // SAFETY: the request takes no argument.
@@ -73,7 +73,7 @@ fn a_display_that_the_driver_does_not_open_is_acquired_and_shows_frames() {
                     Picture::pattern(width, height, frame).await_from(0, scan_out);
                 }
                 ok(eglSurfaceAttrib(dpy, surface, EGL_TIMESTAMPS_ANDROID, is_timed));
-                // These come faster than the display takes them, so acquires have to wait.
+                // These frames come faster than the display shows them, so acquires have to wait.
                 swap_patterns(dpy, surface, 4..10);
                 Picture::pattern(width, height, 9).await_from(0, scan_out);
                 with_late_page_flips(|| {

@@ -1,5 +1,5 @@
-//! Holds up the thread on which Mesa handles page flips, as a busy machine can. `build.rs` exports `drmHandleEvent` from
-//! this executable, so the driver calls it in place of libdrm's.
+//! Delays the thread on which Mesa handles page flips, as a busy machine can. `build.rs` exports `drmHandleEvent` from
+//! this executable, so the driver calls this version in place of libdrm's.
 
 use std::ffi::{c_int, c_void};
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
@@ -30,7 +30,7 @@ unsafe extern "C" fn drmHandleEvent(fd: c_int, handlers: *mut c_void) -> c_int {
     result
 }
 
-/// Every page flip during `work` is handled late. Returns once they all have been, and fails if there was none.
+/// Delays the handling of each page flip during `work`, and waits until all are handled. Fails if there was no flip.
 pub fn with_late_page_flips(work: impl FnOnce()) {
     let before = STARTED.load(Ordering::SeqCst);
     IS_ON.store(true, Ordering::SeqCst);

@@ -11,7 +11,7 @@ pub fn scan_out() -> Picture {
     let name = fs::read_dir("/sys/class/virtio-ports").unwrap().next().unwrap().unwrap().file_name();
     let mut port = File::options().read(true).write(true).open(Path::new("/dev").join(name)).unwrap();
     let outside = Path::new(&std::env::var_os(FOLDER_VARIABLE).unwrap()).join("screen.png");
-    // The monitor takes no command before the first of these, and refuses that one harmlessly from then on.
+    // QMP accepts no command before the first `qmp_capabilities`, and harmlessly rejects any later `qmp_capabilities`.
     let dump =
         json!({"execute": "screendump", "arguments": {"filename": outside, "format": "png"}, "id": "dump"});
     writeln!(port, "{}\n{dump}", json!({"execute": "qmp_capabilities"})).unwrap();

@@ -6,7 +6,8 @@ use std::path::PathBuf;
 use std::process::Command;
 use vkegl_tests::*;
 
-/// Asserts that all the cases pass and take this path, and gives the report of their run. The setup's EGL is Mesa's.
+/// Runs the self-test, asserts that every case passes on the frame path `path`, and returns the run's report. `setup`
+/// must use Mesa's EGL.
 #[track_caller]
 pub fn selftest(setup: &Setup, flags: &[&str], path: &str) -> Value {
     let (mut command, _folder) = setup.command(artefacts::command());
@@ -25,7 +26,7 @@ pub fn start_still_scene(name: &str) -> Process {
     Process::spawn(Command::new(name).args(glmark2::still_scene()))
 }
 
-/// The scene, once two looks at it agree.
+/// Returns the scene once two successive captures by `look` are equal and not blank.
 pub fn settled(look: impl Fn() -> Option<Picture>) -> Picture {
     eventually(|| {
         let first = look().ok_or("there is no window")?;

@@ -1,4 +1,5 @@
-//! The guest's window servers, and its Vulkan driver with Mesa's swapchain code for GPUs. They last until it powers off.
+//! The guest's window servers, and a Vulkan driver that uses Mesa's swapchain code for GPUs. Each server runs until the
+//! guest powers off.
 
 use std::fs;
 use std::path::Path;
@@ -9,7 +10,8 @@ const LAVAPIPE: &str = "/usr/share/vulkan/icd.d/lvp_icd.json";
 const VENUS: &str = "/usr/share/vulkan/icd.d/virtio_icd.json";
 const VTEST_SOCKET: &str = "/run/vtest";
 
-/// Starts a server unless `socket` shows that it runs. A test's code outside its bodies runs again in each of them.
+/// Starts a server unless `socket` shows that it is already running. The check is needed because the process for each
+/// test body runs the test's surrounding code again.
 #[expect(clippy::zombie_processes, reason = "a server lasts as long as the guest")]
 fn start(socket: &str, script: &str) {
     if Path::new(socket).exists() {
@@ -45,7 +47,7 @@ pub fn with_xorg(setup: Setup) -> Setup {
             Option "kmsdev" "/dev/dri/card0"
         EndSection"#;
     fs::write("/etc/X11/xorg.conf", settings).unwrap();
-    // With no render node, glamor has to draw with llvmpipe, which it refuses by that name.
+    // With no render node, glamor has to draw with llvmpipe, which it refuses by name. So the renderer is renamed.
     let script = "[ -e /dev/dri/renderD128 ] || export force_gl_renderer=soft GBM_ALWAYS_SOFTWARE=1
                   exec /usr/lib/xorg/Xorg :0 -noreset -nolisten tcp -nocursor -extension GLX vt2";
     start("/tmp/.X11-unix/X0", script);
@@ -57,7 +59,7 @@ pub fn with_xvfb(setup: Setup) -> Setup {
     on_x11(setup, ":1")
 }
 
-/// Weston on KMS, composing with GL. Its kiosk shell needs a seat, which takes udev's word that there is a keyboard.
+/// Weston on KMS, composing with GL. Its kiosk shell needs a seat, which exists only once udev reports a keyboard.
 pub fn with_weston(setup: Setup) -> Setup {
     start("/run/seatd.sock", "exec seatd");
     let script = "/usr/lib/systemd/systemd-udevd --daemon
@@ -76,7 +78,7 @@ pub fn with_venus(setup: Setup) -> Setup {
     setup.env("VK_ICD_FILENAMES", VENUS).env("VN_DEBUG", "vtest").env("VTEST_SOCKET_NAME", VTEST_SOCKET)
 }
 
-/// The test layer calls the Vulkan device a GPU, so vkegl leaves the paths that it has for software drivers.
+/// The test layer reports the Vulkan device as a GPU, so that vkegl does not use its paths for software drivers.
 pub fn as_gpu(setup: Setup) -> Setup {
     let folder = artefacts::workspace().join("tests/layer/manifests/record");
     let setup = setup.env("XDG_CONFIG_DIRS", folder).env("VKEGL_TEST_AS_GPU", "1");

@@ -6,11 +6,11 @@ use crate::programs::*;
 use crate::servers::*;
 use vkegl_tests::*;
 
-/// Gives the outcome on vkegl.
+/// Asserts that the program `name` scans out the same picture on vkegl as on Mesa's EGL. Returns the outcome on vkegl.
 fn assert_scans_out_as_on_mesa(setup: &Setup, name: &str) -> Outcome {
     let [on_mesa, on_vkegl] = [Mode::Mesa, Mode::Vendor].map(|mode| {
         setup.clone().mode(mode).run(|| {
-            // This also covers the last program's picture, which must not pass for the next one's.
+            // The pattern also hides the previous program's picture, which could be mistaken for the next program's.
             let app = App::new(320, 240);
             draw_pattern(320, 240, 0);
             app.swap();

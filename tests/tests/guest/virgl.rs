@@ -102,7 +102,7 @@ fn an_image_follows_its_pixmap() {
             app.window.expect(&Picture::pattern(64, 48, frame).flipped());
             put(x11, pixmap, depth, &Picture::pattern(64, 48, frame + 1));
         }
-        // Mesa ignores the context, against the extension's text.
+        // Mesa ignores the context argument, although the extension requires an error.
         if Mode::current() != Mode::Mesa {
             fails(EGL_BAD_PARAMETER, image_of(app.context, pixmap));
             fails(EGL_BAD_PARAMETER, image_of(NONE, x11.xcb.generate_id().unwrap()));
@@ -111,7 +111,7 @@ fn an_image_follows_its_pixmap() {
     }
 }
 
-/// The window is half transparent, which only a compositor can make it.
+/// The window is drawn at half opacity, which proves that the compositor has drawn it.
 fn picom_composes_a_window() {
     let x11 = x11::X11::connect_xcb();
     let window = x11.create_window(x11.screen().root_visual, [0, 0, 64, 48]);

@@ -1,4 +1,4 @@
-//! Android's platform, built for Linux, on stand-ins for the system's libraries and the layer's phone.
+//! vkegl's Android platform, built for Linux and run on mock system libraries and the test layer's phone profile.
 
 mod android;
 #[allow(dead_code, reason = "the simulated tests use the rest")]

@@ -1,4 +1,4 @@
-//! A process that looks like an Android app's to vkegl.
+//! A process that vkegl takes for an Android app.
 
 use crate::client::*;
 use crate::layer::simulated;
@@ -19,7 +19,7 @@ functions! { |name| abi::symbol(driver().to_str().unwrap(), name);
     fn vkegl_test_host_bytes_read() -> u64;
 }
 
-/// Its GL has neither a desktop API nor memory objects.
+/// The setup for a simulated phone, whose GL driver has neither desktop GL nor memory objects.
 pub fn phone() -> Setup {
     let library = artefacts::built("vkegl-test-android-library", "libvkegl_test_android_library.so");
     let system = artefacts::built("vkegl-test-android-system", "libvkegl_test_android_system.so");
@@ -48,7 +48,7 @@ pub fn activity(sizes: [i32; 4], surface_list: &[i32]) -> (Client, Handle) {
     (Client::on(dpy, config, ok(eglCreateWindowSurface(dpy, config, window, surface_list))), window)
 }
 
-/// Lets go of everything, and checks that vkegl has too.
+/// Terminates the client, and checks that vkegl has released all its references to Android's objects.
 #[track_caller]
 pub fn finish(client: Client) {
     client.terminate();

@@ -12,7 +12,8 @@ const MODES: [(&str, Alpha); 4] = [
     ("inherit", Alpha::INHERIT),
 ];
 
-/// The swapchain's mode for a half-transparent frame, and the alpha that a compositor would use.
+/// Presents a half-transparent frame. Returns the swapchain's composite alpha mode, and the alpha that a compositor
+/// would use.
 fn composited(sizes: [i32; 4], list: &[i32]) -> (Alpha, u16) {
     let client = Client::with(sizes, list);
     clear([100, 50, 25, 128]);

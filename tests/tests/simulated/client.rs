@@ -4,7 +4,7 @@ use crate::layer::{assert_shows, last_frame};
 use vkegl_test_layer::Frame;
 use vkegl_tests::*;
 
-/// Unequal, and odd, so that no turn or padded row goes unseen.
+/// The sides are unequal and odd, so that a wrong rotation or row padding shows in the picture.
 pub const WIDTH: i32 = 37;
 pub const HEIGHT: i32 = 23;
 
@@ -78,7 +78,7 @@ impl Client {
         self.set(EGL_HEIGHT, height);
     }
 
-    /// Swaps, and gives the image that is then presented.
+    /// Swaps, and returns the frame that was presented.
     #[track_caller]
     pub fn present(&self) -> Frame {
         ok(eglSwapBuffers(self.dpy, self.surface));

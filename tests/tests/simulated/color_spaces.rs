@@ -5,14 +5,14 @@ use crate::layer::*;
 use ash::vk::{self, ColorSpaceKHR as Space};
 use vkegl_tests::*;
 
-/// What GL does with the colours that it writes to an 8-bit buffer.
+/// Whether GL applies the sRGB encoding to the colours that it writes to an 8-bit buffer.
 #[derive(Clone, Copy, PartialEq)]
 enum Writes {
     Encoded,
     AsGiven,
 }
 
-/// Each EGL colour space, its Vulkan one, and how GL writes in it.
+/// Each EGL colour space, the matching Vulkan colour space, and whether GL encodes its writes.
 const SPACES: &[(i32, Space, Writes)] = &[
     (EGL_GL_COLORSPACE_LINEAR, Space::SRGB_NONLINEAR, Writes::AsGiven),
     (EGL_GL_COLORSPACE_SRGB, Space::SRGB_NONLINEAR, Writes::Encoded),
@@ -49,7 +49,7 @@ fn samples(sizes: [i32; 4], writes: Writes) -> Vec<([f32; 4], [u16; 4])> {
 #[track_caller]
 fn check_bits(client: &Client, sizes: [i32; 4], space: Space, writes: Writes) {
     for (color, bits) in samples(sizes, writes) {
-        // A clear colour may be clamped, and a shader's may not.
+        // This draws with a shader, because GL may clamp a clear colour but must not clamp the shader's output.
         glViewport(0, 0, WIDTH, HEIGHT);
         glDisable(GL_DITHER);
         draw_strip(

@@ -1,5 +1,5 @@
-//! A colour space that the surface lacks is converted into one that it has, to within one 10-bit step.
-//! A screenshot has eight bits, so it takes the test layer to see that.
+//! A colour space that the surface lacks is converted into one that it has, to within one 10-bit step. A screenshot has
+//! only eight bits, so these tests read the frames from the test layer.
 
 use crate::client::*;
 use crate::layer::*;
@@ -12,7 +12,7 @@ const TEN_BITS: Format = Format::A2B10G10R10_UNORM_PACK32;
 const HALF: Format = Format::R16G16B16A16_SFLOAT;
 const ROWS: u32 = 6;
 
-/// A format of the surface's, and the same colour space as EGL knows it.
+/// A surface format, its Vulkan colour space, and the matching EGL colour space.
 type Offered = (Format, VkSpace, Space);
 
 const PQ_10: Offered = (TEN_BITS, VkSpace::HDR10_ST2084_EXT, Space::PQ);
@@ -29,7 +29,7 @@ fn offer(formats: &[Offered]) {
     });
 }
 
-/// The value that a channel's code, from 0 to 1023, stands for: `(code - zero) / one`, after `levels` wraps it.
+/// Maps a channel's code, from 0 to 1023, to its value: `(code % levels - zero) / one`.
 struct Codes {
     levels: u32,
     zero: f64,
@@ -72,8 +72,8 @@ fn stored(frame: &Frame, x: u32, y: u32) -> [f64; 4] {
     }
 }
 
-/// How many 10-bit steps lie between two values. Linear light is measured on the sRGB curve, whose steps are finer
-/// near black. Above white a step grows with the value, as a half float's own does.
+/// How many 10-bit steps lie between two values. Linear light is measured on the sRGB curve, whose steps are finer near
+/// black. Above white a step grows with the value, as the spacing of half floats does.
 fn steps_apart(curve: Curve, got: f64, wanted: f64) -> f64 {
     let [got, wanted] =
         if curve == Curve::Linear { [got, wanted].map(colour::srgb_encode) } else { [got, wanted] };

@@ -1,4 +1,4 @@
-//! Swaps with damage. The layer spoils any image whose contents are discarded, so stale pixels show.
+//! Swaps with damage. The test layer overwrites any image whose contents are discarded, so that stale pixels show.
 
 use crate::client::*;
 use crate::host::*;
@@ -18,7 +18,7 @@ fn swap_with_damage(client: &Client, rectangles: &[[i32; 4]]) -> Frame {
     last_frame()
 }
 
-/// The frame's rectangles, counted as EGL counts them.
+/// The frame's damage rectangles in EGL's coordinates, whose origin is at the bottom left.
 fn damage(frame: &Frame) -> Vec<[i32; 4]> {
     let from_bottom = |it: &ash::vk::RectLayerKHR| {
         let width = it.extent.width as i32;
@@ -34,7 +34,7 @@ enum Presents {
     Whole,
 }
 
-/// Moves a square across the window, through more frames than any ring or swapchain has images.
+/// Moves a square across the window, for more frames than there are slots or swapchain images.
 fn move_a_square(client: &Client, presents: Presents) {
     let mut expected = pattern(0);
     client.show_pattern(0);
@@ -58,7 +58,7 @@ fn damage_reaches_incremental_present_and_every_image_stays_whole() {
             {
                 change_device(|device| device.offer.current_transform = transform);
                 let client = Client::new();
-                // Drivers disagree on how to turn the rectangles, so a turned frame goes without the hint.
+                // Drivers disagree on how to rotate the rectangles, so a rotated frame is presented without them.
                 let presents =
                     if transform == Transform::IDENTITY { Presents::Incremental } else { Presents::Whole };
                 move_a_square(&client, presents);

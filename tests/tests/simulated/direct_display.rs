@@ -1,4 +1,4 @@
-//! Windows straight on a display plane, with no window server.
+//! Windows directly on a display plane, with no window server.
 
 use crate::client::*;
 use crate::layer::*;
@@ -18,7 +18,7 @@ fn layers(dpy: Handle) -> Vec<Handle> {
     listed(|layers, size, count| eglGetOutputLayersEXT(dpy, &[], layers, size, count))
 }
 
-/// Shows a frame on a layer, and gives the display, plane and mode that it went to.
+/// Shows a frame on an output layer, and returns the display, plane and mode that the frame went to.
 #[track_caller]
 fn show_on(dpy: Handle, layer: Handle, list: &[isize]) -> (usize, u32, (u32, u32, u32)) {
     let config = config_of(dpy, RGB888);
@@ -54,7 +54,7 @@ fn every_display_is_a_port_and_every_plane_of_one_is_a_layer() {
 
 #[test]
 fn lists_that_are_cut_short_are_asked_for_again() {
-    // Validation keeps the first count of planes that it sees.
+    // Validation is off, because it keeps the first count of planes that it sees.
     simulated("kiosk").validation(false).run(|| {
         let outputs = |short_answers| {
             change_device(|device| device.short_answers = short_answers);
@@ -163,7 +163,7 @@ fn a_failure_of_any_display_call_gives_an_error_or_no_outputs_and_leaks_nothing(
 #[test]
 fn an_acquire_that_times_out_does_not_lose_the_window_and_a_real_loss_does() {
     simulated("kiosk").run(|| {
-        // The layer then leaves Mesa's name on the driver.
+        // Without `scans_out`, the test layer still reports the driver as Mesa, so vkegl applies its Mesa workarounds.
         change_device(|device| device.scans_out = false);
         let dpy = device_display();
         let config = config_of(dpy, RGB888);

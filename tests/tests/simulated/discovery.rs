@@ -46,7 +46,7 @@ fn swiftshader_answers_without_a_surface_as_it_does_with_one() {
         let reported_modes: BTreeSet<String> =
             serde_json::from_value(report["vulkan"]["present_modes"].clone()).unwrap();
         assert_eq!(reported_modes, modes);
-        // An sRGB format is its plain twin with another view of the same bits, so configs name only the twin.
+        // An sRGB format stores the same bits as the matching UNORM format, so configs name only the UNORM one.
         let twins: BTreeSet<_> = formats.iter().map(|pair| pair.replace("8_SRGB", "8_UNORM")).collect();
         let windowed = report["configs"].as_array().unwrap().iter().filter_map(|config| {
             let in_srgb =

@@ -1,4 +1,4 @@
-//! The example program's frames, on a device that has everything and on one that has nothing.
+//! The example program's frames, on a device with every optional feature and on a plain one.
 
 use crate::layer::*;
 use std::process::Command;

@@ -11,7 +11,7 @@ use vkegl_tests::*;
 
 const DRIVER_WAS_IDLE: i32 = 42;
 
-/// It runs when the destructors of drivers and layers do.
+/// An exit handler that runs after vkegl's, as the destructors of drivers and layers do.
 extern "C" fn look_at_the_driver() {
     let status = if record().slow_calls_under_way == 0 { DRIVER_WAS_IDLE } else { 1 };
     // SAFETY: the call has no precondition.
@@ -20,7 +20,7 @@ extern "C" fn look_at_the_driver() {
 
 #[test]
 fn exit_waits_for_a_helper_thread_that_has_outlived_its_window() {
-    // The first goes as the window is left, and the second last of all.
+    // The swapchain is destroyed when the window is released, and the device last of all.
     for slow in [ObjectType::SWAPCHAIN_KHR, ObjectType::DEVICE] {
         recorded_on(Platform::Xlib).exits_with(&[DRIVER_WAS_IDLE]).run(|| {
             Desktop::connect().display();
@@ -42,7 +42,7 @@ fn exit_waits_for_a_helper_thread_that_has_outlived_its_window() {
     }
 }
 
-/// Holds the next present of a window for good, and runs `then` on another thread once it is held.
+/// Swaps, with the present blocked for ever, and runs `then` on another thread once the present has blocked.
 fn swap_and_block(app: &App, then: impl FnOnce() + Send) {
     (control().hold)(Some("vkQueuePresentKHR"));
     std::thread::scope(|scope| {
@@ -67,7 +67,8 @@ fn exit_stops_waiting_for_another_threads_swap_that_never_ends() {
     outcome.assert_logged(&[GAVE_UP]);
 }
 
-/// The exit handler has gone with the first window, and the second has the first one's device.
+/// vkegl removes its exit handler with the first window. The second window reuses the first one's device, so no device
+/// creation registers the handler again.
 #[test]
 fn exit_waits_for_the_first_swap_of_a_later_window() {
     let setup = recorded_on(Platform::Xlib).validation(false).env("VKEGL_LOG", "info").exits_with(&[42]);
@@ -90,7 +91,8 @@ fn a_render_loop_stays_paused_for_as_long_as_exit_waits_for_another_thread() {
         // SAFETY: the call has no precondition.
         unsafe { libc::_exit(PAUSES.load(SeqCst)) };
     }
-    // The status is the number of pauses that have ended. The first may end before a slow exit gets to the handler.
+    // The exit status is the number of pauses that have ended. If `exit` is slow to reach the handler, the first pause
+    // may end before then.
     recorded_on(Platform::Xlib).validation(false).exits_with(&[0, 1, 2]).run(|| {
         let app = App::new(64, 48);
         app.show_pattern(0);
@@ -98,7 +100,8 @@ fn a_render_loop_stays_paused_for_as_long_as_exit_waits_for_another_thread() {
         let render = || {
             let surface = ok(eglCreateWindowSurface(app.dpy, app.config, window.native(), &[]));
             ok(eglMakeCurrent(app.dpy, surface, surface, gles_context(app.dpy, app.config, NONE)));
-            // SAFETY: the handler is a function of this program. vkegl renews its own after the first swap.
+            // SAFETY: the handler is a function of this program. vkegl registers its own handler again after the first
+            // swap, so vkegl's runs first.
             unsafe { libc::atexit(exit_with_pauses) };
             show_pattern(app.dpy, surface, &window, 0);
             PAUSES.store(0, SeqCst);

@@ -11,8 +11,8 @@ use std::collections::BTreeMap;
 use vkegl_test_layer::Fault;
 use vkegl_tests::*;
 
-/// What the app may see of each result, if it sees anything. Results that need an extension that vkegl does
-/// not enable, or a request that it never makes, are left out.
+/// Each Vulkan result, and the EGL errors that the app may see for it, if it sees any. A result is left out if it needs
+/// an extension that vkegl does not enable, or a request that vkegl never makes.
 const RESULTS: &[(&str, Vk, &[i32])] = &[
     ("VK_SUBOPTIMAL_KHR", Vk::SUBOPTIMAL_KHR, &[]),
     ("VK_ERROR_OUT_OF_DATE_KHR", Vk::ERROR_OUT_OF_DATE_KHR, &[]),
@@ -71,7 +71,7 @@ fn frame(dpy: Handle, surface: Handle, (width, height): (i32, i32), number: usiz
         && record().presented == presented
         && surface_attrib(dpy, surface, EGL_PROTECTED_CONTENT_EXT) == EGL_TRUE
     {
-        // A frame in the lost device's own memory is lost with it.
+        // A frame in the lost device's own memory is lost with the device, so it is drawn again.
         return frame(dpy, surface, (width, height), number);
     }
     assert_shows(&last_frame(), &Picture::pattern(width, height, number));
@@ -128,7 +128,7 @@ impl Life {
         Ok(())
     }
 
-    /// Gives the error that the app saw, if any, and the calls that were made.
+    /// Runs one window's life cycle. Returns the error that the app saw, if any, and the Vulkan call counts.
     fn live(&self) -> (Option<i32>, BTreeMap<&'static str, u64>) {
         let before = record();
         let dpy = self.desktop.display();
@@ -178,7 +178,7 @@ enum Presents {
     ScannedOut,
 }
 
-/// Validation stays out: it takes a call that it has passed on as done, even if the call then fails.
+/// Validation is off, because it assumes that a call which it has passed on succeeded, even if the call then fails.
 fn sweep(setup: Setup, presents: Presents, list: &'static [i32]) {
     let setup = setup.timeout(std::time::Duration::from_secs(600)).may_run_long();
     setup.validation(false).env("VKEGL_LOG", "off").run(|| {

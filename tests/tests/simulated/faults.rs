@@ -163,7 +163,7 @@ fn a_lost_surface_is_a_bad_native_window_and_leaves_the_others_working() {
             let client = Client::new();
             client.show_pattern(1);
             inject(Fault::once(function, Vk::ERROR_SURFACE_LOST_KHR));
-            // The first to hear of it may be eglWaitClient, which has another name for it.
+            // eglWaitClient may be the first call to notice the loss, and reports it as EGL_BAD_CURRENT_SURFACE.
             assert!([EGL_BAD_NATIVE_WINDOW, EGL_BAD_CURRENT_SURFACE].contains(&error_of_a_frame(&client)));
             for _ in 0..2 {
                 fails(EGL_BAD_NATIVE_WINDOW, eglSwapBuffers(client.dpy, client.surface));

@@ -1,4 +1,4 @@
-//! Sharing memory with a host that is not Mesa, which has to be told of layouts and may get them wrong.
+//! Sharing memory with a host that is not Mesa. Such a host has to be told an image's layout, and may get it wrong.
 
 use crate::client::*;
 use crate::host::*;
@@ -6,7 +6,7 @@ use crate::layer::*;
 use vkegl_test_layer::Fault;
 use vkegl_tests::*;
 
-/// The host and the layer end the process unless each wait meets just one signal.
+/// The test host and the test layer end the process unless each semaphore wait has exactly one pending signal.
 fn with_semaphores(platform: Platform) -> Setup {
     simulated_on(platform, "gpu").host_like_nvidia().env("VKEGL_TEST_HOST_HAS_SEMAPHORES", "1")
 }

@@ -21,7 +21,7 @@ fn switch_to_front(client: &Client) {
     assert_eq!(buffers(client), [EGL_SINGLE_BUFFER; 2]);
 }
 
-/// Waits for a screen that refreshes by itself to show this.
+/// Waits until a continuously refreshing screen shows `expected`.
 #[track_caller]
 fn await_scanned_out(expected: &Picture) {
     eventually(|| {
@@ -162,7 +162,7 @@ fn flushes_do_not_queue_behind_a_screen_that_is_slow() {
         switch_to_front(&client);
         let before = record().presented;
         inject(Fault::always("vkAcquireNextImageKHR", ash::vk::Result::TIMEOUT));
-        // If each waited its second for the screen, the process would count as hung.
+        // If each flush waited a second for the screen, the process would time out.
         for number in 0..=201 {
             draw_pattern(WIDTH, HEIGHT, number);
             glFlush();

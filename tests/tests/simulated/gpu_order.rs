@@ -1,4 +1,4 @@
-//! On a GPU, drawing, copying and presenting are ordered there, and the app's thread runs ahead.
+//! With a GPU, the GPU itself orders the drawing, the copy and the present, and the app's thread runs ahead.
 
 use crate::client::*;
 use crate::host::*;
@@ -12,7 +12,7 @@ fn on_gpu(platform: Platform) -> Setup {
     simulated_on(platform, "gpu").host_with_gpu()
 }
 
-/// The slot and the swapchain have been made, and the GPU is idle.
+/// An app whose slot and swapchain have been made, and whose GPU is idle.
 fn steady_app() -> App {
     let app = App::new(WIDTH, HEIGHT);
     ok(eglSwapInterval(app.dpy, 0));
@@ -28,7 +28,7 @@ fn swap_pattern(app: &App, number: usize) {
     app.swap();
 }
 
-/// Runs `work`, which must not end until the GPU is released. That happens once `is_waiting` says so.
+/// Asserts that `work` does not return until the GPU is released. The GPU is released once `is_waiting` returns true.
 fn assert_waits_for_gpu(is_waiting: impl Fn() -> bool + Sync, work: impl FnOnce()) {
     let was_released = AtomicBool::new(false);
     std::thread::scope(|scope| {

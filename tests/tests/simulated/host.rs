@@ -1,4 +1,4 @@
-//! Putting the test host under a test's process, and asking it what it saw.
+//! Selects the test host for a test's process, and queries what the test host has recorded.
 
 use vkegl_tests::*;
 
@@ -6,7 +6,7 @@ pub trait TestHost {
     /// The test host, less the extensions and APIs in `lacking`.
     fn test_host(self, lacking: &str) -> Setup;
     fn protecting_host(self) -> Setup;
-    /// A host that is not Mesa, whose configs end at 8 bits and whose pbuffers have no front buffer.
+    /// A host that is not Mesa, whose configs have at most 8 bits a channel, and whose pbuffers have no front buffer.
     fn host_like_nvidia(self) -> Setup;
     /// A host like radeonsi, whose pbuffers are never protected.
     fn host_with_protected_textures(self) -> Setup;

@@ -1,4 +1,4 @@
-//! Hosts that have less than Mesa. The test host fails the process if what it hides is used.
+//! Hosts with fewer features than Mesa. The test host fails the process if a feature that it hides is used.
 
 use crate::client::*;
 use crate::host::*;

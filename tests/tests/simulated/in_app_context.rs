@@ -1,4 +1,5 @@
-//! On the shared frame path, the app's own context clears, resizes and blits the pbuffer where it can. The app cannot tell.
+//! On the shared frame path, vkegl clears, resizes and blits the pbuffer in the app's own context where it can. The app
+//! must see no change in its GL state.
 
 use crate::client::Client;
 use crate::host::*;
@@ -21,12 +22,12 @@ const ES: (i32, &[i32]) = (EGL_OPENGL_ES_API, &[EGL_CONTEXT_MAJOR_VERSION, 3]);
 const COMPATIBILITY: (i32, &[i32]) = (EGL_OPENGL_API, &[]);
 const CORE: (i32, &[i32]) = (EGL_OPENGL_API, &[EGL_CONTEXT_MAJOR_VERSION, 3, EGL_CONTEXT_MINOR_VERSION, 3]);
 
-/// Mesa 22 does not give a name out twice.
+/// The shared frame path on the newest Mesa. Mesa 22 does not reuse GL object names, so it gets a blit context.
 fn sharing(platform: Platform) -> Setup {
     Setup::on(platform).mesa(Mesa::newest()).test_host("").env("VKEGL_TRANSPORT", "shared")
 }
 
-/// With a context of this kind, past its first frames.
+/// An app with a context of this API and these attributes, which has swapped its first frames.
 fn steady_app(sizes: [i32; 4], (api, list): (i32, &[i32])) -> App {
     ok(eglBindAPI(EGL_OPENGL_ES_API));
     let mut app = App::with(WIDTH, HEIGHT, sizes, &[], &[]);
@@ -40,7 +41,7 @@ fn steady_app(sizes: [i32; 4], (api, list): (i32, &[i32])) -> App {
     app
 }
 
-/// No slot and no swapchain image has had this frame. Its colours would change if they were decoded.
+/// Draws a frame that no slot or swapchain image has held, in colours that sRGB decoding would change.
 fn draw_new_frame() -> Picture {
     static FRAMES: AtomicU32 = AtomicU32::new(0);
     let color = [100 + 8 * FRAMES.fetch_add(1, Ordering::Relaxed) as u8, 128, 64, 255];
@@ -115,7 +116,7 @@ fn no_second_context_binds_a_windows_pbuffer_from_its_first_frame_to_its_last() 
             ok(eglTerminate(dpy));
             assert_eq!(vkegl_test_host_second_bindings(), 0);
         }
-        // The count does move, for a second context of the app's.
+        // As a control, a second context of the app's does raise the count.
         steady_app(RGBA8888, CORE);
         assert_ne!(vkegl_test_host_second_bindings(), 0);
     });
@@ -193,7 +194,7 @@ fn it_leaves_bindings_names_queries_and_the_error_as_they_were() {
     outcome.assert_quiet();
 }
 
-/// The frame must arrive whole, by way of a blit context, with no error.
+/// Asserts that, after `set_state`, a blit context copies the frame, the frame arrives whole, and GL has no error.
 #[track_caller]
 fn assert_goes_by_blit_context(app: &App, set_state: impl FnOnce()) {
     let frame = draw_new_frame();

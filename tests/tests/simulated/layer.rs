@@ -1,4 +1,4 @@
-//! Putting the test layer under a test's process, and steering it from inside.
+//! Loads the test layer into a test's process, and controls the layer from inside that process.
 
 use std::fs;
 use std::path::PathBuf;
@@ -7,12 +7,12 @@ use vkegl_test_layer::{Control, Fault, Frame, Profile, Record};
 use vkegl_tests::serde_json::{Value, json};
 use vkegl_tests::*;
 
-/// The library that Cargo built along with the crate that this test links.
+/// The test layer's shared library, which Cargo built along with the crate that this test links.
 fn library() -> PathBuf {
     artefacts::profile_folder().join("deps/libvkegl_test_layer.so")
 }
 
-/// Writes an implicit layer's manifest, and gives the folder that an `XDG_CONFIG_*` variable must name.
+/// Writes an implicit layer's manifest, and returns the folder that an `XDG_CONFIG_*` variable must name.
 fn install(name: &str, manifest: &Value) -> PathBuf {
     let root = scratch().join(name);
     let folder = root.join("vulkan/implicit_layer.d");
@@ -29,8 +29,9 @@ fn with_manifest(setup: Setup, kind: &str) -> Setup {
     setup.env("XDG_CONFIG_DIRS", install(kind, &manifest))
 }
 
-/// Only an implicit layer can add instance extensions, and those come before explicit ones. So validation
-/// is made implicit too, in a folder that is searched first, and checks vkegl against the simulated device.
+/// The test layer is implicit, since only an implicit layer can add instance extensions. But implicit layers come
+/// before explicit ones. So validation is made implicit too, in a folder that is searched first, and then checks vkegl
+/// against the simulated device.
 fn with_validation_above(setup: Setup) -> Setup {
     let manifest = json!({"file_format_version": "1.2.0", "layer": {
         "name": "VK_LAYER_KHRONOS_validation", "type": "GLOBAL", "description": "Khronos validation",
@@ -43,13 +44,13 @@ fn with_validation_above(setup: Setup) -> Setup {
     setup.env_remove("VK_INSTANCE_LAYERS").env_remove("VK_LAYER_PATH")
 }
 
-/// Debian 12's Vulkan loader is too old to take a null surface.
+/// Preloads Chromium's Vulkan loader, since Debian 12's is too old to accept a null surface.
 pub fn with_new_loader(setup: Setup) -> Setup {
     setup.env("LD_PRELOAD", "/usr/lib/chromium/libvulkan.so.1")
 }
 
-/// Validation takes any use of a presented image for a hazard, and any barrier on it for a change of layout,
-/// though a shared image is there to be used after it is presented.
+/// Filters out false reports about shared presentable images, which are meant to be used after they are presented.
+/// Validation treats any use of a presented image as a hazard, and any barrier on it as a layout change.
 pub fn with_shared_images(setup: Setup) -> Setup {
     let false_reports = "SYNC-HAZARD-READ-AFTER-PRESENT,SYNC-HAZARD-WRITE-AFTER-PRESENT,UNASSIGNED-barrier-shared-presentable";
     setup.env("VK_KHRONOS_VALIDATION_MESSAGE_ID_FILTER", false_reports)
@@ -66,12 +67,12 @@ pub fn simulated(profile: &str) -> Setup {
     simulated_on(Platform::Headless, profile)
 }
 
-/// Has the layer watch the real driver.
+/// Has the test layer record the calls to the real driver.
 pub fn with_recording(setup: Setup) -> Setup {
     with_validation_above(with_manifest(setup, "record"))
 }
 
-/// A process whose real driver is watched.
+/// A process in which the test layer records the calls to the real driver.
 pub fn recorded_on(platform: Platform) -> Setup {
     with_recording(Setup::on(platform).host(Host::Llvmpipe).mode(Mode::DropIn))
 }
@@ -110,7 +111,7 @@ pub fn picture(frame: &Frame) -> Picture {
     let full_scale = match frame.swapchain.format {
         Format::R5G6B5_UNORM_PACK16 => [31, 63, 31],
         Format::A2B10G10R10_UNORM_PACK32 | Format::A2R10G10B10_UNORM_PACK32 => [1023; 3],
-        // The bits of 1.0. Only 0 and 1 come out right, which is all that the pattern has.
+        // The bits of 1.0 as a half float. Only 0 and 1 convert correctly, and the pattern has no other values.
         Format::R16G16B16A16_SFLOAT => [0x3C00; 3],
         _ => [255; 3],
     };

@@ -1,4 +1,4 @@
-//! The layer, and the validation above it, really catch what the other tests rely on them to catch.
+//! Checks that the test layer, and the validation layer above it, catch the faults that other tests rely on them for.
 
 use crate::layer::*;
 use ash::vk;

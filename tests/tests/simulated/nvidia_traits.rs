@@ -1,4 +1,4 @@
-//! A host whose configs end at 8 bits, as those of NVIDIA's device platform do.
+//! A host whose configs have at most 8 bits a channel, like those of NVIDIA's device platform.
 
 use crate::client::*;
 use crate::host::*;

@@ -13,11 +13,12 @@ const WINDOW_FEATURES: &str = "host vulkan-loader vulkan-driver windows mutable-
 const SRGB: &str = "linear srgb";
 
 struct Expected {
-    /// Bits of red, the Vulkan format, and the colour spaces, with a star on those that are converted. Any other config has no windows.
+    /// The bits of red, the Vulkan format and the colour spaces of the configs that support windows. A star marks a
+    /// colour space that is converted. No other config may support windows.
     windows: &'static [(i32, &'static str, &'static str)],
     only_in_ten_bits: &'static [&'static str],
     min_swap_interval: i32,
-    /// Beyond those of every display that has windows.
+    /// The extensions expected besides those of every display that has windows.
     extensions: &'static str,
     features: &'static str,
 }
@@ -51,7 +52,7 @@ fn check_configs(dpy: Handle, expected: &Expected) {
         assert_eq!(reported["format"], format);
         let all: Vec<_> = spaces.split_whitespace().map(|name| name.trim_end_matches('*')).collect();
         let converted: Vec<_> = spaces.split_whitespace().filter_map(|name| name.strip_suffix('*')).collect();
-        // Ten bits of PQ have no room for eight of alpha.
+        // A 10-bit PQ swapchain format has only 2 bits of alpha, so it cannot serve a config with 8.
         let fits = |name: &&str| attrib(EGL_ALPHA_SIZE) != 8 || !expected.only_in_ten_bits.contains(name);
         for (field, names) in [("colorspaces", all), ("converted", converted)] {
             assert_eq!(
@@ -133,7 +134,7 @@ fn a_phone_offers_everything() {
             EGL_EXT_gl_colorspace_bt2020_pq EGL_EXT_gl_colorspace_display_p3 EGL_EXT_gl_colorspace_display_p3_linear
             EGL_EXT_gl_colorspace_display_p3_passthrough EGL_EXT_gl_colorspace_scrgb EGL_EXT_gl_colorspace_scrgb_linear
             EGL_EXT_surface_CTA861_3_metadata EGL_EXT_surface_SMPTE2086_metadata",
-        // Without a surface there is no word on composite alpha.
+        // A surfaceless query does not report composite alpha, so `translucent-windows` is off.
         features: "shared-memory wide-gamut hdr hdr-metadata protected-content protected-surface frame-timestamps",
     };
     simulated("phone").protecting_host().run(|| check(expected)).assert_quiet();
@@ -203,7 +204,7 @@ fn a_bare_device_offers_any_format_in_srgb_at_fifo() {
         extensions: "",
         features: "",
     };
-    // Validation does not know the lone undefined format, which only early drivers gave.
+    // Validation is off, because it does not accept a lone `VK_FORMAT_UNDEFINED`, which only early drivers reported.
     let outcome = simulated("bare").validation(false).run(|| {
         check(expected);
         assert!(record().incomplete_answers > 0);

@@ -1,5 +1,5 @@
-//! `EGL_EXT_protected_content` and `EGL_EXT_protected_surface`. The layer and the host each fail the process
-//! if protected pixels could leave protected memory on their side.
+//! `EGL_EXT_protected_content` and `EGL_EXT_protected_surface`. The test layer, for Vulkan, and the test host, for GL,
+//! each fail the process if protected pixels could leave protected memory.
 
 use crate::client::*;
 use crate::host::*;

@@ -1,6 +1,6 @@
 //! llvmpipe and lavapipe each register their target with the process's one LLVM, whose list of targets has no lock. If
-//! they do so at once, the list can break, and the next shader crashes. `build.rs` exports the function for that from
-//! this executable, so the drivers call it in place of LLVM's.
+//! both register at once, the list can be corrupted, and the next shader compilation crashes. `build.rs` exports the
+//! registration function from this executable, so the drivers call this version in place of LLVM's.
 
 use crate::host::*;
 use crate::start_up::counting;
@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
 use std::time::Duration;
 use vkegl_tests::*;
 
-/// How long the first driver is held up, so that a second one that is on its way can arrive.
+/// How long the first driver's registration is delayed, so that a concurrent one has time to overlap it.
 const DELAY: Duration = Duration::from_secs(1);
 
 static IS_ON: AtomicBool = AtomicBool::new(false);
@@ -33,8 +33,8 @@ extern "C" fn LLVMInitializeX86TargetInfo() {
     FINISHED.fetch_add(1, SeqCst);
 }
 
-/// Mesa 22's drivers register as the display is initialised and as the devices are listed, which the validation layer
-/// does in `vkCreateInstance`. Later ones register for the first context and the first device.
+/// Mesa 22's drivers register when the EGL display is initialised and when the Vulkan devices are listed, which the
+/// validation layer does in `vkCreateInstance`. Later versions register for the first context and the first device.
 #[test]
 fn the_host_and_vulkan_never_set_up_llvm_at_once() {
     for platform in Platform::SERVERS {

@@ -28,7 +28,7 @@ fn frames_reach_a_real_window_with_no_byte_read_back() {
     }
 }
 
-/// Shows a frame on a device, and checks the transport by the report and by what the host was asked.
+/// Shows a frame on `device`, and checks the frame path by the report and by the bytes read back from the host.
 #[track_caller]
 fn assert_transport(device: Profile, transport: &str) -> Client {
     change_device(|current| *current = device.clone());
@@ -124,7 +124,7 @@ fn frames_are_read_back_whichever_step_of_sharing_fails() {
 
 #[test]
 fn of_two_vulkan_drivers_for_the_hosts_gpu_the_one_that_shares_memory_is_chosen() {
-    // The loader takes a library only once, so the second driver is a copy of lavapipe.
+    // The Vulkan loader loads each library only once, so the second driver is a copy of lavapipe's file.
     let [library, manifest] = ["copy.so", "copy.json"].map(|name| scratch().join(name));
     if !library.exists() {
         let lavapipe = artefacts::library_folder(&Mesa::current().usr()).join("libvulkan_lvp.so");

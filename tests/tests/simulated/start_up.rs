@@ -1,9 +1,9 @@
-//! How many contexts vkegl makes of a software driver. Each takes a quarter as long as Mesa's whole start.
+//! How many contexts vkegl makes on a software driver. Each takes a quarter as long as Mesa's whole start-up.
 
 use crate::host::*;
 use vkegl_tests::*;
 
-/// The log names the renderer, which only a context can tell.
+/// A setup for counting contexts. Logging is off, because the log names the renderer, and that query needs a context.
 pub fn counting(platform: Platform) -> Setup {
     Setup::on(platform).test_host("").env_remove("VKEGL_LOG")
 }

@@ -19,7 +19,7 @@ fn a_blocked_present_or_resize_stalls_no_other_window() {
                     show_pattern(dpy, surface, window, 0);
                     between();
                     window.resize(80, 60);
-                    // On Wayland the old swapchain goes a few frames later.
+                    // On Wayland the old swapchain is destroyed a few frames later.
                     for frame in 1..5 {
                         show_pattern(dpy, surface, window, frame);
                     }

@@ -1,4 +1,4 @@
-//! The least that takes a frame from GL's read buffer into a swapchain, with no vkegl.
+//! The minimal code that copies a frame from GL's read buffer into a swapchain, without vkegl.
 
 use crate::stage::Size;
 use ash::vk;
@@ -26,7 +26,7 @@ impl<'a> Courier<'a> {
             vk::BufferCreateInfo::default().size(bytes as u64).usage(vk::BufferUsageFlags::TRANSFER_SRC);
         let resettable =
             vk::CommandPoolCreateInfo::default().flags(vk::CommandPoolCreateFlags::RESET_COMMAND_BUFFER);
-        // SAFETY: the structures outlive the calls, and the mapping is this long and lasts until the drop.
+        // SAFETY: the structures outlive the calls. The mapping has at least `bytes` bytes, and lasts until the drop.
         unsafe {
             let buffer = device.create_buffer(&info, None).unwrap();
             let needed = device.get_buffer_memory_requirements(buffer).size;
@@ -50,7 +50,7 @@ impl<'a> Courier<'a> {
         }
     }
 
-    /// Neither the rows nor the channels are put in order.
+    /// Reads the frame back and presents it, without flipping the rows or reordering the channels.
     pub fn present(&mut self) {
         let AppSwapchain { device, functions, raw } = *self.swapchain;
         let Size(width, height) = self.size;
@@ -89,7 +89,7 @@ impl<'a> Courier<'a> {
             height: height as u32,
             depth: 1,
         });
-        // SAFETY: the caller vouches for the command buffer, and the buffer and the image have one size.
+        // SAFETY: the caller guarantees that the command buffer is idle, and the buffer matches the image's size.
         unsafe {
             device.begin_command_buffer(commands, &Default::default()).unwrap();
             change_layout(device, commands, image, Layout::UNDEFINED, Layout::TRANSFER_DST_OPTIMAL);

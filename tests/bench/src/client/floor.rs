@@ -1,5 +1,5 @@
-//! Stand-alone programs that do the least that any EGL on Vulkan would have to: Mesa's EGL draws to a pbuffer, and
-//! lavapipe presents. Each stands beside the row of the same name.
+//! Stand-alone programs that do the minimum work of any EGL on Vulkan, and so give a lower bound: Mesa's EGL draws to a
+//! pbuffer, and lavapipe presents. Each program's result goes in the row of the same name.
 
 use super::courier::Courier;
 use super::frames::frame_time;
@@ -33,7 +33,7 @@ pub fn of_row(name: &str) -> Option<Client> {
     }
 }
 
-/// On a connection of its own with a wide socket, as vkegl has.
+/// The window `id`, on a new X connection with a large send buffer, like the one that vkegl presents through.
 fn x11_window(id: u32, Size(width, height): Size) -> NativeWindow {
     let x11 = X11::connect_xcb();
     let bytes: libc::c_int = 1 << 20;
@@ -67,7 +67,7 @@ fn latency(length: Duration) -> Result<()> {
     })
 }
 
-/// The same work on the CPU and none on a GPU. What is left is the calls of the software drivers that play it.
+/// Does the CPU work of `gpu::overlap` with no GPU load. Any further time goes to the software drivers' calls.
 fn overlap(length: Duration) -> Result<()> {
     let size = Size(gpu::WIDTH, gpu::HEIGHT);
     let desktop = Desktop::connect();
@@ -89,11 +89,11 @@ fn overlap(length: Duration) -> Result<()> {
 #[derive(PartialEq)]
 enum Device {
     AtOnce,
-    /// With the window, which the program makes after its context.
+    /// When the window surface would be made, which is after the program has made its context.
     Late,
 }
 
-/// GL and Vulkan start side by side, from the first moment, and each makes only what it needs.
+/// Starts GL and Vulkan at once, on two threads. Each creates only the objects that the first frame needs.
 fn startup(device: Device) -> Result<()> {
     let mut windows = Windows::open(&Desktop::connect(), 1, SMALL)?;
     abi::symbol("libEGL.so.1", "eglGetDisplay");
@@ -115,7 +115,8 @@ fn startup(device: Device) -> Result<()> {
     })
 }
 
-/// Mesa's calls, each after what makes a stale handle safe: a table under a lock, and a reference to each object in use.
+/// Times Mesa's calls, each preceded by the minimum work that makes a stale handle safe: a look-up in a locked table,
+/// and a reference to each object in use.
 fn calls(length: Duration) -> Result<()> {
     let [context, surface, fence] = [0, 1, 2];
     let table = RwLock::new(BTreeMap::from([context, surface].map(|handle| (handle, Arc::new(())))));

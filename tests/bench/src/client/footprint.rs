@@ -8,7 +8,7 @@ use std::fs;
 use std::time::Duration;
 use vkegl_tests::*;
 
-/// Mesa's Vulkan drivers have threads for each swapchain, whose names start so.
+/// The prefix of the names of the threads that Mesa's Vulkan drivers start for each swapchain.
 const SWAPCHAIN_THREAD: &str = "WSI ";
 
 fn threads() -> Result<f64> {
@@ -26,7 +26,8 @@ pub fn no_window(_: Duration) -> Result<()> {
     Ok(())
 }
 
-/// It is also the control for `no_window`: it shows that devices are seen when there are some.
+/// Counts the threads that each further window adds. This is also the control for `no_window`, since it shows that the
+/// benchmark does notice a `VkDevice`.
 pub fn windows(_: Duration) -> Result<()> {
     let (mut windows, program) = program::start(5, SMALL)?;
     let mut counts = Vec::new();

@@ -10,10 +10,10 @@ use std::time::{Duration, Instant};
 use vkegl_tests::vulkan::{AppVulkan, BareFrames, NativeWindow};
 use vkegl_tests::*;
 
-/// What a frame takes on the CPU, and again on the played GPU.
+/// The time that each frame takes on the CPU, and also on the simulated GPU.
 const WORK: Duration = Duration::from_millis(8);
 const BATCH: u32 = 100;
-/// The windows are small, so that Mesa's own drawing takes no time to speak of.
+/// The windows are small, so that Mesa's own drawing takes negligible time.
 pub const WIDTH: i32 = 64;
 pub const HEIGHT: i32 = 48;
 
@@ -27,7 +27,8 @@ fn unpaced_app() -> App {
     app
 }
 
-/// Milliseconds for each frame of a program that works, then calls `show`. `finish` waits for the last frame.
+/// Milliseconds per frame of a program that keeps the CPU busy for `WORK`, draws, and calls `show`. `finish` waits for
+/// the last frame.
 pub fn busy_frame_time(length: Duration, mut show: impl FnMut(), finish: impl Fn()) -> f64 {
     let mut time_of = |frames: u64| {
         let start = Instant::now();
@@ -55,7 +56,7 @@ pub fn overlap(length: Duration) -> Result<()> {
     Ok(())
 }
 
-/// Microseconds of all this process's threads, for each frame of one batch.
+/// The CPU time of the whole process in microseconds per frame, averaged over one batch.
 fn batch_cpu_time(mut frame: impl FnMut()) -> f64 {
     let before = cpu_time(libc::CLOCK_PROCESS_CPUTIME_ID);
     for _ in 0..BATCH {
@@ -64,7 +65,7 @@ fn batch_cpu_time(mut frame: impl FnMut()) -> f64 {
     (cpu_time(libc::CLOCK_PROCESS_CPUTIME_ID) - before).as_secs_f64() * 1e6 / f64::from(BATCH)
 }
 
-/// It stands in for an image of Vulkan's.
+/// Makes an FBO whose renderbuffer takes the place of an image shared with Vulkan.
 fn new_framebuffer() -> i32 {
     let renderbuffer = generated(glGenRenderbuffers);
     glBindRenderbuffer(GL_RENDERBUFFER, renderbuffer);
@@ -82,7 +83,7 @@ fn blit_to(framebuffer: i32) {
     glBindFramebuffer(GL_DRAW_FRAMEBUFFER, 0);
 }
 
-/// GL's part in any frame that Vulkan presents.
+/// Flushes and exports a sync file, which GL has to do for any frame that Vulkan presents.
 fn export_fence(dpy: Handle) {
     let fence = ok(eglCreateSyncKHR(dpy, EGL_SYNC_NATIVE_FENCE_ANDROID, &[]));
     glFlush();

@@ -6,7 +6,7 @@ use anyhow::Result;
 use vkegl_tests::*;
 use x11rb::protocol::xproto::ConnectionExt;
 
-/// Enough to fill every ring and swapchain once.
+/// Enough frames to use every slot and every swapchain image once.
 pub const WARM_UP_FRAMES: u64 = 8;
 
 /// Mapped X windows, and the count of the frames that reach them.
@@ -53,7 +53,7 @@ impl Program {
         Self { dpy, config, context: gles_context(dpy, config, NONE) }
     }
 
-    /// On the surfaceless platform, where Mesa's EGL is the bare host.
+    /// A program on the surfaceless platform, where Mesa's EGL does the same work as it does as vkegl's host.
     pub fn offscreen() -> Self {
         Self::offscreen_with(RGBA8888)
     }

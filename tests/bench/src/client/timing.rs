@@ -1,4 +1,4 @@
-//! How long things take.
+//! Measures latency, swaps with damage, start-up, single calls, and scaling with windows and pixels.
 
 use super::frames::frame_time;
 use super::program::{self, Program, WARM_UP_FRAMES, Windows, draw};
@@ -54,7 +54,7 @@ pub fn latency(length: Duration) -> Result<()> {
     Ok(())
 }
 
-/// Both kinds of swap follow the same small drawing.
+/// Restricts drawing to `DAMAGE`, so that full swaps and swaps with damage follow the same drawing.
 fn draw_only_to_damage() {
     draw(0);
     glEnable(GL_SCISSOR_TEST);
@@ -77,7 +77,7 @@ pub fn damage(length: Duration) -> Result<()> {
     Ok(())
 }
 
-/// A headless window's driver sends nothing, so what is left is the readback and the copy.
+/// Times vkegl's own readback and copy, on a headless window, for which the driver sends nothing to a server.
 pub fn own_damage(length: Duration) -> Result<()> {
     let program = Program::start(&Desktop::connect());
     let size = [EGL_WIDTH, SCREEN.0, EGL_HEIGHT, SCREEN.1];
@@ -104,7 +104,7 @@ pub fn startup(_: Duration) -> Result<()> {
     first_frame(|_| {})
 }
 
-/// As a toolkit that picks its config by itself, such as GLFW.
+/// Start-up of a toolkit that inspects every config to pick one itself, as GLFW does.
 pub fn startup_listing(_: Duration) -> Result<()> {
     first_frame(|dpy| {
         for config in all_configs(dpy) {
@@ -113,7 +113,7 @@ pub fn startup_listing(_: Duration) -> Result<()> {
     })
 }
 
-/// `ask` comes straight after `eglInitialize`.
+/// Times start-up until the first frame reaches the server. `ask` is called straight after `eglInitialize`.
 fn first_frame(ask: impl Fn(Handle)) -> Result<()> {
     let desktop = Desktop::connect();
     let mut windows = Windows::open(&desktop, 1, SMALL)?;
@@ -133,7 +133,7 @@ fn call_time(key: &str, length: Duration, call: impl FnMut()) {
     report(key, median_call_time(length, call));
 }
 
-/// In nanoseconds, over batches that are long enough to hide the clock's cost.
+/// The median time of `call` in nanoseconds, over batches that are long enough to hide the cost of reading the clock.
 pub fn median_call_time(length: Duration, mut call: impl FnMut()) -> f64 {
     let start = Instant::now();
     let mut batch = 1;
@@ -159,7 +159,8 @@ pub enum Call {
     DestroySync,
 }
 
-/// `before` comes ahead of each EGL call. Gives the surface that is left bound.
+/// Times `eglMakeCurrent` and a fence's life cycle, calling `before` ahead of each EGL call. Returns the current
+/// surface.
 pub fn bind_and_fence(program: &mut Program, length: Duration, before: impl Fn(Call)) -> Handle {
     let dpy = program.dpy;
     let surface = program.pbuffer(Size(256, 256));
@@ -194,7 +195,7 @@ pub fn calls(length: Duration) -> Result<()> {
     Ok(())
 }
 
-/// GL calls that go through a wrapper, with as little as can be for the driver to do.
+/// Times GL calls that vkegl wraps, with arguments that leave the driver almost nothing to do.
 pub fn wrappers(length: Duration) -> Result<()> {
     let (windows, program) = program::start(1, SMALL)?;
     let length = length / 3;
