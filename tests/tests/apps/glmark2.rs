@@ -1,4 +1,4 @@
-//! glmark2, against what it does on Mesa's own EGL.
+//! Compares glmark2 on vkegl with glmark2 on Mesa's own EGL.
 
 use crate::every_way;
 use crate::program::{Program, require};
@@ -31,7 +31,7 @@ fn picture_on_mesa(platform: Platform, name: &str) -> Picture {
             require(HashSet::<_>::from_iter(&picture.pixels).len() > 100, "it is blank".into())
         };
         let mut program = Program::start(name, &glmark2::still_scene());
-        // The first sight of a frame may be of only a part of it.
+        // The first screenshot may catch an incomplete frame, so the second one is saved.
         program.expect(320, 240, is_drawn);
         program.expect(320, 240, is_drawn).save(&path);
     });
@@ -45,7 +45,7 @@ fn the_picture_on_x11_is_the_one_that_mesa_gives_and_survives_a_resize() {
         setup.run(|| {
             let mut program = Program::start("glmark2-es2", &glmark2::still_scene());
             program.expect(320, 240, |picture| picture.compare(&expected, 0));
-            // glmark2 keeps its viewport, which stays in GL's corner of the window.
+            // glmark2 does not change its viewport, so the picture stays in the window's bottom left corner.
             x11::resize_top_level(None, 400, 300);
             program.expect(400, 300, |picture| picture.cropped([0, 60, 320, 240]).compare(&expected, 0));
         });

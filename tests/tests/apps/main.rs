@@ -1,4 +1,4 @@
-//! Unmodified Debian programs and toolkits on vkegl, judged by what the server shows.
+//! Runs unmodified Debian programs and toolkits on vkegl, and checks what the window server shows.
 
 mod glmark2;
 mod mesa_demos;
@@ -11,14 +11,15 @@ mod weston;
 
 use vkegl_tests::{Driver, Mode, Platform, Setup};
 
-/// Both modes on both drivers.
+/// Each load mode with each Vulkan driver.
 fn every_way(platform: Platform) -> impl Iterator<Item = Setup> {
     Mode::BOTH
         .into_iter()
         .flat_map(move |mode| Driver::BOTH.map(|driver| Setup::on(platform).mode(mode).driver(driver)))
 }
 
-/// Xvfb, headless Weston, and a Weston that can resize its clients; between them, both modes.
+/// Xvfb, headless Weston, and a nested Weston that can resize its clients. vkegl is a vendor on headless Weston, and a
+/// drop-in on the other two.
 fn every_server() -> [Setup; 3] {
     let weston = Setup::on(Platform::Wayland).screen((320, 240));
     [Setup::on(Platform::Xlib), weston.clone().mode(Mode::Vendor), weston.nested(true)]

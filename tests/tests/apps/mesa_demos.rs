@@ -5,8 +5,8 @@ use crate::program::{Program, color_centres, require, through_resizes};
 use std::process::Command;
 use vkegl_tests::*;
 
-/// The red gear is at the bottom left, the blue one above it and the green one to its right. Their
-/// place across the window does not depend on its size.
+/// Checks that the red gear is at the bottom left, with the blue gear above it and the green gear to its right. As a
+/// fraction of the window's width, a gear's position does not depend on the window's size.
 fn gears(picture: &Picture) -> Result<(), String> {
     let centres @ [red, green, blue] = color_centres(picture)?;
     let across = (0.3..0.45).contains(&red.0) && (0.6..0.8).contains(&green.0);
@@ -32,7 +32,7 @@ fn eglinfo_describes_vkegl_on_each_platform_that_is_there() {
     for (setup, server) in setups.chain([(Setup::on(Platform::Wayland), "Wayland")]) {
         setup.run(|| {
             let output = Command::new("eglinfo").output().unwrap();
-            // The status counts the platforms that do not initialise.
+            // eglinfo's exit code is the number of platforms that fail to initialise, so any code is accepted.
             assert!(output.status.code().is_some(), "{}", output.status);
             let text = String::from_utf8(output.stdout).unwrap();
             println!("{text}{}", String::from_utf8_lossy(&output.stderr));

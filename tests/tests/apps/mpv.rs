@@ -4,7 +4,8 @@ use crate::every_server;
 use crate::program::{Program, through_resizes};
 use vkegl_tests::*;
 
-/// Compares with the pattern near the edges of the window and of each quarter, where scaling leaves it alone.
+/// Compares the picture with the pattern at points near the edges of the window and of each coloured rectangle. The
+/// points are far enough from those edges that scaling does not blur them.
 fn stretched_pattern(picture: &Picture) -> Result<(), String> {
     let expected = Picture::pattern(picture.width, picture.height, 0);
     let stops = |side: i32| {
@@ -23,7 +24,7 @@ fn mpv_shows_a_picture_and_redraws_it_whole_after_each_resize() {
             let file = scratch().join("pattern.png");
             Picture::pattern(320, 240, 0).save(&file);
             let context = if Platform::current() == Platform::Wayland { "wayland" } else { "x11egl" };
-            // The scaler that newer versions start with draws black lines on llvmpipe, with Mesa's own EGL too.
+            // The default scaler of newer mpv versions draws black lines on llvmpipe, even with Mesa's own EGL.
             let options = format!(
                 "--no-config --load-scripts=no --osc=no --osd-level=0 --ytdl=no --ao=null --image-display-duration=inf \
                  --keepaspect=no --scale=bilinear --dscale=bilinear --vo=gpu --gpu-api=opengl --gpu-sw=yes --gpu-context={context}"

@@ -1,9 +1,10 @@
-//! Programs that keep an X ID in 32 bits on an Xlib display, as Qt does.
+//! Programs that store an X resource ID in 32 bits on an Xlib display, as Qt does. Xlib's own type is `unsigned long`.
 
 use std::ffi::c_ulong;
 use vkegl_tests::*;
 
-/// Calls `check` with a pointer to an ID that garbage follows, and then with one to Xlib's own type.
+/// Calls `check` with a pointer to a 32-bit ID that is followed by garbage, and then with a pointer to an ID of Xlib's
+/// own type.
 fn with_each_width(new_id: impl Fn() -> u32, check: impl Fn(u32, Handle)) {
     let narrow = [new_id(), 0xdead_beef];
     check(narrow[0], Handle::of(&narrow));
@@ -44,7 +45,7 @@ fn what_follows_a_pixmaps_id_is_ignored() {
                 let surface = ok(eglCreatePlatformPixmapSurface(dpy, config, pointer, &[]));
                 ok(eglMakeCurrent(dpy, surface, surface, gles_context(dpy, config, NONE)));
                 assert_eq!(surface_size(dpy, surface), (61, 47));
-                // Mesa's software EGL takes the pixmap, but never writes to it.
+                // Mesa's software EGL accepts the pixmap, but never writes to it.
                 if mode != Mode::Mesa {
                     draw_pattern(61, 47, 0);
                     glFinish();

@@ -1,4 +1,4 @@
-//! Another program's window.
+//! Starts another program, and checks the pixels of its window.
 
 use std::ffi::OsStr;
 use std::process::Command;
@@ -6,7 +6,7 @@ use vkegl_tests::*;
 
 pub struct Program(Process);
 
-/// The program's window. Weston's kiosk shell gives it the whole screen.
+/// The pixels of the program's window. Weston's kiosk shell gives that window the whole screen.
 pub fn window_pixels() -> Result<Picture, String> {
     match Platform::current() {
         Platform::Wayland => Ok(wayland::screenshot()),
@@ -14,8 +14,8 @@ pub fn window_pixels() -> Result<Picture, String> {
     }
 }
 
-/// Calls `check` with the size that the window starts with, then after growing it and shrinking it,
-/// where the server can.
+/// Calls `check` with the window's initial size. If the server can resize windows, also calls `check` after growing the
+/// window and after shrinking it.
 pub fn through_resizes(first: (i32, i32), mut check: impl FnMut(i32, i32)) {
     check(first.0, first.1);
     for (width, height) in [(501, 377), (260, 190)] {
@@ -28,7 +28,7 @@ pub fn through_resizes(first: (i32, i32), mut check: impl FnMut(i32, i32)) {
     }
 }
 
-/// For an SDL program that may run on Wayland. `tests/no_libdecor.c` says why.
+/// Disables libdecor, for an SDL program that may run on Wayland. `tests/no_libdecor.c` gives the reason.
 pub fn without_libdecor(setup: Setup) -> Setup {
     let library = scratch().join("no_libdecor.so");
     if !library.exists() {
@@ -45,7 +45,7 @@ impl Program {
         Self(Process::spawn(Command::new(name).args(arguments)))
     }
 
-    /// Waits until the window has this size and passes `check`, while the program still runs.
+    /// Waits until the window has this size and passes `check`. Fails if the program ends first.
     #[track_caller]
     pub fn expect(
         &mut self,
@@ -71,8 +71,8 @@ pub fn require(holds: bool, complaint: String) -> Result<(), String> {
     if holds { Ok(()) } else { Err(complaint) }
 }
 
-/// Where the red, the green and the blue things are: the mean of their pixels, as fractions of the
-/// picture's size from the top left.
+/// The mean positions of the red, the green and the blue pixels, as fractions of the picture's size, measured from the
+/// top left corner.
 pub fn color_centres(picture: &Picture) -> Result<[(f32, f32); 3], String> {
     let mut sums = [(0, 0, 0); 3];
     for (at, &[red, green, blue, _]) in (0..).zip(&picture.pixels) {

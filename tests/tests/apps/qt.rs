@@ -10,7 +10,7 @@ fn a_qt_quick_window_shows_its_scene_and_follows_resizes() {
     for (server, plugin) in [(x11, "xcb"), (nested, "wayland")] {
         for mode in Mode::WITH_CONTROL {
             let setup = server.clone().mode(mode).env("XDG_CACHE_HOME", scratch());
-            // With the back end named, Qt cannot fall back on drawing without GL.
+            // Naming the back end stops Qt from falling back to rendering without GL.
             let setup = setup.env("QT_QUICK_BACKEND", "rhi").env("QSG_RHI_BACKEND", "opengl");
             setup.env("QT_QPA_PLATFORM", plugin).env("QT_XCB_GL_INTEGRATION", "xcb_egl").run(|| {
                 let scene = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/apps/pattern.qml");

@@ -82,7 +82,7 @@ fn an_sdl2_program_draws_and_resizes_with_gles_and_desktop_gl() {
         .into_iter()
         .flat_map(|setup| COMPATIBILITY_AND_ES.map(|profile| (setup.clone(), profile)))
     {
-        // SDL's Wayland driver has to be asked for, and so has EGL in the place of GLX.
+        // SDL uses its Wayland driver only on request, and on X11 uses EGL instead of GLX only on request.
         without_libdecor(setup)
             .env("SDL_VIDEODRIVER", "wayland,x11")
             .env("SDL_VIDEO_X11_FORCE_EGL", "1")
@@ -105,7 +105,8 @@ fn an_sdl2_program_draws_and_resizes_with_gles_and_desktop_gl() {
     }
 }
 
-/// SDL unloads EGL with its last window. Games make a new window when the player changes the video mode.
+/// SDL unloads libEGL when its last window is destroyed. Games recreate their window when the player changes the video
+/// mode.
 #[test]
 fn an_sdl2_program_draws_in_each_window_that_it_makes_anew() {
     const OPENGL: u32 = 0x2;
@@ -117,7 +118,7 @@ fn an_sdl2_program_draws_in_each_window_that_it_makes_anew() {
                 let window = SDL_CreateWindow("test", 0, 0, 64, 48, OPENGL);
                 let context = SDL_GL_CreateContext(window);
                 assert!(context.is_some(), "{}", SDL_GetError().string());
-                // The harness's own GL functions would keep EGL loaded.
+                // The GL functions come from SDL, because the harness's own would keep libEGL loaded.
                 // SAFETY: these are the signatures of the functions that have these names.
                 unsafe {
                     let clear_color: extern "C" fn(f32, f32, f32, f32) =

@@ -4,7 +4,8 @@ use crate::every_server;
 use crate::program::{Program, color_centres, require, through_resizes};
 use vkegl_tests::*;
 
-/// The triangle turns about its height, which is half of the window's, with its blue corner up.
+/// Checks the triangle, which rotates about its vertical axis with its blue corner at the top. The triangle is half as
+/// tall as the window.
 fn triangle(picture: &Picture) -> Result<(), String> {
     let centres @ [red, green, blue] = color_centres(picture)?;
     require(blue.1 < 0.5 && red.1 > 0.6 && green.1 > 0.6, format!("the corners are at {centres:?}"))?;
@@ -15,13 +16,13 @@ fn triangle(picture: &Picture) -> Result<(), String> {
 #[test]
 fn weston_simple_egl_draws_its_triangle_and_follows_resizes() {
     let [_, headless, nested] = every_server();
-    // Opaque; and 16 bits a pixel without waiting for the display.
+    // `-o` makes the window opaque, `-s` selects 16 bits a pixel, and `-b` swaps without waiting for the display.
     for (setup, options) in
         [(&nested, &["-f"][..]), (&headless, &["-f", "-o"]), (&headless, &["-f", "-o", "-s", "-b"])]
     {
         setup.run(|| {
             let usr = artefacts::weston();
-            // It needs its own libwayland and libweston.
+            // The program needs the libwayland and libweston that were unpacked with it.
             let inherited = std::env::var("LD_LIBRARY_PATH").unwrap();
             let libraries = format!(
                 "LD_LIBRARY_PATH={}",

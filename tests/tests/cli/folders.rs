@@ -1,4 +1,4 @@
-//! Where the command takes its library from.
+//! The folders from which the `vkegl` command takes its library.
 
 use crate::shell::*;
 use std::fs::{self, Permissions};
@@ -23,7 +23,8 @@ fn folder(name: &str, mode: u32) -> PathBuf {
     path
 }
 
-/// Another process writes the copy, since a file that this one has open for writing cannot be run.
+/// Copies the `vkegl` command with `install`. A file that this process had open for writing could fail to execute
+/// (`ETXTBSY`).
 fn copy_command(to: &Path) {
     assert!(Command::new("install").arg("-D").arg(command()).arg(to).status().unwrap().success());
 }
@@ -94,7 +95,8 @@ fn with_no_safe_folder_the_program_is_not_started() {
     set_mode(&unpacked.join("libvkegl.so"), 0o666);
     refused(&unpacked.join("libvkegl.so"));
     set_mode(&unpacked.join("libvkegl.so"), 0o644);
-    // Sticky or not, others could add libraries to the folder that goes on the search path.
+    // Even with the sticky bit set, other users could add libraries to this folder, which goes on the library search
+    // path.
     set_mode(&unpacked, 0o1777);
     refused(&unpacked);
 }
@@ -133,7 +135,8 @@ fn an_installed_command_uses_its_installed_library_while_that_is_safe() {
     assert!(Path::new(&found).starts_with(scratch().join("my cache")), "{found}");
 }
 
-/// Makes `program` set-uid, which takes root. Other users get set-gid, to another group of theirs if they have one.
+/// Makes `program` set-uid if the test runs as root. Otherwise makes it set-gid, to a second group of the user's if
+/// there is one, or else through `sudo`.
 fn raise(program: &Path, cache: &Path) {
     let metadata = program.metadata().unwrap();
     if metadata.uid() == 0 {

@@ -1,4 +1,4 @@
-//! The line that a program gets for a GLX context, and the watcher that prints it.
+//! The warning that `vkegl run` prints when a program creates a GLX context, and the watcher process that prints it.
 
 use crate::shell::*;
 use std::io::{self, Read};
@@ -37,7 +37,7 @@ fn await_gears() {
     });
 }
 
-/// How many watchers there are for this process.
+/// The number of watcher processes for the program with this process ID.
 fn watchers_of(pid: u32) -> usize {
     let words = format!("\0watch-glx\0{pid}\0");
     let processes = fs::read_dir("/proc").unwrap().flatten();
@@ -45,7 +45,8 @@ fn watchers_of(pid: u32) -> usize {
     lines.filter(|line| line.contains(&words)).count()
 }
 
-/// A watcher's command line appears a moment after the program has started.
+/// Waits until the program has `count` watchers. A watcher's command line appears in `/proc` only a moment after the
+/// program has started.
 fn await_watchers(pid: u32, count: usize) {
     eventually(|| match watchers_of(pid) {
         found if found == count => Ok(()),
@@ -53,7 +54,7 @@ fn await_watchers(pid: u32, count: usize) {
     });
 }
 
-/// The watcher ends once it has spoken, so no second line can follow.
+/// Waits for the warning, and then for the watcher to exit, after which no second warning can follow.
 fn await_line() {
     let log = || fs::read_to_string("/proc/self/fd/2").unwrap();
     eventually(|| log().contains("GLX context").then_some(()).ok_or("there is no line".into()));

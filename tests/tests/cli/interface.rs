@@ -1,4 +1,5 @@
-//! What other people's programs and scripts depend on. A change here breaks them.
+//! The interfaces that other people's programs and scripts depend on. A change that fails these tests breaks those
+//! programs.
 
 use crate::shell::*;
 use serde_json::Value;

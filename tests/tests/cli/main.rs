@@ -1,4 +1,4 @@
-//! The `vkegl` command, as a user at a shell meets it.
+//! Tests the `vkegl` command as a user runs it from a shell.
 
 mod doctor;
 mod folders;

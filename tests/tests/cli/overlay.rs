@@ -1,4 +1,4 @@
-//! A Vulkan layer that knows nothing of GL, on a GL program that knows nothing of Vulkan.
+//! Runs Mesa's Vulkan overlay layer on an unmodified GL program.
 
 use crate::shell::*;
 use std::process::Command;
@@ -10,8 +10,8 @@ enum Text {
     Shown,
 }
 
-/// Waits for a screen with the red and the green gear on it, and with or without white text. The overlay
-/// covers the blue one.
+/// Waits until the screen shows the red and the green gear, with or without the overlay's white text as `expected`
+/// says. The blue gear is not checked, because the overlay covers it.
 fn await_gears(expected: Text) {
     let _program = Process::spawn(&mut Command::new("es2gears_x11"));
     eventually(|| {

@@ -138,7 +138,7 @@ fn the_exit_status_is_the_programs() {
 
 #[test]
 fn a_signal_that_ends_the_program_ends_the_command() {
-    // Rust programs ignore SIGPIPE, which a child must not inherit.
+    // Rust programs ignore SIGPIPE, and the program that `vkegl run` starts must not inherit that disposition.
     for (name, number) in [("TERM", libc::SIGTERM), ("PIPE", libc::SIGPIPE)] {
         let ended = vkegl(&headless(), &["run", "sh", "-c", &format!("kill -{name} $$")]);
         assert_eq!(ended.status.signal(), Some(number));

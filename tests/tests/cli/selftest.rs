@@ -1,4 +1,4 @@
-//! `vkegl selftest`: that it passes on good drivers, and fails for each way in which a driver can be wrong.
+//! Checks that `vkegl selftest` passes on working drivers, and fails for each kind of driver fault.
 
 use crate::shell::*;
 use serde_json::Value;
@@ -25,7 +25,8 @@ fn names_with<'a>(run: &'a Value, result: &str) -> Vec<&'a str> {
 #[test]
 fn every_case_passes_on_each_platform_that_connects() {
     let all = ["es", "gl"].map(|api| FORMATS.map(|format| format!("{api}/{format}"))).concat();
-    // Only the newer Weston can be given a seat, without which its kiosk shell crashes at a second window.
+    // Wayland is tested only on the newer Weston, which can be given a seat. Without a seat, the kiosk shell crashes
+    // when a second window appears.
     let unreadable = if artefacts::in_testing_tree() {
         (machine(Platform::Wayland), "wayland")
     } else {
@@ -107,7 +108,8 @@ fn it_takes_the_size_that_a_tiling_window_manager_gives() {
             .check()
             .unwrap();
         let (tiled, windows) = std::sync::mpsc::channel();
-        // It refuses every request for a size, and changes the tile once the window is up.
+        // This thread acts as a tiling window manager. It ignores every resize request, and resizes each window again
+        // after mapping it.
         std::thread::spawn(move || {
             while let Ok(event) = connection.wait_for_event() {
                 let Event::MapRequest(request) = event else { continue };
@@ -128,7 +130,7 @@ fn it_takes_the_size_that_a_tiling_window_manager_gives() {
             .args(["selftest", "--platform=x11", "--case=rgb888"])
             .status();
         assert!(status.unwrap().success());
-        // There is one for each API on each frame path, and Mesa 22 has no direct one.
+        // The self-test opens one window for each API on each frame path. Mesa 22 has no `direct` path.
         assert_eq!(windows.try_iter().count(), if Mesa::current() == Mesa::V22 { 4 } else { 6 });
     });
 }

@@ -1,4 +1,4 @@
-//! Starts the command, and keeps what it printed.
+//! Runs the `vkegl` command, and captures its output.
 
 use serde_json::Value;
 use std::collections::BTreeMap;
@@ -30,7 +30,7 @@ pub fn with_glx() -> Setup {
     machine(Platform::Xlib).x_server(XServer { has_glx: true, ..XServer::default() })
 }
 
-/// Makes the bodies of `setup` run under `vkegl run` with these flags, away from the checkout.
+/// Makes each test body of `setup` run under `vkegl run` with these flags, in a working directory outside the checkout.
 pub fn under_vkegl(setup: Setup, flags: &[&str]) -> Setup {
     let command = command();
     let words = [&["env", "-C", "/", command.to_str().unwrap(), "run"], flags, &["--"]].concat();
@@ -55,7 +55,7 @@ pub fn vkegl(setup: &Setup, arguments: &[&str]) -> Ended {
     start(setup, &command(), arguments)
 }
 
-/// The environment of a program that is started with these words before it.
+/// The environment that a program gets when it is started by `vkegl` with these arguments.
 pub fn environment(setup: &Setup, words: &[&str]) -> BTreeMap<String, String> {
     let printed = vkegl(setup, &[words, &["--", "env", "--null"]].concat()).quietly();
     let pairs = printed.split('\0').filter_map(|line| line.split_once('='));
@@ -69,7 +69,7 @@ impl Ended {
         self
     }
 
-    /// Asserts success with nothing on standard error, and gives standard output.
+    /// Asserts that the command succeeded with nothing on standard error, and returns its standard output.
     #[track_caller]
     pub fn quietly(self) -> String {
         assert_eq!(self.stderr, "");

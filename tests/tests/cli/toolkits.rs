@@ -1,4 +1,4 @@
-//! The switches with which `vkegl run` turns toolkits from GLX to EGL.
+//! The environment variables ("switches") with which `vkegl run` makes toolkits use EGL instead of GLX.
 
 use crate::shell::*;
 use std::fs;
@@ -23,7 +23,7 @@ fn expect_pattern_in_top_window() {
     });
 }
 
-/// The values of `SWITCHES` in a program that is started with these words before it.
+/// The values that the `SWITCHES` variables have in a program that is started by `vkegl` with these arguments.
 fn switches(setup: &Setup, words: &[&str]) -> [String; 3] {
     let mut found = environment(setup, words);
     SWITCHES.map(|name| found.remove(name).unwrap_or("unset".into()))
@@ -35,7 +35,8 @@ fn compile(name: &str, source: &str, flags: &[&str]) {
     start(&headless(), "cc".as_ref(), &[&["source.c", "-o", name], flags].concat()).quietly();
 }
 
-/// A program that has `function`, and becomes the command after its first argument, which is `--`.
+/// The C source of a program that contains `function`. The program skips its first argument, which is `--`, and
+/// executes the remaining arguments as a command.
 fn launcher_with(function: &str) -> String {
     format!(
         "#include <unistd.h>\n{function}\nint main(int n, char **words) {{ execvp(words[2], words + 2); }}"
@@ -52,7 +53,8 @@ fn qt_draws_through_vkegl_unless_the_switches_are_off() {
         under_vkegl(with_glx(), &["--prefer-egl", choice, "--log=debug"]).run(|| {
             let scene = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/apps/pattern.qml");
             let log = scratch().join(choice);
-            // A run of its own, so that Qt's files are the ones that are examined.
+            // Qt gets a `vkegl run` of its own, so that the command examines Qt's executable and libraries, not the
+            // test's.
             let mut qt = Command::new(command());
             qt.args(["run", "/usr/lib/qt6/bin/qml", scene]).stderr(fs::File::create(&log).unwrap());
             let _qt = Process::spawn(qt.env("QT_QPA_PLATFORM", "xcb"));

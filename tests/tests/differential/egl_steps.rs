@@ -6,7 +6,7 @@ use crate::script::{Egl, Gl, Profile, WINDOWS};
 use crate::stage::{Binding, Context, SKIPPED, Shown, Stage, Surface, pbuffer_bit};
 use vkegl_tests::*;
 
-/// What a query leaves when it writes nothing.
+/// The initial value of a query's output, which remains if the query writes nothing.
 const UNTOUCHED: i32 = -77;
 
 pub fn play(stage: &mut Stage, step: Egl) -> String {
@@ -47,7 +47,8 @@ fn attempt(stage: &mut Stage, step: Egl) -> Option<String> {
             outcome(eglDestroySurface(dpy, surface.handle))
         }
         Egl::MakeCurrent { context, draw, read } => make_current(stage, context, draw, read),
-        // Mesa refuses, though a destroyed context stays usable while it is current.
+        // Mesa fails these calls once the current context is destroyed, although EGL keeps a context usable while it is
+        // current. So they are skipped.
         Egl::Swap { .. } | Egl::SwapInterval { .. }
             if stage.current.is_some_and(|now| stage.contexts[now.context].is_destroyed) =>
         {
@@ -146,20 +147,21 @@ fn make_current(
         [draw, read].map(|surface| surface.map_or(NONE, |number| stage.surfaces[number].handle));
     let context_handle = context.map_or(NONE, |number| stage.contexts[number].handle);
     leave(stage);
-    // Drawing is ordered between contexts only by a finish.
+    // Without `glFinish`, one context's drawing is not ordered before the next context's.
     if stage.current.is_some_and(|binding| Some(binding.context) != context) {
         glFinish();
     }
     let result = eglMakeCurrent(stage.dpy, draw_handle, read_handle, context_handle);
     let outcome = outcome(result);
     if result == EGL_TRUE {
-        // Mesa calls a pbuffer's one buffer the front one, where EGL calls it the back one.
+        // Mesa treats a pbuffer's only buffer as the front buffer, whereas EGL specifies that it is the back buffer.
         if let Some(context) =
             context.filter(|_| [draw, read].iter().flatten().any(|&number| number >= WINDOWS))
         {
             select_back_buffers(stage.contexts[context].profile);
         }
-        // A context's first binding gives these the surface's size.
+        // A context's first binding sets the viewport and the scissor box to the surface's size. That size may differ
+        // between the two EGLs here, so both rectangles get fixed values.
         if draw.is_some_and(|number| stage.surfaces[number].is_size_in_doubt) {
             glViewport(0, 0, 1, 1);
             glScissor(0, 0, 1, 1);
@@ -172,8 +174,9 @@ fn make_current(
     outcome
 }
 
-/// GL keeps the draw and read buffers with the context. Mesa keeps the read buffer with the surface, and the draw
-/// buffer too while a framebuffer object is bound.
+/// Selects the back buffer, to hide a difference between the two EGLs. GL specifies the draw and read buffers as
+/// context state. Mesa stores the read buffer with the surface, and also the draw buffer while a framebuffer object is
+/// bound.
 fn select_back_buffers(profile: Profile) {
     let [draw, read] = [GL_DRAW_FRAMEBUFFER_BINDING, GL_READ_FRAMEBUFFER_BINDING].map(gl_integer);
     glBindFramebuffer(GL_FRAMEBUFFER, 0);
@@ -185,7 +188,7 @@ fn select_back_buffers(profile: Profile) {
     glBindFramebuffer(GL_READ_FRAMEBUFFER, read);
 }
 
-/// For before the context is released or replaced.
+/// Selects the back buffer. Call this before the current context is released or replaced.
 fn leave(stage: &Stage) {
     if let Some(binding) = stage.current.filter(|binding| binding.draw.is_some()) {
         select_back_buffers(stage.contexts[binding.context].profile);
@@ -200,7 +203,7 @@ fn release(stage: &mut Stage) {
 
 fn swap(stage: &mut Stage, number: usize) -> Option<String> {
     let surface = &mut stage.surfaces[number];
-    // Mesa 22 crashes on this.
+    // On Wayland, Mesa 22 crashes in a swap that directly follows a resize.
     if surface.is_newly_resized && Platform::current() == Platform::Wayland {
         return None;
     }
@@ -210,7 +213,8 @@ fn swap(stage: &mut Stage, number: usize) -> Option<String> {
         && let Some(binding) = stage.current
     {
         let is_defined = surface.has_back && !surface.is_size_in_doubt && !is_front_selected();
-        // In Mesa's software EGL, a swap does not reach what GL reads as the front buffer.
+        // The front buffer becomes undefined too, since a swap in Mesa's software EGL does not update the front buffer
+        // that GL reads.
         *surface = Surface {
             is_in_a_frame: false,
             is_newly_resized: surface.is_newly_resized || surface.is_size_in_doubt,

@@ -12,7 +12,7 @@ functions! { gl_address;
     fn glUniform1f(location: i32, value: f32);
 }
 
-/// More than any surface.
+/// A rectangle that is larger than any surface in a script.
 const EVERYTHING: [i32; 4] = [0, 0, 100, 100];
 const PBUFFER_SIZE: (i32, i32) = (33, 21);
 
@@ -24,7 +24,7 @@ pub fn play(stage: &mut Stage, step: Gl) -> String {
     format!("{answer} GL error {error:#x}")
 }
 
-/// The first error. No other is left.
+/// Returns the first GL error, and clears any others.
 fn take_errors() -> i32 {
     let first = glGetError();
     while glGetError() != GL_NO_ERROR {}
@@ -74,7 +74,7 @@ fn attempt(stage: &mut Stage, binding: Binding, step: Gl) -> Option<String> {
         }
         Gl::Read { reader } => return read(stage, binding.read?, reader),
         Gl::BindFramebuffer { target, name } => {
-            // Mesa's flush does not show the front buffer while a framebuffer object is bound.
+            // While a framebuffer object is bound, a flush on Mesa does not present the front buffer.
             if let Some(number) = binding.draw.filter(|_| name != 0 && is_front_selected()) {
                 stage.surfaces[number].shown = Shown::Undefined;
             }
@@ -90,7 +90,7 @@ fn attempt(stage: &mut Stage, binding: Binding, step: Gl) -> Option<String> {
             glBindRenderbuffer(GL_RENDERBUFFER, 0);
         }
         Gl::Status { target } => return Some(format!("{:#x}", glCheckFramebufferStatus(target))),
-        // Mesa's EGL has no front buffer on Wayland, and can crash.
+        // On Wayland, Mesa's EGL has no front buffer, and can crash if one is selected.
         Gl::DrawBuffer { buffer } | Gl::DrawBuffers { buffer } | Gl::ReadBuffer { buffer }
             if names_front(buffer) && profile != Profile::Es && Platform::current() == Platform::Wayland =>
         {
@@ -109,7 +109,7 @@ fn attempt(stage: &mut Stage, binding: Binding, step: Gl) -> Option<String> {
         Gl::AttachmentParameter { target, attachment, name } => {
             let mut value = -1;
             glGetFramebufferAttachmentParameteriv(target, attachment, name, &mut value);
-            // Which name GL generates is its own affair.
+            // GL may generate any object name, so the answer records only whether the name is zero.
             let is_name = name == GL_FRAMEBUFFER_ATTACHMENT_OBJECT_NAME;
             return Some(format!("{:#x}", if is_name { value.signum() } else { value }));
         }
@@ -143,7 +143,8 @@ pub fn is_front_selected() -> bool {
     gl_integer(GL_DRAW_FRAMEBUFFER_BINDING) == 0 && names_front(gl_integer(GL_DRAW_BUFFER0))
 }
 
-/// Mesa may show a front buffer as soon as it is selected, whatever it holds.
+/// Marks the window's pixels as undefined if an undefined front buffer is selected. Mesa may present the front buffer
+/// as soon as it is selected, whatever it holds.
 fn note_selection(stage: &mut Stage, binding: Binding) {
     if let Some(number) = binding.draw
         && !stage.surfaces[number].has_front
@@ -180,7 +181,7 @@ fn note_drawing(stage: &mut Stage, binding: Binding, extent: Extent) {
 
 fn paint(stage: &mut Stage, binding: Binding, brush: Brush, area: [i32; 4], color: [u8; 4]) {
     let [x, y, width, height] = area;
-    // Mesa's own pbuffers miss `glClearBuffer` in desktop GL.
+    // In desktop GL on Mesa's EGL, `glClearBuffer` has no effect on a pbuffer, so `glClear` is used instead.
     let is_on_pbuffer = binding.draw.is_some_and(|number| number >= WINDOWS);
     match if brush == Brush::ClearBuffer && is_on_pbuffer { Brush::Clear } else { brush } {
         Brush::Clear if area == EVERYTHING => {
@@ -195,7 +196,7 @@ fn paint(stage: &mut Stage, binding: Binding, brush: Brush, area: [i32; 4], colo
         }
         Brush::Draw => draw(stage, binding, area, 0.0, color),
         Brush::Blit => with_texture(GL_READ_FRAMEBUFFER, || {
-            // Two rows, so that a flip shows.
+            // The source has two rows of different colours, so that a vertical flip is detected.
             let [red, green, blue, alpha] = color;
             let rows = [color, [green, blue, red, alpha]];
             glTexImage2D(GL_TEXTURE_2D, 0, GL_RGBA8, 1, 2, 0, GL_RGBA, GL_UNSIGNED_BYTE, rows.as_flattened());
@@ -256,7 +257,7 @@ fn is_defined_for_reading(surface: &Surface) -> bool {
 }
 
 fn read(stage: &Stage, number: usize, reader: Reader) -> Option<String> {
-    // Mesa 22 can crash when it reads pixels from no buffer.
+    // Mesa 22 can crash in `glReadPixels` when the read buffer is `GL_NONE`.
     let is_harmful = reader == Reader::ReadPixels && gl_integer(GL_READ_BUFFER) == GL_NONE;
     if gl_integer(GL_READ_FRAMEBUFFER_BINDING) != 0 || is_harmful {
         return None;

@@ -12,14 +12,14 @@ use stage::Stage;
 use std::ops::Range;
 use vkegl_tests::*;
 
-/// Picks one script, whose steps are then named as they are played.
+/// The variable that selects a single script by its seed. Each step of that script is printed before it is played.
 const SEED_VARIABLE: &str = "VKEGL_TEST_SEED";
 
 fn chosen_seed() -> Option<u64> {
     std::env::var(SEED_VARIABLE).ok().map(|seed| seed.parse().unwrap())
 }
 
-/// What each step of one script answered.
+/// The result of each step of one script, as text.
 type Answers = Vec<String>;
 
 fn play(script: &Script, desktop: &Desktop) -> Answers {
@@ -52,7 +52,7 @@ fn answers_on(mut setup: Setup, scripts: &[Script]) -> Vec<Answers> {
     serde_json::from_value(outcome.value).unwrap()
 }
 
-/// The script up to the first difference that is not meant, if there is one.
+/// Describes the script up to the first unintended difference between the two EGLs. Returns `None` if there is none.
 fn first_difference(script: &Script, on_mesa: &Answers, on_vkegl: &Answers) -> Option<String> {
     let mut story = format!("seed {}, {:?}\n", script.seed, script.config);
     for (step, (mesa, vkegl)) in script.steps.iter().zip(on_mesa.iter().zip(on_vkegl)) {
@@ -80,7 +80,7 @@ fn compare(setup: Setup, seeds: Range<u64>) {
     assert!(pictures >= scripts.len(), "only {pictures} pictures of windows were compared");
 }
 
-/// Each test has seeds of its own, and a long run has ten times as many.
+/// The seeds for one test. Each test has its own range, which is ten times as long in a long run.
 fn seeds(first: u64, count: u64) -> Range<u64> {
     match chosen_seed() {
         Some(seed) => seed..seed + 1,
@@ -104,13 +104,13 @@ fn wayland_as_a_drop_in() {
     compare(Setup::on(Platform::Wayland), seeds(2000, 8));
 }
 
-/// The transport of a GPU, on which a swap may work in the app's own context.
+/// `shared` is the frame path that GPUs use. On that path a swap may make GL calls in the app's own context.
 #[test]
 fn x11_through_shared_memory() {
     compare(Setup::on(Platform::Xlib).env("VKEGL_TRANSPORT", "shared"), seeds(3000, 15));
 }
 
-/// Its pbuffers have no front buffer, and it is spared the workarounds that are for Mesa alone.
+/// This host's pbuffers have no front buffer, and vkegl does not apply its Mesa workarounds to it.
 #[test]
 fn x11_on_a_host_like_nvidias() {
     let setup = Setup::on(Platform::Xlib).env("VKEGL_HOST", artefacts::test_host());

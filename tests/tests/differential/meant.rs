@@ -1,4 +1,5 @@
-//! The differences from Mesa's EGL that are meant. docs/testing.md lists them too, with those that the stage avoids.
+//! The intended differences from Mesa's EGL. `docs/testing.md` lists these, and also the differences that the scripts
+//! avoid.
 
 use crate::script::{Egl, Gl, Reader, Script, Step};
 use vkegl_tests::*;
@@ -14,7 +15,8 @@ fn is_value(answer: &str, value: i32) -> bool {
 pub fn is_meant(script: &Script, step: Step, mesa: &str, vkegl: &str) -> bool {
     match step {
         Step::Egl(step) => is_meant_in_egl(step, mesa, vkegl),
-        // An emulated framebuffer is read where its samples have been resolved, so the formats need not be the same.
+        // A blit reads an emulated framebuffer from its resolved image. So GL does not require the two formats to
+        // match, as it does for a multisampled source.
         Step::Gl(Gl::Read { reader: Reader::Blit }) => {
             script.config.samples > 0 && mesa.starts_with(&format!("{GL_INVALID_OPERATION:#x}"))
         }
@@ -24,11 +26,12 @@ pub fn is_meant(script: &Script, step: Step, mesa: &str, vkegl: &str) -> bool {
 
 fn is_meant_in_egl(step: Egl, mesa: &str, vkegl: &str) -> bool {
     match step {
-        // EGL leaves the choice to us, and `EGL_KHR_partial_update` needs this one.
+        // EGL lets the implementation choose the initial swap behaviour, and `EGL_KHR_partial_update` needs
+        // `EGL_BUFFER_DESTROYED`.
         Egl::QuerySurface { name: EGL_SWAP_BEHAVIOR, .. } => {
             is_value(mesa, EGL_BUFFER_PRESERVED) && is_value(vkegl, EGL_BUFFER_DESTROYED)
         }
-        // EGL keeps `EGL_BAD_ATTRIBUTE` for a wrong name, and for a wrong value in a list.
+        // EGL reserves `EGL_BAD_ATTRIBUTE` for an unknown attribute, and for a wrong value in an attribute list.
         Egl::SurfaceAttrib { attribute: [_, EGL_RED_SIZE], .. } => {
             fails_with(mesa, EGL_BAD_ATTRIBUTE) && fails_with(vkegl, EGL_BAD_PARAMETER)
         }
@@ -37,7 +40,8 @@ fn is_meant_in_egl(step: Egl, mesa: &str, vkegl: &str) -> bool {
             fails_with(mesa, EGL_BAD_ATTRIBUTE)
                 && (vkegl.starts_with("works") || fails_with(vkegl, EGL_BAD_MATCH))
         }
-        // An object stays usable for as long as it is current, and a context may have no surface.
+        // Mesa fails these waits if the current context or surface is destroyed, or if no surface is bound. But in EGL
+        // an object stays usable while it is current, and a context may have no surface.
         Egl::WaitClient | Egl::WaitNative { .. } => fails_with(mesa, EGL_BAD_CURRENT_SURFACE),
         _ => false,
     }

@@ -1,5 +1,5 @@
-//! GL state and modes that a script leaves in force for a few steps, across wrapped calls, swaps and changes of surface.
-//! Any of them could discard vkegl's own GL calls, record them, or be changed by them.
+//! GL state and modes that a script leaves in force for a few steps, across wrapped calls, swaps and changes of
+//! surface. Each mode could discard or record vkegl's own GL calls, or have its state changed by those calls.
 
 use crate::script::{Gl, Profile, Reader};
 use vkegl_tests::*;
@@ -54,7 +54,7 @@ impl GlMode {
         }
     }
 
-    /// Whether painting every pixel still defines every pixel.
+    /// Whether, in this mode, drawing over the whole surface still gives every pixel a defined value.
     pub fn lets_all_drawing_through(self) -> bool {
         let stops_drawing = [
             Self::Enabled(GL_RASTERIZER_DISCARD),
@@ -67,18 +67,20 @@ impl GlMode {
         !stops_drawing.contains(&self)
     }
 
-    /// Whether it has to end before its context is released or bound to another surface. The harness then selects buffers,
-    /// which must not go into a list. And llvmpipe uses freed memory if a context is destroyed with a query active.
+    /// Whether the mode has to end before its context is released or bound to another surface. The harness selects draw
+    /// and read buffers at that point, and a display list must not record those calls. Also, llvmpipe uses freed memory
+    /// if a context is destroyed while a query is active.
     pub fn ends_before_rebinding(self) -> bool {
         matches!(self, Self::List(_) | Self::OcclusionQuery)
     }
 
-    /// Whether a step has to be left out.
+    /// Whether the step has to be skipped in this mode.
     pub fn rules_out(self, step: Gl) -> bool {
         match self {
-            // The harness passes pixels in its own memory, tightly packed.
+            // The harness transfers pixels from and to client memory, tightly packed.
             Self::PixelBuffer(_) | Self::PixelStore(_) => step.passes_pixels(),
-            // vkegl does not see a list select buffers. The copies of a read would be left out of its result.
+            // vkegl does not see a buffer selection inside a display list. And the list would record the copy or blit
+            // of a read step, whose result would then lack those pixels.
             Self::List(_) => {
                 step.selects_buffers() || matches!(step, Gl::Read { reader } if reader != Reader::ReadPixels)
             }
@@ -106,7 +108,7 @@ impl GlMode {
         }
     }
 
-    /// Gives what has become of the mode's state.
+    /// Ends the mode. Returns the state that the mode had just before, or the result of an occlusion query.
     pub fn leave(self) -> String {
         let state = self.state();
         match self {
@@ -142,7 +144,7 @@ impl GlMode {
     }
 }
 
-/// Says whether any sample has been counted.
+/// Ends the occlusion query, and returns whether any sample passed.
 fn end_query() -> String {
     let mut query = 0;
     let mut has_counted = -1;
@@ -152,7 +154,8 @@ fn end_query() -> String {
     has_counted.to_string()
 }
 
-/// A call of vkegl's that names a buffer of the window is an error there.
+/// Calls the display list with a framebuffer object bound. If the list has recorded a call of vkegl's that names a
+/// buffer of the window, that call now raises a GL error.
 fn call_list_on_a_framebuffer_object() {
     let [draw, read] = [GL_DRAW_FRAMEBUFFER_BINDING, GL_READ_FRAMEBUFFER_BINDING].map(gl_integer);
     let framebuffer = generated(glGenFramebuffers);

@@ -1,10 +1,11 @@
-//! Random programs. A step may be an error, or make no sense where it stands: the stage then skips it.
+//! Generates random programs. A step may cause an error. A step that makes no sense in the current state is skipped
+//! when the script is played.
 
 use crate::modes::{GL_MODES, GlMode};
 use fastrand::Rng;
 use vkegl_tests::*;
 
-/// Surfaces have numbers. Those of windows come first, and the rest are pbuffers.
+/// Surfaces are identified by index. The first `WINDOWS` of them are window surfaces, and the rest are pbuffers.
 pub const WINDOWS: usize = 2;
 pub const SURFACES: usize = 3;
 pub const CONTEXTS: usize = 2;
@@ -16,7 +17,7 @@ pub struct Script {
     pub steps: Vec<Step>,
 }
 
-/// Of all surfaces and contexts of a script.
+/// The EGL config that all surfaces and contexts of a script use.
 #[derive(Debug)]
 pub struct Config {
     pub sizes: [i32; 4],
@@ -59,7 +60,7 @@ pub enum Egl {
         draw: Option<usize>,
         read: Option<usize>,
     },
-    /// None stands for the surface that is drawn to, here and below.
+    /// In this step and those below, a `surface` of `None` means the current draw surface.
     Swap {
         surface: Option<usize>,
     },
@@ -99,7 +100,7 @@ pub enum Brush {
     Blit,
 }
 
-/// The kinds of call that read them.
+/// The kinds of call that read pixels.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Reader {
     ReadPixels,
@@ -109,7 +110,7 @@ pub enum Reader {
 
 #[derive(Clone, Copy, Debug)]
 pub enum Gl {
-    /// Paints every pixel, and then clears the depths.
+    /// Paints every pixel, and then clears the depth buffer.
     Cover {
         brush: Brush,
         color: [u8; 4],
@@ -119,7 +120,7 @@ pub enum Gl {
         area: [i32; 4],
         color: [u8; 4],
     },
-    /// A rectangle that is blended, and tested for its depth in tenths.
+    /// Draws a rectangle with blending and the depth test. `depth` is in tenths.
     Sheet {
         area: [i32; 4],
         depth: u8,
@@ -169,7 +170,7 @@ pub enum Gl {
     PushAttributes,
     PopAttributes,
     Flush,
-    /// A context is in one mode at a time.
+    /// This step is skipped if the context is already in a mode.
     EnterMode {
         mode: GlMode,
     },
@@ -291,7 +292,7 @@ impl Dice {
         choices[self.0.usize(..choices.len())]
     }
 
-    /// A number below `count`, or none.
+    /// Returns a random number below `count`, or sometimes `None`.
     fn maybe(&mut self, count: usize) -> Option<usize> {
         Some(self.0.usize(..=count)).filter(|&number| number < count)
     }
@@ -365,7 +366,7 @@ impl Dice {
         }
     }
 
-    /// Puts a mode in force over several stretches of the steps.
+    /// Wraps several random ranges of the steps in `EnterMode` and `LeaveMode`.
     fn add_modes(&mut self, steps: &mut Vec<Step>) {
         let mut start = self.0.usize(..20);
         while start < steps.len() {

@@ -1,10 +1,10 @@
-//! The objects that a script plays with, and which of their pixels the specifications define.
+//! The objects that a script uses, and a record of which of their pixels are defined by the specifications.
 
 use crate::modes::GlMode;
 use crate::script::{CONTEXTS, Profile, SURFACES, Script, WINDOWS};
 use vkegl_tests::*;
 
-/// The answer of a step that makes no sense here, or whose result is not defined.
+/// The result of a step that makes no sense in the current state, or whose outcome is undefined.
 pub const SKIPPED: &str = "skipped";
 pub const WINDOW_SHOWS: &str = "the window shows";
 
@@ -33,7 +33,7 @@ pub struct Context {
     pub handle: Handle,
     pub is_destroyed: bool,
     pub profile: Profile,
-    /// What it draws with, or zero until that has been made.
+    /// The context's shader program, or zero until its first draw.
     pub program: i32,
     pub mode: Option<GlMode>,
 }
@@ -44,22 +44,22 @@ pub struct Surface {
     pub is_destroyed: bool,
     pub has_back: bool,
     pub has_front: bool,
-    /// The context that last cleared the depths, while they are defined.
+    /// The context that last cleared the depth buffer, or `None` if the depth buffer is undefined.
     pub depths_of: Option<usize>,
-    /// Something has been done with it since the last swap.
+    /// Whether the surface is new, or has been used since its last swap.
     pub is_in_a_frame: bool,
-    /// Its window was resized during this frame, which then may have either size.
+    /// Whether the window was resized during this frame, in which case the frame may have the old size or the new one.
     pub is_size_in_doubt: bool,
-    /// Nothing has been drawn since its window was resized.
+    /// Whether nothing has been drawn since the window was resized.
     pub is_newly_resized: bool,
     pub shown: Shown,
 }
 
-/// What is known of a window's pixels.
+/// Whether the pixels that a window shows are defined.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Shown {
     Undefined,
-    /// Defined once this context has finished.
+    /// The pixels become defined once the context with this index has called `glFinish`.
     SentBy(usize),
     Defined,
 }
@@ -121,7 +121,7 @@ impl Stage {
         }
     }
 
-    /// For before an object is made, since it may get the handle of one that has gone.
+    /// Call this before creating an object, since the new object may reuse the handle of a destroyed one.
     pub fn forget_dead_handles(&mut self) {
         for surface in self.surfaces.iter_mut().filter(|surface| surface.is_destroyed) {
             surface.handle = NO_OBJECT;
@@ -141,7 +141,7 @@ impl Stage {
         surface.forget_pixels();
         surface.shown = Shown::Undefined;
         surface.is_newly_resized = true;
-        // On Wayland, Mesa's software EGL takes a frame's buffer in the swap before it.
+        // On Wayland, Mesa's software EGL allocates a frame's buffer during the previous swap.
         surface.is_size_in_doubt |= surface.is_in_a_frame || Platform::current() == Platform::Wayland;
         String::new()
     }
@@ -175,7 +175,7 @@ pub fn pbuffer_bit() -> i32 {
     if Platform::current() == Platform::Wayland { 0 } else { EGL_PBUFFER_BIT }
 }
 
-/// All of a picture, as runs of equal rows, and within a row runs of equal pixels.
+/// Encodes a whole picture as text: runs of equal rows, and within each row runs of equal pixels.
 pub fn describe(picture: &Picture) -> String {
     let rows: Vec<&[[u8; 4]]> = picture.pixels.chunks(picture.width.max(1) as usize).collect();
     let mut text = format!("{}x{}:", picture.width, picture.height);

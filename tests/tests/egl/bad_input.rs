@@ -1,4 +1,4 @@
-//! Bad handles and attributes give the specified error, and harm nothing.
+//! Bad handles and attributes give the error that the specification names, and later calls still work.
 
 use crate::in_both_modes;
 use std::ptr::null_mut;
@@ -147,7 +147,7 @@ fn the_log_names_the_call_the_error_and_the_cause() {
     };
     for mode in Mode::BOTH {
         let setup = Setup::on(Platform::Surfaceless).mode(mode);
-        // Programs make failing calls on purpose, and the user has nothing to do about them.
+        // By default nothing is logged, since programs make failing calls on purpose and the user need not act on them.
         setup.run(body).assert_quiet();
         setup
             .clone()

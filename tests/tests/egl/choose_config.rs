@@ -1,4 +1,4 @@
-//! `eglChooseConfig` against a model of section 3.4.1 of the specification.
+//! Checks `eglChooseConfig` against a model of section 3.4.1 of the EGL specification.
 
 use proptest::prelude::*;
 use proptest::sample::{select, subsequence};
@@ -23,7 +23,7 @@ const SURFACES: &[i32] =
     &[0, EGL_WINDOW_BIT, EGL_PBUFFER_BIT, EGL_PIXMAP_BIT, EGL_WINDOW_BIT | EGL_PBUFFER_BIT];
 const FIXED: i32 = EGL_COLOR_COMPONENT_TYPE_FIXED_EXT;
 
-/// Table 3.4: attribute, rule, default, and values worth asking for.
+/// Table 3.4 of the specification. A row has the attribute, its matching rule, its default, and the values to request.
 const TABLE: &[(i32, Rule, i32, &[i32])] = &[
     (EGL_RENDERABLE_TYPE, Mask, EGL_OPENGL_ES_BIT, APIS),
     (EGL_BUFFER_SIZE, AtLeast, 0, &[0, 16, 24, 32, 64]),
@@ -76,11 +76,12 @@ fn matches(wanted: &Attributes, config: &Attributes) -> bool {
     })
 }
 
-/// The sorting rules up to the visual type, whose order is left to the implementation.
+/// The sort key of a config. It stops before `EGL_NATIVE_VISUAL_TYPE`, whose order is implementation-defined.
 fn rank(wanted: &Attributes, config: &Attributes) -> Vec<i32> {
     let channels = [EGL_RED_SIZE, EGL_GREEN_SIZE, EGL_BLUE_SIZE, EGL_ALPHA_SIZE];
     let color_bits: i32 = channels.iter().filter(|name| wanted[name] > 0).map(|name| config[name]).sum();
-    // The group comes before all else. The tokens of the others happen to rise in the order of preference.
+    // The select group has the highest priority. For the other three attributes, the numeric order of the tokens
+    // happens to be the specified order of preference.
     let kinds =
         [EGL_CONFIG_SELECT_GROUP_EXT, EGL_CONFIG_CAVEAT, EGL_COLOR_COMPONENT_TYPE_EXT, EGL_COLOR_BUFFER_TYPE];
     let sizes = [
@@ -94,11 +95,11 @@ fn rank(wanted: &Attributes, config: &Attributes) -> Vec<i32> {
     [&kinds.map(|name| config[&name])[..], &[-color_bits], &sizes.map(|name| config[&name])].concat()
 }
 
-/// Checks one answer, and gives its length.
+/// Checks the result of `eglChooseConfig` for `list`, and returns the number of configs that it chose.
 pub fn check_choice(dpy: Handle, configs: &[(Handle, Attributes)], list: &[i32]) -> usize {
     let mut wanted: Attributes = TABLE.iter().map(|&(name, _, default, _)| (name, default)).collect();
     let any = |has: fn(&Attributes) -> bool| configs.iter().any(|(_, config)| has(config));
-    // The one departure from the table: where no config has GLES 1, the default API is GLES 2.
+    // vkegl departs from the table in one way: if no config supports GLES 1, the default API is GLES 2.
     if !any(|config| config[&EGL_RENDERABLE_TYPE] & EGL_OPENGL_ES_BIT != 0) {
         wanted.insert(EGL_RENDERABLE_TYPE, EGL_OPENGL_ES2_BIT);
     }
@@ -162,7 +163,7 @@ fn configs_match_and_sort_as_the_specification_says() {
     });
 }
 
-/// Mesa 26 keeps its 16-bit configs from coming first by `EGL_CONFIG_SELECT_GROUP_EXT`.
+/// Mesa 26 uses `EGL_CONFIG_SELECT_GROUP_EXT` to stop its 16-bit configs from being sorted first.
 #[test]
 fn a_request_for_an_8_bit_pbuffer_gets_the_channels_that_mesa_gives() {
     for platform in [Platform::Surfaceless, Platform::Xlib] {

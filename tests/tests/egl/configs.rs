@@ -1,4 +1,4 @@
-//! Each config does what it claims.
+//! Checks that each config supports what its attributes claim.
 
 use crate::choose_config::describe_configs;
 use crate::on_both_servers;
@@ -80,7 +80,7 @@ fn config_ids_count_from_one_and_are_the_same_in_every_run_and_mode() {
     assert_eq!(drop_in.value, vendor.value);
 }
 
-/// vkegl makes a context for these answers, on a display that it then terminates.
+/// To answer these queries, vkegl creates a probe context on a host display, and then terminates that display.
 #[test]
 fn the_first_questions_about_limits_and_apis_disturb_no_frame() {
     for mode in Mode::BOTH {
@@ -101,7 +101,8 @@ fn the_first_questions_about_limits_and_apis_disturb_no_frame() {
     }
 }
 
-/// Mesa lists 4096 as its limit, and the true one is not asked for until a surface passes that.
+/// Mesa's configs list 4096 as the largest size. vkegl probes for the true limit only when a surface is larger than
+/// that.
 #[test]
 fn a_window_can_grow_past_the_size_that_mesa_lists() {
     Setup::on(Platform::Xlib).screen((4200, 48)).env_remove("VKEGL_LOG").run(|| {

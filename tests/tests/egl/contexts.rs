@@ -4,7 +4,7 @@ use crate::images::texture_of;
 use crate::in_both_modes;
 use vkegl_tests::*;
 
-/// Whether each version can be made, and what it then calls itself.
+/// Requests a context of each version. Returns the `GL_VERSION` of each, or `None` where creation fails.
 fn versions_on_offer() -> Vec<Option<String>> {
     let app = App::new(32, 24);
     let core = EGL_CONTEXT_OPENGL_CORE_PROFILE_BIT;

@@ -1,4 +1,4 @@
-//! Frames that build on the one before: preserved swaps, buffer age, damage and partial update.
+//! Frames that reuse the previous frame's pixels: preserved swaps, buffer age, damage and partial update.
 
 use crate::{on_both_servers, on_both_servers_and_drivers};
 use vkegl_tests::*;
@@ -30,7 +30,7 @@ fn the_buffer_is_one_frame_old_except_when_new_or_resized() {
         assert_eq!(age(&app), 1);
         assert_eq!(read_pixels(64, 48), Picture::pattern(64, 48, 0));
         app.swap();
-        // An app asks for the age first, to know how much to draw.
+        // An app queries the buffer age before it draws, to learn how much it has to redraw.
         app.window.resize(80, 60);
         assert_eq!(age(&app), 0);
         app.show_pattern(1);
@@ -71,7 +71,7 @@ fn damage_may_be_absent_empty_or_reach_outside_the_window() {
         for (frame, rectangles) in [&[1, 1, 2, 2][..], &[], &outside].into_iter().enumerate() {
             draw_pattern(64, 48, frame);
             ok(eglSwapBuffersWithDamageKHR(app.dpy, app.surface, rectangles, rectangles.len() as i32 / 4));
-            // Whatever the damage says, a first frame has nothing to build on.
+            // The first frame must be shown whole whatever its damage is, since there is no previous frame.
             app.window.expect(&Picture::pattern(64, 48, frame));
         }
         ok(eglSwapBuffersWithDamageKHR(app.dpy, app.surface, &outside[4..], 2));

@@ -10,7 +10,7 @@ struct Message {
     error: i32,
     command: String,
     kind: i32,
-    /// Of the thread and of the object.
+    /// The thread's label and the object's label.
     labels: [Handle; 2],
     explained: bool,
 }

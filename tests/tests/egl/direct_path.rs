@@ -1,4 +1,5 @@
-//! The direct frame path, on which OpenGL ES draws into the memory that Vulkan reads. `differential` compares it with Mesa.
+//! The direct frame path, on which OpenGL ES draws into the memory that Vulkan reads. The `differential` suite compares
+//! this path with Mesa's EGL.
 
 use crate::desktop_gl::{draw_sheet, on_desktop_gl};
 use vkegl_tests::*;
@@ -17,7 +18,7 @@ fn on(platform: Platform) -> Setup {
     Setup::on(platform).mesa(Mesa::newest()).driver(Driver::Lavapipe).env("VKEGL_TRANSPORT", "auto")
 }
 
-/// Of the display's only window.
+/// Asserts the frame path of the display's only window, and the reason that vkegl reports for it.
 #[track_caller]
 fn assert_path(app: &App, path: &str, reason: &str) {
     let window = &report(app.dpy)["windows"][0];
@@ -51,7 +52,8 @@ fn it_is_for_plain_windows_of_opengl_es_and_the_log_says_why() {
     }
 }
 
-/// The left half gets near depths and a stencil of 0, and the right half far depths and a stencil of 1.
+/// Clears the bottom 30 rows to blue. Their left half gets depth 0 and stencil 0, and their right half gets depth 1 and
+/// stencil 1.
 fn mark_halves() {
     glEnable(GL_SCISSOR_TEST);
     for (x, value) in [(0, 0), (32, 1)] {
@@ -122,7 +124,7 @@ fn a_resolve_to_the_window_and_the_drivers_own_read_format_give_what_they_do_on_
                     [GL_IMPLEMENTATION_COLOR_READ_FORMAT, GL_IMPLEMENTATION_COLOR_READ_TYPE].map(gl_integer);
                 let mut pixel = [0; 4];
                 glReadPixels(0, 0, 1, 1, order, kind, &mut pixel);
-                // The format is the driver's to choose, and follows the storage.
+                // The driver chooses the read format to match the buffer's storage, so it may be RGBA or BGRA.
                 if order == GL_BGRA {
                     pixel.swap(0, 2);
                 }

@@ -88,7 +88,7 @@ fn platform_windows_are_passed_as_each_platform_specifies() {
             let app = App::new(8, 8);
             for by_extension in [false, true] {
                 let window = app.desktop.window(app.dpy, app.config, 40, 30);
-                // An xcb_window_t is 32 bits wide, so what follows it must not be read.
+                // An `xcb_window_t` is 32 bits wide, so vkegl must not read the bytes that follow it.
                 let xlib = window.native();
                 let xcb = [window.native().0 as u32, u32::MAX];
                 let native = match platform {

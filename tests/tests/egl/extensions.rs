@@ -1,9 +1,9 @@
-//! A program that moves from Mesa's EGL loses no extension unannounced.
+//! Checks that vkegl offers each extension of Mesa's EGL, unless the manual explains its absence.
 
 use std::collections::BTreeSet;
 use vkegl_tests::*;
 
-/// The extensions of the client, the display and its device.
+/// The client extensions, the display's extensions and those of the display's device.
 fn offered(platform: Platform, mode: Mode) -> BTreeSet<String> {
     let outcome = Setup::on(platform).mode(mode).run(|| {
         let dpy = match platform {

@@ -24,7 +24,8 @@ fn a_context_first_made_current_without_a_surface_draws_to_a_window() {
 #[test]
 fn one_draw_and_one_swap_answer_a_wayland_resize() {
     in_both_modes(Platform::Wayland, crate::resizing::resize_and_draw_once);
-    // The resize itself is the signal: it may come after the viewport, or before the first frame.
+    // vkegl must react to `wl_egl_window_resize` itself, since the resize may come after `glViewport`, or before the
+    // first frame.
     Setup::on(Platform::Wayland).run(|| {
         let app = App::new(40, 30);
         for (width, height, color) in [(90, 70, RED), (150, 110, GREEN)] {
@@ -60,7 +61,7 @@ fn swaps_on_a_window_that_is_not_shown_yet_return() {
         let surface = ok(eglCreateWindowSurface(dpy, config, window.native(), &[]));
         ok(eglMakeCurrent(dpy, surface, surface, context));
         ok(eglSwapInterval(dpy, 1));
-        // More frames than a swapchain has images.
+        // The loop swaps more frames than a swapchain has images.
         for _ in 0..7 {
             clear(WHITE);
             ok(eglSwapBuffers(dpy, surface));
@@ -100,7 +101,8 @@ fn each_window_of_a_context_keeps_its_own_swap_interval() {
         }
         windows.map(|(window, _)| wayland_client::Proxy::id(window.wayland().0).protocol_id())
     });
-    // Each window had two frames, and a frame is presented once for each refresh that it lasts.
+    // Each window swapped twice. A frame is presented once for each refresh of its clamped swap interval, and at least
+    // once.
     let ids: [u32; 4] = serde_json::from_value(outcome.value.clone()).unwrap();
     let presents = ids.map(|id| outcome.wayland_trace().matches(&format!("wl_surface@{id}.attach(")).count());
     assert_eq!(presents, [4, 2, 6, 8]);
@@ -218,7 +220,7 @@ fn a_display_that_tracks_references_lasts_until_the_last_terminate() {
             assert_eq!(queried(|value| eglQueryDisplayAttribKHR(dpy, EGL_TRACK_REFERENCES_KHR, value)), 1);
             draw_in_a_new_window(&desktop, dpy);
             ok(eglTerminate(again));
-            // Nor does a third library that knows nothing of references take the display away.
+            // The display must also survive `eglTerminate` from a third library that does not track references.
             ok(eglTerminate(desktop.display()));
             ok(eglSwapBuffers(dpy, eglGetCurrentSurface(EGL_DRAW)));
             draw_in_a_new_window(&desktop, dpy);

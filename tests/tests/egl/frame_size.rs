@@ -1,4 +1,4 @@
-//! A frame has one size, from its first use of the surface to its swap.
+//! A frame keeps one size from its first use of the surface until its swap.
 
 use crate::desktop_gl::*;
 use crate::images::{framebuffer_on, texture_of};
@@ -33,7 +33,7 @@ fn a_frame_that_is_cleared_before_its_viewport_is_set_is_whole() {
 
 type Use = fn(&App);
 
-/// Calls that use framebuffer 0, one of each family.
+/// One call from each family of calls that use framebuffer 0.
 const USES: [(&str, Use); 9] = [
     ("clear", |_| fill([0, 0, 1, 1], RED)),
     ("named clear", |_| glClearNamedFramebufferfv(0, GL_COLOR, 0, &[1.0; 4])),
@@ -55,7 +55,7 @@ const USES: [(&str, Use); 9] = [
 fn each_kind_of_use_takes_the_windows_size_and_holds_it_until_the_swap() {
     on_both_servers(|| {
         let app = on_desktop_gl(App::new(40, 30));
-        // On X11 an app may ask for the age while it is idle.
+        // On X11 a query of the buffer age does not fix the frame's size, because apps make that query while idle.
         let holds_size = |(name, _): &(&str, Use)| *name != "age" || Platform::current() == Platform::Wayland;
         for (step, (name, first_use)) in (0..).zip(USES.into_iter().filter(holds_size)) {
             app.window.resize(50 + step, 40);
@@ -65,7 +65,7 @@ fn each_kind_of_use_takes_the_windows_size_and_holds_it_until_the_swap() {
             clear(GREEN);
             assert_eq!(surface_size(app.dpy, app.surface), (50 + step, 40), "{name}");
             app.swap();
-            // An X window has its new size already, and the frame lies in its top left corner.
+            // An X window already has its new size, so the smaller frame appears in the window's top left corner.
             let shown = match Platform::current() {
                 Platform::Wayland => Picture::solid(50 + step, 40, GREEN),
                 _ => Picture::solid(120, 100, BLACK).filled([0, 60, 50 + step, 40], GREEN),
@@ -100,7 +100,7 @@ fn what_does_not_use_the_surface_leaves_its_size_open() {
 #[test]
 fn memory_that_was_never_drawn_to_shows_as_black() {
     for platform in Platform::SERVERS {
-        // What `malloc` gives out is filled with a pattern.
+        // `MALLOC_PERTURB_` fills new allocations with a non-zero byte, so uninitialised pixels would not be black.
         Setup::on(platform).env("MALLOC_PERTURB_", "165").run(|| {
             let app = App::new(40, 30);
             fill([0, 0, 5, 5], RED);
@@ -163,10 +163,10 @@ fn an_app_that_draws_for_the_size_it_was_told_gets_that_size() {
     });
 }
 
-/// If a size query held the size as drawing does, these programs would stay at the old one.
+/// If a size query fixed the frame's size as drawing does, such an app would keep the old size.
 #[test]
 fn an_app_that_asks_the_size_while_idle_still_sees_a_resize_and_answers_it_with_one_frame() {
-    // On Wayland, Mesa's software driver takes its next buffer in the swap.
+    // Mesa's EGL is not run on Wayland, where its software driver allocates the next buffer during the swap.
     for (platform, mode) in
         [(Platform::Xlib, Mode::Mesa), (Platform::Xlib, Mode::DropIn), (Platform::Wayland, Mode::DropIn)]
     {

@@ -1,4 +1,4 @@
-//! Times and counts that come from the window server.
+//! Frame timestamps and refresh counters, which come from the window server.
 
 use std::ptr::null_mut;
 use vkegl_tests::timing::*;
@@ -48,7 +48,7 @@ fn on_wayland_a_frames_time_is_the_compositors_on_the_monotonic_clock() {
     }
 }
 
-/// A driver that waited for the compositor would have each frame shown.
+/// If the Vulkan driver waited for the compositor, every frame would be shown and none would be replaced.
 #[test]
 fn on_wayland_frames_outrun_the_compositor_in_one_swapchain_and_the_replaced_ones_have_no_time() {
     for driver in Driver::BOTH {
@@ -58,7 +58,7 @@ fn on_wayland_frames_outrun_the_compositor_in_one_swapchain_and_the_replaced_one
             let timed = Timed::start(app.dpy, app.surface);
             let mut replaced_in_a_row = 0;
             let mut frame = 0;
-            // With two buffers in turn, every second frame at least would be shown.
+            // With only two buffers, at least every second frame would be shown, and this loop would never end.
             while replaced_in_a_row < 3 {
                 let first = timed.next_frame();
                 for _ in 0..4 {
@@ -105,7 +105,7 @@ fn where_nothing_measures_frames_no_timestamp_is_offered() {
     Setup::on(Platform::Xlib).run(|| {
         let dpy = Desktop::connect().display();
         assert!(!has_extension(dpy, "EGL_ANDROID_get_frame_timestamps"));
-        // Xvfb's mode has no rate.
+        // Xvfb's default mode has no refresh rate.
         assert!(!has_extension(dpy, "EGL_ANGLE_sync_control_rate"));
     });
 }
@@ -116,7 +116,7 @@ fn sync_values(app: &App) -> [u64; 3] {
     [ust, msc, sbc]
 }
 
-/// The server's count of refreshes, asked on a connection of the test's own.
+/// The X server's refresh counter (MSC), queried on a separate connection.
 fn servers_count(window: u32) -> u64 {
     let x11 = x11::X11::connect_xcb();
     x11.xcb.present_select_input(x11.xcb.generate_id().unwrap(), window, EventMask::COMPLETE_NOTIFY).unwrap();

@@ -1,16 +1,18 @@
-//! In desktop GL a window has a front buffer too, though the host's pbuffer has one buffer.
+//! In desktop GL a window has both a front and a back buffer, although the host's pbuffer has only one buffer.
 
 use crate::desktop_gl::*;
 use vkegl_tests::*;
 
 const PATCH: [i32; 4] = [5, 5, 10, 10];
 
-/// The test host fails the process if its framebuffer 0 is given a name of the front buffer.
+/// Selects the test host, whose pbuffers have no front buffer. That host fails the process if a GL call names the front
+/// buffer of its framebuffer 0.
 fn without_hosts_front(setup: Setup) -> Setup {
     setup.env("VKEGL_HOST", artefacts::test_host()).env("VKEGL_TEST_HOST_IS_LIKE_NVIDIA", "1")
 }
 
-/// Runs the body on each server, with each way that a frame can take, and on a host whose pbuffers have no front buffer.
+/// Runs the body on each server with the `readback` and `shared` frame paths, and once on a host whose pbuffers have no
+/// front buffer.
 #[track_caller]
 fn with_each_transport(body: fn()) {
     for (platform, mode) in Platform::SERVERS.into_iter().zip(Mode::BOTH) {
@@ -150,7 +152,7 @@ fn the_selected_buffers_outlast_a_resize() {
             let app = on_desktop_gl(App::new(64, 48));
             app.show_pattern(0);
             app.window.resize(80, 60);
-            // The window's new size is taken in while a framebuffer object is bound.
+            // The size query makes vkegl apply the resize while a framebuffer object is bound.
             crate::images::framebuffer_on(crate::images::texture_of(&Picture::solid(4, 4, RED)));
             ok(eglQuerySurface(app.dpy, app.surface, EGL_WIDTH, &mut 0));
             glBindFramebuffer(GL_FRAMEBUFFER, 0);
@@ -160,7 +162,7 @@ fn the_selected_buffers_outlast_a_resize() {
     }
 }
 
-/// The context stays bound to the front buffer's pbuffer until its next read.
+/// After `glReadBuffer(GL_BACK)`, the context's read surface is still the front buffer's pbuffer until the next read.
 #[test]
 fn the_front_shows_when_reading_has_just_turned_from_it_to_the_back() {
     with_each_transport(|| {

@@ -1,4 +1,4 @@
-//! A swap leaves GL as it found it, and is not misled by what it finds.
+//! A swap leaves the app's GL state unchanged, and shows the right frame whatever that state is.
 
 use crate::images::{framebuffer_on, texture_of};
 use vkegl_tests::*;
@@ -67,7 +67,7 @@ fn swap_in_awkward_state(api: i32, context_list: &[i32], surface_list: &[i32], v
     app.swap();
     assert_eq!(glGetError(), GL_NO_ERROR);
     app.window.expect(&Picture::pattern(61, 47, 0));
-    // The second swap also has a new size to deal with.
+    // The second of these swaps also has to handle a resize.
     for (width, height) in [(61, 47), (99, 88)] {
         app.window.resize(width, height);
         glEnable(0x7777);
@@ -81,7 +81,7 @@ fn swap_in_awkward_state(api: i32, context_list: &[i32], surface_list: &[i32], v
 
 #[test]
 fn a_swap_keeps_the_state_and_error_of_debian_12s_gles_1() {
-    // Debian's later ones are built without GLES 1.
+    // Debian builds its later Mesa releases without GLES 1.
     Setup::on(Platform::Xlib)
         .mesa(Mesa::V22)
         .run(|| swap_in_awkward_state(EGL_OPENGL_ES_API, &[], &[], Version::Basic));
@@ -89,7 +89,7 @@ fn a_swap_keeps_the_state_and_error_of_debian_12s_gles_1() {
 
 #[test]
 fn a_swap_keeps_the_state_and_error_of_gles_2() {
-    // Left alone, Mesa answers a request for 2.0 with 3.2.
+    // Without the override, Mesa returns a 3.2 context for a request for 2.0.
     Setup::on(Platform::Xlib).env("MESA_GLES_VERSION_OVERRIDE", "2.0").run(|| {
         swap_in_awkward_state(EGL_OPENGL_ES_API, &[EGL_CONTEXT_MAJOR_VERSION, 2], &[], Version::Basic);
         assert!(glGetString(GL_VERSION).string().starts_with("OpenGL ES 2.0"));
@@ -121,7 +121,8 @@ fn a_swap_keeps_the_state_and_error_of_desktop_gl() {
     }
 }
 
-/// A multisampled emulated framebuffer is resolved by a blit in the app's context, which the first viewport's scissor would cut.
+/// Swaps a multisampled sRGB window after enabling a scissor test. vkegl resolves an emulated framebuffer with a blit
+/// in the app's context, and the scissor test of viewport 0 must not clip that blit.
 fn swap_with_samples_after(enable_scissor: impl FnOnce()) -> App {
     let srgb = [EGL_GL_COLORSPACE, EGL_GL_COLORSPACE_SRGB];
     let app = App::with(64, 48, RGBA8888, &[EGL_SAMPLES, 4], &srgb);

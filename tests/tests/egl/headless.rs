@@ -1,5 +1,5 @@
-//! Whole swapchains with no window server. Nothing shows their pixels, so these tests read the back
-//! buffer; the test layer looks at the presented images.
+//! Window surfaces with real swapchains but no window server. Nothing displays their pixels, so these tests read the
+//! back buffer. The tests that use the Vulkan test layer check the presented images.
 
 use vkegl_tests::*;
 

@@ -3,7 +3,7 @@
 use crate::in_both_modes;
 use vkegl_tests::*;
 
-/// A new texture, left bound.
+/// Creates a texture that holds the picture, and leaves the texture bound.
 pub fn texture_of(picture: &Picture) -> i32 {
     let texture = generated(glGenTextures);
     let Picture { width, height, pixels } = picture.flipped();
@@ -23,7 +23,7 @@ pub fn texture_of(picture: &Picture) -> i32 {
     texture
 }
 
-/// A new framebuffer, left bound.
+/// Creates a framebuffer object with the texture as its colour attachment, and leaves the framebuffer bound.
 pub fn framebuffer_on(texture: i32) -> i32 {
     let framebuffer = generated(glGenFramebuffers);
     glBindFramebuffer(GL_FRAMEBUFFER, framebuffer);

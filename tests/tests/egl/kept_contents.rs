@@ -1,4 +1,4 @@
-//! After a swap the buffer still has its frame, and the window gets that frame whatever the app does next.
+//! After a swap the back buffer still holds the frame, and the window shows that frame whatever the app does next.
 
 use crate::desktop_gl::{glEndList, glNewList, on_desktop_gl};
 use crate::images::{framebuffer_on, texture_of};
@@ -26,7 +26,7 @@ fn both_ways(body: fn()) {
     }
 }
 
-/// Swaps frames that all differ, and gives the last.
+/// Swaps four different frames, and returns the last one.
 fn swap_frames(app: &App) -> Picture {
     let (width, height) = app.window.size();
     for frame in 0..4 {
@@ -189,7 +189,7 @@ fn depths_and_stencils_that_are_not_cleared_are_the_last_frames() {
         ];
         glStencilFunc(GL_EQUAL, 0x80, 0x80);
         for (test, partial_clear) in partial_clears {
-            // Only the values of the last frame let the strip through.
+            // The strip passes the depth or stencil test only against the values of the last of these frames.
             for (depth, stencil) in [(0.0, 0), (0.0, 0), (0.0, 0), (1.0, 0x80)] {
                 glClearDepthf(depth);
                 glClearStencil(stencil);

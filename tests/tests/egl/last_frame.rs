@@ -1,4 +1,5 @@
-//! No frame is lost, late or early. Mesa's EGL is the control in each test. `guest/swapchains.rs` has those of Present.
+//! Checks that no frame is lost, or shown late or early. Each test also runs on Mesa's EGL as a control. The tests that
+//! need the X Present extension are in `guest/swapchains.rs`.
 
 use vkegl_tests::*;
 
@@ -18,7 +19,7 @@ fn the_last_frame_shows_though_the_compositor_stopped_during_the_last_swaps() {
             ok(eglSwapInterval(app.dpy, interval));
             app.show_pattern(0);
             with_server_stopped(|_| {
-                // That is more than a swapchain has images.
+                // The loop swaps more frames than a swapchain has images.
                 for color in [RED, GREEN, BLUE, WHITE, RED, GREEN, BLUE, YELLOW] {
                     clear(color);
                     app.swap();
@@ -73,7 +74,8 @@ fn a_synchronised_subsurface_keeps_its_old_picture_until_its_parent_commits() {
         wayland.commit_parent();
         window.expect(&Picture::pattern(90, 60, 2));
     });
-    // A screenshot can still have the pixels of a buffer that has gone, until Weston repaints their place.
+    // The screenshots are not enough, since a destroyed buffer's pixels stay on screen until Weston repaints that area.
+    // So the protocol trace is checked too.
     for trace in outcomes.map(|outcome| outcome.wayland_trace()) {
         let (before, rest) = trace.split_once(".set_sync()").unwrap();
         let (while_waiting, _) = rest.split_once("the parent commits").unwrap();
@@ -86,7 +88,8 @@ fn a_synchronised_subsurface_keeps_its_old_picture_until_its_parent_commits() {
     }
 }
 
-/// SDL sets the window manager's sync counter as soon as that swap returns. Reading the window is a request like that one.
+/// SDL sets the window manager's sync counter as soon as the first swap after a resize returns. The test's request for
+/// the window's pixels takes the place of SDL's request.
 #[test]
 fn the_frame_that_answers_a_resize_is_at_the_server_before_the_apps_next_request() {
     as_on_mesa(Platform::Xlib, || {
@@ -95,7 +98,7 @@ fn the_frame_that_answers_a_resize_is_at_the_server_before_the_apps_next_request
         for frame in 1..12 {
             let width = 500 + 10 * frame as i32;
             app.window.resize(width, 400);
-            // Mesa's software EGL learns of a resize here.
+            // Mesa's software EGL notices the resize only because of this size query.
             surface_size(app.dpy, app.surface);
             draw_pattern(width, 400, frame);
             app.swap();
@@ -109,7 +112,7 @@ fn an_app_that_asks_the_age_while_idle_answers_a_resize_with_one_whole_frame() {
     as_on_mesa(Platform::Xlib, || {
         let app = App::new(64, 48);
         app.show_pattern(0);
-        // Mesa's software EGL has no such query before version 24, and then this does nothing.
+        // The result is ignored, because Mesa's software EGL lacks the buffer age query before version 24.
         _ = eglQuerySurface(app.dpy, app.surface, EGL_BUFFER_AGE_EXT, &mut 0);
         app.window.resize(120, 100);
         app.show_pattern(1);

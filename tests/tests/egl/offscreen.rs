@@ -15,7 +15,7 @@ const AS_TEXTURE: &[i32] = &[
     EGL_TEXTURE_2D,
 ];
 
-/// Draws to a pbuffer of the display, and reads it back.
+/// Draws to a new pbuffer on the display, and checks the pixels that are read back.
 pub fn draw_offscreen(dpy: Handle) {
     let config = pbuffer_config(dpy);
     let surface = pbuffer(dpy, config, 33, 17);

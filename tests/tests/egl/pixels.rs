@@ -1,10 +1,10 @@
-//! What a swap puts on the screen.
+//! Checks the pixels that a swap puts on the screen.
 
 use crate::{on_both_servers, on_both_servers_and_drivers};
 use vkegl_tests::wayland::BACKGROUND;
 use vkegl_tests::*;
 
-/// Every value of every channel, with no two channels alike.
+/// Shows a picture in which each channel has a different gradient over the 8-bit range, and compares it exactly.
 fn show_every_level() {
     let app = App::new(129, 67);
     app.show_pattern(0);
@@ -38,7 +38,7 @@ fn frames_arrive_upright_and_bit_for_bit_and_nothing_is_logged() {
 #[test]
 fn frames_arrive_with_configs_that_came_from_the_surfaceless_query() {
     for platform in Platform::SERVERS {
-        // Debian 12's own loader is too old for the query.
+        // Debian 12's Vulkan loader is too old for the surfaceless query, so Chromium's loader is preloaded.
         let setup = Setup::on(platform).env("LD_PRELOAD", "/usr/lib/chromium/libvulkan.so.1");
         setup.driver(Driver::SwiftShader).run(|| {
             show_every_level();

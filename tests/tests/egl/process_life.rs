@@ -1,4 +1,4 @@
-//! Field cases about the process that vkegl is a guest in: loading, unloading and exit.
+//! Situations from real programs that concern the app's process: loading and unloading libraries, and exiting.
 
 use crate::displays::draw_in_a_new_window;
 use crate::offscreen::draw_offscreen;
@@ -9,7 +9,7 @@ use std::process::Command;
 use std::sync::Mutex;
 use vkegl_tests::*;
 
-/// Closes libEGL as often as the harness has opened it.
+/// Calls `dlclose` on libEGL once for each time that the harness has opened it.
 fn unload_egl() {
     // SAFETY: the caller makes no EGL call afterwards, and each handle is one that dlopen just gave.
     unsafe {
@@ -52,7 +52,7 @@ fn disconnecting_and_exiting_without_terminate_ends_cleanly() {
     for (platform, mode) in
         Platform::WINDOWED.into_iter().flat_map(|platform| Mode::BOTH.map(|m| (platform, m)))
     {
-        // Freed memory is overwritten, so that a use of the dead connection does not go unnoticed.
+        // `MALLOC_PERTURB_` overwrites freed memory, so that any use of the closed connection is noticed.
         Setup::on(platform).mode(mode).env("MALLOC_PERTURB_", "165").run(|| {
             let app = App::new(600, 400);
             for frame in 0..3 {
@@ -147,7 +147,7 @@ fn naming_libglvnd_as_the_host_gives_its_vendor_and_no_call_back_into_vkegl() {
 #[test]
 fn with_no_usable_back_end_the_app_lives_to_use_its_own_fallback() {
     for (platform, mode) in Platform::SERVERS.into_iter().zip(Mode::BOTH) {
-        // Mesa loads, but has no such driver to render with.
+        // With this variable Mesa still loads, but finds no Gallium driver to render with.
         let broken_host = ("GALLIUM_DRIVER", "nonexistent");
         for (name, value) in [broken_host, ("VKEGL_HOST", "nonexistent")] {
             let outcome = Setup::on(platform).mode(mode).driver(Driver::Missing).env(name, value).run(|| {
@@ -188,7 +188,8 @@ fn a_plug_in_can_open_a_window_and_draw_while_it_is_being_loaded() {
     let plug_in = library_with_constructor();
     for platform in Platform::SERVERS {
         for mode in Mode::WITH_CONTROL {
-            // lavapipe cannot compile the shader for a shared frame until `dlopen` returns. The manual names that limit.
+            // The `shared` frame path is avoided, because it needs a shader that lavapipe cannot compile until `dlopen`
+            // returns. `docs/window-behaviour.md` describes this limit.
             Setup::on(platform).mode(mode).env_remove("VKEGL_TRANSPORT").run(|| {
                 // SAFETY: no other thread uses the environment, and the constructor calls a function of this type.
                 let _plug_in = unsafe {

@@ -3,7 +3,7 @@
 use crate::on_both_servers;
 use vkegl_tests::*;
 
-/// A toolkit answers each resize with one viewport, one draw and one swap.
+/// Responds to each resize as a toolkit does, with one `glViewport`, one draw and one swap.
 pub fn resize_and_draw_once() {
     let app = App::new(40, 30);
     app.show_pattern(0);
@@ -69,7 +69,7 @@ fn a_resize_during_an_offscreen_pass_leaves_the_framebuffer_bound() {
         app.window.resize(150, 100);
         draw_pattern(150, 100, 1);
         assert_eq!(gl_integer(GL_FRAMEBUFFER_BINDING), framebuffer);
-        // The viewport is already right, so the app has no reason to set it again.
+        // The viewport already has the window's new size, so an app would not call `glViewport` again.
         glBindFramebuffer(GL_FRAMEBUFFER, 0);
         draw_texture();
         app.swap();

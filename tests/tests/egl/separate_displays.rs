@@ -1,4 +1,5 @@
-//! Displays that render on one display of the host, which the app must not be able to tell.
+//! Several vkegl displays can render on one display of the host. To the app they must still behave as separate
+//! displays.
 
 use crate::in_both_modes;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -28,11 +29,11 @@ fn a_fence_takes_a_context_of_its_own_display() {
     });
 }
 
-/// How often each cache has been called.
+/// The number of calls to each blob cache's `get` and `set` functions.
 static LOOKUPS: [AtomicUsize; 2] = [const { AtomicUsize::new(0) }; 2];
 static STORES: [AtomicUsize; 2] = [const { AtomicUsize::new(0) }; 2];
 
-/// Gives the display a cache that counts its calls and holds nothing, and returns the call's error.
+/// Gives the display a blob cache that counts its calls and stores nothing. Returns the resulting EGL error.
 fn set_cache<const CACHE: usize>(dpy: Handle) -> i32 {
     extern "C" fn set<const CACHE: usize>(_: Handle, _: isize, _: Handle, _: isize) {
         STORES[CACHE].fetch_add(1, Ordering::SeqCst);

@@ -89,7 +89,7 @@ fn the_last_of_many_flushes_is_shown() {
 
 #[test]
 fn a_flush_waits_for_no_refresh_whatever_the_interval_and_the_setting() {
-    // A hidden window refreshes ten times a second, so the process would count as hung.
+    // A hidden window is paced at ten frames a second, so the test would time out if each flush waited.
     Setup::on(Platform::Wayland).env("VKEGL_PRESENT_MODE", "fifo").timeout(Duration::from_secs(60)).run(
         || {
             let desktop = Desktop::connect();

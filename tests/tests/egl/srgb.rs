@@ -1,5 +1,5 @@
-//! sRGB windows. Mesa 25 has no sRGB pbuffers, so there a framebuffer object stands in for the default
-//! framebuffer, and the app must not be able to tell.
+//! sRGB windows. Mesa 25 has no sRGB pbuffers, so on that host vkegl emulates the default framebuffer with a
+//! framebuffer object. The app must not be able to detect the emulation.
 
 use crate::images::{framebuffer_on, texture_of};
 use vkegl_tests::*;
@@ -16,7 +16,8 @@ fn srgb_app() -> App {
     App::with(64, 48, RGBA8888, &[EGL_DEPTH_SIZE, 24, EGL_STENCIL_SIZE, 8], SRGB)
 }
 
-/// The emulated framebuffer has to work through both of the ways in which GL calls reach vkegl.
+/// Runs the body as a drop-in with the GL functions that `libGLESv2.so.2` exports, and as a vendor with those from
+/// `eglGetProcAddress`. The emulated framebuffer has to work with both.
 #[track_caller]
 fn however_linked(body: fn()) {
     Setup::on(Platform::Xlib).linkage(Linkage::Direct).run(body);
@@ -70,7 +71,7 @@ fn every_kind_of_srgb_window_is_encoded() {
 fn an_srgb_window_stores_raw_values_while_encoding_is_turned_off() {
     for (sizes, samples) in [(RGBA8888, 0), (RGB888, 4), (RGBA8888, 4)] {
         for mode in [Mode::Mesa, Mode::DropIn] {
-            // Mesa 22 goes on encoding, on its own EGL too.
+            // Mesa 22 still encodes while `GL_FRAMEBUFFER_SRGB` is disabled, even on its own EGL.
             Setup::on(Platform::Xlib).mode(mode).mesa(Mesa::newest()).run(|| {
                 let app = App::with(64, 48, sizes, &[EGL_SAMPLES, samples], SRGB);
                 clear(RED);
@@ -307,7 +308,7 @@ fn a_multisampled_srgb_window_has_its_samples_and_is_read_and_kept_like_any_othe
     });
 }
 
-/// No window server here takes floats, so this one is offscreen.
+/// This test uses a pbuffer, because the suite's window servers accept no floating-point formats.
 #[test]
 fn a_float_surface_keeps_its_samples_and_leaves_small_names_alone_like_an_srgb_one() {
     Setup::on(Platform::Xlib).mesa(Mesa::newest()).run(|| {

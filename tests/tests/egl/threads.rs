@@ -1,4 +1,4 @@
-//! What belongs to a thread, and objects that are destroyed while current.
+//! EGL's per-thread state, and objects that are destroyed while they are current.
 
 use crate::{in_both_modes, on_both_servers};
 use std::thread;

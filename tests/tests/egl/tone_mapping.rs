@@ -5,7 +5,7 @@ use vkegl_tests::serde_json::json;
 use vkegl_tests::x11rb::protocol::xproto::ConnectionExt;
 use vkegl_tests::*;
 
-/// From black to the top of each curve, and colours inside and outside sRGB's gamut.
+/// Test signals: greys from black to the top of each transfer function, and colours inside and outside sRGB's gamut.
 const SIGNALS: [Rgb; 10] = [
     [0.0; 3],
     [0.2; 3],
@@ -28,7 +28,8 @@ fn swatches(sizes: [i32; 4], space: Space) -> Swatches {
     Swatches::new(sizes, space, &SIGNALS.iter().filter(inside_curve).copied().collect::<Vec<_>>())
 }
 
-/// Clipped to sRGB's gamut, with the EETF on the brightest channel.
+/// The expected pixel for a signal. The colour is clipped to sRGB's gamut, and scaled by the EETF of its brightest
+/// channel.
 fn mapped(space: Space, signal: Rgb, peak: f64) -> [u8; 4] {
     let nits = space.light_in(BT709, signal).map(|light| light.max(0.0) * space.white());
     let brightest = nits.into_iter().fold(f64::MIN_POSITIVE, f64::max);

@@ -1,11 +1,11 @@
-//! Attribute lists that stop after a wrong name, with nothing readable behind them.
+//! Attribute lists that have an unknown attribute and no terminator, and are followed by unreadable memory.
 
 use crate::images::texture_of;
 use vkegl_tests::*;
 
 const WRONG: i32 = 0xffff_0000_u32 as i32;
 
-// The harness's own declarations would add a terminator.
+// The functions are declared again here, because the harness's declarations would add a terminator to each list.
 functions! { eglGetProcAddress;
     fn eglChooseConfig(dpy: Handle, list: Handle, configs: Handle, size: i32, count: *mut i32) -> i32;
     fn eglCreateContext(dpy: Handle, config: Handle, share: Handle, list: Handle) -> Handle;
@@ -22,7 +22,7 @@ functions! { eglGetProcAddress;
     fn eglGetPlatformDisplay(platform: i32, native: Handle, list: Handle) -> Handle;
 }
 
-/// Puts a pair at the very end of readable memory.
+/// Places an attribute and its value directly before an unreadable page.
 fn at_end_of_memory<T>(pair: [T; 2]) -> Handle {
     // SAFETY: the pages are new and ours, and the pair goes at the end of the one that can be written.
     unsafe {

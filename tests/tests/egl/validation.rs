@@ -1,4 +1,4 @@
-//! The validation layer really watches the other tests.
+//! Checks that the validation layer is active in the tests' processes, and that a message from it fails a test.
 
 use ash::vk;
 use vkegl_tests::*;

@@ -1,4 +1,5 @@
-//! X visuals: windows are opaque unless the app asks, and show their colours on a screen of any depth.
+//! X visuals. A window is opaque unless the app asks for translucency, and shows the right colours on a screen of any
+//! depth.
 
 use vkegl_tests::x11rb::protocol::xproto::{ConnectionExt, ImageFormat};
 use vkegl_tests::*;
@@ -55,7 +56,7 @@ fn the_alpha_setting_makes_the_first_config_translucent() {
     });
 }
 
-/// The masks of red, green and blue.
+/// The visual's red, green and blue masks.
 fn masks(x11: &vkegl_tests::x11::X11, visual: u32) -> [u32; 3] {
     let mut visuals = x11.screen().allowed_depths.iter().flat_map(|depth| &depth.visuals);
     let found = visuals.find(|listed| listed.visual_id == visual).unwrap();
@@ -65,7 +66,7 @@ fn masks(x11: &vkegl_tests::x11::X11, visual: u32) -> [u32; 3] {
 /// Shows the pattern in a new window of this visual, which may have any depth.
 fn show_in_visual(desktop: &Desktop, dpy: Handle, config: Handle, visual: u32) {
     let x11 = desktop.x11();
-    // An odd width, so that 16-bit rows need padding.
+    // The width is odd, so that rows of 16-bit pixels need padding.
     let window = x11.create_window(visual, [0, 0, 33, 21]);
     x11.xcb.map_window(window).unwrap().check().unwrap();
     let surface = ok(eglCreateWindowSurface(dpy, config, Handle(window as usize), &[]));
@@ -110,7 +111,8 @@ fn on_screens_of_other_depths_each_config_matches_its_visual_and_shows_its_colou
                     let is_widened = sizes == RGB565 && bits == [8; 3];
                     assert!(sizes[..3] == bits || is_widened, "{sizes:?} has a visual of {bits:?}");
                     show_in_visual(&desktop, dpy, config, kind.1);
-                    // Many programs never look at the config's visual.
+                    // Many programs ignore the config's visual, and create their window with the screen's default
+                    // visual.
                     show_in_visual(&desktop, dpy, config, default);
                 }
                 assert!(

@@ -1,4 +1,4 @@
-//! What only Wayland has: offsets, commits, event queues and windows that get no frame callbacks.
+//! Behaviour that is specific to Wayland: offsets, commits, event queues and windows that get no frame callbacks.
 
 use std::time::{Duration, Instant};
 use vkegl_tests::wayland::{BACKGROUND, screenshot};
@@ -30,7 +30,7 @@ fn the_offset_of_a_resize_goes_with_the_next_frame_only() {
             app.window.expect(&Picture::pattern(50, 40, 2));
             wayland_client::Proxy::id(app.window.wayland().0).protocol_id()
         });
-        // The kiosk shell moves no window for an offset, so the requests are the evidence.
+        // Weston's kiosk shell does not move a window by its offset, so the test checks the protocol requests instead.
         let prefix = format!("-> wl_surface@{}.", outcome.value);
         let trace = outcome.wayland_trace();
         let requests = trace.lines().filter_map(|line| Some(line.split_once(&prefix)?.1));
@@ -50,7 +50,8 @@ fn the_frame_is_committed_before_the_swap_returns() {
                 surface.set_buffer_scale(1);
                 draw_pattern(64, 48, frame);
                 app.swap();
-                // This state belongs to the next commit. A late one would show the window at half its size.
+                // This scale is meant for the next commit. If vkegl committed the frame after the swap had returned,
+                // the window would appear at half its size.
                 surface.set_buffer_scale(2);
                 app.desktop.wayland().roundtrip();
                 expect_on_screen([0, 0, 64, 48], frame);
@@ -86,7 +87,7 @@ fn swaps_dispatch_none_of_the_apps_events() {
     for driver in Driver::BOTH {
         Setup::on(Platform::Wayland).driver(driver).run(|| {
             let desktop = Desktop::connect();
-            // wl_display.sync, whose answer goes to the default queue.
+            // Sends `wl_display.sync`, whose reply goes to the app's default event queue.
             let callback = abi::symbol("libwayland-client.so.0", "wl_callback_interface");
             wl_proxy_marshal_constructor(desktop.native(), 0, callback, NONE);
             crate::displays::draw_in_a_new_window(&desktop, desktop.display());
@@ -105,7 +106,8 @@ fn thread_cpu_time() -> Duration {
 #[test]
 fn a_covered_window_neither_blocks_nor_spins() {
     for driver in Driver::BOTH {
-        // Without a seat, Weston would not bring the window back.
+        // Weston is nested so that it has a seat. Without one, it would not show the window again once the cover is
+        // gone.
         Setup::on(Platform::Wayland).nested(true).driver(driver).run(|| {
             let app = App::new(64, 48);
             app.show_pattern(0);
@@ -118,7 +120,7 @@ fn a_covered_window_neither_blocks_nor_spins() {
                 draw_pattern(64, 48, frame);
                 app.swap();
             }
-            // Load only lengthens the wall time, so it cannot make this fail.
+            // A busy machine only lengthens the elapsed time, so it cannot make this assertion fail.
             assert!(thread_cpu_time() - cpu_at_start < start.elapsed() / 2, "the swaps did not sleep");
 
             cover.disconnect();
@@ -130,7 +132,7 @@ fn a_covered_window_neither_blocks_nor_spins() {
 #[test]
 fn at_interval_zero_a_swap_never_waits_for_a_hidden_window() {
     for driver in Driver::BOTH {
-        // At ten frames a second the process would count as hung.
+        // If the swaps were paced at ten frames a second, as for a hidden window, the test would time out.
         Setup::on(Platform::Wayland).driver(driver).validation(false).run(|| {
             let app = App::new(64, 48);
             let hidden = app.desktop.hidden_window(app.dpy, app.config, 16, 16);
@@ -139,7 +141,7 @@ fn at_interval_zero_a_swap_never_waits_for_a_hidden_window() {
             ok(eglSwapInterval(app.dpy, 0));
             let start = Instant::now();
             let mut frames = 0;
-            // It takes a while for a window to count as hidden.
+            // Frames are counted only after the first second, because a window is not treated as hidden at once.
             while frames < 1500 {
                 frames += usize::from(start.elapsed() > Duration::from_secs(1));
                 draw_pattern(16, 16, frames);

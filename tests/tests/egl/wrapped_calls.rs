@@ -1,4 +1,4 @@
-//! The GL calls that vkegl wraps leave no trace.
+//! Checks that the app sees no side effect of vkegl's wrappers around GL calls.
 
 use crate::desktop_gl::*;
 use crate::images::{framebuffer_on, texture_of};
@@ -21,7 +21,7 @@ fn with_control(body: fn()) {
     }
 }
 
-/// What the app does while its list is open. Each has vkegl make GL calls of its own.
+/// Work that the app does while a display list is open. Each item causes vkegl to make GL calls of its own.
 const WORK_IN_A_LIST: [fn(&App); 4] = [
     |app| {
         app.window.resize(80, 60);
@@ -80,7 +80,7 @@ fn a_function_whose_name_ends_in_ext_is_not_taken_for_the_one_without() {
         glGetFramebufferParameterivEXT(framebuffer, GL_DRAW_BUFFER, &mut buffer);
         assert_eq!((buffer, glGetError()), (GL_COLOR_ATTACHMENT0, GL_NO_ERROR));
 
-        // Unlike the core function, this one makes the framebuffer object if the name has none yet.
+        // Unlike the core function, the EXT function creates the framebuffer object if the name has none yet.
         let mut kind = -1;
         let name = GL_FRAMEBUFFER_ATTACHMENT_OBJECT_TYPE;
         glGetNamedFramebufferAttachmentParameterivEXT(77, GL_COLOR_ATTACHMENT0, name, &mut kind);
@@ -110,7 +110,8 @@ fn a_window_that_is_destroyed_while_current_stays_double_buffered() {
     });
 }
 
-/// To the library, a panic of this program is a foreign exception, like one of C++.
+/// A debug callback that panics on a GL error. To vkegl, this program's panic is a foreign exception, like a C++
+/// exception.
 extern "C-unwind" fn throw(_source: i32, kind: i32) {
     if kind == GL_DEBUG_TYPE_ERROR {
         resume_unwind(Box::new(()));
@@ -119,7 +120,7 @@ extern "C-unwind" fn throw(_source: i32, kind: i32) {
 
 #[test]
 fn after_an_exception_from_the_debug_callback_the_window_still_follows() {
-    /// Each takes up to three integers, and is an error with these.
+    /// Functions of up to three integer parameters, each with arguments that cause a GL error.
     const WRONG_CALLS: [(&str, [i32; 3]); 5] = [
         ("glClear", [-1, 0, 0]),
         ("glReadBuffer", [GL_RED, 0, 0]),

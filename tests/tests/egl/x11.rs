@@ -1,4 +1,4 @@
-//! What only X11 has: pixmaps, visuals, and windows that die.
+//! Behaviour that is specific to X11: pixmaps, visuals, and windows that are destroyed while they have a surface.
 
 use crate::in_both_modes;
 use vkegl_tests::x11::{XSync, pixels};
@@ -100,7 +100,7 @@ fn what_is_not_a_live_window_or_pixmap_is_refused() {
                 EGL_BAD_NATIVE_PIXMAP,
                 eglCreatePixmapSurface(dpy, pixmap_config(dpy, pixmap), Handle(0x7777), &[]),
             );
-            // Xlib's default handler would end the process here, had an X error been left behind.
+            // If vkegl had left an X error pending, Xlib's default error handler would end the process here.
             XSync(app.desktop.native(), 0);
             app.show_pattern(0);
         });

@@ -1,11 +1,12 @@
-//! The order of frames and of the app's own X requests, which travel on different connections.
+//! The ordering between frames and the app's own X requests, which use different connections to the server.
 
 use std::time::Duration;
 use vkegl_tests::x11rb::connection::Connection;
 use vkegl_tests::x11rb::protocol::xproto::{ConnectionExt, CreateGCAux, Rectangle};
 use vkegl_tests::*;
 
-/// Draws a white square in the top left corner with X, and gives what the window should show from then on.
+/// Draws a white square in the window's top left corner with X requests. Returns the picture that the window should
+/// then show.
 fn mark_with_x(app: &App, frame: usize) -> Picture {
     let xcb = &app.desktop.x11().xcb;
     let window = app.window.xid();
@@ -106,12 +107,12 @@ fn swaps_under_the_apps_grab_show_while_it_lasts() {
         (Platform::Xcb, Driver::SwiftShader, "readback"),
     ];
     for (platform, driver, transport) in ways {
-        // A swap that waited for Vulkan would hang.
+        // Under the grab, a swap that waited for Vulkan would hang.
         Setup::on(platform).driver(driver).env("VKEGL_TRANSPORT", transport).run(|| {
             let app = App::new(63, 47);
             let x11 = app.desktop.x11();
             for round in 0..3 {
-                // This frame may still be on its way when the grab begins.
+                // This frame may still be in flight when the grab begins.
                 draw_pattern(63, 47, round + 2);
                 app.swap();
                 x11.xcb.grab_server().unwrap();
@@ -160,7 +161,7 @@ fn a_frame_that_is_overtaken_by_an_older_one_comes_again_while_the_app_is_idle()
             draw_pattern(600, 400, round + 1);
             app.swap();
             xcb.ungrab_server().unwrap().check().unwrap();
-            // The older frame gets its chance to land.
+            // The sleep gives the older frame time to reach the window, where it would cover the newer one.
             std::thread::sleep(Duration::from_millis(50));
             app.window.expect(&Picture::pattern(600, 400, round + 1));
         }

@@ -5,7 +5,7 @@ use fastrand::Rng;
 use std::collections::BTreeSet;
 use vkegl_tests::*;
 
-/// The parts of the registry in which the tokens of configs, surfaces, contexts, images and syncs lie.
+/// The ranges of the EGL registry that hold the tokens for configs, surfaces, contexts, images and syncs.
 const TOKENS: [std::ops::Range<i32>; 7] = [
     0x3020..0x30A0,
     0x3050..0x30A0,
@@ -82,7 +82,7 @@ fn any_attribute_list_gives_an_object_or_an_error_about_the_list() {
                 [EGL_BAD_ATTRIBUTE, EGL_BAD_PARAMETER, EGL_BAD_MATCH, EGL_BAD_ALLOC, EGL_BAD_NATIVE_PIXMAP];
             for round in 0..rounds(3000, 100_000) {
                 let list = list(&mut random);
-                // An empty list always makes an object, which is slow.
+                // Empty lists are skipped after the first rounds, because they always create an object, which is slow.
                 for (name, call) in calls.iter().filter(|_| round < 20 || !list.is_empty()) {
                     let succeeded = call(&list);
                     let error = eglGetError();

@@ -1,11 +1,12 @@
-//! What the process holds, and the check that repeated work does not add to it.
+//! Measures the process's memory, mappings, descriptors and threads, and checks that repeated work does not add to
+//! them.
 
 use std::fs;
 use vkegl_tests::{Platform, eventually};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Footprint {
-    /// Bytes that `malloc` has given out.
+    /// The bytes that are currently allocated through `malloc`.
     pub heap: i64,
     pub resident: i64,
     pub mappings: i64,
@@ -13,7 +14,7 @@ pub struct Footprint {
     pub threads: i64,
 }
 
-/// A line of `/proc/self/status` that counts kilobytes, in bytes.
+/// Reads a field of `/proc/self/status` that is given in kilobytes, and returns its value in bytes.
 pub fn status_bytes(name: &str) -> i64 {
     let status = fs::read_to_string("/proc/self/status").unwrap();
     let line = status.lines().find(|line| line.starts_with(name)).unwrap();
@@ -38,8 +39,8 @@ impl Footprint {
     }
 }
 
-/// Warms up with a fifth of `rounds`, does them all, and checks that the process has not grown. Caches and
-/// buffers that come and go are allowed for. Gives the figures.
+/// Runs a fifth of `rounds` as a warm-up, then runs `rounds` more, and checks that the process has not grown. The
+/// limits leave room for caches and temporary buffers. Returns a summary of the measurements.
 pub fn assert_flat(what: &str, rounds: usize, mut work: impl FnMut(usize)) -> String {
     work(rounds / 5);
     let start = std::time::Instant::now();

@@ -28,8 +28,8 @@ fn in_a_fork(child: impl FnOnce()) {
     expect_success(start_child(child));
 }
 
-/// Mesa's exit handler joins the thread of its shader cache, which a child does not have. That hangs or crashes, on
-/// Mesa's own EGL too.
+/// Disables Mesa's shader cache. Mesa's exit handler joins the cache's thread, which a forked child does not have. The
+/// child then hangs or crashes, even on Mesa's own EGL.
 fn where_a_child_can_exit(setup: Setup) -> Setup {
     setup.validation(false).env("MESA_SHADER_CACHE_DISABLE", "true")
 }
@@ -78,15 +78,17 @@ fn a_forked_child_that_exits_leaves_its_parents_window_working() {
     }
 }
 
-/// The app has one thread, so it expects its child to find no lock taken. But vkegl's threads are making the device
-/// and the swapchain just then, and both they and the driver take the lock of the C library's list of exit handlers.
+/// The app has one thread, so it expects that no lock is held when it forks. But at that time vkegl's threads are
+/// creating the device and the swapchain, and both those threads and the driver lock the C library's list of exit
+/// handlers.
 #[test]
 fn children_forked_while_a_window_is_being_set_up_can_exit() {
     extern "C" fn nothing() {}
     let fork_again_and_again = || -> Vec<_> { (0..12).map(|_| start_child(|| ())).collect() };
     for setup in Platform::SERVERS.into_iter().flat_map(both_ways) {
         where_a_child_can_exit(setup).run(|| {
-            // A long list keeps the lock taken for long enough to be met.
+            // With a long list of exit handlers, the lock is held for long enough that a fork is likely to happen
+            // meanwhile.
             for _ in 0..200_000 {
                 // SAFETY: the handler is a function of this program.
                 unsafe { libc::atexit(nothing) };
@@ -125,7 +127,7 @@ fn a_child_forked_after_egl_was_initialised_makes_its_first_context_and_draws() 
             let desktop = Desktop::connect();
             let dpy = desktop.display();
             let config = pbuffer_config(dpy);
-            // vkegl makes a context for each of these answers.
+            // vkegl creates a probe context to answer each of these queries.
             assert_ne!(config_attrib(dpy, config, EGL_RENDERABLE_TYPE), 0);
             assert_ne!(config_attrib(dpy, config, EGL_MAX_PBUFFER_WIDTH), 0);
             in_a_fork(|| {

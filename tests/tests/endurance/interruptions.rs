@@ -11,7 +11,7 @@ use std::sync::atomic::Ordering::SeqCst;
 use vkegl_tests::x11rb::protocol::xproto::ConnectionExt;
 use vkegl_tests::*;
 
-/// The call that ends each round of a thread's loop.
+/// The call that ends each iteration of a thread's drawing loop.
 #[derive(Clone, Copy)]
 enum RoundEnd {
     Swap,
@@ -27,7 +27,8 @@ struct Loop {
     rounds: AtomicUsize,
 }
 
-/// Cancellation unwinds the stack, which the harness's declarations of EGL and GL functions do not allow.
+/// Declares its EGL and GL functions as `C-unwind`, because cancellation unwinds the stack, and the harness's
+/// declarations do not allow unwinding.
 unsafe extern "C-unwind" fn draw_for_ever(job: &Loop) -> *mut c_void {
     let [dpy, surface, context] = job.handles;
     ok(eglMakeCurrent(dpy, surface, surface, context));
@@ -70,7 +71,8 @@ fn cancel_a_drawing_thread(app: &App, end: RoundEnd) {
     assert_eq!(result as isize, CANCELLED);
 }
 
-/// Mesa is no control here: it is cancelled wherever it waits, and then keeps its locks and the context.
+/// Mesa's EGL cannot serve as a control here. Its thread is cancelled wherever it waits, and then never releases its
+/// locks or the context.
 #[test]
 fn a_cancelled_thread_can_be_joined_and_leaves_its_context_and_window_usable() {
     for setup in Platform::SERVERS.into_iter().flat_map(both_ways) {
@@ -88,7 +90,7 @@ fn a_cancelled_thread_can_be_joined_and_leaves_its_context_and_window_usable() {
     }
 }
 
-/// Threads that swap under the grab may be blocked for good, and the app's exit handler then destroys more windows.
+/// Threads that swap during the grab may block for ever, and the app's exit handler then destroys more window surfaces.
 #[test]
 fn exit_under_the_apps_grab_has_one_deadline_for_all_windows() {
     static DISPLAY: OnceLock<Handle> = OnceLock::new();

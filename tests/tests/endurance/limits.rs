@@ -1,10 +1,11 @@
-//! Sizes past the limits get an error, and no attempt to allocate.
+//! A size beyond the limits gives an error, and vkegl does not try to allocate a buffer of that size.
 
 use crate::both_ways;
 use crate::footprint::status_bytes;
 use vkegl_tests::*;
 
-/// The smallest square that is refused here takes over a gigabyte.
+/// Asserts that `work` grows the peak address space by less than 512 MiB. The smallest square frame that these tests
+/// expect to be refused would take more than a gigabyte.
 fn assert_allocates_no_frame(work: impl FnOnce()) {
     let before = status_bytes("VmPeak");
     work();
@@ -52,7 +53,8 @@ fn a_window_past_the_limit_is_refused_until_it_shrinks() {
                     fails(EGL_BAD_ALLOC, eglCreateWindowSurface(app.dpy, app.config, window.native(), &[]));
                     app.window.resize(width, height);
                     draw_pattern(width, height, 0);
-                    // On Wayland the frame that was drawn into the old buffer may still go out.
+                    // On Wayland the first swap may still succeed, and present the frame that was drawn into the old
+                    // buffer.
                     let swaps = if Platform::current() == Platform::Wayland { 2 } else { 1 };
                     let works = (0..swaps).all(|_| eglSwapBuffers(app.dpy, app.surface) == EGL_TRUE);
                     fails(EGL_BAD_ALLOC, i32::from(works));

@@ -1,4 +1,4 @@
-//! Much of the same work, and many threads at once.
+//! Long runs of repeated work, and many threads at once.
 
 use crate::footprint::assert_flat;
 use crate::{both_ways, rounds, setup, sharing};
@@ -7,8 +7,8 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::thread;
 use vkegl_tests::*;
 
-/// Runs the body in each setup, with no validation layer or cache of `malloc` to hold memory, and
-/// passes its figures on.
+/// Runs the body in each setup, and prints the measurements that it returns. The validation layer and `malloc`'s
+/// per-thread cache are disabled, since both hold on to memory.
 fn measure(setups: impl IntoIterator<Item = Setup>, body: fn() -> String) {
     for setup in setups {
         let outcome = setup.validation(false).env("GLIBC_TUNABLES", "glibc.malloc.tcache_count=0").run(body);
@@ -16,7 +16,7 @@ fn measure(setups: impl IntoIterator<Item = Setup>, body: fn() -> String) {
     }
 }
 
-/// An app reads its events. They would pile up otherwise.
+/// Reads the pending Wayland events as a real app does. Unread events would accumulate in memory.
 fn read_events(desktop: &Desktop) {
     if let Desktop::Wayland(wayland) = desktop {
         wayland.roundtrip();
@@ -38,8 +38,9 @@ fn frames_leave_the_process_flat() {
     });
 }
 
-/// On X11 such a frame is drawn into the swapchain, not copied, and a software driver compiles code for that, once.
-/// A run of resizes has such a frame only by chance.
+/// Shows a frame that is smaller than its window. On X11 vkegl draws such a frame into the swapchain instead of copying
+/// it, and a software driver compiles code for the first such draw. Random resizes cause such a frame only by chance,
+/// so one is shown before the measurement starts.
 fn show_a_frame_that_its_window_has_outgrown(app: &App) {
     app.window.resize(80, 60);
     clear(WHITE);
@@ -80,7 +81,8 @@ enum Pixels {
     Unchecked,
 }
 
-/// Initialises, makes one of each object, shows a frame, and leaves the rest to `eglTerminate`.
+/// Initialises the display, creates one object of each kind, shows a frame, and lets `eglTerminate` destroy the
+/// objects.
 fn life_cycle(app: &App, pixels: Pixels) {
     let dpy = initialize(app.dpy);
     let (width, height) = app.window.size();
@@ -112,7 +114,7 @@ fn initialising_and_terminating_leaves_the_process_flat() {
     });
 }
 
-/// `scripts/soak` runs this one under valgrind.
+/// `scripts/soak` runs this test under valgrind.
 #[test]
 fn a_window_outlives_many_displays() {
     for platform in Platform::SERVERS {
@@ -127,7 +129,8 @@ fn a_window_outlives_many_displays() {
     }
 }
 
-/// Passes on a call's result, or ends the turn with an error that a racing `eglTerminate` explains.
+/// Returns the result of a call that succeeded, or `None` for an error that a concurrent `eglTerminate` can cause. Any
+/// other error fails the test.
 #[track_caller]
 fn raced<T: Returned>(result: T) -> Option<T> {
     if !result.failed() {
@@ -149,7 +152,7 @@ fn take_a_turn(dpy: Handle, config_id: i32, window: &Window, frame: usize) -> Op
     let draw = || {
         raced(eglMakeCurrent(dpy, surface, surface, context))?;
         for _ in 0..2 {
-            // What is current stays usable, whatever becomes of the display.
+            // The current context and surface stay usable even if another thread terminates the display.
             draw_pattern(width, height, frame);
             assert_eq!(read_pixels(width, height), Picture::pattern(width, height, frame));
             raced(eglSwapBuffers(dpy, surface))?;
@@ -180,7 +183,8 @@ fn eight_threads_create_bind_swap_and_destroy_while_terminate_races_them() {
                 while !is_done() {
                     let was_whole = take_a_turn(dpy, config_id, window, whole.load(Relaxed)).is_some();
                     let turns = if was_whole { &whole } else { &cut_short }.fetch_add(1, Relaxed);
-                    // Paced by the work, so that a slow machine sees the same mix.
+                    // `eglTerminate` is triggered by a count and not by a timer, so that a slow machine gets the same
+                    // mix of completed and interrupted iterations.
                     if was_whole && turns % 4 == 3 {
                         ok(eglTerminate(dpy));
                     }

@@ -1,4 +1,4 @@
-//! Windows and servers that go away under threads that are swapping.
+//! Windows that are destroyed, and servers that die, while threads are swapping.
 
 use crate::both_ways;
 use crate::swapper::Swapper;
@@ -47,22 +47,22 @@ fn a_surface_can_be_made_current_after_its_window_is_destroyed() {
     }
 }
 
-/// A toolkit closes its connection, and a destructor then finishes GL's work.
+/// A toolkit may close its connection to the server before a destructor calls `glFinish`.
 #[test]
 fn gl_calls_return_after_the_app_has_closed_its_connection() {
     for platform in Platform::WINDOWED {
         for mode in Mode::WITH_CONTROL {
-            // Freed memory is overwritten, so that a use of the closed connection does not go unnoticed.
+            // `MALLOC_PERTURB_` overwrites freed memory, so that any use of the closed connection is noticed.
             let setup = crate::setup(platform).mode(mode).env("MALLOC_PERTURB_", "165");
             setup.run(|| {
                 let app = App::new(64, 48);
                 app.show_pattern(0);
                 app.swap();
                 app.desktop.disconnect();
-                // Zeroed memory takes the place of the connection's.
+                // These zeroed allocations reuse the memory that the connection has freed.
                 let _filler: Vec<_> = (0..200).map(|size| vec![0_u8; size * 128]).collect();
                 glFinish();
-                // Mesa's EGL would ask the server for the window's size.
+                // Mesa's EGL is left out, because it would query the window's size on the closed connection.
                 if mode != Mode::Mesa {
                     clear(RED);
                     glFinish();
@@ -73,7 +73,8 @@ fn gl_calls_return_after_the_app_has_closed_its_connection() {
     }
 }
 
-/// Rust programs ignore the signal that a write to a dead server raises. C programs die of it.
+/// Restores the default action of `SIGPIPE`, which a write to a dead server raises. The signal kills a C program, but
+/// Rust programs ignore it.
 fn die_of_broken_pipes() {
     // SAFETY: the default action needs no handler.
     unsafe { libc::signal(libc::SIGPIPE, libc::SIG_DFL) };
@@ -92,7 +93,7 @@ fn when_the_server_dies_swaps_fail_and_offscreen_work_goes_on() {
             for swapper in swappers {
                 swapper.ends_with(&[EGL_BAD_NATIVE_WINDOW]);
             }
-            // Making a Wayland surface takes no word with the server, so the error may wait for a swap.
+            // Creating a surface on Wayland needs no round trip to the server, so the error may come only at the swap.
             let late = eglCreateWindowSurface(app.dpy, app.config, unused.native(), &[]);
             let works = late.is_some()
                 && eglMakeCurrent(app.dpy, late, late, app.context) == EGL_TRUE
@@ -110,7 +111,8 @@ fn when_the_server_dies_swaps_fail_and_offscreen_work_goes_on() {
     }
 }
 
-/// A server that dies is as a rule seen before the next write. This closes only that direction, so the write is made.
+/// A client usually notices a dead server before its next write. So this test shuts down only the socket's write
+/// direction, which ensures that the write is attempted.
 #[test]
 fn no_write_to_a_server_that_has_gone_raises_sigpipe() {
     let calls: [fn(&App); 6] = [
@@ -143,7 +145,7 @@ fn no_write_to_a_server_that_has_gone_raises_sigpipe() {
     }
 }
 
-/// From here on, a write to it ends the process.
+/// Replaces standard error with a pipe that has no reader, so that a write to it raises `SIGPIPE` and ends the process.
 fn break_standard_error() {
     die_of_broken_pipes();
     let (reader, writer) = std::io::pipe().unwrap();
@@ -160,7 +162,8 @@ fn a_log_that_no_one_reads_raises_no_sigpipe() {
     });
 }
 
-/// vkegl starts a display for each of these answers, and Mesa warns each time if `LIBGL_ALWAYS_SOFTWARE` is set.
+/// vkegl initialises a host display to answer each of these queries, and Mesa prints a warning each time if
+/// `LIBGL_ALWAYS_SOFTWARE` is set.
 #[test]
 fn a_hosts_warning_in_a_late_probe_raises_no_sigpipe() {
     crate::setup(Platform::Surfaceless).env_remove("VKEGL_LOG").run(|| {

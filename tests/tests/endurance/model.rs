@@ -1,4 +1,4 @@
-//! What EGL 1.5 says of one display's objects and of two threads' bindings.
+//! A model of EGL 1.5's rules for the objects of one display, and for what is current on two threads.
 
 use vkegl_tests::*;
 
@@ -13,13 +13,13 @@ pub enum Kind {
 pub struct Object {
     pub handle: Handle,
     pub kind: Kind,
-    /// False once it is destroyed or its display terminated, even while it is still current.
+    /// False once the object is destroyed or its display is terminated, even while the object is still current.
     pub is_live: bool,
     pub config_id: i32,
     pub size: (i32, i32),
-    /// Which of the test's windows a surface is on.
+    /// For a window surface, the index of its window among the test's windows.
     pub window: Option<usize>,
-    /// What a surface is known to be filled with.
+    /// The colour that fills a surface, if it is known.
     pub color: Option<[u8; 4]>,
 }
 
@@ -32,7 +32,7 @@ impl Object {
 /// Draw surface, read surface and context.
 pub type Binding = [Handle; 3];
 
-/// Every error that applies to a call. Where there are several, section 3.1 leaves the choice open.
+/// Every error that applies to a call. If several apply, section 3.1 of the specification allows any of them.
 #[derive(Debug, Default)]
 pub struct Errors(pub Vec<i32>);
 
@@ -50,7 +50,7 @@ impl Errors {
 #[derive(Default)]
 pub struct Model {
     pub dpy: Handle,
-    /// Each config in use with its ID. Empty unless the display is initialised.
+    /// Each config in use, with its ID. The list is empty while the display is not initialised.
     pub configs: Vec<(Handle, i32)>,
     pub objects: Vec<Object>,
     pub bindings: [Binding; 2],
@@ -86,7 +86,8 @@ impl Model {
         }
     }
 
-    /// The errors of a call on `dpy`. Those of its other arguments count only if the display is usable.
+    /// The errors that a call on `dpy` may give. `others` are the errors of the call's other arguments, which apply
+    /// only if the display is valid and initialised.
     pub fn on(&self, dpy: Handle, others: Errors) -> Errors {
         match (dpy == self.dpy, self.configs.is_empty()) {
             (false, _) => Errors(vec![EGL_BAD_DISPLAY]),
@@ -112,7 +113,7 @@ impl Model {
         Errors::default().when(self.config_id(config).is_none(), EGL_BAD_CONFIG)
     }
 
-    /// Section 3.7.3. A release works on a terminated display too.
+    /// The errors of `eglMakeCurrent`, from section 3.7.3. Releasing the context succeeds even on a terminated display.
     pub fn make_current(&self, dpy: Handle, binding: Binding) -> Errors {
         let [draw, read, context] = binding;
         if binding == [NONE; 3] {

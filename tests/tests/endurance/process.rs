@@ -10,14 +10,16 @@ use vkegl_tests::x11::X11;
 use vkegl_tests::x11rb::protocol::xproto::ConnectionExt;
 use vkegl_tests::*;
 
-/// As a vendor too, though libglvnd's libEGL frees the GL dispatch table under the other threads.
+/// The test also runs with vkegl as a vendor, although at exit libglvnd's libEGL frees the GL dispatch table that the
+/// other threads are using.
 #[test]
 fn exit_while_other_threads_render_keeps_the_apps_status() {
     let on_both_drivers = |platform| Driver::BOTH.map(|driver| setup(platform).driver(driver));
     let in_both_modes = |setup: Setup| Mode::BOTH.map(|mode| setup.clone().mode(mode));
     for setup in Platform::SERVERS.into_iter().flat_map(on_both_drivers).flat_map(in_both_modes) {
         for terminate in [false, true].repeat(rounds(1, 5)) {
-            // Freed memory is overwritten, so that a use after a destructor does not go unnoticed.
+            // `MALLOC_PERTURB_` overwrites freed memory, so that any use of memory that a destructor has freed is
+            // noticed.
             setup.clone().validation(false).env("MALLOC_PERTURB_", "165").exits_with(&[42]).run(|| -> () {
                 let app = App::new(64, 48);
                 let _swappers = start_swappers(&app);
@@ -56,7 +58,8 @@ fn a_later_exit_handler_can_stop_and_join_a_thread_that_renders() {
     }
 }
 
-/// Exit handlers run last in, first out. So an earlier one runs after more of ours and the drivers'.
+/// When the app registers its exit handler. Handlers run last in, first out, so the earlier the app registers, the more
+/// of vkegl's and the drivers' handlers run before the app's.
 #[derive(Clone, Copy, PartialEq)]
 enum Registered {
     First,
@@ -100,7 +103,8 @@ fn swap_at_exit(registered: Registered) {
 #[test]
 fn a_swap_from_an_exit_handler_shows_its_frame() {
     let control = crate::setup(Platform::Xlib).mode(Mode::Mesa);
-    // Mesa 26 frees its displays in a handler from its first `eglInitialize`. A swap on the direct path needs none.
+    // Mesa 26 frees its displays in an exit handler that its first `eglInitialize` registers. A swap on the direct path
+    // does not need the host's display.
     let with_display = if Mesa::current() == Mesa::Testing { NO_DISPLAY } else { SHOWN };
     let mut setups = vec![(control, with_display)];
     for platform in Platform::SERVERS {
@@ -146,11 +150,12 @@ enum Ending {
     JustUnload,
 }
 
-/// Loads libEGL, shows one colour and unloads it. The harness's own calls would keep the library open.
+/// Loads libEGL, shows one colour and unloads the library. The harness's EGL functions are not used, since they would
+/// keep the library loaded.
 fn load_draw_and_unload(x11: &X11, left: i32, color: [u8; 4], ending: Ending) {
     // SAFETY: the library is an EGL, the handles are live, and the GL functions have these signatures.
     unsafe {
-        // `load_required` would open it with RTLD_NODELETE.
+        // `load_required` would open the library with `RTLD_NODELETE`.
         let library = libloading::Library::new("libEGL.so.1").unwrap();
         let egl = khronos_egl::DynamicInstance::<khronos_egl::EGL1_5>::load_required_from(library).unwrap();
         let dpy = egl.get_display(x11.native().0 as *mut c_void).unwrap();

@@ -10,7 +10,7 @@ use vkegl_tests::*;
 const WINDOW_SIZE: (i32, i32) = (24, 16);
 const UNKNOWN: i32 = 0x7777;
 
-/// An attribute, a value, and the error that the pair brings.
+/// An attribute, a value, and the error that the pair causes, if any.
 type Pair = (i32, i32, Option<i32>);
 
 const SURFACE_PAIRS: &[Pair] = &[
@@ -42,13 +42,14 @@ struct Run<'a> {
     model: Model,
     random: Rng,
     windows: &'a [Window],
-    /// The last calls, for the message of a failure.
+    /// The most recent calls, which are printed if the test fails.
     trail: VecDeque<String>,
     errors_seen: BTreeSet<i32>,
     steps_left: usize,
 }
 
-/// Makes the call, checks its result and error against `$errors`, and gives the result of a success.
+/// Makes the call, and checks its result and its error against `$errors`. Evaluates to the result if the call
+/// succeeded, and to `None` if not.
 macro_rules! checked {
     ($run:ident, $errors:expr, $function:ident($($argument:expr),*)) => {{
         let errors = $errors;
@@ -73,7 +74,8 @@ impl Run<'_> {
         from[self.random.usize(..from.len())]
     }
 
-    /// Mostly one of `good`; else null, invented, nearly right, or any handle that there has ever been.
+    /// Usually returns one of `good`. Otherwise returns a null handle, a random one, one that is off by one, or the
+    /// handle of any object that was ever created.
     fn mostly(&mut self, good: &[Handle]) -> Handle {
         let past = self.random.choice(&self.model.objects).map_or(NONE, |object| object.handle);
         let recent =
@@ -89,11 +91,12 @@ impl Run<'_> {
 
     fn config(&mut self) -> Handle {
         let configs: Vec<_> = self.model.configs.iter().map(|(config, _)| *config).collect();
-        // Null is EGL_NO_CONFIG_KHR, which a context may have.
+        // A null config is avoided, because it is `EGL_NO_CONFIG_KHR`, which is valid for a context.
         Some(self.mostly(&configs)).filter(|config| config.is_some()).unwrap_or(Handle(1))
     }
 
-    /// Adds a few pairs to `list`, with no name twice.
+    /// Appends a random few of `pairs` to `list`, without repeating an attribute. Also returns the errors that those
+    /// pairs cause.
     fn list(&mut self, mut list: Vec<i32>, pairs: &[Pair]) -> (Vec<i32>, Errors) {
         let mut errors = Errors::default();
         for &(name, value, error) in pairs {
@@ -171,7 +174,8 @@ impl Run<'_> {
 
     fn create_sync(&mut self, dpy: Handle) -> Option<()> {
         let errors = Errors::default().when(self.model.binding()[2].is_none(), EGL_BAD_MATCH);
-        // A context that outlived eglTerminate is not one of the display as it is now.
+        // The call is skipped if the current context is no longer live. A context that outlived `eglTerminate` does not
+        // belong to the display once that is initialised again.
         if self.model.live(self.model.binding()[2], Kind::Context).is_none() && errors.0.is_empty() {
             return None;
         }
@@ -220,7 +224,7 @@ impl Run<'_> {
         let [draw, read, context] = binding;
         let errors = self.model.make_current(dpy, binding);
         if Mode::current() == Mode::Vendor && binding == self.model.binding() && !errors.0.is_empty() {
-            // libglvnd answers a repeated binding itself, without a look at the handles.
+            // libglvnd handles a repeat of the current binding by itself, and does not validate the handles.
             return None;
         }
         checked!(self, errors, eglMakeCurrent(dpy, draw, read, context))?;
@@ -283,7 +287,8 @@ impl Run<'_> {
     }
 }
 
-/// The threads hand the run back and forth, so that the seed decides the order of all calls.
+/// The two threads pass the `Run` back and forth, so that only one makes calls at a time and the seed decides their
+/// order.
 fn take_turns<'a>(thread: usize, mine: Receiver<Run<'a>>, theirs: Sender<Run<'a>>) {
     for mut run in mine {
         if run.steps_left == 0 {

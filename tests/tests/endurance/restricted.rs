@@ -5,7 +5,7 @@ use std::cell::OnceCell;
 use std::fs::File;
 use vkegl_tests::*;
 
-/// A window of an open connection, and the calls of its whole life.
+/// A connection and a window, on which to run a program's EGL calls from `eglGetPlatformDisplay` to `eglTerminate`.
 struct Life {
     desktop: Desktop,
     window: Window,
@@ -18,7 +18,8 @@ impl Life {
         Self { desktop, window }
     }
 
-    /// Stops at the first call that fails, and gives its name. `between` runs before each call.
+    /// Initialises EGL and shows two frames. Stops at the first call that fails, and returns that call's name.
+    /// `between` runs before each call.
     fn live(&self, colour_space: i32, between: impl Fn(&str)) -> Result<(), &'static str> {
         let step = |name: &'static str, call: &dyn Fn() -> Handle| {
             between(name);
@@ -63,7 +64,7 @@ impl Life {
     }
 }
 
-/// On both Vulkan drivers, and on a GPU's frame path.
+/// Setups for both Vulkan drivers, and one for the `shared` frame path that GPUs use.
 fn on_vkegl(platform: Platform) -> [Setup; 3] {
     let [on_lavapipe, on_swiftshader] = both_ways(platform);
     [on_lavapipe, on_swiftshader, crate::sharing(platform)]
@@ -82,7 +83,8 @@ fn a_thread_with_a_stack_of_48_kb_can_initialise_draw_and_terminate() {
     for setup in Platform::SERVERS.into_iter().flat_map(with_control) {
         setup.run(|| {
             let life = Life::new();
-            // The second thread needs a Vulkan device of its own.
+            // The main thread draws first, so that the second small-stack thread has to create a Vulkan device of its
+            // own.
             on_small_stack(|| _ = life.desktop.display());
             let first = Life { desktop: life.desktop.clone(), window: life.desktop.plain_window(64, 48) };
             first.live(EGL_GL_COLORSPACE_LINEAR, |_| ()).unwrap();
@@ -106,7 +108,7 @@ fn use_up_descriptors(spare: usize) -> Vec<File> {
     files
 }
 
-/// Mesa is no control here. On Wayland it hangs or crashes.
+/// Mesa's EGL cannot serve as a control here, because on Wayland it hangs or crashes.
 #[test]
 fn with_few_descriptors_left_each_call_works_or_gives_an_error() {
     for setup in Platform::SERVERS.into_iter().flat_map(on_vkegl) {
@@ -137,7 +139,8 @@ fn with_few_descriptors_left_each_call_works_or_gives_an_error() {
     }
 }
 
-/// libwayland breaks the connection when it has no descriptor for a buffer, and Vulkan's present does not say so.
+/// libwayland puts the connection into an error state when it cannot get a file descriptor for a buffer, and
+/// `vkQueuePresentKHR` does not report that failure.
 #[test]
 fn a_swap_that_breaks_the_wayland_connection_does_not_report_success() {
     for spare in 3..10 {
@@ -159,8 +162,8 @@ fn a_swap_that_breaks_the_wayland_connection_does_not_report_success() {
     }
 }
 
-/// Free Pascal and Delphi programs start so, and numerical programs ask for it. Mesa is no control here, since
-/// llvmpipe traps in its `eglCreateContext`.
+/// Free Pascal and Delphi programs start with floating-point traps enabled, and numerical programs enable them. Mesa's
+/// EGL cannot serve as a control here, since llvmpipe traps inside `eglCreateContext`.
 #[test]
 #[cfg(target_arch = "x86_64")]
 fn a_program_that_traps_floating_point_exceptions_draws_and_keeps_its_traps() {

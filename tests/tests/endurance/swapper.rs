@@ -13,7 +13,7 @@ pub struct Swapper {
 }
 
 impl Swapper {
-    /// Returns once frames are flowing. The thread goes on until a swap fails.
+    /// Starts the thread, and returns once it has swapped a few frames. The thread continues until a swap fails.
     pub fn start(app: &App, window: &Window, interval: i32) -> Self {
         let App { dpy, config, .. } = *app;
         let surface = ok(eglCreateWindowSurface(dpy, config, window.native(), &[]));
@@ -51,7 +51,7 @@ impl Swapper {
     }
 }
 
-/// Three of them, each with a window of its own.
+/// Starts three swapping threads, each with a window of its own.
 pub fn start_swappers(app: &App) -> [Swapper; 3] {
     [0, 0, 1]
         .map(|interval| Swapper::start(app, &app.desktop.window(app.dpy, app.config, 150, 110), interval))
