@@ -26,7 +26,7 @@ fn write_tokens(file: &str, prefix: &str, headers: &[&str]) {
         tokens.extend(text.lines().filter_map(|line| token(line, prefix)));
     }
     if prefix == "EGL_" {
-        // Newer than Debian 12's headers.
+        // Debian 12's headers lack these tokens.
         tokens.insert("EGL_GL_COLORSPACE_BT2020_HLG_EXT".to_owned(), 0x3540);
         tokens.insert("EGL_CONFIG_SELECT_GROUP_EXT".to_owned(), 0x34C0);
     }
@@ -37,7 +37,8 @@ fn write_tokens(file: &str, prefix: &str, headers: &[&str]) {
 
 fn main() {
     if env::var("CARGO_CFG_TARGET_OS").unwrap() == "linux" {
-        // For `tests/guest/late_events.rs` and `tests/simulated/shared_llvm.rs`.
+        // `tests/guest/late_events.rs` and `tests/simulated/shared_llvm.rs` define these symbols, which must be visible
+        // to the libraries that they load.
         for symbol in ["drmHandleEvent", "LLVMInitializeX86TargetInfo"] {
             println!("cargo::rustc-link-arg-tests=-Wl,--export-dynamic-symbol={symbol}");
         }

@@ -1,4 +1,4 @@
 fn main() {
-    // The loader closes a layer with each instance, and the record must outlive that.
+    // The loader unloads a layer whenever an instance is destroyed, but the layer's `Record` must survive.
     println!("cargo::rustc-link-arg-cdylib=-Wl,-z,nodelete");
 }

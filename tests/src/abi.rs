@@ -42,7 +42,7 @@ impl Text {
     }
 }
 
-/// How a Rust value is passed to C. Whatever has to outlive the call goes into `keep`.
+/// Converts a Rust value to the C argument. Temporary storage that must outlive the call is pushed onto `keep`.
 pub trait Argument {
     type C;
     fn lower(self, keep: &mut Vec<Box<dyn Any>>) -> Self::C;
@@ -83,8 +83,8 @@ arguments! {
 /// Declares C functions, each looked up once with `$find: fn(&str) -> Handle`. `&[i32]` and `&[isize]` get
 /// `EGL_NONE` appended and `&str` a zero byte.
 ///
-/// The functions can be called without `unsafe`, because tests pass bad input on purpose, each in a
-/// process of its own where a crash is just a failure.
+/// The functions can be called without `unsafe`. Tests pass bad input on purpose, and each test has a process of its
+/// own, where a crash only fails that test.
 #[macro_export]
 macro_rules! functions {
     ($find:expr; $(fn $name:ident($($argument:ident: $type:ty),*) $(-> $result:ty)?;)*) => {$(
@@ -116,7 +116,7 @@ macro_rules! attribs {
     ($($value:expr),* $(,)?) => { &[$($value as isize),*] };
 }
 
-/// `dlopen`, never closed, then `dlsym`.
+/// Looks up a symbol with `dlopen` and `dlsym`. The library is never closed.
 pub fn symbol(library: &str, name: &str) -> Handle {
     // SAFETY: the tests name only system libraries and the project's own.
     let library = unsafe { Library::open(Some(library), RTLD_LAZY | RTLD_LOCAL) }.unwrap().into_raw();

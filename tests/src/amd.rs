@@ -1,10 +1,10 @@
-//! AMD's real drivers with no hardware.
+//! Runs AMD's real drivers with no hardware.
 
 use crate::{Compositor, Platform, Setup, artefacts};
 use std::ffi::OsString;
 use std::path::Path;
 
-/// AMD's GPUs on Mesa's shim, with radeonsi and RADV.
+/// The environment in which radeonsi and RADV run on Mesa's no-op DRM shim.
 #[derive(Clone)]
 pub struct Amd(Vec<(&'static str, OsString)>);
 
@@ -18,18 +18,18 @@ impl Amd {
         ])
     }
 
-    /// Adds a second GPU, of the make with this PCI vendor ID.
+    /// Adds a second GPU with this PCI vendor ID.
     pub fn with_second_gpu(mut self, vendor: &str) -> Self {
         self.0.push(("VKEGL_TEST_SECOND_GPU", vendor.into()));
         self
     }
 
-    /// A process on this machine. Its Weston, if it has one, runs on the first GPU.
+    /// The setup for a process on these GPUs. On Wayland, Weston runs on the first GPU.
     pub fn on(&self, platform: Platform) -> Setup {
         self.with_weston_on(platform, 0)
     }
 
-    /// `gpu` is zero for the first GPU, and one for the second.
+    /// Like [`Self::on`], with Weston on the first GPU if `gpu` is zero, or on the second if it is one.
     pub fn with_weston_on(&self, platform: Platform, gpu: usize) -> Setup {
         let mut variables = self.0.clone();
         if gpu == 1 {

@@ -6,10 +6,10 @@ pub const RGB888: [i32; 4] = [8, 8, 8, 0];
 pub const RGBA8888: [i32; 4] = [8, 8, 8, 8];
 pub const RGB565: [i32; 4] = [5, 6, 5, 0];
 pub const RGB10_A2: [i32; 4] = [10, 10, 10, 2];
-/// Half floats.
+/// The channels are half floats.
 pub const RGBA16F: [i32; 4] = [16; 4];
 
-/// A GLES config for windows with exactly these channel sizes, that also matches `list`.
+/// A GLES window config that has exactly these channel sizes, and also matches `list`.
 #[track_caller]
 pub fn window_config(dpy: Handle, sizes: [i32; 4], list: &[i32]) -> Handle {
     let wanted = [EGL_SURFACE_TYPE, EGL_WINDOW_BIT, EGL_RENDERABLE_TYPE, EGL_OPENGL_ES2_BIT];
@@ -50,7 +50,7 @@ pub struct App {
 }
 
 impl App {
-    /// With an RGB888 config.
+    /// Creates an app with an RGB888 config.
     #[track_caller]
     pub fn new(width: i32, height: i32) -> Self {
         Self::with(width, height, RGB888, &[], &[])

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::{Mutex, PoisonError};
 
-/// Tells a child which packages its parent, or `scripts/test-current`, has brought up to date.
+/// The variable that tells a child process which packages its parent, or `scripts/test-current`, has already built.
 pub(crate) const BUILT_VARIABLE: &str = "VKEGL_TEST_BUILT";
 static BUILT: Mutex<Vec<String>> = Mutex::new(Vec::new());
 
@@ -13,15 +13,15 @@ pub fn workspace() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap()
 }
 
-/// `target/debug`, or wherever this executable's profile goes.
+/// The output folder of this executable's Cargo profile, such as `target/debug`.
 pub fn profile_folder() -> PathBuf {
     let executable = env::current_exe().unwrap();
     let folder = executable.parent().unwrap();
     if folder.ends_with("deps") { folder.parent().unwrap() } else { folder }.to_owned()
 }
 
-/// Builds a package of the workspace in this executable's profile, once, and gives the path of its `file`.
-/// Call it outside a test's body.
+/// Builds a workspace package in this executable's profile, unless it has already been built, and returns the path of
+/// its `file`. Call this outside a test's body.
 pub fn built(package: &str, file: &str) -> PathBuf {
     let folder = profile_folder();
     let mut done = BUILT.lock().unwrap_or_else(PoisonError::into_inner);
@@ -57,17 +57,17 @@ pub fn command() -> PathBuf {
     built("vkegl", "vkegl")
 }
 
-/// `examples/hdr_pattern.rs`.
+/// The program built from `examples/hdr_pattern.rs`.
 pub fn example() -> PathBuf {
     built("hdr-pattern", "hdr-pattern")
 }
 
-/// `tests/kernel`.
+/// The library built from `tests/kernel`.
 pub fn kernel() -> PathBuf {
     built("vkegl-test-kernel", "libvkegl_test_kernel.so")
 }
 
-/// `tests/host`.
+/// The library built from `tests/host`.
 pub fn test_host() -> PathBuf {
     built("vkegl-test-host", "libvkegl_test_host.so")
 }
@@ -80,7 +80,7 @@ pub(crate) fn cache() -> PathBuf {
         .unwrap_or_else(|| chosen("XDG_CACHE_HOME").unwrap_or_else(home).join("vkegl-tests"))
 }
 
-/// Whether this process runs in the tree of `scripts/test-current`.
+/// Whether this process runs in the Debian testing tree of `scripts/test-current`.
 pub fn in_testing_tree() -> bool {
     crate::Mesa::current() == crate::Mesa::Testing
 }
@@ -90,7 +90,8 @@ pub fn weston() -> PathBuf {
     if in_testing_tree() { "/usr".into() } else { unpacked("weston14") }
 }
 
-/// The Khronos layer. Debian 12's own is too old for Mesa 25's extensions, and Chromium brings a newer one.
+/// The Khronos validation layer. Debian 12's package is too old for Mesa 25's extensions, so Chromium's newer copy is
+/// used there.
 pub fn validation_layer() -> PathBuf {
     let folder = if in_testing_tree() { library_folder("/usr".as_ref()) } else { "/usr/lib/chromium".into() };
     let library = folder.join("libVkLayer_khronos_validation.so");
@@ -98,7 +99,7 @@ pub fn validation_layer() -> PathBuf {
     library
 }
 
-/// The `usr` folder of what `scripts/setup` has unpacked under this name.
+/// The `usr` folder of the packages that `scripts/setup` has unpacked under this name.
 pub fn unpacked(name: &str) -> PathBuf {
     let usr = cache().join(name).join("usr");
     assert!(usr.is_dir(), "{} is missing; run scripts/setup", usr.display());

@@ -1,7 +1,8 @@
 //! Runs a test's body in a process of its own.
 //!
-//! The child is the test executable again, asked for the same test. It gets the outcomes of the test's
-//! earlier runs from files, so that it takes the parent's path up to the run that it is there for.
+//! The child process is the test executable again, told to run the same test. A test may have several runs. The child
+//! reads the outcomes of the earlier runs from files, so that it follows the same control flow as the parent until it
+//! reaches its own run.
 
 use crate::process::send_signal;
 use crate::server::Server;
@@ -31,7 +32,7 @@ pub fn scratch() -> PathBuf {
         .map_or_else(|| SCRATCH.with(|folder| folder.path().to_owned()), PathBuf::from)
 }
 
-/// What a run left behind.
+/// The return value and the output of one run.
 #[derive(Debug)]
 pub struct Outcome {
     /// What the body returned.
@@ -68,7 +69,8 @@ impl Outcome {
         self
     }
 
-    /// What `WAYLAND_DEBUG` printed. Newer libwaylands put `#` before an object's number, and older ones `@`.
+    /// The standard error, with the `WAYLAND_DEBUG` trace in one format. Newer versions of libwayland put `#` before an
+    /// object's ID, and this changes it to the `@` of older ones.
     pub fn wayland_trace(&self) -> String {
         self.stderr.replace('#', "@")
     }
@@ -87,10 +89,11 @@ impl Outcome {
 }
 
 impl Setup {
-    /// Runs `body` in a new process with its own server, which then exits normally. Fails the test if the
-    /// body does not return, or the process hangs, exits with an error or draws a validation message.
+    /// Runs `body` in a new process that has its own window server. The process exits normally when the body returns.
+    /// The test fails if the body does not return, or if the process hangs, exits with an error or causes a validation
+    /// message.
     ///
-    /// A test may call this many times. Its code outside the bodies also runs in each later child.
+    /// A test may call this many times. The test's code outside the bodies runs again in each later child process.
     #[track_caller]
     pub fn run<T: Serialize>(&self, body: impl FnOnce() -> T) -> Outcome {
         let run = RUNS.replace(RUNS.get() + 1).to_string();
@@ -98,7 +101,8 @@ impl Setup {
         match env::var(RUN_VARIABLE) {
             Ok(wanted) if wanted == run => {
                 fs::write(folder.join("started"), "").unwrap();
-                // The exit status need not tell of a panic, since an exit handler of the test's may set it.
+                // A panic is reported through a file, since the test may have an exit handler that changes the exit
+                // status.
                 let Ok(value) = catch_unwind(AssertUnwindSafe(body)) else {
                     fs::write(folder.join("panicked"), "").unwrap();
                     std::process::exit(101)
@@ -111,8 +115,8 @@ impl Setup {
         }
     }
 
-    /// Starts the server, and gives `program` the environment, for callers that are not tests. The server
-    /// lasts as long as the second value.
+    /// For callers that are not tests: starts the server, and returns a command that runs `program` in the setup's
+    /// environment. The server runs until the second value is dropped.
     pub fn command(&self, program: impl AsRef<std::ffi::OsStr>) -> (Command, impl Sized + 'static) {
         let folder = TempDir::with_prefix("vkegl-test-").unwrap();
         let mut command = Command::new(program);

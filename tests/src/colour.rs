@@ -1,10 +1,10 @@
-//! Colour spaces as their standards define them, in `f64`. It shares no code and no matrix with the library.
+//! Colour spaces as their standards define them, in `f64`. This module shares no code and no matrix with the library.
 
 use crate::egl::*;
 
 pub type Rgb = [f64; 3];
 
-/// The x and y of red, green and blue. White is D65.
+/// The CIE xy chromaticities of red, green and blue. The white point is D65.
 pub type Primaries = [[f64; 2]; 3];
 
 pub const BT709: Primaries = [[0.640, 0.330], [0.300, 0.600], [0.150, 0.060]];
@@ -36,7 +36,7 @@ impl Space {
     pub const PQ: Self = Self::new(EGL_GL_COLORSPACE_BT2020_PQ_EXT, BT2020, Curve::Pq);
     pub const HLG: Self = Self::new(EGL_GL_COLORSPACE_BT2020_HLG_EXT, BT2020, Curve::Hlg);
 
-    /// All but the two of EGL 1.5 itself.
+    /// All colour spaces except EGL 1.5's own two, linear and sRGB.
     pub const ALL: [Self; 8] = [
         Self::P3,
         Self::P3_PASSTHROUGH,
@@ -60,12 +60,12 @@ impl Space {
         self.primaries == BT709
     }
 
-    /// The nits of a white page: BT.2408's, or sRGB's.
+    /// The luminance of reference white in nits: BT.2408's for PQ and HLG, and otherwise sRGB's.
     pub fn white(self) -> f64 {
         if matches!(self.curve, Curve::Pq | Curve::Hlg) { 203.0 } else { 80.0 }
     }
 
-    /// The light of a stored colour in other primaries, with white at 1.
+    /// Converts a stored colour to linear light in `primaries`, scaled so that reference white is 1.
     pub fn light_in(self, primaries: Primaries, signal: Rgb) -> Rgb {
         let nits = match self.curve {
             Curve::Linear => signal.map(|value| value * 80.0),
@@ -78,7 +78,7 @@ impl Space {
     }
 }
 
-/// IEC 61966-2-1, mirrored below zero as IEC 61966-2-2 has it.
+/// The sRGB EOTF of IEC 61966-2-1, mirrored for negative values as in IEC 61966-2-2.
 pub fn srgb_decode(signal: f64) -> f64 {
     let size = signal.abs();
     (if size <= 0.04045 { size / 12.92 } else { ((size + 0.055) / 1.055).powf(2.4) }).copysign(signal)
@@ -89,7 +89,7 @@ pub fn srgb_encode(light: f64) -> f64 {
     (if size <= 0.0031308 { size * 12.92 } else { 1.055 * size.powf(1.0 / 2.4) - 0.055 }).copysign(light)
 }
 
-/// SMPTE ST 2084, to nits.
+/// The PQ EOTF of SMPTE ST 2084. The result is in nits.
 pub fn pq_decode(signal: f64) -> f64 {
     let power = signal.powf(1.0 / 78.84375);
     10_000.0 * ((power - 0.8359375).max(0.0) / (18.8515625 - 18.6875 * power)).powf(1.0 / 0.1593017578125)
@@ -110,7 +110,8 @@ fn hlg_decode(signal: Rgb) -> Rgb {
     scene.map(|value| 1000.0 * luminance.powf(1.2 - 1.0) * value)
 }
 
-/// The EETF of BT.2408, annex 5, from `peak` down to `display`, with both blacks at zero. All are in nits.
+/// The EETF of BT.2408, annex 5, which tone-maps from the `peak` luminance down to that of the `display`. Both black
+/// levels are zero, and all values are in nits.
 pub fn eetf(nits: f64, peak: f64, display: f64) -> f64 {
     if peak <= display {
         return nits.min(display);
@@ -152,7 +153,7 @@ fn mix(columns: [Rgb; 3], amounts: Rgb) -> Rgb {
     [0, 1, 2].map(|row| (0..3).map(|at| columns[at][row] * amounts[at]).sum())
 }
 
-/// The reverse of `mix`, by Cramer's rule.
+/// The inverse of `mix`, by Cramer's rule.
 fn solve(columns: [Rgb; 3], sum: Rgb) -> Rgb {
     let determinant = |[a, b, c]: [Rgb; 3]| {
         a[0] * (b[1] * c[2] - b[2] * c[1]) - b[0] * (a[1] * c[2] - a[2] * c[1])

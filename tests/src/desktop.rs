@@ -10,8 +10,8 @@ use wayland_client::protocol::wl_surface::WlSurface;
 use wayland_egl::WlEglSurface;
 use x11rb::protocol::xproto::ConnectionExt;
 
-/// Windows go side by side in cells of this size, four across and four down, and then start again.
-/// A larger window covers its neighbours.
+/// Windows are placed in a four-by-four grid of cells of this size, and the seventeenth reuses the first cell. A window
+/// that is larger than a cell covers its neighbours.
 pub const CELL: (i32, i32) = (160, 120);
 
 /// A connection to the setup's server.
@@ -86,7 +86,7 @@ impl Desktop {
         window
     }
 
-    /// A visible window of the screen's own visual. It takes no EGL call.
+    /// A visible window with the root window's visual. Creating it makes no EGL call.
     pub fn plain_window(&self, width: i32, height: i32) -> Window {
         let window = self.window_of_visual(|| self.x11().screen().root_visual, width, height);
         window.show();
@@ -99,7 +99,7 @@ impl Desktop {
         self.window_of_visual(|| config_attrib(dpy, config, EGL_NATIVE_VISUAL_ID) as u32, width, height)
     }
 
-    /// `visual` is asked only on X11.
+    /// `visual` is called only on X11.
     #[track_caller]
     fn window_of_visual(&self, visual: impl FnOnce() -> u32, width: i32, height: i32) -> Window {
         static COUNT: AtomicI32 = AtomicI32::new(0);
@@ -170,7 +170,7 @@ impl Window {
         }
     }
 
-    /// On X11 the server has done it when this returns.
+    /// On X11, the server has resized the window by the time this returns.
     pub fn resize(&self, width: i32, height: i32) {
         *self.size.lock().unwrap() = (width, height);
         match &self.native {
@@ -188,8 +188,8 @@ impl Window {
         }
     }
 
-    /// What the server has now. On Wayland that is whatever covers the background in the window's
-    /// cell, so its size is the committed one.
+    /// The window's pixels as the server has them now. On Wayland, these are the pixels that cover the background in
+    /// the window's cell, so the picture has the size of the committed buffer.
     pub fn pixels(&self) -> Picture {
         if let Native::X11(id) = self.native {
             return x11::pixels(id);
@@ -204,7 +204,7 @@ impl Window {
         cell.cropped([0, 0, left + width, top + height])
     }
 
-    /// Waits until the server shows exactly this.
+    /// Waits until the server shows exactly this picture.
     #[track_caller]
     pub fn expect(&self, picture: &Picture) {
         self.expect_near(picture, 0);

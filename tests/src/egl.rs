@@ -128,7 +128,8 @@ pub fn queried<T: Default>(query: impl FnOnce(*mut T) -> i32) -> T {
     value
 }
 
-/// The handles that `list(handles, size, count)` gives, asked first for the count.
+/// The handles that `list(handles, size, count)` returns. `list` is called once for the count, and again for the
+/// handles.
 #[track_caller]
 pub fn listed(list: impl Fn(*mut Handle, i32, *mut i32) -> i32) -> Vec<Handle> {
     let size = queried(|count| list(std::ptr::null_mut(), 0, count));
@@ -162,7 +163,7 @@ pub fn choose_configs(dpy: Handle, list: &[i32]) -> Vec<Handle> {
     listed(|configs, size, count| eglChooseConfig(dpy, list, configs, size, count))
 }
 
-/// The first match whose red, green, blue and alpha have exactly these sizes.
+/// The first config that matches `list` and has exactly these red, green, blue and alpha sizes.
 #[track_caller]
 pub fn exact_config(dpy: Handle, sizes: [i32; 4], list: &[i32]) -> Handle {
     let found = choose_configs(dpy, list).into_iter().find(|&config| channel_sizes(dpy, config) == sizes);
@@ -193,7 +194,7 @@ pub fn context_attrib(dpy: Handle, context: Handle, name: i32) -> i32 {
     queried(|value| eglQueryContext(dpy, context, name, value))
 }
 
-/// The display's extensions, or the client's for [`NONE`].
+/// The display's extensions, or the client extensions for [`NONE`].
 #[track_caller]
 pub fn extensions(dpy: Handle) -> Vec<String> {
     ok(eglQueryString(dpy, EGL_EXTENSIONS)).string().split_whitespace().map(String::from).collect()
@@ -205,7 +206,7 @@ pub fn device_of(dpy: Handle) -> Handle {
     Handle(queried(|value| eglQueryDisplayAttribEXT(dpy, EGL_DEVICE_EXT, value)) as usize)
 }
 
-/// The extensions of the client, a display and its device.
+/// The client extensions, followed by those of the display and of its device.
 #[track_caller]
 pub fn all_extensions(dpy: Handle) -> Vec<String> {
     let of_device = ok(eglQueryDeviceStringEXT(device_of(dpy), EGL_EXTENSIONS)).string();
@@ -230,7 +231,7 @@ pub fn feature(dpy: Handle, name: &str) -> serde_json::Value {
     report["features"].as_array().unwrap().iter().find(|feature| feature["name"] == name).unwrap().clone()
 }
 
-/// Asserts that a feature is off, for a reason with these words in it, and that a remedy is given.
+/// Asserts that the report lists a feature as off, with a reason that contains `reason`, and with a remedy.
 #[track_caller]
 pub fn assert_off(dpy: Handle, name: &str, reason: &str) {
     let feature = feature(dpy, name);

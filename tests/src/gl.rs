@@ -1,11 +1,11 @@
-//! GL, found as the setup's [`Linkage`] says. Enums, names and sizes are all `i32`.
+//! GL functions, looked up as the setup's [`Linkage`] says. Enums, names and sizes are all `i32`.
 
 use crate::abi::{Handle, Text, symbol};
 use crate::{Linkage, Picture, eglGetProcAddress, functions, pattern_rectangles};
 
 include!(concat!(env!("OUT_DIR"), "/gl_tokens.rs"));
 
-/// For declaring more GL functions with [`functions!`].
+/// Looks up a GL function. Tests can use this to declare more functions with [`functions!`].
 pub fn gl_address(name: &str) -> Handle {
     let linked = match Linkage::current() {
         Linkage::ProcAddress => Handle::NONE,
@@ -89,14 +89,14 @@ pub fn gl_integer(name: i32) -> i32 {
     gl_integers(name)[0]
 }
 
-/// State of up to four values.
+/// Queries state that has up to four values.
 pub fn gl_integers(name: i32) -> [i32; 4] {
     let mut values = [0; 4];
     glGetIntegerv(name, values.as_mut_ptr());
     values
 }
 
-/// One new name: `generated(glGenTextures)`.
+/// Generates one object name, as in `generated(glGenTextures)`.
 pub fn generated(generate: fn(i32, *mut i32)) -> i32 {
     let mut name = 0;
     generate(1, &mut name);
@@ -121,7 +121,8 @@ pub fn fill([x, y, width, height]: [i32; 4], color: [u8; 4]) {
     glDisable(GL_SCISSOR_TEST);
 }
 
-/// Has desktop GL discard all drawing, until `glEndConditionalRender`.
+/// Begins conditional rendering on a query that passed no samples, so desktop GL discards all drawing until
+/// `glEndConditionalRender`.
 pub fn begin_false_condition() {
     let query = generated(glGenQueries);
     glBeginQuery(GL_SAMPLES_PASSED, query);
@@ -137,14 +138,14 @@ pub fn draw_pattern(width: i32, height: i32, frame: usize) {
     }
 }
 
-/// The read framebuffer, upright.
+/// The pixels of the read framebuffer, top row first.
 pub fn read_pixels(width: i32, height: i32) -> Picture {
     let mut bytes = vec![0; (width * height * 4) as usize];
     glReadPixels(0, 0, width, height, GL_RGBA, GL_UNSIGNED_BYTE, &mut bytes);
     Picture::from_rgba(width, height, &bytes).flipped()
 }
 
-/// Links two shaders and uses the program. The attribute `position` is number 0.
+/// Links two shaders and uses the program. The attribute `position` has location 0.
 #[track_caller]
 pub fn use_program(vertex: &str, fragment: &str) -> i32 {
     let program = glCreateProgram();
@@ -163,8 +164,8 @@ pub fn use_program(vertex: &str, fragment: &str) -> i32 {
     program
 }
 
-/// Draws a triangle strip on GLES 2 or later, or in a compatibility profile. `color` is a GLSL expression, which may use `vec2 place`
-/// (0 to 1 across the viewport) and `sampler2D image` (unit 0).
+/// Draws a triangle strip on GLES 2 or later, or in a compatibility profile. `color` is a GLSL expression, which may
+/// use `vec2 place` (0 to 1 across the viewport) and `sampler2D image` (unit 0).
 pub fn draw_strip(corners: &[f32], color: &str) {
     use_program(
         "#version 100

@@ -12,9 +12,9 @@ pub const YELLOW: [u8; 4] = [255, 255, 0, 255];
 pub const WHITE: [u8; 4] = [255; 4];
 pub const BLACK: [u8; 4] = [0, 0, 0, 255];
 
-/// The pattern as `[x, y, width, height]` from the bottom left: four unequal quarters whose colours move
-/// round with `frame`, and a white pixel in the top right corner. It shows any flip, shift or swap of
-/// channels, and its colours are the same in every format and encoding.
+/// The test pattern's rectangles, each as `[x, y, width, height]` from the bottom left. There are four unequal
+/// quarters, whose colours rotate with `frame`, and a white pixel in the top right corner. The pattern reveals any
+/// flip, shift or swap of channels, and its colours are the same in every format and encoding.
 pub fn pattern_rectangles(width: i32, height: i32, frame: usize) -> [([i32; 4], [u8; 4]); 5] {
     let x = width / 3;
     let y = height / 3;
@@ -70,7 +70,7 @@ impl Picture {
             .fold(Self::solid(width, height, BLACK), |picture, (area, color)| picture.filled(area, color))
     }
 
-    /// Does what `fill` does in GL: the rectangle counts from the bottom left.
+    /// Fills a rectangle as `fill` does in GL, with the origin at the bottom left.
     pub fn filled(mut self, [x, y, width, height]: [i32; 4], color: [u8; 4]) -> Self {
         for row in self.height - y - height..self.height - y {
             self.pixels[(row * self.width + x) as usize..][..width as usize].fill(color);
@@ -78,7 +78,7 @@ impl Picture {
         self
     }
 
-    /// Counts from the top left.
+    /// The origin is at the top left.
     pub fn at(&self, x: i32, y: i32) -> [u8; 4] {
         assert!(
             (0..self.width).contains(&x) && (0..self.height).contains(&y),
@@ -91,12 +91,12 @@ impl Picture {
         Self::from_fn(self.width, self.height, |x, y| self.at(x, self.height - 1 - y))
     }
 
-    /// Counts from the top left.
+    /// The origin is at the top left.
     pub fn cropped(&self, [left, top, width, height]: [i32; 4]) -> Self {
         Self::from_fn(width, height, |x, y| self.at(left + x, top + y))
     }
 
-    /// The smallest rectangle, from the top left, that holds every pixel other than `background`.
+    /// The smallest rectangle that holds every pixel other than `background`. The origin is at the top left.
     pub fn bounds(&self, background: [u8; 4]) -> [i32; 4] {
         let mut left = self.width;
         let mut top = self.height;
@@ -114,7 +114,8 @@ impl Picture {
         if right == 0 { [0; 4] } else { [left, top, right - left, bottom - top] }
     }
 
-    /// Says where the pictures first differ by more than `tolerance` in a channel.
+    /// Returns an error that names the first pixel in which a channel differs by more than `tolerance`, or the
+    /// differing sizes.
     pub fn compare(&self, expected: &Self, tolerance: u8) -> Result<(), String> {
         if (self.width, self.height) != (expected.width, expected.height) {
             return Err(format!("got {self:?}, expected {expected:?}"));
@@ -130,7 +131,7 @@ impl Picture {
         ))
     }
 
-    /// The same, for one pixel.
+    /// Like [`Self::compare`], for one pixel.
     pub fn compare_at(&self, x: i32, y: i32, expected: [u8; 4], tolerance: u8) -> Result<(), String> {
         let got = self.at(x, y);
         if is_near(got, expected, tolerance) {
@@ -139,7 +140,7 @@ impl Picture {
         Err(format!("pixel ({x}, {y}) is {got:?}, expected {expected:?}"))
     }
 
-    /// Polls `read` until it gives this picture.
+    /// Polls `read` until it returns this picture.
     #[track_caller]
     pub fn await_from(&self, tolerance: u8, read: impl Fn() -> Self) {
         eventually(|| read().compare(self, tolerance));

@@ -1,4 +1,4 @@
-//! Processes that end with the test, and waiting.
+//! Child processes that end with the test, and polling with a time-out.
 
 use std::os::unix::process::CommandExt;
 use std::process::{Child, Command, ExitStatus};
@@ -7,10 +7,10 @@ use std::time::{Duration, Instant};
 /// Only a hang takes this long, however loaded the machine is.
 const TIMEOUT: Duration = Duration::from_secs(30);
 
-/// A guest's processor is emulated.
+/// The time-out is longer in a virtual machine, whose processor is emulated.
 const TIMEOUT_IN_GUEST: Duration = Duration::from_secs(150);
 
-/// Polls until `check` succeeds, and fails the test with its last complaint if it never does.
+/// Polls until `check` succeeds. After the time-out, fails the test with the last error that `check` returned.
 #[track_caller]
 pub fn eventually<T>(check: impl FnMut() -> Result<T, String>) -> T {
     let timeout = if std::env::var_os("VKEGL_TEST_GUEST").is_some() { TIMEOUT_IN_GUEST } else { TIMEOUT };
@@ -63,7 +63,8 @@ impl Process {
         poll(limit, || self.child.try_wait().unwrap().ok_or(())).ok()
     }
 
-    /// For a test's body: asserts that the program still runs, on the EGL of the body's mode.
+    /// Asserts that the program is still running, and that it has loaded vkegl unless the mode is `Mode::Mesa`, in
+    /// which case it must not have. Call this from a test's body.
     #[track_caller]
     pub fn assert_runs_on_this_egl(&mut self) {
         assert_eq!(self.child.try_wait().unwrap(), None, "the program has ended");

@@ -15,27 +15,27 @@ use std::time::Duration;
 pub(crate) const OUTER_VARIABLE: &str = "VKEGL_TEST_OUTER_DISPLAY";
 const PID_VARIABLE: &str = "VKEGL_TEST_SERVER_PID";
 
-/// How Weston runs. All but the default need the Debian testing tree.
+/// Weston's options. Any value other than the default needs the Debian testing tree.
 #[derive(Clone, Debug, Default)]
 pub struct Compositor {
-    /// It composes with GL, and not with pixman.
+    /// Selects Weston's GL renderer instead of pixman.
     pub uses_gl: bool,
     pub manages_colour: bool,
     pub variables: Vec<(&'static str, OsString)>,
 }
 
 impl Compositor {
-    /// It takes HDR and wide-gamut windows, and shows them on an sRGB output.
+    /// A Weston that accepts HDR and wide-gamut windows, and shows them on an sRGB output.
     pub fn with_colour_management() -> Self {
         Self { uses_gl: true, manages_colour: true, ..Self::default() }
     }
 }
 
-/// How Xvfb runs.
+/// Xvfb's options.
 #[derive(Clone, Copy, Debug)]
 pub struct XServer {
     pub depth: u8,
-    /// Without GLX the server does not load a GL driver, which is most of its start-up.
+    /// Without GLX the server loads no GL driver, which saves most of its start-up time.
     pub has_glx: bool,
 }
 
@@ -47,9 +47,9 @@ impl Default for XServer {
 
 pub(crate) struct Server {
     _process: Process,
-    /// The X server that a nested Weston is a window of.
+    /// The X server on which a nested Weston has its window.
     outer: Option<Box<Server>>,
-    /// What a client needs in its environment.
+    /// The environment variables that a client needs.
     pub variables: Vec<(&'static str, OsString)>,
 }
 
@@ -75,7 +75,7 @@ impl Server {
         Self::new(process, ("DISPLAY", format!(":{}", number.trim()).into()))
     }
 
-    /// The kiosk shell puts the newest top-level window in the middle of a plain background.
+    /// Starts Weston with the kiosk shell, which centres the newest top-level window on a plain background.
     pub fn weston(folder: &Path, (width, height): (i32, i32), nested: bool, compositor: &Compositor) -> Self {
         let outer = nested.then(|| Self::xvfb(folder, (width * 2, height * 2), XServer::default()));
         let outer_display = outer.as_ref().map(|xvfb| xvfb.variables[0].1.clone());
@@ -105,12 +105,12 @@ impl Server {
             .env("DISPLAY", outer_display.clone().unwrap_or_default())
             .envs(compositor.variables.clone())
             .stderr(File::create(&log).unwrap());
-        // With no seat, Weston 16's kiosk shell uses a closed window's memory when the next one opens.
+        // With no seat, Weston 16's kiosk shell uses a closed window's freed memory when the next window opens.
         if in_testing_tree() && !nested {
             command.arg("--fake-seat");
         }
         if !in_testing_tree() {
-            // An unpacked Weston has to be told where its parts are.
+            // An unpacked Weston has to be told where its modules and libraries are.
             let libraries = library_folder(&usr);
             let modules = [("libweston-14", &*format!("{backend}-backend.so")), ("weston", "kiosk-shell.so")]
                 .map(|(place, name)| format!("{name}={}", libraries.join(place).join(name).display()));
@@ -138,8 +138,8 @@ fn server_pid() -> i32 {
     std::env::var(PID_VARIABLE).expect("the setup has no server").parse().unwrap()
 }
 
-/// From a test's body: stops the test's own server for a second. `work` begins at once, and can ask whether the server is
-/// still stopped.
+/// Stops the test's own server for a second, and runs `work` at once. The argument of `work` tells whether the server
+/// is still stopped. Call this from a test's body.
 pub fn with_server_stopped(work: impl FnOnce(&dyn Fn() -> bool)) {
     let is_stopped = AtomicBool::new(true);
     send_signal(server_pid(), libc::SIGSTOP);
@@ -153,7 +153,7 @@ pub fn with_server_stopped(work: impl FnOnce(&dyn Fn() -> bool)) {
     });
 }
 
-/// From a test's body: ends the test's own server, and waits until it is gone.
+/// Terminates the test's own server, and waits until the server has exited. Call this from a test's body.
 pub fn kill_server() {
     let pid = server_pid();
     send_signal(pid, libc::SIGTERM);

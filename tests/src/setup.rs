@@ -1,4 +1,4 @@
-//! The description of a test's process, and the environment that brings it about.
+//! Describes a test's process, and builds the environment in which that process runs.
 
 use crate::artefacts::{self, library_folder, unpacked};
 use crate::server::{Compositor, XServer};
@@ -12,10 +12,12 @@ use std::{env, fs};
 
 const CHROMIUM: &str = "/usr/lib/chromium";
 const VALIDATION_LAYER: &str = "VK_LAYER_KHRONOS_validation";
-/// It has the `VKEGL_TRANSPORT` of a whole run. A test that sets its own keeps that.
+/// This variable sets `VKEGL_TRANSPORT` for a whole test run. A test that sets `VKEGL_TRANSPORT` itself keeps its own
+/// value.
 const PATH_VARIABLE: &str = "VKEGL_TEST_TRANSPORT";
 
-/// Declares a choice that the body of a test can read back with `current()`.
+/// Declares an enum that is passed to the test's process in an environment variable. The test's body reads it back with
+/// `current()`.
 macro_rules! choice {
     ($(#[$doc:meta])* $name:ident in $variable:literal { $($(#[$meta:meta])* $variant:ident,)* }) => {
         $(#[$doc])*
@@ -23,7 +25,8 @@ macro_rules! choice {
         pub enum $name { $($(#[$meta])* $variant,)* }
 
         impl $name {
-            /// The choice of this process. Outside a test's body it is the first, unless the variable is set.
+            /// The value for this process. If the variable is not set, as is usual outside a test's body, this is the
+            /// first variant.
             pub fn current() -> Self {
                 let all = [$(Self::$variant),*];
                 let Ok(text) = env::var($variable) else { return all[0] };
@@ -83,7 +86,7 @@ choice!(
 
 impl Mode {
     pub const BOTH: [Self; 2] = [Self::DropIn, Self::Vendor];
-    /// The same, after Mesa's own EGL as the control.
+    /// Both load modes, preceded by Mesa's own EGL as the control.
     pub const WITH_CONTROL: [Self; 3] = [Self::Mesa, Self::DropIn, Self::Vendor];
 }
 
@@ -120,19 +123,19 @@ pub enum Mesa {
 }
 
 impl Mesa {
-    /// `VKEGL_TEST_MESA`, which the scripts set for a whole run. The default is 22.
+    /// The Mesa that `VKEGL_TEST_MESA` names, which the scripts set for a whole run. The default is 22.
     pub fn current() -> Self {
         let Ok(text) = env::var("VKEGL_TEST_MESA") else { return Self::V22 };
         let found = [Self::V22, Self::V25, Self::Testing].into_iter().find(|mesa| mesa.name() == text);
         found.unwrap_or_else(|| panic!("VKEGL_TEST_MESA must be 22, 25 or testing, not {text:?}"))
     }
 
-    /// The one that is installed, and so needs no `LD_LIBRARY_PATH`.
+    /// The Mesa that is installed on the system, and so needs no `LD_LIBRARY_PATH`.
     pub fn system() -> Self {
         if artefacts::in_testing_tree() { Self::Testing } else { Self::V22 }
     }
 
-    /// The newest one at hand, for a test of what Mesa 22 lacks.
+    /// The newest Mesa available, for tests of features that Mesa 22 lacks.
     pub fn newest() -> Self {
         if artefacts::in_testing_tree() { Self::Testing } else { Self::V25 }
     }
@@ -155,7 +158,7 @@ impl Mesa {
     }
 }
 
-/// A process for a test's body. See [`Setup::run`].
+/// Describes the process in which a test's body runs. See [`Setup::run`].
 #[derive(Clone, Debug)]
 pub struct Setup {
     pub(crate) platform: Platform,
@@ -217,13 +220,13 @@ impl Setup {
         driver: Driver,
         host: Host,
         linkage: Linkage,
-        /// For a test of what only one Mesa has.
+        /// Selects a Mesa version, for a test of a feature that only that version has.
         mesa: Mesa,
-        /// The Khronos layer, with synchronisation validation. Any message fails the test.
+        /// Enables the Khronos validation layer, with synchronisation validation. Any message from it fails the test.
         validation: bool,
         /// The size of the server's screen.
         screen: (i32, i32),
-        /// Puts Weston in a window of its own Xvfb, so that `wayland::resize_screen` works.
+        /// Runs Weston as a window on an Xvfb of its own, so that `wayland::resize_screen` works.
         nested: bool,
         compositor: Compositor,
         x_server: XServer,
@@ -231,13 +234,14 @@ impl Setup {
         timeout: Duration,
     }
 
-    /// Adds a Vulkan layer, below validation and earlier layers, whose JSON file is in `folder`.
+    /// Adds a Vulkan layer whose JSON file is in `folder`. It goes below the validation layer and any layers added
+    /// earlier.
     pub fn layer(mut self, name: &str, folder: impl Into<PathBuf>) -> Self {
         self.layers.push((name.to_owned(), folder.into()));
         self
     }
 
-    /// Makes the libglvnd vendors in `folder` the machine's, in place of Mesa alone.
+    /// Makes the vendor files in `folder` the system's libglvnd vendors. By default Mesa is the only one.
     pub fn vendor_folder(self, folder: PathBuf) -> Self {
         Self { vendor_folder: Some(folder), ..self }
     }
@@ -247,13 +251,14 @@ impl Setup {
         self
     }
 
-    /// Sets a variable, over whatever the rest of the setup implies.
+    /// Sets an environment variable, overriding any value that the rest of the setup gives it.
     pub fn env(mut self, name: &str, value: impl AsRef<OsStr>) -> Self {
         self.variables.push((name.to_owned(), Some(value.as_ref().to_owned())));
         self
     }
 
-    /// For a test that asks [`is_long_run`]. Its process gets the same answer, and in a long run an hour.
+    /// Use this in a test that calls [`is_long_run`]. The child process then gets the same answer as its parent, and a
+    /// long run has a time-out of an hour.
     pub fn may_run_long(self) -> Self {
         if is_long_run() { self.env(LONG_VARIABLE, "1").timeout(Duration::from_secs(3600)) } else { self }
     }
@@ -274,7 +279,8 @@ impl Setup {
         Self { exit_codes: Some(codes.to_vec()), ..self }
     }
 
-    /// The layer cannot tell zink's Vulkan calls from vkegl's, and it has messages about zink's.
+    /// Validation is off on zink. The layer cannot tell zink's Vulkan calls from vkegl's, and zink's calls cause
+    /// messages.
     pub(crate) fn validates(&self) -> bool {
         self.validation && self.host != Host::Zink
     }
@@ -284,7 +290,7 @@ impl Setup {
         format!("{platform:?}, {mode:?}, {driver:?}, {host:?}, {linkage:?}, Mesa {mesa:?}, {variables:?}")
     }
 
-    /// Sets the command's environment. The files that it names go into `folder`.
+    /// Sets the command's environment. The files that the environment refers to are written to `folder`.
     pub(crate) fn configure(&self, command: &mut Command, folder: &Path) {
         for (name, _) in env::vars_os() {
             let text = name.to_string_lossy();
@@ -368,7 +374,8 @@ impl Setup {
             command.env("VK_KHRONOS_VALIDATION_CHECK_SHADERS_CACHING", "false");
         }
         if !layers.is_empty() {
-            // Some loaders order layers by name, and some by where they find them: make both agree.
+            // Some loaders order layers by `VK_INSTANCE_LAYERS`, and some by `VK_LAYER_PATH`, so both lists have the
+            // same order.
             let (names, folders): (Vec<_>, Vec<_>) = layers.into_iter().unzip();
             command.env("VK_INSTANCE_LAYERS", names.join(":"));
             command.env("VK_LAYER_PATH", env::join_paths(folders).unwrap());
@@ -390,7 +397,7 @@ fn write_validation_manifest(folder: &Path) -> PathBuf {
 
 const LONG_VARIABLE: &str = "VKEGL_TEST_LONG";
 
-/// Whether a test that has a long version should run that.
+/// Whether tests that have a long version should run the long version.
 pub fn is_long_run() -> bool {
     env::var_os(LONG_VARIABLE).is_some()
 }

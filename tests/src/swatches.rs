@@ -8,12 +8,12 @@ const SIDE: i32 = 8;
 pub struct Swatches {
     sizes: [i32; 4],
     space: Space,
-    /// What the buffer stores.
+    /// The encoded colours, as the colour buffer stores them.
     signals: Vec<Rgb>,
 }
 
 impl Swatches {
-    /// Each signal is rounded to what a buffer of these sizes can store.
+    /// Each signal is rounded to a value that a buffer with these channel sizes can store.
     pub fn new(sizes: [i32; 4], space: Space, signals: &[Rgb]) -> Self {
         let rounded = |value: f64| match sizes {
             RGBA16F => (value * 256.0).round() / 256.0,
@@ -25,13 +25,13 @@ impl Swatches {
         Self { sizes, space, signals: signals.iter().map(|signal| signal.map(rounded)).collect() }
     }
 
-    /// A window that they fill.
+    /// An app whose window the swatches fill exactly.
     #[track_caller]
     pub fn app(&self) -> App {
         App::with(SIDE * self.signals.len() as i32, SIDE, self.sizes, &[], &self.space.attributes())
     }
 
-    /// With a shader, since a clear colour may be clamped.
+    /// Draws the swatches with a shader, since a clear colour may be clamped.
     pub fn draw(&self) {
         let gl_encodes = self.space == Space::P3 && self.sizes[0] == 8;
         glDisable(GL_DITHER);
@@ -42,7 +42,7 @@ impl Swatches {
         }
     }
 
-    /// What a screen shows that makes each signal into this pixel.
+    /// The picture to expect on a screen that converts each signal to a pixel as `shown` does.
     pub fn picture(&self, shown: impl Fn(Rgb) -> [u8; 4]) -> Picture {
         Picture::from_fn(SIDE * self.signals.len() as i32, SIDE, |x, _| {
             shown(self.signals[(x / SIDE) as usize])

@@ -1,4 +1,4 @@
-//! The calls of the extensions that time frames.
+//! The functions of the frame timing extensions.
 
 use crate::*;
 
@@ -24,7 +24,7 @@ pub fn now() -> i64 {
     time.tv_sec * 1_000_000_000 + time.tv_nsec
 }
 
-/// A window's surface that collects timestamps.
+/// A window surface with `EGL_TIMESTAMPS_ANDROID` enabled.
 pub struct Timed {
     dpy: Handle,
     surface: Handle,
@@ -46,14 +46,14 @@ impl Timed {
         queried(|value| eglGetFrameTimestampsANDROID(self.dpy, self.surface, frame, 1, &[name], value))
     }
 
-    /// Polls, with no other EGL call, until the event has happened or never will.
+    /// Polls until the timestamp is no longer pending, and makes no other EGL call meanwhile.
     pub fn await_timestamp(&self, frame: u64, name: i32) -> i64 {
         eventually(|| {
             Some(self.timestamp(frame, name)).filter(|&time| time != PENDING).ok_or("pending".into())
         })
     }
 
-    /// Those of the frames' times that are said to be supported.
+    /// The names of the frame timestamps that the surface reports as supported.
     pub fn supported(&self) -> Vec<i32> {
         let names = EGL_REQUESTED_PRESENT_TIME_ANDROID..=EGL_READS_DONE_TIME_ANDROID;
         names
@@ -61,7 +61,7 @@ impl Timed {
             .collect()
     }
 
-    /// None unless it is said to be supported.
+    /// The value of a compositor timing, or `None` if the surface reports it as unsupported.
     pub fn compositor_time(&self, name: i32) -> Option<i64> {
         let query = |value| eglGetCompositorTimingANDROID(self.dpy, self.surface, 1, &[name], value);
         if eglGetCompositorTimingSupportedANDROID(self.dpy, self.surface, name) == EGL_TRUE {
@@ -71,7 +71,7 @@ impl Timed {
         None
     }
 
-    /// Swaps, and checks that the frame's times come in order. Gives the time at which it was shown.
+    /// Swaps, and checks that the frame's timestamps are in order. Returns the time at which the frame was shown.
     #[track_caller]
     pub fn swap_and_await(&self) -> i64 {
         let id = self.next_frame();
@@ -89,7 +89,7 @@ impl Timed {
     }
 }
 
-/// What a desktop measures: nothing of the compositor's own work.
+/// The timestamps that are supported on a desktop, where none is known for the compositor's own work.
 pub const DESKTOP_TIMES: [i32; 5] = [
     EGL_REQUESTED_PRESENT_TIME_ANDROID,
     EGL_RENDERING_COMPLETE_TIME_ANDROID,

@@ -1,4 +1,4 @@
-//! An app's own use of Vulkan.
+//! Vulkan calls that a test makes as the app, beside vkegl's.
 
 use crate::{Desktop, Handle, Platform, Window};
 use ash::{ext, khr, vk};
@@ -11,7 +11,7 @@ pub struct AppVulkan {
     device: vk::PhysicalDevice,
 }
 
-/// A window as Vulkan takes it.
+/// The native handles from which Vulkan creates a surface.
 #[derive(Clone, Copy)]
 pub struct NativeWindow {
     /// The `wl_display` or the `xcb_connection_t`. A headless window has none.
@@ -28,7 +28,7 @@ impl NativeWindow {
     }
 }
 
-/// A swapchain of the app's, whose images can be copied to.
+/// A swapchain that the app has created. Its images can be transfer destinations.
 pub struct AppSwapchain<'a> {
     pub device: &'a ash::Device,
     pub functions: &'a khr::swapchain::Device,
@@ -77,7 +77,7 @@ impl AppVulkan {
         made.unwrap()
     }
 
-    /// Runs `body` while the window has a swapchain of the app's.
+    /// Creates a swapchain for the window, runs `body`, and destroys the swapchain.
     pub fn with_swapchain<T>(
         &self,
         window: NativeWindow,
@@ -87,7 +87,7 @@ impl AppVulkan {
         self.with_swapchains(&[window], mode, |swapchains| body(&swapchains[0]))
     }
 
-    /// The same for several windows, on one device.
+    /// Like [`Self::with_swapchain`], for several windows on one device.
     pub fn with_swapchains<T>(
         &self,
         windows: &[NativeWindow],
@@ -100,7 +100,7 @@ impl AppVulkan {
         let extensions = [khr::swapchain::NAME.as_ptr()];
         let device_info =
             vk::DeviceCreateInfo::default().queue_create_infos(&queues).enabled_extension_names(&extensions);
-        // SAFETY: the structures outlive the calls, and the objects go in the reverse of their order.
+        // SAFETY: the structures outlive the calls, and the objects are destroyed in reverse order of creation.
         unsafe {
             let surface_functions = khr::surface::Instance::new(entry, instance);
             let device = instance.create_device(*adapter, &device_info, None).unwrap();
@@ -144,12 +144,12 @@ impl Drop for AppVulkan {
     }
 }
 
-/// The least that a Vulkan program does for a frame, with one frame in flight.
+/// A minimal Vulkan render loop, with one frame in flight.
 pub struct BareFrames<'a> {
     device: &'a ash::Device,
     swapchains: &'a khr::swapchain::Device,
     swapchain: vk::SwapchainKHR,
-    /// Each with the semaphore that its present waits for.
+    /// Each swapchain image, with the semaphore that its present waits for.
     images: Vec<(vk::Image, vk::Semaphore)>,
     pool: vk::CommandPool,
     commands: vk::CommandBuffer,
@@ -213,7 +213,7 @@ impl<'a> BareFrames<'a> {
     unsafe fn record_clear(&self, image: vk::Image) {
         use vk::ImageLayout as Layout;
         let Self { device, commands, .. } = *self;
-        // SAFETY: the caller vouches for the buffer, and the image is acquired.
+        // SAFETY: the caller guarantees that the command buffer is not pending, and the image is acquired.
         unsafe {
             device.begin_command_buffer(commands, &Default::default()).unwrap();
             change_layout(device, commands, image, Layout::UNDEFINED, Layout::TRANSFER_DST_OPTIMAL);
@@ -232,7 +232,7 @@ impl<'a> BareFrames<'a> {
 
 impl Drop for BareFrames<'_> {
     fn drop(&mut self) {
-        // SAFETY: the objects are ours, and the device is idle before they go.
+        // SAFETY: the objects are ours, and the device is idle before they are destroyed.
         unsafe {
             self.device.device_wait_idle().unwrap();
             for &(_, semaphore) in &self.images {
@@ -252,7 +252,7 @@ fn whole_image() -> vk::ImageSubresourceRange {
         .layer_count(1)
 }
 
-/// For before and after a transfer into the image.
+/// Records a layout transition, for use before or after a transfer into the image.
 ///
 /// # Safety
 /// The command buffer must be recording.
@@ -271,6 +271,6 @@ pub unsafe fn change_layout(
         .src_access_mask(vk::AccessFlags::TRANSFER_WRITE)
         .dst_access_mask(vk::AccessFlags::TRANSFER_WRITE);
     let stage = vk::PipelineStageFlags::TRANSFER;
-    // SAFETY: the caller's promise is passed on.
+    // SAFETY: the caller guarantees that the command buffer is recording.
     unsafe { device.cmd_pipeline_barrier(commands, stage, stage, Default::default(), &[], &[], &[barrier]) };
 }

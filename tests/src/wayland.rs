@@ -1,5 +1,5 @@
-//! Wayland windows. Each is a desynchronised subsurface of one plain top-level window, which is how a
-//! client can know where on the screen its pixels are.
+//! Wayland windows. Each is a desynchronised subsurface of one plain top-level window, so that a test knows where on
+//! the screen the window's pixels are.
 
 use crate::artefacts::{library_folder, weston};
 use crate::{Handle, Picture};
@@ -52,7 +52,7 @@ pub fn resize_screen(width: i32, height: i32) {
     crate::x11::resize_top_level(Some(&display), width, height);
 }
 
-/// What the app's event queue has been told.
+/// The state that the app's event handlers have collected.
 #[derive(Default)]
 pub struct Events {
     screen: (i32, i32),
@@ -97,7 +97,7 @@ impl Wayland {
         wayland
     }
 
-    /// Version 1 of a global.
+    /// Binds version 1 of a global.
     pub fn bind<Global: Proxy + 'static>(&self) -> Global
     where
         Events: Dispatch<Global, ()>,
@@ -133,7 +133,7 @@ impl Wayland {
         wl_display_disconnect(self.native());
     }
 
-    /// Also fails the test after a protocol error.
+    /// Makes a round trip, and fails the test if there has been a protocol error.
     #[track_caller]
     pub fn roundtrip(&self) {
         let (queue, events) = &mut *self.queue.lock().unwrap();
@@ -153,13 +153,14 @@ impl Wayland {
         subsurface
     }
 
-    /// Commits the window of which all others are subsurfaces.
+    /// Commits the top-level window, which is the parent of all the subsurfaces.
     pub fn commit_parent(&self) {
         self.backdrop.commit();
         self.roundtrip();
     }
 
-    /// Once it has a frame, the surface is in the middle of the screen and hides all other windows.
+    /// Makes the surface a top-level window. Once it has a buffer, it is centred on the screen and hides all other
+    /// windows.
     pub fn make_toplevel(&self, surface: &WlSurface) -> xdg_toplevel::XdgToplevel {
         let toplevel = self.shell.get_xdg_surface(surface, &self.handle, ()).get_toplevel(&self.handle, ());
         surface.commit();

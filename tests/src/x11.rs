@@ -25,7 +25,7 @@ functions! { |name| symbol("libxcb.so.1", name);
 /// The app's connection. It stays open until [`X11::disconnect`].
 #[derive(Clone)]
 pub struct X11 {
-    /// The `Display *`, or none on plain XCB.
+    /// The `Display *`, or null on plain XCB.
     pub xlib: Handle,
     pub xcb: Arc<XCBConnection>,
 }
@@ -102,7 +102,7 @@ impl X11 {
         self.xcb.configure_window(window, &size).unwrap().check().unwrap();
     }
 
-    /// Reads through this connection, after all that was sent on it.
+    /// Reads a drawable's pixels through this connection, so the server handles the app's earlier requests first.
     pub fn pixels(&self, drawable: u32) -> Picture {
         read(&*self.xcb, drawable)
     }

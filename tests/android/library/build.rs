@@ -1,4 +1,4 @@
-//! Turns on what `egl_shim/build.rs` turns on for Android.
+//! Sets the `cfg` and the linker flags that `egl_shim/build.rs` sets for Android.
 
 fn main() {
     println!("cargo::rustc-check-cfg=cfg(android_platform)");

@@ -1,4 +1,5 @@
-//! Pbuffers that have a back buffer only, as NVIDIA's do. Mesa's take the front buffer's names too.
+//! Simulates pbuffers that have only a back buffer, as NVIDIA's do. Mesa's pbuffers also accept `GL_FRONT` and the
+//! other names of the front buffer.
 
 use crate::extensions::{gl_integer, is_es};
 use crate::require;
@@ -8,11 +9,12 @@ const FRONT_NAMES: [i32; 4] = [GL_FRONT, GL_FRONT_LEFT, GL_FRONT_AND_BACK, GL_LE
 
 unsafe fn check(framebuffer: i32, tokens: &[i32]) {
     let names_front = tokens.iter().any(|token| FRONT_NAMES.contains(token));
-    // OpenGL ES has no such names, and refuses them by itself.
+    // OpenGL ES has no names for the front buffer, so Mesa raises the error there.
     require(framebuffer != 0 || !names_front || is_es(), "a pbuffer has no front buffer");
 }
 
-/// The other names of the front buffer are errors in a list on any framebuffer, which the host is left to raise.
+/// Picks out `GL_FRONT_LEFT` from a list of draw buffers. The front buffer's other names are invalid in such a list on
+/// any framebuffer, so Mesa is left to raise that error.
 unsafe fn list(count: i32, tokens: *const i32) -> &'static [i32] {
     let names_front =
         count > 0 && std::slice::from_raw_parts(tokens, count as usize).contains(&GL_FRONT_LEFT);

@@ -1,4 +1,4 @@
-//! `eglMakeCurrent`: how often it is called, and how often a second context binds a pbuffer.
+//! Counts the calls of `eglMakeCurrent`, and how often a pbuffer is bound by a second context.
 
 use crate::tokens::EGL_WIDTH;
 use crate::vendor::Handle;
@@ -10,10 +10,11 @@ static BINDINGS: AtomicU64 = AtomicU64::new(0);
 
 static SECOND_BINDINGS: AtomicU64 = AtomicU64::new(0);
 
-/// The first context that each live pbuffer has had.
+/// For each live pbuffer, the first context that bound it.
 static FIRST_CONTEXTS: Mutex<BTreeMap<Handle, Handle>> = Mutex::new(BTreeMap::new());
 
-/// Each of these would make iris reallocate the pbuffer. Those of one pixel do not count.
+/// How often a pbuffer was bound by a context other than its first, which makes iris reallocate the pbuffer. Pbuffers
+/// that are one pixel wide are not counted.
 #[unsafe(no_mangle)]
 extern "C" fn vkegl_test_host_second_bindings() -> u64 {
     SECOND_BINDINGS.load(Ordering::Relaxed)

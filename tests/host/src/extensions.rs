@@ -1,4 +1,4 @@
-//! What the host says that it has.
+//! The extensions and capabilities that the test host reports.
 
 use crate::tokens::*;
 use crate::vendor::{Handle, fail};
@@ -20,7 +20,8 @@ pub fn lacks(name: &str) -> bool {
     LACKING.split(' ').any(|lacking| lacking == name)
 }
 
-/// A list of extensions, edited. It lasts for ever, as the original does.
+/// Returns an extension string with `additions` appended and the hidden extensions removed. Like the original, the new
+/// string is never freed.
 unsafe fn edited(list: *const c_char, additions: &[&str]) -> *const c_char {
     static LISTS: Mutex<BTreeSet<CString>> = Mutex::new(BTreeSet::new());
     if list.is_null() {
@@ -44,14 +45,14 @@ pub unsafe fn is_es() -> bool {
     CStr::from_ptr(mesa!(glGetString(GL_VERSION) -> *const c_char)).to_bytes().starts_with(b"OpenGL ES")
 }
 
-/// Mesa's name for an extension, unless the host lacks it.
+/// The name of the GL extension at `index`, or a placeholder if that extension is hidden.
 unsafe fn gl_extension(index: u32) -> *const c_char {
     if crate::semaphores::is_on() && index == gl_integer(GL_NUM_EXTENSIONS) as u32 {
         return c"GL_EXT_semaphore_fd".as_ptr();
     }
     let name = mesa!(glGetStringi(GL_EXTENSIONS, index) -> *const c_char);
     let hidden = !name.is_null() && lacks(&CStr::from_ptr(name).to_string_lossy());
-    // A stand-in keeps the count and the other indices as they are.
+    // The placeholder keeps `GL_NUM_EXTENSIONS` and the other extensions' indices unchanged.
     if hidden { c"GL_VKEGL_hidden".as_ptr() } else { name }
 }
 
@@ -73,7 +74,7 @@ replacements! {
             EGL_EXTENSIONS if dpy != 0 && crate::protected_textures::is_on() => edited(text, &["EGL_EXT_protected_surface"]),
             EGL_EXTENSIONS if dpy != 0 && crate::gpu::is_on() => edited(text, &["EGL_ANDROID_native_fence_sync"]),
             EGL_EXTENSIONS => edited(text, &[]),
-            // Mesa's pbuffers are known not to be protected.
+            // vkegl knows that Mesa's pbuffers are not protected, so this host must not call itself Mesa.
             EGL_VENDOR if !text.is_null() && crate::protection::is_on() => c"vkegl's test host".as_ptr(),
             EGL_VENDOR if !text.is_null() && crate::nvidia::has_traits() => c"played NVIDIA".as_ptr(),
             EGL_CLIENT_APIS if !text.is_null() && lacks("desktop-gl") => c"OpenGL_ES".as_ptr(),
@@ -93,7 +94,8 @@ replacements! {
         if found != 0 && matches!(name, EGL_RENDERABLE_TYPE | EGL_CONFORMANT) && lacks("desktop-gl") {
             *value &= !EGL_OPENGL_BIT;
         }
-        // vkegl leaves out a config that has no pbuffers.
+        // Configs deeper than 8 bits are hidden by clearing their surface type, since vkegl skips a config without
+        // pbuffers.
         if found != 0 && name == EGL_SURFACE_TYPE && crate::nvidia::has_traits() {
             let mut red = 0;
             mesa!(eglGetConfigAttrib(dpy, config, EGL_RED_SIZE, &raw mut red) -> u32);
@@ -109,7 +111,7 @@ replacements! {
     }
 
     fn glTexStorage2D(target: i32, levels: i32, format: i32, width: i32, height: i32) {
-        // Mesa refuses no format at all, with `GL_INVALID_ENUM`.
+        // Format 0 makes Mesa fail the call with `GL_INVALID_ENUM`.
         let format = if format == GL_RGBA16F && lacks("float-rendering") { 0 } else { format };
         mesa!(glTexStorage2D(target, levels, format, width, height));
     }

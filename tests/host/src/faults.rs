@@ -1,12 +1,12 @@
-//! Faults of a driver that raise no error, as `VKEGL_TEST_HOST_FAULT` names them.
+//! Simulates driver bugs that raise no error. `VKEGL_TEST_HOST_FAULT` selects one.
 //!
 //! | fault | what happens |
 //! |---|---|
-//! | `other-layout` | It takes imported memory to have rows of another length |
-//! | `early-fences` | A wait for a fence ends at once |
+//! | `other-layout` | The driver assumes the wrong row length for imported memory |
+//! | `early-fences` | A wait for a fence returns at once |
 //! | `wrong-pixel` | One pixel of each 10-bit frame that is read back is wrong |
-//! | `stale-frame` | After the first three, reading a 10-bit frame back leaves the memory as it was |
-//! | `crash`, `hang` | That happens when a 10-bit frame is read back |
+//! | `stale-frame` | After the first three readbacks of 10-bit frames, `glReadPixels` writes nothing for them |
+//! | `crash`, `hang` | The process aborts, or the call never returns, when a 10-bit frame is read back |
 
 use crate::tokens::*;
 use crate::vendor::Handle;
@@ -45,7 +45,7 @@ replacements! {
         }
         mesa!(glReadPixels(x, y, width, height, format, kind, pixels));
         if fault == "wrong-pixel" {
-            // The top bit of the first channel.
+            // Flips the top bit of the first pixel's first channel.
             *pixels.cast::<u32>() ^= 1 << 9;
         }
     }

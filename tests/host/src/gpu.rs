@@ -1,5 +1,6 @@
-//! Plays a GPU that works behind the CPU. Mesa has drawn the pixels at once, but fences signal, and waits end, only
-//! when the played work is over. An event file stands for a sync file: both can be read once they have signalled.
+//! Simulates a GPU that runs asynchronously. Mesa draws the pixels at once, but a fence signals, and a wait returns,
+//! only when the simulated work has finished. An eventfd serves as a sync file, since both become readable when they
+//! signal.
 
 use crate::tokens::*;
 use crate::vendor::{Handle, fail, is_broken};
@@ -14,7 +15,7 @@ enum Command {
         submitted: Instant,
         length: Duration,
     },
-    /// Lasts until the other end of the channel has gone.
+    /// Blocks the queue until the channel's sender is dropped.
     Hold(Receiver<()>),
     Signal(Arc<OwnedFd>),
 }
@@ -42,7 +43,7 @@ fn submit(command: Command) {
 }
 
 fn execute(commands: Receiver<Command>) {
-    // The thread wakes late, which must not add up.
+    // Each sleep ends at an absolute time, so that late wake-ups do not accumulate.
     let mut busy_until = Instant::now();
     for command in commands {
         match command {
@@ -57,13 +58,13 @@ fn execute(commands: Receiver<Command>) {
     }
 }
 
-/// Gives the GPU work that takes so long.
+/// Queues simulated GPU work of the given duration.
 #[unsafe(no_mangle)]
 extern "C" fn vkegl_test_host_load_gpu(microseconds: u64) {
     submit(Command::Work { submitted: Instant::now(), length: Duration::from_micros(microseconds) });
 }
 
-/// Gives the GPU work that lasts until it is released.
+/// Queues simulated GPU work that lasts until `vkegl_test_host_release_gpu` is called.
 #[unsafe(no_mangle)]
 extern "C" fn vkegl_test_host_hold_gpu() {
     let (release, hold) = channel();
@@ -94,7 +95,7 @@ impl Fence {
         &*(sync as *const Self)
     }
 
-    /// Gives EGL's answer.
+    /// Waits for the fence, and returns what `eglClientWaitSync` would.
     unsafe fn wait(&self, nanoseconds: u64) -> i32 {
         WAITS.fetch_add(1, Ordering::SeqCst);
         let milliseconds = i32::try_from(nanoseconds / 1_000_000).unwrap_or(-1);
@@ -134,7 +135,7 @@ replacements! {
         Fence::of(sync).wait(nanoseconds)
     }
 
-    /// All contexts have the one queue.
+    /// All contexts share one in-order queue, so a server wait has nothing to do.
     fn eglWaitSyncKHR(_dpy: Handle, _sync: Handle, _flags: i32) -> i32 {
         1
     }

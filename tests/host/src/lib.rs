@@ -1,20 +1,21 @@
-//! A GL host for tests: a libglvnd vendor over Mesa's, which `VKEGL_HOST` selects.
+//! A GL host for tests: a libglvnd vendor that wraps Mesa's. A test selects it with `VKEGL_HOST`, and configures it
+//! with these variables:
 //!
 //! | variable | meaning |
 //! |---|---|
-//! | `VKEGL_TEST_HOST_PROTECTS` | if set, it has protected contexts, surfaces and memory objects |
-//! | `VKEGL_TEST_HOST_PROTECTS_TEXTURES` | if set, it has protected surfaces and textures, as Mesa does |
-//! | `VKEGL_TEST_HOST_LACKS` | EGL and GL extensions to hide, `desktop-gl` and `float-rendering`, with spaces between |
-//! | `VKEGL_TEST_HOST_PLAYS_GPU` | if set, it has sync files, and its fences wait for work that a test has given it |
-//! | `VKEGL_TEST_HOST_HAS_SEMAPHORES` | if set, it imports the test layer's semaphores |
+//! | `VKEGL_TEST_HOST_PROTECTS` | if set, the host has protected contexts, surfaces and memory objects |
+//! | `VKEGL_TEST_HOST_PROTECTS_TEXTURES` | if set, the host has protected surfaces and textures, as Mesa does |
+//! | `VKEGL_TEST_HOST_LACKS` | what to hide, separated by spaces: extensions, `desktop-gl` or `float-rendering` |
+//! | `VKEGL_TEST_HOST_PLAYS_GPU` | if set, the host has sync files, and fences wait for simulated GPU work |
+//! | `VKEGL_TEST_HOST_HAS_SEMAPHORES` | if set, the host imports the test layer's semaphores |
 //! | `VKEGL_TEST_HOST_FAULT` | one of the faults in `faults.rs` |
-//! | `VKEGL_TEST_HOST_IS_LIKE_NVIDIA` | if set, it is not Mesa, its configs end at 8 bits, and its pbuffers have no front buffer |
-//! | `VKEGL_TEST_HOST_PLAYS_NVIDIA` | the same, and it has one device of its own, on which NVIDIA's Vulkan driver starts |
+//! | `VKEGL_TEST_HOST_IS_LIKE_NVIDIA` | if set, the vendor is not Mesa, with at most 8 bits and no front buffer |
+//! | `VKEGL_TEST_HOST_PLAYS_NVIDIA` | the same, plus one EGL device on which NVIDIA's Vulkan driver can start |
 //! | `VKEGL_TEST_HOST_NODE` | that device's render node |
-//! | `VKEGL_TEST_HOST_FAILS` | an EGL function that fails on that device, or for a sync file |
+//! | `VKEGL_TEST_HOST_FAILS` | an EGL function that is to fail, on that device or for a sync file |
 //!
-//! It counts contexts, bindings, and the bytes that `glReadPixels` reads. Using what it lacks, or leaking protected pixels, prints
-//! the broken rule and ends the process with status 70.
+//! The host counts contexts, bindings, and the bytes that `glReadPixels` reads. If a caller uses a hidden feature or
+//! leaks protected pixels, the host prints the broken rule and ends the process with status 70.
 //!
 //! # Safety
 //! Nearly every function here is an EGL or GL entry point or serves one. All have the same contract: their

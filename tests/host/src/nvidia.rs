@@ -1,6 +1,7 @@
-//! Playing NVIDIA's EGL vendor on a machine that has its GPU, as far as NVIDIA's real Vulkan driver looks.
+//! Simulates NVIDIA's EGL vendor on a machine with an NVIDIA GPU, in as much detail as NVIDIA's real Vulkan driver
+//! needs.
 //!
-//! The one device is Mesa's software device underneath, and the Vulkan behind it is lavapipe.
+//! The only EGL device is backed by Mesa's software device, and its Vulkan functions are lavapipe's.
 
 use crate::tokens::*;
 use crate::vendor::{Handle, cast, fail, is_broken, mesa_display};
@@ -17,25 +18,25 @@ pub fn is_on() -> bool {
     std::env::var_os("VKEGL_TEST_HOST_PLAYS_NVIDIA").is_some()
 }
 
-/// Whether it has the traits in which NVIDIA's GL differs from Mesa's.
+/// Whether the host simulates the ways in which NVIDIA's GL differs from Mesa's.
 pub fn has_traits() -> bool {
     static ON: LazyLock<bool> =
         LazyLock::new(|| is_on() || std::env::var_os("VKEGL_TEST_HOST_IS_LIKE_NVIDIA").is_some());
     *ON
 }
 
-/// How often the devices have been listed, which would wake a real GPU.
+/// How often `eglQueryDevicesEXT` has been called. On real hardware, that call wakes the GPU.
 #[unsafe(no_mangle)]
 extern "C" fn vkegl_test_host_enumerations() -> u32 {
     ENUMERATIONS.load(SeqCst)
 }
 
-/// Any address of this library's will do.
+/// The handle of the simulated `EGLDeviceEXT`. Any address in this library would do.
 fn our_device() -> Handle {
     &raw const ENUMERATIONS as Handle
 }
 
-/// It has only the device platform.
+/// The vendor's `getPlatformDisplay`, which supports only the device platform.
 pub unsafe extern "C" fn platform_display(platform: i32, native: Handle, list: *const isize) -> Handle {
     if platform != EGL_PLATFORM_DEVICE_EXT || native != our_device() || is_broken("eglGetPlatformDisplay") {
         return 0;

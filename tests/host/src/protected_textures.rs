@@ -1,5 +1,5 @@
-//! Plays radeonsi's side of protected content on a driver that draws: it has protected surfaces and textures, and no
-//! protected contexts. Nothing is checked, so that a test can look at the pixels.
+//! Simulates radeonsi's protected content on a driver that really draws: there are protected surfaces and textures, but
+//! no protected contexts. No protection rule is enforced, so that a test can read the pixels.
 
 use crate::extensions::{gl_integer, lacks};
 use crate::tokens::*;

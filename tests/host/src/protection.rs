@@ -1,4 +1,5 @@
-//! Protected content. Mesa makes ordinary objects, and the host keeps the mark and follows the pixels.
+//! Simulates protected content. Mesa creates ordinary objects. The host records which of them are protected, and checks
+//! each copy of pixels between them.
 
 use crate::extensions::gl_integer;
 use crate::require;
@@ -7,7 +8,8 @@ use crate::vendor::Handle;
 use std::collections::BTreeSet;
 use std::sync::{LazyLock, Mutex};
 
-/// GL names are taken to belong to one context, which is stricter than sharing them.
+/// An object that can be protected. A GL name is tracked for each context separately, which is stricter than GL's share
+/// groups.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Object {
     Egl(Handle),
@@ -68,7 +70,8 @@ unsafe extern "C" fn vkegl_test_host_draws_protected() -> u8 {
     (Object::Egl(Object::context()).is_protected() && writes_protected()).into()
 }
 
-/// Makes an object from the list less its protection attribute, and marks it as that attribute says.
+/// Calls `make` with `EGL_PROTECTED_CONTENT_EXT` removed from the attribute list, and records the new object as
+/// protected if that attribute was true.
 pub unsafe fn create<T>(mut list: *const T, make: impl FnOnce(*const T) -> Handle) -> Handle
 where
     T: Copy + PartialEq + TryFrom<i32>,

@@ -1,4 +1,4 @@
-//! `glReadPixels`: how much it reads, and whether it may.
+//! Counts the bytes that `glReadPixels` reads, and checks that each read is allowed.
 
 use crate::extensions::{is_es, lacks};
 use crate::require;

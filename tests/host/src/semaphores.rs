@@ -1,6 +1,8 @@
-//! `GL_EXT_semaphore_fd`, with the test layer's semaphores: event files that count the signals not yet waited for.
+//! Implements `GL_EXT_semaphore_fd` for the test layer's semaphores. Each semaphore is an eventfd, which counts the
+//! signals that have not been waited for.
 //!
-//! A signal is given at the next flush, once Mesa has drawn all that came before it.
+//! `glSignalSemaphoreEXT` waits until Mesa has finished all earlier commands, and the signal is delivered at the next
+//! `glFlush`.
 
 use crate::require;
 use crate::tokens::*;
@@ -15,7 +17,7 @@ static LAST_NAME: AtomicU32 = AtomicU32::new(0);
 static SIGNALS: AtomicU64 = AtomicU64::new(0);
 
 thread_local! {
-    /// The texture that has been waited for, and not yet handed back.
+    /// The texture that GL has acquired with `glWaitSemaphoreEXT`, and not yet released with `glSignalSemaphoreEXT`.
     static HELD: RefCell<Option<u32>> = const { RefCell::new(None) };
     static UNFLUSHED: RefCell<Vec<u32>> = const { RefCell::new(Vec::new()) };
 }

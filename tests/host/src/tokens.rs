@@ -1,4 +1,4 @@
-//! The EGL and GL numbers that the host looks at.
+//! The EGL and GL tokens that the test host uses.
 
 pub const EGL_BAD_CONFIG: i32 = 0x3005;
 pub const EGL_BAD_PARAMETER: i32 = 0x300C;

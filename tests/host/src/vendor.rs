@@ -1,4 +1,5 @@
-//! The libglvnd vendor interface, passed on to Mesa's with some functions replaced.
+//! The libglvnd vendor interface. Calls are forwarded to Mesa's vendor, except for the functions that this crate
+//! replaces.
 
 use crate::tokens::EGL_OPENGL_API;
 use std::cell::Cell;
@@ -36,7 +37,7 @@ macro_rules! replacements {
 type GetProcAddress = unsafe extern "C" fn(*const c_char) -> *const c_void;
 type GetPlatformDisplay = unsafe extern "C" fn(i32, Handle, *const isize) -> Handle;
 
-/// The start of `__EGLapiImports`.
+/// The first fields of `__EGLapiImports`.
 #[repr(C)]
 struct Imports {
     get_platform_display: GetPlatformDisplay,
@@ -69,7 +70,7 @@ pub fn is_broken(function: &str) -> bool {
     std::env::var("VKEGL_TEST_HOST_FAILS").is_ok_and(|broken| broken == function)
 }
 
-/// Fails an EGL call.
+/// Sets the thread's EGL error, and returns the failure value for an EGL call.
 pub fn fail<T: Default>(error: i32) -> T {
     ERROR.set(Some(error));
     T::default()

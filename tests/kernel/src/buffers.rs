@@ -1,5 +1,5 @@
-//! Sharing buffers. A memory file stands for a dma-buf: it has the buffer's size, and starts with what the
-//! kernel would know about the buffer. No pixel is shared, since none is drawn.
+//! Buffer sharing. A memfd serves as a dma-buf. It has the buffer's size, and its first bytes hold the metadata that
+//! the kernel would keep for the buffer. No pixels are shared, since the shim draws none.
 
 use crate::nodes::Node;
 use crate::protection::{self, Event};
@@ -13,7 +13,7 @@ use std::os::unix::fs::{FileExt, MetadataExt};
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-/// `struct drm_amdgpu_gem_create_in`. The answer, a handle, replaces the start of it.
+/// `struct drm_amdgpu_gem_create_in`. The ioctl returns the new handle by overwriting the first field.
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct Creation {
@@ -23,7 +23,7 @@ pub struct Creation {
     flags: u64,
 }
 
-/// The layout that a driver notes on a buffer, for whichever driver imports it.
+/// The tiling metadata that a driver sets on a buffer, for the driver that imports the buffer to read.
 type Layout = [u64; 35];
 
 /// `struct drm_amdgpu_gem_metadata`.
@@ -61,11 +61,11 @@ type FactBytes = [u8; size_of::<Facts>()];
 
 struct Buffer {
     facts: Facts,
-    /// Made when the buffer is first shared.
+    /// The memfd, which is created when the buffer is first exported.
     file: Option<File>,
 }
 
-/// Each open node has handles of its own.
+/// The buffers, keyed by `Node::opening` and GEM handle, since each open file has handles of its own.
 static BUFFERS: Mutex<BTreeMap<(c_int, u32), Buffer>> = Mutex::new(BTreeMap::new());
 static REFUSES_EXPORTS: AtomicBool = AtomicBool::new(false);
 
@@ -76,7 +76,8 @@ extern "C" fn vkegl_test_kernel_refuse_exports() {
 
 pub const CAP_PRIME: u64 = 5;
 
-/// The request is a capability's number, and room for its value.
+/// Answers `DRM_IOCTL_GET_CAP` for `CAP_PRIME`. The request holds the capability's number, followed by room for its
+/// value.
 pub fn tell_capability(request: &mut [u64; 2]) -> c_int {
     const IMPORTS_AND_EXPORTS: u64 = 3;
     request[1] = IMPORTS_AND_EXPORTS;
@@ -167,7 +168,7 @@ pub unsafe fn import(node: Node, request: &mut PrimeRequest) -> c_int {
         return fail(libc::EINVAL);
     }
 
-    // A node has one handle for each buffer, however often it is imported.
+    // An open node has one handle for each buffer, however often that buffer is imported.
     let inode = |file: &File| file.metadata().unwrap().ino();
     let mut buffers = BUFFERS.lock().unwrap();
     for (&(opening, handle), buffer) in buffers.iter() {

@@ -1,4 +1,4 @@
-//! The kernel's contexts, the commands that they submit, and the reset that ends them all.
+//! amdgpu contexts, their command submissions, and a simulated GPU reset that loses every existing context.
 
 use crate::fail;
 use crate::nodes::Node;
@@ -7,7 +7,7 @@ use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::SeqCst;
 
 static NEXT_CONTEXT: AtomicU32 = AtomicU32::new(1);
-/// The contexts with lower numbers were there at the last reset.
+/// A context with a lower number existed at the last GPU reset, and so is lost.
 static FIRST_LIVING_CONTEXT: AtomicU32 = AtomicU32::new(0);
 static SUBMISSIONS: [AtomicU32; 2] = [AtomicU32::new(0), AtomicU32::new(0)];
 
@@ -16,7 +16,7 @@ extern "C" fn vkegl_test_kernel_reset_gpu() {
     FIRST_LIVING_CONTEXT.store(NEXT_CONTEXT.load(SeqCst), SeqCst);
 }
 
-/// How many submissions the first or the second GPU has taken.
+/// How many submissions the first GPU (0) or the second (1) has accepted.
 #[unsafe(no_mangle)]
 extern "C" fn vkegl_test_kernel_submissions(gpu: usize) -> u32 {
     SUBMISSIONS[gpu].load(SeqCst)
@@ -26,7 +26,7 @@ fn is_lost(context: u32) -> bool {
     context < FIRST_LIVING_CONTEXT.load(SeqCst)
 }
 
-/// The request is a `union drm_amdgpu_ctx`, whose answer replaces it.
+/// Handles `DRM_AMDGPU_CTX`. The request is a `union drm_amdgpu_ctx`, which the reply overwrites.
 pub fn control(request: &mut [u32; 4]) -> c_int {
     const ALLOCATE: u32 = 1;
     const QUERY_STATE: u32 = 4;

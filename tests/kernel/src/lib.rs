@@ -1,12 +1,12 @@
-//! What the tests add to Mesa's `libamdgpu_noop_drm_shim.so`, *the shim*. It is preloaded ahead of the shim.
+//! Extends Mesa's `libamdgpu_noop_drm_shim.so`, called *the shim* here. This library is preloaded ahead of the shim.
 //!
-//! The shim lets AMD's real drivers start with no GPU. This library answers what a swapchain needs besides,
-//! plays a GPU reset and protected memory, counts waits, and can show the shim's one GPU as two.
+//! The shim lets AMD's real drivers start with no GPU. This library adds the ioctls that a swapchain needs, simulates a
+//! GPU reset and protected memory, counts waits, and can make the shim's one GPU appear as two.
 //!
 //! | variable | meaning |
 //! |---|---|
-//! | `VKEGL_TEST_SECOND_GPU` | a PCI vendor, such as `1002` or `10de`: there is a second GPU of that make |
-//! | `VKEGL_TEST_HIDE_FIRST_GPU` | if set, `/dev/dri` lists only the second, so the process runs on that |
+//! | `VKEGL_TEST_SECOND_GPU` | adds a second GPU with this PCI vendor ID, such as `1002` or `10de` |
+//! | `VKEGL_TEST_HIDE_FIRST_GPU` | if set, `/dev/dri` lists only the second GPU, so the process runs on that one |
 //! | `VKEGL_TEST_TMZ` | if set, the GPU has a trusted memory zone, in which buffers are encrypted |
 //!
 //! # Safety
@@ -26,7 +26,7 @@ macro_rules! next {
     (@type $argument:expr) => { _ };
 }
 
-/// Defines a function of the C library, under each of its names.
+/// Overrides a function of the C library, under each of the function's names.
 macro_rules! replace {
     ($($($name:ident)|+ ($($argument:ident: $type:ty),*) -> $result:ty $body:block)*) => {
         $(replace!(@each [$($name)+] ($($argument: $type),*) -> $result $body);)*
@@ -66,7 +66,7 @@ unsafe fn cast<Function>(address: usize) -> Function {
     std::mem::transmute_copy(&address)
 }
 
-/// Fails a call of the C library's.
+/// Sets `errno`, and returns -1 as a failed C library call does.
 unsafe fn fail(error: c_int) -> c_int {
     *libc::__errno_location() = error;
     -1
@@ -115,7 +115,8 @@ unsafe extern "C" fn ioctl(fd: c_int, request: c_ulong, argument: *mut c_void) -
         }
         AMDGPU_CTX => contexts::control(&mut *argument.cast()),
         AMDGPU_CS => contexts::submit(node, *argument.cast()),
-        // No work takes any time, so every fence has signalled, and is a file that can be read at once.
+        // The shim's work takes no time, so every fence has signalled. An eventfd that is already readable serves as
+        // its sync file.
         SYNCOBJ_HANDLE_TO_FD => {
             (*argument.cast::<SyncObjectExport>()).fd = libc::eventfd(1, libc::EFD_CLOEXEC);
             0

@@ -1,7 +1,8 @@
-//! The render nodes. The shim has one, and a second GPU is that one again under other names.
+//! The render nodes. The shim has only one, so the second GPU is the same node under another path and minor number.
 //!
-//! An open node is `/dev/null` underneath. It is marked with a signal number, which is kept with the open
-//! file and so survives `dup` and the way to another process. Nothing ever raises that signal.
+//! An open node is really `/dev/null`. To recognise it, we tag it with a signal number through `F_SETSIG`. That number
+//! belongs to the open file description, so it survives `dup` and being passed to another process. The signal is never
+//! raised.
 
 use crate::turns::{Turn, open_folder};
 use std::ffi::{CStr, CString, c_char, c_int, c_void};
@@ -19,9 +20,9 @@ const FIRST_MINOR: u32 = 128;
 #[derive(Clone, Copy)]
 pub struct Node {
     pub fd: c_int,
-    /// Zero or one.
+    /// Zero for the first GPU, and one for the second.
     pub gpu: usize,
-    /// The same for all the descriptors that come from one `open`.
+    /// Identifies the open file description: all descriptors that come from one `open` have the same value.
     pub opening: c_int,
 }
 
@@ -35,7 +36,7 @@ impl Node {
     }
 
     unsafe fn mark(fd: c_int, gpu: c_int) {
-        // There are 64 signals. No test keeps a node open while it opens 31 more.
+        // There are only 64 signal numbers, so tags are reused after 31 opens. No test keeps a node open for that long.
         static OPENINGS: AtomicI32 = AtomicI32::new(0);
         let opening = OPENINGS.fetch_add(1, SeqCst) % 31 + 1;
         libc::syscall(libc::SYS_fcntl, fd, F_SETSIG, 2 * opening + gpu);
@@ -46,7 +47,7 @@ fn second_vendor() -> Option<String> {
     std::env::var("VKEGL_TEST_SECOND_GPU").ok()
 }
 
-/// A path as the shim knows it, and whether it was one of the second GPU's.
+/// A path translated for the shim, and whether the original path belonged to the second GPU.
 struct Path {
     for_shim: CString,
     is_second: bool,
@@ -67,7 +68,8 @@ impl Path {
         *self.for_shim == *c"/dev/dri/renderD128"
     }
 
-    /// Opens those files of sysfs in which the second GPU differs from the first.
+    /// If the path is a sysfs file in which the second GPU differs from the first, returns a file with the second GPU's
+    /// contents.
     unsafe fn open_own_file(&self) -> Option<c_int> {
         let vendor = second_vendor().filter(|_| self.is_second)?;
         let text = match self.for_shim.to_str().ok()?.rsplit_once('/')?.1 {
@@ -83,7 +85,7 @@ impl Path {
     }
 }
 
-/// The `/dev/dri` that is being listed, until the second GPU has been.
+/// The open `DIR *` of `/dev/dri` to which the second GPU's entry has still to be appended, or zero.
 static LISTING: AtomicUsize = AtomicUsize::new(0);
 
 replace! {
@@ -126,13 +128,13 @@ replace! {
         result
     }
 
-    // libdrm's. Its AMD part tells GPUs apart by this name, and the shim has no primary node.
+    // Overrides libdrm. libdrm_amdgpu tells GPUs apart by their primary nodes' names, and the shim has no primary node.
     drmGetPrimaryDeviceNameFromFd (fd: c_int) -> *mut c_char {
         let is_second = Node::of(fd).is_some_and(|node| node.gpu == 1);
         libc::strdup(if is_second { c"/dev/dri/card1" } else { c"/dev/dri/card0" }.as_ptr())
     }
 
-    // libdrm's too. It reads this name from a file of sysfs that the shim does not have.
+    // Overrides libdrm, which reads this name from a sysfs file that the shim lacks.
     drmGetDeviceNameFromFd2 (fd: c_int) -> *mut c_char {
         let is_second = Node::of(fd).is_some_and(|node| node.gpu == 1);
         libc::strdup(if is_second { c"/dev/dri/renderD129" } else { c"/dev/dri/renderD128" }.as_ptr())

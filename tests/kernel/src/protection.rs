@@ -1,8 +1,8 @@
-//! AMD's trusted memory zone, and a record of which buffers were in it.
+//! Simulates AMD's trusted memory zone (TMZ), and records which buffers were allocated in it.
 
 use std::sync::Mutex;
 
-/// The start of `struct drm_amdgpu_info`.
+/// The first fields of `struct drm_amdgpu_info`.
 #[repr(C)]
 pub struct InfoRequest {
     answer: *mut u8,
@@ -12,7 +12,7 @@ pub struct InfoRequest {
 
 pub unsafe fn amend_info(request: &InfoRequest) {
     const DEVICE_INFO: u32 = 0x16;
-    /// Where `struct drm_amdgpu_info_device` has its `ids_flags`.
+    /// The offset of `ids_flags` in `struct drm_amdgpu_info_device`.
     const FLAGS_OFFSET: usize = 136;
     const HAS_TMZ: u8 = 4;
     let has_flags = request.query == DEVICE_INFO && request.answer_size as usize > FLAGS_OFFSET;
@@ -21,7 +21,7 @@ pub unsafe fn amend_info(request: &InfoRequest) {
     }
 }
 
-/// What has happened to a buffer. The numbers are those that the tests ask with.
+/// An operation on a buffer. Tests pass these variants' numbers to `vkegl_test_kernel_count`.
 #[derive(Clone, Copy, PartialEq)]
 #[repr(u32)]
 pub enum Event {
@@ -36,7 +36,7 @@ pub fn note(event: Event, size: u64) {
     EVENTS.lock().unwrap().push((event, size));
 }
 
-/// How often that has happened to a buffer of this size or more.
+/// How often `event` has happened to a buffer of at least `least_size` bytes.
 #[unsafe(no_mangle)]
 extern "C" fn vkegl_test_kernel_count(event: u32, least_size: u64) -> usize {
     let events = EVENTS.lock().unwrap();

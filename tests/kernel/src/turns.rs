@@ -1,5 +1,5 @@
-//! Threads take turns in the shim, as they need not in a kernel. Its table of open nodes has no lock, and all listings
-//! of `/dev/dri` share one cursor.
+//! Serialises calls into the shim, which is not thread-safe as a kernel is. The shim's table of open nodes has no lock,
+//! and all listings of `/dev/dri` share one cursor.
 
 use crate::nodes::Node;
 use std::ffi::{CStr, c_char, c_int, c_void};
@@ -8,7 +8,7 @@ use std::sync::atomic::Ordering::SeqCst;
 
 static mut LOCK: libc::pthread_mutex_t = libc::PTHREAD_RECURSIVE_MUTEX_INITIALIZER_NP;
 
-/// The listing that has the turn.
+/// The open `DIR *` of `/dev/dri` that holds the lock, or zero.
 static LISTING: AtomicUsize = AtomicUsize::new(0);
 
 pub struct Turn(());
@@ -19,7 +19,7 @@ impl Turn {
         Self(())
     }
 
-    /// Calls on other files may block, and so take none.
+    /// Takes the lock only if `fd` is a render node, since a call on any other file may block.
     pub unsafe fn for_file(fd: c_int) -> Option<Self> {
         Node::of(fd).map(|_| Self::take())
     }
@@ -27,12 +27,12 @@ impl Turn {
 
 impl Drop for Turn {
     fn drop(&mut self) {
-        // SAFETY: this thread has locked it.
+        // SAFETY: this thread holds the lock.
         unsafe { libc::pthread_mutex_unlock(&raw mut LOCK) };
     }
 }
 
-/// `opendir`. A listing of `/dev/dri` keeps its turn until it is closed.
+/// Calls `opendir`. A listing of `/dev/dri` holds the lock until `closedir`.
 pub unsafe fn open_folder(path: *const c_char) -> *mut c_void {
     let turn = (CStr::from_ptr(path) == c"/dev/dri").then(|| Turn::take());
     let folder = next!(opendir(path) -> *mut c_void);

@@ -1,4 +1,5 @@
-//! Counts the calls in which a thread would sleep until the GPU has done something. The shim returns from each at once.
+//! Counts the ioctls in which a thread would sleep until the GPU has finished some work. The shim returns from each at
+//! once.
 
 use std::cell::Cell;
 use std::ffi::c_void;
@@ -13,13 +14,13 @@ thread_local! {
     static WAITS: Cell<u32> = const { Cell::new(0) };
 }
 
-/// Those of the calling thread.
+/// How many waits the calling thread has made.
 #[unsafe(no_mangle)]
 extern "C" fn vkegl_test_kernel_waits() -> u32 {
     WAITS.get()
 }
 
-/// Takes any request. One with a time-out of zero only looks.
+/// Counts the ioctl if it is a wait. A wait with a time-out of zero only polls, and is not counted.
 pub unsafe fn note(number: u8, request: *const c_void) {
     let word_of_timeout = match number {
         AMDGPU_GEM_WAIT_IDLE | AMDGPU_WAIT_CS | SYNCOBJ_WAIT => 1,

@@ -20,7 +20,7 @@ pub unsafe fn chained<'a, T: TaggedStructure>(chain: *const c_void) -> Option<&'
     link.cast::<T>().as_mut()
 }
 
-/// Answers one half of a count-then-fill query.
+/// Answers either call of a two-call enumeration: the one for the count, or the one that fills the array.
 pub unsafe fn fill<T: Copy>(items: &[T], count: *mut u32, out: *mut T) -> vk::Result {
     fill_with(items, count, out, |slot, item| slot.write(item))
 }
@@ -42,7 +42,7 @@ pub unsafe fn fill_with<T: Copy, Out>(
     if (*count as usize) < items.len() { vk::Result::INCOMPLETE } else { vk::Result::SUCCESS }
 }
 
-/// Makes both halves of a count-then-fill query.
+/// Makes both calls of a two-call enumeration, and returns the items.
 pub fn gather<T: Clone + Default>(query: impl Fn(*mut u32, *mut T) -> vk::Result) -> VkResult<Vec<T>> {
     let mut count = 0;
     query(&mut count, std::ptr::null_mut()).result()?;

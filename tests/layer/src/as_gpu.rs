@@ -1,4 +1,4 @@
-//! With `VKEGL_TEST_AS_GPU`, a real device that is only watched calls itself a GPU.
+//! With `VKEGL_TEST_AS_GPU`, the real device reports itself as a discrete GPU even though no profile is simulated.
 
 use ash::vk;
 

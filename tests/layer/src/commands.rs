@@ -1,4 +1,4 @@
-//! Following pixels through command buffers: what is read, what is written, and in which layout.
+//! Tracks what each command buffer reads and writes, and which image layouts it uses.
 
 use crate::arrays::slice;
 use crate::objects::{Allocator, create};
@@ -23,10 +23,11 @@ pub struct Recording {
     descriptor_sets: Vec<u64>,
 }
 
-/// Keyed by raw handle.
+/// The state that is needed to track commands. Each `u64` is a raw handle.
 #[derive(Default)]
 pub struct Commands {
-    /// The images and buffers behind each view, framebuffer and descriptor set, by their place in it.
+    /// The images and buffers that each image view, framebuffer and descriptor set refers to, keyed by attachment index
+    /// or binding.
     contents: HashMap<u64, BTreeMap<u32, u64>>,
     render_passes: HashMap<u64, Vec<AttachmentDescription>>,
     pool_families: HashMap<u64, u32>,
@@ -67,7 +68,7 @@ impl World {
     }
 }
 
-/// A command that moves pixels from its first handle to its second.
+/// Defines the hook for a transfer command that copies from `$source` to `$target`.
 macro_rules! transfer {
     ($pfn:ident($source:ident, $target:ident; $($argument:ident: $type:ty),*)) => {{
         unsafe extern "system" fn hook(buffer: CommandBuffer, $($argument: $type),*) {

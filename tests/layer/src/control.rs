@@ -1,4 +1,4 @@
-//! How a test steers the copy of the layer that the Vulkan loader has opened in its process.
+//! The interface through which a test controls the layer that the Vulkan loader has loaded into the test's process.
 
 use crate::world::world;
 use crate::{Fault, Frame, Profile, Record};
@@ -7,19 +7,21 @@ use std::time::Duration;
 
 type Edit<'a> = &'a mut dyn FnMut(&mut Profile);
 
-/// Exported under the name [`Control::SYMBOL`]. Its types are Rust's, so the library must come from the
-/// same compilation as the crate that the test links.
+/// The layer exports this table under the name [`Control::SYMBOL`]. The table uses Rust's ABI, so the loaded library
+/// and the crate that the test links must come from the same compilation.
 pub struct Control {
     pub record: fn() -> Record,
-    /// Changes the simulated device, at any time.
+    /// Edits the simulated device's profile. This may be called at any time.
     pub change: fn(Edit),
-    /// Replaces the faults that are waiting to strike.
+    /// Replaces the list of faults that are still to be injected.
     pub inject: fn(&[Fault]),
-    /// Makes the destruction of each object of this type take so long.
+    /// Delays the destruction of each object of this type by the given time. Pipelines, and simulated surfaces and
+    /// swapchains, are not delayed.
     pub slow_down: fn(vk::ObjectType, Duration),
-    /// Blocks the next call of a function, until this is called again with none.
+    /// Blocks the next call of the named function, until `hold` is called again with `None`.
     pub hold: fn(Option<&'static str>),
-    /// What a screen that refreshes by itself from a shared image shows now.
+    /// The current contents of the shared presentable image, if a swapchain is being shown in
+    /// `SHARED_CONTINUOUS_REFRESH` mode.
     pub scan_out: fn() -> Option<Frame>,
 }
 

@@ -1,4 +1,4 @@
-//! Devices, and the simulated queues that share the driver's one.
+//! Devices and their simulated queues, which all submit to the driver's one real queue.
 
 use crate::arrays::{names, slice};
 use crate::dispatch::{Key, LINKS, Link, key, take_link};
@@ -23,7 +23,8 @@ pub struct Device {
 /// What a simulated `VkQueue` points to.
 #[repr(C)]
 pub struct Queue {
-    /// The loader's word, which it also writes itself.
+    /// The loader's dispatch pointer, with which every dispatchable object starts. The loader also writes to this
+    /// field.
     key: std::sync::atomic::AtomicUsize,
     pub family: u32,
     pub protected: bool,
@@ -138,7 +139,8 @@ fn validate(
     if world.offers_all(extensions) { vk::Result::SUCCESS } else { vk::Result::ERROR_EXTENSION_NOT_PRESENT }
 }
 
-/// Calls `create` with the part of a request that the real driver can meet.
+/// Calls `create` with a copy of `info` that has no simulated extensions, queues or features, since the real driver
+/// lacks them.
 unsafe fn with_real_request(
     info: vk::DeviceCreateInfo,
     extensions: &[CString],
@@ -161,7 +163,7 @@ unsafe fn with_real_request(
 
 unsafe fn real_queue(device: &ash::Device, key: Key) -> vk::Queue {
     let queue = device.get_device_queue(0, 0);
-    // The loader never sees this handle, so the layer sets the word that the links below look for.
+    // The loader never sees this queue, so the layer has to set the dispatch pointer that the layers below look up.
     *(queue.as_raw() as *mut Key) = key;
     queue
 }

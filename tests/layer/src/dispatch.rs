@@ -1,4 +1,5 @@
-//! The layer's place in the loader's chain: which calls it takes, and how it reaches the next link.
+//! The layer's place in the loader's call chain: which calls it intercepts, and how it calls the next layer or the
+//! driver.
 
 use crate::world::world;
 use ash::vk::{self, Handle};
@@ -27,7 +28,7 @@ macro_rules! name_of {
     };
 }
 
-/// Calls the next link.
+/// Calls the function in the next layer, or in the driver.
 macro_rules! next {
     ($pfn:ident($handle:expr $(, $argument:expr)*)) => {{
         let name = concat!(stringify!($pfn), "\0");
@@ -36,7 +37,7 @@ macro_rules! next {
     }};
 }
 
-/// Counts a call, and returns from it if an error is to be injected.
+/// Counts a call. If an error is to be injected, returns that error from the enclosing function.
 macro_rules! enter {
     ($pfn:ident, $handle:expr) => {
         if let Some(error) = $crate::faults::enter(name_of!($pfn), $crate::dispatch::key($handle)) {
@@ -45,7 +46,7 @@ macro_rules! enter {
     };
 }
 
-/// Returns a failure, and goes on after a success.
+/// Returns from the enclosing function if the result is an error.
 macro_rules! check {
     ($result:expr) => {{
         let result: ash::vk::Result = $result;
@@ -55,7 +56,8 @@ macro_rules! check {
     }};
 }
 
-/// Shared by an instance and its physical devices, or by a device and its queues and command buffers.
+/// A dispatch key. An instance shares its key with its physical devices, and a device with its queues and command
+/// buffers.
 pub type Key = usize;
 
 pub unsafe fn key(handle: impl Handle) -> Key {
@@ -64,8 +66,8 @@ pub unsafe fn key(handle: impl Handle) -> Key {
 
 #[derive(Clone)]
 pub enum Link {
-    /// Once an instance is complete the loader answers from the top of the chain, so the functions that the
-    /// layer calls are looked up beforehand.
+    /// The map holds the next layer's functions, looked up while the instance is created. A later look-up would be
+    /// answered by the loader from the top of the chain.
     Instance(vk::Instance, vk::PFN_vkGetInstanceProcAddr, Arc<BTreeMap<CString, vk::PFN_vkVoidFunction>>),
     Device(vk::Device, vk::PFN_vkGetDeviceProcAddr),
 }
@@ -102,7 +104,7 @@ unsafe fn look_up(key: Key, name: *const c_char) -> vk::PFN_vkVoidFunction {
     }
 }
 
-/// `name` ends with a NUL.
+/// Looks up a function of the next layer. `name` must end with a NUL.
 pub unsafe fn next_function(handle: impl Handle, name: &str) -> unsafe extern "system" fn() {
     look_up(key(handle), name.as_ptr().cast()).unwrap_or_else(|| panic!("the driver has no {name}"))
 }
@@ -124,7 +126,7 @@ pub struct ChainLink {
     pub get_device_proc_addr: Option<vk::PFN_vkGetDeviceProcAddr>,
 }
 
-/// Takes this layer's link off the list that the loader chained to a create info.
+/// Removes this layer's link from the list that the loader has chained to a create info, and returns the link.
 pub unsafe fn take_link<'a>(chain: *const c_void, s_type: vk::StructureType) -> &'a ChainLink {
     const LINK_INFO: u32 = 0;
     let mut info = chain as *mut ChainInfo;
@@ -143,7 +145,7 @@ hooks! { lookups:
 
 type Table = fn(&str) -> Option<*const ()>;
 
-/// Calls that only a simulated device needs to see.
+/// The hooks that are installed only when a profile is simulated.
 const SIMULATING: &[Table] = &[
     crate::commands::simulating,
     crate::device::simulating,
@@ -158,7 +160,7 @@ const SIMULATING: &[Table] = &[
     crate::sync_files::simulating,
 ];
 
-/// Calls that are counted, and can be made to fail, on any device.
+/// The hooks that are installed with or without a profile, to count calls and inject errors.
 const RECORDING: &[Table] = &[
     lookups,
     crate::device::recording,
@@ -171,7 +173,7 @@ const RECORDING: &[Table] = &[
 
 unsafe fn find(handle: impl Handle + Copy, name: *const c_char) -> vk::PFN_vkVoidFunction {
     let text = CStr::from_ptr(name).to_str().ok()?;
-    // A function that Vulkan 1.1 took over from an extension has two names.
+    // A function that was promoted to Vulkan 1.1 has two names, with and without `KHR`.
     let core = text.strip_suffix("KHR").unwrap_or(text);
     let search = |tables: &[Table]| tables.iter().find_map(|table| table(text).or_else(|| table(core)));
     let simulating = world().profile.is_some();
@@ -191,7 +193,7 @@ unsafe extern "system" fn get_instance_proc_addr(
     instance: vk::Instance,
     name: *const c_char,
 ) -> vk::PFN_vkVoidFunction {
-    // A link above may ask for this with an instance that is still being made.
+    // A layer above may look up `vkCreateInstance` with an instance that is still being created.
     let creating = CStr::from_ptr(name) == c"vkCreateInstance";
     find(if creating { vk::Instance::null() } else { instance }, name)
 }

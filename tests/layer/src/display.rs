@@ -1,4 +1,5 @@
-//! `VK_KHR_display`. A display's handle is its index plus one, and a mode's also holds its own index.
+//! Simulates `VK_KHR_display`. A display's handle is its index plus one. A mode's handle is its display's handle
+//! shifted left by eight bits, plus the mode's index.
 
 use crate::dispatch::key;
 use crate::objects::Allocator;
@@ -104,7 +105,7 @@ unsafe extern "system" fn modes(
     world().list("modes", &all, count, out)
 }
 
-/// The monitors take only their own modes.
+/// Succeeds only for a mode that the monitor already lists.
 unsafe extern "system" fn create_mode(
     device: vk::PhysicalDevice,
     display: vk::DisplayKHR,

@@ -12,8 +12,8 @@ pub struct Fault {
     pub after: u64,
     /// How many calls then fail.
     pub times: u64,
-    /// On a simulated device a lost device, a lost surface and an out-of-date swapchain stay that way, and
-    /// `SUBOPTIMAL_KHR` lets the call do its work.
+    /// The result to inject. On a simulated device, a lost device, a lost surface or an out-of-date swapchain stays
+    /// that way, and a call that returns `SUBOPTIMAL_KHR` still does its work.
     pub result: vk::Result,
 }
 
@@ -48,7 +48,7 @@ const NEED_A_WORKING_DEVICE: &[&str] = &[
     "vkWaitForFences",
 ];
 
-/// Counts a call on the object with `key`, and gives the result to inject, if any.
+/// Counts a call on the object with dispatch key `key`, and returns the result to inject, if any.
 pub fn enter(function: &'static str, key: Key) -> Option<vk::Result> {
     block_if_held(function);
     let mut world = world();
@@ -66,7 +66,8 @@ pub fn enter(function: &'static str, key: Key) -> Option<vk::Result> {
     {
         world.lost_devices.insert(key);
         drop(world);
-        // Each thread that hears of the loss may free its objects, so the real driver must be done with them.
+        // A thread that sees the device loss may destroy its objects at once, so the real driver must have finished
+        // with them.
         device.wait_idle();
     }
     Some(result)
@@ -82,7 +83,7 @@ fn block_if_held(function: &'static str) {
     }
 }
 
-/// Takes its time, if the test has slowed the destruction of this type of object.
+/// Sleeps if the test has asked for the destruction of this type of object to be delayed.
 pub fn linger_over(kind: ObjectType) {
     let Some((_, time)) = world().slow_destruction.filter(|(slow, _)| *slow == kind) else { return };
     world().record.slow_calls_under_way += 1;

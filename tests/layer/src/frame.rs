@@ -7,14 +7,15 @@ use std::sync::Arc;
 #[derive(Clone)]
 pub struct Frame {
     pub swapchain: SwapchainInfo,
-    /// What `vkSetHdrMetadataEXT` last said about the swapchain.
+    /// The metadata that `vkSetHdrMetadataEXT` last set on the swapchain.
     pub metadata: Option<vk::HdrMetadataEXT<'static>>,
-    /// The rectangles of `VK_KHR_incremental_present`. None means the whole image.
+    /// The rectangles of `VK_KHR_incremental_present`. An empty list means the whole image.
     pub damage: Vec<vk::RectLayerKHR>,
-    /// Nanoseconds on `CLOCK_MONOTONIC`. Zero if the caller asked for no time.
+    /// The desired present time, in nanoseconds on `CLOCK_MONOTONIC`. Zero if the caller gave none.
     pub desired_time: u64,
     pub shown_time: u64,
-    /// When it was presented, the GPU had still to draw it, and a semaphore said so.
+    /// True if the present waited on a semaphore whose sync file had not signalled yet, which means that the simulated
+    /// GPU was still drawing the frame.
     pub was_held_back: bool,
     pub(crate) bytes: Arc<[u8]>,
     pub(crate) row_pitch: usize,
@@ -36,7 +37,7 @@ pub(crate) fn packing(format: Format) -> Option<Packing> {
     })
 }
 
-/// Whether a transform mirrors, and the clockwise quarter turns that it then makes.
+/// Splits a transform into a mirroring, and the number of clockwise quarter turns that follow it.
 fn steps(transform: Transform) -> (bool, u32) {
     let index = transform.as_raw().trailing_zeros() % 8;
     (index >= 4, index % 4)
@@ -70,7 +71,7 @@ impl Frame {
         self.stored_pixel(x, y)
     }
 
-    /// As [`Self::pixel`], but at a place in the image itself, whatever its transform.
+    /// Like [`Self::pixel`], but the coordinates are those of the stored image, with no transform applied.
     pub fn stored_pixel(&self, x: u32, y: u32) -> [u16; 4] {
         let (size, channels) = packing(self.swapchain.format).expect("checked when the swapchain was made");
         let mut word = [0; 8];

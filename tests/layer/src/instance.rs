@@ -9,7 +9,7 @@ use std::ffi::{CString, c_char};
 
 pub struct Instance {
     pub extensions: Vec<CString>,
-    /// It has destroyed a surface.
+    /// True once the instance has destroyed a surface, which is taken to have been vkegl's probe surface.
     pub probed: bool,
 }
 
@@ -76,7 +76,8 @@ struct Chain {
     next_link: *const Chain,
 }
 
-/// The loader has added every extension in the manifest. This takes away what the profile lacks.
+/// Intercepts `vkEnumerateInstanceExtensionProperties`. The loader lists every extension in the layer's manifest, so
+/// this removes those that the profile lacks.
 #[unsafe(no_mangle)]
 unsafe extern "system" fn vkegl_test_layer_instance_extensions(
     chain: &Chain,

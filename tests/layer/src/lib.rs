@@ -1,17 +1,17 @@
-//! A Vulkan layer for tests, over a software driver.
+//! A Vulkan layer for tests, which runs on top of a software driver.
 //!
-//! With a [`Profile`] it makes the driver look like a described device, replaces its swapchains with
-//! ordinary images, keeps what is presented, and enforces the rules of what it pretends to have. With or
-//! without one it counts calls, tracks live objects and injects errors.
+//! With a [`Profile`], the layer makes the driver look like the device that the profile describes. It replaces
+//! swapchains with ordinary images, keeps the presented frames, and checks the valid usage of the features that it
+//! simulates. With or without a profile, it counts calls, tracks live objects and injects errors.
 //!
 //! | variable | meaning |
 //! |---|---|
 //! | `XDG_CONFIG_DIRS` | `manifests/simulate` or `manifests/record`: makes the loader insert the layer |
-//! | `VKEGL_TEST_PROFILE` | a name from [`Profile::NAMED`]; unset or `record` changes nothing |
-//! | `VKEGL_TEST_RECORD` | a file that gets the record as JSON when the process exits |
+//! | `VKEGL_TEST_PROFILE` | a name from [`Profile::NAMED`]; if unset or `record`, nothing is simulated |
+//! | `VKEGL_TEST_RECORD` | a file to which the [`Record`] is written as JSON when the process exits |
 //!
-//! A test in the same process steers it through [`Control`]. A broken rule is printed at once, and makes the
-//! process exit with status 70.
+//! A test in the same process controls the layer through [`Control`]. A broken rule is printed at once, and changes the
+//! process's exit status to 70.
 //!
 //! # Safety
 //! Nearly every function here is a Vulkan entry point or serves one. All have the same contract: their

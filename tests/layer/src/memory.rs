@@ -1,4 +1,5 @@
-//! Protected memory, images and buffers. The driver makes ordinary ones, and the layer keeps the mark.
+//! Simulates protected memory, images and buffers. The driver creates ordinary ones, and the layer records which are
+//! protected.
 
 use crate::arrays::chained;
 use crate::device::Device;

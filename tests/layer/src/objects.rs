@@ -5,7 +5,7 @@ use ash::vk::{self, *};
 
 pub type Allocator<'a> = *const AllocationCallbacks<'a>;
 
-/// Creates an object in the next link, as a call that is counted and can be made to fail.
+/// Creates an object through the next layer, and records it as live. The call is counted, and can be made to fail.
 macro_rules! create {
     ($pfn:ident($parent:expr, $info:expr, $allocator:expr, $out:expr)) => {{
         enter!($pfn, $parent);
@@ -92,7 +92,8 @@ unsafe extern "system" fn create_graphics_pipelines(
 }
 
 unsafe extern "system" fn destroy_pipeline(device: Device, pipeline: Pipeline, allocator: Allocator) {
-    // Compute pipelines come here too, and are not tracked.
+    // Compute pipelines are destroyed here too, but their creation is not tracked, so an unknown handle is not a
+    // violation.
     world().record.live.remove(&(ObjectType::PIPELINE, pipeline.as_raw()));
     next!(PFN_vkDestroyPipeline(device, pipeline, allocator));
 }

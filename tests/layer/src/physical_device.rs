@@ -1,4 +1,4 @@
-//! What the simulated device says about itself.
+//! The properties, features and extensions that the simulated device reports.
 
 use crate::arrays::{chained, fill, fill_with, gather};
 use crate::profile::OPTIONAL_DEVICE_EXTENSIONS;
@@ -18,7 +18,8 @@ hooks! { simulating:
     PFN_vkGetPhysicalDeviceQueueFamilyProperties2 => queue_families2,
 }
 
-/// Software drivers have one memory type, which can do everything. The protected one comes after it.
+/// The index of the simulated protected memory type. It follows the one general-purpose type that software drivers
+/// have.
 pub const PROTECTED_MEMORY_TYPE: u32 = 1;
 
 unsafe extern "system" fn extensions(
@@ -41,7 +42,8 @@ unsafe extern "system" fn extensions(
     all.extend(OPTIONAL_DEVICE_EXTENSIONS.iter().filter_map(|name| blank.extension_name(name).ok()));
     let world = world();
     all.retain(|it| it.extension_name_as_c_str().is_ok_and(|name| !world.profile().hides(name)));
-    // Never cut short: the loader asks this too, inside vkCreateDevice, and does not try again.
+    // `short_answers` does not apply here. The loader makes this query too, inside `vkCreateDevice`, and does not retry
+    // after `VK_INCOMPLETE`.
     fill(&all, count, out)
 }
 
@@ -69,7 +71,7 @@ unsafe extern "system" fn image_format(
     vk::Result::SUCCESS
 }
 
-/// Two structures have this feature.
+/// Finds the `protectedMemory` fields in a `pNext` chain. Two different structures have that field.
 pub unsafe fn protected_memory_features(chain: *const std::ffi::c_void) -> Vec<*mut vk::Bool32> {
     let alone =
         chained::<vk::PhysicalDeviceProtectedMemoryFeatures>(chain).map(|it| &raw mut it.protected_memory);
@@ -111,7 +113,7 @@ unsafe extern "system" fn properties2(device: vk::PhysicalDevice, out: *mut vk::
     if let Some(driver) = chained::<vk::PhysicalDeviceDriverProperties>((*out).p_next)
         && world().profile().scans_out
     {
-        // Workarounds for the way that Mesa presents do not apply.
+        // Hides Mesa's version, so that vkegl does not apply its workarounds for the way that Mesa presents.
         *driver = driver.driver_info(c"simulated").expect("the text fits");
     }
     if let Some(ids) = chained::<vk::PhysicalDeviceIDProperties>((*out).p_next) {

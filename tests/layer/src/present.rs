@@ -1,5 +1,5 @@
-//! The simulated presentation engine. With `VK_GOOGLE_display_timing` its screen refreshes at 60 Hz, and
-//! without it at once.
+//! The simulated presentation engine. If the profile has `VK_GOOGLE_display_timing`, the screen refreshes at 60 Hz.
+//! Otherwise each frame is shown at once.
 
 use crate::arrays::{chained, fill, slice};
 use crate::device::{Device, Queue};
@@ -43,7 +43,8 @@ impl World {
     }
 }
 
-/// Counts a call on a swapchain, and says how the swapchain fits its surface, faults included.
+/// Counts a call on a swapchain, and returns the swapchain's status: success, suboptimal, out of date, or an error such
+/// as an injected one.
 unsafe fn status(function: &'static str, device: &Device, handle: vk::SwapchainKHR) -> vk::Result {
     let injected = crate::faults::enter(function, key(device.next.handle())).unwrap_or_default();
     let surface = world().swapchain(handle).info.surface;
@@ -111,7 +112,7 @@ unsafe extern "system" fn acquire(
 }
 
 impl World {
-    /// The image that the screen lets go of first, and when.
+    /// The index of the image that the presentation engine releases first, and the time of that release.
     fn first_free_image(&mut self, handle: vk::SwapchainKHR, timeout: u64) -> Option<(usize, u64)> {
         let scans_out = self.profile().scans_out;
         let swapchain = self.swapchain(handle);
@@ -200,7 +201,8 @@ unsafe extern "system" fn present(queue: vk::Queue, info: *const vk::PresentInfo
     if let Some(result) = info.p_results.as_mut() {
         *result = status;
     }
-    // A present that the surface turns down is still queued. Any other failure changes nothing.
+    // A present that fails with `OUT_OF_DATE` or `SURFACE_LOST` is still queued, so its semaphores are waited for. Any
+    // other failure leaves all state unchanged.
     if !works(status)
         && !matches!(status, vk::Result::ERROR_OUT_OF_DATE_KHR | vk::Result::ERROR_SURFACE_LOST_KHR)
     {
@@ -247,7 +249,7 @@ unsafe extern "system" fn refresh_cycle(
     vk::Result::SUCCESS
 }
 
-/// Each timing is given once, after its image has reached the screen.
+/// Each timing is returned once, after its image has reached the screen.
 unsafe extern "system" fn past_timings(
     device: vk::Device,
     handle: vk::SwapchainKHR,

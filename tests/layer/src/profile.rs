@@ -1,4 +1,4 @@
-//! The devices that the layer can pretend to be.
+//! The devices that the layer can simulate.
 
 use ash::vk::{
     self, ColorSpaceKHR as Space, CompositeAlphaFlagsKHR as Alpha, Format, ImageUsageFlags as Usage,
@@ -7,10 +7,10 @@ use ash::vk::{
 use ash::{ext, google, khr};
 use std::ffi::CStr;
 
-/// What a surface can do.
+/// A surface's capabilities, formats and present modes.
 #[derive(Clone, Debug)]
 pub struct Offer {
-    /// A lone `UNDEFINED` format stands for any.
+    /// A single entry with the format `UNDEFINED` means that any format is accepted.
     pub formats: Vec<(Format, Space)>,
     pub present_modes: Vec<Mode>,
     pub usage: Usage,
@@ -20,7 +20,7 @@ pub struct Offer {
     pub min_images: u32,
     /// Zero for no limit.
     pub max_images: u32,
-    /// A swapchain may have another size than its window.
+    /// Whether a swapchain's size may differ from its window's.
     pub scales: bool,
     pub protected: bool,
 }
@@ -29,13 +29,13 @@ pub struct Offer {
 #[derive(Clone, Debug)]
 pub struct Monitor {
     pub name: &'static CStr,
-    /// Width, height and millihertz. The first is the panel's own resolution.
+    /// Each mode's width, height and refresh rate in millihertz. The first mode has the panel's native resolution.
     pub modes: Vec<(u32, u32, u32)>,
 }
 
 #[derive(Clone, Debug)]
 pub struct Plane {
-    /// The indices of the monitors that it can show on.
+    /// The indices of the monitors that can show this plane.
     pub monitors: Vec<usize>,
     pub alpha: vk::DisplayPlaneAlphaFlagsKHR,
 }
@@ -43,31 +43,34 @@ pub struct Plane {
 #[derive(Clone, Debug)]
 pub struct Profile {
     pub offer: Offer,
-    /// What surfaces offer once their instance has destroyed one, which is to say after a probe.
+    /// If set, this replaces `offer` for the surfaces that are created after their instance has destroyed one. So
+    /// vkegl's probe surface and its real windows get different capabilities.
     pub offer_after_probe: Option<Offer>,
-    /// Those of the optional window system extensions that the device has.
+    /// Which of `OPTIONAL_INSTANCE_EXTENSIONS` and `OPTIONAL_DEVICE_EXTENSIONS` the device has.
     pub extensions: Vec<&'static CStr>,
-    /// Any other extension that the driver has and the device lacks.
+    /// Other extensions of the real driver that the simulated device is to lack.
     pub hidden_extensions: Vec<&'static CStr>,
-    /// Formats whose images it says that it cannot export.
+    /// The formats whose images are reported as not exportable.
     pub unexportable: Vec<Format>,
     pub protected_memory: bool,
     pub protected_queue: bool,
     /// Queue family 0 draws and family 1 presents.
     pub separate_present_queue: bool,
-    /// Each list is first counted too short, so that filling it gives `VK_INCOMPLETE`.
+    /// Every other query for a list's length is answered one too low, so that filling the list returns `VK_INCOMPLETE`.
     pub short_answers: bool,
     /// The device is a discrete GPU.
     pub hardware: bool,
     /// The device's UUIDs are not those of the GL driver.
     pub foreign: bool,
-    /// Of several devices, the first is the same GPU under another driver.
+    /// If there are several devices, the first has the GL driver's device UUID but another driver UUID.
     pub first_has_other_driver: bool,
     /// No queue presents to any surface, as with Mesa's GPU drivers on an X server that lacks DRI3.
     pub cannot_present: bool,
-    /// The screen shows an image in place, and so keeps it until the next. Mesa's software driver copies it.
+    /// The screen scans out of the presented image, which is therefore not released until the next present. If false,
+    /// the image is copied and released, as by Mesa's software driver.
     pub scans_out: bool,
-    /// How many acquires will use up their time-out and then call the surface lost, as Mesa's do on a display.
+    /// How many acquires will wait for their whole time-out and then return `SURFACE_LOST`, as Mesa's do on
+    /// `VK_KHR_display`.
     pub false_surface_losses: u32,
     /// Every surface has a zero extent.
     pub minimised: bool,
@@ -91,7 +94,7 @@ pub const OPTIONAL_DEVICE_EXTENSIONS: &[&CStr] = &[
     khr::shared_presentable_image::NAME,
 ];
 
-/// Extensions of real drivers that would reach around the simulated surfaces and swapchains.
+/// Extensions that are always hidden, because they would bypass the simulated surfaces and swapchains.
 const UNSIMULATED_EXTENSIONS: &[&CStr] = &[
     ext::acquire_drm_display::NAME,
     ext::acquire_xlib_display::NAME,
@@ -158,7 +161,7 @@ impl Profile {
         }
     }
 
-    /// The same on a GPU that takes sync files.
+    /// The plain desktop, on a discrete GPU that imports sync files.
     pub fn gpu() -> Self {
         let mut profile = Self { hardware: true, ..Self::plain() };
         profile.extensions.push(khr::external_semaphore_fd::NAME);
@@ -222,13 +225,14 @@ impl Profile {
         profile
     }
 
-    /// Its probe surface is that of the HDR desktop, and its windows are plain and FIFO only.
+    /// A device whose probe surface has the HDR desktop's capabilities, while its windows have only the plain
+    /// desktop's, with `FIFO` as the only present mode.
     pub fn overpromising() -> Self {
         let lesser = Offer { present_modes: vec![Mode::FIFO], ..Self::plain().offer };
         Self { offer_after_probe: Some(lesser), ..Self::hdr_desktop() }
     }
 
-    /// The least that the specification allows.
+    /// A device with the minimum that the specification allows.
     pub fn bare() -> Self {
         let plain = Self::plain();
         Self {
@@ -246,8 +250,8 @@ impl Profile {
         }
     }
 
-    /// Two monitors and no window server. Plane 0 is the first one's, plane 1 the second one's, and plane 2
-    /// an overlay for either.
+    /// Two monitors and no window server. Plane 0 belongs to the first monitor and plane 1 to the second. Plane 2 is an
+    /// overlay for either.
     pub fn kiosk() -> Self {
         use vk::DisplayPlaneAlphaFlagsKHR as PlaneAlpha;
         let mut profile = Self::plain();

@@ -36,7 +36,7 @@ unsafe extern "system" fn submit(
     enter!(PFN_vkQueueSubmit, handle);
     let device = Device::of(handle);
     let queue = Queue::of(handle);
-    // Effects apply at once, so earlier work on the same images must be over.
+    // The layer applies a submission's effects at once, so earlier work on the same images must have finished.
     device.wait_idle();
     let mut real = slice(batches, count).to_vec();
     let waits: Vec<_> = real.iter().map(|batch| world().sync_files.submit(batch, fence)).collect();

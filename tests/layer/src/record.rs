@@ -1,4 +1,4 @@
-//! What the layer has seen.
+//! The calls, objects and frames that the layer has recorded.
 
 use crate::frame::Frame;
 use ash::vk;
@@ -13,23 +13,23 @@ pub struct Record {
     pub violations: Vec<String>,
     /// The errors injected so far.
     pub injected: Vec<(&'static str, vk::Result)>,
-    /// How many slowed destructions have begun and not ended.
+    /// How many delayed destructions are in progress.
     pub slow_calls_under_way: u32,
     pub is_holding_a_call: bool,
     /// How many threads are waiting for a sync file, through a fence or a queue.
     pub waits_under_way: u32,
     pub null_surface_queries: u64,
     pub incomplete_answers: u64,
-    /// Every simulated swapchain, oldest first.
+    /// Every swapchain that has been created, simulated or real, oldest first.
     pub swapchains: Vec<SwapchainInfo>,
     pub display_surfaces: Vec<DisplaySurface>,
-    /// How many images reached a simulated screen, and the latest of them, oldest first.
+    /// How many images have reached a simulated screen. `frames` keeps the latest of them, oldest first.
     pub presented: u64,
     pub frames: VecDeque<Frame>,
     /// The inode of each exported memory file, and whether its memory is protected.
     pub exports: BTreeMap<u64, bool>,
     pub protected_submissions: u64,
-    /// The devices that have been made with a protected queue, as they are named in `live`.
+    /// The devices that were created with a protected queue, in the same form as the entries of `live`.
     pub protected_devices: Vec<(vk::ObjectType, u64)>,
 }
 
@@ -77,7 +77,7 @@ impl SwapchainInfo {
 pub struct DisplaySurface {
     pub monitor: usize,
     pub plane: u32,
-    /// Width, height and millihertz.
+    /// The width, height and refresh rate in millihertz.
     pub mode: (u32, u32, u32),
 }
 

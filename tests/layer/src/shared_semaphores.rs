@@ -1,5 +1,5 @@
-//! Semaphores that are exported as opaque files, which the test host imports. Each is an event file that counts the
-//! signals not yet waited for. The real driver never sees them in a submission.
+//! Simulates semaphores that are exported as opaque fds, for the test host to import. Each is an eventfd, which counts
+//! the signals that have not been waited for. They are removed from a submission before the real driver sees it.
 
 use crate::arrays::chained;
 use crate::objects::{Allocator, create};
@@ -39,7 +39,7 @@ unsafe extern "system" fn export(
 }
 
 impl World {
-    /// Takes the signal of each shared semaphore, and gives the other semaphores.
+    /// Consumes the signal of each shared semaphore, and returns the semaphores that are not shared.
     pub unsafe fn wait_for_shared(&mut self, semaphores: Vec<vk::Semaphore>) -> Vec<vk::Semaphore> {
         let (shared, others) = self.partition(&semaphores);
         for file in shared {
@@ -50,7 +50,7 @@ impl World {
         others
     }
 
-    /// The files of the shared semaphores, and the other semaphores.
+    /// Splits `semaphores` into the eventfds of the shared ones, and the handles of the rest.
     pub fn partition(&self, semaphores: &[vk::Semaphore]) -> (Vec<i32>, Vec<vk::Semaphore>) {
         let files = semaphores.iter().filter_map(|semaphore| self.shared_semaphores.get(semaphore));
         let others = semaphores.iter().filter(|semaphore| !self.shared_semaphores.contains_key(semaphore));

@@ -1,4 +1,5 @@
-//! Surfaces. One for a window wraps the driver's, to learn the window's size. The others are made up.
+//! Simulated surfaces. A window's surface wraps the driver's surface, which supplies the window's size. Headless and
+//! display surfaces exist only in the layer.
 
 use crate::arrays::chained;
 use crate::dispatch::{Key, key};
@@ -13,11 +14,11 @@ pub const ANY_EXTENT: vk::Extent2D = vk::Extent2D { width: u32::MAX, height: u32
 pub struct Surface {
     pub instance: Key,
     pub lost: bool,
-    /// None for a window whose driver has to be asked.
+    /// The current extent, or `None` if it has to be queried from the driver.
     extent: Option<vk::Extent2D>,
     is_drivers: bool,
     after_probe: bool,
-    /// A queue family has been said to present to it.
+    /// True once `vkGetPhysicalDeviceSurfaceSupportKHR` has reported support for this surface.
     is_supported: bool,
 }
 
@@ -74,7 +75,7 @@ impl World {
         handle
     }
 
-    /// Makes an injected loss of the surface last.
+    /// If `result` is `SURFACE_LOST`, marks the surface as lost for all later calls too.
     pub fn note_loss(&mut self, surface: vk::SurfaceKHR, result: vk::Result) {
         if let Some(surface) = self.surfaces.get_mut(&surface) {
             surface.lost |= result == vk::Result::ERROR_SURFACE_LOST_KHR;
@@ -118,7 +119,8 @@ pub unsafe fn capabilities(
         None => {
             let mut real = vk::SurfaceCapabilitiesKHR::default();
             next!(PFN_vkGetPhysicalDeviceSurfaceCapabilitiesKHR(device, surface, &mut real)).result()?;
-            // A Wayland surface never has an extent, and each question costs round trips that no present has.
+            // A Wayland surface never has a current extent, so this answer is cached. Each query costs round trips that
+            // a real present would not make.
             if real.current_extent == ANY_EXTENT {
                 world().surfaces.entry(surface).and_modify(|surface| surface.extent = Some(ANY_EXTENT));
             }
@@ -207,7 +209,7 @@ unsafe extern "system" fn get_capabilities2(
         let mut shared_usage = offer.usage;
         if surface == vk::SurfaceKHR::null() {
             world().require(protected.is_some(), "a null surface can only be asked about protection");
-            // Nothing else is defined without a surface.
+            // The other fields are undefined without a surface, so they are filled with garbage.
             (&raw mut (*out).surface_capabilities).write_bytes(0xCA, 1);
             shared_usage = vk::ImageUsageFlags::from_raw(0xCACA_CACA);
         } else {

@@ -15,14 +15,14 @@ use std::collections::VecDeque;
 pub struct Swapchain {
     pub device: Key,
     pub info: SwapchainInfo,
-    /// The surface as it was when the swapchain was made.
+    /// The surface's capabilities at the time when the swapchain was created.
     pub made_for: vk::SurfaceCapabilitiesKHR,
     pub images: Vec<Image>,
     pub retired: bool,
     pub out_of_date: bool,
     pub suboptimal: bool,
     pub metadata: Option<vk::HdrMetadataEXT<'static>>,
-    /// The image that was presented last, and when it reaches the screen.
+    /// The index of the image that was presented last. `last_shown` is the time when it reaches the screen.
     pub front: Option<usize>,
     pub last_shown: u64,
     pub timings: VecDeque<vk::PastPresentationTimingGOOGLE>,
@@ -31,10 +31,10 @@ pub struct Swapchain {
 pub struct Image {
     pub handle: vk::Image,
     pub acquired: bool,
-    /// When the screen lets go of it.
+    /// The time when the presentation engine releases the image.
     pub free_at: u64,
     pub layout: vk::ImageLayout,
-    /// The queue family that may use it.
+    /// The queue family that owns the image.
     pub owner: u32,
     memory: vk::DeviceMemory,
     address: usize,
@@ -67,7 +67,7 @@ impl Image {
         Ok(image)
     }
 
-    /// Undefined contents must not look like the frame that was there.
+    /// Fills the image with garbage, so that undefined contents do not look like the previous frame.
     pub fn scramble(&mut self) {
         // SAFETY: the image's memory stays mapped for as long as it lives.
         unsafe { (self.address as *mut u8).write_bytes(0xA5, self.rows.size as usize) };
@@ -123,7 +123,7 @@ unsafe extern "system" fn create(
 ) -> vk::Result {
     let request = &*request;
     if !request.old_swapchain.is_null() {
-        // The old one retires even if the new one cannot be made.
+        // `oldSwapchain` is retired even if the new swapchain cannot be created.
         let mut world = world();
         let old = world.swapchains.get_mut(&request.old_swapchain);
         let fit = old.is_some_and(|old| {
@@ -150,7 +150,8 @@ unsafe fn build(device: &Device, request: &vk::SwapchainCreateInfoKHR) -> VkResu
     if !world.accepts(device, &offer, &info) {
         return Err(vk::Result::ERROR_INITIALIZATION_FAILED);
     }
-    // A window can change between the caller's query and this call, so a wrong size breaks no rule.
+    // A window can be resized between the caller's query and this call, so a wrong extent is not a violation. It only
+    // makes the swapchain out of date.
     let least = made_for.min_image_extent;
     let most = made_for.max_image_extent;
     let fits = (least.width..=most.width).contains(&info.extent.width)

@@ -1,5 +1,5 @@
-//! Sync files. The real driver does each submission at once, but its fence and its semaphores count as signalled only
-//! when the last file that the queue has waited for can be read.
+//! Simulates waits on imported sync files. The real driver executes each submission at once. But the submission's fence
+//! and semaphores count as signalled only once the last sync file that the queue waited on has signalled.
 
 use crate::arrays::slice;
 use crate::device::Device;
@@ -14,9 +14,9 @@ pub struct SyncFile(Arc<OwnedFd>);
 
 #[derive(Default)]
 pub struct SyncFiles {
-    /// What semaphores have been given, until their next wait.
+    /// The sync file that has been imported into each semaphore, until the next wait on that semaphore.
     imported: HashMap<vk::Semaphore, SyncFile>,
-    /// What each fence and semaphore that a submission signals is behind.
+    /// For each fence and semaphore that a submission signals, the sync file that has to signal first.
     behind: HashMap<u64, SyncFile>,
     last_awaited: Option<SyncFile>,
 }
@@ -24,7 +24,7 @@ pub struct SyncFiles {
 impl SyncFile {
     fn signals_within(&self, milliseconds: i32) -> bool {
         let mut file = libc::pollfd { fd: self.0.as_raw_fd(), events: libc::POLLIN, revents: 0 };
-        // SAFETY: the list has the one entry that it is said to have.
+        // SAFETY: the pointer is to one `pollfd`, and the count is 1.
         unsafe { libc::poll(&mut file, 1, milliseconds) == 1 }
     }
 
@@ -36,7 +36,7 @@ impl SyncFile {
 }
 
 impl SyncFiles {
-    /// Takes in a submission, and gives the semaphores that the real driver has to wait for.
+    /// Records a submission, and returns the semaphores that the real driver has to wait for.
     pub unsafe fn submit(&mut self, batch: &vk::SubmitInfo, fence: vk::Fence) -> Vec<vk::Semaphore> {
         let mut real = Vec::new();
         for semaphore in slice(batch.p_wait_semaphores, batch.wait_semaphore_count) {
@@ -54,7 +54,7 @@ impl SyncFiles {
         real
     }
 
-    /// Whether a present that waits for these will have to wait for a file.
+    /// Whether any of these semaphores depends on a sync file that has not signalled yet.
     pub fn holds_back(&self, semaphores: &[vk::Semaphore]) -> bool {
         let mut files = semaphores.iter().filter_map(|semaphore| self.behind.get(&semaphore.as_raw()));
         files.any(|file| !file.signals_within(0))

@@ -21,7 +21,7 @@ pub struct World {
     pub profile: Option<Profile>,
     pub record: Record,
     pub faults: Vec<Fault>,
-    /// The next call of this function waits until that is no longer so.
+    /// The next call of this function blocks until the field changes.
     pub held_function: Option<&'static str>,
     pub slow_destruction: Option<(vk::ObjectType, Duration)>,
     pub instances: HashMap<Key, Instance>,
@@ -36,7 +36,7 @@ pub struct World {
     pub commands: Commands,
     pub sync_files: SyncFiles,
     pub shared_semaphores: HashMap<vk::Semaphore, std::os::fd::OwnedFd>,
-    /// The queries that were last counted too short.
+    /// The queries whose last count was one too low, because of `short_answers`.
     pub cut_short: HashSet<&'static str>,
     pub handles_made: u64,
 }
@@ -69,7 +69,7 @@ impl World {
         self.profile.as_ref().expect("only a simulated device gets here")
     }
 
-    /// Notes a violation unless `rule` holds. Returns whether it does.
+    /// Records a violation of `rule` if `holds` is false. Returns `holds`.
     pub fn require(&mut self, holds: bool, rule: impl std::fmt::Display) -> bool {
         if !holds {
             eprintln!("test layer: violation: {rule}");
@@ -78,7 +78,8 @@ impl World {
         holds
     }
 
-    /// Odd, so that it never equals a handle of the driver's, which are addresses.
+    /// Makes a handle for a simulated object. Its value is odd, so it never equals one of the driver's handles, which
+    /// are addresses.
     pub fn new_handle<H: Handle>(&mut self) -> H {
         self.handles_made += 1;
         H::from_raw(self.handles_made << 8 | 1)
@@ -101,7 +102,7 @@ impl World {
         self.protected.contains(&handle.as_raw())
     }
 
-    /// Answers a count-then-fill query. With `short_answers` every other count is one too low.
+    /// Answers either call of a two-call enumeration. With `short_answers`, every other count is one too low.
     pub unsafe fn answer<T: Copy, Out>(
         &mut self,
         query: &'static str,

@@ -1,5 +1,5 @@
-//! A GL host for tests that is a plain EGL library, as on a system without libglvnd. It is Mesa's vendor with
-//! the vendor interface out of sight, so all but these two functions come from `eglGetProcAddress`.
+//! A GL host for tests that is a plain EGL library, as on a system without libglvnd. It wraps Mesa's vendor and hides
+//! the vendor interface. It exports only two functions, and all others come from `eglGetProcAddress`.
 
 use std::ffi::{c_char, c_void};
 use std::mem::transmute;
@@ -14,7 +14,8 @@ static MESA: LazyLock<GetProcAddress> = LazyLock::new(|| {
     // Mesa calls libglvnd's exports only from dispatch stubs, which nothing here asks for.
     static EXPORTS: Table = [0; 32];
     let mut imports: Table = [0; 32];
-    // SAFETY: `__egl_Main` has this signature, both tables are larger than its own, and the library stays open.
+    // SAFETY: `__egl_Main` has this signature, both tables are larger than the structures that it expects, and the
+    // library stays open.
     unsafe {
         let library = libc::dlopen(c"libEGL_mesa.so.0".as_ptr(), libc::RTLD_LAZY | libc::RTLD_LOCAL);
         assert!(!library.is_null(), "Mesa's EGL vendor is not installed");

@@ -1,14 +1,15 @@
-//! Modules depend downward only.
+//! Checks that modules depend downward only, and that their dependencies have no cycles.
 
 use crate::modules::{Crate, ModulePath};
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
-/// Who uses whom, among a module and its children. Each child stands for all that is inside it. Every use comes
-/// with one example, in words.
+/// The dependency graph of a module and its direct children. A child's node includes all of that child's descendants.
+/// Each edge has the text of one example, for error messages.
 type Graph = BTreeMap<ModulePath, BTreeMap<ModulePath, String>>;
 
-/// `root_file` is a `lib.rs` or a `main.rs`. It declares its modules from the top layer down.
+/// Returns a message for each violation in the crate. `root_file` is a `lib.rs` or a `main.rs`, which must declare its
+/// modules from the top layer down.
 pub fn complaints(root_file: &Path) -> Vec<String> {
     let source = Crate::read(root_file);
     let graphs = graphs(&source);
@@ -22,7 +23,8 @@ pub fn complaints(root_file: &Path) -> Vec<String> {
     complaints
 }
 
-/// One graph for each module that has children. A use is entered in the innermost that holds both of its ends.
+/// Builds one graph for each module that has children. A dependency goes into the graph of the innermost module that
+/// contains both of its ends.
 fn graphs(source: &Crate) -> BTreeMap<ModulePath, Graph> {
     let mut graphs = BTreeMap::<ModulePath, Graph>::new();
     for (user, used) in source.uses() {
@@ -38,7 +40,7 @@ fn graphs(source: &Crate) -> BTreeMap<ModulePath, Graph> {
 
 fn upward_uses(source: &Crate, top: &Graph) -> Vec<String> {
     let layers = &source.modules[&ModulePath::new()].children;
-    // The root file itself has no position, which sorts before any.
+    // The root file's own position is `None`, which sorts before every layer.
     let position = |member: &ModulePath| layers.iter().position(|layer| member.first() == Some(layer));
     let mut complaints = Vec::new();
     for (user, uses) in top {
@@ -58,7 +60,7 @@ fn ring_in(graph: &Graph) -> Option<String> {
     Some(format!("a ring: {}", steps.join("; ")))
 }
 
-/// Walks on from the end of `trail`. A ring is given with its first member again at its end.
+/// Searches depth first from the last node of `trail`. A cycle is returned with its first node repeated at the end.
 fn ring_from<'a>(
     graph: &'a Graph,
     trail: &mut Vec<&'a ModulePath>,
@@ -82,7 +84,8 @@ fn ring_from<'a>(
     None
 }
 
-/// A method is called with no `use`, so one that is not in its type's file could close a ring unseen.
+/// Finds inherent `impl` blocks that are outside their type's file. A method call needs no `use`, so such a block could
+/// create a cycle that the graphs miss.
 fn hidden_uses(source: &Crate) -> Vec<String> {
     let mut complaints = Vec::new();
     for module in source.modules.values() {

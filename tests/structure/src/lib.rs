@@ -1,4 +1,5 @@
-//! Checks the layers of the source. The check gives a list of complaints, and `tests/` wants it empty.
+//! Checks the layering of the source. The check returns a list of violations, and `tests/` asserts that the list is
+//! empty.
 
 pub mod layers;
 

@@ -1,6 +1,6 @@
-//! Reads a crate's files, and finds out which of them names something of which other.
+//! Parses a crate's files, and finds which files refer to items of which other files.
 //!
-//! It reads the source for every platform at once, since it ignores `cfg`.
+//! `cfg` attributes are ignored, so the source of every platform is read at once.
 
 use proc_macro2::{Spacing, TokenStream, TokenTree};
 use std::collections::{BTreeMap, BTreeSet};
@@ -10,20 +10,20 @@ use syn::visit::{self, Visit};
 /// The names that lead to a module from the crate's root.
 pub type ModulePath = Vec<String>;
 
-/// One file. Modules that are written inside it count as part of it.
+/// One source file. Its inline modules count as part of the file.
 #[derive(Default)]
 pub struct Module {
     pub file: PathBuf,
-    /// In the order of their declarations.
+    /// The names of the child modules, in the order of their declarations.
     pub children: Vec<String>,
     pub types: BTreeSet<String>,
-    /// The types that it has an `impl` without a trait for.
+    /// The types for which this file has an inherent `impl`.
     pub extended_types: BTreeSet<String>,
     /// Each name that a `use` brings in, with the path that it stands for.
     imports: BTreeMap<String, Vec<String>>,
-    /// The paths that its code uses. What it only exports again is not among them.
+    /// The paths that the file's code uses. Re-exports are not included.
     paths: Vec<Vec<String>>,
-    /// How many inline modules the reader is in.
+    /// How many inline modules the visitor is currently inside.
     depth: usize,
 }
 
@@ -50,7 +50,7 @@ impl Crate {
         Self { modules }
     }
 
-    /// Each pair of a module and another that it uses.
+    /// Every dependency, as a pair of the using module and the used module.
     pub fn uses(&self) -> BTreeSet<(&ModulePath, ModulePath)> {
         let mut pairs = BTreeSet::new();
         for (user, module) in &self.modules {
@@ -65,7 +65,7 @@ impl Crate {
         pairs
     }
 
-    /// The module that defines what `path` names in `module`. None if another crate does.
+    /// The module that defines the item which `path` names in `module`. `None` if the item belongs to another crate.
     fn home_of(&self, module: &ModulePath, path: &[String]) -> Option<ModulePath> {
         let Some((first, rest)) = path.split_first() else { return Some(module.clone()) };
         let here = &self.modules[module];
@@ -118,7 +118,7 @@ fn imports_of(prefix: &[String], tree: &syn::UseTree) -> Vec<(String, Vec<String
 }
 
 impl Module {
-    /// The path as the file's own module would write it.
+    /// Rewrites a path from inside an inline module so that it is relative to the file's own module.
     fn leave_inline_modules(&self, mut path: Vec<String>) -> Vec<String> {
         for name in path.iter_mut().take(self.depth) {
             if name == "super" {
@@ -128,14 +128,14 @@ impl Module {
         path
     }
 
-    /// A lone name needs no note: if it is another module's, a `use` has brought it in.
+    /// Records a path. A single name is skipped, because if it belongs to another module, its `use` has been recorded.
     fn note_path(&mut self, path: Vec<String>) {
         if path.len() > 1 {
             self.paths.push(self.leave_inline_modules(path));
         }
     }
 
-    /// A macro's arguments are only tokens, so paths are told by their colons.
+    /// Records the paths in a macro's arguments. These are unparsed tokens, so a path is recognised by its `::`.
     fn note_paths_in(&mut self, tokens: TokenStream) {
         let mut path = Vec::new();
         let mut colons = 0;
@@ -177,7 +177,7 @@ impl Visit<'_> for Module {
             if matches!(item.vis, syn::Visibility::Inherited) {
                 self.paths.push(path.clone());
             }
-            // A macro is exported by a `use` of its bare name.
+            // A `use` of a single name only exports a macro, so it is not an import.
             if self.depth == 0 && path.len() > 1 {
                 self.imports.insert(name, path);
             }
@@ -210,6 +210,6 @@ impl Visit<'_> for Module {
         visit::visit_macro(self, call);
     }
 
-    /// The path in `pub(in …)` is no use of anything.
+    /// The path in `pub(in …)` is not a dependency.
     fn visit_visibility(&mut self, _: &syn::Visibility) {}
 }

@@ -1,10 +1,11 @@
-//! The checks, on small crates that break each rule.
+//! Runs the layering checks on small crates that break each rule.
 
 use std::fs;
 use std::path::Path;
 use vkegl_structure::layers;
 
-/// Runs a check on the first of these files, and leaves their folder out of what it says.
+/// Writes the files to a temporary folder, and runs a check with the first file as the crate's root. The folder's path
+/// is removed from the messages.
 fn check(complaints: fn(&Path) -> Vec<String>, files: &[(&str, &str)]) -> Vec<String> {
     let folder = tempfile::tempdir().unwrap();
     for (name, text) in files {
@@ -16,7 +17,7 @@ fn check(complaints: fn(&Path) -> Vec<String>, files: &[(&str, &str)]) -> Vec<St
     complaints(&folder.path().join(files[0].0)).iter().map(|text| text.replace(&prefix, "")).collect()
 }
 
-/// A crate in which `room/a.rs` uses `room/b.rs`, and `room/b.rs` has this text.
+/// Checks a crate in which `room/a.rs` uses `room/b.rs`, and `room/b.rs` has this text.
 fn room_with(text: &str) -> Vec<String> {
     let files = [
         ("lib.rs", "mod top; mod room; mod floor; pub use room::A;"),

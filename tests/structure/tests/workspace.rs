@@ -1,4 +1,4 @@
-//! The checks, on this workspace.
+//! Runs the layering checks on this workspace.
 
 use std::path::{Path, PathBuf};
 use vkegl_structure::layers;
@@ -9,7 +9,7 @@ fn entries(folder: &Path) -> Vec<PathBuf> {
     paths
 }
 
-/// The folders at the top of the workspace that hold source.
+/// The folders at the top of the workspace that hold a crate.
 fn top_folders() -> Vec<PathBuf> {
     let workspace = Path::new(env!("CARGO_MANIFEST_DIR")).ancestors().nth(2).unwrap();
     let has_source = |folder: &PathBuf| folder.join("Cargo.toml").exists();

@@ -9,7 +9,7 @@ pub const SIZE: (i32, i32) = (64, 48);
 pub const ES3: [i32; 3] = [egl::CONTEXT_MAJOR_VERSION, 3, egl::NONE];
 
 pub static EGL: LazyLock<DynamicInstance<EGL1_5>> = LazyLock::new(|| {
-    // SAFETY: the library is the one under test, which is an EGL 1.5.
+    // SAFETY: the library is the one under test, which implements EGL 1.5.
     unsafe { DynamicInstance::<EGL1_5>::load_required_from_filename("libEGL.dll") }.unwrap()
 });
 
@@ -32,7 +32,7 @@ impl App {
         Self::with(Window::new(8, SIZE), egl::DEFAULT_DISPLAY, &[])
     }
 
-    /// `wishes` are more attributes of the config.
+    /// `wishes` are extra attributes for `eglChooseConfig`.
     pub fn with(window: Window, native_display: egl::NativeDisplayType, wishes: &[i32]) -> Self {
         // SAFETY: the library checks the handle.
         let dpy = unsafe { EGL.get_display(native_display) }.unwrap();

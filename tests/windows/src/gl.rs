@@ -64,7 +64,7 @@ pub fn clear(colour: u32) {
     glClear(COLOR_BUFFER_BIT);
 }
 
-/// The blue corner on a background, which shows a flip, a wrong size or a swap of channels.
+/// Draws the blue corner on a background. The scene reveals a flip, a wrong size or a swap of channels.
 pub fn draw_scene(background: u32) {
     clear(background);
     glUseProgram(corner_program());

@@ -1,4 +1,4 @@
-//! Tests of `libEGL.dll` and `libGLESv2.dll`. With no argument, it runs each in a process of its own.
+//! Tests of `libEGL.dll` and `libGLESv2.dll`. With no argument, the program runs each test in a process of its own.
 
 #[cfg(windows)]
 mod app;

@@ -16,7 +16,7 @@ pub const BLUE: u32 = 0x0000FF;
 /// Only a hang takes this long.
 const TIMEOUT: Duration = Duration::from_secs(20);
 
-/// It has no frame, so all of it is client area.
+/// A window with no border or title bar, so that all of it is client area.
 pub struct Window(pub HWND);
 
 impl Window {
@@ -50,7 +50,7 @@ impl Window {
     }
 
     pub fn resize(&self, (width, height): (i32, i32)) {
-        // SAFETY: the system looks the handle up.
+        // SAFETY: Windows validates the handle.
         let resized =
             unsafe { SetWindowPos(self.0, null_mut(), 0, 0, width, height, SWP_NOMOVE | SWP_NOZORDER) };
         assert_ne!(resized, 0);
@@ -66,7 +66,7 @@ impl Window {
     }
 
     fn show(&self, command: i32) {
-        // SAFETY: the system looks the handle up.
+        // SAFETY: Windows validates the handle.
         unsafe {
             ShowWindow(self.0, command);
             handle_messages();
@@ -75,18 +75,18 @@ impl Window {
     }
 
     pub fn destroy(&self) {
-        // SAFETY: the system looks the handle up.
+        // SAFETY: Windows validates the handle.
         assert_ne!(unsafe { DestroyWindow(self.0) }, 0);
     }
 
     pub fn device_context(&self) -> HDC {
-        // SAFETY: the system looks the handle up.
+        // SAFETY: Windows validates the handle.
         unsafe { GetDC(self.0) }
     }
 
-    /// Zero if it has none.
+    /// The index of the window's pixel format, or zero if none has been set.
     pub fn pixel_format(&self) -> i32 {
-        // SAFETY: the system looks the handle up.
+        // SAFETY: Windows validates the handle.
         unsafe { GetPixelFormat(self.device_context()) }
     }
 
@@ -120,8 +120,8 @@ impl Window {
         }
     }
 
-    /// Repaints until each pixel on the screen has the colour that `expected` gives for its place. Wine maps
-    /// and resizes its X windows some time after the Win32 call, so one frame may come too early.
+    /// Repaints until each of the window's pixels on the screen has the colour that `expected(size, position)` returns.
+    /// Wine maps and resizes its X windows some time after the Win32 call, so a single frame could come too early.
     #[track_caller]
     pub fn expect(&self, paint: impl Fn(), expected: impl Fn((i32, i32), (i32, i32)) -> u32) {
         let start = Instant::now();
@@ -155,7 +155,7 @@ impl Window {
 
 pub fn handle_messages() {
     let mut message = MSG::default();
-    // SAFETY: there is room for the message, which goes to its window as it came.
+    // SAFETY: `message` is writable, and is dispatched unchanged.
     unsafe {
         while PeekMessageW(&mut message, null_mut(), 0, 0, PM_REMOVE) != 0 {
             DispatchMessageW(&message);

@@ -1,4 +1,4 @@
-//! A GL driver that imports hardware buffers, over the libglvnd vendor that `VKEGL_TEST_ANDROID_DRIVER` names.
+//! A mock GL driver that imports hardware buffers. It wraps the libglvnd vendor that `VKEGL_TEST_ANDROID_DRIVER` names.
 
 use crate::native::HardwareBuffer;
 use crate::{cast, symbol};
@@ -38,7 +38,7 @@ macro_rules! driver {
     (@type $argument:expr) => { _ };
 }
 
-/// The fourth of the imports is `getProcAddress`.
+/// libglvnd's vendor entry point. It replaces `getProcAddress`, which is the fourth entry of `imports`.
 #[unsafe(no_mangle)]
 unsafe extern "C" fn __egl_Main(
     version: u32,
@@ -75,7 +75,8 @@ extern "C" fn client_buffer(buffer: usize) -> usize {
     buffer + CLIENT_OFFSET
 }
 
-/// The image is that of a texture in the current context, which keeps it until it is destroyed.
+/// Imports a hardware buffer into a new texture of the current context, and makes the EGLImage from that texture. The
+/// texture lives until the context is destroyed.
 unsafe extern "C" fn create_image(
     dpy: usize,
     context: usize,

@@ -1,8 +1,8 @@
-//! Stand-ins for what vkegl uses of Android: `libandroid.so`, `libmediandk.so`, the Vulkan loader and the
-//! GL driver, in one library that a test links under each name.
+//! Mocks of the Android libraries that vkegl uses: `libandroid.so`, `libmediandk.so`, the Vulkan loader and the GL
+//! driver. They are built as one library, to which a test links each of those names.
 //!
-//! A window becomes a headless surface, and a hardware buffer is a Vulkan allocation's file descriptor.
-//! Breaking a rule of the Android extensions panics, which ends the process.
+//! A window becomes a headless surface, and a hardware buffer is the file descriptor of a Vulkan allocation. A call
+//! that breaks a rule of the Android extensions panics, which ends the process.
 //!
 //! # Safety
 //! Nearly every function here is an entry point or serves one. All have the same contract: their pointers
@@ -19,7 +19,7 @@ mod vulkan;
 
 use std::ffi::{CStr, CString, c_void};
 
-/// Finds a symbol in the library that a variable names.
+/// Finds a symbol in the library whose path is in the environment variable `variable`.
 unsafe fn symbol(variable: &str, name: &CStr) -> *const c_void {
     let path = CString::new(std::env::var(variable).expect(variable)).unwrap();
     let library = libc::dlopen(path.as_ptr(), libc::RTLD_LAZY | libc::RTLD_LOCAL);

@@ -8,13 +8,13 @@ use std::sync::atomic::Ordering::SeqCst;
 
 const WINDOW_MAGIC: u32 = 0x5F77_6E64;
 
-/// The references that vkegl holds to all windows, readers and buffers.
+/// The number of references that vkegl holds to windows, image readers and hardware buffers, all counted together.
 static REFERENCES: AtomicI32 = AtomicI32::new(0);
 
 #[repr(C)]
 pub struct Window {
     magic: u32,
-    /// Negative once the window has been abandoned.
+    /// The width and height, which are negative once the window has been abandoned.
     size: [AtomicI32; 2],
 }
 
@@ -76,7 +76,7 @@ extern "C" fn ANativeWindow_getHeight(window: &Window) -> i32 {
     window.size[1].load(SeqCst)
 }
 
-/// A reader is its window.
+/// In this mock, an `AImageReader` and its window are the same object.
 #[unsafe(no_mangle)]
 unsafe extern "C" fn AImageReader_new(
     width: i32,

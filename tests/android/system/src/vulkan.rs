@@ -1,4 +1,4 @@
-//! Android's Vulkan loader, over the one that `VKEGL_TEST_ANDROID_LOADER` names.
+//! A mock of Android's Vulkan loader. It wraps the real loader that `VKEGL_TEST_ANDROID_LOADER` names.
 
 use crate::native::{HardwareBuffer, Window};
 use crate::{cast, symbol};
@@ -11,14 +11,15 @@ use std::sync::{Arc, Mutex};
 
 const HARDWARE_BUFFER: &CStr = android::external_memory_android_hardware_buffer::NAME;
 
-/// Each extension of Android's, and the one of the real driver that stands behind it.
+/// Each Android extension, and the real driver's extension with which the mock implements it.
 const RENAMED: [(&CStr, &CStr); 3] = [
     (khr::android_surface::NAME, ext::headless_surface::NAME),
     (HARDWARE_BUFFER, khr::external_memory_fd::NAME),
     (ext::queue_family_foreign::NAME, khr::external_memory::NAME),
 ];
 
-/// The images that are made for hardware buffers, and the buffer behind each allocation.
+/// The images that were created for hardware buffers and have no memory yet. `BUFFERS` has the hardware buffer of each
+/// allocation.
 static IMAGES: Mutex<BTreeMap<u64, (vk::Format, vk::Extent3D)>> = Mutex::new(BTreeMap::new());
 static BUFFERS: Mutex<BTreeMap<u64, Arc<HardwareBuffer>>> = Mutex::new(BTreeMap::new());
 
@@ -172,7 +173,8 @@ unsafe extern "system" fn create_image(
     };
     assert_eq!(external.handle_types, HandleType::ANDROID_HARDWARE_BUFFER_ANDROID);
     let mut as_file = external.handle_types(HandleType::OPAQUE_FD);
-    // GL imports the file underneath by the rule of `EXT_external_objects`.
+    // The mock GL driver imports this image as an opaque fd, for which `EXT_external_objects` requires all usage flags
+    // and a mutable format.
     let real_info = vk::ImageCreateInfo { p_next: std::ptr::null(), ..*info }
         .usage(info.usage | vk::ImageUsageFlags::INPUT_ATTACHMENT)
         .flags(info.flags | vk::ImageCreateFlags::MUTABLE_FORMAT)
