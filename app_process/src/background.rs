@@ -3,7 +3,8 @@
 //! `exit` and `fork` wait for these jobs. While a driver creates a device, it loads libraries and adds exit handlers,
 //! and holds locks that would stay locked in a forked child.
 
-use crate::exit::{self, BACKGROUND_JOBS, LiveWindow};
+use crate::exit::{self, BACKGROUND_JOBS};
+use crate::exit_handler;
 use crate::fork::ProcessId;
 use crate::guard::guard;
 use crate::signals::SignalsBlocked;
@@ -43,7 +44,11 @@ impl BackgroundJob {
 impl Drop for BackgroundJob {
     fn drop(&mut self) {
         match self.thread.take() {
-            Some(thread) if self.process.is_current() => _ = thread.join(),
+            Some(thread) if self.process.is_current() => {
+                _ = thread.join();
+                // The work may have loaded a driver's libraries, which add exit handlers.
+                exit_handler::renew();
+            }
             inherited => std::mem::forget(inherited),
         }
     }
@@ -51,9 +56,6 @@ impl Drop for BackgroundJob {
 
 /// Runs `work` once `wait` has returned, on a thread that no one joins. `exit` and `fork` wait only for `work`.
 pub fn run_after(wait: impl FnOnce() + Send + 'static, work: impl FnOnce() + Send + 'static) {
-    // This keeps our exit handler registered permanently. The new thread could not unregister it, since
-    // `__cxa_finalize` is not safe while another thread is in `exit`.
-    std::mem::forget(LiveWindow::register());
     // If `work` is not allowed to run, the destructors of the values that it owns must not run either.
     let work = ManuallyDrop::new(work);
     let spawned = spawn(move || {
@@ -69,26 +71,12 @@ pub fn run_after(wait: impl FnOnce() + Send + 'static, work: impl FnOnce() + Sen
 
 /// Starts a thread that runs `body` inside the guard. The thread has no name, since any threads that a driver starts
 /// from it would inherit the name.
-fn spawn(body: impl FnOnce() + Send + 'static) -> std::io::Result<JoinHandle<()>> {
-    #[cfg(unix)]
-    {
-        static FORK_HANDLER: std::sync::Once = std::sync::Once::new();
-        extern "C" fn before_fork() {
-            // A fork from inside the guard does not wait. A driver may start a helper program inside one of our calls,
-            // or inside the very job that would be waited for.
-            if !crate::guard::is_in_guard() {
-                exit::wait_until(std::time::Instant::now() + exit::TIMEOUT, no_job_is_running);
-            }
-        }
-        // SAFETY: the library is never unloaded, so the handler stays valid.
-        FORK_HANDLER.call_once(|| _ = unsafe { libc::pthread_atfork(Some(before_fork), None, None) });
-    }
+pub fn spawn(body: impl FnOnce() + Send + 'static) -> std::io::Result<JoinHandle<()>> {
     let _blocked = SignalsBlocked::begin();
-    Builder::new().spawn(|| _ = guard(body))
-}
-
-fn no_job_is_running() -> bool {
-    BACKGROUND_JOBS.load(SeqCst) == 0
+    Builder::new().spawn(|| {
+        exit_handler::mark_background_thread();
+        _ = guard(body);
+    })
 }
 
 /// Starts a thread, and checks that it can take the dynamic loader's lock. A library's constructor runs under that
@@ -132,18 +120,18 @@ impl Drop for Running {
 
 /// A thread-local whose destructor waits for the background jobs. A driver adds exit handlers as it starts, and those
 /// would run before ours. But `exit` destroys the calling thread's thread-locals before it runs any handler.
-struct WaitsAtExit(ProcessId);
+struct WaitsAtExit;
 
 thread_local! {
-    static WAITS_AT_EXIT: WaitsAtExit = WaitsAtExit(ProcessId::current());
+    static WAITS_AT_EXIT: WaitsAtExit = const { WaitsAtExit };
 }
 
 impl Drop for WaitsAtExit {
     fn drop(&mut self) {
         // Waiting is not possible on Windows, which runs this destructor under its loader's lock, or after it has ended
         // all other threads.
-        if !cfg!(windows) && self.0.is_current() {
-            exit::wait_before_exit(no_job_is_running);
+        if !cfg!(windows) {
+            exit::wait_before_exit(exit::no_job_is_running);
         }
     }
 }

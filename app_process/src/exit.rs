@@ -1,8 +1,9 @@
 //! Handles `exit`, which runs the destructors of drivers and of libglvnd while other threads may be using them.
 //!
-//! Our exit handler runs before those destructors. It waits until no other thread is using Vulkan, and until each
-//! render loop has come to its next swap. From then on, only the exiting thread presents. Another thread's swap drops
-//! its frame without an error, and pauses until `PAUSE` after the wait has ended.
+//! Our exit handler, which `exit_handler.rs` registers, runs before those destructors. It waits until no other thread
+//! is using Vulkan, and until each render loop has come to its next swap. From then on, only the exiting thread
+//! presents, and no Vulkan object is destroyed. Another thread's swap drops its frame without an error, and pauses until
+//! `PAUSE` after the wait has ended.
 
 use crate::signals::SignalsBlocked;
 use parking_lot::Mutex;
@@ -26,7 +27,6 @@ static HAS_VULKAN_LAYER: AtomicBool = AtomicBool::new(false);
 static VULKAN_USERS: AtomicUsize = AtomicUsize::new(0);
 /// The number of `background` jobs that are running, or about to run.
 pub(crate) static BACKGROUND_JOBS: AtomicUsize = AtomicUsize::new(0);
-static WINDOWS: AtomicUsize = AtomicUsize::new(0);
 
 /// When a thread last swapped, in microseconds since `EPOCH`. Zero marks an entry that no thread is using.
 type LastSwap = &'static AtomicU64;
@@ -48,18 +48,28 @@ pub(crate) fn is_exiting() -> bool {
     EXITING.load(SeqCst)
 }
 
+pub(crate) fn no_job_is_running() -> bool {
+    BACKGROUND_JOBS.load(SeqCst) == 0
+}
+
 /// Records that a Vulkan layer is in use, so that even the exiting thread stops presenting. The validation layer, for
 /// one, crashes in any call after its destructors have run.
 pub fn note_vulkan_layer() {
     HAS_VULKAN_LAYER.store(true, SeqCst);
 }
 
-/// Counts this thread in `VULKAN_USERS` until its outermost guard ends, and returns false if the process is exiting.
-/// The count comes before the check, so either `exit` sees the count or this thread sees `EXITING`.
-pub fn may_use_vulkan() -> bool {
+/// Counts this thread in `VULKAN_USERS` until its outermost guard ends.
+#[inline]
+pub(crate) fn begin_vulkan_use() {
     if !USES_VULKAN.replace(true) {
         VULKAN_USERS.fetch_add(1, SeqCst);
     }
+}
+
+/// Returns false if the process is exiting. Otherwise `exit` will wait until this thread's outermost guard ends. The
+/// thread is counted before the check, so either `exit` sees the count or this thread sees `EXITING`.
+pub fn may_use_vulkan() -> bool {
+    begin_vulkan_use();
     !is_exiting()
 }
 
@@ -76,6 +86,13 @@ pub(crate) fn end_vulkan_use() {
     }
 }
 
+/// Call this in a forked child, which has none of its parent's other threads.
+#[cfg(unix)]
+pub(crate) fn forget_other_threads() {
+    VULKAN_USERS.store(USES_VULKAN.get().into(), SeqCst);
+    BACKGROUND_JOBS.store(0, SeqCst);
+}
+
 /// Records the time of a swap, or pauses the thread if another thread is in `exit`. Call this at the end of each swap,
 /// even a failed one. The caller must hold no lock, and must have finished using Vulkan.
 pub fn after_swap() {
@@ -86,7 +103,7 @@ pub fn after_swap() {
         std::thread::sleep(PAUSE);
     } else if let Some(last_swap) = LAST_SWAP.get() {
         last_swap.store(now(), SeqCst);
-    } else if WINDOWS.load(SeqCst) > 0 {
+    } else {
         join_render_threads();
     }
 }
@@ -94,12 +111,7 @@ pub fn after_swap() {
 /// Call this when a thread has released its context, so that `exit` does not wait for the thread's next swap.
 #[inline]
 pub fn after_release() {
-    if LAST_SWAP.get().is_some() {
-        leave_render_threads();
-        if WINDOWS.load(SeqCst) == 0 {
-            renew_handler();
-        }
-    }
+    leave_render_threads();
 }
 
 /// The microseconds since `EPOCH`, plus one, because zero marks an unused `LastSwap`.
@@ -119,6 +131,7 @@ fn join_render_threads() {
     LAST_SWAP.set(Some(entry));
 }
 
+#[inline]
 fn leave_render_threads() {
     if let Some(entry) = LAST_SWAP.take() {
         entry.store(0, SeqCst);
@@ -132,72 +145,10 @@ fn newest_swap() -> Option<u64> {
     RENDER_THREADS.lock().iter().map(|entry| entry.load(SeqCst)).filter(|&time| time != 0).max()
 }
 
-/// Counts one window, and keeps our exit handler registered until this value is dropped.
-pub struct LiveWindow(());
-
-impl LiveWindow {
-    pub fn register() -> Self {
-        WINDOWS.fetch_add(1, SeqCst);
-        renew_handler();
-        Self(())
-    }
-}
-
-impl Drop for LiveWindow {
-    fn drop(&mut self) {
-        WINDOWS.fetch_sub(1, SeqCst);
-        renew_handler();
-    }
-}
-
-/// Removes our exit handler, and registers it anew if a window or a render thread exists. Nothing else registers it.
-///
-/// Exit handlers run last in, first out, and ours must run first. So this is also called whenever a driver or layer may
-/// have added a handler: after a device has been created, and after a window's first present.
-///
-/// A handler that stayed for good would stop the C library from reusing the hundreds of entries that a driver leaves
-/// behind each time it is unloaded.
-#[cfg(unix)]
-pub fn renew_handler() {
-    unsafe extern "C" {
-        fn __cxa_atexit(handler: extern "C" fn(usize), argument: usize, owner: *const u8) -> i32;
-        fn __cxa_finalize(owner: *const u8);
-    }
-    // The C library can remove a handler only by running it. `__cxa_finalize` runs and removes the handlers of one
-    // owner, for which the address of `REGISTRATION` serves, and `WITHDRAWING` makes that run do nothing. The process
-    // ID makes the handler do nothing in a forked child.
-    static REGISTRATION: Mutex<()> = Mutex::new(());
-    thread_local! {
-        static WITHDRAWING: Cell<bool> = const { Cell::new(false) };
-    }
-    extern "C" fn handler(process: usize) {
-        if !WITHDRAWING.get() && process == std::process::id() as usize {
-            wait_for_other_threads();
-        }
-    }
-    // Signals are blocked, because a signal handler that calls `exit` would find the C library's handler list locked.
-    let _blocked = SignalsBlocked::begin();
-    let _one_at_a_time = REGISTRATION.lock();
-    // SAFETY: finalising runs and removes only the handlers with our own owner, and the library is never unloaded, so
-    // the handler stays valid.
-    unsafe {
-        WITHDRAWING.set(true);
-        __cxa_finalize((&raw const REGISTRATION).cast());
-        WITHDRAWING.set(false);
-        if WINDOWS.load(SeqCst) > 0 || newest_swap().is_some() {
-            __cxa_atexit(handler, std::process::id() as usize, (&raw const REGISTRATION).cast());
-        }
-    }
-}
-
-/// Windows needs no handler, since it ends all other threads before it notifies a library of the exit.
-#[cfg(not(unix))]
-pub fn renew_handler() {}
-
 /// The body of our exit handler. It also waits for a render thread that is between two swaps, because that thread's GL
 /// calls would crash under the destructors of the host and of libglvnd.
 #[cfg(unix)]
-fn wait_for_other_threads() {
+pub(crate) fn wait_for_other_threads() {
     /// A thread that has not swapped for this many microseconds is not in a render loop.
     const IDLE_AFTER: u64 = 200_000;
 
@@ -210,7 +161,7 @@ fn wait_for_other_threads() {
     leave_render_threads();
     let has_ended = wait_before_exit(|| {
         VULKAN_USERS.load(SeqCst) == 0
-            && BACKGROUND_JOBS.load(SeqCst) == 0
+            && no_job_is_running()
             && newest_swap().is_none_or(|time| now() > time + IDLE_AFTER)
     });
     EXIT_HAS_WAITED.store(true, SeqCst);

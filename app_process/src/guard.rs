@@ -7,7 +7,7 @@
 //! | Floating-point exceptions are masked | Drivers and layers raise them, and so do the threads that they start |
 //! | The stack is a large one | The app's thread may have less than the Vulkan loader needs |
 //! | `SIGPIPE` is blocked, from the first use of a driver or a server | A write to a dead server would end the app |
-//! | `exit` waits, once the call has asked to use Vulkan | The driver's destructors would run under it |
+//! | `exit` waits, once the call has used Vulkan | The driver's destructors would run under it |
 //!
 //! The last two cost system calls or shared counters, so a call that needs neither does not pay for them.
 
@@ -99,23 +99,50 @@ pub fn block_signals() -> SignalsBlocked {
     SignalsBlocked::begin()
 }
 
-/// A Vulkan function table or a connection to a server. Each use of it calls [`block_sigpipe`].
-pub struct Guarded<T>(T);
+/// Declares a wrapper that runs `$before_use` at each use of its value.
+macro_rules! wrapper {
+    ($(#[$doc:meta])* $name:ident, $before_use:block) => {
+        $(#[$doc])*
+        pub struct $name<T>(T);
 
-impl<T> Guarded<T> {
-    pub fn new(inner: T) -> Self {
-        Self(inner)
-    }
+        impl<T> $name<T> {
+            pub fn new(inner: T) -> Self {
+                Self(inner)
+            }
+        }
+
+        impl<T> Deref for $name<T> {
+            type Target = T;
+
+            #[inline]
+            fn deref(&self) -> &T {
+                $before_use
+                &self.0
+            }
+        }
+    };
 }
 
-impl<T> Deref for Guarded<T> {
-    type Target = T;
-
-    fn deref(&self) -> &T {
+wrapper!(
+    /// A table of Vulkan functions. A use blocks `SIGPIPE`, and makes `exit` wait until the outermost guard ends.
+    GuardedVulkan,
+    {
         block_sigpipe();
-        &self.0
+        exit::begin_vulkan_use();
     }
-}
+);
+
+wrapper!(
+    /// A connection to a window server. A use blocks `SIGPIPE`.
+    GuardedConnection,
+    { block_sigpipe() }
+);
+
+wrapper!(
+    /// A table of the host's EGL functions. The host talks to no server, so only a debug build does any work here.
+    GuardedHost,
+    { debug_assert!(is_in_guard(), "the host's EGL is used outside app_process::guard") }
+);
 
 /// A number that no other living thread has.
 pub fn thread_id() -> usize {

@@ -1,7 +1,8 @@
 //! How vkegl behaves inside the app's process: exit, fork, signals, cancellation and helper threads.
 //!
-//! All of vkegl's code runs inside [`guard`]. Each entry point and each helper thread enters it. A Vulkan function
-//! table or an X connection is kept in a [`Guarded`], which can be used only inside the guard.
+//! All of vkegl's code runs inside [`guard`]. Each entry point and each helper thread enters it. Each driver's
+//! functions, and each X connection, are kept in a wrapper that can be used only inside the guard: [`GuardedVulkan`],
+//! [`GuardedHost`] or [`GuardedConnection`].
 
 // The layers, from the top down.
 
@@ -11,6 +12,10 @@ pub mod helper_thread;
 
 pub mod thread_exit;
 
+pub mod exit_handler;
+
+mod fork;
+
 mod guard;
 
 pub mod exit;
@@ -19,13 +24,12 @@ pub mod cancellation;
 
 mod float_traps;
 
-mod fork;
-
 mod signals;
 
 mod stack;
 
 pub use fork::ProcessId;
 pub use guard::{
-    Guarded, Panicked, abort_on_unguarded_panic, block_signals, block_sigpipe, guard, is_nested, thread_id,
+    GuardedConnection, GuardedHost, GuardedVulkan, Panicked, abort_on_unguarded_panic, block_signals,
+    block_sigpipe, guard, is_nested, thread_id,
 };

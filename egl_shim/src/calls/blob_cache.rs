@@ -8,6 +8,7 @@ use crate::base::error::{Result, error};
 use crate::objects::blob_cache::{self, CacheId, Functions};
 use crate::objects::session::Session;
 use crate::objects::thread;
+use app_process::guard;
 use khronos::{GetBlob, SetBlob, egl};
 use parking_lot::Mutex;
 use std::collections::VecDeque;
@@ -57,12 +58,15 @@ unsafe fn bytes_of<'a>(key: *const c_void, size: isize) -> &'a [u8] {
 }
 
 unsafe extern "system" fn set_blob(key: *const c_void, key_size: isize, value: *const c_void, size: isize) {
-    // SAFETY: the host passes a key of that size.
-    let bytes = unsafe { bytes_of(key, key_size) };
-    let last_to_miss = || MISSES.lock().iter().find(|(missed, _)| missed == bytes).map(|(_, cache)| *cache);
-    blob_cache::with_functions(cache_of_thread().or_else(last_to_miss), |functions| {
-        // SAFETY: the arguments are the host's, and the app vouches for its function.
-        unsafe { (functions.set)(key, key_size, value, size) };
+    _ = guard(|| {
+        // SAFETY: the host passes a key of that size.
+        let bytes = unsafe { bytes_of(key, key_size) };
+        let last_to_miss =
+            || MISSES.lock().iter().find(|(missed, _)| missed == bytes).map(|(_, cache)| *cache);
+        blob_cache::with_functions(cache_of_thread().or_else(last_to_miss), |functions| {
+            // SAFETY: the arguments are the host's, and the app vouches for its function.
+            unsafe { (functions.set)(key, key_size, value, size) };
+        });
     });
 }
 
@@ -72,21 +76,23 @@ unsafe extern "system" fn get_blob(
     value: *mut c_void,
     room: isize,
 ) -> isize {
-    let cache = cache_of_thread();
     let mut size = 0;
-    blob_cache::with_functions(cache, |functions| {
-        if size == 0 {
-            // SAFETY: the arguments are the host's, and the app vouches for its function.
-            size = unsafe { (functions.get)(key, key_size, value, room) };
+    _ = guard(|| {
+        let cache = cache_of_thread();
+        blob_cache::with_functions(cache, |functions| {
+            if size == 0 {
+                // SAFETY: the arguments are the host's, and the app vouches for its function.
+                size = unsafe { (functions.get)(key, key_size, value, room) };
+            }
+        });
+        if size == 0
+            && let Some(cache) = cache
+        {
+            let mut misses = MISSES.lock();
+            misses.truncate(MAX_MISSES - 1);
+            // SAFETY: the host passes a key of that size.
+            misses.push_front((unsafe { bytes_of(key, key_size) }.to_vec(), cache));
         }
     });
-    if size == 0
-        && let Some(cache) = cache
-    {
-        let mut misses = MISSES.lock();
-        misses.truncate(MAX_MISSES - 1);
-        // SAFETY: the host passes a key of that size.
-        misses.push_front((unsafe { bytes_of(key, key_size) }.to_vec(), cache));
-    }
     size
 }

@@ -64,5 +64,6 @@ fn table_of(functions: Functions, dispatch: &Dispatch) -> Result<Table> {
 
 unsafe extern "C" fn resolve(name: *const c_char, functions: *const c_void) -> FunctionAddress {
     // SAFETY: libGLdispatch passes a C string, and the functions that the table was made with.
-    unsafe { lookup::find(*functions.cast(), CStr::from_ptr(name)) }
+    let find = || unsafe { lookup::find(*functions.cast(), CStr::from_ptr(name)) };
+    app_process::guard(find).unwrap_or(FunctionAddress::NONE)
 }

@@ -5,6 +5,7 @@ use crate::base::answers::{lists, owned_text};
 use crate::base::error::{Error, Result};
 use crate::libglvnd::vendor::{Imports, PLATFORM_EXTENSIONS};
 use crate::libglvnd::vendor_files;
+use app_process::GuardedHost;
 use config_gen::Gpu;
 use khronos::tables::{EglFunctions, GlFunctions};
 use khronos::{
@@ -30,7 +31,7 @@ pub struct Host {
     /// Identifies the library. It is never null, and does not depend on the name by which the library was loaded.
     pub(crate) id: VendorHandle,
     pub library: String,
-    pub egl: EglFunctions,
+    pub egl: GuardedHost<EglFunctions>,
     pub gl: GlFunctions,
     lookup: Lookup,
     /// The host's functions that `khronos::wrappers` call, by wrapper number. Each is looked up when its wrapper is
@@ -63,7 +64,7 @@ impl Host {
     ) -> Self {
         // SAFETY: the caller vouches for the functions, and these calls need no display.
         unsafe {
-            let egl = EglFunctions::load(&lookup);
+            let egl = GuardedHost::new(EglFunctions::load(&lookup));
             let mut client_extensions = owned_text(egl.eglQueryString(DisplayHandle::NONE, egl::EXTENSIONS));
             if let Some(get_string) = vendor.and_then(|imports| imports.get_vendor_string) {
                 client_extensions += &format!(" {}", owned_text(get_string(PLATFORM_EXTENSIONS)));

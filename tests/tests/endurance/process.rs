@@ -143,6 +143,29 @@ fn a_swap_from_a_late_exit_handler_keeps_out_of_a_vulkan_layer() {
     }
 }
 
+/// The exit handler runs after the validation layer's destructors, when only the display is left.
+#[test]
+fn terminating_from_a_late_exit_handler_keeps_out_of_a_vulkan_layer() {
+    static DISPLAY: Mutex<Handle> = Mutex::new(NONE);
+    extern "C" fn terminate() {
+        ok(eglTerminate(*DISPLAY.lock().unwrap()));
+        // SAFETY: the call has no precondition.
+        unsafe { libc::_exit(42) };
+    }
+    for setup in Platform::SERVERS.into_iter().flat_map(both_ways) {
+        setup.env("MALLOC_PERTURB_", "165").exits_with(&[42]).run(|| {
+            // SAFETY: the handler is a function of this program.
+            unsafe { libc::atexit(terminate) };
+            let app = App::new(64, 48);
+            app.show_pattern(0);
+            ok(eglMakeCurrent(app.dpy, NONE, NONE, NONE));
+            ok(eglDestroySurface(app.dpy, app.surface));
+            ok(eglDestroyContext(app.dpy, app.context));
+            *DISPLAY.lock().unwrap() = app.dpy;
+        });
+    }
+}
+
 #[derive(Clone, Copy, PartialEq)]
 enum Ending {
     Terminate,

@@ -18,6 +18,13 @@ extern "C" fn look_at_the_driver() {
     unsafe { libc::_exit(status) };
 }
 
+fn await_destruction() {
+    eventually(|| match record().slow_calls_under_way {
+        0 => Err("nothing is being destroyed".to_owned()),
+        _ => Ok(()),
+    });
+}
+
 #[test]
 fn exit_waits_for_a_helper_thread_that_has_outlived_its_window() {
     // The swapchain is destroyed when the window is released, and the device last of all.
@@ -34,12 +41,25 @@ fn exit_waits_for_a_helper_thread_that_has_outlived_its_window() {
             (control().slow_down)(slow, Duration::from_millis(500));
             app.terminate();
             xcb.ungrab_server().unwrap().check().unwrap();
-            eventually(|| match record().slow_calls_under_way {
-                0 => Err("nothing is being destroyed".to_owned()),
-                _ => Ok(()),
-            });
+            await_destruction();
         });
     }
+}
+
+#[test]
+fn exit_waits_for_another_thread_that_is_destroying_the_device() {
+    recorded_on(Platform::Xlib).exits_with(&[DRIVER_WAS_IDLE]).run(|| {
+        // SAFETY: the handler is a function of this program.
+        unsafe { libc::atexit(look_at_the_driver) };
+        let app = App::new(64, 48);
+        app.show_pattern(0);
+        ok(eglMakeCurrent(app.dpy, NONE, NONE, NONE));
+        ok(eglDestroySurface(app.dpy, app.surface));
+        (control().slow_down)(ObjectType::DEVICE, Duration::from_millis(500));
+        let dpy = app.dpy;
+        std::thread::spawn(move || eglTerminate(dpy));
+        await_destruction();
+    });
 }
 
 /// Swaps, with the present blocked for ever, and runs `then` on another thread once the present has blocked.
@@ -151,4 +171,44 @@ fn exit_in_a_signal_handler_does_not_wait_for_the_swap_that_it_has_interrupted()
             });
         assert!(!outcome.stderr.contains(GAVE_UP), "{}", outcome.stderr);
     }
+}
+
+#[test]
+fn exit_waits_for_another_threads_vulkan_call_in_egl_initialize() {
+    let setup = recorded_on(Platform::Xlib).validation(false).env("VKEGL_LOG", "info").exits_with(&[42]);
+    let outcome = setup.run(|| -> () {
+        (control().hold)(Some("vkGetPhysicalDeviceSurfaceSupportKHR"));
+        std::thread::spawn(|| Desktop::connect().display());
+        eventually(|| record().is_holding_a_call.then_some(()).ok_or("no query".to_owned()));
+        std::process::exit(42);
+    });
+    outcome.assert_logged(&[GAVE_UP]);
+}
+
+#[test]
+fn a_forked_childs_exit_does_not_wait_for_a_swap_of_its_parents() {
+    // Mesa's exit handler would join the shader cache's thread, which the child lacks.
+    let setup = recorded_on(Platform::Xlib).validation(false).env("MESA_SHADER_CACHE_DISABLE", "true");
+    let outcome = setup.env("VKEGL_LOG", "info").run(|| {
+        let app = App::new(64, 48);
+        app.show_pattern(0);
+        let mut status = 0;
+        swap_and_block(&app, || {
+            // SAFETY: the only other thread is asleep in the layer, and the child is ours to wait for.
+            unsafe {
+                let child = libc::fork();
+                if child == 0 {
+                    let desktop = Desktop::connect();
+                    let dpy = desktop.display();
+                    let config = pbuffer_config(dpy);
+                    ok(eglCreateWindowSurface(dpy, config, desktop.window(dpy, config, 8, 8).native(), &[]));
+                    std::process::exit(42);
+                }
+                libc::waitpid(child, &mut status, 0);
+            }
+            (control().hold)(None);
+        });
+        assert_eq!(status, 42 << 8);
+    });
+    assert!(!outcome.stderr.contains(GAVE_UP), "{}", outcome.stderr);
 }

@@ -17,9 +17,8 @@ use crate::base::error::{Error, ErrorKind, Result};
 use crate::choice::{Pacing, WindowOptions};
 use crate::platform::window::Window;
 use crate::vulkan::export;
-use app_process::ProcessId;
 use app_process::background::{self, BackgroundJob};
-use app_process::exit::{self, LiveWindow};
+use app_process::{ProcessId, exit, exit_handler};
 use config_gen::{Damage, FrameClock, PixelFormat, Presentation, Rect, Size, Transport};
 use parking_lot::Mutex;
 use std::sync::Arc;
@@ -61,8 +60,6 @@ pub struct Presenter {
     target: Target,
     process: ProcessId,
     window: Arc<dyn Window>,
-    /// Keeps our exit handler registered, so it must be dropped last. `None` only while the presenter is being dropped.
-    live: Option<LiveWindow>,
 }
 
 impl Presenter {
@@ -94,7 +91,6 @@ impl Presenter {
             target,
             process: ProcessId::current(),
             window,
-            live: Some(LiveWindow::register()),
         };
         if !presenter.window.is_claimed_at_first_frame() {
             again_if_device_is_lost(|| presenter.state.lock().claim_window(&presenter.device.get()?, size))?;
@@ -220,7 +216,7 @@ impl Presenter {
         let result = self.state.lock().present(slot, damage, options);
         if !std::mem::replace(&mut self.has_presented, true) {
             // A driver may add exit handlers during its first present, and ours must run before them.
-            exit::renew_handler();
+            exit_handler::renew();
         }
         self.has_missed_frame = !matches!(result, Ok(PresentStatus::Presented));
         self.presented_at = Some(Instant::now());
@@ -375,16 +371,9 @@ impl Drop for Presenter {
     fn drop(&mut self) {
         // Dropping the job waits until the device has been made.
         self.device_job = None;
-        if !self.process.is_current() || !exit::may_use_vulkan() {
-            // Leak the Vulkan objects, since the driver may be unusable in an exiting process or a forked child.
+        if !self.backend().instance.may_destroy_objects() {
             let postponed = self.postponed.clone();
-            return std::mem::forget((
-                self.state.clone(),
-                postponed,
-                self.slot.take(),
-                self.device.clone(),
-                self.live.take(),
-            ));
+            return std::mem::forget((self.state.clone(), postponed, self.slot.take(), self.device.clone()));
         }
         let has_swapchain = self.has_helper() || self.state.lock().has_swapchain();
         if has_swapchain && self.window.is_grabbed() {

@@ -4,7 +4,7 @@ use super::adapter::Adapter;
 use super::export::{self, SharedImage};
 use super::instance::Instance;
 use crate::base::error::{Error, ErrorKind, FromCall, Result};
-use app_process::{Guarded, exit};
+use app_process::{GuardedVulkan, exit, exit_handler};
 use ash::android::external_memory_android_hardware_buffer as hardware_buffer;
 use ash::{ext, google, khr, vk};
 use config_gen::Quirk;
@@ -20,20 +20,20 @@ pub(crate) struct Queue {
 }
 
 pub(crate) struct Device {
-    pub raw: Guarded<ash::Device>,
+    pub raw: GuardedVulkan<ash::Device>,
     /// The first is the graphics queue.
     pub queues: Vec<Queue>,
-    pub swapchain: Guarded<khr::swapchain::Device>,
-    pub hdr_metadata: Option<Guarded<ext::hdr_metadata::Device>>,
-    pub display_timing: Option<Guarded<google::display_timing::Device>>,
-    pub present_wait: Option<Guarded<khr::present_wait::Device>>,
+    pub swapchain: GuardedVulkan<khr::swapchain::Device>,
+    pub hdr_metadata: Option<GuardedVulkan<ext::hdr_metadata::Device>>,
+    pub display_timing: Option<GuardedVulkan<google::display_timing::Device>>,
+    pub present_wait: Option<GuardedVulkan<khr::present_wait::Device>>,
     #[cfg(unix)]
-    pub memory_fd: Option<Guarded<khr::external_memory_fd::Device>>,
+    pub memory_fd: Option<GuardedVulkan<khr::external_memory_fd::Device>>,
     #[cfg(unix)]
-    pub semaphore_fd: Option<Guarded<khr::external_semaphore_fd::Device>>,
+    pub semaphore_fd: Option<GuardedVulkan<khr::external_semaphore_fd::Device>>,
     /// Whether the device can import sync files. Cleared as soon as an import fails.
     pub takes_sync_files: AtomicBool,
-    pub hardware_buffer: Option<Guarded<hardware_buffer::Device>>,
+    pub hardware_buffer: Option<GuardedVulkan<hardware_buffer::Device>>,
     /// The handle type through which the device's memory is shared with GL.
     pub export_type: vk::ExternalMemoryHandleTypeFlags,
     /// Every object that is made from a protected device is protected too.
@@ -139,25 +139,26 @@ impl Device {
         if adapter.has_drawing_layer(instance) {
             exit::note_vulkan_layer();
         }
-        exit::renew_handler();
+        exit_handler::renew();
         Ok(Self {
             queues,
-            swapchain: Guarded::new(khr::swapchain::Device::new(vulkan, &raw)),
+            swapchain: GuardedVulkan::new(khr::swapchain::Device::new(vulkan, &raw)),
             hdr_metadata: capabilities
                 .hdr_metadata
-                .then(|| Guarded::new(ext::hdr_metadata::Device::new(vulkan, &raw))),
+                .then(|| GuardedVulkan::new(ext::hdr_metadata::Device::new(vulkan, &raw))),
             display_timing: display_timing
-                .then(|| Guarded::new(google::display_timing::Device::new(vulkan, &raw))),
-            present_wait: present_wait.then(|| Guarded::new(khr::present_wait::Device::new(vulkan, &raw))),
+                .then(|| GuardedVulkan::new(google::display_timing::Device::new(vulkan, &raw))),
+            present_wait: present_wait
+                .then(|| GuardedVulkan::new(khr::present_wait::Device::new(vulkan, &raw))),
             #[cfg(unix)]
             memory_fd: exports_files
-                .then(|| Guarded::new(khr::external_memory_fd::Device::new(vulkan, &raw))),
+                .then(|| GuardedVulkan::new(khr::external_memory_fd::Device::new(vulkan, &raw))),
             #[cfg(unix)]
             semaphore_fd: has_semaphore_files
-                .then(|| Guarded::new(khr::external_semaphore_fd::Device::new(vulkan, &raw))),
+                .then(|| GuardedVulkan::new(khr::external_semaphore_fd::Device::new(vulkan, &raw))),
             takes_sync_files: imports_sync_files.into(),
             hardware_buffer: exports_buffers
-                .then(|| Guarded::new(hardware_buffer::Device::new(vulkan, &raw))),
+                .then(|| GuardedVulkan::new(hardware_buffer::Device::new(vulkan, &raw))),
             export_type: export::handle_type(capabilities),
             protection,
             incremental_present,
@@ -172,7 +173,7 @@ impl Device {
             memory,
             lost: AtomicBool::new(false),
             instance: instance.clone(),
-            raw: Guarded::new(raw),
+            raw: GuardedVulkan::new(raw),
         })
     }
 
@@ -249,7 +250,7 @@ impl Queue {
 
 impl Drop for Device {
     fn drop(&mut self) {
-        if self.instance.process.is_current() {
+        if self.instance.may_destroy_objects() {
             // SAFETY: every object holds the device and waits for its own work, so no object or work is left.
             unsafe { self.raw.destroy_device(None) };
         }

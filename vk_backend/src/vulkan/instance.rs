@@ -1,7 +1,7 @@
 //! The Vulkan loader, and an instance for one window system.
 
 use super::driver_files;
-use app_process::{Guarded, ProcessId};
+use app_process::{GuardedVulkan, ProcessId, exit, exit_handler};
 use ash::{ext, google, khr, vk};
 use config_gen::{Drivers, NoPresentation, Quirk};
 use std::ffi::CStr;
@@ -20,10 +20,10 @@ const OPTIONAL: [&CStr; 4] = [
 const FIRST_LOADER_WITH_NULL_SURFACES: u32 = vk::make_api_version(0, 1, 4, 305);
 
 pub struct Instance {
-    pub(crate) entry: &'static Guarded<ash::Entry>,
-    pub(crate) raw: Guarded<ash::Instance>,
-    pub(crate) surface: Guarded<khr::surface::Instance>,
-    pub(crate) capabilities2: Option<Guarded<khr::get_surface_capabilities2::Instance>>,
+    pub(crate) entry: &'static GuardedVulkan<ash::Entry>,
+    pub(crate) raw: GuardedVulkan<ash::Instance>,
+    pub(crate) surface: GuardedVulkan<khr::surface::Instance>,
+    pub(crate) capabilities2: Option<GuardedVulkan<khr::get_surface_capabilities2::Instance>>,
     enabled: Vec<&'static CStr>,
     /// The flags that select the loader's quirks.
     pub(crate) drivers: Drivers,
@@ -31,13 +31,15 @@ pub struct Instance {
     /// The DRM cards that physical devices have been given. They are closed only after the instance is destroyed.
     #[cfg(target_os = "linux")]
     pub(crate) cards: parking_lot::Mutex<Vec<(vk::PhysicalDevice, std::sync::Arc<super::drm_card::Card>)>>,
+    _exit_handler: exit_handler::Registration,
 }
 
-fn loader() -> Result<&'static Guarded<ash::Entry>, NoPresentation> {
-    static ENTRY: OnceLock<Result<Guarded<ash::Entry>, String>> = OnceLock::new();
+fn loader() -> Result<&'static GuardedVulkan<ash::Entry>, NoPresentation> {
+    static ENTRY: OnceLock<Result<GuardedVulkan<ash::Entry>, String>> = OnceLock::new();
     // SAFETY: the loader is a system library, and the static keeps it loaded for ever.
-    let entry = ENTRY
-        .get_or_init(|| unsafe { ash::Entry::load() }.map(Guarded::new).map_err(|error| error.to_string()));
+    let entry = ENTRY.get_or_init(|| {
+        unsafe { ash::Entry::load() }.map(GuardedVulkan::new).map_err(|error| error.to_string())
+    });
     entry
         .as_ref()
         .map_err(|why| NoPresentation::Loader(format!("the Vulkan loader could not be loaded: {why}")))
@@ -49,6 +51,9 @@ pub(crate) fn lists(extensions: &[vk::ExtensionProperties], name: &CStr) -> bool
 
 impl Instance {
     pub(crate) fn new(surface_extension: &'static CStr) -> Result<Self, NoPresentation> {
+        if !exit::may_present() {
+            return Err(NoPresentation::Loader("the process is exiting".into()));
+        }
         let entry = loader()?;
         let no_driver = |call: &str, result| {
             if result == vk::Result::ERROR_INCOMPATIBLE_DRIVER
@@ -105,26 +110,32 @@ impl Instance {
             .map_err(|result| no_driver("vkCreateInstance", result))?;
         Ok(Self {
             entry,
-            surface: Guarded::new(khr::surface::Instance::new(entry, &raw)),
+            surface: GuardedVulkan::new(khr::surface::Instance::new(entry, &raw)),
             capabilities2: has_capabilities2
-                .then(|| Guarded::new(khr::get_surface_capabilities2::Instance::new(entry, &raw))),
-            raw: Guarded::new(raw),
+                .then(|| GuardedVulkan::new(khr::get_surface_capabilities2::Instance::new(entry, &raw))),
+            raw: GuardedVulkan::new(raw),
             enabled,
             drivers,
             process: ProcessId::current(),
             #[cfg(target_os = "linux")]
             cards: Default::default(),
+            _exit_handler: exit_handler::Registration::begin(),
         })
     }
 
     pub(crate) fn has(&self, extension: &CStr) -> bool {
         self.enabled.contains(&extension)
     }
+
+    /// False in a forked child and in an exiting process, where the driver may be unusable. Objects are then leaked.
+    pub(crate) fn may_destroy_objects(&self) -> bool {
+        self.process.is_current() && exit::may_use_vulkan()
+    }
 }
 
 impl Drop for Instance {
     fn drop(&mut self) {
-        if self.process.is_current() {
+        if self.may_destroy_objects() {
             // SAFETY: every device and surface holds the instance, so none is left.
             unsafe { self.raw.destroy_instance(None) };
         }

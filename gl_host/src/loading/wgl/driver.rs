@@ -65,7 +65,7 @@ impl Driver {
                 }
             }
         };
-        std::thread::Builder::new().name("vkegl-wgl".into()).spawn(serve).map_err(|why| why.to_string())?;
+        app_process::background::spawn(serve).map_err(|why| why.to_string())?;
         receiver.recv().map_err(|why| why.to_string())?
     }
 

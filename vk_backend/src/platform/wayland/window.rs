@@ -10,6 +10,7 @@ use crate::choice::{Pacer, Tearing};
 use crate::platform::system::WindowRequest;
 use crate::platform::window::{Delivery, FrameReport, LastFrame, Window};
 use crate::vulkan::instance::Instance;
+use app_process::guard;
 use ash::{khr, vk};
 use config_gen::Size;
 use khronos::{Handle, NativeWindow};
@@ -117,15 +118,17 @@ impl WaylandWindow {
 }
 
 extern "C" fn resized(native: &EglWindow, window: &WaylandWindow) {
-    if let Some(state) = &mut *window.state.lock() {
-        state.size = native.size();
-        state.offset = native.offset;
-    }
-    (window.on_resize)();
+    _ = guard(|| {
+        if let Some(state) = &mut *window.state.lock() {
+            state.size = native.size();
+            state.offset = native.offset;
+        }
+        (window.on_resize)();
+    });
 }
 
 extern "C" fn destroyed(window: &WaylandWindow) {
-    *window.state.lock() = None;
+    _ = guard(|| *window.state.lock() = None);
 }
 
 impl Window for WaylandWindow {

@@ -2,13 +2,13 @@
 
 use super::link::{Link, is_broken};
 use super::screen::Visual;
-use app_process::Guarded;
+use app_process::GuardedConnection;
 use x11rb::connection::Connection;
 use x11rb::protocol::xproto::{self, ColormapAlloc, ConnectionExt, CreateWindowAux, WindowClass};
 use x11rb::xcb_ffi::XCBConnection;
 
 pub(super) struct HiddenWindow {
-    connection: Guarded<XCBConnection>,
+    connection: GuardedConnection<XCBConnection>,
     pub id: xproto::Window,
     colormap: xproto::Colormap,
 }

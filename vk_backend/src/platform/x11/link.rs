@@ -1,7 +1,7 @@
 //! A connection to an X server: the app's, or one that we opened.
 
 use super::xlib::XlibDisplay;
-use app_process::Guarded;
+use app_process::GuardedConnection;
 use khronos::{Handle, NativeDisplay};
 use std::ffi::c_void;
 use std::sync::Arc;
@@ -60,11 +60,11 @@ impl Link {
 
     /// Wraps the connection for x11rb, or returns `None` if it is broken. Making the wrapper parses the server's whole
     /// set-up data. Dropping the wrapper does not close the connection.
-    pub fn connection(&self) -> Option<Guarded<XCBConnection>> {
+    pub fn connection(&self) -> Option<GuardedConnection<XCBConnection>> {
         const CLOSE_ON_DROP: bool = false;
         // SAFETY: the connection is open, and callers use it only during the app's calls.
         let connection = unsafe { XCBConnection::from_raw_xcb_connection(self.raw(), CLOSE_ON_DROP) }.ok()?;
-        if is_broken(&connection) { None } else { Some(Guarded::new(connection)) }
+        if is_broken(&connection) { None } else { Some(GuardedConnection::new(connection)) }
     }
 }
 

@@ -6,7 +6,7 @@ use super::screen::visuals_of;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::socket::SocketId;
 use crate::platform::window::{DmaBuf, DmaBufPlane, Pixmap};
-use app_process::Guarded;
+use app_process::GuardedConnection;
 use config_gen::{PixelFormat, Size};
 use drm::buffer::{DrmFourcc, DrmModifier};
 use khronos::NativePixmap;
@@ -20,7 +20,7 @@ const BYTES_PER_PIXEL: usize = 4;
 
 pub(super) struct X11Pixmap {
     /// The app's connection, and its socket.
-    connection: Guarded<XCBConnection>,
+    connection: GuardedConnection<XCBConnection>,
     socket: SocketId,
     id: xproto::Pixmap,
     size: Size,

@@ -8,7 +8,7 @@
 //! after this window's check.
 
 use super::peer::Peer;
-use app_process::Guarded;
+use app_process::GuardedConnection;
 use parking_lot::Mutex;
 use std::ffi::CString;
 use std::os::fd::AsRawFd;
@@ -21,7 +21,7 @@ const MAX_CONNECTIONS: usize = 16;
 pub(super) struct PrivateConnections {
     server: Option<Peer>,
     /// A connection stays open after its window is gone, so that the next window can reuse it.
-    opened: Mutex<Vec<Arc<Guarded<XCBConnection>>>>,
+    opened: Mutex<Vec<Arc<GuardedConnection<XCBConnection>>>>,
 }
 
 impl PrivateConnections {
@@ -32,11 +32,11 @@ impl PrivateConnections {
 
     /// Returns a connection for a window, or `None` if the server is remote or refuses us. Connecting blocks while the
     /// app has grabbed the server.
-    pub fn for_window(&self) -> Option<Arc<Guarded<XCBConnection>>> {
+    pub fn for_window(&self) -> Option<Arc<GuardedConnection<XCBConnection>>> {
         let mut opened = self.opened.lock();
         if opened.len() < MAX_CONNECTIONS && opened.iter().all(|connection| Arc::strong_count(connection) > 1)
         {
-            opened.extend(self.connect().map(Guarded::new).map(Arc::new));
+            opened.extend(self.connect().map(GuardedConnection::new).map(Arc::new));
         }
         opened.iter().min_by_key(|connection| Arc::strong_count(connection)).cloned()
     }

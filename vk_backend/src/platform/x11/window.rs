@@ -10,7 +10,7 @@ use crate::base::socket::SocketId;
 use crate::choice::{Blending, Tearing};
 use crate::platform::window::{Delivery, LastFrame, Refresh, Swapchains, Window};
 use crate::vulkan::instance::Instance;
-use app_process::Guarded;
+use app_process::GuardedConnection;
 use ash::{khr, vk};
 use config_gen::{PixelFormat, Size};
 use khronos::NativeWindow;
@@ -25,11 +25,11 @@ use x11rb::xcb_ffi::XCBConnection;
 pub(super) struct X11Window {
     server: Arc<Server>,
     /// The app's connection, and its socket. `app_connection` checks that it is still open.
-    connection: Guarded<XCBConnection>,
+    connection: GuardedConnection<XCBConnection>,
     socket: SocketId,
     /// Our own connection for this window. It is taken for the first swapchain, which is never made while the app has
     /// grabbed the server.
-    private: OnceLock<Option<Arc<Guarded<XCBConnection>>>>,
+    private: OnceLock<Option<Arc<GuardedConnection<XCBConnection>>>>,
     id: xproto::Window,
     visual: Visual,
     swapchains: Swapchains,
