@@ -18,7 +18,9 @@ pub fn is_meant(script: &Script, step: Step, mesa: &str, vkegl: &str) -> bool {
         // A blit reads an emulated framebuffer from its resolved image. So GL does not require the two formats to
         // match, as it does for a multisampled source.
         Step::Gl(Gl::Read { reader: Reader::Blit }) => {
-            script.config.samples > 0 && mesa.starts_with(&format!("{GL_INVALID_OPERATION:#x}"))
+            script.config.samples > 0
+                && mesa.starts_with(&format!("{GL_INVALID_OPERATION:#x}"))
+                && vkegl.starts_with(&format!("{GL_NO_ERROR:#x}"))
         }
         _ => false,
     }
@@ -42,7 +44,10 @@ fn is_meant_in_egl(step: Egl, mesa: &str, vkegl: &str) -> bool {
         }
         // Mesa fails these waits if the current context or surface is destroyed, or if no surface is bound. But in EGL
         // an object stays usable while it is current, and a context may have no surface.
-        Egl::WaitClient | Egl::WaitNative { .. } => fails_with(mesa, EGL_BAD_CURRENT_SURFACE),
+        Egl::WaitClient | Egl::WaitNative { .. } => {
+            fails_with(mesa, EGL_BAD_CURRENT_SURFACE)
+                && (vkegl.starts_with("works") || fails_with(vkegl, EGL_BAD_PARAMETER))
+        }
         _ => false,
     }
 }

@@ -93,15 +93,19 @@ fn a_cancelled_thread_can_be_joined_and_leaves_its_context_and_window_usable() {
 /// Threads that swap during the grab may block for ever, and the app's exit handler then destroys more window surfaces.
 #[test]
 fn exit_under_the_apps_grab_has_one_deadline_for_all_windows() {
+    const WINDOWS: usize = 40;
+    /// `exit` counts as hung after this many seconds. It should take three at most, and would take `WINDOWS` if it waited
+    /// for each window.
+    const HUNG_AFTER: u32 = 30;
     static DISPLAY: OnceLock<Handle> = OnceLock::new();
-    static SURFACES: OnceLock<[Handle; 10]> = OnceLock::new();
+    static SURFACES: OnceLock<[Handle; WINDOWS]> = OnceLock::new();
     extern "C" fn destroy_surfaces() {
         for &surface in SURFACES.get().unwrap() {
             ok(eglDestroySurface(*DISPLAY.get().unwrap(), surface));
         }
     }
     for setup in both_ways(Platform::Xlib) {
-        let outcome = setup.validation(false).env("VKEGL_LOG", "info").exits_with(&[42]).run(|| -> () {
+        setup.validation(false).exits_with(&[42]).run(|| -> () {
             let app = App::new(64, 48);
             let new_window = || app.desktop.window(app.dpy, app.config, 64, 48);
             DISPLAY.get_or_init(|| app.dpy);
@@ -118,8 +122,9 @@ fn exit_under_the_apps_grab_has_one_deadline_for_all_windows() {
             unsafe { libc::atexit(destroy_surfaces) };
             let _swappers = [0; 3].map(|interval| Swapper::start(&app, &new_window(), interval));
             app.desktop.x11().xcb.grab_server().unwrap().check().unwrap();
+            // SAFETY: the call has no precondition. Its signal ends the process with the wrong status.
+            unsafe { libc::alarm(HUNG_AFTER) };
             std::process::exit(42)
         });
-        assert!(outcome.stderr.matches("exit has stopped waiting").count() <= 1, "{}", outcome.stderr);
     }
 }

@@ -162,17 +162,22 @@ fn a_log_that_no_one_reads_raises_no_sigpipe() {
     });
 }
 
-/// vkegl initialises a host display to answer each of these queries, and Mesa prints a warning each time if
-/// `LIBGL_ALWAYS_SOFTWARE` is set.
+/// vkegl initialises a host display to answer each of these queries, and Mesa prints a message each time if
+/// `EGL_LOG_LEVEL` is `debug`. A first run, with a working standard error, checks that it does.
 #[test]
 fn a_hosts_warning_in_a_late_probe_raises_no_sigpipe() {
-    crate::setup(Platform::Surfaceless).env_remove("VKEGL_LOG").run(|| {
-        let dpy = Desktop::connect().display();
-        let config = pbuffer_config(dpy);
-        break_standard_error();
-        assert_ne!(config_attrib(dpy, config, EGL_RENDERABLE_TYPE), 0);
-        assert_ne!(config_attrib(dpy, config, EGL_MAX_PBUFFER_WIDTH), 0);
-    });
+    let query_after = |prepare: fn()| {
+        crate::setup(Platform::Surfaceless).env_remove("VKEGL_LOG").env("EGL_LOG_LEVEL", "debug").run(|| {
+            let dpy = Desktop::connect().display();
+            let config = pbuffer_config(dpy);
+            prepare();
+            assert_ne!(config_attrib(dpy, config, EGL_RENDERABLE_TYPE), 0);
+            assert_ne!(config_attrib(dpy, config, EGL_MAX_PBUFFER_WIDTH), 0);
+        })
+    };
+    let control = query_after(|| eprintln!("the queries"));
+    assert!(control.stderr.split_once("the queries").unwrap().1.contains("libEGL"), "{}", control.stderr);
+    query_after(break_standard_error);
 }
 
 #[test]

@@ -143,8 +143,8 @@ fn with_few_descriptors_left_each_call_works_or_gives_an_error() {
 /// `vkQueuePresentKHR` does not report that failure.
 #[test]
 fn a_swap_that_breaks_the_wayland_connection_does_not_report_success() {
-    for spare in 3..10 {
-        setup(Platform::Wayland).validation(false).run(|| {
+    let breaks_with = |spare| {
+        let outcome = setup(Platform::Wayland).validation(false).run(|| {
             let life = Life::new();
             let files = OnceCell::new();
             let lived = life.live(EGL_GL_COLORSPACE_LINEAR, |call| {
@@ -158,8 +158,12 @@ fn a_swap_that_breaks_the_wayland_connection_does_not_report_success() {
                 !is_broken || lived.is_err_and(|call| call == "eglSwapBuffers"),
                 "{spare} left: {lived:?}"
             );
+            is_broken
         });
-    }
+        outcome.value == true
+    };
+    let breaking: Vec<_> = (3..10).filter(|&spare| breaks_with(spare)).collect();
+    assert!(!breaking.is_empty(), "no shortage of descriptors broke the connection");
 }
 
 /// Free Pascal and Delphi programs start with floating-point traps enabled, and numerical programs enable them. Mesa's
