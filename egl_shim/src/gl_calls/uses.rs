@@ -137,10 +137,14 @@ unsafe extern "system-unwind" fn blit_named(
     });
 }
 
-/// A call that is only compiled into a display list draws nothing.
+/// Under `GL_COMPILE`, the app's draw calls do not begin a frame, and our own calls cannot turn the scissor test off for
+/// a resolve. So samples are resolved before the list opens.
 unsafe extern "system-unwind" fn begin_list(list: u32, mode: u32) {
     if mode == gl::COMPILE {
         thread::dirty_bits(|dirty_bits| dirty_bits.disarm(DirtyBit::Draw));
+        if let Some(framebuffer) = DefaultFramebuffer::current() {
+            framebuffer.resolve();
+        }
     }
     // SAFETY: the app promises a current context.
     in_host(|gl| unsafe { gl.glNewList(list, mode) });

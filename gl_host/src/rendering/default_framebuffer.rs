@@ -404,7 +404,9 @@ impl DefaultFramebuffer {
             && fbo.is_multisampled()
         {
             // SAFETY: the context is current, and the FBO is its own.
-            self.keeping_bindings(|| unsafe { fbo.resolve(self.gl(), self.scissor_tests(), planes) });
+            self.keeping_bindings(|| unsafe {
+                fbo.resolve(self.gl(), self.dialect(), self.scissor_tests(), planes)
+            });
         }
     }
 

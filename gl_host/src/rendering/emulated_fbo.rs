@@ -4,7 +4,7 @@
 //! all other state as it was.
 
 use super::dialect::Dialect;
-use super::display_lists::select_buffer;
+use super::display_lists::{blit_past_list, must_bypass_list, select_buffer};
 use super::emulated_framebuffer::EmulatedFramebuffer;
 use super::helper_contexts::BoundHelpers;
 use super::scissor::ScissorTests;
@@ -55,7 +55,8 @@ impl EmulatedFbo {
         // SAFETY: the context is current.
         let framebuffer = unsafe {
             // OpenGL ES resolves only between identical formats, and Mesa treats any EGLImage in a renderbuffer as
-            // 8-bit. So an image that samples are resolved into is attached as a texture, unless it is sRGB.
+            // 8-bit (`Quirk::IMAGE_RENDERBUFFERS_COUNT_AS_8_BIT`). So an image that samples are resolved into is
+            // attached as a texture, unless it is sRGB.
             let colours = if image.samples > 0 && !is_srgb {
                 image.new_texture(gl)
             } else {
@@ -63,7 +64,7 @@ impl EmulatedFbo {
             };
             let framebuffer = assemble(gl, dialect, image, 0, colours, helpers);
             if is_srgb && dialect != Dialect::EarlyEs && !image.protection.is_on() {
-                scissor_tests.while_off(gl, || blit_one_pixel_from(gl, dialect, framebuffer));
+                blit_one_pixel_from(gl, dialect, scissor_tests, framebuffer);
             }
             framebuffer
         };
@@ -132,7 +133,13 @@ impl EmulatedFbo {
     }
 
     /// Brings the image up to date with the samples.
-    pub unsafe fn resolve(&mut self, gl: &GlFunctions, scissor_tests: ScissorTests, planes: Planes) {
+    pub unsafe fn resolve(
+        &mut self,
+        gl: &GlFunctions,
+        dialect: Dialect,
+        scissor_tests: ScissorTests,
+        planes: Planes,
+    ) {
         let Some(image) = self.image.upgrade() else { return };
         let mask = match planes {
             Planes::Colours => gl::COLOR_BUFFER_BIT,
@@ -142,7 +149,7 @@ impl EmulatedFbo {
         // SAFETY: the context is current, and the framebuffers are ours.
         unsafe {
             for destination in self.intermediate_fbo.into_iter().chain([resolved]) {
-                scissor_tests.while_off(gl, || blit(gl, [source, destination], image.size, mask));
+                blit(gl, dialect, scissor_tests, [source, destination], image.size, mask);
                 source = destination;
             }
         }
@@ -157,21 +164,33 @@ impl EmulatedFbo {
     }
 }
 
-/// Blits from `source` to `destination`, and leaves both bound.
-unsafe fn blit(gl: &GlFunctions, [source, destination]: [u32; 2], size: Size, mask: u32) {
+/// Blits from `source` to `destination`, whatever the app's scissor test is.
+unsafe fn blit(
+    gl: &GlFunctions,
+    dialect: Dialect,
+    scissor_tests: ScissorTests,
+    [source, destination]: [u32; 2],
+    size: Size,
+    mask: u32,
+) {
     let width = size.width as i32;
     let height = size.height as i32;
     // SAFETY: the context is current, and the framebuffers are ours.
     unsafe {
+        if must_bypass_list(gl, dialect) {
+            return blit_past_list(gl, [source, destination], size, mask);
+        }
         gl.glBindFramebuffer(gl::READ_FRAMEBUFFER, source);
         gl.glBindFramebuffer(gl::DRAW_FRAMEBUFFER, destination);
-        gl.glBlitFramebuffer(0, 0, width, height, 0, 0, width, height, mask, gl::NEAREST);
+        scissor_tests.while_off(gl, || {
+            gl.glBlitFramebuffer(0, 0, width, height, 0, 0, width, height, mask, gl::NEAREST)
+        });
     }
 }
 
 /// Mesa 26's `glCopyTexImage2D` copies black from an sRGB image in a renderbuffer until the image has been drawn to or
 /// blitted (`Quirk::UNUSED_SRGB_IMAGE_IS_BLACK`).
-unsafe fn blit_one_pixel_from(gl: &GlFunctions, dialect: Dialect, source: u32) {
+unsafe fn blit_one_pixel_from(gl: &GlFunctions, dialect: Dialect, scissor_tests: ScissorTests, source: u32) {
     // SAFETY: the context is current, and the names are ours.
     unsafe {
         let pixel =
@@ -179,7 +198,7 @@ unsafe fn blit_one_pixel_from(gl: &GlFunctions, dialect: Dialect, source: u32) {
         let scratch = new_name(gl, dialect);
         gl.glBindFramebuffer(gl::FRAMEBUFFER, scratch);
         pixel.attach(gl, gl::FRAMEBUFFER, gl::COLOR_ATTACHMENT0);
-        blit(gl, [source, scratch], Size::new(1, 1), gl::COLOR_BUFFER_BIT);
+        blit(gl, dialect, scissor_tests, [source, scratch], Size::new(1, 1), gl::COLOR_BUFFER_BIT);
         gl.glDeleteFramebuffers(1, &scratch);
         pixel.delete(gl);
     }

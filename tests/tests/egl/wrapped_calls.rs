@@ -70,6 +70,55 @@ fn a_display_list_holds_only_the_apps_calls() {
     });
 }
 
+/// From Mesa 25, a half-float surface has an emulated framebuffer, whose samples vkegl resolves in the app's context.
+#[test]
+fn a_multisampled_surface_can_be_read_while_a_display_list_is_open_and_the_list_stays_empty() {
+    Setup::on(Platform::Surfaceless).mesa(Mesa::newest()).run(|| {
+        let dpy = Desktop::connect().display();
+        let float = EGL_COLOR_COMPONENT_TYPE_FLOAT_EXT;
+        let list = [
+            EGL_SURFACE_TYPE,
+            EGL_PBUFFER_BIT,
+            EGL_RENDERABLE_TYPE,
+            EGL_OPENGL_BIT,
+            EGL_SAMPLES,
+            4,
+            EGL_COLOR_COMPONENT_TYPE_EXT,
+            float,
+        ];
+        let config = choose_configs(dpy, &list)[0];
+        let surface = pbuffer(dpy, config, 64, 48);
+        ok(eglBindAPI(EGL_OPENGL_API));
+        ok(eglMakeCurrent(dpy, surface, surface, ok(eglCreateContext(dpy, config, NONE, &[]))));
+        for mode in [GL_COMPILE_AND_EXECUTE, GL_COMPILE] {
+            for (has_scissor, colour) in [(false, RED), (true, GREEN)] {
+                clear(colour);
+                glScissor(1, 2, 3, 4);
+                if has_scissor {
+                    glEnable(GL_SCISSOR_TEST);
+                }
+                glNewList(1, mode);
+                assert_eq!(read_pixels(64, 48), Picture::solid(64, 48, colour));
+                glEndList();
+                assert_eq!(gl_integers(GL_SCISSOR_BOX), [1, 2, 3, 4]);
+                assert_eq!(gl_integer(GL_SCISSOR_TEST), i32::from(has_scissor));
+
+                glDisable(GL_SCISSOR_TEST);
+                glScissor(0, 0, 8, 8);
+                clear(BLUE);
+                let object = framebuffer_on(texture_of(&Picture::solid(8, 8, WHITE)));
+                glBindFramebuffer(GL_READ_FRAMEBUFFER, 0);
+                glCallList(1);
+                assert_eq!(glGetError(), GL_NO_ERROR);
+                assert_eq!((gl_integer(GL_SCISSOR_TEST), gl_integers(GL_SCISSOR_BOX)), (0, [0, 0, 8, 8]));
+                glBindFramebuffer(GL_FRAMEBUFFER, object);
+                assert_eq!(read_pixels(8, 8), Picture::solid(8, 8, WHITE));
+                glBindFramebuffer(GL_FRAMEBUFFER, 0);
+            }
+        }
+    });
+}
+
 #[test]
 fn a_function_whose_name_ends_in_ext_is_not_taken_for_the_one_without() {
     with_control(|| {
