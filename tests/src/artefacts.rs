@@ -110,3 +110,16 @@ pub fn unpacked(name: &str) -> PathBuf {
 pub fn library_folder(usr: &Path) -> PathBuf {
     usr.join(format!("lib/{}-linux-gnu", env::consts::ARCH))
 }
+
+/// Builds a library from C, once for all the processes of a test.
+pub fn shared_library(name: &str, code: &str) -> PathBuf {
+    let library = crate::scratch().join(name);
+    if !library.exists() {
+        let source = library.with_extension("c");
+        std::fs::write(&source, code).unwrap();
+        let mut compiler = Command::new("cc");
+        compiler.args(["-shared", "-fPIC", &format!("-Wl,-soname,{name}"), "-o"]).args([&library, &source]);
+        assert!(compiler.status().unwrap().success());
+    }
+    library
+}

@@ -30,13 +30,7 @@ pub fn through_resizes(first: (i32, i32), mut check: impl FnMut(i32, i32)) {
 
 /// Disables libdecor, for an SDL program that may run on Wayland. `tests/no_libdecor.c` gives the reason.
 pub fn without_libdecor(setup: Setup) -> Setup {
-    let library = scratch().join("no_libdecor.so");
-    if !library.exists() {
-        let source = artefacts::workspace().join("tests/no_libdecor.c");
-        assert!(
-            Command::new("cc").args(["-shared", "-o"]).args([&library, &source]).status().unwrap().success()
-        );
-    }
+    let library = artefacts::shared_library("no_libdecor.so", include_str!("../../no_libdecor.c"));
     setup.env("LD_PRELOAD", library)
 }
 

@@ -5,8 +5,8 @@ use crate::offscreen::draw_offscreen;
 use libloading::os::unix::{Library, RTLD_GLOBAL, RTLD_NOW};
 use std::fs;
 use std::path::PathBuf;
-use std::process::Command;
 use std::sync::Mutex;
+use vkegl_tests::artefacts::shared_library;
 use vkegl_tests::*;
 
 /// Calls `dlclose` on libEGL once for each time that the harness has opened it.
@@ -62,19 +62,6 @@ fn disconnecting_and_exiting_without_terminate_ends_cleanly() {
             app.desktop.disconnect();
         });
     }
-}
-
-/// Builds a library from C, once for all the processes of a test.
-fn shared_library(name: &str, code: &str) -> PathBuf {
-    let library = scratch().join(name);
-    if !library.exists() {
-        let source = library.with_extension("c");
-        fs::write(&source, code).unwrap();
-        let mut compiler = Command::new("cc");
-        compiler.args(["-shared", "-fPIC", &format!("-Wl,-soname,{name}"), "-o"]).args([&library, &source]);
-        assert!(compiler.status().unwrap().success());
-    }
-    library
 }
 
 /// Builds a `libEGL.so` such as an app might bundle. Any call into it ends the process.
