@@ -1,4 +1,6 @@
 //! This thread's signal mask. Windows has no signals, so there these types do nothing.
+//!
+//! This module uses libc, because rustix's signal functions are only for programs that have no C library.
 
 /// The state of `SIGPIPE` on the app's thread before vkegl blocked it.
 #[derive(Clone, Copy, PartialEq)]

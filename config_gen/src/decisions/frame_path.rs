@@ -6,11 +6,9 @@ use crate::facts::capabilities::{Capabilities, HostCapabilities};
 use crate::facts::config::Attributes;
 use crate::facts::format::{Conversion, PixelFormat, Presentation};
 use crate::facts::platform::{Protection, Transport};
+use crate::facts::quirks::{Drivers, Quirk};
 use crate::facts::settings::TransportSetting;
 use khronos::egl;
-
-/// Before this release, llvmpipe and lavapipe do not agree on the layout of shared memory.
-const FIRST_MESA_FOR_DIRECT: u32 = 25;
 
 /// The client APIs of the contexts that have been bound to a window.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -93,7 +91,9 @@ fn obstacle_to_direct(
 ) -> Option<&'static str> {
     let WindowFacts { config, presentation, .. } = window;
     let is_llvmpipe = host.is_mesa_software() && host.has("EGL_KHR_gl_texture_2D_image");
-    let is_new_lavapipe = vulkan.exports_memory && vulkan.mesa >= Some(FIRST_MESA_FOR_DIRECT);
+    let is_new_lavapipe = vulkan.exports_memory
+        && vulkan.drivers.contains(Drivers::MESA_VULKAN)
+        && !Quirk::IMAGE_LAYOUTS_DIFFER.is_in_force(vulkan.drivers);
     let is_stored_as_drawn = presentation.format.pixels == PixelFormat::Bgra8
         && presentation.conversion == Conversion::None
         && config.channels().is_8_bit();

@@ -77,8 +77,6 @@ pub struct Capabilities {
     pub is_cpu: bool,
     /// The kinds of loader, driver and window server that are in use, which decide the quirks that apply.
     pub drivers: Drivers,
-    /// The major version of Mesa, if the driver is one of Mesa's.
-    pub mesa: Option<u32>,
     pub formats: Vec<SurfaceFormat>,
     pub present_modes: PresentModes,
     /// A window's alpha can blend it with what is behind it.
@@ -180,7 +178,7 @@ impl HostCapabilities {
         let mut drivers = if is_mesa { Drivers::MESA_GL } else { Drivers::OTHER_GL };
         drivers.set(Drivers::SOFTWARE_GL, self.is_software);
         drivers.set(Drivers::MESA_SOFTWARE_GL, is_mesa && self.is_software);
-        drivers
+        drivers | Drivers::of_host_library(&self.library)
     }
 
     pub fn has_quirk(&self, quirk: Quirk) -> bool {

@@ -1,7 +1,9 @@
 //! The table of driver faults that vkegl works around.
 //!
 //! Code that has to treat one driver differently asks whether a quirk is in force, and never tests for the driver
-//! itself. Many workarounds are harmless everywhere, or depend on a probe, and so are in force for any driver.
+//! itself. Only the choice of a GPU, of a host's platform and of the direct frame path go by the driver.
+//!
+//! Many workarounds are harmless everywhere, or depend on a probe, and so are in force for any driver.
 //! `vkegl doctor` lists the quirks in force, and a test checks that `docs/quirks.md` matches this table.
 
 bitflags::bitflags! {
@@ -19,6 +21,16 @@ bitflags::bitflags! {
         const SWIFTSHADER = 1 << 8;
         const OLD_LOADER = 1 << 9;
         const WESTON = 1 << 10;
+        const NVIDIA_GL = 1 << 11;
+        const LAVAPIPE_BEFORE_25 = 1 << 12;
+    }
+}
+
+impl Drivers {
+    /// What the file name of a host's library shows. Asking NVIDIA's driver itself would wake its GPU.
+    pub fn of_host_library(library: &str) -> Self {
+        let file_name = std::path::Path::new(library).file_name().unwrap_or_default();
+        if file_name.to_string_lossy().contains("nvidia") { Self::NVIDIA_GL } else { Self::empty() }
     }
 }
 
@@ -170,6 +182,62 @@ quirks! {
         "Making a fence need not flush a context that is not flushed on release",
         "Flushes before the blit context waits for the fence";
 
+    FLOAT_PBUFFERS_ARE_CLAMPED for ANY, "Mesa",
+        "Every pbuffer counts as fixed-point, so reads from a float one are clamped",
+        "Turns `GL_CLAMP_READ_COLOR` off in blit contexts";
+
+    BOUND_PBUFFER_IS_COPIED for ANY, "Mesa",
+        "A pbuffer that is bound for drawing is copied at each flush, as a front buffer is",
+        "Binds an empty FBO for drawing in blit contexts";
+
+    NAMES_ARE_NOT_REUSED for ANY, "Mesa 22",
+        "The names of deleted objects are never reused, so ours would make the app's grow",
+        "Probes for it, and blits in a blit context";
+
+    FORMAT_TABLE_IS_FREED_AT_EXIT for ANY, "Mesa",
+        "An exit handler frees the table that a read as `GL_UNSIGNED_BYTE` needs",
+        "Reads as `GL_UNSIGNED_INT_8_8_8_8_REV`";
+
+    IMAGE_RENDERBUFFERS_COUNT_AS_8_BIT for ANY, "Mesa",
+        "An EGLImage in a renderbuffer counts as 8-bit, so OpenGL ES refuses to resolve deeper samples into it",
+        "Attaches the image as a texture";
+
+    SRGB_STATE_CROSSES_CONTEXTS for ANY, "Mesa",
+        "Once a context has drawn to an sRGB renderbuffer with `GL_FRAMEBUFFER_SRGB` off, another context's values are wrongly encoded",
+        "Turns it on in the helper context";
+
+    IMAGE_INDICES_ARE_UNCHECKED for ANY, "Mesa",
+        "`eglCreateImage` uses the level and the z offset as array indices, unchecked",
+        "Checks their range first";
+
+    SYNC_FILES_ARE_ONLY_LISTED for ANY, "Any driver on a kernel without sync files (simulated)",
+        "Native fences are listed, but none can be exported",
+        "Waits on the CPU after the first failure";
+
+    SOFTWARE_FALLBACK_IS_SILENT for ANY, "Mesa",
+        "A GPU that it has no driver for is rendered in software, with no error",
+        "Checks the renderer's name, and does not count that GPU for `--gpu`";
+
+    UUIDS_ARE_BORROWED for ANY, "Zink",
+        "It reports the UUIDs of the Vulkan driver beneath it, but has its own layouts",
+        "Also checks the renderer's name before it takes the direct path";
+
+    LISTING_DEVICES_WAKES_THE_GPU for Drivers::NVIDIA_GL, "NVIDIA",
+        "Listing its EGL devices wakes a sleeping GPU",
+        "Takes the list of GPUs from another host";
+
+    DEVICES_MAY_LACK_NODES for Drivers::NVIDIA_GL, "NVIDIA, without its DRM module",
+        "A device names no DRM node, so it cannot be matched with a GPU",
+        "Takes such a device for the wanted GPU";
+
+    VULKAN_DRIVER_CALLS_EGL for ANY, "NVIDIA 550",
+        "Its Vulkan driver calls `libEGL.so.1` from inside Vulkan calls, and changes the thread's context",
+        "Gives it the hosts' own displays, and restores the app's context and API afterwards";
+
+    WGL_CAPABILITIES_ARE_NOT_LISTED for ANY, "Wine",
+        "It reports no size limit for pbuffers, and makes OpenGL ES contexts without listing the extension",
+        "Uses GL's size limit, and probes for each context";
+
     NULL_SURFACE_CRASHES_LOADER for Drivers::OLD_LOADER, "The Vulkan loader, before 1.4.305",
         "It lists `VK_GOOGLE_surfaceless_query`, and crashes on a null surface",
         "Uses a probe surface";
@@ -177,6 +245,22 @@ quirks! {
     HEADLESS_SURFACE_CRASHES for Drivers::MESA_VULKAN_BEFORE_24, "Mesa, before 24",
         "The loader hands it another driver's headless surface, which crashes it",
         "Passes it over for headless windows";
+
+    NULL_SURFACE_REACHES_EVERY_DRIVER for ANY, "The Vulkan loader",
+        "It lists `VK_GOOGLE_surfaceless_query` if any driver has it, and passes a null surface to drivers that lack it",
+        "Uses a probe surface, unless the driver is the only one, SwiftShader or Android's";
+
+    IMAGE_LAYOUTS_DIFFER for Drivers::LAVAPIPE_BEFORE_25, "lavapipe, before 25",
+        "It lays an image out differently from llvmpipe",
+        "Does not take the direct path";
+
+    HIDDEN_WINDOW_BLOCKS_FIFO for ANY, "Mesa, on Wayland",
+        "A `FIFO` present can wait for ever on a hidden window",
+        "Uses `MAILBOX`, and waits for frame callbacks with a time-out";
+
+    BROKEN_CONNECTION_IS_NOT_REPORTED for ANY, "Mesa, on Wayland",
+        "On a broken connection it only says that each new swapchain is out of date",
+        "Checks the connection after each present";
 
     EXPORT_SUCCEEDS_WITHOUT_DESCRIPTOR for ANY, "lavapipe 22",
         "With no file descriptor left, an export returns `VK_SUCCESS` and -1",
@@ -210,13 +294,29 @@ quirks! {
         "After a short request it shrinks the buffer through which a software driver's frames come, and the next frame pays 5 ms of page faults",
         "Waits for the server with a long request";
 
+    X11_SCREEN_FORMAT_IS_LISTED for ANY, "Mesa",
+        "On a screen that is not 8-bit BGRA, it lists the screen's format for every window",
+        "Takes the formats from the visuals";
+
+    X11_GPU_NEEDS_DRI3 for ANY, "Mesa's GPU drivers",
+        "They cannot present to an X server that lacks DRI3",
+        "Uses `PutImage` under `--gpu`, if no other driver can present";
+
+    X11_DEAD_SERVER_SPINS for ANY, "libxcb",
+        "It can spin for ever if the server dies while two threads await replies",
+        "Lets one thread at a time query a window's size";
+
     X11_ALPHA_IS_NOT_LISTED for Drivers::SWIFTSHADER, "SwiftShader",
         "It says that X windows are opaque, and sends their alpha all the same",
         "Offers translucent windows without asking";
 
     OLD_SWAPCHAINS_LEAK for Drivers::SWIFTSHADER, "SwiftShader",
         "The shared memory of an `oldSwapchain` is never freed, and it crashes once the system has no segment left",
-        "Makes the new swapchain on another `VkSurfaceKHR` of the window. On Wayland that leaks a few bytes for each resize.";
+        "Makes the new swapchain on another `VkSurfaceKHR` of the window";
+
+    WAYLAND_SURFACES_LEAK for Drivers::SWIFTSHADER, "SwiftShader",
+        "On Wayland each `VkSurfaceKHR` leaks a registry, and one that is reused collects release events",
+        "Reuses a window's surfaces, and replaces them all at every 64th resize. That still leaks a few bytes for each resize.";
 
     WAYLAND_WAITS_FOR_SHOWN_BUFFER for Drivers::SWIFTSHADER, "SwiftShader",
         "On Wayland it waits with no limit for the buffer that is being shown, even in a hidden window",
@@ -237,6 +337,10 @@ quirks! {
     DISPLAY_LATE_FLIP_CRASHES for ANY, "Mesa",
         "On a display, a page flip that is handled after its swapchain has gone crashes",
         "Waits for the last flip first, with `VK_KHR_present_wait`";
+
+    DISPLAY_CARD_IS_ACQUIRED_ONCE for ANY, "Mesa",
+        "It takes the whole card with the first display, and refuses to acquire a second",
+        "Ignores that refusal";
 
     DISPLAY_MODE_IS_SET_ONCE for ANY, "Mesa",
         "A mode is set once in each instance, though the kernel may switch the display off with its swapchain",

@@ -72,7 +72,8 @@ fn check_attribute(
 ) -> Result<()> {
     let out_of_range = |code| Err(error!(code, "{value} is out of range for attribute {name:#x}"));
     let is_known = match name {
-        // Mesa uses these two values as array indices, so their range is checked here.
+        // Mesa uses these two values as array indices, so their range is checked here
+        // (`Quirk::IMAGE_INDICES_ARE_UNCHECKED`).
         egl::GL_TEXTURE_LEVEL if !(0..MAX_LEVELS).contains(&value) => return out_of_range(egl::BAD_MATCH),
         egl::GL_TEXTURE_ZOFFSET if !(0..i32::MAX).contains(&value) => {
             return out_of_range(egl::BAD_PARAMETER);

@@ -1,9 +1,8 @@
 //! Gives the host a slot's memory, and finds out whether the host and Vulkan really share it.
 
 use crate::base::error::{Result, error};
-use config_gen::Quirk;
 use config_gen::{
-    Attributes, Channels, DeviceIdentity, PixelFormat, Protection, SharedSync, Size, Transport,
+    Attributes, Channels, DeviceIdentity, PixelFormat, Protection, Quirk, SharedSync, Size, Transport,
 };
 use gl_host::readback::{self, Layout};
 use gl_host::{ExportedMemory, Framebuffer, FramebufferOptions, HostDisplay, Role, SharedTarget, direct};

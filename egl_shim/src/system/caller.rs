@@ -1,5 +1,5 @@
 //! Finds out whether a Vulkan driver is the caller. NVIDIA's initialises through libEGL, during the app's Vulkan calls
-//! as well as ours.
+//! as well as ours (`Quirk::VULKAN_DRIVER_CALLS_EGL`).
 
 /// This walks the stack, which takes microseconds, so only infrequent calls use it.
 pub fn is_vulkan() -> bool {

@@ -10,7 +10,8 @@ use config_gen::settings::GpuSetting;
 use khronos::{DeviceHandle, egl};
 use std::sync::Arc;
 
-/// The renderers that Mesa falls back on for a device node that it has no driver for.
+/// The renderers that Mesa falls back on for a device node that it has no driver for
+/// (`Quirk::SOFTWARE_FALLBACK_IS_SILENT`).
 const SOFTWARE_RENDERERS: [&str; 2] = ["llvmpipe", "softpipe"];
 
 struct Candidate {

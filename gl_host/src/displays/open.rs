@@ -6,8 +6,7 @@ use crate::driver::connection::Connection;
 use crate::objects::blit_context_pool::BlitContextPool;
 use crate::objects::probes::{self, ProbeCache};
 use crate::rendering::display::HostDisplay;
-use config_gen::Quirk;
-use config_gen::{HostCapabilities, ProtectedStorage};
+use config_gen::{HostCapabilities, ProtectedStorage, Quirk};
 use khronos::egl;
 use std::sync::Arc;
 

@@ -7,7 +7,7 @@ use crate::driver::connection::Connection;
 use crate::driver::host::Host;
 use crate::rendering::display::HostDisplay;
 use config_gen::settings::GpuSetting;
-use config_gen::{Gpu, GpuVariables, ServerGpu, Wanted};
+use config_gen::{Gpu, GpuVariables, Quirk, ServerGpu, Wanted};
 use khronos::{DeviceHandle, egl};
 use std::sync::Arc;
 
@@ -56,10 +56,12 @@ pub fn select(hosts: &[&'static Host], server: &ServerGpu) -> Result<Selection> 
     Err(Error::new(egl::NOT_INITIALIZED, format!("no host GL driver starts: {}", failures.join("; "))))
 }
 
-/// Asks the first host that is not NVIDIA's. Mesa lists every GPU that has a render node, whichever driver runs it, and
-/// wakes none of them to do so.
+/// Asks the first host that can list GPUs without waking one. Mesa lists every GPU that has a render node, whichever
+/// driver runs it.
 fn all_gpus(hosts: &[&'static Host]) -> Vec<Gpu> {
-    let Some(host) = hosts.iter().find(|host| !host.is_nvidias()) else { return Vec::new() };
+    let Some(host) = hosts.iter().find(|host| !host.has_quirk(Quirk::LISTING_DEVICES_WAKES_THE_GPU)) else {
+        return Vec::new();
+    };
     host.devices().iter().filter_map(|&device| host.gpu(device)).collect()
 }
 
@@ -102,8 +104,9 @@ fn open(host: &'static Host, wanted: &Wanted, variables: &GpuVariables) -> Resul
             find(&|device| !host.is_software(device)).ok_or_else(|| lacks("GPU".into()))?
         }
         Wanted::Gpu(gpu) => find(&|device| host.gpu(device).as_ref() == Some(gpu))
-            // Without its DRM module, NVIDIA's driver names no nodes.
-            .or_else(|| find(&|device| host.is_nvidias() && host.gpu(device).is_none()))
+            .or_else(|| {
+                find(&|device| host.has_quirk(Quirk::DEVICES_MAY_LACK_NODES) && host.gpu(device).is_none())
+            })
             .ok_or_else(|| lacks(format!("device at {}", gpu.tag)))?,
     };
     // A host's first device is usually its default, and `on_default` opens it on the better platform. But with

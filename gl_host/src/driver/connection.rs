@@ -91,7 +91,8 @@ impl Connection {
     }
 
     /// Opens the host's default offscreen display. Mesa's surfaceless platform is tried first, because it has more
-    /// configs than the device platform.
+    /// configs than the device platform. NVIDIA's is opened on the device platform, which NVIDIA documents for offscreen
+    /// rendering.
     pub fn on_default(host: &'static Host) -> Result<Self> {
         static BETTER_DEVICES: Mutex<Vec<DeviceHandle>> = Mutex::new(Vec::new());
         let better = BETTER_DEVICES.lock().iter().copied().find(|&device| host.has_listed(device));
@@ -120,8 +121,8 @@ impl Connection {
     }
 
     /// Multisampled pbuffers of Mesa 25's llvmpipe are blank on the surfaceless platform, but work on the device
-    /// platform (`Quirk::BLANK_MULTISAMPLED_PBUFFERS`). Testing for the fault would need a context, so this looks for
-    /// an extension that is as new as the fault.
+    /// platform (`Quirk::BLANK_MULTISAMPLED_PBUFFERS`). Testing for the fault would need a context.
+    /// `EGL_EXT_config_select_group` serves as a version test instead, since the releases that have the fault list it.
     fn cannot_multisample(&self) -> bool {
         // SAFETY: the display is initialised, and the host returns null or a C string.
         let driver = unsafe { owned_text(self.host.egl.eglGetDisplayDriverName(self.raw)) };
@@ -141,7 +142,7 @@ impl Connection {
     }
 
     /// Whether the host has freed this display, as Mesa 26 does in an exit handler. After that, its EGL calls fail, but
-    /// a GL call that names an EGLImage crashes.
+    /// a GL call that names an EGLImage crashes (`Quirk::DISPLAYS_ARE_FREED_AT_EXIT`).
     pub fn is_gone(&self) -> bool {
         // SAFETY: the host checks the handle.
         unsafe { self.host.egl.eglQueryString(self.raw, egl::VENDOR) }.is_null()

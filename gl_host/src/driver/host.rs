@@ -6,7 +6,7 @@ use crate::base::error::{Error, Result};
 use crate::libglvnd::vendor::{Imports, PLATFORM_EXTENSIONS};
 use crate::libglvnd::vendor_files;
 use app_process::GuardedHost;
-use config_gen::Gpu;
+use config_gen::{Drivers, Gpu, Quirk};
 use khronos::tables::{EglFunctions, GlFunctions};
 use khronos::{
     Boolean, DeviceHandle, DisplayHandle, FunctionAddress, Handle, NativeDisplay, VendorHandle, egl, wrappers,
@@ -109,9 +109,13 @@ impl Host {
             || self.has_client_extension("EGL_EXT_device_enumeration")
     }
 
-    /// Decided by the library's file name, because asking the driver itself would wake its GPU.
     pub fn is_nvidias(&self) -> bool {
-        Path::new(&self.library).file_name().is_some_and(|name| name.to_string_lossy().contains("nvidia"))
+        Drivers::of_host_library(&self.library).contains(Drivers::NVIDIA_GL)
+    }
+
+    /// For the quirks that apply before a display is open. `HostCapabilities` knows the others.
+    pub(crate) fn has_quirk(&self, quirk: Quirk) -> bool {
+        quirk.is_in_force(Drivers::of_host_library(&self.library))
     }
 
     /// Whether libglvnd, if it is in this process, also loads this host as one of its vendors.

@@ -108,7 +108,8 @@ impl BlitContext {
             }
             gl.glPixelStorei(gl::PACK_ALIGNMENT, 1);
             gl.glDisable(gl::DITHER);
-            // Mesa counts every pbuffer as fixed-point, and would clamp what is read from a float one.
+            // Mesa counts every pbuffer as fixed-point, and would clamp what is read from a float one
+            // (`Quirk::FLOAT_PBUFFERS_ARE_CLAMPED`).
             if self.api == Api::Desktop && (!is_old || has("GL_ARB_color_buffer_float")) {
                 gl.glClampColor(gl::CLAMP_READ_COLOR, gl::FALSE);
             }
@@ -137,7 +138,7 @@ impl BlitContext {
     }
 
     /// Runs `work` with an empty FBO as the draw framebuffer. If the pbuffer stayed bound for drawing, Mesa would treat
-    /// it as a front buffer that has been drawn to, and copy it at the next flush.
+    /// it as a front buffer that has been drawn to, and copy it at the next flush (`Quirk::BOUND_PBUFFER_IS_COPIED`).
     ///
     /// # Safety
     /// This context must be current.

@@ -160,7 +160,8 @@ impl BlitContextPool {
     }
 
     /// Asks for reset notification where the host has it. After a GPU reset, radeonsi ends the process at the first
-    /// command of a context that has not asked for it. Only the app's own contexts should be able to cause that.
+    /// command of a context that has not asked for it (`Quirk::RESET_ENDS_THE_PROCESS`). Only the app's own contexts
+    /// should be able to cause that.
     fn make_context(
         &self,
         api: Api,

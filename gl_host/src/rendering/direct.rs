@@ -97,7 +97,8 @@ unsafe fn import(
         {
             return Err(refusal(&format!("the host lacks {missing}")));
         }
-        // Matching UUIDs are not enough: Zink reports those of the Vulkan driver beneath it, but has its own layouts.
+        // Matching UUIDs are not enough: Zink reports those of the Vulkan driver beneath it, but has its own layouts
+        // (`Quirk::UUIDS_ARE_BORROWED`).
         if !gl.string(gl::RENDERER).starts_with("llvmpipe") || identity_of_current(gl) != device {
             return Err(refusal("the host is not the llvmpipe of the Vulkan driver's release"));
         }

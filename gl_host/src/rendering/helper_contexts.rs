@@ -60,7 +60,7 @@ impl BoundHelpers<'_> {
         // SAFETY: the helper context is current, is of desktop GL, and is in the app's share group.
         self.run(Api::Desktop, |gl| unsafe {
             // sRGB conversion is enabled because of Mesa: once another context has drawn raw values to an sRGB
-            // renderbuffer, it encodes the app's values.
+            // renderbuffer, it encodes the app's values (`Quirk::SRGB_STATE_CROSSES_CONTEXTS`).
             gl.glEnable(gl::FRAMEBUFFER_SRGB);
             let samples = protected.unwrap_or_else(|| Storage::unprotected(gl, shape));
             let blit = || image.with_bound(gl, Side::Read, || blit_and_finish(gl, image.size));

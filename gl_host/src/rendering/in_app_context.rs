@@ -15,8 +15,7 @@ use crate::driver::binding::{self, Api};
 use crate::objects::image::Image;
 use crate::objects::side::{Selected, Side};
 use crate::objects::storage::Storage;
-use config_gen::Quirk;
-use config_gen::Rect;
+use config_gen::{Quirk, Rect};
 use khronos::{egl, gl};
 
 /// Whether an app's context of this API may be able to clear or blit this buffer, if its state allows.

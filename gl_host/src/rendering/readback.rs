@@ -7,8 +7,7 @@ use crate::driver::binding::Api;
 use crate::objects::blit_context::BlitContext;
 use crate::objects::side::Side;
 use crate::objects::storage::Storage;
-use config_gen::Quirk;
-use config_gen::{PixelFormat, Rect, Size};
+use config_gen::{PixelFormat, Quirk, Rect, Size};
 use khronos::{egl, gl};
 use std::ops::Range;
 
@@ -207,7 +206,7 @@ fn flip_and_swap(frame: &[u8], size: Size) -> Vec<u8> {
 fn transfer_format(pixels: PixelFormat, api: Api) -> (u32, u32) {
     // On a little-endian machine, `GL_UNSIGNED_INT_8_8_8_8_REV` and `GL_UNSIGNED_BYTE` mean the same. The first is
     // preferred, because Mesa looks the second up in a table that it frees in `exit`, and an app's own exit handler may
-    // swap after that.
+    // swap after that (`Quirk::FORMAT_TABLE_IS_FREED_AT_EXIT`).
     let is_packed = api == Api::Desktop && cfg!(target_endian = "little");
     let bytes = if is_packed { gl::UNSIGNED_INT_8_8_8_8_REV } else { gl::UNSIGNED_BYTE };
     match pixels {

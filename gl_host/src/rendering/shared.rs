@@ -12,8 +12,7 @@ use crate::objects::image::Image;
 use crate::objects::pbuffer::Pbuffer;
 use crate::objects::side::Side;
 use crate::objects::sync::Sync;
-use config_gen::Quirk;
-use config_gen::{Channels, PixelFormat, Protection, Rect, Signaller};
+use config_gen::{Channels, PixelFormat, Protection, Quirk, Rect, Signaller};
 use khronos::{HardwareBuffer, egl, gl};
 
 /// Memory that Vulkan exports. For a shared image it is dedicated, and optimally tiled.
@@ -62,7 +61,7 @@ pub struct SharedTarget {
     scratch: Pbuffer,
     has_fences: bool,
     /// Whether the host can export sync files. Becomes false when an export fails, since a driver can list native
-    /// fences on a kernel that cannot export one.
+    /// fences on a kernel that cannot export one (`Quirk::SYNC_FILES_ARE_ONLY_LISTED`).
     makes_sync_files: bool,
 }
 
@@ -123,7 +122,7 @@ impl SharedTarget {
                 target.attach(blit_context.gl())?;
             }
             // A blit in the app's context makes and deletes GL objects there. Unless the driver reuses names, the names
-            // that the app is given would grow with each frame.
+            // that the app is given would grow with each frame (`Quirk::NAMES_ARE_NOT_REUSED`).
             if blit_context.reuses_names && in_app_context::suits(buffer, Api::Desktop) {
                 target.image = Image::of_texture(&blit_context.context, target.texture, Protection::Off).ok();
                 // A driver may queue work to prepare an image for sharing, and no fence would make the app's context

@@ -1,7 +1,7 @@
 //! One Vulkan image, imported into a blit context as a texture with an FBO.
 //!
-//! llvmpipe unmaps imported memory as soon as it is deleted, even if queued commands still use it. So the last copy is
-//! waited for before the memory is deleted.
+//! llvmpipe unmaps imported memory as soon as it is deleted, even if queued commands still use it
+//! (`Quirk::DELETED_MEMORY_IS_UNMAPPED`). So the last copy is waited for before the memory is deleted.
 
 use super::framebuffer::Framebuffer;
 use crate::base::error::{Error, Result};

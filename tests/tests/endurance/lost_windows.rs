@@ -68,6 +68,11 @@ fn gl_calls_return_after_the_app_has_closed_its_connection() {
                     glFinish();
                     assert_eq!(read_pixels(64, 48), Picture::solid(64, 48, RED));
                 }
+                if mode != Mode::Mesa && has_extension(app.dpy, "EGL_CHROMIUM_sync_control") {
+                    let asked =
+                        timing::eglGetSyncValuesCHROMIUM(app.dpy, app.surface, &mut 0, &mut 0, &mut 0);
+                    fails(EGL_BAD_SURFACE, asked);
+                }
             });
         }
     }

@@ -63,7 +63,8 @@ pub fn discover(
         }
     }
     let why = format!("no Vulkan device can present ({})", reasons.join("; "));
-    // A container may have only its GPU's driver, and Mesa's cannot present to an X server that lacks DRI3.
+    // A container may have only its GPU's driver, and Mesa's cannot present to an X server that lacks DRI3
+    // (`Quirk::X11_GPU_NEEDS_DRI3`).
     let formats = system.formats_without_swapchain();
     if settings.gpu.is_some()
         && !formats.is_empty()
@@ -137,7 +138,6 @@ fn without_swapchains(
         identity: adapter.identity,
         is_cpu: adapter.is_cpu(),
         drivers: instance.drivers | adapter.drivers() | system.drivers(),
-        mesa: adapter.mesa,
         formats,
         present_modes: PresentModes::IMMEDIATE,
         blends: system.always_blends(),

@@ -1,16 +1,17 @@
 //! The monotonic clock, which EGL's timestamps and `VK_GOOGLE_display_timing` both use. Times are in nanoseconds.
 
 #[cfg(unix)]
-fn read(clock: libc::clockid_t) -> i64 {
-    let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
-    // SAFETY: `time` is valid for the call to write to.
-    unsafe { libc::clock_gettime(clock, &mut time) };
-    std::time::Duration::new(time.tv_sec as u64, time.tv_nsec as u32).as_nanos() as i64
+use rustix::time::{ClockId, clock_gettime};
+
+#[cfg(unix)]
+fn read(clock: ClockId) -> i64 {
+    let time = clock_gettime(clock);
+    time.tv_sec * 1_000_000_000 + time.tv_nsec
 }
 
 #[cfg(unix)]
 pub(crate) fn now() -> i64 {
-    read(libc::CLOCK_MONOTONIC)
+    read(ClockId::Monotonic)
 }
 
 #[cfg(not(unix))]
@@ -21,8 +22,8 @@ pub(crate) fn now() -> i64 {
 
 /// Converts a recent time on `clock` to the monotonic clock.
 #[cfg(all(unix, not(target_os = "android")))]
-pub(crate) fn to_monotonic(clock: libc::clockid_t, time: i64) -> i64 {
-    if clock == libc::CLOCK_MONOTONIC {
+pub(crate) fn to_monotonic(clock: ClockId, time: i64) -> i64 {
+    if clock == ClockId::Monotonic {
         return time;
     }
     // The thread may be preempted between reading the two clocks, so this takes a few samples and uses the quickest.

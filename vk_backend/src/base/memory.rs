@@ -22,6 +22,7 @@ pub unsafe fn peek<T: Copy>(address: usize) -> Option<T> {
 fn is_readable(address: usize, length: usize) -> bool {
     use std::os::fd::AsRawFd;
     let Ok((_reader, writer)) = std::io::pipe() else { return address != 0 };
+    // This uses libc, because rustix takes a slice, which must be readable already.
     // SAFETY: the kernel checks the address as it copies from it.
     let written = unsafe { libc::write(writer.as_raw_fd(), address as _, length) };
     written == length as isize

@@ -96,7 +96,7 @@ pub(crate) struct Schedule {
 }
 
 /// Chooses how to present a frame. A driver's FIFO can wait for ever on a hidden window, so a window that can pace
-/// itself gets MAILBOX instead.
+/// itself gets MAILBOX instead (`Quirk::HIDDEN_WINDOW_BLOCKS_FIFO`).
 pub(crate) fn schedule(
     pacing: Pacing,
     setting: PresentModeSetting,

@@ -28,7 +28,7 @@ pub(super) fn acquire_displays(instance: &Instance, adapter: &Adapter) -> Result
 /// that are not its own.
 fn cards_of(instance: &Instance, adapter: &Adapter) -> Vec<PathBuf> {
     let Some(nodes) = adapter.drm_nodes(instance) else { return Vec::new() };
-    let number = libc::makedev(nodes.primary_major as u32, nodes.primary_minor as u32);
+    let number = rustix::fs::makedev(nodes.primary_major as u32, nodes.primary_minor as u32);
     let is_candidate = |path: &PathBuf| {
         let is_card = path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"card"));
         is_card && (nodes.has_primary == 0 || path.metadata().is_ok_and(|node| node.rdev() == number))
@@ -50,7 +50,8 @@ fn acquire_card(instance: &Instance, adapter: &Adapter, path: &Path) -> Result<(
         let display = functions.get_drm_display(adapter.raw, fd, connector).of("vkGetDrmDisplayEXT")?;
         functions.acquire_drm_display(adapter.raw, fd, display).of("vkAcquireDrmDisplayEXT")
     };
-    // Mesa takes the whole card with its first display, and refuses to acquire a second. So one success is enough.
+    // Mesa takes the whole card with its first display, and refuses to acquire a second
+    // (`Quirk::DISPLAY_CARD_IS_ACQUIRED_ONCE`). So one success is enough.
     let outcomes: Vec<_> = connectors.into_iter().map(acquire).collect();
     outcomes
         .into_iter()

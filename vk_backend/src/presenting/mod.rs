@@ -14,6 +14,7 @@ mod same_surface;
 mod shared_semaphores;
 pub mod sharing_probe;
 pub mod slot;
+mod spare_surfaces;
 mod swapchain;
 mod swapchain_state;
 mod target;

@@ -16,8 +16,7 @@ use super::swapchain::{Swapchain, SyncMode};
 use crate::base::error::Result;
 use crate::platform::window::Delivery;
 use crate::vulkan::adapter::Adapter;
-use config_gen::PresentModes;
-use config_gen::Quirk;
+use config_gen::{PresentModes, Quirk};
 use std::time::Duration;
 
 /// The longest wait for an X server to show a frame. A server shows a hidden window's frames once a second, if at all.
@@ -34,13 +33,13 @@ const LAST_FRAME_TIMEOUT: Duration = Duration::from_secs(10);
 pub(super) struct QueueLimit {
     pub delivery: Delivery,
     /// Whether the driver is Mesa on X11, which queues frames for a thread of its own (`Quirk::X11_FRAMES_ARE_QUEUED`).
-    is_mesa_on_x11: bool,
+    queues_frames: bool,
 }
 
 impl QueueLimit {
     pub fn new(adapter: &Adapter, delivery: Delivery) -> Self {
         let is_x11 = matches!(delivery, Delivery::Copied | Delivery::Queued);
-        Self { delivery, is_mesa_on_x11: is_x11 && adapter.has_quirk(Quirk::X11_FRAMES_ARE_QUEUED) }
+        Self { delivery, queues_frames: is_x11 && adapter.has_quirk(Quirk::X11_FRAMES_ARE_QUEUED) }
     }
 
     /// Acquires an image once at most one earlier frame is still queued. Returns `None` if that takes longer than
@@ -62,7 +61,7 @@ impl QueueLimit {
             Delivery::Queued | Delivery::Copied if is_fifo && has_present_wait => {
                 swapchain.wait_for_present(must_be_shown, X11_TIMEOUT)?;
             }
-            _ if self.is_mesa_on_x11 && (is_fifo || self.delivery == Delivery::Copied) => count = images - 1,
+            _ if self.queues_frames && (is_fifo || self.delivery == Delivery::Copied) => count = images - 1,
             _ => {}
         }
         swapchain.acquire(count.max(1), order, timeout)
@@ -78,10 +77,10 @@ impl QueueLimit {
             Delivery::Queued | Delivery::Copied if swapchain.raw.device.present_wait.is_some() => {
                 swapchain.wait_for_present(swapchain.presents, X11_TIMEOUT)?;
             }
-            Delivery::Copied if self.is_mesa_on_x11 => {
+            Delivery::Copied if self.queues_frames => {
                 _ = swapchain.acquire(images, SyncMode::OnCpu, LAST_FRAME_TIMEOUT)?
             }
-            Delivery::Queued if self.is_mesa_on_x11 => {
+            Delivery::Queued if self.queues_frames => {
                 swapchain.acquire(images - 1, SyncMode::OnCpu, X11_TIMEOUT)?;
                 swapchain.acquire(images, SyncMode::OnCpu, SCAN_OUT_TIMEOUT)?;
             }

@@ -15,8 +15,7 @@ use crate::base::error::{ErrorKind, Result};
 use crate::choice::{self, Pacer, Pacing, Schedule};
 use crate::platform::window::{Delivery, LastFrame, Window};
 use crate::vulkan::device::Device;
-use config_gen::Quirk;
-use config_gen::{Damage, FrameClock, HdrMetadata, PresentModes, Size, Transport};
+use config_gen::{Damage, FrameClock, HdrMetadata, PresentModes, Quirk, Size, Transport};
 use parking_lot::Mutex;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -241,7 +240,8 @@ impl SwapchainState {
             resources.swapchains.note_callback_request();
         }
         let status = result?.unwrap_or(PresentStatus::Dropped);
-        // On a Wayland connection that has broken, Mesa may only report that each new swapchain is out of date.
+        // On a Wayland connection that has broken, Mesa may only report that each new swapchain is out of date
+        // (`Quirk::BROKEN_CONNECTION_IS_NOT_REPORTED`).
         self.window.check()?;
         Ok(status)
     }

@@ -1,6 +1,7 @@
 //! A window's swapchain on one device: replacing it when it no longer suits, and keeping old ones while they are shown.
 
 use super::queue_limit::QueueLimit;
+use super::spare_surfaces::SpareSurfaces;
 use super::swapchain::Swapchain;
 use super::target::Target;
 use crate::backend::gpu::Backend;
@@ -10,7 +11,7 @@ use crate::platform::window::{Delivery, Window};
 use crate::vulkan::device::Device;
 use crate::vulkan::surface::Surface;
 use ash::vk;
-use config_gen::{PresentModes, Size};
+use config_gen::{PresentModes, Quirk, Size};
 use std::sync::Arc;
 
 /// How many replaced swapchains a Wayland window keeps while the compositor shows no newer frame.
@@ -28,9 +29,7 @@ pub(super) struct WindowSwapchains {
     stays_suboptimal: bool,
     pub limit: QueueLimit,
     surface: Arc<Surface>,
-    /// The window's earlier surfaces, under `Quirk::OLD_SWAPCHAINS_LEAK`, and how often `surface` has changed.
-    other_surfaces: Vec<Arc<Surface>>,
-    surface_changes: usize,
+    spare_surfaces: Option<SpareSurfaces>,
     pub device: Arc<Device>,
     window: Arc<dyn Window>,
     backend: Arc<Backend>,
@@ -43,6 +42,8 @@ impl WindowSwapchains {
         target: &Target,
         device: &Arc<Device>,
     ) -> Result<Self> {
+        let reuses_surfaces = window.delivery() == Delivery::Attached
+            && backend.adapter.has_quirk(Quirk::WAYLAND_SURFACES_LEAK);
         Ok(Self {
             current: None,
             replaced: Vec::new(),
@@ -50,8 +51,7 @@ impl WindowSwapchains {
             stays_suboptimal: false,
             limit: QueueLimit::new(&backend.adapter, window.delivery()),
             surface: target.new_surface(backend, &**window)?,
-            other_surfaces: Vec::new(),
-            surface_changes: 0,
+            spare_surfaces: reuses_surfaces.then(SpareSurfaces::default),
             device: device.clone(),
             window: window.clone(),
             backend: backend.clone(),
@@ -97,12 +97,14 @@ impl WindowSwapchains {
         let old = self.current.take();
         let is_attached = self.limit.delivery == Delivery::Attached;
         if old.is_some() && is_attached {
-            // A new swapchain has free images, so only this round trip makes its frame wait for a stopped compositor.
+            // This blocks while the compositor is not responding. Acquiring from a new swapchain never blocks, so nothing
+            // else would throttle an app that keeps resizing.
             self.window.round_trip();
         }
         let is_passed_on = !self.device.leaks_retired_swapchains;
         if old.is_some() && !is_passed_on {
-            self.change_surface(target)?;
+            let spare = self.spare_surfaces.as_mut().and_then(|spares| spares.exchange(&self.surface));
+            self.surface = spare.map_or_else(|| target.new_surface(&self.backend, &*self.window), Ok)?;
         }
         let passed_on = old.as_ref().filter(|_| is_passed_on);
         self.current = Some(Swapchain::new(&self.device, &self.surface, target, plan, usage, passed_on)?);
@@ -112,24 +114,6 @@ impl WindowSwapchains {
             self.replaced.remove(1);
             self.replaced_before_callback = self.replaced_before_callback.min(1);
         }
-        Ok(())
-    }
-
-    /// Turns to a surface that has no swapchain. On Wayland, SwiftShader leaks a registry with each surface that it
-    /// makes, so surfaces are used again. But while a window is being resized, release events pile up on them until they
-    /// are destroyed, so now and then all are dropped.
-    fn change_surface(&mut self, target: &Target) -> Result<()> {
-        const CHANGES_BEFORE_RENEWAL: usize = 64;
-        // On X11, a surface of SwiftShader's that is used again shows wrong frames after a resize.
-        if self.limit.delivery == Delivery::Attached {
-            self.other_surfaces.push(self.surface.clone());
-        }
-        self.surface_changes += 1;
-        if self.surface_changes.is_multiple_of(CHANGES_BEFORE_RENEWAL) {
-            self.other_surfaces.clear();
-        }
-        let unused = self.other_surfaces.extract_if(.., |surface| Arc::strong_count(surface) == 1).next();
-        self.surface = unused.map_or_else(|| target.new_surface(&self.backend, &*self.window), Ok)?;
         Ok(())
     }
 

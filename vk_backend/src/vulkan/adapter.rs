@@ -3,8 +3,7 @@
 use super::instance::{Instance, lists};
 use crate::base::error::{FromCall, Result};
 use ash::{khr, vk};
-use config_gen::{DeviceIdentity, FrameClock, PciIds};
-use config_gen::{Drivers, Quirk};
+use config_gen::{DeviceIdentity, Drivers, FrameClock, PciIds, Quirk};
 use std::ffi::CStr;
 
 #[derive(Clone)]
@@ -188,6 +187,7 @@ impl Adapter {
         drivers.set(Drivers::MESA_VULKAN, self.mesa.is_some());
         drivers.set(Drivers::MESA_VULKAN_BEFORE_24, matches!(self.mesa, Some(..24)));
         drivers.set(Drivers::LAVAPIPE_BEFORE_23, self.is_cpu() && matches!(self.mesa, Some(..23)));
+        drivers.set(Drivers::LAVAPIPE_BEFORE_25, self.is_cpu() && matches!(self.mesa, Some(..25)));
         drivers.set(Drivers::SOFTWARE_VULKAN, self.is_cpu());
         drivers.set(Drivers::SWIFTSHADER, self.properties.vendor_id == SWIFTSHADER_VENDOR);
         drivers
@@ -198,8 +198,8 @@ impl Adapter {
     }
 
     /// Whether the surfaceless query is safe on this adapter. The loader lists an instance extension if any driver has
-    /// it, and passes a null surface on to every driver. So where there are several drivers, only those that are known
-    /// to accept a null surface are given one.
+    /// it, and passes a null surface on to every driver (`Quirk::NULL_SURFACE_REACHES_EVERY_DRIVER`). So where there
+    /// are several drivers, only those that are known to accept a null surface are given one.
     pub(crate) fn takes_null_surface(&self, instance: &Instance) -> bool {
         let known = cfg!(target_os = "android") || self.drivers().contains(Drivers::SWIFTSHADER);
         instance.has(ash::google::surfaceless_query::NAME) && (self.is_only_driver || known)

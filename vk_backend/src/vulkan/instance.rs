@@ -37,9 +37,8 @@ pub struct Instance {
 fn loader() -> Result<&'static GuardedVulkan<ash::Entry>, NoPresentation> {
     static ENTRY: OnceLock<Result<GuardedVulkan<ash::Entry>, String>> = OnceLock::new();
     // SAFETY: the loader is a system library, and the static keeps it loaded for ever.
-    let entry = ENTRY.get_or_init(|| {
-        unsafe { ash::Entry::load() }.map(GuardedVulkan::new).map_err(|error| error.to_string())
-    });
+    let load = || unsafe { ash::Entry::load() }.map_err(|error| error.to_string());
+    let entry = ENTRY.get_or_init(|| load().map(GuardedVulkan::new));
     entry
         .as_ref()
         .map_err(|why| NoPresentation::Loader(format!("the Vulkan loader could not be loaded: {why}")))

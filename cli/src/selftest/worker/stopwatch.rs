@@ -5,6 +5,7 @@ use super::windows::Window;
 use anyhow::{Result, ensure};
 use config_gen::Size;
 use khronos::gl;
+use rustix::time::{ClockId, clock_gettime};
 use serde_json::{Value, json};
 use std::time::{Duration, Instant};
 
@@ -14,10 +15,7 @@ const LENGTH: Duration = Duration::from_millis(400);
 
 /// The CPU time of all the process's threads.
 fn cpu_time() -> Duration {
-    let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
-    // SAFETY: the call writes one `timespec`.
-    unsafe { libc::clock_gettime(libc::CLOCK_PROCESS_CPUTIME_ID, &raw mut time) };
-    Duration::new(time.tv_sec as u64, time.tv_nsec as u32)
+    clock_gettime(ClockId::ProcessCPUTime).try_into().unwrap_or_default()
 }
 
 pub fn time_swaps(surface: &Surface, window: &mut dyn Window, size: Size) -> Result<Value> {

@@ -3,8 +3,7 @@
 use super::processes::RUN_VARIABLE;
 use super::watcher::WATCH_COMMAND;
 use config_gen::settings::LogLevel;
-use std::ffi::c_int;
-use std::os::fd::{FromRawFd, OwnedFd};
+use rustix::process::{PidfdFlags, child_subreaper, getpid, pidfd_open};
 use std::os::unix::process::CommandExt;
 use std::process::{self, Command, Stdio};
 use std::time::SystemTime;
@@ -26,25 +25,14 @@ pub fn start_watcher(program: &mut Command, log: LogLevel) {
 /// Whether this process adopts orphans, as a subreaper or as PID 1. The watcher would then become the program's child,
 /// and the program might wait for it.
 fn adopts_orphans() -> bool {
-    let mut is_subreaper: c_int = 0;
-    // SAFETY: this request writes one `int` through the pointer.
-    unsafe { libc::prctl(libc::PR_GET_CHILD_SUBREAPER, &raw mut is_subreaper) };
-    is_subreaper != 0 || process::id() == 1
-}
-
-/// A file that becomes readable when this process ends.
-fn our_pidfd() -> io::Result<OwnedFd> {
-    // SAFETY: a system call with plain arguments.
-    match unsafe { libc::syscall(libc::SYS_pidfd_open, process::id(), 0) } {
-        -1 => Err(io::Error::last_os_error()),
-        // SAFETY: the descriptor is new, so nothing else owns it.
-        descriptor => Ok(unsafe { OwnedFd::from_raw_fd(descriptor as c_int) }),
-    }
+    child_subreaper().is_ok_and(|flag| flag.is_some()) || process::id() == 1
 }
 
 fn spawn_orphan(run: &str) -> io::Result<()> {
+    // The watcher's standard input becomes readable when this process ends.
+    let our_pidfd = pidfd_open(getpid(), PidfdFlags::empty())?;
     let mut watcher = Command::new(env::current_exe()?);
-    watcher.args([WATCH_COMMAND, &process::id().to_string(), run]).stdin(our_pidfd()?).stdout(Stdio::null());
+    watcher.args([WATCH_COMMAND, &process::id().to_string(), run]).stdin(our_pidfd).stdout(Stdio::null());
     // `daemon` forks again, leaves the terminal's session, and changes to the root folder.
     // SAFETY: daemon takes plain arguments.
     let detach = || match unsafe { libc::daemon(0, 1) } {

@@ -3,6 +3,7 @@
 use super::processes::Process;
 use super::server::Server;
 use clap::{Arg, ArgMatches, Command, value_parser};
+use rustix::event::{PollFd, PollFlags, poll};
 use std::error::Error;
 use std::io::{self, Write};
 use std::time::{Duration, Instant};
@@ -46,9 +47,7 @@ pub fn watch(matches: &ArgMatches) {
 /// Ends the watcher when the program ends. This runs on its own thread, so that an X server that does not answer cannot
 /// keep the watcher alive.
 fn end_with_program() {
-    let mut pidfd = libc::pollfd { fd: libc::STDIN_FILENO, events: libc::POLLIN, revents: 0 };
-    // SAFETY: the pointer is to one `pollfd`.
-    unsafe { libc::poll(&mut pidfd, 1, -1) };
+    _ = poll(&mut [PollFd::new(&io::stdin(), PollFlags::IN)], None);
     process::exit(0);
 }
 

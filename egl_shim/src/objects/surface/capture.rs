@@ -123,6 +123,7 @@ impl Capture {
                 .share(buffer, presenter, damage)
             {
                 Err(error) if error.code != egl::CONTEXT_LOST && !self.choice.facts.protection.is_on() => {
+                    // An export or import can fail though both drivers list it (`Quirk::UDMABUF_CANNOT_BE_IMPORTED`).
                     let why = format!("sharing failed: {}", error.cause);
                     self.choice.note_import_fault(presenter, why, log::Level::Warn);
                     self.target = None;

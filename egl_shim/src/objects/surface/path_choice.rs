@@ -3,8 +3,7 @@
 use crate::base::error::{Result, error};
 use crate::base::settings::settings;
 use crate::objects::session::Session;
-use config_gen::Quirk;
-use config_gen::{Choice, Clients, FramePath, Transport, WindowFacts, choose_frame_path};
+use config_gen::{Choice, Clients, FramePath, Quirk, Transport, WindowFacts, choose_frame_path};
 use gl_host::SharedTarget;
 use khronos::egl;
 use std::sync::Arc;

@@ -57,7 +57,7 @@ pub(super) fn discover(device: Device) -> Vec<Config> {
     unsafe { glGetIntegerv(gl::MAX_RENDERBUFFER_SIZE, &mut max_side) };
     for format in formats {
         let mut attributes = describe(|name| get(format, name), apis);
-        // Wine reports no size limit for pbuffers.
+        // Wine reports no size limit for pbuffers (`Quirk::WGL_CAPABILITIES_ARE_NOT_LISTED`).
         for limit in [egl::MAX_PBUFFER_WIDTH, egl::MAX_PBUFFER_HEIGHT] {
             if attributes[limit] <= 0 {
                 attributes[limit] = max_side;
@@ -74,7 +74,7 @@ pub(super) fn discover(device: Device) -> Vec<Config> {
 }
 
 /// The `EGL_RENDERABLE_TYPE` bits of a format. Each OpenGL ES version is probed by making a context, since Wine makes
-/// them without listing `WGL_EXT_create_context_es2_profile`.
+/// them without listing `WGL_EXT_create_context_es2_profile` (`Quirk::WGL_CAPABILITIES_ARE_NOT_LISTED`).
 fn apis(device: Device, format: i32) -> i32 {
     let versions = [(1, egl::OPENGL_ES_BIT), (2, egl::OPENGL_ES2_BIT), (3, egl::OPENGL_ES3_BIT)];
     let works =

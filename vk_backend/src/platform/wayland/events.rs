@@ -2,6 +2,7 @@
 
 use crate::base::clock;
 use crate::platform::window::FrameReport;
+use rustix::time::ClockId;
 use wayland_client::protocol::wl_callback::{self, WlCallback};
 use wayland_client::protocol::wl_compositor::WlCompositor;
 use wayland_client::protocol::wl_registry::WlRegistry;
@@ -19,7 +20,7 @@ pub(super) struct Events {
     pub awaits_callback: bool,
     pub reports: Vec<FrameReport>,
     /// The clock of the compositor's timestamps, once the compositor has announced it.
-    clock: Option<libc::clockid_t>,
+    clock: Option<ClockId>,
 }
 
 impl Dispatch<WlCallback, ()> for Events {
@@ -45,7 +46,7 @@ impl Dispatch<WpPresentation, ()> for Events {
         _: &QueueHandle<Self>,
     ) {
         if let wp_presentation::Event::ClockId { clk_id } = event {
-            events.clock = Some(clk_id as libc::clockid_t);
+            events.clock = ClockId::try_from(clk_id as i32).ok();
         }
     }
 }
@@ -64,7 +65,7 @@ impl Dispatch<WpPresentationFeedback, u64> for Events {
             feedback::Event::Presented { tv_sec_hi, tv_sec_lo, tv_nsec, refresh, .. } => {
                 let seconds = i64::from(tv_sec_hi) << 32 | i64::from(tv_sec_lo);
                 let time = seconds.saturating_mul(1_000_000_000).saturating_add(tv_nsec.into());
-                let shown_at = clock::to_monotonic(events.clock.unwrap_or(libc::CLOCK_MONOTONIC), time);
+                let shown_at = clock::to_monotonic(events.clock.unwrap_or(ClockId::Monotonic), time);
                 // A screen with no steady rate has a refresh of zero.
                 FrameReport { id, shown_at: Some(shown_at), refresh: (refresh > 0).then_some(refresh.into()) }
             }

@@ -1,8 +1,7 @@
 //! Asks a compositor which globals it has and, through its dma-buf feedback, which GPU it runs on.
 
 use super::display::Display;
-use config_gen::Drivers;
-use config_gen::{Gpu, ServerGpu};
+use config_gen::{Drivers, Gpu, ServerGpu};
 use wayland_client::protocol::wl_compositor::WlCompositor;
 use wayland_client::protocol::wl_registry::{self, WlRegistry};
 use wayland_client::protocol::wl_surface::WlSurface;
@@ -19,7 +18,7 @@ const FIRST_VERSION_WITH_FEEDBACK: u32 = 4;
 #[derive(Default)]
 pub(super) struct Globals {
     globals: Vec<Global>,
-    main_device: Option<libc::dev_t>,
+    main_device: Option<rustix::fs::Dev>,
 }
 
 struct Global {
@@ -69,7 +68,7 @@ impl Globals {
         let takes_gpu_buffers =
             self.find(ZwpLinuxDmabufV1::interface().name).or(self.find("wl_drm")).is_some();
         match self.main_device {
-            Some(number) => ServerGpu::Known(of_node(libc::major(number), libc::minor(number))),
+            Some(number) => ServerGpu::Known(of_node(rustix::fs::major(number), rustix::fs::minor(number))),
             None if takes_gpu_buffers || self.globals.is_empty() => ServerGpu::Unnamed,
             None => ServerGpu::Software,
         }
@@ -125,7 +124,7 @@ impl Dispatch<ZwpLinuxDmabufFeedbackV1, ()> for Globals {
         _: &QueueHandle<Self>,
     ) {
         if let feedback::Event::MainDevice { device } = event {
-            server_globals.main_device = device.try_into().ok().map(libc::dev_t::from_ne_bytes);
+            server_globals.main_device = device.try_into().ok().map(rustix::fs::Dev::from_ne_bytes);
         }
     }
 }

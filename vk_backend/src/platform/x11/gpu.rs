@@ -13,17 +13,18 @@ pub(super) fn servers_gpu(
     of_node: fn(u32, u32) -> Gpu,
 ) -> ServerGpu {
     match device_number(connection, root) {
-        Some(number) => ServerGpu::Known(of_node(libc::major(number), libc::minor(number))),
+        Some(number) => ServerGpu::Known(of_node(rustix::fs::major(number), rustix::fs::minor(number))),
         None if has_extension(connection, "NV-GLX") => ServerGpu::Nvidia,
         None => ServerGpu::Software,
     }
 }
 
 /// The device number of the DRM node that the server opens for a screen's clients. `None` if the server lacks DRI3.
-fn device_number(connection: &XCBConnection, root: xproto::Window) -> Option<libc::dev_t> {
+fn device_number(connection: &XCBConnection, root: xproto::Window) -> Option<rustix::fs::Dev> {
     const ANY_PROVIDER: u32 = 0;
     let node = connection.dri3_open(root, ANY_PROVIDER).ok()?.reply().ok()?.device_fd;
-    // The standard library would use `statx`, which kernel emulators such as Mesa's DRM shims do not intercept.
+    // This uses libc, because Mesa's DRM shims intercept neither rustix's direct system calls nor the standard library's
+    // `statx`.
     // SAFETY: the file is open, and `status` is plain data that is valid for the call to write to.
     unsafe {
         let mut status = std::mem::zeroed::<libc::stat>();

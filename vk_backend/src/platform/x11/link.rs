@@ -1,9 +1,11 @@
 //! A connection to an X server: the app's, or one that we opened.
 
 use super::xlib::XlibDisplay;
+use crate::base::socket::SocketId;
 use app_process::GuardedConnection;
 use khronos::{Handle, NativeDisplay};
 use std::ffi::c_void;
+use std::os::fd::AsRawFd;
 use std::sync::Arc;
 use x11rb::connection::RequestConnection;
 use x11rb::xcb_ffi::{XCBConnection, load_libxcb};
@@ -65,6 +67,26 @@ impl Link {
         // SAFETY: the connection is open, and callers use it only during the app's calls.
         let connection = unsafe { XCBConnection::from_raw_xcb_connection(self.raw(), CLOSE_ON_DROP) }.ok()?;
         if is_broken(&connection) { None } else { Some(GuardedConnection::new(connection)) }
+    }
+}
+
+/// The app's connection, for an object that outlives the call that made it. The app may close the connection and go on
+/// making GL calls.
+pub(super) struct AppConnection {
+    connection: GuardedConnection<XCBConnection>,
+    socket: SocketId,
+}
+
+impl AppConnection {
+    /// Returns `None` if the connection is broken.
+    pub fn of(link: &Link) -> Option<Self> {
+        let connection = link.connection()?;
+        Some(Self { socket: SocketId::of(connection.as_raw_fd())?, connection })
+    }
+
+    /// Returns `None` once the app has closed the connection, or if it is broken.
+    pub fn get(&self) -> Option<&XCBConnection> {
+        (self.socket.is_open() && !is_broken(&self.connection)).then_some(&self.connection)
     }
 }
 

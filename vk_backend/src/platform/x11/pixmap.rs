@@ -1,16 +1,13 @@
 //! The app's X pixmap.
 
 use super::image::Image;
-use super::link::{Link, is_broken, x_id};
+use super::link::{AppConnection, Link, x_id};
 use super::screen::visuals_of;
 use crate::base::error::{Error, ErrorKind, Result};
-use crate::base::socket::SocketId;
 use crate::platform::window::{DmaBuf, DmaBufPlane, Pixmap};
-use app_process::GuardedConnection;
 use config_gen::{PixelFormat, Size};
 use drm::buffer::{DrmFourcc, DrmModifier};
 use khronos::NativePixmap;
-use std::os::fd::AsRawFd;
 use x11rb::connection::Connection;
 use x11rb::protocol::dri3::ConnectionExt as _;
 use x11rb::protocol::xproto::{self, ConnectionExt, ImageFormat};
@@ -19,9 +16,7 @@ use x11rb::xcb_ffi::XCBConnection;
 const BYTES_PER_PIXEL: usize = 4;
 
 pub(super) struct X11Pixmap {
-    /// The app's connection, and its socket.
-    connection: GuardedConnection<XCBConnection>,
-    socket: SocketId,
+    connection: AppConnection,
     id: xproto::Pixmap,
     size: Size,
     depth: u8,
@@ -57,27 +52,17 @@ fn fourcc_of(connection: &XCBConnection, depth: u8) -> Option<DrmFourcc> {
 impl X11Pixmap {
     pub fn find(link: &Link, native: NativePixmap) -> Option<Self> {
         let id = x_id(native);
-        let connection = link.connection()?;
+        let app_connection = AppConnection::of(link)?;
+        let connection = app_connection.get()?;
         let is_window = connection.get_window_attributes(id).ok()?.reply().is_ok();
         let geometry = connection.get_geometry(id).ok()?.reply().ok().filter(|_| !is_window)?;
         let size = Size::new(geometry.width.into(), geometry.height.into());
-        Some(Self {
-            socket: SocketId::of(connection.as_raw_fd())?,
-            connection,
-            id,
-            size,
-            depth: geometry.depth,
-        })
-    }
-
-    /// The app's connection. `None` once the app has closed it, or if it is broken.
-    fn connection(&self) -> Option<&XCBConnection> {
-        (self.socket.is_open() && !is_broken(&self.connection)).then_some(&self.connection)
+        Some(Self { connection: app_connection, id, size, depth: geometry.depth })
     }
 
     fn get_image(&self) -> Option<Vec<u8>> {
         const ALL_PLANES: u32 = u32::MAX;
-        let connection = self.connection()?;
+        let connection = self.connection.get()?;
         let width = self.size.width as u16;
         let height = self.size.height as u16;
         let cookie =
@@ -108,14 +93,15 @@ impl Pixmap for X11Pixmap {
 
     fn write(&self, pixels: &[u8]) -> Result<()> {
         let image = Image { size: self.size, depth: self.depth, bytes: pixels };
-        self.connection()
+        self.connection
+            .get()
             .and_then(|connection| image.put(connection, self.id))
             .ok_or_else(|| no_pixmap(self.id))
     }
 
     fn export(&self) -> Result<DmaBuf> {
         let refusal = |why: &str| Error::new(ErrorKind::BadPixmap, format!("pixmap {:#x} {why}", self.id));
-        let connection = self.connection().ok_or_else(|| no_pixmap(self.id))?;
+        let connection = self.connection.get().ok_or_else(|| no_pixmap(self.id))?;
         let fourcc = fourcc_of(connection, self.depth)
             .ok_or_else(|| refusal(&format!("has depth {}, which no image has", self.depth)))?;
         let reply = connection.dri3_buffers_from_pixmap(self.id).ok().and_then(|cookie| cookie.reply().ok());

@@ -43,23 +43,23 @@ pub(super) fn counter_of(link: &Link, root: Window) -> RefreshCounter {
 }
 
 /// Queries the last refresh of the window's screen. `selection` must be an unused X ID, and is free again afterwards.
-pub(super) fn last_refresh(link: &Link, window: Window, selection: u32) -> Option<Refresh> {
+pub(super) fn last_refresh(connection: &XCBConnection, window: Window, selection: u32) -> Option<Refresh> {
     let xcb = SpecialEvents::get().ok()?;
-    let connection = link.connection()?;
+    let raw = connection.get_raw_xcb_connection();
     // SAFETY: the connection is open, and a failure gives null.
-    let queue = unsafe { (xcb.xcb_register_for_special_xge)(link.raw(), &PRESENT, selection, null_mut()) };
+    let queue = unsafe { (xcb.xcb_register_for_special_xge)(raw, &PRESENT, selection, null_mut()) };
     if queue.is_null() {
         return None;
     }
-    let asked = ask_for_refresh(&connection, window, selection);
+    let asked = ask_for_refresh(connection, window, selection);
     let mut refresh = None;
     // SAFETY: the queue is this connection's. Only CompleteNotify was selected, and each event is ours to free.
     unsafe {
-        while let Some(event) = NonNull::new((xcb.xcb_poll_for_special_event)(link.raw(), queue)) {
+        while let Some(event) = NonNull::new((xcb.xcb_poll_for_special_event)(raw, queue)) {
             refresh = parse(event.as_ref()).or(refresh);
             libc::free(event.as_ptr().cast());
         }
-        (xcb.xcb_unregister_for_special_event)(link.raw(), queue);
+        (xcb.xcb_unregister_for_special_event)(raw, queue);
     }
     asked.and(refresh)
 }
@@ -78,8 +78,7 @@ fn parse(event: &Event) -> Option<Refresh> {
 }
 
 /// The refresh rate of the monitor that shows the largest part of the window.
-pub(super) fn refresh_rate(link: &Link, window: Window) -> Option<(i32, i32)> {
-    let connection = link.connection()?;
+pub(super) fn refresh_rate(connection: &XCBConnection, window: Window) -> Option<(i32, i32)> {
     let geometry = connection.get_geometry(window).ok()?.reply().ok()?;
     let place = connection.translate_coordinates(window, geometry.root, 0, 0).ok()?.reply().ok()?;
     let shared = |start: i16, length: u16, other_start: i16, other_length: u16| {
@@ -90,7 +89,7 @@ pub(super) fn refresh_rate(link: &Link, window: Window) -> Option<(i32, i32)> {
         shared(place.dst_x, geometry.width, area.x, area.width)
             * shared(place.dst_y, geometry.height, area.y, area.height)
     };
-    Some(monitors(&connection, geometry.root)?.into_iter().rev().max_by_key(overlap)?.rate)
+    Some(monitors(connection, geometry.root)?.into_iter().rev().max_by_key(overlap)?.rate)
 }
 
 struct Monitor {

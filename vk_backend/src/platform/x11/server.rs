@@ -46,7 +46,7 @@ pub(super) struct Server {
     pub link: Link,
     pub private: PrivateConnections,
     /// The lock also makes swapping threads query the server one at a time. libxcb can spin for ever if the server dies
-    /// while two threads await replies.
+    /// while two threads await replies (`Quirk::X11_DEAD_SERVER_SPINS`).
     tracker: Mutex<RequestTracker>,
 }
 

@@ -15,8 +15,7 @@ use crate::platform::window::{Pixmap, Swapchains, Window};
 use crate::vulkan::adapter::Adapter;
 use crate::vulkan::instance::Instance;
 use ash::khr;
-use config_gen::Quirk;
-use config_gen::{Gpu, RefreshCounter, ServerGpu, SurfaceFormat, SurfaceSpace, Visuals};
+use config_gen::{Gpu, Quirk, RefreshCounter, ServerGpu, SurfaceFormat, SurfaceSpace, Visuals};
 use khronos::{NativeDisplay, NativePixmap};
 use std::ffi::CStr;
 use std::os::fd::AsRawFd;
@@ -69,7 +68,7 @@ impl X11 {
     /// Which swapchains display correctly in a window of this visual. Software drivers send four bytes for each pixel,
     /// whatever the window has (`Quirk::X11_PIXELS_HAVE_FOUR_BYTES`), and Mesa 22's lavapipe always sends depth 24
     /// (`Quirk::X11_DEPTH_IS_ALWAYS_24`). On a screen that does not have `USUAL_PIXELS`, Mesa lists the screen's format
-    /// for every window.
+    /// for every window (`Quirk::X11_SCREEN_FORMAT_IS_LISTED`).
     fn swapchains_of(&self, adapter: &Adapter, visual: Visual) -> Swapchains {
         let draws_only_depth_24 = adapter.has_quirk(Quirk::X11_DEPTH_IS_ALWAYS_24);
         let sends_four_bytes = adapter.has_quirk(Quirk::X11_PIXELS_HAVE_FOUR_BYTES);

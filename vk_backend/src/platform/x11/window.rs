@@ -1,12 +1,11 @@
 //! The app's X window.
 
 use super::image::Image;
-use super::link::{has_extension, is_broken, x_id};
+use super::link::{AppConnection, has_extension, is_broken, x_id};
 use super::refresh;
 use super::screen::{Visual, find_visual};
 use super::server::Server;
 use crate::base::error::{Error, ErrorKind, FromCall, Result};
-use crate::base::socket::SocketId;
 use crate::choice::{Blending, Tearing};
 use crate::platform::window::{Delivery, LastFrame, Refresh, Swapchains, Window};
 use crate::vulkan::instance::Instance;
@@ -15,7 +14,6 @@ use ash::{khr, vk};
 use config_gen::{PixelFormat, Size};
 use khronos::NativeWindow;
 use std::ffi::c_void;
-use std::os::fd::AsRawFd;
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 use x11rb::connection::Connection;
@@ -24,9 +22,7 @@ use x11rb::xcb_ffi::XCBConnection;
 
 pub(super) struct X11Window {
     server: Arc<Server>,
-    /// The app's connection, and its socket. `app_connection` checks that it is still open.
-    connection: GuardedConnection<XCBConnection>,
-    socket: SocketId,
+    connection: AppConnection,
     /// Our own connection for this window. It is taken for the first swapchain, which is never made while the app has
     /// grabbed the server.
     private: OnceLock<Option<Arc<GuardedConnection<XCBConnection>>>>,
@@ -59,31 +55,30 @@ impl X11Window {
         swapchains_of: impl Fn(Visual) -> Swapchains,
     ) -> Option<Self> {
         let id = x_id(native);
-        let connection = server.link.connection()?;
+        let app_connection = AppConnection::of(&server.link)?;
+        let connection = app_connection.get()?;
         let attributes = connection.get_window_attributes(id).ok()?.reply().ok()?;
         if attributes.class != WindowClass::INPUT_OUTPUT {
             return None;
         }
-        let visual = find_visual(&connection, attributes.visual)?;
+        let visual = find_visual(connection, attributes.visual)?;
         Some(Self {
             server: server.clone(),
             private: OnceLock::new(),
             id,
             visual,
             swapchains: swapchains_of(visual),
-            has_dri3: has_extension(&connection, "DRI3"),
-            is_xwayland: has_extension(&connection, "XWAYLAND"),
+            has_dri3: has_extension(connection, "DRI3"),
+            is_xwayland: has_extension(connection, "XWAYLAND"),
             selection: OnceLock::new(),
-            socket: SocketId::of(connection.as_raw_fd())?,
-            connection,
+            connection: app_connection,
         })
     }
 
     fn app_connection(&self) -> Result<&XCBConnection> {
-        if !self.socket.is_open() {
-            return Err(Error::new(ErrorKind::BadWindow, "the app has closed its X connection"));
-        }
-        Ok(&self.connection)
+        self.connection
+            .get()
+            .ok_or_else(|| Error::new(ErrorKind::BadWindow, "the app's X connection is closed or broken"))
     }
 
     fn private(&self) -> Option<&XCBConnection> {
@@ -166,13 +161,13 @@ impl Window for X11Window {
     }
 
     fn last_refresh(&self) -> Option<Refresh> {
-        let link = &self.server.link;
-        let selection = (*self.selection.get_or_init(|| link.connection()?.generate_id().ok()))?;
-        refresh::last_refresh(link, self.id, selection)
+        let connection = self.connection.get()?;
+        let selection = (*self.selection.get_or_init(|| connection.generate_id().ok()))?;
+        refresh::last_refresh(connection, self.id, selection)
     }
 
     fn refresh_rate(&self) -> Option<(i32, i32)> {
-        refresh::refresh_rate(&self.server.link, self.id)
+        refresh::refresh_rate(self.connection.get()?, self.id)
     }
 
     /// Discards the private connection's events. Errors from the driver's requests pile up there, and nothing else

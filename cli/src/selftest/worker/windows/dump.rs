@@ -8,9 +8,10 @@ use crate::selftest::worker::surface::Surface;
 use anyhow::{Context, Result, ensure};
 use config_gen::settings::FRAME_DUMP_VARIABLE;
 use config_gen::{Size, SurfaceFormat};
+use rustix::fs::{MemfdFlags, memfd_create};
 use std::fs::{self, File};
-use std::os::fd::FromRawFd;
-use std::{env, io};
+use std::os::fd::AsRawFd;
+use std::env;
 
 pub struct Dump {
     file: File,
@@ -21,16 +22,13 @@ impl Dump {
     /// Creates the dump file. Call this before EGL is loaded. With `Purpose::Timing`, the library is not told of the
     /// file, and so copies no frames.
     pub fn start(purpose: Purpose) -> Result<Self> {
-        // SAFETY: the name ends with a null.
-        let descriptor = unsafe { libc::memfd_create(c"frames".as_ptr(), libc::MFD_CLOEXEC) };
-        ensure!(descriptor >= 0, io::Error::last_os_error());
-        let path = format!("/proc/self/fd/{descriptor}");
+        let file = File::from(memfd_create("frames", MemfdFlags::CLOEXEC)?);
+        let path = format!("/proc/self/fd/{}", file.as_raw_fd());
         if purpose == Purpose::Checking {
             // SAFETY: a worker has one thread until it loads EGL.
             unsafe { env::set_var(FRAME_DUMP_VARIABLE, &path) };
         }
-        // SAFETY: the descriptor is new, so nothing else owns it.
-        Ok(Self { file: unsafe { File::from_raw_fd(descriptor) }, path })
+        Ok(Self { file, path })
     }
 
     /// Discards the images in the file, such as those of an earlier window.
