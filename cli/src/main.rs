@@ -29,7 +29,7 @@ use clap::ArgMatches;
 use clap_complete::Shell;
 use options::Options;
 use output::{CANNOT_RUN, NOT_FOUND, OWN_FAILURE, WRONG_USAGE, print};
-use reports::probe::Probe;
+use reports::probe::EglLibrary;
 use reports::report::Report;
 use reports::{doctor, info};
 use std::ffi::OsString;
@@ -46,14 +46,14 @@ fn run(matches: &ArgMatches, options: &Options) -> Result<ExitCode> {
         unix::set_toolkit_switches(&mut command, options.prefer_egl);
         unix::start_watcher(&mut command, options.log);
     }
-    Ok(os::hand_over(&mut command).unwrap_or_else(|error| {
+    Ok(os::exec_program(&mut command).unwrap_or_else(|error| {
         eprintln!("vkegl: cannot run {:?}: {error}", command.get_program());
         ExitCode::from(if error.kind() == io::ErrorKind::NotFound { NOT_FOUND } else { CANNOT_RUN })
     }))
 }
 
 fn show(report: &Report, matches: &ArgMatches, options: &Options) -> Result<ExitCode> {
-    let probe = Probe::load(&os::library()?, options)?;
+    let probe = EglLibrary::load(&os::library()?, options)?;
     let answer = (report.gather)(&probe, matches.get_one::<String>("platform").map(String::as_str));
     let text = if matches.get_flag("json") { format!("{answer:#}\n") } else { (report.text)(&answer) };
     print(text.as_bytes())?;

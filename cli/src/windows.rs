@@ -42,7 +42,7 @@ pub fn redirect_egl(command: &mut Command, library: &Path, options: &Options) ->
 }
 
 /// Runs the program and ends with its status, which may not fit an `ExitCode`. Returns only if it cannot run.
-pub fn hand_over(command: &mut Command) -> io::Result<ExitCode> {
+pub fn exec_program(command: &mut Command) -> io::Result<ExitCode> {
     /// Ignores Ctrl+C in this process. The program receives it too, and decides what to do.
     extern "system" fn keep_waiting(_event: u32) -> i32 {
         1

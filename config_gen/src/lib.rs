@@ -12,21 +12,21 @@ mod facts;
 pub use decisions::choose::Criteria;
 pub use decisions::display_capabilities::DisplayCapabilities;
 pub use decisions::feature::Feature;
-pub use decisions::frame_path::{Clients, FramePath, WindowFacts, choose_frame_path};
-pub use decisions::gpu_choice::{GpuPreference, GpuVariables, Wanted, gpu_preferences};
-pub use decisions::metadata::{HdrMetadata, StatedMetadata};
+pub use decisions::frame_path::{ClientApis, FramePath, WindowFacts, choose_frame_path};
+pub use decisions::gpu_choice::{GpuPreference, GpuVariables, PreferredGpu, gpu_preferences};
+pub use decisions::metadata::{HdrMetadata, PartialHdrMetadata};
 pub use decisions::presentation::choose_presentation;
 pub use facts::capabilities::{
-    Capabilities, DeviceIdentity, Es1, FrameClock, HostCapabilities, NoPresentation, PresentModes,
-    ProbeResults, ProtectedStorage, RefreshCounter, Route, Visuals,
+    DeviceIdentity, DiscoveryMethod, Es1, HostCapabilities, NoPresentation, PresentModes, ProbeResults,
+    ProtectedStorage, RefreshCounter, TimestampSource, Visuals, VulkanCapabilities,
 };
 pub use facts::choice::Choice;
-pub use facts::color_space::{ColorSpace, SurfaceSpace};
+pub use facts::color_space::{ColorSpace, SurfaceColorSpace};
+pub use facts::colorimetry::{Colorimetry, Matrix, TransferFunction};
 pub use facts::config::{Attributes, Config};
 pub use facts::format::{Channels, Conversion, PixelFormat, Presentation, SurfaceFormat};
 pub use facts::geometry::{Damage, Rect, Size};
 pub use facts::gpu::{Gpu, PciIds, ServerGpu};
-pub use facts::light::{Curve, Light, Matrix};
 pub use facts::packing::Packing;
 pub use facts::platform::{Platform, Protection, SharedSync, Signaller, Transport};
 pub use facts::quirks::{Drivers, Quirk};

@@ -14,7 +14,7 @@ const CHROMIUM: &str = "/usr/lib/chromium";
 const VALIDATION_LAYER: &str = "VK_LAYER_KHRONOS_validation";
 /// This variable sets `VKEGL_TRANSPORT` for a whole test run. A test that sets `VKEGL_TRANSPORT` itself keeps its own
 /// value.
-const PATH_VARIABLE: &str = "VKEGL_TEST_TRANSPORT";
+const TRANSPORT_VARIABLE: &str = "VKEGL_TEST_TRANSPORT";
 
 /// Declares an enum that is passed to the test's process in an environment variable. The test's body reads it back with
 /// `current()`.
@@ -306,8 +306,8 @@ impl Setup {
         command.envs([self.host.variable(), self.linkage.variable()]);
         command.env("VKEGL_TEST_MESA", self.mesa.name()).env("VKEGL_TEST_CACHE", artefacts::cache());
         command.env("XDG_RUNTIME_DIR", folder);
-        if let Ok(path) = env::var(PATH_VARIABLE) {
-            command.env(PATH_VARIABLE, &path);
+        if let Ok(path) = env::var(TRANSPORT_VARIABLE) {
+            command.env(TRANSPORT_VARIABLE, &path);
             // No GL driver can import SwiftShader's memory.
             let is_possible = path != "shared" || self.driver != Driver::SwiftShader;
             command.envs(is_possible.then_some(("VKEGL_TRANSPORT", path)));

@@ -145,7 +145,7 @@ impl Drop for AppVulkan {
 }
 
 /// A minimal Vulkan render loop, with one frame in flight.
-pub struct BareFrames<'a> {
+pub struct MinimalRenderLoop<'a> {
     device: &'a ash::Device,
     swapchains: &'a khr::swapchain::Device,
     swapchain: vk::SwapchainKHR,
@@ -157,7 +157,7 @@ pub struct BareFrames<'a> {
     done: vk::Fence,
 }
 
-impl<'a> BareFrames<'a> {
+impl<'a> MinimalRenderLoop<'a> {
     pub fn new(swapchain: &AppSwapchain<'a>) -> Self {
         let AppSwapchain { device, functions: swapchains, raw: swapchain } = *swapchain;
         let resettable =
@@ -230,7 +230,7 @@ impl<'a> BareFrames<'a> {
     }
 }
 
-impl Drop for BareFrames<'_> {
+impl Drop for MinimalRenderLoop<'_> {
     fn drop(&mut self) {
         // SAFETY: the objects are ours, and the device is idle before they are destroyed.
         unsafe {

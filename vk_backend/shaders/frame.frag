@@ -1,7 +1,7 @@
 #version 450
 // Fetches each pixel of a swapchain image from its place in the frame, with no filtering, and converts its colour.
 
-// `Curve` in light.rs.
+// `TransferFunction` in colorimetry.rs.
 const int LINEAR = 0;
 const int SRGB = 1;
 const int PQ = 2;

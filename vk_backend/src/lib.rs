@@ -24,10 +24,10 @@ pub use base::error::{Error, ErrorKind, Result};
 pub use base::memory::is_symbol;
 pub use base::memory::peek;
 pub use choice::{Pacing, WindowOptions};
+pub use presenting::external_memory_probe::ExternalMemoryProbe;
 pub use presenting::frame_options::FrameOptions;
 pub use presenting::presenter::Presenter;
-pub use presenting::sharing_probe::SharingProbe;
 #[cfg(unix)]
 pub use presenting::slot::Exported;
 pub use presenting::slot::{Slot, SlotFormat, SlotRef};
-pub use presenting::timing::{CompositorTiming, FrameTimes, Moment};
+pub use presenting::timing::{CompositorTiming, FrameTimes, Timestamp};

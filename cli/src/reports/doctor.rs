@@ -1,14 +1,14 @@
 //! `vkegl doctor`: why each feature is on or off, what would turn it on, which path frames take, and which
 //! workarounds are in force.
 
-use super::probe::{DEFAULT, Probe, items};
+use super::probe::{DEFAULT, EglLibrary, items};
 use super::report::Report;
 use super::text::{plain, table, wrapped};
 use serde_json::{Value, json};
 
 pub const REPORT: Report = Report { gather, text, is_good };
 
-fn gather(probe: &Probe, platform: Option<&str>) -> Value {
+fn gather(probe: &EglLibrary, platform: Option<&str>) -> Value {
     let display = &probe.displays(platform.unwrap_or(DEFAULT))[0];
     let has_windows = |feature: &Value| feature["name"] == "windows" && feature["on"] == true;
     json!({

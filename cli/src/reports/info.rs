@@ -1,13 +1,13 @@
 //! `vkegl info`: lists what eglinfo does, and also the host and the Vulkan device behind each display.
 
-use super::probe::{DEFAULT, Probe, items};
+use super::probe::{DEFAULT, EglLibrary, items};
 use super::report::Report;
 use super::text::{features_on, plain, table, wrapped};
 use serde_json::{Value, json};
 
 pub const REPORT: Report = Report { gather, text, is_good };
 
-fn gather(probe: &Probe, platform: Option<&str>) -> Value {
+fn gather(probe: &EglLibrary, platform: Option<&str>) -> Value {
     let mut displays = probe.displays(platform.unwrap_or(DEFAULT));
     if platform.is_none() {
         let default = displays[0]["platform"].clone();

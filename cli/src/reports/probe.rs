@@ -87,13 +87,13 @@ fn unavailable(platform: &str, error: &str) -> Value {
     })
 }
 
-pub struct Probe {
+pub struct EglLibrary {
     pub library: PathBuf,
     egl: &'static DynamicInstance<EGL1_5>,
     reporter: Reporter,
 }
 
-impl Probe {
+impl EglLibrary {
     pub fn load(library: &Path, options: &Options) -> Result<Self> {
         // SAFETY: the command has one thread until it loads the library.
         let set = |name, value: &OsStr| unsafe { env::set_var(name, value) };

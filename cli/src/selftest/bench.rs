@@ -1,7 +1,7 @@
 //! `--bench`: what a swap costs on vkegl, on the system's EGL and on zink.
 
 use super::plan::{BENCH_JOB, BENCH_SIZES};
-use super::supervisor::{Contender, Launcher};
+use super::supervisor::{EglImplementation, Launcher};
 use crate::reports::text::plain;
 use anyhow::Result;
 use config_gen::{Choice, Platform, Transport};
@@ -14,10 +14,10 @@ const ROUNDS: usize = 3;
 /// Returns one element of the report's `bench` array for each EGL that is measured. vkegl is measured once for each of
 /// `transports`, which are those that work on the platform.
 pub fn measure(launcher: &Launcher, platform: Platform, transports: &[Transport]) -> Result<Vec<Value>> {
-    let mut contenders: Vec<_> = transports.iter().copied().map(Contender::Vkegl).collect();
+    let mut contenders: Vec<_> = transports.iter().copied().map(EglImplementation::Vkegl).collect();
     // Only vkegl has windows without a window server, so the other EGLs are measured only on X11 and Wayland.
     if matches!(platform, Platform::X11 | Platform::Wayland) {
-        contenders.extend([Contender::System, Contender::Zink]);
+        contenders.extend([EglImplementation::System, EglImplementation::Zink]);
     }
     let mut measured = vec![Ok(Vec::new()); contenders.len()];
     for _ in 0..ROUNDS {
@@ -42,14 +42,14 @@ pub fn measure(launcher: &Launcher, platform: Platform, transports: &[Transport]
 
 /// Fails unless the round succeeded on the intended EGL. Environment variables only request an EGL, so the worker may
 /// have loaded a different one.
-fn checked(contender: Contender, round: Value) -> Result<Value, String> {
+fn checked(contender: EglImplementation, round: Value) -> Result<Value, String> {
     if round["result"] != "ok" {
         return Err(plain(&round["reason"]));
     }
     let is_meant = match contender {
-        Contender::Vkegl(_) => round["vendor"] == "vkegl",
-        Contender::System => round["vendor"] != "vkegl",
-        Contender::Zink => round["vendor"] != "vkegl" && plain(&round["renderer"]).contains("zink"),
+        EglImplementation::Vkegl(_) => round["vendor"] == "vkegl",
+        EglImplementation::System => round["vendor"] != "vkegl",
+        EglImplementation::Zink => round["vendor"] != "vkegl" && plain(&round["renderer"]).contains("zink"),
     };
     if is_meant {
         Ok(round)
@@ -58,11 +58,11 @@ fn checked(contender: Contender, round: Value) -> Result<Value, String> {
     }
 }
 
-fn row(platform: Platform, contender: Contender, rounds: Result<Vec<Value>, String>) -> Value {
+fn row(platform: Platform, contender: EglImplementation, rounds: Result<Vec<Value>, String>) -> Value {
     let (egl, transport) = match contender {
-        Contender::Vkegl(transport) => ("vkegl", Some(transport.name())),
-        Contender::System => ("system", None),
-        Contender::Zink => ("zink", None),
+        EglImplementation::Vkegl(transport) => ("vkegl", Some(transport.name())),
+        EglImplementation::System => ("system", None),
+        EglImplementation::Zink => ("zink", None),
     };
     let mut row = json!({
         "platform": platform.name(), "egl": egl, "transport": transport, "renderer": null, "error": null, "sizes": [],

@@ -1,7 +1,7 @@
 //! Runs the cases on one platform and transport, and starts a new worker after each crash or hang.
 
 use super::plan::CHECK_JOB;
-use super::supervisor::{Contender, Launcher, Worker};
+use super::supervisor::{EglImplementation, Launcher, Worker};
 use super::text;
 use anyhow::Result;
 use config_gen::{Choice, Platform, Transport};
@@ -15,10 +15,10 @@ pub fn run(
     cases: &[String],
     progress: &dyn Fn(Vec<String>),
 ) -> Result<Value> {
-    let start = |cases| launcher.start(Contender::Vkegl(transport), platform, CHECK_JOB, cases);
+    let start = |cases| launcher.start(EglImplementation::Vkegl(transport), platform, CHECK_JOB, cases);
     let mut worker = start(cases)?;
     let unknown = json!({"connected": false, "has_windows": false, "server": null, "gl_version": null, "display": null});
-    let mut run = laid_over(unknown, outcome(&mut worker));
+    let mut run = with_defaults(unknown, outcome(&mut worker));
     run["platform"] = platform.name().into();
     run["transport"] = transport.name().into();
     run["cases"] = json!([]);
@@ -29,7 +29,7 @@ pub fn run(
 
     let mut results = Vec::new();
     let mut record = |name: &str, found: Value| {
-        let result = laid_over(json!({"name": name, "path": null, "format": null}), found);
+        let result = with_defaults(json!({"name": name, "path": null, "format": null}), found);
         progress(text::case(&result));
         results.push(result);
     };
@@ -52,13 +52,13 @@ pub fn run(
                 record(name, with_log(answer, &mut worker));
                 running = Some(worker);
             }
-            Err(fate) => record(name, failure(&fate, &mut worker)),
+            Err(exit_reason) => record(name, failure(&exit_reason, &mut worker)),
         }
     }
     if let Some(mut worker) = running
-        && let Err(fate) = worker.finish()
+        && let Err(exit_reason) = worker.finish()
     {
-        record("exit", failure(&fate, &mut worker));
+        record("exit", failure(&exit_reason, &mut worker));
     }
     if results.iter().any(|case| case["result"] == "failed") {
         run["result"] = "failed".into();
@@ -69,7 +69,7 @@ pub fn run(
 
 /// Overwrites `defaults` with the fields of `found`. A worker that fails or crashes leaves fields out, but the report
 /// must have them all.
-fn laid_over(mut defaults: Value, found: Value) -> Value {
+fn with_defaults(mut defaults: Value, found: Value) -> Value {
     for (field, value) in found.as_object().into_iter().flatten() {
         defaults[field] = value.clone();
     }
@@ -79,7 +79,7 @@ fn laid_over(mut defaults: Value, found: Value) -> Value {
 fn outcome(worker: &mut Worker) -> Value {
     match worker.answer() {
         Ok(answer) => with_log(answer, worker),
-        Err(fate) => failure(&fate, worker),
+        Err(exit_reason) => failure(&exit_reason, worker),
     }
 }
 

@@ -22,7 +22,7 @@ const MOST_LOG_LINES: usize = 20;
 
 /// The EGL that a worker loads.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Contender {
+pub enum EglImplementation {
     Vkegl(Transport),
     System,
     Zink,
@@ -46,7 +46,7 @@ impl Launcher<'_> {
 
     pub fn start(
         &self,
-        contender: Contender,
+        contender: EglImplementation,
         platform: Platform,
         job: &str,
         cases: &[String],
@@ -54,13 +54,13 @@ impl Launcher<'_> {
         let mut command = Command::new(env::current_exe()?);
         command.args([WORKER_COMMAND, job, platform.name(), &self.timeout.as_secs().to_string()]).args(cases);
         match contender {
-            Contender::Vkegl(transport) => {
+            EglImplementation::Vkegl(transport) => {
                 command.envs(self.settings()).env("VKEGL_TRANSPORT", transport.name());
                 command.env_remove("VKEGL_COLORSPACE");
                 unix::redirect_egl(&mut command, &self.library, self.options)?;
             }
-            Contender::System => {}
-            Contender::Zink => {
+            EglImplementation::System => {}
+            EglImplementation::Zink => {
                 _ = command.env("MESA_LOADER_DRIVER_OVERRIDE", "zink").env("GALLIUM_DRIVER", "zink")
             }
         }

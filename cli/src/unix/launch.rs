@@ -72,6 +72,6 @@ pub fn redirect_egl(command: &mut Command, library: &Path, options: &Options) ->
 
 /// Replaces this process with the program, so that signals and the exit status need no forwarding. Returns only if
 /// `exec` fails.
-pub fn hand_over(command: &mut Command) -> io::Result<ExitCode> {
+pub fn exec_program(command: &mut Command) -> io::Result<ExitCode> {
     Err(command.exec())
 }

@@ -1,6 +1,6 @@
 //! The files of a library folder, which are the same in a package and in a user's cache.
 
-use super::carried;
+use super::embedded;
 use anyhow::{Context, Result};
 use serde_json::json;
 use std::io::{self, Write};
@@ -35,7 +35,7 @@ fn replace(path: &Path, make: impl FnOnce(&Path) -> io::Result<()>) -> Result<()
 /// Writes each file that is missing or damaged in `folder`. `known_as` is the path at which programs will find the
 /// folder, which differs from `folder` when a package is staged.
 pub fn fill(folder: &Path, known_as: &Path) -> Result<()> {
-    for (name, bytes) in [(LIBRARY, carried::LIBRARY), (VENDOR_FILE, vendor_file(known_as).as_bytes())] {
+    for (name, bytes) in [(LIBRARY, embedded::LIBRARY), (VENDOR_FILE, vendor_file(known_as).as_bytes())] {
         let path = folder.join(name);
         if !fs::read(&path).is_ok_and(|found| found == bytes) {
             let mut new = fs::File::options();

@@ -1,7 +1,7 @@
 //! Finds the installed library, or unpacks the copy that is embedded in the command.
 
 use super::layout::{self, INSTALLED, LIBRARY, VENDOR_FILE};
-use super::{carried, trust};
+use super::{embedded, trust};
 use anyhow::{Context, Result, bail};
 use std::os::unix::fs::DirBuilderExt;
 use std::path::{Path, PathBuf};
@@ -37,7 +37,7 @@ fn library_in(folder: &Path) -> Result<PathBuf> {
 }
 
 fn unpack(cache: &Path) -> Result<PathBuf> {
-    let folder = cache.join(carried::folder_name());
+    let folder = cache.join(embedded::folder_name());
     fs::DirBuilder::new().recursive(true).mode(0o700).create(&folder).context("cannot make it")?;
     let folder = usable(&folder)?;
     layout::fill(&folder, &folder)?;

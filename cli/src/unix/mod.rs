@@ -1,6 +1,6 @@
 //! The Unix parts of the command: finding the library, and making a program load it.
 
-mod carried;
+mod embedded;
 mod executable;
 mod glx;
 mod launch;
@@ -11,7 +11,7 @@ mod toolkits;
 mod trust;
 
 pub use glx::{WATCH_COMMAND, start_watcher, watch, watch_command};
-pub use launch::{hand_over, redirect_egl};
+pub use launch::{exec_program, redirect_egl};
 pub use location::library;
 pub use stage::{stage, stage_command};
 pub use toolkits::set_toolkit_switches;

@@ -5,7 +5,7 @@ use super::presentation::choose_presentation;
 use super::visuals::{self, Translucency};
 use super::{extension, feature};
 use crate::facts::capabilities::{
-    Capabilities, HostCapabilities, NoPresentation, PresentModes, ProbeResults, ProtectedStorage,
+    HostCapabilities, NoPresentation, PresentModes, ProbeResults, ProtectedStorage, VulkanCapabilities,
 };
 use crate::facts::choice::Choice;
 use crate::facts::color_space::ColorSpace;
@@ -34,18 +34,19 @@ pub struct DisplayCapabilities {
 impl DisplayCapabilities {
     /// Whether the host's UUIDs have to be probed, because they can change what a program gets. If this is false, they
     /// affect only what is reported about the feature `shared-memory`.
-    pub fn needs_identity(vulkan: &Capabilities, host: &HostCapabilities, settings: &Settings) -> bool {
-        sharing_pays(vulkan, settings.transport) || (vulkan.protects() && host.claims_protection())
+    pub fn needs_identity(vulkan: &VulkanCapabilities, host: &HostCapabilities, settings: &Settings) -> bool {
+        prefers_shared_path(vulkan, settings.transport) || (vulkan.protects() && host.claims_protection())
     }
 
     /// Whether `ProbeResults::protects_textures` has to be probed, because it can change the display's capabilities.
-    pub fn needs_protected_textures(vulkan: Option<&Capabilities>, host: &HostCapabilities) -> bool {
-        host.protected_storage == Some(ProtectedStorage::Texture) && vulkan.is_none_or(Capabilities::protects)
+    pub fn needs_protected_textures(vulkan: Option<&VulkanCapabilities>, host: &HostCapabilities) -> bool {
+        host.protected_storage == Some(ProtectedStorage::Texture)
+            && vulkan.is_none_or(VulkanCapabilities::protects)
     }
 
     pub fn new(
         platform: Platform,
-        discovered: Result<&Capabilities, &NoPresentation>,
+        discovered: Result<&VulkanCapabilities, &NoPresentation>,
         host: &HostCapabilities,
         probe_results: ProbeResults,
         settings: &Settings,
@@ -148,7 +149,7 @@ impl DisplayCapabilities {
         host_index: usize,
         host: &Attributes,
         platform: Platform,
-        vulkan: Option<&Capabilities>,
+        vulkan: Option<&VulkanCapabilities>,
         fallback: HdrFallback,
     ) -> Config {
         let channels = host.channels();
@@ -156,7 +157,7 @@ impl DisplayCapabilities {
         let presentations = ColorSpace::all()
             .filter(|&space| self.renders(channels, space))
             .filter_map(|space| {
-                Some((space, choose_presentation(offered, channels, space.surface_space, fallback)?))
+                Some((space, choose_presentation(offered, channels, space.surface_color_space, fallback)?))
             })
             .collect();
 
@@ -186,7 +187,7 @@ impl DisplayCapabilities {
         &self,
         attributes: &mut Attributes,
         platform: Platform,
-        vulkan: &Capabilities,
+        vulkan: &VulkanCapabilities,
         format: SurfaceFormat,
     ) {
         attributes[egl::SURFACE_TYPE] |= egl::WINDOW_BIT | egl::SWAP_BEHAVIOR_PRESERVED_BIT;
@@ -212,14 +213,14 @@ impl DisplayCapabilities {
 
 /// Whether the shared-memory transport is worth using, or was asked for. On a CPU device, readback is a plain copy, and
 /// sharing would add two rasterised passes.
-pub(super) fn sharing_pays(vulkan: &Capabilities, setting: TransportSetting) -> bool {
+pub(super) fn prefers_shared_path(vulkan: &VulkanCapabilities, setting: TransportSetting) -> bool {
     setting == TransportSetting::Shared || !vulkan.is_cpu
 }
 
 /// Uses semaphores only for a host that must be told a shared image's layout, which only `GL_EXT_semaphore` can do.
 /// Mesa's drivers need not be told, and with a sync file the app's own context can make the copy.
 fn shared_sync(
-    vulkan: Option<&Capabilities>,
+    vulkan: Option<&VulkanCapabilities>,
     host: &HostCapabilities,
     probe_results: ProbeResults,
 ) -> SharedSync {
@@ -234,7 +235,7 @@ fn shared_sync(
 
 fn with_each_visual(
     config: Config,
-    vulkan: Option<&Capabilities>,
+    vulkan: Option<&VulkanCapabilities>,
     translucency: Translucency,
 ) -> Vec<Config> {
     let (Some(visuals), Some(format)) = (vulkan.and_then(|vulkan| vulkan.visuals), config.usual_format())

@@ -2,7 +2,7 @@
 
 use super::feature::{self, Feature};
 use crate::facts::capabilities::{
-    Capabilities, FrameClock, HostCapabilities, PresentModes, ProbeResults, RefreshCounter,
+    HostCapabilities, PresentModes, ProbeResults, RefreshCounter, TimestampSource, VulkanCapabilities,
 };
 use crate::facts::color_space::ColorSpace;
 use crate::facts::config::Config;
@@ -16,10 +16,10 @@ enum When {
     /// The host lists the extension, or vkegl has added emulated float configs to the host's.
     FloatConfigs,
     /// The server's pixmaps are dma-bufs that the host can import.
-    SharedPixmaps,
+    DmaBufPixmaps,
     On(&'static str),
     PresentMode(PresentModes),
-    Clock(FrameClock),
+    Clock(TimestampSource),
     AtLeast(RefreshCounter),
     Windows(Platform),
 }
@@ -31,7 +31,7 @@ const TABLE: &[(&str, When)] = {
         ("EGL_ANDROID_front_buffer_auto_refresh", PresentMode(PresentModes::SHARED_CONTINUOUS_REFRESH)),
         ("EGL_ANDROID_get_frame_timestamps", On(Feature::FRAME_TIMESTAMPS)),
         ("EGL_ANDROID_native_fence_sync", PassedThrough),
-        ("EGL_ANDROID_presentation_time", Clock(FrameClock::DisplayTiming)),
+        ("EGL_ANDROID_presentation_time", Clock(TimestampSource::DisplayTiming)),
         ("EGL_ANGLE_sync_control_rate", AtLeast(RefreshCounter::CountAndRate)),
         ("EGL_CHROMIUM_sync_control", AtLeast(RefreshCounter::Count)),
         ("EGL_EXT_buffer_age", On(Feature::WINDOWS)),
@@ -61,9 +61,9 @@ const TABLE: &[(&str, When)] = {
         ("EGL_KHR_gl_texture_2D_image", PassedThrough),
         ("EGL_KHR_gl_texture_3D_image", PassedThrough),
         ("EGL_KHR_gl_texture_cubemap_image", PassedThrough),
-        ("EGL_KHR_image", SharedPixmaps),
+        ("EGL_KHR_image", DmaBufPixmaps),
         ("EGL_KHR_image_base", PassedThrough),
-        ("EGL_KHR_image_pixmap", SharedPixmaps),
+        ("EGL_KHR_image_pixmap", DmaBufPixmaps),
         ("EGL_KHR_mutable_render_buffer", On(Feature::MUTABLE_RENDER_BUFFER)),
         ("EGL_KHR_no_config_context", PassedThrough),
         ("EGL_KHR_partial_update", On(Feature::WINDOWS)),
@@ -86,7 +86,7 @@ pub(crate) fn listed(
     features: &[Feature],
     configs: &[Config],
     platform: Platform,
-    vulkan: Option<&Capabilities>,
+    vulkan: Option<&VulkanCapabilities>,
     host: &HostCapabilities,
     probe_results: ProbeResults,
 ) -> Vec<&'static str> {
@@ -96,15 +96,15 @@ pub(crate) fn listed(
         When::PassedThrough => host.has(name),
         When::HostHas(other) => host.has(other),
         When::FloatConfigs => host.has(name) || host.configs.iter().any(|config| config.channels().float),
-        When::SharedPixmaps => {
-            probe_results.server_shares_pixmaps && host.has("EGL_EXT_image_dma_buf_import")
+        When::DmaBufPixmaps => {
+            probe_results.server_exports_pixmaps && host.has("EGL_EXT_image_dma_buf_import")
         }
         When::On(feature) => is_on(feature),
         When::PresentMode(mode) => {
             is_on(Feature::MUTABLE_RENDER_BUFFER)
                 && vulkan.is_some_and(|vulkan| vulkan.present_modes.contains(mode))
         }
-        When::Clock(clock) => vulkan.is_some_and(|vulkan| vulkan.frame_clock == Some(clock)),
+        When::Clock(clock) => vulkan.is_some_and(|vulkan| vulkan.timestamp_source == Some(clock)),
         When::AtLeast(counter) => vulkan.is_some_and(|vulkan| vulkan.refresh_counter >= counter),
         When::Windows(only) => platform == only && is_on(Feature::WINDOWS),
     };

@@ -1,14 +1,14 @@
 //! Each feature that depends on the machine, with the reason why it is on or off.
 
 use crate::facts::capabilities::{
-    Capabilities, FrameClock, HostCapabilities, NoPresentation, PresentModes, ProbeResults, ProtectedStorage,
-    Route,
+    DiscoveryMethod, HostCapabilities, NoPresentation, PresentModes, ProbeResults, ProtectedStorage,
+    TimestampSource, VulkanCapabilities,
 };
 use crate::facts::choice::Choice;
 use crate::facts::color_space::ColorSpace;
+use crate::facts::colorimetry::{Colorimetry, Gamut};
 use crate::facts::config::Config;
 use crate::facts::format::Conversion;
-use crate::facts::light::{Gamut, Light};
 use crate::facts::settings::{AlphaSetting, HdrFallback, Settings, TransportSetting};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -21,7 +21,7 @@ pub struct Feature {
 }
 
 /// One condition of a feature: whether it holds, the reason to report if it does not, and the remedy.
-type Link<'a> = (bool, &'a str, &'static str);
+type Condition<'a> = (bool, &'a str, &'static str);
 
 const OTHER_DEVICE: &str =
     "use a Vulkan driver and window system that offer it; --device picks another device";
@@ -38,10 +38,10 @@ impl Feature {
     const WIDE_GAMUT: &str = "wide-gamut";
     const HDR: &str = "hdr";
 
-    /// Makes a feature that is on if every condition in `links` holds. Otherwise the first condition that fails gives
+    /// Makes a feature that is on if every condition in `conditions` holds. Otherwise the first condition that fails gives
     /// the reason and the remedy.
-    fn chain(name: &'static str, when_on: &str, links: &[Link]) -> Self {
-        match links.iter().find(|(holds, ..)| !holds) {
+    fn from_conditions(name: &'static str, when_on: &str, conditions: &[Condition]) -> Self {
+        match conditions.iter().find(|(holds, ..)| !holds) {
             Some(&(_, reason, remedy)) => {
                 Self { name, on: false, reason: reason.into(), remedy: Some(remedy) }
             }
@@ -53,20 +53,24 @@ impl Feature {
     pub fn host(found: Result<&str, &str>) -> Self {
         let (Ok(text) | Err(text)) = found;
         let remedy = "install a GL driver (libegl-mesa0 on Debian), or name one with --host";
-        Self::chain("host", text, &[(found.is_ok(), text, remedy)])
+        Self::from_conditions("host", text, &[(found.is_ok(), text, remedy)])
     }
 
     /// The feature `gpu`, which says which GPU renders. `found` holds the host, the name of its renderer, and the
     /// reason why that GPU was chosen.
     pub fn gpu(found: Option<(&HostCapabilities, &str, &str)>) -> Self {
         let Some((host, renderer, reason)) = found else {
-            return Self::chain("gpu", "", &[(false, "nothing can be rendered", "get a host working first")]);
+            return Self::from_conditions(
+                "gpu",
+                "",
+                &[(false, "nothing can be rendered", "get a host working first")],
+            );
         };
         let place = host.gpu.as_ref().map(|gpu| format!(" at {}", gpu.tag)).unwrap_or_default();
         let text = format!("{renderer}{place} renders, because {reason}");
         let remedy =
             "install the GPU's driver, or name the GPU with --gpu, DRI_PRIME or __NV_PRIME_RENDER_OFFLOAD=1";
-        Self::chain("gpu", &text, &[(!host.is_software, &text, remedy)])
+        Self::from_conditions("gpu", &text, &[(!host.is_software, &text, remedy)])
     }
 }
 
@@ -75,10 +79,10 @@ pub(crate) fn is_on(features: &[Feature], name: &str) -> bool {
 }
 
 /// The features that report each stage of Vulkan discovery: the loader, a driver, and windows.
-pub(crate) fn presentation(vulkan: Result<&Capabilities, &NoPresentation>) -> Vec<Feature> {
+pub(crate) fn presentation(vulkan: Result<&VulkanCapabilities, &NoPresentation>) -> Vec<Feature> {
     let why = vulkan.err().map(ToString::to_string).unwrap_or_default();
     let device = vulkan.map_or("a Vulkan device was found", |found| &found.device_name);
-    let links = [
+    let conditions = [
         (!matches!(vulkan, Err(NoPresentation::Offscreen)), &*why, "use a platform that has windows"),
         (
             !matches!(vulkan, Err(NoPresentation::Loader(_))),
@@ -102,21 +106,21 @@ pub(crate) fn presentation(vulkan: Result<&Capabilities, &NoPresentation>) -> Ve
         "Vulkan can present on this platform"
     };
     vec![
-        Feature::chain("vulkan-loader", "the Vulkan loader was found", &links[..2]),
-        Feature::chain("vulkan-driver", device, &links[..3]),
-        Feature::chain(Feature::WINDOWS, how, &links),
+        Feature::from_conditions("vulkan-loader", "the Vulkan loader was found", &conditions[..2]),
+        Feature::from_conditions("vulkan-driver", device, &conditions[..3]),
+        Feature::from_conditions(Feature::WINDOWS, how, &conditions),
     ]
 }
 
 /// The features that decide what configs can do.
 pub(crate) fn of_device(
-    vulkan: Option<&Capabilities>,
+    vulkan: Option<&VulkanCapabilities>,
     host: &HostCapabilities,
     probe_results: ProbeResults,
     settings: &Settings,
 ) -> Vec<Feature> {
-    let has = |test: fn(&Capabilities) -> bool| vulkan.is_some_and(test);
-    let windows = windows_link(vulkan);
+    let has = |test: fn(&VulkanCapabilities) -> bool| vulkan.is_some_and(test);
+    let windows = windows_condition(vulkan);
     let same_driver = "use GL and Vulkan drivers from one release, on one device (--device, --host)";
     let hardware_buffers = has(|vulkan| vulkan.hardware_buffers);
     let imports = if hardware_buffers {
@@ -132,7 +136,7 @@ pub(crate) fn of_device(
             same_driver,
         )
     };
-    let sharing = [
+    let shared_path_conditions = [
         windows,
         (
             settings.transport != TransportSetting::Readback,
@@ -146,24 +150,33 @@ pub(crate) fn of_device(
             "the host and the Vulkan device have different UUIDs",
             same_driver,
         ),
-        (probe_results.sharing_fault.is_none(), probe_results.sharing_fault.unwrap_or_default(), same_driver),
+        (
+            probe_results.shared_path_fault.is_none(),
+            probe_results.shared_path_fault.unwrap_or_default(),
+            same_driver,
+        ),
     ];
-    let [protected_content, protected_surface] = protection(vulkan, host, probe_results, &sharing);
+    let [protected_content, protected_surface] =
+        protection(vulkan, host, probe_results, &shared_path_conditions);
     vec![
-        Feature::chain(Feature::SHARED_MEMORY, "the host and the Vulkan device can share memory", &sharing),
+        Feature::from_conditions(
+            Feature::SHARED_MEMORY,
+            "the host and the Vulkan device can share memory",
+            &shared_path_conditions,
+        ),
         hdr_metadata(vulkan, settings),
         mutable_render_buffer(vulkan, host),
         protected_content,
         protected_surface,
         frame_timestamps(vulkan),
-        Feature::chain(
+        Feature::from_conditions(
             Feature::TRANSLUCENT_WINDOWS,
             "the surface can blend",
             &[
                 windows,
                 (settings.alpha != AlphaSetting::Opaque, "VKEGL_ALPHA is opaque", "unset VKEGL_ALPHA"),
                 (
-                    has(|vulkan| vulkan.blends || vulkan.route == Route::ProbeSurface),
+                    has(|vulkan| vulkan.blends || vulkan.discovery_method == DiscoveryMethod::ProbeSurface),
                     "the surfaceless query does not say whether windows can blend",
                     OTHER_DEVICE,
                 ),
@@ -177,10 +190,10 @@ pub(crate) fn of_device(
 /// extension. An ordinary context may write to any memory, so it cannot serve as a protected context. And
 /// `EGL_EXT_protected_surface` needs a host whose ordinary contexts can draw to protected surfaces.
 fn protection(
-    vulkan: Option<&Capabilities>,
+    vulkan: Option<&VulkanCapabilities>,
     host: &HostCapabilities,
     probe_results: ProbeResults,
-    sharing: &[Link],
+    shared_path_conditions: &[Condition],
 ) -> [Feature; 2] {
     const OTHER_HOST: &str = "use a GL driver that has them (--host)";
     let of_device = vulkan.map_or(Vec::new(), |vulkan| {
@@ -190,7 +203,7 @@ fn protection(
             (vulkan.protected_surface, "the surface lacks supportsProtected", OTHER_DEVICE),
         ]
     });
-    let of_transport = if vulkan.is_some() { sharing } else { &[] };
+    let of_transport = if vulkan.is_some() { shared_path_conditions } else { &[] };
     let when_on = match vulkan {
         Some(_) => "the surface, device, queue, host and shared-memory transport are all protected",
         None => "the host protects pbuffers and images, and there are no windows",
@@ -207,7 +220,7 @@ fn protection(
     );
     let feature = |name, extension, missing| {
         let of_host = [(host.has(extension), missing, OTHER_HOST), storage];
-        Feature::chain(name, when_on, &[&of_device[..], &of_host, of_transport].concat())
+        Feature::from_conditions(name, when_on, &[&of_device[..], &of_host, of_transport].concat())
     };
     [
         feature(
@@ -223,56 +236,57 @@ fn protection(
     ]
 }
 
-fn mutable_render_buffer(vulkan: Option<&Capabilities>, host: &HostCapabilities) -> Feature {
-    let how = if vulkan.is_some_and(|vulkan| vulkan.present_modes.intersects(PresentModes::SHARED)) {
-        "the surface has a shared present mode"
-    } else {
-        "each flush presents the buffer, as the surface has no shared present mode"
-    };
+fn mutable_render_buffer(vulkan: Option<&VulkanCapabilities>, host: &HostCapabilities) -> Feature {
+    let how =
+        if vulkan.is_some_and(|vulkan| vulkan.present_modes.intersects(PresentModes::SHARED_PRESENT_MODES)) {
+            "the surface has a shared present mode"
+        } else {
+            "each flush presents the buffer, as the surface has no shared present mode"
+        };
     let sees_flushes = (
-        host.sees_gl_calls,
+        host.intercepts_gl_calls,
         "the app's glFlush can reach this host without passing through vkegl",
         "use a libglvnd vendor as the host",
     );
-    Feature::chain(Feature::MUTABLE_RENDER_BUFFER, how, &[windows_link(vulkan), sees_flushes])
+    Feature::from_conditions(Feature::MUTABLE_RENDER_BUFFER, how, &[windows_condition(vulkan), sees_flushes])
 }
 
-fn frame_timestamps(vulkan: Option<&Capabilities>) -> Feature {
-    let clock = vulkan.and_then(|vulkan| vulkan.frame_clock);
+fn frame_timestamps(vulkan: Option<&VulkanCapabilities>) -> Feature {
+    let clock = vulkan.and_then(|vulkan| vulkan.timestamp_source);
     let source = match clock {
-        Some(FrameClock::DisplayTiming) => "the device has VK_GOOGLE_display_timing",
-        Some(FrameClock::Compositor) => "the compositor has wp_presentation",
-        Some(FrameClock::PresentWait) => "the device has VK_KHR_present_wait",
+        Some(TimestampSource::DisplayTiming) => "the device has VK_GOOGLE_display_timing",
+        Some(TimestampSource::Compositor) => "the compositor has wp_presentation",
+        Some(TimestampSource::PresentWait) => "the device has VK_KHR_present_wait",
         None => {
             "nothing tells when a frame is shown (VK_GOOGLE_display_timing, wp_presentation, VK_KHR_present_wait)"
         }
     };
-    Feature::chain(
+    Feature::from_conditions(
         Feature::FRAME_TIMESTAMPS,
         source,
-        &[windows_link(vulkan), (clock.is_some(), source, OTHER_DEVICE)],
+        &[windows_condition(vulkan), (clock.is_some(), source, OTHER_DEVICE)],
     )
 }
 
-fn hdr_metadata(vulkan: Option<&Capabilities>, settings: &Settings) -> Feature {
+fn hdr_metadata(vulkan: Option<&VulkanCapabilities>, settings: &Settings) -> Feature {
     let device_takes_it = vulkan.is_some_and(|vulkan| vulkan.hdr_metadata);
     let is_used = device_takes_it || settings.hdr_fallback == HdrFallback::ToneMap;
-    Feature::chain(
+    Feature::from_conditions(
         Feature::HDR_METADATA,
         if device_takes_it { "the device has VK_EXT_hdr_metadata" } else { "tone mapping uses it" },
-        &[windows_link(vulkan), (is_used, "the device lacks VK_EXT_hdr_metadata", OTHER_DEVICE)],
+        &[windows_condition(vulkan), (is_used, "the device lacks VK_EXT_hdr_metadata", OTHER_DEVICE)],
     )
 }
 
 /// The features that follow from the colour spaces of the finished configs.
-pub(crate) fn of_configs(vulkan: Option<&Capabilities>, configs: &[Config]) -> Vec<Feature> {
-    let family = |name, is_member: fn(Light) -> bool, missing| {
-        let spaces = ColorSpace::all().filter(|space| is_member(space.surface_space.light()));
+pub(crate) fn of_configs(vulkan: Option<&VulkanCapabilities>, configs: &[Config]) -> Vec<Feature> {
+    let family = |name, is_member: fn(Colorimetry) -> bool, missing| {
+        let spaces = ColorSpace::all().filter(|space| is_member(space.surface_color_space.colorimetry()));
         let names: Vec<_> = spaces.filter_map(|space| describe(space, configs)).collect();
-        let offered =
-            vulkan.is_some_and(|vulkan| vulkan.formats.iter().any(|format| is_member(format.space.light())));
-        let links = [
-            windows_link(vulkan),
+        let offered = vulkan
+            .is_some_and(|vulkan| vulkan.formats.iter().any(|format| is_member(format.space.colorimetry())));
+        let conditions = [
+            windows_condition(vulkan),
             (
                 offered || !names.is_empty(),
                 missing,
@@ -285,15 +299,15 @@ pub(crate) fn of_configs(vulkan: Option<&Capabilities>, configs: &[Config]) -> V
                 "use another GL driver (--host)",
             ),
         ];
-        Feature::chain(name, &names.join(", "), &links)
+        Feature::from_conditions(name, &names.join(", "), &conditions)
     };
     vec![
         family(
             Feature::WIDE_GAMUT,
-            |light| light.gamut != Gamut::Bt709 && !light.is_hdr(),
+            |colorimetry| colorimetry.gamut != Gamut::Bt709 && !colorimetry.is_hdr(),
             "the surface offers no Display P3 or linear BT.2020 colour space",
         ),
-        family(Feature::HDR, Light::is_hdr, "the surface offers no scRGB, HDR10 or HLG colour space"),
+        family(Feature::HDR, Colorimetry::is_hdr, "the surface offers no scRGB, HDR10 or HLG colour space"),
     ]
 }
 
@@ -309,6 +323,6 @@ fn describe(space: ColorSpace, configs: &[Config]) -> Option<String> {
     Some(format!("{}{remark}", space.name()))
 }
 
-fn windows_link(vulkan: Option<&Capabilities>) -> Link<'static> {
+fn windows_condition(vulkan: Option<&VulkanCapabilities>) -> Condition<'static> {
     (vulkan.is_some(), "nothing can be presented", "get windows working first")
 }

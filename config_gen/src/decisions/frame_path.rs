@@ -1,8 +1,8 @@
 //! Chooses the path that a window's frames take. `docs/architecture.md` has the table of paths.
 
-use super::display_capabilities::{DisplayCapabilities, sharing_pays};
+use super::display_capabilities::{DisplayCapabilities, prefers_shared_path};
 use super::feature::Feature;
-use crate::facts::capabilities::{Capabilities, HostCapabilities};
+use crate::facts::capabilities::{HostCapabilities, VulkanCapabilities};
 use crate::facts::config::Attributes;
 use crate::facts::format::{Conversion, PixelFormat, Presentation};
 use crate::facts::platform::{Protection, Transport};
@@ -12,9 +12,9 @@ use khronos::egl;
 
 /// The client APIs of the contexts that have been bound to a window.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Clients {
+pub enum ClientApis {
     /// Only contexts of OpenGL ES 2 or later have been bound.
-    ModernEs,
+    Es2OrLater,
     /// At least one context was of desktop GL or OpenGL ES 1.
     Any,
 }
@@ -28,8 +28,8 @@ pub struct WindowFacts {
     pub presentation: Presentation,
     pub has_swapchain: bool,
     /// X11's `PutImage` can show this window's frames.
-    pub can_put: bool,
-    pub clients: Clients,
+    pub can_put_image: bool,
+    pub clients: ClientApis,
     /// Why the host could not use memory that Vulkan exports, if that has been tried.
     pub import_fault: Option<String>,
 }
@@ -44,7 +44,7 @@ pub struct FramePath {
 pub fn choose_frame_path(
     setting: TransportSetting,
     host: &HostCapabilities,
-    vulkan: &Capabilities,
+    vulkan: &VulkanCapabilities,
     display_capabilities: &DisplayCapabilities,
     window: &WindowFacts,
 ) -> FramePath {
@@ -55,7 +55,7 @@ pub fn choose_frame_path(
     if !window.has_swapchain {
         return path(Transport::PutImage, "no swapchain can present to this window");
     }
-    if setting == TransportSetting::PutImage && window.can_put {
+    if setting == TransportSetting::PutImage && window.can_put_image {
         return path(Transport::PutImage, "VKEGL_TRANSPORT is put-image");
     }
     if setting == TransportSetting::Readback {
@@ -64,10 +64,10 @@ pub fn choose_frame_path(
     if let Some(fault) = &window.import_fault {
         return path(Transport::Readback, fault);
     }
-    if sharing_pays(vulkan, setting) {
-        let sharing =
+    if prefers_shared_path(vulkan, setting) {
+        let memory_feature =
             display_capabilities.features.iter().find(|feature| feature.name == Feature::SHARED_MEMORY);
-        return match sharing {
+        return match memory_feature {
             Some(Feature { on: false, reason, .. }) => path(Transport::Readback, reason),
             _ if vulkan.is_cpu => path(Transport::Shared, "VKEGL_TRANSPORT is shared"),
             _ => path(
@@ -86,7 +86,7 @@ pub fn choose_frame_path(
 /// object, which gives exactly the pixels of a window only if all the conditions below hold.
 fn obstacle_to_direct(
     host: &HostCapabilities,
-    vulkan: &Capabilities,
+    vulkan: &VulkanCapabilities,
     window: &WindowFacts,
 ) -> Option<&'static str> {
     let WindowFacts { config, presentation, .. } = window;
@@ -102,9 +102,9 @@ fn obstacle_to_direct(
             is_llvmpipe && is_new_lavapipe,
             "drawing into Vulkan's memory needs llvmpipe and lavapipe of Mesa 25 or later",
         ),
-        (host.sees_gl_calls, "the app's GL calls do not pass through vkegl"),
+        (host.intercepts_gl_calls, "the app's GL calls do not pass through vkegl"),
         (
-            window.clients == Clients::ModernEs && config.has(egl::RENDERABLE_TYPE, egl::OPENGL_ES3_BIT),
+            window.clients == ClientApis::Es2OrLater && config.has(egl::RENDERABLE_TYPE, egl::OPENGL_ES3_BIT),
             "desktop GL and OpenGL ES 1 need a pbuffer",
         ),
         (config[egl::SAMPLES] == 0, "multisampling needs a pbuffer"),

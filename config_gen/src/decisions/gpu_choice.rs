@@ -4,7 +4,7 @@ use crate::facts::gpu::{Gpu, PciIds, ServerGpu};
 
 /// What to render on.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Wanted {
+pub enum PreferredGpu {
     Gpu(Gpu),
     AnyNvidiaGpu,
     AnyGpu,
@@ -15,7 +15,7 @@ pub enum Wanted {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct GpuPreference {
-    pub wanted: Wanted,
+    pub wanted: PreferredGpu,
     /// Why this GPU is preferred, as a clause that completes "the GPU renders because".
     pub reason: &'static str,
 }
@@ -50,21 +50,21 @@ pub fn gpu_preferences(
     let mut gpu_preferences = Vec::new();
     let mut prefer = |wanted, reason| gpu_preferences.push(GpuPreference { wanted, reason });
     if variables.nvidia_offload {
-        prefer(Wanted::AnyNvidiaGpu, "__NV_PRIME_RENDER_OFFLOAD is 1");
+        prefer(PreferredGpu::AnyNvidiaGpu, "__NV_PRIME_RENDER_OFFLOAD is 1");
     }
     if let Some(text) = &variables.dri_prime
         && !variables.mesa_in_software
         && let Some(gpu) = named_by_dri_prime(text, server, &all_gpus())
     {
-        prefer(Wanted::Gpu(gpu), "DRI_PRIME names it");
+        prefer(PreferredGpu::Gpu(gpu), "DRI_PRIME names it");
     }
     match server {
         ServerGpu::NoServer => {}
-        ServerGpu::Software => prefer(Wanted::Software, "the window server uses no GPU"),
-        ServerGpu::Known(gpu) => prefer(Wanted::Gpu(gpu.clone()), "the window server runs on it"),
-        ServerGpu::Nvidia => prefer(Wanted::AnyNvidiaGpu, "the X screen is NVIDIA's"),
+        ServerGpu::Software => prefer(PreferredGpu::Software, "the window server uses no GPU"),
+        ServerGpu::Known(gpu) => prefer(PreferredGpu::Gpu(gpu.clone()), "the window server runs on it"),
+        ServerGpu::Nvidia => prefer(PreferredGpu::AnyNvidiaGpu, "the X screen is NVIDIA's"),
         ServerGpu::Unnamed => {
-            prefer(Wanted::AnyGpu, "the compositor does not name its GPU, and this is the first")
+            prefer(PreferredGpu::AnyGpu, "the compositor does not name its GPU, and this is the first")
         }
     }
     let reason = if variables.mesa_in_software {
@@ -72,7 +72,7 @@ pub fn gpu_preferences(
     } else {
         "it is the default of the first driver that starts"
     };
-    prefer(Wanted::Default, reason);
+    prefer(PreferredGpu::Default, reason);
     gpu_preferences
 }
 

@@ -3,7 +3,7 @@
 //! Vulkan drivers pass the metadata on unchanged, including zeros. A Wayland compositor closes the connection unless
 //! minimum < MaxFALL <= MaxCLL <= maximum, and the surface is lost unless the white point lies between the primaries.
 
-use crate::facts::light::{Chromaticities, Light, MOST_NITS};
+use crate::facts::colorimetry::{Chromaticities, Colorimetry, MOST_NITS};
 
 /// The black of BT.2100's reference display, in nits.
 const USUAL_BLACK: f32 = 0.005;
@@ -26,7 +26,7 @@ const WHITE_MARGIN: f32 = 0.0005;
 
 /// What an app has set. Luminances are in nits.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct StatedMetadata {
+pub struct PartialHdrMetadata {
     pub chromaticities: [[Option<f32>; 2]; 4],
     pub max_luminance: Option<f32>,
     pub min_luminance: Option<f32>,
@@ -46,19 +46,19 @@ pub struct HdrMetadata {
     pub is_peak_stated: bool,
 }
 
-impl StatedMetadata {
+impl PartialHdrMetadata {
     /// Fills in the values that the app has not set, and corrects inconsistent ones. Also returns a message for each
     /// value that had to be changed or dropped.
-    pub fn completed(&self, light: Light) -> (HdrMetadata, Vec<String>) {
+    pub fn completed(&self, colorimetry: Colorimetry) -> (HdrMetadata, Vec<String>) {
         let mut corrections = Vec::new();
-        let chromaticities = self.chromaticities(light, &mut corrections);
+        let chromaticities = self.chromaticities(colorimetry, &mut corrections);
         let stated_max = level(self.max_luminance, "the maximum luminance", &mut corrections);
         let stated_cll = level(self.max_cll, "MaxCLL", &mut corrections);
         let stated_fall = level(self.max_fall, "MaxFALL", &mut corrections);
 
         // The content's peak (MaxCLL) takes precedence over the mastering display's maximum luminance.
         let peak = stated_cll.or(stated_max);
-        let max_cll = stated_cll.unwrap_or(peak.unwrap_or(light.peak).max(stated_fall.unwrap_or(0.0)));
+        let max_cll = stated_cll.unwrap_or(peak.unwrap_or(colorimetry.peak).max(stated_fall.unwrap_or(0.0)));
         let max_luminance = stated_max.unwrap_or(max_cll).max(max_cll);
         if stated_max.is_some_and(|stated| stated < max_luminance) {
             corrections
@@ -81,8 +81,8 @@ impl StatedMetadata {
         )
     }
 
-    fn chromaticities(&self, light: Light, corrections: &mut Vec<String>) -> Chromaticities {
-        let usual = light.gamut.chromaticities();
+    fn chromaticities(&self, colorimetry: Colorimetry, corrections: &mut Vec<String>) -> Chromaticities {
+        let usual = colorimetry.gamut.chromaticities();
         let mut points = usual;
         for (point, stated) in points.iter_mut().zip(self.chromaticities) {
             // Video streams say "unknown" with two zeros.

@@ -1,8 +1,8 @@
 //! Chooses the surface format in which a colour buffer is presented, and the conversion that its colours need.
 
-use crate::facts::color_space::SurfaceSpace;
+use crate::facts::color_space::SurfaceColorSpace;
+use crate::facts::colorimetry::TransferFunction;
 use crate::facts::format::{Channels, Conversion, PixelFormat, Presentation, SurfaceFormat};
-use crate::facts::light::Curve;
 use crate::facts::settings::HdrFallback;
 
 const RGB8: Channels = Channels { rgb: [8; 3], alpha: 0, float: false };
@@ -14,7 +14,7 @@ const RGB16F: Channels = Channels { rgb: [16; 3], alpha: 0, float: true };
 pub fn choose_presentation(
     offered: &[SurfaceFormat],
     channels: Channels,
-    space: SurfaceSpace,
+    space: SurfaceColorSpace,
     fallback: HdrFallback,
 ) -> Option<Presentation> {
     if let Some(format) = unchanged(offered, channels, space) {
@@ -31,17 +31,21 @@ pub fn choose_presentation(
     if fallback == HdrFallback::Off {
         return None;
     }
-    let srgb = SurfaceSpace::SrgbNonlinear;
+    let srgb = SurfaceColorSpace::SrgbNonlinear;
     let format = unchanged(offered, channels, srgb).or_else(|| holding(offered, RGB8, srgb))?;
     Some(Presentation { format, conversion: Conversion::ToneMap })
 }
 
-fn holding(offered: &[SurfaceFormat], channels: Channels, space: SurfaceSpace) -> Option<SurfaceFormat> {
+fn holding(offered: &[SurfaceFormat], channels: Channels, space: SurfaceColorSpace) -> Option<SurfaceFormat> {
     let fitting = offered.iter().filter(|format| format.space == space && format.pixels.holds(channels));
     fitting.min_by_key(|format| format.encodes).copied()
 }
 
-fn unchanged(offered: &[SurfaceFormat], channels: Channels, space: SurfaceSpace) -> Option<SurfaceFormat> {
+fn unchanged(
+    offered: &[SurfaceFormat],
+    channels: Channels,
+    space: SurfaceColorSpace,
+) -> Option<SurfaceFormat> {
     let exact = holding(offered, channels, space);
     if exact.is_none() && PixelFormat::Rgb565.holds(channels) { holding(offered, RGB8, space) } else { exact }
 }
@@ -51,9 +55,11 @@ fn unchanged(offered: &[SurfaceFormat], channels: Channels, space: SurfaceSpace)
 fn precise_enough(
     offered: &[SurfaceFormat],
     channels: Channels,
-    space: SurfaceSpace,
+    space: SurfaceColorSpace,
 ) -> Option<SurfaceFormat> {
-    let ten_bits_do = space.light().curve != Curve::Linear && !channels.float && channels.alpha <= 2;
+    let ten_bits_do = space.colorimetry().transfer_function != TransferFunction::Linear
+        && !channels.float
+        && channels.alpha <= 2;
     let in_ten_bits = holding(offered, RGB10, space).filter(|_| ten_bits_do);
     in_ten_bits.or_else(|| holding(offered, RGB16F, space))
 }

@@ -7,7 +7,7 @@ use super::quirks::{Drivers, Quirk};
 
 /// The method by which discovery got the surface capabilities from Vulkan.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Route {
+pub enum DiscoveryMethod {
     SurfacelessQuery,
     ProbeSurface,
 }
@@ -23,13 +23,13 @@ bitflags::bitflags! {
         const SHARED_CONTINUOUS_REFRESH = 1 << 5;
         /// Both shared present modes, which serve front-buffer rendering. This mask is declared after the single bits,
         /// so that `iter_names` yields only those.
-        const SHARED = Self::SHARED_DEMAND_REFRESH.bits() | Self::SHARED_CONTINUOUS_REFRESH.bits();
+        const SHARED_PRESENT_MODES = Self::SHARED_DEMAND_REFRESH.bits() | Self::SHARED_CONTINUOUS_REFRESH.bits();
     }
 }
 
 /// The source of the time at which a frame was shown. The best source is first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum FrameClock {
+pub enum TimestampSource {
     /// `VK_GOOGLE_display_timing`, which can also show a frame at a given time.
     DisplayTiming,
     /// Wayland's `wp_presentation`.
@@ -66,8 +66,8 @@ pub struct Visuals {
 
 /// What one Vulkan device can present on one window system.
 #[derive(Clone, Debug)]
-pub struct Capabilities {
-    pub route: Route,
+pub struct VulkanCapabilities {
+    pub discovery_method: DiscoveryMethod,
     pub device_name: String,
     /// The driver's name and version.
     pub driver: String,
@@ -87,14 +87,14 @@ pub struct Capabilities {
     /// The device exports memory as Android hardware buffers, which any driver can import.
     pub hardware_buffers: bool,
     pub hdr_metadata: bool,
-    pub frame_clock: Option<FrameClock>,
+    pub timestamp_source: Option<TimestampSource>,
     pub refresh_counter: RefreshCounter,
     pub protected_surface: bool,
     pub protected_memory: bool,
     pub protected_queue: bool,
 }
 
-impl Capabilities {
+impl VulkanCapabilities {
     pub fn protects(&self) -> bool {
         self.protected_surface && self.protected_memory && self.protected_queue
     }
@@ -143,10 +143,10 @@ pub struct ProbeResults<'a> {
     pub identity: Option<DeviceIdentity>,
     pub imports_semaphores: bool,
     /// Why a test image could not be shared between GL and Vulkan, if that probe has run and failed.
-    pub sharing_fault: Option<&'a str>,
+    pub shared_path_fault: Option<&'a str>,
     pub protects_textures: bool,
     /// The window server exports its pixmaps as dma-bufs, and runs on the host's GPU.
-    pub server_shares_pixmaps: bool,
+    pub server_exports_pixmaps: bool,
 }
 
 /// What the host can render.
@@ -165,7 +165,7 @@ pub struct HostCapabilities {
     /// `ProtectedStorage::Texture` can be used only if `ProbeResults::protects_textures` is also true.
     pub protected_storage: Option<ProtectedStorage>,
     /// Every `glFlush` of the app passes through vkegl.
-    pub sees_gl_calls: bool,
+    pub intercepts_gl_calls: bool,
 }
 
 impl HostCapabilities {

@@ -1,12 +1,12 @@
 //! EGL colour spaces, and what each means to Vulkan and to GL.
 
 use super::choice::Choice;
-use super::light::{Curve, Gamut, Light, MOST_NITS};
+use super::colorimetry::{Colorimetry, Gamut, MOST_NITS, TransferFunction};
 use khronos::egl;
 
 /// How a window system interprets a swapchain's values. The numbers are those of `VkColorSpaceKHR`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum SurfaceSpace {
+pub enum SurfaceColorSpace {
     SrgbNonlinear = 0,
     DisplayP3Nonlinear = 1_000_104_001,
     ExtendedSrgbLinear = 1_000_104_002,
@@ -17,26 +17,26 @@ pub enum SurfaceSpace {
     ExtendedSrgbNonlinear = 1_000_104_014,
 }
 
-impl SurfaceSpace {
-    pub fn light(self) -> Light {
-        let (gamut, curve, white, peak) = match self {
-            Self::SrgbNonlinear => (Gamut::Bt709, Curve::Srgb, 80.0, 80.0),
-            Self::DisplayP3Nonlinear => (Gamut::DisplayP3, Curve::Srgb, 80.0, 80.0),
-            Self::DisplayP3Linear => (Gamut::DisplayP3, Curve::Linear, 80.0, 80.0),
-            Self::Bt2020Linear => (Gamut::Bt2020, Curve::Linear, 80.0, 80.0),
-            Self::ExtendedSrgbNonlinear => (Gamut::Bt709, Curve::Srgb, 80.0, MOST_NITS),
-            Self::ExtendedSrgbLinear => (Gamut::Bt709, Curve::Linear, 80.0, MOST_NITS),
-            Self::Hdr10St2084 => (Gamut::Bt2020, Curve::Pq, 203.0, MOST_NITS),
-            Self::Hdr10Hlg => (Gamut::Bt2020, Curve::Hlg, 203.0, 1000.0),
+impl SurfaceColorSpace {
+    pub fn colorimetry(self) -> Colorimetry {
+        let (gamut, transfer_function, white, peak) = match self {
+            Self::SrgbNonlinear => (Gamut::Bt709, TransferFunction::Srgb, 80.0, 80.0),
+            Self::DisplayP3Nonlinear => (Gamut::DisplayP3, TransferFunction::Srgb, 80.0, 80.0),
+            Self::DisplayP3Linear => (Gamut::DisplayP3, TransferFunction::Linear, 80.0, 80.0),
+            Self::Bt2020Linear => (Gamut::Bt2020, TransferFunction::Linear, 80.0, 80.0),
+            Self::ExtendedSrgbNonlinear => (Gamut::Bt709, TransferFunction::Srgb, 80.0, MOST_NITS),
+            Self::ExtendedSrgbLinear => (Gamut::Bt709, TransferFunction::Linear, 80.0, MOST_NITS),
+            Self::Hdr10St2084 => (Gamut::Bt2020, TransferFunction::Pq, 203.0, MOST_NITS),
+            Self::Hdr10Hlg => (Gamut::Bt2020, TransferFunction::Hlg, 203.0, 1000.0),
         };
-        Light { gamut, curve, white, peak }
+        Colorimetry { gamut, transfer_function, white, peak }
     }
 
     /// The spaces into which this one can be converted without losing colours, nearest first. All have the same
     /// reference white as this one, because window systems disagree about white: Wayland shows scRGB's 80 nits and PQ's
     /// 203 nits equally bright, and Windows does not.
     pub(crate) fn conversion_targets(self) -> &'static [Self] {
-        use SurfaceSpace::*;
+        use SurfaceColorSpace::*;
         match self {
             // An ordinary sRGB window is never converted: it should cost no extra pass, and need no colour description
             // for the compositor.
@@ -57,7 +57,7 @@ impl SurfaceSpace {
 pub struct ColorSpace {
     pub token: i32,
     pub extension: &'static str,
-    pub surface_space: SurfaceSpace,
+    pub surface_color_space: SurfaceColorSpace,
     /// GL applies the sRGB transfer function when it writes to an 8-bit buffer.
     pub gl_encodes: bool,
     /// The colour space has values outside 0..1, so only float configs can hold it.
@@ -66,11 +66,11 @@ pub struct ColorSpace {
 
 impl ColorSpace {
     pub const LINEAR: Self =
-        Self::new(egl::GL_COLORSPACE_LINEAR, "EGL_KHR_gl_colorspace", SurfaceSpace::SrgbNonlinear);
+        Self::new(egl::GL_COLORSPACE_LINEAR, "EGL_KHR_gl_colorspace", SurfaceColorSpace::SrgbNonlinear);
     pub const SRGB: Self = Self { token: egl::GL_COLORSPACE_SRGB, ..Self::LINEAR }.encoded();
 
-    const fn new(token: i32, extension: &'static str, surface_space: SurfaceSpace) -> Self {
-        Self { token, extension, surface_space, gl_encodes: false, needs_float: false }
+    const fn new(token: i32, extension: &'static str, surface_color_space: SurfaceColorSpace) -> Self {
+        Self { token, extension, surface_color_space, gl_encodes: false, needs_float: false }
     }
 
     const fn encoded(self) -> Self {
@@ -93,7 +93,7 @@ impl ColorSpace {
 impl Choice for ColorSpace {
     #[rustfmt::skip]
     const NAMED: &'static [(&'static str, Self)] = {
-        use SurfaceSpace::*;
+        use SurfaceColorSpace::*;
         &[
             ("linear", Self::LINEAR),
             ("srgb", Self::SRGB),

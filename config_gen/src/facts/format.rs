@@ -1,6 +1,6 @@
 //! Pixel formats that both GL and Vulkan know.
 
-use super::color_space::{ColorSpace, SurfaceSpace};
+use super::color_space::{ColorSpace, SurfaceColorSpace};
 
 /// The sizes in bits of a colour buffer's channels.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -97,14 +97,14 @@ pub struct SurfaceFormat {
     pub pixels: PixelFormat,
     /// The `VkFormat` is an `_SRGB` one, which encodes what a shader writes to it.
     pub encodes: bool,
-    pub space: SurfaceSpace,
+    pub space: SurfaceColorSpace,
 }
 
 impl SurfaceFormat {
     /// The formats that match a driver's `VkFormat` and `VkColorSpaceKHR`. There are none if vkegl does not know either
     /// value. `VK_FORMAT_UNDEFINED` matches every pixel format.
     pub fn from_vulkan(format: i32, space: i32) -> impl Iterator<Item = Self> {
-        let mut known_spaces = ColorSpace::all().map(|color_space| color_space.surface_space);
+        let mut known_spaces = ColorSpace::all().map(|color_space| color_space.surface_color_space);
         let space = known_spaces.find(|&known| known as i32 == space);
         PixelFormat::ALL.into_iter().filter_map(move |pixels| {
             let row = pixels.row();

@@ -3,11 +3,11 @@
 pub mod capabilities;
 pub mod choice;
 pub mod color_space;
+pub mod colorimetry;
 pub mod config;
 pub mod format;
 pub mod geometry;
 pub mod gpu;
-pub mod light;
 pub mod packing;
 pub mod platform;
 pub mod quirks;

@@ -1,6 +1,6 @@
 //! The choice of a GPU, from what the kernel says and what a user types.
 
-use config_gen::{Gpu, GpuVariables, ServerGpu, Wanted, gpu_preferences};
+use config_gen::{Gpu, GpuVariables, PreferredGpu, ServerGpu, gpu_preferences};
 use proptest::prelude::*;
 
 fn gpus() -> Vec<Gpu> {
@@ -13,7 +13,7 @@ fn gpus() -> Vec<Gpu> {
     .into()
 }
 
-fn wanted(server: &ServerGpu, dri_prime: &str) -> Vec<Wanted> {
+fn wanted(server: &ServerGpu, dri_prime: &str) -> Vec<PreferredGpu> {
     let variables = GpuVariables::read(|name| (name == "DRI_PRIME").then(|| dri_prime.to_owned()));
     gpu_preferences(server, &variables, gpus).into_iter().map(|preference| preference.wanted).collect()
 }
@@ -38,7 +38,11 @@ fn each_form_of_dri_prime_names_its_gpu() {
     let gpus = gpus();
     for (servers, text, chosen) in cases {
         let first = wanted(&ServerGpu::Known(gpus[servers].clone()), text).remove(0);
-        assert_eq!(first, Wanted::Gpu(gpus[chosen].clone()), "{text:?} with the server on GPU {servers}");
+        assert_eq!(
+            first,
+            PreferredGpu::Gpu(gpus[chosen].clone()),
+            "{text:?} with the server on GPU {servers}"
+        );
     }
 }
 
@@ -46,7 +50,7 @@ fn each_form_of_dri_prime_names_its_gpu() {
 fn gpus_are_listed_only_for_dri_prime() {
     let variables = GpuVariables { nvidia_offload: true, ..GpuVariables::default() };
     let gpu_preferences = gpu_preferences(&ServerGpu::Unnamed, &variables, || panic!("the GPUs were listed"));
-    assert_eq!(gpu_preferences[0].wanted, Wanted::AnyNvidiaGpu);
+    assert_eq!(gpu_preferences[0].wanted, PreferredGpu::AnyNvidiaGpu);
 }
 
 proptest! {
@@ -59,7 +63,7 @@ proptest! {
         let servers = gpus().remove(0);
         let mut wanted = wanted(&ServerGpu::Known(servers.clone()), &text);
         let fallbacks = wanted.split_off(wanted.len() - 2);
-        prop_assert_eq!(fallbacks, [Wanted::Gpu(servers), Wanted::Default]);
-        prop_assert!(wanted.iter().all(|named| matches!(named, Wanted::Gpu(gpu) if gpus().contains(gpu))));
+        prop_assert_eq!(fallbacks, [PreferredGpu::Gpu(servers), PreferredGpu::Default]);
+        prop_assert!(wanted.iter().all(|named| matches!(named, PreferredGpu::Gpu(gpu) if gpus().contains(gpu))));
     }
 }

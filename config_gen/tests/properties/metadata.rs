@@ -1,6 +1,6 @@
 //! Completed HDR metadata, against what `wp_color_management_v1` demands of the numbers on the wire.
 
-use config_gen::{ColorSpace, StatedMetadata};
+use config_gen::{ColorSpace, PartialHdrMetadata};
 use proptest::prelude::*;
 
 /// Whatever an EGL attribute can be, which is scaled by 50,000.
@@ -21,19 +21,19 @@ proptest! {
         [max_luminance, min_luminance, max_cll, max_fall] in prop::array::uniform4(luminances()),
         space in prop::sample::select(ColorSpace::all().collect::<Vec<_>>()),
     ) {
-        let light = space.surface_space.light();
-        let (whole, _) = StatedMetadata { chromaticities, max_luminance, min_luminance, max_cll, max_fall }.completed(light);
+        let colorimetry = space.surface_color_space.colorimetry();
+        let (whole, _) = PartialHdrMetadata { chromaticities, max_luminance, min_luminance, max_cll, max_fall }.completed(colorimetry);
         let black = (whole.min_luminance * 10_000.0).round() / 10_000.0;
         prop_assert!((0.0..whole.max_fall).contains(&black), "{whole:?}");
         prop_assert!([whole.max_fall, whole.max_cll, whole.max_luminance, 10_000.0].is_sorted(), "{whole:?}");
 
-        let restated = StatedMetadata {
+        let restated = PartialHdrMetadata {
             chromaticities: whole.chromaticities.map(|point| point.map(Some)),
             max_luminance: Some(whole.max_luminance),
             min_luminance: Some(whole.min_luminance),
             max_cll: Some(whole.max_cll),
             max_fall: Some(whole.max_fall),
         };
-        prop_assert_eq!(restated.completed(light).1, [""; 0]);
+        prop_assert_eq!(restated.completed(colorimetry).1, [""; 0]);
     }
 }

@@ -25,13 +25,13 @@ pub fn set_functions(session: &Session, set: Option<SetBlob>, get: Option<GetBlo
         return Err(error!(egl::BAD_PARAMETER, "a cache needs both of its functions"));
     };
     session.blob_cache.set_functions(Functions { set, get })?;
-    tell_host(session);
+    install_host_callbacks(session);
     Ok(())
 }
 
 /// Gives the host our callbacks, but only once a context has been created, since llvmpipe forgets callbacks that come
 /// before its first context (`Quirk::EARLY_BLOB_CACHE_IS_FORGOTTEN`).
-pub fn tell_host(session: &Session) {
+pub fn install_host_callbacks(session: &Session) {
     if !session.blob_cache.is_in_use() {
         return;
     }

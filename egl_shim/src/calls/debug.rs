@@ -15,7 +15,7 @@ use std::ffi::{CStr, CString};
 
 /// The primary object of a call, as `EGL_KHR_debug` defines it. A call whose primary object is the thread has none.
 #[derive(Clone, Copy)]
-pub struct Subject {
+pub struct PrimaryObject {
     pub display: DisplayHandle,
     pub object: ObjectHandle,
 }
@@ -92,7 +92,7 @@ pub fn set_label(display: DisplayHandle, kind: i32, object: ObjectHandle, label:
 #[cold]
 pub fn announce<'a>(
     call: &'a CStr,
-    subject: Option<Subject>,
+    subject: Option<PrimaryObject>,
     error: &Error,
 ) -> Option<impl FnOnce() + use<'a>> {
     // The level is only `info`, since the app gets the error and programs make failing calls on purpose.
@@ -118,6 +118,6 @@ pub fn announce<'a>(
     Some(move || unsafe { callback(code, call.as_ptr(), kind, thread_label, object_label, message.as_ptr()) })
 }
 
-fn label_of(subject: Subject) -> Option<Label> {
+fn label_of(subject: PrimaryObject) -> Option<Label> {
     Display::look_up(subject.display).ok()?.label_of(subject.object)
 }

@@ -2,7 +2,7 @@
 
 use crate::base::attribute_list::{AttributeList, boolean, unknown};
 use crate::base::error::{Result, error};
-use crate::objects::display::{Display, Request};
+use crate::objects::display::{Display, DisplayKey};
 use crate::system::platform::Native;
 use crate::system::{forwarding, hosts, platform};
 use config_gen::Platform;
@@ -46,7 +46,7 @@ fn our_display(
     list: AttributeList,
 ) -> Result<DisplayHandle> {
     let native = Native { platform, display, screen: None };
-    let mut request = Request { native, device: None, tracks_references: cfg!(target_os = "android") };
+    let mut request = DisplayKey { native, device: None, tracks_references: cfg!(target_os = "android") };
     for pair in list.wide() {
         let (name, value) = pair?;
         take_attribute(&mut request, name, value)?;
@@ -59,7 +59,7 @@ fn our_display(
     Ok(Display::get(request).handle())
 }
 
-fn take_attribute(request: &mut Request, name: i32, value: Attrib) -> Result<()> {
+fn take_attribute(request: &mut DisplayKey, name: i32, value: Attrib) -> Result<()> {
     let number = i32::try_from(value).unwrap_or(i32::MIN);
     match (name, request.native.platform) {
         (egl::TRACK_REFERENCES_KHR, _) => request.tracks_references = boolean(name, number)?,

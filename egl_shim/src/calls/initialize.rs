@@ -39,7 +39,7 @@ pub fn terminate(handle: DisplayHandle) -> Result<()> {
             sync.wake_waiters();
         }
         for surface in objects.all::<Surface>() {
-            surfaces::unlink(surface);
+            surfaces::detach(surface);
         }
     });
     Ok(())
@@ -59,7 +59,7 @@ pub(super) fn select_host(display: &Display, server: &ServerGpu) -> Result<Selec
         (None, Some(wanted)) => Selection::named(hosts::chosen()?, wanted)?,
         (None, None) => gl_host::select(hosts::chosen()?, server)?,
     };
-    Functions::of(selection.display.host()).set_as_likely();
+    Functions::of(selection.display.host()).set_as_default_functions();
     Ok(selection)
 }
 
@@ -91,9 +91,9 @@ fn open_session(display: &Display) -> Result<Session> {
         matches!(&server, ServerGpu::Known(gpu) if host.capabilities.gpu.as_ref() == Some(gpu));
     let probe_results = ProbeResults {
         protects_textures: session::protects_textures(&host, vulkan.ok()),
-        server_shares_pixmaps: is_on_servers_gpu
+        server_exports_pixmaps: is_on_servers_gpu
             && system.as_ref().is_some_and(|system| system.exports_pixmaps()),
-        ..if needs_identity { session::probe_sharing(&host) } else { ProbeResults::default() }
+        ..if needs_identity { session::probe_external_objects(&host) } else { ProbeResults::default() }
     };
     let display_capabilities =
         DisplayCapabilities::new(platform, vulkan, &host.capabilities, probe_results, settings());
@@ -103,7 +103,7 @@ fn open_session(display: &Display) -> Result<Session> {
         display_capabilities.configs.len()
     );
     if backend.is_ok() {
-        warn_if_sharing_is_refused(&display_capabilities);
+        warn_if_shared_path_is_off(&display_capabilities);
     }
 
     let displays = match &backend {
@@ -122,7 +122,7 @@ fn open_session(display: &Display) -> Result<Session> {
         system,
         host,
         host_reason,
-        has_shared: false.into(),
+        shared_path_works: false.into(),
         blob_cache: BlobCache::new(),
     })
 }
@@ -137,12 +137,12 @@ fn log_lack_of_windows(platform: Platform, why: &NoPresentation) {
     log::log!(level, "only offscreen surfaces are available: {why}");
 }
 
-fn warn_if_sharing_is_refused(display_capabilities: &DisplayCapabilities) {
+fn warn_if_shared_path_is_off(display_capabilities: &DisplayCapabilities) {
     if settings().transport == TransportSetting::Shared
-        && let Some(sharing) =
+        && let Some(memory_feature) =
             display_capabilities.features.iter().find(|feature| feature.name == Feature::SHARED_MEMORY)
-        && !sharing.on
+        && !memory_feature.on
     {
-        log::warn!("VKEGL_TRANSPORT is shared, but frames are read back: {}", sharing.reason);
+        log::warn!("VKEGL_TRANSPORT is shared, but frames are read back: {}", memory_feature.reason);
     }
 }

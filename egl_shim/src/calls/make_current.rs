@@ -3,7 +3,7 @@
 use super::release;
 use crate::base::error::{Error, Result, error};
 use crate::drawing::flush;
-use crate::drawing::resize::{self, Ask};
+use crate::drawing::resize::{self, SizeQuery};
 use crate::gl_calls::choice::Functions;
 use crate::gl_calls::install::install_with;
 use crate::objects::context::Context;
@@ -87,7 +87,7 @@ fn switch_host(thread: &Thread, new: &Current) -> Result<()> {
     }
     install_with(Functions::of(new.context.host.driver), || {
         // A context's first binding to a surface sets its viewport, so the size is worth a round trip to the server.
-        let ask = if new.context.host.had_surface() { Ask::UnlessRemote } else { Ask::Always };
+        let ask = if new.context.host.had_surface() { SizeQuery::UnlessRemote } else { SizeQuery::Always };
         for surface in new.surfaces() {
             resize::before_binding(surface, &new.context.host, ask)?;
         }

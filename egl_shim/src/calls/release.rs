@@ -84,8 +84,8 @@ pub fn release_thread(thread: &Thread) -> Result<Boolean> {
         // libglvnd releases the app's context unless this call fails.
         return Ok(khronos::FALSE);
     }
-    // libglvnd resets its bound API whatever we return. If the driver runs inside a Vulkan call that the app made, we
-    // get no chance to restore the API, so ours is reset to match.
+    // libglvnd's `eglReleaseThread` resets its bound API to OpenGL ES even if we fail. Inside one of our calls,
+    // `undo_nested_calls` restores it. Inside the app's own Vulkan call nothing can, so ours is reset to match.
     if LoadMode::of_process() == LoadMode::Vendor && !app_process::is_nested() {
         thread.api.set(Api::Es);
     }

@@ -4,21 +4,21 @@ use super::initialize;
 use crate::base::error::Error;
 use crate::base::settings::settings;
 use crate::objects::display::Display;
+use crate::objects::external_memory;
 use crate::objects::session::{self, Session, discover};
-use crate::objects::sharing;
 use crate::objects::surface::capture::PathTaken;
 use crate::objects::surface::state::Surface;
 use config_gen::{
-    Choice, Clients, Config, Conversion, DisplayCapabilities, Feature, FramePath, HostCapabilities,
-    NoPresentation, Platform, Presentation, ProbeResults, Protection, Quirk, Route, SharedSync, Transport,
-    WindowFacts, choose_frame_path,
+    Choice, ClientApis, Config, Conversion, DiscoveryMethod, DisplayCapabilities, Feature, FramePath,
+    HostCapabilities, NoPresentation, Platform, Presentation, ProbeResults, Protection, Quirk, SharedSync,
+    Transport, WindowFacts, choose_frame_path,
 };
 use gl_host::HostDisplay;
 use serde_json::{Value, json};
 use std::sync::Arc;
 use vk_backend::Backend;
-use vk_backend::platform::direct::{Mode, Output};
 use vk_backend::platform::headless::Headless;
+use vk_backend::platform::khr_display::{Mode, Output};
 
 pub fn of_display(display: &Display) -> Value {
     match display.session() {
@@ -33,7 +33,7 @@ pub fn of_display(display: &Display) -> Value {
 
 fn of_session(session: &Session) -> Value {
     let host = Ok((&session.host, &*session.host_reason));
-    let probe = |_: &_, _: &_, sync| session.check_sharing(&*session.backend_for_window()?, sync);
+    let probe = |_: &_, _: &_, sync| session.check_shared_path(&*session.backend_for_window()?, sync);
     let mut report = describe(session.platform, host, &session.backend, probe);
     report["initialized"] = true.into();
     report["configs"] = session.display_capabilities.configs.iter().map(of_config).collect();
@@ -60,12 +60,12 @@ fn of_failure(display: &Display) -> Value {
         Err(_) => display.request.native.platform.unwrap_or(Platform::Headless),
     };
     let found = host.as_ref().map(|host| (&host.display, &*host.reason)).map_err(|error| &*error.cause);
-    let mut report = describe(platform, found, &backend, sharing::probe);
+    let mut report = describe(platform, found, &backend, external_memory::probe);
     report["error"] = json!(connected.as_ref().err().or(host.as_ref().err()).map(|error| &error.cause));
     report
 }
 
-/// `host` is the host display and why it was chosen, or else why there is none. `probe` runs `sharing::probe`.
+/// `host` is the host display and why it was chosen, or else why there is none. `probe` runs `external_memory::probe`.
 fn describe(
     platform: Platform,
     host: Result<(&Arc<HostDisplay>, &str), &str>,
@@ -80,7 +80,7 @@ fn describe(
     // The capabilities are worked out again, since the session's may have been made without querying the host's UUIDs.
     let probe_results = display.map_or(ProbeResults::default(), |display| ProbeResults {
         protects_textures: session::protects_textures(display, vulkan.ok()),
-        ..session::probe_sharing(display)
+        ..session::probe_external_objects(display)
     });
     let mut display_capabilities =
         DisplayCapabilities::new(platform, vulkan, capabilities, probe_results, settings());
@@ -89,7 +89,7 @@ fn describe(
         && display_capabilities.is_on(Feature::SHARED_MEMORY)
         && let Err(error) = probe(display, backend, display_capabilities.shared_sync)
     {
-        let probe_results = ProbeResults { sharing_fault: Some(&error.cause), ..probe_results };
+        let probe_results = ProbeResults { shared_path_fault: Some(&error.cause), ..probe_results };
         display_capabilities =
             DisplayCapabilities::new(platform, vulkan, capabilities, probe_results, settings());
     }
@@ -140,17 +140,18 @@ fn usual_paths(
         protection: Protection::Off,
         presentation: Presentation { format: config.usual_format()?, conversion: Conversion::None },
         has_swapchain: vulkan.has_swapchains,
-        can_put: matches!(platform, Platform::X11 | Platform::Xcb),
-        clients: Clients::Any,
+        can_put_image: matches!(platform, Platform::X11 | Platform::Xcb),
+        clients: ClientApis::Any,
         import_fault: None,
     };
     let choose = |window: &_| {
         choose_frame_path(settings().transport, &host.capabilities, vulkan, display_capabilities, window)
     };
     let desktop = choose(&window);
-    window.clients = Clients::ModernEs;
+    window.clients = ClientApis::Es2OrLater;
     if choose(&window).transport == Transport::Direct {
-        window.import_fault = sharing::probe_direct(host, backend).err().map(|error| error.cause.into());
+        window.import_fault =
+            external_memory::probe_direct(host, backend).err().map(|error| error.cause.into());
     }
     Some([choose(&window), desktop])
 }
@@ -179,9 +180,9 @@ fn of_vulkan(backend: Option<&Backend>) -> Value {
     let Some(Backend { capabilities, device_names, .. }) = backend else {
         return json!({"device": null, "driver": null, "devices": [], "discovery": "none", "present_modes": []});
     };
-    let discovery = match capabilities.route {
-        Route::SurfacelessQuery => "surfaceless-query",
-        Route::ProbeSurface => "probe-surface",
+    let discovery = match capabilities.discovery_method {
+        DiscoveryMethod::SurfacelessQuery => "surfaceless-query",
+        DiscoveryMethod::ProbeSurface => "probe-surface",
     };
     let modes =
         capabilities.present_modes.iter_names().map(|(name, _)| name.to_lowercase().replace('_', "-"));

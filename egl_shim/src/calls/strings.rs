@@ -1,7 +1,7 @@
 //! `eglQueryString`.
 
 use crate::base::error::{Result, error};
-use crate::base::lasting::lasting;
+use crate::base::intern::intern;
 use crate::objects::display::Display;
 use crate::system::platform::PLATFORMS;
 use crate::system::{caller, forwarding, hosts};
@@ -22,14 +22,14 @@ pub fn query(display: DisplayHandle, name: i32) -> Result<&'static CStr> {
     match name {
         egl::VENDOR => Ok(c"vkegl"),
         egl::VERSION => Ok(version()),
-        egl::EXTENSIONS => Ok(lasting(&session.display_capabilities.extensions)),
+        egl::EXTENSIONS => Ok(intern(&session.display_capabilities.extensions)),
         egl::CLIENT_APIS => Ok(client_apis(&session.display_capabilities)),
         _ => Err(error!(egl::BAD_PARAMETER, "{name:#x} is not a string of a display")),
     }
 }
 
 fn version() -> &'static CStr {
-    lasting(&["1.5 vkegl", env!("CARGO_PKG_VERSION")])
+    intern(&["1.5 vkegl", env!("CARGO_PKG_VERSION")])
 }
 
 fn client_apis(display_capabilities: &DisplayCapabilities) -> &'static CStr {
@@ -43,7 +43,7 @@ fn client_apis(display_capabilities: &DisplayCapabilities) -> &'static CStr {
     if has_api(egl::OPENGL_ES_BIT | egl::OPENGL_ES2_BIT) {
         names.push("OpenGL_ES");
     }
-    lasting(&names)
+    intern(&names)
 }
 
 fn client_extensions() -> &'static CStr {
@@ -55,13 +55,13 @@ fn client_extensions() -> &'static CStr {
     if names.contains(&EXPLICIT_DEVICE) {
         names.push("EGL_EXT_device_base EGL_EXT_device_enumeration EGL_EXT_device_query");
     }
-    lasting(&names)
+    intern(&names)
 }
 
 /// The vendor's platform extensions. libglvnd drops client extensions that it does not know, unless they are listed
 /// here.
 pub fn platform_extensions() -> &'static CStr {
-    lasting(&platform_extension_names())
+    intern(&platform_extension_names())
 }
 
 fn platform_extension_names() -> Vec<&'static str> {

@@ -2,11 +2,11 @@
 
 use crate::base::attribute_list::wrong_value;
 use crate::base::error::{Error, Result, error};
-use crate::drawing::resize::{self, Ask};
+use crate::drawing::resize::{self, SizeQuery};
 use crate::objects::dirty_bits::DirtyBits;
-use crate::objects::surface::frame::{RenderBuffer, Sizing};
+use crate::objects::surface::frame::{RenderBuffer, SizeState};
 use crate::objects::surface::options::Kind;
-use crate::objects::surface::state::{Link, State, Surface};
+use crate::objects::surface::state::{NativeTarget, State, Surface};
 use crate::objects::thread;
 use config_gen::{Config, Platform};
 use khronos::egl;
@@ -31,8 +31,8 @@ pub fn query(surface: &Surface, name: i32) -> Result<Option<i32>> {
         egl::HORIZONTAL_RESOLUTION | egl::VERTICAL_RESOLUTION | egl::PIXEL_ASPECT_RATIO => egl::UNKNOWN,
         egl::MULTISAMPLE_RESOLVE => egl::MULTISAMPLE_RESOLVE_DEFAULT,
         egl::SWAP_BEHAVIOR => state.swap_behavior,
-        egl::RENDER_BUFFER => match &state.link {
-            Link::Window(window) => window.requested_buffer.token(),
+        egl::RENDER_BUFFER => match &state.native_target {
+            NativeTarget::Window(window) => window.requested_buffer.token(),
             _ => state.frame.render_buffer().token(),
         },
         egl::LARGEST_PBUFFER => return only_of(Kind::Pbuffer, options.largest.into()),
@@ -142,9 +142,9 @@ fn resize_headless(surface: &Surface, state: &mut State, name: i32, value: i32) 
     }
     // The app asks for this size itself, so it takes effect at once, even in the middle of a frame.
     if !surface.claim.is_held_by_other_than(thread::id()) {
-        state.frame.sizing = Sizing::Open;
+        state.frame.size_state = SizeState::FollowsWindow;
         thread::dirty_bits(DirtyBits::start_frame);
     }
-    resize::follow_window(surface, state, Ask::Always)?;
+    resize::resize_to_window(surface, state, SizeQuery::Always)?;
     Ok(())
 }

@@ -4,25 +4,25 @@ use crate::base::error::{Result, error};
 use crate::base::settings::settings;
 use crate::objects::display::Display;
 use crate::objects::surface::frame::RenderBuffer;
-use crate::objects::surface::state::{Link, Surface};
+use crate::objects::surface::state::{NativeTarget, Surface};
 use crate::objects::thread;
 use config_gen::settings::PresentModeSetting;
 use khronos::{NativePixmap, egl};
 
 /// Detaches the surface from its window or pixmap as soon as its handle is destroyed, since the app may destroy the
 /// native object next. Only the GL buffer lives on until the surface is no longer current.
-pub fn unlink(surface: &Surface) {
+pub fn detach(surface: &Surface) {
     let is_drawn_to = thread::draws_to(surface);
     let mut state = surface.state.lock();
     if is_drawn_to {
         // The app may have freed its pixmap already, which must not fail the call.
         _ = state.store_pixmap();
     }
-    let link = std::mem::replace(&mut state.link, Link::Nowhere);
-    // Dropping a window's link waits for its last frames, so the lock is released first to spare other threads the
+    let native_target = std::mem::replace(&mut state.native_target, NativeTarget::Detached);
+    // Dropping a `WindowSurface` waits for its last frames, so the lock is released first to spare other threads the
     // wait.
     drop(state);
-    drop(link);
+    drop(native_target);
 }
 
 /// `eglSwapInterval`.

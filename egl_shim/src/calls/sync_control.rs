@@ -9,7 +9,7 @@ pub fn values(surface: &Surface) -> Result<[u64; 3]> {
     surface.session.require("EGL_CHROMIUM_sync_control")?;
     let mut state = surface.state.lock();
     let window = state.window().ok_or_else(no_window)?;
-    let refresh = window.native.last_refresh().ok_or_else(no_answer)?;
+    let refresh = window.native.sync_values().ok_or_else(no_answer)?;
     Ok([refresh.microseconds, refresh.count, window.presenter.swaps_done()])
 }
 

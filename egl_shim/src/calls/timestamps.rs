@@ -7,17 +7,17 @@
 
 use crate::base::error::{Error, Result, error};
 use crate::objects::surface::frame::Frame;
-use crate::objects::surface::state::{Link, Surface};
-use crate::objects::surface::window::WindowLink;
-use config_gen::FrameClock;
+use crate::objects::surface::state::{NativeTarget, Surface};
+use crate::objects::surface::window::WindowSurface;
+use config_gen::TimestampSource;
 use khronos::egl;
-use vk_backend::{FrameTimes, Moment};
+use vk_backend::{FrameTimes, Timestamp};
 
-fn is_like_android(window: &WindowLink) -> bool {
-    window.presenter.frame_clock() == Some(FrameClock::DisplayTiming)
+fn is_like_android(window: &WindowSurface) -> bool {
+    window.presenter.timestamp_source() == Some(TimestampSource::DisplayTiming)
 }
 
-fn frame_time(window: &WindowLink, name: i32) -> Option<fn(&FrameTimes) -> Moment> {
+fn frame_time(window: &WindowSurface, name: i32) -> Option<fn(&FrameTimes) -> Timestamp> {
     Some(match name {
         egl::REQUESTED_PRESENT_TIME_ANDROID => |times| times.requested,
         egl::RENDERING_COMPLETE_TIME_ANDROID => |times| times.rendered,
@@ -34,7 +34,7 @@ fn frame_time(window: &WindowLink, name: i32) -> Option<fn(&FrameTimes) -> Momen
     })
 }
 
-fn compositor_time(window: &WindowLink, name: i32) -> Option<i64> {
+fn compositor_time(window: &WindowSurface, name: i32) -> Option<i64> {
     let timing = window.presenter.compositor_timing();
     if !timing.is_measured && !is_like_android(window) {
         return None;
@@ -51,10 +51,13 @@ fn unknown_time(name: i32) -> Error {
     error!(egl::BAD_PARAMETER, "{name:#x} is not a time that is measured for this window")
 }
 
-fn with_timed_window<T>(surface: &Surface, work: impl FnOnce(&WindowLink, &Frame) -> Result<T>) -> Result<T> {
+fn with_timed_window<T>(
+    surface: &Surface,
+    work: impl FnOnce(&WindowSurface, &Frame) -> Result<T>,
+) -> Result<T> {
     surface.session.require("EGL_ANDROID_get_frame_timestamps")?;
     let state = surface.state.lock();
-    let Link::Window(window) = &state.link else {
+    let NativeTarget::Window(window) = &state.native_target else {
         return Err(error!(egl::BAD_SURFACE, "the surface is not a window"));
     };
     work(window, &state.frame)
@@ -95,9 +98,9 @@ pub fn frame_times(surface: &Surface, id: u64, names: &[i32]) -> Result<Vec<i64>
         for &name in names {
             let read = frame_time(window, name).ok_or_else(|| unknown_time(name))?;
             values.push(match read(&times) {
-                Moment::At(time) => time,
-                Moment::Pending => egl::TIMESTAMP_PENDING_ANDROID.into(),
-                Moment::Never => egl::TIMESTAMP_INVALID_ANDROID.into(),
+                Timestamp::At(time) => time,
+                Timestamp::Pending => egl::TIMESTAMP_PENDING_ANDROID.into(),
+                Timestamp::Never => egl::TIMESTAMP_INVALID_ANDROID.into(),
             });
         }
         Ok(values)

@@ -5,12 +5,12 @@ use crate::base::error::Result;
 use crate::objects::current::Current;
 use crate::objects::dirty_bits::{DirtyBit, DirtyBits};
 use crate::objects::surface::options::Kind;
-use gl_host::{DefaultFramebuffer, Side};
+use gl_host::{BindingPoint, DefaultFramebuffer};
 
 pub fn before_use(
     current: &Current,
     framebuffer: DefaultFramebuffer,
-    side: Side,
+    side: BindingPoint,
     dirty_bits: &DirtyBits,
 ) -> Result<()> {
     dirty_bits.clear(side.into());
@@ -25,14 +25,14 @@ pub fn before_use(
     }
     if framebuffer.has_own_samples() {
         has_copies = true;
-        if side == Side::Read {
+        if side == BindingPoint::Read {
             framebuffer.resolve();
         }
     }
     // A front buffer or a multisampled FBO is a second copy of the pixels. Drawing makes one copy out of date and
     // reading has to update it, so a draw sets the dirty bit for reads, and a read sets the one for draws.
     if has_copies {
-        dirty_bits.set(if side == Side::Draw { DirtyBit::Read } else { DirtyBit::Draw });
+        dirty_bits.set(if side == BindingPoint::Draw { DirtyBit::Read } else { DirtyBit::Draw });
     }
     Ok(())
 }

@@ -3,7 +3,7 @@
 use super::{front, swap};
 use crate::base::error::Result;
 use crate::objects::current::Current;
-use crate::objects::surface::frame::{RenderBuffer, Sizing};
+use crate::objects::surface::frame::{RenderBuffer, SizeState};
 use crate::objects::surface::options::Kind;
 
 /// Shows what has been drawn to the draw surface's front buffer or pixmap. The caller has flushed or finished the host.
@@ -14,8 +14,8 @@ pub fn flush(current: &Current) -> Result<()> {
     if surface.kind == Kind::Pixmap {
         state.store_pixmap()
     } else if state.frame.render_buffer() == RenderBuffer::Back {
-        front::show(current, surface, &mut state)
-    } else if state.frame.sizing == Sizing::Fixed && state.window().is_some() {
+        front::present_front_buffer(current, surface, &mut state)
+    } else if state.frame.size_state == SizeState::Fixed && state.window().is_some() {
         swap::post(current, surface, &mut state, &[], RenderBuffer::Front)
     } else {
         // Nothing has used framebuffer 0 since the last flush.

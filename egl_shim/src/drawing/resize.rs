@@ -2,34 +2,34 @@
 
 use crate::base::error::Result;
 use crate::objects::dirty_bits::DirtyBit;
-use crate::objects::surface::frame::{Resize, Sizing};
-use crate::objects::surface::state::{Link, State, Surface};
+use crate::objects::surface::frame::{Resize, SizeState};
+use crate::objects::surface::state::{NativeTarget, State, Surface};
 use crate::objects::thread;
 use config_gen::{Size, Transport};
-use gl_host::Role;
+use gl_host::BufferRole;
 
 /// When a window is asked for its size.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Ask {
+pub enum SizeQuery {
     Always,
     /// The window is asked unless that needs a round trip to a server, which is too slow for calls that must be cheap.
     UnlessRemote,
 }
 
-/// Resizes the buffers to match the window, unless the frame's size is `Kept` or `Fixed`. If this thread's context was
+/// Resizes the buffers to match the window, unless the frame's size is `PinnedByViewport` or `Fixed`. If this thread's context was
 /// bound to the old buffers, it is bound to the new ones.
 ///
 /// The buffers of a surface that is current on another thread are left for that thread to change.
-pub fn follow_window(surface: &Surface, state: &mut State, ask: Ask) -> Result<Resize> {
+pub fn resize_to_window(surface: &Surface, state: &mut State, ask: SizeQuery) -> Result<Resize> {
     let Some(size) = new_size(surface, state, ask)? else { return Ok(Resize::Unchanged) };
     replace_buffers(surface, state, size, None)?;
     Ok(Resize::Replaced)
 }
 
 /// The size that the buffers should change to, or `None` if they keep their size.
-fn new_size(surface: &Surface, state: &State, ask: Ask) -> Result<Option<Size>> {
-    let Link::Window(window) = &state.link else { return Ok(None) };
-    let is_too_slow = ask == Ask::UnlessRemote && window.native.size_is_remote();
+fn new_size(surface: &Surface, state: &State, ask: SizeQuery) -> Result<Option<Size>> {
+    let NativeTarget::Window(window) = &state.native_target else { return Ok(None) };
+    let is_too_slow = ask == SizeQuery::UnlessRemote && window.native.size_is_remote();
     if state.frame.holds_its_size() || is_too_slow || surface.claim.is_held_by_other_than(thread::id()) {
         return Ok(None);
     }
@@ -49,24 +49,24 @@ fn replace_buffers(
     size: Size,
     next_context: Option<&gl_host::Context>,
 ) -> Result<()> {
-    let Link::Window(window) = &mut state.link else { return Ok(()) };
+    let NativeTarget::Window(window) = &mut state.native_target else { return Ok(()) };
     let (back, direct) =
         window.capture.new_buffer(&state.buffer, &mut window.presenter, size, next_context)?;
     if let Some(front) = &mut state.front {
-        front.buffer.replace_with(front.buffer.like(Role::Front, size)?);
+        front.buffer.replace_with(front.buffer.new_compatible(BufferRole::Front, size)?);
     }
     if size != state.buffer.size() {
         state.frame.note_resize();
     }
     state.buffer.replace_with(back);
     window.capture.direct = direct;
-    thread::current().map_or(Ok(()), |current| current.follow_buffer(surface, state))
+    thread::current().map_or(Ok(()), |current| current.rebind(surface, state))
 }
 
 /// Picks up a window's new size or a pixmap's new pixels before `context` is bound. A window's first context can put it
 /// on the direct frame path, and a later context can take it off that path permanently.
 #[inline]
-pub fn before_binding(surface: &Surface, context: &gl_host::Context, ask: Ask) -> Result<()> {
+pub fn before_binding(surface: &Surface, context: &gl_host::Context, ask: SizeQuery) -> Result<()> {
     let Some(mut state) = surface.lock_if_linked() else { return Ok(()) };
     let Some(window) = state.window() else { return state.load_pixmap() };
     window.capture.choice.note_context(&window.presenter, context);
@@ -83,15 +83,15 @@ pub fn before_binding(surface: &Surface, context: &gl_host::Context, ask: Ask) -
 /// Resizes the buffers at the frame's first use, and fixes the size until the swap. After a failure the size is not
 /// fixed, so that the swap meets the same failure and reports it.
 pub fn fix_size(surface: &Surface, state: &mut State) -> Result<()> {
-    follow_window(surface, state, Ask::Always)?;
-    state.frame.sizing = Sizing::Fixed;
+    resize_to_window(surface, state, SizeQuery::Always)?;
+    state.frame.size_state = SizeState::Fixed;
     Ok(())
 }
 
 /// The value of `EGL_WIDTH` and `EGL_HEIGHT`. A surface still has a size after its window has been destroyed.
 pub fn query_size(surface: &Surface, state: &mut State) -> Size {
-    let Link::Window(window) = &state.link else { return state.buffer.size() };
-    if state.frame.sizing == Sizing::Fixed {
+    let NativeTarget::Window(window) = &state.native_target else { return state.buffer.size() };
+    if state.frame.size_state == SizeState::Fixed {
         return state.buffer.size();
     }
     if surface.claim.is_held_by_other_than(thread::id()) {
@@ -99,9 +99,9 @@ pub fn query_size(surface: &Surface, state: &mut State) -> Size {
         let next = window.native.size().ok().filter(can_follow);
         return next.unwrap_or(state.buffer.size());
     }
-    state.frame.sizing = Sizing::Open;
-    if follow_window(surface, state, Ask::Always).is_ok() {
-        state.frame.sizing = Sizing::Queried;
+    state.frame.size_state = SizeState::FollowsWindow;
+    if resize_to_window(surface, state, SizeQuery::Always).is_ok() {
+        state.frame.size_state = SizeState::Queried;
         thread::dirty_bits(|dirty_bits| dirty_bits.set(DirtyBit::Viewport));
     }
     state.buffer.size()
@@ -123,14 +123,14 @@ pub fn before_age_query(surface: &Surface, state: &mut State) {
 /// if the window has been resized since.
 pub fn note_viewport(surface: &Surface, viewport: Size) -> Result<()> {
     let Some(mut state) = surface.lock_if_linked() else { return Ok(()) };
-    let Link::Window(window) = &state.link else { return Ok(()) };
-    if !matches!(state.frame.sizing, Sizing::Queried | Sizing::Kept) {
+    let NativeTarget::Window(window) = &state.native_target else { return Ok(()) };
+    if !matches!(state.frame.size_state, SizeState::Queried | SizeState::PinnedByViewport) {
         return Ok(());
     }
     if viewport != state.buffer.size() {
-        state.frame.sizing = Sizing::Queried;
+        state.frame.size_state = SizeState::Queried;
     } else if window.native.size()? != viewport {
-        state.frame.sizing = Sizing::Kept;
+        state.frame.size_state = SizeState::PinnedByViewport;
     } else {
         return Ok(());
     }
@@ -142,7 +142,7 @@ pub fn note_viewport(surface: &Surface, viewport: Size) -> Result<()> {
 pub fn follow_native(surface: &Surface) -> Result<()> {
     if let Some(mut state) = surface.lock_if_linked() {
         state.load_pixmap()?;
-        follow_window(surface, &mut state, Ask::Always)?;
+        resize_to_window(surface, &mut state, SizeQuery::Always)?;
     }
     Ok(())
 }
@@ -156,12 +156,13 @@ pub fn on_resize() {
 }
 
 fn follow_current_windows() -> Result<()> {
-    let Some(current) = thread::current().filter(|current| !current.context.session.sees_gl_calls()) else {
+    let Some(current) = thread::current().filter(|current| !current.context.session.intercepts_gl_calls())
+    else {
         return Ok(());
     };
     for surface in current.surfaces() {
         if let Some(mut state) = surface.lock_if_linked() {
-            follow_window(surface, &mut state, Ask::UnlessRemote)?;
+            resize_to_window(surface, &mut state, SizeQuery::UnlessRemote)?;
         }
     }
     Ok(())

@@ -1,14 +1,14 @@
 //! `eglSwapBuffers`.
 
 use super::front;
-use super::resize::{self, Ask};
+use super::resize::{self, SizeQuery};
 use crate::base::error::{Result, error};
 use crate::objects::current::Current;
 use crate::objects::dirty_bits::DirtyBits;
-use crate::objects::surface::frame::{RenderBuffer, Resize, Sizing};
+use crate::objects::surface::frame::{RenderBuffer, Resize, SizeState};
 use crate::objects::surface::options::Kind;
-use crate::objects::surface::state::{Link, State, Surface};
-use crate::objects::surface::window::WindowLink;
+use crate::objects::surface::state::{NativeTarget, State, Surface};
+use crate::objects::surface::window::WindowSurface;
 use crate::objects::thread;
 use config_gen::Transport;
 use khronos::egl;
@@ -41,7 +41,7 @@ fn swap_window(
     state: &mut State,
     rects: &[[i32; 4]],
 ) -> Result<()> {
-    let next_buffer = linked_window(&mut state.link)?.granted_buffer(surface.config());
+    let next_buffer = attached_window(&mut state.native_target)?.granted_buffer(surface.config());
     // A swap that enters or leaves single-buffer mode posts its frame to the front buffer.
     let target = match next_buffer {
         RenderBuffer::Front => RenderBuffer::Front,
@@ -63,23 +63,23 @@ pub(super) fn post(
     target: RenderBuffer,
 ) -> Result<()> {
     let context = &current.context;
-    // The sizing is reset first, so that the next frame follows the window's size even if this frame fails.
-    let sizing = std::mem::replace(&mut state.frame.sizing, Sizing::Open);
+    // The size state is reset first, so that the next frame follows the window's size even if this frame fails.
+    let size_state = std::mem::replace(&mut state.frame.size_state, SizeState::FollowsWindow);
     thread::dirty_bits(DirtyBits::start_frame);
 
-    // A frame whose size is still `Open` has not been drawn to, unless the host's GL calls can bypass our wrappers.
-    let sees_drawing = context.session.sees_gl_calls();
+    // A frame whose size is still `FollowsWindow` has not been drawn to, unless the host's GL calls can bypass our wrappers.
+    let sees_drawing = context.session.intercepts_gl_calls();
     let mut last_resize = Resize::Unchanged;
-    if sees_drawing && sizing == Sizing::Open {
-        last_resize = resize::follow_window(surface, state, Ask::Always)?;
+    if sees_drawing && size_state == SizeState::FollowsWindow {
+        last_resize = resize::resize_to_window(surface, state, SizeQuery::Always)?;
     }
     context.note_swap(surface);
 
-    let window = linked_window(&mut state.link)?;
+    let window = attached_window(&mut state.native_target)?;
     let damage = state.frame.damage(rects, state.buffer.size());
     let options = FrameOptions {
         pacing: window.pacing(target),
-        metadata: state.metadata.for_frame(surface.options.color_space.surface_space),
+        metadata: state.metadata.for_frame(surface.options.color_space.surface_color_space),
         present_time: state.frame.present_time,
         is_timed: window.collects_times,
         swap: state.frame.id(),
@@ -89,14 +89,14 @@ pub(super) fn post(
     state.frame = state.frame.next(target, last_resize);
 
     if !sees_drawing {
-        resize::follow_window(surface, state, Ask::Always)?;
+        resize::resize_to_window(surface, state, SizeQuery::Always)?;
     }
     Ok(())
 }
 
-fn linked_window(link: &mut Link) -> Result<&mut WindowLink> {
-    match link {
-        Link::Window(window) => Ok(window),
+fn attached_window(native_target: &mut NativeTarget) -> Result<&mut WindowSurface> {
+    match native_target {
+        NativeTarget::Window(window) => Ok(window),
         _ => Err(error!(egl::BAD_SURFACE, "the surface has been destroyed")),
     }
 }

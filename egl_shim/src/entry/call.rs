@@ -2,7 +2,7 @@
 //! cause. A call on a forwarded display goes to that display's host instead.
 
 use crate::base::error::{Error, Result, error};
-use crate::calls::debug::{self, Subject};
+use crate::calls::debug::{self, PrimaryObject};
 use crate::objects::thread::{self, LastError};
 use app_process::Panicked;
 use app_process::cancellation::{self, CancellationDisabled};
@@ -12,7 +12,7 @@ use std::ffi::CStr;
 
 /// One call of the EGL function `S`. The compiler checks its arguments and its result against the registry.
 pub struct Call<S: Signature> {
-    subject: Option<Subject>,
+    subject: Option<PrimaryObject>,
     /// The entry point's arguments, if the call can be forwarded to a host.
     arguments: Option<S::Arguments>,
     is_cancellation_point: bool,
@@ -35,7 +35,7 @@ impl<S: Signature<Output: Default>> Call<S> {
     /// A call that vkegl handles itself even if the display is a forwarded one.
     pub fn on_any_display(function: S, display: DisplayHandle) -> Self {
         Self {
-            subject: Some(Subject { display, object: display.reinterpret() }),
+            subject: Some(PrimaryObject { display, object: display.reinterpret() }),
             ..Self::on_thread(function)
         }
     }
@@ -105,7 +105,7 @@ fn forward<S: Signature>(
     display: &ForwardedDisplay,
     arguments: S::Arguments,
 ) -> std::result::Result<S::Output, i32> {
-    let subject = Subject { display: display.raw, object: display.raw.reinterpret() };
+    let subject = PrimaryObject { display: display.raw, object: display.raw.reinterpret() };
     let mut returned = None;
     let outcome = guarded(S::NAME, Some(subject), || {
         // SAFETY: the arguments are the app's own, and it promises the host what it promises us.
@@ -123,7 +123,7 @@ fn forward<S: Signature>(
 #[inline]
 fn guarded<T>(
     name: &CStr,
-    subject: Option<Subject>,
+    subject: Option<PrimaryObject>,
     body: impl FnOnce() -> Result<T>,
 ) -> std::result::Result<T, i32> {
     let outcome = match thread::guard(|_| body()) {
@@ -144,7 +144,7 @@ fn guarded<T>(
 
 /// The app's debug callback runs outside the guard. No lock is held by then, so it may make EGL calls of its own.
 #[cold]
-fn report(name: &CStr, subject: Option<Subject>, error: Error) -> i32 {
+fn report(name: &CStr, subject: Option<PrimaryObject>, error: Error) -> i32 {
     if let Ok(Some(call_back)) = app_process::guard(|| debug::announce(name, subject, &error)) {
         let _cancellation = CancellationDisabled::begin();
         call_back();

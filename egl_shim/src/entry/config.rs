@@ -1,8 +1,8 @@
 //! Configs.
 
 use super::call::Call;
-use crate::base::answer;
 use crate::base::attribute_list::AttributeList;
+use crate::base::out_params;
 use crate::calls::configs;
 use crate::objects::display::Display;
 use khronos::{Attrib, Boolean, ConfigHandle, DisplayHandle, Int, signatures};
@@ -20,7 +20,7 @@ pub unsafe extern "system" fn eglGetConfigs(
         let session = Display::find(display)?.session()?;
         let handles = session.display_capabilities.configs.iter().map(|config| session.config_handle(config));
         // SAFETY: the app has room for `capacity` handles, and for their count.
-        unsafe { answer::write_list(handles, configs, capacity, count) }
+        unsafe { out_params::write_list(handles, configs, capacity, count) }
     })
 }
 
@@ -41,7 +41,7 @@ pub unsafe extern "system" fn eglChooseConfig(
         let chosen = configs::choose(&session, list)?;
         let handles = chosen.into_iter().map(|config| session.config_handle(config));
         // SAFETY: the app has room for `capacity` handles, and for their count.
-        unsafe { answer::write_list(handles, configs, capacity, count) }
+        unsafe { out_params::write_list(handles, configs, capacity, count) }
     })
 }
 
@@ -58,7 +58,7 @@ pub unsafe extern "system" fn eglGetConfigAttrib(
         let session = Display::find(display)?.session()?;
         let found = configs::query(&session, session.config(config)?, name)?;
         // SAFETY: the app has room for the answer.
-        unsafe { answer::write(value, found) }
+        unsafe { out_params::write(value, found) }
     })
 }
 
@@ -80,6 +80,6 @@ pub unsafe extern "system" fn eglQuerySupportedCompressionRatesEXT(
         let session = Display::find(display)?.session_with("EGL_EXT_surface_compression")?;
         session.config(config)?;
         // SAFETY: the app has room for the answer.
-        unsafe { answer::write(count, 0) }
+        unsafe { out_params::write(count, 0) }
     })
 }

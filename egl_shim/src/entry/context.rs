@@ -1,9 +1,9 @@
 //! Contexts, and what is current on a thread.
 
 use super::call::Call;
-use crate::base::answer;
 use crate::base::attribute_list::AttributeList;
 use crate::base::error::error;
+use crate::base::out_params;
 use crate::calls::make_current::make_current;
 use crate::calls::{blob_cache, release, wait};
 use crate::objects::context::Context;
@@ -64,7 +64,7 @@ pub unsafe extern "system" fn eglCreateContext(
         // SAFETY: the app's list is null or terminated.
         let list = unsafe { AttributeList::new(list) };
         let context = Context::new(&session, thread::api(), config, share.as_deref(), list)?;
-        blob_cache::tell_host(&session);
+        blob_cache::install_host_callbacks(&session);
         display.insert(&session, context.handle, context)
     })
 }
@@ -137,7 +137,7 @@ pub unsafe extern "system" fn eglQueryContext(
     call.run(|| {
         let found = Display::find(display)?.object::<Context>(context)?.query(name)?;
         // SAFETY: the app has room for the answer.
-        unsafe { answer::write(value, found) }
+        unsafe { out_params::write(value, found) }
     })
 }
 

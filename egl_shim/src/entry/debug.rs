@@ -1,8 +1,8 @@
 //! `EGL_KHR_debug`.
 
 use super::call::Call;
-use crate::base::answer;
 use crate::base::attribute_list::AttributeList;
+use crate::base::out_params;
 use crate::calls::debug;
 use khronos::{Attrib, Boolean, DebugCallback, DisplayHandle, Int, Label, ObjectHandle, egl, signatures};
 
@@ -29,7 +29,7 @@ pub unsafe extern "system" fn eglQueryDebugKHR(name: Int, value: *mut Attrib) ->
     call.run(|| {
         let found = debug::query(name)?;
         // SAFETY: the app has room for the answer.
-        unsafe { answer::write(value, found) }
+        unsafe { out_params::write(value, found) }
     })
 }
 

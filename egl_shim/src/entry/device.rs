@@ -1,8 +1,8 @@
 //! Devices.
 
 use super::call::Call;
-use crate::base::answer;
 use crate::base::error::error;
+use crate::base::out_params;
 use crate::system::hosts;
 use khronos::{Attrib, Boolean, DeviceHandle, Int, egl, signatures};
 use std::ffi::c_char;
@@ -19,7 +19,7 @@ pub unsafe extern "system" fn eglQueryDevicesEXT(
             return Err(error!(egl::BAD_PARAMETER, "there is room for {capacity} devices"));
         }
         // SAFETY: the app has room for `capacity` handles, and for their count.
-        unsafe { answer::write_list(hosts::devices(), devices, capacity, count) }
+        unsafe { out_params::write_list(hosts::devices(), devices, capacity, count) }
     })
 }
 
@@ -39,6 +39,6 @@ pub unsafe extern "system" fn eglQueryDeviceAttribEXT(
     call.run(|| {
         let found = hosts::device_attribute(device, name)?;
         // SAFETY: the app has room for the answer.
-        unsafe { answer::write(value, found) }
+        unsafe { out_params::write(value, found) }
     })
 }

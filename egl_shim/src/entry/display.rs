@@ -1,9 +1,9 @@
 //! Displays.
 
 use super::call::Call;
-use crate::base::answer;
 use crate::base::attribute_list::{AttributeList, unknown};
 use crate::base::error::Result;
+use crate::base::out_params;
 use crate::base::settings::start_log;
 use crate::calls::{get_display, initialize, strings};
 use crate::objects::display::Display;
@@ -67,7 +67,7 @@ pub unsafe extern "system" fn eglInitialize(
         for (place, number) in [major, minor].into_iter().zip(version) {
             if !place.is_null() {
                 // SAFETY: the app has room for the answer.
-                unsafe { answer::write(place, number) }?;
+                unsafe { out_params::write(place, number) }?;
             }
         }
         Ok(())
@@ -98,7 +98,7 @@ pub unsafe extern "system" fn eglQueryDisplayAttribEXT(
     call.run(|| {
         let found = attribute(display, name)?;
         // SAFETY: the app has room for the answer.
-        unsafe { answer::write(value, found) }
+        unsafe { out_params::write(value, found) }
     })
 }
 
@@ -112,7 +112,7 @@ pub unsafe extern "system" fn eglQueryDisplayAttribKHR(
     call.run(|| {
         let found = attribute(display, name)?;
         // SAFETY: the app has room for the answer.
-        unsafe { answer::write(value, found) }
+        unsafe { out_params::write(value, found) }
     })
 }
 

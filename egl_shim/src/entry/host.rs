@@ -1,7 +1,7 @@
 //! Extensions that the host implements. Their calls are passed to the host display that renders for the app's display.
 
 use super::call::Call;
-use crate::base::answer;
+use crate::base::out_params;
 use crate::calls::blob_cache;
 use crate::objects::display::Display;
 use gl_host::Image;
@@ -54,7 +54,7 @@ pub unsafe extern "system" fn eglQueryDmaBufFormatsEXT(
 ) -> Boolean {
     let call = Call::on_display(signatures::eglQueryDmaBufFormatsEXT, (display, capacity, formats, count));
     call.run(|| {
-        answer::check_not_null(count)?;
+        out_params::check_not_null(count)?;
         let session = Display::find(display)?.session_with("EGL_EXT_image_dma_buf_import_modifiers")?;
         let host = session.host.host();
         // SAFETY: the app has room for `capacity` formats, and for their count.
@@ -78,7 +78,7 @@ pub unsafe extern "system" fn eglQueryDmaBufModifiersEXT(
         (display, format, capacity, modifiers, external, count),
     );
     call.run(|| {
-        answer::check_not_null(count)?;
+        out_params::check_not_null(count)?;
         let session = Display::find(display)?.session_with("EGL_EXT_image_dma_buf_import_modifiers")?;
         let host = session.host.host();
         let raw = session.host.raw();

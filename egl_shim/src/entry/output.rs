@@ -1,9 +1,9 @@
 //! `EGL_EXT_output_base`.
 
 use super::call::Call;
-use crate::base::answer;
 use crate::base::attribute_list::{AttributeList, unknown};
 use crate::base::error::Result;
+use crate::base::out_params;
 use crate::objects::display::Display;
 use crate::objects::session::Session;
 use khronos::{Attrib, Boolean, DisplayHandle, Int, LayerHandle, PortHandle, signatures};
@@ -29,7 +29,7 @@ pub unsafe extern "system" fn eglGetOutputLayersEXT(
         let list = unsafe { AttributeList::new(list) };
         let found = session.outputs.layers(list)?;
         // SAFETY: the app has room for `capacity` handles, and for their count.
-        unsafe { answer::write_list(found, layers, capacity, count) }
+        unsafe { out_params::write_list(found, layers, capacity, count) }
     })
 }
 
@@ -48,7 +48,7 @@ pub unsafe extern "system" fn eglGetOutputPortsEXT(
         let list = unsafe { AttributeList::new(list) };
         let found = session.outputs.ports(list)?;
         // SAFETY: the app has room for `capacity` handles, and for their count.
-        unsafe { answer::write_list(found, ports, capacity, count) }
+        unsafe { out_params::write_list(found, ports, capacity, count) }
     })
 }
 
@@ -74,7 +74,7 @@ pub unsafe extern "system" fn eglQueryOutputLayerAttribEXT(
     call.run(|| {
         let found = session_of(display)?.outputs.layer_attribute(layer, name)?;
         // SAFETY: the app has room for the answer.
-        unsafe { answer::write(value, found as Attrib) }
+        unsafe { out_params::write(value, found as Attrib) }
     })
 }
 

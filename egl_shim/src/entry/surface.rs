@@ -1,9 +1,9 @@
 //! Making and destroying surfaces, and their attributes.
 
 use super::call::Call;
-use crate::base::answer;
 use crate::base::attribute_list::{AttributeList, Items};
 use crate::base::error::{Result, error};
+use crate::base::out_params;
 use crate::calls::{surface_attributes, surfaces, texture};
 use crate::drawing::resize;
 use crate::objects::display::Display;
@@ -203,7 +203,7 @@ pub extern "system" fn eglDestroySurface(display: DisplayHandle, surface: Surfac
     let call = Call::on_display(signatures::eglDestroySurface, (display, surface)).about(surface);
     call.run(|| {
         let surface = Display::find(display)?.remove::<Surface>(surface)?;
-        surfaces::unlink(&surface);
+        surfaces::detach(&surface);
         Ok(())
     })
 }
@@ -234,10 +234,10 @@ pub unsafe extern "system" fn eglQuerySurface(
     let call = Call::on_display(signatures::eglQuerySurface, (display, surface, name, value)).about(surface);
     call.run(|| {
         let surface = Display::find(display)?.object::<Surface>(surface)?;
-        answer::check_not_null(value)?;
+        out_params::check_not_null(value)?;
         if let Some(found) = surface_attributes::query(&surface, name)? {
             // SAFETY: the app has room for the answer.
-            unsafe { answer::write(value, found) }?;
+            unsafe { out_params::write(value, found) }?;
         }
         Ok(())
     })

@@ -1,8 +1,8 @@
 //! Posting surfaces.
 
 use super::call::Call;
-use crate::base::answer;
 use crate::base::error::Result;
+use crate::base::out_params;
 use crate::calls::surfaces;
 use crate::drawing::swap::swap;
 use crate::objects::display::Display;
@@ -42,7 +42,7 @@ pub unsafe extern "system" fn eglSwapBuffersWithDamageKHR(
         .about(surface);
     call.cancellation_point().run(|| {
         // SAFETY: the app passes `count` rectangles.
-        let rects = unsafe { answer::read_array(rects.cast(), count) };
+        let rects = unsafe { out_params::read_array(rects.cast(), count) };
         find_and_swap(display, surface, rects)
     })
 }
@@ -58,7 +58,7 @@ pub unsafe extern "system" fn eglSwapBuffersWithDamageEXT(
         .about(surface);
     call.cancellation_point().run(|| {
         // SAFETY: the app passes `count` rectangles.
-        let rects = unsafe { answer::read_array(rects.cast(), count) };
+        let rects = unsafe { out_params::read_array(rects.cast(), count) };
         find_and_swap(display, surface, rects)
     })
 }
@@ -75,7 +75,7 @@ pub unsafe extern "system" fn eglSetDamageRegionKHR(
     call.run(|| {
         let surface = Display::find(display)?.object::<Surface>(surface)?;
         // SAFETY: the app passes `count` rectangles.
-        unsafe { answer::read_array::<[Int; 4]>(rects.cast(), count) }?;
+        unsafe { out_params::read_array::<[Int; 4]>(rects.cast(), count) }?;
         surfaces::set_damage_region(&surface)
     })
 }

@@ -1,10 +1,10 @@
 //! Sync objects.
 
 use super::call::Call;
-use crate::base::answer;
 use crate::base::attribute_list::{AttributeList, Items};
 use crate::base::error::Result;
 use crate::base::handles::new_handle;
+use crate::base::out_params;
 use crate::calls::syncs;
 use crate::objects::display::Display;
 use crate::objects::sync::Sync;
@@ -146,10 +146,10 @@ pub unsafe extern "system" fn eglGetSyncAttrib(
     let call = Call::on_display(signatures::eglGetSyncAttrib, (display, sync, name, value)).about(sync);
     call.run(|| {
         let sync = Display::find(display)?.object::<Sync>(sync)?;
-        answer::check_not_null(value)?;
+        out_params::check_not_null(value)?;
         let found = sync.query(name)?;
         // SAFETY: the app has room for the answer.
-        unsafe { answer::write(value, found as Attrib) }
+        unsafe { out_params::write(value, found as Attrib) }
     })
 }
 
@@ -163,10 +163,10 @@ pub unsafe extern "system" fn eglGetSyncAttribKHR(
     let call = Call::on_display(signatures::eglGetSyncAttribKHR, (display, sync, name, value)).about(sync);
     call.run(|| {
         let sync = Display::find(display)?.object::<Sync>(sync)?;
-        answer::check_not_null(value)?;
+        out_params::check_not_null(value)?;
         let found = sync.query(name)?;
         // SAFETY: the app has room for the answer.
-        unsafe { answer::write(value, found) }
+        unsafe { out_params::write(value, found) }
     })
 }
 

@@ -147,7 +147,7 @@ fn rows() -> Vec<Row> {
 
 pub fn find(name: &CStr) -> Option<&'static Row> {
     static TABLE: LazyLock<Vec<Row>> = LazyLock::new(rows);
-    // libglvnd asks for thousands of GL functions.
+    // Other names are rejected before the linear search, since libglvnd looks up thousands of GL functions.
     if !name.to_bytes().starts_with(b"egl") {
         return None;
     }

@@ -1,7 +1,7 @@
 //! Presentation times, frame timestamps and the screen's refreshes.
 
 use super::call::Call;
-use crate::base::answer;
+use crate::base::out_params;
 use crate::calls::{sync_control, timestamps};
 use crate::objects::display::Display;
 use crate::objects::surface::state::Surface;
@@ -32,7 +32,7 @@ pub unsafe extern "system" fn eglGetNextFrameIdANDROID(
         let surface = Display::find(display)?.object::<Surface>(surface)?;
         let next = timestamps::next_frame_id(&surface)?;
         // SAFETY: the app has room for the answer.
-        unsafe { answer::write(id, next) }
+        unsafe { out_params::write(id, next) }
     })
 }
 
@@ -64,10 +64,10 @@ pub unsafe extern "system" fn eglGetCompositorTimingANDROID(
     call.run(|| {
         let surface = Display::find(display)?.object::<Surface>(surface)?;
         // SAFETY: the app passes `count` names.
-        let names = unsafe { answer::read_array(names, count) }?;
+        let names = unsafe { out_params::read_array(names, count) }?;
         let times = timestamps::compositor_times(&surface, names)?;
         // SAFETY: the app has room for a time for each name.
-        unsafe { answer::write_all(values, &times) }
+        unsafe { out_params::write_all(values, &times) }
     })
 }
 
@@ -102,10 +102,10 @@ pub unsafe extern "system" fn eglGetFrameTimestampsANDROID(
     call.run(|| {
         let surface = Display::find(display)?.object::<Surface>(surface)?;
         // SAFETY: the app passes `count` names.
-        let names = unsafe { answer::read_array(names, count) }?;
+        let names = unsafe { out_params::read_array(names, count) }?;
         let times = timestamps::frame_times(&surface, id, names)?;
         // SAFETY: the app has room for a time for each name.
-        unsafe { answer::write_all(values, &times) }
+        unsafe { out_params::write_all(values, &times) }
     })
 }
 
@@ -122,7 +122,7 @@ pub unsafe extern "system" fn eglGetSyncValuesCHROMIUM(
     call.run(|| {
         let surface = Display::find(display)?.object::<Surface>(surface)?;
         // SAFETY: the app has room for each answer.
-        unsafe { answer::write_each([ust, msc, sbc], sync_control::values(&surface)?) }
+        unsafe { out_params::write_each([ust, msc, sbc], sync_control::values(&surface)?) }
     })
 }
 
@@ -138,6 +138,6 @@ pub unsafe extern "system" fn eglGetMscRateANGLE(
     call.run(|| {
         let surface = Display::find(display)?.object::<Surface>(surface)?;
         // SAFETY: the app has room for each answer.
-        unsafe { answer::write_each([numerator, denominator], sync_control::rate(&surface)?.into()) }
+        unsafe { out_params::write_each([numerator, denominator], sync_control::rate(&surface)?.into()) }
     })
 }

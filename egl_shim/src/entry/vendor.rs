@@ -29,7 +29,7 @@ pub unsafe extern "C" fn __egl_Main(
     if !has_our_major_version || imports.is_null() {
         return khronos::FALSE;
     }
-    vendor::meet_libglvnd(exports, our_vendor);
+    vendor::register_libglvnd(exports, our_vendor);
     // SAFETY: libglvnd passes its own zeroed table, which has had these fields since the ABI's first version.
     unsafe {
         (*imports).get_platform_display = Some(get_platform_display);

@@ -48,11 +48,11 @@ impl Functions {
     }
 
     /// Makes these functions the default for a look-up that does not say which context it is for.
-    pub fn set_as_likely(self) {
+    pub fn set_as_default_functions(self) {
         *NEWEST.lock() = Some(self);
     }
 
-    pub(super) fn likely() -> Option<Self> {
+    pub(super) fn default_functions() -> Option<Self> {
         if let Some(newest) = *NEWEST.lock() {
             return Some(newest);
         }

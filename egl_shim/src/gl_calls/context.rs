@@ -15,10 +15,11 @@ pub(super) fn host() -> Option<&'static Host> {
     choice::only_host().or_else(host_of_thread)
 }
 
-/// Without libGLdispatch, the app may call our functions in a context that it made through the host itself.
+/// The host of this thread's context, or else the default host. Without libGLdispatch, the app may call our wrappers in
+/// a context that it made directly with the host's EGL.
 #[cold]
 fn host_of_thread() -> Option<&'static Host> {
-    gl_host::current_host().or_else(|| Some(Functions::likely()?.host))
+    gl_host::current_host().or_else(|| Some(Functions::default_functions()?.host))
 }
 
 /// Calls the host's own GL functions. With no host, returns the default value.

@@ -36,13 +36,14 @@ pub fn for_app(name: &CStr) -> FunctionAddress {
     if let Some(dispatch) = Dispatch::get() {
         return dispatch.function(name);
     }
-    Functions::likely().map_or(FunctionAddress::NONE, |likely| find(likely, name))
+    Functions::default_functions()
+        .map_or(FunctionAddress::NONE, |default_functions| find(default_functions, name))
 }
 
 /// Finds a GL function for vkegl's table in libglvnd. libglvnd fills the table when the first context becomes current.
 pub fn for_libglvnd(name: &CStr) -> FunctionAddress {
-    let Some(likely) = Functions::likely() else { return FunctionAddress::NONE };
-    find(*IN_LIBGLVND.get_or_init(|| likely), name)
+    let Some(default_functions) = Functions::default_functions() else { return FunctionAddress::NONE };
+    find(*IN_LIBGLVND.get_or_init(|| default_functions), name)
 }
 
 /// The functions in libglvnd's table for vkegl. A drop-in has no such table.

@@ -7,7 +7,7 @@ use crate::objects::surface::frame::RenderBuffer;
 use crate::objects::surface::options::Kind;
 use crate::objects::surface::state::Surface;
 use crate::objects::thread;
-use gl_host::{Api, DefaultFramebuffer, Side};
+use gl_host::{Api, BindingPoint, DefaultFramebuffer};
 use khronos::gl;
 use std::sync::Arc;
 
@@ -29,19 +29,19 @@ pub(super) fn wrapper(name: &[u8]) -> Option<*const ()> {
     })
 }
 
-fn is_zero_bound(side: Side) -> bool {
+fn is_zero_bound(side: BindingPoint) -> bool {
     DefaultFramebuffer::current().is_some_and(|framebuffer| framebuffer.is_bound(side))
 }
 
 /// The name of the emulated framebuffer's FBO, if it is bound on this side.
-fn bound_fbo(side: Side) -> Option<u32> {
+fn bound_fbo(side: BindingPoint) -> Option<u32> {
     let framebuffer = DefaultFramebuffer::current()?;
     Some(framebuffer.name(side)).filter(|&name| name != 0 && framebuffer.is_bound(side))
 }
 
 /// Whether an emulated framebuffer's FBO is bound for a surface with no alpha. Its multisample storage may still have
 /// alpha.
-fn has_fbo_without_alpha(side: Side) -> bool {
+fn has_fbo_without_alpha(side: BindingPoint) -> bool {
     let has_no_alpha = |surface: &Arc<Surface>| surface.channels.alpha == 0;
     bound_fbo(side).is_some()
         && thread::current().is_some_and(|current| current.surface(side).is_some_and(has_no_alpha))
@@ -49,7 +49,7 @@ fn has_fbo_without_alpha(side: Side) -> bool {
 
 /// Whether the surface on this side is a back-buffered window. Always false in OpenGL ES, which has no
 /// `GL_DOUBLEBUFFER`.
-fn is_double_buffered(side: Side) -> bool {
+fn is_double_buffered(side: BindingPoint) -> bool {
     let Some(current) = thread::current().filter(|current| current.context.api == Api::Desktop) else {
         return false;
     };
@@ -60,8 +60,9 @@ fn is_double_buffered(side: Side) -> bool {
 
 /// The draw or read buffer that the app has selected, if framebuffer 0 is bound and the host may have been given the
 /// back buffer's token instead (`Quirk::PBUFFERS_LACK_FRONT_BUFFER`).
-fn hidden_token(side: Side) -> Option<u16> {
-    let framebuffer = DefaultFramebuffer::current().filter(|framebuffer| framebuffer.hides_front())?;
+fn hidden_token(side: BindingPoint) -> Option<u16> {
+    let framebuffer =
+        DefaultFramebuffer::current().filter(|framebuffer| framebuffer.remaps_front_buffer())?;
     framebuffer.is_bound(side).then(|| framebuffer.selected_token(side) as u16)
 }
 
@@ -73,14 +74,16 @@ fn hidden_token(side: Side) -> Option<u16> {
 unsafe fn get<T>(name: u32, values: *mut T, convert: fn(u16) -> T, ask: impl FnOnce()) {
     let correction = match name {
         gl::DRAW_BUFFER | gl::DRAW_BUFFER0 | gl::READ_BUFFER => {
-            let side = if name == gl::READ_BUFFER { Side::Read } else { Side::Draw };
+            let side = if name == gl::READ_BUFFER { BindingPoint::Read } else { BindingPoint::Draw };
             let Some(token) = hidden_token(side) else { return with_fbos_unbound(ask) };
             Some(token)
         }
-        gl::DRAW_FRAMEBUFFER_BINDING => bound_fbo(Side::Draw).and(Some(0)),
-        gl::READ_FRAMEBUFFER_BINDING => bound_fbo(Side::Read).and(Some(0)),
-        gl::ALPHA_BITS => has_fbo_without_alpha(Side::Draw).then_some(0),
-        gl::DOUBLEBUFFER => (is_double_buffered(Side::Draw) && is_zero_bound(Side::Draw)).then_some(1),
+        gl::DRAW_FRAMEBUFFER_BINDING => bound_fbo(BindingPoint::Draw).and(Some(0)),
+        gl::READ_FRAMEBUFFER_BINDING => bound_fbo(BindingPoint::Read).and(Some(0)),
+        gl::ALPHA_BITS => has_fbo_without_alpha(BindingPoint::Draw).then_some(0),
+        gl::DOUBLEBUFFER => {
+            (is_double_buffered(BindingPoint::Draw) && is_zero_bound(BindingPoint::Draw)).then_some(1)
+        }
         _ => return ask(),
     };
     ask();
@@ -118,7 +121,7 @@ unsafe extern "system-unwind" fn get_wide_integers(name: u32, values: *mut i64) 
 }
 
 unsafe extern "system-unwind" fn get_parameter(target: u32, name: u32, value: *mut i32) {
-    let side = Side::of_target(target);
+    let side = BindingPoint::of_target(target);
     // SAFETY: the app has room for the answer.
     unsafe {
         with_fbos_unbound(|| in_host(|gl| gl.glGetFramebufferParameteriv(target, name, value)));
@@ -164,7 +167,7 @@ unsafe extern "system-unwind" fn get_attachment_parameter(
         // SAFETY: there is room for the answer, whichever attachment gives it.
         in_host(|gl| unsafe { gl.glGetFramebufferAttachmentParameteriv(target, attachment, name, value) })
     };
-    let side = Side::of_target(target);
+    let side = BindingPoint::of_target(target);
     let is_about_spare_alpha = name == gl::FRAMEBUFFER_ATTACHMENT_ALPHA_SIZE && has_fbo_without_alpha(side);
     if !is_about_the_colours(attachment, name) || bound_fbo(side).is_none() || is_about_spare_alpha {
         with_fbos_unbound(|| ask(attachment, value));
@@ -182,7 +185,7 @@ fn ask_named_attachment(
     ask: impl Fn(u32, u32, *mut i32),
 ) {
     let attachment = hosts_attachment(attachment);
-    let fbo = DefaultFramebuffer::current().map_or(0, |default| default.name(Side::Draw));
+    let fbo = DefaultFramebuffer::current().map_or(0, |default| default.name(BindingPoint::Draw));
     if framebuffer != 0 || fbo == 0 || !is_about_the_colours(attachment, name) {
         ask(framebuffer, attachment, value);
     } else if is_answered(|answer| ask(0, attachment, answer)) {
@@ -197,7 +200,7 @@ macro_rules! named {
             // SAFETY: the app has room for the answer.
             unsafe {
                 in_host(|gl| gl.$host_parameter(framebuffer, name, value));
-                if name == gl::DOUBLEBUFFER && framebuffer == 0 && is_double_buffered(Side::Draw) {
+                if name == gl::DOUBLEBUFFER && framebuffer == 0 && is_double_buffered(BindingPoint::Draw) {
                     value.write(1);
                 }
             }

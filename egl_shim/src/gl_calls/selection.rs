@@ -7,7 +7,7 @@ use super::context::in_host;
 use super::state::with_fbos_unbound;
 use crate::objects::dirty_bits::DirtyBits;
 use crate::objects::thread;
-use gl_host::{DefaultFramebuffer, Side, without_front};
+use gl_host::{BindingPoint, DefaultFramebuffer, front_to_back};
 use khronos::gl;
 
 /// `name` is the function's full name, with any extension suffix.
@@ -37,22 +37,22 @@ pub(super) enum Target {
 
 impl Target {
     /// The default framebuffer, if that is what the call targets on this side.
-    fn as_default(self, side: Side) -> Option<DefaultFramebuffer> {
+    fn as_default(self, side: BindingPoint) -> Option<DefaultFramebuffer> {
         DefaultFramebuffer::current().filter(|framebuffer| match self {
             Self::Bound => framebuffer.is_bound(side),
             Self::Named(name) => name == 0,
         })
     }
 
-    fn hides_front(self, side: Side) -> bool {
-        DefaultFramebuffer::current().is_some_and(DefaultFramebuffer::hides_front)
+    fn remaps_front_buffer(self, side: BindingPoint) -> bool {
+        DefaultFramebuffer::current().is_some_and(DefaultFramebuffer::remaps_front_buffer)
             && self.as_default(side).is_some()
     }
 }
 
 /// Makes a call that selects draw or read buffers, and records the selection. `asked` is the app's token, if `call` may
 /// give the host a different one.
-pub(super) fn select(side: Side, target: Target, asked: Option<u32>, call: impl FnOnce()) {
+pub(super) fn select(side: BindingPoint, target: Target, asked: Option<u32>, call: impl FnOnce()) {
     match target {
         Target::Bound => with_fbos_unbound(call),
         Target::Named(_) => call(),
@@ -62,14 +62,14 @@ pub(super) fn select(side: Side, target: Target, asked: Option<u32>, call: impl 
     }
 }
 
-fn note_selection(framebuffer: DefaultFramebuffer, side: Side, asked: Option<u32>) {
+fn note_selection(framebuffer: DefaultFramebuffer, side: BindingPoint, asked: Option<u32>) {
     framebuffer.learn_selection(side, asked);
     thread::dirty_bits(DirtyBits::start_frame);
 }
 
-fn select_one(side: Side, target: Target, token: u32, call: impl FnOnce(u32)) {
-    if target.hides_front(side) {
-        select(side, target, Some(token), || call(without_front(token)));
+fn select_one(side: BindingPoint, target: Target, token: u32, call: impl FnOnce(u32)) {
+    if target.remaps_front_buffer(side) {
+        select(side, target, Some(token), || call(front_to_back(token)));
     } else {
         select(side, target, None, || call(token));
     }
@@ -80,8 +80,8 @@ fn select_one(side: Side, target: Target, token: u32, call: impl FnOnce(u32)) {
 unsafe fn select_several(target: Target, count: i32, tokens: *const u32, call: impl FnOnce(*const u32)) {
     /// More draw buffers than any driver has. The host refuses a longer list without reading it.
     const MOST: i32 = 64;
-    if !(1..=MOST).contains(&count) || tokens.is_null() || !target.hides_front(Side::Draw) {
-        return select(Side::Draw, target, None, || call(tokens));
+    if !(1..=MOST).contains(&count) || tokens.is_null() || !target.remaps_front_buffer(BindingPoint::Draw) {
+        return select(BindingPoint::Draw, target, None, || call(tokens));
     }
     // SAFETY: the caller vouches for the list.
     let asked = unsafe { std::slice::from_raw_parts(tokens, count as usize) };
@@ -89,18 +89,22 @@ unsafe fn select_several(target: Target, count: i32, tokens: *const u32, call: i
     // they select nothing.
     let hosts: Vec<_> =
         asked.iter().map(|&token| if token == gl::FRONT_LEFT { gl::BACK_LEFT } else { token }).collect();
-    let first = Some(asked[0]).filter(|&token| without_front(token) == hosts[0]);
-    select(Side::Draw, target, first, || call(hosts.as_ptr()));
+    let first = Some(asked[0]).filter(|&token| front_to_back(token) == hosts[0]);
+    select(BindingPoint::Draw, target, first, || call(hosts.as_ptr()));
 }
 
 unsafe extern "system-unwind" fn draw_buffer(token: u32) {
     // SAFETY: the app promises a current context.
-    select_one(Side::Draw, Target::Bound, token, |token| in_host(|gl| unsafe { gl.glDrawBuffer(token) }));
+    select_one(BindingPoint::Draw, Target::Bound, token, |token| {
+        in_host(|gl| unsafe { gl.glDrawBuffer(token) })
+    });
 }
 
 unsafe extern "system-unwind" fn read_buffer(token: u32) {
     // SAFETY: the app promises a current context.
-    select_one(Side::Read, Target::Bound, token, |token| in_host(|gl| unsafe { gl.glReadBuffer(token) }));
+    select_one(BindingPoint::Read, Target::Bound, token, |token| {
+        in_host(|gl| unsafe { gl.glReadBuffer(token) })
+    });
 }
 
 unsafe extern "system-unwind" fn draw_buffers(count: i32, tokens: *const u32) {
@@ -116,7 +120,7 @@ macro_rules! named {
         unsafe extern "system-unwind" fn $draw(name: u32, token: u32) {
             // SAFETY: the app promises a current context.
             let call = |token| in_host(|gl| unsafe { gl.$host_draw(name, token) });
-            select_one(Side::Draw, Target::Named(name), token, call);
+            select_one(BindingPoint::Draw, Target::Named(name), token, call);
         }
 
         unsafe extern "system-unwind" fn $several(name: u32, count: i32, tokens: *const u32) {
@@ -130,7 +134,7 @@ macro_rules! named {
         unsafe extern "system-unwind" fn $read(name: u32, token: u32) {
             // SAFETY: the app promises a current context.
             let call = |token| in_host(|gl| unsafe { gl.$host_read(name, token) });
-            select_one(Side::Read, Target::Named(name), token, call);
+            select_one(BindingPoint::Read, Target::Named(name), token, call);
         }
     };
 }
@@ -161,7 +165,7 @@ unsafe extern "system-unwind" fn pop_attributes() {
     if let Some(framebuffer) = DefaultFramebuffer::current()
         && framebuffer.has_selected_non_back()
     {
-        for (side, token) in Side::BOTH.into_iter().zip(framebuffer.take_popped()) {
+        for (side, token) in BindingPoint::BOTH.into_iter().zip(framebuffer.take_popped()) {
             note_selection(framebuffer, side, token);
         }
     }

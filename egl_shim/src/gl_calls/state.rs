@@ -4,7 +4,7 @@
 use super::context::in_host;
 use crate::objects::dirty_bits::DirtyBits;
 use crate::objects::thread;
-use gl_host::{DefaultFramebuffer, Side};
+use gl_host::{BindingPoint, DefaultFramebuffer};
 
 pub(super) fn wrapper(name: &[u8]) -> Option<*const ()> {
     Some(match name {
@@ -29,12 +29,13 @@ pub(super) fn with_fbos_unbound<T>(call: impl FnOnce() -> T) -> T {
 
 #[inline]
 pub(super) fn clear_in_bound(call: impl FnOnce()) {
-    let Some(framebuffer) = DefaultFramebuffer::current().filter(|framebuffer| framebuffer.may_miss_clears())
+    let Some(framebuffer) =
+        DefaultFramebuffer::current().filter(|framebuffer| framebuffer.needs_clear_buffer_workaround())
     else {
         return call();
     };
     framebuffer.note_clear_in_list();
-    if framebuffer.is_bound(Side::Draw) { framebuffer.with_back_left(call) } else { call() }
+    if framebuffer.is_bound(BindingPoint::Draw) { framebuffer.with_back_left(call) } else { call() }
 }
 
 /// A display list may hold a `glClearBuffer`, which needs the same workaround as a direct call
@@ -47,7 +48,7 @@ pub(super) fn call_lists(call: impl FnOnce()) {
 /// Makes a `glClearNamedFramebuffer*` call. `name` is the host's name for the framebuffer, not the app's.
 pub(super) fn clear_in_named(name: u32, call: impl FnOnce(u32)) {
     match DefaultFramebuffer::current() {
-        Some(framebuffer) if framebuffer.may_miss_clears() && name == 0 => {
+        Some(framebuffer) if framebuffer.needs_clear_buffer_workaround() && name == 0 => {
             framebuffer.with_back_left(|| call(0))
         }
         _ => call(name),

@@ -7,7 +7,7 @@ use crate::drawing::first_use;
 use crate::objects::dirty_bits::{self, DirtyBit, DirtyBits};
 use crate::objects::surface::options::Kind;
 use crate::objects::thread;
-use gl_host::{DefaultFramebuffer, Side};
+use gl_host::{BindingPoint, DefaultFramebuffer};
 use khronos::wrappers::{Effect, Wrapper};
 use khronos::{FunctionAddress, gl};
 
@@ -23,26 +23,26 @@ unsafe impl Wrapper for FramebufferAccess {
     #[inline]
     fn on_bound(effect: Effect, call: impl FnOnce()) {
         match effect {
-            Effect::Draws => use_bound(Side::Draw),
+            Effect::Draws => use_bound(BindingPoint::Draw),
             Effect::ClearsOneBuffer => {
-                use_bound(Side::Draw);
+                use_bound(BindingPoint::Draw);
                 return state::clear_in_bound(call);
             }
             Effect::CallsLists => {
-                use_bound(Side::Draw);
+                use_bound(BindingPoint::Draw);
                 return state::call_lists(call);
             }
             Effect::Reads => {
-                use_bound(Side::Read);
+                use_bound(BindingPoint::Read);
                 // SAFETY: the generated wrapper holds only its arguments.
                 return unsafe { cancellable_after(call) };
             }
             Effect::Copies => {
-                use_bound(Side::Read);
-                use_bound(Side::Draw);
+                use_bound(BindingPoint::Read);
+                use_bound(BindingPoint::Draw);
             }
-            Effect::SelectsDrawBuffer => return select(Side::Draw, Target::Bound, None, call),
-            Effect::SelectsReadBuffer => return select(Side::Read, Target::Bound, None, call),
+            Effect::SelectsDrawBuffer => return select(BindingPoint::Draw, Target::Bound, None, call),
+            Effect::SelectsReadBuffer => return select(BindingPoint::Read, Target::Bound, None, call),
             Effect::SetsDiscardTest => gl_host::note_discard_test(),
         }
         call();
@@ -51,9 +51,11 @@ unsafe impl Wrapper for FramebufferAccess {
     #[inline]
     fn on_named(effect: Effect, framebuffer: u32, call: impl FnOnce(u32)) {
         match effect {
-            Effect::Draws | Effect::Copies => call(use_named(Side::Draw, framebuffer)),
-            Effect::ClearsOneBuffer => state::clear_in_named(use_named(Side::Draw, framebuffer), call),
-            Effect::Reads => call(use_named(Side::Read, framebuffer)),
+            Effect::Draws | Effect::Copies => call(use_named(BindingPoint::Draw, framebuffer)),
+            Effect::ClearsOneBuffer => {
+                state::clear_in_named(use_named(BindingPoint::Draw, framebuffer), call)
+            }
+            Effect::Reads => call(use_named(BindingPoint::Read, framebuffer)),
             // `framebuffer_functions.txt` gives these effects to no function that takes a framebuffer's name.
             Effect::CallsLists
             | Effect::SelectsDrawBuffer
@@ -78,14 +80,14 @@ pub(super) fn wrapper(name: &[u8]) -> Option<*const ()> {
 }
 
 #[inline]
-fn use_bound(side: Side) {
+fn use_bound(side: BindingPoint) {
     if dirty_bits::may_be_armed(side) && thread::dirty_bits(|dirty_bits| dirty_bits.is_armed(side.into())) {
         before_use_of_bound(side);
     }
 }
 
 #[cold]
-fn before_use_of_bound(side: Side) {
+fn before_use_of_bound(side: BindingPoint) {
     thread::dirty_bits(|dirty_bits| dirty_bits.disarm(side.into()));
     run_and_log_error("a first use of the surface", |current| {
         let Some(framebuffer) = DefaultFramebuffer::current() else { return Ok(()) };
@@ -101,7 +103,7 @@ fn before_use_of_bound(side: Side) {
 
 /// Does any first-use work if `framebuffer` is 0, and returns the host's name for the framebuffer.
 #[inline]
-fn use_named(side: Side, framebuffer: u32) -> u32 {
+fn use_named(side: BindingPoint, framebuffer: u32) -> u32 {
     if framebuffer != 0 {
         return framebuffer;
     }
@@ -129,8 +131,8 @@ unsafe extern "system-unwind" fn blit_named(
     mask: u32,
     filter: u32,
 ) {
-    let from = use_named(Side::Read, from);
-    let to = use_named(Side::Draw, to);
+    let from = use_named(BindingPoint::Read, from);
+    let to = use_named(BindingPoint::Draw, to);
     // SAFETY: the app promises a current context.
     in_host(|gl| unsafe {
         gl.glBlitNamedFramebuffer(from, to, x0, y0, x1, y1, to_x0, to_y0, to_x1, to_y1, mask, filter)

@@ -22,7 +22,7 @@ pub enum LoadMode {
 impl LoadMode {
     #[inline]
     pub fn of_process() -> Self {
-        if vendor::has_met_libglvnd() { Self::Vendor } else { Self::DropIn }
+        if vendor::is_registered_with_libglvnd() { Self::Vendor } else { Self::DropIn }
     }
 
     /// Sends this thread's GL calls through a dispatch table.

@@ -10,7 +10,7 @@ use std::sync::atomic::{AtomicPtr, Ordering};
 static LIBGLVND: AtomicPtr<Exports> = AtomicPtr::new(null_mut());
 static OUR_VENDOR: AtomicPtr<c_void> = AtomicPtr::new(null_mut());
 
-pub fn meet_libglvnd(exports: &'static Exports, our_vendor: VendorHandle) {
+pub fn register_libglvnd(exports: &'static Exports, our_vendor: VendorHandle) {
     // vkegl is never unloaded, and has the same soname as libglvnd. If libglvnd were unloaded, the app's next
     // `dlopen("libEGL.so.1")` would get vkegl, with dangling pointers into libglvnd. So this reference is leaked.
     #[cfg(unix)]
@@ -20,13 +20,13 @@ pub fn meet_libglvnd(exports: &'static Exports, our_vendor: VendorHandle) {
 }
 
 #[inline]
-pub(super) fn has_met_libglvnd() -> bool {
+pub(super) fn is_registered_with_libglvnd() -> bool {
     !LIBGLVND.load(Ordering::Relaxed).is_null()
 }
 
 #[inline]
 pub(super) fn libglvnd() -> Option<&'static Exports> {
-    // SAFETY: the table is libglvnd's, which `meet_libglvnd` keeps loaded.
+    // SAFETY: the table is libglvnd's, which `register_libglvnd` keeps loaded.
     unsafe { LIBGLVND.load(Ordering::Acquire).as_ref() }
 }
 

@@ -4,7 +4,7 @@ use super::claim::ThreadId;
 use super::context::Context;
 use super::surface::state::{State, Surface};
 use crate::base::error::Result;
-use gl_host::Side;
+use gl_host::BindingPoint;
 use khronos::tables::GlFunctions;
 use khronos::{ContextHandle, Handle, SurfaceHandle};
 use std::sync::Arc;
@@ -31,10 +31,10 @@ impl Current {
         self.draw.iter().chain(&self.read)
     }
 
-    pub fn surface(&self, side: Side) -> Option<&Arc<Surface>> {
+    pub fn surface(&self, side: BindingPoint) -> Option<&Arc<Surface>> {
         match side {
-            Side::Draw => self.draw.as_ref(),
-            Side::Read => self.read.as_ref().or(self.draw.as_ref()),
+            BindingPoint::Draw => self.draw.as_ref(),
+            BindingPoint::Read => self.read.as_ref().or(self.draw.as_ref()),
         }
     }
 
@@ -95,7 +95,7 @@ impl Current {
 
     /// Binds the context again if `surface` is its draw or read surface. The caller holds the surface's lock, and has
     /// changed its buffer.
-    pub fn follow_buffer(&self, surface: &Surface, state: &State) -> Result<()> {
+    pub fn rebind(&self, surface: &Surface, state: &State) -> Result<()> {
         match (&self.draw, &self.read) {
             (Some(_), None) if self.draws_to(surface) => self.bind_to(state, state),
             (Some(_), Some(read)) if self.draws_to(surface) => self.bind_to(state, &read.state.lock()),
@@ -109,8 +109,10 @@ impl Current {
     /// Only the thread that has claimed both surfaces locks both, so the order of the locks does not matter.
     fn bind_to(&self, draw: &State, read: &State) -> Result<()> {
         let host = &self.context.host;
-        let buffers =
-            [draw.buffer_for(|| host.selection(Side::Draw)), read.buffer_for(|| host.selection(Side::Read))];
+        let buffers = [
+            draw.buffer_for(|| host.selection(BindingPoint::Draw)),
+            read.buffer_for(|| host.selection(BindingPoint::Read)),
+        ];
         // SAFETY: the thread keeps this binding, and a surface binds again before it drops a buffer.
         unsafe { host.make_current(Some(buffers)) }?;
         self.context.note_render_buffer(Some(draw.frame.render_buffer()));

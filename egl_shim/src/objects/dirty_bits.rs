@@ -1,7 +1,7 @@
 //! Per-thread flags that say which GL calls need work from vkegl before they run. Any other wrapped call costs only a
 //! check of these flags.
 
-use gl_host::Side;
+use gl_host::BindingPoint;
 use std::cell::Cell;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -10,8 +10,8 @@ static ARMED_FOR_DRAWING: AtomicUsize = AtomicUsize::new(0);
 
 /// A quick check that avoids thread-local storage. If it is false, this thread's bit for `side` is not armed.
 #[inline]
-pub fn may_be_armed(side: Side) -> bool {
-    side == Side::Read || ARMED_FOR_DRAWING.load(Ordering::Relaxed) != 0
+pub fn may_be_armed(side: BindingPoint) -> bool {
+    side == BindingPoint::Read || ARMED_FOR_DRAWING.load(Ordering::Relaxed) != 0
 }
 
 /// A kind of call that can be the first to use a surface.
@@ -22,11 +22,11 @@ pub enum DirtyBit {
     Viewport = 4,
 }
 
-impl From<Side> for DirtyBit {
-    fn from(side: Side) -> Self {
+impl From<BindingPoint> for DirtyBit {
+    fn from(side: BindingPoint) -> Self {
         match side {
-            Side::Draw => Self::Draw,
-            Side::Read => Self::Read,
+            BindingPoint::Draw => Self::Draw,
+            BindingPoint::Read => Self::Read,
         }
     }
 }

@@ -15,14 +15,14 @@ const MAX_CONFIGS: usize = 1 << 12;
 
 /// The same request always gives the same display.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub struct Request {
+pub struct DisplayKey {
     pub native: Native,
     pub device: Option<DeviceHandle>,
     pub tracks_references: bool,
 }
 
 pub struct Display {
-    pub request: Request,
+    pub request: DisplayKey,
     /// A config keeps its handle from one `eglInitialize` to the next.
     pub config_handles: HandleRange<ConfigHandle>,
     pub label: Mutex<Label>,
@@ -35,7 +35,7 @@ pub struct Display {
 static DISPLAYS: GrowingList<Display> = GrowingList::empty();
 
 impl Display {
-    pub fn get(request: Request) -> &'static Self {
+    pub fn get(request: DisplayKey) -> &'static Self {
         let new = || Self {
             request,
             config_handles: HandleRange::reserve(MAX_CONFIGS),

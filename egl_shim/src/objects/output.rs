@@ -6,7 +6,7 @@ use crate::base::handles::HandleRange;
 use config_gen::DisplayCapabilities;
 use khronos::{Attrib, LayerHandle, PortHandle, egl};
 use std::sync::atomic::{AtomicI32, Ordering};
-use vk_backend::platform::direct::{self, Output};
+use vk_backend::platform::khr_display::{self, Output};
 
 /// The attributes of a layer. Layers cannot be searched by any of them, and ports have no attributes at all.
 const LAYER_ATTRIBUTES: [i32; 3] = [egl::SWAP_INTERVAL_EXT, egl::MIN_SWAP_INTERVAL, egl::MAX_SWAP_INTERVAL];
@@ -24,7 +24,7 @@ pub struct Outputs {
 /// What a window on a layer needs to know of it.
 #[derive(Clone, Copy)]
 pub struct Layer {
-    /// The layer's index in `direct::layers`.
+    /// The layer's index in `khr_display::layers`.
     pub position: usize,
     pub plane: u32,
     pub interval: i32,
@@ -32,7 +32,7 @@ pub struct Layer {
 
 impl Outputs {
     pub fn new(displays: Vec<Output>, display_capabilities: &DisplayCapabilities) -> Self {
-        let intervals: Vec<_> = direct::layers(&displays).map(|_| AtomicI32::new(1)).collect();
+        let intervals: Vec<_> = khr_display::layers(&displays).map(|_| AtomicI32::new(1)).collect();
         let limit = |name| display_capabilities.configs.first().map_or(1, |config| config.attributes[name]);
         Self {
             ports: HandleRange::reserve(displays.len()),
@@ -63,7 +63,7 @@ impl Outputs {
 
     pub fn layer(&self, handle: LayerHandle) -> Result<Layer> {
         if let Some(position) = self.layers.index_of(handle, self.intervals.len())
-            && let Some((_, plane)) = direct::layers(&self.displays).nth(position)
+            && let Some((_, plane)) = khr_display::layers(&self.displays).nth(position)
         {
             let interval = self.intervals[position].load(Ordering::Relaxed);
             return Ok(Layer { position, plane: plane.index, interval });

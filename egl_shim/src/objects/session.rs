@@ -1,14 +1,14 @@
 //! What a display has from `eglInitialize` to `eglTerminate`, and for as long as any of its objects lives.
 
 use super::blob_cache::BlobCache;
+use super::external_memory;
 use super::output::Outputs;
-use super::sharing;
 use crate::base::error::{Result, error};
 use crate::base::handles::HandleRange;
 use crate::base::settings::settings;
 use config_gen::{
-    Capabilities, Config, DeviceIdentity, DisplayCapabilities, HostCapabilities, NoPresentation, Platform,
-    ProbeResults, SharedSync,
+    Config, DeviceIdentity, DisplayCapabilities, HostCapabilities, NoPresentation, Platform, ProbeResults,
+    SharedSync, VulkanCapabilities,
 };
 use gl_host::HostDisplay;
 use khronos::{ConfigHandle, DisplayHandle, NativePixmap, egl};
@@ -36,8 +36,8 @@ pub struct Session {
     pub host: Arc<HostDisplay>,
     /// Why this host and GPU render.
     pub host_reason: String,
-    /// True once `sharing::probe` has succeeded.
-    pub has_shared: AtomicBool,
+    /// True once `external_memory::probe` has succeeded.
+    pub shared_path_works: AtomicBool,
     /// Declared after `host` so that it is dropped later, since the host stores its last blobs while it is terminated.
     pub blob_cache: BlobCache,
 }
@@ -53,8 +53,8 @@ impl Session {
     }
 
     /// Whether the app's GL calls always pass through our wrappers, so that we know when it starts on a frame.
-    pub fn sees_gl_calls(&self) -> bool {
-        self.host.capabilities.sees_gl_calls
+    pub fn intercepts_gl_calls(&self) -> bool {
+        self.host.capabilities.intercepts_gl_calls
     }
 
     pub fn config(&self, handle: ConfigHandle) -> Result<&Config> {
@@ -86,10 +86,10 @@ impl Session {
     }
 
     /// Probes whether the host and Vulkan really share images. After one success the probe is not repeated.
-    pub fn check_sharing(&self, backend: &Backend, sync: SharedSync) -> Result<()> {
-        if !self.has_shared.load(Ordering::Relaxed) {
-            sharing::probe(&self.host, backend, sync)?;
-            self.has_shared.store(true, Ordering::Relaxed);
+    pub fn check_shared_path(&self, backend: &Backend, sync: SharedSync) -> Result<()> {
+        if !self.shared_path_works.load(Ordering::Relaxed) {
+            external_memory::probe(&self.host, backend, sync)?;
+            self.shared_path_works.store(true, Ordering::Relaxed);
         }
         Ok(())
     }
@@ -120,13 +120,13 @@ pub fn identity(host: &HostDisplay) -> Option<DeviceIdentity> {
 }
 
 /// Probes what the host can share with Vulkan. The probe needs a GL context.
-pub fn probe_sharing(host: &HostDisplay) -> ProbeResults<'static> {
+pub fn probe_external_objects(host: &HostDisplay) -> ProbeResults<'static> {
     let imports_semaphores = host.details().is_ok_and(|details| details.imports_semaphores);
     ProbeResults { identity: identity(host), imports_semaphores, ..ProbeResults::default() }
 }
 
 /// Whether the host has protected textures. The host is probed only where the result can matter.
-pub fn protects_textures(host: &HostDisplay, vulkan: Option<&Capabilities>) -> bool {
+pub fn protects_textures(host: &HostDisplay, vulkan: Option<&VulkanCapabilities>) -> bool {
     DisplayCapabilities::needs_protected_textures(vulkan, &host.capabilities)
         && host.protects_textures().unwrap_or(false)
 }

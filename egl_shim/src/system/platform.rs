@@ -10,8 +10,8 @@ use vk_backend::peek;
 use vk_backend::platform::WindowSystem;
 #[cfg(android_platform)]
 use vk_backend::platform::android;
-use vk_backend::platform::direct::Direct;
 use vk_backend::platform::headless::Headless;
+use vk_backend::platform::khr_display::KhrDisplay;
 #[cfg(windows)]
 use vk_backend::platform::win32;
 #[cfg(all(unix, not(target_os = "android")))]
@@ -179,7 +179,7 @@ impl Native {
         let system: Box<dyn WindowSystem> = match platform {
             Platform::Surfaceless => return Ok(Connected { platform, system: None }),
             Platform::Headless => Box::new(Headless),
-            Platform::Device => Box::new(Direct { mode: settings().display_mode }),
+            Platform::Device => Box::new(KhrDisplay { mode: settings().display_mode }),
             #[cfg(all(unix, not(target_os = "android")))]
             Platform::X11 => Box::new(self.connect_to_x11(x11::Client::Xlib)?),
             #[cfg(all(unix, not(target_os = "android")))]

@@ -34,14 +34,14 @@ fn describe(connection: Connection) -> Result<HostDisplay> {
         vendor: connection.string(egl::VENDOR),
         configs: attributes,
         extensions: connection.string(egl::EXTENSIONS).split_whitespace().map(String::from).collect(),
-        sees_gl_calls: host.vendor.is_some(),
+        intercepts_gl_calls: host.vendor.is_some(),
         gpu: device.and_then(|device| host.gpu(device)),
         is_software: device.is_some_and(|device| host.is_software(device)),
         ..HostCapabilities::default()
     };
     Ok(HostDisplay {
         blit_contexts: BlitContextPool::new(&connection, &capabilities),
-        known: ProbeCache::of(connection.raw),
+        probe_cache: ProbeCache::of(connection.raw),
         connection,
         native_configs: configs.len(),
         configs,
@@ -56,7 +56,7 @@ fn correct(display: &mut HostDisplay) -> Result<()> {
     let host = &display.capabilities;
     let srgb_pbuffers = host.has("EGL_KHR_gl_colorspace") && probes::has_srgb_pbuffers(&display.connection)?;
     display.has_srgb_pbuffers = srgb_pbuffers;
-    display.can_emulate_framebuffers = host.sees_gl_calls && host.has("EGL_KHR_gl_texture_2D_image");
+    display.can_emulate_framebuffers = host.intercepts_gl_calls && host.has("EGL_KHR_gl_texture_2D_image");
     let protected_storage = protected_storage(display);
 
     let host = &mut display.capabilities;

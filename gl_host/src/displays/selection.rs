@@ -7,7 +7,7 @@ use crate::driver::connection::Connection;
 use crate::driver::host::Host;
 use crate::rendering::display::HostDisplay;
 use config_gen::settings::GpuSetting;
-use config_gen::{Gpu, GpuVariables, Quirk, ServerGpu, Wanted};
+use config_gen::{Gpu, GpuVariables, PreferredGpu, Quirk, ServerGpu};
 use khronos::{DeviceHandle, egl};
 use std::sync::Arc;
 
@@ -66,28 +66,30 @@ fn all_gpus(hosts: &[&'static Host]) -> Vec<Gpu> {
 }
 
 fn hosts_for(
-    wanted: &Wanted,
+    wanted: &PreferredGpu,
     hosts: &[&'static Host],
     server: &ServerGpu,
     variables: &GpuVariables,
 ) -> Vec<&'static Host> {
     let suits = |host: &&Host| match (wanted, host.is_nvidias()) {
-        (Wanted::Default, _) => true,
-        (Wanted::Software, is_nvidias) => !is_nvidias && host.knows_devices(),
-        (Wanted::Gpu(gpu), true) => gpu.may_be_nvidias(),
-        (Wanted::AnyNvidiaGpu, is_nvidias) => is_nvidias,
-        (Wanted::AnyGpu, true) => true,
-        (Wanted::Gpu(_) | Wanted::AnyGpu, false) => !variables.mesa_in_software && host.knows_devices(),
+        (PreferredGpu::Default, _) => true,
+        (PreferredGpu::Software, is_nvidias) => !is_nvidias && host.knows_devices(),
+        (PreferredGpu::Gpu(gpu), true) => gpu.may_be_nvidias(),
+        (PreferredGpu::AnyNvidiaGpu, is_nvidias) => is_nvidias,
+        (PreferredGpu::AnyGpu, true) => true,
+        (PreferredGpu::Gpu(_) | PreferredGpu::AnyGpu, false) => {
+            !variables.mesa_in_software && host.knows_devices()
+        }
     };
     let mut suitable: Vec<_> = hosts.iter().copied().filter(suits).collect();
     // NVIDIA's own EGL declines a window server that is not known to be on its GPU.
-    if matches!(wanted, Wanted::AnyGpu | Wanted::Default) && *server != ServerGpu::NoServer {
+    if matches!(wanted, PreferredGpu::AnyGpu | PreferredGpu::Default) && *server != ServerGpu::NoServer {
         suitable.sort_by_key(|host| host.is_nvidias());
     }
     suitable
 }
 
-fn open(host: &'static Host, wanted: &Wanted, variables: &GpuVariables) -> Result<Arc<HostDisplay>> {
+fn open(host: &'static Host, wanted: &PreferredGpu, variables: &GpuVariables) -> Result<Arc<HostDisplay>> {
     let lacks = |what: String| Error::new(egl::NOT_INITIALIZED, format!("it has no {what}"));
     let find =
         |suits: &dyn Fn(DeviceHandle) -> bool| host.devices().iter().copied().find(|&device| suits(device));
@@ -96,14 +98,14 @@ fn open(host: &'static Host, wanted: &Wanted, variables: &GpuVariables) -> Resul
         return Err(lacks("device".into()));
     }
     let device = match wanted {
-        Wanted::Default => return open_display(Connection::on_default(host)?),
-        Wanted::Software => {
+        PreferredGpu::Default => return open_display(Connection::on_default(host)?),
+        PreferredGpu::Software => {
             find(&|device| host.is_software(device)).ok_or_else(|| lacks("software device".into()))?
         }
-        Wanted::AnyGpu | Wanted::AnyNvidiaGpu => {
+        PreferredGpu::AnyGpu | PreferredGpu::AnyNvidiaGpu => {
             find(&|device| !host.is_software(device)).ok_or_else(|| lacks("GPU".into()))?
         }
-        Wanted::Gpu(gpu) => find(&|device| host.gpu(device).as_ref() == Some(gpu))
+        PreferredGpu::Gpu(gpu) => find(&|device| host.gpu(device).as_ref() == Some(gpu))
             .or_else(|| {
                 find(&|device| host.has_quirk(Quirk::DEVICES_MAY_LACK_NODES) && host.gpu(device).is_none())
             })

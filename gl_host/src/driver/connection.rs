@@ -4,9 +4,9 @@
 //! in this process, a Vulkan driver included, is counted here.
 
 use super::host::Host;
-use crate::base::answers::{lists, owned_text};
 use crate::base::error::Result;
 use crate::base::growing_list::GrowingList;
+use crate::base::queries::{lists, owned_text};
 use config_gen::Attributes;
 use khronos::{ConfigHandle, DeviceHandle, DisplayHandle, Handle, egl};
 use parking_lot::Mutex;

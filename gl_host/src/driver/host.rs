@@ -1,8 +1,8 @@
 //! One host: its functions, its devices and its errors.
 
 use super::gpu::gpu_of_path;
-use crate::base::answers::{lists, owned_text};
 use crate::base::error::{Error, Result};
+use crate::base::queries::{lists, owned_text};
 use crate::libglvnd::vendor::{Imports, PLATFORM_EXTENSIONS};
 use crate::libglvnd::vendor_files;
 use app_process::GuardedHost;

@@ -40,7 +40,8 @@ pub struct Imports {
     pub get_proc_address: Option<unsafe extern "C" fn(name: *const c_char) -> FunctionAddress>,
     pub get_dispatch_address: Option<unsafe extern "C" fn(name: *const c_char) -> FunctionAddress>,
     pub set_dispatch_index: Option<unsafe extern "C" fn(name: *const c_char, index: i32)>,
-    /// Entry point patching, which would undo our wrappers, and native display detection.
+    /// The imports that vkegl does not use: those for patching entry points, which would bypass our GL wrappers, and
+    /// `findNativeDisplayPlatform`.
     pub unused: [FunctionAddress; 5],
 }
 

@@ -54,7 +54,8 @@ fn choose(choice: Option<&OsStr>) -> Result<Vec<&'static Host>, String> {
 #[derive(Clone, Copy, PartialEq)]
 pub enum Skip {
     None,
-    /// The vendors that libglvnd loads itself. It offers them to the app, and our handshake would undo its own.
+    /// The vendors that libglvnd loads itself, and offers to the app. Calling their `__egl_Main` again would replace
+    /// libglvnd's callbacks with ours.
     LoadedByLibglvnd,
 }
 

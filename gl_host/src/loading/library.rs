@@ -71,7 +71,7 @@ impl Library {
         let id = self.id();
         let (lookup, imports): (Lookup, _) = match self {
             Self::Vendor(main) => {
-                let (lookup, imports) = shake_hands(main, id)?;
+                let (lookup, imports) = vendor_handshake(main, id)?;
                 (lookup, Some(imports))
             }
             Self::Plain(library) => (Box::new(|name| function_of_plain(library, name)), None),
@@ -84,7 +84,7 @@ impl Library {
 }
 
 /// Performs the `__egl_Main` handshake with a vendor, as libglvnd would.
-fn shake_hands(main: vendor::Main, id: VendorHandle) -> Result<(Lookup, &'static Imports), Refusal> {
+fn vendor_handshake(main: vendor::Main, id: VendorHandle) -> Result<(Lookup, &'static Imports), Refusal> {
     // The vendor may keep the address of the table.
     let imports = Box::leak(Box::<Imports>::default());
     // SAFETY: both tables last for ever.

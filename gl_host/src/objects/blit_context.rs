@@ -4,8 +4,8 @@
 //! version of GL.
 
 use super::context::RawContext;
-use crate::base::answers::{Queries, is_before_gl_3};
 use crate::base::error::{Error, Result};
+use crate::base::queries::{Queries, is_before_gl_3};
 use crate::driver::binding::{self, Api, Binding};
 use config_gen::{Rect, Size};
 use khronos::tables::GlFunctions;
@@ -76,7 +76,7 @@ impl BlitContext {
             empty_framebuffer: Cell::default(),
         };
         let (extensions, reuses_names) = blit_context.run(pbuffer, pbuffer, |blit_context| {
-            Ok((blit_context.set_up()?, blit_context.gets_a_name_twice()))
+            Ok((blit_context.set_up()?, blit_context.probe_name_reuse()))
         })?;
         blit_context.reuses_names = reuses_names;
         let has = |name: &str| extensions.iter().any(|listed| listed == name);
@@ -121,7 +121,7 @@ impl BlitContext {
     }
 
     /// Whether the driver reuses the name of a deleted object. This context must be current.
-    fn gets_a_name_twice(&self) -> bool {
+    fn probe_name_reuse(&self) -> bool {
         let mut names = [0; 2];
         for name in &mut names {
             // SAFETY: this context is current, and there is room for the name.

@@ -141,7 +141,7 @@ impl BlitContextPool {
 
     /// Makes a helper context in the share group of the app's `context`. `attributes` are the context attributes that
     /// must match within a share group.
-    pub fn make_sharing(
+    pub fn make_in_share_group(
         &self,
         api: Api,
         context: &RawContext,

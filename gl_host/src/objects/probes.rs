@@ -1,15 +1,15 @@
 //! Probes: facts about a host that can only be found by trying. Making a context takes a software driver 15 ms or more,
 //! so a probe runs only when its answer is needed. `ProbeCache` keeps its answers for the life of the process.
 
+use super::binding_point::BindingPoint;
 use super::blit_context_pool::{BlitContextPool, Compatibility};
 use super::context::RawContext;
 use super::image::Image;
 use super::pbuffer::Pbuffer;
-use super::side::Side;
 use super::storage::Storage;
-use crate::base::answers::Queries;
 use crate::base::error::{Error, Result};
 use crate::base::growing_list::GrowingList;
+use crate::base::queries::Queries;
 use crate::driver::binding::Api;
 use crate::driver::connection::Connection;
 use config_gen::{DeviceIdentity, Es1, Protection, Size};
@@ -18,7 +18,7 @@ use khronos::{ConfigHandle, ContextHandle, DisplayHandle, Handle, egl, gl};
 use std::sync::{Arc, OnceLock};
 
 /// What GL says of the device.
-pub struct Details {
+pub struct RendererInfo {
     pub renderer: String,
     /// The device and driver UUIDs. Present if the host can import memory.
     pub identity: Option<DeviceIdentity>,
@@ -30,9 +30,9 @@ pub struct Details {
 /// The answers for one display of the host.
 pub(crate) struct ProbeCache {
     display: DisplayHandle,
-    pub es1: Answer<Es1>,
-    pub details: Answer<Details>,
-    pub protects_textures: Answer<bool>,
+    pub es1: CachedProbe<Es1>,
+    pub details: CachedProbe<RendererInfo>,
+    pub protects_textures: CachedProbe<bool>,
 }
 
 static PROBE_CACHES: GrowingList<ProbeCache> = GrowingList::empty();
@@ -41,17 +41,17 @@ impl ProbeCache {
     pub fn of(display: DisplayHandle) -> &'static Self {
         let nothing = || Self {
             display,
-            es1: Answer::open(),
-            details: Answer::open(),
-            protects_textures: Answer::open(),
+            es1: CachedProbe::open(),
+            details: CachedProbe::open(),
+            protects_textures: CachedProbe::open(),
         };
         PROBE_CACHES.find_or_add(|known| known.display == display, nothing)
     }
 }
 
-pub(crate) struct Answer<T>(OnceLock<T>);
+pub(crate) struct CachedProbe<T>(OnceLock<T>);
 
-impl<T> Answer<T> {
+impl<T> CachedProbe<T> {
     fn open() -> Self {
         Self(OnceLock::new())
     }
@@ -79,7 +79,7 @@ pub(crate) fn es1(connection: &Arc<Connection>) -> Result<Es1> {
 }
 
 /// Queries the device through a blit context, which stays in the pool for later use.
-pub(crate) fn details(connection: &Arc<Connection>, blit_contexts: &BlitContextPool) -> Result<Details> {
+pub(crate) fn details(connection: &Arc<Connection>, blit_contexts: &BlitContextPool) -> Result<RendererInfo> {
     let config = ordinary_config(connection)?;
     let target = Pbuffer::new(connection, config, Size::new(1, 1), &[])?;
     blit_contexts.run(
@@ -90,7 +90,7 @@ pub(crate) fn details(connection: &Arc<Connection>, blit_contexts: &BlitContextP
             let gl = blit_context.gl();
             // SAFETY: the blit context's context is current.
             unsafe {
-                Ok(Details {
+                Ok(RendererInfo {
                     renderer: gl.string(gl::RENDERER),
                     identity: blit_context.imports_memory.then(|| identity_of_current(gl)),
                     imports_semaphores: blit_context.imports_semaphores,
@@ -143,8 +143,8 @@ pub(crate) fn render_to_image(
             // SAFETY: the blit context's context is current, and the image is live.
             let status = unsafe {
                 let colours = Storage::renderbuffer_of(gl, &image);
-                let status =
-                    colours.with_bound(gl, Side::Draw, || gl.glCheckFramebufferStatus(gl::DRAW_FRAMEBUFFER));
+                let status = colours
+                    .with_bound(gl, BindingPoint::Draw, || gl.glCheckFramebufferStatus(gl::DRAW_FRAMEBUFFER));
                 colours.delete(gl);
                 status
             };

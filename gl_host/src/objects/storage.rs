@@ -3,9 +3,9 @@
 //! Each function here needs a current context in which the objects' names are valid. It leaves that context's bindings
 //! as they were.
 
+use super::binding_point::BindingPoint;
 use super::image::Image;
-use super::side::Side;
-use crate::base::answers::Queries;
+use crate::base::queries::Queries;
 use config_gen::Size;
 use khronos::gl;
 use khronos::tables::GlFunctions;
@@ -19,7 +19,7 @@ pub(crate) enum Storage {
 
 /// The format, size and sample count of new storage.
 #[derive(Clone, Copy)]
-pub(crate) struct Shape {
+pub(crate) struct StorageDesc {
     pub format: u32,
     pub size: Size,
     /// Zero for single-sampled storage.
@@ -56,7 +56,7 @@ impl Storage {
         Self::Texture(unsafe { new_texture_of(gl, gl::TEXTURE_2D, gl::TEXTURE_BINDING_2D, store) })
     }
 
-    pub unsafe fn unprotected(gl: &GlFunctions, Shape { format, size, samples }: Shape) -> Self {
+    pub unsafe fn unprotected(gl: &GlFunctions, StorageDesc { format, size, samples }: StorageDesc) -> Self {
         let width = size.width as i32;
         let height = size.height as i32;
         // SAFETY: a context is current, and has multisampled renderbuffers if it is asked for one.
@@ -70,7 +70,7 @@ impl Storage {
 
     /// Makes a protected texture, since a renderbuffer cannot be protected. The context must have
     /// `GL_EXT_protected_textures`.
-    pub unsafe fn protected(gl: &GlFunctions, Shape { format, size, samples }: Shape) -> Self {
+    pub unsafe fn protected(gl: &GlFunctions, StorageDesc { format, size, samples }: StorageDesc) -> Self {
         let width = size.width as i32;
         let height = size.height as i32;
         // SAFETY: a context is current, and the drivers that have that extension have OpenGL ES 3.1.
@@ -111,7 +111,7 @@ impl Storage {
     }
 
     /// Runs `work` with a temporary FBO bound on `side`, which has this storage as its colour attachment.
-    pub unsafe fn with_bound<T>(self, gl: &GlFunctions, side: Side, work: impl FnOnce() -> T) -> T {
+    pub unsafe fn with_bound<T>(self, gl: &GlFunctions, side: BindingPoint, work: impl FnOnce() -> T) -> T {
         let mut framebuffer = 0;
         // SAFETY: the context is current throughout, and there is room for the name.
         unsafe {

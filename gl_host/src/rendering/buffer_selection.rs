@@ -1,7 +1,7 @@
 //! The buffers of framebuffer 0 that the app has selected, recorded as the tokens that the app passed. The host may
 //! have been given different tokens.
 
-use crate::objects::side::{Selected, Side};
+use crate::objects::binding_point::{BindingPoint, SelectedBuffer};
 use khronos::gl;
 
 pub(super) struct BufferSelection {
@@ -18,13 +18,13 @@ impl BufferSelection {
         Self { tokens: [gl::BACK; 2], has_selected_non_back: false, pushed: Vec::new() }
     }
 
-    pub fn on(&self, side: Side) -> Selected {
-        Selected::from_token(side, self.tokens[side as usize])
+    pub fn on(&self, side: BindingPoint) -> SelectedBuffer {
+        SelectedBuffer::from_token(side, self.tokens[side as usize])
     }
 
-    pub fn set(&mut self, side: Side, token: u32) {
+    pub fn set(&mut self, side: BindingPoint, token: u32) {
         self.tokens[side as usize] = token;
-        self.has_selected_non_back |= self.on(side) != Selected::Back;
+        self.has_selected_non_back |= self.on(side) != SelectedBuffer::Back;
     }
 
     /// `depth` is the depth of the attribute stack before the push.

@@ -9,8 +9,8 @@ use crate::base::error::Result;
 use crate::driver::binding::{self, Api};
 use crate::driver::connection::Connection;
 use crate::driver::host::Host;
+use crate::objects::binding_point::{BindingPoint, SelectedBuffer};
 use crate::objects::context::RawContext;
-use crate::objects::side::{Selected, Side};
 use config_gen::Rect;
 use khronos::{ConfigHandle, ContextHandle, Handle, SurfaceHandle, egl};
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
@@ -72,7 +72,7 @@ impl Context {
     }
 
     /// Whether this is a context of OpenGL ES 2 or later that can draw to emulated framebuffers.
-    pub fn is_modern_es(&self) -> bool {
+    pub fn is_es2_or_later(&self) -> bool {
         self.api == Api::Es && self.can_have_fbos
     }
 
@@ -102,7 +102,7 @@ impl Context {
     }
 
     /// The buffers of framebuffer 0 that the context has selected on `side`.
-    pub fn selection(&self, side: Side) -> Selected {
+    pub fn selection(&self, side: BindingPoint) -> SelectedBuffer {
         self.framebuffer.selection(side)
     }
 
@@ -138,7 +138,7 @@ impl Context {
         self.restore_buffers(framebuffer, [draw, read]);
         match images {
             [None, None] => framebuffer.stop_redirecting(),
-            _ => framebuffer.show(images, &self.helpers_on(draw)),
+            _ => framebuffer.redirect_to(images, &self.helpers_on(draw)),
         }
         if !self.had_surface() {
             self.had_surface.store(true, Ordering::Relaxed);
@@ -163,7 +163,7 @@ impl Context {
     /// Whether a buffer awaits its contents, and this context may be able to provide them without a blit context.
     fn may_fill(&self, buffer: &Framebuffer) -> bool {
         let suits = |buffer: &Framebuffer| in_app_context::suits(buffer, self.api);
-        buffer.awaits_contents() && suits(buffer) && buffer.predecessor_is_none_or(suits)
+        buffer.needs_init() && suits(buffer) && buffer.predecessor_is_none_or(suits)
     }
 
     /// Gives `buffer` its contents, if it still awaits them. `bound` are the context's current draw and read buffers,
@@ -175,7 +175,7 @@ impl Context {
         buffer: &Framebuffer,
         bound: [&Framebuffer; 2],
     ) -> Result<()> {
-        if !buffer.awaits_contents() || !in_app_context::can_clear_and_copy(framebuffer) {
+        if !buffer.needs_init() || !in_app_context::can_clear_and_copy(framebuffer) {
             return buffer.fill_in_blit_context();
         }
         let bind = |[draw, read]: [&Framebuffer; 2]| -> Result<()> {

@@ -4,16 +4,16 @@
 //! elsewhere: to the FBO of an emulated framebuffer, which is then bound wherever the app has bound 0.
 
 use super::buffer_selection::BufferSelection;
-use super::dialect::Dialect;
 use super::display::HostDisplay;
 use super::display_lists::{self, is_list_open, select_buffer};
 use super::emulated_fbo::{self, EmulatedFbo, Planes};
 use super::emulated_framebuffer::EmulatedFramebuffer;
+use super::gl_profile::GlProfile;
 use super::helper_contexts::BoundHelpers;
 use super::scissor::ScissorTests;
-use crate::base::answers::{Queries, is_before_gl_3};
+use crate::base::queries::{Queries, is_before_gl_3};
 use crate::driver::binding::{self, Api};
-use crate::objects::side::{Selected, Side, without_front};
+use crate::objects::binding_point::{BindingPoint, SelectedBuffer, front_to_back};
 use config_gen::Size;
 use khronos::tables::GlFunctions;
 use khronos::{Handle, gl};
@@ -29,14 +29,14 @@ pub(super) struct FramebufferState {
     api: Api,
     /// True if the app may select the front buffer, but the host's framebuffer 0 would refuse it
     /// (`Quirk::PBUFFERS_LACK_FRONT_BUFFER`).
-    hides_front: bool,
+    remaps_front_buffer: bool,
     /// Cached, because `glGetString` has to wait for a driver's command thread.
-    dialect: OnceLock<Dialect>,
+    gl_profile: OnceLock<GlProfile>,
     /// This field and the next are cached for the same reason.
     has_version_3: OnceLock<bool>,
     scissor_tests: OnceLock<ScissorTests>,
     /// The FBO that serves as framebuffer 0 on each side. Zero means the host's own framebuffer 0.
-    shown: [AtomicU32; 2],
+    redirect_fbo: [AtomicU32; 2],
     state: Mutex<State>,
 }
 
@@ -56,16 +56,16 @@ impl FramebufferState {
         Self {
             gl: &display.host().gl,
             api,
-            hides_front: api == Api::Desktop && !display.has_front_buffers(),
-            dialect: OnceLock::new(),
+            remaps_front_buffer: api == Api::Desktop && !display.has_front_buffers(),
+            gl_profile: OnceLock::new(),
             has_version_3: OnceLock::new(),
             scissor_tests: OnceLock::new(),
-            shown: Default::default(),
+            redirect_fbo: Default::default(),
             state: Mutex::new(state),
         }
     }
 
-    pub fn selection(&self, side: Side) -> Selected {
+    pub fn selection(&self, side: BindingPoint) -> SelectedBuffer {
         self.state.lock().selection.on(side)
     }
 }
@@ -100,16 +100,16 @@ impl DefaultFramebuffer {
         self.0.gl
     }
 
-    pub(super) fn dialect(self) -> Dialect {
+    pub(super) fn gl_profile(self) -> GlProfile {
         // SAFETY: the context is current.
-        *self.0.dialect.get_or_init(|| unsafe { Dialect::of_current(self.gl()) })
+        *self.0.gl_profile.get_or_init(|| unsafe { GlProfile::of_current(self.gl()) })
     }
 
     pub(super) fn api(self) -> Api {
         self.0.api
     }
 
-    pub(super) fn selection(self, side: Side) -> Selected {
+    pub(super) fn selection(self, side: BindingPoint) -> SelectedBuffer {
         self.0.selection(side)
     }
 
@@ -117,38 +117,41 @@ impl DefaultFramebuffer {
     pub(super) fn has_version_3(self) -> bool {
         // SAFETY: the context is current.
         let is_old_desktop = || is_before_gl_3(&unsafe { self.gl().string(gl::VERSION) });
-        *self.0.has_version_3.get_or_init(|| self.dialect() != Dialect::EarlyEs && !is_old_desktop())
+        *self.0.has_version_3.get_or_init(|| self.gl_profile() != GlProfile::Es1Or2 && !is_old_desktop())
     }
 
     pub(super) fn scissor_tests(self) -> ScissorTests {
-        // SAFETY: the context is current, and this is its dialect.
-        *self.0.scissor_tests.get_or_init(|| unsafe { ScissorTests::of_current(self.gl(), self.dialect()) })
+        // SAFETY: the context is current, and this is its profile.
+        *self
+            .0
+            .scissor_tests
+            .get_or_init(|| unsafe { ScissorTests::of_current(self.gl(), self.gl_profile()) })
     }
 
     /// The name to bind in the host when the app binds framebuffer 0 on `side`.
     #[inline]
-    pub fn name(self, side: Side) -> u32 {
-        self.0.shown[side as usize].load(Ordering::Relaxed)
+    pub fn name(self, side: BindingPoint) -> u32 {
+        self.0.redirect_fbo[side as usize].load(Ordering::Relaxed)
     }
 
     #[inline]
     pub fn has_fbo(self) -> bool {
-        Side::BOTH.iter().any(|&side| self.name(side) != 0)
+        BindingPoint::BOTH.iter().any(|&side| self.name(side) != 0)
     }
 
     /// The host's name for the framebuffer that is bound on `side`.
-    fn bound(self, side: Side) -> u32 {
-        let asked = self.dialect().asked_side(side);
+    fn bound(self, side: BindingPoint) -> u32 {
+        let asked = self.gl_profile().asked_side(side);
         // SAFETY: the context is current, and has this query.
         let bound = unsafe { self.gl().integer(asked.binding_query()) };
         if bound == self.name(asked) { self.name(side) } else { bound }
     }
 
-    pub fn is_bound(self, side: Side) -> bool {
+    pub fn is_bound(self, side: BindingPoint) -> bool {
         self.bound(side) == self.name(side)
     }
 
-    fn bind_in_host(self, side: Side, framebuffer: u32) {
+    fn bind_in_host(self, side: BindingPoint, framebuffer: u32) {
         // SAFETY: the context is current.
         unsafe { self.gl().glBindFramebuffer(side.target(), framebuffer) };
     }
@@ -156,9 +159,10 @@ impl DefaultFramebuffer {
     /// Runs `work`, which may bind any framebuffer and change the FBOs that serve as framebuffer 0. Then restores the
     /// app's bindings.
     fn keeping_bindings<T>(self, work: impl FnOnce() -> T) -> T {
-        let objects = Side::BOTH.map(|side| Some(self.bound(side)).filter(|&bound| bound != self.name(side)));
+        let objects =
+            BindingPoint::BOTH.map(|side| Some(self.bound(side)).filter(|&bound| bound != self.name(side)));
         let done = work();
-        for (side, object) in Side::BOTH.into_iter().zip(objects) {
+        for (side, object) in BindingPoint::BOTH.into_iter().zip(objects) {
             self.bind_in_host(side, object.unwrap_or(self.name(side)));
         }
         done
@@ -170,8 +174,8 @@ impl DefaultFramebuffer {
         if !self.has_fbo() {
             return call();
         }
-        let sides =
-            Side::BOTH.map(|side| Some(side).filter(|&side| self.name(side) != 0 && self.is_bound(side)));
+        let sides = BindingPoint::BOTH
+            .map(|side| Some(side).filter(|&side| self.name(side) != 0 && self.is_bound(side)));
         for side in sides.into_iter().flatten() {
             self.bind_in_host(side, 0);
         }
@@ -184,7 +188,7 @@ impl DefaultFramebuffer {
     }
 
     /// Runs `call` with the host's own framebuffer 0 bound on `side`, and then restores the previous binding.
-    pub(super) fn with_host_framebuffer<T>(self, side: Side, call: impl FnOnce() -> T) -> T {
+    pub(super) fn with_host_framebuffer<T>(self, side: BindingPoint, call: impl FnOnce() -> T) -> T {
         let bound = self.bound(side);
         if bound == 0 {
             return call();
@@ -205,11 +209,11 @@ impl DefaultFramebuffer {
     pub fn bind(self, target: u32, mut framebuffer: u32, call: impl FnOnce(u32)) {
         if self.has_fbo() {
             if framebuffer == 0 && target == gl::FRAMEBUFFER {
-                self.bind_in_host(Side::Draw, self.name(Side::Draw));
-                self.bind_in_host(Side::Read, self.name(Side::Read));
+                self.bind_in_host(BindingPoint::Draw, self.name(BindingPoint::Draw));
+                self.bind_in_host(BindingPoint::Read, self.name(BindingPoint::Read));
                 return;
             } else if framebuffer == 0 {
-                framebuffer = self.name(Side::of_target(target));
+                framebuffer = self.name(BindingPoint::of_target(target));
             } else if self.is_our_fbo(framebuffer) {
                 framebuffer = emulated_fbo::far_name();
             }
@@ -224,8 +228,8 @@ impl DefaultFramebuffer {
             unsafe { self.gl().glDeleteFramebuffers(1, framebuffer) };
         }
         // Deleting a bound FBO makes the host bind its own framebuffer 0, so our FBO has to be bound in its place.
-        let lost = Side::BOTH.map(|side| self.name(side) != 0 && self.bound(side) == 0);
-        for side in Side::BOTH.into_iter().filter(|&side| lost[side as usize]) {
+        let lost = BindingPoint::BOTH.map(|side| self.name(side) != 0 && self.bound(side) == 0);
+        for side in BindingPoint::BOTH.into_iter().filter(|&side| lost[side as usize]) {
             self.bind_in_host(side, self.name(side));
         }
     }
@@ -235,30 +239,32 @@ impl DefaultFramebuffer {
     }
 
     #[inline]
-    pub fn hides_front(self) -> bool {
-        self.0.hides_front
+    pub fn remaps_front_buffer(self) -> bool {
+        self.0.remaps_front_buffer
     }
 
     /// Translates a buffer's token into one that the host's framebuffer 0 accepts.
     pub fn for_host(self, token: u32) -> u32 {
-        if self.hides_front() { without_front(token) } else { token }
+        if self.remaps_front_buffer() { front_to_back(token) } else { token }
     }
 
     /// The buffer that the app has selected, by the token that it gave.
-    pub fn selected_token(self, side: Side) -> u32 {
+    pub fn selected_token(self, side: BindingPoint) -> u32 {
         self.0.state.lock().selection.tokens[side as usize]
     }
 
     /// Whether calls are only being compiled into a display list.
     fn is_compiling(self) -> bool {
         // SAFETY: the context is current, and has display lists.
-        self.dialect() == Dialect::Compatibility && unsafe { self.gl().integer(gl::LIST_MODE) } == gl::COMPILE
+        self.gl_profile() == GlProfile::Compatibility
+            && unsafe { self.gl().integer(gl::LIST_MODE) } == gl::COMPILE
     }
 
     /// The depth of the attribute stack, or `None` if vkegl need not track this push or pop.
     fn attribute_depth(self) -> Option<usize> {
-        let is_followed =
-            self.hides_front() && self.dialect() == Dialect::Compatibility && !self.is_compiling();
+        let is_followed = self.remaps_front_buffer()
+            && self.gl_profile() == GlProfile::Compatibility
+            && !self.is_compiling();
         // SAFETY: the context is current, and has the stack.
         is_followed.then(|| unsafe { self.gl().integer(gl::ATTRIB_STACK_DEPTH) } as usize)
     }
@@ -278,10 +284,11 @@ impl DefaultFramebuffer {
 
     /// Updates the recorded selection after a call that may have selected another buffer, by querying the host. `asked`
     /// is the app's token, if the host may have been given a different one.
-    pub fn learn_selection(self, side: Side, asked: Option<u32>) {
+    pub fn learn_selection(self, side: BindingPoint, asked: Option<u32>) {
         // SAFETY: the context is current. It has a call that selects a buffer, so it has this query too.
         let hosts = self.with_host_framebuffer(side, || unsafe { self.gl().integer(side.buffer_query()) });
-        // With no surface, `GL_NONE` is the host's default, which the next surface must not inherit.
+        // A surfaceless context reports `GL_NONE` though the app has not selected it. That is not recorded, or it would
+        // be restored on the next surface.
         if hosts == gl::NONE && binding::current().is_some_and(|binding| binding.draw.is_none()) {
             return;
         }
@@ -292,25 +299,25 @@ impl DefaultFramebuffer {
         let token = candidates.find(|&token| self.for_host(token) == hosts).unwrap_or(hosts);
         state.selection.set(side, token);
         let selection = state.selection.on(side);
-        let shown = self.name(side);
-        if let Some(fbo) = state.fbos.iter_mut().find(|fbo| fbo.framebuffers[side as usize] == shown) {
+        let redirect_fbo = self.name(side);
+        if let Some(fbo) = state.fbos.iter_mut().find(|fbo| fbo.framebuffers[side as usize] == redirect_fbo) {
             // SAFETY: the context is current, and the FBO is its own.
-            self.keeping_bindings(|| unsafe { fbo.select(self.gl(), self.dialect(), side, selection) });
+            self.keeping_bindings(|| unsafe { fbo.select(self.gl(), self.gl_profile(), side, selection) });
         }
     }
 
     /// Selects a buffer of the host's own framebuffer 0, whatever is bound.
-    fn select_in_host(self, side: Side, buffer: u32) {
-        // SAFETY: the context is current, and this is its dialect.
+    fn select_in_host(self, side: BindingPoint, buffer: u32) {
+        // SAFETY: the context is current, and this is its profile.
         self.with_host_framebuffer(side, || unsafe {
-            select_buffer(self.gl(), self.dialect(), side, 0, buffer)
+            select_buffer(self.gl(), self.gl_profile(), side, 0, buffer)
         });
     }
 
     /// Selects the back buffer for drawing, which is a window's default. A desktop context would otherwise keep the
     /// host's default for its first surface: the front buffer of a pbuffer, or none if it began with no surface.
     pub(super) fn draw_to_back_buffer(self) {
-        self.select_in_host(Side::Draw, gl::BACK);
+        self.select_in_host(BindingPoint::Draw, gl::BACK);
     }
 
     pub(super) fn set_viewport_and_scissor(self, size: Size) {
@@ -326,27 +333,27 @@ impl DefaultFramebuffer {
     /// (`Quirk::FRONT_BUFFER_IS_PRESELECTED`). Mesa itself restores only the draw buffer, and only if framebuffer 0 is
     /// bound.
     pub(super) fn restore_buffers(self) {
-        if self.dialect() == Dialect::EarlyEs {
+        if self.gl_profile() == GlProfile::Es1Or2 {
             return;
         }
         let [draw, read] = self.0.state.lock().selection.tokens.map(|token| self.for_host(token));
-        self.select_in_host(Side::Read, read);
-        if self.bound(Side::Draw) != 0 {
-            self.select_in_host(Side::Draw, draw);
+        self.select_in_host(BindingPoint::Read, read);
+        if self.bound(BindingPoint::Draw) != 0 {
+            self.select_in_host(BindingPoint::Draw, draw);
         }
     }
 
     /// In desktop GL, Mesa's `glClearBuffer` does nothing to a pbuffer while the draw buffer is `GL_BACK`
     /// (`Quirk::CLEAR_BUFFER_MISSES_PBUFFERS`).
     #[inline]
-    pub fn may_miss_clears(self) -> bool {
-        self.0.api == Api::Desktop && self.name(Side::Draw) == 0
+    pub fn needs_clear_buffer_workaround(self) -> bool {
+        self.0.api == Api::Desktop && self.name(BindingPoint::Draw) == 0
     }
 
     /// Call before `glClearBuffer`, to record whether the clear is being compiled into a display list.
     pub fn note_clear_in_list(self) {
-        // SAFETY: the context is current, and this is its dialect.
-        if unsafe { is_list_open(self.gl(), self.dialect()) } {
+        // SAFETY: the context is current, and this is its profile.
+        if unsafe { is_list_open(self.gl(), self.gl_profile()) } {
             display_lists::note_list_that_clears_buffers();
         }
     }
@@ -354,16 +361,16 @@ impl DefaultFramebuffer {
     /// Runs `call` with `GL_BACK_LEFT` as the draw buffer in place of `GL_BACK`. Any other draw buffer is left alone.
     pub fn with_back_left(self, call: impl FnOnce()) {
         // SAFETY: a desktop context is current.
-        let selected =
-            || self.with_host_framebuffer(Side::Draw, || unsafe { self.gl().integer(gl::DRAW_BUFFER0) });
+        let query = || unsafe { self.gl().integer(gl::DRAW_BUFFER0) };
+        let selected = || self.with_host_framebuffer(BindingPoint::Draw, query);
         if selected() != gl::BACK {
             return call();
         }
-        self.select_in_host(Side::Draw, gl::BACK_LEFT);
+        self.select_in_host(BindingPoint::Draw, gl::BACK_LEFT);
         scopeguard::defer! {
             // A display list may have selected another buffer.
             if selected() == gl::BACK_LEFT {
-                self.select_in_host(Side::Draw, gl::BACK);
+                self.select_in_host(BindingPoint::Draw, gl::BACK);
             }
         }
         call();
@@ -371,15 +378,15 @@ impl DefaultFramebuffer {
 
     /// Whether drawing goes to an emulated framebuffer's multisampled FBO, which must be resolved before it is read.
     pub fn has_own_samples(self) -> bool {
-        let shown = self.name(Side::Draw);
-        shown != 0
+        let redirect_fbo = self.name(BindingPoint::Draw);
+        redirect_fbo != 0
             && self
                 .0
                 .state
                 .lock()
                 .fbos
                 .iter()
-                .any(|fbo| fbo.framebuffers[0] == shown && fbo.is_multisampled())
+                .any(|fbo| fbo.framebuffers[0] == redirect_fbo && fbo.is_multisampled())
     }
 
     /// Resolves the colour, depth and stencil samples of an emulated framebuffer. Call before the app reads from it.
@@ -398,20 +405,21 @@ impl DefaultFramebuffer {
 
     #[inline]
     fn resolve_planes(self, planes: Planes) {
-        let shown = self.name(Side::Draw);
-        if shown != 0
-            && let Some(fbo) = self.0.state.lock().fbos.iter_mut().find(|fbo| fbo.framebuffers[0] == shown)
+        let redirect_fbo = self.name(BindingPoint::Draw);
+        if redirect_fbo != 0
+            && let Some(fbo) =
+                self.0.state.lock().fbos.iter_mut().find(|fbo| fbo.framebuffers[0] == redirect_fbo)
             && fbo.is_multisampled()
         {
             // SAFETY: the context is current, and the FBO is its own.
             self.keeping_bindings(|| unsafe {
-                fbo.resolve(self.gl(), self.dialect(), self.scissor_tests(), planes)
+                fbo.resolve(self.gl(), self.gl_profile(), self.scissor_tests(), planes)
             });
         }
     }
 
     /// Makes these emulated framebuffers serve as framebuffer 0, one for each side. `None` means the host's own.
-    pub(super) fn show(self, images: [Option<&Arc<EmulatedFramebuffer>>; 2], helpers: &BoundHelpers) {
+    pub(super) fn redirect_to(self, images: [Option<&Arc<EmulatedFramebuffer>>; 2], helpers: &BoundHelpers) {
         self.change_fbos(|side, state| {
             images[side as usize].map_or(0, |image| self.fbo_on(side, image, state, helpers))
         });
@@ -425,15 +433,15 @@ impl DefaultFramebuffer {
     }
 
     /// Deletes outdated FBOs, and calls `name_for` to get the FBO that is to serve as framebuffer 0 on each side.
-    fn change_fbos(self, name_for: impl Fn(Side, &mut State) -> u32) {
+    fn change_fbos(self, name_for: impl Fn(BindingPoint, &mut State) -> u32) {
         let mut state = self.0.state.lock();
         self.keeping_bindings(|| {
             for outdated in state.fbos.extract_if(.., |fbo| fbo.is_outdated()) {
                 // SAFETY: the context is current, and the FBO is its own.
                 unsafe { outdated.delete(self.gl()) };
             }
-            for side in Side::BOTH {
-                self.0.shown[side as usize].store(name_for(side, &mut state), Ordering::Relaxed);
+            for side in BindingPoint::BOTH {
+                self.0.redirect_fbo[side as usize].store(name_for(side, &mut state), Ordering::Relaxed);
             }
         });
     }
@@ -441,7 +449,7 @@ impl DefaultFramebuffer {
     /// This context's FBO for one side of an emulated framebuffer. It is made on first use.
     fn fbo_on(
         self,
-        side: Side,
+        side: BindingPoint,
         image: &Arc<EmulatedFramebuffer>,
         state: &mut State,
         helpers: &BoundHelpers,
@@ -452,20 +460,21 @@ impl DefaultFramebuffer {
         }
         let fbo = &mut state.fbos[index];
         // SAFETY: the context is current, and the FBO is its own.
-        unsafe { fbo.select(self.gl(), self.dialect(), side, state.selection.on(side)) };
+        unsafe { fbo.select(self.gl(), self.gl_profile(), side, state.selection.on(side)) };
         fbo.framebuffers[side as usize]
     }
 
     fn new_fbo(self, image: &Arc<EmulatedFramebuffer>, helpers: &BoundHelpers) -> EmulatedFbo {
-        let dialect = self.dialect();
+        let gl_profile = self.gl_profile();
         // SAFETY: the context is current.
-        let mut fbo =
-            unsafe { EmulatedFbo::single_sampled(self.gl(), dialect, self.scissor_tests(), image, helpers) };
+        let mut fbo = unsafe {
+            EmulatedFbo::single_sampled(self.gl(), gl_profile, self.scissor_tests(), image, helpers)
+        };
         let add_samples = |fbo: &mut EmulatedFbo| {
             // SAFETY: the context is current, and has multisampled renderbuffers.
-            unsafe { fbo.add_samples(self.gl(), dialect, image, helpers) }
+            unsafe { fbo.add_samples(self.gl(), gl_profile, image, helpers) }
         };
-        if image.samples > 0 && (dialect == Dialect::EarlyEs || add_samples(&mut fbo).is_err()) {
+        if image.samples > 0 && (gl_profile == GlProfile::Es1Or2 || add_samples(&mut fbo).is_err()) {
             log::warn!("this host has no pbuffers of the surface's format, and draws to it with one sample");
         }
         fbo

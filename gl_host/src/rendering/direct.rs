@@ -7,8 +7,8 @@ use super::context::Context;
 use super::emulated_framebuffer::EmulatedFramebuffer;
 use super::framebuffer::Framebuffer;
 use super::shared::ExportedMemory;
-use crate::base::answers::Queries;
 use crate::base::error::{Error, Result};
+use crate::base::queries::Queries;
 use crate::driver::binding;
 use crate::objects::context::RawContext;
 use crate::objects::image::Image;
@@ -26,7 +26,7 @@ const MARK: [u8; 3] = [1, 2, 3];
 /// Finds the channel order of a new buffer from the `MARK` in its last pixel, and makes that pixel black. The order is
 /// not known in advance: Mesa 25 stores BGRA with red first (`Quirk::BGRA_IS_STORED_AS_RGBA`), and GL has no format for
 /// BGR without alpha.
-pub fn take_mark(last_pixel: &mut [u8; 4]) -> Result<PixelFormat> {
+pub fn detect_channel_order(last_pixel: &mut [u8; 4]) -> Result<PixelFormat> {
     let [first, green, third, _] = std::mem::take(last_pixel);
     match MARK {
         mark if mark == [first, green, third] => Ok(PixelFormat::Rgba8),
@@ -36,7 +36,7 @@ pub fn take_mark(last_pixel: &mut [u8; 4]) -> Result<PixelFormat> {
 }
 
 /// Makes a buffer of the same kind as `model`, with its colours in `memory`. `memory` has the layout of a linear image
-/// of the Vulkan device. The caller has to pass the buffer's last pixel to `take_mark`.
+/// of the Vulkan device. The caller has to pass the buffer's last pixel to `detect_channel_order`.
 ///
 /// `context` is the app's context that is about to be bound, if any. If it is still unused, it does the import, because
 /// making a blit context as well would delay the first frame by a second context creation.
@@ -60,7 +60,7 @@ pub fn new_buffer(
         Some(context) => context.run_unbound(work)?,
         None => model.in_unbound_blit_context(|blit_context| work(&blit_context.context))?,
     };
-    model.like_with(emulated)
+    model.new_compatible_emulated(emulated)
 }
 
 /// Waits until everything that this thread's context has drawn is in the exported memory.

@@ -4,7 +4,7 @@ use crate::base::error::Result;
 use crate::driver::connection::Connection;
 use crate::driver::host::Host;
 use crate::objects::blit_context_pool::BlitContextPool;
-use crate::objects::probes::{self, Details, ProbeCache};
+use crate::objects::probes::{self, ProbeCache, RendererInfo};
 use config_gen::{Es1, HostCapabilities, Quirk, Size};
 use khronos::{ConfigHandle, DeviceHandle, DisplayHandle, egl};
 use std::sync::Arc;
@@ -21,7 +21,7 @@ pub struct HostDisplay {
     pub(crate) can_emulate_framebuffers: bool,
     pub(crate) has_srgb_pbuffers: bool,
     pub(crate) blit_contexts: BlitContextPool,
-    pub(crate) known: &'static ProbeCache,
+    pub(crate) probe_cache: &'static ProbeCache,
 }
 
 impl HostDisplay {
@@ -49,17 +49,17 @@ impl HostDisplay {
         if !self.capabilities.has_quirk(Quirk::ES1_IS_ONLY_LISTED) {
             return Ok(Es1::AsListed);
         }
-        self.known.es1.get_or_try(|| self.run_probe(|connection, _| probes::es1(connection))).copied()
+        self.probe_cache.es1.get_or_try(|| self.run_probe(|connection, _| probes::es1(connection))).copied()
     }
 
     /// On a software driver, the first call has to make a context.
-    pub fn details(&self) -> Result<&'static Details> {
-        self.known.details.get_or_try(|| self.run_probe(probes::details))
+    pub fn details(&self) -> Result<&'static RendererInfo> {
+        self.probe_cache.details.get_or_try(|| self.run_probe(probes::details))
     }
 
     /// Whether the host has `GL_EXT_protected_textures`. The first call has to make a context.
     pub fn protects_textures(&self) -> Result<bool> {
-        self.known.protects_textures.get_or_try(|| self.run_probe(probes::protects_textures)).copied()
+        self.probe_cache.protects_textures.get_or_try(|| self.run_probe(probes::protects_textures)).copied()
     }
 
     /// Makes a software driver's first context, unless one has been made already. The new context is a blit context,
@@ -111,8 +111,8 @@ impl HostDisplay {
         Ok(Size::new(side, side))
     }
 
-    /// A limit that accepts or rejects `size` just as `max_size` would. Every software driver supports the size that
-    /// Mesa lists, so usual sizes need no probe.
+    /// The limit against which to check `size`. On a software driver this is the config's listed limit if `size` fits
+    /// in it, which saves probing the real one.
     pub fn limit_for(&self, config: usize, size: Size) -> Result<Size> {
         let listed = self.listed_max_size(config);
         if self.capabilities.is_software && size.fits_in(listed) { Ok(listed) } else { self.max_size(config) }

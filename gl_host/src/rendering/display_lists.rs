@@ -3,9 +3,9 @@
 //! Bindings and queries are never compiled into a list. `glDrawBuffer` and `glReadBuffer` are, and Mesa compiles
 //! `glBlitFramebuffer` too, but the direct state access forms of all three are not.
 
-use super::dialect::Dialect;
-use crate::base::answers::Queries;
-use crate::objects::side::Side;
+use super::gl_profile::GlProfile;
+use crate::base::queries::Queries;
+use crate::objects::binding_point::BindingPoint;
 use config_gen::Size;
 use khronos::gl;
 use khronos::tables::GlFunctions;
@@ -14,20 +14,21 @@ use std::sync::atomic::{AtomicBool, Ordering};
 static ANY_LIST_CLEARS_BUFFERS: AtomicBool = AtomicBool::new(false);
 
 /// # Safety
-/// A context of that dialect must be current.
-pub(super) unsafe fn is_list_open(gl: &GlFunctions, dialect: Dialect) -> bool {
+/// A context of that profile must be current.
+pub(super) unsafe fn is_list_open(gl: &GlFunctions, gl_profile: GlProfile) -> bool {
     // SAFETY: the context is current, and has display lists.
-    dialect == Dialect::Compatibility && unsafe { gl.integer(gl::LIST_INDEX) } != 0
+    gl_profile == GlProfile::Compatibility && unsafe { gl.integer(gl::LIST_INDEX) } != 0
 }
 
 /// Whether a display list is open, and the context has the calls that stay out of it.
 ///
 /// # Safety
-/// A context of that dialect must be current.
-pub(super) unsafe fn must_bypass_list(gl: &GlFunctions, dialect: Dialect) -> bool {
+/// A context of that profile must be current.
+pub(super) unsafe fn must_bypass_list(gl: &GlFunctions, gl_profile: GlProfile) -> bool {
     // SAFETY: the context is current.
     unsafe {
-        is_list_open(gl, dialect) && gl.extensions().iter().any(|name| name == "GL_ARB_direct_state_access")
+        is_list_open(gl, gl_profile)
+            && gl.extensions().iter().any(|name| name == "GL_ARB_direct_state_access")
     }
 }
 
@@ -72,23 +73,25 @@ pub(super) unsafe fn blit_past_list(
 /// Selects one buffer of `framebuffer`.
 ///
 /// # Safety
-/// A context of that dialect must be current, with `framebuffer` bound on that side.
+/// A context of that profile must be current, with `framebuffer` bound on that side.
 pub(super) unsafe fn select_buffer(
     gl: &GlFunctions,
-    dialect: Dialect,
-    side: Side,
+    gl_profile: GlProfile,
+    side: BindingPoint,
     framebuffer: u32,
     buffer: u32,
 ) {
     // SAFETY: the context is current, and each call is made only where the context has it.
     unsafe {
-        let by_name = must_bypass_list(gl, dialect);
+        let by_name = must_bypass_list(gl, gl_profile);
         match side {
-            Side::Read if by_name => gl.glNamedFramebufferReadBuffer(framebuffer, buffer),
-            Side::Read => gl.glReadBuffer(buffer),
-            Side::Draw if by_name => gl.glNamedFramebufferDrawBuffer(framebuffer, buffer),
-            Side::Draw if matches!(dialect, Dialect::Es | Dialect::EarlyEs) => gl.glDrawBuffers(1, &buffer),
-            Side::Draw => gl.glDrawBuffer(buffer),
+            BindingPoint::Read if by_name => gl.glNamedFramebufferReadBuffer(framebuffer, buffer),
+            BindingPoint::Read => gl.glReadBuffer(buffer),
+            BindingPoint::Draw if by_name => gl.glNamedFramebufferDrawBuffer(framebuffer, buffer),
+            BindingPoint::Draw if matches!(gl_profile, GlProfile::Es | GlProfile::Es1Or2) => {
+                gl.glDrawBuffers(1, &buffer)
+            }
+            BindingPoint::Draw => gl.glDrawBuffer(buffer),
         }
     }
 }

@@ -3,14 +3,14 @@
 //! Each function here that calls GL needs that context to be current. It leaves the framebuffer bindings changed, and
 //! all other state as it was.
 
-use super::dialect::Dialect;
 use super::display_lists::{blit_past_list, must_bypass_list, select_buffer};
 use super::emulated_framebuffer::EmulatedFramebuffer;
+use super::gl_profile::GlProfile;
 use super::helper_contexts::BoundHelpers;
 use super::scissor::ScissorTests;
 use crate::base::error::Result;
-use crate::objects::side::{Selected, Side};
-use crate::objects::storage::{Shape, Storage};
+use crate::objects::binding_point::{BindingPoint, SelectedBuffer};
+use crate::objects::storage::{Storage, StorageDesc};
 use config_gen::Size;
 use khronos::gl;
 use khronos::tables::GlFunctions;
@@ -46,7 +46,7 @@ pub(super) enum Planes {
 impl EmulatedFbo {
     pub unsafe fn single_sampled(
         gl: &GlFunctions,
-        dialect: Dialect,
+        gl_profile: GlProfile,
         scissor_tests: ScissorTests,
         image: &Arc<EmulatedFramebuffer>,
         helpers: &BoundHelpers,
@@ -62,9 +62,9 @@ impl EmulatedFbo {
             } else {
                 image.new_renderbuffer(gl)
             };
-            let framebuffer = assemble(gl, dialect, image, 0, colours, helpers);
-            if is_srgb && dialect != Dialect::EarlyEs && !image.protection.is_on() {
-                blit_one_pixel_from(gl, dialect, scissor_tests, framebuffer);
+            let framebuffer = assemble(gl, gl_profile, image, 0, colours, helpers);
+            if is_srgb && gl_profile != GlProfile::Es1Or2 && !image.protection.is_on() {
+                blit_one_pixel_from(gl, gl_profile, scissor_tests, framebuffer);
             }
             framebuffer
         };
@@ -81,7 +81,7 @@ impl EmulatedFbo {
     pub unsafe fn add_samples(
         &mut self,
         gl: &GlFunctions,
-        dialect: Dialect,
+        gl_profile: GlProfile,
         image: &EmulatedFramebuffer,
         helpers: &BoundHelpers,
     ) -> Result<()> {
@@ -89,13 +89,13 @@ impl EmulatedFbo {
         // SAFETY: the context is current, and the storage is ours.
         unsafe {
             if shape.format != image.format {
-                let colours = new_storage(gl, image, Shape { samples: 0, ..shape }, helpers)?;
-                self.intermediate_fbo = Some(assemble(gl, dialect, image, 0, colours, helpers));
+                let colours = new_storage(gl, image, StorageDesc { samples: 0, ..shape }, helpers)?;
+                self.intermediate_fbo = Some(assemble(gl, gl_profile, image, 0, colours, helpers));
             }
             gl.glFinish();
             let samples = helpers.samples_of(image)?;
-            self.framebuffers[Side::Draw as usize] =
-                assemble(gl, dialect, image, image.samples, samples, helpers);
+            self.framebuffers[BindingPoint::Draw as usize] =
+                assemble(gl, gl_profile, image, image.samples, samples, helpers);
         }
         Ok(())
     }
@@ -117,8 +117,14 @@ impl EmulatedFbo {
         self.image.upgrade().is_none_or(|image| self.is_multisampled() && image.version() != self.version)
     }
 
-    pub unsafe fn select(&mut self, gl: &GlFunctions, dialect: Dialect, side: Side, selection: Selected) {
-        let has_colours = selection != Selected::Nothing;
+    pub unsafe fn select(
+        &mut self,
+        gl: &GlFunctions,
+        gl_profile: GlProfile,
+        side: BindingPoint,
+        selection: SelectedBuffer,
+    ) {
+        let has_colours = selection != SelectedBuffer::Nothing;
         if self.has_colours[side as usize] == has_colours {
             return;
         }
@@ -128,7 +134,7 @@ impl EmulatedFbo {
         // SAFETY: the context is current, and the framebuffer is ours.
         unsafe {
             gl.glBindFramebuffer(gl::FRAMEBUFFER, framebuffer);
-            select_buffer(gl, dialect, side, framebuffer, buffer);
+            select_buffer(gl, gl_profile, side, framebuffer, buffer);
         }
     }
 
@@ -136,7 +142,7 @@ impl EmulatedFbo {
     pub unsafe fn resolve(
         &mut self,
         gl: &GlFunctions,
-        dialect: Dialect,
+        gl_profile: GlProfile,
         scissor_tests: ScissorTests,
         planes: Planes,
     ) {
@@ -149,7 +155,7 @@ impl EmulatedFbo {
         // SAFETY: the context is current, and the framebuffers are ours.
         unsafe {
             for destination in self.intermediate_fbo.into_iter().chain([resolved]) {
-                blit(gl, dialect, scissor_tests, [source, destination], image.size, mask);
+                blit(gl, gl_profile, scissor_tests, [source, destination], image.size, mask);
                 source = destination;
             }
         }
@@ -167,7 +173,7 @@ impl EmulatedFbo {
 /// Blits from `source` to `destination`, whatever the app's scissor test is.
 unsafe fn blit(
     gl: &GlFunctions,
-    dialect: Dialect,
+    gl_profile: GlProfile,
     scissor_tests: ScissorTests,
     [source, destination]: [u32; 2],
     size: Size,
@@ -177,7 +183,7 @@ unsafe fn blit(
     let height = size.height as i32;
     // SAFETY: the context is current, and the framebuffers are ours.
     unsafe {
-        if must_bypass_list(gl, dialect) {
+        if must_bypass_list(gl, gl_profile) {
             return blit_past_list(gl, [source, destination], size, mask);
         }
         gl.glBindFramebuffer(gl::READ_FRAMEBUFFER, source);
@@ -190,15 +196,22 @@ unsafe fn blit(
 
 /// Mesa 26's `glCopyTexImage2D` copies black from an sRGB image in a renderbuffer until the image has been drawn to or
 /// blitted (`Quirk::UNUSED_SRGB_IMAGE_IS_BLACK`).
-unsafe fn blit_one_pixel_from(gl: &GlFunctions, dialect: Dialect, scissor_tests: ScissorTests, source: u32) {
+unsafe fn blit_one_pixel_from(
+    gl: &GlFunctions,
+    gl_profile: GlProfile,
+    scissor_tests: ScissorTests,
+    source: u32,
+) {
     // SAFETY: the context is current, and the names are ours.
     unsafe {
-        let pixel =
-            Storage::unprotected(gl, Shape { format: gl::SRGB8_ALPHA8, size: Size::new(1, 1), samples: 0 });
-        let scratch = new_name(gl, dialect);
+        let pixel = Storage::unprotected(
+            gl,
+            StorageDesc { format: gl::SRGB8_ALPHA8, size: Size::new(1, 1), samples: 0 },
+        );
+        let scratch = new_name(gl, gl_profile);
         gl.glBindFramebuffer(gl::FRAMEBUFFER, scratch);
         pixel.attach(gl, gl::FRAMEBUFFER, gl::COLOR_ATTACHMENT0);
-        blit(gl, dialect, scissor_tests, [source, scratch], Size::new(1, 1), gl::COLOR_BUFFER_BIT);
+        blit(gl, gl_profile, scissor_tests, [source, scratch], Size::new(1, 1), gl::COLOR_BUFFER_BIT);
         gl.glDeleteFramebuffers(1, &scratch);
         pixel.delete(gl);
     }
@@ -210,11 +223,11 @@ pub(super) fn far_name() -> u32 {
     FAR_NAME - USED.fetch_add(1, Ordering::Relaxed) % FAR_NAMES
 }
 
-unsafe fn new_name(gl: &GlFunctions, dialect: Dialect) -> u32 {
+unsafe fn new_name(gl: &GlFunctions, gl_profile: GlProfile) -> u32 {
     let mut name = 0;
     // SAFETY: the context is current, and there is room for the name.
     unsafe {
-        if dialect == Dialect::Core {
+        if gl_profile == GlProfile::Core {
             gl.glGenFramebuffers(1, &mut name);
         }
         while name == 0 || gl.glIsFramebuffer(name) != 0 {
@@ -228,7 +241,7 @@ unsafe fn new_name(gl: &GlFunctions, dialect: Dialect) -> u32 {
 unsafe fn new_storage(
     gl: &GlFunctions,
     image: &EmulatedFramebuffer,
-    shape: Shape,
+    shape: StorageDesc,
     helpers: &BoundHelpers,
 ) -> Result<Storage> {
     if image.protection.is_on() {
@@ -241,7 +254,7 @@ unsafe fn new_storage(
 /// Makes an FBO with `colours` attached, and with a depth and stencil buffer if the config has one.
 unsafe fn assemble(
     gl: &GlFunctions,
-    dialect: Dialect,
+    gl_profile: GlProfile,
     image: &EmulatedFramebuffer,
     samples: i32,
     colours: Storage,
@@ -251,14 +264,14 @@ unsafe fn assemble(
     // SAFETY: the context is current, and the names are ours.
     unsafe {
         if let Some((format, points)) = image.depth {
-            let make = || new_storage(gl, image, Shape { format, size: image.size, samples }, helpers);
+            let make = || new_storage(gl, image, StorageDesc { format, size: image.size, samples }, helpers);
             match image.new_depth_texture(gl).map_or_else(make, Ok) {
                 Ok(depths) => attached.push((depths, points)),
                 Err(error) => log::warn!("a protected surface has no depth buffer: {}", error.cause),
             }
         }
         // OpenGL ES 2 accepts only `GL_FRAMEBUFFER`, which binds both sides.
-        let framebuffer = new_name(gl, dialect);
+        let framebuffer = new_name(gl, gl_profile);
         gl.glBindFramebuffer(gl::FRAMEBUFFER, framebuffer);
         image.orient(gl, gl::FRAMEBUFFER);
         for &(storage, points) in &attached {

@@ -4,10 +4,10 @@
 //! The colours are stored in an EGLImage, and each context draws to that through an FBO of its own. Desktop GL needs no
 //! emulation for sRGB, because it can encode into any 8-bit pbuffer.
 
-use super::dialect::Dialect;
+use super::gl_profile::GlProfile;
+use crate::objects::binding_point::BindingPoint;
 use crate::objects::image::Image;
-use crate::objects::side::Side;
-use crate::objects::storage::{Shape, Storage};
+use crate::objects::storage::{Storage, StorageDesc};
 use config_gen::{Attributes, Protection, Size};
 use khronos::tables::GlFunctions;
 use khronos::{egl, gl};
@@ -28,7 +28,7 @@ pub(crate) struct EmulatedFramebuffer {
     /// True if the image's first row is the top one, as in a window and in Vulkan.
     is_top_down: bool,
     /// A depth and stencil buffer that all contexts' FBOs share. Without it, each FBO has one of its own.
-    shared_depths: Option<Image>,
+    depth_stencil_image: Option<Image>,
     /// Counts blits and resolves into the image, so that a multisampled FBO can tell when its samples are out of date.
     version: AtomicU64,
 }
@@ -51,14 +51,14 @@ impl EmulatedFramebuffer {
             depth,
             samples: config[egl::SAMPLES],
             is_top_down: false,
-            shared_depths: None,
+            depth_stencil_image: None,
             version: AtomicU64::new(0),
         }
     }
 
     /// Adapts a new emulated framebuffer for the direct frame path, which stores the top row first.
-    pub fn top_down(self, shared_depths: Option<Image>) -> Self {
-        Self { is_top_down: true, shared_depths, ..self }
+    pub fn top_down(self, depth_stencil_image: Option<Image>) -> Self {
+        Self { is_top_down: true, depth_stencil_image, ..self }
     }
 
     /// A texture with the shared depth and stencil buffer as its storage, if there is one.
@@ -66,7 +66,7 @@ impl EmulatedFramebuffer {
     /// # Safety
     /// A context must be current.
     pub(super) unsafe fn new_depth_texture(&self, gl: &GlFunctions) -> Option<Storage> {
-        let image = self.shared_depths.as_ref()?.raw();
+        let image = self.depth_stencil_image.as_ref()?.raw();
         // SAFETY: a context is current, the image is live, and a host with such an image has this call.
         Some(unsafe {
             Storage::new_texture(gl, || gl.glEGLImageTargetTexStorageEXT(gl::TEXTURE_2D, image, null()))
@@ -83,7 +83,7 @@ impl EmulatedFramebuffer {
         }
         // SAFETY: a context is current. A host with such an image has the call, under one name in each API.
         unsafe {
-            if Dialect::of_current(gl) == Dialect::Es {
+            if GlProfile::of_current(gl) == GlProfile::Es {
                 gl.glFramebufferParameteriMESA(target, gl::FRAMEBUFFER_FLIP_Y_MESA, 1);
             } else {
                 gl.glFramebufferParameteri(target, gl::FRAMEBUFFER_FLIP_Y_MESA, 1);
@@ -93,9 +93,9 @@ impl EmulatedFramebuffer {
 
     /// The shape of the multisampled colour buffer. It has `GL_SRGB8_ALPHA8` in place of `GL_SRGB8`, because OpenGL ES
     /// renders to `GL_SRGB8` only when an EGLImage is the storage, and an EGLImage cannot be multisampled.
-    pub(super) fn shape_of_samples(&self) -> Shape {
+    pub(super) fn shape_of_samples(&self) -> StorageDesc {
         let format = if self.format == gl::SRGB8 { gl::SRGB8_ALPHA8 } else { self.format };
-        Shape { format, size: self.size, samples: self.samples }
+        StorageDesc { format, size: self.size, samples: self.samples }
     }
 
     pub fn version(&self) -> u64 {
@@ -131,8 +131,8 @@ impl EmulatedFramebuffer {
     ///
     /// # Safety
     /// A blit context must be current.
-    pub unsafe fn with_bound<T>(&self, gl: &GlFunctions, side: Side, work: impl FnOnce() -> T) -> T {
-        if side == Side::Draw {
+    pub unsafe fn with_bound<T>(&self, gl: &GlFunctions, side: BindingPoint, work: impl FnOnce() -> T) -> T {
+        if side == BindingPoint::Draw {
             self.note_change();
         }
         // SAFETY: the blit context is current throughout.

@@ -6,11 +6,11 @@ use super::display::HostDisplay;
 use super::emulated_framebuffer::EmulatedFramebuffer;
 use crate::base::error::{Error, Result};
 use crate::driver::binding::{self, Api};
+use crate::objects::binding_point::BindingPoint;
 use crate::objects::blit_context::BlitContext;
 use crate::objects::blit_context_pool::Compatibility;
 use crate::objects::image::Image;
 use crate::objects::pbuffer::Pbuffer;
-use crate::objects::side::Side;
 use config_gen::{Attributes, Channels, ProtectedStorage, Protection, Rect, Size};
 use khronos::tables::GlFunctions;
 use khronos::{egl, gl};
@@ -27,12 +27,12 @@ pub struct FramebufferOptions {
     pub protection: Protection,
     /// The value of `EGL_TEXTURE_FORMAT`.
     pub texture_format: i32,
-    pub role: Role,
+    pub role: BufferRole,
 }
 
 /// What a buffer is used for.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Role {
+pub enum BufferRole {
     Offscreen,
     /// A window's back buffer. A window's buffers start black, so that uninitialised memory never reaches the screen.
     Back,
@@ -47,13 +47,14 @@ pub struct Framebuffer {
     pub(crate) options: FramebufferOptions,
     size: Size,
     emulated: Option<Arc<EmulatedFramebuffer>>,
-    /// True while the colours are in `emulated` and not in the pbuffer. The last context to be bound decides which.
-    in_image: Cell<bool>,
+    /// True while the colours are in `emulated` and not in the pbuffer. They are moved to whichever of the two the
+    /// context that is being bound draws to.
+    is_in_emulated: Cell<bool>,
     /// True if the colours never leave the emulated framebuffer. The pbuffer then has only one pixel.
     is_pbuffer_unused: bool,
     /// True until the buffer has been cleared and has received its predecessor's contents. That work is put off so that
     /// the app's context can do it.
-    awaits_contents: Cell<bool>,
+    needs_init: Cell<bool>,
     /// The buffer that this one replaces. It is kept until this one is bound, since a context may still be bound to it.
     predecessor: RefCell<Option<Box<Self>>>,
 }
@@ -72,7 +73,7 @@ impl Framebuffer {
             })?;
             buffer.set_emulated(EmulatedFramebuffer::new(image, size, format, protection, buffer.config()));
         }
-        buffer.awaits_contents.set(options.role != Role::Offscreen);
+        buffer.needs_init.set(options.role != BufferRole::Offscreen);
         Ok(buffer)
     }
 
@@ -99,16 +100,16 @@ impl Framebuffer {
             options,
             size: size.unwrap_or_default(),
             emulated: None,
-            in_image: false.into(),
+            is_in_emulated: false.into(),
             is_pbuffer_unused: size.is_none(),
-            awaits_contents: false.into(),
+            needs_init: false.into(),
             predecessor: RefCell::default(),
         })
     }
 
     fn set_emulated(&mut self, emulated: EmulatedFramebuffer) {
         self.emulated = Some(Arc::new(emulated));
-        self.in_image.set(true);
+        self.is_in_emulated.set(true);
     }
 
     /// The GL format of the emulated framebuffer that this buffer needs, or `None` if the pbuffer can hold the colours.
@@ -138,7 +139,7 @@ impl Framebuffer {
     }
 
     pub(super) fn is_emulated(&self) -> bool {
-        self.in_image.get()
+        self.is_in_emulated.get()
     }
 
     pub(super) fn is_pbuffer_unused(&self) -> bool {
@@ -171,12 +172,16 @@ impl Framebuffer {
     }
 
     /// Runs `work` in a blit context that is bound to this pbuffer, after all that the app has drawn.
-    pub(crate) fn copy<T>(&self, work: impl FnMut(&BlitContext) -> Result<T>) -> Result<T> {
+    pub(crate) fn in_blit_context<T>(&self, work: impl FnMut(&BlitContext) -> Result<T>) -> Result<T> {
         self.fill_in_blit_context()?;
-        self.copy_from(self, work)
+        self.in_blit_context_reading(self, work)
     }
 
-    fn copy_from<T>(&self, source: &Self, work: impl FnMut(&BlitContext) -> Result<T>) -> Result<T> {
+    fn in_blit_context_reading<T>(
+        &self,
+        source: &Self,
+        work: impl FnMut(&BlitContext) -> Result<T>,
+    ) -> Result<T> {
         DefaultFramebuffer::resolve_current();
         if let Some(host) = binding::current_host() {
             // SAFETY: a context of this host is current.
@@ -185,19 +190,19 @@ impl Framebuffer {
         self.display.blit_contexts.run(self.compatibility(), self.pbuffer.raw, source.pbuffer.raw, work)
     }
 
-    pub(super) fn awaits_contents(&self) -> bool {
-        self.awaits_contents.get()
+    pub(super) fn needs_init(&self) -> bool {
+        self.needs_init.get()
     }
 
     /// If the buffer still awaits its contents, clears it and copies its predecessor into it, using a blit context.
     #[inline]
     pub(super) fn fill_in_blit_context(&self) -> Result<()> {
         self.fill_with(|predecessor| {
-            self.copy_from(self, |blit_context| {
+            self.in_blit_context_reading(self, |blit_context| {
                 let gl = blit_context.gl();
                 // SAFETY: the blit context draws to this pbuffer, and its clear colour is never changed.
                 unsafe {
-                    self.with_colours(gl, Side::Draw, || gl.glClear(gl::COLOR_BUFFER_BIT));
+                    self.with_colours(gl, BindingPoint::Draw, || gl.glClear(gl::COLOR_BUFFER_BIT));
                     blit_context.with_no_draw_buffer(|| gl.glFinish());
                 }
                 Ok(())
@@ -216,9 +221,9 @@ impl Framebuffer {
     /// If the buffer still awaits its contents, calls `fill` to provide them. `fill` is passed the predecessor.
     #[inline]
     pub(super) fn fill_with(&self, fill: impl FnOnce(Option<&Self>) -> Result<()>) -> Result<()> {
-        if self.awaits_contents.get() {
+        if self.needs_init.get() {
             fill(self.predecessor.borrow().as_deref())?;
-            self.awaits_contents.set(false);
+            self.needs_init.set(false);
         }
         Ok(())
     }
@@ -238,20 +243,25 @@ impl Framebuffer {
     ///
     /// # Safety
     /// A blit context must be current, with this pbuffer on that side.
-    pub(crate) unsafe fn with_colours<T>(&self, gl: &GlFunctions, side: Side, work: impl FnOnce() -> T) -> T {
+    pub(crate) unsafe fn with_colours<T>(
+        &self,
+        gl: &GlFunctions,
+        side: BindingPoint,
+        work: impl FnOnce() -> T,
+    ) -> T {
         // SAFETY: a blit context is current, and is of desktop GL if the app has a front buffer.
         unsafe {
             if let Some(image) = &self.emulated
-                && self.in_image.get()
+                && self.is_in_emulated.get()
             {
                 return image.with_bound(gl, side, work);
             }
-            if self.options.role != Role::Front || !self.display.has_front_buffers() {
+            if self.options.role != BufferRole::Front || !self.display.has_front_buffers() {
                 return work();
             }
             let select = |buffer| match side {
-                Side::Draw => gl.glDrawBuffer(buffer),
-                Side::Read => gl.glReadBuffer(buffer),
+                BindingPoint::Draw => gl.glDrawBuffer(buffer),
+                BindingPoint::Read => gl.glReadBuffer(buffer),
             };
             select(gl::FRONT);
             let done = work();
@@ -268,7 +278,7 @@ impl Framebuffer {
     pub(crate) unsafe fn with_resolved(&self, blit_context: &BlitContext, area: Rect, read: impl FnOnce()) {
         // OpenGL ES can blit samples only into an identical format, so there the host's own read has to resolve them.
         let resolves =
-            self.config()[egl::SAMPLES] > 0 && !self.in_image.get() && blit_context.api == Api::Desktop;
+            self.config()[egl::SAMPLES] > 0 && !self.is_in_emulated.get() && blit_context.api == Api::Desktop;
         let format = match self.channels() {
             channels if channels.float => gl::RGBA16F,
             channels if channels.rgb[0] > 8 => gl::RGB10_A2,
@@ -276,7 +286,7 @@ impl Framebuffer {
         };
         // SAFETY: the caller's promise is passed on.
         unsafe {
-            self.with_colours(blit_context.gl(), Side::Read, || {
+            self.with_colours(blit_context.gl(), BindingPoint::Read, || {
                 if resolves { blit_context.with_resolved(format, area, read) } else { read() }
             });
         }
@@ -293,28 +303,28 @@ impl Framebuffer {
         }
         let context_uses_images =
             self.is_pbuffer_unused || fbo_api.is_some_and(|api| api == Api::Es || !self.options.srgb);
-        if self.in_image.get() != context_uses_images && !self.awaits_contents.get() {
-            let side = if context_uses_images { Side::Draw } else { Side::Read };
-            self.copy(|blit_context| {
+        if self.is_in_emulated.get() != context_uses_images && !self.needs_init.get() {
+            let side = if context_uses_images { BindingPoint::Draw } else { BindingPoint::Read };
+            self.in_blit_context(|blit_context| {
                 let gl = blit_context.gl();
                 // SAFETY: the blit context is current, and its pbuffer is the other side of the blit.
                 unsafe { image.with_bound(gl, side, || blit_and_finish(gl, self.size)) };
                 Ok(())
             })?;
         }
-        self.in_image.set(context_uses_images);
+        self.is_in_emulated.set(context_uses_images);
         Ok(context_uses_images.then_some(image))
     }
 
     /// Makes a black buffer with the same options. The new buffer never uses the direct frame path's memory.
-    pub fn like(&self, role: Role, size: Size) -> Result<Self> {
+    pub fn new_compatible(&self, role: BufferRole, size: Size) -> Result<Self> {
         let new = Self::new(&self.display, FramebufferOptions { role, ..self.options }, size)?;
-        new.in_image.set(self.in_image.get() && new.emulated.is_some());
+        new.is_in_emulated.set(self.is_in_emulated.get() && new.emulated.is_some());
         Ok(new)
     }
 
     /// Makes a buffer with the same options, whose colours always stay in `emulated`.
-    pub(super) fn like_with(&self, emulated: EmulatedFramebuffer) -> Result<Self> {
+    pub(super) fn new_compatible_emulated(&self, emulated: EmulatedFramebuffer) -> Result<Self> {
         let mut new = Self::of_pbuffer(&self.display, self.options, None)?;
         new.size = emulated.size;
         new.set_emulated(emulated);
@@ -326,8 +336,8 @@ impl Framebuffer {
     pub fn replace_with(&mut self, new: Self) {
         let old = std::mem::replace(self, new);
         let oldest = old.predecessor.take();
-        let predecessor = if old.awaits_contents.get() { oldest } else { Some(Box::new(old)) };
-        *self.awaits_contents.get_mut() |= predecessor.is_some();
+        let predecessor = if old.needs_init.get() { oldest } else { Some(Box::new(old)) };
+        *self.needs_init.get_mut() |= predecessor.is_some();
         self.predecessor = predecessor.into();
     }
 
@@ -348,14 +358,16 @@ impl Framebuffer {
     /// GL ignores a plane that either side lacks.
     fn blit_from(&self, source: &Self, planes: u32) -> Result<()> {
         source.fill_in_blit_context()?;
-        self.copy_from(source, |blit_context| {
+        self.in_blit_context_reading(source, |blit_context| {
             let gl = blit_context.gl();
             let overlap = self.size.overlap(source.size);
             // SAFETY: the blit context draws to this pbuffer and reads from the other.
             unsafe {
-                let blit =
-                    || source.with_colours(gl, Side::Read, || blit_planes_and_finish(gl, overlap, planes));
-                self.with_colours(gl, Side::Draw, blit);
+                let blit = || {
+                    source
+                        .with_colours(gl, BindingPoint::Read, || blit_planes_and_finish(gl, overlap, planes))
+                };
+                self.with_colours(gl, BindingPoint::Draw, blit);
             }
             Ok(())
         })

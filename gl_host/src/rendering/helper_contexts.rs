@@ -5,11 +5,11 @@ use super::blit::blit_and_finish;
 use super::emulated_framebuffer::EmulatedFramebuffer;
 use crate::base::error::Result;
 use crate::driver::binding::Api;
+use crate::objects::binding_point::BindingPoint;
 use crate::objects::blit_context::BlitContext;
 use crate::objects::blit_context_pool::{BlitContextPool, Compatibility};
 use crate::objects::context::RawContext;
-use crate::objects::side::Side;
-use crate::objects::storage::{Shape, Storage};
+use crate::objects::storage::{Storage, StorageDesc};
 use khronos::tables::GlFunctions;
 use khronos::{SurfaceHandle, egl, gl};
 use parking_lot::Mutex;
@@ -46,7 +46,7 @@ pub(super) struct BoundHelpers<'a> {
 impl BoundHelpers<'_> {
     /// Makes a protected texture in the OpenGL ES helper. Only OpenGL ES can make one, though desktop GL can draw to
     /// it.
-    pub fn protected_storage(&self, shape: Shape) -> Result<Storage> {
+    pub fn protected_storage(&self, shape: StorageDesc) -> Result<Storage> {
         // SAFETY: the helper context is current, and a host whose emulated framebuffers are protected has such
         // textures.
         self.run(Api::Es, |gl| unsafe { Storage::protected(gl, shape) })
@@ -63,8 +63,8 @@ impl BoundHelpers<'_> {
             // renderbuffer, it encodes the app's values (`Quirk::SRGB_STATE_CROSSES_CONTEXTS`).
             gl.glEnable(gl::FRAMEBUFFER_SRGB);
             let samples = protected.unwrap_or_else(|| Storage::unprotected(gl, shape));
-            let blit = || image.with_bound(gl, Side::Read, || blit_and_finish(gl, image.size));
-            samples.with_bound(gl, Side::Draw, blit);
+            let blit = || image.with_bound(gl, BindingPoint::Read, || blit_and_finish(gl, image.size));
+            samples.with_bound(gl, BindingPoint::Draw, blit);
             samples
         })
     }
@@ -76,7 +76,7 @@ impl BoundHelpers<'_> {
         };
         let helper = match &mut *kept {
             Some(helper) => helper,
-            None => kept.insert(self.blit_contexts.make_sharing(
+            None => kept.insert(self.blit_contexts.make_in_share_group(
                 api,
                 self.context,
                 &self.kept.attributes,

@@ -9,11 +9,11 @@ use super::blit::blit_area;
 use super::default_framebuffer::DefaultFramebuffer;
 use super::discard_tests::may_have_discard_test;
 use super::display_lists::is_list_open;
-use super::framebuffer::{Framebuffer, Role};
-use crate::base::answers::Queries;
+use super::framebuffer::{BufferRole, Framebuffer};
+use crate::base::queries::Queries;
 use crate::driver::binding::{self, Api};
+use crate::objects::binding_point::{BindingPoint, SelectedBuffer};
 use crate::objects::image::Image;
-use crate::objects::side::{Selected, Side};
 use crate::objects::storage::Storage;
 use config_gen::{Quirk, Rect};
 use khronos::{egl, gl};
@@ -26,8 +26,8 @@ pub(super) fn suits(buffer: &Framebuffer, api: Api) -> bool {
     let config = buffer.config();
     let is_plain = !buffer.options.srgb && config[egl::SAMPLES] == 0 && config.channels().rgb[0] <= 8;
     // A window's front buffer is excluded, since its colours may be in its pbuffer's front buffer.
-    let is_back_pbuffer = buffer.options.role == Role::Back && !buffer.is_emulated();
-    (host.has_quirk(Quirk::SECOND_CONTEXT_DECOMPRESSES) && host.sees_gl_calls)
+    let is_back_pbuffer = buffer.options.role == BufferRole::Back && !buffer.is_emulated();
+    (host.has_quirk(Quirk::SECOND_CONTEXT_DECOMPRESSES) && host.intercepts_gl_calls)
         && (api == Api::Desktop || is_plain)
         && is_back_pbuffer
         && !buffer.options.protection.is_on()
@@ -46,7 +46,7 @@ pub(super) fn blit_to_image(buffer: &Framebuffer, image: &Image, area: Rect) -> 
     let Some(framebuffer) = DefaultFramebuffer::current().filter(is_usable) else { return false };
     let gl = framebuffer.gl();
     // SAFETY: the context is current and has blits, and the image is live.
-    framebuffer.with_host_framebuffer(Side::Read, || unsafe {
+    framebuffer.with_host_framebuffer(BindingPoint::Read, || unsafe {
         // If another context has deleted the bound renderbuffer, we could not restore that binding afterwards.
         let renderbuffer = gl.integer(gl::RENDERBUFFER_BINDING);
         let has_orphan = renderbuffer != 0 && gl.glIsRenderbuffer(renderbuffer) == 0;
@@ -54,7 +54,9 @@ pub(super) fn blit_to_image(buffer: &Framebuffer, image: &Image, area: Rect) -> 
             return false;
         }
         let colours = Storage::renderbuffer_of(gl, image);
-        with_switches_off(framebuffer, || colours.with_bound(gl, Side::Draw, || blit_area(gl, area)));
+        with_capabilities_disabled(framebuffer, || {
+            colours.with_bound(gl, BindingPoint::Draw, || blit_area(gl, area))
+        });
         colours.delete(gl);
         true
     })
@@ -66,7 +68,7 @@ pub(super) fn can_clear_and_copy(framebuffer: DefaultFramebuffer) -> bool {
     // SAFETY: the context is current, and there is room for the answer.
     unsafe { framebuffer.gl().glGetIntegerv(gl::COLOR_WRITEMASK, channels.as_mut_ptr()) };
     !channels.contains(&0)
-        && Side::BOTH.iter().all(|&side| framebuffer.selection(side) == Selected::Back)
+        && BindingPoint::BOTH.iter().all(|&side| framebuffer.selection(side) == SelectedBuffer::Back)
         && is_state_usable(framebuffer)
 }
 
@@ -83,10 +85,10 @@ pub(super) fn clear_and_copy(framebuffer: DefaultFramebuffer, area: Rect) {
         }
         if !area.is_empty() {
             // SAFETY: the context is current, and is of version 3 or later.
-            framebuffer.with_host_framebuffer(Side::Read, || unsafe { blit_area(gl, area) });
+            framebuffer.with_host_framebuffer(BindingPoint::Read, || unsafe { blit_area(gl, area) });
         }
     };
-    with_switches_off(framebuffer, || framebuffer.with_host_framebuffer(Side::Draw, work));
+    with_capabilities_disabled(framebuffer, || framebuffer.with_host_framebuffer(BindingPoint::Draw, work));
 }
 
 /// False if the app's state could discard our clear or blit, or let the app observe it.
@@ -99,12 +101,12 @@ fn is_state_usable(framebuffer: DefaultFramebuffer) -> bool {
     unsafe {
         // An open display list could record our calls, and the driver may log debug messages about a blit and its
         // shaders.
-        !is_list_open(gl, framebuffer.dialect()) && gl.glIsEnabled(gl::DEBUG_OUTPUT) == 0
+        !is_list_open(gl, framebuffer.gl_profile()) && gl.glIsEnabled(gl::DEBUG_OUTPUT) == 0
     }
 }
 
 /// Runs `work` with every GL capability disabled that would change the result of a clear or a blit.
-fn with_switches_off(framebuffer: DefaultFramebuffer, work: impl FnOnce()) {
+fn with_capabilities_disabled(framebuffer: DefaultFramebuffer, work: impl FnOnce()) {
     let gl = framebuffer.gl();
     let switches: &[u32] = match framebuffer.api() {
         Api::Desktop => &[gl::RASTERIZER_DISCARD, gl::FRAMEBUFFER_SRGB],

@@ -4,8 +4,8 @@ use super::blit::blit_and_finish;
 use super::framebuffer::Framebuffer;
 use crate::base::error::{Error, Result};
 use crate::driver::binding::Api;
+use crate::objects::binding_point::BindingPoint;
 use crate::objects::blit_context::BlitContext;
-use crate::objects::side::Side;
 use crate::objects::storage::Storage;
 use config_gen::{PixelFormat, Quirk, Rect, Size};
 use khronos::{egl, gl};
@@ -21,7 +21,7 @@ pub struct Layout {
 /// The layout nearest to `wanted`, top row first, that `read` can give without losing bits.
 pub fn read_layout(buffer: &Framebuffer, wanted: PixelFormat) -> Result<Layout> {
     let channels = buffer.channels();
-    buffer.copy(|blit_context| {
+    buffer.in_blit_context(|blit_context| {
         let pixels = if blit_context.api == Api::Desktop {
             wanted
         } else if channels.float {
@@ -45,7 +45,7 @@ pub fn read(buffer: &Framebuffer, area: Rect, layout: Layout, frame: &mut [u8]) 
     }
     assert!(area.union(size.rect()) == size.rect());
     let frame = &mut frame[..size.area() * layout.pixels.bytes_per_pixel()];
-    buffer.copy(|blit_context| {
+    buffer.in_blit_context(|blit_context| {
         let gl = blit_context.gl();
         // SAFETY: the blit context is bound to this pbuffer, and the area lies in the frame.
         unsafe {
@@ -177,7 +177,7 @@ pub fn fill(buffer: &Framebuffer, layout: Layout, frame: &[u8]) -> Result<()> {
         _ if buffer.options.srgb => gl::SRGB8_ALPHA8,
         _ => gl::RGBA8,
     };
-    buffer.copy(|blit_context| {
+    buffer.in_blit_context(|blit_context| {
         let gl = blit_context.gl();
         let (format, kind) = transfer_format(layout.pixels, blit_context.api);
         let pixels = frame.as_ptr().cast();
@@ -187,8 +187,8 @@ pub fn fill(buffer: &Framebuffer, layout: Layout, frame: &[u8]) -> Result<()> {
             let upload =
                 || gl.glTexImage2D(gl::TEXTURE_2D, 0, storage as i32, width, height, 0, format, kind, pixels);
             let texture = Storage::new_texture(gl, upload);
-            let blit = || buffer.with_colours(gl, Side::Draw, || blit_and_finish(gl, size));
-            texture.with_bound(gl, Side::Read, blit);
+            let blit = || buffer.with_colours(gl, BindingPoint::Draw, || blit_and_finish(gl, size));
+            texture.with_bound(gl, BindingPoint::Read, blit);
             texture.delete(gl);
         }
         Ok(())

@@ -1,7 +1,7 @@
 //! Keeps the app's scissor test from clipping a blit that vkegl makes in the app's context.
 
-use super::dialect::Dialect;
-use crate::base::answers::Queries;
+use super::gl_profile::GlProfile;
+use crate::base::queries::Queries;
 use khronos::gl;
 use khronos::tables::GlFunctions;
 
@@ -17,9 +17,9 @@ pub(super) enum ScissorTests {
 
 impl ScissorTests {
     /// # Safety
-    /// A context of that dialect must be current.
-    pub unsafe fn of_current(gl: &GlFunctions, dialect: Dialect) -> Self {
-        if dialect == Dialect::EarlyEs {
+    /// A context of that profile must be current.
+    pub unsafe fn of_current(gl: &GlFunctions, gl_profile: GlProfile) -> Self {
+        if gl_profile == GlProfile::Es1Or2 {
             return Self::One;
         }
         // SAFETY: the context is current, and is not of OpenGL ES 1 or 2.

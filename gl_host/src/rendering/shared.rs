@@ -7,10 +7,10 @@ use super::in_app_context;
 use super::shared_target::Target;
 use crate::base::error::{Error, Result};
 use crate::driver::binding::Api;
+use crate::objects::binding_point::BindingPoint;
 use crate::objects::blit_context::BlitContext;
 use crate::objects::image::Image;
 use crate::objects::pbuffer::Pbuffer;
-use crate::objects::side::Side;
 use crate::objects::sync::Sync;
 use config_gen::{Channels, PixelFormat, Protection, Quirk, Rect, Signaller};
 use khronos::{HardwareBuffer, egl, gl};
@@ -174,8 +174,8 @@ impl SharedTarget {
             // SAFETY: the blit context that owns the target is current, and reads from the buffer's pbuffer.
             unsafe {
                 gl.glBindFramebuffer(gl::DRAW_FRAMEBUFFER, target.framebuffer);
-                let blit = || buffer.with_colours(gl, Side::Read, || blit_area(gl, area));
-                target.while_held(gl, signal.awaited(), blit);
+                let blit = || buffer.with_colours(gl, BindingPoint::Read, || blit_area(gl, area));
+                target.with_semaphores(gl, signal.awaited(), blit);
             }
             Ok(self.fence_copy(signal))
         })?;
@@ -220,18 +220,18 @@ impl SharedTarget {
 
     /// Copies a whole buffer that need not be current into the target, and waits for that.
     pub fn copy_and_finish(&self, buffer: &Framebuffer, after: Option<Signaller>) -> Result<()> {
-        self.blit_whole(buffer, Side::Draw, after)
+        self.blit_whole(buffer, BindingPoint::Draw, after)
     }
 
     /// The reverse of `copy_and_finish`: copies the target into the buffer.
     pub fn copy_back(&self, buffer: &Framebuffer, after: Option<Signaller>) -> Result<()> {
-        self.blit_whole(buffer, Side::Read, after)
+        self.blit_whole(buffer, BindingPoint::Read, after)
     }
 
     /// `side` is the side on which the target is bound. The buffer is bound on the other.
-    fn blit_whole(&self, buffer: &Framebuffer, side: Side, after: Option<Signaller>) -> Result<()> {
+    fn blit_whole(&self, buffer: &Framebuffer, side: BindingPoint, after: Option<Signaller>) -> Result<()> {
         let target = &self.target;
-        let buffers_side = if side == Side::Draw { Side::Read } else { Side::Draw };
+        let buffers_side = if side == BindingPoint::Draw { BindingPoint::Read } else { BindingPoint::Draw };
         buffer.fill_in_blit_context()?;
         self.blit_context.run(buffer.pbuffer.raw, buffer.pbuffer.raw, |blit_context| {
             let gl = blit_context.gl();
@@ -239,7 +239,7 @@ impl SharedTarget {
             unsafe {
                 gl.glBindFramebuffer(side.target(), target.framebuffer);
                 let blit = || buffer.with_colours(gl, buffers_side, || blit_and_finish(gl, buffer.size()));
-                target.while_held(gl, after, blit);
+                target.with_semaphores(gl, after, blit);
                 gl.glBindFramebuffer(side.target(), 0);
             }
             Ok(())

@@ -126,7 +126,7 @@ impl Target {
 
     /// Runs `work` between a wait for the semaphore of `after` and a signal of the host's semaphore. `after` is `None`
     /// if the image has no semaphores. Vulkan keeps the image in the general layout.
-    pub unsafe fn while_held(&self, gl: &GlFunctions, after: Option<Signaller>, work: impl FnOnce()) {
+    pub unsafe fn with_semaphores(&self, gl: &GlFunctions, after: Option<Signaller>, work: impl FnOnce()) {
         let Some(after) = after else { return work() };
         let [awaited, ours] = [after, Signaller::Host].map(|signaller| self.semaphores[signaller as usize]);
         // SAFETY: the names are this context's own, and each call is given one texture and its layout.

@@ -1,8 +1,8 @@
 //! `eglBindTexImage`: a buffer as the storage of a texture.
 
 use super::framebuffer::Framebuffer;
-use crate::base::answers::Queries;
 use crate::base::error::Result;
+use crate::base::queries::Queries;
 use crate::driver::binding;
 use crate::objects::image::Image;
 use config_gen::ProtectedStorage;
@@ -45,7 +45,7 @@ fn copy_into_image(buffer: &Framebuffer) -> Result<Image> {
     let size = buffer.size().at_least_one_pixel();
     let width = size.width as i32;
     let height = size.height as i32;
-    buffer.copy(|blit_context| {
+    buffer.in_blit_context(|blit_context| {
         Image::of_new_texture(blit_context, storage(buffer), size, buffer.options.protection, || {
             // SAFETY: the blit context is bound to this pbuffer, and the new texture has its size.
             unsafe {

@@ -1,11 +1,11 @@
 //! Frame rates of glmark2, counting only the frames that reach the window server.
 
 use crate::contender::Contender::{self, *};
+use crate::environment::{Environment, FULL_HD, Run, SMALL, cpu_time_of};
 use crate::plan::Plan;
 use crate::presents::Presents;
 use crate::results::{Measure, Target, figure};
-use crate::slices::{Timeline, run_in_turns};
-use crate::stage::{FULL_HD, Run, SMALL, Stage, cpu_time_of};
+use crate::slices::{Timeline, run_time_sliced};
 use anyhow::{Context, Result, ensure};
 use std::collections::BTreeSet;
 use std::fs;
@@ -28,7 +28,7 @@ const SERVERS_OWN_PAINTS: u64 = 2;
 
 /// The kind of window that glmark2 gets.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Look {
+pub enum WindowKind {
     /// RGBA, in an opaque window.
     Default,
     /// RGBA, for which vkegl is told to make a 32-bit window. The X server makes one more copy of such a window.
@@ -37,9 +37,9 @@ pub enum Look {
     NoAlpha,
 }
 
-impl Look {
-    pub fn all_on(stage: Stage) -> &'static [Self] {
-        match (stage.size, stage.platform) {
+impl WindowKind {
+    pub fn all_on(environment: Environment) -> &'static [Self] {
+        match (environment.size, environment.platform) {
             (FULL_HD, Platform::Xlib) => &Self::ALL,
             (FULL_HD, _) => &[Self::Default, Self::NoAlpha],
             _ => &[Self::Default],
@@ -47,8 +47,8 @@ impl Look {
     }
 
     /// The target for the ratio of vkegl's frame rate to Mesa's.
-    fn target_on(self, stage: Stage) -> f64 {
-        match (stage.size, stage.platform, self) {
+    fn target_on(self, environment: Environment) -> f64 {
+        match (environment.size, environment.platform, self) {
             (FULL_HD, Platform::Xlib, Self::Default) => 1.25,
             (FULL_HD, Platform::Wayland, Self::Default) => 1.15,
             (FULL_HD, Platform::Wayland, Self::NoAlpha) => 0.9,
@@ -106,34 +106,37 @@ struct Entry {
 
 impl Entry {
     fn prepare(
-        stage: Stage,
-        look: Look,
+        environment: Environment,
+        window_kind: WindowKind,
         contender: Contender,
         frames: Frames,
         length: Duration,
     ) -> Result<Self> {
-        let on_x11 = stage.platform != Platform::Wayland;
-        let mut run =
-            stage.prepare(contender, if on_x11 { "glmark2-es2" } else { "glmark2-es2-wayland" }, length);
-        if look == Look::Translucent {
+        let on_x11 = environment.platform != Platform::Wayland;
+        let mut run = environment.prepare(
+            contender,
+            if on_x11 { "glmark2-es2" } else { "glmark2-es2-wayland" },
+            length,
+        );
+        if look == WindowKind::Translucent {
             run.command.env("VKEGL_ALPHA", "premultiplied");
         }
-        let config = if look == Look::NoAlpha { RGB } else { RGBA };
-        run.command.args(["--size", &stage.size.to_string(), "--visual-config", config]);
+        let config = if look == WindowKind::NoAlpha { RGB } else { RGBA };
+        run.command.args(["--size", &environment.size.to_string(), "--visual-config", config]);
         run.command.args(["--frame-end", if contender == Limit { "finish" } else { "swap" }]);
         run.command.args(["--results", "fps:cpu"]);
         for (scene, frames) in SCENES.iter().zip(frames) {
             run.command.args(["--benchmark", &format!("{scene}:nframes={frames}:duration=100000")]);
         }
-        let watch = || Presents::watch(run.variable("DISPLAY")?.to_str(), vec![(0, stage.size.1 - 1)]);
+        let watch = || Presents::watch(run.variable("DISPLAY")?.to_str(), vec![(0, environment.size.1 - 1)]);
         let presents = on_x11.then(watch).transpose()?;
         Ok(Self { contender, presents, servers_time_before: cpu_time_of(run.server()?)?, run })
     }
 
-    fn outcome(self, stage: Stage, frames: Frames, timeline: &Timeline) -> Result<Outcome> {
+    fn outcome(self, environment: Environment, frames: Frames, timeline: &Timeline) -> Result<Outcome> {
         let mut cpu_time = (cpu_time_of(self.run.server()?)? - self.servers_time_before).as_secs_f64() * 1e3;
         let arrived = match self.presents {
-            Some(mut presents) => presents.so_far()?.saturating_sub(SERVERS_OWN_PAINTS),
+            Some(mut presents) => presents.count()?.saturating_sub(SERVERS_OWN_PAINTS),
             None => buffers_attached(&self.run)?,
         };
         let after =
@@ -155,49 +158,58 @@ impl Entry {
         let renderer = after("GL_RENDERER:").next().context("glmark2 names no renderer")?;
         ensure!(renderer.contains("zink") == (self.contender == Zink), "the renderer is {renderer}");
         let size = after("Surface Size:").next().unwrap_or_default();
-        ensure!(size.starts_with(&stage.size.to_string()), "the window is {size}");
+        ensure!(size.starts_with(&environment.size.to_string()), "the window is {size}");
         Ok(Outcome { rates, cpu_time, config: after("Surface Config:").collect(), arrived })
     }
 }
 
 /// One round, in which each contender draws the same frames. `length` is the expected time for one contender.
-fn race(
-    stage: Stage,
-    look: Look,
+fn run_round(
+    environment: Environment,
+    window_kind: WindowKind,
     contenders: &[Contender],
     frames: Frames,
     length: Duration,
 ) -> Result<Vec<Result<Outcome>>> {
-    let prepare =
-        |&contender| Entry::prepare(stage, look, contender, frames, length * contenders.len() as u32);
+    let prepare = |&contender| {
+        Entry::prepare(environment, window_kind, contender, frames, length * contenders.len() as u32)
+    };
     let mut entries = contenders.iter().map(prepare).collect::<Result<Vec<_>>>()?;
-    let timelines = run_in_turns(entries.iter_mut().map(|entry| &mut entry.run).collect(), FRAME_TIME)?;
+    let timelines = run_time_sliced(entries.iter_mut().map(|entry| &mut entry.run).collect(), FRAME_TIME)?;
     let outcomes = entries.into_iter().zip(timelines);
-    Ok(outcomes.map(|(entry, timeline)| entry.outcome(stage, frames, &timeline?)).collect())
+    Ok(outcomes.map(|(entry, timeline)| entry.outcome(environment, frames, &timeline?)).collect())
 }
 
 fn geometric_mean(values: &[f64]) -> f64 {
     (values.iter().map(|value| value.ln()).sum::<f64>() / values.len() as f64).exp()
 }
 
-/// The results for one `Stage` and kind of window.
+/// The results for one `Environment` and kind of window.
 pub struct Measures {
     pub rate: Measure,
     pub cpu_time: Measure,
     pub dropped: Measure,
 }
 
-pub fn measure(plan: &Plan, stage: Stage, look: Look, notes: &mut Vec<String>) -> Result<Measures> {
+pub fn measure(
+    plan: &Plan,
+    environment: Environment,
+    window_kind: WindowKind,
+    notes: &mut Vec<String>,
+) -> Result<Measures> {
     let length = plan.length * 2;
     let whole = length * SCENES.len() as u32;
     // One run fills the shader cache, and the next sets the number of frames that every contender draws.
-    race(Stage { size: SMALL, ..stage }, look, &[Mesa], [1; SCENES.len()], whole)?.remove(0)?;
-    let trial = race(stage, look, &[Mesa], [FEWEST_FRAMES; SCENES.len()], whole)?.remove(0)?;
-    let frames = std::array::from_fn(|at| FEWEST_FRAMES.max((trial.rates[at] * length.as_secs_f64()) as u64));
+    run_round(Environment { size: SMALL, ..environment }, window_kind, &[Mesa], [1; SCENES.len()], whole)?
+        .remove(0)?;
+    let calibration =
+        run_round(environment, window_kind, &[Mesa], [FEWEST_FRAMES; SCENES.len()], whole)?.remove(0)?;
+    let frames =
+        std::array::from_fn(|at| FEWEST_FRAMES.max((calibration.rates[at] * length.as_secs_f64()) as u64));
     let swaps: u64 = frames.iter().sum();
 
-    let name = format!("{stage}{}", look.suffix());
-    let mut rate = Measure::new(name.clone(), &[Target::AtLeastTimes(look.target_on(stage), Mesa)]);
+    let name = format!("{environment}{}", look.suffix());
+    let mut rate = Measure::new(name.clone(), &[Target::AtLeastTimes(look.target_on(environment), Mesa)]);
     let mut cpu_time = Measure::new(name.clone(), &[]);
     let mut dropped = Measure::new(format!("{name}, of {swaps}"), &[Target::AtMost(0.0)]);
     let mut configs = BTreeSet::new();
@@ -218,9 +230,13 @@ pub fn measure(plan: &Plan, stage: Stage, look: Look, notes: &mut Vec<String>) -
     };
     let mut contenders = plan.contenders(&[Vkegl, SwiftShader, Mesa, Zink, Limit]);
     for round in 1..=plan.rounds {
-        for (contender, outcome) in
-            contenders.clone().into_iter().zip(race(stage, look, &contenders, frames, whole)?)
-        {
+        for (contender, outcome) in contenders.clone().into_iter().zip(run_round(
+            environment,
+            window_kind,
+            &contenders,
+            frames,
+            whole,
+        )?) {
             match record(contender, outcome) {
                 Ok(summary) => eprintln!("{name}, round {round}, {}: {summary}", contender.name()),
                 Err(error) => {
@@ -231,7 +247,7 @@ pub fn measure(plan: &Plan, stage: Stage, look: Look, notes: &mut Vec<String>) -
         }
     }
     if configs.len() > 1 {
-        notes.push(format!("{stage}: the configs differ: {configs:?}"));
+        notes.push(format!("{environment}: the configs differ: {configs:?}"));
     }
     Ok(Measures { rate, cpu_time, dropped })
 }

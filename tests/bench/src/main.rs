@@ -3,6 +3,7 @@
 mod chart;
 mod client;
 mod contender;
+mod environment;
 mod glmark;
 mod machine;
 mod plan;
@@ -10,7 +11,6 @@ mod presents;
 mod results;
 mod rows;
 mod slices;
-mod stage;
 
 use anyhow::{Context, Result};
 use machine::Ticks;
@@ -41,10 +41,12 @@ fn main() -> Result<()> {
     let mut cpu_times = Vec::new();
     let mut dropped = Vec::new();
     let mut notes = Vec::new();
-    for stage in plan.stages().into_iter().filter(|_| plan.allows("row", glmark::ROW)) {
-        for &look in glmark::Look::all_on(stage).iter().filter(|look| plan.allows("window", look.name())) {
-            let measures =
-                glmark::measure(&plan, stage, look, &mut notes).with_context(|| stage.to_string())?;
+    for environment in plan.stages().into_iter().filter(|_| plan.allows("row", glmark::ROW)) {
+        for &look in
+            glmark::WindowKind::all_on(environment).iter().filter(|look| plan.allows("window", look.name()))
+        {
+            let measures = glmark::measure(&plan, environment, look, &mut notes)
+                .with_context(|| environment.to_string())?;
             rates.push(measures.rate);
             cpu_times.push(measures.cpu_time);
             dropped.push(measures.dropped);

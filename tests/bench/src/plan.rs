@@ -1,9 +1,9 @@
 //! What to run, from the command line.
 
 use crate::contender::Contender;
-use crate::glmark::{self, Look};
+use crate::environment::{Environment, FULL_HD, Machine, SCREEN, SMALL};
+use crate::glmark::{self, WindowKind};
 use crate::rows::ROWS;
-use crate::stage::{FULL_HD, Machine, SCREEN, SMALL, Stage};
 use anyhow::Result;
 use clap::builder::PossibleValuesParser;
 use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
@@ -39,7 +39,7 @@ fn command() -> Command {
         .arg(filter("contender", "Only these EGLs", Contender::ALL.map(Contender::name)))
         .arg(filter("size", "Only these sizes, for fps", ["640x480", "1920x1080", "3840x2160"]))
         .arg(filter("server", "Only these window systems, for fps", ["x11", "wayland"]))
-        .arg(filter("window", "Only these kinds of window, for fps", Look::ALL.map(Look::name)))
+        .arg(filter("window", "Only these kinds of window, for fps", WindowKind::ALL.map(WindowKind::name)))
         .arg(option("mesa", "One of Debian 12's, in place of the testing tree's").value_parser(["22", "25"]))
         .arg(
             option("seconds", "Length of one scene or timing loop")
@@ -86,12 +86,12 @@ impl Plan {
     }
 
     /// The combinations of window server and size on which to measure frame rates.
-    pub fn stages(&self) -> Vec<Stage> {
+    pub fn stages(&self) -> Vec<Environment> {
         let mut stages = Vec::new();
         for (server, platform) in [("x11", Platform::Xlib), ("wayland", Platform::Wayland)] {
             for size in [SMALL, FULL_HD, SCREEN] {
                 if self.allows("server", server) && self.allows("size", &size.to_string()) {
-                    stages.push(Stage { mesa: self.mesa, machine: Machine::Software, platform, size });
+                    stages.push(Environment { mesa: self.mesa, machine: Machine::Software, platform, size });
                 }
             }
         }

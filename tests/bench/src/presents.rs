@@ -33,7 +33,7 @@ impl Presents {
         connection.damage_create(connection.generate_id()?, root, ReportLevel::RAW_RECTANGLES)?;
         let mut presents = Self { connection, corners, count: 0 };
         // The server starts by reporting the whole screen.
-        presents.so_far()?;
+        presents.count()?;
         presents.count = 0;
         Ok(presents)
     }
@@ -45,7 +45,7 @@ impl Presents {
     }
 
     /// How many frames the server has drawn by now.
-    pub fn so_far(&mut self) -> Result<u64> {
+    pub fn count(&mut self) -> Result<u64> {
         self.connection.sync()?;
         while let Some(event) = self.connection.poll_for_event()? {
             self.note(event);

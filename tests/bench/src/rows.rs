@@ -2,10 +2,10 @@
 
 use crate::client::{footprint, gpu, timing};
 use crate::contender::Contender::{self, *};
+use crate::environment::{Environment, Machine, SCREEN};
 use crate::plan::Plan;
 use crate::results::Target::{self, *};
 use crate::results::{Measure, figure};
-use crate::stage::{Machine, SCREEN, Stage};
 use anyhow::{Context, Result};
 use std::env;
 use std::time::Duration;
@@ -47,10 +47,10 @@ pub const ROWS: &[Row] = &[
         ("damaged", "swap with damage, likewise (ms)", &[]),
         ("gain", "the first ÷ the second", &[AtLeast(10.0)]),
     ] },
-    Row { name: "overlap-x11", client: gpu::overlap, place: (Machine::PlayedGpu, Platform::Xlib), contenders: &[Vkegl], rounds: AS_PLANNED, measures: &[
+    Row { name: "overlap-x11", client: gpu::overlap, place: (Machine::SimulatedGpu, Platform::Xlib), contenders: &[Vkegl], rounds: AS_PLANNED, measures: &[
         ("frame", "frame of 8 ms on the CPU and 8 ms on a simulated GPU, X11 (ms)", &[AtMost(8.5)]),
     ] },
-    Row { name: "overlap-wayland", client: gpu::overlap, place: (Machine::PlayedGpu, Platform::Wayland), contenders: &[Vkegl, Floor], rounds: AS_PLANNED, measures: &[
+    Row { name: "overlap-wayland", client: gpu::overlap, place: (Machine::SimulatedGpu, Platform::Wayland), contenders: &[Vkegl, Floor], rounds: AS_PLANNED, measures: &[
         ("frame", "the same on Wayland (ms)", &[AtMost(9.0)]),
     ] },
     Row { name: "swap-cost", client: gpu::swap_cost, place: (Machine::Amd, Platform::Wayland), contenders: &[Vkegl, Mesa], rounds: |rounds| rounds * 2 - 1, measures: &[
@@ -112,8 +112,13 @@ fn less_swapchain(values: &[(String, f64)], log: &str) -> Option<f64> {
 }
 
 impl Row {
-    fn run(&self, stage: Stage, contender: Contender, length: Duration) -> Result<Vec<(String, f64)>> {
-        let mut run = stage.prepare(contender, env::current_exe()?, length);
+    fn run(
+        &self,
+        environment: Environment,
+        contender: Contender,
+        length: Duration,
+    ) -> Result<Vec<(String, f64)>> {
+        let mut run = environment.prepare(contender, env::current_exe()?, length);
         let program = if contender == Floor { "--floor" } else { "--client" };
         run.command.args([program, self.name, "--seconds", &length.as_secs_f64().to_string()]);
         let wants = |wanted| self.measures.iter().any(|(key, ..)| *key == wanted);
@@ -140,12 +145,12 @@ impl Row {
             notes.push(format!("{}: AMD's drivers run only in the testing tree", self.name));
             return Vec::new();
         }
-        let stage = Stage { mesa: plan.mesa, machine, platform, size: SCREEN };
+        let environment = Environment { mesa: plan.mesa, machine, platform, size: SCREEN };
         let mut measures: Vec<_> =
             self.measures.iter().map(|(_, name, targets)| Measure::new(*name, targets)).collect();
         plan.interleave(self.name, self.contenders, (self.rounds)(plan.rounds), notes, |contender| {
             let mut summary = Vec::new();
-            for (key, value) in self.run(stage, contender, plan.length)? {
+            for (key, value) in self.run(environment, contender, plan.length)? {
                 let at = self.measures.iter().position(|(known, ..)| *known == key).context("unknown key")?;
                 measures[at].add(contender, value);
                 summary.push(format!("{key} {}", figure(value)));

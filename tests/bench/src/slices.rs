@@ -2,7 +2,7 @@
 //!
 //! A shared machine's speed can drift by half within seconds. Short slices expose every contender to the same drift.
 
-use crate::stage::{Printed, Run};
+use crate::environment::{Printed, Run};
 use anyhow::{Context, Result};
 use std::io::{BufRead, BufReader};
 use std::os::unix::process::CommandExt;
@@ -14,7 +14,7 @@ use std::time::{Duration, Instant};
 const SLICE: Duration = Duration::from_millis(100);
 
 /// One contender's program and window server. Both are stopped except during that contender's time slices.
-struct Rival {
+struct SlicedRun {
     program: Child,
     server: libc::pid_t,
     output: mpsc::Receiver<(Instant, String)>,
@@ -39,7 +39,7 @@ impl Timeline {
     }
 }
 
-impl Rival {
+impl SlicedRun {
     fn start(run: &mut Run) -> Result<Self> {
         let errors = tempfile::NamedTempFile::new()?;
         let server = run.server()?;
@@ -83,7 +83,7 @@ impl Rival {
     }
 }
 
-impl Drop for Rival {
+impl Drop for SlicedRun {
     fn drop(&mut self) {
         self.signal(libc::SIGCONT);
     }
@@ -91,10 +91,10 @@ impl Drop for Rival {
 
 /// Runs the programs until they exit. Each prints a line that contains `mark` after each part of its work. A program
 /// that is ahead stays stopped until the others catch up, so that all do the same part at the same time.
-pub fn run_in_turns(runs: Vec<&mut Run>, mark: &str) -> Result<Vec<Result<Timeline>>> {
-    let mut rivals = runs.into_iter().map(Rival::start).collect::<Result<Vec<_>>>()?;
+pub fn run_time_sliced(runs: Vec<&mut Run>, mark: &str) -> Result<Vec<Result<Timeline>>> {
+    let mut rivals = runs.into_iter().map(SlicedRun::start).collect::<Result<Vec<_>>>()?;
     let parts_done =
-        |rival: &Rival| rival.timeline.lines.iter().filter(|(_, line)| line.contains(mark)).count();
+        |rival: &SlicedRun| rival.timeline.lines.iter().filter(|(_, line)| line.contains(mark)).count();
     loop {
         let mut running: Vec<_> = rivals.iter_mut().collect();
         running.retain_mut(|rival| matches!(rival.program.try_wait(), Ok(None)));
@@ -103,7 +103,7 @@ pub fn run_in_turns(runs: Vec<&mut Run>, mark: &str) -> Result<Vec<Result<Timeli
             rival.run_one_slice();
         }
     }
-    Ok(rivals.iter_mut().map(Rival::finish).collect())
+    Ok(rivals.iter_mut().map(SlicedRun::finish).collect())
 }
 
 #[cfg(test)]

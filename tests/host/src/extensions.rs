@@ -22,7 +22,7 @@ pub fn lacks(name: &str) -> bool {
 
 /// Returns an extension string with `additions` appended and the hidden extensions removed. Like the original, the new
 /// string is never freed.
-unsafe fn edited(list: *const c_char, additions: &[&str]) -> *const c_char {
+unsafe fn filtered_extensions(list: *const c_char, additions: &[&str]) -> *const c_char {
     static LISTS: Mutex<BTreeSet<CString>> = Mutex::new(BTreeSet::new());
     if list.is_null() {
         return list;
@@ -69,14 +69,14 @@ replacements! {
         let text = mesa!(eglQueryString(dpy, name) -> *const c_char);
         match name {
             EGL_EXTENSIONS if dpy != 0 && crate::protection::is_on() => {
-                edited(text, &["EGL_EXT_protected_content", "EGL_EXT_protected_surface"])
+                filtered_extensions(text, &["EGL_EXT_protected_content", "EGL_EXT_protected_surface"])
             }
-            EGL_EXTENSIONS if dpy != 0 && crate::protected_textures::is_on() => edited(text, &["EGL_EXT_protected_surface"]),
-            EGL_EXTENSIONS if dpy != 0 && crate::gpu::is_on() => edited(text, &["EGL_ANDROID_native_fence_sync"]),
-            EGL_EXTENSIONS => edited(text, &[]),
+            EGL_EXTENSIONS if dpy != 0 && crate::protected_textures::is_on() => filtered_extensions(text, &["EGL_EXT_protected_surface"]),
+            EGL_EXTENSIONS if dpy != 0 && crate::gpu::is_on() => filtered_extensions(text, &["EGL_ANDROID_native_fence_sync"]),
+            EGL_EXTENSIONS => filtered_extensions(text, &[]),
             // vkegl knows that Mesa's pbuffers are not protected, so this host must not call itself Mesa.
             EGL_VENDOR if !text.is_null() && crate::protection::is_on() => c"vkegl's test host".as_ptr(),
-            EGL_VENDOR if !text.is_null() && crate::nvidia::has_traits() => c"played NVIDIA".as_ptr(),
+            EGL_VENDOR if !text.is_null() && crate::nvidia::is_like_nvidia() => c"played NVIDIA".as_ptr(),
             EGL_CLIENT_APIS if !text.is_null() && lacks("desktop-gl") => c"OpenGL_ES".as_ptr(),
             _ => text,
         }
@@ -96,7 +96,7 @@ replacements! {
         }
         // Configs deeper than 8 bits are hidden by clearing their surface type, since vkegl skips a config without
         // pbuffers.
-        if found != 0 && name == EGL_SURFACE_TYPE && crate::nvidia::has_traits() {
+        if found != 0 && name == EGL_SURFACE_TYPE && crate::nvidia::is_like_nvidia() {
             let mut red = 0;
             mesa!(eglGetConfigAttrib(dpy, config, EGL_RED_SIZE, &raw mut red) -> u32);
             if red > 8 {
@@ -119,7 +119,7 @@ replacements! {
     fn glGetString(name: i32) -> *const c_char {
         let text = mesa!(glGetString(name) -> *const c_char);
         let additions: &[&str] = if crate::semaphores::is_on() { &["GL_EXT_semaphore_fd"] } else { &[] };
-        if name == GL_EXTENSIONS { edited(text, additions) } else { text }
+        if name == GL_EXTENSIONS { filtered_extensions(text, additions) } else { text }
     }
 
     fn glGetStringi(name: i32, index: u32) -> *const c_char {

@@ -29,7 +29,7 @@ static HOLDS: Mutex<Vec<Sender<()>>> = Mutex::new(Vec::new());
 static WAITS: AtomicU64 = AtomicU64::new(0);
 
 pub fn is_on() -> bool {
-    static ON: LazyLock<bool> = LazyLock::new(|| std::env::var_os("VKEGL_TEST_HOST_PLAYS_GPU").is_some());
+    static ON: LazyLock<bool> = LazyLock::new(|| std::env::var_os("VKEGL_TEST_HOST_SIMULATES_GPU").is_some());
     *ON
 }
 

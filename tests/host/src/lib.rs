@@ -6,11 +6,11 @@
 //! | `VKEGL_TEST_HOST_PROTECTS` | if set, the host has protected contexts, surfaces and memory objects |
 //! | `VKEGL_TEST_HOST_PROTECTS_TEXTURES` | if set, the host has protected surfaces and textures, as Mesa does |
 //! | `VKEGL_TEST_HOST_LACKS` | what to hide, separated by spaces: extensions, `desktop-gl` or `float-rendering` |
-//! | `VKEGL_TEST_HOST_PLAYS_GPU` | if set, the host has sync files, and fences wait for simulated GPU work |
+//! | `VKEGL_TEST_HOST_SIMULATES_GPU` | if set, the host has sync files, and fences wait for simulated GPU work |
 //! | `VKEGL_TEST_HOST_HAS_SEMAPHORES` | if set, the host imports the test layer's semaphores |
 //! | `VKEGL_TEST_HOST_FAULT` | one of the faults in `faults.rs` |
 //! | `VKEGL_TEST_HOST_IS_LIKE_NVIDIA` | if set, the vendor is not Mesa, with at most 8 bits and no front buffer |
-//! | `VKEGL_TEST_HOST_PLAYS_NVIDIA` | the same, plus one EGL device on which NVIDIA's Vulkan driver can start |
+//! | `VKEGL_TEST_HOST_SIMULATES_NVIDIA` | the same, plus one EGL device on which NVIDIA's Vulkan driver can start |
 //! | `VKEGL_TEST_HOST_NODE` | that device's render node |
 //! | `VKEGL_TEST_HOST_FAILS` | an EGL function that is to fail, on that device or for a sync file |
 //!

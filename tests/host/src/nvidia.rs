@@ -15,11 +15,11 @@ const CUDA_DEVICE: isize = 7;
 static ENUMERATIONS: AtomicU32 = AtomicU32::new(0);
 
 pub fn is_on() -> bool {
-    std::env::var_os("VKEGL_TEST_HOST_PLAYS_NVIDIA").is_some()
+    std::env::var_os("VKEGL_TEST_HOST_SIMULATES_NVIDIA").is_some()
 }
 
 /// Whether the host simulates the ways in which NVIDIA's GL differs from Mesa's.
-pub fn has_traits() -> bool {
+pub fn is_like_nvidia() -> bool {
     static ON: LazyLock<bool> =
         LazyLock::new(|| is_on() || std::env::var_os("VKEGL_TEST_HOST_IS_LIKE_NVIDIA").is_some());
     *ON

@@ -89,7 +89,7 @@ replacements! {
         let texturing = crate::protected_textures::replacement(text).filter(|_| crate::protected_textures::is_on());
         let playing = crate::nvidia::replacement(text).filter(|_| crate::nvidia::is_on());
         let working = crate::gpu::replacement(text).filter(|_| crate::gpu::is_on());
-        let back_only = crate::back_buffer::replacement(text).filter(|_| crate::nvidia::has_traits());
+        let back_only = crate::back_buffer::replacement(text).filter(|_| crate::nvidia::is_like_nvidia());
         let sharing = crate::semaphores::replacement(text).filter(|_| crate::semaphores::is_on());
         let faulty = crate::faults::replacement(text).filter(|_| crate::faults::replaces(text));
         faulty.or(sharing).or(protecting).or(texturing).or(playing).or(working).or(back_only).or_else(|| tables.iter().find_map(|table| table(text))).unwrap_or_else(|| mesa_function(name))

@@ -3,7 +3,7 @@
 
 use crate::nodes::Node;
 use crate::protection::{self, Event};
-use crate::{AMDGPU_GEM_CREATE, DRM, ask_shim, fail};
+use crate::{AMDGPU_GEM_CREATE, DRM, fail, shim_ioctl};
 use std::collections::BTreeMap;
 use std::ffi::c_int;
 use std::fs::File;
@@ -16,7 +16,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 /// `struct drm_amdgpu_gem_create_in`. The ioctl returns the new handle by overwriting the first field.
 #[repr(C)]
 #[derive(Clone, Copy)]
-pub struct Creation {
+pub struct GemCreate {
     size: u64,
     alignment: u64,
     domains: u64,
@@ -39,7 +39,7 @@ pub struct MetadataRequest {
 pub struct OperationRequest {
     handle: u32,
     operation: u32,
-    answer: *mut Creation,
+    answer: *mut GemCreate,
 }
 
 /// `struct drm_prime_handle`.
@@ -52,15 +52,15 @@ pub struct PrimeRequest {
 
 #[repr(C)]
 #[derive(Clone, Copy)]
-struct Facts {
-    creation: Creation,
+struct BufferMetadata {
+    creation: GemCreate,
     layout: Layout,
 }
 
-type FactBytes = [u8; size_of::<Facts>()];
+type MetadataBytes = [u8; size_of::<BufferMetadata>()];
 
 struct Buffer {
-    facts: Facts,
+    facts: BufferMetadata,
     /// The memfd, which is created when the buffer is first exported.
     file: Option<File>,
 }
@@ -78,7 +78,7 @@ pub const CAP_PRIME: u64 = 5;
 
 /// Answers `DRM_IOCTL_GET_CAP` for `CAP_PRIME`. The request holds the capability's number, followed by room for its
 /// value.
-pub fn tell_capability(request: &mut [u64; 2]) -> c_int {
+pub fn get_cap(request: &mut [u64; 2]) -> c_int {
     const IMPORTS_AND_EXPORTS: u64 = 3;
     request[1] = IMPORTS_AND_EXPORTS;
     0
@@ -87,23 +87,23 @@ pub fn tell_capability(request: &mut [u64; 2]) -> c_int {
 impl Buffer {
     unsafe fn publish(&self) {
         if let Some(file) = &self.file {
-            file.write_all_at(&std::mem::transmute::<Facts, FactBytes>(self.facts), 0).unwrap();
+            file.write_all_at(&std::mem::transmute::<BufferMetadata, MetadataBytes>(self.facts), 0).unwrap();
         }
     }
 }
 
-unsafe fn allocate(node: Node, mut creation: Creation) -> Option<u32> {
-    let request = libc::_IOWR::<Creation>(DRM.into(), AMDGPU_GEM_CREATE.into());
-    let result = ask_shim(node.fd, request, (&raw mut creation).cast());
+unsafe fn allocate(node: Node, mut creation: GemCreate) -> Option<u32> {
+    let request = libc::_IOWR::<GemCreate>(DRM.into(), AMDGPU_GEM_CREATE.into());
+    let result = shim_ioctl(node.fd, request, (&raw mut creation).cast());
     (result == 0).then_some(creation.size as u32)
 }
 
-pub unsafe fn create(node: Node, request: &mut Creation) -> c_int {
+pub unsafe fn create(node: Node, request: &mut GemCreate) -> c_int {
     let Some(handle) = allocate(node, *request) else { return fail(libc::ENOMEM) };
     const ENCRYPTED: u64 = 1 << 10;
     let event = if request.flags & ENCRYPTED != 0 { Event::MadeEncrypted } else { Event::MadePlain };
     protection::note(event, request.size);
-    let facts = Facts { creation: *request, layout: [0; 35] };
+    let facts = BufferMetadata { creation: *request, layout: [0; 35] };
     BUFFERS.lock().unwrap().insert((node.opening, handle), Buffer { facts, file: None });
     request.size = handle.into();
     0
@@ -163,7 +163,7 @@ pub unsafe fn import(node: Node, request: &mut PrimeRequest) -> c_int {
         return fail(libc::EBADF);
     }
     let file = ManuallyDrop::new(File::from_raw_fd(request.fd));
-    let mut bytes: FactBytes = [0; size_of::<Facts>()];
+    let mut bytes: MetadataBytes = [0; size_of::<BufferMetadata>()];
     if file.read_exact_at(&mut bytes, 0).is_err() {
         return fail(libc::EINVAL);
     }
@@ -177,7 +177,7 @@ pub unsafe fn import(node: Node, request: &mut PrimeRequest) -> c_int {
             return 0;
         }
     }
-    let facts = std::mem::transmute::<FactBytes, Facts>(bytes);
+    let facts = std::mem::transmute::<MetadataBytes, BufferMetadata>(bytes);
     let Some(handle) = allocate(node, facts.creation) else { return fail(libc::EINVAL) };
     buffers.insert((node.opening, handle), Buffer { facts, file: Some(file.try_clone().unwrap()) });
     request.handle = handle;

@@ -40,7 +40,7 @@ mod buffers;
 mod contexts;
 mod nodes;
 mod protection;
-mod turns;
+mod shim_lock;
 mod waits;
 
 use std::ffi::{c_int, c_ulong, c_void};
@@ -72,7 +72,7 @@ unsafe fn fail(error: c_int) -> c_int {
     -1
 }
 
-unsafe fn ask_shim(fd: c_int, request: c_ulong, argument: *mut c_void) -> c_int {
+unsafe fn shim_ioctl(fd: c_int, request: c_ulong, argument: *mut c_void) -> c_int {
     next!(ioctl(fd, request, argument) -> c_int)
 }
 
@@ -88,13 +88,11 @@ struct SyncObjectExport {
 unsafe extern "C" fn ioctl(fd: c_int, request: c_ulong, argument: *mut c_void) -> c_int {
     let [number, kind, ..] = request.to_le_bytes();
     let node = if kind == DRM { nodes::Node::of(fd) } else { None };
-    let Some(node) = node else { return ask_shim(fd, request, argument) };
-    let _turn = turns::Turn::take();
+    let Some(node) = node else { return shim_ioctl(fd, request, argument) };
+    let _lock = shim_lock::ShimLock::take();
     waits::note(number, argument);
     match number {
-        GET_CAP if *argument.cast::<u64>() == buffers::CAP_PRIME => {
-            buffers::tell_capability(&mut *argument.cast())
-        }
+        GET_CAP if *argument.cast::<u64>() == buffers::CAP_PRIME => buffers::get_cap(&mut *argument.cast()),
         AMDGPU_GEM_CREATE => buffers::create(node, &mut *argument.cast()),
         AMDGPU_GEM_METADATA => buffers::metadata(node, &mut *argument.cast()),
         AMDGPU_GEM_OP => buffers::describe(node, &*argument.cast()),
@@ -102,14 +100,14 @@ unsafe extern "C" fn ioctl(fd: c_int, request: c_ulong, argument: *mut c_void) -
         PRIME_FD_TO_HANDLE => buffers::import(node, &mut *argument.cast()),
         GEM_CLOSE => {
             buffers::forget(node, *argument.cast());
-            ask_shim(fd, request, argument)
+            shim_ioctl(fd, request, argument)
         }
         AMDGPU_GEM_MMAP => {
             buffers::note_mapping(node, *argument.cast());
-            ask_shim(fd, request, argument)
+            shim_ioctl(fd, request, argument)
         }
         AMDGPU_INFO => {
-            let result = ask_shim(fd, request, argument);
+            let result = shim_ioctl(fd, request, argument);
             protection::amend_info(&*argument.cast());
             result
         }
@@ -122,6 +120,6 @@ unsafe extern "C" fn ioctl(fd: c_int, request: c_ulong, argument: *mut c_void) -
             0
         }
         SYNCOBJ_SIGNAL | SYNCOBJ_TRANSFER => 0,
-        _ => ask_shim(fd, request, argument),
+        _ => shim_ioctl(fd, request, argument),
     }
 }

@@ -4,7 +4,7 @@
 //! belongs to the open file description, so it survives `dup` and being passed to another process. The signal is never
 //! raised.
 
-use crate::turns::{Turn, open_folder};
+use crate::shim_lock::{ShimLock, open_folder};
 use std::ffi::{CStr, CString, c_char, c_int, c_void};
 use std::fs::File;
 use std::io::{Seek, Write};
@@ -94,7 +94,7 @@ replace! {
         if let Some(fd) = path.open_own_file() {
             return fd;
         }
-        let _turn = path.is_node().then(|| Turn::take());
+        let _lock = path.is_node().then(|| ShimLock::take());
         let fd = next!(open64(path.for_shim.as_ptr(), flags, mode) -> c_int);
         if fd >= 0 && path.is_node() {
             Node::mark(fd, path.is_second.into());
@@ -120,7 +120,7 @@ replace! {
     }
 
     fstat | fstat64 (fd: c_int, answer: *mut libc::stat64) -> c_int {
-        let _turn = Turn::for_file(fd);
+        let _lock = ShimLock::for_file(fd);
         let result = next!(fstat64(fd, answer) -> c_int);
         if let Some(node) = Node::of(fd) {
             (*answer).st_rdev = libc::makedev(DRM_MAJOR, FIRST_MINOR + node.gpu as u32);

@@ -2,7 +2,7 @@
 
 use crate::arrays::slice;
 use crate::objects::{Allocator, create};
-use crate::world::{World, world};
+use crate::state::{LayerState, state};
 use ash::vk::{self, *};
 use std::collections::{BTreeMap, HashMap};
 
@@ -11,7 +11,7 @@ use std::collections::{BTreeMap, HashMap};
 pub enum Effect {
     Write(ImageUsageFlags),
     Transition { from: ImageLayout, to: ImageLayout },
-    GiveTo { family: u32 },
+    TransferOwnership { family: u32 },
 }
 
 #[derive(Clone, Default)]
@@ -50,7 +50,7 @@ impl Commands {
     }
 }
 
-impl World {
+impl LayerState {
     fn flow(&mut self, buffer: CommandBuffer, sources: &[u64], target: u64, usage: ImageUsageFlags) {
         let reads_protected = sources.iter().any(|source| self.protected.contains(source));
         let writes_protected = self.protected.contains(&target);
@@ -72,7 +72,7 @@ impl World {
 macro_rules! transfer {
     ($pfn:ident($source:ident, $target:ident; $($argument:ident: $type:ty),*)) => {{
         unsafe extern "system" fn hook(buffer: CommandBuffer, $($argument: $type),*) {
-            world().flow(buffer, &[$source.as_raw()], $target.as_raw(), ImageUsageFlags::TRANSFER_DST);
+            state().flow(buffer, &[$source.as_raw()], $target.as_raw(), ImageUsageFlags::TRANSFER_DST);
             next!($pfn(buffer $(, $argument)*));
         }
         hook
@@ -111,7 +111,7 @@ unsafe extern "system" fn create_command_pool(
 ) -> vk::Result {
     let real = (*info).flags((*info).flags & !CommandPoolCreateFlags::PROTECTED).queue_family_index(0);
     create!(PFN_vkCreateCommandPool(device, &real, allocator, out));
-    world().commands.pool_families.insert((*out).as_raw(), (*info).queue_family_index);
+    state().commands.pool_families.insert((*out).as_raw(), (*info).queue_family_index);
     crate::memory::mark(device, *out, real.flags != (*info).flags)
 }
 
@@ -122,12 +122,12 @@ unsafe extern "system" fn allocate_command_buffers(
 ) -> vk::Result {
     enter!(PFN_vkAllocateCommandBuffers, device);
     check!(next!(PFN_vkAllocateCommandBuffers(device, info, out)));
-    let mut world = world();
+    let mut state = state();
     let pool = (*info).command_pool;
-    let family = world.commands.pool_families[&pool.as_raw()];
-    let protected = world.is_protected(pool);
+    let family = state.commands.pool_families[&pool.as_raw()];
+    let protected = state.is_protected(pool);
     for &buffer in slice(out, (*info).command_buffer_count) {
-        world.commands.recordings.insert(buffer, Recording { family, protected, ..Recording::default() });
+        state.commands.recordings.insert(buffer, Recording { family, protected, ..Recording::default() });
     }
     vk::Result::SUCCESS
 }
@@ -137,7 +137,7 @@ unsafe extern "system" fn begin_command_buffer(
     info: *const CommandBufferBeginInfo,
 ) -> vk::Result {
     enter!(PFN_vkBeginCommandBuffer, buffer);
-    world().commands.recording(buffer).effects.clear();
+    state().commands.recording(buffer).effects.clear();
     next!(PFN_vkBeginCommandBuffer(buffer, info))
 }
 
@@ -148,7 +148,7 @@ unsafe extern "system" fn create_image_view(
     out: *mut ImageView,
 ) -> vk::Result {
     create!(PFN_vkCreateImageView(device, info, allocator, out));
-    world().commands.contents.insert((*out).as_raw(), [(0, (*info).image.as_raw())].into());
+    state().commands.contents.insert((*out).as_raw(), [(0, (*info).image.as_raw())].into());
     vk::Result::SUCCESS
 }
 
@@ -159,7 +159,7 @@ unsafe extern "system" fn create_framebuffer(
     out: *mut Framebuffer,
 ) -> vk::Result {
     create!(PFN_vkCreateFramebuffer(device, info, allocator, out));
-    let commands = &mut world().commands;
+    let commands = &mut state().commands;
     let views = slice((*info).p_attachments, (*info).attachment_count);
     let images = (0..).zip(views.iter().flat_map(|view| commands.resources(view.as_raw()))).collect();
     commands.contents.insert((*out).as_raw(), images);
@@ -174,7 +174,7 @@ unsafe extern "system" fn create_render_pass(
 ) -> vk::Result {
     create!(PFN_vkCreateRenderPass(device, info, allocator, out));
     let attachments = slice((*info).p_attachments, (*info).attachment_count).to_vec();
-    world().commands.render_passes.insert((*out).as_raw(), attachments);
+    state().commands.render_passes.insert((*out).as_raw(), attachments);
     vk::Result::SUCCESS
 }
 
@@ -186,7 +186,7 @@ unsafe extern "system" fn update_descriptor_sets(
     copies: *const CopyDescriptorSet,
 ) {
     for write in slice(writes, count) {
-        let commands = &mut world().commands;
+        let commands = &mut state().commands;
         let resource = match write.descriptor_type {
             DescriptorType::COMBINED_IMAGE_SAMPLER
             | DescriptorType::SAMPLED_IMAGE
@@ -214,7 +214,7 @@ unsafe extern "system" fn bind_descriptor_sets(
     offset_count: u32,
     offsets: *const u32,
 ) {
-    world().commands.recording(buffer).descriptor_sets =
+    state().commands.recording(buffer).descriptor_sets =
         slice(sets, count).iter().map(|set| set.as_raw()).collect();
     next!(PFN_vkCmdBindDescriptorSets(buffer, point, layout, first, count, sets, offset_count, offsets));
 }
@@ -225,7 +225,7 @@ unsafe extern "system" fn begin_render_pass(
     contents: SubpassContents,
 ) {
     {
-        let commands = &mut world().commands;
+        let commands = &mut state().commands;
         let images = commands.resources((*info).framebuffer.as_raw());
         let descriptions =
             commands.render_passes.get(&(*info).render_pass.as_raw()).cloned().unwrap_or_default();
@@ -249,11 +249,11 @@ unsafe extern "system" fn draw(
     first_instance: u32,
 ) {
     {
-        let mut world = world();
-        let Recording { attachments, descriptor_sets, .. } = world.commands.recording(buffer).clone();
-        let sources: Vec<_> = descriptor_sets.iter().flat_map(|&set| world.commands.resources(set)).collect();
+        let mut state = state();
+        let Recording { attachments, descriptor_sets, .. } = state.commands.recording(buffer).clone();
+        let sources: Vec<_> = descriptor_sets.iter().flat_map(|&set| state.commands.resources(set)).collect();
         for target in attachments {
-            world.flow(buffer, &sources, target, ImageUsageFlags::COLOR_ATTACHMENT);
+            state.flow(buffer, &sources, target, ImageUsageFlags::COLOR_ATTACHMENT);
         }
     }
     next!(PFN_vkCmdDraw(buffer, vertices, instances, first_vertex, first_instance));
@@ -272,12 +272,13 @@ unsafe extern "system" fn pipeline_barrier(
     images: *const ImageMemoryBarrier,
 ) {
     for barrier in slice(images, image_count) {
-        let commands = &mut world().commands;
+        let commands = &mut state().commands;
         let effects = &mut commands.recording(buffer).effects;
         effects
             .push((barrier.image, Effect::Transition { from: barrier.old_layout, to: barrier.new_layout }));
         if barrier.src_queue_family_index != barrier.dst_queue_family_index {
-            effects.push((barrier.image, Effect::GiveTo { family: barrier.dst_queue_family_index }));
+            effects
+                .push((barrier.image, Effect::TransferOwnership { family: barrier.dst_queue_family_index }));
         }
     }
     next!(PFN_vkCmdPipelineBarrier(

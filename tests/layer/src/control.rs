@@ -1,6 +1,6 @@
 //! The interface through which a test controls the layer that the Vulkan loader has loaded into the test's process.
 
-use crate::world::world;
+use crate::state::state;
 use crate::{Fault, Frame, Profile, Record};
 use ash::vk;
 use std::time::Duration;
@@ -31,14 +31,14 @@ impl Control {
 
 #[unsafe(no_mangle)]
 static VKEGL_TEST_LAYER_CONTROL: Control = Control {
-    record: || world().record.clone(),
-    change: |edit| edit(world().profile.as_mut().expect("VKEGL_TEST_PROFILE names no simulated device")),
-    inject: |faults| world().faults = faults.to_vec(),
-    slow_down: |kind, time| world().slow_destruction = Some((kind, time)),
-    hold: |function| world().held_function = function,
+    record: || state().record.clone(),
+    change: |edit| edit(state().profile.as_mut().expect("VKEGL_TEST_PROFILE names no simulated device")),
+    inject: |faults| state().faults = faults.to_vec(),
+    slow_down: |kind, time| state().slow_destruction = Some((kind, time)),
+    hold: |function| state().held_function = function,
     scan_out: || {
-        let world = world();
-        let mut showing = world.swapchains.values().filter(|chain| !chain.retired && chain.last_shown != 0);
+        let state = state();
+        let mut showing = state.swapchains.values().filter(|chain| !chain.retired && chain.last_shown != 0);
         let chain =
             showing.find(|chain| chain.info.present_mode == vk::PresentModeKHR::SHARED_CONTINUOUS_REFRESH)?;
         Some(chain.frame(0))

@@ -5,7 +5,7 @@ use crate::dispatch::{Key, LINKS, Link, key, take_link};
 use crate::objects::Allocator;
 use crate::physical_device::{families, protected_memory_features};
 use crate::profile::OPTIONAL_DEVICE_EXTENSIONS;
-use crate::world::world;
+use crate::state::state;
 use ash::vk::{self, Handle};
 use parking_lot::Mutex;
 use std::ffi::{CStr, CString};
@@ -38,7 +38,7 @@ impl Queue {
 
 impl Device {
     pub unsafe fn of(handle: impl Handle) -> Arc<Self> {
-        world().devices[&key(handle)].clone()
+        state().devices[&key(handle)].clone()
     }
 
     pub fn has(&self, extension: &CStr) -> bool {
@@ -82,7 +82,7 @@ unsafe extern "system" fn create_device(
     let extensions = names((*info).pp_enabled_extension_names, (*info).enabled_extension_count);
     let protected_memory = protected_memory_features((*info).p_next).iter().any(|&feature| *feature != 0);
     let asked = slice((*info).p_queue_create_infos, (*info).queue_create_info_count);
-    let simulating = world().profile.is_some();
+    let simulating = state().profile.is_some();
     if simulating {
         check!(validate(&extensions, protected_memory, asked));
         check!(with_real_request(*info, &extensions, |real| create(physical, real, allocator, out)));
@@ -105,12 +105,12 @@ unsafe extern "system" fn create_device(
     });
     let device =
         Device { next, physical, protected_memory, extensions, queues: queues.collect(), real_queue };
-    let mut world = world();
+    let mut state = state();
     if device.queues.iter().any(|queue| queue.protected) {
-        world.record.protected_devices.push((vk::ObjectType::DEVICE, handle.as_raw()));
+        state.record.protected_devices.push((vk::ObjectType::DEVICE, handle.as_raw()));
     }
-    world.devices.insert(key, Arc::new(device));
-    world.created(handle);
+    state.devices.insert(key, Arc::new(device));
+    state.created(handle);
     vk::Result::SUCCESS
 }
 
@@ -120,23 +120,23 @@ fn validate(
     queues: &[vk::DeviceQueueCreateInfo],
 ) -> vk::Result {
     let families = families();
-    let mut world = world();
+    let mut state = state();
     for queue in queues {
         let family = families.get(queue.queue_family_index as usize);
-        world.require(family.is_some() && queue.queue_count == 1, "a requested queue must exist");
+        state.require(family.is_some() && queue.queue_count == 1, "a requested queue must exist");
         if queue.flags.contains(vk::DeviceQueueCreateFlags::PROTECTED) {
             let capable = family.is_some_and(|family| family.queue_flags.contains(vk::QueueFlags::PROTECTED));
-            world.require(
+            state.require(
                 capable && protected_memory,
                 "a protected queue needs its family and protectedMemory",
             );
         }
     }
-    let has_features = world.profile().protected_memory || !protected_memory;
-    if !world.require(has_features, "protectedMemory must be supported to be enabled") {
+    let has_features = state.profile().protected_memory || !protected_memory;
+    if !state.require(has_features, "protectedMemory must be supported to be enabled") {
         return vk::Result::ERROR_FEATURE_NOT_PRESENT;
     }
-    if world.offers_all(extensions) { vk::Result::SUCCESS } else { vk::Result::ERROR_EXTENSION_NOT_PRESENT }
+    if state.offers_all(extensions) { vk::Result::SUCCESS } else { vk::Result::ERROR_EXTENSION_NOT_PRESENT }
 }
 
 /// Calls `create` with a copy of `info` that has no simulated extensions, queues or features, since the real driver
@@ -169,15 +169,15 @@ unsafe fn real_queue(device: &ash::Device, key: Key) -> vk::Queue {
 }
 
 unsafe extern "system" fn destroy_device(handle: vk::Device, allocator: Allocator) {
-    crate::faults::linger_over(vk::ObjectType::DEVICE);
+    crate::faults::delay_destruction(vk::ObjectType::DEVICE);
     let key = key(handle);
     let device = {
-        let mut world = world();
-        let childless = world.swapchains.values().all(|swapchain| swapchain.device != key);
-        world.require(childless, "a device must outlive its swapchains");
-        world.lost_devices.remove(&key);
-        world.destroyed(handle);
-        world.devices.remove(&key).expect("a live device")
+        let mut state = state();
+        let childless = state.swapchains.values().all(|swapchain| swapchain.device != key);
+        state.require(childless, "a device must outlive its swapchains");
+        state.lost_devices.remove(&key);
+        state.destroyed(handle);
+        state.devices.remove(&key).expect("a live device")
     };
     LINKS.write().remove(&key);
     (device.next.fp_v1_0().destroy_device)(handle, allocator);
@@ -195,6 +195,6 @@ unsafe extern "system" fn get_queue2(
     let device = Device::of(device);
     let wanted = ((*info).queue_family_index, (*info).flags.contains(vk::DeviceQueueCreateFlags::PROTECTED));
     let queue = device.queues.iter().find(|queue| (queue.family, queue.protected) == wanted);
-    world().require(queue.is_some() && (*info).queue_index == 0, "a queue must be fetched as it was created");
+    state().require(queue.is_some() && (*info).queue_index == 0, "a queue must be fetched as it was created");
     *out = vk::Queue::from_raw(queue.map_or(0, |queue| std::ptr::from_ref(queue) as u64));
 }

@@ -1,7 +1,7 @@
 //! The layer's place in the loader's call chain: which calls it intercepts, and how it calls the next layer or the
 //! driver.
 
-use crate::world::world;
+use crate::state::state;
 use ash::vk::{self, Handle};
 use ash::{ext, khr};
 use parking_lot::RwLock;
@@ -176,7 +176,7 @@ unsafe fn find(handle: impl Handle + Copy, name: *const c_char) -> vk::PFN_vkVoi
     // A function that was promoted to Vulkan 1.1 has two names, with and without `KHR`.
     let core = text.strip_suffix("KHR").unwrap_or(text);
     let search = |tables: &[Table]| tables.iter().find_map(|table| table(text).or_else(|| table(core)));
-    let simulating = world().profile.is_some();
+    let simulating = state().profile.is_some();
     let renaming = search(&[crate::as_gpu::renaming]).filter(|_| crate::as_gpu::is_on());
     let hook = search(SIMULATING).filter(|_| simulating).or(renaming).or_else(|| {
         let exists = handle.is_null() || lookups(text).is_some() || look_up(key(handle), name).is_some();

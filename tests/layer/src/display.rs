@@ -4,7 +4,7 @@
 use crate::dispatch::key;
 use crate::objects::Allocator;
 use crate::record::DisplaySurface;
-use crate::world::{World, world};
+use crate::state::{LayerState, state};
 use ash::vk::{self, Handle};
 
 hooks! { simulating:
@@ -25,7 +25,7 @@ fn extent((width, height, _): (u32, u32, u32)) -> vk::Extent2D {
     vk::Extent2D { width, height }
 }
 
-impl World {
+impl LayerState {
     fn placement(&self, mode: vk::DisplayModeKHR, plane: u32) -> DisplaySurface {
         let monitor = (mode.as_raw() >> 8) as usize - 1;
         DisplaySurface {
@@ -42,8 +42,8 @@ unsafe extern "system" fn displays(
     out: *mut vk::DisplayPropertiesKHR,
 ) -> vk::Result {
     enter!(PFN_vkGetPhysicalDeviceDisplayPropertiesKHR, device);
-    let mut world = world();
-    let monitors = world.profile().monitors.iter().enumerate();
+    let mut state = state();
+    let monitors = state.profile().monitors.iter().enumerate();
     let all = monitors.map(|(index, monitor)| {
         vk::DisplayPropertiesKHR::default()
             .display(display(index))
@@ -53,7 +53,7 @@ unsafe extern "system" fn displays(
             .supported_transforms(vk::SurfaceTransformFlagsKHR::IDENTITY)
     });
     let all: Vec<_> = all.collect();
-    world.list("displays", &all, count, out)
+    state.list("displays", &all, count, out)
 }
 
 unsafe extern "system" fn planes(
@@ -62,14 +62,14 @@ unsafe extern "system" fn planes(
     out: *mut vk::DisplayPlanePropertiesKHR,
 ) -> vk::Result {
     enter!(PFN_vkGetPhysicalDeviceDisplayPlanePropertiesKHR, device);
-    let mut world = world();
-    let all = world.profile().planes.iter().zip(0..).map(|(plane, current_stack_index)| {
+    let mut state = state();
+    let all = state.profile().planes.iter().zip(0..).map(|(plane, current_stack_index)| {
         let current_display =
             if let [only] = plane.monitors[..] { display(only) } else { vk::DisplayKHR::null() };
         vk::DisplayPlanePropertiesKHR { current_display, current_stack_index }
     });
     let all: Vec<_> = all.collect();
-    world.list("planes", &all, count, out)
+    state.list("planes", &all, count, out)
 }
 
 unsafe extern "system" fn displays_of_plane(
@@ -79,14 +79,14 @@ unsafe extern "system" fn displays_of_plane(
     out: *mut vk::DisplayKHR,
 ) -> vk::Result {
     enter!(PFN_vkGetDisplayPlaneSupportedDisplaysKHR, device);
-    let mut world = world();
-    let all: Vec<_> = world.profile().planes[plane as usize].monitors.iter().copied().map(display).collect();
-    world.list("displays of a plane", &all, count, out)
+    let mut state = state();
+    let all: Vec<_> = state.profile().planes[plane as usize].monitors.iter().copied().map(display).collect();
+    state.list("displays of a plane", &all, count, out)
 }
 
 fn modes_of(display: vk::DisplayKHR) -> Vec<vk::DisplayModePropertiesKHR> {
-    let world = world();
-    let modes = world.profile().monitors[display.as_raw() as usize - 1].modes.iter().zip(0..);
+    let state = state();
+    let modes = state.profile().monitors[display.as_raw() as usize - 1].modes.iter().zip(0..);
     let describe = |(&mode, index): (&(u32, u32, u32), u64)| vk::DisplayModePropertiesKHR {
         display_mode: vk::DisplayModeKHR::from_raw(display.as_raw() << 8 | index),
         parameters: vk::DisplayModeParametersKHR { visible_region: extent(mode), refresh_rate: mode.2 },
@@ -102,7 +102,7 @@ unsafe extern "system" fn modes(
 ) -> vk::Result {
     enter!(PFN_vkGetDisplayModePropertiesKHR, device);
     let all = modes_of(display);
-    world().list("modes", &all, count, out)
+    state().list("modes", &all, count, out)
 }
 
 /// Succeeds only for a mode that the monitor already lists.
@@ -131,10 +131,10 @@ unsafe extern "system" fn plane_capabilities(
     out: *mut vk::DisplayPlaneCapabilitiesKHR,
 ) -> vk::Result {
     enter!(PFN_vkGetDisplayPlaneCapabilitiesKHR, device);
-    let world = world();
-    let whole = extent(world.placement(mode, plane).mode);
+    let state = state();
+    let whole = extent(state.placement(mode, plane).mode);
     *out = vk::DisplayPlaneCapabilitiesKHR::default()
-        .supported_alpha(world.profile().planes[plane as usize].alpha)
+        .supported_alpha(state.profile().planes[plane as usize].alpha)
         .min_src_extent(whole)
         .max_src_extent(whole)
         .min_dst_extent(whole)
@@ -150,15 +150,15 @@ unsafe extern "system" fn create_surface(
 ) -> vk::Result {
     enter!(PFN_vkCreateDisplayPlaneSurfaceKHR, instance);
     let info = &*info;
-    let mut world = world();
-    let placement = world.placement(info.display_mode, info.plane_index);
-    let plane = world.profile().planes[info.plane_index as usize].clone();
-    world.require(plane.monitors.contains(&placement.monitor), "a plane must support the mode's display");
-    world.require(plane.alpha.intersects(info.alpha_mode), "a plane must support its alpha mode");
-    world.require(info.plane_stack_index == info.plane_index, "planes cannot be reordered");
-    world.require(info.transform == vk::SurfaceTransformFlagsKHR::IDENTITY, "displays cannot be turned");
-    world.require(info.image_extent == extent(placement.mode), "planes cannot scale");
-    world.record.display_surfaces.push(placement);
-    *out = world.make_up_surface(key(instance), info.image_extent);
+    let mut state = state();
+    let placement = state.placement(info.display_mode, info.plane_index);
+    let plane = state.profile().planes[info.plane_index as usize].clone();
+    state.require(plane.monitors.contains(&placement.monitor), "a plane must support the mode's display");
+    state.require(plane.alpha.intersects(info.alpha_mode), "a plane must support its alpha mode");
+    state.require(info.plane_stack_index == info.plane_index, "planes cannot be reordered");
+    state.require(info.transform == vk::SurfaceTransformFlagsKHR::IDENTITY, "displays cannot be turned");
+    state.require(info.image_extent == extent(placement.mode), "planes cannot scale");
+    state.record.display_surfaces.push(placement);
+    *out = state.create_simulated_surface(key(instance), info.image_extent);
     vk::Result::SUCCESS
 }

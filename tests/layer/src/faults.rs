@@ -1,7 +1,7 @@
 //! Counting calls and injecting errors.
 
 use crate::dispatch::Key;
-use crate::world::world;
+use crate::state::state;
 use ash::vk::{self, *};
 use std::ffi::c_void;
 
@@ -26,7 +26,7 @@ impl Fault {
         Self { times: u64::MAX, ..Self::once(function, result) }
     }
 
-    fn strike(&mut self) -> Option<vk::Result> {
+    fn trigger(&mut self) -> Option<vk::Result> {
         if self.after > 0 {
             self.after -= 1;
             return None;
@@ -51,21 +51,21 @@ const NEED_A_WORKING_DEVICE: &[&str] = &[
 /// Counts a call on the object with dispatch key `key`, and returns the result to inject, if any.
 pub fn enter(function: &'static str, key: Key) -> Option<vk::Result> {
     block_if_held(function);
-    let mut world = world();
-    *world.record.calls.entry(function).or_default() += 1;
-    let result = if world.lost_devices.contains(&key) && NEED_A_WORKING_DEVICE.contains(&function) {
+    let mut state = state();
+    *state.record.calls.entry(function).or_default() += 1;
+    let result = if state.lost_devices.contains(&key) && NEED_A_WORKING_DEVICE.contains(&function) {
         vk::Result::ERROR_DEVICE_LOST
     } else {
-        let mut faults = world.faults.iter_mut().filter(|fault| fault.function == function);
-        let result = faults.find_map(Fault::strike)?;
-        world.record.injected.push((function, result));
+        let mut faults = state.faults.iter_mut().filter(|fault| fault.function == function);
+        let result = faults.find_map(Fault::trigger)?;
+        state.record.injected.push((function, result));
         result
     };
     if result == vk::Result::ERROR_DEVICE_LOST
-        && let Some(device) = world.devices.get(&key).cloned()
+        && let Some(device) = state.devices.get(&key).cloned()
     {
-        world.lost_devices.insert(key);
-        drop(world);
+        state.lost_devices.insert(key);
+        drop(state);
         // A thread that sees the device loss may destroy its objects at once, so the real driver must have finished
         // with them.
         device.wait_idle();
@@ -74,21 +74,21 @@ pub fn enter(function: &'static str, key: Key) -> Option<vk::Result> {
 }
 
 fn block_if_held(function: &'static str) {
-    let is_held = || world().held_function == Some(function);
-    if is_held() && !std::mem::replace(&mut world().record.is_holding_a_call, true) {
+    let is_held = || state().held_function == Some(function);
+    if is_held() && !std::mem::replace(&mut state().record.is_holding_a_call, true) {
         while is_held() {
             std::thread::sleep(std::time::Duration::from_millis(1));
         }
-        world().record.is_holding_a_call = false;
+        state().record.is_holding_a_call = false;
     }
 }
 
 /// Sleeps if the test has asked for the destruction of this type of object to be delayed.
-pub fn linger_over(kind: ObjectType) {
-    let Some((_, time)) = world().slow_destruction.filter(|(slow, _)| *slow == kind) else { return };
-    world().record.slow_calls_under_way += 1;
+pub fn delay_destruction(kind: ObjectType) {
+    let Some((_, time)) = state().slow_destruction.filter(|(slow, _)| *slow == kind) else { return };
+    state().record.slow_calls_under_way += 1;
     std::thread::sleep(time);
-    world().record.slow_calls_under_way -= 1;
+    state().record.slow_calls_under_way -= 1;
 }
 
 macro_rules! forward {

@@ -16,7 +16,7 @@ pub struct Frame {
     pub shown_time: u64,
     /// True if the present waited on a semaphore whose sync file had not signalled yet, which means that the simulated
     /// GPU was still drawing the frame.
-    pub was_held_back: bool,
+    pub waited_for_sync_file: bool,
     pub(crate) bytes: Arc<[u8]>,
     pub(crate) row_pitch: usize,
 }

@@ -3,7 +3,7 @@
 use crate::arrays::{gather, names};
 use crate::dispatch::{LINKS, Link, key, take_link};
 use crate::objects::Allocator;
-use crate::world::{World, world};
+use crate::state::{LayerState, state};
 use ash::vk;
 use std::ffi::{CString, c_char};
 
@@ -18,7 +18,7 @@ hooks! { recording:
     PFN_vkDestroyInstance => destroy_instance,
 }
 
-impl World {
+impl LayerState {
     pub fn offers_all(&mut self, extensions: &[CString]) -> bool {
         let hidden = extensions.iter().find(|name| self.profile.as_ref().is_some_and(|it| it.hides(name)));
         self.require(hidden.is_none(), format_args!("an enabled extension must be on offer: {hidden:?}"))
@@ -34,7 +34,7 @@ unsafe extern "system" fn create_instance(
         return error;
     }
     let extensions = names((*info).pp_enabled_extension_names, (*info).enabled_extension_count);
-    if !world().offers_all(&extensions) {
+    if !state().offers_all(&extensions) {
         return vk::Result::ERROR_EXTENSION_NOT_PRESENT;
     }
     let get =
@@ -44,20 +44,20 @@ unsafe extern "system" fn create_instance(
         info, allocator, out
     ));
     LINKS.write().insert(key(*out), Link::to_instance(*out, get));
-    let mut world = world();
-    world.instances.insert(key(*out), Instance { extensions, probed: false });
-    world.created(*out);
+    let mut state = state();
+    state.instances.insert(key(*out), Instance { extensions, probed: false });
+    state.created(*out);
     vk::Result::SUCCESS
 }
 
 unsafe extern "system" fn destroy_instance(instance: vk::Instance, allocator: Allocator) {
     let key = key(instance);
     {
-        let mut world = world();
-        let childless = world.surfaces.values().all(|surface| surface.instance != key);
-        world.require(childless, "an instance must outlive its surfaces");
-        world.instances.remove(&key);
-        world.destroyed(instance);
+        let mut state = state();
+        let childless = state.surfaces.values().all(|surface| surface.instance != key);
+        state.require(childless, "an instance must outlive its surfaces");
+        state.instances.remove(&key);
+        state.destroyed(instance);
     }
     next!(PFN_vkDestroyInstance(instance, allocator));
     LINKS.write().remove(&key);
@@ -91,10 +91,10 @@ unsafe extern "system" fn vkegl_test_layer_instance_extensions(
     }
     match gather(|count, out| (chain.next)(chain.next_link, layer, count, out)) {
         Ok(mut extensions) => {
-            let mut world = world();
+            let mut state = state();
             extensions
-                .retain(|it| it.extension_name_as_c_str().is_ok_and(|name| !world.profile().hides(name)));
-            world.list(NAME, &extensions, count, out)
+                .retain(|it| it.extension_name_as_c_str().is_ok_and(|name| !state.profile().hides(name)));
+            state.list(NAME, &extensions, count, out)
         }
         Err(error) => error,
     }

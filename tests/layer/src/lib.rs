@@ -38,13 +38,13 @@ mod profile;
 mod queue;
 mod record;
 mod shared_semaphores;
+mod state;
 mod surface;
 mod swapchain;
 mod sync_files;
-mod world;
 
 pub use control::Control;
 pub use faults::Fault;
 pub use frame::Frame;
-pub use profile::{Monitor, Offer, Plane, Profile};
+pub use profile::{Monitor, Plane, Profile, SurfaceSupport};
 pub use record::{DisplaySurface, Record, SwapchainInfo};

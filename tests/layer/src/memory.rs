@@ -5,7 +5,7 @@ use crate::arrays::chained;
 use crate::device::Device;
 use crate::objects::{Allocator, create};
 use crate::physical_device::PROTECTED_MEMORY_TYPE;
-use crate::world::world;
+use crate::state::state;
 use ash::vk::{self, Handle};
 use std::ffi::c_void;
 
@@ -25,9 +25,9 @@ hooks! { simulating:
 pub unsafe fn mark(device: vk::Device, object: impl Handle, protected: bool) -> vk::Result {
     if protected {
         let enabled = Device::of(device).protected_memory;
-        let mut world = world();
-        world.require(enabled, "a protected object needs the protectedMemory feature");
-        world.protected.insert(object.as_raw());
+        let mut state = state();
+        state.require(enabled, "a protected object needs the protectedMemory feature");
+        state.protected.insert(object.as_raw());
     }
     vk::Result::SUCCESS
 }
@@ -68,7 +68,7 @@ unsafe extern "system" fn create_image(
             | Usage::INPUT_ATTACHMENT;
         let is_as_gl_expects =
             (*info).usage.contains(usage) && (*info).flags.contains(vk::ImageCreateFlags::MUTABLE_FORMAT);
-        world().require(is_as_gl_expects, "an image for GL must have all usage flags and a mutable format");
+        state().require(is_as_gl_expects, "an image for GL must have all usage flags and a mutable format");
     }
     let real = (*info).flags((*info).flags & !vk::ImageCreateFlags::PROTECTED);
     create!(PFN_vkCreateImage(device, &real, allocator, out));
@@ -76,7 +76,7 @@ unsafe extern "system" fn create_image(
 }
 
 fn restrict(resource: impl Handle, requirements: &mut vk::MemoryRequirements) {
-    if world().is_protected(resource) {
+    if state().is_protected(resource) {
         requirements.memory_type_bits = 1 << PROTECTED_MEMORY_TYPE;
     }
 }
@@ -109,9 +109,9 @@ unsafe extern "system" fn image_requirements2(
 }
 
 fn require_matching(resource: impl Handle, memory: vk::DeviceMemory) {
-    let mut world = world();
-    let matching = world.is_protected(resource) == world.is_protected(memory);
-    world.require(matching, "a resource and its memory must both be protected, or neither");
+    let mut state = state();
+    let matching = state.is_protected(resource) == state.is_protected(memory);
+    state.require(matching, "a resource and its memory must both be protected, or neither");
 }
 
 unsafe extern "system" fn bind_buffer(
@@ -145,8 +145,8 @@ unsafe extern "system" fn map(
     out: *mut *mut c_void,
 ) -> vk::Result {
     enter!(PFN_vkMapMemory, device);
-    let protected = world().is_protected(memory);
-    if !world().require(!protected, "protected memory must not be mapped") {
+    let protected = state().is_protected(memory);
+    if !state().require(!protected, "protected memory must not be mapped") {
         return vk::Result::ERROR_MEMORY_MAP_FAILED;
     }
     next!(PFN_vkMapMemory(device, memory, offset, size, flags, out))
@@ -161,8 +161,8 @@ unsafe extern "system" fn export(
     check!(next!(PFN_vkGetMemoryFdKHR(device, info, out)));
     let mut status = std::mem::zeroed();
     libc::fstat(*out, &mut status);
-    let mut world = world();
-    let protected = world.is_protected((*info).memory);
-    world.record.exports.insert(status.st_ino, protected);
+    let mut state = state();
+    let protected = state.is_protected((*info).memory);
+    state.record.exports.insert(status.st_ino, protected);
     vk::Result::SUCCESS
 }

@@ -1,6 +1,6 @@
 //! Tracking which objects are alive.
 
-use crate::world::world;
+use crate::state::state;
 use ash::vk::{self, *};
 
 pub type Allocator<'a> = *const AllocationCallbacks<'a>;
@@ -10,7 +10,7 @@ macro_rules! create {
     ($pfn:ident($parent:expr, $info:expr, $allocator:expr, $out:expr)) => {{
         enter!($pfn, $parent);
         check!(next!($pfn($parent, $info, $allocator, $out)));
-        $crate::world::world().created(*$out);
+        $crate::state::state().created(*$out);
     }};
 }
 pub(crate) use create;
@@ -32,8 +32,8 @@ macro_rules! objects {
             },)+
             $destroy => {
                 unsafe extern "system" fn hook(parent: $parent, object: $object, allocator: Allocator) {
-                    crate::faults::linger_over(<$object>::TYPE);
-                    world().destroyed(object);
+                    crate::faults::delay_destruction(<$object>::TYPE);
+                    state().destroyed(object);
                     next!($destroy(parent, object, allocator));
                 }
                 hook
@@ -86,7 +86,7 @@ unsafe extern "system" fn create_graphics_pipelines(
     let result = next!(PFN_vkCreateGraphicsPipelines(device, cache, count, infos, allocator, out));
     let made = crate::arrays::slice(out, count).iter().filter(|pipeline| !pipeline.is_null());
     for &pipeline in made {
-        world().created(pipeline);
+        state().created(pipeline);
     }
     result
 }
@@ -94,6 +94,6 @@ unsafe extern "system" fn create_graphics_pipelines(
 unsafe extern "system" fn destroy_pipeline(device: Device, pipeline: Pipeline, allocator: Allocator) {
     // Compute pipelines are destroyed here too, but their creation is not tracked, so an unknown handle is not a
     // violation.
-    world().record.live.remove(&(ObjectType::PIPELINE, pipeline.as_raw()));
+    state().record.live.remove(&(ObjectType::PIPELINE, pipeline.as_raw()));
     next!(PFN_vkDestroyPipeline(device, pipeline, allocator));
 }

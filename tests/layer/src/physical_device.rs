@@ -2,7 +2,7 @@
 
 use crate::arrays::{chained, fill, fill_with, gather};
 use crate::profile::OPTIONAL_DEVICE_EXTENSIONS;
-use crate::world::world;
+use crate::state::state;
 use ash::vk;
 use std::ffi::c_char;
 
@@ -40,9 +40,9 @@ unsafe extern "system" fn extensions(
     });
     let blank = vk::ExtensionProperties::default().spec_version(1);
     all.extend(OPTIONAL_DEVICE_EXTENSIONS.iter().filter_map(|name| blank.extension_name(name).ok()));
-    let world = world();
-    all.retain(|it| it.extension_name_as_c_str().is_ok_and(|name| !world.profile().hides(name)));
-    // `short_answers` does not apply here. The loader makes this query too, inside `vkCreateDevice`, and does not retry
+    let state = state();
+    all.retain(|it| it.extension_name_as_c_str().is_ok_and(|name| !state.profile().hides(name)));
+    // `undercounts` does not apply here. The loader makes this query too, inside `vkCreateDevice`, and does not retry
     // after `VK_INCOMPLETE`.
     fill(&all, count, out)
 }
@@ -50,7 +50,7 @@ unsafe extern "system" fn extensions(
 unsafe extern "system" fn features2(device: vk::PhysicalDevice, out: *mut vk::PhysicalDeviceFeatures2) {
     next!(PFN_vkGetPhysicalDeviceFeatures2(device, out));
     for feature in protected_memory_features((*out).p_next) {
-        *feature = world().profile().protected_memory.into();
+        *feature = state().profile().protected_memory.into();
     }
 }
 
@@ -63,7 +63,7 @@ unsafe extern "system" fn image_format(
     let real = (*question).flags((*question).flags & !vk::ImageCreateFlags::PROTECTED);
     check!(next!(PFN_vkGetPhysicalDeviceImageFormatProperties2(device, &real, out)));
     if let Some(external) = chained::<vk::ExternalImageFormatProperties>((*out).p_next)
-        && world().profile().unexportable.contains(&real.format)
+        && state().profile().unexportable.contains(&real.format)
     {
         external.external_memory_properties.external_memory_features &=
             !vk::ExternalMemoryFeatureFlags::EXPORTABLE;
@@ -85,7 +85,7 @@ unsafe extern "system" fn memory_properties(
 ) {
     next!(PFN_vkGetPhysicalDeviceMemoryProperties(device, out));
     assert_eq!((*out).memory_type_count, PROTECTED_MEMORY_TYPE, "profiles need a software driver");
-    if world().profile().protected_memory {
+    if state().profile().protected_memory {
         let property_flags = vk::MemoryPropertyFlags::DEVICE_LOCAL | vk::MemoryPropertyFlags::PROTECTED;
         (*out).memory_types[PROTECTED_MEMORY_TYPE as usize] =
             vk::MemoryType { property_flags, heap_index: 0 };
@@ -102,7 +102,7 @@ unsafe extern "system" fn memory_properties2(
 
 unsafe extern "system" fn properties(device: vk::PhysicalDevice, out: *mut vk::PhysicalDeviceProperties) {
     next!(PFN_vkGetPhysicalDeviceProperties(device, out));
-    if world().profile().hardware {
+    if state().profile().hardware {
         (*out).device_type = vk::PhysicalDeviceType::DISCRETE_GPU;
     }
 }
@@ -111,18 +111,18 @@ unsafe extern "system" fn properties2(device: vk::PhysicalDevice, out: *mut vk::
     next!(PFN_vkGetPhysicalDeviceProperties2(device, out));
     properties(device, &mut (*out).properties);
     if let Some(driver) = chained::<vk::PhysicalDeviceDriverProperties>((*out).p_next)
-        && world().profile().scans_out
+        && state().profile().scans_out
     {
         // Hides Mesa's version, so that vkegl does not apply its workarounds for the way that Mesa presents.
         *driver = driver.driver_info(c"simulated").expect("the text fits");
     }
     if let Some(ids) = chained::<vk::PhysicalDeviceIDProperties>((*out).p_next) {
-        let mut world = world();
-        let is_first = *world.first_device.get_or_insert(device) == device;
-        if world.profile().foreign {
+        let mut state = state();
+        let is_first = *state.first_device.get_or_insert(device) == device;
+        if state.profile().foreign {
             ids.device_uuid = *b"another device..";
         }
-        if world.profile().foreign || (world.profile().first_has_other_driver && is_first) {
+        if state.profile().foreign || (state.profile().first_has_other_driver && is_first) {
             ids.driver_uuid = *b"another driver..";
         }
     }
@@ -136,10 +136,10 @@ pub fn families() -> Vec<vk::QueueFamilyProperties> {
         timestamp_valid_bits: 0,
         min_image_transfer_granularity: vk::Extent3D { width: 1, height: 1, depth: 1 },
     };
-    let world = world();
-    let protected = if world.profile().protected_queue { Flags::PROTECTED } else { Flags::empty() };
+    let state = state();
+    let protected = if state.profile().protected_queue { Flags::PROTECTED } else { Flags::empty() };
     let mut families = vec![family(Flags::GRAPHICS | Flags::COMPUTE | Flags::TRANSFER | protected)];
-    families.extend(world.profile().separate_present_queue.then(|| family(Flags::TRANSFER)));
+    families.extend(state.profile().separate_present_queue.then(|| family(Flags::TRANSFER)));
     families
 }
 

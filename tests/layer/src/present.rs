@@ -5,9 +5,9 @@ use crate::arrays::{chained, fill, slice};
 use crate::device::{Device, Queue};
 use crate::dispatch::key;
 use crate::frame::{Frame, upright_size};
+use crate::state::{LayerState, state};
 use crate::surface::capabilities;
 use crate::swapchain::Swapchain;
-use crate::world::{World, world};
 use ash::google::display_timing;
 use ash::vk::{self, Handle};
 use std::time::Duration;
@@ -29,7 +29,7 @@ fn now() -> u64 {
     time.tv_sec as u64 * 1_000_000_000 + time.tv_nsec as u64
 }
 
-impl World {
+impl LayerState {
     fn take_false_surface_loss(&mut self) -> bool {
         let Some(profile) = self.profile.as_mut().filter(|profile| profile.false_surface_losses > 0) else {
             return false;
@@ -47,16 +47,16 @@ impl World {
 /// as an injected one.
 unsafe fn status(function: &'static str, device: &Device, handle: vk::SwapchainKHR) -> vk::Result {
     let injected = crate::faults::enter(function, key(device.next.handle())).unwrap_or_default();
-    let surface = world().swapchain(handle).info.surface;
-    world().note_loss(surface, injected);
+    let surface = state().swapchain(handle).info.surface;
+    state().note_loss(surface, injected);
     let current = match capabilities(device.physical, surface) {
         Ok(current) => current,
         Err(error) => return error,
     };
-    let mut world = world();
-    let swapchain = world.swapchain(handle);
-    swapchain.out_of_date |= current.current_extent != swapchain.made_for.current_extent;
-    swapchain.suboptimal |= current.current_transform != swapchain.made_for.current_transform;
+    let mut state = state();
+    let swapchain = state.swapchain(handle);
+    swapchain.out_of_date |= current.current_extent != swapchain.capabilities_at_creation.current_extent;
+    swapchain.suboptimal |= current.current_transform != swapchain.capabilities_at_creation.current_transform;
     match injected {
         vk::Result::SUCCESS => {}
         vk::Result::SUBOPTIMAL_KHR => swapchain.suboptimal = true,
@@ -91,11 +91,11 @@ unsafe extern "system" fn acquire(
     if !works(status) {
         return status;
     }
-    if world().take_false_surface_loss() {
+    if state().take_false_surface_loss() {
         std::thread::sleep(Duration::from_nanos(timeout));
         return vk::Result::ERROR_SURFACE_LOST_KHR;
     }
-    let first_free = world().first_free_image(handle, timeout);
+    let first_free = state().first_free_image(handle, timeout);
     let wait = first_free.map_or(u64::MAX, |(_, free_at)| free_at.saturating_sub(now()));
     if wait == u64::MAX && timeout == u64::MAX {
         return vk::Result::ERROR_OUT_OF_DATE_KHR;
@@ -104,14 +104,14 @@ unsafe extern "system" fn acquire(
     let Some((index, _)) = first_free.filter(|_| wait <= timeout) else {
         return if timeout == 0 { vk::Result::NOT_READY } else { vk::Result::TIMEOUT };
     };
-    world().swapchain(handle).images[index].acquired = true;
+    state().swapchain(handle).images[index].acquired = true;
     *out = index as u32;
     let semaphores = Vec::from_iter(Some(semaphore).filter(|semaphore| !semaphore.is_null()));
     check!(device.submit(&[vk::SubmitInfo::default().signal_semaphores(&semaphores)], fence));
     status
 }
 
-impl World {
+impl LayerState {
     /// The index of the image that the presentation engine releases first, and the time of that release.
     fn first_free_image(&mut self, handle: vk::SwapchainKHR, timeout: u64) -> Option<(usize, u64)> {
         let scans_out = self.profile().scans_out;
@@ -122,7 +122,7 @@ impl World {
         let first =
             candidates.map(|(index, image)| (index, image.free_at)).min_by_key(|&(_, free_at)| free_at);
         let held = swapchain.images.iter().filter(|image| image.acquired).count() as u32;
-        let spare = swapchain.info.images.saturating_sub(swapchain.made_for.min_image_count);
+        let spare = swapchain.info.images.saturating_sub(swapchain.capabilities_at_creation.min_image_count);
         let retired = swapchain.retired;
         let shared = swapchain.info.is_shared();
         self.require(!retired, "a retired swapchain must not be acquired from");
@@ -221,20 +221,20 @@ unsafe extern "system" fn present(queue: vk::Queue, info: *const vk::PresentInfo
     let time =
         chained::<vk::PresentTimesInfoGOOGLE>(info.p_next).and_then(|times| times.p_times.as_ref()).copied();
 
-    let mut world = world();
-    world.require(
+    let mut state = state();
+    state.require(
         region.is_none() || device.has(ash::khr::incremental_present::NAME),
         "damage needs its extension",
     );
-    world.require(time.is_none() || device.has(display_timing::NAME), "a present time needs its extension");
-    world.require_presentable(handle, index, Queue::of(queue), &damage);
-    let paced = !world.profile().hides(display_timing::NAME);
-    let was_held_back = world.sync_files.holds_back(semaphores);
-    let swapchain = world.swapchain(handle);
+    state.require(time.is_none() || device.has(display_timing::NAME), "a present time needs its extension");
+    state.require_presentable(handle, index, Queue::of(queue), &damage);
+    let paced = !state.profile().hides(display_timing::NAME);
+    let waited_for_sync_file = state.sync_files.holds_back(semaphores);
+    let swapchain = state.swapchain(handle);
     swapchain.images[index].acquired = swapchain.info.is_shared();
     if works(status) {
-        let frame = Frame { damage, was_held_back, ..swapchain.show(index, time, paced) };
-        world.record.keep(frame);
+        let frame = Frame { damage, waited_for_sync_file, ..swapchain.show(index, time, paced) };
+        state.record.keep(frame);
     }
     status
 }
@@ -257,8 +257,8 @@ unsafe extern "system" fn past_timings(
     out: *mut vk::PastPresentationTimingGOOGLE,
 ) -> vk::Result {
     enter!(PFN_vkGetPastPresentationTimingGOOGLE, device);
-    let mut world = world();
-    let timings = &mut world.swapchain(handle).timings;
+    let mut state = state();
+    let timings = &mut state.swapchain(handle).timings;
     let past: Vec<_> =
         timings.iter().copied().take_while(|timing| timing.actual_present_time <= now()).collect();
     let result = fill(&past, count, out);

@@ -9,7 +9,7 @@ use std::ffi::CStr;
 
 /// A surface's capabilities, formats and present modes.
 #[derive(Clone, Debug)]
-pub struct Offer {
+pub struct SurfaceSupport {
     /// A single entry with the format `UNDEFINED` means that any format is accepted.
     pub formats: Vec<(Format, Space)>,
     pub present_modes: Vec<Mode>,
@@ -42,10 +42,10 @@ pub struct Plane {
 
 #[derive(Clone, Debug)]
 pub struct Profile {
-    pub offer: Offer,
-    /// If set, this replaces `offer` for the surfaces that are created after their instance has destroyed one. So
+    pub surface_support: SurfaceSupport,
+    /// If set, this replaces `surface_support` for the surfaces that are created after their instance has destroyed one. So
     /// vkegl's probe surface and its real windows get different capabilities.
-    pub offer_after_probe: Option<Offer>,
+    pub surface_support_after_probe: Option<SurfaceSupport>,
     /// Which of `OPTIONAL_INSTANCE_EXTENSIONS` and `OPTIONAL_DEVICE_EXTENSIONS` the device has.
     pub extensions: Vec<&'static CStr>,
     /// Other extensions of the real driver that the simulated device is to lack.
@@ -57,7 +57,7 @@ pub struct Profile {
     /// Queue family 0 draws and family 1 presents.
     pub separate_present_queue: bool,
     /// Every other query for a list's length is answered one too low, so that filling the list returns `VK_INCOMPLETE`.
-    pub short_answers: bool,
+    pub undercounts: bool,
     /// The device is a discrete GPU.
     pub hardware: bool,
     /// The device's UUIDs are not those of the GL driver.
@@ -129,7 +129,7 @@ impl Profile {
     /// An ordinary desktop: 8-bit sRGB and nothing more.
     pub fn plain() -> Self {
         Self {
-            offer: Offer {
+            surface_support: SurfaceSupport {
                 formats: pairs(&[Format::B8G8R8A8_SRGB, Format::B8G8R8A8_UNORM], &[Space::SRGB_NONLINEAR]),
                 present_modes: vec![Mode::IMMEDIATE, Mode::MAILBOX, Mode::FIFO, Mode::FIFO_RELAXED],
                 usage: Usage::COLOR_ATTACHMENT | Usage::TRANSFER_DST | Usage::TRANSFER_SRC | Usage::SAMPLED,
@@ -141,14 +141,14 @@ impl Profile {
                 scales: false,
                 protected: false,
             },
-            offer_after_probe: None,
+            surface_support_after_probe: None,
             extensions: vec![ext::headless_surface::NAME],
             hidden_extensions: Vec::new(),
             unexportable: Vec::new(),
             protected_memory: false,
             protected_queue: false,
             separate_present_queue: false,
-            short_answers: false,
+            undercounts: false,
             hardware: false,
             foreign: false,
             first_has_other_driver: false,
@@ -186,7 +186,7 @@ impl Profile {
         ];
         let plain = Self::plain();
         Self {
-            offer: Offer {
+            surface_support: SurfaceSupport {
                 formats: formats.concat(),
                 present_modes: vec![
                     Mode::MAILBOX,
@@ -201,7 +201,7 @@ impl Profile {
                 max_images: 64,
                 scales: true,
                 protected: true,
-                ..plain.offer
+                ..plain.surface_support
             },
             extensions: [OPTIONAL_INSTANCE_EXTENSIONS, OPTIONAL_DEVICE_EXTENSIONS].concat(),
             protected_memory: true,
@@ -215,10 +215,14 @@ impl Profile {
     pub fn hdr_desktop() -> Self {
         let mut profile = Self::plain();
         let ten_bits = [Format::A2R10G10B10_UNORM_PACK32];
-        profile.offer.formats.extend(pairs(&ten_bits, &[Space::SRGB_NONLINEAR, Space::HDR10_ST2084_EXT]));
-        profile.offer.formats.push((Format::R16G16B16A16_SFLOAT, Space::EXTENDED_SRGB_LINEAR_EXT));
-        profile.offer.alpha = Alpha::OPAQUE | Alpha::PRE_MULTIPLIED | Alpha::POST_MULTIPLIED | Alpha::INHERIT;
-        profile.offer.max_images = 8;
+        profile
+            .surface_support
+            .formats
+            .extend(pairs(&ten_bits, &[Space::SRGB_NONLINEAR, Space::HDR10_ST2084_EXT]));
+        profile.surface_support.formats.push((Format::R16G16B16A16_SFLOAT, Space::EXTENDED_SRGB_LINEAR_EXT));
+        profile.surface_support.alpha =
+            Alpha::OPAQUE | Alpha::PRE_MULTIPLIED | Alpha::POST_MULTIPLIED | Alpha::INHERIT;
+        profile.surface_support.max_images = 8;
         let extensions =
             [ext::swapchain_colorspace::NAME, ext::hdr_metadata::NAME, khr::incremental_present::NAME];
         profile.extensions.extend(extensions);
@@ -228,24 +232,24 @@ impl Profile {
     /// A device whose probe surface has the HDR desktop's capabilities, while its windows have only the plain
     /// desktop's, with `FIFO` as the only present mode.
     pub fn overpromising() -> Self {
-        let lesser = Offer { present_modes: vec![Mode::FIFO], ..Self::plain().offer };
-        Self { offer_after_probe: Some(lesser), ..Self::hdr_desktop() }
+        let lesser = SurfaceSupport { present_modes: vec![Mode::FIFO], ..Self::plain().surface_support };
+        Self { surface_support_after_probe: Some(lesser), ..Self::hdr_desktop() }
     }
 
     /// A device with the minimum that the specification allows.
     pub fn bare() -> Self {
         let plain = Self::plain();
         Self {
-            offer: Offer {
+            surface_support: SurfaceSupport {
                 formats: vec![(Format::UNDEFINED, Space::SRGB_NONLINEAR)],
                 present_modes: vec![Mode::FIFO],
                 usage: Usage::COLOR_ATTACHMENT,
                 max_images: 2,
-                ..plain.offer
+                ..plain.surface_support
             },
             hidden_extensions: vec![khr::get_surface_capabilities2::NAME, khr::external_memory_fd::NAME],
             separate_present_queue: true,
-            short_answers: true,
+            undercounts: true,
             ..plain
         }
     }

@@ -3,8 +3,8 @@
 use crate::arrays::{chained, slice};
 use crate::commands::Effect;
 use crate::device::{Device, Queue};
+use crate::state::{LayerState, state};
 use crate::sync_files::wait_for_queue;
-use crate::world::{World, world};
 use ash::vk;
 
 hooks! { simulating:
@@ -39,10 +39,10 @@ unsafe extern "system" fn submit(
     // The layer applies a submission's effects at once, so earlier work on the same images must have finished.
     device.wait_idle();
     let mut real = slice(batches, count).to_vec();
-    let waits: Vec<_> = real.iter().map(|batch| world().sync_files.submit(batch, fence)).collect();
-    let waits: Vec<_> = waits.into_iter().map(|waits| world().wait_for_shared(waits)).collect();
+    let waits: Vec<_> = real.iter().map(|batch| state().sync_files.submit(batch, fence)).collect();
+    let waits: Vec<_> = waits.into_iter().map(|waits| state().wait_for_shared(waits)).collect();
     let signalled = |batch: &vk::SubmitInfo| {
-        world().partition(slice(batch.p_signal_semaphores, batch.signal_semaphore_count))
+        state().partition(slice(batch.p_signal_semaphores, batch.signal_semaphore_count))
     };
     let (shared_signals, signals): (Vec<_>, Vec<_>) = real.iter().map(signalled).unzip();
     for ((batch, waits), signals) in real.iter_mut().zip(&waits).zip(&signals) {
@@ -52,18 +52,18 @@ unsafe extern "system" fn submit(
         batch.p_wait_semaphores = waits.as_ptr();
         let protected =
             chained::<vk::ProtectedSubmitInfo>(batch.p_next).is_some_and(|it| it.protected_submit != 0);
-        let mut world = world();
-        world.require(queue.protected || !protected, "a protected submission needs a protected queue");
-        world.record.protected_submissions += u64::from(protected);
+        let mut state = state();
+        state.require(queue.protected || !protected, "a protected submission needs a protected queue");
+        state.record.protected_submissions += u64::from(protected);
         for buffer in slice(batch.p_command_buffers, batch.command_buffer_count) {
-            let recording = world.commands.recordings[buffer].clone();
-            world.require(
+            let recording = state.commands.recordings[buffer].clone();
+            state.require(
                 recording.protected == protected,
                 "a submission must be as protected as its commands",
             );
-            world.require(recording.family == queue.family, "commands must go to the family of their pool");
+            state.require(recording.family == queue.family, "commands must go to the family of their pool");
             for &(image, effect) in &recording.effects {
-                world.apply(image, effect, queue.family);
+                state.apply(image, effect, queue.family);
             }
         }
         if protected {
@@ -78,7 +78,7 @@ unsafe extern "system" fn submit(
     vk::Result::SUCCESS
 }
 
-impl World {
+impl LayerState {
     fn apply(&mut self, handle: vk::Image, effect: Effect, family: u32) {
         let found = self.swapchains.values_mut().find_map(|swapchain| {
             Some((swapchain.info, swapchain.images.iter_mut().find(|image| image.handle == handle)?))
@@ -99,7 +99,7 @@ impl World {
                 image.layout = to;
                 (known, "a transition must start from the image's layout")
             }
-            Effect::GiveTo { family } => {
+            Effect::TransferOwnership { family } => {
                 image.owner = family;
                 (!info.concurrent, "a concurrent image has no owner to change")
             }

@@ -3,7 +3,7 @@
 
 use crate::arrays::chained;
 use crate::objects::{Allocator, create};
-use crate::world::{World, world};
+use crate::state::{LayerState, state};
 use ash::vk;
 use std::os::fd::{AsRawFd, FromRawFd, IntoRawFd, OwnedFd};
 
@@ -19,11 +19,11 @@ unsafe extern "system" fn create_semaphore(
     out: *mut vk::Semaphore,
 ) -> vk::Result {
     create!(PFN_vkCreateSemaphore(device, &vk::SemaphoreCreateInfo::default(), allocator, out));
-    let mut world = world();
-    world.shared_semaphores.remove(&*out);
+    let mut state = state();
+    state.shared_semaphores.remove(&*out);
     if chained::<vk::ExportSemaphoreCreateInfo>((*info).p_next).is_some() {
         let file = libc::eventfd(0, libc::EFD_CLOEXEC | libc::EFD_NONBLOCK);
-        world.shared_semaphores.insert(*out, OwnedFd::from_raw_fd(file));
+        state.shared_semaphores.insert(*out, OwnedFd::from_raw_fd(file));
     }
     vk::Result::SUCCESS
 }
@@ -34,11 +34,11 @@ unsafe extern "system" fn export(
     out: *mut i32,
 ) -> vk::Result {
     enter!(PFN_vkGetSemaphoreFdKHR, device);
-    *out = world().shared_semaphores[&(*info).semaphore].try_clone().unwrap().into_raw_fd();
+    *out = state().shared_semaphores[&(*info).semaphore].try_clone().unwrap().into_raw_fd();
     vk::Result::SUCCESS
 }
 
-impl World {
+impl LayerState {
     /// Consumes the signal of each shared semaphore, and returns the semaphores that are not shared.
     pub unsafe fn wait_for_shared(&mut self, semaphores: Vec<vk::Semaphore>) -> Vec<vk::Semaphore> {
         let (shared, others) = self.partition(&semaphores);

@@ -4,8 +4,8 @@
 use crate::arrays::chained;
 use crate::dispatch::{Key, key};
 use crate::objects::{Allocator, create};
-use crate::profile::Offer;
-use crate::world::{World, world};
+use crate::profile::SurfaceSupport;
+use crate::state::{LayerState, state};
 use ash::prelude::VkResult;
 use ash::vk;
 
@@ -16,7 +16,7 @@ pub struct Surface {
     pub lost: bool,
     /// The current extent, or `None` if it has to be queried from the driver.
     extent: Option<vk::Extent2D>,
-    is_drivers: bool,
+    wraps_driver_surface: bool,
     after_probe: bool,
     /// True once `vkGetPhysicalDeviceSurfaceSupportKHR` has reported support for this surface.
     is_supported: bool,
@@ -31,7 +31,7 @@ macro_rules! window_surface {
             out: *mut vk::SurfaceKHR,
         ) -> vk::Result {
             create!($pfn(instance, info, allocator, out));
-            world().add_surface(key(instance), *out, None);
+            state().add_surface(key(instance), *out, None);
             vk::Result::SUCCESS
         }
         hook
@@ -52,7 +52,7 @@ hooks! { simulating:
     PFN_vkGetPhysicalDeviceSurfaceSupportKHR => get_support,
 }
 
-impl World {
+impl LayerState {
     fn add_surface(&mut self, instance: Key, handle: vk::SurfaceKHR, extent: Option<vk::Extent2D>) {
         let after_probe = self.instances[&instance].probed;
         self.surfaces.insert(
@@ -61,14 +61,14 @@ impl World {
                 instance,
                 lost: false,
                 extent,
-                is_drivers: extent.is_none(),
+                wraps_driver_surface: extent.is_none(),
                 after_probe,
                 is_supported: false,
             },
         );
     }
 
-    pub fn make_up_surface(&mut self, instance: Key, extent: vk::Extent2D) -> vk::SurfaceKHR {
+    pub fn create_simulated_surface(&mut self, instance: Key, extent: vk::Extent2D) -> vk::SurfaceKHR {
         let handle = self.new_handle();
         self.add_surface(instance, handle, Some(extent));
         self.created(handle);
@@ -82,7 +82,7 @@ impl World {
         }
     }
 
-    pub fn offer(&mut self, instance: Key, handle: vk::SurfaceKHR) -> VkResult<Offer> {
+    pub fn surface_support(&mut self, instance: Key, handle: vk::SurfaceKHR) -> VkResult<SurfaceSupport> {
         let enabled = |name| self.instances[&instance].extensions.iter().any(|it| it.as_c_str() == name);
         let surfaceless = enabled(ash::google::surfaceless_query::NAME);
         let wide = enabled(ash::ext::swapchain_colorspace::NAME);
@@ -99,10 +99,14 @@ impl World {
             }
         };
         let profile = self.profile();
-        let mut offer =
-            profile.offer_after_probe.as_ref().filter(|_| after_probe).unwrap_or(&profile.offer).clone();
-        offer.formats.retain(|&(_, space)| wide || space == vk::ColorSpaceKHR::SRGB_NONLINEAR);
-        Ok(offer)
+        let mut surface_support = profile
+            .surface_support_after_probe
+            .as_ref()
+            .filter(|_| after_probe)
+            .unwrap_or(&profile.surface_support)
+            .clone();
+        surface_support.formats.retain(|&(_, space)| wide || space == vk::ColorSpaceKHR::SRGB_NONLINEAR);
+        Ok(surface_support)
     }
 }
 
@@ -110,9 +114,9 @@ pub unsafe fn capabilities(
     device: vk::PhysicalDevice,
     surface: vk::SurfaceKHR,
 ) -> VkResult<vk::SurfaceCapabilitiesKHR> {
-    let offer = world().offer(key(device), surface)?;
-    let minimised = world().profile().minimised;
-    let made_up = world().surfaces[&surface].extent;
+    let surface_support = state().surface_support(key(device), surface)?;
+    let minimised = state().profile().minimised;
+    let made_up = state().surfaces[&surface].extent;
     let current_extent = match made_up {
         _ if minimised => vk::Extent2D::default(),
         Some(extent) => extent,
@@ -122,24 +126,24 @@ pub unsafe fn capabilities(
             // A Wayland surface never has a current extent, so this answer is cached. Each query costs round trips that
             // a real present would not make.
             if real.current_extent == ANY_EXTENT {
-                world().surfaces.entry(surface).and_modify(|surface| surface.extent = Some(ANY_EXTENT));
+                state().surfaces.entry(surface).and_modify(|surface| surface.extent = Some(ANY_EXTENT));
             }
             real.current_extent
         }
     };
-    let free = !minimised && (offer.scales || current_extent == ANY_EXTENT);
+    let free = !minimised && (surface_support.scales || current_extent == ANY_EXTENT);
     let square = |side| if free { vk::Extent2D { width: side, height: side } } else { current_extent };
     Ok(vk::SurfaceCapabilitiesKHR {
-        min_image_count: offer.min_images,
-        max_image_count: offer.max_images,
+        min_image_count: surface_support.min_images,
+        max_image_count: surface_support.max_images,
         current_extent,
         min_image_extent: square(1),
         max_image_extent: square(4096),
         max_image_array_layers: 1,
-        supported_transforms: offer.transforms,
-        current_transform: offer.current_transform,
-        supported_composite_alpha: offer.alpha,
-        supported_usage_flags: offer.usage,
+        supported_transforms: surface_support.transforms,
+        current_transform: surface_support.current_transform,
+        supported_composite_alpha: surface_support.alpha,
+        supported_usage_flags: surface_support.usage,
     })
 }
 
@@ -148,25 +152,25 @@ unsafe fn query(
     name: &'static str,
     device: vk::PhysicalDevice,
     surface: vk::SurfaceKHR,
-    answer: impl FnOnce(Offer) -> VkResult<vk::Result>,
+    answer: impl FnOnce(SurfaceSupport) -> VkResult<vk::Result>,
 ) -> vk::Result {
     if let Some(error) = crate::faults::enter(name, key(device)) {
-        world().note_loss(surface, error);
+        state().note_loss(surface, error);
         return error;
     }
-    let offer = world().offer(key(device), surface);
-    offer.and_then(answer).unwrap_or_else(|error| error)
+    let surface_support = state().surface_support(key(device), surface);
+    surface_support.and_then(answer).unwrap_or_else(|error| error)
 }
 
 fn require_real(surface: vk::SurfaceKHR) -> VkResult<()> {
-    let real = world().require(surface != vk::SurfaceKHR::null(), "this query has no surfaceless form");
+    let real = state().require(surface != vk::SurfaceKHR::null(), "this query has no surfaceless form");
     if real { Ok(()) } else { Err(vk::Result::ERROR_SURFACE_LOST_KHR) }
 }
 
 fn require_support(surface: vk::SurfaceKHR) {
-    let mut world = world();
-    let is_supported = world.surfaces.get(&surface).is_none_or(|surface| surface.is_supported);
-    world.require(is_supported, "a surface must be known to be supported before it is asked about");
+    let mut state = state();
+    let is_supported = state.surfaces.get(&surface).is_none_or(|surface| surface.is_supported);
+    state.require(is_supported, "a surface must be known to be supported before it is asked about");
 }
 
 unsafe extern "system" fn get_support(
@@ -177,9 +181,9 @@ unsafe extern "system" fn get_support(
 ) -> vk::Result {
     query("vkGetPhysicalDeviceSurfaceSupportKHR", device, surface, |_| {
         require_real(surface)?;
-        let mut world = world();
-        let presents = world.profile().present_family() == Some(family);
-        world.surfaces.entry(surface).and_modify(|surface| surface.is_supported |= presents);
+        let mut state = state();
+        let presents = state.profile().present_family() == Some(family);
+        state.surfaces.entry(surface).and_modify(|surface| surface.is_supported |= presents);
         *out = presents.into();
         Ok(vk::Result::SUCCESS)
     })
@@ -204,11 +208,11 @@ unsafe extern "system" fn get_capabilities2(
     out: *mut vk::SurfaceCapabilities2KHR,
 ) -> vk::Result {
     let surface = (*info).surface;
-    query("vkGetPhysicalDeviceSurfaceCapabilities2KHR", device, surface, |offer| {
+    query("vkGetPhysicalDeviceSurfaceCapabilities2KHR", device, surface, |surface_support| {
         let protected = chained::<vk::SurfaceProtectedCapabilitiesKHR>((*out).p_next);
-        let mut shared_usage = offer.usage;
+        let mut shared_usage = surface_support.usage;
         if surface == vk::SurfaceKHR::null() {
-            world().require(protected.is_some(), "a null surface can only be asked about protection");
+            state().require(protected.is_some(), "a null surface can only be asked about protection");
             // The other fields are undefined without a surface, so they are filled with garbage.
             (&raw mut (*out).surface_capabilities).write_bytes(0xCA, 1);
             shared_usage = vk::ImageUsageFlags::from_raw(0xCACA_CACA);
@@ -216,7 +220,7 @@ unsafe extern "system" fn get_capabilities2(
             (*out).surface_capabilities = capabilities(device, surface)?;
         }
         if let Some(protected) = protected {
-            protected.supports_protected = offer.protected.into();
+            protected.supports_protected = surface_support.protected.into();
         }
         if let Some(shared) = chained::<vk::SharedPresentSurfaceCapabilitiesKHR>((*out).p_next) {
             shared.shared_present_supported_usage_flags = shared_usage;
@@ -225,8 +229,12 @@ unsafe extern "system" fn get_capabilities2(
     })
 }
 
-fn surface_formats(offer: &Offer) -> Vec<vk::SurfaceFormatKHR> {
-    offer.formats.iter().map(|&(format, color_space)| vk::SurfaceFormatKHR { format, color_space }).collect()
+fn surface_formats(surface_support: &SurfaceSupport) -> Vec<vk::SurfaceFormatKHR> {
+    surface_support
+        .formats
+        .iter()
+        .map(|&(format, color_space)| vk::SurfaceFormatKHR { format, color_space })
+        .collect()
 }
 
 unsafe extern "system" fn get_formats(
@@ -237,7 +245,9 @@ unsafe extern "system" fn get_formats(
 ) -> vk::Result {
     const NAME: &str = "vkGetPhysicalDeviceSurfaceFormatsKHR";
     require_support(surface);
-    query(NAME, device, surface, |offer| Ok(world().list(NAME, &surface_formats(&offer), count, out)))
+    query(NAME, device, surface, |surface_support| {
+        Ok(state().list(NAME, &surface_formats(&surface_support), count, out))
+    })
 }
 
 unsafe extern "system" fn get_formats2(
@@ -247,9 +257,10 @@ unsafe extern "system" fn get_formats2(
     out: *mut vk::SurfaceFormat2KHR,
 ) -> vk::Result {
     const NAME: &str = "vkGetPhysicalDeviceSurfaceFormats2KHR";
-    query(NAME, device, (*info).surface, |offer| {
-        Ok(world()
-            .answer(NAME, &surface_formats(&offer), (count, out), |slot, it| (*slot).surface_format = it))
+    query(NAME, device, (*info).surface, |surface_support| {
+        Ok(state().answer(NAME, &surface_formats(&surface_support), (count, out), |slot, it| {
+            (*slot).surface_format = it
+        }))
     })
 }
 
@@ -261,7 +272,9 @@ unsafe extern "system" fn get_present_modes(
 ) -> vk::Result {
     const NAME: &str = "vkGetPhysicalDeviceSurfacePresentModesKHR";
     require_support(surface);
-    query(NAME, device, surface, |offer| Ok(world().list(NAME, &offer.present_modes, count, out)))
+    query(NAME, device, surface, |surface_support| {
+        Ok(state().list(NAME, &surface_support.present_modes, count, out))
+    })
 }
 
 unsafe extern "system" fn create_headless(
@@ -271,19 +284,19 @@ unsafe extern "system" fn create_headless(
     out: *mut vk::SurfaceKHR,
 ) -> vk::Result {
     enter!(PFN_vkCreateHeadlessSurfaceEXT, instance);
-    *out = world().make_up_surface(key(instance), ANY_EXTENT);
+    *out = state().create_simulated_surface(key(instance), ANY_EXTENT);
     vk::Result::SUCCESS
 }
 
 unsafe extern "system" fn destroy(instance: vk::Instance, handle: vk::SurfaceKHR, allocator: Allocator) {
-    let mut world = world();
-    let unused = world.swapchains.values().all(|swapchain| swapchain.info.surface != handle);
-    world.require(unused, "a surface must outlive its swapchains");
-    world.destroyed(handle);
-    let Some(surface) = world.surfaces.remove(&handle) else { return };
-    world.instances.entry(surface.instance).and_modify(|instance| instance.probed = true);
-    drop(world);
-    if surface.is_drivers {
+    let mut state = state();
+    let unused = state.swapchains.values().all(|swapchain| swapchain.info.surface != handle);
+    state.require(unused, "a surface must outlive its swapchains");
+    state.destroyed(handle);
+    let Some(surface) = state.surfaces.remove(&handle) else { return };
+    state.instances.entry(surface.instance).and_modify(|instance| instance.probed = true);
+    drop(state);
+    if surface.wraps_driver_surface {
         next!(PFN_vkDestroySurfaceKHR(instance, handle, allocator));
     }
 }

@@ -4,10 +4,10 @@ use crate::device::Device;
 use crate::dispatch::{Key, key};
 use crate::frame::{Frame, packing};
 use crate::objects::Allocator;
-use crate::profile::Offer;
+use crate::profile::SurfaceSupport;
 use crate::record::SwapchainInfo;
+use crate::state::{LayerState, state};
 use crate::surface::capabilities;
-use crate::world::{World, world};
 use ash::prelude::VkResult;
 use ash::vk::{self, Handle};
 use std::collections::VecDeque;
@@ -16,7 +16,7 @@ pub struct Swapchain {
     pub device: Key,
     pub info: SwapchainInfo,
     /// The surface's capabilities at the time when the swapchain was created.
-    pub made_for: vk::SurfaceCapabilitiesKHR,
+    pub capabilities_at_creation: vk::SurfaceCapabilitiesKHR,
     pub images: Vec<Image>,
     pub retired: bool,
     pub out_of_date: bool,
@@ -86,7 +86,7 @@ impl Swapchain {
             damage: Vec::new(),
             desired_time: 0,
             shown_time: self.last_shown,
-            was_held_back: false,
+            waited_for_sync_file: false,
             bytes: bytes.into(),
             row_pitch: image.rows.row_pitch as usize,
         }
@@ -104,7 +104,7 @@ unsafe extern "system" fn create_real(
     out: *mut vk::SwapchainKHR,
 ) -> vk::Result {
     crate::objects::create!(PFN_vkCreateSwapchainKHR(device, request, allocator, out));
-    world().record.swapchains.push(SwapchainInfo::of(*out, &*request));
+    state().record.swapchains.push(SwapchainInfo::of(*out, &*request));
     vk::Result::SUCCESS
 }
 
@@ -124,46 +124,46 @@ unsafe extern "system" fn create(
     let request = &*request;
     if !request.old_swapchain.is_null() {
         // `oldSwapchain` is retired even if the new swapchain cannot be created.
-        let mut world = world();
-        let old = world.swapchains.get_mut(&request.old_swapchain);
+        let mut state = state();
+        let old = state.swapchains.get_mut(&request.old_swapchain);
         let fit = old.is_some_and(|old| {
             !std::mem::replace(&mut old.retired, true) && old.info.surface == request.surface
         });
-        world.require(fit, "oldSwapchain must be the surface's swapchain, and not yet retired");
+        state.require(fit, "oldSwapchain must be the surface's swapchain, and not yet retired");
     }
     if let Some(error) = crate::faults::enter("vkCreateSwapchainKHR", key(device)) {
-        world().note_loss(request.surface, error);
+        state().note_loss(request.surface, error);
         return error;
     }
     build(&Device::of(device), request).map(|handle| *out = handle).err().unwrap_or_default()
 }
 
 unsafe fn build(device: &Device, request: &vk::SwapchainCreateInfoKHR) -> VkResult<vk::SwapchainKHR> {
-    let made_for = capabilities(device.physical, request.surface)?;
-    let mut world = world();
-    let offer = world.offer(key(device.physical), request.surface)?;
-    let info = SwapchainInfo::of(world.new_handle(), request);
-    let vacant = world.swapchains.values().all(|other| other.retired || other.info.surface != info.surface);
-    if !world.require(vacant, "a surface can have one swapchain that is not retired") {
+    let capabilities_at_creation = capabilities(device.physical, request.surface)?;
+    let mut state = state();
+    let surface_support = state.surface_support(key(device.physical), request.surface)?;
+    let info = SwapchainInfo::of(state.new_handle(), request);
+    let vacant = state.swapchains.values().all(|other| other.retired || other.info.surface != info.surface);
+    if !state.require(vacant, "a surface can have one swapchain that is not retired") {
         return Err(vk::Result::ERROR_NATIVE_WINDOW_IN_USE_KHR);
     }
-    if !world.accepts(device, &offer, &info) {
+    if !state.accepts(device, &surface_support, &info) {
         return Err(vk::Result::ERROR_INITIALIZATION_FAILED);
     }
     // A window can be resized between the caller's query and this call, so a wrong extent is not a violation. It only
     // makes the swapchain out of date.
-    let least = made_for.min_image_extent;
-    let most = made_for.max_image_extent;
+    let least = capabilities_at_creation.min_image_extent;
+    let most = capabilities_at_creation.max_image_extent;
     let fits = (least.width..=most.width).contains(&info.extent.width)
         && (least.height..=most.height).contains(&info.extent.height);
 
     let images: Vec<_> =
         (0..info.images).map(|_| Image::new(&device.next, &info)).collect::<VkResult<_>>()?;
-    world.protected.extend(images.iter().filter(|_| info.protected).map(|image| image.handle.as_raw()));
+    state.protected.extend(images.iter().filter(|_| info.protected).map(|image| image.handle.as_raw()));
     let swapchain = Swapchain {
         device: key(device.next.handle()),
         info,
-        made_for,
+        capabilities_at_creation,
         images,
         retired: false,
         out_of_date: !fits,
@@ -173,32 +173,32 @@ unsafe fn build(device: &Device, request: &vk::SwapchainCreateInfoKHR) -> VkResu
         last_shown: 0,
         timings: VecDeque::new(),
     };
-    world.swapchains.insert(info.handle, swapchain);
-    world.record.swapchains.push(info);
-    world.created(info.handle);
+    state.swapchains.insert(info.handle, swapchain);
+    state.record.swapchains.push(info);
+    state.created(info.handle);
     Ok(info.handle)
 }
 
-impl World {
-    fn accepts(&mut self, device: &Device, offer: &Offer, info: &SwapchainInfo) -> bool {
-        let any_format = offer.formats == [(vk::Format::UNDEFINED, info.color_space)];
-        let format = any_format || offer.formats.contains(&(info.format, info.color_space));
-        let most = if offer.max_images == 0 { u32::MAX } else { offer.max_images };
-        let counts = if info.is_shared() { 1..=1 } else { offer.min_images..=most };
+impl LayerState {
+    fn accepts(&mut self, device: &Device, surface_support: &SurfaceSupport, info: &SwapchainInfo) -> bool {
+        let any_format = surface_support.formats == [(vk::Format::UNDEFINED, info.color_space)];
+        let format = any_format || surface_support.formats.contains(&(info.format, info.color_space));
+        let most = if surface_support.max_images == 0 { u32::MAX } else { surface_support.max_images };
+        let counts = if info.is_shared() { 1..=1 } else { surface_support.min_images..=most };
         let one_of = |bit: u32, offered: u32| bit.is_power_of_two() && offered & bit != 0;
         let rules = [
             (format && packing(info.format).is_some(), "format and colour space"),
-            (offer.present_modes.contains(&info.present_mode), "present mode"),
+            (surface_support.present_modes.contains(&info.present_mode), "present mode"),
             (
                 !info.is_shared() || device.has(ash::khr::shared_presentable_image::NAME),
                 "shared present mode",
             ),
             (counts.contains(&info.images), "image count"),
             (info.extent.width > 0 && info.extent.height > 0, "extent"),
-            (offer.usage.contains(info.usage), "usage"),
-            (one_of(info.transform.as_raw(), offer.transforms.as_raw()), "transform"),
-            (one_of(info.alpha.as_raw(), offer.alpha.as_raw()), "composite alpha"),
-            (!info.protected || (offer.protected && device.protected_memory), "protection"),
+            (surface_support.usage.contains(info.usage), "usage"),
+            (one_of(info.transform.as_raw(), surface_support.transforms.as_raw()), "transform"),
+            (one_of(info.alpha.as_raw(), surface_support.alpha.as_raw()), "composite alpha"),
+            (!info.protected || (surface_support.protected && device.protected_memory), "protection"),
         ];
         rules.into_iter().all(|(holds, what)| {
             self.require(holds, format_args!("a swapchain's {what} must be supported: {info:?}"))
@@ -209,10 +209,10 @@ impl World {
 unsafe extern "system" fn destroy(device: vk::Device, handle: vk::SwapchainKHR, _: Allocator) {
     let device = Device::of(device);
     device.wait_idle();
-    let mut world = world();
-    world.destroyed(handle);
-    for image in world.swapchains.remove(&handle).into_iter().flat_map(|swapchain| swapchain.images) {
-        world.protected.remove(&image.handle.as_raw());
+    let mut state = state();
+    state.destroyed(handle);
+    for image in state.swapchains.remove(&handle).into_iter().flat_map(|swapchain| swapchain.images) {
+        state.protected.remove(&image.handle.as_raw());
         device.next.destroy_image(image.handle, None);
         device.next.free_memory(image.memory, None);
     }
@@ -225,7 +225,7 @@ unsafe extern "system" fn get_images(
     out: *mut vk::Image,
 ) -> vk::Result {
     enter!(PFN_vkGetSwapchainImagesKHR, device);
-    let images: Vec<_> = world().swapchains[&handle].images.iter().map(|image| image.handle).collect();
+    let images: Vec<_> = state().swapchains[&handle].images.iter().map(|image| image.handle).collect();
     crate::arrays::fill(&images, count, out)
 }
 
@@ -236,10 +236,10 @@ unsafe extern "system" fn set_metadata(
     metadata: *const vk::HdrMetadataEXT,
 ) {
     let enabled = Device::of(device).has(ash::ext::hdr_metadata::NAME);
-    let mut world = world();
-    world.require(enabled, "vkSetHdrMetadataEXT needs its extension");
+    let mut state = state();
+    state.require(enabled, "vkSetHdrMetadataEXT needs its extension");
     for index in 0..count as usize {
         let plain = vk::HdrMetadataEXT { p_next: std::ptr::null(), ..*metadata.add(index).cast() };
-        world.swapchains.entry(*handles.add(index)).and_modify(|swapchain| swapchain.metadata = Some(plain));
+        state.swapchains.entry(*handles.add(index)).and_modify(|swapchain| swapchain.metadata = Some(plain));
     }
 }

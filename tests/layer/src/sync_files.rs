@@ -3,7 +3,7 @@
 
 use crate::arrays::slice;
 use crate::device::Device;
-use crate::world::world;
+use crate::state::state;
 use ash::vk::{self, Handle};
 use std::collections::HashMap;
 use std::os::fd::{AsRawFd, FromRawFd, OwnedFd};
@@ -29,9 +29,9 @@ impl SyncFile {
     }
 
     fn wait(&self) {
-        world().record.waits_under_way += 1;
+        state().record.waits_under_way += 1;
         while !self.signals_within(-1) {}
-        world().record.waits_under_way -= 1;
+        state().record.waits_under_way -= 1;
     }
 }
 
@@ -67,7 +67,7 @@ impl SyncFiles {
 }
 
 pub fn wait_for_queue() {
-    let file = world().sync_files.last_awaited.clone();
+    let file = state().sync_files.last_awaited.clone();
     if let Some(file) = file {
         file.wait();
     }
@@ -98,10 +98,10 @@ unsafe extern "system" fn import(
 ) -> vk::Result {
     enter!(PFN_vkImportSemaphoreFdKHR, device);
     let is_enabled = Device::of(device).has(ash::khr::external_semaphore_fd::NAME);
-    let mut world = world();
-    world.require(is_enabled, "importing a sync file needs its extension");
+    let mut state = state();
+    state.require(is_enabled, "importing a sync file needs its extension");
     let file = SyncFile(Arc::new(OwnedFd::from_raw_fd((*info).fd)));
-    world.sync_files.imported.insert((*info).semaphore, file);
+    state.sync_files.imported.insert((*info).semaphore, file);
     vk::Result::SUCCESS
 }
 
@@ -114,7 +114,7 @@ unsafe extern "system" fn wait_for_fences(
 ) -> vk::Result {
     enter!(PFN_vkWaitForFences, device);
     for fence in slice(fences, count) {
-        let file = world().sync_files.behind.remove(&fence.as_raw());
+        let file = state().sync_files.behind.remove(&fence.as_raw());
         if let Some(file) = file {
             file.wait();
         }

@@ -10,17 +10,17 @@ type Graph = BTreeMap<ModulePath, BTreeMap<ModulePath, String>>;
 
 /// Returns a message for each violation in the crate. `root_file` is a `lib.rs` or a `main.rs`, which must declare its
 /// modules from the top layer down.
-pub fn complaints(root_file: &Path) -> Vec<String> {
+pub fn violations(root_file: &Path) -> Vec<String> {
     let source = Crate::read(root_file);
     let graphs = graphs(&source);
-    let mut complaints = hidden_uses(&source);
+    let mut violations = misplaced_impls(&source);
     if let Some(top) = graphs.get(&ModulePath::new()) {
-        complaints.extend(upward_uses(&source, top));
+        violations.extend(upward_uses(&source, top));
     }
     for graph in graphs.values() {
-        complaints.extend(ring_in(graph));
+        violations.extend(find_cycle(graph));
     }
-    complaints
+    violations
 }
 
 /// Builds one graph for each module that has children. A dependency goes into the graph of the innermost module that
@@ -42,57 +42,57 @@ fn upward_uses(source: &Crate, top: &Graph) -> Vec<String> {
     let layers = &source.modules[&ModulePath::new()].children;
     // The root file's own position is `None`, which sorts before every layer.
     let position = |member: &ModulePath| layers.iter().position(|layer| member.first() == Some(layer));
-    let mut complaints = Vec::new();
+    let mut violations = Vec::new();
     for (user, uses) in top {
         for (used, example) in uses {
             if position(used) < position(user) {
-                complaints.push(format!("{example}, which is in a higher layer"));
+                violations.push(format!("{example}, which is in a higher layer"));
             }
         }
     }
-    complaints
+    violations
 }
 
-fn ring_in(graph: &Graph) -> Option<String> {
-    let mut cleared = BTreeSet::new();
-    let ring = graph.keys().find_map(|start| ring_from(graph, &mut vec![start], &mut cleared))?;
-    let steps: Vec<_> = ring.windows(2).map(|pair| graph[pair[0]][pair[1]].as_str()).collect();
-    Some(format!("a ring: {}", steps.join("; ")))
+fn find_cycle(graph: &Graph) -> Option<String> {
+    let mut visited = BTreeSet::new();
+    let cycle = graph.keys().find_map(|start| cycle_from(graph, &mut vec![start], &mut visited))?;
+    let steps: Vec<_> = cycle.windows(2).map(|pair| graph[pair[0]][pair[1]].as_str()).collect();
+    Some(format!("a cycle: {}", steps.join("; ")))
 }
 
-/// Searches depth first from the last node of `trail`. A cycle is returned with its first node repeated at the end.
-fn ring_from<'a>(
+/// Searches depth first from the last node of `path_so_far`. A cycle is returned with its first node repeated at the end.
+fn cycle_from<'a>(
     graph: &'a Graph,
-    trail: &mut Vec<&'a ModulePath>,
-    cleared: &mut BTreeSet<&'a ModulePath>,
+    path_so_far: &mut Vec<&'a ModulePath>,
+    visited: &mut BTreeSet<&'a ModulePath>,
 ) -> Option<Vec<&'a ModulePath>> {
-    let (&last, before) = trail.split_last()?;
+    let (&last, before) = path_so_far.split_last()?;
     if let Some(start) = before.iter().position(|&member| member == last) {
-        return Some(trail[start..].to_vec());
+        return Some(path_so_far[start..].to_vec());
     }
-    if cleared.contains(last) {
+    if visited.contains(last) {
         return None;
     }
     for next in graph.get(last)?.keys() {
-        trail.push(next);
-        if let Some(ring) = ring_from(graph, trail, cleared) {
-            return Some(ring);
+        path_so_far.push(next);
+        if let Some(cycle) = cycle_from(graph, path_so_far, visited) {
+            return Some(cycle);
         }
-        trail.pop();
+        path_so_far.pop();
     }
-    cleared.insert(last);
+    visited.insert(last);
     None
 }
 
 /// Finds inherent `impl` blocks that are outside their type's file. A method call needs no `use`, so such a block could
 /// create a cycle that the graphs miss.
-fn hidden_uses(source: &Crate) -> Vec<String> {
-    let mut complaints = Vec::new();
+fn misplaced_impls(source: &Crate) -> Vec<String> {
+    let mut violations = Vec::new();
     for module in source.modules.values() {
         for name in module.extended_types.difference(&module.types) {
-            complaints
+            violations
                 .push(format!("{} has methods of {name}, which is defined elsewhere", module.file.display()));
         }
     }
-    complaints
+    violations
 }

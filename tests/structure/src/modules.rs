@@ -55,7 +55,7 @@ impl Crate {
         let mut pairs = BTreeSet::new();
         for (user, module) in &self.modules {
             for path in &module.paths {
-                if let Some(used) = self.home_of(user, path)
+                if let Some(used) = self.defining_module(user, path)
                     && used != *user
                 {
                     pairs.insert((user, used));
@@ -66,17 +66,17 @@ impl Crate {
     }
 
     /// The module that defines the item which `path` names in `module`. `None` if the item belongs to another crate.
-    fn home_of(&self, module: &ModulePath, path: &[String]) -> Option<ModulePath> {
+    fn defining_module(&self, module: &ModulePath, path: &[String]) -> Option<ModulePath> {
         let Some((first, rest)) = path.split_first() else { return Some(module.clone()) };
         let here = &self.modules[module];
         match first.as_str() {
-            "crate" => self.home_of(&ModulePath::new(), rest),
-            "super" => self.home_of(&module.split_last()?.1.to_vec(), rest),
-            "self" => self.home_of(module, rest),
-            _ if here.children.contains(first) => self.home_of(&joined(module, first), rest),
+            "crate" => self.defining_module(&ModulePath::new(), rest),
+            "super" => self.defining_module(&module.split_last()?.1.to_vec(), rest),
+            "self" => self.defining_module(module, rest),
+            _ if here.children.contains(first) => self.defining_module(&joined(module, first), rest),
             _ => match here.imports.get(first) {
                 Some(import) if self.starts_in_crate(module, import) => {
-                    self.home_of(module, &[import, rest].concat())
+                    self.defining_module(module, &[import, rest].concat())
                 }
                 Some(_) => None,
                 None => Some(module.clone()),

@@ -6,7 +6,7 @@ use vkegl_structure::layers;
 
 /// Writes the files to a temporary folder, and runs a check with the first file as the crate's root. The folder's path
 /// is removed from the messages.
-fn check(complaints: fn(&Path) -> Vec<String>, files: &[(&str, &str)]) -> Vec<String> {
+fn check(violations: fn(&Path) -> Vec<String>, files: &[(&str, &str)]) -> Vec<String> {
     let folder = tempfile::tempdir().unwrap();
     for (name, text) in files {
         let file = folder.path().join(name);
@@ -14,7 +14,7 @@ fn check(complaints: fn(&Path) -> Vec<String>, files: &[(&str, &str)]) -> Vec<St
         fs::write(file, text).unwrap();
     }
     let prefix = format!("{}/", folder.path().display());
-    complaints(&folder.path().join(files[0].0)).iter().map(|text| text.replace(&prefix, "")).collect()
+    violations(&folder.path().join(files[0].0)).iter().map(|text| text.replace(&prefix, "")).collect()
 }
 
 /// Checks a crate in which `room/a.rs` uses `room/b.rs`, and `room/b.rs` has this text.
@@ -27,7 +27,7 @@ fn room_with(text: &str) -> Vec<String> {
         ("room/b.rs", text),
         ("floor.rs", "pub struct Floor;"),
     ];
-    check(layers::complaints, &files)
+    check(layers::violations, &files)
 }
 
 #[test]
@@ -37,7 +37,7 @@ fn downward_uses_and_a_files_own_tests_pass() {
 }
 
 #[test]
-fn a_ring_is_found_however_its_last_step_is_written() {
+fn a_cycle_is_found_however_its_last_step_is_written() {
     let ways = [
         "use super::a::A;",
         "use super::A;",
@@ -49,24 +49,28 @@ fn a_ring_is_found_however_its_last_step_is_written() {
         "#[cfg(windows)] mod inner { use super::super::A; }",
     ];
     for text in ways {
-        assert_eq!(room_with(text), ["a ring: room/a.rs uses room/b.rs; room/b.rs uses room/a.rs"], "{text}");
+        assert_eq!(
+            room_with(text),
+            ["a cycle: room/a.rs uses room/b.rs; room/b.rs uses room/a.rs"],
+            "{text}"
+        );
     }
 }
 
 #[test]
-fn folders_can_form_a_ring_though_their_files_do_not() {
-    let complaints = room_with("use crate::top::Top;");
-    assert_eq!(complaints[1], "a ring: room/b.rs uses top.rs; top.rs uses room/a.rs");
+fn folders_can_form_a_cycle_though_their_files_do_not() {
+    let violations = room_with("use crate::top::Top;");
+    assert_eq!(violations[1], "a cycle: room/b.rs uses top.rs; top.rs uses room/a.rs");
 }
 
 #[test]
-fn a_use_of_a_higher_layer_is_found_even_with_no_ring() {
+fn a_use_of_a_higher_layer_is_found_even_with_no_cycle() {
     let files = [("lib.rs", "mod top; mod floor;"), ("top.rs", ""), ("floor.rs", "use crate::top::Top;")];
-    assert_eq!(check(layers::complaints, &files), ["floor.rs uses top.rs, which is in a higher layer"]);
+    assert_eq!(check(layers::violations, &files), ["floor.rs uses top.rs, which is in a higher layer"]);
 }
 
 #[test]
 fn methods_must_be_in_the_file_of_their_type() {
-    let complaints = room_with("impl crate::floor::Floor {}");
-    assert_eq!(complaints, ["room/b.rs has methods of Floor, which is defined elsewhere"]);
+    let violations = room_with("impl crate::floor::Floor {}");
+    assert_eq!(violations, ["room/b.rs has methods of Floor, which is defined elsewhere"]);
 }

@@ -25,6 +25,6 @@ fn in_each_crate_of_the_product_modules_depend_downward_only() {
     roots.retain(|root| root.exists());
     assert!(roots.iter().any(|root| root.ends_with("egl_shim/src/lib.rs")), "{roots:?}");
 
-    let complaints: Vec<_> = roots.iter().flat_map(|root| layers::complaints(root)).collect();
-    assert!(complaints.is_empty(), "{}", complaints.join("\n"));
+    let violations: Vec<_> = roots.iter().flat_map(|root| layers::violations(root)).collect();
+    assert!(violations.is_empty(), "{}", violations.join("\n"));
 }

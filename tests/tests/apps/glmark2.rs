@@ -1,6 +1,6 @@
 //! Compares glmark2 on vkegl with glmark2 on Mesa's own EGL.
 
-use crate::every_way;
+use crate::each_mode_and_driver;
 use crate::program::{Program, require};
 use std::collections::HashSet;
 use std::process::Command;
@@ -41,7 +41,7 @@ fn picture_on_mesa(platform: Platform, name: &str) -> Picture {
 #[test]
 fn the_picture_on_x11_is_the_one_that_mesa_gives_and_survives_a_resize() {
     let expected = picture_on_mesa(Platform::Xlib, "glmark2-es2");
-    for setup in every_way(Platform::Xlib) {
+    for setup in each_mode_and_driver(Platform::Xlib) {
         setup.run(|| {
             let mut program = Program::start("glmark2-es2", &glmark2::still_scene());
             program.expect(320, 240, |picture| picture.compare(&expected, 0));

@@ -12,7 +12,7 @@ mod weston;
 use vkegl_tests::{Driver, Mode, Platform, Setup};
 
 /// Each load mode with each Vulkan driver.
-fn every_way(platform: Platform) -> impl Iterator<Item = Setup> {
+fn each_mode_and_driver(platform: Platform) -> impl Iterator<Item = Setup> {
     Mode::BOTH
         .into_iter()
         .flat_map(move |mode| Driver::BOTH.map(|driver| Setup::on(platform).mode(mode).driver(driver)))

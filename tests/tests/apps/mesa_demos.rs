@@ -1,6 +1,6 @@
 //! `es2gears` and `eglinfo`.
 
-use crate::every_way;
+use crate::each_mode_and_driver;
 use crate::program::{Program, color_centres, require, through_resizes};
 use std::process::Command;
 use vkegl_tests::*;
@@ -15,7 +15,7 @@ fn gears(picture: &Picture) -> Result<(), String> {
 
 #[test]
 fn es2gears_turns_its_gears_and_follows_resizes() {
-    for setup in every_way(Platform::Xlib) {
+    for setup in each_mode_and_driver(Platform::Xlib) {
         setup.run(|| {
             let mut program = Program::start("es2gears_x11", &[]);
             through_resizes((300, 300), |width, height| {
@@ -28,7 +28,7 @@ fn es2gears_turns_its_gears_and_follows_resizes() {
 
 #[test]
 fn eglinfo_describes_vkegl_on_each_platform_that_is_there() {
-    let setups = every_way(Platform::Xlib).map(|setup| (setup, "X11"));
+    let setups = each_mode_and_driver(Platform::Xlib).map(|setup| (setup, "X11"));
     for (setup, server) in setups.chain([(Setup::on(Platform::Wayland), "Wayland")]) {
         setup.run(|| {
             let output = Command::new("eglinfo").output().unwrap();

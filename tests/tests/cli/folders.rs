@@ -166,7 +166,7 @@ fn a_set_uid_process_ignores_the_host_variable() {
     copy_command(&program);
     let setup = headless().env("VKEGL_HOST", "/nonexistent/libEGL_mine.so");
     let words = ["info", "--json", "--platform", "surfaceless"];
-    let display = |ended: Ended| ended.json()["displays"][0].take();
+    let display = |ended: CommandOutput| ended.json()["displays"][0].take();
     assert!(display(start(&setup, &program, &words).with(1))["error"].to_string().contains("libEGL_mine"));
 
     raise(&program, &cache);

@@ -55,14 +55,14 @@ fn await_watchers(pid: u32, count: usize) {
 }
 
 /// Waits for the warning, and then for the watcher to exit, after which no second warning can follow.
-fn await_line() {
+fn await_warning() {
     let log = || fs::read_to_string("/proc/self/fd/2").unwrap();
     eventually(|| log().contains("GLX context").then_some(()).ok_or("there is no line".into()));
     await_watchers(process::id(), 0);
 }
 
 #[track_caller]
-fn assert_one_line_about(outcome: &Outcome, name: &str) {
+fn assert_one_warning_about(outcome: &Outcome, name: &str) {
     outcome.assert_logged(&[&format!("warn: \"{name}"), "has made a GLX context"]);
     assert_eq!(outcome.log().len(), 1, "{}", outcome.stderr);
 }
@@ -73,9 +73,9 @@ fn glx_contexts_get_one_line_in_both_modes() {
         let outcome = under_vkegl(with_glx(), &["--mode", mode]).run(|| {
             make_glx_context();
             make_glx_context();
-            await_line();
+            await_warning();
         });
-        assert_one_line_about(&outcome, "cli-");
+        assert_one_warning_about(&outcome, "cli-");
     }
 }
 
@@ -85,9 +85,9 @@ fn the_line_is_about_a_child_with_a_context_and_not_its_parent_that_only_asked()
         query_glx();
         App::new(64, 48).show_pattern(0);
         let _gears = Process::spawn(&mut Command::new("glxgears"));
-        await_line();
+        await_warning();
     });
-    assert_one_line_about(&outcome, "glxgears");
+    assert_one_warning_about(&outcome, "glxgears");
 }
 
 #[test]
@@ -98,9 +98,9 @@ fn a_run_that_logs_no_warnings_has_no_watcher_and_an_outer_runs_leaves_it_alone(
             await_gears();
             assert_eq!(watchers_of(gears.child.id()), 0);
             make_glx_context();
-            await_line();
+            await_warning();
         });
-        assert_one_line_about(&outcome, "cli-");
+        assert_one_warning_about(&outcome, "cli-");
     }
 }
 
@@ -114,11 +114,11 @@ fn the_program_gets_the_glx_vendor_that_it_names() {
     let setup = with_glx().library_folder(folder).env("__GLX_VENDOR_LIBRARY_NAME", "chosen");
     let outcome = under_vkegl(setup, &[]).run(|| {
         make_glx_context();
-        await_line();
+        await_warning();
         let maps = fs::read_to_string("/proc/self/maps").unwrap();
         assert!(maps.contains("libGLX_chosen") && !maps.contains("libGLX_mesa"));
     });
-    assert_one_line_about(&outcome, "cli-");
+    assert_one_warning_about(&outcome, "cli-");
 }
 
 #[test]

@@ -9,7 +9,7 @@ use x11rb::protocol::xproto::{ChangeWindowAttributesAux, ConfigureWindowAux, Con
 
 const FORMATS: [&str; 6] = ["rgb888", "rgba8888", "srgb", "10-bit", "half-float", "multisampled"];
 
-fn selftest(setup: &Setup, flags: &[&str]) -> Ended {
+fn selftest(setup: &Setup, flags: &[&str]) -> CommandOutput {
     vkegl(setup, &[&["selftest", "--json"], flags].concat())
 }
 

@@ -38,20 +38,20 @@ pub fn under_vkegl(setup: Setup, flags: &[&str]) -> Setup {
 }
 
 #[derive(Debug)]
-pub struct Ended {
+pub struct CommandOutput {
     pub status: ExitStatus,
     pub stdout: String,
     pub stderr: String,
 }
 
-pub fn start(setup: &Setup, program: &Path, arguments: &[impl AsRef<OsStr>]) -> Ended {
+pub fn start(setup: &Setup, program: &Path, arguments: &[impl AsRef<OsStr>]) -> CommandOutput {
     let (mut command, _server) = setup.command(program);
     let output = command.args(arguments).current_dir(scratch()).output().unwrap();
     let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into());
-    Ended { status: output.status, stdout, stderr }
+    CommandOutput { status: output.status, stdout, stderr }
 }
 
-pub fn vkegl(setup: &Setup, arguments: &[&str]) -> Ended {
+pub fn vkegl(setup: &Setup, arguments: &[&str]) -> CommandOutput {
     start(setup, &command(), arguments)
 }
 
@@ -62,7 +62,7 @@ pub fn environment(setup: &Setup, words: &[&str]) -> BTreeMap<String, String> {
     pairs.map(|(name, value)| (name.into(), value.into())).collect()
 }
 
-impl Ended {
+impl CommandOutput {
     #[track_caller]
     pub fn with(self, code: i32) -> Self {
         assert_eq!(self.status.code(), Some(code), "{self:#?}");

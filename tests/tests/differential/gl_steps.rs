@@ -1,8 +1,8 @@
 //! Plays the GL calls of a script.
 
 use crate::modes::GlMode;
-use crate::script::{Brush, Gl, Profile, Reader, WINDOWS};
-use crate::stage::{Binding, SKIPPED, Shown, Stage, Surface, describe};
+use crate::script::{Gl, Profile, ReadMethod, WINDOWS, WriteMethod};
+use crate::state::{Binding, SKIPPED, ScriptState, Shown, Surface, describe};
 use vkegl_tests::*;
 
 functions! { gl_address;
@@ -16,11 +16,11 @@ functions! { gl_address;
 const EVERYTHING: [i32; 4] = [0, 0, 100, 100];
 const PBUFFER_SIZE: (i32, i32) = (33, 21);
 
-pub fn play(stage: &mut Stage, step: Gl) -> String {
-    let Some(binding) = stage.current else { return SKIPPED.into() };
-    let Some(answer) = attempt(stage, binding, step) else { return SKIPPED.into() };
+pub fn play(state: &mut ScriptState, step: Gl) -> String {
+    let Some(binding) = state.current else { return SKIPPED.into() };
+    let Some(answer) = attempt(state, binding, step) else { return SKIPPED.into() };
     let error = take_errors();
-    note_selection(stage, binding);
+    note_selection(state, binding);
     format!("{answer} GL error {error:#x}")
 }
 
@@ -31,52 +31,52 @@ fn take_errors() -> i32 {
     first
 }
 
-fn attempt(stage: &mut Stage, binding: Binding, step: Gl) -> Option<String> {
-    let profile = stage.contexts[binding.context].profile;
-    let mode = stage.contexts[binding.context].mode;
+fn attempt(state: &mut ScriptState, binding: Binding, step: Gl) -> Option<String> {
+    let profile = state.contexts[binding.context].profile;
+    let mode = state.contexts[binding.context].mode;
     if mode.is_some_and(|mode| mode.rules_out(step)) {
         return None;
     }
     for number in [binding.draw, binding.read].into_iter().flatten() {
-        stage.surfaces[number].is_in_a_frame = true;
+        state.surfaces[number].is_in_a_frame = true;
     }
     match step {
-        Gl::Cover { brush, color } => {
-            paint(stage, binding, brush, EVERYTHING, color);
+        Gl::FillSurface { brush, color } => {
+            paint(state, binding, brush, EVERYTHING, color);
             glClear(GL_DEPTH_BUFFER_BIT);
             let error = take_errors();
             // In the first call after a resize, Mesa 22 can clip a draw to the old size, and fail to encode sRGB.
             let may_encode = profile != Profile::Es && glIsEnabled(GL_FRAMEBUFFER_SRGB) != 0;
             let is_at_risk =
-                stage.surfaces[binding.draw?].is_newly_resized && (brush == Brush::Draw || may_encode);
+                state.surfaces[binding.draw?].is_newly_resized && (brush == WriteMethod::Draw || may_encode);
             let extent =
                 if error == GL_NO_ERROR && !is_at_risk && mode.is_none_or(GlMode::lets_all_drawing_through) {
                     Extent::Whole
                 } else {
                     Extent::Part
                 };
-            note_drawing(stage, binding, extent);
+            note_drawing(state, binding, extent);
             return Some(format!("{error:#x}"));
         }
-        Gl::Patch { brush, area, color } => {
-            paint(stage, binding, brush, area, color);
-            note_drawing(stage, binding, Extent::Part);
+        Gl::FillRect { brush, area, color } => {
+            paint(state, binding, brush, area, color);
+            note_drawing(state, binding, Extent::Part);
         }
-        Gl::Sheet { area, depth, color } => {
-            stage.surfaces[binding.draw?].depths_of.filter(|&context| context == binding.context)?;
+        Gl::BlendedQuad { area, depth, color } => {
+            state.surfaces[binding.draw?].depth_cleared_by.filter(|&context| context == binding.context)?;
             glEnable(GL_DEPTH_TEST);
             glEnable(GL_BLEND);
             glBlendFunc(GL_SRC_ALPHA, GL_ONE_MINUS_SRC_ALPHA);
-            draw(stage, binding, area, f32::from(depth) / 10.0, color);
+            draw(state, binding, area, f32::from(depth) / 10.0, color);
             glDisable(GL_BLEND);
             glDisable(GL_DEPTH_TEST);
-            note_drawing(stage, binding, Extent::Part);
+            note_drawing(state, binding, Extent::Part);
         }
-        Gl::Read { reader } => return read(stage, binding.read?, reader),
+        Gl::Read { reader } => return read(state, binding.read?, reader),
         Gl::BindFramebuffer { target, name } => {
             // While a framebuffer object is bound, a flush on Mesa does not present the front buffer.
             if let Some(number) = binding.draw.filter(|_| name != 0 && is_front_selected()) {
-                stage.surfaces[number].shown = Shown::Undefined;
+                state.surfaces[number].shown = Shown::Undefined;
             }
             glBindFramebuffer(target, name);
         }
@@ -101,7 +101,7 @@ fn attempt(stage: &mut Stage, binding: Binding, step: Gl) -> Option<String> {
         Gl::ReadBuffer { buffer } => glReadBuffer(buffer),
         Gl::Invalidate { attachment } => {
             glInvalidateFramebuffer(GL_FRAMEBUFFER, 1, &[attachment]);
-            let surface = &mut stage.surfaces[binding.draw.unwrap_or(0)];
+            let surface = &mut state.surfaces[binding.draw.unwrap_or(0)];
             surface.forget_pixels();
             surface.shown = Shown::Undefined;
         }
@@ -121,10 +121,10 @@ fn attempt(stage: &mut Stage, binding: Binding, step: Gl) -> Option<String> {
         Gl::Flush => glFlush(),
         Gl::EnterMode { mode: new } if mode.is_some() || !new.exists_in(profile) => return None,
         Gl::EnterMode { mode } => {
-            stage.contexts[binding.context].mode = Some(mode);
+            state.contexts[binding.context].mode = Some(mode);
             mode.enter();
         }
-        Gl::LeaveMode => return Some(stage.contexts[binding.context].mode.take()?.leave()),
+        Gl::LeaveMode => return Some(state.contexts[binding.context].mode.take()?.leave()),
     }
     Some(String::new())
 }
@@ -145,12 +145,12 @@ pub fn is_front_selected() -> bool {
 
 /// Marks the window's pixels as undefined if an undefined front buffer is selected. Mesa may present the front buffer
 /// as soon as it is selected, whatever it holds.
-fn note_selection(stage: &mut Stage, binding: Binding) {
+fn note_selection(state: &mut ScriptState, binding: Binding) {
     if let Some(number) = binding.draw
-        && !stage.surfaces[number].has_front
+        && !state.surfaces[number].is_front_defined
         && is_front_selected()
     {
-        stage.surfaces[number].shown = Shown::Undefined;
+        state.surfaces[number].shown = Shown::Undefined;
     }
 }
 
@@ -160,42 +160,43 @@ enum Extent {
     Whole,
 }
 
-fn note_drawing(stage: &mut Stage, binding: Binding, extent: Extent) {
+fn note_drawing(state: &mut ScriptState, binding: Binding, extent: Extent) {
     let Some(number) = binding.draw.filter(|_| gl_integer(GL_DRAW_FRAMEBUFFER_BINDING) == 0) else { return };
-    let surface = &mut stage.surfaces[number];
+    let surface = &mut state.surfaces[number];
     surface.is_newly_resized = false;
     let buffer = gl_integer(GL_DRAW_BUFFER0);
     let is_to_back = BOTH_BUFFERS.contains(&buffer) || [GL_BACK, GL_BACK_LEFT].contains(&buffer);
     let is_to_front = is_front_selected();
-    if extent == Extent::Whole && !surface.is_size_in_doubt {
-        surface.has_back |= is_to_back;
-        surface.has_front |= is_to_front;
-        surface.depths_of = Some(binding.context);
-    } else if surface.depths_of != Some(binding.context) {
-        surface.depths_of = None;
+    if extent == Extent::Whole && !surface.is_size_ambiguous {
+        surface.is_back_defined |= is_to_back;
+        surface.is_front_defined |= is_to_front;
+        surface.depth_cleared_by = Some(binding.context);
+    } else if surface.depth_cleared_by != Some(binding.context) {
+        surface.depth_cleared_by = None;
     }
     if is_to_front && number < WINDOWS {
-        surface.shown = if surface.has_front { Shown::SentBy(binding.context) } else { Shown::Undefined };
+        surface.shown =
+            if surface.is_front_defined { Shown::SentBy(binding.context) } else { Shown::Undefined };
     }
 }
 
-fn paint(stage: &mut Stage, binding: Binding, brush: Brush, area: [i32; 4], color: [u8; 4]) {
+fn paint(state: &mut ScriptState, binding: Binding, brush: WriteMethod, area: [i32; 4], color: [u8; 4]) {
     let [x, y, width, height] = area;
     // In desktop GL on Mesa's EGL, `glClearBuffer` has no effect on a pbuffer, so `glClear` is used instead.
     let is_on_pbuffer = binding.draw.is_some_and(|number| number >= WINDOWS);
-    match if brush == Brush::ClearBuffer && is_on_pbuffer { Brush::Clear } else { brush } {
-        Brush::Clear if area == EVERYTHING => {
+    match if brush == WriteMethod::ClearBuffer && is_on_pbuffer { WriteMethod::Clear } else { brush } {
+        WriteMethod::Clear if area == EVERYTHING => {
             clear_planes(color, GL_COLOR_BUFFER_BIT | GL_DEPTH_BUFFER_BIT | GL_STENCIL_BUFFER_BIT)
         }
-        Brush::Clear => fill(area, color),
-        Brush::ClearBuffer => {
+        WriteMethod::Clear => fill(area, color),
+        WriteMethod::ClearBuffer => {
             glEnable(GL_SCISSOR_TEST);
             glScissor(x, y, width, height);
             glClearBufferfv(GL_COLOR, 0, &color.map(|value| f32::from(value) / 255.0));
             glDisable(GL_SCISSOR_TEST);
         }
-        Brush::Draw => draw(stage, binding, area, 0.0, color),
-        Brush::Blit => with_texture(GL_READ_FRAMEBUFFER, || {
+        WriteMethod::Draw => draw(state, binding, area, 0.0, color),
+        WriteMethod::Blit => with_texture(GL_READ_FRAMEBUFFER, || {
             // The source has two rows of different colours, so that a vertical flip is detected.
             let [red, green, blue, alpha] = color;
             let rows = [color, [green, blue, red, alpha]];
@@ -206,8 +207,14 @@ fn paint(stage: &mut Stage, binding: Binding, brush: Brush, area: [i32; 4], colo
     }
 }
 
-fn draw(stage: &mut Stage, binding: Binding, [x, y, width, height]: [i32; 4], depth: f32, color: [u8; 4]) {
-    let program = &mut stage.contexts[binding.context].program;
+fn draw(
+    state: &mut ScriptState,
+    binding: Binding,
+    [x, y, width, height]: [i32; 4],
+    depth: f32,
+    color: [u8; 4],
+) {
+    let program = &mut state.contexts[binding.context].program;
     if *program == 0 {
         glBindVertexArray(generated(glGenVertexArrays));
         glBindBuffer(GL_ARRAY_BUFFER, generated(glGenBuffers));
@@ -251,21 +258,21 @@ fn with_texture<T>(target: i32, work: impl FnOnce() -> T) -> T {
 fn is_defined_for_reading(surface: &Surface) -> bool {
     match gl_integer(GL_READ_BUFFER) {
         GL_NONE => true,
-        GL_BACK | GL_BACK_LEFT => surface.has_back,
-        _ => surface.has_front,
+        GL_BACK | GL_BACK_LEFT => surface.is_back_defined,
+        _ => surface.is_front_defined,
     }
 }
 
-fn read(stage: &Stage, number: usize, reader: Reader) -> Option<String> {
+fn read(state: &ScriptState, number: usize, reader: ReadMethod) -> Option<String> {
     // Mesa 22 can crash in `glReadPixels` when the read buffer is `GL_NONE`.
-    let is_harmful = reader == Reader::ReadPixels && gl_integer(GL_READ_BUFFER) == GL_NONE;
+    let is_harmful = reader == ReadMethod::ReadPixels && gl_integer(GL_READ_BUFFER) == GL_NONE;
     if gl_integer(GL_READ_FRAMEBUFFER_BINDING) != 0 || is_harmful {
         return None;
     }
-    let (width, height) = stage.windows.get(number).map_or(PBUFFER_SIZE, Window::size);
+    let (width, height) = state.windows.get(number).map_or(PBUFFER_SIZE, Window::size);
     let copy = || {
         glTexStorage2D(GL_TEXTURE_2D, 1, GL_RGB8, width, height);
-        if reader == Reader::Blit {
+        if reader == ReadMethod::Blit {
             glBlitFramebuffer(0, 0, width, height, 0, 0, width, height, GL_COLOR_BUFFER_BIT, GL_NEAREST);
         } else {
             glCopyTexSubImage2D(GL_TEXTURE_2D, 0, 0, 0, 0, 0, width, height);
@@ -276,10 +283,10 @@ fn read(stage: &Stage, number: usize, reader: Reader) -> Option<String> {
         picture
     };
     let picture = match reader {
-        Reader::ReadPixels => read_pixels(width, height),
-        Reader::CopyTexImage | Reader::Blit => with_texture(GL_DRAW_FRAMEBUFFER, copy),
+        ReadMethod::ReadPixels => read_pixels(width, height),
+        ReadMethod::CopyTexImage | ReadMethod::Blit => with_texture(GL_DRAW_FRAMEBUFFER, copy),
     };
     let error = take_errors();
-    let is_defined = error == GL_NO_ERROR && is_defined_for_reading(&stage.surfaces[number]);
+    let is_defined = error == GL_NO_ERROR && is_defined_for_reading(&state.surfaces[number]);
     Some(if is_defined { describe(&picture) } else { format!("{error:#x}") })
 }

@@ -2,13 +2,13 @@
 
 mod egl_steps;
 mod gl_steps;
-mod meant;
+mod intended_differences;
 mod modes;
 mod script;
-mod stage;
+mod state;
 
 use script::{Script, Step};
-use stage::Stage;
+use state::ScriptState;
 use std::ops::Range;
 use vkegl_tests::*;
 
@@ -24,20 +24,20 @@ type Answers = Vec<String>;
 
 fn play(script: &Script, desktop: &Desktop) -> Answers {
     eprintln!("playing seed {}, {:?}", script.seed, script.config);
-    let mut stage = Stage::new(script, desktop);
+    let mut state = ScriptState::new(script, desktop);
     let mut answers = Vec::new();
     for &step in &script.steps {
         if chosen_seed().is_some() {
             eprintln!("{step:x?}");
         }
         answers.push(match step {
-            Step::Egl(step) => egl_steps::play(&mut stage, step),
-            Step::Gl(step) => gl_steps::play(&mut stage, step),
-            Step::Resize { window, width, height } => stage.resize(window, width, height),
-            Step::Look { window } => stage.look(window),
+            Step::Egl(step) => egl_steps::play(&mut state, step),
+            Step::Gl(step) => gl_steps::play(&mut state, step),
+            Step::Resize { window, width, height } => state.resize(window, width, height),
+            Step::ReadWindow { window } => state.read_window(window),
         });
     }
-    stage.close();
+    state.close();
     answers
 }
 
@@ -54,13 +54,13 @@ fn answers_on(mut setup: Setup, scripts: &[Script]) -> Vec<Answers> {
 
 /// Describes the script up to the first unintended difference between the two EGLs. Returns `None` if there is none.
 fn first_difference(script: &Script, on_mesa: &Answers, on_vkegl: &Answers) -> Option<String> {
-    let mut story = format!("seed {}, {:?}\n", script.seed, script.config);
+    let mut trace = format!("seed {}, {:?}\n", script.seed, script.config);
     for (step, (mesa, vkegl)) in script.steps.iter().zip(on_mesa.iter().zip(on_vkegl)) {
-        if mesa != vkegl && !meant::is_meant(script, *step, mesa, vkegl) {
-            return Some(format!("{story}DIFFERS {step:x?}\n  Mesa:  {mesa}\n  vkegl: {vkegl}\n"));
+        if mesa != vkegl && !intended_differences::is_intended(script, *step, mesa, vkegl) {
+            return Some(format!("{trace}DIFFERS {step:x?}\n  Mesa:  {mesa}\n  vkegl: {vkegl}\n"));
         }
-        if mesa != stage::SKIPPED {
-            story += &format!("  {step:x?}: {mesa:.60}\n");
+        if mesa != state::SKIPPED {
+            trace += &format!("  {step:x?}: {mesa:.60}\n");
         }
     }
     None
@@ -76,7 +76,7 @@ fn compare(setup: Setup, seeds: Range<u64>) {
         .filter_map(|at| first_difference(&scripts[at], &on_mesa[at], &on_vkegl[at]))
         .collect();
     assert!(differences.is_empty(), "{} scripts differ:\n{}", differences.len(), differences.join("\n"));
-    let pictures = on_mesa.iter().flatten().filter(|answer| answer.starts_with(stage::WINDOW_SHOWS)).count();
+    let pictures = on_mesa.iter().flatten().filter(|answer| answer.starts_with(state::WINDOW_SHOWS)).count();
     assert!(pictures >= scripts.len(), "only {pictures} pictures of windows were compared");
 }
 

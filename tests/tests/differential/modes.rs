@@ -1,7 +1,7 @@
 //! GL state and modes that a script leaves in force for a few steps, across wrapped calls, swaps and changes of
 //! surface. Each mode could discard or record vkegl's own GL calls, or have its state changed by those calls.
 
-use crate::script::{Gl, Profile, Reader};
+use crate::script::{Gl, Profile, ReadMethod};
 use vkegl_tests::*;
 
 functions! { gl_address;
@@ -82,10 +82,11 @@ impl GlMode {
             // vkegl does not see a buffer selection inside a display list. And the list would record the copy or blit
             // of a read step, whose result would then lack those pixels.
             Self::List(_) => {
-                step.selects_buffers() || matches!(step, Gl::Read { reader } if reader != Reader::ReadPixels)
+                step.selects_buffers()
+                    || matches!(step, Gl::Read { reader } if reader != ReadMethod::ReadPixels)
             }
             Self::FalseCondition | Self::Selection | Self::Enabled(GL_RASTERIZER_DISCARD) => {
-                matches!(step, Gl::Read { reader: Reader::Blit | Reader::CopyTexImage })
+                matches!(step, Gl::Read { reader: ReadMethod::Blit | ReadMethod::CopyTexImage })
             }
             _ => false,
         }

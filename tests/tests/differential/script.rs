@@ -29,7 +29,7 @@ pub enum Step {
     Egl(Egl),
     Gl(Gl),
     Resize { window: usize, width: i32, height: i32 },
-    Look { window: usize },
+    ReadWindow { window: usize },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -93,7 +93,7 @@ pub enum Egl {
 
 /// The kinds of call that change pixels.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Brush {
+pub enum WriteMethod {
     Clear,
     ClearBuffer,
     Draw,
@@ -102,7 +102,7 @@ pub enum Brush {
 
 /// The kinds of call that read pixels.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Reader {
+pub enum ReadMethod {
     ReadPixels,
     CopyTexImage,
     Blit,
@@ -111,23 +111,23 @@ pub enum Reader {
 #[derive(Clone, Copy, Debug)]
 pub enum Gl {
     /// Paints every pixel, and then clears the depth buffer.
-    Cover {
-        brush: Brush,
+    FillSurface {
+        brush: WriteMethod,
         color: [u8; 4],
     },
-    Patch {
-        brush: Brush,
+    FillRect {
+        brush: WriteMethod,
         area: [i32; 4],
         color: [u8; 4],
     },
     /// Draws a rectangle with blending and the depth test. `depth` is in tenths.
-    Sheet {
+    BlendedQuad {
         area: [i32; 4],
         depth: u8,
         color: [u8; 4],
     },
     Read {
-        reader: Reader,
+        reader: ReadMethod,
     },
     BindFramebuffer {
         target: i32,
@@ -182,8 +182,8 @@ impl Gl {
         matches!(
             self,
             Self::Read { .. }
-                | Self::Cover { brush: Brush::Blit, .. }
-                | Self::Patch { brush: Brush::Blit, .. }
+                | Self::FillSurface { brush: WriteMethod::Blit, .. }
+                | Self::FillRect { brush: WriteMethod::Blit, .. }
         )
     }
 
@@ -201,23 +201,25 @@ impl Gl {
 
 impl Script {
     pub fn new(seed: u64) -> Self {
-        let mut dice = Dice(Rng::with_seed(seed));
-        let config = Config { sizes: dice.pick(&[RGB888, RGBA8888]), samples: dice.pick(&[0, 0, 4]) };
+        let mut generator = Generator(Rng::with_seed(seed));
+        let config =
+            Config { sizes: generator.pick(&[RGB888, RGBA8888]), samples: generator.pick(&[0, 0, 4]) };
         let mut steps = Vec::new();
-        steps.extend((0..CONTEXTS).map(|context| dice.create_context(context)));
-        steps.extend((0..SURFACES).map(|surface| dice.create_surface(surface)));
-        steps.push(dice.make_current());
+        steps.extend((0..CONTEXTS).map(|context| generator.create_context(context)));
+        steps.extend((0..SURFACES).map(|surface| generator.create_surface(surface)));
+        steps.push(generator.make_current());
         while steps.len() < STEPS {
-            steps.extend(dice.next_steps());
+            steps.extend(generator.next_steps());
         }
-        dice.add_modes(&mut steps);
+        generator.add_modes(&mut steps);
         steps.push(Step::Gl(Gl::LeaveMode));
         Self { seed, config, steps }
     }
 }
 
 const TARGETS: &[i32] = &[GL_FRAMEBUFFER, GL_FRAMEBUFFER, GL_DRAW_FRAMEBUFFER, GL_READ_FRAMEBUFFER];
-const BRUSHES: &[Brush] = &[Brush::Clear, Brush::ClearBuffer, Brush::Draw, Brush::Blit];
+const BRUSHES: &[WriteMethod] =
+    &[WriteMethod::Clear, WriteMethod::ClearBuffer, WriteMethod::Draw, WriteMethod::Blit];
 
 #[rustfmt::skip]
 const BUFFERS: &[i32] = &[
@@ -285,9 +287,9 @@ const SURFACE_CHANGES: &[[i32; 2]] = &[
     [EGL_RED_SIZE, 8],
 ];
 
-struct Dice(Rng);
+struct Generator(Rng);
 
-impl Dice {
+impl Generator {
     fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
         choices[self.0.usize(..choices.len())]
     }
@@ -329,23 +331,23 @@ impl Dice {
     }
 
     fn cover(&mut self) -> Step {
-        Step::Gl(Gl::Cover { brush: self.pick(BRUSHES), color: self.color() })
+        Step::Gl(Gl::FillSurface { brush: self.pick(BRUSHES), color: self.color() })
     }
 
     fn whole_clear(&mut self) -> Step {
-        Step::Gl(Gl::Cover { brush: Brush::Clear, color: self.color() })
+        Step::Gl(Gl::FillSurface { brush: WriteMethod::Clear, color: self.color() })
     }
 
     fn next_steps(&mut self) -> Vec<Step> {
         let surface = self.0.usize(..SURFACES);
         let context = self.0.usize(..CONTEXTS);
         let swap = Step::Egl(Egl::Swap { surface: None });
-        let [look, look_at_other] = [0, 1].map(|window| Step::Look { window });
+        let [read_window, look_at_other] = [0, 1].map(|window| Step::ReadWindow { window });
         match self.0.u8(..100) {
-            0..8 => vec![self.cover(), self.drawing(), self.drawing(), swap, look, look_at_other],
+            0..8 => vec![self.cover(), self.drawing(), self.drawing(), swap, read_window, look_at_other],
             8..12 => vec![swap, self.resize(), self.cover(), self.drawing()],
             12..14 => vec![self.resize()],
-            14..18 => vec![look, look_at_other],
+            14..18 => vec![read_window, look_at_other],
             18..22 => vec![self.cover()],
             22..36 => vec![self.drawing()],
             36..42 => vec![self.make_current()],
@@ -386,9 +388,11 @@ impl Dice {
 
     fn drawing(&mut self) -> Step {
         Step::Gl(match self.0.u8(..4) {
-            0 | 1 => Gl::Patch { brush: self.pick(BRUSHES), area: self.area(), color: self.color() },
-            2 => Gl::Sheet { area: self.area(), depth: self.0.u8(1..10), color: self.color() },
-            _ => Gl::Read { reader: self.pick(&[Reader::ReadPixels, Reader::CopyTexImage, Reader::Blit]) },
+            0 | 1 => Gl::FillRect { brush: self.pick(BRUSHES), area: self.area(), color: self.color() },
+            2 => Gl::BlendedQuad { area: self.area(), depth: self.0.u8(1..10), color: self.color() },
+            _ => Gl::Read {
+                reader: self.pick(&[ReadMethod::ReadPixels, ReadMethod::CopyTexImage, ReadMethod::Blit]),
+            },
         })
     }
 

@@ -4,7 +4,7 @@
 use crate::layer::{record, with_recording};
 use crate::machines::*;
 use ash::vk::PresentModeKHR;
-use vkegl_tests::vulkan::{AppVulkan, BareFrames, NativeWindow};
+use vkegl_tests::vulkan::{AppVulkan, MinimalRenderLoop, NativeWindow};
 use vkegl_tests::*;
 
 const SRGB: &[i32] = &[EGL_GL_COLORSPACE, EGL_GL_COLORSPACE_SRGB];
@@ -146,7 +146,7 @@ fn kernel_waits_of_bare_vulkan(scene: &Scene) -> u32 {
         _ => NativeWindow { connection: NONE, id: NONE, size: (64, 48) },
     };
     AppVulkan::new().with_swapchain(native, PresentModeKHR::MAILBOX, |swapchain| {
-        let mut frames = BareFrames::new(swapchain);
+        let mut frames = MinimalRenderLoop::new(swapchain);
         kernel_waits_in(|| frames.clear_and_present());
         waits = kernel_waits_in(|| frames.clear_and_present());
     });

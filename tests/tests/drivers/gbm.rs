@@ -20,7 +20,7 @@ functions! { eglGetProcAddress;
 const XRGB8888: i32 = i32::from_le_bytes(*b"XR24");
 const USE_RENDERING: i32 = 4;
 
-fn every_way() -> [Setup; 3] {
+fn all_setups() -> [Setup; 3] {
     Mode::WITH_CONTROL.map(|mode| Amd::new("navi21").on(Platform::Wayland).mode(mode))
 }
 
@@ -70,7 +70,7 @@ impl Output {
 
 #[test]
 fn a_compositor_draws_to_a_gbm_surface() {
-    for setup in every_way() {
+    for setup in all_setups() {
         let outcome = setup.run(|| {
             assert!(
                 has_extension(NONE, "EGL_KHR_platform_gbm") && has_extension(NONE, "EGL_MESA_platform_gbm")
@@ -104,7 +104,7 @@ fn a_compositor_draws_to_a_gbm_surface() {
 
 #[test]
 fn a_gbm_context_and_a_window_take_turns_on_one_thread() {
-    for setup in every_way() {
+    for setup in all_setups() {
         setup.run(|| {
             let device = gbm_device();
             let output = Output::new(device, eglGetPlatformDisplay(EGL_PLATFORM_GBM_KHR, device, &[]));
@@ -138,7 +138,8 @@ fn a_function_that_only_the_host_has_refuses_our_own_displays() {
 
 #[test]
 fn a_gbm_device_is_recognised_or_named_by_egl_platform() {
-    for setup in every_way().into_iter().flat_map(|setup| [setup.clone(), setup.env("EGL_PLATFORM", "drm")]) {
+    for setup in all_setups().into_iter().flat_map(|setup| [setup.clone(), setup.env("EGL_PLATFORM", "drm")])
+    {
         setup.run(|| {
             let device = gbm_device();
             Output::new(device, eglGetDisplay(device)).show_a_frame();

@@ -90,7 +90,7 @@ fn mesas_switch_for_software_is_obeyed() {
 /// A laptop whose second GPU is NVIDIA's, and on which NVIDIA's vendor file sorts before Mesa's.
 fn laptop(weston_gpu: usize) -> Setup {
     let setup = Amd::new("navi21").with_second_gpu(NVIDIA).with_weston_on(Platform::Wayland, weston_gpu);
-    setup.with_nvidia_egl(NvidiaEgl::Played).env("VKEGL_TEST_HOST_NODE", SECOND_NODE)
+    setup.with_nvidia_egl(NvidiaEgl::Simulated).env("VKEGL_TEST_HOST_NODE", SECOND_NODE)
 }
 
 #[test]
@@ -118,7 +118,7 @@ fn nvidias_gpu_renders_when_the_user_or_the_compositor_says_so() {
         setup.run(|| {
             let scene = Scene::new();
             scene.swap_frames(2);
-            assert_eq!(renderer(), PLAYED_NVIDIA);
+            assert_eq!(renderer(), SIMULATED_NVIDIA);
             assert!(reason(scene.dpy).contains(why), "{}", reason(scene.dpy));
         });
     }

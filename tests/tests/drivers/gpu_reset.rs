@@ -40,7 +40,7 @@ fn a_robust_app_sees_the_reset_and_its_next_frame_is_shown() {
 }
 
 #[test]
-fn the_present_thread_recovers_from_one_reset_after_another() {
+fn a_window_recovers_from_repeated_resets() {
     let setup = crate::layer::with_recording(Amd::new("navi21").on(Platform::Headless));
     let outcome = setup.run(|| {
         let mut scene = Scene::with(RGBA8888, &[], &[], ROBUST);

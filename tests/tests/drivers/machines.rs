@@ -13,7 +13,7 @@ pub const AMD_GENERATIONS: [&str; 3] = ["polaris10", "navi21", "gfx1201"];
 pub const FIRST_NODE: &str = "/dev/dri/renderD128";
 pub const SECOND_NODE: &str = "/dev/dri/renderD129";
 /// The test host's `GL_RENDERER` when it simulates NVIDIA's EGL vendor.
-pub const PLAYED_NVIDIA: &str = "played NVIDIA";
+pub const SIMULATED_NVIDIA: &str = "played NVIDIA";
 
 const NVIDIA_USR: &str = "/opt/nvidia/usr";
 const UNSTABLE_USR: &str = "/opt/unstable/usr";
@@ -52,7 +52,7 @@ pub enum NvidiaEgl {
     /// NVIDIA's real vendor library, which finds no GPU here.
     Real,
     /// The test host, which has a device on which NVIDIA's Vulkan driver starts.
-    Played,
+    Simulated,
 }
 
 pub trait NvidiaInstalled {
@@ -71,7 +71,7 @@ impl NvidiaInstalled for Setup {
                 NvidiaEgl::Real => {
                     symlink(format!("{NVIDIA_USR}/share/glvnd/egl_vendor.d/10_nvidia.json"), file)
                 }
-                NvidiaEgl::Played => {
+                NvidiaEgl::Simulated => {
                     let library = folder.join("libEGL_nvidia_played.so");
                     symlink(test_host(), &library).unwrap();
                     fs::write(
@@ -87,7 +87,7 @@ impl NvidiaInstalled for Setup {
             .vendor_folder(folder)
             .library_folder(libraries.join("nvidia/current"))
             .library_folder(libraries);
-        setup.env("VKEGL_TEST_HOST_PLAYS_NVIDIA", "1")
+        setup.env("VKEGL_TEST_HOST_SIMULATES_NVIDIA", "1")
     }
 
     fn with_nvidia_vulkan(self) -> Setup {

@@ -11,12 +11,12 @@ functions! { eglGetProcAddress;
 }
 
 /// Both load modes, each with two hosts: the simulated NVIDIA vendor that the Vulkan driver also uses, and Mesa.
-fn every_way(platform: Platform) -> Vec<Setup> {
+fn all_setups(platform: Platform) -> Vec<Setup> {
     let mut setups = Vec::new();
     for mode in Mode::BOTH {
         for host in ["nvidia", "mesa"] {
             let setup =
-                Setup::on(platform).mode(mode).with_nvidia_egl(NvidiaEgl::Played).with_nvidia_vulkan();
+                Setup::on(platform).mode(mode).with_nvidia_egl(NvidiaEgl::Simulated).with_nvidia_vulkan();
             setups.push(setup.env("VKEGL_HOST", host));
         }
     }
@@ -53,12 +53,12 @@ fn assert_still_draws(before: [Handle; 4], frame: usize) {
 
 #[test]
 fn windows_show_their_frames_through_nvidias_vulkan_driver() {
-    for setup in Platform::SERVERS.into_iter().flat_map(every_way) {
+    for setup in Platform::SERVERS.into_iter().flat_map(all_setups) {
         let outcome = setup.run(|| {
             for frame in 0..2 {
                 let app = App::new(64, 48);
                 assert!(is_loaded(VULKAN_DRIVER));
-                assert_eq!(renderer() == PLAYED_NVIDIA, std::env::var("VKEGL_HOST").unwrap() == "nvidia");
+                assert_eq!(renderer() == SIMULATED_NVIDIA, std::env::var("VKEGL_HOST").unwrap() == "nvidia");
                 app.show_pattern(frame);
                 app.terminate();
                 assert!(!is_loaded(VULKAN_DRIVER), "the driver's unloading has not been tested");
@@ -70,7 +70,7 @@ fn windows_show_their_frames_through_nvidias_vulkan_driver() {
 
 #[test]
 fn the_driver_comes_and_goes_under_a_context_whose_handles_have_been_destroyed() {
-    for setup in every_way(Platform::Xlib) {
+    for setup in all_setups(Platform::Xlib) {
         setup.run(|| {
             let [dpy, surface, context] = offscreen(&[EGL_GL_COLORSPACE, EGL_GL_COLORSPACE_SRGB]);
             ok(eglDestroySurface(dpy, surface));
@@ -90,7 +90,7 @@ fn the_driver_comes_and_goes_under_a_context_whose_handles_have_been_destroyed()
 
 #[test]
 fn the_driver_can_be_unloaded_in_the_middle_of_make_current() {
-    for setup in every_way(Platform::Xlib) {
+    for setup in all_setups(Platform::Xlib) {
         setup.run(|| {
             let [dpy, surface, context] = offscreen(&[]);
             let before = current();
@@ -110,7 +110,7 @@ fn the_driver_can_be_unloaded_in_the_middle_of_make_current() {
 
 #[test]
 fn the_bound_api_outlasts_the_drivers_release_of_the_thread() {
-    for setup in every_way(Platform::Xlib) {
+    for setup in all_setups(Platform::Xlib) {
         setup.run(|| {
             ok(eglBindAPI(EGL_OPENGL_API));
             let dpy = Desktop::connect().display();
@@ -126,7 +126,7 @@ fn the_bound_api_outlasts_the_drivers_release_of_the_thread() {
 
 #[test]
 fn an_apps_own_instance_starts_and_ends_beside_its_context() {
-    for setup in every_way(Platform::Surfaceless) {
+    for setup in all_setups(Platform::Surfaceless) {
         let outcome = setup.run(|| {
             offscreen(&[]);
             let before = current();
@@ -149,7 +149,7 @@ fn an_apps_own_instance_starts_and_ends_beside_its_context() {
 
 #[test]
 fn an_apps_own_instance_can_come_before_any_egl_call() {
-    for setup in every_way(Platform::Wayland) {
+    for setup in all_setups(Platform::Wayland) {
         let outcome = setup.run(|| {
             let vulkan = AppVulkan::new();
             let app = App::with(64, 48, RGBA8888, &[], &[EGL_GL_COLORSPACE, EGL_GL_COLORSPACE_SRGB]);
@@ -167,7 +167,7 @@ fn an_apps_own_instance_can_come_before_any_egl_call() {
 fn with_mesa_trying_zink_the_driver_starts_inside_the_hosts_own_initialisation() {
     for mode in Mode::BOTH {
         let setup =
-            Setup::on(Platform::Xlib).mode(mode).with_nvidia_egl(NvidiaEgl::Played).with_nvidia_vulkan();
+            Setup::on(Platform::Xlib).mode(mode).with_nvidia_egl(NvidiaEgl::Simulated).with_nvidia_vulkan();
         setup.env_remove("LIBGL_ALWAYS_SOFTWARE").validation(false).run(|| App::new(64, 48).show_pattern(0));
     }
 }
@@ -175,7 +175,7 @@ fn with_mesa_trying_zink_the_driver_starts_inside_the_hosts_own_initialisation()
 #[test]
 fn opting_in_ahead_of_the_systems_vendors_works_too() {
     let setup =
-        Setup::on(Platform::Xlib).mode(Mode::Mesa).with_nvidia_egl(NvidiaEgl::Played).with_nvidia_vulkan();
+        Setup::on(Platform::Xlib).mode(Mode::Mesa).with_nvidia_egl(NvidiaEgl::Simulated).with_nvidia_vulkan();
     let ours =
         serde_json::json!({"file_format_version": "1.0.0", "ICD": {"library_path": artefacts::library()}});
     std::fs::write(scratch().join("played/00_vkegl.json"), ours.to_string()).unwrap();
@@ -209,7 +209,7 @@ fn with_its_gpu_off_nvidias_egl_gives_way_to_mesas() {
 #[test]
 fn the_next_vendor_is_tried_whatever_the_first_ones_reason() {
     for broken in ["eglGetPlatformDisplay", "eglInitialize", "eglCreateContext"] {
-        let setup = Setup::on(Platform::Surfaceless).with_nvidia_egl(NvidiaEgl::Played);
+        let setup = Setup::on(Platform::Surfaceless).with_nvidia_egl(NvidiaEgl::Simulated);
         setup.env("VKEGL_TEST_HOST_FAILS", broken).run(|| {
             let [dpy, ..] = offscreen(&[]);
             assert!(renderer().starts_with("llvmpipe"));
@@ -223,8 +223,10 @@ fn the_next_vendor_is_tried_whatever_the_first_ones_reason() {
 #[test]
 fn an_app_sees_every_vendors_devices_and_each_context_reaches_its_own_driver() {
     for mode in Mode::BOTH {
-        let setup =
-            Setup::on(Platform::Headless).mode(mode).with_nvidia_egl(NvidiaEgl::Played).with_nvidia_vulkan();
+        let setup = Setup::on(Platform::Headless)
+            .mode(mode)
+            .with_nvidia_egl(NvidiaEgl::Simulated)
+            .with_nvidia_vulkan();
         setup.linkage(Linkage::Direct).run(|| {
             let devices = listed(|devices, size, count| eglQueryDevicesEXT(size, devices, count));
             assert_eq!(devices.len(), 2);
@@ -244,7 +246,7 @@ fn an_app_sees_every_vendors_devices_and_each_context_reaches_its_own_driver() {
                     ok(eglMakeCurrent(dpy, NONE, NONE, NONE));
                 }
                 ok(eglMakeCurrent(dpy, surface, surface, context));
-                assert_eq!(renderer() == PLAYED_NVIDIA, index == 0);
+                assert_eq!(renderer() == SIMULATED_NVIDIA, index == 0);
                 assert_still_draws(current(), turn);
             }
         });
@@ -253,7 +255,7 @@ fn an_app_sees_every_vendors_devices_and_each_context_reaches_its_own_driver() {
 
 #[test]
 fn doctor_works_with_mesa_as_the_host() {
-    for (egl, is_ready) in [(NvidiaEgl::Played, true), (NvidiaEgl::Real, false)] {
+    for (egl, is_ready) in [(NvidiaEgl::Simulated, true), (NvidiaEgl::Real, false)] {
         let setup = Setup::on(Platform::Xlib).mode(Mode::Mesa).with_nvidia_egl(egl).with_nvidia_vulkan();
         let (mut command, _server) = setup.env("XDG_CACHE_HOME", scratch()).command(artefacts::command());
         let output = command.args(["doctor", "--json", "--host", "mesa"]).output().unwrap();

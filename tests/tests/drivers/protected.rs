@@ -50,7 +50,7 @@ fn the_extensions_are_those_of_mesas_own_egl() {
 }
 
 #[test]
-fn a_missing_link_is_named() {
+fn a_missing_requirement_is_named() {
     let cases = [
         (protecting_amd(Platform::Headless), "supportsProtected"),
         (protecting_amd(Platform::Wayland).env("VKEGL_TRANSPORT", "readback"), "VKEGL_TRANSPORT"),

@@ -29,7 +29,7 @@ pub fn on_desktop_gl(mut app: App) -> App {
 }
 
 /// Draws a quad that covers the viewport at the given depth.
-pub fn draw_sheet(depth: f32, [red, green, blue, _]: [u8; 4]) {
+pub fn draw_fullscreen_quad(depth: f32, [red, green, blue, _]: [u8; 4]) {
     glColor3f(f32::from(red) / 255.0, f32::from(green) / 255.0, f32::from(blue) / 255.0);
     glBegin(GL_TRIANGLE_STRIP);
     for corner in WHOLE_VIEWPORT.chunks(2) {

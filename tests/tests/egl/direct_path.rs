@@ -1,7 +1,7 @@
 //! The direct frame path, on which OpenGL ES draws into the memory that Vulkan reads. The `differential` suite compares
 //! this path with Mesa's EGL.
 
-use crate::desktop_gl::{draw_sheet, on_desktop_gl};
+use crate::desktop_gl::{draw_fullscreen_quad, on_desktop_gl};
 use vkegl_tests::*;
 
 functions! { gl_address;
@@ -90,7 +90,7 @@ fn unrelated_contexts_and_then_desktop_gl_find_the_colours_depths_and_stencils()
 
             let app = on_desktop_gl(app);
             start_test();
-            draw_sheet(-0.5, WHITE);
+            draw_fullscreen_quad(-0.5, WHITE);
             app.swap();
             app.window.expect(&marked.filled([32, 0, 32, 30], WHITE));
             assert_path(&app, "readback", "desktop GL");

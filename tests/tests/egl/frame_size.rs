@@ -37,7 +37,7 @@ type Use = fn(&App);
 const USES: [(&str, Use); 9] = [
     ("clear", |_| fill([0, 0, 1, 1], RED)),
     ("named clear", |_| glClearNamedFramebufferfv(0, GL_COLOR, 0, &[1.0; 4])),
-    ("begin", |_| draw_sheet(0.0, RED)),
+    ("begin", |_| draw_fullscreen_quad(0.0, RED)),
     ("rectangle", |_| glRectf(0.0, 0.0, 1.0, 1.0)),
     ("arrays", |_| glDrawArrays(GL_POINTS, 0, 0)),
     ("read", |_| _ = read_pixels(1, 1)),
@@ -82,7 +82,7 @@ fn what_does_not_use_the_surface_leaves_its_size_open() {
     on_both_servers(|| {
         let app = on_desktop_gl(App::new(40, 30));
         glNewList(1, GL_COMPILE);
-        draw_sheet(0.0, GREEN);
+        draw_fullscreen_quad(0.0, GREEN);
         glEndList();
         let offscreen = framebuffer_on(texture_of(&Picture::solid(8, 8, BLACK)));
         clear(RED);

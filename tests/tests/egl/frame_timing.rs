@@ -117,7 +117,7 @@ fn sync_values(app: &App) -> [u64; 3] {
 }
 
 /// The X server's refresh counter (MSC), queried on a separate connection.
-fn servers_count(window: u32) -> u64 {
+fn server_msc(window: u32) -> u64 {
     let x11 = x11::X11::connect_xcb();
     x11.xcb.present_select_input(x11.xcb.generate_id().unwrap(), window, EventMask::COMPLETE_NOTIFY).unwrap();
     x11.xcb.present_notify_msc(window, 0, 0, 0, 0).unwrap().check().unwrap();
@@ -134,10 +134,10 @@ fn on_x11_the_counters_are_the_servers_and_leave_the_app_no_event() {
             let app = App::new(64, 48);
             assert!(has_extension(app.dpy, "EGL_CHROMIUM_sync_control"));
             for swaps in 0..4 {
-                let first_count = servers_count(app.window.xid());
+                let first_count = server_msc(app.window.xid());
                 let start = now();
                 let [ust, msc, sbc] = sync_values(&app);
-                assert!((first_count..=servers_count(app.window.xid())).contains(&msc));
+                assert!((first_count..=server_msc(app.window.xid())).contains(&msc));
                 assert!((start - 20_000_000..=now()).contains(&(ust as i64 * 1000)));
                 assert_eq!(sbc, swaps);
                 app.show_pattern(swaps as usize);

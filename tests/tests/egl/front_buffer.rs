@@ -7,20 +7,20 @@ const PATCH: [i32; 4] = [5, 5, 10, 10];
 
 /// Selects the test host, whose pbuffers have no front buffer. That host fails the process if a GL call names the front
 /// buffer of its framebuffer 0.
-fn without_hosts_front(setup: Setup) -> Setup {
+fn on_host_without_front_buffer(setup: Setup) -> Setup {
     setup.env("VKEGL_HOST", artefacts::test_host()).env("VKEGL_TEST_HOST_IS_LIKE_NVIDIA", "1")
 }
 
 /// Runs the body on each server with the `readback` and `shared` frame paths, and once on a host whose pbuffers have no
 /// front buffer.
 #[track_caller]
-fn with_each_transport(body: fn()) {
+fn on_readback_and_shared(body: fn()) {
     for (platform, mode) in Platform::SERVERS.into_iter().zip(Mode::BOTH) {
         for transport in ["readback", "shared"] {
             Setup::on(platform).mode(mode).env("VKEGL_TRANSPORT", transport).run(body).assert_quiet();
         }
     }
-    without_hosts_front(Setup::on(Platform::Xlib)).run(body).assert_quiet();
+    on_host_without_front_buffer(Setup::on(Platform::Xlib)).run(body).assert_quiet();
 }
 
 #[test]
@@ -44,7 +44,7 @@ fn a_window_is_double_buffered_and_starts_with_its_back_buffer() {
 
 #[test]
 fn drawing_to_the_front_shows_at_a_flush_and_leaves_the_back_alone() {
-    with_each_transport(|| {
+    on_readback_and_shared(|| {
         for (sizes, samples) in [(RGB888, 0), (RGB565, 0), (RGBA8888, 4)] {
             let app = on_desktop_gl(App::with(63, 47, sizes, &[EGL_SAMPLES, samples], &[]));
             app.show_pattern(0);
@@ -70,7 +70,7 @@ fn drawing_to_the_front_shows_at_a_flush_and_leaves_the_back_alone() {
 
 #[test]
 fn the_back_buffer_can_be_copied_to_the_front_and_both_can_be_drawn_at_once() {
-    with_each_transport(|| {
+    on_readback_and_shared(|| {
         let app = on_desktop_gl(App::new(64, 48));
         draw_pattern(64, 48, 2);
         glPushAttrib(GL_COLOR_BUFFER_BIT);
@@ -100,14 +100,14 @@ fn front_and_back_share_one_depth_buffer() {
         let app = on_desktop_gl(App::with(64, 48, RGB888, &[EGL_DEPTH_SIZE, 24], &[]));
         glEnable(GL_DEPTH_TEST);
         glClear(GL_DEPTH_BUFFER_BIT);
-        draw_sheet(0.5, BLUE);
+        draw_fullscreen_quad(0.5, BLUE);
         glDrawBuffer(GL_FRONT);
-        draw_sheet(0.0, GREEN);
-        draw_sheet(0.7, RED);
+        draw_fullscreen_quad(0.0, GREEN);
+        draw_fullscreen_quad(0.7, RED);
         glFlush();
         app.window.expect(&Picture::solid(64, 48, GREEN));
         glDrawBuffer(GL_BACK);
-        draw_sheet(0.2, RED);
+        draw_fullscreen_quad(0.2, RED);
         app.swap();
         app.window.expect(&Picture::solid(64, 48, BLUE));
     });
@@ -165,7 +165,7 @@ fn the_selected_buffers_outlast_a_resize() {
 /// After `glReadBuffer(GL_BACK)`, the context's read surface is still the front buffer's pbuffer until the next read.
 #[test]
 fn the_front_shows_when_reading_has_just_turned_from_it_to_the_back() {
-    with_each_transport(|| {
+    on_readback_and_shared(|| {
         let app = on_desktop_gl(App::new(63, 47));
         app.show_pattern(0);
         glDrawBuffer(GL_FRONT);
@@ -182,39 +182,40 @@ fn the_front_shows_when_reading_has_just_turned_from_it_to_the_back() {
 #[test]
 fn each_way_to_name_the_front_buffer_is_answered_as_on_mesa() {
     let setup = Setup::on(Platform::Xlib);
-    let [on_mesa, on_vkegl] = [setup.clone().mode(Mode::Mesa), without_hosts_front(setup)].map(|setup| {
-        setup.run(|| {
-            let app = on_desktop_gl(App::new(64, 48));
-            app.show_pattern(0);
-            let steps: [fn(); 14] = [
-                || glDrawBuffer(GL_FRONT_LEFT),
-                || glDrawBuffer(GL_TEXTURE_2D),
-                || glReadBuffer(GL_LEFT),
-                || glPushAttrib(GL_COLOR_BUFFER_BIT),
-                || glDrawBuffer(GL_BACK_LEFT),
-                || glNamedFramebufferReadBuffer(0, GL_BACK),
-                || glPopAttrib(),
-                || glNamedFramebufferDrawBuffer(0, GL_BACK),
-                || glNewList(1, GL_COMPILE),
-                || glDrawBuffer(GL_FRONT),
-                || glEndList(),
-                || glNamedFramebufferDrawBuffer(0, GL_FRONT),
-                || glDrawBuffer(GL_NONE),
-                || glDrawBuffers(1, &[GL_FRONT_LEFT]),
-            ];
-            let answers = steps.map(|step| {
-                step();
-                [glGetError(), gl_integer(GL_DRAW_BUFFER), gl_integer(GL_READ_BUFFER)]
-            });
-            let mut red = 0;
-            let name = GL_FRAMEBUFFER_ATTACHMENT_RED_SIZE;
-            glGetFramebufferAttachmentParameteriv(GL_FRAMEBUFFER, GL_FRONT_LEFT, name, &mut red);
-            assert_eq!(red, 8);
-            clear(GREEN);
-            glFlush();
-            app.window.expect(&Picture::solid(64, 48, GREEN));
-            answers
-        })
-    });
+    let [on_mesa, on_vkegl] =
+        [setup.clone().mode(Mode::Mesa), on_host_without_front_buffer(setup)].map(|setup| {
+            setup.run(|| {
+                let app = on_desktop_gl(App::new(64, 48));
+                app.show_pattern(0);
+                let steps: [fn(); 14] = [
+                    || glDrawBuffer(GL_FRONT_LEFT),
+                    || glDrawBuffer(GL_TEXTURE_2D),
+                    || glReadBuffer(GL_LEFT),
+                    || glPushAttrib(GL_COLOR_BUFFER_BIT),
+                    || glDrawBuffer(GL_BACK_LEFT),
+                    || glNamedFramebufferReadBuffer(0, GL_BACK),
+                    || glPopAttrib(),
+                    || glNamedFramebufferDrawBuffer(0, GL_BACK),
+                    || glNewList(1, GL_COMPILE),
+                    || glDrawBuffer(GL_FRONT),
+                    || glEndList(),
+                    || glNamedFramebufferDrawBuffer(0, GL_FRONT),
+                    || glDrawBuffer(GL_NONE),
+                    || glDrawBuffers(1, &[GL_FRONT_LEFT]),
+                ];
+                let answers = steps.map(|step| {
+                    step();
+                    [glGetError(), gl_integer(GL_DRAW_BUFFER), gl_integer(GL_READ_BUFFER)]
+                });
+                let mut red = 0;
+                let name = GL_FRAMEBUFFER_ATTACHMENT_RED_SIZE;
+                glGetFramebufferAttachmentParameteriv(GL_FRAMEBUFFER, GL_FRONT_LEFT, name, &mut red);
+                assert_eq!(red, 8);
+                clear(GREEN);
+                glFlush();
+                app.window.expect(&Picture::solid(64, 48, GREEN));
+                answers
+            })
+        });
     assert_eq!(on_vkegl.value, on_mesa.value);
 }

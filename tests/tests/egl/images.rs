@@ -32,7 +32,7 @@ pub fn framebuffer_on(texture: i32) -> i32 {
 }
 
 /// Draws the image to the window from a context that shares nothing with the app's.
-fn show_from_a_stranger(app: &App, image: Handle, expected: &Picture) {
+fn show_from_unshared_context(app: &App, image: Handle, expected: &Picture) {
     glFinish();
     ok(eglMakeCurrent(app.dpy, app.surface, app.surface, gles_context(app.dpy, app.config, NONE)));
     glBindTexture(GL_TEXTURE_2D, generated(glGenTextures));
@@ -51,7 +51,7 @@ fn an_image_carries_a_texture_to_another_context() {
             let texture = Handle(texture_of(&Picture::pattern(64, 48, 1)) as usize);
             let list = attribs![EGL_IMAGE_PRESERVED, EGL_TRUE];
             let image = ok(eglCreateImage(app.dpy, app.context, EGL_GL_TEXTURE_2D, texture, list));
-            show_from_a_stranger(&app, image, &Picture::pattern(64, 48, 1));
+            show_from_unshared_context(&app, image, &Picture::pattern(64, 48, 1));
             ok(eglDestroyImage(app.dpy, image));
             fails(EGL_BAD_PARAMETER, eglDestroyImage(app.dpy, image));
         });
@@ -75,7 +75,7 @@ fn an_image_of_a_renderbuffer_follows_what_is_drawn_to_it() {
         glBindFramebuffer(GL_FRAMEBUFFER, generated(glGenFramebuffers));
         glFramebufferRenderbuffer(GL_FRAMEBUFFER, GL_COLOR_ATTACHMENT0, GL_RENDERBUFFER, renderbuffer);
         draw_pattern(64, 48, 3);
-        show_from_a_stranger(&app, image, &Picture::pattern(64, 48, 3));
+        show_from_unshared_context(&app, image, &Picture::pattern(64, 48, 3));
         ok(eglDestroyImageKHR(app.dpy, image));
     });
 }

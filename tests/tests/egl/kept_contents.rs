@@ -20,7 +20,7 @@ const PATCH: [i32; 4] = [5, 5, 10, 10];
 const ALL_PLANES: i32 = GL_COLOR_BUFFER_BIT | GL_DEPTH_BUFFER_BIT | GL_STENCIL_BUFFER_BIT;
 
 #[track_caller]
-fn both_ways(body: fn()) {
+fn drop_in_and_vendor(body: fn()) {
     for (mode, driver) in Mode::BOTH.into_iter().zip(Driver::BOTH) {
         Setup::on(Platform::Xlib).mode(mode).driver(driver).run(body);
     }
@@ -39,7 +39,7 @@ fn swap_frames(app: &App) -> Picture {
 
 #[test]
 fn a_frame_arrives_whole_while_the_next_is_drawn() {
-    both_ways(|| {
+    drop_in_and_vendor(|| {
         for (sizes, samples) in [(RGB888, 0), (RGBA8888, 0), (RGB565, 0), (RGBA8888, 4)] {
             let app = App::with(WIDTH, HEIGHT, sizes, &[EGL_SAMPLES, samples], &[]);
             clear(BLACK);
@@ -57,7 +57,7 @@ fn a_frame_arrives_whole_while_the_next_is_drawn() {
 
 #[test]
 fn only_the_damage_of_a_frame_is_needed() {
-    both_ways(|| {
+    drop_in_and_vendor(|| {
         let app = App::new(WIDTH, HEIGHT);
         let last = swap_frames(&app);
         for color in [WHITE, BLACK, YELLOW] {
@@ -115,7 +115,7 @@ fn any_start_but_a_whole_clear_finds_the_last_frame() {
 
 #[test]
 fn a_clear_that_a_condition_discards_leaves_the_last_frame() {
-    both_ways(|| {
+    drop_in_and_vendor(|| {
         let app = on_desktop_gl(App::new(WIDTH, HEIGHT));
         let last = swap_frames(&app);
         begin_false_condition();
@@ -171,7 +171,7 @@ fn a_multisampled_swap_may_have_an_empty_damage_rectangle() {
 
 #[test]
 fn depths_and_stencils_that_are_not_cleared_are_the_last_frames() {
-    both_ways(|| {
+    drop_in_and_vendor(|| {
         let app = App::with(WIDTH, HEIGHT, RGB888, &[EGL_DEPTH_SIZE, 24, EGL_STENCIL_SIZE, 8], &[]);
         let partial_clears: [(i32, fn()); 4] = [
             (GL_DEPTH_TEST, || glClear(ALL_PLANES & !GL_DEPTH_BUFFER_BIT)),
@@ -208,7 +208,7 @@ fn depths_and_stencils_that_are_not_cleared_are_the_last_frames() {
 
 #[test]
 fn the_age_a_copy_and_a_resize_find_the_last_frame() {
-    both_ways(|| {
+    drop_in_and_vendor(|| {
         let app = App::new(WIDTH, HEIGHT);
         let last = swap_frames(&app);
         assert_eq!(surface_attrib(app.dpy, app.surface, EGL_BUFFER_AGE_EXT), 1);
@@ -230,7 +230,7 @@ fn the_age_a_copy_and_a_resize_find_the_last_frame() {
 
 #[test]
 fn another_thread_a_reading_context_and_a_destroyed_surface_find_the_last_frame() {
-    both_ways(|| {
+    drop_in_and_vendor(|| {
         let app = App::with(WIDTH, HEIGHT, RGBA8888, &[], &[]);
         let App { dpy, config, context, surface, .. } = app;
         let last = swap_frames(&app);
@@ -259,7 +259,7 @@ fn another_thread_a_reading_context_and_a_destroyed_surface_find_the_last_frame(
 
 #[test]
 fn a_clear_of_the_front_buffer_leaves_the_last_frame_in_the_back_one() {
-    both_ways(|| {
+    drop_in_and_vendor(|| {
         let app = on_desktop_gl(App::new(WIDTH, HEIGHT));
         let last = swap_frames(&app);
         glReadBuffer(GL_FRONT);

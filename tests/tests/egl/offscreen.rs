@@ -63,9 +63,9 @@ fn a_pbuffer_bound_as_a_texture_gives_its_pixels() {
     in_both_modes(Platform::Xlib, || {
         let app = App::with(64, 48, RGBA8888, &[EGL_BIND_TO_TEXTURE_RGBA, EGL_TRUE], &[]);
         let source = ok(eglCreatePbufferSurface(app.dpy, app.config, AS_TEXTURE));
-        let painter = gles_context(app.dpy, app.config, NONE);
+        let drawing_context = gles_context(app.dpy, app.config, NONE);
         for frame in 0..2 {
-            ok(eglMakeCurrent(app.dpy, source, source, painter));
+            ok(eglMakeCurrent(app.dpy, source, source, drawing_context));
             draw_pattern(64, 48, frame);
             ok(eglMakeCurrent(app.dpy, app.surface, app.surface, app.context));
             glBindTexture(GL_TEXTURE_2D, generated(glGenTextures));

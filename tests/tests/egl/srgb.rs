@@ -19,7 +19,7 @@ fn srgb_app() -> App {
 /// Runs the body as a drop-in with the GL functions that `libGLESv2.so.2` exports, and as a vendor with those from
 /// `eglGetProcAddress`. The emulated framebuffer has to work with both.
 #[track_caller]
-fn however_linked(body: fn()) {
+fn with_both_linkages(body: fn()) {
     Setup::on(Platform::Xlib).linkage(Linkage::Direct).run(body);
     Setup::on(Platform::Xlib).mode(Mode::Vendor).run(body);
 }
@@ -106,7 +106,7 @@ fn a_context_can_copy_from_an_srgb_window_before_it_has_drawn_there() {
 
 #[test]
 fn one_context_goes_between_srgb_and_linear_surfaces() {
-    however_linked(|| {
+    with_both_linkages(|| {
         let app = srgb_app();
         let window = app.desktop.window(app.dpy, app.config, 64, 48);
         let linear = ok(eglCreateWindowSurface(app.dpy, app.config, window.native(), &[]));
@@ -160,7 +160,7 @@ fn desktop_gl_encodes_only_while_asked_to() {
 
 #[test]
 fn framebuffer_zero_is_the_window() {
-    however_linked(|| {
+    with_both_linkages(|| {
         let app = srgb_app();
         let bindings = || [GL_DRAW_FRAMEBUFFER_BINDING, GL_READ_FRAMEBUFFER_BINDING].map(gl_integer);
         assert_eq!(bindings(), [0, 0]);
@@ -182,7 +182,7 @@ fn framebuffer_zero_is_the_window() {
 
 #[test]
 fn deleting_framebuffers_falls_back_to_the_window_and_never_deletes_it() {
-    however_linked(|| {
+    with_both_linkages(|| {
         let app = srgb_app();
         framebuffer_on(texture_of(&Picture::solid(8, 8, RED)));
         glDeleteFramebuffers(32, &Vec::from_iter(0..32));
@@ -196,7 +196,7 @@ fn deleting_framebuffers_falls_back_to_the_window_and_never_deletes_it() {
 
 #[test]
 fn the_window_is_drawn_and_read_as_the_back_buffer() {
-    however_linked(|| {
+    with_both_linkages(|| {
         let app = srgb_app();
         assert_eq!([GL_DRAW_BUFFER0, GL_READ_BUFFER].map(gl_integer), [GL_BACK; 2]);
         draw_pattern(64, 48, 0);
@@ -219,7 +219,7 @@ fn the_window_is_drawn_and_read_as_the_back_buffer() {
 
 #[test]
 fn the_window_describes_itself_as_a_default_framebuffer() {
-    however_linked(|| {
+    with_both_linkages(|| {
         let app = srgb_app();
         assert_eq!(glCheckFramebufferStatus(GL_FRAMEBUFFER), GL_FRAMEBUFFER_COMPLETE);
         for which in [GL_BACK, GL_DEPTH, GL_STENCIL] {
@@ -243,7 +243,7 @@ fn the_window_describes_itself_as_a_default_framebuffer() {
 
 #[test]
 fn the_window_is_invalidated_by_the_names_of_a_default_framebuffer() {
-    however_linked(|| {
+    with_both_linkages(|| {
         let app = srgb_app();
         glInvalidateFramebuffer(GL_FRAMEBUFFER, 3, &[GL_COLOR, GL_DEPTH, GL_STENCIL]);
         draw_pattern(64, 48, 0);
@@ -258,7 +258,7 @@ fn the_window_is_invalidated_by_the_names_of_a_default_framebuffer() {
 
 #[test]
 fn a_name_that_the_app_binds_without_generating_it_is_its_own() {
-    however_linked(|| {
+    with_both_linkages(|| {
         for samples in [0, 4] {
             let wanted = [EGL_DEPTH_SIZE, 24, EGL_STENCIL_SIZE, 8, EGL_SAMPLES, samples];
             let app = App::with(64, 48, RGBA8888, &wanted, SRGB);
@@ -281,7 +281,7 @@ fn a_name_that_the_app_binds_without_generating_it_is_its_own() {
 
 #[test]
 fn a_multisampled_srgb_window_has_its_samples_and_is_read_and_kept_like_any_other() {
-    however_linked(|| {
+    with_both_linkages(|| {
         let app = App::with(64, 48, RGBA8888, &[EGL_SAMPLES, 4, EGL_DEPTH_SIZE, 24], SRGB);
         assert_eq!([GL_SAMPLE_BUFFERS, GL_SAMPLES].map(gl_integer), [1, 4]);
         clear(BLACK);

@@ -55,11 +55,11 @@ fn with_no_window_server_rgb565_is_not_slow_and_sorts_first_as_on_mesas_egl() {
 }
 
 /// A colour buffer that passes to another thread, and the fence that the receiver must wait for before using it.
-type Handover = (ColorBuffer, Handle);
+type FencedBuffer = (ColorBuffer, Handle);
 
 /// A guest app, which draws into each buffer that it gets back. An odd-numbered app's context is in no share group, so
 /// it reaches the buffer only through the EGLImage.
-fn render(renderer: Renderer, app: usize, free: Receiver<Handover>, drawn: Sender<Handover>) {
+fn render(renderer: Renderer, app: usize, free: Receiver<FencedBuffer>, drawn: Sender<FencedBuffer>) {
     renderer.bind(renderer.context(renderer.config, [renderer.root, NONE][app % 2]), NONE);
     for (frame, (buffer, fence)) in free.iter().take(FRAMES).enumerate() {
         assert_eq!(eglClientWaitSyncKHR(renderer.dpy, fence, 0, EGL_FOREVER), EGL_CONDITION_SATISFIED);

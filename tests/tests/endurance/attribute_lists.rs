@@ -1,6 +1,6 @@
 //! Random attribute lists, for every call that takes one.
 
-use crate::{both_ways, rounds};
+use crate::{drop_in_and_vendor, rounds};
 use fastrand::Rng;
 use std::collections::BTreeSet;
 use vkegl_tests::*;
@@ -35,7 +35,7 @@ type Call<'a> = (&'a str, &'a dyn Fn(&[i32]) -> bool);
 
 #[test]
 fn any_attribute_list_gives_an_object_or_an_error_about_the_list() {
-    for setup in both_ways(Platform::Xlib) {
+    for setup in drop_in_and_vendor(Platform::Xlib) {
         let outcome = setup.env("VKEGL_LOG", "error").run(|| {
             let app = App::new(64, 48);
             let App { dpy, config, context, .. } = app;

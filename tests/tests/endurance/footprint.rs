@@ -41,7 +41,7 @@ impl Footprint {
 
 /// Runs a fifth of `rounds` as a warm-up, then runs `rounds` more, and checks that the process has not grown. The
 /// limits leave room for caches and temporary buffers. Returns a summary of the measurements.
-pub fn assert_flat(what: &str, rounds: usize, mut work: impl FnMut(usize)) -> String {
+pub fn assert_no_growth(what: &str, rounds: usize, mut work: impl FnMut(usize)) -> String {
     work(rounds / 5);
     let start = std::time::Instant::now();
     let before = Footprint::now();

@@ -1,7 +1,7 @@
 //! `fork` and `exec` in a process that is drawing.
 
 use crate::swapper::start_swappers;
-use crate::{both_ways, setup};
+use crate::{drop_in_and_vendor, setup};
 use std::os::unix::process::CommandExt;
 use std::process::Command;
 use vkegl_tests::*;
@@ -45,7 +45,7 @@ fn inherited_descriptors() -> String {
 
 #[test]
 fn fork_and_exec_pass_on_no_descriptor_and_disturb_no_frame() {
-    for setup in Platform::SERVERS.into_iter().flat_map(both_ways) {
+    for setup in Platform::SERVERS.into_iter().flat_map(drop_in_and_vendor) {
         setup.run(|| {
             let before = inherited_descriptors();
             let app = App::new(64, 48);
@@ -65,7 +65,7 @@ fn fork_and_exec_pass_on_no_descriptor_and_disturb_no_frame() {
 
 #[test]
 fn a_forked_child_that_exits_leaves_its_parents_window_working() {
-    for setup in Platform::SERVERS.into_iter().flat_map(both_ways) {
+    for setup in Platform::SERVERS.into_iter().flat_map(drop_in_and_vendor) {
         where_a_child_can_exit(setup).run(|| {
             let app = App::new(64, 48);
             for frame in 0..3 {
@@ -85,7 +85,7 @@ fn a_forked_child_that_exits_leaves_its_parents_window_working() {
 fn children_forked_while_a_window_is_being_set_up_can_exit() {
     extern "C" fn nothing() {}
     let fork_again_and_again = || -> Vec<_> { (0..12).map(|_| start_child(|| ())).collect() };
-    for setup in Platform::SERVERS.into_iter().flat_map(both_ways) {
+    for setup in Platform::SERVERS.into_iter().flat_map(drop_in_and_vendor) {
         where_a_child_can_exit(setup).run(|| {
             // With a long list of exit handlers, the lock is held for long enough that a fork is likely to happen
             // meanwhile.
@@ -122,7 +122,9 @@ fn children_forked_after_egl_was_loaded_can_each_draw() {
 
 #[test]
 fn a_child_forked_after_egl_was_initialised_makes_its_first_context_and_draws() {
-    for setup in [Platform::Xlib, Platform::Wayland, Platform::Surfaceless].into_iter().flat_map(both_ways) {
+    for setup in
+        [Platform::Xlib, Platform::Wayland, Platform::Surfaceless].into_iter().flat_map(drop_in_and_vendor)
+    {
         setup.run(|| {
             let desktop = Desktop::connect();
             let dpy = desktop.display();

@@ -1,6 +1,6 @@
 //! Threads that are cancelled, and processes that exit, in the middle of drawing.
 
-use crate::both_ways;
+use crate::drop_in_and_vendor;
 use crate::swapper::Swapper;
 use std::ffi::c_void;
 use std::mem::transmute;
@@ -75,7 +75,7 @@ fn cancel_a_drawing_thread(app: &App, end: RoundEnd) {
 /// locks or the context.
 #[test]
 fn a_cancelled_thread_can_be_joined_and_leaves_its_context_and_window_usable() {
-    for setup in Platform::SERVERS.into_iter().flat_map(both_ways) {
+    for setup in Platform::SERVERS.into_iter().flat_map(drop_in_and_vendor) {
         let outcome = setup.run(|| {
             let app = App::new(64, 48);
             let ends = [RoundEnd::Swap, RoundEnd::Finish, RoundEnd::WaitClient, RoundEnd::ReadPixels];
@@ -104,7 +104,7 @@ fn exit_under_the_apps_grab_has_one_deadline_for_all_windows() {
             ok(eglDestroySurface(*DISPLAY.get().unwrap(), surface));
         }
     }
-    for setup in both_ways(Platform::Xlib) {
+    for setup in drop_in_and_vendor(Platform::Xlib) {
         setup.validation(false).exits_with(&[42]).run(|| -> () {
             let app = App::new(64, 48);
             let new_window = || app.desktop.window(app.dpy, app.config, 64, 48);

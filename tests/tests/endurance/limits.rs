@@ -1,6 +1,6 @@
 //! A size beyond the limits gives an error, and vkegl does not try to allocate a buffer of that size.
 
-use crate::both_ways;
+use crate::drop_in_and_vendor;
 use crate::footprint::status_bytes;
 use vkegl_tests::*;
 
@@ -14,7 +14,7 @@ fn assert_allocates_no_frame(work: impl FnOnce()) {
 
 #[test]
 fn a_pbuffer_past_the_limit_is_refused_or_cut_down() {
-    for setup in both_ways(Platform::Surfaceless) {
+    for setup in drop_in_and_vendor(Platform::Surfaceless) {
         setup.run(|| {
             let dpy = Desktop::connect().display();
             let config = pbuffer_config(dpy);
@@ -40,7 +40,7 @@ fn a_pbuffer_past_the_limit_is_refused_or_cut_down() {
 
 #[test]
 fn a_window_past_the_limit_is_refused_until_it_shrinks() {
-    for setup in Platform::SERVERS.into_iter().flat_map(both_ways) {
+    for setup in Platform::SERVERS.into_iter().flat_map(drop_in_and_vendor) {
         let outcome = setup.env("VKEGL_LOG", "info").run(|| {
             let app = App::new(64, 48);
             app.show_pattern(0);

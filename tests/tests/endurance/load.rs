@@ -1,7 +1,7 @@
 //! Long runs of repeated work, and many threads at once.
 
-use crate::footprint::assert_flat;
-use crate::{both_ways, rounds, setup, sharing};
+use crate::footprint::assert_no_growth;
+use crate::{drop_in_and_vendor, on_shared_path, rounds, setup};
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 use std::thread;
@@ -25,17 +25,20 @@ fn read_events(desktop: &Desktop) {
 
 #[test]
 fn frames_leave_the_process_flat() {
-    measure(Platform::SERVERS.into_iter().flat_map(|platform| [setup(platform), sharing(platform)]), || {
-        let app = App::new(64, 48);
-        ok(eglSwapInterval(app.dpy, 0));
-        assert_flat("frames", rounds(1000, 100_000), |count| {
-            for frame in 0..count {
-                clear([RED, GREEN, BLUE][frame % 3]);
-                app.swap();
-            }
-            app.show_pattern(count);
-        })
-    });
+    measure(
+        Platform::SERVERS.into_iter().flat_map(|platform| [setup(platform), on_shared_path(platform)]),
+        || {
+            let app = App::new(64, 48);
+            ok(eglSwapInterval(app.dpy, 0));
+            assert_no_growth("frames", rounds(1000, 100_000), |count| {
+                for frame in 0..count {
+                    clear([RED, GREEN, BLUE][frame % 3]);
+                    app.swap();
+                }
+                app.show_pattern(count);
+            })
+        },
+    );
 }
 
 /// Shows a frame that is smaller than its window. On X11 vkegl draws such a frame into the swapchain instead of copying
@@ -51,12 +54,12 @@ fn show_a_frame_that_its_window_has_outgrown(app: &App) {
 
 #[test]
 fn resizes_leave_the_process_flat() {
-    measure(Platform::SERVERS.into_iter().flat_map(both_ways), || {
+    measure(Platform::SERVERS.into_iter().flat_map(drop_in_and_vendor), || {
         let app = App::new(64, 48);
         let mut random = fastrand::Rng::with_seed(1);
         ok(eglSwapInterval(app.dpy, 0));
         show_a_frame_that_its_window_has_outgrown(&app);
-        assert_flat("resizes", rounds(200, 10_000), |count| {
+        assert_no_growth("resizes", rounds(200, 10_000), |count| {
             for _ in 0..count {
                 let width = random.i32(1..=160);
                 let height = random.i32(1..=120);
@@ -106,7 +109,7 @@ fn initialising_and_terminating_leaves_the_process_flat() {
     measure(Platform::SERVERS.map(setup), || {
         let app = App::new(64, 48);
         app.terminate();
-        assert_flat("life cycles", rounds(15, 1000), |count| {
+        assert_no_growth("life cycles", rounds(15, 1000), |count| {
             for cycle in 1..=count {
                 life_cycle(&app, if cycle == count { Pixels::Checked } else { Pixels::Unchecked });
             }
@@ -132,7 +135,7 @@ fn a_window_outlives_many_displays() {
 /// Returns the result of a call that succeeded, or `None` for an error that a concurrent `eglTerminate` can cause. Any
 /// other error fails the test.
 #[track_caller]
-fn raced<T: Returned>(result: T) -> Option<T> {
+fn allow_terminate_race<T: Returned>(result: T) -> Option<T> {
     if !result.failed() {
         return Some(result);
     }
@@ -142,33 +145,33 @@ fn raced<T: Returned>(result: T) -> Option<T> {
     None
 }
 
-fn take_a_turn(dpy: Handle, config_id: i32, window: &Window, frame: usize) -> Option<()> {
-    raced(eglInitialize(dpy, &mut 0, &mut 0))?;
+fn run_iteration(dpy: Handle, config_id: i32, window: &Window, frame: usize) -> Option<()> {
+    allow_terminate_race(eglInitialize(dpy, &mut 0, &mut 0))?;
     let mut config = NONE;
     let (width, height) = window.size();
-    raced(eglChooseConfig(dpy, &[EGL_CONFIG_ID, config_id], &mut config, 1, &mut 0))?;
-    let context = raced(eglCreateContext(dpy, config, NONE, &[EGL_CONTEXT_MAJOR_VERSION, 3]))?;
-    let surface = raced(eglCreateWindowSurface(dpy, config, window.native(), &[]))?;
+    allow_terminate_race(eglChooseConfig(dpy, &[EGL_CONFIG_ID, config_id], &mut config, 1, &mut 0))?;
+    let context = allow_terminate_race(eglCreateContext(dpy, config, NONE, &[EGL_CONTEXT_MAJOR_VERSION, 3]))?;
+    let surface = allow_terminate_race(eglCreateWindowSurface(dpy, config, window.native(), &[]))?;
     let draw = || {
-        raced(eglMakeCurrent(dpy, surface, surface, context))?;
+        allow_terminate_race(eglMakeCurrent(dpy, surface, surface, context))?;
         for _ in 0..2 {
             // The current context and surface stay usable even if another thread terminates the display.
             draw_pattern(width, height, frame);
             assert_eq!(read_pixels(width, height), Picture::pattern(width, height, frame));
-            raced(eglSwapBuffers(dpy, surface))?;
+            allow_terminate_race(eglSwapBuffers(dpy, surface))?;
         }
         Some(())
     };
     let drawn = draw();
-    raced(eglDestroySurface(dpy, surface));
-    raced(eglDestroyContext(dpy, context));
+    allow_terminate_race(eglDestroySurface(dpy, surface));
+    allow_terminate_race(eglDestroyContext(dpy, context));
     ok(eglReleaseThread());
     drawn
 }
 
 #[test]
 fn eight_threads_create_bind_swap_and_destroy_while_terminate_races_them() {
-    for setup in Platform::SERVERS.into_iter().flat_map(both_ways) {
+    for setup in Platform::SERVERS.into_iter().flat_map(drop_in_and_vendor) {
         setup.env("VKEGL_LOG", "error").run(|| {
             let app = App::new(40, 30);
             let dpy = app.dpy;
@@ -181,7 +184,7 @@ fn eight_threads_create_bind_swap_and_destroy_while_terminate_races_them() {
             let is_done = || whole.load(Relaxed) >= goal && cut_short.load(Relaxed) >= goal;
             let work = |window| {
                 while !is_done() {
-                    let was_whole = take_a_turn(dpy, config_id, window, whole.load(Relaxed)).is_some();
+                    let was_whole = run_iteration(dpy, config_id, window, whole.load(Relaxed)).is_some();
                     let turns = if was_whole { &whole } else { &cut_short }.fetch_add(1, Relaxed);
                     // `eglTerminate` is triggered by a count and not by a timer, so that a slow machine gets the same
                     // mix of completed and interrupted iterations.

@@ -1,13 +1,13 @@
 //! Windows that are destroyed, and servers that die, while threads are swapping.
 
-use crate::both_ways;
+use crate::drop_in_and_vendor;
 use crate::swapper::Swapper;
 use std::os::fd::AsRawFd;
 use vkegl_tests::*;
 
 #[test]
 fn a_window_destroyed_under_a_swapping_thread_fails_that_surface_alone() {
-    for setup in Platform::SERVERS.into_iter().flat_map(both_ways) {
+    for setup in Platform::SERVERS.into_iter().flat_map(drop_in_and_vendor) {
         setup.run(|| {
             let app = App::new(64, 48);
             for round in 0..4 {
@@ -80,16 +80,16 @@ fn gl_calls_return_after_the_app_has_closed_its_connection() {
 
 /// Restores the default action of `SIGPIPE`, which a write to a dead server raises. The signal kills a C program, but
 /// Rust programs ignore it.
-fn die_of_broken_pipes() {
+fn restore_default_sigpipe() {
     // SAFETY: the default action needs no handler.
     unsafe { libc::signal(libc::SIGPIPE, libc::SIG_DFL) };
 }
 
 #[test]
 fn when_the_server_dies_swaps_fail_and_offscreen_work_goes_on() {
-    for setup in Platform::WINDOWED.into_iter().flat_map(both_ways) {
+    for setup in Platform::WINDOWED.into_iter().flat_map(drop_in_and_vendor) {
         let outcome = setup.env("VKEGL_LOG", "info").run(|| {
-            die_of_broken_pipes();
+            restore_default_sigpipe();
             let app = App::new(64, 48);
             app.show_pattern(0);
             let [first, second, unused] = [0; 3].map(|_| app.desktop.window(app.dpy, app.config, 100, 80));
@@ -134,10 +134,10 @@ fn no_write_to_a_server_that_has_gone_raises_sigpipe() {
             )
         },
     ];
-    for setup in both_ways(Platform::Xcb) {
+    for setup in drop_in_and_vendor(Platform::Xcb) {
         for call in calls {
             setup.run(|| {
-                die_of_broken_pipes();
+                restore_default_sigpipe();
                 let app = App::new(64, 48);
                 app.show_pattern(0);
                 // SAFETY: the socket is this process's own.
@@ -152,7 +152,7 @@ fn no_write_to_a_server_that_has_gone_raises_sigpipe() {
 
 /// Replaces standard error with a pipe that has no reader, so that a write to it raises `SIGPIPE` and ends the process.
 fn break_standard_error() {
-    die_of_broken_pipes();
+    restore_default_sigpipe();
     let (reader, writer) = std::io::pipe().unwrap();
     drop(reader);
     // SAFETY: both descriptors are this process's own.
@@ -187,7 +187,7 @@ fn a_hosts_warning_in_a_late_probe_raises_no_sigpipe() {
 
 #[test]
 fn a_display_whose_server_has_died_offers_no_windows() {
-    for setup in Platform::SERVERS.into_iter().flat_map(both_ways) {
+    for setup in Platform::SERVERS.into_iter().flat_map(drop_in_and_vendor) {
         let outcome = setup.run(|| {
             let dpy = ok(Desktop::connect().get_display(&[]));
             kill_server();

@@ -30,11 +30,11 @@ fn setup(platform: Platform) -> Setup {
 }
 
 /// A setup on the `shared` frame path, which GPUs use.
-fn sharing(platform: Platform) -> Setup {
+fn on_shared_path(platform: Platform) -> Setup {
     setup(platform).env("VKEGL_TRANSPORT", "shared")
 }
 
 /// Two setups: vkegl as a drop-in on lavapipe, and as a vendor on SwiftShader.
-fn both_ways(platform: Platform) -> [Setup; 2] {
+fn drop_in_and_vendor(platform: Platform) -> [Setup; 2] {
     [setup(platform), setup(platform).mode(Mode::Vendor).driver(Driver::SwiftShader)]
 }

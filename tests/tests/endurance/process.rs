@@ -1,7 +1,7 @@
 //! `exit` and `dlclose` in a process that is drawing.
 
 use crate::swapper::start_swappers;
-use crate::{both_ways, rounds, setup, sharing};
+use crate::{drop_in_and_vendor, on_shared_path, rounds, setup};
 use std::ffi::c_void;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -40,7 +40,7 @@ fn a_later_exit_handler_can_stop_and_join_a_thread_that_renders() {
         STOP.store(true, Ordering::Relaxed);
         THREAD.lock().unwrap().take().unwrap().join().unwrap();
     }
-    for setup in both_ways(Platform::Xlib) {
+    for setup in drop_in_and_vendor(Platform::Xlib) {
         setup.validation(false).run(|| {
             // SAFETY: the handler is a function of this program.
             unsafe { libc::atexit(join) };
@@ -108,9 +108,9 @@ fn a_swap_from_an_exit_handler_shows_its_frame() {
     let with_display = if Mesa::current() == Mesa::Testing { NO_DISPLAY } else { SHOWN };
     let mut setups = vec![(control, with_display)];
     for platform in Platform::SERVERS {
-        let [on_lavapipe, on_swiftshader] = both_ways(platform);
+        let [on_lavapipe, on_swiftshader] = drop_in_and_vendor(platform);
         setups.push((on_lavapipe.env("VKEGL_TRANSPORT", "direct"), SHOWN));
-        setups.extend([(on_swiftshader, with_display), (sharing(platform), with_display)]);
+        setups.extend([(on_swiftshader, with_display), (on_shared_path(platform), with_display)]);
     }
     for (setup, status_of_first) in setups {
         for registered in [Registered::First, Registered::AfterInitialising, Registered::Last] {
@@ -132,7 +132,7 @@ fn a_swap_from_a_late_exit_handler_keeps_out_of_a_vulkan_layer() {
         // SAFETY: the call has no precondition.
         unsafe { libc::_exit(42) };
     }
-    for setup in Platform::SERVERS.into_iter().flat_map(both_ways) {
+    for setup in Platform::SERVERS.into_iter().flat_map(drop_in_and_vendor) {
         setup.env("MALLOC_PERTURB_", "165").exits_with(&[42]).run(|| {
             // SAFETY: the handler is a function of this program.
             unsafe { libc::atexit(swap_once_more) };
@@ -152,7 +152,7 @@ fn terminating_from_a_late_exit_handler_keeps_out_of_a_vulkan_layer() {
         // SAFETY: the call has no precondition.
         unsafe { libc::_exit(42) };
     }
-    for setup in Platform::SERVERS.into_iter().flat_map(both_ways) {
+    for setup in Platform::SERVERS.into_iter().flat_map(drop_in_and_vendor) {
         setup.env("MALLOC_PERTURB_", "165").exits_with(&[42]).run(|| {
             // SAFETY: the handler is a function of this program.
             unsafe { libc::atexit(terminate) };
@@ -213,7 +213,7 @@ fn load_draw_and_unload(x11: &X11, left: i32, color: [u8; 4], ending: Ending) {
 
 #[test]
 fn egl_can_be_unloaded_and_loaded_again() {
-    for setup in both_ways(Platform::Xlib) {
+    for setup in drop_in_and_vendor(Platform::Xlib) {
         setup.run(|| {
             let x11 = X11::connect_xlib();
             for (color, ending) in [
@@ -230,7 +230,7 @@ fn egl_can_be_unloaded_and_loaded_again() {
 
 #[test]
 fn several_threads_can_unload_and_load_egl_at_once() {
-    for setup in both_ways(Platform::Xlib) {
+    for setup in drop_in_and_vendor(Platform::Xlib) {
         setup.run(|| {
             let connections = [0, 40, 80, 120].map(|left| (X11::connect_xlib(), left));
             for color in [RED, GREEN, BLUE] {

@@ -1,7 +1,7 @@
 //! Random calls from two threads, with live, stale and invented handles, checked against the model.
 
 use crate::model::{Errors, Kind, Model, Object};
-use crate::{both_ways, rounds};
+use crate::{drop_in_and_vendor, rounds};
 use fastrand::Rng;
 use std::collections::{BTreeSet, VecDeque};
 use std::sync::mpsc::{Receiver, Sender, channel};
@@ -43,7 +43,7 @@ struct Run<'a> {
     random: Rng,
     windows: &'a [Window],
     /// The most recent calls, which are printed if the test fails.
-    trail: VecDeque<String>,
+    recent_calls: VecDeque<String>,
     errors_seen: BTreeSet<i32>,
     steps_left: usize,
 }
@@ -54,18 +54,18 @@ macro_rules! checked {
     ($run:ident, $errors:expr, $function:ident($($argument:expr),*)) => {{
         let errors = $errors;
         let call = format!("{}{:x?}", stringify!($function), ($(&$argument,)*));
-        $run.judge(call, errors, $function($($argument),*))
+        $run.check_result(call, errors, $function($($argument),*))
     }};
 }
 
 impl Run<'_> {
-    fn judge<T: Returned>(&mut self, call: String, errors: Errors, result: T) -> Option<T> {
+    fn check_result<T: Returned>(&mut self, call: String, errors: Errors, result: T) -> Option<T> {
         let error = eglGetError();
-        self.trail.push_back(format!("thread {}: {call} -> {error:#x}", self.model.thread));
-        self.trail.drain(..self.trail.len().saturating_sub(30));
+        self.recent_calls.push_back(format!("thread {}: {call} -> {error:#x}", self.model.thread));
+        self.recent_calls.drain(..self.recent_calls.len().saturating_sub(30));
         let allowed = if errors.0.is_empty() { vec![EGL_SUCCESS] } else { errors.0 };
         let is_right = allowed.contains(&error) && result.failed() == (error != EGL_SUCCESS);
-        assert!(is_right, "the last call should give one of {allowed:x?}: {:#?}", self.trail);
+        assert!(is_right, "the last call should give one of {allowed:x?}: {:#?}", self.recent_calls);
         self.errors_seen.insert(error);
         (!result.failed()).then_some(result)
     }
@@ -76,7 +76,7 @@ impl Run<'_> {
 
     /// Usually returns one of `good`. Otherwise returns a null handle, a random one, one that is off by one, or the
     /// handle of any object that was ever created.
-    fn mostly(&mut self, good: &[Handle]) -> Handle {
+    fn usually_valid(&mut self, good: &[Handle]) -> Handle {
         let past = self.random.choice(&self.model.objects).map_or(NONE, |object| object.handle);
         let recent =
             self.model.objects.iter().rfind(|object| !object.is_live).map_or(NONE, |object| object.handle);
@@ -86,13 +86,13 @@ impl Run<'_> {
 
     fn handle(&mut self, kind: Kind) -> Handle {
         let live = self.model.objects.iter().filter(|object| object.is_live && object.kind == kind);
-        self.mostly(&live.map(|object| object.handle).collect::<Vec<_>>())
+        self.usually_valid(&live.map(|object| object.handle).collect::<Vec<_>>())
     }
 
     fn config(&mut self) -> Handle {
         let configs: Vec<_> = self.model.configs.iter().map(|(config, _)| *config).collect();
         // A null config is avoided, because it is `EGL_NO_CONFIG_KHR`, which is valid for a context.
-        Some(self.mostly(&configs)).filter(|config| config.is_some()).unwrap_or(Handle(1))
+        Some(self.usually_valid(&configs)).filter(|config| config.is_some()).unwrap_or(Handle(1))
     }
 
     /// Appends a random few of `pairs` to `list`, without repeating an attribute. Also returns the errors that those
@@ -242,7 +242,12 @@ impl Run<'_> {
     fn draw(&mut self, _: Handle) -> Option<()> {
         let [draw, read, _] = Some(self.model.binding()).filter(|binding| binding[0].is_some())?;
         if let Object { color: Some(color), size: (width, height), .. } = *self.model.object(read) {
-            assert_eq!(read_pixels(width, height), Picture::solid(width, height, color), "{:#?}", self.trail);
+            assert_eq!(
+                read_pixels(width, height),
+                Picture::solid(width, height, color),
+                "{:#?}",
+                self.recent_calls
+            );
         }
         let color = self.pick(&[RED, GREEN, BLUE, YELLOW, WHITE]);
         clear(color);
@@ -265,7 +270,7 @@ impl Run<'_> {
     }
 
     fn step(&mut self) {
-        let dpy = if self.random.bool() { self.model.dpy } else { self.mostly(&[self.model.dpy]) };
+        let dpy = if self.random.bool() { self.model.dpy } else { self.usually_valid(&[self.model.dpy]) };
         match self.random.u8(..200) {
             0 => self.terminate(dpy),
             1..=10 => self.initialize(dpy),
@@ -282,7 +287,7 @@ impl Run<'_> {
         };
         let current =
             [eglGetCurrentSurface(EGL_DRAW), eglGetCurrentSurface(EGL_READ), eglGetCurrentContext()];
-        assert_eq!(current, self.model.binding(), "{:#?}", self.trail);
+        assert_eq!(current, self.model.binding(), "{:#?}", self.recent_calls);
         assert_eq!(eglGetCurrentDisplay(), if current[2].is_some() { self.model.dpy } else { NONE });
     }
 }
@@ -306,7 +311,7 @@ fn take_turns<'a>(thread: usize, mine: Receiver<Run<'a>>, theirs: Sender<Run<'a>
 
 #[test]
 fn random_calls_give_the_errors_state_and_pixels_of_the_model() {
-    for (seed, setup) in (0..).zip(Platform::SERVERS.into_iter().flat_map(both_ways)) {
+    for (seed, setup) in (0..).zip(Platform::SERVERS.into_iter().flat_map(drop_in_and_vendor)) {
         let outcome = setup.env("VKEGL_LOG", "error").run(|| {
             let desktop = Desktop::connect();
             let dpy = desktop.display();
@@ -319,7 +324,7 @@ fn random_calls_give_the_errors_state_and_pixels_of_the_model() {
                 model: Model { dpy, ..Model::default() },
                 random: Rng::with_seed(seed),
                 windows: &windows,
-                trail: VecDeque::new(),
+                recent_calls: VecDeque::new(),
                 errors_seen: BTreeSet::new(),
                 steps_left: rounds(2000, 20_000),
             };

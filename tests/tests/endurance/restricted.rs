@@ -1,17 +1,17 @@
 //! Programs that have little stack, have run out of file descriptors, or trap floating-point exceptions.
 
-use crate::{both_ways, rounds, setup};
+use crate::{drop_in_and_vendor, rounds, setup};
 use std::cell::OnceCell;
 use std::fs::File;
 use vkegl_tests::*;
 
 /// A connection and a window, on which to run a program's EGL calls from `eglGetPlatformDisplay` to `eglTerminate`.
-struct Life {
+struct TestProgram {
     desktop: Desktop,
     window: Window,
 }
 
-impl Life {
+impl TestProgram {
     fn new() -> Self {
         let desktop = Desktop::connect();
         let window = desktop.plain_window(64, 48);
@@ -20,7 +20,7 @@ impl Life {
 
     /// Initialises EGL and shows two frames. Stops at the first call that fails, and returns that call's name.
     /// `between` runs before each call.
-    fn live(&self, colour_space: i32, between: impl Fn(&str)) -> Result<(), &'static str> {
+    fn run(&self, colour_space: i32, between: impl Fn(&str)) -> Result<(), &'static str> {
         let step = |name: &'static str, call: &dyn Fn() -> Handle| {
             between(name);
             let result = call();
@@ -66,8 +66,8 @@ impl Life {
 
 /// Setups for both Vulkan drivers, and one for the `shared` frame path that GPUs use.
 fn on_vkegl(platform: Platform) -> [Setup; 3] {
-    let [on_lavapipe, on_swiftshader] = both_ways(platform);
-    [on_lavapipe, on_swiftshader, crate::sharing(platform)]
+    let [on_lavapipe, on_swiftshader] = drop_in_and_vendor(platform);
+    [on_lavapipe, on_swiftshader, crate::on_shared_path(platform)]
 }
 
 fn with_control(platform: Platform) -> impl Iterator<Item = Setup> {
@@ -82,17 +82,20 @@ fn a_thread_with_a_stack_of_48_kb_can_initialise_draw_and_terminate() {
     }
     for setup in Platform::SERVERS.into_iter().flat_map(with_control) {
         setup.run(|| {
-            let life = Life::new();
+            let program = TestProgram::new();
             // The main thread draws first, so that the second small-stack thread has to create a Vulkan device of its
             // own.
-            on_small_stack(|| _ = life.desktop.display());
-            let first = Life { desktop: life.desktop.clone(), window: life.desktop.plain_window(64, 48) };
-            first.live(EGL_GL_COLORSPACE_LINEAR, |_| ()).unwrap();
+            on_small_stack(|| _ = program.desktop.display());
+            let first = TestProgram {
+                desktop: program.desktop.clone(),
+                window: program.desktop.plain_window(64, 48),
+            };
+            first.run(EGL_GL_COLORSPACE_LINEAR, |_| ()).unwrap();
             ok(eglReleaseThread());
             on_small_stack(|| {
-                life.live(EGL_GL_COLORSPACE_LINEAR, |_| ()).unwrap();
-                std::thread::scope(|scope| _ = scope.spawn(|| life.expect_last_frame()));
-                life.end();
+                program.run(EGL_GL_COLORSPACE_LINEAR, |_| ()).unwrap();
+                std::thread::scope(|scope| _ = scope.spawn(|| program.expect_last_frame()));
+                program.end();
             });
         });
     }
@@ -113,25 +116,25 @@ fn use_up_descriptors(spare: usize) -> Vec<File> {
 fn with_few_descriptors_left_each_call_works_or_gives_an_error() {
     for setup in Platform::SERVERS.into_iter().flat_map(on_vkegl) {
         let setup = setup.validation(false);
-        for first_short_call in ["eglInitialize", "eglCreateWindowSurface", "glClear"] {
+        for first_starved_call in ["eglInitialize", "eglCreateWindowSurface", "glClear"] {
             for spare in 0..rounds(3, 12) {
                 let outcome = setup.run(|| {
-                    let life = Life::new();
+                    let program = TestProgram::new();
                     let files = OnceCell::new();
-                    let lived = life.live(EGL_GL_COLORSPACE_LINEAR, |call| {
-                        if call == first_short_call {
+                    let result = program.run(EGL_GL_COLORSPACE_LINEAR, |call| {
+                        if call == first_starved_call {
                             files.get_or_init(|| use_up_descriptors(spare));
                         }
                     });
                     drop(files);
-                    if lived.is_ok() {
-                        life.expect_last_frame();
+                    if result.is_ok() {
+                        program.expect_last_frame();
                     }
-                    life.end();
+                    program.end();
                 });
                 assert!(
                     !outcome.stderr.contains("panicked"),
-                    "{first_short_call}, {spare}: {}",
+                    "{first_starved_call}, {spare}: {}",
                     outcome.stderr
                 );
             }
@@ -145,18 +148,18 @@ fn with_few_descriptors_left_each_call_works_or_gives_an_error() {
 fn a_swap_that_breaks_the_wayland_connection_does_not_report_success() {
     let breaks_with = |spare| {
         let outcome = setup(Platform::Wayland).validation(false).run(|| {
-            let life = Life::new();
+            let program = TestProgram::new();
             let files = OnceCell::new();
-            let lived = life.live(EGL_GL_COLORSPACE_LINEAR, |call| {
+            let result = program.run(EGL_GL_COLORSPACE_LINEAR, |call| {
                 if call == "glClear" {
                     files.get_or_init(|| use_up_descriptors(spare));
                 }
             });
             drop(files);
-            let is_broken = life.desktop.wayland().connection.roundtrip().is_err();
+            let is_broken = program.desktop.wayland().connection.roundtrip().is_err();
             assert!(
-                !is_broken || lived.is_err_and(|call| call == "eglSwapBuffers"),
-                "{spare} left: {lived:?}"
+                !is_broken || result.is_err_and(|call| call == "eglSwapBuffers"),
+                "{spare} left: {result:?}"
             );
             is_broken
         });
@@ -180,15 +183,15 @@ fn a_program_that_traps_floating_point_exceptions_draws_and_keeps_its_traps() {
     for setup in Platform::SERVERS.into_iter().flat_map(on_vkegl) {
         for colour_space in [EGL_GL_COLORSPACE_LINEAR, EGL_GL_COLORSPACE_SRGB] {
             setup.run(|| {
-                let life = Life::new();
+                let program = TestProgram::new();
                 feenableexcept(INVALID_ZERO_DIVIDE_AND_OVERFLOW);
                 let has_traps =
                     |call: &str| assert_eq!(fegetexcept(), INVALID_ZERO_DIVIDE_AND_OVERFLOW, "{call}");
-                life.live(colour_space, has_traps).unwrap();
+                program.run(colour_space, has_traps).unwrap();
                 fedisableexcept(INVALID_ZERO_DIVIDE_AND_OVERFLOW);
-                life.expect_last_frame();
+                program.expect_last_frame();
                 feenableexcept(INVALID_ZERO_DIVIDE_AND_OVERFLOW);
-                life.end();
+                program.end();
             });
         }
     }

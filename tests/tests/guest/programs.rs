@@ -26,22 +26,22 @@ pub fn start_still_scene(name: &str) -> Process {
     Process::spawn(Command::new(name).args(glmark2::still_scene()))
 }
 
-/// Returns the scene once two successive captures by `look` are equal and not blank.
-pub fn settled(look: impl Fn() -> Option<Picture>) -> Picture {
+/// Returns the scene once two successive captures by `capture` are equal and not blank.
+pub fn stable_picture(capture: impl Fn() -> Option<Picture>) -> Picture {
     eventually(|| {
-        let first = look().ok_or("there is no window")?;
+        let first = capture().ok_or("there is no window")?;
         if HashSet::<_>::from_iter(&first.pixels).len() < 100 {
             return Err("it is blank".into());
         }
-        look().ok_or("there is no window")?.compare(&first, 0).map(|()| first)
+        capture().ok_or("there is no window")?.compare(&first, 0).map(|()| first)
     })
 }
 
-/// For a test's body: runs the scene, and saves what `look` sees.
-pub fn save_scene(name: &str, look: fn() -> Option<Picture>) -> PathBuf {
+/// For a test's body: runs the scene, and saves what `capture` sees.
+pub fn save_scene(name: &str, capture: fn() -> Option<Picture>) -> PathBuf {
     let mut program = start_still_scene(name);
     let file = scratch().join(format!("{}.png", std::process::id()));
-    settled(look).save(&file);
+    stable_picture(capture).save(&file);
     program.assert_runs_on_this_egl();
     file
 }

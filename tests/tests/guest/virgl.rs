@@ -16,7 +16,7 @@ fn qemu_on_vkegl_shows_every_pixel_of_its_guest_as_on_mesa() {
         let mut guest = Guest::boot(Card::Virgl(mode), || {
             with_xorg(in_guest(Mode::Mesa)).run(|| {
                 let _program = start_still_scene("glmark2-es2");
-                settled(x11::top_level_pixels).save(&Path::new(SHARED).join("drawn.png"));
+                stable_picture(x11::top_level_pixels).save(&Path::new(SHARED).join("drawn.png"));
                 fs::write(Path::new(SHARED).join("drawn"), "").unwrap();
                 eventually(|| {
                     fs::metadata(Path::new(SHARED).join("seen")).map_err(|error| error.to_string())

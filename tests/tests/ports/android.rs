@@ -51,7 +51,7 @@ fn frames_are_pre_rotated_as_the_phone_turns() {
             let turns =
                 [(Transform::ROTATE_90, wide), (Transform::IDENTITY, tall), (Transform::ROTATE_270, wide)];
             for (number, (transform, (width, height))) in turns.into_iter().enumerate() {
-                change_device(|device| device.offer.current_transform = transform);
+                change_device(|device| device.surface_support.current_transform = transform);
                 vkegl_test_window_resize(window, width, height);
                 assert_eq!(surface_size(app.dpy, app.surface), (width, height));
                 let swapchain = app.show_pattern(number).swapchain;

@@ -32,7 +32,7 @@ fn each_mode_is_used_when_it_is_the_only_one() {
     for transport in ["readback", "shared"] {
         simulated("plain").env("VKEGL_TRANSPORT", transport).run(|| {
             for (_, mode) in MODES {
-                change_device(|device| device.offer.alpha = mode);
+                change_device(|device| device.surface_support.alpha = mode);
                 let dpy = default_display();
                 assert_eq!(feature(dpy, "translucent-windows")["on"], mode != Alpha::OPAQUE, "{mode:?}");
                 assert_eq!(composited(RGBA8888, &[]), (mode, if mode == Alpha::OPAQUE { 255 } else { 128 }));

@@ -81,7 +81,9 @@ fn check_every_pair_of_the_phone() {
 #[test]
 fn every_colour_space_keeps_its_bits_when_copied() {
     simulated("phone").run(|| {
-        change_device(|device| device.offer.current_transform = vk::SurfaceTransformFlagsKHR::IDENTITY);
+        change_device(|device| {
+            device.surface_support.current_transform = vk::SurfaceTransformFlagsKHR::IDENTITY
+        });
         check_every_pair_of_the_phone();
     });
 }
@@ -124,8 +126,8 @@ fn a_swapchain_that_has_only_srgb_formats_does_not_encode_a_second_time() {
         simulated("hdr-desktop").env("VKEGL_TRANSPORT", transport).run(|| {
             for usage in [vk::ImageUsageFlags::TRANSFER_DST, vk::ImageUsageFlags::empty()] {
                 change_device(|device| {
-                    device.offer.formats = vec![(vk::Format::B8G8R8A8_SRGB, Space::SRGB_NONLINEAR)];
-                    device.offer.usage = usage | vk::ImageUsageFlags::COLOR_ATTACHMENT;
+                    device.surface_support.formats = vec![(vk::Format::B8G8R8A8_SRGB, Space::SRGB_NONLINEAR)];
+                    device.surface_support.usage = usage | vk::ImageUsageFlags::COLOR_ATTACHMENT;
                 });
                 for &row in &SPACES[..2] {
                     check_pair(RGBA8888, row);

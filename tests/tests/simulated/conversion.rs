@@ -21,10 +21,10 @@ const P3_LINEAR: Offered = (HALF, VkSpace::DISPLAY_P3_LINEAR_EXT, Space::P3_LINE
 const BT2020_LINEAR: Offered = (HALF, VkSpace::BT2020_LINEAR_EXT, Space::BT2020_LINEAR);
 const SCRGB_LINEAR: Offered = (HALF, VkSpace::EXTENDED_SRGB_LINEAR_EXT, Space::SCRGB_LINEAR);
 
-fn offer(formats: &[Offered]) {
+fn surface_support(formats: &[Offered]) {
     change_device(|device| {
         let srgb = [Format::B8G8R8A8_UNORM, TEN_BITS, HALF].map(|format| (format, VkSpace::SRGB_NONLINEAR));
-        device.offer.formats =
+        device.surface_support.formats =
             formats.iter().map(|&(format, space, _)| (format, space)).chain(srgb).collect();
     });
 }
@@ -106,7 +106,7 @@ fn check(sizes: [i32; 4], source: Space, (format, vk_space, target): Offered) {
 fn every_value_arrives_within_a_step_in_the_nearest_space_that_holds_it() {
     for transport in ["readback", "shared"] {
         simulated("hdr-desktop").env("VKEGL_TRANSPORT", transport).run(|| {
-            offer(&[SCRGB_LINEAR, BT2020_LINEAR, P3_LINEAR, PQ_HALF, PQ_10]);
+            surface_support(&[SCRGB_LINEAR, BT2020_LINEAR, P3_LINEAR, PQ_HALF, PQ_10]);
             for sizes in [RGBA8888, RGB10_A2, RGBA16F] {
                 check(sizes, Space::P3_PASSTHROUGH, P3_LINEAR);
             }
@@ -122,12 +122,12 @@ fn every_value_arrives_within_a_step_in_the_nearest_space_that_holds_it() {
 }
 
 #[test]
-fn so_it_does_where_that_space_has_other_primaries() {
+fn conversion_to_other_primaries_is_within_a_step() {
     simulated("hdr-desktop").run(|| {
-        offer(&[SCRGB_LINEAR, BT2020_LINEAR]);
+        surface_support(&[SCRGB_LINEAR, BT2020_LINEAR]);
         check(RGB10_A2, Space::P3, BT2020_LINEAR);
         check(RGBA16F, Space::P3_LINEAR, BT2020_LINEAR);
-        offer(&[SCRGB_LINEAR]);
+        surface_support(&[SCRGB_LINEAR]);
         for source in [Space::P3, Space::P3_LINEAR, Space::BT2020_LINEAR] {
             check(RGB10_A2, source, SCRGB_LINEAR);
         }
@@ -162,7 +162,7 @@ fn a_translucent_colour_is_converted_before_it_is_multiplied_by_its_alpha() {
     ];
     simulated("hdr-desktop").run(|| {
         for (mode, wanted) in ways {
-            change_device(|device| device.offer.alpha = mode);
+            change_device(|device| device.surface_support.alpha = mode);
             let client = Client::with(RGBA16F, &Space::SCRGB.attributes());
             glViewport(0, 0, WIDTH, HEIGHT);
             draw_strip(WHOLE_VIEWPORT, "vec4(0.375, 0.375, 0.375, 0.5)");
@@ -180,7 +180,7 @@ fn a_translucent_colour_is_converted_before_it_is_multiplied_by_its_alpha() {
 fn conversions_alone_give_a_config_no_windows() {
     simulated("hdr-desktop").run(|| {
         change_device(|device| {
-            device.offer.formats.retain(|(format, _)| *format != Format::A2R10G10B10_UNORM_PACK32)
+            device.surface_support.formats.retain(|(format, _)| *format != Format::A2R10G10B10_UNORM_PACK32)
         });
         let dpy = default_display();
         assert!(has_extension(dpy, "EGL_EXT_gl_colorspace_display_p3"));

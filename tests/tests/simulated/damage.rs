@@ -56,7 +56,7 @@ fn damage_reaches_incremental_present_and_every_image_stays_whole() {
             for transform in
                 [Transform::IDENTITY, Transform::ROTATE_90, Transform::HORIZONTAL_MIRROR_ROTATE_270]
             {
-                change_device(|device| device.offer.current_transform = transform);
+                change_device(|device| device.surface_support.current_transform = transform);
                 let client = Client::new();
                 // Drivers disagree on how to rotate the rectangles, so a rotated frame is presented without them.
                 let presents =

@@ -56,8 +56,8 @@ fn every_display_is_a_port_and_every_plane_of_one_is_a_layer() {
 fn lists_that_are_cut_short_are_asked_for_again() {
     // Validation is off, because it keeps the first count of planes that it sees.
     simulated("kiosk").validation(false).run(|| {
-        let outputs = |short_answers| {
-            change_device(|device| device.short_answers = short_answers);
+        let outputs = |undercounts| {
+            change_device(|device| device.undercounts = undercounts);
             let dpy = device_display();
             let outputs = report(dpy)["outputs"].clone();
             ok(eglTerminate(dpy));

@@ -85,20 +85,21 @@ fn lavapipe_is_asked_through_a_probe_surface_that_does_not_outlive_initialisatio
 #[test]
 fn a_phone_is_asked_without_a_surface_and_a_probe_gives_the_same_offer() {
     simulated("phone").run(|| {
-        let offer = |route: &str| {
+        let surface_support = |route: &str| {
             let dpy = default_display();
             let report = report(dpy);
             assert_eq!(report["vulkan"]["discovery"], route);
-            let offer = json!([extensions(dpy), report["configs"], report["vulkan"]["present_modes"]]);
+            let surface_support =
+                json!([extensions(dpy), report["configs"], report["vulkan"]["present_modes"]]);
             ok(eglTerminate(dpy));
-            offer
+            surface_support
         };
-        let surfaceless = offer("surfaceless-query");
+        let surfaceless = surface_support("surfaceless-query");
         let queries = record().null_surface_queries;
         assert!(queries > 0 && record().surfaces_created() == 0);
 
         change_device(|device| *device = device.clone().without(ash::google::surfaceless_query::NAME));
-        assert_eq!(offer("probe-surface"), surfaceless);
+        assert_eq!(surface_support("probe-surface"), surfaceless);
         assert_eq!(record().null_surface_queries, queries);
     });
 }

@@ -9,7 +9,7 @@ use vkegl_tests::*;
 fn frames_on(profile: &str) -> Vec<Value> {
     let path = scratch().join("record.json");
     let program = artefacts::example();
-    let outcome = with_shared_images(simulated_on(Platform::Xlib, profile)).run(|| {
+    let outcome = with_shared_presentable_images(simulated_on(Platform::Xlib, profile)).run(|| {
         let mut example = Command::new(&program);
         assert!(example.arg("3").env("VKEGL_TEST_RECORD", &path).status().unwrap().success());
     });

@@ -78,13 +78,13 @@ fn frame(dpy: Handle, surface: Handle, (width, height): (i32, i32), number: usiz
     Ok(())
 }
 
-struct Life {
+struct LifeCycle {
     desktop: Desktop,
     /// Attributes of the surface.
     list: &'static [i32],
 }
 
-impl Life {
+impl LifeCycle {
     fn open(&self, dpy: Handle) -> Result<(Handle, Option<Window>), Stop> {
         let any = choose_configs(dpy, &[EGL_RENDERABLE_TYPE, EGL_OPENGL_ES2_BIT]);
         any.first().ok_or(Stop::NoWindows)?;
@@ -129,7 +129,7 @@ impl Life {
     }
 
     /// Runs one window's life cycle. Returns the error that the app saw, if any, and the Vulkan call counts.
-    fn live(&self) -> (Option<i32>, BTreeMap<&'static str, u64>) {
+    fn run(&self) -> (Option<i32>, BTreeMap<&'static str, u64>) {
         let before = record();
         let dpy = self.desktop.display();
         let error = match self.use_a_window(dpy) {
@@ -151,23 +151,23 @@ impl Life {
         let long = is_long_run();
         let registry =
             std::fs::read_to_string("/usr/share/vulkan/registry/vk.xml").expect("run scripts/setup");
-        let (error, calls) = self.live();
+        let (error, calls) = self.run();
         assert!(error.is_none() && record().presented >= 3);
         for (function, count) in calls.into_iter().filter(|&(_, count)| count > 0) {
             let results = results_of(&registry, function);
             assert!(!results.is_empty(), "the registry gives {function} no error");
             let count = count as usize;
             let kinds = results.len();
-            let struck = record().injected.len();
+            let injected_before = record().injected.len();
             for case in 0..if long { count * kinds } else { count.max(kinds) } {
                 let (result, errors) = results[case % kinds];
                 let after = if long { case / kinds } else { case % count } as u64;
                 eprintln!("call {after} of {function} gives {result:?}");
                 inject(Fault { after, ..Fault::once(function, result) });
-                let (error, _) = self.live();
+                let (error, _) = self.run();
                 assert!(error.is_none_or(|error| errors.contains(&error)), "the app saw {error:#x?}");
             }
-            assert!(record().injected.len() > struck, "{function} never failed");
+            assert!(record().injected.len() > injected_before, "{function} never failed");
         }
     }
 }
@@ -185,7 +185,7 @@ fn sweep(setup: Setup, presents: Presents, list: &'static [i32]) {
         change_device(|device| device.scans_out = presents == Presents::ScannedOut);
         // Another display keeps the host open, which saves most of the time.
         initialize(eglGetPlatformDisplay(EGL_PLATFORM_SURFACELESS_MESA, NONE, &[]));
-        Life { desktop: Desktop::connect(), list }.sweep();
+        LifeCycle { desktop: Desktop::connect(), list }.sweep();
     });
 }
 
@@ -205,6 +205,6 @@ fn any_call_can_fail_while_protected_frames_are_drawn_on_a_phone() {
 }
 
 #[test]
-fn any_call_can_fail_while_frames_are_ordered_on_a_gpu_with_no_present_thread() {
+fn any_call_can_fail_with_sync_files_on_wayland() {
     sweep(simulated_on(Platform::Wayland, "gpu").host_with_gpu(), Presents::ScannedOut, &[]);
 }

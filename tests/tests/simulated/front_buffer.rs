@@ -7,7 +7,7 @@ use vkegl_test_layer::Fault;
 use vkegl_tests::*;
 
 fn phone() -> Setup {
-    with_shared_images(simulated("phone"))
+    with_shared_presentable_images(simulated("phone"))
 }
 
 fn buffers(client: &Client) -> [i32; 2] {
@@ -75,7 +75,9 @@ fn a_flush_reaches_the_screen_through_shared_memory() {
 #[test]
 fn auto_refresh_switches_to_the_continuous_mode_and_back() {
     phone().run(|| {
-        change_device(|device| device.offer.current_transform = ash::vk::SurfaceTransformFlagsKHR::IDENTITY);
+        change_device(|device| {
+            device.surface_support.current_transform = ash::vk::SurfaceTransformFlagsKHR::IDENTITY
+        });
         let client = Client::new();
         client.set(EGL_FRONT_BUFFER_AUTO_REFRESH_ANDROID, EGL_TRUE);
         assert_eq!(client.show_pattern(3).swapchain.present_mode, PresentMode::FIFO);
@@ -98,7 +100,7 @@ fn auto_refresh_switches_to_the_continuous_mode_and_back() {
 fn either_shared_mode_is_enough_and_auto_refresh_needs_the_continuous_one() {
     phone().run(|| {
         for only in [PresentMode::SHARED_DEMAND_REFRESH, PresentMode::SHARED_CONTINUOUS_REFRESH] {
-            change_device(|device| device.offer.present_modes = vec![PresentMode::FIFO, only]);
+            change_device(|device| device.surface_support.present_modes = vec![PresentMode::FIFO, only]);
             let continuous = only == PresentMode::SHARED_CONTINUOUS_REFRESH;
             let client = Client::new();
             assert_eq!(has_extension(client.dpy, "EGL_ANDROID_front_buffer_auto_refresh"), continuous);
@@ -118,7 +120,7 @@ fn either_shared_mode_is_enough_and_auto_refresh_needs_the_continuous_one() {
 
 #[test]
 fn a_front_buffer_follows_its_window_through_a_resize() {
-    with_shared_images(simulated_on(Platform::Xlib, "phone")).run(|| {
+    with_shared_presentable_images(simulated_on(Platform::Xlib, "phone")).run(|| {
         let mutable = [EGL_SURFACE_TYPE, EGL_WINDOW_BIT | EGL_MUTABLE_RENDER_BUFFER_BIT_KHR];
         let app = App::with(WIDTH, HEIGHT, RGB888, &mutable, &[EGL_RENDER_BUFFER, EGL_SINGLE_BUFFER]);
         assert_eq!(context_attrib(app.dpy, app.context, EGL_RENDER_BUFFER), EGL_SINGLE_BUFFER);
@@ -136,7 +138,7 @@ fn without_a_shared_mode_a_flush_takes_the_mode_that_waits_least() {
     simulated("plain").run(|| {
         let mut modes = vec![PresentMode::FIFO, PresentMode::MAILBOX, PresentMode::IMMEDIATE];
         while let Some(&best) = modes.last() {
-            change_device(|device| device.offer.present_modes = modes.clone());
+            change_device(|device| device.surface_support.present_modes = modes.clone());
             let client = Client::new();
             assert!(
                 feature(client.dpy, "mutable-render-buffer")["reason"]
@@ -157,7 +159,7 @@ fn without_a_shared_mode_a_flush_takes_the_mode_that_waits_least() {
 #[test]
 fn flushes_do_not_queue_behind_a_screen_that_is_slow() {
     simulated("plain").run(|| {
-        change_device(|device| device.offer.present_modes = vec![PresentMode::FIFO]);
+        change_device(|device| device.surface_support.present_modes = vec![PresentMode::FIFO]);
         let client = Client::new();
         switch_to_front(&client);
         let before = record().presented;
@@ -190,7 +192,7 @@ fn a_flush_with_nothing_drawn_presents_nothing() {
 fn a_window_that_lacks_the_shared_modes_of_the_probe_still_has_a_front_buffer() {
     phone().run(|| {
         default_display();
-        change_device(|device| device.offer.present_modes = vec![PresentMode::FIFO]);
+        change_device(|device| device.surface_support.present_modes = vec![PresentMode::FIFO]);
         switch_to_front(&Client::new());
         draw_pattern(WIDTH, HEIGHT, 1);
         glFlush();

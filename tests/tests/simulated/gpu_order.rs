@@ -54,7 +54,7 @@ fn a_frame_is_presented_while_the_gpu_is_still_drawing_it() {
             let waits = vkegl_test_host_gpu_waits();
             vkegl_test_host_hold_gpu();
             swap_pattern(&app, 4);
-            assert!(await_presented(&pattern(4)).was_held_back);
+            assert!(await_presented(&pattern(4)).waited_for_sync_file);
             assert_eq!(vkegl_test_host_gpu_waits(), waits);
             vkegl_test_host_release_gpu();
             app.terminate();
@@ -163,7 +163,9 @@ fn a_shared_frame_is_drawn_only_if_its_values_change() {
             (Format::R5G6B5_UNORM_PACK16, RGB565, 1),
         ];
         for (format, sizes, pipelines) in cases {
-            change_device(|device| device.offer.formats = vec![(format, vk::ColorSpaceKHR::SRGB_NONLINEAR)]);
+            change_device(|device| {
+                device.surface_support.formats = vec![(format, vk::ColorSpaceKHR::SRGB_NONLINEAR)]
+            });
             let client = Client::with(sizes, &[]);
             client.show_pattern(0);
             assert_eq!(

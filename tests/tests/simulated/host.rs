@@ -32,7 +32,7 @@ impl TestHost for Setup {
     }
 
     fn host_with_gpu(self) -> Setup {
-        self.test_host("").env("VKEGL_TEST_HOST_PLAYS_GPU", "1")
+        self.test_host("").env("VKEGL_TEST_HOST_SIMULATES_GPU", "1")
     }
 }
 

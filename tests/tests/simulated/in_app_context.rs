@@ -127,7 +127,7 @@ fn no_second_context_binds_a_windows_pbuffer_from_its_first_frame_to_its_last() 
 fn desktop_gl_blits_10_bit_colours_itself_too() {
     simulated("gpu").mesa(Mesa::newest()).host_with_gpu().run(|| {
         let deep = (Format::A2B10G10R10_UNORM_PACK32, ColorSpaceKHR::SRGB_NONLINEAR);
-        change_device(|device| device.offer.formats = vec![deep]);
+        change_device(|device| device.surface_support.formats = vec![deep]);
         let mut client = Client::with(RGB10_A2, &[]);
         ok(eglBindAPI(CORE.0));
         client.context = ok(eglCreateContext(client.dpy, client.config, NONE, CORE.1));
@@ -160,7 +160,7 @@ fn state_that_would_spoil_the_clear_of_a_resized_buffer_sends_that_to_a_blit_con
 }
 
 #[test]
-fn it_leaves_bindings_names_queries_and_the_error_as_they_were() {
+fn the_blit_preserves_bindings_names_queries_and_the_error() {
     let outcome = sharing(Platform::Wayland).run(|| {
         for (kind, samples) in [(ES, GL_ANY_SAMPLES_PASSED), (CORE, GL_SAMPLES_PASSED)] {
             let app = steady_app(RGBA8888, kind);
@@ -238,7 +238,7 @@ fn state_that_would_spoil_the_blit_or_show_it_sends_it_to_a_blit_context() {
 }
 
 #[test]
-fn so_does_a_test_that_has_no_query() {
+fn conditional_rendering_and_window_rectangles_use_a_blit_context() {
     let tests: [fn(); 2] = [begin_false_condition, || glWindowRectanglesEXT(GL_INCLUSIVE_EXT, 0, &[])];
     for set_test in tests {
         sharing(Platform::Wayland).run(|| assert_goes_by_blit_context(&steady_app(RGBA8888, CORE), set_test));
@@ -246,7 +246,7 @@ fn so_does_a_test_that_has_no_query() {
 }
 
 #[test]
-fn so_do_a_context_with_no_blits_and_a_driver_whose_names_would_run_up() {
+fn es2_and_drivers_that_do_not_reuse_names_use_a_blit_context() {
     let early_es = sharing(Platform::Wayland).env("MESA_GLES_VERSION_OVERRIDE", "2.0");
     early_es.run(|| {
         let desktop = Desktop::connect();

@@ -51,7 +51,7 @@ pub fn with_new_loader(setup: Setup) -> Setup {
 
 /// Filters out false reports about shared presentable images, which are meant to be used after they are presented.
 /// Validation treats any use of a presented image as a hazard, and any barrier on it as a layout change.
-pub fn with_shared_images(setup: Setup) -> Setup {
+pub fn with_shared_presentable_images(setup: Setup) -> Setup {
     let false_reports = "SYNC-HAZARD-READ-AFTER-PRESENT,SYNC-HAZARD-WRITE-AFTER-PRESENT,UNASSIGNED-barrier-shared-presentable";
     setup.env("VK_KHRONOS_VALIDATION_MESSAGE_ID_FILTER", false_reports)
 }

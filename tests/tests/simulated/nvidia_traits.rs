@@ -69,7 +69,8 @@ fn a_format_that_the_host_cannot_render_to_is_not_offered() {
 
 #[test]
 fn a_named_gpu_whose_vulkan_cannot_present_to_the_server_puts_its_frames_there() {
-    let setup = simulated_on(Platform::Xlib, "gpu").test_host("").env("VKEGL_TEST_HOST_PLAYS_NVIDIA", "1");
+    let setup =
+        simulated_on(Platform::Xlib, "gpu").test_host("").env("VKEGL_TEST_HOST_SIMULATES_NVIDIA", "1");
     let outcome = setup.env("VKEGL_GPU", "nvidia").run(|| {
         change_device(|device| device.cannot_present = true);
         let app = App::new(WIDTH, HEIGHT);

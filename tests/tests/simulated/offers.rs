@@ -235,7 +235,9 @@ fn a_window_that_offers_less_than_the_probe_refuses_what_it_lacks() {
 #[test]
 fn a_bare_device_passes_validation_with_its_two_queues() {
     simulated("bare").run(|| {
-        change_device(|device| device.offer.formats = vkegl_test_layer::Profile::plain().offer.formats);
+        change_device(|device| {
+            device.surface_support.formats = vkegl_test_layer::Profile::plain().surface_support.formats
+        });
         let client = Client::new();
         for number in 0..4 {
             client.show_pattern(number);

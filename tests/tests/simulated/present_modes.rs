@@ -33,7 +33,7 @@ fn intervals_choose_the_mode_and_repeat_frames() {
 fn interval_zero_falls_back_to_mailbox_and_then_to_fifo() {
     simulated("plain").run(|| {
         for modes in [&[PresentMode::FIFO, PresentMode::MAILBOX][..], &[PresentMode::FIFO]] {
-            change_device(|device| device.offer.present_modes = modes.to_vec());
+            change_device(|device| device.surface_support.present_modes = modes.to_vec());
             let client = Client::new();
             assert_eq!(swapped_at(&client, 0), (*modes.last().unwrap(), 1));
             client.terminate();
@@ -51,7 +51,9 @@ fn with_adaptive_sync_a_negative_interval_is_fifo_relaxed_where_there_is_one() {
         assert_eq!(swapped_at(&client, 1), (PresentMode::FIFO, 1));
         client.terminate();
 
-        change_device(|device| device.offer.present_modes.retain(|&mode| mode != PresentMode::FIFO_RELAXED));
+        change_device(|device| {
+            device.surface_support.present_modes.retain(|&mode| mode != PresentMode::FIFO_RELAXED)
+        });
         assert_eq!(swapped_at(&Client::new(), -1), (PresentMode::FIFO, 1));
     });
 }
@@ -99,8 +101,8 @@ fn the_image_count_keeps_within_the_limits_of_the_surface() {
     simulated("plain").run(|| {
         for (least, most) in [(1, 1), (2, 2), (5, 0), (3, 4)] {
             change_device(|device| {
-                device.offer.min_images = least;
-                device.offer.max_images = most;
+                device.surface_support.min_images = least;
+                device.surface_support.max_images = most;
             });
             let client = Client::new();
             for number in 0..7 {

@@ -21,8 +21,10 @@ fn protected_client() -> Client {
 
 #[test]
 fn a_protected_frame_stays_in_protected_memory_all_the_way_to_the_swapchain() {
-    let outcome =
-        with_shared_images(simulated("phone")).protecting_host().env("VKEGL_LOG", "info").run(|| {
+    let outcome = with_shared_presentable_images(simulated("phone"))
+        .protecting_host()
+        .env("VKEGL_LOG", "info")
+        .run(|| {
             let client = protected_client();
             assert_eq!(client.get(EGL_PROTECTED_CONTENT_EXT), EGL_TRUE);
             assert_eq!(context_attrib(client.dpy, client.context, EGL_PROTECTED_CONTENT_EXT), EGL_TRUE);
@@ -200,7 +202,7 @@ fn with_one_vulkan_link_missing_nothing_is_advertised_and_the_link_is_named() {
     simulated("phone").protecting_host().run(|| {
         let phone = Profile::phone;
         let mut unprotected_surface = phone();
-        unprotected_surface.offer.protected = false;
+        unprotected_surface.surface_support.protected = false;
         for (device, link) in [
             (unprotected_surface, "supportsProtected"),
             (phone().without(ash::khr::surface_protected_capabilities::NAME), "supportsProtected"),
@@ -249,7 +251,7 @@ fn each_extension_needs_the_hosts_own() {
 fn a_window_that_lacks_the_protection_of_the_probe_is_a_bad_match() {
     simulated("phone").protecting_host().run(|| {
         let dpy = default_display();
-        change_device(|device| device.offer.protected = false);
+        change_device(|device| device.surface_support.protected = false);
         fails(EGL_BAD_MATCH, headless_window(dpy, config_of(dpy, RGBA8888), PROTECTED));
     });
 }

@@ -18,13 +18,13 @@ const TRANSFORMS: [(Transform, (bool, bool)); 8] = [
 ];
 
 #[test]
-fn frames_are_turned_to_suit_each_transform() {
+fn frames_are_pre_rotated_for_each_transform() {
     for transport in ["readback", "shared"] {
         simulated("phone").env("VKEGL_TRANSPORT", transport).run(|| {
             for (number, (transform, (right, bottom))) in TRANSFORMS.into_iter().enumerate() {
                 change_device(|device| {
-                    device.offer.transforms = transform;
-                    device.offer.current_transform = transform;
+                    device.surface_support.transforms = transform;
+                    device.surface_support.current_transform = transform;
                 });
                 let client = Client::new();
                 assert_eq!(surface_size(client.dpy, client.surface), (WIDTH, HEIGHT));
@@ -48,7 +48,7 @@ fn a_running_window_follows_the_screen_as_it_turns() {
         let app = App::new(WIDTH, HEIGHT);
         let client = Client::of(&app);
         for (transform, _) in TRANSFORMS {
-            change_device(|device| device.offer.current_transform = transform);
+            change_device(|device| device.surface_support.current_transform = transform);
             client.show_pattern(0);
             assert_eq!(client.show_pattern(1).swapchain.transform, transform);
             assert_eq!(surface_size(app.dpy, app.surface), (WIDTH, HEIGHT));
@@ -61,8 +61,8 @@ fn a_transform_that_the_window_system_keeps_to_itself_is_left_to_it() {
     simulated("phone").run(|| {
         let inherit = Transform::INHERIT;
         change_device(|device| {
-            device.offer.transforms = inherit;
-            device.offer.current_transform = inherit;
+            device.surface_support.transforms = inherit;
+            device.surface_support.current_transform = inherit;
         });
         assert_eq!(Client::new().show_pattern(0).swapchain.transform, inherit);
     });

@@ -32,13 +32,13 @@ impl App {
         Self::with(Window::new(8, SIZE), egl::DEFAULT_DISPLAY, &[])
     }
 
-    /// `wishes` are extra attributes for `eglChooseConfig`.
-    pub fn with(window: Window, native_display: egl::NativeDisplayType, wishes: &[i32]) -> Self {
+    /// `config_attributes` are extra attributes for `eglChooseConfig`.
+    pub fn with(window: Window, native_display: egl::NativeDisplayType, config_attributes: &[i32]) -> Self {
         // SAFETY: the library checks the handle.
         let dpy = unsafe { EGL.get_display(native_display) }.unwrap();
         assert_eq!(EGL.initialize(dpy), Ok((1, 5)));
         assert_eq!(EGL.query_string(Some(dpy), egl::VENDOR), Ok(c"vkegl"));
-        let list = [&[egl::RENDERABLE_TYPE, egl::OPENGL_ES3_BIT], wishes, &[egl::NONE]].concat();
+        let list = [&[egl::RENDERABLE_TYPE, egl::OPENGL_ES3_BIT], config_attributes, &[egl::NONE]].concat();
         let mut configs = Vec::with_capacity(EGL.get_config_count(dpy).unwrap());
         EGL.choose_config(dpy, &list, &mut configs).unwrap();
         let has_8_bits = |&config: &Config| EGL.get_config_attrib(dpy, config, egl::RED_SIZE) == Ok(8);

@@ -11,8 +11,8 @@ use ash::vk::ExternalMemoryHandleTypeFlags as HandleType;
 use ash::{android, ext, khr, vk};
 use config_gen::settings::Settings;
 use config_gen::{
-    Capabilities, DeviceIdentity, HostCapabilities, NoPresentation, PixelFormat, PresentModes, Protection,
-    RefreshCounter, Route, SurfaceFormat,
+    DeviceIdentity, DiscoveryMethod, HostCapabilities, NoPresentation, PixelFormat, PresentModes, Protection,
+    RefreshCounter, SurfaceFormat, VulkanCapabilities,
 };
 use parking_lot::Mutex;
 use std::sync::Arc;
@@ -56,7 +56,7 @@ pub fn discover(
     for adapter in &adapters {
         match examine(system, &instance, adapter) {
             Ok((capabilities, families)) => {
-                log::info!("{} presents, and answered by {:?}", adapter.name, capabilities.route);
+                log::info!("{} presents, and answered by {:?}", adapter.name, capabilities.discovery_method);
                 return backend(adapter, capabilities, families);
             }
             Err(error) => reasons.push(format!("{}: {}", adapter.name, error.cause)),
@@ -129,9 +129,9 @@ fn without_swapchains(
     instance: &Instance,
     adapter: &Adapter,
     formats: Vec<SurfaceFormat>,
-) -> Capabilities {
-    Capabilities {
-        route: Route::ProbeSurface,
+) -> VulkanCapabilities {
+    VulkanCapabilities {
+        discovery_method: DiscoveryMethod::ProbeSurface,
         device_name: adapter.name.clone(),
         driver: adapter.driver.clone(),
         has_swapchains: false,
@@ -146,7 +146,7 @@ fn without_swapchains(
         exports_semaphores: false,
         hardware_buffers: false,
         hdr_metadata: false,
-        frame_clock: None,
+        timestamp_source: None,
         refresh_counter: RefreshCounter::None,
         protected_surface: false,
         protected_memory: false,
@@ -159,7 +159,7 @@ fn examine(
     system: &dyn WindowSystem,
     instance: &Arc<Instance>,
     adapter: &Adapter,
-) -> Result<(Capabilities, Vec<u32>)> {
+) -> Result<(VulkanCapabilities, Vec<u32>)> {
     let graphics = graphics_family(adapter)?;
     let others = (0..adapter.families.len() as u32).filter(|&family| family != graphics);
     let mut families: Vec<_> = [graphics].into_iter().chain(others).collect();
@@ -171,7 +171,7 @@ fn examine(
     } else {
         (khr::external_memory_fd::NAME, HandleType::OPAQUE_FD)
     };
-    let describe = |route, surface: &Surface, blends| {
+    let describe = |discovery_method, surface: &Surface, blends| {
         let formats = system.formats(surface.formats()?.usable());
         if formats.is_empty() {
             return Err(unfit("its surface has no format that GL can render"));
@@ -179,8 +179,8 @@ fn examine(
         let exports_memory = cfg!(unix)
             && adapter.has(export_extension)
             && export::can_export(instance, adapter, PixelFormat::Rgba8, export_type, Protection::Off)?;
-        Ok(Capabilities {
-            route,
+        Ok(VulkanCapabilities {
+            discovery_method,
             has_swapchains: true,
             present_modes: surface.present_modes(adapter)?,
             blends,
@@ -188,7 +188,7 @@ fn examine(
             exports_semaphores: exports_memory && !hardware_buffers && adapter.exports_semaphores(instance),
             hardware_buffers,
             hdr_metadata: adapter.has(ext::hdr_metadata::NAME),
-            frame_clock: system.frame_clock(adapter.frame_clock()),
+            timestamp_source: system.timestamp_source(adapter.timestamp_source()),
             refresh_counter: system.refresh_counter(),
             protected_surface: adapter.protected_memory && surface.supports_protected()?,
             protected_memory: adapter.protected_memory,
@@ -198,13 +198,16 @@ fn examine(
     };
 
     if adapter.takes_null_surface(instance) {
-        if !system.answers() {
+        if !system.is_responding() {
             return Err(unfit("the connection to the window server is broken"));
         }
         // SAFETY: this adapter takes a null surface.
         let surface = unsafe { Surface::new(instance, adapter, vk::SurfaceKHR::null()) };
         // The surfaceless query does not say which families can present, so the device gets a queue from each.
-        return Ok((describe(Route::SurfacelessQuery, &surface, system.always_blends())?, families));
+        return Ok((
+            describe(DiscoveryMethod::SurfacelessQuery, &surface, system.always_blends())?,
+            families,
+        ));
     }
     let probe = system.probe(instance, adapter)?;
     let presenting = probe.surface.presenting_family(families.clone())?;
@@ -212,5 +215,5 @@ fn examine(
         presenting.ok_or_else(|| unfit("none of its queues can present on this window system"))?;
     families.retain(|family| [graphics, presenting].contains(family));
     let blends = system.blends(instance, adapter, &probe)?;
-    Ok((describe(Route::ProbeSurface, &probe.surface, blends)?, families))
+    Ok((describe(DiscoveryMethod::ProbeSurface, &probe.surface, blends)?, families))
 }

@@ -1,7 +1,7 @@
 //! One physical device that can present on one window system.
 
 use crate::base::error::Result;
-use crate::platform::direct::{self, Output};
+use crate::platform::khr_display::{self, Output};
 use crate::platform::system::{WindowRequest, WindowSystem};
 use crate::platform::window::Window;
 use crate::vulkan::adapter::Adapter;
@@ -9,13 +9,13 @@ use crate::vulkan::device::Device;
 use crate::vulkan::instance::Instance;
 use app_process::background::BackgroundJob;
 use app_process::thread_id;
-use config_gen::{Capabilities, Protection};
+use config_gen::{Protection, VulkanCapabilities};
 use parking_lot::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Weak};
 
 pub struct Backend {
-    pub capabilities: Capabilities,
+    pub capabilities: VulkanCapabilities,
     /// The names of all physical devices, in the order that an index in `VKEGL_DEVICE` refers to.
     pub device_names: Vec<String>,
     /// The queue families of the logical device. The first is the graphics family.
@@ -66,9 +66,9 @@ impl Backend {
         self.has_had_window.load(Ordering::Relaxed)
     }
 
-    /// The displays of a backend that was discovered on `Direct`.
+    /// The displays of a backend that was discovered on `KhrDisplay`.
     pub fn outputs(&self) -> Result<Vec<Output>> {
-        direct::outputs(&self.instance, &self.adapter)
+        khr_display::outputs(&self.instance, &self.adapter)
     }
 
     /// This thread's logical device with the given protection. The device is made on first use, and again after a

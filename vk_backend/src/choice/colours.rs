@@ -1,7 +1,8 @@
 //! How the blit pass converts a frame's colours, and what the window system is told about them.
 
 use config_gen::{
-    Channels, Conversion, Curve, HdrMetadata, Light, Matrix, Presentation, StatedMetadata, SurfaceSpace,
+    Channels, Colorimetry, Conversion, HdrMetadata, Matrix, PartialHdrMetadata, Presentation,
+    SurfaceColorSpace, TransferFunction,
 };
 
 /// The peak luminance, in nits, that is assumed for HDR frames with no metadata. Most HDR10 masters have this peak.
@@ -9,19 +10,19 @@ const USUAL_PEAK: f32 = 1000.0;
 
 /// The conversion from a window's colour space to its swapchain's.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Colours {
+pub(crate) struct ColourConversion {
     pub conversion: Conversion,
-    pub source: Light,
-    target: Light,
+    pub source: Colorimetry,
+    target: Colorimetry,
     is_float: bool,
 }
 
-impl Colours {
-    pub fn new(channels: Channels, space: SurfaceSpace, presentation: Presentation) -> Self {
+impl ColourConversion {
+    pub fn new(channels: Channels, space: SurfaceColorSpace, presentation: Presentation) -> Self {
         Self {
             conversion: presentation.conversion,
-            source: space.light(),
-            target: presentation.format.space.light(),
+            source: space.colorimetry(),
+            target: presentation.format.space.colorimetry(),
             is_float: channels.float,
         }
     }
@@ -31,8 +32,8 @@ impl Colours {
         self.source != self.target
     }
 
-    pub fn target_curve(&self) -> Curve {
-        self.target.curve
+    pub fn target_transfer_function(&self) -> TransferFunction {
+        self.target.transfer_function
     }
 
     pub fn matrix(&self) -> Matrix {
@@ -64,8 +65,8 @@ impl Colours {
             return metadata;
         }
         // The frames use only a part of the swapchain's space, and a compositor should not make room for the rest.
-        let metadata = metadata.unwrap_or_else(|| StatedMetadata::default().completed(self.source).0);
-        if self.source.curve != Curve::Hlg {
+        let metadata = metadata.unwrap_or_else(|| PartialHdrMetadata::default().completed(self.source).0);
+        if self.source.transfer_function != TransferFunction::Hlg {
             return Some(metadata);
         }
         let max_cll = metadata.max_cll.min(self.source.peak);

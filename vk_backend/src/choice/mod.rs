@@ -4,13 +4,13 @@ pub(crate) mod colours;
 
 use ash::vk;
 use config_gen::settings::{AlphaSetting, HdrFallback, PresentModeSetting};
-use config_gen::{Channels, PresentModes, Protection, Size, SurfaceSpace};
+use config_gen::{Channels, PresentModes, Protection, Size, SurfaceColorSpace};
 
 /// The options that are fixed when a window surface is made.
 #[derive(Clone, Copy, Debug)]
 pub struct WindowOptions {
     pub channels: Channels,
-    pub space: SurfaceSpace,
+    pub space: SurfaceColorSpace,
     pub fallback: HdrFallback,
     pub alpha: AlphaSetting,
     pub present_mode: PresentModeSetting,
@@ -22,7 +22,7 @@ pub struct WindowOptions {
 impl WindowOptions {
     /// Whether the CPU may read the frames, and can show them correctly by repacking their pixels alone.
     pub(crate) fn is_plain(&self) -> bool {
-        self.space == SurfaceSpace::SrgbNonlinear && !self.channels.float && !self.protection.is_on()
+        self.space == SurfaceColorSpace::SrgbNonlinear && !self.channels.float && !self.protection.is_on()
     }
 }
 
@@ -88,7 +88,7 @@ impl Pacing {
 
 /// How to present a frame.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Schedule {
+pub(crate) struct PresentPolicy {
     pub mode: PresentModes,
     pub repeats: u32,
     /// The window does the waiting that FIFO would do.
@@ -103,7 +103,7 @@ pub(crate) fn schedule(
     offered: PresentModes,
     pacer: Pacer,
     tearing: Tearing,
-) -> Schedule {
+) -> PresentPolicy {
     // With no shared present mode, front-buffer frames are presented with interval 0, whatever mode the user has set.
     let (pacing, setting) = match (pacing, setting) {
         (Pacing::FrontBuffer { .. }, _) if is_shared_present_mode(offered) => (pacing, setting),
@@ -118,7 +118,7 @@ pub(crate) fn schedule(
         pacer == Pacer::Window && mode.intersects(PresentModes::FIFO | PresentModes::FIFO_RELAXED);
     let mode =
         if window_waits && offered.contains(PresentModes::MAILBOX) { PresentModes::MAILBOX } else { mode };
-    Schedule { mode, repeats, window_waits }
+    PresentPolicy { mode, repeats, window_waits }
 }
 
 /// Whether the surface offers the present mode that the user chose.
@@ -128,7 +128,7 @@ pub(crate) fn is_offered(setting: PresentModeSetting, offered: PresentModes) -> 
 }
 
 pub(crate) fn is_shared_present_mode(mode: PresentModes) -> bool {
-    mode.intersects(PresentModes::SHARED)
+    mode.intersects(PresentModes::SHARED_PRESENT_MODES)
 }
 
 /// The smallest image count that suits the mode, since each extra image adds a frame of latency.
@@ -227,7 +227,7 @@ impl Transform {
 
 /// Everything about a swapchain that can change during a window's life.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Plan {
+pub(crate) struct SwapchainParameters {
     pub frame: Size,
     /// Empty while the window is minimised.
     pub extent: Size,
@@ -238,9 +238,9 @@ pub(crate) struct Plan {
     pub alpha_fix: AlphaFix,
 }
 
-impl Plan {
+impl SwapchainParameters {
     /// Whether each pixel of an image is the frame's pixel in the same place.
-    pub fn lies_as_drawn(&self) -> bool {
+    pub fn is_untransformed(&self) -> bool {
         self.transform.is_identity() && self.extent == self.frame
     }
 
@@ -257,7 +257,7 @@ pub(crate) fn plan(
     frame: Size,
     mode: PresentModes,
     blending: Blending,
-) -> Plan {
+) -> SwapchainParameters {
     let size = |extent: vk::Extent2D| Size::new(extent.width, extent.height);
     let least = size(surface.min_image_extent);
     let most = size(surface.max_image_extent);
@@ -274,7 +274,15 @@ pub(crate) fn plan(
         _ => Size::new(wanted.width.max(least.width), wanted.height.max(least.height)).overlap(most),
     };
     let (alpha, alpha_fix) = alpha(options, surface.supported_composite_alpha, blending);
-    Plan { frame, extent, transform, mode, images: image_count(mode, surface), alpha, alpha_fix }
+    SwapchainParameters {
+        frame,
+        extent,
+        transform,
+        mode,
+        images: image_count(mode, surface),
+        alpha,
+        alpha_fix,
+    }
 }
 
 #[cfg(test)]

@@ -4,7 +4,7 @@ use vk::{CompositeAlphaFlagsKHR as Alpha, SurfaceTransformFlagsKHR as Turn};
 
 const RGBA: WindowOptions = WindowOptions {
     channels: Channels { rgb: [8; 3], alpha: 8, float: false },
-    space: SurfaceSpace::SrgbNonlinear,
+    space: SurfaceColorSpace::SrgbNonlinear,
     fallback: HdrFallback::Off,
     alpha: AlphaSetting::Auto,
     present_mode: PresentModeSetting::Auto,
@@ -22,7 +22,7 @@ fn surface(least: [u32; 2], most: [u32; 2]) -> vk::SurfaceCapabilitiesKHR {
         .supported_transforms(Turn::IDENTITY | Turn::ROTATE_90)
 }
 
-fn planned(surface: &vk::SurfaceCapabilitiesKHR) -> Plan {
+fn planned(surface: &vk::SurfaceCapabilitiesKHR) -> SwapchainParameters {
     plan(surface, &RGBA, Size::new(30, 20), PresentModes::FIFO, Blending::AsSwapchainSays)
 }
 
@@ -65,7 +65,7 @@ fn a_window_that_paces_itself_never_gets_fifo() {
         Pacer::Window,
         Tearing::OnlyIfUserAsks,
     );
-    assert_eq!(paced, Schedule { mode: PresentModes::MAILBOX, repeats: 2, window_waits: true });
+    assert_eq!(paced, PresentPolicy { mode: PresentModes::MAILBOX, repeats: 2, window_waits: true });
 }
 
 #[test]

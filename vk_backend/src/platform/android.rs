@@ -1,6 +1,6 @@
 //! Android's `ANativeWindow`, on `VK_KHR_android_surface`, and its hardware buffers.
 
-use super::system::{Probe, WindowRequest, WindowSystem};
+use super::system::{ProbeSurface, WindowRequest, WindowSystem};
 use super::window::Window;
 use crate::base::error::{Error, ErrorKind, FromCall, Result};
 use crate::base::library::library;
@@ -83,7 +83,7 @@ impl WindowSystem for Android {
     }
 
     /// Used only on a system with no surfaceless query. A library cannot make a window, but an image reader has one.
-    fn probe(&self, instance: &Arc<Instance>, adapter: &Adapter) -> Result<Probe> {
+    fn probe(&self, instance: &Arc<Instance>, adapter: &Adapter) -> Result<ProbeSurface> {
         let functions = ImageReaders::get().map_err(|why| Error::new(ErrorKind::Mismatch, why))?;
         let check = |call, status| match status {
             0 => Ok(()),
@@ -96,7 +96,7 @@ impl WindowSystem for Android {
             check("AImageReader_new", (functions.AImageReader_new)(1, 1, FORMAT_RGBA_8888, 1, &mut raw))?;
             let reader = ImageReader { raw, functions };
             check("AImageReader_getWindow", (functions.AImageReader_getWindow)(raw, &mut window))?;
-            Ok(Probe::new(instance, adapter, create_surface(instance, window)?, reader))
+            Ok(ProbeSurface::new(instance, adapter, create_surface(instance, window)?, reader))
         }
     }
 

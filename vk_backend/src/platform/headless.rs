@@ -1,6 +1,6 @@
 //! Windows with no window system, on `VK_EXT_headless_surface`.
 
-use super::system::{Probe, WindowRequest, WindowSystem};
+use super::system::{ProbeSurface, WindowRequest, WindowSystem};
 use super::window::Window;
 use crate::base::error::{Error, ErrorKind, FromCall, Result};
 use crate::vulkan::adapter::Adapter;
@@ -36,9 +36,9 @@ impl WindowSystem for Headless {
         Ok(())
     }
 
-    fn probe(&self, instance: &Arc<Instance>, adapter: &Adapter) -> Result<Probe> {
+    fn probe(&self, instance: &Arc<Instance>, adapter: &Adapter) -> Result<ProbeSurface> {
         // SAFETY: the surface is new.
-        Ok(unsafe { Probe::new(instance, adapter, create_surface(instance)?, ()) })
+        Ok(unsafe { ProbeSurface::new(instance, adapter, create_surface(instance)?, ()) })
     }
 
     unsafe fn window(&self, _: &Instance, _: &Adapter, request: WindowRequest) -> Result<Arc<dyn Window>> {

@@ -2,8 +2,8 @@
 
 #[cfg(unix)]
 pub mod android;
-pub mod direct;
 pub mod headless;
+pub mod khr_display;
 #[cfg(target_os = "linux")]
 mod kms;
 pub(crate) mod system;

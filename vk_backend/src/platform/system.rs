@@ -6,7 +6,7 @@ use crate::vulkan::adapter::Adapter;
 use crate::vulkan::instance::Instance;
 use crate::vulkan::surface::Surface;
 use ash::vk;
-use config_gen::{Drivers, FrameClock, Gpu, RefreshCounter, ServerGpu, Size, SurfaceFormat, Visuals};
+use config_gen::{Drivers, Gpu, RefreshCounter, ServerGpu, Size, SurfaceFormat, TimestampSource, Visuals};
 use khronos::{NativePixmap, NativeWindow};
 use std::ffi::CStr;
 use std::sync::Arc;
@@ -23,13 +23,13 @@ pub struct WindowRequest {
 }
 
 /// A hidden surface that is made only to query Vulkan.
-pub struct Probe {
+pub struct ProbeSurface {
     pub(crate) surface: Surface,
     /// The native object behind the surface. It must be dropped after the surface.
     _native: Box<dyn std::any::Any>,
 }
 
-impl Probe {
+impl ProbeSurface {
     /// # Safety
     /// `raw` must be a new surface of this instance.
     pub(super) unsafe fn new(
@@ -67,17 +67,17 @@ pub trait WindowSystem: Send + Sync {
     }
 
     /// Whether the server still responds. Only needed when no probe is made, since making a probe checks this too.
-    fn answers(&self) -> bool {
+    fn is_responding(&self) -> bool {
         true
     }
 
-    fn probe(&self, instance: &Arc<Instance>, adapter: &Adapter) -> Result<Probe>;
+    fn probe(&self, instance: &Arc<Instance>, adapter: &Adapter) -> Result<ProbeSurface>;
 
     /// Releases what was kept for `probe`, since we may use the app's connection only during the app's call.
     fn end_discovery(&self) {}
 
     /// Whether a window with alpha can blend with what is behind it.
-    fn blends(&self, _instance: &Arc<Instance>, _adapter: &Adapter, probe: &Probe) -> Result<bool> {
+    fn blends(&self, _instance: &Arc<Instance>, _adapter: &Adapter, probe: &ProbeSurface) -> Result<bool> {
         probe.blends()
     }
 
@@ -101,7 +101,7 @@ pub trait WindowSystem: Send + Sync {
     }
 
     /// The source of frames' display times, given the best source that the Vulkan driver has.
-    fn frame_clock(&self, drivers: Option<FrameClock>) -> Option<FrameClock> {
+    fn timestamp_source(&self, drivers: Option<TimestampSource>) -> Option<TimestampSource> {
         drivers
     }
 

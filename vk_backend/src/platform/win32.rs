@@ -1,6 +1,6 @@
 //! Windows of Win32, on `VK_KHR_win32_surface`.
 
-use super::system::Probe;
+use super::system::ProbeSurface;
 use super::system::WindowRequest;
 use super::system::WindowSystem;
 use super::window::Window;
@@ -45,7 +45,7 @@ impl WindowSystem for Win32 {
         khr::win32_surface::NAME
     }
 
-    fn probe(&self, instance: &Arc<Instance>, adapter: &Adapter) -> Result<Probe> {
+    fn probe(&self, instance: &Arc<Instance>, adapter: &Adapter) -> Result<ProbeSurface> {
         let class = w!("STATIC");
         let none = null_mut();
         // SAFETY: the class is the system's own, and needs no module.
@@ -58,7 +58,7 @@ impl WindowSystem for Win32 {
         let hidden = Hidden(raw);
         let surface = Win32Window(NativeWindow::from_pointer(raw)).create_surface(instance)?;
         // SAFETY: the surface is new.
-        Ok(unsafe { Probe::new(instance, adapter, surface, hidden) })
+        Ok(unsafe { ProbeSurface::new(instance, adapter, surface, hidden) })
     }
 
     unsafe fn window(&self, _: &Instance, _: &Adapter, request: WindowRequest) -> Result<Arc<dyn Window>> {

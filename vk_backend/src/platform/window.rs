@@ -15,7 +15,7 @@ pub enum LastFrame {
 
 /// Which swapchain formats display correctly in a window, whatever the driver lists.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Swapchains {
+pub enum SwapchainSupport {
     Any,
     Only(PixelFormat),
     None,
@@ -23,7 +23,7 @@ pub enum Swapchains {
 
 /// The window system's report of whether and when a frame was shown. Times are nanoseconds on the monotonic clock.
 #[derive(Clone, Copy)]
-pub struct FrameReport {
+pub struct PresentFeedback {
     pub id: u64,
     /// `None` if the frame was never shown.
     pub shown_at: Option<i64>,
@@ -33,14 +33,14 @@ pub struct FrameReport {
 
 /// The last refresh of a window's screen.
 #[derive(Clone, Copy)]
-pub struct Refresh {
+pub struct SyncValues {
     pub microseconds: u64,
     pub count: u64,
 }
 
 /// What a window system does with an image that has been presented.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Delivery {
+pub enum PresentMechanism {
     /// The window system's own rules limit how many frames are queued.
     Unknown,
     /// An X server without DRI3 is sent a copy at once.
@@ -59,7 +59,7 @@ pub trait Window: Send + Sync {
     fn create_surface(&self, instance: &Instance) -> Result<vk::SurfaceKHR>;
 
     /// Makes a surface for swapchains. The driver goes on using such a surface after the app's call has returned.
-    fn create_lasting_surface(&self, instance: &Instance) -> Result<vk::SurfaceKHR> {
+    fn create_swapchain_surface(&self, instance: &Instance) -> Result<vk::SurfaceKHR> {
         self.create_surface(instance)
     }
 
@@ -83,8 +83,8 @@ pub trait Window: Send + Sync {
         false
     }
 
-    fn swapchains(&self) -> Swapchains {
-        Swapchains::Any
+    fn swapchains(&self) -> SwapchainSupport {
+        SwapchainSupport::Any
     }
 
     /// The pixel format that `put` takes. `None` if the window does not support `put`.
@@ -123,8 +123,8 @@ pub trait Window: Send + Sync {
         false
     }
 
-    /// Whether the swapchain must wait for the first frame. The system's own EGL leaves such a window alone until the
-    /// first swap, so the app may still give it to another surface, or to a swapchain of its own.
+    /// Whether creating the swapchain is deferred to the first swap. The system's EGL does not touch such a window
+    /// before then, so apps may give it to another surface or swapchain meanwhile.
     fn is_claimed_at_first_frame(&self) -> bool {
         false
     }
@@ -136,16 +136,16 @@ pub trait Window: Send + Sync {
 
     /// Whether the driver uses a connection that the app may close. If so, each present must finish before its swap
     /// returns.
-    fn shares_connection(&self) -> bool {
+    fn uses_app_connection(&self) -> bool {
         false
     }
 
-    fn delivery(&self) -> Delivery {
-        Delivery::Unknown
+    fn present_mechanism(&self) -> PresentMechanism {
+        PresentMechanism::Unknown
     }
 
     /// The screen's last refresh. This and `refresh_rate` are for a window system that has a `RefreshCounter`.
-    fn last_refresh(&self) -> Option<Refresh> {
+    fn sync_values(&self) -> Option<SyncValues> {
         None
     }
 
@@ -161,12 +161,12 @@ pub trait Window: Send + Sync {
     }
 
     /// Called before a present that changes the description of the window's colours.
-    fn before_new_colours(&self) {}
+    fn before_image_description_change(&self) {}
 
-    /// Requests a `FrameReport` for the next present. This and `take_reports` are for `FrameClock::Compositor`.
-    fn request_report(&self, _id: u64) {}
+    /// Requests a `PresentFeedback` for the next present. This and `take_feedback` are for `TimestampSource::Compositor`.
+    fn request_feedback(&self, _id: u64) {}
 
-    fn take_reports(&self) -> Vec<FrameReport> {
+    fn take_feedback(&self) -> Vec<PresentFeedback> {
         Vec::new()
     }
 

@@ -3,10 +3,10 @@
 use super::blit_pipeline::{self, Constants};
 use super::slot::{Slot, SlotFormat, Storage, Texture, view_of};
 use super::swapchain::Image;
-use super::target::Target;
+use super::target::WindowProperties;
 use super::transfer::{record_copy, with_image};
 use crate::base::error::{FromCall, Result};
-use crate::choice::Plan;
+use crate::choice::SwapchainParameters;
 use crate::vulkan::commands::{ImageState, Recording};
 use crate::vulkan::device::{Device, Owned};
 use ash::vk;
@@ -31,7 +31,7 @@ pub(crate) struct BlitPass {
 }
 
 impl BlitPass {
-    pub fn new(device: &Arc<Device>, target: &Target, layout: vk::ImageLayout) -> Result<Self> {
+    pub fn new(device: &Arc<Device>, target: &WindowProperties, layout: vk::ImageLayout) -> Result<Self> {
         let format = target.format;
         let raw = &device.raw;
         let kind = vk::DescriptorType::COMBINED_IMAGE_SAMPLER;
@@ -84,7 +84,7 @@ impl BlitPass {
     }
 
     /// Makes what `record` needs for this slot and image.
-    pub fn prepare(&mut self, slot: &Slot, image: &mut Image, plan: &Plan) -> Result<()> {
+    pub fn prepare(&mut self, slot: &Slot, image: &mut Image, plan: &SwapchainParameters) -> Result<()> {
         let device = self.pass.device.clone();
         if matches!(slot.storage, Storage::Mapped { .. }) {
             self.fit_upload(slot.format)?;
@@ -121,9 +121,16 @@ impl BlitPass {
 
     /// Draws the accumulated damage of an image that is in `self.layout`. If the frame is transformed or differs from
     /// the image in size, the whole image is drawn.
-    pub fn record(&self, commands: &Recording, slot: &Slot, image: &Image, plan: &Plan, tone_map_peak: f32) {
+    pub fn record(
+        &self,
+        commands: &Recording,
+        slot: &Slot,
+        image: &Image,
+        plan: &SwapchainParameters,
+        tone_map_peak: f32,
+    ) {
         let constants = blit_pipeline::constants(slot.format, plan, tone_map_peak);
-        let (needed, area) = if plan.lies_as_drawn() {
+        let (needed, area) = if plan.is_untransformed() {
             (image.accumulated_damage, image.accumulated_damage)
         } else {
             (plan.frame.rect(), plan.extent.rect())
@@ -137,11 +144,11 @@ impl BlitPass {
                 commands.barrier(
                     texture.image.raw,
                     ImageState::rest(vk::ImageLayout::UNDEFINED),
-                    ImageState::COPY,
+                    ImageState::TRANSFER_DST,
                 );
                 let rows = if slot.format.bottom_up { needed.flipped(plan.frame) } else { needed };
-                record_copy(slot, commands, texture.image.raw, ImageState::COPY.layout, rows);
-                commands.barrier(texture.image.raw, ImageState::COPY, ImageState::SAMPLE);
+                record_copy(slot, commands, texture.image.raw, ImageState::TRANSFER_DST.layout, rows);
+                commands.barrier(texture.image.raw, ImageState::TRANSFER_DST, ImageState::SAMPLE);
                 self.draw(commands, texture, framebuffer.raw, area, constants);
             }
             (Storage::Mapped { .. }, None) => {}

@@ -2,8 +2,8 @@
 
 use super::slot::SlotFormat;
 use crate::base::error::{Error, ErrorKind, FromCall, Result};
-use crate::choice::colours::Colours;
-use crate::choice::{AlphaFix, Plan};
+use crate::choice::colours::ColourConversion;
+use crate::choice::{AlphaFix, SwapchainParameters};
 use crate::vulkan::device::{Device, Owned};
 use ash::vk;
 use config_gen::{Conversion, SurfaceFormat};
@@ -15,7 +15,7 @@ type Word = [u8; 4];
 /// The push constants of `frame.frag`.
 pub(super) type Constants = [Word; 10];
 
-pub(super) fn constants(frame: SlotFormat, plan: &Plan, tone_map_peak: f32) -> Constants {
+pub(super) fn constants(frame: SlotFormat, plan: &SwapchainParameters, tone_map_peak: f32) -> Constants {
     let width = plan.frame.width as i32;
     let height = plan.frame.height as i32;
     let source = |target| {
@@ -38,13 +38,13 @@ pub(super) fn constants(frame: SlotFormat, plan: &Plan, tone_map_peak: f32) -> C
 
 /// The specialisation constants of `frame.frag`, in the order of their IDs. They let the driver compile away the code
 /// that a window does not need.
-fn specialisation(format: SurfaceFormat, colours: &Colours) -> Vec<Word> {
+fn specialisation(format: SurfaceFormat, colours: &ColourConversion) -> Vec<Word> {
     let choices = [
         format.encodes.into(),
         colours.changes_space().into(),
         (colours.conversion == Conversion::ToneMap).into(),
-        colours.source.curve as u32,
-        colours.target_curve() as u32,
+        colours.source.transfer_function as u32,
+        colours.target_transfer_function() as u32,
     ];
     let mut words = Vec::from(choices.map(u32::to_ne_bytes));
     words.push(colours.source.white.to_ne_bytes());
@@ -86,7 +86,7 @@ pub(super) fn pipeline(
     layout: &Owned<vk::PipelineLayout>,
     pass: &Owned<vk::RenderPass>,
     format: SurfaceFormat,
-    colours: &Colours,
+    colours: &ColourConversion,
 ) -> Result<Owned<vk::Pipeline>> {
     let vertex = shader(device, include_bytes!("../../shaders/triangle.vert.spv"))?;
     let fragment = shader(device, include_bytes!("../../shaders/frame.frag.spv"))?;

@@ -26,11 +26,16 @@ impl BufferRotation {
         self.last_status = look;
     }
 
-    /// Returns the image to write. Every image of the swapchain is acquired, so that there is a choice among them.
+    /// Acquires all of the swapchain's images, and returns the index of the one to write: the last one used, or the
+    /// oldest if the window has just been hidden or shown.
     pub fn acquire(&mut self, swapchain: &mut Swapchain, timeout: Duration) -> Result<Option<usize>> {
         let last_used = swapchain.acquire(swapchain.images.len(), SyncMode::OnCpu, timeout)?;
         Ok(last_used.map(|index| {
-            if std::mem::take(&mut self.needs_another_image) { swapchain.turn_to_oldest() } else { index }
+            if std::mem::take(&mut self.needs_another_image) {
+                swapchain.select_oldest_acquired()
+            } else {
+                index
+            }
         }))
     }
 }

@@ -34,7 +34,7 @@ impl FrameDump {
     /// Records the copy of a swapchain image. `state` is the image's state both before and after the copy.
     pub fn record(&self, commands: &Recording, swapchain: &Swapchain, index: usize, state: ImageState) {
         let image = swapchain.images[index].raw;
-        let reading = swapchain.while_writing(ImageState::COPY_OUT);
+        let reading = swapchain.while_writing(ImageState::TRANSFER_SRC);
         commands.barrier(image, state, reading);
         record_download(commands, image, reading.layout, self.size, &self.pixels);
         commands.barrier(image, reading, state);

@@ -16,7 +16,7 @@ pub struct FrameOptions {
 
 impl FrameOptions {
     /// The ID under which to record the frame's times.
-    pub(crate) fn timed_as(&self) -> Option<u64> {
+    pub(crate) fn timing_id(&self) -> Option<u64> {
         self.is_timed.then_some(self.swap)
     }
 

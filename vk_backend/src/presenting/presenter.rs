@@ -6,12 +6,12 @@
 
 use super::frame_options::FrameOptions;
 use super::put::put;
-use super::same_surface::{self, SurfaceOwner};
 use super::slot::{Slot, SlotFormat, SlotRef};
 use super::swapchain_state::SwapchainState;
-use super::target::{PresentMethod, Target};
-use super::timing::{CompositorTiming, FrameTimes, PresentStatus, Timeline};
+use super::target::{PresentMethod, WindowProperties};
+use super::timing::{CompositorTiming, FrameHistory, FrameTimes, PresentStatus};
 use super::window_device::WindowDevice;
+use super::wl_surface_owner::{self, WlSurfaceOwner};
 use crate::backend::gpu::Backend;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::choice::{Pacing, WindowOptions};
@@ -19,7 +19,7 @@ use crate::platform::window::Window;
 use crate::vulkan::export;
 use app_process::background::{self, BackgroundJob};
 use app_process::{ProcessId, exit, exit_handler};
-use config_gen::{Damage, FrameClock, PixelFormat, Presentation, Rect, Size, Transport};
+use config_gen::{Damage, PixelFormat, Presentation, Rect, Size, TimestampSource, Transport};
 use parking_lot::Mutex;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -51,13 +51,13 @@ pub struct Presenter {
     failure: Option<Error>,
     /// Whether the app had grabbed the X server at the last `begin_frame`.
     is_grabbed: bool,
-    timeline: Arc<Mutex<Timeline>>,
-    surface_owner: Option<Arc<SurfaceOwner>>,
+    frame_history: Arc<Mutex<FrameHistory>>,
+    surface_owner: Option<Arc<WlSurfaceOwner>>,
     /// The job that makes the device in the background while the app goes on. The device's first user waits for the
     /// job.
     device_job: Option<BackgroundJob>,
     device: Arc<WindowDevice>,
-    target: Target,
+    target: WindowProperties,
     process: ProcessId,
     window: Arc<dyn Window>,
 }
@@ -72,10 +72,10 @@ impl Presenter {
         if !exit::may_present() {
             return Err(Error::process_ended());
         }
-        let target = Target::new(backend, &*window, options)?;
-        let timeline = Arc::new(Mutex::new(Timeline::new()));
+        let target = WindowProperties::new(backend, &*window, options)?;
+        let frame_history = Arc::new(Mutex::new(FrameHistory::new()));
         let mut presenter = Self {
-            state: Arc::new(Mutex::new(SwapchainState::new(backend, &window, target, &timeline))),
+            state: Arc::new(Mutex::new(SwapchainState::new(backend, &window, target, &frame_history))),
             postponed: Arc::default(),
             slot: None,
             has_missed_frame: false,
@@ -84,8 +84,8 @@ impl Presenter {
             swaps_done: 0,
             failure: None,
             is_grabbed: false,
-            timeline,
-            surface_owner: window.native_surface_address().map(same_surface::owner_of),
+            frame_history,
+            surface_owner: window.native_surface_address().map(wl_surface_owner::owner_of),
             device_job: None,
             device: Arc::new(WindowDevice::new(backend, options.protection)),
             target,
@@ -109,11 +109,11 @@ impl Presenter {
     }
 
     pub fn has_swapchain(&self) -> bool {
-        self.target.way == PresentMethod::Swapchain
+        self.target.present_method == PresentMethod::Swapchain
     }
 
     /// Whether `put` can show this window's frames.
-    pub fn can_put(&self) -> bool {
+    pub fn can_put_image(&self) -> bool {
         self.target.options.is_plain() && self.window.pixels().is_some()
     }
 
@@ -127,7 +127,8 @@ impl Presenter {
         failure.or_else(|| self.failure.clone()).map_or(Ok(()), Err)
     }
 
-    /// False in a forked child. During `exit` it is false too, except on the exiting thread while no layer is in use.
+    /// Whether Vulkan may be used to present. False in a forked child. During `exit`, true only on the exiting thread,
+    /// and only if no Vulkan layer is in use.
     fn may_present(&self) -> bool {
         self.process.is_current() && exit::may_present()
     }
@@ -194,8 +195,8 @@ impl Presenter {
         self.slot = Some(slot.clone());
         self.postponed.lock().frame = None;
         self.swaps_done = self.swaps_done.max(options.swap);
-        if let Some(id) = options.timed_as() {
-            self.timeline.lock().begin(id, options.present_time);
+        if let Some(id) = options.timing_id() {
+            self.frame_history.lock().begin(id, options.present_time);
         }
     }
 
@@ -209,10 +210,11 @@ impl Presenter {
         }
         let format = slot.lock().format;
         let damage = if self.has_missed_frame { &Damage::whole(format.size) } else { damage };
-        // Several EGL surfaces can share one `wl_surface`, and only one may have a swapchain. X11 has no such owner.
+        // Only one swapchain may exist on a `wl_surface`, so any other EGL surface's is destroyed first.
+        // `surface_owner` is `None` on other platforms.
         let surface_owner = self.surface_owner.clone();
         let _claim =
-            surface_owner.as_ref().map(|surface_owner| same_surface::claim(surface_owner, &self.state));
+            surface_owner.as_ref().map(|surface_owner| wl_surface_owner::claim(surface_owner, &self.state));
         let result = self.state.lock().present(slot, damage, options);
         if !std::mem::replace(&mut self.has_presented, true) {
             // A driver may add exit handlers during its first present, and ours must run before them.
@@ -222,11 +224,11 @@ impl Presenter {
         self.presented_at = Some(Instant::now());
         if self.has_missed_frame {
             self.note_not_presented(options);
-            // GL draws the next frame over the one in a direct slot, so presenting that slot later is correct only for
-            // a front buffer.
-            let lasts =
+            // A frame that got no image is kept, to be presented later. A direct slot is not kept, because GL draws the
+            // next frame into it, unless it is a front buffer.
+            let can_be_kept =
                 format.transport != Transport::Direct || matches!(options.pacing, Pacing::FrontBuffer { .. });
-            if lasts && self.state.lock().is_stalled() {
+            if can_be_kept && self.state.lock().is_stalled() {
                 self.postponed.lock().frame = Some((slot.clone(), options.untimed()));
             }
         }
@@ -238,8 +240,8 @@ impl Presenter {
 
     fn note_not_presented(&mut self, options: &FrameOptions) {
         self.has_missed_frame = true;
-        if let Some(id) = options.timed_as() {
-            self.timeline.lock().end(id, PresentStatus::Dropped);
+        if let Some(id) = options.timing_id() {
+            self.frame_history.lock().end(id, PresentStatus::Dropped);
         }
     }
 
@@ -293,8 +295,9 @@ impl Presenter {
             self.presented_at.is_none() && self.postponed.lock().frame.is_none() && !self.has_helper();
         if !is_finished && matches!(self.begin_frame(), Ok(true)) && !self.is_grabbed() {
             let surface_owner = self.surface_owner.clone().filter(|_| self.postponed.lock().frame.is_some());
-            let _claim =
-                surface_owner.as_ref().map(|surface_owner| same_surface::claim(surface_owner, &self.state));
+            let _claim = surface_owner
+                .as_ref()
+                .map(|surface_owner| wl_surface_owner::claim(surface_owner, &self.state));
             let presented = present_postponed(&mut self.state.lock(), &self.postponed);
             self.keep_failure(presented);
             self.wait_for_copy();
@@ -329,8 +332,8 @@ impl Presenter {
         &self.device.backend
     }
 
-    pub fn frame_clock(&self) -> Option<FrameClock> {
-        self.backend().capabilities.frame_clock
+    pub fn timestamp_source(&self) -> Option<TimestampSource> {
+        self.backend().capabilities.timestamp_source
     }
 
     fn poll_timing(&self) {
@@ -343,12 +346,12 @@ impl Presenter {
 
     pub fn frame_times(&self, id: u64) -> Option<FrameTimes> {
         self.poll_timing();
-        self.timeline.lock().frame(id).copied()
+        self.frame_history.lock().frame(id).copied()
     }
 
     pub fn compositor_timing(&self) -> CompositorTiming {
         self.poll_timing();
-        self.timeline.lock().compositor()
+        self.frame_history.lock().compositor()
     }
 
     /// How many swaps have gone to the window system, or have been replaced by a later one.
@@ -380,7 +383,7 @@ impl Drop for Presenter {
             return self.after_grab(SwapchainState::leave_window);
         }
         // Another window must not claim the `wl_surface` while our swapchain is being destroyed.
-        let _holder = self.surface_owner.as_ref().map(|surface_owner| surface_owner.lock());
+        let _owner = self.surface_owner.as_ref().map(|surface_owner| surface_owner.lock());
         let state = &mut *self.state.lock();
         if self.surface_owner.is_none() {
             _ = present_postponed(state, &self.postponed);

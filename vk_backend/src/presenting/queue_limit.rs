@@ -14,7 +14,7 @@
 
 use super::swapchain::{Swapchain, SyncMode};
 use crate::base::error::Result;
-use crate::platform::window::Delivery;
+use crate::platform::window::PresentMechanism;
 use crate::vulkan::adapter::Adapter;
 use config_gen::{PresentModes, Quirk};
 use std::time::Duration;
@@ -31,15 +31,15 @@ const LAST_FRAME_TIMEOUT: Duration = Duration::from_secs(10);
 
 #[derive(Clone, Copy)]
 pub(super) struct QueueLimit {
-    pub delivery: Delivery,
+    pub present_mechanism: PresentMechanism,
     /// Whether the driver is Mesa on X11, which queues frames for a thread of its own (`Quirk::X11_FRAMES_ARE_QUEUED`).
     queues_frames: bool,
 }
 
 impl QueueLimit {
-    pub fn new(adapter: &Adapter, delivery: Delivery) -> Self {
-        let is_x11 = matches!(delivery, Delivery::Copied | Delivery::Queued);
-        Self { delivery, queues_frames: is_x11 && adapter.has_quirk(Quirk::X11_FRAMES_ARE_QUEUED) }
+    pub fn new(adapter: &Adapter, present_mechanism: PresentMechanism) -> Self {
+        let is_x11 = matches!(present_mechanism, PresentMechanism::Copied | PresentMechanism::Queued);
+        Self { present_mechanism, queues_frames: is_x11 && adapter.has_quirk(Quirk::X11_FRAMES_ARE_QUEUED) }
     }
 
     /// Acquires an image once at most one earlier frame is still queued. Returns `None` if that takes longer than
@@ -47,7 +47,7 @@ impl QueueLimit {
     pub fn acquire(
         self,
         swapchain: &mut Swapchain,
-        order: SyncMode,
+        sync_mode: SyncMode,
         timeout: Duration,
     ) -> Result<Option<usize>> {
         let images = swapchain.images.len();
@@ -56,31 +56,39 @@ impl QueueLimit {
         // A swapchain of two images has none free until the last frame is shown.
         let must_be_shown = swapchain.presents.saturating_sub((images > 2).into());
         let mut count = 1;
-        match self.delivery {
-            Delivery::Flipped if !swapchain.wait_for_present(must_be_shown, timeout)? => return Ok(None),
-            Delivery::Queued | Delivery::Copied if is_fifo && has_present_wait => {
+        match self.present_mechanism {
+            PresentMechanism::Flipped if !swapchain.wait_for_present(must_be_shown, timeout)? => {
+                return Ok(None);
+            }
+            PresentMechanism::Queued | PresentMechanism::Copied if is_fifo && has_present_wait => {
                 swapchain.wait_for_present(must_be_shown, X11_TIMEOUT)?;
             }
-            _ if self.queues_frames && (is_fifo || self.delivery == Delivery::Copied) => count = images - 1,
+            _ if self.queues_frames && (is_fifo || self.present_mechanism == PresentMechanism::Copied) => {
+                count = images - 1
+            }
             _ => {}
         }
-        swapchain.acquire(count.max(1), order, timeout)
+        swapchain.acquire(count.max(1), sync_mode, timeout)
     }
 
     /// Waits until an X server or a display has the last frame. A driver drops the frames that it has queued when their
     /// swapchain is destroyed.
     pub fn wait_for_last_frame(self, swapchain: &mut Swapchain) -> Result<()> {
         let images = swapchain.images.len();
-        match self.delivery {
-            Delivery::Flipped => _ = swapchain.wait_for_present(swapchain.presents, LAST_FRAME_TIMEOUT)?,
+        match self.present_mechanism {
+            PresentMechanism::Flipped => {
+                _ = swapchain.wait_for_present(swapchain.presents, LAST_FRAME_TIMEOUT)?
+            }
             _ if !swapchain.is_in_use() => {}
-            Delivery::Queued | Delivery::Copied if swapchain.raw.device.present_wait.is_some() => {
+            PresentMechanism::Queued | PresentMechanism::Copied
+                if swapchain.raw.device.present_wait.is_some() =>
+            {
                 swapchain.wait_for_present(swapchain.presents, X11_TIMEOUT)?;
             }
-            Delivery::Copied if self.queues_frames => {
+            PresentMechanism::Copied if self.queues_frames => {
                 _ = swapchain.acquire(images, SyncMode::OnCpu, LAST_FRAME_TIMEOUT)?
             }
-            Delivery::Queued if self.queues_frames => {
+            PresentMechanism::Queued if self.queues_frames => {
                 swapchain.acquire(images - 1, SyncMode::OnCpu, X11_TIMEOUT)?;
                 swapchain.acquire(images, SyncMode::OnCpu, SCAN_OUT_TIMEOUT)?;
             }

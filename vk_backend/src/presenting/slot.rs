@@ -317,7 +317,7 @@ impl Slot {
     /// # Safety
     /// No submission that uses `semaphore` may be pending.
     #[cfg_attr(not(unix), expect(unused_variables, reason = "there are no sync files there"))]
-    pub(crate) unsafe fn after_host(&mut self, semaphore: &mut Semaphore) -> Option<vk::Semaphore> {
+    pub(crate) unsafe fn sync_with_host(&mut self, semaphore: &mut Semaphore) -> Option<vk::Semaphore> {
         if self.semaphores.is_some() {
             let [wait, _] = self.semaphores_for_read();
             return wait;

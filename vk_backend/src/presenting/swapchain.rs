@@ -1,8 +1,8 @@
 //! One swapchain: its images, the accumulated damage of each, and the calls that acquire and present them.
 
-use super::target::Target;
+use super::target::WindowProperties;
 use crate::base::error::{Error, FromCall, Result};
-use crate::choice::{Plan, is_shared_present_mode};
+use crate::choice::{SwapchainParameters, is_shared_present_mode};
 use crate::vulkan::commands::ImageState;
 use crate::vulkan::device::{Device, Owned};
 use crate::vulkan::surface::{MODES, Surface};
@@ -24,12 +24,12 @@ pub(crate) struct Image {
 }
 
 pub(crate) struct Swapchain {
-    pub plan: Plan,
+    pub plan: SwapchainParameters,
     pub images: Vec<Image>,
     /// Whether the images can be the destination of a copy. Vulkan guarantees only that they can be drawn to.
-    pub takes_copies: bool,
+    pub has_transfer_dst: bool,
     /// Whether the images can be copied from. That usage is requested only if frames are dumped.
-    pub can_be_read: bool,
+    pub has_transfer_src: bool,
     /// The driver has said that another swapchain would suit the surface better.
     pub suboptimal: bool,
     pub metadata: Option<HdrMetadata>,
@@ -51,7 +51,8 @@ pub(crate) struct Swapchain {
     _surface: Arc<Surface>,
 }
 
-/// Whether the CPU or the GPU waits between GL's drawing, the acquire, the copy and the present.
+/// How GL's drawing, the acquire, the copy and the present are ordered: by fence waits on the CPU, or by semaphores on
+/// the GPU.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum SyncMode {
     OnCpu,
@@ -74,8 +75,8 @@ impl Swapchain {
     pub fn new(
         device: &Arc<Device>,
         surface: &Arc<Surface>,
-        target: &Target,
-        plan: Plan,
+        target: &WindowProperties,
+        plan: SwapchainParameters,
         usage: vk::ImageUsageFlags,
         old: Option<&Self>,
     ) -> Result<Self> {
@@ -84,7 +85,7 @@ impl Swapchain {
             wanted |= vk::ImageUsageFlags::TRANSFER_SRC;
         }
         let usage = usage & wanted;
-        let takes_copies = usage.contains(vk::ImageUsageFlags::TRANSFER_DST);
+        let has_transfer_dst = usage.contains(vk::ImageUsageFlags::TRANSFER_DST);
         let mode = MODES
             .iter()
             .find(|(mode, _)| *mode == plan.mode)
@@ -136,8 +137,8 @@ impl Swapchain {
             plan,
             acquired: Vec::with_capacity(images.len()),
             images: images.into_iter().map(image).collect(),
-            takes_copies,
-            can_be_read: usage.contains(vk::ImageUsageFlags::TRANSFER_SRC),
+            has_transfer_dst,
+            has_transfer_src: usage.contains(vk::ImageUsageFlags::TRANSFER_SRC),
             suboptimal: false,
             metadata: None,
             presents: 0,
@@ -163,10 +164,10 @@ impl Swapchain {
 
     /// Acquires images until `count` are held or an acquire times out. Returns the index of the image to write, which
     /// is the one acquired last, or `None` if no image is held.
-    pub fn acquire(&mut self, count: usize, order: SyncMode, timeout: Duration) -> Result<Option<usize>> {
-        let order = if count > 1 { SyncMode::OnCpu } else { order };
+    pub fn acquire(&mut self, count: usize, sync_mode: SyncMode, timeout: Duration) -> Result<Option<usize>> {
+        let sync_mode = if count > 1 { SyncMode::OnCpu } else { sync_mode };
         while self.acquired.len() < count {
-            let Some(index) = self.acquire_new(order, timeout)? else { break };
+            let Some(index) = self.acquire_new(sync_mode, timeout)? else { break };
             self.acquired.push(index);
         }
         Ok(self.acquired.last().map(|&index| index as usize))
@@ -174,17 +175,17 @@ impl Swapchain {
 
     /// Makes the image that has been held for longest the one to write and present, and returns its index. Call this
     /// only after an `acquire` that returned an image.
-    pub fn turn_to_oldest(&mut self) -> usize {
+    pub fn select_oldest_acquired(&mut self) -> usize {
         let oldest = self.acquired.remove(0);
         self.acquired.push(oldest);
         oldest as usize
     }
 
-    fn acquire_new(&mut self, order: SyncMode, timeout: Duration) -> Result<Option<u32>> {
+    fn acquire_new(&mut self, sync_mode: SyncMode, timeout: Duration) -> Result<Option<u32>> {
         let device = &self.raw.device;
         let nanoseconds = timeout.as_nanos() as u64;
         let start = Instant::now();
-        let (semaphore, fence) = match order {
+        let (semaphore, fence) = match sync_mode {
             SyncMode::OnCpu => (vk::Semaphore::null(), self.acquire_fence.raw()),
             SyncMode::OnGpu => (self.acquire_semaphore.get(device)?, vk::Fence::null()),
         };
@@ -193,7 +194,7 @@ impl Swapchain {
         match unsafe { device.swapchain.acquire_next_image(self.raw.raw, nanoseconds, semaphore, fence) } {
             Ok((index, suboptimal)) => {
                 self.suboptimal |= suboptimal;
-                match order {
+                match sync_mode {
                     SyncMode::OnCpu => self.acquire_fence.wait()?,
                     SyncMode::OnGpu => self.acquiring = Some(semaphore),
                 }
@@ -249,7 +250,12 @@ impl Swapchain {
     }
 
     /// Presents the image that `acquire` returned, which must hold the newest frame.
-    pub fn present(&mut self, damage: &Damage, timed_as: Option<u64>, not_before: Option<i64>) -> Result<()> {
+    pub fn present(
+        &mut self,
+        damage: &Damage,
+        timing_id: Option<u64>,
+        not_before: Option<i64>,
+    ) -> Result<()> {
         let index = if is_shared_present_mode(self.plan.mode) {
             self.acquired.last().copied()
         } else {
@@ -268,7 +274,7 @@ impl Swapchain {
         let region = [vk::PresentRegionKHR::default().rectangles(&rects[..damage.rects().len()])];
         let mut regions = vk::PresentRegionsKHR::default().regions(&region);
         let time = [vk::PresentTimeGOOGLE {
-            present_id: timed_as.unwrap_or(0) as u32,
+            present_id: timing_id.unwrap_or(0) as u32,
             desired_present_time: not_before.unwrap_or(0).max(0) as u64,
         }];
         let mut times = vk::PresentTimesInfoGOOGLE::default().times(&time);
@@ -284,10 +290,10 @@ impl Swapchain {
             .swapchains(&swapchains)
             .image_indices(&indices);
         let is_partial = !damage.rects().is_empty() && damage.rects() != [self.plan.frame.rect()];
-        if device.incremental_present && self.plan.lies_as_drawn() && is_partial && self.presents > 0 {
+        if device.incremental_present && self.plan.is_untransformed() && is_partial && self.presents > 0 {
             info = info.push_next(&mut regions);
         }
-        if (timed_as.is_some() || not_before.is_some()) && device.display_timing.is_some() {
+        if (timing_id.is_some() || not_before.is_some()) && device.display_timing.is_some() {
             info = info.push_next(&mut times);
         }
         if id.is_some() {
@@ -339,7 +345,7 @@ impl Drop for Swapchain {
         if let Some(semaphore) = self.acquiring
             && !device.is_lost()
         {
-            device.queues[self.queue].use_up(device, semaphore);
+            device.queues[self.queue].consume_semaphore(device, semaphore);
         }
         device.queues[self.queue].wait_idle(device);
     }

@@ -6,16 +6,16 @@ use super::frame_timer::FrameTimer;
 use super::queue_limit::QueueLimit;
 use super::slot::{SlotFormat, SlotRef};
 use super::swapchain::{Swapchain, SyncMode};
-use super::target::Target;
-use super::timing::{Moment, PresentStatus, Timeline};
+use super::target::WindowProperties;
+use super::timing::{FrameHistory, PresentStatus, Timestamp};
 use super::window_swapchains::WindowSwapchains;
 use super::write::Writer;
 use crate::backend::gpu::Backend;
 use crate::base::error::{ErrorKind, Result};
-use crate::choice::{self, Pacer, Pacing, Schedule};
-use crate::platform::window::{Delivery, LastFrame, Window};
+use crate::choice::{self, Pacer, Pacing, PresentPolicy};
+use crate::platform::window::{LastFrame, PresentMechanism, Window};
 use crate::vulkan::device::Device;
-use config_gen::{Damage, FrameClock, HdrMetadata, PresentModes, Quirk, Size, Transport};
+use config_gen::{Damage, HdrMetadata, PresentModes, Quirk, Size, TimestampSource, Transport};
 use parking_lot::Mutex;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -43,7 +43,7 @@ struct DeviceResources {
 
 pub(super) struct SwapchainState {
     resources: Option<DeviceResources>,
-    target: Target,
+    target: WindowProperties,
     /// Whether the last frame got no image in time. If so, the next frame waits only briefly.
     is_stalled: bool,
     /// The tone-mapping peak of the newest frame.
@@ -64,16 +64,16 @@ struct Present<'a> {
     format: SlotFormat,
     damage: &'a Damage,
     options: &'a FrameOptions,
-    schedule: Schedule,
-    order: SyncMode,
+    schedule: PresentPolicy,
+    sync_mode: SyncMode,
 }
 
 impl SwapchainState {
     pub fn new(
         backend: &Arc<Backend>,
         window: &Arc<dyn Window>,
-        target: Target,
-        timeline: &Arc<Mutex<Timeline>>,
+        target: WindowProperties,
+        frame_history: &Arc<Mutex<FrameHistory>>,
     ) -> Self {
         let needs_rotation = backend.adapter.has_quirk(Quirk::WAYLAND_WAITS_FOR_SHOWN_BUFFER)
             && window.pacer() == Pacer::Window;
@@ -84,7 +84,10 @@ impl SwapchainState {
             tone_map_peak: 0.0,
             last_present: None,
             buffer_rotation: needs_rotation.then(BufferRotation::new),
-            frame_timer: FrameTimer { timeline: timeline.clone(), clock: backend.capabilities.frame_clock },
+            frame_timer: FrameTimer {
+                frame_history: frame_history.clone(),
+                clock: backend.capabilities.timestamp_source,
+            },
             window: window.clone(),
             backend: backend.clone(),
         }
@@ -113,8 +116,8 @@ impl SwapchainState {
         self.is_stalled
     }
 
-    fn schedule(&self, pacing: Pacing) -> Schedule {
-        let Target { options, modes, .. } = self.target;
+    fn schedule(&self, pacing: Pacing) -> PresentPolicy {
+        let WindowProperties { options, modes, .. } = self.target;
         choice::schedule(pacing, options.present_mode, modes, self.window.pacer(), self.window.tearing())
     }
 
@@ -154,7 +157,7 @@ impl SwapchainState {
         resources.swapchains.fit(&self.target, frame, mode)?;
         let new = resources.swapchains.current.as_ref().filter(|swapchain| swapchain.presents == 0);
         if let Some(refresh) = new.and_then(Swapchain::refresh_duration) {
-            self.frame_timer.timeline.lock().set_refresh(refresh);
+            self.frame_timer.frame_history.lock().set_refresh(refresh);
         }
         Ok(())
     }
@@ -174,13 +177,13 @@ impl SwapchainState {
         // A timed frame needs CPU waits for its timestamps. In a shared present mode the image is never acquired again,
         // so its semaphore could never be reused.
         let needs_waits = options.is_timed || choice::is_shared_present_mode(schedule.mode);
-        let order = if gains_nothing || needs_waits { SyncMode::OnCpu } else { SyncMode::OnGpu };
-        if order == SyncMode::OnCpu {
+        let sync_mode = if gains_nothing || needs_waits { SyncMode::OnCpu } else { SyncMode::OnGpu };
+        if sync_mode == SyncMode::OnCpu {
             slot.lock().wait_for_host();
         }
         self.frame_timer.stamp(options, |times| {
-            times.rendered = Moment::now();
-            times.latched = Moment::now();
+            times.rendered = Timestamp::now();
+            times.latched = Timestamp::now();
         });
         let whole = Damage::whole(format.size);
         let peak = self.target.colours.tone_map_peak(options.metadata);
@@ -189,7 +192,7 @@ impl SwapchainState {
         self.tone_map_peak = peak;
 
         let is_resized = self.last_present.is_some_and(|(size, _)| size != format.size);
-        let present = Present { slot, format, damage, options, schedule, order };
+        let present = Present { slot, format, damage, options, schedule, sync_mode };
         if self.present_paced(present)? == PresentStatus::Dropped {
             return Ok(PresentStatus::Dropped);
         }
@@ -204,8 +207,9 @@ impl SwapchainState {
         }
         // After a resize, an X11 toolkit tells the window manager that it has redrawn as soon as its swap returns, so
         // the frame must have reached the server by then.
-        if is_resized && matches!(self.window.delivery(), Delivery::Copied | Delivery::Queued)
-            || self.window.shares_connection()
+        if is_resized
+            && matches!(self.window.present_mechanism(), PresentMechanism::Copied | PresentMechanism::Queued)
+            || self.window.uses_app_connection()
         {
             self.wait_until_at_server();
         }
@@ -219,10 +223,10 @@ impl SwapchainState {
         if let Some(rotation) = &mut self.buffer_rotation {
             rotation.note(last_frame);
         }
-        if let Some(id) = present.options.timed_as() {
+        if let Some(id) = present.options.timing_id() {
             self.poll_timing();
-            if self.frame_timer.clock == Some(FrameClock::Compositor) {
-                self.window.request_report(id);
+            if self.frame_timer.clock == Some(TimestampSource::Compositor) {
+                self.window.request_feedback(id);
             }
         }
         let has_new_callback = last_frame == LastFrame::ShownAsFarAsKnown;
@@ -247,7 +251,7 @@ impl SwapchainState {
     }
 
     fn present_once(&mut self, resources: &mut DeviceResources, present: Present) -> Result<PresentStatus> {
-        let Present { slot, format, damage, options, schedule, order } = present;
+        let Present { slot, format, damage, options, schedule, sync_mode } = present;
         resources.writer.finish()?;
         let metadata = self.target.colours.metadata_for_swapchain(options.metadata);
         // Vulkan has no call that removes HDR metadata, so removing it takes a new swapchain.
@@ -267,23 +271,25 @@ impl SwapchainState {
         for image in &mut swapchain.images {
             image.accumulated_damage = image.accumulated_damage.union(damage.bounds());
         }
-        let Some(index) = self.acquire(swapchain, *limit, order)? else { return Ok(PresentStatus::Dropped) };
+        let Some(index) = self.acquire(swapchain, *limit, sync_mode)? else {
+            return Ok(PresentStatus::Dropped);
+        };
 
-        self.frame_timer.stamp(options, |times| times.copy_started = Moment::now());
-        writer.write(&self.target, swapchain, index, slot, self.tone_map_peak, order)?;
-        if order == SyncMode::OnCpu {
+        self.frame_timer.stamp(options, |times| times.copy_started = Timestamp::now());
+        writer.write(&self.target, swapchain, index, slot, self.tone_map_peak, sync_mode)?;
+        if sync_mode == SyncMode::OnCpu {
             writer.finish()?;
         }
-        self.frame_timer.stamp(options, |times| times.copy_finished = Moment::now());
+        self.frame_timer.stamp(options, |times| times.copy_finished = Timestamp::now());
         if self.last_present.replace((format.size, metadata)).is_some_and(|(_, before)| before != metadata) {
-            self.window.before_new_colours();
+            self.window.before_image_description_change();
         }
         swapchain.set_metadata(metadata);
         self.window.check()?;
-        swapchain.present(damage, options.timed_as(), options.present_time)?;
-        if let Some(id) = options.timed_as() {
-            self.frame_timer.timeline.lock().end(id, PresentStatus::Presented);
-            if self.frame_timer.clock == Some(FrameClock::PresentWait) {
+        swapchain.present(damage, options.timing_id(), options.present_time)?;
+        if let Some(id) = options.timing_id() {
+            self.frame_timer.frame_history.lock().end(id, PresentStatus::Presented);
+            if self.frame_timer.clock == Some(TimestampSource::PresentWait) {
                 self.frame_timer.await_shown(swapchain, id);
             }
         }
@@ -295,7 +301,7 @@ impl SwapchainState {
         &mut self,
         swapchain: &mut Swapchain,
         limit: QueueLimit,
-        order: SyncMode,
+        sync_mode: SyncMode,
     ) -> Result<Option<usize>> {
         let deadline = Instant::now() + if self.is_stalled { Duration::ZERO } else { ACQUIRE_TIMEOUT };
         loop {
@@ -305,7 +311,7 @@ impl SwapchainState {
             }
             let index = match &mut self.buffer_rotation {
                 Some(rotation) => rotation.acquire(swapchain, WAIT)?,
-                None => limit.acquire(swapchain, order, WAIT)?,
+                None => limit.acquire(swapchain, sync_mode, WAIT)?,
             };
             if index.is_some() || is_last_try {
                 self.is_stalled = index.is_none();
@@ -333,9 +339,9 @@ impl SwapchainState {
     /// Waits until the last frame has been sent to the X server, for `glFinish`. This does not wait for a refresh, so
     /// the frame may still be queued for the Present extension.
     pub fn wait_until_sent(&mut self) {
-        match self.window.delivery() {
-            Delivery::Copied => self.wait_until_at_server(),
-            Delivery::Queued => self.window.round_trip(),
+        match self.window.present_mechanism() {
+            PresentMechanism::Copied => self.wait_until_at_server(),
+            PresentMechanism::Queued => self.window.round_trip(),
             _ => {}
         }
     }

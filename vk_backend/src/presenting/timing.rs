@@ -1,29 +1,29 @@
 //! The timestamps of a window's recent frames, one for each step from the swap to the screen.
 
 use crate::base::clock;
-use crate::platform::window::FrameReport;
+use crate::platform::window::PresentFeedback;
 
 const HISTORY: usize = 64;
 
 /// If the display has not reported a frame after this many nanoseconds, it is assumed that it never will.
 const REPORT_TIMEOUT: i64 = 1_000_000_000;
 
-/// Each frame moves the average latency by its difference divided by this. Apps schedule by the latency, so one late
-/// frame must not move it far.
+/// The latency is an exponential moving average, in which each new sample has a weight of one over this. Apps schedule
+/// by the latency, so one late frame must not move it far.
 const LATENCY_SMOOTHING: i64 = 8;
 
 /// The refresh period of a 60 Hz screen, which is assumed until the real one is reported.
 const USUAL_REFRESH: i64 = 16_666_667;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Moment {
+pub enum Timestamp {
     #[default]
     Pending,
     At(i64),
     Never,
 }
 
-impl Moment {
+impl Timestamp {
     pub(crate) fn now() -> Self {
         Self::At(clock::now())
     }
@@ -45,15 +45,15 @@ pub(crate) enum PresentStatus {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct FrameTimes {
     pub(crate) id: u64,
-    pub requested: Moment,
-    pub rendered: Moment,
+    pub requested: Timestamp,
+    pub rendered: Timestamp,
     /// When Vulkan took the frame.
-    pub latched: Moment,
-    pub copy_started: Moment,
-    pub copy_finished: Moment,
+    pub latched: Timestamp,
+    pub copy_started: Timestamp,
+    pub copy_finished: Timestamp,
     /// When the frame's slot was free again.
-    pub released: Moment,
-    pub displayed: Moment,
+    pub released: Timestamp,
+    pub displayed: Timestamp,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -67,14 +67,14 @@ pub struct CompositorTiming {
     pub is_measured: bool,
 }
 
-pub(crate) struct Timeline {
+pub(crate) struct FrameHistory {
     frames: [FrameTimes; HISTORY],
     refresh: Option<i64>,
     last_refresh: i64,
     latency: i64,
 }
 
-impl Timeline {
+impl FrameHistory {
     pub fn new() -> Self {
         Self {
             frames: [FrameTimes::default(); HISTORY],
@@ -85,7 +85,7 @@ impl Timeline {
     }
 
     pub fn begin(&mut self, id: u64, requested: Option<i64>) {
-        let requested = requested.map_or_else(Moment::now, Moment::At);
+        let requested = requested.map_or_else(Timestamp::now, Timestamp::At);
         self.frames[id as usize % HISTORY] = FrameTimes { id, requested, ..FrameTimes::default() };
     }
 
@@ -98,7 +98,7 @@ impl Timeline {
     /// presented frame may still be displayed.
     pub fn end(&mut self, id: u64, status: PresentStatus) {
         let Some(frame) = self.frame(id) else { return };
-        frame.released = Moment::now();
+        frame.released = Timestamp::now();
         frame.rendered.give_up();
         frame.latched.give_up();
         frame.copy_started.give_up();
@@ -109,16 +109,16 @@ impl Timeline {
     }
 
     /// Records the window system's report of one frame.
-    pub fn report(&mut self, report: FrameReport) {
+    pub fn report(&mut self, report: PresentFeedback) {
         self.refresh = report.refresh.or(self.refresh);
-        let Some(frame) = self.frame(report.id).filter(|frame| frame.displayed == Moment::Pending) else {
+        let Some(frame) = self.frame(report.id).filter(|frame| frame.displayed == Timestamp::Pending) else {
             return;
         };
-        frame.displayed = report.shown_at.map_or(Moment::Never, Moment::At);
+        frame.displayed = report.shown_at.map_or(Timestamp::Never, Timestamp::At);
         let copy_started = frame.copy_started;
         let Some(time) = report.shown_at else { return };
         self.last_refresh = self.last_refresh.max(time);
-        if let Moment::At(start) = copy_started {
+        if let Timestamp::At(start) = copy_started {
             self.latency += (time.saturating_sub(start).max(1) - self.latency) / LATENCY_SMOOTHING;
         }
     }
@@ -128,7 +128,7 @@ impl Timeline {
     pub fn report_in_order(&mut self, short_id: u32, time: i64) {
         let mut ids = self.frames.iter().map(|frame| frame.id);
         let Some(id) = ids.find(|&id| id != 0 && id as u32 == short_id) else { return };
-        self.report(FrameReport { id, shown_at: Some(time), refresh: None });
+        self.report(PresentFeedback { id, shown_at: Some(time), refresh: None });
         for frame in self.frames.iter_mut().filter(|frame| frame.id < id) {
             frame.displayed.give_up();
         }
@@ -137,7 +137,7 @@ impl Timeline {
     pub fn give_up_on_old_frames(&mut self) {
         let now = clock::now();
         for frame in &mut self.frames {
-            if let (Moment::At(released), Moment::At(requested)) = (frame.released, frame.requested)
+            if let (Timestamp::At(released), Timestamp::At(requested)) = (frame.released, frame.requested)
                 && now.saturating_sub(released.max(requested)) > REPORT_TIMEOUT
             {
                 frame.displayed.give_up();

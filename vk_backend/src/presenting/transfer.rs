@@ -46,13 +46,13 @@ pub(super) fn record_blit(
         dst_subresource: COLOUR_LAYER,
         dst_offsets: [corner(area.x, area.y, 0), corner(right, bottom, 1)],
     };
-    with_image(slot, commands, ImageState::COPY_OUT, |texture| {
+    with_image(slot, commands, ImageState::TRANSFER_SRC, |texture| {
         // SAFETY: the buffer is recording, and the caller's image has the slot's size and takes blits.
         unsafe {
             commands.device.cmd_blit_image(
                 commands.buffer,
                 texture.image.raw,
-                ImageState::COPY_OUT.layout,
+                ImageState::TRANSFER_SRC.layout,
                 image,
                 layout,
                 &[region],

@@ -3,11 +3,11 @@
 use super::queue_limit::QueueLimit;
 use super::spare_surfaces::SpareSurfaces;
 use super::swapchain::Swapchain;
-use super::target::Target;
+use super::target::WindowProperties;
 use crate::backend::gpu::Backend;
 use crate::base::error::Result;
-use crate::choice::{self, Plan};
-use crate::platform::window::{Delivery, Window};
+use crate::choice::{self, SwapchainParameters};
+use crate::platform::window::{PresentMechanism, Window};
 use crate::vulkan::device::Device;
 use crate::vulkan::surface::Surface;
 use ash::vk;
@@ -39,17 +39,17 @@ impl WindowSwapchains {
     pub fn new(
         backend: &Arc<Backend>,
         window: &Arc<dyn Window>,
-        target: &Target,
+        target: &WindowProperties,
         device: &Arc<Device>,
     ) -> Result<Self> {
-        let reuses_surfaces = window.delivery() == Delivery::Attached
+        let reuses_surfaces = window.present_mechanism() == PresentMechanism::Attached
             && backend.adapter.has_quirk(Quirk::WAYLAND_SURFACES_LEAK);
         Ok(Self {
             current: None,
             replaced: Vec::new(),
             replaced_before_callback: 0,
             stays_suboptimal: false,
-            limit: QueueLimit::new(&backend.adapter, window.delivery()),
+            limit: QueueLimit::new(&backend.adapter, window.present_mechanism()),
             surface: target.new_surface(backend, &**window)?,
             spare_surfaces: reuses_surfaces.then(SpareSurfaces::default),
             device: device.clone(),
@@ -59,7 +59,7 @@ impl WindowSwapchains {
     }
 
     /// Makes sure that `current` suits this frame size and mode, or sets it to `None` if the window is minimised.
-    pub fn fit(&mut self, target: &Target, frame: Size, mode: PresentModes) -> Result<()> {
+    pub fn fit(&mut self, target: &WindowProperties, frame: Size, mode: PresentModes) -> Result<()> {
         let suits = |swapchain: &&mut Swapchain| swapchain.plan.frame == frame && swapchain.plan.mode == mode;
         let fitting = self.current.as_mut().filter(suits);
         if let Some(swapchain) = &fitting
@@ -85,17 +85,22 @@ impl WindowSwapchains {
             unchanged => self.stays_suboptimal = unchanged.is_some(),
         }
         let usage = if choice::is_shared_present_mode(mode) {
-            self.surface.shared_usage()?
+            self.surface.shared_present_usage()?
         } else {
             surface.supported_usage_flags
         };
         self.replace(target, plan, usage)
     }
 
-    fn replace(&mut self, target: &Target, plan: Plan, usage: vk::ImageUsageFlags) -> Result<()> {
+    fn replace(
+        &mut self,
+        target: &WindowProperties,
+        plan: SwapchainParameters,
+        usage: vk::ImageUsageFlags,
+    ) -> Result<()> {
         self.wait_for_last_flip();
         let old = self.current.take();
-        let is_attached = self.limit.delivery == Delivery::Attached;
+        let is_attached = self.limit.present_mechanism == PresentMechanism::Attached;
         if old.is_some() && is_attached {
             // This blocks while the compositor is not responding. Acquiring from a new swapchain never blocks, so nothing
             // else would throttle an app that keeps resizing.
@@ -138,7 +143,7 @@ impl WindowSwapchains {
     /// On a display, waits for the last page flip. Call this before the swapchain is destroyed, or the driver may crash
     /// (`Quirk::DISPLAY_LATE_FLIP_CRASHES`).
     pub fn wait_for_last_flip(&mut self) {
-        if self.limit.delivery == Delivery::Flipped {
+        if self.limit.present_mechanism == PresentMechanism::Flipped {
             self.wait_for_last_frame();
         }
     }
@@ -150,7 +155,7 @@ impl WindowSwapchains {
         if self.device.note_device_loss(self.limit.wait_for_last_frame(swapchain)).is_err() {
             swapchain.retire();
         }
-        if self.limit.delivery != Delivery::Attached {
+        if self.limit.present_mechanism != PresentMechanism::Attached {
             self.window.round_trip();
         }
     }

@@ -5,7 +5,7 @@ use super::blit_pass::BlitPass;
 use super::frame_dump::FrameDump;
 use super::slot::{SlotFormat, SlotRef};
 use super::swapchain::{Swapchain, SyncMode};
-use super::target::Target;
+use super::target::WindowProperties;
 use super::transfer::{record_blit, record_copy};
 use crate::base::error::Result;
 use crate::choice::AlphaFix;
@@ -38,17 +38,19 @@ enum Method {
 }
 
 impl Method {
-    fn choose(target: &Target, swapchain: &Swapchain, slot: SlotFormat) -> Self {
+    fn choose(target: &WindowProperties, swapchain: &Swapchain, slot: SlotFormat) -> Self {
         let plan = swapchain.plan;
         let same_values = target.colours.conversion == Conversion::None
             && matches!(plan.alpha_fix, AlphaFix::None | AlphaFix::KeepPremultiplied);
-        if !(swapchain.takes_copies && same_values && plan.lies_as_drawn()) {
+        if !(swapchain.has_transfer_dst && same_values && plan.is_untransformed()) {
             return Self::Draw;
         }
         let pixels = target.format.pixels;
         match slot.transport {
             Transport::Readback | Transport::Direct if slot.pixels == pixels && !slot.bottom_up => Self::Copy,
-            Transport::Shared if slot.pixels.has_channels_of(pixels) && target.takes_blits => Self::Blit,
+            Transport::Shared if slot.pixels.has_channels_of(pixels) && target.supports_blit_dst => {
+                Self::Blit
+            }
             _ => Self::Draw,
         }
     }
@@ -82,27 +84,30 @@ impl Writer {
     /// Starts to write the image that has been acquired.
     pub fn write(
         &mut self,
-        target: &Target,
+        target: &WindowProperties,
         swapchain: &mut Swapchain,
         index: usize,
         source: &SlotRef,
         tone_map_peak: f32,
-        order: SyncMode,
+        sync_mode: SyncMode,
     ) -> Result<()> {
         self.finish()?;
         let slot = &mut *source.lock();
         let has_damage = !swapchain.images[index].accumulated_damage.is_empty();
         let plan = swapchain.plan;
-        let dump_file = target.options.frame_dump.filter(|_| swapchain.can_be_read);
+        let dump_file = target.options.frame_dump.filter(|_| swapchain.has_transfer_src);
         let dump = dump_file
             .map(|file| FrameDump::new(&slot.device, file, plan.extent, target.format))
             .transpose()?;
-        if !has_damage && order == SyncMode::OnCpu && dump.is_none() {
+        if !has_damage && sync_mode == SyncMode::OnCpu && dump.is_none() {
             return Ok(());
         }
         let method = Method::choose(target, swapchain, slot.format);
-        let writing =
-            swapchain.while_writing(if method == Method::Draw { ImageState::DRAW } else { ImageState::COPY });
+        let writing = swapchain.while_writing(if method == Method::Draw {
+            ImageState::DRAW
+        } else {
+            ImageState::TRANSFER_DST
+        });
         let (before, after) = swapchain.around_writing(index);
         if method == Method::Draw {
             let blit_pass = match &mut self.blit_pass {
@@ -113,12 +118,12 @@ impl Writer {
         }
 
         let [host_done, vulkan_done] = slot.semaphores_for_read();
-        let (waits, ready) = match order {
+        let (waits, ready) = match sync_mode {
             SyncMode::OnCpu => ([None, host_done], None),
             SyncMode::OnGpu => {
                 let ready = swapchain.images[index].ready.get(&slot.device)?;
                 // SAFETY: the last submission has been waited for.
-                ([swapchain.acquiring, unsafe { slot.after_host(&mut self.host_done) }], Some(ready))
+                ([swapchain.acquiring, unsafe { slot.sync_with_host(&mut self.host_done) }], Some(ready))
             }
         };
         let image = &swapchain.images[index];

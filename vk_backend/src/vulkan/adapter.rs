@@ -3,7 +3,7 @@
 use super::instance::{Instance, lists};
 use crate::base::error::{FromCall, Result};
 use ash::{khr, vk};
-use config_gen::{DeviceIdentity, Drivers, FrameClock, PciIds, Quirk};
+use config_gen::{DeviceIdentity, Drivers, PciIds, Quirk, TimestampSource};
 use std::ffi::CStr;
 
 #[derive(Clone)]
@@ -154,11 +154,11 @@ impl Adapter {
         properties.optimal_tiling_features.contains(vk::FormatFeatureFlags::BLIT_DST)
     }
 
-    pub(crate) fn frame_clock(&self) -> Option<FrameClock> {
+    pub(crate) fn timestamp_source(&self) -> Option<TimestampSource> {
         if self.has(ash::google::display_timing::NAME) {
-            Some(FrameClock::DisplayTiming)
+            Some(TimestampSource::DisplayTiming)
         } else {
-            self.waits_for_presents.then_some(FrameClock::PresentWait)
+            self.waits_for_presents.then_some(TimestampSource::PresentWait)
         }
     }
 

@@ -48,12 +48,12 @@ pub(crate) struct ImageState {
 }
 
 impl ImageState {
-    pub const COPY: Self = Self::new(
+    pub const TRANSFER_DST: Self = Self::new(
         vk::ImageLayout::TRANSFER_DST_OPTIMAL,
         vk::PipelineStageFlags::TRANSFER,
         vk::AccessFlags::TRANSFER_WRITE,
     );
-    pub const COPY_OUT: Self =
+    pub const TRANSFER_SRC: Self =
         Self::new(vk::ImageLayout::GENERAL, vk::PipelineStageFlags::TRANSFER, vk::AccessFlags::TRANSFER_READ);
     pub const SAMPLE: Self = Self::new(
         vk::ImageLayout::GENERAL,

@@ -7,7 +7,7 @@ use crate::base::error::{Error, ErrorKind, FromCall, Result};
 use app_process::{GuardedVulkan, exit, exit_handler};
 use ash::android::external_memory_android_hardware_buffer as hardware_buffer;
 use ash::{ext, google, khr, vk};
-use config_gen::{Capabilities, FrameClock, PixelFormat, Protection, Quirk};
+use config_gen::{PixelFormat, Protection, Quirk, TimestampSource, VulkanCapabilities};
 use parking_lot::Mutex;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -54,20 +54,20 @@ impl Device {
     pub fn new(
         instance: &Arc<Instance>,
         adapter: &Adapter,
-        capabilities: &Capabilities,
+        capabilities: &VulkanCapabilities,
         families: &[u32],
         protection: Protection,
     ) -> Result<Self> {
-        let shares_image =
+        let has_shared_presentable_image =
             adapter.has(khr::shared_presentable_image::NAME) && instance.capabilities2.is_some();
         let incremental_present = adapter.has(khr::incremental_present::NAME);
         let exports_buffers = capabilities.exports_memory && capabilities.hardware_buffers;
         let exports_files = capabilities.exports_memory && !capabilities.hardware_buffers;
         let imports_sync_files = capabilities.exports_memory && adapter.imports_sync_files(instance);
         let has_semaphore_files = imports_sync_files || capabilities.exports_semaphores;
-        let display_timing = capabilities.frame_clock == Some(FrameClock::DisplayTiming);
+        let display_timing = capabilities.timestamp_source == Some(TimestampSource::DisplayTiming);
         let limits_queued_frames = instance.has(khr::display::NAME) || instance.has(khr::xcb_surface::NAME);
-        let present_wait = capabilities.frame_clock == Some(FrameClock::PresentWait)
+        let present_wait = capabilities.timestamp_source == Some(TimestampSource::PresentWait)
             || limits_queued_frames && adapter.waits_for_presents;
         // Mesa's present wait uses a timeline semaphore, which crashes Venus unless the device has that feature enabled
         // (`Quirk::PRESENT_WAIT_NEEDS_TIMELINES`).
@@ -75,7 +75,7 @@ impl Device {
         let extensions = [
             (khr::swapchain::NAME, true),
             (khr::incremental_present::NAME, incremental_present),
-            (khr::shared_presentable_image::NAME, shares_image),
+            (khr::shared_presentable_image::NAME, has_shared_presentable_image),
             (khr::external_memory_fd::NAME, exports_files),
             (khr::external_semaphore_fd::NAME, has_semaphore_files),
             (hardware_buffer::NAME, exports_buffers),
@@ -162,7 +162,8 @@ impl Device {
             protection,
             incremental_present,
             leaks_retired_swapchains: adapter.has_quirk(Quirk::OLD_SWAPCHAINS_LEAK),
-            // The GL behind a hardware buffer may be another driver altogether.
+            // An `AHardwareBuffer` may be used by a different driver, which needs `VK_QUEUE_FAMILY_FOREIGN_EXT`.
+            // `EXTERNAL` is only for the same driver and device.
             host_family: if exports_buffers {
                 vk::QUEUE_FAMILY_FOREIGN_EXT
             } else {
@@ -196,14 +197,14 @@ impl Device {
         Owned { device: self.clone(), raw }
     }
 
-    /// Allocates from a memory type that has the `needed` flags, preferring one that also has the `liked` flags. `info`
+    /// Allocates from a memory type that has the `needed` flags, preferring one that also has the `preferred` flags. `info`
     /// supplies the `pNext` chain, if any.
     pub fn allocate(
         self: &Arc<Self>,
         info: vk::MemoryAllocateInfo,
         requirements: vk::MemoryRequirements,
         needed: vk::MemoryPropertyFlags,
-        liked: vk::MemoryPropertyFlags,
+        preferred: vk::MemoryPropertyFlags,
     ) -> Result<Owned<vk::DeviceMemory>> {
         let find = |flags: vk::MemoryPropertyFlags| {
             let protected = vk::MemoryPropertyFlags::PROTECTED;
@@ -212,7 +213,7 @@ impl Device {
                 (allowed && kind.property_flags & (flags | protected) == flags).then_some(index)
             })
         };
-        let index = find(needed | liked).or_else(|| find(needed));
+        let index = find(needed | preferred).or_else(|| find(needed));
         let index = index
             .ok_or_else(|| Error::new(ErrorKind::Exhausted, "the device has no suitable kind of memory"))?;
         let info = info.allocation_size(requirements.size).memory_type_index(index);
@@ -224,7 +225,7 @@ impl Device {
 impl Queue {
     /// Submits a wait for a semaphore that nothing else will wait for, so that the semaphore can be destroyed once the
     /// queue is idle.
-    pub fn use_up(&self, device: &Device, semaphore: vk::Semaphore) {
+    pub fn consume_semaphore(&self, device: &Device, semaphore: vk::Semaphore) {
         let stage = [vk::PipelineStageFlags::ALL_COMMANDS];
         let semaphores = [semaphore];
         let submit = vk::SubmitInfo::default().wait_semaphores(&semaphores).wait_dst_stage_mask(&stage);

@@ -4,7 +4,7 @@ use super::adapter::Adapter;
 use super::instance::Instance;
 use crate::base::error::{FromCall, Result};
 use ash::vk::{self, ExternalMemoryHandleTypeFlags as HandleType};
-use config_gen::{Capabilities, PixelFormat, Protection};
+use config_gen::{PixelFormat, Protection, VulkanCapabilities};
 
 /// The usage and creation flags of a shared image. GL is not told them, so the two APIs agree on the image's layout
 /// only by following a fixed rule.
@@ -41,7 +41,7 @@ impl SharedImage {
     }
 }
 
-pub(crate) fn handle_type(capabilities: &Capabilities) -> HandleType {
+pub(crate) fn handle_type(capabilities: &VulkanCapabilities) -> HandleType {
     if capabilities.hardware_buffers {
         HandleType::ANDROID_HARDWARE_BUFFER_ANDROID
     } else {

@@ -82,7 +82,7 @@ impl Surface {
         let mut modes: PresentModes =
             MODES.iter().filter(|(_, raw)| listed.contains(raw)).map(|(mode, _)| *mode).collect();
         if !adapter.has(khr::shared_presentable_image::NAME) || self.instance.capabilities2.is_none() {
-            modes -= PresentModes::SHARED;
+            modes -= PresentModes::SHARED_PRESENT_MODES;
         }
         Ok(modes)
     }
@@ -102,7 +102,7 @@ impl Surface {
     }
 
     /// What the one image of a shared present mode can be used for.
-    pub(crate) fn shared_usage(&self) -> Result<vk::ImageUsageFlags> {
+    pub(crate) fn shared_present_usage(&self) -> Result<vk::ImageUsageFlags> {
         let mut answer = vk::SharedPresentSurfaceCapabilitiesKHR::default();
         self.fill(&mut answer)?;
         Ok(answer.shared_present_supported_usage_flags)

@@ -25,7 +25,7 @@ impl fmt::Display for Unavailable {
 impl std::error::Error for Unavailable {}
 
 /// Names the call in an EGL error.
-pub fn called<T>(name: &str, result: Result<T, khronos_egl::Error>) -> Result<T> {
+pub fn check_egl<T>(name: &str, result: Result<T, khronos_egl::Error>) -> Result<T> {
     result.map_err(|error| anyhow!("{name} fails with EGL error {:#x} ({error:?})", error.native()))
 }
 
@@ -90,7 +90,7 @@ impl Display {
     pub unsafe fn open(library: &'static Library, platform: Int, native: *mut c_void) -> Result<Self> {
         // SAFETY: the caller's promise.
         let raw = unsafe { library.egl.get_platform_display(platform as u32, native, &[ATTRIB_NONE]) };
-        Ok(Self { library, raw: called("eglGetPlatformDisplay", raw)? })
+        Ok(Self { library, raw: check_egl("eglGetPlatformDisplay", raw)? })
     }
 
     pub fn open_default(library: &'static Library) -> Result<Self> {
@@ -104,12 +104,12 @@ impl Display {
     }
 
     pub fn initialize(&self) -> Result<()> {
-        called("eglInitialize", self.library.egl.initialize(self.raw))?;
+        check_egl("eglInitialize", self.library.egl.initialize(self.raw))?;
         Ok(())
     }
 
     pub fn terminate(&self) -> Result<()> {
-        called("eglTerminate", self.library.egl.terminate(self.raw))
+        check_egl("eglTerminate", self.library.egl.terminate(self.raw))
     }
 
     pub fn string(&self, name: Int) -> String {
@@ -145,8 +145,8 @@ impl Display {
         }
         list.push(egl::NONE);
         let egl = &self.library.egl;
-        let mut configs = Vec::with_capacity(called("eglGetConfigs", egl.get_config_count(self.raw))?);
-        called("eglChooseConfig", egl.choose_config(self.raw, &list, &mut configs))?;
+        let mut configs = Vec::with_capacity(check_egl("eglGetConfigs", egl.get_config_count(self.raw))?);
+        check_egl("eglChooseConfig", egl.choose_config(self.raw, &list, &mut configs))?;
         let fits = |&config: &Config| sizes.clone().all(|(name, bits)| self.attribute(config, name) == bits);
         let Some(config) = configs.into_iter().find(fits) else {
             bail!(Unavailable("there is no such config".into()))

@@ -3,7 +3,7 @@
 use super::display::{Display, Unavailable};
 use super::surface::Surface;
 use super::windows::{self, Server};
-use super::{steps, stopwatch};
+use super::{steps, swap_timing};
 use crate::reports::probe::items;
 use crate::reports::text::plain;
 use crate::selftest::plan::{ANSWER_MARK, BENCH_JOB, BENCH_SIZES, CHECK_JOB, Case};
@@ -116,7 +116,7 @@ fn time_swaps(platform: Platform, timeout: Duration, facts: &mut Value) -> Resul
         let mut window = server.window(visual, size)?;
         let surface = Surface::new(&display, Case::SIMPLEST, config, window.native())?;
         facts["renderer"] = surface.string(gl::RENDERER).into();
-        sizes.push(stopwatch::time_swaps(&surface, &mut *window, size)?);
+        sizes.push(swap_timing::time_swaps(&surface, &mut *window, size)?);
     }
     facts["sizes"] = sizes.into();
     Ok(())

@@ -1,13 +1,13 @@
 //! The process in which the self-test uses EGL, as any program would. It answers with a line of JSON at a time.
 
-mod canvas;
 mod display;
 mod jobs;
-mod painter;
 mod picture;
+mod renderer;
 mod steps;
-mod stopwatch;
 mod surface;
+mod swap_timing;
+mod test_window;
 mod windows;
 
 pub use jobs::{WORKER_COMMAND, work, worker_command};

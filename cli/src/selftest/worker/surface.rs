@@ -1,6 +1,6 @@
 //! An EGL surface, current with a context of its own.
 
-use super::display::{Display, called};
+use super::display::{Display, check_egl};
 use crate::selftest::plan::{Api, Case};
 use anyhow::{Result, ensure};
 use config_gen::{Rect, Size};
@@ -35,7 +35,7 @@ impl<'a> Surface<'a> {
         let raw = unsafe {
             display.library.egl.create_window_surface(display.raw, config, window.handle, Some(&list))
         };
-        Self::bind(display, case, config, called("eglCreateWindowSurface", raw)?)
+        Self::bind(display, case, config, check_egl("eglCreateWindowSurface", raw)?)
     }
 
     /// A pbuffer of one pixel, for querying GL's strings without a window.
@@ -43,17 +43,20 @@ impl<'a> Surface<'a> {
         let (config, _) = display.choose(Case::SIMPLEST, egl::PBUFFER_BIT)?;
         let list = [egl::WIDTH, 1, egl::HEIGHT, 1, egl::NONE];
         let raw = display.library.egl.create_pbuffer_surface(display.raw, config, &list);
-        Self::bind(display, Case::SIMPLEST, config, called("eglCreatePbufferSurface", raw)?)
+        Self::bind(display, Case::SIMPLEST, config, check_egl("eglCreatePbufferSurface", raw)?)
     }
 
     fn bind(display: &'a Display, case: Case, config: Config, raw: khronos_egl::Surface) -> Result<Self> {
         let egl = &display.library.egl;
         let api = if case.api == Api::Es { egl::OPENGL_ES_API } else { egl::OPENGL_API };
-        called("eglBindAPI", egl.bind_api(api as u32))?;
+        check_egl("eglBindAPI", egl.bind_api(api as u32))?;
         let context =
             egl.create_context(display.raw, config, None, &[egl::CONTEXT_MAJOR_VERSION, 2, egl::NONE]);
-        let surface = Self { display, case, config, raw, context: called("eglCreateContext", context)? };
-        called("eglMakeCurrent", egl.make_current(display.raw, Some(raw), Some(raw), Some(surface.context)))?;
+        let surface = Self { display, case, config, raw, context: check_egl("eglCreateContext", context)? };
+        check_egl(
+            "eglMakeCurrent",
+            egl.make_current(display.raw, Some(raw), Some(raw), Some(surface.context)),
+        )?;
         Ok(surface)
     }
 
@@ -73,7 +76,7 @@ impl<'a> Surface<'a> {
     }
 
     pub fn query(&self, name: Int) -> Result<Int> {
-        called("eglQuerySurface", self.display.library.egl.query_surface(self.display.raw, self.raw, name))
+        check_egl("eglQuerySurface", self.display.library.egl.query_surface(self.display.raw, self.raw, name))
     }
 
     pub fn size(&self) -> Result<Size> {
@@ -81,18 +84,18 @@ impl<'a> Surface<'a> {
     }
 
     pub fn set(&self, name: Int, value: Int) -> Result<()> {
-        called(
+        check_egl(
             "eglSurfaceAttrib",
             self.display.library.egl.surface_attrib(self.display.raw, self.raw, name, value),
         )
     }
 
     pub fn set_interval(&self, interval: Int) -> Result<()> {
-        called("eglSwapInterval", self.display.library.egl.swap_interval(self.display.raw, interval))
+        check_egl("eglSwapInterval", self.display.library.egl.swap_interval(self.display.raw, interval))
     }
 
     pub fn swap(&self) -> Result<()> {
-        called("eglSwapBuffers", self.display.library.egl.swap_buffers(self.display.raw, self.raw))
+        check_egl("eglSwapBuffers", self.display.library.egl.swap_buffers(self.display.raw, self.raw))
     }
 
     /// `rect` is counted from the bottom left.
@@ -113,7 +116,7 @@ impl<'a> Surface<'a> {
 
     /// Returns when all frames have been presented.
     pub fn wait(&self) -> Result<()> {
-        called("eglWaitClient", self.display.library.egl.wait_client())
+        check_egl("eglWaitClient", self.display.library.egl.wait_client())
     }
 }
 

@@ -55,14 +55,14 @@ fn end_with_program() {
 fn await_context(program: Process, run: &str) -> Result<Option<String>, Box<dyn Error>> {
     let mut server = None;
     let mut suspects = Vec::new();
-    let mut last_news = Instant::now();
+    let mut last_driver_load = Instant::now();
     while program.holds_our_standard_error() {
         let family = program.with_descendants();
         suspects.retain(|suspect| family.contains(suspect));
         for process in family {
             if !suspects.contains(&process) && process.has_glx_driver() && process.belongs_to(run) {
                 suspects.push(process);
-                last_news = Instant::now();
+                last_driver_load = Instant::now();
             }
         }
         if !suspects.is_empty() {
@@ -78,7 +78,7 @@ fn await_context(program: Process, run: &str) -> Result<Option<String>, Box<dyn 
                 }
             }
         }
-        thread::sleep((last_news.elapsed() / 16).clamp(SHORTEST_PAUSE, LONGEST_PAUSE));
+        thread::sleep((last_driver_load.elapsed() / 16).clamp(SHORTEST_PAUSE, LONGEST_PAUSE));
     }
     Ok(None)
 }

@@ -2,10 +2,10 @@
 
 use super::path_choice::PathChoice;
 use crate::base::error::{Error, Result, error};
-use crate::objects::sharing;
+use crate::objects::external_memory;
 use config_gen::{Choice, Conversion, Damage, PixelFormat, SharedSync, Size, Transport};
 use gl_host::readback::{self, Layout};
-use gl_host::{Framebuffer, Role, SharedTarget, Signal, direct};
+use gl_host::{BufferRole, Framebuffer, SharedTarget, Signal, direct};
 use khronos::egl;
 use vk_backend::{FrameOptions, Presenter, Slot, SlotFormat, SlotRef};
 
@@ -70,7 +70,7 @@ impl Capture {
             let format = SlotFormat::new(Transport::Direct, size, PixelFormat::Bgra8);
             let device = presenter.backend().capabilities.identity;
             let imported = presenter.new_slot(format).map_err(Error::from).and_then(|slot| {
-                let buffer = sharing::import_direct(model, &mut slot.lock(), device, context)?;
+                let buffer = external_memory::import_direct(model, &mut slot.lock(), device, context)?;
                 Ok((buffer, Some(slot)))
             });
             match imported {
@@ -78,7 +78,7 @@ impl Capture {
                 Err(error) => self.choice.note_import_fault(presenter, error.cause.into(), log::Level::Info),
             }
         }
-        Ok((model.like(Role::Back, size)?, None))
+        Ok((model.new_compatible(BufferRole::Back, size)?, None))
     }
 
     /// The app's context must be current on the buffer. Set `waits_for_result` for a frame that may be the first after
@@ -116,7 +116,8 @@ impl Capture {
         waits_for_result: bool,
     ) -> Result<()> {
         // While the app has grabbed its X server, only its own connection can show a frame.
-        let puts = self.transport() == Transport::PutImage || presenter.is_grabbed() && presenter.can_put();
+        let puts =
+            self.transport() == Transport::PutImage || presenter.is_grabbed() && presenter.can_put_image();
         let slot = match self.direct.clone() {
             Some(direct) => self.finish_direct(direct, presenter, damage)?,
             None if self.transport() == Transport::Shared && !puts => match self
@@ -185,7 +186,7 @@ impl Capture {
     }
 
     fn share(&mut self, buffer: &Framebuffer, presenter: &mut Presenter, damage: &Damage) -> Result<SlotRef> {
-        let format = sharing::slot_format(buffer.size(), buffer.channels(), self.sync);
+        let format = external_memory::slot_format(buffer.size(), buffer.channels(), self.sync);
         let format = SlotFormat { generation: self.generation, ..format };
         let slot = presenter.slot_for(format, damage)?;
         let target = match &mut self.target {
@@ -228,7 +229,7 @@ impl Capture {
     pub fn last_frame(&self, back: &Framebuffer, presenter: &mut Presenter) -> Result<Framebuffer> {
         let restored = presenter.with_last_frame(|slot| -> Result<Framebuffer> {
             let SlotFormat { transport, size, pixels, bottom_up, .. } = slot.format;
-            let buffer = back.like(Role::Front, size)?;
+            let buffer = back.new_compatible(BufferRole::Front, size)?;
             if transport != Transport::Shared {
                 readback::fill(
                     &buffer,
@@ -240,16 +241,18 @@ impl Capture {
             }
             Ok(buffer)
         });
-        let Some(mut buffer) = restored.transpose()? else { return Ok(back.like(Role::Front, back.size())?) };
+        let Some(mut buffer) = restored.transpose()? else {
+            return Ok(back.new_compatible(BufferRole::Front, back.size())?);
+        };
         if buffer.size() != back.size() {
-            buffer.replace_with(back.like(Role::Front, back.size())?);
+            buffer.replace_with(back.new_compatible(BufferRole::Front, back.size())?);
         }
         Ok(buffer)
     }
 }
 
 fn blit_to_slot(buffer: &Framebuffer, target: &mut SharedTarget, slot: &mut Slot) -> Result<PathTaken> {
-    sharing::import(target, buffer, slot)?;
+    external_memory::import(target, buffer, slot)?;
     let signal = match slot.pass_to_host() {
         Some(signaller) => Signal::Semaphore(signaller),
         None if slot.takes_sync_file() => Signal::SyncFile,

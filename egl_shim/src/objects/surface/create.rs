@@ -5,15 +5,15 @@ use super::frame::RenderBuffer;
 use super::in_use::InUse;
 use super::options::{Kind, Options};
 use super::path_choice::PathChoice;
-use super::pixmap::PixmapLink;
-use super::state::{Link, Surface, check_size};
-use super::window::WindowLink;
+use super::pixmap::PixmapSurface;
+use super::state::{NativeTarget, Surface, check_size};
+use super::window::WindowSurface;
 use crate::base::attribute_list::AttributeList;
 use crate::base::error::{Error, Result, error};
 use crate::base::settings::{frame_dump, settings};
 use crate::objects::session::Session;
 use config_gen::settings::AlphaSetting;
-use config_gen::{Clients, Config, Platform, PresentModes, Size, WindowFacts};
+use config_gen::{ClientApis, Config, Platform, PresentModes, Size, WindowFacts};
 use khronos::{ContextHandle, Handle, NativePixmap, NativeWindow, egl};
 use std::sync::Arc;
 use vk_backend::platform::WindowRequest;
@@ -57,7 +57,7 @@ pub fn pixmap(
     let mut surface = Surface::new(session, config, Kind::Pixmap, options, pixmap.size())?;
     let state = surface.state.get_mut();
     state.frame.switch_to(RenderBuffer::Front);
-    state.link = Link::Pixmap(PixmapLink::new(pixmap, in_use));
+    state.native_target = NativeTarget::Pixmap(PixmapSurface::new(pixmap, in_use));
     Ok(surface)
 }
 
@@ -87,7 +87,7 @@ pub unsafe fn window(
 
     let window_options = WindowOptions {
         channels: surface.channels,
-        space: options.color_space.surface_space,
+        space: options.color_space.surface_color_space,
         fallback: settings().hdr_fallback,
         alpha: if options.opaque { AlphaSetting::Opaque } else { settings().alpha },
         present_mode: settings().present_mode,
@@ -102,11 +102,11 @@ pub unsafe fn window(
         protection: options.protection,
         presentation: presenter.presentation(),
         has_swapchain: presenter.has_swapchain(),
-        can_put: presenter.can_put(),
-        clients: Clients::ModernEs,
+        can_put_image: presenter.can_put_image(),
+        clients: ClientApis::Es2OrLater,
         import_fault: None,
     };
-    let window = WindowLink {
+    let window = WindowSurface {
         capture: Capture::new(
             PathChoice::new(session, &presenter, facts)?,
             session.display_capabilities.shared_sync,
@@ -117,7 +117,7 @@ pub unsafe fn window(
         newest_context: ContextHandle::NONE,
         interval: place.interval,
         requested_buffer: options.render_buffer,
-        request_is_hint: !backend.capabilities.present_modes.intersects(PresentModes::SHARED),
+        request_is_hint: !backend.capabilities.present_modes.intersects(PresentModes::SHARED_PRESENT_MODES),
         auto_refresh: false,
         collects_times: false,
         _in_use: place.in_use,
@@ -125,7 +125,7 @@ pub unsafe fn window(
 
     let state = surface.state.get_mut();
     state.frame.switch_to(window.granted_buffer(config));
-    state.link = Link::Window(Box::new(window));
+    state.native_target = NativeTarget::Window(Box::new(window));
     Ok(surface)
 }
 

@@ -1,14 +1,14 @@
 //! The frame that the app is drawing, as a state machine. It changes only under its surface's lock.
 //!
-//! | event | `sizing` | `step` | `contents` |
+//! | event | `size_state` | `step` | `contents` |
 //! |---|---|---|---|
 //! | The size is queried | `Queried`, unless `Fixed` | | |
-//! | The viewport is set to a size that the window no longer has | `Queried` becomes `Kept` | | |
+//! | The viewport is set to a size that the window no longer has | `Queried` becomes `PinnedByViewport` | | |
 //! | Framebuffer 0 is drawn to or read | `Fixed` | | |
 //! | The age is queried | On X11 as for the size; elsewhere `Fixed` | `Begun` becomes `AgeQueried` | |
 //! | The damage region is set | | `AgeQueried` becomes `DamageRegionSet`. From any other it is an error. | |
 //! | The buffer is resized | | | `Resized` |
-//! | The frame is posted | `Open` | `Begun` | `LastFrame`; `Undefined` after a front buffer or a resize in the swap |
+//! | The frame is posted | `FollowsWindow` | `Begun` | `LastFrame`; `Undefined` after a front buffer or a resize in the swap |
 
 use crate::base::error::{Result, error};
 use config_gen::{Damage, Rect, Size};
@@ -43,22 +43,22 @@ pub enum Resize {
 
 /// Whether the frame's size can still change to follow the window.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Sizing {
+pub enum SizeState {
     /// The frame will take the window's size.
-    Open,
+    FollowsWindow,
     /// The app has queried the size. A swap keeps that size, but drawing follows the window again, because programs
     /// query at start-up or while they are idle, and then draw only one frame in response to a resize.
     Queried,
     /// The app has set a viewport of the size that it queried, so the frame keeps that size though the window has
     /// changed.
-    Kept,
+    PinnedByViewport,
     /// The size cannot change before the swap.
     Fixed,
 }
 
 /// How far the app has come in the order that `EGL_KHR_partial_update` sets.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Step {
+enum PartialUpdateState {
     Begun,
     AgeQueried,
     DamageRegionSet,
@@ -77,11 +77,11 @@ pub struct Frame {
     /// The frame ID of `EGL_ANDROID_get_frame_timestamps`.
     id: u64,
     render_buffer: RenderBuffer,
-    step: Step,
+    step: PartialUpdateState,
     contents: Contents,
     /// The earliest time at which to show the frame.
     pub present_time: Option<i64>,
-    pub sizing: Sizing,
+    pub size_state: SizeState,
     /// The back buffer has been drawn to, or its age has been queried.
     pub has_begun_back: bool,
     /// The front buffer has gone to the window since the last swap.
@@ -93,10 +93,10 @@ impl Frame {
         Self {
             id: 1,
             render_buffer,
-            step: Step::Begun,
+            step: PartialUpdateState::Begun,
             contents: Contents::Undefined,
             present_time: None,
-            sizing: Sizing::Open,
+            size_state: SizeState::FollowsWindow,
             has_begun_back: false,
             window_has_front: false,
         }
@@ -117,8 +117,8 @@ impl Frame {
 
     pub fn query_age(&mut self) -> i32 {
         self.has_begun_back = true;
-        if self.step == Step::Begun {
-            self.step = Step::AgeQueried;
+        if self.step == PartialUpdateState::Begun {
+            self.step = PartialUpdateState::AgeQueried;
         }
         if self.contents == Contents::LastFrame { 1 } else { 0 }
     }
@@ -127,21 +127,21 @@ impl Frame {
     /// needed.
     pub fn set_damage_region(&mut self) -> Result<()> {
         match self.step {
-            Step::Begun => {
+            PartialUpdateState::Begun => {
                 Err(error!(egl::BAD_ACCESS, "the buffer's age has not been queried in this frame"))
             }
-            Step::AgeQueried => {
-                self.step = Step::DamageRegionSet;
+            PartialUpdateState::AgeQueried => {
+                self.step = PartialUpdateState::DamageRegionSet;
                 Ok(())
             }
-            Step::DamageRegionSet => {
+            PartialUpdateState::DamageRegionSet => {
                 Err(error!(egl::BAD_ACCESS, "the damage region has been set already in this frame"))
             }
         }
     }
 
     pub fn holds_its_size(&self) -> bool {
-        matches!(self.sizing, Sizing::Kept | Sizing::Fixed)
+        matches!(self.size_state, SizeState::PinnedByViewport | SizeState::Fixed)
     }
 
     /// Records that the front buffer was presented. If the app has not begun on the back buffer, this ends its frame,
@@ -149,7 +149,7 @@ impl Frame {
     pub fn note_front_shown(&mut self) {
         self.window_has_front = true;
         if !self.has_begun_back {
-            self.sizing = Sizing::Open;
+            self.size_state = SizeState::FollowsWindow;
         }
     }
 

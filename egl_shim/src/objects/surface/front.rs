@@ -3,7 +3,7 @@
 //! A pbuffer has one colour buffer, so this is a second pbuffer. It exists from its first use to the next swap.
 
 use crate::base::error::Result;
-use gl_host::{Framebuffer, Selected, Side};
+use gl_host::{BindingPoint, Framebuffer, SelectedBuffer};
 
 pub struct Front {
     pub buffer: Framebuffer,
@@ -25,11 +25,16 @@ impl Front {
     }
 
     /// Brings the two pbuffers up to date before a call draws to or reads the `selected` buffers.
-    pub fn before_use(&mut self, back: &Framebuffer, side: Side, selected: Selected) -> Result<()> {
-        if selected != Selected::FrontAndBack {
+    pub fn before_use(
+        &mut self,
+        back: &Framebuffer,
+        side: BindingPoint,
+        selected: SelectedBuffer,
+    ) -> Result<()> {
+        if selected != SelectedBuffer::FrontAndBack {
             self.sync_from_back(back)?;
         }
-        let uses_front = selected == Selected::Front;
+        let uses_front = selected == SelectedBuffer::Front;
         if uses_front != self.has_newest_depths && !self.depths_agree {
             if uses_front {
                 self.buffer.copy_depths_of(back)?
@@ -38,11 +43,11 @@ impl Front {
             }
             self.depths_agree = true;
         }
-        if side == Side::Draw {
+        if side == BindingPoint::Draw {
             self.has_newest_depths = uses_front;
             self.depths_agree = false;
             self.is_dirty |= uses_front;
-            self.follows_back = selected == Selected::FrontAndBack;
+            self.follows_back = selected == SelectedBuffer::FrontAndBack;
         }
         Ok(())
     }

@@ -2,7 +2,7 @@
 
 use crate::base::attribute_list::unknown;
 use crate::base::error::{Result, error};
-use config_gen::{DisplayCapabilities, HdrMetadata, StatedMetadata, SurfaceSpace};
+use config_gen::{DisplayCapabilities, HdrMetadata, PartialHdrMetadata, SurfaceColorSpace};
 use khronos::egl;
 
 const ATTRIBUTES: [i32; 12] = [
@@ -59,19 +59,19 @@ impl Metadata {
     }
 
     /// The metadata to present with a frame, or `None` if the app has set no attribute.
-    pub fn for_frame(&mut self, space: SurfaceSpace) -> Option<HdrMetadata> {
+    pub fn for_frame(&mut self, space: SurfaceColorSpace) -> Option<HdrMetadata> {
         if self.completed.is_none() && self.values != Self::UNSET.values {
-            let (metadata, mends) = self.stated().completed(space.light());
-            if !mends.is_empty() && !self.has_warned {
+            let (metadata, corrections) = self.stated().completed(space.colorimetry());
+            if !corrections.is_empty() && !self.has_warned {
                 self.has_warned = true;
-                log::warn!("a window's HDR metadata cannot be used as it is: {}", mends.join("; "));
+                log::warn!("a window's HDR metadata cannot be used as it is: {}", corrections.join("; "));
             }
             self.completed = Some(metadata);
         }
         self.completed
     }
 
-    fn stated(&self) -> StatedMetadata {
+    fn stated(&self) -> PartialHdrMetadata {
         let unscaled = |value: i32| {
             (value != egl::DONT_CARE)
                 .then(|| (f64::from(value) / f64::from(egl::METADATA_SCALING_EXT)) as f32)
@@ -79,6 +79,6 @@ impl Metadata {
         let [rx, ry, gx, gy, bx, by, wx, wy, max_luminance, min_luminance, max_cll, max_fall] =
             self.values.map(unscaled);
         let chromaticities = [[rx, ry], [gx, gy], [bx, by], [wx, wy]];
-        StatedMetadata { chromaticities, max_luminance, min_luminance, max_cll, max_fall }
+        PartialHdrMetadata { chromaticities, max_luminance, min_luminance, max_cll, max_fall }
     }
 }

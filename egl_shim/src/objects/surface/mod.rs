@@ -1,4 +1,4 @@
-//! An EGLSurface: a buffer of the host, and for a window or pixmap the link to the window system.
+//! An EGLSurface: a buffer of the host, and for a window or pixmap the native object that shows it.
 
 pub mod capture;
 pub mod create;

@@ -3,7 +3,7 @@
 use crate::base::error::{Result, error};
 use crate::base::settings::settings;
 use crate::objects::session::Session;
-use config_gen::{Choice, Clients, FramePath, Quirk, Transport, WindowFacts, choose_frame_path};
+use config_gen::{Choice, ClientApis, FramePath, Quirk, Transport, WindowFacts, choose_frame_path};
 use gl_host::SharedTarget;
 use khronos::egl;
 use std::sync::Arc;
@@ -22,14 +22,14 @@ impl PathChoice {
         let path = choose(session, presenter, &facts);
         let mut choice = Self { session: session.clone(), facts, path, has_had_context: false };
         if choice.path.transport == Transport::Shared {
-            choice.check_sharing(presenter)?;
+            choice.check_shared_path(presenter)?;
         }
         Ok(choice)
     }
 
     /// Checks that the shared path can work, and falls back if not. Mesa is not probed, since a failed import shows at
     /// the first frame. Other hosts are, unless the window is protected (`Quirk::UNKNOWN_IMAGE_LAYOUT`).
-    fn check_sharing(&mut self, presenter: &Presenter) -> Result<()> {
+    fn check_shared_path(&mut self, presenter: &Presenter) -> Result<()> {
         let channels = self.facts.config.channels();
         let is_protected = self.facts.protection.is_on();
         let session = &self.session;
@@ -42,7 +42,7 @@ impl PathChoice {
         } else if session.host.capabilities.has_quirk(Quirk::UNKNOWN_IMAGE_LAYOUT)
             && !is_protected
             && let Err(error) =
-                session.check_sharing(presenter.backend(), session.display_capabilities.shared_sync)
+                session.check_shared_path(presenter.backend(), session.display_capabilities.shared_sync)
         {
             self.note_import_fault(presenter, error.cause.into(), log::Level::Warn);
         }
@@ -53,9 +53,9 @@ impl PathChoice {
     /// OpenGL ES 2 or later.
     #[inline]
     pub fn note_context(&mut self, presenter: &Presenter, context: &gl_host::Context) {
-        let is_other_api = !context.is_modern_es() && self.facts.clients == Clients::ModernEs;
+        let is_other_api = !context.is_es2_or_later() && self.facts.clients == ClientApis::Es2OrLater;
         if is_other_api {
-            self.facts.clients = Clients::Any;
+            self.facts.clients = ClientApis::Any;
         }
         if is_other_api || !self.has_had_context {
             let before = std::mem::replace(&mut self.path, choose(&self.session, presenter, &self.facts));

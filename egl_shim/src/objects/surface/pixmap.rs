@@ -1,12 +1,12 @@
-//! The link to a pixmap. Vulkan has no pixmaps, so pixels are copied at each point where EGL orders GL's drawing
-//! with the window system's.
+//! The native part of a pixmap surface. Vulkan has no pixmaps, so pixels are copied at each point where EGL orders GL's
+//! drawing with the window system's.
 
 use super::in_use::InUse;
 use crate::base::error::Result;
 use gl_host::{Framebuffer, readback};
 use vk_backend::platform::Pixmap;
 
-pub struct PixmapLink {
+pub struct PixmapSurface {
     pixmap: Box<dyn Pixmap>,
     /// The pixmap's and the buffer's pixels at the last copy. If one has not changed since, it is not copied over the
     /// other.
@@ -15,7 +15,7 @@ pub struct PixmapLink {
     _in_use: InUse,
 }
 
-impl PixmapLink {
+impl PixmapSurface {
     pub fn new(pixmap: Box<dyn Pixmap>, in_use: InUse) -> Self {
         Self { pixmap, native_pixels: Vec::new(), buffer_pixels: Vec::new(), _in_use: in_use }
     }

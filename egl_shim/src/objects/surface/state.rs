@@ -4,14 +4,14 @@ use super::frame::{Frame, RenderBuffer};
 use super::front::Front;
 use super::metadata::Metadata;
 use super::options::{Kind, Options};
-use super::pixmap::PixmapLink;
-use super::window::WindowLink;
+use super::pixmap::PixmapSurface;
+use super::window::WindowSurface;
 use crate::base::error::{Result, error};
 use crate::base::handles::new_handle;
 use crate::objects::claim::Claim;
 use crate::objects::session::Session;
 use config_gen::{Channels, Config, Size};
-use gl_host::{Framebuffer, FramebufferOptions, Role, Selected};
+use gl_host::{BufferRole, Framebuffer, FramebufferOptions, SelectedBuffer};
 use khronos::{SurfaceHandle, egl};
 use parking_lot::{Mutex, MutexGuard};
 use std::sync::Arc;
@@ -29,7 +29,7 @@ pub struct Surface {
 }
 
 pub struct State {
-    pub link: Link,
+    pub native_target: NativeTarget,
     pub frame: Frame,
     pub buffer: Framebuffer,
     pub front: Option<Front>,
@@ -42,11 +42,11 @@ pub struct State {
 }
 
 /// Where the buffer's pixels go.
-pub enum Link {
+pub enum NativeTarget {
     /// For a pbuffer, and for any surface whose handle has been destroyed.
-    Nowhere,
-    Window(Box<WindowLink>),
-    Pixmap(PixmapLink),
+    Detached,
+    Window(Box<WindowSurface>),
+    Pixmap(PixmapSurface),
 }
 
 pub fn check_size(size: Size, limit: Size) -> Result<()> {
@@ -57,7 +57,7 @@ pub fn check_size(size: Size, limit: Size) -> Result<()> {
 }
 
 impl Surface {
-    /// Creates a surface with a buffer, but with no link to a window or pixmap yet.
+    /// Creates a surface with a buffer, but with no window or pixmap yet.
     pub(super) fn new(
         session: &Arc<Session>,
         config: &Config,
@@ -72,10 +72,10 @@ impl Surface {
             srgb: options.is_srgb(channels),
             protection: options.protection,
             texture_format: options.texture_format,
-            role: if kind == Kind::Window { Role::Back } else { Role::Offscreen },
+            role: if kind == Kind::Window { BufferRole::Back } else { BufferRole::Offscreen },
         };
         let state = State {
-            link: Link::Nowhere,
+            native_target: NativeTarget::Detached,
             frame: Frame::first(RenderBuffer::Back),
             buffer: Framebuffer::new(&session.host, buffer_options, size)?,
             front: None,
@@ -97,7 +97,7 @@ impl Surface {
     }
 
     /// Checks that both the host and Vulkan support a frame of this size for the window.
-    pub fn check_window_size(&self, window: &WindowLink, size: Size) -> Result<()> {
+    pub fn check_window_size(&self, window: &WindowSurface, size: Size) -> Result<()> {
         let of_host = self.session.host.limit_for(self.config().host_index, size)?;
         check_size(size, of_host.overlap(window.max_size))
     }
@@ -106,9 +106,9 @@ impl Surface {
         &self.session.display_capabilities.configs[self.config_id as usize - 1]
     }
 
-    /// Locks a window or pixmap for work that no EGL call on a display has asked for. Returns `None` for a pbuffer, and
-    /// in a nested call, since a Vulkan driver can make GL calls or run the app's callbacks while our swap holds the
-    /// lock.
+    /// Locks a window's or pixmap's state for implicit work, as in a GL wrapper or a flush. Returns `None` for a
+    /// pbuffer, and in a nested call, since a Vulkan driver can make GL calls or run the app's callbacks while our swap
+    /// holds the lock.
     #[inline]
     pub fn lock_if_linked(&self) -> Option<MutexGuard<'_, State>> {
         if self.kind == Kind::Pbuffer || app_process::is_nested() {
@@ -119,33 +119,33 @@ impl Surface {
 }
 
 impl State {
-    pub fn window(&mut self) -> Option<&mut WindowLink> {
-        match &mut self.link {
-            Link::Window(window) => Some(window),
+    pub fn window(&mut self) -> Option<&mut WindowSurface> {
+        match &mut self.native_target {
+            NativeTarget::Window(window) => Some(window),
             _ => None,
         }
     }
 
     /// The buffer, front or back, that a context's GL calls go to, given the draw or read buffer that it has selected.
-    pub fn buffer_for(&self, selected: impl FnOnce() -> Selected) -> &Framebuffer {
+    pub fn buffer_for(&self, selected: impl FnOnce() -> SelectedBuffer) -> &Framebuffer {
         match &self.front {
-            Some(front) if selected() == Selected::Front => &front.buffer,
+            Some(front) if selected() == SelectedBuffer::Front => &front.buffer,
             _ => &self.buffer,
         }
     }
 
     /// Copies what the window system has drawn to the pixmap into the buffer. Does nothing for other surfaces.
     pub fn load_pixmap(&mut self) -> Result<()> {
-        match &mut self.link {
-            Link::Pixmap(pixmap) => pixmap.load(&self.buffer),
+        match &mut self.native_target {
+            NativeTarget::Pixmap(pixmap) => pixmap.load(&self.buffer),
             _ => Ok(()),
         }
     }
 
     /// Copies what GL has drawn into the pixmap. Does nothing for other surfaces.
     pub fn store_pixmap(&mut self) -> Result<()> {
-        match &mut self.link {
-            Link::Pixmap(pixmap) => pixmap.store(&self.buffer),
+        match &mut self.native_target {
+            NativeTarget::Pixmap(pixmap) => pixmap.store(&self.buffer),
             _ => Ok(()),
         }
     }

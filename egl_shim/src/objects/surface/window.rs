@@ -1,4 +1,5 @@
-//! The link to a window: its frame path, its presenter, and the app's settings that apply to every frame.
+//! The native part of a window surface: its frame path, its presenter, and the app's settings that apply to every
+//! frame.
 
 use super::capture::Capture;
 use super::frame::RenderBuffer;
@@ -10,7 +11,7 @@ use std::sync::Arc;
 use vk_backend::platform::Window;
 use vk_backend::{Pacing, Presenter};
 
-pub struct WindowLink {
+pub struct WindowSurface {
     pub presenter: Presenter,
     pub capture: Capture,
     pub native: Arc<dyn Window>,
@@ -21,8 +22,8 @@ pub struct WindowLink {
     pub interval: i32,
     /// The value of `EGL_RENDER_BUFFER`, which takes effect at the next swap.
     pub requested_buffer: RenderBuffer,
-    /// True if `requested_buffer` was given at creation and there is no shared present mode, in which case it is
-    /// ignored. On Mesa's EGL such a program gets a back buffer, and a single buffer would cost it its vertical sync.
+    /// True if `EGL_SINGLE_BUFFER` at creation is to be ignored, because there is no shared present mode. Mesa ignores
+    /// it too, and honouring it would turn off vsync.
     pub request_is_hint: bool,
     pub auto_refresh: bool,
     pub collects_times: bool,
@@ -30,7 +31,7 @@ pub struct WindowLink {
     pub(super) _in_use: Option<InUse>,
 }
 
-impl WindowLink {
+impl WindowSurface {
     pub fn granted_buffer(&self, config: &Config) -> RenderBuffer {
         if config.supports(egl::MUTABLE_RENDER_BUFFER_BIT_KHR) && !self.request_is_hint {
             self.requested_buffer

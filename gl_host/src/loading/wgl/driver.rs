@@ -2,7 +2,7 @@
 
 use super::config::{self, Config};
 use super::device::Device;
-use crate::base::answers::{lists, owned_text};
+use crate::base::queries::{lists, owned_text};
 use khronos::DeviceContext;
 use khronos::FunctionAddress;
 use khronos::Handle;

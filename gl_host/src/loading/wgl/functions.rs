@@ -88,7 +88,7 @@ fn into_handle<T>(object: T) -> *const T {
 
 /// # Safety
 /// `handle` must be null, or a live one from `into_handle`.
-unsafe fn share<T>(handle: *const T) -> Option<Arc<T>> {
+unsafe fn clone_handle<T>(handle: *const T) -> Option<Arc<T>> {
     if handle.is_null() {
         return None;
     }
@@ -192,7 +192,8 @@ unsafe extern "system" fn make_current(
     context: *const Context,
 ) -> Boolean {
     // SAFETY: the caller's handles are null or live.
-    let new = unsafe { share(context).map(|context| (context, [share(draw), share(read)])) };
+    let new =
+        unsafe { clone_handle(context).map(|context| (context, [clone_handle(draw), clone_handle(read)])) };
     answer(context::make_current(driver.device, new).map(|()| TRUE))
 }
 

@@ -1,13 +1,13 @@
 //! Stand-alone programs that do the minimum work of any EGL on Vulkan, and so give a lower bound: Mesa's EGL draws to a
 //! pbuffer, and lavapipe presents. Each program's result goes in the row of the same name.
 
-use super::courier::Courier;
 use super::frames::frame_time;
 use super::gpu;
 use super::program::{Program, Windows, draw};
+use super::readback_presenter::ReadbackPresenter;
 use super::report;
 use super::timing::{self, Call, milliseconds};
-use crate::stage::{FULL_HD, SMALL, Size};
+use crate::environment::{FULL_HD, SMALL, Size};
 use anyhow::Result;
 use ash::vk::PresentModeKHR;
 use std::collections::BTreeMap;
@@ -15,7 +15,7 @@ use std::hint::black_box;
 use std::os::fd::AsRawFd;
 use std::sync::{Arc, RwLock, mpsc};
 use std::time::{Duration, Instant};
-use vkegl_tests::vulkan::{AppVulkan, BareFrames, NativeWindow};
+use vkegl_tests::vulkan::{AppVulkan, MinimalRenderLoop, NativeWindow};
 use vkegl_tests::x11::X11;
 use vkegl_tests::*;
 
@@ -51,18 +51,22 @@ fn x11_window(id: u32, Size(width, height): Size) -> NativeWindow {
     NativeWindow { connection: x11.native(), id: Handle(id as usize), size: (width, height) }
 }
 
-fn with_courier<T>(vulkan: &AppVulkan, window: NativeWindow, body: impl FnOnce(&mut Courier) -> T) -> T {
+fn with_presenter<T>(
+    vulkan: &AppVulkan,
+    window: NativeWindow,
+    body: impl FnOnce(&mut ReadbackPresenter) -> T,
+) -> T {
     let (width, height) = window.size;
     vulkan.with_swapchain(window, PresentModeKHR::IMMEDIATE, |swapchain| {
-        body(&mut Courier::new(swapchain, Size(width, height)))
+        body(&mut ReadbackPresenter::new(swapchain, Size(width, height)))
     })
 }
 
 fn latency(length: Duration) -> Result<()> {
     let mut windows = Windows::open(&Desktop::connect(), 1, FULL_HD)?;
     Program::offscreen_with(RGB888).pbuffer(FULL_HD);
-    with_courier(&AppVulkan::new(), x11_window(windows.ids[0], FULL_HD), |courier| {
-        report("latency", timing::time_to_pixels(&mut windows, length, || courier.present())?);
+    with_presenter(&AppVulkan::new(), x11_window(windows.ids[0], FULL_HD), |readback_presenter| {
+        report("latency", timing::time_to_pixels(&mut windows, length, || readback_presenter.present())?);
         Ok(())
     })
 }
@@ -75,7 +79,7 @@ fn overlap(length: Duration) -> Result<()> {
     let window = NativeWindow::on_wayland(&desktop, &shown);
     Program::offscreen().pbuffer(size);
     AppVulkan::new().with_swapchain(window, PresentModeKHR::MAILBOX, |swapchain| {
-        let mut bare = BareFrames::new(swapchain);
+        let mut bare = MinimalRenderLoop::new(swapchain);
         let show = || {
             glFlush();
             bare.clear_and_present();
@@ -105,10 +109,10 @@ fn startup(device: Device) -> Result<()> {
     if device == Device::Late {
         gl.join().unwrap();
     }
-    with_courier(&vulkan, window, |courier| {
+    with_presenter(&vulkan, window, |readback_presenter| {
         program.recv()?.pbuffer(SMALL);
         draw(0);
-        courier.present();
+        readback_presenter.present();
         windows.presents.wait_for(1)?;
         report("first-frame", milliseconds(start));
         Ok(())
@@ -153,7 +157,7 @@ fn time_for_each_window(desktop: &Desktop, program: &Program, count: i32, length
     let pbuffers: Vec<_> = natives.iter().map(|_| program.pbuffer(SMALL)).collect();
     AppVulkan::new().with_swapchains(&natives, PresentModeKHR::IMMEDIATE, |swapchains| {
         let mut couriers: Vec<_> =
-            swapchains.iter().map(|swapchain| Courier::new(swapchain, SMALL)).collect();
+            swapchains.iter().map(|swapchain| ReadbackPresenter::new(swapchain, SMALL)).collect();
         frame_time(&mut windows, length, |frame| {
             let turn = frame as usize % couriers.len();
             program.bind(pbuffers[turn]);

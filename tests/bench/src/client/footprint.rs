@@ -2,7 +2,7 @@
 
 use super::program::{self, WARM_UP_FRAMES, draw};
 use super::report;
-use crate::stage::{FULL_HD, SMALL};
+use crate::environment::{FULL_HD, SMALL};
 use anyhow::{Context, Result};
 use std::fs;
 use std::time::Duration;
@@ -67,7 +67,7 @@ pub fn memory(_: Duration) -> Result<()> {
     })?;
     let window = growth(|index| {
         let surface = program.x11_window(windows.ids[index]);
-        let before = windows.presents.so_far()?;
+        let before = windows.presents.count()?;
         for frame in 0..WARM_UP_FRAMES * 2 {
             program.show(surface, frame);
         }

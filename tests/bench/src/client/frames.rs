@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 /// Milliseconds for each frame. Fails if one is dropped.
 pub fn frame_time(windows: &mut Windows, length: Duration, mut frame: impl FnMut(u64)) -> Result<f64> {
     let warm = WARM_UP_FRAMES * windows.ids.len() as u64;
-    let before = windows.presents.so_far()?;
+    let before = windows.presents.count()?;
     for number in 0..warm {
         frame(number);
     }

@@ -2,12 +2,12 @@
 
 use super::program::{WARM_UP_FRAMES, draw};
 use super::report;
+use crate::environment::cpu_time;
 use crate::results::median;
-use crate::stage::cpu_time;
 use anyhow::Result;
 use ash::vk::PresentModeKHR;
 use std::time::{Duration, Instant};
-use vkegl_tests::vulkan::{AppVulkan, BareFrames, NativeWindow};
+use vkegl_tests::vulkan::{AppVulkan, MinimalRenderLoop, NativeWindow};
 use vkegl_tests::*;
 
 /// The time that each frame takes on the CPU, and also on the simulated GPU.
@@ -108,7 +108,7 @@ pub fn swap_cost(length: Duration) -> Result<()> {
     let framebuffer = new_framebuffer();
     let native = NativeWindow::on_wayland(&app.desktop, &window);
     AppVulkan::new().with_swapchain(native, PresentModeKHR::MAILBOX, |swapchain| {
-        let mut bare = BareFrames::new(swapchain);
+        let mut bare = MinimalRenderLoop::new(swapchain);
         let start = Instant::now();
         while start.elapsed() < length * 2 || egl_times.len() < 3 {
             egl_times.push(batch_cpu_time(egl_frame));

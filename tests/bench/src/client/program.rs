@@ -1,7 +1,7 @@
 //! The EGL program that the measurements share: windows side by side, on whichever EGL the environment selects.
 
+use crate::environment::{SCREEN, Size};
 use crate::presents::Presents;
-use crate::stage::{SCREEN, Size};
 use anyhow::Result;
 use vkegl_tests::*;
 use x11rb::protocol::xproto::ConnectionExt;

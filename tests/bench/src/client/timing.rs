@@ -3,8 +3,8 @@
 use super::frames::frame_time;
 use super::program::{self, Program, WARM_UP_FRAMES, Windows, draw};
 use super::report;
+use crate::environment::{FULL_HD, SCREEN, SMALL, Size};
 use crate::results::median;
-use crate::stage::{FULL_HD, SCREEN, SMALL, Size};
 use anyhow::Result;
 use std::thread;
 use std::time::{Duration, Instant};
@@ -19,7 +19,7 @@ pub fn milliseconds(start: Instant) -> f64 {
 
 /// The median time from `present` of a finished frame to its arrival, in milliseconds.
 pub fn time_to_pixels(windows: &mut Windows, length: Duration, mut present: impl FnMut()) -> Result<f64> {
-    let before = windows.presents.so_far()?;
+    let before = windows.presents.count()?;
     let start = Instant::now();
     let mut frames = 0;
     let mut times = Vec::new();
@@ -42,12 +42,12 @@ pub fn latency(length: Duration) -> Result<()> {
     let swap = || _ = ok(eglSwapBuffers(program.dpy, surface));
     report("latency", time_to_pixels(&mut windows, length, swap)?);
 
-    let mut frames = windows.presents.so_far()?;
+    let mut frames = windows.presents.count()?;
     let start = Instant::now();
     let mut most_queued = 0;
     while start.elapsed() < length / 2 {
         program.show(surface, frames);
-        most_queued = most_queued.max(frames.saturating_sub(windows.presents.so_far()?));
+        most_queued = most_queued.max(frames.saturating_sub(windows.presents.count()?));
         frames += 1;
     }
     report("queued", most_queued as f64);

@@ -5,7 +5,7 @@ use super::events::Events;
 use super::globals::Globals;
 use super::weston::ViewRebuilder;
 use crate::base::socket::is_readable_within;
-use crate::platform::window::{FrameReport, LastFrame};
+use crate::platform::window::{LastFrame, PresentFeedback};
 use config_gen::Quirk;
 use std::ptr::{NonNull, null_mut};
 use std::sync::Arc;
@@ -98,7 +98,7 @@ impl AppSurface {
     }
 
     /// Requests presentation feedback for the next commit.
-    pub fn request_report(&mut self, id: u64) {
+    pub fn request_feedback(&mut self, id: u64) {
         let queue = self.queue.handle();
         if self.presentation.is_none() {
             self.presentation = self.server_globals.bind(&self.connection, &queue);
@@ -108,13 +108,13 @@ impl AppSurface {
         }
     }
 
-    pub fn take_reports(&mut self) -> Vec<FrameReport> {
+    pub fn take_feedback(&mut self) -> Vec<PresentFeedback> {
         self.dispatch_until(Duration::ZERO, |_| false);
         std::mem::take(&mut self.events.reports)
     }
 
     /// Applies the Weston workaround, if it is needed. Call this before a commit that changes the image description.
-    pub fn keep_painted(&mut self) {
+    pub fn force_view_rebuild(&mut self) {
         let queue = self.queue.handle();
         if self.rebuilder.is_none()
             && Quirk::NEW_COLOURS_STOP_PAINTING.is_in_force(self.server_globals.drivers())

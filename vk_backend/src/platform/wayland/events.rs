@@ -1,7 +1,7 @@
 //! The events that a window asks for: frame callbacks, and `wp_presentation` feedback.
 
 use crate::base::clock;
-use crate::platform::window::FrameReport;
+use crate::platform::window::PresentFeedback;
 use rustix::time::ClockId;
 use wayland_client::protocol::wl_callback::{self, WlCallback};
 use wayland_client::protocol::wl_compositor::WlCompositor;
@@ -18,7 +18,7 @@ use wayland_protocols::wp::presentation_time::client::wp_presentation_feedback::
 #[derive(Default)]
 pub(super) struct Events {
     pub awaits_callback: bool,
-    pub reports: Vec<FrameReport>,
+    pub reports: Vec<PresentFeedback>,
     /// The clock of the compositor's timestamps, once the compositor has announced it.
     clock: Option<ClockId>,
 }
@@ -67,9 +67,13 @@ impl Dispatch<WpPresentationFeedback, u64> for Events {
                 let time = seconds.saturating_mul(1_000_000_000).saturating_add(tv_nsec.into());
                 let shown_at = clock::to_monotonic(events.clock.unwrap_or(ClockId::Monotonic), time);
                 // A screen with no steady rate has a refresh of zero.
-                FrameReport { id, shown_at: Some(shown_at), refresh: (refresh > 0).then_some(refresh.into()) }
+                PresentFeedback {
+                    id,
+                    shown_at: Some(shown_at),
+                    refresh: (refresh > 0).then_some(refresh.into()),
+                }
             }
-            feedback::Event::Discarded => FrameReport { id, shown_at: None, refresh: None },
+            feedback::Event::Discarded => PresentFeedback { id, shown_at: None, refresh: None },
             _ => return,
         };
         events.reports.push(report);

@@ -5,12 +5,12 @@ use super::globals::{Compositor, Globals};
 use super::hidden_surface::HiddenSurface;
 use super::window::{WaylandWindow, create_surface};
 use crate::base::error::{Error, ErrorKind, Result};
-use crate::platform::system::{Probe, WindowRequest, WindowSystem};
+use crate::platform::system::{ProbeSurface, WindowRequest, WindowSystem};
 use crate::platform::window::Window;
 use crate::vulkan::adapter::Adapter;
 use crate::vulkan::instance::Instance;
 use ash::khr;
-use config_gen::{Drivers, FrameClock, Gpu, ServerGpu};
+use config_gen::{Drivers, Gpu, ServerGpu, TimestampSource};
 use khronos::NativeDisplay;
 use parking_lot::Mutex;
 use std::ffi::CStr;
@@ -65,7 +65,7 @@ impl WindowSystem for Wayland {
         self.server_globals().drivers()
     }
 
-    fn answers(&self) -> bool {
+    fn is_responding(&self) -> bool {
         self.display.connection().is_some_and(|connection| connection.roundtrip().is_ok())
     }
 
@@ -74,19 +74,21 @@ impl WindowSystem for Wayland {
     }
 
     /// Never chooses present wait, which blocks the swap. `wp_presentation` reports the time without a wait.
-    fn frame_clock(&self, drivers: Option<FrameClock>) -> Option<FrameClock> {
-        let compositors =
-            self.server_globals().name_of(WpPresentation::interface().name).and(Some(FrameClock::Compositor));
-        drivers.filter(|&clock| clock != FrameClock::PresentWait).or(compositors)
+    fn timestamp_source(&self, drivers: Option<TimestampSource>) -> Option<TimestampSource> {
+        let compositors = self
+            .server_globals()
+            .name_of(WpPresentation::interface().name)
+            .and(Some(TimestampSource::Compositor));
+        drivers.filter(|&clock| clock != TimestampSource::PresentWait).or(compositors)
     }
 
-    fn probe(&self, instance: &Arc<Instance>, adapter: &Adapter) -> Result<Probe> {
+    fn probe(&self, instance: &Arc<Instance>, adapter: &Adapter) -> Result<ProbeSurface> {
         let Some(hidden) = self.hidden_surface() else {
             return Err(Error::new(ErrorKind::BadWindow, "the compositor gave no probe surface"));
         };
         let surface = create_surface(instance, &self.display, hidden.raw())?;
         // SAFETY: the surface is new.
-        Ok(unsafe { Probe::new(instance, adapter, surface, hidden) })
+        Ok(unsafe { ProbeSurface::new(instance, adapter, surface, hidden) })
     }
 
     fn end_discovery(&self) {

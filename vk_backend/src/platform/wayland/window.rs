@@ -8,7 +8,7 @@ use crate::base::memory::peek;
 use crate::base::socket::SocketId;
 use crate::choice::{Pacer, Tearing};
 use crate::platform::system::WindowRequest;
-use crate::platform::window::{Delivery, FrameReport, LastFrame, Window};
+use crate::platform::window::{LastFrame, PresentFeedback, PresentMechanism, Window};
 use crate::vulkan::instance::Instance;
 use app_process::guard;
 use ash::{khr, vk};
@@ -149,8 +149,8 @@ impl Window for WaylandWindow {
         Ok(())
     }
 
-    fn delivery(&self) -> Delivery {
-        Delivery::Attached
+    fn present_mechanism(&self) -> PresentMechanism {
+        PresentMechanism::Attached
     }
 
     fn pacer(&self) -> Pacer {
@@ -186,16 +186,16 @@ impl Window for WaylandWindow {
         last_frame
     }
 
-    fn before_new_colours(&self) {
-        self.surface.lock().keep_painted();
+    fn before_image_description_change(&self) {
+        self.surface.lock().force_view_rebuild();
     }
 
-    fn request_report(&self, id: u64) {
-        self.surface.lock().request_report(id);
+    fn request_feedback(&self, id: u64) {
+        self.surface.lock().request_feedback(id);
     }
 
-    fn take_reports(&self) -> Vec<FrameReport> {
-        self.surface.lock().take_reports()
+    fn take_feedback(&self) -> Vec<PresentFeedback> {
+        self.surface.lock().take_feedback()
     }
 
     fn round_trip(&self) {

@@ -1,6 +1,6 @@
 //! Asks an X server which GPU it runs on.
 
-use super::link::has_extension;
+use super::server_connection::has_extension;
 use config_gen::{Gpu, ServerGpu};
 use std::os::fd::AsRawFd;
 use x11rb::protocol::dri3::ConnectionExt;

@@ -28,7 +28,7 @@ pub(super) struct GrabDetector {
 
 enum Awaited {
     Nothing,
-    Greeting(Connect),
+    SetupReply(Connect),
     Reply { packet: [u8; PACKET_BYTES], received: usize },
 }
 
@@ -38,14 +38,14 @@ impl GrabDetector {
         let (stream, (family, host)) =
             DefaultStream::from_unix_stream(UnixStream::connect_addr(&server.address)?)?;
         let mut socket = UnixStream::from(stream.as_fd().try_clone_to_owned()?);
-        if !server.is_behind(socket.as_raw_fd()) {
+        if !server.is_peer_of(socket.as_raw_fd()) {
             return Err(io::ErrorKind::NotFound.into());
         }
         // With no authority file, the server may still let us in.
         let (method, secret) = get_auth(family, &host, server.display).ok().flatten().unwrap_or_default();
         let (greeting, request) = Connect::with_authorization(method, secret);
         socket.write_all(&request)?;
-        Ok(Self { socket, awaited: Awaited::Greeting(greeting) })
+        Ok(Self { socket, awaited: Awaited::SetupReply(greeting) })
     }
 
     /// Whether the server has yet to answer the set-up or the last request.
@@ -78,7 +78,7 @@ impl GrabDetector {
         let is_answered = match &mut self.awaited {
             Awaited::Nothing => true,
             // A server that refuses us closes the connection, so the next request fails.
-            Awaited::Greeting(greeting) => {
+            Awaited::SetupReply(greeting) => {
                 let count = read(greeting.buffer())?;
                 greeting.advance(count)
             }

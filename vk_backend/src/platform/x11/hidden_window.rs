@@ -1,7 +1,7 @@
 //! The window behind a probe surface. It is never mapped, and is destroyed before `eglInitialize` returns.
 
-use super::link::{Link, is_broken};
 use super::screen::Visual;
+use super::server_connection::{ServerConnection, is_broken};
 use app_process::GuardedConnection;
 use x11rb::connection::Connection;
 use x11rb::protocol::xproto::{self, ColormapAlloc, ConnectionExt, CreateWindowAux, WindowClass};
@@ -14,8 +14,8 @@ pub(super) struct HiddenWindow {
 }
 
 impl HiddenWindow {
-    pub fn new(link: &Link, root: xproto::Window, visual: Visual) -> Option<Self> {
-        let connection = link.connection()?;
+    pub fn new(server_connection: &ServerConnection, root: xproto::Window, visual: Visual) -> Option<Self> {
+        let connection = server_connection.connection()?;
         let id = connection.generate_id().ok()?;
         let colormap = connection.generate_id().ok()?;
         let window = Self { connection, id, colormap };

@@ -1,6 +1,6 @@
 //! Sends pixels to a window or pixmap through the app's connection.
 
-use super::link::is_broken;
+use super::server_connection::is_broken;
 use config_gen::Size;
 use x11rb::connection::{Connection, RequestConnection};
 use x11rb::protocol::xproto::{self, ConnectionExt, CreateGCAux, ImageFormat};

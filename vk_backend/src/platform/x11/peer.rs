@@ -38,7 +38,7 @@ impl Peer {
     }
 
     /// Whether `socket` is connected to this same server. In a container, the same name can lead to another server.
-    pub fn is_behind(&self, socket: RawFd) -> bool {
+    pub fn is_peer_of(&self, socket: RawFd) -> bool {
         Self::of(socket).is_some_and(|other| (other.process, other.display) == (self.process, self.display))
     }
 }

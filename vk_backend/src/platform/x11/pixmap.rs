@@ -1,8 +1,8 @@
 //! The app's X pixmap.
 
 use super::image::Image;
-use super::link::{AppConnection, Link, x_id};
 use super::screen::visuals_of;
+use super::server_connection::{AppConnection, ServerConnection, x_id};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::platform::window::{DmaBuf, DmaBufPlane, Pixmap};
 use config_gen::{PixelFormat, Size};
@@ -50,9 +50,9 @@ fn fourcc_of(connection: &XCBConnection, depth: u8) -> Option<DrmFourcc> {
 }
 
 impl X11Pixmap {
-    pub fn find(link: &Link, native: NativePixmap) -> Option<Self> {
+    pub fn find(server_connection: &ServerConnection, native: NativePixmap) -> Option<Self> {
         let id = x_id(native);
-        let app_connection = AppConnection::of(link)?;
+        let app_connection = AppConnection::of(server_connection)?;
         let connection = app_connection.get()?;
         let is_window = connection.get_window_attributes(id).ok()?.reply().is_ok();
         let geometry = connection.get_geometry(id).ok()?.reply().ok().filter(|_| !is_window)?;

@@ -46,7 +46,7 @@ impl PrivateConnections {
         let name = CString::new(format!("unix/:{}", server.display)).ok()?;
         app_process::block_sigpipe();
         let (connection, _) = XCBConnection::connect(Some(&name)).ok()?;
-        if !server.is_behind(connection.as_raw_fd()) {
+        if !server.is_peer_of(connection.as_raw_fd()) {
             return None;
         }
         // A software driver writes whole frames to the socket, and a larger buffer takes them in fewer writes. The

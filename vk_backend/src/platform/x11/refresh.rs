@@ -1,8 +1,8 @@
 //! Queries a screen's refresh count through Present, and its refresh rate through RandR.
 
-use super::link::{Link, has_extension};
+use super::server_connection::{ServerConnection, has_extension};
 use crate::base::library::library;
-use crate::platform::window::Refresh;
+use crate::platform::window::SyncValues;
 use config_gen::RefreshCounter;
 use std::ffi::c_void;
 use std::ptr::{NonNull, null_mut};
@@ -32,8 +32,8 @@ library!(SpecialEvents = "libxcb.so.1" {
     fn xcb_unregister_for_special_event(*mut c_void, *mut c_void);
 });
 
-pub(super) fn counter_of(link: &Link, root: Window) -> RefreshCounter {
-    match link.connection() {
+pub(super) fn counter_of(server_connection: &ServerConnection, root: Window) -> RefreshCounter {
+    match server_connection.connection() {
         Some(connection) if has_extension(&connection, present::X11_EXTENSION_NAME) => {
             let has_rate = monitors(&connection, root).is_some_and(|monitors| !monitors.is_empty());
             if has_rate { RefreshCounter::CountAndRate } else { RefreshCounter::Count }
@@ -43,7 +43,7 @@ pub(super) fn counter_of(link: &Link, root: Window) -> RefreshCounter {
 }
 
 /// Queries the last refresh of the window's screen. `selection` must be an unused X ID, and is free again afterwards.
-pub(super) fn last_refresh(connection: &XCBConnection, window: Window, selection: u32) -> Option<Refresh> {
+pub(super) fn sync_values(connection: &XCBConnection, window: Window, selection: u32) -> Option<SyncValues> {
     let xcb = SpecialEvents::get().ok()?;
     let raw = connection.get_raw_xcb_connection();
     // SAFETY: the connection is open, and a failure gives null.
@@ -72,22 +72,23 @@ fn ask_for_refresh(connection: &XCBConnection, window: Window, selection: u32) -
     connection.present_select_input(selection, window, EventMask::NO_EVENT).ok()?.check().ok()
 }
 
-fn parse(event: &Event) -> Option<Refresh> {
+fn parse(event: &Event) -> Option<SyncValues> {
     let (event, _) = CompleteNotifyEvent::try_parse(&[&event[..32], &event[36..]].concat()).ok()?;
-    (event.kind == CompleteKind::NOTIFY_MSC).then_some(Refresh { microseconds: event.ust, count: event.msc })
+    (event.kind == CompleteKind::NOTIFY_MSC)
+        .then_some(SyncValues { microseconds: event.ust, count: event.msc })
 }
 
 /// The refresh rate of the monitor that shows the largest part of the window.
 pub(super) fn refresh_rate(connection: &XCBConnection, window: Window) -> Option<(i32, i32)> {
     let geometry = connection.get_geometry(window).ok()?.reply().ok()?;
     let place = connection.translate_coordinates(window, geometry.root, 0, 0).ok()?.reply().ok()?;
-    let shared = |start: i16, length: u16, other_start: i16, other_length: u16| {
+    let common_length = |start: i16, length: u16, other_start: i16, other_length: u16| {
         let end = |start: i16, length: u16| i64::from(start) + i64::from(length);
         (end(start, length).min(end(other_start, other_length)) - i64::from(start.max(other_start))).max(0)
     };
     let overlap = |Monitor { area, .. }: &Monitor| {
-        shared(place.dst_x, geometry.width, area.x, area.width)
-            * shared(place.dst_y, geometry.height, area.y, area.height)
+        common_length(place.dst_x, geometry.width, area.x, area.width)
+            * common_length(place.dst_y, geometry.height, area.y, area.height)
     };
     Some(monitors(connection, geometry.root)?.into_iter().rev().max_by_key(overlap)?.rate)
 }

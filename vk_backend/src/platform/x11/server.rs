@@ -1,9 +1,9 @@
 //! What all the windows of one display share: the connections to the server, and what is known of the app's requests.
 
 use super::grab_detector::GrabDetector;
-use super::link::Link;
 use super::peer::Peer;
 use super::private::PrivateConnections;
+use super::server_connection::ServerConnection;
 use config_gen::Size;
 use parking_lot::Mutex;
 use std::io;
@@ -43,7 +43,7 @@ fn next_request(connection: &XCBConnection) -> Option<SequenceNumber> {
 }
 
 pub(super) struct Server {
-    pub link: Link,
+    pub server_connection: ServerConnection,
     pub private: PrivateConnections,
     /// The lock also makes swapping threads query the server one at a time. libxcb can spin for ever if the server dies
     /// while two threads await replies (`Quirk::X11_DEAD_SERVER_SPINS`).
@@ -62,10 +62,10 @@ struct RequestTracker {
 }
 
 impl Server {
-    pub fn new(link: Link, peer: Option<Peer>) -> Self {
+    pub fn new(server_connection: ServerConnection, peer: Option<Peer>) -> Self {
         let private = PrivateConnections::to(peer.clone());
         Self {
-            link,
+            server_connection,
             private,
             tracker: Mutex::new(RequestTracker { last_synced_request: None, peer, grab_detector: None }),
         }
@@ -133,7 +133,8 @@ impl RequestTracker {
             grab_detector.listen(pause)?;
             Ok(!grab_detector.is_waiting())
         };
-        // The reply to an earlier request may have come between two grabs, so a new request has to follow it.
+        // Any outstanding reply is collected first. That reply may predate the current grab, so only a new request
+        // shows whether the server is grabbed now.
         if !is_answered(grab_detector, PAUSE)? {
             return Ok(true);
         }

@@ -2,20 +2,20 @@
 
 use super::gpu::servers_gpu;
 use super::hidden_window::HiddenWindow;
-use super::link::{Client, Link};
 use super::peer::Peer;
 use super::pixmap::{self, X11Pixmap, no_pixmap};
 use super::refresh;
 use super::screen::{Screen, USUAL_PIXELS, Visual};
 use super::server::{Server, size_of_window};
+use super::server_connection::{Client, ServerConnection};
 use super::window::{X11Window, create_surface};
 use crate::base::error::{Error, ErrorKind, Result};
-use crate::platform::system::{Probe, WindowRequest, WindowSystem};
-use crate::platform::window::{Pixmap, Swapchains, Window};
+use crate::platform::system::{ProbeSurface, WindowRequest, WindowSystem};
+use crate::platform::window::{Pixmap, SwapchainSupport, Window};
 use crate::vulkan::adapter::Adapter;
 use crate::vulkan::instance::Instance;
 use ash::khr;
-use config_gen::{Gpu, Quirk, RefreshCounter, ServerGpu, SurfaceFormat, SurfaceSpace, Visuals};
+use config_gen::{Gpu, Quirk, RefreshCounter, ServerGpu, SurfaceColorSpace, SurfaceFormat, Visuals};
 use khronos::{NativeDisplay, NativePixmap};
 use std::ffi::CStr;
 use std::os::fd::AsRawFd;
@@ -43,40 +43,48 @@ impl X11 {
         screen: Option<i32>,
     ) -> std::result::Result<Self, Unavailable> {
         // SAFETY: the caller's promise is passed on.
-        let (link, default_screen) = unsafe { Link::new(native, client) }.map_err(Unavailable::Server)?;
-        let Some(connection) = link.connection() else {
+        let (server_connection, default_screen) =
+            unsafe { ServerConnection::new(native, client) }.map_err(Unavailable::Server)?;
+        let Some(connection) = server_connection.connection() else {
             return Err(Unavailable::Server("the connection to the X server is broken".into()));
         };
         let number = screen.unwrap_or(default_screen);
         let Some(screen) = Screen::find(&connection, number) else {
             return Err(Unavailable::Screen(format!("the X server has no screen {number}")));
         };
-        let server = Server::new(link, Peer::of(connection.as_raw_fd()));
+        let server = Server::new(server_connection, Peer::of(connection.as_raw_fd()));
         Ok(Self { server: Arc::new(server), screen })
     }
 
-    fn probe_visual(&self, instance: &Arc<Instance>, adapter: &Adapter, visual: Visual) -> Result<Probe> {
-        let link = &self.server.link;
-        let Some(window) = HiddenWindow::new(link, self.screen.root, visual) else {
+    fn probe_visual(
+        &self,
+        instance: &Arc<Instance>,
+        adapter: &Adapter,
+        visual: Visual,
+    ) -> Result<ProbeSurface> {
+        let server_connection = &self.server.server_connection;
+        let Some(window) = HiddenWindow::new(server_connection, self.screen.root, visual) else {
             return Err(Error::new(ErrorKind::BadWindow, "the X server refused a probe window"));
         };
-        let surface = create_surface(instance, link.raw(), window.id)?;
+        let surface = create_surface(instance, server_connection.raw(), window.id)?;
         // SAFETY: the surface is new.
-        Ok(unsafe { Probe::new(instance, adapter, surface, window) })
+        Ok(unsafe { ProbeSurface::new(instance, adapter, surface, window) })
     }
 
     /// Which swapchains display correctly in a window of this visual. Software drivers send four bytes for each pixel,
     /// whatever the window has (`Quirk::X11_PIXELS_HAVE_FOUR_BYTES`), and Mesa 22's lavapipe always sends depth 24
     /// (`Quirk::X11_DEPTH_IS_ALWAYS_24`). On a screen that does not have `USUAL_PIXELS`, Mesa lists the screen's format
     /// for every window (`Quirk::X11_SCREEN_FORMAT_IS_LISTED`).
-    fn swapchains_of(&self, adapter: &Adapter, visual: Visual) -> Swapchains {
+    fn swapchains_of(&self, adapter: &Adapter, visual: Visual) -> SwapchainSupport {
         let draws_only_depth_24 = adapter.has_quirk(Quirk::X11_DEPTH_IS_ALWAYS_24);
         let sends_four_bytes = adapter.has_quirk(Quirk::X11_PIXELS_HAVE_FOUR_BYTES);
         match visual.pixels {
-            _ if draws_only_depth_24 && visual.depth != 24 => Swapchains::None,
-            Some(USUAL_PIXELS) if self.screen.is_usual() => Swapchains::Any,
-            Some(pixels) if pixels.bytes_per_pixel() == 4 || !sends_four_bytes => Swapchains::Only(pixels),
-            _ => Swapchains::None,
+            _ if draws_only_depth_24 && visual.depth != 24 => SwapchainSupport::None,
+            Some(USUAL_PIXELS) if self.screen.is_usual() => SwapchainSupport::Any,
+            Some(pixels) if pixels.bytes_per_pixel() == 4 || !sends_four_bytes => {
+                SwapchainSupport::Only(pixels)
+            }
+            _ => SwapchainSupport::None,
         }
     }
 }
@@ -86,29 +94,29 @@ impl WindowSystem for X11 {
         khr::xcb_surface::NAME
     }
 
-    fn answers(&self) -> bool {
-        let connection = self.server.link.connection();
+    fn is_responding(&self) -> bool {
+        let connection = self.server.server_connection.connection();
         connection.is_some_and(|connection| size_of_window(&connection, self.screen.root).is_some())
     }
 
     fn gpu(&self, of_node: fn(u32, u32) -> Gpu) -> ServerGpu {
-        match self.server.link.connection() {
+        match self.server.server_connection.connection() {
             Some(connection) => servers_gpu(&connection, self.screen.root, of_node),
             // The next use of the connection reports that it is broken.
             None => ServerGpu::Software,
         }
     }
 
-    fn probe(&self, instance: &Arc<Instance>, adapter: &Adapter) -> Result<Probe> {
+    fn probe(&self, instance: &Arc<Instance>, adapter: &Adapter) -> Result<ProbeSurface> {
         self.probe_visual(instance, adapter, self.screen.default)
     }
 
     /// Blending depends on the window's visual, so this makes a probe of its own with the alpha visual.
-    fn blends(&self, instance: &Arc<Instance>, adapter: &Adapter, _: &Probe) -> Result<bool> {
+    fn blends(&self, instance: &Arc<Instance>, adapter: &Adapter, _: &ProbeSurface) -> Result<bool> {
         let Some(visual) = self.screen.with_alpha else { return Ok(false) };
         // SwiftShader reports that the window is opaque, but still sends the alpha.
         if adapter.has_quirk(Quirk::X11_ALPHA_IS_NOT_LISTED)
-            || self.swapchains_of(adapter, visual) == Swapchains::None
+            || self.swapchains_of(adapter, visual) == SwapchainSupport::None
         {
             return Ok(true);
         }
@@ -133,7 +141,8 @@ impl WindowSystem for X11 {
 
     fn formats_without_swapchain(&self) -> Vec<SurfaceFormat> {
         let visuals = [Some(self.screen.default), self.screen.opaque, self.screen.with_alpha];
-        let format = |pixels| SurfaceFormat { pixels, encodes: false, space: SurfaceSpace::SrgbNonlinear };
+        let format =
+            |pixels| SurfaceFormat { pixels, encodes: false, space: SurfaceColorSpace::SrgbNonlinear };
         visuals.into_iter().filter_map(|visual| visual?.pixels).map(format).collect()
     }
 
@@ -142,7 +151,7 @@ impl WindowSystem for X11 {
     }
 
     fn refresh_counter(&self) -> RefreshCounter {
-        refresh::counter_of(&self.server.link, self.screen.root)
+        refresh::counter_of(&self.server.server_connection, self.screen.root)
     }
 
     unsafe fn window(
@@ -161,11 +170,12 @@ impl WindowSystem for X11 {
     }
 
     fn exports_pixmaps(&self) -> bool {
-        self.server.link.connection().is_some_and(|connection| pixmap::can_export(&connection))
+        self.server.server_connection.connection().is_some_and(|connection| pixmap::can_export(&connection))
     }
 
     fn pixmap(&self, native: NativePixmap) -> Result<Box<dyn Pixmap>> {
-        let pixmap = X11Pixmap::find(&self.server.link, native).ok_or_else(|| no_pixmap(native))?;
+        let pixmap =
+            X11Pixmap::find(&self.server.server_connection, native).ok_or_else(|| no_pixmap(native))?;
         Ok(Box::new(pixmap))
     }
 }

@@ -1,13 +1,13 @@
 //! The app's X window.
 
 use super::image::Image;
-use super::link::{AppConnection, has_extension, is_broken, x_id};
 use super::refresh;
 use super::screen::{Visual, find_visual};
 use super::server::Server;
+use super::server_connection::{AppConnection, has_extension, is_broken, x_id};
 use crate::base::error::{Error, ErrorKind, FromCall, Result};
 use crate::choice::{Blending, Tearing};
-use crate::platform::window::{Delivery, LastFrame, Refresh, Swapchains, Window};
+use crate::platform::window::{LastFrame, PresentMechanism, SwapchainSupport, SyncValues, Window};
 use crate::vulkan::instance::Instance;
 use app_process::GuardedConnection;
 use ash::{khr, vk};
@@ -28,10 +28,10 @@ pub(super) struct X11Window {
     private: OnceLock<Option<Arc<GuardedConnection<XCBConnection>>>>,
     id: xproto::Window,
     visual: Visual,
-    swapchains: Swapchains,
+    swapchains: SwapchainSupport,
     has_dri3: bool,
     is_xwayland: bool,
-    /// The X ID with which `last_refresh` selects Present events.
+    /// The X ID with which `sync_values` selects Present events.
     selection: OnceLock<Option<u32>>,
 }
 
@@ -52,10 +52,10 @@ impl X11Window {
     pub fn find(
         server: &Arc<Server>,
         native: NativeWindow,
-        swapchains_of: impl Fn(Visual) -> Swapchains,
+        swapchains_of: impl Fn(Visual) -> SwapchainSupport,
     ) -> Option<Self> {
         let id = x_id(native);
-        let app_connection = AppConnection::of(&server.link)?;
+        let app_connection = AppConnection::of(&server.server_connection)?;
         let connection = app_connection.get()?;
         let attributes = connection.get_window_attributes(id).ok()?.reply().ok()?;
         if attributes.class != WindowClass::INPUT_OUTPUT {
@@ -99,7 +99,7 @@ impl Window for X11Window {
         create_surface(instance, self.app_connection()?.get_raw_xcb_connection(), self.id)
     }
 
-    fn create_lasting_surface(&self, instance: &Instance) -> Result<vk::SurfaceKHR> {
+    fn create_swapchain_surface(&self, instance: &Instance) -> Result<vk::SurfaceKHR> {
         let connection = self.take_private().map_or_else(|| self.app_connection(), Ok)?;
         create_surface(instance, connection.get_raw_xcb_connection(), self.id)
     }
@@ -115,14 +115,14 @@ impl Window for X11Window {
     fn sync_with_app(&self) -> Result<bool> {
         let is_grabbed =
             self.server.sync_with_app(self.app_connection()?, self.id).ok_or_else(|| self.gone())?;
-        Ok(is_grabbed && !self.shares_connection())
+        Ok(is_grabbed && !self.uses_app_connection())
     }
 
     fn is_grabbed(&self) -> bool {
-        !self.shares_connection() && self.server.is_grabbed()
+        !self.uses_app_connection() && self.server.is_grabbed()
     }
 
-    fn swapchains(&self) -> Swapchains {
+    fn swapchains(&self) -> SwapchainSupport {
         self.swapchains
     }
 
@@ -152,18 +152,18 @@ impl Window for X11Window {
         true
     }
 
-    fn shares_connection(&self) -> bool {
+    fn uses_app_connection(&self) -> bool {
         self.private.get().is_some_and(Option::is_none)
     }
 
-    fn delivery(&self) -> Delivery {
-        if self.has_dri3 { Delivery::Queued } else { Delivery::Copied }
+    fn present_mechanism(&self) -> PresentMechanism {
+        if self.has_dri3 { PresentMechanism::Queued } else { PresentMechanism::Copied }
     }
 
-    fn last_refresh(&self) -> Option<Refresh> {
+    fn sync_values(&self) -> Option<SyncValues> {
         let connection = self.connection.get()?;
         let selection = (*self.selection.get_or_init(|| connection.generate_id().ok()))?;
-        refresh::last_refresh(connection, self.id, selection)
+        refresh::sync_values(connection, self.id, selection)
     }
 
     fn refresh_rate(&self) -> Option<(i32, i32)> {

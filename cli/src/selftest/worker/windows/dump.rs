@@ -2,16 +2,16 @@
 //!
 //! `vk_backend/src/presenting/frame_dump.rs` writes the copies, and documents the format of a record.
 
-use super::interface::{Purpose, Seen};
+use super::interface::{CheckResult, Purpose};
 use crate::selftest::worker::picture::Picture;
 use crate::selftest::worker::surface::Surface;
 use anyhow::{Context, Result, ensure};
 use config_gen::settings::FRAME_DUMP_VARIABLE;
 use config_gen::{Size, SurfaceFormat};
 use rustix::fs::{MemfdFlags, memfd_create};
+use std::env;
 use std::fs::{self, File};
 use std::os::fd::AsRawFd;
-use std::env;
 
 pub struct Dump {
     file: File,
@@ -60,7 +60,7 @@ impl Dump {
     /// Checks the presented images against the frames in `drawn`. A frame may be dropped in favour of a later one, or
     /// be presented twice. But each image must match a frame, the order must be kept, and the last frame must be
     /// presented.
-    pub fn check(&self, surface: &Surface, drawn: &[Picture]) -> Result<Seen> {
+    pub fn check(&self, surface: &Surface, drawn: &[Picture]) -> Result<CheckResult> {
         surface.wait()?;
         let presented = self.take()?;
         let mut candidates = drawn;
@@ -73,6 +73,6 @@ impl Dump {
             }
         }
         ensure!(!presented.is_empty() && candidates.len() == 1, "the last frame was not presented");
-        Ok(Seen::AsDrawn)
+        Ok(CheckResult::AsDrawn)
     }
 }

@@ -17,7 +17,7 @@ pub enum Purpose {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Seen {
+pub enum CheckResult {
     AsDrawn,
     /// The window was resized or uncovered during the step, so the step has to be drawn again, as a program would
     /// redraw.
@@ -45,5 +45,5 @@ pub trait Window {
 
     /// Fails unless the last frame in `drawn` has been presented. `drawn` holds all frames since the last check, oldest
     /// first.
-    fn check(&mut self, surface: &Surface, drawn: &[Picture]) -> Result<Seen>;
+    fn check(&mut self, surface: &Surface, drawn: &[Picture]) -> Result<CheckResult>;
 }

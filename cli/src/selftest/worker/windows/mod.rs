@@ -6,7 +6,7 @@ mod serverless;
 mod wayland;
 mod x11;
 
-pub use interface::{Purpose, Seen, Server, Window};
+pub use interface::{CheckResult, Purpose, Server, Window};
 
 use anyhow::Result;
 use config_gen::Platform;
@@ -21,7 +21,7 @@ pub fn connect(platform: Platform, purpose: Purpose, timeout: Duration) -> Resul
     let dump = dump::Dump::start(purpose)?;
     Ok(match platform {
         Platform::Wayland => Box::new(wayland::Wayland::connect(purpose, dump)?),
-        Platform::Device => Box::new(serverless::Direct::find(dump)?),
+        Platform::Device => Box::new(serverless::KhrDisplay::find(dump)?),
         _ => Box::new(serverless::Headless(dump)),
     })
 }

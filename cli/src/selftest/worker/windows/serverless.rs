@@ -1,7 +1,7 @@
 //! Windows with no server: headless ones, and those on a display that Vulkan drives.
 
 use super::dump::Dump;
-use super::interface::{Seen, Server, Window};
+use super::interface::{CheckResult, Server, Window};
 use crate::selftest::worker::display::{Display, Library, Unavailable};
 use crate::selftest::worker::picture::Picture;
 use crate::selftest::worker::surface::{NativeWindow, Surface};
@@ -45,20 +45,20 @@ impl Window for HeadlessWindow<'_> {
         surface.set(egl::HEIGHT, size.height as Int)
     }
 
-    fn check(&mut self, surface: &Surface, drawn: &[Picture]) -> Result<Seen> {
+    fn check(&mut self, surface: &Surface, drawn: &[Picture]) -> Result<CheckResult> {
         self.dump.check(surface, drawn)
     }
 }
 
 /// The first output layer of the first device that has one.
-pub struct Direct {
+pub struct KhrDisplay {
     dump: Dump,
     library: &'static Library,
     device: DeviceHandle,
     layer: LayerHandle,
 }
 
-impl Direct {
+impl KhrDisplay {
     pub fn find(dump: Dump) -> Result<Self> {
         let library = Library::load()?;
         let mut devices = [DeviceHandle::NONE; 32];
@@ -96,20 +96,20 @@ fn open(library: &'static Library, device: DeviceHandle) -> Result<Display> {
     unsafe { Display::open(library, egl::PLATFORM_DEVICE_EXT, device.as_pointer()) }
 }
 
-impl Server for Direct {
+impl Server for KhrDisplay {
     fn open_display(&self) -> Result<Display> {
         open(self.library, self.device)
     }
 
     fn window(&mut self, _: u32, _: Size) -> Result<Box<dyn Window + '_>> {
         self.dump.clear()?;
-        Ok(Box::new(DirectWindow(self)))
+        Ok(Box::new(KhrDisplayWindow(self)))
     }
 }
 
-struct DirectWindow<'a>(&'a Direct);
+struct KhrDisplayWindow<'a>(&'a KhrDisplay);
 
-impl Window for DirectWindow<'_> {
+impl Window for KhrDisplayWindow<'_> {
     fn native(&self) -> NativeWindow {
         NativeWindow { handle: self.0.layer.as_pointer(), attributes: Vec::new() }
     }
@@ -123,7 +123,7 @@ impl Window for DirectWindow<'_> {
         Ok(())
     }
 
-    fn check(&mut self, surface: &Surface, drawn: &[Picture]) -> Result<Seen> {
+    fn check(&mut self, surface: &Surface, drawn: &[Picture]) -> Result<CheckResult> {
         self.0.dump.check(surface, drawn)
     }
 }

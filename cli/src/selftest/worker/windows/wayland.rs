@@ -1,7 +1,7 @@
 //! Wayland windows. No protocol lets a client read one back, so the swapchain's images are checked.
 
 use super::dump::Dump;
-use super::interface::{Purpose, Seen, Server, TITLE, Window};
+use super::interface::{CheckResult, Purpose, Server, TITLE, Window};
 use crate::selftest::worker::display::{Display, Library, Unavailable};
 use crate::selftest::worker::picture::Picture;
 use crate::selftest::worker::surface::{NativeWindow, Surface};
@@ -20,7 +20,7 @@ use wayland_protocols::xdg::shell::client::xdg_wm_base::{self, XdgWmBase};
 
 /// The window's state, from the compositor's configure events.
 #[derive(Default)]
-struct Told {
+struct ConfigureState {
     is_configured: bool,
     /// The size of a window that is maximised, tiled or fills the screen.
     size: Option<Size>,
@@ -31,7 +31,7 @@ struct Told {
 pub struct Wayland {
     connection: Connection,
     globals: GlobalList,
-    queue: EventQueue<Told>,
+    queue: EventQueue<ConfigureState>,
     compositor: WlCompositor,
     shell: XdgWmBase,
     purpose: Purpose,
@@ -88,24 +88,24 @@ impl Server for Wayland {
         let toplevel = role.get_toplevel(&handle, ());
         toplevel.set_title(TITLE.into());
         surface.commit();
-        let mut told = Told::default();
-        while !told.is_configured {
-            self.queue.blocking_dispatch(&mut told)?;
+        let mut configure_state = ConfigureState::default();
+        while !configure_state.is_configured {
+            self.queue.blocking_dispatch(&mut configure_state)?;
         }
-        let wanted = told.size.filter(|_| self.purpose == Purpose::Checking).unwrap_or(size);
+        let wanted = configure_state.size.filter(|_| self.purpose == Purpose::Checking).unwrap_or(size);
         // The geometry takes the size that the compositor demands. The buffer may be larger, and so keeps the size that
         // is to be timed.
-        if let (Purpose::Timing, Some(given)) = (self.purpose, told.size) {
+        if let (Purpose::Timing, Some(given)) = (self.purpose, configure_state.size) {
             role.set_window_geometry(0, 0, given.width as i32, given.height as i32);
         }
         let native = Some(WlEglSurface::new(surface.id(), wanted.width as i32, wanted.height as i32)?);
-        Ok(Box::new(WaylandWindow { server: self, told, wanted, native, toplevel, role, surface }))
+        Ok(Box::new(WaylandWindow { server: self, configure_state, wanted, native, toplevel, role, surface }))
     }
 }
 
 struct WaylandWindow<'a> {
     server: &'a mut Wayland,
-    told: Told,
+    configure_state: ConfigureState,
     wanted: Size,
     /// The `wl_egl_window`, which must be destroyed before the `wl_surface`.
     native: Option<WlEglSurface>,
@@ -121,9 +121,9 @@ impl Window for WaylandWindow<'_> {
     }
 
     fn size(&mut self, _: &Surface) -> Result<Size> {
-        self.server.queue.dispatch_pending(&mut self.told)?;
-        let size = match self.told.size.filter(|_| self.server.purpose == Purpose::Checking) {
-            Some(given) if self.told.is_maximised => given,
+        self.server.queue.dispatch_pending(&mut self.configure_state)?;
+        let size = match self.configure_state.size.filter(|_| self.server.purpose == Purpose::Checking) {
+            Some(given) if self.configure_state.is_maximised => given,
             Some(given) => self.wanted.overlap(given),
             None => self.wanted,
         };
@@ -138,9 +138,12 @@ impl Window for WaylandWindow<'_> {
         Ok(())
     }
 
-    fn check(&mut self, surface: &Surface, drawn: &[Picture]) -> Result<Seen> {
+    fn check(&mut self, surface: &Surface, drawn: &[Picture]) -> Result<CheckResult> {
         let seen = self.server.dump.check(surface, drawn)?;
-        self.server.queue.roundtrip(&mut self.told).context("the compositor has refused a frame")?;
+        self.server
+            .queue
+            .roundtrip(&mut self.configure_state)
+            .context("the compositor has refused a frame")?;
         Ok(seen)
     }
 }
@@ -154,7 +157,7 @@ impl Drop for WaylandWindow<'_> {
     }
 }
 
-impl Dispatch<XdgWmBase, ()> for Told {
+impl Dispatch<XdgWmBase, ()> for ConfigureState {
     fn event(
         _: &mut Self,
         shell: &XdgWmBase,
@@ -169,9 +172,9 @@ impl Dispatch<XdgWmBase, ()> for Told {
     }
 }
 
-impl Dispatch<XdgSurface, ()> for Told {
+impl Dispatch<XdgSurface, ()> for ConfigureState {
     fn event(
-        told: &mut Self,
+        configure_state: &mut Self,
         role: &XdgSurface,
         event: xdg_surface::Event,
         _: &(),
@@ -180,14 +183,14 @@ impl Dispatch<XdgSurface, ()> for Told {
     ) {
         if let xdg_surface::Event::Configure { serial } = event {
             role.ack_configure(serial);
-            told.is_configured = true;
+            configure_state.is_configured = true;
         }
     }
 }
 
-impl Dispatch<XdgToplevel, ()> for Told {
+impl Dispatch<XdgToplevel, ()> for ConfigureState {
     fn event(
-        told: &mut Self,
+        configure_state: &mut Self,
         _: &XdgToplevel,
         event: xdg_toplevel::Event,
         _: &(),
@@ -197,14 +200,16 @@ impl Dispatch<XdgToplevel, ()> for Told {
         if let xdg_toplevel::Event::Configure { width, height, states } = event {
             let has = |state: State| states.as_chunks().0.contains(&(state as u32).to_ne_bytes());
             // Version 1 of `xdg_wm_base` has no tiled states, so compositors report a tiled window as maximised.
-            told.is_maximised = has(State::Maximized);
+            configure_state.is_maximised = has(State::Maximized);
             let size = Size::new(width as u32, height as u32);
-            told.size = (!size.is_empty() && (told.is_maximised || has(State::Fullscreen))).then_some(size);
+            configure_state.size = (!size.is_empty()
+                && (configure_state.is_maximised || has(State::Fullscreen)))
+            .then_some(size);
         }
     }
 }
 
-impl Dispatch<WlRegistry, GlobalListContents> for Told {
+impl Dispatch<WlRegistry, GlobalListContents> for ConfigureState {
     fn event(
         _: &mut Self,
         _: &WlRegistry,
@@ -216,5 +221,5 @@ impl Dispatch<WlRegistry, GlobalListContents> for Told {
     }
 }
 
-delegate_noop!(Told: WlCompositor);
-delegate_noop!(Told: ignore WlSurface);
+delegate_noop!(ConfigureState: WlCompositor);
+delegate_noop!(ConfigureState: ignore WlSurface);

@@ -1,6 +1,6 @@
 //! X11 windows, whose pixels are read at the server.
 
-use super::interface::{Purpose, Seen, Server, TITLE, Window};
+use super::interface::{CheckResult, Purpose, Server, TITLE, Window};
 use crate::selftest::worker::display::{Display, Library, Unavailable};
 use crate::selftest::worker::picture::Picture;
 use crate::selftest::worker::surface::{NativeWindow, Surface};
@@ -176,7 +176,7 @@ impl Window for X11Window<'_> {
         Ok(())
     }
 
-    fn check(&mut self, _: &Surface, drawn: &[Picture]) -> Result<Seen> {
+    fn check(&mut self, _: &Surface, drawn: &[Picture]) -> Result<CheckResult> {
         let last = drawn.last().context("nothing was drawn")?;
         let start = Instant::now();
         loop {
@@ -185,10 +185,10 @@ impl Window for X11Window<'_> {
             if self.current_size()? != last.size()
                 || self.has_had(|event| matches!(event, Event::Expose(_)))?
             {
-                return Ok(Seen::Disturbed);
+                return Ok(CheckResult::Disturbed);
             }
             if outcome.is_ok() || is_overdue {
-                return outcome.map(|()| Seen::AsDrawn);
+                return outcome.map(|()| CheckResult::AsDrawn);
             }
             thread::sleep(POLL);
         }

@@ -1,11 +1,11 @@
 //! The minimal code that copies a frame from GL's read buffer into a swapchain, without vkegl.
 
-use crate::stage::Size;
+use crate::environment::Size;
 use ash::vk;
 use vkegl_tests::vulkan::{AppSwapchain, change_layout};
 use vkegl_tests::*;
 
-pub struct Courier<'a> {
+pub struct ReadbackPresenter<'a> {
     swapchain: &'a AppSwapchain<'a>,
     size: Size,
     images: Vec<vk::Image>,
@@ -17,7 +17,7 @@ pub struct Courier<'a> {
     acquired: vk::Fence,
 }
 
-impl<'a> Courier<'a> {
+impl<'a> ReadbackPresenter<'a> {
     /// The driver must be a software one, all of whose memory can be mapped.
     pub fn new(swapchain: &'a AppSwapchain, size: Size) -> Self {
         let device = swapchain.device;
@@ -107,7 +107,7 @@ impl<'a> Courier<'a> {
     }
 }
 
-impl Drop for Courier<'_> {
+impl Drop for ReadbackPresenter<'_> {
     fn drop(&mut self) {
         let device = self.swapchain.device;
         // SAFETY: the objects are ours, and the queue is idle after each frame.

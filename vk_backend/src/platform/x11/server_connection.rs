@@ -17,15 +17,16 @@ pub enum Client {
     Xcb,
 }
 
-/// A link may be used only during a call from the app, since only then is the app's connection sure to be open.
+/// A `ServerConnection` may be used only during a call from the app, since only then is the app's connection sure to be
+/// open.
 #[derive(Clone)]
-pub(super) enum Link {
+pub(super) enum ServerConnection {
     Xlib(XlibDisplay),
     Xcb(NativeDisplay),
     Opened(Arc<XCBConnection>),
 }
 
-impl Link {
+impl ServerConnection {
     /// Wraps the app's connection, or connects to `DISPLAY` if `native` is null. Also returns the default screen.
     ///
     /// # Safety
@@ -79,8 +80,8 @@ pub(super) struct AppConnection {
 
 impl AppConnection {
     /// Returns `None` if the connection is broken.
-    pub fn of(link: &Link) -> Option<Self> {
-        let connection = link.connection()?;
+    pub fn of(server_connection: &ServerConnection) -> Option<Self> {
+        let connection = server_connection.connection()?;
         Some(Self { socket: SocketId::of(connection.as_raw_fd())?, connection })
     }
 

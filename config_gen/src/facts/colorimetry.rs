@@ -53,7 +53,7 @@ impl Gamut {
 
 /// A transfer function. The numbers must match those in the shader `frame.frag`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Curve {
+pub enum TransferFunction {
     Linear = 0,
     /// IEC 61966-2-1, mirrored for negative values.
     Srgb = 1,
@@ -63,16 +63,16 @@ pub enum Curve {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Light {
+pub struct Colorimetry {
     pub gamut: Gamut,
-    pub curve: Curve,
+    pub transfer_function: TransferFunction,
     /// The luminance of reference white, in nits: sRGB's 80, or BT.2408's 203.
     pub white: f32,
     /// The highest luminance that the colour space is meant for, in nits.
     pub peak: f32,
 }
 
-impl Light {
+impl Colorimetry {
     pub fn is_hdr(self) -> bool {
         self.peak > self.white
     }

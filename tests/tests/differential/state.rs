@@ -11,7 +11,7 @@ pub const WINDOW_SHOWS: &str = "the window shows";
 /// A handle that no object has.
 const NO_OBJECT: Handle = Handle(0x10);
 
-pub struct Stage {
+pub struct ScriptState {
     pub desktop: Desktop,
     pub dpy: Handle,
     pub config: Handle,
@@ -42,14 +42,14 @@ pub struct Context {
 pub struct Surface {
     pub handle: Handle,
     pub is_destroyed: bool,
-    pub has_back: bool,
-    pub has_front: bool,
+    pub is_back_defined: bool,
+    pub is_front_defined: bool,
     /// The context that last cleared the depth buffer, or `None` if the depth buffer is undefined.
-    pub depths_of: Option<usize>,
+    pub depth_cleared_by: Option<usize>,
     /// Whether the surface is new, or has been used since its last swap.
     pub is_in_a_frame: bool,
     /// Whether the window was resized during this frame, in which case the frame may have the old size or the new one.
-    pub is_size_in_doubt: bool,
+    pub is_size_ambiguous: bool,
     /// Whether nothing has been drawn since the window was resized.
     pub is_newly_resized: bool,
     pub shown: Shown,
@@ -69,24 +69,24 @@ impl Surface {
         Self {
             handle,
             is_destroyed: false,
-            has_back: false,
-            has_front: false,
-            depths_of: None,
+            is_back_defined: false,
+            is_front_defined: false,
+            depth_cleared_by: None,
             is_in_a_frame: true,
-            is_size_in_doubt: false,
+            is_size_ambiguous: false,
             is_newly_resized: false,
             shown: Shown::Undefined,
         }
     }
 
     pub fn forget_pixels(&mut self) {
-        self.has_back = false;
-        self.has_front = false;
-        self.depths_of = None;
+        self.is_back_defined = false;
+        self.is_front_defined = false;
+        self.depth_cleared_by = None;
     }
 }
 
-impl Stage {
+impl ScriptState {
     pub fn new(script: &Script, desktop: &Desktop) -> Self {
         let dpy = desktop.display();
         let list = [
@@ -142,11 +142,11 @@ impl Stage {
         surface.shown = Shown::Undefined;
         surface.is_newly_resized = true;
         // On Wayland, Mesa's software EGL allocates a frame's buffer during the previous swap.
-        surface.is_size_in_doubt |= surface.is_in_a_frame || Platform::current() == Platform::Wayland;
+        surface.is_size_ambiguous |= surface.is_in_a_frame || Platform::current() == Platform::Wayland;
         String::new()
     }
 
-    pub fn look(&mut self, window: usize) -> String {
+    pub fn read_window(&mut self, window: usize) -> String {
         if let Some(binding) = self.current {
             glFinish();
             for surface in &mut self.surfaces {

@@ -1,7 +1,7 @@
 //! Displays driven with no window server, on `VK_KHR_display`.
 
-use super::system::{Probe, WindowRequest, WindowSystem};
-use super::window::{Delivery, Window};
+use super::system::{ProbeSurface, WindowRequest, WindowSystem};
+use super::window::{PresentMechanism, Window};
 use crate::base::error::{Error, ErrorKind, FromCall, Result};
 use crate::vulkan::adapter::Adapter;
 use crate::vulkan::instance::Instance;
@@ -13,7 +13,7 @@ use std::cmp::Reverse;
 use std::ffi::CStr;
 use std::sync::Arc;
 
-pub struct Direct {
+pub struct KhrDisplay {
     /// The mode that the user chose. It applies to windows that ask for no size, or for the same size.
     pub mode: Option<DisplayMode>,
 }
@@ -39,7 +39,7 @@ pub struct Output {
     resolution: Size,
 }
 
-/// A plane of a display, in one mode.
+/// A window on `VK_KHR_display`: a display plane, and the mode to set.
 struct Layer {
     device: vk::PhysicalDevice,
     mode: Mode,
@@ -114,7 +114,7 @@ impl Output {
     }
 }
 
-impl Direct {
+impl KhrDisplay {
     fn layer(
         instance: &Instance,
         adapter: &Adapter,
@@ -146,7 +146,7 @@ impl Direct {
     }
 }
 
-impl WindowSystem for Direct {
+impl WindowSystem for KhrDisplay {
     fn surface_extension(&self) -> &'static CStr {
         khr::display::NAME
     }
@@ -161,10 +161,10 @@ impl WindowSystem for Direct {
     }
 
     /// The mode is set by the first present, so a surface alone shows nothing.
-    fn probe(&self, instance: &Arc<Instance>, adapter: &Adapter) -> Result<Probe> {
+    fn probe(&self, instance: &Arc<Instance>, adapter: &Adapter) -> Result<ProbeSurface> {
         let raw = Self::layer(instance, adapter, 0, None)?.create_surface(instance)?;
         // SAFETY: the surface is new.
-        Ok(unsafe { Probe::new(instance, adapter, raw, ()) })
+        Ok(unsafe { ProbeSurface::new(instance, adapter, raw, ()) })
     }
 
     unsafe fn window(
@@ -219,7 +219,7 @@ impl Window for Layer {
         Ok(self.mode.size)
     }
 
-    fn delivery(&self) -> Delivery {
-        Delivery::Flipped
+    fn present_mechanism(&self) -> PresentMechanism {
+        PresentMechanism::Flipped
     }
 }

@@ -17,7 +17,7 @@ use std::sync::{Arc, LazyLock};
 use std::time::Duration;
 
 #[derive(Default)]
-pub struct World {
+pub struct LayerState {
     pub profile: Option<Profile>,
     pub record: Record,
     pub faults: Vec<Fault>,
@@ -36,22 +36,22 @@ pub struct World {
     pub commands: Commands,
     pub sync_files: SyncFiles,
     pub shared_semaphores: HashMap<vk::Semaphore, std::os::fd::OwnedFd>,
-    /// The queries whose last count was one too low, because of `short_answers`.
-    pub cut_short: HashSet<&'static str>,
+    /// The queries whose last count was one too low, because of `undercounts`.
+    pub undercounted_queries: HashSet<&'static str>,
     pub handles_made: u64,
 }
 
-pub fn world() -> MutexGuard<'static, World> {
-    static WORLD: LazyLock<Mutex<World>> = LazyLock::new(|| {
+pub fn state() -> MutexGuard<'static, LayerState> {
+    static STATE: LazyLock<Mutex<LayerState>> = LazyLock::new(|| {
         // SAFETY: the library is never unloaded, so the handler outlives the process's other code.
         unsafe { libc::atexit(at_exit) };
-        Mutex::new(World { profile: Profile::from_environment(), ..World::default() })
+        Mutex::new(LayerState { profile: Profile::from_environment(), ..LayerState::default() })
     });
-    WORLD.lock()
+    STATE.lock()
 }
 
 extern "C" fn at_exit() {
-    let record = world().record.clone();
+    let record = state().record.clone();
     if let Some(path) = std::env::var_os("VKEGL_TEST_RECORD") {
         std::fs::write(path, record.to_json().to_string()).expect("VKEGL_TEST_RECORD must be writable");
     }
@@ -64,7 +64,7 @@ extern "C" fn at_exit() {
     }
 }
 
-impl World {
+impl LayerState {
     pub fn profile(&self) -> &Profile {
         self.profile.as_ref().expect("only a simulated device gets here")
     }
@@ -102,7 +102,7 @@ impl World {
         self.protected.contains(&handle.as_raw())
     }
 
-    /// Answers either call of a two-call enumeration. With `short_answers`, every other count is one too low.
+    /// Answers either call of a two-call enumeration. With `undercounts`, every other count is one too low.
     pub unsafe fn answer<T: Copy, Out>(
         &mut self,
         query: &'static str,
@@ -110,8 +110,8 @@ impl World {
         (count, out): (*mut u32, *mut Out),
         store: impl Fn(*mut Out, T),
     ) -> vk::Result {
-        if out.is_null() && self.profile().short_answers && !self.cut_short.remove(query) {
-            self.cut_short.insert(query);
+        if out.is_null() && self.profile().undercounts && !self.undercounted_queries.remove(query) {
+            self.undercounted_queries.insert(query);
             items = &items[..items.len().saturating_sub(1)];
         }
         let result = crate::arrays::fill_with(items, count, out, store);

@@ -1,9 +1,9 @@
 //! Draws frames, and keeps the expected picture of each one.
 
-use super::painter::Painter;
 use super::picture::{Colour, Picture};
+use super::renderer::Renderer;
 use super::surface::Surface;
-use super::windows::{Seen, Window};
+use super::windows::{CheckResult, Window};
 use anyhow::Result;
 use config_gen::{Rect, Size};
 use std::mem;
@@ -36,10 +36,10 @@ pub enum Pace {
     Slow,
 }
 
-pub struct Canvas<'a> {
+pub struct TestWindow<'a> {
     pub surface: &'a Surface<'a>,
     pub window: &'a mut dyn Window,
-    pub painter: Painter<'a>,
+    pub renderer: Renderer<'a>,
     picture: Picture,
     /// Counts the patterns and patches drawn, so that each uses different colours from the one before.
     turn: usize,
@@ -47,15 +47,15 @@ pub struct Canvas<'a> {
     unchecked: Vec<Picture>,
 }
 
-impl<'a> Canvas<'a> {
+impl<'a> TestWindow<'a> {
     pub fn new(surface: &'a Surface<'a>, window: &'a mut dyn Window) -> Result<Self> {
-        let painter = Painter::new(surface)?;
-        Ok(Self { surface, window, painter, picture: Picture::default(), turn: 0, unchecked: Vec::new() })
+        let renderer = Renderer::new(surface)?;
+        Ok(Self { surface, window, renderer, picture: Picture::default(), turn: 0, unchecked: Vec::new() })
     }
 
     fn fill(&mut self, rect: Rect, colour: usize) {
         let colour = COLOURS[colour % COLOURS.len()];
-        self.painter.fill(rect, colour);
+        self.renderer.fill(rect, colour);
         self.picture.fill(rect, colour);
     }
 
@@ -66,7 +66,7 @@ impl<'a> Canvas<'a> {
         self.turn += 1;
         for row in 0..ROWS {
             if row == 1 && pace == Pace::Slow {
-                self.painter.draw_slowly();
+                self.renderer.draw_slowly();
             }
             for column in 0..COLUMNS {
                 self.fill(cell(size, column, row), self.turn + (row * COLUMNS + column) as usize);
@@ -80,7 +80,7 @@ impl<'a> Canvas<'a> {
         self.turn += 1;
         let column = self.turn as u32 % COLUMNS;
         let rect = cell(self.picture.size(), column, 0);
-        self.painter.draw_slowly();
+        self.renderer.draw_slowly();
         self.fill(rect, self.turn + column as usize);
         rect
     }
@@ -96,8 +96,8 @@ impl<'a> Canvas<'a> {
         self.surface.swap()
     }
 
-    pub fn check(&mut self) -> Result<Seen> {
-        self.painter.check_error()?;
+    pub fn check(&mut self) -> Result<CheckResult> {
+        self.renderer.check_error()?;
         self.window.check(self.surface, &mem::take(&mut self.unchecked))
     }
 }

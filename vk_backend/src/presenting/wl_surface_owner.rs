@@ -8,12 +8,12 @@ use std::sync::{Arc, Weak};
 
 /// Points to the window that presented last on a `wl_surface`. Its lock is held across each present, and is taken
 /// before the lock of any window's `SwapchainState`.
-pub(super) type SurfaceOwner = Mutex<Weak<Mutex<SwapchainState>>>;
+pub(super) type WlSurfaceOwner = Mutex<Weak<Mutex<SwapchainState>>>;
 
-/// The holder of each `wl_surface` that has a window, by the surface's address.
-static OWNERS: Mutex<Vec<(usize, Weak<SurfaceOwner>)>> = Mutex::new(Vec::new());
+/// The `WlSurfaceOwner` of each `wl_surface` that an EGL surface uses, by the `wl_surface`'s address.
+static OWNERS: Mutex<Vec<(usize, Weak<WlSurfaceOwner>)>> = Mutex::new(Vec::new());
 
-pub(super) fn owner_of(surface: usize) -> Arc<SurfaceOwner> {
+pub(super) fn owner_of(surface: usize) -> Arc<WlSurfaceOwner> {
     let mut owners = OWNERS.lock();
     owners.retain(|(_, surface_owner)| surface_owner.strong_count() > 0);
     let mut of_surface = owners.iter().filter(|(address, _)| *address == surface);
@@ -26,7 +26,7 @@ pub(super) fn owner_of(surface: usize) -> Arc<SurfaceOwner> {
 
 /// Destroys any other window's swapchain on the surface. No window can claim the surface again while the guard lives.
 pub(super) fn claim<'a>(
-    surface_owner: &'a SurfaceOwner,
+    surface_owner: &'a WlSurfaceOwner,
     state: &Arc<Mutex<SwapchainState>>,
 ) -> MutexGuard<'a, Weak<Mutex<SwapchainState>>> {
     let mut surface_owner = surface_owner.lock();

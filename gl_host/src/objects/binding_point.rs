@@ -3,12 +3,12 @@
 use khronos::gl;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Side {
+pub enum BindingPoint {
     Draw,
     Read,
 }
 
-impl Side {
+impl BindingPoint {
     pub const BOTH: [Self; 2] = [Self::Draw, Self::Read];
 
     /// The side that a call with this target asks about or changes.
@@ -40,7 +40,7 @@ impl Side {
 
 /// The buffers of framebuffer 0 that `glDrawBuffer` or `glReadBuffer` has selected.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Selected {
+pub enum SelectedBuffer {
     Nothing,
     Back,
     Front,
@@ -48,11 +48,11 @@ pub enum Selected {
     FrontAndBack,
 }
 
-impl Selected {
-    pub(crate) fn from_token(side: Side, token: u32) -> Self {
+impl SelectedBuffer {
+    pub(crate) fn from_token(side: BindingPoint, token: u32) -> Self {
         match (token, side) {
             (gl::NONE, _) => Self::Nothing,
-            (gl::FRONT_AND_BACK | gl::LEFT, Side::Draw) => Self::FrontAndBack,
+            (gl::FRONT_AND_BACK | gl::LEFT, BindingPoint::Draw) => Self::FrontAndBack,
             (gl::FRONT_AND_BACK | gl::LEFT | gl::FRONT | gl::FRONT_LEFT, _) => Self::Front,
             _ => Self::Back,
         }
@@ -62,7 +62,7 @@ impl Selected {
 /// Replaces a token that names the front buffer with its back-buffer equivalent, for a host whose pbuffers have no
 /// front buffer (`Quirk::PBUFFERS_LACK_FRONT_BUFFER`). While the app has the front buffer selected, the pbuffer that
 /// holds the front buffer's contents is bound.
-pub fn without_front(token: u32) -> u32 {
+pub fn front_to_back(token: u32) -> u32 {
     match token {
         gl::FRONT | gl::FRONT_AND_BACK | gl::LEFT => gl::BACK,
         gl::FRONT_LEFT => gl::BACK_LEFT,

@@ -9,11 +9,11 @@ use crate::vulkan::commands::{Commands, ImageState, SubmitSemaphores};
 use app_process::exit;
 use ash::vk;
 
-pub struct SharingProbe {
+pub struct ExternalMemoryProbe {
     pub slot: Slot,
 }
 
-impl SharingProbe {
+impl ExternalMemoryProbe {
     pub fn new(backend: &Backend, format: SlotFormat) -> Result<Self> {
         if !exit::may_use_vulkan() {
             return Err(Error::process_ended());
@@ -31,8 +31,8 @@ impl SharingProbe {
         slot.wait_for_host();
         let [wait, signal] = slot.semaphores_for_read();
         commands.submit(SubmitSemaphores { waits: [wait, None], signals: [signal, None] }, |commands| {
-            with_image(slot, commands, ImageState::COPY_OUT, |texture| {
-                record_download(commands, texture.image.raw, ImageState::COPY_OUT.layout, size, &copy);
+            with_image(slot, commands, ImageState::TRANSFER_SRC, |texture| {
+                record_download(commands, texture.image.raw, ImageState::TRANSFER_SRC.layout, size, &copy);
             });
         })?;
         slot.note_read();

@@ -4,7 +4,7 @@ use parking_lot::Mutex;
 use std::ffi::{CStr, CString};
 
 /// Joins the words with spaces into a string that is never freed. Equal strings share one allocation.
-pub fn lasting(words: &[&str]) -> &'static CStr {
+pub fn intern(words: &[&str]) -> &'static CStr {
     static KEPT: Mutex<Vec<&CStr>> = Mutex::new(Vec::new());
     let text = CString::new(words.join(" ")).unwrap_or_default();
     let mut kept = KEPT.lock();

@@ -36,13 +36,13 @@ void main() {
 /// A triangle that covers the whole viewport.
 const TRIANGLE: [[f32; 2]; 3] = [[-1.0, -1.0], [3.0, -1.0], [-1.0, 3.0]];
 
-pub struct Painter<'a> {
+pub struct Renderer<'a> {
     surface: &'a Surface<'a>,
     /// Enough copies of `TRIANGLE` to keep the GPU busy for `SLOW`, up to `MOST_TRIANGLES`.
     triangles: Vec<[[f32; 2]; 3]>,
 }
 
-impl<'a> Painter<'a> {
+impl<'a> Renderer<'a> {
     pub fn new(surface: &'a Surface<'a>) -> Result<Self> {
         let gl = surface.gl();
         let mut is_linked = 0;
@@ -71,13 +71,13 @@ impl<'a> Painter<'a> {
             }
         }
         ensure!(is_linked != 0, "the host cannot build a shader");
-        let mut painter = Self { surface, triangles: vec![TRIANGLE] };
+        let mut renderer = Self { surface, triangles: vec![TRIANGLE] };
         // The time of the first draw is discarded, because it includes compiling the shader.
-        painter.time_slow_drawing();
-        while painter.time_slow_drawing() < SLOW && painter.triangles.len() < MOST_TRIANGLES {
-            painter.triangles = painter.triangles.repeat(2);
+        renderer.time_slow_drawing();
+        while renderer.time_slow_drawing() < SLOW && renderer.triangles.len() < MOST_TRIANGLES {
+            renderer.triangles = renderer.triangles.repeat(2);
         }
-        Ok(painter)
+        Ok(renderer)
     }
 
     fn time_slow_drawing(&self) -> Duration {

@@ -1,21 +1,21 @@
 //! The kinds of GL context that differ in how they handle framebuffers.
 
-use crate::base::answers::Queries;
-use crate::objects::side::Side;
+use crate::base::queries::Queries;
+use crate::objects::binding_point::BindingPoint;
 use khronos::gl;
 use khronos::tables::GlFunctions;
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Dialect {
+pub(super) enum GlProfile {
     /// OpenGL ES 1 or 2, which has one binding for both sides, and no multisampled renderbuffers.
-    EarlyEs,
+    Es1Or2,
     Es,
     /// Desktop GL that refuses to bind a name that it has not generated: a core profile, or version 3.1.
     Core,
     Compatibility,
 }
 
-impl Dialect {
+impl GlProfile {
     /// # Safety
     /// A context must be current.
     pub unsafe fn of_current(gl: &GlFunctions) -> Self {
@@ -24,7 +24,7 @@ impl Dialect {
             let version = gl.string(gl::VERSION);
             if let Some(rest) = version.strip_prefix("OpenGL ES") {
                 return if rest.starts_with("-C") || rest.starts_with(" 2") {
-                    Self::EarlyEs
+                    Self::Es1Or2
                 } else {
                     Self::Es
                 };
@@ -37,7 +37,7 @@ impl Dialect {
     }
 
     /// The side to query in order to learn what is bound on `side`. OpenGL ES 1 and 2 have only one binding.
-    pub fn asked_side(self, side: Side) -> Side {
-        if self == Self::EarlyEs { Side::Draw } else { side }
+    pub fn asked_side(self, side: BindingPoint) -> BindingPoint {
+        if self == Self::Es1Or2 { BindingPoint::Draw } else { side }
     }
 }

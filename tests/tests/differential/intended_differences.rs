@@ -1,7 +1,7 @@
 //! The intended differences from Mesa's EGL. `docs/testing.md` lists these, and also the differences that the scripts
 //! avoid.
 
-use crate::script::{Egl, Gl, Reader, Script, Step};
+use crate::script::{Egl, Gl, ReadMethod, Script, Step};
 use vkegl_tests::*;
 
 fn fails_with(answer: &str, error: i32) -> bool {
@@ -12,12 +12,12 @@ fn is_value(answer: &str, value: i32) -> bool {
     answer.ends_with(&format!("value {value:#x}"))
 }
 
-pub fn is_meant(script: &Script, step: Step, mesa: &str, vkegl: &str) -> bool {
+pub fn is_intended(script: &Script, step: Step, mesa: &str, vkegl: &str) -> bool {
     match step {
-        Step::Egl(step) => is_meant_in_egl(step, mesa, vkegl),
+        Step::Egl(step) => is_intended_in_egl(step, mesa, vkegl),
         // A blit reads an emulated framebuffer from its resolved image. So GL does not require the two formats to
         // match, as it does for a multisampled source.
-        Step::Gl(Gl::Read { reader: Reader::Blit }) => {
+        Step::Gl(Gl::Read { reader: ReadMethod::Blit }) => {
             script.config.samples > 0
                 && mesa.starts_with(&format!("{GL_INVALID_OPERATION:#x}"))
                 && vkegl.starts_with(&format!("{GL_NO_ERROR:#x}"))
@@ -26,7 +26,7 @@ pub fn is_meant(script: &Script, step: Step, mesa: &str, vkegl: &str) -> bool {
     }
 }
 
-fn is_meant_in_egl(step: Egl, mesa: &str, vkegl: &str) -> bool {
+fn is_intended_in_egl(step: Egl, mesa: &str, vkegl: &str) -> bool {
     match step {
         // EGL lets the implementation choose the initial swap behaviour, and `EGL_KHR_partial_update` needs
         // `EGL_BUFFER_DESTROYED`.

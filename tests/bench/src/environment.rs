@@ -34,18 +34,18 @@ pub enum Machine {
     /// AMD's drivers with no hardware. Nothing is drawn, so only the CPU cost of their calls is measured.
     Amd,
     /// The test host and the test layer, which simulate a GPU whose frame time the client sets.
-    PlayedGpu,
+    SimulatedGpu,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub struct Stage {
+pub struct Environment {
     pub mesa: Mesa,
     pub machine: Machine,
     pub platform: Platform,
     pub size: Size,
 }
 
-impl fmt::Display for Stage {
+impl fmt::Display for Environment {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         let server = if self.platform == Platform::Wayland { "Wayland" } else { "X11" };
         write!(out, "{server}, {}", self.size)
@@ -78,19 +78,19 @@ pub struct Printed {
     pub stderr: String,
 }
 
-impl Stage {
+impl Environment {
     fn setup(self) -> Setup {
         match self.machine {
             Machine::Software => Setup::on(self.platform),
             Machine::Amd => Amd::new("navi21").on(self.platform),
-            Machine::PlayedGpu => {
+            Machine::SimulatedGpu => {
                 let layer = artefacts::built("vkegl-test-layer", "libvkegl_test_layer.so");
                 Setup::on(self.platform)
                     .library_folder(layer.with_file_name(""))
                     .env("XDG_CONFIG_DIRS", artefacts::workspace().join("tests/layer/manifests/simulate"))
                     .env("VKEGL_TEST_PROFILE", "gpu")
                     .env("VKEGL_HOST", artefacts::test_host())
-                    .env("VKEGL_TEST_HOST_PLAYS_GPU", "1")
+                    .env("VKEGL_TEST_HOST_SIMULATES_GPU", "1")
             }
         }
     }

@@ -5,10 +5,12 @@ use config_gen::{
     Attributes, Channels, DeviceIdentity, PixelFormat, Protection, Quirk, SharedSync, Size, Transport,
 };
 use gl_host::readback::{self, Layout};
-use gl_host::{ExportedMemory, Framebuffer, FramebufferOptions, HostDisplay, Role, SharedTarget, direct};
+use gl_host::{
+    BufferRole, ExportedMemory, Framebuffer, FramebufferOptions, HostDisplay, SharedTarget, direct,
+};
 use khronos::egl;
 use std::sync::Arc;
-use vk_backend::{Backend, SharingProbe, Slot, SlotFormat};
+use vk_backend::{Backend, ExternalMemoryProbe, Slot, SlotFormat};
 
 /// Several tiles wide and high, and not a multiple of any tile size.
 const PROBE_SIZE: Size = Size::new(259, 131);
@@ -43,7 +45,7 @@ pub fn import_direct(
         export(slot)?.ok_or_else(|| error!(egl::BAD_MATCH, "the Vulkan device cannot export memory"))?;
     let buffer = direct::new_buffer(model, slot.format.size, memory, device, context)?;
     let last_pixel = slot.rows().next_back().and_then(|row| row.last_chunk_mut());
-    slot.format.pixels = direct::take_mark(last_pixel.unwrap_or(&mut [0; 4]))?;
+    slot.format.pixels = direct::detect_channel_order(last_pixel.unwrap_or(&mut [0; 4]))?;
     Ok(buffer)
 }
 
@@ -66,7 +68,7 @@ fn export(_: &mut Slot) -> Result<Option<ExportedMemory>> {
 pub fn probe(host: &Arc<HostDisplay>, backend: &Backend, sync: SharedSync) -> Result<()> {
     let buffer = probe_buffer(host)?;
     let format = slot_format(PROBE_SIZE, buffer.channels(), sync);
-    let mut probe = SharingProbe::new(backend, format)?;
+    let mut probe = ExternalMemoryProbe::new(backend, format)?;
     let mut target = SharedTarget::new(&buffer)?;
     import(&mut target, &buffer, &mut probe.slot)?;
     if !host.capabilities.has_quirk(Quirk::UNKNOWN_IMAGE_LAYOUT) {
@@ -85,7 +87,7 @@ pub fn probe(host: &Arc<HostDisplay>, backend: &Backend, sync: SharedSync) -> Re
 pub fn probe_direct(host: &Arc<HostDisplay>, backend: &Backend) -> Result<()> {
     let buffer = probe_buffer(host)?;
     let format = SlotFormat::new(Transport::Direct, PROBE_SIZE, PixelFormat::Bgra8);
-    let mut probe = SharingProbe::new(backend, format)?;
+    let mut probe = ExternalMemoryProbe::new(backend, format)?;
     import_direct(&buffer, &mut probe.slot, backend.capabilities.identity, None)?;
     Ok(())
 }
@@ -98,7 +100,7 @@ fn probe_buffer(host: &Arc<HostDisplay>) -> Result<Framebuffer> {
         srgb: false,
         protection: Protection::Off,
         texture_format: egl::NO_TEXTURE,
-        role: Role::Offscreen,
+        role: BufferRole::Offscreen,
     };
     Ok(Framebuffer::new(host, options, PROBE_SIZE)?)
 }
