@@ -5,11 +5,12 @@
 //! reaches its own run.
 
 use crate::process::send_signal;
-use crate::server::Server;
+use crate::server::{Server, XServer};
 use crate::{Platform, Process, Setup, artefacts};
 use serde::Serialize;
 use serde_json::Value;
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
+use std::collections::HashMap;
 use std::fs::{self, File};
 use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -23,6 +24,8 @@ const SCRATCH_VARIABLE: &str = "VKEGL_TEST_SCRATCH";
 
 thread_local! {
     static RUNS: Cell<usize> = const { Cell::new(0) };
+    /// The test's X servers, by their screen's size and their options.
+    static X_SERVERS: RefCell<HashMap<((i32, i32), XServer), Server>> = RefCell::default();
     static SCRATCH: TempDir = TempDir::with_prefix("vkegl-test-").unwrap();
 }
 
@@ -89,7 +92,7 @@ impl Outcome {
 }
 
 impl Setup {
-    /// Runs `body` in a new process that has its own window server. The process exits normally when the body returns.
+    /// Runs `body` in a new process, on a window server of the test's own. The process exits normally when the body returns.
     /// The test fails if the body does not return, or if the process hangs, exits with an error or causes a validation
     /// message.
     ///
@@ -120,21 +123,37 @@ impl Setup {
     pub fn command(&self, program: impl AsRef<std::ffi::OsStr>) -> (Command, impl Sized + 'static) {
         let folder = TempDir::with_prefix("vkegl-test-").unwrap();
         let mut command = Command::new(program);
-        let server = self.prepare(&mut command, folder.path());
+        let server = self.start_server(folder.path());
+        self.prepare(&mut command, folder.path(), server.as_ref());
         (command, (server, folder))
     }
 
-    fn prepare(&self, command: &mut Command, folder: &Path) -> Option<Server> {
-        self.configure(command, folder);
-        let server = match self.platform {
+    /// Runs `work` with a server. The runs of one test share an Xvfb. Each gets a new Weston, because Weston's kiosk shell
+    /// can crash when a window opens after an earlier client has left.
+    fn with_server<T>(&self, folder: &Path, work: impl FnOnce(Option<&Server>) -> T) -> T {
+        if !matches!(self.platform, Platform::Xlib | Platform::Xcb) {
+            return work(self.start_server(folder).as_ref());
+        }
+        X_SERVERS.with_borrow_mut(|servers| {
+            servers.retain(|_, server| server.is_running());
+            let start = || Server::xvfb(folder, self.screen, self.x_server);
+            work(Some(servers.entry((self.screen, self.x_server)).or_insert_with(start)))
+        })
+    }
+
+    fn start_server(&self, folder: &Path) -> Option<Server> {
+        match self.platform {
             Platform::Xlib | Platform::Xcb => Some(Server::xvfb(folder, self.screen, self.x_server)),
             Platform::Wayland => Some(Server::weston(folder, self.screen, self.nested, &self.compositor)),
             Platform::Headless | Platform::Surfaceless => None,
-        };
+        }
+    }
+
+    fn prepare(&self, command: &mut Command, folder: &Path, server: Option<&Server>) {
+        self.configure(command, folder);
         command.envs(server.iter().flat_map(|server| server.variables.clone()));
         command.env(artefacts::BUILT_VARIABLE, artefacts::built_packages());
         self.apply_variables(command);
-        server
     }
 
     #[track_caller]
@@ -149,14 +168,17 @@ impl Setup {
             "--quiet",
             thread::current().name().unwrap(),
         ]);
-        let _server = self.prepare(&mut command, folder);
-        command.env(RUN_VARIABLE, run).env(SCRATCH_VARIABLE, scratch()).process_group(0).stdin(Stdio::null());
+        command.process_group(0).stdin(Stdio::null());
         command.stdout(File::create(folder.join("stdout")).unwrap());
         command.stderr(File::create(folder.join("stderr")).unwrap());
 
-        let mut process = Process::spawn(&mut command);
-        let status = process.wait(self.timeout);
-        send_signal(-(process.child.id() as i32), libc::SIGKILL);
+        let status = self.with_server(folder, |server| {
+            self.prepare(&mut command, folder, server);
+            let mut process = Process::spawn(command.env(RUN_VARIABLE, run).env(SCRATCH_VARIABLE, scratch()));
+            let status = process.wait(self.timeout);
+            send_signal(-(process.child.id() as i32), libc::SIGKILL);
+            status
+        });
         let code = status.and_then(|status| status.code().or(status.signal().map(|signal| 128 + signal)));
         let outcome = Outcome::read(folder);
         let fault = match (code, &self.exit_codes) {

@@ -32,7 +32,7 @@ impl Compositor {
 }
 
 /// Xvfb's options.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct XServer {
     pub depth: u8,
     /// Without GLX the server loads no GL driver, which saves most of its start-up time.
@@ -46,7 +46,7 @@ impl Default for XServer {
 }
 
 pub(crate) struct Server {
-    _process: Process,
+    process: Process,
     /// The X server on which a nested Weston has its window.
     outer: Option<Box<Server>>,
     /// The environment variables that a client needs.
@@ -56,7 +56,11 @@ pub(crate) struct Server {
 impl Server {
     fn new(process: Process, address: (&'static str, OsString)) -> Self {
         let variables = vec![address, (PID_VARIABLE, process.child.id().to_string().into())];
-        Self { _process: process, outer: None, variables }
+        Self { process, outer: None, variables }
+    }
+
+    pub fn is_running(&mut self) -> bool {
+        self.process.wait(Duration::ZERO).is_none()
     }
 
     pub fn xvfb(folder: &Path, (width, height): (i32, i32), options: XServer) -> Self {

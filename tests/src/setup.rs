@@ -215,6 +215,14 @@ impl Setup {
         }
     }
 
+    /// Two variants of each setup. Given setups for two or more platforms, every pair of a platform, a load mode and a
+    /// Vulkan driver is in one of the variants, which takes half the runs of their product.
+    pub fn pairwise(setups: impl IntoIterator<Item = Self>) -> impl Iterator<Item = Self> {
+        setups.into_iter().enumerate().flat_map(|(index, setup)| {
+            [0, 1].map(|mode| setup.clone().mode(Mode::BOTH[mode]).driver(Driver::BOTH[(index + mode) % 2]))
+        })
+    }
+
     setters! {
         mode: Mode,
         driver: Driver,

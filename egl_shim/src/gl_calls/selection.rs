@@ -95,16 +95,14 @@ unsafe fn select_several(target: Target, count: i32, tokens: *const u32, call: i
 
 unsafe extern "system-unwind" fn draw_buffer(token: u32) {
     // SAFETY: the app promises a current context.
-    select_one(BindingPoint::Draw, Target::Bound, token, |token| {
-        in_host(|gl| unsafe { gl.glDrawBuffer(token) })
-    });
+    let call = |token| in_host(|gl| unsafe { gl.glDrawBuffer(token) });
+    select_one(BindingPoint::Draw, Target::Bound, token, call);
 }
 
 unsafe extern "system-unwind" fn read_buffer(token: u32) {
     // SAFETY: the app promises a current context.
-    select_one(BindingPoint::Read, Target::Bound, token, |token| {
-        in_host(|gl| unsafe { gl.glReadBuffer(token) })
-    });
+    let call = |token| in_host(|gl| unsafe { gl.glReadBuffer(token) });
+    select_one(BindingPoint::Read, Target::Bound, token, call);
 }
 
 unsafe extern "system-unwind" fn draw_buffers(count: i32, tokens: *const u32) {

@@ -118,10 +118,10 @@ impl Entry {
             if on_x11 { "glmark2-es2" } else { "glmark2-es2-wayland" },
             length,
         );
-        if look == WindowKind::Translucent {
+        if window_kind == WindowKind::Translucent {
             run.command.env("VKEGL_ALPHA", "premultiplied");
         }
-        let config = if look == WindowKind::NoAlpha { RGB } else { RGBA };
+        let config = if window_kind == WindowKind::NoAlpha { RGB } else { RGBA };
         run.command.args(["--size", &environment.size.to_string(), "--visual-config", config]);
         run.command.args(["--frame-end", if contender == Limit { "finish" } else { "swap" }]);
         run.command.args(["--results", "fps:cpu"]);
@@ -208,8 +208,9 @@ pub fn measure(
         std::array::from_fn(|at| FEWEST_FRAMES.max((calibration.rates[at] * length.as_secs_f64()) as u64));
     let swaps: u64 = frames.iter().sum();
 
-    let name = format!("{environment}{}", look.suffix());
-    let mut rate = Measure::new(name.clone(), &[Target::AtLeastTimes(look.target_on(environment), Mesa)]);
+    let name = format!("{environment}{}", window_kind.suffix());
+    let mut rate =
+        Measure::new(name.clone(), &[Target::AtLeastTimes(window_kind.target_on(environment), Mesa)]);
     let mut cpu_time = Measure::new(name.clone(), &[]);
     let mut dropped = Measure::new(format!("{name}, of {swaps}"), &[Target::AtMost(0.0)]);
     let mut configs = BTreeSet::new();

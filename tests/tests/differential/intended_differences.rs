@@ -20,7 +20,7 @@ pub fn is_intended(script: &Script, step: Step, mesa: &str, vkegl: &str) -> bool
         Step::Gl(Gl::Read { reader: ReadMethod::Blit }) => {
             script.config.samples > 0
                 && mesa.starts_with(&format!("{GL_INVALID_OPERATION:#x}"))
-                && vkegl.starts_with(&format!("{GL_NO_ERROR:#x}"))
+                && vkegl.contains(" rows of ")
         }
         _ => false,
     }

@@ -164,17 +164,19 @@ fn set_vga_mode() {
     let xcb = x11::X11::connect_xcb().xcb;
     let root = xcb.setup().roots[0].root;
     let screen = xcb.randr_get_screen_resources_current(root).unwrap().reply().unwrap();
+    // The server may have the mode of an earlier run, and refuses a second one of the same name.
+    let name = std::process::id().to_string();
     let timings = ModeInfo {
         width: 640,
         height: 480,
         dot_clock: 25_175_000,
         htotal: 800,
         vtotal: 525,
-        name_len: 3,
+        name_len: name.len() as u16,
         mode_flags: ModeFlag::default(),
         ..ModeInfo::default()
     };
-    let mode = xcb.randr_create_mode(root, timings, b"vga").unwrap().reply().unwrap().mode;
+    let mode = xcb.randr_create_mode(root, timings, name.as_bytes()).unwrap().reply().unwrap().mode;
     xcb.randr_add_output_mode(screen.outputs[0], mode).unwrap();
     let set = xcb.randr_set_crtc_config(
         screen.crtcs[0],

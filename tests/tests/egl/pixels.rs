@@ -21,17 +21,8 @@ fn show_every_level() {
 
 #[test]
 fn frames_arrive_upright_and_bit_for_bit_and_nothing_is_logged() {
-    for platform in Platform::WINDOWED {
-        for (mode, driver) in
-            Mode::BOTH.into_iter().flat_map(|mode| Driver::BOTH.map(|driver| (mode, driver)))
-        {
-            Setup::on(platform)
-                .mode(mode)
-                .driver(driver)
-                .env_remove("VKEGL_LOG")
-                .run(show_every_level)
-                .assert_quiet();
-        }
+    for setup in Setup::pairwise(Platform::WINDOWED.map(Setup::on)) {
+        setup.env_remove("VKEGL_LOG").run(show_every_level).assert_quiet();
     }
 }
 

@@ -14,10 +14,8 @@ use vkegl_tests::*;
 /// other threads are using.
 #[test]
 fn exit_while_other_threads_render_keeps_the_apps_status() {
-    let on_both_drivers = |platform| Driver::BOTH.map(|driver| setup(platform).driver(driver));
-    let in_both_modes = |setup: Setup| Mode::BOTH.map(|mode| setup.clone().mode(mode));
-    for setup in Platform::SERVERS.into_iter().flat_map(on_both_drivers).flat_map(in_both_modes) {
-        for terminate in [false, true].repeat(rounds(1, 5)) {
+    for setup in Setup::pairwise(Platform::SERVERS.map(setup)) {
+        for terminate in [false, true].repeat(rounds(1, 10)) {
             // `MALLOC_PERTURB_` overwrites freed memory, so that any use of memory that a destructor has freed is
             // noticed.
             setup.clone().validation(false).env("MALLOC_PERTURB_", "165").exits_with(&[42]).run(|| -> () {
