@@ -44,11 +44,7 @@ impl BackgroundJob {
 impl Drop for BackgroundJob {
     fn drop(&mut self) {
         match self.thread.take() {
-            Some(thread) if self.process.is_current() => {
-                _ = thread.join();
-                // The work may have loaded a driver's libraries, which add exit handlers.
-                exit_handler::renew();
-            }
+            Some(thread) if self.process.is_current() => _ = thread.join(),
             inherited => std::mem::forget(inherited),
         }
     }
@@ -119,7 +115,8 @@ impl Drop for Running {
 }
 
 /// A thread-local whose destructor waits for the background jobs. A driver adds exit handlers as it starts, and those
-/// would run before ours. But `exit` destroys the calling thread's thread-locals before it runs any handler.
+/// would run before ours. But `exit` destroys the calling thread's thread-locals before it runs any handler. Only a
+/// thread that has started a job has this value.
 struct WaitsAtExit;
 
 thread_local! {

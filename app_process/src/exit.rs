@@ -39,11 +39,14 @@ static EPOCH: LazyLock<Instant> = LazyLock::new(Instant::now);
 thread_local! {
     /// True on the thread that called `exit`, from the time when our exit handler runs. Later handlers may call EGL.
     static RUNS_EXIT: Cell<bool> = const { Cell::new(false) };
-    static USES_VULKAN: Cell<bool> = const { Cell::new(false) };
+    /// `Some` once the current call has been counted in `VULKAN_USERS`, and true if that was before our handler began.
+    static USES_VULKAN: Cell<Option<bool>> = const { Cell::new(None) };
     static LAST_SWAP: Cell<Option<LastSwap>> = const { Cell::new(None) };
-    static EXIT_DEADLINE: Cell<Option<Instant>> = const { Cell::new(None) };
+    /// What is left of `TIMEOUT` for this thread's `wait_before_exit`.
+    static TIME_LEFT: Cell<Duration> = const { Cell::new(TIMEOUT) };
 }
 
+/// True once our exit handler has begun. Handlers that were registered after ours run before that.
 pub(crate) fn is_exiting() -> bool {
     EXITING.load(SeqCst)
 }
@@ -58,19 +61,23 @@ pub fn note_vulkan_layer() {
     HAS_VULKAN_LAYER.store(true, SeqCst);
 }
 
-/// Counts this thread in `VULKAN_USERS` until its outermost guard ends.
+/// Counts this thread in `VULKAN_USERS` until its outermost guard ends, and returns whether it was counted before our
+/// exit handler began. The count comes before the check, so either the handler sees the count or this thread sees
+/// `EXITING`.
 #[inline]
-pub(crate) fn begin_vulkan_use() {
-    if !USES_VULKAN.replace(true) {
+pub(crate) fn begin_vulkan_use() -> bool {
+    USES_VULKAN.get().unwrap_or_else(|| {
         VULKAN_USERS.fetch_add(1, SeqCst);
-    }
+        let is_in_time = !is_exiting();
+        USES_VULKAN.set(Some(is_in_time));
+        is_in_time
+    })
 }
 
-/// Returns false if the process is exiting. Otherwise `exit` will wait until this thread's outermost guard ends. The
-/// thread is counted before the check, so either `exit` sees the count or this thread sees `EXITING`.
+/// False if the process is exiting, unless `exit` is still waiting for this very call. So a call that has begun with
+/// Vulkan runs to its end.
 pub fn may_use_vulkan() -> bool {
-    begin_vulkan_use();
-    !is_exiting()
+    begin_vulkan_use() && !EXIT_HAS_WAITED.load(SeqCst)
 }
 
 /// Like `may_use_vulkan`, for work that presents a frame. Unless a Vulkan layer is in use, the exiting thread may still
@@ -81,7 +88,7 @@ pub fn may_present() -> bool {
 
 #[inline]
 pub(crate) fn end_vulkan_use() {
-    if USES_VULKAN.replace(false) {
+    if USES_VULKAN.take().is_some() {
         VULKAN_USERS.fetch_sub(1, SeqCst);
     }
 }
@@ -89,7 +96,7 @@ pub(crate) fn end_vulkan_use() {
 /// Call this in a forked child, which has none of its parent's other threads.
 #[cfg(unix)]
 pub(crate) fn forget_other_threads() {
-    VULKAN_USERS.store(USES_VULKAN.get().into(), SeqCst);
+    VULKAN_USERS.store(USES_VULKAN.get().is_some().into(), SeqCst);
     BACKGROUND_JOBS.store(0, SeqCst);
 }
 
@@ -170,12 +177,13 @@ pub(crate) fn wait_for_other_threads() {
     }
 }
 
-/// Waits for `is_done` on a thread that is ending, perhaps with the whole process. All such waits on one thread share
-/// one deadline. Returns false on a timeout.
+/// Waits for `is_done` on a thread that is ending, perhaps with the whole process. All such waits on one thread take
+/// `TIMEOUT` at most, together. Returns false on a timeout.
 pub(crate) fn wait_before_exit(is_done: impl Fn() -> bool) -> bool {
-    let deadline = EXIT_DEADLINE.get().unwrap_or_else(|| Instant::now() + TIMEOUT);
-    EXIT_DEADLINE.set(Some(deadline));
-    wait_until(deadline, is_done)
+    let deadline = Instant::now() + TIME_LEFT.get();
+    let has_ended = wait_until(deadline, is_done);
+    TIME_LEFT.set(deadline.saturating_duration_since(Instant::now()));
+    has_ended
 }
 
 /// Polls `is_done` until it returns true. Returns false if the deadline passes first.

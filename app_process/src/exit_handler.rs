@@ -33,26 +33,21 @@ impl Drop for Registration {
     }
 }
 
-/// Makes `renew` do nothing on this thread, which runs without the app's knowledge. Removing a handler is not safe
-/// while another thread begins `exit`. On glibc 2.28 to 2.35 it also takes the lock that `fork` holds while it waits
-/// for this thread.
+/// Makes `renew` on this thread only add a handler. The app does not know of the thread, so it may call `exit` or `fork`
+/// at any time. `__cxa_finalize` can walk a part of the list that `exit` has just freed, and on glibc 2.28 to 2.35 it
+/// takes the lock that `fork` holds while it waits for this thread. The app's own threads run that risk with any
+/// `dlclose`, such as a driver's `eglTerminate` makes.
 pub(crate) fn mark_background_thread() {
     IS_BACKGROUND_THREAD.set(true);
 }
 
-/// Removes our exit handler, and registers it anew if a `Registration` exists. Call this after a driver or layer may
-/// have added a handler.
+/// Removes our exit handlers, and registers one anew if a `Registration` exists. Call this after a driver or layer may
+/// have added a handler. It does nothing once our handler has begun.
 ///
 /// The C library cannot do both in one step. If another thread calls `exit` in between, ours runs as soon as it has
 /// been registered, but a driver's handler may start first, as it would have just before this call.
-pub fn renew() {
-    if !IS_BACKGROUND_THREAD.get() && !crate::exit::is_exiting() {
-        replace_handler();
-    }
-}
-
 #[cfg(unix)]
-fn replace_handler() {
+pub fn renew() {
     unsafe extern "C" {
         fn __cxa_atexit(handler: extern "C" fn(usize), argument: usize, owner: *const u8) -> i32;
         fn __cxa_finalize(owner: *const u8);
@@ -69,15 +64,21 @@ fn replace_handler() {
             crate::exit::wait_for_other_threads();
         }
     }
+    if crate::exit::is_exiting() {
+        return;
+    }
     // Signals are blocked, because a signal handler that calls `exit` would find the C library's handler list locked.
     let _blocked = crate::signals::SignalsBlocked::begin();
-    let _one_at_a_time = OWNER.lock();
+    let may_remove = !IS_BACKGROUND_THREAD.get();
+    let _one_at_a_time = may_remove.then(|| OWNER.lock());
     // SAFETY: finalising runs and removes only the handlers with our own owner, and the library is never unloaded, so
     // the handler stays valid.
     unsafe {
-        WITHDRAWING.set(true);
-        __cxa_finalize((&raw const OWNER).cast());
-        WITHDRAWING.set(false);
+        if may_remove {
+            WITHDRAWING.set(true);
+            __cxa_finalize((&raw const OWNER).cast());
+            WITHDRAWING.set(false);
+        }
         if REGISTRATIONS.load(SeqCst) > 0 {
             __cxa_atexit(handler, std::process::id() as usize, (&raw const OWNER).cast());
         }
@@ -86,4 +87,4 @@ fn replace_handler() {
 
 /// Windows needs no handler, since it ends all other threads before it notifies a library of the exit.
 #[cfg(not(unix))]
-fn replace_handler() {}
+pub fn renew() {}

@@ -6,7 +6,7 @@
 //! | The thread cannot be cancelled | It would leave our locks and the drivers' taken |
 //! | Floating-point exceptions are masked | Drivers and layers raise them, and so do the threads that they start |
 //! | The stack is a large one | The app's thread may have less than the Vulkan loader needs |
-//! | `SIGPIPE` is blocked, from the first use of a driver or a server | A write to a dead server would end the app |
+//! | `SIGPIPE` is blocked, from the first use of Vulkan or a window server | A write to a dead server would end the app |
 //! | `exit` waits, once the call has used Vulkan | The driver's destructors would run under it |
 //!
 //! The last two cost system calls or shared counters, so a call that needs neither does not pay for them.
@@ -83,7 +83,7 @@ pub(crate) fn is_in_guard() -> bool {
 /// Blocks `SIGPIPE` until the outermost guard ends, so that a write to a closed socket or pipe fails with an error and
 /// does not end the process.
 pub fn block_sigpipe() {
-    debug_assert!(is_in_guard(), "a driver or a server is used outside app_process::guard");
+    debug_assert!(is_in_guard(), "Vulkan or a window server is used outside app_process::guard");
     THREAD.with(|thread| {
         if thread.depth.get() > 0 && thread.sigpipe.get().is_none() {
             thread.sigpipe.set(Some(SigpipeState::block()));

@@ -21,13 +21,13 @@ fn run_clean_up() {
 
 #[cfg(unix)]
 fn mark_this_thread() {
-    extern "C" fn on_exit(_: *mut c_void) {
+    extern "C" fn on_thread_end(_: *mut c_void) {
         run_clean_up();
     }
     fn create_key() -> Option<libc::pthread_key_t> {
         let mut key = 0;
         // SAFETY: the library is never unloaded, so the destructor stays valid.
-        let status = unsafe { libc::pthread_key_create(&mut key, Some(on_exit)) };
+        let status = unsafe { libc::pthread_key_create(&mut key, Some(on_thread_end)) };
         (status == 0).then_some(key)
     }
     static KEY: OnceLock<Option<libc::pthread_key_t>> = OnceLock::new();
@@ -49,7 +49,7 @@ fn mark_this_thread() {
         // SAFETY: the call takes nothing.
         std::ptr::without_provenance(unsafe { GetCurrentThreadId() } as usize)
     }
-    extern "system" fn on_exit(thread: *const c_void) {
+    extern "system" fn on_thread_end(thread: *const c_void) {
         // There is no clean-up while the process ends, since the driver's threads are gone by then. Nor is there when
         // this callback runs on another thread, as it does if one thread deletes another's fiber.
         if RtlDllShutdownInProgress() == 0 && thread == this_thread() {
@@ -58,5 +58,5 @@ fn mark_this_thread() {
     }
     static KEY: OnceLock<u32> = OnceLock::new();
     // SAFETY: the library is never unloaded, so the callback stays valid. A key that could not be made is refused.
-    unsafe { FlsSetValue(*KEY.get_or_init(|| FlsAlloc(Some(on_exit))), this_thread()) };
+    unsafe { FlsSetValue(*KEY.get_or_init(|| FlsAlloc(Some(on_thread_end))), this_thread()) };
 }

@@ -22,10 +22,12 @@ use tempfile::TempDir;
 const RUN_VARIABLE: &str = "VKEGL_TEST_RUN";
 const SCRATCH_VARIABLE: &str = "VKEGL_TEST_SCRATCH";
 
+/// The size of the screen, and the options.
+type XServerKind = ((i32, i32), XServer);
+
 thread_local! {
     static RUNS: Cell<usize> = const { Cell::new(0) };
-    /// The test's X servers, by their screen's size and their options.
-    static X_SERVERS: RefCell<HashMap<((i32, i32), XServer), Server>> = RefCell::default();
+    static X_SERVERS: RefCell<HashMap<XServerKind, Server>> = RefCell::default();
     static SCRATCH: TempDir = TempDir::with_prefix("vkegl-test-").unwrap();
 }
 

@@ -75,7 +75,7 @@ fn bind(thread: &Thread, new: Current) -> Result<()> {
     }
     thread.forwarded.set(None);
     thread.dirty_bits.start_frame();
-    release::arrange_release_at_exit(thread);
+    release::arrange_release_at_thread_end(thread);
     release::replace_current(thread, Some(new));
     Ok(())
 }

@@ -107,9 +107,9 @@ fn release_apps_thread(thread: &Thread) -> Result<()> {
 
 /// Arranges for a context that is left current to be released when its thread ends, so that other threads can bind it.
 #[inline]
-pub(super) fn arrange_release_at_exit(thread: &Thread) {
-    if !thread.releases_at_exit.get() {
-        thread.releases_at_exit.set(true);
+pub(super) fn arrange_release_at_thread_end(thread: &Thread) {
+    if !thread.releases_at_thread_end.get() {
+        thread.releases_at_thread_end.set(true);
         // An error is ignored, since an ending thread has no caller to report it to.
         thread_exit::run_when_this_thread_ends(|| _ = thread::with(release_apps_thread));
     }

@@ -36,7 +36,7 @@ pub struct Thread {
     /// display.
     pub current: ManuallyDrop<RefCell<Option<Current>>>,
     /// True once a handler is registered that releases `current` when the thread ends.
-    pub releases_at_exit: Cell<bool>,
+    pub releases_at_thread_end: Cell<bool>,
 }
 
 thread_local! {
@@ -51,7 +51,7 @@ thread_local! {
             label: Cell::new(Label::NONE),
             dirty_bits: DirtyBits::empty(),
             current: ManuallyDrop::new(RefCell::new(None)),
-            releases_at_exit: Cell::new(false),
+            releases_at_thread_end: Cell::new(false),
         }
     };
 }

@@ -104,7 +104,8 @@ fn exit_under_the_apps_grab_has_one_deadline_for_all_windows() {
             ok(eglDestroySurface(*DISPLAY.get().unwrap(), surface));
         }
     }
-    for setup in drop_in_and_vendor(Platform::Xlib) {
+    // vkegl renews its handler at each window's first swap, so the app's runs after it in one setup and before it in the other.
+    for (setup, registers_last) in drop_in_and_vendor(Platform::Xlib).into_iter().zip([true, false]) {
         setup.validation(false).exits_with(&[42]).run(|| -> () {
             let app = App::new(64, 48);
             let new_window = || app.desktop.window(app.dpy, app.config, 64, 48);
@@ -119,8 +120,14 @@ fn exit_under_the_apps_grab_has_one_deadline_for_all_windows() {
                 })
             });
             // SAFETY: the handler is a function of this program.
-            unsafe { libc::atexit(destroy_surfaces) };
+            let register = || unsafe { libc::atexit(destroy_surfaces) };
+            if !registers_last {
+                register();
+            }
             let _swappers = [0; 3].map(|interval| Swapper::start(&app, &new_window(), interval));
+            if registers_last {
+                register();
+            }
             app.desktop.x11().xcb.grab_server().unwrap().check().unwrap();
             // SAFETY: the call has no precondition. Its signal ends the process with the wrong status.
             unsafe { libc::alarm(HUNG_AFTER) };

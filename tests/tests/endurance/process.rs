@@ -141,7 +141,8 @@ fn a_swap_from_a_late_exit_handler_keeps_out_of_a_vulkan_layer() {
     }
 }
 
-/// The exit handler runs after the validation layer's destructors, when only the display is left.
+/// The exit handler runs after the validation layer's destructors. Either only the display is left, or also a window
+/// on the direct path, whose slot the EGL surface owns.
 #[test]
 fn terminating_from_a_late_exit_handler_keeps_out_of_a_vulkan_layer() {
     static DISPLAY: Mutex<Handle> = Mutex::new(NONE);
@@ -150,18 +151,42 @@ fn terminating_from_a_late_exit_handler_keeps_out_of_a_vulkan_layer() {
         // SAFETY: the call has no precondition.
         unsafe { libc::_exit(42) };
     }
-    for setup in Platform::SERVERS.into_iter().flat_map(drop_in_and_vendor) {
+    let direct = setup(Platform::Xlib).mesa(Mesa::newest()).env("VKEGL_TRANSPORT", "direct");
+    let without_window =
+        Platform::SERVERS.into_iter().flat_map(drop_in_and_vendor).map(|setup| (setup, false));
+    for (setup, keeps_window) in without_window.chain([(direct, true)]) {
         setup.env("MALLOC_PERTURB_", "165").exits_with(&[42]).run(|| {
             // SAFETY: the handler is a function of this program.
             unsafe { libc::atexit(terminate) };
             let app = App::new(64, 48);
             app.show_pattern(0);
             ok(eglMakeCurrent(app.dpy, NONE, NONE, NONE));
-            ok(eglDestroySurface(app.dpy, app.surface));
+            if !keeps_window {
+                ok(eglDestroySurface(app.dpy, app.surface));
+            }
             ok(eglDestroyContext(app.dpy, app.context));
             *DISPLAY.lock().unwrap() = app.dpy;
         });
     }
+}
+
+#[test]
+fn a_first_window_from_a_late_exit_handler_is_refused_under_a_vulkan_layer() {
+    static WINDOW: Mutex<[Handle; 3]> = Mutex::new([NONE; 3]);
+    extern "C" fn create_surface() {
+        let [dpy, config, window] = *WINDOW.lock().unwrap();
+        assert_eq!(eglCreateWindowSurface(dpy, config, window, &[]), NONE);
+        // SAFETY: the call has no precondition.
+        unsafe { libc::_exit(42) };
+    }
+    setup(Platform::Xlib).env("MALLOC_PERTURB_", "165").exits_with(&[42]).run(|| {
+        // SAFETY: the handler is a function of this program.
+        unsafe { libc::atexit(create_surface) };
+        let desktop = Box::leak(Box::new(Desktop::connect()));
+        let dpy = desktop.display();
+        let config = pbuffer_config(dpy);
+        *WINDOW.lock().unwrap() = [dpy, config, desktop.window(dpy, config, 64, 48).native()];
+    });
 }
 
 #[derive(Clone, Copy, PartialEq)]

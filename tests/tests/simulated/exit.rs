@@ -46,8 +46,15 @@ fn exit_waits_for_a_helper_thread_that_has_outlived_its_window() {
     }
 }
 
+/// The thread starts in an exit handler of the app's, which first takes longer than vkegl's whole time-out.
 #[test]
 fn exit_waits_for_another_thread_that_is_destroying_the_device() {
+    static DISPLAY: OnceLock<Handle> = OnceLock::new();
+    extern "C" fn start_terminating() {
+        std::thread::sleep(Duration::from_millis(2100));
+        std::thread::spawn(|| eglTerminate(*DISPLAY.get().unwrap()));
+        await_destruction();
+    }
     recorded_on(Platform::Xlib).exits_with(&[DRIVER_WAS_IDLE]).run(|| {
         // SAFETY: the handler is a function of this program.
         unsafe { libc::atexit(look_at_the_driver) };
@@ -56,10 +63,42 @@ fn exit_waits_for_another_thread_that_is_destroying_the_device() {
         ok(eglMakeCurrent(app.dpy, NONE, NONE, NONE));
         ok(eglDestroySurface(app.dpy, app.surface));
         (control().slow_down)(ObjectType::DEVICE, Duration::from_millis(500));
-        let dpy = app.dpy;
-        std::thread::spawn(move || eglTerminate(dpy));
-        await_destruction();
+        DISPLAY.get_or_init(|| app.dpy);
+        // SAFETY: the handler is a function of this program.
+        unsafe { libc::atexit(start_terminating) };
     });
+}
+
+/// The swap waits for the last frame's copy when `exit` begins, and then needs a slot of the new size.
+#[test]
+fn a_swap_that_exit_is_waiting_for_succeeds() {
+    static RESULT: OnceLock<i32> = OnceLock::new();
+    extern "C" fn exit_with_result() {
+        // SAFETY: the call has no precondition.
+        unsafe { libc::_exit(41 + RESULT.wait()) };
+    }
+    let setup = recorded_on(Platform::Xlib).validation(false).env("VKEGL_TRANSPORT", "shared");
+    let outcome = setup.exits_with(&[41 + EGL_TRUE]).run(|| -> () {
+        // SAFETY: the handler is a function of this program.
+        unsafe { libc::atexit(exit_with_result) };
+        let app = App::new(64, 48);
+        clear(RED);
+        app.swap();
+        app.window.resize(80, 60);
+        clear(GREEN);
+        (control().hold)(Some("vkWaitForFences"));
+        let exiting = std::thread::spawn(|| {
+            eventually(|| record().is_holding_a_call.then_some(()).ok_or("no wait".to_owned()));
+            std::thread::spawn(|| {
+                std::thread::sleep(Duration::from_millis(300));
+                (control().hold)(None);
+            });
+            std::process::exit(1)
+        });
+        RESULT.get_or_init(|| eglSwapBuffers(app.dpy, app.surface));
+        exiting.join().unwrap()
+    });
+    outcome.assert_quiet();
 }
 
 /// Swaps, with the present blocked for ever, and runs `then` on another thread once the present has blocked.

@@ -7,6 +7,7 @@ use crate::vulkan::adapter::Adapter;
 use crate::vulkan::export;
 use crate::vulkan::instance::Instance;
 use crate::vulkan::surface::Surface;
+use app_process::{exit, exit_handler};
 use ash::vk::ExternalMemoryHandleTypeFlags as HandleType;
 use ash::{android, ext, khr, vk};
 use config_gen::settings::Settings;
@@ -29,6 +30,11 @@ pub fn discover(
     let instance = Arc::new(Instance::new(system.surface_extension())?);
     let no_driver = |why: &str| NoPresentation::Driver(format!("no Vulkan driver has a device: {why}"));
     let mut adapters = Adapter::all(&instance).map_err(|error| no_driver(&error.cause))?;
+    // The drivers and layers are loaded by now, and have added their exit handlers.
+    exit_handler::renew();
+    if adapters.iter().any(|adapter| adapter.has_drawing_layer(&instance)) {
+        exit::note_vulkan_layer();
+    }
     let device_names: Vec<_> = adapters.iter().map(|adapter| adapter.name.clone()).collect();
     if adapters.is_empty() {
         return Err(no_driver("the list is empty"));

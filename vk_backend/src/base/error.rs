@@ -31,7 +31,7 @@ impl Error {
         Self { kind, cause: cause.into() }
     }
 
-    pub(crate) fn process_ended() -> Self {
+    pub(crate) fn exiting_or_inherited() -> Self {
         Self::new(ErrorKind::BadWindow, "the process is exiting, or the window belongs to its parent")
     }
 

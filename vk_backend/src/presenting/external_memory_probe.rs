@@ -16,7 +16,7 @@ pub struct ExternalMemoryProbe {
 impl ExternalMemoryProbe {
     pub fn new(backend: &Backend, format: SlotFormat) -> Result<Self> {
         if !exit::may_use_vulkan() {
-            return Err(Error::process_ended());
+            return Err(Error::exiting_or_inherited());
         }
         Ok(Self { slot: Slot::new(&backend.any_device()?, format)? })
     }

@@ -47,13 +47,13 @@ pub struct Presenter {
     presented_at: Option<Instant>,
     has_presented: bool,
     swaps_done: u64,
-    /// A failure that has not been reported to the app yet. A lost window is kept here even after it is reported.
+    /// A failure that has not been reported to the app yet. A `BadWindow` error stays after it is reported.
     failure: Option<Error>,
     /// Whether the app had grabbed the X server at the last `begin_frame`.
     is_grabbed: bool,
     frame_history: Arc<Mutex<FrameHistory>>,
     surface_owner: Option<Arc<WlSurfaceOwner>>,
-    /// The job that makes the device in the background while the app goes on. The device's first user waits for the
+    /// The job that makes the device in the background while the app goes on. `new_slot` and `drop` wait for the
     /// job.
     device_job: Option<BackgroundJob>,
     device: Arc<WindowDevice>,
@@ -70,7 +70,7 @@ impl Presenter {
         size: Size,
     ) -> Result<Self> {
         if !exit::may_present() {
-            return Err(Error::process_ended());
+            return Err(Error::exiting_or_inherited());
         }
         let target = WindowProperties::new(backend, &*window, options)?;
         let frame_history = Arc::new(Mutex::new(FrameHistory::new()));
@@ -137,7 +137,7 @@ impl Presenter {
     /// false if `exit` is under way and the frame must not be presented.
     pub fn begin_frame(&mut self) -> Result<bool> {
         if !self.process.is_current() {
-            return Err(Error::process_ended());
+            return Err(Error::exiting_or_inherited());
         }
         self.window.check()?;
         self.is_grabbed = self.window.sync_with_app()?;
@@ -152,7 +152,7 @@ impl Presenter {
     /// Makes a slot for GL to draw into. The caller keeps the slot.
     pub fn new_slot(&mut self, format: SlotFormat) -> Result<SlotRef> {
         if !self.may_present() {
-            return Err(Error::process_ended());
+            return Err(Error::exiting_or_inherited());
         }
         // Dropping the job waits until the device has been made.
         self.device_job = None;
@@ -375,6 +375,7 @@ impl Drop for Presenter {
         // Dropping the job waits until the device has been made.
         self.device_job = None;
         if !self.backend().instance.may_destroy_objects() {
+            // These are leaked whole, since their destructors would wait for the GPU and the window system.
             let postponed = self.postponed.clone();
             return std::mem::forget((self.state.clone(), postponed, self.slot.take(), self.device.clone()));
         }

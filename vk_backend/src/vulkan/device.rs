@@ -4,7 +4,7 @@ use super::adapter::Adapter;
 use super::export::{self, SharedImage};
 use super::instance::Instance;
 use crate::base::error::{Error, ErrorKind, FromCall, Result};
-use app_process::{GuardedVulkan, exit, exit_handler};
+use app_process::{GuardedVulkan, exit_handler};
 use ash::android::external_memory_android_hardware_buffer as hardware_buffer;
 use ash::{ext, google, khr, vk};
 use config_gen::{PixelFormat, Protection, Quirk, TimestampSource, VulkanCapabilities};
@@ -135,9 +135,6 @@ impl Device {
             let queues = families.iter().map(queue).collect();
             (raw, queues, vulkan.get_physical_device_memory_properties(adapter.raw))
         };
-        if adapter.has_drawing_layer(instance) {
-            exit::note_vulkan_layer();
-        }
         exit_handler::renew();
         Ok(Self {
             queues,
@@ -301,7 +298,9 @@ pub(crate) struct Owned<T: Destroy> {
 
 impl<T: Destroy> Drop for Owned<T> {
     fn drop(&mut self) {
-        // SAFETY: the object is this device's, and no submission that uses it is pending.
-        unsafe { self.raw.destroy(&self.device) };
+        if self.device.instance.may_destroy_objects() {
+            // SAFETY: the object is this device's, and no submission that uses it is pending.
+            unsafe { self.raw.destroy(&self.device) };
+        }
     }
 }

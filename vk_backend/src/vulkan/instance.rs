@@ -53,6 +53,7 @@ impl Instance {
         if !exit::may_present() {
             return Err(NoPresentation::Loader("the process is exiting".into()));
         }
+        let registration = exit_handler::Registration::begin();
         let entry = loader()?;
         let no_driver = |call: &str, result| {
             if result == vk::Result::ERROR_INCOMPATIBLE_DRIVER
@@ -118,7 +119,7 @@ impl Instance {
             process: ProcessId::current(),
             #[cfg(target_os = "linux")]
             cards: Default::default(),
-            _exit_handler: exit_handler::Registration::begin(),
+            _exit_handler: registration,
         })
     }
 

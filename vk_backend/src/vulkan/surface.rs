@@ -137,7 +137,7 @@ fn list<T: Clone + Default>(ask: impl Fn(&mut u32, *mut T) -> vk::Result) -> ash
 
 impl Drop for Surface {
     fn drop(&mut self) {
-        if self.raw != vk::SurfaceKHR::null() {
+        if self.raw != vk::SurfaceKHR::null() && self.instance.may_destroy_objects() {
             // SAFETY: the surface is ours, and its owner destroys its swapchain first.
             unsafe { self.instance.surface.destroy_surface(self.raw, None) };
         }

@@ -81,7 +81,7 @@ impl Capture {
         Ok((model.new_compatible(BufferRole::Back, size)?, None))
     }
 
-    /// The app's context must be current on the buffer. Set `waits_for_result` for a frame that may be the first after
+    /// The app's context must be current on the buffer. Set `may_follow_reset` for a frame that may be the first after
     /// a GPU reset. The call then waits for the frame, and sends it again if the device turns out to be lost, since the
     /// app may not draw another.
     pub fn present(
@@ -90,13 +90,13 @@ impl Capture {
         presenter: &mut Presenter,
         damage: &Damage,
         options: &FrameOptions,
-        waits_for_result: bool,
+        may_follow_reset: bool,
     ) -> Result<()> {
         if !presenter.begin_frame()? {
             return Ok(());
         }
         presenter.check()?;
-        match self.send(buffer, presenter, damage, options, waits_for_result) {
+        match self.send(buffer, presenter, damage, options, may_follow_reset) {
             Err(error) if error.code == egl::CONTEXT_LOST => {
                 log::info!("the GPU was reset, so the frame is sent again");
                 self.generation += 1;
@@ -113,7 +113,7 @@ impl Capture {
         presenter: &mut Presenter,
         damage: &Damage,
         options: &FrameOptions,
-        waits_for_result: bool,
+        may_follow_reset: bool,
     ) -> Result<()> {
         // While the app has grabbed its X server, only its own connection can show a frame.
         let puts =
@@ -139,7 +139,7 @@ impl Capture {
             return Ok(presenter.put(&slot, options)?);
         }
         presenter.present(&slot, damage, options)?;
-        if waits_for_result {
+        if may_follow_reset {
             presenter.finish();
             if slot.lock().is_device_lost() {
                 return Err(error!(egl::CONTEXT_LOST, "the Vulkan device was lost"));
