@@ -2,8 +2,8 @@
 //!
 //! Our exit handler, which `exit_handler.rs` registers, runs before those destructors. It waits until no other thread
 //! is using Vulkan, and until each render loop has come to its next swap. From then on, only the exiting thread
-//! presents, and no Vulkan object is destroyed. Another thread's swap drops its frame without an error, and pauses until
-//! `PAUSE` after the wait has ended.
+//! presents, and no Vulkan object is destroyed. Another thread's swap drops its frame without an error, and pauses
+//! until `PAUSE` after the wait has ended.
 
 use crate::signals::SignalsBlocked;
 use parking_lot::Mutex;

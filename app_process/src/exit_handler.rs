@@ -33,10 +33,10 @@ impl Drop for Registration {
     }
 }
 
-/// Makes `renew` on this thread only add a handler. The app does not know of the thread, so it may call `exit` or `fork`
-/// at any time. `__cxa_finalize` can walk a part of the list that `exit` has just freed, and on glibc 2.28 to 2.35 it
-/// takes the lock that `fork` holds while it waits for this thread. The app's own threads run that risk with any
-/// `dlclose`, such as a driver's `eglTerminate` makes.
+/// Makes `renew` on this thread only add a handler. The app does not know of the thread, so it may call `exit` or
+/// `fork` at any time. `__cxa_finalize` can walk a part of the list that `exit` has just freed, and on glibc 2.28 to
+/// 2.35 it takes the lock that `fork` holds while it waits for this thread. The app's own threads run that risk with
+/// any `dlclose`, such as a driver's `eglTerminate` makes.
 pub(crate) fn mark_background_thread() {
     IS_BACKGROUND_THREAD.set(true);
 }

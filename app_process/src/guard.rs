@@ -6,7 +6,7 @@
 //! | The thread cannot be cancelled | It would leave our locks and the drivers' taken |
 //! | Floating-point exceptions are masked | Drivers and layers raise them, and so do the threads that they start |
 //! | The stack is a large one | The app's thread may have less than the Vulkan loader needs |
-//! | `SIGPIPE` is blocked, from the first use of Vulkan or a window server | A write to a dead server would end the app |
+//! | `SIGPIPE` is blocked, once Vulkan or a window server is used | A write to a dead server would end the app |
 //! | `exit` waits, once the call has used Vulkan | The driver's destructors would run under it |
 //!
 //! The last two cost system calls or shared counters, so a call that needs neither does not pay for them.

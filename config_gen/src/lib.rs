@@ -29,5 +29,5 @@ pub use facts::geometry::{Damage, Rect, Size};
 pub use facts::gpu::{Gpu, PciIds, ServerGpu};
 pub use facts::packing::Packing;
 pub use facts::platform::{Platform, Protection, SharedSync, Signaller, Transport};
-pub use facts::quirks::{Drivers, Quirk};
+pub use facts::quirks::{Drivers, Quirk, drivers_of_library};
 pub use facts::settings;

@@ -94,9 +94,9 @@ impl Outcome {
 }
 
 impl Setup {
-    /// Runs `body` in a new process, on a window server of the test's own. The process exits normally when the body returns.
-    /// The test fails if the body does not return, or if the process hangs, exits with an error or causes a validation
-    /// message.
+    /// Runs `body` in a new process, on a window server of the test's own. The process exits normally when the body
+    /// returns. The test fails if the body does not return, or if the process hangs, exits with an error or causes a
+    /// validation message.
     ///
     /// A test may call this many times. The test's code outside the bodies runs again in each later child process.
     #[track_caller]
@@ -130,8 +130,8 @@ impl Setup {
         (command, (server, folder))
     }
 
-    /// Runs `work` with a server. The runs of one test share an Xvfb. Each gets a new Weston, because Weston's kiosk shell
-    /// can crash when a window opens after an earlier client has left.
+    /// Runs `work` with a server. The runs of one test share an Xvfb. Each gets a new Weston, because Weston's kiosk
+    /// shell can crash when a window opens after an earlier client has left.
     fn with_server<T>(&self, folder: &Path, work: impl FnOnce(Option<&Server>) -> T) -> T {
         if !matches!(self.platform, Platform::Xlib | Platform::Xcb) {
             return work(self.start_server(folder).as_ref());

@@ -38,8 +38,8 @@ impl Feature {
     const WIDE_GAMUT: &str = "wide-gamut";
     const HDR: &str = "hdr";
 
-    /// Makes a feature that is on if every condition in `conditions` holds. Otherwise the first condition that fails gives
-    /// the reason and the remedy.
+    /// Makes a feature that is on if every condition in `conditions` holds. Otherwise the first condition that fails
+    /// gives the reason and the remedy.
     fn from_conditions(name: &'static str, when_on: &str, conditions: &[Condition]) -> Self {
         match conditions.iter().find(|(holds, ..)| !holds) {
             Some(&(_, reason, remedy)) => {

@@ -3,7 +3,7 @@
 use super::config::Attributes;
 use super::format::{PixelFormat, SurfaceFormat};
 use super::gpu::Gpu;
-use super::quirks::{Drivers, Quirk};
+use super::quirks::{Drivers, Quirk, drivers_of_library};
 
 /// The method by which discovery got the surface capabilities from Vulkan.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -178,7 +178,7 @@ impl HostCapabilities {
         let mut drivers = if is_mesa { Drivers::MESA_GL } else { Drivers::OTHER_GL };
         drivers.set(Drivers::SOFTWARE_GL, self.is_software);
         drivers.set(Drivers::MESA_SOFTWARE_GL, is_mesa && self.is_software);
-        drivers | Drivers::of_host_library(&self.library)
+        drivers | drivers_of_library(&self.library)
     }
 
     pub fn has_quirk(&self, quirk: Quirk) -> bool {

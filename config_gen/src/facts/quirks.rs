@@ -26,12 +26,10 @@ bitflags::bitflags! {
     }
 }
 
-impl Drivers {
-    /// What the file name of a host's library shows. Asking NVIDIA's driver itself would wake its GPU.
-    pub fn of_host_library(library: &str) -> Self {
-        let file_name = std::path::Path::new(library).file_name().unwrap_or_default();
-        if file_name.to_string_lossy().contains("nvidia") { Self::NVIDIA_GL } else { Self::empty() }
-    }
+/// What the file name of a host's library shows. Asking NVIDIA's driver itself would wake its GPU.
+pub fn drivers_of_library(library: &str) -> Drivers {
+    let file_name = std::path::Path::new(library).file_name().unwrap_or_default();
+    if file_name.to_string_lossy().contains("nvidia") { Drivers::NVIDIA_GL } else { Drivers::empty() }
 }
 
 /// The drivers of a workaround that is always in force.

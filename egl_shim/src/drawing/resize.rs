@@ -16,8 +16,8 @@ pub enum SizeQuery {
     UnlessRemote,
 }
 
-/// Resizes the buffers to match the window, unless the frame's size is `PinnedByViewport` or `Fixed`. If this thread's context was
-/// bound to the old buffers, it is bound to the new ones.
+/// Resizes the buffers to match the window, unless the frame's size is `PinnedByViewport` or `Fixed`. If this thread's
+/// context was bound to the old buffers, it is bound to the new ones.
 ///
 /// The buffers of a surface that is current on another thread are left for that thread to change.
 pub fn resize_to_window(surface: &Surface, state: &mut State, ask: SizeQuery) -> Result<Resize> {

@@ -67,7 +67,8 @@ pub(super) fn post(
     let size_state = std::mem::replace(&mut state.frame.size_state, SizeState::FollowsWindow);
     thread::dirty_bits(DirtyBits::start_frame);
 
-    // A frame whose size is still `FollowsWindow` has not been drawn to, unless the host's GL calls can bypass our wrappers.
+    // A frame whose size is still `FollowsWindow` has not been drawn to, unless the host's GL calls can bypass our
+    // wrappers.
     let sees_drawing = context.session.intercepts_gl_calls();
     let mut last_resize = Resize::Unchanged;
     if sees_drawing && size_state == SizeState::FollowsWindow {

@@ -139,8 +139,8 @@ unsafe extern "system-unwind" fn blit_named(
     });
 }
 
-/// Under `GL_COMPILE`, the app's draw calls do not begin a frame, and our own calls cannot turn the scissor test off for
-/// a resolve. So samples are resolved before the list opens.
+/// Under `GL_COMPILE`, the app's draw calls do not begin a frame, and our own calls cannot turn the scissor test off
+/// for a resolve. So samples are resolved before the list opens.
 unsafe extern "system-unwind" fn begin_list(list: u32, mode: u32) {
     if mode == gl::COMPILE {
         thread::dirty_bits(|dirty_bits| dirty_bits.disarm(DirtyBit::Draw));

@@ -62,8 +62,8 @@ impl<S: Signature<First: Owned, Output = i32>, const FAILURE: i32> Relay<S> for 
 /// # Safety
 /// The arguments must be as the function's specification says.
 unsafe fn call_owner<S: Signature<First: Owned>>(arguments: S::Arguments) -> Option<S::Output> {
-    // This needs no guard, since it only calls libglvnd, and the logger has its own. If the owner is vkegl, its function
-    // enters the guard.
+    // This needs no guard, since it only calls libglvnd, and the logger has its own. If the owner is vkegl, its
+    // function enters the guard.
     let function = owners_function(S::first(arguments), INDICES[S::NUMBER].load(Ordering::Relaxed))?;
     // SAFETY: every vendor's function of this name has this signature, and the caller vouches for the arguments.
     Some(unsafe { S::call(function, arguments) })

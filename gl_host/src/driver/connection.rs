@@ -91,8 +91,8 @@ impl Connection {
     }
 
     /// Opens the host's default offscreen display. Mesa's surfaceless platform is tried first, because it has more
-    /// configs than the device platform. NVIDIA's is opened on the device platform, which NVIDIA documents for offscreen
-    /// rendering.
+    /// configs than the device platform. NVIDIA's is opened on the device platform, which NVIDIA documents for
+    /// offscreen rendering.
     pub fn on_default(host: &'static Host) -> Result<Self> {
         static BETTER_DEVICES: Mutex<Vec<DeviceHandle>> = Mutex::new(Vec::new());
         let better = BETTER_DEVICES.lock().iter().copied().find(|&device| host.has_listed(device));

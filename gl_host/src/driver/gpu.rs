@@ -12,8 +12,8 @@ pub fn gpu_of_node(major: u32, minor: u32) -> Gpu {
 #[cfg(target_os = "linux")]
 pub(crate) fn gpu_of_path(path: &str) -> Option<Gpu> {
     let path = std::ffi::CString::new(path).ok()?;
-    // This uses libc, because Mesa's DRM shims intercept neither rustix's direct system calls nor the standard library's
-    // `statx`.
+    // This uses libc, because Mesa's DRM shims intercept neither rustix's direct system calls nor the standard
+    // library's `statx`.
     // SAFETY: the path is a C string, and the structure is plain data with room for the answer.
     let number = unsafe {
         let mut status = std::mem::zeroed::<libc::stat>();

@@ -6,7 +6,7 @@ use crate::base::queries::{lists, owned_text};
 use crate::libglvnd::vendor::{Imports, PLATFORM_EXTENSIONS};
 use crate::libglvnd::vendor_files;
 use app_process::GuardedHost;
-use config_gen::{Drivers, Gpu, Quirk};
+use config_gen::{Drivers, Gpu, Quirk, drivers_of_library};
 use khronos::tables::{EglFunctions, GlFunctions};
 use khronos::{
     Boolean, DeviceHandle, DisplayHandle, FunctionAddress, Handle, NativeDisplay, VendorHandle, egl, wrappers,
@@ -110,12 +110,12 @@ impl Host {
     }
 
     pub fn is_nvidias(&self) -> bool {
-        Drivers::of_host_library(&self.library).contains(Drivers::NVIDIA_GL)
+        drivers_of_library(&self.library).contains(Drivers::NVIDIA_GL)
     }
 
     /// For the quirks that apply before a display is open. `HostCapabilities` knows the others.
     pub(crate) fn has_quirk(&self, quirk: Quirk) -> bool {
-        quirk.is_in_force(Drivers::of_host_library(&self.library))
+        quirk.is_in_force(drivers_of_library(&self.library))
     }
 
     /// Whether libglvnd, if it is in this process, also loads this host as one of its vendors.

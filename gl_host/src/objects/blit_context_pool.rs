@@ -74,7 +74,8 @@ impl BlitContextPool {
         }
     }
 
-    /// Drops the config from `compatibility` if the host has configless contexts, which are compatible with every pbuffer.
+    /// Drops the config from `compatibility` if the host has configless contexts, which are compatible with every
+    /// pbuffer.
     fn without_config_if_possible(&self, compatibility: Compatibility) -> Compatibility {
         if self.has_configless_contexts {
             Compatibility { config: ConfigHandle::NONE, ..compatibility }
@@ -99,7 +100,8 @@ impl BlitContextPool {
         Some(blit_context)
     }
 
-    /// Takes a blit context for the caller to keep. `pbuffer` is any live pbuffer that is compatible with `compatibility`.
+    /// Takes a blit context for the caller to keep. `pbuffer` is any live pbuffer that is compatible with
+    /// `compatibility`.
     pub fn take(&self, compatibility: Compatibility, pbuffer: SurfaceHandle) -> Result<BlitContext> {
         // Running an empty job leaves a context in the pool that has not been lost to a GPU reset.
         self.run(compatibility, pbuffer, pbuffer, |_| Ok(()))?;

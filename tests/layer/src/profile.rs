@@ -43,8 +43,8 @@ pub struct Plane {
 #[derive(Clone, Debug)]
 pub struct Profile {
     pub surface_support: SurfaceSupport,
-    /// If set, this replaces `surface_support` for the surfaces that are created after their instance has destroyed one. So
-    /// vkegl's probe surface and its real windows get different capabilities.
+    /// If set, this replaces `surface_support` for the surfaces that are created after their instance has destroyed
+    /// one. So vkegl's probe surface and its real windows get different capabilities.
     pub surface_support_after_probe: Option<SurfaceSupport>,
     /// Which of `OPTIONAL_INSTANCE_EXTENSIONS` and `OPTIONAL_DEVICE_EXTENSIONS` the device has.
     pub extensions: Vec<&'static CStr>,

@@ -60,7 +60,8 @@ fn find_cycle(graph: &Graph) -> Option<String> {
     Some(format!("a cycle: {}", steps.join("; ")))
 }
 
-/// Searches depth first from the last node of `path_so_far`. A cycle is returned with its first node repeated at the end.
+/// Searches depth first from the last node of `path_so_far`. A cycle is returned with its first node repeated at the
+/// end.
 fn cycle_from<'a>(
     graph: &'a Graph,
     path_so_far: &mut Vec<&'a ModulePath>,

@@ -94,8 +94,8 @@ fn a_cancelled_thread_can_be_joined_and_leaves_its_context_and_window_usable() {
 #[test]
 fn exit_under_the_apps_grab_has_one_deadline_for_all_windows() {
     const WINDOWS: usize = 40;
-    /// `exit` counts as hung after this many seconds. It should take three at most, and would take `WINDOWS` if it waited
-    /// for each window.
+    /// `exit` counts as hung after this many seconds. It should take three at most, and would take `WINDOWS` if it
+    /// waited for each window.
     const HUNG_AFTER: u32 = 30;
     static DISPLAY: OnceLock<Handle> = OnceLock::new();
     static SURFACES: OnceLock<[Handle; WINDOWS]> = OnceLock::new();
@@ -104,7 +104,8 @@ fn exit_under_the_apps_grab_has_one_deadline_for_all_windows() {
             ok(eglDestroySurface(*DISPLAY.get().unwrap(), surface));
         }
     }
-    // vkegl renews its handler at each window's first swap, so the app's runs after it in one setup and before it in the other.
+    // vkegl renews its handler at each window's first swap, so the app's runs after it in one setup and before it in
+    // the other.
     for (setup, registers_last) in drop_in_and_vendor(Platform::Xlib).into_iter().zip([true, false]) {
         setup.validation(false).exits_with(&[42]).run(|| -> () {
             let app = App::new(64, 48);

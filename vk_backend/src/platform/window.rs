@@ -163,7 +163,8 @@ pub trait Window: Send + Sync {
     /// Called before a present that changes the description of the window's colours.
     fn before_image_description_change(&self) {}
 
-    /// Requests a `PresentFeedback` for the next present. This and `take_feedback` are for `TimestampSource::Compositor`.
+    /// Requests a `PresentFeedback` for the next present. This and `take_feedback` are for
+    /// `TimestampSource::Compositor`.
     fn request_feedback(&self, _id: u64) {}
 
     fn take_feedback(&self) -> Vec<PresentFeedback> {

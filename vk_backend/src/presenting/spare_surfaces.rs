@@ -1,8 +1,8 @@
 //! A window's earlier `VkSurfaceKHR`s, kept for reuse on Wayland (`Quirk::WAYLAND_SURFACES_LEAK`).
 //!
-//! SwiftShader needs another surface for each swapchain, and on Wayland it leaks a `wl_registry` for each surface that it
-//! makes. But a reused surface collects buffer-release events until it is destroyed, so now and then all are dropped.
-//! On X11 none is kept, because there a reused surface shows wrong frames after a resize.
+//! SwiftShader needs another surface for each swapchain, and on Wayland it leaks a `wl_registry` for each surface that
+//! it makes. But a reused surface collects buffer-release events until it is destroyed, so now and then all are
+//! dropped. On X11 none is kept, because there a reused surface shows wrong frames after a resize.
 
 use crate::vulkan::surface::Surface;
 use std::sync::Arc;

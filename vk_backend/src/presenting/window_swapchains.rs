@@ -102,8 +102,8 @@ impl WindowSwapchains {
         let old = self.current.take();
         let is_attached = self.limit.present_mechanism == PresentMechanism::Attached;
         if old.is_some() && is_attached {
-            // This blocks while the compositor is not responding. Acquiring from a new swapchain never blocks, so nothing
-            // else would throttle an app that keeps resizing.
+            // This blocks while the compositor is not responding. Acquiring from a new swapchain never blocks, so
+            // nothing else would throttle an app that keeps resizing.
             self.window.round_trip();
         }
         let is_passed_on = !self.device.leaks_retired_swapchains;

@@ -194,8 +194,8 @@ impl Device {
         Owned { device: self.clone(), raw }
     }
 
-    /// Allocates from a memory type that has the `needed` flags, preferring one that also has the `preferred` flags. `info`
-    /// supplies the `pNext` chain, if any.
+    /// Allocates from a memory type that has the `needed` flags, preferring one that also has the `preferred` flags.
+    /// `info` supplies the `pNext` chain, if any.
     pub fn allocate(
         self: &Arc<Self>,
         info: vk::MemoryAllocateInfo,

@@ -23,8 +23,8 @@ pub(super) fn servers_gpu(
 fn device_number(connection: &XCBConnection, root: xproto::Window) -> Option<rustix::fs::Dev> {
     const ANY_PROVIDER: u32 = 0;
     let node = connection.dri3_open(root, ANY_PROVIDER).ok()?.reply().ok()?.device_fd;
-    // This uses libc, because Mesa's DRM shims intercept neither rustix's direct system calls nor the standard library's
-    // `statx`.
+    // This uses libc, because Mesa's DRM shims intercept neither rustix's direct system calls nor the standard
+    // library's `statx`.
     // SAFETY: the file is open, and `status` is plain data that is valid for the call to write to.
     unsafe {
         let mut status = std::mem::zeroed::<libc::stat>();
