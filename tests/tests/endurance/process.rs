@@ -179,7 +179,7 @@ fn a_first_window_from_a_late_exit_handler_is_refused_under_a_vulkan_layer() {
         // SAFETY: the call has no precondition.
         unsafe { libc::_exit(42) };
     }
-    setup(Platform::Xlib).env("MALLOC_PERTURB_", "165").exits_with(&[42]).run(|| {
+    setup(Platform::Xlib).mesa(Mesa::newest()).env("MALLOC_PERTURB_", "165").exits_with(&[42]).run(|| {
         // SAFETY: the handler is a function of this program.
         unsafe { libc::atexit(create_surface) };
         let desktop = Box::leak(Box::new(Desktop::connect()));

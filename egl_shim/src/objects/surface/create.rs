@@ -94,7 +94,10 @@ pub unsafe fn window(
         protection: options.protection,
         frame_dump: frame_dump().filter(|_| !options.protection.is_on()),
     };
-    session.host.set_up_compiler();
+    // During `exit` no device is made in the background, and LLVM would hang if it were set up after its destructors.
+    if app_process::exit::may_use_vulkan() {
+        session.host.set_up_compiler();
+    }
     let presenter = Presenter::new(backend, native.clone(), window_options, size)?;
     let facts = WindowFacts {
         config: config.attributes.clone(),
