@@ -240,6 +240,10 @@ quirks! {
         "It lists `VK_GOOGLE_surfaceless_query`, and crashes on a null surface",
         "Uses a probe surface";
 
+    DEVICE_LIST_IS_UNLOCKED for ANY, "The Vulkan loader 1.3.239, and reported in 1.4.341",
+        "Creating a swapchain or a device reads freed memory if another thread is destroying any device",
+        "Takes a lock around those calls. The app's own Vulkan calls do not take it.";
+
     HEADLESS_SURFACE_CRASHES for Drivers::MESA_VULKAN_BEFORE_24, "Mesa, before 24",
         "The loader hands it another driver's headless surface, which crashes it",
         "Passes it over for headless windows";

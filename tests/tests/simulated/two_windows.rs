@@ -1,4 +1,4 @@
-//! A window whose Vulkan call blocks does not hold up a window on another thread.
+//! Which Vulkan calls for one window hold up a window on another thread.
 
 use crate::layer::*;
 use vkegl_tests::*;
@@ -38,4 +38,29 @@ fn a_blocked_present_or_resize_stalls_no_other_window() {
             }
         });
     }
+}
+
+/// The Vulkan loader searches all of the process's devices to create a swapchain, and crashes on one that is half
+/// destroyed.
+#[test]
+fn no_swapchain_is_created_while_another_thread_destroys_a_device() {
+    recorded_on(Platform::Xlib).run(|| {
+        let ending = App::new(64, 48);
+        ending.show_pattern(0);
+        let app = App::new(64, 48);
+        app.show_pattern(0);
+        (control().slow_down)(ash::vk::ObjectType::DEVICE, std::time::Duration::from_secs(1));
+        let dpy = ending.dpy;
+        std::thread::scope(|scope| {
+            scope.spawn(|| ok(eglTerminate(dpy)));
+            eventually(|| {
+                (record().slow_calls_under_way > 0).then_some(()).ok_or("no device is ending".to_owned())
+            });
+            app.window.resize(80, 60);
+            draw_pattern(80, 60, 1);
+            app.swap();
+            assert_eq!(record().slow_calls_under_way, 0);
+        });
+        app.window.expect(&Picture::pattern(80, 60, 1));
+    });
 }

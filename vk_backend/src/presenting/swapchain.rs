@@ -5,6 +5,7 @@ use crate::base::error::{Error, FromCall, Result};
 use crate::choice::{SwapchainParameters, is_shared_present_mode};
 use crate::vulkan::commands::ImageState;
 use crate::vulkan::device::{Device, Owned};
+use crate::vulkan::loader_lock;
 use crate::vulkan::surface::{MODES, Surface};
 use crate::vulkan::sync::{Fence, Semaphore};
 use ash::vk;
@@ -114,6 +115,7 @@ impl Swapchain {
         let _blocked = app_process::block_signals();
         // SAFETY: the structure outlives the call, and its values come from the surface's own answers.
         let (raw, images) = unsafe {
+            let _lock = loader_lock::for_creation();
             let raw =
                 device.adopt(device.swapchain.create_swapchain(&info, None).of("vkCreateSwapchainKHR")?);
             let images = device.swapchain.get_swapchain_images(raw.raw).of("vkGetSwapchainImagesKHR")?;

@@ -3,6 +3,7 @@
 use super::adapter::Adapter;
 use super::export::{self, SharedImage};
 use super::instance::Instance;
+use super::loader_lock;
 use crate::base::error::{Error, ErrorKind, FromCall, Result};
 use app_process::{GuardedVulkan, exit_handler};
 use ash::android::external_memory_android_hardware_buffer as hardware_buffer;
@@ -120,6 +121,7 @@ impl Device {
 
         let vulkan = &instance.raw;
         let _blocked = app_process::block_signals();
+        let _lock = loader_lock::for_creation();
         // SAFETY: the structures outlive the calls, and each queue is asked for as it was created.
         let (raw, queues, memory) = unsafe {
             let raw = vulkan.create_device(adapter.raw, &info, None).of("vkCreateDevice")?;
@@ -248,6 +250,7 @@ impl Queue {
 impl Drop for Device {
     fn drop(&mut self) {
         if self.instance.may_destroy_objects() {
+            let _lock = loader_lock::for_destruction();
             // SAFETY: every object holds the device and waits for its own work, so no object or work is left.
             unsafe { self.raw.destroy_device(None) };
         }

@@ -1,6 +1,6 @@
 //! The Vulkan loader, and an instance for one window system.
 
-use super::driver_files;
+use super::{driver_files, loader_lock};
 use app_process::{GuardedVulkan, ProcessId, exit, exit_handler};
 use ash::{ext, google, khr, vk};
 use config_gen::{Drivers, NoPresentation, Quirk};
@@ -136,6 +136,7 @@ impl Instance {
 impl Drop for Instance {
     fn drop(&mut self) {
         if self.may_destroy_objects() {
+            let _lock = loader_lock::for_destruction();
             // SAFETY: every device and surface holds the instance, so none is left.
             unsafe { self.raw.destroy_instance(None) };
         }

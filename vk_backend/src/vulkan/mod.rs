@@ -9,5 +9,6 @@ mod driver_files;
 pub mod drm_card;
 pub mod export;
 pub mod instance;
+pub mod loader_lock;
 pub mod surface;
 pub mod sync;
