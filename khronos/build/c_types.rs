@@ -5,6 +5,9 @@ pub fn to_rust(c_type: &str) -> Option<String> {
     if c_type == "const struct AHardwareBuffer *" {
         return Some("HardwareBuffer".into());
     }
+    if c_type == "Display *" {
+        return Some("NativeDisplay".into());
+    }
     if ["const void *const*", "const void **"].contains(&c_type) {
         return Some("*const *const c_void".into());
     }
@@ -26,13 +29,13 @@ fn plain(c_type: &str) -> Option<&'static str> {
     let rust_type = match c_type {
         "void" => "()",
         "char" | "GLchar" => "c_char",
-        "int" | "BOOL" | "GLfixed" | "GLint" | "GLsizei" => "i32",
+        "int" | "int32_t" | "Bool" | "Status" | "BOOL" | "GLfixed" | "GLint" | "GLsizei" => "i32",
         "GLshort" => "i16",
-        "GLint64" => "i64",
+        "int64_t" | "GLint64" => "i64",
         "GLintptr" | "GLsizeiptr" => "isize",
-        "GLfloat" => "f32",
+        "float" | "GLfloat" => "f32",
         "GLdouble" => "f64",
-        "unsigned" | "UINT" | "GLbitfield" | "GLenum" | "GLuint" => "u32",
+        "unsigned" | "unsigned int" | "UINT" | "GLbitfield" | "GLenum" | "GLuint" => "u32",
         "GLboolean" | "GLubyte" => "u8",
         "EGLTime" | "EGLTimeKHR" | "EGLuint64KHR" | "GLuint64" => "u64",
         "EGLnsecsANDROID" => "i64",
@@ -56,6 +59,12 @@ fn plain(c_type: &str) -> Option<&'static str> {
         "EGLOutputPortEXT" => "PortHandle",
         "EGLSurface" => "SurfaceHandle",
         "EGLSync" | "EGLSyncKHR" => "SyncHandle",
+        "GLXContext" | "const GLXContext" => "GlxContext",
+        "GLXFBConfig" | "GLXFBConfigSGIX" => "GlxConfig",
+        "GLXContextID" | "GLXDrawable" | "GLXPbuffer" | "GLXPbufferSGIX" | "GLXPixmap" | "GLXWindow" => "Xid",
+        "Font" | "Pixmap" | "Window" => "Xid",
+        "unsigned long" => "std::ffi::c_ulong",
+        "XVisualInfo" => "XVisualInfo",
         "HDC" => "DeviceContext",
         "HGLRC" => "WglContext",
         "HPBUFFERARB" => "WglPbuffer",

@@ -20,17 +20,21 @@ fn main() {
 
     let egl = Registry::read(&[khronos_api::EGL_XML, include_bytes!("../additions.xml")]);
     let gl = Registry::read(&[khronos_api::GL_XML, include_bytes!("../gl_additions.xml")]);
+    let glx = Registry::read(&[khronos_api::GLX_XML]);
     let wgl = Registry::read(&[khronos_api::WGL_XML]);
 
     write("egl.rs", &source::tokens::<i32>(&egl, "EGL_"));
     write("gl.rs", &source::tokens::<u32>(&gl, "GL_"));
     write("gl_aliases.rs", &source::aliases(&gl));
+    write("glx.rs", &source::tokens::<i32>(&glx, "GLX_"));
+    write("glx_signatures.rs", &(source::signatures(&glx) + &source::visit_all(&glx)));
     write("wgl.rs", &source::tokens::<i32>(&wgl, "WGL_"));
     write("signatures.rs", &source::signatures(&egl));
     write("wrappers.rs", &wrappers::source(&gl, include_str!("../framebuffer_functions.txt")));
 
     let tables = [
         source::table("SelftestFunctions", &[&egl, &gl], include_str!("../host_functions/selftest.txt")),
+        source::table("SelftestGlxFunctions", &[&glx], include_str!("../host_functions/selftest_glx.txt")),
         source::table("EglFunctions", &[&egl], include_str!("../host_functions/egl.txt")),
         source::table("GlFunctions", &[&gl], include_str!("../host_functions/gl.txt")),
         source::table("WglFunctions", &[&wgl], include_str!("../host_functions/wgl.txt")),

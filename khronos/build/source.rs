@@ -105,6 +105,13 @@ impl Signature for {name} {{
     source
 }
 
+/// A function that shows each function's `Signature` to a `Visitor`.
+pub fn visit_all(registry: &Registry) -> String {
+    let visits: String =
+        registry.functions.keys().map(|name| format!("    visitor.visit::<{name}>();\n")).collect();
+    format!("pub fn visit_all(visitor: &mut impl Visitor) {{\n{visits}}}\n")
+}
+
 /// A structure with a method for each function in `list`, which is a file of `host_functions`.
 pub fn table(table: &str, registries: &[&Registry], list: &str) -> String {
     let mut fields = String::new();

@@ -52,15 +52,15 @@ impl FunctionAddress {
     }
 }
 
-/// The name and types of one EGL function, from the registry. Generic code uses this trait to forward any call.
+/// The name and types of one EGL or GLX function, from the registry. Generic code uses this trait to forward any call.
 pub trait Signature: Sized + 'static {
     const NAME: &CStr;
-    /// An index that is unique to this function, and less than `signatures::COUNT`.
+    /// An index that is unique to this function, and less than the `COUNT` of its module.
     const NUMBER: usize;
     /// The function's arguments, as a tuple.
     type Arguments: Copy;
     /// The type of the first argument, or `()` if the function takes none.
-    type First;
+    type First: 'static;
     type Output;
     type Pointer;
 
@@ -81,4 +81,9 @@ pub trait Relay<S: Signature> {
     /// # Safety
     /// The arguments must be as the function's specification says.
     unsafe fn receive(arguments: S::Arguments) -> S::Output;
+}
+
+/// Generic code that is run for each function of an API.
+pub trait Visitor {
+    fn visit<S: Signature<Output: Default>>(&mut self);
 }

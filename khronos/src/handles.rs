@@ -106,7 +106,11 @@ handles! {
     NativePixmap,
     /// Android's `AHardwareBuffer *`
     HardwareBuffer,
-    /// libglvnd's `__EGLvendorInfo *`
+    /// `GLXContext`
+    GlxContext,
+    /// `GLXFBConfig`
+    GlxConfig,
+    /// libglvnd's `__EGLvendorInfo *` or `__GLXvendorInfo *`
     VendorHandle,
     /// Windows' `HDC`
     DeviceContext,

@@ -1,14 +1,16 @@
-//! The tokens, handles and function signatures of EGL, GL and WGL. The build script takes the tokens and signatures
-//! from the Khronos registry.
+//! The tokens, handles and function signatures of EGL, GLX, GL and WGL. The build script takes the tokens and
+//! signatures from the Khronos registry.
 
 pub mod wrappers;
 
 mod function;
 mod handles;
+mod xlib;
 
-pub use function::{DebugCallback, FunctionAddress, GetBlob, Relay, SetBlob, Signature};
+pub use function::{DebugCallback, FunctionAddress, GetBlob, Relay, SetBlob, Signature, Visitor};
 pub use handles::*;
 pub use khronos_egl::{Boolean, FALSE, Int, TRUE};
+pub use xlib::{XVisualInfo, Xid};
 
 /// `EGLAttrib`, which is signed. The `khronos-egl` crate defines it as unsigned.
 pub type Attrib = isize;
@@ -22,6 +24,23 @@ pub mod egl {
 /// The tokens of OpenGL and OpenGL ES, without their prefix.
 pub mod gl {
     include!(concat!(env!("OUT_DIR"), "/gl.rs"));
+}
+
+/// GLX's tokens, without their prefix.
+pub mod glx {
+    include!(concat!(env!("OUT_DIR"), "/glx.rs"));
+
+    /// The registry has this as an unsigned number, but attribute lists are signed.
+    pub const DONT_CARE: i32 = -1;
+}
+
+/// One type for each GLX function, named after it, that implements [`Signature`].
+#[allow(non_camel_case_types, clippy::unused_unit)]
+pub mod glx_signatures {
+    use crate::*;
+    use std::ffi::{CStr, c_char, c_void};
+
+    include!(concat!(env!("OUT_DIR"), "/glx_signatures.rs"));
 }
 
 /// WGL's tokens, without their prefix.
