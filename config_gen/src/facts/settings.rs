@@ -146,6 +146,9 @@ pub struct Settings {
 /// An internal variable that names an existing file, to which the library appends each presented image.
 pub const FRAME_DUMP_VARIABLE: &str = "__VKEGL_FRAME_DUMP";
 
+/// An internal variable with the user's own `__GLX_VENDOR_LIBRARY_NAME`, which `vkegl run` has replaced.
+pub const SYSTEM_GLX_VARIABLE: &str = "__VKEGL_SYSTEM_GLX";
+
 /// One `VKEGL_*` variable, and the flag that sets it.
 pub struct Variable {
     pub name: &'static str,

@@ -59,6 +59,12 @@ impl From<gl_host::Error> for Error {
     }
 }
 
+impl From<Error> for gl_host::Error {
+    fn from(error: Error) -> Self {
+        Self { code: error.code, cause: error.cause }
+    }
+}
+
 impl From<vk_backend::Error> for Error {
     fn from(error: vk_backend::Error) -> Self {
         let code = match error.kind {

@@ -2,10 +2,11 @@
 
 use super::surfaces;
 use crate::base::error::{Error, Result};
+use crate::base::handles::HandleRange;
 use crate::base::settings::settings;
 use crate::gl_calls::choice::Functions;
 use crate::objects::blob_cache::BlobCache;
-use crate::objects::display::Display;
+use crate::objects::display::{Display, DisplayKey};
 use crate::objects::output::Outputs;
 use crate::objects::session::{self, Session, discover};
 use crate::objects::surface::state::Surface;
@@ -15,7 +16,7 @@ use crate::system::platform::Connected;
 use config_gen::settings::TransportSetting;
 use config_gen::{DisplayCapabilities, Feature, NoPresentation, Platform, ProbeResults, ServerGpu};
 use gl_host::{ForwardedDisplay, Selection};
-use khronos::{DisplayHandle, egl};
+use khronos::{ConfigHandle, DeviceHandle, DisplayHandle, Handle, egl};
 use parking_lot::Mutex;
 use vk_backend::platform::WindowSystem;
 
@@ -25,7 +26,8 @@ pub fn initialize(handle: DisplayHandle) -> Result<[i32; 2]> {
         return forwarded.initialize().map_err(Error::from);
     }
     let display = Display::find(handle)?;
-    display.initialize(|| open_session(display)).map_err(|error| error.with_code(egl::NOT_INITIALIZED))?;
+    let open = || open_session(display.request, display.handle(), display.config_handles);
+    display.initialize(open).map_err(|error| error.with_code(egl::NOT_INITIALIZED))?;
     Ok([1, 5])
 }
 
@@ -51,10 +53,10 @@ pub(super) fn servers_gpu(system: Option<&dyn WindowSystem>) -> ServerGpu {
 }
 
 /// Starts the host that should render for a display.
-pub(super) fn select_host(display: &Display, server: &ServerGpu) -> Result<Selection> {
+pub(super) fn select_host(device: Option<DeviceHandle>, server: &ServerGpu) -> Result<Selection> {
     // A host may print a warning about the way in which we start it, and standard error may be a closed pipe.
     app_process::block_sigpipe();
-    let selection = match (display.request.device, &settings().gpu) {
+    let selection = match (device, &settings().gpu) {
         (Some(device), _) => Selection::on_device(hosts::owner_of(device)?, device)?,
         (None, Some(wanted)) => Selection::named(hosts::chosen()?, wanted)?,
         (None, None) => gl_host::select(hosts::chosen()?, server)?,
@@ -63,13 +65,17 @@ pub(super) fn select_host(display: &Display, server: &ServerGpu) -> Result<Selec
     Ok(selection)
 }
 
-fn open_session(display: &Display) -> Result<Session> {
-    let Connected { platform, system } = display.request.native.connect()?;
+pub fn open_session(
+    request: DisplayKey,
+    display: DisplayHandle,
+    config_handles: HandleRange<ConfigHandle>,
+) -> Result<Session> {
+    let Connected { platform, system } = request.native.connect()?;
     let server = servers_gpu(system.as_deref());
-    let Selection { display: host, reason: host_reason } = match select_host(display, &server) {
+    let Selection { display: host, reason: host_reason } = match select_host(request.device, &server) {
         Ok(selection) => selection,
-        // No warning is logged, because programs try one device after another.
-        Err(error) if display.request.device.is_some() => return Err(error),
+        // No warning is logged, because programs try one device after another, and GLX gives its own.
+        Err(error) if request.device.is_some() || display.is_none() => return Err(error),
         Err(error) => {
             log::warn!("eglInitialize gives EGL_NOT_INITIALIZED: {}", error.cause);
             return Err(error);
@@ -78,7 +84,9 @@ fn open_session(display: &Display) -> Result<Session> {
     // Vulkan must not start while the host is starting. Mesa's drivers set up their shared LLVM with no lock
     // (`Quirk::LLVM_SET_UP_IS_UNLOCKED`), and NVIDIA's Vulkan driver initialises through its EGL.
     let backend = discover(system.as_deref(), Some(&host));
-    if let Err(why) = &backend {
+    if let Err(why) = &backend
+        && !display.is_none()
+    {
         log_lack_of_windows(platform, why);
     }
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
@@ -111,8 +119,8 @@ fn open_session(display: &Display) -> Result<Session> {
         _ => Vec::new(),
     };
     Ok(Session {
-        display: display.handle(),
-        config_handles: display.config_handles,
+        display,
+        config_handles,
         platform,
         outputs: Outputs::new(displays, &display_capabilities),
         display_capabilities,

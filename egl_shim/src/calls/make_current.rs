@@ -9,6 +9,7 @@ use crate::gl_calls::install::install_with;
 use crate::objects::context::Context;
 use crate::objects::current::{Current, Handles};
 use crate::objects::display::Display;
+use crate::objects::session::FrontEnd;
 use crate::objects::surface::state::Surface;
 use crate::objects::thread::Thread;
 use gl_host::{ForwardedDisplay, Requester};
@@ -20,7 +21,10 @@ pub fn make_current(thread: &Thread, display: DisplayHandle, handles: Handles) -
         if forwarded.is_none() {
             Display::look_up(display)?;
         }
-        return release::release(thread);
+        return if thread.belongs_to_glx() { Ok(()) } else { release::release(thread) };
+    }
+    if thread.belongs_to_glx() {
+        return Err(error!(egl::BAD_ACCESS, "GLX has a context current on this thread"));
     }
     if let Some(forwarded) = forwarded {
         return bind_forwarded(thread, forwarded, handles);
@@ -29,9 +33,6 @@ pub fn make_current(thread: &Thread, display: DisplayHandle, handles: Handles) -
         return resume(thread);
     }
     let new = look_up(Display::find(display)?, handles)?;
-    if thread.current().is_some_and(|current| current.handles() == handles) {
-        return Ok(());
-    }
     bind(thread, new)
 }
 
@@ -68,7 +69,10 @@ fn look_up(display: &Display, handles: Handles) -> Result<Current> {
     Ok(new)
 }
 
-fn bind(thread: &Thread, new: Current) -> Result<()> {
+pub fn bind(thread: &Thread, new: Current) -> Result<()> {
+    if thread.current().is_some_and(|current| current.handles() == new.handles()) {
+        return Ok(());
+    }
     if let Err(error) = switch_host(thread, &new) {
         new.release_claims(thread.current.borrow().as_ref(), thread.id());
         return Err(error);
@@ -85,7 +89,7 @@ fn switch_host(thread: &Thread, new: &Current) -> Result<()> {
     if let Some(old) = thread.current() {
         flush::flush_or_log(&old);
     }
-    install_with(Functions::of(new.context.host.driver), || {
+    install_with(Functions::of(new.context.host.driver), new.context.session.front_end(), || {
         // A context's first binding to a surface sets its viewport, so the size is worth a round trip to the server.
         let ask = if new.context.host.had_surface() { SizeQuery::UnlessRemote } else { SizeQuery::Always };
         for surface in new.surfaces() {
@@ -103,7 +107,7 @@ fn switch_host(thread: &Thread, new: &Current) -> Result<()> {
 fn bind_forwarded(thread: &Thread, display: &'static ForwardedDisplay, handles: Handles) -> Result<()> {
     let requester = if app_process::is_nested() { Requester::VulkanDriver } else { display.requester };
     release::unbind_app_context(thread, requester, || {
-        install_with(Functions::unwrapped(display.host), || {
+        install_with(Functions::unwrapped(display.host), FrontEnd::Egl, || {
             // SAFETY: the caller has these handles from the host, which checks them.
             let bound = unsafe { display.make_current(handles.draw, handles.read, handles.context) };
             bound.map_err(Error::from)
@@ -123,8 +127,10 @@ fn resume(thread: &Thread) -> Result<()> {
     if let Some(suspended) = thread.suspended.get()
         && let Some(current) = &*thread.current.borrow()
     {
-        // SAFETY: `current` has kept the context and its buffers alive.
-        install_with(Functions::of(current.context.host.driver), || Ok(unsafe { suspended.resume() }?))?;
+        install_with(Functions::of(current.context.host.driver), FrontEnd::Egl, || {
+            // SAFETY: `current` has kept the context and its buffers alive.
+            Ok(unsafe { suspended.resume() }?)
+        })?;
         thread.suspended.set(None);
         thread.forwarded.set(None);
     }

@@ -58,7 +58,7 @@ pub(super) fn unbind_app_context(
 }
 
 /// `eglMakeCurrent` with no context.
-pub(super) fn release(thread: &Thread) -> Result<()> {
+pub fn release(thread: &Thread) -> Result<()> {
     let may_be_driver = thread.forwarded.get().is_some() || app_process::is_nested();
     let requester = if may_be_driver { Requester::VulkanDriver } else { Requester::App };
     unbind_app_context(thread, requester, || {
@@ -72,6 +72,10 @@ pub(super) fn release(thread: &Thread) -> Result<()> {
 /// `eglReleaseThread`. A Vulkan driver calls it when the driver is unloaded, and that must not release the app's
 /// context.
 pub fn release_thread(thread: &Thread) -> Result<Boolean> {
+    if thread.belongs_to_glx() {
+        reset_api_and_label(thread);
+        return Ok(khronos::TRUE);
+    }
     if !caller::is_vulkan() {
         release_apps_thread(thread)?;
         return Ok(khronos::TRUE);
@@ -92,12 +96,16 @@ pub fn release_thread(thread: &Thread) -> Result<Boolean> {
     Ok(khronos::TRUE)
 }
 
-fn release_apps_thread(thread: &Thread) -> Result<()> {
-    release(thread)?;
-    replace_current(thread, None);
+fn reset_api_and_label(thread: &Thread) {
     thread.api.set(Api::Es);
     thread.displaced_api.set(None);
     thread.label.set(Label::NONE);
+}
+
+fn release_apps_thread(thread: &Thread) -> Result<()> {
+    release(thread)?;
+    replace_current(thread, None);
+    reset_api_and_label(thread);
     for host in gl_host::loaded_hosts() {
         // SAFETY: the call takes nothing, and no context of the host is current.
         unsafe { host.egl.eglReleaseThread() };

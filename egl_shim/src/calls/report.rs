@@ -33,7 +33,9 @@ pub fn of_display(display: &Display) -> Value {
 
 fn of_session(session: &Session) -> Value {
     let host = Ok((&session.host, &*session.host_reason));
-    let probe = |_: &_, _: &_, sync| session.check_shared_path(&*session.backend_for_window()?, sync);
+    let probe = |_: &_, _: &_, sync| {
+        session.check_shared_path(&*session.backend_for_window(session.system.as_deref())?, sync)
+    };
     let mut report = describe(session.platform, host, &session.backend, probe);
     report["initialized"] = true.into();
     report["configs"] = session.display_capabilities.configs.iter().map(of_config).collect();
@@ -46,7 +48,7 @@ fn of_session(session: &Session) -> Value {
 fn of_failure(display: &Display) -> Value {
     let connected = display.request.native.connect();
     let system = connected.as_ref().ok().and_then(|connected| connected.system.as_deref());
-    let host = initialize::select_host(display, &initialize::servers_gpu(system));
+    let host = initialize::select_host(display.request.device, &initialize::servers_gpu(system));
     let host_display = host.as_ref().ok().map(|host| &*host.display);
     let backend = match &connected {
         Ok(_) => discover(system, host_display),

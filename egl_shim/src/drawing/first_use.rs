@@ -1,10 +1,10 @@
 //! The work that is done before the first GL call that draws to or reads framebuffer 0 after its dirty bit was set.
 
-use super::{front, resize};
+use super::{front, resize, siblings, swap};
 use crate::base::error::Result;
 use crate::objects::current::Current;
 use crate::objects::dirty_bits::{DirtyBit, DirtyBits};
-use crate::objects::surface::options::Kind;
+use crate::objects::surface::frame::RenderBuffer;
 use gl_host::{BindingPoint, DefaultFramebuffer};
 
 pub fn before_use(
@@ -17,9 +17,13 @@ pub fn before_use(
     let Some(surface) = current.surface(side) else { return Ok(()) };
     let mut has_copies = false;
     if let Some(mut state) = surface.lock_if_linked()
-        && surface.kind == Kind::Window
+        && surface.may_have_front_buffer()
     {
+        swap::swap_if_requested(current, surface, &mut state)?;
         resize::fix_size(surface, &mut state)?;
+        if state.frame.render_buffer() == RenderBuffer::Back {
+            siblings::before_use(surface, &mut state, side)?;
+        }
         front::before_use(current, surface, &mut state, side)?;
         has_copies = state.front.is_some();
     }

@@ -1,10 +1,12 @@
 //! Shows what has been drawn straight to a front buffer or a pixmap, and waits for frames to arrive.
 
-use super::{front, swap};
+use super::{front, siblings, swap};
 use crate::base::error::Result;
 use crate::objects::current::Current;
+use crate::objects::dirty_bits::DirtyBits;
 use crate::objects::surface::frame::{RenderBuffer, SizeState};
 use crate::objects::surface::options::Kind;
+use crate::objects::thread;
 
 /// Shows what has been drawn to the draw surface's front buffer or pixmap. The caller has flushed or finished the host.
 #[inline]
@@ -14,9 +16,15 @@ pub fn flush(current: &Current) -> Result<()> {
     if surface.kind == Kind::Pixmap {
         state.store_pixmap()
     } else if state.frame.render_buffer() == RenderBuffer::Back {
+        if surface.shared_window.is_some() {
+            swap::swap_if_requested(current, surface, &mut state)?;
+            siblings::after_flush(surface, &mut state)?;
+            // The app may now let another thread draw to the window, which the next use has to look for.
+            thread::dirty_bits(DirtyBits::start_frame);
+        }
         front::present_front_buffer(current, surface, &mut state)
     } else if state.frame.size_state == SizeState::Fixed && state.window().is_some() {
-        swap::post(current, surface, &mut state, &[], RenderBuffer::Front)
+        swap::post(Some(current), surface, &mut state, &[], RenderBuffer::Front)
     } else {
         // Nothing has used framebuffer 0 since the last flush.
         Ok(())

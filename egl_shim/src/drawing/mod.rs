@@ -1,7 +1,9 @@
 //! What happens to a surface between one frame and the next. EGL calls and GL calls both come here.
 
+pub mod accumulation;
 pub mod first_use;
 pub mod flush;
-mod front;
+pub mod front;
 pub mod resize;
+mod siblings;
 pub mod swap;

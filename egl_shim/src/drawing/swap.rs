@@ -1,7 +1,7 @@
-//! `eglSwapBuffers`.
+//! `eglSwapBuffers` and `glXSwapBuffers`.
 
-use super::front;
 use super::resize::{self, SizeQuery};
+use super::{front, siblings};
 use crate::base::error::{Result, error};
 use crate::objects::current::Current;
 use crate::objects::dirty_bits::DirtyBits;
@@ -28,15 +28,47 @@ pub fn swap(surface: &Arc<Surface>, rects: &[[i32; 4]]) -> Result<()> {
         // SAFETY: a context is current.
         unsafe { current.gl().glFlush() };
     }
+    swap_flushed(Some(&current), surface, &mut state, rects)
+}
+
+/// Swaps a surface that is not this thread's draw surface, as GLX allows. If a window is current on another thread, that
+/// thread makes the swap when it next draws or flushes.
+pub fn swap_elsewhere(surface: &Arc<Surface>) -> Result<()> {
+    let mut state = surface.state.lock();
+    if !surface.claim.is_held_by_other_than(thread::id()) {
+        return swap_flushed(None, surface, &mut state, &[]);
+    }
+    if let Some(shared) = &surface.shared_window {
+        shared.lock().is_swap_requested = true;
+    }
+    Ok(())
+}
+
+/// Makes the swap that `swap_elsewhere` has left to this thread, if there is one.
+pub(super) fn swap_if_requested(current: &Current, surface: &Arc<Surface>, state: &mut State) -> Result<()> {
+    if siblings::take_swap_request(surface) {
+        swap_window(Some(current).filter(|current| current.draws_to(surface)), surface, state, &[])?;
+    }
+    Ok(())
+}
+
+/// `current` is the thread's binding, if that draws to the surface.
+fn swap_flushed(
+    current: Option<&Current>,
+    surface: &Arc<Surface>,
+    state: &mut State,
+    rects: &[[i32; 4]],
+) -> Result<()> {
     match surface.kind {
+        Kind::Pbuffer if surface.may_have_front_buffer() => front::replace_with_back(surface, state),
         Kind::Pbuffer => Ok(()),
         Kind::Pixmap => state.store_pixmap(),
-        Kind::Window => swap_window(&current, surface, &mut state, rects),
+        Kind::Window => swap_window(current, surface, state, rects),
     }
 }
 
 fn swap_window(
-    current: &Current,
+    current: Option<&Current>,
     surface: &Arc<Surface>,
     state: &mut State,
     rects: &[[i32; 4]],
@@ -47,34 +79,40 @@ fn swap_window(
         RenderBuffer::Front => RenderBuffer::Front,
         RenderBuffer::Back => state.frame.render_buffer(),
     };
-    front::discard(current, surface, state)?;
+    front::discard(surface, state)?;
+    siblings::before_swap(surface, state)?;
     post(current, surface, state, rects, target)?;
     state.frame.switch_to(next_buffer);
-    current.context.note_render_buffer(Some(next_buffer));
+    if let Some(current) = current {
+        current.context.note_render_buffer(Some(next_buffer));
+    }
     Ok(())
 }
 
 /// Sends the frame to the window, and begins the next.
 pub(super) fn post(
-    current: &Current,
+    current: Option<&Current>,
     surface: &Arc<Surface>,
     state: &mut State,
     rects: &[[i32; 4]],
     target: RenderBuffer,
 ) -> Result<()> {
-    let context = &current.context;
+    let context = current.map(|current| &current.context);
     // The size state is reset first, so that the next frame follows the window's size even if this frame fails.
     let size_state = std::mem::replace(&mut state.frame.size_state, SizeState::FollowsWindow);
     thread::dirty_bits(DirtyBits::start_frame);
 
     // A frame whose size is still `FollowsWindow` has not been drawn to, unless the host's GL calls can bypass our
     // wrappers.
-    let sees_drawing = context.session.intercepts_gl_calls();
+    let sees_drawing = surface.session.intercepts_gl_calls();
     let mut last_resize = Resize::Unchanged;
     if sees_drawing && size_state == SizeState::FollowsWindow {
         last_resize = resize::resize_to_window(surface, state, SizeQuery::Always)?;
     }
-    context.note_swap(surface);
+    if let Some(context) = context {
+        context.note_swap(surface);
+    }
+    siblings::before_present(surface);
 
     let window = attached_window(&mut state.native_target)?;
     let damage = state.frame.damage(rects, state.buffer.size());
@@ -85,7 +123,8 @@ pub(super) fn post(
         is_timed: window.collects_times,
         swap: state.frame.id(),
     };
-    let may_follow_reset = context.survives_resets() && window.is_first_frame_of(context.handle);
+    let may_follow_reset =
+        context.is_some_and(|context| context.survives_resets() && window.is_first_frame_of(context.handle));
     window.capture.present(&state.buffer, &mut window.presenter, &damage, &options, may_follow_reset)?;
     state.frame = state.frame.next(target, last_resize);
 

@@ -9,6 +9,8 @@ mod context;
 mod debug;
 mod device;
 mod display;
+#[cfg(all(unix, not(target_os = "android")))]
+mod glx;
 mod host;
 mod image;
 mod interop;

@@ -9,7 +9,7 @@ use crate::drawing::resize;
 use crate::objects::display::Display;
 use crate::objects::session::Session;
 use crate::objects::surface::create;
-use crate::objects::surface::options::Kind;
+use crate::objects::surface::options::{Kind, Options};
 use crate::objects::surface::state::Surface;
 use crate::system::platform;
 use config_gen::Config;
@@ -126,7 +126,7 @@ pub unsafe extern "system" fn eglCreatePbufferSurface(
         add_surface(display, config, Kind::Pbuffer, |session, config| {
             // SAFETY: the app's list is null or terminated.
             let list = unsafe { AttributeList::new(list) };
-            create::pbuffer(session, config, list)
+            create::pbuffer(session, config, Options::parse(session, config, Kind::Pbuffer, list)?)
         })
     })
 }

@@ -5,7 +5,8 @@ use super::choice::Functions;
 use super::lookup;
 use crate::base::error::Result;
 use crate::load_mode::LoadMode;
-use gl_host::{Dispatch, Table};
+use crate::objects::session::FrontEnd;
+use gl_host::{Dispatch, Libglvnd, Table};
 use khronos::FunctionAddress;
 use parking_lot::Mutex;
 use std::cell::Cell;
@@ -18,13 +19,17 @@ thread_local! {
 
 /// Installs the functions and runs `make_current`. If that fails, the previous functions are restored.
 #[inline]
-pub fn install_with(functions: Functions, make_current: impl FnOnce() -> Result<()>) -> Result<()> {
+pub fn install_with(
+    functions: Functions,
+    front_end: FrontEnd,
+    make_current: impl FnOnce() -> Result<()>,
+) -> Result<()> {
     let previous = INSTALLED.get();
-    install(functions)?;
+    install(functions, front_end)?;
     let result = make_current();
     if result.is_err() {
         match previous {
-            Some(previous) => install(previous)?,
+            Some(previous) => install(previous, front_end)?,
             None => uninstall(),
         }
     }
@@ -34,15 +39,25 @@ pub fn install_with(functions: Functions, make_current: impl FnOnce() -> Result<
 /// Removes the thread's functions, once no context is current.
 pub fn uninstall() {
     INSTALLED.set(None);
-    LoadMode::of_process().detach();
+    // If libglvnd has given the thread its table, libglvnd removes it too.
+    if let Some(dispatch) = Dispatch::get() {
+        dispatch.detach();
+    }
 }
 
-fn install(functions: Functions) -> Result<()> {
-    let installed = INSTALLED.get().or_else(lookup::in_libglvnds_table);
-    if installed != Some(functions)
+fn install(functions: Functions, front_end: FrontEnd) -> Result<()> {
+    if INSTALLED.get() != Some(functions)
         && let Some(dispatch) = Dispatch::get()
     {
-        LoadMode::of_process().attach(dispatch, table_of(functions, dispatch)?)?;
+        match (front_end, dispatch.owner_of_thread()) {
+            (FrontEnd::Egl, Some(Libglvnd::Egl)) if LoadMode::of_process() == LoadMode::Vendor => {
+                if INSTALLED.get().or_else(lookup::in_libglvnds_table) != Some(functions) {
+                    dispatch.replace_table(table_of(functions, dispatch)?)?;
+                }
+            }
+            (FrontEnd::Glx, Some(Libglvnd::Glx)) => dispatch.replace_table(table_of(functions, dispatch)?)?,
+            _ => dispatch.attach(table_of(functions, dispatch)?)?,
+        }
     }
     INSTALLED.set(Some(functions));
     Ok(())

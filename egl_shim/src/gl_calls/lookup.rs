@@ -2,7 +2,7 @@
 
 use super::choice::{Functions, Wrappers};
 use super::uses::{self, FramebufferAccess};
-use super::{queries, selection, state, window};
+use super::{accumulation, queries, selection, state, window};
 use gl_host::Dispatch;
 use khronos::{FunctionAddress, wrappers};
 use std::ffi::CStr;
@@ -18,7 +18,7 @@ pub(super) fn find(functions: Functions, name: &CStr) -> FunctionAddress {
         return hosts;
     }
     app_process::abort_on_unguarded_panic();
-    if let Some(wrapper) = selection::wrapper(name.to_bytes()) {
+    if let Some(wrapper) = selection::wrapper(name.to_bytes()).or(accumulation::wrapper(name.to_bytes())) {
         return FunctionAddress::of(wrapper);
     }
     if let Some((number, wrapper)) = wrappers::find::<FramebufferAccess>(name) {

@@ -1,8 +1,10 @@
 //! The GL queries about framebuffer 0. They answer as for a window, though the host has a pbuffer or the FBO of an
 //! emulated framebuffer.
 
+use super::accumulation;
 use super::context::in_host;
 use super::state::with_fbos_unbound;
+use crate::objects::surface::accumulation::Accumulation;
 use crate::objects::surface::frame::RenderBuffer;
 use crate::objects::surface::options::Kind;
 use crate::objects::surface::state::Surface;
@@ -47,15 +49,17 @@ fn has_fbo_without_alpha(side: BindingPoint) -> bool {
         && thread::current().is_some_and(|current| current.surface(side).is_some_and(has_no_alpha))
 }
 
-/// Whether the surface on this side is a back-buffered window. Always false in OpenGL ES, which has no
-/// `GL_DOUBLEBUFFER`.
-fn is_double_buffered(side: BindingPoint) -> bool {
-    let Some(current) = thread::current().filter(|current| current.context.api == Api::Desktop) else {
-        return false;
-    };
-    let window = current.surface(side).filter(|surface| surface.kind == Kind::Window);
-    let state = window.and_then(|surface| surface.lock_if_linked());
-    state.is_some_and(|state| state.frame.render_buffer() == RenderBuffer::Back)
+/// `GL_DOUBLEBUFFER` of the surface on this side, if the host's answer may be wrong. OpenGL ES has no such query.
+fn double_buffer(side: BindingPoint) -> Option<u16> {
+    let current = thread::current().filter(|current| current.context.api == Api::Desktop)?;
+    let surface = current.surface(side)?;
+    match surface.options.glx {
+        Some(buffers) => Some(buffers.is_double.into()),
+        None if surface.kind == Kind::Window => {
+            (surface.lock_if_linked()?.frame.render_buffer() == RenderBuffer::Back).then_some(1)
+        }
+        None => None,
+    }
 }
 
 /// The draw or read buffer that the app has selected, if framebuffer 0 is bound and the host may have been given the
@@ -81,9 +85,8 @@ unsafe fn get<T>(name: u32, values: *mut T, convert: fn(u16) -> T, ask: impl FnO
         gl::DRAW_FRAMEBUFFER_BINDING => bound_fbo(BindingPoint::Draw).and(Some(0)),
         gl::READ_FRAMEBUFFER_BINDING => bound_fbo(BindingPoint::Read).and(Some(0)),
         gl::ALPHA_BITS => has_fbo_without_alpha(BindingPoint::Draw).then_some(0),
-        gl::DOUBLEBUFFER => {
-            (is_double_buffered(BindingPoint::Draw) && is_zero_bound(BindingPoint::Draw)).then_some(1)
-        }
+        gl::DOUBLEBUFFER => double_buffer(BindingPoint::Draw).filter(|_| is_zero_bound(BindingPoint::Draw)),
+        gl::ACCUM_RED_BITS..=gl::ACCUM_ALPHA_BITS => accumulation::is_bound().then_some(Accumulation::BITS),
         _ => return ask(),
     };
     ask();
@@ -125,8 +128,10 @@ unsafe extern "system-unwind" fn get_parameter(target: u32, name: u32, value: *m
     // SAFETY: the app has room for the answer.
     unsafe {
         with_fbos_unbound(|| in_host(|gl| gl.glGetFramebufferParameteriv(target, name, value)));
-        if name == gl::DOUBLEBUFFER && is_double_buffered(side) && is_zero_bound(side) {
-            value.write(1);
+        if name == gl::DOUBLEBUFFER
+            && let Some(answer) = double_buffer(side).filter(|_| is_zero_bound(side))
+        {
+            value.write(answer.into());
         }
     }
 }
@@ -200,8 +205,11 @@ macro_rules! named {
             // SAFETY: the app has room for the answer.
             unsafe {
                 in_host(|gl| gl.$host_parameter(framebuffer, name, value));
-                if name == gl::DOUBLEBUFFER && framebuffer == 0 && is_double_buffered(BindingPoint::Draw) {
-                    value.write(1);
+                if name == gl::DOUBLEBUFFER
+                    && framebuffer == 0
+                    && let Some(answer) = double_buffer(BindingPoint::Draw)
+                {
+                    value.write(answer.into());
                 }
             }
         }

@@ -5,7 +5,6 @@ use super::selection::{Target, select};
 use super::state;
 use crate::drawing::first_use;
 use crate::objects::dirty_bits::{self, DirtyBit, DirtyBits};
-use crate::objects::surface::options::Kind;
 use crate::objects::thread;
 use gl_host::{BindingPoint, DefaultFramebuffer};
 use khronos::wrappers::{Effect, Wrapper};
@@ -91,9 +90,9 @@ fn before_use_of_bound(side: BindingPoint) {
     thread::dirty_bits(|dirty_bits| dirty_bits.disarm(side.into()));
     run_and_log_error("a first use of the surface", |current| {
         let Some(framebuffer) = DefaultFramebuffer::current() else { return Ok(()) };
-        let is_window = current.surface(side).is_some_and(|surface| surface.kind == Kind::Window);
-        // Only a window or an emulated framebuffer needs work from us, so other surfaces skip the query of the binding.
-        let needs_us = is_window || framebuffer.has_fbo();
+        let has_two_buffers = current.surface(side).is_some_and(|surface| surface.may_have_front_buffer());
+        // Other surfaces need no work from us, so they skip the query of the binding.
+        let needs_us = has_two_buffers || framebuffer.has_fbo();
         if needs_us && !framebuffer.is_bound(side) {
             return Ok(());
         }

@@ -6,12 +6,14 @@
 //! | The table of GL functions | We give the thread one, as libglvnd would | libglvnd does, and we may swap it |
 //! | The thread's API and last error | Ours alone | libglvnd keeps them too |
 //! | The system's other vendors | Reached only through us | libglvnd may offer them itself |
+//!
+//! A process can have both. Once libGLX has loaded vkegl, a `dlopen` of `libEGL.so.1` finds vkegl by its soname, and one
+//! of `libEGL.so` still finds libglvnd. So the table of GL functions goes by who has the thread, not by the mode.
 
 pub mod stubs;
 pub mod vendor;
 
-use crate::base::error::Result;
-use gl_host::{Dispatch, Host, Skip, Table};
+use gl_host::{Host, Skip};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum LoadMode {
@@ -23,24 +25,6 @@ impl LoadMode {
     #[inline]
     pub fn of_process() -> Self {
         if vendor::is_registered_with_libglvnd() { Self::Vendor } else { Self::DropIn }
-    }
-
-    /// Sends this thread's GL calls through a dispatch table.
-    pub fn attach(self, dispatch: &Dispatch, table: Table) -> Result<()> {
-        match self {
-            Self::DropIn => dispatch.attach(table)?,
-            Self::Vendor => dispatch.replace_table(table)?,
-        }
-        Ok(())
-    }
-
-    /// Removes the thread's dispatch table, once no context is current. In vendor mode libglvnd removes it itself.
-    pub fn detach(self) {
-        if self == Self::DropIn
-            && let Some(dispatch) = Dispatch::get()
-        {
-            dispatch.detach();
-        }
     }
 
     /// Whether the app can reach this host only through vkegl. A host that libglvnd has loaded too is left to libglvnd,

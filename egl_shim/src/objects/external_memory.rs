@@ -96,6 +96,7 @@ fn probe_buffer(host: &Arc<HostDisplay>) -> Result<Framebuffer> {
     let is_plain = |config: &Attributes| config.channels().is_8_bit() && config[egl::SAMPLES] == 0;
     let config = host.capabilities.configs.iter().position(is_plain);
     let options = FramebufferOptions {
+        colour_buffers: gl_host::ColourBuffers::Back,
         config: config.ok_or_else(|| error!(egl::BAD_MATCH, "the host has no 8-bit config"))?,
         srgb: false,
         protection: Protection::Off,

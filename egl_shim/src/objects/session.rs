@@ -11,7 +11,7 @@ use config_gen::{
     SharedSync, VulkanCapabilities,
 };
 use gl_host::HostDisplay;
-use khronos::{ConfigHandle, DisplayHandle, NativePixmap, egl};
+use khronos::{ConfigHandle, DisplayHandle, Handle, NativePixmap, egl};
 use parking_lot::Mutex;
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -19,7 +19,15 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use vk_backend::Backend;
 use vk_backend::platform::{Pixmap, WindowSystem};
 
+/// The API through which the app uses a session's objects.
+#[derive(Clone, Copy, PartialEq)]
+pub enum FrontEnd {
+    Egl,
+    Glx,
+}
+
 pub struct Session {
+    /// Null for a session of GLX's, which no EGL call can name.
     pub display: DisplayHandle,
     pub config_handles: HandleRange<ConfigHandle>,
     pub platform: Platform,
@@ -32,6 +40,7 @@ pub struct Session {
     pub backend: std::result::Result<Arc<Backend>, NoPresentation>,
     /// Replaces `backend` when that can serve no more windows: after a fork, or after a display's last window has gone.
     pub later_backend: Mutex<Option<Arc<Backend>>>,
+    /// `None` on the surfaceless platform, and for GLX, where each of the app's connections has its own.
     pub system: Option<Box<dyn WindowSystem>>,
     pub host: Arc<HostDisplay>,
     /// Why this host and GPU render.
@@ -43,6 +52,11 @@ pub struct Session {
 }
 
 impl Session {
+    #[inline]
+    pub fn front_end(&self) -> FrontEnd {
+        if self.display.is_none() { FrontEnd::Glx } else { FrontEnd::Egl }
+    }
+
     /// Fails unless the display has the extension. The check is needed because `eglGetProcAddress` returns an
     /// extension's functions whether or not it is listed.
     pub fn require(&self, extension: &str) -> Result<()> {
@@ -68,7 +82,7 @@ impl Session {
         self.config_handles.at(config.id() as usize - 1)
     }
 
-    pub fn backend_for_window(&self) -> Result<Arc<Backend>> {
+    pub fn backend_for_window(&self, system: Option<&dyn WindowSystem>) -> Result<Arc<Backend>> {
         let no_windows = |why: &NoPresentation| error!(egl::BAD_NATIVE_WINDOW, "{why}");
         let first = self.backend.as_ref().map_err(no_windows)?;
         let mut kept = self.later_backend.lock();
@@ -81,7 +95,7 @@ impl Session {
         if !current.is_inherited() && !has_lost_modes {
             return Ok(current.clone());
         }
-        let backend = discover(self.system.as_deref(), Some(&self.host)).map_err(|why| no_windows(&why))?;
+        let backend = discover(system, Some(&self.host)).map_err(|why| no_windows(&why))?;
         Ok(kept.insert(backend).clone())
     }
 

@@ -3,6 +3,7 @@
 use super::claim::ThreadId;
 use super::current::{Current, Handles};
 use super::dirty_bits::DirtyBits;
+use super::session::FrontEnd;
 use super::surface::state::Surface;
 use crate::base::error::{Result, error};
 use crate::load_mode::vendor;
@@ -75,6 +76,12 @@ impl Thread {
             return None;
         }
         Ref::filter_map(self.current.try_borrow().ok()?, Option::as_ref).ok()
+    }
+
+    /// Whether the current context is GLX's. EGL calls neither show that context nor unbind it.
+    #[inline]
+    pub fn belongs_to_glx(&self) -> bool {
+        self.current().is_some_and(|current| current.context.session.front_end() == FrontEnd::Glx)
     }
 }
 
@@ -156,8 +163,8 @@ pub fn current_handles() -> (DisplayHandle, Handles) {
             return (display.raw, handles);
         }
         match thread.current() {
-            Some(current) => (current.context.session.display, current.handles()),
-            None => Default::default(),
+            Some(current) if !thread.belongs_to_glx() => (current.context.session.display, current.handles()),
+            _ => Default::default(),
         }
     })
 }

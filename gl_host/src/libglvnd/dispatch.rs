@@ -13,8 +13,9 @@ use std::sync::OnceLock;
 /// The interface is private to libglvnd, but versioned. With any other version we do without it.
 const ABI_VERSION: i32 = 1;
 
-/// GLX's tag is 0 and EGL's is 1. Each of those libraries casts a thread state that has its tag to its own type, so our
-/// tag has to differ from both.
+const LIBGLX_TAG: i32 = 0;
+const LIBEGL_TAG: i32 = 1;
+/// libGLX and libEGL each cast a thread state that has their tag to their own type, so our tag has to differ from both.
 const OUR_TAG: i32 = i32::from_be_bytes(*b"vkeg");
 
 #[repr(C)]
@@ -40,6 +41,13 @@ pub type Resolver = unsafe extern "C" fn(*const c_char, *const c_void) -> Functi
 pub struct Table {
     raw: RawTable,
     vendor: i32,
+}
+
+/// One of libglvnd's libraries that make contexts current.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Libglvnd {
+    Egl,
+    Glx,
 }
 
 /// The address of libGLdispatch's own structure.
@@ -97,6 +105,17 @@ impl Dispatch {
     fn is_in_use(&self) -> bool {
         // SAFETY: the call only reads thread-local state.
         !unsafe { (self.thread_state)() }.is_null()
+    }
+
+    /// The library of libglvnd's that has a context current on this thread, or is making one current.
+    #[inline]
+    pub fn owner_of_thread(&self) -> Option<Libglvnd> {
+        // SAFETY: the call gives null, or a state that is valid for as long as it is current.
+        match unsafe { (self.thread_state)().as_ref() }?.tag {
+            LIBGLX_TAG => Some(Libglvnd::Glx),
+            LIBEGL_TAG => Some(Libglvnd::Egl),
+            _ => None,
+        }
     }
 
     /// # Safety

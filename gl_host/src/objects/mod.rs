@@ -7,5 +7,6 @@ pub mod context;
 pub mod image;
 pub mod pbuffer;
 pub mod probes;
+pub mod profiles;
 pub mod storage;
 pub mod sync;

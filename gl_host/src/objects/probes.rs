@@ -6,6 +6,7 @@ use super::blit_context_pool::{BlitContextPool, Compatibility};
 use super::context::RawContext;
 use super::image::Image;
 use super::pbuffer::Pbuffer;
+use super::profiles::Profiles;
 use super::storage::Storage;
 use crate::base::error::{Error, Result};
 use crate::base::growing_list::GrowingList;
@@ -33,6 +34,7 @@ pub(crate) struct ProbeCache {
     pub es1: CachedProbe<Es1>,
     pub details: CachedProbe<RendererInfo>,
     pub protects_textures: CachedProbe<bool>,
+    pub profiles: CachedProbe<Profiles>,
 }
 
 static PROBE_CACHES: GrowingList<ProbeCache> = GrowingList::empty();
@@ -44,6 +46,7 @@ impl ProbeCache {
             es1: CachedProbe::open(),
             details: CachedProbe::open(),
             protects_textures: CachedProbe::open(),
+            profiles: CachedProbe::open(),
         };
         PROBE_CACHES.find_or_add(|known| known.display == display, nothing)
     }
@@ -161,6 +164,10 @@ pub(crate) fn render_to_image(
 pub(crate) fn has_srgb_pbuffers(connection: &Arc<Connection>) -> Result<bool> {
     let srgb = [egl::GL_COLORSPACE, egl::GL_COLORSPACE_SRGB];
     Ok(Pbuffer::new(connection, ordinary_config(connection)?, Size::new(1, 1), &srgb).is_ok())
+}
+
+pub(crate) fn profiles(connection: &Arc<Connection>) -> Result<Profiles> {
+    Profiles::probe(connection, ordinary_config(connection)?)
 }
 
 fn ordinary_config(connection: &Connection) -> Result<ConfigHandle> {

@@ -4,6 +4,17 @@
 use crate::objects::binding_point::{BindingPoint, SelectedBuffer};
 use khronos::gl;
 
+/// Which tokens of `glDrawBuffer` and `glReadBuffer` name a surface's pixels.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum ColourBuffers {
+    /// `GL_BACK` does. `GL_FRONT` is another buffer.
+    Back = 0,
+    /// Both `GL_FRONT` and `GL_BACK` do, as for a GLX pixmap whose config is double-buffered.
+    FrontAndBack = 1,
+    /// `GL_FRONT` does, and there is no back buffer.
+    Front = 2,
+}
+
 pub(super) struct BufferSelection {
     /// What `glDrawBuffer` and `glReadBuffer` have chosen.
     pub tokens: [u32; 2],

@@ -133,6 +133,9 @@ impl Context {
             framebuffer.stop_redirecting();
             return Ok(());
         };
+        if self.api == Api::Desktop {
+            framebuffer.set_colour_buffers(draw.options.colour_buffers);
+        }
         // This must come before the FBOs change: which selections Mesa has reset depends on the framebuffer that was
         // bound during `eglMakeCurrent`.
         self.restore_buffers(framebuffer, [draw, read]);
@@ -143,7 +146,7 @@ impl Context {
         if !self.had_surface() {
             self.had_surface.store(true, Ordering::Relaxed);
             if self.api == Api::Desktop {
-                framebuffer.draw_to_back_buffer();
+                framebuffer.select_default_buffers();
             }
             // The host has set the viewport and scissor from the pbuffer, which has only one pixel.
             if draw.is_pbuffer_unused() {

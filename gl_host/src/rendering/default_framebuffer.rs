@@ -3,7 +3,7 @@
 //! State calls and queries always go to the host's own framebuffer 0, which validates them. Only rendering may go
 //! elsewhere: to the FBO of an emulated framebuffer, which is then bound wherever the app has bound 0.
 
-use super::buffer_selection::BufferSelection;
+use super::buffer_selection::{BufferSelection, ColourBuffers};
 use super::display::HostDisplay;
 use super::display_lists::{self, is_list_open, select_buffer};
 use super::emulated_fbo::{self, EmulatedFbo, Planes};
@@ -20,7 +20,7 @@ use khronos::{Handle, gl};
 use parking_lot::Mutex;
 use std::cell::Cell;
 use std::ptr::null;
-use std::sync::atomic::{AtomicU32, Ordering};
+use std::sync::atomic::{AtomicU8, AtomicU32, Ordering};
 use std::sync::{Arc, OnceLock};
 
 /// One context's state for framebuffer 0. Only the thread on which the context is current uses it.
@@ -29,7 +29,9 @@ pub(super) struct FramebufferState {
     api: Api,
     /// True if the app may select the front buffer, but the host's framebuffer 0 would refuse it
     /// (`Quirk::PBUFFERS_LACK_FRONT_BUFFER`).
-    remaps_front_buffer: bool,
+    host_lacks_front_buffer: bool,
+    /// The `ColourBuffers` of the draw surface.
+    colour_buffers: AtomicU8,
     /// Cached, because `glGetString` has to wait for a driver's command thread.
     gl_profile: OnceLock<GlProfile>,
     /// This field and the next are cached for the same reason.
@@ -56,7 +58,8 @@ impl FramebufferState {
         Self {
             gl: &display.host().gl,
             api,
-            remaps_front_buffer: api == Api::Desktop && !display.has_front_buffers(),
+            host_lacks_front_buffer: api == Api::Desktop && !display.has_front_buffers(),
+            colour_buffers: AtomicU8::new(ColourBuffers::Back as u8),
             gl_profile: OnceLock::new(),
             has_version_3: OnceLock::new(),
             scissor_tests: OnceLock::new(),
@@ -103,6 +106,11 @@ impl DefaultFramebuffer {
     pub(super) fn gl_profile(self) -> GlProfile {
         // SAFETY: the context is current.
         *self.0.gl_profile.get_or_init(|| unsafe { GlProfile::of_current(self.gl()) })
+    }
+
+    /// Whether the context is of a compatibility profile, or older than profiles.
+    pub fn has_legacy_calls(self) -> bool {
+        self.gl_profile() == GlProfile::Compatibility
     }
 
     pub(super) fn api(self) -> Api {
@@ -239,8 +247,30 @@ impl DefaultFramebuffer {
     }
 
     #[inline]
+    fn has(self, buffers: ColourBuffers) -> bool {
+        self.0.colour_buffers.load(Ordering::Relaxed) == buffers as u8
+    }
+
+    /// Whether the host is given the back buffer's token in place of the front buffer's.
+    #[inline]
     pub fn remaps_front_buffer(self) -> bool {
-        self.0.remaps_front_buffer
+        self.0.host_lacks_front_buffer || !self.has(ColourBuffers::Back)
+    }
+
+    /// Whether `token` names only a back buffer, and the surface is single-buffered.
+    pub fn lacks(self, token: u32) -> bool {
+        self.has(ColourBuffers::Front) && matches!(token, gl::BACK | gl::BACK_LEFT)
+    }
+
+    /// Call after binding a desktop context, with its draw surface's buffers.
+    #[inline]
+    pub(super) fn set_colour_buffers(self, buffers: ColourBuffers) {
+        if !self.has(buffers) {
+            self.0.colour_buffers.store(buffers as u8, Ordering::Relaxed);
+            for side in BindingPoint::BOTH {
+                self.select_in_host(side, self.for_host(self.selected_token(side)));
+            }
+        }
     }
 
     /// Translates a buffer's token into one that the host's framebuffer 0 accepts.
@@ -254,7 +284,7 @@ impl DefaultFramebuffer {
     }
 
     /// Whether calls are only being compiled into a display list.
-    fn is_compiling(self) -> bool {
+    pub fn is_compiling(self) -> bool {
         // SAFETY: the context is current, and has display lists.
         self.gl_profile() == GlProfile::Compatibility
             && unsafe { self.gl().integer(gl::LIST_MODE) } == gl::COMPILE
@@ -314,9 +344,15 @@ impl DefaultFramebuffer {
         });
     }
 
-    /// Selects the back buffer for drawing, which is a window's default. A desktop context would otherwise keep the
-    /// host's default for its first surface: the front buffer of a pbuffer, or none if it began with no surface.
-    pub(super) fn draw_to_back_buffer(self) {
+    /// Selects a window's default buffers: the back buffer, or the front buffer if there is no other. A desktop context
+    /// would otherwise keep the host's default for its first surface: the front buffer of a pbuffer, or none if it
+    /// began with no surface.
+    pub(super) fn select_default_buffers(self) {
+        if self.has(ColourBuffers::Front) {
+            for side in BindingPoint::BOTH {
+                self.0.state.lock().selection.set(side, gl::FRONT);
+            }
+        }
         self.select_in_host(BindingPoint::Draw, gl::BACK);
     }
 

@@ -5,6 +5,7 @@ use crate::driver::connection::Connection;
 use crate::driver::host::Host;
 use crate::objects::blit_context_pool::BlitContextPool;
 use crate::objects::probes::{self, ProbeCache, RendererInfo};
+use crate::objects::profiles::Profiles;
 use config_gen::{Es1, HostCapabilities, Quirk, Size};
 use khronos::{ConfigHandle, DeviceHandle, DisplayHandle, egl};
 use std::sync::Arc;
@@ -60,6 +61,11 @@ impl HostDisplay {
     /// Whether the host has `GL_EXT_protected_textures`. The first call has to make a context.
     pub fn protects_textures(&self) -> Result<bool> {
         self.probe_cache.protects_textures.get_or_try(|| self.run_probe(probes::protects_textures)).copied()
+    }
+
+    /// The first call has to make four contexts.
+    pub fn profiles(&self) -> Result<&'static Profiles> {
+        self.probe_cache.profiles.get_or_try(|| self.run_probe(|connection, _| probes::profiles(connection)))
     }
 
     /// Makes a software driver's first context, unless one has been made already. The new context is a blit context,

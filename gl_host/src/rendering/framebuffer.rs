@@ -1,6 +1,7 @@
 //! The offscreen buffer behind each EGL surface.
 
 use super::blit::{blit_and_finish, blit_planes_and_finish};
+use super::buffer_selection::ColourBuffers;
 use super::default_framebuffer::DefaultFramebuffer;
 use super::display::HostDisplay;
 use super::emulated_framebuffer::EmulatedFramebuffer;
@@ -28,6 +29,7 @@ pub struct FramebufferOptions {
     /// The value of `EGL_TEXTURE_FORMAT`.
     pub texture_format: i32,
     pub role: BufferRole,
+    pub colour_buffers: ColourBuffers,
 }
 
 /// What a buffer is used for.

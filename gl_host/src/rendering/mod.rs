@@ -1,7 +1,7 @@
 //! The contexts and buffers that an app renders with, and the ways of getting pixels out of them.
 
 mod blit;
-mod buffer_selection;
+pub mod buffer_selection;
 pub mod context;
 pub mod current;
 pub mod default_framebuffer;

@@ -2,7 +2,8 @@
 //! starts whichever of their libraries are installed.
 
 /// Declares a table of a library's functions, with `get` to load it once. The library is never unloaded.
-macro_rules! library {
+#[macro_export]
+macro_rules! function_table {
     ($table:ident = $file:literal {
         $(fn $name:ident($($type:ty),*) $(-> $result:ty)?;)*
     }) => {
@@ -28,4 +29,4 @@ macro_rules! library {
         }
     };
 }
-pub(crate) use library;
+pub use function_table as library;

@@ -306,6 +306,14 @@ impl Presenter {
         }
     }
 
+    /// Destroys the swapchain once its frames have arrived, so that another presenter can use the window. The next
+    /// frame makes a new one.
+    pub fn leave_window(&mut self) {
+        if matches!(self.begin_frame(), Ok(true)) && !self.is_grabbed() {
+            self.state.lock().leave_window();
+        }
+    }
+
     /// Runs `read` with the slot of the last frame. Returns `None` if there is no such slot, if it is locked, or if
     /// `begin_frame` does not return true.
     pub fn with_last_frame<T>(&mut self, read: impl FnOnce(&mut Slot) -> T) -> Option<T> {

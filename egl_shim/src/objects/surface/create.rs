@@ -11,12 +11,13 @@ use super::window::WindowSurface;
 use crate::base::attribute_list::AttributeList;
 use crate::base::error::{Error, Result, error};
 use crate::base::settings::{frame_dump, settings};
-use crate::objects::session::Session;
+use crate::objects::session::{FrontEnd, Session};
 use config_gen::settings::AlphaSetting;
 use config_gen::{ClientApis, Config, Platform, PresentModes, Size, WindowFacts};
+use gl_host::ColourBuffers;
 use khronos::{ContextHandle, Handle, NativePixmap, NativeWindow, egl};
 use std::sync::Arc;
-use vk_backend::platform::WindowRequest;
+use vk_backend::platform::{Pixmap, WindowRequest, WindowSystem};
 use vk_backend::{Presenter, WindowOptions};
 
 /// If a platform lacks a kind of surface, its specification requires a fixed error, whatever the other arguments are.
@@ -31,8 +32,7 @@ pub fn check_platform(platform: Platform, kind: Kind) -> Result<()> {
     }
 }
 
-pub fn pbuffer(session: &Arc<Session>, config: &Config, list: AttributeList) -> Result<Surface> {
-    let options = Options::parse(session, config, Kind::Pbuffer, list)?;
+pub fn pbuffer(session: &Arc<Session>, config: &Config, options: Options) -> Result<Surface> {
     let mut size = options.size.unwrap_or_default();
     if options.largest {
         size = size.overlap(session.host.limit_for(config.host_index, size)?);
@@ -48,11 +48,21 @@ pub fn pixmap(
 ) -> Result<Surface> {
     let pixmap = session.pixmap(native)?;
     let options = Options::parse(session, config, Kind::Pixmap, list)?;
+    of_pixmap(session, config, pixmap, native, options)
+}
+
+pub fn of_pixmap(
+    session: &Arc<Session>,
+    config: &Config,
+    pixmap: Box<dyn Pixmap>,
+    native: NativePixmap,
+    options: Options,
+) -> Result<Surface> {
     let depth = pixmap.depth();
     if !config.renders_to_pixmap(depth) {
         return Err(error!(egl::BAD_MATCH, "config {} does not fit a pixmap of depth {depth}", config.id()));
     }
-    let in_use = InUse::claim(session, native.bits())?;
+    let in_use = claim_unless_glx(session, native.bits())?;
 
     let mut surface = Surface::new(session, config, Kind::Pixmap, options, pixmap.size())?;
     let state = surface.state.get_mut();
@@ -74,7 +84,21 @@ pub unsafe fn window(
 ) -> Result<Surface> {
     let system = session.system.as_deref().ok_or_else(no_windows)?;
     let options = Options::parse(session, config, Kind::Window, list)?;
-    let backend = &session.backend_for_window()?;
+    // SAFETY: the caller's promise is passed on.
+    unsafe { window_on(session, system, config, handle, options, on_resize) }
+}
+
+/// # Safety
+/// As for `window`.
+pub unsafe fn window_on(
+    session: &Arc<Session>,
+    system: &dyn WindowSystem,
+    config: &Config,
+    handle: NativeWindow,
+    options: Options,
+    on_resize: fn(),
+) -> Result<Surface> {
+    let backend = &session.backend_for_window(Some(system))?;
     let place = ClaimedWindow::claim(session, handle)?;
 
     let size = options.size.filter(|size| !size.is_empty());
@@ -127,9 +151,17 @@ pub unsafe fn window(
     };
 
     let state = surface.state.get_mut();
-    state.frame.switch_to(window.granted_buffer(config));
+    state.frame.switch_to(match options.colour_buffers(Kind::Window) {
+        ColourBuffers::Front => RenderBuffer::Front,
+        _ => window.granted_buffer(config),
+    });
     state.native_target = NativeTarget::Window(Box::new(window));
     Ok(surface)
+}
+
+/// GLX can have several surfaces on one window or pixmap.
+fn claim_unless_glx(session: &Arc<Session>, number: usize) -> Result<Option<InUse>> {
+    (session.front_end() == FrontEnd::Egl).then(|| InUse::claim(session, number)).transpose()
 }
 
 fn no_windows() -> Error {
@@ -158,7 +190,7 @@ impl ClaimedWindow {
                 interval: layer.interval,
             });
         }
-        let in_use = if handle.is_none() { None } else { Some(InUse::claim(session, handle.bits())?) };
+        let in_use = if handle.is_none() { None } else { claim_unless_glx(session, handle.bits())? };
         Ok(Self { native: handle, in_use, interval: 1 })
     }
 }

@@ -1,6 +1,7 @@
 //! A window's front buffer, as desktop GL knows it: `glDrawBuffer(GL_FRONT)`.
 //!
-//! A pbuffer has one colour buffer, so this is a second pbuffer. It exists from its first use to the next swap.
+//! A pbuffer has one colour buffer, so this is a second pbuffer. It exists from its first use to the next swap. A
+//! double-buffered pbuffer of GLX's has one too, and keeps it.
 
 use crate::base::error::Result;
 use gl_host::{BindingPoint, Framebuffer, SelectedBuffer};
@@ -59,6 +60,10 @@ impl Front {
             self.is_dirty = true;
         }
         Ok(())
+    }
+
+    pub fn is_shown(&self) -> bool {
+        !self.is_dirty && !self.follows_back
     }
 
     /// Returns the front buffer if it has changed since it was last shown, and marks it as shown.

@@ -6,6 +6,7 @@ use crate::base::error::{Result, error};
 use crate::base::settings::settings;
 use crate::objects::session::Session;
 use config_gen::{Channels, Choice, ColorSpace, Config, DisplayCapabilities, Platform, Protection, Size};
+use gl_host::ColourBuffers;
 use khronos::egl;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -15,8 +16,16 @@ pub enum Kind {
     Pixmap = egl::PIXMAP_BIT as isize,
 }
 
+/// The buffers that a GLX config gives to every kind of surface. In EGL only a window is double-buffered.
+#[derive(Clone, Copy)]
+pub struct GlxBuffers {
+    pub is_double: bool,
+    pub has_accumulation: bool,
+}
+
 #[derive(Clone, Copy)]
 pub struct Options {
+    pub glx: Option<GlxBuffers>,
     pub color_space: ColorSpace,
     pub protection: Protection,
     pub opaque: bool,
@@ -41,7 +50,21 @@ impl Options {
         self.color_space.gl_encodes && channels.is_8_bit()
     }
 
+    #[inline]
+    pub fn is_double_buffered_in_glx(&self) -> bool {
+        self.glx.is_some_and(|buffers| buffers.is_double)
+    }
+
+    pub fn colour_buffers(&self, kind: Kind) -> ColourBuffers {
+        match self.glx {
+            Some(GlxBuffers { is_double: false, .. }) => ColourBuffers::Front,
+            Some(_) if kind == Kind::Pixmap => ColourBuffers::FrontAndBack,
+            _ => ColourBuffers::Back,
+        }
+    }
+
     const DEFAULT: Self = Self {
+        glx: None,
         color_space: ColorSpace::LINEAR,
         protection: Protection::Off,
         opaque: false,
@@ -53,7 +76,7 @@ impl Options {
         mipmap_texture: false,
     };
 
-    pub(super) fn parse(session: &Session, config: &Config, kind: Kind, list: AttributeList) -> Result<Self> {
+    pub fn parse(session: &Session, config: &Config, kind: Kind, list: AttributeList) -> Result<Self> {
         let mut reading = OptionsParser { options: Self::DEFAULT, color_space: None, needs_openvg: false };
         for pair in list.narrow() {
             let (name, value) = pair?;

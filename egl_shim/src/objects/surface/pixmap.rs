@@ -12,16 +12,20 @@ pub struct PixmapSurface {
     /// other.
     native_pixels: Vec<u8>,
     buffer_pixels: Vec<u8>,
-    _in_use: InUse,
+    /// `None` in GLX, where a pixmap can have any number of surfaces, and can be freed before them.
+    in_use: Option<InUse>,
 }
 
 impl PixmapSurface {
-    pub fn new(pixmap: Box<dyn Pixmap>, in_use: InUse) -> Self {
-        Self { pixmap, native_pixels: Vec::new(), buffer_pixels: Vec::new(), _in_use: in_use }
+    pub fn new(pixmap: Box<dyn Pixmap>, in_use: Option<InUse>) -> Self {
+        Self { pixmap, native_pixels: Vec::new(), buffer_pixels: Vec::new(), in_use }
     }
 
     pub fn load(&mut self, buffer: &Framebuffer) -> Result<()> {
-        let pixels = self.pixmap.read()?;
+        let pixels = match self.pixmap.read() {
+            Err(_) if self.in_use.is_none() => return Ok(()),
+            read => read?,
+        };
         if pixels != self.native_pixels {
             readback::fill_from_bgra(buffer, &pixels)?;
             self.buffer_pixels = readback::to_bgra(buffer)?;
@@ -33,8 +37,10 @@ impl PixmapSurface {
     pub fn store(&mut self, buffer: &Framebuffer) -> Result<()> {
         let pixels = readback::to_bgra(buffer)?;
         if pixels != self.buffer_pixels {
-            self.pixmap.write(&pixels)?;
-            self.native_pixels = self.pixmap.read()?;
+            self.native_pixels = match self.pixmap.write(&pixels).and_then(|()| self.pixmap.read()) {
+                Err(_) if self.in_use.is_none() => return Ok(()),
+                read => read?,
+            };
             self.buffer_pixels = pixels;
         }
         Ok(())

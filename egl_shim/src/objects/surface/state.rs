@@ -1,10 +1,12 @@
 //! A surface and its mutable state.
 
+use super::accumulation::Accumulation;
 use super::frame::{Frame, RenderBuffer};
 use super::front::Front;
 use super::metadata::Metadata;
 use super::options::{Kind, Options};
 use super::pixmap::PixmapSurface;
+use super::siblings::{SharedWindow, Sibling};
 use super::window::WindowSurface;
 use crate::base::error::{Result, error};
 use crate::base::handles::new_handle;
@@ -24,6 +26,8 @@ pub struct Surface {
     pub channels: Channels,
     /// Held across a whole swap.
     pub state: Mutex<State>,
+    /// Only for a window of GLX's.
+    pub shared_window: Option<Arc<Mutex<SharedWindow>>>,
     config_id: i32,
     pub session: Arc<Session>,
 }
@@ -33,6 +37,8 @@ pub struct State {
     pub frame: Frame,
     pub buffer: Framebuffer,
     pub front: Option<Front>,
+    pub accumulation: Accumulation,
+    pub sibling: Sibling,
     /// The texture that a pbuffer is bound to.
     pub texture: Option<u32>,
     pub mipmap_level: i32,
@@ -73,12 +79,15 @@ impl Surface {
             protection: options.protection,
             texture_format: options.texture_format,
             role: if kind == Kind::Window { BufferRole::Back } else { BufferRole::Offscreen },
+            colour_buffers: options.colour_buffers(kind),
         };
         let state = State {
             native_target: NativeTarget::Detached,
             frame: Frame::first(RenderBuffer::Back),
             buffer: Framebuffer::new(&session.host, buffer_options, size)?,
             front: None,
+            accumulation: Accumulation::default(),
+            sibling: Sibling::default(),
             texture: None,
             mipmap_level: 0,
             swap_behavior: egl::BUFFER_DESTROYED,
@@ -91,6 +100,7 @@ impl Surface {
             options,
             channels,
             state: Mutex::new(state),
+            shared_window: None,
             config_id: config.id(),
             session: session.clone(),
         })
@@ -102,16 +112,22 @@ impl Surface {
         check_size(size, of_host.overlap(window.max_size))
     }
 
+    /// Whether the app can draw to a front buffer beside the back buffer.
+    pub fn may_have_front_buffer(&self) -> bool {
+        self.kind == Kind::Window || self.kind == Kind::Pbuffer && self.options.is_double_buffered_in_glx()
+    }
+
     pub fn config(&self) -> &Config {
         &self.session.display_capabilities.configs[self.config_id as usize - 1]
     }
 
     /// Locks a window's or pixmap's state for implicit work, as in a GL wrapper or a flush. Returns `None` for a
-    /// pbuffer, and in a nested call, since a Vulkan driver can make GL calls or run the app's callbacks while our swap
-    /// holds the lock.
+    /// pbuffer that has no front buffer, and in a nested call, since a Vulkan driver can make GL calls or run the app's
+    /// callbacks while our swap holds the lock.
     #[inline]
     pub fn lock_if_linked(&self) -> Option<MutexGuard<'_, State>> {
-        if self.kind == Kind::Pbuffer || app_process::is_nested() {
+        if self.kind == Kind::Pbuffer && !self.options.is_double_buffered_in_glx() || app_process::is_nested()
+        {
             return None;
         }
         Some(self.state.lock())

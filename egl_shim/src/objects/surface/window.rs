@@ -27,7 +27,7 @@ pub struct WindowSurface {
     pub request_is_hint: bool,
     pub auto_refresh: bool,
     pub collects_times: bool,
-    /// `None` for a headless window, which has no handle, so that any number of them can exist.
+    /// `None` for a headless window, which has no handle, and for a window of GLX's, which can have several surfaces.
     pub(super) _in_use: Option<InUse>,
 }
 

@@ -1,0 +1,98 @@
+//! Makes one frame of what several threads draw to a GLX window, each on a surface of its own.
+//!
+//! The surface that presented last has the frame. Any other starts each frame filled with `BLANK`, and hands over its
+//! pixels at a flush. Those that differ from `BLANK` are copied into the frame when it is next used or swapped. A window
+//! with one surface, or whose other threads do not draw to it, has none of this work.
+
+use crate::base::error::Result;
+use crate::objects::surface::siblings::Drawing;
+use crate::objects::surface::state::{State, Surface};
+use gl_host::{BindingPoint, readback};
+use std::sync::Arc;
+
+/// A colour that looks black and that programs are unlikely to draw. Alpha is not compared.
+const BLANK: [u8; 4] = [1, 0, 1, 0];
+
+/// Whether another thread has asked for a swap that this surface has to make. The request is then cleared.
+pub(super) fn take_swap_request(surface: &Surface) -> bool {
+    surface.shared_window.as_ref().is_some_and(|shared| {
+        let mut window = shared.lock();
+        window.presenter_handle == surface.handle && std::mem::take(&mut window.is_swap_requested)
+    })
+}
+
+pub(super) fn before_use(surface: &Surface, state: &mut State, side: BindingPoint) -> Result<()> {
+    let Some(shared) = &surface.shared_window else { return Ok(()) };
+    let window = shared.lock();
+    let (has_frame, swaps) = (window.presenter_handle == surface.handle, window.swaps);
+    drop(window);
+    if has_frame {
+        return gather(surface, state);
+    }
+    state.sibling.has_drawn |= side == BindingPoint::Draw;
+    if state.sibling.blanked_at.replace(swaps) != Some(swaps) && surface.channels.is_8_bit() {
+        readback::fill_from_bgra(&state.buffer, &BLANK.repeat(state.buffer.size().area()))?;
+    }
+    Ok(())
+}
+
+/// Hands what a surface has drawn to the surface that has the frame.
+pub(super) fn after_flush(surface: &Surface, state: &mut State) -> Result<()> {
+    if let Some(shared) = &surface.shared_window
+        && std::mem::take(&mut state.sibling.has_drawn)
+        && surface.channels.is_8_bit()
+    {
+        let bgra = readback::to_bgra(&state.buffer)?;
+        let drawings = &mut shared.lock().drawings;
+        drawings.retain(|drawing| drawing.surface != surface.handle);
+        drawings.push(Drawing { surface: surface.handle, size: state.buffer.size(), bgra });
+    }
+    Ok(())
+}
+
+/// Completes the frame before a swap.
+pub(super) fn before_swap(surface: &Surface, state: &mut State) -> Result<()> {
+    gather(surface, state)?;
+    if let Some(shared) = &surface.shared_window {
+        state.sibling.has_drawn = false;
+        shared.lock().swaps += 1;
+    }
+    Ok(())
+}
+
+/// Makes this the surface that presents. A window can have only one swapchain, so the last one's is destroyed.
+pub(super) fn before_present(surface: &Arc<Surface>) {
+    let Some(shared) = &surface.shared_window else { return };
+    let mut window = shared.lock();
+    if std::mem::replace(&mut window.presenter_handle, surface.handle) == surface.handle {
+        return;
+    }
+    let last = std::mem::replace(&mut window.presenter, Arc::downgrade(surface) as _);
+    drop(window);
+    // Waiting for the other surface's lock could deadlock, since its thread may be here too.
+    if let Some(last) = last.upgrade()
+        && let Some(mut state) = last.downcast_ref::<Surface>().and_then(|last| last.state.try_lock())
+        && let Some(window) = state.window()
+    {
+        window.presenter.leave_window();
+    }
+}
+
+/// Copies the other surfaces' drawing into this one's buffer.
+fn gather(surface: &Surface, state: &State) -> Result<()> {
+    let Some(shared) = &surface.shared_window else { return Ok(()) };
+    let mut drawings = std::mem::take(&mut shared.lock().drawings);
+    drawings.retain(|drawing| drawing.surface != surface.handle && drawing.size == state.buffer.size());
+    if drawings.is_empty() {
+        return Ok(());
+    }
+    let mut frame = readback::to_bgra(&state.buffer)?;
+    for drawing in drawings {
+        for (pixel, drawn) in frame.chunks_exact_mut(4).zip(drawing.bgra.chunks_exact(4)) {
+            if drawn[..3] != BLANK[..3] {
+                pixel.copy_from_slice(drawn);
+            }
+        }
+    }
+    Ok(readback::fill_from_bgra(&state.buffer, &frame)?)
+}
