@@ -1,6 +1,9 @@
 //! The command line. Help, manual pages and completions all come from this description.
 
-use crate::options::{MODE_FLAG, MODE_VARIABLE, Mode, PREFER_EGL_FLAG, PREFER_EGL_VARIABLE, PreferEgl};
+use crate::options::{
+    GLX_FLAG, GLX_VARIABLE, Glx, MODE_FLAG, MODE_VARIABLE, Mode, PREFER_EGL_FLAG, PREFER_EGL_VARIABLE,
+    PreferEgl,
+};
 use crate::reports::probe;
 use clap::builder::{OsStringValueParser, PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Arg, ArgAction, Command, ValueHint, value_parser};
@@ -48,12 +51,21 @@ fn mode() -> Arg {
     setting(MODE_FLAG, MODE_VARIABLE, help, Mode::names())
 }
 
+fn glx() -> Arg {
+    setting(
+        GLX_FLAG,
+        GLX_VARIABLE,
+        "Whether GLX programs run on vkegl too; off leaves GLX to the system",
+        Glx::names(),
+    )
+}
+
 fn json() -> Arg {
     Arg::new("json").long("json").action(ArgAction::SetTrue).help("Print JSON")
 }
 
 fn run() -> Command {
-    let prefer_egl = "Whether Qt and SDL are told to use EGL on X11; auto spares programs that may need GLX";
+    let prefer_egl = "Whether Qt and SDL are told to use EGL on X11; auto tells them only if GLX is off";
     Command::new("run")
         .about("Run a program on vkegl")
         .after_help(
@@ -61,6 +73,7 @@ fn run() -> Command {
              fails, 126 if the program cannot be run, and 127 if it is not found.",
         )
         .arg(mode())
+        .arg(glx())
         .arg(setting(PREFER_EGL_FLAG, PREFER_EGL_VARIABLE, prefer_egl, PreferEgl::names()))
         .args(settings())
         .arg(
@@ -81,7 +94,7 @@ fn report(name: &'static str, about: &'static str, status: &'static str) -> Comm
         .value_name("NAME")
         .help("Look at this platform alone")
         .value_parser(PossibleValuesParser::new(probe::platform_names()));
-    Command::new(name).about(about).after_help(status).arg(json()).arg(platform).args(settings())
+    Command::new(name).about(about).after_help(status).arg(json()).arg(platform).arg(glx()).args(settings())
 }
 
 pub const SELFTEST_PLATFORMS: [Platform; 4] =
@@ -114,6 +127,7 @@ fn selftest() -> Command {
         )
         .arg(timeout)
         .arg(mode())
+        .arg(glx())
         // The self-test sets the colour space and the HDR fallback itself.
         .args(
             settings().filter(|setting| !["colorspace", "hdr-fallback"].contains(&setting.get_id().as_str())),

@@ -40,11 +40,12 @@ fn run(matches: &ArgMatches, options: &Options) -> Result<ExitCode> {
     let mut words = matches.get_many::<OsString>("command").into_iter().flatten();
     let mut command = Command::new(words.next().context("no program to run")?);
     command.args(words).envs(options.variables());
-    os::redirect_egl(&mut command, &os::library()?, options)?;
+    let library = os::library()?;
+    os::redirect_egl(&mut command, &library, options)?;
     #[cfg(unix)]
     {
-        unix::set_toolkit_switches(&mut command, options.prefer_egl);
-        unix::start_watcher(&mut command, options.log);
+        let glx = unix::redirect_glx(&mut command, &library, options.glx)?;
+        unix::set_toolkit_switches(&mut command, options.prefer_egl, glx);
     }
     Ok(os::exec_program(&mut command).unwrap_or_else(|error| {
         eprintln!("vkegl: cannot run {:?}: {error}", command.get_program());
@@ -93,11 +94,6 @@ fn dispatch(name: &str, matches: &ArgMatches) -> Result<ExitCode> {
             unix::stage(matches)?;
             Ok(ExitCode::SUCCESS)
         }
-        #[cfg(unix)]
-        unix::WATCH_COMMAND => {
-            unix::watch(matches);
-            Ok(ExitCode::SUCCESS)
-        }
         _ => unreachable!("clap accepts no other command"),
     }
 }
@@ -105,8 +101,7 @@ fn dispatch(name: &str, matches: &ArgMatches) -> Result<ExitCode> {
 fn main() -> ExitCode {
     let command = arguments::command();
     #[cfg(unix)]
-    let command =
-        command.subcommands([unix::stage_command(), unix::watch_command(), selftest::worker_command()]);
+    let command = command.subcommands([unix::stage_command(), selftest::worker_command()]);
     let matches = command.get_matches();
     let (name, matches) = matches.subcommand().expect("clap requires a command");
     dispatch(name, matches).unwrap_or_else(|error| {

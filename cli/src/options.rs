@@ -3,7 +3,7 @@
 
 use clap::ArgMatches;
 use config_gen::Choice;
-use config_gen::settings::{LogLevel, Settings, TransportSetting, VARIABLES};
+use config_gen::settings::{Settings, TransportSetting, VARIABLES};
 use std::env;
 use std::ffi::OsString;
 use std::path::{self, Path};
@@ -12,6 +12,8 @@ pub const MODE_FLAG: &str = "mode";
 pub const MODE_VARIABLE: &str = "VKEGL_MODE";
 pub const PREFER_EGL_FLAG: &str = "prefer-egl";
 pub const PREFER_EGL_VARIABLE: &str = "VKEGL_PREFER_EGL";
+pub const GLX_FLAG: &str = "glx";
+pub const GLX_VARIABLE: &str = "VKEGL_GLX";
 pub const HOST_VARIABLE: &str = "VKEGL_HOST";
 
 /// How a program comes to load the library.
@@ -27,10 +29,21 @@ impl Choice for Mode {
         &[("auto", Self::Auto), ("vendor", Self::Vendor), ("drop-in", Self::DropIn)];
 }
 
+/// Whether a program's GLX is vkegl's.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Glx {
+    On,
+    Off,
+}
+
+impl Choice for Glx {
+    const NAMED: &'static [(&'static str, Self)] = &[("on", Self::On), ("off", Self::Off)];
+}
+
 /// When toolkits are told to use EGL in the place of GLX.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum PreferEgl {
-    /// Toolkits are told to use EGL unless the program may need GLX.
+    /// Toolkits are told to use EGL only if GLX is not vkegl's.
     Auto,
     Always,
     Never,
@@ -45,8 +58,7 @@ pub struct Options {
     pub mode: Mode,
     #[cfg_attr(windows, expect(dead_code, reason = "Windows has no GLX"))]
     pub prefer_egl: PreferEgl,
-    #[cfg_attr(windows, expect(dead_code, reason = "Windows has no GLX to warn of"))]
-    pub log: LogLevel,
+    pub glx: Glx,
     #[cfg_attr(windows, expect(dead_code, reason = "Windows has no self-test"))]
     pub transport: TransportSetting,
     given: Vec<(&'static str, OsString)>,
@@ -96,13 +108,14 @@ impl Options {
         let mode = chosen(given(matches, MODE_FLAG, MODE_VARIABLE), MODE_VARIABLE, &mut complaints);
         let prefer_egl = given(matches, PREFER_EGL_FLAG, PREFER_EGL_VARIABLE);
         let prefer_egl = chosen(prefer_egl, PREFER_EGL_VARIABLE, &mut complaints);
+        let glx = chosen(given(matches, GLX_FLAG, GLX_VARIABLE), GLX_VARIABLE, &mut complaints);
         if !complaints.is_empty() {
             return Err(complaints);
         }
         Ok(Self {
             mode: mode.unwrap_or(Mode::Auto),
             prefer_egl: prefer_egl.unwrap_or(PreferEgl::Auto),
-            log: settings.log,
+            glx: glx.unwrap_or(Glx::On),
             transport: settings.transport,
             given: values,
         })

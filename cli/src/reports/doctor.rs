@@ -1,9 +1,10 @@
 //! `vkegl doctor`: why each feature is on or off, what would turn it on, which path frames take, and which
 //! workarounds are in force.
 
-use super::probe::{DEFAULT, EglLibrary, items};
+use super::glx;
+use super::probe::{DEFAULT, EglLibrary};
 use super::report::Report;
-use super::text::{plain, table, wrapped};
+use super::text::{items, plain, table, wrapped};
 use serde_json::{Value, json};
 
 pub const REPORT: Report = Report { gather, text, is_good };
@@ -11,11 +12,12 @@ pub const REPORT: Report = Report { gather, text, is_good };
 fn gather(probe: &EglLibrary, platform: Option<&str>) -> Value {
     let display = &probe.displays(platform.unwrap_or(DEFAULT))[0];
     let has_windows = |feature: &Value| feature["name"] == "windows" && feature["on"] == true;
+    let glx = Some(probe.glx_of(display)).filter(|glx| !glx.is_null()).map(|glx| glx::as_feature(&glx));
     json!({
         "platform": display["platform"],
         "ready": display["initialized"] == true && items(&display["features"]).iter().any(has_windows),
         "error": display["error"],
-        "features": display["features"],
+        "features": items(&display["features"]).iter().cloned().chain(glx).collect::<Value>(),
         "frame_paths": display["frame_paths"],
         "quirks": display["quirks"],
     })

@@ -1,8 +1,9 @@
 //! `vkegl info`: lists what eglinfo does, and also the host and the Vulkan device behind each display.
 
-use super::probe::{DEFAULT, EglLibrary, items};
+use super::glx;
+use super::probe::{DEFAULT, EglLibrary};
 use super::report::Report;
-use super::text::{features_on, plain, table, wrapped};
+use super::text::{features_on, items, plain, table, wrapped};
 use serde_json::{Value, json};
 
 pub const REPORT: Report = Report { gather, text, is_good };
@@ -18,6 +19,7 @@ fn gather(probe: &EglLibrary, platform: Option<&str>) -> Value {
         "version": env!("CARGO_PKG_VERSION"),
         "library": probe.library.to_string_lossy(),
         "client_extensions": probe.client_extensions(),
+        "glx": probe.glx_of(&displays[0]),
         "displays": displays,
     })
 }
@@ -121,5 +123,8 @@ fn text(info: &Value) -> String {
     lines.push("Client extensions:".into());
     lines.extend(wrapped(&info["client_extensions"]));
     lines.extend(items(&info["displays"]).iter().flat_map(display_lines));
+    if !info["glx"].is_null() {
+        lines.extend(glx::lines(&info["glx"]));
+    }
     lines.join("\n") + "\n"
 }

@@ -1,6 +1,7 @@
 //! The commands that ask the library about its displays, and print the answer.
 
 pub mod doctor;
+pub mod glx;
 pub mod info;
 pub mod probe;
 pub mod report;

@@ -1,6 +1,8 @@
 //! Loads the library and asks it about its displays, through EGL and `vkegl_report`.
 
-use crate::options::Options;
+use super::glx;
+use super::text::items;
+use crate::options::{Glx, Options};
 use anyhow::{Context, Result};
 use khronos::{DeviceHandle, DisplayHandle, FunctionAddress, Handle, Int, Signature, egl, signatures};
 use khronos_egl::{ATTRIB_NONE, DEFAULT_DISPLAY, Display, DynamicInstance, EGL1_5};
@@ -74,11 +76,6 @@ pub fn platform_names() -> impl Iterator<Item = &'static str> {
     [DEFAULT].into_iter().chain(PLATFORMS.iter().map(|(name, ..)| *name))
 }
 
-/// The elements of a JSON array, or an empty slice for any other value.
-pub fn items(array: &Value) -> &[Value] {
-    array.as_array().map_or(&[], Vec::as_slice)
-}
-
 /// A placeholder report for a display that could not be opened.
 fn unavailable(platform: &str, error: &str) -> Value {
     json!({
@@ -91,6 +88,7 @@ pub struct EglLibrary {
     pub library: PathBuf,
     egl: &'static DynamicInstance<EGL1_5>,
     reporter: Reporter,
+    wanted_glx: Glx,
 }
 
 impl EglLibrary {
@@ -111,7 +109,16 @@ impl EglLibrary {
             let reporter = Reporter::find(&loaded).with_context(failed)?;
             (DynamicInstance::<EGL1_5>::load_required_from(loaded).with_context(failed)?, reporter)
         };
-        Ok(Self { library: library.into(), egl: Box::leak(Box::new(egl)), reporter })
+        Ok(Self { library: library.into(), egl: Box::leak(Box::new(egl)), reporter, wanted_glx: options.glx })
+    }
+
+    /// Describes GLX, if `display` is one of X11. Otherwise the result is null.
+    pub fn glx_of(&self, display: &Value) -> Value {
+        if !["x11", "xcb"].iter().any(|name| display["platform"] == *name) {
+            return Value::Null;
+        }
+        // SAFETY: this is our own library, which `load` has loaded for good.
+        unsafe { glx::describe(&self.library, self.wanted_glx) }
     }
 
     fn string(&self, display: Option<Display>, name: Int) -> String {

@@ -1,9 +1,13 @@
 //! Lays out JSON values for a terminal.
 
-use super::probe::items;
 use serde_json::Value;
 
 const WIDTH: usize = 100;
+
+/// The elements of a JSON array, or an empty slice for any other value.
+pub fn items(array: &Value) -> &[Value] {
+    array.as_array().map_or(&[], Vec::as_slice)
+}
 
 /// A value as one line: a list joined by commas, `-` for nothing, and control characters escaped.
 pub fn plain(value: &Value) -> String {

@@ -6,7 +6,7 @@ use super::{bench, checks, text};
 use crate::arguments::SELFTEST_PLATFORMS;
 use crate::options::Options;
 use crate::output::{WRONG_USAGE, print};
-use crate::reports::probe::items;
+use crate::reports::text::items;
 use crate::unix;
 use anyhow::{Context, Result};
 use clap::ArgMatches;
@@ -19,11 +19,10 @@ use std::time::Duration;
 use std::{env, fs};
 
 pub fn selftest(matches: &ArgMatches, options: &Options) -> Result<ExitCode> {
-    let all_cases: Vec<_> = Case::all().map(Case::name).collect();
     let part = matches.get_one::<String>("case").map_or("", |part| part.trim());
-    let cases: Vec<_> =
-        all_cases.iter().filter(|name| name.contains(&part.to_lowercase())).cloned().collect();
+    let cases: Vec<_> = Case::all().filter(|case| case.name().contains(&part.to_lowercase())).collect();
     if cases.is_empty() {
+        let all_cases: Vec<_> = Case::all().map(Case::name).collect();
         eprintln!("vkegl: no case has {part:?} in its name; the cases are {}", all_cases.join(", "));
         return Ok(ExitCode::from(WRONG_USAGE));
     }
@@ -57,6 +56,8 @@ pub fn selftest(matches: &ArgMatches, options: &Options) -> Result<ExitCode> {
         if asked.map_or(platform == Platform::Device && has_server, |name| name != platform.name()) {
             continue;
         }
+        let cases: Vec<_> =
+            cases.iter().filter(|case| case.suits(platform)).map(|case| case.name()).collect();
         let mut passed = Vec::new();
         for &transport in transports(options) {
             let run = checks::run(&launcher, platform, transport, &cases, &progress)?;

@@ -1,6 +1,6 @@
 //! What the command and its workers agree on: the cases, and the jobs that a worker can be given.
 
-use config_gen::{Channels, Size};
+use config_gen::{Channels, Platform, Size};
 
 /// The prefix of each line that holds a worker's answer. Any other line is log output of a driver or of the library.
 pub const ANSWER_MARK: &str = "vkegl-selftest-answer ";
@@ -14,6 +14,8 @@ pub const BENCH_SIZES: [Size; 2] = [Size::new(1920, 1080), Size::new(3840, 2160)
 pub enum Api {
     Es,
     Desktop,
+    /// Desktop GL through GLX.
+    Glx,
 }
 
 /// A kind of window.
@@ -58,11 +60,21 @@ impl Case {
     pub const SIMPLEST: Self = Self { api: Api::Es, format: RGB888 };
 
     pub fn all() -> impl Iterator<Item = Self> {
-        [Api::Es, Api::Desktop].into_iter().flat_map(|api| FORMATS.map(|format| Self { api, format }))
+        [Api::Es, Api::Desktop, Api::Glx]
+            .into_iter()
+            .flat_map(|api| FORMATS.map(|format| Self { api, format }))
+    }
+
+    pub fn suits(self, platform: Platform) -> bool {
+        self.api != Api::Glx || platform == Platform::X11
     }
 
     pub fn name(self) -> String {
-        let api = if self.api == Api::Es { "es" } else { "gl" };
+        let api = match self.api {
+            Api::Es => "es",
+            Api::Desktop => "gl",
+            Api::Glx => "glx",
+        };
         format!("{api}/{}", self.format.name)
     }
 }

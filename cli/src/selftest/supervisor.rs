@@ -58,6 +58,7 @@ impl Launcher<'_> {
                 command.envs(self.settings()).env("VKEGL_TRANSPORT", transport.name());
                 command.env_remove("VKEGL_COLORSPACE");
                 unix::redirect_egl(&mut command, &self.library, self.options)?;
+                unix::redirect_glx(&mut command, &self.library, self.options.glx)?;
             }
             EglImplementation::System => {}
             EglImplementation::Zink => {

@@ -1,8 +1,7 @@
 //! The self-test's report for a terminal, a piece at a time.
 
 use super::plan::BENCH_SIZES;
-use crate::reports::probe::items;
-use crate::reports::text::{features_on, plain, table};
+use crate::reports::text::{features_on, items, plain, table};
 use config_gen::{Choice, Platform};
 use serde_json::Value;
 

@@ -1,6 +1,6 @@
 //! Starts a program so that its EGL is vkegl.
 
-use super::layout::{LIBRARY, VENDOR_FILE};
+use super::layout::{GLX_VENDOR, LIBRARY, VENDOR_FILE};
 use crate::options::{HOST_VARIABLE, MODE_VARIABLE, Mode, Options};
 use anyhow::{Context, Result};
 use config_gen::Choice;
@@ -10,7 +10,7 @@ use std::process::{Command, ExitCode};
 use std::{env, io, mem};
 
 const VENDOR_FILES: &str = "__EGL_VENDOR_LIBRARY_FILENAMES";
-const LIBRARY_FOLDERS: &str = "LD_LIBRARY_PATH";
+pub(super) const LIBRARY_FOLDERS: &str = "LD_LIBRARY_PATH";
 
 /// Whether `libEGL.so.1` is libglvnd's, or is hidden by the drop-in of an outer `vkegl run`.
 fn has_libglvnd() -> bool {
@@ -30,7 +30,7 @@ fn users_entries(variable: &str, is_ours: fn(&Path) -> bool) -> Vec<PathBuf> {
     list.iter().flat_map(env::split_paths).filter(|entry| !is_ours(entry)).collect()
 }
 
-fn set_list(command: &mut Command, variable: &str, entries: &[PathBuf]) -> Result<()> {
+pub(super) fn set_list(command: &mut Command, variable: &str, entries: &[PathBuf]) -> Result<()> {
     match entries {
         [] => command.env_remove(variable),
         _ => command.env(variable, env::join_paths(entries)?),
@@ -44,6 +44,7 @@ pub fn redirect_egl(command: &mut Command, library: &Path, options: &Options) ->
     let mut vendors = users_entries(VENDOR_FILES, |file| file.ends_with(VENDOR_FILE));
     let mut folders = users_entries(LIBRARY_FOLDERS, |folder| {
         [LIBRARY, VENDOR_FILE].iter().all(|name| folder.join(name).exists())
+            || folder.join(GLX_VENDOR).exists()
     });
 
     let mode = match options.mode {

@@ -4,7 +4,7 @@ use super::embedded;
 use anyhow::{Context, Result};
 use serde_json::json;
 use std::io::{self, Write};
-use std::os::unix::fs::{OpenOptionsExt, symlink};
+use std::os::unix::fs::{DirBuilderExt, OpenOptionsExt, symlink};
 use std::path::Path;
 use std::{fs, process};
 
@@ -12,6 +12,10 @@ use std::{fs, process};
 pub const INSTALLED: &str = "lib/vkegl";
 pub const LIBRARY: &str = "libvkegl.so";
 pub const VENDOR_FILE: &str = "vkegl.json";
+/// libGLX finds a vendor only on the library path. This one has a folder to itself, so that it can be put on that path
+/// without the drop-in.
+pub const GLX_FOLDER: &str = "glx";
+pub const GLX_VENDOR: &str = "libGLX_vkegl.so.0";
 /// Some programs try the name without a version first.
 const DROP_IN_NAMES: [&str; 2] = ["libEGL.so.1", "libEGL.so"];
 
@@ -44,10 +48,21 @@ pub fn fill(folder: &Path, known_as: &Path) -> Result<()> {
             })?;
         }
     }
-    for path in DROP_IN_NAMES.map(|name| folder.join(name)) {
-        if !fs::read_link(&path).is_ok_and(|target| target == Path::new(LIBRARY)) {
-            replace(&path, |draft| symlink(LIBRARY, draft))?;
-        }
+    for name in DROP_IN_NAMES {
+        link(&folder.join(name), Path::new(LIBRARY))?;
     }
-    Ok(())
+    let glx = folder.join(GLX_FOLDER);
+    fs::DirBuilder::new()
+        .recursive(true)
+        .mode(0o755)
+        .create(&glx)
+        .with_context(|| format!("cannot make {glx:?}"))?;
+    link(&glx.join(GLX_VENDOR), &Path::new("..").join(LIBRARY))
+}
+
+fn link(path: &Path, target: &Path) -> Result<()> {
+    if fs::read_link(path).is_ok_and(|found| found == target) {
+        return Ok(());
+    }
+    replace(path, |draft| symlink(target, draft))
 }

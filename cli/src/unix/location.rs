@@ -1,6 +1,6 @@
 //! Finds the installed library, or unpacks the copy that is embedded in the command.
 
-use super::layout::{self, INSTALLED, LIBRARY, VENDOR_FILE};
+use super::layout::{self, GLX_FOLDER, INSTALLED, LIBRARY, VENDOR_FILE};
 use super::{embedded, trust};
 use anyhow::{Context, Result, bail};
 use std::os::unix::fs::DirBuilderExt;
@@ -33,6 +33,7 @@ fn usable(folder: &Path) -> Result<PathBuf> {
 fn library_in(folder: &Path) -> Result<PathBuf> {
     trust::check_private(&folder.join(VENDOR_FILE))?;
     trust::check_private(&folder.join(LIBRARY))?;
+    trust::check_private(&folder.join(GLX_FOLDER))?;
     Ok(folder.join(LIBRARY))
 }
 

@@ -1,7 +1,6 @@
 //! The Unix parts of the command: finding the library, and making a program load it.
 
 mod embedded;
-mod executable;
 mod glx;
 mod launch;
 mod layout;
@@ -10,7 +9,7 @@ mod stage;
 mod toolkits;
 mod trust;
 
-pub use glx::{WATCH_COMMAND, start_watcher, watch, watch_command};
+pub use glx::redirect_glx;
 pub use launch::{exec_program, redirect_egl};
 pub use location::library;
 pub use stage::{stage, stage_command};

@@ -1,7 +1,6 @@
 //! The environment variables (switches) that make toolkits use EGL on X11, where they would choose GLX.
 
-use super::executable::{self, Kind};
-use crate::options::{PREFER_EGL_VARIABLE, PreferEgl};
+use crate::options::{Glx, PREFER_EGL_VARIABLE, PreferEgl};
 use config_gen::Choice;
 use std::env;
 use std::process::Command;
@@ -10,22 +9,13 @@ use std::process::Command;
 /// user's.
 const OUR_SWITCHES: &str = "__VKEGL_SWITCHES";
 
-struct Toolkit {
-    /// The toolkit's variables, with their values. If the user has set any of them, vkegl sets none.
-    switches: &'static [(&'static str, &'static str)],
-    /// The kinds of program that get the switches with `--prefer-egl auto`.
-    safe_for: &'static [Kind],
-}
-
+/// Each toolkit's variables, with their values. If the user has set any of a toolkit's, vkegl sets none of them.
 /// GStreamer's `GST_GL_PLATFORM` is left out: it forbids GLX, even where the program's own context is of GLX.
-const TOOLKITS: &[Toolkit] = &[
+const TOOLKITS: &[&[(&str, &str)]] = &[
     // Qt 5 and 6 only try this plugin first, and go on to GLX if it is missing or does not start.
-    Toolkit { switches: &[("QT_XCB_GL_INTEGRATION", "xcb_egl")], safe_for: &[Kind::Plain, Kind::Script] },
-    // SDL 2 and SDL 3. Many games start from a script and use GLEW, which fails without a GLX context.
-    Toolkit {
-        switches: &[("SDL_VIDEO_X11_FORCE_EGL", "1"), ("SDL_VIDEO_FORCE_EGL", "1")],
-        safe_for: &[Kind::Plain],
-    },
+    &[("QT_XCB_GL_INTEGRATION", "xcb_egl")],
+    // SDL 2 and SDL 3.
+    &[("SDL_VIDEO_X11_FORCE_EGL", "1"), ("SDL_VIDEO_FORCE_EGL", "1")],
 ];
 
 /// Whether the user has set the variable. A value that an outer `vkegl run` has set does not count.
@@ -34,14 +24,12 @@ fn is_users((name, ours): (&str, &str)) -> bool {
     env::var_os(name).is_some_and(|value| value != ours || !set_by_outer_run)
 }
 
-pub fn set_toolkit_switches(command: &mut Command, prefer_egl: PreferEgl) {
-    let kind = (prefer_egl == PreferEgl::Auto).then(|| executable::kind_of(command.get_program()));
+pub fn set_toolkit_switches(command: &mut Command, prefer_egl: PreferEgl, glx: Glx) {
+    let is_wanted = prefer_egl == PreferEgl::Always || prefer_egl == PreferEgl::Auto && glx == Glx::Off;
     let mut names = Vec::new();
-    for toolkit in TOOLKITS {
-        let is_wanted =
-            prefer_egl == PreferEgl::Always || kind.is_some_and(|kind| toolkit.safe_for.contains(&kind));
-        let user_has_chosen = toolkit.switches.iter().copied().any(is_users);
-        for &(name, value) in toolkit.switches {
+    for switches in TOOLKITS {
+        let user_has_chosen = switches.iter().copied().any(is_users);
+        for &(name, value) in *switches {
             if is_wanted && !user_has_chosen {
                 command.env(name, value);
                 names.push(name);

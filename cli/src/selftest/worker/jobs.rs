@@ -1,12 +1,13 @@
 //! A worker's two jobs: to check cases, and to time swaps.
 
 use super::display::{Display, Unavailable};
+use super::egl_surface::EglSurface;
+use super::glx_surface::{GlxDisplay, GlxSurface};
 use super::surface::Surface;
 use super::windows::{self, Server};
 use super::{steps, swap_timing};
-use crate::reports::probe::items;
-use crate::reports::text::plain;
-use crate::selftest::plan::{ANSWER_MARK, BENCH_JOB, BENCH_SIZES, CHECK_JOB, Case};
+use crate::reports::text::{items, plain};
+use crate::selftest::plan::{ANSWER_MARK, Api, BENCH_JOB, BENCH_SIZES, CHECK_JOB, Case};
 use anyhow::{Context, Error, Result, bail};
 use clap::{Arg, ArgMatches, Command, value_parser};
 use config_gen::{Choice, Feature, Platform};
@@ -37,8 +38,12 @@ pub fn work(matches: &ArgMatches) -> Result<()> {
     }
     let Some((mut server, display)) = answer(|facts| open(platform, timeout, facts)) else { return Ok(()) };
     let names: Vec<&String> = matches.get_many("cases").into_iter().flatten().collect();
+    let mut glx = None;
     for case in Case::all().filter(|case| names.contains(&&case.name())) {
-        answer(|facts| check(&display, &mut *server, case, facts));
+        answer(|facts| match case.api {
+            Api::Glx => check_glx(&mut glx, &mut *server, case),
+            _ => check(&display, &mut *server, case, facts),
+        });
     }
     display.terminate()
 }
@@ -90,19 +95,31 @@ fn open(platform: Platform, timeout: Duration, facts: &mut Value) -> Result<(Box
     if env::var("VKEGL_TRANSPORT").is_ok_and(|name| name != "readback" && usual_path["path"] != name) {
         bail!(Unavailable(plain(&usual_path["reason"])));
     }
-    facts["gl_version"] = Surface::offscreen(&display)?.string(gl::VERSION).into();
+    facts["gl_version"] = EglSurface::offscreen(&display)?.string(gl::VERSION).into();
     Ok((server, display))
 }
 
 fn check(display: &Display, server: &mut dyn Server, case: Case, facts: &mut Value) -> Result<()> {
     let (config, visual) = display.choose(case, egl::WINDOW_BIT)?;
     let mut window = server.window(visual, steps::FIRST_SIZE)?;
-    let surface = Surface::new(display, case, config, window.native())?;
+    let surface = EglSurface::new(display, case, config, window.native())?;
     let outcome = steps::run(&surface, &mut *window);
     let shown = &display.report()?["windows"][0];
     facts["path"] = shown["path"].clone();
     facts["format"] = shown["format"].clone();
     outcome
+}
+
+/// `display` is opened for the first case.
+fn check_glx(display: &mut Option<GlxDisplay>, server: &mut dyn Server, case: Case) -> Result<()> {
+    let display = match display {
+        Some(display) => display,
+        None => display.insert(GlxDisplay::open()?),
+    };
+    let (config, visual) = display.choose(case)?;
+    let mut window = server.window(visual, steps::FIRST_SIZE)?;
+    let surface = GlxSurface::new(display, case, config, window.native())?;
+    steps::run(&surface, &mut *window)
 }
 
 fn time_swaps(platform: Platform, timeout: Duration, facts: &mut Value) -> Result<()> {
@@ -114,7 +131,7 @@ fn time_swaps(platform: Platform, timeout: Duration, facts: &mut Value) -> Resul
     let mut sizes = Vec::new();
     for size in BENCH_SIZES {
         let mut window = server.window(visual, size)?;
-        let surface = Surface::new(&display, Case::SIMPLEST, config, window.native())?;
+        let surface = EglSurface::new(&display, Case::SIMPLEST, config, window.native())?;
         facts["renderer"] = surface.string(gl::RENDERER).into();
         sizes.push(swap_timing::time_swaps(&surface, &mut *window, size)?);
     }

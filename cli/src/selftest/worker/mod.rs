@@ -1,6 +1,8 @@
-//! The process in which the self-test uses EGL, as any program would. It answers with a line of JSON at a time.
+//! The process in which the self-test uses EGL and GLX, as any program would. It answers with a line of JSON at a time.
 
 mod display;
+mod egl_surface;
+mod glx_surface;
 mod jobs;
 mod picture;
 mod renderer;

@@ -37,13 +37,13 @@ void main() {
 const TRIANGLE: [[f32; 2]; 3] = [[-1.0, -1.0], [3.0, -1.0], [-1.0, 3.0]];
 
 pub struct Renderer<'a> {
-    surface: &'a Surface<'a>,
+    surface: &'a dyn Surface,
     /// Enough copies of `TRIANGLE` to keep the GPU busy for `SLOW`, up to `MOST_TRIANGLES`.
     triangles: Vec<[[f32; 2]; 3]>,
 }
 
 impl<'a> Renderer<'a> {
-    pub fn new(surface: &'a Surface<'a>) -> Result<Self> {
+    pub fn new(surface: &'a dyn Surface) -> Result<Self> {
         let gl = surface.gl();
         let mut is_linked = 0;
         // SAFETY: the context is current, and the strings end with a null.
@@ -66,7 +66,7 @@ impl<'a> Renderer<'a> {
             gl.glEnable(gl::BLEND);
             gl.glEnable(gl::SCISSOR_TEST);
             gl.glDisable(gl::DITHER);
-            if surface.case.api == Api::Desktop && surface.case.format.is_srgb {
+            if surface.case().api != Api::Es && surface.case().format.is_srgb {
                 gl.glEnable(gl::FRAMEBUFFER_SRGB);
             }
         }
@@ -104,7 +104,7 @@ impl<'a> Renderer<'a> {
         let gl = self.surface.gl();
         let [red, green, blue] = colour.map(|channel| {
             let signal = f32::from(channel) / 255.0;
-            if self.surface.case.format.is_srgb { srgb_to_light(signal) } else { signal }
+            if self.surface.case().format.is_srgb { srgb_to_light(signal) } else { signal }
         });
         // SAFETY: the context is current.
         unsafe {

@@ -26,7 +26,7 @@ const STEPS: [(&str, Step); 7] = [
     ("the front buffer", front_buffer),
 ];
 
-pub fn run(surface: &Surface, window: &mut dyn Window) -> Result<()> {
+pub fn run(surface: &dyn Surface, window: &mut dyn Window) -> Result<()> {
     let mut test_window = TestWindow::new(surface, window)?;
     for (name, step) in STEPS {
         take(&mut test_window, step).context(name)?;
@@ -63,7 +63,7 @@ fn resize(test_window: &mut TestWindow, size: Size) -> Result<()> {
 fn damage(test_window: &mut TestWindow) -> Result<()> {
     test_window.show_pattern(Pace::Quick)?;
     for _ in 0..4 {
-        if test_window.surface.query(egl::BUFFER_AGE_KHR)? != 1 {
+        if test_window.surface.buffer_age()? != 1 {
             test_window.draw_pattern(Pace::Quick)?;
         }
         let patch = test_window.draw_patch();
@@ -77,16 +77,13 @@ fn damage(test_window: &mut TestWindow) -> Result<()> {
 /// `EGL_MUTABLE_RENDER_BUFFER_BIT_KHR`, which no multisampled config has.
 fn front_buffer(test_window: &mut TestWindow) -> Result<()> {
     let surface = test_window.surface;
-    let is_mutable = surface.display.attribute(surface.config, egl::SURFACE_TYPE)
-        & egl::MUTABLE_RENDER_BUFFER_BIT_KHR
-        != 0;
-    match surface.case.api {
-        Api::Es if is_mutable => {
+    match surface.case().api {
+        Api::Es if surface.has_mutable_render_buffer() => {
             surface.set(egl::RENDER_BUFFER, egl::SINGLE_BUFFER)?;
             test_window.show_pattern(Pace::Quick)?;
         }
         Api::Es => return test_window.show_pattern(Pace::Quick),
-        Api::Desktop => {
+        Api::Desktop | Api::Glx => {
             test_window.renderer.select(gl::BACK);
             test_window.show_pattern(Pace::Quick)?;
             test_window.renderer.select(gl::FRONT);

@@ -18,7 +18,7 @@ fn cpu_time() -> Duration {
     clock_gettime(ClockId::ProcessCPUTime).try_into().unwrap_or_default()
 }
 
-pub fn time_swaps(surface: &Surface, window: &mut dyn Window, size: Size) -> Result<Value> {
+pub fn time_swaps(surface: &dyn Surface, window: &mut dyn Window, size: Size) -> Result<Value> {
     surface.set_interval(0)?;
     let frame = |number: u32| {
         // SAFETY: the context is current.

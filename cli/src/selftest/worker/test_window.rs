@@ -37,7 +37,7 @@ pub enum Pace {
 }
 
 pub struct TestWindow<'a> {
-    pub surface: &'a Surface<'a>,
+    pub surface: &'a dyn Surface,
     pub window: &'a mut dyn Window,
     pub renderer: Renderer<'a>,
     picture: Picture,
@@ -48,7 +48,7 @@ pub struct TestWindow<'a> {
 }
 
 impl<'a> TestWindow<'a> {
-    pub fn new(surface: &'a Surface<'a>, window: &'a mut dyn Window) -> Result<Self> {
+    pub fn new(surface: &'a dyn Surface, window: &'a mut dyn Window) -> Result<Self> {
         let renderer = Renderer::new(surface)?;
         Ok(Self { surface, window, renderer, picture: Picture::default(), turn: 0, unchecked: Vec::new() })
     }

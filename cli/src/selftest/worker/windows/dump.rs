@@ -60,7 +60,7 @@ impl Dump {
     /// Checks the presented images against the frames in `drawn`. A frame may be dropped in favour of a later one, or
     /// be presented twice. But each image must match a frame, the order must be kept, and the last frame must be
     /// presented.
-    pub fn check(&self, surface: &Surface, drawn: &[Picture]) -> Result<CheckResult> {
+    pub fn check(&self, surface: &dyn Surface, drawn: &[Picture]) -> Result<CheckResult> {
         surface.wait()?;
         let presented = self.take()?;
         let mut candidates = drawn;

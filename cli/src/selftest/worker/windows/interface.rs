@@ -39,11 +39,11 @@ pub trait Window {
     fn native(&self) -> NativeWindow;
 
     /// The size for the next frame.
-    fn size(&mut self, surface: &Surface) -> Result<Size>;
+    fn size(&mut self, surface: &dyn Surface) -> Result<Size>;
 
-    fn ask_for_size(&mut self, surface: &Surface, size: Size) -> Result<()>;
+    fn ask_for_size(&mut self, surface: &dyn Surface, size: Size) -> Result<()>;
 
     /// Fails unless the last frame in `drawn` has been presented. `drawn` holds all frames since the last check, oldest
     /// first.
-    fn check(&mut self, surface: &Surface, drawn: &[Picture]) -> Result<CheckResult>;
+    fn check(&mut self, surface: &dyn Surface, drawn: &[Picture]) -> Result<CheckResult>;
 }

@@ -35,17 +35,17 @@ impl Window for HeadlessWindow<'_> {
         NativeWindow { handle: ptr::null_mut(), attributes }
     }
 
-    fn size(&mut self, _: &Surface) -> Result<Size> {
+    fn size(&mut self, _: &dyn Surface) -> Result<Size> {
         Ok(self.size)
     }
 
-    fn ask_for_size(&mut self, surface: &Surface, size: Size) -> Result<()> {
+    fn ask_for_size(&mut self, surface: &dyn Surface, size: Size) -> Result<()> {
         self.size = size;
         surface.set(egl::WIDTH, size.width as Int)?;
         surface.set(egl::HEIGHT, size.height as Int)
     }
 
-    fn check(&mut self, surface: &Surface, drawn: &[Picture]) -> Result<CheckResult> {
+    fn check(&mut self, surface: &dyn Surface, drawn: &[Picture]) -> Result<CheckResult> {
         self.dump.check(surface, drawn)
     }
 }
@@ -114,16 +114,16 @@ impl Window for KhrDisplayWindow<'_> {
         NativeWindow { handle: self.0.layer.as_pointer(), attributes: Vec::new() }
     }
 
-    fn size(&mut self, surface: &Surface) -> Result<Size> {
+    fn size(&mut self, surface: &dyn Surface) -> Result<Size> {
         surface.size()
     }
 
     /// The window keeps the size of the display's mode.
-    fn ask_for_size(&mut self, _: &Surface, _: Size) -> Result<()> {
+    fn ask_for_size(&mut self, _: &dyn Surface, _: Size) -> Result<()> {
         Ok(())
     }
 
-    fn check(&mut self, surface: &Surface, drawn: &[Picture]) -> Result<CheckResult> {
+    fn check(&mut self, surface: &dyn Surface, drawn: &[Picture]) -> Result<CheckResult> {
         self.0.dump.check(surface, drawn)
     }
 }

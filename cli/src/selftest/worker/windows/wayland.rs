@@ -120,7 +120,7 @@ impl Window for WaylandWindow<'_> {
         NativeWindow { handle: handle.cast_mut(), attributes: Vec::new() }
     }
 
-    fn size(&mut self, _: &Surface) -> Result<Size> {
+    fn size(&mut self, _: &dyn Surface) -> Result<Size> {
         self.server.queue.dispatch_pending(&mut self.configure_state)?;
         let size = match self.configure_state.size.filter(|_| self.server.purpose == Purpose::Checking) {
             Some(given) if self.configure_state.is_maximised => given,
@@ -133,12 +133,12 @@ impl Window for WaylandWindow<'_> {
         Ok(size)
     }
 
-    fn ask_for_size(&mut self, _: &Surface, size: Size) -> Result<()> {
+    fn ask_for_size(&mut self, _: &dyn Surface, size: Size) -> Result<()> {
         self.wanted = size;
         Ok(())
     }
 
-    fn check(&mut self, surface: &Surface, drawn: &[Picture]) -> Result<CheckResult> {
+    fn check(&mut self, surface: &dyn Surface, drawn: &[Picture]) -> Result<CheckResult> {
         let seen = self.server.dump.check(surface, drawn)?;
         self.server
             .queue

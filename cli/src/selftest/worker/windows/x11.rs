@@ -163,11 +163,11 @@ impl Window for X11Window<'_> {
         NativeWindow { handle: ptr::without_provenance_mut(self.id as usize), attributes: Vec::new() }
     }
 
-    fn size(&mut self, _: &Surface) -> Result<Size> {
+    fn size(&mut self, _: &dyn Surface) -> Result<Size> {
         self.current_size()
     }
 
-    fn ask_for_size(&mut self, _: &Surface, size: Size) -> Result<()> {
+    fn ask_for_size(&mut self, _: &dyn Surface, size: Size) -> Result<()> {
         if self.current_size()? != size {
             let sides = ConfigureWindowAux::new().width(size.width).height(size.height);
             self.connection.configure_window(self.id, &sides)?.check()?;
@@ -176,7 +176,7 @@ impl Window for X11Window<'_> {
         Ok(())
     }
 
-    fn check(&mut self, _: &Surface, drawn: &[Picture]) -> Result<CheckResult> {
+    fn check(&mut self, _: &dyn Surface, drawn: &[Picture]) -> Result<CheckResult> {
         let last = drawn.last().context("nothing was drawn")?;
         let start = Instant::now();
         loop {

@@ -1,0 +1,82 @@
+//! GLX on the X server of `DISPLAY`, as a program under `vkegl run` finds it.
+
+use super::text::{items, plain, table, wrapped};
+use crate::options::Glx;
+use serde_json::{Value, json};
+use std::ffi::{CStr, c_char};
+use std::path::Path;
+
+/// Whether the system's GLX is libglvnd's, which alone can load another vendor.
+pub fn has_libglx() -> bool {
+    // SAFETY: libGLX is made to be loaded. It stays loaded, and none of its functions is called.
+    cfg!(unix) && unsafe { libloading::Library::new("libGLX.so.0") }.map(std::mem::forget).is_ok()
+}
+
+/// Asks the library for its GLX. The result has an `error`, and a `remedy` if one is known, unless GLX is vkegl's.
+///
+/// # Safety
+/// `library` must be our own, and already loaded for good.
+pub(super) unsafe fn describe(library: &Path, wanted: Glx) -> Value {
+    let unavailable = |error: &str, remedy: &str| json!({"error": error, "remedy": remedy, "extensions": [], "configs": []});
+    // SAFETY: in our library the function has this type, and returns a C string.
+    let report = unsafe {
+        libloading::Library::new(library).and_then(|loaded| {
+            loaded.get::<unsafe extern "C" fn() -> *const c_char>(b"__vkegl_glx_report").map(|found| *found)
+        })
+    };
+    match report {
+        Err(_) => Value::Null,
+        Ok(_) if wanted == Glx::Off => unavailable("VKEGL_GLX is off", "leave out --glx off"),
+        Ok(_) if !has_libglx() => {
+            unavailable("libGLX.so.0 is missing", "install libglvnd's GLX (libglx0 on Debian)")
+        }
+        Ok(report) => {
+            // SAFETY: the function takes nothing, and its string is never freed.
+            let text = unsafe { CStr::from_ptr(report()) };
+            let mut glx: Value = serde_json::from_slice(text.to_bytes()).unwrap_or_default();
+            glx["remedy"] = Value::Null;
+            glx
+        }
+    }
+}
+
+/// GLX as a row of `vkegl doctor`.
+pub(super) fn as_feature(glx: &Value) -> Value {
+    let reason = match &glx["error"] {
+        Value::Null => format!("GLX programs run on vkegl, with {} configs", items(&glx["configs"]).len()),
+        error => format!("GLX is left to the system: {}", plain(error)),
+    };
+    json!({"name": "glx", "on": glx["error"].is_null(), "reason": reason, "remedy": glx["remedy"]})
+}
+
+/// GLX as a section of `vkegl info`.
+pub(super) fn lines(glx: &Value) -> Vec<String> {
+    let mut lines = vec![String::new(), "GLX".into()];
+    if !glx["error"].is_null() {
+        lines.push(format!("  Not available: {}", plain(&glx["error"])));
+        return lines;
+    }
+    let row = |config: &Value| {
+        let cell = |name| plain(&config[name]);
+        let either =
+            |(name, yes, no): (&str, &str, &str)| if config[name] == true { yes } else { no }.to_owned();
+        let mut row = Vec::from(["id", "red", "green", "blue", "alpha"].map(cell));
+        row.push(either(("float", "float", "fixed")));
+        row.extend(["depth", "stencil", "samples"].map(cell));
+        row.extend(
+            [("double_buffered", "double", "single"), ("srgb", "yes", "-"), ("accumulation", "yes", "-")]
+                .map(either),
+        );
+        row.push(format!("{:#x}", config["visual"].as_i64().unwrap_or(0)));
+        row.extend([either(("slow", "slow", "-")), cell("surfaces")]);
+        row
+    };
+    let head = "id r g b a type depth stencil samples buffers srgb accum visual caveat surfaces";
+    let mut rows = vec![head.split(' ').map(String::from).collect()];
+    rows.extend(items(&glx["configs"]).iter().map(row));
+    lines.push("  Extensions:".into());
+    lines.extend(wrapped(&glx["extensions"]));
+    lines.push("  Configs:".into());
+    lines.extend(table("    ", &rows));
+    lines
+}
