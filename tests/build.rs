@@ -1,4 +1,4 @@
-//! Turns the tokens of the system's EGL and GL headers into constants, so that the tests do not share
+//! Turns the tokens of the system's EGL, GLX and GL headers into constants, so that the tests do not share
 //! their numbers with the library under test.
 
 use std::collections::BTreeMap;
@@ -44,5 +44,6 @@ fn main() {
         }
     }
     write_tokens("egl_tokens.rs", "EGL_", &["EGL/egl.h", "EGL/eglext.h"]);
+    write_tokens("glx_tokens.rs", "GLX_", &["GL/glx.h", "GL/glxext.h"]);
     write_tokens("gl_tokens.rs", "GL_", &["GL/gl.h", "GL/glcorearb.h", "GLES3/gl32.h", "GLES2/gl2ext.h"]);
 }

@@ -93,6 +93,14 @@ impl Desktop {
         window
     }
 
+    /// A visible X window with this visual.
+    #[track_caller]
+    pub fn window_with_visual(&self, visual: u32, width: i32, height: i32) -> Window {
+        let window = self.window_of_visual(|| visual, width, height);
+        window.show();
+        window
+    }
+
     /// An unmapped X window, or a `wl_surface` with no role.
     #[track_caller]
     pub fn hidden_window(&self, dpy: Handle, config: Handle, width: i32, height: i32) -> Window {

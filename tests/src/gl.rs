@@ -10,6 +10,7 @@ pub fn gl_address(name: &str) -> Handle {
     let linked = match Linkage::current() {
         Linkage::ProcAddress => Handle::NONE,
         Linkage::Direct => symbol("libGLESv2.so.2", name),
+        Linkage::Glx => return crate::glx::glXGetProcAddress(name),
     };
     if linked.is_some() { linked } else { eglGetProcAddress(name) }
 }

@@ -21,6 +21,7 @@ mod desktop;
 pub mod egl;
 pub mod gl;
 pub mod glmark2;
+pub mod glx;
 mod picture;
 mod process;
 mod server;

@@ -81,6 +81,8 @@ choice!(
         ProcAddress,
         /// The exports of `libGLESv2.so.2`.
         Direct,
+        /// `glXGetProcAddress`. GLX is then vkegl's too, unless the mode is Mesa.
+        Glx,
     }
 );
 
@@ -215,6 +217,13 @@ impl Setup {
         }
     }
 
+    /// A GLX program on an Xvfb that has GLX.
+    pub fn on_glx() -> Self {
+        Self::on(Platform::Xlib)
+            .linkage(Linkage::Glx)
+            .x_server(XServer { has_glx: true, ..XServer::default() })
+    }
+
     /// Two variants of each setup. Given setups for two or more platforms, every pair of a platform, a load mode and a
     /// Vulkan driver is in one of the variants, which takes half the runs of their product.
     pub fn pairwise(setups: impl IntoIterator<Item = Self>) -> impl Iterator<Item = Self> {
@@ -304,7 +313,7 @@ impl Setup {
             let text = name.to_string_lossy();
             let prefixes = [
                 "VK_", "VKEGL_", "EGL_", "__EGL_", "LIBGL_", "MESA_", "GALLIUM_", "WAYLAND_", "DISPLAY",
-                "DRI_", "__NV_",
+                "DRI_", "__NV_", "__GLX_", "__VKEGL_",
             ];
             if prefixes.iter().any(|prefix| text.starts_with(prefix)) && text != "VKEGL_LOG" {
                 command.env_remove(name);
@@ -354,6 +363,13 @@ impl Setup {
         }
         if self.mode != Mode::Mesa {
             command.env("VKEGL_TEST_LIBRARY", artefacts::library());
+        }
+        if self.mode != Mode::Mesa && self.linkage == Linkage::Glx {
+            let glx = folder.join("glx");
+            fs::create_dir(&glx).unwrap();
+            symlink(artefacts::library(), glx.join("libGLX_vkegl.so.0")).unwrap();
+            libraries.push(glx);
+            command.env("__GLX_VENDOR_LIBRARY_NAME", "vkegl");
         }
         if self.mesa == Mesa::V25 {
             libraries.push(library_folder(&self.mesa.usr()));
