@@ -26,7 +26,7 @@ pub(super) unsafe fn describe(library: &Path, wanted: Glx) -> Value {
     };
     match report {
         Err(_) => Value::Null,
-        Ok(_) if wanted == Glx::Off => unavailable("VKEGL_GLX is off", "leave out --glx off"),
+        Ok(_) if wanted == Glx::Off => unavailable("VKEGL_GLX is off", "unset VKEGL_GLX, or use --glx on"),
         Ok(_) if !has_libglx() => {
             unavailable("libGLX.so.0 is missing", "install libglvnd's GLX (libglx0 on Debian)")
         }

@@ -52,12 +52,13 @@ fn the_cache_is_in_the_home_or_else_in_the_temporary_folder() {
 #[test]
 fn damaged_files_are_written_again() {
     let folder = PathBuf::from(vkegl(&headless(), PRINT_FOLDER).quietly());
-    let contents =
-        || ["libEGL.so.1", "libEGL.so", "vkegl.json"].map(|name| fs::read(folder.join(name)).unwrap());
+    let names = ["libEGL.so.1", "libEGL.so", "vkegl.json", "glx/libGLX_vkegl.so.0"];
+    let contents = || names.map(|name| fs::read(folder.join(name)).unwrap());
     let whole = contents();
     fs::write(folder.join("libvkegl.so"), vec![0; whole[0].len()]).unwrap();
     fs::write(folder.join("vkegl.json"), "{").unwrap();
     fs::remove_file(folder.join("libEGL.so")).unwrap();
+    fs::remove_dir_all(folder.join("glx")).unwrap();
     vkegl(&headless(), PRINT_FOLDER).quietly();
     assert!(contents() == whole);
 }
@@ -65,7 +66,7 @@ fn damaged_files_are_written_again() {
 #[test]
 fn first_runs_at_the_same_time_each_get_a_whole_library() {
     let setup = headless();
-    let words = ["run", "--mode=drop-in", "env", "LD_PRELOAD=libEGL.so.1", "true"];
+    let words = ["run", "--mode=drop-in", "env", "LD_PRELOAD=libEGL.so.1 libGLX_vkegl.so.0", "true"];
     thread::scope(|scope| {
         for _ in 0..6 {
             scope.spawn(|| vkegl(&setup, &words).quietly());
@@ -95,10 +96,12 @@ fn with_no_safe_folder_the_program_is_not_started() {
     set_mode(&unpacked.join("libvkegl.so"), 0o666);
     refused(&unpacked.join("libvkegl.so"));
     set_mode(&unpacked.join("libvkegl.so"), 0o644);
-    // Even with the sticky bit set, other users could add libraries to this folder, which goes on the library search
+    // Even with the sticky bit set, other users could add libraries to these folders, which go on the library search
     // path.
-    set_mode(&unpacked, 0o1777);
-    refused(&unpacked);
+    for folder in [unpacked.join("glx"), unpacked] {
+        set_mode(&folder, 0o1777);
+        refused(&folder);
+    }
 }
 
 #[test]

@@ -1,164 +1,295 @@
-//! The warning that `vkegl run` prints when a program creates a GLX context, and the watcher process that prints it.
+//! Whose GLX a program gets under `vkegl run`, and what `vkegl info` and `vkegl doctor` say about it.
 
 use crate::shell::*;
-use std::io::{self, Read};
-use std::os::unix::process::CommandExt;
-use std::process::{self, Command, Stdio};
-use std::{fs, ptr};
-use vkegl_tests::abi::symbol;
-use vkegl_tests::x11::{X11, XSync};
+use serde_json::{Value, json};
+use std::path::PathBuf;
+use std::process::Command;
+use std::{env, fs};
+use vkegl_tests::glx::*;
 use vkegl_tests::*;
 
-const GLX_RGBA: i32 = 4;
+const VENDOR_NAME: &str = "__GLX_VENDOR_LIBRARY_NAME";
+const OUR_VENDOR: &str = "libGLX_vkegl.so.0";
 
-functions! { |name| symbol("libGL.so.1", name);
-    fn glXChooseVisual(display: Handle, screen: i32, list: *const i32) -> Handle;
-    fn glXCreateContext(display: Handle, visual: Handle, share: Handle, direct: i32) -> Handle;
+fn glx_machine() -> Setup {
+    with_glx().linkage(Linkage::Glx)
 }
 
-/// Loads the GLX driver, and makes no context.
-fn query_glx() -> (Handle, Handle) {
-    let display = X11::connect_xlib().xlib;
-    let visual = glXChooseVisual(display, 0, [GLX_RGBA, 0].as_ptr());
-    assert!(visual.is_some());
-    (display, visual)
+/// A GLX program that shows a frame. Returns whether its GLX was vkegl's.
+fn draw() -> bool {
+    let app = GlxApp::on_any_vendor(64, 48, &[GLX_DOUBLEBUFFER, 1]);
+    app.show_pattern(0);
+    is_glx_ours(app.dpy)
 }
 
-fn make_glx_context() {
-    let (display, visual) = query_glx();
-    assert!(glXCreateContext(display, visual, NONE, 1).is_some());
-    XSync(display, 0);
+fn is_loaded(library: &str) -> bool {
+    fs::read_to_string("/proc/self/maps").unwrap().contains(library)
 }
 
-fn await_gears() {
-    let is_red = |&[red, green, ..]: &[u8; 4]| red > 150 && green < 50;
-    eventually(|| {
-        x11::top_level_pixels().filter(|window| window.pixels.iter().any(is_red)).ok_or("no gears".into())
-    });
-}
-
-/// The number of watcher processes for the program with this process ID.
-fn watchers_of(pid: u32) -> usize {
-    let words = format!("\0watch-glx\0{pid}\0");
-    let processes = fs::read_dir("/proc").unwrap().flatten();
-    let lines = processes.filter_map(|process| fs::read_to_string(process.path().join("cmdline")).ok());
-    lines.filter(|line| line.contains(&words)).count()
-}
-
-/// Waits until the program has `count` watchers. A watcher's command line appears in `/proc` only a moment after the
-/// program has started.
-fn await_watchers(pid: u32, count: usize) {
-    eventually(|| match watchers_of(pid) {
-        found if found == count => Ok(()),
-        found => Err(format!("there are {found} watchers")),
-    });
-}
-
-/// Waits for the warning, and then for the watcher to exit, after which no second warning can follow.
-fn await_warning() {
-    let log = || fs::read_to_string("/proc/self/fd/2").unwrap();
-    eventually(|| log().contains("GLX context").then_some(()).ok_or("there is no line".into()));
-    await_watchers(process::id(), 0);
-}
-
-#[track_caller]
-fn assert_one_warning_about(outcome: &Outcome, name: &str) {
-    outcome.assert_logged(&[&format!("warn: \"{name}"), "has made a GLX context"]);
-    assert_eq!(outcome.log().len(), 1, "{}", outcome.stderr);
-}
-
-#[test]
-fn glx_contexts_get_one_line_in_both_modes() {
-    for mode in ["vendor", "drop-in"] {
-        let outcome = under_vkegl(with_glx(), &["--mode", mode]).run(|| {
-            make_glx_context();
-            make_glx_context();
-            await_warning();
-        });
-        assert_one_warning_about(&outcome, "cli-");
-    }
-}
-
-#[test]
-fn the_line_is_about_a_child_with_a_context_and_not_its_parent_that_only_asked() {
-    let outcome = under_vkegl(with_glx(), &[]).run(|| {
-        query_glx();
-        App::new(64, 48).show_pattern(0);
-        let _gears = Process::spawn(&mut Command::new("glxgears"));
-        await_warning();
-    });
-    assert_one_warning_about(&outcome, "glxgears");
-}
-
-#[test]
-fn a_run_that_logs_no_warnings_has_no_watcher_and_an_outer_runs_leaves_it_alone() {
-    for level in ["off", "error"] {
-        let outcome = under_vkegl(with_glx(), &[]).run(|| {
-            let gears = Process::spawn(Command::new(command()).args(["run", "--log", level, "glxgears"]));
-            await_gears();
-            assert_eq!(watchers_of(gears.child.id()), 0);
-            make_glx_context();
-            await_warning();
-        });
-        assert_one_warning_about(&outcome, "cli-");
-    }
-}
-
-#[test]
-fn the_program_gets_the_glx_vendor_that_it_names() {
+/// A folder that has a copy of Mesa's GLX vendor, under the name `chosen`.
+fn users_vendor() -> PathBuf {
     let folder = scratch().join("vendors");
     if fs::create_dir(&folder).is_ok() {
         let mesa = artefacts::library_folder(&Mesa::current().usr()).join("libGLX_mesa.so.0");
         fs::copy(mesa, folder.join("libGLX_chosen.so.0")).unwrap();
     }
-    let setup = with_glx().library_folder(folder).env("__GLX_VENDOR_LIBRARY_NAME", "chosen");
-    let outcome = under_vkegl(setup, &[]).run(|| {
-        make_glx_context();
-        await_warning();
-        let maps = fs::read_to_string("/proc/self/maps").unwrap();
-        assert!(maps.contains("libGLX_chosen") && !maps.contains("libGLX_mesa"));
-    });
-    assert_one_warning_about(&outcome, "cli-");
+    folder
+}
+
+/// A machine on which `libGLX.so.0` cannot be loaded.
+fn without_libglx(setup: Setup) -> Setup {
+    fs::write(scratch().join("libGLX.so.0"), "not a library").unwrap();
+    setup.library_folder(scratch())
 }
 
 #[test]
-fn the_watcher_is_no_child_of_the_program_and_ends_with_it() {
-    let outcome = under_vkegl(machine(Platform::Xlib), &[]).run(|| {
-        await_watchers(process::id(), 1);
-        // SAFETY: a null pointer asks for no status.
-        assert_eq!(unsafe { libc::waitpid(-1, ptr::null_mut(), libc::WNOHANG | libc::__WALL) }, -1);
-        process::id()
-    });
-    await_watchers(outcome.assert_quiet().value.as_u64().unwrap() as u32, 0);
-}
-
-#[test]
-fn a_program_that_would_adopt_the_watcher_gets_none() {
-    let adopt_orphans = || {
-        // SAFETY: a system call with plain arguments.
-        unsafe { libc::prctl(libc::PR_SET_CHILD_SUBREAPER, 1) };
-        Ok(())
-    };
-    let (mut shell, _server) = machine(Platform::Xlib).command(command());
-    shell.args(["run", "sh", "-c", "exec cat /proc/$$/task/$$/children"]);
-    // SAFETY: the closure makes one system call, which is allowed between fork and exec.
-    let output = unsafe { shell.pre_exec(adopt_orphans) }.output().unwrap();
-    assert!(output.status.success() && output.stdout.is_empty(), "{output:?}");
-}
-
-#[test]
-fn a_pipe_ends_when_the_program_closes_it() {
-    for descriptor in [2, 7] {
-        let (mut reader, writer) = io::pipe().unwrap();
-        let (mut shell, _server) = machine(Platform::Xlib).command("sh");
-        let launch = format!(r#"exec "$0" run sh -c "$1" {descriptor}>&1"#);
-        let program = format!("echo ready; exec sleep 60 >&- {descriptor}>&-");
-        shell.args(["-c", &launch]).arg(command()).arg(program);
-        let mut process = Process::spawn(shell.stdin(Stdio::null()).stdout(writer));
-        drop(shell);
-        let mut text = String::new();
-        reader.read_to_string(&mut text).unwrap();
-        assert_eq!(text, "ready\n");
-        assert_eq!(process.child.try_wait().unwrap(), None, "descriptor {descriptor} stayed open");
+fn a_glx_program_draws_through_vkegl_in_both_modes() {
+    for mode in ["vendor", "drop-in"] {
+        let outcome = under_vkegl(glx_machine(), &["--mode", mode]).run(|| {
+            assert!(draw());
+            assert_eq!(eglQueryString(Desktop::connect().display(), EGL_VENDOR).string(), "vkegl");
+            assert_eq!(abi::symbol("libEGL.so", "vkegl_report").is_some(), mode == "drop-in");
+            let handshake = |library: &str| abi::symbol(library, "__glx_Main");
+            let folder = env::split_paths(&env::var_os("LD_LIBRARY_PATH").unwrap()).last().unwrap();
+            let of_egl = handshake(folder.with_file_name("libvkegl.so").to_str().unwrap());
+            assert!(of_egl.is_some() && of_egl == handshake(OUR_VENDOR), "EGL and GLX are two libraries");
+        });
+        outcome.assert_quiet();
     }
+}
+
+#[test]
+fn turned_off_it_leaves_glx_to_the_system_and_keeps_egl() {
+    let outcome = under_vkegl(glx_machine(), &["--glx", "off"]).run(|| {
+        assert!(!draw() && !is_loaded("libvkegl.so"));
+        assert_eq!(eglQueryString(Desktop::connect().display(), EGL_VENDOR).string(), "vkegl");
+    });
+    outcome.assert_quiet();
+}
+
+#[test]
+fn the_flag_wins_over_the_variable() {
+    let cases = [("off", None, false), (" OFF ", None, false), (" ", None, true)];
+    let with_flags = [("off", Some("--glx=on"), true), ("on", Some("--glx=off"), false)];
+    for (variable, flag, is_on) in [&cases[..], &with_flags].concat() {
+        let setup = headless().env("VKEGL_GLX", variable).env_remove("LD_LIBRARY_PATH");
+        let found = environment(&setup, &[&["run"], flag.as_slice()].concat());
+        assert_eq!(
+            found.get(VENDOR_NAME).map(String::as_str),
+            is_on.then_some("vkegl"),
+            "{variable:?} {flag:?}"
+        );
+        assert_eq!(found.contains_key("LD_LIBRARY_PATH"), is_on, "{variable:?} {flag:?}");
+    }
+}
+
+#[test]
+fn a_wrong_value_is_refused_with_the_valid_ones() {
+    let words = ["VKEGL_GLX", "auto", "on, off"];
+    let ended = vkegl(&headless(), &["run", "--glx=auto", "echo", "started"]).with(2).saying(&words);
+    assert_eq!(ended.stdout, "");
+    for name in ["info", "doctor", "selftest"] {
+        vkegl(&headless().env("VKEGL_GLX", "auto"), &[name]).with(2).saying(&words);
+    }
+}
+
+#[test]
+fn the_vendor_has_a_folder_to_itself_after_the_users_library_path() {
+    let found = environment(&headless().env("LD_LIBRARY_PATH", "/a b:/c"), &["run", "--mode=vendor"]);
+    let ours = found["LD_LIBRARY_PATH"].strip_prefix("/a b:/c:").unwrap();
+    let names: Vec<_> = fs::read_dir(ours).unwrap().map(|entry| entry.unwrap().file_name()).collect();
+    assert_eq!(names, [OUR_VENDOR]);
+}
+
+#[test]
+fn a_nested_run_is_as_if_it_were_the_only_one_and_inherits_the_choice() {
+    let command = command();
+    let inner = command.to_str().unwrap();
+    for setup in [headless(), headless().env(VENDOR_NAME, "chosen")] {
+        let setup = setup.env("LD_LIBRARY_PATH", "/theirs");
+        let routes = |words: &[&str]| {
+            let mut found = environment(&setup, words);
+            found.retain(|name, _| name.contains("GLX") || name == "LD_LIBRARY_PATH");
+            found
+        };
+        for (flag, other) in [("--glx=on", "--glx=off"), ("--glx=off", "--glx=on")] {
+            let alone = routes(&["run", flag]);
+            assert_eq!(routes(&["run", other, inner, "run", flag]), alone, "{flag} inside {other}");
+            assert_eq!(routes(&["run", flag, inner, "run"]), alone, "inside {flag}");
+        }
+    }
+    let named_between = ["run", "env", "__GLX_VENDOR_LIBRARY_NAME=later", inner, "run", "--glx=off"];
+    assert_eq!(environment(&headless().env(VENDOR_NAME, "chosen"), &named_between)[VENDOR_NAME], "later");
+}
+
+#[test]
+fn the_vendor_that_the_user_names_serves_wherever_vkegl_does_not() {
+    let setup = glx_machine().library_folder(users_vendor()).env(VENDOR_NAME, "chosen");
+    let cases = [
+        (Driver::Lavapipe, "--glx=on", true),
+        (Driver::Lavapipe, "--glx=off", false),
+        (Driver::Missing, "--glx=on", false),
+    ];
+    for (driver, flag, is_ours) in cases {
+        under_vkegl(setup.clone().driver(driver), &[flag]).run(|| {
+            assert_eq!(draw(), is_ours);
+            assert_eq!([is_loaded("libGLX_chosen"), is_loaded("libGLX_mesa")], [!is_ours, false]);
+        });
+    }
+}
+
+#[test]
+fn settings_reach_glx_windows() {
+    let both = env::join_paths(Driver::BOTH.map(|driver| driver.manifest(Mesa::current()))).unwrap();
+    let setup = glx_machine().env("VK_ICD_FILENAMES", both);
+    let flags = ["--log=debug", "--device=SwiftShader", "--present-mode=mailbox", "--transport=readback"];
+    let outcome = under_vkegl(setup, &flags).run(|| assert!(draw()));
+    outcome.assert_logged(&["SwiftShader", "presents"]).assert_logged(&["new swapchain", "MAILBOX"]);
+    outcome.assert_logged(&["frame path", "VKEGL_TRANSPORT is readback"]);
+}
+
+/// The `drivers` suite tests `--gpu` with a GPU that is there.
+#[test]
+fn where_vkegl_cannot_serve_the_systems_glx_does_and_one_line_says_why() {
+    let cases: [(_, &[&str], _); 3] = [
+        (Driver::Missing, &[], "VK_ICD_FILENAMES"),
+        (Driver::Lavapipe, &["--gpu=any"], "VKEGL_GPU=any names no GPU"),
+        (Driver::Lavapipe, &["--host=no-such-vendor", "--mode=drop-in"], "no-such-vendor"),
+    ];
+    for (driver, flags, why) in cases {
+        let outcome = under_vkegl(glx_machine().driver(driver), flags).run(|| assert!(!draw()));
+        outcome.assert_logged(&["warn: GLX is left to the system's vendor, mesa", why]);
+        assert_eq!(outcome.log().len(), 1, "{}", outcome.stderr);
+    }
+}
+
+/// To the loader of a 32-bit child, the vendor is a file of the wrong ELF class. A 64-bit child is given such a file.
+#[test]
+fn a_child_that_cannot_load_the_library_gets_the_systems_glx() {
+    const CLASS_OFFSET: usize = 4;
+    const CLASS_32_BIT: u8 = 1;
+    let outcome = under_vkegl(glx_machine(), &[]).run(|| {
+        let mut folders: Vec<_> = env::split_paths(&env::var_os("LD_LIBRARY_PATH").unwrap()).collect();
+        let client_vendor = |folders: &[PathBuf]| {
+            let mut glxinfo = Command::new("glxinfo");
+            let output = glxinfo.env("LD_LIBRARY_PATH", env::join_paths(folders).unwrap()).output().unwrap();
+            assert!(output.status.success() && output.stderr.is_empty(), "{output:?}");
+            let text = String::from_utf8(output.stdout).unwrap();
+            assert!(text.contains("direct rendering: Yes"), "{text}");
+            text.lines().find_map(|line| line.strip_prefix("client glx vendor string: ")).unwrap().to_owned()
+        };
+        assert_eq!(client_vendor(&folders), "vkegl");
+
+        let mut library = fs::read(folders.pop().unwrap().join(OUR_VENDOR)).unwrap();
+        library[CLASS_OFFSET] = CLASS_32_BIT;
+        fs::write(scratch().join(OUR_VENDOR), library).unwrap();
+        folders.push(scratch());
+        assert_eq!(client_vendor(&folders), "Mesa Project and SGI");
+    });
+    outcome.assert_quiet();
+}
+
+#[test]
+fn with_no_libglx_the_toolkits_are_sent_to_egl() {
+    let found = environment(&without_libglx(headless()), &["run"]);
+    assert!(
+        !found.contains_key(VENDOR_NAME) && SWITCHES.iter().all(|name| found.contains_key(*name)),
+        "{found:?}"
+    );
+}
+
+#[test]
+fn info_lists_the_extensions_and_configs_that_a_program_gets() {
+    let attributes = [
+        ("id", GLX_FBCONFIG_ID),
+        ("red", GLX_RED_SIZE),
+        ("green", GLX_GREEN_SIZE),
+        ("blue", GLX_BLUE_SIZE),
+        ("alpha", GLX_ALPHA_SIZE),
+        ("depth", GLX_DEPTH_SIZE),
+        ("stencil", GLX_STENCIL_SIZE),
+        ("samples", GLX_SAMPLES),
+        ("visual", GLX_VISUAL_ID),
+    ];
+    let describe = |dpy, config| {
+        let get = |name| fb_attrib(dpy, config, name);
+        let kinds = [("window", GLX_WINDOW_BIT), ("pbuffer", GLX_PBUFFER_BIT), ("pixmap", GLX_PIXMAP_BIT)];
+        let surfaces = kinds.iter().filter(|(_, bit)| get(GLX_DRAWABLE_TYPE) & bit != 0);
+        let mut described = json!({
+            "float": get(GLX_RENDER_TYPE) & GLX_RGBA_FLOAT_BIT_ARB != 0,
+            "double_buffered": get(GLX_DOUBLEBUFFER) != 0,
+            "srgb": get(GLX_FRAMEBUFFER_SRGB_CAPABLE_ARB) != 0,
+            "accumulation": get(GLX_ACCUM_RED_SIZE) != 0,
+            "slow": get(GLX_CONFIG_CAVEAT) == GLX_SLOW_CONFIG,
+            "surfaces": surfaces.map(|(name, _)| *name).collect::<Value>(),
+        });
+        for (field, name) in attributes {
+            described[field] = get(name).into();
+        }
+        described
+    };
+    // The command is run from the body, since the IDs of visuals belong to one X server.
+    under_vkegl(glx_machine(), &[]).run(|| {
+        let dpy = Desktop::connect().native();
+        let configs: Vec<_> = all_fb_configs(dpy).into_iter().map(|config| describe(dpy, config)).collect();
+        let extensions = glx_extensions(dpy);
+        let info = |flags: &[&str]| {
+            let output =
+                Command::new(command()).args(["info", "--platform=x11"]).args(flags).output().unwrap();
+            assert!(output.status.success(), "{output:?}");
+            String::from_utf8(output.stdout).unwrap()
+        };
+        let shown: Value = serde_json::from_str(&info(&["--json"])).unwrap();
+        assert_eq!(
+            shown["glx"],
+            json!({"error": null, "remedy": null, "extensions": extensions, "configs": configs})
+        );
+
+        let text = info(&[]);
+        let (listed, table) =
+            text.split_once("\nGLX\n  Extensions:\n").unwrap().1.split_once("  Configs:\n").unwrap();
+        assert_eq!(listed.split_whitespace().collect::<Vec<_>>(), extensions);
+        let rows: Vec<Vec<_>> = table.lines().map(|line| line.split_whitespace().collect()).collect();
+        assert_eq!(rows.len(), 1 + configs.len());
+        for (row, config) in rows[1..].iter().zip(&configs) {
+            let cell = |head| row[rows[0].iter().position(|name| *name == head).unwrap()];
+            assert_eq!(cell("id"), config["id"].to_string());
+            assert_eq!(cell("visual"), format!("{:#x}", config["visual"].as_u64().unwrap()));
+            assert_eq!(cell("buffers") == "double", config["double_buffered"]);
+        }
+    });
+}
+
+#[test]
+fn doctor_says_that_glx_is_on() {
+    let findings = vkegl(&with_glx(), &["doctor", "--json"]).with(0).json();
+    let glx = item(&findings["features"], "name", "glx");
+    assert!(glx["on"] == true && glx["reason"].to_string().contains("run on vkegl"), "{glx}");
+}
+
+#[test]
+fn info_and_doctor_say_why_glx_is_left_to_the_system() {
+    let x11 = machine(Platform::Xlib);
+    // Only the missing Vulkan driver stops EGL programs too.
+    let cases = [
+        (x11.clone(), "the X server has no GLX extension", None, 0),
+        (x11.clone().env("VKEGL_GLX", "off"), "VKEGL_GLX is off", Some("--glx on"), 0),
+        (without_libglx(x11), "libGLX.so.0 is missing", Some("libglx0"), 0),
+        (with_glx().driver(Driver::Missing), "VK_ICD_FILENAMES", None, 1),
+    ];
+    for (setup, why, remedy, status) in &cases {
+        let findings = vkegl(setup, &["doctor", "--json"]).with(*status).json();
+        let glx = item(&findings["features"], "name", "glx");
+        assert!(glx["on"] == false && glx["reason"].to_string().contains(why), "{glx}");
+        assert!(remedy.is_none_or(|words| glx["remedy"].to_string().contains(words)), "{glx}");
+    }
+    let text = vkegl(&cases[0].0, &["info", "--platform=x11", "--glx=off"]).quietly();
+    assert!(text.ends_with("\nGLX\n  Not available: VKEGL_GLX is off\n"), "{text}");
+}
+
+#[test]
+fn other_platforms_have_no_glx() {
+    let info = vkegl(&headless(), &["info", "--json", "--platform=surfaceless"]).with(0).json();
+    assert_eq!(info.get("glx"), Some(&Value::Null));
+    assert!(!vkegl(&headless(), &["info", "--platform=surfaceless"]).quietly().contains("GLX"));
 }

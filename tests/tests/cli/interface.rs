@@ -20,8 +20,15 @@ const SETTINGS: [(&str, &str); 10] = [
     ("--display-mode", "VKEGL_DISPLAY_MODE"),
 ];
 
-const INFO_FIELDS: [(&str, &str); 8] = [
-    ("", "client_extensions displays library version"),
+const GLX_SETTING: (&str, &str) = ("--glx", "VKEGL_GLX");
+
+const INFO_FIELDS: [(&str, &str); 10] = [
+    ("", "client_extensions displays glx library version"),
+    ("/glx", "configs error extensions remedy"),
+    (
+        "/glx/configs/0",
+        "accumulation alpha blue depth double_buffered float green id red samples slow srgb stencil surfaces visual",
+    ),
     (
         "/displays/0",
         "configs egl error features frame_paths host initialized outputs platform quirks transport vulkan",
@@ -62,12 +69,12 @@ fn binutil(tool: &str, flags: &[&str]) -> String {
 }
 
 #[test]
-fn the_library_exports_egl_1_5_and_two_more_symbols() {
+fn the_library_exports_egl_1_5_and_the_vendor_and_report_symbols() {
     let header = fs::read_to_string("/usr/include/EGL/egl.h").unwrap();
     let declared = header.lines().filter_map(|line| line.split_once("EGLAPIENTRY ")?.1.split(' ').next());
     let mut expected: BTreeSet<_> = declared.collect();
     assert_eq!(expected.len(), 44);
-    expected.extend(["__egl_Main", "vkegl_report"]);
+    expected.extend(["__egl_Main", "__glx_Main", "vkegl_report", "__vkegl_glx_report"]);
     assert_eq!(words(&binutil("nm", &["--dynamic", "--defined-only", "--just-symbols"])), expected);
 }
 
@@ -83,8 +90,8 @@ fn the_library_is_called_libegl_and_links_to_no_window_system_or_driver() {
 
 #[test]
 fn commands_flags_and_variables_stay_as_they_are() {
-    let reports = vec![("--json", ""), ("--platform", "")];
-    let launch = vec![("--mode", "VKEGL_MODE"), ("--prefer-egl", "VKEGL_PREFER_EGL")];
+    let reports = vec![("--json", ""), ("--platform", ""), GLX_SETTING];
+    let launch = vec![("--mode", "VKEGL_MODE"), GLX_SETTING, ("--prefer-egl", "VKEGL_PREFER_EGL")];
     for (name, flags) in [("run", launch), ("info", reports.clone()), ("doctor", reports)] {
         let help = vkegl(&headless(), &[name, "--help"]).quietly();
         let options = help.lines().map(str::trim).filter(|line| line.starts_with("--"));
@@ -101,12 +108,13 @@ fn commands_flags_and_variables_stay_as_they_are() {
 
 #[test]
 fn json_fields_stay_as_they_are() {
-    let info = vkegl(&machine(Platform::Xlib), &["info", "--json", "--platform=x11"]).json();
+    let info = vkegl(&with_glx(), &["info", "--json", "--platform=x11"]).json();
     for (place, expected) in INFO_FIELDS {
         assert_eq!(fields(info.pointer(place).unwrap()), words(expected), "{place}");
     }
     let failed = vkegl(&headless(), &["info", "--json", "--platform=x11"]).with(1).json();
     assert_eq!(fields(&failed["displays"][0]), fields(&info["displays"][0]));
+    assert_eq!(fields(&failed["glx"]), fields(&info["glx"]));
 
     let findings = vkegl(&headless(), &["doctor", "--json"]).json();
     assert_eq!(fields(&findings), words("error features frame_paths platform quirks ready"));
@@ -133,7 +141,7 @@ fn the_usage_page_names_every_flag_variable_value_and_field() {
     let values = help.lines().filter_map(|line| line.split_once("[possible values: ")?.1.strip_suffix(']'));
     let mut names: Vec<_> = values.flat_map(|list| list.split(", ")).collect();
     assert!(names.contains(&"mailbox"), "{help}");
-    names.extend(SETTINGS.iter().flat_map(|(flag, variable)| [flag, variable]));
+    names.extend(SETTINGS.iter().chain([&GLX_SETTING]).flat_map(|(flag, variable)| [flag, variable]));
     names.extend(INFO_FIELDS.iter().flat_map(|(_, fields)| words(fields)).chain(words(FEATURES)));
     names.retain(|name| !page.contains(&format!("`{name}`")));
     assert!(names.is_empty(), "docs/usage.md lacks {names:?}");

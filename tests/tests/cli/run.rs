@@ -61,9 +61,10 @@ fn the_drop_in_goes_before_the_users_library_path_and_adds_no_empty_entry() {
         environment(&headless().env("LD_LIBRARY_PATH", users), &["run", "--mode=drop-in"])["LD_LIBRARY_PATH"]
             .clone()
     };
-    let ours = path("");
-    assert!(!ours.contains(':') && fs::exists(format!("{ours}/libEGL.so.1")).unwrap(), "{ours}");
-    assert_eq!(path("/a b:/c"), format!("{ours}:/a b:/c"));
+    let alone = path("");
+    let (ours, glx) = alone.split_once(':').unwrap();
+    assert!(fs::exists(format!("{ours}/libEGL.so.1")).unwrap() && glx == format!("{ours}/glx"), "{alone}");
+    assert_eq!(path("/a b:/c"), format!("{ours}:/a b:/c:{glx}"));
 }
 
 #[test]

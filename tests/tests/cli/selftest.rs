@@ -38,8 +38,31 @@ fn every_case_passes_on_each_platform_that_connects() {
         for (transport, path) in [("readback", "readback"), ("shared", "shared-cpu-wait")] {
             let run = item(&report["runs"], "transport", transport);
             assert_eq!(names_with(run, "ok"), all, "{report:#}");
-            assert!(items(&run["cases"]).iter().all(|case| case["path"] == path), "{report:#}");
+            assert!(all.iter().all(|name| item(&run["cases"], "name", name)["path"] == path), "{report:#}");
+            // This X server has no GLX, and the other platforms have no such cases.
+            assert_eq!(names_with(run, "skipped").len(), if name == "x11" { FORMATS.len() } else { 0 });
         }
+    }
+}
+
+#[test]
+fn every_glx_case_passes_on_an_x_server_that_has_glx() {
+    let report =
+        selftest(&with_glx(), &["--platform=x11", "--transport=shared", "--case=glx/"]).with(0).json();
+    assert_eq!(
+        names_with(&report["runs"][0], "ok"),
+        FORMATS.map(|format| format!("glx/{format}")),
+        "{report:#}"
+    );
+}
+
+#[test]
+fn glx_cases_are_skipped_with_the_reason_where_glx_is_not_vkegls() {
+    for (flag, why) in [("--glx=on", "the X server has no GLX"), ("--glx=off", "GLX is off")] {
+        let flags = ["--platform=x11", "--transport=readback", "--case=glx/srgb", flag];
+        let report =
+            selftest(&machine(Platform::Xlib), &flags).with(1).saying(&[why, "no case could run"]).json();
+        assert_eq!(names_with(&report["runs"][0], "skipped"), ["glx/srgb"]);
     }
 }
 
@@ -75,6 +98,15 @@ fn a_wrong_pixel_or_a_stale_frame_fails_its_case() {
             assert_eq!(report["passed"], false);
         }
     }
+}
+
+#[test]
+fn a_wrong_pixel_fails_its_glx_case() {
+    let setup =
+        faulty(Platform::Xlib, "wrong-pixel").x_server(XServer { has_glx: true, ..XServer::default() });
+    let flags = ["--platform=x11", "--transport=readback", "--case=glx/10-bit"];
+    let report = selftest(&setup, &flags).with(1).saying(&["1 of the"]).json();
+    assert_eq!(names_with(&report["runs"][0], "failed"), ["glx/10-bit"]);
 }
 
 #[test]
