@@ -20,6 +20,7 @@ mod base;
 pub use backend::discovery::discover;
 pub use backend::gpu::Backend;
 pub use base::error::{Error, ErrorKind, Result};
+#[cfg(unix)]
 pub use base::library::library;
 #[cfg(unix)]
 pub use base::memory::is_symbol;
