@@ -149,6 +149,24 @@ fn the_gpu_setting_names_a_gpu_under_a_server_that_has_none() {
 }
 
 #[test]
+fn the_gpu_flag_reaches_a_glx_window() {
+    let setup = Amd::new("navi21").on(Platform::Xlib).mode(Mode::Mesa).linkage(Linkage::Glx);
+    let setup =
+        setup.x_server(XServer { has_glx: true, ..XServer::default() }).env("XDG_CACHE_HOME", scratch());
+    let command = artefacts::command();
+    for (flags, expected) in [(&[][..], "llvmpipe"), (&["--gpu", "navi21"], "navi21")] {
+        setup.clone().under([&[command.to_str().unwrap(), "run"], flags, &["--"]].concat()).run(|| {
+            let app = glx::GlxApp::on_any_vendor(64, 48, &[glx::GLX_DOUBLEBUFFER, 1]);
+            assert!(glx::is_glx_ours(app.dpy) && renderer().contains(expected), "{}", renderer());
+            draw_pattern(64, 48, 0);
+            app.swap();
+            glx::glXWaitGL();
+            assert_eq!(vkegl_test_kernel_submissions(0) > 0, expected == "navi21");
+        });
+    }
+}
+
+#[test]
 fn a_gpu_that_is_not_there_is_an_error_that_lists_those_that_are() {
     for wanted in ["2", "GeForce 4090"] {
         let setup = Amd::new("navi21").with_second_gpu(AMD).on(Platform::Xlib).env("VKEGL_GPU", wanted);

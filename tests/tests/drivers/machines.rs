@@ -3,6 +3,7 @@
 use std::fs;
 use std::io::{BufRead, BufReader};
 use std::os::unix::fs::symlink;
+use std::path::PathBuf;
 use std::process::{Command, Stdio};
 use vkegl_tests::artefacts::{kernel, test_host};
 use vkegl_tests::serde_json::json;
@@ -82,7 +83,7 @@ impl NvidiaInstalled for Setup {
             }
             .unwrap();
         }
-        let libraries = artefacts::library_folder(NVIDIA_USR.as_ref());
+        let libraries = nvidia_libraries();
         let setup = self
             .vendor_folder(folder)
             .library_folder(libraries.join("nvidia/current"))
@@ -91,8 +92,16 @@ impl NvidiaInstalled for Setup {
     }
 
     fn with_nvidia_vulkan(self) -> Setup {
-        self.env("VK_ICD_FILENAMES", format!("{NVIDIA_USR}/share/vulkan/icd.d/nvidia_icd.json"))
+        self.env("VK_ICD_FILENAMES", nvidia_vulkan_manifest())
     }
+}
+
+pub fn nvidia_libraries() -> PathBuf {
+    artefacts::library_folder(NVIDIA_USR.as_ref())
+}
+
+pub fn nvidia_vulkan_manifest() -> PathBuf {
+    format!("{NVIDIA_USR}/share/vulkan/icd.d/nvidia_icd.json").into()
 }
 
 /// For a test's body: starts Xwayland on the test's Weston, using Mesa's own EGL, and points `DISPLAY` at it.

@@ -1,6 +1,12 @@
 //! NVIDIA's real libraries. The Vulkan driver calls libEGL as it starts, and the EGL vendor finds no GPU here.
 
 use crate::machines::*;
+use std::os::unix::fs::symlink;
+use std::process::Command;
+use std::sync::Barrier;
+use std::time::Duration;
+use std::{fs, thread};
+use vkegl_tests::glx::*;
 use vkegl_tests::vulkan::AppVulkan;
 use vkegl_tests::*;
 
@@ -12,11 +18,14 @@ functions! { eglGetProcAddress;
 
 /// Both load modes, each with two hosts: the simulated NVIDIA vendor that the Vulkan driver also uses, and Mesa.
 fn all_setups(platform: Platform) -> Vec<Setup> {
+    variants_of(Setup::on(platform))
+}
+
+fn variants_of(setup: Setup) -> Vec<Setup> {
     let mut setups = Vec::new();
     for mode in Mode::BOTH {
         for host in ["nvidia", "mesa"] {
-            let setup =
-                Setup::on(platform).mode(mode).with_nvidia_egl(NvidiaEgl::Simulated).with_nvidia_vulkan();
+            let setup = setup.clone().mode(mode).with_nvidia_egl(NvidiaEgl::Simulated).with_nvidia_vulkan();
             setups.push(setup.env("VKEGL_HOST", host));
         }
     }
@@ -178,7 +187,7 @@ fn opting_in_ahead_of_the_systems_vendors_works_too() {
         Setup::on(Platform::Xlib).mode(Mode::Mesa).with_nvidia_egl(NvidiaEgl::Simulated).with_nvidia_vulkan();
     let ours =
         serde_json::json!({"file_format_version": "1.0.0", "ICD": {"library_path": artefacts::library()}});
-    std::fs::write(scratch().join("played/00_vkegl.json"), ours.to_string()).unwrap();
+    fs::write(scratch().join("played/00_vkegl.json"), ours.to_string()).unwrap();
     setup.env("VKEGL_TEST_LIBRARY", artefacts::library()).run(|| {
         offscreen(&[]);
         let before = current();
@@ -261,5 +270,212 @@ fn doctor_works_with_mesa_as_the_host() {
         let output = command.args(["doctor", "--json", "--host", "mesa"]).output().unwrap();
         assert_eq!(output.status.code(), Some((!is_ready).into()), "{output:?}");
         assert_eq!(serde_json::from_slice::<serde_json::Value>(&output.stdout).unwrap()["ready"], is_ready);
+    }
+}
+
+// NVIDIA's Vulkan driver is also its GLX vendor, and libGLX holds a lock across a vendor's `glXMakeCurrent`. In the
+// tests below, a deadlock shows as the harness's time-out.
+
+/// Runs `work` while another thread is stopped inside vkegl's `glXMakeContextCurrent`, and so holds libGLX's lock. It
+/// is stopped in the X error handler, which vkegl calls from there.
+fn while_libglx_is_locked(work: impl FnOnce()) {
+    static GATE: Barrier = Barrier::new(2);
+    extern "C" fn hold(_: Handle, _: Handle) -> i32 {
+        GATE.wait();
+        GATE.wait();
+        0
+    }
+    let idle_app = || {
+        let app = thread::spawn(|| {
+            let app = GlxApp::new(64, 48);
+            app.release();
+            app
+        });
+        app.join().unwrap()
+    };
+    let [holding, waiting] = [idle_app(), idle_app()];
+    let previous = XSetErrorHandler(Handle::of(hold as *const ()));
+    let holder = thread::spawn(move || {
+        glXMakeContextCurrent(holding.dpy, holding.window.native(), NONE, holding.context)
+    });
+    GATE.wait();
+    let waiter = thread::spawn(move || {
+        waiting.bind(waiting.window.native());
+        waiting.release();
+    });
+    work();
+    thread::sleep(Duration::from_millis(200));
+    assert!(!waiter.is_finished(), "libGLX's lock was not held");
+    GATE.wait();
+    assert_eq!(holder.join().unwrap(), 0);
+    waiter.join().unwrap();
+    XSetErrorHandler(previous);
+}
+
+#[test]
+fn the_driver_starts_before_a_glx_program_can_make_a_context_current_and_ends_with_its_display() {
+    for setup in variants_of(Setup::on_glx()) {
+        let outcome = setup.run(|| {
+            for frame in 0..2 {
+                assert!(glXGetProcAddress("glXSwapIntervalEXT").is_some() && is_loaded("libvkegl.so"));
+                assert!(!is_loaded(VULKAN_DRIVER), "the driver has started in libGLX's handshake");
+                let first = Desktop::connect();
+                fb_config(first.native(), &[]);
+                assert!(is_loaded(VULKAN_DRIVER));
+
+                let app = GlxApp::new(64, 48);
+                assert_eq!(renderer() == SIMULATED_NVIDIA, std::env::var("VKEGL_HOST").unwrap() == "nvidia");
+                app.show_pattern(frame);
+                first.disconnect();
+                // The second time, the display is closed under a context that is still current.
+                if frame == 0 {
+                    glXDestroyContext(app.dpy, app.context);
+                    app.release();
+                }
+                app.desktop.disconnect();
+                assert!(!is_loaded(VULKAN_DRIVER), "the driver's unloading has not been tested");
+            }
+        });
+        outcome.assert_quiet();
+    }
+}
+
+#[test]
+fn the_driver_can_be_unloaded_in_the_middle_of_glx_make_current() {
+    for setup in variants_of(Setup::on_glx()) {
+        let outcome = setup.run(|| {
+            let app = GlxApp::new(64, 48);
+            app.bind(app.pbuffer(16, 16));
+            // A closed display's drivers last until its context is no longer current.
+            thread::scope(|scope| _ = scope.spawn(|| app.desktop.disconnect()));
+            let other = Desktop::connect();
+            assert!(is_loaded(VULKAN_DRIVER));
+            assert_eq!(glXMakeCurrent(other.native(), NONE, NONE), 1);
+            assert!(!is_loaded(VULKAN_DRIVER));
+            GlxApp::new(64, 48).show_pattern(0);
+        });
+        outcome.assert_quiet();
+    }
+}
+
+#[test]
+fn glx_threads_start_bind_swap_and_destroy_at_once_on_nvidias_vulkan_driver() {
+    const THREADS: usize = 4;
+    let live_and_close = |start: &Barrier, round: usize| {
+        start.wait();
+        let app = GlxApp::new(64, 48);
+        assert!(is_loaded(VULKAN_DRIVER));
+        app.show_pattern(round);
+        for frame in 0..3 {
+            let window = app.window.native();
+            let (context, pbuffer) = (app.new_context(app.context), app.pbuffer(16, 16));
+            assert_eq!(glXMakeCurrent(app.dpy, pbuffer, context), 1);
+            // Objects that are destroyed while they are current are freed inside the next `glXMakeCurrent`.
+            glXDestroyContext(app.dpy, context);
+            glXDestroyPbuffer(app.dpy, pbuffer);
+            app.bind(window);
+            app.window.resize(70 + frame as i32, 50);
+            app.show_pattern(frame);
+        }
+        let other = app.new_window(64, 48);
+        let drawable = glXCreateWindow(app.dpy, app.config, other.native(), List(&[]));
+        app.bind(drawable);
+        glXSwapBuffers(app.dpy, drawable);
+        glXDestroyWindow(app.dpy, drawable);
+        glXDestroyContext(app.dpy, app.context);
+        app.release();
+        app.desktop.disconnect();
+    };
+    for setup in variants_of(Setup::on_glx()) {
+        let outcome = setup.run(|| {
+            for round in 0..2 {
+                let start = Barrier::new(THREADS);
+                thread::scope(|scope| {
+                    for _ in 0..THREADS {
+                        scope.spawn(|| live_and_close(&start, round));
+                    }
+                });
+                assert!(!is_loaded(VULKAN_DRIVER));
+            }
+        });
+        outcome.assert_quiet();
+    }
+}
+
+#[test]
+fn the_driver_presents_while_another_thread_holds_libglxs_lock() {
+    for setup in variants_of(Setup::on_glx()) {
+        setup.run(|| {
+            let app = GlxApp::new(64, 48);
+            assert!(is_loaded(VULKAN_DRIVER));
+            while_libglx_is_locked(|| {
+                app.show_pattern(0);
+                app.window.resize(80, 60);
+                app.show_pattern(1);
+            });
+        });
+    }
+}
+
+#[test]
+fn the_driver_starts_and_ends_while_another_thread_holds_libglxs_lock() {
+    // GLX presents through lavapipe here, so that nothing has loaded NVIDIA's driver before the lock is taken.
+    let manifest = scratch().join("driver.json");
+    let choose = |target: &std::path::Path| {
+        _ = fs::remove_file(&manifest);
+        symlink(target, &manifest).unwrap();
+    };
+    for setup in variants_of(Setup::on_glx()) {
+        setup.env("VK_ICD_FILENAMES", &manifest).run(|| {
+            choose(&Driver::Lavapipe.manifest(Mesa::current()));
+            while_libglx_is_locked(|| {
+                choose(&nvidia_vulkan_manifest());
+                assert!(!is_loaded(VULKAN_DRIVER));
+                let vulkan = AppVulkan::new();
+                assert!(is_loaded(VULKAN_DRIVER));
+                drop(vulkan);
+                assert!(!is_loaded(VULKAN_DRIVER));
+            });
+        });
+    }
+}
+
+#[test]
+fn an_apps_own_instance_starts_and_ends_beside_its_glx_context() {
+    for setup in variants_of(Setup::on_glx()) {
+        let outcome = setup.run(|| {
+            let early = AppVulkan::new();
+            let app = GlxApp::new(64, 48);
+            let late = AppVulkan::new();
+            app.show_pattern(0);
+            drop(early);
+            drop(late);
+            app.show_pattern(1);
+        });
+        outcome.assert_quiet();
+    }
+}
+
+/// The driver can still reach libGLX through `dlsym`, which only the tests above would show.
+#[test]
+fn nvidias_libraries_import_nothing_from_libglx() {
+    let folder = nvidia_libraries();
+    let entries =
+        [folder.join("nvidia/current"), folder].into_iter().flat_map(|folder| fs::read_dir(folder).unwrap());
+    let libraries: Vec<_> =
+        entries.map(|entry| entry.unwrap().path()).filter(|path| path.is_file()).collect();
+    assert!(libraries.iter().any(|path| path.to_str().unwrap().contains(VULKAN_DRIVER)));
+    for library in libraries {
+        let output = Command::new("readelf")
+            .args(["--wide", "--dynamic", "--dyn-syms"])
+            .arg(&library)
+            .output()
+            .unwrap();
+        let text = String::from_utf8(output.stdout).unwrap();
+        let imports: Vec<_> =
+            text.lines().filter(|line| line.contains(" UND ") || line.contains("(NEEDED)")).collect();
+        assert!(imports.iter().any(|line| line.contains("[libc.so.6]")), "{library:?}: {text}");
+        let is_of_glx = |line: &&str| ["glX", "libGLX.so", "libGL.so"].iter().any(|mark| line.contains(mark));
+        assert_eq!(imports.into_iter().find(is_of_glx), None, "{library:?}");
     }
 }
