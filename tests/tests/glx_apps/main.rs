@@ -1,0 +1,24 @@
+//! Runs Debian 12's GLX programs and toolkits under `vkegl run`, with Mesa's own GLX as the control.
+//!
+//! `scripts/setup current` installs them. They are not in the Debian testing tree, where `scripts/test-current` skips
+//! the tests whose names start with `debian_12s`.
+
+#[allow(dead_code, reason = "the apps suite uses the rest")]
+#[path = "../apps/program.rs"]
+mod program;
+#[allow(dead_code, reason = "the cli suite uses the rest")]
+#[path = "../cli/shell.rs"]
+mod shell;
+
+mod control;
+mod freeglut;
+mod glfw;
+mod glmark2;
+mod glxgears;
+mod gtk;
+mod kitty;
+mod layers;
+mod love;
+mod piglit;
+mod qt;
+mod wine;
