@@ -3,7 +3,7 @@
 use super::embedded;
 use anyhow::{Context, Result};
 use serde_json::json;
-use std::io::{self, Write};
+use std::io::{self, Read, Write};
 use std::os::unix::fs::{DirBuilderExt, OpenOptionsExt, symlink};
 use std::path::Path;
 use std::{fs, process};
@@ -36,12 +36,23 @@ fn replace(path: &Path, make: impl FnOnce(&Path) -> io::Result<()>) -> Result<()
     result.with_context(|| format!("cannot write {path:?}"))
 }
 
+/// Whether the file holds exactly `bytes`. Every run checks the library, which is quicker through one small buffer.
+fn holds(path: &Path, bytes: &[u8]) -> bool {
+    let Ok(mut file) = fs::File::open(path) else { return false };
+    let mut buffer = [0; 1 << 16];
+    file.metadata().is_ok_and(|found| found.len() == bytes.len() as u64)
+        && bytes.chunks(buffer.len()).all(|wanted| {
+            let found = &mut buffer[..wanted.len()];
+            file.read_exact(found).is_ok() && found == wanted
+        })
+}
+
 /// Writes each file that is missing or damaged in `folder`. `known_as` is the path at which programs will find the
 /// folder, which differs from `folder` when a package is staged.
 pub fn fill(folder: &Path, known_as: &Path) -> Result<()> {
     for (name, bytes) in [(LIBRARY, embedded::LIBRARY), (VENDOR_FILE, vendor_file(known_as).as_bytes())] {
         let path = folder.join(name);
-        if !fs::read(&path).is_ok_and(|found| found == bytes) {
+        if !holds(&path, bytes) {
             let mut new = fs::File::options();
             replace(&path, |draft| {
                 new.write(true).create_new(true).mode(0o644).open(draft)?.write_all(bytes)

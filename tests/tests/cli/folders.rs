@@ -55,8 +55,10 @@ fn damaged_files_are_written_again() {
     let names = ["libEGL.so.1", "libEGL.so", "vkegl.json", "glx/libGLX_vkegl.so.0"];
     let contents = || names.map(|name| fs::read(folder.join(name)).unwrap());
     let whole = contents();
-    fs::write(folder.join("libvkegl.so"), vec![0; whole[0].len()]).unwrap();
-    fs::write(folder.join("vkegl.json"), "{").unwrap();
+    let mut library = whole[0].clone();
+    *library.last_mut().unwrap() ^= 1;
+    fs::write(folder.join("libvkegl.so"), library).unwrap();
+    fs::write(folder.join("vkegl.json"), [&whole[2][..], b"{"].concat()).unwrap();
     fs::remove_file(folder.join("libEGL.so")).unwrap();
     fs::remove_dir_all(folder.join("glx")).unwrap();
     vkegl(&headless(), PRINT_FOLDER).quietly();
