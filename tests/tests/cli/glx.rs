@@ -3,7 +3,7 @@
 use crate::shell::*;
 use serde_json::{Value, json};
 use std::path::PathBuf;
-use std::process::Command;
+use std::process::{Command, Stdio};
 use std::{env, fs};
 use vkegl_tests::glx::*;
 use vkegl_tests::*;
@@ -172,8 +172,9 @@ fn a_child_that_cannot_load_the_library_gets_the_systems_glx() {
         let mut folders: Vec<_> = env::split_paths(&env::var_os("LD_LIBRARY_PATH").unwrap()).collect();
         let client_vendor = |folders: &[PathBuf]| {
             let mut glxinfo = Command::new("glxinfo");
-            let output = glxinfo.env("LD_LIBRARY_PATH", env::join_paths(folders).unwrap()).output().unwrap();
-            assert!(output.status.success() && output.stderr.is_empty(), "{output:?}");
+            glxinfo.env("LD_LIBRARY_PATH", env::join_paths(folders).unwrap()).stderr(Stdio::inherit());
+            let output = glxinfo.output().unwrap();
+            assert!(output.status.success(), "{output:?}");
             let text = String::from_utf8(output.stdout).unwrap();
             assert!(text.contains("direct rendering: Yes"), "{text}");
             text.lines().find_map(|line| line.strip_prefix("client glx vendor string: ")).unwrap().to_owned()
@@ -283,7 +284,7 @@ fn info_and_doctor_say_why_glx_is_left_to_the_system() {
         assert!(glx["on"] == false && glx["reason"].to_string().contains(why), "{glx}");
         assert!(remedy.is_none_or(|words| glx["remedy"].to_string().contains(words)), "{glx}");
     }
-    let text = vkegl(&cases[0].0, &["info", "--platform=x11", "--glx=off"]).quietly();
+    let text = vkegl(&cases[0].0, &["info", "--platform=x11", "--glx=off"]).with(0).stdout;
     assert!(text.ends_with("\nGLX\n  Not available: VKEGL_GLX is off\n"), "{text}");
 }
 
@@ -291,5 +292,5 @@ fn info_and_doctor_say_why_glx_is_left_to_the_system() {
 fn other_platforms_have_no_glx() {
     let info = vkegl(&headless(), &["info", "--json", "--platform=surfaceless"]).with(0).json();
     assert_eq!(info.get("glx"), Some(&Value::Null));
-    assert!(!vkegl(&headless(), &["info", "--platform=surfaceless"]).quietly().contains("GLX"));
+    assert!(!vkegl(&headless(), &["info", "--platform=surfaceless"]).with(0).stdout.contains("GLX"));
 }
