@@ -11,7 +11,7 @@ const GAP: f64 = 14.0;
 fn color(contender: Contender) -> &'static str {
     match contender {
         Contender::Vkegl => "#0b5fa5",
-        Contender::DropIn => "#3c8dcf",
+        Contender::DropIn | Contender::OverEgl => "#3c8dcf",
         Contender::SwiftShader => "#86bde8",
         Contender::Mesa => "#e08a1e",
         Contender::Zink => "#f0c078",

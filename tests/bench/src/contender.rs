@@ -1,4 +1,4 @@
-//! The EGLs that are compared.
+//! The implementations that are compared.
 
 use vkegl_tests::{Driver, Host, Mode, Setup};
 
@@ -8,6 +8,8 @@ pub enum Contender {
     Vkegl,
     DropIn,
     SwiftShader,
+    /// vkegl's EGL under a GLX program, whose calls are translated.
+    OverEgl,
     Mesa,
     Zink,
     /// Mesa's EGL rendering and finishing each frame, but presenting none.
@@ -17,14 +19,23 @@ pub enum Contender {
 }
 
 impl Contender {
-    pub const ALL: [Self; 7] =
-        [Self::Vkegl, Self::DropIn, Self::SwiftShader, Self::Mesa, Self::Zink, Self::Limit, Self::Floor];
+    pub const ALL: [Self; 8] = [
+        Self::Vkegl,
+        Self::DropIn,
+        Self::SwiftShader,
+        Self::OverEgl,
+        Self::Mesa,
+        Self::Zink,
+        Self::Limit,
+        Self::Floor,
+    ];
 
     pub fn name(self) -> &'static str {
         match self {
             Self::Vkegl => "vkegl",
             Self::DropIn => "vkegl-drop-in",
             Self::SwiftShader => "vkegl-swiftshader",
+            Self::OverEgl => "vkegl-egl",
             Self::Mesa => "mesa",
             Self::Zink => "zink",
             Self::Limit => "limit",
@@ -39,7 +50,7 @@ impl Contender {
     pub fn apply(self, setup: Setup) -> Setup {
         let setup = setup.driver(Driver::Lavapipe).host(Host::Llvmpipe);
         match self {
-            Self::Vkegl => setup.mode(Mode::Vendor),
+            Self::Vkegl | Self::OverEgl => setup.mode(Mode::Vendor),
             Self::DropIn => setup.mode(Mode::DropIn),
             Self::SwiftShader => setup.mode(Mode::Vendor).driver(Driver::SwiftShader),
             Self::Mesa | Self::Limit | Self::Floor => setup.mode(Mode::Mesa),

@@ -3,9 +3,11 @@
 use crate::contender::Contender;
 use anyhow::{Context, Result, ensure};
 use std::ffi::OsStr;
+use std::os::unix::fs::symlink;
+use std::path::PathBuf;
 use std::process::{Command, ExitStatus};
 use std::time::Duration;
-use std::{env, fmt};
+use std::{env, fmt, fs};
 use vkegl_tests::{Amd, Mesa, Platform, Setup, artefacts};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -37,8 +39,16 @@ pub enum Machine {
     SimulatedGpu,
 }
 
+/// The API that the program calls.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Api {
+    Egl,
+    Glx,
+}
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Environment {
+    pub api: Api,
     pub mesa: Mesa,
     pub machine: Machine,
     pub platform: Platform,
@@ -47,7 +57,11 @@ pub struct Environment {
 
 impl fmt::Display for Environment {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        let server = if self.platform == Platform::Wayland { "Wayland" } else { "X11" };
+        let server = match (self.api, self.platform) {
+            (Api::Glx, _) => "GLX",
+            (_, Platform::Wayland) => "Wayland",
+            _ => "X11",
+        };
         write!(out, "{server}, {}", self.size)
     }
 }
@@ -78,9 +92,22 @@ pub struct Printed {
     pub stderr: String,
 }
 
+/// A folder whose `libGL.so` is this package's library, which turns GLX calls into EGL calls.
+fn glx_over_egl_folder() -> PathBuf {
+    let library = artefacts::built("vkegl-bench", "libglx_over_egl.so");
+    let folder = library.with_file_name("glx-over-egl");
+    let link = folder.join("libGL.so");
+    if !link.is_symlink() {
+        fs::create_dir_all(&folder).expect("the build folder is not writable");
+        symlink("../libglx_over_egl.so", link).expect("the build folder is not writable");
+    }
+    folder
+}
+
 impl Environment {
     fn setup(self) -> Setup {
         match self.machine {
+            Machine::Software if self.api == Api::Glx => Setup::on_glx(),
             Machine::Software => Setup::on(self.platform),
             Machine::Amd => Amd::new("navi21").on(self.platform),
             Machine::SimulatedGpu => {
@@ -97,7 +124,10 @@ impl Environment {
 
     /// `length` is how long the program is expected to take. The program is killed if it takes far longer.
     pub fn prepare(self, contender: Contender, program: impl AsRef<OsStr>, length: Duration) -> Run {
-        let setup = self.setup().mesa(self.mesa).screen((self.size.0, self.size.1));
+        let mut setup = self.setup().mesa(self.mesa).screen((self.size.0, self.size.1));
+        if contender == Contender::OverEgl {
+            setup = setup.library_folder(glx_over_egl_folder());
+        }
         let (mut command, server) = contender.apply(setup.validation(false)).command("timeout");
         let is_setting = |name: &str| name.starts_with("VKEGL_") && !name.starts_with("VKEGL_TEST_");
         command.envs(env::vars_os().filter(|(name, _)| name.to_str().is_some_and(is_setting)));

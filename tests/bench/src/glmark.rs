@@ -1,7 +1,7 @@
 //! Frame rates of glmark2, counting only the frames that reach the window server.
 
 use crate::contender::Contender::{self, *};
-use crate::environment::{Environment, FULL_HD, Run, SMALL, cpu_time_of};
+use crate::environment::{Api, Environment, FULL_HD, Run, SMALL, cpu_time_of};
 use crate::plan::Plan;
 use crate::presents::Presents;
 use crate::results::{Measure, Target, figure};
@@ -14,6 +14,7 @@ use std::time::Duration;
 use vkegl_tests::Platform;
 
 pub const ROW: &str = "fps";
+pub const GLX_ROW: &str = "glx";
 
 const SCENES: [&str; 5] = ["build", "texture", "shading:shading=phong", "jellyfish", "clear"];
 /// glmark2 asks for alpha by default. Every size is given, or glmark2 would pick a different config from each EGL.
@@ -46,14 +47,18 @@ impl WindowKind {
         }
     }
 
-    /// The target for the ratio of vkegl's frame rate to Mesa's.
-    fn target_on(self, environment: Environment) -> f64 {
-        match (environment.size, environment.platform, self) {
+    /// The target for vkegl's frame rate.
+    fn target_on(self, environment: Environment) -> Target {
+        if environment.api == Api::Glx {
+            return Target::AtLeastTimes(0.95, OverEgl);
+        }
+        let factor = match (environment.size, environment.platform, self) {
             (FULL_HD, Platform::Xlib, Self::Default) => 1.25,
             (FULL_HD, Platform::Wayland, Self::Default) => 1.15,
             (FULL_HD, Platform::Wayland, Self::NoAlpha) => 0.9,
             _ => 1.0,
-        }
+        };
+        Target::AtLeastTimes(factor, Mesa)
     }
 
     pub const ALL: [Self; 3] = [Self::Default, Self::NoAlpha, Self::Translucent];
@@ -113,11 +118,12 @@ impl Entry {
         length: Duration,
     ) -> Result<Self> {
         let on_x11 = environment.platform != Platform::Wayland;
-        let mut run = environment.prepare(
-            contender,
-            if on_x11 { "glmark2-es2" } else { "glmark2-es2-wayland" },
-            length,
-        );
+        let program = match environment.api {
+            Api::Glx => "glmark2",
+            Api::Egl if on_x11 => "glmark2-es2",
+            Api::Egl => "glmark2-es2-wayland",
+        };
+        let mut run = environment.prepare(contender, program, length);
         if window_kind == WindowKind::Translucent {
             run.command.env("VKEGL_ALPHA", "premultiplied");
         }
@@ -157,6 +163,8 @@ impl Entry {
         ensure!(rates.len() == SCENES.len(), "glmark2 ran only {} scenes", rates.len());
         let renderer = after("GL_RENDERER:").next().context("glmark2 names no renderer")?;
         ensure!(renderer.contains("zink") == (self.contender == Zink), "the renderer is {renderer}");
+        let is_over_egl = after("EGL_VENDOR:").any(|vendor| vendor.contains("vkegl"));
+        ensure!(is_over_egl == (self.contender == OverEgl), "glmark2 has loaded the wrong libGL");
         let size = after("Surface Size:").next().unwrap_or_default();
         ensure!(size.starts_with(&environment.size.to_string()), "the window is {size}");
         Ok(Outcome { rates, cpu_time, config: after("Surface Config:").collect(), arrived })
@@ -209,8 +217,7 @@ pub fn measure(
     let swaps: u64 = frames.iter().sum();
 
     let name = format!("{environment}{}", window_kind.suffix());
-    let mut rate =
-        Measure::new(name.clone(), &[Target::AtLeastTimes(window_kind.target_on(environment), Mesa)]);
+    let mut rate = Measure::new(name.clone(), &[window_kind.target_on(environment)]);
     let mut cpu_time = Measure::new(name.clone(), &[]);
     let mut dropped = Measure::new(format!("{name}, of {swaps}"), &[Target::AtMost(0.0)]);
     let mut configs = BTreeSet::new();
@@ -229,7 +236,10 @@ pub fn measure(
         let scenes: Vec<_> = outcome.rates.into_iter().map(figure).collect();
         Ok(format!("{} fps ({}), {} of {swaps} arrived", figure(mean), scenes.join(" "), outcome.arrived))
     };
-    let mut contenders = plan.contenders(&[Vkegl, SwiftShader, Mesa, Zink, Limit]);
+    let mut contenders = plan.contenders(match environment.api {
+        Api::Egl => &[Vkegl, SwiftShader, Mesa, Zink, Limit],
+        Api::Glx => &[Vkegl, OverEgl, Mesa],
+    });
     for round in 1..=plan.rounds {
         for (contender, outcome) in contenders.clone().into_iter().zip(run_round(
             environment,

@@ -22,6 +22,8 @@ use vkegl_tests::artefacts;
 
 const FRAME_RATE: &str = "glmark2-es2, frames per second (geometric mean of five scenes)";
 
+const GLX_FRAME_RATE: &str = "glmark2 in desktop GL over GLX, frames per second (the same five scenes)";
+
 const CPU_TIME: &str = "processor time for a frame, with the server's (ms)";
 
 fn main() -> Result<()> {
@@ -52,6 +54,14 @@ fn main() -> Result<()> {
             dropped.push(measures.dropped);
         }
     }
+    let mut glx_rates = Vec::new();
+    for environment in plan.glx_stages().into_iter().filter(|_| plan.allows("row", glmark::GLX_ROW)) {
+        let measures = glmark::measure(&plan, environment, glmark::WindowKind::Default, &mut notes)
+            .with_context(|| environment.to_string())?;
+        glx_rates.push(measures.rate);
+        cpu_times.push(measures.cpu_time);
+        dropped.push(measures.dropped);
+    }
     let rows = ROWS.iter().filter(|row| plan.allows("row", row.name));
     let others: Vec<_> = rows.flat_map(|row| row.measure(&plan, &mut notes)).collect();
 
@@ -61,8 +71,13 @@ fn main() -> Result<()> {
         machine::description()?,
         Ticks::now()?.percent_stolen_since(&start)
     );
-    let tables =
-        [(FRAME_RATE, &rates), (CPU_TIME, &cpu_times), ("frames dropped", &dropped), ("the rest", &others)];
+    let tables = [
+        (FRAME_RATE, &rates),
+        (GLX_FRAME_RATE, &glx_rates),
+        (CPU_TIME, &cpu_times),
+        ("frames dropped", &dropped),
+        ("the rest", &others),
+    ];
     for (title, measures) in tables {
         if !measures.is_empty() {
             text += &format!("\n{}", table(title, measures));

@@ -1,7 +1,7 @@
 //! What to run, from the command line.
 
 use crate::contender::Contender;
-use crate::environment::{Environment, FULL_HD, Machine, SCREEN, SMALL};
+use crate::environment::{Api, Environment, FULL_HD, Machine, SCREEN, SMALL};
 use crate::glmark::{self, WindowKind};
 use crate::rows::ROWS;
 use anyhow::Result;
@@ -30,14 +30,14 @@ fn seconds(text: &str) -> Result<Duration> {
 }
 
 fn command() -> Command {
-    let rows = [glmark::ROW].into_iter().chain(ROWS.iter().map(|row| row.name));
+    let rows = [glmark::ROW, glmark::GLX_ROW].into_iter().chain(ROWS.iter().map(|row| row.name));
     let option = |name: &'static str, help: &'static str| Arg::new(name).long(name).help(help);
     Command::new("scripts/bench")
         .about("Measures vkegl beside Mesa's EGL, Mesa on zink, and rendering with no presentation")
         .after_help("VKEGL_* variables reach the library. VKEGL_TEST_LIBRARY names another build of it.")
         .arg(filter("row", "Only these measurements", rows))
-        .arg(filter("contender", "Only these EGLs", Contender::ALL.map(Contender::name)))
-        .arg(filter("size", "Only these sizes, for fps", ["640x480", "1920x1080", "3840x2160"]))
+        .arg(filter("contender", "Only these implementations", Contender::ALL.map(Contender::name)))
+        .arg(filter("size", "Only these sizes, for fps and glx", ["640x480", "1920x1080", "3840x2160"]))
         .arg(filter("server", "Only these window systems, for fps", ["x11", "wayland"]))
         .arg(filter("window", "Only these kinds of window, for fps", WindowKind::ALL.map(WindowKind::name)))
         .arg(option("mesa", "One of Debian 12's, in place of the testing tree's").value_parser(["22", "25"]))
@@ -91,11 +91,24 @@ impl Plan {
         for (server, platform) in [("x11", Platform::Xlib), ("wayland", Platform::Wayland)] {
             for size in [SMALL, FULL_HD, SCREEN] {
                 if self.allows("server", server) && self.allows("size", &size.to_string()) {
-                    stages.push(Environment { mesa: self.mesa, machine: Machine::Software, platform, size });
+                    stages.push(Environment {
+                        api: Api::Egl,
+                        mesa: self.mesa,
+                        machine: Machine::Software,
+                        platform,
+                        size,
+                    });
                 }
             }
         }
         stages
+    }
+
+    /// The sizes at which to measure frame rates over GLX.
+    pub fn glx_stages(&self) -> Vec<Environment> {
+        let sizes = [SMALL, FULL_HD].into_iter().filter(|size| self.allows("size", &size.to_string()));
+        let (machine, platform) = (Machine::Software, Platform::Xlib);
+        sizes.map(|size| Environment { api: Api::Glx, mesa: self.mesa, machine, platform, size }).collect()
     }
 
     /// The contenders in `usual` that the command line allows, and any other variant of vkegl that it names.

@@ -2,7 +2,7 @@
 
 use crate::client::{footprint, gpu, timing};
 use crate::contender::Contender::{self, *};
-use crate::environment::{Environment, Machine, SCREEN};
+use crate::environment::{Api, Environment, Machine, SCREEN};
 use crate::plan::Plan;
 use crate::results::Target::{self, *};
 use crate::results::{Measure, figure};
@@ -145,7 +145,7 @@ impl Row {
             notes.push(format!("{}: AMD's drivers run only in the testing tree", self.name));
             return Vec::new();
         }
-        let environment = Environment { mesa: plan.mesa, machine, platform, size: SCREEN };
+        let environment = Environment { api: Api::Egl, mesa: plan.mesa, machine, platform, size: SCREEN };
         let mut measures: Vec<_> =
             self.measures.iter().map(|(_, name, targets)| Measure::new(*name, targets)).collect();
         plan.interleave(self.name, self.contenders, (self.rounds)(plan.rounds), notes, |contender| {
