@@ -23,7 +23,7 @@ pub use facts::capabilities::{
 pub use facts::choice::Choice;
 pub use facts::color_space::{ColorSpace, SurfaceColorSpace};
 pub use facts::colorimetry::{Colorimetry, Matrix, TransferFunction};
-pub use facts::config::{Attributes, Config};
+pub use facts::config::{ACCUMULATION_BITS, Attributes, Config};
 pub use facts::format::{Channels, Conversion, PixelFormat, Presentation, SurfaceFormat};
 pub use facts::geometry::{Damage, Rect, Size};
 pub use facts::gpu::{Gpu, PciIds, ServerGpu};

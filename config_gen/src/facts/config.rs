@@ -4,6 +4,9 @@ use super::color_space::ColorSpace;
 use super::format::{Channels, Conversion, Presentation, SurfaceFormat};
 use khronos::egl;
 
+/// The bits of each channel of an accumulation buffer, which only GLX's configs can have.
+pub const ACCUMULATION_BITS: u16 = 16;
+
 /// The "selection criteria" of EGL 1.5, table 3.4.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Match {

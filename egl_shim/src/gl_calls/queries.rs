@@ -4,11 +4,11 @@
 use super::accumulation;
 use super::context::in_host;
 use super::state::with_fbos_unbound;
-use crate::objects::surface::accumulation::Accumulation;
 use crate::objects::surface::frame::RenderBuffer;
 use crate::objects::surface::options::Kind;
 use crate::objects::surface::state::Surface;
 use crate::objects::thread;
+use config_gen::ACCUMULATION_BITS;
 use gl_host::{Api, BindingPoint, DefaultFramebuffer};
 use khronos::gl;
 use std::sync::Arc;
@@ -86,7 +86,7 @@ unsafe fn get<T>(name: u32, values: *mut T, convert: fn(u16) -> T, ask: impl FnO
         gl::READ_FRAMEBUFFER_BINDING => bound_fbo(BindingPoint::Read).and(Some(0)),
         gl::ALPHA_BITS => has_fbo_without_alpha(BindingPoint::Draw).then_some(0),
         gl::DOUBLEBUFFER => double_buffer(BindingPoint::Draw).filter(|_| is_zero_bound(BindingPoint::Draw)),
-        gl::ACCUM_RED_BITS..=gl::ACCUM_ALPHA_BITS => accumulation::is_bound().then_some(Accumulation::BITS),
+        gl::ACCUM_RED_BITS..=gl::ACCUM_ALPHA_BITS => accumulation::is_bound().then_some(ACCUMULATION_BITS),
         _ => return ask(),
     };
     ask();

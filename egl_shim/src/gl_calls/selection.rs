@@ -28,9 +28,6 @@ pub(super) fn wrapper(name: &[u8]) -> Option<*const ()> {
     })
 }
 
-/// A buffer that no surface has, so that the host raises the error for one.
-const ABSENT_BUFFER: u32 = gl::BACK_RIGHT;
-
 /// Which framebuffer a call is about.
 #[derive(Clone, Copy)]
 pub(super) enum Target {
@@ -45,12 +42,6 @@ impl Target {
             Self::Bound => framebuffer.is_bound(side),
             Self::Named(name) => name == 0,
         })
-    }
-
-    /// Whether the token names the back buffer of a single-buffered surface.
-    fn lacks(self, side: BindingPoint, token: u32) -> bool {
-        DefaultFramebuffer::current().is_some_and(|framebuffer| framebuffer.lacks(token))
-            && self.as_default(side).is_some()
     }
 
     fn remaps_front_buffer(self, side: BindingPoint) -> bool {
@@ -77,9 +68,7 @@ fn note_selection(framebuffer: DefaultFramebuffer, side: BindingPoint, asked: Op
 }
 
 fn select_one(side: BindingPoint, target: Target, token: u32, call: impl FnOnce(u32)) {
-    if target.lacks(side, token) {
-        call(ABSENT_BUFFER);
-    } else if target.remaps_front_buffer(side) {
+    if target.remaps_front_buffer(side) {
         select(side, target, Some(token), || call(front_to_back(token)));
     } else {
         select(side, target, None, || call(token));
@@ -96,9 +85,6 @@ unsafe fn select_several(target: Target, count: i32, tokens: *const u32, call: i
     }
     // SAFETY: the caller vouches for the list.
     let asked = unsafe { std::slice::from_raw_parts(tokens, count as usize) };
-    if asked.iter().any(|&token| target.lacks(BindingPoint::Draw, token)) {
-        return call(vec![ABSENT_BUFFER; asked.len()].as_ptr());
-    }
     // `GL_FRONT_LEFT` is the only name of the front buffer that is valid in a list. The host rejects the others, so
     // they select nothing.
     let hosts: Vec<_> =

@@ -114,4 +114,8 @@ impl front_end::Context for Context {
         let read = read.filter(|read| draw.as_ref().is_some_and(|draw| draw.handle != read.handle));
         Ok(thread::with(|thread| make_current::bind(thread, Current { draw, read, context: self }))?)
     }
+
+    fn is_current(&self) -> bool {
+        self.claim.is_held_by(thread::id()) || self.claim.is_held_by_other_than(thread::id())
+    }
 }

@@ -11,7 +11,7 @@ pub enum ColourBuffers {
     Back = 0,
     /// Both `GL_FRONT` and `GL_BACK` do, as for a GLX pixmap whose config is double-buffered.
     FrontAndBack = 1,
-    /// `GL_FRONT` does, and there is no back buffer.
+    /// The same, but GL says that the surface is single-buffered. Mesa accepts `GL_BACK` there, though GL does not.
     Front = 2,
 }
 

@@ -257,11 +257,6 @@ impl DefaultFramebuffer {
         self.0.host_lacks_front_buffer || !self.has(ColourBuffers::Back)
     }
 
-    /// Whether `token` names only a back buffer, and the surface is single-buffered.
-    pub fn lacks(self, token: u32) -> bool {
-        self.has(ColourBuffers::Front) && matches!(token, gl::BACK | gl::BACK_LEFT)
-    }
-
     /// Call after binding a desktop context, with its draw surface's buffers.
     #[inline]
     pub(super) fn set_colour_buffers(self, buffers: ColourBuffers) {

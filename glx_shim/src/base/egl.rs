@@ -100,6 +100,9 @@ pub trait Session: Send + Sync {
 pub trait Context: Any + Send + Sync {
     /// Binds the context to a draw and a read surface, or to none.
     fn make_current(self: Arc<Self>, surfaces: Option<[Arc<dyn Surface>; 2]>) -> Result<()>;
+
+    /// Whether the context is current on any thread.
+    fn is_current(&self) -> bool;
 }
 
 /// The thread on which a surface is current.

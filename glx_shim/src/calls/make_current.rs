@@ -26,12 +26,14 @@ pub fn bind(connection: &Connection, [draw, read]: [u32; 2], handle: GlxContext)
     context.egl.clone().make_current(surfaces)?;
     let screen = context.screen.number;
     BINDING.set(Some(Binding { display: connection.display.native, vendor: None, screen, draw }));
+    Context::free_released();
     Ok(())
 }
 
 pub fn release() -> Result<()> {
     egl::library().release()?;
     BINDING.set(None);
+    Context::free_released();
     Ok(())
 }
 
@@ -59,7 +61,7 @@ fn take_config_of(context: &Context, handle: GlxContext, drawable: &Drawable) {
     let Some(source) = state.config_source.filter(|&source| source != handle) else { return };
     let (format, wanted) = (state.config.format, context.config.format);
     drop(state);
-    let is_needed = Context::find(source).is_ok() && wanted.is_compatible_with(format);
+    let is_needed = !Context::is_destroyed(source) && wanted.is_compatible_with(format);
     if is_needed || context.config.visual.is_none() || drawable.is_current_on(CurrentOn::AnotherThread) {
         return;
     }

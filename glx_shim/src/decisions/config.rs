@@ -1,10 +1,7 @@
 //! A `GLXFBConfig`, and its attributes.
 
-use config_gen::{Attributes, Channels};
+use config_gen::{ACCUMULATION_BITS, Attributes, Channels};
 use khronos::{GlxConfig, egl, glx};
-
-/// The bits of each channel of an accumulation buffer.
-const ACCUMULATION_BITS: i32 = 16;
 
 /// The buffers that a config has.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -74,7 +71,7 @@ impl FbConfig {
     /// Any attribute but the largest size of a pbuffer, which the host has to be asked for.
     pub fn get(&self, name: i32) -> Option<i32> {
         let Format { channels, depth, stencil, samples, is_double, is_srgb, has_accumulation } = self.format;
-        let accumulated = |bits: i32| if has_accumulation && bits > 0 { ACCUMULATION_BITS } else { 0 };
+        let accumulated = |bits: i32| if has_accumulation && bits > 0 { ACCUMULATION_BITS.into() } else { 0 };
         Some(match name {
             glx::FBCONFIG_ID => self.id,
             glx::USE_GL | glx::RGBA => 1,

@@ -38,6 +38,7 @@ library!(Xlib = "libX11.so.6" {
     fn XDisplayString(NativeDisplay) -> *const c_char;
     fn XESetCloseDisplay(NativeDisplay, i32, CloseHook) -> *mut c_void;
     fn XGetVisualInfo(NativeDisplay, c_long, &XVisualInfo, &mut i32) -> *mut XVisualInfo;
+    fn XInitExtension(NativeDisplay, *const c_char) -> *mut i32;
     fn XNextRequest(NativeDisplay) -> c_ulong;
     fn XOpenDisplay(*const c_char) -> NativeDisplay;
     fn XQueryExtension(NativeDisplay, *const c_char, &mut i32, &mut i32, &mut i32) -> i32;
@@ -108,7 +109,10 @@ impl Display {
     pub fn on_close(self, hook: CloseHook) -> Result<(), String> {
         // SAFETY: the display is open. `XExtCodes` starts with the extension's number, and vkegl is never unloaded.
         unsafe {
-            let number = (self.xlib.XAddExtension)(self.native).as_ref().ok_or("Xlib is out of memory")?;
+            // Under GLX's name, the extension also lets Xlib's default handler print the names of our errors.
+            let named = (self.xlib.XInitExtension)(self.native, c"GLX".as_ptr()).as_ref();
+            let unnamed = || (self.xlib.XAddExtension)(self.native).as_ref();
+            let number = named.or_else(unnamed).ok_or("Xlib is out of memory")?;
             (self.xlib.XESetCloseDisplay)(self.native, *number, hook);
         }
         Ok(())

@@ -13,9 +13,6 @@ pub struct Accumulation {
 }
 
 impl Accumulation {
-    /// The bits of each channel, as configs and GL report them.
-    pub const BITS: u16 = 16;
-
     /// Calls `change` with the index and the colour of each pixel in `area`. A buffer of another size starts anew.
     pub fn update(&mut self, size: Size, area: Rect, mut change: impl FnMut(usize, &mut Colour)) {
         if self.size != size {
