@@ -8,7 +8,8 @@ use std::sync::atomic::{AtomicI32, Ordering};
 use wayland_client::Proxy;
 use wayland_client::protocol::wl_surface::WlSurface;
 use wayland_egl::WlEglSurface;
-use x11rb::protocol::xproto::ConnectionExt;
+use x11rb::connection::Connection;
+use x11rb::protocol::xproto::{ConnectionExt, CreateGCAux, Rectangle};
 
 /// Windows are placed in a four-by-four grid of cells of this size, and the seventeenth reuses the first cell. A window
 /// that is larger than a cell covers its neighbours.
@@ -210,6 +211,17 @@ impl Window {
         let cell = screen.cropped([x, y, width, height]);
         let [left, top, width, height] = cell.bounds(wayland::BACKGROUND);
         cell.cropped([0, 0, left + width, top + height])
+    }
+
+    /// Draws a white square in the top left corner with X requests. Returns the picture that the window should then
+    /// show, if it had this frame of the pattern.
+    pub fn mark_with_x(&self, frame: usize) -> Picture {
+        let xcb = &self.desktop.x11().xcb;
+        let brush = xcb.generate_id().unwrap();
+        xcb.create_gc(brush, self.xid(), &CreateGCAux::new().foreground(0xffffff)).unwrap();
+        xcb.poly_fill_rectangle(self.xid(), brush, &[Rectangle { x: 0, y: 0, width: 9, height: 9 }]).unwrap();
+        let (width, height) = self.size();
+        Picture::pattern(width, height, frame).filled([0, height - 9, 9, 9], WHITE)
     }
 
     /// Waits until the server shows exactly this picture.

@@ -219,9 +219,13 @@ impl Setup {
 
     /// A GLX program on an Xvfb that has GLX.
     pub fn on_glx() -> Self {
-        Self::on(Platform::Xlib)
-            .linkage(Linkage::Glx)
-            .x_server(XServer { has_glx: true, ..XServer::default() })
+        Self::on(Platform::Xlib).with_glx()
+    }
+
+    /// Makes a setup on Xlib that of a GLX program.
+    pub fn with_glx(self) -> Self {
+        let x_server = XServer { has_glx: true, ..self.x_server };
+        self.linkage(Linkage::Glx).x_server(x_server)
     }
 
     /// Two variants of each setup. Given setups for two or more platforms, every pair of a platform, a load mode and a

@@ -4,6 +4,7 @@ use crate::abi::symbol;
 use crate::{Handle, Picture, functions};
 use std::sync::Arc;
 use x11rb::connection::Connection;
+use x11rb::protocol::randr::{ConnectionExt as _, ModeFlag, ModeInfo, Rotation};
 use x11rb::protocol::xproto::*;
 use x11rb::xcb_ffi::XCBConnection;
 
@@ -144,6 +145,38 @@ pub fn resize_top_level(display: Option<&str>, width: i32, height: i32) {
     let connection = x11rb::connect(display).unwrap().0;
     let area = ConfigureWindowAux::new().x(0).y(0).width(width as u32).height(height as u32);
     connection.configure_window(top_level(&connection).expect("no window"), &area).unwrap().check().unwrap();
+}
+
+/// Gives Xvfb's monitor the timings of VGA, whose rate is 5035/84 hertz.
+pub fn set_vga_mode() {
+    let xcb = X11::connect_xcb().xcb;
+    let root = xcb.setup().roots[0].root;
+    let screen = xcb.randr_get_screen_resources_current(root).unwrap().reply().unwrap();
+    // The server may have the mode of an earlier run, and refuses a second one of the same name.
+    let name = std::process::id().to_string();
+    let timings = ModeInfo {
+        width: 640,
+        height: 480,
+        dot_clock: 25_175_000,
+        htotal: 800,
+        vtotal: 525,
+        name_len: name.len() as u16,
+        mode_flags: ModeFlag::default(),
+        ..ModeInfo::default()
+    };
+    let mode = xcb.randr_create_mode(root, timings, name.as_bytes()).unwrap().reply().unwrap().mode;
+    xcb.randr_add_output_mode(screen.outputs[0], mode).unwrap();
+    let set = xcb.randr_set_crtc_config(
+        screen.crtcs[0],
+        0,
+        screen.config_timestamp,
+        0,
+        0,
+        mode,
+        Rotation::ROTATE0,
+        &screen.outputs,
+    );
+    set.unwrap().reply().unwrap();
 }
 
 fn read(connection: &impl Connection, drawable: u32) -> Picture {

@@ -5,7 +5,6 @@ use vkegl_tests::timing::*;
 use vkegl_tests::x11rb::connection::Connection;
 use vkegl_tests::x11rb::protocol::Event;
 use vkegl_tests::x11rb::protocol::present::{ConnectionExt as _, EventMask};
-use vkegl_tests::x11rb::protocol::randr::{ConnectionExt as _, ModeFlag, ModeInfo, Rotation};
 use vkegl_tests::*;
 
 /// The time in each `presented` event, on the compositor's own clock.
@@ -159,43 +158,11 @@ fn on_x11_the_counters_are_the_servers_and_leave_the_app_no_event() {
     }
 }
 
-/// Gives Xvfb's monitor the timings of VGA, whose rate is 5035/84 hertz.
-fn set_vga_mode() {
-    let xcb = x11::X11::connect_xcb().xcb;
-    let root = xcb.setup().roots[0].root;
-    let screen = xcb.randr_get_screen_resources_current(root).unwrap().reply().unwrap();
-    // The server may have the mode of an earlier run, and refuses a second one of the same name.
-    let name = std::process::id().to_string();
-    let timings = ModeInfo {
-        width: 640,
-        height: 480,
-        dot_clock: 25_175_000,
-        htotal: 800,
-        vtotal: 525,
-        name_len: name.len() as u16,
-        mode_flags: ModeFlag::default(),
-        ..ModeInfo::default()
-    };
-    let mode = xcb.randr_create_mode(root, timings, name.as_bytes()).unwrap().reply().unwrap().mode;
-    xcb.randr_add_output_mode(screen.outputs[0], mode).unwrap();
-    let set = xcb.randr_set_crtc_config(
-        screen.crtcs[0],
-        0,
-        screen.config_timestamp,
-        0,
-        0,
-        mode,
-        Rotation::ROTATE0,
-        &screen.outputs,
-    );
-    set.unwrap().reply().unwrap();
-}
-
 #[test]
 fn on_x11_the_rate_is_that_of_the_monitors_mode() {
     for mode in Mode::BOTH {
         Setup::on(Platform::Xlib).mode(mode).run(|| {
-            set_vga_mode();
+            x11::set_vga_mode();
             let app = App::new(64, 48);
             assert!(has_extension(app.dpy, "EGL_ANGLE_sync_control_rate"));
             let [mut numerator, mut denominator] = [0; 2];

@@ -1,21 +1,8 @@
 //! The ordering between frames and the app's own X requests, which use different connections to the server.
 
 use std::time::Duration;
-use vkegl_tests::x11rb::connection::Connection;
-use vkegl_tests::x11rb::protocol::xproto::{ConnectionExt, CreateGCAux, Rectangle};
+use vkegl_tests::x11rb::protocol::xproto::ConnectionExt;
 use vkegl_tests::*;
-
-/// Draws a white square in the window's top left corner with X requests. Returns the picture that the window should
-/// then show.
-fn mark_with_x(app: &App, frame: usize) -> Picture {
-    let xcb = &app.desktop.x11().xcb;
-    let window = app.window.xid();
-    let brush = xcb.generate_id().unwrap();
-    xcb.create_gc(brush, window, &CreateGCAux::new().foreground(0xffffff)).unwrap();
-    xcb.poly_fill_rectangle(window, brush, &[Rectangle { x: 0, y: 0, width: 9, height: 9 }]).unwrap();
-    let (width, height) = app.window.size();
-    Picture::pattern(width, height, frame).filled([0, height - 9, 9, 9], WHITE)
-}
 
 #[test]
 fn after_waiting_for_gl_the_frame_is_at_the_server() {
@@ -77,7 +64,7 @@ fn after_a_swap_and_gl_finish_x_draws_on_top_of_the_frame() {
                     ok(eglMakeCurrent(app.dpy, offscreen, offscreen, app.context));
                 }
                 glFinish();
-                let marked = mark_with_x(&app, frame);
+                let marked = app.window.mark_with_x(frame);
                 assert_eq!(app.desktop.x11().pixels(app.window.xid()), marked);
             }
         });
@@ -142,7 +129,7 @@ fn a_frame_that_was_shown_under_a_grab_does_not_come_again_after_it() {
         draw_pattern(64, 48, 1);
         app.swap();
         glFinish();
-        let marked = mark_with_x(&app, 1);
+        let marked = app.window.mark_with_x(1);
         x11.xcb.ungrab_server().unwrap().check().unwrap();
         app.terminate();
         assert_eq!(x11.pixels(app.window.xid()), marked);

@@ -24,13 +24,13 @@ fn expect_success(pid: libc::pid_t) {
     assert_eq!(status, 42 << 8, "the child's wait status");
 }
 
-fn in_a_fork(child: impl FnOnce()) {
+pub fn in_a_fork(child: impl FnOnce()) {
     expect_success(start_child(child));
 }
 
 /// Disables Mesa's shader cache. Mesa's exit handler joins the cache's thread, which a forked child does not have. The
 /// child then hangs or crashes, even on Mesa's own EGL.
-fn where_a_child_can_exit(setup: Setup) -> Setup {
+pub fn where_a_child_can_exit(setup: Setup) -> Setup {
     setup.validation(false).env("MESA_SHADER_CACHE_DISABLE", "true")
 }
 

@@ -9,7 +9,7 @@ use vkegl_tests::*;
 
 /// Runs the body in each setup, and prints the measurements that it returns. The validation layer and `malloc`'s
 /// per-thread cache are disabled, since both hold on to memory.
-fn measure(setups: impl IntoIterator<Item = Setup>, body: fn() -> String) {
+pub fn measure(setups: impl IntoIterator<Item = Setup>, body: fn() -> String) {
     for setup in setups {
         let outcome = setup.validation(false).env("GLIBC_TUNABLES", "glibc.malloc.tcache_count=0").run(body);
         println!("{}", outcome.assert_quiet().value.as_str().unwrap());

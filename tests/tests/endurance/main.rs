@@ -3,6 +3,8 @@
 mod attribute_lists;
 mod footprint;
 mod fork;
+mod glx;
+mod glx_restricted;
 mod interruptions;
 mod limits;
 mod load;

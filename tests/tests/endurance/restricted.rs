@@ -74,12 +74,13 @@ fn with_control(platform: Platform) -> impl Iterator<Item = Setup> {
     [setup(platform).mode(Mode::Mesa)].into_iter().chain(on_vkegl(platform))
 }
 
+pub fn on_small_stack(work: impl FnOnce() + Send) {
+    let thread = std::thread::Builder::new().stack_size(48 << 10);
+    std::thread::scope(|scope| thread.spawn_scoped(scope, work).unwrap().join().unwrap());
+}
+
 #[test]
 fn a_thread_with_a_stack_of_48_kb_can_initialise_draw_and_terminate() {
-    fn on_small_stack(work: impl FnOnce() + Send) {
-        let thread = std::thread::Builder::new().stack_size(48 << 10);
-        std::thread::scope(|scope| thread.spawn_scoped(scope, work).unwrap().join().unwrap());
-    }
     for setup in Platform::SERVERS.into_iter().flat_map(with_control) {
         setup.run(|| {
             let program = TestProgram::new();
@@ -102,7 +103,7 @@ fn a_thread_with_a_stack_of_48_kb_can_initialise_draw_and_terminate() {
 }
 
 /// Opens files until only `spare` descriptors are left.
-fn use_up_descriptors(spare: usize) -> Vec<File> {
+pub fn use_up_descriptors(spare: usize) -> Vec<File> {
     let limit = libc::rlimit { rlim_cur: 256, rlim_max: 256 };
     // SAFETY: the structure outlives the call.
     assert_eq!(unsafe { libc::setrlimit(libc::RLIMIT_NOFILE, &limit) }, 0);
@@ -195,4 +196,9 @@ fn a_program_that_traps_floating_point_exceptions_draws_and_keeps_its_traps() {
             });
         }
     }
+    setup(Platform::Xlib).with_glx().run(|| {
+        feenableexcept(INVALID_ZERO_DIVIDE_AND_OVERFLOW);
+        glx::GlxApp::new(64, 48).show_pattern(0);
+        assert_eq!(fegetexcept(), INVALID_ZERO_DIVIDE_AND_OVERFLOW);
+    });
 }

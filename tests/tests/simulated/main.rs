@@ -18,6 +18,7 @@ mod fault_sweep;
 mod faults;
 mod foreign_sharing;
 mod front_buffer;
+mod glx;
 mod gpu_order;
 mod hdr_metadata;
 mod host_fallbacks;
