@@ -24,7 +24,7 @@ functions! { |name| symbol("libgtk-3.so.0", name);
     fn gtk_widget_destroy(widget: Handle);
     fn gtk_events_pending() -> i32;
     fn gtk_main_iteration() -> i32;
-    fn g_signal_connect_data(object: Handle, name: &str, callback: Handle, data: Handle, free: Handle, flags: i32) -> u64;
+    fn g_signal_connect_data(object: Handle, name: &str, call: Handle, data: Handle, free: Handle, flags: i32) -> u64;
 }
 
 extern "C" fn render(area: Handle, _context: Handle, frame: &Cell<usize>) -> i32 {
