@@ -1,7 +1,7 @@
 //! A `libGL.so` that turns the GLX calls of glmark2 into EGL calls.
 //!
-//! glmark2 has no build for desktop GL over EGL on X11. With this library its GLX build is one, so the benchmark can run
-//! the same program over both APIs. A frame costs one more function call, and GL calls do not pass through here.
+//! glmark2 has no build for desktop GL over EGL on X11. With this library its GLX build is one, so the benchmark can
+//! run the same program over both APIs. A frame costs one more function call, and GL calls do not pass through here.
 //!
 //! It serves one display and one window. GLX's configs and contexts are EGL's handles.
 

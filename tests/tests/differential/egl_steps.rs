@@ -1,22 +1,44 @@
 //! Plays the EGL calls of a script.
 
-use crate::gl_steps::{self, is_front_selected, select_draw_buffer};
-use crate::modes::GlMode;
-use crate::script::{Egl, Gl, Profile, WINDOWS};
-use crate::state::{Binding, Context, SKIPPED, ScriptState, Shown, Surface, pbuffer_bit};
+use crate::binding::{
+    end_mode_before_rebinding, leave, note_binding, note_swap, prepare_to_bind, select_first_buffers,
+};
+use crate::script::{Config, Egl, Profile, WINDOWS};
+use crate::state::{OFFSCREEN_SIZE, SKIPPED, ScriptState, Shown, Surface, UNTOUCHED};
 use vkegl_tests::*;
 
-/// The initial value of a query's output, which remains if the query writes nothing.
-const UNTOUCHED: i32 = -77;
+pub fn open(desktop: &Desktop, wanted: &Config) -> ScriptState {
+    let dpy = desktop.display();
+    let list = [
+        [EGL_SURFACE_TYPE, EGL_WINDOW_BIT | pbuffer_bit()],
+        [EGL_RENDERABLE_TYPE, EGL_OPENGL_ES2_BIT | EGL_OPENGL_BIT],
+        [EGL_DEPTH_SIZE, 24],
+        [EGL_STENCIL_SIZE, 8],
+        [EGL_SAMPLES, wanted.samples],
+    ];
+    let config = exact_config(dpy, wanted.sizes, list.as_flattened());
+    ScriptState::new(wanted.api, desktop, dpy, config, |width, height| {
+        desktop.window(dpy, config, width, height)
+    })
+}
+
+pub fn close(state: ScriptState) {
+    ok(eglReleaseThread());
+    ok(eglTerminate(state.dpy));
+    state.destroy_windows();
+}
+
+/// Mesa's EGL has no pbuffers on Wayland.
+fn pbuffer_bit() -> i32 {
+    if Platform::current() == Platform::Wayland { 0 } else { EGL_PBUFFER_BIT }
+}
 
 pub fn play(state: &mut ScriptState, step: Egl) -> String {
     let may_rebind = matches!(
         step,
         Egl::MakeCurrent { .. } | Egl::ReleaseThread | Egl::CreateContext { .. } | Egl::CreateSurface { .. }
     );
-    let mode = state.current.and_then(|binding| state.contexts[binding.context].mode);
-    let must_end = may_rebind && mode.is_some_and(GlMode::ends_before_rebinding);
-    let of_mode = if must_end { gl_steps::play(state, Gl::LeaveMode) } else { String::new() };
+    let of_mode = if may_rebind { end_mode_before_rebinding(state) } else { String::new() };
     attempt(state, step).unwrap_or(SKIPPED.into()) + &of_mode
 }
 
@@ -99,12 +121,6 @@ fn create_context(state: &mut ScriptState, number: usize, profile: Profile) -> S
         release(state);
     }
     state.forget_dead_handles();
-    for surface in &mut state.surfaces {
-        surface.depth_cleared_by = surface.depth_cleared_by.filter(|&context| context != number);
-        if surface.shown == Shown::SentBy(number) {
-            surface.shown = Shown::Undefined;
-        }
-    }
     let list: &[i32] = match profile {
         Profile::Es => &[EGL_CONTEXT_MAJOR_VERSION, 3],
         Profile::Compatibility => &[],
@@ -112,7 +128,7 @@ fn create_context(state: &mut ScriptState, number: usize, profile: Profile) -> S
     };
     ok(eglBindAPI(api_of(profile)));
     let handle = eglCreateContext(state.dpy, state.config, NONE, list);
-    state.contexts[number] = Context { handle, is_destroyed: false, profile, program: 0, mode: None };
+    state.replace_context(number, handle, profile);
     outcome(handle)
 }
 
@@ -127,7 +143,7 @@ fn create_surface(state: &mut ScriptState, number: usize, attribute: [i32; 2]) -
     let handle = match state.windows.get(number) {
         Some(window) => eglCreateWindowSurface(state.dpy, state.config, window.native(), &attribute),
         None => {
-            let list = [[EGL_WIDTH, 33], [EGL_HEIGHT, 21], attribute];
+            let list = [[EGL_WIDTH, OFFSCREEN_SIZE.0], [EGL_HEIGHT, OFFSCREEN_SIZE.1], attribute];
             eglCreatePbufferSurface(state.dpy, state.config, list.as_flattened())
         }
     };
@@ -146,11 +162,7 @@ fn make_current(
     let [draw_handle, read_handle] =
         [draw, read].map(|surface| surface.map_or(NONE, |number| state.surfaces[number].handle));
     let context_handle = context.map_or(NONE, |number| state.contexts[number].handle);
-    leave(state);
-    // Without `glFinish`, one context's drawing is not ordered before the next context's.
-    if state.current.is_some_and(|binding| Some(binding.context) != context) {
-        glFinish();
-    }
+    prepare_to_bind(state, context);
     let result = eglMakeCurrent(state.dpy, draw_handle, read_handle, context_handle);
     let outcome = outcome(result);
     if result == EGL_TRUE {
@@ -158,41 +170,11 @@ fn make_current(
         if let Some(context) =
             context.filter(|_| [draw, read].iter().flatten().any(|&number| number >= WINDOWS))
         {
-            select_back_buffers(state.contexts[context].profile);
+            select_first_buffers(state, context);
         }
-        // A context's first binding sets the viewport and the scissor box to the surface's size. That size may differ
-        // between the two EGLs here, so both rectangles get fixed values.
-        if draw.is_some_and(|number| state.surfaces[number].is_size_ambiguous) {
-            glViewport(0, 0, 1, 1);
-            glScissor(0, 0, 1, 1);
-        }
-        state.current = context.map(|context| Binding { context, draw, read });
-        for number in [draw, read].into_iter().flatten() {
-            state.surfaces[number].is_in_a_frame = true;
-        }
+        note_binding(state, context, draw, read);
     }
     outcome
-}
-
-/// Selects the back buffer, to hide a difference between the two EGLs. GL specifies the draw and read buffers as
-/// context state. Mesa stores the read buffer with the surface, and also the draw buffer while a framebuffer object is
-/// bound.
-fn select_back_buffers(profile: Profile) {
-    let [draw, read] = [GL_DRAW_FRAMEBUFFER_BINDING, GL_READ_FRAMEBUFFER_BINDING].map(gl_integer);
-    glBindFramebuffer(GL_FRAMEBUFFER, 0);
-    glReadBuffer(GL_BACK);
-    if draw != 0 {
-        select_draw_buffer(profile, GL_BACK);
-    }
-    glBindFramebuffer(GL_DRAW_FRAMEBUFFER, draw);
-    glBindFramebuffer(GL_READ_FRAMEBUFFER, read);
-}
-
-/// Selects the back buffer. Call this before the current context is released or replaced.
-fn leave(state: &ScriptState) {
-    if let Some(binding) = state.current.filter(|binding| binding.draw.is_some()) {
-        select_back_buffers(state.contexts[binding.context].profile);
-    }
 }
 
 fn release(state: &mut ScriptState) {
@@ -202,25 +184,14 @@ fn release(state: &mut ScriptState) {
 }
 
 fn swap(state: &mut ScriptState, number: usize) -> Option<String> {
-    let surface = &mut state.surfaces[number];
+    let surface = state.surfaces[number];
     // On Wayland, Mesa 22 crashes in a swap that directly follows a resize.
     if surface.is_newly_resized && Platform::current() == Platform::Wayland {
         return None;
     }
     let result = eglSwapBuffers(state.dpy, surface.handle);
-    if result == EGL_TRUE
-        && number < WINDOWS
-        && let Some(binding) = state.current
-    {
-        let is_defined = surface.is_back_defined && !surface.is_size_ambiguous && !is_front_selected();
-        // The front buffer becomes undefined too, since a swap in Mesa's software EGL does not update the front buffer
-        // that GL reads.
-        *surface = Surface {
-            is_in_a_frame: false,
-            is_newly_resized: surface.is_newly_resized || surface.is_size_ambiguous,
-            shown: if is_defined { Shown::SentBy(binding.context) } else { Shown::Undefined },
-            ..Surface::new(surface.handle)
-        };
+    if result == EGL_TRUE && number < WINDOWS {
+        note_swap(state, number);
     }
     Some(outcome(result))
 }

@@ -1,8 +1,8 @@
 //! Plays the GL calls of a script.
 
 use crate::modes::GlMode;
-use crate::script::{Gl, Profile, ReadMethod, WINDOWS, WriteMethod};
-use crate::state::{Binding, SKIPPED, ScriptState, Shown, Surface, describe};
+use crate::script::{Api, Gl, PBUFFER, Profile, ReadMethod, WriteMethod};
+use crate::state::{Binding, OFFSCREEN_SIZE, SKIPPED, ScriptState, Shown, Surface, describe};
 use vkegl_tests::*;
 
 functions! { gl_address;
@@ -14,7 +14,6 @@ functions! { gl_address;
 
 /// A rectangle that is larger than any surface in a script.
 const EVERYTHING: [i32; 4] = [0, 0, 100, 100];
-const PBUFFER_SIZE: (i32, i32) = (33, 21);
 
 pub fn play(state: &mut ScriptState, step: Gl) -> String {
     let Some(binding) = state.current else { return SKIPPED.into() };
@@ -75,11 +74,14 @@ fn attempt(state: &mut ScriptState, binding: Binding, step: Gl) -> Option<String
         Gl::Read { reader } => return read(state, binding.read?, reader),
         Gl::BindFramebuffer { target, name } => {
             // While a framebuffer object is bound, a flush on Mesa does not present the front buffer.
-            if let Some(number) = binding.draw.filter(|_| name != 0 && is_front_selected()) {
+            if let Some(number) = binding.draw.filter(|_| name != 0 && is_front_selected(state.api)) {
                 state.surfaces[number].shown = Shown::Undefined;
             }
             glBindFramebuffer(target, name);
         }
+        // In GL a framebuffer object belongs to one context. Mesa shares them, so this could delete the one that the
+        // other context has bound. Scripts bind only these two names.
+        Gl::DeleteFramebuffer { name: 1 | 2 } if state.has_shared => return None,
         Gl::DeleteFramebuffer { name } => glDeleteFramebuffers(1, &[name]),
         Gl::IsFramebuffer { name } => return Some(glIsFramebuffer(name).to_string()),
         Gl::Attach { target } => {
@@ -93,6 +95,12 @@ fn attempt(state: &mut ScriptState, binding: Binding, step: Gl) -> Option<String
         // On Wayland, Mesa's EGL has no front buffer, and can crash if one is selected.
         Gl::DrawBuffer { buffer } | Gl::DrawBuffers { buffer } | Gl::ReadBuffer { buffer }
             if names_front(buffer) && profile != Profile::Es && Platform::current() == Platform::Wayland =>
+        {
+            return None;
+        }
+        // Desktop GL refuses a back buffer that does not exist. Mesa selects the front buffer in its place.
+        Gl::DrawBuffer { buffer } | Gl::DrawBuffers { buffer } | Gl::ReadBuffer { buffer }
+            if names_only_back(buffer) && profile != Profile::Es && state.api.is_single_buffered() =>
         {
             return None;
         }
@@ -139,8 +147,14 @@ fn names_front(buffer: i32) -> bool {
     BOTH_BUFFERS.contains(&buffer) || [GL_FRONT, GL_FRONT_LEFT].contains(&buffer)
 }
 
-pub fn is_front_selected() -> bool {
-    gl_integer(GL_DRAW_FRAMEBUFFER_BINDING) == 0 && names_front(gl_integer(GL_DRAW_BUFFER0))
+fn names_only_back(buffer: i32) -> bool {
+    [GL_BACK, GL_BACK_LEFT].contains(&buffer)
+}
+
+/// In OpenGL ES, `GL_BACK` names the only buffer of a single-buffered drawable.
+pub fn is_front_selected(api: Api) -> bool {
+    let is_front = |buffer| names_front(buffer) || (api.is_single_buffered() && buffer == GL_BACK);
+    gl_integer(GL_DRAW_FRAMEBUFFER_BINDING) == 0 && is_front(gl_integer(GL_DRAW_BUFFER0))
 }
 
 /// Marks the window's pixels as undefined if an undefined front buffer is selected. Mesa may present the front buffer
@@ -148,7 +162,7 @@ pub fn is_front_selected() -> bool {
 fn note_selection(state: &mut ScriptState, binding: Binding) {
     if let Some(number) = binding.draw
         && !state.surfaces[number].is_front_defined
-        && is_front_selected()
+        && is_front_selected(state.api)
     {
         state.surfaces[number].shown = Shown::Undefined;
     }
@@ -165,8 +179,8 @@ fn note_drawing(state: &mut ScriptState, binding: Binding, extent: Extent) {
     let surface = &mut state.surfaces[number];
     surface.is_newly_resized = false;
     let buffer = gl_integer(GL_DRAW_BUFFER0);
-    let is_to_back = BOTH_BUFFERS.contains(&buffer) || [GL_BACK, GL_BACK_LEFT].contains(&buffer);
-    let is_to_front = is_front_selected();
+    let is_to_back = BOTH_BUFFERS.contains(&buffer) || names_only_back(buffer);
+    let is_to_front = is_front_selected(state.api);
     if extent == Extent::Whole && !surface.is_size_ambiguous {
         surface.is_back_defined |= is_to_back;
         surface.is_front_defined |= is_to_front;
@@ -174,7 +188,7 @@ fn note_drawing(state: &mut ScriptState, binding: Binding, extent: Extent) {
     } else if surface.depth_cleared_by != Some(binding.context) {
         surface.depth_cleared_by = None;
     }
-    if is_to_front && number < WINDOWS {
+    if is_to_front && number != PBUFFER {
         surface.shown =
             if surface.is_front_defined { Shown::SentBy(binding.context) } else { Shown::Undefined };
     }
@@ -183,7 +197,7 @@ fn note_drawing(state: &mut ScriptState, binding: Binding, extent: Extent) {
 fn paint(state: &mut ScriptState, binding: Binding, brush: WriteMethod, area: [i32; 4], color: [u8; 4]) {
     let [x, y, width, height] = area;
     // In desktop GL on Mesa's EGL, `glClearBuffer` has no effect on a pbuffer, so `glClear` is used instead.
-    let is_on_pbuffer = binding.draw.is_some_and(|number| number >= WINDOWS);
+    let is_on_pbuffer = state.api == Api::Egl && binding.draw == Some(PBUFFER);
     match if brush == WriteMethod::ClearBuffer && is_on_pbuffer { WriteMethod::Clear } else { brush } {
         WriteMethod::Clear if area == EVERYTHING => {
             clear_planes(color, GL_COLOR_BUFFER_BIT | GL_DEPTH_BUFFER_BIT | GL_STENCIL_BUFFER_BIT)
@@ -255,10 +269,10 @@ fn with_texture<T>(target: i32, work: impl FnOnce() -> T) -> T {
     result
 }
 
-fn is_defined_for_reading(surface: &Surface) -> bool {
+fn is_defined_for_reading(api: Api, surface: &Surface) -> bool {
     match gl_integer(GL_READ_BUFFER) {
         GL_NONE => true,
-        GL_BACK | GL_BACK_LEFT => surface.is_back_defined,
+        GL_BACK | GL_BACK_LEFT if !api.is_single_buffered() => surface.is_back_defined,
         _ => surface.is_front_defined,
     }
 }
@@ -269,7 +283,7 @@ fn read(state: &ScriptState, number: usize, reader: ReadMethod) -> Option<String
     if gl_integer(GL_READ_FRAMEBUFFER_BINDING) != 0 || is_harmful {
         return None;
     }
-    let (width, height) = state.windows.get(number).map_or(PBUFFER_SIZE, Window::size);
+    let (width, height) = state.windows.get(number).map_or(OFFSCREEN_SIZE, Window::size);
     let copy = || {
         glTexStorage2D(GL_TEXTURE_2D, 1, GL_RGB8, width, height);
         if reader == ReadMethod::Blit {
@@ -287,6 +301,6 @@ fn read(state: &ScriptState, number: usize, reader: ReadMethod) -> Option<String
         ReadMethod::CopyTexImage | ReadMethod::Blit => with_texture(GL_DRAW_FRAMEBUFFER, copy),
     };
     let error = take_errors();
-    let is_defined = error == GL_NO_ERROR && is_defined_for_reading(&state.surfaces[number]);
+    let is_defined = error == GL_NO_ERROR && is_defined_for_reading(state.api, &state.surfaces[number]);
     Some(if is_defined { describe(&picture) } else { format!("{error:#x}") })
 }

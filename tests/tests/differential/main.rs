@@ -1,14 +1,18 @@
-//! Plays the same random programs on Mesa's EGL and on vkegl, and compares their errors, answers and pixels.
+//! Plays the same random programs on Mesa's EGL or GLX and on vkegl, and compares their errors, answers and pixels.
 
+mod binding;
 mod egl_steps;
+mod generator;
 mod gl_steps;
+mod glx_queries;
+mod glx_steps;
 mod intended_differences;
 mod modes;
 mod script;
 mod state;
 
-use script::{Script, Step};
-use state::ScriptState;
+use generator::{egl_script, glx_script};
+use script::{Api, Script, Step};
 use std::ops::Range;
 use vkegl_tests::*;
 
@@ -24,7 +28,10 @@ type Answers = Vec<String>;
 
 fn play(script: &Script, desktop: &Desktop) -> Answers {
     eprintln!("playing seed {}, {:?}", script.seed, script.config);
-    let mut state = ScriptState::new(script, desktop);
+    let mut state = match script.config.api {
+        Api::Egl => egl_steps::open(desktop, &script.config),
+        Api::Glx { .. } => glx_steps::open(desktop, &script.config),
+    };
     let mut answers = Vec::new();
     for &step in &script.steps {
         if chosen_seed().is_some() {
@@ -32,12 +39,16 @@ fn play(script: &Script, desktop: &Desktop) -> Answers {
         }
         answers.push(match step {
             Step::Egl(step) => egl_steps::play(&mut state, step),
+            Step::Glx(step) => glx_steps::play(&mut state, step),
             Step::Gl(step) => gl_steps::play(&mut state, step),
             Step::Resize { window, width, height } => state.resize(window, width, height),
             Step::ReadWindow { window } => state.read_window(window),
         });
     }
-    state.close();
+    match script.config.api {
+        Api::Egl => egl_steps::close(state),
+        Api::Glx { .. } => glx_steps::close(state),
+    }
     answers
 }
 
@@ -52,7 +63,7 @@ fn answers_on(mut setup: Setup, scripts: &[Script]) -> Vec<Answers> {
     serde_json::from_value(outcome.value).unwrap()
 }
 
-/// Describes the script up to the first unintended difference between the two EGLs. Returns `None` if there is none.
+/// Describes the script up to the first unintended difference from Mesa. Returns `None` if there is none.
 fn first_difference(script: &Script, on_mesa: &Answers, on_vkegl: &Answers) -> Option<String> {
     let mut trace = format!("seed {}, {:?}\n", script.seed, script.config);
     for (step, (mesa, vkegl)) in script.steps.iter().zip(on_mesa.iter().zip(on_vkegl)) {
@@ -67,9 +78,10 @@ fn first_difference(script: &Script, on_mesa: &Answers, on_vkegl: &Answers) -> O
 }
 
 #[track_caller]
-fn compare(setup: Setup, seeds: Range<u64>) {
-    let scripts: Vec<Script> = seeds.map(Script::new).collect();
+fn compare(setup: Setup, scripts: impl Iterator<Item = Script>) {
+    let scripts: Vec<Script> = scripts.collect();
     let on_mesa = answers_on(setup.clone().mode(Mode::Mesa), &scripts);
+
     let on_vkegl = answers_on(setup, &scripts);
 
     let differences: Vec<String> = (0..scripts.len())
@@ -91,28 +103,50 @@ fn seeds(first: u64, count: u64) -> Range<u64> {
 
 #[test]
 fn x11_as_a_drop_in() {
-    compare(Setup::on(Platform::Xlib), seeds(0, 30));
+    compare(Setup::on(Platform::Xlib), seeds(0, 30).map(egl_script));
 }
 
 #[test]
 fn x11_as_a_vendor_on_swiftshader() {
-    compare(Setup::on(Platform::Xlib).mode(Mode::Vendor).driver(Driver::SwiftShader), seeds(1000, 15));
+    compare(
+        Setup::on(Platform::Xlib).mode(Mode::Vendor).driver(Driver::SwiftShader),
+        seeds(1000, 15).map(egl_script),
+    );
 }
 
 #[test]
 fn wayland_as_a_drop_in() {
-    compare(Setup::on(Platform::Wayland), seeds(2000, 8));
+    compare(Setup::on(Platform::Wayland), seeds(2000, 8).map(egl_script));
 }
 
 /// `shared` is the frame path that GPUs use. On that path a swap may make GL calls in the app's own context.
 #[test]
 fn x11_through_shared_memory() {
-    compare(Setup::on(Platform::Xlib).env("VKEGL_TRANSPORT", "shared"), seeds(3000, 15));
+    compare(Setup::on(Platform::Xlib).env("VKEGL_TRANSPORT", "shared"), seeds(3000, 15).map(egl_script));
 }
 
 /// This host's pbuffers have no front buffer, and vkegl does not apply its Mesa workarounds to it.
 #[test]
 fn x11_on_a_host_like_nvidias() {
     let setup = Setup::on(Platform::Xlib).env("VKEGL_HOST", artefacts::test_host());
-    compare(setup.env("VKEGL_TEST_HOST_IS_LIKE_NVIDIA", "1"), seeds(4000, 20));
+    compare(setup.env("VKEGL_TEST_HOST_IS_LIKE_NVIDIA", "1"), seeds(4000, 20).map(egl_script));
+}
+
+#[test]
+fn glx() {
+    compare(Setup::on_glx(), seeds(5000, 10).map(glx_script));
+}
+
+#[test]
+fn glx_through_shared_memory() {
+    compare(
+        Setup::on_glx().mode(Mode::Vendor).env("VKEGL_TRANSPORT", "shared"),
+        seeds(6000, 5).map(glx_script),
+    );
+}
+
+#[test]
+fn glx_on_a_host_like_nvidias() {
+    let setup = Setup::on_glx().env("VKEGL_HOST", artefacts::test_host());
+    compare(setup.env("VKEGL_TEST_HOST_IS_LIKE_NVIDIA", "1"), seeds(7000, 5).map(glx_script));
 }

@@ -1,15 +1,16 @@
-//! Generates random programs. A step may cause an error. A step that makes no sense in the current state is skipped
+//! The steps of a program. A step may cause an error. A step that makes no sense in the current state is skipped
 //! when the script is played.
 
-use crate::modes::{GL_MODES, GlMode};
-use fastrand::Rng;
-use vkegl_tests::*;
+use crate::modes::GlMode;
 
-/// Surfaces are identified by index. The first `WINDOWS` of them are window surfaces, and the rest are pbuffers.
+/// Surfaces are identified by index. The first `WINDOWS` of them are window surfaces, the next is a pbuffer, and
+/// the last is a pixmap, which only GLX scripts have.
 pub const WINDOWS: usize = 2;
-pub const SURFACES: usize = 3;
+pub const PBUFFER: usize = 2;
+pub const PIXMAP: usize = 3;
+pub const EGL_SURFACES: usize = 3;
+pub const SURFACES: usize = 4;
 pub const CONTEXTS: usize = 2;
-const STEPS: usize = 150;
 
 pub struct Script {
     pub seed: u64,
@@ -17,19 +18,41 @@ pub struct Script {
     pub steps: Vec<Step>,
 }
 
-/// The EGL config that all surfaces and contexts of a script use.
+/// The config that all surfaces and contexts of a script use.
 #[derive(Debug)]
 pub struct Config {
+    pub api: Api,
     pub sizes: [i32; 4],
     pub samples: i32,
+}
+
+/// The API of a script, with the properties that only its configs have.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Api {
+    Egl,
+    Glx { is_double: bool, is_srgb: bool },
+}
+
+impl Api {
+    pub fn is_single_buffered(self) -> bool {
+        matches!(self, Self::Glx { is_double: false, .. })
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
 pub enum Step {
     Egl(Egl),
+    Glx(Glx),
     Gl(Gl),
-    Resize { window: usize, width: i32, height: i32 },
-    ReadWindow { window: usize },
+    Resize {
+        window: usize,
+        width: i32,
+        height: i32,
+    },
+    /// `window` may also be the pixmap.
+    ReadWindow {
+        window: usize,
+    },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -89,6 +112,99 @@ pub enum Egl {
         engine: i32,
     },
     ReleaseThread,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Glx {
+    /// If `shares` is set, the new context shares objects with the script's other one.
+    CreateContext {
+        context: usize,
+        creation: Creation,
+        shares: bool,
+    },
+    /// Asks for a context, which may be refused, and destroys it again.
+    ProbeContext {
+        list: &'static [i32],
+    },
+    DestroyContext {
+        context: usize,
+    },
+    /// If `is_old` is set, the drawable is that of GLX 1.2: a bare X window, or a pixmap made with a visual.
+    CreateDrawable {
+        surface: usize,
+        is_old: bool,
+    },
+    /// The X window of a `GLXWindow` is destroyed too, unless `keeps_window` is set.
+    DestroyDrawable {
+        surface: usize,
+        keeps_window: bool,
+    },
+    /// `glXMakeCurrent`
+    MakeCurrent {
+        context: Option<usize>,
+        drawable: Option<usize>,
+    },
+    MakeContextCurrent {
+        context: Option<usize>,
+        draw: Option<usize>,
+        read: Option<usize>,
+    },
+    /// In this step and those below, a `surface` of `None` means the current draw drawable.
+    Swap {
+        surface: Option<usize>,
+    },
+    QueryDrawable {
+        surface: Option<usize>,
+        name: i32,
+    },
+    /// Selects events, and reads the selection back.
+    SelectEvent {
+        surface: Option<usize>,
+        mask: i32,
+    },
+    QueryContext {
+        context: usize,
+        name: i32,
+    },
+    IsDirect {
+        context: usize,
+    },
+    /// Asks both the config and its visual.
+    QueryConfig {
+        name: i32,
+    },
+    WhatIsCurrent,
+    WaitGl,
+    WaitX,
+    /// Creates a GL object in the current context.
+    CreateObject,
+    /// Asks whether the current context has the object that was created last.
+    FindObject,
+    Mistake(Mistake),
+}
+
+/// The function that creates a GLX context.
+#[derive(Clone, Copy, Debug)]
+pub enum Creation {
+    OfVisual,
+    OfConfig,
+    WithAttributes(Profile),
+}
+
+/// A GLX call that must fail, and change nothing. A second `GLXWindow` for one window is left out: Mesa passes the
+/// request on, and the X server accepts it and crashes when the window is destroyed.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Mistake {
+    GlxWindowOfNoWindow,
+    GlxPixmapOfNoPixmap,
+    ContextOfNoConfig,
+    ContextOfUnknownRenderType,
+    DestroyNoWindow,
+    DestroyNoPixmap,
+    DestroyNoPbuffer,
+    BindNoDrawable,
+    SwapNoDrawable,
+    QueryNoDrawable,
 }
 
 /// The kinds of call that change pixels.
@@ -196,247 +312,5 @@ impl Gl {
                 | Self::PushAttributes
                 | Self::PopAttributes
         )
-    }
-}
-
-impl Script {
-    pub fn new(seed: u64) -> Self {
-        let mut generator = Generator(Rng::with_seed(seed));
-        let config =
-            Config { sizes: generator.pick(&[RGB888, RGBA8888]), samples: generator.pick(&[0, 0, 4]) };
-        let mut steps = Vec::new();
-        steps.extend((0..CONTEXTS).map(|context| generator.create_context(context)));
-        steps.extend((0..SURFACES).map(|surface| generator.create_surface(surface)));
-        steps.push(generator.make_current());
-        while steps.len() < STEPS {
-            steps.extend(generator.next_steps());
-        }
-        generator.add_modes(&mut steps);
-        steps.push(Step::Gl(Gl::LeaveMode));
-        Self { seed, config, steps }
-    }
-}
-
-const TARGETS: &[i32] = &[GL_FRAMEBUFFER, GL_FRAMEBUFFER, GL_DRAW_FRAMEBUFFER, GL_READ_FRAMEBUFFER];
-const BRUSHES: &[WriteMethod] =
-    &[WriteMethod::Clear, WriteMethod::ClearBuffer, WriteMethod::Draw, WriteMethod::Blit];
-
-#[rustfmt::skip]
-const BUFFERS: &[i32] = &[
-    GL_BACK, GL_BACK, GL_BACK, GL_BACK_LEFT, GL_FRONT, GL_FRONT, GL_FRONT_LEFT, GL_FRONT_AND_BACK, GL_LEFT,
-    GL_BACK_RIGHT, GL_NONE, GL_COLOR_ATTACHMENT0,
-];
-
-#[rustfmt::skip]
-const ATTACHMENTS: &[i32] = &[
-    GL_BACK, GL_BACK_LEFT, GL_FRONT_LEFT, GL_COLOR, GL_DEPTH, GL_STENCIL, GL_COLOR_ATTACHMENT0, GL_DEPTH_ATTACHMENT,
-];
-
-#[rustfmt::skip]
-const ATTACHMENT_PARAMETERS: &[i32] = &[
-    GL_FRAMEBUFFER_ATTACHMENT_OBJECT_TYPE, GL_FRAMEBUFFER_ATTACHMENT_OBJECT_NAME, GL_FRAMEBUFFER_ATTACHMENT_RED_SIZE,
-    GL_FRAMEBUFFER_ATTACHMENT_ALPHA_SIZE, GL_FRAMEBUFFER_ATTACHMENT_DEPTH_SIZE, GL_FRAMEBUFFER_ATTACHMENT_STENCIL_SIZE,
-    GL_FRAMEBUFFER_ATTACHMENT_COLOR_ENCODING, GL_FRAMEBUFFER_ATTACHMENT_COMPONENT_TYPE,
-    GL_FRAMEBUFFER_ATTACHMENT_TEXTURE_LEVEL,
-];
-
-#[rustfmt::skip]
-const GL_STATE: &[i32] = &[
-    GL_DRAW_FRAMEBUFFER_BINDING, GL_READ_FRAMEBUFFER_BINDING, GL_RENDERBUFFER_BINDING, GL_TEXTURE_BINDING_2D,
-    GL_DRAW_BUFFER, GL_DRAW_BUFFER0, GL_DRAW_BUFFER1, GL_READ_BUFFER, GL_DOUBLEBUFFER, GL_STEREO, GL_SAMPLES,
-    GL_SAMPLE_BUFFERS, GL_RED_BITS, GL_ALPHA_BITS, GL_DEPTH_BITS, GL_STENCIL_BITS, GL_FRAMEBUFFER_SRGB,
-    GL_SCISSOR_TEST, GL_SCISSOR_BOX, GL_VIEWPORT,
-];
-
-#[rustfmt::skip]
-const SURFACE_STATE: &[i32] = &[
-    EGL_WIDTH, EGL_WIDTH, EGL_HEIGHT, EGL_HEIGHT, EGL_RENDER_BUFFER, EGL_SWAP_BEHAVIOR, EGL_GL_COLORSPACE,
-    EGL_MULTISAMPLE_RESOLVE, EGL_LARGEST_PBUFFER, EGL_TEXTURE_FORMAT, EGL_TEXTURE_TARGET, EGL_MIPMAP_TEXTURE,
-    EGL_MIPMAP_LEVEL, EGL_HORIZONTAL_RESOLUTION, EGL_PIXEL_ASPECT_RATIO, EGL_VG_ALPHA_FORMAT, EGL_VG_COLORSPACE,
-    EGL_RED_SIZE,
-];
-
-const NEW_SURFACES: &[[i32; 2]] = &[
-    [EGL_GL_COLORSPACE, EGL_GL_COLORSPACE_SRGB],
-    [EGL_GL_COLORSPACE, EGL_GL_COLORSPACE_SRGB],
-    [EGL_GL_COLORSPACE, EGL_GL_COLORSPACE_SRGB],
-    [EGL_GL_COLORSPACE, EGL_GL_COLORSPACE_LINEAR],
-    [EGL_GL_COLORSPACE, EGL_GL_COLORSPACE_LINEAR],
-    [EGL_VG_ALPHA_FORMAT, EGL_VG_ALPHA_FORMAT_NONPRE],
-];
-
-/// Attributes that some kind of surface refuses.
-const ODD_SURFACES: &[[i32; 2]] = &[
-    [EGL_GL_COLORSPACE, EGL_RED_SIZE],
-    [EGL_RENDER_BUFFER, EGL_BACK_BUFFER],
-    [EGL_RENDER_BUFFER, EGL_RED_SIZE],
-    [EGL_LARGEST_PBUFFER, EGL_TRUE],
-    [EGL_TEXTURE_TARGET, EGL_TEXTURE_2D],
-    [EGL_HEIGHT, -1],
-    [EGL_RED_SIZE, 8],
-];
-
-const SURFACE_CHANGES: &[[i32; 2]] = &[
-    [EGL_SWAP_BEHAVIOR, EGL_BUFFER_DESTROYED],
-    [EGL_SWAP_BEHAVIOR, EGL_RED_SIZE],
-    [EGL_MULTISAMPLE_RESOLVE, EGL_MULTISAMPLE_RESOLVE_DEFAULT],
-    [EGL_MULTISAMPLE_RESOLVE, EGL_MULTISAMPLE_RESOLVE_BOX],
-    [EGL_MULTISAMPLE_RESOLVE, EGL_RED_SIZE],
-    [EGL_MIPMAP_LEVEL, 0],
-    [EGL_RENDER_BUFFER, EGL_BACK_BUFFER],
-    [EGL_RED_SIZE, 8],
-];
-
-struct Generator(Rng);
-
-impl Generator {
-    fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
-        choices[self.0.usize(..choices.len())]
-    }
-
-    /// Returns a random number below `count`, or sometimes `None`.
-    fn maybe(&mut self, count: usize) -> Option<usize> {
-        Some(self.0.usize(..=count)).filter(|&number| number < count)
-    }
-
-    fn usually_current(&mut self) -> Option<usize> {
-        (self.0.u8(..4) == 0).then(|| self.0.usize(..SURFACES))
-    }
-
-    fn color(&mut self) -> [u8; 4] {
-        [self.0.u8(..), self.0.u8(..), self.0.u8(..), self.pick(&[255, 255, 128, 0])]
-    }
-
-    fn area(&mut self) -> [i32; 4] {
-        [self.0.i32(0..30), self.0.i32(0..30), self.0.i32(1..40), self.0.i32(1..40)]
-    }
-
-    fn create_context(&mut self, context: usize) -> Step {
-        let profile = self.pick(&[Profile::Es, Profile::Es, Profile::Compatibility, Profile::Core]);
-        Step::Egl(Egl::CreateContext { context, profile })
-    }
-
-    fn create_surface(&mut self, surface: usize) -> Step {
-        Step::Egl(Egl::CreateSurface { surface, attribute: self.pick(NEW_SURFACES) })
-    }
-
-    fn make_current(&mut self) -> Step {
-        let draw = Some(self.pick(&[0, 0, 0, 1, 1, 2]));
-        let read = self.usually_current().or(draw);
-        Step::Egl(Egl::MakeCurrent { context: Some(self.0.usize(..CONTEXTS)), draw, read })
-    }
-
-    fn resize(&mut self) -> Step {
-        Step::Resize { window: self.0.usize(..WINDOWS), width: self.0.i32(1..70), height: self.0.i32(1..70) }
-    }
-
-    fn cover(&mut self) -> Step {
-        Step::Gl(Gl::FillSurface { brush: self.pick(BRUSHES), color: self.color() })
-    }
-
-    fn whole_clear(&mut self) -> Step {
-        Step::Gl(Gl::FillSurface { brush: WriteMethod::Clear, color: self.color() })
-    }
-
-    fn next_steps(&mut self) -> Vec<Step> {
-        let surface = self.0.usize(..SURFACES);
-        let context = self.0.usize(..CONTEXTS);
-        let swap = Step::Egl(Egl::Swap { surface: None });
-        let [read_window, look_at_other] = [0, 1].map(|window| Step::ReadWindow { window });
-        match self.0.u8(..100) {
-            0..8 => vec![self.cover(), self.drawing(), self.drawing(), swap, read_window, look_at_other],
-            8..12 => vec![swap, self.resize(), self.cover(), self.drawing()],
-            12..14 => vec![self.resize()],
-            14..18 => vec![read_window, look_at_other],
-            18..22 => vec![self.cover()],
-            22..36 => vec![self.drawing()],
-            36..42 => vec![self.make_current()],
-            42..44 => {
-                vec![Step::Egl(Egl::DestroySurface { surface }), self.call(), self.create_surface(surface)]
-            }
-            44..46 => {
-                vec![Step::Egl(Egl::DestroyContext { context }), self.call(), self.create_context(context)]
-            }
-            46..48 => vec![self.odd_binding(), self.call(), self.make_current()],
-            48..49 => vec![
-                Step::Egl(Egl::DestroySurface { surface }),
-                Step::Egl(Egl::CreateSurface { surface, attribute: self.pick(ODD_SURFACES) }),
-                self.create_surface(surface),
-            ],
-            49..52 => (0..3).flat_map(|_| [self.whole_clear(), self.drawing(), swap]).collect(),
-            _ => vec![self.call()],
-        }
-    }
-
-    /// Wraps several random ranges of the steps in `EnterMode` and `LeaveMode`.
-    fn add_modes(&mut self, steps: &mut Vec<Step>) {
-        let mut start = self.0.usize(..20);
-        while start < steps.len() {
-            steps.insert(start, Step::Gl(Gl::EnterMode { mode: self.pick(GL_MODES) }));
-            let end = steps.len().min(start + self.0.usize(2..12));
-            steps.insert(end, Step::Gl(Gl::LeaveMode));
-            start = end + self.0.usize(1..12);
-        }
-    }
-
-    fn odd_binding(&mut self) -> Step {
-        let context = self.maybe(CONTEXTS);
-        let draw = self.maybe(1);
-        let read = self.maybe(1);
-        Step::Egl(self.pick(&[Egl::MakeCurrent { context, draw, read }, Egl::ReleaseThread]))
-    }
-
-    fn drawing(&mut self) -> Step {
-        Step::Gl(match self.0.u8(..4) {
-            0 | 1 => Gl::FillRect { brush: self.pick(BRUSHES), area: self.area(), color: self.color() },
-            2 => Gl::BlendedQuad { area: self.area(), depth: self.0.u8(1..10), color: self.color() },
-            _ => Gl::Read {
-                reader: self.pick(&[ReadMethod::ReadPixels, ReadMethod::CopyTexImage, ReadMethod::Blit]),
-            },
-        })
-    }
-
-    fn call(&mut self) -> Step {
-        if self.0.u8(..3) == 0 { Step::Egl(self.egl_call()) } else { Step::Gl(self.gl_call()) }
-    }
-
-    fn egl_call(&mut self) -> Egl {
-        let surface = self.usually_current();
-        let context = self.0.usize(..CONTEXTS);
-        let of_contexts = [EGL_RENDER_BUFFER, EGL_CONTEXT_CLIENT_TYPE, EGL_CONTEXT_CLIENT_VERSION, EGL_WIDTH];
-        match self.0.u8(..14) {
-            0..2 => Egl::Swap { surface },
-            2 => Egl::SwapInterval { interval: self.0.i32(-1..2) },
-            3..7 => Egl::QuerySurface { surface, name: self.pick(SURFACE_STATE) },
-            7 => Egl::SurfaceAttrib { surface, attribute: self.pick(SURFACE_CHANGES) },
-            8 => Egl::QueryContext { context, name: self.pick(&of_contexts) },
-            9 => Egl::BindTexImage { surface: self.0.usize(..SURFACES) },
-            10 => Egl::WhatIsCurrent,
-            11 => Egl::Fence,
-            12 => Egl::WaitClient,
-            _ => Egl::WaitNative { engine: self.pick(&[EGL_CORE_NATIVE_ENGINE, EGL_RED_SIZE]) },
-        }
-    }
-
-    fn gl_call(&mut self) -> Gl {
-        let target = self.pick(TARGETS);
-        let buffer = self.pick(BUFFERS);
-        let attachment = self.pick(ATTACHMENTS);
-        match self.0.u8(..26) {
-            0..4 => Gl::BindFramebuffer { target, name: self.pick(&[0, 0, 0, 0, 1, 2]) },
-            4 => Gl::DeleteFramebuffer { name: self.0.i32(0..5) },
-            5 => Gl::IsFramebuffer { name: self.0.i32(0..5) },
-            6 => Gl::Attach { target },
-            7 => Gl::Status { target },
-            8..11 => Gl::DrawBuffer { buffer },
-            11 => Gl::DrawBuffers { buffer },
-            12..14 => Gl::ReadBuffer { buffer },
-            14 => Gl::Invalidate { attachment },
-            15..19 => Gl::Integer { name: self.pick(GL_STATE) },
-            19..22 => Gl::AttachmentParameter { target, attachment, name: self.pick(ATTACHMENT_PARAMETERS) },
-            22 => self.pick(&[Gl::EnableSrgb, Gl::DisableSrgb]),
-            23 => self.pick(&[Gl::PushAttributes, Gl::PopAttributes]),
-            _ => Gl::Flush,
-        }
     }
 }

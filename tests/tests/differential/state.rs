@@ -1,24 +1,38 @@
 //! The objects that a script uses, and a record of which of their pixels are defined by the specifications.
 
 use crate::modes::GlMode;
-use crate::script::{CONTEXTS, Profile, SURFACES, Script, WINDOWS};
+use crate::script::{Api, CONTEXTS, PIXMAP, Profile, SURFACES, WINDOWS};
 use vkegl_tests::*;
+use x11rb::protocol::xproto::{ConfigureWindowAux, ConnectionExt};
 
 /// The result of a step that makes no sense in the current state, or whose outcome is undefined.
 pub const SKIPPED: &str = "skipped";
 pub const WINDOW_SHOWS: &str = "the window shows";
 
+/// The initial value of a query's output, which remains if the query writes nothing.
+pub const UNTOUCHED: i32 = -77;
+/// The size of the pbuffer and of the pixmap.
+pub const OFFSCREEN_SIZE: (i32, i32) = (33, 21);
+
 /// A handle that no object has.
-const NO_OBJECT: Handle = Handle(0x10);
+pub const NO_OBJECT: Handle = Handle(0x10);
 
 pub struct ScriptState {
+    pub api: Api,
     pub desktop: Desktop,
+    /// The `EGLDisplay`, or for GLX the `Display *`.
     pub dpy: Handle,
     pub config: Handle,
     pub windows: [Window; WINDOWS],
+    /// The X pixmap of the surface `PIXMAP`.
+    pub pixmap: u32,
     pub surfaces: [Surface; SURFACES],
     pub contexts: [Context; CONTEXTS],
     pub current: Option<Binding>,
+    /// Whether any context of the script has been created to share with another.
+    pub has_shared: bool,
+    /// The name of the object that tests sharing, and the value by which it is known from others of that name.
+    pub object: Option<(i32, i32)>,
 }
 
 #[derive(Clone, Copy)]
@@ -87,32 +101,31 @@ impl Surface {
 }
 
 impl ScriptState {
-    pub fn new(script: &Script, desktop: &Desktop) -> Self {
-        let dpy = desktop.display();
-        let list = [
-            [EGL_SURFACE_TYPE, EGL_WINDOW_BIT | pbuffer_bit()],
-            [EGL_RENDERABLE_TYPE, EGL_OPENGL_ES2_BIT | EGL_OPENGL_BIT],
-            [EGL_DEPTH_SIZE, 24],
-            [EGL_STENCIL_SIZE, 8],
-            [EGL_SAMPLES, script.config.samples],
-        ];
-        let config = exact_config(dpy, script.config.sizes, list.as_flattened());
+    pub fn new(
+        api: Api,
+        desktop: &Desktop,
+        dpy: Handle,
+        config: Handle,
+        window: impl Fn(i32, i32) -> Window,
+    ) -> Self {
         let no_context =
             Context { handle: NO_OBJECT, is_destroyed: true, profile: Profile::Es, program: 0, mode: None };
         Self {
+            api,
             desktop: desktop.clone(),
             dpy,
             config,
-            windows: [(40, 30), (25, 50)].map(|(width, height)| desktop.window(dpy, config, width, height)),
+            windows: [(40, 30), (25, 50)].map(|(width, height)| window(width, height)),
+            pixmap: 0,
             surfaces: [Surface { is_destroyed: true, ..Surface::new(NO_OBJECT) }; SURFACES],
             contexts: [no_context; CONTEXTS],
             current: None,
+            has_shared: false,
+            object: None,
         }
     }
 
-    pub fn close(self) {
-        ok(eglReleaseThread());
-        ok(eglTerminate(self.dpy));
+    pub fn destroy_windows(self) {
         for window in &self.windows {
             window.destroy();
             if Platform::current() == Platform::Wayland {
@@ -129,6 +142,34 @@ impl ScriptState {
         for context in self.contexts.iter_mut().filter(|context| context.is_destroyed) {
             context.handle = NO_OBJECT;
         }
+    }
+
+    pub fn replace_context(&mut self, number: usize, handle: Handle, profile: Profile) {
+        for surface in &mut self.surfaces {
+            surface.depth_cleared_by = surface.depth_cleared_by.filter(|&context| context != number);
+            if surface.shown == Shown::SentBy(number) {
+                surface.shown = Shown::Undefined;
+            }
+        }
+        self.contexts[number] = Context { handle, is_destroyed: false, profile, program: 0, mode: None };
+    }
+
+    /// Destroys an X window, and makes another of the same size in the same place, where it covers no other.
+    pub fn replace_window(&mut self, number: usize, visual: u32) {
+        let old = &self.windows[number];
+        let ((width, height), (x, y)) = (old.size(), old.place);
+        old.destroy();
+        let mut new = self.desktop.window_with_visual(visual, 1, 1);
+        new.place = (x, y);
+        let place = ConfigureWindowAux::new().x(x).y(y);
+        self.desktop.x11().xcb.configure_window(new.xid(), &place).unwrap().check().unwrap();
+        new.resize(width, height);
+        self.windows[number] = new;
+    }
+
+    /// Whether the surface is an X window that GLX uses with no `GLXWindow`.
+    pub fn is_bare_window(&self, surface: usize) -> bool {
+        self.windows.get(surface).is_some_and(|window| window.native() == self.surfaces[surface].handle)
     }
 
     pub fn is_current(&self, surface: usize) -> bool {
@@ -158,21 +199,16 @@ impl ScriptState {
         if self.surfaces[window].shown != Shown::Defined {
             return SKIPPED.into();
         }
-        let window = &self.windows[window];
         let picture = match &self.desktop {
-            Desktop::X11(x11) => x11.pixels(window.xid()),
+            Desktop::X11(x11) if window == PIXMAP => x11.pixels(self.pixmap),
+            Desktop::X11(x11) => x11.pixels(self.windows[window].xid()),
             _ => {
                 self.desktop.wayland().roundtrip();
-                window.pixels()
+                self.windows[window].pixels()
             }
         };
         format!("{WINDOW_SHOWS} {}", describe(&picture))
     }
-}
-
-/// Mesa's EGL has no pbuffers on Wayland.
-pub fn pbuffer_bit() -> i32 {
-    if Platform::current() == Platform::Wayland { 0 } else { EGL_PBUFFER_BIT }
 }
 
 /// Encodes a whole picture as text: runs of equal rows, and within each row runs of equal pixels.
