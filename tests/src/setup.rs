@@ -316,8 +316,21 @@ impl Setup {
         for (name, _) in env::vars_os() {
             let text = name.to_string_lossy();
             let prefixes = [
-                "VK_", "VKEGL_", "EGL_", "__EGL_", "LIBGL_", "MESA_", "GALLIUM_", "WAYLAND_", "DISPLAY",
-                "DRI_", "__NV_", "__GLX_", "__VKEGL_",
+                "VK_",
+                "VKEGL_",
+                "EGL_",
+                "__EGL_",
+                "LIBGL_",
+                "MESA_",
+                "GALLIUM_",
+                "WAYLAND_",
+                "DISPLAY",
+                "DRI_",
+                "__NV_",
+                "__GLX_",
+                "__VKEGL_",
+                "MANGOHUD",
+                "ENABLE_VKBASALT",
             ];
             if prefixes.iter().any(|prefix| text.starts_with(prefix)) && text != "VKEGL_LOG" {
                 command.env_remove(name);
