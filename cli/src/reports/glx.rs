@@ -6,10 +6,22 @@ use serde_json::{Value, json};
 use std::ffi::{CStr, c_char};
 use std::path::Path;
 
-/// Whether the system's GLX is libglvnd's, which alone can load another vendor.
-pub fn has_libglx() -> bool {
-    // SAFETY: libGLX is made to be loaded. It stays loaded, and none of its functions is called.
-    cfg!(unix) && unsafe { libloading::Library::new("libGLX.so.0") }.map(std::mem::forget).is_ok()
+/// The libraries that vkegl's GLX needs, and how to get each. Only libglvnd's GLX can load another vendor.
+const NEEDED: [(&str, &str); 2] = [
+    ("libGLX.so.0", "install libglvnd's GLX (libglx0 on Debian)"),
+    ("libX11-xcb.so.1", "install it (libx11-xcb1 on Debian)"),
+];
+
+/// The first library of `NEEDED` that cannot be loaded.
+pub fn missing_library() -> Option<(&'static str, &'static str)> {
+    // SAFETY: the libraries are made to be loaded. They stay loaded, and none of their functions is called.
+    NEEDED
+        .into_iter()
+        .find(|(name, _)| unsafe { libloading::Library::new(name) }.map(std::mem::forget).is_err())
+}
+
+fn unavailable(error: &str, remedy: &str) -> Value {
+    json!({"error": error, "remedy": remedy, "extensions": [], "configs": []})
 }
 
 /// Asks the library for its GLX. The result has an `error`, and a `remedy` if one is known, unless GLX is vkegl's.
@@ -17,7 +29,6 @@ pub fn has_libglx() -> bool {
 /// # Safety
 /// `library` must be our own, and already loaded for good.
 pub(super) unsafe fn describe(library: &Path, wanted: Glx) -> Value {
-    let unavailable = |error: &str, remedy: &str| json!({"error": error, "remedy": remedy, "extensions": [], "configs": []});
     // SAFETY: in our library the function has this type, and returns a C string.
     let report = unsafe {
         libloading::Library::new(library).and_then(|loaded| {
@@ -27,10 +38,10 @@ pub(super) unsafe fn describe(library: &Path, wanted: Glx) -> Value {
     match report {
         Err(_) => Value::Null,
         Ok(_) if wanted == Glx::Off => unavailable("VKEGL_GLX is off", "unset VKEGL_GLX, or use --glx on"),
-        Ok(_) if !has_libglx() => {
-            unavailable("libGLX.so.0 is missing", "install libglvnd's GLX (libglx0 on Debian)")
-        }
         Ok(report) => {
+            if let Some((name, remedy)) = missing_library() {
+                return unavailable(&format!("{name} is missing"), remedy);
+            }
             // SAFETY: the function takes nothing, and its string is never freed.
             let text = unsafe { CStr::from_ptr(report()) };
             let mut glx: Value = serde_json::from_slice(text.to_bytes()).unwrap_or_default();

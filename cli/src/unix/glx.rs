@@ -4,7 +4,7 @@
 use super::launch::{LIBRARY_FOLDERS, set_list};
 use super::layout::GLX_FOLDER;
 use crate::options::{GLX_VARIABLE, Glx};
-use crate::reports::glx::has_libglx;
+use crate::reports::glx::missing_library;
 use anyhow::Result;
 use config_gen::Choice;
 use config_gen::settings::SYSTEM_GLX_VARIABLE;
@@ -21,7 +21,7 @@ pub fn redirect_glx(command: &mut Command, library: &Path, wanted: Glx) -> Resul
     let users =
         env::var_os(VENDOR_NAME).filter(|name| name != OUR_NAME).or_else(|| env::var_os(SYSTEM_GLX_VARIABLE));
     command.env(GLX_VARIABLE, wanted.name()).env_remove(VENDOR_NAME).env_remove(SYSTEM_GLX_VARIABLE);
-    if wanted == Glx::Off || !has_libglx() {
+    if wanted == Glx::Off || missing_library().is_some() {
         command.envs(users.map(|name| (VENDOR_NAME, name)));
         return Ok(Glx::Off);
     }

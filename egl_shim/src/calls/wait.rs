@@ -15,7 +15,7 @@ pub fn wait_client() -> Result<()> {
     unsafe { current.gl().glFinish() };
     flush::finish(&current).map_err(as_current_surface)?;
     if let Some(surface) = &current.draw
-        && let Some(mut state) = surface.lock_if_linked()
+        && let Some(mut state) = surface.lock_for_implicit_work()
         && let Some(window) = state.window()
     {
         window.drain().map_err(as_current_surface)?;

@@ -16,7 +16,7 @@ pub fn before_use(
     dirty_bits.clear(side.into());
     let Some(surface) = current.surface(side) else { return Ok(()) };
     let mut has_copies = false;
-    if let Some(mut state) = surface.lock_if_linked()
+    if let Some(mut state) = surface.lock_for_implicit_work()
         && surface.may_have_front_buffer()
     {
         swap::swap_if_requested(current, surface, &mut state)?;

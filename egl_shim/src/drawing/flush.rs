@@ -12,7 +12,7 @@ use crate::objects::thread;
 #[inline]
 pub fn flush(current: &Current) -> Result<()> {
     let Some(surface) = &current.draw else { return Ok(()) };
-    let Some(mut state) = surface.lock_if_linked() else { return Ok(()) };
+    let Some(mut state) = surface.lock_for_implicit_work() else { return Ok(()) };
     if surface.kind == Kind::Pixmap {
         state.store_pixmap()
     } else if state.frame.render_buffer() == RenderBuffer::Back {
@@ -37,7 +37,7 @@ pub fn finish(current: &Current) -> Result<()> {
     flush(current)?;
     while let Some(surface) = current.context.take_swapped() {
         if let Some(surface) = surface.upgrade()
-            && let Some(mut state) = surface.lock_if_linked()
+            && let Some(mut state) = surface.lock_for_implicit_work()
             && let Some(window) = state.window()
         {
             window.presenter.finish();

@@ -83,8 +83,8 @@ pub(super) fn replace_with_back(surface: &Surface, state: &mut State) -> Result<
     Ok(())
 }
 
-/// Replaces a front buffer with the window's own pixels, which `read` gives as BGRA. Does nothing if the front buffer is
-/// not in use, or has drawing that the window has not got.
+/// Replaces a front buffer with the window's own pixels, which `read` gives as BGRA. Does nothing if the front buffer
+/// is not in use, or has drawing that the window has not got.
 pub fn load_from_window(state: &mut State, read: &dyn Fn(Size) -> Option<Vec<u8>>) -> Result<()> {
     let NativeTarget::Window(window) = &mut state.native_target else { return Ok(()) };
     let is_single = state.frame.render_buffer() == RenderBuffer::Front;

@@ -67,7 +67,7 @@ fn replace_buffers(
 /// on the direct frame path, and a later context can take it off that path permanently.
 #[inline]
 pub fn before_binding(surface: &Surface, context: &gl_host::Context, ask: SizeQuery) -> Result<()> {
-    let Some(mut state) = surface.lock_if_linked() else { return Ok(()) };
+    let Some(mut state) = surface.lock_for_implicit_work() else { return Ok(()) };
     let Some(window) = state.window() else { return state.load_pixmap() };
     window.capture.choice.note_context(&window.presenter, context);
     let is_wrong_kind = (window.capture.transport() == Transport::Direct) != window.capture.direct.is_some();
@@ -122,7 +122,7 @@ pub fn before_age_query(surface: &Surface, state: &mut State) {
 /// An app that queried the size and sets a viewport of that size is drawing for it, so the frame keeps that size even
 /// if the window has been resized since.
 pub fn note_viewport(surface: &Surface, viewport: Size) -> Result<()> {
-    let Some(mut state) = surface.lock_if_linked() else { return Ok(()) };
+    let Some(mut state) = surface.lock_for_implicit_work() else { return Ok(()) };
     let NativeTarget::Window(window) = &state.native_target else { return Ok(()) };
     if !matches!(state.frame.size_state, SizeState::Queried | SizeState::PinnedByViewport) {
         return Ok(());
@@ -140,7 +140,7 @@ pub fn note_viewport(surface: &Surface, viewport: Size) -> Result<()> {
 
 /// Picks up the window system's changes: a window's new size, or native drawing to a pixmap.
 pub fn follow_native(surface: &Surface) -> Result<()> {
-    if let Some(mut state) = surface.lock_if_linked() {
+    if let Some(mut state) = surface.lock_for_implicit_work() {
         state.load_pixmap()?;
         resize_to_window(surface, &mut state, SizeQuery::Always)?;
     }
@@ -161,7 +161,7 @@ fn follow_current_windows() -> Result<()> {
         return Ok(());
     };
     for surface in current.surfaces() {
-        if let Some(mut state) = surface.lock_if_linked() {
+        if let Some(mut state) = surface.lock_for_implicit_work() {
             resize_to_window(surface, &mut state, SizeQuery::UnlessRemote)?;
         }
     }

@@ -1,8 +1,8 @@
 //! Makes one frame of what several threads draw to a GLX window, each on a surface of its own.
 //!
 //! The surface that presented last has the frame. Any other starts each frame filled with `BLANK`, and hands over its
-//! pixels at a flush. Those that differ from `BLANK` are copied into the frame when it is next used or swapped. A window
-//! with one surface, or whose other threads do not draw to it, has none of this work.
+//! pixels at a flush. Those that differ from `BLANK` are copied into the frame when it is next used or swapped. A
+//! window with one surface, or whose other threads do not draw to it, has none of this work.
 
 use crate::base::error::Result;
 use crate::objects::surface::siblings::Drawing;
@@ -24,9 +24,9 @@ pub(super) fn take_swap_request(surface: &Surface) -> bool {
 pub(super) fn before_use(surface: &Surface, state: &mut State, side: BindingPoint) -> Result<()> {
     let Some(shared) = &surface.shared_window else { return Ok(()) };
     let window = shared.lock();
-    let (has_frame, swaps) = (window.presenter_handle == surface.handle, window.swaps);
+    let (is_presenter, swaps) = (window.presenter_handle == surface.handle, window.swaps);
     drop(window);
-    if has_frame {
+    if is_presenter {
         return gather(surface, state);
     }
     state.sibling.has_drawn |= side == BindingPoint::Draw;
@@ -55,7 +55,9 @@ pub(super) fn before_swap(surface: &Surface, state: &mut State) -> Result<()> {
     gather(surface, state)?;
     if let Some(shared) = &surface.shared_window {
         state.sibling.has_drawn = false;
-        shared.lock().swaps += 1;
+        let mut window = shared.lock();
+        window.swaps += 1;
+        window.is_swap_requested = false;
     }
     Ok(())
 }
@@ -64,18 +66,28 @@ pub(super) fn before_swap(surface: &Surface, state: &mut State) -> Result<()> {
 pub(super) fn before_present(surface: &Arc<Surface>) {
     let Some(shared) = &surface.shared_window else { return };
     let mut window = shared.lock();
-    if std::mem::replace(&mut window.presenter_handle, surface.handle) == surface.handle {
-        return;
+    if std::mem::replace(&mut window.presenter_handle, surface.handle) != surface.handle {
+        window.presenters.retain(|presenter| !std::ptr::addr_eq(presenter.as_ptr(), Arc::as_ptr(surface)));
+        window.presenters.push(Arc::downgrade(surface) as _);
     }
-    let last = std::mem::replace(&mut window.presenter, Arc::downgrade(surface) as _);
+    let last = window.presenters.len() - 1;
+    let mut earlier: Vec<_> = window.presenters.drain(..last).collect();
     drop(window);
-    // Waiting for the other surface's lock could deadlock, since its thread may be here too.
-    if let Some(last) = last.upgrade()
-        && let Some(mut state) = last.downcast_ref::<Surface>().and_then(|last| last.state.try_lock())
-        && let Some(window) = state.window()
-    {
+    earlier.retain(|presenter| {
+        !presenter.upgrade().is_none_or(|other| other.downcast_ref().is_none_or(leave_window))
+    });
+    if !earlier.is_empty() {
+        shared.lock().presenters.splice(..0, earlier);
+    }
+}
+
+/// Returns false if the surface is busy. Waiting for its lock could deadlock, since its thread may be swapping too.
+fn leave_window(surface: &Surface) -> bool {
+    let Some(mut state) = surface.state.try_lock() else { return false };
+    if let Some(window) = state.window() {
         window.presenter.leave_window();
     }
+    true
 }
 
 /// Copies the other surfaces' drawing into this one's buffer.

@@ -31,8 +31,8 @@ pub fn swap(surface: &Arc<Surface>, rects: &[[i32; 4]]) -> Result<()> {
     swap_flushed(Some(&current), surface, &mut state, rects)
 }
 
-/// Swaps a surface that is not this thread's draw surface, as GLX allows. If a window is current on another thread, that
-/// thread makes the swap when it next draws or flushes.
+/// Swaps a surface that is not this thread's draw surface, as GLX allows. If a window is current on another thread,
+/// that thread makes the swap when it next draws or flushes.
 pub fn swap_elsewhere(surface: &Arc<Surface>) -> Result<()> {
     let mut state = surface.state.lock();
     if !surface.claim.is_held_by_other_than(thread::id()) {

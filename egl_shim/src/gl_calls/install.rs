@@ -46,7 +46,8 @@ pub fn uninstall() {
 }
 
 fn install(functions: Functions, front_end: FrontEnd) -> Result<()> {
-    if INSTALLED.get() != Some(functions)
+    // In a forked child, libGLX has replaced the table that the parent installed.
+    if (front_end == FrontEnd::Glx || INSTALLED.get() != Some(functions))
         && let Some(dispatch) = Dispatch::get()
     {
         match (front_end, dispatch.owner_of_thread()) {

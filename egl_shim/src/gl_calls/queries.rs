@@ -56,7 +56,7 @@ fn double_buffer(side: BindingPoint) -> Option<u16> {
     match surface.options.glx {
         Some(buffers) => Some(buffers.is_double.into()),
         None if surface.kind == Kind::Window => {
-            (surface.lock_if_linked()?.frame.render_buffer() == RenderBuffer::Back).then_some(1)
+            (surface.lock_for_implicit_work()?.frame.render_buffer() == RenderBuffer::Back).then_some(1)
         }
         None => None,
     }
@@ -86,7 +86,8 @@ unsafe fn get<T>(name: u32, values: *mut T, convert: fn(u16) -> T, ask: impl FnO
         gl::READ_FRAMEBUFFER_BINDING => bound_fbo(BindingPoint::Read).and(Some(0)),
         gl::ALPHA_BITS => has_fbo_without_alpha(BindingPoint::Draw).then_some(0),
         gl::DOUBLEBUFFER => double_buffer(BindingPoint::Draw).filter(|_| is_zero_bound(BindingPoint::Draw)),
-        gl::ACCUM_RED_BITS..=gl::ACCUM_ALPHA_BITS => accumulation::is_bound().then_some(ACCUMULATION_BITS),
+        gl::ACCUM_RED_BITS..=gl::ACCUM_BLUE_BITS => accumulation::is_bound().then_some(ACCUMULATION_BITS),
+        gl::ACCUM_ALPHA_BITS => (accumulation::is_bound() && draws_alpha()).then_some(ACCUMULATION_BITS),
         _ => return ask(),
     };
     ask();
@@ -243,4 +244,8 @@ unsafe extern "system-unwind" fn is_framebuffer(name: u32) -> u8 {
     }
     // SAFETY: the app promises a current context.
     in_host(|gl| unsafe { gl.glIsFramebuffer(name) })
+}
+
+fn draws_alpha() -> bool {
+    thread::current().and_then(|current| current.draw).is_some_and(|surface| surface.channels.alpha > 0)
 }

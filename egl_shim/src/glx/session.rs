@@ -1,5 +1,6 @@
 //! Makes contexts and surfaces for the GLX front end, and binds them.
 
+use super::surface::current_on;
 use crate::base::attribute_list::AttributeList;
 use crate::base::settings::settings;
 use crate::calls::make_current;
@@ -14,7 +15,7 @@ use crate::objects::surface::state::Surface;
 use crate::objects::thread;
 use config_gen::{ColorSpace, Config, DisplayCapabilities, NoPresentation, Size, VulkanCapabilities};
 use gl_host::{Api, HostDisplay};
-use glx_shim::egl::{self as front_end, Buffers, Result};
+use glx_shim::egl::{self as front_end, Buffers, CurrentOn, Result};
 use khronos::{Handle, NativePixmap, NativeWindow, egl};
 use parking_lot::Mutex;
 use std::any::Any;
@@ -25,7 +26,7 @@ const FOREIGN: &str = "the front end has only objects that this module has made"
 
 fn options(session: &Session, buffers: Buffers, kind: Kind) -> Result<Options> {
     let mut options = Options::parse(session, buffers.config, kind, AttributeList::EMPTY)?;
-    // A server may call every visual sRGB-capable, so that is no request that overrides the user's colour space.
+    // A server may mark every visual as sRGB-capable, so the user's colour space takes precedence.
     if buffers.is_srgb && (kind != Kind::Window || settings().color_space != Some(options.color_space)) {
         options.color_space = ColorSpace::SRGB;
     }
@@ -115,7 +116,7 @@ impl front_end::Context for Context {
         Ok(thread::with(|thread| make_current::bind(thread, Current { draw, read, context: self }))?)
     }
 
-    fn is_current(&self) -> bool {
-        self.claim.is_held_by(thread::id()) || self.claim.is_held_by_other_than(thread::id())
+    fn current_on(&self) -> CurrentOn {
+        current_on(&self.claim)
     }
 }

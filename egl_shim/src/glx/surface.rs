@@ -2,6 +2,7 @@
 
 use crate::calls::{surface_attributes, surfaces, sync_control};
 use crate::drawing::{front, resize, swap};
+use crate::objects::claim::Claim;
 use crate::objects::surface::state::Surface;
 use crate::objects::thread;
 use config_gen::Size;
@@ -9,18 +10,22 @@ use glx_shim::egl::{self as front_end, CurrentOn, Result};
 use khronos::egl;
 use std::sync::Arc;
 
+pub(super) fn current_on(claim: &Claim) -> CurrentOn {
+    if claim.is_held_by(thread::id()) {
+        CurrentOn::ThisThread
+    } else if claim.is_held_by_other_than(thread::id()) {
+        CurrentOn::AnotherThread
+    } else {
+        CurrentOn::NoThread
+    }
+}
+
 impl front_end::Surface for Surface {
     fn current_on(&self) -> CurrentOn {
-        if self.claim.is_held_by(thread::id()) {
-            CurrentOn::ThisThread
-        } else if self.claim.is_held_by_other_than(thread::id()) {
-            CurrentOn::AnotherThread
-        } else {
-            CurrentOn::NoThread
-        }
+        current_on(&self.claim)
     }
 
-    fn has_frame(&self) -> bool {
+    fn is_presenter(&self) -> bool {
         self.shared_window.as_ref().is_some_and(|window| window.lock().presenter_handle == self.handle)
     }
 
@@ -44,7 +49,7 @@ impl front_end::Surface for Surface {
     fn buffer_age(&self) -> Result<i32> {
         let age = surface_attributes::query(self, egl::BUFFER_AGE_EXT)?.unwrap_or(0);
         // Another thread's swap has made this surface's last frame an old one.
-        Ok(if self.has_frame() { age } else { 0 })
+        Ok(if self.is_presenter() { age } else { 0 })
     }
 
     fn last_refresh(&self) -> Result<[u64; 2]> {

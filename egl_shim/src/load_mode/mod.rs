@@ -7,8 +7,8 @@
 //! | The thread's API and last error | Ours alone | libglvnd keeps them too |
 //! | The system's other vendors | Reached only through us | libglvnd may offer them itself |
 //!
-//! A process can have both. Once libGLX has loaded vkegl, a `dlopen` of `libEGL.so.1` finds vkegl by its soname, and one
-//! of `libEGL.so` still finds libglvnd. So the table of GL functions goes by who has the thread, not by the mode.
+//! A process can have both. Once libGLX has loaded vkegl, a `dlopen` of `libEGL.so.1` finds vkegl by its soname, and
+//! one of `libEGL.so` still finds libglvnd. So the table of GL functions goes by who has the thread, not by the mode.
 
 pub mod stubs;
 pub mod vendor;

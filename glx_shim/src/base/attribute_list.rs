@@ -1,6 +1,6 @@
 //! The app's attribute lists, and its pointers for answers.
 
-use super::error::{NO_SUCH_VALUE, Result, error};
+use super::error::{Result, STATUS_BAD_VALUE, error};
 
 /// Longer than any real list. A list with no `None` among this many names is cut off there.
 const MAX_PAIRS: usize = 1024;
@@ -37,7 +37,7 @@ pub unsafe fn pairs(list: *const i32) -> Vec<(i32, i32)> {
 /// `pointer` must be null or writable.
 pub unsafe fn write<T>(pointer: *mut T, value: T) -> Result<()> {
     if pointer.is_null() {
-        return Err(error!(NO_SUCH_VALUE, "the pointer for the answer is null"));
+        return Err(error!(STATUS_BAD_VALUE, "the pointer for the answer is null"));
     }
     // SAFETY: the caller vouches for any pointer but null.
     unsafe { pointer.write_unaligned(value) };

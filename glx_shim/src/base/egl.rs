@@ -101,11 +101,10 @@ pub trait Context: Any + Send + Sync {
     /// Binds the context to a draw and a read surface, or to none.
     fn make_current(self: Arc<Self>, surfaces: Option<[Arc<dyn Surface>; 2]>) -> Result<()>;
 
-    /// Whether the context is current on any thread.
-    fn is_current(&self) -> bool;
+    fn current_on(&self) -> CurrentOn;
 }
 
-/// The thread on which a surface is current.
+/// The thread on which a context or a surface is current.
 #[derive(Clone, Copy, PartialEq)]
 pub enum CurrentOn {
     NoThread,
@@ -116,8 +115,8 @@ pub enum CurrentOn {
 pub trait Surface: Any + Send + Sync {
     fn current_on(&self) -> CurrentOn;
 
-    /// Whether this is the one of its window's surfaces that has the frame.
-    fn has_frame(&self) -> bool;
+    /// Whether this surface, of all its window's, owns the swapchain.
+    fn is_presenter(&self) -> bool;
 
     /// The surface need not be current.
     fn swap(self: Arc<Self>, interval: i32) -> Result<()>;
@@ -134,7 +133,8 @@ pub trait Surface: Any + Send + Sync {
 
     fn refresh_rate(&self) -> Result<(i32, i32)>;
 
-    /// If a window's front buffer is in use and has all been shown, replaces it with the BGRA pixels that `read` gives.
+    /// Replaces a window's front buffer with the BGRA pixels that `read` gives, if the buffer is in use and has no
+    /// drawing that is still to be presented.
     fn load_front_buffer(&self, read: &dyn Fn(Size) -> Option<Vec<u8>>) -> Result<()>;
 
     /// Leaves the window or pixmap. The buffers last until the surface is no longer current.

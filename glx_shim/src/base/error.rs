@@ -30,12 +30,12 @@ pub const GLX_BAD_PIXMAP: Code = Code::Glx(glx::BAD_PIXMAP_ERROR);
 pub const GLX_BAD_PROFILE: Code = Code::Glx(glx::GLX_BAD_PROFILE_ARB_ERROR);
 pub const GLX_BAD_WINDOW: Code = Code::Glx(glx::BAD_WINDOW_ERROR);
 
-pub const NO_CONTEXT: Code = Code::Returned(khronos::glx::BAD_CONTEXT);
-pub const NO_SUCH_ATTRIBUTE: Code = Code::Returned(khronos::glx::BAD_ATTRIBUTE);
-pub const NO_SUCH_SCREEN: Code = Code::Returned(khronos::glx::BAD_SCREEN);
-pub const NO_SUCH_VALUE: Code = Code::Returned(khronos::glx::BAD_VALUE);
-pub const NO_SUCH_VISUAL: Code = Code::Returned(khronos::glx::BAD_VISUAL);
-pub const NOT_SERVED: Code = Code::Returned(khronos::glx::NO_EXTENSION);
+pub const STATUS_BAD_CONTEXT: Code = Code::Returned(khronos::glx::BAD_CONTEXT);
+pub const STATUS_BAD_ATTRIBUTE: Code = Code::Returned(khronos::glx::BAD_ATTRIBUTE);
+pub const STATUS_BAD_SCREEN: Code = Code::Returned(khronos::glx::BAD_SCREEN);
+pub const STATUS_BAD_VALUE: Code = Code::Returned(khronos::glx::BAD_VALUE);
+pub const STATUS_BAD_VISUAL: Code = Code::Returned(khronos::glx::BAD_VISUAL);
+pub const STATUS_NO_EXTENSION: Code = Code::Returned(khronos::glx::NO_EXTENSION);
 
 #[derive(Debug)]
 pub struct Error {

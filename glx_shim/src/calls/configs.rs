@@ -1,14 +1,13 @@
 //! Listing, choosing and querying configs and visuals.
 
 use crate::base::attribute_list::write;
-use crate::base::error::{BAD_ALLOC, BAD_VALUE, NO_SUCH_ATTRIBUTE, NO_SUCH_VISUAL, Result, error};
+use crate::base::error::{BAD_ALLOC, BAD_VALUE, Result, STATUS_BAD_ATTRIBUTE, STATUS_BAD_VISUAL, error};
 use crate::decisions::choose::Criteria;
 use crate::decisions::config::FbConfig;
 use crate::objects::connection::Connection;
-use crate::objects::screen::Screen;
+use crate::objects::screen::{Screen, ScreenConfig};
 use khronos::{GlxConfig, XVisualInfo, glx};
 use std::ptr::null_mut;
-use std::sync::Arc;
 
 /// Copies the handles into an array that the app frees with `XFree`. There is no array for no configs.
 ///
@@ -45,10 +44,7 @@ pub fn visual_info(connection: &Connection, screen: &Screen, config: &FbConfig) 
 
 /// # Safety
 /// `visual` must be null or readable.
-pub unsafe fn of_visual(
-    connection: &Connection,
-    visual: *const XVisualInfo,
-) -> Result<(&Arc<Screen>, &FbConfig)> {
+pub unsafe fn of_visual(connection: &Connection, visual: *const XVisualInfo) -> Result<ScreenConfig<'_>> {
     // SAFETY: the caller vouches for any pointer but null.
     let visual = unsafe { visual.as_ref() }.ok_or_else(|| error!(BAD_VALUE, "the visual is null"))?;
     let screen = connection.server.screen(visual.screen)?;
@@ -67,7 +63,7 @@ pub unsafe fn query_visual(connection: &Connection, visual: *const XVisualInfo, 
     match unsafe { of_visual(connection, visual) } {
         Ok((screen, config)) => query(screen, config, name),
         Err(error) if error.code == BAD_VALUE && name == glx::USE_GL => Ok(0),
-        Err(error) if error.code == BAD_VALUE => Err(error!(NO_SUCH_VISUAL, "{}", error.cause)),
+        Err(error) if error.code == BAD_VALUE => Err(error!(STATUS_BAD_VISUAL, "{}", error.cause)),
         Err(error) => Err(error),
     }
 }
@@ -81,6 +77,6 @@ pub fn query(screen: &Screen, config: &FbConfig, name: i32) -> Result<i32> {
         glx::MAX_PBUFFER_PIXELS => max_size()?.area().try_into().unwrap_or(i32::MAX),
         _ => config
             .get(name)
-            .ok_or_else(|| error!(NO_SUCH_ATTRIBUTE, "{name:#x} is not an attribute of a config"))?,
+            .ok_or_else(|| error!(STATUS_BAD_ATTRIBUTE, "{name:#x} is not an attribute of a config"))?,
     })
 }

@@ -13,6 +13,7 @@ use parking_lot::{Mutex, RwLock};
 use std::collections::BTreeMap;
 use std::ffi::c_void;
 use std::sync::{Arc, Weak};
+use x11rb::connection::Connection as _;
 
 #[derive(Clone)]
 pub enum Service {
@@ -35,7 +36,8 @@ enum Known {
 
 static CONNECTIONS: RwLock<BTreeMap<NativeDisplay, Service>> = RwLock::new(BTreeMap::new());
 
-/// The servers, by name. The lock is held while a connection is set up, and is taken before that of `CONNECTIONS`.
+/// The servers, by name. The lock is held while a connection is set up, and is taken before that of
+/// `CONNECTIONS`. The display's lock comes first, since the app may hold that when it calls GLX.
 static SERVERS: Mutex<BTreeMap<String, Known>> = Mutex::new(BTreeMap::new());
 
 /// The service of a connection that the app has used before. `display` is not dereferenced, so it may have been closed.
@@ -51,12 +53,13 @@ pub unsafe fn service(native: NativeDisplay, new_server: NewServer) -> Result<Se
     if let Some(service) = known(native) {
         return Ok(service);
     }
+    // SAFETY: the caller vouches for the display, and `close` ends its use.
+    let display = unsafe { Display::new(native) }?;
+    let _locked = display.lock();
     let mut servers = SERVERS.lock();
     if let Some(service) = known(native) {
         return Ok(service);
     }
-    // SAFETY: the caller vouches for the display, and `close` ends its use.
-    let display = unsafe { Display::new(native) }?;
     let service = connect(&mut servers, display, new_server)?;
     display.on_close(close)?;
     CONNECTIONS.write().insert(native, service.clone());
@@ -127,7 +130,7 @@ pub fn retract_drawable(server: &Server, id: u32) {
     for_each_display(server, |libglx, display| (libglx.exports.drawables.remove)(display, id.into()));
 }
 
-/// `XCloseDisplay` calls this before libGLX's own hook, which makes the thread's context non-current without telling us.
+/// `XCloseDisplay` calls this before libGLX's own hook, which releases the thread's context without telling us.
 unsafe extern "C" fn close(display: NativeDisplay, _: *mut c_void) -> i32 {
     _ = egl::library().guard(&mut || {
         let service = CONNECTIONS.write().remove(&display);
@@ -151,7 +154,10 @@ fn destroy_objects_of(connection: &Connection) {
     for drawable in server.all_drawables() {
         drawable.destroy_surfaces(|its_display| its_display == display);
     }
-    for (id, _) in server.remove_named(|_, named| named.creator == Some(display)) {
+    // The server destroys the connection's X windows, and gives their IDs to a later connection.
+    let setup = connection.xcb.setup();
+    let has_our_id = |id: u32| id & !setup.resource_id_mask == setup.resource_id_base;
+    for (id, _) in server.remove_named(|id, _| has_our_id(id)) {
         retract_drawable(server, id);
     }
     let Some(libglx) = LibGlx::get() else { return };

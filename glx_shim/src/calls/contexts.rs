@@ -1,11 +1,10 @@
 //! Making and querying contexts.
 
-use crate::base::error::{BAD_MATCH, Error, GLX_BAD_FBCONFIG, NO_SUCH_ATTRIBUTE, Result, error};
-use crate::decisions::config::FbConfig;
+use crate::base::error::{BAD_MATCH, Error, GLX_BAD_FBCONFIG, Result, STATUS_BAD_ATTRIBUTE, error};
 use crate::decisions::context_attributes::ContextAttributes;
 use crate::objects::connection::Connection;
 use crate::objects::context::Context;
-use crate::objects::screen::Screen;
+use crate::objects::screen::ScreenConfig;
 use gl_host::Api;
 use khronos::{GlxContext, Handle, egl, glx};
 use std::sync::Arc;
@@ -13,7 +12,7 @@ use std::sync::Arc;
 /// Every context is direct. A program that asks for an indirect one of desktop GL gets a direct one.
 pub fn create(
     connection: &Connection,
-    (screen, config): (&Arc<Screen>, &FbConfig),
+    (screen, config): ScreenConfig,
     share: GlxContext,
     is_direct: bool,
     pairs: &[(i32, i32)],
@@ -52,6 +51,6 @@ pub fn query(context: &Context, name: i32) -> Result<i32> {
         glx::RENDER_TYPE => context.attributes.render_type,
         glx::SCREEN => context.screen.number,
         glx::VISUAL_ID_EXT => context.config.visual.map_or(0, |visual| visual.id as i32),
-        _ => return Err(error!(NO_SUCH_ATTRIBUTE, "{name:#x} is not an attribute of a context")),
+        _ => return Err(error!(STATUS_BAD_ATTRIBUTE, "{name:#x} is not an attribute of a context")),
     })
 }

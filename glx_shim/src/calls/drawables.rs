@@ -3,21 +3,19 @@
 use super::connections::{announce_drawable, retract_drawable};
 use super::{swap, windows};
 use crate::base::error::{
-    BAD_ALLOC, BAD_MATCH, BAD_VALUE, Code, Error, GLX_BAD_DRAWABLE, GLX_BAD_FBCONFIG, NO_SUCH_ATTRIBUTE,
-    Result, error,
+    BAD_ALLOC, BAD_MATCH, BAD_VALUE, Code, Error, GLX_BAD_DRAWABLE, GLX_BAD_FBCONFIG, Result,
+    STATUS_BAD_ATTRIBUTE, error,
 };
 use crate::decisions::config::FbConfig;
 use crate::objects::connection::Connection;
-use crate::objects::drawable::{Drawable, Kind};
-use crate::objects::screen::Screen;
-use crate::objects::server::Named;
+use crate::objects::drawable::{ConfigSource, Drawable, Kind};
+use crate::objects::screen::ScreenConfig;
+use crate::objects::server::DrawableEntry;
 use config_gen::Size;
 use khronos::{Xid, glx};
 use std::sync::Arc;
 use x11rb::connection::Connection as _;
 use x11rb::protocol::xproto::ConnectionExt;
-
-type ScreenConfig<'a> = (&'a Arc<Screen>, &'a FbConfig);
 
 /// As in the X server's GLX, the window's visual need only have the class of the config's.
 pub fn create_window(connection: &Connection, (screen, config): ScreenConfig, id: u32) -> Result<Xid> {
@@ -43,26 +41,29 @@ pub fn create_window(connection: &Connection, (screen, config): ScreenConfig, id
     let drawable = match same {
         Some(named) => {
             let mut state = named.drawable.state.lock();
-            (state.config, state.config_source) = (config.clone(), None);
+            (state.config, state.config_source) = (config.clone(), ConfigSource::App);
             named.drawable.clone()
         }
         None => {
-            server.remove_named(|named_id, _| named_id == id);
-            Drawable::new(Kind::Window(id), screen, config, None)
+            // The bare window's own swapchain is destroyed, unless a context is still drawing to it.
+            if server.named(id).is_some_and(|bare| !bare.drawable.is_current()) {
+                server.remove_named(|named_id, _| named_id == id);
+            }
+            Drawable::new(Kind::Window(id), screen, config, ConfigSource::App)
         }
     };
-    give_id(connection, drawable)
+    allocate_xid(connection, drawable)
 }
 
 pub fn create_pixmap(connection: &Connection, (screen, config): ScreenConfig, id: u32) -> Result<Xid> {
     if !config.supports(glx::PIXMAP_BIT) {
         return Err(error!(GLX_BAD_FBCONFIG, "config {} has no pixmaps", config.id));
     }
-    let drawable = Drawable::new(Kind::Pixmap(id), screen, config, None);
+    let drawable = Drawable::new(Kind::Pixmap(id), screen, config, ConfigSource::App);
     drawable
         .surface_to_bind(connection.display.native, &connection.systems)
         .map_err(|error| error.about(id))?;
-    give_id(connection, drawable)
+    allocate_xid(connection, drawable)
 }
 
 /// A pbuffer always keeps its contents, whatever `GLX_PRESERVED_CONTENTS` says.
@@ -78,20 +79,20 @@ pub fn create_pbuffer(
     };
     let size = Size::new(side(glx::PBUFFER_WIDTH)?, side(glx::PBUFFER_HEIGHT)?);
     let kind = Kind::Pbuffer { size, takes_largest: get(glx::LARGEST_PBUFFER) != 0 };
-    let drawable = Drawable::new(kind, screen, config, None);
+    let drawable = Drawable::new(kind, screen, config, ConfigSource::App);
     drawable.surface_to_bind(connection.display.native, &connection.systems)?;
-    give_id(connection, drawable)
+    allocate_xid(connection, drawable)
 }
 
 /// A pixmap of one pixel holds the ID in the server, which would otherwise hand it out again when IDs run short.
-fn give_id(connection: &Connection, drawable: Arc<Drawable>) -> Result<Xid> {
+fn allocate_xid(connection: &Connection, drawable: Arc<Drawable>) -> Result<Xid> {
     let reserve = || {
         let id = connection.xcb.generate_id().ok()?;
         connection.xcb.create_pixmap(1, id, drawable.screen.root, 1, 1).ok()?.ignore_error();
         Some(id)
     };
     let id = reserve().ok_or_else(|| error!(BAD_ALLOC, "the connection is broken, or has no IDs left"))?;
-    let named = Named { drawable, creator: Some(connection.display.native) };
+    let named = DrawableEntry { drawable, creator: Some(connection.display.native) };
     connection.server.drawables.lock().insert(id, named);
     announce_drawable(&connection.server, id);
     Ok(id.into())
@@ -114,8 +115,11 @@ pub fn destroy(connection: &Connection, id: u32, is_of_kind: fn(Kind) -> bool, i
     if let Ok(request) = connection.xcb.free_pixmap(id) {
         request.ignore_error();
     }
-    // A `GLXWindow` ends with its X window.
-    if let Some(window) = removed[0].1.drawable.window() {
+    let drawable = &removed[0].1.drawable;
+    if let Some(window) = drawable.window() {
+        // The drawable may live on under the X window's own ID.
+        drawable.state.lock().config_source = ConfigSource::Visual;
+        // A `GLXWindow` ends with its X window.
         windows::look_up(connection, window).map_err(|error| Error { code: invalid, ..error.about(id) })?;
     }
     Ok(())
@@ -146,6 +150,6 @@ pub fn query(connection: &Connection, id: u32, name: i32) -> Result<u32> {
             Some(surface) => surface.buffer_age().map_err(|error| Error::from(error).about(id))? as u32,
             None => return Err(error!(GLX_BAD_DRAWABLE, "drawable {id:#x} is not current").about(id)),
         },
-        _ => return Err(error!(NO_SUCH_ATTRIBUTE, "{name:#x} is not an attribute of a drawable")),
+        _ => return Err(error!(STATUS_BAD_ATTRIBUTE, "{name:#x} is not an attribute of a drawable")),
     })
 }

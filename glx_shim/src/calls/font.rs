@@ -12,15 +12,20 @@ use x11rb::protocol::xproto::{
 };
 use x11rb::xcb_ffi::XCBConnection;
 
+/// A core or ES context refuses the query of `GL_LIST_INDEX`, and leaves this value.
+const NO_DISPLAY_LISTS: i32 = -1;
+
 pub fn use_font(connection: &Connection, font: u32, first: i32, count: i32, first_list: i32) -> Result<()> {
     let Some(gl) = egl::library().gl() else { return Ok(()) };
     let xcb = &*connection.xcb;
     let metrics = xcb.query_font(font).ok().and_then(|cookie| cookie.reply().ok());
     let metrics = metrics.ok_or_else(|| error!(BAD_FONT, "{font:#x} is not a font").about(font))?;
-    let mut open_list = 0;
+    let mut open_list = NO_DISPLAY_LISTS;
     // SAFETY: a context is current, and there is room for the answer.
     unsafe { gl.glGetIntegerv(gl::LIST_INDEX, &mut open_list) };
-    if open_list != 0 {
+    if open_list == NO_DISPLAY_LISTS {
+        return Ok(());
+    } else if open_list != 0 {
         return Err(error!(GLX_BAD_CONTEXT_STATE, "a display list is being compiled"));
     }
 

@@ -1,6 +1,6 @@
 //! `GLX_MESA_query_renderer`. It describes the host, which renders, and not the Vulkan device.
 
-use crate::base::error::{Error, NO_SUCH_ATTRIBUTE, NO_SUCH_VALUE, Result, error};
+use crate::base::error::{Error, Result, STATUS_BAD_ATTRIBUTE, STATUS_BAD_VALUE, error};
 use crate::objects::screen::Screen;
 use gl_host::Profiles;
 use khronos::glx;
@@ -12,13 +12,13 @@ const NO_PCI_ID: u32 = u32::MAX;
 /// A screen has one renderer.
 fn profiles(screen: &Screen, renderer: i32) -> Result<&'static Profiles> {
     if renderer != 0 {
-        return Err(error!(NO_SUCH_VALUE, "the screen has no renderer {renderer}"));
+        return Err(error!(STATUS_BAD_VALUE, "the screen has no renderer {renderer}"));
     }
-    screen.session.host().profiles().map_err(|error| Error::of(NO_SUCH_VALUE, error))
+    screen.session.host().profiles().map_err(|error| Error::of(STATUS_BAD_VALUE, error))
 }
 
 fn unknown(name: i32) -> Error {
-    error!(NO_SUCH_ATTRIBUTE, "{name:#x} is not an attribute of a renderer")
+    error!(STATUS_BAD_ATTRIBUTE, "{name:#x} is not an attribute of a renderer")
 }
 
 pub fn string(screen: &Screen, renderer: i32, name: i32) -> Result<&'static CStr> {

@@ -3,7 +3,7 @@
 use super::windows;
 use crate::base::egl;
 use crate::base::error::{
-    BAD_VALUE, BAD_WINDOW, Error, GLX_BAD_CURRENT_DRAWABLE, GLX_BAD_WINDOW, NO_CONTEXT, Result, error,
+    BAD_VALUE, BAD_WINDOW, Error, GLX_BAD_CURRENT_DRAWABLE, GLX_BAD_WINDOW, Result, STATUS_BAD_CONTEXT, error,
 };
 use crate::decisions::extensions::SWAP_CONTROL_TEAR;
 use crate::objects::binding::BINDING;
@@ -18,7 +18,6 @@ pub fn has_frames(drawable: &Drawable) -> bool {
     drawable.state.lock().config.format.is_double && !matches!(drawable.kind, Kind::Pixmap(_))
 }
 
-/// GLX has an error only for a window that is gone. After any other failure the frame is lost, and the app goes on.
 pub fn swap(drawable: &Drawable, id: u32) -> Result<()> {
     let is_current = BINDING.get().is_some_and(|binding| binding.draw == id);
     let swapped = match drawable.surface().filter(|_| has_frames(drawable)) {
@@ -32,13 +31,18 @@ pub fn swap(drawable: &Drawable, id: u32) -> Result<()> {
         None if is_current => egl::library().flush(),
         None => Ok(()),
     };
-    match swapped.map_err(Error::from) {
-        Err(error) if error.code != GLX_BAD_WINDOW => {
+    only_if_window_is_gone(swapped, is_current).map_err(|error| error.about(id))
+}
+
+/// GLX has an error only for a window that is gone. After any other failure the frame is lost, and the app goes on.
+fn only_if_window_is_gone(presented: egl::Result<()>, is_current: bool) -> Result<()> {
+    match presented.map_err(Error::from) {
+        Err(error) if ![GLX_BAD_WINDOW, GLX_BAD_CURRENT_DRAWABLE].contains(&error.code) => {
             log::warn!("a frame was not shown: {}", error.cause);
             Ok(())
         }
-        Err(error) if is_current => Err(Error { code: GLX_BAD_CURRENT_DRAWABLE, ..error.about(id) }),
-        swapped => swapped.map_err(|error| error.about(id)),
+        Err(error) if is_current => Err(Error { code: GLX_BAD_CURRENT_DRAWABLE, ..error }),
+        presented => presented,
     }
 }
 
@@ -64,7 +68,11 @@ pub fn drawable_with_interval(connection: &Connection, id: u32) -> Result<Arc<Dr
 
 pub fn current_drawable(connection: &Connection) -> Result<Arc<Drawable>> {
     let named = BINDING.get().and_then(|binding| connection.server.named(binding.draw));
-    Ok(named.ok_or_else(|| error!(NO_CONTEXT, "no drawable is current"))?.drawable)
+    Ok(named.ok_or_else(|| error!(STATUS_BAD_CONTEXT, "no drawable is current"))?.drawable)
+}
+
+pub fn wait_gl() -> Result<()> {
+    only_if_window_is_gone(egl::library().wait_client(), true)
 }
 
 /// `glXWaitX`. What X has drawn to a window is copied into the front buffer, if GL draws there.
@@ -72,11 +80,11 @@ pub fn wait_x(connection: &Connection) -> Result<()> {
     if let Ok(round_trip) = connection.xcb.get_input_focus() {
         _ = round_trip.reply();
     }
-    egl::library().wait_native()?;
+    only_if_window_is_gone(egl::library().wait_native(), true)?;
     if let Ok(drawable) = current_drawable(connection)
         && let (Some(window), Some(surface)) = (drawable.window(), drawable.surface())
     {
-        surface.load_front_buffer(&|size| pixels_of(connection, window, size))?;
+        only_if_window_is_gone(surface.load_front_buffer(&|size| pixels_of(connection, window, size)), true)?;
     }
     Ok(())
 }

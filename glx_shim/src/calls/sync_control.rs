@@ -2,7 +2,7 @@
 
 use super::{swap, windows};
 use crate::base::egl::Surface;
-use crate::base::error::{Error, NO_SUCH_VALUE, Result, error};
+use crate::base::error::{Error, Result, STATUS_BAD_VALUE, error};
 use crate::objects::connection::Connection;
 use crate::objects::drawable::Drawable;
 use std::sync::Arc;
@@ -23,7 +23,7 @@ impl Target {
     fn check(self) -> Result<Self> {
         let Self { count, divisor, remainder } = self;
         if count < 0 || divisor < 0 || remainder < 0 || divisor > 0 && remainder >= divisor {
-            return Err(error!(NO_SUCH_VALUE, "{count}, {divisor} and {remainder} name no refresh"));
+            return Err(error!(STATUS_BAD_VALUE, "{count}, {divisor} and {remainder} name no refresh"));
         }
         Ok(self)
     }
@@ -42,26 +42,27 @@ pub struct Counters {
 }
 
 /// The functions report a failure only by their result.
-fn returned(error: impl Into<Error>) -> Error {
-    Error { code: NO_SUCH_VALUE, ..error.into() }
+fn without_x_error(error: impl Into<Error>) -> Error {
+    Error { code: STATUS_BAD_VALUE, ..error.into() }
 }
 
 impl Counters {
     pub fn of(connection: &Connection, id: u32) -> Result<Self> {
-        let drawable = windows::drawable(connection, id).map_err(returned)?;
-        let new =
-            || drawable.surface_to_bind(connection.display.native, &connection.systems).map_err(returned);
+        let drawable = windows::drawable(connection, id).map_err(without_x_error)?;
+        let new = || {
+            drawable.surface_to_bind(connection.display.native, &connection.systems).map_err(without_x_error)
+        };
         Ok(Self { surface: drawable.surface().map_or_else(new, Ok)?, drawable })
     }
 
     /// The time of the last refresh in microseconds, the count of refreshes, and the count of swaps.
     pub fn values(&self) -> Result<[i64; 3]> {
-        let [time, refreshes] = self.surface.last_refresh().map_err(returned)?;
+        let [time, refreshes] = self.surface.last_refresh().map_err(without_x_error)?;
         Ok([time as i64, refreshes as i64, self.drawable.state.lock().swaps])
     }
 
     pub fn rate(&self) -> Result<(i32, i32)> {
-        self.surface.refresh_rate().map_err(returned)
+        self.surface.refresh_rate().map_err(without_x_error)
     }
 
     fn wait_until(&self, is_reached: impl Fn(i64, i64) -> bool) -> Result<[i64; 3]> {
@@ -82,7 +83,7 @@ impl Counters {
     /// A count of zero means the last swap so far.
     pub fn wait_for_swap(&self, count: i64) -> Result<[i64; 3]> {
         if count < 0 {
-            return Err(error!(NO_SUCH_VALUE, "there is no swap {count}"));
+            return Err(error!(STATUS_BAD_VALUE, "there is no swap {count}"));
         }
         self.wait_until(|_, swaps| swaps >= count)?;
         self.surface.finish();
@@ -102,9 +103,9 @@ pub fn swap_at(connection: &Connection, id: u32, target: Target) -> Result<i64> 
     if drawable.window().is_some() {
         let target = target.after(counters.values()?[1]);
         // With DRI3, a frame that waits for a refresh is shown at the one after its swap.
-        let is_queued = matches!(connection.xcb.extension_information("DRI3"), Ok(Some(_)));
-        let lead = i64::from(is_queued && drawable.state.lock().interval > 0);
-        counters.wait_until(|refreshes, _| refreshes >= target - lead)?;
+        let has_dri3 = matches!(connection.xcb.extension_information("DRI3"), Ok(Some(_)));
+        let refreshes_early = i64::from(has_dri3 && drawable.state.lock().interval > 0);
+        counters.wait_until(|refreshes, _| refreshes >= target - refreshes_early)?;
         drawable.state.lock().last_target = target;
     }
     swap::swap(drawable, id)?;

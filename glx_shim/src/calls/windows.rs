@@ -4,11 +4,10 @@ use super::connections::retract_drawable;
 use crate::base::error::{BAD_MATCH, BAD_WINDOW, Error, GLX_BAD_DRAWABLE, Result, error};
 use crate::decisions::config::FbConfig;
 use crate::objects::connection::Connection;
-use crate::objects::drawable::{Drawable, Kind};
+use crate::objects::drawable::{ConfigSource, Drawable, Kind};
 use crate::objects::screen::Screen;
-use crate::objects::server::Named;
+use crate::objects::server::DrawableEntry;
 use config_gen::Size;
-use khronos::{GlxContext, Handle};
 use std::sync::Arc;
 use x11rb::errors::ReplyError;
 use x11rb::protocol::xproto::{ConnectionExt, WindowClass};
@@ -51,9 +50,9 @@ pub fn drawable(connection: &Connection, id: u32) -> Result<Arc<Drawable>> {
     let of_glx_window = drawables.values().find(|named| named.drawable.window() == Some(id));
     let drawable = match of_glx_window {
         Some(named) => named.drawable.clone(),
-        None => Drawable::new(Kind::Window(id), window.screen, window.config, Some(GlxContext::NONE)),
+        None => Drawable::new(Kind::Window(id), window.screen, window.config, ConfigSource::Visual),
     };
-    Ok(drawables.entry(id).or_insert(Named { drawable, creator: None }).drawable.clone())
+    Ok(drawables.entry(id).or_insert(DrawableEntry { drawable, creator: None }).drawable.clone())
 }
 
 /// Frees the surfaces of the windows that are gone. A `GLXWindow` keeps its ID until the app destroys it.

@@ -65,8 +65,8 @@ impl Criteria {
         })
     }
 
-    /// Caveats and visual classes are compared as numbers, since their tokens ascend in the specification's order. As on
-    /// Mesa, a config with no depth buffer comes before the deepest one.
+    /// Caveats and visual classes are compared as numbers, since their tokens ascend in the specification's order.
+    /// As on Mesa, a config with no depth buffer comes before the deepest one.
     fn sort_key(&self, config: &FbConfig) -> impl Ord + use<> {
         let get = |name| config.get(name).unwrap_or(0);
         let is_asked = |name: &i32| self.0.get(name).is_some_and(|&bits| bits > 0);

@@ -19,7 +19,7 @@ pub struct DescribedVisual {
 
 impl DescribedVisual {
     /// For a visual that the server's GLX does not describe. It gets the buffers that most programs want.
-    pub fn usual(visual: Visual, rgb: [i32; 3]) -> Self {
+    pub fn with_default_buffers(visual: Visual, rgb: [i32; 3]) -> Self {
         let format = Format {
             channels: Channels { rgb, alpha: 8, float: false },
             depth: 24,

@@ -2,7 +2,7 @@
 //! that vkegl does not serve goes to the system's vendor instead.
 
 use crate::base::egl;
-use crate::base::error::{BAD_ALLOC, Code, Error, NO_CONTEXT, NOT_SERVED, Result, error};
+use crate::base::error::{BAD_ALLOC, Code, Error, Result, STATUS_BAD_CONTEXT, STATUS_NO_EXTENSION, error};
 use crate::calls::connections::{self, NewServer, Service};
 use crate::objects::binding::BINDING;
 use crate::objects::connection::Connection;
@@ -103,23 +103,26 @@ unsafe fn service(display: Option<NativeDisplay>) -> Result<Service> {
     match display {
         // SAFETY: the caller's promise is passed on.
         Some(display) => unsafe { connections::service(display, NewServer::Start) }
-            .map_err(|why| error!(NOT_SERVED, "{why}")),
+            .map_err(|why| error!(STATUS_NO_EXTENSION, "{why}")),
         None => BINDING
             .get()
             .and_then(|binding| connections::known(binding.display))
-            .ok_or_else(|| error!(NO_CONTEXT, "no context is current")),
+            .ok_or_else(|| error!(STATUS_BAD_CONTEXT, "no context is current")),
     }
 }
 
-/// Runs `body` inside the guard, and logs a failure. A call inside another of vkegl's is refused, since it could wait for
-/// a lock that the outer call holds.
+/// Runs `body` inside the guard, and logs a failure. A call inside another of vkegl's is refused, since it could wait
+/// for a lock that the outer call holds.
 pub fn guarded<T>(name: &CStr, body: impl FnOnce() -> Result<T>) -> Result<T> {
     let mut body = Some(body);
     let mut outcome = None;
     _ = egl::library().guard(&mut || {
         outcome = match body.take() {
             Some(body) if !app_process::is_nested() => Some(body()),
-            _ => Some(Err(error!(NOT_SERVED, "this thread is in the middle of another call of vkegl's"))),
+            _ => Some(Err(error!(
+                STATUS_NO_EXTENSION,
+                "this thread is in the middle of another call of vkegl's"
+            ))),
         };
     });
     let name = || name.to_string_lossy();

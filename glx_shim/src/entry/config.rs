@@ -2,7 +2,7 @@
 
 use super::call::{Function, as_status};
 use crate::base::attribute_list::{pairs, pairs_with, write};
-use crate::base::error::{Code, NO_SUCH_VALUE, Result, error};
+use crate::base::error::{Code, Result, STATUS_BAD_VALUE, error};
 use crate::calls::configs;
 use crate::decisions::choose::{Criteria, is_switch};
 use crate::objects::connection::Connection;
@@ -17,7 +17,7 @@ fn string(connection: &Connection, screen: i32, name: i32) -> Result<*const c_ch
         glx::VENDOR => Ok(c"vkegl".as_ptr()),
         glx::VERSION => Ok(c"1.4".as_ptr()),
         glx::EXTENSIONS => Ok(screen.extension_string.as_ptr()),
-        _ => Err(error!(NO_SUCH_VALUE, "{name:#x} is not a string of GLX")),
+        _ => Err(error!(STATUS_BAD_VALUE, "{name:#x} is not a string of GLX")),
     }
 }
 

@@ -1,11 +1,12 @@
-//! `glXMakeCurrent` and `glXMakeContextCurrent`. libGLX takes the system's vendor and vkegl for one, so a change from one
-//! to the other is made here.
+//! `glXMakeCurrent` and `glXMakeContextCurrent`. libGLX sees vkegl and the system's vendor as one vendor, so this
+//! module switches between them.
 
 use super::call::{guarded, raise};
 use crate::base::error::{BAD_ALLOC, BAD_MATCH, Result, error};
 use crate::calls::connections::{self, NewServer, Service};
 use crate::calls::make_current;
 use crate::objects::binding::{BINDING, Binding};
+use crate::objects::context::Context;
 use crate::system::system_vendor::SystemVendor;
 use khronos::{GlxContext, Handle, NativeDisplay, Signature, Xid, glx_signatures as api};
 use x11rb::protocol::glx as requests;
@@ -85,6 +86,9 @@ unsafe fn bind_or_prepare(
     let service = unsafe { connections::service(display, NewServer::Refuse) }
         .map_err(|why| error!(BAD_MATCH, "{why}"))?;
     let new_vendor = if let Service::System(vendor) = service { Some(vendor) } else { None };
+    if Context::find(context).is_ok() == new_vendor.is_some() {
+        return Err(error!(BAD_MATCH, "the context belongs to another X server"));
+    }
     if let Some(old) =
         old.filter(|old| old.vendor.map(std::ptr::from_ref) != new_vendor.map(std::ptr::from_ref))
     {

@@ -1,5 +1,5 @@
-//! The SGI extensions that became GLX 1.3. They go through libGLX's functions of that version, so that libGLX knows what
-//! is current and which vendor has each object.
+//! The SGI extensions that became GLX 1.3. They go through libGLX's functions of that version, so that libGLX knows
+//! what is current and which vendor has each object.
 
 use crate::base::attribute_list::pairs;
 use crate::system::libglx::LibGlx;

@@ -2,8 +2,7 @@
 
 use super::call::{Function, as_status};
 use crate::base::attribute_list::write;
-use crate::base::egl;
-use crate::base::error::{Code, NO_SUCH_VALUE, Result, error};
+use crate::base::error::{Code, Result, STATUS_BAD_VALUE, error};
 use crate::calls::sync_control::{self, Counters, Target};
 use crate::calls::{swap, windows};
 use crate::objects::connection::Connection;
@@ -20,7 +19,7 @@ fn as_swap<T>(swap: impl FnOnce() -> Result<T>) -> Result<T> {
 fn set_current_interval(connection: &Connection, interval: i32, least: i32) -> Result<i32> {
     let drawable = swap::current_drawable(connection)?;
     if interval < least {
-        return Err(error!(NO_SUCH_VALUE, "this function takes no swap interval of {interval}"));
+        return Err(error!(STATUS_BAD_VALUE, "this function takes no swap interval of {interval}"));
     }
     swap::set_interval(&drawable, interval).and(Ok(0))
 }
@@ -53,7 +52,7 @@ impl Function for api::glXWaitGL {
     const WAITS: bool = true;
 
     unsafe fn run(_: &Connection, (): Self::Arguments) -> Result<Self::Output> {
-        Ok(egl::library().wait_client()?)
+        swap::wait_gl()
     }
 }
 

@@ -1,7 +1,7 @@
 //! A `GLXContext`.
 
 use super::screen::Screen;
-use crate::base::egl;
+use crate::base::egl::{self, CurrentOn};
 use crate::base::error::{GLX_BAD_CONTEXT, Result, error};
 use crate::base::handles::new_handle;
 use crate::decisions::config::FbConfig;
@@ -53,7 +53,8 @@ impl Context {
     /// Frees the destroyed contexts that are no longer current. They are dropped after the table has been unlocked.
     pub fn free_released() {
         let mut contexts = CONTEXTS.lock();
-        let is_released = |entry: &Entry| entry.is_destroyed && !entry.context.egl.is_current();
+        let is_released =
+            |entry: &Entry| entry.is_destroyed && entry.context.egl.current_on() == CurrentOn::NoThread;
         let handles: Vec<_> =
             contexts.iter().filter(|(_, entry)| is_released(entry)).map(|(handle, _)| *handle).collect();
         let _released: Vec<_> = handles.iter().map(|handle| contexts.remove(handle)).collect();

@@ -20,6 +20,16 @@ pub enum Kind {
     Pbuffer { size: Size, takes_largest: bool },
 }
 
+/// Where a drawable's config comes from.
+#[derive(Clone, Copy)]
+pub enum ConfigSource {
+    /// The app named it when it made the drawable.
+    App,
+    /// A bare window has its visual's config until a context is bound to it.
+    Visual,
+    Context(GlxContext),
+}
+
 pub struct Drawable {
     pub kind: Kind,
     pub screen: Arc<Screen>,
@@ -29,8 +39,7 @@ pub struct Drawable {
 
 pub struct State {
     pub config: FbConfig,
-    /// For a window that has no `GLXWindow`, the context whose config it has taken, which is null until its first.
-    pub config_source: Option<GlxContext>,
+    pub config_source: ConfigSource,
     pub interval: i32,
     pub event_mask: u32,
     /// The count of swaps, and the refresh for which the last was meant, of `GLX_OML_sync_control`.
@@ -45,7 +54,7 @@ impl Drawable {
         kind: Kind,
         screen: &Arc<Screen>,
         config: &FbConfig,
-        config_source: Option<GlxContext>,
+        config_source: ConfigSource,
     ) -> Arc<Self> {
         let state = State {
             config: config.clone(),
@@ -63,8 +72,7 @@ impl Drawable {
         if let Kind::Window(window) = self.kind { Some(window) } else { None }
     }
 
-    /// A surface that this thread can bind through a connection, which has these window systems. It is made if there is
-    /// none.
+    /// Finds or makes a surface that this thread can bind through `display`. `systems` has one entry for each screen.
     pub fn surface_to_bind(&self, display: NativeDisplay, systems: &[X11]) -> Result<Arc<dyn Surface>> {
         let display = if matches!(self.kind, Kind::Pbuffer { .. }) { NativeDisplay::NONE } else { display };
         let mut state = self.state.lock();
@@ -100,6 +108,10 @@ impl Drawable {
         self.state.lock().surfaces.iter().any(|(_, surface)| surface.current_on() == thread)
     }
 
+    pub fn is_current(&self) -> bool {
+        self.is_current_on(CurrentOn::ThisThread) || self.is_current_on(CurrentOn::AnotherThread)
+    }
+
     /// Destroys the surfaces of the connections that pass `test`.
     pub fn destroy_surfaces(&self, test: impl Fn(NativeDisplay) -> bool) {
         let taken: Vec<_> =
@@ -116,12 +128,12 @@ impl Drop for Drawable {
     }
 }
 
-/// The surface that is current on this thread, or else the one that has the frame, or else the oldest.
+/// The surface that is current on this thread, or else the one that presents, or else the oldest.
 fn best<'a>(
     surfaces: impl Iterator<Item = &'a (NativeDisplay, Arc<dyn Surface>)>,
 ) -> Option<Arc<dyn Surface>> {
     let surfaces = surfaces.map(|(_, surface)| surface);
     surfaces
-        .min_by_key(|surface| (surface.current_on() != CurrentOn::ThisThread, !surface.has_frame()))
+        .min_by_key(|surface| (surface.current_on() != CurrentOn::ThisThread, !surface.is_presenter()))
         .cloned()
 }

@@ -20,6 +20,9 @@ pub struct Screen {
     pub extension_string: CString,
 }
 
+/// A config, and the screen that it belongs to.
+pub type ScreenConfig<'a> = (&'a Arc<Screen>, &'a FbConfig);
+
 impl Screen {
     /// The error says why vkegl cannot serve the screen.
     pub fn open(display: Display, connection: &XCBConnection, number: usize) -> Result<Self, String> {

@@ -1,9 +1,8 @@
 //! An X server that vkegl serves. It lasts until the app has closed its last connection to it.
 
 use super::drawable::Drawable;
-use super::screen::Screen;
-use crate::base::error::{GLX_BAD_FBCONFIG, NO_SUCH_SCREEN, Result, error};
-use crate::decisions::config::FbConfig;
+use super::screen::{Screen, ScreenConfig};
+use crate::base::error::{GLX_BAD_FBCONFIG, Result, STATUS_BAD_SCREEN, error};
 use crate::system::xlib::Display;
 use app_process::ProcessId;
 use khronos::{GlxConfig, NativeDisplay};
@@ -18,11 +17,11 @@ pub struct Server {
     pub process: ProcessId,
     pub screens: Vec<Arc<Screen>>,
     /// The drawables, by the IDs that the app passes. The lock is held only for a look-up or a change.
-    pub drawables: Mutex<BTreeMap<u32, Named>>,
+    pub drawables: Mutex<BTreeMap<u32, DrawableEntry>>,
 }
 
 #[derive(Clone)]
-pub struct Named {
+pub struct DrawableEntry {
     pub drawable: Arc<Drawable>,
     /// The connection that has made the ID, or `None` if the ID is an X window's own.
     pub creator: Option<NativeDisplay>,
@@ -38,22 +37,25 @@ impl Server {
 
     pub fn screen(&self, number: i32) -> Result<&Arc<Screen>> {
         let screen = usize::try_from(number).ok().and_then(|index| self.screens.get(index));
-        screen.ok_or_else(|| error!(NO_SUCH_SCREEN, "the X server has no screen {number}"))
+        screen.ok_or_else(|| error!(STATUS_BAD_SCREEN, "the X server has no screen {number}"))
     }
 
-    pub fn config(&self, handle: GlxConfig) -> Result<(&Arc<Screen>, &FbConfig)> {
+    pub fn config(&self, handle: GlxConfig) -> Result<ScreenConfig<'_>> {
         let find =
             |screen: &Screen| screen.configs.binary_search_by_key(&handle, |config| config.handle).ok();
         let found = self.screens.iter().find_map(|screen| Some((screen, &screen.configs[find(screen)?])));
         found.ok_or_else(|| error!(GLX_BAD_FBCONFIG, "{handle:#x} is not a config of this X server"))
     }
 
-    pub fn named(&self, id: u32) -> Option<Named> {
+    pub fn named(&self, id: u32) -> Option<DrawableEntry> {
         self.drawables.lock().get(&id).cloned()
     }
 
     /// Removes the IDs that pass `test`. Dropping a drawable waits for its frames, so that is left to the caller.
-    pub fn remove_named(&self, mut test: impl FnMut(u32, &Named) -> bool) -> Vec<(u32, Named)> {
+    pub fn remove_named(
+        &self,
+        mut test: impl FnMut(u32, &DrawableEntry) -> bool,
+    ) -> Vec<(u32, DrawableEntry)> {
         let mut drawables = self.drawables.lock();
         let ids: Vec<_> =
             drawables.iter().filter(|(id, named)| test(**id, named)).map(|(id, _)| *id).collect();

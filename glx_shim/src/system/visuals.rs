@@ -32,7 +32,7 @@ pub fn of_screen(connection: &XCBConnection, screen: usize) -> Vec<DescribedVisu
                 [listed.red_mask, listed.green_mask, listed.blue_mask].map(|mask| mask.count_ones() as i32);
             visuals.push(match by_visual.get(&visual.id) {
                 Some(config) => config.describe(visual, rgb),
-                None => DescribedVisual::usual(visual, rgb),
+                None => DescribedVisual::with_default_buffers(visual, rgb),
             });
         }
     }

@@ -1,4 +1,4 @@
-//! The Xlib calls that GLX needs. Requests go through XCB, so that their errors come to us and not to the app's handler.
+//! The Xlib calls that GLX needs. Requests go through XCB, so that their errors bypass the app's handler.
 
 use crate::base::error::Code;
 use app_process::GuardedConnection;
@@ -39,9 +39,11 @@ library!(Xlib = "libX11.so.6" {
     fn XESetCloseDisplay(NativeDisplay, i32, CloseHook) -> *mut c_void;
     fn XGetVisualInfo(NativeDisplay, c_long, &XVisualInfo, &mut i32) -> *mut XVisualInfo;
     fn XInitExtension(NativeDisplay, *const c_char) -> *mut i32;
+    fn XLockDisplay(NativeDisplay);
     fn XNextRequest(NativeDisplay) -> c_ulong;
     fn XOpenDisplay(*const c_char) -> NativeDisplay;
     fn XQueryExtension(NativeDisplay, *const c_char, &mut i32, &mut i32, &mut i32) -> i32;
+    fn XUnlockDisplay(NativeDisplay);
     fn _XDefaultError(NativeDisplay, *mut XEvent) -> i32;
 });
 
@@ -87,6 +89,14 @@ impl Display {
             )
         };
         Ok(GuardedConnection::new(connection.map_err(|error| error.to_string())?))
+    }
+
+    /// Keeps other threads out of Xlib's calls on this display until the result is dropped. The lock is recursive.
+    pub fn lock(self) -> impl Sized {
+        // SAFETY: the display is open.
+        unsafe { (self.xlib.XLockDisplay)(self.native) };
+        // SAFETY: the display is still open, and this thread has locked it.
+        scopeguard::guard(self, |display| unsafe { (display.xlib.XUnlockDisplay)(display.native) })
     }
 
     pub fn default_screen(self) -> i32 {

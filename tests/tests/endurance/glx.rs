@@ -147,6 +147,20 @@ fn a_forked_child_that_exits_leaves_its_parents_window_working() {
     });
 }
 
+/// A context of llvmpipe that has drawn cannot be used or released in a child, which lacks its threads.
+#[test]
+fn a_child_forked_after_glx_was_started_opens_a_display_and_draws() {
+    where_a_child_can_exit(setup()).env("LP_NUM_THREADS", "0").run(|| {
+        let dpy = Desktop::connect().native();
+        assert!(is_glx_ours(dpy));
+        in_a_fork(|| GlxApp::new(64, 48).show_pattern(0));
+        let app = GlxApp::new(64, 48);
+        let pbuffer = app.pbuffer(8, 8);
+        app.bind(pbuffer);
+        in_a_fork(|| GlxApp::new(64, 48).show_pattern(1));
+    });
+}
+
 #[test]
 fn a_thread_that_ends_with_a_current_context_leaves_its_window_usable() {
     setup().run(|| {

@@ -49,6 +49,8 @@ fn a_window_past_the_limit_shows_no_frame_until_it_shrinks() {
         app.window.resize(20_000, 20_000);
         draw_pattern(20_000, 20_000, 0);
         app.swap();
+        glXWaitX();
+        glXWaitGL();
         app.window.resize(70, 50);
         app.show_pattern(1);
     });

@@ -9,7 +9,7 @@ const UNKNOWN: Handle = Handle(0x7777);
 /// Runs `bad_calls` with a context current on a window, which must then be as it was.
 fn changes_nothing(bad_calls: fn(&GlxApp)) -> Outcome {
     Setup::on_glx().env("VKEGL_LOG", "info").run(|| {
-        let app = GlxApp::new(40, 30);
+        let app = GlxApp::with(40, 30, &[GLX_DOUBLEBUFFER, 1, GLX_DEPTH_SIZE, 24]);
         app.show_pattern(0);
         bad_calls(&app);
         assert_eq!([glXGetCurrentContext(), glXGetCurrentDrawable()], [app.context, app.window.native()]);
@@ -72,6 +72,11 @@ fn a_refused_binding_leaves_the_last_one() {
         let deeper = chosen_fb_configs(dpy, &[GLX_DRAWABLE_TYPE, GLX_PBUFFER_BIT, GLX_RED_SIZE, 10])[0];
         let pbuffer = glXCreatePbuffer(dpy, deeper, List(&[GLX_PBUFFER_WIDTH, 4, GLX_PBUFFER_HEIGHT, 4]));
         raises(dpy, "BadMatch", || glXMakeCurrent(dpy, pbuffer, context));
+        // The window would have taken other buffers for this context.
+        let has_16_bits = |config: &Handle| fb_attrib(dpy, *config, GLX_DEPTH_SIZE) == 16;
+        let shallow = chosen_fb_configs(dpy, &[]).into_iter().find(has_16_bits).unwrap();
+        let incompatible = glXCreateNewContext(dpy, shallow, GLX_RGBA_TYPE, NONE, 1);
+        raises(dpy, "GLXBadDrawable", || glXMakeContextCurrent(dpy, window, UNKNOWN, incompatible));
         std::thread::scope(|scope| {
             scope.spawn(|| assert_eq!(raises(dpy, "BadAccess", || glXMakeCurrent(dpy, window, context)), 0));
         });

@@ -67,3 +67,24 @@ fn a_window_can_be_current_on_two_threads_and_shows_what_both_draw() {
         app.window.expect(&Picture::pattern(40, 30, 2).filled([3, 4, 5, 6], WHITE));
     });
 }
+
+#[test]
+fn a_thread_that_has_locked_the_display_can_call_glx_while_another_starts_it() {
+    functions! { |name| abi::symbol("libX11.so.6", name);
+        fn XLockDisplay(dpy: Handle);
+        fn XUnlockDisplay(dpy: Handle);
+    }
+    on_vkegl(|| {
+        let dpy = Desktop::connect().native();
+        // libGLX sets itself up for the display, without calling the vendor.
+        assert_eq!(glXQueryExtension(dpy, &mut 0, &mut 0), 1);
+        XLockDisplay(dpy);
+        thread::scope(|scope| {
+            scope.spawn(|| assert!(!all_fb_configs(dpy).is_empty()));
+            // The other thread needs a moment to get as far as it can.
+            thread::sleep(std::time::Duration::from_millis(100));
+            assert!(is_glx_ours(dpy));
+            XUnlockDisplay(dpy);
+        });
+    });
+}

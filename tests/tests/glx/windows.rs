@@ -150,3 +150,41 @@ fn a_context_and_a_window_can_be_used_on_another_connection_after_a_third_has_cl
         app.show_pattern(2);
     });
 }
+
+#[test]
+fn a_bare_window_works_while_it_has_a_glx_window_of_other_buffers_and_afterwards() {
+    on_vkegl(|| {
+        let mut app = GlxApp::with(40, 30, &[GLX_DOUBLEBUFFER, 1, GLX_DEPTH_SIZE, 24]);
+        let has_16_bits = |config: &Handle| fb_attrib(app.dpy, *config, GLX_DEPTH_SIZE) == 16;
+        let other = chosen_fb_configs(app.dpy, &[GLX_DOUBLEBUFFER, 1]).into_iter().find(has_16_bits).unwrap();
+        for (frame, config) in [other, app.config].into_iter().enumerate() {
+            let glx_window = glXCreateWindow(app.dpy, config, app.window.native(), List(&[]));
+            app.show_pattern(frame);
+            glXDestroyWindow(app.dpy, glx_window);
+        }
+        app.context = glXCreateNewContext(app.dpy, other, GLX_RGBA_TYPE, NONE, 1);
+        app.bind(app.window.native());
+        app.show_pattern(2);
+    });
+}
+
+#[test]
+fn a_window_that_gets_the_id_of_a_closed_connections_window_starts_anew() {
+    on_vkegl(|| {
+        let bystander = GlxApp::new(8, 8);
+        let ids = [0, 1].map(|frame| {
+            let app = GlxApp::new(40, 30);
+            assert_eq!(glXGetSwapIntervalMESA(), 1);
+            glXSwapIntervalMESA(0);
+            // A swap would open another connection, which could take the range of IDs.
+            clear([RED, GREEN][frame]);
+            app.desktop.disconnect();
+            eventually(|| {
+                let attributes = bystander.desktop.x11().xcb.get_window_attributes(app.window.xid());
+                attributes.unwrap().reply().err().ok_or("the server still has the window".to_owned())
+            });
+            app.window.xid()
+        });
+        assert_eq!(ids[0], ids[1]);
+    });
+}

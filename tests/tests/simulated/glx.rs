@@ -84,6 +84,11 @@ fn a_frame_that_cannot_be_shown_is_logged_and_raises_no_error() {
         inject(Fault::once(PRESENT, Vk::ERROR_OUT_OF_DEVICE_MEMORY));
         app.swap();
         present(&app, 1);
+        // A single-buffered window presents in `glXWaitGL`.
+        let _single = GlxApp::with(WIDTH, HEIGHT, &[GLX_DOUBLEBUFFER, 0]);
+        inject(Fault::always(PRESENT, Vk::ERROR_OUT_OF_DEVICE_MEMORY));
+        clear(RED);
+        glXWaitGL();
     });
     outcome.assert_logged(&["a frame was not shown", "memory"]);
 }

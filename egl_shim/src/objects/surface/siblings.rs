@@ -10,8 +10,10 @@ use std::sync::Weak;
 
 /// What the surfaces of a window have in common. Its lock is taken inside a surface's, and nothing is locked inside it.
 pub struct SharedWindow {
-    /// The surface that presented last, or else the first one. It is a `Surface`, whose type contains this one.
-    pub presenter: Weak<dyn Any + Send + Sync>,
+    /// The surfaces that may have a swapchain, ending with that of `presenter_handle`. Each is a `Surface`, stored as
+    /// `Any` to avoid a cycle between modules.
+    pub presenters: Vec<Weak<dyn Any + Send + Sync>>,
+    /// The surface that presented last, or else the first one.
     pub presenter_handle: SurfaceHandle,
     pub swaps: u64,
     /// What the other surfaces have drawn and flushed in this frame.
@@ -37,6 +39,12 @@ pub struct Sibling {
 
 impl SharedWindow {
     pub fn new(presenter: Weak<dyn Any + Send + Sync>, presenter_handle: SurfaceHandle) -> Self {
-        Self { presenter, presenter_handle, swaps: 0, drawings: Vec::new(), is_swap_requested: false }
+        Self {
+            presenters: vec![presenter],
+            presenter_handle,
+            swaps: 0,
+            drawings: Vec::new(),
+            is_swap_requested: false,
+        }
     }
 }

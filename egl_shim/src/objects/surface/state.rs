@@ -125,7 +125,7 @@ impl Surface {
     /// pbuffer that has no front buffer, and in a nested call, since a Vulkan driver can make GL calls or run the app's
     /// callbacks while our swap holds the lock.
     #[inline]
-    pub fn lock_if_linked(&self) -> Option<MutexGuard<'_, State>> {
+    pub fn lock_for_implicit_work(&self) -> Option<MutexGuard<'_, State>> {
         if self.kind == Kind::Pbuffer && !self.options.is_double_buffered_in_glx() || app_process::is_nested()
         {
             return None;
