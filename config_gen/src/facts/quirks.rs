@@ -186,7 +186,7 @@ quirks! {
 
     BOUND_PBUFFER_IS_COPIED for ANY, "Mesa",
         "A pbuffer that is bound for drawing is copied at each flush, as a front buffer is",
-        "Binds an empty FBO for drawing in blit contexts";
+        "Binds an empty FBO for drawing in blit contexts, and to flush a desktop context that has no config";
 
     NAMES_ARE_NOT_REUSED for ANY, "Mesa 22",
         "The names of deleted objects are never reused, so ours would make the app's grow",

@@ -26,7 +26,7 @@ pub fn swap(surface: &Arc<Surface>, rects: &[[i32; 4]]) -> Result<()> {
     });
     if !blits_at_once {
         // SAFETY: a context is current.
-        unsafe { current.gl().glFlush() };
+        gl_host::without_pbuffer_copy(|| unsafe { current.gl().glFlush() });
     }
     swap_flushed(Some(&current), surface, &mut state, rects)
 }

@@ -36,7 +36,7 @@ unsafe extern "system-unwind" fn flush() {
     // SAFETY: the app promises a current context, and has called this function directly.
     unsafe {
         cancellable_after(|| {
-            in_host(|gl| gl.glFlush());
+            in_host(|gl| gl_host::without_pbuffer_copy(|| gl.glFlush()));
             run_and_log_error("glFlush", flush::flush);
         });
     }
@@ -46,7 +46,7 @@ unsafe extern "system-unwind" fn finish() {
     // SAFETY: the app promises a current context, and has called this function directly.
     unsafe {
         cancellable_after(|| {
-            in_host(|gl| gl.glFinish());
+            in_host(|gl| gl_host::without_pbuffer_copy(|| gl.glFinish()));
             run_and_log_error("glFinish", flush::finish);
         });
     }

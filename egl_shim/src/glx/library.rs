@@ -39,7 +39,7 @@ impl Library for ForGlx {
     fn flush(&self) -> Result<()> {
         let Some(current) = thread::current() else { return Ok(()) };
         // SAFETY: a context is current.
-        unsafe { current.gl().glFlush() };
+        gl_host::without_pbuffer_copy(|| unsafe { current.gl().glFlush() });
         Ok(flush::flush(&current)?)
     }
 

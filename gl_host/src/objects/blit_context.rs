@@ -75,10 +75,11 @@ impl BlitContext {
             resolve_buffer: Cell::default(),
             empty_framebuffer: Cell::default(),
         };
-        let (extensions, reuses_names) = blit_context.run(pbuffer, pbuffer, |blit_context| {
-            Ok((blit_context.set_up()?, blit_context.probe_name_reuse()))
+        let (extensions, are_names_reused) = blit_context.run(pbuffer, pbuffer, |blit_context| {
+            // SAFETY: the blit context is current.
+            Ok((blit_context.set_up()?, unsafe { reuses_names(blit_context.gl()) }))
         })?;
-        blit_context.reuses_names = reuses_names;
+        blit_context.reuses_names = are_names_reused;
         let has = |name: &str| extensions.iter().any(|listed| listed == name);
         let inverters = [
             ("GL_MESA_pack_invert", gl::PACK_INVERT_MESA),
@@ -118,19 +119,6 @@ impl BlitContext {
             }
             Ok(extensions)
         }
-    }
-
-    /// Whether the driver reuses the name of a deleted object. This context must be current.
-    fn probe_name_reuse(&self) -> bool {
-        let mut names = [0; 2];
-        for name in &mut names {
-            // SAFETY: this context is current, and there is room for the name.
-            unsafe {
-                self.gl().glGenRenderbuffers(1, name);
-                self.gl().glDeleteRenderbuffers(1, name);
-            }
-        }
-        names[0] == names[1]
     }
 
     pub fn gl(&self) -> &'static GlFunctions {
@@ -248,4 +236,20 @@ impl BlitContext {
             )),
         }
     }
+}
+
+/// Whether the driver reuses the name of a deleted object.
+///
+/// # Safety
+/// A context that has renderbuffers must be current.
+pub unsafe fn reuses_names(gl: &GlFunctions) -> bool {
+    let mut names = [0; 2];
+    for name in &mut names {
+        // SAFETY: a context is current, and there is room for the name.
+        unsafe {
+            gl.glGenRenderbuffers(1, name);
+            gl.glDeleteRenderbuffers(1, name);
+        }
+    }
+    names[0] == names[1]
 }

@@ -52,7 +52,7 @@ impl Context {
             inner: RawContext::new(&display.connection, api, config, share, attributes)?,
             api,
             can_have_fbos: false,
-            framebuffer: FramebufferState::new(display, api),
+            framebuffer: FramebufferState::new(display, api, config.some().is_some()),
             had_surface: false.into(),
             is_unused: attributes.chunks(2).all(is_version_or_off).into(),
             last_pbuffers: Default::default(),

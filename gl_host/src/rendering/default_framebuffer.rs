@@ -14,6 +14,8 @@ use super::scissor::ScissorTests;
 use crate::base::queries::{Queries, is_before_gl_3};
 use crate::driver::binding::{self, Api};
 use crate::objects::binding_point::{BindingPoint, SelectedBuffer, front_to_back};
+use crate::objects::blit_context::reuses_names;
+use config_gen::Quirk;
 use config_gen::Size;
 use khronos::tables::GlFunctions;
 use khronos::{Handle, gl};
@@ -30,6 +32,8 @@ pub(super) struct FramebufferState {
     /// True if the app may select the front buffer, but the host's framebuffer 0 would refuse it
     /// (`Quirk::PBUFFERS_LACK_FRONT_BUFFER`).
     host_lacks_front_buffer: bool,
+    /// The answer to `avoids_pbuffer_copy`. For a context whose flushes copy nothing, it is false from the start.
+    avoids_pbuffer_copy: OnceLock<bool>,
     /// The `ColourBuffers` of the draw surface.
     colour_buffers: AtomicU8,
     /// Cached, because `glGetString` has to wait for a driver's command thread.
@@ -53,12 +57,18 @@ thread_local! {
 }
 
 impl FramebufferState {
-    pub fn new(display: &HostDisplay, api: Api) -> Self {
+    pub fn new(display: &HostDisplay, api: Api, has_config: bool) -> Self {
+        let host = &display.capabilities;
+        let flushes_copy = !has_config
+            && api == Api::Desktop
+            && host.is_software
+            && host.has_quirk(Quirk::BOUND_PBUFFER_IS_COPIED);
         let state = State { fbos: Vec::new(), selection: BufferSelection::new() };
         Self {
             gl: &display.host().gl,
             api,
             host_lacks_front_buffer: api == Api::Desktop && !display.has_front_buffers(),
+            avoids_pbuffer_copy: if flushes_copy { OnceLock::new() } else { false.into() },
             colour_buffers: AtomicU8::new(ColourBuffers::Back as u8),
             gl_profile: OnceLock::new(),
             has_version_3: OnceLock::new(),
@@ -106,6 +116,13 @@ impl DefaultFramebuffer {
     pub(super) fn gl_profile(self) -> GlProfile {
         // SAFETY: the context is current.
         *self.0.gl_profile.get_or_init(|| unsafe { GlProfile::of_current(self.gl()) })
+    }
+
+    /// Whether flushes need a temporary FBO, and its name would be used again (`Quirk::NAMES_ARE_NOT_REUSED`).
+    #[inline]
+    pub(super) fn avoids_pbuffer_copy(self) -> bool {
+        // SAFETY: the context is current.
+        *self.0.avoids_pbuffer_copy.get_or_init(|| self.has_version_3() && unsafe { reuses_names(self.gl()) })
     }
 
     /// Whether the context is of a compatibility profile, or older than profiles.

@@ -5,6 +5,7 @@ use super::buffer_selection::ColourBuffers;
 use super::default_framebuffer::DefaultFramebuffer;
 use super::display::HostDisplay;
 use super::emulated_framebuffer::EmulatedFramebuffer;
+use super::pbuffer_copy::without_pbuffer_copy;
 use crate::base::error::{Error, Result};
 use crate::driver::binding::{self, Api};
 use crate::objects::binding_point::BindingPoint;
@@ -185,11 +186,13 @@ impl Framebuffer {
         work: impl FnMut(&BlitContext) -> Result<T>,
     ) -> Result<T> {
         DefaultFramebuffer::resolve_current();
-        if let Some(host) = binding::current_host() {
-            // SAFETY: a context of this host is current.
-            unsafe { host.gl.glFinish() };
-        }
-        self.display.blit_contexts.run(self.compatibility(), self.pbuffer.raw, source.pbuffer.raw, work)
+        without_pbuffer_copy(|| {
+            if let Some(host) = binding::current_host() {
+                // SAFETY: a context of this host is current.
+                unsafe { host.gl.glFinish() };
+            }
+            self.display.blit_contexts.run(self.compatibility(), self.pbuffer.raw, source.pbuffer.raw, work)
+        })
     }
 
     pub(super) fn needs_init(&self) -> bool {

@@ -15,6 +15,7 @@ pub mod framebuffer;
 mod gl_profile;
 mod helper_contexts;
 mod in_app_context;
+pub mod pbuffer_copy;
 pub mod readback;
 mod scissor;
 pub mod shared;

@@ -114,3 +114,23 @@ fn a_program_that_asks_for_an_indirect_context_gets_a_direct_one() {
         app.show_pattern(0);
     });
 }
+
+/// On Mesa's software drivers vkegl binds an FBO of its own for each flush.
+#[test]
+fn flushes_and_swaps_use_up_no_names_and_keep_the_apps_bindings() {
+    on_vkegl(|| {
+        let app = GlxApp::new(40, 30);
+        app.show_pattern(0);
+        let first = generated(glGenFramebuffers);
+        glBindFramebuffer(GL_READ_FRAMEBUFFER, first);
+        for frame in 1..4 {
+            glFlush();
+            app.show_pattern(frame);
+            glFinish();
+        }
+        let bindings =
+            [GL_DRAW_FRAMEBUFFER_BINDING, GL_READ_FRAMEBUFFER_BINDING, GL_DRAW_BUFFER].map(gl_integer);
+        assert_eq!(bindings, [0, first, GL_BACK]);
+        assert_eq!([generated(glGenFramebuffers), glGetError()], [first + 1, GL_NO_ERROR]);
+    });
+}
