@@ -6,8 +6,8 @@ use std::path::PathBuf;
 use std::process::Command;
 use vkegl_tests::*;
 
-/// Runs the self-test, asserts that every case passes on the frame path `path`, and returns the run's report. `setup`
-/// must use Mesa's EGL.
+/// Runs the self-test, asserts that every case of EGL passes on the frame path `path`, and returns the run's report.
+/// `setup` must use Mesa's EGL, and an X server must have no GLX.
 #[track_caller]
 pub fn selftest(setup: &Setup, flags: &[&str], path: &str) -> Value {
     let (mut command, _folder) = setup.command(artefacts::command());
@@ -15,9 +15,13 @@ pub fn selftest(setup: &Setup, flags: &[&str], path: &str) -> Value {
     println!("{}", String::from_utf8_lossy(&output.stderr));
     assert!(output.status.success());
     let run = serde_json::from_slice::<Value>(&output.stdout).unwrap()["runs"][0].take();
-    assert!(
-        run["cases"].as_array().unwrap().iter().all(|case| case["result"] == "ok" && case["path"] == path)
-    );
+    for case in run["cases"].as_array().unwrap() {
+        if case["name"].as_str().unwrap().starts_with("glx/") {
+            assert_eq!([&case["result"], &case["reason"]], ["skipped", "the X server has no GLX"]);
+        } else {
+            assert_eq!([&case["result"], &case["path"]], ["ok", path]);
+        }
+    }
     run
 }
 
