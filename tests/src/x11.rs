@@ -4,6 +4,7 @@ use crate::abi::symbol;
 use crate::{Handle, Picture, functions};
 use std::sync::Arc;
 use x11rb::connection::Connection;
+use x11rb::errors::ReplyError;
 use x11rb::protocol::randr::{ConnectionExt as _, ModeFlag, ModeInfo, Rotation};
 use x11rb::protocol::xproto::*;
 use x11rb::xcb_ffi::XCBConnection;
@@ -130,14 +131,15 @@ fn top_level(connection: &impl Connection) -> Option<u32> {
     tree.children.into_iter().rev().find(is_shown)
 }
 
-/// The pixels of another program's window, once it has one.
+/// The pixels of another program's window, once it has one. There are none either if the program resizes, unmaps or
+/// destroys the window between our requests.
 pub fn top_level_pixels() -> Option<Picture> {
     top_level_pixels_on(None)
 }
 
 pub fn top_level_pixels_on(display: Option<&str>) -> Option<Picture> {
     let connection = x11rb::connect(display).unwrap().0;
-    top_level(&connection).map(|window| read(&connection, window))
+    try_read(&connection, top_level(&connection)?).ok()
 }
 
 /// Resizes another program's window, as a window manager would, and moves it to the corner.
@@ -180,11 +182,14 @@ pub fn set_vga_mode() {
 }
 
 fn read(connection: &impl Connection, drawable: u32) -> Picture {
-    let GetGeometryReply { width, height, depth, .. } =
-        connection.get_geometry(drawable).unwrap().reply().unwrap();
-    let image = connection.get_image(ImageFormat::Z_PIXMAP, drawable, 0, 0, width, height, !0).unwrap();
+    try_read(connection, drawable).unwrap()
+}
+
+fn try_read(connection: &impl Connection, drawable: u32) -> Result<Picture, ReplyError> {
+    let GetGeometryReply { width, height, depth, .. } = connection.get_geometry(drawable)?.reply()?;
+    let image = connection.get_image(ImageFormat::Z_PIXMAP, drawable, 0, 0, width, height, !0)?;
     let rgba =
         |&[blue, green, red, alpha]: &[u8; 4]| [red, green, blue, if depth == 32 { alpha } else { 255 }];
-    let pixels = image.reply().unwrap().data.as_chunks().0.iter().map(rgba).collect();
-    Picture { width: width.into(), height: height.into(), pixels }
+    let pixels = image.reply()?.data.as_chunks().0.iter().map(rgba).collect();
+    Ok(Picture { width: width.into(), height: height.into(), pixels })
 }
